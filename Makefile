@@ -1,0 +1,70 @@
+# Every target installs what it lacks (scripts/setup.sh).
+
+PORT ?= 8080
+
+WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
+FEATURES_threads := --features web-threads
+PLAYWRIGHT := cd web && npx playwright test
+
+.PHONY: run dist test test-native test-wasm test-page test-data lint bench validate FORCE
+# Cargo and the browser each use every core already.
+.NOTPARALLEL:
+.SECONDARY:
+
+run: dist
+	node web/tools/serve.mjs $(PORT)
+
+dist: web/public/wasm/single/wakelab.js web/public/wasm/threads/wakelab.js
+	cd web && npx vite build
+
+test: test-native test-wasm test-page
+
+test-native: setup-build
+	cargo test
+
+test-wasm: setup-build setup-browser setup-test
+	mkdir -p target
+	node web/tools/webdriver.mjs > target/webdriver.json
+	WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=300 \
+	    scripts/wasm-env.sh single wasm-pack test --headless --chrome --mode no-install \
+	    --chromedriver "$$(command -v chromedriver)" crate --no-default-features --test wasm
+
+# The page's results are compared with those of the native binary.
+test-page: dist setup-browser
+	cargo build --profile test
+	$(PLAYWRIGHT) --project isolated --project plain
+
+test-data: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
+test-data: has-data dist setup-browser
+	cargo test --test real_data -- --ignored
+	$(PLAYWRIGHT) --project data
+
+.PHONY: has-data
+has-data:
+	@test -n "$$WAKELAB_DATA" || { echo "Set WAKELAB_DATA to the folder of measured data." >&2; exit 2; }
+
+lint: setup-build setup-lint
+	cargo fmt --all --check
+	cargo clippy --all-targets -- -D warnings
+	scripts/wasm-env.sh single cargo clippy $(WASM) --lib --test wasm -- -D warnings
+	scripts/wasm-env.sh threads cargo clippy $(WASM) $(FEATURES_threads) --lib -- -D warnings
+	cd web && npx biome ci --error-on-warnings . ../scripts
+	cd web && npx tsc
+
+bench: dist setup-browser
+	cargo build --release
+	node scripts/bench.mjs
+
+validate:
+	cargo run --release --example validate
+
+setup-%: FORCE
+	@scripts/setup.sh $*
+
+# Cargo knows whether the module is stale; the bindings are made again only if it was.
+target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm: setup-build FORCE
+	scripts/wasm-env.sh $* cargo rustc $(WASM) $(FEATURES_$*) --lib --crate-type cdylib --profile web
+
+web/public/wasm/%/wakelab.js: target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm
+	rm -rf $(@D)
+	scripts/wasm-env.sh $* wasm-bindgen --target web --no-typescript --remove-name-section --out-dir $(@D) $<

@@ -1,0 +1,161 @@
+import type { Simulation } from "./api";
+import { type Frame, type Interest, messageOf } from "./protocol";
+import { snapshot } from "./snapshot";
+
+/** At the usual pace a whole run lasts this long, unless that would mean a longer wait than `LONGEST_STEP_MS`. */
+const RUN_MS = 20_000;
+const LONGEST_STEP_MS = 25;
+/** Diagnostics are recorded at least this often in a run, however rare the frames. */
+const ROWS = 300;
+/** The largest share of the worker's time that goes into frames. */
+const FRAME_SHARE = 0.2;
+/** How much of the measured step rate carries over to the next step. */
+const RATE_MEMORY = 0.95;
+
+/**
+ * Steps one simulation at a watchable pace, and sends a frame whenever the page has drawn the one before.
+ * Slow drawing therefore drops frames and never holds up a step.
+ */
+export class Playback {
+  readonly #simulation: Simulation;
+  readonly #end: number;
+  readonly #send: (frame: Frame, buffers: Transferable[]) => void;
+  /** Lets commands in between steps, without the 4 ms that a timer would cost. */
+  readonly #yield = new MessageChannel();
+  #timer: number | undefined;
+
+  #speed = 0;
+  #failure: string | undefined;
+  #nextStepAt = 0;
+  #recent = { steps: 0, milliseconds: 0 };
+
+  /** The first frame has the tracers, so that the page learns whether there are any. */
+  #interest: Interest = { layers: ["tracers"] };
+  #pageIsReady = false;
+  #pageIsBehind = false;
+  #nextFrameAt = 0;
+  #rows: Float64Array[] = [];
+  #lastRowTime = -Infinity;
+
+  constructor(simulation: Simulation, end: number, send: (frame: Frame, buffers: Transferable[]) => void) {
+    this.#simulation = simulation;
+    this.#end = end;
+    this.#send = send;
+    this.#yield.port1.onmessage = () => this.#tick();
+  }
+
+  setSpeed(speed: number): void {
+    const wasRunning = this.#running;
+    this.#speed = speed;
+    this.#nextStepAt = performance.now();
+    if (!wasRunning) this.#tick();
+    else if (!this.#running) this.#offerFrame();
+  }
+
+  stepOnce(): void {
+    if (this.#ended) return;
+    this.#step();
+    this.#sendFrame();
+  }
+
+  setInterest(interest: Interest): void {
+    this.#interest = interest;
+    this.#pageIsBehind = true;
+    this.#offerFrame();
+  }
+
+  acknowledge(): void {
+    this.#pageIsReady = true;
+    this.#offerFrame();
+  }
+
+  frame(): Frame {
+    const simulation = this.#simulation;
+    const { steps, milliseconds } = this.#recent;
+    this.#recordRow();
+    return {
+      time: simulation.time,
+      step: simulation.steps,
+      ending: this.#ended ? { failure: this.#failure } : undefined,
+      rows: this.#rows.splice(0),
+      warnings: simulation.warnings(),
+      stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
+      ...snapshot(simulation, this.#interest),
+    };
+  }
+
+  free(): void {
+    this.#speed = 0;
+    clearTimeout(this.#timer);
+    this.#yield.port1.close();
+    this.#simulation.free();
+  }
+
+  get #ended(): boolean {
+    return this.#failure !== undefined || this.#simulation.finished;
+  }
+
+  get #running(): boolean {
+    return this.#speed > 0 && !this.#ended;
+  }
+
+  #tick(): void {
+    clearTimeout(this.#timer);
+    if (!this.#running) return;
+    if (performance.now() >= this.#nextStepAt - 1) {
+      this.#step();
+      // A hidden page draws nothing, but must still hear of the end.
+      if (this.#ended) this.#sendFrame();
+      else this.#offerFrame();
+    }
+    const wait = this.#nextStepAt - performance.now();
+    if (wait > 1) this.#timer = setTimeout(() => this.#tick(), wait);
+    else this.#yield.port2.postMessage(null);
+  }
+
+  #step(): void {
+    const simulation = this.#simulation;
+    const [startTime, startedAt] = [simulation.time, performance.now()];
+    this.#pageIsBehind = true;
+    try {
+      simulation.step();
+    } catch (error) {
+      if (error instanceof WebAssembly.RuntimeError) throw error;
+      this.#failure = messageOf(error);
+      return;
+    }
+    this.#recent = {
+      steps: RATE_MEMORY * this.#recent.steps + 1,
+      milliseconds: RATE_MEMORY * this.#recent.milliseconds + performance.now() - startedAt,
+    };
+    if (this.#speed > 0) {
+      const allotted = Math.min((RUN_MS * (simulation.time - startTime)) / this.#end, LONGEST_STEP_MS);
+      // A late timer is made up for, but a long stall is not followed by a sprint.
+      this.#nextStepAt = Math.max(this.#nextStepAt, startedAt - LONGEST_STEP_MS) + allotted / this.#speed;
+    }
+    if (simulation.time - this.#lastRowTime >= this.#end / ROWS) this.#recordRow();
+  }
+
+  #recordRow(): void {
+    if (this.#simulation.time === this.#lastRowTime) return;
+    this.#lastRowTime = this.#simulation.time;
+    this.#rows.push(this.#simulation.diagnostics());
+  }
+
+  #offerFrame(): void {
+    const affordable = !this.#running || performance.now() >= this.#nextFrameAt;
+    if (this.#pageIsReady && this.#pageIsBehind && affordable) this.#sendFrame();
+  }
+
+  #sendFrame(): void {
+    const startedAt = performance.now();
+    const frame = this.frame();
+    const arrays = [frame.field.values, frame.particles, frame.tracers, frame.stream?.values];
+    this.#send(
+      frame,
+      arrays.flatMap((array) => (array ? [array.buffer] : [])),
+    );
+    this.#pageIsReady = this.#pageIsBehind = false;
+    this.#nextFrameAt = startedAt + (performance.now() - startedAt) / FRAME_SHARE;
+  }
+}

@@ -1,0 +1,43 @@
+/** Takes from a simulation what the page draws. */
+
+import { extent, inflate, pair } from "../geometry";
+import type { Box, Field, Simulation } from "./api";
+import type { Frame, Interest, StreamSamples } from "./protocol";
+
+const MOST_PARTICLES = 150_000;
+/** The texture size that every WebGL2 device has. */
+const MOST_NODES = 2048;
+const STREAM_SAMPLES = 224;
+/** The camera moves on while a frame is on its way. */
+const STREAM_MARGIN = 1.15;
+
+export function snapshot(
+  simulation: Simulation,
+  { layers, box }: Interest,
+): Pick<Frame, "field" | "particles" | "tracers" | "stream"> {
+  return {
+    field: fitTexture(simulation.field()),
+    particles: layers.includes("particles") ? simulation.particles(MOST_PARTICLES) : undefined,
+    tracers: layers.includes("tracers") ? simulation.tracers() : undefined,
+    stream: box && layers.includes("streamlines") ? sampleStream(simulation, inflate(box, STREAM_MARGIN)) : undefined,
+  };
+}
+
+function sampleStream(simulation: Simulation, box: Box): StreamSamples {
+  const sides = extent(box);
+  const size = pair((axis) => Math.max(8, Math.round((STREAM_SAMPLES * sides[axis]) / Math.max(...sides))));
+  return { box, size, values: simulation.streamFunction(...box.min, ...box.max, ...size) };
+}
+
+/** Thins out a grid that is too large to draw. */
+function fitTexture(field: Field): Field {
+  if (Math.max(...field.size) <= MOST_NODES) return field;
+  const size = pair((axis) => Math.min(field.size[axis], MOST_NODES));
+  const stride = pair((axis) => field.size[axis] / size[axis]);
+  const values = Float32Array.from({ length: size[0] * size[1] }, (_, index) => {
+    const i = Math.round((index % size[0]) * stride[0]);
+    const j = Math.round(Math.floor(index / size[0]) * stride[1]);
+    return field.values[j * field.size[0] + i] ?? 0;
+  });
+  return { ...field, size, values, spacing: pair((axis) => field.spacing[axis] * stride[axis]) };
+}

@@ -1,0 +1,80 @@
+/** The worker that holds the wasm module and one run. */
+
+import type { WasmModule } from "./api";
+import { Playback } from "./playback";
+import { type Command, messageOf, type OpenReply, type Recipe, type Report } from "./protocol";
+
+let wasm: WasmModule;
+let playback: Playback | undefined;
+
+function report(message: Report, transfer: Transferable[] = []): void {
+  postMessage(message, { transfer });
+}
+
+function crash(error: unknown): void {
+  report({ type: "crashed", message: messageOf(error) });
+}
+
+async function start(threads: number): Promise<void> {
+  // Bundled, this file is in `assets/`, beside `wasm/`.
+  const path = `../wasm/${threads > 1 ? "threads" : "single"}/wakelab.js`;
+  wasm = await import(/* @vite-ignore */ new URL(path, import.meta.url).href);
+  await wasm.default();
+  report({ type: "loaded" });
+  await wasm.initThreadPool?.(threads);
+  report({ type: "ready", threads: wasm.threads(), presets: wasm.presets() });
+}
+
+async function bytesOf(blob: Blob): Promise<Uint8Array> {
+  return new Uint8Array(await blob.arrayBuffer());
+}
+
+async function open({ origin, attachments, settings }: Recipe, memoryLimit: number): Promise<OpenReply> {
+  const source =
+    "preset" in origin ? wasm.Case.preset(origin.preset) : new wasm.Case(origin.name, await bytesOf(origin.content));
+  try {
+    for (const [path, value] of settings) source.set(path, String(value));
+    for (const [path, content] of attachments) source.attach(path, await bytesOf(content));
+    const paths = source.missingFiles();
+    if (paths.length > 0) return { type: "missing", paths };
+
+    const info = source.info();
+    const simulation = new wasm.Simulation(source, memoryLimit);
+    const next = new Playback(simulation, info.end, (frame, buffers) => report({ type: "frame", frame }, buffers));
+    const opened = { info, columns: simulation.columns(), notes: simulation.notes(), frame: next.frame() };
+    // Only now is the previous run given up.
+    playback?.free();
+    playback = next;
+    return { type: "opened", ...opened };
+  } finally {
+    source.free();
+  }
+}
+
+function refuse(error: unknown): OpenReply {
+  if (error instanceof WebAssembly.RuntimeError) throw error;
+  return { type: "refused", message: messageOf(error) };
+}
+
+async function obey(command: Command): Promise<void> {
+  switch (command.type) {
+    case "start":
+      return start(command.threads);
+    case "open":
+      return report(await open(command.recipe, command.memoryLimit).catch(refuse));
+    case "pace":
+      return playback?.setSpeed(command.speed);
+    case "step":
+      return playback?.stepOnce();
+    case "interest":
+      return playback?.setInterest(command.interest);
+    case "drawn":
+      return playback?.acknowledge();
+  }
+}
+
+addEventListener("message", (event: MessageEvent<Command>) => obey(event.data).catch(crash));
+addEventListener("error", (event) => {
+  event.preventDefault();
+  crash(event.error ?? event.message);
+});

@@ -1,0 +1,29 @@
+import type { Box } from "./engine/api";
+
+export type Axis = 0 | 1;
+export type Pair = [number, number];
+
+export function pair(component: (axis: Axis) => number): Pair {
+  return [component(0), component(1)];
+}
+
+export function centre(box: Box): Pair {
+  return pair((axis) => (box.min[axis] + box.max[axis]) / 2);
+}
+
+export function extent(box: Box): Pair {
+  return pair((axis) => box.max[axis] - box.min[axis]);
+}
+
+export function boxAround(middle: Pair, sides: Pair): Box {
+  return { min: pair((axis) => middle[axis] - sides[axis] / 2), max: pair((axis) => middle[axis] + sides[axis] / 2) };
+}
+
+export function inflate(box: Box, factor: number): Box {
+  const [width, height] = extent(box);
+  return boxAround(centre(box), [factor * width, factor * height]);
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
+}

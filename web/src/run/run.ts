@@ -1,0 +1,227 @@
+import type { Preset } from "../engine/api";
+import { Engine } from "../engine/engine";
+import { type Frame, type Interest, messageOf, type Opened, type Recipe } from "../engine/protocol";
+import type { Source } from "./source";
+
+interface Events {
+  ready: { threads: number; presets: Preset[] };
+  /** `restarted` tells the same case again, perhaps with other slider values, from a new one. */
+  opened: Opened & { source: Source; restarted: boolean };
+  frame: Frame;
+  /** `playing` or `loading` may have changed. */
+  state: undefined;
+  problem: { heading: string; message: string; cause?: unknown };
+}
+
+/** A case that is to be opened. */
+interface Request {
+  source: Source;
+  /** Present for a restart, which reads nothing again. */
+  recipe?: Recipe;
+  /** Whether to start playing once it is open. */
+  play: boolean;
+}
+
+/** One element's run, without its looks: which case, whether it plays, and the worker that computes it. */
+export class Run {
+  readonly #events = new EventTarget();
+  #engine: Engine | undefined;
+  #current: { source: Source; recipe: Recipe } | undefined;
+  /** Only the latest request matters: a dragged slider makes them faster than they can be served. */
+  #request: Request | undefined;
+  #serving: Engine | undefined;
+  #attached = false;
+  #playing = false;
+  #ended = false;
+  #speed = 1;
+
+  get playing(): boolean {
+    return this.#playing || this.#request?.play === true;
+  }
+
+  get loading(): boolean {
+    return this.#request !== undefined;
+  }
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  get speed(): number {
+    return this.#speed;
+  }
+
+  get threads(): number {
+    return this.#engine?.threads ?? 0;
+  }
+
+  /** The slider values that differ from the case's own, counting a change that is on its way. */
+  get settings(): ReadonlyMap<string, number> {
+    return (this.#request?.recipe ?? this.#current?.recipe)?.settings ?? new Map();
+  }
+
+  on<K extends keyof Events>(type: K, listener: (detail: Events[K]) => void, signal?: AbortSignal): void {
+    this.#events.addEventListener(type, (event) => listener((event as CustomEvent).detail), { signal });
+  }
+
+  /** Allows a worker to start. Until then, requests wait. */
+  attach(): void {
+    this.#attached = true;
+    this.#serve();
+  }
+
+  /** Gives up the worker. The case opens afresh on the next `attach`. */
+  detach(): void {
+    this.#attached = false;
+    this.#engine?.stop();
+    this.#engine = undefined;
+    const request = this.#request ?? this.#current;
+    this.#request = request && { source: request.source, play: this.playing };
+    this.#current = undefined;
+  }
+
+  /** If the case is refused, the present run goes on. */
+  open(source: Source, play: boolean): void {
+    this.#ask({ source, play });
+  }
+
+  play(): void {
+    if (this.#ended && !this.#request) this.reset();
+    this.#setPlaying(true);
+  }
+
+  pause(): void {
+    if (this.#request) this.#request.play = false;
+    this.#setPlaying(false);
+  }
+
+  toggle(): void {
+    if (this.playing) this.pause();
+    else this.play();
+  }
+
+  step(): void {
+    this.pause();
+    this.#engine?.send({ type: "step" });
+  }
+
+  reset(): void {
+    // A case that is being opened starts from the beginning anyway.
+    if (this.#current && !this.#request) this.#ask({ ...this.#current, play: false });
+  }
+
+  /** Starts again with other slider values. A run that had come to its end plays again. */
+  restartWith(settings: Recipe["settings"]): void {
+    if (!this.#current) return;
+    const { source, recipe } = this.#current;
+    this.#ask({ source, recipe: { ...recipe, settings }, play: this.#ended });
+  }
+
+  setSpeed(speed: number): void {
+    this.#speed = speed;
+    this.#setPlaying(this.#playing);
+  }
+
+  setInterest(interest: Interest): void {
+    this.#engine?.send({ type: "interest", interest });
+  }
+
+  /** Asks for the next frame. */
+  acknowledge(): void {
+    this.#engine?.send({ type: "drawn" });
+  }
+
+  #emit<K extends keyof Events>(type: K, detail: Events[K]): void {
+    this.#events.dispatchEvent(new CustomEvent(type, { detail }));
+  }
+
+  #setPlaying(playing: boolean): void {
+    this.#playing = playing;
+    this.#engine?.send({ type: "pace", speed: playing ? this.#speed : 0 });
+    this.#emit("state", undefined);
+  }
+
+  #ask(request: Request): void {
+    request.play ||= this.#request?.play === true;
+    this.#request = request;
+    this.#emit("state", undefined);
+    this.#serve();
+  }
+
+  async #serve(): Promise<void> {
+    if (!this.#attached || !this.#request) return;
+    this.#engine ??= this.#startEngine();
+    const engine = this.#engine;
+    if (this.#serving === engine) return;
+    this.#serving = engine;
+    while (this.#request && this.#engine === engine) {
+      const request: Request = this.#request;
+      await this.#open(engine, request).catch((error) => this.#refuse(engine, request, error));
+    }
+    if (this.#serving === engine) this.#serving = undefined;
+  }
+
+  #startEngine(): Engine {
+    const engine = new Engine({ frame: (frame) => this.#show(frame), crashed: (message) => this.#crash(message) });
+    engine.ready.then(
+      (presets) => this.#emit("ready", { threads: engine.threads, presets }),
+      // The request that waits for it reports the cause.
+      () => {},
+    );
+    return engine;
+  }
+
+  async #open(engine: Engine, request: Request): Promise<void> {
+    const { source } = request;
+    await engine.ready;
+    const recipe = request.recipe ?? { origin: await source.read(), attachments: new Map(), settings: new Map() };
+    while (this.#request === request && this.#engine === engine) {
+      const reply = await engine.open(recipe);
+      if (reply.type === "refused") throw new Error(reply.message);
+      if (reply.type === "missing") {
+        for (const path of reply.paths) recipe.attachments.set(path, await source.resolve(path));
+        continue;
+      }
+      const restarted = source === this.#current?.source;
+      this.#current = { source, recipe };
+      this.#ended = false;
+      if (this.#request === request) {
+        this.#request = undefined;
+        this.#playing ||= request.play;
+      }
+      this.#emit("opened", { ...reply, source, restarted });
+      this.#setPlaying(this.#playing);
+      this.#show(reply.frame);
+      return;
+    }
+  }
+
+  #refuse(engine: Engine, request: Request, cause: unknown): void {
+    if (this.#engine !== engine || this.#request !== request) return;
+    // An engine that never started is tried afresh for the next request.
+    if (engine.threads === 0) this.#engine = undefined;
+    this.#request = undefined;
+    this.#setPlaying(this.#playing && this.#current !== undefined && !this.#ended);
+    const heading = request.recipe ? "Those values cannot be run" : `Could not open ${request.source.label}`;
+    this.#emit("problem", { heading, message: messageOf(cause), cause });
+  }
+
+  #show(frame: Frame): void {
+    const ending = this.#ended ? undefined : frame.ending;
+    if (ending) {
+      this.#ended = true;
+      // What waits to be opened inherits the wish to play.
+      if (!this.#request) this.#setPlaying(false);
+    }
+    this.#emit("frame", frame);
+    if (ending?.failure !== undefined) this.#emit("problem", { heading: "The run stopped", message: ending.failure });
+  }
+
+  #crash(message: string): void {
+    this.#engine = this.#request = undefined;
+    this.#ended = true;
+    this.#setPlaying(false);
+    const advice = "The browser may be out of memory. Reset starts the solver again.";
+    this.#emit("problem", { heading: "The solver crashed", message: `${message}\n${advice}` });
+  }
+}

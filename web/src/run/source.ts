@@ -1,0 +1,107 @@
+/** Where a case and its files come from. */
+
+import type { Recipe } from "../engine/protocol";
+
+const LARGEST_FILE_MB = 256;
+const CASE_FILE = /\.(toml|json)$/i;
+
+export interface Source {
+  /** What to call it in a message. */
+  label: string;
+  read(): Promise<Recipe["origin"]>;
+  /** Reads a file that the case names. */
+  resolve(path: string): Promise<Blob>;
+}
+
+/** A case names a file that the user has not given yet. */
+export class MissingFile extends Error {
+  constructor(readonly fileName: string) {
+    super(`The case needs the file “${fileName}”. Drop or open that as well.`);
+  }
+}
+
+export function presetSource(preset: string): Source {
+  return {
+    label: preset,
+    read: async () => ({ preset }),
+    resolve: (path) => Promise.reject(new MissingFile(path)),
+  };
+}
+
+export function urlSource(address: string): Source {
+  let base = document.baseURI;
+  return {
+    label: address,
+    async read() {
+      const url = new URL(address, document.baseURI);
+      const { content, finalUrl } = await download(url);
+      base = finalUrl;
+      return { name: baseName(url.pathname), content };
+    },
+    resolve: async (path) => (await download(new URL(path, base))).content,
+  };
+}
+
+/** One case file with the files it names, or one survey alone. */
+export function filesSource(files: File[]): Source {
+  const cases = files.filter(isCaseFile);
+  const [main, ...rivals] = cases.length > 0 ? cases : files;
+  return {
+    label: (rivals.length === 0 && main?.name) || "these files",
+    async read() {
+      if (!main || rivals.length > 0) throw new Error("Open one case with the files it names, or one survey alone.");
+      return { name: main.name, content: await copy(main) };
+    },
+    async resolve(path) {
+      // A browser does not tell which folder a file came from.
+      const file = files.find(({ name }) => name === baseName(path));
+      if (!file) throw new MissingFile(baseName(path));
+      return copy(file);
+    },
+  };
+}
+
+export function isCaseFile(file: File): boolean {
+  return CASE_FILE.test(file.name);
+}
+
+function baseName(path: string): string {
+  return path.replace(/^.*[/\\]/, "");
+}
+
+function checkSize(name: string, bytes: number): void {
+  if (bytes > LARGEST_FILE_MB * 2 ** 20) {
+    throw new Error(`“${name}” is over ${LARGEST_FILE_MB} MB, the most that the page reads. Use the command line.`);
+  }
+}
+
+/** A `File` becomes unreadable once it is edited on disk; a copy can still be reset. */
+async function copy(file: File): Promise<Blob> {
+  checkSize(file.name, file.size);
+  return new Blob([await file.arrayBuffer()]);
+}
+
+async function download(url: URL): Promise<{ content: Blob; finalUrl: string }> {
+  const abort = new AbortController();
+  const response = await fetch(url, { signal: abort.signal }).catch(() => {
+    throw new Error(`${url} could not be fetched: the network is down, or its server does not allow this page.`);
+  });
+  try {
+    if (!response.ok) throw new Error(`${url} could not be fetched: status ${response.status}.`);
+    const name = baseName(url.pathname);
+    checkSize(name, Number(response.headers.get("Content-Length")));
+    // The header may be absent, or give the compressed size.
+    const chunks: BlobPart[] = [];
+    let bytes = 0;
+    const write = (chunk: Uint8Array<ArrayBuffer>) => {
+      bytes += chunk.length;
+      checkSize(name, bytes);
+      chunks.push(chunk);
+    };
+    await response.body?.pipeTo(new WritableStream({ write }));
+    return { content: new Blob(chunks), finalUrl: response.url };
+  } catch (error) {
+    abort.abort();
+    throw error;
+  }
+}

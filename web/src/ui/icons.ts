@@ -1,0 +1,20 @@
+import { button, svg } from "../dom";
+
+const PATHS = {
+  play: "M5 3l8 5-8 5z",
+  pause: "M4.5 3.5h1.5v9h-1.5zM10 3.5h1.5v9h-1.5z",
+  step: "M4 3.5l6 4.5-6 4.5zM12.5 3.5v9",
+  reset: "M3.2 6.5a5 5 0 1 1 .5 4M2.8 3v3.6h3.6",
+  follow: "M2 5.5v-3.5h3.5M10.5 2h3.5v3.5M14 10.5v3.5h-3.5M5.5 14h-3.5v-3.5M7.5 8a.5 .5 0 1 1 0 .01",
+  close: "M4 4l8 8M12 4l-8 8",
+};
+
+export type IconName = keyof typeof PATHS;
+
+export function icon(name: IconName): SVGElement {
+  return svg("svg", { class: "icon", viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: PATHS[name] }));
+}
+
+export function iconButton(name: IconName, label: string, action: () => void): HTMLButtonElement {
+  return button({ class: "square", "aria-label": label, title: label }, action, icon(name));
+}

@@ -1,0 +1,76 @@
+import uPlotStyles from "uplot/dist/uPlot.min.css?inline";
+import { html, setText } from "../dom";
+import type { Run } from "../run/run";
+import { measureScales } from "../run/scales";
+import { problemBanner, Remarks } from "./messages";
+import { Parameters } from "./parameters";
+import { Plots } from "./plots";
+import { Stage } from "./stage";
+import styles from "./styles/index.css?inline";
+import { Transport } from "./transport";
+
+export const styleSheet = new CSSStyleSheet();
+styleSheet.replaceSync(uPlotStyles + styles);
+
+/** Everything that the element shows. It lives while the element is in a document. */
+export class Instrument {
+  readonly #lifetime = new AbortController();
+  readonly #element: HTMLElement;
+
+  constructor(root: ShadowRoot, run: Run) {
+    const { signal } = this.#lifetime;
+    const stage = new Stage(run, signal);
+    const transport = new Transport(run, signal);
+    const parameters = new Parameters(run, signal);
+    const plots = new Plots(signal);
+    const [warnings, notes] = [new Remarks("warnings"), new Remarks("notes")];
+    const [title, description] = [html("h2"), html("p", { class: "description" })];
+    const placeholder = html("p", { class: "placeholder", role: "status" });
+
+    stage.overlay(placeholder, problemBanner(run, signal));
+    const about = html("section", { class: "about" }, title, description, warnings.element, notes.element);
+    const panel = html("div", { class: "panel" }, about, parameters.element, plots.element, stage.options.section);
+    this.#element = html(
+      "div",
+      { class: "lab blank" },
+      html("div", { class: "main" }, stage.element, transport.element),
+      panel,
+    );
+    root.append(this.#element);
+
+    const showState = () => {
+      this.#element.ariaBusy = String(run.loading);
+      setText(placeholder, run.loading ? "Starting the solver…" : "No case is open.");
+    };
+    showState();
+    run.on("state", showState, signal);
+    run.on(
+      "opened",
+      (opened) => {
+        const { info, frame, source, restarted } = opened;
+        const scales = measureScales(frame.field);
+        this.#element.classList.remove("blank");
+        setText(title, info.title || source.label);
+        setText(description, info.description);
+        notes.show(opened.notes);
+        transport.begin(info.end);
+        stage.begin(info, scales.vorticity, restarted);
+        plots.begin(opened, scales, restarted);
+      },
+      signal,
+    );
+    run.on(
+      "frame",
+      (frame) => {
+        warnings.show(frame.warnings);
+        for (const part of [stage, transport, plots]) part.show(frame);
+      },
+      signal,
+    );
+  }
+
+  dispose(): void {
+    this.#lifetime.abort();
+    this.#element.remove();
+  }
+}

@@ -1,0 +1,36 @@
+import { html } from "../dom";
+import type { Run } from "../run/run";
+import { iconButton } from "./icons";
+
+/** What went wrong. It stays until it is dismissed or a case opens. */
+export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
+  const element = html("div", { class: "problem", role: "alert" });
+  const clear = () => element.replaceChildren();
+  run.on("opened", clear, signal);
+  run.on(
+    "problem",
+    ({ heading, message }) => {
+      // A parser's message points at a column of the line above, which needs a fixed pitch.
+      const body = html(/^\s*\|/m.test(message) ? "pre" : "p", {}, message);
+      element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
+    },
+    signal,
+  );
+  return element;
+}
+
+/** A list of warnings or notes. */
+export class Remarks {
+  readonly element: HTMLElement;
+  #shown = "";
+
+  constructor(kind: "warnings" | "notes") {
+    this.element = html("ul", { class: `remarks ${kind}`, "aria-label": kind, "aria-live": "polite" });
+  }
+
+  show(remarks: string[]): void {
+    if (remarks.join("\n") === this.#shown) return;
+    this.#shown = remarks.join("\n");
+    this.element.replaceChildren(...remarks.map((remark) => html("li", {}, remark)));
+  }
+}

@@ -1,0 +1,81 @@
+import { html, setText } from "../dom";
+import type { Frame } from "../engine/protocol";
+import { formatFixed, formatNumber } from "../format";
+import type { Run } from "../run/run";
+import { icon, iconButton } from "./icons";
+
+const SPEEDS = { "¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, Max: Infinity };
+const SINGLE_THREAD = "More threads need a page that is cross-origin isolated";
+/** The step rate is unreadable if it changes with every frame. */
+const RATE_INTERVAL_MS = 500;
+
+/** Play, step and reset, and how far and how fast the run is going. */
+export class Transport {
+  readonly element: HTMLElement;
+  readonly #run: Run;
+  readonly #play: HTMLButtonElement;
+  readonly #step: HTMLButtonElement;
+  readonly #progress = html("progress", { max: 1, "aria-label": "Progress of the run" });
+  readonly #time = html("span", { class: "time" });
+  readonly #steps = html("span", { class: "steps" });
+  readonly #threads = html("span", { class: "threads" });
+  readonly #rate = html("span", { title: "How fast the solver is. Playback may hold it back; Max does not." });
+  #end = 1;
+  #rateShownAt = -Infinity;
+
+  constructor(run: Run, signal: AbortSignal) {
+    this.#run = run;
+    this.#play = iconButton("play", "Play", () => run.toggle());
+    this.#play.classList.add("primary");
+    this.#step = iconButton("step", "Step", () => run.step());
+
+    const speed = html("select", { "aria-label": "Playback speed", title: "Playback speed" });
+    for (const [label, value] of Object.entries(SPEEDS)) {
+      speed.add(new Option(label, String(value), false, value === run.speed));
+    }
+    speed.addEventListener("change", () => run.setSpeed(Number(speed.value)));
+
+    const readouts = html("div", { class: "readouts" }, this.#time, this.#steps, this.#rate, this.#threads);
+    this.element = html(
+      "div",
+      { class: "transport" },
+      this.#play,
+      this.#step,
+      iconButton("reset", "Reset", () => run.reset()),
+      speed,
+      html("div", { class: "status" }, readouts, this.#progress),
+    );
+    run.on("state", () => this.#showState(), signal);
+    run.on("ready", ({ threads }) => this.#showThreads(threads), signal);
+    this.#showState();
+  }
+
+  begin(end: number): void {
+    this.#end = end;
+  }
+
+  show({ time, step, stepsPerSecond, ending }: Frame): void {
+    this.#progress.value = time / this.#end || 0;
+    setText(this.#time, `t = ${formatFixed(time, this.#end / 500)} / ${formatNumber(this.#end)}`);
+    const outcome = ending?.failure === undefined ? "finished" : "stopped";
+    setText(this.#steps, ending ? `${outcome} at step ${step}` : `step ${step}`);
+    if (stepsPerSecond && performance.now() - this.#rateShownAt > RATE_INTERVAL_MS) {
+      this.#rateShownAt = performance.now();
+      setText(this.#rate, `${formatNumber(stepsPerSecond, 2)} steps/s`);
+    }
+  }
+
+  #showThreads(threads: number): void {
+    setText(this.#threads, threads === 1 ? "1 thread" : `${threads} threads`);
+    this.#threads.title = crossOriginIsolated ? "" : SINGLE_THREAD;
+  }
+
+  #showState(): void {
+    const { playing, ended } = this.#run;
+    const label = playing ? "Pause" : "Play";
+    // Replacing the icon between a press and its release would swallow the click.
+    if (this.#play.title !== label) this.#play.replaceChildren(icon(playing ? "pause" : "play"));
+    this.#play.title = this.#play.ariaLabel = label;
+    this.#step.disabled = ended;
+  }
+}

@@ -1,0 +1,99 @@
+import type { Box, CaseInfo } from "../engine/api";
+import { boxAround, centre, clamp, extent, type Pair, pair } from "../geometry";
+
+/** The view is this much larger than the focus when framed afresh. */
+const MARGIN = 1.5;
+/** It zooms only when the margin leaves this range, so that a turning pair does not make it breathe. */
+const [LEAST_MARGIN, MOST_MARGIN] = [1.2, 2.6];
+const LAG_MS = 350;
+/** How far the user can zoom, in and out, from the framing of the focus. */
+const [CLOSEST, FARTHEST] = [1 / 200, 12];
+
+/** Which part of the plane is in view. It follows a focus until the user moves it. */
+export class Camera {
+  following = true;
+  centre: Pair = [0, 0];
+  /** Case units per CSS pixel. */
+  scale = 1;
+  #pixels: Pair = [1, 1];
+  #focus: Box | undefined;
+  #periods: CaseInfo["periods"] = [undefined, undefined];
+  #goalScale: number | undefined;
+  #jump = true;
+
+  get box(): Box {
+    return boxAround(this.centre, [this.scale * this.#pixels[0], this.scale * this.#pixels[1]]);
+  }
+
+  resize(pixels: Pair): void {
+    this.#pixels = pixels;
+    if (this.following) this.reframe(this.#periods);
+  }
+
+  /** Follows again, and jumps to the next focus. */
+  reframe(periods: CaseInfo["periods"]): void {
+    this.#periods = periods;
+    this.#jump = true;
+    this.follow();
+  }
+
+  follow(): void {
+    this.following = true;
+    this.#goalScale = undefined;
+  }
+
+  setFocus(focus: Box): void {
+    // A periodic axis is shown whole, with little need of a margin.
+    const [x, y] = this.#periods.map((period) => period && inset(period, 1.1 / MARGIN));
+    this.#focus = {
+      min: [x?.[0] ?? focus.min[0], y?.[0] ?? focus.min[1]],
+      max: [x?.[1] ?? focus.max[0], y?.[1] ?? focus.max[1]],
+    };
+  }
+
+  /** Drags the picture by CSS pixels, y down. */
+  pan([right, down]: Pair): void {
+    this.following = false;
+    this.centre = [this.centre[0] - right * this.scale, this.centre[1] + down * this.scale];
+  }
+
+  /** Magnifies about a point, in CSS pixels from the middle of the view, y down. */
+  zoom(factor: number, [right, down]: Pair = [0, 0]): void {
+    const fit = MARGIN * this.#tightScale();
+    this.pan([-right, -down]);
+    this.scale = clamp(this.scale / factor, Math.min(CLOSEST * fit, this.scale), Math.max(FARTHEST * fit, this.scale));
+    this.pan([right, down]);
+  }
+
+  /** Moves towards the focus, and tells whether there is still a way to go. */
+  advance(milliseconds: number): boolean {
+    if (!this.following || !this.#focus) return false;
+    const tight = this.#tightScale();
+    this.#goalScale = clamp(this.#goalScale ?? MARGIN * tight, LEAST_MARGIN * tight, MOST_MARGIN * tight);
+    const [goal, sides] = [centre(this.#focus), extent(this.#focus)];
+    const remainder = this.#jump ? 0 : Math.exp(-milliseconds / LAG_MS);
+    this.#jump = false;
+
+    this.scale = this.#goalScale * (this.scale / this.#goalScale) ** remainder;
+    const lag = pair((axis) => {
+      const behind = remainder * (this.centre[axis] - goal[axis]);
+      // A fast flow must not outrun the camera, so what lies outside the view closes twice as fast.
+      const room = Math.max(0, this.scale * this.#pixels[axis] - sides[axis]) / 2;
+      const inside = clamp(behind, -room, room);
+      return inside + remainder * (behind - inside);
+    });
+    this.centre = pair((axis) => goal[axis] + lag[axis]);
+    return Math.hypot(...lag) > 0.5 * this.scale || Math.abs(this.scale / this.#goalScale - 1) > 2e-3;
+  }
+
+  /** The scale at which the focus just fits. */
+  #tightScale(): number {
+    const [width, height] = this.#focus ? extent(this.#focus) : [0, 0];
+    return Math.max(width / this.#pixels[0], height / this.#pixels[1]) || 1 / Math.min(...this.#pixels);
+  }
+}
+
+function inset([low, high]: Pair, factor: number): Pair {
+  const cut = ((1 - factor) * (high - low)) / 2;
+  return [low + cut, high - cut];
+}

@@ -1,0 +1,59 @@
+/** The colours of the picture. */
+
+import { clamp } from "../geometry";
+
+export type Rgb = [number, number, number];
+/** Lightness, chroma, and hue in degrees. */
+type Oklch = [number, number, number];
+
+export interface Palette {
+  /** From the most negative vorticity to the most positive. The middle is the background. */
+  map: Rgb[];
+  background: Rgb;
+  ink: Rgb;
+}
+
+/** Entries on each side of zero. */
+const ARM = 128;
+
+/**
+ * A diverging map whose lightness, in OKLab, moves evenly and equally away from the background on both sides.
+ * So equal magnitudes look equally strong, and blue against orange survives colour blindness.
+ */
+function diverging(zero: Oklch, endLightness: number, negativeHues: [number, number], positiveHues: [number, number]) {
+  const [lightness, ...tint] = toOklab(zero);
+  const map = Array.from({ length: 2 * ARM + 1 }, (_, index) => {
+    const t = Math.abs(index / ARM - 1);
+    const [from, to] = index < ARM ? negativeHues : positiveHues;
+    const chroma = (index < ARM ? 0.14 : 0.175) * Math.sin(0.87 * Math.PI * t ** 0.85);
+    const [, a, b] = toOklab([0, chroma, from + (to - from) * t ** 1.5]);
+    const fade = (1 - t) ** 6;
+    return toRgb([lightness + t * (endLightness - lightness), a + fade * tint[0], b + fade * tint[1]]);
+  });
+  return { map, background: toRgb(toOklab(zero)) };
+}
+
+export const DARK: Palette = { ...diverging([0.17, 0.015, 260], 0.94, [268, 205], [15, 95]), ink: [0.93, 0.95, 0.98] };
+export const LIGHT: Palette = { ...diverging([1, 0, 0], 0.33, [225, 268], [68, 12]), ink: [0.09, 0.12, 0.18] };
+
+function toOklab([lightness, chroma, hue]: Oklch): [number, number, number] {
+  const angle = (hue * Math.PI) / 180;
+  return [lightness, chroma * Math.cos(angle), chroma * Math.sin(angle)];
+}
+
+/** OKLab to sRGB, with Björn Ottosson's matrices. */
+function toRgb([lightness, a, b]: [number, number, number]): Rgb {
+  const l = (lightness + 0.3963377774 * a + 0.2158037573 * b) ** 3;
+  const m = (lightness - 0.1055613458 * a - 0.0638541728 * b) ** 3;
+  const s = (lightness - 0.0894841775 * a - 1.291485548 * b) ** 3;
+  const encode = (c: number) => clamp(c > 0.0031308 ? 1.055 * c ** (1 / 2.4) - 0.055 : 12.92 * c, 0, 1);
+  return [
+    encode(4.0767416621 * l - 3.3077115913 * m + 0.2309699292 * s),
+    encode(-1.2684380046 * l + 2.6097574011 * m - 0.3413193965 * s),
+    encode(-0.0041960863 * l - 0.7034186147 * m + 1.707614701 * s),
+  ];
+}
+
+export function toBytes(colour: Rgb): number[] {
+  return colour.map((channel) => Math.round(255 * channel));
+}

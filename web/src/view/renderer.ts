@@ -1,0 +1,172 @@
+import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from "twgl.js";
+import type { Box, CaseInfo, Field, Layer } from "../engine/api";
+import type { StreamSamples } from "../engine/protocol";
+import { centre, clamp, extent, type Pair, pair } from "../geometry";
+import { type Palette, toBytes } from "./palette";
+import common from "./shaders/common.glsl?raw";
+import gridVertex from "./shaders/grid.vert?raw";
+import pointsFragment from "./shaders/points.frag?raw";
+import pointsVertex from "./shaders/points.vert?raw";
+import streamlinesFragment from "./shaders/streamlines.frag?raw";
+import vorticityFragment from "./shaders/vorticity.frag?raw";
+
+/** Bounds the work of drawing periodic copies when zoomed far out. */
+const MOST_POINTS = 3_000_000;
+
+export interface Scene {
+  view: Box;
+  pixelRatio: number;
+  palette: Palette;
+  colourLimit: number;
+  layers: ReadonlySet<Layer>;
+  periods: CaseInfo["periods"];
+  field: Field;
+  particles?: Float32Array;
+  tracers?: Float32Array;
+  /** From `StreamLevels`. */
+  levels?: StreamSamples;
+}
+
+type Lattice = Pick<Field, "size" | "origin" | "spacing" | "values">;
+
+/** Draws a 2-D scene. It holds nothing but GPU copies, so after a lost context a new one simply takes over. */
+export class Renderer {
+  readonly #gl: WebGL2RenderingContext;
+  readonly #programs: Record<"vorticity" | "streamlines" | "points", ProgramInfo>;
+  readonly #textures: Record<"vorticity" | "streamlines" | "colourMap", WebGLTexture>;
+  readonly #buffers: Record<"particles" | "tracers", WebGLBuffer>;
+  /** What each texture and buffer holds, so that a moving camera uploads nothing. */
+  readonly #contents = new Map<object, object>();
+
+  constructor(gl: WebGL2RenderingContext) {
+    this.#gl = gl;
+    const program = (...sources: string[]) =>
+      createProgramInfo(
+        gl,
+        sources.map((source) => `#version 300 es\n${common}\n${source}`),
+      );
+    const texture = (minMag: number) => createTexture(gl, { src: [0, 0, 0, 0], minMag, wrap: gl.CLAMP_TO_EDGE });
+    this.#programs = {
+      vorticity: program(gridVertex, vorticityFragment),
+      streamlines: program(gridVertex, streamlinesFragment),
+      points: program(pointsVertex, pointsFragment),
+    };
+    this.#textures = {
+      vorticity: texture(gl.NEAREST),
+      streamlines: texture(gl.NEAREST),
+      colourMap: texture(gl.LINEAR),
+    };
+    this.#buffers = { particles: gl.createBuffer(), tracers: gl.createBuffer() };
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
+  }
+
+  draw(scene: Scene): void {
+    const gl = this.#gl;
+    const { layers, field, levels, particles, tracers, pixelRatio } = scene;
+    gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
+    gl.clearColor(...scene.palette.background, 1);
+    gl.clear(gl.COLOR_BUFFER_BIT);
+    this.#uploadPalette(scene.palette);
+
+    if (layers.has("vorticity")) {
+      // Particles have the field's colours, and would vanish on it at full strength.
+      this.#drawGrid("vorticity", scene, field, scene.periods, { opacity: layers.has("particles") ? 0.4 : 1 });
+    }
+    if (layers.has("particles") && particles) {
+      const cell = (field.spacing[0] * gl.drawingBufferWidth) / extent(scene.view)[0];
+      this.#drawPoints("particles", scene, particles, 3, clamp(0.7 * cell, 1.2 * pixelRatio, 14 * pixelRatio));
+    }
+    if (layers.has("streamlines") && levels) {
+      const spacing = pair((axis) => extent(levels.box)[axis] / (levels.size[axis] - 1));
+      this.#drawGrid("streamlines", scene, { ...levels, origin: levels.box.min, spacing }, [undefined, undefined]);
+    }
+    if (layers.has("tracers") && tracers) this.#drawPoints("tracers", scene, tracers, 2, 1.6 * pixelRatio);
+  }
+
+  /** Notes that `store` is to hold `data`, and tells whether it does not yet. */
+  #needsUpload(store: object, data: object): boolean {
+    const stale = this.#contents.get(store) !== data;
+    this.#contents.set(store, data);
+    return stale;
+  }
+
+  #uploadPalette({ map }: Palette): void {
+    const gl = this.#gl;
+    if (!this.#needsUpload(this.#textures.colourMap, map)) return;
+    const bytes = new Uint8Array(map.flatMap((colour) => [...toBytes(colour), 255]));
+    gl.bindTexture(gl.TEXTURE_2D, this.#textures.colourMap);
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, map.length, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, bytes);
+  }
+
+  #use(program: ProgramInfo, { colourLimit, palette, pixelRatio }: Scene, uniforms: object): void {
+    this.#gl.useProgram(program.program);
+    setUniforms(program, {
+      colourMap: this.#textures.colourMap,
+      colourLimit,
+      ink: palette.ink,
+      pixelRatio,
+      ...uniforms,
+    });
+  }
+
+  #drawGrid(
+    layer: "vorticity" | "streamlines",
+    scene: Scene,
+    { size, origin, spacing, values }: Lattice,
+    periods: Scene["periods"],
+    uniforms: object = {},
+  ): void {
+    const gl = this.#gl;
+    const grid = this.#textures[layer];
+    if (this.#needsUpload(grid, values)) {
+      gl.bindTexture(gl.TEXTURE_2D, grid);
+      gl.texImage2D(gl.TEXTURE_2D, 0, gl.R32F, ...size, 0, gl.RED, gl.FLOAT, values);
+    }
+
+    // The part of the view that the grid covers. Differences are taken here, in double precision.
+    const { view } = scene;
+    const corners = [view.min, view.max].map((corner) =>
+      pair((axis) => {
+        const node = (corner[axis] - origin[axis]) / spacing[axis];
+        return periods[axis] ? node : clamp(node, 0, size[axis] - 1);
+      }),
+    );
+    const toClip = (node: Pair) =>
+      pair((axis) => (2 * (origin[axis] + node[axis] * spacing[axis] - centre(view)[axis])) / extent(view)[axis]);
+    this.#use(this.#programs[layer], scene, {
+      grid,
+      periodic: periods.map((period) => (period ? 1 : 0)),
+      nodeCorners: corners.flat(),
+      clipCorners: corners.flatMap(toClip),
+      ...uniforms,
+    });
+    gl.drawArrays(gl.TRIANGLE_STRIP, 0, 4);
+  }
+
+  #drawPoints(layer: "particles" | "tracers", scene: Scene, points: Float32Array, stride: number, diameter: number) {
+    const gl = this.#gl;
+    const count = points.length / stride;
+    if (count === 0) return;
+    gl.bindBuffer(gl.ARRAY_BUFFER, this.#buffers[layer]);
+    if (this.#needsUpload(this.#buffers[layer], points)) gl.bufferData(gl.ARRAY_BUFFER, points, gl.DYNAMIC_DRAW);
+
+    const viewSize = extent(scene.view);
+    const period = pair((axis) => (scene.periods[axis]?.[1] ?? 0) - (scene.periods[axis]?.[0] ?? 0));
+    const copies = pair((axis) => (period[axis] > 0 ? Math.ceil(viewSize[axis] / period[axis]) : 1));
+    const instances = copies[0] * copies[1];
+    this.#use(this.#programs.points, scene, {
+      viewCentre: centre(scene.view),
+      viewSize,
+      period,
+      copiesAcross: copies[0],
+      diameter,
+      isTracer: layer === "tracers",
+    });
+    const thinning = clamp(Math.ceil((count * instances) / MOST_POINTS), 1, 20);
+    gl.enableVertexAttribArray(0);
+    gl.vertexAttribPointer(0, stride, gl.FLOAT, false, thinning * stride * points.BYTES_PER_ELEMENT, 0);
+    gl.drawArraysInstanced(gl.POINTS, 0, Math.floor(count / thinning), instances);
+    gl.disableVertexAttribArray(0);
+  }
+}

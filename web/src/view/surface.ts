@@ -1,0 +1,55 @@
+import type { Pair } from "../geometry";
+import { Renderer, type Scene } from "./renderer";
+
+/** A canvas with a WebGL2 context that may be absent, lost and restored. */
+export class Surface {
+  readonly canvas = document.createElement("canvas");
+  /** Drawing without a GPU takes the cores that the solver needs. */
+  readonly isSoftware: boolean;
+  readonly #gl: WebGL2RenderingContext | null;
+  #renderer: Renderer | undefined;
+
+  /** `changed` is called when the context is lost or restored. */
+  constructor(changed: () => void) {
+    const gl = this.canvas.getContext("webgl2", {
+      alpha: false,
+      antialias: false,
+      depth: false,
+      // So that "Save image as" and `toDataURL` see the picture.
+      preserveDrawingBuffer: true,
+    });
+    this.#gl = gl;
+    const debug = gl?.getExtension("WEBGL_debug_renderer_info");
+    const device = debug ? gl?.getParameter(debug.UNMASKED_RENDERER_WEBGL) : "";
+    this.isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(device);
+
+    this.canvas.addEventListener("webglcontextlost", (event) => {
+      // Without this the browser never restores it.
+      event.preventDefault();
+      this.#renderer = undefined;
+      changed();
+    });
+    this.canvas.addEventListener("webglcontextrestored", changed);
+  }
+
+  /** Why there is no picture, if there is none. */
+  get trouble(): string | undefined {
+    if (!this.#gl) return "This browser has no WebGL2, so there is no picture. The run and its plots still work.";
+    if (this.#gl.isContextLost()) return "The browser has taken the graphics away for now. The run goes on.";
+    return undefined;
+  }
+
+  draw(pixels: Pair, scene: Omit<Scene, "pixelRatio">): void {
+    if (!this.#gl || this.#gl.isContextLost()) return;
+    const pixelRatio = Math.min(devicePixelRatio, this.isSoftware ? 1.5 : 2);
+    const [width, height] = [Math.round(pixels[0] * pixelRatio), Math.round(pixels[1] * pixelRatio)];
+    if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
+    this.#renderer ??= new Renderer(this.#gl);
+    this.#renderer.draw({ ...scene, pixelRatio });
+  }
+
+  /** A page has few contexts, and the garbage collector is in no hurry to return one. */
+  release(): void {
+    this.#gl?.getExtension("WEBGL_lose_context")?.loseContext();
+  }
+}

@@ -1,0 +1,87 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { pairCase } from "./support/cases";
+import { expect, test } from "./support/fixtures";
+import type { Lab } from "./support/lab";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const BINARY = resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/wakelab");
+
+// A step that is exact in binary, so that 50 of them land on the end. The third vortex breaks the symmetry.
+const CASE = pairCase({
+  top: "viscosity = 1e-3",
+  spacing: 0.025,
+  time: "end = 1.5625\nstep = 0.03125",
+  tables: `[[vorticity]]
+kind = "vortex"
+position = [0.2, 0.6]
+circulation = 0.4
+core = { profile = "gaussian", radius = 0.15 }
+[output]
+every = 1.5625
+probes = [[0.3, -0.1]]`,
+});
+
+const WORKER = `onmessage = async ({ data: { url, threads, toml } }) => {
+  try {
+    const wasm = await import(url);
+    await wasm.default();
+    await wasm.initThreadPool?.(threads);
+    const simulation = new wasm.Simulation(new wasm.Case("case.toml", new TextEncoder().encode(toml)), 2 ** 30);
+    while (!simulation.finished) simulation.step();
+    const values = simulation.diagnostics();
+    const row = Object.fromEntries(simulation.columns().map((name, index) => [name, values[index]]));
+    const digest = await crypto.subtle.digest("SHA-256", simulation.field().values);
+    postMessage({ threads: wasm.threads(), row, field: new Uint8Array(digest).join() });
+  } catch (error) {
+    postMessage({ error: String(error) });
+  }
+};`;
+
+interface Outcome {
+  row: Record<string, number>;
+  field: string;
+}
+
+async function runWasm(lab: Lab, build: "single" | "threads", threads: number): Promise<Outcome> {
+  lab.files.set("host/worker.js", WORKER);
+  await lab.openHost("");
+  const outcome = await lab.page.evaluate(
+    (job) =>
+      new Promise((done) => {
+        const worker = new Worker("worker.js", { type: "module" });
+        worker.onmessage = ({ data }) => done(data);
+        worker.postMessage(job);
+      }),
+    { url: `${lab.site}wasm/${build}/wakelab.js`, threads, toml: CASE },
+  );
+  expect(outcome).toMatchObject({ threads, row: { step: 50 } });
+  return outcome as Outcome;
+}
+
+function runNative(folder: string): [string, number][] {
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "case.toml"), CASE);
+  execFileSync(BINARY, ["run", "case.toml", "--out", "out"], { cwd: folder, stdio: "pipe" });
+  const lines = readFileSync(join(folder, "out/diagnostics.csv"), "utf8").trim().split("\n");
+  const [names = [], values = []] = [lines[0], lines.at(-1)].map((line) => line?.split(","));
+  return names.map((name, index) => [name, Number(values[index])]);
+}
+
+test("both wasm builds agree with the native binary to 1e-9 after 50 steps", async ({ lab }, testInfo) => {
+  const native = runNative(testInfo.outputPath());
+  for (const { row } of [await runWasm(lab, "single", 1), await runWasm(lab, "threads", 2)]) {
+    expect(Object.keys(row)).toEqual(native.map(([name]) => name));
+    for (const [name, value] of native) {
+      expect(Math.abs((row[name] ?? Number.NaN) - value), name).toBeLessThanOrEqual(1e-9 * Math.abs(value));
+    }
+  }
+});
+
+test("one and two wasm threads agree exactly", async ({ lab }) => {
+  const { row, field } = await runWasm(lab, "threads", 2);
+  expect(await runWasm(lab, "threads", 1)).toMatchObject({ row, field });
+  expect(await runWasm(lab, "single", 1)).toMatchObject({ row, field });
+});

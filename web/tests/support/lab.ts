@@ -1,0 +1,130 @@
+import { expect, type Locator, type Page } from "@playwright/test";
+
+export interface LabEvent {
+  type: "frame" | "finish" | "error";
+  /** The element's `id`. */
+  id: string;
+  time: number;
+  step: number;
+  threads: number;
+  message?: string;
+}
+
+declare global {
+  var labEvents: LabEvent[];
+}
+
+/** A page with a `<wake-lab>`, as its user and its host see it. */
+export class Lab {
+  readonly element: Locator;
+  readonly picture: Locator;
+  readonly problem: Locator;
+  readonly title: Locator;
+
+  private constructor(
+    readonly page: Page,
+    readonly site: string,
+    readonly files: Map<string, string>,
+  ) {
+    this.element = page.locator("wake-lab");
+    this.picture = this.element.getByRole("application");
+    this.problem = this.element.getByRole("alert");
+    this.title = this.element.getByRole("heading", { level: 2 });
+  }
+
+  static async on(page: Page, site: string, files: Map<string, string>): Promise<Lab> {
+    await page.addInitScript(() => {
+      globalThis.labEvents = [];
+      for (const type of ["frame", "finish", "error"] as const) {
+        const record = (event: Event) =>
+          labEvents.push({ type, id: (event.target as Element).id, ...(event as CustomEvent).detail });
+        // Only `error` has to be caught on its way down.
+        document.addEventListener(type, record, { capture: type === "error" });
+      }
+    });
+    return new Lab(page, site, files);
+  }
+
+  async openApplication(): Promise<void> {
+    await this.page.goto(this.site);
+    await this.reach(1);
+  }
+
+  /** Opens a bare page, in another folder than the element's script. */
+  async openHost(body: string): Promise<void> {
+    const head = `<link rel="icon" href="data:,"><script type="module" src="../wakelab.js"></script>`;
+    this.files.set("host/page.html", `<!doctype html>${head}${body}`);
+    await this.page.goto(`${this.site}host/page.html`);
+  }
+
+  /** Opens a bare page with one element on this case, and waits for its first frame. */
+  async embed(toml: string, attributes = ""): Promise<void> {
+    this.files.set("host/case.toml", toml);
+    await this.openHost(`<wake-lab src="case.toml" ${attributes}></wake-lab>`);
+    await this.reach(0);
+  }
+
+  async drop(files: Record<string, string>): Promise<void> {
+    const dataTransfer = await this.page.evaluateHandle((entries) => {
+      const transfer = new DataTransfer();
+      for (const [name, text] of entries) transfer.items.add(new File([text], name));
+      return transfer;
+    }, Object.entries(files));
+    await this.page.dispatchEvent("body", "drop", { dataTransfer });
+  }
+
+  button(name: string): Locator {
+    return this.element.getByRole("button", { name, exact: true });
+  }
+
+  call(method: "play" | "pause" | "reset"): Promise<void> {
+    return this.element.evaluate((element, name) => Reflect.get(element, name).call(element), method);
+  }
+
+  events(type: LabEvent["type"] = "frame"): Promise<LabEvent[]> {
+    return this.page.evaluate((wanted) => labEvents.filter((event) => event.type === wanted), type);
+  }
+
+  forgetEvents(): Promise<unknown> {
+    return this.page.evaluate(() => labEvents.splice(0));
+  }
+
+  /** The step of the latest frame, or -1. */
+  async step(): Promise<number> {
+    return (await this.events()).at(-1)?.step ?? -1;
+  }
+
+  async reach(step: number): Promise<void> {
+    await expect.poll(() => this.step()).toBeGreaterThanOrEqual(step);
+  }
+
+  async expectToAdvance(): Promise<void> {
+    await this.reach((await this.step()) + 3);
+  }
+
+  /** The shares of the picture in the colours of negative and positive vorticity, and in grey ink. */
+  pixels(root = this.element): Promise<{ blue: number; orange: number; grey: number }> {
+    return root.locator(".viewport canvas").evaluate((canvas: HTMLCanvasElement) => {
+      const { width, height } = canvas;
+      const context = new OffscreenCanvas(width, height).getContext("2d") as OffscreenCanvasRenderingContext2D;
+      context.drawImage(canvas, 0, 0);
+      const { data } = context.getImageData(0, 0, width, height);
+      const shares = { blue: 0, orange: 0, grey: 0 };
+      for (let at = 0; at < data.length; at += 4) {
+        const [red, green, blue] = [data[at] ?? 0, data[at + 1] ?? 0, data[at + 2] ?? 0];
+        if (Math.abs(red - blue) > 40) shares[red > blue ? "orange" : "blue"] += 1 / (width * height);
+        else if (green > 30 && green < 215) shares.grey += 1 / (width * height);
+      }
+      return shares;
+    });
+  }
+
+  /** Waits for a picture with vorticity in it that is not one flat colour either. */
+  async expectFlow(root = this.element): Promise<void> {
+    await expect(async () => {
+      const { blue, orange } = await this.pixels(root);
+      expect(blue + orange).toBeGreaterThan(0.001);
+      expect(Math.max(blue, orange)).toBeLessThan(0.9);
+    }).toPass({ timeout: 60_000 });
+  }
+}
