@@ -1,0 +1,102 @@
+//! The `wakelab` command.
+
+mod check;
+mod folder;
+mod input;
+mod picture;
+mod results;
+mod run;
+
+use std::{io::Write, path::PathBuf, process::ExitCode};
+
+use clap::{Args, Parser, Subcommand};
+use wakelab::Error;
+
+/// A vortex-method flow simulator.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 done, 1 the run failed or was interrupted, 2 bad input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a case and write its results
+    Run(RunArgs),
+    /// Validate a case, and print its size and memory
+    Check(CaseArgs),
+    /// List the presets, or print one
+    Cases {
+        /// The preset to print
+        name: Option<String>,
+    },
+}
+
+#[derive(Args)]
+struct CaseArgs {
+    /// A preset, a .toml or .json case, or a survey table
+    case: PathBuf,
+    /// Change a key of the case, as in solver.spacing=0.01 or vorticity.0.circulation=2
+    #[arg(long, value_name = "PATH=VALUE")]
+    set: Vec<String>,
+}
+
+#[derive(Args)]
+struct RunArgs {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// The folder for the results [default: out/CASE]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Go on from the folder's checkpoint
+    #[arg(long, conflicts_with = "overwrite")]
+    resume: bool,
+    /// Replace the results that are in the folder
+    #[arg(long)]
+    overwrite: bool,
+    /// The wall time between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value_t = 60)]
+    checkpoint_every: u64,
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Cases { name } => cases(name.as_deref()),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    tell(&format!("error: {error}"));
+    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+}
+
+fn cases(name: Option<&str>) -> Result<(), Error> {
+    let presets = wakelab::presets();
+    if let Some(name) = name {
+        wakelab::Case::preset(name)?;
+        presets.iter().filter(|preset| preset.name == name).for_each(|preset| print(preset.text.trim_end()));
+    } else {
+        let width = presets.iter().map(|preset| preset.name.len()).max().unwrap_or(0);
+        presets.iter().for_each(|preset| print(&format!("{:width$}  {}", preset.name, preset.title())));
+    }
+    Ok(())
+}
+
+/// Prints a line of the answer. A closed pipe is no reason to fail.
+fn print(line: &str) {
+    writeln!(std::io::stdout(), "{}", printable(line)).ok();
+}
+
+/// Prints a remark, on standard error.
+fn tell(line: &str) {
+    writeln!(std::io::stderr(), "{}", printable(line)).ok();
+}
+
+/// Keeps a title or a file name from steering the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}

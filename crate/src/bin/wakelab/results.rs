@@ -1,0 +1,154 @@
+//! The files of a run. Apart from the fields, all can be made again from the checkpoint.
+
+use std::time::{Duration, Instant};
+
+use wakelab::{Error, Simulation};
+
+use crate::{folder::Folder, picture};
+
+pub const CHECKPOINT: &str = "checkpoint.wakelab";
+pub const SUMMARY: &str = "summary.json";
+const DIAGNOSTICS: &str = "diagnostics.csv";
+const LAST_GOOD: &str = "last_good.vti";
+
+/// Files numbered by their row of the diagnostics.
+struct Series {
+    name: &'static str,
+    extension: &'static str,
+}
+
+const FIELDS: Series = Series { name: "fields", extension: "vti" };
+const TRACERS: Series = Series { name: "tracers", extension: "vtp" };
+const FRAMES: Series = Series { name: "frames", extension: "png" };
+
+impl Series {
+    fn file(&self, row: usize) -> String {
+        format!("{0}/{0}_{row:05}.{1}", self.name, self.extension)
+    }
+
+    fn index(&self) -> String {
+        format!("{}.pvd", self.name)
+    }
+
+    fn row_of(&self, file: &str) -> Option<usize> {
+        file.rsplit(['_', '.']).nth(1)?.parse().ok().filter(|&row| self.file(row) == file)
+    }
+}
+
+/// The files that an earlier run left, the checkpoint last.
+pub fn earlier(folder: &Folder) -> Vec<String> {
+    let mut files = Vec::new();
+    for series in [FIELDS, TRACERS, FRAMES] {
+        files.extend(folder.list(series.name).filter(|file| series.row_of(file).is_some()));
+    }
+    let single = [FIELDS.index(), TRACERS.index()]
+        .into_iter()
+        .chain([SUMMARY, DIAGNOSTICS, LAST_GOOD, CHECKPOINT].map(str::to_owned));
+    files.extend(single.filter(|file| folder.has(file)));
+    files
+}
+
+pub struct Results {
+    pub folder: Folder,
+    /// Rows written.
+    rows: usize,
+    indexed: Instant,
+}
+
+impl Results {
+    /// Brings the folder into line with a new or a resumed simulation.
+    pub fn start(folder: Folder, simulation: &Simulation) -> Result<Self, Error> {
+        let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now() };
+        // First, so that whatever else is in the folder can be resumed.
+        results.checkpoint(simulation)?;
+        results.folder.remove(SUMMARY)?;
+        results.folder.remove(LAST_GOOD)?;
+        results.folder.write(DIAGNOSTICS, |out| {
+            writeln!(out, "{}", simulation.columns().join(","))?;
+            simulation.history().iter().try_for_each(|row| out.write_all(csv_line(row).as_bytes()))
+        })?;
+        if simulation.history()[results.rows - 1][0] == simulation.time() {
+            results.write_fields(simulation, results.rows - 1)?;
+        }
+        results.write_indices(simulation)?;
+        Ok(results)
+    }
+
+    /// Writes what the last step has added, if anything.
+    pub fn record(&mut self, simulation: &Simulation) -> Result<(), Error> {
+        let Some(row) = simulation.history().get(self.rows) else { return Ok(()) };
+        self.folder.append(DIAGNOSTICS, &csv_line(row))?;
+        self.write_fields(simulation, self.rows)?;
+        self.rows += 1;
+        // An index lists every file, so writing it each time would take quadratic time.
+        if self.indexed.elapsed() > Duration::from_secs(2) {
+            self.write_indices(simulation)?;
+            self.indexed = Instant::now();
+        }
+        Ok(())
+    }
+
+    pub fn checkpoint(&self, simulation: &Simulation) -> Result<(), Error> {
+        self.folder.write(CHECKPOINT, |out| out.write_all(&simulation.checkpoint()))
+    }
+
+    pub fn write_last_good(&self, simulation: &Simulation) -> Result<(), Error> {
+        self.folder.write(LAST_GOOD, |out| simulation.field().write_vtk(out))
+    }
+
+    fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
+        let (vtk, png, saturation) = simulation.output_options();
+        if !(simulation.has_fields_at(row) && (vtk || png)) {
+            return Ok(());
+        }
+        let (field, tracers) = (simulation.field(), simulation.tracers());
+        if vtk {
+            self.folder.write(&FIELDS.file(row), |out| field.write_vtk(out))?;
+        }
+        if vtk && !tracers.is_empty() {
+            self.folder.write(&TRACERS.file(row), |out| simulation.write_tracers_vtk(out))?;
+        }
+        if png {
+            let peak = simulation.columns().iter().position(|name| name == "peak_vorticity");
+            let limit = saturation * peak.map_or(1.0, |column| simulation.history()[0][column]);
+            self.folder.write(&FRAMES.file(row), |out| {
+                picture::write_png(out, simulation.title(), &field, &tracers, limit)
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
+        for series in [FIELDS, TRACERS] {
+            let mut rows: Vec<_> =
+                self.folder.list(series.name).filter_map(|file| series.row_of(&file)).collect();
+            rows.retain(|&row| row < self.rows);
+            rows.sort_unstable();
+            if rows.is_empty() {
+                continue;
+            }
+            self.folder.write(&series.index(), |out| {
+                writeln!(
+                    out,
+                    "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>"
+                )?;
+                for row in rows {
+                    writeln!(
+                        out,
+                        r#"<DataSet timestep="{:?}" file="{}"/>"#,
+                        simulation.history()[row][0],
+                        series.file(row)
+                    )?;
+                }
+                writeln!(out, "</Collection>\n</VTKFile>")
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// Every number with the fewest digits that read back exactly.
+fn csv_line(row: &[f64]) -> String {
+    let cells = row.iter().map(|value| format!("{:?}", value + 0.0).trim_end_matches(".0").to_owned());
+    cells.collect::<Vec<_>>().join(",") + "\n"
+}

@@ -1,0 +1,192 @@
+//! `wakelab run`.
+
+use std::{
+    io::IsTerminal,
+    path::Path,
+    sync::atomic::{AtomicBool, Ordering},
+    time::{Duration, Instant},
+};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+use wakelab::{Case, Error, Simulation, internal::rounded};
+
+use crate::{
+    RunArgs,
+    folder::Folder,
+    input, print,
+    results::{self, CHECKPOINT, Results, SUMMARY},
+    tell,
+};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// The wall time spent inside steps, and how many steps that covers.
+#[derive(Default)]
+struct Clock {
+    seconds: f64,
+    steps: u64,
+}
+
+pub fn run(arguments: &RunArgs) -> Result<(), Error> {
+    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
+        .unwrap_or_else(|error| tell(&format!("warning: Ctrl-C will not save a checkpoint: {error}")));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
+    pool.map_err(|error| Error::Run(format!("cannot start the threads: {error}")))?
+        .install(|| run_in_pool(arguments))
+}
+
+fn run_in_pool(arguments: &RunArgs) -> Result<(), Error> {
+    let case = input::load(&arguments.case)?;
+    let (mut simulation, folder) = open(arguments, &case)?;
+    let mut clock = if arguments.resume {
+        earlier_clock(&folder, &simulation).unwrap_or_default()
+    } else {
+        Clock::default()
+    };
+    let mut results = Results::start(folder, &simulation)?;
+    simulation.notes().iter().for_each(|note| tell(&format!("note: {note}")));
+
+    let outcome =
+        advance(&mut simulation, &mut results, &mut clock, Duration::from_secs(arguments.checkpoint_every));
+    let outcome = outcome.and(results.write_indices(&simulation));
+    let status = match outcome {
+        Err(_) => "failed",
+        Ok(()) if simulation.is_finished() => "finished",
+        Ok(()) => "interrupted",
+    };
+    let summary = json!({
+        "status": status,
+        "error": outcome.as_ref().err().map(Error::to_string),
+        "title": simulation.title(),
+        "time": simulation.time(),
+        "steps": simulation.steps(),
+        "threads": rayon::current_num_threads(),
+        "ranks": 1,
+        "step_seconds": clock.seconds,
+        "timed_steps": clock.steps,
+        "notes": simulation.notes(),
+        "warnings": simulation.warnings(),
+        "version": env!("CARGO_PKG_VERSION"),
+        "case": case.to_toml(),
+    });
+    outcome.and(results.folder.write(SUMMARY, |out| writeln!(out, "{summary:#}")))?;
+
+    let (time, place) = (rounded(simulation.time()), results.folder.path().display());
+    if !simulation.is_finished() {
+        return Err(Error::Run(format!(
+            "interrupted at time {time}, and saved in {place}; add --resume to go on"
+        )));
+    }
+    print(&format!("finished at time {time} after {} steps; the results are in {place}", simulation.steps()));
+    Ok(())
+}
+
+/// The simulation, new or resumed, and its folder. Nothing is made or removed for a case that cannot run.
+fn open(arguments: &RunArgs, case: &Case) -> Result<(Simulation, Folder), Error> {
+    let default = Path::new("out").join(arguments.case.case.file_stem().unwrap_or_default());
+    let (path, memory) = (arguments.out.as_ref().unwrap_or(&default), input::memory_at_hand());
+    let checkpoint = path.join(CHECKPOINT);
+    if arguments.resume && checkpoint.exists() {
+        let folder = Folder::open(path)?;
+        let simulation = Simulation::resume(case, &input::read(&checkpoint, memory)?, memory)
+            .map_err(|error| Error::Input(format!("cannot resume from {}: {error}", checkpoint.display())))?;
+        tell(&format!("resuming at time {}", rounded(simulation.time())));
+        return Ok((simulation, folder));
+    }
+
+    let simulation = Simulation::with_memory_limit(case, memory)?;
+    let folder = Folder::open(path)?;
+    let earlier = results::earlier(&folder);
+    if !earlier.is_empty() && !arguments.overwrite {
+        let advice =
+            if checkpoint.exists() { "; add --resume to go on," } else { ", but no checkpoint; add" };
+        return Err(Error::Input(format!(
+            "{} already holds results{advice} --overwrite to replace them, or choose another --out",
+            path.display()
+        )));
+    }
+    earlier.iter().try_for_each(|file| folder.remove(file))?;
+    if arguments.resume {
+        tell(&format!("{} has no checkpoint, so the run starts from the beginning", path.display()));
+    }
+    Ok((simulation, folder))
+}
+
+/// The clock of the run that wrote the checkpoint, unless it was killed before it could say.
+fn earlier_clock(folder: &Folder, simulation: &Simulation) -> Option<Clock> {
+    let summary: Value = serde_json::from_slice(&std::fs::read(folder.path().join(SUMMARY)).ok()?).ok()?;
+    let clock = Clock { seconds: summary["step_seconds"].as_f64()?, steps: summary["timed_steps"].as_u64()? };
+    (summary["steps"] == simulation.steps()).then_some(clock)
+}
+
+/// Steps to the end, an interruption or a failure, and leaves a checkpoint there.
+fn advance(
+    simulation: &mut Simulation,
+    results: &mut Results,
+    clock: &mut Clock,
+    interval: Duration,
+) -> Result<(), Error> {
+    let (mut progress, mut saved) = (Progress::new(simulation), Instant::now());
+    progress.show(simulation);
+    while !simulation.is_finished() && !INTERRUPTED.load(Ordering::Relaxed) {
+        let start = Instant::now();
+        if let Err(error) = simulation.step() {
+            let kept = results.checkpoint(simulation).and_then(|()| results.write_last_good(simulation));
+            let place = results.folder.path().display();
+            let state = kept.map_or_else(
+                |error| error.to_string(),
+                |()| format!("The last good state is saved in {place}"),
+            );
+            return Err(Error::Run(format!("{error}. {state}")));
+        }
+        *clock = Clock { seconds: clock.seconds + start.elapsed().as_secs_f64(), steps: clock.steps + 1 };
+        results.record(simulation)?;
+        progress.show(simulation);
+        if saved.elapsed() >= interval {
+            results.checkpoint(simulation)?;
+            saved = Instant::now();
+        }
+    }
+    results.checkpoint(simulation)
+}
+
+/// A bar on a terminal; in a log, a line now and then.
+struct Progress {
+    bar: ProgressBar,
+    started: (Instant, f64),
+    logged: Instant,
+    warnings: usize,
+}
+
+impl Progress {
+    const TICKS: u64 = 1000;
+
+    fn new(simulation: &Simulation) -> Self {
+        let style = ProgressStyle::with_template("{bar:30.cyan/blue} {percent:>3}% {wide_msg}")
+            .expect("the template is valid");
+        let bar = ProgressBar::new(Self::TICKS).with_style(style);
+        Self { bar, started: (Instant::now(), simulation.time()), logged: Instant::now(), warnings: 0 }
+    }
+
+    fn show(&mut self, simulation: &Simulation) {
+        for warning in &simulation.warnings()[self.warnings..] {
+            self.bar.suspend(|| tell(&format!("warning: {warning}")));
+        }
+        self.warnings = simulation.warnings().len();
+
+        let (time, end) = (simulation.time(), simulation.end_time());
+        let left = Duration::try_from_secs_f64(
+            self.started.0.elapsed().as_secs_f64() * (end - time) / (time - self.started.1),
+        );
+        let left = left.map(|left| format!(", {} left", HumanDuration(left))).unwrap_or_default();
+        let message =
+            format!("time {} of {}, step {}{left}", rounded(time), rounded(end), simulation.steps());
+        if self.logged.elapsed() > Duration::from_secs(10) && !std::io::stderr().is_terminal() {
+            tell(&message);
+            self.logged = Instant::now();
+        }
+        self.bar.set_position((time / end * Self::TICKS as f64) as u64);
+        self.bar.set_message(message);
+    }
+}

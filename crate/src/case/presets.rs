@@ -1,0 +1,49 @@
+//! The cases that are built in.
+
+/// A built-in case.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Preset {
+    /// What `wakelab run` and the `case` attribute call it.
+    pub name: &'static str,
+    /// Its topic in the gallery.
+    pub group: &'static str,
+    /// The case file.
+    pub text: &'static str,
+}
+
+macro_rules! presets {
+    ($($group:literal: [$($name:literal),* $(,)?]),* $(,)?) => {
+        &[$($(Preset { name: $name, group: $group, text: include_str!(concat!("../../cases/", $name, ".toml")) }),*),*]
+    };
+}
+
+/// Every built-in case, in the order of the gallery.
+///
+/// ```
+/// assert!(wakelab::presets().iter().any(|preset| preset.name == "wing-rollup"));
+/// ```
+pub fn presets() -> &'static [Preset] {
+    presets! {
+        "Aircraft wakes": ["wing-rollup", "flapped-wing", "vortex-pair"],
+        "Vortex dynamics": ["merger", "lamb-oseen", "elliptical-vortex"],
+        "Shear and turbulence": ["kelvin-helmholtz", "decaying-turbulence"],
+    }
+}
+
+impl Preset {
+    /// A few words on what it shows.
+    pub fn title(&self) -> String {
+        self.text_of("title")
+    }
+
+    /// What to watch for.
+    pub fn description(&self) -> String {
+        self.text_of("description")
+    }
+
+    fn text_of(&self, key: &str) -> String {
+        let table: toml::Table = self.text.parse().unwrap_or_default();
+        table.get(key).and_then(toml::Value::as_str).unwrap_or_default().to_owned()
+    }
+}

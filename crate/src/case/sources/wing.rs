@@ -1,0 +1,180 @@
+//! The vortex sheet behind a wing: γ = -dΓ/dx, thickened by a Gaussian (Winckelmans 2005 eq 13).
+
+use std::f64::consts::FRAC_PI_2;
+
+use serde::{
+    Deserialize, Deserializer,
+    de::{Error, SeqAccess, Visitor, value::SeqAccessDeserializer},
+};
+
+use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
+use crate::error::{Fault, positive, require};
+
+/// Straight pieces in each half of the loading. The lift is then right to 1e-7.
+const PIECES: u32 = 2000;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Wing {
+    span: f64,
+    circulation: f64,
+    #[serde(default)]
+    loading: Loading,
+    #[serde(default)]
+    flaps: Vec<Flap>,
+    thickness: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+enum Loading {
+    #[default]
+    Elliptic,
+    /// Pairs of a station, as a fraction of the half-span, and the circulation there, in any scale.
+    Table(Vec<[f64; 2]>),
+}
+
+/// Raises the circulation by the fraction `gain` between two stations, on both sides.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Flap {
+    from: f64,
+    to: f64,
+    gain: f64,
+}
+
+impl<'de> Deserialize<'de> for Loading {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either;
+        impl<'de> Visitor<'de> for Either {
+            type Value = Loading;
+
+            fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                out.write_str(
+                    "\"elliptic\", or [station, circulation] pairs such as [[0, 1], [0.6, 0.8], [1, 0]]",
+                )
+            }
+
+            fn visit_str<E: Error>(self, name: &str) -> Result<Loading, E> {
+                if name == "elliptic" {
+                    Ok(Loading::Elliptic)
+                } else {
+                    Err(E::unknown_variant(name, &["elliptic"]))
+                }
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Loading, A::Error> {
+                Vec::deserialize(SeqAccessDeserializer::new(rows)).map(Loading::Table)
+            }
+        }
+        deserializer.deserialize_any(Either)
+    }
+}
+
+impl Loading {
+    fn validate(&self) -> Result<(), Fault> {
+        let Self::Table(rows) = self else { return Ok(()) };
+        let ends = rows.first().zip(rows.last()).map(|(first, last)| (first[0], last[0]));
+        require(
+            matches!(ends, Some((0.0 | -1.0, 1.0))),
+            "loading",
+            || "stations are fractions of the half-span: they run from 0 (the root) to 1 (the tip), or from -1 to 1",
+        )?;
+        match rows.windows(2).position(|pair| pair[1][0] < pair[0][0]) {
+            Some(n) => Err(Fault::new(format!("loading.{}", n + 1), "stations must not decrease")),
+            None => Ok(()),
+        }
+    }
+
+    /// The loading at a station from -1 to 1.
+    fn at(&self, station: f64) -> f64 {
+        let Self::Table(rows) = self else { return (1.0 - station * station).sqrt() };
+        let station = if rows[0][0] == 0.0 { station.abs() } else { station };
+        let next = rows.partition_point(|row| row[0] <= station).clamp(1, rows.len() - 1);
+        let ([from, low], [to, high]) = (rows[next - 1], rows[next]);
+        low + (high - low) * (station - from) / (to - from)
+    }
+}
+
+pub(super) struct Sheet {
+    wing: Wing,
+    /// The position and circulation of each line that the wing sheds.
+    lines: Vec<[f64; 2]>,
+}
+
+impl Wing {
+    pub(super) fn shape(&self) -> Result<Sheet, Fault> {
+        positive("span", self.span)?;
+        positive("thickness", self.thickness)?;
+        self.loading.validate()?;
+        require(self.flaps.len() <= 100, "flaps", || "the limit is 100")?;
+        for (n, flap) in self.flaps.iter().enumerate() {
+            require(
+                0.0 <= flap.from && flap.from < flap.to && flap.to <= 1.0,
+                &format!("flaps.{n}"),
+                || "`from` and `to` are fractions of the half-span, with 0 <= from < to <= 1",
+            )?;
+        }
+        let root = self.load(0.0);
+        require(root != 0.0, "loading", || "is 0 at the root, where `circulation` sets its scale")?;
+
+        // Γ is constant on each piece, and sheds its jumps between them. Pieces crowd towards the tips, and end at
+        // every corner of the loading.
+        let mut edges: Vec<f64> =
+            (0..=PIECES).map(|n| libm::sin(FRAC_PI_2 * f64::from(n) / f64::from(PIECES))).collect();
+        edges.extend(self.flaps.iter().flat_map(|flap| [flap.from, flap.to]));
+        if let Loading::Table(rows) = &self.loading {
+            edges.extend(rows.iter().map(|row| row[0]));
+        }
+        edges = edges.iter().flat_map(|edge| [-edge, *edge]).collect();
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
+        let mut before = 0.0;
+        let shed = |n: usize| {
+            let after = edges
+                .get(n + 1)
+                .map_or(0.0, |next| self.circulation * self.load(0.5 * (edges[n] + next)) / root);
+            [0.5 * self.span * edges[n], std::mem::replace(&mut before, after) - after]
+        };
+        Ok(Sheet { wing: self.clone(), lines: (0..edges.len()).map(shed).collect() })
+    }
+
+    fn load(&self, station: f64) -> f64 {
+        let flaps = self.flaps.iter().filter(|flap| (flap.from..flap.to).contains(&station.abs()));
+        self.loading.at(station) * (1.0 + flaps.map(|flap| flap.gain).sum::<f64>())
+    }
+}
+
+impl Shape for Sheet {
+    fn bounds(&self, _: f64) -> Bounds {
+        widened(
+            [[-0.5 * self.wing.span, 0.5 * self.wing.span], [0.0; 2]],
+            GAUSSIAN_REACH * self.wing.thickness,
+        )
+    }
+
+    fn default_spacing(&self) -> f64 {
+        self.wing.thickness / 4.0
+    }
+
+    fn finest_feature(&self) -> Option<(&'static str, f64)> {
+        Some(("thickness", self.wing.thickness))
+    }
+
+    fn circulations(&self) -> [f64; 2] {
+        [self.wing.circulation.abs(); 2]
+    }
+
+    fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault> {
+        let Wing { span, thickness, .. } = self.wing;
+        let [x, y] = &canvas.grid.axes;
+        let blob = |axis, centre: f64| {
+            Profile::sample(axis, [centre; 2], thickness, |x| libm::exp(-((x - centre) / thickness).powi(2)))
+                .normalized(axis)
+        };
+        let mut across = Profile::sample(x, [-0.5 * span, 0.5 * span], thickness, |_| 0.0);
+        self.lines.iter().for_each(|&[position, circulation]| across.add(&blob(x, position), circulation));
+        let up = blob(y, 0.0);
+        canvas.add_product(&across, &up, 1.0);
+        Ok(())
+    }
+}

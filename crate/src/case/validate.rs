@@ -1,0 +1,128 @@
+//! Turns a document into a valid [`Spec`], or says what is wrong with it.
+
+use serde::Deserialize;
+use toml::Value;
+
+use super::{
+    document,
+    reader::Reader,
+    spec::{Extent, FORMAT, Slider, Spec},
+};
+use crate::{
+    error::{Fault, positive, require},
+    numerics::expression::{Constants, Expression, is_built_in},
+};
+
+const MAX_ROWS: f64 = 1e6;
+const MAX_PROBES: usize = 1000;
+const MAX_TRACERS: f64 = 2e6;
+const MAX_CONTROLS: usize = 50;
+
+pub(super) const AXIS_NAMES: [&str; 2] = ["x", "y"];
+
+pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
+    let constants = parameters(document)?;
+    let number_at = |path: &str| {
+        document::get(document, path)
+            .map(|value| Reader { value, constants: &constants }.number().map_err(|f| f.under(path)))
+    };
+    // These decide what the other keys mean, so they are reported first.
+    supported(number_at("format").transpose()?, number_at("dimensions").transpose()?)?;
+
+    let mut spec = Spec::deserialize(Reader { value: document, constants: &constants })?;
+    physics(&spec)?;
+    numerics(&spec)?;
+    require(spec.sliders.len() <= MAX_CONTROLS, "sliders", || format!("the limit is {MAX_CONTROLS}"))?;
+    for (n, slider) in spec.sliders.iter_mut().enumerate() {
+        let value = number_at(&slider.path).and_then(Result::ok);
+        fit_slider(slider, value).map_err(|fault| fault.under(format!("sliders.{n}")))?;
+    }
+    require(spec.theory.len() <= MAX_CONTROLS, "theory", || format!("the limit is {MAX_CONTROLS}"))?;
+    for (n, theory) in spec.theory.iter().enumerate() {
+        Expression::parse(&theory.formula, &["t"], &constants)
+            .map_err(|cause| Fault::new(format!("theory.{n}.formula"), cause))?;
+    }
+    positive("view.saturation", spec.view.saturation)?;
+    Ok(spec)
+}
+
+fn supported(format: Option<f64>, dimensions: Option<f64>) -> Result<(), Fault> {
+    require(format.is_none_or(|format| format == FORMAT as f64), "format", || {
+        format!("this wakelab reads format {FORMAT}; a later format needs a later wakelab")
+    })?;
+    require(
+        dimensions.is_none_or(|dimensions| dimensions == 2.0),
+        "dimensions",
+        || "this wakelab runs 2-D cases only",
+    )
+}
+
+fn parameters(document: &Value) -> Result<Constants, Fault> {
+    let Some(value) = document.get("parameters") else { return Ok(Constants::new()) };
+    let constants = Constants::deserialize(Reader { value, constants: &Constants::new() })
+        .map_err(|f| f.under("parameters"))?;
+    for name in constants.keys() {
+        let path = format!("parameters.{name}");
+        let is_word =
+            name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        require(is_word, &path, || "a name is a letter, then letters, digits or `_`")?;
+        require(!is_built_in(name) && !["x", "y", "z", "t"].contains(&name.as_str()), &path, || {
+            format!("`{name}` already has a meaning in formulas")
+        })?;
+    }
+    Ok(constants)
+}
+
+fn physics(spec: &Spec) -> Result<(), Fault> {
+    require(spec.viscosity >= 0.0, "viscosity", || {
+        format!("must not be negative, but is {}", spec.viscosity)
+    })?;
+    for (axis, name) in spec.domain.axes().iter().zip(AXIS_NAMES) {
+        extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
+    }
+    require(!spec.vorticity.is_empty(), "vorticity", || "a case needs at least one source")?;
+    for (n, tracers) in spec.tracers.iter().enumerate() {
+        tracers.validate().map_err(|fault| fault.under(format!("tracers.{n}")))?;
+    }
+    let tracers: f64 = spec.tracers.iter().map(|tracers| tracers.count() as f64).sum();
+    require(tracers <= MAX_TRACERS, "tracers", || {
+        format!("there are {tracers}, and the limit is {MAX_TRACERS}")
+    })
+}
+
+fn extent(axis: &Extent) -> Result<(), Fault> {
+    match (axis.min, axis.max) {
+        (Some(min), Some(max)) => {
+            require(min < max, "max", || format!("must be above min ({min}), but is {max}"))
+        }
+        _ => require(!axis.periodic, "", || "a periodic axis needs both `min` and `max`"),
+    }
+}
+
+fn numerics(spec: &Spec) -> Result<(), Fault> {
+    let Spec { solver, time, output, .. } = spec;
+    let lengths = [
+        ("solver.spacing", solver.spacing),
+        ("time.end", Some(time.end)),
+        ("time.step", time.step),
+        ("time.strain_limit", Some(time.strain_limit)),
+        ("output.every", output.every),
+        ("output.fields_every", output.fields_every),
+    ];
+    lengths.into_iter().try_for_each(|(path, value)| value.map_or(Ok(()), |value| positive(path, value)))?;
+    require(time.strain_limit <= 1.0, "time.strain_limit", || "must be at most 1, or particle paths cross")?;
+    require((1e-15..=0.01).contains(&solver.cutoff), "solver.cutoff", || "must be from 1e-15 to 0.01")?;
+    require(solver.margin <= 10_000, "solver.margin", || "must be at most 10000 cells")?;
+    require(output.every.is_none_or(|every| time.end / every <= MAX_ROWS), "output.every", || {
+        format!("gives more than the limit of {MAX_ROWS} rows before time.end")
+    })?;
+    require(output.probes.len() <= MAX_PROBES, "output.probes", || format!("the limit is {MAX_PROBES}"))
+}
+
+fn fit_slider(slider: &mut Slider, value: Option<f64>) -> Result<(), Fault> {
+    slider.value =
+        value.ok_or_else(|| Fault::new("path", format!("the case has no number at `{}`", slider.path)))?;
+    require(slider.min < slider.max, "max", || "must be above min")?;
+    require(!slider.log || slider.min > 0.0, "min", || "must be positive on a logarithmic slider")?;
+    slider.step.map_or(Ok(()), |step| positive("step", step))
+}

@@ -1,0 +1,60 @@
+//! What can go wrong.
+
+/// A failure, with a message for the user that names the place and the cause.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A case, a data file or a checkpoint cannot be used.
+    #[error("{0}")]
+    Input(String),
+    /// The simulation cannot go on. It still holds its last good state.
+    #[error("{0}")]
+    Run(String),
+}
+
+/// What is wrong with one key of a case. The case adds the file and the line.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fault {
+    /// Such as `vorticity.0.core.radius`.
+    pub path: String,
+    pub cause: String,
+}
+
+impl Fault {
+    pub fn new(path: impl Into<String>, cause: impl Into<String>) -> Self {
+        Self { path: path.into(), cause: cause.into() }
+    }
+
+    /// The same fault, seen from the table that holds `key`.
+    pub fn under(self, key: impl std::fmt::Display) -> Self {
+        let path = if self.path.is_empty() { key.to_string() } else { format!("{key}.{}", self.path) };
+        Self { path, ..self }
+    }
+}
+
+/// Fails at `path` unless the rule `holds`.
+pub(crate) fn require<C: Into<String>>(
+    holds: bool,
+    path: &str,
+    cause: impl FnOnce() -> C,
+) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::new(path, cause())) }
+}
+
+pub(crate) fn positive(path: &str, value: f64) -> Result<(), Fault> {
+    require(value > 0.0, path, || format!("must be positive, but is {value}"))
+}
+
+/// Advice for a name that is none of `known`.
+pub(crate) fn suggest(name: &str, known: &[&str]) -> String {
+    let likeness = |other: &str| {
+        let name = name.to_lowercase();
+        strsim::normalized_damerau_levenshtein(&name, other).max(strsim::jaro_winkler(&name, other) - 0.3)
+    };
+    let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        Some(nearest) if likeness(nearest) >= 0.5 => format!("did you mean `{nearest}`?"),
+        Some(nearest) => format!("the nearest is `{nearest}`, of `{}`", known.join("`, `")),
+        None => "there are none here".to_owned(),
+    }
+}

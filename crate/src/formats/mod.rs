@@ -1,0 +1,6 @@
+//! File formats: bytes to and from plain data.
+
+pub(crate) mod container;
+pub(crate) mod survey;
+pub(crate) mod text;
+pub(crate) mod vtk;

@@ -1,0 +1,74 @@
+//! Text as people save it, and numbers as people read them.
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`.
+///
+/// Bytes that are not valid become U+FFFD, for the reader to refuse where they matter.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xfffd, unit));
+        char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect::<String>()
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, _, 0, ..] => utf16(u16::from_le_bytes).into(),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, ..] => utf16(u16::from_be_bytes).into(),
+        _ => String::from_utf8_lossy(bytes),
+    };
+    // Old DOS programs end a file with Ctrl-Z.
+    text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The line, counted from 1, of a byte offset.
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+}
+
+/// The start of a piece of the user's text, safe to quote in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    let mut short: String = text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(60).is_some() {
+        short.push('…');
+    }
+    short
+}
+
+/// A number to four significant digits, without trailing zeros.
+pub fn rounded(value: f64) -> String {
+    let value: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    if value == 0.0 || (1e-3..1e6).contains(&value.abs()) {
+        format!("{}", value + 0.0)
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// A number of bytes, in the unit that suits it.
+pub fn byte_size(bytes: f64) -> String {
+    let units = ["kB", "MB", "GB", "TB", "PB"];
+    let unit = (1..units.len()).take_while(|&n| bytes >= 1000f64.powi(n as i32 + 1)).count();
+    let value = bytes / 1000f64.powi(unit as i32 + 1);
+    format!("{} {}", rounded((value * 10.0).round() / 10.0), units[unit])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn encodings_and_line_ends_give_the_same_text() {
+        let clean = "a = \"Γ\"\nb\n";
+        for text in
+            [clean.to_owned(), clean.replace('\n', "\r\n"), format!("\u{feff}{}", clean.replace('\n', "\r"))]
+        {
+            assert_eq!(decode(text.as_bytes()), clean);
+            for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                assert_eq!(decode(&text.encode_utf16().flat_map(order).collect::<Vec<_>>()), clean);
+            }
+        }
+    }
+
+    #[test]
+    fn numbers_are_short() {
+        assert_eq!([0.1 + 0.2, -1234.56, 2.5e-7, -0.0].map(rounded), ["0.3", "-1235", "2.5e-7", "0"]);
+        assert_eq!([1500.0, 2.26e9].map(byte_size), ["1.5 kB", "2.3 GB"]);
+    }
+}

@@ -1,0 +1,120 @@
+//! VTK XML files, with their arrays in base64.
+
+use std::io::{Result, Write};
+
+use base64::{engine::general_purpose::STANDARD, write::EncoderWriter};
+
+/// A named array with `components` values at each point.
+pub(crate) struct Array<'a> {
+    pub name: &'static str,
+    pub components: usize,
+    pub values: Box<dyn Iterator<Item = f64> + 'a>,
+}
+
+/// A uniform grid.
+pub(crate) struct Image {
+    pub size: [usize; 3],
+    pub origin: [f64; 3],
+    pub spacing: [f64; 3],
+    /// Whether values are written as `Float32`.
+    pub single: bool,
+}
+
+impl Image {
+    /// Writes a `.vti` file.
+    pub fn write(&self, out: &mut dyn Write, time: f64, arrays: Vec<Array<'_>>) -> Result<()> {
+        let extent = self.size.map(|n| format!("0 {}", n - 1)).join(" ");
+        let [origin, spacing] = [self.origin, self.spacing].map(|v| v.map(|x| format!("{x:?}")).join(" "));
+        open(
+            out,
+            "ImageData",
+            &format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#),
+            time,
+        )?;
+        writeln!(out, r#"<Piece Extent="{extent}">"#)?;
+        point_data(out, arrays, self.size.iter().product(), self.single)?;
+        writeln!(out, "</Piece>\n</ImageData>\n</VTKFile>")
+    }
+}
+
+/// Writes a `.vtp` file of separate points.
+pub(crate) fn write_points(out: &mut dyn Write, time: f64, points: &[[f64; 3]]) -> Result<()> {
+    let count = points.len();
+    open(out, "PolyData", "", time)?;
+    writeln!(out, r#"<Piece NumberOfPoints="{count}" NumberOfVerts="1">"#)?;
+    writeln!(out, "<Points>")?;
+    floats(
+        out,
+        Array { name: "position", components: 3, values: Box::new(points.iter().flatten().copied()) },
+        count,
+        false,
+    )?;
+    writeln!(out, "</Points>\n<Verts>")?;
+    integers(out, "connectivity", 0..count)?;
+    integers(out, "offsets", count..count + 1)?;
+    writeln!(out, "</Verts>\n</Piece>\n</PolyData>\n</VTKFile>")
+}
+
+fn open(out: &mut dyn Write, kind: &str, attributes: &str, time: f64) -> Result<()> {
+    writeln!(out, r#"<?xml version="1.0"?>"#)?;
+    writeln!(out, r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
+    writeln!(out, "<{kind}{attributes}>\n<FieldData>")?;
+    writeln!(
+        out,
+        r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>"#
+    )?;
+    writeln!(out, "</FieldData>")
+}
+
+fn point_data(out: &mut dyn Write, arrays: Vec<Array<'_>>, points: usize, single: bool) -> Result<()> {
+    let active = |role: &str, components: usize| {
+        let first = arrays.iter().find(|array| array.components == components);
+        first.map(|array| format!(r#" {role}="{}""#, array.name)).unwrap_or_default()
+    };
+    writeln!(out, "<PointData{}{}>", active("Scalars", 1), active("Vectors", 3))?;
+    arrays.into_iter().try_for_each(|array| floats(out, array, points, single))?;
+    writeln!(out, "</PointData>")
+}
+
+fn floats(
+    out: &mut dyn Write,
+    Array { name, components, values }: Array<'_>,
+    points: usize,
+    single: bool,
+) -> Result<()> {
+    let count = points * components;
+    if single {
+        data_array(out, "Float32", name, components, count, values.map(|value| (value as f32).to_le_bytes()))
+    } else {
+        data_array(out, "Float64", name, components, count, values.map(f64::to_le_bytes))
+    }
+}
+
+fn integers(out: &mut dyn Write, name: &str, values: impl ExactSizeIterator<Item = usize>) -> Result<()> {
+    data_array(out, "Int64", name, 1, values.len(), values.map(|value| (value as i64).to_le_bytes()))
+}
+
+fn data_array<const WIDTH: usize>(
+    out: &mut dyn Write,
+    kind: &str,
+    name: &str,
+    components: usize,
+    count: usize,
+    values: impl Iterator<Item = [u8; WIDTH]>,
+) -> Result<()> {
+    write!(
+        out,
+        r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" format="binary">"#
+    )?;
+    let mut encoder = EncoderWriter::new(out, &STANDARD);
+    let mut pending = (count as u64 * WIDTH as u64).to_le_bytes().to_vec();
+    for value in values {
+        pending.extend(value);
+        if pending.len() >= 1 << 16 {
+            encoder.write_all(&pending)?;
+            pending.clear();
+        }
+    }
+    encoder.write_all(&pending)?;
+    writeln!(encoder.finish()?, "</DataArray>")
+}

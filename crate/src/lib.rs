@@ -1,0 +1,38 @@
+//! A vortex-method flow simulator, for the browser and the command line.
+//!
+//! A [`Case`] describes a flow; a [`Simulation`] runs it.
+//!
+//! ```
+//! use wakelab::{Case, Simulation};
+//!
+//! let mut case = Case::preset("vortex-pair")?;
+//! case.set("time.end", "0.05")?;
+//! let mut simulation = Simulation::new(&case)?;
+//! while !simulation.is_finished() {
+//!     simulation.step()?;
+//! }
+//! assert!(simulation.diagnostic("centroid_y").unwrap() < 0.0, "the pair sinks");
+//! # Ok::<(), wakelab::Error>(())
+//! ```
+
+mod case;
+mod error;
+mod formats;
+mod numerics;
+mod simulation;
+mod solver;
+#[cfg(target_arch = "wasm32")]
+mod wasm;
+
+pub use self::{
+    case::{Case, Preset, presets},
+    error::Error,
+    simulation::{Estimate, Simulation},
+    solver::Field,
+};
+
+/// Shared with the `wakelab` binary; not part of the API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::formats::text::{byte_size, rounded};
+}

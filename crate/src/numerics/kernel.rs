@@ -1,0 +1,179 @@
+//! Interpolation kernels for the exchange between particles and grid (Chatelain 2008 eq 7, 8 and 10).
+
+use fearless_simd::{Simd, SimdFloat, prelude::*};
+
+use super::real::{Real, load};
+
+/// A piecewise-polynomial kernel that reaches `WIDTH` nodes.
+pub(crate) trait Kernel: 'static {
+    const WIDTH: usize;
+    /// Nodes in the stencil before the one at or below the particle.
+    const BEHIND: usize = Self::WIDTH / 2 - 1;
+
+    /// Column `k` is the weight of the stencil's node `k` as a polynomial in the particle's fraction of a
+    /// cell, highest power first.
+    const POLYNOMIALS: &[[f64; 8]];
+
+    /// A vector that holds the weights of a stencil; spare lanes are zero.
+    type Row<T: Real, S: Simd>: SimdFloat<S, Element = T>;
+
+    /// The weights of the stencil for a particle `fraction` of a cell past a node.
+    #[inline(always)]
+    fn weights<T: Real, S: Simd>(simd: S, fraction: T) -> Self::Row<T, S> {
+        let mut sum = coefficients::<Self::Row<T, S>, T, S>(simd, &Self::POLYNOMIALS[0]);
+        for power in &Self::POLYNOMIALS[1..] {
+            sum = sum.mul_add(fraction, coefficients::<Self::Row<T, S>, T, S>(simd, power));
+        }
+        sum
+    }
+}
+
+#[inline(always)]
+fn coefficients<V: SimdFloat<S, Element = T>, T: Real, S: Simd>(simd: S, row: &[f64; 8]) -> V {
+    let mut narrow = [T::zero(); 8];
+    for k in 0..8 {
+        narrow[k] = T::of(row[k]);
+    }
+    load(simd, &narrow, 0)
+}
+
+/// M4' (Winckelmans 2005 eq 36): keeps moments up to the second.
+pub(crate) struct M4;
+
+impl Kernel for M4 {
+    const WIDTH: usize = 4;
+    const POLYNOMIALS: &[[f64; 8]] =
+        &over(2.0, [[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]);
+    type Row<T: Real, S: Simd> = T::X4<S>;
+}
+
+/// M6* (van Rees et al., J. Comput. Phys. 230, 2011): keeps moments up to the fourth.
+pub(crate) struct M6;
+
+impl Kernel for M6 {
+    const WIDTH: usize = 6;
+    const POLYNOMIALS: &[[f64; 8]] = &over(
+        24.0,
+        [
+            [-5, 25, -50, 50, -25, 5],
+            [13, -64, 126, -124, 61, -12],
+            [-9, 39, -70, 66, -33, 7],
+            [-1, 16, -30, 16, -1, 0],
+            [2, -16, 0, 16, -2, 0],
+            [0, 0, 24, 0, 0, 0],
+        ],
+    );
+    type Row<T: Real, S: Simd> = T::X8<S>;
+}
+
+const fn over<const W: usize>(denominator: f64, numerators: [[i32; W]; W]) -> [[f64; 8]; W] {
+    let mut table = [[0.0; 8]; W];
+    let mut n = 0;
+    while n < W * W {
+        table[n / W][n % W] = numerators[n / W][n % W] as f64 / denominator;
+        n += 1;
+    }
+    table
+}
+
+/// Interpolates a field of four values a node (Chatelain 2008 eq 10).
+///
+/// `corner` is the stencil's first node and `stride` the nodes in a row.
+#[inline(always)]
+pub(crate) fn interpolate<K: Kernel, T: Real, S: Simd>(
+    simd: S,
+    field: &[T],
+    corner: usize,
+    stride: usize,
+    fraction: [T; 2],
+) -> T::X4<S> {
+    let (across, up) = (K::weights(simd, fraction[0]), K::weights(simd, fraction[1]));
+    // Columns are summed first, two to a vector.
+    let mut columns = [T::X8::<S>::splat(simd, T::zero()); 3];
+    for j in 0..K::WIDTH {
+        let row = &field[4 * (corner + j * stride)..][..4 * K::WIDTH];
+        for (pair, sum) in columns.iter_mut().enumerate().take(K::WIDTH / 2) {
+            let nodes: T::X8<S> = load(simd, row, 8 * pair);
+            *sum = if j == 0 { nodes * up[j] } else { nodes.mul_add(up[j], *sum) };
+        }
+    }
+    let (even, odd) = columns[0].split();
+    let (mut even, mut odd) = (even * across[0], odd * across[1]);
+    for pair in 1..K::WIDTH / 2 {
+        let (left, right) = columns[pair].split();
+        even = left.mul_add(across[2 * pair], even);
+        odd = right.mul_add(across[2 * pair + 1], odd);
+    }
+    even + odd
+}
+
+#[cfg(test)]
+pub(crate) mod plain {
+    /// M4' as Winckelmans 2005 eq 36 prints it.
+    pub fn m4(x: f64) -> f64 {
+        match x.abs() {
+            u if u < 1.0 => 1.0 - 2.5 * u * u + 1.5 * u.powi(3),
+            u if u < 2.0 => 0.5 * (1.0 - u) * (2.0 - u).powi(2),
+            _ => 0.0,
+        }
+    }
+
+    /// M6* in factored form.
+    pub fn m6(x: f64) -> f64 {
+        match x.abs() {
+            u if u < 1.0 => (1.0 - u) * ((((25.0 * u - 38.0) * u - 3.0) * u + 12.0) * u + 12.0) / 12.0,
+            u if u < 2.0 => (u - 1.0) * (u - 2.0) * (((25.0 * u - 114.0) * u + 153.0) * u - 48.0) / 24.0,
+            u if u < 3.0 => (2.0 - u) * (u - 3.0).powi(3) * (5.0 * u - 8.0) / 24.0,
+            _ => 0.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+
+    use super::*;
+    use crate::numerics::{random::uniform, real::level};
+
+    fn check<K: Kernel>(plain: fn(f64) -> f64, highest_moment: i32) {
+        for draw in 0..200 {
+            let fraction = if draw == 0 { 0.0 } else { uniform(1, &[draw]) };
+            let weights = dispatch!(level(), simd => K::weights(simd, fraction).as_slice().to_vec());
+            let offset = |k: usize| k as f64 - K::BEHIND as f64 - fraction;
+            for (k, weight) in weights.iter().enumerate() {
+                assert!((weight - plain(offset(k))).abs() < 1e-13, "node {k} at {fraction}");
+            }
+            for power in 0..=highest_moment {
+                let moment: f64 = weights.iter().enumerate().map(|(k, w)| w * offset(k).powi(power)).sum();
+                assert!((moment - f64::from(power == 0)).abs() < 1e-12, "moment {power} at {fraction}");
+            }
+        }
+    }
+
+    #[test]
+    fn m4_matches_its_formula_and_keeps_two_moments() {
+        check::<M4>(plain::m4, 2);
+    }
+
+    #[test]
+    fn m6_matches_its_formula_and_keeps_four_moments() {
+        check::<M6>(plain::m6, 4);
+    }
+
+    #[test]
+    fn interpolation_matches_the_plain_sum() {
+        let field: Vec<f64> = (0..4 * 100).map(|n| uniform(2, &[n])).collect();
+        let at = [4.3, 3.85];
+        let fraction = at.map(f64::fract);
+        let m4 = dispatch!(level(), s => interpolate::<M4, _, _>(s, &field, 23, 10, fraction).to_array());
+        let m6 = dispatch!(level(), s => interpolate::<M6, _, _>(s, &field, 12, 10, fraction).to_array());
+        for (fast, plain) in [(m4, plain::m4 as fn(f64) -> f64), (m6, plain::m6)] {
+            for (c, value) in fast.iter().enumerate() {
+                let weight = |n: usize| plain((n % 10) as f64 - at[0]) * plain((n / 10) as f64 - at[1]);
+                let sum: f64 = (0..100).map(|n| field[4 * n + c] * weight(n)).sum();
+                assert!((value - sum).abs() < 1e-13);
+            }
+        }
+    }
+}

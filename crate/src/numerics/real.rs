@@ -1,0 +1,70 @@
+//! The floating-point types that the solvers run in, with their SIMD vectors.
+
+use fearless_simd::{Level, Simd, SimdFloat, SimdFloatElement, SimdSplit, f32x4, f32x8, f64x4, f64x8};
+use rustfft::FftNum;
+
+/// `f32` or `f64`.
+pub(crate) trait Real: FftNum + SimdFloatElement {
+    type X4<S: Simd>: SimdFloat<S, Element = Self>;
+    type X8<S: Simd>: SimdFloat<S, Element = Self> + SimdSplit<S, Split = Self::X4<S>>;
+
+    /// Adding this to a small whole number leaves the number in the low bits, for [`Real::biased_index`].
+    const INDEX_BIAS: Self;
+
+    fn of(value: f64) -> Self;
+    fn wide(self) -> f64;
+
+    /// Reads `INDEX_BIAS + i` as `i`, for `i < MAX_INDEX`, without the cost of a checked conversion.
+    fn biased_index(self) -> usize;
+}
+
+pub(crate) const MAX_INDEX: usize = 1 << 22;
+
+/// The widest vector of `T` on the instruction set `S`.
+pub(crate) type Vector<T, S> = <T as SimdFloatElement>::Native<S>;
+
+macro_rules! impl_real {
+    ($real:ty, $x4:ident, $x8:ident) => {
+        impl Real for $real {
+            type X4<S: Simd> = $x4<S>;
+            type X8<S: Simd> = $x8<S>;
+
+            const INDEX_BIAS: Self = (1u64 << (<$real>::MANTISSA_DIGITS - 1)) as $real;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as $real
+            }
+
+            #[inline(always)]
+            fn wide(self) -> f64 {
+                self.into()
+            }
+
+            #[inline(always)]
+            fn biased_index(self) -> usize {
+                self.to_bits() as usize % MAX_INDEX
+            }
+        }
+    };
+}
+
+impl_real!(f32, f32x4, f32x8);
+impl_real!(f64, f64x4, f64x8);
+
+/// The best instruction set of this processor.
+pub(crate) fn level() -> Level {
+    Level::new()
+}
+
+/// Loads one vector from `values[at..]`.
+#[inline(always)]
+pub(crate) fn load<S: Simd, V: SimdFloat<S>>(simd: S, values: &[V::Element], at: usize) -> V {
+    V::from_slice(simd, &values[at..at + V::LEN])
+}
+
+/// Stores one vector to `values[at..]`.
+#[inline(always)]
+pub(crate) fn store<S: Simd, V: SimdFloat<S>>(vector: V, values: &mut [V::Element], at: usize) {
+    vector.store_slice(&mut values[at..at + V::LEN]);
+}

@@ -1,0 +1,76 @@
+//! Saving a simulation, and taking it up again.
+
+use serde::{Deserialize, Serialize};
+
+use super::Simulation;
+use crate::{
+    Case, Error,
+    case::Fingerprint,
+    formats::container::{Reader, Writer, damaged},
+};
+
+/// The arrays after it are the history, row by row, and then the solver's.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    case: Fingerprint,
+    time: f64,
+    steps: u64,
+    columns: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Simulation {
+    /// The whole state, history included, in a versioned and checksummed format.
+    pub fn checkpoint(&self) -> Vec<u8> {
+        let mut writer = Writer::new(&Header {
+            case: self.fingerprint.clone(),
+            time: self.time,
+            steps: self.steps,
+            columns: self.columns.clone(),
+            warnings: self.warnings.clone(),
+        });
+        writer.array(self.history.iter().flatten().copied());
+        self.solver.save(&mut writer);
+        writer.finish()
+    }
+
+    /// Goes on from a checkpoint, exactly as the simulation that wrote it would have.
+    ///
+    /// `case` must describe the same flow, but its `[time]` and what it shows may differ. `memory_limit` is as in
+    /// [`Simulation::with_memory_limit`].
+    ///
+    /// ```
+    /// use wakelab::{Case, Simulation};
+    ///
+    /// let case = Case::preset("lamb-oseen")?;
+    /// let mut first = Simulation::new(&case)?;
+    /// let mut second = Simulation::resume(&case, &first.checkpoint(), 1 << 30)?;
+    /// first.step()?;
+    /// second.step()?;
+    /// assert_eq!(first.diagnostics(), second.diagnostics());
+    /// # Ok::<(), wakelab::Error>(())
+    /// ```
+    pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: u64) -> Result<Self, Error> {
+        let setup = case.setup()?;
+        let (header, mut reader): (Header, _) = Reader::open(checkpoint).map_err(Error::Input)?;
+        if let Some(key) = case.fingerprint().conflict(&header.case) {
+            return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));
+        }
+        let history: Vec<f64> = reader.array().map_err(Error::Input)?;
+        let mut simulation = Self::build(case, setup, memory_limit, Some(reader))?;
+
+        // By name, so that a checkpoint outlives the addition of a column.
+        let places: Vec<_> =
+            simulation.columns.iter().map(|name| header.columns.iter().position(|old| old == name)).collect();
+        if places[0].is_none() || history.is_empty() {
+            return Err(Error::Input(damaged()));
+        }
+        let rows = history.chunks_exact(header.columns.len());
+        simulation.history =
+            rows.map(|row| places.iter().map(|place| place.map_or(f64::NAN, |n| row[n])).collect()).collect();
+        (simulation.time, simulation.steps, simulation.warnings) =
+            (header.time, header.steps, header.warnings);
+        simulation.next_row = simulation.schedule.next_row(header.time);
+        Ok(simulation)
+    }
+}

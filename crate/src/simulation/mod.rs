@@ -1,0 +1,254 @@
+//! A running case: the one object that every shell drives.
+
+mod checkpoint;
+mod estimate;
+mod schedule;
+
+use std::io;
+
+pub use self::estimate::Estimate;
+use self::schedule::{Schedule, intervals};
+use crate::{
+    Case, Error,
+    case::{Fingerprint, setup::Setup, spec::Spec},
+    error::{Fault, require, suggest},
+    formats::{container::Reader, text::rounded, vtk},
+    solver::{Accuracy, Field, Solver, vic},
+};
+
+/// More steps than this would never finish.
+const MAX_STEPS: f64 = 1e9;
+
+/// What [`Simulation::new`] may use.
+const DEFAULT_MEMORY: u64 = 8 << 30;
+
+/// A flow, at some time from 0 to the case's end.
+///
+/// It works on the current rayon thread pool. Its results do not depend on the number of threads.
+pub struct Simulation {
+    pub(crate) spec: Spec,
+    pub(crate) solver: Box<dyn Solver>,
+    fingerprint: Fingerprint,
+    schedule: Schedule,
+    time: f64,
+    steps: u64,
+    next_row: f64,
+    columns: Vec<String>,
+    history: Vec<Vec<f64>>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Simulation {
+    /// Validates a case and builds its initial state, in at most 8 GiB.
+    pub fn new(case: &Case) -> Result<Self, Error> {
+        Self::with_memory_limit(case, DEFAULT_MEMORY)
+    }
+
+    /// As [`Simulation::new`]. A grid that needs more than `bytes`, now or later, is refused before it is allocated.
+    pub fn with_memory_limit(case: &Case, bytes: u64) -> Result<Self, Error> {
+        let mut simulation = Self::build(case, case.setup()?, bytes, None)?;
+        simulation.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
+        simulation.history.push(simulation.diagnostics());
+        simulation.note_doubts();
+        Ok(simulation)
+    }
+
+    fn build(case: &Case, setup: Setup, memory: u64, saved: Option<Reader<'_>>) -> Result<Self, Error> {
+        let (solver, late_warnings) =
+            vic::build(&setup, memory as f64, saved).map_err(|fault| case.locate(&fault))?;
+        let schedule =
+            Schedule { end: setup.spec.time.end, every: setup.every(), step: setup.spec.time.step };
+        let Setup { spec, notes, warnings, .. } = setup;
+        let probes = (0..spec.output.probes.len())
+            .flat_map(|n| ["u", "v"].map(|component| format!("probe{n}_{component}")));
+        let named = ["time", "step", "elements"].into_iter().chain(solver.columns());
+        let columns: Vec<_> = named.map(str::to_owned).chain(probes).collect();
+        check_columns(&spec, &columns).map_err(|fault| case.locate(&fault))?;
+        Ok(Self {
+            fingerprint: case.fingerprint(),
+            time: 0.0,
+            steps: 0,
+            next_row: schedule.next_row(0.0),
+            history: Vec::new(),
+            warnings: [warnings, late_warnings].concat(),
+            spec,
+            solver,
+            schedule,
+            columns,
+            notes,
+        })
+    }
+
+    /// Takes one time step, cut short where that lands it on a row of the history. At the end it does nothing.
+    ///
+    /// After an error the simulation still holds the state before the step.
+    pub fn step(&mut self) -> Result<(), Error> {
+        if self.is_finished() {
+            return Ok(());
+        }
+        let time = self.step_end();
+        // One trip into the thread pool, not one for each parallel loop.
+        let outcome = self.check_step().and_then(|()| rayon::scope(|_| self.solver.step(time)));
+        outcome.map_err(|cause| {
+            Error::Run(format!("at time {}, step {}, {cause}", rounded(self.time), self.steps + 1))
+        })?;
+        (self.time, self.steps) = (time, self.steps + 1);
+        if time == self.next_row {
+            self.history.push(self.diagnostics());
+            self.next_row = self.schedule.next_row(time);
+        }
+        self.note_doubts();
+        Ok(())
+    }
+
+    fn step_end(&self) -> f64 {
+        self.schedule.step_end(self.time, self.next_row, self.solver.natural_step())
+    }
+
+    fn check_step(&self) -> Result<(), String> {
+        let step = self.time_step();
+        if step * MAX_STEPS >= self.schedule.end {
+            return Ok(());
+        }
+        Err(format!(
+            "the time step is {}, so time.end is more than the limit of {MAX_STEPS:e} steps away; check the units",
+            rounded(step)
+        ))
+    }
+
+    fn note_doubts(&mut self) {
+        for doubt in self.solver.doubts(self.step_end() - self.time) {
+            if !self.warnings.iter().any(|warning| warning.ends_with(doubt)) {
+                let when = if self.steps == 0 {
+                    String::new()
+                } else {
+                    format!("from time {}, ", rounded(self.time))
+                };
+                self.warnings.push(when + doubt);
+            }
+        }
+    }
+
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The case's `time.end`.
+    pub fn end_time(&self) -> f64 {
+        self.schedule.end
+    }
+
+    /// The length of a step now, unless a row cuts it short.
+    pub fn time_step(&self) -> f64 {
+        self.schedule.step.unwrap_or_else(|| self.solver.natural_step()).min(self.schedule.every)
+    }
+
+    /// The steps taken.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Whether it has reached the end.
+    pub fn is_finished(&self) -> bool {
+        self.time >= self.schedule.end
+    }
+
+    /// The case's title.
+    pub fn title(&self) -> &str {
+        &self.spec.title
+    }
+
+    /// The names of the diagnostics.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// The diagnostics now, in the order of [`Simulation::columns`].
+    pub fn diagnostics(&self) -> Vec<f64> {
+        let probes = self.solver.sample(&self.spec.output.probes, Accuracy::Probe);
+        let mut row = vec![self.time, self.steps as f64, self.solver.elements() as f64];
+        row.extend(self.solver.diagnostics());
+        row.extend(probes.into_iter().flat_map(|[u, v, _]| [u, v]));
+        row
+    }
+
+    /// One of the diagnostics now, by its column's name.
+    pub fn diagnostic(&self, column: &str) -> Option<f64> {
+        self.columns.iter().position(|name| name == column).map(|n| self.diagnostics()[n])
+    }
+
+    /// The diagnostics at time 0, at each multiple of `output.every` so far, and at the end.
+    pub fn history(&self) -> &[Vec<f64>] {
+        &self.history
+    }
+
+    /// What was read from files, and what was assumed.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The reasons so far to distrust the result. The list only grows.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A copy of the flow on the grid.
+    pub fn field(&self) -> Field {
+        self.solver.field()
+    }
+
+    /// The positions of the passive tracers, in the case's order.
+    pub fn tracers(&self) -> Vec<[f64; 2]> {
+        self.solver.tracers()
+    }
+
+    /// Writes the tracers as VTK points (`.vtp`).
+    pub fn write_tracers_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        vtk::write_points(
+            out,
+            self.time,
+            &self.tracers().into_iter().map(|[x, y]| [x, y, 0.0]).collect::<Vec<_>>(),
+        )
+    }
+
+    /// Whether the case asks for fields at this row of the history.
+    #[doc(hidden)]
+    pub fn has_fields_at(&self, row: usize) -> bool {
+        let passed =
+            |row: usize| self.spec.output.fields_every.map(|every| intervals(self.history[row][0], every));
+        row == 0
+            || passed(row).is_none()
+            || passed(row) > passed(row - 1)
+            || self.history[row][0] >= self.schedule.end
+    }
+
+    /// Whether the case asks for VTK files and for pictures, and where the pictures' colours saturate.
+    #[doc(hidden)]
+    pub fn output_options(&self) -> (bool, bool, f64) {
+        (self.spec.output.vtk, self.spec.output.png, self.spec.view.saturation)
+    }
+}
+
+impl std::fmt::Debug for Simulation {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Simulation")
+            .field("title", &self.title())
+            .field("time", &self.time)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Plots and theory curves must name columns that exist.
+fn check_columns(spec: &Spec, columns: &[String]) -> Result<(), Fault> {
+    let known: Vec<_> = columns.iter().map(String::as_str).collect();
+    let plots = spec.view.plots.iter().enumerate().map(|(n, name)| (format!("view.plots.{n}"), name));
+    let curves =
+        spec.theory.iter().enumerate().map(|(n, theory)| (format!("theory.{n}.column"), &theory.column));
+    plots.chain(curves).try_for_each(|(path, name)| {
+        require(columns.contains(name), &path, || {
+            format!("there is no column `{name}`; {}", suggest(name, &known))
+        })
+    })
+}

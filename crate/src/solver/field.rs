@@ -1,0 +1,73 @@
+//! A copy of the flow on the grid.
+
+use std::io;
+
+use crate::formats::vtk::{Array, Image};
+
+/// The flow on the solver's grid at one time. Arrays run along x first.
+///
+/// ```
+/// let simulation = wakelab::Simulation::new(&wakelab::Case::preset("merger")?)?;
+/// let field = simulation.field();
+/// let circulation = field.vorticity.iter().sum::<f64>() * field.spacing[0] * field.spacing[1];
+/// assert!((circulation - 2.0).abs() < 1e-5);
+/// # Ok::<(), wakelab::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Field {
+    /// When it was taken.
+    pub time: f64,
+    /// Nodes along each axis.
+    pub size: [usize; 2],
+    /// The position of the first node.
+    pub origin: [f64; 2],
+    /// The distance between nodes.
+    pub spacing: [f64; 2],
+    /// Whether each axis is periodic. Beyond an open edge there is no vorticity.
+    pub periodic: [bool; 2],
+    /// The vorticity at each node.
+    pub vorticity: Vec<f64>,
+    /// The velocity at each node, freestream included.
+    pub velocity: Vec<[f64; 2]>,
+    pub(crate) single_precision: bool,
+}
+
+impl Field {
+    /// The position of the node whose values are at `index`.
+    pub fn position(&self, index: usize) -> [f64; 2] {
+        let node = [index % self.size[0], index / self.size[0]];
+        [0, 1].map(|a| self.origin[a] + node[a] as f64 * self.spacing[a])
+    }
+
+    /// The lowest and the highest corner of what a picture should show: the strong vorticity, and whole periods.
+    pub fn focus(&self) -> [[f64; 2]; 2] {
+        let strong = 0.02 * self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
+        let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        for (index, _) in self.vorticity.iter().enumerate().filter(|(_, omega)| omega.abs() >= strong) {
+            let point = self.position(index);
+            (min, max) = ([0, 1].map(|a| min[a].min(point[a])), [0, 1].map(|a| max[a].max(point[a])));
+        }
+        let period_end = |a: usize| self.origin[a] + self.size[a] as f64 * self.spacing[a];
+        [
+            [0, 1].map(|a| if self.periodic[a] { self.origin[a] } else { min[a] - self.spacing[a] }),
+            [0, 1].map(|a| if self.periodic[a] { period_end(a) } else { max[a] + self.spacing[a] }),
+        ]
+    }
+
+    /// Writes a VTK image (`.vti`) with the arrays `vorticity` and `velocity`.
+    pub fn write_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let image = Image {
+            size: [self.size[0], self.size[1], 1],
+            origin: [self.origin[0], self.origin[1], 0.0],
+            spacing: [self.spacing[0], self.spacing[1], self.spacing[0]],
+            single: self.single_precision,
+        };
+        let velocity = self.velocity.iter().flat_map(|&[u, v]| [u, v, 0.0]);
+        let arrays = vec![
+            Array { name: "vorticity", components: 1, values: Box::new(self.vorticity.iter().copied()) },
+            Array { name: "velocity", components: 3, values: Box::new(velocity) },
+        ];
+        image.write(out, self.time, arrays)
+    }
+}

@@ -1,0 +1,37 @@
+//! Cases, and what the page needs to know of one.
+
+use wasm_bindgen::prelude::*;
+
+use super::to_js;
+
+#[wasm_bindgen]
+pub struct Case(pub(super) crate::Case);
+
+#[wasm_bindgen]
+impl Case {
+    #[wasm_bindgen(constructor)]
+    pub fn new(file_name: &str, bytes: &[u8]) -> Result<Case, JsError> {
+        Ok(Self(crate::Case::parse(file_name, bytes)?))
+    }
+
+    pub fn preset(name: &str) -> Result<Case, JsError> {
+        Ok(Self(crate::Case::preset(name)?))
+    }
+
+    pub fn set(&mut self, path: &str, value: &str) -> Result<(), JsError> {
+        Ok(self.0.set(path, value)?)
+    }
+
+    #[wasm_bindgen(js_name = missingFiles)]
+    pub fn missing_files(&self) -> Vec<String> {
+        self.0.missing_files()
+    }
+
+    pub fn attach(&mut self, path: &str, bytes: &[u8]) {
+        self.0.attach(path, bytes);
+    }
+
+    pub fn info(&self) -> Result<JsValue, JsError> {
+        to_js(&self.0.presentation()?)
+    }
+}

@@ -1,0 +1,138 @@
+//! Simulations, and the arrays that the page draws.
+
+use js_sys::Float32Array;
+use serde::Serialize;
+use wasm_bindgen::prelude::*;
+
+use super::{case::Case, to_js};
+use crate::solver::Accuracy;
+
+/// Particles weaker than this part of the peak would not show.
+const VISIBLE: f64 = 1e-3;
+
+const MAX_SAMPLES: u64 = 1 << 22;
+
+#[wasm_bindgen]
+pub struct Simulation(crate::Simulation);
+
+#[derive(Serialize)]
+struct Field {
+    size: [usize; 2],
+    origin: [f64; 2],
+    spacing: [f64; 2],
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    values: Float32Array,
+    focus: Corners,
+    drift: [f64; 2],
+}
+
+#[derive(Serialize)]
+struct Corners {
+    min: [f64; 2],
+    max: [f64; 2],
+}
+
+fn narrow<'a>(values: impl IntoIterator<Item = &'a f64>) -> Vec<f32> {
+    values.into_iter().map(|&value| value as f32).collect()
+}
+
+#[wasm_bindgen]
+impl Simulation {
+    #[wasm_bindgen(constructor)]
+    pub fn new(case: &Case, memory_limit: f64) -> Result<Simulation, JsError> {
+        Ok(Self(crate::Simulation::with_memory_limit(&case.0, memory_limit as u64)?))
+    }
+
+    pub fn step(&mut self) -> Result<(), JsError> {
+        Ok(self.0.step()?)
+    }
+
+    #[wasm_bindgen(getter)]
+    pub fn time(&self) -> f64 {
+        self.0.time()
+    }
+
+    #[wasm_bindgen(getter)]
+    pub fn steps(&self) -> f64 {
+        self.0.steps() as f64
+    }
+
+    #[wasm_bindgen(getter)]
+    pub fn finished(&self) -> bool {
+        self.0.is_finished()
+    }
+
+    pub fn columns(&self) -> Vec<String> {
+        self.0.columns().to_vec()
+    }
+
+    pub fn diagnostics(&self) -> Vec<f64> {
+        self.0.diagnostics()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings().to_vec()
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        self.0.notes().to_vec()
+    }
+
+    pub fn field(&self) -> Result<JsValue, JsError> {
+        let field = self.0.field();
+        let [min, max] = field.focus();
+        let weighted = |value: &dyn Fn(&[f64; 2]) -> f64| {
+            field
+                .vorticity
+                .iter()
+                .zip(&field.velocity)
+                .map(|(omega, velocity)| omega * omega * value(velocity))
+                .sum::<f64>()
+        };
+        let weight = weighted(&|_| 1.0).max(f64::MIN_POSITIVE);
+        to_js(&Field {
+            size: field.size,
+            origin: field.origin,
+            spacing: field.spacing,
+            values: Float32Array::from(&narrow(&field.vorticity)[..]),
+            focus: Corners { min, max },
+            drift: [0, 1].map(|a| weighted(&|velocity| velocity[a]) / weight),
+        })
+    }
+
+    pub fn particles(&self, limit: usize) -> Vec<f32> {
+        let mut particles = self.0.solver.particles(VISIBLE);
+        if particles.len() > limit {
+            particles.select_nth_unstable_by(limit, |a, b| b[2].abs().total_cmp(&a[2].abs()));
+            particles.truncate(limit);
+        }
+        particles.into_flattened()
+    }
+
+    pub fn tracers(&self) -> Vec<f32> {
+        narrow(self.0.tracers().as_flattened())
+    }
+
+    #[wasm_bindgen(js_name = streamFunction)]
+    pub fn stream_function(
+        &self,
+        x0: f64,
+        y0: f64,
+        x1: f64,
+        y1: f64,
+        nx: u32,
+        ny: u32,
+    ) -> Result<Vec<f32>, JsError> {
+        if nx < 2 || ny < 2 || u64::from(nx) * u64::from(ny) > MAX_SAMPLES || !(x1 - x0 + y1 - y0).is_finite()
+        {
+            return Err(JsError::new(&format!(
+                "streamFunction takes a finite box and from 2 by 2 to {MAX_SAMPLES} points"
+            )));
+        }
+        let along = |from: f64, to: f64, count: u32| {
+            (0..count).map(move |n| from + (to - from) * f64::from(n) / f64::from(count - 1))
+        };
+        let points: Vec<_> = along(y0, y1, ny).flat_map(|y| along(x0, x1, nx).map(move |x| [x, y])).collect();
+        Ok(narrow(self.0.solver.sample(&points, Accuracy::Picture).iter().map(|flow| &flow[2])))
+    }
+}
