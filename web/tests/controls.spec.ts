@@ -16,7 +16,7 @@ max = 0.1
 log = true`;
 
 const TRACERS = `[[tracers]]
-shape = "line"
+kind = "line"
 from = [-1.0, 0.5]
 to = [1.0, 0.5]
 count = 500`;

@@ -10,8 +10,7 @@ export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
   run.on(
     "problem",
     ({ heading, message }) => {
-      // A parser's message points at a column of the line above, which needs a fixed pitch.
-      const body = html(/^\s*\|/m.test(message) ? "pre" : "p", {}, message);
+      const body = html("p", {}, ...withCode(message));
       element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
     },
     signal,
@@ -31,6 +30,11 @@ export class Remarks {
   show(remarks: string[]): void {
     if (remarks.join("\n") === this.#shown) return;
     this.#shown = remarks.join("\n");
-    this.element.replaceChildren(...remarks.map((remark) => html("li", {}, remark)));
+    this.element.replaceChildren(...remarks.map((remark) => html("li", {}, ...withCode(remark))));
   }
+}
+
+/** The solver quotes keys and values in backticks. */
+function withCode(text: string): (Node | string)[] {
+  return text.split(/`([^`]+)`/).map((part, index) => (index % 2 === 1 ? html("code", {}, part) : part));
 }

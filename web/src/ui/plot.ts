@@ -4,16 +4,16 @@ import { formatNumber, ticks } from "../format";
 import { iconButton } from "./icons";
 import type { Quantity } from "./quantities";
 
-const HEIGHT = 124;
+const HEIGHT = 108;
 const FONT = "11px Inter, system-ui, sans-serif";
 
-/** One quantity against time. Its legend gives the latest values, or those under the pointer. */
+/** One quantity against time. It gives the latest values, or those under the pointer. */
 export class Plot {
   readonly element: HTMLElement;
   readonly #quantity: Quantity;
   readonly #chart: uPlot;
   readonly #readouts: HTMLElement[];
-  readonly #cursorTime = html("li", { class: "cursor-time" });
+  readonly #cursorTime = html("span", { class: "cursor-time" });
   #times: number[] = [];
   #values: (number | null)[][] = [];
 
@@ -22,16 +22,26 @@ export class Plot {
     const { title, caption, curves, theory, range } = quantity;
     this.#quantity = quantity;
     this.#readouts = curves.map(() => html("span", { class: "readout" }));
-    const legend = html(
-      "ul",
-      { class: "legend" },
-      ...curves.map(({ label }, index) => html("li", { class: `curve-${index}` }, label, this.#readouts[index] ?? "")),
-      ...theory.map(({ label }) => html("li", { class: "theory" }, label)),
-      this.#cursorTime,
+    const keys = curves.map(({ label }, index) =>
+      html("li", { class: `curve-${index}` }, label, this.#readouts[index] ?? ""),
     );
+    // A lone curve needs no key, and has its value beside the title.
+    const lone = keys.length === 1;
     const holder = html("div", { role: "img", "aria-label": `${title} against time` });
-    const heading = html("figcaption", {}, title, iconButton("close", `Remove the plot: ${title}`, remove));
-    this.element = html("figure", { class: "plot" }, heading, holder, legend, caption ? html("p", {}, caption) : "");
+    const close = iconButton("close", `Remove the plot: ${title}`, remove);
+    this.element = html(
+      "figure",
+      { class: "plot" },
+      html("figcaption", {}, title, this.#cursorTime, ...(lone ? this.#readouts : []), close),
+      holder,
+      html(
+        "ul",
+        { class: "legend" },
+        ...(lone ? [] : keys),
+        ...theory.map(({ label }) => html("li", { class: "theory" }, label)),
+      ),
+      caption ? html("p", {}, caption) : "",
+    );
 
     const colour = (name: string) => () => getComputedStyle(styled).getPropertyValue(name);
     const axis = { stroke: colour("--muted"), font: FONT, grid: { stroke: colour("--line"), width: 1 }, gap: 4 };
@@ -98,7 +108,7 @@ export class Plot {
       const value = this.#values[index]?.[row];
       setText(readout, typeof value === "number" ? formatNumber(value, digits) : "–");
     });
-    setText(this.#cursorTime, left >= 0 ? `at t = ${formatNumber(this.#times[row] ?? 0, 3)}` : "");
+    setText(this.#cursorTime, left >= 0 ? `t = ${formatNumber(this.#times[row] ?? 0, 3)}` : "");
   }
 }
 

@@ -32,7 +32,7 @@ export function quantities(info: CaseInfo, columns: string[], history: History, 
   for (const column of columns.filter((name) => name !== "time" && name !== "step")) {
     all.set(column, {
       title: titleOf(column),
-      curves: [{ label: "computed", values: () => history.column(column) }],
+      curves: [{ label: column, values: () => history.column(column) }],
       theory: info.theory.filter((curve) => curve.column === column),
       range(low, high) {
         const size = Math.max(Math.abs(low), Math.abs(high), sizeOf(column, scales)) || 1;

@@ -13,6 +13,17 @@ export interface Palette {
   ink: Rgb;
 }
 
+/**
+ * Vorticity is coloured by asinh(STRETCH ω / limit): linear near zero and logarithmic beyond,
+ * because a sheet is tens of times weaker than the core that it winds around.
+ */
+export const STRETCH = 10;
+
+/** Where a fraction of the limit lies on the map, from 0 to 1. The shaders do the same. */
+export function mapPosition(fraction: number): number {
+  return 0.5 + (0.5 * Math.asinh(STRETCH * fraction)) / Math.asinh(STRETCH);
+}
+
 /** Entries on each side of zero. */
 const ARM = 128;
 

@@ -2,7 +2,7 @@ import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from 
 import type { Box, CaseInfo, Field, Layer } from "../engine/api";
 import type { StreamSamples } from "../engine/protocol";
 import { centre, clamp, extent, type Pair, pair } from "../geometry";
-import { type Palette, toBytes } from "./palette";
+import { type Palette, STRETCH, toBytes } from "./palette";
 import common from "./shaders/common.glsl?raw";
 import gridVertex from "./shaders/grid.vert?raw";
 import pointsFragment from "./shaders/points.frag?raw";
@@ -104,6 +104,7 @@ export class Renderer {
     setUniforms(program, {
       colourMap: this.#textures.colourMap,
       colourLimit,
+      stretch: STRETCH,
       ink: palette.ink,
       pixelRatio,
       ...uniforms,

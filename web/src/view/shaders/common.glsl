@@ -5,12 +5,13 @@ precision highp sampler2D;
 uniform sampler2D colourMap;
 // The vorticity at the positive end of the map.
 uniform float colourLimit;
+uniform float stretch;
 uniform vec3 ink;
 uniform float pixelRatio;
 
 vec3 colourOf(float vorticity) {
   float entries = float(textureSize(colourMap, 0).x);
-  float t = 0.5 + 0.5 * clamp(vorticity / colourLimit, -1.0, 1.0);
+  float t = 0.5 + 0.5 * asinh(stretch * clamp(vorticity / colourLimit, -1.0, 1.0)) / asinh(stretch);
   return textureLod(colourMap, vec2((0.5 + t * (entries - 1.0)) / entries, 0.5), 0.0).rgb;
 }
 

@@ -21,7 +21,7 @@ void main() {
     fill = 0.8 * vec4(ink, 1.0);
   } else {
     // A weak particle would have the background's colour, so it is shown in faint ink.
-    float weakness = 1.0 - smoothstep(0.0, 0.3, abs(point.z) / colourLimit);
+    float weakness = 1.0 - smoothstep(0.0, 0.1, abs(point.z) / colourLimit);
     fill = vec4(mix(colourOf(point.z), ink, 0.22 * weakness), 1.0);
   }
 }
