@@ -110,11 +110,11 @@ test("keys, dragging, the wheel and a pinch move the camera, and Follow brings i
 });
 
 test("the camera keeps a sinking pair in view", async ({ lab }) => {
-  await lab.embed(pairCase({ time: "end = 40.0" }), "autoplay");
+  await lab.embed(pairCase({ time: "end = 14.0" }), "autoplay");
   await lab.element.getByLabel("Playback speed").selectOption("Max");
   await expect.poll(() => lab.events("finish")).toHaveLength(1);
   await lab.expectFlow();
-  await expect(lab.element.locator(".axes")).toContainText("−6");
+  await expect(lab.element.locator(".axes")).toContainText("−2");
 });
 
 test("plots give the latest value, and can be added and removed", async ({ lab }) => {

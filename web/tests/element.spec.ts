@@ -1,4 +1,4 @@
-import { measuredCase, pairCase, survey } from "./support/cases";
+import { fixedSteps, measuredCase, pairCase, survey } from "./support/cases";
 import { expect, test } from "./support/fixtures";
 
 test("without autoplay it shows time 0, and obeys play, pause and reset", async ({ lab }) => {
@@ -30,7 +30,7 @@ test("play() before the element is connected or ready is remembered", async ({ l
 });
 
 test("a run finishes once, at its end time, and play() starts it again", async ({ lab }) => {
-  await lab.embed(pairCase({ time: "end = 0.5\nstep = 0.0625" }), "autoplay");
+  await lab.embed(pairCase(fixedSteps(8)), "autoplay");
   await expect.poll(() => lab.events("finish")).toMatchObject([{ time: 0.5, step: 8 }]);
   await expect(lab.element.getByText("finished at step 8")).toBeVisible();
   await lab.call("play");
@@ -108,7 +108,7 @@ test("the solver does not wait for a page that draws nothing", async ({ lab, pag
   await page.addInitScript(() => {
     globalThis.requestAnimationFrame = () => 1;
   });
-  await lab.embed(pairCase({ time: "end = 2.5\nstep = 0.0625" }), "autoplay");
+  await lab.embed(pairCase(fixedSteps(40)), "autoplay");
   await expect.poll(() => lab.events("finish")).toHaveLength(1);
   expect((await lab.events()).map(({ step }) => step)).toEqual([0, 40]);
 });

@@ -7,7 +7,7 @@ const RUN_MS = 20_000;
 const LONGEST_STEP_MS = 25;
 /** Diagnostics are recorded at least this often in a run, however rare the frames. */
 const ROWS = 300;
-/** The largest share of the worker's time that goes into frames. */
+/** The largest share of the worker's time that goes into frames, unless it would otherwise be idle. */
 const FRAME_SHARE = 0.2;
 /** How much of the measured step rate carries over to the next step. */
 const RATE_MEMORY = 0.95;
@@ -49,7 +49,7 @@ export class Playback {
     this.#speed = speed;
     this.#nextStepAt = performance.now();
     if (!wasRunning) this.#tick();
-    else if (!this.#running) this.#offerFrame();
+    else if (!this.#running) this.#refresh();
   }
 
   stepOnce(): void {
@@ -60,8 +60,7 @@ export class Playback {
 
   setInterest(interest: Interest): void {
     this.#interest = interest;
-    this.#pageIsBehind = true;
-    this.#offerFrame();
+    this.#refresh();
   }
 
   acknowledge(): void {
@@ -80,7 +79,7 @@ export class Playback {
       rows: this.#rows.splice(0),
       warnings: simulation.warnings(),
       stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
-      ...snapshot(simulation, this.#interest),
+      ...snapshot(simulation, this.#interest, this.#running),
     };
   }
 
@@ -142,8 +141,14 @@ export class Playback {
     this.#rows.push(this.#simulation.diagnostics());
   }
 
+  #refresh(): void {
+    this.#pageIsBehind = true;
+    this.#offerFrame();
+  }
+
   #offerFrame(): void {
-    const affordable = !this.#running || performance.now() >= this.#nextFrameAt;
+    const now = performance.now();
+    const affordable = !this.#running || now < this.#nextStepAt || now >= this.#nextFrameAt;
     if (this.#pageIsReady && this.#pageIsBehind && affordable) this.#sendFrame();
   }
 

@@ -7,25 +7,29 @@ import type { Frame, Interest, StreamSamples } from "./protocol";
 const MOST_PARTICLES = 150_000;
 /** The texture size that every WebGL2 device has. */
 const MOST_NODES = 2048;
-const STREAM_SAMPLES = 224;
+/** Along the longer side of the view. The stream function is the dearest part of a frame. */
+const STREAM_SAMPLES = { running: 112, still: 256 };
 /** The camera moves on while a frame is on its way. */
 const STREAM_MARGIN = 1.15;
 
 export function snapshot(
   simulation: Simulation,
   { layers, box }: Interest,
+  running: boolean,
 ): Pick<Frame, "field" | "particles" | "tracers" | "stream"> {
+  const samples = running ? STREAM_SAMPLES.running : STREAM_SAMPLES.still;
   return {
     field: fitTexture(simulation.field()),
     particles: layers.includes("particles") ? simulation.particles(MOST_PARTICLES) : undefined,
     tracers: layers.includes("tracers") ? simulation.tracers() : undefined,
-    stream: box && layers.includes("streamlines") ? sampleStream(simulation, inflate(box, STREAM_MARGIN)) : undefined,
+    stream: box && layers.includes("streamlines") ? sampleStream(simulation, box, samples) : undefined,
   };
 }
 
-function sampleStream(simulation: Simulation, box: Box): StreamSamples {
+function sampleStream(simulation: Simulation, view: Box, samples: number): StreamSamples {
+  const box = inflate(view, STREAM_MARGIN);
   const sides = extent(box);
-  const size = pair((axis) => Math.max(8, Math.round((STREAM_SAMPLES * sides[axis]) / Math.max(...sides))));
+  const size = pair((axis) => Math.max(8, Math.round((samples * sides[axis]) / Math.max(...sides))));
   return { box, size, values: simulation.streamFunction(...box.min, ...box.max, ...size) };
 }
 

@@ -28,8 +28,18 @@ export class Instrument {
     const placeholder = html("p", { class: "placeholder", role: "status" });
 
     stage.overlay(placeholder, problemBanner(run, signal));
-    const about = html("section", { class: "about" }, title, description, warnings.element, notes.element);
-    const panel = html("div", { class: "panel" }, about, parameters.element, plots.element, stage.options.section);
+    const about = html("section", { class: "about" }, title, description);
+    // Below the sliders, which a new warning would otherwise push from under the pointer.
+    const remarks = html("section", { class: "remark-lists" }, warnings.element, notes.element);
+    const panel = html(
+      "div",
+      { class: "panel" },
+      about,
+      parameters.element,
+      remarks,
+      plots.element,
+      stage.options.section,
+    );
     this.#element = html(
       "div",
       { class: "lab blank" },

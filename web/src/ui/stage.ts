@@ -14,8 +14,6 @@ import { icon } from "./icons";
 import { prefersDark, prefersStillness } from "./theme";
 import { ViewOptions } from "./view-options";
 
-/** The least time between pictures drawn without a GPU. */
-const SOFTWARE_INTERVAL_MS = 80;
 const KEYS = "Space plays or pauses, full stop steps, R resets, arrows pan, plus and minus zoom, F follows the flow.";
 
 /** The picture of a 2-D flow, with its axes, colour bar and camera. */
@@ -118,22 +116,23 @@ export class Stage {
   #invalidate(): void {
     this.#animation ??= requestAnimationFrame((now) => {
       this.#animation = undefined;
-      if (this.#surface.isSoftware && now - this.#drawnAt < SOFTWARE_INTERVAL_MS) this.#invalidate();
+      if (!this.#surface.isReady) this.#invalidate();
       else if (this.#frame) this.#draw(this.#frame, now);
     });
   }
 
-  #draw({ field, particles, tracers, stream }: Frame, now: number): void {
+  async #draw({ field, particles, tracers, stream }: Frame, now: number): Promise<void> {
     const { layers, comoving } = this.options;
-    const elapsed = prefersStillness.matches ? Infinity : Math.min(now - this.#drawnAt, 200);
+    const elapsed = prefersStillness.matches ? Infinity : Math.min(now - this.#drawnAt, 300);
     this.#drawnAt = now;
     if (Math.min(...this.#pixels) > 0) {
       if (this.#camera.advance(elapsed)) this.#invalidate();
       const view = this.#camera.box;
       this.#levels ??= stream && this.#streamLevels.of(stream, comoving ? field.drift : [0, 0], centre(field.focus));
       const style = { palette: this.#palette, colourLimit: this.#colourLimit, layers, periods: this.#periods };
-      this.#surface.draw(this.#pixels, { view, field, particles, tracers, levels: this.#levels, ...style });
-      this.#axes.draw(view, this.#pixels);
+      const pixels = this.#pixels;
+      await this.#surface.draw(pixels, { view, field, particles, tracers, levels: this.#levels, ...style });
+      this.#axes.draw(view, pixels);
       this.#follow.hidden = this.#camera.following;
       setText(this.#trouble, this.#surface.trouble ?? "");
       this.#declareInterest();

@@ -1,13 +1,19 @@
 import type { Pair } from "../geometry";
+import { Backstage } from "./backstage";
 import { Renderer, type Scene } from "./renderer";
+
+/** Drawing without a GPU takes the cores that the solver needs, so it gets only this share of the time. */
+const SOFTWARE_SHARE = 0.4;
+const LONGEST_REST_MS = 500;
 
 /** A canvas with a WebGL2 context that may be absent, lost and restored. */
 export class Surface {
   readonly canvas = document.createElement("canvas");
-  /** Drawing without a GPU takes the cores that the solver needs. */
-  readonly isSoftware: boolean;
+  readonly #isSoftware: boolean;
   readonly #gl: WebGL2RenderingContext | null;
   #renderer: Renderer | undefined;
+  #backstage: Backstage | undefined;
+  #restUntil = 0;
 
   /** `changed` is called when the context is lost or restored. */
   constructor(changed: () => void) {
@@ -21,12 +27,12 @@ export class Surface {
     this.#gl = gl;
     const debug = gl?.getExtension("WEBGL_debug_renderer_info");
     const device = debug ? gl?.getParameter(debug.UNMASKED_RENDERER_WEBGL) : "";
-    this.isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(device);
+    this.#isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(device);
 
     this.canvas.addEventListener("webglcontextlost", (event) => {
       // Without this the browser never restores it.
       event.preventDefault();
-      this.#renderer = undefined;
+      this.#renderer = this.#backstage = undefined;
       changed();
     });
     this.canvas.addEventListener("webglcontextrestored", changed);
@@ -39,13 +45,26 @@ export class Surface {
     return undefined;
   }
 
-  draw(pixels: Pair, scene: Omit<Scene, "pixelRatio">): void {
+  /** Whether it is time for another picture. */
+  get isReady(): boolean {
+    return performance.now() >= this.#restUntil;
+  }
+
+  /** Settles when the picture is on the canvas. */
+  async draw(pixels: Pair, scene: Omit<Scene, "pixelRatio">): Promise<void> {
     if (!this.#gl || this.#gl.isContextLost()) return;
-    const pixelRatio = Math.min(devicePixelRatio, this.isSoftware ? 1.5 : 2);
+    const pixelRatio = Math.min(devicePixelRatio, this.#isSoftware ? 1.5 : 2);
     const [width, height] = [Math.round(pixels[0] * pixelRatio), Math.round(pixels[1] * pixelRatio)];
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
     this.#renderer ??= new Renderer(this.#gl);
-    this.#renderer.draw({ ...scene, pixelRatio });
+    const paint = () => this.#renderer?.draw({ ...scene, pixelRatio });
+    if (!this.#isSoftware) return paint();
+
+    const startedAt = performance.now();
+    this.#restUntil = Infinity;
+    this.#backstage ??= new Backstage(this.#gl);
+    await this.#backstage.draw(paint);
+    this.#restUntil = startedAt + Math.min((performance.now() - startedAt) / SOFTWARE_SHARE, LONGEST_REST_MS);
   }
 
   /** A page has few contexts, and the garbage collector is in no hurry to return one. */

@@ -41,6 +41,11 @@ export function pairCase(choices: Choices = {}): string {
   return caseOf(vortex(-0.5, -1) + vortex(0.5, 1), choices);
 }
 
+/** A run of exactly `count` steps of 1/16, none cut short by an output time. */
+export function fixedSteps(count: number): Choices {
+  return { time: `end = ${count / 16}\nstep = 0.0625`, tables: `[output]\nevery = ${count / 16}` };
+}
+
 export function measuredCase(path: string): string {
   return caseOf(`[[vorticity]]\nkind = "measured"\npath = "${path}"`, { title: "Measured flow" });
 }
