@@ -92,7 +92,7 @@ pub(crate) struct Solver {
     pub method: Method,
     pub spacing: Option<f64>,
     pub precision: Precision,
-    pub kernel: Kernel,
+    pub remeshing: Remeshing,
     pub cutoff: f64,
     pub margin: u64,
 }
@@ -103,7 +103,7 @@ impl Default for Solver {
             method: Method::Vic,
             spacing: None,
             precision: Precision::F64,
-            kernel: Kernel::M6,
+            remeshing: Remeshing::M6,
             cutoff: 1e-7,
             margin: 4,
         }
@@ -125,7 +125,7 @@ pub(crate) enum Precision {
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Kernel {
+pub(crate) enum Remeshing {
     M4,
     M6,
 }

@@ -110,7 +110,11 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         ("output.fields_every", output.fields_every),
     ];
     lengths.into_iter().try_for_each(|(path, value)| value.map_or(Ok(()), |value| positive(path, value)))?;
-    require(time.strain_limit <= 1.0, "time.strain_limit", || "must be at most 1, or particle paths cross")?;
+    require(
+        time.strain_limit <= 0.5,
+        "time.strain_limit",
+        || "must be at most 0.5, or remeshing breaks the cores up",
+    )?;
     require((1e-15..=0.01).contains(&solver.cutoff), "solver.cutoff", || "must be from 1e-15 to 0.01")?;
     require(solver.margin <= 10_000, "solver.margin", || "must be at most 10000 cells")?;
     require(output.every.is_none_or(|every| time.end / every <= MAX_ROWS), "output.every", || {

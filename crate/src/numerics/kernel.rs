@@ -1,8 +1,11 @@
 //! Interpolation kernels for the exchange between particles and grid (Chatelain 2008 eq 7, 8 and 10).
 
-use fearless_simd::{Simd, SimdFloat, prelude::*};
+use fearless_simd::{Simd, SimdFloat, dispatch, prelude::*};
 
-use super::real::{Real, load};
+use super::real::{Real, Vector, level, load};
+
+/// The most nodes that a kernel reaches along an axis.
+pub(crate) const MAX_WIDTH: usize = 6;
 
 /// A piecewise-polynomial kernel that reaches `WIDTH` nodes.
 pub(crate) trait Kernel: 'static {
@@ -23,6 +26,16 @@ pub(crate) trait Kernel: 'static {
         let mut sum = coefficients::<Self::Row<T, S>, T, S>(simd, &Self::POLYNOMIALS[0]);
         for power in &Self::POLYNOMIALS[1..] {
             sum = sum.mul_add(fraction, coefficients::<Self::Row<T, S>, T, S>(simd, power));
+        }
+        sum
+    }
+
+    /// The weight of the stencil's node `k` for a vector of particles.
+    #[inline(always)]
+    fn weight<T: Real, S: Simd>(simd: S, k: usize, fractions: Vector<T, S>) -> Vector<T, S> {
+        let mut sum = Vector::<T, S>::splat(simd, T::of(Self::POLYNOMIALS[0][k]));
+        for power in &Self::POLYNOMIALS[1..] {
+            sum = if power[k] == 0.0 { sum * fractions } else { sum.mul_add(fractions, T::of(power[k])) };
         }
         sum
     }
@@ -76,35 +89,58 @@ const fn over<const W: usize>(denominator: f64, numerators: [[i32; W]; W]) -> [[
     table
 }
 
-/// Interpolates a field of four values a node (Chatelain 2008 eq 10).
+/// A field of four values a node, seen from each row of a stencil.
 ///
-/// `corner` is the stencil's first node and `stride` the nodes in a row.
-#[inline(always)]
-pub(crate) fn interpolate<K: Kernel, T: Real, S: Simd>(
-    simd: S,
-    field: &[T],
-    corner: usize,
-    stride: usize,
-    fraction: [T; 2],
-) -> T::X4<S> {
-    let (across, up) = (K::weights(simd, fraction[0]), K::weights(simd, fraction[1]));
-    // Columns are summed first, two to a vector.
-    let mut columns = [T::X8::<S>::splat(simd, T::zero()); 3];
-    for j in 0..K::WIDTH {
-        let row = &field[4 * (corner + j * stride)..][..4 * K::WIDTH];
-        for (pair, sum) in columns.iter_mut().enumerate().take(K::WIDTH / 2) {
-            let nodes: T::X8<S> = load(simd, row, 8 * pair);
-            *sum = if j == 0 { nodes * up[j] } else { nodes.mul_add(up[j], *sum) };
+/// The views are equally long, so one bounds check serves a whole stencil.
+pub(crate) struct Rows<'a, T>([&'a [T]; MAX_WIDTH]);
+
+impl<'a, T: Real> Rows<'a, T> {
+    /// `pitch` is the nodes in a row.
+    #[inline(always)]
+    pub fn new<K: Kernel>(field: &'a [T], pitch: usize) -> Self {
+        let len = field.len() - 4 * (K::WIDTH - 1) * pitch;
+        let mut rows = [&field[..len]; MAX_WIDTH];
+        for (j, row) in rows.iter_mut().enumerate().take(K::WIDTH) {
+            *row = &field[4 * j * pitch..][..len];
         }
+        Self(rows)
     }
-    let (even, odd) = columns[0].split();
-    let (mut even, mut odd) = (even * across[0], odd * across[1]);
-    for pair in 1..K::WIDTH / 2 {
-        let (left, right) = columns[pair].split();
-        even = left.mul_add(across[2 * pair], even);
-        odd = right.mul_add(across[2 * pair + 1], odd);
+
+    /// Interpolates on the stencil that starts at the node `corner` (Chatelain 2008 eq 10).
+    ///
+    /// `weight` is by axis and node.
+    #[inline(always)]
+    pub fn interpolate<K: Kernel, S: Simd>(
+        &self,
+        simd: S,
+        corner: usize,
+        weight: impl Fn(usize, usize) -> T,
+    ) -> T::X4<S> {
+        let zero = T::X8::<S>::splat(simd, T::zero());
+        // Columns are summed first, two to a vector.
+        let (mut first, mut second, mut third) = (zero, zero, zero);
+        for j in 0..K::WIDTH {
+            let row = &self.0[j][4 * corner..][..4 * K::WIDTH];
+            first = load::<S, T::X8<S>>(simd, row, 0).mul_add(weight(1, j), first);
+            second = load::<S, T::X8<S>>(simd, row, 8).mul_add(weight(1, j), second);
+            if K::WIDTH > 4 {
+                third = load::<S, T::X8<S>>(simd, row, 16).mul_add(weight(1, j), third);
+            }
+        }
+        let ((a, b), (c, d), (e, f)) = (first.split(), second.split(), third.split());
+        let (even, odd) =
+            (c.mul_add(weight(0, 2), a * weight(0, 0)), d.mul_add(weight(0, 3), b * weight(0, 1)));
+        if K::WIDTH > 4 { e.mul_add(weight(0, 4), even) + f.mul_add(weight(0, 5), odd) } else { even + odd }
     }
-    even + odd
+}
+
+/// [`Rows::interpolate`] for a lone point, at these fractions of a cell.
+pub(crate) fn interpolate_at<K: Kernel, T: Real>(field: &[T], pitch: usize, fractions: [T; 2]) -> [f64; 4] {
+    dispatch!(level(), simd => {
+        let weights = [K::weights(simd, fractions[0]), K::weights(simd, fractions[1])];
+        let values = Rows::new::<K>(field, pitch).interpolate::<K, _>(simd, 0, |axis, k| weights[axis][k]);
+        [values[0].wide(), values[1].wide(), values[2].wide(), values[3].wide()]
+    })
 }
 
 #[cfg(test)]
@@ -131,10 +167,8 @@ pub(crate) mod plain {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::dispatch;
-
     use super::*;
-    use crate::numerics::{random::uniform, real::level};
+    use crate::numerics::random::uniform;
 
     fn check<K: Kernel>(plain: fn(f64) -> f64, highest_moment: i32) {
         for draw in 0..200 {
@@ -166,8 +200,8 @@ mod tests {
         let field: Vec<f64> = (0..4 * 100).map(|n| uniform(2, &[n])).collect();
         let at = [4.3, 3.85];
         let fraction = at.map(f64::fract);
-        let m4 = dispatch!(level(), s => interpolate::<M4, _, _>(s, &field, 23, 10, fraction).to_array());
-        let m6 = dispatch!(level(), s => interpolate::<M6, _, _>(s, &field, 12, 10, fraction).to_array());
+        let m4 = interpolate_at::<M4, _>(&field[4 * 23..], 10, fraction);
+        let m6 = interpolate_at::<M6, _>(&field[4 * 12..], 10, fraction);
         for (fast, plain) in [(m4, plain::m4 as fn(f64) -> f64), (m6, plain::m6)] {
             for (c, value) in fast.iter().enumerate() {
                 let weight = |n: usize| plain((n % 10) as f64 - at[0]) * plain((n / 10) as f64 - at[1]);

@@ -102,7 +102,7 @@ pub fn write_png(
 ) -> io::Result<()> {
     let (camera, limit) = (Camera::following(field), if limit > 0.0 { limit } else { 1.0 });
     let mut canvas = Canvas(vec![PAPER; (SIZE.width * SIZE.height) as usize]);
-    canvas.shade(PLOT, |pixel| vorticity_at(field, camera.point(pixel)) / limit);
+    canvas.shade(PLOT, |pixel| stretched(vorticity_at(field, camera.point(pixel)) / limit));
     for pixel in tracers.iter().map(|&tracer| camera.pixel(tracer)).filter(|&pixel| PLOT.contains(pixel)) {
         canvas.ink(Rectangle::new(pixel, Size::new(1, 1)));
     }
@@ -122,8 +122,16 @@ pub fn write_png(
 
     let (middle, half) = (BAR.center().y, 0.5 * f64::from(BAR.size.height));
     canvas.shade(BAR, |pixel| f64::from(middle - pixel.y) / half);
-    for omega in ticks(-limit, limit) {
-        let at = Point::new(BAR.top_left.x + BAR.size.width as i32, middle - (omega / limit * half) as i32);
+    let decade = 10f64.powf(limit.log10().floor());
+    let marks = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0]
+        .map(|mark| mark * decade)
+        .into_iter()
+        .filter(|mark| (0.04 * limit..=limit).contains(mark));
+    for omega in marks.flat_map(|mark| [mark, -mark]).chain([0.0]) {
+        let at = Point::new(
+            BAR.top_left.x + BAR.size.width as i32,
+            middle - (stretched(omega / limit) * half) as i32,
+        );
         canvas.ink(Rectangle::new(at, Size::new(5, 1)));
         canvas.label(&rounded(omega), at.x + 9, at.y + 4, Alignment::Left);
     }
@@ -144,6 +152,11 @@ pub fn write_png(
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&canvas.0)?;
     Ok(writer.finish()?)
+}
+
+/// The page's scale: logarithmic away from zero, so that a sheet shows beside a core.
+fn stretched(fraction: f64) -> f64 {
+    if fraction == 0.0 { 0.0 } else { (10.0 * fraction).asinh() / 10f64.asinh() }
 }
 
 /// Bilinear, and zero beyond an open edge.

@@ -19,27 +19,33 @@ fn median(values: &mut [f64]) -> f64 {
 /// returns how many did.
 pub(super) fn mask_outliers(survey: &mut Survey) -> usize {
     const THRESHOLD: f64 = 3.0;
-    let (nx, len) = (survey.axes[0].len(), survey.velocity.len());
+    // A cluster of wild vectors is taken apart from its worst member down.
+    const PASSES: usize = 4;
+    let (nx, len, valid) = (survey.axes[0].len(), survey.velocity.len(), survey.valid());
     // The test's noise level is 0.1 pixel. In unknown units, a fraction of the field's spread stands for it.
-    let noise = 0.05
-        * (0..2)
-            .map(|c| spread(&mut survey.velocity.iter().flatten().map(|v| v[c]).collect::<Vec<_>>()).1)
-            .sum::<f64>();
+    let component = |c: usize| survey.velocity.iter().flatten().map(|vector| vector[c]).collect::<Vec<_>>();
+    let noise = 0.05 * (spread(&mut component(0)).1 + spread(&mut component(1)).1);
     let mut near = Vec::new();
-    let mut is_wild = |n: usize, c: usize| {
-        near.clear();
-        near.extend(neighbours(n, nx, len).filter_map(|m| Some(survey.velocity[m]?[c])));
-        // With neighbours on one side only, a gradient would pass for an outlier.
-        survey.velocity[n].is_some_and(|vector| {
-            near.len() >= 5 && {
+    for _ in 0..PASSES {
+        let mut is_wild = |n: usize, c: usize| {
+            let Some(value) = survey.velocity[n].map(|vector| vector[c]) else { return false };
+            near.clear();
+            near.extend(neighbours(n, nx, len).filter_map(|m| Some(survey.velocity[m]?[c])));
+            // Only an extreme counts: beside an edge or a gap, a plain gradient would fail the test.
+            let is_extreme =
+                near.iter().all(|&other| other < value) || near.iter().all(|&other| other > value);
+            near.len() >= 5 && is_extreme && {
                 let (middle, scatter) = spread(&mut near);
-                (vector[c] - middle).abs() > THRESHOLD * (scatter + noise)
+                (value - middle).abs() > THRESHOLD * (scatter + noise)
             }
-        })
-    };
-    let wild: Vec<_> = (0..len).filter(|&n| is_wild(n, 0) || is_wild(n, 1)).collect();
-    wild.iter().for_each(|&n| survey.velocity[n] = None);
-    wild.len()
+        };
+        let wild: Vec<_> = (0..len).filter(|&n| is_wild(n, 0) || is_wild(n, 1)).collect();
+        if wild.is_empty() {
+            break;
+        }
+        wild.iter().for_each(|&n| survey.velocity[n] = None);
+    }
+    valid - survey.valid()
 }
 
 /// The median, and the median distance from it.

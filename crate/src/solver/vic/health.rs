@@ -129,7 +129,7 @@ impl Limits {
     fn blow_up(&self, cause: &str) -> String {
         format!(
             "the flow blew up: {cause}. Leave time.step out, or set it below {}",
-            rounded(self.natural_step(0.5))
+            rounded(self.natural_step(0.2))
         )
     }
 
@@ -137,7 +137,7 @@ impl Limits {
         let strained = "the time step is long for this flow's strain, so cores will be inaccurate; lower it";
         let unstable = "time.step is past the stability limit of diffusion; lower it, or leave it out";
         [
-            (dt * self.strain > 0.6).then_some(strained),
+            (dt * self.strain > 0.35).then_some(strained),
             (dt * self.decay > RK3_DECAY_LIMIT).then_some(unstable),
         ]
         .into_iter()
@@ -155,10 +155,12 @@ impl Limits {
         )))
     }
 
-    /// In two dimensions enstrophy cannot grow, so its growth is the first sign of an instability.
+    /// In two dimensions neither enstrophy nor the peak can grow, so growth is the first sign of an instability.
     pub fn review(&self, dt: f64, initial: &Norms, before: &Norms, after: &Norms) -> Result<(), String> {
         let sound = after.is_finite() && after.enstrophy <= 4.0 * initial.enstrophy;
-        if dt * self.decay > RK3_DECAY_LIMIT && !(sound && after.enstrophy <= before.enstrophy) {
+        if dt * self.decay > RK3_DECAY_LIMIT
+            && !(sound && after.enstrophy <= before.enstrophy && after.peak <= before.peak)
+        {
             Err(self.blow_up(&format!(
                 "a time step of {} is unstable at this viscosity and spacing",
                 rounded(dt)

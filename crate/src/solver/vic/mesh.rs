@@ -53,7 +53,7 @@ impl Footprint {
     fn new<T: Real>(nodes: [f64; 2], periodic: [bool; 2]) -> Self {
         let values = (3 + FLOW) as f64 + Poisson::<T, 2>::values_per_node(periodic);
         let output = 3 * size_of::<f64>();
-        let per_node = values * size_of::<T>() as f64 + (size_of::<Packet<T>>() / LANES + output) as f64;
+        let per_node = values * size_of::<T>() as f64 + (2 * size_of::<Packet<T>>() / LANES + output) as f64;
         Self { nodes, bytes: per_node * (nodes[0] + 2.0 * LANES as f64) * (nodes[1] + 2.0 * GHOSTS as f64) }
     }
 

@@ -12,6 +12,7 @@ mod remesh;
 mod sampler;
 mod seeds;
 mod state;
+mod stencils;
 mod tracers;
 
 use std::marker::PhantomData;
@@ -89,7 +90,7 @@ impl<T: Real, K: Kernel> Vic<T, K> {
         std::mem::swap(&mut self.before.1, &mut self.mesh.vorticity);
         self.mesh.solve(self.settings.viscosity);
         self.tracers.go_back();
-        self.particles.clear();
+        self.particles = Particles::new();
         self.settle();
     }
 }

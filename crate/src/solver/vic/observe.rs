@@ -105,7 +105,7 @@ impl<T: Real, K> Vic<T, K> {
     /// As they ended the last step; before the first, on their nodes.
     #[cfg(target_arch = "wasm32")]
     pub(super) fn strong_particles(&self, fraction: f64) -> Vec<[f32; 3]> {
-        use super::particles::OMEGA;
+        use super::particles::Packet;
 
         let grid = &self.mesh.grid;
         let mut strong = Vec::new();
@@ -116,9 +116,9 @@ impl<T: Real, K> Vic<T, K> {
                 strong.push([x, y, omega.wide()].map(|value| value as f32));
             }
         };
-        for packet in &self.particles.packets {
-            let ([i, j], [along, up, _]) = (packet.seed.node.map(f64::from), &packet.unknowns);
-            for (lane, &omega) in packet.unknowns[OMEGA].iter().enumerate() {
+        for (seed, Packet([along, up, omegas])) in self.particles.seeds.iter().zip(&self.particles.packets) {
+            let [i, j] = seed.node.map(f64::from);
+            for (lane, &omega) in omegas.iter().enumerate() {
                 add([i + lane as f64 + along[lane].wide(), j + up[lane].wide()], omega);
             }
         }

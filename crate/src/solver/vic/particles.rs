@@ -9,10 +9,11 @@ use rayon::prelude::*;
 use super::{
     mesh::{FLOW, Mesh, Reach},
     seeds::{Seed, Seeds},
+    stencils::{Locator, Stencils},
 };
 use crate::numerics::{
-    grid::{GHOSTS, Grid, LANES},
-    kernel::{Kernel, interpolate},
+    grid::LANES,
+    kernel::{Kernel, Rows},
     real::{MAX_INDEX, Real, Vector, level, load, store},
     runge_kutta::Stage,
 };
@@ -25,13 +26,10 @@ pub(super) const OMEGA: usize = 2;
 
 pub(super) type Lanes<T> = [T; LANES];
 
-/// The particles of one seed. Lanes without a particle hold zeros.
+/// The unknowns of one seed's particles, or their Runge-Kutta registers. Lanes without a particle hold zeros.
 #[derive(Clone, Copy)]
-pub(super) struct Packet<T> {
-    pub seed: Seed,
-    pub unknowns: [Lanes<T>; 3],
-    registers: [Lanes<T>; 3],
-}
+#[repr(align(64))]
+pub(super) struct Packet<T>(pub [Lanes<T>; 3]);
 
 /// Where a group of packets is, and what it carries.
 #[derive(Clone, Copy)]
@@ -43,62 +41,18 @@ pub(super) struct Summary {
 }
 
 pub(super) struct Particles<T> {
+    pub seeds: Vec<Seed>,
     pub packets: Vec<Packet<T>>,
+    registers: Vec<Packet<T>>,
     pub summaries: Vec<Summary>,
 }
 
-/// Where the particles of a packet lie on a grid.
-#[derive(Clone, Copy)]
-pub(super) struct Places<T> {
-    /// The grid's cell along each axis, for [`Real::biased_index`].
-    cells: [Lanes<T>; 2],
-    pub fractions: [Lanes<T>; 2],
-}
-
-impl<T: Real> Places<T> {
-    #[inline(always)]
-    pub fn new<S: Simd>(simd: S, packet: &Packet<T>, grid: &Grid<2>) -> Self {
-        let mut places = Self { cells: [[T::zero(); LANES]; 2], fractions: [[T::zero(); LANES]; 2] };
-        for (a, axis) in grid.axes.iter().enumerate() {
-            for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
-                let shift: Vector<T, S> = load(simd, &packet.unknowns[a], lane);
-                let mut cell =
-                    shift.floor() + births::<T, S>(simd, &packet.seed, a, lane) - T::of(axis.first as f64);
-                if axis.periodic {
-                    let periods = ((cell + T::of(0.5)) * T::of(1.0 / axis.len as f64)).floor();
-                    cell -= periods * T::of(axis.len as f64);
-                }
-                store(cell + T::INDEX_BIAS, &mut places.cells[a], lane);
-                store(shift - shift.floor(), &mut places.fractions[a], lane);
-            }
-        }
-        places
-    }
-
-    /// The stored column and row at which a particle's stencil starts.
-    #[inline(always)]
-    pub fn corner<K: Kernel>(&self, lane: usize) -> [usize; 2] {
-        [
-            self.cells[0][lane].biased_index() + GHOSTS - K::BEHIND,
-            self.cells[1][lane].biased_index() + GHOSTS - K::BEHIND,
-        ]
-    }
-}
-
-/// The lattice nodes, along an axis, of a vector of lanes.
-#[inline(always)]
-fn births<T: Real, S: Simd>(simd: S, seed: &Seed, axis: usize, lane: usize) -> Vector<T, S> {
-    let mut steps = [T::zero(); LANES];
-    if axis == 0 {
-        for (n, step) in steps.iter_mut().enumerate() {
-            *step = T::of(n as f64);
-        }
-    }
-    load::<S, Vector<T, S>>(simd, &steps, lane) + T::of(seed.node[axis].into())
-}
-
 /// One stage, in the particles' units and precision.
-struct Update<T> {
+struct Update<'a, T> {
+    mesh: &'a Mesh<T>,
+    locator: Locator<T>,
+    /// Whether the particles are born in this stage.
+    launch: bool,
     keep: T,
     weight: T,
     /// From velocity and diffusion to the change in each unknown over the step.
@@ -109,12 +63,7 @@ struct Update<T> {
 
 impl<T: Real> Particles<T> {
     pub fn new() -> Self {
-        Self { packets: Vec::new(), summaries: Vec::new() }
-    }
-
-    pub fn clear(&mut self) {
-        self.packets.clear();
-        self.summaries.clear();
+        Self { seeds: Vec::new(), packets: Vec::new(), registers: Vec::new(), summaries: Vec::new() }
     }
 
     /// Takes one stage of a step. The first stage has `seeds`, and makes the particles anew on those nodes.
@@ -127,19 +76,23 @@ impl<T: Real> Particles<T> {
         sweep: [f64; 2],
     ) {
         let update = Update {
+            mesh,
+            locator: Locator::new(&mesh.grid),
+            launch: seeds.is_some(),
             keep: T::of(stage.keep),
             weight: T::of(stage.weight),
             scale: [dt / mesh.grid.axes[0].spacing, dt / mesh.grid.axes[1].spacing, dt].map(T::of),
             offset: [sweep[0], sweep[1], 0.0].map(T::of),
         };
         if let Some(seeds) = seeds {
-            self.packets.resize(seeds.list.len(), Packet::empty(Seed::default()));
+            self.seeds.clone_from(&seeds.list);
+            self.packets.resize(seeds.list.len(), Packet::zero());
+            self.registers.resize(seeds.list.len(), Packet::zero());
         }
-        (self.packets.par_chunks_mut(GROUP).enumerate().with_min_len(8))
-            .map(|(group, packets)| {
-                let seeds = seeds.map(|seeds| &seeds.list[group * GROUP..]);
-                dispatch!(level(), simd => advance_group::<K, T, _>(simd, packets, seeds, mesh, &update))
-            })
+        (self.seeds.par_chunks(GROUP), self.packets.par_chunks_mut(GROUP), self.registers.par_chunks_mut(GROUP))
+            .into_par_iter()
+            .with_min_len(8)
+            .map(|(seeds, packets, registers)| dispatch!(level(), simd => update.apply::<K, _>(simd, seeds, packets, registers)))
             .collect_into_vec(&mut self.summaries);
     }
 
@@ -164,39 +117,53 @@ impl<T: Real> Particles<T> {
 
 impl<T: Real> Packet<T> {
     #[inline(always)]
-    fn empty(seed: Seed) -> Self {
-        Self { seed, unknowns: [[T::zero(); LANES]; 3], registers: [[T::zero(); LANES]; 3] }
+    fn zero() -> Self {
+        Self([[T::zero(); LANES]; 3])
     }
+}
 
+impl<'a, T: Real> Update<'a, T> {
     /// Makes the particles of a seed, and returns the flow at them: on nodes, that needs no interpolation.
     #[inline(always)]
-    fn launch<S: Simd>(&mut self, simd: S, seed: Seed, mesh: &Mesh<T>, flow: &mut [T; FLOW * LANES]) {
-        let [x, y] = &mesh.grid.axes;
-        let at = mesh.grid.index([
-            (i64::from(seed.node[0]) - x.first) as usize,
-            (i64::from(seed.node[1]) - y.first) as usize,
-        ]);
-        *self = Self::empty(seed);
+    fn launch<S: Simd>(
+        &self,
+        simd: S,
+        seed: &Seed,
+        packet: &mut Packet<T>,
+        registers: &mut Packet<T>,
+    ) -> &'a [T] {
+        let Mesh { grid, vorticity, flow, .. } = self.mesh;
+        let at = grid.index([0, 1].map(|a| (i64::from(seed.node[a]) - grid.axes[a].first) as usize));
+        (*packet, *registers) = (Packet::zero(), Packet::zero());
         for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
-            let omega: Vector<T, S> = load(simd, &mesh.vorticity, at + lane);
-            store(
-                self.occupied(simd, lane).select(omega, Vector::<T, S>::splat(simd, T::zero())),
-                &mut self.unknowns[OMEGA],
+            let (omega, zero) = (load(simd, vorticity, at + lane), Vector::<T, S>::splat(simd, T::zero()));
+            store::<S, Vector<T, S>>(
+                seed.occupied::<T, S>(simd, lane).select(omega, zero),
+                &mut packet.0[OMEGA],
                 lane,
             );
         }
-        flow.copy_from_slice(&mesh.flow[FLOW * at..][..FLOW * LANES]);
+        &flow[FLOW * at..][..FLOW * LANES]
     }
 
     #[inline(always)]
-    fn gather<K: Kernel, S: Simd>(&self, simd: S, mesh: &Mesh<T>, flow: &mut [T; FLOW * LANES]) {
-        let (places, pitch) = (Places::new(simd, self, &mesh.grid), mesh.grid.stride(1));
+    fn gather<K: Kernel, S: Simd>(
+        &self,
+        simd: S,
+        seed: &Seed,
+        packet: &Packet<T>,
+        stencils: &mut Stencils<T>,
+        flow: &mut [T; FLOW * LANES],
+    ) {
+        let (rows, pitch) = (Rows::new::<K>(&self.mesh.flow, self.locator.pitch), self.locator.pitch);
+        stencils.place(simd, seed, packet, &self.locator);
+        stencils.weigh::<K, S>(simd, 0, None);
+        stencils.weigh::<K, S>(simd, 1, None);
         for lane in 0..LANES {
-            if self.seed.has(lane) {
-                let [i, j] = places.corner::<K>(lane);
-                let fractions = [places.fractions[0][lane], places.fractions[1][lane]];
+            if seed.has(lane) {
+                let corner = stencils.corner::<K>(lane, pitch);
                 store(
-                    interpolate::<K, T, S>(simd, &mesh.flow, j * pitch + i, pitch, fractions),
+                    rows.interpolate::<K, S>(simd, corner, |axis, k| stencils.weights[axis][k][lane]),
                     flow,
                     FLOW * lane,
                 );
@@ -205,64 +172,71 @@ impl<T: Real> Packet<T> {
     }
 
     #[inline(always)]
-    fn occupied<S: Simd>(&self, simd: S, lane: usize) -> <Vector<T, S> as SimdBase<S>>::Mask {
-        SimdMask::from_bitmask(simd, u64::from(self.seed.mask >> lane))
-    }
-}
-
-#[inline(always)]
-fn advance_group<K: Kernel, T: Real, S: Simd>(
-    simd: S,
-    packets: &mut [Packet<T>],
-    seeds: Option<&[Seed]>,
-    mesh: &Mesh<T>,
-    update: &Update<T>,
-) -> Summary {
-    let lanes = Vector::<T, S>::LEN;
-    let (zero, far) =
-        (Vector::<T, S>::splat(simd, T::zero()), Vector::<T, S>::splat(simd, T::of(f64::INFINITY)));
-    let (mut low, mut high, mut sum, mut magnitude) = ([far; 2], [-far; 2], zero, zero);
-    let mut flow = [T::zero(); FLOW * LANES];
-    for (n, packet) in packets.iter_mut().enumerate() {
-        match seeds {
-            Some(seeds) => packet.launch(simd, seeds[n], mesh, &mut flow),
-            None => packet.gather::<K, S>(simd, mesh, &mut flow),
-        }
-        for lane in (0..LANES).step_by(lanes) {
-            let nodes = &flow[FLOW * lane..][..FLOW * lanes];
-            let first = load::<S, Vector<T, S>>(simd, nodes, 0)
-                .deinterleave(load::<S, Vector<T, S>>(simd, nodes, lanes));
-            let second = load::<S, Vector<T, S>>(simd, nodes, 2 * lanes)
-                .deinterleave(load::<S, Vector<T, S>>(simd, nodes, 3 * lanes));
-            let ((u, diffusion), v) = (first.0.deinterleave(second.0), first.1.unzip_low(second.1));
-            let occupied = packet.occupied(simd, lane);
-            for (c, rate) in [u, v, diffusion].into_iter().enumerate() {
-                let change = occupied.select((rate + update.offset[c]) * update.scale[c], zero);
-                let register =
-                    load::<S, Vector<T, S>>(simd, &packet.registers[c], lane).mul_add(update.keep, change);
-                let value =
-                    register.mul_add(update.weight, load::<S, Vector<T, S>>(simd, &packet.unknowns[c], lane));
-                store(register, &mut packet.registers[c], lane);
-                store(value, &mut packet.unknowns[c], lane);
-                if c == OMEGA {
-                    sum += value;
-                    magnitude += value.abs();
-                } else {
-                    let cell = value.floor() + births::<T, S>(simd, &packet.seed, c, lane);
-                    low[c] = low[c].min(occupied.select(cell, far));
-                    high[c] = high[c].max(occupied.select(cell, -far));
-                    // `min` and `max` may drop a NaN; this product keeps it.
-                    magnitude += value * T::zero();
+    fn apply<K: Kernel, S: Simd>(
+        &self,
+        simd: S,
+        seeds: &[Seed],
+        packets: &mut [Packet<T>],
+        registers: &mut [Packet<T>],
+    ) -> Summary {
+        let lanes = Vector::<T, S>::LEN;
+        let (zero, far) =
+            (Vector::<T, S>::splat(simd, T::zero()), Vector::<T, S>::splat(simd, T::of(f64::INFINITY)));
+        let (mut low, mut high, mut sum, mut magnitude) = ([far; 2], [-far; 2], zero, zero);
+        let (mut stencils, mut gathered) = (Stencils::new(), [T::zero(); FLOW * LANES]);
+        for ((seed, packet), registers) in seeds.iter().zip(packets).zip(registers) {
+            let flow = if self.launch {
+                self.launch(simd, seed, packet, registers)
+            } else {
+                self.gather::<K, S>(simd, seed, packet, &mut stencils, &mut gathered);
+                &gathered
+            };
+            for lane in (0..LANES).step_by(lanes) {
+                let occupied = seed.occupied::<T, S>(simd, lane);
+                let rates = components::<T, S>(simd, &flow[FLOW * lane..][..FLOW * lanes]);
+                for c in 0..3 {
+                    let change = occupied.select((rates[c] + self.offset[c]) * self.scale[c], zero);
+                    let register =
+                        load::<S, Vector<T, S>>(simd, &registers.0[c], lane).mul_add(self.keep, change);
+                    let value =
+                        register.mul_add(self.weight, load::<S, Vector<T, S>>(simd, &packet.0[c], lane));
+                    store(register, &mut registers.0[c], lane);
+                    store(value, &mut packet.0[c], lane);
+                    if c == OMEGA {
+                        sum += value;
+                        magnitude += value.abs();
+                    } else {
+                        let cell = value.floor() + seed.nodes::<T, S>(simd, c, lane);
+                        low[c] = low[c].min(occupied.select(cell, far));
+                        high[c] = high[c].max(occupied.select(cell, -far));
+                        // `min` and `max` may drop a NaN; this product keeps it.
+                        magnitude += value * T::zero();
+                    }
                 }
             }
         }
+        Summary {
+            reach: [
+                [low[0].reduce_min().wide(), high[0].reduce_max().wide()],
+                [low[1].reduce_min().wide(), high[1].reduce_max().wide()],
+            ],
+            sum: sum.reduce_sum().wide(),
+            magnitude: magnitude.reduce_sum().wide(),
+        }
     }
-    Summary {
-        reach: [
-            [low[0].reduce_min().wide(), high[0].reduce_max().wide()],
-            [low[1].reduce_min().wide(), high[1].reduce_max().wide()],
-        ],
-        sum: sum.reduce_sum().wide(),
-        magnitude: magnitude.reduce_sum().wide(),
-    }
+}
+
+/// Sorts a vector's worth of flow nodes into u, v and diffusion.
+#[inline(always)]
+fn components<T: Real, S: Simd>(simd: S, nodes: &[T]) -> [Vector<T, S>; 3] {
+    let lanes = Vector::<T, S>::LEN;
+    let parts: [Vector<T, S>; FLOW] = [
+        load(simd, nodes, 0),
+        load(simd, nodes, lanes),
+        load(simd, nodes, 2 * lanes),
+        load(simd, nodes, 3 * lanes),
+    ];
+    let (first, second) = (parts[0].deinterleave(parts[1]), parts[2].deinterleave(parts[3]));
+    let (u, diffusion) = first.0.deinterleave(second.0);
+    [u, first.1.unzip_low(second.1), diffusion]
 }

@@ -6,7 +6,11 @@
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::particles::{GROUP, OMEGA, Packet, Particles, Places, Summary};
+use super::{
+    particles::{GROUP, OMEGA, Packet, Particles, Summary},
+    seeds::Seed,
+    stencils::{Locator, Stencils},
+};
 use crate::numerics::{
     ghosts,
     grid::{Axis, GHOSTS, Grid, LANES},
@@ -30,11 +34,16 @@ impl<T: Real> Particles<T> {
         });
         let bands = 4 * rayon::current_num_threads() - 3;
         let (pitch, height) = (grid.stride(1), grid.extent(1).div_ceil(bands).max(MIN_BAND));
-        field.par_chunks_mut(height * pitch).enumerate().for_each(|(n, band)| {
-            band.fill(T::zero());
-            for (packets, summary) in self.packets.chunks(GROUP).zip(&self.summaries) {
+        let locator = Locator::new(grid);
+        field.par_chunks_mut(height * pitch).enumerate().for_each(|(n, nodes)| {
+            nodes.fill(T::zero());
+            let mut band = Band { nodes, first_row: n * height, locator: &locator, refund: T::of(refund) };
+            let mut stencils = [Stencils::new(); GROUP];
+            for ((seeds, packets), summary) in
+                self.seeds.chunks(GROUP).zip(self.packets.chunks(GROUP)).zip(&self.summaries)
+            {
                 if touches(&grid.axes[1], summary.reach[1], [n * height, (n + 1) * height]) {
-                    dispatch!(level(), simd => scatter_group::<K, T, _>(simd, packets, grid, T::of(refund), n * height, band));
+                    dispatch!(level(), simd => band.add::<K, _>(simd, seeds, packets, &mut stencils));
                 }
             }
         });
@@ -55,36 +64,69 @@ fn touches(axis: &Axis, [low, high]: [f64; 2], [start, end]: [usize; 2]) -> bool
     meets(low) || meets(low - len)
 }
 
-#[inline(always)]
-fn scatter_group<K: Kernel, T: Real, S: Simd>(
-    simd: S,
-    packets: &[Packet<T>],
-    grid: &Grid<2>,
-    refund: T,
+/// What one thread writes: the stored rows from `first_row` on.
+struct Band<'a, T> {
+    nodes: &'a mut [T],
     first_row: usize,
-    band: &mut [T],
-) {
-    let pitch = grid.stride(1);
-    let mut places = [Places::new(simd, &packets[0], grid); GROUP];
-    for (places, packet) in places.iter_mut().zip(packets).skip(1) {
-        *places = Places::new(simd, packet, grid);
-    }
-    // Lane by lane across the packets: a load that overlaps the store just before it would stall.
-    for lane in 0..LANES {
-        for (packet, places) in packets.iter().zip(&places) {
-            if !packet.seed.has(lane) {
-                continue;
+    locator: &'a Locator<T>,
+    refund: T,
+}
+
+impl<T: Real> Band<'_, T> {
+    #[inline(always)]
+    fn add<K: Kernel, S: Simd>(
+        &mut self,
+        simd: S,
+        seeds: &[Seed],
+        packets: &[Packet<T>],
+        stencils: &mut [Stencils<T>; GROUP],
+    ) {
+        for ((stencils, packet), seed) in stencils.iter_mut().zip(packets).zip(seeds) {
+            stencils.place(simd, seed, packet, self.locator);
+            let mut strengths = packet.0[OMEGA];
+            for omega in &mut strengths {
+                *omega += self.refund * omega.abs();
             }
-            let omega = packet.unknowns[OMEGA][lane];
-            let across = K::weights(simd, places.fractions[0][lane]) * (omega + refund * omega.abs());
-            let up = K::weights(simd, places.fractions[1][lane]);
-            let [i, j] = places.corner::<K>(lane);
-            // Rows outside the band wrap round to large indices, and are skipped.
-            let corner = j.wrapping_sub(first_row).wrapping_mul(pitch).wrapping_add(i);
-            for k in 0..K::WIDTH {
-                let at = corner.wrapping_add(k * pitch);
-                if at < band.len() {
-                    store(across.mul_add(up[k], load::<S, K::Row<T, S>>(simd, band, at)), band, at);
+            stencils.weigh::<K, S>(simd, 1, Some(&strengths));
+        }
+        let (pitch, nodes) = (self.locator.pitch, &mut *self.nodes);
+        let (start, span) = (self.first_row * pitch, (K::WIDTH - 1) * pitch + K::Row::<T, S>::LEN);
+        // Lane by lane across the packets: a load that overlaps the store just before it would stall.
+        for lane in 0..LANES {
+            for (stencils, seed) in stencils.iter().zip(seeds) {
+                if !seed.has(lane) {
+                    continue;
+                }
+                let across = K::weights(simd, stencils.fractions[0][lane]);
+                // Rows before the band wrap round to indices past its end.
+                let corner = stencils.corner::<K>(lane, pitch).wrapping_sub(start);
+                if let Some(mut rest) = nodes.get_mut(corner..).filter(|rest| rest.len() >= span) {
+                    for k in 0..K::WIDTH {
+                        store(
+                            across.mul_add(
+                                stencils.weights[1][k][lane],
+                                load::<S, K::Row<T, S>>(simd, rest, 0),
+                            ),
+                            rest,
+                            0,
+                        );
+                        if k + 1 < K::WIDTH {
+                            rest = &mut rest[pitch..];
+                        }
+                    }
+                    continue;
+                }
+                for k in 0..K::WIDTH {
+                    if let Some(row) =
+                        nodes.get_mut(corner.wrapping_add(k * pitch)..).filter(|row| !row.is_empty())
+                    {
+                        store(
+                            across
+                                .mul_add(stencils.weights[1][k][lane], load::<S, K::Row<T, S>>(simd, row, 0)),
+                            row,
+                            0,
+                        );
+                    }
                 }
             }
         }
@@ -114,11 +156,10 @@ mod tests {
         particles.advance::<K>(&mesh, Some(&seeds), RK3[0], 9.0, [-20.0, 31.0]);
 
         let mut expected = vec![0.0; grid.stored()];
-        for (packet, lane) in
-            particles.packets.iter().flat_map(|packet| (0..LANES).map(move |lane| (packet, lane)))
-        {
-            let birth = [packet.seed.node[0] + lane as i32, packet.seed.node[1]];
-            let at = [0, 1].map(|a| f64::from(birth[a]) + packet.unknowns[a][lane]);
+        for (n, lane) in (0..seeds.list.len()).flat_map(|n| (0..LANES).map(move |lane| (n, lane))) {
+            let (node, packet) = (seeds.list[n].node, &particles.packets[n]);
+            let birth = [node[0] + lane as i32, node[1]];
+            let at = [0, 1].map(|a| f64::from(birth[a]) + packet.0[a][lane]);
             for offset in 0..64 {
                 let node = [
                     at[0] as i64 - 4 + offset % 8 + i64::from(at[0] > 0.0),
@@ -126,7 +167,7 @@ mod tests {
                 ];
                 let weight = plain(node[0] as f64 - at[0]) * plain(node[1] as f64 - at[1]);
                 expected[grid.index([0, 1].map(|a| grid.axes[a].local(node[a])))] +=
-                    weight * packet.unknowns[OMEGA][lane];
+                    weight * packet.0[OMEGA][lane];
             }
         }
         for threads in [1, 3] {

@@ -2,14 +2,12 @@
 
 use std::sync::OnceLock;
 
-use fearless_simd::dispatch;
-
-use super::mesh::{Mesh, RIM};
+use super::mesh::{FLOW, Mesh, RIM};
 use crate::{
     numerics::{
         far_field::FarField,
-        kernel::{Kernel, M6, interpolate},
-        real::{Real, level},
+        kernel::{Kernel, M6, interpolate_at},
+        real::Real,
     },
     solver::Accuracy,
 };
@@ -41,10 +39,8 @@ impl<'a, T: Real> Sampler<'a, T> {
         let fractions = [0, 1].map(|a| T::of(cells[a] - node[a] as f64));
         let (pitch, flow) = (grid.stride(1), &self.mesh.flow);
         let corner = grid.index(node) - M6::BEHIND * (pitch + 1);
-        dispatch!(level(), simd => {
-            let flow = interpolate::<M6, T, _>(simd, flow, corner, pitch, fractions);
-            [flow[0].wide(), flow[1].wide(), flow[3].wide()]
-        })
+        let [u, v, _, psi] = interpolate_at::<M6, T>(&flow[FLOW * corner..], pitch, fractions);
+        [u, v, psi]
     }
 
     /// The same by the multipole sum, which is right wherever there is no vorticity.

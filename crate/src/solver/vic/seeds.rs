@@ -37,6 +37,24 @@ impl Seed {
     pub fn has(&self, lane: usize) -> bool {
         self.mask >> lane & 1 == 1
     }
+
+    /// Which of a vector of lanes, from `lane` on, hold a particle.
+    #[inline(always)]
+    pub fn occupied<T: Real, S: Simd>(&self, simd: S, lane: usize) -> <Vector<T, S> as SimdBase<S>>::Mask {
+        SimdMask::from_bitmask(simd, u64::from(self.mask >> lane))
+    }
+
+    /// The lattice nodes, along an axis, of a vector of lanes.
+    #[inline(always)]
+    pub fn nodes<T: Real, S: Simd>(&self, simd: S, axis: usize, lane: usize) -> Vector<T, S> {
+        let mut steps = [T::zero(); LANES];
+        if axis == 0 {
+            for (n, step) in steps.iter_mut().enumerate() {
+                *step = T::of(n as f64);
+            }
+        }
+        load::<S, Vector<T, S>>(simd, &steps, lane) + T::of(self.node[axis].into())
+    }
 }
 
 impl Seeds {

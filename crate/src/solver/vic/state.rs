@@ -13,7 +13,7 @@ use super::{
 use crate::{
     case::{
         setup::Setup,
-        spec::{self, Precision},
+        spec::{Precision, Remeshing},
     },
     error::{Fault, require},
     formats::container::{Reader, Writer, damaged},
@@ -44,11 +44,11 @@ pub(crate) fn build(
     saved: Option<Reader<'_>>,
 ) -> Result<(Box<dyn Solver>, Vec<String>), Fault> {
     Footprint::initial(setup).check(memory).map_err(too_large)?;
-    match (setup.spec.solver.precision, setup.spec.solver.kernel) {
-        (Precision::F32, spec::Kernel::M4) => Vic::<f32, M4>::build(setup, memory, saved),
-        (Precision::F32, spec::Kernel::M6) => Vic::<f32, M6>::build(setup, memory, saved),
-        (Precision::F64, spec::Kernel::M4) => Vic::<f64, M4>::build(setup, memory, saved),
-        (Precision::F64, spec::Kernel::M6) => Vic::<f64, M6>::build(setup, memory, saved),
+    match (setup.spec.solver.precision, setup.spec.solver.remeshing) {
+        (Precision::F32, Remeshing::M4) => Vic::<f32, M4>::build(setup, memory, saved),
+        (Precision::F32, Remeshing::M6) => Vic::<f32, M6>::build(setup, memory, saved),
+        (Precision::F64, Remeshing::M4) => Vic::<f64, M4>::build(setup, memory, saved),
+        (Precision::F64, Remeshing::M6) => Vic::<f64, M6>::build(setup, memory, saved),
     }
 }
 

@@ -1,0 +1,151 @@
+//! What a user is told when a case cannot run, or cannot go on.
+
+use wakelab::{Case, Error, Simulation};
+
+use crate::{common::*, flows::*};
+
+const GOOD: &str = "format = 1
+viscosity = 0.001
+[[vorticity]]
+kind = 'vortex'
+position = [0, 0]
+circulation = 1
+core = { profile = 'gaussian', radius = 0.2 }
+[solver]
+spacing = 0.05
+[time]
+end = 1
+";
+
+#[track_caller]
+fn assert_refused(case: Result<Case, Error>, expected: &str) {
+    match case.and_then(|case| Simulation::new(&case)) {
+        Err(Error::Input(message)) => assert!(message.contains(expected), "`{message}` lacks `{expected}`"),
+        other => panic!("expected `{expected}`, but got {other:?}"),
+    }
+}
+
+#[test]
+fn a_fault_in_the_file_names_its_line_and_cause() {
+    for (from, to, expected) in [
+        (
+            "viscosity",
+            "viscocity",
+            "a.toml, line 2: viscocity: unknown key `viscocity`; did you mean `viscosity`?",
+        ),
+        ("radius", "raduis", "line 7: vorticity.0.core.raduis: unknown key `raduis`; did you mean `radius`?"),
+        ("kind", "Kind", "line 4: vorticity.0.Kind: unknown key `Kind`; did you mean `kind`?"),
+        ("'vortex'", "'vortx'", "line 4: vorticity.0.kind: unknown value `vortx`; did you mean `vortex`?"),
+        ("'gaussian'", "'Gaussian'", "did you mean `gaussian`?"),
+        ("0.001", "-0.001", "line 2: viscosity: must not be negative, but is -0.001"),
+        ("0.001", "nan", "line 2: viscosity: must be finite"),
+        ("0.001", "0,001", "decimals take a point"),
+        ("0.001", "'1 / re'", "unknown name `re`, at character 5"),
+        (
+            "[0, 0]",
+            "[0, 0, 0]",
+            "line 5: vorticity.0.position: expected a list of 2 numbers, but found a list of 3",
+        ),
+        ("[0, 0]", "[1e300, 0]", "1e12 cells from the origin"),
+        ("circulation = 1\n", "", "line 3: vorticity.0: the key `circulation` is missing"),
+        ("circulation = 1", "circulation = 1e300", "too strong"),
+        ("circulation = 1", "circulation = 1e12", "steps away"),
+        ("[[vorticity]]", "[vorticity]", "double brackets"),
+        ("0.2 }", "0.001 }", "line 7: vorticity.0.core.radius: is only 0.02 cells"),
+        ("0.05", "1e-7", "line 9: solver.spacing: a grid of"),
+        ("0.05", "1e-11", "of memory"),
+        ("end = 1", "end = 0", "line 11: time.end: must be positive"),
+        ("format = 1", "format = 2\nnovelty = 1", "line 1: format: this wakelab reads format 1"),
+        ("format = 1", &format!("a = {}", "[".repeat(100_000)), "line 1"),
+    ] {
+        assert_refused(Case::parse("a.toml", GOOD.replace(from, to).as_bytes()), expected);
+    }
+    assert_refused(Case::parse("a.toml", b"\ntitle = 'caf\xe9'"), "line 2: the text is not UTF-8");
+    assert_refused(
+        Case::parse("a.json", format!("{{\"a\": {}", "[".repeat(100_000)).as_bytes()),
+        "recursion limit",
+    );
+    assert_refused(Case::parse("a.json", b"{\n\"viscosity\": null}"), "line 2");
+    assert_refused(Case::preset("wing-rolup"), "did you mean `wing-rollup`?");
+}
+
+#[test]
+fn a_fault_in_a_changed_key_says_so() {
+    for (change, expected) in [
+        ("solver.spcing=1", "as changed: solver.spcing: unknown key `spcing`; did you mean `spacing`?"),
+        ("domain.x={periodic=true}", "needs both `min` and `max`"),
+        ("domain.x={min=0, max=0.1, periodic=true}", "leaves 2 cells"),
+        ("output.every=1e-9", "limit of 1000000 rows"),
+        ("vorticity.0={kind='formula', omega='x'}", "needs `min` and `max`"),
+        (
+            "vorticity.0={kind='formula', omega='1/x', min=[-1,-1], max=[1,1]}",
+            "omega: is inf, not a finite number, at x = 0",
+        ),
+        ("vorticity.0={kind='measured', path='gone.txt'}", "`gone.txt` was not supplied"),
+        (
+            "vorticity.0={kind='wing', span=1, circulation=1, thickness=0.1, loading=[[0,1],[5,0]]}",
+            "fractions of the half-span",
+        ),
+        ("tracers=[{kind='line', from=[0,0], to=[1,1], count=1e15}]", "the limit is"),
+        ("view.plots=['enrgy']", "did you mean `energy`?"),
+        ("sliders=[{label='a', path='nothing', min=0, max=1}]", "no number at `nothing`"),
+        ("parameters.pi=3", "already has a meaning"),
+    ] {
+        assert_refused(Ok(with(case(GOOD), &[change])), expected);
+    }
+    assert!(case(GOOD).set("vorticity.3.circulation", "1").unwrap_err().to_string().contains("a list of 1"));
+}
+
+/// Steps to a failure, checks that it changed nothing, and returns its message.
+fn failure(mut simulation: Simulation) -> (String, Simulation) {
+    while !simulation.is_finished() {
+        let before = (simulation.diagnostics(), simulation.field(), simulation.tracers());
+        if let Err(error) = simulation.step() {
+            assert!(matches!(error, Error::Run(_)));
+            assert!(before == (simulation.diagnostics(), simulation.field(), simulation.tracers()));
+            return (error.to_string(), simulation);
+        }
+    }
+    panic!("the run did not fail");
+}
+
+#[test]
+fn a_blow_up_stops_with_advice_and_keeps_the_last_good_state() {
+    let tracers = "tracers=[{kind='circle', center=[0,0], radius=1, count=5}]";
+    let (message, simulation) =
+        failure(start(&with(lamb_oseen(6.0), &["time.step=2.5", "time.end=500", tracers])));
+    assert!(message.contains("unstable at this viscosity") && message.contains("set it below"), "{message}");
+    assert!(simulation.steps() > 0 && lamb_oseen_errors(&simulation)[0] < 0.1, "the state is still a vortex");
+    assert!(simulation.warnings().iter().any(|warning| warning.contains("stability limit")));
+
+    let (message, _) = failure(start(&with(pair(10.0), &["time.step=1"])));
+    assert!(message.contains("particle paths cross"), "{message}");
+}
+
+#[test]
+fn a_grid_that_outgrows_its_memory_stops_the_run() {
+    let case = with(lamb_oseen(6.0), &["viscosity=1"]);
+    let memory = wakelab::Estimate::new(&case).unwrap().memory as u64 + 1;
+    let (message, _) = failure(Simulation::with_memory_limit(&case, memory).unwrap());
+    assert!(message.contains("the flow has spread") && message.contains("of memory"), "{message}");
+}
+
+#[test]
+fn doubtful_cases_run_with_a_warning() {
+    let periodic = ["domain.x={min=-1, max=1, periodic=true}", "domain.y={min=-1, max=1, periodic=true}"];
+    for (changes, expected) in [
+        (&["solver.spacing=0.2"][..], "core.radius is only 1 cells"),
+        (&["vorticity.0.core.profile=rankine"], "as fine as the grid"),
+        (&["vorticity.0.circulation=0"], "zero everywhere"),
+        (&["vorticity.0={kind='formula', omega='1', min=[0,0], max=[1,1]}"], "cut off at 100%"),
+        (&periodic, "net circulation"),
+    ] {
+        let simulation = run(&with(case(GOOD), changes));
+        assert!(
+            simulation.warnings().iter().any(|warning| warning.contains(expected)),
+            "{:?}",
+            simulation.warnings()
+        );
+        assert!(simulation.diagnostics().iter().all(|value| value.is_finite()));
+    }
+}

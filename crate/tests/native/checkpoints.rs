@@ -1,0 +1,72 @@
+//! Saving and resuming through the library.
+
+use wakelab::{Case, Error, Simulation};
+
+use crate::{common::*, flows::pair};
+
+const FIXTURE: &[u8] = include_bytes!("../fixtures/vic-1.wakelab");
+
+fn fixture_case() -> Case {
+    case(include_str!("../fixtures/vic.toml"))
+}
+
+fn resume(case: &Case, bytes: &[u8]) -> Result<Simulation, Error> {
+    Simulation::resume(case, bytes, 1 << 30)
+}
+
+#[test]
+fn resuming_at_every_step_changes_no_bit() {
+    let moving = with(
+        pair(1.5),
+        &["solver={spacing=0.04, margin=0, precision='f32'}", "output.every=0.4", "freestream=[1, 2]"],
+    );
+    for case in [moving, fixture_case()] {
+        let (straight, mut broken) = (run(&case), start(&case));
+        while !broken.is_finished() {
+            broken = resume(&case, &broken.checkpoint()).unwrap();
+            broken.step().unwrap();
+        }
+        assert!(broken.checkpoint() == straight.checkpoint() && broken.field() == straight.field());
+    }
+}
+
+#[test]
+fn a_checkpoint_of_format_1_opens_whole() {
+    let resumed = resume(&fixture_case(), FIXTURE).unwrap();
+    assert_eq!(history(&resumed, "time"), [0.0, 0.25, 0.5]);
+    let (resumed, fresh) = (finish(resumed), run(&fixture_case()));
+    // The fixture may come from a processor that rounds differently.
+    for column in ["energy", "centroid_x", "centroid_y", "probe0_u", "step"] {
+        assert_near(now(&resumed, column), now(&fresh, column), 1e-9);
+    }
+    assert_near(resumed.tracers()[0][1], fresh.tracers()[0][1], 1e-9);
+}
+
+#[test]
+fn damage_anywhere_is_found() {
+    for at in (0..FIXTURE.len()).step_by(37) {
+        let mut flipped = FIXTURE.to_vec();
+        flipped[at] ^= 0x10;
+        for bytes in [&flipped[..], &FIXTURE[..at]] {
+            assert!(resume(&fixture_case(), bytes).unwrap_err().to_string().contains("damaged"), "byte {at}");
+        }
+    }
+}
+
+#[test]
+fn a_later_format_asks_for_an_upgrade() {
+    let mut bytes = FIXTURE[..FIXTURE.len() - 4].to_vec();
+    bytes[8] = 2;
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    assert!(resume(&fixture_case(), &bytes).unwrap_err().to_string().contains("has format 2"));
+}
+
+#[test]
+fn the_time_keys_may_change_but_not_the_flow() {
+    assert_eq!(
+        finish(resume(&with(fixture_case(), &["time.end=1.25", "time.step=0.01"]), FIXTURE).unwrap()).time(),
+        1.25
+    );
+    let error = resume(&with(fixture_case(), &["vorticity.0.core.radius=0.21"]), FIXTURE).unwrap_err();
+    assert!(error.to_string().contains("`vorticity.0.core.radius` differs"), "{error}");
+}

@@ -1,0 +1,249 @@
+//! The `wakelab` binary, as a user runs it.
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+    process::{Child, Command, Stdio},
+    time::{Duration, Instant},
+};
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use serde_json::Value;
+use tempfile::TempDir;
+
+const SHORT: &str = "run lamb-oseen --set time.end=1.2";
+const LONG: &str = "run vortex-pair --set time.end=3 --set output.every=0.05 --set output.png=false --set solver.spacing=0.03";
+
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    fn spawn(&self, arguments: &str) -> Child {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_wakelab"));
+        command
+            .args(arguments.split(' '))
+            .current_dir(self.0.path())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
+    }
+
+    /// Runs a command to the expected exit status, and returns what it printed.
+    #[track_caller]
+    fn expect(&self, status: i32, arguments: &str) -> String {
+        finished(self.spawn(arguments), status)
+    }
+
+    fn summary(&self, folder: &str) -> Value {
+        serde_json::from_str(&self.read(&format!("{folder}/summary.json"))).unwrap()
+    }
+
+    fn wait_for_rows(&self, folder: &str, rows: usize) {
+        let start = Instant::now();
+        while self.read(&format!("{folder}/diagnostics.csv")).lines().count() <= rows {
+            assert!(start.elapsed() < Duration::from_secs(120), "the run is stuck");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+
+    /// Every file but the summary, which holds timings.
+    fn contents(&self, folder: &str) -> BTreeMap<PathBuf, Vec<u8>> {
+        fn files(path: &Path) -> Vec<PathBuf> {
+            fs::read_dir(path).map_or(vec![path.to_owned()], |entries| {
+                entries.flat_map(|entry| files(&entry.unwrap().path())).collect()
+            })
+        }
+        let root = self.path(folder);
+        let kept = files(&root).into_iter().filter(|file| !file.ends_with("summary.json"));
+        kept.map(|file| (file.strip_prefix(&root).unwrap().to_owned(), fs::read(&file).unwrap())).collect()
+    }
+}
+
+#[track_caller]
+fn finished(child: Child, status: i32) -> String {
+    let output = child.wait_with_output().unwrap();
+    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{text}");
+    text
+}
+
+#[test]
+fn a_run_writes_its_table_summary_fields_and_frames() {
+    let desk = Desk::new();
+    desk.expect(0, &format!("{SHORT} --threads 2 --set output.fields_every=1"));
+    let table = desk.read("out/lamb-oseen/diagnostics.csv");
+    let rows: Vec<Vec<_>> = table.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(rows.iter().map(|row| row[0]).collect::<Vec<_>>(), ["time", "0", "0.5", "1", "1.2"]);
+    assert_eq!(
+        rows[0][..7],
+        ["time", "step", "elements", "energy", "enstrophy", "peak_vorticity", "circulation"]
+    );
+
+    let summary = desk.summary("out/lamb-oseen");
+    assert_eq!(
+        [&summary["status"], &summary["time"], &summary["threads"], &summary["ranks"]].map(Value::to_string),
+        ["\"finished\"", "1.2", "2", "1"]
+    );
+    assert_eq!(summary["steps"].to_string(), rows[4][1]);
+
+    let index = desk.read("out/lamb-oseen/fields.pvd");
+    let listed: Vec<_> = index.split("file=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    assert_eq!(listed, ["fields/fields_00000.vti", "fields/fields_00002.vti", "fields/fields_00003.vti"]);
+    let image = desk.read("out/lamb-oseen/fields/fields_00003.vti");
+    let bytes = STANDARD
+        .decode(image.split("Name=\"vorticity\"").nth(1).unwrap().split(['>', '<']).nth(1).unwrap())
+        .unwrap();
+    let (length, values) = bytes.as_chunks::<8>().0.split_first().unwrap();
+    assert_eq!(u64::from_le_bytes(*length), 8 * values.len() as u64);
+    assert_eq!(
+        values.iter().map(|value| f64::from_le_bytes(*value)).fold(0.0, f64::max).to_string(),
+        rows[4][5]
+    );
+
+    let frame = fs::read(desk.path("out/lamb-oseen/frames/frames_00003.png")).unwrap();
+    let mut reader = png::Decoder::new(std::io::Cursor::new(frame)).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    reader.next_frame(&mut pixels).unwrap();
+    let middle_row = &pixels[360 * 1024..][100..880];
+    assert!(
+        middle_row.iter().filter(|entry| (200..253).contains(*entry)).count() > 50,
+        "a red core crosses the picture"
+    );
+}
+
+#[test]
+fn results_are_replaced_only_when_asked_and_other_files_never() {
+    let desk = Desk::new();
+    desk.expect(0, &format!("{SHORT} --out a"));
+    fs::write(desk.path("a/fields/notes.txt"), "mine").unwrap();
+    let before = desk.contents("a");
+    assert!(desk.expect(2, &format!("{SHORT} --out a")).contains("already holds results"));
+    assert!(desk.expect(2, &format!("{SHORT} --out a --overwrite --set viscosity=-1")).contains("viscosity"));
+    assert!(desk.expect(2, "run merger --out a --resume").contains("another case"));
+    desk.expect(0, &format!("{SHORT} --out a --resume"));
+    assert!(before == desk.contents("a"));
+
+    desk.expect(0, "run lamb-oseen --set time.end=0.1 --out a --overwrite");
+    assert!(!desk.path("a/fields/fields_00002.vti").exists());
+    assert_eq!(desk.read("a/fields/notes.txt"), "mine");
+}
+
+#[test]
+#[cfg(unix)]
+fn signals_and_kills_resume_to_the_uninterrupted_result() {
+    let desk = Desk::new();
+    desk.expect(0, &format!("{LONG} --out whole"));
+    // A checkpoint at every step puts most kills in the middle of a write.
+    let attempts = [
+        ("KILL", 0, 60),
+        ("INT", 3, 60),
+        ("KILL", 9, 60),
+        ("TERM", 14, 60),
+        ("KILL", 19, 0),
+        ("KILL", 24, 0),
+        ("KILL", 29, 0),
+    ];
+    for (signal, rows, interval) in attempts {
+        let mut child = desk.spawn(&format!("{LONG} --out parts --resume --checkpoint-every {interval}"));
+        if rows > 0 {
+            desk.wait_for_rows("parts", rows);
+        }
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+        if signal == "KILL" {
+            assert_eq!(child.wait().unwrap().code(), None);
+        } else {
+            assert!(finished(child, 1).contains("--resume"));
+            assert_eq!(desk.summary("parts")["status"], "interrupted");
+        }
+    }
+    assert!(
+        desk.expect(0, &format!("{LONG} --out parts --resume --threads 1")).contains("resuming at time 1.")
+    );
+    assert!(desk.contents("whole") == desk.contents("parts"));
+}
+
+#[test]
+fn two_runs_cannot_share_a_folder() {
+    let desk = Desk::new();
+    let mut first = desk.spawn("run merger --set time.end=1e4 --out a --threads 1");
+    desk.wait_for_rows("a", 1);
+    let second = desk.spawn("run merger --out a --overwrite").wait_with_output().unwrap();
+    first.kill().unwrap();
+    first.wait().unwrap();
+    assert!(
+        String::from_utf8_lossy(&second.stderr).contains("another run") && second.status.code() == Some(2)
+    );
+}
+
+#[test]
+fn a_blow_up_fails_and_resumes_with_a_shorter_step() {
+    let desk = Desk::new();
+    let run = "run lamb-oseen --out a --set viscosity=0.01 --set time.end=3 --set output.png=false";
+    assert!(desk.expect(1, &format!("{run} --set time.step=0.05")).contains("Leave time.step out"));
+    assert_eq!(desk.summary("a")["status"], "failed");
+    assert!(desk.path("a/last_good.vti").exists() && !desk.read("a/diagnostics.csv").contains("NaN"));
+    desk.expect(0, &format!("{run} --resume"));
+    assert_eq!(desk.summary("a")["status"], "finished");
+}
+
+#[test]
+fn bad_input_exits_with_2_and_writes_nothing() {
+    let desk = Desk::new();
+    fs::write(desk.path("file"), "").unwrap();
+    for (arguments, expected) in [
+        ("run mergr", "did you mean `merger`?"),
+        ("run gone.toml", "cannot read gone.toml"),
+        ("run merger --set viscosty=1", "did you mean `viscosity`?"),
+        ("run merger --set viscosity", "PATH=VALUE"),
+        ("run merger --set solver.spacing=1e-6", "of memory"),
+        ("check merger --set solver.spacing=1e-6", "of memory"),
+        ("run merger --threads 0", "--threads"),
+        ("run merger --out file/below", "cannot write to"),
+        ("cases mergr", "did you mean"),
+    ] {
+        assert!(desk.expect(2, arguments).contains(expected), "{arguments}");
+    }
+    assert!(!desk.path("out").exists());
+}
+
+#[test]
+fn a_printed_preset_is_a_case_and_a_survey_is_found_beside_its_case() {
+    let desk = Desk::new();
+    assert!(desk.expect(0, "cases").contains("wing-rollup "));
+    fs::write(desk.path("wing.toml"), desk.expect(0, "cases wing-rollup")).unwrap();
+    assert_eq!(
+        desk.expect(0, "check wing.toml").lines().next(),
+        desk.expect(0, "check wing-rollup").lines().next()
+    );
+
+    fs::create_dir_all(desk.path("lab/data")).unwrap();
+    let rows = (0..25).map(|n| format!("{},{},{},{}\n", n % 5, n / 5, -(n / 5), n % 5));
+    fs::write(desk.path("lab/data/spin.csv"), rows.collect::<String>()).unwrap();
+    fs::write(
+        desk.path("lab/case.toml"),
+        "time.end = 1\nvorticity = [{ kind = 'measured', path = 'data/spin.csv' }]",
+    )
+    .unwrap();
+    for case in ["lab/case.toml", "lab/data/spin.csv"] {
+        assert!(desk.expect(0, &format!("check {case}")).contains("circulation 32 "));
+    }
+}

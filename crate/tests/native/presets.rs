@@ -1,0 +1,58 @@
+//! Every preset runs, over the whole range of its sliders, and follows its own theory curves.
+
+use serde_json::Value;
+use wakelab::{Case, presets};
+
+use crate::common::*;
+
+fn presentation(case: &Case) -> Value {
+    serde_json::to_value(case.presentation().unwrap()).unwrap()
+}
+
+#[test]
+fn presets_start_cleanly_at_both_ends_of_each_slider() {
+    for preset in presets() {
+        assert!(!preset.title().is_empty() && !preset.description().is_empty(), "{}", preset.name);
+        let case = Case::preset(preset.name).unwrap();
+        assert_eq!(start(&case).warnings(), [""; 0], "{}", preset.name);
+        for slider in presentation(&case)["sliders"].as_array().unwrap() {
+            assert!(
+                (slider["min"].as_f64()..=slider["max"].as_f64()).contains(&slider["value"].as_f64()),
+                "{slider}"
+            );
+            for end in ["min", "max"] {
+                let mut simulation = start(&with(
+                    case.clone(),
+                    &[&format!("{}={}", slider["path"].as_str().unwrap(), slider[end])],
+                ));
+                simulation.step().unwrap();
+                assert!(
+                    simulation.diagnostics().iter().all(|value| value.is_finite()),
+                    "{} {slider}",
+                    preset.name
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn presets_follow_their_theory() {
+    let mut curves = 0;
+    for preset in presets() {
+        let case = Case::preset(preset.name).unwrap();
+        let case = with(
+            case.clone(),
+            &[&format!("time.end={}", presentation(&case)["end"].as_f64().unwrap() / 10.0)],
+        );
+        let shown = presentation(&case);
+        let theory = shown["theory"].as_array().unwrap();
+        let Some(simulation) = (!theory.is_empty()).then(|| run(&case)) else { continue };
+        for curve in theory {
+            let expected = curve["values"].as_array().unwrap().last().unwrap().as_f64().unwrap();
+            assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, 0.005);
+            curves += 1;
+        }
+    }
+    assert!(curves >= 5);
+}

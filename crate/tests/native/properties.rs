@@ -1,0 +1,91 @@
+//! Seeded property tests.
+
+use proptest::{
+    prelude::*,
+    test_runner::{Config, RngSeed},
+};
+use wakelab::{Case, Estimate, Simulation, presets};
+
+use crate::common::*;
+
+fn config(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2008), failure_persistence: None, ..Config::default() }
+}
+
+/// Replaces a few short runs of bytes.
+fn garbled(text: &str, edits: &[(prop::sample::Index, usize, String)]) -> Vec<u8> {
+    let mut bytes = text.as_bytes().to_vec();
+    for (place, length, insert) in edits {
+        let at = place.index(bytes.len());
+        bytes.splice(at..bytes.len().min(at + length), insert.bytes());
+    }
+    bytes
+}
+
+fn edits() -> impl Strategy<Value = Vec<(prop::sample::Index, usize, String)>> {
+    prop::collection::vec(
+        (any::<prop::sample::Index>(), 0..4usize, "[-0-9e.,;\"\n\t \\[\\]{}=#(é]{0,3}|nan|1e308|1e-308"),
+        1..4,
+    )
+}
+
+/// Builds and steps whatever is small enough, and returns the message if it is refused.
+fn refusal(name: &str, bytes: &[u8]) -> Option<String> {
+    let attempt = || {
+        let case = Case::parse(name, bytes)?;
+        Estimate::new(&case)?;
+        let mut simulation = Simulation::with_memory_limit(&case, 3 << 20)?;
+        simulation.step()?;
+        assert!(simulation.diagnostics().iter().all(|value| value.is_finite()));
+        Ok::<_, wakelab::Error>(())
+    };
+    attempt().err().map(|error| error.to_string())
+}
+
+proptest! {
+    #![proptest_config(config(600))]
+
+    #[test]
+    fn a_garbled_case_runs_or_is_refused_by_name(preset in prop::sample::select(presets()), edits in edits()) {
+        let message = refusal("garbled.toml", &garbled(preset.text, &edits));
+        prop_assert!(message.as_ref().is_none_or(|m| m.starts_with("garbled.toml") || m.starts_with("at time")), "{message:?}");
+    }
+
+    #[test]
+    fn a_garbled_survey_runs_or_is_refused_by_name(edits in edits()) {
+        let rows = (0..30).map(|n| format!("{} {} {:.3} {:.3} 0\n", n % 6, n / 6, f64::from(n).sin(), f64::from(n * n).cos()));
+        let message = refusal("garbled.txt", &garbled(&format!("# x y u v mask\n{}", rows.collect::<String>()), &edits));
+        prop_assert!(message.as_ref().is_none_or(|m| m.starts_with("garbled.txt") || m.starts_with("at time")), "{message:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(config(24))]
+
+    #[test]
+    fn any_few_vortices_keep_their_circulation_and_impulse(
+        vortices in prop::collection::vec(([-0.6..0.6, -0.6..0.6], -1.0..1.0, 0.15..0.3), 1..5),
+        viscosity in prop::sample::select(&[0.0, 1e-3, 0.05]),
+        kernel in prop::sample::select(&["m4", "m6"]),
+    ) {
+        let sources: String = vortices.iter().map(|&(at, circulation, radius)| vortex(at, circulation, "gaussian", radius)).collect();
+        let text = format!("viscosity = {viscosity}\ntime.end = 0.5\noutput.every = 1\nsolver = {{ spacing = 0.04, margin = 0, remeshing = '{kernel}' }}\n{sources}");
+        let simulation = run(&case(&text));
+        let total = |part: fn(&([f64; 2], f64, f64)) -> f64| vortices.iter().map(part).sum::<f64>();
+        prop_assert!((now(&simulation, "circulation") - total(|v| v.1)).abs() < 1e-12);
+        // The grid's velocity is antisymmetric between particles, so only the cutoff changes the impulse.
+        prop_assert!((now(&simulation, "impulse_x") - total(|v| v.1 * v.0[1])).abs() < 1e-5);
+        prop_assert!((now(&simulation, "impulse_y") + total(|v| v.1 * v.0[0])).abs() < 1e-5);
+    }
+
+    #[test]
+    fn a_change_of_units_changes_nothing(length in -6.0..6.0f64, time in -6.0..6.0f64) {
+        let peak = |length: f64, time: f64| {
+            let area_rate = length * length / time;
+            let sources = vortex([0.4 * length, 0.0], area_rate, "gaussian", 0.2 * length) + &vortex([0.0, 0.0], area_rate, "witch_hat", 0.2 * length);
+            let text = format!("viscosity = {:e}\ntime.end = {:e}\noutput.every = 1e9\n{sources}", 1e-3 * area_rate, 0.1 * time);
+            now(&run(&case(&text)), "peak_vorticity") * time
+        };
+        assert_near(peak(10f64.powf(length), 10f64.powf(time)), peak(1.0, 1.0), 1e-8);
+    }
+}
