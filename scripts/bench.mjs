@@ -1,0 +1,20 @@
+// `make bench`: prints each speed as a ratio to a baseline from the same run. Usage: node bench.mjs [SUITE...]
+import { cpus } from "node:os";
+import { inChromium } from "./bench/timers.mjs";
+import { vic } from "./bench/vic.mjs";
+
+const SUITES = { vic };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
+const unknown = names.find((name) => !Object.hasOwn(SUITES, name));
+if (unknown) throw new Error(`There is no suite "${unknown}"; the suites are ${Object.keys(SUITES).join(", ")}.`);
+
+console.log(`${cpus()[0].model}, ${cpus().length} cores\n`);
+await inChromium(async (wasm) => {
+  for (const name of names) {
+    const rows = await SUITES[name](wasm);
+    console.log(`| ${name} | Measured | Target |\n|---|---|---|`);
+    for (const [label, value, target = ""] of rows) console.log(`| ${label} | ${Number(value.toPrecision(3))} | ${target} |`);
+    console.log();
+  }
+});

@@ -1,0 +1,107 @@
+// Times a case natively and in Chromium, and FFTW beside them. Every time is in milliseconds.
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { launch } from "../../web/tools/browser.mjs";
+import { serve } from "../../web/tools/server.mjs";
+
+/** @param {string} path From the repository's root. */
+export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+/** @typedef {{ total: number, step: number }} Timing */
+/** @typedef {(file: string, build: "single" | "threads", threads?: number) => Promise<Timing>} WasmTimer */
+
+/**
+ * Runs the timers in turn, several times over, and keeps the best of each: other work on a machine only ever slows one.
+ *
+ * @param {Record<string, () => number | Promise<number>>} timers
+ * @returns {Promise<Record<string, number>>}
+ */
+export async function best(timers, rounds = 3) {
+  const times = {};
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, timer] of Object.entries(timers)) times[name] = Math.min(times[name] ?? Infinity, await timer());
+  }
+  return times;
+}
+
+/**
+ * @param {string} file
+ * @param {number} threads
+ * @param {string[]} changes
+ * @returns {Timing}
+ */
+export function native(file, threads, ...changes) {
+  const out = inRepository("target/bench/out");
+  const sets = ["output.vtk=false", "output.png=false", ...changes].flatMap((change) => ["--set", change]);
+  const options = ["--out", out, "--overwrite", "--threads", String(threads), ...sets];
+  execFileSync(inRepository("target/release/wakelab"), ["run", inRepository(file), ...options], { stdio: "pipe" });
+  const { step_seconds, steps } = JSON.parse(readFileSync(`${out}/summary.json`, "utf8"));
+  return { total: 1000 * step_seconds, step: (1000 * step_seconds) / steps };
+}
+
+/**
+ * A real forward and inverse transform in f32, on one thread.
+ *
+ * @param {number[]} shape
+ */
+export function fftwPair(shape) {
+  const environment = inRepository("target/bench/python");
+  const python = `${environment}/bin/python`;
+  if (!existsSync(`${environment}/bin/f2py`)) {
+    console.error(`Installing pyfftw into ${environment}`);
+    execFileSync("python3", ["-m", "venv", environment], { stdio: "inherit" });
+    execFileSync(python, ["-m", "pip", "install", "--quiet", "pyfftw"], { stdio: "inherit" });
+  }
+  return Number(execFileSync(python, [inRepository("scripts/bench/fftw.py"), ...shape.map(String)]));
+}
+
+const WORKER = `
+onmessage = async ({ data: { text, build, threads } }) => {
+  try {
+    const engine = await import("./wasm/" + build + "/wakelab.js");
+    await engine.default();
+    await engine.initThreadPool?.(threads);
+    const run = (limit) => {
+      const simulation = new engine.Simulation(new engine.Case("bench.toml", new TextEncoder().encode(text)), 2 ** 31);
+      const start = performance.now();
+      while (!simulation.finished && simulation.steps < limit) simulation.step();
+      const total = performance.now() - start;
+      const step = total / simulation.steps;
+      simulation.free();
+      return { total, step };
+    };
+    // The browser optimises a function only once it has run.
+    run(5);
+    postMessage(run(Infinity));
+  } catch (error) {
+    postMessage({ error: String(error) });
+  }
+};`;
+
+/** @param {(wasm: WasmTimer) => Promise<void>} work */
+export async function inChromium(work) {
+  const server = await serve({ extra: new Map(Object.entries({ "bench.html": "", "bench.js": WORKER })) });
+  const browser = await launch();
+  try {
+    await work(async (file, build, threads = 1) => {
+      const page = await browser.newPage();
+      await page.goto(`${server.url}bench.html`);
+      const timing = await page.evaluate(
+        (job) =>
+          new Promise((resolve) => {
+            const worker = new Worker("bench.js", { type: "module" });
+            worker.onmessage = ({ data }) => resolve(data);
+            worker.postMessage(job);
+          }),
+        { text: readFileSync(inRepository(file), "utf8"), build, threads },
+      );
+      await page.close();
+      if (timing.error) throw new Error(timing.error);
+      return timing;
+    });
+  } finally {
+    await browser.close();
+    await server.close();
+  }
+}

@@ -1,0 +1,29 @@
+// The 2-D vortex-in-cell step, against FFTW and against itself.
+import { best, fftwPair, native } from "./timers.mjs";
+
+const GRID = "crate/benches/periodic.toml";
+
+/** @param {import("./timers.mjs").WasmTimer} wasm */
+export async function vic(wasm) {
+  const ms = await best({
+    fftw: () => fftwPair([1024, 1024]),
+    one: () => native(GRID, 1).step,
+    two: () => native(GRID, 2).step,
+    m4: () => native(GRID, 1, "solver.remeshing=m4").step,
+    single: async () => (await wasm(GRID, "single")).step,
+    wasmOne: async () => (await wasm(GRID, "threads", 1)).step,
+    wasmTwo: async () => (await wasm(GRID, "threads", 2)).step,
+  });
+  const preset = await wasm("crate/cases/wing-rollup.toml", "single");
+  return [
+    ["FFTW forward and inverse, ms", ms.fftw],
+    ["RK3 step on one thread, ms", ms.one],
+    ["Step over three FFTW pairs", ms.one / (3 * ms.fftw), "at most 8"],
+    ["The same with M4'", ms.m4 / (3 * ms.fftw)],
+    ["Wasm over native, single-threaded build", ms.single / ms.one, "at most 3"],
+    ["Wasm over native, threaded build on one thread", ms.wasmOne / ms.one, "at most 3"],
+    ["Speed-up on two threads, native", ms.one / ms.two, "at least 1.6"],
+    ["Speed-up on two threads, wasm", ms.wasmOne / ms.wasmTwo, "at least 1.6"],
+    ["`wing-rollup` on one wasm thread, steps a second", 1000 / preset.step, "at least 30"],
+  ];
+}
