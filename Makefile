@@ -31,7 +31,7 @@ test-wasm: setup-build setup-browser setup-test
 
 # The page's results are compared with those of the native binary.
 test-page: dist setup-browser
-	cargo build --profile test
+	cargo test --no-run
 	$(PLAYWRIGHT) --project isolated --project plain
 
 test-data: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))

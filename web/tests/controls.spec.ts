@@ -147,3 +147,22 @@ test("on a phone the picture and its controls fit the first screen", async ({ la
   await expect(lab.button("Reset")).toBeInViewport({ ratio: 1 });
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });
+
+test("a device with a GPU, which is drawn to directly, gets the same picture", async ({ lab, page }) => {
+  const picture = async () => {
+    await lab.embed(pairCase());
+    await lab.expectFlow();
+    return lab.pixels();
+  };
+  const expected = await picture();
+  await page.addInitScript(() => {
+    const { getExtension } = WebGL2RenderingContext.prototype;
+    Object.assign(WebGL2RenderingContext.prototype, {
+      // With no name for the device, the page takes it for a GPU.
+      getExtension(name: string) {
+        return name === "WEBGL_debug_renderer_info" ? null : Reflect.apply(getExtension, this, [name]);
+      },
+    });
+  });
+  expect(await picture()).toEqual(expected);
+});
