@@ -1,9 +1,10 @@
 // `make bench`: prints each speed as a ratio to a baseline from the same run. Usage: node bench.mjs [SUITE...]
 import { cpus } from "node:os";
+import { filaments } from "./bench/filaments.mjs";
 import { inChromium } from "./bench/timers.mjs";
 import { vic } from "./bench/vic.mjs";
 
-const SUITES = { vic };
+const SUITES = { vic, filaments };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = names.find((name) => !Object.hasOwn(SUITES, name));

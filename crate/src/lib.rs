@@ -15,6 +15,7 @@
 //! # Ok::<(), wakelab::Error>(())
 //! ```
 
+mod analysis;
 mod case;
 mod error;
 mod formats;
@@ -25,14 +26,19 @@ mod solver;
 mod wasm;
 
 pub use self::{
+    analysis::stability::{Dispersion, Mode, Stability},
     case::{Case, Preset, presets},
     error::Error,
+    numerics::bending::Symmetry,
     simulation::{Estimate, Simulation},
-    solver::Field,
+    solver::{Field, Filament},
 };
 
 /// Shared with the `wakelab` binary; not part of the API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::formats::text::{byte_size, rounded};
+    pub use crate::{
+        formats::text::{byte_size, rounded},
+        simulation::OutputOptions,
+    };
 }

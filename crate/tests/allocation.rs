@@ -26,7 +26,7 @@ fn the_estimate_holds_and_steps_do_not_allocate() {
         // Each step's `rayon::scope` takes a few small blocks; a field here takes a megabyte.
         assert!(steps.change().bytes_allocated < 10 * 256, "{:?}", steps.change());
 
-        let _field = simulation.field();
+        let _field = simulation.field().unwrap();
         let held = whole.change().bytes_allocated - whole.change().bytes_deallocated;
         assert_near(Estimate::new(&case).unwrap().memory, held as f64, 0.1);
     });

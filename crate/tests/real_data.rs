@@ -5,9 +5,48 @@ mod common;
 use common::*;
 use wakelab::Case;
 
-fn survey(name: &str) -> Case {
+fn read(path: &str) -> Vec<u8> {
     let folder = std::env::var("WAKELAB_DATA").expect("WAKELAB_DATA names the data folder");
-    Case::parse(name, &std::fs::read(format!("{folder}/piv/{name}")).unwrap()).unwrap()
+    std::fs::read(format!("{folder}/{path}")).unwrap()
+}
+
+fn open(path: &str) -> Case {
+    Case::parse(path, &read(path)).unwrap()
+}
+
+fn survey(name: &str) -> Case {
+    open(&format!("piv/{name}"))
+}
+
+/// The largest distance between like-numbered nodes.
+fn mismatch(a: &wakelab::Simulation, b: &wakelab::Simulation) -> f64 {
+    let [a, b] = [a, b].map(|simulation| {
+        simulation.filaments().into_iter().flat_map(|filament| filament.points).collect::<Vec<_>>()
+    });
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2])).fold(0.0, f64::max)
+}
+
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn a_crow_task_ends_where_ez_vortex_does() {
+    let mut task = open("ezvortex/crow/task.dat");
+    task.attach("ic.dat", &read("ezvortex/crow/ic.dat"));
+    let (ours, theirs) = (run(&task), start(&open("ezvortex/crow/fc.dat")));
+    assert_eq!(ours.steps(), 4000);
+    println!("mismatch over the spacing: {}", mismatch(&ours, &theirs) / 0.527);
+    assert!(mismatch(&ours, &theirs) < 0.002 * 0.527);
+    assert_near(now(&ours, "filament0_core_radius"), now(&theirs, "filament0_core_radius"), 1e-4);
+}
+
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn a_ring_task_follows_the_history_that_ez_vortex_wrote() {
+    let replayed = run(&open("ezvortex/ring/history.dat"));
+    assert_eq!((replayed.history().len(), replayed.time()), (24, 2.185));
+    let ours = run(&with(open("ezvortex/ring/task.dat"), &["time.end=2.185"]));
+    println!("mismatch over the radius: {}", mismatch(&ours, &replayed));
+    assert!(mismatch(&ours, &replayed) < 0.002);
 }
 
 /// PIV Challenge 2001 case A (C. Kähler, DLR). A Gaussian fit puts the vortex at (582, 529) with a radius of about
@@ -17,7 +56,7 @@ fn survey(name: &str) -> Case {
 fn a_wind_tunnel_wake_keeps_its_vortex() {
     let simulation = start(&survey("openpiv_challenge2001A_wake_vortex.txt"));
     assert!(simulation.notes()[0].contains("4977 vectors on a 79 by 63 grid, 4977 valid"));
-    let field = simulation.field();
+    let field = simulation.field().unwrap();
     let nodes = field.vorticity.iter().enumerate().map(|(n, omega)| (field.position(n), omega));
     let inside: f64 =
         nodes.filter(|([x, y], _)| (x - 582.0).hypot(y - 529.0) < 450.0).map(|(_, omega)| omega).sum();

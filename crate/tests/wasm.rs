@@ -24,6 +24,11 @@ fn lamb_oseen_decays_in_each_precision_and_kernel() {
 }
 
 #[wasm_bindgen_test]
+fn filaments_collide_on_time() {
+    assert_near(run(&case(include_str!("../benches/crow.toml"))).time(), 1.520_71, 0.01);
+}
+
+#[wasm_bindgen_test]
 fn a_pair_descends() {
     assert_near(descent(&run(&pair(0.5))), 1.0, 0.005);
 }

@@ -1,12 +1,17 @@
 //! Cases: the description of a flow, from its file to its initial state.
 
+mod core;
 mod document;
+pub(crate) mod filament_start;
+pub(crate) mod grid_start;
+mod imports;
 mod presentation;
 mod presets;
 mod reader;
 pub(crate) mod setup;
 pub(crate) mod sources;
 pub(crate) mod spec;
+pub(crate) mod strands;
 mod tracers;
 mod validate;
 
@@ -20,6 +25,7 @@ use self::{setup::Setup, sources::measured};
 use crate::{
     error::{Error, Fault, suggest},
     formats::{
+        ezvortex::{self, Kind, Snapshots, Task},
         survey::Survey,
         text::{byte_size, decode, excerpt},
     },
@@ -49,6 +55,8 @@ pub struct Case {
     /// The paths that `set` has changed, which no line of `text` holds any more.
     overrides: Vec<String>,
     files: Files,
+    /// The EZ-Vortex task that it was made from, and what keeps that from running, if anything does.
+    task: Option<(Task, Option<String>)>,
 }
 
 /// What a checkpoint remembers of its case.
@@ -60,7 +68,7 @@ pub(crate) struct Fingerprint {
 }
 
 impl Case {
-    /// Reads a case in TOML or JSON. A survey table is accepted too, and gets a default case around it.
+    /// Reads a case in TOML or JSON. A survey table or a file of EZ-Vortex is accepted too, and gets a case around it.
     ///
     /// `name` is the file's name, for messages.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, Error> {
@@ -70,17 +78,45 @@ impl Case {
         if as_case.is_ok() || named_as(&[".toml", ".json"]) {
             return as_case;
         }
-        let as_survey = Survey::read(bytes).and_then(|survey| measured::default_case(name, &survey));
-        match as_survey {
-            Ok(text) => {
-                let mut case = Self::from_text(name, text.as_bytes())?;
-                case.text.clear();
-                case.attach(name, bytes);
-                Ok(case)
-            }
-            Err(_) if decode(&bytes[..bytes.len().min(MAX_BYTES)]).contains("[[vorticity]]") => as_case,
-            Err(cause) => Err(Error::Input(format!("{name}: {cause}"))),
+        let imported = match ezvortex::recognize(name, bytes) {
+            Some(Kind::Task) => Task::read(bytes).map(|task| {
+                let mut case = Self::from_document(name, Value::Table(imports::task_case(&task)));
+                case.task = Some((task, None));
+                case.place_task(None);
+                case
+            }),
+            Some(Kind::Snapshots) => Snapshots::read(bytes)
+                .map(|file| Self::around(name, bytes, imports::snapshots_case(name, &file))),
+            None if decode(&bytes[..bytes.len().min(MAX_BYTES)]).contains("[[vorticity]]") => return as_case,
+            None => Survey::read(bytes)
+                .and_then(|survey| document::parse(&measured::default_case(name, &survey)?))
+                .map(|document| Self::around(name, bytes, document)),
+        };
+        imported.map_err(|cause| Error::Input(format!("{name}: {cause}")))
+    }
+
+    /// A case that names the file `name`.
+    fn around(name: &str, bytes: &[u8], document: Value) -> Self {
+        Self { files: Files::from([(name.to_owned(), bytes.into())]), ..Self::from_document(name, document) }
+    }
+
+    fn from_document(name: &str, document: Value) -> Self {
+        Self {
+            name: name.to_owned(),
+            text: String::new(),
+            document,
+            overrides: Vec::new(),
+            files: Files::new(),
+            task: None,
         }
+    }
+
+    fn place_task(&mut self, initial_condition: Option<&[u8]>) {
+        let (Some((task, fault)), Value::Table(document)) = (&mut self.task, &mut self.document) else {
+            return;
+        };
+        document.retain(|key, _| !["parameters", "domain"].contains(&key));
+        *fault = imports::task_filaments(task, initial_condition).map(|keys| document.extend(keys)).err();
     }
 
     /// The built-in case of this name.
@@ -105,7 +141,7 @@ impl Case {
         }
         let text = decode(bytes);
         let document = document::parse(&text).map_err(|cause| Error::Input(format!("{name}, {cause}")))?;
-        Ok(Self { name: name.to_owned(), text, document, overrides: Vec::new(), files: Files::new() })
+        Ok(Self { text, ..Self::from_document(name, document) })
     }
 
     /// Changes one key. `path` is like `vorticity.0.core.radius`; `value` is TOML, or else taken as text.
@@ -128,8 +164,18 @@ impl Case {
         missing.into_iter().map(str::to_owned).collect()
     }
 
-    /// Supplies the contents of a file that the case names.
+    /// The files that the case uses if they stand beside it: the `ic.dat` of an EZ-Vortex task.
+    ///
+    /// They replace its sources, so attach them before changing any key.
+    pub fn optional_files(&self) -> Vec<String> {
+        self.task.iter().map(|_| imports::INITIAL_CONDITION.to_owned()).collect()
+    }
+
+    /// Supplies the contents of a missing or an optional file.
     pub fn attach(&mut self, path: &str, bytes: &[u8]) {
+        if path == imports::INITIAL_CONDITION {
+            self.place_task(Some(bytes));
+        }
         self.files.insert(path.to_owned(), bytes.into());
     }
 
@@ -138,10 +184,15 @@ impl Case {
         toml::to_string(&self.document).unwrap_or_default()
     }
 
+    pub(crate) fn spec(&self) -> Result<spec::Spec, Error> {
+        if let Some((_, Some(cause))) = &self.task {
+            return Err(Error::Input(format!("{}: {cause}", self.name)));
+        }
+        validate::read(&self.document).map_err(|fault| self.locate(&fault))
+    }
+
     pub(crate) fn setup(&self) -> Result<Setup, Error> {
-        validate::read(&self.document)
-            .and_then(|spec| Setup::new(spec, &self.files))
-            .map_err(|fault| self.locate(&fault))
+        Setup::new(self.spec()?, &self.files).map_err(|fault| self.locate(&fault))
     }
 
     /// Adds the file and the line to a fault.

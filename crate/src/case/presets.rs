@@ -28,6 +28,14 @@ pub fn presets() -> &'static [Preset] {
         "Aircraft wakes": ["wing-rollup", "flapped-wing", "vortex-pair"],
         "Vortex dynamics": ["merger", "lamb-oseen", "elliptical-vortex"],
         "Shear and turbulence": ["kelvin-helmholtz", "decaying-turbulence"],
+        "Crow instability": ["crow", "crow-flat", "crow-noise", "crow-ground", "swim-1", "swim-2", "swim-3", "swim-6"],
+        "Four-vortex wakes": ["four-vortex-short", "four-vortex-long", "four-vortex-antisymmetric", "four-vortex-orbit"],
+        "Waves on lines": ["bending-wave", "helix", "pair-oscillation"],
+        "One ring": ["ring-standing-wave", "ring-travelling-wave", "ring-ellipse", "ring-triangle", "ring-lissajous"],
+        "Two rings": [
+            "rings-leapfrog", "rings-head-on", "rings-offset", "rings-side-by-side", "rings-linked", "rings-crossed",
+            "rings-steady",
+        ],
     }
 }
 

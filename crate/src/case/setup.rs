@@ -2,18 +2,15 @@
 
 use super::{
     Files,
-    sources::{Bounds, Canvas, Context, Shape},
-    spec::{Spec, Turbulence},
-    validate::AXIS_NAMES,
+    filament_start::FilamentStart,
+    grid_start::GridStart,
+    sources::Source,
+    spec::{Method, Spec, Turbulence},
 };
 use crate::{
     error::{Fault, positive, require},
     formats::text::rounded,
-    numerics::grid::{Axis, Grid},
 };
-
-/// The fewest cells in a period: the ghost layers must not overlap.
-const MIN_PERIOD_CELLS: f64 = 8.0;
 
 /// Rows of diagnostics when the case does not say.
 const DEFAULT_ROWS: f64 = 50.0;
@@ -25,54 +22,35 @@ pub(crate) struct Setup {
     pub spec: Spec,
     /// With the turbulence model's.
     pub viscosity: f64,
-    pub spacing: [f64; 2],
-    /// The ends of each periodic axis.
-    pub periods: [Option<[f64; 2]>; 2],
-    /// What the first grid must cover.
-    pub bounds: Bounds,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
-    shapes: Vec<Box<dyn Shape>>,
+    pub start: Start,
+    pub remarks: Remarks,
 }
 
-fn in_source(n: usize) -> impl Fn(Fault) -> Fault {
-    move |fault| fault.under(format!("vorticity.{n}"))
+/// The initial flow, in the form that the method takes.
+pub(crate) enum Start {
+    Grid(GridStart),
+    Filaments(FilamentStart),
+}
+
+#[derive(Default)]
+pub(crate) struct Remarks {
+    /// What was read and assumed.
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Setup {
     pub(super) fn new(spec: Spec, files: &Files) -> Result<Self, Fault> {
-        let context = Context { spec: &spec, files };
-        let shapes =
-            spec.vorticity.iter().enumerate().map(|(n, source)| source.shape(&context).map_err(in_source(n)));
-        let shapes = shapes.collect::<Result<Vec<_>, _>>()?;
-        let periods = spec.domain.axes().map(|axis| axis.period());
-        let spacing = spacing(&spec, &shapes)?;
-        let coarsest = spacing[0].max(spacing[1]);
-
-        let (mut notes, mut warnings) = (Vec::new(), Vec::new());
-        let mut bounds = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
-        for (n, shape) in shapes.iter().enumerate() {
-            notes.extend(shape.notes());
-            warnings.extend(
-                check_resolution(shape.as_ref(), coarsest)
-                    .map_err(in_source(n))?
-                    .map(|w| format!("vorticity.{n}.{w}")),
-            );
-            for (a, [min, max]) in shape.bounds(coarsest).into_iter().enumerate() {
-                check_reach([min, max], spacing[a], periods[a], AXIS_NAMES[a]).map_err(in_source(n))?;
-                bounds[a] = [bounds[a][0].min(min), bounds[a][1].max(max)];
-            }
-        }
-        for (range, axis) in bounds.iter_mut().zip(spec.domain.axes()) {
-            let stated = [axis.min.unwrap_or(range[0]), axis.max.unwrap_or(range[1])];
-            *range = axis.period().unwrap_or([range[0].min(stated[0]), range[1].max(stated[1])]);
-        }
-
-        let viscosity = viscosity(&spec, &shapes).map_err(|fault| fault.under("turbulence"))?;
+        let mut remarks = Remarks::default();
+        let start = match spec.method() {
+            Method::Vic => Start::Grid(GridStart::new(&spec, files, &mut remarks)?),
+            Method::Filaments => Start::Filaments(FilamentStart::new(&spec, files, &mut remarks)?),
+        };
+        let viscosity = viscosity(&spec).map_err(|fault| fault.under("turbulence"))?;
         if spec.turbulence.is_some() {
-            notes.push(format!("Owen's effective viscosity is {}", rounded(viscosity)));
+            remarks.notes.push(format!("Owen's effective viscosity is {}", rounded(viscosity)));
         }
-        Ok(Self { spec, viscosity, spacing, periods, bounds, notes, warnings, shapes })
+        Ok(Self { spec, viscosity, start, remarks })
     }
 
     /// The time between rows of diagnostics.
@@ -80,102 +58,17 @@ impl Setup {
         self.spec.output.every.unwrap_or(self.spec.time.end / DEFAULT_ROWS)
     }
 
-    /// The nodes along each axis of [`Self::grid`], as floats, since they may be absurd.
-    pub fn nodes(&self) -> [f64; 2] {
-        [0, 1].map(|a| {
-            let cells = (self.bounds[a][1] - self.bounds[a][0]) / self.spacing[a];
-            if self.periods[a].is_some() { cells.round() } else { cells.ceil() + 2.0 }
-        })
-    }
-
-    /// The smallest grid that holds the initial vorticity.
-    pub fn grid(&self) -> Grid<2> {
-        let axis = |a: usize| {
-            let (spacing, len, [min, max]) = (self.spacing[a], self.nodes()[a] as usize, self.bounds[a]);
-            if self.periods[a].is_some() {
-                return Axis { origin: min, spacing, first: 0, len, periodic: true };
-            }
-            // The lattice passes through 0, which keeps a symmetric case symmetric. Its nodes are numbered from
-            // the flow's middle, which keeps their numbers exact in f32.
-            let origin = (0.5 * (min + max) / spacing).round() * spacing;
-            Axis { origin, spacing, first: ((min - origin) / spacing).floor() as i64, len, periodic: false }
-        };
-        Grid { axes: [axis(0), axis(1)] }
-    }
-
-    /// The sum of the sources on [`Self::grid`].
-    pub fn vorticity(&self) -> Result<Canvas, Fault> {
-        let mut canvas = Canvas::new(self.grid());
-        self.shapes
-            .iter()
-            .enumerate()
-            .try_for_each(|(n, shape)| shape.paint(&mut canvas).map_err(in_source(n)))?;
-        Ok(canvas)
-    }
-}
-
-fn spacing(spec: &Spec, shapes: &[Box<dyn Shape>]) -> Result<[f64; 2], Fault> {
-    let periods = spec.domain.axes().map(|axis| axis.period().map(|[min, max]| max - min));
-    let wanted = spec.solver.spacing.unwrap_or_else(|| {
-        let by_domain = periods.iter().flatten().map(|period| period / 32.0);
-        shapes.iter().map(|shape| shape.default_spacing()).chain(by_domain).fold(f64::INFINITY, f64::min)
-    });
-    require((1e-30..1e30).contains(&wanted), "solver.spacing", || {
-        format!("is {wanted:e}; choose units that bring it nearer 1")
-    })?;
-    let mut spacing = [wanted; 2];
-    for (a, period) in periods.into_iter().enumerate() {
-        let Some(period) = period else { continue };
-        let cells = (period / wanted).round();
-        require(cells >= MIN_PERIOD_CELLS, "solver.spacing", || {
-            format!(
-                "leaves {cells} cells along the periodic {} axis, which needs {MIN_PERIOD_CELLS}",
-                AXIS_NAMES[a]
-            )
-        })?;
-        spacing[a] = period / cells;
-        // An open axis follows the periodic one, for square cells.
-        if periods[1 - a].is_none() {
-            spacing[1 - a] = spacing[a];
+    /// The ends of each periodic axis.
+    pub fn periods(&self) -> Vec<Option<[f64; 2]>> {
+        match &self.start {
+            Start::Grid(start) => start.periods.to_vec(),
+            Start::Filaments(start) => vec![start.period, None, None],
         }
     }
-    Ok(spacing)
-}
-
-/// A warning if the grid barely resolves a source, and a fault if the source would fall between the nodes.
-fn check_resolution(shape: &dyn Shape, spacing: f64) -> Result<Option<String>, Fault> {
-    let Some((key, size)) = shape.finest_feature() else { return Ok(None) };
-    let cause = || {
-        let advice = rounded(shape.default_spacing());
-        format!(
-            "is only {} cells, so it is not resolved; a solver.spacing of {advice} would do",
-            rounded(size / spacing)
-        )
-    };
-    require(size >= 0.4 * spacing, key, cause)?;
-    Ok((size < 1.5 * spacing).then(|| format!("{key} {}", cause())))
-}
-
-fn check_reach(
-    [min, max]: [f64; 2],
-    spacing: f64,
-    period: Option<[f64; 2]>,
-    axis: &str,
-) -> Result<(), Fault> {
-    require(min.abs().max(max.abs()) < 1e12 * spacing, "", || {
-        format!(
-            "lies more than 1e12 cells from the origin along {axis}; check its position and solver.spacing"
-        )
-    })?;
-    require(period.is_none_or(|[low, high]| max - min <= 40.0 * (high - low)), "", || {
-        format!(
-            "reaches across more than 40 periods of the {axis} axis; make it smaller or the domain larger"
-        )
-    })
 }
 
 /// Owen's ν_t = √(Γ₀ν) / β (Winckelmans 2005 eq 33), but never less than the fluid's own viscosity.
-fn viscosity(spec: &Spec, shapes: &[Box<dyn Shape>]) -> Result<f64, Fault> {
+fn viscosity(spec: &Spec) -> Result<f64, Fault> {
     let Some(Turbulence::Owen(owen)) = &spec.turbulence else { return Ok(spec.viscosity) };
     require(
         spec.viscosity > 0.0,
@@ -184,8 +77,10 @@ fn viscosity(spec: &Spec, shapes: &[Box<dyn Shape>]) -> Result<f64, Fault> {
     )?;
     let beta = owen.beta.unwrap_or(OWEN_BETA);
     positive("beta", beta)?;
-    let of_sign = |sign: usize| shapes.iter().map(|shape| shape.circulations()[sign]).sum::<f64>();
-    let circulation = owen.circulation.map_or(of_sign(0).max(of_sign(1)), f64::abs);
+    let of_sign = |sign: f64| {
+        spec.vorticity.iter().flat_map(Source::circulations).map(|c| (sign * c).max(0.0)).sum::<f64>()
+    };
+    let circulation = owen.circulation.map_or(of_sign(1.0).max(of_sign(-1.0)), f64::abs);
     require(
         circulation > 0.0,
         "circulation",

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{sources::Source, tracers::Tracers};
-use crate::numerics::expression::Constants;
+use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing};
 
 pub(crate) const FORMAT: u64 = 1;
 
@@ -16,18 +16,17 @@ pub(crate) struct Spec {
     pub title: String,
     #[serde(default)]
     pub description: String,
-    #[serde(rename = "dimensions")]
-    _dimensions: Option<u64>,
+    dimensions: Option<u64>,
     #[serde(default)]
     pub parameters: Constants,
     #[serde(default)]
     pub viscosity: f64,
     pub turbulence: Option<Turbulence>,
-    #[serde(default)]
-    pub freestream: [f64; 2],
+    pub freestream: Option<Vec<f64>>,
     #[serde(default)]
     pub domain: Domain,
     pub vorticity: Vec<Source>,
+    pub disturbance: Option<Disturbance>,
     #[serde(default)]
     pub tracers: Vec<Tracers>,
     #[serde(default)]
@@ -41,6 +40,45 @@ pub(crate) struct Spec {
     pub sliders: Vec<Slider>,
     #[serde(default)]
     pub theory: Vec<Theory>,
+}
+
+impl Spec {
+    pub fn dimensions(&self) -> usize {
+        self.dimensions.unwrap_or(2) as usize
+    }
+
+    pub fn method(&self) -> Method {
+        self.solver.method.unwrap_or(if self.dimensions() == 2 { Method::Vic } else { Method::Filaments })
+    }
+
+    /// With 0 along z in two dimensions.
+    pub fn freestream(&self) -> [f64; 3] {
+        padded(self.freestream.as_deref().unwrap_or_default())
+    }
+
+    pub fn probes(&self) -> Vec<[f64; 3]> {
+        self.output.probes.iter().map(|probe| padded(probe)).collect()
+    }
+}
+
+fn padded(vector: &[f64]) -> [f64; 3] {
+    std::array::from_fn(|a| vector.get(a).copied().unwrap_or(0.0))
+}
+
+/// A displacement of all the filaments.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Disturbance {
+    Mode {
+        amplitude: f64,
+        wavelength: Option<f64>,
+        symmetry: Option<Symmetry>,
+    },
+    Noise {
+        amplitude: f64,
+        #[serde(default)]
+        seed: u64,
+    },
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -62,6 +100,7 @@ pub(crate) struct Owen {
 pub(crate) struct Domain {
     pub x: Option<Extent>,
     pub y: Option<Extent>,
+    pub z: Option<Extent>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -71,9 +110,22 @@ pub(crate) struct Extent {
     pub max: Option<f64>,
     #[serde(default)]
     pub periodic: bool,
+    pub low: Option<Boundary>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Boundary {
+    Slip,
 }
 
 impl Domain {
+    /// The height of the ground, if there is one.
+    pub fn ground(&self) -> Option<f64> {
+        self.z.and_then(|z| z.low.and(z.min))
+    }
+
+    /// x and y.
     pub fn axes(&self) -> [Extent; 2] {
         [self.x, self.y].map(Option::unwrap_or_default)
     }
@@ -89,31 +141,104 @@ impl Extent {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Solver {
-    pub method: Method,
+    pub method: Option<Method>,
+
     pub spacing: Option<f64>,
     pub precision: Precision,
     pub remeshing: Remeshing,
     pub cutoff: f64,
     pub margin: u64,
+
+    pub nodes: Option<u64>,
+    pub equation: Equation,
+    pub kernel: Smoothing,
+    pub core: CoreLaw,
+    pub stretching: Option<bool>,
+    pub derivatives: Option<Derivatives>,
+    pub scheme: Scheme,
+    pub redistribute: bool,
+    pub filter: Option<Filter>,
 }
 
 impl Default for Solver {
     fn default() -> Self {
         Self {
-            method: Method::Vic,
+            method: None,
             spacing: None,
             precision: Precision::F64,
             remeshing: Remeshing::M6,
             cutoff: 1e-7,
             margin: 4,
+            nodes: None,
+            equation: Equation::M1,
+            kernel: Smoothing::LowOrder,
+            core: CoreLaw::NonSimilar,
+            stretching: None,
+            derivatives: None,
+            scheme: Scheme::Rk4,
+            redistribute: true,
+            filter: None,
         }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Method {
     Vic,
+    Filaments,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Equation {
+    M1,
+    CallegariTing,
+    LocalInduction,
+    Desingularized,
+    Cutoff,
+    Regularized,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum CoreLaw {
+    NonSimilar,
+    Similar,
+    Inviscid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Derivatives {
+    Spectral,
+    FiniteDifference,
+    Spline,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Scheme {
+    Rk4,
+    AdamsBashforth,
+    Euler,
+    Implicit,
+    Replay,
+}
+
+/// Winckelmans 2005 eq 21-24, with the values of its figure 2.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Filter {
+    pub order: u64,
+    pub passes: u64,
+    pub every: u64,
+}
+
+impl Default for Filter {
+    fn default() -> Self {
+        Self { order: 2, passes: 32, every: 2 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -135,6 +260,7 @@ pub(crate) enum Remeshing {
 pub(crate) struct Time {
     pub end: f64,
     pub step: Option<f64>,
+    pub stop_distance: Option<f64>,
     #[serde(default = "default_strain_limit")]
     pub strain_limit: f64,
 }
@@ -147,30 +273,48 @@ fn default_strain_limit() -> f64 {
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Output {
     pub every: Option<f64>,
-    pub probes: Vec<[f64; 2]>,
+    pub probes: Vec<Vec<f64>>,
+    pub modes: Vec<u64>,
+    pub ezvortex: Option<FinalCondition>,
     pub fields_every: Option<f64>,
     pub vtk: bool,
     pub png: bool,
 }
 
+/// Asks for an `fc.dat`.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FinalCondition {
+    pub epsilon: f64,
+    #[serde(default)]
+    pub binary: bool,
+}
+
 impl Default for Output {
     fn default() -> Self {
-        Self { every: None, probes: Vec::new(), fields_every: None, vtk: true, png: true }
+        Self {
+            every: None,
+            probes: Vec::new(),
+            modes: vec![1],
+            ezvortex: None,
+            fields_every: None,
+            vtk: true,
+            png: true,
+        }
     }
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct View {
-    pub layers: Vec<Layer>,
-    pub plots: Vec<String>,
+    pub layers: Option<Vec<Layer>>,
+    pub plots: Option<Vec<String>>,
     pub saturation: f64,
 }
 
 impl Default for View {
     fn default() -> Self {
-        let plots = ["peak_vorticity", "energy", "enstrophy"].map(str::to_owned).to_vec();
-        Self { layers: vec![Layer::Vorticity, Layer::Tracers], plots, saturation: 0.8 }
+        Self { layers: None, plots: None, saturation: 0.8 }
     }
 }
 
@@ -181,6 +325,9 @@ pub(crate) enum Layer {
     Particles,
     Tracers,
     Streamlines,
+    Tubes,
+    Centrelines,
+    Copies,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

@@ -6,7 +6,8 @@ use toml::Value;
 use super::{
     document,
     reader::Reader,
-    spec::{Extent, FORMAT, Slider, Spec},
+    spec::{Extent, FORMAT, Method, Slider, Spec},
+    strands::{MAX_NODES, MIN_NODES},
 };
 use crate::{
     error::{Fault, positive, require},
@@ -18,7 +19,7 @@ const MAX_PROBES: usize = 1000;
 const MAX_TRACERS: f64 = 2e6;
 const MAX_CONTROLS: usize = 50;
 
-pub(super) const AXIS_NAMES: [&str; 2] = ["x", "y"];
+pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     let constants = parameters(document)?;
@@ -27,11 +28,19 @@ pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
             .map(|value| Reader { value, constants: &constants }.number().map_err(|f| f.under(path)))
     };
     // These decide what the other keys mean, so they are reported first.
-    supported(number_at("format").transpose()?, number_at("dimensions").transpose()?)?;
+    supported(
+        document,
+        number_at("format").transpose()?,
+        number_at("dimensions").transpose()?.unwrap_or(2.0),
+    )?;
 
     let mut spec = Spec::deserialize(Reader { value: document, constants: &constants })?;
     physics(&spec)?;
     numerics(&spec)?;
+    match spec.method() {
+        Method::Vic => grid(&spec)?,
+        Method::Filaments => filaments(&spec)?,
+    }
     require(spec.sliders.len() <= MAX_CONTROLS, "sliders", || format!("the limit is {MAX_CONTROLS}"))?;
     for (n, slider) in spec.sliders.iter_mut().enumerate() {
         let value = number_at(&slider.path).and_then(Result::ok);
@@ -46,15 +55,20 @@ pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     Ok(spec)
 }
 
-fn supported(format: Option<f64>, dimensions: Option<f64>) -> Result<(), Fault> {
+fn supported(document: &Value, format: Option<f64>, dimensions: f64) -> Result<(), Fault> {
     require(format.is_none_or(|format| format == FORMAT as f64), "format", || {
         format!("this wakelab reads format {FORMAT}; a later format needs a later wakelab")
     })?;
-    require(
-        dimensions.is_none_or(|dimensions| dimensions == 2.0),
-        "dimensions",
-        || "this wakelab runs 2-D cases only",
-    )
+    require(dimensions == 2.0 || dimensions == 3.0, "dimensions", || "must be 2 or 3")?;
+    match document::get(document, "solver.method").and_then(Value::as_str) {
+        Some("vic") if dimensions == 3.0 => {
+            Err(Fault::new("solver.method", "`vic` runs 2-D cases; `filaments` runs 3-D ones"))
+        }
+        Some("filaments") if dimensions == 2.0 => {
+            Err(Fault::new("solver.method", "`filaments` need dimensions = 3; `vic` runs 2-D cases"))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn parameters(document: &Value) -> Result<Constants, Fault> {
@@ -77,7 +91,20 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
     require(spec.viscosity >= 0.0, "viscosity", || {
         format!("must not be negative, but is {}", spec.viscosity)
     })?;
-    for (axis, name) in spec.domain.axes().iter().zip(AXIS_NAMES) {
+    let probes =
+        spec.output.probes.iter().enumerate().map(|(n, probe)| (format!("output.probes.{n}"), probe));
+    for (path, vector) in spec.freestream.iter().map(|vector| ("freestream".to_owned(), vector)).chain(probes)
+    {
+        require(vector.len() == spec.dimensions(), &path, || {
+            format!("expected a list of {} numbers, but found a list of {}", spec.dimensions(), vector.len())
+        })?;
+    }
+    for (axis, name) in spec.domain.axes().iter().chain(&spec.domain.z).zip(AXIS_NAMES) {
+        require(
+            axis.low.is_none() || name == "z",
+            &format!("domain.{name}.low"),
+            || "only `filaments` have a boundary: a slip ground on the z axis",
+        )?;
         extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
     }
     require(!spec.vorticity.is_empty(), "vorticity", || "a case needs at least one source")?;
@@ -105,6 +132,8 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         ("solver.spacing", solver.spacing),
         ("time.end", Some(time.end)),
         ("time.step", time.step),
+        ("time.stop_distance", time.stop_distance),
+        ("output.ezvortex.epsilon", output.ezvortex.map(|file| file.epsilon)),
         ("time.strain_limit", Some(time.strain_limit)),
         ("output.every", output.every),
         ("output.fields_every", output.fields_every),
@@ -121,6 +150,54 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         format!("gives more than the limit of {MAX_ROWS} rows before time.end")
     })?;
     require(output.probes.len() <= MAX_PROBES, "output.probes", || format!("the limit is {MAX_PROBES}"))
+}
+
+fn grid(spec: &Spec) -> Result<(), Fault> {
+    let three_dimensional = [
+        ("domain.z", spec.domain.z.is_some()),
+        ("disturbance", spec.disturbance.is_some()),
+        ("time.stop_distance", spec.time.stop_distance.is_some()),
+        ("output.ezvortex", spec.output.ezvortex.is_some()),
+    ];
+    three_dimensional
+        .into_iter()
+        .try_for_each(|(path, given)| require(!given, path, || "is for `filaments`, with dimensions = 3"))
+}
+
+fn filaments(spec: &Spec) -> Result<(), Fault> {
+    let Spec { domain, solver, output, .. } = spec;
+    for (path, axis) in [("domain.y", domain.y), ("domain.z", domain.z)] {
+        require(axis.is_none_or(|axis| !axis.periodic), path, || "filaments can be periodic along x only")?;
+    }
+    require(
+        domain.z.is_none_or(|z| z.low.is_none() || z.min.is_some()),
+        "domain.z",
+        || "the ground needs its height, `min`",
+    )?;
+    require(
+        domain.ground().is_none() || spec.freestream()[2] == 0.0,
+        "freestream",
+        || "must not blow through the ground",
+    )?;
+    require(spec.tracers.is_empty(), "tracers", || "are for `vic`, with dimensions = 2")?;
+    if let Some(nodes) = solver.nodes {
+        require(nodes >= MIN_NODES, "solver.nodes", || {
+            format!("{nodes} are too few: a filament needs at least {MIN_NODES}")
+        })?;
+        require(nodes <= MAX_NODES, "solver.nodes", || format!("the limit is {MAX_NODES}"))?;
+    }
+    let counts = solver.filter.iter().flat_map(|filter| [filter.order, filter.passes, filter.every]);
+    require(
+        counts.into_iter().all(|count| (1..=10_000).contains(&count)),
+        "solver.filter",
+        || "its numbers must be from 1 to 10000",
+    )?;
+    let distinct = output.modes.is_sorted_by(|a, b| a < b);
+    require(
+        distinct && output.modes.len() <= 100 && !output.modes.contains(&0),
+        "output.modes",
+        || "takes up to 100 rising numbers, from 1",
+    )
 }
 
 fn fit_slider(slider: &mut Slider, value: Option<f64>) -> Result<(), Fault> {

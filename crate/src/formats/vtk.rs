@@ -37,11 +37,20 @@ impl Image {
     }
 }
 
-/// Writes a `.vtp` file of separate points.
-pub(crate) fn write_points(out: &mut dyn Write, time: f64, points: &[[f64; 3]]) -> Result<()> {
+/// Writes a `.vtp` file. `lines` holds the points of each polyline; without any, the points stand alone.
+pub(crate) fn write_points(
+    out: &mut dyn Write,
+    time: f64,
+    points: &[[f64; 3]],
+    lines: &[Vec<usize>],
+    arrays: Vec<Array<'_>>,
+) -> Result<()> {
     let count = points.len();
+    let alone = [(0..count).collect()];
+    let (kind, cells) = if lines.is_empty() { ("Verts", &alone[..]) } else { ("Lines", lines) };
     open(out, "PolyData", "", time)?;
-    writeln!(out, r#"<Piece NumberOfPoints="{count}" NumberOfVerts="1">"#)?;
+    writeln!(out, r#"<Piece NumberOfPoints="{count}" NumberOf{kind}="{}">"#, cells.len())?;
+    point_data(out, arrays, count, false)?;
     writeln!(out, "<Points>")?;
     floats(
         out,
@@ -49,10 +58,18 @@ pub(crate) fn write_points(out: &mut dyn Write, time: f64, points: &[[f64; 3]]) 
         count,
         false,
     )?;
-    writeln!(out, "</Points>\n<Verts>")?;
-    integers(out, "connectivity", 0..count)?;
-    integers(out, "offsets", count..count + 1)?;
-    writeln!(out, "</Verts>\n</Piece>\n</PolyData>\n</VTKFile>")
+    writeln!(out, "</Points>\n<{kind}>")?;
+    integers(out, "connectivity", cells.concat().into_iter())?;
+    let mut end = 0;
+    integers(
+        out,
+        "offsets",
+        cells.iter().map(|cell| {
+            end += cell.len();
+            end
+        }),
+    )?;
+    writeln!(out, "</{kind}>\n</Piece>\n</PolyData>\n</VTKFile>")
 }
 
 fn open(out: &mut dyn Write, kind: &str, attributes: &str, time: f64) -> Result<()> {

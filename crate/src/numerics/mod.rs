@@ -1,12 +1,19 @@
 //! Numerical building blocks, which know nothing of cases or files.
 
+pub(crate) mod bending;
+pub(crate) mod curve;
 pub(crate) mod expression;
 pub(crate) mod far_field;
 pub(crate) mod ghosts;
 pub(crate) mod grid;
+pub(crate) mod images;
 pub(crate) mod kernel;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod real;
 pub(crate) mod runge_kutta;
+pub(crate) mod smoothing;
+pub(crate) mod vortex_core;
+
+pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;

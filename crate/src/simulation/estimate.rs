@@ -1,6 +1,10 @@
 //! The size of a case, found without building it.
 
-use crate::{Case, Error, solver::vic::Footprint};
+use crate::{
+    Case, Error,
+    case::setup::Start,
+    solver::{filaments, vic::Footprint},
+};
 
 /// What a case will need when it starts. Along an open axis the grid may grow later.
 ///
@@ -13,7 +17,7 @@ use crate::{Case, Error, solver::vic::Footprint};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// Nodes along each axis.
+    /// Nodes along each axis of the grid; empty for a method without one.
     pub nodes: Vec<f64>,
     /// The distance between nodes along each axis.
     pub spacing: Vec<f64>,
@@ -27,8 +31,18 @@ impl Estimate {
     /// Validates a case and sizes it.
     pub fn new(case: &Case) -> Result<Self, Error> {
         let setup = case.setup()?;
-        let Footprint { nodes, bytes } = Footprint::initial(&setup);
-        let periodic = setup.periods.map(|period| period.is_some()).to_vec();
-        Ok(Self { nodes: nodes.to_vec(), spacing: setup.spacing.to_vec(), periodic, memory: bytes })
+        let periodic = setup.periods().iter().map(Option::is_some).collect();
+        Ok(match &setup.start {
+            Start::Grid(start) => {
+                let Footprint { nodes, bytes } = Footprint::initial(&setup, start);
+                Self { nodes: nodes.to_vec(), spacing: start.spacing.to_vec(), periodic, memory: bytes }
+            }
+            Start::Filaments(start) => Self {
+                nodes: Vec::new(),
+                spacing: Vec::new(),
+                periodic,
+                memory: filaments::BYTES_PER_NODE * start.nodes() as f64,
+            },
+        })
     }
 }

@@ -2,18 +2,21 @@
 
 mod checkpoint;
 mod estimate;
+mod export;
 mod schedule;
 
-use std::io;
-
-pub use self::estimate::Estimate;
-use self::schedule::{Schedule, intervals};
+use self::schedule::Schedule;
+pub use self::{estimate::Estimate, export::OutputOptions};
 use crate::{
     Case, Error,
-    case::{Fingerprint, setup::Setup, spec::Spec},
+    case::{
+        Fingerprint,
+        setup::{Remarks, Setup, Start},
+        spec::Spec,
+    },
     error::{Fault, require, suggest},
-    formats::{container::Reader, text::rounded, vtk},
-    solver::{Accuracy, Field, Solver, vic},
+    formats::{container::Reader, text::rounded},
+    solver::{Field, Filament, Solver, filaments, vic},
 };
 
 /// More steps than this would never finish.
@@ -28,6 +31,7 @@ const DEFAULT_MEMORY: u64 = 8 << 30;
 pub struct Simulation {
     pub(crate) spec: Spec,
     pub(crate) solver: Box<dyn Solver>,
+    viscosity: f64,
     fingerprint: Fingerprint,
     schedule: Schedule,
     time: f64,
@@ -55,15 +59,21 @@ impl Simulation {
     }
 
     fn build(case: &Case, setup: Setup, memory: u64, saved: Option<Reader<'_>>) -> Result<Self, Error> {
-        let (solver, late_warnings) =
-            vic::build(&setup, memory as f64, saved).map_err(|fault| case.locate(&fault))?;
+        let built = match &setup.start {
+            Start::Grid(start) => vic::build(&setup, start, memory as f64, saved),
+            Start::Filaments(start) => {
+                filaments::build(&setup, start, memory as f64, saved).map(|solver| (solver, Vec::new()))
+            }
+        };
+        let (solver, late_warnings) = built.map_err(|fault| case.locate(&fault))?;
         let schedule =
             Schedule { end: setup.spec.time.end, every: setup.every(), step: setup.spec.time.step };
-        let Setup { spec, notes, warnings, .. } = setup;
+        let Setup { spec, viscosity, remarks: Remarks { notes, warnings }, .. } = setup;
+        let components = &["u", "v", "w"][..spec.dimensions()];
         let probes = (0..spec.output.probes.len())
-            .flat_map(|n| ["u", "v"].map(|component| format!("probe{n}_{component}")));
-        let named = ["time", "step", "elements"].into_iter().chain(solver.columns());
-        let columns: Vec<_> = named.map(str::to_owned).chain(probes).collect();
+            .flat_map(|n| components.iter().map(move |component| format!("probe{n}_{component}")));
+        let named = ["time", "step", "elements"].map(str::to_owned).into_iter().chain(solver.columns());
+        let columns: Vec<_> = named.chain(probes).collect();
         check_columns(&spec, &columns).map_err(|fault| case.locate(&fault))?;
         Ok(Self {
             fingerprint: case.fingerprint(),
@@ -73,6 +83,7 @@ impl Simulation {
             history: Vec::new(),
             warnings: [warnings, late_warnings].concat(),
             spec,
+            viscosity,
             solver,
             schedule,
             columns,
@@ -90,11 +101,11 @@ impl Simulation {
         let time = self.step_end();
         // One trip into the thread pool, not one for each parallel loop.
         let outcome = self.check_step().and_then(|()| rayon::scope(|_| self.solver.step(time)));
-        outcome.map_err(|cause| {
+        let time = outcome.map_err(|cause| {
             Error::Run(format!("at time {}, step {}, {cause}", rounded(self.time), self.steps + 1))
         })?;
         (self.time, self.steps) = (time, self.steps + 1);
-        if time == self.next_row {
+        if time == self.next_row || self.is_finished() {
             self.history.push(self.diagnostics());
             self.next_row = self.schedule.next_row(time);
         }
@@ -150,9 +161,14 @@ impl Simulation {
         self.steps
     }
 
-    /// Whether it has reached the end.
+    /// Whether it has reached the end, or has stopped before it.
     pub fn is_finished(&self) -> bool {
-        self.time >= self.schedule.end
+        self.time >= self.schedule.end || self.stop_reason().is_some()
+    }
+
+    /// Why it has stopped early, if it has: filaments have come within `time.stop_distance`, or have met.
+    pub fn stop_reason(&self) -> Option<&str> {
+        self.solver.stop_reason()
     }
 
     /// The case's title.
@@ -167,10 +183,10 @@ impl Simulation {
 
     /// The diagnostics now, in the order of [`Simulation::columns`].
     pub fn diagnostics(&self) -> Vec<f64> {
-        let probes = self.solver.sample(&self.spec.output.probes, Accuracy::Probe);
+        let probes = self.solver.probe(&self.spec.probes());
         let mut row = vec![self.time, self.steps as f64, self.solver.elements() as f64];
         row.extend(self.solver.diagnostics());
-        row.extend(probes.into_iter().flat_map(|[u, v, _]| [u, v]));
+        row.extend(probes.iter().flat_map(|velocity| &velocity[..self.spec.dimensions()]));
         row
     }
 
@@ -194,40 +210,19 @@ impl Simulation {
         &self.warnings
     }
 
-    /// A copy of the flow on the grid.
-    pub fn field(&self) -> Field {
+    /// A copy of the flow on the grid, if the method has a 2-D grid.
+    pub fn field(&self) -> Option<Field> {
         self.solver.field()
+    }
+
+    /// A copy of the filaments, in the case's order. Other methods have none.
+    pub fn filaments(&self) -> Vec<Filament> {
+        self.solver.filaments()
     }
 
     /// The positions of the passive tracers, in the case's order.
     pub fn tracers(&self) -> Vec<[f64; 2]> {
         self.solver.tracers()
-    }
-
-    /// Writes the tracers as VTK points (`.vtp`).
-    pub fn write_tracers_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        vtk::write_points(
-            out,
-            self.time,
-            &self.tracers().into_iter().map(|[x, y]| [x, y, 0.0]).collect::<Vec<_>>(),
-        )
-    }
-
-    /// Whether the case asks for fields at this row of the history.
-    #[doc(hidden)]
-    pub fn has_fields_at(&self, row: usize) -> bool {
-        let passed =
-            |row: usize| self.spec.output.fields_every.map(|every| intervals(self.history[row][0], every));
-        row == 0
-            || passed(row).is_none()
-            || passed(row) > passed(row - 1)
-            || self.history[row][0] >= self.schedule.end
-    }
-
-    /// Whether the case asks for VTK files and for pictures, and where the pictures' colours saturate.
-    #[doc(hidden)]
-    pub fn output_options(&self) -> (bool, bool, f64) {
-        (self.spec.output.vtk, self.spec.output.png, self.spec.view.saturation)
     }
 }
 
@@ -243,7 +238,8 @@ impl std::fmt::Debug for Simulation {
 /// Plots and theory curves must name columns that exist.
 fn check_columns(spec: &Spec, columns: &[String]) -> Result<(), Fault> {
     let known: Vec<_> = columns.iter().map(String::as_str).collect();
-    let plots = spec.view.plots.iter().enumerate().map(|(n, name)| (format!("view.plots.{n}"), name));
+    let plots =
+        spec.view.plots.iter().flatten().enumerate().map(|(n, name)| (format!("view.plots.{n}"), name));
     let curves =
         spec.theory.iter().enumerate().map(|(n, theory)| (format!("theory.{n}.column"), &theory.column));
     plots.chain(curves).try_for_each(|(path, name)| {

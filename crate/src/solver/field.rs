@@ -8,7 +8,7 @@ use crate::formats::vtk::{Array, Image};
 ///
 /// ```
 /// let simulation = wakelab::Simulation::new(&wakelab::Case::preset("merger")?)?;
-/// let field = simulation.field();
+/// let field = simulation.field().unwrap();
 /// let circulation = field.vorticity.iter().sum::<f64>() * field.spacing[0] * field.spacing[1];
 /// assert!((circulation - 2.0).abs() < 1e-5);
 /// # Ok::<(), wakelab::Error>(())

@@ -1,17 +1,25 @@
 //! The solvers, and what a simulation asks of one. They do no I/O.
 
 mod field;
+pub(crate) mod filaments;
 pub(crate) mod vic;
 
-pub use self::field::Field;
+pub use self::{field::Field, filaments::Filament};
 use crate::formats::container::Writer;
 
 pub(crate) trait Solver: Send + Sync {
     /// The longest step that is accurate and stable now.
     fn natural_step(&self) -> f64;
 
-    /// Advances to `time` in one step. On failure it says why and what to do, and the state is unchanged.
-    fn step(&mut self, time: f64) -> Result<(), String>;
+    /// Advances to `time` in one step, or to an earlier time at which it stops, and returns the time reached.
+    ///
+    /// On failure it says why and what to do, and the state is unchanged.
+    fn step(&mut self, time: f64) -> Result<f64, String>;
+
+    /// Why it is not to go on, if so.
+    fn stop_reason(&self) -> Option<&'static str> {
+        None
+    }
 
     /// Doubts about a step of `dt` from the present state. Each has a fixed wording, so it is reported once.
     fn doubts(&self, dt: f64) -> Vec<&'static str>;
@@ -19,30 +27,44 @@ pub(crate) trait Solver: Send + Sync {
     fn elements(&self) -> usize;
 
     /// The names of [`Self::diagnostics`].
-    fn columns(&self) -> Vec<&'static str>;
+    fn columns(&self) -> Vec<String>;
 
     fn diagnostics(&self) -> Vec<f64>;
 
-    /// The velocity and the stream function (u, v, ψ) at any points, freestream included.
-    fn sample(&self, points: &[[f64; 2]], accuracy: Accuracy) -> Vec<[f64; 3]>;
-
-    fn field(&self) -> Field;
-
-    /// The position and vorticity of the particles that are stronger than `fraction` of the peak.
-    #[cfg(target_arch = "wasm32")]
-    fn particles(&self, fraction: f64) -> Vec<[f32; 3]>;
-
-    fn tracers(&self) -> Vec<[f64; 2]>;
+    /// The velocity at any points, freestream included.
+    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]>;
 
     /// Appends the state to a checkpoint.
     fn save(&self, checkpoint: &mut Writer);
+
+    // Each method has some of the views below.
+
+    fn field(&self) -> Option<Field> {
+        None
+    }
+
+    fn filaments(&self) -> Vec<Filament> {
+        Vec::new()
+    }
+
+    fn tracers(&self) -> Vec<[f64; 2]> {
+        Vec::new()
+    }
+
+    /// With the freestream's.
+    #[cfg(target_arch = "wasm32")]
+    fn stream_function(&self, _points: &[[f64; 2]]) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The position and vorticity of the particles that are stronger than a fraction of the peak.
+    #[cfg(target_arch = "wasm32")]
+    fn particles(&self, _fraction: f64) -> Vec<[f32; 3]> {
+        Vec::new()
+    }
 }
 
-/// How closely to sum the flow at points off the grid.
-#[derive(Clone, Copy)]
-pub(crate) enum Accuracy {
-    /// About 1e-9 of the velocity.
-    Probe,
-    /// About 1e-5.
-    Picture,
+/// The doubts whose condition holds.
+fn holding<const N: usize>(doubts: [(bool, &'static str); N]) -> impl Iterator<Item = &'static str> {
+    doubts.into_iter().filter_map(|(holds, doubt)| holds.then_some(doubt))
 }

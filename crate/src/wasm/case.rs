@@ -3,6 +3,7 @@
 use wasm_bindgen::prelude::*;
 
 use super::to_js;
+use crate::{Dispersion, Mode, Stability};
 
 #[wasm_bindgen]
 pub struct Case(pub(super) crate::Case);
@@ -25,6 +26,26 @@ impl Case {
     #[wasm_bindgen(js_name = missingFiles)]
     pub fn missing_files(&self) -> Vec<String> {
         self.0.missing_files()
+    }
+
+    #[wasm_bindgen(js_name = optionalFiles)]
+    pub fn optional_files(&self) -> Vec<String> {
+        self.0.optional_files()
+    }
+
+    pub fn stability(&self) -> Result<JsValue, JsError> {
+        #[derive(serde::Serialize)]
+        struct Report {
+            period: Option<f64>,
+            spectrum: Vec<Vec<Mode>>,
+            peaks: Vec<Mode>,
+        }
+        let stability = Stability::new(&self.0, Dispersion::Exact)?;
+        to_js(&Report {
+            period: stability.period(),
+            spectrum: stability.spectrum(),
+            peaks: stability.peaks(),
+        })
     }
 
     pub fn attach(&mut self, path: &str, bytes: &[u8]) {

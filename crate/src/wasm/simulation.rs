@@ -5,7 +5,6 @@ use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 use super::{case::Case, to_js};
-use crate::solver::Accuracy;
 
 /// Particles weaker than this part of the peak would not show.
 const VISIBLE: f64 = 1e-3;
@@ -24,6 +23,15 @@ struct Field {
     values: Float32Array,
     focus: Corners,
     drift: [f64; 2],
+}
+
+#[derive(Serialize)]
+struct Filament {
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    points: Float32Array,
+    period: f64,
+    circulation: f64,
+    radius: f64,
 }
 
 #[derive(Serialize)]
@@ -62,6 +70,21 @@ impl Simulation {
         self.0.is_finished()
     }
 
+    #[wasm_bindgen(getter, js_name = stopReason)]
+    pub fn stop_reason(&self) -> Option<String> {
+        self.0.stop_reason().map(str::to_owned)
+    }
+
+    pub fn filaments(&self) -> Result<JsValue, JsError> {
+        let filament = |filament: crate::Filament| Filament {
+            points: Float32Array::from(&narrow(filament.points.as_flattened())[..]),
+            period: filament.period,
+            circulation: filament.circulation,
+            radius: filament.core_radius,
+        };
+        to_js(&self.0.filaments().into_iter().map(filament).collect::<Vec<_>>())
+    }
+
     pub fn columns(&self) -> Vec<String> {
         self.0.columns().to_vec()
     }
@@ -79,7 +102,7 @@ impl Simulation {
     }
 
     pub fn field(&self) -> Result<JsValue, JsError> {
-        let field = self.0.field();
+        let Some(field) = self.0.field() else { return Ok(JsValue::UNDEFINED) };
         let [min, max] = field.focus();
         let weighted = |value: &dyn Fn(&[f64; 2]) -> f64| {
             field
@@ -133,6 +156,6 @@ impl Simulation {
             (0..count).map(move |n| from + (to - from) * f64::from(n) / f64::from(count - 1))
         };
         let points: Vec<_> = along(y0, y1, ny).flat_map(|y| along(x0, x1, nx).map(move |x| [x, y])).collect();
-        Ok(narrow(self.0.solver.sample(&points, Accuracy::Picture).iter().map(|flow| &flow[2])))
+        Ok(narrow(&self.0.solver.stream_function(&points)))
     }
 }

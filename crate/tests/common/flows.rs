@@ -16,7 +16,7 @@ pub fn lamb_oseen(cells_per_radius: f64) -> Case {
 
 /// The relative error in the peak vorticity, and the largest error anywhere relative to the peak.
 pub fn lamb_oseen_errors(simulation: &Simulation) -> [f64; 2] {
-    let (field, area) = (simulation.field(), 1.0 + 4.0 * 0.005 * simulation.time());
+    let (field, area) = (simulation.field().unwrap(), 1.0 + 4.0 * 0.005 * simulation.time());
     let error = |(n, omega): (usize, &f64)| {
         let [x, y] = field.position(n);
         (omega * PI * area - (-(x * x + y * y) / area).exp()).abs()
@@ -56,7 +56,7 @@ pub fn descent(simulation: &Simulation) -> f64 {
 
 /// The distance between the centroids of vorticity of the two half-planes.
 pub fn half_plane_separation(simulation: &Simulation) -> f64 {
-    let field = simulation.field();
+    let field = simulation.field().unwrap();
     let centroid = |side: f64| {
         let nodes = field.vorticity.iter().enumerate().map(|(n, omega)| (field.position(n)[0], omega));
         let (moment, sum) = nodes

@@ -2,7 +2,11 @@
 
 use wakelab::{Case, Error, Simulation};
 
-use crate::{common::*, flows::*};
+use crate::{
+    common::*,
+    flows::*,
+    published::{preset, ring},
+};
 
 const GOOD: &str = "format = 1
 viscosity = 0.001
@@ -99,10 +103,19 @@ fn a_fault_in_a_changed_key_says_so() {
 /// Steps to a failure, checks that it changed nothing, and returns its message.
 fn failure(mut simulation: Simulation) -> (String, Simulation) {
     while !simulation.is_finished() {
-        let before = (simulation.diagnostics(), simulation.field(), simulation.tracers());
+        let before =
+            (simulation.diagnostics(), simulation.field(), simulation.tracers(), simulation.filaments());
         if let Err(error) = simulation.step() {
             assert!(matches!(error, Error::Run(_)));
-            assert!(before == (simulation.diagnostics(), simulation.field(), simulation.tracers()));
+            assert!(
+                before
+                    == (
+                        simulation.diagnostics(),
+                        simulation.field(),
+                        simulation.tracers(),
+                        simulation.filaments()
+                    )
+            );
             return (error.to_string(), simulation);
         }
     }
@@ -148,4 +161,65 @@ fn doubtful_cases_run_with_a_warning() {
         );
         assert!(simulation.diagnostics().iter().all(|value| value.is_finite()));
     }
+}
+
+#[test]
+fn filaments_that_cannot_run_are_refused() {
+    let curve = |x: &str, y: &str, z: &str| {
+        format!(
+            "vorticity.0={{kind='curve', x='{x}', y='{y}', z='{z}', circulation=1, core={{radius=0.05}}}}"
+        )
+    };
+    for (name, change, expected) in [
+        ("rings-leapfrog", "vorticity.1.center=[0.25, 0, 0]", "filaments 0 and 1 coincide"),
+        ("rings-leapfrog", "solver.nodes=3", "solver.nodes: 3 are too few"),
+        ("rings-leapfrog", "solver.nodes=1e9", "the limit is"),
+        ("rings-leapfrog", "vorticity.0.axis=[0, 0, 0]", "axis: must not be zero"),
+        ("rings-leapfrog", "vorticity.0.circulation=0", "must not be 0"),
+        ("rings-leapfrog", "vorticity.0.axial_flux=5", "too strong"),
+        ("rings-leapfrog", "time.stop_distance=0.6", "is reached at the start"),
+        ("rings-leapfrog", "domain.z={min=-0.5, low='slip'}", "under the ground"),
+        ("rings-leapfrog", "solver.method=vic", "`filaments` runs 3-D"),
+        ("rings-leapfrog", "solver.equation=m2", "did you mean `m1`?"),
+        ("rings-leapfrog", "disturbance={kind='mode', amplitude=0.1}", "must be `vortex`"),
+        ("rings-leapfrog", "freestream=[1, 0]", "a list of 3 numbers"),
+        ("ring-ellipse", &curve("0", "cos(s / 2)", "sin(s)"), "must close"),
+        ("ring-ellipse", &curve("0", "sin(2 * s)", "sin(s)"), "crosses itself"),
+        ("ring-ellipse", &curve("0", "1", "2"), "has no length"),
+        ("ring-ellipse", &curve("sqrt(sin(s))", "cos(s)", "sin(s)"), "is not finite"),
+        (
+            "ring-ellipse",
+            "vorticity.0.core={radius=0.1, profile='table', vorticity=[[1, 1], [0, 0]]}",
+            "starts at 0",
+        ),
+        ("crow", "domain={}", "needs `domain.x"),
+        ("crow", "vorticity.0.perturbation.wavelength=7", "whole number of times"),
+        ("crow", "vorticity.0.perturbation.wavelength=0.1021", "100 waves"),
+        ("crow", "domain.y={min=-9, max=9, periodic=true}", "along x only"),
+        ("four-vortex-short", "disturbance.symmetry=antisymmetric", "no such mode"),
+        ("merger", "solver.method=filaments", "need dimensions = 3"),
+    ] {
+        assert_refused(Ok(preset(name, &[change])), expected);
+    }
+}
+
+#[test]
+fn filaments_warn_stop_or_fail_but_never_hang() {
+    assert!(start(&ring(&["vorticity.0.core.radius=0.5"])).warnings()[0].contains("no longer slender"));
+    assert!(start(&ring(&["solver.nodes=16"])).warnings()[0].contains("raise solver.nodes"));
+
+    let met = run(&preset(
+        "rings-head-on",
+        &["time={end=100}", "parameters.core=0.15", "solver.nodes=64", "output.every=100"],
+    ));
+    assert!(
+        met.stop_reason().unwrap().contains("cores have met")
+            && met.warnings().iter().any(|warning| warning.contains("touching"))
+    );
+
+    let wavy = |solver: &str| start(&preset("ring-standing-wave", &["time.step=0.05", solver]));
+    assert!(failure(wavy("solver.equation=callegari_ting")).0.contains("is unstable. Leave time.step out"));
+    assert!(
+        failure(wavy("solver={equation='callegari_ting', scheme='implicit'}")).0.contains("did not converge")
+    );
 }

@@ -219,6 +219,9 @@ fn bad_input_exits_with_2_and_writes_nothing() {
         ("run merger --threads 0", "--threads"),
         ("run merger --out file/below", "cannot write to"),
         ("cases mergr", "did you mean"),
+        ("stability helix", "must be `vortex`"),
+        ("stability crow-ground", "neither steady nor"),
+        ("stability crow --wavelength 0", "must be from"),
     ] {
         assert!(desk.expect(2, arguments).contains(expected), "{arguments}");
     }
@@ -246,4 +249,52 @@ fn a_printed_preset_is_a_case_and_a_survey_is_found_beside_its_case() {
     for case in ["lab/case.toml", "lab/data/spin.csv"] {
         assert!(desk.expect(0, &format!("check {case}")).contains("circulation 32 "));
     }
+}
+
+#[test]
+fn stability_prints_the_mode_and_a_collision_stops_the_run() {
+    let desk = Desk::new();
+    let mode: Value = serde_json::from_str(&desk.expect(0, "stability swim-1 --json")).unwrap();
+    crate::common::assert_near(mode["wavelength"].as_f64().unwrap(), 4.833, 1e-3);
+    crate::common::assert_near(mode["growth_rate"].as_f64().unwrap(), 1.9925, 1e-3);
+    assert!(desk.expect(0, "stability bending-wave").contains("No bending mode grows"));
+    assert!(
+        desk.expect(0, "stability crow --spectrum").starts_with("wavelength,symmetry,growth_rate,angle0")
+    );
+
+    desk.expect(0, "run swim-1 --out a --set solver.nodes=64 --set output.every=0.5");
+    let (summary, table) = (desk.summary("a"), desk.read("a/diagnostics.csv"));
+    assert_eq!(summary["status"], "stopped");
+    assert!(table.lines().last().unwrap().starts_with(&format!("{},", summary["time"])));
+    assert_eq!(desk.read("a/filaments.pvd").matches("<DataSet").count(), table.lines().count() - 1);
+    assert!(
+        desk.read("a/filaments/filaments_00001.vtp").contains("NumberOfPoints=\"130\" NumberOfLines=\"2\"")
+    );
+}
+
+#[test]
+fn a_task_runs_from_its_type_and_then_from_its_own_final_condition() {
+    let desk = Desk::new();
+    let task = include_str!("../fixtures/task.dat");
+    fs::write(desk.path("task.dat"), task).unwrap();
+    let last = |folder: &str, column: &str| {
+        let table = desk.read(&format!("{folder}/diagnostics.csv"));
+        let cells = table.lines().next().unwrap().split(',').zip(table.lines().last().unwrap().split(','));
+        cells.into_iter().find(|(name, _)| *name == column).unwrap().1.parse::<f64>().unwrap()
+    };
+    desk.expect(0, "run task.dat --out whole --set time.end=0.4");
+    desk.expect(0, "run task.dat --out first --set output.ezvortex.binary=true");
+    fs::copy(desk.path("first/fc.dat"), desk.path("ic.dat")).unwrap();
+    desk.expect(0, "run task.dat --out second");
+    assert_eq!((last("second", "time"), last("second", "elements")), (0.2, 64.0));
+    // The second half starts with one Euler step.
+    for column in ["filament0_x", "filament0_core_radius", "filament0_amplitude"] {
+        crate::common::assert_near(last("second", column), last("whole", column), 1e-4);
+    }
+    crate::common::assert_near(last("whole", "filament0_core_radius"), 0.05 * 1.8f64.sqrt(), 1e-3);
+
+    fs::write(desk.path("task.dat"), task.replace("65,1", "65,2")).unwrap();
+    assert!(desk.expect(2, "run task.dat").contains("nf is 2, but ic.dat has 1"));
+    fs::write(desk.path("ic.dat"), &fs::read(desk.path("first/fc.dat")).unwrap()[..900]).unwrap();
+    assert!(desk.expect(2, "run task.dat").contains("ic.dat: the binary data ends"));
 }

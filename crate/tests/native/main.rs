@@ -5,9 +5,13 @@ mod common;
 #[path = "../common/flows.rs"]
 mod flows;
 
+#[path = "../common/published.rs"]
+mod published;
+
 mod bad_input;
 mod checkpoints;
 mod command_line;
+mod filaments;
 mod physics;
 mod presets;
 mod properties;

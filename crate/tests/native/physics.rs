@@ -70,7 +70,7 @@ fn taylor_green_cells_ride_a_stream_far_past_the_cfl_limit() {
          time = { end = 2, strain_limit = 0.05 }
          output = { every = 2, probes = [[100, 1]] }",
     ));
-    let (field, decay) = (simulation.field(), (-0.04f64).exp());
+    let (field, decay) = (simulation.field().unwrap(), (-0.04f64).exp());
     assert!(field.spacing[0] != field.spacing[1], "each period gets its own spacing");
     assert!(37.0 * 2.0 / simulation.steps() as f64 > 20.0 * field.spacing[0], "a step crosses many cells");
     for (n, omega) in field.vorticity.iter().enumerate() {

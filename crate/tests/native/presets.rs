@@ -14,7 +14,8 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
     for preset in presets() {
         assert!(!preset.title().is_empty() && !preset.description().is_empty(), "{}", preset.name);
         let case = Case::preset(preset.name).unwrap();
-        assert_eq!(start(&case).warnings(), [""; 0], "{}", preset.name);
+        // The triangle's corners are as sharp as EZ-Vortex made them.
+        assert_eq!(start(&case).warnings().is_empty(), preset.name != "ring-triangle", "{}", preset.name);
         for slider in presentation(&case)["sliders"].as_array().unwrap() {
             assert!(
                 (slider["min"].as_f64()..=slider["max"].as_f64()).contains(&slider["value"].as_f64()),
@@ -49,8 +50,10 @@ fn presets_follow_their_theory() {
         let theory = shown["theory"].as_array().unwrap();
         let Some(simulation) = (!theory.is_empty()).then(|| run(&case)) else { continue };
         for curve in theory {
+            // The linear theory leaves out the amplitude's own effect, and a preset's is large enough to see.
+            let tolerance = if curve["label"] == "Linear theory" { 0.02 } else { 0.005 };
             let expected = curve["values"].as_array().unwrap().last().unwrap().as_f64().unwrap();
-            assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, 0.005);
+            assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, tolerance);
             curves += 1;
         }
     }

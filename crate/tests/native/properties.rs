@@ -52,7 +52,15 @@ proptest! {
     }
 
     #[test]
-    fn a_garbled_survey_runs_or_is_refused_by_name(edits in edits()) {
+    fn a_garbled_ezvortex_file_runs_or_is_refused_by_name(edits in edits(), is_task: bool) {
+        let mut state = Vec::new();
+        start(&crate::published::ring(&["solver.nodes=16"])).write_ezvortex(&mut state).unwrap();
+        let text = if is_task { include_str!("../fixtures/task.dat") } else { str::from_utf8(&state).unwrap() };
+        let message = refusal("garbled.dat", &garbled(text, &edits));
+        prop_assert!(message.as_ref().is_none_or(|m| m.starts_with("garbled.dat") || m.starts_with("at time")), "{message:?}");
+    }
+
+    #[test] fn a_garbled_survey_runs_or_is_refused_by_name(edits in edits()) {
         let rows = (0..30).map(|n| format!("{} {} {:.3} {:.3} 0\n", n % 6, n / 6, f64::from(n).sin(), f64::from(n * n).cos()));
         let message = refusal("garbled.txt", &garbled(&format!("# x y u v mask\n{}", rows.collect::<String>()), &edits));
         prop_assert!(message.as_ref().is_none_or(|m| m.starts_with("garbled.txt") || m.starts_with("at time")), "{message:?}");

@@ -14,16 +14,19 @@ pub fn check(arguments: &CaseArgs) -> Result<(), Error> {
     let ends =
         estimate.periodic.iter().map(|&periodic| if periodic { "periodic" } else { "open" }.to_owned());
     // The size comes first, so that it is shown even for a case that needs a larger machine.
-    print(&format!(
-        "grid       {} nodes, {}",
-        list(estimate.nodes.iter().map(f64::to_string).collect()),
-        list(ends.collect())
-    ));
-    print(&format!(
-        "spacing    {}",
-        list(estimate.spacing.iter().map(|&spacing| rounded(spacing)).collect())
-    ));
-    let growth = if estimate.periodic.contains(&false) { "; more as the flow spreads" } else { "" };
+    let mut growth = "";
+    if !estimate.nodes.is_empty() {
+        print(&format!(
+            "grid       {} nodes, {}",
+            list(estimate.nodes.iter().map(f64::to_string).collect()),
+            list(ends.collect())
+        ));
+        print(&format!(
+            "spacing    {}",
+            list(estimate.spacing.iter().map(|&spacing| rounded(spacing)).collect())
+        ));
+        growth = if estimate.periodic.contains(&false) { "; more as the flow spreads" } else { "" };
+    }
     print(&format!(
         "memory     {} of {} at hand{growth}",
         byte_size(estimate.memory),

@@ -17,6 +17,10 @@ pub fn load(arguments: &CaseArgs) -> Result<Case, Error> {
     } else {
         Case::parse(&name, &read(path, MAX_FILE_BYTES)?)?
     };
+    let folder = path.parent().unwrap_or(Path::new(""));
+    for file in case.optional_files().iter().filter(|file| folder.join(file).exists()) {
+        case.attach(file, &read(&folder.join(file), MAX_FILE_BYTES)?);
+    }
     for change in &arguments.set {
         let (key, value) = change
             .split_once('=')
@@ -24,7 +28,6 @@ pub fn load(arguments: &CaseArgs) -> Result<Case, Error> {
         case.set(key, value)?;
     }
     for file in case.missing_files() {
-        let folder = path.parent().unwrap_or(Path::new(""));
         // A case written on Windows may be run anywhere.
         let bytes = read(&folder.join(file.replace('\\', "/")), MAX_FILE_BYTES);
         case.attach(

@@ -6,6 +6,7 @@ mod input;
 mod picture;
 mod results;
 mod run;
+mod stability;
 
 use std::{io::Write, path::PathBuf, process::ExitCode};
 
@@ -26,6 +27,8 @@ enum Command {
     Run(RunArgs),
     /// Validate a case, and print its size and memory
     Check(CaseArgs),
+    /// Find the most unstable bending mode of a case's vortices
+    Stability(StabilityArgs),
     /// List the presets, or print one
     Cases {
         /// The preset to print
@@ -35,7 +38,7 @@ enum Command {
 
 #[derive(Args)]
 struct CaseArgs {
-    /// A preset, a .toml or .json case, or a survey table
+    /// A preset, a .toml or .json case, a survey table, or a file of EZ-Vortex
     case: PathBuf,
     /// Change a key of the case, as in solver.spacing=0.01 or vorticity.0.circulation=2
     #[arg(long, value_name = "PATH=VALUE")]
@@ -63,10 +66,29 @@ struct RunArgs {
     checkpoint_every: u64,
 }
 
+#[derive(Args)]
+struct StabilityArgs {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// Give the modes at this wavelength, and not the most unstable of all
+    #[arg(long, value_name = "LENGTH")]
+    wavelength: Option<f64>,
+    /// List the modes against wavelength, as CSV or in the JSON
+    #[arg(long, conflicts_with = "wavelength")]
+    spectrum: bool,
+    /// Use the logarithmic law for Rankine cores too, in place of Kelvin's exact relation
+    #[arg(long)]
+    log_law: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
+        Command::Stability(arguments) => stability::stability(&arguments),
         Command::Cases { name } => cases(name.as_deref()),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

@@ -1,15 +1,19 @@
 //! The files of a run. Apart from the fields, all can be made again from the checkpoint.
 
-use std::time::{Duration, Instant};
+use std::{
+    io::{self, Write},
+    time::{Duration, Instant},
+};
 
-use wakelab::{Error, Simulation};
+use wakelab::{Error, Simulation, internal::OutputOptions};
 
 use crate::{folder::Folder, picture};
 
 pub const CHECKPOINT: &str = "checkpoint.wakelab";
 pub const SUMMARY: &str = "summary.json";
 const DIAGNOSTICS: &str = "diagnostics.csv";
-const LAST_GOOD: &str = "last_good.vti";
+const FINAL_CONDITION: &str = "fc.dat";
+const LAST_GOOD: [&str; 2] = ["last_good.vti", "last_good.vtp"];
 
 /// Files numbered by their row of the diagnostics.
 struct Series {
@@ -18,6 +22,7 @@ struct Series {
 }
 
 const FIELDS: Series = Series { name: "fields", extension: "vti" };
+const FILAMENTS: Series = Series { name: "filaments", extension: "vtp" };
 const TRACERS: Series = Series { name: "tracers", extension: "vtp" };
 const FRAMES: Series = Series { name: "frames", extension: "png" };
 
@@ -38,12 +43,12 @@ impl Series {
 /// The files that an earlier run left, the checkpoint last.
 pub fn earlier(folder: &Folder) -> Vec<String> {
     let mut files = Vec::new();
-    for series in [FIELDS, TRACERS, FRAMES] {
+    for series in [FIELDS, FILAMENTS, TRACERS, FRAMES] {
         files.extend(folder.list(series.name).filter(|file| series.row_of(file).is_some()));
     }
-    let single = [FIELDS.index(), TRACERS.index()]
-        .into_iter()
-        .chain([SUMMARY, DIAGNOSTICS, LAST_GOOD, CHECKPOINT].map(str::to_owned));
+    let single = [FIELDS.index(), FILAMENTS.index(), TRACERS.index()].into_iter().chain(
+        [SUMMARY, DIAGNOSTICS, FINAL_CONDITION, LAST_GOOD[0], LAST_GOOD[1], CHECKPOINT].map(str::to_owned),
+    );
     files.extend(single.filter(|file| folder.has(file)));
     files
 }
@@ -61,8 +66,9 @@ impl Results {
         let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now() };
         // First, so that whatever else is in the folder can be resumed.
         results.checkpoint(simulation)?;
-        results.folder.remove(SUMMARY)?;
-        results.folder.remove(LAST_GOOD)?;
+        [SUMMARY, LAST_GOOD[0], LAST_GOOD[1]]
+            .into_iter()
+            .try_for_each(|stale| results.folder.remove(stale))?;
         results.folder.write(DIAGNOSTICS, |out| {
             writeln!(out, "{}", simulation.columns().join(","))?;
             simulation.history().iter().try_for_each(|row| out.write_all(csv_line(row).as_bytes()))
@@ -93,33 +99,44 @@ impl Results {
     }
 
     pub fn write_last_good(&self, simulation: &Simulation) -> Result<(), Error> {
-        self.folder.write(LAST_GOOD, |out| simulation.field().write_vtk(out))
+        match simulation.field() {
+            Some(field) => self.folder.write(LAST_GOOD[0], |out| field.write_vtk(out)),
+            None => self.folder.write(LAST_GOOD[1], |out| simulation.write_filaments_vtk(out)),
+        }
+    }
+
+    /// Writes what is due only when a run ends, however it does.
+    pub fn finish(&self, simulation: &Simulation) -> Result<(), Error> {
+        if simulation.output_options().ezvortex {
+            self.folder.write(FINAL_CONDITION, |out| simulation.write_ezvortex(out))?;
+        }
+        self.write_indices(simulation)
     }
 
     fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
-        let (vtk, png, saturation) = simulation.output_options();
-        if !(simulation.has_fields_at(row) && (vtk || png)) {
+        let OutputOptions { vtk, png, saturation, ground, .. } = simulation.output_options();
+        if !(simulation.fields_are_due() && (vtk || png)) {
             return Ok(());
         }
-        let (field, tracers) = (simulation.field(), simulation.tracers());
-        if vtk {
-            self.folder.write(&FIELDS.file(row), |out| field.write_vtk(out))?;
-        }
-        if vtk && !tracers.is_empty() {
-            self.folder.write(&TRACERS.file(row), |out| simulation.write_tracers_vtk(out))?;
-        }
-        if png {
-            let peak = simulation.columns().iter().position(|name| name == "peak_vorticity");
-            let limit = saturation * peak.map_or(1.0, |column| simulation.history()[0][column]);
-            self.folder.write(&FRAMES.file(row), |out| {
-                picture::write_png(out, simulation.title(), &field, &tracers, limit)
-            })?;
-        }
-        Ok(())
+        let write = |wanted: bool, series: Series, contents: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+            if wanted { self.folder.write(&series.file(row), contents) } else { Ok(()) }
+        };
+        let (title, tracers) = (simulation.title(), simulation.tracers());
+        let Some(field) = simulation.field() else {
+            write(vtk, FILAMENTS, &|out| simulation.write_filaments_vtk(out))?;
+            return write(png, FRAMES, &|out| {
+                picture::filaments::write_png(out, title, simulation.time(), &simulation.filaments(), ground)
+            });
+        };
+        let peak = simulation.columns().iter().position(|name| name == "peak_vorticity");
+        let limit = saturation * peak.map_or(1.0, |column| simulation.history()[0][column]);
+        write(vtk, FIELDS, &|out| field.write_vtk(out))?;
+        write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
+        write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, limit))
     }
 
-    pub fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
-        for series in [FIELDS, TRACERS] {
+    fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
+        for series in [FIELDS, FILAMENTS, TRACERS] {
             let mut rows: Vec<_> =
                 self.folder.list(series.name).filter_map(|file| series.row_of(&file)).collect();
             rows.retain(|&row| row < self.rows);

@@ -49,15 +49,17 @@ fn run_in_pool(arguments: &RunArgs) -> Result<(), Error> {
 
     let outcome =
         advance(&mut simulation, &mut results, &mut clock, Duration::from_secs(arguments.checkpoint_every));
-    let outcome = outcome.and(results.write_indices(&simulation));
+    let outcome = outcome.and(results.finish(&simulation));
     let status = match outcome {
         Err(_) => "failed",
+        Ok(()) if simulation.stop_reason().is_some() => "stopped",
         Ok(()) if simulation.is_finished() => "finished",
         Ok(()) => "interrupted",
     };
     let summary = json!({
         "status": status,
         "error": outcome.as_ref().err().map(Error::to_string),
+        "stop_reason": simulation.stop_reason(),
         "title": simulation.title(),
         "time": simulation.time(),
         "steps": simulation.steps(),
@@ -78,7 +80,11 @@ fn run_in_pool(arguments: &RunArgs) -> Result<(), Error> {
             "interrupted at time {time}, and saved in {place}; add --resume to go on"
         )));
     }
-    print(&format!("finished at time {time} after {} steps; the results are in {place}", simulation.steps()));
+    let reason = simulation.stop_reason().map(|reason| format!(": {reason}")).unwrap_or_default();
+    print(&format!(
+        "{status} at time {time} after {} steps{reason}; the results are in {place}",
+        simulation.steps()
+    ));
     Ok(())
 }
 

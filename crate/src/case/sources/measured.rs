@@ -36,10 +36,7 @@ pub(super) struct Cells {
 impl Measured {
     pub(super) fn shape(&self, context: &Context<'_>) -> Result<Cells, Fault> {
         let path = &self.path;
-        let bytes = context
-            .files
-            .get(path)
-            .ok_or_else(|| Fault::new("path", format!("the file `{path}` was not supplied")))?;
+        let bytes = context.file(path)?;
         let survey = Survey::read(bytes).map_err(|cause| Fault::new("path", format!("{path}: {cause}")))?;
         self.cells(survey)
     }

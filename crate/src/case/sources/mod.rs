@@ -11,7 +11,12 @@ mod wing;
 use serde::Deserialize;
 
 pub(crate) use self::canvas::Canvas;
-use super::{Files, spec::Spec, validate::AXIS_NAMES};
+use super::{
+    Files,
+    spec::Spec,
+    strands::{EzVortex, Helix, Parametric, Ring},
+    validate::AXIS_NAMES,
+};
 use crate::error::{Fault, require};
 
 /// The lowest and highest coordinate along each axis.
@@ -28,6 +33,10 @@ pub(crate) enum Source {
     Formula(formula::Formula),
     Noise(noise::Noise),
     Measured(measured::Measured),
+    Ring(Ring),
+    Helix(Helix),
+    Curve(Parametric),
+    Ezvortex(EzVortex),
 }
 
 /// What a source may consult.
@@ -49,11 +58,6 @@ pub(super) trait Shape: Send + Sync {
         None
     }
 
-    /// The positive and the negative circulation that it states, as magnitudes.
-    fn circulations(&self) -> [f64; 2] {
-        [0.0; 2]
-    }
-
     /// What it read and assumed.
     fn notes(&self) -> Vec<String> {
         Vec::new()
@@ -70,11 +74,31 @@ impl Source {
             Self::Formula(formula) => Box::new(formula.shape(context)?),
             Self::Noise(noise) => Box::new(noise.shape(context)?),
             Self::Measured(measured) => Box::new(measured.shape(context)?),
+            _ => return Err(Fault::new("kind", "is a filament, so it needs dimensions = 3")),
         })
+    }
+
+    /// The circulations that it states.
+    pub(super) fn circulations(&self) -> Vec<f64> {
+        match self {
+            Self::Wing(wing) => vec![wing.circulation, -wing.circulation],
+            Self::Vortex(vortex::Vortex { circulation, .. })
+            | Self::Ring(Ring { circulation, .. })
+            | Self::Helix(Helix { circulation, .. })
+            | Self::Curve(Parametric { circulation, .. }) => vec![*circulation],
+            _ => Vec::new(),
+        }
     }
 }
 
 impl Context<'_> {
+    pub fn file(&self, path: &str) -> Result<&[u8], Fault> {
+        self.files
+            .get(path)
+            .map(AsRef::as_ref)
+            .ok_or_else(|| Fault::new("path", format!("the file `{path}` was not supplied")))
+    }
+
     /// The box of a source with `min` and `max` keys; the domain's ends stand in for those left out.
     fn region(&self, min: Option<[f64; 2]>, max: Option<[f64; 2]>) -> Result<Bounds, Fault> {
         let range = |a: usize| {
@@ -92,6 +116,17 @@ impl Context<'_> {
         };
         Ok([range(0)?, range(1)?])
     }
+}
+
+pub(super) fn in_source(n: usize) -> impl Fn(Fault) -> Fault {
+    move |fault| fault.under(format!("vorticity.{n}"))
+}
+
+/// The value at `x` of the straight pieces between rows of x and value.
+fn piecewise_linear(rows: &[[f64; 2]], x: f64) -> f64 {
+    let next = rows.partition_point(|row| row[0] <= x).clamp(1, rows.len() - 1);
+    let ([from, low], [to, high]) = (rows[next - 1], rows[next]);
+    low + (high - low) * (x - from) / (to - from)
 }
 
 fn widened(bounds: Bounds, by: f64) -> Bounds {

@@ -1,9 +1,16 @@
-//! A round vortex.
+//! A round vortex: in three dimensions, a line along x.
 
 use serde::Deserialize;
 
 use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, widened};
-use crate::error::{Fault, positive};
+use crate::{
+    case::core::Core,
+    error::{Fault, require},
+    numerics::vortex_core::Radial,
+};
+
+/// In core radii. The tail beyond holds 0.06% of the circulation.
+const ALGEBRAIC_REACH: f64 = 40.0;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -11,99 +18,97 @@ pub(crate) struct Vortex {
     pub position: [f64; 2],
     pub circulation: f64,
     pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+    pub perturbation: Option<Perturbation>,
 }
 
+/// A displacement of amplitude × cos(2πx / wavelength + phase), in the plane at `angle`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Core {
+pub(crate) struct Perturbation {
+    pub wavelength: f64,
+    pub amplitude: f64,
     #[serde(default)]
-    pub profile: CoreProfile,
-    pub radius: f64,
+    pub angle: f64,
+    #[serde(default)]
+    pub phase: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum CoreProfile {
-    #[default]
-    Gaussian,
-    Rankine,
-    WitchHat,
-    Algebraic,
-}
-
-impl CoreProfile {
-    /// Where the profile ends, in core radii. The algebraic tail beyond holds 0.06% of the circulation.
-    fn reach(self) -> f64 {
-        match self {
-            Self::Gaussian => GAUSSIAN_REACH,
-            Self::Rankine => 1.0,
-            Self::WitchHat => 3f64.sqrt(),
-            Self::Algebraic => 40.0,
-        }
-    }
-
-    /// The vorticity `r` core radii out, relative to the centre's.
-    fn at(self, r: f64) -> f64 {
-        match self {
-            _ if r > self.reach() => 0.0,
-            Self::Gaussian => libm::exp(-r * r),
-            Self::Rankine => 1.0,
-            Self::WitchHat => 1.0 - r / self.reach(),
-            Self::Algebraic => (1.0 + r * r).powi(-2),
-        }
-    }
+/// A vortex's cross-section.
+pub(super) struct Disc {
+    position: [f64; 2],
+    circulation: f64,
+    radius: f64,
+    profile: Radial,
 }
 
 impl Vortex {
-    pub(super) fn shape(&self) -> Result<Self, Fault> {
-        positive("core.radius", self.core.radius)?;
-        Ok(self.clone())
+    pub(super) fn shape(&self) -> Result<Disc, Fault> {
+        require(self.perturbation.is_none(), "perturbation", || "bends a line, so it needs dimensions = 3")?;
+        require(self.axial_flux == 0.0, "axial_flux", || "needs dimensions = 3")?;
+        let [profile, _] = self.core.radials()?;
+        Ok(Disc { position: self.position, circulation: self.circulation, radius: self.core.radius, profile })
+    }
+}
+
+impl Disc {
+    /// Where the profile ends, in core radii.
+    fn reach(&self) -> f64 {
+        match &self.profile {
+            Radial::Gaussian => GAUSSIAN_REACH,
+            Radial::Algebraic => ALGEBRAIC_REACH,
+            Radial::Table(rows) => rows[rows.len() - 1][0],
+        }
     }
 
-    fn relative_vorticity(&self, point: [f64; 2], spacing: [f64; 2]) -> f64 {
-        let Core { profile, radius } = self.core;
-        let distance = |shift: [f64; 2]| {
+    /// The vorticity `r` core radii out, in the profile's own scale.
+    fn at(&self, r: f64) -> f64 {
+        match &self.profile {
+            _ if r >= self.reach() => 0.0,
+            Radial::Gaussian => libm::exp(-r * r),
+            Radial::Algebraic => (1.0 + r * r).powi(-2),
+            Radial::Table(rows) => super::piecewise_linear(rows, r),
+        }
+    }
+
+    fn at_node(&self, point: [f64; 2], spacing: [f64; 2]) -> f64 {
+        let radii = |shift: [f64; 2]| {
             let [x, y] = [0, 1].map(|a| point[a] - self.position[a] + shift[a] * spacing[a]);
-            (x * x + y * y).sqrt()
+            (x * x + y * y).sqrt() / self.radius
         };
-        if profile != CoreProfile::Rankine || (distance([0.0; 2]) - radius).abs() > spacing[0].max(spacing[1])
-        {
-            return profile.at(distance([0.0; 2]) / radius);
+        let has_cliff = matches!(&self.profile, Radial::Table(rows) if rows[rows.len() - 1][1] != 0.0);
+        if !has_cliff || (radii([0.0; 2]) - self.reach()).abs() * self.radius > spacing[0].max(spacing[1]) {
+            return self.at(radii([0.0; 2]));
         }
         // A cell on the rim takes its covered fraction; a staircase would shift the centroid and shed filaments.
         const PARTS: u32 = 16;
         let part = |n: u32| [n % PARTS, n / PARTS].map(|k| (f64::from(k) + 0.5) / f64::from(PARTS) - 0.5);
-        (0..PARTS * PARTS).map(|n| profile.at(distance(part(n)) / radius)).sum::<f64>()
-            / f64::from(PARTS * PARTS)
+        (0..PARTS * PARTS).map(|n| self.at(radii(part(n)))).sum::<f64>() / f64::from(PARTS * PARTS)
     }
 }
 
-impl Shape for Vortex {
+impl Shape for Disc {
     fn bounds(&self, spacing: f64) -> Bounds {
-        widened(self.position.map(|x| [x, x]), self.core.profile.reach() * self.core.radius + spacing)
+        widened(self.position.map(|x| [x, x]), self.reach() * self.radius + spacing)
     }
 
     fn default_spacing(&self) -> f64 {
-        self.core.radius / 6.0
+        self.radius / 6.0
     }
 
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
-        Some(("core.radius", self.core.radius))
-    }
-
-    fn circulations(&self) -> [f64; 2] {
-        [self.circulation.max(0.0), (-self.circulation).max(0.0)]
+        Some(("core.radius", self.radius * self.reach().min(1.0)))
     }
 
     /// Scaled so that the grid carries exactly the stated circulation.
     fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault> {
         let spacing = canvas.grid.axes.map(|axis| axis.spacing);
         let bounds = self.bounds(spacing[0].max(spacing[1]));
-        let sum: f64 = canvas.nodes(bounds).map(|(_, point)| self.relative_vorticity(point, spacing)).sum();
-        let peak = self.circulation / (sum * canvas.grid.cell_volume());
-        canvas
-            .nodes(bounds)
-            .for_each(|(node, point)| canvas.add(node, peak * self.relative_vorticity(point, spacing)));
+        let sum: f64 = canvas.nodes(bounds).map(|(_, point)| self.at_node(point, spacing)).sum();
+        require(sum != 0.0, "core", || "falls between the nodes; lower solver.spacing")?;
+        let scale = self.circulation / (sum * canvas.grid.cell_volume());
+        canvas.nodes(bounds).for_each(|(node, point)| canvas.add(node, scale * self.at_node(point, spacing)));
         Ok(())
     }
 }

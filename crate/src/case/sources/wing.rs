@@ -17,7 +17,7 @@ const PIECES: u32 = 2000;
 #[serde(deny_unknown_fields)]
 pub(crate) struct Wing {
     span: f64,
-    circulation: f64,
+    pub circulation: f64,
     #[serde(default)]
     loading: Loading,
     #[serde(default)]
@@ -88,10 +88,7 @@ impl Loading {
     /// The loading at a station from -1 to 1.
     fn at(&self, station: f64) -> f64 {
         let Self::Table(rows) = self else { return (1.0 - station * station).sqrt() };
-        let station = if rows[0][0] == 0.0 { station.abs() } else { station };
-        let next = rows.partition_point(|row| row[0] <= station).clamp(1, rows.len() - 1);
-        let ([from, low], [to, high]) = (rows[next - 1], rows[next]);
-        low + (high - low) * (station - from) / (to - from)
+        super::piecewise_linear(rows, if rows[0][0] == 0.0 { station.abs() } else { station })
     }
 }
 
@@ -158,10 +155,6 @@ impl Shape for Sheet {
 
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         Some(("thickness", self.wing.thickness))
-    }
-
-    fn circulations(&self) -> [f64; 2] {
-        [self.wing.circulation.abs(); 2]
     }
 
     fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault> {

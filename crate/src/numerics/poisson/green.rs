@@ -11,12 +11,10 @@ use rayon::prelude::*;
 use rustfft::{FftPlanner, num_complex::Complex64};
 
 use super::padded_len;
-use crate::numerics::{grid::Axis, quadrature::gauss_legendre, real::Real};
+use crate::numerics::{EULER_GAMMA, grid::Axis, quadrature::gauss_legendre, real::Real};
 
 /// t₀ in squared cells: aliasing is exp(-3π²) = 1e-13, and the short-ranged part has fallen as far by 19 cells.
 const SPLIT: f64 = 3.0;
-
-const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
 
 /// The transform, scaled for an unnormalised FFT pair, at the wavenumbers 0 to Nyquist of each axis.
 ///

@@ -10,6 +10,7 @@ use crate::{
         real::{Real, level},
         runge_kutta::{RK3_DECAY_LIMIT, RK3_ROTATION_LIMIT},
     },
+    solver::holding,
 };
 
 /// The part of the diffusive stability limit that a natural step uses.
@@ -101,7 +102,7 @@ impl Norms {
                 "a doubly periodic box cannot hold a net circulation, so the mean vorticity induces no flow",
             ),
         ];
-        doubts.into_iter().filter_map(|(holds, doubt)| holds.then_some(doubt))
+        holding(doubts)
     }
 }
 

@@ -21,12 +21,12 @@ use self::{
     health::Norms,
     mesh::{Mesh, Room},
     particles::Particles,
-    sampler::Sampler,
+    sampler::{Accuracy, Sampler},
     seeds::Seeds,
     tracers::Tracers,
 };
 pub(crate) use self::{mesh::Footprint, state::build};
-use super::{Accuracy, Field, Solver};
+use super::{Field, Solver};
 use crate::{
     formats::container::Writer,
     numerics::{grid::Grid, kernel::Kernel, real::Real, runge_kutta::RK3},
@@ -100,7 +100,7 @@ impl<T: Real, K: Kernel> Solver for Vic<T, K> {
         self.limits().natural_step(self.settings.strain_limit)
     }
 
-    fn step(&mut self, time: f64) -> Result<(), String> {
+    fn step(&mut self, time: f64) -> Result<f64, String> {
         let (dt, limits, before) = (time - self.time, self.limits(), self.norms);
         limits.admit(dt)?;
         self.tracers.remember();
@@ -110,11 +110,11 @@ impl<T: Real, K: Kernel> Solver for Vic<T, K> {
         });
         if outcome.is_err() {
             self.go_back();
-            return outcome;
+            return outcome.map(|()| time);
         }
         self.effective_viscosity = self.norms.effective_viscosity(&before, dt);
         self.time = time;
-        Ok(())
+        Ok(time)
     }
 
     fn doubts(&self, dt: f64) -> Vec<&'static str> {
@@ -125,20 +125,26 @@ impl<T: Real, K: Kernel> Solver for Vic<T, K> {
         self.seeds.count
     }
 
-    fn columns(&self) -> Vec<&'static str> {
-        observe::COLUMNS.to_vec()
+    fn columns(&self) -> Vec<String> {
+        observe::COLUMNS.map(str::to_owned).to_vec()
     }
 
     fn diagnostics(&self) -> Vec<f64> {
         self.measure().to_vec()
     }
 
-    fn sample(&self, points: &[[f64; 2]], accuracy: Accuracy) -> Vec<[f64; 3]> {
-        self.flow_at(points, accuracy)
+    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        let points: Vec<_> = points.iter().map(|&[x, y, _]| [x, y]).collect();
+        self.flow_at(&points, Accuracy::Probe).into_iter().map(|[u, v, _]| [u, v, 0.0]).collect()
     }
 
-    fn field(&self) -> Field {
-        self.snapshot()
+    fn field(&self) -> Option<Field> {
+        Some(self.snapshot())
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn stream_function(&self, points: &[[f64; 2]]) -> Vec<f64> {
+        self.flow_at(points, Accuracy::Picture).into_iter().map(|[_, _, psi]| psi).collect()
     }
 
     #[cfg(target_arch = "wasm32")]

@@ -5,12 +5,9 @@ use rayon::prelude::*;
 use super::{
     Vic,
     mesh::{FLOW, RIM},
-    sampler::Sampler,
+    sampler::{Accuracy, Sampler},
 };
-use crate::{
-    numerics::real::Real,
-    solver::{Accuracy, Field},
-};
+use crate::{numerics::real::Real, solver::Field};
 
 pub(super) const COLUMNS: [&str; 10] = [
     "energy",

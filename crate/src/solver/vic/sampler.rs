@@ -3,14 +3,20 @@
 use std::sync::OnceLock;
 
 use super::mesh::{FLOW, Mesh, RIM};
-use crate::{
-    numerics::{
-        far_field::FarField,
-        kernel::{Kernel, M6, interpolate_at},
-        real::Real,
-    },
-    solver::Accuracy,
+use crate::numerics::{
+    far_field::FarField,
+    kernel::{Kernel, M6, interpolate_at},
+    real::Real,
 };
+
+/// How closely to sum the flow at points off the grid.
+#[derive(Clone, Copy)]
+pub(super) enum Accuracy {
+    /// About 1e-9 of the velocity.
+    Probe,
+    /// About 1e-5.
+    Picture,
+}
 
 pub(super) struct Sampler<'a, T> {
     mesh: &'a Mesh<T>,

@@ -12,6 +12,7 @@ use super::{
 };
 use crate::{
     case::{
+        grid_start::GridStart,
         setup::Setup,
         spec::{Precision, Remeshing},
     },
@@ -27,12 +28,12 @@ use crate::{
 
 impl Footprint {
     /// Of the grid that a case starts on.
-    pub fn initial(setup: &Setup) -> Self {
+    pub fn initial(setup: &Setup, start: &GridStart) -> Self {
         let (periodic, margin) =
-            (setup.periods.map(|period| period.is_some()), setup.spec.solver.margin as usize);
+            (start.periods.map(|period| period.is_some()), setup.spec.solver.margin as usize);
         match setup.spec.solver.precision {
-            Precision::F32 => Self::around::<f32>(setup.nodes(), periodic, margin),
-            Precision::F64 => Self::around::<f64>(setup.nodes(), periodic, margin),
+            Precision::F32 => Self::around::<f32>(start.nodes(), periodic, margin),
+            Precision::F64 => Self::around::<f64>(start.nodes(), periodic, margin),
         }
     }
 }
@@ -40,15 +41,16 @@ impl Footprint {
 /// The solver at the start of a case, or as `saved`, with the warnings that setting up gave.
 pub(crate) fn build(
     setup: &Setup,
+    start: &GridStart,
     memory: f64,
     saved: Option<Reader<'_>>,
 ) -> Result<(Box<dyn Solver>, Vec<String>), Fault> {
-    Footprint::initial(setup).check(memory).map_err(too_large)?;
+    Footprint::initial(setup, start).check(memory).map_err(too_large)?;
     match (setup.spec.solver.precision, setup.spec.solver.remeshing) {
-        (Precision::F32, Remeshing::M4) => Vic::<f32, M4>::build(setup, memory, saved),
-        (Precision::F32, Remeshing::M6) => Vic::<f32, M6>::build(setup, memory, saved),
-        (Precision::F64, Remeshing::M4) => Vic::<f64, M4>::build(setup, memory, saved),
-        (Precision::F64, Remeshing::M6) => Vic::<f64, M6>::build(setup, memory, saved),
+        (Precision::F32, Remeshing::M4) => Vic::<f32, M4>::build(setup, start, memory, saved),
+        (Precision::F32, Remeshing::M6) => Vic::<f32, M6>::build(setup, start, memory, saved),
+        (Precision::F64, Remeshing::M4) => Vic::<f64, M4>::build(setup, start, memory, saved),
+        (Precision::F64, Remeshing::M6) => Vic::<f64, M6>::build(setup, start, memory, saved),
     }
 }
 
@@ -59,12 +61,13 @@ fn too_large(cause: String) -> Fault {
 impl<T: Real, K: Kernel> Vic<T, K> {
     fn build(
         setup: &Setup,
+        start: &GridStart,
         memory: f64,
         saved: Option<Reader<'_>>,
     ) -> Result<(Box<dyn Solver>, Vec<String>), Fault> {
         let spec = &setup.spec;
         let along = |periodic: bool| {
-            [0, 1].map(|a| if setup.periods[a].is_some() == periodic { spec.freestream[a] } else { 0.0 })
+            [0, 1].map(|a| if start.periods[a].is_some() == periodic { spec.freestream()[a] } else { 0.0 })
         };
         let settings = Settings {
             viscosity: setup.viscosity,
@@ -76,11 +79,11 @@ impl<T: Real, K: Kernel> Vic<T, K> {
         };
         if let Some(reader) = saved {
             let solver =
-                Self::read_state(settings, setup.grid(), reader).map_err(|cause| Fault::new("", cause))?;
+                Self::read_state(settings, start.grid(), reader).map_err(|cause| Fault::new("", cause))?;
             return Ok((Box::new(solver), Vec::new()));
         }
 
-        let canvas = setup.vorticity()?;
+        let canvas = start.vorticity()?;
         let reach = canvas.grid.axes.map(|axis| [axis.first, axis.first + axis.len as i64 - 1]);
         let grid = covering(canvas.grid, reach, settings.room.margin);
         let corner = [0, 1].map(|a| grid.axes[a].local(reach[a][0]));

@@ -2,11 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::sampler::Sampler;
-use crate::{
-    numerics::{real::Real, runge_kutta::Stage},
-    solver::Accuracy,
-};
+use super::sampler::{Accuracy, Sampler};
+use crate::numerics::{real::Real, runge_kutta::Stage};
 
 struct Tracer {
     /// In the lattice's frame.

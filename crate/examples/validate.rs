@@ -1,0 +1,73 @@
+//! `make validate`: runs every comparison with a known answer, prints it as a table, and fails on a miss.
+
+#[path = "../tests/common/mod.rs"]
+mod common;
+#[path = "../tests/common/flows.rs"]
+mod flows;
+#[path = "../tests/common/published.rs"]
+mod published;
+
+use std::{f64::consts::PI, process::ExitCode};
+
+use common::*;
+use flows::*;
+use published::Check;
+
+fn vortex_in_cell() -> Vec<Check> {
+    let errors =
+        [3.0, 6.0, 12.0].map(|cells| lamb_oseen_errors(&run(&with(lamb_oseen(cells), &["time.step=0.1"]))));
+    let descents =
+        [0, 40].map(|margin| descent(&run(&with(pair(2.0 * PI), &[&format!("solver.margin={margin}")]))));
+    let wing = run(&published::preset("wing-rollup", &[]));
+    vec![
+        Check::absolute(
+            "Lamb-Oseen: error in the peak, 6 cells a radius",
+            lamb_oseen_errors(&run(&lamb_oseen(6.0)))[0],
+            0.0,
+            0.005,
+        ),
+        Check::absolute("Order in space, 3 to 6 cells", (errors[0][1] / errors[1][1]).log2(), 4.0, 0.5),
+        Check::absolute("Order in space, 6 to 12 cells", (errors[1][1] / errors[2][1]).log2(), 4.0, 0.5),
+        Check::absolute("Order in time", order_in_time(), 3.0, 0.1),
+        Check::relative("Pair, a/b = 0.1: descent over Γ/2πb, no margin", descents[0], 1.0, 0.005),
+        Check::relative("The same with a margin of 40 cells", descents[1], 1.0, 0.005),
+        Check::relative("`wing-rollup` at its end: impulse", now(&wing, "impulse_y"), -PI / 4.0, 0.001),
+        Check::relative("its half-plane centroids' distance", half_plane_separation(&wing), PI / 4.0, 0.005),
+        Check::relative(
+            "Growth rate of a tanh shear layer (Michalke 1964)",
+            shear_layer_growth(),
+            MICHALKE_RATE,
+            0.005,
+        ),
+    ]
+}
+
+fn main() -> ExitCode {
+    type Group = (&'static str, fn() -> Vec<Check>);
+    let groups: [Group; 7] = [
+        ("Vortex-in-cell", vortex_in_cell),
+        ("Rings (Margerit, appendix D)", published::rings),
+        ("Bending waves (Margerit, figures 4 and 24)", published::waves),
+        ("Crow instability (Margerit, figure 6; Winckelmans, figure 3)", published::crow),
+        ("Steady four-vortex wakes (Margerit, tables II and III)", published::steady_four_vortices),
+        ("An orbiting four-vortex wake (Winckelmans, figure 5)", published::orbiting_four_vortices),
+        ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
+    ];
+    let mut misses = 0;
+    for (title, checks) in groups {
+        println!(
+            "### {title}\n\n| Quantity | wakelab | Reference | Difference | Allowed |\n|---|---|---|---|---|"
+        );
+        for check in checks() {
+            let Check { name, measured, expected, tolerance } = &check;
+            let verdict = if check.passes() { "" } else { " **missed**" };
+            println!(
+                "| {name} | {measured:.5} | {expected:.5} | {:.1e} | {tolerance:.1e}{verdict} |",
+                measured - expected
+            );
+            misses += usize::from(!check.passes());
+        }
+        println!();
+    }
+    ExitCode::from(u8::from(misses > 0))
+}

@@ -1,0 +1,60 @@
+//! A filament from three formulas in s, which runs from 0 to 2π.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use serde::Deserialize;
+
+use super::{periodic, sample};
+use crate::{
+    case::{core::Core, spec::Spec},
+    error::{Fault, require},
+    formats::text::rounded,
+    numerics::{curve::Curve, expression::Expression},
+};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Parametric {
+    x: String,
+    y: String,
+    z: String,
+    pub circulation: f64,
+    pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+}
+
+impl Parametric {
+    pub(super) fn curve(&self, spec: &Spec, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
+        let parse = |key: &str, text: &str| {
+            Expression::parse(text, &["s"], &spec.parameters).map_err(|cause| Fault::new(key, cause))
+        };
+        let (formulas, mut stack) =
+            ([parse("x", &self.x)?, parse("y", &self.y)?, parse("z", &self.z)?], Vec::new());
+        let mut point = |along: f64| {
+            DVec3::from(formulas.each_ref().map(|formula| formula.evaluate(&[TAU * along], &mut stack)))
+        };
+        let gap = point(1.0) - point(0.0);
+        let mut curve = sample(spec, 0.0, gap.x, point)?;
+        curve.period = 0.0;
+        if let Some(n) = curve.nodes.iter().position(|node| !node.is_finite()) {
+            return Err(Fault::new(
+                "",
+                format!("is not finite at s = {}", rounded(TAU * n as f64 / curve.nodes.len() as f64)),
+            ));
+        }
+        let slack = 1e-4 * curve.nodes.iter().map(|node| node.distance(curve.nodes[0])).fold(0.0, f64::max);
+        if gap.x.abs() > slack && gap.y.hypot(gap.z) <= slack {
+            let [min, max] = periodic(period)?;
+            curve.period = (max - min).copysign(gap.x);
+        }
+        require(gap.distance(DVec3::X * curve.period) <= slack, "", || {
+            format!(
+                "must close, or advance one period of domain.x, as s goes from 0 to 2 pi; its ends are [{}] apart",
+                gap.to_array().map(rounded).join(", ")
+            )
+        })?;
+        Ok(curve)
+    }
+}

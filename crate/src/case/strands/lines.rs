@@ -1,0 +1,77 @@
+//! Filaments along x: a line with a planar wave, and a helix.
+
+use std::f64::consts::TAU;
+
+use glam::{DVec2, DVec3};
+use serde::Deserialize;
+
+use super::{periodic, sample, waves_in};
+use crate::{
+    case::{
+        core::Core,
+        sources::vortex::{Perturbation, Vortex},
+        spec::Spec,
+    },
+    error::{Fault, positive},
+    numerics::curve::Curve,
+};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Helix {
+    position: [f64; 2],
+    radius: f64,
+    /// Negative for a left-handed helix.
+    pitch: f64,
+    #[serde(default)]
+    phase: f64,
+    pub circulation: f64,
+    pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+}
+
+impl Perturbation {
+    /// The displacement at a crest.
+    pub fn crest(&self) -> DVec2 {
+        self.amplitude * DVec2::from_angle(self.angle.to_radians())
+    }
+}
+
+/// A line through `position`, displaced by a function of the phase of its waves.
+fn displaced(
+    spec: &Spec,
+    [min, max]: [f64; 2],
+    waves: f64,
+    position: [f64; 2],
+    by: impl Fn(f64) -> DVec2,
+) -> Result<Curve, Fault> {
+    sample(spec, waves.abs(), max - min, |along| {
+        let x = min + along * (max - min);
+        let across = DVec2::from(position) + by(TAU * waves * x / (max - min));
+        DVec3::new(x, across.x, across.y)
+    })
+}
+
+pub(super) fn wavy(vortex: &Vortex, spec: &Spec, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
+    let ends = periodic(period)?;
+    let Some(wave) = vortex.perturbation else {
+        return displaced(spec, ends, 0.0, vortex.position, |_| DVec2::ZERO);
+    };
+    positive("perturbation.wavelength", wave.wavelength)?;
+    let waves = waves_in(ends[1] - ends[0], wave.wavelength, "perturbation.wavelength")?;
+    displaced(spec, ends, waves, vortex.position, |phase| {
+        wave.crest() * libm::cos(phase + wave.phase.to_radians())
+    })
+}
+
+impl Helix {
+    pub(super) fn curve(&self, spec: &Spec, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
+        positive("radius", self.radius)?;
+        let ends = periodic(period)?;
+        let turns = waves_in(ends[1] - ends[0], self.pitch, "pitch")?;
+        displaced(spec, ends, turns, self.position, |phase| {
+            self.radius * DVec2::from_angle(phase + self.phase.to_radians())
+        })
+    }
+}

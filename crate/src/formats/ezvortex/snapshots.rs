@@ -1,0 +1,219 @@
+//! `ic.dat` and `fc.dat`, which hold one frame, and `history.dat`, which holds many.
+//!
+//! A frame starts with a line that says `Ascii` or `Binary`. Each filament then has np + 2 points: a ghost, the
+//! np - 1 distinct nodes, the first node again (a period on, if the filament is open), and another ghost.
+
+use std::io::{self, Write};
+
+use glam::DVec3;
+
+use super::Line;
+use crate::{formats::text::decode, numerics::curve::Curve};
+
+/// Γ, δ̄ and m of one filament.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Strength {
+    pub circulation: f64,
+    pub radius: f64,
+    pub flux: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Snapshots {
+    pub nu_bar: f64,
+    pub epsilon: f64,
+    pub step: f64,
+    /// Steps between frames; 0 in a file of one.
+    pub frame_steps: usize,
+    pub strengths: Vec<Strength>,
+    pub frames: Vec<Vec<Curve>>,
+}
+
+/// Lines of text, between which there may be binary data.
+struct Cursor<'a> {
+    rest: &'a [u8],
+    line: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// The next line that is not blank.
+    fn line(&mut self) -> Option<Line<'a>> {
+        while !self.rest.is_empty() {
+            let end = self.rest.iter().position(|&byte| byte == b'\n').map_or(self.rest.len(), |at| at + 1);
+            let bytes = self.rest.split_off(..end)?;
+            self.line += 1;
+            if !bytes.trim_ascii().is_empty() {
+                return Some(Line(self.line, bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid())));
+            }
+        }
+        None
+    }
+
+    fn expect(&mut self, what: &str) -> Result<Line<'a>, String> {
+        self.line().ok_or_else(|| format!("line {}: the file ends before {what}", self.line))
+    }
+
+    fn numbers<const N: usize>(&mut self, what: &str) -> Result<(Line<'a>, [f64; N]), String> {
+        let line = self.expect(what)?;
+        Ok((line, line.numbers(what)?))
+    }
+
+    fn point(&mut self, binary: bool, what: impl Fn() -> String) -> Result<DVec3, String> {
+        if !binary {
+            let line =
+                self.line().ok_or_else(|| format!("line {}: the file ends within {}", self.line, what()))?;
+            let spaced =
+                line.1.split_whitespace().count() == 3 && line.1.contains(',') && !line.1.contains('.');
+            let text = if spaced { line.1.replace(", ", " ").replace(',', ".") } else { line.1.to_owned() };
+            return Line(line.0, &text)
+                .numbers("x y z")
+                .map(DVec3::from_array)
+                .map_err(|fault| format!("{fault}, of {}", what()));
+        }
+        let bytes =
+            self.rest.split_off(..24).ok_or_else(|| format!("the binary data ends within {}", what()))?;
+        let point = DVec3::from_array(std::array::from_fn(|c| f64::from_le_bytes(bytes.as_chunks().0[c])));
+        if point.is_finite() {
+            Ok(point)
+        } else {
+            Err(format!("the binary data of {} is not finite", what()))
+        }
+    }
+}
+
+/// Whether a line starts a binary frame or a text one.
+fn frame_kind(line: Line<'_>) -> Option<bool> {
+    let text = line.1.trim_start().to_lowercase();
+    text.starts_with("binary").then_some(true).or(text.starts_with("ascii").then_some(false))
+}
+
+impl Snapshots {
+    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+        let has_binary = bytes[..bytes.len().min(1 << 17)].windows(7).any(|window| window == b"\nBinary");
+        let text = (!has_binary).then(|| decode(bytes));
+        let mut cursor = Cursor { rest: text.as_ref().map_or(bytes, String::as_bytes), line: 0 };
+        let (mut file, points) = Self::header(&mut cursor)?;
+
+        let mut start = Some(cursor.expect("the positions")?);
+        while start.is_some_and(|line| frame_kind(line).is_none()) {
+            start = Some(cursor.expect("a line that starts with `Ascii` or `Binary`")?);
+        }
+        while let Some(line) = start {
+            let binary = frame_kind(line).ok_or_else(|| line.fault("more points than np and nf allow"))?;
+            let filament = |n: usize| {
+                let what = || format!("filament {n} of frame {}", file.frames.len());
+                let rows =
+                    (0..points + 2).map(|_| cursor.point(binary, what)).collect::<Result<Vec<_>, _>>()?;
+                curve(&rows)
+                    .ok_or_else(|| format!("{} is neither closed nor periodic along x; is np right?", what()))
+            };
+            let frame = (0..file.strengths.len()).map(filament).collect::<Result<_, _>>()?;
+            file.frames.push(frame);
+            start = cursor.line();
+        }
+        Ok(file)
+    }
+
+    /// All but the frames, and np.
+    fn header(cursor: &mut Cursor<'_>) -> Result<(Self, usize), String> {
+        let mut first = cursor.expect("nu_bar")?;
+        while !first.1.to_lowercase().contains("nu_bar") && first.numbers::<1>("").is_err() {
+            first = cursor.expect("nu_bar")?;
+        }
+        let mut file = Self {
+            nu_bar: 0.0,
+            epsilon: 0.0,
+            step: 0.0,
+            frame_steps: 0,
+            strengths: Vec::new(),
+            frames: Vec::new(),
+        };
+        let mut sizes = None;
+        if first.1.contains('=') {
+            [file.nu_bar, file.epsilon] = first.numbers("nu_bar, epsilon")?;
+        } else {
+            ([file.nu_bar], [file.epsilon]) = (first.numbers("nu_bar")?, cursor.numbers("epsilon")?.1);
+            sizes = Some(
+                cursor
+                    .numbers("np,nf")
+                    .and_then(|(line, [points, filaments])| line.sizes(points, filaments))?,
+            );
+            [file.step] = cursor.numbers("the time step")?.1;
+            for what in ["the number of time steps", "the time steps per plot"] {
+                cursor.numbers::<1>(what)?;
+            }
+            let (line, [steps]) = cursor.numbers("the time steps per frame")?;
+            file.frame_steps = line.whole(steps, "the time steps per frame", 1.0..=1e9)?;
+            for what in ["the number of periodic boxes", "the display mode", "the resolutions", "verbose"] {
+                cursor.expect(what)?;
+            }
+        }
+
+        let mut line = cursor.expect("gamma_param")?;
+        while line.1.to_lowercase().contains("gamma_param") {
+            let [circulation, radius, flux] = line.numbers("gamma_param, delta_bar, m_flux")?;
+            file.strengths.push(Strength { circulation, radius: line.positive(radius, "delta_bar")?, flux });
+            line = cursor.expect("the positions")?;
+        }
+        let [points, filaments] = match sizes {
+            Some(sizes) => sizes,
+            None => {
+                let [points, filaments, _, step] = line.numbers("NP, NF, N_b, ts")?;
+                file.step = step;
+                line.sizes(points, filaments)?
+            }
+        };
+        if filaments != file.strengths.len() {
+            return Err(line.fault(&format!(
+                "nf is {filaments}, but {} lines of gamma_param come before this",
+                file.strengths.len()
+            )));
+        }
+        if !(file.nu_bar >= 0.0 && file.epsilon > 0.0 && file.step > 0.0) {
+            return Err("epsilon and the time step must be positive, and nu_bar not negative".to_owned());
+        }
+        Ok((file, points))
+    }
+
+    /// Writes the first frame as an `fc.dat`, which EZ-Vortex can start from.
+    pub fn write(&self, out: &mut dyn Write, binary: bool) -> io::Result<()> {
+        // EZ-Vortex has one np for all filaments.
+        let nodes = self.frames[0].iter().map(|curve| curve.nodes.len()).max().unwrap_or(0);
+        writeln!(out, "Model Parameters: nu_bar, epsilon = {:?}, {:?}", self.nu_bar, self.epsilon)?;
+        for (n, Strength { circulation, radius, flux }) in self.strengths.iter().enumerate() {
+            writeln!(
+                out,
+                "gamma_param[{n}],delta_bar[{n}],m_flux[{n}] ={circulation:?}, {radius:?}, {flux:?}"
+            )?;
+        }
+        writeln!(
+            out,
+            "Numerical Parameters: NP, NF,N_b, ts = {}, {}, 8, {:?}",
+            nodes + 1,
+            self.strengths.len(),
+            self.step
+        )?;
+        writeln!(out, "File written: by wakelab\nComments: 3D\n\n\n\n\n")?;
+        writeln!(out, "{} values of ux, uy and uz follow", if binary { "Binary" } else { "Ascii" })?;
+        for curve in self.frames[0].iter().map(|curve| curve.refined(nodes)) {
+            for DVec3 { x, y, z } in (-1..nodes as isize + 2).map(|n| curve.node(n)) {
+                if binary {
+                    out.write_all([x, y, z].map(f64::to_le_bytes).as_flattened())?
+                } else {
+                    writeln!(out, "{x:?} {y:?} {z:?}")?
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// No file says whether filaments are closed, but the repeated point shows it.
+fn curve(rows: &[DVec3]) -> Option<Curve> {
+    let (nodes, repeat) = (&rows[1..rows.len() - 2], rows[rows.len() - 2]);
+    let (gap, spacing) = (repeat - nodes[0], nodes[0].distance(nodes[1]));
+    let period = if gap.x.abs() < 0.1 * spacing { 0.0 } else { gap.x };
+    let repeats = |a: DVec3, b: DVec3| (a - b).distance(DVec3::X * period) < 0.1 * spacing;
+    (repeats(repeat, nodes[0]) && repeats(rows[rows.len() - 1], nodes[1]))
+        .then(|| Curve { nodes: nodes.to_vec(), period })
+}

@@ -1,0 +1,107 @@
+//! What one infinite line induces at a distance b.
+//!
+//! Each kernel K(R²) = g/R³ is ∫ 2√(t/π) m(t) exp(-tR²) dt. Its integrals along a wavy line are then smooth integrals
+//! over t, which for the singular kernel (m = 1) are Crow's Bessel functions.
+
+use crate::numerics::smoothing::Smoothing;
+
+/// With σ²; `None` is the singular kernel.
+type Kernel = Option<(Smoothing, f64)>;
+
+/// A = ∫ K ds and b ∂A/∂b along a straight line, given b².
+pub(super) fn straight(kernel: Kernel, squared: f64) -> [f64; 2] {
+    let Some((smoothing, size)) = kernel else { return [2.0 / squared, -4.0 / squared] };
+    let inverse = 1.0 / (squared + size);
+    match smoothing {
+        Smoothing::LowOrder => [2.0 * inverse, -4.0 * squared * inverse * inverse],
+        Smoothing::HighOrder => [
+            2.0 * inverse * (1.0 + size * inverse),
+            -4.0 * squared * inverse * inverse * (1.0 + 2.0 * size * inverse),
+        ],
+        Smoothing::Gaussian if squared == 0.0 => [1.0 / size, 0.0],
+        Smoothing::Gaussian => {
+            let inside = -2.0 * libm::expm1(-0.5 * squared / size) / squared;
+            [inside, 2.0 * libm::exp(-0.5 * squared / size) / size - 2.0 * inside]
+        }
+    }
+}
+
+/// A = ∫ K cos ks ds, b ∂A/∂b, and k ∫ K s sin ks ds.
+pub(super) fn wavy(kernel: Kernel, squared: f64, k: f64) -> [f64; 3] {
+    // The trapezoidal rule in ln t errs by exp(-π²/STEP).
+    const STEP: f64 = 0.3;
+    let (smoothing, size) = kernel.unwrap_or((Smoothing::LowOrder, 0.0));
+    let gaussian = smoothing == Smoothing::Gaussian;
+    let last = if gaussian { 1e15 / size } else { 40.0 / (squared + size) };
+    let (mut sums, mut u, growth) = ([0.0; 3], k * k / 160.0, libm::exp(STEP));
+    while u < last {
+        // The Gaussian's m is 1 up to t = 1/2σ², an edge that this substitution moves to infinity.
+        let (t, weight) = match smoothing {
+            Smoothing::Gaussian => (u / (1.0 + 2.0 * size * u), u / (1.0 + 2.0 * size * u).powi(2)),
+            Smoothing::HighOrder => (u, u * (1.0 + size * u)),
+            Smoothing::LowOrder => (u, u),
+        };
+        let term =
+            STEP * weight * libm::exp(-t * (squared + if gaussian { 0.0 } else { size }) - k * k / (4.0 * t));
+        sums = [sums[0] + 2.0 * term, sums[1] - 4.0 * squared * t * term, sums[2] + k * k * term / t];
+        u *= growth;
+    }
+    sums
+}
+
+/// The rotation of the slow bending wave on a Rankine vortex of radius a, in units of Γ/2πa², given ka.
+///
+/// It is 2ka/√(β² + k²a²) - 1, where β is the first root of Kelvin's (1880) relation.
+pub(super) fn kelvin(ka: f64) -> f64 {
+    const FIRST_ZERO_OF_J1: f64 = 3.831_705_970_207_512;
+    // These are 2ka K₁(ka) and 2k²a² K₀(ka).
+    let [first, _, zeroth] = wavy(None, 1.0, ka);
+    let outside = -(zeroth / first + 1.0) / (ka * ka);
+    let residual = |beta: f64| {
+        (libm::j0(beta) / libm::j1(beta) - 1.0 / beta) / beta + outside + beta.hypot(ka) / (ka * beta * beta)
+    };
+    let (mut low, mut high) = (0.0, FIRST_ZERO_OF_J1);
+    for _ in 0..70 {
+        let middle = 0.5 * (low + high);
+        *(if residual(middle) > 0.0 { &mut low } else { &mut high }) = middle;
+    }
+    2.0 * ka / low.hypot(ka) - 1.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_singular_integrals_are_bessel_functions() {
+        // K₀(1) and K₁(1), from Abramowitz and Stegun's table 9.8.
+        let (k0, k1) = (0.421_024_438_2, 0.601_907_230_2);
+        let expected = [2.0 * k1, -2.0 * (k0 + 2.0 * k1), 2.0 * k0];
+        assert!(
+            wavy(None, 1.0, 1.0)
+                .iter()
+                .zip(expected)
+                .all(|(value, expected)| (value - expected).abs() < 1e-9)
+        );
+    }
+
+    #[test]
+    fn a_long_wave_is_a_straight_line() {
+        for smoothing in [Smoothing::LowOrder, Smoothing::HighOrder, Smoothing::Gaussian] {
+            for squared in [0.0, 0.3, 4.0] {
+                let (long, flat) =
+                    (wavy(Some((smoothing, 0.5)), squared, 1e-6), straight(Some((smoothing, 0.5)), squared));
+                assert!(
+                    (0..2).all(|n| (long[n] - flat[n]).abs() < 1e-9),
+                    "{smoothing:?}: {long:?}, {flat:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn kelvins_relation_tends_to_the_logarithmic_law() {
+        let law = 0.5e-4 * (libm::log(200.0) - crate::numerics::EULER_GAMMA + 0.25);
+        assert!((kelvin(0.01) / law - 1.0).abs() < 1e-3);
+    }
+}

@@ -1,0 +1,100 @@
+//! A simulation's state in other programs' formats.
+
+use std::io;
+
+use glam::DVec3;
+
+use super::{Simulation, schedule::intervals};
+use crate::{
+    formats::{
+        ezvortex::{Snapshots, Strength},
+        vtk::{self, Array},
+    },
+    numerics::curve::Curve,
+    solver::Filament,
+};
+
+/// The files that a case asks for.
+pub struct OutputOptions {
+    /// Fields, filaments and tracers for ParaView.
+    pub vtk: bool,
+    /// Pictures.
+    pub png: bool,
+    /// Where the pictures' colours end, as a part of the initial peak vorticity.
+    pub saturation: f64,
+    /// The height of the ground.
+    pub ground: Option<f64>,
+    /// An `fc.dat`.
+    pub ezvortex: bool,
+}
+
+impl Simulation {
+    /// Writes the tracers as VTK points (`.vtp`).
+    pub fn write_tracers_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let points: Vec<_> = self.tracers().into_iter().map(|[x, y]| [x, y, 0.0]).collect();
+        vtk::write_points(out, self.time, &points, &[], Vec::new())
+    }
+
+    /// Writes the filaments as VTK lines (`.vtp`), with the arrays `core_radius` and `circulation`.
+    pub fn write_filaments_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let (filaments, mut points, mut lines, mut owners) =
+            (self.filaments(), Vec::new(), Vec::new(), Vec::new());
+        for filament in &filaments {
+            let (first, [x, y, z]) = (points.len(), filament.points[0]);
+            points.extend(&filament.points);
+            // An open filament is drawn to the end of its period.
+            let closed = filament.period == 0.0;
+            points.extend((!closed).then_some([x + filament.period, y, z]));
+            lines.push((first..points.len()).chain(closed.then_some(first)).collect());
+            owners.resize(points.len(), filament);
+        }
+        let array = |name, value: fn(&&Filament) -> f64| Array {
+            name,
+            components: 1,
+            values: Box::new(owners.iter().map(value)),
+        };
+        let arrays = vec![
+            array("core_radius", |owner| owner.core_radius),
+            array("circulation", |owner| owner.circulation),
+        ];
+        vtk::write_points(out, self.time, &points, &lines, arrays)
+    }
+
+    /// Writes the filaments as an `fc.dat` of EZ-Vortex, as the case's `output.ezvortex` says, or else with ε = 1.
+    pub fn write_ezvortex(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let (epsilon, binary) =
+            self.spec.output.ezvortex.map_or((1.0, false), |file| (file.epsilon, file.binary));
+        let split = |Filament { points, period, circulation, core_radius, axial_flux }| {
+            let strength =
+                Strength { circulation, radius: core_radius / epsilon, flux: axial_flux / epsilon };
+            (strength, Curve { nodes: points.into_iter().map(DVec3::from).collect(), period })
+        };
+        let (strengths, curves) = self.filaments().into_iter().map(split).unzip();
+        let nu_bar = self.viscosity / (epsilon * epsilon);
+        Snapshots { nu_bar, epsilon, step: self.time_step(), frame_steps: 0, strengths, frames: vec![curves] }
+            .write(out, binary)
+    }
+
+    /// Whether the case asks for fields at the latest row of the history.
+    #[doc(hidden)]
+    pub fn fields_are_due(&self) -> bool {
+        match (self.spec.output.fields_every, &self.history[..]) {
+            (Some(every), [.., before, latest]) => {
+                intervals(latest[0], every) > intervals(before[0], every) || self.is_finished()
+            }
+            _ => true,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn output_options(&self) -> OutputOptions {
+        let (output, ground) = (&self.spec.output, self.spec.domain.ground());
+        OutputOptions {
+            vtk: output.vtk,
+            png: output.png,
+            saturation: self.spec.view.saturation,
+            ground,
+            ezvortex: output.ezvortex.is_some(),
+        }
+    }
+}

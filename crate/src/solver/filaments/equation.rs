@@ -1,0 +1,162 @@
+//! The equations of motion (Margerit 2002 appendices A and B; Winckelmans 2005 eq 14).
+//!
+//! Each is a sum over a filament's other nodes with some kernel, plus (Γ/4π) D κb at the node itself. Near its node
+//! the singular integrand is κb/2|s|, and a sum at the spacing h equals its integral cut off at h exp(-γ). D makes up
+//! the difference from there to the core, so no equation needs its nodes as close as the core is thin.
+
+use std::f64::consts::{LN_2, PI};
+
+use glam::DVec3;
+
+use super::{
+    Flow, Model, Rate, Unknowns,
+    biot_savart::{Kernel, Source, induced},
+    shape::Shape,
+};
+use crate::{
+    case::spec::Equation,
+    numerics::{
+        EULER_GAMMA,
+        curve::Curve,
+        smoothing::{Integral, Smoothing},
+    },
+};
+
+/// C^ttm of κ = tanh r³ (eq B7), which is (γ + ln(4/π))/3 - ln 2.
+const THIN_TUBE_CONSTANT: f64 = (EULER_GAMMA + 0.241_564_475_270_490_44) / 3.0 - LN_2;
+
+impl Model {
+    pub(super) fn flow(&self, unknowns: Vec<Unknowns>) -> Flow {
+        let shapes: Vec<_> = self
+            .tubes
+            .iter()
+            .zip(&unknowns)
+            .map(|(tube, unknowns)| Shape::new(self, tube, unknowns))
+            .collect();
+        let sources = self.sources(&unknowns, &shapes);
+        let rate = |p: usize| {
+            let (curve, shape) = (&unknowns[p].curve, &shapes[p]);
+            let kernels =
+                sources.iter().filter_map(|source| Some((source, self.kernel(&shapes, p, source)?)));
+            let mut velocities = induced(&curve.nodes, kernels, self.period);
+            let strength = self.tubes[p].circulation / (4.0 * PI);
+            for (n, velocity) in velocities.iter_mut().enumerate() {
+                let local = shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length());
+                *velocity += self.freestream + strength * (local - self.cut_out(curve, shape, n));
+            }
+            Rate { velocities, stretch: shape.stretch }
+        };
+        Flow { rates: (0..shapes.len()).map(rate).collect(), unknowns, shapes }
+    }
+
+    pub(super) fn sources(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Source> {
+        let source = |p: usize| {
+            Source::with_image(
+                p,
+                self.tubes[p].circulation,
+                &unknowns[p].curve.nodes,
+                &shapes[p].tangents,
+                self.ground,
+            )
+        };
+        (0..shapes.len()).flat_map(source).collect()
+    }
+
+    /// The kernel through which a source acts on filament `p`, if it does.
+    fn kernel(&self, shapes: &[Shape], p: usize, source: &Source) -> Option<Kernel> {
+        if source.index == p && !source.is_image {
+            self.own_kernel(&shapes[p])
+        } else {
+            Some(self.mutual_kernel(&shapes[p], &shapes[source.index]))
+        }
+    }
+
+    /// Regularised filaments symmetrise their cores, which keeps impulse and energy.
+    pub(super) fn mutual_kernel(&self, a: &Shape, b: &Shape) -> Kernel {
+        let [a, b] = [a, b].map(|shape| self.smoothing.size(shape.core.cutoff()));
+        if self.equation == Equation::Regularized {
+            Kernel::Smooth(self.smoothing, (0.5 * (a * a + b * b)).sqrt())
+        } else {
+            Kernel::Singular
+        }
+    }
+
+    pub(super) fn own_kernel(&self, shape: &Shape) -> Option<Kernel> {
+        let cutoff = shape.core.cutoff();
+        match self.equation {
+            // Eq B7 to B10.
+            Equation::M1 => {
+                let (size, thin_tube) =
+                    (3.0 * shape.spacing[1], 2.0 * cutoff * libm::exp(THIN_TUBE_CONSTANT));
+                Some(Kernel::M1 { size, weight: libm::log(size / thin_tube) / LN_2 })
+            }
+            Equation::CallegariTing | Equation::Cutoff => Some(Kernel::Singular),
+            Equation::LocalInduction => None,
+            // Eq B3 and B4.
+            Equation::Desingularized => {
+                Some(Kernel::Smooth(Smoothing::LowOrder, Smoothing::LowOrder.size(cutoff)))
+            }
+            Equation::Regularized => Some(self.mutual_kernel(shape, shape)),
+        }
+    }
+
+    /// D, where the nodes are `spacing` apart.
+    pub(super) fn local_term(&self, shape: &Shape, spacing: f64) -> f64 {
+        let cutoff = shape.core.cutoff();
+        // Eq B1 and B12, with the term that they subtract from the integrand summed in closed form.
+        let finite_part = || libm::log(spacing / cutoff) - EULER_GAMMA;
+        let defect =
+            |smoothing: Smoothing| smoothing.defect(Integral::Velocity, spacing / smoothing.size(cutoff));
+        match self.equation {
+            Equation::M1 => 0.0,
+            Equation::CallegariTing => finite_part(),
+            Equation::Cutoff => {
+                finite_part() + self.cut_nodes(shape, spacing).map(|(n, part)| part / n as f64).sum::<f64>()
+            }
+            // Eq B2. An open filament takes its period for its length, as in eq B12.
+            Equation::LocalInduction => libm::log(0.5 * shape.scale / cutoff),
+            Equation::Desingularized => defect(Smoothing::LowOrder),
+            Equation::Regularized => defect(self.smoothing),
+        }
+    }
+
+    /// The neighbours on each side that lie within the cut-off of eq A3, and the part of each that does.
+    pub(super) fn cut_nodes(
+        &self,
+        shape: &Shape,
+        spacing: f64,
+    ) -> impl Iterator<Item = (isize, f64)> + use<> {
+        let reach = if self.equation == Equation::Cutoff { shape.core.cutoff() / spacing } else { 0.0 };
+        (1..shape.tangents.len() as isize / 2)
+            .map(move |n| (n, (reach + 0.5 - n as f64).min(1.0)))
+            .take_while(|&(_, part)| part > 0.0)
+    }
+
+    /// What those neighbours have put into the sum at a node.
+    fn cut_out(&self, curve: &Curve, shape: &Shape, node: usize) -> DVec3 {
+        let term = |offset: isize| {
+            let (other, len) = (node as isize + offset, curve.nodes.len() as isize);
+            let r = curve.nodes[node] - curve.node(other);
+            shape.tangents[other.rem_euclid(len) as usize].cross(r) / r.length().powi(3)
+        };
+        self.cut_nodes(shape, shape.tangents[node].length())
+            .map(|(n, part)| part * (term(n) + term(-n)))
+            .sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// By the integral after eq B10.
+    #[test]
+    fn the_thin_tube_constant_is_the_published_one() {
+        let points = (-80_000..20_000).map(|n| 2.0 * libm::exp((f64::from(n) + 0.5) * 1e-4));
+        let integral: f64 = points.map(|s| 1e-4 * (libm::tanh(s.powi(3)) - f64::from(s > 2.0))).sum();
+        assert!(
+            (integral - libm::log(4.0) - THIN_TUBE_CONSTANT).abs() < 1e-8
+                && (THIN_TUBE_CONSTANT + 0.4202).abs() < 1e-4
+        );
+    }
+}

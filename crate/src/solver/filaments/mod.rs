@@ -1,0 +1,150 @@
+//! Vortex filaments: the slender ones of Margerit 2002, and the regularised ones of Winckelmans 2005 section 3.1.
+//!
+//! Each vortex is one curve of nodes, which move with the Biot-Savart velocity. The core is not resolved: it follows
+//! its own law, and enters only through the way that each equation takes the singularity out of the integral.
+
+mod biot_savart;
+mod energy;
+mod equation;
+mod health;
+mod observe;
+mod proximity;
+mod shape;
+mod state;
+mod stepping;
+mod upkeep;
+
+use glam::DVec3;
+
+pub use self::observe::Filament;
+pub(crate) use self::state::build;
+use self::{health::Health, shape::Shape};
+use super::Solver;
+use crate::{
+    case::spec::{Derivatives, Equation, Filter, Scheme},
+    formats::container::Writer,
+    numerics::{curve::Curve, smoothing::Smoothing, vortex_core::Core},
+};
+
+/// The stages of a step, with their tangents, curvatures and velocities.
+pub(crate) const BYTES_PER_NODE: f64 = 800.0;
+
+/// What stays the same through a run.
+struct Model {
+    tubes: Vec<Tube>,
+    equation: Equation,
+    smoothing: Smoothing,
+    derivatives: Derivatives,
+    stretching: bool,
+    viscosity: f64,
+    period: Option<f64>,
+    ground: Option<f64>,
+    freestream: DVec3,
+    scheme: Scheme,
+    strain_limit: f64,
+    stop_distance: Option<f64>,
+    redistribute: bool,
+    refine: bool,
+    filter: Option<Filter>,
+    modes: Vec<u64>,
+    /// For a replay: the time between frames, and the frames.
+    recording: Option<(f64, Vec<Vec<Curve>>)>,
+}
+
+/// What stays the same of one filament.
+struct Tube {
+    circulation: f64,
+    core: Core,
+    initial_length: f64,
+    initial_spacing: f64,
+}
+
+/// The unknowns of one filament.
+#[derive(Clone)]
+struct Unknowns {
+    curve: Curve,
+    /// ∫ S/S₀ dt: the time for which its core has diffused, counted faster as it stretches.
+    age: f64,
+}
+
+/// Their rates of change.
+#[derive(Clone)]
+struct Rate {
+    velocities: Vec<DVec3>,
+    stretch: f64,
+}
+
+/// All the filaments at one instant, with what follows from them.
+struct Flow {
+    unknowns: Vec<Unknowns>,
+    shapes: Vec<Shape>,
+    rates: Vec<Rate>,
+}
+
+struct Filaments {
+    model: Model,
+    time: f64,
+    steps: u64,
+    flow: Flow,
+    health: Health,
+    /// The step before, and the rates at its start, for Adams-Bashforth.
+    previous: Option<(f64, Vec<Rate>)>,
+}
+
+impl Solver for Filaments {
+    fn natural_step(&self) -> f64 {
+        self.model
+            .recording
+            .as_ref()
+            .map_or_else(|| self.health.natural_step(&self.model), |(interval, _)| *interval)
+    }
+
+    fn step(&mut self, time: f64) -> Result<f64, String> {
+        let dt = time - self.time;
+        let mut trial = self.attempt(dt)?;
+        let mut renumbered = false;
+        if trial.health.has_stopped() {
+            trial = self.until_stop(trial)?;
+        } else if let Some(unknowns) = self.model.redistributed(&trial.flow)? {
+            (trial, renumbered) = (self.judge(unknowns, dt)?, true);
+        }
+        let before = std::mem::replace(&mut self.flow, trial.flow);
+        self.previous =
+            (self.model.scheme == Scheme::AdamsBashforth && !renumbered).then_some((trial.dt, before.rates));
+        self.time = if trial.dt == dt { time } else { self.time + trial.dt };
+        (self.health, self.steps) = (trial.health, self.steps + 1);
+        Ok(self.time)
+    }
+
+    fn stop_reason(&self) -> Option<&'static str> {
+        self.health.stop_reason()
+    }
+
+    fn doubts(&self, dt: f64) -> Vec<&'static str> {
+        self.health.doubts(&self.model, &self.flow, dt)
+    }
+
+    fn elements(&self) -> usize {
+        self.flow.unknowns.iter().map(|unknowns| unknowns.curve.nodes.len()).sum()
+    }
+
+    fn columns(&self) -> Vec<String> {
+        self.column_names()
+    }
+
+    fn diagnostics(&self) -> Vec<f64> {
+        self.measure()
+    }
+
+    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        self.velocities_at(points)
+    }
+
+    fn filaments(&self) -> Vec<Filament> {
+        self.snapshot()
+    }
+
+    fn save(&self, checkpoint: &mut Writer) {
+        self.write_state(checkpoint);
+    }
+}

@@ -1,0 +1,197 @@
+//! What the solver shows of its state.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::{
+    Filaments,
+    biot_savart::{Kernel, Source, induced},
+    shape::Shape,
+};
+use crate::{
+    case::spec::{Derivatives, Equation},
+    numerics::{curve::Curve, smoothing::Smoothing, vortex_core::Radial},
+};
+
+/// One vortex filament at one time.
+///
+/// ```
+/// let simulation = wakelab::Simulation::new(&wakelab::Case::preset("rings-leapfrog")?)?;
+/// assert!(simulation.filaments().iter().all(|ring| ring.period == 0.0));
+/// # Ok::<(), wakelab::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Filament {
+    /// Its nodes, in the direction of positive circulation. The first is not repeated.
+    pub points: Vec<[f64; 3]>,
+    /// The shift along x after which the points repeat; 0 if it is closed.
+    pub period: f64,
+    /// Right-handed about the direction of the points.
+    pub circulation: f64,
+    /// As diffusion and stretching have left it.
+    pub core_radius: f64,
+    /// The volume that flows along the core in unit time.
+    pub axial_flux: f64,
+}
+
+const WHOLE: [&str; 5] = ["energy", "impulse_x", "impulse_y", "impulse_z", "min_distance"];
+const EACH: [&str; 7] = ["x", "y", "z", "amplitude", "angle", "length", "core_radius"];
+
+/// A filament as a displacement from its mean line, or from its mean circle.
+struct Deviation {
+    mean: DVec3,
+    /// At each node: the phase along the line or round the circle, its share of one turn, and the displacement, as
+    /// (y, z) or as (outward, axial).
+    nodes: Vec<(f64, f64, DVec2)>,
+}
+
+impl Deviation {
+    fn new(curve: &Curve, shape: &Shape) -> Self {
+        let elements = || curve.nodes.iter().zip(&shape.tangents);
+        let mut mean =
+            elements().map(|(node, tangent)| node * tangent.length()).sum::<DVec3>() / shape.length;
+        if curve.period != 0.0 {
+            // The nodes' own mean x would jump as they are redistributed.
+            mean.x = elements().map(|(node, tangent)| (node.x + 0.5 * tangent.x) * tangent.x).sum::<f64>()
+                / curve.period;
+            let place = |(node, tangent): (&DVec3, &DVec3)| {
+                (TAU * node.x / curve.period, tangent.x / curve.period, (node - mean).yz())
+            };
+            return Self { mean, nodes: elements().map(place).collect() };
+        }
+        let axis = elements()
+            .map(|(node, tangent)| (node - mean).cross(*tangent))
+            .sum::<DVec3>()
+            .normalize_or(DVec3::X);
+        let (first, second) = axis.any_orthonormal_pair();
+        let flat = |vector: DVec3| DVec2::new(vector.dot(first), vector.dot(second));
+        let radius =
+            elements().map(|(node, tangent)| flat(node - mean).length() * tangent.length()).sum::<f64>()
+                / shape.length;
+        let place = |(node, tangent): (&DVec3, &DVec3)| {
+            let out = flat(node - mean);
+            let share = out.perp_dot(flat(*tangent)) / (TAU * out.length_squared().max(f64::MIN_POSITIVE));
+            (out.to_angle(), share, DVec2::new(out.length() - radius, (node - mean).dot(axis)))
+        };
+        Self { mean, nodes: elements().map(place).collect() }
+    }
+
+    /// The largest displacement, from a parabola through the largest at a node.
+    fn amplitude(&self) -> f64 {
+        let len = self.nodes.len();
+        let size = |n: usize| self.nodes[n % len].2.length();
+        let top = (0..len).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
+        let (before, at, after) = (size(top + len - 1), size(top), size(top + 1));
+        at + (after - before).powi(2) / (8.0 * (2.0 * at - before - after)).max(f64::MIN_POSITIVE)
+    }
+
+    /// The principal direction of the displacements, in degrees from 0 to 180.
+    fn angle(&self) -> f64 {
+        let doubled: DVec2 = self
+            .nodes
+            .iter()
+            .map(|(_, share, displacement)| share.abs() * displacement.rotate(*displacement))
+            .sum();
+        // A plane at 0 must not flicker to 180 through round-off.
+        (0.5 * doubled.to_angle().to_degrees() + 1e-9).rem_euclid(180.0)
+    }
+
+    /// The amplitude of one Fourier mode: a planar cosine of amplitude A gives A.
+    fn mode(&self, number: u64) -> f64 {
+        let part = |wave: fn(f64) -> f64| {
+            self.nodes
+                .iter()
+                .map(|(phase, share, displacement)| wave(number as f64 * phase) * share * displacement)
+                .sum::<DVec2>()
+        };
+        2.0 * part(libm::cos).length().hypot(part(libm::sin).length())
+    }
+}
+
+/// Over Γ: ½∮x × dx (Winckelmans 2005 eq 17). For an open filament, across x it is the 2-D impulse times the period.
+fn impulse(curve: &Curve, shape: &Shape) -> DVec3 {
+    let term = |(node, tangent): (&DVec3, &DVec3)| {
+        DVec3::new(0.5 * node.yz().perp_dot(tangent.yz()), node.z * tangent.x, -node.y * tangent.x)
+    };
+    curve.nodes.iter().zip(&shape.tangents).map(term).sum()
+}
+
+impl Filaments {
+    pub(super) fn column_names(&self) -> Vec<String> {
+        let each = EACH
+            .map(str::to_owned)
+            .into_iter()
+            .chain(self.model.modes.iter().map(|number| format!("mode{number}")));
+        let filaments = (0..self.model.tubes.len())
+            .flat_map(|p| each.clone().map(move |name| format!("filament{p}_{name}")));
+        WHOLE.map(str::to_owned).into_iter().chain(filaments).collect()
+    }
+
+    fn parts(&self) -> impl Iterator<Item = (f64, &Curve, &Shape)> {
+        let circulations = self.model.tubes.iter().map(|tube| tube.circulation);
+        circulations
+            .zip(&self.flow.unknowns)
+            .zip(&self.flow.shapes)
+            .map(|((circulation, unknowns), shape)| (circulation, &unknowns.curve, shape))
+    }
+
+    pub(super) fn measure(&self) -> Vec<f64> {
+        let total: DVec3 =
+            self.parts().map(|(circulation, curve, shape)| circulation * impulse(curve, shape)).sum();
+        let mut row =
+            vec![self.model.energy(&self.flow), total.x, total.y, total.z, self.health.closest.distance];
+        for (_, curve, shape) in self.parts() {
+            let deviation = Deviation::new(curve, shape);
+            row.extend(deviation.mean.to_array());
+            row.extend([deviation.amplitude(), deviation.angle(), shape.length, shape.core.radius]);
+            row.extend(self.model.modes.iter().map(|&number| deviation.mode(number)));
+        }
+        row
+    }
+
+    /// Within a slender core the swirl is that of a Gaussian one, or of an algebraic one if it is that.
+    pub(super) fn velocities_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        if points.is_empty() {
+            return Vec::new();
+        }
+        let (model, mut sources) = (&self.model, Vec::new());
+        for (p, (circulation, curve, shape)) in self.parts().enumerate() {
+            let kernel = match model.tubes[p].core.profile {
+                _ if model.equation == Equation::Regularized => model.mutual_kernel(shape, shape),
+                Radial::Algebraic => Kernel::Smooth(Smoothing::LowOrder, shape.core.radius),
+                _ => Kernel::Smooth(Smoothing::Gaussian, shape.core.radius / SQRT_2),
+            };
+            // A probe may be much closer to a filament than its nodes are to each other.
+            let fine = curve.refined(
+                curve.nodes.len()
+                    * (2.0 * shape.spacing[1] / shape.core.radius).clamp(1.0, 32.0).ceil() as usize,
+            );
+            let tangents = Derivatives::Spectral.tangents(&fine);
+            sources.extend(
+                Source::with_image(p, circulation, &fine.nodes, &tangents, model.ground)
+                    .map(|source| (source, kernel)),
+            );
+        }
+        let at = |point: &[f64; 3]| {
+            induced(
+                &[DVec3::from(*point)],
+                sources.iter().map(|(source, kernel)| (source, *kernel)),
+                model.period,
+            )[0]
+        };
+        points.iter().map(|point| (at(point) + model.freestream).to_array()).collect()
+    }
+
+    pub(super) fn snapshot(&self) -> Vec<Filament> {
+        let filament = |(circulation, curve, shape): (f64, &Curve, &Shape)| Filament {
+            points: curve.nodes.iter().map(DVec3::to_array).collect(),
+            period: curve.period,
+            circulation,
+            core_radius: shape.core.radius,
+            axial_flux: shape.core.axial_flux,
+        };
+        self.parts().map(filament).collect()
+    }
+}

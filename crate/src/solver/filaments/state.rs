@@ -1,0 +1,184 @@
+//! Builds the solver from a case or from a checkpoint, and saves it.
+
+use glam::DVec3;
+
+use super::{BYTES_PER_NODE, Filaments, Model, Rate, Tube, Unknowns, health::Health, upkeep::UNEVEN};
+use crate::{
+    case::{
+        filament_start::FilamentStart,
+        setup::Setup,
+        spec::{CoreLaw, Derivatives, Equation, Scheme},
+        strands::{MAX_NODES, Strand},
+    },
+    error::{Fault, require},
+    formats::{
+        container::{Reader, Writer, damaged},
+        text::{byte_size, rounded},
+    },
+    numerics::curve::Curve,
+    solver::Solver,
+};
+
+/// The solver at the start of a case, or as `saved`.
+pub(crate) fn build(
+    setup: &Setup,
+    start: &FilamentStart,
+    memory: f64,
+    saved: Option<Reader<'_>>,
+) -> Result<Box<dyn Solver>, Fault> {
+    let needed = BYTES_PER_NODE * start.nodes() as f64;
+    require(needed <= memory, "solver.nodes", || {
+        format!("need {} of memory, but only {} is at hand", byte_size(needed), byte_size(memory))
+    })?;
+    let (spec, solver) = (&setup.spec, &setup.spec.solver);
+    let regularized = solver.equation == Equation::Regularized;
+    let derivatives =
+        solver.derivatives.unwrap_or(if regularized { Derivatives::Spline } else { Derivatives::Spectral });
+    let redistribute = solver.redistribute && solver.scheme != Scheme::Replay;
+    let prepare = |(strand, source): (&Strand, &usize)| {
+        prepare(strand, derivatives, redistribute).map_err(|fault| fault.under(format!("vorticity.{source}")))
+    };
+    let (tubes, unknowns): (Vec<_>, Vec<_>) =
+        start.strands.iter().zip(&start.sources).map(prepare).collect::<Result<_, _>>()?;
+    let model = Model {
+        tubes,
+        equation: solver.equation,
+        smoothing: solver.kernel,
+        derivatives,
+        stretching: solver.stretching.unwrap_or(!regularized),
+        viscosity: if solver.core == CoreLaw::Inviscid { 0.0 } else { setup.viscosity },
+        period: start.period.map(|[min, max]| max - min),
+        ground: spec.domain.ground(),
+        freestream: spec.freestream().into(),
+        scheme: solver.scheme,
+        strain_limit: spec.time.strain_limit,
+        stop_distance: spec.time.stop_distance,
+        redistribute,
+        refine: solver.nodes.is_none(),
+        filter: solver.filter,
+        modes: spec.output.modes.clone(),
+        recording: start.recording.clone(),
+    };
+    if let Some(reader) = saved {
+        return Ok(Box::new(
+            Filaments::read_state(model, unknowns, reader).map_err(|cause| Fault::new("", cause))?,
+        ));
+    }
+    let solver = Filaments::new(model, unknowns);
+    solver.check_start(&start.sources)?;
+    Ok(Box::new(solver))
+}
+
+fn prepare(
+    Strand { curve, circulation, core }: &Strand,
+    derivatives: Derivatives,
+    redistribute: bool,
+) -> Result<(Tube, Unknowns), Fault> {
+    let count = curve.nodes.len();
+    let chords: Vec<_> = (0..count as isize).map(|n| curve.node(n).distance(curve.node(n + 1))).collect();
+    let (shortest, longest) =
+        chords.iter().fold((f64::INFINITY, 0.0), |(min, max), chord| (chord.min(min), chord.max(max)));
+    let extent = curve.nodes.iter().map(|node| node.abs().max_element()).fold(0.0, f64::max);
+    require(
+        (1e-30..1e30).contains(&longest) && longest > 1e-9 * extent,
+        "",
+        || "has no length, or is too small for its distance from the origin; check its size and the units",
+    )?;
+    require(
+        redistribute || shortest > 1e-3 * longest,
+        "",
+        || "has two nodes in one place; allow solver.redistribute",
+    )?;
+    let curve = if redistribute && longest > UNEVEN * shortest { curve.evened(count) } else { curve.clone() };
+    let initial_length: f64 = derivatives.tangents(&curve).iter().map(|tangent| tangent.length()).sum();
+    let tube = Tube {
+        circulation: *circulation,
+        core: core.clone(),
+        initial_length,
+        initial_spacing: initial_length / count as f64,
+    };
+    Ok((tube, Unknowns { curve, age: 0.0 }))
+}
+
+impl Filaments {
+    fn new(model: Model, unknowns: Vec<Unknowns>) -> Self {
+        let flow = model.flow(unknowns);
+        Self { health: Health::new(&model, &flow), model, flow, time: 0.0, steps: 0, previous: None }
+    }
+
+    fn check_start(&self, sources: &[usize]) -> Result<(), Fault> {
+        let (approach, gap) = self.health.tightest;
+        let ([p, q], distance) = (approach.filaments, rounded(approach.distance));
+        let least = if self.model.equation == Equation::Regularized || self.model.scheme == Scheme::Replay {
+            1e-6
+        } else {
+            0.2501
+        };
+        require(gap > least, &format!("vorticity.{}", sources[q]), || {
+            match (approach.with_ground, p == q) {
+                (true, _) => format!("filament {q} is in or under the ground"),
+                (_, true) => format!(
+                    "filament {q} crosses itself, or is too thick for its size: two parts are {distance} apart"
+                ),
+                _ => format!(
+                    "filaments {p} and {q} coincide or cross: their centrelines are {distance} apart, well within their cores"
+                ),
+            }
+        })?;
+        require(!self.health.has_stopped(), "time.stop_distance", || {
+            format!(
+                "is reached at the start, where the filaments are {} apart",
+                rounded(self.health.closest.distance)
+            )
+        })?;
+        require(
+            self.flow.is_finite() && self.measure().iter().all(|value| value.is_finite()),
+            "vorticity",
+            || "is beyond the range of the arithmetic; choose other units",
+        )
+    }
+
+    pub(super) fn write_state(&self, checkpoint: &mut Writer) {
+        checkpoint.array([self.time, self.steps as f64, self.previous.as_ref().map_or(0.0, |(dt, _)| *dt)]);
+        let mut write = |first: f64, vectors: &[DVec3]| {
+            checkpoint.array([first].into_iter().chain(vectors.iter().flat_map(DVec3::to_array)))
+        };
+        self.flow.unknowns.iter().for_each(|unknowns| write(unknowns.age, &unknowns.curve.nodes));
+        self.previous
+            .iter()
+            .flat_map(|(_, rates)| rates)
+            .for_each(|rate| write(rate.stretch, &rate.velocities));
+    }
+
+    /// `initial` gives the number of filaments and their periods.
+    fn read_state(model: Model, initial: Vec<Unknowns>, mut reader: Reader<'_>) -> Result<Self, String> {
+        let [time, steps, earlier_dt]: [f64; 3] = reader.array()?.try_into().map_err(|_| damaged())?;
+        let mut read = || {
+            let values: Vec<f64> = reader.array()?;
+            let (first, rest) = values
+                .split_first()
+                .filter(|(_, rest)| (12..=3 * MAX_NODES as usize).contains(&rest.len()))
+                .ok_or_else(damaged)?;
+            Ok::<_, String>((
+                *first,
+                rest.as_chunks().0.iter().map(|vector| DVec3::from(*vector)).collect::<Vec<_>>(),
+            ))
+        };
+        let unknowns = initial.iter().map(|initial| {
+            read().map(|(age, nodes)| Unknowns { curve: Curve { nodes, period: initial.curve.period }, age })
+        });
+        let mut solver = Self::new(model, unknowns.collect::<Result<_, _>>()?);
+        (solver.time, solver.steps) = (time, steps as u64);
+        if earlier_dt > 0.0 {
+            let rate = |now: &Rate| match read()? {
+                (stretch, velocities) if velocities.len() == now.velocities.len() => {
+                    Ok(Rate { velocities, stretch })
+                }
+                _ => Err(damaged()),
+            };
+            solver.previous =
+                Some((earlier_dt, solver.flow.rates.iter().map(rate).collect::<Result<_, _>>()?));
+        }
+        Ok(solver)
+    }
+}

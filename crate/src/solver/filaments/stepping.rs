@@ -1,0 +1,127 @@
+//! The time-stepping schemes (Margerit 2002 section II.B), and the search for a stop within a step.
+
+use super::{
+    Filaments, Flow, Rate, Unknowns,
+    health::{Health, STOP_TOLERANCE},
+};
+use crate::{case::spec::Scheme, formats::text::rounded};
+
+/// The outcome of a step that is not yet accepted.
+pub(super) struct Trial {
+    pub dt: f64,
+    pub flow: Flow,
+    pub health: Health,
+}
+
+impl Filaments {
+    /// The unknowns, moved by each of the rates for its time.
+    fn moved(&self, by: &[(f64, &[Rate])]) -> Vec<Unknowns> {
+        let mut moved = self.flow.unknowns.clone();
+        for (p, Unknowns { curve, age }) in moved.iter_mut().enumerate() {
+            for (n, node) in curve.nodes.iter_mut().enumerate() {
+                *node += by.iter().map(|(dt, rates)| *dt * rates[p].velocities[n]).sum::<glam::DVec3>();
+            }
+            *age += by.iter().map(|(dt, rates)| dt * rates[p].stretch).sum::<f64>();
+        }
+        moved
+    }
+
+    pub(super) fn attempt(&self, dt: f64) -> Result<Trial, String> {
+        let now = &self.flow.rates[..];
+        let rates_after = |dt: f64, rates: &[Rate]| self.model.flow(self.moved(&[(dt, rates)])).rates;
+        let mut unknowns = match (self.model.scheme, &self.previous) {
+            (Scheme::Rk4, _) => {
+                let second = rates_after(0.5 * dt, now);
+                let third = rates_after(0.5 * dt, &second);
+                let fourth = rates_after(dt, &third);
+                self.moved(&[(dt / 6.0, now), (dt / 3.0, &second), (dt / 3.0, &third), (dt / 6.0, &fourth)])
+            }
+            (Scheme::AdamsBashforth, Some((earlier_dt, earlier))) => {
+                let slope = 0.5 * dt * dt / earlier_dt;
+                self.moved(&[(dt + slope, now), (-slope, earlier)])
+            }
+            (Scheme::AdamsBashforth | Scheme::Euler, _) => self.moved(&[(dt, now)]),
+            (Scheme::Implicit, _) => self.backward_euler(dt)?,
+            (Scheme::Replay, _) => self.recorded(dt),
+        };
+        self.model.smooth(&mut unknowns, self.steps + 1);
+        self.judge(unknowns, dt)
+    }
+
+    /// By fixed-point iteration.
+    fn backward_euler(&self, dt: f64) -> Result<Vec<Unknowns>, String> {
+        const ITERATIONS: usize = 200;
+        let speed = |rates: &[Rate]| {
+            rates.iter().flat_map(|rate| &rate.velocities).map(|velocity| velocity.length()).sum::<f64>()
+        };
+        let floor: f64 = self.flow.shapes.iter().map(|shape| 1e-13 * shape.length / dt).sum();
+        let mut rates = self.flow.rates.clone();
+        for _ in 0..ITERATIONS {
+            let next = self.model.flow(self.moved(&[(dt, &rates)])).rates;
+            let change: f64 = next
+                .iter()
+                .zip(&rates)
+                .flat_map(|(a, b)| a.velocities.iter().zip(&b.velocities))
+                .map(|(a, b)| a.distance(*b))
+                .sum();
+            if change <= 1e-9 * speed(&next) + floor {
+                return Ok(self.moved(&[(dt, &next)]));
+            }
+            if !change.is_finite() {
+                break;
+            }
+            rates = next;
+        }
+        let advice = rounded(self.health.natural_step(&self.model));
+        Err(format!("the implicit step did not converge. Leave time.step out, or set it below {advice}"))
+    }
+
+    /// The recorded frame that is nearest to the step's end.
+    fn recorded(&self, dt: f64) -> Vec<Unknowns> {
+        let mut unknowns = self.moved(&[(dt, &self.flow.rates)]);
+        if let Some((interval, frames)) = &self.model.recording {
+            let frame = &frames[(((self.time + dt) / interval).round() as usize).min(frames.len() - 1)];
+            unknowns.iter_mut().zip(frame).for_each(|(unknowns, curve)| {
+                unknowns.curve.nodes = curve.refined(unknowns.curve.nodes.len()).nodes
+            });
+        }
+        unknowns
+    }
+
+    pub(super) fn judge(&self, unknowns: Vec<Unknowns>, dt: f64) -> Result<Trial, String> {
+        let flow = self.model.flow(unknowns);
+        let health = flow.is_finite().then(|| Health::new(&self.model, &flow));
+        self.health.review(&self.model, dt, health.as_ref())?;
+        health
+            .map(|health| Trial { dt, flow, health })
+            .ok_or_else(|| "the filaments are no longer finite".to_owned())
+    }
+
+    /// Shortens a step that has gone past a stop until it ends on it, by the Illinois form of false position.
+    pub(super) fn until_stop(&self, mut past: Trial) -> Result<Trial, String> {
+        let (mut short, mut margins, mut last_was_past) =
+            (0.0, [self.health.margin.0, past.health.margin.0], None);
+        for _ in 0..40 {
+            if past.health.margin.0 >= -STOP_TOLERANCE || self.model.scheme == Scheme::Replay {
+                break;
+            }
+            let trial = self.attempt(short + (past.dt - short) * margins[0] / (margins[0] - margins[1]))?;
+            let is_past = trial.health.has_stopped();
+            margins[usize::from(is_past)] = trial.health.margin.0;
+            if last_was_past.replace(is_past) == Some(is_past) {
+                margins[usize::from(!is_past)] *= 0.5;
+            }
+            if is_past { past = trial } else { short = trial.dt }
+        }
+        Ok(past)
+    }
+}
+
+impl Flow {
+    pub(super) fn is_finite(&self) -> bool {
+        self.rates
+            .iter()
+            .flat_map(|rate| &rate.velocities)
+            .all(|velocity| velocity.length_squared().is_finite())
+    }
+}
