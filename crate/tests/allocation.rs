@@ -1,5 +1,7 @@
 //! Memory use, counted by the allocator. It is a binary of its own so that no other test is counted.
 
+#![cfg(not(target_arch = "wasm32"))]
+
 mod common;
 
 use std::alloc::System;

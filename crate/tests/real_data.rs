@@ -1,5 +1,7 @@
 //! Real measurements, which are not in the repository: `make test-data WAKELAB_DATA=FOLDER`.
 
+#![cfg(not(target_arch = "wasm32"))]
+
 mod common;
 
 use common::*;
@@ -44,7 +46,9 @@ fn a_crow_task_ends_where_ez_vortex_does() {
 fn a_ring_task_follows_the_history_that_ez_vortex_wrote() {
     let replayed = run(&open("ezvortex/ring/history.dat"));
     assert_eq!((replayed.history().len(), replayed.time()), (24, 2.185));
-    let ours = run(&with(open("ezvortex/ring/task.dat"), &["time.end=2.185"]));
+    // The files do not name the equation, but the waves turn at the rate of local induction alone.
+    let changes = ["time.end=2.185", "solver.equation=local_induction", "solver.scheme=implicit"];
+    let ours = run(&with(open("ezvortex/ring/task.dat"), &changes));
     println!("mismatch over the radius: {}", mismatch(&ours, &replayed));
     assert!(mismatch(&ours, &replayed) < 0.002);
 }

@@ -41,7 +41,7 @@ pub(super) fn task_case(task: &Task) -> Table {
     toml! {
         format = 1
         title = "EZ-Vortex task"
-        description = "No file records the equation or the scheme, so these are the paper's: M1, centred differences and Adams-Bashforth."
+        description = "No file records the equation or the scheme, so these are the paper's: M1, centred differences and Adams-Bashforth, in place."
         dimensions = 3
         viscosity = viscosity
         vorticity = []
@@ -51,6 +51,7 @@ pub(super) fn task_case(task: &Task) -> Table {
         equation = "m1"
         derivatives = "finite_difference"
         scheme = "adams_bashforth"
+        in_place = true
         redistribute = false
         [time]
         end = end

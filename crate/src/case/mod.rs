@@ -150,6 +150,15 @@ impl Case {
         let mut changed = self.document.clone();
         document::set(&mut changed, path, value)
             .map_err(|cause| Error::Input(format!("cannot set `{}`: {cause}", excerpt(path))))?;
+        // A slider goes with the table that held its number.
+        let orphaned = |slider: &Value| {
+            let path = slider.get("path").and_then(Value::as_str).unwrap_or_default();
+            document::get(&self.document, path).is_some() && document::get(&changed, path).is_none()
+        };
+        if let Some(sliders) = changed.get("sliders").and_then(Value::as_array) {
+            changed["sliders"] =
+                Value::Array(sliders.iter().filter(|slider| !orphaned(slider)).cloned().collect());
+        }
         self.document = changed;
         self.overrides.push(document::keys(path).collect::<Vec<_>>().join("."));
         Ok(())

@@ -28,6 +28,7 @@ struct Presentation {
     theory: Vec<Curve>,
     periods: Vec<Option<[f64; 2]>>,
     ground: Option<f64>,
+    freestream: [f64; 3],
     saturation: f64,
     has_stability: bool,
 }
@@ -66,6 +67,7 @@ impl Case {
                 .collect(),
             periods: setup.periods(),
             ground: spec.domain.ground(),
+            freestream: spec.freestream(),
             saturation: spec.view.saturation,
             has_stability: method == Method::Filaments
                 && wake(spec, true).is_ok_and(|wake| wake.lines.len() > 1),

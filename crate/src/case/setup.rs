@@ -55,7 +55,12 @@ impl Setup {
 
     /// The time between rows of diagnostics.
     pub fn every(&self) -> f64 {
-        self.spec.output.every.unwrap_or(self.spec.time.end / DEFAULT_ROWS)
+        let share = self.spec.time.end / DEFAULT_ROWS;
+        // Rows that the case did not ask for must not cut short a step that it did.
+        self.spec
+            .output
+            .every
+            .unwrap_or(self.spec.time.step.map_or(share, |step| step * (share / step - 1e-9).ceil().max(1.0)))
     }
 
     /// The ends of each periodic axis.

@@ -156,6 +156,7 @@ pub(crate) struct Solver {
     pub stretching: Option<bool>,
     pub derivatives: Option<Derivatives>,
     pub scheme: Scheme,
+    pub in_place: bool,
     pub redistribute: bool,
     pub filter: Option<Filter>,
 }
@@ -176,6 +177,7 @@ impl Default for Solver {
             stretching: None,
             derivatives: None,
             scheme: Scheme::Rk4,
+            in_place: false,
             redistribute: true,
             filter: None,
         }

@@ -241,7 +241,7 @@ mod tests {
         for (q, dq) in (-12_000..5_000).map(|n| libm::exp(f64::from(n) * 1e-3)).map(|q| (q, q * 1e-3)) {
             let power = transform(q).powi(2) * libm::exp(-0.5 * growth * q * q);
             cv += (power - libm::exp(-0.5 * (1.0 + growth) * q * q)) * dq / q;
-            cw -= 2.0 * (1.0 + growth) * power * q * dq;
+            cw -= 2.0 * power * q * dq;
         }
         [cv, cw]
     }

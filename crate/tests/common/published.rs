@@ -309,6 +309,8 @@ pub fn orbiting_four_vortices() -> Vec<Check> {
     checks
 }
 
+const PAPER_SCHEME: &str = "solver={nodes=100, derivatives='finite_difference', scheme='adams_bashforth', in_place=true, redistribute=false}";
+
 /// Tables VI and VIII for some of the configurations 1, 2, 3 and 6.
 pub fn swim(configurations: &[u32]) -> Vec<Check> {
     let mut checks = Vec::new();
@@ -340,10 +342,12 @@ pub fn swim(configurations: &[u32]) -> Vec<Check> {
                 &[
                     &format!("parameters.core={epsilon}"),
                     &format!("time.stop_distance=4 * {epsilon} * spacing"),
+                    PAPER_SCHEME,
+                    "time.step=0.000285",
                 ],
             );
             checks.push(Check::relative(
-                "collision time with a core of ε metres, s",
+                "collision time with a core of ε metres and the paper's scheme, s",
                 run(&other).time(),
                 printed,
                 0.03,

@@ -208,10 +208,7 @@ fn filaments_warn_stop_or_fail_but_never_hang() {
     assert!(start(&ring(&["vorticity.0.core.radius=0.5"])).warnings()[0].contains("no longer slender"));
     assert!(start(&ring(&["solver.nodes=16"])).warnings()[0].contains("raise solver.nodes"));
 
-    let met = run(&preset(
-        "rings-head-on",
-        &["time={end=100}", "parameters.core=0.15", "solver.nodes=64", "output.every=100"],
-    ));
+    let met = run(&preset("crow-flat", &["time={end=100}", "output.every=100"]));
     assert!(
         met.stop_reason().unwrap().contains("cores have met")
             && met.warnings().iter().any(|warning| warning.contains("touching"))

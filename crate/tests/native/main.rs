@@ -1,5 +1,7 @@
 //! The native tests, in one binary so that the crate is linked once.
 
+#![cfg(not(target_arch = "wasm32"))]
+
 #[path = "../common/mod.rs"]
 mod common;
 #[path = "../common/flows.rs"]

@@ -171,3 +171,9 @@ fn threads_change_no_bit() {
         assert!(alone == outcome(2) && alone == outcome(5), "{preset}");
     }
 }
+
+#[test]
+fn a_fixed_step_is_kept_when_no_rows_are_asked_for() {
+    let source = vortex([0.0, 0.0], 1.0, "gaussian", 1.0);
+    assert_eq!(run(&case(&format!("time = {{ end = 0.5, step = 0.0625 }}\n{source}"))).steps(), 8);
+}

@@ -46,14 +46,17 @@ fn presets_follow_their_theory() {
             case.clone(),
             &[&format!("time.end={}", presentation(&case)["end"].as_f64().unwrap() / 10.0)],
         );
+        // Linear theory holds for a small wave, and the presets' own are large enough to see.
+        let waves: Vec<_> = (0..preset.text.matches("\nperturbation =").count())
+            .map(|n| format!("vorticity.{n}.perturbation.amplitude=1e-4"))
+            .collect();
+        let case = with(case, &waves.iter().map(String::as_str).collect::<Vec<_>>());
         let shown = presentation(&case);
         let theory = shown["theory"].as_array().unwrap();
         let Some(simulation) = (!theory.is_empty()).then(|| run(&case)) else { continue };
         for curve in theory {
-            // The linear theory leaves out the amplitude's own effect, and a preset's is large enough to see.
-            let tolerance = if curve["label"] == "Linear theory" { 0.02 } else { 0.005 };
             let expected = curve["values"].as_array().unwrap().last().unwrap().as_f64().unwrap();
-            assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, tolerance);
+            assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, 0.005);
             curves += 1;
         }
     }

@@ -51,7 +51,7 @@ impl Model {
     /// A core that is free to stretch has the swirl's and the jet's true energy. One that is held fixed does no work
     /// on its filament, and the energy that is kept is the one whose gradient gives the speed.
     fn core_energy(&self, shape: &Shape, spacing: f64) -> f64 {
-        let cutoff = shape.core.cutoff();
+        let cutoff = shape.cutoff;
         let defect = if self.equation == Equation::Regularized {
             self.smoothing.defect(Integral::Energy, spacing / self.smoothing.size(cutoff))
         } else {

@@ -34,19 +34,19 @@ impl Model {
             .map(|(tube, unknowns)| Shape::new(self, tube, unknowns))
             .collect();
         let sources = self.sources(&unknowns, &shapes);
-        let rate = |p: usize| {
-            let (curve, shape) = (&unknowns[p].curve, &shapes[p]);
-            let kernels =
-                sources.iter().filter_map(|source| Some((source, self.kernel(&shapes, p, source)?)));
-            let mut velocities = induced(&curve.nodes, kernels, self.period);
-            let strength = self.tubes[p].circulation / (4.0 * PI);
-            for (n, velocity) in velocities.iter_mut().enumerate() {
-                let local = shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length());
-                *velocity += self.freestream + strength * (local - self.cut_out(curve, shape, n));
-            }
-            Rate { velocities, stretch: shape.stretch }
-        };
-        Flow { rates: (0..shapes.len()).map(rate).collect(), unknowns, shapes }
+        let rates = (0..shapes.len()).map(|p| self.rate(p, &unknowns[p].curve, &shapes, &sources)).collect();
+        Flow { unknowns, shapes, rates }
+    }
+
+    pub(super) fn rate(&self, p: usize, curve: &Curve, shapes: &[Shape], sources: &[Source]) -> Rate {
+        let kernels = sources.iter().filter_map(|source| Some((source, self.kernel(shapes, p, source)?)));
+        let mut velocities = induced(&curve.nodes, kernels, self.period);
+        let (shape, strength) = (&shapes[p], self.tubes[p].circulation / (4.0 * PI));
+        for (n, velocity) in velocities.iter_mut().enumerate() {
+            let local = shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length());
+            *velocity += self.freestream + strength * (local - self.cut_out(curve, shape, n));
+        }
+        Rate { velocities, stretch: shape.stretch }
     }
 
     pub(super) fn sources(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Source> {
@@ -73,7 +73,7 @@ impl Model {
 
     /// Regularised filaments symmetrise their cores, which keeps impulse and energy.
     pub(super) fn mutual_kernel(&self, a: &Shape, b: &Shape) -> Kernel {
-        let [a, b] = [a, b].map(|shape| self.smoothing.size(shape.core.cutoff()));
+        let [a, b] = [a, b].map(|shape| self.smoothing.size(shape.cutoff));
         if self.equation == Equation::Regularized {
             Kernel::Smooth(self.smoothing, (0.5 * (a * a + b * b)).sqrt())
         } else {
@@ -82,7 +82,7 @@ impl Model {
     }
 
     pub(super) fn own_kernel(&self, shape: &Shape) -> Option<Kernel> {
-        let cutoff = shape.core.cutoff();
+        let cutoff = shape.cutoff;
         match self.equation {
             // Eq B7 to B10.
             Equation::M1 => {
@@ -102,7 +102,7 @@ impl Model {
 
     /// D, where the nodes are `spacing` apart.
     pub(super) fn local_term(&self, shape: &Shape, spacing: f64) -> f64 {
-        let cutoff = shape.core.cutoff();
+        let cutoff = shape.cutoff;
         // Eq B1 and B12, with the term that they subtract from the integrand summed in closed form.
         let finite_part = || libm::log(spacing / cutoff) - EULER_GAMMA;
         let defect =
@@ -126,7 +126,7 @@ impl Model {
         shape: &Shape,
         spacing: f64,
     ) -> impl Iterator<Item = (isize, f64)> + use<> {
-        let reach = if self.equation == Equation::Cutoff { shape.core.cutoff() / spacing } else { 0.0 };
+        let reach = if self.equation == Equation::Cutoff { shape.cutoff / spacing } else { 0.0 };
         (1..shape.tangents.len() as isize / 2)
             .map(move |n| (n, (reach + 0.5 - n as f64).min(1.0)))
             .take_while(|&(_, part)| part > 0.0)

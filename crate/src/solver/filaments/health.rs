@@ -10,7 +10,12 @@ use crate::{
 };
 
 /// Slender filaments have met when their centrelines are within this part of the sum of their radii.
-const MET: f64 = 0.25;
+const MET: f64 = 0.5;
+
+/// The same, when the case has a distance of its own to reach.
+const MERGED: f64 = 0.25;
+
+const MEETING: &str = "the cores have met, and filaments cannot follow their reconnection";
 
 /// A stop is placed to this part of its distance.
 pub(super) const STOP_TOLERANCE: f64 = 1e-8;
@@ -99,8 +104,7 @@ impl Health {
             strains[q] += model.tubes[p].circulation.abs() * per_circulation * f64::from(p != q);
         }
 
-        let met =
-            (tightest.1 / MET - 1.0, "the cores have met, and filaments cannot follow their reconnection");
+        let met = (tightest.1 / if model.stop_distance.is_some() { MERGED } else { MET } - 1.0, MEETING);
         let margins = [
             model.stop_distance.map(|distance| {
                 (closest.distance / distance - 1.0, "two filaments are within time.stop_distance")
@@ -127,6 +131,11 @@ impl Health {
 
     pub fn has_stopped(&self) -> bool {
         self.margin.0 <= STOP_TOLERANCE
+    }
+
+    /// Whether the reason for a stop would be that cores have met.
+    pub fn is_meeting(&self) -> bool {
+        self.margin.1 == MEETING
     }
 
     pub fn stop_reason(&self) -> Option<&'static str> {
@@ -210,8 +219,7 @@ impl Model {
     /// The rates at which the fastest and the typical wave turn, by this equation's own sum on a straight filament.
     fn wave_rates(&self, p: usize, shape: &Shape) -> [f64; 2] {
         let (spacing, kernel) = (shape.spacing[0], self.own_kernel(shape));
-        let terms =
-            (8.0 * shape.core.cutoff().max(3.0 * shape.spacing[1]) / spacing).clamp(64.0, 4000.0) as usize;
+        let terms = (8.0 * shape.cutoff.max(3.0 * shape.spacing[1]) / spacing).clamp(64.0, 4000.0) as usize;
         let strength = |n: usize| {
             kernel.map_or(0.0, |kernel| {
                 if n as f64 * spacing > kernel.reach() && kernel.softening() == 0.0 {

@@ -41,6 +41,7 @@ struct Model {
     ground: Option<f64>,
     freestream: DVec3,
     scheme: Scheme,
+    in_place: bool,
     strain_limit: f64,
     stop_distance: Option<f64>,
     redistribute: bool,
@@ -102,15 +103,15 @@ impl Solver for Filaments {
     fn step(&mut self, time: f64) -> Result<f64, String> {
         let dt = time - self.time;
         let mut trial = self.attempt(dt)?;
-        let mut renumbered = false;
+
         if trial.health.has_stopped() {
             trial = self.until_stop(trial)?;
         } else if let Some(unknowns) = self.model.redistributed(&trial.flow)? {
-            (trial, renumbered) = (self.judge(unknowns, dt)?, true);
+            // The new trial has no rates: those of the old nodes do not apply to the new.
+            trial = self.judge(unknowns, dt)?;
         }
-        let before = std::mem::replace(&mut self.flow, trial.flow);
-        self.previous =
-            (self.model.scheme == Scheme::AdamsBashforth && !renumbered).then_some((trial.dt, before.rates));
+        self.previous = (!trial.rates.is_empty()).then_some((trial.dt, trial.rates));
+        self.flow = trial.flow;
         self.time = if trial.dt == dt { time } else { self.time + trial.dt };
         (self.health, self.steps) = (trial.health, self.steps + 1);
         Ok(self.time)

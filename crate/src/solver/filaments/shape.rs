@@ -24,6 +24,8 @@ pub(super) struct Shape {
     /// The length over the initial length, as far as the core follows it.
     pub stretch: f64,
     pub core: CoreState,
+    /// [`CoreState::cutoff`].
+    pub cutoff: f64,
 }
 
 impl Derivatives {
@@ -59,7 +61,17 @@ impl Shape {
         let stretch = if model.stretching { length / tube.initial_length } else { 1.0 };
         let core = tube.core.after(tube.circulation, stretch, 4.0 * model.viscosity * age);
         let scale = if curve.period == 0.0 { length } else { curve.period.abs() };
-        Self { tangents, curvatures, length, scale, spacing, wave: spectrum.typical_wave(), stretch, core }
+        Self {
+            tangents,
+            curvatures,
+            length,
+            scale,
+            spacing,
+            wave: spectrum.typical_wave(),
+            stretch,
+            core,
+            cutoff: core.cutoff(),
+        }
     }
 
     pub fn peak_curvature(&self) -> f64 {

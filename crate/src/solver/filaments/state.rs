@@ -51,6 +51,7 @@ pub(crate) fn build(
         ground: spec.domain.ground(),
         freestream: spec.freestream().into(),
         scheme: solver.scheme,
+        in_place: solver.in_place,
         strain_limit: spec.time.strain_limit,
         stop_distance: spec.time.stop_distance,
         redistribute,
@@ -109,12 +110,8 @@ impl Filaments {
     fn check_start(&self, sources: &[usize]) -> Result<(), Fault> {
         let (approach, gap) = self.health.tightest;
         let ([p, q], distance) = (approach.filaments, rounded(approach.distance));
-        let least = if self.model.equation == Equation::Regularized || self.model.scheme == Scheme::Replay {
-            1e-6
-        } else {
-            0.2501
-        };
-        require(gap > least, &format!("vorticity.{}", sources[q]), || {
+        let have_met = self.health.has_stopped() && self.health.is_meeting();
+        require(gap > 1e-6 && !have_met, &format!("vorticity.{}", sources[q]), || {
             match (approach.with_ground, p == q) {
                 (true, _) => format!("filament {q} is in or under the ground"),
                 (_, true) => format!(

@@ -11,6 +11,8 @@ pub(super) struct Trial {
     pub dt: f64,
     pub flow: Flow,
     pub health: Health,
+    /// The rates that a one-stage scheme moved by.
+    pub rates: Vec<Rate>,
 }
 
 impl Filaments {
@@ -29,6 +31,7 @@ impl Filaments {
     pub(super) fn attempt(&self, dt: f64) -> Result<Trial, String> {
         let now = &self.flow.rates[..];
         let rates_after = |dt: f64, rates: &[Rate]| self.model.flow(self.moved(&[(dt, rates)])).rates;
+        let mut rates = Vec::new();
         let mut unknowns = match (self.model.scheme, &self.previous) {
             (Scheme::Rk4, _) => {
                 let second = rates_after(0.5 * dt, now);
@@ -36,16 +39,36 @@ impl Filaments {
                 let fourth = rates_after(dt, &third);
                 self.moved(&[(dt / 6.0, now), (dt / 3.0, &second), (dt / 3.0, &third), (dt / 6.0, &fourth)])
             }
-            (Scheme::AdamsBashforth, Some((earlier_dt, earlier))) => {
-                let slope = 0.5 * dt * dt / earlier_dt;
-                self.moved(&[(dt + slope, now), (-slope, earlier)])
+            (Scheme::AdamsBashforth | Scheme::Euler, earlier) => {
+                let step = |rates: &[Rate]| match earlier
+                    .as_ref()
+                    .filter(|_| self.model.scheme == Scheme::AdamsBashforth)
+                {
+                    Some((earlier_dt, earlier)) => {
+                        let slope = 0.5 * dt * dt / earlier_dt;
+                        self.moved(&[(dt + slope, rates), (-slope, earlier)])
+                    }
+                    None => self.moved(&[(dt, rates)]),
+                };
+                rates = now.to_vec();
+                // In place, each filament sees those before it where they have already moved to.
+                for p in (1..rates.len()).filter(|_| self.model.in_place) {
+                    let mut partly = step(&rates);
+                    partly[p..].clone_from_slice(&self.flow.unknowns[p..]);
+                    rates[p] = self.model.rate(
+                        p,
+                        &partly[p].curve,
+                        &self.flow.shapes,
+                        &self.model.sources(&partly, &self.flow.shapes),
+                    );
+                }
+                step(&rates)
             }
-            (Scheme::AdamsBashforth | Scheme::Euler, _) => self.moved(&[(dt, now)]),
             (Scheme::Implicit, _) => self.backward_euler(dt)?,
             (Scheme::Replay, _) => self.recorded(dt),
         };
         self.model.smooth(&mut unknowns, self.steps + 1);
-        self.judge(unknowns, dt)
+        Ok(Trial { rates, ..self.judge(unknowns, dt)? })
     }
 
     /// By fixed-point iteration.
@@ -93,7 +116,7 @@ impl Filaments {
         let health = flow.is_finite().then(|| Health::new(&self.model, &flow));
         self.health.review(&self.model, dt, health.as_ref())?;
         health
-            .map(|health| Trial { dt, flow, health })
+            .map(|health| Trial { dt, flow, health, rates: Vec::new() })
             .ok_or_else(|| "the filaments are no longer finite".to_owned())
     }
 
