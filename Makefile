@@ -52,7 +52,7 @@ lint: setup-build setup-lint
 	cd web && npx tsc
 
 bench: dist setup-browser
-	cargo build --release
+	cargo build --release --bins --example plain_filaments
 	node scripts/bench.mjs
 
 validate:

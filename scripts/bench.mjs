@@ -15,7 +15,8 @@ await inChromium(async (wasm) => {
   for (const name of names) {
     const rows = await SUITES[name](wasm);
     console.log(`| ${name} | Measured | Target |\n|---|---|---|`);
-    for (const [label, value, target = ""] of rows) console.log(`| ${label} | ${Number(value.toPrecision(3))} | ${target} |`);
+    for (const [label, value, target = ""] of rows)
+      console.log(`| ${label} | ${Number(value.toPrecision(3))} | ${target} |`);
     console.log();
   }
 });

@@ -8,9 +8,12 @@ const PAPER_STEPS = 1.538 / 0.000285;
 const PAPER_SCHEME = ["solver.scheme=adams_bashforth", "time.step=0.000285", "time.end=0.285"];
 
 function plainStep() {
-  const [milliseconds, speed] = String(execFileSync(inRepository("target/release/examples/plain_filaments"))).split(" ");
+  const [milliseconds, speed] = String(execFileSync(inRepository("target/release/examples/plain_filaments"))).split(
+    " ",
+  );
   const expected = 4.15 / (2 * Math.PI * 0.527);
-  if (!(Math.abs(Number(speed) / expected - 1) < 0.005)) throw new Error(`The baseline sinks at ${speed}, not ${expected}.`);
+  if (!(Math.abs(Number(speed) / expected - 1) < 0.005))
+    throw new Error(`The baseline sinks at ${speed}, not ${expected}.`);
   return Number(milliseconds);
 }
 
