@@ -141,6 +141,9 @@ impl Case {
         }
         let text = decode(bytes);
         let document = document::parse(&text).map_err(|cause| Error::Input(format!("{name}, {cause}")))?;
+        if document.as_table().is_some_and(toml::Table::is_empty) {
+            return Err(Error::Input(format!("{name}: the file is empty, or holds only comments")));
+        }
         Ok(Self { text, ..Self::from_document(name, document) })
     }
 

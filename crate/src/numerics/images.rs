@@ -35,6 +35,7 @@ pub(crate) enum Images {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Series {
     pub period: f64,
+    pub inverse: f64,
     /// Images on each side that are left to the caller.
     pub near: i32,
     terms: usize,
@@ -58,6 +59,7 @@ impl Images {
         let harmonic: f64 = (1..=near as i32).map(|n| 1.0 / f64::from(n)).sum();
         Self::Series(Series {
             period,
+            inverse: 1.0 / period,
             near: near as i32,
             terms: terms.next_multiple_of(2),
             tails: std::array::from_fn(|k| 2.0 * zeta_tail(2 * k as i32 + 3, near + 1.0)),
@@ -78,7 +80,7 @@ impl Series {
     /// Σ 1/R³ and Σ (x + nL)/R³ over the far images, given x within half a period and the squared distance.
     #[inline(always)]
     pub fn gradient<S: Simd>(&self, simd: S, x: S::f64s, squared: S::f64s) -> (S::f64s, S::f64s) {
-        let inverse = 1.0 / self.period;
+        let inverse = self.inverse;
         let (along, squared) = (x * inverse, squared * (inverse * inverse));
         // rˡ Cₗ(x/r) for the Gegenbauer polynomials of order 3/2: the even ones give the first sum.
         let (mut even, mut odd) = (S::f64s::splat(simd, 1.0), along * 3.0);

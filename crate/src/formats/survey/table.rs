@@ -38,16 +38,23 @@ struct Columns {
 }
 
 pub(super) fn read(text: &str) -> Result<Table, String> {
-    let is_blank =
-        |line: &str| line.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
+    let is_blank = |line: &str| {
+        line.chars().all(|c| c.is_whitespace() || c == '"' || c == '-' || SEPARATORS.contains(&c))
+    };
     let lines: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| !is_blank(line)).collect();
     let Some((start, separator)) =
         lines.iter().enumerate().find_map(|(n, (_, line))| Some((n, separator(line)?)))
     else {
         return Err("no row of numbers found; a survey is a table with the columns x, y, u and v".to_owned());
     };
-    let (heading, rows) = lines.split_at(start);
-    let width = cells(rows[0].1, separator).len();
+    let width = cells(lines[start].1, separator).len();
+    // A first row with one bad cell is damaged data, not a title.
+    let is_damaged = |(_, line): &&(usize, &str)| {
+        let row = cells(line, separator);
+        row.len() == width
+            && row.iter().filter(|cell| number(cell).is_some_and(f64::is_finite)).count() + 1 >= width
+    };
+    let (heading, rows) = lines.split_at(start - lines[..start].iter().rev().take_while(is_damaged).count());
     let columns = columns(heading, separator, width)?;
     let mut notes = Vec::new();
     if !columns.named {
@@ -57,7 +64,7 @@ pub(super) fn read(text: &str) -> Result<Table, String> {
 
     let mut marks = DecimalMarks::default();
     let mut vectors = Vec::with_capacity(rows.len());
-    for &(line, text) in rows.iter().filter(|(_, text)| !text.trim_start().starts_with(['#', '%'])) {
+    for &(line, text) in rows.iter().filter(|(_, text)| !is_comment(text)) {
         let row = cells(text, separator);
         let vector = || -> Result<Vector, String> {
             if row.len() != width {
@@ -88,7 +95,17 @@ pub(super) fn read(text: &str) -> Result<Table, String> {
         vectors.push(vector().map_err(|cause| format!("line {line}: {cause}"))?);
         columns.data.iter().try_for_each(|&column| marks.see(row[column], line))?;
     }
+    let still = vectors.iter().filter(|vector| vector.velocity == Some([0.0; 2])).count();
+    if still > 1 && 20 * still > vectors.len() {
+        notes.push(format!("{still} vectors are exactly 0 and were taken as fluid at rest; if they are masked, write them as nan"));
+    }
     Ok(Table { vectors, notes })
+}
+
+/// A spreadsheet's error, such as `#REF!`, is not one.
+fn is_comment(line: &str) -> bool {
+    let first = line.trim_start().split(SEPARATORS).next().unwrap_or_default();
+    first.starts_with(['#', '%']) && !(first.ends_with(['!', '?']) || first == "#N/A")
 }
 
 /// The separator that makes `line` a row of data, if any does.

@@ -61,6 +61,7 @@ fn faults_name_the_line_and_the_cause() {
     for (text, expected) in [
         (format!("{clean}1 2 3"), "line 22: expected 4 columns but found 3"),
         (clean.replace("0.375", "0.3x5"), "line 5: column 3: `0.3x5` is not a number"),
+        (clean.replace("0 -1.25 0 ", "#REF! -1.25 0 "), "line 2: column 1: `#REF!` is not a number"),
         (clean.replace("0.375", "1,375"), "line 5: `1,375` is ambiguous"),
         (format!("{clean}0 0.75 1 1"), "line 22: the point (0, 0.75) is also on line 12"),
         (format!("{clean}nan 1 1 1"), "line 22: the position is missing"),

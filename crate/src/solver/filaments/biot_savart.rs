@@ -1,8 +1,8 @@
 //! The Biot-Savart sum over a filament's nodes and all their periodic images (Margerit 2002 eq B11; Winckelmans 2005
 //! eq 14).
 //!
-//! The lanes of a vector are targets, and sources are visited in order. So a target's sum depends neither on the
-//! threads nor on the width of the vectors.
+//! The costly part, the kernel summed over a row of images, is the same both ways, so each pair of nodes is visited
+//! once. Work is cut into parts by its size alone, and they are added in order, so threads change no bit.
 
 use std::f64::consts::PI;
 
@@ -16,11 +16,20 @@ use crate::numerics::{
     smoothing::Smoothing,
 };
 
-/// Targets in a block: a multiple of every SIMD width.
+/// Nodes in a block: a multiple of every SIMD width.
 const BLOCK: usize = 8;
 
 /// Pairs that are worth a thread's while.
-const PAIRS_AT_ONCE: usize = 10_000;
+const PAIRS_AT_ONCE: usize = 20_000;
+
+/// The most parts that one sum is cut into. Each has its own copy of the result.
+const MAX_PARTS: usize = 32;
+
+/// x, y and z of a block of vectors.
+type Block = [[f64; BLOCK]; 3];
+
+/// The reflection of a vector in the ground.
+pub(super) const MIRROR: DVec3 = DVec3::new(1.0, 1.0, -1.0);
 
 /// The factor g/r³ of the integrand.
 #[derive(Clone, Copy, Debug)]
@@ -121,17 +130,30 @@ pub(super) struct Source {
     pub circulation: f64,
     /// Each node and its tangent.
     pub elements: Vec<[DVec3; 2]>,
+    blocks: Vec<[Block; 2]>,
+    /// The corners of its box in (y, z).
     bounds: [DVec2; 2],
 }
 
-/// The corners of a box in (y, z).
-pub(super) fn bounds(points: impl Iterator<Item = DVec3>) -> [DVec2; 2] {
-    points.fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[min, max], point| {
-        [min.min(point.yz()), max.max(point.yz())]
-    })
-}
-
 impl Source {
+    pub fn new(index: usize, circulation: f64, elements: Vec<[DVec3; 2]>) -> Self {
+        let grow = |[min, max]: [DVec2; 2], [node, _]: &[DVec3; 2]| [min.min(node.yz()), max.max(node.yz())];
+        let bounds = elements.iter().fold([DVec2::INFINITY, DVec2::NEG_INFINITY], grow);
+        // Spare lanes repeat a node, with no tangent.
+        let block = |chunk: &[[DVec3; 2]]| {
+            let element = |lane: usize| chunk.get(lane).copied().unwrap_or([chunk[0][0], DVec3::ZERO]);
+            [0, 1].map(|part| [0, 1, 2].map(|c| std::array::from_fn(|lane| element(lane)[part][c])))
+        };
+        Self {
+            index,
+            is_image: false,
+            circulation,
+            blocks: elements.chunks(BLOCK).map(block).collect(),
+            elements,
+            bounds,
+        }
+    }
+
     /// The filament, and its image if there is a ground.
     pub fn with_image(
         index: usize,
@@ -140,83 +162,110 @@ impl Source {
         tangents: &[DVec3],
         ground: Option<f64>,
     ) -> impl Iterator<Item = Self> + use<> {
-        let source = |is_image: bool, flip: DVec3, shift: DVec3| {
-            let elements: Vec<_> = nodes
-                .iter()
-                .zip(tangents)
-                .map(|(node, tangent)| [node * flip + shift, tangent * flip])
-                .collect();
-            Self {
-                index,
-                is_image,
-                circulation: circulation * flip.z,
-                bounds: bounds(elements.iter().map(|element| element[0])),
-                elements,
-            }
-        };
-        let image = ground.map(|ground| source(true, DVec3::new(1.0, 1.0, -1.0), 2.0 * ground * DVec3::Z));
-        std::iter::once(source(false, DVec3::ONE, DVec3::ZERO)).chain(image)
+        let elements = nodes.iter().zip(tangents);
+        let image = ground.map(|ground| {
+            let mirrored = elements
+                .clone()
+                .map(|(node, tangent)| [node * MIRROR + 2.0 * ground * DVec3::Z, tangent * MIRROR]);
+            Self { is_image: true, ..Self::new(index, -circulation, mirrored.collect()) }
+        });
+        std::iter::once(Self::new(
+            index,
+            circulation,
+            elements.map(|(node, tangent)| [*node, *tangent]).collect(),
+        ))
+        .chain(image)
     }
 
-    /// How to sum its periodic images for targets within a box.
-    pub fn images(&self, period: Option<f64>, [min, max]: [DVec2; 2], kernel: Kernel) -> Images {
-        let nearest = (min - self.bounds[1]).max(self.bounds[0] - max).max(DVec2::ZERO).length();
-        let farthest = (max - self.bounds[0]).max(self.bounds[1] - min).length_squared() + kernel.softening();
+    /// How to sum the periodic images between this and another.
+    pub fn images(&self, other: &Self, period: Option<f64>, kernel: Kernel) -> Images {
+        let ([min, max], [other_min, other_max]) = (self.bounds, other.bounds);
+        let nearest = (min - other_max).max(other_min - max).max(DVec2::ZERO).length();
+        let farthest = (max - other_min).max(other_max - min).length_squared() + kernel.softening();
         Images::new(period, [nearest, farthest.sqrt()], kernel.reach())
     }
-}
 
-/// The velocity that the sources induce at each target, each through its own kernel.
-pub(super) fn induced<'a>(
-    targets: &[DVec3],
-    sources: impl Iterator<Item = (&'a Source, Kernel)>,
-    period: Option<f64>,
-) -> Vec<DVec3> {
-    let bounds = bounds(targets.iter().copied());
-    let plans: Vec<_> =
-        sources.map(|(source, kernel)| (source, kernel, source.images(period, bounds, kernel))).collect();
-    let pairs = BLOCK * plans.iter().map(|(source, ..)| source.elements.len()).sum::<usize>();
-    let mut velocities = vec![DVec3::ZERO; targets.len()];
-    let blocks = velocities.par_chunks_mut(BLOCK).zip(targets.par_chunks(BLOCK));
-    blocks.with_min_len(PAIRS_AT_ONCE.div_ceil(pairs.max(1))).for_each(|(velocities, targets)| {
-        let points = [0, 1, 2].map(|c| std::array::from_fn(|lane| targets[lane.min(targets.len() - 1)][c]));
-        for &(source, kernel, ref images) in &plans {
-            let sums = dispatch!(level(), simd => block(simd, &points, &source.elements, kernel, images));
-            for (lane, velocity) in velocities.iter_mut().enumerate() {
-                *velocity += DVec3::from(sums.map(|sum| sum[lane])) * (source.circulation / (4.0 * PI));
-            }
-        }
-    });
-    velocities
-}
-
-/// Σ t × r g/r³ at a block of points.
-#[inline(always)]
-fn block<S: Simd>(
-    simd: S,
-    points: &[[f64; BLOCK]; 3],
-    elements: &[[DVec3; 2]],
-    kernel: Kernel,
-    images: &Images,
-) -> [[f64; BLOCK]; 3] {
-    let (zero, mut sums) = (S::f64s::splat(simd, 0.0), [[0.0; BLOCK]; 3]);
-    for lane in (0..BLOCK).step_by(S::f64s::LEN) {
-        let at: [S::f64s; 3] =
-            [load(simd, &points[0], lane), load(simd, &points[1], lane), load(simd, &points[2], lane)];
-        let (mut u, mut v, mut w) = (zero, zero, zero);
-        for [node, tangent] in elements {
-            let (x, y, z) = (at[0] - node.x, at[1] - node.y, at[2] - node.z);
-            let (factor, along) = row(simd, x, y.mul_add(y, z * z), kernel, images);
-            let (y, z) = (y * factor, z * factor);
-            u = z.mul_add(tangent.y, y.mul_add(-tangent.z, u));
-            v = along.mul_add(tangent.z, z.mul_add(-tangent.x, v));
-            w = y.mul_add(tangent.x, along.mul_add(-tangent.y, w));
-        }
-        store(u, &mut sums[0], lane);
-        store(v, &mut sums[1], lane);
-        store(w, &mut sums[2], lane);
+    /// The velocities that `other` induces at this one's nodes, and that this one induces at the other's.
+    ///
+    /// If the two are one, its own induction is the sum of both.
+    pub fn exchange(&self, other: &Self, kernel: Kernel, period: Option<f64>) -> [Vec<DVec3>; 2] {
+        let sum = Sum {
+            blocks: &self.blocks,
+            kernel,
+            images: self.images(other, period, kernel),
+            is_own: std::ptr::eq(self, other),
+        };
+        let size = PAIRS_AT_ONCE.div_ceil(self.elements.len()).max(other.elements.len().div_ceil(MAX_PARTS));
+        let mut theirs = vec![DVec3::ZERO; other.elements.len()];
+        let part = |(n, (elements, theirs)): (usize, (&[[DVec3; 2]], &mut [DVec3]))| {
+            let mut ours = vec![Block::default(); self.blocks.len()];
+            dispatch!(level(), simd => sum.add(simd, n * size, elements, &mut ours, theirs));
+            ours
+        };
+        let parts: Vec<_> =
+            other.elements.par_chunks(size).zip(theirs.par_chunks_mut(size)).enumerate().map(part).collect();
+        let ours = |n: usize| {
+            parts.iter().map(|part| DVec3::from(part[n / BLOCK].map(|lanes| lanes[n % BLOCK]))).sum::<DVec3>()
+        };
+        theirs.iter_mut().for_each(|velocity| *velocity *= self.circulation / (4.0 * PI));
+        [(0..self.elements.len()).map(|n| ours(n) * (other.circulation / (4.0 * PI))).collect(), theirs]
     }
-    sums
+}
+
+struct Sum<'a> {
+    /// Nodes and tangents.
+    blocks: &'a [[Block; 2]],
+    kernel: Kernel,
+    images: Images,
+    is_own: bool,
+}
+
+impl Sum<'_> {
+    /// Adds Σ t × r g/r³ both ways, between the blocks and the `elements` that are numbered from `first`.
+    #[inline(always)]
+    fn add<S: Simd>(
+        &self,
+        simd: S,
+        first: usize,
+        elements: &[[DVec3; 2]],
+        ours: &mut [Block],
+        theirs: &mut [DVec3],
+    ) {
+        let zero = S::f64s::splat(simd, 0.0);
+        for (n, ([node, tangent], theirs)) in (first..).zip(elements.iter().zip(theirs)) {
+            // Within one filament, later blocks will come back to this node, and its own block acts one way only.
+            let last = if self.is_own { n / BLOCK } else { usize::MAX };
+            let (mut u, mut v, mut w) = (zero, zero, zero);
+            for (block, ([points, tangents], sums)) in self.blocks.iter().zip(&mut *ours).enumerate() {
+                for lane in (0..BLOCK).step_by(S::f64s::LEN) {
+                    let [x, y, z] = vectors(simd, points, lane);
+                    let (x, y, z) = (x - node.x, y - node.y, z - node.z);
+                    let (factor, x) = row(simd, x, y.mul_add(y, z * z), self.kernel, &self.images);
+                    let (y, z) = (y * factor, z * factor);
+
+                    let [a, b, c] = vectors(simd, sums, lane);
+                    store(z.mul_add(tangent.y, y.mul_add(-tangent.z, a)), &mut sums[0], lane);
+                    store(x.mul_add(tangent.z, z.mul_add(-tangent.x, b)), &mut sums[1], lane);
+                    store(y.mul_add(tangent.x, x.mul_add(-tangent.y, c)), &mut sums[2], lane);
+                    if block != last {
+                        let [a, b, c] = vectors(simd, tangents, lane);
+                        u += y.mul_sub(c, z * b);
+                        v += z.mul_sub(a, x * c);
+                        w += x.mul_sub(b, y * a);
+                    }
+                }
+                if block == last {
+                    break;
+                }
+            }
+            *theirs = DVec3::new(u.reduce_sum(), v.reduce_sum(), w.reduce_sum());
+        }
+    }
+}
+
+#[inline(always)]
+fn vectors<S: Simd>(simd: S, block: &Block, lane: usize) -> [S::f64s; 3] {
+    [load(simd, &block[0], lane), load(simd, &block[1], lane), load(simd, &block[2], lane)]
 }
 
 /// Σ g/r³ and Σ x g/r³ over a node and its images, given x and the squared distance across.
@@ -235,7 +284,7 @@ fn row<S: Simd>(simd: S, x: S::f64s, across: S::f64s, kernel: Kernel, images: &I
         }
         Images::Series(series) => series,
     };
-    let x = (x * (1.0 / series.period)).round_ties_even().mul_add(-series.period, x);
+    let x = (x * series.inverse).round_ties_even().mul_add(-series.period, x);
     let (mut sum, mut along) = series.gradient(simd, x, x.mul_add(x, across + kernel.softening()));
     for n in -series.near..series.near + 1 {
         let x = x + f64::from(n) * series.period;
@@ -263,8 +312,12 @@ mod tests {
                 let targets: Vec<_> =
                     (0..11).map(|n| point(3, n) + DVec3::new(0.3 * n as f64, side, 0.0)).collect();
                 let images = if period.is_some() { -20_000..=20_000 } else { 0..=0 };
+                let other =
+                    Source::new(1, 1.0, targets.iter().map(|&target| [target, DVec3::ZERO]).collect());
+                let ([forward, _], [_, backward]) =
+                    (other.exchange(&source, kernel, period), source.exchange(&other, kernel, period));
                 for (target, fast) in
-                    targets.iter().zip(induced(&targets, [(&source, kernel)].into_iter(), period)).step_by(5)
+                    targets.iter().zip(forward).step_by(5).chain(targets.iter().zip(backward).take(1))
                 {
                     let term = |([node, tangent], n): (&[DVec3; 2], i32)| {
                         let r = target - node + DVec3::X * (f64::from(n) * period.unwrap_or(0.0));
@@ -279,5 +332,15 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn a_filament_meets_each_of_its_own_nodes_once() {
+        let vector = |seed: u64, n: u64| DVec3::from([0, 1, 2].map(|c| uniform(seed, &[n, c])));
+        let elements: Vec<_> = (0..203).map(|n| [vector(1, n), vector(2, n)]).collect();
+        let [one, twin] = [0, 1].map(|index| Source::new(index, 1.0, elements.clone()));
+        let ([ours, theirs], [whole, _]) =
+            (one.exchange(&one, Kernel::Singular, None), one.exchange(&twin, Kernel::Singular, None));
+        assert!((0..203).all(|n| (ours[n] + theirs[n]).distance(whole[n]) < 1e-10));
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{
     Flow, Model,
-    biot_savart::{Kernel, Source, bounds},
+    biot_savart::{Kernel, Source},
     shape::Shape,
 };
 use crate::{
@@ -22,7 +22,7 @@ impl Model {
         let sources = self.sources(unknowns, shapes);
         let pair = |(a, b): (&Source, &Source)| {
             let kernel = self.mutual_kernel(&shapes[a.index], &shapes[b.index]);
-            let images = b.images(self.period, bounds(a.elements.iter().map(|element| element[0])), kernel);
+            let images = a.images(b, self.period, kernel);
             // Each pair of nodes is visited once, and stands for both of its orders.
             let row = |(n, [point, tangent]): (usize, &[DVec3; 2])| {
                 let others =

@@ -7,10 +7,11 @@
 use std::f64::consts::{LN_2, PI};
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::{
     Flow, Model, Rate, Unknowns,
-    biot_savart::{Kernel, Source, induced},
+    biot_savart::{Kernel, MIRROR, Source},
     shape::Shape,
 };
 use crate::{
@@ -33,20 +34,46 @@ impl Model {
             .zip(&unknowns)
             .map(|(tube, unknowns)| Shape::new(self, tube, unknowns))
             .collect();
-        let sources = self.sources(&unknowns, &shapes);
-        let rates = (0..shapes.len()).map(|p| self.rate(p, &unknowns[p].curve, &shapes, &sources)).collect();
-        Flow { unknowns, shapes, rates }
+        Flow { rates: self.rates(&unknowns, &shapes), unknowns, shapes }
     }
 
-    pub(super) fn rate(&self, p: usize, curve: &Curve, shapes: &[Shape], sources: &[Source]) -> Rate {
-        let kernels = sources.iter().filter_map(|source| Some((source, self.kernel(shapes, p, source)?)));
-        let mut velocities = induced(&curve.nodes, kernels, self.period);
-        let (shape, strength) = (&shapes[p], self.tubes[p].circulation / (4.0 * PI));
-        for (n, velocity) in velocities.iter_mut().enumerate() {
-            let local = shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length());
-            *velocity += self.freestream + strength * (local - self.cut_out(curve, shape, n));
+    pub(super) fn rates(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Rate> {
+        let alone = |p: usize| {
+            let (shape, strength) = (&shapes[p], self.tubes[p].circulation / (4.0 * PI));
+            let local = |n: usize| {
+                shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length())
+                    - self.cut_out(&unknowns[p].curve, shape, n)
+            };
+            Rate {
+                velocities: (0..shape.tangents.len())
+                    .map(|n| self.freestream + strength * local(n))
+                    .collect(),
+                stretch: shape.stretch,
+            }
+        };
+        let (mut rates, sources): (Vec<_>, _) =
+            ((0..shapes.len()).map(alone).collect(), self.sources(unknowns, shapes));
+        let mut add = |p: usize, induced: Vec<DVec3>, scale: DVec3| {
+            rates[p]
+                .velocities
+                .iter_mut()
+                .zip(induced)
+                .for_each(|(velocity, induced)| *velocity += induced * scale);
+        };
+        for one in sources.iter().filter(|source| !source.is_image) {
+            let earlier = &sources[..sources.partition_point(|source| source.index <= one.index)];
+            let exchange = |other| {
+                Some((other, one.exchange(other, self.kernel(shapes, one.index, other)?, self.period)))
+            };
+            for (other, [ours, theirs]) in earlier.par_iter().filter_map(exchange).collect::<Vec<_>>() {
+                add(one.index, ours, DVec3::ONE);
+                // What one filament does to another's image, its own image does to the other, mirrored.
+                if !(other.is_image && other.index == one.index) {
+                    add(other.index, theirs, if other.is_image { MIRROR } else { DVec3::ONE });
+                }
+            }
         }
-        Rate { velocities, stretch: shape.stretch }
+        rates
     }
 
     pub(super) fn sources(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Source> {

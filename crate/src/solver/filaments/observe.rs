@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::{
     Filaments,
-    biot_savart::{Kernel, Source, induced},
+    biot_savart::{Kernel, Source},
     shape::Shape,
 };
 use crate::{
@@ -175,11 +175,11 @@ impl Filaments {
             );
         }
         let at = |point: &[f64; 3]| {
-            induced(
-                &[DVec3::from(*point)],
-                sources.iter().map(|(source, kernel)| (source, *kernel)),
-                model.period,
-            )[0]
+            let probe = Source::new(0, 0.0, vec![[DVec3::from(*point), DVec3::ZERO]]);
+            sources
+                .iter()
+                .map(|(source, kernel)| source.exchange(&probe, *kernel, model.period)[1][0])
+                .sum::<DVec3>()
         };
         points.iter().map(|point| (at(point) + model.freestream).to_array()).collect()
     }

@@ -1,101 +1,105 @@
 //! How close filaments come to each other and to themselves.
 
+use fearless_simd::{Simd, dispatch, prelude::*};
 use glam::DVec3;
 
 use super::shape::Shape;
-use crate::numerics::curve::Curve;
+use crate::numerics::{
+    curve::Curve,
+    real::{level, load},
+};
 
-/// Distances between the nearest images of points.
-struct Metric {
+/// A multiple of every SIMD width.
+const LANES: usize = 8;
+
+/// Points, wrapped into one period, with their arc lengths.
+struct Points {
+    /// x, y, z and arc length, padded with repeats of the last point.
+    columns: [Vec<f64>; 4],
+    len: usize,
     /// Infinite in an open domain.
     period: f64,
 }
 
-impl Metric {
-    fn new(period: Option<f64>) -> Self {
-        Self { period: period.unwrap_or(f64::INFINITY) }
+impl Points {
+    fn new(points: impl Iterator<Item = (DVec3, f64)>, period: Option<f64>) -> Self {
+        let wrapped = |x: f64| {
+            period.filter(|period| !(0.0..*period).contains(&x)).map_or(x, |period| x.rem_euclid(period))
+        };
+        let rows: Vec<_> = points.map(|(point, arc)| [wrapped(point.x), point.y, point.z, arc]).collect();
+        let column = |c: usize| {
+            (0..rows.len().next_multiple_of(LANES)).map(|n| rows[n.min(rows.len() - 1)][c]).collect()
+        };
+        Self { columns: [0, 1, 2, 3].map(column), len: rows.len(), period: period.unwrap_or(f64::INFINITY) }
     }
 
-    fn wrapped(&self, point: DVec3) -> DVec3 {
-        if self.period.is_finite() { point.with_x(point.x.rem_euclid(self.period)) } else { point }
+    fn get(&self, n: usize) -> [f64; 4] {
+        self.columns.each_ref().map(|column| column[n])
     }
 
-    /// Of wrapped points.
-    fn distance(&self, a: DVec3, b: DVec3) -> f64 {
-        let offset = (a - b).abs();
-        let round = self.period - offset.x;
-        offset.with_x(if round < offset.x { round } else { offset.x }).length()
+    /// The least squared distance from a point to the nearest images of these.
+    ///
+    /// Given the `length` of the curve that all lie on, it counts only those that are well apart along it.
+    #[inline(always)]
+    fn nearest<S: Simd>(&self, simd: S, point: [f64; 4], length: Option<f64>) -> f64 {
+        let far = S::f64s::splat(simd, f64::INFINITY);
+        let mut best = far;
+        for n in (0..self.columns[0].len()).step_by(S::f64s::LEN) {
+            let mut gaps = [far; 4];
+            for (gap, (column, own)) in gaps.iter_mut().zip(self.columns.iter().zip(point)) {
+                *gap = (load::<S, S::f64s>(simd, column, n) - own).abs();
+            }
+            let [x, y, z, arc] = gaps;
+            let x = x.min(-x + self.period);
+            let mut squared = x.mul_add(x, y.mul_add(y, z * z));
+            if let Some(length) = length {
+                let arc = arc.min(-arc + length);
+                squared = (arc * arc).simd_gt(squared * 2.25).select(squared, far);
+            }
+            best = best.min(squared);
+        }
+        best.reduce_min()
+    }
+
+    /// Which of these is nearest to any of `others`, and its squared distance.
+    fn closest_to(&self, others: &Self, length: Option<f64>) -> (usize, f64) {
+        let squares =
+            (0..self.len).map(|n| (n, dispatch!(level(), simd => others.nearest(simd, self.get(n), length))));
+        squares.min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are points")
     }
 }
 
 /// The least distance between two curves, found between their nodes too.
 pub(super) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
-    let metric = Metric::new(period);
-    // `stride` bounds the distance from one of the second points to the next.
-    let closest = |points: [Vec<DVec3>; 2], stride: f64| {
-        let mut best = (f64::INFINITY, [0, 0]);
-        for (i, &p) in points[0].iter().enumerate() {
-            let mut j = 0;
-            while let Some(&q) = points[1].get(j) {
-                let distance = metric.distance(p, q);
-                if distance < best.0 {
-                    best = (distance, [i, j]);
-                }
-                j += skip(distance - best.0, stride);
-            }
-        }
-        best
+    let points =
+        |points: &mut dyn Iterator<Item = DVec3>| Points::new(points.map(|point| (point, 0.0)), period);
+    let closest = |[a, b]: [Points; 2]| {
+        let (first, squared) = a.closest_to(&b, None);
+        let [x, y, z, _] = a.get(first);
+        ([first, b.closest_to(&points(&mut [DVec3::new(x, y, z)].into_iter()), None).0], squared)
     };
-    let (mut distance, nodes) = closest(
-        [a, b].map(|curve| curve.nodes.iter().map(|&node| metric.wrapped(node)).collect()),
-        stride(b),
-    );
-    // Ever finer patches of nine by nine points round the best so far.
-    let (mut centres, mut step) = (nodes.map(|node| node as f64), 0.25);
-    for _ in 0..10 {
-        let index = |curve: usize, n: usize| centres[curve] + step * (n as f64 - 4.0);
-        let (patch, best) = closest(
-            [0, 1].map(|curve| (0..9).map(|n| metric.wrapped([a, b][curve].at(index(curve, n)))).collect()),
-            f64::INFINITY,
-        );
-        (distance, centres) = (patch, [0, 1].map(|curve| index(curve, best[curve])));
+    let (nodes, mut squared) = closest([a, b].map(|curve| points(&mut curve.nodes.iter().copied())));
+    // Ever finer patches of seven by seven points round the best so far.
+    let (mut centres, mut step) = (nodes.map(|node| node as f64), 1.0 / 3.0);
+    for _ in 0..9 {
+        let index = |curve: usize, n: usize| centres[curve] + step * (n as f64 - 3.0);
+        let (best, patch) =
+            closest([0, 1].map(|curve| points(&mut (0..7).map(|n| [a, b][curve].at(index(curve, n))))));
+        (squared, centres) = (patch, [0, 1].map(|curve| index(curve, best[curve])));
         step /= 3.0;
     }
-    distance
+    squared.sqrt()
 }
 
 /// The least distance between parts of one curve that are well apart along it, or to its next periodic image.
 ///
 /// "Well apart" is half as far again as the distance: so a ring has its diameter, and a straight line its period.
 pub(super) fn within(curve: &Curve, shape: &Shape, period: Option<f64>) -> f64 {
-    let (metric, mut arc) = (Metric::new(period), 0.0);
+    let mut arc = 0.0;
     let place = |(node, tangent): (&DVec3, &DVec3)| {
         arc += tangent.length();
-        (metric.wrapped(*node), arc - 0.5 * tangent.length())
+        (*node, arc - 0.5 * tangent.length())
     };
-    let places: Vec<_> = curve.nodes.iter().zip(&shape.tangents).map(place).collect();
-    let (mut best, stride) = (metric.period.min(shape.length), stride(curve).max(shape.spacing[1]));
-    for (n, &(p, from)) in places.iter().enumerate() {
-        let mut other = n + 1;
-        while let Some(&(q, to)) = places.get(other) {
-            let (distance, arc) = (metric.distance(p, q), (to - from).min(shape.length - to + from));
-            if arc > 1.5 * distance {
-                best = best.min(distance);
-            }
-            other += skip((distance - best).max((1.5 * distance - arc) / 2.5), stride);
-        }
-    }
-    best
-}
-
-fn stride(curve: &Curve) -> f64 {
-    (0..curve.nodes.len() as isize)
-        .map(|n| curve.node(n).distance_squared(curve.node(n + 1)))
-        .fold(0.0, f64::max)
-        .sqrt()
-}
-
-/// The nodes to advance by, when none within `slack` of this one can matter.
-fn skip(slack: f64, stride: f64) -> usize {
-    1 + (slack / stride).min(1e9) as usize
+    let points = Points::new(curve.nodes.iter().zip(&shape.tangents).map(place), period);
+    points.closest_to(&points, Some(shape.length)).1.sqrt().min(points.period).min(shape.length)
 }

@@ -6,7 +6,10 @@ use rustfft::num_complex::Complex64;
 use super::{Model, Tube, Unknowns};
 use crate::{
     case::spec::Derivatives,
-    numerics::{curve::Curve, vortex_core::CoreState},
+    numerics::{
+        curve::{Curve, Spectrum},
+        vortex_core::CoreState,
+    },
 };
 
 pub(super) struct Shape {
@@ -43,14 +46,19 @@ impl Derivatives {
     }
 
     pub(super) fn tangents(self, curve: &Curve) -> Vec<DVec3> {
-        let slopes = curve.spectrum().apply(|phase| Complex64::new(0.0, self.gains(phase)[0]));
+        self.slopes(curve, &curve.spectrum())
+    }
+
+    fn slopes(self, curve: &Curve, spectrum: &Spectrum) -> Vec<DVec3> {
+        let slopes = spectrum.apply(|phase| Complex64::new(0.0, self.gains(phase)[0]));
         slopes.into_iter().map(|slope| slope + curve.advance()).collect()
     }
 }
 
 impl Shape {
     pub fn new(model: &Model, tube: &Tube, Unknowns { curve, age }: &Unknowns) -> Self {
-        let (tangents, spectrum) = (model.derivatives.tangents(curve), curve.spectrum());
+        let spectrum = curve.spectrum();
+        let tangents = model.derivatives.slopes(curve, &spectrum);
         let mut curvatures = spectrum.apply(|phase| (-model.derivatives.gains(phase)[1]).into());
         let (mut length, mut spacing) = (0.0, [f64::INFINITY, 0.0]);
         for (curvature, tangent) in curvatures.iter_mut().zip(&tangents) {

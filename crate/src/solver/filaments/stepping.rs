@@ -55,12 +55,7 @@ impl Filaments {
                 for p in (1..rates.len()).filter(|_| self.model.in_place) {
                     let mut partly = step(&rates);
                     partly[p..].clone_from_slice(&self.flow.unknowns[p..]);
-                    rates[p] = self.model.rate(
-                        p,
-                        &partly[p].curve,
-                        &self.flow.shapes,
-                        &self.model.sources(&partly, &self.flow.shapes),
-                    );
+                    rates[p] = self.model.rates(&partly, &self.flow.shapes).swap_remove(p);
                 }
                 step(&rates)
             }

@@ -57,19 +57,21 @@ fn fixed_order_sums(start: usize, end: usize, row: &(impl Fn(usize) -> [f64; 4] 
 fn row_sums<T: Real>(vorticity: &[T], stream: &[T]) -> [f64; 4] {
     const WIDTH: usize = 8;
     let mut sums = [[0.0; WIDTH]; 4];
-    let mut add = |lane: usize, omega: T, psi: T| {
-        let (omega, psi) = (omega.wide(), psi.wide());
-        sums[0][lane] += omega;
-        sums[1][lane] += omega * psi;
-        sums[2][lane] += omega * omega;
-        sums[3][lane] = if omega.abs() > sums[3][lane] { omega.abs() } else { sums[3][lane] };
-    };
     let ((omegas, omega_rest), (psis, psi_rest)) =
         (vorticity.as_chunks::<WIDTH>(), stream.as_chunks::<WIDTH>());
-    for (omega, psi) in omegas.iter().zip(psis) {
-        (0..WIDTH).for_each(|lane| add(lane, omega[lane], psi[lane]));
+    let (mut last_omega, mut last_psi) = ([T::zero(); WIDTH], [T::zero(); WIDTH]);
+    last_omega[..omega_rest.len()].copy_from_slice(omega_rest);
+    last_psi[..psi_rest.len()].copy_from_slice(psi_rest);
+    for n in 0..omegas.len() + 1 {
+        let (omegas, psis) = (omegas.get(n).unwrap_or(&last_omega), psis.get(n).unwrap_or(&last_psi));
+        for lane in 0..WIDTH {
+            let (omega, psi) = (omegas[lane].wide(), psis[lane].wide());
+            sums[0][lane] += omega;
+            sums[1][lane] += omega * psi;
+            sums[2][lane] += omega * omega;
+            sums[3][lane] = if omega.abs() > sums[3][lane] { omega.abs() } else { sums[3][lane] };
+        }
     }
-    omega_rest.iter().zip(psi_rest).for_each(|(&omega, &psi)| add(0, omega, psi));
     [
         sums[0].iter().sum(),
         sums[1].iter().sum(),

@@ -32,7 +32,10 @@ impl<T: Real> Particles<T> {
             (circulation / grid.cell_volume() - total(|s| s.sum))
                 / total(|s| s.magnitude).max(f64::MIN_POSITIVE)
         });
-        let bands = 4 * rayon::current_num_threads() - 3;
+        let bands = match rayon::current_num_threads() {
+            1 => 1,
+            threads => 4 * threads,
+        };
         let (pitch, height) = (grid.stride(1), grid.extent(1).div_ceil(bands).max(MIN_BAND));
         let locator = Locator::new(grid);
         field.par_chunks_mut(height * pitch).enumerate().for_each(|(n, nodes)| {
