@@ -1,4 +1,4 @@
-//! `make validate`: runs every comparison with a known answer, prints it as a table, and fails on a miss.
+//! `make validate`: runs every comparison with a known answer, writes the tables of `docs/validation.md`, and fails on a miss.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -42,7 +42,10 @@ fn vortex_in_cell() -> Vec<Check> {
     ]
 }
 
-fn main() -> ExitCode {
+/// What follows this in the page is replaced.
+const HEADING: &str = "## Results\n";
+
+fn main() -> std::io::Result<ExitCode> {
     type Group = (&'static str, fn() -> Vec<Check>);
     let groups: [Group; 7] = [
         ("Vortex-in-cell", vortex_in_cell),
@@ -53,21 +56,25 @@ fn main() -> ExitCode {
         ("An orbiting four-vortex wake (Winckelmans, figure 5)", published::orbiting_four_vortices),
         ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
     ];
-    let mut misses = 0;
+    let (mut tables, mut misses) = (String::new(), 0);
     for (title, checks) in groups {
-        println!(
-            "### {title}\n\n| Quantity | wakelab | Reference | Difference | Allowed |\n|---|---|---|---|---|"
+        eprintln!("{title}");
+        tables += &format!(
+            "\n### {title}\n\n| Quantity | wakelab | Reference | Difference | Allowed |\n|---|---|---|---|---|\n"
         );
         for check in checks() {
             let Check { name, measured, expected, tolerance } = &check;
             let verdict = if check.passes() { "" } else { " **missed**" };
-            println!(
-                "| {name} | {measured:.5} | {expected:.5} | {:.1e} | {tolerance:.1e}{verdict} |",
+            tables += &format!(
+                "| {name} | {measured:.5} | {expected:.5} | {:.1e} | {tolerance:.1e}{verdict} |\n",
                 measured - expected
             );
             misses += usize::from(!check.passes());
         }
-        println!();
     }
-    ExitCode::from(u8::from(misses > 0))
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/validation.md");
+    let page = std::fs::read_to_string(path)?;
+    std::fs::write(path, [page.split(HEADING).next().unwrap_or_default(), HEADING, &tables].concat())?;
+    println!("{tables}\n{misses} missed");
+    Ok(ExitCode::from(u8::from(misses > 0)))
 }

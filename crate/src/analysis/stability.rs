@@ -55,7 +55,10 @@ pub struct Stability {
 impl Stability {
     /// Fails unless every source is a `vortex`, and the vortices are steady or on a closed orbit.
     pub fn new(case: &Case, dispersion: Dispersion) -> Result<Self, Error> {
-        let wake = wake(&case.spec()?, dispersion == Dispersion::Exact);
+        // The theory needs no `[time]`, so a case written for it may leave that out.
+        let mut timed = case.clone();
+        timed.set("time.end", "1e-30")?;
+        let wake = wake(&timed.spec()?, dispersion == Dispersion::Exact);
         let analysis =
             wake.and_then(|wake| Analysis::new(wake).map_err(|cause| Fault::new("vorticity", cause)));
         Ok(Self { analysis: analysis.map_err(|fault| case.locate(&fault))?, scan: OnceLock::new() })

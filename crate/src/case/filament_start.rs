@@ -9,7 +9,7 @@ use super::{
     core::CoreProfile,
     setup::Remarks,
     sources::{Context, Source, in_source},
-    spec::{CoreLaw, Disturbance, Equation, Scheme, Spec},
+    spec::{CoreLaw, Disturbance, Equation, Precision, Scheme, Spec},
     strands::{self, MAX_NODES, Strand, slender_core, waves_in},
 };
 use crate::{
@@ -68,6 +68,9 @@ impl FilamentStart {
             )?;
         }
         start.wave = planar_wave(spec);
+        if spec.solver.precision == Precision::F32 {
+            remarks.notes.push("filaments run in f64, whatever solver.precision says".to_owned());
+        }
         if let Some((amplitude, wave)) = mode {
             let (wavelength, rate) = (rounded(wave.wavelength), rounded(wave.growth_rate));
             remarks.notes.push(format!(

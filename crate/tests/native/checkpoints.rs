@@ -43,6 +43,17 @@ fn a_checkpoint_of_format_1_opens_whole() {
 }
 
 #[test]
+fn a_filament_checkpoint_of_format_1_opens_whole() {
+    let case = case(include_str!("../fixtures/filaments.toml"));
+    let resumed = resume(&case, include_bytes!("../fixtures/filaments-1.wakelab")).unwrap();
+    assert_eq!(history(&resumed, "time"), [0.0, 0.05, 0.1]);
+    let (resumed, fresh) = (finish(resumed), run(&case));
+    for column in ["energy", "filament0_angle", "filament0_core_radius", "filament1_x", "step"] {
+        assert_near(now(&resumed, column), now(&fresh, column), 1e-9);
+    }
+}
+
+#[test]
 fn damage_anywhere_is_found() {
     for at in (0..FIXTURE.len()).step_by(37) {
         let mut flipped = FIXTURE.to_vec();

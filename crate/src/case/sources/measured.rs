@@ -132,7 +132,7 @@ pub(in crate::case) fn default_case(path: &str, survey: &Survey) -> Result<Strin
     let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
     let [name, path] = [name, path].map(|text| toml::Value::from(text).to_string());
     // The viscosity is just enough to smooth what the grid cannot hold.
-    let viscosity = 0.005 * peak * spacing * spacing;
+    let viscosity = 0.02 * peak * spacing * spacing;
     Ok(format!(
         r#"format = 1
 title = {name}

@@ -177,13 +177,16 @@ mod tests {
     use super::*;
 
     /// By the integral after eq B10.
-    #[test]
-    fn the_thin_tube_constant_is_the_published_one() {
+    fn thin_tube_constant(kappa: impl Fn(f64) -> f64) -> f64 {
         let points = (-80_000..20_000).map(|n| 2.0 * libm::exp((f64::from(n) + 0.5) * 1e-4));
-        let integral: f64 = points.map(|s| 1e-4 * (libm::tanh(s.powi(3)) - f64::from(s > 2.0))).sum();
-        assert!(
-            (integral - libm::log(4.0) - THIN_TUBE_CONSTANT).abs() < 1e-8
-                && (THIN_TUBE_CONSTANT + 0.4202).abs() < 1e-4
-        );
+        points.map(|s| 1e-4 * (kappa(s) - f64::from(s > 2.0))).sum::<f64>() - libm::log(4.0)
+    }
+
+    #[test]
+    fn the_thin_tube_constants_are_the_published_ones() {
+        assert!((thin_tube_constant(|s| libm::tanh(s.powi(3))) - THIN_TUBE_CONSTANT).abs() < 1e-8);
+        assert!((THIN_TUBE_CONSTANT + 0.420_22).abs() < 1e-5);
+        let gaussian = Kernel::Smooth(Smoothing::Gaussian, 0.5f64.sqrt());
+        assert!((thin_tube_constant(|s| gaussian.strength(s)) + 0.711_392).abs() < 1e-6);
     }
 }
