@@ -33,3 +33,9 @@ export function ticks(low: number, high: number, most: number): { value: number;
     return { value, label: formatFixed(value, step) };
   });
 }
+
+/** To 1, 2 or 5 times a power of ten. */
+export function roundDown(value: number): number {
+  const decade = 10 ** Math.floor(Math.log10(value));
+  return decade * ([5, 2].find((factor) => factor * decade <= value) ?? 1);
+}

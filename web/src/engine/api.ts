@@ -3,7 +3,7 @@
 /** A rectangle in case coordinates. */
 export type Box = { min: [number, number]; max: [number, number] };
 
-export type Layer = "vorticity" | "particles" | "tracers" | "streamlines";
+export type Layer = "vorticity" | "particles" | "tracers" | "streamlines" | "tubes" | "centrelines" | "copies";
 
 export interface Preset {
   name: string;
@@ -26,16 +26,22 @@ export interface Slider {
 export interface CaseInfo {
   title: string;
   description: string;
+  method: "vic" | "filaments";
   end: number;
   sliders: Slider[];
   /** Layers that are on at the start. */
   layers: Layer[];
   /** Columns that are plotted at the start. */
   plots: string[];
-  /** Closed-form curves, sampled from time 0 to `end`, to draw over a column. */
+  /** Curves to draw over a column, sampled from time 0. They may stop before `end`. */
   theory: { column: string; label: string; times: number[]; values: number[] }[];
-  /** The extent of each periodic axis; undefined for an open one. */
-  periods: [[number, number] | undefined, [number, number] | undefined];
+  /** The extent of each periodic axis; undefined for an open one. There is one entry for each dimension. */
+  periods: ([number, number] | undefined)[];
+  /** The z of a slip ground. */
+  ground?: number;
+  freestream: [number, number, number];
+  /** Whether `Case.stability` applies. */
+  hasStability: boolean;
   /** The colour scale ends at this fraction of the initial peak vorticity. */
   saturation: number;
 }
@@ -52,15 +58,49 @@ export interface Field {
   drift: [number, number];
 }
 
+export interface Filament {
+  /** (x, y, z) of each node. The first is not repeated, and x is not wrapped. Their number may change. */
+  points: Float32Array;
+  /** The shift along x after which it repeats: 0 if it is closed, negative if the nodes run against x. */
+  period: number;
+  circulation: number;
+  /** Of the core. */
+  radius: number;
+}
+
+/** A bending wave. Its angles and amplitudes mean nothing unless it grows. */
+export interface Mode {
+  wavelength: number;
+  growth_rate: number;
+  symmetry?: "symmetric" | "antisymmetric";
+  /** For each vortex, in degrees from 0 to 180. */
+  angles: number[];
+  /** For each vortex, relative to the strongest vortex's. */
+  amplitudes: number[];
+}
+
+export interface Stability {
+  /** Of the orbit, if the vortices are not steady. */
+  period?: number;
+  /** By rising wavelength, logarithmically spaced; then by symmetry. */
+  spectrum: Mode[][];
+  /** The fastest first. */
+  peaks: Mode[];
+}
+
 /** Every method may throw an `Error` whose message is written for the user. */
 export interface Case {
   /** As `--set PATH=VALUE` on the command line. */
   set(path: string, value: string): void;
   /** Paths of the files that the case names and that are not attached yet. */
   missingFiles(): string[];
+  /** Paths of files that are used if they are there. They must be attached before any `set`. */
+  optionalFiles(): string[];
   attach(path: string, bytes: Uint8Array): void;
   /** Validates the case. */
   info(): CaseInfo;
+  /** May take seconds. */
+  stability(): Stability;
   free(): void;
 }
 
@@ -70,6 +110,8 @@ export interface Simulation {
   readonly time: number;
   readonly steps: number;
   readonly finished: boolean;
+  /** Why the run came to a regular end before its end time. */
+  readonly stopReason: string | undefined;
   /** The names of `diagnostics()`, as in diagnostics.csv. */
   columns(): string[];
   diagnostics(): Float64Array;
@@ -77,7 +119,9 @@ export interface Simulation {
   warnings(): string[];
   /** What was read from files, and what was assumed. */
   notes(): string[];
-  field(): Field;
+  /** Undefined for filaments. */
+  field(): Field | undefined;
+  filaments(): Filament[];
   /** (x, y, vorticity) of at most `limit` particles, the weakest left out, as they were before remeshing. */
   particles(limit: number): Float32Array;
   /** (x, y) of each tracer. The order never changes. */
@@ -98,7 +142,7 @@ export interface WasmModule {
   threads(): number;
   presets(): Preset[];
   Case: {
-    /** From a TOML or JSON case, or from a survey table, which gets a default case around it. */
+    /** From a TOML or JSON case, or from a survey or an EZ-Vortex file, which gets a default case around it. */
     new (fileName: string, bytes: Uint8Array): Case;
     preset(name: string): Case;
   };

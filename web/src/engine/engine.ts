@@ -1,5 +1,5 @@
 import type { Preset } from "./api";
-import type { Command, Frame, OpenReply, Recipe, Report } from "./protocol";
+import type { Analysis, Command, Frame, OpenReply, Recipe, Report } from "./protocol";
 
 /** The grids that a page can show do not keep more threads busy. */
 const MOST_THREADS = 8;
@@ -9,6 +9,7 @@ const GIB = 2 ** 30;
 
 export interface EngineListener {
   frame(frame: Frame): void;
+  analysed(analysis: Analysis): void;
   crashed(message: string): void;
 }
 
@@ -70,6 +71,8 @@ export class Engine {
             return resolve(data.presets);
           case "frame":
             return this.#listener.frame(data.frame);
+          case "analysed":
+            return this.#listener.analysed(data.analysis);
           case "crashed":
             return fail(data.message);
           default:

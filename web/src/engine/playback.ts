@@ -1,10 +1,8 @@
 import type { Simulation } from "./api";
-import { type Frame, type Interest, messageOf } from "./protocol";
+import { allottedMs, LONGEST_STEP_MS } from "./pace";
+import { type Frame, type Interest, type Moment, messageOf } from "./protocol";
 import { snapshot } from "./snapshot";
 
-/** At the usual pace a whole run lasts this long, unless that would mean a longer wait than `LONGEST_STEP_MS`. */
-const RUN_MS = 20_000;
-const LONGEST_STEP_MS = 25;
 /** Diagnostics are recorded at least this often in a run, however rare the frames. */
 const ROWS = 300;
 /** The largest share of the worker's time that goes into frames, unless it would otherwise be idle. */
@@ -35,6 +33,7 @@ export class Playback {
   #pageIsBehind = false;
   #nextFrameAt = 0;
   #rows: Float64Array[] = [];
+  #moments: Moment[] = [];
   #lastRowTime = -Infinity;
 
   constructor(simulation: Simulation, end: number, send: (frame: Frame, buffers: Transferable[]) => void) {
@@ -75,8 +74,9 @@ export class Playback {
     return {
       time: simulation.time,
       step: simulation.steps,
-      ending: this.#ended ? { failure: this.#failure } : undefined,
+      ending: this.#ended ? { failure: this.#failure, reason: simulation.stopReason } : undefined,
       rows: this.#rows.splice(0),
+      moments: this.#moments.splice(0),
       warnings: simulation.warnings(),
       stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
       ...snapshot(simulation, this.#interest, this.#running),
@@ -128,7 +128,7 @@ export class Playback {
       milliseconds: RATE_MEMORY * this.#recent.milliseconds + performance.now() - startedAt,
     };
     if (this.#speed > 0) {
-      const allotted = Math.min((RUN_MS * (simulation.time - startTime)) / this.#end, LONGEST_STEP_MS);
+      const allotted = allottedMs((simulation.time - startTime) / this.#end, 1);
       // A late timer is made up for, but a long stall is not followed by a sprint.
       this.#nextStepAt = Math.max(this.#nextStepAt, startedAt - LONGEST_STEP_MS) + allotted / this.#speed;
     }
@@ -139,6 +139,8 @@ export class Playback {
     if (this.#simulation.time === this.#lastRowTime) return;
     this.#lastRowTime = this.#simulation.time;
     this.#rows.push(this.#simulation.diagnostics());
+    const filaments = this.#simulation.filaments();
+    if (filaments.length > 0) this.#moments.push({ time: this.#lastRowTime, step: this.#simulation.steps, filaments });
   }
 
   #refresh(): void {
@@ -155,7 +157,7 @@ export class Playback {
   #sendFrame(): void {
     const startedAt = performance.now();
     const frame = this.frame();
-    const arrays = [frame.field.values, frame.particles, frame.tracers, frame.stream?.values];
+    const arrays = [frame.field?.values, frame.particles, frame.tracers, frame.stream?.values];
     this.#send(
       frame,
       arrays.flatMap((array) => (array ? [array.buffer] : [])),

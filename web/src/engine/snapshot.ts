@@ -16,10 +16,13 @@ export function snapshot(
   simulation: Simulation,
   { layers, box }: Interest,
   running: boolean,
-): Pick<Frame, "field" | "particles" | "tracers" | "stream"> {
+): Pick<Frame, "field" | "filaments" | "particles" | "tracers" | "stream"> {
+  const field = simulation.field();
+  if (!field) return { filaments: simulation.filaments() };
   const samples = running ? STREAM_SAMPLES.running : STREAM_SAMPLES.still;
   return {
-    field: fitTexture(simulation.field()),
+    field: fitTexture(field),
+    filaments: [],
     particles: layers.includes("particles") ? simulation.particles(MOST_PARTICLES) : undefined,
     tracers: layers.includes("tracers") ? simulation.tracers() : undefined,
     stream: box && layers.includes("streamlines") ? sampleStream(simulation, box, samples) : undefined,

@@ -1,11 +1,13 @@
 /** The worker that holds the wasm module and one run. */
 
-import type { WasmModule } from "./api";
+import type { Case, WasmModule } from "./api";
 import { Playback } from "./playback";
-import { type Command, messageOf, type OpenReply, type Recipe, type Report } from "./protocol";
+import { type Analysis, type Command, messageOf, type OpenReply, type Recipe, type Report } from "./protocol";
 
 let wasm: WasmModule;
 let playback: Playback | undefined;
+/** The case that `playback` runs. */
+let running: Case | undefined;
 
 function report(message: Report, transfer: Transferable[] = []): void {
   postMessage(message, { transfer });
@@ -33,10 +35,12 @@ async function open({ origin, attachments, settings }: Recipe, memoryLimit: numb
   const source =
     "preset" in origin ? wasm.Case.preset(origin.preset) : new wasm.Case(origin.name, await bytesOf(origin.content));
   try {
+    const optional = source.optionalFiles().filter((path) => !attachments.has(path));
+    if (optional.length > 0) return { type: "missing", paths: optional, optional: true };
+    for (const [path, content] of attachments) if (content) source.attach(path, await bytesOf(content));
     for (const [path, value] of settings) source.set(path, String(value));
-    for (const [path, content] of attachments) source.attach(path, await bytesOf(content));
     const paths = source.missingFiles();
-    if (paths.length > 0) return { type: "missing", paths };
+    if (paths.length > 0) return { type: "missing", paths, optional: false };
 
     const info = source.info();
     const simulation = new wasm.Simulation(source, memoryLimit);
@@ -44,14 +48,23 @@ async function open({ origin, attachments, settings }: Recipe, memoryLimit: numb
     const opened = { info, columns: simulation.columns(), notes: simulation.notes(), frame: next.frame() };
     // Only now is the previous run given up.
     playback?.free();
-    playback = next;
+    running?.free();
+    [playback, running] = [next, source];
     return { type: "opened", ...opened };
   } finally {
-    source.free();
+    if (source !== running) source.free();
   }
 }
 
-function refuse(error: unknown): OpenReply {
+function analyse(source: Case): Analysis {
+  try {
+    return source.stability();
+  } catch (error) {
+    return { refusal: refuse(error).message };
+  }
+}
+
+function refuse(error: unknown): OpenReply & { type: "refused" } {
   if (error instanceof WebAssembly.RuntimeError) throw error;
   return { type: "refused", message: messageOf(error) };
 }
@@ -66,6 +79,8 @@ async function obey(command: Command): Promise<void> {
       return playback?.setSpeed(command.speed);
     case "step":
       return playback?.stepOnce();
+    case "analyse":
+      return running && report({ type: "analysed", analysis: analyse(running) });
     case "interest":
       return playback?.setInterest(command.interest);
     case "drawn":

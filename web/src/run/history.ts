@@ -1,5 +1,12 @@
 const MOST_ROWS = 2000;
 
+/** Which `times` to keep, about `count` of them. Evenly spread, or a run's start would be thinned again and again. */
+export function evenlySpread(times: number[], count: number): boolean[] {
+  const [first = 0, last = 0] = [times[0], times.at(-1)];
+  const slots = times.map((time) => Math.floor((count * (time - first)) / (last - first)));
+  return slots.map((slot, index) => slot !== slots[index - 1]);
+}
+
 /** The diagnostics of a run so far, by column. A value that is not finite is a gap. */
 export class History {
   readonly #columns: Map<string, (number | null)[]>;
@@ -24,11 +31,8 @@ export class History {
     });
   }
 
-  /** Keeps rows evenly spread in time, so that the start of a long run is not thinned again and again. */
   #thin(): void {
-    const { times } = this;
-    const gap = (2 * (times.at(-1) ?? 0)) / MOST_ROWS;
-    const keep = times.map((time, row) => Math.floor(time / gap) !== Math.floor((times[row - 1] ?? -gap) / gap));
+    const keep = evenlySpread(this.times, MOST_ROWS / 2);
     for (const [name, values] of this.#columns) {
       this.#columns.set(
         name,

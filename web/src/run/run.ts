@@ -1,13 +1,25 @@
 import type { Preset } from "../engine/api";
 import { Engine } from "../engine/engine";
-import { type Frame, type Interest, messageOf, type Opened, type Recipe } from "../engine/protocol";
-import type { Source } from "./source";
+import {
+  type Analysis,
+  type Frame,
+  type Interest,
+  type Moment,
+  messageOf,
+  type Opened,
+  type Recipe,
+} from "../engine/protocol";
+import { AbsentFile, type Source } from "./source";
+import { Timeline } from "./timeline";
 
 interface Events {
   ready: { threads: number; presets: Preset[] };
   /** `restarted` tells the same case again, perhaps with other slider values, from a new one. */
   opened: Opened & { source: Source; restarted: boolean };
   frame: Frame;
+  /** An earlier moment is to be shown in place of the latest frame, or no longer. */
+  review: { moment?: Moment };
+  analysed: Analysis;
   /** `playing` or `loading` may have changed. */
   state: undefined;
   problem: { heading: string; message: string; cause?: unknown };
@@ -25,6 +37,7 @@ interface Request {
 /** One element's run, without its looks: which case, whether it plays, and the worker that computes it. */
 export class Run {
   readonly #events = new EventTarget();
+  readonly #timeline = new Timeline(() => this.#review());
   #engine: Engine | undefined;
   #current: { source: Source; recipe: Recipe } | undefined;
   /** Only the latest request matters: a dragged slider makes them faster than they can be served. */
@@ -45,6 +58,11 @@ export class Run {
 
   get ended(): boolean {
     return this.#ended;
+  }
+
+  /** The earlier moment that is shown, if one is. */
+  get reviewed(): Moment | undefined {
+    return this.#timeline.shown;
   }
 
   get speed(): number {
@@ -73,6 +91,7 @@ export class Run {
   /** Gives up the worker. The case opens afresh on the next `attach`. */
   detach(): void {
     this.#attached = false;
+    this.#timeline.clear(1);
     this.#engine?.stop();
     this.#engine = undefined;
     const request = this.#request ?? this.#current;
@@ -86,7 +105,7 @@ export class Run {
   }
 
   play(): void {
-    if (this.#ended && !this.#request) this.reset();
+    if (this.#ended && !this.#request && !this.reviewed) this.reset();
     this.#setPlaying(true);
   }
 
@@ -102,7 +121,25 @@ export class Run {
 
   step(): void {
     this.pause();
-    this.#engine?.send({ type: "step" });
+    if (this.reviewed) this.#timeline.move(1);
+    else this.#engine?.send({ type: "step" });
+  }
+
+  /** Pauses on the recorded moment nearest to `time`. */
+  seek(time: number): void {
+    this.pause();
+    this.#timeline.seek(time);
+  }
+
+  /** Pauses `count` recorded moments later, or earlier. */
+  skip(count: number): void {
+    this.pause();
+    this.#timeline.move(count);
+  }
+
+  /** Asks for the open case's linear stability. The run waits while it is computed. */
+  analyse(): void {
+    this.#engine?.send({ type: "analyse" });
   }
 
   reset(): void {
@@ -137,8 +174,17 @@ export class Run {
 
   #setPlaying(playing: boolean): void {
     this.#playing = playing;
-    this.#engine?.send({ type: "pace", speed: playing ? this.#speed : 0 });
+    const speed = playing ? this.#speed : 0;
+    this.#timeline.replay(speed);
+    this.#engine?.send({ type: "pace", speed: this.reviewed ? 0 : speed });
     this.#emit("state", undefined);
+  }
+
+  #review(): void {
+    this.#emit("review", { moment: this.reviewed });
+    // A replay that has caught up hands over to the solver.
+    if (this.reviewed) this.#emit("state", undefined);
+    else this.#setPlaying(this.#playing && !this.#ended);
   }
 
   #ask(request: Request): void {
@@ -162,7 +208,11 @@ export class Run {
   }
 
   #startEngine(): Engine {
-    const engine = new Engine({ frame: (frame) => this.#show(frame), crashed: (message) => this.#crash(message) });
+    const engine = new Engine({
+      frame: (frame) => this.#show(frame),
+      analysed: (analysis) => this.#emit("analysed", analysis),
+      crashed: (message) => this.#crash(message),
+    });
     engine.ready.then(
       (presets) => this.#emit("ready", { threads: engine.threads, presets }),
       // The request that waits for it reports the cause.
@@ -179,12 +229,15 @@ export class Run {
       const reply = await engine.open(recipe);
       if (reply.type === "refused") throw new Error(reply.message);
       if (reply.type === "missing") {
-        for (const path of reply.paths) recipe.attachments.set(path, await source.resolve(path));
+        const excuse = (error: unknown) =>
+          reply.optional && error instanceof AbsentFile ? undefined : Promise.reject(error);
+        for (const path of reply.paths) recipe.attachments.set(path, await source.resolve(path).catch(excuse));
         continue;
       }
       const restarted = source === this.#current?.source;
       this.#current = { source, recipe };
       this.#ended = false;
+      this.#timeline.clear(reply.info.end);
       if (this.#request === request) {
         this.#request = undefined;
         this.#playing ||= request.play;
@@ -207,6 +260,7 @@ export class Run {
   }
 
   #show(frame: Frame): void {
+    this.#timeline.record(frame.moments);
     const ending = this.#ended ? undefined : frame.ending;
     if (ending) {
       this.#ended = true;

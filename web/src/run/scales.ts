@@ -1,16 +1,42 @@
-import type { Field } from "../engine/api";
+import type { Field, Filament } from "../engine/api";
+import type { Frame } from "../engine/protocol";
+import { nodesOf } from "../filaments";
+import { distance, mean } from "../space";
 
 /** The sizes of a flow, against which a quantity that is itself near zero can be judged. */
 export interface Scales {
   /** The largest |ω|. */
   vorticity: number;
-  /** ∫|ω| dA. */
+  /** ∫|ω| dA, or the sum of the filaments' |Γ|. */
   circulation: number;
   /** The root-mean-square distance of |ω| from its centre. */
   length: number;
+  /** The filaments' mean length, by which a 3-D integral exceeds its 2-D form. 1 in 2-D. */
+  depth: number;
 }
 
-export function measureScales({ size, spacing, values }: Field): Scales {
+export function measureScales({ field, filaments }: Frame): Scales {
+  return field ? ofField(field) : ofFilaments(filaments);
+}
+
+function ofFilaments(filaments: Filament[]): Scales {
+  // Along a periodic axis a flow has no size.
+  const nodes = filaments.flatMap((filament) =>
+    nodesOf(filament).map((node) => (filament.period === 0 ? node : (node.with(0, 0) as typeof node))),
+  );
+  const middle = mean(nodes);
+  const spread = Math.sqrt(nodes.reduce((sum, node) => sum + distance(node, middle) ** 2, 0) / nodes.length);
+  const length = Math.max(spread, ...filaments.map(({ radius }) => radius));
+  const sum = (value: (filament: Filament) => number) => filaments.reduce((total, each) => total + value(each), 0);
+  return {
+    vorticity: Math.max(...filaments.map(({ circulation, radius }) => Math.abs(circulation) / (Math.PI * radius ** 2))),
+    circulation: sum(({ circulation }) => Math.abs(circulation)) || 1,
+    length,
+    depth: sum(({ period }) => Math.abs(period) || 2 * Math.PI * length) / filaments.length,
+  };
+}
+
+function ofField({ size, spacing, values }: Field): Scales {
   let [peak, sum, sumX, sumY, sumSquares] = [0, 0, 0, 0, 0];
   values.forEach((value, index) => {
     const weight = Math.abs(value);
@@ -27,5 +53,6 @@ export function measureScales({ size, spacing, values }: Field): Scales {
     vorticity: peak || 1,
     circulation: sum * spacing[0] * spacing[1] || 1,
     length: Math.sqrt(sumSquares / sum - (sumX / sum) ** 2 - (sumY / sum) ** 2) || spacing[0],
+    depth: 1,
   };
 }

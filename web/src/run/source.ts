@@ -4,6 +4,8 @@ import type { Recipe } from "../engine/protocol";
 
 const LARGEST_FILE_MB = 256;
 const CASE_FILE = /\.(toml|json)$/i;
+/** Of the files of an EZ-Vortex run, the one that says what to do. */
+const TASK_FILE = /task.*\.dat$/i;
 
 export interface Source {
   /** What to call it in a message. */
@@ -13,8 +15,11 @@ export interface Source {
   resolve(path: string): Promise<Blob>;
 }
 
+/** There is no such file, as opposed to one that cannot be read. */
+export class AbsentFile extends Error {}
+
 /** A case names a file that the user has not given yet. */
-export class MissingFile extends Error {
+export class MissingFile extends AbsentFile {
   constructor(readonly fileName: string) {
     super(`The case needs the file “${fileName}”. Drop or open that as well.`);
   }
@@ -42,14 +47,15 @@ export function urlSource(address: string): Source {
   };
 }
 
-/** One case file with the files it names, or one survey alone. */
+/** One case file or EZ-Vortex task with the files it names, or one data file alone. */
 export function filesSource(files: File[]): Source {
-  const cases = files.filter(isCaseFile);
-  const [main, ...rivals] = cases.length > 0 ? cases : files;
+  const candidates = [files.filter(isCaseFile), files.filter(({ name }) => TASK_FILE.test(name))];
+  const [main, ...rivals] = candidates.find(({ length }) => length > 0) ?? files;
   return {
     label: (rivals.length === 0 && main?.name) || "these files",
     async read() {
-      if (!main || rivals.length > 0) throw new Error("Open one case with the files it names, or one survey alone.");
+      if (!main || rivals.length > 0)
+        throw new Error("Open one case or task.dat with the files it needs, or one data file alone.");
       return { name: main.name, content: await copy(main) };
     },
     async resolve(path) {
@@ -87,7 +93,8 @@ async function download(url: URL): Promise<{ content: Blob; finalUrl: string }> 
     throw new Error(`${url} could not be fetched: the network is down, or its server does not allow this page.`);
   });
   try {
-    if (!response.ok) throw new Error(`${url} could not be fetched: status ${response.status}.`);
+    const Failure = response.status === 404 ? AbsentFile : Error;
+    if (!response.ok) throw new Failure(`${url} could not be fetched: status ${response.status}.`);
     const name = baseName(url.pathname);
     checkSize(name, Number(response.headers.get("Content-Length")));
     // The header may be absent, or give the compressed size.

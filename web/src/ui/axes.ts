@@ -5,28 +5,32 @@ import { extent, type Pair } from "../geometry";
 
 const TICK_SPACING = 64;
 
-/** The ticks and grid lines of a view. It lies over the picture, and its labels spill into the margins. */
+/** The ticks and grid lines of a view. It lies over the picture. */
 export class Axes {
   readonly element = svg("svg", { class: "axes", "aria-hidden": "true" });
 
-  draw(view: Box, [width, height]: Pair): void {
+  /** The labels spill into the margins, unless they are to be `inside`. */
+  draw(view: Box, [width, height]: Pair, [across, up] = ["x", "y"], inside = false): void {
     const scale = width / extent(view)[0];
+    const [baseline, tick] = inside ? [height - 9, -5] : [height + 18, 5];
+    const side = inside ? { x: 9, "text-anchor": "start" } : { x: -9, "text-anchor": "end" };
     const labels = [
-      svg("text", { class: "name", x: width, y: height + 18, "text-anchor": "end" }, "x"),
-      svg("text", { class: "name", x: -9, y: 10, "text-anchor": "end" }, "y"),
+      svg("text", { class: "name", x: inside ? width - 8 : width, y: baseline, "text-anchor": "end" }, across),
+      svg("text", { class: "name", ...side, y: inside ? 15 : 10 }, up),
     ];
     let [grid, marks] = ["", ""];
     for (const { value, label } of ticks(view.min[0], view.max[0], width / TICK_SPACING)) {
       const x = Math.floor((value - view.min[0]) * scale) + 0.5;
       grid += `M${x} 0V${height}`;
-      marks += `M${x} ${height}v5`;
-      if (x < width - 32) labels.push(svg("text", { x, y: height + 18, "text-anchor": "middle" }, label));
+      marks += `M${x} ${height}v${tick}`;
+      if (x < width - 32 && (!inside || x > 24))
+        labels.push(svg("text", { x, y: baseline, "text-anchor": "middle" }, label));
     }
     for (const { value, label } of ticks(view.min[1], view.max[1], height / TICK_SPACING)) {
       const y = Math.floor((view.max[1] - value) * scale) + 0.5;
       grid += `M0 ${y}H${width}`;
-      marks += `M0 ${y}h-5`;
-      if (y > 22) labels.push(svg("text", { x: -9, y: y + 4, "text-anchor": "end" }, label));
+      marks += `M0 ${y}h${-tick}`;
+      if (y > 26 && (!inside || y < height - 26)) labels.push(svg("text", { ...side, y: y + 4 }, label));
     }
     const paths = [svg("path", { class: "grid", d: grid }), svg("path", { class: "marks", d: marks })];
     this.element.replaceChildren(...paths, ...labels);

@@ -5,6 +5,7 @@ import { measureScales } from "../run/scales";
 import { problemBanner, Remarks } from "./messages";
 import { Parameters } from "./parameters";
 import { Plots } from "./plots";
+import { StabilityPanel } from "./stability-panel";
 import { Stage } from "./stage";
 import styles from "./styles/index.css?inline";
 import { Transport } from "./transport";
@@ -23,6 +24,7 @@ export class Instrument {
     const transport = new Transport(run, signal);
     const parameters = new Parameters(run, signal);
     const plots = new Plots(signal);
+    const stability = new StabilityPanel(run, signal);
     const [warnings, notes] = [new Remarks("warnings"), new Remarks("notes")];
     const [title, description] = [html("h2"), html("p", { class: "description" })];
     const placeholder = html("p", { class: "placeholder", role: "status" });
@@ -37,8 +39,9 @@ export class Instrument {
       about,
       parameters.element,
       remarks,
+      stability.element,
       plots.element,
-      stage.options.section,
+      stage.settings,
     );
     this.#element = html(
       "div",
@@ -58,13 +61,13 @@ export class Instrument {
       "opened",
       (opened) => {
         const { info, frame, source, restarted } = opened;
-        const scales = measureScales(frame.field);
+        const scales = measureScales(frame);
         this.#element.classList.remove("blank");
         setText(title, info.title || source.label);
         setText(description, info.description);
         notes.show(opened.notes);
-        transport.begin(info.end);
-        stage.begin(info, scales.vorticity, restarted);
+        transport.begin(info);
+        stage.begin(info, scales, restarted);
         plots.begin(opened, scales, restarted);
       },
       signal,
@@ -74,6 +77,13 @@ export class Instrument {
       (frame) => {
         warnings.show(frame.warnings);
         for (const part of [stage, transport, plots]) part.show(frame);
+      },
+      signal,
+    );
+    run.on(
+      "review",
+      ({ moment }) => {
+        for (const part of [stage, transport, plots]) part.review(moment);
       },
       signal,
     );

@@ -35,6 +35,6 @@ export class Remarks {
 }
 
 /** The solver quotes keys and values in backticks. */
-function withCode(text: string): (Node | string)[] {
+export function withCode(text: string): (Node | string)[] {
   return text.split(/`([^`]+)`/).map((part, index) => (index % 2 === 1 ? html("code", {}, part) : part));
 }

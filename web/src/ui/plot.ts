@@ -2,24 +2,29 @@ import uPlot from "uplot";
 import { html, setText } from "../dom";
 import { formatNumber, ticks } from "../format";
 import { iconButton } from "./icons";
+import { marksOf, place, type Scale } from "./plot-scale";
 import type { Quantity } from "./quantities";
 
 const HEIGHT = 108;
 const FONT = "11px Inter, system-ui, sans-serif";
 
-/** One quantity against time. It gives the latest values, or those under the pointer. */
+/** One quantity against time. It gives the values under the pointer, else the marked or the latest ones. */
 export class Plot {
   readonly element: HTMLElement;
   readonly #quantity: Quantity;
   readonly #chart: uPlot;
   readonly #readouts: HTMLElement[];
   readonly #cursorTime = html("span", { class: "cursor-time" });
+  readonly #marker = html("div", { class: "marker", hidden: "" });
+  #markedTime: number | undefined;
+  #end = 1;
+  #scale: Scale = { range: [0, 1] };
   #times: number[] = [];
   #values: (number | null)[][] = [];
 
   /** `styled` is an element in the document from which the theme's colours can be read. */
-  constructor(quantity: Quantity, end: number, styled: Element, remove: () => void) {
-    const { title, caption, curves, theory, range } = quantity;
+  constructor(quantity: Quantity, styled: Element, remove: () => void) {
+    const { title, caption, curves, theory } = quantity;
     this.#quantity = quantity;
     this.#readouts = curves.map(() => html("span", { class: "readout" }));
     const keys = curves.map(({ label }, index) =>
@@ -45,11 +50,8 @@ export class Plot {
 
     const colour = (name: string) => () => getComputedStyle(styled).getPropertyValue(name);
     const axis = { stroke: colour("--muted"), font: FONT, grid: { stroke: colour("--line"), width: 1 }, gap: 4 };
-    const line = { points: { show: false }, spanGaps: true };
-    const roundSplits = (most: number) => (_: uPlot, __: number, low: number, high: number) =>
-      ticks(low, high, most).map(({ value }) => value);
+    const line = { points: { show: false } };
     const labels = (_: uPlot, splits: number[]) => splits.map((value) => formatNumber(value, 6));
-    const isLog = Array.isArray(range);
     const options: uPlot.Options = {
       width: 0,
       height: HEIGHT,
@@ -57,18 +59,24 @@ export class Plot {
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
       scales: {
-        x: { time: false, range: [0, end] },
-        y: isLog ? { distr: 3, range } : { range: (_, low, high) => range(low ?? 0, high ?? 0) },
+        x: { time: false, range: () => [0, this.#end] },
+        // Values are placed before uPlot sees them, since it cannot change a scale's kind during a run.
+        y: { range: () => [0, 1] },
       },
       axes: [
-        { ...axis, ticks: { show: false }, size: 22, splits: roundSplits(6), values: labels },
+        {
+          ...axis,
+          ticks: { show: false },
+          size: 22,
+          splits: () => ticks(0, this.#end, 6).map(({ value }) => value),
+          values: labels,
+        },
         {
           ...axis,
           ticks: { show: false },
           size: 52,
-          splits: isLog ? () => everyThirdDecade(range) : roundSplits(4.5),
-          filter: (_, splits) => splits,
-          values: labels,
+          splits: () => marksOf(this.#scale).map((value) => place(this.#scale, value)),
+          values: (chart) => labels(chart, marksOf(this.#scale)),
         },
       ],
       series: [
@@ -79,18 +87,36 @@ export class Plot {
       hooks: { setCursor: [(chart) => this.#showValues(chart)] },
     };
     this.#chart = new uPlot(options, [[]], holder);
+    this.#chart.over.append(this.#marker);
   }
 
-  update(times: number[], width: number): void {
-    const { curves, theory, range } = this.#quantity;
-    this.#times = times;
+  /** Draws a cursor at an earlier time, or takes it away. */
+  mark(time: number | undefined): void {
+    this.#markedTime = time;
+    this.#marker.hidden = time === undefined;
+    this.#marker.style.left = `${(100 * (time ?? 0)) / this.#end}%`;
+    this.#showValues(this.#chart);
+  }
+
+  update(times: number[], end: number, width: number): void {
+    const { curves, theory, scale, redraw = (values) => values } = this.#quantity;
+    [this.#times, this.#end] = [times, end];
     this.#values = curves.map((curve) => curve.values());
-    const drawn = Array.isArray(range)
-      ? this.#values.map((values) => values.map((value) => Math.max(value ?? 0, range[0])))
-      : this.#values;
-    const tables = [[times, ...drawn], ...theory.map((curve) => [curve.times, curve.values])] as uPlot.AlignedData[];
+    const predicted = theory.flatMap((curve) => curve.values.filter((_, row) => (curve.times[row] ?? 0) <= end));
+    this.#scale = scale(
+      this.#values.flat().filter((value) => value !== null),
+      predicted,
+    );
+    const placed = (values: (number | null)[]) =>
+      redraw(values).map((value) => (value === null ? null : place(this.#scale, value)));
+    const tables = [
+      [times, ...this.#values.map(placed)],
+      ...theory.map((curve) => [curve.times, placed(curve.values)]),
+    ] as uPlot.AlignedData[];
     if (width !== this.#chart.width) this.#chart.setSize({ width, height: HEIGHT });
     this.#chart.setData(uPlot.join(tables));
+    // Its own range never changes, so it would keep the old labels.
+    this.#chart.redraw(false, true);
     this.#showValues(this.#chart);
   }
 
@@ -101,17 +127,13 @@ export class Plot {
 
   #showValues(chart: uPlot): void {
     const { left = -1 } = chart.cursor;
-    const time = left >= 0 ? chart.posToVal(left, "x") : Infinity;
+    const time = left >= 0 ? chart.posToVal(left, "x") : (this.#markedTime ?? Infinity);
     const row = this.#times.findLastIndex((rowTime) => rowTime <= time);
-    const digits = Array.isArray(this.#quantity.range) ? 2 : 5;
+    const digits = this.#quantity.digits ?? 5;
     this.#readouts.forEach((readout, index) => {
       const value = this.#values[index]?.[row];
       setText(readout, typeof value === "number" ? formatNumber(value, digits) : "–");
     });
-    setText(this.#cursorTime, left >= 0 ? `t = ${formatNumber(this.#times[row] ?? 0, 3)}` : "");
+    setText(this.#cursorTime, time < Infinity ? `t = ${formatNumber(this.#times[row] ?? 0, 3)}` : "");
   }
-}
-
-function everyThirdDecade([low, high]: [number, number]): number[] {
-  return Array.from({ length: Math.round(Math.log10(high / low) / 3) + 1 }, (_, index) => low * 1000 ** index);
 }

@@ -1,5 +1,5 @@
 import { html } from "../dom";
-import type { Frame, Opened } from "../engine/protocol";
+import type { Frame, Moment, Opened } from "../engine/protocol";
 import { History } from "../run/history";
 import type { Scales } from "../run/scales";
 import { Plot } from "./plot";
@@ -18,6 +18,7 @@ export class Plots {
   #history = new History([]);
   #quantities = new Map<string, Quantity>();
   #end = 1;
+  #reviewedTime: number | undefined;
   #timer: number | undefined;
 
   constructor(signal: AbortSignal) {
@@ -34,15 +35,23 @@ export class Plots {
     });
   }
 
-  begin({ info, columns }: Opened, scales: Scales, restarted: boolean): void {
+  begin(opened: Opened, scales: Scales, restarted: boolean): void {
+    const { info, columns } = opened;
+    this.#reviewedTime = undefined;
     this.#history = new History(columns);
-    this.#quantities = quantities(info, columns, this.#history, scales);
+    this.#quantities = quantities(opened, this.#history, scales);
     this.#end = info.end;
     this.element.hidden = false;
     this.#choose(restarted ? [...this.#plots.keys()] : [...info.plots, "drift"]);
   }
 
-  show({ rows }: Frame): void {
+  review(moment: Moment | undefined): void {
+    this.#reviewedTime = moment?.time;
+    for (const plot of this.#plots.values()) plot.mark(this.#reviewedTime);
+  }
+
+  show({ rows, time, ending }: Frame): void {
+    if (ending?.reason !== undefined && time > 0) this.#end = time;
     for (const row of rows) this.#history.append(row);
     this.#invalidate();
   }
@@ -53,7 +62,7 @@ export class Plots {
     for (const name of new Set(names)) {
       const quantity = this.#quantities.get(name);
       if (!quantity) continue;
-      const plot = new Plot(quantity, this.#end, this.element, () => this.#remove(name));
+      const plot = new Plot(quantity, this.element, () => this.#remove(name));
       this.#plots.set(name, plot);
       this.#list.append(plot.element);
     }
@@ -79,6 +88,9 @@ export class Plots {
   }
 
   #draw(): void {
-    for (const plot of this.#plots.values()) plot.update(this.#history.times, plot.element.clientWidth);
+    for (const plot of this.#plots.values()) {
+      plot.update(this.#history.times, this.#end, plot.element.clientWidth);
+      plot.mark(this.#reviewedTime);
+    }
   }
 }

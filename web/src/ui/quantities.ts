@@ -1,9 +1,10 @@
 /** What the diagnostics are called, and how each is best plotted. */
 
 import type { CaseInfo } from "../engine/api";
-import type { Pair } from "../geometry";
+import type { Opened } from "../engine/protocol";
 import type { History } from "../run/history";
 import type { Scales } from "../run/scales";
+import { limits, linearScale, logScale, type Scale } from "./plot-scale";
 
 type Values = (number | null)[];
 
@@ -18,75 +19,133 @@ export interface Quantity {
   caption?: string;
   curves: Curve[];
   theory: CaseInfo["theory"];
-  /** The limits of a logarithmic axis, or a function from the data's limits to those of a linear one. */
-  range: Pair | ((low: number, high: number) => Pair);
+  /** The axis for these simulated and predicted values. */
+  scale(values: number[], predicted: number[]): Scale;
+  /** What to draw, if not the values themselves. */
+  redraw?(values: Values): Values;
+  digits?: number;
 }
 
-/** An axis spans at least this share of the quantity's size, so that one that is conserved looks so. */
-const LEAST_SPAN = 0.05;
 const SMALLEST_DRIFT = 1e-9;
+/** A wave that grows by this factor gets a logarithmic axis. */
+const LOG_GROWTH = 15;
+/** A wave smaller than this share of the flow is rounding error. */
+const SMALLEST_WAVE = 1e-12;
+/** An angle is drawn this far past 0 or 180 before it wraps, so that one that stays there is a line. */
+const ANGLE_OVERRUN = 8;
 
 /** Everything that can be plotted, by column name; the drift of the invariants is under "drift". */
-export function quantities(info: CaseInfo, columns: string[], history: History, scales: Scales): Map<string, Quantity> {
-  const all = new Map([["drift", drift(info, history, scales)]]);
-  for (const column of columns.filter((name) => name !== "time" && name !== "step")) {
+export function quantities(opened: Opened, history: History, scales: Scales): Map<string, Quantity> {
+  const all = new Map([["drift", drift(opened, history, scales)]]);
+  for (const column of opened.columns.filter((name) => name !== "time" && name !== "step")) {
     all.set(column, {
       title: titleOf(column),
       curves: [{ label: column, values: () => history.column(column) }],
-      theory: info.theory.filter((curve) => curve.column === column),
-      range(low, high) {
-        const size = Math.max(Math.abs(low), Math.abs(high), sizeOf(column, scales)) || 1;
-        const half = 0.56 * Math.max(high - low, LEAST_SPAN * size);
-        const bottom = (low + high) / 2 - half;
-        return [low >= 0 && high > 0 && sizeOf(column, scales) === 0 ? Math.max(0, bottom) : bottom, bottom + 2 * half];
-      },
+      theory: opened.info.theory.filter((curve) => curve.column === column),
+      ...looksOf(column, scales),
     });
   }
   return all;
 }
 
+function looksOf(column: string, scales: Scales): Pick<Quantity, "scale" | "redraw" | "digits"> {
+  if (/^filament\d+_angle$/.test(column)) {
+    return {
+      scale: () => ({ range: [-ANGLE_OVERRUN, 180 + ANGLE_OVERRUN], marks: [0, 45, 90, 135, 180] }),
+      redraw: breakAtWraps,
+      digits: 4,
+    };
+  }
+  if (/^filament\d+_(amplitude|mode\d+)$/.test(column)) {
+    return { scale: (values, predicted) => waveScale(values, predicted, scales.length), digits: 4 };
+  }
+  return { scale: (values, predicted) => linearScale([...values, ...predicted], sizeOf(column, scales)) };
+}
+
+function waveScale(values: number[], predicted: number[], length: number): Scale {
+  const noise = SMALLEST_WAVE * length;
+  const all = [...values, ...predicted].filter((value) => value > noise);
+  if (limits(all)[1] > LOG_GROWTH * Math.max(values[0] ?? 0, noise)) return logScale(all);
+  // Theory goes on growing where the run does not.
+  const ceiling = 2 * limits(values)[1];
+  return linearScale([0, 1000 * noise, ...values, ...predicted.filter((value) => value < ceiling)], 0);
+}
+
+function breakAtWraps(angles: Values): Values {
+  let previous: number | null = null;
+  return angles.map((angle) => {
+    const nearest = angle === null || previous === null ? angle : angle + 180 * Math.round((previous - angle) / 180);
+    previous = nearest !== null && Math.abs(nearest - 90) <= 90 + ANGLE_OVERRUN ? nearest : null;
+    return previous;
+  });
+}
+
 function titleOf(column: string): string {
-  const words = column.replaceAll("_", " ").replace(/^probe(\d+)/, "probe $1,");
+  const words = column
+    .replaceAll("_", " ")
+    .replace(/^(probe|filament)(\d+)/, "$1 $2,")
+    .replace(/mode(\d+)/, "mode $1")
+    .replace(/^min /, "least ");
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
 /** The natural size of a column whose value may be zero, by symmetry or by the choice of origin. */
-function sizeOf(column: string, { circulation, length }: Scales): number {
+function sizeOf(column: string, { circulation, length, depth }: Scales): number {
   if (column === "circulation") return circulation;
   if (column === "angular_impulse") return circulation * length ** 2;
-  if (column.startsWith("impulse")) return circulation * length;
-  if (column.startsWith("centroid")) return length;
+  if (column.startsWith("impulse")) return circulation * length * depth;
+  if (/^(centroid|filament\d+)_[xyz]$/.test(column)) return length;
   if (column.startsWith("probe")) return circulation / (2 * Math.PI * length);
   return 0;
 }
 
-function drift({ periods }: CaseInfo, history: History, scales: Scales): Quantity {
+function drift({ info, frame }: Opened, history: History, scales: Scales): Quantity {
+  const {
+    periods,
+    ground,
+    freestream: [u, v, w],
+  } = info;
+  const isPlane = info.method === "vic";
+  const initial = (column: string) => history.column(column)[0] ?? 0;
+  // A freestream carries the net circulation along, which changes the impulse at a known rate.
+  const net = frame.filaments.reduce((sum, { circulation, period }) => sum + circulation * period, 0);
+  const rates = (): Record<string, number> =>
+    isPlane
+      ? { impulse_x: v * initial("circulation"), impulse_y: -u * initial("circulation") }
+      : { impulse_y: w * net, impulse_z: -v * net };
+
   // The largest change so far, because rounding error would otherwise scribble across a logarithmic axis.
   const curve = (label: string, columns: string[], size: () => number): Curve => ({
     label,
     values() {
-      const series = columns.map((name) => history.column(name));
-      const scale = size();
+      const [scale, rate, start] = [size(), rates(), initial("time")];
       let largest = 0;
-      return history.times.map((_, row) => {
-        const change = Math.hypot(...series.map((values) => (values[row] ?? 0) - (values[0] ?? 0)));
+      return history.times.map((time, row) => {
+        const expected = (name: string) => initial(name) + (rate[name] ?? 0) * (time - start);
+        const change = Math.hypot(...columns.map((name) => (history.column(name)[row] ?? 0) - expected(name)));
         largest = Math.max(largest, change / scale || 0);
         return largest;
       });
     },
   });
-  // A moment along a periodic axis jumps whenever vorticity wraps around.
-  const impulses = [periods[1] ? [] : ["impulse_x"], periods[0] ? [] : ["impulse_y"]].flat();
+  // A 2-D moment along a periodic axis jumps whenever vorticity wraps around, and a ground pushes back.
+  const kept = isPlane ? [!periods[1], !periods[0]] : [true, true, ground === undefined];
+  const impulses = ["impulse_x", "impulse_y", "impulse_z"].filter((_, axis) => kept[axis]);
+  // The energy of open filaments has an arbitrary zero.
+  const leastEnergy =
+    frame.filaments.reduce((sum, { circulation, period }) => sum + circulation ** 2 * Math.abs(period), 0) /
+    (4 * Math.PI);
   const curves = [
-    curve("energy", ["energy"], () => Math.abs(history.column("energy")[0] ?? 1)),
-    curve("circulation", ["circulation"], () => scales.circulation),
-    ...(impulses.length > 0 ? [curve("impulse", impulses, () => scales.circulation * scales.length)] : []),
+    curve("energy", ["energy"], () => Math.max(Math.abs(initial("energy")), leastEnergy)),
+    ...(isPlane ? [curve("circulation", ["circulation"], () => scales.circulation)] : []),
+    ...(impulses.length > 0 ? [curve("impulse", impulses, () => sizeOf("impulse", scales))] : []),
   ];
   return {
     title: "Drift of the invariants",
     caption: "Largest relative change so far. With viscosity, energy is meant to fall.",
     curves,
     theory: [],
-    range: [SMALLEST_DRIFT, 1],
+    scale: () => ({ range: [SMALLEST_DRIFT, 1], log: true }),
+    digits: 2,
   };
 }

@@ -57,3 +57,8 @@ export class RangeInput {
 function roundStep(span: number): number {
   return Number(`1e${Math.floor(Math.log10((2 * span) / POSITIONS))}`);
 }
+
+/** A logarithmic slider for a factor that starts at 1. */
+export function factorInput(label: string, min: number, max: number, changed: () => void): RangeInput {
+  return new RangeInput({ label, value: 1, min, max, log: true }, changed, (value) => `${formatNumber(value, 2)}×`);
+}

@@ -1,63 +1,66 @@
 import { button, html, setText } from "../dom";
 import type { CaseInfo } from "../engine/api";
-import type { Frame, StreamSamples } from "../engine/protocol";
-import { centre, type Pair } from "../geometry";
+import type { Frame, Moment } from "../engine/protocol";
+import type { Pair } from "../geometry";
 import type { Run } from "../run/run";
-import { Camera } from "../view/camera";
+import type { Scales } from "../run/scales";
 import { bindGestures, bindKeys } from "../view/gestures";
-import { DARK, LIGHT, type Palette } from "../view/palette";
-import { StreamLevels } from "../view/streamlines";
 import { Surface } from "../view/surface";
-import { Axes } from "./axes";
-import { ColourBar } from "./colour-bar";
+import { FilamentView } from "./filament-view";
 import { icon } from "./icons";
+import { PlaneView } from "./plane-view";
 import { prefersDark, prefersStillness } from "./theme";
-import { ViewOptions } from "./view-options";
+import type { View } from "./view";
 
-const KEYS = "Space plays or pauses, full stop steps, R resets, arrows pan, plus and minus zoom, F follows the flow.";
+const KEYS = "Space plays or pauses, full stop steps, R resets,";
 
-/** The picture of a 2-D flow, with its axes, colour bar and camera. */
+/** The canvas, its gestures and the drawing loop, around whichever view suits the case. */
 export class Stage {
   readonly element: HTMLElement;
-  readonly options = new ViewOptions(() => this.#restyle());
+  /** The view's part of the panel. */
+  readonly settings = html("section");
   readonly #run: Run;
-  readonly #camera = new Camera();
+  readonly #views: Record<CaseInfo["method"], View>;
   readonly #surface = new Surface(() => this.#invalidate());
-  readonly #axes = new Axes();
-  readonly #colourBar = new ColourBar();
-  readonly #streamLevels = new StreamLevels();
-  readonly #viewport = html("div", { class: "viewport", tabindex: 0, role: "application", "aria-description": KEYS });
+  readonly #toolbar = html("div", { class: "toolbar" });
+  readonly #viewport = html("div", { class: "viewport", tabindex: 0, role: "application" });
   readonly #trouble = html("p", { class: "trouble" });
-  readonly #follow = button({ class: "follow", hidden: "" }, () => this.#resumeFollowing(), icon("follow"), "Follow");
+  readonly #follow = button({ class: "follow", hidden: "" }, () => this.#resumeFollowing());
   readonly #picture = html("div", { class: "picture" }, this.#viewport, this.#follow);
 
+  #view: View;
   #pixels: Pair = [0, 0];
-  #periods: CaseInfo["periods"] = [undefined, undefined];
-  #baseLimit = 1;
-  #frame: Frame | undefined;
-  #levels: StreamSamples | undefined;
+  #hasFrame = false;
   #interest = "";
   #animation: number | undefined;
   #drawnAt = -Infinity;
 
   constructor(run: Run, signal: AbortSignal) {
     this.#run = run;
-    this.#viewport.append(this.#surface.canvas, this.#axes.element, this.#trouble);
-    this.element = html(
-      "div",
-      { class: "stage" },
-      html("div", { class: "toolbar" }, this.options.layerButtons, this.#colourBar.element),
-      this.#picture,
-    );
-    bindGestures(this.#viewport, this.#camera, () => this.#invalidate());
-    bindKeys(this.#viewport, { " ": () => run.toggle(), ".": () => run.step(), r: () => run.reset() });
-    prefersDark.addEventListener("change", () => this.#restyle(), { signal });
+    const changed = () => this.#invalidate();
+    this.#views = { vic: new PlaneView(changed, signal), filaments: new FilamentView(changed) };
+    this.#view = this.#views.vic;
+    this.element = html("div", { class: "stage" }, this.#toolbar, this.#picture);
+    this.#viewport.append(this.#surface.canvas, this.#trouble);
+    this.#mount(this.#view);
+    bindGestures(this.#viewport, () => this.#view.camera, changed);
+    bindKeys(this.#viewport, {
+      " ": () => run.toggle(),
+      ".": () => run.step(),
+      ",": () => run.skip(-1),
+      r: () => run.reset(),
+    });
+    for (const view of Object.values(this.#views)) {
+      for (const [key, action] of Object.entries(view.keys ?? {}))
+        bindKeys(this.#viewport, { [key]: () => view === this.#view && action() });
+    }
+    prefersDark.addEventListener("change", changed, { signal });
 
     const observer = new ResizeObserver(() => this.#resize());
     observer.observe(this.#viewport);
     signal.addEventListener("abort", () => {
       observer.disconnect();
-      this.#frame = undefined;
+      this.#hasFrame = false;
       this.#surface.release();
     });
   }
@@ -67,49 +70,47 @@ export class Stage {
     this.#picture.append(...elements);
   }
 
-  /** A restart keeps the user's choice of layers and view. */
-  begin(info: CaseInfo, peakVorticity: number, restarted: boolean): void {
-    this.#periods = info.periods;
-    this.#baseLimit = info.saturation * peakVorticity;
+  begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
+    if (this.#views[info.method] !== this.#view) this.#mount(this.#views[info.method]);
     this.#viewport.ariaLabel = `Picture of the flow: ${info.title}`;
     this.#interest = "";
-    if (!restarted) this.options.reset(info.layers);
-    if (!restarted || this.#camera.following) this.#camera.reframe(info.periods);
-    this.#restyle();
+    this.#view.begin(info, scales, restarted);
   }
 
   show(frame: Frame): void {
-    this.#frame = frame;
-    this.#levels = undefined;
-    this.#camera.setFocus(frame.field.focus);
-    if (frame.step === 0 && frame.tracers) this.options.offerTracers(frame.tracers.length > 0);
+    this.#hasFrame = true;
+    this.#view.show(frame);
     this.#invalidate();
   }
 
-  get #palette(): Palette {
-    return prefersDark.matches ? DARK : LIGHT;
+  review(moment: Moment | undefined): void {
+    this.#view.review?.(moment);
+    this.#invalidate();
   }
 
-  get #colourLimit(): number {
-    return this.#baseLimit / this.options.contrast;
+  #mount(view: View): void {
+    const { parts, words, camera } = view;
+    for (const part of this.#view.parts.overlay) part.remove();
+    this.#view = view;
+    this.#surface.canvas.after(...parts.overlay);
+    this.#toolbar.replaceChildren(...parts.toolbar);
+    this.settings.replaceChildren(html("h3", {}, "View"), ...parts.settings);
+    this.#follow.replaceChildren(icon("follow"), words.follow);
+    this.#viewport.setAttribute("aria-description", `${KEYS} ${words.keys}`);
+    this.element.classList.toggle("spatial", camera.orbit !== undefined);
+    this.#resize();
   }
 
   #resumeFollowing(): void {
-    this.#camera.follow();
+    this.#view.camera.follow();
     // The button is about to hide, and would take the keyboard's place with it.
     this.#viewport.focus();
     this.#invalidate();
   }
 
-  #restyle(): void {
-    this.#colourBar.show(this.#palette, this.#colourLimit);
-    this.#levels = undefined;
-    this.#invalidate();
-  }
-
   #resize(): void {
     this.#pixels = [this.#viewport.clientWidth, this.#viewport.clientHeight];
-    if (Math.min(...this.#pixels) > 0) this.#camera.resize(this.#pixels);
+    if (Math.min(...this.#pixels) > 0) this.#view.camera.resize(this.#pixels);
     this.#invalidate();
   }
 
@@ -117,23 +118,18 @@ export class Stage {
     this.#animation ??= requestAnimationFrame((now) => {
       this.#animation = undefined;
       if (!this.#surface.isReady) this.#invalidate();
-      else if (this.#frame) this.#draw(this.#frame, now);
+      else if (this.#hasFrame) this.#draw(now);
     });
   }
 
-  async #draw({ field, particles, tracers, stream }: Frame, now: number): Promise<void> {
-    const { layers, comoving } = this.options;
+  async #draw(now: number): Promise<void> {
     const elapsed = prefersStillness.matches ? Infinity : Math.min(now - this.#drawnAt, 300);
     this.#drawnAt = now;
     if (Math.min(...this.#pixels) > 0) {
-      if (this.#camera.advance(elapsed)) this.#invalidate();
-      const view = this.#camera.box;
-      this.#levels ??= stream && this.#streamLevels.of(stream, comoving ? field.drift : [0, 0], centre(field.focus));
-      const style = { palette: this.#palette, colourLimit: this.#colourLimit, layers, periods: this.#periods };
-      const pixels = this.#pixels;
-      await this.#surface.draw(pixels, { view, field, particles, tracers, levels: this.#levels, ...style });
-      this.#axes.draw(view, pixels);
-      this.#follow.hidden = this.#camera.following;
+      this.#view.prepare?.();
+      if (this.#view.camera.advance(elapsed)) this.#invalidate();
+      await this.#view.draw(this.#surface, this.#pixels);
+      this.#follow.hidden = this.#view.camera.following;
       setText(this.#trouble, this.#surface.trouble ?? "");
       this.#declareInterest();
     }
@@ -142,8 +138,7 @@ export class Stage {
 
   /** Each change makes the worker send a frame, even when paused, so only changes are sent. */
   #declareInterest(): void {
-    const { layers } = this.options;
-    const interest = { layers: [...layers], box: layers.has("streamlines") ? this.#camera.box : undefined };
+    const { interest } = this.#view;
     const text = JSON.stringify(interest);
     if (text !== this.#interest) this.#run.setInterest(interest);
     this.#interest = text;

@@ -1,7 +1,9 @@
 import { html, setText } from "../dom";
-import type { Frame } from "../engine/protocol";
+import type { CaseInfo } from "../engine/api";
+import type { Frame, Moment } from "../engine/protocol";
 import { formatFixed, formatNumber } from "../format";
 import type { Run } from "../run/run";
+import { bindKeys } from "../view/gestures";
 import { icon, iconButton } from "./icons";
 
 const SPEEDS = { "¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, Max: Infinity };
@@ -9,18 +11,20 @@ const SINGLE_THREAD = "More threads need a page that is cross-origin isolated";
 /** The step rate is unreadable if it changes with every frame. */
 const RATE_INTERVAL_MS = 500;
 
-/** Play, step and reset, and how far and how fast the run is going. */
+/** Play, step and reset, the timeline, and how far and how fast the run is going. */
 export class Transport {
   readonly element: HTMLElement;
   readonly #run: Run;
   readonly #play: HTMLButtonElement;
   readonly #step: HTMLButtonElement;
   readonly #progress = html("progress", { max: 1, "aria-label": "Progress of the run" });
+  readonly #timeline = html("input", { type: "range", min: 0, step: "any", "aria-label": "Timeline", hidden: "" });
   readonly #time = html("span", { class: "time" });
   readonly #steps = html("span", { class: "steps" });
   readonly #threads = html("span", { class: "threads" });
   readonly #rate = html("span", { title: "How fast the solver is. Playback may hold it back; Max does not." });
   #end = 1;
+  #frame: Frame | undefined;
   #rateShownAt = -Infinity;
 
   constructor(run: Run, signal: AbortSignal) {
@@ -35,6 +39,17 @@ export class Transport {
     }
     speed.addEventListener("change", () => run.setSpeed(Number(speed.value)));
 
+    this.#timeline.addEventListener("input", () => run.seek(this.#timeline.valueAsNumber));
+    // The browser's own steps could fall short of the next recorded moment, and so get nowhere.
+    const [back, on] = [() => run.skip(-1), () => run.skip(1)];
+    bindKeys(this.#timeline, {
+      arrowleft: back,
+      arrowdown: back,
+      arrowright: on,
+      arrowup: on,
+      " ": () => run.toggle(),
+    });
+
     const readouts = html("div", { class: "readouts" }, this.#time, this.#steps, this.#rate, this.#threads);
     this.element = html(
       "div",
@@ -43,22 +58,36 @@ export class Transport {
       this.#step,
       iconButton("reset", "Reset", () => run.reset()),
       speed,
-      html("div", { class: "status" }, readouts, this.#progress),
+      html("div", { class: "status" }, readouts, html("div", { class: "track" }, this.#progress, this.#timeline)),
     );
     run.on("state", () => this.#showState(), signal);
     run.on("ready", ({ threads }) => this.#showThreads(threads), signal);
     this.#showState();
   }
 
-  begin(end: number): void {
+  begin({ end, method }: CaseInfo): void {
     this.#end = end;
+    this.#timeline.hidden = method !== "filaments";
   }
 
-  show({ time, step, stepsPerSecond, ending }: Frame): void {
-    this.#progress.value = time / this.#end || 0;
-    setText(this.#time, `t = ${formatFixed(time, this.#end / 500)} / ${formatNumber(this.#end)}`);
-    const outcome = ending?.failure === undefined ? "finished" : "stopped";
-    setText(this.#steps, ending ? `${outcome} at step ${step}` : `step ${step}`);
+  review(moment: Moment | undefined): void {
+    if (!this.#frame) return;
+    const { ending, time: latest } = this.#frame;
+    const { time, step } = moment ?? this.#frame;
+    // After an early end, the whole timeline goes to what there is.
+    const end = (ending?.reason !== undefined && latest) || this.#end;
+    const now = formatFixed(time, this.#end / 500);
+    this.#progress.value = latest / end || 0;
+    Object.assign(this.#timeline, { max: end, value: time, ariaValueText: `t = ${now}` });
+    setText(this.#time, `t = ${now} / ${end === this.#end ? formatNumber(end) : formatFixed(end, this.#end / 500)}`);
+    const outcome = (ending?.failure ?? ending?.reason) === undefined ? "finished" : "stopped";
+    setText(this.#steps, moment ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`);
+  }
+
+  show(frame: Frame): void {
+    const { stepsPerSecond } = frame;
+    this.#frame = frame;
+    this.review(this.#run.reviewed);
     if (stepsPerSecond && performance.now() - this.#rateShownAt > RATE_INTERVAL_MS) {
       this.#rateShownAt = performance.now();
       setText(this.#rate, `${formatNumber(stepsPerSecond, 2)} steps/s`);
@@ -71,11 +100,11 @@ export class Transport {
   }
 
   #showState(): void {
-    const { playing, ended } = this.#run;
+    const { playing, ended, reviewed } = this.#run;
     const label = playing ? "Pause" : "Play";
     // Replacing the icon between a press and its release would swallow the click.
     if (this.#play.title !== label) this.#play.replaceChildren(icon(playing ? "pause" : "play"));
     this.#play.title = this.#play.ariaLabel = label;
-    this.#step.disabled = ended;
+    this.#step.disabled = ended && !reviewed;
   }
 }

@@ -1,15 +1,30 @@
 import type { Pair } from "../geometry";
-import type { Camera } from "./camera";
 
 /** A click that wobbles less than this many pixels is not a drag, and leaves the camera following. */
 const DRAG_THRESHOLD = 4;
 const KEY_PAN = 40;
 const KEY_ZOOM = 1.25;
 
-/** Moves a camera by mouse, touch and keys. */
-export function bindGestures(surface: HTMLElement, camera: Camera, moved: () => void): void {
+/** What a user can do with a camera. Distances are in CSS pixels, y down; points are from the middle of the view. */
+export interface Steerable {
+  readonly following: boolean;
+  pan(by: Pair): void;
+  /** If a camera has this, a plain drag does it, and panning takes Shift, another button or a second finger. */
+  orbit?(by: Pair): void;
+  zoom(factor: number, about?: Pair): void;
+  follow(): void;
+}
+
+/** Moves the present camera by mouse, touch and keys. */
+export function bindGestures(surface: HTMLElement, present: () => Steerable, moved: () => void): void {
   const pointers = new Map<number, Pair>();
   let dragging = false;
+
+  function drag(by: Pair, panning: boolean): void {
+    const camera = present();
+    if (camera.orbit && !panning) camera.orbit(by);
+    else camera.pan(by);
+  }
 
   function locate(event: MouseEvent): Pair {
     const { left, top, width, height } = surface.getBoundingClientRect();
@@ -17,7 +32,7 @@ export function bindGestures(surface: HTMLElement, camera: Camera, moved: () => 
   }
 
   surface.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0) return;
+    if (event.button !== 0 && !present().orbit) return;
     surface.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, locate(event));
     dragging = pointers.size > 1;
@@ -32,12 +47,18 @@ export function bindGestures(surface: HTMLElement, camera: Camera, moved: () => 
     pointers.set(event.pointerId, to);
 
     const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
-    camera.pan([(to[0] - from[0]) / pointers.size, (to[1] - from[1]) / pointers.size]);
+    const panning = other !== undefined || event.shiftKey || event.buttons > 1;
+    drag([(to[0] - from[0]) / pointers.size, (to[1] - from[1]) / pointers.size], panning);
     if (other) {
       const middle: Pair = [(to[0] + other[0]) / 2, (to[1] + other[1]) / 2];
-      camera.zoom(Math.max(distance(to, other), 1) / Math.max(distance(from, other), 1), middle);
+      present().zoom(Math.max(distance(to, other), 1) / Math.max(distance(from, other), 1), middle);
     }
     moved();
+  });
+
+  // The right button pans, but the menu stays within reach of Shift and the keyboard.
+  surface.addEventListener("contextmenu", (event) => {
+    if (present().orbit && event.button === 2 && !event.shiftKey) event.preventDefault();
   });
 
   for (const type of ["pointerup", "pointercancel"] as const) {
@@ -54,39 +75,39 @@ export function bindGestures(surface: HTMLElement, camera: Camera, moved: () => 
       const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
       // A touchpad's pinch arrives as small turns of the wheel with Ctrl.
       const rate = event.ctrlKey && Math.abs(pixels) < 50 ? 0.01 : 0.002;
-      camera.zoom(Math.exp(-rate * pixels), locate(event));
+      present().zoom(Math.exp(-rate * pixels), locate(event));
       moved();
     },
     { passive: false },
   );
 
-  const then = (move: () => void) => () => {
-    move();
+  const then = (move: (event: { shiftKey: boolean }) => void) => (event: { shiftKey: boolean }) => {
+    move(event);
     moved();
   };
-  surface.addEventListener(
-    "dblclick",
-    then(() => camera.follow()),
-  );
+  const arrow = (by: Pair) => then(({ shiftKey }) => drag(by, shiftKey));
+  const zoom = (factor: number) => then(() => present().zoom(factor));
+  const follow = then(() => present().follow());
+  surface.addEventListener("dblclick", follow);
   bindKeys(surface, {
-    arrowleft: then(() => camera.pan([KEY_PAN, 0])),
-    arrowright: then(() => camera.pan([-KEY_PAN, 0])),
-    arrowup: then(() => camera.pan([0, KEY_PAN])),
-    arrowdown: then(() => camera.pan([0, -KEY_PAN])),
-    "+": then(() => camera.zoom(KEY_ZOOM)),
-    "=": then(() => camera.zoom(KEY_ZOOM)),
-    "-": then(() => camera.zoom(1 / KEY_ZOOM)),
-    f: then(() => camera.follow()),
+    arrowleft: arrow([KEY_PAN, 0]),
+    arrowright: arrow([-KEY_PAN, 0]),
+    arrowup: arrow([0, KEY_PAN]),
+    arrowdown: arrow([0, -KEY_PAN]),
+    "+": zoom(KEY_ZOOM),
+    "=": zoom(KEY_ZOOM),
+    "-": zoom(1 / KEY_ZOOM),
+    f: follow,
   });
 }
 
 /** `actions` is by key name in lower case. The browser's own shortcuts are left alone. */
-export function bindKeys(target: HTMLElement, actions: Record<string, () => void>): void {
+export function bindKeys(target: HTMLElement, actions: Record<string, (event: KeyboardEvent) => void>): void {
   target.addEventListener("keydown", (event) => {
     const action = actions[event.key.toLowerCase()];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    action();
+    action(event);
   });
 }
 

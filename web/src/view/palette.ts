@@ -47,6 +47,33 @@ function diverging(zero: Oklch, endLightness: number, negativeHues: [number, num
 export const DARK: Palette = { ...diverging([0.17, 0.015, 260], 0.94, [268, 205], [15, 95]), ink: [0.93, 0.95, 0.98] };
 export const LIGHT: Palette = { ...diverging([1, 0, 0], 0.33, [225, 268], [68, 12]), ink: [0.09, 0.12, 0.18] };
 
+/** Shades of the map's blue and orange, which read on both backgrounds and tell vortices of one sign apart. */
+const SHADES: Record<"negative" | "positive", Oklch[]> = {
+  negative: [
+    [0.62, 0.16, 255],
+    [0.79, 0.12, 215],
+    [0.52, 0.17, 285],
+  ],
+  positive: [
+    [0.68, 0.18, 45],
+    [0.84, 0.16, 88],
+    [0.56, 0.19, 15],
+  ],
+};
+
+/** A colour for each vortex, from the signs of their circulations. */
+export function vortexColours(circulations: number[]): Rgb[] {
+  const used = { negative: 0, positive: 0 };
+  return circulations.map((circulation) => {
+    const sign = circulation < 0 ? "negative" : "positive";
+    return toRgb(toOklab(SHADES[sign][used[sign]++ % SHADES[sign].length] as Oklch));
+  });
+}
+
+export function toCss(colour: Rgb): string {
+  return `rgb(${toBytes(colour).join(" ")})`;
+}
+
 function toOklab([lightness, chroma, hue]: Oklch): [number, number, number] {
   const angle = (hue * Math.PI) / 180;
   return [lightness, chroma * Math.cos(angle), chroma * Math.sin(angle)];

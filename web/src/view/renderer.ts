@@ -29,7 +29,7 @@ export interface Scene {
 
 type Lattice = Pick<Field, "size" | "origin" | "spacing" | "values">;
 
-/** Draws a 2-D scene. It holds nothing but GPU copies, so after a lost context a new one simply takes over. */
+/** Draws a 2-D scene. */
 export class Renderer {
   readonly #gl: WebGL2RenderingContext;
   readonly #programs: Record<"vorticity" | "streamlines" | "points", ProgramInfo>;
@@ -57,14 +57,14 @@ export class Renderer {
       colourMap: texture(gl.LINEAR),
     };
     this.#buffers = { particles: gl.createBuffer(), tracers: gl.createBuffer() };
-    gl.enable(gl.BLEND);
-    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
   }
 
   draw(scene: Scene): void {
     const gl = this.#gl;
     const { layers, field, levels, particles, tracers, pixelRatio } = scene;
     gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     gl.clearColor(...scene.palette.background, 1);
     gl.clear(gl.COLOR_BUFFER_BIT);
     this.#uploadPalette(scene.palette);

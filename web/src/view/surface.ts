@@ -1,17 +1,19 @@
 import type { Pair } from "../geometry";
 import { Backstage } from "./backstage";
-import { Renderer, type Scene } from "./renderer";
 
 /** Drawing without a GPU takes the cores that the solver needs, so it gets only this share of the time. */
 const SOFTWARE_SHARE = 0.4;
 const LONGEST_REST_MS = 500;
+
+/** A kind of renderer. It holds nothing but GPU copies, so after a lost context a new one simply takes over. */
+type Painter<Scene> = new (gl: WebGL2RenderingContext) => { draw(scene: Scene & { pixelRatio: number }): void };
 
 /** A canvas with a WebGL2 context that may be absent, lost and restored. */
 export class Surface {
   readonly canvas = document.createElement("canvas");
   readonly #isSoftware: boolean;
   readonly #gl: WebGL2RenderingContext | null;
-  #renderer: Renderer | undefined;
+  readonly #renderers = new Map<unknown, unknown>();
   #backstage: Backstage | undefined;
   #restUntil = 0;
 
@@ -32,7 +34,8 @@ export class Surface {
     this.canvas.addEventListener("webglcontextlost", (event) => {
       // Without this the browser never restores it.
       event.preventDefault();
-      this.#renderer = this.#backstage = undefined;
+      this.#renderers.clear();
+      this.#backstage = undefined;
       changed();
     });
     this.canvas.addEventListener("webglcontextrestored", changed);
@@ -51,13 +54,14 @@ export class Surface {
   }
 
   /** Settles when the picture is on the canvas. */
-  async draw(pixels: Pair, scene: Omit<Scene, "pixelRatio">): Promise<void> {
+  async draw<Scene>(pixels: Pair, Kind: Painter<Scene>, scene: NoInfer<Scene>): Promise<void> {
     if (!this.#gl || this.#gl.isContextLost()) return;
     const pixelRatio = Math.min(devicePixelRatio, this.#isSoftware ? 1.5 : 2);
     const [width, height] = [Math.round(pixels[0] * pixelRatio), Math.round(pixels[1] * pixelRatio)];
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
-    this.#renderer ??= new Renderer(this.#gl);
-    const paint = () => this.#renderer?.draw({ ...scene, pixelRatio });
+    const renderer = (this.#renderers.get(Kind) ?? new Kind(this.#gl)) as InstanceType<Painter<Scene>>;
+    this.#renderers.set(Kind, renderer);
+    const paint = () => renderer.draw({ ...scene, pixelRatio });
     if (!this.#isSoftware) return paint();
 
     const startedAt = performance.now();

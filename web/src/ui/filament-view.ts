@@ -1,0 +1,119 @@
+import { html, setText } from "../dom";
+import type { CaseInfo, Filament } from "../engine/api";
+import type { Frame, Moment } from "../engine/protocol";
+import { signedCirculation } from "../filaments";
+import { formatNumber, roundDown } from "../format";
+import type { Pair } from "../geometry";
+import type { Scales } from "../run/scales";
+import { toCss, vortexColours } from "../view/palette";
+import { type Layout, layOut } from "../view/space/layout";
+import { OrbitCamera } from "../view/space/orbit-camera";
+import { TubeRenderer, type TubeScene } from "../view/space/tube-renderer";
+import type { Surface } from "../view/surface";
+import { Compass } from "./compass";
+import { LayerButtons } from "./layer-buttons";
+import { factorInput, type RangeInput } from "./range-input";
+import { currentPalette } from "./theme";
+import type { View } from "./view";
+
+/** The floor's squares are at most this many pixels wide. */
+const RULING_PIXELS = 90;
+/** Beyond this, colours repeat and a key would mislead. */
+const MOST_KEYS = 6;
+
+/** The picture of filaments in three dimensions. */
+export class FilamentView implements View {
+  readonly camera = new OrbitCamera();
+  readonly parts: View["parts"];
+  readonly keys: View["keys"];
+  readonly interest = { layers: [] };
+  readonly words = {
+    follow: "Fit",
+    keys: "arrows orbit, or pan with Shift, plus and minus zoom, X, Y and Z look along an axis, O obliquely, F fits the flow.",
+  };
+  readonly #layers: LayerButtons;
+  readonly #thickness: RangeInput;
+  readonly #compass: Compass;
+  readonly #key = html("ul", { class: "legend filament-key", "aria-label": "Filaments" });
+  readonly #outcome = html("p", { class: "outcome", role: "status" });
+  #info: CaseInfo | undefined;
+  #frame: Frame | undefined;
+  #moment: Moment | undefined;
+  #layout: Layout | undefined;
+
+  constructor(changed: () => void) {
+    this.#layers = new LayerButtons(["tubes", "centrelines", "copies"], () => {
+      this.#layout = undefined;
+      if (this.camera.following) this.camera.follow();
+      changed();
+    });
+    this.#thickness = factorInput("Tube radius, in core radii", 0.25, 4, changed);
+    this.#compass = new Compass(this.camera, changed);
+    this.keys = this.#compass.keys;
+    this.parts = {
+      toolbar: [this.#layers.element, this.#compass.buttons],
+      overlay: [this.#compass.overlay, html("div", { class: "headline" }, this.#key, this.#outcome)],
+      settings: [this.#thickness.element],
+    };
+  }
+
+  begin(info: CaseInfo, _: Scales, restarted: boolean): void {
+    this.#info = info;
+    this.#frame = this.#moment = undefined;
+    this.#layers.offer("copies", info.periods[0] !== undefined, "This case is not periodic");
+    if (!restarted) {
+      this.#layers.reset(info.layers);
+      this.#thickness.value = 1;
+      this.camera.turnTo("oblique");
+    }
+    if (this.camera.following) this.camera.reframe();
+  }
+
+  show(frame: Frame): void {
+    if (!this.#frame) this.#key.replaceChildren(...vortexKeys(frame.filaments, true));
+    this.#frame = frame;
+    this.review(this.#moment);
+  }
+
+  review(moment: Moment | undefined): void {
+    this.#moment = moment;
+    this.#layout = undefined;
+    const reason = moment ? undefined : this.#frame?.ending?.reason;
+    setText(this.#outcome, reason === undefined ? "" : `Ended: ${reason.replaceAll("`", "")}`);
+  }
+
+  prepare(): void {
+    const state = this.#moment ?? this.#frame;
+    if (!state || !this.#info) return;
+    this.#layout ??= layOut(state.filaments, this.#info, this.#layers.on.has("copies"));
+    this.camera.setFocus(this.#layout.focus, this.#layout.anchor);
+  }
+
+  async draw(surface: Surface, pixels: Pair): Promise<void> {
+    const [layout, ground] = [this.#layout, this.#info?.ground];
+    if (!layout) return;
+    const { lens, axis } = this.camera;
+    const ruling = roundDown(RULING_PIXELS * lens.scale);
+    const isGround = ground !== undefined;
+    const style = { palette: currentPalette(), layers: this.#layers.on, thickness: this.#thickness.value, isGround };
+    await surface.draw<TubeScene>(pixels, TubeRenderer, {
+      lens,
+      pixels,
+      layout,
+      ruling: axis ? undefined : ruling,
+      ...style,
+    });
+    this.#compass.draw(lens, axis, pixels, `${isGround ? "Ground" : "Floor"} squares: ${formatNumber(ruling)}`, ground);
+  }
+}
+
+/** The entries of a legend for the filaments' colours, numbered as in the diagnostics. */
+export function vortexKeys(filaments: Filament[], withCirculation: boolean): HTMLElement[] {
+  const circulations = filaments.length > MOST_KEYS ? [] : filaments.map(signedCirculation);
+  return vortexColours(circulations).map((colour, index) => {
+    const label = withCirculation ? `${index}: Γ = ${formatNumber(circulations[index] ?? 0, 3)}` : `vortex ${index}`;
+    const key = html("li", {}, label);
+    key.style.setProperty("--swatch", toCss(colour));
+    return key;
+  });
+}

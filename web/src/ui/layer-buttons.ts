@@ -1,0 +1,35 @@
+import { button, html } from "../dom";
+import type { Layer } from "../engine/api";
+
+/** A toggle for each layer of a view. */
+export class LayerButtons {
+  readonly element = html("div", { class: "layers", role: "group", "aria-label": "Layers" });
+  readonly on = new Set<Layer>();
+  readonly #buttons = new Map<Layer, HTMLButtonElement>();
+
+  constructor(layers: Layer[], changed: () => void) {
+    for (const layer of layers) {
+      const toggle = () => {
+        this.#set(layer, !this.on.has(layer));
+        changed();
+      };
+      this.#buttons.set(layer, button({}, toggle, layer.charAt(0).toUpperCase() + layer.slice(1)));
+    }
+    this.element.append(...this.#buttons.values());
+  }
+
+  reset(layers: Layer[]): void {
+    for (const layer of this.#buttons.keys()) this.#set(layer, layers.includes(layer));
+  }
+
+  /** Disables a layer that the case cannot show, and says why. */
+  offer(layer: Layer, possible: boolean, excuse: string): void {
+    Object.assign(this.#buttons.get(layer) ?? {}, { disabled: !possible, title: possible ? "" : excuse });
+  }
+
+  #set(layer: Layer, on: boolean): void {
+    if (on) this.on.add(layer);
+    else this.on.delete(layer);
+    this.#buttons.get(layer)?.setAttribute("aria-pressed", String(on));
+  }
+}

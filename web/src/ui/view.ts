@@ -1,0 +1,25 @@
+import type { CaseInfo } from "../engine/api";
+import type { Frame, Interest, Moment } from "../engine/protocol";
+import type { Pair } from "../geometry";
+import type { Scales } from "../run/scales";
+import type { Steerable } from "../view/gestures";
+import type { Surface } from "../view/surface";
+
+/** One way of picturing a flow. The stage shows the one that suits the case. */
+export interface View {
+  readonly camera: Steerable & { resize(pixels: Pair): void; advance(milliseconds: number): boolean };
+  /** What goes above the picture, over it, and into the panel. */
+  readonly parts: { toolbar: Element[]; overlay: Element[]; settings: Element[] };
+  /** The label of the button that gives the camera back, and a description of the camera's keys. */
+  readonly words: { follow: string; keys: string };
+  /** Its own keys, by name in lower case. */
+  readonly keys?: Record<string, () => void>;
+  readonly interest: Interest;
+  /** A restart keeps the user's choice of layers and view. */
+  begin(info: CaseInfo, scales: Scales, restarted: boolean): void;
+  show(frame: Frame): void;
+  review?(moment: Moment | undefined): void;
+  /** Called before the camera moves for a picture. */
+  prepare?(): void;
+  draw(surface: Surface, pixels: Pair): Promise<void>;
+}

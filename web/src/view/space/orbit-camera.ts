@@ -1,0 +1,187 @@
+import { clamp, type Pair } from "../../geometry";
+import { add, type Bounds, cornersOf, distance, dot, mean, type Triple } from "../../space";
+import type { Steerable } from "../gestures";
+
+/** Where the eye is: its azimuth from +x towards +y, and its elevation. */
+const BEARINGS = {
+  oblique: [-0.62, 0.5],
+  // Each axis view has both of its coordinates rising to the right and upwards.
+  x: [0, 0],
+  y: [-Math.PI / 2, 0],
+  z: [-Math.PI / 2, Math.PI / 2],
+} satisfies Record<string, Pair>;
+
+export type Viewpoint = keyof typeof BEARINGS;
+
+/** The eye's distance from the target, in lengths of the view's longer side. */
+const EYE_DISTANCE = 1.7;
+const MARGIN = 1.1;
+/** It zooms only when the margin leaves this range, so that an oscillating flow does not make it breathe. */
+const [LEAST_MARGIN, MOST_MARGIN] = [1.02, 1.5];
+const [LAG_MS, TURN_MS] = [350, 90];
+const RADIANS_PER_PIXEL = 0.007;
+/** How far the user can zoom, in and out, from the framing of the focus. */
+const [CLOSEST, FARTHEST] = [1 / 100, 8];
+
+/** A camera at one instant. `camera.glsl` projects with it. */
+export interface Lens {
+  target: Triple;
+  /** Right, up, and towards the eye. */
+  basis: [Triple, Triple, Triple];
+  /** Case units per CSS pixel, at the target. */
+  scale: number;
+  /** One over the eye's distance; 0 for a parallel projection. */
+  convergence: number;
+  /** The size of what is looked at. */
+  reach: number;
+}
+
+/**
+ * Looks at a box from any side, z up, and knows nothing of what is in it.
+ * It always travels with the flow. While `following` it also keeps the box in frame.
+ */
+export class OrbitCamera implements Steerable {
+  following = true;
+  /** Undefined once the user has turned it. */
+  viewpoint: Viewpoint | undefined = "oblique";
+  #bearing: Pair = [...BEARINGS.oblique] as Pair;
+  /** From 0, for the axis views, to 1. */
+  #perspective = 1;
+  #pixels: Pair = [1, 1];
+  #focus: Bounds = { min: [-1, -1, -1], max: [1, 1, 1] };
+  #anchor: Triple = [0, 0, 0];
+  /** From the anchor to the target. */
+  #offset: Triple = [0, 0, 0];
+  #scale = 1;
+  #goalScale: number | undefined;
+  #jump = true;
+
+  get lens(): Lens {
+    return {
+      target: add(this.#anchor, this.#offset),
+      basis: this.#basis,
+      scale: this.#scale,
+      convergence: this.#perspective / (this.#scale * this.#eyePixels),
+      reach: distance(this.#focus.min, this.#focus.max),
+    };
+  }
+
+  /** The axis that it looks along, once it has got there. */
+  get axis(): Exclude<Viewpoint, "oblique"> | undefined {
+    return this.#perspective === 0 && this.viewpoint !== "oblique" ? this.viewpoint : undefined;
+  }
+
+  resize(pixels: Pair): void {
+    this.#pixels = pixels;
+    if (this.following) this.reframe();
+  }
+
+  /** Follows again, and jumps to the next focus. */
+  reframe(): void {
+    this.#jump = true;
+    this.follow();
+  }
+
+  follow(): void {
+    this.following = true;
+    this.#goalScale = undefined;
+  }
+
+  /** `anchor` is a point that moves smoothly with the flow. */
+  setFocus(focus: Bounds, anchor: Triple): void {
+    [this.#focus, this.#anchor] = [focus, anchor];
+  }
+
+  turnTo(viewpoint: Viewpoint): void {
+    this.viewpoint = viewpoint;
+    this.follow();
+  }
+
+  orbit([right, down]: Pair): void {
+    const [azimuth, elevation] = this.#bearing;
+    this.viewpoint = undefined;
+    this.#bearing = [
+      azimuth - right * RADIANS_PER_PIXEL,
+      clamp(elevation + down * RADIANS_PER_PIXEL, -Math.PI / 2, Math.PI / 2),
+    ];
+  }
+
+  pan([right, down]: Pair): void {
+    const [across, up] = this.#basis;
+    this.following = false;
+    this.#offset = add(add(this.#offset, across, -right * this.#scale), up, down * this.#scale);
+  }
+
+  zoom(factor: number, [right, down]: Pair = [0, 0]): void {
+    const [fit, scale] = [this.#tightScale(), this.#scale];
+    this.pan([-right, -down]);
+    this.#scale = clamp(scale / factor, Math.min(CLOSEST * fit, scale), Math.max(FARTHEST * fit, scale));
+    this.pan([right, down]);
+  }
+
+  /** Moves towards its viewpoint and the focus, and tells whether there is still a way to go. */
+  advance(milliseconds: number): boolean {
+    const elapsed = this.#jump ? Infinity : milliseconds;
+    this.#jump = false;
+    const turning = this.#turn(Math.exp(-elapsed / TURN_MS));
+    if (!this.following) return turning;
+
+    const tight = this.#tightScale();
+    if (turning) this.#goalScale = undefined;
+    this.#goalScale = clamp(this.#goalScale ?? MARGIN * tight, LEAST_MARGIN * tight, MOST_MARGIN * tight);
+    const remainder = Math.exp(-elapsed / (turning ? TURN_MS : LAG_MS));
+    const goal = add(mean([this.#focus.min, this.#focus.max]), this.#anchor, -1);
+    this.#scale = this.#goalScale * (this.#scale / this.#goalScale) ** remainder;
+    this.#offset = add(goal, add(this.#offset, goal, -1), remainder);
+    return (
+      turning || distance(this.#offset, goal) > this.#scale / 2 || Math.abs(this.#scale / this.#goalScale - 1) > 2e-3
+    );
+  }
+
+  get #eyePixels(): number {
+    return EYE_DISTANCE * Math.max(...this.#pixels);
+  }
+
+  get #basis(): Lens["basis"] {
+    const [azimuth, elevation] = this.#bearing;
+    const [c, s, level, rise] = [Math.cos(azimuth), Math.sin(azimuth), Math.cos(elevation), Math.sin(elevation)];
+    return [
+      [-s, c, 0],
+      [-c * rise, -s * rise, level],
+      [c * level, s * level, rise],
+    ];
+  }
+
+  #turn(remainder: number): boolean {
+    const [azimuth = 0, elevation = 0] = this.viewpoint ? BEARINGS[this.viewpoint] : this.#bearing;
+    const perspective = (this.viewpoint ?? "oblique") === "oblique" ? 1 : 0;
+    const around = this.#bearing[0] - azimuth;
+    // The short way round.
+    const gaps: Triple = [
+      Math.atan2(Math.sin(around), Math.cos(around)),
+      this.#bearing[1] - elevation,
+      this.#perspective - perspective,
+    ];
+    const left = remainder * Math.hypot(...gaps) > 0.01 ? remainder : 0;
+    this.#bearing = [azimuth + left * gaps[0], elevation + left * gaps[1]];
+    this.#perspective = perspective + left * gaps[2];
+    return Math.hypot(...gaps) > 0;
+  }
+
+  /** The scale at which the focus just fits, its nearer corners looking larger. */
+  #tightScale(): number {
+    const [across, up, back] = this.#basis;
+    const middle = mean([this.#focus.min, this.#focus.max]);
+    const scales = cornersOf(this.#focus).map((corner) => {
+      const arm = add(corner, middle, -1);
+      const flat = 2 * Math.max(Math.abs(dot(arm, across)) / this.#pixels[0], Math.abs(dot(arm, up)) / this.#pixels[1]);
+      return flat + (this.#perspective * dot(arm, back)) / this.#eyePixels;
+    });
+    return Math.max(...scales) || 1;
+  }
+}
+
+/** The uniforms of `camera.glsl`. */
+export function lensUniforms({ target, basis, scale, convergence, reach }: Lens, pixels: Pair): object {
+  return { target, basis: basis.flat(), unitsPerPixel: scale, convergence, reach, viewPixels: pixels };
+}
