@@ -10,10 +10,10 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::kernel::Kernel;
 use crate::numerics::{
     images::Images,
     real::{level, load, store},
-    smoothing::Smoothing,
 };
 
 /// Nodes in a block: a multiple of every SIMD width.
@@ -30,97 +30,6 @@ type Block = [[f64; BLOCK]; 3];
 
 /// The reflection of a vector in the ground.
 pub(super) const MIRROR: DVec3 = DVec3::new(1.0, 1.0, -1.0);
-
-/// The factor g/r³ of the integrand.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Kernel {
-    Singular,
-    /// With σ.
-    Smooth(Smoothing, f64),
-    /// κ₁ + φ(κ₁ - κ₂) with κ = tanh(r³/σ³) and σ₂ = 2σ₁: eq B5 and B6 as one integral.
-    M1 {
-        size: f64,
-        weight: f64,
-    },
-}
-
-impl Kernel {
-    /// g, one at a time.
-    pub fn strength(self, r: f64) -> f64 {
-        match self {
-            Self::Singular => 1.0,
-            Self::Smooth(smoothing, size) => (r / size).powi(3) * smoothing.velocity((r / size).powi(2)),
-            Self::M1 { size, weight } => {
-                (1.0 + weight) * libm::tanh((r / size).powi(3))
-                    - weight * libm::tanh((0.5 * r / size).powi(3))
-            }
-        }
-    }
-
-    /// The σ² that makes the singular kernel into this one, if one does.
-    pub fn softening(self) -> f64 {
-        if let Self::Smooth(Smoothing::LowOrder, size) = self { size * size } else { 0.0 }
-    }
-
-    /// The distance beyond which it is the singular kernel with its softening.
-    pub fn reach(self) -> f64 {
-        match self {
-            Self::Singular | Self::Smooth(Smoothing::LowOrder, _) => 0.0,
-            Self::Smooth(Smoothing::HighOrder, size) => 60.0 * size,
-            Self::Smooth(Smoothing::Gaussian, size) => 8.5 * size,
-            Self::M1 { size, .. } => 5.3 * size,
-        }
-    }
-
-    #[inline(always)]
-    fn factor<S: Simd>(self, simd: S, squared: S::f64s) -> S::f64s {
-        let one = S::f64s::splat(simd, 1.0);
-        if let Self::Smooth(Smoothing::HighOrder, size) = self {
-            let soft = squared + size * size;
-            return (squared + 2.5 * size * size) / (soft * soft * soft.sqrt());
-        }
-        // The floor keeps a node's factor on itself finite; its offset is 0, so it adds nothing.
-        let soft = squared + self.softening().max(1e-150);
-        let cubed = soft * soft.sqrt();
-        if !squared.simd_lt(self.reach() * self.reach()).any_true() {
-            return one / cubed;
-        }
-        match self {
-            Self::M1 { size, weight } => {
-                // tanh x = (1 - e)/(1 + e) with e = exp(-2x), and κ₁'s e is the eighth power of κ₂'s.
-                let wide = decay(simd, cubed * (0.25 / size.powi(3)));
-                let narrow = eighth_power::<S>(wide);
-                let top =
-                    (one - narrow) * (one + wide) * (1.0 + weight) - (one - wide) * (one + narrow) * weight;
-                top / ((one + narrow) * (one + wide) * cubed)
-            }
-            Self::Smooth(smoothing, size) => {
-                let mut factors = squared;
-                for factor in factors.as_mut_slice() {
-                    *factor = smoothing.velocity(*factor / (size * size)) / size.powi(3);
-                }
-                factors
-            }
-            Self::Singular => one / cubed,
-        }
-    }
-}
-
-#[inline(always)]
-fn eighth_power<S: Simd>(value: S::f64s) -> S::f64s {
-    let fourth = (value * value) * (value * value);
-    fourth * fourth
-}
-
-/// exp(-x) for x ≥ 0, to 1e-14 of 1.
-#[inline(always)]
-fn decay<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
-    let (small, mut sum) = (x.min(40.0) * (-1.0 / 64.0), S::f64s::splat(simd, 1.0 / 40320.0));
-    for factorial in [5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0] {
-        sum = sum.mul_add(small, 1.0 / factorial);
-    }
-    eighth_power::<S>(eighth_power::<S>(sum))
-}
 
 /// A filament, or its image in the ground.
 pub(super) struct Source {
@@ -298,7 +207,7 @@ fn row<S: Simd>(simd: S, x: S::f64s, across: S::f64s, kernel: Kernel, images: &I
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::random::uniform;
+    use crate::numerics::{random::uniform, smoothing::Smoothing};
 
     #[test]
     fn the_fast_sum_matches_a_plain_one_over_many_images() {

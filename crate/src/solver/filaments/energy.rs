@@ -5,11 +5,7 @@ use std::f64::consts::PI;
 use glam::{DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::{
-    Flow, Model,
-    biot_savart::{Kernel, Source},
-    shape::Shape,
-};
+use super::{Flow, Model, biot_savart::Source, kernel::Kernel, shape::Shape};
 use crate::{
     case::spec::Equation,
     numerics::{EULER_GAMMA, images::Images, smoothing::Integral},

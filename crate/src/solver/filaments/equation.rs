@@ -11,7 +11,8 @@ use rayon::prelude::*;
 
 use super::{
     Flow, Model, Rate, Unknowns,
-    biot_savart::{Kernel, MIRROR, Source},
+    biot_savart::{MIRROR, Source},
+    kernel::Kernel,
     shape::Shape,
 };
 use crate::{

@@ -1,48 +1,23 @@
-//! How long a step may be, when to stop, and whether the filaments are still slender and smooth.
+//! How long a step may be, and whether the filaments are still slender and smooth.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
-use super::{Flow, Model, biot_savart::Kernel, proximity, shape::Shape};
+use glam::DVec2;
+
+use super::{Flow, Model, contact::Contact, shape::Shape};
 use crate::{
     case::spec::{Equation, Scheme},
     formats::text::rounded,
     solver::holding,
 };
 
-/// Slender filaments have met when their centrelines are within this part of the sum of their radii.
-const MET: f64 = 0.5;
-
-/// The same, when the case has a distance of its own to reach.
-const MERGED: f64 = 0.25;
-
-const MEETING: &str = "the cores have met, and filaments cannot follow their reconnection";
-
-/// A stop is placed to this part of its distance.
-pub(super) const STOP_TOLERANCE: f64 = 1e-8;
-
-/// Two filaments, two parts of one, or one and its image in the ground.
-#[derive(Clone, Copy)]
-pub(super) struct Approach {
-    pub filaments: [usize; 2],
-    pub with_ground: bool,
-    pub distance: f64,
-}
-
 pub(super) struct Health {
-    /// Between two filaments; for a lone one, between two parts of it.
-    pub closest: Approach,
-    /// The approach that is closest for its cores, and its distance over the sum of their radii.
-    pub tightest: (Approach, f64),
-    /// The least distance over the spacing of the nodes there.
-    clearance: f64,
-    /// How far from a stop it is, as a part of the distance at which it would stop, and why it would.
-    pub margin: (f64, &'static str),
+    pub contact: Contact,
     /// The sharpest turn from one chord to the next, in radians.
     turn: f64,
-    /// The rates of the fastest wave that the nodes can hold, of the waves that are there, and of the strain.
+    /// The rates of the fastest wave that the nodes can hold, and of the waves that are there.
     fastest_wave: f64,
     typical_wave: f64,
-    strain: f64,
 }
 
 /// Steps of a scheme, in radians of a wave.
@@ -68,90 +43,25 @@ impl Scheme {
 
 impl Health {
     pub fn new(model: &Model, flow: &Flow) -> Self {
-        let (shapes, approaches) = (&flow.shapes, approaches(model, flow));
-        let least = |measure: &dyn Fn(&Approach) -> f64| {
-            approaches
-                .iter()
-                .map(|approach| (*approach, measure(approach)))
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .expect("there is a filament")
-        };
-        let counts = |approach: &Approach| {
-            !approach.with_ground && (shapes.len() == 1 || approach.filaments[0] != approach.filaments[1])
-        };
-        let closest = least(&|approach| if counts(approach) { approach.distance } else { f64::INFINITY }).0;
-        let tightest = least(&|approach| {
-            approach.distance / approach.filaments.iter().map(|&p| shapes[p].core.radius).sum::<f64>()
-        });
-
-        // Regularised filaments may overlap, and pass within each other's cores.
-        let sizes = |approach: &Approach| match model
-            .mutual_kernel(&shapes[approach.filaments[0]], &shapes[approach.filaments[1]])
-        {
-            Kernel::Smooth(_, size) => size,
-            _ => 0.0,
-        };
-        let clearance = least(&|approach| {
-            approach.distance.hypot(sizes(approach))
-                / approach.filaments.map(|p| shapes[p].spacing[1]).into_iter().fold(0.0, f64::max)
-        })
-        .1;
-        let mut strains = vec![0.0; shapes.len()];
-        for approach in &approaches {
-            let ([p, q], per_circulation) =
-                (approach.filaments, 1.0 / (TAU * (approach.distance.powi(2) + sizes(approach).powi(2))));
-            strains[p] += model.tubes[q].circulation.abs() * per_circulation;
-            strains[q] += model.tubes[p].circulation.abs() * per_circulation * f64::from(p != q);
+        let (mut turn, mut fastest_wave, mut typical_wave) = (0.0, 0.0, 0.0);
+        for (p, (unknowns, shape)) in flow.unknowns.iter().zip(&flow.shapes).enumerate() {
+            let [fastest, typical] = model.wave_rates(p, shape);
+            turn = unknowns.curve.sharpest_turn().max(turn);
+            (fastest_wave, typical_wave) = (fastest.max(fastest_wave), typical.max(typical_wave));
         }
-
-        let met = (tightest.1 / if model.stop_distance.is_some() { MERGED } else { MET } - 1.0, MEETING);
-        let margins = [
-            model.stop_distance.map(|distance| {
-                (closest.distance / distance - 1.0, "two filaments are within time.stop_distance")
-            }),
-            (model.equation != Equation::Regularized && model.scheme != Scheme::Replay).then_some(met),
-        ];
-        let greatest = |measure: &dyn Fn(usize) -> f64| (0..shapes.len()).map(measure).fold(0.0, f64::max);
-        let rotations: Vec<_> = (0..shapes.len()).map(|p| model.wave_rates(p, &shapes[p])).collect();
-        Self {
-            closest,
-            tightest,
-            clearance,
-            margin: margins
-                .into_iter()
-                .flatten()
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .unwrap_or((f64::INFINITY, "")),
-            turn: greatest(&|p| flow.unknowns[p].curve.sharpest_turn()),
-            fastest_wave: greatest(&|p| rotations[p][0]),
-            typical_wave: greatest(&|p| rotations[p][1]),
-            strain: greatest(&|p| strains[p]),
-        }
-    }
-
-    pub fn has_stopped(&self) -> bool {
-        self.margin.0 <= STOP_TOLERANCE
-    }
-
-    /// Whether the reason for a stop would be that cores have met.
-    pub fn is_meeting(&self) -> bool {
-        self.margin.1 == MEETING
-    }
-
-    pub fn stop_reason(&self) -> Option<&'static str> {
-        self.has_stopped().then_some(self.margin.1)
+        Self { contact: Contact::new(model, flow), turn, fastest_wave, typical_wave }
     }
 
     pub fn natural_step(&self, model: &Model) -> f64 {
         let Allowance { stable, accurate } = model.scheme.allowance();
         // A wave that only turns forgives a longer step than a strain that makes things grow.
-        (stable[0] / (self.fastest_wave + self.strain))
-            .min(accurate * model.strain_limit / self.strain.max(self.typical_wave / 3.0))
+        (stable[0] / (self.fastest_wave + self.contact.strain))
+            .min(accurate * model.strain_limit / self.contact.strain.max(self.typical_wave / 3.0))
     }
 
     fn is_unstable(&self, model: &Model, dt: f64) -> bool {
         model.scheme != Scheme::Replay
-            && dt * self.fastest_wave.max(self.strain) > model.scheme.allowance().stable[1]
+            && dt * self.fastest_wave.max(self.contact.strain) > model.scheme.allowance().stable[1]
     }
 
     /// Judges the outcome of a step from this state: `None` if it is no longer finite.
@@ -180,11 +90,11 @@ impl Health {
                 "a core is no longer slender: its radius is over 0.3 of the radius of curvature",
             ),
             (
-                self.tightest.1 < 1.25 && model.equation != Equation::Regularized,
+                self.contact.tightest.gap < 1.25 && model.equation != Equation::Regularized,
                 "cores are touching each other or the ground, so they are no longer slender",
             ),
             (
-                self.clearance < 0.5,
+                self.contact.clearance < 0.5,
                 "filaments are closer than half the spacing of their nodes; raise solver.nodes",
             ),
             (
@@ -198,21 +108,6 @@ impl Health {
         ])
         .collect()
     }
-}
-
-fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approach> {
-    let mut approaches = Vec::new();
-    for (p, curve) in unknowns.iter().map(|unknowns| &unknowns.curve).enumerate() {
-        let mut add = |q: usize, with_ground: bool, distance: f64| {
-            approaches.push(Approach { filaments: [q, p], with_ground, distance })
-        };
-        (0..p).for_each(|q| add(q, false, proximity::between(&unknowns[q].curve, curve, model.period)));
-        add(p, false, proximity::within(curve, &shapes[p], model.period));
-        if let Some(ground) = model.ground {
-            add(p, true, 2.0 * curve.nodes.iter().map(|node| node.z - ground).fold(f64::INFINITY, f64::min));
-        }
-    }
-    approaches
 }
 
 impl Model {
@@ -233,8 +128,8 @@ impl Model {
         self.cut_nodes(shape, spacing).take(terms).for_each(|(n, part)| strengths[n as usize - 1] -= part);
         let local = self.local_term(shape, spacing);
         let rate = |phase: f64| {
-            let ([first, second], turn) = (self.derivatives.gains(phase), glam::DVec2::from_angle(phase));
-            let (mut wave, mut sum) = (glam::DVec2::X, local * second);
+            let ([first, second], turn) = (self.derivatives.gains(phase), DVec2::from_angle(phase));
+            let (mut wave, mut sum) = (DVec2::X, local * second);
             for (n, strength) in (1u32..).map(f64::from).zip(&strengths) {
                 wave = wave.rotate(turn);
                 sum += 2.0 * strength * (first * n * wave.y - 1.0 + wave.x) / (n * n * n);

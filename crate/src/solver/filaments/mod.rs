@@ -4,9 +4,11 @@
 //! its own law, and enters only through the way that each equation takes the singularity out of the integral.
 
 mod biot_savart;
+mod contact;
 mod energy;
 mod equation;
 mod health;
+mod kernel;
 mod observe;
 mod proximity;
 mod shape;
@@ -18,7 +20,7 @@ use glam::DVec3;
 
 pub use self::observe::Filament;
 pub(crate) use self::state::build;
-use self::{health::Health, shape::Shape};
+use self::{contact::Stop, health::Health, shape::Shape};
 use super::Solver;
 use crate::{
     case::spec::{Derivatives, Equation, Filter, Scheme},
@@ -104,7 +106,7 @@ impl Solver for Filaments {
         let dt = time - self.time;
         let mut trial = self.attempt(dt)?;
 
-        if trial.health.has_stopped() {
+        if trial.health.contact.stop().is_some() {
             trial = self.until_stop(trial)?;
         } else if let Some(unknowns) = self.model.redistributed(&trial.flow)? {
             // The new trial has no rates: those of the old nodes do not apply to the new.
@@ -118,7 +120,7 @@ impl Solver for Filaments {
     }
 
     fn stop_reason(&self) -> Option<&'static str> {
-        self.health.stop_reason()
+        self.health.contact.stop().map(Stop::reason)
     }
 
     fn doubts(&self, dt: f64) -> Vec<&'static str> {

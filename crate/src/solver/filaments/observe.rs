@@ -4,11 +4,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{
-    Filaments,
-    biot_savart::{Kernel, Source},
-    shape::Shape,
-};
+use super::{Filaments, biot_savart::Source, kernel::Kernel, shape::Shape};
 use crate::{
     case::spec::{Derivatives, Equation},
     numerics::{curve::Curve, smoothing::Smoothing, vortex_core::Radial},
@@ -140,8 +136,13 @@ impl Filaments {
     pub(super) fn measure(&self) -> Vec<f64> {
         let total: DVec3 =
             self.parts().map(|(circulation, curve, shape)| circulation * impulse(curve, shape)).sum();
-        let mut row =
-            vec![self.model.energy(&self.flow), total.x, total.y, total.z, self.health.closest.distance];
+        let mut row = vec![
+            self.model.energy(&self.flow),
+            total.x,
+            total.y,
+            total.z,
+            self.health.contact.least_distance,
+        ];
         for (_, curve, shape) in self.parts() {
             let deviation = Deviation::new(curve, shape);
             row.extend(deviation.mean.to_array());

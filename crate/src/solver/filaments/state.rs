@@ -2,7 +2,9 @@
 
 use glam::DVec3;
 
-use super::{BYTES_PER_NODE, Filaments, Model, Rate, Tube, Unknowns, health::Health, upkeep::UNEVEN};
+use super::{
+    BYTES_PER_NODE, Filaments, Model, Rate, Tube, Unknowns, contact::Stop, health::Health, upkeep::UNEVEN,
+};
 use crate::{
     case::{
         filament_start::FilamentStart,
@@ -108,11 +110,12 @@ impl Filaments {
     }
 
     fn check_start(&self, sources: &[usize]) -> Result<(), Fault> {
-        let (approach, gap) = self.health.tightest;
+        let (contact, approach) = (&self.health.contact, self.health.contact.tightest);
         let ([p, q], distance) = (approach.filaments, rounded(approach.distance));
-        let have_met = self.health.has_stopped() && self.health.is_meeting();
-        require(gap > 1e-6 && !have_met, &format!("vorticity.{}", sources[q]), || {
-            match (approach.with_ground, p == q) {
+        require(
+            approach.gap > 1e-6 && contact.stop() != Some(Stop::Meeting),
+            &format!("vorticity.{}", sources[q]),
+            || match (approach.with_ground, p == q) {
                 (true, _) => format!("filament {q} is in or under the ground"),
                 (_, true) => format!(
                     "filament {q} crosses itself, or is too thick for its size: two parts are {distance} apart"
@@ -120,12 +123,12 @@ impl Filaments {
                 _ => format!(
                     "filaments {p} and {q} coincide or cross: their centrelines are {distance} apart, well within their cores"
                 ),
-            }
-        })?;
-        require(!self.health.has_stopped(), "time.stop_distance", || {
+            },
+        )?;
+        require(contact.stop().is_none(), "time.stop_distance", || {
             format!(
                 "is reached at the start, where the filaments are {} apart",
-                rounded(self.health.closest.distance)
+                rounded(contact.least_distance)
             )
         })?;
         require(

@@ -1,9 +1,6 @@
 //! The time-stepping schemes (Margerit 2002 section II.B), and the search for a stop within a step.
 
-use super::{
-    Filaments, Flow, Rate, Unknowns,
-    health::{Health, STOP_TOLERANCE},
-};
+use super::{Filaments, Flow, Rate, Unknowns, contact::STOP_TOLERANCE, health::Health};
 use crate::{case::spec::Scheme, formats::text::rounded};
 
 /// The outcome of a step that is not yet accepted.
@@ -118,14 +115,14 @@ impl Filaments {
     /// Shortens a step that has gone past a stop until it ends on it, by the Illinois form of false position.
     pub(super) fn until_stop(&self, mut past: Trial) -> Result<Trial, String> {
         let (mut short, mut margins, mut last_was_past) =
-            (0.0, [self.health.margin.0, past.health.margin.0], None);
+            (0.0, [self.health.contact.margin(), past.health.contact.margin()], None);
         for _ in 0..40 {
-            if past.health.margin.0 >= -STOP_TOLERANCE || self.model.scheme == Scheme::Replay {
+            if past.health.contact.margin() >= -STOP_TOLERANCE || self.model.scheme == Scheme::Replay {
                 break;
             }
             let trial = self.attempt(short + (past.dt - short) * margins[0] / (margins[0] - margins[1]))?;
-            let is_past = trial.health.has_stopped();
-            margins[usize::from(is_past)] = trial.health.margin.0;
+            let is_past = trial.health.contact.stop().is_some();
+            margins[usize::from(is_past)] = trial.health.contact.margin();
             if last_was_past.replace(is_past) == Some(is_past) {
                 margins[usize::from(!is_past)] *= 0.5;
             }

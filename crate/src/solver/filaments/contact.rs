@@ -1,0 +1,125 @@
+//! What follows from the distances between filaments: the strain that they put on each other, and when to stop.
+
+use std::f64::consts::TAU;
+
+use super::{Flow, Model, kernel::Kernel, proximity};
+use crate::case::spec::{Equation, Scheme};
+
+/// Slender filaments have met when their centrelines are within this part of the sum of their radii.
+const MET: f64 = 0.5;
+
+/// The same, when the case has a distance of its own to reach.
+const MERGED: f64 = 0.25;
+
+/// A stop is placed to this part of its distance.
+pub(super) const STOP_TOLERANCE: f64 = 1e-8;
+
+/// Two filaments, two parts of one, or one and its image in the ground.
+#[derive(Clone, Copy)]
+pub(super) struct Approach {
+    pub filaments: [usize; 2],
+    pub with_ground: bool,
+    pub distance: f64,
+    /// The distance over the sum of the two cores' radii.
+    pub gap: f64,
+    /// The distance as the kernel between them sees it: regularised filaments may pass through each other's cores.
+    softened: f64,
+    /// Of the coarser one's nodes.
+    spacing: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stop {
+    Distance,
+    Meeting,
+}
+
+pub(super) struct Contact {
+    /// Between two filaments; for a lone one, between two parts of it.
+    pub least_distance: f64,
+    /// The approach with the smallest gap.
+    pub tightest: Approach,
+    /// The least distance over the spacing of the nodes there.
+    pub clearance: f64,
+    /// The largest that a filament feels from the others.
+    pub strain: f64,
+    /// The nearest stop, and how far off it is, as a part of the distance at which it comes.
+    nearest_stop: Option<(Stop, f64)>,
+}
+
+impl Contact {
+    pub fn new(model: &Model, flow: &Flow) -> Self {
+        let approaches = approaches(model, flow);
+        let least = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::INFINITY, f64::min);
+        let is_alone = flow.shapes.len() == 1;
+        let apart =
+            approaches.iter().filter(|a| !a.with_ground && (is_alone || a.filaments[0] != a.filaments[1]));
+        let least_distance = least(&mut apart.map(|approach| approach.distance));
+        let tightest =
+            *approaches.iter().min_by(|a, b| a.gap.total_cmp(&b.gap)).expect("there is a filament");
+
+        let mut strains = vec![0.0; flow.shapes.len()];
+        for &Approach { filaments: [p, q], softened, .. } in &approaches {
+            let strain_from =
+                |source: usize| model.tubes[source].circulation.abs() / (TAU * softened * softened);
+            strains[p] += strain_from(q);
+            strains[q] += if p == q { 0.0 } else { strain_from(p) };
+        }
+
+        let can_meet = model.equation != Equation::Regularized && model.scheme != Scheme::Replay;
+        let meeting_gap = if model.stop_distance.is_some() { MERGED } else { MET };
+        let stops = [
+            model.stop_distance.map(|distance| (Stop::Distance, least_distance / distance - 1.0)),
+            can_meet.then_some((Stop::Meeting, tightest.gap / meeting_gap - 1.0)),
+        ];
+        Self {
+            least_distance,
+            tightest,
+            clearance: least(&mut approaches.iter().map(|approach| approach.softened / approach.spacing)),
+            strain: strains.into_iter().fold(0.0, f64::max),
+            nearest_stop: stops.into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1)),
+        }
+    }
+
+    /// Positive before a stop, and negative past it.
+    pub fn margin(&self) -> f64 {
+        self.nearest_stop.map_or(f64::INFINITY, |(_, margin)| margin)
+    }
+
+    pub fn stop(&self) -> Option<Stop> {
+        self.nearest_stop.filter(|&(_, margin)| margin <= STOP_TOLERANCE).map(|(stop, _)| stop)
+    }
+}
+
+impl Stop {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Distance => "two filaments are within time.stop_distance",
+            Self::Meeting => "the cores have met, and filaments cannot follow their reconnection",
+        }
+    }
+}
+
+fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approach> {
+    let mut approaches = Vec::new();
+    for (p, curve) in unknowns.iter().map(|unknowns| &unknowns.curve).enumerate() {
+        let mut add = |q: usize, with_ground: bool, distance: f64| {
+            let (a, b) = (&shapes[q], &shapes[p]);
+            let size = if let Kernel::Smooth(_, size) = model.mutual_kernel(a, b) { size } else { 0.0 };
+            approaches.push(Approach {
+                filaments: [q, p],
+                with_ground,
+                distance,
+                gap: distance / (a.core.radius + b.core.radius),
+                softened: distance.hypot(size),
+                spacing: a.spacing[1].max(b.spacing[1]),
+            });
+        };
+        (0..p).for_each(|q| add(q, false, proximity::between(&unknowns[q].curve, curve, model.period)));
+        add(p, false, proximity::within(curve, &shapes[p], model.period));
+        if let Some(ground) = model.ground {
+            add(p, true, 2.0 * curve.nodes.iter().map(|node| node.z - ground).fold(f64::INFINITY, f64::min));
+        }
+    }
+    approaches
+}
