@@ -9,7 +9,7 @@ use super::{
     core::CoreProfile,
     setup::Remarks,
     sources::{Context, Source, in_source},
-    spec::{CoreLaw, Disturbance, Equation, Precision, Scheme, Spec},
+    spec::{CoreLaw, Disturbance, Equation, Method, Precision, Scheme, Spec},
     strands::{self, MAX_NODES, Strand, slender_core, waves_in},
 };
 use crate::{
@@ -58,7 +58,10 @@ impl FilamentStart {
 
         let mut start =
             Self { strands: Vec::new(), sources: Vec::new(), period, wave: None, recording: None };
-        for (n, source) in spec.vorticity.iter().enumerate() {
+        let on_grid = spec.method() == Method::Vic;
+        for (n, source) in
+            spec.vorticity.iter().enumerate().filter(|(_, source)| source.is_filament() || !on_grid)
+        {
             start.strands.extend(strands::of(source, &context, period).map_err(in_source(n))?);
             start.sources.resize(start.strands.len(), n);
             require(
@@ -68,7 +71,7 @@ impl FilamentStart {
             )?;
         }
         start.wave = planar_wave(spec);
-        if spec.solver.precision == Precision::F32 {
+        if spec.solver.precision == Precision::F32 && !on_grid {
             remarks.notes.push("filaments run in f64, whatever solver.precision says".to_owned());
         }
         if let Some((amplitude, wave)) = mode {
@@ -81,7 +84,7 @@ impl FilamentStart {
         if let Some(Disturbance::Noise { amplitude, seed }) = spec.disturbance {
             start.add_noise(amplitude, seed);
         }
-        if spec.solver.scheme == Scheme::Replay {
+        if spec.solver.scheme == Scheme::Replay && !on_grid {
             start.recording = Some(recording(&context)?);
         }
         Ok(start)

@@ -1,9 +1,12 @@
 //! The first grid of a case, and the vorticity on it.
 
+use std::array::from_fn;
+
 use super::{
     Files,
+    filament_start::FilamentStart,
     setup::Remarks,
-    sources::{Bounds, Canvas, Context, Shape, in_source},
+    sources::{Bounds, Canvas, Context, Shape, Tube, in_source},
     spec::Spec,
     validate::AXIS_NAMES,
 };
@@ -16,52 +19,90 @@ use crate::{
 /// The fewest cells in a period: the ghost layers must not overlap.
 const MIN_PERIOD_CELLS: f64 = 8.0;
 
-pub(crate) struct GridStart {
-    pub spacing: [f64; 2],
+/// Each with the number of its source.
+type Shapes<const D: usize> = Vec<(usize, Box<dyn Shape<D>>)>;
+
+pub(crate) struct GridStart<const D: usize> {
+    pub spacing: [f64; D],
     /// The ends of each periodic axis.
-    pub periods: [Option<[f64; 2]>; 2],
+    pub periods: [Option<[f64; 2]>; D],
     /// What the first grid must cover.
-    bounds: Bounds,
-    shapes: Vec<Box<dyn Shape>>,
+    bounds: Bounds<D>,
+    shapes: Shapes<D>,
 }
 
-impl GridStart {
-    pub(super) fn new(spec: &Spec, files: &Files, remarks: &mut Remarks) -> Result<Self, Fault> {
+impl GridStart<2> {
+    pub(super) fn plane(spec: &Spec, files: &Files, remarks: &mut Remarks) -> Result<Self, Fault> {
         let context = Context { spec, files };
-        let shapes =
-            spec.vorticity.iter().enumerate().map(|(n, source)| source.shape(&context).map_err(in_source(n)));
-        let shapes = shapes.collect::<Result<Vec<_>, _>>()?;
-        let periods = spec.domain.axes().map(|axis| axis.period());
-        let spacing = spacing(spec, &shapes)?;
-        let coarsest = spacing[0].max(spacing[1]);
+        let shapes = spec
+            .vorticity
+            .iter()
+            .enumerate()
+            .map(|(n, source)| Ok((n, source.in_plane(&context).map_err(in_source(n))?)));
+        Self::new(
+            spec,
+            from_fn(|a| spec.domain.axes()[a].period()),
+            shapes.collect::<Result<_, Fault>>()?,
+            remarks,
+        )
+    }
+}
 
-        let mut bounds = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
-        for (n, shape) in shapes.iter().enumerate() {
+impl GridStart<3> {
+    /// Vortices, rings and curves are the filaments that the case would have, disturbed alike, with their cores filled in.
+    pub(super) fn volume(spec: &Spec, files: &Files, remarks: &mut Remarks) -> Result<Self, Fault> {
+        let FilamentStart { strands, sources, period, .. } = FilamentStart::new(spec, files, remarks)?;
+        let tubes = strands.iter().map(|strand| Box::new(Tube::new(strand, spec.cutoff())) as _);
+        let mut shapes: Shapes<3> = sources.into_iter().zip(tubes).collect();
+        for (n, source) in spec.vorticity.iter().enumerate().filter(|(_, source)| !source.is_filament()) {
+            shapes.push((n, source.in_space(&Context { spec, files }).map_err(in_source(n))?));
+        }
+        if spec.time.stop_distance.is_some() {
+            remarks.notes.push(
+                "time.stop_distance is for filaments; on a grid the vortices go on to reconnect".to_owned(),
+            );
+        }
+        let [_, y, z] = spec.domain.axes();
+        Self::new(spec, [period, y.period(), z.period()], shapes, remarks)
+    }
+}
+
+impl<const D: usize> GridStart<D> {
+    fn new(
+        spec: &Spec,
+        periods: [Option<[f64; 2]>; D],
+        shapes: Shapes<D>,
+        remarks: &mut Remarks,
+    ) -> Result<Self, Fault> {
+        let spacing = spacing(spec, periods, &shapes)?;
+        let coarsest = spacing.into_iter().fold(0.0, f64::max);
+        let mut bounds = [[f64::INFINITY, f64::NEG_INFINITY]; D];
+        for (n, shape) in &shapes {
             remarks.notes.extend(shape.notes());
-            let doubt = check_resolution(shape.as_ref(), coarsest).map_err(in_source(n))?;
+            let doubt = check_resolution(shape.as_ref(), coarsest).map_err(in_source(*n))?;
             remarks.warnings.extend(doubt.map(|doubt| format!("vorticity.{n}.{doubt}")));
             for (a, [min, max]) in shape.bounds(coarsest).into_iter().enumerate() {
-                check_reach([min, max], spacing[a], periods[a], AXIS_NAMES[a]).map_err(in_source(n))?;
+                check_reach([min, max], spacing[a], periods[a], AXIS_NAMES[a]).map_err(in_source(*n))?;
                 bounds[a] = [bounds[a][0].min(min), bounds[a][1].max(max)];
             }
         }
-        for (range, axis) in bounds.iter_mut().zip(spec.domain.axes()) {
+        for ((range, axis), period) in bounds.iter_mut().zip(spec.domain.axes()).zip(periods) {
             let stated = [axis.min.unwrap_or(range[0]), axis.max.unwrap_or(range[1])];
-            *range = axis.period().unwrap_or([range[0].min(stated[0]), range[1].max(stated[1])]);
+            *range = period.unwrap_or([range[0].min(stated[0]), range[1].max(stated[1])]);
         }
         Ok(Self { spacing, periods, bounds, shapes })
     }
 
     /// The nodes along each axis of [`Self::grid`], as floats, since they may be absurd.
-    pub fn nodes(&self) -> [f64; 2] {
-        [0, 1].map(|a| {
+    pub fn nodes(&self) -> [f64; D] {
+        from_fn(|a| {
             let cells = (self.bounds[a][1] - self.bounds[a][0]) / self.spacing[a];
             if self.periods[a].is_some() { cells.round() } else { cells.ceil() + 2.0 }
         })
     }
 
     /// The smallest grid that holds the initial vorticity.
-    pub fn grid(&self) -> Grid<2> {
+    pub fn grid(&self) -> Grid<D> {
         let axis = |a: usize| {
             let (spacing, len, [min, max]) = (self.spacing[a], self.nodes()[a] as usize, self.bounds[a]);
             if self.periods[a].is_some() {
@@ -72,30 +113,31 @@ impl GridStart {
             let origin = (0.5 * (min + max) / spacing).round() * spacing;
             Axis { origin, spacing, first: ((min - origin) / spacing).floor() as i64, len, periodic: false }
         };
-        Grid { axes: [axis(0), axis(1)] }
+        Grid { axes: from_fn(axis) }
     }
 
     /// The sum of the sources on [`Self::grid`].
-    pub fn vorticity(&self) -> Result<Canvas, Fault> {
+    pub fn vorticity(&self) -> Result<Canvas<D>, Fault> {
         let mut canvas = Canvas::new(self.grid());
-        self.shapes
-            .iter()
-            .enumerate()
-            .try_for_each(|(n, shape)| shape.paint(&mut canvas).map_err(in_source(n)))?;
+        self.shapes.iter().try_for_each(|(n, shape)| shape.paint(&mut canvas).map_err(in_source(*n)))?;
         Ok(canvas)
     }
 }
 
-fn spacing(spec: &Spec, shapes: &[Box<dyn Shape>]) -> Result<[f64; 2], Fault> {
-    let periods = spec.domain.axes().map(|axis| axis.period().map(|[min, max]| max - min));
+fn spacing<const D: usize>(
+    spec: &Spec,
+    periods: [Option<[f64; 2]>; D],
+    shapes: &Shapes<D>,
+) -> Result<[f64; D], Fault> {
+    let periods = periods.map(|ends| ends.map(|[min, max]| max - min));
     let wanted = spec.solver.spacing.unwrap_or_else(|| {
-        let by_domain = periods.iter().flatten().map(|period| period / 32.0);
-        shapes.iter().map(|shape| shape.default_spacing()).chain(by_domain).fold(f64::INFINITY, f64::min)
+        let by_domain = periods.iter().flatten().map(|period| period / if D == 2 { 32.0 } else { 16.0 });
+        shapes.iter().map(|(_, shape)| shape.default_spacing()).chain(by_domain).fold(f64::INFINITY, f64::min)
     });
     require((1e-30..1e30).contains(&wanted), "solver.spacing", || {
         format!("is {wanted:e}; choose units that bring it nearer 1")
     })?;
-    let mut spacing = [wanted; 2];
+    let mut fitted = [None; D];
     for (a, period) in periods.into_iter().enumerate() {
         let Some(period) = period else { continue };
         let cells = (period / wanted).round();
@@ -105,17 +147,15 @@ fn spacing(spec: &Spec, shapes: &[Box<dyn Shape>]) -> Result<[f64; 2], Fault> {
                 AXIS_NAMES[a]
             )
         })?;
-        spacing[a] = period / cells;
-        // An open axis follows the periodic one, for square cells.
-        if periods[1 - a].is_none() {
-            spacing[1 - a] = spacing[a];
-        }
+        fitted[a] = Some(period / cells);
     }
-    Ok(spacing)
+    // An open axis follows a periodic one, for square cells.
+    let open = fitted.into_iter().flatten().next().unwrap_or(wanted);
+    Ok(fitted.map(|spacing| spacing.unwrap_or(open)))
 }
 
 /// A warning if the grid barely resolves a source, and a fault if the source would fall between the nodes.
-fn check_resolution(shape: &dyn Shape, spacing: f64) -> Result<Option<String>, Fault> {
+fn check_resolution<const D: usize>(shape: &dyn Shape<D>, spacing: f64) -> Result<Option<String>, Fault> {
     let Some((key, size)) = shape.finest_feature() else { return Ok(None) };
     let cause = || {
         let advice = rounded(shape.default_spacing());

@@ -28,7 +28,8 @@ pub(crate) struct Setup {
 
 /// The initial flow, in the form that the method takes.
 pub(crate) enum Start {
-    Grid(GridStart),
+    Plane(GridStart<2>),
+    Volume(GridStart<3>),
     Filaments(FilamentStart),
 }
 
@@ -43,11 +44,14 @@ impl Setup {
     pub(super) fn new(spec: Spec, files: &Files) -> Result<Self, Fault> {
         let mut remarks = Remarks::default();
         let start = match spec.method() {
-            Method::Vic => Start::Grid(GridStart::new(&spec, files, &mut remarks)?),
+            Method::Vic if spec.dimensions() == 2 => {
+                Start::Plane(GridStart::plane(&spec, files, &mut remarks)?)
+            }
+            Method::Vic => Start::Volume(GridStart::volume(&spec, files, &mut remarks)?),
             Method::Filaments => Start::Filaments(FilamentStart::new(&spec, files, &mut remarks)?),
         };
         let viscosity = viscosity(&spec).map_err(|fault| fault.under("turbulence"))?;
-        if spec.turbulence.is_some() {
+        if matches!(spec.turbulence, Some(Turbulence::Owen(_))) {
             remarks.notes.push(format!("Owen's effective viscosity is {}", rounded(viscosity)));
         }
         Ok(Self { spec, viscosity, start, remarks })
@@ -66,7 +70,8 @@ impl Setup {
     /// The ends of each periodic axis.
     pub fn periods(&self) -> Vec<Option<[f64; 2]>> {
         match &self.start {
-            Start::Grid(start) => start.periods.to_vec(),
+            Start::Plane(start) => start.periods.to_vec(),
+            Start::Volume(start) => start.periods.to_vec(),
             Start::Filaments(start) => vec![start.period, None, None],
         }
     }

@@ -7,6 +7,9 @@ use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoot
 
 pub(crate) const FORMAT: u64 = 1;
 
+/// Lilly's value for isotropic turbulence.
+const SMAGORINSKY: f64 = 0.17;
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Spec {
@@ -48,7 +51,32 @@ impl Spec {
     }
 
     pub fn method(&self) -> Method {
-        self.solver.method.unwrap_or(if self.dimensions() == 2 { Method::Vic } else { Method::Filaments })
+        let is_slender = self.dimensions() == 3 && self.vorticity.iter().all(Source::is_filament);
+        self.solver.method.unwrap_or(if is_slender { Method::Filaments } else { Method::Vic })
+    }
+
+    /// Whether it runs on a 3-D grid, where nodes and steps are dear enough to change some defaults.
+    pub fn is_volume(&self) -> bool {
+        self.dimensions() == 3 && self.method() == Method::Vic
+    }
+
+    pub fn cutoff(&self) -> f64 {
+        self.solver.cutoff.unwrap_or(if self.is_volume() { 1e-5 } else { 1e-7 })
+    }
+
+    pub fn strain_limit(&self) -> f64 {
+        self.time.strain_limit.unwrap_or(if self.is_volume() { 0.2 } else { 0.1 })
+    }
+
+    /// With 0 for a model that is not used.
+    pub fn subgrid(&self) -> Subgrid {
+        let (hyperviscosity, smagorinsky) = match self.turbulence {
+            Some(Turbulence::Hyperviscosity { rate }) => (rate, 0.0),
+            Some(Turbulence::Smagorinsky { coefficient }) => (0.0, coefficient.unwrap_or(SMAGORINSKY)),
+            Some(Turbulence::Mixed { rate, coefficient }) => (rate, coefficient.unwrap_or(SMAGORINSKY)),
+            Some(Turbulence::Owen(_)) | None => (0.0, 0.0),
+        };
+        Subgrid { hyperviscosity, smagorinsky }
     }
 
     /// With 0 along z in two dimensions.
@@ -61,7 +89,8 @@ impl Spec {
     }
 }
 
-fn padded(vector: &[f64]) -> [f64; 3] {
+/// A vector with zeros after its own components.
+pub(crate) fn padded(vector: &[f64]) -> [f64; 3] {
     std::array::from_fn(|a| vector.get(a).copied().unwrap_or(0.0))
 }
 
@@ -82,9 +111,20 @@ pub(crate) enum Disturbance {
 }
 
 #[derive(Clone, Debug, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Turbulence {
     Owen(Owen),
+    Hyperviscosity { rate: f64 },
+    Smagorinsky { coefficient: Option<f64> },
+    Mixed { rate: f64, coefficient: Option<f64> },
+}
+
+/// The constants of a large-eddy simulation.
+#[derive(Clone, Copy, PartialEq, Default)]
+pub(crate) struct Subgrid {
+    /// C/t₀ of Winckelmans 2005 eq 41.
+    pub hyperviscosity: f64,
+    pub smagorinsky: f64,
 }
 
 /// A uniform effective viscosity (Winckelmans 2005 eq 33).
@@ -125,9 +165,8 @@ impl Domain {
         self.z.and_then(|z| z.low.and(z.min))
     }
 
-    /// x and y.
-    pub fn axes(&self) -> [Extent; 2] {
-        [self.x, self.y].map(Option::unwrap_or_default)
+    pub fn axes(&self) -> [Extent; 3] {
+        [self.x, self.y, self.z].map(Option::unwrap_or_default)
     }
 }
 
@@ -146,7 +185,9 @@ pub(crate) struct Solver {
     pub spacing: Option<f64>,
     pub precision: Precision,
     pub remeshing: Remeshing,
-    pub cutoff: f64,
+    pub interpolation: Option<Remeshing>,
+    pub projection_every: u64,
+    pub cutoff: Option<f64>,
     pub margin: u64,
 
     pub nodes: Option<u64>,
@@ -168,7 +209,9 @@ impl Default for Solver {
             spacing: None,
             precision: Precision::F64,
             remeshing: Remeshing::M6,
-            cutoff: 1e-7,
+            interpolation: None,
+            projection_every: 5,
+            cutoff: None,
             margin: 4,
             nodes: None,
             equation: Equation::M1,
@@ -263,12 +306,7 @@ pub(crate) struct Time {
     pub end: f64,
     pub step: Option<f64>,
     pub stop_distance: Option<f64>,
-    #[serde(default = "default_strain_limit")]
-    pub strain_limit: f64,
-}
-
-fn default_strain_limit() -> f64 {
-    0.1
+    pub strain_limit: Option<f64>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -277,6 +315,7 @@ pub(crate) struct Output {
     pub every: Option<f64>,
     pub probes: Vec<Vec<f64>>,
     pub modes: Vec<u64>,
+    pub planes: u64,
     pub ezvortex: Option<FinalCondition>,
     pub fields_every: Option<f64>,
     pub vtk: bool,
@@ -298,6 +337,7 @@ impl Default for Output {
             every: None,
             probes: Vec::new(),
             modes: vec![1],
+            planes: 4,
             ezvortex: None,
             fields_every: None,
             vtk: true,
@@ -312,15 +352,17 @@ pub(crate) struct View {
     pub layers: Option<Vec<Layer>>,
     pub plots: Option<Vec<String>>,
     pub saturation: f64,
+    pub levels: Option<[f64; 2]>,
+    pub large: bool,
 }
 
 impl Default for View {
     fn default() -> Self {
-        Self { layers: None, plots: None, saturation: 0.8 }
+        Self { layers: None, plots: None, saturation: 0.8, levels: None, large: false }
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Layer {
     Vorticity,
@@ -330,6 +372,9 @@ pub(crate) enum Layer {
     Tubes,
     Centrelines,
     Copies,
+    Volume,
+    Surfaces,
+    Slice,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

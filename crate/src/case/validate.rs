@@ -6,7 +6,7 @@ use toml::Value;
 use super::{
     document,
     reader::Reader,
-    spec::{Extent, FORMAT, Method, Slider, Spec},
+    spec::{Extent, FORMAT, Method, Slider, Spec, Subgrid},
     strands::{MAX_NODES, MIN_NODES},
 };
 use crate::{
@@ -52,6 +52,11 @@ pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
             .map_err(|cause| Fault::new(format!("theory.{n}.formula"), cause))?;
     }
     positive("view.saturation", spec.view.saturation)?;
+    require(
+        spec.view.levels.is_none_or(|[outer, inner]| 0.0 < outer && outer < inner),
+        "view.levels",
+        || "must be two positive vorticities, the lower first",
+    )?;
     Ok(spec)
 }
 
@@ -61,9 +66,6 @@ fn supported(document: &Value, format: Option<f64>, dimensions: f64) -> Result<(
     })?;
     require(dimensions == 2.0 || dimensions == 3.0, "dimensions", || "must be 2 or 3")?;
     match document::get(document, "solver.method").and_then(Value::as_str) {
-        Some("vic") if dimensions == 3.0 => {
-            Err(Fault::new("solver.method", "`vic` runs 2-D cases; `filaments` runs 3-D ones"))
-        }
         Some("filaments") if dimensions == 2.0 => {
             Err(Fault::new("solver.method", "`filaments` need dimensions = 3; `vic` runs 2-D cases"))
         }
@@ -99,15 +101,23 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
             format!("expected a list of {} numbers, but found a list of {}", spec.dimensions(), vector.len())
         })?;
     }
-    for (axis, name) in spec.domain.axes().iter().chain(&spec.domain.z).zip(AXIS_NAMES) {
+    for (axis, name) in spec.domain.axes().iter().zip(AXIS_NAMES) {
         require(
-            axis.low.is_none() || name == "z",
+            axis.low.is_none() || (name == "z" && spec.method() == Method::Filaments),
             &format!("domain.{name}.low"),
             || "only `filaments` have a boundary: a slip ground on the z axis",
         )?;
         extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
     }
     require(!spec.vorticity.is_empty(), "vorticity", || "a case needs at least one source")?;
+    require(
+        spec.tracers.is_empty() || spec.dimensions() == 2,
+        "tracers",
+        || "are for `vic`, with dimensions = 2",
+    )?;
+    let Subgrid { hyperviscosity, smagorinsky } = spec.subgrid();
+    require(hyperviscosity >= 0.0, "turbulence.rate", || "must not be negative")?;
+    require((0.0..=2.0).contains(&smagorinsky), "turbulence.coefficient", || "must be from 0 to 2")?;
     for (n, tracers) in spec.tracers.iter().enumerate() {
         tracers.validate().map_err(|fault| fault.under(format!("tracers.{n}")))?;
     }
@@ -134,40 +144,57 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         ("time.step", time.step),
         ("time.stop_distance", time.stop_distance),
         ("output.ezvortex.epsilon", output.ezvortex.map(|file| file.epsilon)),
-        ("time.strain_limit", Some(time.strain_limit)),
+        ("time.strain_limit", time.strain_limit),
         ("output.every", output.every),
         ("output.fields_every", output.fields_every),
     ];
     lengths.into_iter().try_for_each(|(path, value)| value.map_or(Ok(()), |value| positive(path, value)))?;
     require(
-        time.strain_limit <= 0.5,
+        spec.strain_limit() <= 0.5,
         "time.strain_limit",
         || "must be at most 0.5, or remeshing breaks the cores up",
     )?;
-    require((1e-15..=0.01).contains(&solver.cutoff), "solver.cutoff", || "must be from 1e-15 to 0.01")?;
+    require((1e-15..=0.01).contains(&spec.cutoff()), "solver.cutoff", || "must be from 1e-15 to 0.01")?;
     require(solver.margin <= 10_000, "solver.margin", || "must be at most 10000 cells")?;
     require(output.every.is_none_or(|every| time.end / every <= MAX_ROWS), "output.every", || {
         format!("gives more than the limit of {MAX_ROWS} rows before time.end")
     })?;
+    if let Some(nodes) = solver.nodes {
+        require(nodes >= MIN_NODES, "solver.nodes", || {
+            format!("{nodes} are too few: a filament needs at least {MIN_NODES}")
+        })?;
+        require(nodes <= MAX_NODES, "solver.nodes", || format!("the limit is {MAX_NODES}"))?;
+    }
+    let distinct = output.modes.is_sorted_by(|a, b| a < b);
+    require(
+        distinct && output.modes.len() <= 100 && !output.modes.contains(&0),
+        "output.modes",
+        || "takes up to 100 rising numbers, from 1",
+    )?;
+    require(output.planes <= 100, "output.planes", || "the limit is 100")?;
     require(output.probes.len() <= MAX_PROBES, "output.probes", || format!("the limit is {MAX_PROBES}"))
 }
 
 fn grid(spec: &Spec) -> Result<(), Fault> {
+    require(spec.output.ezvortex.is_none(), "output.ezvortex", || "is for `filaments`, with dimensions = 3")?;
     let three_dimensional = [
         ("domain.z", spec.domain.z.is_some()),
         ("disturbance", spec.disturbance.is_some()),
         ("time.stop_distance", spec.time.stop_distance.is_some()),
-        ("output.ezvortex", spec.output.ezvortex.is_some()),
     ];
-    three_dimensional
-        .into_iter()
-        .try_for_each(|(path, given)| require(!given, path, || "is for `filaments`, with dimensions = 3"))
+    three_dimensional.into_iter().try_for_each(|(path, given)| {
+        require(!given || spec.dimensions() == 3, path, || "needs dimensions = 3")
+    })
 }
 
 fn filaments(spec: &Spec) -> Result<(), Fault> {
-    let Spec { domain, solver, output, .. } = spec;
+    let Spec { domain, solver, .. } = spec;
     for (path, axis) in [("domain.y", domain.y), ("domain.z", domain.z)] {
-        require(axis.is_none_or(|axis| !axis.periodic), path, || "filaments can be periodic along x only")?;
+        require(
+            axis.is_none_or(|axis| !axis.periodic),
+            path,
+            || "filaments can be periodic along x only; the method `vic` takes any axis",
+        )?;
     }
     require(
         domain.z.is_none_or(|z| z.low.is_none() || z.min.is_some()),
@@ -179,24 +206,12 @@ fn filaments(spec: &Spec) -> Result<(), Fault> {
         "freestream",
         || "must not blow through the ground",
     )?;
-    require(spec.tracers.is_empty(), "tracers", || "are for `vic`, with dimensions = 2")?;
-    if let Some(nodes) = solver.nodes {
-        require(nodes >= MIN_NODES, "solver.nodes", || {
-            format!("{nodes} are too few: a filament needs at least {MIN_NODES}")
-        })?;
-        require(nodes <= MAX_NODES, "solver.nodes", || format!("the limit is {MAX_NODES}"))?;
-    }
+    require(spec.subgrid() == Subgrid::default(), "turbulence", || "a subgrid model needs the method `vic`")?;
     let counts = solver.filter.iter().flat_map(|filter| [filter.order, filter.passes, filter.every]);
     require(
         counts.into_iter().all(|count| (1..=10_000).contains(&count)),
         "solver.filter",
         || "its numbers must be from 1 to 10000",
-    )?;
-    let distinct = output.modes.is_sorted_by(|a, b| a < b);
-    require(
-        distinct && output.modes.len() <= 100 && !output.modes.contains(&0),
-        "output.modes",
-        || "takes up to 100 rising numbers, from 1",
     )
 }
 

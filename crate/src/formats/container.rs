@@ -3,6 +3,8 @@
 //! All little-endian: the 8 bytes `WAKELAB\0`, a `u32` version, the `u64` length of the header, the header, then
 //! each array as a `u64` count, a `u8` width (4 or 8) and its floats, and last the CRC-32 of all that came before.
 
+use std::io;
+
 use serde::{Serialize, de::DeserializeOwned};
 
 use crate::numerics::real::Real;
@@ -10,31 +12,49 @@ use crate::numerics::real::Real;
 const MAGIC: &[u8; 8] = b"WAKELAB\0";
 const VERSION: u32 = 1;
 
-pub(crate) struct Writer(Vec<u8>);
+/// Writes as it goes, so that a large grid is not held twice. An error is kept for [`Writer::finish`].
+pub(crate) struct Writer<'a> {
+    out: &'a mut dyn io::Write,
+    pending: Vec<u8>,
+    checksum: crc32fast::Hasher,
+    outcome: io::Result<()>,
+}
 
-impl Writer {
-    pub fn new(header: &impl Serialize) -> Self {
+impl<'a> Writer<'a> {
+    pub fn new(out: &'a mut dyn io::Write, header: &impl Serialize) -> Self {
         let header = serde_json::to_vec(header).expect("headers are plain data");
-        Self([MAGIC, &VERSION.to_le_bytes()[..], &(header.len() as u64).to_le_bytes(), &header].concat())
+        let pending =
+            [MAGIC, &VERSION.to_le_bytes()[..], &(header.len() as u64).to_le_bytes(), &header].concat();
+        Self { out, pending, checksum: crc32fast::Hasher::new(), outcome: Ok(()) }
     }
 
-    pub fn array<T: Real>(&mut self, values: impl IntoIterator<Item = T>) {
-        let start = self.0.len();
-        self.0.extend([0, 0, 0, 0, 0, 0, 0, 0, size_of::<T>() as u8]);
-        let mut count = 0u64;
-        for value in values {
+    pub fn array<T: Real>(&mut self, values: impl IntoIterator<Item = T, IntoIter: Clone>) {
+        let values = values.into_iter();
+        self.pending.extend((values.clone().count() as u64).to_le_bytes());
+        self.pending.push(size_of::<T>() as u8);
+        values.for_each(|value| {
             match size_of::<T>() {
-                4 => self.0.extend((value.wide() as f32).to_le_bytes()),
-                _ => self.0.extend(value.wide().to_le_bytes()),
+                4 => self.pending.extend((value.wide() as f32).to_le_bytes()),
+                _ => self.pending.extend(value.wide().to_le_bytes()),
             }
-            count += 1;
-        }
-        self.0[start..start + 8].copy_from_slice(&count.to_le_bytes());
+            if self.pending.len() >= 1 << 16 {
+                self.flush();
+            }
+        });
     }
 
-    pub fn finish(mut self) -> Vec<u8> {
-        self.0.extend(crc32fast::hash(&self.0).to_le_bytes());
-        self.0
+    fn flush(&mut self) {
+        self.checksum.update(&self.pending);
+        if self.outcome.is_ok() {
+            self.outcome = self.out.write_all(&self.pending);
+        }
+        self.pending.clear();
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.flush();
+        self.outcome?;
+        self.out.write_all(&self.checksum.finalize().to_le_bytes())
     }
 }
 

@@ -1,8 +1,8 @@
 //! A block of a uniform lattice, and how its fields lie in memory.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use serde::{Deserialize, Serialize};
+use rayon::prelude::*;
 
 /// Layers of ghost nodes on each side: enough for the widest kernel.
 pub(crate) const GHOSTS: usize = 3;
@@ -11,7 +11,7 @@ pub(crate) const GHOSTS: usize = 3;
 pub(crate) const LANES: usize = 16;
 
 /// One direction of a grid. Lattice node `i` is at `origin + i * spacing`; the grid holds `first..first + len`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Axis {
     pub origin: f64,
     pub spacing: f64,
@@ -57,31 +57,54 @@ impl Axis {
     }
 }
 
-/// A block of nodes with ghost layers. A field on it is a flat slice of `stored()` nodes, x fastest.
+/// A block of nodes with ghost layers.
+///
+/// A field on it is a flat slice, x fastest. A vector field keeps its `width` components row by row: a row of the
+/// first, the same row of the second, and so on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Grid<const D: usize> {
     pub axes: [Axis; D],
 }
 
+/// Where the values of one field are.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout<const D: usize> {
+    /// From a node to the next, along each axis.
+    pub strides: [usize; D],
+    /// From a component to the next.
+    pub pitch: usize,
+    pub len: usize,
+}
+
+impl<const D: usize> Layout<D> {
+    /// Where the first component at the grid's own node is stored.
+    #[inline(always)]
+    pub fn index(&self, node: [usize; D]) -> usize {
+        let mut index = 0;
+        for (n, stride) in node.into_iter().zip(self.strides) {
+            index += (n + GHOSTS) * stride;
+        }
+        index
+    }
+}
+
+/// Rows that a thread takes at once.
+const ROWS_AT_ONCE: usize = 8;
+
 impl<const D: usize> Grid<D> {
+    /// The components of a curl, such as the vorticity: 1 in a plane, 3 in space.
+    pub const CURL: usize = 2 * D - 3;
+
     /// Stored nodes along an axis. Rows are padded so that whole vectors may overhang their end.
     pub fn extent(&self, axis: usize) -> usize {
         let len = self.axes[axis].len;
-        if axis == 0 { len.next_multiple_of(LANES) + LANES } else { len + 2 * GHOSTS }
+        if axis == 0 { len.next_multiple_of(LANES) + LANES / 2 } else { len + 2 * GHOSTS }
     }
 
-    /// The distance in memory between neighbours along an axis.
-    pub fn stride(&self, axis: usize) -> usize {
-        (0..axis).map(|a| self.extent(a)).product()
-    }
-
-    pub fn stored(&self) -> usize {
-        self.stride(D)
-    }
-
-    /// Where the grid's own node is stored.
-    pub fn index(&self, node: [usize; D]) -> usize {
-        (0..D).map(|a| (node[a] + GHOSTS) * self.stride(a)).sum()
+    pub fn layout(&self, width: usize) -> Layout<D> {
+        let stride = |axis: usize| width * (0..axis).map(|a| self.extent(a)).product::<usize>();
+        let strides = std::array::from_fn(|a| if a == 0 { 1 } else { stride(a) });
+        Layout { strides, pitch: self.extent(0), len: stride(D) }
     }
 
     pub fn cell_volume(&self) -> f64 {
@@ -91,18 +114,84 @@ impl<const D: usize> Grid<D> {
     pub fn shape(&self) -> [usize; D] {
         self.axes.map(|axis| axis.len)
     }
+
+    /// The same grid, for code that knows its dimension.
+    pub fn as_dimension<const E: usize>(&self) -> Grid<E> {
+        Grid { axes: self.axes[..].try_into().expect("the dimension is the grid's") }
+    }
+
+    /// The lines of nodes along x.
+    pub fn rows(&self) -> usize {
+        self.shape()[1..].iter().product()
+    }
+
+    /// The first node of a row.
+    pub fn row_start(&self, row: usize) -> [usize; D] {
+        std::array::from_fn(|a| [0, row % self.axes[1].len, row / self.axes[1].len][a])
+    }
+
+    /// Each row's first node, and the row of every component, from its ghosts on.
+    pub fn par_rows_mut<'a, T: Send>(
+        &self,
+        field: &'a mut [T],
+        width: usize,
+    ) -> impl ParallelIterator<Item = ([usize; D], &'a mut [T])> + use<'a, T, D> {
+        let (shape, height) = (self.shape(), self.extent(1));
+        let rows = field[..self.layout(width).len].par_chunks_exact_mut(width * self.extent(0));
+        rows.enumerate().with_min_len(ROWS_AT_ONCE).filter_map(move |(n, row)| {
+            let node: [usize; D] =
+                std::array::from_fn(|a| [GHOSTS, n % height, n / height][a].wrapping_sub(GHOSTS));
+            (1..D).all(|a| node[a] < shape[a]).then_some((node, row))
+        })
+    }
+
+    /// Combines a result from each row, pairwise, in a tree that does not depend on the threads.
+    pub fn reduce_rows<R: Send>(
+        &self,
+        row: &(impl Fn([usize; D]) -> R + Sync),
+        combine: &(impl Fn(R, R) -> R + Sync),
+    ) -> R {
+        fn reduce<R: Send>(
+            rows: Range<usize>,
+            row: &(dyn Fn(usize) -> R + Sync),
+            combine: &(dyn Fn(R, R) -> R + Sync),
+        ) -> R {
+            if rows.len() <= 4 * ROWS_AT_ONCE {
+                return rows.map(row).reduce(combine).expect("a grid has rows");
+            }
+            let middle = rows.start.midpoint(rows.end);
+            let (low, high) = rayon::join(
+                || reduce(rows.start..middle, row, combine),
+                || reduce(middle..rows.end, row, combine),
+            );
+            combine(low, high)
+        }
+        reduce(0..self.rows(), &|n| row(self.row_start(n)), combine)
+    }
+
+    /// The nodes of a row that are at least `depth` from every open edge.
+    pub fn inner(&self, start: [usize; D], depth: usize) -> Range<usize> {
+        let range = |axis: &Axis| if axis.periodic { 0..axis.len } else { depth..axis.len - depth };
+        if (1..D).all(|a| range(&self.axes[a]).contains(&start[a])) { range(&self.axes[0]) } else { 0..0 }
+    }
+
+    /// Every value of a field but its ghosts, in the order of storage.
+    pub fn interior<'a, T>(
+        &self,
+        field: &'a [T],
+        width: usize,
+    ) -> impl Iterator<Item = &'a T> + Clone + use<'a, T, D> {
+        let (grid, layout) = (*self, self.layout(width));
+        (0..grid.rows() * width).flat_map(move |n| {
+            &field[layout.index(grid.row_start(n / width)) + n % width * layout.pitch..][..grid.axes[0].len]
+        })
+    }
 }
 
 impl Grid<2> {
     /// Row `j` of a scalar field, without ghosts.
     pub fn row<'a, T>(&self, field: &'a [T], j: usize) -> &'a [T] {
-        &field[self.index([0, j])..][..self.axes[0].len]
-    }
-
-    /// Every node of a field without ghosts, x fastest.
-    pub fn interior<'a, T>(&self, field: &'a [T]) -> impl Iterator<Item = &'a T> + use<'a, T> {
-        let grid = *self;
-        (0..grid.axes[1].len).flat_map(move |j| grid.row(field, j))
+        &field[(j + GHOSTS) * self.extent(0) + GHOSTS..][..self.axes[0].len]
     }
 }
 
@@ -113,6 +202,15 @@ impl<const D: usize> Grid<D> {
         Self {
             axes: axes.map(|(len, spacing, periodic)| Axis { origin: 0.0, spacing, first: 0, len, periodic }),
         }
+    }
+
+    /// The length of a scalar field.
+    pub fn stored(&self) -> usize {
+        self.layout(1).len
+    }
+
+    pub fn index(&self, node: [usize; D]) -> usize {
+        self.layout(1).index(node)
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = [usize; D]> + use<D> {

@@ -1,8 +1,8 @@
 //! Interpolation kernels for the exchange between particles and grid (Chatelain 2008 eq 7, 8 and 10).
 
-use fearless_simd::{Simd, SimdFloat, dispatch, prelude::*};
+use fearless_simd::{Simd, SimdFloat, prelude::*};
 
-use super::real::{Real, Vector, level, load};
+use super::real::{Real, Vector, load};
 
 /// The most nodes that a kernel reaches along an axis.
 pub(crate) const MAX_WIDTH: usize = 6;
@@ -19,6 +19,9 @@ pub(crate) trait Kernel: 'static {
 
     /// A vector that holds the weights of a stencil; spare lanes are zero.
     type Row<T: Real, S: Simd>: SimdFloat<S, Element = T>;
+
+    /// A row as four lanes with the same sum.
+    fn narrow<T: Real, S: Simd>(row: Self::Row<T, S>) -> T::X4<S>;
 
     /// The weights of the stencil for a particle `fraction` of a cell past a node.
     #[inline(always)]
@@ -58,6 +61,11 @@ impl Kernel for M4 {
     const POLYNOMIALS: &[[f64; 8]] =
         &over(2.0, [[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]);
     type Row<T: Real, S: Simd> = T::X4<S>;
+
+    #[inline(always)]
+    fn narrow<T: Real, S: Simd>(row: T::X4<S>) -> T::X4<S> {
+        row
+    }
 }
 
 /// M6* (van Rees et al., J. Comput. Phys. 230, 2011): keeps moments up to the fourth.
@@ -77,6 +85,12 @@ impl Kernel for M6 {
         ],
     );
     type Row<T: Real, S: Simd> = T::X8<S>;
+
+    #[inline(always)]
+    fn narrow<T: Real, S: Simd>(row: T::X8<S>) -> T::X4<S> {
+        let (low, high) = row.split();
+        low + high
+    }
 }
 
 const fn over<const W: usize>(denominator: f64, numerators: [[i32; W]; W]) -> [[f64; 8]; W] {
@@ -89,58 +103,23 @@ const fn over<const W: usize>(denominator: f64, numerators: [[i32; W]; W]) -> [[
     table
 }
 
-/// A field of four values a node, seen from each row of a stencil.
-///
-/// The views are equally long, so one bounds check serves a whole stencil.
-pub(crate) struct Rows<'a, T>([&'a [T]; MAX_WIDTH]);
-
-impl<'a, T: Real> Rows<'a, T> {
-    /// `pitch` is the nodes in a row.
-    #[inline(always)]
-    pub fn new<K: Kernel>(field: &'a [T], pitch: usize) -> Self {
-        let len = field.len() - 4 * (K::WIDTH - 1) * pitch;
-        let mut rows = [&field[..len]; MAX_WIDTH];
-        for (j, row) in rows.iter_mut().enumerate().take(K::WIDTH) {
-            *row = &field[4 * j * pitch..][..len];
-        }
-        Self(rows)
-    }
-
-    /// Interpolates on the stencil that starts at the node `corner` (Chatelain 2008 eq 10).
-    ///
-    /// `weight` is by axis and node.
-    #[inline(always)]
-    pub fn interpolate<K: Kernel, S: Simd>(
-        &self,
-        simd: S,
-        corner: usize,
-        weight: impl Fn(usize, usize) -> T,
-    ) -> T::X4<S> {
-        let zero = T::X8::<S>::splat(simd, T::zero());
-        // Columns are summed first, two to a vector.
-        let (mut first, mut second, mut third) = (zero, zero, zero);
-        for j in 0..K::WIDTH {
-            let row = &self.0[j][4 * corner..][..4 * K::WIDTH];
-            first = load::<S, T::X8<S>>(simd, row, 0).mul_add(weight(1, j), first);
-            second = load::<S, T::X8<S>>(simd, row, 8).mul_add(weight(1, j), second);
-            if K::WIDTH > 4 {
-                third = load::<S, T::X8<S>>(simd, row, 16).mul_add(weight(1, j), third);
-            }
-        }
-        let ((a, b), (c, d), (e, f)) = (first.split(), second.split(), third.split());
-        let (even, odd) =
-            (c.mul_add(weight(0, 2), a * weight(0, 0)), d.mul_add(weight(0, 3), b * weight(0, 1)));
-        if K::WIDTH > 4 { e.mul_add(weight(0, 4), even) + f.mul_add(weight(0, 5), odd) } else { even + odd }
-    }
-}
-
-/// [`Rows::interpolate`] for a lone point, at these fractions of a cell.
-pub(crate) fn interpolate_at<K: Kernel, T: Real>(field: &[T], pitch: usize, fractions: [T; 2]) -> [f64; 4] {
-    dispatch!(level(), simd => {
-        let weights = [K::weights(simd, fractions[0]), K::weights(simd, fractions[1])];
-        let values = Rows::new::<K>(field, pitch).interpolate::<K, _>(simd, 0, |axis, k| weights[axis][k]);
-        [values[0].wide(), values[1].wide(), values[2].wide(), values[3].wide()]
-    })
+/// Interpolates by M6* at a lone point (Chatelain 2008 eq 10), these fractions of a cell past the node `at`.
+pub(crate) fn interpolate<T: Real, const D: usize>(
+    field: &[T],
+    at: usize,
+    strides: [usize; D],
+    fractions: [f64; D],
+) -> f64 {
+    let weights = fractions.map(|fraction| -> [f64; M6::WIDTH] {
+        std::array::from_fn(|k| M6::POLYNOMIALS.iter().fold(0.0, |sum, power| sum * fraction + power[k]))
+    });
+    let along = |a: usize, at: usize, value: &dyn Fn(usize) -> f64| -> f64 {
+        weights[a].iter().enumerate().map(|(k, weight)| weight * value(at + k * strides[a])).sum()
+    };
+    let row =
+        |at: usize| weights[0].iter().zip(&field[at..]).map(|(weight, value)| weight * value.wide()).sum();
+    let corner = at - M6::BEHIND * strides.iter().sum::<usize>();
+    if D == 2 { along(1, corner, &row) } else { along(D - 1, corner, &|at| along(1, at, &row)) }
 }
 
 #[cfg(test)]
@@ -167,8 +146,10 @@ pub(crate) mod plain {
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::dispatch;
+
     use super::*;
-    use crate::numerics::random::uniform;
+    use crate::numerics::{random::uniform, real::level};
 
     fn check<K: Kernel>(plain: fn(f64) -> f64, highest_moment: i32) {
         for draw in 0..200 {
@@ -197,17 +178,12 @@ mod tests {
 
     #[test]
     fn interpolation_matches_the_plain_sum() {
-        let field: Vec<f64> = (0..4 * 100).map(|n| uniform(2, &[n])).collect();
-        let at = [4.3, 3.85];
-        let fraction = at.map(f64::fract);
-        let m4 = interpolate_at::<M4, _>(&field[4 * 23..], 10, fraction);
-        let m6 = interpolate_at::<M6, _>(&field[4 * 12..], 10, fraction);
-        for (fast, plain) in [(m4, plain::m4 as fn(f64) -> f64), (m6, plain::m6)] {
-            for (c, value) in fast.iter().enumerate() {
-                let weight = |n: usize| plain((n % 10) as f64 - at[0]) * plain((n / 10) as f64 - at[1]);
-                let sum: f64 = (0..100).map(|n| field[4 * n + c] * weight(n)).sum();
-                assert!((value - sum).abs() < 1e-13);
-            }
-        }
+        let field: Vec<f64> = (0..1000).map(|n| uniform(2, &[n])).collect();
+        let at = [4.3, 3.85, 5.5];
+        let weight = |n: usize| {
+            (0..3).map(|a| plain::m6([n % 10, n / 10 % 10, n / 100][a] as f64 - at[a])).product::<f64>()
+        };
+        let sum: f64 = (0..1000).map(|n| field[n] * weight(n)).sum();
+        assert!((interpolate(&field, 534, [1, 10, 100], at.map(f64::fract)) - sum).abs() < 1e-13);
     }
 }

@@ -2,11 +2,13 @@
 
 pub(crate) mod bending;
 pub(crate) mod curve;
+pub(crate) mod differences;
 pub(crate) mod expression;
 pub(crate) mod far_field;
 pub(crate) mod ghosts;
 pub(crate) mod grid;
 pub(crate) mod images;
+pub(crate) mod induced;
 pub(crate) mod kernel;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;

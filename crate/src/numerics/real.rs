@@ -4,7 +4,7 @@ use fearless_simd::{Level, Simd, SimdFloat, SimdFloatElement, SimdSplit, f32x4, 
 use rustfft::FftNum;
 
 /// `f32` or `f64`.
-pub(crate) trait Real: FftNum + SimdFloatElement {
+pub(crate) trait Real: FftNum + SimdFloatElement + bytemuck::Pod {
     type X4<S: Simd>: SimdFloat<S, Element = Self>;
     type X8<S: Simd>: SimdFloat<S, Element = Self> + SimdSplit<S, Split = Self::X4<S>>;
 

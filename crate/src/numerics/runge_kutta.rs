@@ -1,17 +1,24 @@
 //! Low-storage time stepping.
 
-/// One stage of a two-register scheme: `q = keep q + dt f(y)`, then `y += weight q`.
+/// One stage of a scheme with one register, for a step whose start y₀ is at hand.
+///
+/// Each pair weighs the register and `dt f(y)`.
 #[derive(Clone, Copy)]
 pub(crate) struct Stage {
-    pub keep: f64,
-    pub weight: f64,
+    /// The next y, less y₀.
+    pub offset: [f64; 2],
+    /// The next register.
+    pub register: [f64; 2],
 }
 
 /// Williamson's third-order scheme (J. Comput. Phys. 35, 1980), as in Chatelain 2008 section 2.2.3.
+///
+/// A stage does not read the y before it, so a particle need not keep its strength from one to the next. The register
+/// ends as the change over the step. Other third-order schemes need still less memory, but spread a vortex's core.
 pub(crate) const RK3: [Stage; 3] = [
-    Stage { keep: 0.0, weight: 1.0 / 3.0 },
-    Stage { keep: -5.0 / 9.0, weight: 15.0 / 16.0 },
-    Stage { keep: -153.0 / 128.0, weight: 8.0 / 15.0 },
+    Stage { offset: [0.0, 1.0 / 3.0], register: [0.0, 1.0] },
+    Stage { offset: [-3.0 / 16.0, 15.0 / 16.0], register: [1.0 / 6.0, 3.0 / 10.0] },
+    Stage { offset: [1.0, 8.0 / 15.0], register: [1.0, 8.0 / 15.0] },
 ];
 
 /// RK3 damps `y' = -k y` only while `k dt` is below this.
@@ -21,10 +28,11 @@ pub(crate) const RK3_DECAY_LIMIT: f64 = 2.5127;
 pub(crate) const RK3_ROTATION_LIMIT: f64 = 1.732;
 
 impl Stage {
-    /// Applies the stage to one unknown, given `dt f(y)`.
-    pub fn apply(self, value: &mut f64, register: &mut f64, change: f64) {
-        *register = self.keep * *register + change;
-        *value += self.weight * *register;
+    /// Applies the stage to one unknown, given `dt f(y)`, and returns the next y less y₀.
+    pub fn apply(self, register: &mut f64, change: f64) -> f64 {
+        let [offset, next] = [self.offset, self.register].map(|[a, b]| a * *register + b * change);
+        *register = next;
+        offset
     }
 }
 
@@ -36,9 +44,11 @@ mod tests {
     fn third_order_on_a_nonlinear_equation() {
         let error = |steps: u32| {
             let (mut y, mut register) = (1.0, 0.0);
-            for stage in (0..steps).flat_map(|_| RK3) {
-                let change = -y * y / f64::from(steps);
-                stage.apply(&mut y, &mut register, change);
+            for _ in 0..steps {
+                let start = y;
+                for stage in RK3 {
+                    y = start + stage.apply(&mut register, -y * y / f64::from(steps));
+                }
             }
             f64::abs(y - 0.5)
         };

@@ -38,6 +38,7 @@ pub(crate) struct Core {
     pub radius: f64,
     pub axial_flux: f64,
     pub profile: Radial,
+    pub jet_profile: Radial,
     swirl: Constant,
     jet: Constant,
 }
@@ -66,9 +67,10 @@ impl Core {
             Radial::Algebraic => Constant::Mixture(algebraic_mixture()),
             Radial::Table(rows) => Table::new(rows).swirl_series(),
         };
+        let jet_profile = jet.clone();
         let jet =
             if let Radial::Table(rows) = jet { Table::new(rows).jet_series() } else { Constant::Gaussian };
-        Self { radius, axial_flux, profile, swirl, jet }
+        Self { radius, axial_flux, profile, jet_profile, swirl, jet }
     }
 
     /// The core once its filament is `stretch` times as long, with `diffusion` = 4ν ∫ stretch dt.

@@ -1,5 +1,7 @@
 //! Saving a simulation, and taking it up again.
 
+use std::io;
+
 use serde::{Deserialize, Serialize};
 
 use super::Simulation;
@@ -22,13 +24,23 @@ struct Header {
 impl Simulation {
     /// The whole state, history included, in a versioned and checksummed format.
     pub fn checkpoint(&self) -> Vec<u8> {
-        let mut writer = Writer::new(&Header {
-            case: self.fingerprint.clone(),
-            time: self.time,
-            steps: self.steps,
-            columns: self.columns.clone(),
-            warnings: self.warnings.clone(),
-        });
+        let mut bytes = Vec::new();
+        self.write_checkpoint(&mut bytes).expect("memory takes any write");
+        bytes
+    }
+
+    /// Writes [`Simulation::checkpoint`] without holding it in memory.
+    pub fn write_checkpoint(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let mut writer = Writer::new(
+            out,
+            &Header {
+                case: self.fingerprint.clone(),
+                time: self.time,
+                steps: self.steps,
+                columns: self.columns.clone(),
+                warnings: self.warnings.clone(),
+            },
+        );
         writer.array(self.history.iter().flatten().copied());
         self.solver.save(&mut writer);
         writer.finish()

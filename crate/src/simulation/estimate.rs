@@ -2,7 +2,10 @@
 
 use crate::{
     Case, Error,
-    case::setup::Start,
+    case::{
+        grid_start::GridStart,
+        setup::{Setup, Start},
+    },
     solver::{filaments, vic::Footprint},
 };
 
@@ -30,19 +33,26 @@ pub struct Estimate {
 impl Estimate {
     /// Validates a case and sizes it.
     pub fn new(case: &Case) -> Result<Self, Error> {
-        let setup = case.setup()?;
-        let periodic = setup.periods().iter().map(Option::is_some).collect();
-        Ok(match &setup.start {
-            Start::Grid(start) => {
-                let Footprint { nodes, bytes } = Footprint::initial(&setup, start);
-                Self { nodes: nodes.to_vec(), spacing: start.spacing.to_vec(), periodic, memory: bytes }
-            }
-            Start::Filaments(start) => Self {
-                nodes: Vec::new(),
-                spacing: Vec::new(),
-                periodic,
-                memory: filaments::BYTES_PER_NODE * start.nodes() as f64,
-            },
-        })
+        Ok(Self::of(&case.setup()?))
+    }
+
+    pub(super) fn of(setup: &Setup) -> Self {
+        fn on_grid<const D: usize>(setup: &Setup, start: &GridStart<D>) -> (Footprint, Vec<f64>) {
+            (Footprint::initial(&setup.spec, start), start.spacing.to_vec())
+        }
+        let (Footprint { nodes, bytes }, spacing) = match &setup.start {
+            Start::Plane(start) => on_grid(setup, start),
+            Start::Volume(start) => on_grid(setup, start),
+            Start::Filaments(start) => (
+                Footprint { nodes: Vec::new(), bytes: filaments::BYTES_PER_NODE * start.nodes() as f64 },
+                Vec::new(),
+            ),
+        };
+        Self {
+            nodes,
+            spacing,
+            periodic: setup.periods().iter().map(Option::is_some).collect(),
+            memory: bytes,
+        }
     }
 }

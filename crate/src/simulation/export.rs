@@ -14,6 +14,9 @@ use crate::{
     solver::Filament,
 };
 
+/// The 3-D fields in a run, after the first, when the case does not say. One for each row would fill a disk.
+const VOLUMES: f64 = 10.0;
+
 /// The files that a case asks for.
 pub struct OutputOptions {
     /// Fields, filaments and tracers for ParaView.
@@ -22,6 +25,8 @@ pub struct OutputOptions {
     pub png: bool,
     /// Where the pictures' colours end, as a part of the initial peak vorticity.
     pub saturation: f64,
+    /// The vorticity on the outer and the inner surface of a 3-D picture.
+    pub levels: Option<[f64; 2]>,
     /// The height of the ground.
     pub ground: Option<f64>,
     /// An `fc.dat`.
@@ -78,7 +83,8 @@ impl Simulation {
     /// Whether the case asks for fields at the latest row of the history.
     #[doc(hidden)]
     pub fn fields_are_due(&self) -> bool {
-        match (self.spec.output.fields_every, &self.history[..]) {
+        let by_default = self.spec.is_volume().then_some(self.end_time() / VOLUMES);
+        match (self.spec.output.fields_every.or(by_default), &self.history[..]) {
             (Some(every), [.., before, latest]) => {
                 intervals(latest[0], every) > intervals(before[0], every) || self.is_finished()
             }
@@ -93,6 +99,7 @@ impl Simulation {
             vtk: output.vtk,
             png: output.png,
             saturation: self.spec.view.saturation,
+            levels: self.spec.view.levels,
             ground,
             ezvortex: output.ezvortex.is_some(),
         }

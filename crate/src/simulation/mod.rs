@@ -3,10 +3,12 @@
 mod checkpoint;
 mod estimate;
 mod export;
+mod magnitudes;
+mod presentation;
 mod schedule;
 
 use self::schedule::Schedule;
-pub use self::{estimate::Estimate, export::OutputOptions};
+pub use self::{estimate::Estimate, export::OutputOptions, magnitudes::Magnitudes};
 use crate::{
     Case, Error,
     case::{
@@ -16,7 +18,7 @@ use crate::{
     },
     error::{Fault, require, suggest},
     formats::{container::Reader, text::rounded},
-    solver::{Field, Filament, Solver, filaments, vic},
+    solver::{Field, Filament, Solver, Volume, filaments, vic},
 };
 
 /// More steps than this would never finish.
@@ -60,7 +62,8 @@ impl Simulation {
 
     fn build(case: &Case, setup: Setup, memory: u64, saved: Option<Reader<'_>>) -> Result<Self, Error> {
         let built = match &setup.start {
-            Start::Grid(start) => vic::build(&setup, start, memory as f64, saved),
+            Start::Plane(start) => vic::build(&setup, start, memory as f64, saved),
+            Start::Volume(start) => vic::build(&setup, start, memory as f64, saved),
             Start::Filaments(start) => {
                 filaments::build(&setup, start, memory as f64, saved).map(|solver| (solver, Vec::new()))
             }
@@ -215,6 +218,11 @@ impl Simulation {
         self.solver.field()
     }
 
+    /// The flow on the grid, if the method has a 3-D grid.
+    pub fn volume(&self) -> Option<Volume<'_>> {
+        self.solver.volume()
+    }
+
     /// A copy of the filaments, in the case's order. Other methods have none.
     pub fn filaments(&self) -> Vec<Filament> {
         self.solver.filaments()
@@ -243,7 +251,7 @@ fn check_columns(spec: &Spec, columns: &[String]) -> Result<(), Fault> {
     let curves =
         spec.theory.iter().enumerate().map(|(n, theory)| (format!("theory.{n}.column"), &theory.column));
     plots.chain(curves).try_for_each(|(path, name)| {
-        require(columns.contains(name), &path, || {
+        require(columns.contains(name) || spec.is_foreign(name), &path, || {
             format!("there is no column `{name}`; {}", suggest(name, &known))
         })
     })

@@ -3,8 +3,9 @@
 mod field;
 pub(crate) mod filaments;
 pub(crate) mod vic;
+pub(crate) mod volume;
 
-pub use self::{field::Field, filaments::Filament};
+pub use self::{field::Field, filaments::Filament, volume::Volume};
 use crate::formats::container::Writer;
 
 pub(crate) trait Solver: Send + Sync {
@@ -35,11 +36,15 @@ pub(crate) trait Solver: Send + Sync {
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]>;
 
     /// Appends the state to a checkpoint.
-    fn save(&self, checkpoint: &mut Writer);
+    fn save(&self, checkpoint: &mut Writer<'_>);
 
     // Each method has some of the views below.
 
     fn field(&self) -> Option<Field> {
+        None
+    }
+
+    fn volume(&self) -> Option<Volume<'_>> {
         None
     }
 
@@ -59,7 +64,7 @@ pub(crate) trait Solver: Send + Sync {
 
     /// The position and vorticity of the particles that are stronger than a fraction of the peak.
     #[cfg(target_arch = "wasm32")]
-    fn particles(&self, _fraction: f64) -> Vec<[f32; 3]> {
+    fn particles(&self, _fraction: f64) -> Vec<[f32; 4]> {
         Vec::new()
     }
 }

@@ -52,6 +52,11 @@ impl Case {
         self.0.attach(path, bytes);
     }
 
+    #[wasm_bindgen(js_name = toToml)]
+    pub fn to_toml(&self) -> String {
+        self.0.to_toml()
+    }
+
     pub fn info(&self) -> Result<JsValue, JsError> {
         to_js(&self.0.presentation()?)
     }

@@ -2,6 +2,7 @@
 
 mod case;
 mod simulation;
+mod volume;
 
 use serde::Serialize;
 use wasm_bindgen::prelude::*;

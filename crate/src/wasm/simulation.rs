@@ -12,7 +12,7 @@ const VISIBLE: f64 = 1e-3;
 const MAX_SAMPLES: u64 = 1 << 22;
 
 #[wasm_bindgen]
-pub struct Simulation(crate::Simulation);
+pub struct Simulation(pub(super) crate::Simulation);
 
 #[derive(Serialize)]
 struct Field {
@@ -126,10 +126,13 @@ impl Simulation {
     pub fn particles(&self, limit: usize) -> Vec<f32> {
         let mut particles = self.0.solver.particles(VISIBLE);
         if particles.len() > limit {
-            particles.select_nth_unstable_by(limit, |a, b| b[2].abs().total_cmp(&a[2].abs()));
+            particles.select_nth_unstable_by(limit, |a, b| b[3].abs().total_cmp(&a[3].abs()));
             particles.truncate(limit);
         }
-        particles.into_flattened()
+        if self.0.spec.dimensions() == 3 {
+            return particles.into_flattened();
+        }
+        particles.into_iter().flat_map(|[x, y, _, omega]| [x, y, omega]).collect()
     }
 
     pub fn tracers(&self) -> Vec<f32> {

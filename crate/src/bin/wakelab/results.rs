@@ -95,13 +95,14 @@ impl Results {
     }
 
     pub fn checkpoint(&self, simulation: &Simulation) -> Result<(), Error> {
-        self.folder.write(CHECKPOINT, |out| out.write_all(&simulation.checkpoint()))
+        self.folder.write(CHECKPOINT, |out| simulation.write_checkpoint(out))
     }
 
     pub fn write_last_good(&self, simulation: &Simulation) -> Result<(), Error> {
-        match simulation.field() {
-            Some(field) => self.folder.write(LAST_GOOD[0], |out| field.write_vtk(out)),
-            None => self.folder.write(LAST_GOOD[1], |out| simulation.write_filaments_vtk(out)),
+        match (simulation.field(), simulation.volume()) {
+            (Some(field), _) => self.folder.write(LAST_GOOD[0], |out| field.write_vtk(out)),
+            (_, Some(volume)) => self.folder.write(LAST_GOOD[0], |out| volume.write_vtk(out)),
+            _ => self.folder.write(LAST_GOOD[1], |out| simulation.write_filaments_vtk(out)),
         }
     }
 
@@ -114,7 +115,7 @@ impl Results {
     }
 
     fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
-        let OutputOptions { vtk, png, saturation, ground, .. } = simulation.output_options();
+        let OutputOptions { vtk, png, saturation, levels, ground, .. } = simulation.output_options();
         if !(simulation.fields_are_due() && (vtk || png)) {
             return Ok(());
         }
@@ -122,17 +123,22 @@ impl Results {
             if wanted { self.folder.write(&series.file(row), contents) } else { Ok(()) }
         };
         let (title, tracers) = (simulation.title(), simulation.tracers());
+        let peak = simulation.columns().iter().position(|name| name == "peak_vorticity");
+        let peak = peak.map_or(1.0, |column| simulation.history()[0][column]);
+        if let Some(volume) = simulation.volume() {
+            write(vtk, FIELDS, &|out| volume.write_vtk(out))?;
+            let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
+            return write(png, FRAMES, &|out| picture::volume::write_png(out, title, &volume, levels));
+        }
         let Some(field) = simulation.field() else {
             write(vtk, FILAMENTS, &|out| simulation.write_filaments_vtk(out))?;
             return write(png, FRAMES, &|out| {
                 picture::filaments::write_png(out, title, simulation.time(), &simulation.filaments(), ground)
             });
         };
-        let peak = simulation.columns().iter().position(|name| name == "peak_vorticity");
-        let limit = saturation * peak.map_or(1.0, |column| simulation.history()[0][column]);
         write(vtk, FIELDS, &|out| field.write_vtk(out))?;
         write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
-        write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, limit))
+        write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, saturation * peak))
     }
 
     fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {

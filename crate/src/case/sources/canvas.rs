@@ -1,11 +1,13 @@
 //! The grid that the sources are added up on.
 
+use rayon::prelude::*;
+
 use super::{Bounds, GAUSSIAN_REACH};
 use crate::numerics::grid::{Axis, Grid};
 
-pub(crate) struct Canvas {
-    pub grid: Grid<2>,
-    /// Vorticity, x fastest, without ghosts.
+pub(crate) struct Canvas<const D: usize = 2> {
+    pub grid: Grid<D>,
+    /// Vorticity: the components of each node together, x fastest, without ghosts.
     pub values: Vec<f64>,
     pub warnings: Vec<String>,
 }
@@ -16,11 +18,44 @@ pub(super) struct Profile {
     pub weights: Vec<f64>,
 }
 
-impl Canvas {
-    pub fn new(grid: Grid<2>) -> Self {
-        Self { grid, values: vec![0.0; grid.axes[0].len * grid.axes[1].len], warnings: Vec::new() }
+impl<const D: usize> Canvas<D> {
+    pub fn new(grid: Grid<D>) -> Self {
+        Self {
+            grid,
+            values: vec![0.0; Grid::<D>::CURL * grid.axes[0].len * grid.rows()],
+            warnings: Vec::new(),
+        }
     }
 
+    /// Visits the rows that cross a box, once for each periodic image that does, and returns the results in order.
+    ///
+    /// `visit` gets a point on the image, with an x of 0.
+    pub(super) fn each_row<R: Send>(
+        &mut self,
+        bounds: Bounds<D>,
+        visit: impl Fn([f64; D], &mut [f64]) -> R + Sync,
+    ) -> Vec<R> {
+        let grid = self.grid;
+        let rows = self.values.par_chunks_exact_mut(Grid::<D>::CURL * grid.axes[0].len).enumerate();
+        let visits = rows.flat_map_iter(|(n, row)| {
+            let mut points = vec![[0.0; D]];
+            for (a, axis) in grid.axes.iter().enumerate().skip(1) {
+                let nodes = axis.nodes_between(bounds[a][0], bounds[a][1]);
+                let first = nodes.start()
+                    + ((grid.row_start(n)[a] + axis.len - axis.local(*nodes.start())) % axis.len) as i64;
+                let images = (first..=*nodes.end()).step_by(axis.len).map(|node| axis.position(node));
+                let moved = |x: f64| {
+                    points.iter().map(move |point| std::array::from_fn(|b| if b == a { x } else { point[b] }))
+                };
+                points = images.flat_map(moved).collect();
+            }
+            points.into_iter().map(|point| visit(point, row)).collect::<Vec<_>>()
+        });
+        visits.collect()
+    }
+}
+
+impl Canvas {
     /// The lattice nodes in a box, with their positions. Along a periodic axis they may be images.
     pub(super) fn nodes(&self, bounds: Bounds) -> impl Iterator<Item = ([i64; 2], [f64; 2])> + use<> {
         let [x, y] = self.grid.axes;

@@ -1,69 +1,102 @@
-//! Vorticity from an expression in x and y.
+//! Vorticity from expressions in the coordinates.
 
 use serde::Deserialize;
+use toml::Value;
 
 use super::{Bounds, Canvas, Context, Shape, longest_side};
-use crate::{error::Fault, formats::text::rounded, numerics::expression::Expression};
+use crate::{
+    case::validate::AXIS_NAMES, error::Fault, formats::text::rounded, numerics::expression::Expression,
+};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Formula {
-    omega: String,
-    min: Option<[f64; 2]>,
-    max: Option<[f64; 2]>,
+    /// One expression in a plane, and a list of three in space.
+    omega: Value,
+    min: Option<Vec<f64>>,
+    max: Option<Vec<f64>>,
 }
 
-pub(super) struct Field {
-    omega: Expression,
-    region: Bounds,
+pub(super) struct Field<const D: usize> {
+    /// Each component, with its key.
+    omega: Vec<(String, Expression)>,
+    region: Bounds<D>,
 }
 
 impl Formula {
-    pub(super) fn shape(&self, context: &Context<'_>) -> Result<Field, Fault> {
-        let omega = Expression::parse(&self.omega, &["x", "y"], &context.spec.parameters)
-            .map_err(|cause| Fault::new("omega", cause))?;
-        // A periodic axis is filled from end to end, whatever `min` and `max` hold for it.
-        let periods = context.spec.domain.axes().map(|axis| axis.period());
-        let end = |given: Option<[f64; 2]>, side: usize| {
-            given.map(|given| [0, 1].map(|a| periods[a].map_or(given[a], |ends| ends[side])))
+    pub(super) fn shape<const D: usize>(&self, context: &Context<'_>) -> Result<Field<D>, Fault> {
+        let components: Vec<_> = match (D, self.omega.as_array()) {
+            (2, None) => vec![("omega".to_owned(), &self.omega)],
+            (3, Some(list)) if list.len() == 3 => {
+                list.iter().enumerate().map(|(c, item)| (format!("omega.{c}"), item)).collect()
+            }
+            (2, _) => {
+                return Err(Fault::new(
+                    "omega",
+                    "is one formula in 2-D; a list of three needs dimensions = 3",
+                ));
+            }
+            _ => {
+                return Err(Fault::new("omega", "is a list of three formulas in 3-D, one for each component"));
+            }
         };
-        Ok(Field { omega, region: context.region(end(self.min, 0), end(self.max, 1))? })
+        let parse = |(key, value): (String, &Value)| {
+            let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            let expression = Expression::parse(&text, &AXIS_NAMES[..D], &context.spec.parameters);
+            Ok((key.clone(), expression.map_err(|cause| Fault::new(key, cause))?))
+        };
+        let omega = components.into_iter().map(parse).collect::<Result<_, Fault>>()?;
+        Ok(Field { omega, region: context.region([&self.min, &self.max], true)? })
     }
 }
 
-impl Shape for Field {
-    fn bounds(&self, _: f64) -> Bounds {
+impl<const D: usize> Shape<D> for Field<D> {
+    fn bounds(&self, _: f64) -> Bounds<D> {
         self.region
     }
 
     fn default_spacing(&self) -> f64 {
-        longest_side(self.region) / 256.0
+        longest_side(self.region) / if D == 2 { 256.0 } else { 64.0 }
     }
 
-    fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault> {
-        let axes = canvas.grid.axes;
-        let mut region = self.region;
+    fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault> {
+        let (axes, mut region) = (canvas.grid.axes, self.region);
         // The far end of a period is the near end again.
-        (0..2).filter(|&a| axes[a].periodic).for_each(|a| region[a][1] -= 0.5 * axes[a].spacing);
-        let on_edge = |point: [f64; 2]| {
-            (0..2).any(|a| {
+        (0..D).filter(|&a| axes[a].periodic).for_each(|a| region[a][1] -= 0.5 * axes[a].spacing);
+        let on_edge = |point: [f64; D]| {
+            (0..D).any(|a| {
                 !axes[a].periodic && region[a].iter().any(|end| (point[a] - end).abs() < axes[a].spacing)
             })
         };
-        let (mut stack, mut peak, mut at_edge) = (Vec::new(), 0.0, 0.0);
-        for (node, point) in canvas.nodes(region) {
-            let omega = self.omega.evaluate(&point, &mut stack);
-            if !omega.is_finite() {
-                let [x, y] = point.map(rounded);
-                return Err(Fault::new(
-                    "omega",
-                    format!("is {omega}, not a finite number, at x = {x}, y = {y}"),
-                ));
+        let rows = canvas.each_row(region, |mut point, row| {
+            let (mut stack, mut peak, mut at_edge) = (Vec::new(), 0.0, 0.0);
+            for node in axes[0].nodes_between(region[0][0], region[0][1]) {
+                point[0] = axes[0].position(node);
+                for ((key, formula), sum) in
+                    self.omega.iter().zip(&mut row[self.omega.len() * axes[0].local(node)..])
+                {
+                    let omega = formula.evaluate(&point, &mut stack);
+                    if !omega.is_finite() {
+                        let place: Vec<_> = AXIS_NAMES
+                            .iter()
+                            .zip(point)
+                            .map(|(name, x)| format!("{name} = {}", rounded(x)))
+                            .collect();
+                        return Err(Fault::new(
+                            key,
+                            format!("is {omega}, not a finite number, at {}", place.join(", ")),
+                        ));
+                    }
+                    *sum += omega;
+                    peak = omega.abs().max(peak);
+                    at_edge = if on_edge(point) { omega.abs().max(at_edge) } else { at_edge };
+                }
             }
-            canvas.add(node, omega);
-            peak = omega.abs().max(peak);
-            at_edge = if on_edge(point) { omega.abs().max(at_edge) } else { at_edge };
-        }
+            Ok([peak, at_edge])
+        });
+        let [peak, at_edge] = rows
+            .into_iter()
+            .try_fold([0.0; 2], |most, row| row.map(|row| [0, 1].map(|n| row[n].max(most[n]))))?;
         if at_edge > 0.01 * peak {
             let percent = (100.0 * at_edge / peak).round();
             canvas

@@ -1,16 +1,20 @@
 //! The sources of initial vorticity.
 
 mod canvas;
+mod extruded;
 mod formula;
 pub(super) mod measured;
 mod noise;
+mod radial;
 mod repair;
+mod tube;
 pub(crate) mod vortex;
 mod wing;
 
 use serde::Deserialize;
 
-pub(crate) use self::canvas::Canvas;
+use self::extruded::Extruded;
+pub(crate) use self::{canvas::Canvas, tube::Tube};
 use super::{
     Files,
     spec::Spec,
@@ -20,7 +24,7 @@ use super::{
 use crate::error::{Fault, require};
 
 /// The lowest and highest coordinate along each axis.
-pub(crate) type Bounds = [[f64; 2]; 2];
+pub(crate) type Bounds<const D: usize = 2> = [[f64; 2]; D];
 
 /// A Gaussian has fallen to 1e-9 this many radii out.
 const GAUSSIAN_REACH: f64 = 4.55;
@@ -46,9 +50,9 @@ pub(super) struct Context<'a> {
 }
 
 /// A valid source, ready to be put on a grid.
-pub(super) trait Shape: Send + Sync {
+pub(super) trait Shape<const D: usize = 2>: Send + Sync {
     /// Where it has vorticity, on a grid of this spacing.
-    fn bounds(&self, spacing: f64) -> Bounds;
+    fn bounds(&self, spacing: f64) -> Bounds<D>;
 
     /// A spacing that resolves it well.
     fn default_spacing(&self) -> f64;
@@ -63,11 +67,24 @@ pub(super) trait Shape: Send + Sync {
         Vec::new()
     }
 
-    fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault>;
+    fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault>;
 }
 
 impl Source {
-    pub(super) fn shape(&self, context: &Context<'_>) -> Result<Box<dyn Shape>, Fault> {
+    pub(super) fn is_filament(&self) -> bool {
+        !matches!(self, Self::Wing(_) | Self::Formula(_) | Self::Noise(_) | Self::Measured(_))
+    }
+
+    /// For a source that is not a filament.
+    pub(super) fn in_space(&self, context: &Context<'_>) -> Result<Box<dyn Shape<3>>, Fault> {
+        Ok(match self {
+            Self::Formula(formula) => Box::new(formula.shape(context)?),
+            Self::Noise(noise) => Box::new(noise.shape(context)?),
+            _ => Box::new(Extruded::new(self.in_plane(context)?, context.spec)?),
+        })
+    }
+
+    pub(super) fn in_plane(&self, context: &Context<'_>) -> Result<Box<dyn Shape>, Fault> {
         Ok(match self {
             Self::Vortex(vortex) => Box::new(vortex.shape()?),
             Self::Wing(wing) => Box::new(wing.shape()?),
@@ -100,21 +117,33 @@ impl Context<'_> {
     }
 
     /// The box of a source with `min` and `max` keys; the domain's ends stand in for those left out.
-    fn region(&self, min: Option<[f64; 2]>, max: Option<[f64; 2]>) -> Result<Bounds, Fault> {
-        let range = |a: usize| {
-            let (axis, name) = (self.spec.domain.axes()[a], AXIS_NAMES[a]);
-            let (Some(min), Some(max)) =
-                (min.map(|min| min[a]).or(axis.min), max.map(|max| max[a]).or(axis.max))
-            else {
+    ///
+    /// With `whole_periods`, a periodic axis is filled from end to end, whatever the keys hold for it.
+    fn region<const D: usize>(
+        &self,
+        corners: [&Option<Vec<f64>>; 2],
+        whole_periods: bool,
+    ) -> Result<Bounds<D>, Fault> {
+        for (key, corner) in ["min", "max"].into_iter().zip(corners) {
+            let len = corner.as_ref().map_or(D, Vec::len);
+            require(len == D, key, || format!("expected a list of {D} numbers, but found a list of {len}"))?;
+        }
+        let mut region = [[0.0; 2]; D];
+        for (a, axis) in self.spec.domain.axes().into_iter().enumerate().take(D) {
+            let given = corners.map(|corner| {
+                corner.as_ref().filter(|_| !(whole_periods && axis.periodic)).map(|corner| corner[a])
+            });
+            let (name, form) = (AXIS_NAMES[a], AXIS_NAMES[..D].join(", "));
+            let (Some(min), Some(max)) = (given[0].or(axis.min), given[1].or(axis.max)) else {
                 return Err(Fault::new(
                     "",
-                    format!("needs `min` and `max`, each [x, y], because the {name} axis is open"),
+                    format!("needs `min` and `max`, each [{form}], because the {name} axis is open"),
                 ));
             };
             require(min < max, "max", || format!("must be above min along {name}"))?;
-            Ok([min, max])
-        };
-        Ok([range(0)?, range(1)?])
+            region[a] = [min, max];
+        }
+        Ok(region)
     }
 }
 
@@ -129,10 +158,10 @@ fn piecewise_linear(rows: &[[f64; 2]], x: f64) -> f64 {
     low + (high - low) * (x - from) / (to - from)
 }
 
-fn widened(bounds: Bounds, by: f64) -> Bounds {
+fn widened<const D: usize>(bounds: Bounds<D>, by: f64) -> Bounds<D> {
     bounds.map(|[min, max]| [min - by, max + by])
 }
 
-fn longest_side(bounds: Bounds) -> f64 {
-    (bounds[0][1] - bounds[0][0]).max(bounds[1][1] - bounds[1][0])
+fn longest_side<const D: usize>(bounds: Bounds<D>) -> f64 {
+    bounds.iter().map(|[min, max]| max - min).fold(0.0, f64::max)
 }

@@ -1,14 +1,17 @@
 //! Seeded random eddies.
 //!
-//! The stream function is a lattice of Gaussians of random height. So the noise is smooth, has no net
-//! circulation, and is the same flow on any grid that resolves it.
+//! Each component of the stream function is a lattice of Gaussians of random height. So the noise is smooth and
+//! solenoidal, has no net circulation, and is the same flow on any grid that resolves it.
 
 use serde::Deserialize;
 
 use super::{Bounds, Canvas, Context, GAUSSIAN_REACH, Shape, canvas::Profile, longest_side, widened};
 use crate::{
     error::{Fault, positive, require},
-    numerics::random::uniform,
+    numerics::{
+        grid::{Axis, Grid},
+        random::uniform,
+    },
 };
 
 /// The size of an eddy, in cells, when only one of the two is given.
@@ -21,30 +24,30 @@ pub(crate) struct Noise {
     size: Option<f64>,
     #[serde(default)]
     seed: u64,
-    min: Option<[f64; 2]>,
-    max: Option<[f64; 2]>,
+    min: Option<Vec<f64>>,
+    max: Option<Vec<f64>>,
 }
 
-pub(super) struct Eddies {
+pub(super) struct Eddies<const D: usize> {
     rms_velocity: f64,
     size: f64,
     seed: u64,
-    region: Bounds,
+    region: Bounds<D>,
 }
 
 impl Noise {
-    pub(super) fn shape(&self, context: &Context<'_>) -> Result<Eddies, Fault> {
+    pub(super) fn shape<const D: usize>(&self, context: &Context<'_>) -> Result<Eddies<D>, Fault> {
         require(self.rms_velocity >= 0.0, "rms_velocity", || "must not be negative")?;
-        let region = context.region(self.min, self.max)?;
+        let region = context.region([&self.min, &self.max], false)?;
         let by_grid = context.spec.solver.spacing.map(|spacing| CELLS_PER_EDDY * spacing);
-        let size = self.size.or(by_grid).unwrap_or(longest_side(region) / 32.0);
+        let size = self.size.or(by_grid).unwrap_or(longest_side(region) / if D == 2 { 32.0 } else { 16.0 });
         positive("size", size)?;
         Ok(Eddies { rms_velocity: self.rms_velocity, size, seed: self.seed, region })
     }
 }
 
-impl Shape for Eddies {
-    fn bounds(&self, _: f64) -> Bounds {
+impl<const D: usize> Shape<D> for Eddies<D> {
+    fn bounds(&self, _: f64) -> Bounds<D> {
         widened(self.region, GAUSSIAN_REACH * self.size)
     }
 
@@ -56,44 +59,103 @@ impl Shape for Eddies {
         Some(("size", self.size))
     }
 
-    fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault> {
+    fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault> {
         let grid = canvas.grid;
-        // For each eddy along an axis, its Gaussian and minus its second derivative.
-        let [columns, rows] = [0, 1].map(|a| {
-            let [min, max] = self.region[a];
-            let count = ((max - min) / self.size).round().max(1.0);
-            let eddy = |n: u64| {
-                let centre = min + (n as f64 + 0.5) * (max - min) / count;
-                let sample = |factor: &dyn Fn(f64) -> f64| {
-                    Profile::sample(&grid.axes[a], [centre; 2], self.size, |x| {
-                        let squared = ((x - centre) / self.size).powi(2);
-                        factor(squared) * libm::exp(-squared)
-                    })
-                };
-                let (bell, mut curve) =
-                    (sample(&|_| 1.0), sample(&|squared| (2.0 - 4.0 * squared) / self.size.powi(2)));
-                // Sampling must not leave a net circulation.
-                curve.add(&bell, -curve.weights.iter().sum::<f64>() / bell.weights.iter().sum::<f64>());
-                (bell, curve)
+        let lattice = Lattice {
+            seed: self.seed,
+            grid,
+            bells: std::array::from_fn(|a| self.bells(&grid.axes[a], self.region[a])),
+        };
+        let (mut components, mut integral) = (Vec::new(), 0.0);
+        for c in 0..Grid::<D>::CURL {
+            // ω = ∇(∇·ψ) - ∇²ψ.
+            let stream = lattice.derivative(c, &[]);
+            let mut omega = vec![0.0; stream.len()];
+            let mut add = |sign: f64, term: Vec<f64>| {
+                omega.iter_mut().zip(term).for_each(|(sum, term)| *sum += sign * term)
             };
-            (0..count as u64).map(eddy).collect::<Vec<_>>()
-        });
-        let (mut stream, mut vorticity) = (Canvas::new(grid), Canvas::new(grid));
-        for (j, (up, up_curve)) in (0..).zip(&rows) {
-            for (i, (across, across_curve)) in (0..).zip(&columns) {
-                let height = uniform(self.seed, &[i, j]) - 0.5;
-                stream.add_product(across, up, height);
-                vorticity.add_product(across_curve, up, height);
-                vorticity.add_product(across, up_curve, height);
+            for a in (0..D).filter(|&a| D == 2 || a != c) {
+                add(-1.0, lattice.derivative(c, &[a, a]));
+                if D == 3 {
+                    add(1.0, lattice.derivative(a, &[a, c]));
+                }
             }
+            // ∫u² = ∫ψ·ω.
+            integral +=
+                grid.cell_volume() * stream.iter().zip(&omega).map(|(psi, omega)| psi * omega).sum::<f64>();
+            components.push(omega);
         }
-        // ∫u² = ∫ψω.
-        let integral = grid.cell_volume()
-            * stream.values.iter().zip(&vorticity.values).map(|(psi, omega)| psi * omega).sum::<f64>();
         require(integral > 0.0, "size", || "is too large for the periodic domain to hold an eddy")?;
-        let area: f64 = self.region.iter().map(|[min, max]| max - min).product();
-        let scale = self.rms_velocity * (area / integral).sqrt();
-        canvas.values.iter_mut().zip(vorticity.values).for_each(|(sum, omega)| *sum += scale * omega);
+        let volume: f64 = self.region.iter().map(|[min, max]| max - min).product();
+        let scale = self.rms_velocity * (volume / integral).sqrt();
+        for (c, component) in components.iter().enumerate() {
+            let sums = canvas.values[c..].iter_mut().step_by(Grid::<D>::CURL);
+            sums.zip(component).for_each(|(sum, omega)| *sum += scale * omega);
+        }
         Ok(())
+    }
+}
+
+impl<const D: usize> Eddies<D> {
+    /// For each eddy along an axis, its Gaussian and the first two derivatives.
+    fn bells(&self, axis: &Axis, [min, max]: [f64; 2]) -> Vec<[Profile; 3]> {
+        let count = ((max - min) / self.size).round().max(1.0);
+        let eddy = |n: u64| {
+            let centre = min + (n as f64 + 0.5) * (max - min) / count;
+            let [bell, mut slope, mut curve] = [0, 1, 2].map(|order| {
+                Profile::sample(axis, [centre; 2], self.size, |x| {
+                    let r = (x - centre) / self.size;
+                    [1.0, -2.0 * r, 4.0 * r * r - 2.0][order] * libm::exp(-r * r)
+                        / self.size.powi(order as i32)
+                })
+            });
+            // Sampling must not leave a net circulation.
+            for derivative in [&mut slope, &mut curve] {
+                derivative
+                    .add(&bell, -derivative.weights.iter().sum::<f64>() / bell.weights.iter().sum::<f64>());
+            }
+            [bell, slope, curve]
+        };
+        (0..count as u64).map(eddy).collect()
+    }
+}
+
+/// The random stream function on a grid.
+struct Lattice<const D: usize> {
+    seed: u64,
+    grid: Grid<D>,
+    bells: [Vec<[Profile; 3]>; D],
+}
+
+impl<const D: usize> Lattice<D> {
+    /// One component at every node, differentiated once along each of `axes`. Gaussians factor, so it goes axis by axis.
+    fn derivative(&self, component: usize, axes: &[usize]) -> Vec<f64> {
+        let counts = self.bells.each_ref().map(Vec::len);
+        let height = |n: usize| {
+            let counters = [n % counts[0], n / counts[0] % counts[1], n / counts[0] / counts[1], component]
+                .map(|n| n as u64);
+            uniform(self.seed, &counters[..2 * D - 2]) - 0.5
+        };
+        let (mut values, mut inner): (Vec<_>, _) = ((0..counts.iter().product()).map(height).collect(), 1);
+        for (a, (axis, bells)) in self.grid.axes.iter().zip(&self.bells).enumerate() {
+            let order = axes.iter().filter(|&&along| along == a).count();
+            let mut spread = vec![0.0; values.len() / bells.len() * axis.len];
+            for (out, eddies) in
+                spread.chunks_exact_mut(inner * axis.len).zip(values.chunks_exact(inner * bells.len()))
+            {
+                for (Profile { first, weights }, heights) in
+                    bells.iter().map(|bell| &bell[order]).zip(eddies.chunks_exact(inner))
+                {
+                    for (node, weight) in (*first..).zip(weights) {
+                        out[axis.local(node) * inner..]
+                            .iter_mut()
+                            .zip(heights)
+                            .for_each(|(sum, height)| *sum += weight * height);
+                    }
+                }
+            }
+            (values, inner) = (spread, inner * axis.len);
+        }
+        values
     }
 }

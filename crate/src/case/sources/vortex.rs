@@ -2,15 +2,12 @@
 
 use serde::Deserialize;
 
-use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, widened};
+use super::{Bounds, Canvas, Shape, widened};
 use crate::{
     case::core::Core,
     error::{Fault, require},
     numerics::vortex_core::Radial,
 };
-
-/// In core radii. The tail beyond holds 0.06% of the circulation.
-const ALGEBRAIC_REACH: f64 = 40.0;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -55,21 +52,11 @@ impl Vortex {
 impl Disc {
     /// Where the profile ends, in core radii.
     fn reach(&self) -> f64 {
-        match &self.profile {
-            Radial::Gaussian => GAUSSIAN_REACH,
-            Radial::Algebraic => ALGEBRAIC_REACH,
-            Radial::Table(rows) => rows[rows.len() - 1][0],
-        }
+        self.profile.reach(0.0)
     }
 
-    /// The vorticity `r` core radii out, in the profile's own scale.
     fn at(&self, r: f64) -> f64 {
-        match &self.profile {
-            _ if r >= self.reach() => 0.0,
-            Radial::Gaussian => libm::exp(-r * r),
-            Radial::Algebraic => (1.0 + r * r).powi(-2),
-            Radial::Table(rows) => super::piecewise_linear(rows, r),
-        }
+        if r < self.reach() { self.profile.at(r) } else { 0.0 }
     }
 
     fn at_node(&self, point: [f64; 2], spacing: [f64; 2]) -> f64 {
@@ -77,8 +64,9 @@ impl Disc {
             let [x, y] = [0, 1].map(|a| point[a] - self.position[a] + shift[a] * spacing[a]);
             (x * x + y * y).sqrt() / self.radius
         };
-        let has_cliff = matches!(&self.profile, Radial::Table(rows) if rows[rows.len() - 1][1] != 0.0);
-        if !has_cliff || (radii([0.0; 2]) - self.reach()).abs() * self.radius > spacing[0].max(spacing[1]) {
+        if !self.profile.has_cliff()
+            || (radii([0.0; 2]) - self.reach()).abs() * self.radius > spacing[0].max(spacing[1])
+        {
             return self.at(radii([0.0; 2]));
         }
         // A cell on the rim takes its covered fraction; a staircase would shift the centroid and shed filaments.

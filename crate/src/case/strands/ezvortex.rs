@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{MIN_NODES, Strand, slender_core, waves_in};
+use super::{MIN_NODES, Strand, core_of, waves_in};
 use crate::{
     case::{
         core::{Core, CoreProfile},
@@ -67,7 +67,7 @@ impl EzVortex {
                 format!("has {nodes} nodes on a filament, too few; set solver.nodes to {MIN_NODES} or more")
             })?;
             let core = Core::plain(self.profile, epsilon * strength.radius);
-            let core = slender_core(context.spec, strength.circulation, &core, epsilon * strength.flux)?;
+            let core = core_of(context.spec, strength.circulation, &core, epsilon * strength.flux)?;
             let curve = if nodes == curve.nodes.len() as u64 { curve } else { curve.refined(nodes as usize) };
             Ok(Strand { curve, circulation: strength.circulation, core })
         };

@@ -11,7 +11,7 @@ pub(crate) use self::{curve::Parametric, ezvortex::EzVortex, lines::Helix, ring:
 use super::{
     core::Core,
     sources::{Context, Source},
-    spec::{CoreLaw, Spec},
+    spec::{CoreLaw, Method, Spec},
 };
 use crate::{
     error::{Fault, require},
@@ -48,7 +48,7 @@ pub(super) fn of(
 ) -> Result<Vec<Strand>, Fault> {
     let spec = context.spec;
     let strand = |curve: Curve, circulation: f64, core: &Core, axial_flux: f64| {
-        Ok(vec![Strand { curve, circulation, core: slender_core(spec, circulation, core, axial_flux)? }])
+        Ok(vec![Strand { curve, circulation, core: core_of(spec, circulation, core, axial_flux)? }])
     };
     match source {
         Source::Vortex(vortex) => {
@@ -62,8 +62,16 @@ pub(super) fn of(
             strand(curve.curve(spec, period)?, curve.circulation, &curve.core, curve.axial_flux)
         }
         Source::Ezvortex(file) => file.strands(context, period),
-        _ => Err(Fault::new("kind", "is a field, not a filament; `vic` runs it, with dimensions = 2")),
+        _ => Err(Fault::new("kind", "is a field, not a filament; the method `vic` runs it")),
     }
+}
+
+/// A grid takes any core.
+fn core_of(spec: &Spec, circulation: f64, core: &Core, axial_flux: f64) -> Result<vortex_core::Core, Fault> {
+    if spec.method() == Method::Filaments {
+        return slender_core(spec, circulation, core, axial_flux);
+    }
+    core.radials().map(|[swirl, jet]| vortex_core::Core::new(core.radius, swirl, axial_flux, &jet))
 }
 
 pub(super) fn slender_core(
@@ -105,7 +113,7 @@ fn sample(spec: &Spec, waves: f64, period: f64, mut point: impl FnMut(f64) -> DV
 }
 
 /// The ends of the period, which a filament along x needs.
-fn periodic(period: Option<[f64; 2]>) -> Result<[f64; 2], Fault> {
+pub(super) fn periodic(period: Option<[f64; 2]>) -> Result<[f64; 2], Fault> {
     period
         .ok_or_else(|| Fault::new("", "runs along x, so it needs `domain.x = { min, max, periodic = true }`"))
 }

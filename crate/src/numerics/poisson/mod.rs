@@ -19,7 +19,7 @@ use rustfft::{Fft, FftPlanner, num_complex::Complex};
 
 use self::columns::{BATCH, Columns};
 use super::{
-    grid::{Axis, GHOSTS, Grid},
+    grid::{Axis, GHOSTS, Grid, Layout},
     real::{Real, level},
 };
 
@@ -30,22 +30,20 @@ const MIN_OPEN_LEN: usize = 32;
 pub(crate) fn fast_len(len: usize) -> usize {
     let len = len.max(MIN_OPEN_LEN);
     let unit = len.next_power_of_two() / 16;
-    [9, 10, 12, 16].into_iter().map(|factor| factor * unit).find(|&fast| fast >= len).unwrap_or(len)
+    [9, 10, 12, 14, 16].into_iter().map(|factor| factor * unit).find(|&fast| fast >= len).unwrap_or(len)
 }
 
 fn padded_len(axis: &Axis) -> usize {
     if axis.periodic { axis.len } else { 2 * axis.len }
 }
 
-/// A plan for grids of one shape, wherever they lie on the lattice.
+/// A plan for fields on grids of one shape, wherever they lie on the lattice.
+///
+/// A solve is [`Self::convolve`] and then [`Self::recover`], so the solution may replace the source. Between them the
+/// caller's `work` holds one slab for each node of the last axis, transformed along the other axes.
 pub(crate) struct Poisson<T, const D: usize> {
-    transforms: Transforms<T, D>,
-    /// One slab for each node of the last axis, transformed along the other axes.
-    spectrum: Vec<Complex<T>>,
-}
-
-struct Transforms<T, const D: usize> {
     grid: Grid<D>,
+    layout: Layout<D>,
     row_forward: Arc<dyn RealToComplex<T>>,
     row_inverse: Arc<dyn ComplexToReal<T>>,
     /// Forward and inverse, for each axis after x.
@@ -62,7 +60,8 @@ struct Scratch<T> {
 }
 
 impl<T: Real, const D: usize> Poisson<T, D> {
-    pub fn new(grid: Grid<D>) -> Self {
+    /// For fields of `width` components.
+    pub fn new(grid: Grid<D>, width: usize) -> Self {
         const { assert!(D == 2 || D == 3) };
         let padded = grid.axes.each_ref().map(padded_len);
         let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
@@ -78,42 +77,49 @@ impl<T: Real, const D: usize> Poisson<T, D> {
         };
         let scratch = (0..rayon::current_num_threads()).map(|_| Mutex::new(scratch())).collect();
         let green = green::spectrum(&grid.axes);
-        let transforms = Transforms { grid, row_forward, row_inverse, lines, green, scratch };
-        Self { spectrum: vec![Complex::default(); transforms.slab_len() * grid.axes[D - 1].len], transforms }
+        Self { grid, layout: grid.layout(width), row_forward, row_inverse, lines, green, scratch }
     }
 
-    /// Values of `T` that a plan holds for each node, given which axes are periodic.
-    pub fn values_per_node(periodic: [bool; D]) -> f64 {
+    /// For each node, given which axes are periodic: the values of `T` in `work`, and in the plan.
+    pub fn values_per_node(periodic: [bool; D]) -> [f64; 2] {
         let padding = periodic.map(|periodic| if periodic { 1.0 } else { 2.0 });
-        padding[..D - 1].iter().product::<f64>() + padding.iter().map(|p| p / 2.0).product::<f64>()
+        [padding[..D - 1].iter().product(), padding.iter().map(|p| p / 2.0).product()]
     }
 
-    /// Writes the solution at every node but the ghosts.
-    pub fn solve(&mut self, source: &[T], solution: &mut [T]) {
-        let plan = &self.transforms;
-        let (slab_len, slabs) = (plan.slab_len(), plan.grid.axes[D - 1].len);
-        let stride = plan.grid.stride(D - 1);
-        let together = 8192usize.div_ceil(slab_len);
+    /// The least length of `work`.
+    pub fn work_len(&self) -> usize {
+        2 * self.slab_len() * self.grid.axes[D - 1].len
+    }
 
-        (self.spectrum.par_chunks_exact_mut(slab_len).with_min_len(together))
-            .zip(source[GHOSTS * stride..].par_chunks_exact(stride))
-            .for_each(|(spectrum, slab)| plan.forward(slab, spectrum));
-        matrix(&mut self.spectrum, slabs)
+    /// Solves for one component of `source`, as far as `work`.
+    pub fn convolve(&self, source: &[T], component: usize, work: &mut [T]) {
+        let stride = self.layout.strides[D - 1];
+        (self.slabs(work).zip(source[GHOSTS * stride..].par_chunks_exact(stride)))
+            .for_each(|(spectrum, slab)| self.forward(&slab[component * self.layout.pitch..], spectrum));
+        matrix(self.spectrum(work), self.grid.axes[D - 1].len)
             .axis_chunks_iter_mut(ndarray::Axis(1), BATCH)
             .into_par_iter()
             .enumerate()
-            .for_each(|(batch, block)| plan.convolve(batch * BATCH, block));
-        (self.spectrum.par_chunks_exact_mut(slab_len).with_min_len(together))
-            .zip(solution[GHOSTS * stride..].par_chunks_exact_mut(stride))
-            .for_each(|(spectrum, slab)| plan.inverse(spectrum, slab));
+            .for_each(|(batch, block)| self.along_last_axis(batch * BATCH, block));
     }
-}
 
-fn matrix<T>(values: &mut [T], rows: usize) -> ArrayViewMut2<'_, T> {
-    ArrayViewMut2::from_shape((rows, values.len() / rows), values).expect("the rows divide the values")
-}
+    /// Writes the solution into one component, at every node but the ghosts.
+    pub fn recover(&self, work: &mut [T], solution: &mut [T], component: usize) {
+        let stride = self.layout.strides[D - 1];
+        (self.slabs(work).zip(solution[GHOSTS * stride..].par_chunks_exact_mut(stride)))
+            .for_each(|(spectrum, slab)| self.inverse(spectrum, &mut slab[component * self.layout.pitch..]));
+    }
 
-impl<T: Real, const D: usize> Transforms<T, D> {
+    fn spectrum<'a>(&self, work: &'a mut [T]) -> &'a mut [Complex<T>] {
+        bytemuck::cast_slice_mut(&mut work[..self.work_len()])
+    }
+
+    fn slabs<'a>(&self, work: &'a mut [T]) -> impl IndexedParallelIterator<Item = &'a mut [Complex<T>]> {
+        self.spectrum(work)
+            .par_chunks_exact_mut(self.slab_len())
+            .with_min_len(8192usize.div_ceil(self.slab_len()))
+    }
+
     fn row_modes(&self) -> usize {
         green::modes(&self.grid.axes[0])
     }
@@ -125,7 +131,7 @@ impl<T: Real, const D: usize> Transforms<T, D> {
     /// Where each row of a slab of a field starts.
     fn row_starts(&self) -> impl Iterator<Item = usize> {
         let (rows, pitch) =
-            (if D == 3 { GHOSTS..GHOSTS + self.grid.axes[1].len } else { 0..1 }, self.grid.stride(1));
+            (if D == 3 { GHOSTS..GHOSTS + self.grid.axes[1].len } else { 0..1 }, self.layout.strides[1]);
         rows.map(move |j| j * pitch + GHOSTS)
     }
 
@@ -153,7 +159,7 @@ impl<T: Real, const D: usize> Transforms<T, D> {
     }
 
     /// Transforms along the last axis, multiplies by the Green's function and transforms back.
-    fn convolve(&self, first_column: usize, block: ArrayViewMut2<'_, Complex<T>>) {
+    fn along_last_axis(&self, first_column: usize, block: ArrayViewMut2<'_, Complex<T>>) {
         let Scratch { columns, fft, .. } = &mut *self.scratch();
         let last = &self.grid.axes[D - 1];
         let (row_modes, last_modes) = (self.row_modes(), green::modes(last));
@@ -189,6 +195,10 @@ impl<T: Real, const D: usize> Transforms<T, D> {
             slab[start..start + len].copy_from_slice(&row[..len]);
         }
     }
+}
+
+fn matrix<T>(values: &mut [T], rows: usize) -> ArrayViewMut2<'_, T> {
+    ArrayViewMut2::from_shape((rows, values.len() / rows), values).expect("the rows divide the values")
 }
 
 /// Multiplies a whole spectrum by an even function, given from 0 to Nyquist.

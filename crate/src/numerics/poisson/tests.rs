@@ -14,7 +14,10 @@ fn error<T: Real, const D: usize>(
     };
     let (mut field, mut solution) = (vec![T::zero(); grid.stored()], vec![T::zero(); grid.stored()]);
     grid.nodes().for_each(|node| field[grid.index(node)] = T::of(source(at(node))));
-    Poisson::new(grid).solve(&field, &mut solution);
+    let poisson = Poisson::new(grid, 1);
+    let mut work = vec![T::zero(); poisson.work_len()];
+    poisson.convolve(&field, 0, &mut work);
+    poisson.recover(&mut work, &mut solution, 0);
     let errors: Vec<_> = grid
         .nodes()
         .filter_map(|node| Some((solution[grid.index(node)].wide() - exact(at(node))?).abs()))
@@ -78,8 +81,8 @@ fn a_blob_has_the_free_space_potential() {
 }
 
 #[test]
-fn fast_lengths_waste_at_most_a_third() {
+fn fast_lengths_waste_at_most_a_fifth() {
     for len in MIN_OPEN_LEN..5000 {
-        assert!((len..=len * 4 / 3).contains(&fast_len(len)), "{len}");
+        assert!((len..=len * 6 / 5).contains(&fast_len(len)), "{len}");
     }
 }

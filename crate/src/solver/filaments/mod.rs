@@ -147,7 +147,7 @@ impl Solver for Filaments {
         self.snapshot()
     }
 
-    fn save(&self, checkpoint: &mut Writer) {
+    fn save(&self, checkpoint: &mut Writer<'_>) {
         self.write_state(checkpoint);
     }
 }

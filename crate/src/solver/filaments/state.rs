@@ -54,7 +54,7 @@ pub(crate) fn build(
         freestream: spec.freestream().into(),
         scheme: solver.scheme,
         in_place: solver.in_place,
-        strain_limit: spec.time.strain_limit,
+        strain_limit: spec.strain_limit(),
         stop_distance: spec.time.stop_distance,
         redistribute,
         refine: solver.nodes.is_none(),
@@ -138,7 +138,7 @@ impl Filaments {
         )
     }
 
-    pub(super) fn write_state(&self, checkpoint: &mut Writer) {
+    pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
         checkpoint.array([self.time, self.steps as f64, self.previous.as_ref().map_or(0.0, |(dt, _)| *dt)]);
         let mut write = |first: f64, vectors: &[DVec3]| {
             checkpoint.array([first].into_iter().chain(vectors.iter().flat_map(DVec3::to_array)))

@@ -1,13 +1,18 @@
-//! The remeshed vortex-in-cell method (Chatelain 2008 section 2; Winckelmans 2005 sections 5 and 6).
+//! The remeshed vortex-in-cell method, in two and three dimensions (Chatelain 2008 section 2; Winckelmans 2005
+//! sections 5 and 6).
 //!
 //! Particles are born on the nodes that have vorticity, carry it through one Runge-Kutta step, and hand it back to
-//! the grid. The grid supplies their velocity and their diffusion.
+//! the grid. The grid supplies their velocity, their stretching and their diffusion.
 
-mod differences;
+mod diagnostics;
+mod footprint;
+mod gather;
 mod health;
 mod mesh;
+mod norms;
 mod observe;
 mod particles;
+mod rates;
 mod remesh;
 mod sampler;
 mod seeds;
@@ -15,87 +20,103 @@ mod state;
 mod stencils;
 mod tracers;
 
-use std::marker::PhantomData;
-
 use self::{
-    health::Norms,
-    mesh::{Mesh, Room},
-    particles::Particles,
+    diagnostics::Streamwise,
+    footprint::Room,
+    mesh::Mesh,
+    norms::Norms,
+    particles::{Motion, Particles},
+    rates::Diffusion,
     sampler::{Accuracy, Sampler},
     seeds::Seeds,
     tracers::Tracers,
 };
-pub(crate) use self::{mesh::Footprint, state::build};
-use super::{Field, Solver};
+pub(crate) use self::{footprint::Footprint, state::build};
+use super::{Field, Solver, Volume};
 use crate::{
+    case::spec::Remeshing,
     formats::container::Writer,
-    numerics::{grid::Grid, kernel::Kernel, real::Real, runge_kutta::RK3},
+    numerics::{grid::Grid, real::Real, runge_kutta::RK3},
 };
 
 /// What stays the same through a run.
-struct Settings {
-    viscosity: f64,
+struct Settings<const D: usize> {
+    diffusion: Diffusion,
     /// The freestream along open axes. The lattice moves with it, so it costs neither nodes nor accuracy.
-    drift: [f64; 2],
+    drift: [f64; D],
     /// The freestream along periodic axes, which carries the particles over the lattice.
-    sweep: [f64; 2],
+    sweep: [f64; D],
+    /// The kernel at the end of a step, whose error adds up, and the one within it.
+    remeshing: Remeshing,
+    interpolation: Remeshing,
+    /// The steps between projections; 0 for none.
+    projection_every: u64,
     cutoff: f64,
     strain_limit: f64,
     room: Room,
+    streamwise: Option<Streamwise>,
 }
 
-struct Vic<T, K> {
-    settings: Settings,
+struct Vic<T, const D: usize> {
+    settings: Settings<D>,
     time: f64,
-    mesh: Mesh<T>,
+    steps: u64,
+    mesh: Mesh<T, D>,
     /// Where the next step's particles will start.
-    seeds: Seeds,
-    particles: Particles<T>,
-    tracers: Tracers,
-    /// The grid and its vorticity at the start of the step, to go back to on failure.
-    before: (Grid<2>, Vec<T>),
+    seeds: Seeds<D>,
+    particles: Particles<T, D>,
+    tracers: Tracers<D>,
+    /// The grid and its vorticity at the start of the step: what the stages add to, and what a failure goes back to.
+    before: (Grid<D>, Vec<T>),
     initial: Norms,
     norms: Norms,
     effective_viscosity: f64,
-    kernel: PhantomData<fn() -> K>,
 }
 
-impl<T: Real, K: Kernel> Vic<T, K> {
+impl<T: Real, const D: usize> Vic<T, D> {
     /// Chatelain 2008 eq 3 and 5, with the remeshing of eq 7 as the last stage's transfer to the grid.
     fn advance(&mut self, dt: f64) -> Result<(), String> {
-        let Self { settings, mesh, particles, tracers, .. } = self;
+        let Self { settings, mesh, particles, tracers, before, .. } = self;
         for (n, stage) in RK3.into_iter().enumerate() {
-            tracers.advance(&Sampler::new(mesh), stage, dt, settings.sweep);
-            particles.advance::<K>(mesh, (n == 0).then_some(&self.seeds), stage, dt, settings.sweep);
+            let motion = Motion { stage, dt, sweep: settings.sweep };
+            tracers.advance(&Sampler::new(mesh), motion);
+            mesh.find_rates(&settings.diffusion);
             if n == 0 {
-                self.before.0 = mesh.grid;
-                std::mem::swap(&mut self.before.1, &mut mesh.vorticity);
+                particles.launch(&self.seeds);
+                mesh.set_aside(before);
             }
+            particles.advance(mesh, before, motion, (n > 0).then_some(settings.interpolation));
             mesh.cover(particles.reach()?, &settings.room)?;
-            let circulation = (n + 1 == RK3.len()).then_some(self.initial.circulation);
-            particles.scatter::<K>(&mesh.grid, &mut mesh.vorticity, circulation);
-            mesh.solve(settings.viscosity);
+            if n + 1 < RK3.len() {
+                particles.scatter(mesh, settings.interpolation, None);
+            } else {
+                particles.scatter(mesh, settings.remeshing, Some(self.initial.total));
+                if (self.steps + 1).is_multiple_of(settings.projection_every) {
+                    mesh.project();
+                }
+            }
+            mesh.solve();
         }
         Ok(())
     }
 
-    /// Measures a new field, and chooses the nodes that will carry particles.
+    /// Measures a new field.
     fn settle(&mut self) {
         self.norms = self.mesh.norms();
-        self.seeds.select(&self.mesh, self.settings.cutoff * self.norms.peak);
+        // Stretching raises the peak, but does not make the rest of the flow matter less.
+        self.seeds.select(&self.mesh, self.settings.cutoff * self.norms.peak.min(self.initial.peak));
     }
 
     fn go_back(&mut self) {
-        self.mesh.move_to(self.before.0);
-        std::mem::swap(&mut self.before.1, &mut self.mesh.vorticity);
-        self.mesh.solve(self.settings.viscosity);
+        self.particles = Particles::default();
+        self.mesh = Mesh::new(self.before.0, std::mem::take(&mut self.before.1));
+        self.mesh.solve();
         self.tracers.go_back();
-        self.particles = Particles::new();
         self.settle();
     }
 }
 
-impl<T: Real, K: Kernel> Solver for Vic<T, K> {
+impl<T: Real, const D: usize> Solver for Vic<T, D> {
     fn natural_step(&self) -> f64 {
         self.limits().natural_step(self.settings.strain_limit)
     }
@@ -106,19 +127,19 @@ impl<T: Real, K: Kernel> Solver for Vic<T, K> {
         self.tracers.remember();
         let outcome = self.advance(dt).and_then(|()| {
             self.settle();
-            limits.review(dt, &self.initial, &before, &self.norms)
+            limits.review::<D>(dt, &self.initial, &before, &self.norms)
         });
         if outcome.is_err() {
             self.go_back();
             return outcome.map(|()| time);
         }
         self.effective_viscosity = self.norms.effective_viscosity(&before, dt);
-        self.time = time;
+        (self.time, self.steps) = (time, self.steps + 1);
         Ok(time)
     }
 
     fn doubts(&self, dt: f64) -> Vec<&'static str> {
-        self.limits().doubts(dt).chain(self.norms.doubts(&self.mesh.grid, self.seeds.roughness)).collect()
+        self.limits().doubts(dt).chain(self.flow_doubts()).collect()
     }
 
     fn elements(&self) -> usize {
@@ -126,37 +147,40 @@ impl<T: Real, K: Kernel> Solver for Vic<T, K> {
     }
 
     fn columns(&self) -> Vec<String> {
-        observe::COLUMNS.map(str::to_owned).to_vec()
+        self.measure().into_iter().map(|(name, _)| name).collect()
     }
 
     fn diagnostics(&self) -> Vec<f64> {
-        self.measure().to_vec()
+        self.measure().into_iter().map(|(_, value)| value).collect()
     }
 
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
-        let points: Vec<_> = points.iter().map(|&[x, y, _]| [x, y]).collect();
-        self.flow_at(&points, Accuracy::Probe).into_iter().map(|[u, v, _]| [u, v, 0.0]).collect()
+        self.velocities(points, Accuracy::Probe)
     }
 
     fn field(&self) -> Option<Field> {
-        Some(self.snapshot())
+        (D == 2).then(|| self.as_field())
+    }
+
+    fn volume(&self) -> Option<Volume<'_>> {
+        (D == 3).then(|| self.as_volume())
     }
 
     #[cfg(target_arch = "wasm32")]
     fn stream_function(&self, points: &[[f64; 2]]) -> Vec<f64> {
-        self.flow_at(points, Accuracy::Picture).into_iter().map(|[_, _, psi]| psi).collect()
+        if D == 2 { self.stream_at(points) } else { Vec::new() }
     }
 
     #[cfg(target_arch = "wasm32")]
-    fn particles(&self, fraction: f64) -> Vec<[f32; 3]> {
+    fn particles(&self, fraction: f64) -> Vec<[f32; 4]> {
         self.strong_particles(fraction)
     }
 
     fn tracers(&self) -> Vec<[f64; 2]> {
-        self.tracers.positions().map(|point| self.in_space(point)).collect()
+        self.tracers.positions().map(|point| self.in_space(point)).map(|point| [point[0], point[1]]).collect()
     }
 
-    fn save(&self, checkpoint: &mut Writer) {
+    fn save(&self, checkpoint: &mut Writer<'_>) {
         self.write_state(checkpoint);
     }
 }

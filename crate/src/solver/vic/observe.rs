@@ -4,127 +4,150 @@ use rayon::prelude::*;
 
 use super::{
     Vic,
-    mesh::{FLOW, RIM},
     sampler::{Accuracy, Sampler},
 };
-use crate::{numerics::real::Real, solver::Field};
+use crate::{
+    case::spec::padded,
+    numerics::{differences::REACH, grid::Grid, real::Real},
+    solver::{Field, Volume, volume::Nodes},
+};
 
-pub(super) const COLUMNS: [&str; 10] = [
-    "energy",
-    "enstrophy",
-    "peak_vorticity",
-    "circulation",
-    "impulse_x",
-    "impulse_y",
-    "angular_impulse",
-    "centroid_x",
-    "centroid_y",
-    "effective_viscosity",
-];
-
-impl<T: Real, K> Vic<T, K> {
+impl<T: Real, const D: usize> Vic<T, D> {
     /// Where a point in the lattice's frame is now, within the period.
-    pub(super) fn in_space(&self, point: [f64; 2]) -> [f64; 2] {
-        [0, 1].map(|a| self.mesh.grid.axes[a].wrap(point[a]) + self.settings.drift[a] * self.time)
+    pub(super) fn in_space(&self, point: [f64; D]) -> [f64; D] {
+        std::array::from_fn(|a| self.mesh.grid.axes[a].wrap(point[a]) + self.settings.drift[a] * self.time)
     }
 
-    fn node_in_lattice(&self, node: [usize; 2]) -> [f64; 2] {
-        [0, 1].map(|a| self.mesh.grid.axes[a].local_position(node[a]))
+    pub(super) fn node_in_space(&self, node: [usize; D]) -> [f64; D] {
+        self.in_space(std::array::from_fn(|a| self.mesh.grid.axes[a].local_position(node[a])))
     }
 
-    fn freestream(&self) -> [f64; 2] {
-        [0, 1].map(|a| self.settings.drift[a] + self.settings.sweep[a])
+    fn in_lattice(&self, point: &[f64]) -> [f64; D] {
+        std::array::from_fn(|a| point[a] - self.settings.drift[a] * self.time)
     }
 
-    /// The values of [`COLUMNS`]. The impulses are those after Winckelmans 2005 eq 11.
-    pub(super) fn measure(&self) -> [f64; COLUMNS.len()] {
-        let (grid, norms) = (&self.mesh.grid, &self.norms);
-        let row = |j: usize| {
-            let [left, y] = self.in_space(self.node_in_lattice([0, j]));
-            let nodes = grid.row(&self.mesh.vorticity, j).iter().enumerate();
-            nodes.fold([0.0; 5], |sums, (i, omega)| {
-                let (x, omega) = (left + i as f64 * grid.axes[0].spacing, omega.wide());
-                let terms = [y, -x, -0.5 * (x * x + y * y), x * omega, y * omega];
-                std::array::from_fn(|n| sums[n] + terms[n] * omega)
-            })
+    fn with_freestream(&self, velocity: [f64; D]) -> [f64; D] {
+        std::array::from_fn(|a| velocity[a] + (self.settings.drift[a] + self.settings.sweep[a]))
+    }
+
+    pub(super) fn velocities(&self, points: &[[f64; 3]], accuracy: Accuracy) -> Vec<[f64; 3]> {
+        let sampler = Sampler::new(&self.mesh);
+        let velocity = |point: &[f64; 3]| {
+            padded(&self.with_freestream(sampler.velocity(self.in_lattice(point), accuracy)))
         };
-        let rows: Vec<_> = (0..grid.axes[1].len).into_par_iter().map(row).collect();
-        let integral = |n: usize| rows.iter().map(|row| row[n]).sum::<f64>() * grid.cell_volume();
-        let weight = (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE);
-        [
-            norms.energy,
-            norms.enstrophy,
-            norms.peak,
-            norms.circulation,
-            integral(0),
-            integral(1),
-            integral(2),
-            integral(3) / weight,
-            integral(4) / weight,
-            self.effective_viscosity,
-        ]
+        points.par_iter().with_min_len(64).map(velocity).collect()
     }
 
-    pub(super) fn flow_at(&self, points: &[[f64; 2]], accuracy: Accuracy) -> Vec<[f64; 3]> {
-        let (sampler, [stream_u, stream_v]) = (Sampler::new(&self.mesh), self.freestream());
-        let flow = |point: &[f64; 2]| {
-            let [u, v, psi] =
-                sampler.at([0, 1].map(|a| point[a] - self.settings.drift[a] * self.time), accuracy);
-            [u + stream_u, v + stream_v, psi + stream_u * point[1] - stream_v * point[0]]
+    #[cfg(target_arch = "wasm32")]
+    pub(super) fn stream_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
+        let (sampler, wind) = (Sampler::new(&self.mesh), self.with_freestream([0.0; D]));
+        let stream = |point: &[f64; 2]| {
+            sampler.stream_function(self.in_lattice(point)) + wind[0] * point[1] - wind[1] * point[0]
         };
-        points.par_iter().with_min_len(64).map(flow).collect()
+        points.par_iter().with_min_len(64).map(stream).collect()
     }
 
-    pub(super) fn snapshot(&self) -> Field {
-        let (grid, sampler, freestream) = (&self.mesh.grid, Sampler::new(&self.mesh), self.freestream());
-        let size = grid.shape();
-        let velocity = |n: usize| {
-            let node = [n % size[0], n / size[0]];
-            let on_rim = (0..2).any(|a| !grid.axes[a].periodic && !(RIM..size[a] - RIM).contains(&node[a]));
-            let summed = on_rim.then(|| sampler.summed(self.node_in_lattice(node), Accuracy::Picture));
-            [0, 1].map(|a| {
-                freestream[a]
-                    + summed.map_or(self.mesh.flow[FLOW * grid.index(node) + a].wide(), |flow| flow[a])
-            })
-        };
+    /// The nodes at each end of each axis that are not shown, since the velocity is not known there.
+    fn rim(&self) -> [usize; D] {
+        self.mesh.grid.axes.map(|axis| if axis.periodic { 0 } else { REACH })
+    }
+
+    /// A plane flow is one node thick.
+    pub(super) fn as_volume(&self) -> Volume<'_> {
+        let (axes, rim) = (&self.mesh.grid.axes, self.rim());
+        Volume {
+            time: self.time,
+            size: std::array::from_fn(|a| if a < D { axes[a].len - 2 * rim[a] } else { 1 }),
+            origin: padded(&self.node_in_space(rim)),
+            spacing: padded(&axes.map(|axis| axis.spacing)),
+            periodic: std::array::from_fn(|a| a < D && axes[a].periodic),
+            single_precision: size_of::<T>() == 4,
+            nodes: self,
+        }
+    }
+
+    pub(super) fn as_field(&self) -> Field {
+        fn plane<V: Copy>([x, y, _]: [V; 3]) -> [V; 2] {
+            [x, y]
+        }
+        let volume = self.as_volume();
+        let nodes = volume.size[0] * volume.size[1];
+        let (mut vorticity, mut velocity) = (Vec::with_capacity(nodes), Vec::with_capacity(nodes));
+        for j in 0..volume.size[1] {
+            vorticity.extend(self.row(&self.mesh.vorticity, Grid::<D>::CURL, [j, 0]).map(|omega| omega[0]));
+            velocity.extend(self.velocity_row([j, 0]).into_iter().map(plane));
+        }
         Field {
             time: self.time,
-            size,
-            origin: self.in_space(self.node_in_lattice([0, 0])),
-            spacing: grid.axes.map(|axis| axis.spacing),
-            periodic: grid.axes.map(|axis| axis.periodic),
-            vorticity: grid.interior(&self.mesh.vorticity).map(|omega| omega.wide()).collect(),
-            velocity: (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(velocity).collect(),
-            single_precision: size_of::<T>() == 4,
+            size: plane(volume.size),
+            origin: plane(volume.origin),
+            spacing: plane(volume.spacing),
+            periodic: plane(volume.periodic),
+            vorticity,
+            velocity,
+            single_precision: volume.single_precision,
         }
     }
 
-    /// As they ended the last step; before the first, on their nodes.
-    #[cfg(target_arch = "wasm32")]
-    pub(super) fn strong_particles(&self, fraction: f64) -> Vec<[f32; 3]> {
-        use super::particles::Packet;
+    /// The vectors of a field along a row of [`Self::as_volume`].
+    fn row<'a>(
+        &self,
+        field: &'a [T],
+        width: usize,
+        [j, k]: [usize; 2],
+    ) -> impl Iterator<Item = [f64; 3]> + use<'a, T, D> {
+        let (rim, layout) = (self.rim(), self.mesh.grid.layout(width));
+        let start = layout.index(std::array::from_fn(|a| rim[a] + [0, j, k][a]));
+        (start..start + self.mesh.grid.axes[0].len - 2 * rim[0]).map(move |at| {
+            std::array::from_fn(|c| if c < width { field[at + c * layout.pitch].wide() } else { 0.0 })
+        })
+    }
 
-        let grid = &self.mesh.grid;
-        let mut strong = Vec::new();
-        let mut add = |cells: [f64; 2], omega: T| {
-            if omega.wide().abs() > fraction * self.norms.peak {
-                let [x, y] =
-                    self.in_space([0, 1].map(|a| grid.axes[a].origin + cells[a] * grid.axes[a].spacing));
-                strong.push([x, y, omega.wide()].map(|value| value as f32));
-            }
+    /// The position and the vorticity (in space, its magnitude) as they ended the last step; before the first, on nodes.
+    #[cfg(target_arch = "wasm32")]
+    pub(super) fn strong_particles(&self, fraction: f64) -> Vec<[f32; 4]> {
+        use crate::numerics::grid::LANES;
+
+        let (packets, moved) = (&self.particles.packets, !self.particles.packets.is_empty());
+        let (seeds, grid, start) = if moved {
+            (&self.particles.seeds, &self.before.0, &self.before.1)
+        } else {
+            (&self.seeds.list, &self.mesh.grid, &self.mesh.vorticity)
         };
-        for (seed, Packet([along, up, omegas])) in self.particles.seeds.iter().zip(&self.particles.packets) {
-            let [i, j] = seed.node.map(f64::from);
-            for (lane, &omega) in omegas.iter().enumerate() {
-                add([i + lane as f64 + along[lane].wide(), j + up[lane].wide()], omega);
-            }
-        }
-        if self.particles.packets.is_empty() {
-            let [x, y] = &grid.axes;
-            for (n, &omega) in grid.interior(&self.mesh.vorticity).enumerate() {
-                add([x.first as f64 + (n % x.len) as f64, y.first as f64 + (n / x.len) as f64], omega);
+        let (layout, mut strong) = (grid.layout(Grid::<D>::CURL), Vec::new());
+        for (n, seed) in seeds.iter().enumerate() {
+            let (packet, at) = (packets.get(n), layout.index(seed.on(grid)));
+            for lane in (0..LANES).filter(|&lane| seed.has(lane)) {
+                let omega = |c: usize| {
+                    start[at + c * layout.pitch + lane].wide()
+                        + packet.map_or(0.0, |packet| packet.registers[1][c][lane].wide())
+                };
+                let strength =
+                    if D == 2 { omega(0) } else { (0..D).map(|c| omega(c).powi(2)).sum::<f64>().sqrt() };
+                if strength.abs() > fraction * self.norms.peak {
+                    let coordinate = |a: usize| {
+                        let node = i64::from(seed.node[a]) + if a == 0 { lane as i64 } else { 0 };
+                        grid.axes[a].position(node)
+                            + packet.map_or(0.0, |packet| packet.shift[a][lane].wide()) * grid.axes[a].spacing
+                    };
+                    let [x, y, z] = padded(&self.in_space(std::array::from_fn(coordinate)));
+                    strong.push([x, y, z, strength].map(|value| value as f32));
+                }
             }
         }
         strong
+    }
+}
+
+impl<T: Real, const D: usize> Nodes for Vic<T, D> {
+    fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
+        self.row(&self.mesh.vorticity, Grid::<D>::CURL, row).collect()
+    }
+
+    fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
+        let wind = padded(&self.with_freestream([0.0; D]));
+        self.row(&self.mesh.velocity, D, row)
+            .map(|velocity| [0, 1, 2].map(|a| velocity[a] + wind[a]))
+            .collect()
     }
 }

@@ -7,103 +7,140 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
 use super::{
-    mesh::{FLOW, Mesh, Reach},
+    footprint::Reach,
+    gather::{Flow, Gatherer, Sample},
+    mesh::Mesh,
     seeds::{Seed, Seeds},
-    stencils::{Locator, Stencils},
+    stencils::Locator,
 };
-use crate::numerics::{
-    grid::LANES,
-    kernel::{Kernel, Rows},
-    real::{MAX_INDEX, Real, Vector, level, load, store},
-    runge_kutta::Stage,
+use crate::{
+    case::spec::Remeshing,
+    numerics::{
+        grid::{Grid, LANES, Layout},
+        kernel::{Kernel, M4, M6},
+        real::{MAX_INDEX, Real, Vector, level, load, store},
+        runge_kutta::Stage,
+    },
 };
 
 /// Packets that are handled, and summarised, together.
 pub(super) const GROUP: usize = 8;
 
-/// The index of the vorticity among a particle's unknowns, after its shift along x and y.
-pub(super) const OMEGA: usize = 2;
-
 pub(super) type Lanes<T> = [T; LANES];
 
-/// The unknowns of one seed's particles, or their Runge-Kutta registers. Lanes without a particle hold zeros.
+/// The particles of one seed. Lanes without a particle hold zeros.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(super) struct Packet<T>(pub [Lanes<T>; 3]);
+pub(super) struct Packet<T, const D: usize> {
+    pub shift: [Lanes<T>; D],
+    /// The Runge-Kutta registers of the shift and of the vorticity.
+    pub registers: [[Lanes<T>; D]; 2],
+}
 
 /// Where a group of packets is, and what it carries.
 #[derive(Clone, Copy)]
-pub(super) struct Summary {
+pub(super) struct Summary<const D: usize> {
     /// Lattice cells, as in [`Reach`].
-    pub reach: [[f64; 2]; 2],
-    pub sum: f64,
-    pub magnitude: f64,
+    pub reach: [[f64; 2]; D],
+    /// Σω and Σ|ω|, by component.
+    pub sums: [[f64; 2]; 3],
 }
 
-pub(super) struct Particles<T> {
-    pub seeds: Vec<Seed>,
-    pub packets: Vec<Packet<T>>,
-    registers: Vec<Packet<T>>,
-    pub summaries: Vec<Summary>,
+pub(super) struct Particles<T, const D: usize> {
+    pub seeds: Vec<Seed<D>>,
+    pub packets: Vec<Packet<T, D>>,
+    pub summaries: Vec<Summary<D>>,
 }
 
-/// One stage, in the particles' units and precision.
-struct Update<'a, T> {
-    mesh: &'a Mesh<T>,
-    locator: Locator<T>,
-    /// Whether the particles are born in this stage.
-    launch: bool,
-    keep: T,
-    weight: T,
-    /// From velocity and diffusion to the change in each unknown over the step.
-    scale: [T; 3],
-    /// Added to velocity and diffusion.
-    offset: [T; 3],
+/// One stage of a step.
+#[derive(Clone, Copy)]
+pub(super) struct Motion<const D: usize> {
+    pub stage: Stage,
+    pub dt: f64,
+    /// Added to the grid's velocity.
+    pub sweep: [f64; D],
 }
 
-impl<T: Real> Particles<T> {
-    pub fn new() -> Self {
-        Self { seeds: Vec::new(), packets: Vec::new(), registers: Vec::new(), summaries: Vec::new() }
+/// A [`Motion`], in the particles' units and precision.
+struct Update<'a, T, const D: usize> {
+    flow: Flow<'a, T, D>,
+    /// The vorticity at the start of the step.
+    start: &'a (Grid<D>, Vec<T>),
+    /// Of the velocity and the vorticity on that grid.
+    layouts: [Layout<D>; 2],
+    /// Whether the particles are still on their nodes.
+    newborn: bool,
+    /// [`Stage::offset`] and [`Stage::register`].
+    weights: [[T; 2]; 2],
+    dt: T,
+    /// From velocity to cells a step.
+    to_cells: [T; D],
+    sweep: [T; D],
+}
+
+impl<T, const D: usize> Default for Particles<T, D> {
+    fn default() -> Self {
+        Self { seeds: Vec::new(), packets: Vec::new(), summaries: Vec::new() }
+    }
+}
+
+impl<T: Real, const D: usize> Particles<T, D> {
+    /// Makes room for particles on these nodes. The first stage of a step fills them in.
+    pub fn launch(&mut self, seeds: &Seeds<D>) {
+        self.seeds.clone_from(&seeds.list);
+        if self.packets.capacity() < self.seeds.len() {
+            // A growing flow gets an eighth to spare; doubling would not fit the estimate of memory.
+            let spare = self.packets.len() / 8;
+            self.packets = Vec::new();
+            self.packets.reserve_exact(self.seeds.len() + spare);
+        }
+        self.packets.resize(self.seeds.len(), Packet::zero());
     }
 
-    /// Takes one stage of a step. The first stage has `seeds`, and makes the particles anew on those nodes.
-    pub fn advance<K: Kernel>(
+    /// Takes one stage, and leaves the particles' strengths in the mesh's vorticity.
+    ///
+    /// The first stage has no `kernel`: on nodes, nothing needs interpolation.
+    pub fn advance(
         &mut self,
-        mesh: &Mesh<T>,
-        seeds: Option<&Seeds>,
-        stage: Stage,
-        dt: f64,
-        sweep: [f64; 2],
+        mesh: &mut Mesh<T, D>,
+        start: &(Grid<D>, Vec<T>),
+        motion: Motion<D>,
+        kernel: Option<Remeshing>,
     ) {
+        let Motion { stage, dt, sweep } = motion;
         let update = Update {
-            mesh,
-            locator: Locator::new(&mesh.grid),
-            launch: seeds.is_some(),
-            keep: T::of(stage.keep),
-            weight: T::of(stage.weight),
-            scale: [dt / mesh.grid.axes[0].spacing, dt / mesh.grid.axes[1].spacing, dt].map(T::of),
-            offset: [sweep[0], sweep[1], 0.0].map(T::of),
+            flow: Flow { fields: [&mesh.velocity, &mesh.stream], locator: Locator::new(&mesh.grid) },
+            start,
+            layouts: Gatherer::<T, D>::WIDTHS.map(|width| start.0.layout(width)),
+            newborn: kernel.is_none(),
+            weights: [stage.offset, stage.register].map(|pair| pair.map(T::of)),
+            dt: T::of(dt),
+            to_cells: mesh.grid.axes.map(|axis| T::of(dt / axis.spacing)),
+            sweep: sweep.map(T::of),
         };
-        if let Some(seeds) = seeds {
-            self.seeds.clone_from(&seeds.list);
-            self.packets.resize(seeds.list.len(), Packet::zero());
-            self.registers.resize(seeds.list.len(), Packet::zero());
-        }
-        (self.seeds.par_chunks(GROUP), self.packets.par_chunks_mut(GROUP), self.registers.par_chunks_mut(GROUP))
+        let strengths = mesh.vorticity.as_chunks_mut().0.par_chunks_mut(GROUP * Grid::<D>::CURL);
+        (self.seeds.par_chunks(GROUP), self.packets.par_chunks_mut(GROUP), strengths)
             .into_par_iter()
             .with_min_len(8)
-            .map(|(seeds, packets, registers)| dispatch!(level(), simd => update.apply::<K, _>(simd, seeds, packets, registers)))
+            .map(|(seeds, packets, strengths)| match kernel {
+                Some(Remeshing::M6) => {
+                    dispatch!(level(), simd => update.apply::<M6, _>(simd, seeds, packets, strengths))
+                }
+                _ => dispatch!(level(), simd => update.apply::<M4, _>(simd, seeds, packets, strengths)),
+            })
             .collect_into_vec(&mut self.summaries);
     }
 
     /// The cells that hold particles, if there are any.
-    pub fn reach(&self) -> Result<Option<Reach>, String> {
-        if !self.summaries.iter().all(|summary| summary.magnitude.is_finite()) {
+    pub fn reach(&self) -> Result<Option<Reach<D>>, String> {
+        if !self.summaries.iter().flat_map(|summary| summary.sums).all(|[_, magnitude]| magnitude.is_finite())
+        {
             return Err("the flow blew up: the particles are no longer finite. Lower time.step, or use f64"
                 .to_owned());
         }
-        let union =
-            |a: [[f64; 2]; 2], b: [[f64; 2]; 2]| [0, 1].map(|n| [a[n][0].min(b[n][0]), a[n][1].max(b[n][1])]);
+        let union = |a: [[f64; 2]; D], b: [[f64; 2]; D]| {
+            std::array::from_fn(|n| [a[n][0].min(b[n][0]), a[n][1].max(b[n][1])])
+        };
         let reach = self.summaries.iter().map(|summary| summary.reach).reduce(union);
         if reach.iter().flatten().flatten().any(|cell| cell.abs() > (MAX_INDEX / 2) as f64) {
             return Err(format!(
@@ -115,58 +152,34 @@ impl<T: Real> Particles<T> {
     }
 }
 
-impl<T: Real> Packet<T> {
+impl<T: Real, const D: usize> Packet<T, D> {
     #[inline(always)]
     fn zero() -> Self {
-        Self([[T::zero(); LANES]; 3])
+        Self { shift: [[T::zero(); LANES]; D], registers: [[[T::zero(); LANES]; D]; 2] }
     }
 }
 
-impl<'a, T: Real> Update<'a, T> {
-    /// Makes the particles of a seed, and returns the flow at them: on nodes, that needs no interpolation.
+impl<T: Real, const D: usize> Update<'_, T, D> {
+    /// [`Stage::apply`].
     #[inline(always)]
-    fn launch<S: Simd>(
+    fn stage<S: Simd>(
         &self,
         simd: S,
-        seed: &Seed,
-        packet: &mut Packet<T>,
-        registers: &mut Packet<T>,
-    ) -> &'a [T] {
-        let Mesh { grid, vorticity, flow, .. } = self.mesh;
-        let at = grid.index([0, 1].map(|a| (i64::from(seed.node[a]) - grid.axes[a].first) as usize));
-        (*packet, *registers) = (Packet::zero(), Packet::zero());
-        for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
-            let (omega, zero) = (load(simd, vorticity, at + lane), Vector::<T, S>::splat(simd, T::zero()));
-            store::<S, Vector<T, S>>(
-                seed.occupied::<T, S>(simd, lane).select(omega, zero),
-                &mut packet.0[OMEGA],
-                lane,
-            );
-        }
-        &flow[FLOW * at..][..FLOW * LANES]
+        registers: &mut Lanes<T>,
+        lane: usize,
+        change: Vector<T, S>,
+    ) -> Vector<T, S> {
+        let ([offset, next], register) = (self.weights, load::<S, Vector<T, S>>(simd, registers, lane));
+        store(register.mul_add(next[0], change * next[1]), registers, lane);
+        register.mul_add(offset[0], change * offset[1])
     }
 
     #[inline(always)]
-    fn gather<K: Kernel, S: Simd>(
-        &self,
-        simd: S,
-        seed: &Seed,
-        packet: &Packet<T>,
-        stencils: &mut Stencils<T>,
-        flow: &mut [T; FLOW * LANES],
-    ) {
-        let (rows, pitch) = (Rows::new::<K>(&self.mesh.flow, self.locator.pitch), self.locator.pitch);
-        stencils.place(simd, seed, packet, &self.locator);
-        stencils.weigh::<K, S>(simd, 0, None);
-        stencils.weigh::<K, S>(simd, 1, None);
-        for lane in 0..LANES {
-            if seed.has(lane) {
-                let corner = stencils.corner::<K>(lane, pitch);
-                store(
-                    rows.interpolate::<K, S>(simd, corner, |axis, k| stencils.weights[axis][k][lane]),
-                    flow,
-                    FLOW * lane,
-                );
+    fn read_nodes(&self, node: [usize; D], sample: &mut Sample<T>) {
+        for (f, sample) in sample.iter_mut().enumerate() {
+            let (nodes, pitch) = (&self.flow.fields[f][self.layouts[f].index(node)..], self.layouts[f].pitch);
+            for (c, values) in sample[..Gatherer::<T, D>::WIDTHS[f]].iter_mut().enumerate() {
+                values.copy_from_slice(&nodes[c * pitch..][..LANES]);
             }
         }
     }
@@ -175,68 +188,54 @@ impl<'a, T: Real> Update<'a, T> {
     fn apply<K: Kernel, S: Simd>(
         &self,
         simd: S,
-        seeds: &[Seed],
-        packets: &mut [Packet<T>],
-        registers: &mut [Packet<T>],
-    ) -> Summary {
-        let lanes = Vector::<T, S>::LEN;
+        seeds: &[Seed<D>],
+        packets: &mut [Packet<T, D>],
+        strengths: &mut [Lanes<T>],
+    ) -> Summary<D> {
         let (zero, far) =
             (Vector::<T, S>::splat(simd, T::zero()), Vector::<T, S>::splat(simd, T::of(f64::INFINITY)));
-        let (mut low, mut high, mut sum, mut magnitude) = ([far; 2], [-far; 2], zero, zero);
-        let (mut stencils, mut gathered) = (Stencils::new(), [T::zero(); FLOW * LANES]);
-        for ((seed, packet), registers) in seeds.iter().zip(packets).zip(registers) {
-            let flow = if self.launch {
-                self.launch(simd, seed, packet, registers)
+        let (mut reach, mut sums) = ([[far, -far]; D], [[zero; 2]; 3]);
+        let (mut gatherer, mut sample) = (Gatherer::new(), [[[T::zero(); LANES]; 3]; 2]);
+        for (n, (seed, packet)) in seeds.iter().zip(packets).enumerate() {
+            let node = seed.on(&self.start.0);
+            if self.newborn {
+                *packet = Packet::zero();
+                self.read_nodes(node, &mut sample);
             } else {
-                self.gather::<K, S>(simd, seed, packet, &mut stencils, &mut gathered);
-                &gathered
-            };
-            for lane in (0..LANES).step_by(lanes) {
+                gatherer.gather::<K, S>(simd, &self.flow, seed, packet, &mut sample);
+            }
+            let initial = &self.start.1[self.layouts[1].index(node)..];
+            for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
                 let occupied = seed.occupied::<T, S>(simd, lane);
-                let rates = components::<T, S>(simd, &flow[FLOW * lane..][..FLOW * lanes]);
-                for c in 0..3 {
-                    let change = occupied.select((rates[c] + self.offset[c]) * self.scale[c], zero);
-                    let register =
-                        load::<S, Vector<T, S>>(simd, &registers.0[c], lane).mul_add(self.keep, change);
-                    let value =
-                        register.mul_add(self.weight, load::<S, Vector<T, S>>(simd, &packet.0[c], lane));
-                    store(register, &mut registers.0[c], lane);
-                    store(value, &mut packet.0[c], lane);
-                    if c == OMEGA {
-                        sum += value;
-                        magnitude += value.abs();
-                    } else {
-                        let cell = value.floor() + seed.nodes::<T, S>(simd, c, lane);
-                        low[c] = low[c].min(occupied.select(cell, far));
-                        high[c] = high[c].max(occupied.select(cell, -far));
-                        // `min` and `max` may drop a NaN; this product keeps it.
-                        magnitude += value * T::zero();
-                    }
+                for (a, [low, high]) in reach.iter_mut().enumerate() {
+                    let change = (load::<S, Vector<T, S>>(simd, &sample[0][a], lane) + self.sweep[a])
+                        * self.to_cells[a];
+                    let shift =
+                        self.stage(simd, &mut packet.registers[0][a], lane, occupied.select(change, zero));
+                    store(shift, &mut packet.shift[a], lane);
+                    let cell = shift.floor() + seed.nodes::<T, S>(simd, a, lane);
+                    (*low, *high) =
+                        (low.min(occupied.select(cell, far)), high.max(occupied.select(cell, -far)));
+                    // `min` and `max` may drop a NaN; this product keeps it.
+                    sums[0][1] += shift * T::zero();
+                }
+                for (c, [sum, magnitude]) in sums[..Grid::<D>::CURL].iter_mut().enumerate() {
+                    let change = load::<S, Vector<T, S>>(simd, &sample[1][c], lane) * self.dt;
+                    let omega = occupied.select(load(simd, initial, c * self.layouts[1].pitch + lane), zero)
+                        + self.stage(simd, &mut packet.registers[1][c], lane, occupied.select(change, zero));
+                    store(omega, &mut strengths[n * Grid::<D>::CURL + c], lane);
+                    *sum += omega;
+                    *magnitude += omega.abs();
                 }
             }
         }
-        Summary {
-            reach: [
-                [low[0].reduce_min().wide(), high[0].reduce_max().wide()],
-                [low[1].reduce_min().wide(), high[1].reduce_max().wide()],
-            ],
-            sum: sum.reduce_sum().wide(),
-            magnitude: magnitude.reduce_sum().wide(),
+        let mut summary = Summary { reach: [[0.0; 2]; D], sums: [[0.0; 2]; 3] };
+        for (ends, [low, high]) in summary.reach.iter_mut().zip(reach) {
+            *ends = [low.reduce_min().wide(), high.reduce_max().wide()];
         }
+        for (totals, sums) in summary.sums.iter_mut().zip(sums).take(Grid::<D>::CURL) {
+            *totals = super::norms::totals::<T, S, 2>(sums);
+        }
+        summary
     }
-}
-
-/// Sorts a vector's worth of flow nodes into u, v and diffusion.
-#[inline(always)]
-fn components<T: Real, S: Simd>(simd: S, nodes: &[T]) -> [Vector<T, S>; 3] {
-    let lanes = Vector::<T, S>::LEN;
-    let parts: [Vector<T, S>; FLOW] = [
-        load(simd, nodes, 0),
-        load(simd, nodes, lanes),
-        load(simd, nodes, 2 * lanes),
-        load(simd, nodes, 3 * lanes),
-    ];
-    let (first, second) = (parts[0].deinterleave(parts[1]), parts[2].deinterleave(parts[3]));
-    let (u, diffusion) = first.0.deinterleave(second.0);
-    [u, first.1.unzip_low(second.1), diffusion]
 }

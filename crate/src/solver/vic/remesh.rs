@@ -1,62 +1,73 @@
 //! From particles to the grid (Chatelain 2008 eq 7 and 8).
 //!
-//! Each thread owns a band of rows, and visits the particles that reach it in one fixed order. So there are no
-//! atomics, and a node's sum does not depend on where the bands are cut.
+//! Each thread owns a band of layers across the last axis, and visits the particles that reach it in one fixed order.
+//! So there are no atomics, and a node's sum does not depend on where the bands are cut.
 
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
 use super::{
-    particles::{GROUP, OMEGA, Packet, Particles, Summary},
+    mesh::Mesh,
+    particles::{GROUP, Lanes, Packet, Particles},
     seeds::Seed,
     stencils::{Locator, Stencils},
 };
-use crate::numerics::{
-    ghosts,
-    grid::{Axis, GHOSTS, Grid, LANES},
-    kernel::Kernel,
-    real::{Real, level, load, store},
+use crate::{
+    case::spec::Remeshing,
+    numerics::{
+        ghosts,
+        grid::{Axis, GHOSTS, Grid, LANES},
+        kernel::{Kernel, M4, M6},
+        real::{Real, level, load, store},
+    },
 };
 
-/// Particles near a band's edge are visited twice, so bands are no thinner than this.
-const MIN_BAND: usize = 24;
-
-impl<T: Real> Particles<T> {
-    /// Replaces `field` with the particles' vorticity.
+impl<T: Real, const D: usize> Particles<T, D> {
+    /// Replaces the strengths that the mesh holds with the vorticity that they make on its grid.
     ///
-    /// With a `circulation`, whatever the cutoff and round-off have taken from it is shared out again, in
-    /// proportion to |ω|.
-    pub fn scatter<K: Kernel>(&self, grid: &Grid<2>, field: &mut [T], circulation: Option<f64>) {
-        let total = |part: fn(&Summary) -> f64| self.summaries.iter().map(part).sum::<f64>();
-        let refund = circulation.map_or(0.0, |circulation| {
-            (circulation / grid.cell_volume() - total(|s| s.sum))
-                / total(|s| s.magnitude).max(f64::MIN_POSITIVE)
+    /// With a `total`, whatever the cutoff and round-off have taken from ∫ω is shared out again, in proportion to |ω|.
+    pub fn scatter(&self, mesh: &mut Mesh<T, D>, kernel: Remeshing, total: Option<[f64; 3]>) {
+        let (grid, width, locator) = (&mesh.grid, Grid::<D>::CURL, Locator::new(&mesh.grid));
+        let refunds = total.map_or([T::zero(); 3], |total| {
+            std::array::from_fn(|c| {
+                let [sum, magnitude] =
+                    [0, 1].map(|n| self.summaries.iter().map(|summary| summary.sums[c][n]).sum::<f64>());
+                T::of(if magnitude > 0.0 {
+                    ((total[c] / grid.cell_volume() - sum) / magnitude).clamp(-1.0, 1.0)
+                } else {
+                    0.0
+                })
+            })
         });
         let bands = match rayon::current_num_threads() {
             1 => 1,
             threads => 4 * threads,
         };
-        let (pitch, height) = (grid.stride(1), grid.extent(1).div_ceil(bands).max(MIN_BAND));
-        let locator = Locator::new(grid);
-        field.par_chunks_mut(height * pitch).enumerate().for_each(|(n, nodes)| {
+        // Particles near a band's edge are visited twice, which in a plane costs as much as their sums.
+        let height = grid.extent(D - 1).div_ceil(bands).max(if D == 2 { 24 } else { 4 });
+        let strengths = mesh.vorticity.as_chunks().0.chunks(GROUP * width);
+        mesh.stream.par_chunks_mut(height * locator.layer(width)).enumerate().for_each(|(n, nodes)| {
             nodes.fill(T::zero());
-            let mut band = Band { nodes, first_row: n * height, locator: &locator, refund: T::of(refund) };
+            let mut band = Band { nodes, first_layer: n * height, locator: &locator, refunds };
             let mut stencils = [Stencils::new(); GROUP];
-            for ((seeds, packets), summary) in
-                self.seeds.chunks(GROUP).zip(self.packets.chunks(GROUP)).zip(&self.summaries)
-            {
-                if touches(&grid.axes[1], summary.reach[1], [n * height, (n + 1) * height]) {
-                    dispatch!(level(), simd => band.add::<K, _>(simd, seeds, packets, &mut stencils));
+            let groups = self.seeds.chunks(GROUP).zip(self.packets.chunks(GROUP)).zip(strengths.clone());
+            for (((seeds, packets), strengths), summary) in groups.zip(&self.summaries) {
+                if touches(&grid.axes[D - 1], summary.reach[D - 1], [n * height, (n + 1) * height]) {
+                    match kernel {
+                        Remeshing::M4 => dispatch!(level(), simd => band.add::<M4, _>(simd, seeds, packets, strengths, &mut stencils)),
+                        Remeshing::M6 => dispatch!(level(), simd => band.add::<M6, _>(simd, seeds, packets, strengths, &mut stencils)),
+                    }
                 }
             }
         });
-        ghosts::fold(grid, field);
+        ghosts::fold(grid, &mut mesh.stream, width);
+        std::mem::swap(&mut mesh.stream, &mut mesh.vorticity);
     }
 }
 
-/// Whether particles in the lattice cells `low..=high` may reach the stored rows `start..end`.
+/// Whether particles in the lattice cells `low..=high` may reach the stored layers `start..end`.
 fn touches(axis: &Axis, [low, high]: [f64; 2], [start, end]: [usize; 2]) -> bool {
-    // A particle in the grid's cell c reaches the stored rows c + 1 to c + 2 GHOSTS.
+    // A particle in the grid's cell c reaches the stored layers c + 1 to c + 2 GHOSTS.
     let (first, last) = (start as i64 - 2 * GHOSTS as i64, end as i64 - 2);
     let (low, span, len) = (low as i64 - axis.first, (high - low) as i64, axis.len as i64);
     let meets = |low: i64| low <= last && low + span >= first;
@@ -67,69 +78,66 @@ fn touches(axis: &Axis, [low, high]: [f64; 2], [start, end]: [usize; 2]) -> bool
     meets(low) || meets(low - len)
 }
 
-/// What one thread writes: the stored rows from `first_row` on.
-struct Band<'a, T> {
+/// What one thread writes: the stored layers from `first_layer` on.
+struct Band<'a, T, const D: usize> {
     nodes: &'a mut [T],
-    first_row: usize,
-    locator: &'a Locator<T>,
-    refund: T,
+    first_layer: usize,
+    locator: &'a Locator<T, D>,
+    refunds: [T; 3],
 }
 
-impl<T: Real> Band<'_, T> {
+impl<T: Real, const D: usize> Band<'_, T, D> {
     #[inline(always)]
     fn add<K: Kernel, S: Simd>(
         &mut self,
         simd: S,
-        seeds: &[Seed],
-        packets: &[Packet<T>],
-        stencils: &mut [Stencils<T>; GROUP],
+        seeds: &[Seed<D>],
+        packets: &[Packet<T, D>],
+        strengths: &[Lanes<T>],
+        stencils: &mut [Stencils<T, D>; GROUP],
     ) {
         for ((stencils, packet), seed) in stencils.iter_mut().zip(packets).zip(seeds) {
-            stencils.place(simd, seed, packet, self.locator);
-            let mut strengths = packet.0[OMEGA];
-            for omega in &mut strengths {
-                *omega += self.refund * omega.abs();
-            }
-            stencils.weigh::<K, S>(simd, 1, Some(&strengths));
+            stencils.place::<K, S>(simd, seed, packet, self.locator);
         }
-        let (pitch, nodes) = (self.locator.pitch, &mut *self.nodes);
-        let (start, span) = (self.first_row * pitch, (K::WIDTH - 1) * pitch + K::Row::<T, S>::LEN);
-        // Lane by lane across the packets: a load that overlaps the store just before it would stall.
-        for lane in 0..LANES {
-            for (stencils, seed) in stencils.iter().zip(seeds) {
-                if !seed.has(lane) {
-                    continue;
-                }
-                let across = K::weights(simd, stencils.fractions[0][lane]);
-                // Rows before the band wrap round to indices past its end.
-                let corner = stencils.corner::<K>(lane, pitch).wrapping_sub(start);
-                if let Some(mut rest) = nodes.get_mut(corner..).filter(|rest| rest.len() >= span) {
-                    for k in 0..K::WIDTH {
-                        store(
-                            across.mul_add(
-                                stencils.weights[1][k][lane],
-                                load::<S, K::Row<T, S>>(simd, rest, 0),
-                            ),
-                            rest,
-                            0,
-                        );
-                        if k + 1 < K::WIDTH {
-                            rest = &mut rest[pitch..];
-                        }
+        // Lane by lane across several packets, since a load that overlaps a recent store would stall; but across few
+        // enough that their nodes stay in the first cache.
+        let together = if D == 2 { GROUP } else { 2 };
+        for first in (0..seeds.len()).step_by(together) {
+            for lane in 0..LANES {
+                for n in first..seeds.len().min(first + together) {
+                    if seeds[n].has(lane) {
+                        self.spread::<K, S>(simd, &stencils[n], &strengths[n * Grid::<D>::CURL..], lane);
                     }
-                    continue;
                 }
-                for k in 0..K::WIDTH {
-                    if let Some(row) =
-                        nodes.get_mut(corner.wrapping_add(k * pitch)..).filter(|row| !row.is_empty())
-                    {
-                        store(
-                            across
-                                .mul_add(stencils.weights[1][k][lane], load::<S, K::Row<T, S>>(simd, row, 0)),
-                            row,
-                            0,
-                        );
-                    }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn spread<K: Kernel, S: Simd>(
+        &mut self,
+        simd: S,
+        stencils: &Stencils<T, D>,
+        strengths: &[Lanes<T>],
+        lane: usize,
+    ) {
+        let (locator, width, nodes) = (self.locator, Grid::<D>::CURL, &mut *self.nodes);
+        let mut along = [stencils.along::<K, S>(simd, lane); 3];
+        for (c, along) in along[..width].iter_mut().enumerate() {
+            *along *= strengths[c][lane] + self.refunds[c] * strengths[c][lane].abs();
+        }
+        // Layers before the band wrap round to indices past its end.
+        let corner =
+            stencils.corner::<K>(lane, locator, width).wrapping_sub(self.first_layer * locator.layer(width));
+        let (pitch, span) = (locator.pitch(), locator.span::<K, S>(width));
+        for layer in 0..K::WIDTH {
+            let start = corner.wrapping_add(layer * locator.layer(width));
+            let Some(nodes) = nodes.get_mut(start..start.wrapping_add(span)) else { continue };
+            for row in 0..Locator::<T, D>::rows::<K>() {
+                let weight = stencils.across::<K, S>(simd, lane, layer, row);
+                for (c, along) in along[..width].iter().enumerate() {
+                    let at = (row * width + c) * pitch;
+                    store(along.mul_add(weight, load::<S, K::Row<T, S>>(simd, nodes, at)), nodes, at);
                 }
             }
         }
@@ -140,53 +148,91 @@ impl<T: Real> Band<'_, T> {
 mod tests {
     use super::*;
     use crate::{
-        numerics::{
-            kernel::{M4, M6, plain},
-            random::uniform,
-            runge_kutta::RK3,
-        },
-        solver::vic::{mesh::Mesh, seeds::Seeds},
+        numerics::{kernel::plain, random::uniform, runge_kutta::Stage},
+        solver::vic::{particles::Motion, seeds::Seeds},
     };
 
-    /// Throws a rough field far across a periodic box, and remeshes it both ways.
-    fn check<K: Kernel>(plain: fn(f64) -> f64) {
-        let grid = Grid::of([(21, 1.0, true), (75, 1.0, true)]);
-        let mut mesh = Mesh::new(grid, (0..grid.stored() as u64).map(|n| uniform(4, &[n]) - 0.5).collect());
-        mesh.solve(0.01);
-        let (mut seeds, mut particles) = (Seeds::default(), Particles::new());
-        seeds.select(&mesh, 0.47);
-        assert!((300..1200).contains(&seeds.count), "some nodes have no particle");
-        particles.advance::<K>(&mesh, Some(&seeds), RK3[0], 9.0, [-20.0, 31.0]);
+    /// Each index of a periodic field that a particle reaches, with its weight.
+    fn stencil<const D: usize>(
+        grid: &Grid<D>,
+        width: usize,
+        at: [f64; D],
+        kernel: fn(f64) -> f64,
+    ) -> Vec<(usize, f64)> {
+        let entry = |n: i64| {
+            let node: [i64; D] =
+                std::array::from_fn(|a| at[a].floor() as i64 - 2 + n / 6i64.pow(a as u32) % 6);
+            let index = grid.layout(width).index(std::array::from_fn(|a| grid.axes[a].local(node[a])));
+            (index, (0..D).map(|a| kernel(node[a] as f64 - at[a])).product())
+        };
+        (0..6i64.pow(D as u32)).map(entry).collect()
+    }
 
-        let mut expected = vec![0.0; grid.stored()];
-        for (n, lane) in (0..seeds.list.len()).flat_map(|n| (0..LANES).map(move |lane| (n, lane))) {
-            let (node, packet) = (seeds.list[n].node, &particles.packets[n]);
-            let birth = [node[0] + lane as i32, node[1]];
-            let at = [0, 1].map(|a| f64::from(birth[a]) + packet.0[a][lane]);
-            for offset in 0..64 {
-                let node = [
-                    at[0] as i64 - 4 + offset % 8 + i64::from(at[0] > 0.0),
-                    at[1] as i64 - 4 + offset / 8 + i64::from(at[1] > 0.0),
-                ];
-                let weight = plain(node[0] as f64 - at[0]) * plain(node[1] as f64 - at[1]);
-                expected[grid.index([0, 1].map(|a| grid.axes[a].local(node[a])))] +=
-                    weight * packet.0[OMEGA][lane];
+    /// Throws a rough field far across a periodic box, and makes both transfers both ways.
+    fn check<const D: usize>(grid: Grid<D>, kernel: Remeshing, plain: fn(f64) -> f64, threads: usize) {
+        let (width, pitch) = (Grid::<D>::CURL, grid.extent(0));
+        let rough = (0..grid.layout(width).len as u64).map(|n| uniform(4, &[n]) - 0.5);
+        let (mut mesh, mut start) = (Mesh::new(grid, rough.collect()), (grid, Vec::new()));
+        mesh.solve();
+        let (mut seeds, mut particles) = (Seeds::default(), Particles::default());
+        seeds.select(&mesh, if D == 2 { 0.47 } else { 0.49 });
+        assert!((300..grid.nodes().count() * 3 / 4).contains(&seeds.count), "some nodes have no particle");
+        particles.launch(&seeds);
+        mesh.set_aside(&mut start);
+        let motion = |stage, dt, sweep| Motion { stage, dt, sweep };
+        let far = std::array::from_fn(|a| [-20.0, 31.0, 7.0][a]);
+        particles.advance(
+            &mut mesh,
+            &start,
+            motion(Stage { offset: [0.0, 1.0], register: [0.0; 2] }, 3.0, far),
+            None,
+        );
+
+        let mut places = Vec::new();
+        for (n, (seed, packet)) in seeds.list.iter().zip(&particles.packets).enumerate() {
+            for lane in (0..LANES).filter(|&lane| seed.has(lane)) {
+                let mut at: [f64; D] =
+                    std::array::from_fn(|a| f64::from(seed.node[a]) + packet.shift[a][lane]);
+                at[0] += lane as f64;
+                places.push((n, lane, at));
             }
         }
-        for threads in [1, 3] {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| particles.scatter::<K>(&grid, &mut mesh.vorticity, None));
-            assert!(
-                grid.interior(&mesh.vorticity)
-                    .zip(grid.interior(&expected))
-                    .all(|(a, b)| (a - b).abs() < 1e-12)
-            );
+        let mut expected = vec![0.0; grid.layout(width).len];
+        for (&(n, lane, at), c) in places.iter().flat_map(|place| (0..width).map(move |c| (place, c))) {
+            let strength = mesh.vorticity[(n * width + c) * LANES + lane];
+            stencil(&grid, width, at, plain)
+                .into_iter()
+                .for_each(|(index, weight)| expected[index + c * pitch] += weight * strength);
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| particles.scatter(&mut mesh, kernel, None));
+        assert!(
+            grid.interior(&mesh.vorticity, width)
+                .zip(grid.interior(&expected, width))
+                .all(|(a, b)| (a - b).abs() < 1e-12)
+        );
+
+        mesh.solve();
+        let sample = motion(Stage { offset: [0.0; 2], register: [0.0, 1.0] }, 1.0, [0.0; D]);
+        particles.advance(&mut mesh, &start, sample, Some(kernel));
+        for (f, (field, width)) in [(&mesh.velocity, D), (&mesh.stream, width)].into_iter().enumerate() {
+            for (&(n, lane, at), c) in places.iter().flat_map(|place| (0..width).map(move |c| (place, c))) {
+                let sum: f64 = stencil(&grid, width, at, plain)
+                    .iter()
+                    .map(|(index, weight)| weight * field[index + c * pitch])
+                    .sum();
+                assert!((particles.packets[n].registers[f][c][lane] - sum).abs() < 1e-11);
+            }
         }
     }
 
     #[test]
-    fn scatter_matches_the_plain_sum() {
-        check::<M4>(plain::m4);
-        check::<M6>(plain::m6);
+    fn transfers_match_the_plain_sums() {
+        for (kernel, plain) in [(Remeshing::M4, plain::m4 as fn(f64) -> f64), (Remeshing::M6, plain::m6)] {
+            for threads in [1, 3] {
+                check(Grid::of([(21, 1.0, true), (75, 1.0, true)]), kernel, plain, threads);
+                check(Grid::of([(19, 1.0, true), (8, 1.0, true), (13, 1.0, true)]), kernel, plain, threads);
+            }
+        }
     }
 }

@@ -2,14 +2,16 @@
 
 use std::sync::OnceLock;
 
-use super::mesh::{FLOW, Mesh, RIM};
+use super::mesh::Mesh;
 use crate::numerics::{
+    differences::{REACH, View},
     far_field::FarField,
-    kernel::{Kernel, M6, interpolate_at},
+    induced,
+    kernel::{Kernel, M6, interpolate},
     real::Real,
 };
 
-/// How closely to sum the flow at points off the grid.
+/// How closely to sum a plane flow at points off the grid.
 #[derive(Clone, Copy)]
 pub(super) enum Accuracy {
     /// About 1e-9 of the velocity.
@@ -18,44 +20,82 @@ pub(super) enum Accuracy {
     Picture,
 }
 
-pub(super) struct Sampler<'a, T> {
-    mesh: &'a Mesh<T>,
-    /// Built for the first point that is off the grid.
+/// Points are in the lattice's frame.
+pub(super) struct Sampler<'a, T, const D: usize> {
+    mesh: &'a Mesh<T, D>,
+    views: [View<'a, T, D>; 3],
+    /// Built for the first point that is off a plane grid.
     far: OnceLock<FarField>,
 }
 
-impl<'a, T: Real> Sampler<'a, T> {
-    pub fn new(mesh: &'a Mesh<T>) -> Self {
-        Self { mesh, far: OnceLock::new() }
+impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
+    pub fn new(mesh: &'a Mesh<T, D>) -> Self {
+        Self { mesh, views: mesh.views(), far: OnceLock::new() }
     }
 
-    /// (u, v, ψ) at a point in the lattice's frame.
-    pub fn at(&self, point: [f64; 2], accuracy: Accuracy) -> [f64; 3] {
-        let grid = &self.mesh.grid;
-        let cells = [0, 1].map(|a| grid.axes[a].cells(grid.axes[a].wrap(point[a])));
-        let inside = grid.axes.iter().zip(cells).all(|(axis, cell)| {
-            axis.periodic
-                || ((RIM + M6::BEHIND) as f64..(axis.len - RIM - M6::BEHIND - 1) as f64).contains(&cell)
-        });
-        if !inside {
-            return self.summed(point, accuracy);
+    pub fn velocity(&self, point: [f64; D], accuracy: Accuracy) -> [f64; D] {
+        if let Some(place) = self.place(point) {
+            return std::array::from_fn(|c| at(&self.views[2], c, place));
         }
-        // Rounding can put a wrapped point on the period's far end.
-        let node = [0, 1].map(|a| (cells[a] as usize).min(grid.axes[a].len - 1));
-        let fractions = [0, 1].map(|a| T::of(cells[a] - node[a] as f64));
-        let (pitch, flow) = (grid.stride(1), &self.mesh.flow);
-        let corner = grid.index(node) - M6::BEHIND * (pitch + 1);
-        let [u, v, _, psi] = interpolate_at::<M6, T>(&flow[FLOW * corner..], pitch, fractions);
-        [u, v, psi]
+        let summed = if D == 2 {
+            self.summed_in_plane(point, accuracy)
+        } else {
+            induced::velocity(
+                &self.mesh.grid.as_dimension(),
+                &self.mesh.vorticity,
+                std::array::from_fn(|a| point[a]),
+            )
+        };
+        std::array::from_fn(|c| summed[c])
     }
 
-    /// The same by the multipole sum, which is right wherever there is no vorticity.
-    pub fn summed(&self, point: [f64; 2], accuracy: Accuracy) -> [f64; 3] {
-        let Mesh { grid, vorticity, .. } = self.mesh;
+    /// Of a plane flow.
+    #[cfg(target_arch = "wasm32")]
+    pub fn stream_function(&self, point: [f64; D]) -> f64 {
+        self.place(point).map_or_else(
+            || self.summed_in_plane(point, Accuracy::Picture)[2],
+            |place| at(&self.views[1], 0, place),
+        )
+    }
+
+    /// The node before a point and the fractions of a cell past it, if the kernel stays where the flow is known.
+    fn place(&self, point: [f64; D]) -> Option<([usize; D], [f64; D])> {
+        let axes = &self.mesh.grid.axes;
+        let cells: [f64; D] = std::array::from_fn(|a| axes[a].cells(axes[a].wrap(point[a])));
+        let inside = axes.iter().zip(cells).all(|(axis, cell)| {
+            axis.periodic
+                || ((REACH + M6::BEHIND) as f64..(axis.len - REACH - M6::BEHIND - 1) as f64).contains(&cell)
+        });
+        // Rounding can put a wrapped point on the period's far end.
+        let node: [usize; D] = std::array::from_fn(|a| (cells[a] as usize).min(axes[a].len - 1));
+        inside.then(|| (node, std::array::from_fn(|a| cells[a] - node[a] as f64)))
+    }
+
+    /// (u, v, ψ) by the multipole sum, which is right wherever there is no vorticity.
+    fn summed_in_plane(&self, point: [f64; D], accuracy: Accuracy) -> [f64; 3] {
+        let (grid, vorticity) = (&self.mesh.grid.as_dimension(), &self.mesh.vorticity);
         let opening = match accuracy {
             Accuracy::Probe => 0.15,
             Accuracy::Picture => 0.5,
         };
-        self.far.get_or_init(|| FarField::new(grid, vorticity)).evaluate(grid, vorticity, point, opening)
+        self.far.get_or_init(|| FarField::new(grid, vorticity)).evaluate(
+            grid,
+            vorticity,
+            [point[0], point[1]],
+            opening,
+        )
     }
+}
+
+fn at<T: Real, const D: usize>(
+    view: &View<'_, T, D>,
+    component: usize,
+    (node, fractions): ([usize; D], [f64; D]),
+) -> f64 {
+    interpolate(
+        view.field,
+        view.layout.index(node) + component * view.layout.pitch,
+        view.layout.strides,
+        fractions,
+    )
 }

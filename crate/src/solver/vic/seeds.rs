@@ -3,36 +3,34 @@
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::{
-    differences::{Line, ROWS_AT_ONCE},
-    mesh::Mesh,
-};
+use super::mesh::Mesh;
 use crate::numerics::{
-    grid::LANES,
+    differences::{View, lanes_in, masked},
+    grid::{Grid, LANES},
     real::{Real, Vector, level, load},
 };
 
 /// Up to `LANES` particles on consecutive nodes of a row.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Seed {
+#[derive(Clone, Copy)]
+pub(super) struct Seed<const D: usize> {
     /// The lattice node of lane 0.
-    pub node: [i32; 2],
+    pub node: [i32; D],
     /// Which lanes hold a particle.
     pub mask: u16,
 }
 
 #[derive(Default)]
-pub(super) struct Seeds {
-    pub list: Vec<Seed>,
+pub(super) struct Seeds<const D: usize> {
+    pub list: Vec<Seed<D>>,
     pub count: usize,
-    /// The largest norm of the velocity gradient at a particle.
+    /// The largest rate of rotation plus rate of strain where there is vorticity. In a plane that is ‖∇u‖.
     pub strain: f64,
     /// The largest amplitude of a node-to-node ripple in the vorticity.
     pub roughness: f64,
     masks: Vec<u16>,
 }
 
-impl Seed {
+impl<const D: usize> Seed<D> {
     #[inline(always)]
     pub fn has(&self, lane: usize) -> bool {
         self.mask >> lane & 1 == 1
@@ -47,78 +45,88 @@ impl Seed {
     /// The lattice nodes, along an axis, of a vector of lanes.
     #[inline(always)]
     pub fn nodes<T: Real, S: Simd>(&self, simd: S, axis: usize, lane: usize) -> Vector<T, S> {
-        let mut steps = [T::zero(); LANES];
-        if axis == 0 {
-            for (n, step) in steps.iter_mut().enumerate() {
-                *step = T::of(n as f64);
-            }
+        let node = Vector::<T, S>::splat(simd, T::of(self.node[axis].into()));
+        if axis == 0 { lane_numbers::<T, S>(simd, lane) + node } else { node }
+    }
+
+    /// The node of lane 0, on the grid where it was chosen.
+    #[inline(always)]
+    pub fn on(&self, grid: &Grid<D>) -> [usize; D] {
+        let mut node = [0; D];
+        for (a, node) in node.iter_mut().enumerate() {
+            *node = (i64::from(self.node[a]) - grid.axes[a].first) as usize;
         }
-        load::<S, Vector<T, S>>(simd, &steps, lane) + T::of(self.node[axis].into())
+        node
     }
 }
 
-impl Seeds {
+/// `lane`, `lane + 1`, and so on, up to `LANES`.
+#[inline(always)]
+pub(super) fn lane_numbers<T: Real, S: Simd>(simd: S, lane: usize) -> Vector<T, S> {
+    let mut numbers = [T::zero(); LANES];
+    for (n, number) in numbers.iter_mut().enumerate() {
+        *number = T::of(n as f64);
+    }
+    load(simd, &numbers, lane)
+}
+
+impl<const D: usize> Seeds<D> {
     /// Takes each node that is within reach of the diffusion stencil from vorticity above `threshold`.
-    pub fn select<T: Real>(&mut self, mesh: &Mesh<T>, threshold: f64) {
-        let [x, y] = &mesh.grid.axes;
-        let per_row = x.len.div_ceil(LANES);
-        self.masks.resize(per_row * y.len, 0);
-        [self.strain, self.roughness] =
-            (self.masks.par_chunks_exact_mut(per_row).enumerate().with_min_len(ROWS_AT_ONCE))
-                .map(|(j, masks)| dispatch!(level(), simd => row(simd, mesh, j, T::of(threshold), masks)))
-                .reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
+    pub fn select<T: Real>(&mut self, mesh: &Mesh<T, D>, threshold: f64) {
+        let (grid, views) = (&mesh.grid, mesh.views());
+        let per_row = grid.axes[0].len.div_ceil(LANES);
+        self.masks.resize(per_row * grid.rows(), 0);
+        [self.strain, self.roughness] = (self.masks.par_chunks_exact_mut(per_row).enumerate().with_min_len(8))
+            .map(|(n, masks)| dispatch!(level(), simd => row(simd, grid, &views, grid.row_start(n), T::of(threshold), masks)))
+            .reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
 
         self.list.clear();
-        for (masks, j) in self.masks.chunks_exact(per_row).zip(y.first as i32..) {
-            let seeds = masks.iter().zip((x.first as i32..).step_by(LANES));
-            self.list
-                .extend(seeds.filter(|(mask, _)| **mask != 0).map(|(&mask, i)| Seed { node: [i, j], mask }));
+        for (n, masks) in self.masks.chunks_exact(per_row).enumerate() {
+            let start = grid.row_start(n);
+            let mut node = std::array::from_fn(|a| (grid.axes[a].first + start[a] as i64) as i32);
+            for &mask in masks {
+                self.list.extend((mask != 0).then_some(Seed { node, mask }));
+                node[0] += LANES as i32;
+            }
         }
-        self.count = self.list.iter().map(|seed| seed.mask.count_ones() as usize).sum();
+        self.count = self.masks.iter().map(|mask| mask.count_ones() as usize).sum();
     }
 }
 
-/// Fills the masks of row `j`, and returns its strain and roughness.
+/// Fills the masks of a row, and returns its strain and roughness.
 #[inline(always)]
-fn row<T: Real, S: Simd>(simd: S, mesh: &Mesh<T>, j: usize, threshold: T, masks: &mut [u16]) -> [f64; 2] {
-    let Mesh { grid, vorticity, stream, .. } = mesh;
-    let (start, pitch, len, lanes) =
-        (grid.index([0, j]), grid.stride(1), grid.axes[0].len, Vector::<T, S>::LEN);
-    let [hx, hy] = grid.axes.map(|axis| axis.spacing);
-    let [by_xx, by_yy, by_xy] = [24.0 * hx * hx, 24.0 * hy * hy, 4.0 * hx * hy].map(|area| T::of(1.0 / area));
-    let zero = Vector::<T, S>::splat(simd, T::zero());
+fn row<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    grid: &Grid<D>,
+    [vorticity, _, velocity]: &[View<'_, T, D>; 3],
+    start: [usize; D],
+    threshold: T,
+    masks: &mut [u16],
+) -> [f64; 2] {
+    let (vorticity, velocity) = (vorticity.row(simd, start), velocity.row(simd, start));
+    let (zero, nodes) = (Vector::<T, S>::splat(simd, T::zero()), 0..grid.axes[0].len);
     let (mut strain, mut roughness) = (zero, zero);
     masks.fill(0);
-    for i in (0..len).step_by(lanes) {
-        let at = start + i;
-        let lines =
-            [Line::<Vector<T, S>>::load(simd, vorticity, at, 1), Line::load(simd, vorticity, at, pitch)];
-        let mut bits = 0;
-        for Line([a, b, c, d, e]) in lines {
-            bits |=
-                a.abs().max(b.abs()).max(c.abs()).max(d.abs().max(e.abs())).simd_gt(threshold).to_bitmask();
+    for i in nodes.clone().step_by(Vector::<T, S>::LEN) {
+        let (mut nearby, mut ripple, mut square) = (zero, zero, zero);
+        for c in 0..Grid::<D>::CURL {
+            square = vorticity.value(c, i).mul_add(vorticity.value(c, i), square);
+            for a in 0..D {
+                let line = vorticity.line(c, i, a);
+                ripple = ripple.max(line.ripple().abs());
+                let [a, b, c, d, e] = line.0;
+                nearby = nearby.max(a.abs().max(b.abs()).max(c.abs()).max(d.abs().max(e.abs())));
+            }
         }
-        bits &= (1 << lanes.min(len - i)) - 1;
-        if bits == 0 {
+        let chosen = nearby.simd_gt(threshold).to_bitmask() & lanes_in::<T, S>(&nodes, i);
+        if chosen == 0 {
             continue;
         }
-        masks[i / LANES] |= (bits as u16) << (i % LANES);
-        let chosen = <Vector<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, bits);
-
-        for Line([a, b, c, d, e]) in lines {
-            roughness =
-                roughness.max(chosen.select((a + e - (b + d) * T::of(4.0) + c * T::of(6.0)).abs(), zero));
-        }
-        // The spectral norm of a traceless 2 by 2 gradient is its rate of rotation plus its rate of strain.
-        let shear = Line::<Vector<T, S>>::load(simd, stream, at, pitch).curvature() * by_yy
-            - Line::<Vector<T, S>>::load(simd, stream, at, 1).curvature() * by_xx;
-        let above = load::<S, Vector<T, S>>(simd, stream, at + pitch + 1)
-            - load::<S, Vector<T, S>>(simd, stream, at + pitch - 1);
-        let below = load::<S, Vector<T, S>>(simd, stream, at - pitch + 1)
-            - load::<S, Vector<T, S>>(simd, stream, at - pitch - 1);
-        let stretch = (above - below) * by_xy;
-        let norm = lines[0].0[2].abs() * T::of(0.5) + (shear * shear + stretch * stretch).sqrt();
-        strain = strain.max(chosen.select(norm, zero));
+        masks[i / LANES] |= (chosen as u16) << (i % LANES);
+        roughness = roughness.max(masked::<T, S>(simd, chosen, ripple));
+        // Only the nodes with vorticity are sure to be clear of an open edge.
+        let clear = chosen & square.simd_gt(T::zero()).to_bitmask();
+        strain = strain.max(masked::<T, S>(simd, clear, square.sqrt() + velocity.strain(i)));
     }
-    [strain.reduce_max().wide(), roughness.reduce_max().wide() / 16.0]
+    [0.5 * strain.reduce_max().wide(), roughness.reduce_max().wide() / 16.0]
 }

@@ -1,12 +1,13 @@
 //! Builds the solver from a case or from a checkpoint, and saves it.
 
-use std::marker::PhantomData;
-
 use super::{
     Settings, Vic,
-    health::Norms,
-    mesh::{Footprint, Mesh, Room, covering},
+    diagnostics::Streamwise,
+    footprint::{Footprint, Room},
+    mesh::Mesh,
+    norms::Norms,
     particles::Particles,
+    rates::Diffusion,
     seeds::Seeds,
     tracers::Tracers,
 };
@@ -14,100 +15,131 @@ use crate::{
     case::{
         grid_start::GridStart,
         setup::Setup,
-        spec::{Precision, Remeshing},
+        spec::{Precision, Remeshing, Spec},
     },
     error::{Fault, require},
     formats::container::{Reader, Writer, damaged},
     numerics::{
         grid::Grid,
-        kernel::{Kernel, M4, M6},
         real::{MAX_INDEX, Real},
     },
     solver::Solver,
 };
 
+/// A start with more than this share of ∫ψ·ω in its divergence is not a flow's vorticity.
+const MAX_DIVERGENT: f64 = 0.005;
+
+type Built = Result<(Box<dyn Solver>, Vec<String>), Fault>;
+
+impl Room {
+    fn new(spec: &Spec, memory: f64) -> Self {
+        Self { margin: spec.solver.margin as usize, memory, eddies: spec.subgrid().smagorinsky > 0.0 }
+    }
+}
+
 impl Footprint {
     /// Of the grid that a case starts on.
-    pub fn initial(setup: &Setup, start: &GridStart) -> Self {
-        let (periodic, margin) =
-            (start.periods.map(|period| period.is_some()), setup.spec.solver.margin as usize);
-        match setup.spec.solver.precision {
-            Precision::F32 => Self::around::<f32>(start.nodes(), periodic, margin),
-            Precision::F64 => Self::around::<f64>(start.nodes(), periodic, margin),
+    pub fn initial<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Self {
+        let (room, periodic) = (Room::new(spec, f64::INFINITY), start.periods.map(|period| period.is_some()));
+        match spec.solver.precision {
+            Precision::F32 => room.around::<f32, D>(start.nodes(), periodic),
+            Precision::F64 => room.around::<f64, D>(start.nodes(), periodic),
         }
     }
 }
 
 /// The solver at the start of a case, or as `saved`, with the warnings that setting up gave.
-pub(crate) fn build(
+pub(crate) fn build<const D: usize>(
     setup: &Setup,
-    start: &GridStart,
+    start: &GridStart<D>,
     memory: f64,
     saved: Option<Reader<'_>>,
-) -> Result<(Box<dyn Solver>, Vec<String>), Fault> {
-    Footprint::initial(setup, start).check(memory).map_err(too_large)?;
-    match (setup.spec.solver.precision, setup.spec.solver.remeshing) {
-        (Precision::F32, Remeshing::M4) => Vic::<f32, M4>::build(setup, start, memory, saved),
-        (Precision::F32, Remeshing::M6) => Vic::<f32, M6>::build(setup, start, memory, saved),
-        (Precision::F64, Remeshing::M4) => Vic::<f64, M4>::build(setup, start, memory, saved),
-        (Precision::F64, Remeshing::M6) => Vic::<f64, M6>::build(setup, start, memory, saved),
+) -> Built {
+    Footprint::initial(&setup.spec, start)
+        .check(memory)
+        .map_err(|cause| Fault::new("solver.spacing", format!("{cause}; raise the spacing")))?;
+    let settings = Settings::new(setup, start, memory)?;
+    match (setup.spec.solver.precision, saved) {
+        (Precision::F32, None) => Vic::<f32, D>::paint(settings, &setup.spec, start),
+        (Precision::F64, None) => Vic::<f64, D>::paint(settings, &setup.spec, start),
+        (Precision::F32, Some(reader)) => Vic::<f32, D>::read_state(settings, start.grid(), reader),
+        (Precision::F64, Some(reader)) => Vic::<f64, D>::read_state(settings, start.grid(), reader),
     }
 }
 
-fn too_large(cause: String) -> Fault {
-    Fault::new("solver.spacing", format!("{cause}; raise the spacing"))
-}
-
-impl<T: Real, K: Kernel> Vic<T, K> {
-    fn build(
-        setup: &Setup,
-        start: &GridStart,
-        memory: f64,
-        saved: Option<Reader<'_>>,
-    ) -> Result<(Box<dyn Solver>, Vec<String>), Fault> {
-        let spec = &setup.spec;
+impl<const D: usize> Settings<D> {
+    fn new(Setup { spec, viscosity, .. }: &Setup, start: &GridStart<D>, memory: f64) -> Result<Self, Fault> {
         let along = |periodic: bool| {
-            [0, 1].map(|a| if start.periods[a].is_some() == periodic { spec.freestream()[a] } else { 0.0 })
+            std::array::from_fn(|a| {
+                if start.periods[a].is_some() == periodic { spec.freestream()[a] } else { 0.0 }
+            })
         };
-        let settings = Settings {
-            viscosity: setup.viscosity,
+        let streamwise = (D == 3 && start.periods[0].is_some())
+            .then(|| Streamwise { modes: spec.output.modes.clone(), planes: spec.output.planes as usize });
+        if let Some(Streamwise { modes, planes }) = &streamwise {
+            let nodes = start.nodes()[0];
+            let too_few = || format!("needs more than the {nodes} nodes along x");
+            require(modes.iter().all(|&mode| 2.0 * (mode as f64) < nodes), "output.modes", too_few)?;
+            require(*planes as f64 <= nodes, "output.planes", too_few)?;
+        }
+        let solver = &spec.solver;
+        Ok(Self {
+            diffusion: Diffusion { viscosity: *viscosity, subgrid: spec.subgrid() },
             drift: along(false),
             sweep: along(true),
-            cutoff: spec.solver.cutoff,
-            strain_limit: spec.time.strain_limit,
-            room: Room { margin: spec.solver.margin as usize, memory },
-        };
-        if let Some(reader) = saved {
-            let solver =
-                Self::read_state(settings, start.grid(), reader).map_err(|cause| Fault::new("", cause))?;
-            return Ok((Box::new(solver), Vec::new()));
-        }
+            remeshing: solver.remeshing,
+            interpolation: solver.interpolation.unwrap_or(if D == 2 {
+                solver.remeshing
+            } else {
+                Remeshing::M4
+            }),
+            projection_every: solver.projection_every,
+            cutoff: spec.cutoff(),
+            strain_limit: spec.strain_limit(),
+            room: Room::new(spec, memory),
+            streamwise,
+        })
+    }
+}
 
+impl<T: Real, const D: usize> Vic<T, D> {
+    fn paint(settings: Settings<D>, spec: &Spec, start: &GridStart<D>) -> Built {
         let canvas = start.vorticity()?;
+        let (mut warnings, width) = (canvas.warnings, Grid::<D>::CURL);
         let reach = canvas.grid.axes.map(|axis| [axis.first, axis.first + axis.len as i64 - 1]);
-        let grid = covering(canvas.grid, reach, settings.room.margin);
-        let corner = [0, 1].map(|a| grid.axes[a].local(reach[a][0]));
-        let vorticity = lay_out(&grid, corner, canvas.grid.axes[0].len, &canvas.values);
+        let grid = settings.room.covering(canvas.grid, reach);
+        let vorticity = lay_out(&grid, &canvas.grid, &canvas.values, [width, 1]);
         drop(canvas.values);
-        let tracers = Tracers::new(spec.tracers.iter().flat_map(|tracers| tracers.positions()));
-        let mut solver = Self::new(settings, Mesh::new(grid, vorticity), tracers);
-        solver.initial = solver.norms;
-        let in_range = solver.norms.is_finite() && solver.seeds.strain.is_finite();
+        let mut mesh = Mesh::new(grid, vorticity);
+        mesh.solve();
+        let mut initial = mesh.norms();
+        if initial.divergent > MAX_DIVERGENT * initial.energy_scale {
+            warnings.push(format!(
+                "the vorticity is not solenoidal, as that of a flow is; the {:.0}% of its energy that is due to its divergence is left out",
+                100.0 * initial.divergent / initial.energy_scale
+            ));
+            mesh.project();
+            mesh.solve();
+            initial = mesh.norms();
+        }
+        let tracers: Vec<_> = spec.tracers.iter().flat_map(|tracers| tracers.positions()).flatten().collect();
+        let solver = Self::new(settings, mesh, Tracers::new(&tracers), initial);
+        let in_range = initial.is_finite() && solver.seeds.strain.is_finite();
         require(in_range, "vorticity", || "is too strong for the solver's precision; choose other units")?;
-        Ok((Box::new(solver), canvas.warnings))
+        Ok((Box::new(solver), warnings))
     }
 
-    fn new(settings: Settings, mut mesh: Mesh<T>, tracers: Tracers) -> Self {
-        mesh.solve(settings.viscosity);
+    /// From a mesh that is solved.
+    fn new(settings: Settings<D>, mesh: Mesh<T, D>, tracers: Tracers<D>, initial: Norms) -> Self {
         let mut solver = Self {
             time: 0.0,
+            steps: 0,
             before: (mesh.grid, Vec::new()),
             seeds: Seeds::default(),
-            particles: Particles::new(),
-            initial: Norms::default(),
-            norms: Norms::default(),
-            effective_viscosity: settings.viscosity,
-            kernel: PhantomData,
+            particles: Particles::default(),
+            norms: initial,
+            effective_viscosity: settings.diffusion.viscosity,
+            initial,
             settings,
             mesh,
             tracers,
@@ -117,50 +149,70 @@ impl<T: Real, K: Kernel> Vic<T, K> {
     }
 
     /// All else follows from these, bit for bit.
-    pub(super) fn write_state(&self, checkpoint: &mut Writer) {
-        let grid = &self.mesh.grid;
-        checkpoint.array([
-            self.time,
-            self.initial.circulation,
-            self.initial.enstrophy,
-            self.effective_viscosity,
-        ]);
+    pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
+        let (grid, Norms { total, energy, energy_scale, enstrophy, peak, .. }) =
+            (&self.mesh.grid, self.initial);
+        checkpoint.array([self.time, self.steps as f64, self.effective_viscosity]);
+        checkpoint.array([total[0], total[1], total[2], energy, energy_scale, enstrophy, peak]);
         checkpoint.array(
             grid.axes.iter().flat_map(|axis| [axis.origin, axis.spacing, axis.first as f64, axis.len as f64]),
         );
-        checkpoint.array(grid.interior(&self.mesh.vorticity).copied());
+        checkpoint.array(grid.interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
         checkpoint.array(self.tracers.positions().flatten());
     }
 
-    fn read_state(settings: Settings, mut grid: Grid<2>, mut reader: Reader<'_>) -> Result<Self, String> {
-        let [time, circulation, enstrophy, effective_viscosity] =
-            reader.array()?.try_into().map_err(|_| damaged())?;
-        let axes: [f64; 8] = reader.array()?.try_into().map_err(|_| damaged())?;
-        for (axis, &[origin, spacing, first, len]) in grid.axes.iter_mut().zip(axes.as_chunks().0) {
-            if !(spacing > 0.0 && first.abs() < MAX_INDEX as f64 && len >= 8.0 && len < MAX_INDEX as f64) {
+    fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut reader: Reader<'_>) -> Built {
+        let read = || {
+            let [time, steps, effective_viscosity] = reader.array()?.try_into().map_err(|_| damaged())?;
+            let [x, y, z, energy, energy_scale, enstrophy, peak] =
+                reader.array()?.try_into().map_err(|_| damaged())?;
+            let initial = Norms { total: [x, y, z], energy, divergent: 0.0, energy_scale, enstrophy, peak };
+            let axes: [[f64; 4]; D] = reader.array()?.as_chunks().0.try_into().map_err(|_| damaged())?;
+            for (axis, [origin, spacing, first, len]) in grid.axes.iter_mut().zip(axes) {
+                if !(spacing > 0.0 && first.abs() < MAX_INDEX as f64 && len >= 8.0 && len < MAX_INDEX as f64)
+                {
+                    return Err(damaged());
+                }
+                (axis.origin, axis.spacing, axis.first, axis.len) =
+                    (origin, spacing, first as i64, len as usize);
+            }
+            settings.room.admit::<T, D>(&grid)?;
+            let values: Vec<T> = reader.array()?;
+            if values.len() != Grid::<D>::CURL * grid.shape().iter().product::<usize>() {
                 return Err(damaged());
             }
-            (axis.origin, axis.spacing, axis.first, axis.len) = (origin, spacing, first as i64, len as usize);
-        }
-        Footprint::of::<T>(&grid).check(settings.room.memory)?;
-        let (values, tracers): (Vec<T>, Vec<f64>) = (reader.array()?, reader.array()?);
-        if values.len() != grid.shape().iter().product::<usize>() {
-            return Err(damaged());
-        }
-        let mesh = Mesh::new(grid, lay_out(&grid, [0, 0], grid.axes[0].len, &values));
-        let mut solver = Self::new(settings, mesh, Tracers::new(tracers.as_chunks().0.iter().copied()));
-        (solver.time, solver.effective_viscosity) = (time, effective_viscosity);
-        solver.initial = Norms { circulation, enstrophy, ..solver.norms };
-        Ok(solver)
+            let mut mesh = Mesh::new(grid, lay_out(&grid, &grid, &values, [1, grid.axes[0].len]));
+            drop(values);
+            mesh.solve();
+            let solver = Self::new(settings, mesh, Tracers::new(&reader.array()?), initial);
+            Ok(Self { time, steps: steps as u64, effective_viscosity, ..solver })
+        };
+        Ok((Box::new(read().map_err(|cause| Fault::new("", cause))?), Vec::new()))
     }
 }
 
-/// A field on `grid` with the rows of `values`, each `width` long, from the node `corner` on.
-fn lay_out<T: Real>(grid: &Grid<2>, corner: [usize; 2], width: usize, values: &[impl Real]) -> Vec<T> {
-    let mut field = vec![T::zero(); grid.stored()];
-    for (j, row) in values.chunks_exact(width).enumerate() {
-        let nodes = &mut field[grid.index([corner[0], corner[1] + j])..];
-        nodes.iter_mut().zip(row).for_each(|(node, value)| *node = T::of(value.wide()));
+/// The vorticity on `grid`, from `values` on a `part` of it.
+///
+/// Those go row by row. Within a row, `strides` lead to the next node and to the next component.
+fn lay_out<T: Real, const D: usize>(
+    grid: &Grid<D>,
+    part: &Grid<D>,
+    values: &[impl Real],
+    strides: [usize; 2],
+) -> Vec<T> {
+    let (width, len) = (Grid::<D>::CURL, part.axes[0].len);
+    let layout = grid.layout(width);
+    let mut field = vec![T::zero(); layout.len];
+    for (n, row) in values.chunks_exact(width * len).enumerate() {
+        let start = part.row_start(n);
+        let at = layout.index(std::array::from_fn(|a| grid.axes[a].local(part.axes[a].first) + start[a]));
+        for c in 0..width {
+            let values = row[c * strides[1]..].iter().step_by(strides[0]);
+            field[at + c * layout.pitch..][..len]
+                .iter_mut()
+                .zip(values)
+                .for_each(|(node, value)| *node = T::of(value.wide()));
+        }
     }
     field
 }

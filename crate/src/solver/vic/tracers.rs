@@ -2,46 +2,48 @@
 
 use rayon::prelude::*;
 
-use super::sampler::{Accuracy, Sampler};
-use crate::numerics::{real::Real, runge_kutta::Stage};
+use super::{
+    particles::Motion,
+    sampler::{Accuracy, Sampler},
+};
+use crate::numerics::real::Real;
 
-struct Tracer {
+struct Tracer<const D: usize> {
     /// In the lattice's frame.
-    position: [f64; 2],
-    register: [f64; 2],
-    remembered: [f64; 2],
+    position: [f64; D],
+    register: [f64; D],
+    /// The position at the start of the step.
+    start: [f64; D],
 }
 
-pub(super) struct Tracers(Vec<Tracer>);
+pub(super) struct Tracers<const D: usize>(Vec<Tracer<D>>);
 
-impl Tracers {
-    pub fn new(positions: impl Iterator<Item = [f64; 2]>) -> Self {
-        Self(
-            positions.map(|position| Tracer { position, register: [0.0; 2], remembered: position }).collect(),
-        )
+impl<const D: usize> Tracers<D> {
+    /// From their coordinates, end to end.
+    pub fn new(coordinates: &[f64]) -> Self {
+        let positions = coordinates.as_chunks().0.iter();
+        Self(positions.map(|&position| Tracer { position, register: [0.0; D], start: position }).collect())
     }
 
-    pub fn positions(&self) -> impl Iterator<Item = [f64; 2]> {
+    pub fn positions(&self) -> impl Iterator<Item = [f64; D]> + Clone {
         self.0.iter().map(|tracer| tracer.position)
     }
 
     /// Starts a step.
     pub fn remember(&mut self) {
-        self.0
-            .iter_mut()
-            .for_each(|tracer| (tracer.remembered, tracer.register) = (tracer.position, [0.0; 2]));
+        self.0.iter_mut().for_each(|tracer| (tracer.start, tracer.register) = (tracer.position, [0.0; D]));
     }
 
     pub fn go_back(&mut self) {
-        self.0.iter_mut().for_each(|tracer| tracer.position = tracer.remembered);
+        self.0.iter_mut().for_each(|tracer| tracer.position = tracer.start);
     }
 
-    pub fn advance<T: Real>(&mut self, flow: &Sampler<'_, T>, stage: Stage, dt: f64, sweep: [f64; 2]) {
-        self.0.par_iter_mut().with_min_len(256).for_each(|tracer| {
-            let velocity = flow.at(tracer.position, Accuracy::Picture);
-            for a in 0..2 {
-                stage.apply(&mut tracer.position[a], &mut tracer.register[a], dt * (velocity[a] + sweep[a]));
-            }
+    pub fn advance<T: Real>(&mut self, flow: &Sampler<'_, T, D>, Motion { stage, dt, sweep }: Motion<D>) {
+        self.0.par_iter_mut().with_min_len(256).for_each(|Tracer { position, register, start }| {
+            let velocity = flow.velocity(*position, Accuracy::Picture);
+            *position = std::array::from_fn(|a| {
+                start[a] + stage.apply(&mut register[a], dt * (velocity[a] + sweep[a]))
+            });
         });
     }
 }

@@ -2,6 +2,8 @@
 
 pub mod field;
 pub mod filaments;
+mod space;
+pub mod volume;
 
 use std::{convert::Infallible, io};
 

@@ -4,15 +4,25 @@ use std::f64::consts::TAU;
 
 use serde::Serialize;
 
-use super::{
-    Case,
-    filament_start::wake,
-    setup::{Setup, Start},
-    spec::{Equation, Layer, Method, Slider, Spec, Theory},
+use super::Estimate;
+use crate::{
+    Case, Error,
+    case::{
+        filament_start::wake,
+        setup::{Setup, Start},
+        spec::{
+            Equation,
+            Layer::{self, *},
+            Method, Slider, Spec, Theory,
+        },
+    },
+    numerics::expression::Expression,
 };
-use crate::{Error, numerics::expression::Expression};
 
 const INTERVALS: usize = 200;
+
+/// A 3-D grid of more nodes takes seconds a step in a page.
+const LARGE: f64 = 3e6;
 
 /// `CaseInfo` in `web/src/engine/api.ts`.
 #[derive(Serialize)]
@@ -30,7 +40,16 @@ struct Presentation {
     ground: Option<f64>,
     freestream: [f64; 3],
     saturation: f64,
+    levels: Option<[f64; 2]>,
     has_stability: bool,
+    size: Size,
+    large: bool,
+}
+
+#[derive(Serialize)]
+struct Size {
+    nodes: Vec<f64>,
+    memory: f64,
 }
 
 #[derive(Serialize)]
@@ -47,21 +66,35 @@ impl Case {
     pub fn presentation(&self) -> Result<impl Serialize + use<>, Error> {
         let setup = self.setup()?;
         let (spec, method) = (&setup.spec, setup.spec.method());
-        let (layers, plots): (&[_], &[_]) = match method {
-            Method::Vic => (&[Layer::Vorticity, Layer::Tracers], &["peak_vorticity", "energy", "enstrophy"]),
-            Method::Filaments => (&[Layer::Tubes], &["filament0_amplitude", "min_distance", "energy"]),
+        let Estimate { nodes, memory, .. } = Estimate::of(&setup);
+        // The layers that the method has, how many of them are on unless the case says, and the same for plots.
+        let (layers, shown, plots): (&[_], _, _) = match setup.start {
+            Start::Plane(_) => {
+                (&[Vorticity, Tracers, Particles, Streamlines], 2, ["peak_vorticity", "energy", "enstrophy"])
+            }
+            Start::Volume(_) => {
+                (&[Surfaces, Volume, Slice, Particles, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
+            }
+            Start::Filaments(_) => {
+                (&[Tubes, Centrelines, Copies], 1, ["filament0_amplitude", "min_distance", "energy"])
+            }
         };
+        let stated_layers =
+            spec.view.layers.clone().filter(|stated| stated.iter().all(|layer| layers.contains(layer)));
+        let stated_plots =
+            spec.view.plots.clone().filter(|stated| !stated.iter().any(|column| spec.is_foreign(column)));
         Ok(Presentation {
             title: spec.title.clone(),
             description: spec.description.clone(),
             method,
             end: spec.time.end,
-            layers: spec.view.layers.clone().unwrap_or(layers.to_vec()),
-            plots: spec.view.plots.clone().unwrap_or(plots.iter().copied().map(str::to_owned).collect()),
+            layers: stated_layers.unwrap_or(layers[..shown].to_vec()),
+            plots: stated_plots.unwrap_or(plots.map(str::to_owned).to_vec()),
             sliders: spec.sliders.clone(),
             theory: spec
                 .theory
                 .iter()
+                .filter(|theory| !spec.is_foreign(&theory.column))
                 .filter_map(|theory| stated(theory, spec))
                 .chain(linear(&setup).into_iter().flatten())
                 .collect(),
@@ -69,9 +102,31 @@ impl Case {
             ground: spec.domain.ground(),
             freestream: spec.freestream(),
             saturation: spec.view.saturation,
+            levels: spec.view.levels,
+            large: spec.view.large || (spec.is_volume() && nodes.iter().product::<f64>() > LARGE),
+            size: Size { nodes, memory },
             has_stability: method == Method::Filaments
                 && wake(spec, true).is_ok_and(|wake| wake.lines.len() > 1),
         })
+    }
+}
+
+impl Spec {
+    /// Whether only the other 3-D method has this column. A case that names it still runs when its method is changed.
+    pub(super) fn is_foreign(&self, column: &str) -> bool {
+        const ON_GRID: [&str; 9] = [
+            "enstrophy",
+            "peak_vorticity",
+            "helicity",
+            "centroid_",
+            "divergence",
+            "effective_viscosity",
+            "mean_flow_energy",
+            "energy_mode",
+            "transverse_energy",
+        ];
+        let others: &[_] = if self.is_volume() { &["filament", "min_distance"] } else { &ON_GRID };
+        self.dimensions() == 3 && others.iter().any(|start| column.starts_with(start))
     }
 }
 

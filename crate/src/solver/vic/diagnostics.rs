@@ -1,0 +1,188 @@
+//! The columns of the diagnostics.
+
+use std::f64::consts::TAU;
+
+use fearless_simd::{Simd, dispatch, prelude::*};
+use rustfft::num_complex::Complex64;
+
+use super::{Vic, norms::totals, seeds::lane_numbers};
+use crate::numerics::{
+    differences::{REACH, View, lanes_in, masked},
+    grid::Grid,
+    real::{Real, Vector, level},
+};
+
+/// How to split the energy of a 3-D flow that is periodic along x.
+pub(super) struct Streamwise {
+    /// Waves in a period.
+    pub modes: Vec<u64>,
+    /// Evenly spaced cross-sections.
+    pub planes: usize,
+}
+
+type Columns = Vec<(String, f64)>;
+
+fn add<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
+    std::array::from_fn(|n| a[n] + b[n])
+}
+
+fn named<'a>(prefix: &'a str, vector: &'a [f64]) -> impl Iterator<Item = (String, f64)> + 'a {
+    ["x", "y", "z"].into_iter().zip(vector).map(move |(axis, &value)| (format!("{prefix}_{axis}"), value))
+}
+
+/// Integrals over the flow. Those of a plane flow have zeros for z and for the other components of ω.
+struct Moments {
+    /// ∫ xₐ ω꜀, by a and then c.
+    first: [[f64; 3]; 3],
+    /// ∫ xₐ ω².
+    squared: [f64; 3],
+    /// In a plane ∫r²ω; in space ∫u·ω, ∫(∇·ω)² and ∫|∇ω|².
+    others: [f64; 3],
+}
+
+impl<T: Real, const D: usize> Vic<T, D> {
+    pub(super) fn measure(&self) -> Columns {
+        let (norms, Moments { first, squared, others }) = (&self.norms, self.moments());
+        let plain = |name: &str, value: f64| (name.to_owned(), value);
+        let mut columns = vec![
+            plain("energy", norms.energy),
+            plain("enstrophy", norms.enstrophy),
+            plain("peak_vorticity", norms.peak),
+        ];
+        if D == 2 {
+            // After Winckelmans 2005 eq 11.
+            columns.push(plain("circulation", norms.total[0]));
+            columns.extend(named("impulse", &[first[1][0], -first[0][0]]));
+            columns.push(plain("angular_impulse", -0.5 * others[0]));
+        } else {
+            columns.push(plain("helicity", others[0]));
+            columns.extend(named("impulse", &[0, 1, 2].map(|a| self.impulse(&first, a))));
+        }
+        columns.extend(named(
+            "centroid",
+            &squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE))[..D],
+        ));
+        if D == 3 {
+            columns.push(plain("divergence", (others[1] / others[2].max(f64::MIN_POSITIVE)).sqrt()));
+        }
+        let viscosity = self.settings.diffusion.viscosity;
+        columns.push(plain("effective_viscosity", self.effective_viscosity));
+        if D == 3 && viscosity > 0.0 {
+            columns.push(plain("effective_viscosity_error", self.effective_viscosity / viscosity - 1.0));
+        }
+        if let Some(Streamwise { modes, planes }) = &self.settings.streamwise {
+            columns.push(plain("mean_flow_energy", self.mode_energy(0)));
+            columns.extend(modes.iter().map(|&mode| (format!("energy_mode{mode}"), self.mode_energy(mode))));
+            let node = |plane: usize| plane * self.mesh.grid.axes[0].len / planes;
+            columns.extend(
+                (0..*planes)
+                    .map(|plane| (format!("transverse_energy{plane}"), self.transverse_energy(node(plane)))),
+            );
+        }
+        columns
+    }
+
+    /// ½∫x × ω. Its two halves are equal in open space, but one that weighs a periodic coordinate means nothing.
+    fn impulse(&self, first: &[[f64; 3]; 3], axis: usize) -> f64 {
+        let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
+        match [a, b].map(|axis| self.mesh.grid.axes[axis].periodic) {
+            [false, true] => first[a][b],
+            [true, false] => -first[b][a],
+            _ => 0.5 * (first[a][b] - first[b][a]),
+        }
+    }
+
+    fn moments(&self) -> Moments {
+        let (grid, views) = (&self.mesh.grid, self.mesh.views());
+        let row = |start: [usize; D]| -> [f64; 15] {
+            let sums = dispatch!(level(), simd => row_sums(simd, grid, &views, start));
+            let (point, h) = (self.node_in_space(start), grid.axes[0].spacing);
+            let weighted = |a: usize, n: usize| {
+                point.get(a).map_or(0.0, |x| x * sums[n]) + if a == 0 { h * sums[4 + n] } else { 0.0 }
+            };
+            std::array::from_fn(|n| match n {
+                0..9 => weighted(n / 3, n % 3),
+                9..12 => weighted(n - 9, 3),
+                12 if D == 2 => {
+                    point[0] * (weighted(0, 0) + h * sums[4]) + h * h * sums[8] + point[1] * weighted(1, 0)
+                }
+                _ => sums[n - 4],
+            })
+        };
+        let sums = grid.reduce_rows(&row, &add).map(|sum| sum * grid.cell_volume());
+        let triples = sums.as_chunks().0;
+        Moments { first: [triples[0], triples[1], triples[2]], squared: triples[3], others: triples[4] }
+    }
+
+    /// The part of the energy in a Fourier mode along x (Chatelain 2008 eq 20).
+    ///
+    /// It is taken from ψ·ω, which counts the flow beyond the grid too.
+    fn mode_energy(&self, mode: u64) -> f64 {
+        let (grid, [vorticity, stream, _]) = (&self.mesh.grid, self.mesh.views());
+        let len = grid.axes[0].len;
+        let wave: Vec<_> =
+            (0..len).map(|i| Complex64::cis(TAU * mode as f64 * i as f64 / len as f64)).collect();
+        let transform =
+            |row: &[T]| wave.iter().zip(row).map(|(wave, value)| wave * value.wide()).sum::<Complex64>();
+        let row = |start| -> f64 {
+            let occupied =
+                (0..D).filter(|&c| vorticity.from(start, c)[..len].iter().any(|omega| !omega.is_zero()));
+            occupied
+                .map(|c| (transform(stream.from(start, c)) * transform(vorticity.from(start, c)).conj()).re)
+                .sum()
+        };
+        grid.reduce_rows(&row, &|a, b| a + b) * grid.cell_volume() / len as f64
+            * if mode == 0 { 0.5 } else { 1.0 }
+    }
+
+    /// ½∫(v² + w²) over the cross-section at a node (Chatelain 2008 figure 8).
+    ///
+    /// By parts it is ½∫(ψₓωₓ + w ∂ψy/∂x - v ∂ψz/∂x), of which only the waves' share is cut off at the grid's edge.
+    fn transverse_energy(&self, i: usize) -> f64 {
+        let (grid, [vorticity, stream, velocity]) = (&self.mesh.grid, self.mesh.views());
+        let row = |mut node: [usize; D]| {
+            if grid.inner(node, REACH).is_empty() {
+                return 0.0;
+            }
+            node[0] = i;
+            let value = |view: &View<'_, T, D>, c: usize| view.from(node, c)[0].wide();
+            value(&stream, 0) * value(&vorticity, 0) + value(&velocity, 2) * stream.slope_at(node, 1, 0)
+                - value(&velocity, 1) * stream.slope_at(node, 2, 0)
+        };
+        0.5 * grid.reduce_rows(&row, &|a, b| a + b) * grid.cell_volume() / grid.axes[0].spacing
+    }
+}
+
+/// Σω by component and Σω²; the same times the node's number i; and Σi²ω in a plane, or [`Moments::others`] in space.
+#[inline(always)]
+fn row_sums<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    grid: &Grid<D>,
+    [vorticity, _, velocity]: &[View<'_, T, D>; 3],
+    start: [usize; D],
+) -> [f64; 11] {
+    let (vorticity, velocity) = (vorticity.row(simd, start), velocity.row(simd, start));
+    let (zero, nodes) = (Vector::<T, S>::splat(simd, T::zero()), 0..grid.axes[0].len);
+    let mut sums = [zero; 11];
+    for i in nodes.clone().step_by(Vector::<T, S>::LEN) {
+        let (lanes, number) = (lanes_in::<T, S>(&nodes, i), lane_numbers::<T, S>(simd, 0) + T::of(i as f64));
+        let (mut square, mut gradient) = (zero, zero);
+        for c in 0..Grid::<D>::CURL {
+            let omega = masked::<T, S>(simd, lanes, vorticity.value(c, i));
+            square += omega * omega;
+            sums[c] += omega;
+            sums[4 + c] += omega * number;
+            sums[8] += omega * if D == 2 { number * number } else { velocity.value(c, i) };
+            for a in 0..if D == 2 { 0 } else { D } {
+                gradient += vorticity.derivative(c, i, a) * vorticity.derivative(c, i, a);
+            }
+        }
+        sums[3] += square;
+        sums[7] += square * number;
+        if D == 3 {
+            sums[9] += masked::<T, S>(simd, lanes, vorticity.divergence(i) * vorticity.divergence(i));
+            sums[10] += masked::<T, S>(simd, lanes, gradient);
+        }
+    }
+    totals::<T, S, 11>(sums)
+}

@@ -1,0 +1,103 @@
+//! How large a grid is, and how it follows the vorticity along open axes.
+
+use super::particles::Packet;
+use crate::{
+    formats::text::{byte_size, rounded},
+    numerics::{
+        differences::REACH,
+        grid::{GHOSTS, Grid, LANES},
+        poisson::{Poisson, fast_len},
+        real::{MAX_INDEX, Real},
+    },
+};
+
+/// Nodes that an open edge keeps from the particles: for the kernel, then for the differences that give the velocity,
+/// then for those of the velocity.
+const CLEARANCE: usize = GHOSTS + 2 * REACH;
+
+/// The lowest and the highest lattice cell along each axis.
+pub(super) type Reach<const D: usize> = [[i64; 2]; D];
+
+/// The space that the grid is given.
+pub(super) struct Room {
+    /// Spare cells at each open edge of a new grid.
+    pub margin: usize,
+    /// Bytes.
+    pub memory: f64,
+    /// Whether there is a field of eddy viscosity.
+    pub eddies: bool,
+}
+
+/// The size of a grid, which may be far too large to exist.
+#[derive(Clone, Debug)]
+pub(crate) struct Footprint {
+    pub nodes: Vec<f64>,
+    pub bytes: f64,
+}
+
+impl Room {
+    /// Counts a particle on every node, and the copy that 2-D output makes.
+    fn footprint<T: Real, const D: usize>(&self, nodes: [f64; D], periodic: [bool; D]) -> Footprint {
+        let across = |ghosts: usize| nodes[1..].iter().map(|len| len + 2.0 * ghosts as f64).product::<f64>();
+        let packets = (nodes[0] / LANES as f64).ceil();
+        let (cells, stored) = (nodes[0] * across(0), (packets + 0.5) * LANES as f64 * across(GHOSTS));
+        let [work, plan] = Poisson::<T, D>::values_per_node(periodic).map(|values| values * cells);
+        let fields =
+            (3 * Grid::<D>::CURL + usize::from(self.eddies)) as f64 * stored + work.max(D as f64 * stored);
+        let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };
+        let particles = packets * across(0) * size_of::<Packet<T, D>>() as f64;
+        Footprint {
+            nodes: nodes.to_vec(),
+            bytes: (fields + plan) * size_of::<T>() as f64 + particles + output,
+        }
+    }
+
+    /// Of the first grid round `nodes` nodes of vorticity.
+    pub fn around<T: Real, const D: usize>(&self, nodes: [f64; D], periodic: [bool; D]) -> Footprint {
+        let len = |a: usize| {
+            if periodic[a] || nodes[a] > MAX_INDEX as f64 {
+                nodes[a]
+            } else {
+                self.open_len(nodes[a] as usize) as f64
+            }
+        };
+        self.footprint::<T, D>(std::array::from_fn(len), periodic)
+    }
+
+    pub fn admit<T: Real, const D: usize>(&self, grid: &Grid<D>) -> Result<(), String> {
+        self.footprint::<T, D>(grid.shape().map(|len| len as f64), grid.axes.map(|axis| axis.periodic))
+            .check(self.memory)
+    }
+
+    fn open_len(&self, cells: usize) -> usize {
+        fast_len(cells + 2 * (CLEARANCE + self.margin))
+    }
+
+    /// `grid` if it has clearance round `reach`; otherwise one centred on it, and longer if need be.
+    pub fn covering<const D: usize>(&self, mut grid: Grid<D>, reach: Reach<D>) -> Grid<D> {
+        for (axis, [low, high]) in grid.axes.iter_mut().zip(reach).filter(|(axis, _)| !axis.periodic) {
+            if low - axis.first < CLEARANCE as i64 || axis.first + axis.len as i64 - high <= CLEARANCE as i64
+            {
+                axis.len = axis.len.max(self.open_len((high - low + 1) as usize));
+                axis.first = (low + high + 1 - axis.len as i64).div_euclid(2);
+            }
+        }
+        grid
+    }
+}
+
+impl Footprint {
+    pub fn check(&self, memory: f64) -> Result<(), String> {
+        let sides: Vec<_> =
+            self.nodes.iter().map(|&n| if n < 1e9 { n.to_string() } else { rounded(n) }).collect();
+        let grid = format!("a grid of {} nodes", sides.join(" by "));
+        if self.bytes > memory || self.bytes.is_nan() {
+            let [needed, memory] = [self.bytes, memory].map(byte_size);
+            Err(format!("{grid} needs {needed} of memory, but only {memory} is at hand"))
+        } else if self.nodes.iter().any(|&n| n > (MAX_INDEX / 2) as f64) {
+            Err(format!("{grid} is past the limit of {} along an axis", MAX_INDEX / 2))
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! From the grid to the particles (Chatelain 2008 eq 10).
+
+use fearless_simd::{Simd, prelude::*};
+
+use super::{
+    particles::{Lanes, Packet},
+    seeds::Seed,
+    stencils::{Locator, Stencils},
+};
+use crate::numerics::{
+    grid::{Grid, LANES},
+    kernel::Kernel,
+    real::{Real, Vector, load, store},
+};
+
+/// The velocity and then Dω/Dt, each by component, at the particles of a packet.
+pub(super) type Sample<T> = [[Lanes<T>; 3]; 2];
+
+/// The fields of a [`Sample`], and where particles lie on them.
+pub(super) struct Flow<'a, T, const D: usize> {
+    pub fields: [&'a [T]; 2],
+    pub locator: Locator<T, D>,
+}
+
+/// Working space for one thread.
+pub(super) struct Gatherer<T, const D: usize> {
+    stencils: Stencils<T, D>,
+    /// Four terms for each value of a sample, so that the last sums take whole vectors.
+    terms: [[[T; 4 * LANES]; 3]; 2],
+}
+
+impl<T: Real, const D: usize> Gatherer<T, D> {
+    pub const WIDTHS: [usize; 2] = [D, Grid::<D>::CURL];
+
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { stencils: Stencils::new(), terms: [[[T::zero(); 4 * LANES]; 3]; 2] }
+    }
+
+    /// Lanes without a particle get any values.
+    #[inline(always)]
+    pub fn gather<K: Kernel, S: Simd>(
+        &mut self,
+        simd: S,
+        flow: &Flow<'_, T, D>,
+        seed: &Seed<D>,
+        packet: &Packet<T, D>,
+        sample: &mut Sample<T>,
+    ) {
+        self.stencils.place::<K, S>(simd, seed, packet, &flow.locator);
+        for lane in 0..LANES {
+            if seed.has(lane) {
+                self.interpolate::<K, S>(simd, flow, lane);
+            }
+        }
+        let lanes = Vector::<T, S>::LEN;
+        for ((terms, sample), width) in self.terms.iter().zip(sample).zip(Self::WIDTHS) {
+            for (terms, values) in terms.iter().zip(sample).take(width) {
+                for lane in (0..LANES).step_by(lanes) {
+                    let at = 4 * lane;
+                    let low = pair_sums::<T, S>(load(simd, terms, at), load(simd, terms, at + lanes));
+                    let high = pair_sums::<T, S>(
+                        load(simd, terms, at + 2 * lanes),
+                        load(simd, terms, at + 3 * lanes),
+                    );
+                    store(pair_sums::<T, S>(low, high), values, lane);
+                }
+            }
+        }
+    }
+
+    /// Sums one particle's stencil across x, where its rows are whole vectors, and weighs the result along x.
+    #[inline(always)]
+    fn interpolate<K: Kernel, S: Simd>(&mut self, simd: S, flow: &Flow<'_, T, D>, lane: usize) {
+        let (Flow { fields, locator }, stencils) = (flow, &self.stencils);
+        let mut sums = [[K::Row::<T, S>::splat(simd, T::zero()); 3]; 2];
+        for layer in 0..K::WIDTH {
+            for f in 0..2 {
+                let width = Self::WIDTHS[f];
+                let corner = stencils.corner::<K>(lane, locator, width) + layer * locator.layer(width);
+                let nodes = &fields[f][corner..][..locator.span::<K, S>(width)];
+                for row in 0..Locator::<T, D>::rows::<K>() {
+                    let weight = stencils.across::<K, S>(simd, lane, layer, row);
+                    for (c, sum) in sums[f][..width].iter_mut().enumerate() {
+                        *sum = load::<S, K::Row<T, S>>(simd, nodes, (row * width + c) * locator.pitch())
+                            .mul_add(weight, *sum);
+                    }
+                }
+            }
+        }
+        let along = stencils.along::<K, S>(simd, lane);
+        for (f, sums) in sums.iter().enumerate() {
+            for (c, sum) in sums[..Self::WIDTHS[f]].iter().enumerate() {
+                store(K::narrow::<T, S>(*sum * along), &mut self.terms[f][c], 4 * lane);
+            }
+        }
+    }
+}
+
+/// The sums of neighbouring lanes, through both vectors.
+#[inline(always)]
+fn pair_sums<T: Real, S: Simd>(low: Vector<T, S>, high: Vector<T, S>) -> Vector<T, S> {
+    let (even, odd) = low.deinterleave(high);
+    even + odd
+}

@@ -1,0 +1,70 @@
+//! The arrays that the page draws of a 3-D grid.
+
+use js_sys::Float32Array;
+use serde::Serialize;
+use wasm_bindgen::prelude::*;
+
+use super::{simulation::Simulation, to_js};
+use crate::simulation::Magnitudes;
+
+#[derive(Serialize)]
+struct Volume {
+    size: [usize; 3],
+    origin: [f64; 3],
+    spacing: [f64; 3],
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    values: Float32Array,
+    peak: f64,
+    focus: Corners,
+}
+
+#[derive(Serialize)]
+struct Corners {
+    min: [f64; 3],
+    max: [f64; 3],
+}
+
+#[derive(Serialize)]
+struct Slice {
+    size: [usize; 2],
+    origin: [f64; 2],
+    spacing: [f64; 2],
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    values: Float32Array,
+}
+
+#[wasm_bindgen]
+impl Simulation {
+    pub fn volume(&self, most_nodes: usize) -> Result<JsValue, JsError> {
+        let Some(volume) = self.0.volume() else { return Ok(JsValue::UNDEFINED) };
+        let Magnitudes { size, origin, spacing, values, peak, focus: [min, max] } =
+            Magnitudes::new(&volume, most_nodes);
+        to_js(&Volume { size, origin, spacing, values: values[..].into(), peak, focus: Corners { min, max } })
+    }
+
+    pub fn slice(&self, axis: usize, at: f64) -> Result<JsValue, JsError> {
+        let Some(volume) = self.0.volume() else { return Ok(JsValue::UNDEFINED) };
+        let others = *[[1, 2], [0, 2], [0, 1]]
+            .get(axis)
+            .ok_or_else(|| JsError::new("slice takes the axis 0, 1 or 2"))?;
+        let (size, len) = (others.map(|a| volume.size[a]), volume.size[axis]);
+        let mut cell = (at - volume.origin[axis]) / volume.spacing[axis];
+        if volume.periodic[axis] {
+            cell = cell.rem_euclid(len as f64);
+        }
+        let mut values = vec![0.0; size[0] * size[1]];
+        let planes = [(cell as usize % len, 1.0 - cell.fract()), ((cell as usize + 1) % len, cell.fract())];
+        for (plane, weight) in planes.into_iter().filter(|_| (0.0..=len as f64).contains(&cell)) {
+            for (n, out) in values.chunks_exact_mut(size[0]).enumerate() {
+                let line = match axis {
+                    0 => (0..size[0]).map(|j| volume.vorticity_row(j, n)[plane]).collect(),
+                    1 => volume.vorticity_row(plane, n),
+                    _ => volume.vorticity_row(n, plane),
+                };
+                out.iter_mut().zip(line).for_each(|(value, omega)| *value += (weight * omega[axis]) as f32);
+            }
+        }
+        let [origin, spacing] = [volume.origin, volume.spacing].map(|vector| others.map(|a| vector[a]));
+        to_js(&Slice { size, origin, spacing, values: values[..].into() })
+    }
+}
