@@ -28,6 +28,9 @@ pub fn presets() -> &'static [Preset] {
         "Aircraft wakes": ["wing-rollup", "flapped-wing", "vortex-pair"],
         "Vortex dynamics": ["merger", "lamb-oseen", "elliptical-vortex"],
         "Shear and turbulence": ["kelvin-helmholtz", "decaying-turbulence"],
+        "Reconnection and turbulence": [
+            "ring", "leapfrog", "ring-collision", "trefoil", "crow-reconnection", "omega-loops", "taylor-green",
+        ],
         "Crow instability": ["crow", "crow-flat", "crow-noise", "crow-ground", "swim-1", "swim-2", "swim-3", "swim-6"],
         "Four-vortex wakes": ["four-vortex-short", "four-vortex-long", "four-vortex-antisymmetric", "four-vortex-orbit"],
         "Waves on lines": ["bending-wave", "helix", "pair-oscillation"],
@@ -35,6 +38,9 @@ pub fn presets() -> &'static [Preset] {
         "Two rings": [
             "rings-leapfrog", "rings-head-on", "rings-offset", "rings-side-by-side", "rings-linked", "rings-crossed",
             "rings-steady",
+        ],
+        "For a workstation or cluster": [
+            "chatelain-medium", "chatelain-noise", "winckelmans-9", "winckelmans-13", "winckelmans-14",
         ],
     }
 }
