@@ -2,6 +2,7 @@ import type { Frame } from "./engine/protocol";
 import { Run } from "./run/run";
 import { presetSource, urlSource } from "./run/source";
 import { Instrument, styleSheet } from "./ui/instrument";
+import { describeSize } from "./ui/offer";
 
 const runs = new WeakMap<Element, Run>();
 
@@ -28,7 +29,9 @@ export class WakeLab extends HTMLElement {
     });
     this.#run.on("frame", (frame) => this.#announce(frame));
     // Like a video's, it does not bubble: on `window` it would pass for an uncaught exception.
-    this.#run.on("problem", ({ message }) => this.dispatchEvent(new CustomEvent("error", { detail: { message } })));
+    const fail = (message: string) => this.dispatchEvent(new CustomEvent("error", { detail: { message } }));
+    this.#run.on("problem", ({ message }) => fail(message));
+    this.#run.on("oversize", (oversize) => fail(describeSize(oversize)));
   }
 
   /** Plays as soon as the case is open. At the end of a run, starts it again. */

@@ -11,6 +11,12 @@ export function formatNumber(value: number, digits = 4): string {
   return typeset(size !== 0 && (size < 1e-3 || size >= 1e6) ? rounded.toExponential() : String(rounded));
 }
 
+export function formatBytes(bytes: number): string {
+  const units = ["kB", "MB", "GB", "TB"];
+  const index = Math.max(0, Math.min(Math.floor(Math.log10(bytes) / 3), units.length) - 1);
+  return `${formatNumber(bytes / 1000 ** (index + 1), 2)} ${units[index]}`;
+}
+
 /** With the decimals that a change of `resolution` needs, so that neighbours line up and a readout holds still. */
 export function formatFixed(value: number, resolution: number): string {
   const power = Math.floor(Math.log10(resolution) + 1e-9);

@@ -1,9 +1,12 @@
 /** Points and boxes in three dimensions. */
 
+export type Axis3 = 0 | 1 | 2;
 export type Triple = [number, number, number];
 export type Bounds = { min: Triple; max: Triple };
 
-export function triple(component: (axis: 0 | 1 | 2) => number): Triple {
+export const AXES = [0, 1, 2] as const;
+
+export function triple(component: (axis: Axis3) => number): Triple {
   return [component(0), component(1), component(2)];
 }
 

@@ -38,7 +38,9 @@ export function bindGallery(gallery: HTMLElement, run: Run, choose: (preset: str
     for (const entry of gallery.querySelectorAll("button")) {
       const isOpen = entry.dataset.preset === source.label;
       entry.ariaCurrent = String(isOpen);
-      if (isOpen) unfold(entry.closest("details")?.dataset.group ?? "");
+      if (!isOpen) continue;
+      unfold(entry.closest("details")?.dataset.group ?? "");
+      entry.scrollIntoView({ block: "nearest", inline: "nearest" });
     }
   });
 }

@@ -1,9 +1,15 @@
 /** The surface of the wasm module, which `crate/src/wasm` implements. */
 
+import type { Axis3, Bounds, Triple } from "../space";
+
 /** A rectangle in case coordinates. */
 export type Box = { min: [number, number]; max: [number, number] };
 
-export type Layer = "vorticity" | "particles" | "tracers" | "streamlines" | "tubes" | "centrelines" | "copies";
+export type Layer =
+  | ("vorticity" | "tracers" | "streamlines")
+  | ("tubes" | "centrelines")
+  | ("surfaces" | "volume" | "slice")
+  | ("particles" | "copies");
 
 export interface Preset {
   name: string;
@@ -44,6 +50,20 @@ export interface CaseInfo {
   hasStability: boolean;
   /** The colour scale ends at this fraction of the initial peak vorticity. */
   saturation: number;
+  /** The |ω| of the outer and the inner isosurface. */
+  levels?: [number, number];
+  /** The nodes along each axis at the start, and the bytes that the solver needs. */
+  size: { nodes: number[]; memory: number };
+  /** Whether it is meant for the command line. */
+  large: boolean;
+}
+
+/** What a case computes, and so how it is pictured. */
+export type FlowKind = "plane" | "filaments" | "volume";
+
+export function kindOf({ method, periods }: CaseInfo): FlowKind {
+  if (method === "filaments") return method;
+  return periods.length === 3 ? "volume" : "plane";
 }
 
 /** Vorticity on the grid, x fastest. Node (i, j) is at origin + (i, j) * spacing. It is zero beyond an open edge. */
@@ -57,6 +77,23 @@ export interface Field {
   /** The velocity of the vorticity's centroid. */
   drift: [number, number];
 }
+
+/**
+ * |ω| on a lattice of at most 256 nodes a side, x fastest. A periodic axis spans one period and does not repeat its
+ * end. An open one is cropped to the vorticity, so the size and the origin change.
+ */
+export interface Volume {
+  size: Triple;
+  origin: Triple;
+  spacing: Triple;
+  values: Float32Array;
+  /** The largest |ω| on the solver's own grid. */
+  peak: number;
+  focus: Bounds;
+}
+
+/** The vorticity normal to a plane, over the other two axes in rising order. */
+export type Slice = Pick<Field, "size" | "origin" | "spacing" | "values">;
 
 export interface Filament {
   /** (x, y, z) of each node. The first is not repeated, and x is not wrapped. Their number may change. */
@@ -99,6 +136,8 @@ export interface Case {
   attach(path: string, bytes: Uint8Array): void;
   /** Validates the case. */
   info(): CaseInfo;
+  /** As a case file, with what has been `set`. */
+  toToml(): string;
   /** May take seconds. */
   stability(): Stability;
   free(): void;
@@ -119,10 +158,13 @@ export interface Simulation {
   warnings(): string[];
   /** What was read from files, and what was assumed. */
   notes(): string[];
-  /** Undefined for filaments. */
+  /** Only of a plane flow. */
   field(): Field | undefined;
+  /** Only of a 3-D grid, as is `slice`. */
+  volume(mostNodes: number): Volume | undefined;
+  slice(axis: Axis3, at: number): Slice | undefined;
   filaments(): Filament[];
-  /** (x, y, vorticity) of at most `limit` particles, the weakest left out, as they were before remeshing. */
+  /** (x, y, ω), or (x, y, z, |ω|), of the strongest `limit` particles at most, as they were before remeshing. */
   particles(limit: number): Float32Array;
   /** (x, y) of each tracer. The order never changes. */
   tracers(): Float32Array;

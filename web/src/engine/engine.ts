@@ -35,10 +35,10 @@ export class Engine {
   }
 
   /** One at a time, and only once `ready`. */
-  open(recipe: Recipe): Promise<OpenReply> {
+  open(recipe: Recipe, insist: boolean): Promise<OpenReply> {
     return new Promise((resolve) => {
       this.#reply = resolve;
-      this.send({ type: "open", recipe, memoryLimit: memoryLimit() });
+      this.send({ type: "open", recipe, memoryLimit: memoryLimit(), insist });
     });
   }
 

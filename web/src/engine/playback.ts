@@ -1,10 +1,12 @@
 import type { Simulation } from "./api";
 import { allottedMs, LONGEST_STEP_MS } from "./pace";
 import { type Frame, type Interest, type Moment, messageOf } from "./protocol";
-import { snapshot } from "./snapshot";
+import { Snapshots } from "./snapshot";
 
 /** Diagnostics are recorded at least this often in a run, however rare the frames. */
 const ROWS = 300;
+/** A 3-D grid is dearer to record, and has about this many moments in its timeline. */
+const GRID_MOMENTS = 120;
 /** The largest share of the worker's time that goes into frames, unless it would otherwise be idle. */
 const FRAME_SHARE = 0.2;
 /** How much of the measured step rate carries over to the next step. */
@@ -16,13 +18,16 @@ const RATE_MEMORY = 0.95;
  */
 export class Playback {
   readonly #simulation: Simulation;
+  readonly #snapshots: Snapshots;
   readonly #end: number;
   readonly #send: (frame: Frame, buffers: Transferable[]) => void;
   /** Lets commands in between steps, without the 4 ms that a timer would cost. */
   readonly #yield = new MessageChannel();
+  #tickIsDue = false;
   #timer: number | undefined;
 
   #speed = 0;
+  #held = false;
   #failure: string | undefined;
   #nextStepAt = 0;
   #recent = { steps: 0, milliseconds: 0 };
@@ -35,20 +40,31 @@ export class Playback {
   #rows: Float64Array[] = [];
   #moments: Moment[] = [];
   #lastRowTime = -Infinity;
+  #lastMoment: Moment | undefined;
 
   constructor(simulation: Simulation, end: number, send: (frame: Frame, buffers: Transferable[]) => void) {
     this.#simulation = simulation;
+    this.#snapshots = new Snapshots(simulation);
     this.#end = end;
     this.#send = send;
-    this.#yield.port1.onmessage = () => this.#tick();
+    this.#yield.port1.onmessage = () => {
+      this.#tickIsDue = false;
+      this.#tick();
+    };
   }
 
   setSpeed(speed: number): void {
     const wasRunning = this.#running;
     this.#speed = speed;
     this.#nextStepAt = performance.now();
-    if (!wasRunning) this.#tick();
+    if (!wasRunning) this.#tickSoon();
     else if (!this.#running) this.#refresh();
+  }
+
+  /** While held it takes no steps of its own, whatever the speed. */
+  hold(held: boolean): void {
+    this.#held = held;
+    this.#tickSoon();
   }
 
   stepOnce(): void {
@@ -70,16 +86,16 @@ export class Playback {
   frame(): Frame {
     const simulation = this.#simulation;
     const { steps, milliseconds } = this.#recent;
-    this.#recordRow();
+    this.#record();
+    // A timeline takes its last moment for the present, and is scrubbed while paused.
+    if (!this.#running) this.#recordMoment();
     return {
-      time: simulation.time,
-      step: simulation.steps,
       ending: this.#ended ? { failure: this.#failure, reason: simulation.stopReason } : undefined,
       rows: this.#rows.splice(0),
       moments: this.#moments.splice(0),
       warnings: simulation.warnings(),
       stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
-      ...snapshot(simulation, this.#interest, this.#running),
+      ...this.#snapshots.picture(this.#interest, this.#running),
     };
   }
 
@@ -100,7 +116,7 @@ export class Playback {
 
   #tick(): void {
     clearTimeout(this.#timer);
-    if (!this.#running) return;
+    if (!this.#running || this.#held) return;
     if (performance.now() >= this.#nextStepAt - 1) {
       this.#step();
       // A hidden page draws nothing, but must still hear of the end.
@@ -109,7 +125,13 @@ export class Playback {
     }
     const wait = this.#nextStepAt - performance.now();
     if (wait > 1) this.#timer = setTimeout(() => this.#tick(), wait);
-    else this.#yield.port2.postMessage(null);
+    else this.#tickSoon();
+  }
+
+  /** Never twice over, or a command would wait behind several steps. */
+  #tickSoon(): void {
+    if (!this.#tickIsDue) this.#yield.port2.postMessage(null);
+    this.#tickIsDue = true;
   }
 
   #step(): void {
@@ -132,15 +154,21 @@ export class Playback {
       // A late timer is made up for, but a long stall is not followed by a sprint.
       this.#nextStepAt = Math.max(this.#nextStepAt, startedAt - LONGEST_STEP_MS) + allotted / this.#speed;
     }
-    if (simulation.time - this.#lastRowTime >= this.#end / ROWS) this.#recordRow();
+    if (simulation.time - this.#lastRowTime >= this.#end / ROWS) this.#record();
   }
 
-  #recordRow(): void {
+  #record(): void {
     if (this.#simulation.time === this.#lastRowTime) return;
     this.#lastRowTime = this.#simulation.time;
     this.#rows.push(this.#simulation.diagnostics());
-    const filaments = this.#simulation.filaments();
-    if (filaments.length > 0) this.#moments.push({ time: this.#lastRowTime, step: this.#simulation.steps, filaments });
+    const last = this.#lastMoment;
+    if (!last?.cloud || this.#lastRowTime - last.time >= this.#end / GRID_MOMENTS) this.#recordMoment();
+  }
+
+  #recordMoment(): void {
+    if (this.#lastMoment?.step === this.#simulation.steps) return;
+    this.#lastMoment = this.#snapshots.moment(this.#interest);
+    if (this.#lastMoment) this.#moments.push(this.#lastMoment);
   }
 
   #refresh(): void {

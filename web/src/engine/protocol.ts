@@ -1,6 +1,8 @@
 /** The messages between the page and the solver's worker. */
 
-import type { Box, CaseInfo, Field, Filament, Layer, Preset, Stability } from "./api";
+import type { Axis3 } from "../space";
+import type { Box, CaseInfo, Field, Filament, Layer, Preset, Slice, Stability } from "./api";
+import type { Cloud } from "./cloud";
 
 /** All that is needed to build a case. The worker keeps none of it, so a refused change leaves nothing to undo. */
 export interface Recipe {
@@ -16,7 +18,19 @@ export interface Interest {
   layers: Layer[];
   /** The visible region, once there is one. */
   box?: Box;
+  cut?: Cut;
+  /** The device draws slowly, and wants fewer nodes and particles of a 3-D grid while it runs. */
+  thrifty?: boolean;
 }
+
+/** A plane across `axis`, at a `share` of the way through the flow, with which it travels. */
+export interface Cut {
+  axis: Axis3;
+  share: number;
+}
+
+/** A slice, with the cut that was asked for and the coordinate that this came to. */
+export type Section = Slice & Cut & { at: number };
 
 /** The stream function at points that span `box` corner to corner, x fastest. */
 export interface StreamSamples {
@@ -25,27 +39,26 @@ export interface StreamSamples {
   values: Float32Array;
 }
 
-/** The filaments at one time. */
+/** What is kept of a 3-D flow at one time. */
 export interface Moment {
   time: number;
   step: number;
   filaments: Filament[];
+  cloud?: Cloud;
+  section?: Section;
 }
 
-export interface Frame {
-  time: number;
-  step: number;
+export interface Frame extends Moment {
   /** Set once the run cannot go on. A `reason` is that of an early but regular end. */
   ending?: { failure?: string; reason?: string };
   /** The diagnostics recorded since the previous frame. */
   rows: Float64Array[];
-  /** For filaments, the state at each of those rows. */
+  /** The states recorded since then, for the timeline. */
   moments: Moment[];
   warnings: string[];
   /** What the solver makes when nothing holds it back. */
   stepsPerSecond?: number;
   field?: Field;
-  filaments: Filament[];
   particles?: Float32Array;
   tracers?: Float32Array;
   stream?: StreamSamples;
@@ -58,12 +71,21 @@ export interface Opened {
   frame: Frame;
 }
 
+/** A case that is better run from the command line. */
+export interface Oversize {
+  info: CaseInfo;
+  toml: string;
+  /** The bytes that the page could give it. */
+  memoryLimit: number;
+}
+
 /** The linear stability of the open case, or why it has none. */
 export type Analysis = Stability | { refusal: string };
 
 export type Command =
   | { type: "start"; threads: number }
-  | { type: "open"; recipe: Recipe; memoryLimit: number }
+  /** `insist` starts even a large case, if the memory allows. */
+  | { type: "open"; recipe: Recipe; memoryLimit: number; insist: boolean }
   /** `speed` is a multiple of the usual pace; 0 pauses. */
   | { type: "pace"; speed: number }
   | { type: "step" }
@@ -75,6 +97,7 @@ export type Command =
 /** The answer to `open`. Unless it is `opened`, the previous run goes on. */
 export type OpenReply =
   | ({ type: "opened" } & Opened)
+  | ({ type: "oversize" } & Oversize)
   | { type: "missing"; paths: string[]; optional: boolean }
   | { type: "refused"; message: string };
 

@@ -1,10 +1,12 @@
 /** Takes from a simulation what the page draws. */
 
 import { extent, inflate, pair } from "../geometry";
-import type { Box, Field, Simulation } from "./api";
-import type { Frame, Interest, StreamSamples } from "./protocol";
+import type { Box, Simulation, Slice } from "./api";
+import { type Cloud, condense } from "./cloud";
+import type { Cut, Frame, Interest, Moment, Section, StreamSamples } from "./protocol";
 
-const MOST_PARTICLES = 150_000;
+const PARTICLES = { thrifty: 40_000, full: 150_000 };
+const CLOUD_NODES = { thrifty: 2 ** 19, full: 2 ** 21 };
 /** The texture size that every WebGL2 device has. */
 const MOST_NODES = 2048;
 /** Along the longer side of the view. The stream function is the dearest part of a frame. */
@@ -12,21 +14,59 @@ const STREAM_SAMPLES = { running: 112, still: 256 };
 /** The camera moves on while a frame is on its way. */
 const STREAM_MARGIN = 1.15;
 
-export function snapshot(
-  simulation: Simulation,
-  { layers, box }: Interest,
-  running: boolean,
-): Pick<Frame, "field" | "filaments" | "particles" | "tracers" | "stream"> {
-  const field = simulation.field();
-  if (!field) return { filaments: simulation.filaments() };
-  const samples = running ? STREAM_SAMPLES.running : STREAM_SAMPLES.still;
-  return {
-    field: fitTexture(field),
-    filaments: [],
-    particles: layers.includes("particles") ? simulation.particles(MOST_PARTICLES) : undefined,
-    tracers: layers.includes("tracers") ? simulation.tracers() : undefined,
-    stream: box && layers.includes("streamlines") ? sampleStream(simulation, box, samples) : undefined,
-  };
+type Picture = Moment & Pick<Frame, "field" | "particles" | "tracers" | "stream">;
+
+export class Snapshots {
+  readonly #simulation: Simulation;
+  /** Making one reads the whole grid, so a moment, a frame and a moved slice share it. */
+  #latest: { step: number; limit: number; cloud: Cloud | undefined } | undefined;
+
+  constructor(simulation: Simulation) {
+    this.#simulation = simulation;
+  }
+
+  /** For the timeline, which a plane flow does not have. */
+  moment({ cut }: Interest): Moment | undefined {
+    const moment = this.#moment(CLOUD_NODES.thrifty, cut);
+    return moment.cloud || moment.filaments.length > 0 ? moment : undefined;
+  }
+
+  picture({ layers, box, cut, thrifty }: Interest, running: boolean): Picture {
+    const simulation = this.#simulation;
+    const plenty = thrifty && running ? "thrifty" : "full";
+    const field = simulation.field();
+    const samples = running ? STREAM_SAMPLES.running : STREAM_SAMPLES.still;
+    return {
+      ...this.#moment(CLOUD_NODES[plenty], cut),
+      field: field && fitTexture(field),
+      particles: layers.includes("particles") ? simulation.particles(PARTICLES[plenty]) : undefined,
+      tracers: field && layers.includes("tracers") ? simulation.tracers() : undefined,
+      stream: field && box && layers.includes("streamlines") ? sampleStream(simulation, box, samples) : undefined,
+    };
+  }
+
+  #moment(nodes: number, cut: Cut | undefined): Moment {
+    const simulation = this.#simulation;
+    const cloud = this.#cloud(nodes);
+    const section = cloud && cut && sectionOf(simulation, cloud, cut);
+    return { time: simulation.time, step: simulation.steps, filaments: simulation.filaments(), cloud, section };
+  }
+
+  #cloud(limit: number): Cloud | undefined {
+    const [step, latest] = [this.#simulation.steps, this.#latest];
+    // One that is well within both limits was not thinned, and would come out the same.
+    const isWhole = (latest?.cloud?.roots.length ?? 0) < 0.8 * Math.min(limit, latest?.limit ?? 0);
+    if (latest?.step === step && (latest.limit === limit || isWhole)) return latest.cloud;
+    const volume = this.#simulation.volume(limit);
+    this.#latest = { step, limit, cloud: volume && condense(volume) };
+    return this.#latest.cloud;
+  }
+}
+
+function sectionOf(simulation: Simulation, { focus }: Cloud, cut: Cut): Section | undefined {
+  const at = focus.min[cut.axis] + cut.share * (focus.max[cut.axis] - focus.min[cut.axis]);
+  const slice = simulation.slice(cut.axis, at);
+  return slice && { ...fitTexture(slice), ...cut, at };
 }
 
 function sampleStream(simulation: Simulation, view: Box, samples: number): StreamSamples {
@@ -37,7 +77,7 @@ function sampleStream(simulation: Simulation, view: Box, samples: number): Strea
 }
 
 /** Thins out a grid that is too large to draw. */
-function fitTexture(field: Field): Field {
+function fitTexture<T extends Slice>(field: T): T {
   if (Math.max(...field.size) <= MOST_NODES) return field;
   const size = pair((axis) => Math.min(field.size[axis], MOST_NODES));
   const stride = pair((axis) => field.size[axis] / size[axis]);

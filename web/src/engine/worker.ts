@@ -31,7 +31,11 @@ async function bytesOf(blob: Blob): Promise<Uint8Array> {
   return new Uint8Array(await blob.arrayBuffer());
 }
 
-async function open({ origin, attachments, settings }: Recipe, memoryLimit: number): Promise<OpenReply> {
+async function open(
+  { origin, attachments, settings }: Recipe,
+  memoryLimit: number,
+  insist: boolean,
+): Promise<OpenReply> {
   const source =
     "preset" in origin ? wasm.Case.preset(origin.preset) : new wasm.Case(origin.name, await bytesOf(origin.content));
   try {
@@ -43,6 +47,9 @@ async function open({ origin, attachments, settings }: Recipe, memoryLimit: numb
     if (paths.length > 0) return { type: "missing", paths, optional: false };
 
     const info = source.info();
+    if (!insist && (info.large || info.size.memory > memoryLimit)) {
+      return { type: "oversize", info, toml: source.toToml(), memoryLimit };
+    }
     const simulation = new wasm.Simulation(source, memoryLimit);
     const next = new Playback(simulation, info.end, (frame, buffers) => report({ type: "frame", frame }, buffers));
     const opened = { info, columns: simulation.columns(), notes: simulation.notes(), frame: next.frame() };
@@ -74,7 +81,10 @@ async function obey(command: Command): Promise<void> {
     case "start":
       return start(command.threads);
     case "open":
-      return report(await open(command.recipe, command.memoryLimit).catch(refuse));
+      // Reading a file yields, and each time a slow step of the old run would get in.
+      playback?.hold(true);
+      report(await open(command.recipe, command.memoryLimit, command.insist).catch(refuse));
+      return playback?.hold(false);
     case "pace":
       return playback?.setSpeed(command.speed);
     case "step":

@@ -7,6 +7,7 @@ import {
   type Moment,
   messageOf,
   type Opened,
+  type Oversize,
   type Recipe,
 } from "../engine/protocol";
 import { AbsentFile, type Source } from "./source";
@@ -22,13 +23,15 @@ interface Events {
   analysed: Analysis;
   /** `playing` or `loading` may have changed. */
   state: undefined;
+  /** A case was not started because of its size. The present run goes on. */
+  oversize: Oversize & { source: Source; recipe: Recipe };
   problem: { heading: string; message: string; cause?: unknown };
 }
 
 /** A case that is to be opened. */
 interface Request {
   source: Source;
-  /** Present for a restart, which reads nothing again. */
+  /** Present once the case has been read: for a restart, or a large case that the user insists on. */
   recipe?: Recipe;
   /** Whether to start playing once it is open. */
   play: boolean;
@@ -46,6 +49,7 @@ export class Run {
   #attached = false;
   #playing = false;
   #ended = false;
+  #stepping = false;
   #speed = 1;
 
   get playing(): boolean {
@@ -58,6 +62,11 @@ export class Run {
 
   get ended(): boolean {
     return this.#ended;
+  }
+
+  /** Whether a single step has been asked for and is not shown yet. */
+  get stepping(): boolean {
+    return this.#stepping;
   }
 
   /** The earlier moment that is shown, if one is. */
@@ -104,6 +113,11 @@ export class Run {
     this.#ask({ source, play });
   }
 
+  /** Plays a case that was turned down as `oversize`. */
+  insist(source: Source, recipe: Recipe): void {
+    this.#ask({ source, recipe, play: true });
+  }
+
   play(): void {
     if (this.#ended && !this.#request && !this.reviewed) this.reset();
     this.#setPlaying(true);
@@ -120,6 +134,7 @@ export class Run {
   }
 
   step(): void {
+    this.#stepping = !this.reviewed && !this.#ended;
     this.pause();
     if (this.reviewed) this.#timeline.move(1);
     else this.#engine?.send({ type: "step" });
@@ -226,8 +241,12 @@ export class Run {
     await engine.ready;
     const recipe = request.recipe ?? { origin: await source.read(), attachments: new Map(), settings: new Map() };
     while (this.#request === request && this.#engine === engine) {
-      const reply = await engine.open(recipe);
+      const reply = await engine.open(recipe, request.recipe !== undefined);
       if (reply.type === "refused") throw new Error(reply.message);
+      if (reply.type === "oversize") {
+        if (this.#drop(engine, request)) this.#emit("oversize", { ...reply, source, recipe });
+        return;
+      }
       if (reply.type === "missing") {
         const excuse = (error: unknown) =>
           reply.optional && error instanceof AbsentFile ? undefined : Promise.reject(error);
@@ -249,17 +268,26 @@ export class Run {
     }
   }
 
-  #refuse(engine: Engine, request: Request, cause: unknown): void {
-    if (this.#engine !== engine || this.#request !== request) return;
+  /** Gives a request up, and tells whether it was still wanted. */
+  #drop(engine: Engine, request: Request): boolean {
+    if (this.#engine !== engine || this.#request !== request) return false;
     // An engine that never started is tried afresh for the next request.
     if (engine.threads === 0) this.#engine = undefined;
     this.#request = undefined;
     this.#setPlaying(this.#playing && this.#current !== undefined && !this.#ended);
-    const heading = request.recipe ? "Those values cannot be run" : `Could not open ${request.source.label}`;
+    return true;
+  }
+
+  #refuse(engine: Engine, request: Request, cause: unknown): void {
+    if (!this.#drop(engine, request)) return;
+    const heading = request.recipe?.settings.size
+      ? "Those values cannot be run"
+      : `Could not open ${request.source.label}`;
     this.#emit("problem", { heading, message: messageOf(cause), cause });
   }
 
   #show(frame: Frame): void {
+    this.#stepping = false;
     this.#timeline.record(frame.moments);
     const ending = this.#ended ? undefined : frame.ending;
     if (ending) {

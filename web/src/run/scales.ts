@@ -1,4 +1,5 @@
-import type { Field, Filament } from "../engine/api";
+import type { CaseInfo, Field, Filament } from "../engine/api";
+import type { Cloud } from "../engine/cloud";
 import type { Frame } from "../engine/protocol";
 import { nodesOf } from "../filaments";
 import { distance, mean } from "../space";
@@ -11,12 +12,21 @@ export interface Scales {
   circulation: number;
   /** The root-mean-square distance of |ω| from its centre. */
   length: number;
-  /** The filaments' mean length, by which a 3-D integral exceeds its 2-D form. 1 in 2-D. */
+  /** The vortices' mean length, by which a 3-D integral exceeds its 2-D form. 1 in 2-D. */
   depth: number;
 }
 
-export function measureScales({ field, filaments }: Frame): Scales {
+export function measureScales({ field, cloud, filaments }: Frame, { periods }: CaseInfo): Scales {
+  if (cloud) return ofCloud(cloud, periods);
   return field ? ofField(field) : ofFilaments(filaments);
+}
+
+function ofCloud({ peak, total, spread, spacing }: Cloud, periods: CaseInfo["periods"]): Scales {
+  // Along a periodic axis a flow has no size, unless it has no other.
+  const open = spread.filter((_, axis) => !periods[axis]);
+  const length = Math.hypot(...(open.length > 0 ? open : spread)) || spacing[0];
+  const depth = periods[0] ? periods[0][1] - periods[0][0] : 2 * Math.PI * length;
+  return { vorticity: peak || 1, circulation: total / depth || 1, length, depth };
 }
 
 function ofFilaments(filaments: Filament[]): Scales {

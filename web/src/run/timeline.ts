@@ -4,7 +4,7 @@ import { clamp } from "../geometry";
 import { evenlySpread } from "./history";
 
 const MOST_MOMENTS = 2000;
-const MOST_BYTES = 48 * 2 ** 20;
+const MOST_BYTES = 96 * 2 ** 20;
 const TICK_MS = 16;
 /** A replay has no solver to hold it back. */
 const FASTEST = 8;
@@ -83,5 +83,11 @@ export class Timeline {
 }
 
 function bytesOf(moments: Moment[]): number {
-  return moments.flatMap(({ filaments }) => filaments).reduce((sum, { points }) => sum + points.byteLength, 0);
+  return moments
+    .flatMap(({ filaments, cloud, section }) => [
+      ...filaments.map(({ points }) => points),
+      cloud?.roots,
+      section?.values,
+    ])
+    .reduce((sum, array) => sum + (array?.byteLength ?? 0), 0);
 }

@@ -1,25 +1,40 @@
-import { html } from "../dom";
+import { html, setText } from "../dom";
 import { formatNumber, roundDown } from "../format";
-import { mapPosition, type Palette, toCss } from "../view/palette";
+import type { Pair } from "../geometry";
+import { mapPosition, type Palette, RAMP, RAMP_LEVELS, type Rgb, toCss } from "../view/palette";
 
 /** The key to the colours of vorticity. */
 export class ColourBar {
   readonly #bar = html("div", { class: "bar" });
-  readonly element = html("div", { class: "colour-bar", role: "img" }, html("span", {}, "Vorticity"), this.#bar);
+  readonly #name = html("span");
+  readonly element = html("div", { class: "colour-bar", role: "img" }, this.#name, this.#bar);
 
-  show({ map }: Palette, limit: number): void {
-    const stops = map.filter((_, index) => index % 8 === 0).map(toCss);
-    this.#bar.style.background = `linear-gradient(to right, ${stops.join()})`;
+  /** For one component, from -`limit` to `limit`. */
+  showSigned({ map }: Palette, limit: number, name = "Vorticity"): void {
     const high = roundDown(0.85 * limit);
     const low = roundDown(high / 4);
+    const colours = map.filter((_, index) => index % 8 === 0);
+    this.#fill(name, colours, [-high, -low, 0, low, high], (value) => mapPosition(value / limit));
+    const end = formatNumber(limit, 3);
+    this.element.ariaLabel = `${name} from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
+  }
+
+  /** For the magnitude, on a ramp that passes through both levels. */
+  showMagnitude(levels: Pair): void {
+    this.#fill("|ω|", RAMP, levels, (value) => RAMP_LEVELS[value === levels[0] ? 0 : 1] / (RAMP.length - 1));
+    const [outer, inner] = levels.map((level) => formatNumber(level, 3));
+    this.element.ariaLabel = `Magnitude of vorticity: ${outer} in blue, ${inner} in orange`;
+  }
+
+  #fill(name: string, colours: Rgb[], marks: number[], place: (value: number) => number): void {
+    setText(this.#name, name);
+    this.#bar.style.background = `linear-gradient(to right, ${colours.map(toCss).join()})`;
     this.#bar.replaceChildren(
-      ...[-high, -low, 0, low, high].map((value) => {
-        const tick = html("span", {}, formatNumber(value));
-        tick.style.left = `${100 * mapPosition(value / limit)}%`;
+      ...marks.map((value) => {
+        const tick = html("span", {}, formatNumber(value, 3));
+        tick.style.left = `${100 * place(value)}%`;
         return tick;
       }),
     );
-    const end = formatNumber(limit, 3);
-    this.element.ariaLabel = `Vorticity from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
   }
 }

@@ -13,6 +13,11 @@ const VIEWS: Record<Viewpoint, { label: string; title: string; key: string }> = 
 };
 const AXIS_NAMES: Record<"x" | "y" | "z", [string, string]> = { x: ["y", "z"], y: ["x", "z"], z: ["x", "y"] };
 
+export const ORBIT_WORDS = {
+  follow: "Fit",
+  keys: "arrows orbit, or pan with Shift, plus and minus zoom, X, Y and Z look along an axis, O obliquely, F fits the flow.",
+};
+
 /** Which way a 3-D camera looks: the choice of views, and a triad or, in an axis view, ruled axes. */
 export class Compass {
   readonly buttons = html("div", { class: "layers viewpoints", role: "group", "aria-label": "Views" });

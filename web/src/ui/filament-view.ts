@@ -1,23 +1,22 @@
-import { html, setText } from "../dom";
+import { html } from "../dom";
 import type { CaseInfo, Filament } from "../engine/api";
 import type { Frame, Moment } from "../engine/protocol";
 import { signedCirculation } from "../filaments";
-import { formatNumber, roundDown } from "../format";
+import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
 import type { Scales } from "../run/scales";
 import { toCss, vortexColours } from "../view/palette";
 import { type Layout, layOut } from "../view/space/layout";
-import { OrbitCamera } from "../view/space/orbit-camera";
+import { OrbitCamera, rulingOf } from "../view/space/orbit-camera";
 import { TubeRenderer, type TubeScene } from "../view/space/tube-renderer";
 import type { Surface } from "../view/surface";
-import { Compass } from "./compass";
+import { Compass, ORBIT_WORDS } from "./compass";
 import { LayerButtons } from "./layer-buttons";
+import { withCode } from "./messages";
 import { factorInput, type RangeInput } from "./range-input";
 import { currentPalette } from "./theme";
 import type { View } from "./view";
 
-/** The floor's squares are at most this many pixels wide. */
-const RULING_PIXELS = 90;
 /** Beyond this, colours repeat and a key would mislead. */
 const MOST_KEYS = 6;
 
@@ -27,15 +26,13 @@ export class FilamentView implements View {
   readonly parts: View["parts"];
   readonly keys: View["keys"];
   readonly interest = { layers: [] };
-  readonly words = {
-    follow: "Fit",
-    keys: "arrows orbit, or pan with Shift, plus and minus zoom, X, Y and Z look along an axis, O obliquely, F fits the flow.",
-  };
+  readonly words = ORBIT_WORDS;
   readonly #layers: LayerButtons;
   readonly #thickness: RangeInput;
   readonly #compass: Compass;
-  readonly #key = html("ul", { class: "legend filament-key", "aria-label": "Filaments" });
+  readonly #key = html("ul", { class: "legend swatches", "aria-label": "Filaments" });
   readonly #outcome = html("p", { class: "outcome", role: "status" });
+  #reason: string | undefined;
   #info: CaseInfo | undefined;
   #frame: Frame | undefined;
   #moment: Moment | undefined;
@@ -79,7 +76,8 @@ export class FilamentView implements View {
     this.#moment = moment;
     this.#layout = undefined;
     const reason = moment ? undefined : this.#frame?.ending?.reason;
-    setText(this.#outcome, reason === undefined ? "" : `Ended: ${reason.replaceAll("`", "")}`);
+    if (reason !== this.#reason) this.#outcome.replaceChildren(...(reason ? withCode(`Ended: ${reason}`) : []));
+    this.#reason = reason;
   }
 
   prepare(): void {
@@ -93,7 +91,7 @@ export class FilamentView implements View {
     const [layout, ground] = [this.#layout, this.#info?.ground];
     if (!layout) return;
     const { lens, axis } = this.camera;
-    const ruling = roundDown(RULING_PIXELS * lens.scale);
+    const ruling = rulingOf(lens);
     const isGround = ground !== undefined;
     const style = { palette: currentPalette(), layers: this.#layers.on, thickness: this.#thickness.value, isGround };
     await surface.draw<TubeScene>(pixels, TubeRenderer, {

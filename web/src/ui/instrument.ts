@@ -29,7 +29,7 @@ export class Instrument {
     const [title, description] = [html("h2"), html("p", { class: "description" })];
     const placeholder = html("p", { class: "placeholder", role: "status" });
 
-    stage.overlay(placeholder, problemBanner(run, signal));
+    stage.overlay(placeholder, html("p", { class: "waiting" }, "Setting up…"), problemBanner(run, signal));
     const about = html("section", { class: "about" }, title, description);
     // Below the sliders, which a new warning would otherwise push from under the pointer.
     const remarks = html("section", { class: "remark-lists" }, warnings.element, notes.element);
@@ -61,7 +61,7 @@ export class Instrument {
       "opened",
       (opened) => {
         const { info, frame, source, restarted } = opened;
-        const scales = measureScales(frame);
+        const scales = measureScales(frame, info);
         this.#element.classList.remove("blank");
         setText(title, info.title || source.label);
         setText(description, info.description);

@@ -1,17 +1,24 @@
 import { html } from "../dom";
 import type { Run } from "../run/run";
 import { iconButton } from "./icons";
+import { offerDownload } from "./offer";
 
-/** What went wrong. It stays until it is dismissed or a case opens. */
+/** What went wrong, or what to do with a large case. It stays until it is dismissed or a case opens. */
 export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
   const element = html("div", { class: "problem", role: "alert" });
   const clear = () => element.replaceChildren();
   run.on("opened", clear, signal);
+  const show = (heading: string, body: HTMLElement) =>
+    element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
+  run.on("problem", ({ heading, message }) => show(heading, html("p", {}, ...withCode(message))), signal);
   run.on(
-    "problem",
-    ({ heading, message }) => {
-      const body = html("p", {}, ...withCode(message));
-      element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
+    "oversize",
+    ({ source, recipe, ...oversize }) => {
+      const insist = () => {
+        clear();
+        run.insist(source, recipe);
+      };
+      show(oversize.info.title || source.label, offerDownload(oversize, recipe, insist));
     },
     signal,
   );

@@ -86,7 +86,7 @@ export class PlaneView implements View {
   }
 
   #restyle(): void {
-    this.#colourBar.show(currentPalette(), this.#colourLimit);
+    this.#colourBar.showSigned(currentPalette(), this.#colourLimit);
     this.#levels = undefined;
     this.#changed();
   }

@@ -1,9 +1,10 @@
 /** What the diagnostics are called, and how each is best plotted. */
 
-import type { CaseInfo } from "../engine/api";
+import { type CaseInfo, kindOf } from "../engine/api";
 import type { Opened } from "../engine/protocol";
 import type { History } from "../run/history";
 import type { Scales } from "../run/scales";
+import { AXES } from "../space";
 import { limits, linearScale, logScale, type Scale } from "./plot-scale";
 
 type Values = (number | null)[];
@@ -31,6 +32,8 @@ const SMALLEST_DRIFT = 1e-9;
 const LOG_GROWTH = 15;
 /** A wave smaller than this share of the flow is rounding error. */
 const SMALLEST_WAVE = 1e-12;
+/** A logarithmic axis of energies or errors reaches this far below their largest. */
+const LOG_DEPTH = 1e-12;
 /** An angle is drawn this far past 0 or 180 before it wraps, so that one that stays there is a line. */
 const ANGLE_OVERRUN = 8;
 
@@ -59,7 +62,15 @@ function looksOf(column: string, scales: Scales): Pick<Quantity, "scale" | "redr
   if (/^filament\d+_(amplitude|mode\d+)$/.test(column)) {
     return { scale: (values, predicted) => waveScale(values, predicted, scales.length), digits: 4 };
   }
+  if (/^(energy_mode\d+|divergence)$/.test(column)) {
+    return { scale: (values, predicted) => decadesScale([...values, ...predicted]), digits: 3 };
+  }
   return { scale: (values, predicted) => linearScale([...values, ...predicted], sizeOf(column, scales)) };
+}
+
+function decadesScale(values: number[]): Scale {
+  const largest = limits(values)[1];
+  return largest > 0 ? logScale(values.filter((value) => value > LOG_DEPTH * largest)) : linearScale(values, 0);
 }
 
 function waveScale(values: number[], predicted: number[], length: number): Scale {
@@ -84,6 +95,11 @@ function titleOf(column: string): string {
   const words = column
     .replaceAll("_", " ")
     .replace(/^(probe|filament)(\d+)/, "$1 $2,")
+    .replace(/^energy mode/, "energy in mode")
+    .replace(/^transverse energy(\d+)/, "transverse energy, plane $1")
+    .replace(/^mean flow energy/, "energy of the mean flow")
+    .replace(/^divergence/, "relative divergence of vorticity")
+    .replace(/^effective viscosity error/, "relative error of effective viscosity")
     .replace(/mode(\d+)/, "mode $1")
     .replace(/^min /, "least ");
   return words.charAt(0).toUpperCase() + words.slice(1);
@@ -92,6 +108,8 @@ function titleOf(column: string): string {
 /** The natural size of a column whose value may be zero, by symmetry or by the choice of origin. */
 function sizeOf(column: string, { circulation, length, depth }: Scales): number {
   if (column === "circulation") return circulation;
+  if (column === "helicity") return circulation ** 2;
+  if (column === "effective_viscosity_error") return 1;
   if (column === "angular_impulse") return circulation * length ** 2;
   if (column.startsWith("impulse")) return circulation * length * depth;
   if (/^(centroid|filament\d+)_[xyz]$/.test(column)) return length;
@@ -105,7 +123,8 @@ function drift({ info, frame }: Opened, history: History, scales: Scales): Quant
     ground,
     freestream: [u, v, w],
   } = info;
-  const isPlane = info.method === "vic";
+  const kind = kindOf(info);
+  const isPlane = kind === "plane";
   const initial = (column: string) => history.column(column)[0] ?? 0;
   // A freestream carries the net circulation along, which changes the impulse at a known rate.
   const net = frame.filaments.reduce((sum, { circulation, period }) => sum + circulation * period, 0);
@@ -128,8 +147,14 @@ function drift({ info, frame }: Opened, history: History, scales: Scales): Quant
       });
     },
   });
-  // A 2-D moment along a periodic axis jumps whenever vorticity wraps around, and a ground pushes back.
-  const kept = isPlane ? [!periods[1], !periods[0]] : [true, true, ground === undefined];
+  // A moment along a periodic axis jumps whenever vorticity wraps around, and a ground pushes back.
+  // A 3-D grid does not report its net circulation, so there the effect of a freestream is unknown.
+  const isCarried = periods.some(Boolean) && info.freestream.some((speed, axis) => speed !== 0 && !periods[axis]);
+  const kept = {
+    plane: [!periods[1], !periods[0]],
+    filaments: [true, true, ground === undefined],
+    volume: AXES.map((axis) => !isCarried && AXES.some((other) => other !== axis && !periods[other])),
+  }[kind];
   const impulses = ["impulse_x", "impulse_y", "impulse_z"].filter((_, axis) => kept[axis]);
   // The energy of open filaments has an arbitrary zero.
   const leastEnergy =
@@ -138,11 +163,12 @@ function drift({ info, frame }: Opened, history: History, scales: Scales): Quant
   const curves = [
     curve("energy", ["energy"], () => Math.max(Math.abs(initial("energy")), leastEnergy)),
     ...(isPlane ? [curve("circulation", ["circulation"], () => scales.circulation)] : []),
+    ...(kind === "volume" ? [curve("helicity", ["helicity"], () => sizeOf("helicity", scales))] : []),
     ...(impulses.length > 0 ? [curve("impulse", impulses, () => sizeOf("impulse", scales))] : []),
   ];
   return {
     title: "Drift of the invariants",
-    caption: "Largest relative change so far. With viscosity, energy is meant to fall.",
+    caption: `Largest relative change so far. With viscosity, energy is meant to fall${kind === "volume" ? " and helicity may change" : ""}.`,
     curves,
     theory: [],
     scale: () => ({ range: [SMALLEST_DRIFT, 1], log: true }),

@@ -1,18 +1,21 @@
 import { button, html, setText } from "../dom";
-import type { CaseInfo } from "../engine/api";
+import { type CaseInfo, type FlowKind, kindOf } from "../engine/api";
 import type { Frame, Moment } from "../engine/protocol";
 import type { Pair } from "../geometry";
 import type { Run } from "../run/run";
 import type { Scales } from "../run/scales";
 import { bindGestures, bindKeys } from "../view/gestures";
-import { Surface } from "../view/surface";
+import { type Activity, Surface } from "../view/surface";
 import { FilamentView } from "./filament-view";
 import { icon } from "./icons";
 import { PlaneView } from "./plane-view";
 import { prefersDark, prefersStillness } from "./theme";
 import type { View } from "./view";
+import { VolumeView } from "./volume-view";
 
 const KEYS = "Space plays or pauses, full stop steps, R resets,";
+/** The user counts as steering for this long after the last move. */
+const STEERING_MS = 400;
 
 /** The canvas, its gestures and the drawing loop, around whichever view suits the case. */
 export class Stage {
@@ -20,7 +23,7 @@ export class Stage {
   /** The view's part of the panel. */
   readonly settings = html("section");
   readonly #run: Run;
-  readonly #views: Record<CaseInfo["method"], View>;
+  readonly #views: Record<FlowKind, View>;
   readonly #surface = new Surface(() => this.#invalidate());
   readonly #toolbar = html("div", { class: "toolbar" });
   readonly #viewport = html("div", { class: "viewport", tabindex: 0, role: "application" });
@@ -34,19 +37,28 @@ export class Stage {
   #interest = "";
   #animation: number | undefined;
   #drawnAt = -Infinity;
+  #drawnFor: Activity | undefined;
+  /** Runs while the user is steering. */
+  #steering: number | undefined;
+  #cameraMoves = false;
 
   constructor(run: Run, signal: AbortSignal) {
     this.#run = run;
-    const changed = () => this.#invalidate();
-    this.#views = { vic: new PlaneView(changed, signal), filaments: new FilamentView(changed) };
-    this.#view = this.#views.vic;
+    const changed = () => this.#steer();
+    this.#views = {
+      plane: new PlaneView(changed, signal),
+      filaments: new FilamentView(changed),
+      volume: new VolumeView(changed),
+    };
+    this.#view = this.#views.plane;
     this.element = html("div", { class: "stage" }, this.#toolbar, this.#picture);
     this.#viewport.append(this.#surface.canvas, this.#trouble);
     this.#mount(this.#view);
     bindGestures(this.#viewport, () => this.#view.camera, changed);
     bindKeys(this.#viewport, {
       " ": () => run.toggle(),
-      ".": () => run.step(),
+      // A held key would queue slow steps faster than they are taken.
+      ".": ({ repeat }) => (repeat && run.stepping) || run.step(),
       ",": () => run.skip(-1),
       r: () => run.reset(),
     });
@@ -55,6 +67,7 @@ export class Stage {
         bindKeys(this.#viewport, { [key]: () => view === this.#view && action() });
     }
     prefersDark.addEventListener("change", changed, { signal });
+    run.on("state", () => this.#adapt(), signal);
 
     const observer = new ResizeObserver(() => this.#resize());
     observer.observe(this.#viewport);
@@ -71,7 +84,8 @@ export class Stage {
   }
 
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
-    if (this.#views[info.method] !== this.#view) this.#mount(this.#views[info.method]);
+    const view = this.#views[kindOf(info)];
+    if (view !== this.#view) this.#mount(view);
     this.#viewport.ariaLabel = `Picture of the flow: ${info.title}`;
     this.#interest = "";
     this.#view.begin(info, scales, restarted);
@@ -85,7 +99,26 @@ export class Stage {
 
   review(moment: Moment | undefined): void {
     this.#view.review?.(moment);
+    this.#steer();
+  }
+
+  get #activity(): Activity {
+    if (this.#steering !== undefined) return "steered";
+    if (this.#run.playing || this.#run.loading) return "running";
+    return this.#cameraMoves ? "steered" : "still";
+  }
+
+  #steer(): void {
+    clearTimeout(this.#steering);
+    this.#steering = setTimeout(() => {
+      this.#steering = undefined;
+      this.#adapt();
+    }, STEERING_MS);
     this.#invalidate();
+  }
+
+  #adapt(): void {
+    if (this.#view.adapts && this.#drawnFor !== this.#activity) this.#invalidate();
   }
 
   #mount(view: View): void {
@@ -105,30 +138,34 @@ export class Stage {
     this.#view.camera.follow();
     // The button is about to hide, and would take the keyboard's place with it.
     this.#viewport.focus();
-    this.#invalidate();
+    this.#steer();
   }
 
   #resize(): void {
     this.#pixels = [this.#viewport.clientWidth, this.#viewport.clientHeight];
     if (Math.min(...this.#pixels) > 0) this.#view.camera.resize(this.#pixels);
-    this.#invalidate();
+    this.#steer();
   }
 
   #invalidate(): void {
     this.#animation ??= requestAnimationFrame((now) => {
       this.#animation = undefined;
-      if (!this.#surface.isReady) this.#invalidate();
+      if (!this.#surface.isReady(this.#activity)) this.#invalidate();
       else if (this.#hasFrame) this.#draw(now);
     });
   }
 
   async #draw(now: number): Promise<void> {
-    const elapsed = prefersStillness.matches ? Infinity : Math.min(now - this.#drawnAt, 300);
+    const elapsed = prefersStillness.matches
+      ? Infinity
+      : Math.min(now - this.#drawnAt, this.#cameraMoves ? Infinity : 300);
     this.#drawnAt = now;
     if (Math.min(...this.#pixels) > 0) {
       this.#view.prepare?.();
-      if (this.#view.camera.advance(elapsed)) this.#invalidate();
-      await this.#view.draw(this.#surface, this.#pixels);
+      this.#cameraMoves = this.#view.camera.advance(elapsed);
+      if (this.#cameraMoves) this.#invalidate();
+      this.#drawnFor = this.#activity;
+      await this.#view.draw(this.#surface, this.#pixels, this.#drawnFor);
       this.#follow.hidden = this.#view.camera.following;
       setText(this.#trouble, this.#surface.trouble ?? "");
       this.#declareInterest();

@@ -1,5 +1,5 @@
 import { html, setText } from "../dom";
-import type { CaseInfo } from "../engine/api";
+import { type CaseInfo, kindOf } from "../engine/api";
 import type { Frame, Moment } from "../engine/protocol";
 import { formatFixed, formatNumber } from "../format";
 import type { Run } from "../run/run";
@@ -65,9 +65,11 @@ export class Transport {
     this.#showState();
   }
 
-  begin({ end, method }: CaseInfo): void {
-    this.#end = end;
-    this.#timeline.hidden = method !== "filaments";
+  begin(info: CaseInfo): void {
+    this.#end = info.end;
+    this.#timeline.hidden = kindOf(info) === "plane";
+    setText(this.#rate, "");
+    this.#rateShownAt = -Infinity;
   }
 
   review(moment: Moment | undefined): void {

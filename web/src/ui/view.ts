@@ -3,7 +3,7 @@ import type { Frame, Interest, Moment } from "../engine/protocol";
 import type { Pair } from "../geometry";
 import type { Scales } from "../run/scales";
 import type { Steerable } from "../view/gestures";
-import type { Surface } from "../view/surface";
+import type { Activity, Surface } from "../view/surface";
 
 /** One way of picturing a flow. The stage shows the one that suits the case. */
 export interface View {
@@ -15,11 +15,13 @@ export interface View {
   /** Its own keys, by name in lower case. */
   readonly keys?: Record<string, () => void>;
   readonly interest: Interest;
+  /** Whether its picture depends on the activity, and so is drawn again when that changes. */
+  readonly adapts?: boolean;
   /** A restart keeps the user's choice of layers and view. */
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void;
   show(frame: Frame): void;
   review?(moment: Moment | undefined): void;
   /** Called before the camera moves for a picture. */
   prepare?(): void;
-  draw(surface: Surface, pixels: Pair): Promise<void>;
+  draw(surface: Surface, pixels: Pair, activity: Activity): Promise<void>;
 }

@@ -1,5 +1,18 @@
 const POLL_MS = 8;
 
+/** Waits for what has been drawn so far, without blocking. False if the context was lost meanwhile. */
+export async function completion(gl: WebGL2RenderingContext): Promise<boolean> {
+  const fence = gl.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
+  if (!fence) return false;
+  gl.flush();
+  while (gl.getSyncParameter(fence, gl.SYNC_STATUS) === gl.UNSIGNALED) {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  }
+  if (!gl.isSync(fence)) return false;
+  gl.deleteSync(fence);
+  return true;
+}
+
 /**
  * Draws off screen and shows the result once it is complete.
  *
@@ -30,15 +43,7 @@ export class Backstage {
     }
     paint();
 
-    const fence = gl.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
-    if (!fence) return;
-    gl.flush();
-    while (gl.getSyncParameter(fence, gl.SYNC_STATUS) === gl.UNSIGNALED) {
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-    }
-    // It is gone if the context was lost meanwhile.
-    if (!gl.isSync(fence)) return;
-    gl.deleteSync(fence);
+    if (!(await completion(gl))) return;
     gl.bindFramebuffer(gl.DRAW_FRAMEBUFFER, null);
     gl.blitFramebuffer(0, 0, width, height, 0, 0, width, height, gl.COLOR_BUFFER_BIT, gl.NEAREST);
   }

@@ -1,6 +1,6 @@
 /** The colours of the picture. */
 
-import { clamp } from "../geometry";
+import { clamp, type Pair } from "../geometry";
 
 export type Rgb = [number, number, number];
 /** Lightness, chroma, and hue in degrees. */
@@ -68,6 +68,28 @@ export function vortexColours(circulations: number[]): Rgb[] {
     const sign = circulation < 0 ? "negative" : "positive";
     return toRgb(toOklab(SHADES[sign][used[sign]++ % SHADES[sign].length] as Oklch));
   });
+}
+
+/** The colours of |ω|, from weak to strong, evenly spaced in its square root. */
+export const RAMP = (
+  [
+    [0.72, 0.11, 225],
+    [0.62, 0.16, 258],
+    [0.58, 0.2, 340],
+    [0.69, 0.19, 42],
+    [0.9, 0.17, 95],
+  ] satisfies Oklch[]
+).map((colour) => toRgb(toOklab(colour)));
+/** The entries of `RAMP` at the outer and the inner level. rays.frag assumes the same. */
+export const RAMP_LEVELS: Pair = [1, 3];
+
+/** The outer and the inner isosurface. Beside a slice, where blue and orange mean a sign, they are `neutral`. */
+export function surfaceColours(neutral: boolean): Rgb[] {
+  const [outer, inner]: [Oklch, Oklch] = [
+    neutral ? [0.72, 0.01, 250] : [0.68, 0.14, 245],
+    neutral ? [0.72, 0.02, 250] : [0.69, 0.19, 42],
+  ];
+  return [outer, inner].map((colour) => toRgb(toOklab(colour)));
 }
 
 export function toCss(colour: Rgb): string {

@@ -1,9 +1,12 @@
 import type { Pair } from "../geometry";
-import { Backstage } from "./backstage";
+import { Backstage, completion } from "./backstage";
+
+/** What a picture has to keep up with: the user, the solver, or nothing. */
+export type Activity = "steered" | "running" | "still";
 
 /** Drawing without a GPU takes the cores that the solver needs, so it gets only this share of the time. */
-const SOFTWARE_SHARE = 0.4;
-const LONGEST_REST_MS = 500;
+const SOFTWARE_SHARE: Record<Activity, number> = { steered: 0.9, running: 0.3, still: 1 };
+const LONGEST_REST_MS = 1000;
 
 /** A kind of renderer. It holds nothing but GPU copies, so after a lost context a new one simply takes over. */
 type Painter<Scene> = new (gl: WebGL2RenderingContext) => { draw(scene: Scene & { pixelRatio: number }): void };
@@ -11,11 +14,12 @@ type Painter<Scene> = new (gl: WebGL2RenderingContext) => { draw(scene: Scene & 
 /** A canvas with a WebGL2 context that may be absent, lost and restored. */
 export class Surface {
   readonly canvas = document.createElement("canvas");
-  readonly #isSoftware: boolean;
+  readonly isSoftware: boolean;
   readonly #gl: WebGL2RenderingContext | null;
   readonly #renderers = new Map<unknown, unknown>();
   #backstage: Backstage | undefined;
-  #restUntil = 0;
+  #busy = false;
+  #last = { endedAt: 0, milliseconds: 0 };
 
   /** `changed` is called when the context is lost or restored. */
   constructor(changed: () => void) {
@@ -29,7 +33,7 @@ export class Surface {
     this.#gl = gl;
     const debug = gl?.getExtension("WEBGL_debug_renderer_info");
     const device = debug ? gl?.getParameter(debug.UNMASKED_RENDERER_WEBGL) : "";
-    this.#isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(device);
+    this.isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(device);
 
     this.canvas.addEventListener("webglcontextlost", (event) => {
       // Without this the browser never restores it.
@@ -49,26 +53,39 @@ export class Surface {
   }
 
   /** Whether it is time for another picture. */
-  get isReady(): boolean {
-    return performance.now() >= this.#restUntil;
+  isReady(activity: Activity): boolean {
+    const { endedAt, milliseconds } = this.#last;
+    const rest = Math.min(milliseconds * (1 / SOFTWARE_SHARE[activity] - 1), LONGEST_REST_MS);
+    return !this.#busy && performance.now() >= endedAt + rest;
   }
 
-  /** Settles when the picture is on the canvas. */
-  async draw<Scene>(pixels: Pair, Kind: Painter<Scene>, scene: NoInfer<Scene>): Promise<void> {
+  /** Settles when the picture is on the canvas. `timed` hears, perhaps later, how long the device took over it. */
+  async draw<Scene>(
+    pixels: Pair,
+    Kind: Painter<Scene>,
+    scene: NoInfer<Scene>,
+    timed?: (milliseconds: number) => void,
+  ): Promise<void> {
     if (!this.#gl || this.#gl.isContextLost()) return;
-    const pixelRatio = Math.min(devicePixelRatio, this.#isSoftware ? 1.5 : 2);
+    const pixelRatio = Math.min(devicePixelRatio, this.isSoftware ? 1.5 : 2);
     const [width, height] = [Math.round(pixels[0] * pixelRatio), Math.round(pixels[1] * pixelRatio)];
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
     const renderer = (this.#renderers.get(Kind) ?? new Kind(this.#gl)) as InstanceType<Painter<Scene>>;
     this.#renderers.set(Kind, renderer);
     const paint = () => renderer.draw({ ...scene, pixelRatio });
-    if (!this.#isSoftware) return paint();
-
     const startedAt = performance.now();
-    this.#restUntil = Infinity;
+    if (!this.isSoftware) {
+      paint();
+      if (timed) completion(this.#gl).then(() => timed(performance.now() - startedAt));
+      return;
+    }
+
+    this.#busy = true;
     this.#backstage ??= new Backstage(this.#gl);
     await this.#backstage.draw(paint);
-    this.#restUntil = startedAt + Math.min((performance.now() - startedAt) / SOFTWARE_SHARE, LONGEST_REST_MS);
+    this.#busy = false;
+    this.#last = { endedAt: performance.now(), milliseconds: performance.now() - startedAt };
+    timed?.(this.#last.milliseconds);
   }
 
   /** A page has few contexts, and the garbage collector is in no hurry to return one. */

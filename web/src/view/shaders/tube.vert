@@ -34,7 +34,6 @@ void main() {
   // In an axis view, what is behind matters as much as what is in front.
   float fog = convergence > 0.0 ? 0.45 * smoothstep(-0.2, 1.2, -view.z / reach) : 0.0;
   haze = isShadow ? smoothstep(0.3, 0.85, distance(point.xy, target.xy) / reach) : fog;
-  if (copy != 0.0) haze = mix(haze, 1.0, 0.25);
   presence = copies > 0.0 ? 1.0 - smoothstep(copies - 0.4, copies + 0.5, abs(point.x - middle) / period) : 1.0;
   gl_Position = project(view);
 }

@@ -37,7 +37,8 @@ export function layOut(filaments: Filament[], { periods, ground }: CaseInfo, wit
   const tubes = filaments.map((filament, index) => {
     const curve = smooth(filament, Math.max(SEGMENTS, filament.points.length / 3), start);
     curves.push(curve);
-    const vertices = tubeVertices(curve, filament.period !== 0);
+    // Between copies, an end would show as a seam.
+    const vertices = tubeVertices(curve, filament.period !== 0 && !withCopies);
     return { vertices, radius: filament.radius, colour: colours[index] as Rgb };
   });
 

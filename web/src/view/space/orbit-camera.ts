@@ -1,3 +1,4 @@
+import { roundDown } from "../../format";
 import { clamp, type Pair } from "../../geometry";
 import { add, type Bounds, cornersOf, distance, dot, mean, type Triple } from "../../space";
 import type { Steerable } from "../gestures";
@@ -22,6 +23,8 @@ const [LAG_MS, TURN_MS] = [350, 90];
 const RADIANS_PER_PIXEL = 0.007;
 /** How far the user can zoom, in and out, from the framing of the focus. */
 const [CLOSEST, FARTHEST] = [1 / 100, 8];
+/** The floor's squares are at most this many pixels wide. */
+const RULING_PIXELS = 90;
 
 /** A camera at one instant. `camera.glsl` projects with it. */
 export interface Lens {
@@ -179,6 +182,11 @@ export class OrbitCamera implements Steerable {
     });
     return Math.max(...scales) || 1;
   }
+}
+
+/** The side of the floor's squares: a round number. */
+export function rulingOf({ scale }: Lens): number {
+  return roundDown(RULING_PIXELS * scale);
 }
 
 /** The uniforms of `camera.glsl`. */

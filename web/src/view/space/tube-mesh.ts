@@ -6,8 +6,8 @@ const SIDES = 12;
 /** Floats in a vertex: a point of the curve, the direction from there to the surface, and the normal. */
 export const VERTEX = 9;
 
-/** The last point of `curve` is the first again, perhaps a period further on. An `open` tube gets flat ends. */
-export function tubeVertices(curve: Triple[], open: boolean): Float32Array {
+/** The last point of `curve` is the first again, perhaps a period further on. A `capped` tube gets flat ends. */
+export function tubeVertices(curve: Triple[], capped: boolean): Float32Array {
   const last = curve.length - 1;
   const at = (index: number) => curve[index] as Triple;
   const chord = (index: number) => add(at(((index + last) % last) + 1), at((index + last) % last), -1);
@@ -24,7 +24,7 @@ export function tubeVertices(curve: Triple[], open: boolean): Float32Array {
   const first = normals[0] as Triple;
   const twist = Math.atan2(dot(cross(carried, first), ahead), dot(carried, first));
 
-  const vertices = new Float32Array((curve.length + (open ? 4 : 0)) * SIDES * VERTEX);
+  const vertices = new Float32Array((curve.length + (capped ? 4 : 0)) * SIDES * VERTEX);
   let filled = 0;
   const ring = (index: number, width = 1, facing = 0) => {
     const [point, tangent, normal] = [at(index), tangents[index] as Triple, normals[index] as Triple];
@@ -40,9 +40,9 @@ export function tubeVertices(curve: Triple[], open: boolean): Float32Array {
       }
     }
   };
-  if (open) for (const width of [0, 1]) ring(0, width, -1);
+  if (capped) for (const width of [0, 1]) ring(0, width, -1);
   for (let index = 0; index <= last; index++) ring(index);
-  if (open) for (const width of [1, 0]) ring(last, width, 1);
+  if (capped) for (const width of [1, 0]) ring(last, width, 1);
   return vertices;
 }
 

@@ -1,0 +1,55 @@
+/** What the page does with a case that is too large for it. */
+
+import { button, html, setText } from "../dom";
+import type { Oversize, Recipe } from "../engine/protocol";
+import { formatBytes, formatNumber } from "../format";
+
+export function describeSize({ info, memoryLimit }: Oversize): string {
+  const { nodes, memory } = info.size;
+  const size = `It has ${nodes.map((count) => formatNumber(count, 6)).join(" × ")} nodes and needs about ${formatBytes(memory)} of memory.`;
+  return memory > memoryLimit
+    ? `This case is too large for the page, which has ${formatBytes(memoryLimit)}. ${size}`
+    : `This case would be slow in the page. ${size}`;
+}
+
+/** The case as a file, the command that runs it, and a way to `insist` if it fits in memory. */
+export function offerDownload(oversize: Oversize, { origin, attachments }: Recipe, insist: () => void): HTMLElement {
+  const { info, toml, memoryLimit } = oversize;
+  const name = `${shellSafe("preset" in origin ? origin.preset : origin.name.replace(/\.\w+$/, ""))}.toml`;
+  const href = `data:application/toml;charset=utf-8,${encodeURIComponent(toml)}`;
+  const needed = [...attachments].flatMap(([path, content]) => (content ? [`“${path}”`] : []));
+  const beside = needed.length > 0 ? `, with ${needed.join(" and ")} beside it` : "";
+  return html(
+    "div",
+    { class: "offer" },
+    html("p", { class: "description" }, info.description),
+    html("p", {}, `${describeSize(oversize)} Download it and run it natively${beside}:`),
+    copyable(`wakelab run ${name}`),
+    html(
+      "div",
+      { class: "actions" },
+      html("a", { class: "primary", href, download: name }, `Download ${name}`),
+      info.size.memory > memoryLimit ? "" : button({}, insist, "Run it here anyway"),
+    ),
+  );
+}
+
+/** The name ends up in a command that is pasted into a shell. */
+function shellSafe(name: string): string {
+  return name.replace(/[^\w.]+/g, "-").replace(/^[-.]+/, "") || "case";
+}
+
+function copyable(command: string): HTMLElement {
+  const code = html("code", {}, command);
+  const copy = async () => {
+    try {
+      await navigator.clipboard.writeText(command);
+      setText(control, "Copied");
+    } catch {
+      // A page on plain HTTP, or in a frame, has no clipboard.
+      getSelection()?.selectAllChildren(code);
+    }
+  };
+  const control = button({}, copy, "Copy");
+  return html("div", { class: "command" }, code, control);
+}

@@ -1,0 +1,46 @@
+import { html, setText } from "../dom";
+import { formatFixed, formatNumber } from "../format";
+import { surfaceColours, toCss } from "../view/palette";
+import type { VolumeScene } from "../view/volume/volume-renderer";
+import { ColourBar } from "./colour-bar";
+
+/** The legend of the picture of a 3-D grid, and why a layer is missing from it. */
+export class VolumeKey {
+  readonly #surfaces = html("ul", { class: "legend swatches", "aria-label": "Surfaces" });
+  readonly #magnitude = new ColourBar();
+  readonly #signed = new ColourBar();
+  readonly #remark = html("p", { class: "outcome", role: "status" });
+  readonly element = html(
+    "div",
+    { class: "headline" },
+    this.#surfaces,
+    this.#magnitude.element,
+    this.#signed.element,
+    this.#remark,
+  );
+
+  show(scene: VolumeScene, isReplay: boolean): void {
+    const { layers, levels, section, cloud, palette, colourLimit } = scene;
+    const swatches = surfaceColours(section !== undefined).map((colour, which) => {
+      const swatch = html("li", { class: which === 0 ? "glass" : "" }, `|ω| = ${formatNumber(levels[which] ?? 0, 3)}`);
+      swatch.style.setProperty("--swatch", toCss(colour));
+      return swatch;
+    });
+    this.#surfaces.replaceChildren(...(layers.has("surfaces") ? swatches : []));
+    this.#magnitude.element.hidden = !layers.has("volume") && !scene.particles;
+    this.#magnitude.showMagnitude(levels);
+    this.#signed.element.hidden = !section;
+    if (section) {
+      const [name, at] = ["xyz".charAt(section.axis), formatFixed(section.at, cloud.spacing[section.axis] / 2)];
+      this.#signed.showSigned(palette, colourLimit, `ω${name} at ${name} = ${at}`);
+    }
+    setText(this.#remark, remarkOn(scene, isReplay));
+  }
+}
+
+function remarkOn({ layers, levels, section, cloud }: VolumeScene, isReplay: boolean): string {
+  if (isReplay && layers.has("particles")) return "Particles are not recorded.";
+  if (isReplay && layers.has("slice") && !section) return "This slice was not recorded.";
+  const isEmpty = layers.has("surfaces") && cloud.peak < levels[0];
+  return isEmpty ? `The peak of |ω|, ${formatNumber(cloud.peak, 3)}, is below both levels.` : "";
+}

@@ -1,0 +1,36 @@
+// The lattice's texture starts at this corner, half a cell before the first node.
+uniform vec3 gridCorner;
+uniform vec3 gridSides;
+uniform vec3 spacing;
+// The box that is being drawn, and the one around the whole picture.
+uniform vec3 boxMin;
+uniform vec3 boxMax;
+uniform vec3 wholeMin;
+uniform vec3 wholeMax;
+uniform vec3 fade;
+// The faintest, the outer and the inner level, as roots: sqrt(|ω| / peak).
+uniform vec3 levels;
+uniform vec3 ramp[5];
+uniform vec3 background;
+
+// Copies fade away at the ends of the picture.
+float presence(vec3 point) {
+  vec3 inside = min(point - wholeMin, wholeMax - point);
+  vec3 shares = mix(vec3(1.0), clamp(inside / fade, 0.0, 1.0), greaterThan(fade, vec3(0.0)));
+  return smoothstep(0.0, 1.0, shares.x * shares.y * shares.z);
+}
+
+// 0 at the outer level and 1 at the inner.
+float strengthOf(float root) {
+  return (root - levels.y) / (levels.z - levels.y);
+}
+
+vec3 rampColour(float strength) {
+  vec4 passed = clamp(2.0 * strength + vec4(1.0, 0.0, -1.0, -2.0), 0.0, 1.0);
+  return mix(mix(mix(mix(ramp[0], ramp[1], passed.x), ramp[2], passed.y), ramp[3], passed.z), ramp[4], passed.w);
+}
+
+// What is far fades into the background, except in an axis view, where it matters as much as what is near.
+vec3 hazed(vec3 colour, float depth) {
+  return mix(colour, background, convergence > 0.0 ? 0.45 * smoothstep(-0.2, 0.9, depth / reach) : 0.0);
+}

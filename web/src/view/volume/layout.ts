@@ -1,0 +1,57 @@
+/** Where a 3-D grid, its copies and the floor go, and what the camera should hold. */
+
+import type { CaseInfo } from "../../engine/api";
+import type { Cloud } from "../../engine/cloud";
+import { clamp } from "../../geometry";
+import { AXES, type Axis3, type Bounds, type Triple, triple } from "../../space";
+
+/** With copies, a wake is shown over this many of its widths, within these numbers of periods. */
+const WIDTHS = 2.5;
+const [LEAST_PERIODS, MOST_PERIODS] = [2, 7];
+
+export interface VolumeLayout {
+  /** The length of each period; 0 on an open axis. */
+  period: Triple;
+  /** All that there is to draw, copies included. */
+  box: Bounds;
+  /** Over what length the picture fades out at the box's ends, since the wake does not end there. */
+  fade: Triple;
+  focus: Bounds;
+  anchor: Triple;
+  /** The z of a floor that goes along below the flow. One that is periodic in z has walls instead. */
+  floor: number | undefined;
+}
+
+export function layOutVolume(cloud: Cloud, periods: CaseInfo["periods"], withCopies: boolean): VolumeLayout {
+  const { size, origin, spacing } = cloud;
+  const period = triple((axis) => (periods[axis]?.[1] ?? 0) - (periods[axis]?.[0] ?? 0));
+  const open = AXES.filter((axis) => period[axis] === 0);
+  const width = Math.max(0, ...open.map((axis) => cloud.focus.max[axis] - cloud.focus.min[axis]));
+  const shown = triple((axis) =>
+    withCopies && period[axis] > 0
+      ? clamp(WIDTHS * width, LEAST_PERIODS * period[axis], MOST_PERIODS * period[axis])
+      : period[axis],
+  );
+  const fade = triple((axis) => (withCopies && open.length === 2 ? 0.1 * shown[axis] : 0));
+  const anchor = triple((axis) => (periods[axis] ? periods[axis][0] + period[axis] / 2 : cloud.centre[axis]));
+  const around = ({ min, max }: Bounds, inset: Triple): Bounds => {
+    const half = (axis: Axis3) => shown[axis] / 2 - inset[axis];
+    return {
+      min: triple((axis) => (periods[axis] ? anchor[axis] - half(axis) : min[axis])),
+      max: triple((axis) => (periods[axis] ? anchor[axis] + half(axis) : max[axis])),
+    };
+  };
+  const lattice = { min: origin, max: triple((axis) => origin[axis] + (size[axis] - 1) * spacing[axis]) };
+  const focus = around(cloud.focus, fade);
+  const floor = periods[2] ? undefined : focus.min[2] - 0.12 * width;
+  return { period, box: around(lattice, [0, 0, 0]), fade, focus, anchor, floor };
+}
+
+/** The axis across which a slice is likeliest to cut the vortices: along a wake, or in the plane of a ring. */
+export function naturalCut({ focus }: Cloud, periods: CaseInfo["periods"]): Axis3 {
+  const periodic = AXES.filter((axis) => periods[axis]);
+  const side = (axis: Axis3) => focus.max[axis] - focus.min[axis];
+  return (periodic.length > 0 ? periodic : [...AXES]).reduce((best, axis) =>
+    side(axis) > 0.9 * side(best) ? axis : best,
+  );
+}

@@ -1,0 +1,41 @@
+import { clamp, type Pair } from "../../geometry";
+import type { Activity } from "../surface";
+
+/** How long a picture may take. A GPU's time is only known to the nearest refresh of the screen. */
+const BUDGET_MS: Record<"gpu" | "software", Record<Activity, number>> = {
+  gpu: { steered: 36, running: 36, still: 200 },
+  software: { steered: 80, running: 200, still: 1200 },
+};
+/** Rays to a CSS pixel, along a side. More than the screen has smooths the outlines. */
+const DENSITIES: Record<Activity, Pair> = { steered: [0.25, 2], running: [0.4, 2], still: [1, 2] };
+/** Each change costs a new buffer, so the density goes in notches. */
+const NOTCH = 1 / 16;
+
+export interface Detail {
+  /** Rays to a CSS pixel, along a side. */
+  density: number;
+  /** Along a ray, in cells. */
+  stride: number;
+}
+
+/** Learns, for each activity, how fine a picture the device can draw in time. */
+export class Quality {
+  readonly #densities: Record<Activity, number> = { steered: 0.5, running: 0.7, still: 1.25 };
+
+  /** Whether the device had better be sent less. */
+  get isStrained(): boolean {
+    return this.#densities.running < 1;
+  }
+
+  detail(activity: Activity): Detail {
+    const density = NOTCH * Math.round(this.#densities[activity] / NOTCH);
+    return { density, stride: clamp(0.8 / density, 0.5, 1.5) };
+  }
+
+  learn(activity: Activity, milliseconds: number, isSoftware: boolean): void {
+    const spare = BUDGET_MS[isSoftware ? "software" : "gpu"][activity] / milliseconds;
+    // Work goes as the density squared or cubed. One odd picture, such as the first, must not count for much.
+    const factor = clamp(Math.cbrt(spare), 0.75, 1.15);
+    this.#densities[activity] = clamp(factor * this.#densities[activity], ...DENSITIES[activity]);
+  }
+}

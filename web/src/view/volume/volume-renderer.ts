@@ -1,0 +1,193 @@
+import { createProgramInfo, setUniforms } from "twgl.js";
+import type { Layer } from "../../engine/api";
+import type { Cloud } from "../../engine/cloud";
+import type { Section } from "../../engine/protocol";
+import { clamp, type Pair, pair } from "../../geometry";
+import { type Bounds, triple } from "../../space";
+import { type Palette, RAMP, STRETCH, surfaceColours } from "../palette";
+import boxVertex from "../shaders/box.vert?raw";
+import camera from "../shaders/camera.glsl?raw";
+import common from "../shaders/common.glsl?raw";
+import floorFragment from "../shaders/floor.frag?raw";
+import floorVertex from "../shaders/floor.vert?raw";
+import layerFragment from "../shaders/layer.frag?raw";
+import particlesFragment from "../shaders/particles.frag?raw";
+import particlesVertex from "../shaders/particles.vert?raw";
+import raysFragment from "../shaders/rays.frag?raw";
+import shadowFragment from "../shaders/shadow.frag?raw";
+import volume from "../shaders/volume.glsl?raw";
+import wallsFragment from "../shaders/walls.frag?raw";
+import { type Lens, lensUniforms } from "../space/orbit-camera";
+import type { VolumeLayout } from "./layout";
+import type { MarchGrid } from "./march-grid";
+import { Offscreen } from "./offscreen";
+import type { Detail } from "./quality";
+import { Stores } from "./stores";
+
+const PASSES = {
+  floor: [floorVertex, floorFragment],
+  shadow: [volume + boxVertex, volume + shadowFragment],
+  walls: [volume + boxVertex, wallsFragment],
+  particles: [volume + particlesVertex, particlesFragment],
+  rays: [volume + boxVertex, common + volume + raysFragment],
+  layer: [volume + boxVertex, layerFragment],
+};
+/** Particles drawn at one ray to a pixel, copies included. */
+const MOST_POINTS = 300_000;
+/** The volume and the particles show from this share of the outer level. */
+export const FAINTEST = 0.5;
+
+export interface VolumeScene {
+  lens: Lens;
+  pixels: Pair;
+  detail: Detail;
+  palette: Palette;
+  layers: ReadonlySet<Layer>;
+  layout: VolumeLayout;
+  cloud: Cloud;
+  grid: MarchGrid;
+  section?: Section;
+  particles?: Float32Array;
+  /** The outer and the inner |ω|. */
+  levels: Pair;
+  /** The length over which the volume becomes opaque at the inner level. */
+  murk: number;
+  colourLimit: number;
+  /** The side of the floor's squares. Without it there is no floor. */
+  ruling?: number;
+}
+
+/**
+ * Draws a 3-D grid. Surfaces, volume and slice come from one march of rays, which puts them in the right order.
+ * Only that pass is dear, so only it has a resolution of its own.
+ */
+export class VolumeRenderer {
+  readonly #gl: WebGL2RenderingContext;
+  readonly #stores: Stores;
+  readonly #pictures: Record<"rays" | "particles", Offscreen>;
+  readonly #programs = new Map<string, ReturnType<typeof createProgramInfo>>();
+  #uniforms: object = {};
+
+  constructor(gl: WebGL2RenderingContext) {
+    const target = gl.getParameter(gl.FRAMEBUFFER_BINDING);
+    this.#gl = gl;
+    this.#stores = new Stores(gl);
+    this.#pictures = { rays: new Offscreen(gl, false), particles: new Offscreen(gl, true) };
+    gl.bindFramebuffer(gl.FRAMEBUFFER, target);
+  }
+
+  draw(scene: VolumeScene & { pixelRatio: number }): void {
+    const gl = this.#gl;
+    const { layers, layout, particles, section, ruling } = scene;
+    const target: WebGLFramebuffer | null = gl.getParameter(gl.DRAW_FRAMEBUFFER_BINDING);
+    const size: Pair = [gl.drawingBufferWidth, gl.drawingBufferHeight];
+    const visible = visibleBox(scene);
+    const marched = section ? layout.box : (layers.has("surfaces") || layers.has("volume")) && visible;
+    this.#uniforms = { ...this.#uniformsOf(scene), pixelRatio: scene.pixelRatio };
+
+    // A box is drawn by its far faces, which are there even when the eye is inside it.
+    gl.enable(gl.CULL_FACE);
+    gl.disable(gl.BLEND);
+    if (particles) this.#drawParticles(scene, particles, size);
+    if (marched) this.#marchRays(scene, marched);
+
+    gl.bindFramebuffer(gl.FRAMEBUFFER, target);
+    gl.viewport(0, 0, ...size);
+    gl.clearColor(...scene.palette.background, 1);
+    gl.clear(gl.COLOR_BUFFER_BIT);
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
+    if (layout.floor === undefined) this.#drawBox("walls", layout.box);
+    else if (ruling) this.#drawFloor(scene, layout.floor, ruling, visible);
+    const overlay = (name: "rays" | "particles", box: Bounds) =>
+      this.#drawBox("layer", box, { picture: this.#pictures[name].colour, pictureSize: size });
+    if (particles) overlay("particles", layout.box);
+    if (marched) overlay("rays", marched);
+    // The context is shared with the other pictures.
+    gl.disable(gl.CULL_FACE);
+  }
+
+  #uniformsOf({ lens, pixels, palette, layout, cloud, grid, levels }: VolumeScene): object {
+    const root = (level: number) => Math.sqrt(level / (cloud.peak || 1));
+    return {
+      ...lensUniforms(lens, pixels),
+      ...this.#stores.grid(cloud, grid, layout.period),
+      background: palette.background,
+      ink: palette.ink,
+      ramp: RAMP.flat(),
+      levels: [FAINTEST * levels[0], ...levels].map(root),
+      wholeMin: layout.box.min,
+      wholeMax: layout.box.max,
+      fade: layout.fade,
+    };
+  }
+
+  /** `features` are compiled in, because a software renderer pays for the branches that it does not take. */
+  #use(pass: keyof typeof PASSES, uniforms: object, features: string[] = []): void {
+    const gl = this.#gl;
+    const key = [pass, ...features].join();
+    const head = `#version 300 es\n${features.map((feature) => `#define ${feature}\n`).join("")}${camera}`;
+    const sources = PASSES[pass].map((source) => head + source);
+    const program = this.#programs.get(key) ?? createProgramInfo(gl, sources);
+    this.#programs.set(key, program);
+    gl.useProgram(program.program);
+    setUniforms(program, { ...this.#uniforms, ...uniforms });
+  }
+
+  #drawBox(pass: keyof typeof PASSES, { min, max }: Bounds, uniforms: object = {}, features: string[] = []): void {
+    this.#use(pass, { boxMin: min, boxMax: max, ...uniforms }, features);
+    this.#gl.drawArraysInstanced(this.#gl.TRIANGLE_STRIP, 0, 4, 6);
+  }
+
+  #drawFloor({ layers }: VolumeScene, floorHeight: number, ruling: number, visible: Bounds | undefined): void {
+    this.#use("floor", { floorHeight, ruling, isGround: false });
+    this.#gl.drawArrays(this.#gl.TRIANGLE_STRIP, 0, 4);
+    if (!visible || !(layers.has("surfaces") || layers.has("volume") || layers.has("particles"))) return;
+    const flat = ([x, y]: Bounds["min"]): Bounds["min"] => [x, y, floorHeight];
+    this.#drawBox("shadow", { min: flat(visible.min), max: flat(visible.max) });
+  }
+
+  #drawParticles({ layout, cloud, detail }: VolumeScene, particles: Float32Array, size: Pair): void {
+    const gl = this.#gl;
+    const { period, box } = layout;
+    const copies = triple((axis) => Math.ceil((box.max[axis] - box.min[axis]) / period[axis] - 1e-6));
+    const across = copies.map((count) => (Number.isFinite(count) ? count : 1));
+    const [count, instances] = [particles.length / 4, across.reduce((product, each) => product * each)];
+    // An attribute's stride is at most 255 bytes.
+    const thinning = clamp(Math.ceil((count * instances) / (MOST_POINTS * detail.density ** 2)), 1, 15);
+    this.#pictures.particles.begin(size);
+    this.#stores.bindParticles(particles);
+    this.#use("particles", { period, copies: across, peak: cloud.peak });
+    gl.enable(gl.DEPTH_TEST);
+    gl.enableVertexAttribArray(0);
+    gl.vertexAttribPointer(0, 4, gl.FLOAT, false, 4 * thinning * particles.BYTES_PER_ELEMENT, 0);
+    gl.drawArraysInstanced(gl.POINTS, 0, Math.floor(count / thinning), instances);
+    gl.disableVertexAttribArray(0);
+    gl.disable(gl.DEPTH_TEST);
+  }
+
+  #marchRays(scene: VolumeScene, box: Bounds): void {
+    const { layers, pixels, detail, section, particles, murk, colourLimit } = scene;
+    const features = Object.entries({
+      SURFACES: layers.has("surfaces"),
+      VOLUME: layers.has("volume"),
+      SLICE: section,
+      PARTICLES: particles,
+    }).flatMap(([feature, isOn]) => (isOn ? [feature] : []));
+    const pictureSize = pair((axis) => Math.ceil(pixels[axis] * detail.density));
+    const [outerColour, innerColour] = surfaceColours(section !== undefined);
+    const uniforms = {
+      ...(section && this.#stores.section(section, scene.palette, scene.layout.period)),
+      ...{ pictureSize, stride: detail.stride, murk, outerColour, innerColour, colourLimit, stretch: STRETCH },
+      particleDepth: this.#pictures.particles.depth,
+    };
+    this.#pictures.rays.begin(pictureSize);
+    this.#drawBox("rays", box, uniforms, features);
+  }
+}
+
+/** Around what is strong enough to show, copies included. */
+function visibleBox({ layout: { box, period }, grid: { bounds } }: VolumeScene): Bounds | undefined {
+  const corner = (end: "min" | "max") => triple((axis) => (period[axis] > 0 ? box : (bounds ?? box))[end][axis]);
+  return bounds && { min: corner("min"), max: corner("max") };
+}
