@@ -13,8 +13,16 @@ export default defineConfig<Options>({
   expect: { timeout: 60_000 },
   use: { launchOptions: launchOptions(), viewport: { width: 1000, height: 640 }, actionTimeout: 60_000 },
   projects: [
-    { name: "isolated", use: { isolated: true }, testMatch: /(presets|element|errors|threads|agreement)\.spec/ },
-    { name: "plain", use: { isolated: false }, testMatch: /(presets|element|errors|controls|files)\.spec/ },
+    {
+      name: "isolated",
+      use: { isolated: true },
+      testMatch: /(application|presets|element|errors|threads|agreement|volume|large)\.spec/,
+    },
+    {
+      name: "plain",
+      use: { isolated: false },
+      testMatch: /(application|element|errors|controls|files|filaments|ez-vortex)\.spec/,
+    },
     { name: "data", use: { isolated: true }, testMatch: /real-data\.spec/ },
   ],
 });

@@ -72,10 +72,9 @@ test("a slider value that cannot run is refused, and the slider goes back", asyn
 test("each layer draws by itself, even while paused", async ({ lab }) => {
   await lab.embed(pairCase({ tables: TRACERS }));
   await lab.expectFlow();
-  const pressed = lab.element.getByRole("button", { pressed: true });
   const marks = { Vorticity: "blue", Particles: "orange", Tracers: "grey", Streamlines: "grey" } as const;
   for (const [layer, colour] of Object.entries(marks)) {
-    while ((await pressed.count()) > 0) await pressed.first().click();
+    await lab.showOnly();
     await expect.poll(() => lab.pixels()).toEqual({ blue: 0, orange: 0, grey: 0 });
     await lab.button(layer).click();
     await expect.poll(async () => (await lab.pixels())[colour], layer).toBeGreaterThan(0.001);
@@ -148,21 +147,13 @@ test("on a phone the picture and its controls fit the first screen", async ({ la
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });
 
-test("a device with a GPU, which is drawn to directly, gets the same picture", async ({ lab, page }) => {
+test("a device with a GPU, which is drawn to directly, gets the same picture", async ({ lab }) => {
   const picture = async () => {
     await lab.embed(pairCase());
     await lab.expectFlow();
     return lab.pixels();
   };
   const expected = await picture();
-  await page.addInitScript(() => {
-    const { getExtension } = WebGL2RenderingContext.prototype;
-    Object.assign(WebGL2RenderingContext.prototype, {
-      // With no name for the device, the page takes it for a GPU.
-      getExtension(name: string) {
-        return name === "WEBGL_debug_renderer_info" ? null : Reflect.apply(getExtension, this, [name]);
-      },
-    });
-  });
+  await lab.pretendGpu();
   expect(await picture()).toEqual(expected);
 });

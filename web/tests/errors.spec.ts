@@ -9,7 +9,6 @@ test("a bad case is refused with its cause, and the present run goes on", async 
   const refusals: [string, string, RegExp][] = [
     ["misspelt.toml", pairCase({ top: "viscosty = 0.01" }), /viscosty.*viscosity/s],
     ["negative.toml", pairCase({ top: "viscosity = -0.01" }), /viscosity.*-0\.01/s],
-    ["huge.toml", pairCase({ spacing: 0.00001 }), /memory/],
     ["syntax.toml", "format = = 1", /line 1/],
     ["prose.txt", "This is no survey.", /prose\.txt./s],
   ];

@@ -1,4 +1,4 @@
-import { html, setText } from "../dom";
+import { html } from "../dom";
 import { formatNumber, roundDown } from "../format";
 import type { Pair } from "../geometry";
 import { mapPosition, type Palette, RAMP, RAMP_LEVELS, type Rgb, toCss } from "../view/palette";
@@ -10,24 +10,24 @@ export class ColourBar {
   readonly element = html("div", { class: "colour-bar", role: "img" }, this.#name, this.#bar);
 
   /** For one component, from -`limit` to `limit`. */
-  showSigned({ map }: Palette, limit: number, name = "Vorticity"): void {
+  showSigned({ map }: Palette, limit: number, name: (Node | string)[] = ["Vorticity"]): void {
     const high = roundDown(0.85 * limit);
     const low = roundDown(high / 4);
     const colours = map.filter((_, index) => index % 8 === 0);
     this.#fill(name, colours, [-high, -low, 0, low, high], (value) => mapPosition(value / limit));
     const end = formatNumber(limit, 3);
-    this.element.ariaLabel = `${name} from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
+    this.element.ariaLabel = `${this.#name.textContent} from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
   }
 
   /** For the magnitude, on a ramp that passes through both levels. */
   showMagnitude(levels: Pair): void {
-    this.#fill("|ω|", RAMP, levels, (value) => RAMP_LEVELS[value === levels[0] ? 0 : 1] / (RAMP.length - 1));
+    this.#fill(["|ω|"], RAMP, levels, (value) => RAMP_LEVELS[value === levels[0] ? 0 : 1] / (RAMP.length - 1));
     const [outer, inner] = levels.map((level) => formatNumber(level, 3));
     this.element.ariaLabel = `Magnitude of vorticity: ${outer} in blue, ${inner} in orange`;
   }
 
-  #fill(name: string, colours: Rgb[], marks: number[], place: (value: number) => number): void {
-    setText(this.#name, name);
+  #fill(name: (Node | string)[], colours: Rgb[], marks: number[], place: (value: number) => number): void {
+    this.#name.replaceChildren(...name);
     this.#bar.style.background = `linear-gradient(to right, ${colours.map(toCss).join()})`;
     this.#bar.replaceChildren(
       ...marks.map((value) => {

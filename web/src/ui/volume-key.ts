@@ -32,7 +32,7 @@ export class VolumeKey {
     this.#signed.element.hidden = !section;
     if (section) {
       const [name, at] = ["xyz".charAt(section.axis), formatFixed(section.at, cloud.spacing[section.axis] / 2)];
-      this.#signed.showSigned(palette, colourLimit, `ω${name} at ${name} = ${at}`);
+      this.#signed.showSigned(palette, colourLimit, ["ω", html("sub", {}, name), ` at ${name} = ${at}`]);
     }
     setText(this.#remark, remarkOn(scene, isReplay));
   }

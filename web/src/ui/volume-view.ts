@@ -43,6 +43,7 @@ export class VolumeView implements View {
   constructor(changed: () => void) {
     this.#layers = new LayerButtons(["surfaces", "volume", "slice", "particles", "copies"], () => {
       this.#controls.showFor(this.#layers.on);
+      this.#quality.unlearn();
       if (this.camera.following) this.camera.follow();
       changed();
     });
@@ -74,6 +75,7 @@ export class VolumeView implements View {
     if (!restarted) {
       this.#layers.reset(info.layers);
       this.#controls.showFor(this.#layers.on);
+      this.#quality.unlearn();
       this.camera.turnTo("oblique");
     }
     if (this.camera.following) this.camera.reframe();
@@ -97,7 +99,7 @@ export class VolumeView implements View {
   prepare(): void {
     const cloud = (this.#moment ?? this.#frame)?.cloud;
     this.#layout = cloud && layOutVolume(cloud, this.#periods, this.#layers.on.has("copies"));
-    if (this.#layout) this.camera.setFocus(this.#layout.focus, this.#layout.anchor);
+    if (this.#layout) this.camera.setFocus(this.#layout.focus, this.#layout.anchor, this.#layout.outline);
   }
 
   async draw(surface: Surface, pixels: Pair, activity: Activity): Promise<void> {

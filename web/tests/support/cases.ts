@@ -61,3 +61,71 @@ export function survey(): string {
   );
   return `# x y u v\n${rows.join("")}`;
 }
+
+/** Two filaments with Crow's wave, the one at y = 0.5 positive. They touch at about t = 9. */
+export function crowCase(secondAt = -0.5): string {
+  const filament = (y: number, circulation: number) => `[[vorticity]]
+kind = "vortex"
+position = [${y}, 0.0]
+circulation = ${circulation}
+core = { profile = "gaussian", radius = 0.05 }
+perturbation = { wavelength = 8.5, amplitude = 0.1, angle = ${y > 0 ? 47.5 : 132.5} }`;
+  return `format = 1
+title = "Test filaments"
+dimensions = 3
+domain.x = { min = 0.0, max = 8.5, periodic = true }
+${filament(0.5, 1)}
+${filament(secondAt, -1)}
+[solver]
+method = "filaments"
+nodes = 32
+[time]
+end = 30.0
+stop_distance = 0.3`;
+}
+
+/** A fat ring on a coarse grid, which travels along x for 8 steps. Its peak vorticity is near 2. */
+export function ringCase({ spacing = 0.2, top = "", tables = "" }: Choices = {}): string {
+  return `format = 1
+title = "Test ring"
+dimensions = 3
+viscosity = 0.01
+${top}
+[[vorticity]]
+kind = "ring"
+center = [0.0, 0.0, 0.0]
+axis = [1.0, 0.0, 0.0]
+radius = 1.2
+circulation = 1.0
+core = { profile = "gaussian", radius = 0.4 }
+[solver]
+method = "vic"
+spacing = ${spacing}
+precision = "f32"
+[time]
+end = 2.0
+step = 0.25
+[output]
+every = 2.0
+${tables}`;
+}
+
+/** One wavy positive vortex on a coarse grid that is periodic along x. */
+export function wakeCase(): string {
+  return `format = 1
+title = "Test wake"
+dimensions = 3
+viscosity = 0.01
+domain.x = { min = 0.0, max = 3.2, periodic = true }
+[[vorticity]]
+kind = "vortex"
+position = [0.0, 0.0]
+circulation = 1.0
+core = { profile = "gaussian", radius = 0.4 }
+perturbation = { wavelength = 3.2, amplitude = 0.1, angle = 0 }
+[solver]
+method = "vic"
+spacing = 0.2
+[time]
+end = 1.0`;
+}

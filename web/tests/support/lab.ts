@@ -45,6 +45,19 @@ export class Lab {
     return new Lab(page, site, files);
   }
 
+  /** For the pages that are opened from now on. */
+  async pretendGpu(): Promise<void> {
+    await this.page.addInitScript(() => {
+      const { getExtension } = WebGL2RenderingContext.prototype;
+      Object.assign(WebGL2RenderingContext.prototype, {
+        // With no name for the device, the page takes it for a GPU.
+        getExtension(name: string) {
+          return name === "WEBGL_debug_renderer_info" ? null : Reflect.apply(getExtension, this, [name]);
+        },
+      });
+    });
+  }
+
   async openApplication(): Promise<void> {
     await this.page.goto(this.site);
     await this.reach(1);
@@ -117,6 +130,27 @@ export class Lab {
       }
       return shares;
     });
+  }
+
+  /** A digest of the picture, which tells whether two are the same. */
+  fingerprint(): Promise<string> {
+    return this.element.locator(".viewport canvas").evaluate(async (canvas: HTMLCanvasElement) => {
+      const digest = await crypto.subtle.digest("SHA-1", new TextEncoder().encode(canvas.toDataURL()));
+      return new Uint8Array(digest).join();
+    });
+  }
+
+  /** Leaves only these layers on. */
+  async showOnly(...layers: string[]): Promise<void> {
+    const pressed = this.element.getByRole("group", { name: "Layers" }).getByRole("button", { pressed: true });
+    while ((await pressed.count()) > 0) await pressed.first().click();
+    for (const layer of layers) await this.button(layer).click();
+  }
+
+  async runToEnd(): Promise<void> {
+    await this.element.getByLabel("Playback speed").selectOption("Max");
+    await this.call("play");
+    await expect.poll(() => this.events("finish")).toHaveLength(1);
   }
 
   /** Waits for a picture with vorticity in it that is not one flat colour either. */

@@ -72,11 +72,13 @@ void addSurface(float t, vec3 outward, bool isInner) {
   float gloss = pow(max(dot(normal, normalize(LIGHT + eye)), 0.0), 48.0);
   // Strong vorticity a little way out is another vortex, which shades this one.
   float crowding = isInner ? smoothstep(0.0, 1.3, strengthOf(rootAt(point + 3.0 * spacing * outward))) : 0.0;
-  float light = (0.16 + lit * lit) * mix(0.55, 1.0, sqrt(facing)) * (1.0 - 0.6 * crowding);
+  float light = (0.2 + 1.1 * lit * lit) * mix(0.6, 1.0, sqrt(facing)) * (1.0 - 0.6 * crowding);
   vec3 colour = isInner ? innerColour : outerColour;
   vec3 shaded = min(sqrt(colour * colour * light + 0.3 * gloss), 1.0);
   // Like glass, the outer surface is clear face on and dense at its outline.
-  float glass = (isFront ? 1.0 : 0.5) * (0.13 + 0.55 * pow(1.0 - facing, 2.0) + 0.3 * gloss);
+  float glass = (isFront ? 1.0 : 0.5) * (0.07 + 0.6 * pow(1.0 - facing, 2.0) + 0.3 * gloss);
+  // The very edge fades, which smooths it however few the rays.
+  glass *= mix(0.3, 1.0, smoothstep(0.0, 0.3, facing));
   addBehind(hazed(shaded, t), presence(point) * (isInner ? 1.0 : glass));
 }
 
@@ -86,7 +88,7 @@ void addVolume(float t, float root, float span) {
   // Lit where the vorticity falls towards the light.
   float fall = (root - max(rootAt(point + spacing * (basis * LIGHT)), 0.0)) / levels.z;
   vec3 colour = rampColour(strengthOf(root)) * (0.92 + clamp(1.2 * fall, -0.35, 0.2));
-  float opacity = 1.0 - exp(-density * (0.2 + density * density) * span / murk);
+  float opacity = 1.0 - exp(-(0.16 * smoothstep(0.0, 0.3, density) + 0.9 * density * density) * span / murk);
   addBehind(min(colour, 1.0), opacity * presence(point));
 }
 
@@ -133,9 +135,9 @@ void main() {
   float leap = 1.0 / (cells.x + cells.y + cells.z);
   float root = rootAt(start + t * heading);
 #ifdef SURFACES
-  // A core that the box cuts gets a lid.
+  // A core that the box cuts gets a lid, turned a little to the eye so that it is never dark.
   if (root >= levels.z && t < min(far, sliceAt)) {
-    addSurface(t, normalize(-sign(heading) * step(t, entries) - 1e-3 * heading), true);
+    addSurface(t, normalize(-sign(heading) * step(t, entries) - 0.7 * heading), true);
     return;
   }
 #endif

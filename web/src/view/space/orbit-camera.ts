@@ -52,6 +52,7 @@ export class OrbitCamera implements Steerable {
   #perspective = 1;
   #pixels: Pair = [1, 1];
   #focus: Bounds = { min: [-1, -1, -1], max: [1, 1, 1] };
+  #outline = cornersOf(this.#focus);
   #anchor: Triple = [0, 0, 0];
   /** From the anchor to the target. */
   #offset: Triple = [0, 0, 0];
@@ -90,9 +91,9 @@ export class OrbitCamera implements Steerable {
     this.#goalScale = undefined;
   }
 
-  /** `anchor` is a point that moves smoothly with the flow. */
-  setFocus(focus: Bounds, anchor: Triple): void {
-    [this.#focus, this.#anchor] = [focus, anchor];
+  /** `anchor` is a point that moves smoothly with the flow. A round flow is framed better by points of its `outline`. */
+  setFocus(focus: Bounds, anchor: Triple, outline = cornersOf(focus)): void {
+    [this.#focus, this.#anchor, this.#outline] = [focus, anchor, outline];
   }
 
   turnTo(viewpoint: Viewpoint): void {
@@ -175,7 +176,7 @@ export class OrbitCamera implements Steerable {
   #tightScale(): number {
     const [across, up, back] = this.#basis;
     const middle = mean([this.#focus.min, this.#focus.max]);
-    const scales = cornersOf(this.#focus).map((corner) => {
+    const scales = this.#outline.map((corner) => {
       const arm = add(corner, middle, -1);
       const flat = 2 * Math.max(Math.abs(dot(arm, across)) / this.#pixels[0], Math.abs(dot(arm, up)) / this.#pixels[1]);
       return flat + (this.#perspective * dot(arm, back)) / this.#eyePixels;

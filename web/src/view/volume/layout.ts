@@ -6,7 +6,7 @@ import { clamp } from "../../geometry";
 import { AXES, type Axis3, type Bounds, type Triple, triple } from "../../space";
 
 /** With copies, a wake is shown over this many of its widths, within these numbers of periods. */
-const WIDTHS = 2.5;
+const WIDTHS = 1.6;
 const [LEAST_PERIODS, MOST_PERIODS] = [2, 7];
 
 export interface VolumeLayout {
@@ -18,6 +18,7 @@ export interface VolumeLayout {
   fade: Triple;
   focus: Bounds;
   anchor: Triple;
+  outline: Triple[] | undefined;
   /** The z of a floor that goes along below the flow. One that is periodic in z has walls instead. */
   floor: number | undefined;
 }
@@ -43,8 +44,9 @@ export function layOutVolume(cloud: Cloud, periods: CaseInfo["periods"], withCop
   };
   const lattice = { min: origin, max: triple((axis) => origin[axis] + (size[axis] - 1) * spacing[axis]) };
   const focus = around(cloud.focus, fade);
+  const outline = open.length === 3 && cloud.outline.length > 0 ? cloud.outline : undefined;
   const floor = periods[2] ? undefined : focus.min[2] - 0.12 * width;
-  return { period, box: around(lattice, [0, 0, 0]), fade, focus, anchor, floor };
+  return { period, box: around(lattice, [0, 0, 0]), fade, focus, anchor, outline, floor };
 }
 
 /** The axis across which a slice is likeliest to cut the vortices: along a wake, or in the plane of a ring. */

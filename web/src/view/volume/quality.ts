@@ -4,10 +4,11 @@ import type { Activity } from "../surface";
 /** How long a picture may take. A GPU's time is only known to the nearest refresh of the screen. */
 const BUDGET_MS: Record<"gpu" | "software", Record<Activity, number>> = {
   gpu: { steered: 36, running: 36, still: 200 },
-  software: { steered: 80, running: 200, still: 1200 },
+  software: { steered: 80, running: 200, still: 1500 },
 };
 /** Rays to a CSS pixel, along a side. More than the screen has smooths the outlines. */
 const DENSITIES: Record<Activity, Pair> = { steered: [0.25, 2], running: [0.4, 2], still: [1, 2] };
+const FIRST_DENSITIES: Record<Activity, number> = { steered: 0.6, running: 0.75, still: 2 };
 /** Each change costs a new buffer, so the density goes in notches. */
 const NOTCH = 1 / 16;
 
@@ -20,7 +21,7 @@ export interface Detail {
 
 /** Learns, for each activity, how fine a picture the device can draw in time. */
 export class Quality {
-  readonly #densities: Record<Activity, number> = { steered: 0.5, running: 0.7, still: 1.25 };
+  readonly #densities = { ...FIRST_DENSITIES };
 
   /** Whether the device had better be sent less. */
   get isStrained(): boolean {
@@ -30,6 +31,11 @@ export class Quality {
   detail(activity: Activity): Detail {
     const density = NOTCH * Math.round(this.#densities[activity] / NOTCH);
     return { density, stride: clamp(0.8 / density, 0.5, 1.5) };
+  }
+
+  /** For another scene, which may be far dearer than the last. */
+  unlearn(): void {
+    Object.assign(this.#densities, FIRST_DENSITIES);
   }
 
   learn(activity: Activity, milliseconds: number, isSoftware: boolean): void {
