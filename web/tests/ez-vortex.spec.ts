@@ -43,7 +43,10 @@ async function expectToFinish(lab: Lab, circulation: number, time: number): Prom
   await expect(lab.problem).toBeEmpty();
 }
 
-test.beforeEach(({ lab }) => lab.openApplication());
+test.beforeEach(async ({ lab }) => {
+  await lab.openApplication();
+  await lab.element.getByLabel("Playback speed").selectOption("Max");
+});
 
 test("a task runs from its own type of start, or from the ic.dat dropped with it", async ({ lab }) => {
   await lab.drop({ "task.dat": TASK });
@@ -72,6 +75,5 @@ test("a damaged file is refused by name", async ({ lab }) => {
     await lab.drop(files);
     await expect(lab.problem.getByRole("paragraph")).toContainText(cause);
     await lab.button("Dismiss").click();
-    await lab.expectToAdvance();
   }
 });

@@ -1,5 +1,5 @@
 import type { Simulation } from "./api";
-import { allottedMs, LONGEST_STEP_MS } from "./pace";
+import { allottedMs, SMOOTH_STEP_MS } from "./pace";
 import { type Frame, type Interest, type Moment, messageOf } from "./protocol";
 import { Snapshots } from "./snapshot";
 
@@ -152,7 +152,7 @@ export class Playback {
     if (this.#speed > 0) {
       const allotted = allottedMs((simulation.time - startTime) / this.#end, 1);
       // A late timer is made up for, but a long stall is not followed by a sprint.
-      this.#nextStepAt = Math.max(this.#nextStepAt, startedAt - LONGEST_STEP_MS) + allotted / this.#speed;
+      this.#nextStepAt = Math.max(this.#nextStepAt, startedAt - SMOOTH_STEP_MS) + allotted / this.#speed;
     }
     if (simulation.time - this.#lastRowTime >= this.#end / ROWS) this.#record();
   }

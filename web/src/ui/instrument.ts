@@ -1,5 +1,6 @@
 import uPlotStyles from "uplot/dist/uPlot.min.css?inline";
 import { html, setText } from "../dom";
+import { kindOf } from "../engine/api";
 import type { Run } from "../run/run";
 import { measureScales } from "../run/scales";
 import { problemBanner, Remarks } from "./messages";
@@ -65,6 +66,8 @@ export class Instrument {
         this.#element.classList.remove("blank");
         setText(title, info.title || source.label);
         setText(description, info.description);
+        // A 3-D grid's levels decide what is seen at all, and must not be out of sight below the plots.
+        if (!restarted) (kindOf(info) === "volume" ? parameters : plots).element.after(stage.settings);
         notes.show(opened.notes);
         transport.begin(info);
         stage.begin(info, scales, restarted);

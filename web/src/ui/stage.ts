@@ -40,6 +40,8 @@ export class Stage {
   #drawnFor: Activity | undefined;
   /** Runs while the user is steering. */
   #steering: number | undefined;
+  /** A move gets a quick picture, even if the device was busy for as long as the steering lasted. */
+  #moveIsShown = true;
   #cameraMoves = false;
 
   constructor(run: Run, signal: AbortSignal) {
@@ -94,7 +96,9 @@ export class Stage {
   show(frame: Frame): void {
     this.#hasFrame = true;
     this.#view.show(frame);
-    this.#invalidate();
+    // A step by hand is shown at once, and refined later.
+    if (this.#run.playing) this.#invalidate();
+    else this.#steer();
   }
 
   review(moment: Moment | undefined): void {
@@ -103,12 +107,13 @@ export class Stage {
   }
 
   get #activity(): Activity {
-    if (this.#steering !== undefined) return "steered";
+    if (this.#steering !== undefined || !this.#moveIsShown) return "steered";
     if (this.#run.playing || this.#run.loading) return "running";
     return this.#cameraMoves ? "steered" : "still";
   }
 
   #steer(): void {
+    this.#moveIsShown = false;
     clearTimeout(this.#steering);
     this.#steering = setTimeout(() => {
       this.#steering = undefined;
@@ -148,6 +153,7 @@ export class Stage {
   }
 
   #invalidate(): void {
+    this.#surface.interrupt();
     this.#animation ??= requestAnimationFrame((now) => {
       this.#animation = undefined;
       if (!this.#surface.isReady(this.#activity)) this.#invalidate();
@@ -165,10 +171,13 @@ export class Stage {
       this.#cameraMoves = this.#view.camera.advance(elapsed);
       if (this.#cameraMoves) this.#invalidate();
       this.#drawnFor = this.#activity;
+      this.#moveIsShown = true;
+      // First, so that the worker need not wait for a slow picture.
+      this.#declareInterest();
       await this.#view.draw(this.#surface, this.#pixels, this.#drawnFor);
       this.#follow.hidden = this.#view.camera.following;
       setText(this.#trouble, this.#surface.trouble ?? "");
-      this.#declareInterest();
+      this.#adapt();
     }
     this.#run.acknowledge();
   }

@@ -118,9 +118,10 @@ export class VolumeView implements View {
       murk: this.#murk,
       ruling: axis ? undefined : rulingOf(lens),
     };
-    await surface.draw<VolumeScene>(pixels, VolumeRenderer, scene, (milliseconds) =>
+    const isShown = await surface.draw<VolumeScene>(pixels, VolumeRenderer, scene, (milliseconds) =>
       this.#quality.learn(activity, milliseconds, surface.isSoftware),
     );
+    if (!isShown) return;
     const sides = layout.box.max.map((end, along) => formatNumber(end - (layout.box.min[along] ?? 0), 3));
     const caption =
       layout.floor === undefined ? `Box: ${sides.join(" × ")}` : `Floor squares: ${formatNumber(rulingOf(lens))}`;

@@ -31,7 +31,8 @@ export class Backstage {
     this.#colour = gl.createRenderbuffer();
   }
 
-  async draw(paint: () => void): Promise<void> {
+  /** Between the parts of a painting it may be given up, which leaves the last picture. Tells whether it was shown. */
+  async draw(paint: () => Iterable<void>, isWanted: () => boolean): Promise<boolean> {
     const gl = this.#gl;
     const [width, height] = [gl.drawingBufferWidth, gl.drawingBufferHeight];
     gl.bindFramebuffer(gl.FRAMEBUFFER, this.#framebuffer);
@@ -41,10 +42,10 @@ export class Backstage {
       gl.renderbufferStorage(gl.RENDERBUFFER, gl.RGBA8, width, height);
       gl.framebufferRenderbuffer(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.RENDERBUFFER, this.#colour);
     }
-    paint();
-
-    if (!(await completion(gl))) return;
+    for (const _ of paint()) if (!(await completion(gl)) || !isWanted()) return false;
+    if (!(await completion(gl))) return false;
     gl.bindFramebuffer(gl.DRAW_FRAMEBUFFER, null);
     gl.blitFramebuffer(0, 0, width, height, 0, 0, width, height, gl.COLOR_BUFFER_BIT, gl.NEAREST);
+    return true;
   }
 }

@@ -8,8 +8,11 @@ export type Activity = "steered" | "running" | "still";
 const SOFTWARE_SHARE: Record<Activity, number> = { steered: 0.9, running: 0.3, still: 1 };
 const LONGEST_REST_MS = 1000;
 
-/** A kind of renderer. It holds nothing but GPU copies, so after a lost context a new one simply takes over. */
-type Painter<Scene> = new (gl: WebGL2RenderingContext) => { draw(scene: Scene & { pixelRatio: number }): void };
+/**
+ * A kind of renderer. It holds nothing but GPU copies, so after a lost context a new one simply takes over.
+ * A slow one is a generator, which yields wherever its picture can be given up.
+ */
+type Painter<Scene> = new (gl: WebGL2RenderingContext) => { draw(scene: Scene & { pixelRatio: number }): unknown };
 
 /** A canvas with a WebGL2 context that may be absent, lost and restored. */
 export class Surface {
@@ -19,6 +22,7 @@ export class Surface {
   readonly #renderers = new Map<unknown, unknown>();
   #backstage: Backstage | undefined;
   #busy = false;
+  #isWanted = true;
   #last = { endedAt: 0, milliseconds: 0 };
 
   /** `changed` is called when the context is lost or restored. */
@@ -59,33 +63,43 @@ export class Surface {
     return !this.#busy && performance.now() >= endedAt + rest;
   }
 
-  /** Settles when the picture is on the canvas. `timed` hears, perhaps later, how long the device took over it. */
+  /**
+   * Settles when the picture is on the canvas, or with false if it was given up.
+   * `timed` hears, perhaps later, how long the device took over it.
+   */
   async draw<Scene>(
     pixels: Pair,
     Kind: Painter<Scene>,
     scene: NoInfer<Scene>,
     timed?: (milliseconds: number) => void,
-  ): Promise<void> {
-    if (!this.#gl || this.#gl.isContextLost()) return;
+  ): Promise<boolean> {
+    if (!this.#gl || this.#gl.isContextLost()) return false;
     const pixelRatio = Math.min(devicePixelRatio, this.isSoftware ? 1.5 : 2);
     const [width, height] = [Math.round(pixels[0] * pixelRatio), Math.round(pixels[1] * pixelRatio)];
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
     const renderer = (this.#renderers.get(Kind) ?? new Kind(this.#gl)) as InstanceType<Painter<Scene>>;
     this.#renderers.set(Kind, renderer);
-    const paint = () => renderer.draw({ ...scene, pixelRatio });
+    const paint = () => (renderer.draw({ ...scene, pixelRatio }) ?? []) as Iterable<void>;
     const startedAt = performance.now();
     if (!this.isSoftware) {
-      paint();
+      Array.from(paint());
       if (timed) completion(this.#gl).then(() => timed(performance.now() - startedAt));
-      return;
+      return true;
     }
 
-    this.#busy = true;
+    this.#busy = this.#isWanted = true;
     this.#backstage ??= new Backstage(this.#gl);
-    await this.#backstage.draw(paint);
+    const isShown = await this.#backstage.draw(paint, () => this.#isWanted);
     this.#busy = false;
+    if (!isShown) return false;
     this.#last = { endedAt: performance.now(), milliseconds: performance.now() - startedAt };
     timed?.(this.#last.milliseconds);
+    return true;
+  }
+
+  /** Gives up the picture in hand, if it is of the slow kind. */
+  interrupt(): void {
+    this.#isWanted = false;
   }
 
   /** A page has few contexts, and the garbage collector is in no hurry to return one. */

@@ -28,6 +28,12 @@ const int MOST_STEPS = 4096;
 // A leap stops this many cells short of the nearest visible node.
 const float CAUTION = 3.0;
 
+#ifdef SURFACES
+#define SOLID levels.z
+#else
+#define SOLID ENDLESS
+#endif
+
 // The ray is at `start + t * heading`, where t is the depth behind the camera's target.
 vec3 start;
 vec3 heading;
@@ -156,7 +162,7 @@ void main() {
       t = min(t + max(pace, (-root - CAUTION) * leap), stop);
       root = rootAt(start + t * heading);
 #ifdef VOLUME
-      if (root > levels.x) addVolume(t, root, min(t - previous.x, pace));
+      if (root > levels.x && root < SOLID) addVolume(t, root, min(t - previous.x, pace));
 #endif
     } while (t < stop && root >= zone.x && root < zone.y && fragment.a < OPAQUE && ++steps < MOST_STEPS);
 
@@ -164,6 +170,10 @@ void main() {
     if (root < zone.x || root >= zone.y) {
       float level = root < zone.x ? zone.x : zone.y;
       float hit = crossing(level, previous, vec2(t, root));
+#ifdef VOLUME
+      // The part of the last step that lay outside the core. Without it the steps would show as bands.
+      if (level == SOLID) addVolume(hit, level, hit - previous.x);
+#endif
       addSurface(hit, normalAt(start + hit * heading), level == levels.z);
       if (level == levels.z) return;
       // One step passed both surfaces, so it is taken again from the first.

@@ -11,12 +11,15 @@ const DENSITIES: Record<Activity, Pair> = { steered: [0.25, 2], running: [0.4, 2
 const FIRST_DENSITIES: Record<Activity, number> = { steered: 0.6, running: 0.75, still: 2 };
 /** Each change costs a new buffer, so the density goes in notches. */
 const NOTCH = 1 / 16;
+const STILL_BANDS = 12;
 
 export interface Detail {
   /** Rays to a CSS pixel, along a side. */
   density: number;
   /** Along a ray, in cells. */
   stride: number;
+  /** The picture is made in this many parts, so that the user need not wait for the whole of a fine one. */
+  bands: number;
 }
 
 /** Learns, for each activity, how fine a picture the device can draw in time. */
@@ -30,7 +33,7 @@ export class Quality {
 
   detail(activity: Activity): Detail {
     const density = NOTCH * Math.round(this.#densities[activity] / NOTCH);
-    return { density, stride: clamp(0.8 / density, 0.5, 1.5) };
+    return { density, stride: clamp(0.8 / density, 0.5, 1.5), bands: activity === "still" ? STILL_BANDS : 1 };
   }
 
   /** For another scene, which may be far dearer than the last. */

@@ -76,7 +76,7 @@ export class VolumeRenderer {
     gl.bindFramebuffer(gl.FRAMEBUFFER, target);
   }
 
-  draw(scene: VolumeScene & { pixelRatio: number }): void {
+  *draw(scene: VolumeScene & { pixelRatio: number }): Iterable<void> {
     const gl = this.#gl;
     const { layers, layout, particles, section, ruling } = scene;
     const target: WebGLFramebuffer | null = gl.getParameter(gl.DRAW_FRAMEBUFFER_BINDING);
@@ -85,11 +85,9 @@ export class VolumeRenderer {
     const marched = section ? layout.box : (layers.has("surfaces") || layers.has("volume")) && visible;
     this.#uniforms = { ...this.#uniformsOf(scene), pixelRatio: scene.pixelRatio };
 
-    // A box is drawn by its far faces, which are there even when the eye is inside it.
-    gl.enable(gl.CULL_FACE);
     gl.disable(gl.BLEND);
     if (particles) this.#drawParticles(scene, particles, size);
-    if (marched) this.#marchRays(scene, marched);
+    if (marched) yield* this.#marchRays(scene, marched);
 
     gl.bindFramebuffer(gl.FRAMEBUFFER, target);
     gl.viewport(0, 0, ...size);
@@ -103,8 +101,6 @@ export class VolumeRenderer {
       this.#drawBox("layer", box, { picture: this.#pictures[name].colour, pictureSize: size });
     if (particles) overlay("particles", layout.box);
     if (marched) overlay("rays", marched);
-    // The context is shared with the other pictures.
-    gl.disable(gl.CULL_FACE);
   }
 
   #uniformsOf({ lens, pixels, palette, layout, cloud, grid, levels }: VolumeScene): object {
@@ -135,8 +131,12 @@ export class VolumeRenderer {
   }
 
   #drawBox(pass: keyof typeof PASSES, { min, max }: Bounds, uniforms: object = {}, features: string[] = []): void {
+    const gl = this.#gl;
     this.#use(pass, { boxMin: min, boxMax: max, ...uniforms }, features);
-    this.#gl.drawArraysInstanced(this.#gl.TRIANGLE_STRIP, 0, 4, 6);
+    // Only the far faces, which are there even when the eye is inside the box.
+    gl.enable(gl.CULL_FACE);
+    gl.drawArraysInstanced(gl.TRIANGLE_STRIP, 0, 4, 6);
+    gl.disable(gl.CULL_FACE);
   }
 
   #drawFloor({ layers }: VolumeScene, floorHeight: number, ruling: number, visible: Bounds | undefined): void {
@@ -166,7 +166,8 @@ export class VolumeRenderer {
     gl.disable(gl.DEPTH_TEST);
   }
 
-  #marchRays(scene: VolumeScene, box: Bounds): void {
+  *#marchRays(scene: VolumeScene, box: Bounds): Iterable<void> {
+    const gl = this.#gl;
     const { layers, pixels, detail, section, particles, murk, colourLimit } = scene;
     const features = Object.entries({
       SURFACES: layers.has("surfaces"),
@@ -182,7 +183,14 @@ export class VolumeRenderer {
       particleDepth: this.#pictures.particles.depth,
     };
     this.#pictures.rays.begin(pictureSize);
-    this.#drawBox("rays", box, uniforms, features);
+    const height = Math.ceil(pictureSize[1] / detail.bands);
+    for (let band = 0; band < detail.bands; band++) {
+      if (band > 0) yield;
+      gl.enable(gl.SCISSOR_TEST);
+      gl.scissor(0, band * height, pictureSize[0], height);
+      this.#drawBox("rays", box, uniforms, features);
+      gl.disable(gl.SCISSOR_TEST);
+    }
   }
 }
 
