@@ -162,9 +162,9 @@ export class Stage {
   }
 
   async #draw(now: number): Promise<void> {
-    const elapsed = prefersStillness.matches
-      ? Infinity
-      : Math.min(now - this.#drawnAt, this.#cameraMoves ? Infinity : 300);
+    // A move that starts after a long rest must not be over in one picture.
+    const interval = this.#cameraMoves ? now - this.#drawnAt : Math.min(now - this.#drawnAt, 300);
+    const elapsed = prefersStillness.matches ? Infinity : interval;
     this.#drawnAt = now;
     if (Math.min(...this.#pixels) > 0) {
       this.#view.prepare?.();

@@ -36,9 +36,12 @@ export class Quality {
     return { density, stride: clamp(0.8 / density, 0.5, 1.5), bands: activity === "still" ? STILL_BANDS : 1 };
   }
 
-  /** For another scene, which may be far dearer than the last. */
+  /** For another scene, which may be far dearer or cheaper than the last. */
   unlearn(): void {
-    Object.assign(this.#densities, FIRST_DENSITIES);
+    const densities = this.#densities;
+    for (const quick of ["steered", "running"] as const)
+      densities[quick] = Math.min(densities[quick], FIRST_DENSITIES[quick]);
+    densities.still = FIRST_DENSITIES.still;
   }
 
   learn(activity: Activity, milliseconds: number, isSoftware: boolean): void {
