@@ -20,19 +20,6 @@ pub(crate) trait Kernel: 'static {
     /// A vector that holds the weights of a stencil; spare lanes are zero.
     type Row<T: Real, S: Simd>: SimdFloat<S, Element = T>;
 
-    /// A row as four lanes with the same sum.
-    fn narrow<T: Real, S: Simd>(row: Self::Row<T, S>) -> T::X4<S>;
-
-    /// The weights of the stencil for a particle `fraction` of a cell past a node.
-    #[inline(always)]
-    fn weights<T: Real, S: Simd>(simd: S, fraction: T) -> Self::Row<T, S> {
-        let mut sum = coefficients::<Self::Row<T, S>, T, S>(simd, &Self::POLYNOMIALS[0]);
-        for power in &Self::POLYNOMIALS[1..] {
-            sum = sum.mul_add(fraction, coefficients::<Self::Row<T, S>, T, S>(simd, power));
-        }
-        sum
-    }
-
     /// The weight of the stencil's node `k` for a vector of particles.
     #[inline(always)]
     fn weight<T: Real, S: Simd>(simd: S, k: usize, fractions: Vector<T, S>) -> Vector<T, S> {
@@ -44,13 +31,35 @@ pub(crate) trait Kernel: 'static {
     }
 }
 
-#[inline(always)]
-fn coefficients<V: SimdFloat<S, Element = T>, T: Real, S: Simd>(simd: S, row: &[f64; 8]) -> V {
-    let mut narrow = [T::zero(); 8];
-    for k in 0..8 {
-        narrow[k] = T::of(row[k]);
+/// A kernel's polynomials, with zeros before them so that a stencil can start within a vector.
+pub(crate) struct Table<T>([[T; 16]; MAX_WIDTH]);
+
+impl<T: Real> Table<T> {
+    #[inline(always)]
+    pub fn new<K: Kernel>() -> Self {
+        let mut table = [[T::zero(); 16]; MAX_WIDTH];
+        for (row, power) in table.iter_mut().zip(K::POLYNOMIALS) {
+            for k in 0..K::WIDTH {
+                row[7 + k] = T::of(power[k]);
+            }
+        }
+        Self(table)
     }
-    load(simd, &narrow, 0)
+
+    /// The weights of the stencil for a particle `fraction` of a cell past a node, after `skip` lanes of zeros.
+    #[inline(always)]
+    pub fn weights<K: Kernel, S: Simd, V: SimdFloat<S, Element = T>>(
+        &self,
+        simd: S,
+        fraction: T,
+        skip: usize,
+    ) -> V {
+        let mut sum: V = load(simd, &self.0[0], 7 - skip % 8);
+        for power in &self.0[1..K::WIDTH] {
+            sum = sum.mul_add(fraction, load::<S, V>(simd, power, 7 - skip % 8));
+        }
+        sum
+    }
 }
 
 /// M4' (Winckelmans 2005 eq 36): keeps moments up to the second.
@@ -61,11 +70,6 @@ impl Kernel for M4 {
     const POLYNOMIALS: &[[f64; 8]] =
         &over(2.0, [[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]);
     type Row<T: Real, S: Simd> = T::X4<S>;
-
-    #[inline(always)]
-    fn narrow<T: Real, S: Simd>(row: T::X4<S>) -> T::X4<S> {
-        row
-    }
 }
 
 /// M6* (van Rees et al., J. Comput. Phys. 230, 2011): keeps moments up to the fourth.
@@ -85,12 +89,6 @@ impl Kernel for M6 {
         ],
     );
     type Row<T: Real, S: Simd> = T::X8<S>;
-
-    #[inline(always)]
-    fn narrow<T: Real, S: Simd>(row: T::X8<S>) -> T::X4<S> {
-        let (low, high) = row.split();
-        low + high
-    }
 }
 
 const fn over<const W: usize>(denominator: f64, numerators: [[i32; W]; W]) -> [[f64; 8]; W] {
@@ -154,7 +152,7 @@ mod tests {
     fn check<K: Kernel>(plain: fn(f64) -> f64, highest_moment: i32) {
         for draw in 0..200 {
             let fraction = if draw == 0 { 0.0 } else { uniform(1, &[draw]) };
-            let weights = dispatch!(level(), simd => K::weights(simd, fraction).as_slice().to_vec());
+            let weights = dispatch!(level(), simd => Table::new::<K>().weights::<K, _, fearless_simd::f64x8<_>>(simd, fraction, 0).to_array());
             let offset = |k: usize| k as f64 - K::BEHIND as f64 - fraction;
             for (k, weight) in weights.iter().enumerate() {
                 assert!((weight - plain(offset(k))).abs() < 1e-13, "node {k} at {fraction}");

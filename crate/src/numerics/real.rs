@@ -1,12 +1,12 @@
 //! The floating-point types that the solvers run in, with their SIMD vectors.
 
-use fearless_simd::{Level, Simd, SimdFloat, SimdFloatElement, SimdSplit, f32x4, f32x8, f64x4, f64x8};
+use fearless_simd::{Level, Simd, SimdFloat, SimdFloatElement, f32x4, f32x8, f64x4, f64x8};
 use rustfft::FftNum;
 
 /// `f32` or `f64`.
 pub(crate) trait Real: FftNum + SimdFloatElement + bytemuck::Pod {
     type X4<S: Simd>: SimdFloat<S, Element = Self>;
-    type X8<S: Simd>: SimdFloat<S, Element = Self> + SimdSplit<S, Split = Self::X4<S>>;
+    type X8<S: Simd>: SimdFloat<S, Element = Self>;
 
     /// Adding this to a small whole number leaves the number in the low bits, for [`Real::biased_index`].
     const INDEX_BIAS: Self;
@@ -67,4 +67,24 @@ pub(crate) fn load<S: Simd, V: SimdFloat<S>>(simd: S, values: &[V::Element], at:
 #[inline(always)]
 pub(crate) fn store<S: Simd, V: SimdFloat<S>>(vector: V, values: &mut [V::Element], at: usize) {
     vector.store_slice(&mut values[at..at + V::LEN]);
+}
+
+/// Asks for `len` values from `at` on to be brought into the cache. They need not be within `values`.
+#[inline(always)]
+pub(crate) fn prefetch<T, S: Simd>(simd: S, values: &[T], at: usize, len: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn hint(_sse2: Sse2, address: *const i8) {
+                std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
+            }
+        );
+        let start = values.as_ptr().wrapping_add(at).cast::<i8>();
+        for line in 0..(len * size_of::<T>()).div_ceil(64) {
+            hint(sse2, start.wrapping_add(64 * line));
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, values, at, len);
 }

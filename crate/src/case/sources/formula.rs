@@ -37,7 +37,10 @@ impl Formula {
                 ));
             }
             _ => {
-                return Err(Fault::new("omega", "is a list of three formulas in 3-D, one for each component"));
+                return Err(Fault::new(
+                    "omega",
+                    "is a list of three formulas in 3-D, one for each component",
+                ));
             }
         };
         let parse = |(key, value): (String, &Value)| {

@@ -6,6 +6,7 @@
 
 mod columns;
 mod green;
+mod rows;
 #[cfg(test)]
 mod tests;
 
@@ -14,10 +15,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use fearless_simd::dispatch;
 use ndarray::ArrayViewMut2;
 use rayon::prelude::*;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner, num_complex::Complex};
 
-use self::columns::{BATCH, Columns};
+use self::{
+    columns::{BATCH, Columns},
+    rows::Rows,
+};
 use super::{
     grid::{Axis, GHOSTS, Grid, Layout},
     real::{Real, level},
@@ -44,40 +47,38 @@ fn padded_len(axis: &Axis) -> usize {
 pub(crate) struct Poisson<T, const D: usize> {
     grid: Grid<D>,
     layout: Layout<D>,
-    row_forward: Arc<dyn RealToComplex<T>>,
-    row_inverse: Arc<dyn ComplexToReal<T>>,
-    /// Forward and inverse, for each axis after x.
-    lines: Vec<[Arc<dyn Fft<T>>; 2]>,
+    /// Forward and inverse, for each axis.
+    lines: [[Arc<dyn Fft<T>>; 2]; D],
     green: Vec<T>,
     /// One for each thread.
     scratch: Vec<Mutex<Scratch<T>>>,
 }
 
 struct Scratch<T> {
-    row: Vec<T>,
+    row: Vec<Complex<T>>,
     columns: Columns<T>,
     fft: Vec<Complex<T>>,
 }
 
 impl<T: Real, const D: usize> Poisson<T, D> {
+    /// The slabs that a thread takes at once. In a plane each is one row.
+    const SLABS: usize = if D == 2 { 16 } else { 1 };
+
     /// For fields of `width` components.
     pub fn new(grid: Grid<D>, width: usize) -> Self {
         const { assert!(D == 2 || D == 3) };
         let padded = grid.axes.each_ref().map(padded_len);
-        let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
-        let (row_forward, row_inverse) = (real.plan_fft_forward(padded[0]), real.plan_fft_inverse(padded[0]));
-        let lines: Vec<_> =
-            padded[1..].iter().map(|&n| [complex.plan_fft_forward(n), complex.plan_fft_inverse(n)]).collect();
-        let fft_scratch = (lines.iter().flatten().map(|fft| fft.get_inplace_scratch_len()))
-            .fold(row_forward.get_scratch_len().max(row_inverse.get_scratch_len()), usize::max);
+        let mut planner = FftPlanner::new();
+        let lines = padded.map(|n| [planner.plan_fft_forward(n), planner.plan_fft_inverse(n)]);
+        let fft_scratch = lines.iter().flatten().map(|fft| fft.get_inplace_scratch_len()).fold(0, usize::max);
         let scratch = || Scratch {
-            row: vec![T::zero(); padded[0]],
+            row: vec![Complex::default(); padded[0]],
             columns: Columns::new(padded[1].max(padded[D - 1])),
             fft: vec![Complex::default(); fft_scratch],
         };
         let scratch = (0..rayon::current_num_threads()).map(|_| Mutex::new(scratch())).collect();
         let green = green::spectrum(&grid.axes);
-        Self { grid, layout: grid.layout(width), row_forward, row_inverse, lines, green, scratch }
+        Self { grid, layout: grid.layout(width), lines, green, scratch }
     }
 
     /// For each node, given which axes are periodic: the values of `T` in `work`, and in the plan.
@@ -94,8 +95,8 @@ impl<T: Real, const D: usize> Poisson<T, D> {
     /// Solves for one component of `source`, as far as `work`.
     pub fn convolve(&self, source: &[T], component: usize, work: &mut [T]) {
         let stride = self.layout.strides[D - 1];
-        (self.slabs(work).zip(source[GHOSTS * stride..].par_chunks_exact(stride)))
-            .for_each(|(spectrum, slab)| self.forward(&slab[component * self.layout.pitch..], spectrum));
+        (self.slabs(work).zip(source[GHOSTS * stride..].par_chunks(Self::SLABS * stride)))
+            .for_each(|(spectrum, slab)| self.forward(&slab[self.first_node(component)..], spectrum));
         matrix(self.spectrum(work), self.grid.axes[D - 1].len)
             .axis_chunks_iter_mut(ndarray::Axis(1), BATCH)
             .into_par_iter()
@@ -106,8 +107,8 @@ impl<T: Real, const D: usize> Poisson<T, D> {
     /// Writes the solution into one component, at every node but the ghosts.
     pub fn recover(&self, work: &mut [T], solution: &mut [T], component: usize) {
         let stride = self.layout.strides[D - 1];
-        (self.slabs(work).zip(solution[GHOSTS * stride..].par_chunks_exact_mut(stride)))
-            .for_each(|(spectrum, slab)| self.inverse(spectrum, &mut slab[component * self.layout.pitch..]));
+        (self.slabs(work).zip(solution[GHOSTS * stride..].par_chunks_mut(Self::SLABS * stride)))
+            .for_each(|(spectrum, slab)| self.inverse(spectrum, &mut slab[self.first_node(component)..]));
     }
 
     fn spectrum<'a>(&self, work: &'a mut [T]) -> &'a mut [Complex<T>] {
@@ -115,9 +116,7 @@ impl<T: Real, const D: usize> Poisson<T, D> {
     }
 
     fn slabs<'a>(&self, work: &'a mut [T]) -> impl IndexedParallelIterator<Item = &'a mut [Complex<T>]> {
-        self.spectrum(work)
-            .par_chunks_exact_mut(self.slab_len())
-            .with_min_len(8192usize.div_ceil(self.slab_len()))
+        self.spectrum(work).par_chunks_mut(Self::SLABS * self.slab_len())
     }
 
     fn row_modes(&self) -> usize {
@@ -128,11 +127,15 @@ impl<T: Real, const D: usize> Poisson<T, D> {
         self.row_modes() * self.grid.axes[1..D - 1].iter().map(padded_len).product::<usize>()
     }
 
-    /// Where each row of a slab of a field starts.
-    fn row_starts(&self) -> impl Iterator<Item = usize> {
-        let (rows, pitch) =
-            (if D == 3 { GHOSTS..GHOSTS + self.grid.axes[1].len } else { 0..1 }, self.layout.strides[1]);
-        rows.map(move |j| j * pitch + GHOSTS)
+    /// Where a component starts in a slab of a field.
+    fn first_node(&self, component: usize) -> usize {
+        (D - 2) * GHOSTS * self.layout.strides[1] + component * self.layout.pitch + GHOSTS
+    }
+
+    /// The rows along x, and how much of `spectrum` they fill. The rest is padding along y.
+    fn rows(&self, spectrum: &[Complex<T>]) -> (Rows, usize) {
+        let filled = if D == 2 { spectrum.len() } else { self.grid.axes[1].len * self.row_modes() };
+        (Rows { len: self.grid.axes[0].len, stride: self.layout.strides[1] }, filled)
     }
 
     fn scratch(&self) -> MutexGuard<'_, Scratch<T>> {
@@ -142,17 +145,13 @@ impl<T: Real, const D: usize> Poisson<T, D> {
 
     fn forward(&self, slab: &[T], spectrum: &mut [Complex<T>]) {
         let Scratch { row, columns, fft } = &mut *self.scratch();
-        let len = self.grid.axes[0].len;
-        for (start, modes) in self.row_starts().zip(spectrum.chunks_exact_mut(self.row_modes())) {
-            row[..len].copy_from_slice(&slab[start..start + len]);
-            row[len..].fill(T::zero());
-            self.row_forward.process_with_scratch(row, modes, fft).expect("the lengths are the plan's");
-        }
+        let (rows, filled) = self.rows(spectrum);
+        dispatch!(level(), simd => rows.forward(simd, &*self.lines[0][0], slab, &mut spectrum[..filled], [row, fft]));
         if D == 3 {
             let (len, padded) = (self.grid.axes[1].len, padded_len(&self.grid.axes[1]));
             for block in matrix(spectrum, padded).axis_chunks_iter_mut(ndarray::Axis(1), BATCH) {
                 columns.process(block, [len, padded, padded], |_, line| {
-                    self.lines[0][0].process_with_scratch(line, fft)
+                    self.lines[1][0].process_with_scratch(line, fft)
                 });
             }
         }
@@ -163,7 +162,7 @@ impl<T: Real, const D: usize> Poisson<T, D> {
         let Scratch { columns, fft, .. } = &mut *self.scratch();
         let last = &self.grid.axes[D - 1];
         let (row_modes, last_modes) = (self.row_modes(), green::modes(last));
-        let [forward, inverse] = &self.lines[D - 2];
+        let [forward, inverse] = &self.lines[D - 1];
         columns.process(block, [last.len, padded_len(last), last.len], |c, line| {
             let (x_mode, y_mode) = ((first_column + c) % row_modes, (first_column + c) / row_modes);
             let y_mode = y_mode.min(padded_len(&self.grid.axes[1]) - y_mode);
@@ -180,20 +179,12 @@ impl<T: Real, const D: usize> Poisson<T, D> {
             let (len, padded) = (self.grid.axes[1].len, padded_len(&self.grid.axes[1]));
             for block in matrix(spectrum, padded).axis_chunks_iter_mut(ndarray::Axis(1), BATCH) {
                 columns.process(block, [padded, padded, len], |_, line| {
-                    self.lines[0][1].process_with_scratch(line, fft)
+                    self.lines[1][1].process_with_scratch(line, fft)
                 });
             }
         }
-        let len = self.grid.axes[0].len;
-        for (start, modes) in self.row_starts().zip(spectrum.chunks_exact_mut(self.row_modes())) {
-            // These are real but for round-off, which the transform refuses.
-            modes[0].im = T::zero();
-            if row.len() % 2 == 0 {
-                modes[row.len() / 2].im = T::zero();
-            }
-            self.row_inverse.process_with_scratch(modes, row, fft).expect("the lengths are the plan's");
-            slab[start..start + len].copy_from_slice(&row[..len]);
-        }
+        let (rows, filled) = self.rows(spectrum);
+        dispatch!(level(), simd => rows.inverse(simd, &*self.lines[0][1], &spectrum[..filled], slab, [row, fft]));
     }
 }
 

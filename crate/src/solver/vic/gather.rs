@@ -9,7 +9,7 @@ use super::{
 };
 use crate::numerics::{
     grid::{Grid, LANES},
-    kernel::Kernel,
+    kernel::{Kernel, Table},
     real::{Real, Vector, load, store},
 };
 
@@ -24,6 +24,7 @@ pub(super) struct Flow<'a, T, const D: usize> {
 
 /// Working space for one thread.
 pub(super) struct Gatherer<T, const D: usize> {
+    table: Table<T>,
     stencils: Stencils<T, D>,
     /// Four terms for each value of a sample, so that the last sums take whole vectors.
     terms: [[[T; 4 * LANES]; 3]; 2],
@@ -33,8 +34,8 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
     pub const WIDTHS: [usize; 2] = [D, Grid::<D>::CURL];
 
     #[inline(always)]
-    pub fn new() -> Self {
-        Self { stencils: Stencils::new(), terms: [[[T::zero(); 4 * LANES]; 3]; 2] }
+    pub fn new<K: Kernel>() -> Self {
+        Self { table: Table::new::<K>(), stencils: Stencils::new(), terms: [[[T::zero(); 4 * LANES]; 3]; 2] }
     }
 
     /// Lanes without a particle get any values.
@@ -48,10 +49,19 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
         sample: &mut Sample<T>,
     ) {
         self.stencils.place::<K, S>(simd, seed, packet, &flow.locator);
-        for lane in 0..LANES {
-            if seed.has(lane) {
-                self.interpolate::<K, S>(simd, flow, lane);
+        for f in 0..2 {
+            let corner = self.stencils.corner(seed.leader(), Self::WIDTHS[f]);
+            Stencils::fetch_ahead::<K, S>(simd, flow.fields[f], corner, &flow.locator, Self::WIDTHS[f]);
+        }
+        let mut lane = 0;
+        while lane < LANES {
+            if K::WIDTH > 4 && lane % 2 == 0 && self.stencils.share::<K, 2>(seed, lane, &flow.locator) {
+                self.interpolate::<K, S, T::X8<S>, 2>(simd, flow, lane);
+                lane += 1;
+            } else if seed.has(lane) {
+                self.interpolate::<K, S, K::Row<T, S>, 1>(simd, flow, lane);
             }
+            lane += 1;
         }
         let lanes = Vector::<T, S>::LEN;
         for ((terms, sample), width) in self.terms.iter().zip(sample).zip(Self::WIDTHS) {
@@ -69,29 +79,44 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
         }
     }
 
-    /// Sums one particle's stencil across x, where its rows are whole vectors, and weighs the result along x.
+    /// Sums the stencil of `N` particles across x, where its rows are whole vectors, and weighs the result along x.
     #[inline(always)]
-    fn interpolate<K: Kernel, S: Simd>(&mut self, simd: S, flow: &Flow<'_, T, D>, lane: usize) {
+    fn interpolate<K: Kernel, S: Simd, V: SimdFloat<S, Element = T>, const N: usize>(
+        &mut self,
+        simd: S,
+        flow: &Flow<'_, T, D>,
+        first: usize,
+    ) {
         let (Flow { fields, locator }, stencils) = (flow, &self.stencils);
-        let mut sums = [[K::Row::<T, S>::splat(simd, T::zero()); 3]; 2];
+        let mut sums = [[[V::splat(simd, T::zero()); 3]; 2]; N];
+        let mut corners = [stencils.corner(first, Self::WIDTHS[0]), stencils.corner(first, Self::WIDTHS[1])];
         for layer in 0..K::WIDTH {
             for f in 0..2 {
                 let width = Self::WIDTHS[f];
-                let corner = stencils.corner::<K>(lane, locator, width) + layer * locator.layer(width);
-                let nodes = &fields[f][corner..][..locator.span::<K, S>(width)];
+                let nodes = &fields[f][corners[f]..][..locator.span::<K>(width, V::LEN)];
+                corners[f] += locator.layer(width);
                 for row in 0..Locator::<T, D>::rows::<K>() {
-                    let weight = stencils.across::<K, S>(simd, lane, layer, row);
-                    for (c, sum) in sums[f][..width].iter_mut().enumerate() {
-                        *sum = load::<S, K::Row<T, S>>(simd, nodes, (row * width + c) * locator.pitch())
-                            .mul_add(weight, *sum);
+                    for (lane, sums) in (first..).zip(&mut sums) {
+                        let weight = stencils.across::<K>(lane, layer, row);
+                        for (c, sum) in sums[f][..width].iter_mut().enumerate() {
+                            *sum = load::<S, V>(simd, nodes, (row * width + c) * locator.pitch())
+                                .mul_add(weight, *sum);
+                        }
                     }
                 }
             }
         }
-        let along = stencils.along::<K, S>(simd, lane);
-        for (f, sums) in sums.iter().enumerate() {
-            for (c, sum) in sums[..Self::WIDTHS[f]].iter().enumerate() {
-                store(K::narrow::<T, S>(*sum * along), &mut self.terms[f][c], 4 * lane);
+        for (lane, sums) in (first..).zip(&sums) {
+            let along: V = stencils.along::<K, S, _>(simd, &self.table, lane, first);
+            for (f, sums) in sums.iter().enumerate() {
+                for (c, sum) in sums[..Self::WIDTHS[f]].iter().enumerate() {
+                    let terms = *sum * along;
+                    let mut four: T::X4<S> = load(simd, terms.as_slice(), 0);
+                    if V::LEN > 4 {
+                        four += load::<S, T::X4<S>>(simd, terms.as_slice(), 4);
+                    }
+                    store(four, &mut self.terms[f][c], 4 * lane);
+                }
             }
         }
     }

@@ -18,7 +18,7 @@ use crate::{
     numerics::{
         grid::{Grid, LANES, Layout},
         kernel::{Kernel, M4, M6},
-        real::{MAX_INDEX, Real, Vector, level, load, store},
+        real::{MAX_INDEX, Real, Vector, level, load, prefetch, store},
         runge_kutta::Stage,
     },
 };
@@ -195,16 +195,23 @@ impl<T: Real, const D: usize> Update<'_, T, D> {
         let (zero, far) =
             (Vector::<T, S>::splat(simd, T::zero()), Vector::<T, S>::splat(simd, T::of(f64::INFINITY)));
         let (mut reach, mut sums) = ([[far, -far]; D], [[zero; 2]; 3]);
-        let (mut gatherer, mut sample) = (Gatherer::new(), [[[T::zero(); LANES]; 3]; 2]);
-        for (n, (seed, packet)) in seeds.iter().zip(packets).enumerate() {
+        let (mut gatherer, mut sample) = (Gatherer::new::<K>(), [[[T::zero(); LANES]; 3]; 2]);
+        for (n, seed) in seeds.iter().enumerate() {
             let node = seed.on(&self.start.0);
+            let initial = &self.start.1[self.layouts[1].index(node)..];
+            // These arrive while the stencils are summed.
+            prefetch(simd, packets, n + 2, 1);
+            prefetch(simd, strengths, (n + 2) * Grid::<D>::CURL, Grid::<D>::CURL);
+            for c in 0..Grid::<D>::CURL {
+                prefetch(simd, initial, c * self.layouts[1].pitch + LANES - 1, LANES);
+            }
+            let packet = &mut packets[n];
             if self.newborn {
                 *packet = Packet::zero();
                 self.read_nodes(node, &mut sample);
             } else {
                 gatherer.gather::<K, S>(simd, &self.flow, seed, packet, &mut sample);
             }
-            let initial = &self.start.1[self.layouts[1].index(node)..];
             for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
                 let occupied = seed.occupied::<T, S>(simd, lane);
                 for (a, [low, high]) in reach.iter_mut().enumerate() {

@@ -17,8 +17,8 @@ use crate::{
     numerics::{
         ghosts,
         grid::{Axis, GHOSTS, Grid, LANES},
-        kernel::{Kernel, M4, M6},
-        real::{Real, level, load, store},
+        kernel::{Kernel, M4, M6, Table},
+        real::{Real, Vector, level, load, prefetch, store},
     },
 };
 
@@ -48,7 +48,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
         let strengths = mesh.vorticity.as_chunks().0.chunks(GROUP * width);
         mesh.stream.par_chunks_mut(height * locator.layer(width)).enumerate().for_each(|(n, nodes)| {
             nodes.fill(T::zero());
-            let mut band = Band { nodes, first_layer: n * height, locator: &locator, refunds };
+            let mut band = Band { nodes, start: n * height * locator.layer(width), locator: &locator, refunds };
             let mut stencils = [Stencils::new(); GROUP];
             let groups = self.seeds.chunks(GROUP).zip(self.packets.chunks(GROUP)).zip(strengths.clone());
             for (((seeds, packets), strengths), summary) in groups.zip(&self.summaries) {
@@ -78,10 +78,10 @@ fn touches(axis: &Axis, [low, high]: [f64; 2], [start, end]: [usize; 2]) -> bool
     meets(low) || meets(low - len)
 }
 
-/// What one thread writes: the stored layers from `first_layer` on.
+/// What one thread writes: whole stored layers, from the index `start` on.
 struct Band<'a, T, const D: usize> {
     nodes: &'a mut [T],
-    first_layer: usize,
+    start: usize,
     locator: &'a Locator<T, D>,
     refunds: [T; 3],
 }
@@ -96,48 +96,98 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
         strengths: &[Lanes<T>],
         stencils: &mut [Stencils<T, D>; GROUP],
     ) {
-        for ((stencils, packet), seed) in stencils.iter_mut().zip(packets).zip(seeds) {
-            stencils.place::<K, S>(simd, seed, packet, self.locator);
+        if K::WIDTH > 4 {
+            self.add_runs::<K, S, 3>(simd, seeds, packets, strengths, stencils);
+        } else if size_of::<T>() == 4 && Vector::<T, S>::LEN >= 8 {
+            // Here a row of eight nodes costs no more than one of four.
+            self.add_runs::<K, S, 4>(simd, seeds, packets, strengths, stencils);
+        } else {
+            self.add_runs::<K, S, 1>(simd, seeds, packets, strengths, stencils);
         }
+    }
+
+    /// Takes `N` neighbours at a time where they can share their rows.
+    #[inline(always)]
+    fn add_runs<K: Kernel, S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        seeds: &[Seed<D>],
+        packets: &[Packet<T, D>],
+        strengths: &[Lanes<T>],
+        stencils: &mut [Stencils<T, D>; GROUP],
+    ) {
+        let (table, width) = (Table::new::<K>(), Grid::<D>::CURL);
         // Lane by lane across several packets, since a load that overlaps a recent store would stall; but across few
         // enough that their nodes stay in the first cache.
         let together = if D == 2 { GROUP } else { 2 };
-        for first in (0..seeds.len()).step_by(together) {
-            for lane in 0..LANES {
-                for n in first..seeds.len().min(first + together) {
-                    if seeds[n].has(lane) {
-                        self.spread::<K, S>(simd, &stencils[n], &strengths[n * Grid::<D>::CURL..], lane);
+        for start in (0..seeds.len()).step_by(together) {
+            let batch = start..seeds.len().min(start + together);
+            for n in batch.clone() {
+                // The shifts and strengths of the next batch. A packet is three times as long as its shift.
+                prefetch(simd, &packets[n].shift, together * 3 * D, D);
+                prefetch(simd, strengths, (n + together) * width, width);
+                stencils[n - start].place::<K, S>(simd, &seeds[n], &packets[n], self.locator);
+                let corner = self.corner(&stencils[n - start], seeds[n].leader());
+                Stencils::fetch_ahead::<K, S>(simd, self.nodes, corner, self.locator, width);
+            }
+            for first in (0..LANES).step_by(N) {
+                for n in batch.clone() {
+                    let (stencils, strengths) = (&stencils[n - start], &strengths[n * width..][..width]);
+                    if N > 1 && stencils.share::<K, N>(&seeds[n], first, self.locator) {
+                        self.spread::<K, S, T::X8<S>, N>(simd, &table, stencils, strengths, first);
+                        continue;
+                    }
+                    for lane in first..LANES.min(first + N) {
+                        if seeds[n].has(lane) {
+                            self.spread::<K, S, K::Row<T, S>, 1>(simd, &table, stencils, strengths, lane);
+                        }
                     }
                 }
             }
         }
     }
 
+    /// Layers before the band wrap round to indices past its end.
     #[inline(always)]
-    fn spread<K: Kernel, S: Simd>(
+    fn corner(&self, stencils: &Stencils<T, D>, lane: usize) -> usize {
+        stencils.corner(lane, Grid::<D>::CURL).wrapping_sub(self.start)
+    }
+
+    #[inline(always)]
+    fn spread<K: Kernel, S: Simd, V: SimdFloat<S, Element = T>, const N: usize>(
         &mut self,
         simd: S,
+        table: &Table<T>,
         stencils: &Stencils<T, D>,
         strengths: &[Lanes<T>],
-        lane: usize,
+        first: usize,
     ) {
-        let (locator, width, nodes) = (self.locator, Grid::<D>::CURL, &mut *self.nodes);
-        let mut along = [stencils.along::<K, S>(simd, lane); 3];
-        for (c, along) in along[..width].iter_mut().enumerate() {
-            *along *= strengths[c][lane] + self.refunds[c] * strengths[c][lane].abs();
+        let (locator, width, mut corner) = (self.locator, Grid::<D>::CURL, self.corner(stencils, first));
+        let mut along = [[V::splat(simd, T::zero()); 3]; N];
+        for (lane, along) in (first..).zip(&mut along) {
+            let weights: V = stencils.along::<K, S, V>(simd, table, lane, first);
+            for (c, along) in along[..width].iter_mut().enumerate() {
+                *along = weights * (strengths[c][lane] + self.refunds[c] * strengths[c][lane].abs());
+            }
         }
-        // Layers before the band wrap round to indices past its end.
-        let corner =
-            stencils.corner::<K>(lane, locator, width).wrapping_sub(self.first_layer * locator.layer(width));
-        let (pitch, span) = (locator.pitch(), locator.span::<K, S>(width));
+        let (pitch, span, stride) = (locator.pitch(), locator.span::<K>(width, V::LEN), locator.layer(width));
+        let field = &mut *self.nodes;
         for layer in 0..K::WIDTH {
-            let start = corner.wrapping_add(layer * locator.layer(width));
-            let Some(nodes) = nodes.get_mut(start..start.wrapping_add(span)) else { continue };
+            let nodes = field.get_mut(corner..corner.wrapping_add(span));
+            corner = corner.wrapping_add(stride);
+            let Some(nodes) = nodes else { continue };
             for row in 0..Locator::<T, D>::rows::<K>() {
-                let weight = stencils.across::<K, S>(simd, lane, layer, row);
-                for (c, along) in along[..width].iter().enumerate() {
+                let mut weights = [V::splat(simd, T::zero()); N];
+                for (lane, weight) in (first..).zip(&mut weights) {
+                    *weight = V::splat(simd, stencils.across::<K>(lane, layer, row));
+                }
+                for c in 0..width {
                     let at = (row * width + c) * pitch;
-                    store(along.mul_add(weight, load::<S, K::Row<T, S>>(simd, nodes, at)), nodes, at);
+                    let mut sum: V = load(simd, nodes, at);
+                    for (along, weight) in along.iter().zip(weights) {
+                        sum = along[c].mul_add(weight, sum);
+                    }
+                    store(sum, nodes, at);
                 }
             }
         }

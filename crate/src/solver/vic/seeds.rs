@@ -36,6 +36,17 @@ impl<const D: usize> Seed<D> {
         self.mask >> lane & 1 == 1
     }
 
+    #[inline(always)]
+    pub fn has_all(&self, lane: usize, count: usize) -> bool {
+        (self.mask >> lane).trailing_ones() as usize >= count
+    }
+
+    /// The first lane that holds a particle.
+    #[inline(always)]
+    pub fn leader(&self) -> usize {
+        self.mask.trailing_zeros() as usize % LANES
+    }
+
     /// Which of a vector of lanes, from `lane` on, hold a particle.
     #[inline(always)]
     pub fn occupied<T: Real, S: Simd>(&self, simd: S, lane: usize) -> <Vector<T, S> as SimdBase<S>>::Mask {

@@ -8,8 +8,8 @@ use super::{
 };
 use crate::numerics::{
     grid::{GHOSTS, Grid, LANES},
-    kernel::{Kernel, MAX_WIDTH},
-    real::{MAX_INDEX, Real, Vector, load, store},
+    kernel::{Kernel, MAX_WIDTH, Table},
+    real::{MAX_INDEX, Real, Vector, load, prefetch, store},
 };
 
 /// From the lattice to the grid, in the particles' precision.
@@ -52,29 +52,35 @@ impl<T: Real, const D: usize> Locator<T, D> {
         if D == 2 { 1 } else { K::WIDTH }
     }
 
-    /// The values from the first to the last of those rows.
+    /// The values from the first to the last of those rows, each of so many `lanes`.
     #[inline(always)]
-    pub fn span<K: Kernel, S: Simd>(&self, width: usize) -> usize {
-        (Self::rows::<K>() * width - 1) * self.pitch() + K::Row::<T, S>::LEN
+    pub fn span<K: Kernel>(&self, width: usize, lanes: usize) -> usize {
+        (Self::rows::<K>() * width - 1) * self.pitch() + lanes
     }
 }
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Stencils<T, const D: usize> {
-    /// The grid's cell along each axis, for [`Real::biased_index`].
-    cells: [Lanes<T>; D],
+    /// Where the first row of each stencil is stored in a scalar field, and its first node in that row.
+    rows: [usize; LANES],
+    columns: [usize; LANES],
     /// Of a cell, along x.
     fractions: Lanes<T>,
-    /// By node, along y and z.
-    weights: [[Lanes<T>; MAX_WIDTH]; 2],
+    /// Of each row of the stencil, in the order of storage.
+    weights: [Lanes<T>; MAX_WIDTH * MAX_WIDTH],
 }
 
 impl<T: Real, const D: usize> Stencils<T, D> {
     #[inline(always)]
     pub fn new() -> Self {
         let zero = [T::zero(); LANES];
-        Self { cells: [zero; D], fractions: zero, weights: [[zero; MAX_WIDTH]; 2] }
+        Self {
+            rows: [0; LANES],
+            columns: [0; LANES],
+            fractions: zero,
+            weights: [zero; MAX_WIDTH * MAX_WIDTH],
+        }
     }
 
     #[inline(always)]
@@ -85,44 +91,98 @@ impl<T: Real, const D: usize> Stencils<T, D> {
         packet: &Packet<T, D>,
         locator: &Locator<T, D>,
     ) {
-        for a in 0..D {
-            for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
+        let mut first = [[T::INDEX_BIAS; LANES]; 3];
+        for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
+            let mut weights = [[Vector::<T, S>::splat(simd, T::one()); MAX_WIDTH]; 3];
+            for a in 0..D {
                 let shift: Vector<T, S> = load(simd, &packet.shift[a], lane);
                 let cell = shift.floor() + seed.nodes::<T, S>(simd, a, lane) - locator.first[a];
                 let periods = ((cell + T::of(0.5)) * locator.periods_per_cell[a]).floor();
-                store(cell - periods * locator.len[a] + T::INDEX_BIAS, &mut self.cells[a], lane);
+                let bias = T::INDEX_BIAS + T::of((GHOSTS - K::BEHIND) as f64);
+                store(cell - periods * locator.len[a] + bias, &mut first[a], lane);
                 let fractions = shift - shift.floor();
                 if a == 0 {
                     store(fractions, &mut self.fractions, lane);
                     continue;
                 }
                 for k in 0..K::WIDTH {
-                    store(K::weight::<T, S>(simd, k, fractions), &mut self.weights[a - 1][k], lane);
+                    weights[a][k] = K::weight::<T, S>(simd, k, fractions);
                 }
             }
+            for k in 0..if D == 2 { 1 } else { K::WIDTH } {
+                for j in 0..K::WIDTH {
+                    store(weights[1][j] * weights[2][k], &mut self.weights[k * K::WIDTH + j], lane);
+                }
+            }
+        }
+        for lane in 0..LANES {
+            let [x, y, z] = &first;
+            self.columns[lane] = x[lane].biased_index();
+            self.rows[lane] =
+                (z[lane].biased_index() * locator.layer_rows + y[lane].biased_index()) * locator.pitch();
         }
     }
 
     /// Where a particle's stencil starts in a field of `width` components.
     #[inline(always)]
-    pub fn corner<K: Kernel>(&self, lane: usize, locator: &Locator<T, D>, width: usize) -> usize {
-        let mut first = [0; 3];
-        for (first, cells) in first.iter_mut().zip(&self.cells) {
-            *first = cells[lane].biased_index() + GHOSTS - K::BEHIND;
-        }
-        (first[2] * locator.layer_rows + first[1]) * locator.pitch() * width + first[0]
+    pub fn corner(&self, lane: usize, width: usize) -> usize {
+        self.rows[lane] * width + self.columns[lane]
     }
 
-    /// A particle's weights along x.
+    /// Whether `N` particles from `lane` on have stencils in the same rows, and within the same eight nodes of them.
+    ///
+    /// Most neighbours do, and then one pass over the nodes serves them all.
     #[inline(always)]
-    pub fn along<K: Kernel, S: Simd>(&self, simd: S, lane: usize) -> K::Row<T, S> {
-        K::weights(simd, self.fractions[lane])
+    pub fn share<K: Kernel, const N: usize>(
+        &self,
+        seed: &Seed<D>,
+        lane: usize,
+        locator: &Locator<T, D>,
+    ) -> bool {
+        if !seed.has_all(lane, N) {
+            return false;
+        }
+        let mut shared = self.columns[lane] + 8 <= locator.pitch();
+        for other in lane + 1..lane + N {
+            shared &= (self.rows[other] == self.rows[lane])
+                & (self.columns[other].wrapping_sub(self.columns[lane]) <= 8 - K::WIDTH);
+        }
+        shared
+    }
+
+    /// A particle's weights along x, from the corner of the particle in the lane `leader`.
+    #[inline(always)]
+    pub fn along<K: Kernel, S: Simd, V: SimdFloat<S, Element = T>>(
+        &self,
+        simd: S,
+        table: &Table<T>,
+        lane: usize,
+        leader: usize,
+    ) -> V {
+        table.weights::<K, S, V>(simd, self.fractions[lane], self.columns[lane] - self.columns[leader])
     }
 
     /// A particle's weight for a row in a layer of its stencil.
     #[inline(always)]
-    pub fn across<K: Kernel, S: Simd>(&self, simd: S, lane: usize, layer: usize, row: usize) -> K::Row<T, S> {
-        let weight = K::Row::<T, S>::splat(simd, self.weights[D - 2][layer][lane]);
-        if D == 2 { weight } else { weight * self.weights[0][row][lane] }
+    pub fn across<K: Kernel>(&self, lane: usize, layer: usize, row: usize) -> T {
+        self.weights[layer * Locator::<T, D>::rows::<K>() + row][lane]
+    }
+
+    /// Fetches a row beyond a packet's stencils, which the next rows of particles will want. A processor cannot
+    /// foresee so many short streams.
+    #[inline(always)]
+    pub fn fetch_ahead<K: Kernel, S: Simd>(
+        simd: S,
+        field: &[T],
+        corner: usize,
+        locator: &Locator<T, D>,
+        width: usize,
+    ) {
+        for layer in 0..if D == 3 { K::WIDTH } else { 0 } {
+            for c in 0..width {
+                let ahead = layer * locator.layer(width) + ((K::WIDTH + 1) * width + c) * locator.pitch();
+                prefetch(simd, field, corner.wrapping_add(ahead), LANES);
+            }
+        }
     }
 }
