@@ -31,5 +31,13 @@ fn the_estimate_holds_and_steps_do_not_allocate() {
         let _field = simulation.field().unwrap();
         let held = whole.change().bytes_allocated - whole.change().bytes_deallocated;
         assert_near(Estimate::new(&case).unwrap().memory, held as f64, 0.1);
+
+        let case = common::case(include_str!("../benches/volume.toml"));
+        let whole = Region::new(ALLOCATOR);
+        let mut simulation = start(&case);
+        simulation.step().unwrap();
+        let held = whole.change().bytes_allocated - whole.change().bytes_deallocated;
+        assert_near(Estimate::new(&case).unwrap().memory, held as f64, 0.1);
+        assert!(held <= 100 << 21, "{} bytes a cell", held >> 21);
     });
 }

@@ -53,6 +53,23 @@ fn a_ring_task_follows_the_history_that_ez_vortex_wrote() {
     assert!(mismatch(&ours, &replayed) < 0.002);
 }
 
+/// The spectral run of the High-Order CFD Workshop, case C3.5, for as long as 64³ nodes resolve it.
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn taylor_green_follows_the_spectral_run() {
+    let changes = ["parameters.reynolds=1600", "time.end=2.5", "output.every=0.5", "time.strain_limit=0.1"];
+    let simulation = run(&with(Case::preset("taylor-green").unwrap(), &changes));
+    let text = String::from_utf8(read("benchmarks/taylor_green_Re1600_spectral512.dat")).unwrap();
+    let rows: Vec<Vec<f64>> = (text.lines().filter(|line| !line.starts_with('#')).step_by(50))
+        .map(|line| line.split_whitespace().map(|cell| cell.parse().unwrap()).collect())
+        .collect();
+    for (column, place, tolerance) in [("energy", 1, 0.001), ("enstrophy", 3, 0.01)] {
+        for (ours, row) in history(&simulation, column).into_iter().zip(&rows) {
+            assert_near(ours / std::f64::consts::TAU.powi(3), row[place], tolerance);
+        }
+    }
+}
+
 /// PIV Challenge 2001 case A (C. Kähler, DLR). A Gaussian fit puts the vortex at (582, 529) with a radius of about
 /// 120, and the velocity round a circle of radius 450 gives a circulation of -9662.
 #[test]

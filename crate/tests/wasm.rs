@@ -44,6 +44,18 @@ fn a_native_checkpoint_resumes_to_the_wasm_result() {
 }
 
 #[wasm_bindgen_test]
+fn a_native_3d_checkpoint_resumes_to_the_wasm_result() {
+    let case = case(include_str!("fixtures/volume.toml"));
+    let resumed =
+        finish(Simulation::resume(&case, include_bytes!("fixtures/volume-1.wakelab"), 1 << 30).unwrap());
+    let (double, single) = (run(&case), run(&with(case.clone(), &["solver.precision=f32"])));
+    for column in ["energy", "helicity", "energy_mode1", "centroid_z", "probe0_u"] {
+        assert_near(now(&resumed, column), now(&double, column), 1e-9);
+        assert_near(now(&single, column), now(&double, column), 1e-4);
+    }
+}
+
+#[wasm_bindgen_test]
 fn a_grid_past_the_address_space_is_refused() {
     let error =
         Simulation::with_memory_limit(&with(pair(1.0), &["solver.spacing=1e-5"]), 2 << 30).unwrap_err();

@@ -179,7 +179,6 @@ fn filaments_that_cannot_run_are_refused() {
         ("rings-leapfrog", "vorticity.0.axial_flux=5", "too strong"),
         ("rings-leapfrog", "time.stop_distance=0.6", "is reached at the start"),
         ("rings-leapfrog", "domain.z={min=-0.5, low='slip'}", "under the ground"),
-        ("rings-leapfrog", "solver.method=vic", "`filaments` runs 3-D"),
         ("rings-leapfrog", "solver.equation=m2", "did you mean `m1`?"),
         ("rings-leapfrog", "disturbance={kind='mode', amplitude=0.1}", "must be `vortex`"),
         ("rings-leapfrog", "freestream=[1, 0]", "a list of 3 numbers"),
@@ -201,6 +200,27 @@ fn filaments_that_cannot_run_are_refused() {
     ] {
         assert_refused(Ok(preset(name, &[change])), expected);
     }
+}
+
+#[test]
+fn volumes_that_cannot_run_are_refused() {
+    for (name, change, expected) in [
+        ("taylor-green", "parameters.nodes=20000", "of memory"),
+        ("taylor-green", "vorticity.0.omega='sin(x)'", "vorticity.0.omega"),
+        ("taylor-green", "output.modes=[32]", "needs more than the 64 nodes"),
+        ("taylor-green", "solver.method=filaments", "`vic`"),
+        ("taylor-green", "turbulence={kind='hyperviscosity', rate=-1}", "must not be negative"),
+        ("taylor-green", "turbulence={kind='smagorinksy'}", "did you mean `smagorinsky`?"),
+        ("ring", "vorticity.0.core.radius=0.01", "is not resolved"),
+        ("ring", "domain.z={min=-3, low='slip'}", "only `filaments` have a boundary"),
+        ("ring", "view.levels=[3, 1]", "the lower first"),
+        ("crow-reconnection", "domain={}", "needs `domain.x"),
+        ("crow", "turbulence={kind='smagorinsky'}", "needs the method `vic`"),
+    ] {
+        assert_refused(Ok(preset(name, &[change])), expected);
+    }
+    let (message, _) = failure(start(&preset("taylor-green", &["time.step=2", "output.every=2"])));
+    assert!(message.contains("particle paths cross"), "{message}");
 }
 
 #[test]

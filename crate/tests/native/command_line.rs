@@ -125,6 +125,21 @@ fn a_run_writes_its_table_summary_fields_and_frames() {
 }
 
 #[test]
+fn a_3d_run_writes_vector_fields_and_surfaces() {
+    let desk = Desk::new();
+    desk.expect(0, "run taylor-green --out a --set parameters.nodes=24 --set time.end=0.2");
+    let image = desk.read("a/fields/fields_00002.vti");
+    assert!(image.contains("WholeExtent=\"0 23 0 23 0 23\""));
+    for name in ["vorticity", "velocity"] {
+        let array = image.split(&format!("Name=\"{name}\"")).nth(1).unwrap();
+        let bytes = STANDARD.decode(array.split(['>', '<']).nth(1).unwrap()).unwrap();
+        assert_eq!(bytes.len(), 8 + 4 * 3 * 24 * 24 * 24);
+    }
+    assert!(desk.path("a/frames/frames_00002.png").exists());
+    assert!(desk.expect(2, "check chatelain-noise --set parameters.nodes=65536").contains("of memory"));
+}
+
+#[test]
 fn results_are_replaced_only_when_asked_and_other_files_never() {
     let desk = Desk::new();
     desk.expect(0, &format!("{SHORT} --out a"));

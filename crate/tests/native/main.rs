@@ -6,9 +6,10 @@
 mod common;
 #[path = "../common/flows.rs"]
 mod flows;
-
 #[path = "../common/published.rs"]
 mod published;
+#[path = "../common/volumes.rs"]
+mod volumes;
 
 mod bad_input;
 mod checkpoints;
@@ -18,3 +19,4 @@ mod physics;
 mod presets;
 mod properties;
 mod sources;
+mod volume;

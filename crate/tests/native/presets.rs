@@ -1,7 +1,7 @@
 //! Every preset runs, over the whole range of its sliders, and follows its own theory curves.
 
 use serde_json::Value;
-use wakelab::{Case, presets};
+use wakelab::{Case, Estimate, presets};
 
 use crate::common::*;
 
@@ -14,6 +14,10 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
     for preset in presets() {
         assert!(!preset.title().is_empty() && !preset.description().is_empty(), "{}", preset.name);
         let case = Case::preset(preset.name).unwrap();
+        if presentation(&case)["large"] == true {
+            assert!(Estimate::new(&case).unwrap().memory > 1e8, "{}", preset.name);
+            continue;
+        }
         // The triangle's corners are as sharp as EZ-Vortex made them.
         assert_eq!(start(&case).warnings().is_empty(), preset.name != "ring-triangle", "{}", preset.name);
         for slider in presentation(&case)["sliders"].as_array().unwrap() {
@@ -56,7 +60,9 @@ fn presets_follow_their_theory() {
         let Some(simulation) = (!theory.is_empty()).then(|| run(&case)) else { continue };
         for curve in theory {
             let expected = curve["values"].as_array().unwrap().last().unwrap().as_f64().unwrap();
-            assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, 0.005);
+            // The theory of a ring on a grid is for a thinner core than a browser can afford.
+            let tolerance = if simulation.volume().is_some() { 0.02 } else { 0.005 };
+            assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, tolerance);
             curves += 1;
         }
     }

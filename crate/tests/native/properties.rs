@@ -87,6 +87,17 @@ proptest! {
     }
 
     #[test]
+    fn a_ring_in_any_attitude_has_the_impulse_of_its_disc(axis in [0.1..1.0f64, -1.0..1.0, -1.0..1.0], centre in [-9.0..9.0f64, -9.0..9.0, -9.0..9.0]) {
+        let place = [format!("vorticity.0.axis={axis:?}"), format!("vorticity.0.center={centre:?}")];
+        let changes = [&place[0], &place[1], "vorticity.0.core.radius=0.3", "solver.spacing=0.15", "solver.margin=0", "time.end=0.1"];
+        let simulation = run(&crate::volumes::viscous_ring(&changes));
+        let size = std::f64::consts::PI * (1.0 + 0.5 * 0.09) / axis[0].hypot(axis[1]).hypot(axis[2]);
+        for (column, along) in ["impulse_x", "impulse_y", "impulse_z"].into_iter().zip(axis) {
+            prop_assert!((now(&simulation, column) - size * along).abs() < 0.01, "{column}");
+        }
+    }
+
+    #[test]
     fn a_change_of_units_changes_nothing(length in -6.0..6.0f64, time in -6.0..6.0f64) {
         let peak = |length: f64, time: f64| {
             let area_rate = length * length / time;

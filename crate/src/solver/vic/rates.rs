@@ -37,6 +37,8 @@ struct Terms<'a, T, const D: usize> {
     velocity: View<'a, T, D>,
     /// ν/12h² along each axis.
     viscous: [T; D],
+    /// 1/12h along each axis.
+    to_slope: [T; D],
     hyperviscosity: T,
     /// With 1/2h² along each axis.
     eddy_viscosity: Option<(View<'a, T, D>, [T; D])>,
@@ -60,6 +62,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             vorticity: View::new(grid, vorticity, Grid::<D>::CURL),
             velocity,
             viscous: per_area(diffusion.viscosity / 12.0),
+            to_slope: grid.axes.map(|axis| T::of(1.0 / (12.0 * axis.spacing))),
             hyperviscosity: T::of(diffusion.subgrid.hyperviscosity),
             eddy_viscosity: (diffusion.subgrid.smagorinsky > 0.0)
                 .then(|| (View::new(grid, eddy_viscosity, 1), per_area(0.5))),
@@ -96,7 +99,8 @@ impl<T: Real, const D: usize> Terms<'_, T, D> {
                 for a in 0..D {
                     rate = vorticity.line(c, i, a).curvature().mul_add(self.viscous[a], rate);
                     if D == 3 {
-                        rate = vorticity.value(a, i).mul_add(velocity.derivative(c, i, a), rate);
+                        rate = stretching(vorticity.line(a, i, a), velocity.line(c, i, a))
+                            .mul_add(self.to_slope[a], rate);
                     }
                 }
                 if !self.hyperviscosity.is_zero() {
@@ -113,6 +117,17 @@ impl<T: Real, const D: usize> Terms<'_, T, D> {
             }
         }
     }
+}
+
+/// 12h ω ∂u along an axis, as the difference of ω (u - u₀), where u₀ is the velocity at the node.
+///
+/// The plain product is as accurate, but lets a tube as thin as a cell gain circulation without bound, which blows up
+/// a reconnection. This conservative form does not, and u₀ keeps it the same in any moving frame.
+#[inline(always)]
+fn stretching<T: Real, S: Simd>(Line(omega): Line<T, S>, Line(u): Line<T, S>) -> Vector<T, S> {
+    let near = omega[3].mul_add(u[3] - u[2], omega[1] * (u[2] - u[1]));
+    let far = omega[4].mul_add(u[4] - u[2], omega[0] * (u[2] - u[0]));
+    near.mul_add(T::of(8.0), -far)
 }
 
 /// (h²∇²)², with the second-order Laplacian (Winckelmans 2005 eq 41).
