@@ -6,6 +6,13 @@ WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := --features web-threads
 PLAYWRIGHT := cd web && npx playwright test
 
+LONG_RUNS := taylor-green-128 taylor-green-256 chatelain-medium
+TAYLOR_GREEN := taylor-green --set parameters.reynolds=1600 --set time.strain_limit=0.5 --set output.every=0.05 \
+    --set output.fields_every=3 --set 'view.levels=[7, 20]'
+CASE_taylor-green-128 := $(TAYLOR_GREEN) --set parameters.nodes=128 --set time.end=5
+CASE_taylor-green-256 := $(TAYLOR_GREEN) --set parameters.nodes=256 --set time.end=9.5
+CASE_chatelain-medium := chatelain-medium --set 'output.fields_every=0.04 * t0'
+
 .PHONY: run dist test test-native test-wasm test-page test-data lint bench validate FORCE
 # Cargo and the browser each use every core already.
 .NOTPARALLEL:
@@ -55,8 +62,17 @@ bench: dist setup-browser
 	cargo build --release --bins --example plain_filaments
 	node scripts/bench.mjs
 
-validate:
+# The long runs are kept until the binary changes.
+validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
+validate: has-data $(LONG_RUNS:%=target/validate/%/finished)
 	cargo run --release --example validate
+
+target/validate/%/finished: target/release/wakelab
+	$< run $(CASE_$*) --set output.vtk=false --out $(@D) --overwrite
+	touch $@
+
+target/release/wakelab: FORCE
+	cargo build --release
 
 setup-%: FORCE
 	@scripts/setup.sh $*

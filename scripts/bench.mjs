@@ -3,8 +3,9 @@ import { cpus } from "node:os";
 import { filaments } from "./bench/filaments.mjs";
 import { inChromium } from "./bench/timers.mjs";
 import { vic } from "./bench/vic.mjs";
+import { presets, volume } from "./bench/volume.mjs";
 
-const SUITES = { vic, filaments };
+const SUITES = { vic, volume, presets, filaments };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = names.find((name) => !Object.hasOwn(SUITES, name));

@@ -8,8 +8,10 @@ import { serve } from "../../web/tools/server.mjs";
 /** @param {string} path From the repository's root. */
 export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
+const BINARY = inRepository("target/release/wakelab");
+
 /** @typedef {{ total: number, step: number }} Timing */
-/** @typedef {(file: string, build: "single" | "threads", threads?: number) => Promise<Timing>} WasmTimer */
+/** @typedef {(file: string, build: "single" | "threads", threads?: number, until?: number) => Promise<Timing>} WasmTimer */
 
 /**
  * Runs the timers in turn, several times over, and keeps the best of each: other work on a machine only ever slows one.
@@ -35,9 +37,33 @@ export function native(file, threads, ...changes) {
   const out = inRepository("target/bench/out");
   const sets = ["output.vtk=false", "output.png=false", ...changes].flatMap((change) => ["--set", change]);
   const options = ["--out", out, "--overwrite", "--threads", String(threads), ...sets];
-  execFileSync(inRepository("target/release/wakelab"), ["run", inRepository(file), ...options], { stdio: "pipe" });
+  execFileSync(BINARY, ["run", inRepository(file), ...options], { stdio: "pipe" });
   const { step_seconds, steps } = JSON.parse(readFileSync(`${out}/summary.json`, "utf8"));
   return { total: 1000 * step_seconds, step: (1000 * step_seconds) / steps };
+}
+
+const PEAK_MEMORY = `import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))`;
+
+/**
+ * The most bytes that a whole run holds in memory.
+ *
+ * @param {string} file
+ */
+export function peakMemory(file) {
+  const run = [BINARY, "run", inRepository(file), "--out", inRepository("target/bench/out"), "--overwrite"];
+  return Number(execFileSync("python3", ["-c", PEAK_MEMORY, ...run]));
+}
+
+/**
+ * The bytes that `wakelab check` expects.
+ *
+ * @param {string} file
+ */
+export function predictedMemory(file) {
+  const [, size, unit] = /memory +([\d.]+) (\w)/.exec(String(execFileSync(BINARY, ["check", inRepository(file)])));
+  return Number(size) * 1000 ** "BkMG".indexOf(unit);
 }
 
 /**
@@ -57,7 +83,7 @@ export function fftwPair(shape) {
 }
 
 const WORKER = `
-onmessage = async ({ data: { text, build, threads } }) => {
+onmessage = async ({ data: { text, build, threads, until } }) => {
   try {
     const engine = await import("./wasm/" + build + "/wakelab.js");
     await engine.default();
@@ -65,7 +91,7 @@ onmessage = async ({ data: { text, build, threads } }) => {
     const run = (limit) => {
       const simulation = new engine.Simulation(new engine.Case("bench.toml", new TextEncoder().encode(text)), 2 ** 31);
       const start = performance.now();
-      while (!simulation.finished && simulation.steps < limit) simulation.step();
+      while (!simulation.finished && simulation.steps < limit && simulation.time < until) simulation.step();
       const total = performance.now() - start;
       const step = total / simulation.steps;
       simulation.free();
@@ -84,7 +110,7 @@ export async function inChromium(work) {
   const server = await serve({ extra: new Map(Object.entries({ "bench.html": "", "bench.js": WORKER })) });
   const browser = await launch();
   try {
-    await work(async (file, build, threads = 1) => {
+    await work(async (file, build, threads = 1, until = Infinity) => {
       const page = await browser.newPage();
       await page.goto(`${server.url}bench.html`);
       const timing = await page.evaluate(
@@ -94,7 +120,7 @@ export async function inChromium(work) {
             worker.onmessage = ({ data }) => resolve(data);
             worker.postMessage(job);
           }),
-        { text: readFileSync(inRepository(file), "utf8"), build, threads },
+        { text: readFileSync(inRepository(file), "utf8"), build, threads, until },
       );
       await page.close();
       if (timing.error) throw new Error(timing.error);

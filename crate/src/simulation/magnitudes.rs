@@ -12,7 +12,6 @@ const MAX_SIDE: f64 = 256.0;
 const LEVELS: [f64; 2] = [0.004, 0.04];
 
 /// |ω| on a lattice that spans each period, and the vorticity along each open axis. It is x fastest.
-
 pub struct Magnitudes {
     /// Nodes along each axis.
     pub size: [usize; 3],

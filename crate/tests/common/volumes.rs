@@ -56,7 +56,7 @@ pub fn order_in_time() -> f64 {
 /// A unit ring with a Gaussian core of 0.15, at Re 1000.
 pub fn viscous_ring(changes: &[&str]) -> Case {
     let text = "dimensions = 3\nviscosity = 1e-3\nsolver = { method = 'vic', precision = 'f32' }
-        time.end = 4\noutput.every = 100
+        time.end = 2\noutput.every = 100
         vorticity = [{ kind = 'ring', center = [0, 0, 0], axis = [1, 0, 0], radius = 1, circulation = 1, core = { radius = 0.15 } }]";
     with(case(text), changes)
 }

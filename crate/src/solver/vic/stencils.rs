@@ -105,8 +105,8 @@ impl<T: Real, const D: usize> Stencils<T, D> {
                     store(fractions, &mut self.fractions, lane);
                     continue;
                 }
-                for k in 0..K::WIDTH {
-                    weights[a][k] = K::weight::<T, S>(simd, k, fractions);
+                for (k, weight) in weights[a][..K::WIDTH].iter_mut().enumerate() {
+                    *weight = K::weight::<T, S>(simd, k, fractions);
                 }
             }
             for k in 0..if D == 2 { 1 } else { K::WIDTH } {

@@ -1,11 +1,16 @@
 //! `make validate`: runs every comparison with a known answer, writes the tables of `docs/validation.md`, and fails on a miss.
 
-#[path = "../tests/common/mod.rs"]
+#[path = "../../tests/common/mod.rs"]
 mod common;
-#[path = "../tests/common/flows.rs"]
+#[path = "../../tests/common/flows.rs"]
 mod flows;
-#[path = "../tests/common/published.rs"]
+#[path = "../../tests/common/published.rs"]
 mod published;
+#[path = "../../tests/common/volumes.rs"]
+mod volumes;
+
+mod figures;
+mod long_runs;
 
 use std::{f64::consts::PI, process::ExitCode};
 
@@ -42,13 +47,47 @@ fn vortex_in_cell() -> Vec<Check> {
     ]
 }
 
+fn volumes() -> Vec<Check> {
+    let ring = run(&volumes::viscous_ring(&[]));
+    let [grid, filaments] = volumes::crow_rates(&[]);
+    let [apart, met] = volumes::half_circulations(&run(&volumes::crow(&[])));
+    vec![
+        Check::absolute(
+            "Beltrami flow: order in space, 16 to 32 cells",
+            volumes::order_in_space(16),
+            4.0,
+            1.0,
+        ),
+        Check::absolute("Order in space, 32 to 64 cells", volumes::order_in_space(32), 4.0, 1.0),
+        Check::absolute("Order in time", volumes::order_in_time(), 3.0, 0.2),
+        Check::relative(
+            "Ring, a/R = 0.15, Re 1000, to t = 2: mean speed (Saffman 1970)",
+            now(&ring, "centroid_x") / ring.time(),
+            volumes::saffman_speed(ring.time()),
+            0.02,
+        ),
+        Check::absolute("its relative change of impulse", drift(&ring, "impulse_x"), 0.0, 0.005),
+        Check::relative(
+            "`crow-reconnection`: growth rate of a small wave, beside filaments",
+            grid,
+            filaments,
+            0.1,
+        ),
+        Check::relative("its half-wake's circulation at the end, through the rings", apart, 1.0, 0.05),
+        Check::absolute("the same between the rings", met, 0.0, 0.2),
+    ]
+}
+
 /// What follows this in the page is replaced.
 const HEADING: &str = "## Results\n";
 
 fn main() -> std::io::Result<ExitCode> {
     type Group = (&'static str, fn() -> Vec<Check>);
-    let groups: [Group; 7] = [
-        ("Vortex-in-cell", vortex_in_cell),
+    let groups: [Group; 10] = [
+        ("Vortex-in-cell in 2-D", vortex_in_cell),
+        ("Vortex-in-cell in 3-D", volumes),
+        ("Taylor-Green vortex (van Rees et al. 2011)", long_runs::taylor_green),
+        ("Medium-wavelength instability (Chatelain, figures 1 and 2)", long_runs::four_vortices),
         ("Rings (Margerit, appendix D)", published::rings),
         ("Bending waves (Margerit, figures 4 and 24)", published::waves),
         ("Crow instability (Margerit, figure 6; Winckelmans, figure 3)", published::crow),

@@ -1,0 +1,49 @@
+// The 3-D vortex-in-cell step, against FFTW and against itself.
+import { best, fftwPair, native, peakMemory, predictedMemory } from "./timers.mjs";
+
+const GRID = "crate/benches/volume.toml";
+const OPEN = "crate/benches/open.toml";
+const CELLS = 128 ** 3;
+
+/** When each preset of the page has shown what it is for. */
+const EVENTS = {
+  ring: 6,
+  leapfrog: 4,
+  "ring-collision": 8,
+  trefoil: 4.5,
+  "crow-reconnection": 18,
+  "omega-loops": 6,
+  "taylor-green": 6,
+};
+
+export async function volume() {
+  const ms = await best({
+    fftw: () => fftwPair([128, 128, 128]),
+    one: () => native(GRID, 1).step,
+    two: () => native(GRID, 2).step,
+    m6: () => native(GRID, 1, "solver.interpolation=m6").step,
+    padded: () => fftwPair([256, 256, 256]),
+    open: () => native(OPEN, 1).step,
+  });
+  const memory = peakMemory(GRID);
+  return [
+    ["FFTW forward and inverse, ms", ms.fftw],
+    ["RK3 step on one thread, ms", ms.one],
+    ["Step over nine FFTW pairs", ms.one / (9 * ms.fftw), "at most 6"],
+    ["The same with M6* within the step", ms.m6 / (9 * ms.fftw)],
+    ["Speed-up on two threads", ms.one / ms.two, "at least 1.7"],
+    ["Open 128³ velocity solve, in FFTW pairs on 256³", ms.open / 3 / ms.padded, "at most 3"],
+    ["Peak memory of the process, bytes a cell", memory / CELLS, "at most 100"],
+    ["The estimate of `check` over that", predictedMemory(GRID) / memory, "0.8 to 1.2"],
+  ];
+}
+
+/** @param {import("./timers.mjs").WasmTimer} wasm */
+export async function presets(wasm) {
+  const rows = [];
+  for (const [name, time] of Object.entries(EVENTS)) {
+    const { total } = await wasm(`crate/cases/${name}.toml`, "threads", 2, time);
+    rows.push([`\`${name}\` to t = ${time} on two wasm threads, s`, total / 1000, "about 60"]);
+  }
+  return rows;
+}
