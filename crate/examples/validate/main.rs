@@ -49,7 +49,7 @@ fn vortex_in_cell() -> Vec<Check> {
 
 fn volumes() -> Vec<Check> {
     let ring = run(&volumes::viscous_ring(&[]));
-    let [grid, filaments] = volumes::crow_rates(&[]);
+    let [grid, filaments] = volumes::crow_rates();
     let [apart, met] = volumes::half_circulations(&run(&volumes::crow(&[])));
     vec![
         Check::absolute(
@@ -61,8 +61,14 @@ fn volumes() -> Vec<Check> {
         Check::absolute("Order in space, 32 to 64 cells", volumes::order_in_space(32), 4.0, 1.0),
         Check::absolute("Order in time", volumes::order_in_time(), 3.0, 0.2),
         Check::relative(
-            "Ring, a/R = 0.15, Re 1000, to t = 2: mean speed (Saffman 1970)",
+            "Ring, a/R = 0.15, Re 1000, to t = 4: mean speed (Saffman 1970)",
             now(&ring, "centroid_x") / ring.time(),
+            volumes::saffman_speed(ring.time()),
+            0.02,
+        ),
+        Check::relative(
+            "the same for the centroid of its impulse",
+            volumes::impulse_centroid(&ring) / ring.time(),
             volumes::saffman_speed(ring.time()),
             0.02,
         ),

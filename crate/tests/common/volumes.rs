@@ -30,35 +30,46 @@ fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2])
 }
 
-/// The largest error in the Arnold-Beltrami-Childress flow, whose stretching undoes its advection so that it only decays.
-pub fn beltrami_error(cells: usize, changes: &[&str]) -> f64 {
+/// The Arnold-Beltrami-Childress flow, whose stretching undoes its advection so that it only decays.
+fn beltrami(cells: usize, step: f64) -> Simulation {
     let omega = ["sin(z) + 0.6 * cos(y)", "0.8 * sin(x) + cos(z)", "0.6 * sin(y) + 0.8 * cos(x)"];
-    let simulation = run(&with(cube(omega, cells, &["viscosity=0.01", "time.end=0.4"]), changes));
-    let decay = (-0.01 * simulation.time()).exp();
+    run(&cube(omega, cells, &["viscosity=0.01", "time.end=0.4", &format!("time.step={step}")]))
+}
+
+/// The order of its largest error as the spacing halves, at a time step too short to matter.
+pub fn order_in_space(cells: usize) -> f64 {
     let error = |([x, y, z], omega): ([f64; 3], _)| {
         let exact = [z.sin() + 0.6 * y.cos(), 0.8 * x.sin() + z.cos(), 0.6 * y.sin() + 0.8 * x.cos()];
-        distance(omega, exact.map(|value| decay * value))
+        distance(omega, exact.map(|value| (-0.004f64).exp() * value))
     };
-    nodes(&simulation).into_iter().map(error).fold(0.0, f64::max)
+    let [coarse, fine] = [cells, 2 * cells]
+        .map(|cells| nodes(&beltrami(cells, 0.01)).into_iter().map(error).fold(0.0, f64::max));
+    (coarse / fine).log2()
 }
 
-/// The order of that error as the spacing halves, at a time step too short to matter.
-pub fn order_in_space(cells: usize) -> f64 {
-    (beltrami_error(cells, &["time.step=0.01"]) / beltrami_error(2 * cells, &["time.step=0.01"])).log2()
-}
-
-/// The same as the step halves, on a grid too fine to matter.
+/// The order in time of its energy, from three runs that each halve the step.
 pub fn order_in_time() -> f64 {
-    let [long, short] = ["time.step=0.4", "time.step=0.2"].map(|step| beltrami_error(64, &[step]));
-    (long / short).log2()
+    let [a, b, c] = [0.2, 0.1, 0.05].map(|step| now(&beltrami(64, step), "energy"));
+    ((b - a) / (c - b)).log2()
 }
 
 /// A unit ring with a Gaussian core of 0.15, at Re 1000.
 pub fn viscous_ring(changes: &[&str]) -> Case {
     let text = "dimensions = 3\nviscosity = 1e-3\nsolver = { method = 'vic', precision = 'f32' }
-        time.end = 2\noutput.every = 100
+        time.end = 4\noutput.every = 100
         vorticity = [{ kind = 'ring', center = [0, 0, 0], axis = [1, 0, 0], radius = 1, circulation = 1, core = { radius = 0.15 } }]";
     with(case(text), changes)
+}
+
+/// Saffman's centroid of a ring round the x axis, weighted by impulse. Unlike `centroid_x`, it does not wobble as the
+/// core settles from a circle to its steady shape.
+pub fn impulse_centroid(simulation: &Simulation) -> f64 {
+    let add = |(moment, sum), ([x, y, z], omega): ([f64; 3], [f64; 3])| {
+        let impulse = y * omega[2] - z * omega[1];
+        (moment + x * impulse, sum + impulse)
+    };
+    let (moment, sum) = nodes(simulation).into_iter().fold((0.0, 0.0), add);
+    moment / sum
 }
 
 /// That ring's mean speed up to a time (Saffman, Stud. Appl. Math. 49, 1970).
@@ -74,17 +85,26 @@ pub fn crow(changes: &[&str]) -> Case {
     with(Case::preset("crow-reconnection").unwrap(), changes)
 }
 
-/// The growth rate of a small Crow wave from time 2 to 4: on a grid, and by filaments.
-pub fn crow_rates(changes: &[&str]) -> [f64; 2] {
-    let case = with(crow(&["parameters.amplitude=0.005", "time.end=4", "output.every=2"]), changes);
-    let rate = |case: &Case, column: &str| {
-        let values = history(&run(case), column);
-        (values[2] / values[1]).ln() / 2.0
-    };
-    [
-        0.5 * rate(&case, "energy_mode1"),
-        rate(&with(case.clone(), &["solver.method=filaments"]), "filament0_amplitude"),
-    ]
+/// The amplitude of the longest wave in the centroid of a wake's right half.
+fn wave_amplitude(simulation: &Simulation) -> f64 {
+    let (volume, mut sums) = (simulation.volume().unwrap(), [0.0; 3]);
+    let wavenumber = 2.0 * PI / (volume.size[0] as f64 * volume.spacing[0]);
+    for ([x, y, z], [omega, ..]) in nodes(simulation).into_iter().filter(|(point, _)| point[1] > 1e-9) {
+        let wave = 2.0 * (wavenumber * x).cos() * omega;
+        sums = [sums[0] + omega, sums[1] + wave * y, sums[2] + wave * z];
+    }
+    sums[1].hypot(sums[2]) / sums[0]
+}
+
+/// The mean growth rate of a small Crow wave up to time 4: on a grid, and by filaments.
+pub fn crow_rates() -> [f64; 2] {
+    let case = crow(&["parameters.amplitude=0.02", "time.end=4", "output.every=4"]);
+    let filaments = run(&with(case.clone(), &["solver.method=filaments"]));
+    let gains = [
+        wave_amplitude(&run(&case)) / wave_amplitude(&start(&case)),
+        1.0 + drift(&filaments, "filament0_amplitude"),
+    ];
+    gains.map(|gain| gain.ln() / 4.0)
 }
 
 /// The circulation of the right half of a Crow wake: where its vortices are farthest apart, and where they meet.

@@ -44,24 +44,20 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
 #[test]
 fn presets_follow_their_theory() {
     let mut curves = 0;
-    for preset in presets() {
+    for preset in presets().iter().filter(|preset| preset.text.contains("[[theory]]")) {
         let case = Case::preset(preset.name).unwrap();
-        let case = with(
-            case.clone(),
-            &[&format!("time.end={}", presentation(&case)["end"].as_f64().unwrap() / 10.0)],
-        );
+        // A ring on a grid has a thicker core than its theory, and wobbles at first.
+        let (part, tolerance) = if preset.name == "ring" { (0.25, 0.02) } else { (0.1, 0.005) };
+        let end = part * presentation(&case)["end"].as_f64().unwrap();
+        let case = with(case, &[&format!("time.end={end}")]);
         // Linear theory holds for a small wave, and the presets' own are large enough to see.
         let waves: Vec<_> = (0..preset.text.matches("\nperturbation =").count())
             .map(|n| format!("vorticity.{n}.perturbation.amplitude=1e-4"))
             .collect();
         let case = with(case, &waves.iter().map(String::as_str).collect::<Vec<_>>());
-        let shown = presentation(&case);
-        let theory = shown["theory"].as_array().unwrap();
-        let Some(simulation) = (!theory.is_empty()).then(|| run(&case)) else { continue };
-        for curve in theory {
+        let (shown, simulation) = (presentation(&case), run(&case));
+        for curve in shown["theory"].as_array().unwrap() {
             let expected = curve["values"].as_array().unwrap().last().unwrap().as_f64().unwrap();
-            // The theory of a ring on a grid is for a thinner core than a browser can afford.
-            let tolerance = if simulation.volume().is_some() { 0.02 } else { 0.005 };
             assert_near(now(&simulation, curve["column"].as_str().unwrap()), expected, tolerance);
             curves += 1;
         }

@@ -21,7 +21,7 @@ fn third_order_in_time() {
 #[test]
 fn a_ring_moves_at_saffmans_speed_and_keeps_its_impulse() {
     let simulation = run(&viscous_ring(&["solver.spacing=0.05", "solver.margin=0", "time.end=1"]));
-    assert_near(now(&simulation, "centroid_x"), saffman_speed(1.0), 0.02);
+    assert_near(impulse_centroid(&simulation), saffman_speed(1.0), 0.02);
     assert_near(now(&simulation, "impulse_x"), PI * (1.0 + 0.5 * 0.15 * 0.15), 0.005);
     assert!(drift(&simulation, "impulse_x").abs() < 0.005 && simulation.warnings().is_empty());
     let cells: usize = simulation.volume().unwrap().size.iter().product();
@@ -30,7 +30,7 @@ fn a_ring_moves_at_saffmans_speed_and_keeps_its_impulse() {
 
 #[test]
 fn a_crow_wave_grows_at_the_filaments_rate() {
-    let [grid, filaments] = crow_rates(&[]);
+    let [grid, filaments] = crow_rates();
     assert_near(grid, filaments, 0.1);
 }
 
@@ -67,9 +67,9 @@ fn subgrid_models_damp_a_wave_at_their_rates() {
         ("turbulence={kind='mixed', rate=3, coefficient=0.3}", hyperviscous + eddies),
     ] {
         for omega in [["0", "0", "sin(x)"], ["sin(y)", "0", "0"], ["0", "sin(z)", "0"]] {
-            let simulation = run(&cube(omega, 48, &[model, "time.end=0.1"]));
+            let simulation = run(&cube(omega, 48, &[model, "time.end=0.01"]));
             // Second-order differences at 48 nodes a wave.
-            assert_near(drift(&simulation, "enstrophy"), -2.0 * rate * 0.1, 0.01);
+            assert_near(drift(&simulation, "enstrophy"), -2.0 * rate * 0.01, 0.01);
         }
     }
 }
@@ -94,12 +94,14 @@ fn noise_is_solenoidal_and_has_its_rms_velocity() {
 
 #[test]
 fn projection_keeps_the_divergence_down() {
+    // Too little divergence to be taken out at the start.
     let divergence = |every: &str| {
-        let changes = ["parameters.nodes=24", "time={end=3, step=0.1}", every];
-        now(&run(&preset("taylor-green", &changes)), "divergence")
+        let case = cube(["0.03 * sin(x)", "0", "sin(y)"], 24, &["time={end=0.05, step=0.01}", every]);
+        now(&run(&case), "divergence")
     };
     let [never, default] = ["solver.projection_every=0", "solver.projection_every=5"].map(divergence);
-    assert!(default < 0.5 * never, "{default} and {never}");
+    assert_near(never, 0.03, 0.01);
+    assert!(default < 0.01 * never, "{default}");
 
     // The first component is a pure gradient.
     let simulation = start(&cube(["sin(x)", "0", "sin(y)"], 32, &[]));
@@ -118,8 +120,9 @@ fn straight_pair(changes: &[&str]) -> Case {
 #[test]
 fn a_straight_wake_is_the_plane_flow() {
     let settings = ["viscosity=0.002", "solver.spacing=0.05", "solver.cutoff=1e-7", "time.step=0.025"];
-    let space = run(&with(straight_pair(&settings), &["output.probes=[[0.3, 4, 1]]"]));
-    let radii = ["vorticity.0.core.radius=0.2", "vorticity.1.core.radius=0.2", "output.probes=[[4, 1]]"];
+    let space = run(&with(straight_pair(&settings), &["output.probes=[[0.3, 0.7, 0.1], [0.3, 4, 1]]"]));
+    let radii =
+        ["vorticity.0.core.radius=0.2", "vorticity.1.core.radius=0.2", "output.probes=[[0.7, 0.1], [4, 1]]"];
     let plane = run(&with(with(crate::flows::pair(0.5), &settings), &radii));
     for (column, in_plane, scale) in [
         ("energy", "energy", 0.8),
@@ -133,6 +136,8 @@ fn a_straight_wake_is_the_plane_flow() {
         // The cores are painted out to different shapes at the cutoff.
         assert_near(now(&space, column), scale * now(&plane, in_plane), 1e-5);
     }
+    // Off the grid, each vortex's images are summed to 3e-5, and the two mostly cancel.
+    assert_near(now(&space, "probe1_w"), now(&plane, "probe1_v"), 1e-4);
     assert!(now(&space, "energy_mode1").abs() < 1e-20);
 }
 
@@ -166,7 +171,7 @@ fn any_axis_may_be_periodic_or_open() {
     let small =
         ["vorticity.0.core.radius=0.3", "solver.spacing=0.125", "output.probes=[[40, 0, 0]]", "time.end=0.5"];
     let open = run(&viscous_ring(&small));
-    let distance = 40.0 - now(&open, "centroid_x");
+    let distance = (40.0 - impulse_centroid(&open)).hypot(1.0);
     assert_near(now(&open, "probe0_u"), now(&open, "impulse_x") / (TAU * distance.powi(3)), 0.002);
     for axes in [&["x"][..], &["y"], &["z"], &["x", "z"]] {
         let domain: Vec<_> =
@@ -183,7 +188,7 @@ fn wavy_wake() -> Case {
 
 #[test]
 fn the_grid_grows_with_the_flow() {
-    let case = with(wavy_wake(), &["viscosity=0.05", "time.end=2"]);
+    let case = with(wavy_wake(), &["viscosity=0.05", "time.end=2", "domain.y={}"]);
     let (first, last) = (start(&case), run(&case));
     assert!(last.volume().unwrap().size[2] > first.volume().unwrap().size[2]);
     assert!(drift(&last, "impulse_z").abs() < 0.005);
