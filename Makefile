@@ -13,16 +13,21 @@ CASE_taylor-green-128 := $(TAYLOR_GREEN) --set parameters.nodes=128 --set time.e
 CASE_taylor-green-256 := $(TAYLOR_GREEN) --set parameters.nodes=256 --set time.end=9.5
 CASE_chatelain-medium := chatelain-medium --set 'output.fields_every=0.04 * t0'
 
-.PHONY: run dist test test-native test-wasm test-page test-data lint bench validate FORCE
-# Cargo and the browser each use every core already.
+.PHONY: run dist modules test test-native test-wasm test-page test-data lint bench validate FORCE
+# Cargo and the browser each use every core already, but linking a wasm module takes just one.
+ifneq ($(MAKECMDGOALS),modules)
 .NOTPARALLEL:
+endif
 .SECONDARY:
 
 run: dist
 	node web/tools/serve.mjs $(PORT)
 
-dist: web/public/wasm/single/wakelab.js web/public/wasm/threads/wakelab.js
+dist: setup-build
+	$(MAKE) --no-print-directory -j2 modules
 	cd web && npx vite build
+
+modules: web/public/wasm/single/wakelab.js web/public/wasm/threads/wakelab.js
 
 test: test-native test-wasm test-page
 
@@ -78,7 +83,7 @@ setup-%: FORCE
 	@scripts/setup.sh $*
 
 # Cargo knows whether the module is stale; the bindings are made again only if it was.
-target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm: setup-build FORCE
+target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm: FORCE
 	scripts/wasm-env.sh $* cargo rustc $(WASM) $(FEATURES_$*) --lib --crate-type cdylib --profile web
 
 web/public/wasm/%/wakelab.js: target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm
