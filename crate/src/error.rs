@@ -54,6 +54,7 @@ pub(crate) fn suggest(name: &str, known: &[&str]) -> String {
     let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     match nearest {
         Some(nearest) if likeness(nearest) >= 0.5 => format!("did you mean `{nearest}`?"),
+        Some(only) if known.len() == 1 => format!("the only one is `{only}`"),
         Some(nearest) => format!("the nearest is `{nearest}`, of `{}`", known.join("`, `")),
         None => "there are none here".to_owned(),
     }

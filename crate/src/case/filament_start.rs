@@ -141,7 +141,7 @@ pub(crate) fn wake(spec: &Spec, kelvin: bool) -> Result<Wake, Fault> {
             if let Some(other) =
                 lines.iter().position(|line| line.position.distance(position) < 0.25 * core.radius)
             {
-                return Err(Fault::new("position", format!("coincides with vorticity.{other}")));
+                return Err(Fault::new("position", format!("puts its core on that of vorticity.{other}")));
             }
             require(
                 ground.is_none_or(|ground| position.y > ground),

@@ -6,6 +6,7 @@ use toml::Value;
 use super::{
     document,
     reader::Reader,
+    sources::Source,
     spec::{Extent, FORMAT, Method, Slider, Spec, Subgrid},
     strands::{MAX_NODES, MIN_NODES},
 };
@@ -177,6 +178,11 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
 
 fn grid(spec: &Spec) -> Result<(), Fault> {
     require(spec.output.ezvortex.is_none(), "output.ezvortex", || "is for `filaments`, with dimensions = 3")?;
+    require(
+        spec.disturbance.is_none() || spec.vorticity.iter().any(Source::is_filament),
+        "disturbance",
+        || "displaces vortices, rings and curves, and there are none; add a source of kind `noise` instead",
+    )?;
     let three_dimensional = [
         ("domain.z", spec.domain.z.is_some()),
         ("disturbance", spec.disturbance.is_some()),

@@ -213,6 +213,7 @@ fn volumes_that_cannot_run_are_refused() {
         ("taylor-green", "turbulence={kind='smagorinksy'}", "did you mean `smagorinsky`?"),
         ("ring", "vorticity.0.core.radius=0.01", "is not resolved"),
         ("ring", "domain.z={min=-3, low='slip'}", "only `filaments` have a boundary"),
+        ("taylor-green", "disturbance={kind='noise', amplitude=0.1}", "there are none"),
         ("ring", "view.levels=[3, 1]", "the lower first"),
         ("crow-reconnection", "domain={}", "needs `domain.x"),
         ("crow", "turbulence={kind='smagorinsky'}", "needs the method `vic`"),

@@ -96,17 +96,37 @@ fn noise_is_solenoidal_and_has_its_rms_velocity() {
 fn projection_keeps_the_divergence_down() {
     // Too little divergence to be taken out at the start.
     let divergence = |every: &str| {
-        let case = cube(["0.03 * sin(x)", "0", "sin(y)"], 24, &["time={end=0.05, step=0.01}", every]);
+        let case = cube(["0.005 * sin(x)", "0", "sin(y)"], 24, &["time={end=0.05, step=0.01}", every]);
         now(&run(&case), "divergence")
     };
     let [never, default] = ["solver.projection_every=0", "solver.projection_every=5"].map(divergence);
-    assert_near(never, 0.03, 0.01);
+    assert_near(never, 0.005, 0.01);
     assert!(default < 0.01 * never, "{default}");
 
     // The first component is a pure gradient.
     let simulation = start(&cube(["sin(x)", "0", "sin(y)"], 32, &[]));
-    assert!(simulation.warnings()[0].contains("not solenoidal"));
+    assert!(simulation.warnings()[0].contains("the 50.0% of its enstrophy"));
     assert_near(now(&simulation, "enstrophy"), 0.25 * TAU.powi(3), 1e-3);
+}
+
+#[test]
+fn a_divergent_formula_in_open_space_is_mended_or_refused() {
+    let formula = |omega: &str| {
+        let source = format!(
+            "vorticity=[{{kind='formula', omega=['{omega}', 0, 0], min=[-1, -1.2, -1.2], max=[1, 1.2, 1.2]}}]"
+        );
+        straight_pair(&[
+            &source,
+            "domain.x={min=-1, max=1, periodic=true}",
+            "solver.spacing=0.1",
+            "time.step=0.05",
+        ])
+    };
+    let wavy = run(&formula("exp(-((y - 0.1 * cos(pi * x))^2 + z^2) / 0.09)"));
+    assert!(wavy.warnings()[0].contains("not solenoidal") && drift(&wavy, "enstrophy").abs() < 0.002);
+
+    let blob = with(formula("exp(-(x^2 + y^2 + z^2) / 0.09)"), &["domain={}"]);
+    assert!(Simulation::new(&blob).unwrap_err().to_string().contains("lines end in the fluid"));
 }
 
 /// A straight pair with cores of 0.2, in a period of 0.8.

@@ -61,7 +61,7 @@ struct RunArgs {
     /// Replace the results that are in the folder
     #[arg(long)]
     overwrite: bool,
-    /// The wall time between checkpoints
+    /// The wall time between checkpoints, in whole seconds
     #[arg(long, value_name = "SECONDS", default_value_t = 60)]
     checkpoint_every: u64,
 }

@@ -33,8 +33,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
     pub(super) fn flow_doubts(&self) -> impl Iterator<Item = &'static str> {
         let (axes, norms, diffusion) = (&self.mesh.grid.axes, &self.norms, &self.settings.diffusion);
         let volume: f64 = axes.iter().map(|axis| axis.length()).product();
-        let unbalanced =
-            norms.total.iter().any(|total| total.abs() > 1e-4 * (2.0 * norms.enstrophy * volume).sqrt());
+        let scale = (2.0 * self.initial.enstrophy * volume).sqrt();
+        let unbalanced = self.initial.total.iter().any(|total| total.abs() > 1e-4 * scale);
         // A subgrid model is there for detail that the grid cannot hold.
         let modelled = diffusion.subgrid != Subgrid::default();
         holding([

@@ -26,7 +26,8 @@ use crate::{
     solver::Solver,
 };
 
-/// A start with more than this share of ∫ψ·ω in its divergence is not a flow's vorticity.
+/// Shares of ½∫ψ·ω that are due to divergence: more than sampling makes, and more than a run can bear.
+const SAMPLING_DIVERGENT: f64 = 1e-4;
 const MAX_DIVERGENT: f64 = 0.005;
 
 type Built = Result<(Box<dyn Solver>, Vec<String>), Fault>;
@@ -115,16 +116,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         drop(canvas.values);
         let mut mesh = Mesh::new(grid, vorticity);
         mesh.solve();
-        let mut initial = mesh.norms();
-        if initial.divergent > MAX_DIVERGENT * initial.energy_scale {
-            warnings.push(format!(
-                "the vorticity is not solenoidal, as that of a flow is; the {:.0}% of its energy that is due to its divergence is left out",
-                100.0 * initial.divergent / initial.energy_scale
-            ));
-            mesh.project();
-            mesh.solve();
-            initial = mesh.norms();
-        }
+        let initial = make_solenoidal(&mut mesh, &mut warnings)?;
         let tracers: Vec<_> = spec.tracers.iter().flat_map(|tracers| tracers.positions()).flatten().collect();
         let solver = Self::new(settings, mesh, Tracers::new(&tracers), initial);
         let in_range = initial.is_finite() && solver.seeds.strain.is_finite();
@@ -192,6 +184,33 @@ impl<T: Real, const D: usize> Vic<T, D> {
         };
         Ok((Box::new(read().map_err(|cause| Fault::new("", cause))?), Vec::new()))
     }
+}
+
+/// Takes any marked divergence out of a solved mesh, and returns its norms.
+fn make_solenoidal<T: Real, const D: usize>(
+    mesh: &mut Mesh<T, D>,
+    warnings: &mut Vec<String>,
+) -> Result<Norms, Fault> {
+    let stated = mesh.norms();
+    if !stated.is_finite() || stated.divergent <= SAMPLING_DIVERGENT * stated.energy_scale {
+        return Ok(stated);
+    }
+    mesh.project();
+    mesh.solve();
+    let kept = mesh.norms();
+    // In open space the lines that close it reach past any grid.
+    require(
+        kept.divergent <= MAX_DIVERGENT * stated.energy_scale,
+        "vorticity",
+        || "is not solenoidal: its vortex lines end in the fluid. Close them, or let them run along a periodic axis",
+    )?;
+    let lost = 100.0 * (1.0 - kept.enstrophy / stated.enstrophy);
+    if lost >= 0.5 {
+        warnings.push(format!(
+            "the vorticity is not solenoidal, as that of a flow is; the {lost:.1}% of its enstrophy that is due to its divergence is left out"
+        ));
+    }
+    Ok(kept)
 }
 
 /// The vorticity on `grid`, from `values` on a `part` of it.

@@ -18,7 +18,7 @@ use super::{
 /// Cells along the side of a block that a ray may pass over.
 const BLOCK: i32 = 4;
 
-/// Of a ray, in cells.
+/// The longest step of a ray, in cells.
 const STEP: f64 = 0.5;
 
 /// Positions are in cells from the first node.
@@ -98,18 +98,21 @@ impl<'a> Scene<'a> {
         let [near, far] =
             [DVec3::ZERO, (self.size - 1).as_dvec3()].map(|corner| (corner - through) / direction);
         let (start, end) = (near.min(far).max_element(), near.max(far).min_element());
-        let (mut along, mut previous, mut clear) = (start, 0.0, 1.0);
-        while along < end {
+        // The last sample is on the far face, or a vortex's cut there would be ragged.
+        let steps = ((end - start) / STEP).ceil();
+        let (step, mut previous, mut clear) = ((end - start) / steps, 0.0, 1.0);
+        for n in 0..if steps > 0.0 { steps as u32 + 1 } else { 0 } {
+            let along = start + f64::from(n) * step;
             let point = through + along * direction;
             let is_occupied = self.occupied[index(point.as_ivec3() / BLOCK, self.size / BLOCK + 1)];
             let value = if is_occupied || previous > self.levels[0] { self.at(point) } else { 0.0 };
             let normal = |level: f64| {
-                let before = self.at(point - STEP * direction);
-                let surface = point - STEP * direction * ((value - level) / (value - before)).clamp(0.0, 1.0);
+                let before = self.at(point - step * direction);
+                let surface = point - step * direction * ((value - level) / (value - before)).clamp(0.0, 1.0);
                 let gradient =
                     DVec3::AXES.map(|axis| self.at(surface - 0.7 * axis) - self.at(surface + 0.7 * axis));
                 // Where the box cuts a vortex, the cut is flat.
-                if along == start { DVec3::Z } else { facing(gradient.into()) }
+                if n == 0 { DVec3::Z } else { facing(gradient.into()) }
             };
             if value > self.levels[1] {
                 return Some(0.95 - 0.68 * normal(self.levels[1]).dot(LIGHT).max(0.0).powi(2));
@@ -117,7 +120,7 @@ impl<'a> Scene<'a> {
             if (value > self.levels[0]) != (previous > self.levels[0]) {
                 clear *= 0.92 - 0.3 * (1.0 - normal(self.levels[0]).z.abs()).powi(2);
             }
-            (along, previous) = (along + STEP, value);
+            previous = value;
         }
         (clear < 1.0).then_some(0.8 * (clear - 1.0))
     }
