@@ -11,7 +11,7 @@ TAYLOR_GREEN := taylor-green --set parameters.reynolds=1600 --set time.strain_li
     --set output.fields_every=3 --set 'view.levels=[7, 20]'
 CASE_taylor-green-128 := $(TAYLOR_GREEN) --set parameters.nodes=128 --set time.end=5
 CASE_taylor-green-256 := $(TAYLOR_GREEN) --set parameters.nodes=256 --set time.end=9.5
-CASE_chatelain-medium := chatelain-medium --set 'output.fields_every=0.04 * t0'
+CASE_chatelain-medium := chatelain-medium
 
 .PHONY: run dist modules test test-native test-wasm test-page test-data lint bench validate FORCE
 # Cargo and the browser each use every core already, but linking a wasm module takes just one.

@@ -85,23 +85,23 @@ pub fn four_vortices() -> Vec<Check> {
     let (enstrophy, error) = (history("enstrophy", 2.0), history("effective_viscosity_error", 100.0));
     let worst =
         |end: f64| peak(error.iter().filter(|row| row.0 <= end).map(|row| (row.0, row.1.abs()))).1 / 100.0;
+    // From then on the run warns that it is not resolved.
     let checks = vec![Check::absolute(
-        "Largest error in the effective viscosity, to t = 0.9 t₀",
-        worst(0.9),
+        "Largest error in the effective viscosity, to t = 1.17 t₀",
+        worst(1.17),
         0.0,
         0.03,
     )];
     let curve = |points| vec![("64 × 320 × 192", FINE, points)];
     let panels = [
-        Panel { labels: ["t / t₀", "∫ω²"], ranges: [0.0..1.25, 0.0..60.0], curves: curve(enstrophy) },
+        Panel { labels: ["t / t₀", "∫ω²"], ranges: [0.0..1.25, 0.0..50.0], curves: curve(enstrophy) },
         Panel {
             labels: ["t / t₀", "error in effective viscosity, %"],
-            ranges: [0.0..1.25, -5.0..10.0],
+            ranges: [0.0..1.25, -2.0..5.0],
             curves: curve(error),
         },
     ];
     plot("four-vortices.svg", panels).unwrap();
-    keep_frame("chatelain-medium", 96, "omega-loops.png");
-    keep_frame("chatelain-medium", 123, "omega-loops-late.png");
+    keep_frame("chatelain-medium", 123, "omega-loops.png");
     checks
 }

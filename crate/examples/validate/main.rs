@@ -92,7 +92,7 @@ fn main() -> std::io::Result<ExitCode> {
     let groups: [Group; 10] = [
         ("Vortex-in-cell in 2-D", vortex_in_cell),
         ("Vortex-in-cell in 3-D", volumes),
-        ("Taylor-Green vortex (van Rees et al. 2011)", long_runs::taylor_green),
+        ("Taylor-Green vortex at Re 1600", long_runs::taylor_green),
         ("Medium-wavelength instability (Chatelain, figures 1 and 2)", long_runs::four_vortices),
         ("Rings (Margerit, appendix D)", published::rings),
         ("Bending waves (Margerit, figures 4 and 24)", published::waves),

@@ -38,7 +38,9 @@ impl Magnitudes {
                 let (len, above) = (volume.size[a], |value: &f64| *value >= level * peak);
                 let first = profiles[a].iter().position(above).unwrap_or(0).saturating_sub(1);
                 let last = profiles[a].iter().rposition(above).map_or(len, |last| last + 1).min(len - 1);
-                if volume.periodic[a] { (0, len) } else { (first, last - first) }
+                // A camera need not hold the empty part of a period.
+                let whole = volume.periodic[a] && (level == LEVELS[0] || first == 0 || last == len - 1);
+                if whole { (0, len) } else { (first, last - first) }
             })
         });
         let nodes = [0, 1, 2].map(|a| (kept[a].1 + usize::from(!volume.periodic[a])) as f64);
