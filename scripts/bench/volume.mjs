@@ -11,7 +11,7 @@ const EVENTS = {
   leapfrog: 4,
   "ring-collision": 8,
   trefoil: 4.5,
-  "crow-reconnection": 18,
+  "crow-reconnection": 12,
   "omega-loops": 6,
   "taylor-green": 6,
 };

@@ -41,7 +41,7 @@ pub fn plot(name: &str, panels: [Panel; 2]) -> Result<(), Box<dyn Error>> {
             let key = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style);
             chart.draw_series(LineSeries::new(points, style))?.label(label).legend(key);
         }
-        chart.configure_series_labels().position(SeriesLabelPosition::LowerLeft).label_font(font).draw()?;
+        chart.configure_series_labels().position(SeriesLabelPosition::MiddleLeft).label_font(font).draw()?;
     }
     Ok(sheet.present()?)
 }

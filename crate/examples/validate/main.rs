@@ -73,13 +73,13 @@ fn volumes() -> Vec<Check> {
             0.02,
         ),
         Check::absolute("its relative change of impulse", drift(&ring, "impulse_x"), 0.0, 0.005),
+        Check::relative("Crow wave, a/b = 0.15: growth rate, beside that of filaments", grid, filaments, 0.1),
         Check::relative(
-            "`crow-reconnection`: growth rate of a small wave, beside filaments",
-            grid,
-            filaments,
-            0.1,
+            "`crow-reconnection` at its end: a half-wake's circulation through the rings",
+            apart,
+            1.0,
+            0.05,
         ),
-        Check::relative("its half-wake's circulation at the end, through the rings", apart, 1.0, 0.05),
         Check::absolute("the same between the rings", met, 0.0, 0.2),
     ]
 }

@@ -98,7 +98,9 @@ fn wave_amplitude(simulation: &Simulation) -> f64 {
 
 /// The mean growth rate of a small Crow wave up to time 4: on a grid, and by filaments.
 pub fn crow_rates() -> [f64; 2] {
-    let case = crow(&["parameters.amplitude=0.02", "time.end=4", "output.every=4"]);
+    // Filaments are the limit of thin cores: the gap falls as the radius squared.
+    let cores = ["vorticity.0.core.radius=0.15", "vorticity.1.core.radius=0.15", "solver.spacing=0.06"];
+    let case = with(crow(&["parameters.amplitude=0.02", "time.end=4", "output.every=4"]), &cores);
     let filaments = run(&with(case.clone(), &["solver.method=filaments"]));
     let gains = [
         wave_amplitude(&run(&case)) / wave_amplitude(&start(&case)),

@@ -34,11 +34,10 @@ fn a_crow_wave_grows_at_the_filaments_rate() {
     assert_near(grid, filaments, 0.1);
 }
 
-/// At two cells a radius the contact is far from resolved, and must pass all the same.
+/// At little over two cells a radius the contact is far from resolved, and must pass all the same.
 #[test]
 fn a_crow_wake_reconnects_into_rings() {
-    let changes = ["parameters.amplitude=0.3", "solver.spacing=0.09", "time.end=20", "output.every=20"];
-    let simulation = run(&crow(&changes));
+    let simulation = run(&crow(&["time.end=14"]));
     let [apart, met] = half_circulations(&simulation);
     assert!(apart > 0.9 && met < 0.3, "{apart} and {met}");
     assert!(drift(&simulation, "energy") < 0.0 && now(&simulation, "divergence") < 0.05);
