@@ -22,6 +22,8 @@ export RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=panic_abort,std
 # Either of these would silently replace the target's flags.
 unset RUSTFLAGS CARGO_ENCODED_RUSTFLAGS
 export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=$flags
+# Cargo would try to join the job server of a parallel make.
+unset MAKEFLAGS MFLAGS
 # A folder for each set of flags, or each build would discard the other.
 export CARGO_TARGET_DIR=$PWD/target/wasm-$build
 exec "$@"
