@@ -2,6 +2,8 @@
 # Runs a command with the toolchain and flags of one wasm build. Usage: wasm-env.sh single|threads COMMAND...
 set -euo pipefail
 cd "$(dirname "$0")/.."
+# The Rust tools would try to join the job server of a parallel make.
+unset MAKEFLAGS MFLAGS
 . scripts/toolchain.sh
 
 build=$1
@@ -22,8 +24,6 @@ export RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=panic_abort,std
 # Either of these would silently replace the target's flags.
 unset RUSTFLAGS CARGO_ENCODED_RUSTFLAGS
 export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=$flags
-# Cargo would try to join the job server of a parallel make.
-unset MAKEFLAGS MFLAGS
 # A folder for each set of flags, or each build would discard the other.
 export CARGO_TARGET_DIR=$PWD/target/wasm-$build
 exec "$@"
