@@ -46,7 +46,7 @@ test-page: dist setup-browser
 	cargo test --no-run
 	$(PLAYWRIGHT) --project isolated --project plain
 
-test-data: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
+test-data validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
 test-data: has-data dist setup-browser
 	cargo test --test real_data -- --ignored
 	$(PLAYWRIGHT) --project data
@@ -68,7 +68,6 @@ bench: dist setup-browser
 	node scripts/bench.mjs
 
 # The long runs are kept until the binary changes.
-validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
 validate: has-data $(LONG_RUNS:%=target/validate/%/finished)
 	cargo run --release --example validate
 

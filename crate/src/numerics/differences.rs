@@ -58,7 +58,8 @@ pub(crate) struct Row<'a, T, S, const D: usize> {
 pub(crate) struct View<'a, T, const D: usize> {
     pub field: &'a [T],
     pub layout: Layout<D>,
-    to_slope: [T; D],
+    /// 1/12h along each axis.
+    pub to_slope: [T; D],
 }
 
 impl<'a, T: Real, const D: usize> View<'a, T, D> {

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use wakelab::{Case, Simulation};
 
-use crate::common::*;
+use crate::{common::*, published::preset};
 
 /// A flow of this vorticity in a periodic cube of side 2π.
 pub fn cube(omega: [&str; 3], nodes: usize, changes: &[&str]) -> Case {
@@ -82,7 +82,7 @@ pub fn saffman_speed(time: f64) -> f64 {
 }
 
 pub fn crow(changes: &[&str]) -> Case {
-    with(Case::preset("crow-reconnection").unwrap(), changes)
+    preset("crow-reconnection", changes)
 }
 
 /// The amplitude of the longest wave in the centroid of a wake's right half.

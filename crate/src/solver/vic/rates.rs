@@ -37,8 +37,6 @@ struct Terms<'a, T, const D: usize> {
     velocity: View<'a, T, D>,
     /// ν/12h² along each axis.
     viscous: [T; D],
-    /// 1/12h along each axis.
-    to_slope: [T; D],
     hyperviscosity: T,
     /// With 1/2h² along each axis.
     eddy_viscosity: Option<(View<'a, T, D>, [T; D])>,
@@ -62,7 +60,6 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             vorticity: View::new(grid, vorticity, Grid::<D>::CURL),
             velocity,
             viscous: per_area(diffusion.viscosity / 12.0),
-            to_slope: grid.axes.map(|axis| T::of(1.0 / (12.0 * axis.spacing))),
             hyperviscosity: T::of(diffusion.subgrid.hyperviscosity),
             eddy_viscosity: (diffusion.subgrid.smagorinsky > 0.0)
                 .then(|| (View::new(grid, eddy_viscosity, 1), per_area(0.5))),
@@ -100,7 +97,7 @@ impl<T: Real, const D: usize> Terms<'_, T, D> {
                     rate = vorticity.line(c, i, a).curvature().mul_add(self.viscous[a], rate);
                     if D == 3 {
                         rate = stretching(vorticity.line(a, i, a), velocity.line(c, i, a))
-                            .mul_add(self.to_slope[a], rate);
+                            .mul_add(self.velocity.to_slope[a], rate);
                     }
                 }
                 if !self.hyperviscosity.is_zero() {
