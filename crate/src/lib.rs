@@ -31,7 +31,7 @@ pub use self::{
     error::Error,
     numerics::bending::Symmetry,
     simulation::{Estimate, Simulation},
-    solver::{Field, Filament, Volume},
+    solver::{Field, Filament, Particle, Volume, Vortex},
 };
 
 /// Shared with the `wakelab` binary; not part of the API.
@@ -39,6 +39,7 @@ pub use self::{
 pub mod internal {
     pub use crate::{
         formats::text::{byte_size, rounded},
+        numerics::{random::uniform, summation},
         simulation::{Magnitudes, OutputOptions},
     };
 }

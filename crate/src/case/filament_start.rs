@@ -58,7 +58,7 @@ impl FilamentStart {
 
         let mut start =
             Self { strands: Vec::new(), sources: Vec::new(), period, wave: None, recording: None };
-        let on_grid = spec.method() == Method::Vic;
+        let on_grid = spec.method() != Method::Filaments;
         for (n, source) in
             spec.vorticity.iter().enumerate().filter(|(_, source)| source.is_filament() || !on_grid)
         {
@@ -162,7 +162,7 @@ pub(crate) fn wake(spec: &Spec, kelvin: bool) -> Result<Wake, Fault> {
     }
     Ok(Wake {
         lines,
-        smoothing: (spec.solver.equation == Equation::Regularized).then_some(spec.solver.kernel),
+        smoothing: (spec.solver.equation == Equation::Regularized).then_some(spec.smoothing()),
         ground,
     })
 }

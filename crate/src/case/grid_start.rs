@@ -58,9 +58,9 @@ impl GridStart<3> {
             shapes.push((n, source.in_space(&Context { spec, files }).map_err(in_source(n))?));
         }
         if spec.time.stop_distance.is_some() {
-            remarks.notes.push(
-                "time.stop_distance is for filaments; on a grid the vortices go on to reconnect".to_owned(),
-            );
+            remarks
+                .notes
+                .push("time.stop_distance is for filaments; here the vortices go on to reconnect".to_owned());
         }
         let [_, y, z] = spec.domain.axes();
         Self::new(spec, [period, y.period(), z.period()], shapes, remarks)

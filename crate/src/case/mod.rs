@@ -5,7 +5,7 @@ mod document;
 pub(crate) mod filament_start;
 pub(crate) mod grid_start;
 mod imports;
-
+mod methods;
 mod presets;
 mod reader;
 pub(crate) mod setup;

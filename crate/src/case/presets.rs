@@ -28,6 +28,7 @@ pub fn presets() -> &'static [Preset] {
         "Aircraft wakes": ["wing-rollup", "flapped-wing", "vortex-pair"],
         "Vortex dynamics": ["merger", "lamb-oseen", "elliptical-vortex"],
         "Shear and turbulence": ["kelvin-helmholtz", "decaying-turbulence"],
+        "Mesh-free particles": ["thin-sheet", "flapped-owen", "flapped-tdm", "few-vortices", "particle-rings"],
         "Reconnection and turbulence": [
             "ring", "leapfrog", "ring-collision", "trefoil", "crow-reconnection", "omega-loops", "taylor-green",
         ],
@@ -40,7 +41,7 @@ pub fn presets() -> &'static [Preset] {
             "rings-steady",
         ],
         "For a workstation or cluster": [
-            "chatelain-medium", "chatelain-noise", "winckelmans-9", "winckelmans-13", "winckelmans-14",
+            "chatelain-medium", "chatelain-noise", "winckelmans-1", "winckelmans-9", "winckelmans-13", "winckelmans-14",
         ],
     }
 }

@@ -5,11 +5,12 @@ use super::{
     filament_start::FilamentStart,
     grid_start::GridStart,
     sources::Source,
-    spec::{Method, Spec, Turbulence},
+    spec::{Method, Precision, Spec, Turbulence},
 };
 use crate::{
     error::{Fault, positive, require},
     formats::text::rounded,
+    numerics::summation::{Blob, Options},
 };
 
 /// Rows of diagnostics when the case does not say.
@@ -44,10 +45,10 @@ impl Setup {
     pub(super) fn new(spec: Spec, files: &Files) -> Result<Self, Fault> {
         let mut remarks = Remarks::default();
         let start = match spec.method() {
-            Method::Vic if spec.dimensions() == 2 => {
+            Method::Vic | Method::Particles if spec.dimensions() == 2 => {
                 Start::Plane(GridStart::plane(&spec, files, &mut remarks)?)
             }
-            Method::Vic => Start::Volume(GridStart::volume(&spec, files, &mut remarks)?),
+            Method::Vic | Method::Particles => Start::Volume(GridStart::volume(&spec, files, &mut remarks)?),
             Method::Filaments => Start::Filaments(FilamentStart::new(&spec, files, &mut remarks)?),
         };
         let viscosity = viscosity(&spec).map_err(|fault| fault.under("turbulence"))?;
@@ -65,6 +66,20 @@ impl Setup {
             .output
             .every
             .unwrap_or(self.spec.time.step.map_or(share, |step| step * (share / step - 1e-9).ceil().max(1.0)))
+    }
+
+    /// How to sum this kernel over the case's elements.
+    pub fn summation(&self, blob: Blob) -> Options {
+        let (spec, solver) = (&self.spec, &self.spec.solver);
+        Options {
+            dimensions: spec.dimensions(),
+            blob,
+            is_single: solver.precision == Precision::F32 && spec.method() != Method::Filaments,
+            period: self.periods()[0].map(|[min, max]| max - min),
+            tolerance: spec.tolerance(),
+            summation: solver.summation,
+            criterion: solver.criterion,
+        }
     }
 
     /// The ends of each periodic axis.

@@ -4,9 +4,8 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::{
-    document,
+    document, methods,
     reader::Reader,
-    sources::Source,
     spec::{Extent, FORMAT, Method, Slider, Spec, Subgrid},
     strands::{MAX_NODES, MIN_NODES},
 };
@@ -38,10 +37,7 @@ pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     let mut spec = Spec::deserialize(Reader { value: document, constants: &constants })?;
     physics(&spec)?;
     numerics(&spec)?;
-    match spec.method() {
-        Method::Vic => grid(&spec)?,
-        Method::Filaments => filaments(&spec)?,
-    }
+    methods::check(&spec)?;
     require(spec.sliders.len() <= MAX_CONTROLS, "sliders", || format!("the limit is {MAX_CONTROLS}"))?;
     for (n, slider) in spec.sliders.iter_mut().enumerate() {
         let value = number_at(&slider.path).and_then(Result::ok);
@@ -67,9 +63,10 @@ fn supported(document: &Value, format: Option<f64>, dimensions: f64) -> Result<(
     })?;
     require(dimensions == 2.0 || dimensions == 3.0, "dimensions", || "must be 2 or 3")?;
     match document::get(document, "solver.method").and_then(Value::as_str) {
-        Some("filaments") if dimensions == 2.0 => {
-            Err(Fault::new("solver.method", "`filaments` need dimensions = 3; `vic` runs 2-D cases"))
-        }
+        Some("filaments") if dimensions == 2.0 => Err(Fault::new(
+            "solver.method",
+            "`filaments` need dimensions = 3; `vic` and `particles` run 2-D cases",
+        )),
         _ => Ok(()),
     }
 }
@@ -96,7 +93,10 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
     })?;
     let probes =
         spec.output.probes.iter().enumerate().map(|(n, probe)| (format!("output.probes.{n}"), probe));
-    for (path, vector) in spec.freestream.iter().map(|vector| ("freestream".to_owned(), vector)).chain(probes)
+    let center = spec.solver.stretched_lattice.as_ref().map(|lattice| &lattice.center);
+    let vectors = [("freestream", spec.freestream.as_ref()), ("solver.stretched_lattice.center", center)];
+    for (path, vector) in
+        vectors.into_iter().filter_map(|(path, vector)| Some((path.to_owned(), vector?))).chain(probes)
     {
         require(vector.len() == spec.dimensions(), &path, || {
             format!("expected a list of {} numbers, but found a list of {}", spec.dimensions(), vector.len())
@@ -111,14 +111,11 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
         extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
     }
     require(!spec.vorticity.is_empty(), "vorticity", || "a case needs at least one source")?;
-    require(
-        spec.tracers.is_empty() || spec.dimensions() == 2,
-        "tracers",
-        || "are for `vic`, with dimensions = 2",
-    )?;
-    let Subgrid { hyperviscosity, smagorinsky } = spec.subgrid();
+    require(spec.tracers.is_empty() || spec.dimensions() == 2, "tracers", || "need dimensions = 2")?;
+    let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = spec.subgrid();
     require(hyperviscosity >= 0.0, "turbulence.rate", || "must not be negative")?;
     require((0.0..=2.0).contains(&smagorinsky), "turbulence.coefficient", || "must be from 0 to 2")?;
+    require((0.0..=10.0).contains(&tensor_diffusivity), "turbulence.coefficient", || "must be from 0 to 10")?;
     for (n, tracers) in spec.tracers.iter().enumerate() {
         tracers.validate().map_err(|fault| fault.under(format!("tracers.{n}")))?;
     }
@@ -156,6 +153,7 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         || "must be at most 0.5, or remeshing breaks the cores up",
     )?;
     require((1e-15..=0.01).contains(&spec.cutoff()), "solver.cutoff", || "must be from 1e-15 to 0.01")?;
+    require((1e-10..=0.01).contains(&spec.tolerance()), "solver.tolerance", || "must be from 1e-10 to 0.01")?;
     require(solver.margin <= 10_000, "solver.margin", || "must be at most 10000 cells")?;
     require(output.every.is_none_or(|every| time.end / every <= MAX_ROWS), "output.every", || {
         format!("gives more than the limit of {MAX_ROWS} rows before time.end")
@@ -174,51 +172,6 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
     )?;
     require(output.planes <= 100, "output.planes", || "the limit is 100")?;
     require(output.probes.len() <= MAX_PROBES, "output.probes", || format!("the limit is {MAX_PROBES}"))
-}
-
-fn grid(spec: &Spec) -> Result<(), Fault> {
-    require(spec.output.ezvortex.is_none(), "output.ezvortex", || "is for `filaments`, with dimensions = 3")?;
-    require(
-        spec.disturbance.is_none() || spec.vorticity.iter().any(Source::is_filament),
-        "disturbance",
-        || "displaces vortices, rings and curves, and there are none; add a source of kind `noise` instead",
-    )?;
-    let three_dimensional = [
-        ("domain.z", spec.domain.z.is_some()),
-        ("disturbance", spec.disturbance.is_some()),
-        ("time.stop_distance", spec.time.stop_distance.is_some()),
-    ];
-    three_dimensional.into_iter().try_for_each(|(path, given)| {
-        require(!given || spec.dimensions() == 3, path, || "needs dimensions = 3")
-    })
-}
-
-fn filaments(spec: &Spec) -> Result<(), Fault> {
-    let Spec { domain, solver, .. } = spec;
-    for (path, axis) in [("domain.y", domain.y), ("domain.z", domain.z)] {
-        require(
-            axis.is_none_or(|axis| !axis.periodic),
-            path,
-            || "filaments can be periodic along x only; the method `vic` takes any axis",
-        )?;
-    }
-    require(
-        domain.z.is_none_or(|z| z.low.is_none() || z.min.is_some()),
-        "domain.z",
-        || "the ground needs its height, `min`",
-    )?;
-    require(
-        domain.ground().is_none() || spec.freestream()[2] == 0.0,
-        "freestream",
-        || "must not blow through the ground",
-    )?;
-    require(spec.subgrid() == Subgrid::default(), "turbulence", || "a subgrid model needs the method `vic`")?;
-    let counts = solver.filter.iter().flat_map(|filter| [filter.order, filter.passes, filter.every]);
-    require(
-        counts.into_iter().all(|count| (1..=10_000).contains(&count)),
-        "solver.filter",
-        || "its numbers must be from 1 to 10000",
-    )
 }
 
 fn fit_slider(slider: &mut Slider, value: Option<f64>) -> Result<(), Fault> {

@@ -3,6 +3,8 @@
 pub(crate) mod bending;
 pub(crate) mod curve;
 pub(crate) mod differences;
+pub(crate) mod dirichlet;
+pub(crate) mod elementary;
 pub(crate) mod expression;
 pub(crate) mod far_field;
 pub(crate) mod ghosts;
@@ -10,12 +12,14 @@ pub(crate) mod grid;
 pub(crate) mod images;
 pub(crate) mod induced;
 pub(crate) mod kernel;
+pub(crate) mod lattice;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod real;
 pub(crate) mod runge_kutta;
 pub(crate) mod smoothing;
+pub mod summation;
 pub(crate) mod vortex_core;
 
 pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;

@@ -9,7 +9,7 @@ fn mix(value: u64) -> u64 {
 }
 
 /// A number that is uniform on [0, 1).
-pub(crate) fn uniform(seed: u64, counters: &[u64]) -> f64 {
+pub fn uniform(seed: u64, counters: &[u64]) -> f64 {
     let bits = counters.iter().fold(mix(seed), |state, &counter| mix(state ^ counter));
     (bits >> 11) as f64 / (1u64 << 53) as f64
 }

@@ -1,5 +1,7 @@
 //! Low-storage time stepping.
 
+use std::ops::{Add, Mul};
+
 /// One stage of a scheme with one register, for a step whose start y₀ is at hand.
 ///
 /// Each pair weighs the register and `dt f(y)`.
@@ -29,8 +31,8 @@ pub(crate) const RK3_ROTATION_LIMIT: f64 = 1.732;
 
 impl Stage {
     /// Applies the stage to one unknown, given `dt f(y)`, and returns the next y less y₀.
-    pub fn apply(self, register: &mut f64, change: f64) -> f64 {
-        let [offset, next] = [self.offset, self.register].map(|[a, b]| a * *register + b * change);
+    pub fn apply<V: Copy + Add<Output = V> + Mul<f64, Output = V>>(self, register: &mut V, change: V) -> V {
+        let [offset, next] = [self.offset, self.register].map(|[a, b]| *register * a + change * b);
         *register = next;
         offset
     }

@@ -5,14 +5,10 @@ use std::{
     sync::OnceLock,
 };
 
-use serde::Deserialize;
-
 use super::{EULER_GAMMA, curve::lagrange_weights};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Smoothing {
-    #[default]
     LowOrder,
     HighOrder,
     Gaussian,

@@ -5,8 +5,9 @@ use crate::{
     case::{
         grid_start::GridStart,
         setup::{Setup, Start},
+        spec::Method,
     },
-    solver::{filaments, vic::Footprint},
+    solver::{filaments, particles, vic::Footprint},
 };
 
 /// What a case will need when it starts. Along an open axis the grid may grow later.
@@ -38,6 +39,10 @@ impl Estimate {
 
     pub(super) fn of(setup: &Setup) -> Self {
         fn on_grid<const D: usize>(setup: &Setup, start: &GridStart<D>) -> (Footprint, Vec<f64>) {
+            if setup.spec.method() == Method::Particles {
+                let bytes = particles::memory_needed(&setup.spec, start).iter().sum();
+                return (Footprint { nodes: Vec::new(), bytes }, Vec::new());
+            }
             (Footprint::initial(&setup.spec, start), start.spacing.to_vec())
         }
         let (Footprint { nodes, bytes }, spacing) = match &setup.start {

@@ -6,12 +6,13 @@ use glam::DVec3;
 
 use super::{Simulation, schedule::intervals};
 use crate::{
+    case::spec::Method,
     formats::{
         ezvortex::{Snapshots, Strength},
         vtk::{self, Array},
     },
     numerics::curve::Curve,
-    solver::Filament,
+    solver::{Filament, Particle},
 };
 
 /// The 3-D fields in a run, after the first, when the case does not say. One for each row would fill a disk.
@@ -29,6 +30,8 @@ pub struct OutputOptions {
     pub levels: Option<[f64; 2]>,
     /// The height of the ground.
     pub ground: Option<f64>,
+    /// Whether there are mesh-free particles.
+    pub particles: bool,
     /// An `fc.dat`.
     pub ezvortex: bool,
 }
@@ -38,6 +41,29 @@ impl Simulation {
     pub fn write_tracers_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let points: Vec<_> = self.tracers().into_iter().map(|[x, y]| [x, y, 0.0]).collect();
         vtk::write_points(out, self.time, &points, &[], Vec::new())
+    }
+
+    /// Writes the mesh-free particles as VTK points (`.vtp`), with the arrays `vorticity`, `strength`, `velocity` and
+    /// `core_size`.
+    pub fn write_particles_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let particles = self.particles();
+        let points: Vec<_> = particles.iter().map(|particle| particle.position).collect();
+        let vector = |name, value: fn(&Particle) -> [f64; 3]| Array {
+            name,
+            components: 3,
+            values: Box::new(particles.iter().flat_map(value)),
+        };
+        let arrays = vec![
+            vector("vorticity", |particle| particle.vorticity),
+            vector("strength", |particle| particle.strength),
+            vector("velocity", |particle| particle.velocity),
+            Array {
+                name: "core_size",
+                components: 1,
+                values: Box::new(particles.iter().map(|particle| particle.core_size)),
+            },
+        ];
+        vtk::write_points(out, self.time, &points, &[], arrays)
     }
 
     /// Writes the filaments as VTK lines (`.vtp`), with the arrays `core_radius` and `circulation`.
@@ -101,6 +127,7 @@ impl Simulation {
             saturation: self.spec.view.saturation,
             levels: self.spec.view.levels,
             ground,
+            particles: self.spec.method() == Method::Particles,
             ezvortex: output.ezvortex.is_some(),
         }
     }

@@ -14,15 +14,18 @@ use crate::{
     case::{
         Fingerprint,
         setup::{Remarks, Setup, Start},
-        spec::Spec,
+        spec::{Method, Spec},
     },
     error::{Fault, require, suggest},
     formats::{container::Reader, text::rounded},
-    solver::{Field, Filament, Solver, Volume, filaments, vic},
+    solver::{Field, Filament, Particle, Solver, Volume, Vortex, filaments, particles, vic},
 };
 
 /// More steps than this would never finish.
 const MAX_STEPS: f64 = 1e9;
+
+/// The most that are added in one call.
+const MAX_VORTICES: usize = 1000;
 
 /// What [`Simulation::new`] may use.
 const DEFAULT_MEMORY: u64 = 8 << 30;
@@ -61,7 +64,10 @@ impl Simulation {
     }
 
     fn build(case: &Case, setup: Setup, memory: u64, saved: Option<Reader<'_>>) -> Result<Self, Error> {
+        let is_mesh_free = setup.spec.method() == Method::Particles;
         let built = match &setup.start {
+            Start::Plane(start) if is_mesh_free => particles::build(&setup, start, memory as f64, saved),
+            Start::Volume(start) if is_mesh_free => particles::build(&setup, start, memory as f64, saved),
             Start::Plane(start) => vic::build(&setup, start, memory as f64, saved),
             Start::Volume(start) => vic::build(&setup, start, memory as f64, saved),
             Start::Filaments(start) => {
@@ -114,6 +120,32 @@ impl Simulation {
         }
         self.note_doubts();
         Ok(())
+    }
+
+    /// Adds vortices to a 2-D flow as it is now. After an error the flow is unchanged.
+    ///
+    /// ```
+    /// use wakelab::{Case, Simulation, Vortex};
+    ///
+    /// let mut simulation = Simulation::new(&Case::preset("merger")?)?;
+    /// simulation.add_vortices(&[Vortex::new([0.0, 2.0], -0.5, 0.1)])?;
+    /// assert!((simulation.diagnostic("circulation").unwrap() - 1.5).abs() < 1e-5);
+    /// # Ok::<(), wakelab::Error>(())
+    /// ```
+    pub fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), Error> {
+        let is_valid = |&Vortex { position: [x, y], circulation, radius }: &Vortex| {
+            [x, y, circulation].iter().all(|value| value.abs() < 1e30) && (1e-30..1e30).contains(&radius)
+        };
+        let outcome = if vortices.len() > MAX_VORTICES {
+            Err(format!("the limit is {MAX_VORTICES} at once"))
+        } else if !vortices.iter().all(is_valid) {
+            Err("its numbers must be finite, and its radius positive".to_owned())
+        } else if vortices.is_empty() {
+            Ok(())
+        } else {
+            rayon::scope(|_| self.solver.add_vortices(vortices))
+        };
+        outcome.map_err(|cause| Error::Input(format!("cannot add a vortex: {cause}")))
     }
 
     fn step_end(&self) -> f64 {
@@ -213,12 +245,12 @@ impl Simulation {
         &self.warnings
     }
 
-    /// A copy of the flow on the grid, if the method has a 2-D grid.
+    /// A copy of the flow on the grid, if the flow is 2-D. Mesh-free particles are spread on one.
     pub fn field(&self) -> Option<Field> {
         self.solver.field()
     }
 
-    /// The flow on the grid, if the method has a 3-D grid.
+    /// The flow on the grid, if the flow is 3-D and not of filaments. Mesh-free particles are spread on one.
     pub fn volume(&self) -> Option<Volume<'_>> {
         self.solver.volume()
     }
@@ -226,6 +258,11 @@ impl Simulation {
     /// A copy of the filaments, in the case's order. Other methods have none.
     pub fn filaments(&self) -> Vec<Filament> {
         self.solver.filaments()
+    }
+
+    /// A copy of the particles of the mesh-free method. Other methods have none.
+    pub fn particles(&self) -> Vec<Particle> {
+        self.solver.free_particles()
     }
 
     /// The positions of the passive tracers, in the case's order.

@@ -31,6 +31,7 @@ struct Presentation {
     title: String,
     description: String,
     method: Method,
+    methods: Vec<Method>,
     end: f64,
     layers: Vec<Layer>,
     plots: Vec<String>,
@@ -69,6 +70,12 @@ impl Case {
         let Estimate { nodes, memory, .. } = Estimate::of(&setup);
         // The layers that the method has, how many of them are on unless the case says, and the same for plots.
         let (layers, shown, plots): (&[_], _, _) = match setup.start {
+            Start::Plane(_) if method == Method::Particles => {
+                (&[Particles, Tracers, Vorticity, Streamlines], 2, ["peak_vorticity", "energy", "enstrophy"])
+            }
+            Start::Volume(_) if method == Method::Particles => {
+                (&[Particles, Surfaces, Volume, Slice, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
+            }
             Start::Plane(_) => {
                 (&[Vorticity, Tracers, Particles, Streamlines], 2, ["peak_vorticity", "energy", "enstrophy"])
             }
@@ -87,6 +94,10 @@ impl Case {
             title: spec.title.clone(),
             description: spec.description.clone(),
             method,
+            methods: [Method::Vic, Method::Particles, Method::Filaments]
+                .into_iter()
+                .filter(|&other| other == method || self.runs_as(other))
+                .collect(),
             end: spec.time.end,
             layers: stated_layers.unwrap_or(layers[..shown].to_vec()),
             plots: stated_plots.unwrap_or(plots.map(str::to_owned).to_vec()),
@@ -109,24 +120,29 @@ impl Case {
                 && wake(spec, true).is_ok_and(|wake| wake.lines.len() > 1),
         })
     }
+
+    fn runs_as(&self, method: Method) -> bool {
+        let (mut case, name) = (self.clone(), serde_json::to_string(&method).unwrap_or_default());
+        case.set("solver.method", &name).and_then(|()| case.setup()).is_ok()
+    }
 }
 
 impl Spec {
-    /// Whether only the other 3-D method has this column. A case that names it still runs when its method is changed.
+    /// Whether only other methods have this column. A case that names it still runs when its method is changed.
     pub(super) fn is_foreign(&self, column: &str) -> bool {
-        const ON_GRID: [&str; 9] = [
-            "enstrophy",
-            "peak_vorticity",
-            "helicity",
-            "centroid_",
-            "divergence",
-            "effective_viscosity",
-            "mean_flow_energy",
-            "energy_mode",
-            "transverse_energy",
-        ];
-        let others: &[_] = if self.is_volume() { &["filament", "min_distance"] } else { &ON_GRID };
-        self.dimensions() == 3 && others.iter().any(|start| column.starts_with(start))
+        const RESOLVED: [&str; 6] =
+            ["enstrophy", "peak_vorticity", "helicity", "centroid_", "divergence", "effective_viscosity"];
+        let is_among = |starts: &[&str]| starts.iter().any(|start| column.starts_with(start));
+        let (method, in_space) = (self.method(), self.dimensions() == 3);
+        (method != Method::Particles && is_among(&["multipole_error", "multipole_bound", "dropped"]))
+            || (method != Method::Vic
+                && in_space
+                && is_among(&["mean_flow_energy", "energy_mode", "transverse_energy"]))
+            || if method == Method::Filaments {
+                is_among(&RESOLVED)
+            } else {
+                in_space && is_among(&["filament", "min_distance"])
+            }
     }
 }
 

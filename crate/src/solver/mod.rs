@@ -1,12 +1,19 @@
 //! The solvers, and what a simulation asks of one. They do no I/O.
 
+mod added;
 mod field;
 pub(crate) mod filaments;
+mod health;
+mod integrals;
+pub(crate) mod particles;
 pub(crate) mod vic;
 pub(crate) mod volume;
 
-pub use self::{field::Field, filaments::Filament, volume::Volume};
-use crate::formats::container::Writer;
+pub use self::{added::Vortex, field::Field, filaments::Filament, particles::Particle, volume::Volume};
+use crate::{error::Fault, formats::container::Writer};
+
+/// A solver, with the warnings that setting it up gave.
+pub(crate) type Built = Result<(Box<dyn Solver>, Vec<String>), Fault>;
 
 pub(crate) trait Solver: Send + Sync {
     /// The longest step that is accurate and stable now.
@@ -38,6 +45,11 @@ pub(crate) trait Solver: Send + Sync {
     /// Appends the state to a checkpoint.
     fn save(&self, checkpoint: &mut Writer<'_>);
 
+    /// Adds to a plane flow. On failure it says why, and the state is unchanged.
+    fn add_vortices(&mut self, _vortices: &[Vortex]) -> Result<(), String> {
+        Err(added::NOT_PLANE.to_owned())
+    }
+
     // Each method has some of the views below.
 
     fn field(&self) -> Option<Field> {
@@ -54,6 +66,21 @@ pub(crate) trait Solver: Send + Sync {
 
     fn tracers(&self) -> Vec<[f64; 2]> {
         Vec::new()
+    }
+
+    fn free_particles(&self) -> Vec<Particle> {
+        Vec::new()
+    }
+
+    /// The field, perhaps without its velocity, and the velocity of the centroid of ω².
+    #[cfg(target_arch = "wasm32")]
+    fn sketch(&self) -> Option<(Field, [f64; 2])> {
+        let field = self.field()?;
+        let squares = || field.vorticity.iter().map(|omega| omega * omega);
+        let weight = squares().sum::<f64>().max(f64::MIN_POSITIVE);
+        let drift = [0, 1]
+            .map(|a| squares().zip(&field.velocity).map(|(square, u)| square * u[a]).sum::<f64>() / weight);
+        Some((field, drift))
     }
 
     /// With the freestream's.

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::Field;
 use crate::formats::vtk::{Array, Image};
 
 /// What a [`Volume`] reads from. A row is given by its nodes along y and z.
@@ -54,6 +55,23 @@ impl Volume<'_> {
 
     fn row(&self, j: usize, k: usize) -> Option<[usize; 2]> {
         (j < self.size[1] && k < self.size[2]).then_some([j, k])
+    }
+
+    /// For a plane flow, which is one node thick.
+    pub(super) fn as_field(&self, vorticity: Vec<f64>, velocity: Vec<[f64; 2]>) -> Field {
+        fn plane<V>([x, y, _]: [V; 3]) -> [V; 2] {
+            [x, y]
+        }
+        Field {
+            time: self.time,
+            size: plane(self.size),
+            origin: plane(self.origin),
+            spacing: plane(self.spacing),
+            periodic: plane(self.periodic),
+            vorticity,
+            velocity,
+            single_precision: self.single_precision,
+        }
     }
 
     /// Writes a VTK image (`.vti`) with the arrays `vorticity` and `velocity`.

@@ -1,10 +1,13 @@
 //! Simulations, and the arrays that the page draws.
 
+use std::f64::consts::PI;
+
 use js_sys::Float32Array;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 use super::{case::Case, to_js};
+use crate::Vortex;
 
 /// Particles weaker than this part of the peak would not show.
 const VISIBLE: f64 = 1e-3;
@@ -30,6 +33,12 @@ struct Filament {
     #[serde(with = "serde_wasm_bindgen::preserve")]
     points: Float32Array,
     period: f64,
+    circulation: f64,
+    radius: f64,
+}
+
+#[derive(Serialize)]
+struct Brush {
     circulation: f64,
     radius: f64,
 }
@@ -102,25 +111,39 @@ impl Simulation {
     }
 
     pub fn field(&self) -> Result<JsValue, JsError> {
-        let Some(field) = self.0.field() else { return Ok(JsValue::UNDEFINED) };
+        let Some((field, drift)) = self.0.solver.sketch() else { return Ok(JsValue::UNDEFINED) };
         let [min, max] = field.focus();
-        let weighted = |value: &dyn Fn(&[f64; 2]) -> f64| {
-            field
-                .vorticity
-                .iter()
-                .zip(&field.velocity)
-                .map(|(omega, velocity)| omega * omega * value(velocity))
-                .sum::<f64>()
-        };
-        let weight = weighted(&|_| 1.0).max(f64::MIN_POSITIVE);
         to_js(&Field {
             size: field.size,
             origin: field.origin,
             spacing: field.spacing,
             values: Float32Array::from(&narrow(&field.vorticity)[..]),
             focus: Corners { min, max },
-            drift: [0, 1].map(|a| weighted(&|velocity| velocity[a]) / weight),
+            drift,
         })
+    }
+
+    #[wasm_bindgen(js_name = addVortices)]
+    pub fn add_vortices(&mut self, numbers: &[f64]) -> Result<(), JsError> {
+        let (rows, []) = numbers.as_chunks() else {
+            return Err(JsError::new("addVortices takes four numbers for each vortex"));
+        };
+        let vortices: Vec<_> = rows
+            .iter()
+            .map(|&[x, y, circulation, radius]| Vortex::new([x, y], circulation, radius))
+            .collect();
+        Ok(self.0.add_vortices(&vortices)?)
+    }
+
+    /// A vortex that is well resolved, somewhat smaller than the flow's own, and nearly as intense.
+    pub fn brush(&self) -> Result<JsValue, JsError> {
+        let Some((field, _)) = self.0.solver.sketch() else { return Ok(JsValue::UNDEFINED) };
+        let spacing = field.spacing[0].max(field.spacing[1]);
+        let sizes = || field.vorticity.iter().map(|omega| omega.abs());
+        let peak = sizes().fold(0.0, f64::max);
+        let (total, peak) = if peak > 0.0 { (sizes().sum::<f64>(), peak) } else { (0.0, 1.0) };
+        let radius = spacing * (0.5 * (total / (PI * peak)).sqrt()).clamp(3.0, 8.0);
+        to_js(&Brush { circulation: 0.8 * PI * peak * radius * radius, radius })
     }
 
     pub fn particles(&self, limit: usize) -> Vec<f32> {

@@ -2,10 +2,14 @@
 
 #![cfg(not(target_arch = "wasm32"))]
 
+#[path = "../common/clouds.rs"]
+mod clouds;
 #[path = "../common/mod.rs"]
 mod common;
 #[path = "../common/flows.rs"]
 mod flows;
+#[path = "../common/mesh_free.rs"]
+mod mesh_free;
 #[path = "../common/published.rs"]
 mod published;
 #[path = "../common/volumes.rs"]
@@ -15,6 +19,8 @@ mod bad_input;
 mod checkpoints;
 mod command_line;
 mod filaments;
+mod multipole;
+mod particles;
 mod physics;
 mod presets;
 mod properties;

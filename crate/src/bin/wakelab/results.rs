@@ -23,6 +23,7 @@ struct Series {
 
 const FIELDS: Series = Series { name: "fields", extension: "vti" };
 const FILAMENTS: Series = Series { name: "filaments", extension: "vtp" };
+const PARTICLES: Series = Series { name: "particles", extension: "vtp" };
 const TRACERS: Series = Series { name: "tracers", extension: "vtp" };
 const FRAMES: Series = Series { name: "frames", extension: "png" };
 
@@ -43,10 +44,10 @@ impl Series {
 /// The files that an earlier run left, the checkpoint last.
 pub fn earlier(folder: &Folder) -> Vec<String> {
     let mut files = Vec::new();
-    for series in [FIELDS, FILAMENTS, TRACERS, FRAMES] {
+    for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS, FRAMES] {
         files.extend(folder.list(series.name).filter(|file| series.row_of(file).is_some()));
     }
-    let single = [FIELDS.index(), FILAMENTS.index(), TRACERS.index()].into_iter().chain(
+    let single = [FIELDS.index(), FILAMENTS.index(), PARTICLES.index(), TRACERS.index()].into_iter().chain(
         [SUMMARY, DIAGNOSTICS, FINAL_CONDITION, LAST_GOOD[0], LAST_GOOD[1], CHECKPOINT].map(str::to_owned),
     );
     files.extend(single.filter(|file| folder.has(file)));
@@ -115,7 +116,8 @@ impl Results {
     }
 
     fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
-        let OutputOptions { vtk, png, saturation, levels, ground, .. } = simulation.output_options();
+        let OutputOptions { vtk, png, saturation, levels, ground, particles, .. } =
+            simulation.output_options();
         if !(simulation.fields_are_due() && (vtk || png)) {
             return Ok(());
         }
@@ -125,6 +127,7 @@ impl Results {
         let (title, tracers) = (simulation.title(), simulation.tracers());
         let peak = simulation.columns().iter().position(|name| name == "peak_vorticity");
         let peak = peak.map_or(1.0, |column| simulation.history()[0][column]);
+        write(vtk && particles, PARTICLES, &|out| simulation.write_particles_vtk(out))?;
         if let Some(volume) = simulation.volume() {
             write(vtk, FIELDS, &|out| volume.write_vtk(out))?;
             let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
@@ -142,7 +145,7 @@ impl Results {
     }
 
     fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
-        for series in [FIELDS, FILAMENTS, TRACERS] {
+        for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS] {
             let mut rows: Vec<_> =
                 self.folder.list(series.name).filter_map(|file| series.row_of(&file)).collect();
             rows.retain(|&row| row < self.rows);

@@ -16,6 +16,15 @@ impl Model {
     /// this is its finite part, as in two dimensions.
     pub(super) fn energy(&self, Flow { unknowns, shapes, .. }: &Flow) -> f64 {
         let sources = self.sources(unknowns, shapes);
+        if self.uses_multipoles(&sources) {
+            let cores = shapes.iter().zip(&self.tubes).flat_map(|(shape, tube)| {
+                shape
+                    .tangents
+                    .iter()
+                    .map(|tangent| tube.circulation.powi(2) * self.core_energy(shape, tangent.length()))
+            });
+            return (self.potential_by_multipoles(shapes, &sources) + cores.sum::<f64>()) / (8.0 * PI);
+        }
         let pair = |(a, b): (&Source, &Source)| {
             let kernel = self.mutual_kernel(&shapes[a.index], &shapes[b.index]);
             let images = a.images(b, self.period, kernel);

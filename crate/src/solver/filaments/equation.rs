@@ -61,6 +61,11 @@ impl Model {
                 .zip(induced)
                 .for_each(|(velocity, induced)| *velocity += induced * scale);
         };
+        if self.uses_multipoles(&sources) {
+            let induced = self.induced_by_multipoles(shapes, &sources).into_iter().enumerate();
+            induced.for_each(|(p, induced)| add(p, induced, DVec3::ONE));
+            return rates;
+        }
         for one in sources.iter().filter(|source| !source.is_image) {
             let earlier = &sources[..sources.partition_point(|source| source.index <= one.index)];
             let exchange = |other| {

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, prelude::*};
 
-use crate::numerics::smoothing::Smoothing;
+use crate::numerics::{elementary::decay, smoothing::Smoothing};
 
 /// The factor g/r³ of the integrand.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +63,8 @@ impl Kernel {
             Self::M1 { size, weight } => {
                 // tanh x = (1 - e)/(1 + e) with e = exp(-2x), and κ₁'s e is the eighth power of κ₂'s.
                 let wide = decay(simd, cubed * (0.25 / size.powi(3)));
-                let narrow = eighth_power::<S>(wide);
+                let fourth = (wide * wide) * (wide * wide);
+                let narrow = fourth * fourth;
                 let top =
                     (one - narrow) * (one + wide) * (1.0 + weight) - (one - wide) * (one + narrow) * weight;
                 top / ((one + narrow) * (one + wide) * cubed)
@@ -78,20 +79,4 @@ impl Kernel {
             Self::Singular => one / cubed,
         }
     }
-}
-
-#[inline(always)]
-fn eighth_power<S: Simd>(value: S::f64s) -> S::f64s {
-    let fourth = (value * value) * (value * value);
-    fourth * fourth
-}
-
-/// exp(-x) for x ≥ 0, to 1e-14 of 1.
-#[inline(always)]
-fn decay<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
-    let (small, mut sum) = (x.min(40.0) * (-1.0 / 64.0), S::f64s::splat(simd, 1.0 / 40320.0));
-    for factorial in [5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0] {
-        sum = sum.mul_add(small, 1.0 / factorial);
-    }
-    eighth_power::<S>(eighth_power::<S>(sum))
 }

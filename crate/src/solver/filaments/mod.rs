@@ -9,6 +9,7 @@ mod energy;
 mod equation;
 mod health;
 mod kernel;
+mod multipole;
 mod observe;
 mod proximity;
 mod shape;
@@ -20,7 +21,7 @@ use glam::DVec3;
 
 pub use self::observe::Filament;
 pub(crate) use self::state::build;
-use self::{contact::Stop, health::Health, shape::Shape};
+use self::{contact::Stop, health::Health, multipole::Plans, shape::Shape};
 use super::Solver;
 use crate::{
     case::spec::{Derivatives, Equation, Filter, Scheme},
@@ -36,6 +37,7 @@ struct Model {
     tubes: Vec<Tube>,
     equation: Equation,
     smoothing: Smoothing,
+    plans: Plans,
     derivatives: Derivatives,
     stretching: bool,
     viscosity: f64,

@@ -1,5 +1,7 @@
 //! How close filaments come to each other and to themselves.
 
+use std::ops::Range;
+
 use fearless_simd::{Simd, dispatch, prelude::*};
 use glam::DVec3;
 
@@ -11,6 +13,9 @@ use crate::numerics::{
 
 /// A multiple of every SIMD width.
 const LANES: usize = 8;
+
+/// Points of a curve that are ruled out together.
+const RUN: usize = 16 * LANES;
 
 /// Points, wrapped into one period, with their arc lengths.
 struct Points {
@@ -37,14 +42,14 @@ impl Points {
         self.columns.each_ref().map(|column| column[n])
     }
 
-    /// The least squared distance from a point to the nearest images of these.
+    /// The least squared distance from a point to the nearest images of a `run` of these.
     ///
     /// Given the `length` of the curve that all lie on, it counts only those that are well apart along it.
     #[inline(always)]
-    fn nearest<S: Simd>(&self, simd: S, point: [f64; 4], length: Option<f64>) -> f64 {
+    fn nearest<S: Simd>(&self, simd: S, point: [f64; 4], run: &Range<usize>, length: Option<f64>) -> f64 {
         let far = S::f64s::splat(simd, f64::INFINITY);
         let mut best = far;
-        for n in (0..self.columns[0].len()).step_by(S::f64s::LEN) {
+        for n in run.clone().step_by(S::f64s::LEN) {
             let mut gaps = [far; 4];
             for (gap, (column, own)) in gaps.iter_mut().zip(self.columns.iter().zip(point)) {
                 *gap = (load::<S, S::f64s>(simd, column, n) - own).abs();
@@ -61,11 +66,42 @@ impl Points {
         best.reduce_min()
     }
 
+    /// Each run of points, with its middle one and how far the others are from that, in space and along the curve.
+    fn runs(&self) -> Vec<(Range<usize>, [f64; 4], [f64; 2])> {
+        let run = |first: usize| {
+            let points = first..self.len.min(first + RUN);
+            let middle = self.get(points.start.midpoint(points.end));
+            let gaps = points.clone().map(|n| self.gaps(self.get(n), middle));
+            (points, middle, gaps.fold([0.0; 2], |[a, b], [c, d]| [c.max(a), d.max(b)]))
+        };
+        (0..self.len).step_by(RUN).map(run).collect()
+    }
+
+    /// In space and in arc length.
+    fn gaps(&self, a: [f64; 4], b: [f64; 4]) -> [f64; 2] {
+        let [x, y, z, arc] = std::array::from_fn(|c| (a[c] - b[c]).abs());
+        [DVec3::new(x.min(self.period - x), y, z).length(), arc]
+    }
+
     /// Which of these is nearest to any of `others`, and its squared distance.
     fn closest_to(&self, others: &Self, length: Option<f64>) -> (usize, f64) {
-        let squares =
-            (0..self.len).map(|n| (n, dispatch!(level(), simd => others.nearest(simd, self.get(n), length))));
-        squares.min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are points")
+        let (mut best, theirs) = ((0, f64::INFINITY), others.runs());
+        for (points, middle, spread) in self.runs() {
+            let is_near = |(_, other, other_spread): &&(_, [f64; 4], [f64; 2])| {
+                let [distance, arc] = self.gaps(middle, *other);
+                let least = (distance - spread[0] - other_spread[0]).max(0.0);
+                least * least <= best.1
+                    && length.is_none_or(|length| {
+                        arc.min(length - arc) + spread[1] + other_spread[1] >= 1.5 * least
+                    })
+            };
+            let near: Vec<_> = theirs.iter().filter(is_near).collect();
+            for (n, (run, ..)) in points.flat_map(|n| near.iter().map(move |run| (n, run))) {
+                let squared = dispatch!(level(), simd => others.nearest(simd, self.get(n), run, length));
+                best = if squared < best.1 { (n, squared) } else { best };
+            }
+        }
+        best
     }
 }
 

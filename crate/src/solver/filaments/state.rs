@@ -3,7 +3,8 @@
 use glam::DVec3;
 
 use super::{
-    BYTES_PER_NODE, Filaments, Model, Rate, Tube, Unknowns, contact::Stop, health::Health, upkeep::UNEVEN,
+    BYTES_PER_NODE, Filaments, Model, Rate, Tube, Unknowns, contact::Stop, health::Health, multipole::Plans,
+    upkeep::UNEVEN,
 };
 use crate::{
     case::{
@@ -17,7 +18,7 @@ use crate::{
         container::{Reader, Writer, damaged},
         text::{byte_size, rounded},
     },
-    numerics::curve::Curve,
+    numerics::{curve::Curve, summation::Blob},
     solver::Solver,
 };
 
@@ -45,7 +46,12 @@ pub(crate) fn build(
     let model = Model {
         tubes,
         equation: solver.equation,
-        smoothing: solver.kernel,
+        smoothing: spec.smoothing(),
+        plans: Plans::new(setup.summation(if regularized {
+            solver.kernel.unwrap_or(Blob::LowOrder)
+        } else {
+            Blob::Point
+        })),
         derivatives,
         stretching: solver.stretching.unwrap_or(!regularized),
         viscosity: if solver.core == CoreLaw::Inviscid { 0.0 } else { setup.viscosity },

@@ -11,6 +11,7 @@ use crate::numerics::{
     grid::Grid,
     real::{Real, Vector, level},
 };
+use crate::solver::integrals::{Columns, Integrals};
 
 /// How to split the energy of a 3-D flow that is periodic along x.
 pub(super) struct Streamwise {
@@ -20,14 +21,8 @@ pub(super) struct Streamwise {
     pub planes: usize,
 }
 
-type Columns = Vec<(String, f64)>;
-
 fn add<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
     std::array::from_fn(|n| a[n] + b[n])
-}
-
-fn named<'a>(prefix: &'a str, vector: &'a [f64]) -> impl Iterator<Item = (String, f64)> + 'a {
-    ["x", "y", "z"].into_iter().zip(vector).map(move |(axis, &value)| (format!("{prefix}_{axis}"), value))
 }
 
 /// Integrals over the flow. Those of a plane flow have zeros for z and for the other components of ω.
@@ -42,36 +37,19 @@ struct Moments {
 
 impl<T: Real, const D: usize> Vic<T, D> {
     pub(super) fn measure(&self) -> Columns {
-        let (norms, Moments { first, squared, others }) = (&self.norms, self.moments());
-        let plain = |name: &str, value: f64| (name.to_owned(), value);
-        let mut columns = vec![
-            plain("energy", norms.energy),
-            plain("enstrophy", norms.enstrophy),
-            plain("peak_vorticity", norms.peak),
-        ];
-        if D == 2 {
-            // After Winckelmans 2005 eq 11.
-            columns.push(plain("circulation", norms.total[0]));
-            columns.extend(named("impulse", &[first[1][0], -first[0][0]]));
-            columns.push(plain("angular_impulse", -0.5 * others[0]));
-        } else {
-            columns.push(plain("helicity", others[0]));
-            columns.extend(named("impulse", &[0, 1, 2].map(|a| self.impulse(&first, a))));
+        let (norms, Moments { first, squared, others }) = (self.norms, self.moments());
+        let mut columns = Integrals {
+            periodic: &self.mesh.grid.axes.map(|axis| axis.periodic),
+            norms,
+            first,
+            centroid: squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE)),
+            second_or_helicity: others[0],
+            divergence: (others[1] / others[2].max(f64::MIN_POSITIVE)).sqrt(),
+            viscosities: [self.settings.diffusion.viscosity, self.effective_viscosity],
         }
-        columns.extend(named(
-            "centroid",
-            &squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE))[..D],
-        ));
-        if D == 3 {
-            columns.push(plain("divergence", (others[1] / others[2].max(f64::MIN_POSITIVE)).sqrt()));
-        }
-        let viscosity = self.settings.diffusion.viscosity;
-        columns.push(plain("effective_viscosity", self.effective_viscosity));
-        if D == 3 && viscosity > 0.0 {
-            columns.push(plain("effective_viscosity_error", self.effective_viscosity / viscosity - 1.0));
-        }
+        .columns();
         if let Some(Streamwise { modes, planes }) = &self.settings.streamwise {
-            columns.push(plain("mean_flow_energy", self.mode_energy(0)));
+            columns.push(("mean_flow_energy".to_owned(), self.mode_energy(0)));
             columns.extend(modes.iter().map(|&mode| (format!("energy_mode{mode}"), self.mode_energy(mode))));
             let node = |plane: usize| plane * self.mesh.grid.axes[0].len / planes;
             columns.extend(
@@ -80,16 +58,6 @@ impl<T: Real, const D: usize> Vic<T, D> {
             );
         }
         columns
-    }
-
-    /// ½∫x × ω. Its two halves are equal in open space, but one that weighs a periodic coordinate means nothing.
-    fn impulse(&self, first: &[[f64; 3]; 3], axis: usize) -> f64 {
-        let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
-        match [a, b].map(|axis| self.mesh.grid.axes[axis].periodic) {
-            [false, true] => first[a][b],
-            [true, false] => -first[b][a],
-            _ => 0.5 * (first[a][b] - first[b][a]),
-        }
     }
 
     fn moments(&self) -> Moments {

@@ -26,6 +26,8 @@ pub(super) struct Room {
     pub memory: f64,
     /// Whether there is a field of eddy viscosity.
     pub eddies: bool,
+    /// Whether open axes are padded, not bounded by the multipole sum.
+    pub is_padded: bool,
 }
 
 /// The size of a grid, which may be far too large to exist.
@@ -41,7 +43,11 @@ impl Room {
         let across = |ghosts: usize| nodes[1..].iter().map(|len| len + 2.0 * ghosts as f64).product::<f64>();
         let packets = (nodes[0] / LANES as f64).ceil();
         let (cells, stored) = (nodes[0] * across(0), (packets + 0.5) * LANES as f64 * across(GHOSTS));
-        let [work, plan] = Poisson::<T, D>::values_per_node(periodic).map(|values| values * cells);
+        // The multipole sum takes a source and a solution in f64, and a particle on every node.
+        let summed = ((2 * Grid::<D>::CURL + 24) * size_of::<f64>() / size_of::<T>()) as f64;
+        let per_node =
+            if self.is_padded { Poisson::<T, D>::values_per_node(periodic) } else { [0.0, summed] };
+        let [work, plan] = per_node.map(|values| values * cells);
         let fields =
             (3 * Grid::<D>::CURL + usize::from(self.eddies)) as f64 * stored + work.max(D as f64 * stored);
         let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::footprint::{Reach, Room};
 use crate::numerics::{
     differences::{View, lanes_in, masked},
+    dirichlet::{self, Dirichlet, lead},
     ghosts,
     grid::{GHOSTS, Grid},
     poisson::Poisson,
@@ -26,11 +27,12 @@ pub(super) struct Mesh<T, const D: usize> {
     /// Smagorinsky's, if the case has it.
     pub eddy_viscosity: Vec<T>,
     poisson: Option<Poisson<T, D>>,
+    dirichlet: Option<Dirichlet>,
 }
 
 impl<T: Real, const D: usize> Mesh<T, D> {
     /// `vorticity` is a field on `grid`.
-    pub fn new(grid: Grid<D>, vorticity: Vec<T>) -> Self {
+    pub fn new(grid: Grid<D>, vorticity: Vec<T>, dirichlet: Option<Dirichlet>) -> Self {
         Self {
             grid,
             vorticity,
@@ -38,6 +40,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             velocity: Vec::new(),
             eddy_viscosity: Vec::new(),
             poisson: None,
+            dirichlet,
         }
     }
 
@@ -69,23 +72,64 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     }
 
     /// Readies the fields for a Poisson solve.
-    fn plan(&mut self) -> (&Poisson<T, D>, [&mut [T]; 3]) {
-        let Self { grid, vorticity, stream, velocity, poisson, .. } = self;
-        let poisson = poisson.get_or_insert_with(|| Poisson::new(*grid, Grid::<D>::CURL));
+    fn prepare(&mut self) {
+        let Self { grid, vorticity, stream, velocity, poisson, dirichlet, .. } = self;
+        let padded =
+            dirichlet.is_none().then(|| poisson.get_or_insert_with(|| Poisson::new(*grid, Grid::<D>::CURL)));
         resize(stream, vorticity.len());
-        resize(velocity, poisson.work_len().max(grid.layout(D).len));
+        resize(velocity, padded.map_or(0, |poisson| poisson.work_len()).max(grid.layout(D).len));
         ghosts::fill(grid, vorticity, Grid::<D>::CURL);
-        (poisson, [vorticity, stream, velocity])
+    }
+
+    /// Solves ∇²ψ = -s into the first `components` of the stream function. s is the vorticity, or else those themselves.
+    fn invert(&mut self, components: usize, of_vorticity: bool) {
+        let Self { grid, vorticity, stream, velocity: work, poisson, dirichlet, .. } = self;
+        if let Some(poisson) = poisson {
+            for component in 0..components {
+                poisson.convolve(if of_vorticity { vorticity } else { stream }, component, work);
+                poisson.recover(work, stream, component);
+            }
+        } else if let Some(dirichlet) = dirichlet {
+            let (layout, len) = (grid.layout(Grid::<D>::CURL), grid.axes[0].len);
+            // Where a row starts in a field, and its nodes in a scalar.
+            let rows = |c: usize| {
+                (0..grid.rows())
+                    .map(|row| grid.row_start(row))
+                    .map(move |start| (layout.index(start) + c * layout.pitch, start))
+            };
+            let nodes = |start: [usize; D]| {
+                let [i, j, k] = [0, 1, 2].map(|a| grid.axes.get(a).map_or(0, |axis| start[a] + lead(axis)));
+                ndarray::s![k, j, i..i + len]
+            };
+            let source = |c: usize| {
+                let (mut scalar, field) =
+                    (dirichlet::zeros(&grid.axes), if of_vorticity { &*vorticity } else { &*stream });
+                rows(c).for_each(|(at, start)| {
+                    scalar
+                        .slice_mut(nodes(start))
+                        .iter_mut()
+                        .zip(&field[at..])
+                        .for_each(|(node, value)| *node = value.wide())
+                });
+                scalar
+            };
+            let solutions = dirichlet.solve(&grid.axes, &(0..components).map(source).collect::<Vec<_>>());
+            for (c, solution) in solutions.iter().enumerate() {
+                rows(c).for_each(|(at, start)| {
+                    stream[at..]
+                        .iter_mut()
+                        .zip(solution.slice(nodes(start)))
+                        .for_each(|(node, value)| *node = T::of(*value))
+                });
+            }
+        }
     }
 
     /// Finds the flow from the vorticity (Chatelain 2008 eq 6, through the stream function).
     pub fn solve(&mut self) {
-        let grid = self.grid;
-        let (poisson, [vorticity, stream, velocity]) = self.plan();
-        for component in 0..Grid::<D>::CURL {
-            poisson.convolve(vorticity, component, velocity);
-            poisson.recover(velocity, stream, component);
-        }
+        self.prepare();
+        self.invert(Grid::<D>::CURL, true);
+        let (grid, Self { stream, velocity, .. }) = (self.grid, self);
         ghosts::fill(&grid, stream, Grid::<D>::CURL);
         let stream = View::new(&grid, stream, Grid::<D>::CURL);
         grid.par_rows_mut(velocity, D)
@@ -100,14 +144,14 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         if D == 2 {
             return;
         }
+        self.prepare();
         let grid = self.grid;
-        let (poisson, [vorticity, potential, work]) = self.plan();
-        let source = View::new(&grid, vorticity, D);
-        grid.par_rows_mut(potential, D).for_each(
+        let source = View::new(&grid, &self.vorticity, D);
+        grid.par_rows_mut(&mut self.stream, D).for_each(
             |(start, row)| dispatch!(level(), simd => divergence(simd, &grid, &source, start, row)),
         );
-        poisson.convolve(potential, 0, work);
-        poisson.recover(work, potential, 0);
+        self.invert(1, false);
+        let Self { vorticity, stream: potential, .. } = self;
         ghosts::fill(&grid, potential, D);
         let potential = View::new(&grid, potential, D);
         grid.par_rows_mut(vorticity, D).for_each(

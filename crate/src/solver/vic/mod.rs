@@ -4,6 +4,7 @@
 //! Particles are born on the nodes that have vorticity, carry it through one Runge-Kutta step, and hand it back to
 //! the grid. The grid supplies their velocity, their stretching and their diffusion.
 
+mod added;
 mod diagnostics;
 mod footprint;
 mod gather;
@@ -24,7 +25,6 @@ use self::{
     diagnostics::Streamwise,
     footprint::Room,
     mesh::Mesh,
-    norms::Norms,
     particles::{Motion, Particles},
     rates::Diffusion,
     sampler::{Accuracy, Sampler},
@@ -32,11 +32,11 @@ use self::{
     tracers::Tracers,
 };
 pub(crate) use self::{footprint::Footprint, state::build};
-use super::{Field, Solver, Volume};
+use super::{Field, Solver, Volume, Vortex, health::Norms};
 use crate::{
     case::spec::Remeshing,
     formats::container::Writer,
-    numerics::{grid::Grid, real::Real, runge_kutta::RK3},
+    numerics::{dirichlet::Dirichlet, grid::Grid, real::Real, runge_kutta::RK3},
 };
 
 /// What stays the same through a run.
@@ -54,6 +54,8 @@ struct Settings<const D: usize> {
     cutoff: f64,
     strain_limit: f64,
     room: Room,
+    /// In place of zero padding.
+    dirichlet: Option<Dirichlet>,
     streamwise: Option<Streamwise>,
 }
 
@@ -109,7 +111,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
     fn go_back(&mut self) {
         self.particles = Particles::default();
-        self.mesh = Mesh::new(self.before.0, std::mem::take(&mut self.before.1));
+        self.mesh =
+            Mesh::new(self.before.0, std::mem::take(&mut self.before.1), self.settings.dirichlet.clone());
         self.mesh.solve();
         self.tracers.go_back();
         self.settle();
@@ -127,7 +130,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         self.tracers.remember();
         let outcome = self.advance(dt).and_then(|()| {
             self.settle();
-            limits.review::<D>(dt, &self.initial, &before, &self.norms)
+            limits.review(D, dt, &self.initial, &before, &self.norms)
         });
         if outcome.is_err() {
             self.go_back();
@@ -156,6 +159,10 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
 
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         self.velocities(points, Accuracy::Probe)
+    }
+
+    fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+        self.paint_vortices(vortices)
     }
 
     fn field(&self) -> Option<Field> {

@@ -8,20 +8,7 @@ use crate::numerics::{
     grid::Grid,
     real::{Real, Vector, level},
 };
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Norms {
-    /// ∫ω: in a plane, the circulation.
-    pub total: [f64; 3],
-    /// ½∫ψ·ω less [`Self::divergent`], which is ½∫u² whenever that is finite.
-    pub energy: f64,
-    /// ½∫(∇·ψ)²: the part of ½∫ψ·ω that is due to divergence in ω, and induces no flow.
-    pub divergent: f64,
-    /// ½∫|ψ·ω|: a scale for the energy, which may have any sign where there is a net circulation.
-    pub energy_scale: f64,
-    pub enstrophy: f64,
-    pub peak: f64,
-}
+use crate::solver::health::Norms;
 
 impl<T: Real, const D: usize> Mesh<T, D> {
     pub fn norms(&self) -> Norms {
@@ -82,15 +69,4 @@ pub(super) fn totals<T: Real, S: Simd, const N: usize>(vectors: [Vector<T, S>; N
         *total = vector.reduce_sum().wide();
     }
     totals
-}
-
-impl Norms {
-    pub fn is_finite(&self) -> bool {
-        (self.energy + self.enstrophy).is_finite()
-    }
-
-    /// -(dE/dt) / ∫ω² over a step (Chatelain 2008 figure 2).
-    pub fn effective_viscosity(&self, before: &Self, dt: f64) -> f64 {
-        (before.energy - self.energy) / dt / (before.enstrophy + self.enstrophy).max(f64::MIN_POSITIVE)
-    }
 }

@@ -67,26 +67,14 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     pub(super) fn as_field(&self) -> Field {
-        fn plane<V: Copy>([x, y, _]: [V; 3]) -> [V; 2] {
-            [x, y]
-        }
         let volume = self.as_volume();
         let nodes = volume.size[0] * volume.size[1];
         let (mut vorticity, mut velocity) = (Vec::with_capacity(nodes), Vec::with_capacity(nodes));
         for j in 0..volume.size[1] {
             vorticity.extend(self.row(&self.mesh.vorticity, Grid::<D>::CURL, [j, 0]).map(|omega| omega[0]));
-            velocity.extend(self.velocity_row([j, 0]).into_iter().map(plane));
+            velocity.extend(self.velocity_row([j, 0]).into_iter().map(|[u, v, _]| [u, v]));
         }
-        Field {
-            time: self.time,
-            size: plane(volume.size),
-            origin: plane(volume.origin),
-            spacing: plane(volume.spacing),
-            periodic: plane(volume.periodic),
-            vorticity,
-            velocity,
-            single_precision: volume.single_precision,
-        }
+        volume.as_field(vorticity, velocity)
     }
 
     /// The vectors of a field along a row of [`Self::as_volume`].

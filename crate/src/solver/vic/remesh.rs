@@ -55,7 +55,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
                 if touches(&grid.axes[D - 1], summary.reach[D - 1], [n * height, (n + 1) * height]) {
                     match kernel {
                         Remeshing::M4 => dispatch!(level(), simd => band.add::<M4, _>(simd, seeds, packets, strengths, &mut stencils)),
-                        Remeshing::M6 => dispatch!(level(), simd => band.add::<M6, _>(simd, seeds, packets, strengths, &mut stencils)),
+                        _ => dispatch!(level(), simd => band.add::<M6, _>(simd, seeds, packets, strengths, &mut stencils)),
                     }
                 }
             }
@@ -222,7 +222,7 @@ mod tests {
     fn check<const D: usize>(grid: Grid<D>, kernel: Remeshing, plain: fn(f64) -> f64, threads: usize) {
         let (width, pitch) = (Grid::<D>::CURL, grid.extent(0));
         let rough = (0..grid.layout(width).len as u64).map(|n| uniform(4, &[n]) - 0.5);
-        let (mut mesh, mut start) = (Mesh::new(grid, rough.collect()), (grid, Vec::new()));
+        let (mut mesh, mut start) = (Mesh::new(grid, rough.collect(), None), (grid, Vec::new()));
         mesh.solve();
         let (mut seeds, mut particles) = (Seeds::default(), Particles::default());
         seeds.select(&mesh, if D == 2 { 0.47 } else { 0.49 });

@@ -5,7 +5,6 @@ use super::{
     diagnostics::Streamwise,
     footprint::{Footprint, Room},
     mesh::Mesh,
-    norms::Norms,
     particles::Particles,
     rates::Diffusion,
     seeds::Seeds,
@@ -15,26 +14,34 @@ use crate::{
     case::{
         grid_start::GridStart,
         setup::Setup,
-        spec::{Precision, Remeshing, Spec},
+        spec::{Boundaries, Precision, Remeshing, Spec},
     },
     error::{Fault, require},
     formats::container::{Reader, Writer, damaged},
     numerics::{
+        dirichlet::Dirichlet,
         grid::Grid,
         real::{MAX_INDEX, Real},
+        summation::{Blob, Plan},
     },
-    solver::Solver,
+    solver::{
+        Built,
+        health::{Norms, OPEN_LINES, divergence_warning},
+    },
 };
 
 /// Shares of ½∫ψ·ω that are due to divergence: more than sampling makes, and more than a run can bear.
 const SAMPLING_DIVERGENT: f64 = 1e-4;
 const MAX_DIVERGENT: f64 = 0.005;
 
-type Built = Result<(Box<dyn Solver>, Vec<String>), Fault>;
-
 impl Room {
     fn new(spec: &Spec, memory: f64) -> Self {
-        Self { margin: spec.solver.margin as usize, memory, eddies: spec.subgrid().smagorinsky > 0.0 }
+        Self {
+            margin: spec.solver.margin as usize,
+            memory,
+            eddies: spec.subgrid().smagorinsky > 0.0,
+            is_padded: spec.solver.poisson == Boundaries::Padding,
+        }
     }
 }
 
@@ -69,7 +76,8 @@ pub(crate) fn build<const D: usize>(
 }
 
 impl<const D: usize> Settings<D> {
-    fn new(Setup { spec, viscosity, .. }: &Setup, start: &GridStart<D>, memory: f64) -> Result<Self, Fault> {
+    fn new(setup: &Setup, start: &GridStart<D>, memory: f64) -> Result<Self, Fault> {
+        let Setup { spec, viscosity, .. } = setup;
         let along = |periodic: bool| {
             std::array::from_fn(|a| {
                 if start.periods[a].is_some() == periodic { spec.freestream()[a] } else { 0.0 }
@@ -101,6 +109,10 @@ impl<const D: usize> Settings<D> {
             cutoff: spec.cutoff(),
             strain_limit: spec.strain_limit(),
             room: Room::new(spec, memory),
+            dirichlet: (solver.poisson == Boundaries::Multipole).then(|| Dirichlet {
+                plan: Plan::new(setup.summation(Blob::Point)),
+                pieces: solver.subdomains as usize,
+            }),
             streamwise,
         })
     }
@@ -114,7 +126,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let grid = settings.room.covering(canvas.grid, reach);
         let vorticity = lay_out(&grid, &canvas.grid, &canvas.values, [width, 1]);
         drop(canvas.values);
-        let mut mesh = Mesh::new(grid, vorticity);
+        let mut mesh = Mesh::new(grid, vorticity, settings.dirichlet.clone());
         mesh.solve();
         let initial = make_solenoidal(&mut mesh, &mut warnings)?;
         let tracers: Vec<_> = spec.tracers.iter().flat_map(|tracers| tracers.positions()).flatten().collect();
@@ -145,10 +157,9 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
     /// All else follows from these, bit for bit.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
-        let (grid, Norms { total, energy, energy_scale, enstrophy, peak, .. }) =
-            (&self.mesh.grid, self.initial);
+        let grid = &self.mesh.grid;
         checkpoint.array([self.time, self.steps as f64, self.effective_viscosity]);
-        checkpoint.array([total[0], total[1], total[2], energy, energy_scale, enstrophy, peak]);
+        checkpoint.array(self.initial.saved());
         checkpoint.array(
             grid.axes.iter().flat_map(|axis| [axis.origin, axis.spacing, axis.first as f64, axis.len as f64]),
         );
@@ -159,9 +170,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut reader: Reader<'_>) -> Built {
         let read = || {
             let [time, steps, effective_viscosity] = reader.array()?.try_into().map_err(|_| damaged())?;
-            let [x, y, z, energy, energy_scale, enstrophy, peak] =
-                reader.array()?.try_into().map_err(|_| damaged())?;
-            let initial = Norms { total: [x, y, z], energy, divergent: 0.0, energy_scale, enstrophy, peak };
+            let initial = Norms::restored(reader.array()?.try_into().map_err(|_| damaged())?);
             let axes: [[f64; 4]; D] = reader.array()?.as_chunks().0.try_into().map_err(|_| damaged())?;
             for (axis, [origin, spacing, first, len]) in grid.axes.iter_mut().zip(axes) {
                 if !(spacing > 0.0 && first.abs() < MAX_INDEX as f64 && len >= 8.0 && len < MAX_INDEX as f64)
@@ -176,7 +185,11 @@ impl<T: Real, const D: usize> Vic<T, D> {
             if values.len() != Grid::<D>::CURL * grid.shape().iter().product::<usize>() {
                 return Err(damaged());
             }
-            let mut mesh = Mesh::new(grid, lay_out(&grid, &grid, &values, [1, grid.axes[0].len]));
+            let mut mesh = Mesh::new(
+                grid,
+                lay_out(&grid, &grid, &values, [1, grid.axes[0].len]),
+                settings.dirichlet.clone(),
+            );
             drop(values);
             mesh.solve();
             let solver = Self::new(settings, mesh, Tracers::new(&reader.array()?), initial);
@@ -199,17 +212,8 @@ fn make_solenoidal<T: Real, const D: usize>(
     mesh.solve();
     let kept = mesh.norms();
     // In open space the lines that close it reach past any grid.
-    require(
-        kept.divergent <= MAX_DIVERGENT * stated.energy_scale,
-        "vorticity",
-        || "is not solenoidal: its vortex lines end in the fluid. Close them, or let them run along a periodic axis",
-    )?;
-    let lost = 100.0 * (1.0 - kept.enstrophy / stated.enstrophy);
-    if lost >= 0.5 {
-        warnings.push(format!(
-            "the vorticity is not solenoidal, as that of a flow is; the {lost:.1}% of its enstrophy that is due to its divergence is left out"
-        ));
-    }
+    require(kept.divergent <= MAX_DIVERGENT * stated.energy_scale, "vorticity", || OPEN_LINES)?;
+    warnings.extend(divergence_warning(1.0 - kept.enstrophy / stated.enstrophy));
     Ok(kept)
 }
 

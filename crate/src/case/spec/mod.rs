@@ -1,14 +1,20 @@
 //! The keys of a case file. `docs/cases.md` describes them for users.
 
+mod solver;
+
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::solver::*;
 use super::{sources::Source, tracers::Tracers};
-use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing};
+use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing, summation::Blob};
 
 pub(crate) const FORMAT: u64 = 1;
 
 /// Lilly's value for isotropic turbulence.
 const SMAGORINSKY: f64 = 0.17;
+
+/// Calibrated on the SWIM wakes (Winckelmans 2005 section 4).
+const TENSOR_DIFFUSIVITY: f64 = 2.0;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -55,9 +61,9 @@ impl Spec {
         self.solver.method.unwrap_or(if is_slender { Method::Filaments } else { Method::Vic })
     }
 
-    /// Whether it runs on a 3-D grid, where nodes and steps are dear enough to change some defaults.
+    /// Whether it resolves a 3-D vorticity field, where nodes and steps are dear enough to change some defaults.
     pub fn is_volume(&self) -> bool {
-        self.dimensions() == 3 && self.method() == Method::Vic
+        self.dimensions() == 3 && self.method() != Method::Filaments
     }
 
     pub fn cutoff(&self) -> f64 {
@@ -70,13 +76,40 @@ impl Spec {
 
     /// With 0 for a model that is not used.
     pub fn subgrid(&self) -> Subgrid {
-        let (hyperviscosity, smagorinsky) = match self.turbulence {
-            Some(Turbulence::Hyperviscosity { rate }) => (rate, 0.0),
-            Some(Turbulence::Smagorinsky { coefficient }) => (0.0, coefficient.unwrap_or(SMAGORINSKY)),
-            Some(Turbulence::Mixed { rate, coefficient }) => (rate, coefficient.unwrap_or(SMAGORINSKY)),
-            Some(Turbulence::Owen(_)) | None => (0.0, 0.0),
-        };
-        Subgrid { hyperviscosity, smagorinsky }
+        let none = Subgrid::default();
+        match self.turbulence {
+            Some(Turbulence::Hyperviscosity { rate }) => Subgrid { hyperviscosity: rate, ..none },
+            Some(Turbulence::Smagorinsky { coefficient }) => {
+                Subgrid { smagorinsky: coefficient.unwrap_or(SMAGORINSKY), ..none }
+            }
+            Some(Turbulence::Mixed { rate, coefficient }) => {
+                Subgrid { hyperviscosity: rate, smagorinsky: coefficient.unwrap_or(SMAGORINSKY), ..none }
+            }
+            Some(Turbulence::TensorDiffusivity { coefficient }) => {
+                Subgrid { tensor_diffusivity: coefficient.unwrap_or(TENSOR_DIFFUSIVITY), ..none }
+            }
+            Some(Turbulence::Owen(_)) | None => none,
+        }
+    }
+
+    /// Of the multipole sum.
+    pub fn tolerance(&self) -> f64 {
+        self.solver.tolerance.unwrap_or(match (self.method(), self.solver.precision) {
+            (Method::Filaments, _) => 1e-8,
+            (Method::Particles, Precision::F32) => 1e-3,
+            (Method::Particles, Precision::F64) if self.dimensions() == 3 => 1e-4,
+            (_, Precision::F32) => 1e-4,
+            (_, Precision::F64) => 1e-6,
+        })
+    }
+
+    /// The kernel of regularised filaments.
+    pub fn smoothing(&self) -> Smoothing {
+        match self.solver.kernel {
+            Some(Blob::HighOrder) => Smoothing::HighOrder,
+            Some(Blob::Gaussian) => Smoothing::Gaussian,
+            _ => Smoothing::LowOrder,
+        }
     }
 
     /// With 0 along z in two dimensions.
@@ -117,6 +150,7 @@ pub(crate) enum Turbulence {
     Hyperviscosity { rate: f64 },
     Smagorinsky { coefficient: Option<f64> },
     Mixed { rate: f64, coefficient: Option<f64> },
+    TensorDiffusivity { coefficient: Option<f64> },
 }
 
 /// The constants of a large-eddy simulation.
@@ -125,6 +159,8 @@ pub(crate) struct Subgrid {
     /// C/t₀ of Winckelmans 2005 eq 41.
     pub hyperviscosity: f64,
     pub smagorinsky: f64,
+    /// C of the clipped eq 32.
+    pub tensor_diffusivity: f64,
 }
 
 /// A uniform effective viscosity (Winckelmans 2005 eq 33).
@@ -175,129 +211,6 @@ impl Extent {
     pub fn period(&self) -> Option<[f64; 2]> {
         self.periodic.then_some([self.min?, self.max?])
     }
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub(crate) struct Solver {
-    pub method: Option<Method>,
-
-    pub spacing: Option<f64>,
-    pub precision: Precision,
-    pub remeshing: Remeshing,
-    pub interpolation: Option<Remeshing>,
-    pub projection_every: u64,
-    pub cutoff: Option<f64>,
-    pub margin: u64,
-
-    pub nodes: Option<u64>,
-    pub equation: Equation,
-    pub kernel: Smoothing,
-    pub core: CoreLaw,
-    pub stretching: Option<bool>,
-    pub derivatives: Option<Derivatives>,
-    pub scheme: Scheme,
-    pub in_place: bool,
-    pub redistribute: bool,
-    pub filter: Option<Filter>,
-}
-
-impl Default for Solver {
-    fn default() -> Self {
-        Self {
-            method: None,
-            spacing: None,
-            precision: Precision::F64,
-            remeshing: Remeshing::M6,
-            interpolation: None,
-            projection_every: 5,
-            cutoff: None,
-            margin: 4,
-            nodes: None,
-            equation: Equation::M1,
-            kernel: Smoothing::LowOrder,
-            core: CoreLaw::NonSimilar,
-            stretching: None,
-            derivatives: None,
-            scheme: Scheme::Rk4,
-            in_place: false,
-            redistribute: true,
-            filter: None,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Method {
-    Vic,
-    Filaments,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Equation {
-    M1,
-    CallegariTing,
-    LocalInduction,
-    Desingularized,
-    Cutoff,
-    Regularized,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum CoreLaw {
-    NonSimilar,
-    Similar,
-    Inviscid,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Derivatives {
-    Spectral,
-    FiniteDifference,
-    Spline,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Scheme {
-    Rk4,
-    AdamsBashforth,
-    Euler,
-    Implicit,
-    Replay,
-}
-
-/// Winckelmans 2005 eq 21-24, with the values of its figure 2.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub(crate) struct Filter {
-    pub order: u64,
-    pub passes: u64,
-    pub every: u64,
-}
-
-impl Default for Filter {
-    fn default() -> Self {
-        Self { order: 2, passes: 32, every: 2 }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Precision {
-    F32,
-    F64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Remeshing {
-    M4,
-    M6,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -1,0 +1,182 @@
+//! The keys of `[solver]`.
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use crate::numerics::lattice::Remeshing;
+use crate::numerics::summation::{Blob, Criterion, Summation};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Solver {
+    pub method: Option<Method>,
+
+    pub spacing: Option<f64>,
+    pub precision: Precision,
+    pub remeshing: Remeshing,
+    pub interpolation: Option<Remeshing>,
+    pub projection_every: u64,
+    pub cutoff: Option<f64>,
+    pub margin: u64,
+    pub poisson: Boundaries,
+    pub subdomains: u64,
+
+    pub blobs: bool,
+    pub overlap: f64,
+    pub stretching_form: StretchingForm,
+    pub relaxation: Relaxation,
+    pub relax_every: u64,
+    pub redistribute_every: u64,
+    pub drop_budget: Option<f64>,
+    pub stretched_lattice: Option<StretchedLattice>,
+
+    pub summation: Summation,
+    pub tolerance: Option<f64>,
+    pub criterion: Criterion,
+
+    pub nodes: Option<u64>,
+    pub equation: Equation,
+    pub kernel: Option<Blob>,
+    pub core: CoreLaw,
+    pub stretching: Option<bool>,
+    pub derivatives: Option<Derivatives>,
+    pub scheme: Scheme,
+    pub in_place: bool,
+    pub redistribute: bool,
+    pub filter: Option<Filter>,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self {
+            method: None,
+            spacing: None,
+            precision: Precision::F64,
+            remeshing: Remeshing::M6,
+            interpolation: None,
+            projection_every: 5,
+            cutoff: None,
+            margin: 4,
+            poisson: Boundaries::Padding,
+            subdomains: 1,
+            blobs: false,
+            overlap: 1.0,
+            stretching_form: StretchingForm::Transposed,
+            relaxation: Relaxation::Projection,
+            relax_every: 5,
+            redistribute_every: 5,
+            drop_budget: None,
+            stretched_lattice: None,
+            summation: Summation::Auto,
+            tolerance: None,
+            criterion: Criterion::Adaptive,
+            nodes: None,
+            equation: Equation::M1,
+            kernel: None,
+            core: CoreLaw::NonSimilar,
+            stretching: None,
+            derivatives: None,
+            scheme: Scheme::Rk4,
+            in_place: false,
+            redistribute: true,
+            filter: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Method {
+    Vic,
+    Particles,
+    Filaments,
+}
+
+/// How a grid's Poisson equation meets an open axis.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Boundaries {
+    Padding,
+    Multipole,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum StretchingForm {
+    Classical,
+    Transposed,
+    Mixed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Relaxation {
+    None,
+    Reset,
+    Projection,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StretchedLattice {
+    pub center: Vec<f64>,
+    pub length: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Equation {
+    M1,
+    CallegariTing,
+    LocalInduction,
+    Desingularized,
+    Cutoff,
+    Regularized,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum CoreLaw {
+    NonSimilar,
+    Similar,
+    Inviscid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Derivatives {
+    Spectral,
+    FiniteDifference,
+    Spline,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Scheme {
+    Rk4,
+    AdamsBashforth,
+    Euler,
+    Implicit,
+    Replay,
+}
+
+/// Winckelmans 2005 eq 21-24, with the values of its figure 2.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Filter {
+    pub order: u64,
+    pub passes: u64,
+    pub every: u64,
+}
+
+impl Default for Filter {
+    fn default() -> Self {
+        Self { order: 2, passes: 32, every: 2 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Precision {
+    F32,
+    F64,
+}

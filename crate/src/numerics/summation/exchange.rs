@@ -1,0 +1,148 @@
+//! Particle strength exchange (Winckelmans 2005 eq 29 to 32 and 37).
+
+use fearless_simd::{Simd, dispatch, prelude::*};
+use glam::DVec3;
+
+use super::{
+    Blob, Packed, Sum,
+    blob::full_angle,
+    pairs::{Core, Record, Targets},
+    tree::Cell,
+};
+use crate::numerics::{
+    elementary::decay,
+    real::{Real, Vector, level},
+};
+
+/// The ρ² at which the kernel is cut. That loses under 0.02% of the diffusion, at either order.
+const REACH: f64 = 31.0;
+
+/// The bracket of eq 32 is max(0, 2ν + C Δu·Δx) + νₚ + ν_q.
+pub(crate) struct Exchange<'a> {
+    /// The quantity that diffuses, on each particle. In a plane it is the z component.
+    pub values: &'a [DVec3],
+    pub viscosity: f64,
+    /// Whether `viscosity` acts through the super-Gaussian's η, not the Gaussian's. The other terms must stay positive.
+    pub is_fourth_order: bool,
+    /// Of each particle, or of none.
+    pub eddy_viscosities: &'a [f64],
+    /// Of each particle times C, or of none.
+    pub velocities: &'a [DVec3],
+}
+
+impl Sum {
+    /// The rate of change of each particle's value. Times the volumes, the rates add up to 0.
+    pub(crate) fn exchange(&self, exchange: &Exchange<'_>) -> Vec<DVec3> {
+        match &self.packed {
+            Packed::Single(sources) => self.exchange_in(&sources.records, exchange),
+            Packed::Double(sources) => self.exchange_in(&sources.records, exchange),
+        }
+    }
+
+    fn exchange_in<T: Real>(&self, records: &[Record<T>], exchange: &Exchange<'_>) -> Vec<DVec3> {
+        let (dimensions, length) = (self.plan.options.dimensions, self.scale.length);
+        // Values and viscosities are scaled to about 1, for f32.
+        let largest =
+            |values: &[DVec3]| values.iter().map(|value| value.abs().max_element()).fold(0.0, f64::max);
+        let eddies = exchange.eddy_viscosities.iter().copied().fold(exchange.viscosity, f64::max);
+        let [value_unit, unit] =
+            [largest(exchange.values), eddies.max(length * largest(exchange.velocities))]
+                .map(|unit| unit.max(1e-300));
+        let state = |index: usize| {
+            let value = exchange.values[index] / value_unit;
+            let [a, b, c] = if dimensions == 2 { [value.z; 3] } else { value.to_array() };
+            let velocity = exchange.velocities.get(index).unwrap_or(&DVec3::ZERO) * (length / unit);
+            let eddy = exchange.eddy_viscosities.get(index).unwrap_or(&0.0) / unit;
+            [a, b, c, velocity.x, velocity.y, velocity.z, eddy].map(T::of)
+        };
+        let states: Vec<_> = self.tree.points.iter().map(|point| state(point.index)).collect();
+        let twice = 2.0 * exchange.viscosity / unit;
+        let job = Job {
+            sum: self,
+            records,
+            states: &states,
+            molecular: if exchange.is_fourth_order {
+                [0.5 * dimensions as f64 + 2.0, -1.0]
+            } else {
+                [1.0, 0.0]
+            }
+            .map(|part| T::of(part * twice)),
+            floor: T::of(-twice),
+            is_modelled: !(exchange.eddy_viscosities.is_empty() && exchange.velocities.is_empty()),
+        };
+        let sums = self.tree.map_points(|leaf, sums| match dimensions {
+            2 => dispatch!(level(), simd => job.leaf::<_, 2>(simd, leaf, sums)),
+            _ => dispatch!(level(), simd => job.leaf::<_, 3>(simd, leaf, sums)),
+        });
+        let scale = Blob::Gaussian.density(dimensions, 0.0) / full_angle(dimensions) * value_unit * unit
+            / length.powi(2);
+        sums.into_iter().map(|sum| scale * if dimensions == 2 { DVec3::Z * sum.x } else { sum }).collect()
+    }
+}
+
+struct Job<'a, T> {
+    sum: &'a Sum,
+    records: &'a [Record<T>],
+    /// The value, the velocity and the eddy viscosity.
+    states: &'a [[T; 7]],
+    /// 2νη over the Gaussian, as a + b ρ²/2.
+    molecular: [T; 2],
+    /// Where C Δu·Δx is clipped.
+    floor: T,
+    is_modelled: bool,
+}
+
+impl<T: Real> Job<'_, T> {
+    #[inline(always)]
+    fn leaf<S: Simd, const D: usize>(&self, simd: S, cell: &Cell, out: &mut [DVec3]) {
+        let (tree, zero) = (&self.sum.tree, Vector::<T, S>::splat(simd, T::zero()));
+        let near = tree.near(cell, REACH);
+        for (n, out) in out.chunks_mut(Vector::<T, S>::LEN).enumerate() {
+            let first = cell.points.start + n * Vector::<T, S>::LEN;
+            let targets = Targets::new(&tree.points[first..cell.points.end]);
+            let (mut own, mut sizes, mut sums) = ([zero; 7], zero + T::of(cell.sizes[1]), [zero; 3]);
+            for lane in 0..out.len() {
+                own.iter_mut().zip(self.states[first + lane]).for_each(|(own, value)| own[lane] = value);
+                sizes[lane] = self.records[first + lane][3];
+            }
+            for &(leaf, shift) in &near {
+                let targets = targets.from::<T, S, D>(simd, leaf.centre + DVec3::X * shift);
+                let largest = cell.sizes[1] + leaf.sizes[1];
+                let uniform = (cell.sizes[0] + leaf.sizes[0] == largest)
+                    .then_some(Core::<T, S>::new::<D>(zero + T::of(largest)));
+                for (source, state) in
+                    self.records[leaf.points.clone()].iter().zip(&self.states[leaf.points.clone()])
+                {
+                    let (mut r, mut squared) = ([zero; D], zero);
+                    for a in 0..D {
+                        r[a] = targets[a] - source[a];
+                        squared = r[a].mul_add(r[a], squared);
+                    }
+                    if !squared.simd_lt(T::of(REACH * largest)).any_true() {
+                        continue;
+                    }
+                    let core =
+                        if let Some(core) = uniform { core } else { Core::new::<D>(sizes + source[3]) };
+                    let x = squared * (core.inverse * T::of(0.5));
+                    let mut bracket = x.mul_add(self.molecular[1], self.molecular[0]);
+                    if self.is_modelled {
+                        let mut parting = zero;
+                        for a in 0..D {
+                            parting = (own[3 + a] - state[3 + a]).mul_add(r[a], parting);
+                        }
+                        bracket += parting.max(self.floor) + own[6] + state[6];
+                    }
+                    let weight = bracket * decay(simd, x) * (core.inverse * core.density * source[7]);
+                    // Each pair must be cut alike from both sides, or it would not conserve.
+                    let weight = x.simd_lt(T::of(0.5 * REACH * (1.0 - 1e-3))).select(weight, zero);
+                    for c in 0..2 * D - 3 {
+                        sums[c] -= weight * (own[c] - state[c]);
+                    }
+                }
+            }
+            for (lane, out) in out.iter_mut().enumerate() {
+                *out = DVec3::new(sums[0][lane].wide(), sums[1][lane].wide(), sums[2][lane].wide());
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The result of a sum.
+
+use glam::{DMat3, DVec3};
+
+/// How much to find at each target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Detail {
+    /// What moves a particle: the velocity, and in space its gradient.
+    Motion,
+    /// Every value of an [`Induced`].
+    All,
+}
+
+impl Detail {
+    pub(super) fn width(self, dimensions: usize) -> usize {
+        [[2, 7], [12, 18]][dimensions - 2][self as usize]
+    }
+}
+
+/// The flow at each target. A plane flow lies in (x, y), and its vorticity and stream function along z.
+pub struct Induced {
+    pub(super) dimensions: usize,
+    pub(super) width: usize,
+    /// A row for each target, with the values in the order of the methods below.
+    pub(super) values: Vec<f64>,
+    /// The row of each target.
+    pub(super) rows: Vec<u32>,
+    /// The root of the summed squares of the error bounds (Winckelmans 2005, after eq 40), over the rms velocity.
+    pub bound: f64,
+    /// The same for the velocity's true error, at a sample of the particles.
+    pub error: f64,
+}
+
+impl Induced {
+    fn vector(&self, target: usize, first: usize) -> DVec3 {
+        let values = &self.values[self.rows[target] as usize * self.width..][first..self.width];
+        DVec3::new(values[0], values[1], if self.dimensions == 3 { values[2] } else { 0.0 })
+    }
+
+    /// u.
+    pub fn velocity(&self, target: usize) -> DVec3 {
+        self.vector(target, 0)
+    }
+
+    /// ∇u: each column is the derivative along one axis.
+    pub fn gradient(&self, target: usize) -> DMat3 {
+        let column = |a: usize| {
+            if a < self.dimensions { self.vector(target, (a + 1) * self.dimensions) } else { DVec3::ZERO }
+        };
+        DMat3::from_cols(column(0), column(1), column(2))
+    }
+
+    /// ψ.
+    pub(crate) fn stream(&self, target: usize) -> DVec3 {
+        if self.dimensions == 3 { self.vector(target, 12) } else { DVec3::Z * self.vector(target, 5).y }
+    }
+
+    /// ∇(∇·ψ), which is what the particles' smoothed vorticity lacks to be solenoidal.
+    pub(crate) fn correction(&self, target: usize) -> DVec3 {
+        if self.dimensions == 3 { self.vector(target, 15) } else { DVec3::ZERO }
+    }
+
+    /// ∇ × u.
+    pub(crate) fn vorticity(&self, target: usize) -> DVec3 {
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = self.gradient(target);
+        DVec3::new(y.z - z.y, z.x - x.z, x.y - y.x)
+    }
+}

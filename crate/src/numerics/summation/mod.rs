@@ -1,0 +1,292 @@
+//! Sums over vortex particles, in a plane or in space, open or periodic along x (Winckelmans 2005 section 6).
+//!
+//! The flow is summed directly, or by an adaptive multipole method whose cost is linear in their number.
+
+mod blob;
+mod criterion;
+mod exchange;
+mod images;
+mod induced;
+mod neighbours;
+mod pairs;
+mod plan;
+mod series;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod walk;
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+pub use self::{
+    blob::Blob,
+    criterion::Criterion,
+    induced::{Detail, Induced},
+    plan::{Options, Plan, Summation},
+};
+pub(crate) use self::{blob::full_angle, exchange::Exchange, neighbours::over_neighbours};
+use self::{
+    criterion::{Judge, Rule},
+    pairs::{Record, Sources},
+    terms::Terms,
+    tree::{Scale, Tree},
+    walk::{Moments, Walk},
+};
+use super::{grid::LANES, real::Real};
+
+/// The bound for one cell, over the tolerance. Bounds are so far from tight that the whole error stays under a
+/// third of the tolerance on every cloud of the tests.
+const SLACK: f64 = 4.0;
+
+/// A source, or with no strength a target.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Particle {
+    /// In a plane, z is 0.
+    pub position: DVec3,
+    /// ∫ω over it. In a plane it is along z.
+    pub strength: DVec3,
+    /// σ.
+    pub core: f64,
+    /// In a plane, the area.
+    pub volume: f64,
+}
+
+enum Packed {
+    Single(Sources<f32>),
+    Double(Sources<f64>),
+}
+
+impl Packed {
+    fn record(&self, n: usize) -> Record<f64> {
+        match self {
+            Self::Single(sources) => sources.records[n].map(f64::from),
+            Self::Double(sources) => sources.records[n],
+        }
+    }
+}
+
+/// Particles, sorted and ready to be summed.
+pub struct Sum {
+    plan: Arc<Plan>,
+    is_direct: bool,
+    scale: Scale,
+    /// The unit of strength, and Σα in it.
+    strength: f64,
+    total: DVec3,
+    tree: Tree,
+    packed: Packed,
+    /// Unless every pair is summed directly.
+    moments: Option<Moments>,
+    /// For the multipole method.
+    sample: Option<Sample>,
+}
+
+/// A few of the tree's points, and the flow there by the direct sum.
+struct Sample {
+    points: Vec<usize>,
+    exact: Induced,
+}
+
+fn power_of_two(value: f64) -> f64 {
+    if value.is_normal() { libm::exp2(libm::log2(value).round()) } else { 1.0 }
+}
+
+impl Sum {
+    /// Of at least one particle, all finite.
+    pub fn new(plan: &Arc<Plan>, particles: &[Particle]) -> Self {
+        let Options { dimensions, blob, is_single, period, .. } = plan.options;
+        let (mut min, mut max, mut core, mut strength, mut total) =
+            (DVec3::MAX, DVec3::MIN, f64::MAX, 0.0, DVec3::ZERO);
+        for particle in particles {
+            (min, max, core) =
+                (min.min(particle.position), max.max(particle.position), core.min(particle.core));
+            (strength, total) =
+                (particle.strength.abs().max_element().max(strength), total + particle.strength);
+        }
+        let (has_cores, strength) = (blob != Blob::Point, power_of_two(strength));
+        let core = if has_cores { core } else { 0.0 };
+        let extent = power_of_two(period.unwrap_or(0.0).max(core).max((max - min).max_element()));
+        let least_core = 1e-12 * extent;
+        let scale = Scale {
+            length: power_of_two((extent * core.max(least_core)).sqrt()),
+            least_core,
+            has_cores,
+            period,
+        };
+        let tree = Tree::new(particles, scale, plan.sizes().1);
+
+        let is_direct = plan.is_direct(particles.len());
+        // A point's G must come out as 0 on itself.
+        let own = if has_cores || dimensions == 3 { 0.0 } else { libm::log(least_core) };
+        let profile = plan.profile(is_direct);
+        let units = (dimensions, strength, scale.length);
+        let packed = if is_single {
+            Packed::Single(Sources::new(pack(&tree, particles, units), blob, profile, own))
+        } else {
+            Packed::Double(Sources::new(pack(&tree, particles, units), blob, profile, own))
+        };
+        let mut sum = Self {
+            plan: plan.clone(),
+            is_direct,
+            scale,
+            strength,
+            total: total / strength,
+            tree,
+            packed,
+            moments: None,
+            sample: None,
+        };
+        sum.moments = (!is_direct || period.is_some()).then(|| Moments::new(&sum));
+        sum.sample = (!is_direct).then(|| sum.take_sample());
+        sum
+    }
+
+    fn terms(&self) -> &Terms {
+        let [least, most] = self.tree.cells[0].sizes;
+        self.plan.terms(least < most)
+    }
+
+    fn direct_rule(&self) -> Rule {
+        Rule::Direct {
+            opening: libm::pow(0.01 * self.plan.options.tolerance, 1.0 / self.terms().order as f64).min(0.3),
+        }
+    }
+
+    fn take_sample(&self) -> Sample {
+        let (len, count) = (self.tree.points.len(), LANES.min(self.tree.points.len()));
+        // The golden ratio keeps it out of step with any symmetry.
+        let points: Vec<_> = (0..count)
+            .map(|n| ((n as f64 + (0.618 * n as f64).fract()) * len as f64 / count as f64) as usize)
+            .collect();
+        let target = |&n: &usize| Particle {
+            position: self.tree.points[n].position * self.scale.length,
+            core: (2.0 * self.tree.sizes[n]).sqrt() * self.scale.length,
+            ..Particle::default()
+        };
+        let targets: Vec<_> = points.iter().map(target).collect();
+        Sample {
+            points,
+            exact: self.walk(&Tree::new(&targets, self.scale, LANES), Detail::All, self.direct_rule(), 1.0),
+        }
+    }
+
+    /// The flow at the particles themselves.
+    pub fn at_particles(&self, detail: Detail) -> Induced {
+        let mut induced = self.evaluate(&self.tree, detail);
+        if let Some(Sample { points, exact }) = &self.sample {
+            let (mut error, mut size) = (0.0, f64::MIN_POSITIVE);
+            for (n, &row) in points.iter().enumerate() {
+                error += exact.velocity(n).distance_squared(induced.velocity(self.tree.points[row].index));
+                size += exact.velocity(n).length_squared();
+            }
+            induced.error = (error / size).sqrt();
+        }
+        induced
+    }
+
+    /// The flow at other particles, at least one.
+    pub fn at(&self, targets: &[Particle], detail: Detail) -> Induced {
+        // A local series has no terms for the targets' cores unless the sources' cores vary too.
+        let is_alike = |target: &Particle| target.core == targets[0].core;
+        let tree = Tree::new(targets, self.scale, self.plan.sizes().1);
+        let [least, most] = self.tree.cells[0].sizes;
+        if self.plan.options.blob.is_algebraic() && least == most && !targets.iter().all(is_alike) {
+            return self.walk(&tree, detail, Rule::Direct { opening: 0.0 }, 1.0);
+        }
+        self.evaluate(&tree, detail)
+    }
+
+    /// The mean speed and velocity gradient of the sample set the errors that are allowed.
+    fn evaluate(&self, targets: &Tree, detail: Detail) -> Induced {
+        let Options { dimensions, tolerance, criterion, .. } = self.plan.options;
+        let Some(Sample { points, exact: sample }) = &self.sample else {
+            return self.walk(targets, detail, self.direct_rule(), 1.0);
+        };
+        let count = points.len();
+        let mean = |value: &dyn Fn(usize) -> f64| {
+            (0..count).map(value).sum::<f64>() / (count as f64 * self.velocity_unit())
+        };
+        // In a flow that cancels at the particles, one of them seen from afar sets the scale.
+        let extent = 2.0 * self.tree.cells[0].radius + (2.0 * self.tree.cells[0].sizes[1]).sqrt();
+        let least = 0.01 / extent.powi(dimensions as i32 - 1);
+        let speed = mean(&|n| sample.velocity(n).length()).max(least);
+        let strain = (mean(&|n| norm(sample.gradient(n))) * self.scale.length).max(least / extent);
+        let allowed = tolerance * if criterion == Criterion::Adaptive { SLACK } else { 1.0 };
+        let gradient =
+            if dimensions == 2 && detail == Detail::Motion { f64::INFINITY } else { allowed * strain };
+        self.walk(targets, detail, Rule::Within { criterion, velocity: allowed * speed, gradient }, speed)
+    }
+
+    fn velocity_unit(&self) -> f64 {
+        let dimensions = self.plan.options.dimensions;
+        self.strength / (full_angle(dimensions) * self.scale.length.powi(dimensions as i32 - 1))
+    }
+
+    fn walk(&self, targets: &Tree, detail: Detail, rule: Rule, speed: f64) -> Induced {
+        let (Options { dimensions, blob, tolerance, .. }, length) = (self.plan.options, self.scale.length);
+        let (ours, theirs) = (&self.tree.cells[0], &targets.cells[0]);
+        let extent = ours.offset(theirs, 0.0).length()
+            + ours.radius
+            + theirs.radius
+            + (ours.sizes[1] + theirs.sizes[1]).sqrt();
+        let images = images::images(self.tree.period, extent, tolerance);
+        let reach = (!blob.is_algebraic()).then_some(self.plan.profile(self.is_direct).reach);
+        let judge = Judge { rule, dimensions, order: self.terms().order, reach };
+        let (width, len) = (detail.width(dimensions), targets.points.len());
+        let mut values = vec![0.0; width * len];
+        let variance = Walk { sum: self, targets, images: &images, judge, detail }.run(&mut values);
+
+        // Back to the case's units. ψ gets the constant that a grid would give it.
+        let constant = match self.tree.period {
+            Some(period) => images::missing_potential(dimensions, &images, period, length),
+            None if dimensions == 2 => -libm::log(length),
+            None => 0.0,
+        };
+        let stream = dimensions * (dimensions + 1)..dimensions * (dimensions + 3) - 3;
+        let conversion = |n: usize| match n {
+            _ if n < dimensions => [0.0, self.velocity_unit()],
+            _ if stream.contains(&n) => {
+                [constant * self.total[n + 3 - stream.end], self.velocity_unit() * length]
+            }
+            _ => [0.0, self.velocity_unit() / length],
+        };
+        let conversions: Vec<_> = (0..width).map(conversion).collect();
+        for row in values.chunks_exact_mut(width) {
+            row.iter_mut()
+                .zip(&conversions)
+                .for_each(|(value, [offset, unit])| *value = (*value + offset) * unit);
+        }
+        let mut rows = vec![0; len];
+        targets.points.iter().zip(0..).for_each(|(point, row)| rows[point.index] = row);
+        Induced { dimensions, width, values, rows, bound: (variance / len as f64).sqrt() / speed, error: 0.0 }
+    }
+}
+
+/// Frobenius's.
+pub(crate) fn norm(matrix: glam::DMat3) -> f64 {
+    matrix.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>().sqrt()
+}
+
+fn pack<T: Real>(
+    tree: &Tree,
+    particles: &[Particle],
+    (dimensions, strength, length): (usize, f64, f64),
+) -> Vec<Record<T>> {
+    let mut records = vec![[T::zero(); 8]; particles.len()];
+    let (per_strength, per_volume) = (strength.recip(), length.powi(-(dimensions as i32)));
+    tree.for_each_leaf(&mut records, |leaf, records| {
+        for (n, record) in leaf.points.clone().zip(records) {
+            let (offset, particle) =
+                (tree.points[n].position - leaf.centre, &particles[tree.points[n].index]);
+            let [a, b, c] = (per_strength
+                * if dimensions == 2 { DVec3::X * particle.strength.z } else { particle.strength })
+            .to_array();
+            *record = [offset.x, offset.y, offset.z, tree.sizes[n], a, b, c, particle.volume * per_volume]
+                .map(T::of);
+        }
+    });
+    records
+}

@@ -1,0 +1,231 @@
+//! A binary tree of tight boxes round points.
+
+use std::ops::Range;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::Particle;
+use crate::numerics::grid::LANES;
+
+/// Points that are worth a thread's while.
+pub(super) const POINTS_AT_ONCE: usize = 512;
+
+/// Below this depth cells are halved by count, so that no spread of points can exhaust the stack.
+const MAX_DEPTH: u32 = 80;
+
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub position: DVec3,
+    /// In the list that the tree was built from.
+    pub index: usize,
+}
+
+pub(super) struct Cell {
+    pub centre: DVec3,
+    /// Half of each side.
+    pub half: DVec3,
+    pub radius: f64,
+    /// The least and the largest of [`Tree::sizes`].
+    pub sizes: [f64; 2],
+    pub points: Range<usize>,
+    /// The cells of its subtree, which follow it, and itself.
+    pub cells: usize,
+}
+
+/// Lengths are in the unit that it was built with.
+pub(super) struct Tree {
+    /// In the order of the leaves. Within one, each run of [`LANES`] is compact too.
+    pub points: Vec<Point>,
+    /// σ²/2 of each point, so that a pair's σ² is the sum of theirs (Winckelmans 2005 section 2).
+    pub sizes: Vec<f64>,
+    /// The root first, and each cell before its children.
+    pub cells: Vec<Cell>,
+    pub period: Option<f64>,
+}
+
+/// How to measure particles.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    /// A power of two, near which f32 holds both the cores and the whole cloud.
+    pub length: f64,
+    pub least_core: f64,
+    /// Whether the particles' own cores count.
+    pub has_cores: bool,
+    pub period: Option<f64>,
+}
+
+impl Tree {
+    /// Of at least one particle.
+    pub fn new(particles: &[Particle], scale: Scale, leaf: usize) -> Self {
+        let point = |(index, Particle { position, .. }): (usize, &Particle)| {
+            let x = scale.period.map_or(position.x, |period| position.x.rem_euclid(period));
+            Point { position: position.with_x(x) * scale.length.recip(), index }
+        };
+        let (mut points, mut cells): (Vec<_>, _) =
+            (particles.iter().enumerate().map(point).collect(), Vec::new());
+        grow(&mut points, 0, leaf, 0, &mut cells);
+        let size = |core: f64| 0.5 * (core.max(scale.least_core) / scale.length).powi(2);
+        let sizes = if scale.has_cores && particles.iter().any(|particle| particle.core != particles[0].core)
+        {
+            points.iter().map(|point| size(particles[point.index].core)).collect()
+        } else {
+            vec![size(if scale.has_cores { particles[0].core } else { 0.0 }); points.len()]
+        };
+        let mut tree =
+            Self { points, sizes, cells, period: scale.period.map(|period| period / scale.length) };
+        for n in (0..tree.cells.len()).rev() {
+            (tree.cells[n].radius, tree.cells[n].sizes) = tree.measure(n);
+        }
+        tree
+    }
+
+    /// The radius and the sizes of a cell whose children have theirs.
+    fn measure(&self, n: usize) -> (f64, [f64; 2]) {
+        let cell = &self.cells[n];
+        let Some(children) = self.children(n) else {
+            let squares =
+                self.points[cell.points.clone()].iter().map(|p| p.position.distance_squared(cell.centre));
+            let widen = |[least, most]: [f64; 2], size: &f64| [least.min(*size), most.max(*size)];
+            let sizes = self.sizes[cell.points.clone()].iter().fold([f64::INFINITY, 0.0], widen);
+            return (squares.fold(0.0, f64::max).sqrt(), sizes);
+        };
+        let [a, b] = children.map(|child| &self.cells[child]);
+        let reach = |child: &Cell| child.centre.distance(cell.centre) + child.radius;
+        (
+            reach(a).max(reach(b)).min(cell.half.length()),
+            [a.sizes[0].min(b.sizes[0]), a.sizes[1].max(b.sizes[1])],
+        )
+    }
+
+    pub fn children(&self, n: usize) -> Option<[usize; 2]> {
+        (self.cells[n].cells > 1).then(|| [n + 1, n + 1 + self.cells[n + 1].cells])
+    }
+
+    /// Visits each leaf, in parallel, with its part of a list that has an item for each point.
+    pub fn for_each_leaf<V: Send>(&self, mut items: &mut [V], visit: impl Fn(&Cell, &mut [V]) + Sync) {
+        let leaves = self.cells.iter().filter(|cell| cell.cells == 1);
+        let parts: Vec<_> =
+            leaves.filter_map(|leaf| Some((leaf, items.split_off_mut(..leaf.points.len())?))).collect();
+        parts.into_par_iter().with_min_len(4).for_each(|(leaf, part)| visit(leaf, part));
+    }
+
+    /// The values that `visit` gives the points of each leaf, in the order that the tree was built from.
+    pub fn map_points(&self, visit: impl Fn(&Cell, &mut [DVec3]) + Sync) -> Vec<DVec3> {
+        let [mut sorted, mut values] = [(); 2].map(|()| vec![DVec3::ZERO; self.points.len()]);
+        self.for_each_leaf(&mut sorted, visit);
+        self.points.iter().zip(sorted).for_each(|(point, value)| values[point.index] = value);
+        values
+    }
+
+    /// The leaves that may hold a point whose ρ² from one in `cell` is under `reach`, each with the shift of its image.
+    pub fn near(&self, cell: &Cell, reach: f64) -> Vec<(&Cell, f64)> {
+        let farthest = (reach * 2.0 * self.cells[0].sizes[1]).sqrt();
+        let images = self.period.map_or(0, |period| (farthest / period).ceil() as i32);
+        let mut near = Vec::new();
+        for shift in (-images..=images).map(|image| f64::from(image) * self.period.unwrap_or(0.0)) {
+            let mut n = 0;
+            while let Some(other) = self.cells.get(n) {
+                let within = cell.is_within(other, shift, reach);
+                if within && other.cells == 1 {
+                    near.push((other, shift));
+                }
+                n += if within { 1 } else { other.cells };
+            }
+        }
+        near
+    }
+}
+
+impl Cell {
+    /// The middle of [`Self::sizes`].
+    pub fn size(&self) -> f64 {
+        self.sizes[0].midpoint(self.sizes[1])
+    }
+
+    /// From the centre of `other`, shifted along x.
+    pub fn offset(&self, other: &Self, shift: f64) -> DVec3 {
+        self.centre - other.centre - DVec3::X * shift
+    }
+
+    /// Whether some pair's ρ² may be under `reach`.
+    pub fn is_within(&self, other: &Self, shift: f64, reach: f64) -> bool {
+        let gap = (self.offset(other, shift).abs() - self.half - other.half).max(DVec3::ZERO);
+        gap.length_squared() < reach * (self.sizes[1] + other.sizes[1])
+    }
+}
+
+/// The centre of the points' box, and half of each side.
+fn bounds(points: &[Point]) -> (DVec3, DVec3) {
+    let widen =
+        |(min, max): (DVec3, DVec3), point: &Point| (min.min(point.position), max.max(point.position));
+    let (min, max) = points.iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), widen);
+    (0.5 * (min + max), 0.5 * (max - min))
+}
+
+/// Appends the subtree of `points`, which are numbered from `first`.
+fn grow(points: &mut [Point], first: usize, leaf: usize, depth: u32, cells: &mut Vec<Cell>) {
+    let ((centre, half), root, len) = (bounds(points), cells.len(), points.len());
+    cells.push(Cell { centre, half, radius: 0.0, sizes: [0.0; 2], points: first..first + len, cells: 1 });
+    let axis = half.max_position();
+    if len <= leaf {
+        return arrange(points, axis);
+    }
+    let mut count = partition(points, axis, centre[axis]);
+    if count == 0 || depth > MAX_DEPTH {
+        count = split(points, axis, len / 2);
+    } else if len <= 4 * leaf && leaf >= LANES {
+        // Whole vectors are worth a slight shift of the cut, but not a cell that straddles a gap.
+        let (low, high) = points.split_at(count);
+        let gap = high.iter().map(|point| point.position[axis]).fold(f64::INFINITY, f64::min)
+            - low.iter().map(|point| point.position[axis]).fold(f64::NEG_INFINITY, f64::max);
+        if gap < 0.6 * half[axis] {
+            count = split(points, axis, count);
+        }
+    }
+    let (low, high) = points.split_at_mut(count);
+    if len > 16 * POINTS_AT_ONCE {
+        let mut later = Vec::new();
+        rayon::join(
+            || grow(low, first, leaf, depth + 1, cells),
+            || grow(high, first + count, leaf, depth + 1, &mut later),
+        );
+        cells.append(&mut later);
+    } else {
+        grow(low, first, leaf, depth + 1, cells);
+        grow(high, first + count, leaf, depth + 1, cells);
+    }
+    cells[root].cells = cells.len() - root;
+}
+
+/// Moves the points below `limit` to the front, without a branch, and counts them.
+fn partition(points: &mut [Point], axis: usize, limit: f64) -> usize {
+    let mut count = 0;
+    for n in 0..points.len() {
+        let is_below = points[n].position.as_ref()[axis] < limit;
+        points.swap(count, n);
+        count += usize::from(is_below);
+    }
+    count % points.len()
+}
+
+/// Moves the lowest points to the front, about `wanted` of them but whole vectors if it can, and counts them.
+fn split(points: &mut [Point], axis: usize, wanted: usize) -> usize {
+    let most = (points.len() - 1) / LANES;
+    let count = if most == 0 { wanted } else { ((wanted + LANES / 2) / LANES).clamp(1, most) * LANES };
+    points.select_nth_unstable_by(count, |a, b| {
+        a.position.as_ref()[axis].total_cmp(&b.position.as_ref()[axis])
+    });
+    count
+}
+
+/// Orders a leaf so that the points of a vector are near each other, and mostly take the same branch of a kernel.
+fn arrange(points: &mut [Point], axis: usize) {
+    if points.len() > LANES {
+        let count = split(points, axis, points.len() / 2);
+        let (low, high) = points.split_at_mut(count);
+        for part in [low, high].into_iter().filter(|part| part.len() > LANES) {
+            arrange(part, bounds(part).1.max_position());
+        }
+    }
+}

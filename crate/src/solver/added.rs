@@ -1,0 +1,68 @@
+//! Vortices that are added to a running plane flow.
+
+use std::f64::consts::PI;
+
+use crate::formats::text::rounded;
+
+/// The vorticity there is 1e-7 of the peak.
+const REACH: f64 = 4.0;
+
+/// The most nodes along a radius.
+const MAX_CELLS: f64 = 200.0;
+
+pub(super) const NOT_PLANE: &str = "the flow is not 2-D";
+
+/// A vortex with a Gaussian core, for [`crate::Simulation::add_vortices`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Vortex {
+    /// Of its centre.
+    pub position: [f64; 2],
+    /// Positive is anticlockwise.
+    pub circulation: f64,
+    /// The vorticity falls as exp(-r²/radius²).
+    pub radius: f64,
+}
+
+impl Vortex {
+    /// From its fields, in their order.
+    pub fn new(position: [f64; 2], circulation: f64, radius: f64) -> Self {
+        Self { position, circulation, radius }
+    }
+
+    pub(super) fn peak(&self) -> f64 {
+        self.circulation.abs() / (PI * self.radius * self.radius)
+    }
+
+    /// The nodes that it covers on a lattice through `origin`, each with its share of the circulation.
+    pub(super) fn on_lattice(
+        &self,
+        origin: [f64; 2],
+        spacing: [f64; 2],
+    ) -> Result<impl Iterator<Item = ([i64; 2], f64)> + use<>, String> {
+        let coarsest = spacing[0].max(spacing[1]);
+        if !(1.0..=MAX_CELLS).contains(&(self.radius / coarsest)) {
+            return Err(format!(
+                "its radius must be from 1 to {MAX_CELLS} times the spacing, which is {}",
+                rounded(coarsest)
+            ));
+        }
+        let centre = [0, 1].map(|a| (self.position[a] - origin[a]) / spacing[a]);
+        if centre.iter().any(|cells| cells.abs() > 1e6) {
+            return Err("it is more than a million cells from the flow".to_owned());
+        }
+        let [across, up] = [0, 1].map(|a| {
+            let radius = self.radius / spacing[a];
+            let nodes =
+                (centre[a] - REACH * radius).ceil() as i64..=(centre[a] + REACH * radius).floor() as i64;
+            nodes
+                .map(|node| (node, libm::exp(-((node as f64 - centre[a]) / radius).powi(2))))
+                .collect::<Vec<_>>()
+        });
+        let sum = |shares: &[(i64, f64)]| shares.iter().map(|share| share.1).sum::<f64>();
+        let scale = self.circulation / (sum(&across) * sum(&up));
+        Ok(up
+            .into_iter()
+            .flat_map(move |(j, b)| across.clone().into_iter().map(move |(i, a)| ([i, j], scale * a * b))))
+    }
+}

@@ -1,0 +1,144 @@
+//! How long a step of a particle method may be, and whether the flow is still sound after it.
+
+use super::Vortex;
+use crate::{
+    formats::text::rounded,
+    numerics::runge_kutta::{RK3_DECAY_LIMIT, RK3_ROTATION_LIMIT},
+};
+
+/// The part of the diffusive stability limit that a natural step uses.
+const DIFFUSION_SAFETY: f64 = 0.8;
+
+pub(super) const NO_VORTICITY: &str = "the vorticity is zero everywhere";
+
+pub(super) const OPEN_LINES: &str =
+    "is not solenoidal: its vortex lines end in the fluid. Close them, or let them run along a periodic axis";
+
+/// Given the part of a case's enstrophy that is due to divergence.
+pub(super) fn divergence_warning(divergent: f64) -> Option<String> {
+    let lost = 100.0 * divergent;
+    (lost >= 0.5).then(|| {
+        format!("the vorticity is not solenoidal, as that of a flow is; the {lost:.1}% of its enstrophy that is due to its divergence is left out")
+    })
+}
+
+/// The integrals that every step needs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Norms {
+    /// ∫ω: in a plane, the circulation.
+    pub total: [f64; 3],
+    /// ½∫ψ·ω less [`Self::divergent`], which is ½∫u² whenever that is finite.
+    pub energy: f64,
+    /// ½∫(∇·ψ)²: the part of ½∫ψ·ω that is due to divergence in ω, and induces no flow.
+    pub divergent: f64,
+    /// ½∫|ψ·ω|: a scale for the energy, which may have any sign where there is a net circulation.
+    pub energy_scale: f64,
+    pub enstrophy: f64,
+    pub peak: f64,
+}
+
+impl Norms {
+    pub fn is_finite(&self) -> bool {
+        (self.energy + self.enstrophy).is_finite()
+    }
+
+    /// -(dE/dt) / ∫ω² over a step (Chatelain 2008 figure 2).
+    pub fn effective_viscosity(&self, before: &Self, dt: f64) -> f64 {
+        (before.energy - self.energy) / dt / (before.enstrophy + self.enstrophy).max(f64::MIN_POSITIVE)
+    }
+
+    /// What a checkpoint keeps of the initial ones.
+    pub fn saved(&self) -> [f64; 7] {
+        let Self { total: [x, y, z], energy, energy_scale, enstrophy, peak, .. } = *self;
+        [x, y, z, energy, energy_scale, enstrophy, peak]
+    }
+
+    pub fn restored([x, y, z, energy, energy_scale, enstrophy, peak]: [f64; 7]) -> Self {
+        Self { total: [x, y, z], energy, divergent: 0.0, energy_scale, enstrophy, peak }
+    }
+
+    /// Makes the initial norms of a plane flow allow for added vortices, given those `after` the addition.
+    pub fn take_in(&mut self, vortices: &[Vortex], after: &Self) -> Result<(), String> {
+        if !after.is_finite() {
+            return Err("it is too strong for the solver's precision".to_owned());
+        }
+        self.total[0] += vortices.iter().map(|vortex| vortex.circulation).sum::<f64>();
+        self.enstrophy = self.enstrophy.max(after.enstrophy);
+        self.peak = if self.peak > 0.0 { self.peak } else { after.peak };
+        Ok(())
+    }
+}
+
+/// The two rates that limit the step (Chatelain 2008 eq 13 and 14). The speed of the flow is not one of them.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub strain: f64,
+    /// At which diffusion damps the finest ripple.
+    pub decay: f64,
+}
+
+impl Limits {
+    pub fn natural_step(&self, strain_limit: f64) -> f64 {
+        (strain_limit / self.strain).min(DIFFUSION_SAFETY * RK3_DECAY_LIMIT / self.decay)
+    }
+
+    fn blow_up(&self, cause: &str) -> String {
+        format!(
+            "the flow blew up: {cause}. Leave time.step out, or set it below {}",
+            rounded(self.natural_step(0.2))
+        )
+    }
+
+    pub fn doubts(&self, dt: f64) -> impl Iterator<Item = &'static str> + use<> {
+        let strained = "the time step is long for this flow's strain, so cores will be inaccurate; lower it";
+        let unstable = "time.step is past the stability limit of diffusion; lower it, or leave it out";
+        [
+            (dt * self.strain > 0.35).then_some(strained),
+            (dt * self.decay > RK3_DECAY_LIMIT).then_some(unstable),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    /// Refuses a step that would throw the particles out of their vortices.
+    pub fn admit(&self, dt: f64) -> Result<(), String> {
+        if dt * self.strain <= RK3_ROTATION_LIMIT {
+            return Ok(());
+        }
+        Err(self.blow_up(&format!(
+            "a time step of {} is unstable at this strain, and makes particle paths cross",
+            rounded(dt)
+        )))
+    }
+
+    /// Energy cannot grow, nor in a plane can enstrophy or the peak, so growth is the first sign of an instability.
+    pub fn review(
+        &self,
+        dimensions: usize,
+        dt: f64,
+        initial: &Norms,
+        before: &Norms,
+        after: &Norms,
+    ) -> Result<(), String> {
+        let (bounded, symptom) = if dimensions == 2 {
+            (after.enstrophy <= 4.0 * initial.enstrophy, "its enstrophy has grown fourfold")
+        } else {
+            (after.energy <= initial.energy + 0.2 * initial.energy_scale, "its energy has grown by a fifth")
+        };
+        let sound = after.is_finite() && bounded;
+        if dt * self.decay > RK3_DECAY_LIMIT
+            && !(sound && after.enstrophy <= before.enstrophy && after.peak <= before.peak)
+        {
+            Err(self.blow_up(&format!(
+                "a time step of {} is unstable at this viscosity and spacing",
+                rounded(dt)
+            )))
+        } else if sound {
+            Ok(())
+        } else {
+            Err(format!(
+                "the flow blew up: {symptom}. Lower solver.spacing or the time step, raise viscosity, or add a `turbulence` model"
+            ))
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The diagnostics that grids and mesh-free particles share.
+
+use super::health::Norms;
+
+pub(super) type Columns = Vec<(String, f64)>;
+
+/// Integrals over a flow. A plane flow has its vorticity first, and zeros for z and the other components.
+pub(super) struct Integrals<'a> {
+    /// Of each axis.
+    pub periodic: &'a [bool],
+    pub norms: Norms,
+    /// ∫ xₐ ω꜀, by a and then c.
+    pub first: [[f64; 3]; 3],
+    pub centroid: [f64; 3],
+    /// In a plane ∫r²ω; in space ∫u·ω.
+    pub second_or_helicity: f64,
+    pub divergence: f64,
+    /// The case's and the effective one.
+    pub viscosities: [f64; 2],
+}
+
+fn named<'a>(prefix: &'a str, vector: &'a [f64]) -> impl Iterator<Item = (String, f64)> + 'a {
+    ["x", "y", "z"].into_iter().zip(vector).map(move |(axis, &value)| (format!("{prefix}_{axis}"), value))
+}
+
+impl Integrals<'_> {
+    pub fn columns(&self) -> Columns {
+        let Self { norms, first, viscosities: [viscosity, effective], .. } = *self;
+        let (plain, dimensions) = (|name: &str, value: f64| (name.to_owned(), value), self.periodic.len());
+        let mut columns = vec![
+            plain("energy", norms.energy),
+            plain("enstrophy", norms.enstrophy),
+            plain("peak_vorticity", norms.peak),
+        ];
+        if dimensions == 2 {
+            // After Winckelmans 2005 eq 11.
+            columns.push(plain("circulation", norms.total[0]));
+            columns.extend(named("impulse", &[first[1][0], -first[0][0]]));
+            columns.push(plain("angular_impulse", -0.5 * self.second_or_helicity));
+        } else {
+            columns.push(plain("helicity", self.second_or_helicity));
+            columns.extend(named("impulse", &[0, 1, 2].map(|a| self.impulse(a))));
+        }
+        columns.extend(named("centroid", &self.centroid[..dimensions]));
+        if dimensions == 3 {
+            columns.push(plain("divergence", self.divergence));
+        }
+        columns.push(plain("effective_viscosity", effective));
+        if dimensions == 3 && viscosity > 0.0 {
+            columns.push(plain("effective_viscosity_error", effective / viscosity - 1.0));
+        }
+        columns
+    }
+
+    /// ½∫x × ω. Its two halves are equal in open space, but one that weighs a periodic coordinate means nothing.
+    fn impulse(&self, axis: usize) -> f64 {
+        let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
+        match [a, b].map(|axis| self.periodic[axis]) {
+            [false, true] => self.first[a][b],
+            [true, false] => -self.first[b][a],
+            _ => 0.5 * (self.first[a][b] - self.first[b][a]),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! What follows from the particles: their flow, and the rates of change of all the unknowns.
+
+use std::sync::OnceLock;
+
+use glam::DVec3;
+
+use super::{Model, State, picture::Picture};
+use crate::{
+    case::spec::{Relaxation, StretchingForm},
+    numerics::{
+        runge_kutta::Stage,
+        summation::{Detail, Induced, Particle, Sum, norm},
+    },
+    solver::health::Norms,
+};
+
+/// The state between steps, with all that is known of it.
+pub(super) struct Flow {
+    pub state: State,
+    pub sum: Sum,
+    pub induced: Induced,
+    pub rates: Rates,
+    pub norms: Norms,
+    /// The largest rate of rotation plus rate of strain.
+    pub strain: f64,
+    /// The parts of the particles' enstrophy that the kernel smooths away, and that are due to divergence.
+    pub unresolved: f64,
+    pub divergent: f64,
+    pub picture: OnceLock<Picture>,
+}
+
+pub(super) struct Rates {
+    /// Of each particle's position and strength.
+    particles: Vec<[DVec3; 2]>,
+    tracers: Vec<DVec3>,
+    /// Of σ².
+    spreading: f64,
+}
+
+/// √(2 S:S).
+pub(super) fn strain_rate(induced: &Induced, particle: usize) -> f64 {
+    let gradient = induced.gradient(particle);
+    norm(gradient + gradient.transpose()) / std::f64::consts::SQRT_2
+}
+
+impl Model {
+    fn sum(&self, state: &State) -> Result<Sum, String> {
+        let is_finite = |particle: &Particle| {
+            (particle.position.length_squared() + particle.strength.length_squared()).is_finite()
+        };
+        if !state.particles.iter().all(is_finite) || !state.tracers.iter().all(|tracer| tracer.is_finite()) {
+            return Err(
+                "the flow blew up: its numbers have overflowed. Lower the time step, or choose other units"
+                    .to_owned(),
+            );
+        }
+        Ok(Sum::new(&self.plan, &state.particles))
+    }
+
+    pub(super) fn flow(&self, state: State) -> Result<Flow, String> {
+        let sum = self.sum(&state)?;
+        let induced = sum.at_particles(Detail::All);
+        let (mut norms, mut strain, mut total) = (Norms::default(), 0.0, DVec3::ZERO);
+        let (mut squares, mut unresolved, mut divergent) = (f64::MIN_POSITIVE, 0.0, 0.0);
+        for (n, particle) in state.particles.iter().enumerate() {
+            let (own, omega, correction) =
+                (particle.strength / particle.volume, induced.vorticity(n), induced.correction(n));
+            // Winckelmans 2005 eq 12.
+            let energy = 0.5 * particle.strength.dot(induced.stream(n));
+            total += particle.strength;
+            norms.energy += energy;
+            norms.energy_scale += energy.abs();
+            norms.enstrophy += 0.5 * self.square(particle, omega);
+            norms.peak = norms.peak.max(omega.length());
+            strain = f64::max(strain, 0.5 * (omega.length() + strain_rate(&induced, n)));
+            squares += particle.volume * own.length_squared();
+            unresolved += particle.volume * own.distance_squared(omega - correction);
+            divergent += particle.volume * correction.length_squared();
+        }
+        let [unresolved, divergent] = [unresolved, divergent].map(|part| part / squares);
+        norms.total = if self.lattice.dimensions == 2 { [total.z, 0.0, 0.0] } else { total.to_array() };
+        let rates = self.rates(&state, &sum, &induced);
+        Ok(Flow {
+            state,
+            sum,
+            induced,
+            rates,
+            norms,
+            strain,
+            unresolved,
+            divergent,
+            picture: OnceLock::new(),
+        })
+    }
+
+    /// ∫ω² over a particle, given the curl of the velocity there.
+    ///
+    /// Its own vorticity has a ripple from redistribution, and the curl is smoothed. This mix has no ripple, and only
+    /// the square of the smoothing's error.
+    pub(super) fn square(&self, particle: &Particle, curl: DVec3) -> f64 {
+        curl.dot(if self.blobs {
+            particle.strength
+        } else {
+            2.0 * particle.strength - particle.volume * curl
+        })
+    }
+
+    /// For a stage within a step.
+    pub(super) fn rates_at(&self, state: &State) -> Result<Rates, String> {
+        let sum = self.sum(state)?;
+        let detail = if self.lattice.dimensions == 2 && self.diffusion.needs_strain() {
+            Detail::All
+        } else {
+            Detail::Motion
+        };
+        Ok(self.rates(state, &sum, &sum.at_particles(detail)))
+    }
+
+    fn rates(&self, state: &State, sum: &Sum, induced: &Induced) -> Rates {
+        let diffusion = if self.blobs {
+            None
+        } else {
+            self.diffusion.rates(&self.lattice, &state.particles, sum, induced)
+        };
+        let rate = |(n, particle): (usize, &Particle)| {
+            let stretching = if self.lattice.dimensions == 2 {
+                DVec3::ZERO
+            } else {
+                self.stretching(induced, n, particle.strength)
+            };
+            [
+                induced.velocity(n),
+                stretching + diffusion.as_ref().map_or(DVec3::ZERO, |rates| rates[n] * particle.volume),
+            ]
+        };
+        let tracers = self.flow_at(sum, state.tracers.iter().copied(), Detail::Motion);
+        Rates {
+            particles: state.particles.iter().enumerate().map(rate).collect(),
+            tracers: tracers
+                .iter()
+                .flat_map(|flow| (0..state.tracers.len()).map(|n| flow.velocity(n)))
+                .collect(),
+            // A Gaussian vortex of radius σ diffuses so.
+            spreading: if self.blobs { 4.0 * self.diffusion.viscosity } else { 0.0 },
+        }
+    }
+
+    /// The three forms of Winckelmans 2005 eq 3. They differ as far as the particles' vorticity is not ∇ × u.
+    fn stretching(&self, induced: &Induced, particle: usize, strength: DVec3) -> DVec3 {
+        let gradient = induced.gradient(particle);
+        match self.stretching {
+            StretchingForm::Classical => gradient * strength,
+            StretchingForm::Transposed => gradient.transpose() * strength,
+            StretchingForm::Mixed => 0.5 * (gradient * strength + gradient.transpose() * strength),
+        }
+    }
+
+    /// At points in the particles' frame, if there are any.
+    pub(super) fn flow_at(
+        &self,
+        sum: &Sum,
+        points: impl Iterator<Item = DVec3>,
+        detail: Detail,
+    ) -> Option<Induced> {
+        let target = |position| {
+            if self.blobs {
+                Particle { position, ..Particle::default() }
+            } else {
+                self.lattice.particle(position, DVec3::ZERO)
+            }
+        };
+        let targets: Vec<_> = points.map(target).collect();
+        (!targets.is_empty()).then(|| sum.at(&targets, detail))
+    }
+
+    /// Brings the strengths back to the curl of their own velocity (Winckelmans 2005 section 3.2).
+    ///
+    /// The paper's projection subtracts ∇F, where ∇²F = ∇·ω. That is F = -∇·ψ, so the sum gives it without a grid.
+    pub(super) fn relax(&self, particles: &mut [Particle], induced: &Induced) {
+        for (n, particle) in particles.iter_mut().enumerate() {
+            match self.relaxation {
+                Relaxation::None => {}
+                Relaxation::Reset => particle.strength = induced.vorticity(n) * particle.volume,
+                Relaxation::Projection => particle.strength += induced.correction(n) * particle.volume,
+            }
+        }
+    }
+}
+
+/// What a low-storage Runge-Kutta step remembers between its stages.
+pub(super) struct Registers(Rates);
+
+impl Registers {
+    pub fn new(State { particles, tracers, .. }: &State) -> Self {
+        Self(Rates {
+            particles: vec![[DVec3::ZERO; 2]; particles.len()],
+            tracers: vec![DVec3::ZERO; tracers.len()],
+            spreading: 0.0,
+        })
+    }
+
+    /// Takes `state`, at which `rates` hold, to the next stage of a step from `start`.
+    pub fn apply(&mut self, stage: Stage, dt: f64, rates: &Rates, start: &State, state: &mut State) {
+        let spread = stage.apply(&mut self.0.spreading, dt * rates.spreading);
+        for (n, (particle, [position, strength])) in
+            state.particles.iter_mut().zip(&mut self.0.particles).enumerate()
+        {
+            let (start, [velocity, change]) = (&start.particles[n], rates.particles[n]);
+            particle.position = start.position + stage.apply(position, dt * velocity);
+            particle.strength = start.strength + stage.apply(strength, dt * change);
+            if spread > 0.0 {
+                particle.core = (start.core * start.core + spread).sqrt();
+            }
+        }
+        for (n, (tracer, register)) in state.tracers.iter_mut().zip(&mut self.0.tracers).enumerate() {
+            *tracer = start.tracers[n] + stage.apply(register, dt * rates.tracers[n]);
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! Mesh-free vortex particles, in two and three dimensions (Winckelmans 2005 sections 2, 3.2 and 4 to 6).
+//!
+//! Particles move with the regularised Biot-Savart sum of them all, stretch with its gradient, and diffuse by
+//! exchanging strength with their neighbours. Every few steps they are replaced by new ones on a lattice.
+
+mod diagnostics;
+mod diffusion;
+mod flow;
+mod observe;
+mod picture;
+mod redistribution;
+mod state;
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+pub use self::observe::Particle;
+pub(crate) use self::state::{build, memory_needed};
+use self::{diffusion::Diffusion, flow::Flow};
+use super::{
+    Field, Solver, Volume, Vortex,
+    added::NOT_PLANE,
+    health::{Limits, NO_VORTICITY, Norms},
+    holding,
+};
+use crate::{
+    case::spec::{Relaxation, StretchingForm},
+    formats::container::Writer,
+    numerics::{
+        lattice::{Lattice, Remeshing},
+        runge_kutta::RK3,
+        summation::{self, Blob, Plan},
+    },
+};
+
+/// What stays the same through a run.
+struct Model {
+    plan: Arc<Plan>,
+    kernel: Blob,
+    lattice: Lattice,
+    /// Whether each particle is a whole vortex, not a sample of the vorticity.
+    blobs: bool,
+    diffusion: Diffusion,
+    /// The particles and the lattice are in a frame that moves with it.
+    freestream: DVec3,
+    stretching: StretchingForm,
+    relaxation: Relaxation,
+    /// The steps between relaxations and between redistributions; 0 for none.
+    relax_every: u64,
+    redistribute_every: u64,
+    remeshing: Remeshing,
+    cutoff: f64,
+    drop_budget: f64,
+    strain_limit: f64,
+    /// Bytes.
+    memory: f64,
+}
+
+/// The unknowns.
+#[derive(Clone)]
+struct State {
+    particles: Vec<summation::Particle>,
+    tracers: Vec<DVec3>,
+    /// The parts of Σ|α| that the redistributions have dropped, added up.
+    dropped: f64,
+}
+
+struct Particles {
+    model: Model,
+    time: f64,
+    steps: u64,
+    flow: Flow,
+    initial: Norms,
+    effective_viscosity: f64,
+}
+
+fn is_due(steps: u64, every: u64) -> bool {
+    steps > 0 && steps.is_multiple_of(every)
+}
+
+impl Particles {
+    /// Winckelmans 2005 eq 7, 25 and 30, through one Runge-Kutta step.
+    fn advance(&self, dt: f64) -> Result<Flow, String> {
+        let (model, mut start) = (&self.model, self.flow.state.clone());
+        if is_due(self.steps, model.relax_every) {
+            model.relax(&mut start.particles, &self.flow.induced);
+        }
+        let (mut state, mut registers) = (start.clone(), flow::Registers::new(&start));
+        for (n, stage) in RK3.into_iter().enumerate() {
+            let later = (n > 0).then(|| model.rates_at(&state)).transpose()?;
+            registers.apply(stage, dt, later.as_ref().unwrap_or(&self.flow.rates), &start, &mut state);
+        }
+        if is_due(self.steps + 1, model.redistribute_every) {
+            let peak = self.flow.norms.peak.min(self.initial.peak);
+            model.redistribute(&mut state, peak, self.flow.norms.peak)?;
+        }
+        model.flow(state)
+    }
+
+    fn limits(&self) -> Limits {
+        Limits { strain: self.flow.strain, decay: self.model.decay(&self.flow) }
+    }
+}
+
+impl Solver for Particles {
+    fn natural_step(&self) -> f64 {
+        self.limits().natural_step(self.model.strain_limit)
+    }
+
+    fn step(&mut self, time: f64) -> Result<f64, String> {
+        let (dt, limits) = (time - self.time, self.limits());
+        limits.admit(dt)?;
+        let flow = self.advance(dt)?;
+        limits.review(self.model.lattice.dimensions, dt, &self.initial, &self.flow.norms, &flow.norms)?;
+        self.effective_viscosity = flow.norms.effective_viscosity(&self.flow.norms, dt);
+        (self.flow, self.time, self.steps) = (flow, time, self.steps + 1);
+        Ok(time)
+    }
+
+    fn doubts(&self, dt: f64) -> Vec<&'static str> {
+        let (model, flow) = (&self.model, &self.flow);
+        let doubts = holding([
+            (flow.norms.peak == 0.0, NO_VORTICITY),
+            (
+                !model.blobs && !model.diffusion.is_modelled() && flow.unresolved > 0.1,
+                "the vorticity has detail as fine as the particles' cores, which is not resolved; lower solver.spacing or raise viscosity",
+            ),
+            (
+                !model.blobs && model.redistribute_every == 0 && model.diffusion.is_on(),
+                "without redistribution, diffusion goes wrong as the particles move apart, and stops at their edge",
+            ),
+            (
+                !model.blobs && model.redistribute_every as f64 * dt * flow.strain > 5.0,
+                "the particles move far apart between redistributions; lower solver.redistribute_every",
+            ),
+        ]);
+        self.limits().doubts(dt).chain(doubts).collect()
+    }
+
+    fn elements(&self) -> usize {
+        self.flow.state.particles.len()
+    }
+
+    fn columns(&self) -> Vec<String> {
+        self.measure().into_iter().map(|(name, _)| name).collect()
+    }
+
+    fn diagnostics(&self) -> Vec<f64> {
+        self.measure().into_iter().map(|(_, value)| value).collect()
+    }
+
+    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        self.velocities_at(points.iter().map(|&point| point.into()))
+    }
+
+    fn save(&self, checkpoint: &mut Writer<'_>) {
+        self.write_state(checkpoint);
+    }
+
+    fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+        if self.model.lattice.dimensions != 2 {
+            return Err(NOT_PLANE.to_owned());
+        }
+        let mut state = self.flow.state.clone();
+        self.model.add_vortices(
+            &mut state,
+            vortices,
+            self.drift(),
+            self.flow.norms.peak.min(self.initial.peak),
+        )?;
+        let flow = self.model.flow(state)?;
+        self.initial.take_in(vortices, &flow.norms)?;
+        self.flow = flow;
+        Ok(())
+    }
+
+    fn field(&self) -> Option<Field> {
+        (self.model.lattice.dimensions == 2).then(|| self.as_field(true))
+    }
+
+    fn volume(&self) -> Option<Volume<'_>> {
+        (self.model.lattice.dimensions == 3).then(|| self.as_volume())
+    }
+
+    fn tracers(&self) -> Vec<[f64; 2]> {
+        self.flow.state.tracers.iter().map(|&tracer| self.in_space(tracer).truncate().to_array()).collect()
+    }
+
+    fn free_particles(&self) -> Vec<Particle> {
+        self.snapshot()
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn sketch(&self) -> Option<(Field, [f64; 2])> {
+        (self.model.lattice.dimensions == 2).then(|| (self.as_field(false), self.centroid_velocity()))
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn stream_function(&self, points: &[[f64; 2]]) -> Vec<f64> {
+        self.stream_at(points)
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn particles(&self, fraction: f64) -> Vec<[f32; 4]> {
+        self.strong_particles(fraction)
+    }
+}

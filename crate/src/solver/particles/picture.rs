@@ -1,0 +1,147 @@
+//! The particles' vorticity on a uniform grid, for pictures and files.
+
+use std::{f64::consts::TAU, sync::OnceLock};
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::Model;
+use crate::numerics::{grid::Axis, lattice::Lattice, summation::Particle};
+
+/// A grid may always have this many nodes, and four for each particle. A wider flow gets a coarser one.
+const NODES: f64 = 2e6;
+
+/// In σ: of a sample's kernel, and of a blob.
+const REACH: f64 = 5.0;
+
+/// In the particles' frame.
+pub(super) struct Picture {
+    /// A plane is one node thick.
+    pub axes: [Axis; 3],
+    /// x fastest.
+    pub vorticity: Vec<DVec3>,
+    /// It costs a sum, so it waits until it is wanted.
+    pub velocity: OnceLock<Vec<[f64; 3]>>,
+}
+
+/// A Gaussian kernel of sixth order. It hides the ripple that redistribution leaves.
+fn smoothing(s: f64) -> f64 {
+    (15.0 + s * s * (s * s - 10.0)) * libm::exp(-0.5 * s * s) / (8.0 * TAU.sqrt())
+}
+
+/// The vorticity of a picture at one of the particles.
+pub(super) fn sharpened(lattice: &Lattice, particles: &[Particle], at: &Particle) -> DVec3 {
+    let (size, period) = (at.core / lattice.overlap, lattice.length());
+    let term = |particle: &Particle| {
+        let mut offset = particle.position - at.position;
+        offset.x -= period.map_or(0.0, |period| period * (offset.x / period).round());
+        let weights = (0..lattice.dimensions).map(|a| smoothing(offset[a] / size) / size);
+        (offset.abs().max_element() < (REACH + 1.0) * size)
+            .then(|| particle.strength * weights.product::<f64>())
+    };
+    particles.iter().filter_map(term).sum()
+}
+
+impl Picture {
+    pub fn new(model: &Model, particles: &[Particle]) -> Self {
+        let axes = axes(model, particles);
+        let ([x, y, z], last) = (axes, model.lattice.dimensions - 1);
+        let width = |particle: &Particle| {
+            (particle.core / if model.blobs { 1.0 } else { model.lattice.overlap }).max(y.spacing)
+        };
+        // Threads take bands across the last axis, so that each node adds its particles in their order.
+        let (layers, layer_len) = (axes[last].len, x.len * y.len * z.len / axes[last].len);
+        let thickness = layers.div_ceil(4).max(24);
+        let mut vorticity = vec![DVec3::ZERO; layers * layer_len];
+        vorticity.par_chunks_mut(thickness * layer_len).enumerate().for_each(|(band, values)| {
+            let band = (band * thickness) as i64..(band * thickness + values.len() / layer_len) as i64;
+            let mut shares = [(); 3].map(|()| vec![(0, 0.0, 1.0)]);
+            for particle in particles.iter().filter(|particle| particle.strength != DVec3::ZERO) {
+                let (size, at) = (width(particle), particle.position);
+                let nodes = |a: usize| axes[a].nodes_between(at[a] - REACH * size, at[a] + REACH * size);
+                if nodes(last).end() - axes[last].first < band.start
+                    || nodes(last).start() - axes[last].first >= band.end
+                {
+                    continue;
+                }
+                for a in 0..=last {
+                    let share = |node: i64| {
+                        let s = (axes[a].position(node) - at[a]) / size;
+                        (axes[a].local(node), s, smoothing(s))
+                    };
+                    shares[a].clear();
+                    shares[a].extend(nodes(a).map(share));
+                    let sum = axes[a].spacing * shares[a].iter().map(|share| share.2).sum::<f64>();
+                    shares[a].iter_mut().for_each(|share| share.2 /= sum);
+                }
+                shares[last].retain(|share| band.contains(&(share.0 as i64)));
+                for (&(k, _, up), &(j, t, across)) in
+                    shares[2].iter().flat_map(|k| shares[1].iter().map(move |j| (k, j)))
+                {
+                    let row = &mut values[(k * y.len + j) * x.len - band.start as usize * layer_len..];
+                    let strength = particle.strength * (up * across);
+                    for &(i, s, along) in &shares[0] {
+                        // A blob is what a probe sees of it, which is its kernel at σ/√2.
+                        row[i] += if model.blobs {
+                            particle.strength * model.kernel.density(2, 2.0 * (s * s + t * t))
+                                / (0.5 * TAU * size * size)
+                        } else {
+                            strength * along
+                        };
+                    }
+                }
+            }
+        });
+        Self { axes, vorticity, velocity: OnceLock::new() }
+    }
+
+    /// Of every node.
+    pub fn positions(&self) -> impl Iterator<Item = DVec3> {
+        let [x, y, z] = self.axes;
+        let node = move |n: usize| {
+            DVec3::new(
+                x.local_position(n % x.len),
+                y.local_position(n / x.len % y.len),
+                z.local_position(n / (x.len * y.len)),
+            )
+        };
+        (0..self.vorticity.len()).map(node)
+    }
+}
+
+/// The lattice, or a coarser one, round all that the particles reach.
+fn axes(model: &Model, particles: &[Particle]) -> [Axis; 3] {
+    let (lattice, mut spacing) = (&model.lattice, model.lattice.spacing);
+    let (mut min, mut max, mut finest) = (DVec3::MAX, DVec3::MIN, f64::MAX);
+    for &Particle { position, core, .. } in particles {
+        let reach = REACH * core.max(core / lattice.overlap);
+        (min, max, finest) = (min.min(position - reach), max.max(position + reach), finest.min(core));
+    }
+    if model.blobs {
+        spacing = finest / 3.0;
+    }
+    loop {
+        let axis = |a: usize| {
+            let (origin, period) = (lattice.origin[a], lattice.length().filter(|_| a == 0));
+            let [low, high] = [min, max].map(|end| ((end[a] - origin) / spacing).round());
+            let (first, len) = match period {
+                Some(period) => (0.0, (period / spacing).round().max(8.0)),
+                None if a < lattice.dimensions => (low - REACH - 1.0, high - low + 2.0 * REACH + 3.0),
+                None => (0.0, 1.0),
+            };
+            Axis {
+                origin,
+                spacing: period.map_or(spacing, |period| period / len),
+                first: first as i64,
+                len: len as usize,
+                periodic: period.is_some(),
+            }
+        };
+        let axes = [0, 1, 2].map(axis);
+        let limit = if model.blobs { NODES / 8.0 } else { NODES.max(4.0 * particles.len() as f64) };
+        if axes.iter().map(|axis| axis.len as f64).product::<f64>() <= limit {
+            return axes;
+        }
+        spacing *= 1.25;
+    }
+}

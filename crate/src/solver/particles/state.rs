@@ -1,0 +1,216 @@
+//! Builds the solver from a case or from a checkpoint, and saves it.
+
+use glam::DVec3;
+
+use super::{Model, Particles, State, diffusion::Diffusion, redistribution::samples};
+use crate::{
+    case::{
+        grid_start::GridStart,
+        setup::Setup,
+        sources::Source,
+        spec::{Relaxation, Spec, padded},
+    },
+    error::{Fault, require},
+    formats::{
+        container::{Reader, Writer, damaged},
+        text::{byte_size, rounded},
+    },
+    numerics::{
+        grid::Grid,
+        lattice::{Lattice, Remeshing},
+        summation::{Blob, Particle, Plan},
+    },
+    solver::{
+        Built, Vortex,
+        health::{Norms, OPEN_LINES, divergence_warning},
+    },
+};
+
+/// The flow at both ends of a step, the stage between them, and the lattice.
+pub(super) const BYTES_PER_PARTICLE: f64 = 1400.0;
+
+/// A lattice's spacing grows by at most one part in this from a cell to the next.
+const MIN_STRETCH_CELLS: f64 = 10.0;
+
+/// Parts of the enstrophy that are due to divergence: more than sampling makes, and more than a run can bear.
+const SAMPLING_DIVERGENT: f64 = 1e-3;
+const MAX_DIVERGENT: f64 = 0.002;
+
+/// The bytes of the grid that the sources are painted on, and of a particle on each of its nodes.
+pub(crate) fn memory_needed<const D: usize>(spec: &Spec, start: &GridStart<D>) -> [f64; 2] {
+    if spec.solver.blobs {
+        return [0.0, BYTES_PER_PARTICLE * spec.vorticity.len() as f64];
+    }
+    let nodes: f64 = start.nodes().iter().product();
+    [(Grid::<D>::CURL * size_of::<f64>()) as f64, BYTES_PER_PARTICLE].map(|bytes| bytes * nodes)
+}
+
+/// The solver at the start of a case, or as `saved`, with the warnings that setting up gave.
+pub(crate) fn build<const D: usize>(
+    setup: &Setup,
+    start: &GridStart<D>,
+    memory: f64,
+    saved: Option<Reader<'_>>,
+) -> Built {
+    let (spec, [painted, _]) = (&setup.spec, memory_needed(&setup.spec, start));
+    require(painted <= memory, "solver.spacing", || {
+        format!(
+            "sampling the vorticity needs {} of memory, but only {} is at hand; raise the spacing",
+            byte_size(painted),
+            byte_size(memory)
+        )
+    })?;
+    let model = Model::new(setup, lattice(spec, start)?, memory);
+    if let Some(reader) = saved {
+        return Ok((
+            Box::new(Particles::read_state(model, reader).map_err(|cause| Fault::new("", cause))?),
+            Vec::new(),
+        ));
+    }
+    if spec.solver.blobs {
+        let blob = |source: &Source| {
+            let Source::Vortex(vortex) = source else { return None };
+            Some(model.blob(Vortex::new(vortex.position, vortex.circulation, vortex.core.radius)))
+        };
+        let particles = spec.vorticity.iter().filter_map(blob).collect();
+        return Particles::start(model, spec, (particles, 0.0), Vec::new());
+    }
+    let canvas = start.vorticity()?;
+    let peak = samples(&canvas).map(|(_, strength)| strength.length()).fold(0.0, f64::max)
+        / canvas.grid.cell_volume();
+    require(peak.is_finite(), "vorticity", || TOO_STRONG)?;
+    // The canvas lies on the nodes of a uniform lattice.
+    let scheme = if model.lattice.stretch.is_some() { Remeshing::M6 } else { Remeshing::Lambda0 };
+    let particles = model
+        .spread(scheme, &mut samples(&canvas), peak, peak)
+        .map_err(|cause| Fault::new("solver.spacing", cause))?;
+    Particles::start(model, spec, particles, canvas.warnings)
+}
+
+const TOO_STRONG: &str = "is too strong for the solver's precision; choose other units";
+
+fn lattice<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Lattice, Fault> {
+    let (axes, stretched) = (start.grid().axes, spec.solver.stretched_lattice.as_ref());
+    let (mut origin, spacing) = (DVec3::from(padded(&axes.map(|axis| axis.origin))), axes[0].spacing);
+    if let Some(stretched) = stretched {
+        require(stretched.length >= MIN_STRETCH_CELLS * spacing, "solver.stretched_lattice.length", || {
+            format!(
+                "must be at least {}, or the spacing grows by more than a tenth from a cell to the next",
+                rounded(MIN_STRETCH_CELLS * spacing)
+            )
+        })?;
+        for a in (0..D).filter(|&a| !axes[a].periodic) {
+            origin[a] += ((stretched.center[a] - origin[a]) / spacing).round() * spacing;
+        }
+    }
+    Ok(Lattice {
+        dimensions: D,
+        origin,
+        spacing,
+        period: axes[0].periodic.then_some(axes[0].len as i64),
+        stretch: stretched.map(|stretched| stretched.length),
+        overlap: spec.solver.overlap,
+    })
+}
+
+impl Model {
+    fn new(setup: &Setup, lattice: Lattice, memory: f64) -> Self {
+        let (spec, solver) = (&setup.spec, &setup.spec.solver);
+        let kernel = solver.kernel.unwrap_or(if solver.blobs { Blob::Gaussian } else { Blob::SuperGaussian });
+        Self {
+            plan: Plan::new(setup.summation(kernel)),
+            kernel,
+            lattice,
+            blobs: solver.blobs,
+            diffusion: Diffusion {
+                viscosity: setup.viscosity,
+                is_fourth_order: kernel == Blob::SuperGaussian,
+                subgrid: spec.subgrid(),
+            },
+            freestream: spec.freestream().into(),
+            stretching: solver.stretching_form,
+            relaxation: if lattice.dimensions == 2 { Relaxation::None } else { solver.relaxation },
+            relax_every: solver.relax_every,
+            redistribute_every: if solver.redistribute && !solver.blobs {
+                solver.redistribute_every
+            } else {
+                0
+            },
+            remeshing: solver.remeshing,
+            cutoff: spec.cutoff(),
+            drop_budget: solver.drop_budget.unwrap_or(spec.cutoff()),
+            strain_limit: spec.strain_limit(),
+            memory,
+        }
+    }
+}
+
+impl Particles {
+    fn start(
+        model: Model,
+        spec: &Spec,
+        (particles, dropped): (Vec<Particle>, f64),
+        mut warnings: Vec<String>,
+    ) -> Built {
+        let tracers =
+            spec.tracers.iter().flat_map(|tracers| tracers.positions()).map(|point| padded(&point).into());
+        let flow_of = |state| {
+            let flow =
+                model.flow(state).ok().filter(|flow| flow.norms.is_finite() && flow.strain.is_finite());
+            flow.ok_or_else(|| Fault::new("vorticity", TOO_STRONG))
+        };
+        let mut flow = flow_of(State { particles, tracers: tracers.collect(), dropped })?;
+        let divergent = flow.divergent;
+        // Each projection takes out only what the kernel resolves, and only where there are particles.
+        for _ in 0..4 {
+            if flow.divergent <= SAMPLING_DIVERGENT {
+                break;
+            }
+            for (n, particle) in flow.state.particles.iter_mut().enumerate() {
+                particle.strength += flow.induced.correction(n) * particle.volume;
+            }
+            flow = flow_of(flow.state)?;
+        }
+        require(flow.divergent <= MAX_DIVERGENT, "vorticity", || OPEN_LINES)?;
+        warnings.extend(divergence_warning(divergent));
+        let effective_viscosity = model.diffusion.viscosity;
+        Ok((
+            Box::new(Self { time: 0.0, steps: 0, initial: flow.norms, effective_viscosity, model, flow }),
+            warnings,
+        ))
+    }
+
+    /// All else follows from these, bit for bit.
+    pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
+        let State { particles, tracers, dropped } = &self.flow.state;
+        checkpoint.array([self.time, self.steps as f64, self.effective_viscosity, *dropped]);
+        checkpoint.array(self.initial.saved());
+        checkpoint.array(particles.iter().flat_map(
+            |&Particle { position: x, strength: a, core, volume }| {
+                [x.x, x.y, x.z, a.x, a.y, a.z, core, volume]
+            },
+        ));
+        checkpoint.array(tracers.iter().flat_map(DVec3::to_array));
+    }
+
+    fn read_state(model: Model, mut reader: Reader<'_>) -> Result<Self, String> {
+        let [time, steps, effective_viscosity, dropped] =
+            reader.array()?.try_into().map_err(|_| damaged())?;
+        let initial = Norms::restored(reader.array()?.try_into().map_err(|_| damaged())?);
+        let particle = |&[x, y, z, a, b, c, core, volume]: &[f64; 8]| Particle {
+            position: [x, y, z].into(),
+            strength: [a, b, c].into(),
+            core,
+            volume,
+        };
+        let particles: Vec<_> = reader.array()?.as_chunks().0.iter().map(particle).collect();
+        if particles.is_empty()
+            || !particles.iter().all(|particle| particle.core.is_normal() && particle.volume > 0.0)
+        {
+            return Err(damaged());
+        }
+        let tracers = reader.array()?.as_chunks().0.iter().map(|&tracer| DVec3::from_array(tracer)).collect();
+        let flow = model.flow(State { particles, tracers, dropped }).map_err(|_| damaged())?;
+        Ok(Self { model, time, steps: steps as u64, flow, initial, effective_viscosity })
+    }
+}

@@ -1,0 +1,47 @@
+//! Adds vortices to a running plane flow.
+
+use super::{Vic, mesh::Mesh, particles::Particles};
+use crate::{
+    numerics::real::Real,
+    solver::{Vortex, added::NOT_PLANE},
+};
+
+impl<T: Real, const D: usize> Vic<T, D> {
+    pub(super) fn paint_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+        if D != 2 {
+            return Err(NOT_PLANE.to_owned());
+        }
+        let old = self.mesh.grid;
+        let [x, y] = old.as_dimension::<2>().axes;
+        let own = (0..).zip(old.interior(&self.mesh.vorticity, 1)).filter(|(_, omega)| !omega.is_zero());
+        let own =
+            own.map(|(n, omega)| ([x.first + n % x.len as i64, y.first + n / x.len as i64], omega.wide()));
+        let origin = [0, 1].map(|a| old.axes[a].origin + self.settings.drift[a] * self.time);
+        let shares = |vortex: &Vortex| vortex.on_lattice(origin, [x.spacing, y.spacing]);
+        vortices.iter().try_for_each(|vortex| shares(vortex).map(drop))?;
+        let added = || {
+            vortices.iter().flat_map(shares).flatten().map(|(node, share)| (node, share / old.cell_volume()))
+        };
+
+        let mut reach = [[i64::MAX, i64::MIN]; D];
+        for (node, _) in own.clone().chain(added()) {
+            reach
+                .iter_mut()
+                .zip(node)
+                .for_each(|([low, high], n)| (*low, *high) = (n.min(*low), n.max(*high)));
+        }
+        let grid = self.settings.room.covering(old, reach);
+        self.settings.room.admit::<T, D>(&grid)?;
+        let layout = grid.layout(1);
+        let mut vorticity = vec![T::zero(); layout.len];
+        for (node, omega) in own.chain(added()) {
+            vorticity[layout.index(std::array::from_fn(|a| grid.axes[a].local(node[a])))] += T::of(omega);
+        }
+        let mut mesh = Mesh::new(grid, vorticity, self.settings.dirichlet.clone());
+        mesh.solve();
+        self.initial.take_in(vortices, &mesh.norms())?;
+        (self.mesh, self.particles) = (mesh, Particles::default());
+        self.settle();
+        Ok(())
+    }
+}

@@ -1,0 +1,120 @@
+//! The multipole sum, alone and in the grid and filament solvers.
+
+use wakelab::internal::summation::*;
+
+use crate::{clouds::*, mesh_free::*, published::preset};
+
+#[test]
+fn the_error_is_under_the_tolerance() {
+    for (n, cloud) in CLOUDS.into_iter().enumerate() {
+        for (dimensions, len) in [(2, 3000), (3, 4000)] {
+            let blobs = if n % 2 == 0 {
+                [Blob::SuperGaussian, Blob::LowOrder]
+            } else {
+                [Blob::Gaussian, Blob::HighOrder]
+            };
+            for blob in blobs {
+                let ratio =
+                    error_over_tolerance(cloud, len, options(dimensions, blob, 0.0), &[1e-3, 1e-5, 1e-8]);
+                assert!(ratio < 1.0, "{ratio} for {cloud:?} of {blob:?} in {dimensions}-D");
+            }
+        }
+    }
+}
+
+#[test]
+fn so_it_is_along_a_period_in_single_precision_and_with_the_papers_criterion() {
+    for (cloud, dimensions) in [(Cloud::Sheet, 2), (Cloud::Sheet, 3), (Cloud::Mixed, 2), (Cloud::Ring, 3)] {
+        let plain = options(dimensions, Blob::Gaussian, 0.0);
+        for (options, tolerances) in [
+            (Options { period: Some(1.0), ..plain }, [1e-3, 1e-8]),
+            (Options { period: Some(0.11), blob: Blob::HighOrder, ..plain }, [1e-3, 1e-6]),
+            (Options { is_single: true, ..plain }, [1e-3, 1e-5]),
+            (Options { criterion: Criterion::ErrorBound, ..plain }, [1e-3, 1e-5]),
+        ] {
+            let ratio = error_over_tolerance(cloud, 2000, options, &tolerances);
+            assert!(ratio < 1.0, "{ratio} for {cloud:?} with {options:?}");
+        }
+    }
+}
+
+#[test]
+fn the_reported_errors_are_true() {
+    for (dimensions, criterion) in [
+        (2, Criterion::Adaptive),
+        (2, Criterion::ErrorBound),
+        (3, Criterion::Adaptive),
+        (3, Criterion::ErrorBound),
+    ] {
+        let options = Options { criterion, ..options(dimensions, Blob::Point, 1e-3) };
+        let particles = Cloud::Sheet.particles(dimensions, 4000);
+        let fast = Sum::new(&Plan::new(options), &particles).at_particles(Detail::Motion);
+        let error = Reference::new(options, &particles).velocity_error(&fast);
+        assert!(
+            error < fast.bound && (0.1..10.0).contains(&(fast.error / error)),
+            "{error}, {}, {}",
+            fast.error,
+            fast.bound
+        );
+    }
+}
+
+#[test]
+fn particles_on_one_point_induce_nothing_on_each_other() {
+    for blob in [Blob::Point, Blob::Gaussian, Blob::LowOrder] {
+        let mut particles = Cloud::Uniform.particles(3, 700);
+        particles.iter_mut().for_each(|particle| particle.position = glam::DVec3::splat(0.3));
+        let flow = Sum::new(&Plan::new(options(3, blob, 1e-6)), &particles).at_particles(Detail::All);
+        assert!(
+            (0..700).all(|n| flow.velocity(n).length() < 1e-12 && flow.gradient(n).is_finite()),
+            "{blob:?}"
+        );
+    }
+}
+
+#[test]
+fn a_grid_with_multipole_boundaries_matches_a_padded_one_at_fourth_order() {
+    for pieces in [1, 3] {
+        let changes = ["solver.poisson=multipole", &format!("solver.subdomains={pieces}")];
+        let [coarse, fine] = [0.08, 0.04].map(|spacing| {
+            let case = merger(&[
+                &format!("solver.spacing={spacing}"),
+                "solver.precision=f64",
+                "time.end=0.5",
+                "time.step=0.05",
+            ]);
+            disagreement(&case, &changes, &["energy", "probe0_u", "probe0_v"])
+        });
+        assert!(fine < 1e-4 && coarse > 8.0 * fine, "{coarse} and {fine} with {pieces}");
+    }
+}
+
+#[test]
+fn so_it_does_in_space_and_along_a_period() {
+    let changes = ["solver.poisson=multipole", "solver.subdomains=2"];
+    let ring = thick_ring(&["solver.spacing=0.11", "solver.projection_every=2", "time.end=0.25"]);
+    let wake = preset(
+        "crow-reconnection",
+        &["solver.spacing=0.1", "time.end=0.05", "output.probes=[[1, 0.1, 0.3]]"],
+    );
+    let layer =
+        preset("kelvin-helmholtz", &["solver.spacing=0.006", "time.end=0.1", "output.probes=[[0.3, 0.02]]"]);
+    // At two to three cells a radius, the two Laplacians differ by some tenths of a percent.
+    assert!(disagreement(&ring, &changes, &RING_COLUMNS) < 0.005);
+    assert!(disagreement(&wake, &changes, &["energy", "enstrophy", "probe0_w"]) < 0.005);
+    assert!(disagreement(&layer, &changes, &["energy", "enstrophy", "probe0_u"]) < 0.005);
+}
+
+#[test]
+fn filaments_move_alike_under_either_sum() {
+    let columns = ["energy", "min_distance", "filament0_z", "filament0_amplitude", "filament1_y"];
+    for equation in ["m1", "callegari_ting", "local_induction", "desingularized", "cutoff", "regularized"] {
+        let keys =
+            [&format!("solver.equation={equation}"), "solver.nodes=300", "time.end=2e-4", "time.step=1e-4"];
+        for (name, columns) in [("crow-ground", &columns[..]), ("rings-linked", &columns[..2])] {
+            let gap = disagreement(&preset(name, &keys), &["solver.summation=multipole"], columns);
+            // The direct sum's periodic images are good to 1e-7.
+            assert!(gap < 3e-7, "{gap} for {name} under {equation}");
+        }
+    }
+}
