@@ -18,14 +18,14 @@ export class WakeLab extends HTMLElement {
   readonly #run = new Run();
   readonly #root = this.attachShadow({ mode: "open" });
   #instrument: Instrument | undefined;
-  #announcedStep: number | undefined;
+  #announced: { step: number; added: number } | undefined;
 
   constructor() {
     super();
     runs.set(this, this.#run);
     this.#root.adoptedStyleSheets = [styleSheet];
     this.#run.on("opened", () => {
-      this.#announcedStep = undefined;
+      this.#announced = undefined;
     });
     this.#run.on("frame", (frame) => this.#announce(frame));
     // Like a video's, it does not bubble: on `window` it would pass for an uncaught exception.
@@ -75,10 +75,10 @@ export class WakeLab extends HTMLElement {
     }
   }
 
-  #announce({ time, step, ending }: Frame): void {
+  #announce({ time, step, added, ending }: Frame): void {
     // A frame may only redraw the same state, or belong to a run that the caller has already replaced.
-    if (step === this.#announcedStep || this.#run.loading) return;
-    this.#announcedStep = step;
+    if ((step === this.#announced?.step && added === this.#announced.added) || this.#run.loading) return;
+    this.#announced = { step, added };
     const init = { bubbles: true, composed: true, detail: { time, step, threads: this.#run.threads } };
     this.dispatchEvent(new CustomEvent("frame", init));
     if (ending && ending.failure === undefined) this.dispatchEvent(new CustomEvent("finish", init));

@@ -24,6 +24,10 @@ export function inflate(box: Box, factor: number): Box {
   return boxAround(centre(box), [factor * width, factor * height]);
 }
 
+export function distance(a: Pair, b: Pair): number {
+  return Math.hypot(a[0] - b[0], a[1] - b[1]);
+}
+
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
 }

@@ -118,7 +118,7 @@ test("the timeline shows a ring where it was, and says what it did not record", 
   await share(lab, "orange").toBeGreaterThan(SOME);
   await expect(rules).not.toHaveAttribute("d", end ?? "");
   await lab.button("Particles").click();
-  await expect(lab.picture).toContainText("Particles are not recorded");
+  await expect(lab.picture).toContainText("These particles were not recorded");
   await lab.button("Play").click();
   await expect(lab.element.getByText("finished at step 8")).toBeVisible();
   await expect(lab.picture).not.toContainText("not recorded");

@@ -11,6 +11,8 @@ export type Layer =
   | ("surfaces" | "volume" | "slice")
   | ("particles" | "copies");
 
+export type Method = "vic" | "particles" | "filaments";
+
 export interface Preset {
   name: string;
   title: string;
@@ -32,7 +34,9 @@ export interface Slider {
 export interface CaseInfo {
   title: string;
   description: string;
-  method: "vic" | "filaments";
+  method: Method;
+  /** Those that the case is valid for, the present one included. */
+  methods: Method[];
   end: number;
   sliders: Slider[];
   /** Layers that are on at the start. */
@@ -66,7 +70,10 @@ export function kindOf({ method, periods }: CaseInfo): FlowKind {
   return periods.length === 3 ? "volume" : "plane";
 }
 
-/** Vorticity on the grid, x fastest. Node (i, j) is at origin + (i, j) * spacing. It is zero beyond an open edge. */
+/**
+ * Vorticity on the grid, or the particles spread on a lattice, x fastest. Node (i, j) is at origin + (i, j) * spacing.
+ * It is zero beyond an open edge.
+ */
 export interface Field {
   size: [number, number];
   origin: [number, number];
@@ -104,6 +111,15 @@ export interface Filament {
   /** Of the core. */
   radius: number;
 }
+
+/** A Gaussian vortex that suits a plane flow and its resolution. Its circulation is positive. */
+export interface Brush {
+  circulation: number;
+  radius: number;
+}
+
+/** In one call of `Simulation.addVortices`. */
+export const MOST_VORTICES = 1000;
 
 /** A bending wave. Its angles and amplitudes mean nothing unless it grows. */
 export interface Mode {
@@ -160,7 +176,7 @@ export interface Simulation {
   notes(): string[];
   /** Only of a plane flow. */
   field(): Field | undefined;
-  /** Only of a 3-D grid, as is `slice`. */
+  /** Only of a 3-D grid or 3-D particles, as is `slice`. */
   volume(mostNodes: number): Volume | undefined;
   slice(axis: Axis3, at: number): Slice | undefined;
   filaments(): Filament[];
@@ -173,6 +189,13 @@ export interface Simulation {
    * The box may lie anywhere, off the grid too. u = dpsi/dy, v = -dpsi/dx.
    */
   streamFunction(x0: number, y0: number, x1: number, y1: number, nx: number, ny: number): Float32Array;
+  /** Only of a plane flow, as is `addVortices`. */
+  brush(): Brush | undefined;
+  /**
+   * Takes (x, y, circulation, core radius) of each Gaussian vortex. The state changes, but not `time` or `steps`.
+   * After a throw it is as it was.
+   */
+  addVortices(vortices: Float64Array): void;
   free(): void;
 }
 

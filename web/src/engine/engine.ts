@@ -10,6 +10,7 @@ const GIB = 2 ** 30;
 export interface EngineListener {
   frame(frame: Frame): void;
   analysed(analysis: Analysis): void;
+  declined(message: string): void;
   crashed(message: string): void;
 }
 
@@ -73,6 +74,8 @@ export class Engine {
             return this.#listener.frame(data.frame);
           case "analysed":
             return this.#listener.analysed(data.analysis);
+          case "declined":
+            return this.#listener.declined(data.message);
           case "crashed":
             return fail(data.message);
           default:

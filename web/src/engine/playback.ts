@@ -1,4 +1,4 @@
-import type { Simulation } from "./api";
+import type { CaseInfo, Simulation } from "./api";
 import { allottedMs, SMOOTH_STEP_MS } from "./pace";
 import { type Frame, type Interest, type Moment, messageOf } from "./protocol";
 import { Snapshots } from "./snapshot";
@@ -32,8 +32,8 @@ export class Playback {
   #nextStepAt = 0;
   #recent = { steps: 0, milliseconds: 0 };
 
-  /** The first frame has the tracers, so that the page learns whether there are any. */
-  #interest: Interest = { layers: ["tracers"] };
+  #added = 0;
+  #interest: Interest;
   #pageIsReady = false;
   #pageIsBehind = false;
   #nextFrameAt = 0;
@@ -42,11 +42,17 @@ export class Playback {
   #lastRowTime = -Infinity;
   #lastMoment: Moment | undefined;
 
-  constructor(simulation: Simulation, end: number, send: (frame: Frame, buffers: Transferable[]) => void) {
+  constructor(
+    simulation: Simulation,
+    { end, layers }: CaseInfo,
+    send: (frame: Frame, buffers: Transferable[]) => void,
+  ) {
     this.#simulation = simulation;
     this.#snapshots = new Snapshots(simulation);
     this.#end = end;
     this.#send = send;
+    // The first frame has the tracers, so that the page learns whether there are any.
+    this.#interest = { layers: [...layers, "tracers"] };
     this.#yield.port1.onmessage = () => {
       this.#tickIsDue = false;
       this.#tick();
@@ -73,6 +79,18 @@ export class Playback {
     this.#sendFrame();
   }
 
+  /** Throws if the solver refuses them. */
+  addVortices(vortices: Float64Array): void {
+    if (this.#ended) throw new Error("The run has ended.");
+    // A row on either side, so that the plots show a jump.
+    this.#record();
+    this.#simulation.addVortices(vortices);
+    this.#added += vortices.length / 4;
+    this.#lastRowTime = -Infinity;
+    this.#record();
+    this.#refresh();
+  }
+
   setInterest(interest: Interest): void {
     this.#interest = interest;
     this.#refresh();
@@ -94,6 +112,7 @@ export class Playback {
       rows: this.#rows.splice(0),
       moments: this.#moments.splice(0),
       warnings: simulation.warnings(),
+      added: this.#added,
       stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
       ...this.#snapshots.picture(this.#interest, this.#running),
     };
@@ -160,7 +179,7 @@ export class Playback {
   #record(): void {
     if (this.#simulation.time === this.#lastRowTime) return;
     this.#lastRowTime = this.#simulation.time;
-    this.#rows.push(this.#simulation.diagnostics());
+    this.#rows.push(Float64Array.of(...this.#simulation.diagnostics(), this.#added));
     const last = this.#lastMoment;
     if (!last?.cloud || this.#lastRowTime - last.time >= this.#end / GRID_MOMENTS) this.#recordMoment();
   }

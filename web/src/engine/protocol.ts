@@ -1,7 +1,7 @@
 /** The messages between the page and the solver's worker. */
 
 import type { Axis3 } from "../space";
-import type { Box, CaseInfo, Field, Filament, Layer, Preset, Slice, Stability } from "./api";
+import type { Box, Brush, CaseInfo, Field, Filament, Layer, Method, Preset, Slice, Stability } from "./api";
 import type { Cloud } from "./cloud";
 
 /** All that is needed to build a case. The worker keeps none of it, so a refused change leaves nothing to undo. */
@@ -11,6 +11,8 @@ export interface Recipe {
   attachments: Map<string, Blob | undefined>;
   /** Slider values, by case key. */
   settings: Map<string, number>;
+  /** In place of the case's own. */
+  method?: Method;
 }
 
 /** What the page is showing, so that the worker computes no more than that. */
@@ -46,7 +48,11 @@ export interface Moment {
   filaments: Filament[];
   cloud?: Cloud;
   section?: Section;
+  particles?: Float32Array;
 }
+
+/** The last column of a row, after the solver's own: `Frame.added` at that time. */
+export const ADDED = "added";
 
 export interface Frame extends Moment {
   /** Set once the run cannot go on. A `reason` is that of an early but regular end. */
@@ -58,8 +64,9 @@ export interface Frame extends Moment {
   warnings: string[];
   /** What the solver makes when nothing holds it back. */
   stepsPerSecond?: number;
+  /** How many vortices the user has added so far. */
+  added: number;
   field?: Field;
-  particles?: Float32Array;
   tracers?: Float32Array;
   stream?: StreamSamples;
 }
@@ -68,6 +75,7 @@ export interface Opened {
   info: CaseInfo;
   columns: string[];
   notes: string[];
+  brush?: Brush;
   frame: Frame;
 }
 
@@ -89,6 +97,8 @@ export type Command =
   /** `speed` is a multiple of the usual pace; 0 pauses. */
   | { type: "pace"; speed: number }
   | { type: "step" }
+  /** As for `Simulation.addVortices`. */
+  | { type: "add"; vortices: Float64Array }
   | { type: "analyse" }
   | { type: "interest"; interest: Interest }
   /** The page has room for another frame. */
@@ -108,6 +118,8 @@ export type Report =
   | OpenReply
   | { type: "frame"; frame: Frame }
   | { type: "analysed"; analysis: Analysis }
+  /** The vortices of an `add` were refused, and the run goes on without them. */
+  | { type: "declined"; message: string }
   /** The module cannot be used any more. */
   | { type: "crashed"; message: string };
 

@@ -14,7 +14,7 @@ const STREAM_SAMPLES = { running: 112, still: 256 };
 /** The camera moves on while a frame is on its way. */
 const STREAM_MARGIN = 1.15;
 
-type Picture = Moment & Pick<Frame, "field" | "particles" | "tracers" | "stream">;
+type Picture = Moment & Pick<Frame, "field" | "tracers" | "stream">;
 
 export class Snapshots {
   readonly #simulation: Simulation;
@@ -26,8 +26,9 @@ export class Snapshots {
   }
 
   /** For the timeline, which a plane flow does not have. */
-  moment({ cut }: Interest): Moment | undefined {
+  moment({ layers, cut }: Interest): Moment | undefined {
     const moment = this.#moment(CLOUD_NODES.thrifty, cut);
+    if (moment.cloud && layers.includes("particles")) moment.particles = this.#simulation.particles(PARTICLES.thrifty);
     return moment.cloud || moment.filaments.length > 0 ? moment : undefined;
   }
 

@@ -2,7 +2,7 @@
 
 import type { Case, WasmModule } from "./api";
 import { Playback } from "./playback";
-import { type Analysis, type Command, messageOf, type OpenReply, type Recipe, type Report } from "./protocol";
+import { ADDED, type Analysis, type Command, messageOf, type OpenReply, type Recipe, type Report } from "./protocol";
 
 let wasm: WasmModule;
 let playback: Playback | undefined;
@@ -32,7 +32,7 @@ async function bytesOf(blob: Blob): Promise<Uint8Array> {
 }
 
 async function open(
-  { origin, attachments, settings }: Recipe,
+  { origin, attachments, settings, method }: Recipe,
   memoryLimit: number,
   insist: boolean,
 ): Promise<OpenReply> {
@@ -42,6 +42,7 @@ async function open(
     const optional = source.optionalFiles().filter((path) => !attachments.has(path));
     if (optional.length > 0) return { type: "missing", paths: optional, optional: true };
     for (const [path, content] of attachments) if (content) source.attach(path, await bytesOf(content));
+    if (method) source.set("solver.method", method);
     for (const [path, value] of settings) source.set(path, String(value));
     const paths = source.missingFiles();
     if (paths.length > 0) return { type: "missing", paths, optional: false };
@@ -51,8 +52,9 @@ async function open(
       return { type: "oversize", info, toml: source.toToml(), memoryLimit };
     }
     const simulation = new wasm.Simulation(source, memoryLimit);
-    const next = new Playback(simulation, info.end, (frame, buffers) => report({ type: "frame", frame }, buffers));
-    const opened = { info, columns: simulation.columns(), notes: simulation.notes(), frame: next.frame() };
+    const next = new Playback(simulation, info, (frame, buffers) => report({ type: "frame", frame }, buffers));
+    const columns = [...simulation.columns(), ADDED];
+    const opened = { info, columns, notes: simulation.notes(), brush: simulation.brush(), frame: next.frame() };
     // Only now is the previous run given up.
     playback?.free();
     running?.free();
@@ -68,6 +70,14 @@ function analyse(source: Case): Analysis {
     return source.stability();
   } catch (error) {
     return { refusal: refuse(error).message };
+  }
+}
+
+function add(vortices: Float64Array): void {
+  try {
+    playback?.addVortices(vortices);
+  } catch (error) {
+    report({ type: "declined", message: refuse(error).message });
   }
 }
 
@@ -89,6 +99,8 @@ async function obey(command: Command): Promise<void> {
       return playback?.setSpeed(command.speed);
     case "step":
       return playback?.stepOnce();
+    case "add":
+      return add(command.vortices);
     case "analyse":
       return running && report({ type: "analysed", analysis: analyse(running) });
     case "interest":

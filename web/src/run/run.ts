@@ -1,4 +1,4 @@
-import type { Preset } from "../engine/api";
+import type { Method, Preset } from "../engine/api";
 import { Engine } from "../engine/engine";
 import {
   type Analysis,
@@ -15,8 +15,10 @@ import { Timeline } from "./timeline";
 
 interface Events {
   ready: { threads: number; presets: Preset[] };
-  /** `restarted` tells the same case again, perhaps with other slider values, from a new one. */
-  opened: Opened & { source: Source; restarted: boolean };
+  /** `restarted` tells the same case again, perhaps with other slider values or another method, from a new one. */
+  opened: Opened & { source: Source; recipe: Recipe; restarted: boolean };
+  /** Vortices are on their way to the solver. */
+  adding: undefined;
   frame: Frame;
   /** An earlier moment is to be shown in place of the latest frame, or no longer. */
   review: { moment?: Moment };
@@ -33,6 +35,8 @@ interface Request {
   source: Source;
   /** Present once the case has been read: for a restart, or a large case that the user insists on. */
   recipe?: Recipe;
+  /** Whether to start it even if it is large. */
+  insist?: boolean;
   /** Whether to start playing once it is open. */
   play: boolean;
 }
@@ -42,7 +46,7 @@ export class Run {
   readonly #events = new EventTarget();
   readonly #timeline = new Timeline(() => this.#review());
   #engine: Engine | undefined;
-  #current: { source: Source; recipe: Recipe } | undefined;
+  #current: { source: Source; recipe: Recipe; method: Method } | undefined;
   /** Only the latest request matters: a dragged slider makes them faster than they can be served. */
   #request: Request | undefined;
   #serving: Engine | undefined;
@@ -87,6 +91,11 @@ export class Run {
     return (this.#request?.recipe ?? this.#current?.recipe)?.settings ?? new Map();
   }
 
+  /** The method, counting a change that is on its way. */
+  get method(): Method | undefined {
+    return this.#request?.recipe?.method ?? this.#current?.method;
+  }
+
   on<K extends keyof Events>(type: K, listener: (detail: Events[K]) => void, signal?: AbortSignal): void {
     this.#events.addEventListener(type, (event) => listener((event as CustomEvent).detail), { signal });
   }
@@ -115,7 +124,7 @@ export class Run {
 
   /** Plays a case that was turned down as `oversize`. */
   insist(source: Source, recipe: Recipe): void {
-    this.#ask({ source, recipe, play: true });
+    this.#ask({ source, recipe, insist: true, play: true });
   }
 
   play(): void {
@@ -159,14 +168,25 @@ export class Run {
 
   reset(): void {
     // A case that is being opened starts from the beginning anyway.
-    if (this.#current && !this.#request) this.#ask({ ...this.#current, play: false });
+    if (this.#current && !this.#request) this.#ask({ ...this.#current, insist: true, play: false });
   }
 
-  /** Starts again with other slider values. A run that had come to its end plays again. */
-  restartWith(settings: Recipe["settings"]): void {
+  /** Starts again with other slider values or another method. A run that had come to its end plays again. */
+  restartWith(change: Partial<Pick<Recipe, "settings" | "method">>): void {
     if (!this.#current) return;
-    const { source, recipe } = this.#current;
-    this.#ask({ source, recipe: { ...recipe, settings }, play: this.#ended });
+    const { source, method } = this.#current;
+    const pending = this.#request?.source === source ? this.#request.recipe : undefined;
+    const recipe = { ...(pending ?? this.#current.recipe), ...change };
+    // Another method may need far more than the one that has been let in.
+    this.#ask({ source, recipe, insist: (recipe.method ?? method) === method, play: this.#ended });
+  }
+
+  /** As `Simulation.addVortices`. They last until the run starts again. */
+  addVortices(vortices: Float64Array): void {
+    // They were aimed at a picture that is about to go.
+    if (this.loading) return;
+    this.#emit("adding", undefined);
+    this.#engine?.send({ type: "add", vortices });
   }
 
   setSpeed(speed: number): void {
@@ -226,6 +246,7 @@ export class Run {
     const engine = new Engine({
       frame: (frame) => this.#show(frame),
       analysed: (analysis) => this.#emit("analysed", analysis),
+      declined: (message) => this.#emit("problem", { heading: "Nothing was added", message }),
       crashed: (message) => this.#crash(message),
     });
     engine.ready.then(
@@ -241,7 +262,7 @@ export class Run {
     await engine.ready;
     const recipe = request.recipe ?? { origin: await source.read(), attachments: new Map(), settings: new Map() };
     while (this.#request === request && this.#engine === engine) {
-      const reply = await engine.open(recipe, request.recipe !== undefined);
+      const reply = await engine.open(recipe, request.insist === true);
       if (reply.type === "refused") throw new Error(reply.message);
       if (reply.type === "oversize") {
         if (this.#drop(engine, request)) this.#emit("oversize", { ...reply, source, recipe });
@@ -254,14 +275,14 @@ export class Run {
         continue;
       }
       const restarted = source === this.#current?.source;
-      this.#current = { source, recipe };
+      this.#current = { source, recipe, method: reply.info.method };
       this.#ended = false;
       this.#timeline.clear(reply.info.end);
       if (this.#request === request) {
         this.#request = undefined;
         this.#playing ||= request.play;
       }
-      this.#emit("opened", { ...reply, source, restarted });
+      this.#emit("opened", { ...reply, source, recipe, restarted });
       this.#setPlaying(this.#playing);
       this.#show(reply.frame);
       return;
@@ -280,10 +301,12 @@ export class Run {
 
   #refuse(engine: Engine, request: Request, cause: unknown): void {
     if (!this.#drop(engine, request)) return;
-    const heading = request.recipe?.settings.size
-      ? "Those values cannot be run"
-      : `Could not open ${request.source.label}`;
-    this.#emit("problem", { heading, message: messageOf(cause), cause });
+    this.#emit("problem", { heading: this.#refusalOf(request), message: messageOf(cause), cause });
+  }
+
+  #refusalOf({ source, recipe }: Request): string {
+    if (recipe?.method && recipe.method !== this.#current?.method) return "That method cannot run this case";
+    return recipe?.settings.size ? "Those values cannot be run" : `Could not open ${source.label}`;
   }
 
   #show(frame: Frame): void {

@@ -84,10 +84,11 @@ export class Timeline {
 
 function bytesOf(moments: Moment[]): number {
   return moments
-    .flatMap(({ filaments, cloud, section }) => [
+    .flatMap(({ filaments, cloud, section, particles }) => [
       ...filaments.map(({ points }) => points),
       cloud?.roots,
       section?.values,
+      particles,
     ])
     .reduce((sum, array) => sum + (array?.byteLength ?? 0), 0);
 }

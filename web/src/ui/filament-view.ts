@@ -58,8 +58,8 @@ export class FilamentView implements View {
     this.#info = info;
     this.#frame = this.#moment = undefined;
     this.#layers.offer("copies", info.periods[0] !== undefined, "This case is not periodic");
+    this.#layers.begin(info, restarted);
     if (!restarted) {
-      this.#layers.reset(info.layers);
       this.#thickness.value = 1;
       this.camera.turnTo("oblique");
     }

@@ -4,6 +4,7 @@ import { kindOf } from "../engine/api";
 import type { Run } from "../run/run";
 import { measureScales } from "../run/scales";
 import { problemBanner, Remarks } from "./messages";
+import { methodSwitch } from "./method-switch";
 import { Parameters } from "./parameters";
 import { Plots } from "./plots";
 import { StabilityPanel } from "./stability-panel";
@@ -38,6 +39,7 @@ export class Instrument {
       "div",
       { class: "panel" },
       about,
+      methodSwitch(run, signal),
       parameters.element,
       remarks,
       stability.element,
@@ -67,11 +69,13 @@ export class Instrument {
         setText(title, info.title || source.label);
         setText(description, info.description);
         // A 3-D grid's levels decide what is seen at all, and must not be out of sight below the plots.
-        if (!restarted) (kindOf(info) === "volume" ? parameters : plots).element.after(stage.settings);
+        const above = (kindOf(info) === "volume" ? parameters : plots).element;
+        // Moving them would take the keyboard's place away.
+        if (above.nextSibling !== stage.settings) above.after(stage.settings);
         notes.show(opened.notes);
         transport.begin(info);
         stage.begin(info, scales, restarted);
-        plots.begin(opened, scales, restarted);
+        plots.begin(opened, scales, restarted, opened.recipe.settings);
       },
       signal,
     );

@@ -1,11 +1,12 @@
 import { button, html } from "../dom";
-import type { Layer } from "../engine/api";
+import type { CaseInfo, Layer, Method } from "../engine/api";
 
 /** A toggle for each layer of a view. */
 export class LayerButtons {
   readonly element = html("div", { class: "layers", role: "group", "aria-label": "Layers" });
   readonly on = new Set<Layer>();
   readonly #buttons = new Map<Layer, HTMLButtonElement>();
+  #method: Method | undefined;
 
   constructor(layers: Layer[], changed: () => void) {
     for (const layer of layers) {
@@ -18,7 +19,10 @@ export class LayerButtons {
     this.element.append(...this.#buttons.values());
   }
 
-  reset(layers: Layer[]): void {
+  /** A restart keeps the user's choice, unless it is by another method, which has a picture of its own. */
+  begin({ layers, method }: CaseInfo, restarted: boolean): void {
+    if (restarted && method === this.#method) return;
+    this.#method = method;
     for (const layer of this.#buttons.keys()) this.#set(layer, layers.includes(layer));
   }
 

@@ -3,11 +3,12 @@ import type { Run } from "../run/run";
 import { iconButton } from "./icons";
 import { offerDownload } from "./offer";
 
-/** What went wrong, or what to do with a large case. It stays until it is dismissed or a case opens. */
+/** What went wrong, or what to do with a large case. It stays until it is dismissed or the flow is changed. */
 export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
   const element = html("div", { class: "problem", role: "alert" });
   const clear = () => element.replaceChildren();
   run.on("opened", clear, signal);
+  run.on("adding", clear, signal);
   const show = (heading: string, body: HTMLElement) =>
     element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
   run.on("problem", ({ heading, message }) => show(heading, html("p", {}, ...withCode(message))), signal);

@@ -30,11 +30,11 @@ export class Parameters {
   }
 
   #change(path: string, value: number): void {
-    this.#run.restartWith(new Map(this.#run.settings).set(path, value));
+    this.#run.restartWith({ settings: new Map(this.#run.settings).set(path, value) });
   }
 
   #restoreDefaults(): void {
-    this.#run.restartWith(new Map());
+    this.#run.restartWith({ settings: new Map() });
   }
 
   #showSettings(): void {

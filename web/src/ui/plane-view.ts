@@ -2,8 +2,10 @@ import { html } from "../dom";
 import type { CaseInfo } from "../engine/api";
 import type { Frame, Interest, StreamSamples } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
+import type { Run } from "../run/run";
 import type { Scales } from "../run/scales";
 import { Camera } from "../view/camera";
+import type { Keys, Pen } from "../view/gestures";
 import { Renderer, type Scene } from "../view/renderer";
 import { StreamLevels } from "../view/streamlines";
 import type { Surface } from "../view/surface";
@@ -13,12 +15,17 @@ import { LayerButtons } from "./layer-buttons";
 import { factorInput } from "./range-input";
 import { currentPalette, prefersDark } from "./theme";
 import type { View } from "./view";
+import { VortexTool } from "./vortex-tool";
 
 /** The picture of a 2-D flow, with its axes and colour bar. */
 export class PlaneView implements View {
   readonly camera = new Camera();
   readonly parts: View["parts"];
-  readonly words = { follow: "Follow", keys: "arrows pan, plus and minus zoom, F follows the flow." };
+  readonly words = {
+    follow: "Follow",
+    keys: "arrows pan, plus and minus zoom, F follows the flow, A and C add anticlockwise and clockwise vortices.",
+  };
+  readonly #tool: VortexTool;
   readonly #changed: () => void;
   readonly #layers = new LayerButtons(["vorticity", "particles", "tracers", "streamlines"], () => this.#restyle());
   readonly #contrast = factorInput("Colour contrast", 0.25, 16, () => this.#restyle());
@@ -31,18 +38,27 @@ export class PlaneView implements View {
   #frame: Frame | undefined;
   #levels: StreamSamples | undefined;
 
-  constructor(changed: () => void, signal: AbortSignal) {
+  constructor(run: Run, changed: () => void, signal: AbortSignal) {
     this.#changed = changed;
+    this.#tool = new VortexTool(run, this.camera, changed, signal);
     this.#comoving.addEventListener("change", () => this.#restyle());
     prefersDark.addEventListener("change", () => this.#restyle(), { signal });
     this.parts = {
-      toolbar: [this.#layers.element, this.#colourBar.element],
-      overlay: [this.#axes.element],
+      toolbar: [this.#layers.element, this.#tool.buttons, this.#colourBar.element],
+      overlay: [this.#axes.element, this.#tool.overlay],
       settings: [
         this.#contrast.element,
         html("label", { class: "check" }, this.#comoving, "Streamlines move with the vortices"),
       ],
     };
+  }
+
+  get keys(): Keys {
+    return this.#tool.keys;
+  }
+
+  get pen(): Pen | undefined {
+    return this.#tool.isInHand ? this.#tool : undefined;
   }
 
   get interest(): Interest {
@@ -53,10 +69,8 @@ export class PlaneView implements View {
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
     this.#periods = info.periods;
     this.#baseLimit = info.saturation * scales.vorticity;
-    if (!restarted) {
-      this.#layers.reset(info.layers);
-      this.#contrast.value = 1;
-    }
+    this.#layers.begin(info, restarted);
+    if (!restarted) this.#contrast.value = 1;
     if (!restarted || this.camera.following) this.camera.reframe(info.periods);
     this.#restyle();
   }
@@ -79,6 +93,7 @@ export class PlaneView implements View {
     const scene = { view, field, particles, tracers, levels: this.#levels, periods: this.#periods, ...style };
     await surface.draw<Omit<Scene, "pixelRatio">>(pixels, Renderer, scene);
     this.#axes.draw(view, pixels);
+    this.#tool.draw();
   }
 
   get #colourLimit(): number {

@@ -1,17 +1,23 @@
 import uPlot from "uplot";
 import { html, setText } from "../dom";
 import { formatNumber, ticks } from "../format";
+import { interpolate } from "../run/history";
+import type { Earlier } from "./comparison";
 import { iconButton } from "./icons";
 import { marksOf, place, type Scale } from "./plot-scale";
 import type { Quantity } from "./quantities";
 
 const HEIGHT = 108;
 const FONT = "11px Inter, system-ui, sans-serif";
+/** An earlier run is a broad, pale band, which shows even where the present one lies on top of it. */
+const BAND = { width: 6, alpha: 0.45 };
 
 /** One quantity against time. It gives the values under the pointer, else the marked or the latest ones. */
 export class Plot {
   readonly element: HTMLElement;
   readonly #quantity: Quantity;
+  readonly #earlier: { times: number[]; values: (number | null)[] }[];
+  readonly #earlierReadout = html("span", { class: "readout" });
   readonly #chart: uPlot;
   readonly #readouts: HTMLElement[];
   readonly #cursorTime = html("span", { class: "cursor-time" });
@@ -23,7 +29,7 @@ export class Plot {
   #values: (number | null)[][] = [];
 
   /** `styled` is an element in the document from which the theme's colours can be read. */
-  constructor(quantity: Quantity, styled: Element, remove: () => void) {
+  constructor(quantity: Quantity, earlier: Earlier | undefined, styled: Element, remove: () => void) {
     const { title, caption, curves, theory } = quantity;
     this.#quantity = quantity;
     this.#readouts = curves.map(() => html("span", { class: "readout" }));
@@ -32,6 +38,16 @@ export class Plot {
     );
     // A lone curve needs no key, and has its value beside the title.
     const lone = keys.length === 1;
+    // The drift has other curves by another method.
+    const bands = curves.flatMap(({ label }, index) => {
+      const match = earlier?.curves.find((curve) => curve.label === label);
+      return earlier && match ? [{ times: earlier.times, values: match.values(), hue: lone ? 1 : index }] : [];
+    });
+    this.#earlier = bands;
+    const runs = earlier && [
+      lone ? html("li", {}, earlier.labels[0]) : "",
+      html("li", { class: lone ? "band curve-1" : "band" }, earlier.labels[1], lone ? this.#earlierReadout : ""),
+    ];
     const holder = html("div", { role: "img", "aria-label": `${title} against time` });
     const close = iconButton("close", `Remove the plot: ${title}`, remove);
     this.element = html(
@@ -43,6 +59,7 @@ export class Plot {
         "ul",
         { class: "legend" },
         ...(lone ? [] : keys),
+        ...(runs ?? []),
         ...theory.map(({ label }) => html("li", { class: "theory" }, label)),
       ),
       caption ? html("p", {}, caption) : "",
@@ -81,6 +98,7 @@ export class Plot {
       ],
       series: [
         {},
+        ...bands.map(({ hue }) => ({ ...line, ...BAND, stroke: colour(`--curve-${hue}`) })),
         ...curves.map((_, index) => ({ ...line, stroke: colour(`--curve-${index}`), width: 2 })),
         ...theory.map(() => ({ ...line, stroke: colour("--text"), width: 1, dash: [4, 4] })),
       ],
@@ -102,17 +120,18 @@ export class Plot {
     const { curves, theory, scale, redraw = (values) => values } = this.#quantity;
     [this.#times, this.#end] = [times, end];
     this.#values = curves.map((curve) => curve.values());
-    const predicted = theory.flatMap((curve) => curve.values.filter((_, row) => (curve.times[row] ?? 0) <= end));
+    const inView = <T>(curve: { times: number[]; values: T[] }) =>
+      curve.values.filter((_, row) => (curve.times[row] ?? 0) <= end);
     this.#scale = scale(
-      this.#values.flat().filter((value) => value !== null),
-      predicted,
+      [...this.#values.flat(), ...this.#earlier.flatMap(inView)].filter((value) => value !== null),
+      theory.flatMap(inView),
     );
     const placed = (values: (number | null)[]) =>
       redraw(values).map((value) => (value === null ? null : place(this.#scale, value)));
-    const tables = [
-      [times, ...this.#values.map(placed)],
-      ...theory.map((curve) => [curve.times, placed(curve.values)]),
-    ] as uPlot.AlignedData[];
+    const tables = [...this.#earlier, ...this.#values.map((values) => ({ times, values })), ...theory].map((curve) => [
+      curve.times,
+      placed(curve.values),
+    ]) as uPlot.AlignedData[];
     if (width !== this.#chart.width) this.#chart.setSize({ width, height: HEIGHT });
     this.#chart.setData(uPlot.join(tables));
     // Its own range never changes, so it would keep the old labels.
@@ -129,11 +148,12 @@ export class Plot {
     const { left = -1 } = chart.cursor;
     const time = left >= 0 ? chart.posToVal(left, "x") : (this.#markedTime ?? Infinity);
     const row = this.#times.findLastIndex((rowTime) => rowTime <= time);
-    const digits = this.#quantity.digits ?? 5;
-    this.#readouts.forEach((readout, index) => {
-      const value = this.#values[index]?.[row];
-      setText(readout, typeof value === "number" ? formatNumber(value, digits) : "–");
-    });
+    const write = (readout: HTMLElement, value: number | null | undefined) =>
+      setText(readout, typeof value === "number" ? formatNumber(value, this.#quantity.digits ?? 5) : "–");
+    for (const [index, readout] of this.#readouts.entries()) write(readout, this.#values[index]?.[row]);
+    // The two runs take different steps.
+    const [band] = this.#earlier;
+    if (band) write(this.#earlierReadout, interpolate(band.times, band.values, this.#times[row] ?? 0));
     setText(this.#cursorTime, time < Infinity ? `t = ${formatNumber(this.#times[row] ?? 0, 3)}` : "");
   }
 }

@@ -1,7 +1,8 @@
-import { html } from "../dom";
-import type { Frame, Moment, Opened } from "../engine/protocol";
+import { html, setText } from "../dom";
+import type { Frame, Moment, Opened, Recipe } from "../engine/protocol";
 import { History } from "../run/history";
 import type { Scales } from "../run/scales";
+import { Comparison } from "./comparison";
 import { Plot } from "./plot";
 import { type Quantity, quantities } from "./quantities";
 import { prefersDark } from "./theme";
@@ -15,6 +16,8 @@ export class Plots {
   readonly #picker = html("select", { "aria-label": "Add a plot" });
   readonly #list = html("div", { class: "plots" });
   readonly #plots = new Map<string, Plot>();
+  readonly #comparison = new Comparison(() => this.#rebuildWith([...this.#plots.keys()]));
+  readonly #remark = html("p", { class: "remark", "aria-live": "polite" });
   #history = new History([]);
   #quantities = new Map<string, Quantity>();
   #end = 1;
@@ -23,7 +26,7 @@ export class Plots {
 
   constructor(signal: AbortSignal) {
     const heading = html("header", {}, html("h3", {}, "Diagnostics"), this.#picker);
-    this.element = html("section", { hidden: "" }, heading, this.#list);
+    this.element = html("section", { hidden: "" }, heading, this.#comparison.element, this.#remark, this.#list);
     this.#picker.addEventListener("change", () => this.#choose([this.#picker.value, ...this.#plots.keys()]));
     prefersDark.addEventListener("change", () => this.#choose([...this.#plots.keys()]), { signal });
 
@@ -35,14 +38,22 @@ export class Plots {
     });
   }
 
-  begin(opened: Opened, scales: Scales, restarted: boolean): void {
+  begin(opened: Opened, scales: Scales, restarted: boolean, settings: Recipe["settings"]): void {
     const { info, columns } = opened;
     this.#reviewedTime = undefined;
     this.#history = new History(columns);
     this.#quantities = quantities(opened, this.#history, scales);
     this.#end = info.end;
     this.element.hidden = false;
-    this.#choose(restarted ? [...this.#plots.keys()] : [...info.plots, "drift"]);
+    this.#comparison.begin(
+      { method: info.method, settings, history: this.#history, quantities: this.#quantities },
+      restarted,
+    );
+    setText(this.#remark, "");
+    const chosen = [...this.#plots.keys()];
+    // Another method may lack some of them, and then brings its own.
+    const more = chosen.every((name) => this.#quantities.has(name)) ? [] : info.plots;
+    this.#choose(restarted ? [...chosen, ...more] : [...info.plots, "drift"]);
   }
 
   review(moment: Moment | undefined): void {
@@ -53,7 +64,16 @@ export class Plots {
   show({ rows, time, ending }: Frame): void {
     if (ending?.reason !== undefined && time > 0) this.#end = time;
     for (const row of rows) this.#history.append(row);
+    if (this.#history.hasAdditions) this.#dropTheory();
     this.#invalidate();
+  }
+
+  #dropTheory(): void {
+    const predicted = [...this.#quantities.values()].filter(({ theory }) => theory.length > 0);
+    if (predicted.length === 0) return;
+    for (const quantity of predicted) quantity.theory = [];
+    setText(this.#remark, "Theory is hidden, since it does not know of the added vortices.");
+    this.#choose([...this.#plots.keys()]);
   }
 
   #choose(names: string[]): void {
@@ -62,7 +82,7 @@ export class Plots {
     for (const name of new Set(names)) {
       const quantity = this.#quantities.get(name);
       if (!quantity) continue;
-      const plot = new Plot(quantity, this.element, () => this.#remove(name));
+      const plot = new Plot(quantity, this.#comparison.of(name), this.element, () => this.#remove(name));
       this.#plots.set(name, plot);
       this.#list.append(plot.element);
     }
@@ -76,7 +96,12 @@ export class Plots {
   }
 
   #remove(name: string): void {
-    this.#choose([...this.#plots.keys()].filter((other) => other !== name));
+    this.#rebuildWith([...this.#plots.keys()].filter((other) => other !== name));
+  }
+
+  /** After a button that is now gone, and would take the keyboard's place with it. */
+  #rebuildWith(names: string[]): void {
+    this.#choose(names);
     this.#picker.focus();
   }
 

@@ -1,7 +1,7 @@
 /** What the diagnostics are called, and how each is best plotted. */
 
 import { type CaseInfo, kindOf } from "../engine/api";
-import type { Opened } from "../engine/protocol";
+import { ADDED, type Opened } from "../engine/protocol";
 import type { History } from "../run/history";
 import type { Scales } from "../run/scales";
 import { AXES } from "../space";
@@ -37,12 +37,20 @@ const LOG_DEPTH = 1e-12;
 /** An angle is drawn this far past 0 or 180 before it wraps, so that one that stays there is a line. */
 const ANGLE_OVERRUN = 8;
 
+const CAPTIONS: Record<string, string> = {
+  multipole_error:
+    "Relative error of the velocity, measured at sample particles. It is 0 while they are summed directly.",
+  multipole_bound: "Root-sum-square of the error bounds, relative to the velocity.",
+  dropped: "The share of the summed |strength| that has been dropped so far as weak particles.",
+};
+
 /** Everything that can be plotted, by column name; the drift of the invariants is under "drift". */
 export function quantities(opened: Opened, history: History, scales: Scales): Map<string, Quantity> {
   const all = new Map([["drift", drift(opened, history, scales)]]);
-  for (const column of opened.columns.filter((name) => name !== "time" && name !== "step")) {
+  for (const column of opened.columns.filter((name) => !["time", "step", ADDED].includes(name))) {
     all.set(column, {
       title: titleOf(column),
+      caption: CAPTIONS[column],
       curves: [{ label: column, values: () => history.column(column) }],
       theory: opened.info.theory.filter((curve) => curve.column === column),
       ...looksOf(column, scales),
@@ -62,7 +70,7 @@ function looksOf(column: string, scales: Scales): Pick<Quantity, "scale" | "redr
   if (/^filament\d+_(amplitude|mode\d+)$/.test(column)) {
     return { scale: (values, predicted) => waveScale(values, predicted, scales.length), digits: 4 };
   }
-  if (/^(energy_mode\d+|divergence)$/.test(column)) {
+  if (/^(energy_mode\d+|divergence|multipole_(error|bound))$/.test(column)) {
     return { scale: (values, predicted) => decadesScale([...values, ...predicted]), digits: 3 };
   }
   return { scale: (values, predicted) => linearScale([...values, ...predicted], sizeOf(column, scales)) };
@@ -100,6 +108,9 @@ function titleOf(column: string): string {
     .replace(/^mean flow energy/, "energy of the mean flow")
     .replace(/^divergence/, "relative divergence of vorticity")
     .replace(/^effective viscosity error/, "relative error of effective viscosity")
+    .replace(/^multipole error/, "error of the multipole sum")
+    .replace(/^multipole bound/, "error bound of the multipole sum")
+    .replace(/^dropped/, "strength dropped")
     .replace(/mode(\d+)/, "mode $1")
     .replace(/^min /, "least ");
   return words.charAt(0).toUpperCase() + words.slice(1);
@@ -125,24 +136,25 @@ function drift({ info, frame }: Opened, history: History, scales: Scales): Quant
   } = info;
   const kind = kindOf(info);
   const isPlane = kind === "plane";
-  const initial = (column: string) => history.column(column)[0] ?? 0;
+  const at = (column: string, row: number) => history.column(column)[row] ?? 0;
   // A freestream carries the net circulation along, which changes the impulse at a known rate.
   const net = frame.filaments.reduce((sum, { circulation, period }) => sum + circulation * period, 0);
-  const rates = (): Record<string, number> =>
+  const rates = (row: number): Record<string, number> =>
     isPlane
-      ? { impulse_x: v * initial("circulation"), impulse_y: -u * initial("circulation") }
+      ? { impulse_x: v * at("circulation", row), impulse_y: -u * at("circulation", row) }
       : { impulse_y: w * net, impulse_z: -v * net };
 
   // The largest change so far, because rounding error would otherwise scribble across a logarithmic axis.
-  const curve = (label: string, columns: string[], size: () => number): Curve => ({
+  const curve = (label: string, columns: string[], size: (first: number) => number): Curve => ({
     label,
     values() {
-      const [scale, rate, start] = [size(), rates(), initial("time")];
-      let largest = 0;
+      let [first, largest] = [0, 0];
       return history.times.map((time, row) => {
-        const expected = (name: string) => initial(name) + (rate[name] ?? 0) * (time - start);
-        const change = Math.hypot(...columns.map((name) => (history.column(name)[row] ?? 0) - expected(name)));
-        largest = Math.max(largest, change / scale || 0);
+        // What added vortices bring is no error, so changes count from there.
+        if (at(ADDED, row) !== at(ADDED, first)) first = row;
+        const expected = (name: string) => at(name, first) + (rates(first)[name] ?? 0) * (time - at("time", first));
+        const change = Math.hypot(...columns.map((name) => at(name, row) - expected(name)));
+        largest = Math.max(largest, change / size(first) || 0);
         return largest;
       });
     },
@@ -161,7 +173,7 @@ function drift({ info, frame }: Opened, history: History, scales: Scales): Quant
     frame.filaments.reduce((sum, { circulation, period }) => sum + circulation ** 2 * Math.abs(period), 0) /
     (4 * Math.PI);
   const curves = [
-    curve("energy", ["energy"], () => Math.max(Math.abs(initial("energy")), leastEnergy)),
+    curve("energy", ["energy"], (first) => Math.max(Math.abs(at("energy", first)), leastEnergy)),
     ...(isPlane ? [curve("circulation", ["circulation"], () => scales.circulation)] : []),
     ...(kind === "volume" ? [curve("helicity", ["helicity"], () => sizeOf("helicity", scales))] : []),
     ...(impulses.length > 0 ? [curve("impulse", impulses, () => sizeOf("impulse", scales))] : []),

@@ -48,7 +48,7 @@ export class Stage {
     this.#run = run;
     const changed = () => this.#steer();
     this.#views = {
-      plane: new PlaneView(changed, signal),
+      plane: new PlaneView(run, changed, signal),
       filaments: new FilamentView(changed),
       volume: new VolumeView(changed),
     };
@@ -56,7 +56,12 @@ export class Stage {
     this.element = html("div", { class: "stage" }, this.#toolbar, this.#picture);
     this.#viewport.append(this.#surface.canvas, this.#trouble);
     this.#mount(this.#view);
-    bindGestures(this.#viewport, () => this.#view.camera, changed);
+    bindGestures(
+      this.#viewport,
+      () => this.#view.camera,
+      () => this.#view.pen,
+      changed,
+    );
     bindKeys(this.#viewport, {
       " ": () => run.toggle(),
       // A held key would queue slow steps faster than they are taken.
@@ -64,10 +69,7 @@ export class Stage {
       ",": () => run.skip(-1),
       r: () => run.reset(),
     });
-    for (const view of Object.values(this.#views)) {
-      for (const [key, action] of Object.entries(view.keys ?? {}))
-        bindKeys(this.#viewport, { [key]: () => view === this.#view && action() });
-    }
+    bindKeys(this.#viewport, () => this.#view.keys ?? {});
     prefersDark.addEventListener("change", changed, { signal });
     run.on("state", () => this.#adapt(), signal);
 
@@ -87,10 +89,12 @@ export class Stage {
 
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
     const view = this.#views[kindOf(info)];
-    if (view !== this.#view) this.#mount(view);
+    // After a change of method, another view may still hold the choices made for another case.
+    const isSameView = view === this.#view;
+    if (!isSameView) this.#mount(view);
     this.#viewport.ariaLabel = `Picture of the flow: ${info.title}`;
     this.#interest = "";
-    this.#view.begin(info, scales, restarted);
+    this.#view.begin(info, scales, restarted && isSameView);
   }
 
   show(frame: Frame): void {

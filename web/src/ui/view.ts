@@ -2,7 +2,7 @@ import type { CaseInfo } from "../engine/api";
 import type { Frame, Interest, Moment } from "../engine/protocol";
 import type { Pair } from "../geometry";
 import type { Scales } from "../run/scales";
-import type { Steerable } from "../view/gestures";
+import type { Keys, Pen, Steerable } from "../view/gestures";
 import type { Activity, Surface } from "../view/surface";
 
 /** One way of picturing a flow. The stage shows the one that suits the case. */
@@ -12,8 +12,10 @@ export interface View {
   readonly parts: { toolbar: Element[]; overlay: Element[]; settings: Element[] };
   /** The label of the button that gives the camera back, and a description of the camera's keys. */
   readonly words: { follow: string; keys: string };
-  /** Its own keys, by name in lower case. */
-  readonly keys?: Record<string, () => void>;
+  /** Its own keys, which may change. */
+  readonly keys?: Keys;
+  /** The tool in hand, if one is. */
+  readonly pen?: Pen;
   readonly interest: Interest;
   /** Whether its picture depends on the activity, and so is drawn again when that changes. */
   readonly adapts?: boolean;

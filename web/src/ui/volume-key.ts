@@ -38,8 +38,8 @@ export class VolumeKey {
   }
 }
 
-function remarkOn({ layers, levels, section, cloud }: VolumeScene, isReplay: boolean): string {
-  if (isReplay && layers.has("particles")) return "Particles are not recorded.";
+function remarkOn({ layers, levels, section, particles, cloud }: VolumeScene, isReplay: boolean): string {
+  if (isReplay && layers.has("particles") && !particles) return "These particles were not recorded.";
   if (isReplay && layers.has("slice") && !section) return "This slice was not recorded.";
   const isEmpty = layers.has("surfaces") && cloud.peak < levels[0];
   return isEmpty ? `The peak of |ω|, ${formatNumber(cloud.peak, 3)}, is below both levels.` : "";

@@ -20,7 +20,7 @@ import { VolumeKey } from "./volume-key";
 /** The volume is opaque over this many cells at the inner level: about the width of a resolved core. */
 const MURK_CELLS = 3;
 
-/** The picture of a flow on a 3-D grid. */
+/** The picture of a flow on a 3-D grid, or of 3-D particles. */
 export class VolumeView implements View {
   readonly camera = new OrbitCamera();
   readonly parts: View["parts"];
@@ -72,9 +72,9 @@ export class VolumeView implements View {
     this.#frame = this.#moment = undefined;
     this.#layers.offer("copies", info.periods.some(Boolean), "This case is not periodic");
     this.#controls.begin(info, scales.vorticity, restarted);
+    this.#layers.begin(info, restarted);
+    this.#controls.showFor(this.#layers.on);
     if (!restarted) {
-      this.#layers.reset(info.layers);
-      this.#controls.showFor(this.#layers.on);
       this.#quality.unlearn();
       this.camera.turnTo("oblique");
     }
@@ -114,7 +114,7 @@ export class VolumeView implements View {
       palette: currentPalette(),
       grid: this.#gridOf(cloud, levels[0] * (layers.has("volume") ? FAINTEST : 1)),
       section: layers.has("slice") ? this.#section : undefined,
-      particles: layers.has("particles") && !isReplay ? this.#frame?.particles : undefined,
+      particles: layers.has("particles") ? (this.#moment ?? this.#frame)?.particles : undefined,
       murk: this.#murk,
       ruling: axis ? undefined : rulingOf(lens),
     };

@@ -12,6 +12,8 @@ const [CLOSEST, FARTHEST] = [1 / 200, 12];
 /** Which part of the plane is in view. It follows a focus until the user moves it. */
 export class Camera {
   following = true;
+  /** While held it stays where it is, even if it is following. */
+  held = false;
   centre: Pair = [0, 0];
   /** Case units per CSS pixel. */
   scale = 1;
@@ -51,6 +53,15 @@ export class Camera {
     };
   }
 
+  /** The place under a point, in CSS pixels from the middle of the view, y down. */
+  toPlace([right, down]: Pair): Pair {
+    return [this.centre[0] + right * this.scale, this.centre[1] - down * this.scale];
+  }
+
+  toPoint([x, y]: Pair): Pair {
+    return [(x - this.centre[0]) / this.scale, (this.centre[1] - y) / this.scale];
+  }
+
   /** Drags the picture by CSS pixels, y down. */
   pan([right, down]: Pair): void {
     this.following = false;
@@ -67,7 +78,7 @@ export class Camera {
 
   /** Moves towards the focus, and tells whether there is still a way to go. */
   advance(milliseconds: number): boolean {
-    if (!this.following || !this.#focus) return false;
+    if (!this.following || this.held || !this.#focus) return false;
     const tight = this.#tightScale();
     this.#goalScale = clamp(this.#goalScale ?? MARGIN * tight, LEAST_MARGIN * tight, MOST_MARGIN * tight);
     const [goal, sides] = [centre(this.#focus), extent(this.#focus)];

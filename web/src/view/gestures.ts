@@ -1,4 +1,4 @@
-import type { Pair } from "../geometry";
+import { distance, type Pair } from "../geometry";
 
 /** A click that wobbles less than this many pixels is not a drag, and leaves the camera following. */
 const DRAG_THRESHOLD = 4;
@@ -15,10 +15,31 @@ export interface Steerable {
   follow(): void;
 }
 
-/** Moves the present camera by mouse, touch and keys. */
-export function bindGestures(surface: HTMLElement, present: () => Steerable, moved: () => void): void {
+/** A tool that takes a plain drag and the arrows from the camera. Panning then takes Shift or a second finger. */
+export interface Pen {
+  /** Whether a stroke has begun. */
+  readonly isDown: boolean;
+  /** Goes to a point, drawing if it is down; or out of sight. */
+  moveTo(point: Pair | undefined): void;
+  /** One step by the keyboard, in a direction. */
+  nudge(direction: Pair, drawing: boolean): void;
+  press(): void;
+  /** Ends the stroke, and makes it count. */
+  lift(): void;
+  cancel(): void;
+}
+
+/** Moves the present camera, or the pen if one is in hand, by mouse, touch and keys. */
+export function bindGestures(
+  surface: HTMLElement,
+  present: () => Steerable,
+  penInHand: () => Pen | undefined,
+  moved: () => void,
+): void {
   const pointers = new Map<number, Pair>();
   let dragging = false;
+  /** Whether the drag in hand is the pen's, even if its stroke has since been cancelled. */
+  let drawing = false;
 
   function drag(by: Pair, panning: boolean): void {
     const camera = present();
@@ -36,15 +57,21 @@ export function bindGestures(surface: HTMLElement, present: () => Steerable, mov
     surface.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, locate(event));
     dragging = pointers.size > 1;
+    const pen = penInHand();
+    drawing = pen !== undefined && !dragging && !event.shiftKey;
+    pen?.cancel();
+    pen?.moveTo(drawing ? locate(event) : undefined);
+    if (drawing) pen?.press();
   });
 
   surface.addEventListener("pointermove", (event) => {
     const from = pointers.get(event.pointerId);
-    if (!from) return;
     const to = locate(event);
+    if (!from) return penInHand()?.isDown || penInHand()?.moveTo(to);
     dragging ||= distance(from, to) > DRAG_THRESHOLD * (event.pointerType === "touch" ? 4 : 1);
     if (!dragging) return;
     pointers.set(event.pointerId, to);
+    if (drawing) return penInHand()?.moveTo(to);
 
     const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
     const panning = other !== undefined || event.shiftKey || event.buttons > 1;
@@ -62,8 +89,12 @@ export function bindGestures(surface: HTMLElement, present: () => Steerable, mov
   });
 
   for (const type of ["pointerup", "pointercancel"] as const) {
-    surface.addEventListener(type, (event) => pointers.delete(event.pointerId));
+    surface.addEventListener(type, (event) => {
+      if (pointers.delete(event.pointerId) && drawing) penInHand()?.[type === "pointerup" ? "lift" : "cancel"]();
+    });
   }
+  surface.addEventListener("blur", () => penInHand()?.cancel());
+  surface.addEventListener("pointerleave", () => penInHand()?.isDown || penInHand()?.moveTo(undefined));
 
   surface.addEventListener(
     "wheel",
@@ -85,15 +116,20 @@ export function bindGestures(surface: HTMLElement, present: () => Steerable, mov
     move(event);
     moved();
   };
-  const arrow = (by: Pair) => then(({ shiftKey }) => drag(by, shiftKey));
+  const arrow = ([right, down]: Pair) =>
+    then(({ shiftKey }) => {
+      const pen = penInHand();
+      if (pen) pen.nudge([right, down], shiftKey);
+      else drag([-KEY_PAN * right, -KEY_PAN * down], shiftKey);
+    });
   const zoom = (factor: number) => then(() => present().zoom(factor));
   const follow = then(() => present().follow());
-  surface.addEventListener("dblclick", follow);
+  surface.addEventListener("dblclick", (event) => penInHand() || follow(event));
   bindKeys(surface, {
-    arrowleft: arrow([KEY_PAN, 0]),
-    arrowright: arrow([-KEY_PAN, 0]),
-    arrowup: arrow([0, KEY_PAN]),
-    arrowdown: arrow([0, -KEY_PAN]),
+    arrowleft: arrow([-1, 0]),
+    arrowright: arrow([1, 0]),
+    arrowup: arrow([0, -1]),
+    arrowdown: arrow([0, 1]),
     "+": zoom(KEY_ZOOM),
     "=": zoom(KEY_ZOOM),
     "-": zoom(1 / KEY_ZOOM),
@@ -101,16 +137,15 @@ export function bindGestures(surface: HTMLElement, present: () => Steerable, mov
   });
 }
 
-/** `actions` is by key name in lower case. The browser's own shortcuts are left alone. */
-export function bindKeys(target: HTMLElement, actions: Record<string, (event: KeyboardEvent) => void>): void {
+/** By key name in lower case. */
+export type Keys = Record<string, (event: KeyboardEvent) => void>;
+
+/** `keys` is a function if they change. The browser's own shortcuts are left alone. */
+export function bindKeys(target: HTMLElement, keys: Keys | (() => Keys)): void {
   target.addEventListener("keydown", (event) => {
-    const action = actions[event.key.toLowerCase()];
+    const action = (typeof keys === "function" ? keys() : keys)[event.key.toLowerCase()];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action(event);
   });
-}
-
-function distance(a: Pair, b: Pair): number {
-  return Math.hypot(a[0] - b[0], a[1] - b[1]);
 }

@@ -2,6 +2,7 @@ import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from 
 import type { Box, CaseInfo, Field, Layer } from "../engine/api";
 import type { StreamSamples } from "../engine/protocol";
 import { centre, clamp, extent, type Pair, pair } from "../geometry";
+import { dotDiameters, peakOf } from "./dots";
 import { type Palette, STRETCH, toBytes } from "./palette";
 import common from "./shaders/common.glsl?raw";
 import gridVertex from "./shaders/grid.vert?raw";
@@ -74,14 +75,14 @@ export class Renderer {
       this.#drawGrid("vorticity", scene, field, scene.periods, { opacity: layers.has("particles") ? 0.4 : 1 });
     }
     if (layers.has("particles") && particles) {
-      const cell = (field.spacing[0] * gl.drawingBufferWidth) / extent(scene.view)[0];
-      this.#drawPoints("particles", scene, particles, 3, clamp(0.7 * cell, 1.2 * pixelRatio, 14 * pixelRatio));
+      const cell = (field.spacing[0] * gl.drawingBufferWidth) / (extent(scene.view)[0] * pixelRatio);
+      this.#drawPoints("particles", scene, particles, 3, dotDiameters(particles.length / 3, cell), peakOf(particles));
     }
     if (layers.has("streamlines") && levels) {
       const spacing = pair((axis) => extent(levels.box)[axis] / (levels.size[axis] - 1));
       this.#drawGrid("streamlines", scene, { ...levels, origin: levels.box.min, spacing }, [undefined, undefined]);
     }
-    if (layers.has("tracers") && tracers) this.#drawPoints("tracers", scene, tracers, 2, 1.6 * pixelRatio);
+    if (layers.has("tracers") && tracers) this.#drawPoints("tracers", scene, tracers, 2, [1.6, 1.6]);
   }
 
   /** Notes that `store` is to hold `data`, and tells whether it does not yet. */
@@ -145,7 +146,14 @@ export class Renderer {
     gl.drawArrays(gl.TRIANGLE_STRIP, 0, 4);
   }
 
-  #drawPoints(layer: "particles" | "tracers", scene: Scene, points: Float32Array, stride: number, diameter: number) {
+  #drawPoints(
+    layer: "particles" | "tracers",
+    scene: Scene,
+    points: Float32Array,
+    stride: number,
+    diameters: Pair,
+    peak = 1,
+  ) {
     const gl = this.#gl;
     const count = points.length / stride;
     if (count === 0) return;
@@ -161,7 +169,8 @@ export class Renderer {
       viewSize,
       period,
       copiesAcross: copies[0],
-      diameter,
+      diameters: diameters.map((diameter) => diameter * scene.pixelRatio),
+      peak,
       isTracer: layer === "tracers",
     });
     const thinning = clamp(Math.ceil((count * instances) / MOST_POINTS), 1, 20);

@@ -4,6 +4,7 @@ interface Choices {
   title?: string;
   /** Top-level keys. */
   top?: string;
+  method?: "vic" | "particles";
   spacing?: number;
   /** The keys of `[time]`. */
   time?: string;
@@ -12,14 +13,14 @@ interface Choices {
 }
 
 function caseOf(sources: string, choices: Choices): string {
-  const { title = "Test flow", top = "", spacing = 0.05, time = "end = 1000.0", tables = "" } = choices;
+  const { title = "Test flow", top = "", method = "vic", spacing = 0.05, time = "end = 1000.0", tables = "" } = choices;
   return `format = 1
 title = ${JSON.stringify(title)}
 dimensions = 2
 ${top}
 ${sources}
 [solver]
-method = "vic"
+method = "${method}"
 spacing = ${spacing}
 precision = "f64"
 [time]
@@ -85,7 +86,7 @@ stop_distance = 0.3`;
 }
 
 /** A fat ring on a coarse grid, which travels along x for 8 steps. Its peak vorticity is near 2. */
-export function ringCase({ spacing = 0.2, top = "", tables = "" }: Choices = {}): string {
+export function ringCase({ method = "vic", spacing = 0.2, top = "", tables = "" }: Choices = {}): string {
   return `format = 1
 title = "Test ring"
 dimensions = 3
@@ -99,7 +100,7 @@ radius = 1.2
 circulation = 1.0
 core = { profile = "gaussian", radius = 0.4 }
 [solver]
-method = "vic"
+method = "${method}"
 spacing = ${spacing}
 precision = "f32"
 [time]

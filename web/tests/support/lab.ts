@@ -90,6 +90,12 @@ export class Lab {
     return this.element.getByRole("button", { name, exact: true });
   }
 
+  plot(title: string): Locator {
+    return this.element
+      .getByRole("figure")
+      .filter({ has: this.page.getByRole("img", { name: `${title} against time`, exact: true }) });
+  }
+
   call(method: "play" | "pause" | "reset"): Promise<void> {
     return this.element.evaluate((element, name) => Reflect.get(element, name).call(element), method);
   }
@@ -142,7 +148,9 @@ export class Lab {
 
   /** Leaves only these layers on. */
   async showOnly(...layers: string[]): Promise<void> {
-    const pressed = this.element.getByRole("group", { name: "Layers" }).getByRole("button", { pressed: true });
+    const pressed = this.element
+      .getByRole("group", { name: "Layers" })
+      .getByRole("button", { pressed: true, disabled: false });
     while ((await pressed.count()) > 0) await pressed.first().click();
     for (const layer of layers) await this.button(layer).click();
   }

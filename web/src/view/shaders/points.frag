@@ -1,5 +1,5 @@
-uniform float diameter;
 flat in vec4 fill;
+flat in float diameter;
 out vec4 colour;
 
 void main() {

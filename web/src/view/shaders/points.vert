@@ -6,22 +6,32 @@ uniform vec2 viewSize;
 uniform vec2 period;
 // Each instance is one periodic copy.
 uniform int copiesAcross;
-uniform float diameter;
+// Of the weakest and the strongest, in device pixels.
+uniform vec2 diameters;
+// The largest |vorticity| of any particle.
+uniform float peak;
 uniform bool isTracer;
 flat out vec4 fill;
+flat out float diameter;
+
+// A weaker particle would have the background's colour, so it keeps this share's and fades instead.
+const float PALEST = 0.12;
 
 void main() {
   vec2 position = point.xy - viewCentre + 0.5 * viewSize;
   vec2 copy = vec2(gl_InstanceID % copiesAcross, gl_InstanceID / copiesAcross);
   position = mix(position, mod(position, period) + copy * period, greaterThan(period, vec2(0.0)));
   gl_Position = vec4(2.0 * position / viewSize - 1.0, 0.0, 1.0);
-  gl_PointSize = diameter + 1.0;
 
   if (isTracer) {
+    diameter = diameters.y;
     fill = 0.8 * vec4(ink, 1.0);
   } else {
-    // A weak particle would have the background's colour, so it is shown in faint ink.
-    float weakness = 1.0 - smoothstep(0.0, 0.1, abs(point.z) / colourLimit);
-    fill = vec4(mix(colourOf(point.z), ink, 0.22 * weakness), 1.0);
+    // Its area goes with its strength.
+    diameter = mix(diameters.x, diameters.y, sqrt(abs(point.z) / peak));
+    float share = abs(point.z) / colourLimit;
+    vec3 colour = colourOf(sign(point.z) * max(share, PALEST) * colourLimit);
+    fill = mix(0.3, 1.0, sqrt(min(share / PALEST, 1.0))) * vec4(colour, 1.0);
   }
+  gl_PointSize = diameter + 1.0;
 }

@@ -19,8 +19,6 @@ uniform vec2 sectionPeriodic;
 
 out vec4 fragment;
 
-// Above the viewer's left shoulder.
-const vec3 LIGHT = normalize(vec3(-0.35, 0.7, 0.6));
 const float OPAQUE = 0.98;
 const float ENDLESS = 1e30;
 const int MOST_CROSSINGS = 16;

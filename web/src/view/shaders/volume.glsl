@@ -13,6 +13,9 @@ uniform vec3 levels;
 uniform vec3 ramp[5];
 uniform vec3 background;
 
+// Above the viewer's left shoulder.
+const vec3 LIGHT = normalize(vec3(-0.35, 0.7, 0.6));
+
 // Copies fade away at the ends of the picture.
 float presence(vec3 point) {
   vec3 inside = min(point - wholeMin, wholeMax - point);

@@ -1,0 +1,34 @@
+import { type Brush, MOST_VORTICES } from "../engine/api";
+import { distance, type Pair, pair } from "../geometry";
+
+/** Of the brush's circulation, for each vortex of a sheet. It then has about a third of a lone one's peak vorticity. */
+const SHEET_SHARE = 0.2;
+
+/** Vortices along a path, one radius apart so that they make a smooth sheet. A path too short for two is a lone vortex. */
+export class Stroke {
+  readonly places: Pair[];
+  readonly #brush: Brush;
+  #last: Pair;
+
+  constructor(brush: Brush, start: Pair) {
+    this.#brush = brush;
+    this.#last = start;
+    this.places = [start];
+  }
+
+  extend(to: Pair): void {
+    const { radius } = this.#brush;
+    while (distance(this.#last, to) >= radius && this.places.length < MOST_VORTICES) {
+      const from = this.#last;
+      this.#last = pair((axis) => from[axis] + ((to[axis] - from[axis]) * radius) / distance(from, to));
+      this.places.push(this.#last);
+    }
+  }
+
+  /** For `Simulation.addVortices`. `sign` is 1 for anticlockwise. */
+  vortices(sign: number): Float64Array {
+    const { circulation, radius } = this.#brush;
+    const each = sign * circulation * (this.places.length > 1 ? SHEET_SHARE : 1);
+    return new Float64Array(this.places.flatMap((place) => [...place, each, radius]));
+  }
+}
