@@ -6,12 +6,13 @@ WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := --features web-threads
 PLAYWRIGHT := cd web && npx playwright test
 
-LONG_RUNS := taylor-green-128 taylor-green-256 chatelain-medium
+LONG_RUNS := taylor-green-128 taylor-green-256 chatelain-medium winckelmans-1
 TAYLOR_GREEN := taylor-green --set parameters.reynolds=1600 --set time.strain_limit=0.5 --set output.every=0.05 \
     --set output.fields_every=3 --set 'view.levels=[7, 20]'
 CASE_taylor-green-128 := $(TAYLOR_GREEN) --set parameters.nodes=128 --set time.end=5
 CASE_taylor-green-256 := $(TAYLOR_GREEN) --set parameters.nodes=256 --set time.end=9.5
 CASE_chatelain-medium := chatelain-medium
+CASE_winckelmans-1 := winckelmans-1
 
 .PHONY: run dist modules test test-native test-wasm test-page test-data lint bench validate FORCE
 # Cargo and the browser each use every core already, but linking a wasm module takes just one.
@@ -64,7 +65,7 @@ lint: setup-build setup-lint
 	cd web && npx tsc
 
 bench: dist setup-browser
-	cargo build --release --bins --example plain_filaments
+	cargo build --release --bins --example plain_filaments --example summation
 	node scripts/bench.mjs
 
 # The long runs are kept until the binary changes.

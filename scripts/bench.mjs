@@ -1,11 +1,12 @@
 // `make bench`: prints each speed as a ratio to a baseline from the same run. Usage: node bench.mjs [SUITE...]
 import { cpus } from "node:os";
 import { filaments } from "./bench/filaments.mjs";
+import { multipole, particles } from "./bench/particles.mjs";
 import { inChromium } from "./bench/timers.mjs";
 import { vic } from "./bench/vic.mjs";
 import { presets, volume } from "./bench/volume.mjs";
 
-const SUITES = { vic, volume, presets, filaments };
+const SUITES = { vic, volume, presets, filaments, multipole, particles };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = names.find((name) => !Object.hasOwn(SUITES, name));

@@ -56,6 +56,19 @@ fn a_native_3d_checkpoint_resumes_to_the_wasm_result() {
 }
 
 #[wasm_bindgen_test]
+fn a_native_particle_checkpoint_resumes_to_the_wasm_result_of_each_sum() {
+    let case = case(include_str!("fixtures/particles.toml"));
+    let resumed =
+        finish(Simulation::resume(&case, include_bytes!("fixtures/particles-1.wakelab"), 1 << 30).unwrap());
+    let (direct, fast) =
+        (run(&case), run(&with(case.clone(), &["solver.summation=multipole", "solver.precision=f32"])));
+    for column in ["energy", "centroid_y", "probe0_u"] {
+        assert_near(now(&resumed, column), now(&direct, column), 1e-9);
+        assert_near(now(&fast, column), now(&direct, column), 1e-3);
+    }
+}
+
+#[wasm_bindgen_test]
 fn a_grid_past_the_address_space_is_refused() {
     let error =
         Simulation::with_memory_limit(&with(pair(1.0), &["solver.spacing=1e-5"]), 2 << 30).unwrap_err();

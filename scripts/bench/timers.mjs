@@ -47,14 +47,19 @@ subprocess.run(sys.argv[1:], check=True, capture_output=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))`;
 
 /**
- * The most bytes that a whole run holds in memory.
+ * The most bytes that a command holds in memory.
+ *
+ * @param {string[]} command
+ */
+export const peakMemoryOf = (command) => Number(execFileSync("python3", ["-c", PEAK_MEMORY, ...command]));
+
+/**
+ * The same for a whole run.
  *
  * @param {string} file
  */
-export function peakMemory(file) {
-  const run = [BINARY, "run", inRepository(file), "--out", inRepository("target/bench/out"), "--overwrite"];
-  return Number(execFileSync("python3", ["-c", PEAK_MEMORY, ...run]));
-}
+export const peakMemory = (file) =>
+  peakMemoryOf([BINARY, "run", inRepository(file), "--out", inRepository("target/bench/out"), "--overwrite"]);
 
 /**
  * The bytes that `wakelab check` expects.
@@ -67,20 +72,32 @@ export function predictedMemory(file) {
 }
 
 /**
+ * Runs a script of this folder on one thread, and returns the numbers that it prints.
+ *
+ * @param {string} script
+ * @param {string} needs The package that it imports.
+ * @param {number[]} numbers
+ */
+export function python(script, needs, numbers) {
+  const environment = inRepository(`target/bench/${needs}`);
+  const interpreter = `${environment}/bin/python`;
+  if (!existsSync(`${environment}/bin/f2py`)) {
+    console.error(`Installing ${needs} into ${environment}`);
+    execFileSync("python3", ["-m", "venv", environment], { stdio: "inherit" });
+    execFileSync(interpreter, ["-m", "pip", "install", "--quiet", "numpy", needs], { stdio: "inherit" });
+  }
+  const command = [inRepository(`scripts/bench/${script}`), ...numbers.map(String)];
+  return String(execFileSync(interpreter, command, { env: { ...process.env, OMP_NUM_THREADS: "1" } }))
+    .split(" ")
+    .map(Number);
+}
+
+/**
  * A real forward and inverse transform in f32, on one thread.
  *
  * @param {number[]} shape
  */
-export function fftwPair(shape) {
-  const environment = inRepository("target/bench/python");
-  const python = `${environment}/bin/python`;
-  if (!existsSync(`${environment}/bin/f2py`)) {
-    console.error(`Installing pyfftw into ${environment}`);
-    execFileSync("python3", ["-m", "venv", environment], { stdio: "inherit" });
-    execFileSync(python, ["-m", "pip", "install", "--quiet", "pyfftw"], { stdio: "inherit" });
-  }
-  return Number(execFileSync(python, [inRepository("scripts/bench/fftw.py"), ...shape.map(String)]));
-}
+export const fftwPair = (shape) => python("fftw.py", "pyfftw", shape)[0];
 
 const WORKER = `
 onmessage = async ({ data: { text, build, threads, until } }) => {

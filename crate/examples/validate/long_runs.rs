@@ -105,3 +105,15 @@ pub fn four_vortices() -> Vec<Check> {
     keep_frame("chatelain-medium", 123, "omega-loops.png");
     checks
 }
+
+pub fn thin_sheet() -> Vec<Check> {
+    let change = |name| {
+        let values = column("winckelmans-1", name, [1.0; 2]);
+        values[values.len() - 1].1 / values[0].1 - 1.0
+    };
+    keep_frame("winckelmans-1", 20, "thin-sheet.png");
+    vec![
+        Check::absolute("Relative change of impulse, to τ = 0.2", change("impulse_y"), 0.0, 1e-3),
+        Check::absolute("The same of energy", change("energy"), 0.0, 0.01),
+    ]
+}

@@ -1,9 +1,15 @@
 //! `make validate`: runs every comparison with a known answer, writes the tables of `docs/validation.md`, and fails on a miss.
+//!
+//! Given words, it runs only the groups with one of them in their title, and keeps the other tables.
 
+#[path = "../../tests/common/clouds.rs"]
+mod clouds;
 #[path = "../../tests/common/mod.rs"]
 mod common;
 #[path = "../../tests/common/flows.rs"]
 mod flows;
+#[path = "../../tests/common/mesh_free.rs"]
+mod mesh_free;
 #[path = "../../tests/common/published.rs"]
 mod published;
 #[path = "../../tests/common/volumes.rs"]
@@ -11,6 +17,7 @@ mod volumes;
 
 mod figures;
 mod long_runs;
+mod particles;
 
 use std::{f64::consts::PI, process::ExitCode};
 
@@ -89,11 +96,14 @@ const HEADING: &str = "## Results\n";
 
 fn main() -> std::io::Result<ExitCode> {
     type Group = (&'static str, fn() -> Vec<Check>);
-    let groups: [Group; 10] = [
+    let groups: &[Group] = &[
         ("Vortex-in-cell in 2-D", vortex_in_cell),
         ("Vortex-in-cell in 3-D", volumes),
         ("Taylor-Green vortex at Re 1600", long_runs::taylor_green),
         ("Medium-wavelength instability (Chatelain, figures 1 and 2)", long_runs::four_vortices),
+        ("Multipole sums", particles::multipoles),
+        ("Mesh-free particles", particles::particles),
+        ("Thin sheet (Winckelmans, figure 1)", long_runs::thin_sheet),
         ("Rings (Margerit, appendix D)", published::rings),
         ("Bending waves (Margerit, figures 4 and 24)", published::waves),
         ("Crow instability (Margerit, figure 6; Winckelmans, figure 3)", published::crow),
@@ -102,7 +112,14 @@ fn main() -> std::io::Result<ExitCode> {
         ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
     ];
     let (mut tables, mut misses) = (String::new(), 0);
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/validation.md");
+    let (page, words) = (std::fs::read_to_string(path)?, std::env::args().skip(1).collect::<Vec<_>>());
     for (title, checks) in groups {
+        if !words.is_empty() && !words.iter().any(|word| title.contains(word)) {
+            let kept = page.split("\n### ").find(|table| table.lines().next() == Some(title));
+            tables.extend(kept.map(|table| format!("\n### {table}")));
+            continue;
+        }
         eprintln!("{title}");
         tables += &format!(
             "\n### {title}\n\n| Quantity | wakelab | Reference | Difference | Allowed |\n|---|---|---|---|---|\n"
@@ -117,8 +134,6 @@ fn main() -> std::io::Result<ExitCode> {
             misses += usize::from(!check.passes());
         }
     }
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/validation.md");
-    let page = std::fs::read_to_string(path)?;
     std::fs::write(path, [page.split(HEADING).next().unwrap_or_default(), HEADING, &tables].concat())?;
     println!("{tables}\n{misses} missed");
     Ok(ExitCode::from(u8::from(misses > 0)))

@@ -2,15 +2,12 @@
 
 use super::{
     sources::Source,
-    spec::{Boundaries, Method, Precision, Remeshing, Spec, Subgrid},
+    spec::{Boundaries, Method, Remeshing, Spec, Subgrid},
 };
 use crate::{
     error::{Fault, require},
     numerics::summation::Blob,
 };
-
-/// Round-off in f32 is about a tenth of this.
-const MIN_SINGLE_TOLERANCE: f64 = 1e-5;
 
 pub(super) fn check(spec: &Spec) -> Result<(), Fault> {
     match spec.method() {
@@ -81,11 +78,7 @@ fn multipole_sum(spec: &Spec, other: &str) -> Result<(), Fault> {
             format!("the multipole sum can be periodic along x only; {other} takes any axis")
         })?;
     }
-    require(
-        spec.solver.precision == Precision::F64 || spec.tolerance() >= MIN_SINGLE_TOLERANCE,
-        "solver.tolerance",
-        || format!("below {MIN_SINGLE_TOLERANCE:e} needs `solver.precision = \"f64\"`"),
-    )
+    Ok(())
 }
 
 /// What both methods that resolve the vorticity need.

@@ -19,6 +19,9 @@ const DEFAULT_ROWS: f64 = 50.0;
 /// Calibrated on the SWIM wakes (Winckelmans 2005, after eq 33).
 const OWEN_BETA: f64 = 8.0;
 
+/// Round-off in f32 reaches a tenth of this, in the gradient on a dense line of particles.
+const MIN_SINGLE_TOLERANCE: f64 = 1e-4;
+
 pub(crate) struct Setup {
     pub spec: Spec,
     /// With the turbulence model's.
@@ -74,7 +77,9 @@ impl Setup {
         Options {
             dimensions: spec.dimensions(),
             blob,
-            is_single: solver.precision == Precision::F32 && spec.method() != Method::Filaments,
+            is_single: solver.precision == Precision::F32
+                && spec.method() != Method::Filaments
+                && spec.tolerance() >= MIN_SINGLE_TOLERANCE,
             period: self.periods()[0].map(|[min, max]| max - min),
             tolerance: spec.tolerance(),
             summation: solver.summation,

@@ -311,7 +311,7 @@ mod tests {
             blob: Blob::Point,
             is_single: false,
             period: periodic.then_some(10.0),
-            tolerance: 1e-4,
+            tolerance: 1e-5,
             summation: Summation::Multipole,
             criterion: Criterion::Adaptive,
         });
@@ -322,7 +322,7 @@ mod tests {
     #[test]
     fn subdomains_that_cut_the_vorticity_keep_fourth_order() {
         for (periodic, pieces) in [(false, 1), (false, 2), (true, 1), (true, 2)] {
-            for (dimensions, len) in [(2, 30), (3, 18)] {
+            for (dimensions, len) in [(2, 30), (3, 24)] {
                 let [coarse, fine] = [len, 2 * len].map(|len| error(dimensions, periodic, pieces, len));
                 let order = (coarse / fine).log2();
                 assert!(

@@ -65,6 +65,18 @@ fn a_3d_checkpoint_of_format_1_opens_whole() {
 }
 
 #[test]
+fn a_particle_checkpoint_of_format_1_opens_whole() {
+    let case = case(include_str!("../fixtures/particles.toml"));
+    let resumed = resume(&case, include_bytes!("../fixtures/particles-1.wakelab")).unwrap();
+    assert_eq!(history(&resumed, "time"), [0.0, 0.25, 0.5]);
+    let (resumed, fresh) = (finish(resumed), run(&case));
+    for column in ["energy", "centroid_y", "probe0_u", "dropped", "step"] {
+        assert_near(now(&resumed, column), now(&fresh, column), 1e-9);
+    }
+    assert_near(resumed.tracers()[0][1], fresh.tracers()[0][1], 1e-9);
+}
+
+#[test]
 fn damage_anywhere_is_found() {
     for at in (0..FIXTURE.len()).step_by(37) {
         let mut flipped = FIXTURE.to_vec();

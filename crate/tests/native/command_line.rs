@@ -125,6 +125,16 @@ fn a_run_writes_its_table_summary_fields_and_frames() {
 }
 
 #[test]
+fn a_particle_run_writes_its_particles() {
+    let desk = Desk::new();
+    desk.expect(0, &format!("{SHORT} --out a --set solver.method=particles --set solver.spacing=0.1"));
+    assert!(desk.read("a/particles.pvd").contains("particles/particles_00003.vtp"));
+    let (table, cloud) = (desk.read("a/diagnostics.csv"), desk.read("a/particles/particles_00003.vtp"));
+    let elements = table.lines().last().unwrap().split(',').nth(2).unwrap();
+    assert!(cloud.contains(&format!("NumberOfPoints=\"{elements}\"")) && cloud.contains("Name=\"strength\""));
+}
+
+#[test]
 fn a_3d_run_writes_vector_fields_and_surfaces() {
     let desk = Desk::new();
     desk.expect(0, "run taylor-green --out a --set parameters.nodes=24 --set time.end=0.2");

@@ -29,7 +29,7 @@ fn so_it_is_along_a_period_in_single_precision_and_with_the_papers_criterion() {
         for (options, tolerances) in [
             (Options { period: Some(1.0), ..plain }, [1e-3, 1e-8]),
             (Options { period: Some(0.11), blob: Blob::HighOrder, ..plain }, [1e-3, 1e-6]),
-            (Options { is_single: true, ..plain }, [1e-3, 1e-5]),
+            (Options { is_single: true, ..plain }, [1e-3, 1e-4]),
             (Options { criterion: Criterion::ErrorBound, ..plain }, [1e-3, 1e-5]),
         ] {
             let ratio = error_over_tolerance(cloud, 2000, options, &tolerances);

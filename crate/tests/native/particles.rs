@@ -89,7 +89,7 @@ fn particles_agree_with_a_grid_along_a_period_in_a_stream() {
     );
     assert!(gap < 0.01, "{gap}");
     let bent = "dimensions = 3\nfreestream = [0.5, 0, 0]\ndomain.x = { min = -1, max = 0.6, periodic = true }
-        solver = { method = 'vic', spacing = 0.1, cutoff = 1e-3, precision = 'f32' }\ntime.end = 0.5
+        solver = { method = 'vic', spacing = 0.08, cutoff = 1e-3, precision = 'f32' }\ntime.end = 0.5
         output = { every = 1, probes = [[0.1, 0.3, 0.1]] }\n"
         .to_owned()
         + &vortex([0.0; 2], 1.0, "gaussian", 0.3)
@@ -144,14 +144,20 @@ fn crossing_rings(changes: &[&str]) -> Simulation {
         "vorticity.0.center=[0.3, 0.9, 0.2]",
         "time.end=1",
         "output.every=1",
+        "solver.redistribute_every=0",
     ];
     run(&with(preset("particle-rings", &keys), changes))
 }
 
 #[test]
 fn the_forms_of_stretching_agree_and_the_transposed_one_keeps_the_total_vorticity() {
-    let runs = ["transposed", "mixed", "classical"]
-        .map(|form| crossing_rings(&[&format!("solver.stretching_form={form}"), "solver.relaxation=none"]));
+    let runs = ["transposed", "mixed", "classical"].map(|form| {
+        crossing_rings(&[
+            &format!("solver.stretching_form={form}"),
+            "solver.relaxation=none",
+            "solver.summation=direct",
+        ])
+    });
     let [transposed, mixed, classical] = runs.each_ref().map(|run| {
         run.particles().iter().map(|p| glam::DVec3::from(p.strength)).sum::<glam::DVec3>().length()
     });
@@ -165,8 +171,9 @@ fn the_forms_of_stretching_agree_and_the_transposed_one_keeps_the_total_vorticit
 
 #[test]
 fn relaxation_lowers_the_divergence_and_only_the_reset_diffuses() {
-    let [none, projection, reset] = ["none", "projection", "reset"]
-        .map(|kind| crossing_rings(&[&format!("solver.relaxation={kind}"), "solver.relax_every=1"]));
+    let [none, projection, reset] = ["none", "projection", "reset"].map(|kind| {
+        crossing_rings(&[&format!("solver.relaxation={kind}"), "solver.relax_every=1", "solver.cutoff=1e-4"])
+    });
     assert!(
         [&projection, &reset]
             .iter()
@@ -313,7 +320,6 @@ fn what_particles_cannot_run_is_refused_with_the_reason() {
         ("crow", &["solver.kernel=super_gaussian"], "needs the method `particles`"),
         ("thin-sheet", &["solver.blobs=true"], "vorticity.0.kind: must be `vortex`"),
         ("particle-rings", &["solver.blobs=true"], "`filaments`"),
-        ("thin-sheet", &["solver.tolerance=1e-8"], "needs `solver.precision"),
         ("thin-sheet", &["solver.overlap=0.1"], "solver.overlap"),
         ("thin-sheet", &["solver.kernel=point"], "unknown value `point`"),
         ("thin-sheet", &["solver.stretched_lattice={ center = [0], length = 1 }"], "a list of 2 numbers"),

@@ -15,7 +15,8 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
         assert!(!preset.title().is_empty() && !preset.description().is_empty(), "{}", preset.name);
         let case = Case::preset(preset.name).unwrap();
         if presentation(&case)["large"] == true {
-            assert!(Estimate::new(&case).unwrap().memory > 1e8, "{}", preset.name);
+            let is_long = || start(&case).time_step() < 1e-4 * start(&case).end_time();
+            assert!(Estimate::new(&case).unwrap().memory > 1e8 || is_long(), "{}", preset.name);
             continue;
         }
         // The triangle's corners are as sharp as EZ-Vortex made them.

@@ -185,7 +185,7 @@ fn exchange(lattice: &Lattice, particles: &[Particle], exchange: &Exchange<'_>) 
     Sum::new(&Plan::new(options(lattice.dimensions, Blob::Gaussian)), particles).exchange(exchange)
 }
 
-/// The largest error in ∇·(ν∇f) of f = exp(-r²/4), with ν = 1 + `slope` x. What it exchanges must add up to nothing.
+/// The rms error in ∇·(ν∇f) of f = exp(-r²/4), with ν = 1 + `slope` x. What it exchanges must add up to nothing.
 fn diffusion_error(lattice: Lattice, is_fourth_order: bool, slope: f64) -> f64 {
     let particles = filled(&lattice);
     let values: Vec<_> =
@@ -202,9 +202,10 @@ fn diffusion_error(lattice: Lattice, is_fourth_order: bool, slope: f64) -> f64 {
         let x = particles[n].position;
         let exact = (1.0 + slope * x.x) * (0.25 * x.length_squared() - 0.5 * lattice.dimensions as f64)
             - 0.5 * slope * x.x;
-        (x.length() < 2.0).then(|| (rates[n].z - exact * values[n].z).abs())
+        // A smooth window, or the norm would depend on where the nodes fall.
+        particles[n].volume * ((rates[n].z - exact * values[n].z) * (-0.5 * x.length_squared()).exp()).powi(2)
     };
-    (0..particles.len()).filter_map(error).fold(0.0, f64::max)
+    (0..particles.len()).map(error).sum::<f64>().sqrt()
 }
 
 #[test]

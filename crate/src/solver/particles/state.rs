@@ -161,6 +161,13 @@ impl Particles {
         };
         let mut flow = flow_of(State { particles, tracers: tracers.collect(), dropped })?;
         let divergent = flow.divergent;
+        // Lines that are closed, or that run along the period, have no net vorticity across it.
+        let across =
+            DVec3::from(flow.norms.total) * DVec3::ONE.with_x(f64::from(model.lattice.period.is_none()));
+        let magnitude: f64 = flow.state.particles.iter().map(|particle| particle.strength.length()).sum();
+        require(model.lattice.dimensions == 2 || across.length() <= 0.05 * magnitude, "vorticity", || {
+            OPEN_LINES
+        })?;
         // Each projection takes out only what the kernel resolves, and only where there are particles.
         for _ in 0..4 {
             if flow.divergent <= SAMPLING_DIVERGENT {
