@@ -72,7 +72,7 @@ export class Renderer {
 
     if (layers.has("vorticity")) {
       // Particles have the field's colours, and would vanish on it at full strength.
-      this.#drawGrid("vorticity", scene, field, scene.periods, { opacity: layers.has("particles") ? 0.4 : 1 });
+      this.#drawGrid("vorticity", scene, field, scene.periods, { strength: layers.has("particles") ? 0.12 : 1 });
     }
     if (layers.has("particles") && particles) {
       const cell = (field.spacing[0] * gl.drawingBufferWidth) / (extent(scene.view)[0] * pixelRatio);

@@ -27,7 +27,7 @@ void main() {
   vec3 view = toView(point);
   float root = sqrt(particle.w / peak);
   // Weak ones are small and faint, or they would hide the cores.
-  float cells = mix(0.2, 1.0, smoothstep(levels.x, 1.3 * levels.z, root));
+  float cells = mix(0.18, 0.72, smoothstep(levels.x, 1.3 * levels.z, root));
   float opacity = mix(0.45, 1.0, smoothstep(levels.x, levels.y, root));
   gl_PointSize = pixelRatio * clamp(cells * spacing.x / (unitsPerPixel * shrinkage(view)), 1.2, 30.0);
   bool shows = root >= levels.x && all(lessThanEqual(point, wholeMax));

@@ -1,9 +1,10 @@
 uniform sampler2D grid;
 uniform vec2 periodic;
-uniform float opacity;
+// The share of its strength that the field is drawn at. Fading instead would turn the dark cores grey.
+uniform float strength;
 in vec2 node;
 out vec4 colour;
 
 void main() {
-  colour = opacity * vec4(colourOf(bicubic(grid, node, periodic)), 1.0);
+  colour = vec4(colourOf(strength * clamp(bicubic(grid, node, periodic), -colourLimit, colourLimit)), 1.0);
 }
