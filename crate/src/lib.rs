@@ -31,7 +31,7 @@ pub use self::{
     error::Error,
     numerics::bending::Symmetry,
     simulation::{Estimate, Simulation},
-    solver::{Field, Filament, Particle, Volume, Vortex},
+    solver::{Field, Filament, Particle, Profile, Separation, Volume, Vortex, Wall},
 };
 
 /// Shared with the `wakelab` binary; not part of the API.
@@ -40,6 +40,6 @@ pub mod internal {
     pub use crate::{
         formats::text::{byte_size, rounded},
         numerics::{random::uniform, summation},
-        simulation::{Magnitudes, OutputOptions},
+        simulation::{Corners, Magnitudes, OutputOptions, Solids},
     };
 }

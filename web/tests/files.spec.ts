@@ -28,7 +28,7 @@ test("a case gets its survey from the same drop or from the next", async ({ lab 
 test("a picked case runs, and the gallery leads back", async ({ lab, page }) => {
   const original = await lab.title.innerText();
   const chooser = page.waitForEvent("filechooser");
-  await page.getByRole("button", { name: "Open case or survey" }).click();
+  await page.getByRole("button", { name: "Open case or data" }).click();
   await (await chooser).setFiles({ name: "pair.toml", mimeType: "text/plain", buffer: Buffer.from(pairCase()) });
   await expect(lab.title).toHaveText("Test flow");
   await expect(page.locator(`[aria-current="true"]`)).toHaveCount(0);

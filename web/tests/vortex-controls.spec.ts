@@ -37,7 +37,7 @@ for (const method of ["vic", "particles"] as const) {
     await page.mouse.move(150, 450);
     await page.mouse.down();
     await page.mouse.move(600, 450, { steps: 3 });
-    const rings = (await lab.element.locator(".rings").getAttribute("d"))?.match(/M/g)?.length ?? 0;
+    const rings = (await lab.element.locator(".preview").getAttribute("d"))?.match(/M/g)?.length ?? 0;
     expect(rings).toBeGreaterThan(2);
     await page.mouse.up();
     await expectAdded(lab, 1 + rings);

@@ -36,12 +36,19 @@ pub fn particles() -> Vec<Check> {
     ));
     let diameters = now(&far, "centroid_x") / 2.0;
     assert!(diameters >= 10.0, "the ring went only {diameters} diameters");
+    let [coarse, fine] = [0.05, 0.025].map(|step| invariant_drifts("gaussian", true, step)[2]);
     vec![
         Check::absolute(
             "Merger: largest difference from vortex-in-cell",
             disagreement(&merger(&["solver.spacing=0.04"]), &method, &MERGER_COLUMNS),
             0.0,
             0.01,
+        ),
+        Check::absolute(
+            "Five vortices: order in time of the drift in energy",
+            (coarse / fine).log2(),
+            3.0,
+            0.3,
         ),
         Check::absolute("Viscous ring: the same", disagreement(&ring, &method, &RING_COLUMNS), 0.0, 0.01),
         Check::absolute(

@@ -2,13 +2,16 @@
 
 use std::array::from_fn;
 
+use glam::DVec3;
+
 use super::{
     Files,
     filament_start::FilamentStart,
     setup::Remarks,
     sources::{Bounds, Canvas, Context, Shape, Tube, in_source},
-    spec::Spec,
-    validate::AXIS_NAMES,
+    spec::AXIS_NAMES,
+    spec::{Spec, padded},
+    walls::Walls,
 };
 use crate::{
     error::{Fault, require},
@@ -18,6 +21,9 @@ use crate::{
 
 /// The fewest cells in a period: the ghost layers must not overlap.
 const MIN_PERIOD_CELLS: f64 = 8.0;
+
+/// The cells round a body that its vorticity is tended on.
+pub(crate) const BODY_MARGIN: f64 = 6.0;
 
 /// Each with the number of its source.
 type Shapes<const D: usize> = Vec<(usize, Box<dyn Shape<D>>)>;
@@ -29,6 +35,10 @@ pub(crate) struct GridStart<const D: usize> {
     /// What the first grid must cover.
     bounds: Bounds<D>,
     shapes: Shapes<D>,
+    /// A node on each axis that walls tie the lattice to.
+    anchors: [Option<f64>; D],
+    has_ground: bool,
+    pub walls: Walls,
 }
 
 impl GridStart<2> {
@@ -40,7 +50,7 @@ impl GridStart<2> {
             .enumerate()
             .map(|(n, source)| Ok((n, source.in_plane(&context).map_err(in_source(n))?)));
         Self::new(
-            spec,
+            &context,
             from_fn(|a| spec.domain.axes()[a].period()),
             shapes.collect::<Result<_, Fault>>()?,
             remarks,
@@ -63,18 +73,20 @@ impl GridStart<3> {
                 .push("time.stop_distance is for filaments; here the vortices go on to reconnect".to_owned());
         }
         let [_, y, z] = spec.domain.axes();
-        Self::new(spec, [period, y.period(), z.period()], shapes, remarks)
+        Self::new(&Context { spec, files }, [period, y.period(), z.period()], shapes, remarks)
     }
 }
 
 impl<const D: usize> GridStart<D> {
     fn new(
-        spec: &Spec,
+        context: &Context<'_>,
         periods: [Option<[f64; 2]>; D],
         shapes: Shapes<D>,
         remarks: &mut Remarks,
     ) -> Result<Self, Fault> {
-        let spacing = spacing(spec, periods, &shapes)?;
+        let (spec, mut walls) = (context.spec, Walls::new(context)?);
+        let spans = spec.channel().map_or(periods, |ends| from_fn(|a| Some(ends[a])));
+        let spacing = spacing(spec, spans, &shapes, &walls)?;
         let coarsest = spacing.into_iter().fold(0.0, f64::max);
         let mut bounds = [[f64::INFINITY, f64::NEG_INFINITY]; D];
         for (n, shape) in &shapes {
@@ -86,11 +98,30 @@ impl<const D: usize> GridStart<D> {
                 bounds[a] = [bounds[a][0].min(min), bounds[a][1].max(max)];
             }
         }
+        let corners = [0, 1].map(|end| DVec3::from(padded(&bounds.map(|range| range[end]))));
+        walls.settle(context, coarsest, corners, remarks)?;
+        // Between two nodes, a flat wall is the face of a cell.
+        let mut anchors = from_fn(|a| {
+            spans[a].map(|[min, _]| min).or((!walls.bodies.is_empty()).then_some(0.5 * spacing[a]))
+        });
+        if let Some(ground) = spec.ground() {
+            anchors[D - 1] = Some(ground.at + 0.5 * spacing[D - 1]);
+            bounds[D - 1][1] = bounds[D - 1][1].max(ground.at + spacing[D - 1]);
+        }
+        if !spec.is_channel() {
+            let [min, max] = walls.bounds();
+            bounds = from_fn(|a| {
+                [
+                    bounds[a][0].min(min[a] - BODY_MARGIN * coarsest),
+                    bounds[a][1].max(max[a] + BODY_MARGIN * coarsest),
+                ]
+            });
+        }
         for ((range, axis), period) in bounds.iter_mut().zip(spec.domain.axes()).zip(periods) {
             let stated = [axis.min.unwrap_or(range[0]), axis.max.unwrap_or(range[1])];
             *range = period.unwrap_or([range[0].min(stated[0]), range[1].max(stated[1])]);
         }
-        Ok(Self { spacing, periods, bounds, shapes })
+        Ok(Self { spacing, periods, bounds, shapes, anchors, has_ground: spec.ground().is_some(), walls })
     }
 
     /// The nodes along each axis of [`Self::grid`], as floats, since they may be absurd.
@@ -108,31 +139,42 @@ impl<const D: usize> GridStart<D> {
             if self.periods[a].is_some() {
                 return Axis { origin: min, spacing, first: 0, len, periodic: true };
             }
-            // The lattice passes through 0, which keeps a symmetric case symmetric. Its nodes are numbered from
-            // the flow's middle, which keeps their numbers exact in f32.
-            let origin = (0.5 * (min + max) / spacing).round() * spacing;
+            // The lattice is symmetric about 0, which keeps a symmetric case so. Its nodes are numbered from
+            // a ground, or else from the flow's middle, which keeps their numbers exact in f32.
+            let anchor = self.anchors[a].unwrap_or(0.0);
+            let middle = ((0.5 * (min + max) - anchor) / spacing).round() * spacing;
+            let origin = anchor + if self.has_ground && a == D - 1 { 0.0 } else { middle };
             Axis { origin, spacing, first: ((min - origin) / spacing).floor() as i64, len, periodic: false }
         };
         Grid { axes: from_fn(axis) }
     }
 
-    /// The sum of the sources on [`Self::grid`].
+    /// The sum of the sources on [`Self::grid`], or on its part above a ground.
     pub fn vorticity(&self) -> Result<Canvas<D>, Fault> {
         let mut canvas = Canvas::new(self.grid());
         self.shapes.iter().try_for_each(|(n, shape)| shape.paint(&mut canvas).map_err(in_source(*n)))?;
+        if self.has_ground {
+            canvas.crop_below();
+        }
         Ok(canvas)
     }
 }
 
+/// It fits each of the `periods`, among which a channel counts its sides.
 fn spacing<const D: usize>(
     spec: &Spec,
     periods: [Option<[f64; 2]>; D],
     shapes: &Shapes<D>,
+    walls: &Walls,
 ) -> Result<[f64; D], Fault> {
     let periods = periods.map(|ends| ends.map(|[min, max]| max - min));
     let wanted = spec.solver.spacing.unwrap_or_else(|| {
         let by_domain = periods.iter().flatten().map(|period| period / if D == 2 { 32.0 } else { 16.0 });
-        shapes.iter().map(|(_, shape)| shape.default_spacing()).chain(by_domain).fold(f64::INFINITY, f64::min)
+        shapes
+            .iter()
+            .map(|(_, shape)| shape.default_spacing())
+            .chain(by_domain)
+            .fold(walls.default_spacing(spec), f64::min)
     });
     require((1e-30..1e30).contains(&wanted), "solver.spacing", || {
         format!("is {wanted:e}; choose units that bring it nearer 1")
@@ -143,7 +185,8 @@ fn spacing<const D: usize>(
         let cells = (period / wanted).round();
         require(cells >= MIN_PERIOD_CELLS, "solver.spacing", || {
             format!(
-                "leaves {cells} cells along the periodic {} axis, which needs {MIN_PERIOD_CELLS}",
+                "leaves {cells} cells along the {} {} axis, which needs {MIN_PERIOD_CELLS}",
+                if spec.is_channel() { "bounded" } else { "periodic" },
                 AXIS_NAMES[a]
             )
         })?;

@@ -109,16 +109,6 @@ fn filaments(spec: &Spec) -> Result<(), Fault> {
         )?;
     }
     require(
-        domain.z.is_none_or(|z| z.low.is_none() || z.min.is_some()),
-        "domain.z",
-        || "the ground needs its height, `min`",
-    )?;
-    require(
-        domain.ground().is_none() || spec.freestream()[2] == 0.0,
-        "freestream",
-        || "must not blow through the ground",
-    )?;
-    require(
         spec.subgrid() == Subgrid::default(),
         "turbulence",
         || "a subgrid model needs the method `vic` or `particles`",

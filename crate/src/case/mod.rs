@@ -1,5 +1,7 @@
 //! Cases: the description of a flow, from its file to its initial state.
 
+mod bodies;
+mod boundaries;
 mod core;
 mod document;
 pub(crate) mod filament_start;
@@ -14,6 +16,7 @@ pub(crate) mod spec;
 pub(crate) mod strands;
 mod tracers;
 mod validate;
+pub(crate) mod walls;
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -26,6 +29,7 @@ use crate::{
     error::{Error, Fault, suggest},
     formats::{
         ezvortex::{self, Kind, Snapshots, Task},
+        outline,
         survey::Survey,
         text::{byte_size, decode, excerpt},
     },
@@ -68,7 +72,8 @@ pub(crate) struct Fingerprint {
 }
 
 impl Case {
-    /// Reads a case in TOML or JSON. A survey table or a file of EZ-Vortex is accepted too, and gets a case around it.
+    /// Reads a case in TOML or JSON. A survey table, a file of EZ-Vortex, an airfoil or an STL mesh is accepted too,
+    /// and gets a case around it.
     ///
     /// `name` is the file's name, for messages.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, Error> {
@@ -78,6 +83,7 @@ impl Case {
         if as_case.is_ok() || named_as(&[".toml", ".json"]) {
             return as_case;
         }
+        let start = decode(&bytes[..bytes.len().min(MAX_BYTES)]);
         let imported = match ezvortex::recognize(name, bytes) {
             Some(Kind::Task) => Task::read(bytes).map(|task| {
                 let mut case = Self::from_document(name, Value::Table(imports::task_case(&task)));
@@ -87,10 +93,19 @@ impl Case {
             }),
             Some(Kind::Snapshots) => Snapshots::read(bytes)
                 .map(|file| Self::around(name, bytes, imports::snapshots_case(name, &file))),
-            None if decode(&bytes[..bytes.len().min(MAX_BYTES)]).contains("[[vorticity]]") => return as_case,
-            None => Survey::read(bytes)
-                .and_then(|survey| document::parse(&measured::default_case(name, &survey)?))
-                .map(|document| Self::around(name, bytes, document)),
+            None if ["[[vorticity]]", "[[bodies]]", "[domain]"]
+                .iter()
+                .any(|heading| start.contains(heading)) =>
+            {
+                return as_case;
+            }
+            None => if bodies::is_mesh(name) || outline::is_one(&start) {
+                bodies::default_case(name, bytes)
+            } else {
+                Survey::read(bytes).and_then(|survey| measured::default_case(name, &survey))
+            }
+            .and_then(|text| document::parse(&text))
+            .map(|document| Self::around(name, bytes, document)),
         };
         imported.map_err(|cause| Error::Input(format!("{name}: {cause}")))
     }
@@ -167,9 +182,19 @@ impl Case {
         Ok(())
     }
 
+    /// Appends a polygon to the bodies.
+    #[doc(hidden)]
+    pub fn add_obstacle(&mut self, points: &[[f64; 2]]) -> Result<(), Error> {
+        let count = self.document.get("bodies").and_then(Value::as_array).map_or(0, Vec::len);
+        self.set(&format!("bodies.{count}"), &format!("{{ shape = 'polygon', points = {points:?} }}"))
+    }
+
     /// The files that the case names and that are not attached yet, relative to the case file.
     pub fn missing_files(&self) -> Vec<String> {
-        let sources = self.document.get("vorticity").and_then(Value::as_array).into_iter().flatten();
+        let sources = ["vorticity", "bodies"]
+            .into_iter()
+            .filter_map(|key| self.document.get(key)?.as_array())
+            .flatten();
         let paths = sources.filter_map(|source| source.get("path")?.as_str());
         let missing: std::collections::BTreeSet<_> =
             paths.filter(|path| !self.files.contains_key(*path)).collect();

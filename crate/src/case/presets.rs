@@ -29,6 +29,10 @@ pub fn presets() -> &'static [Preset] {
         "Vortex dynamics": ["merger", "lamb-oseen", "elliptical-vortex"],
         "Shear and turbulence": ["kelvin-helmholtz", "decaying-turbulence"],
         "Mesh-free particles": ["thin-sheet", "flapped-owen", "flapped-tdm", "few-vortices", "particle-rings"],
+        "Ground effect": ["ground-rebound", "ground-effect"],
+        "Bodies in a stream": ["vortex-street", "started-cylinder", "airfoil", "sphere"],
+        "Channels and boxes": ["step", "step-random-walk", "buildings", "buildings-deflector", "cavity", "dipole-wall"],
+        "Sudden expansion": ["expansion-56", "expansion-125", "expansion-252", "expansion-1000", "expansion-1e5"],
         "Reconnection and turbulence": [
             "ring", "leapfrog", "ring-collision", "trefoil", "crow-reconnection", "omega-loops", "taylor-green",
         ],
@@ -42,6 +46,7 @@ pub fn presets() -> &'static [Preset] {
         ],
         "For a workstation or cluster": [
             "chatelain-medium", "chatelain-noise", "winckelmans-1", "winckelmans-9", "winckelmans-13", "winckelmans-14",
+            "winckelmans-15",
         ],
     }
 }

@@ -6,6 +6,7 @@ use super::{
     grid_start::GridStart,
     sources::Source,
     spec::{Method, Precision, Spec, Turbulence},
+    walls::Walls,
 };
 use crate::{
     error::{Fault, positive, require},
@@ -84,6 +85,15 @@ impl Setup {
             tolerance: spec.tolerance(),
             summation: solver.summation,
             criterion: solver.criterion,
+        }
+    }
+
+    /// Filaments have none.
+    pub fn walls(&self) -> Option<&Walls> {
+        match &self.start {
+            Start::Plane(start) => Some(&start.walls),
+            Start::Volume(start) => Some(&start.walls),
+            Start::Filaments(_) => None,
         }
     }
 

@@ -4,9 +4,9 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::{
-    document, methods,
+    boundaries, document, methods,
     reader::Reader,
-    spec::{Extent, FORMAT, Method, Slider, Spec, Subgrid},
+    spec::{AXIS_NAMES, Extent, FORMAT, Slider, Spec, Subgrid},
     strands::{MAX_NODES, MIN_NODES},
 };
 use crate::{
@@ -18,8 +18,6 @@ const MAX_ROWS: f64 = 1e6;
 const MAX_PROBES: usize = 1000;
 const MAX_TRACERS: f64 = 2e6;
 const MAX_CONTROLS: usize = 50;
-
-pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     let constants = parameters(document)?;
@@ -37,6 +35,7 @@ pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     let mut spec = Spec::deserialize(Reader { value: document, constants: &constants })?;
     physics(&spec)?;
     numerics(&spec)?;
+    boundaries::check(&spec)?;
     methods::check(&spec)?;
     require(spec.sliders.len() <= MAX_CONTROLS, "sliders", || format!("the limit is {MAX_CONTROLS}"))?;
     for (n, slider) in spec.sliders.iter_mut().enumerate() {
@@ -103,14 +102,8 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
         })?;
     }
     for (axis, name) in spec.domain.axes().iter().zip(AXIS_NAMES) {
-        require(
-            axis.low.is_none() || (name == "z" && spec.method() == Method::Filaments),
-            &format!("domain.{name}.low"),
-            || "only `filaments` have a boundary: a slip ground on the z axis",
-        )?;
         extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
     }
-    require(!spec.vorticity.is_empty(), "vorticity", || "a case needs at least one source")?;
     require(spec.tracers.is_empty() || spec.dimensions() == 2, "tracers", || "need dimensions = 2")?;
     let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = spec.subgrid();
     require(hyperviscosity >= 0.0, "turbulence.rate", || "must not be negative")?;
@@ -145,6 +138,8 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         ("time.strain_limit", time.strain_limit),
         ("output.every", output.every),
         ("output.fields_every", output.fields_every),
+        ("output.reference_area", output.reference_area),
+        ("solver.max_circulation", solver.max_circulation),
     ];
     lengths.into_iter().try_for_each(|(path, value)| value.map_or(Ok(()), |value| positive(path, value)))?;
     require(

@@ -3,15 +3,16 @@
 //! The grid is cut into subdomains. The sum gives ψ on the faces of each, which then solves alone, by sine transforms
 //! and the compact Laplacian of fourth order. Cells are cubes, and only x may be periodic.
 
-use std::{f64::consts::PI, ops::Range, sync::Arc};
+use std::{ops::Range, sync::Arc};
 
 use glam::DVec3;
-use ndarray::{Array3, ArrayView3, ArrayViewMut1, Slice};
+use ndarray::{Array3, ArrayView3, Slice};
 use rayon::prelude::*;
-use rustfft::{Fft, FftPlanner, num_complex::Complex64};
+use rustfft::FftPlanner;
 
 use super::{
     grid::Axis,
+    real_transform::{RealTransform, Waves},
     summation::{Detail, Particle, Plan, Sum, full_angle},
 };
 
@@ -135,21 +136,20 @@ struct Line {
     stencils: Vec<[usize; 3]>,
     /// Of the second difference.
     eigenvalues: Vec<f64>,
-    fft: Arc<dyn Fft<f64>>,
+    transform: RealTransform,
 }
 
 impl Subdomain {
     fn new(axes: &[Axis], shape: [usize; 3], planner: &mut FftPlanner<f64>) -> Self {
         let lines = [0, 1, 2].map(|a| {
             let (len, is_open) = (shape[a], axes.get(2 - a).is_some_and(|axis| !axis.periodic));
-            let (nodes, period) = if is_open { (1..len - 1, 2 * (len - 1)) } else { (0..len, len) };
+            let (waves, cells) = if is_open { (Waves::Sine, len - 1) } else { (Waves::Hartley, len) };
+            let transform = RealTransform::new(waves, cells, planner);
             Line {
                 is_open,
-                stencils: nodes.clone().map(|n| [(n + len - 1) % len, n, (n + 1) % len]).collect(),
-                eigenvalues: nodes
-                    .map(|mode| -4.0 * libm::sin(PI * mode as f64 / period as f64).powi(2))
-                    .collect(),
-                fft: planner.plan_fft_forward(period),
+                stencils: transform.nodes().map(|n| [(n + len - 1) % len, n, (n + 1) % len]).collect(),
+                eigenvalues: transform.eigenvalues(),
+                transform,
             }
         });
         Self { spacing: axes[0].spacing, lines }
@@ -201,7 +201,7 @@ impl Subdomain {
             }
         });
         self.transform(&mut values);
-        let scale: f64 = self.lines.iter().map(|line| line.fft.len() as f64).product();
+        let scale: f64 = self.lines.iter().map(|line| line.transform.period() as f64).product();
         for_each_row(&mut values, |[k, j], row| {
             let (c, b) = (z.eigenvalues[k], y.eigenvalues[j]);
             row.iter_mut()
@@ -214,7 +214,7 @@ impl Subdomain {
 
     /// Along every axis. Done twice, it multiplies by the lengths of the FFTs.
     fn transform(&self, values: &mut Scalar) {
-        for (axis, line) in self.lines.iter().enumerate().filter(|(_, line)| line.fft.len() > 1) {
+        for (axis, line) in self.lines.iter().enumerate().filter(|(_, line)| line.transform.period() > 1) {
             let (across, batch) = if axis == 0 {
                 (1, 1)
             } else if values.shape()[0] > 1 {
@@ -222,49 +222,10 @@ impl Subdomain {
             } else {
                 (3 - axis, 16)
             };
-            values.axis_chunks_iter_mut(ndarray::Axis(across), batch).into_par_iter().for_each(
-                |mut block| {
-                    let [mut wave, mut scratch] = [line.fft.len(), line.fft.get_inplace_scratch_len()]
-                        .map(|len| vec![Complex64::ZERO; len]);
-                    let (mut lanes, mut spare) =
-                        (block.lanes_mut(ndarray::Axis(axis)).into_iter(), vec![0.0; line.stencils.len()]);
-                    while let Some(first) = lanes.next() {
-                        let second =
-                            lanes.next().map_or(ArrayViewMut1::from(&mut spare[..]), ArrayViewMut1::reborrow);
-                        line.transform(first, second, &mut wave, &mut scratch);
-                    }
-                },
-            );
-        }
-    }
-}
-
-impl Line {
-    /// The sine transforms of two lines, or along a period their Hartley transforms, by one complex FFT.
-    fn transform(
-        &self,
-        mut a: ArrayViewMut1<'_, f64>,
-        mut b: ArrayViewMut1<'_, f64>,
-        wave: &mut [Complex64],
-        scratch: &mut [Complex64],
-    ) {
-        let (len, first) = (wave.len(), usize::from(self.is_open));
-        (wave[0], wave[len / 2]) = (Complex64::ZERO, Complex64::ZERO);
-        for n in 0..a.len() {
-            wave[first + n] = Complex64::new(a[n], b[n]);
-            if self.is_open {
-                wave[len - 1 - n] = -wave[first + n];
-            }
-        }
-        self.fft.process_with_scratch(wave, scratch);
-        for n in 0..a.len() {
-            let z = wave[first + n];
-            (a[n], b[n]) = if self.is_open {
-                (-z.im, z.re)
-            } else {
-                let w = wave[if n == 0 { 0 } else { len - n }];
-                (0.5 * (z.re + w.re - z.im + w.im), 0.5 * (z.im + w.im + z.re - w.re))
-            };
+            values
+                .axis_chunks_iter_mut(ndarray::Axis(across), batch)
+                .into_par_iter()
+                .for_each(|block| line.transform.apply(block, axis));
         }
     }
 }
@@ -283,6 +244,8 @@ fn for_each_row(values: &mut Scalar, visit: impl Fn([usize; 2], &mut [f64]) + Sy
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
     use crate::numerics::summation::{Blob, Criterion, Options, Summation};
 

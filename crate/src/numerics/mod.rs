@@ -2,23 +2,29 @@
 
 pub(crate) mod bending;
 pub(crate) mod curve;
+pub(crate) mod dense;
 pub(crate) mod differences;
 pub(crate) mod dirichlet;
 pub(crate) mod elementary;
 pub(crate) mod expression;
 pub(crate) mod far_field;
 pub(crate) mod ghosts;
+mod gmres;
 pub(crate) mod grid;
 pub(crate) mod images;
 pub(crate) mod induced;
 pub(crate) mod kernel;
 pub(crate) mod lattice;
+pub(crate) mod panels;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod real;
+mod real_transform;
+pub(crate) mod rectangle;
 pub(crate) mod runge_kutta;
 pub(crate) mod smoothing;
+pub(crate) mod solid;
 pub mod summation;
 pub(crate) mod vortex_core;
 

@@ -7,7 +7,7 @@ use crate::{
         setup::{Setup, Start},
         spec::Method,
     },
-    solver::{filaments, particles, vic::Footprint},
+    solver::{channel, filaments, particles, vic::Footprint},
 };
 
 /// What a case will need when it starts. Along an open axis the grid may grow later.
@@ -27,6 +27,8 @@ pub struct Estimate {
     pub spacing: Vec<f64>,
     /// Whether each axis is periodic.
     pub periodic: Vec<bool>,
+    /// Whether the other axes end in faces, and are not open.
+    pub bounded: bool,
     /// Bytes, with a particle on every node.
     pub memory: f64,
 }
@@ -46,6 +48,9 @@ impl Estimate {
             (Footprint::initial(&setup.spec, start), start.spacing.to_vec())
         }
         let (Footprint { nodes, bytes }, spacing) = match &setup.start {
+            Start::Plane(start) if setup.spec.is_channel() => {
+                (channel::footprint(&setup.spec, start), start.spacing.to_vec())
+            }
             Start::Plane(start) => on_grid(setup, start),
             Start::Volume(start) => on_grid(setup, start),
             Start::Filaments(start) => (
@@ -57,6 +62,7 @@ impl Estimate {
             nodes,
             spacing,
             periodic: setup.periods().iter().map(Option::is_some).collect(),
+            bounded: setup.spec.is_channel(),
             memory: bytes,
         }
     }

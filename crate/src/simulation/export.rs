@@ -4,9 +4,9 @@ use std::io;
 
 use glam::DVec3;
 
-use super::{Simulation, schedule::intervals};
+use super::{Simulation, Solids, schedule::intervals};
 use crate::{
-    case::spec::Method,
+    case::spec::{DiffusionScheme, Layer, Method},
     formats::{
         ezvortex::{Snapshots, Strength},
         vtk::{self, Array},
@@ -24,7 +24,7 @@ pub struct OutputOptions {
     pub vtk: bool,
     /// Pictures.
     pub png: bool,
-    /// Where the pictures' colours end, as a part of the initial peak vorticity.
+    /// Where the pictures' colours end, as a part of [`Simulation::typical_peak`].
     pub saturation: f64,
     /// The vorticity on the outer and the inner surface of a 3-D picture.
     pub levels: Option<[f64; 2]>,
@@ -32,6 +32,8 @@ pub struct OutputOptions {
     pub ground: Option<f64>,
     /// Whether there are mesh-free particles.
     pub particles: bool,
+    /// Whether a bounded flow's streamlines are drawn as zebra bands.
+    pub zebra: bool,
     /// An `fc.dat`.
     pub ezvortex: bool,
 }
@@ -106,6 +108,38 @@ impl Simulation {
             .write(out, binary)
     }
 
+    /// Writes the bodies in their places as VTK lines (`.vtp`): outlines, or the edges of triangles.
+    pub fn write_bodies_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let outlines = self
+            .solids
+            .outlines
+            .iter()
+            .map(|outline| outline.as_chunks().0.iter().map(|&[x, y]| [x, y, 0.0]).collect());
+        let triangles = self.solids.triangles.chunks_exact(9).map(|corners| corners.as_chunks().0.to_vec());
+        let (mut points, mut lines) = (Vec::new(), Vec::new());
+        for corners in outlines.chain(triangles) {
+            lines.push((0..=corners.len()).map(|n| points.len() + n % corners.len()).collect());
+            points.extend(corners);
+        }
+        vtk::write_points(out, self.time, &points, &lines, Vec::new())
+    }
+
+    #[doc(hidden)]
+    pub fn solids(&self) -> &Solids {
+        &self.solids
+    }
+
+    /// The vorticity that colours go by: the initial peak, unless the flow is driven past walls.
+    #[doc(hidden)]
+    pub fn typical_peak(&self) -> f64 {
+        let initial = self
+            .columns
+            .iter()
+            .position(|name| name == "peak_vorticity")
+            .map(|column| self.history[0][column]);
+        self.solids.typical_vorticity.or(initial).filter(|&peak| peak > 0.0).unwrap_or(1.0)
+    }
+
     /// Whether the case asks for fields at the latest row of the history.
     #[doc(hidden)]
     pub fn fields_are_due(&self) -> bool {
@@ -120,14 +154,16 @@ impl Simulation {
 
     #[doc(hidden)]
     pub fn output_options(&self) -> OutputOptions {
-        let (output, ground) = (&self.spec.output, self.spec.domain.ground());
+        let (output, ground) = (&self.spec.output, self.spec.ground().map(|face| face.at));
         OutputOptions {
             vtk: output.vtk,
             png: output.png,
             saturation: self.spec.view.saturation,
             levels: self.spec.view.levels,
             ground,
-            particles: self.spec.method() == Method::Particles,
+            particles: self.spec.method() == Method::Particles
+                || self.spec.solver.diffusion == DiffusionScheme::RandomWalk,
+            zebra: self.spec.view.layers.iter().flatten().any(|&layer| layer == Layer::Zebra),
             ezvortex: output.ezvortex.is_some(),
         }
     }

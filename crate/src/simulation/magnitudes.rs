@@ -66,13 +66,14 @@ impl Magnitudes {
                 }
             }
         });
+        let focus = [0, 1].map(|end| volume.position(strong.map(|(first, cells)| first + end * cells)));
         Self {
             size,
             origin: volume.position(kept.map(|(first, _)| first)),
             spacing: [0, 1, 2].map(|a| strides[a] * volume.spacing[a]),
             values,
             peak,
-            focus: [0, 1].map(|end| volume.position(strong.map(|(first, cells)| first + end * cells))),
+            focus: volume.scenery.map_or(focus, |scenery| scenery.frame(focus)),
         }
     }
 }

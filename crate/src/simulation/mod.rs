@@ -6,9 +6,15 @@ mod export;
 mod magnitudes;
 mod presentation;
 mod schedule;
+mod solids;
 
 use self::schedule::Schedule;
-pub use self::{estimate::Estimate, export::OutputOptions, magnitudes::Magnitudes};
+pub use self::{
+    estimate::Estimate,
+    export::OutputOptions,
+    magnitudes::Magnitudes,
+    solids::{Corners, Solids},
+};
 use crate::{
     Case, Error,
     case::{
@@ -18,7 +24,9 @@ use crate::{
     },
     error::{Fault, require, suggest},
     formats::{container::Reader, text::rounded},
-    solver::{Field, Filament, Particle, Solver, Volume, Vortex, filaments, particles, vic},
+    solver::{
+        Field, Filament, Particle, Profile, Solver, Volume, Vortex, Wall, channel, filaments, particles, vic,
+    },
 };
 
 /// More steps than this would never finish.
@@ -37,6 +45,7 @@ pub struct Simulation {
     pub(crate) spec: Spec,
     pub(crate) solver: Box<dyn Solver>,
     viscosity: f64,
+    pub(crate) solids: Solids,
     fingerprint: Fingerprint,
     schedule: Schedule,
     time: f64,
@@ -66,6 +75,9 @@ impl Simulation {
     fn build(case: &Case, setup: Setup, memory: u64, saved: Option<Reader<'_>>) -> Result<Self, Error> {
         let is_mesh_free = setup.spec.method() == Method::Particles;
         let built = match &setup.start {
+            Start::Plane(start) if setup.spec.is_channel() => {
+                channel::build(&setup, start, memory as f64, saved)
+            }
             Start::Plane(start) if is_mesh_free => particles::build(&setup, start, memory as f64, saved),
             Start::Volume(start) if is_mesh_free => particles::build(&setup, start, memory as f64, saved),
             Start::Plane(start) => vic::build(&setup, start, memory as f64, saved),
@@ -77,6 +89,7 @@ impl Simulation {
         let (solver, late_warnings) = built.map_err(|fault| case.locate(&fault))?;
         let schedule =
             Schedule { end: setup.spec.time.end, every: setup.every(), step: setup.spec.time.step };
+        let solids = Solids::new(&setup);
         let Setup { spec, viscosity, remarks: Remarks { notes, warnings }, .. } = setup;
         let components = &["u", "v", "w"][..spec.dimensions()];
         let probes = (0..spec.output.probes.len())
@@ -93,6 +106,7 @@ impl Simulation {
             warnings: [warnings, late_warnings].concat(),
             spec,
             viscosity,
+            solids,
             solver,
             schedule,
             columns,
@@ -247,12 +261,33 @@ impl Simulation {
 
     /// A copy of the flow on the grid, if the flow is 2-D. Mesh-free particles are spread on one.
     pub fn field(&self) -> Option<Field> {
-        self.solver.field()
+        self.solver.field().map(|field| self.framed(field))
+    }
+
+    pub(crate) fn framed(&self, field: Field) -> Field {
+        Field { scenery: self.solids.scenery, ..field }
+    }
+
+    /// A copy of a bounded flow's mean since `output.average_from`, once that time has passed.
+    pub fn mean_field(&self) -> Option<Field> {
+        self.solver.mean_field().map(|field| self.framed(field))
+    }
+
+    /// The shear on the no-slip walls of a 2-D flow. It is that of [`Simulation::mean_field`], if there is one.
+    pub fn walls(&self) -> Vec<Wall> {
+        self.solver.walls()
+    }
+
+    /// The velocity across a bounded flow at each of `output.profiles`. It too is the mean, if there is one.
+    pub fn profiles(&self) -> Vec<Profile> {
+        self.solver.profiles()
     }
 
     /// The flow on the grid, if the flow is 3-D and not of filaments. Mesh-free particles are spread on one.
     pub fn volume(&self) -> Option<Volume<'_>> {
-        self.solver.volume()
+        let mut volume = self.solver.volume()?;
+        volume.scenery = self.solids.scenery;
+        Some(volume)
     }
 
     /// A copy of the filaments, in the case's order. Other methods have none.
@@ -260,7 +295,7 @@ impl Simulation {
         self.solver.filaments()
     }
 
-    /// A copy of the particles of the mesh-free method. Other methods have none.
+    /// A copy of the particles of the mesh-free method or of a random walk. Other methods have none.
     pub fn particles(&self) -> Vec<Particle> {
         self.solver.free_particles()
     }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use serde::Serialize;
 
-use super::Estimate;
+use super::{Estimate, Solids};
 use crate::{
     Case, Error,
     case::{
@@ -39,6 +39,9 @@ struct Presentation {
     theory: Vec<Curve>,
     periods: Vec<Option<[f64; 2]>>,
     ground: Option<f64>,
+    solids: Solids,
+    can_draw: bool,
+    average_from: Option<f64>,
     freestream: [f64; 3],
     saturation: f64,
     levels: Option<[f64; 2]>,
@@ -70,15 +73,19 @@ impl Case {
         let Estimate { nodes, memory, .. } = Estimate::of(&setup);
         // The layers that the method has, how many of them are on unless the case says, and the same for plots.
         let (layers, shown, plots): (&[_], _, _) = match setup.start {
-            Start::Plane(_) if method == Method::Particles => {
-                (&[Particles, Tracers, Vorticity, Streamlines], 2, ["peak_vorticity", "energy", "enstrophy"])
-            }
+            Start::Plane(_) if method == Method::Particles => (
+                &[Particles, Tracers, Vorticity, Streamlines, Zebra, Shear],
+                2,
+                ["peak_vorticity", "energy", "enstrophy"],
+            ),
             Start::Volume(_) if method == Method::Particles => {
                 (&[Particles, Surfaces, Volume, Slice, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
             }
-            Start::Plane(_) => {
-                (&[Vorticity, Tracers, Particles, Streamlines], 2, ["peak_vorticity", "energy", "enstrophy"])
-            }
+            Start::Plane(_) => (
+                &[Vorticity, Tracers, Particles, Streamlines, Zebra, Profiles, Shear],
+                2,
+                ["peak_vorticity", "energy", "enstrophy"],
+            ),
             Start::Volume(_) => {
                 (&[Surfaces, Volume, Slice, Particles, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
             }
@@ -86,6 +93,10 @@ impl Case {
                 (&[Tubes, Centrelines, Copies], 1, ["filament0_amplitude", "min_distance", "energy"])
             }
         };
+        let forces =
+            [["force_x", "force_y", "enstrophy"], ["drag_coefficient", "lift_coefficient", "enstrophy"]];
+        let reference = setup.walls().filter(|_| !spec.bodies.is_empty()).map(|walls| walls.reference);
+        let plots = reference.map_or(plots, |reference| forces[usize::from(reference.is_some())]);
         let stated_layers =
             spec.view.layers.clone().filter(|stated| stated.iter().all(|layer| layers.contains(layer)));
         let stated_plots =
@@ -111,6 +122,10 @@ impl Case {
                 .collect(),
             periods: setup.periods(),
             ground: spec.domain.ground(),
+            solids: Solids::new(&setup),
+            can_draw: spec.is_channel() && spec.viscosity > 0.0
+                || spec.dimensions() == 2 && !spec.bodies.is_empty(),
+            average_from: spec.output.average_from,
             freestream: spec.freestream(),
             saturation: spec.view.saturation,
             levels: spec.view.levels,

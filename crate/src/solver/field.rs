@@ -30,7 +30,27 @@ pub struct Field {
     pub vorticity: Vec<f64>,
     /// The velocity at each node, freestream included.
     pub velocity: Vec<[f64; 2]>,
+    /// At each node of a bounded domain: u = ∂ψ/∂y and v = -∂ψ/∂x.
+    pub stream_function: Option<Vec<f64>>,
     pub(crate) single_precision: bool,
+    pub(crate) scenery: Option<Scenery>,
+}
+
+/// What a picture of a flow with walls is to hold: the lowest and the highest corner, which may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Scenery {
+    pub least: [[f64; 3]; 2],
+    pub most: [[f64; 3]; 2],
+}
+
+impl Scenery {
+    /// From what the vorticity asks for.
+    pub fn frame<const D: usize>(&self, [min, max]: [[f64; D]; 2]) -> [[f64; D]; 2] {
+        [
+            std::array::from_fn(|a| min[a].min(self.least[0][a]).max(self.most[0][a])),
+            std::array::from_fn(|a| max[a].max(self.least[1][a]).min(self.most[1][a])),
+        ]
+    }
 }
 
 impl Field {
@@ -40,7 +60,7 @@ impl Field {
         [0, 1].map(|a| self.origin[a] + node[a] as f64 * self.spacing[a])
     }
 
-    /// The lowest and the highest corner of what a picture should show: the strong vorticity, and whole periods.
+    /// The lowest and the highest corner of what a picture should show: the strong vorticity, whole periods and walls.
     pub fn focus(&self) -> [[f64; 2]; 2] {
         let strong = 0.02 * self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
         let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
@@ -49,13 +69,14 @@ impl Field {
             (min, max) = ([0, 1].map(|a| min[a].min(point[a])), [0, 1].map(|a| max[a].max(point[a])));
         }
         let period_end = |a: usize| self.origin[a] + self.size[a] as f64 * self.spacing[a];
-        [
+        let focus = [
             [0, 1].map(|a| if self.periodic[a] { self.origin[a] } else { min[a] - self.spacing[a] }),
             [0, 1].map(|a| if self.periodic[a] { period_end(a) } else { max[a] + self.spacing[a] }),
-        ]
+        ];
+        self.scenery.map_or(focus, |scenery| scenery.frame(focus))
     }
 
-    /// Writes a VTK image (`.vti`) with the arrays `vorticity` and `velocity`.
+    /// Writes a VTK image (`.vti`) with the arrays `vorticity`, `velocity` and any `stream_function`.
     pub fn write_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let image = Image {
             size: [self.size[0], self.size[1], 1],
@@ -64,10 +85,12 @@ impl Field {
             single: self.single_precision,
         };
         let velocity = self.velocity.iter().flat_map(|&[u, v]| [u, v, 0.0]);
-        let arrays = vec![
+        let mut arrays = vec![
             Array { name: "vorticity", components: 1, values: Box::new(self.vorticity.iter().copied()) },
             Array { name: "velocity", components: 3, values: Box::new(velocity) },
         ];
+        let stream = self.stream_function.iter().map(|values| Box::new(values.iter().copied()));
+        arrays.extend(stream.map(|values| Array { name: "stream_function", components: 1, values }));
         image.write(out, self.time, arrays)
     }
 }

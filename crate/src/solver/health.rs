@@ -11,6 +11,8 @@ const DIFFUSION_SAFETY: f64 = 0.8;
 
 pub(super) const NO_VORTICITY: &str = "the vorticity is zero everywhere";
 
+pub(super) const TOO_STRONG: &str = "is too strong for the solver's precision; choose other units";
+
 pub(super) const OPEN_LINES: &str =
     "is not solenoidal: its vortex lines end in the fluid. Close them, or let them run along a periodic axis";
 
@@ -82,6 +84,11 @@ impl Limits {
         (strain_limit / self.strain).min(DIFFUSION_SAFETY * RK3_DECAY_LIMIT / self.decay)
     }
 
+    /// That a strain of `strain_limit` a step, and stability, allow.
+    pub fn longest_step(&self, strain_limit: f64) -> f64 {
+        (strain_limit / self.strain).min(0.9 * RK3_DECAY_LIMIT / self.decay)
+    }
+
     fn blow_up(&self, cause: &str) -> String {
         format!(
             "the flow blew up: {cause}. Leave time.step out, or set it below {}",
@@ -112,18 +119,25 @@ impl Limits {
     }
 
     /// Energy cannot grow, nor in a plane can enstrophy or the peak, so growth is the first sign of an instability.
+    ///
+    /// No-slip walls feed both, and then there are no `initial` norms to go by.
     pub fn review(
         &self,
         dimensions: usize,
         dt: f64,
-        initial: &Norms,
+        initial: Option<&Norms>,
         before: &Norms,
         after: &Norms,
     ) -> Result<(), String> {
-        let (bounded, symptom) = if dimensions == 2 {
-            (after.enstrophy <= 4.0 * initial.enstrophy, "its enstrophy has grown fourfold")
-        } else {
-            (after.energy <= initial.energy + 0.2 * initial.energy_scale, "its energy has grown by a fifth")
+        let (bounded, symptom) = match initial {
+            None => (true, "it is no longer finite"),
+            Some(initial) if dimensions == 2 => {
+                (after.enstrophy <= 4.0 * initial.enstrophy, "its enstrophy has grown fourfold")
+            }
+            Some(initial) => (
+                after.energy <= initial.energy + 0.2 * initial.energy_scale,
+                "its energy has grown by a fifth",
+            ),
         };
         let sound = after.is_finite() && bounded;
         if dt * self.decay > RK3_DECAY_LIMIT

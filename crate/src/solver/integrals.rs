@@ -1,5 +1,7 @@
 //! The diagnostics that grids and mesh-free particles share.
 
+use glam::DVec3;
+
 use super::health::Norms;
 
 pub(super) type Columns = Vec<(String, f64)>;
@@ -15,17 +17,33 @@ pub(super) struct Integrals<'a> {
     /// In a plane ∫r²ω; in space ∫u·ω.
     pub second_or_helicity: f64,
     pub divergence: f64,
-    /// The case's and the effective one.
-    pub viscosities: [f64; 2],
+    /// The case's and the effective one, unless something besides viscosity changes the energy.
+    pub viscosities: Option<[f64; 2]>,
 }
 
 fn named<'a>(prefix: &'a str, vector: &'a [f64]) -> impl Iterator<Item = (String, f64)> + 'a {
     ["x", "y", "z"].into_iter().zip(vector).map(move |(axis, &value)| (format!("{prefix}_{axis}"), value))
 }
 
+/// The `reference` is the direction of the drag, and the force of a unit coefficient.
+///
+/// Lift is a quarter turn anticlockwise from it in a plane, and as near to z as may be in space.
+pub(super) fn forces(dimensions: usize, force: DVec3, reference: Option<(DVec3, f64)>) -> Columns {
+    let coefficients = reference.into_iter().flat_map(|(drag, unit)| {
+        let lift = if dimensions == 2 {
+            DVec3::Z.cross(drag)
+        } else {
+            DVec3::Z.reject_from_normalized(drag).normalize_or(DVec3::X)
+        };
+        [("drag_coefficient", drag), ("lift_coefficient", lift)]
+            .map(|(name, way)| (name.to_owned(), force.dot(way) / unit))
+    });
+    named("force", &force.to_array()[..dimensions]).chain(coefficients).collect()
+}
+
 impl Integrals<'_> {
     pub fn columns(&self) -> Columns {
-        let Self { norms, first, viscosities: [viscosity, effective], .. } = *self;
+        let Self { norms, first, viscosities, .. } = *self;
         let (plain, dimensions) = (|name: &str, value: f64| (name.to_owned(), value), self.periodic.len());
         let mut columns = vec![
             plain("energy", norms.energy),
@@ -45,6 +63,7 @@ impl Integrals<'_> {
         if dimensions == 3 {
             columns.push(plain("divergence", self.divergence));
         }
+        let Some([viscosity, effective]) = viscosities else { return columns };
         columns.push(plain("effective_viscosity", effective));
         if dimensions == 3 && viscosity > 0.0 {
             columns.push(plain("effective_viscosity_error", effective / viscosity - 1.0));

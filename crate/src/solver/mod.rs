@@ -1,15 +1,27 @@
 //! The solvers, and what a simulation asks of one. They do no I/O.
 
 mod added;
+mod bodies;
+pub(crate) mod channel;
 mod field;
 pub(crate) mod filaments;
 mod health;
 mod integrals;
 pub(crate) mod particles;
+mod tracers;
 pub(crate) mod vic;
 pub(crate) mod volume;
+mod wall;
 
-pub use self::{added::Vortex, field::Field, filaments::Filament, particles::Particle, volume::Volume};
+pub(crate) use self::field::Scenery;
+pub use self::{
+    added::Vortex,
+    field::Field,
+    filaments::Filament,
+    particles::Particle,
+    volume::Volume,
+    wall::{Profile, Separation, Wall},
+};
 use crate::{error::Fault, formats::container::Writer};
 
 /// A solver, with the warnings that setting it up gave.
@@ -56,6 +68,18 @@ pub(crate) trait Solver: Send + Sync {
         None
     }
 
+    fn mean_field(&self) -> Option<Field> {
+        None
+    }
+
+    fn walls(&self) -> Vec<Wall> {
+        Vec::new()
+    }
+
+    fn profiles(&self) -> Vec<Profile> {
+        Vec::new()
+    }
+
     fn volume(&self) -> Option<Volume<'_>> {
         None
     }
@@ -85,7 +109,7 @@ pub(crate) trait Solver: Send + Sync {
 
     /// With the freestream's.
     #[cfg(target_arch = "wasm32")]
-    fn stream_function(&self, _points: &[[f64; 2]]) -> Vec<f64> {
+    fn stream_function(&self, _points: &[[f64; 2]], _is_mean: bool) -> Vec<f64> {
         Vec::new()
     }
 

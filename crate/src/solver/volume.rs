@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::Field;
+use super::{Field, Scenery};
 use crate::formats::vtk::{Array, Image};
 
 /// What a [`Volume`] reads from. A row is given by its nodes along y and z.
@@ -34,6 +34,7 @@ pub struct Volume<'a> {
     /// Whether each axis is periodic. Beyond an open edge there is no vorticity.
     pub periodic: [bool; 3],
     pub(super) single_precision: bool,
+    pub(crate) scenery: Option<Scenery>,
     pub(super) nodes: &'a dyn Nodes,
 }
 
@@ -70,7 +71,9 @@ impl Volume<'_> {
             periodic: plane(self.periodic),
             vorticity,
             velocity,
+            stream_function: None,
             single_precision: self.single_precision,
+            scenery: None,
         }
     }
 

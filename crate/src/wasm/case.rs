@@ -52,6 +52,11 @@ impl Case {
         self.0.attach(path, bytes);
     }
 
+    #[wasm_bindgen(js_name = addObstacle)]
+    pub fn add_obstacle(&mut self, points: &[f64]) -> Result<(), JsError> {
+        Ok(self.0.add_obstacle(points.as_chunks().0)?)
+    }
+
     #[wasm_bindgen(js_name = toToml)]
     pub fn to_toml(&self) -> String {
         self.0.to_toml()

@@ -3,6 +3,7 @@
 mod case;
 mod simulation;
 mod volume;
+mod walls;
 
 use serde::Serialize;
 use wasm_bindgen::prelude::*;

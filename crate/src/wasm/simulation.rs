@@ -7,7 +7,7 @@ use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 use super::{case::Case, to_js};
-use crate::Vortex;
+use crate::{Vortex, simulation::Corners};
 
 /// Particles weaker than this part of the peak would not show.
 const VISIBLE: f64 = 1e-3;
@@ -43,13 +43,7 @@ struct Brush {
     radius: f64,
 }
 
-#[derive(Serialize)]
-struct Corners {
-    min: [f64; 2],
-    max: [f64; 2],
-}
-
-fn narrow<'a>(values: impl IntoIterator<Item = &'a f64>) -> Vec<f32> {
+pub(super) fn narrow<'a>(values: impl IntoIterator<Item = &'a f64>) -> Vec<f32> {
     values.into_iter().map(|&value| value as f32).collect()
 }
 
@@ -77,6 +71,11 @@ impl Simulation {
     #[wasm_bindgen(getter)]
     pub fn finished(&self) -> bool {
         self.0.is_finished()
+    }
+
+    #[wasm_bindgen(getter)]
+    pub fn peak(&self) -> f64 {
+        self.0.typical_peak()
     }
 
     #[wasm_bindgen(getter, js_name = stopReason)]
@@ -112,6 +111,7 @@ impl Simulation {
 
     pub fn field(&self) -> Result<JsValue, JsError> {
         let Some((field, drift)) = self.0.solver.sketch() else { return Ok(JsValue::UNDEFINED) };
+        let (field, drift) = (self.0.framed(field), if self.0.spec.has_walls() { [0.0; 2] } else { drift });
         let [min, max] = field.focus();
         to_js(&Field {
             size: field.size,
@@ -142,6 +142,7 @@ impl Simulation {
         let sizes = || field.vorticity.iter().map(|omega| omega.abs());
         let peak = sizes().fold(0.0, f64::max);
         let (total, peak) = if peak > 0.0 { (sizes().sum::<f64>(), peak) } else { (0.0, 1.0) };
+        let peak = if self.0.spec.has_no_slip() { self.0.typical_peak() } else { peak };
         let radius = spacing * (0.5 * (total / (PI * peak)).sqrt()).clamp(3.0, 8.0);
         to_js(&Brush { circulation: 0.8 * PI * peak * radius * radius, radius })
     }
@@ -163,6 +164,7 @@ impl Simulation {
     }
 
     #[wasm_bindgen(js_name = streamFunction)]
+    #[expect(clippy::too_many_arguments, reason = "plain numbers cross from JavaScript without a copy")]
     pub fn stream_function(
         &self,
         x0: f64,
@@ -171,6 +173,7 @@ impl Simulation {
         y1: f64,
         nx: u32,
         ny: u32,
+        is_mean: bool,
     ) -> Result<Vec<f32>, JsError> {
         if nx < 2 || ny < 2 || u64::from(nx) * u64::from(ny) > MAX_SAMPLES || !(x1 - x0 + y1 - y0).is_finite()
         {
@@ -182,6 +185,6 @@ impl Simulation {
             (0..count).map(move |n| from + (to - from) * f64::from(n) / f64::from(count - 1))
         };
         let points: Vec<_> = along(y0, y1, ny).flat_map(|y| along(x0, x1, nx).map(move |x| [x, y])).collect();
-        Ok(narrow(&self.0.solver.stream_function(&points)))
+        Ok(narrow(&self.0.solver.stream_function(&points, is_mean)))
     }
 }

@@ -137,7 +137,7 @@ fn clipped_tensor_diffusivity_spares_a_core_that_owens_viscosity_wears_down() {
 }
 
 /// Two coarse rings that stretch each other.
-fn crossing_rings(changes: &[&str]) -> Simulation {
+fn crossing_case(changes: &[&str]) -> Case {
     let keys = [
         "viscosity=0",
         "solver.spacing=0.2",
@@ -146,7 +146,11 @@ fn crossing_rings(changes: &[&str]) -> Simulation {
         "output.every=1",
         "solver.redistribute_every=0",
     ];
-    run(&with(preset("particle-rings", &keys), changes))
+    with(preset("particle-rings", &keys), changes)
+}
+
+fn crossing_rings(changes: &[&str]) -> Simulation {
+    run(&crossing_case(changes))
 }
 
 #[test]
@@ -158,9 +162,11 @@ fn the_forms_of_stretching_agree_and_the_transposed_one_keeps_the_total_vorticit
             "solver.summation=direct",
         ])
     });
-    let [transposed, mixed, classical] = runs.each_ref().map(|run| {
-        run.particles().iter().map(|p| glam::DVec3::from(p.strength)).sum::<glam::DVec3>().length()
-    });
+    let total =
+        |run: &Simulation| run.particles().iter().map(|p| glam::DVec3::from(p.strength)).sum::<glam::DVec3>();
+    // The cutoff leaves a little at the start.
+    let initial = total(&start(&crossing_case(&["solver.summation=direct"])));
+    let [transposed, mixed, classical] = runs.each_ref().map(|run| total(run).distance(initial));
     assert!(
         transposed < 0.05 * classical && (0.3..0.7).contains(&(mixed / classical)),
         "{transposed}, {mixed}, {classical}"

@@ -6,7 +6,7 @@ import type { Axis3, Bounds, Triple } from "../space";
 export type Box = { min: [number, number]; max: [number, number] };
 
 export type Layer =
-  | ("vorticity" | "tracers" | "streamlines")
+  | ("vorticity" | "tracers" | "streamlines" | "zebra" | "profiles" | "shear")
   | ("tubes" | "centrelines")
   | ("surfaces" | "volume" | "slice")
   | ("particles" | "copies");
@@ -31,6 +31,27 @@ export interface Slider {
   log: boolean;
 }
 
+/** An end of the domain that is neither open nor periodic. */
+export interface Face {
+  axis: Axis3;
+  high: boolean;
+  at: number;
+  kind: "wall" | "slip" | "inflow" | "outflow";
+  /** Of a sliding wall, along its positive axis. */
+  speed: number;
+}
+
+export interface Solids {
+  /** The closed domain of a 2-D channel. A periodic axis spans its period. */
+  box?: Box;
+  /** Without a `box`, a wall or slip face is an endless ground, and an outflow is where the wake fades out. */
+  faces: Face[];
+  /** 2-D bodies: x and y of each corner, anticlockwise. They may be concave, overlap, and stick out of the `box`. */
+  outlines: number[][];
+  /** 3-D bodies: nine numbers for each triangle, outward by the right-hand rule. */
+  triangles: number[];
+}
+
 export interface CaseInfo {
   title: string;
   description: string;
@@ -47,12 +68,17 @@ export interface CaseInfo {
   theory: { column: string; label: string; times: number[]; values: number[] }[];
   /** The extent of each periodic axis; undefined for an open one. There is one entry for each dimension. */
   periods: ([number, number] | undefined)[];
-  /** The z of a slip ground. */
+  /** The z of the ground of a 3-D flow. */
   ground?: number;
+  solids: Solids;
+  /** Whether `Case.addObstacle` applies. */
+  canDraw: boolean;
+  /** A channel keeps a running mean from this time on. */
+  averageFrom?: number;
   freestream: [number, number, number];
   /** Whether `Case.stability` applies. */
   hasStability: boolean;
-  /** The colour scale ends at this fraction of the initial peak vorticity. */
+  /** The colour scale ends at this fraction of `Simulation.peak`. */
   saturation: number;
   /** The |ω| of the outer and the inner isosurface. */
   levels?: [number, number];
@@ -70,6 +96,11 @@ export function kindOf({ method, periods }: CaseInfo): FlowKind {
   return periods.length === 3 ? "volume" : "plane";
 }
 
+/** Whether solids act on the vorticity. Filaments only have images in their ground. */
+export function hasWalls({ method, solids: { faces, outlines, triangles } }: CaseInfo): boolean {
+  return method !== "filaments" && faces.length + outlines.length + triangles.length > 0;
+}
+
 /**
  * Vorticity on the grid, or the particles spread on a lattice, x fastest. Node (i, j) is at origin + (i, j) * spacing.
  * It is zero beyond an open edge.
@@ -79,9 +110,9 @@ export interface Field {
   origin: [number, number];
   spacing: [number, number];
   values: Float32Array;
-  /** Where the strong vorticity is: what a camera should hold. */
+  /** A channel, or else the strong vorticity with the bodies and the ground: what a camera should hold. */
   focus: Box;
-  /** The velocity of the vorticity's centroid. */
+  /** The velocity of the vorticity's centroid; zero with walls. */
   drift: [number, number];
 }
 
@@ -110,6 +141,24 @@ export interface Filament {
   circulation: number;
   /** Of the core. */
   radius: number;
+}
+
+/** A no-slip wall of a plane flow. Like a `Profile`, it is a mean over time once averaging has begun. */
+export interface Wall {
+  name: string;
+  /** (x, y) along it, with the fluid on the left. */
+  points: Float32Array;
+  /** The (x, y) wall shear at each. */
+  shear: Float32Array;
+  separations: { position: [number, number]; reattaches: boolean }[];
+}
+
+/** A vertical section of a channel. */
+export interface Profile {
+  x: number;
+  y: Float32Array;
+  /** (u, v) at each y; zero in solids. */
+  velocity: Float32Array;
 }
 
 /** A Gaussian vortex that suits a plane flow and its resolution. Its circulation is positive. */
@@ -150,6 +199,8 @@ export interface Case {
   /** Paths of files that are used if they are there. They must be attached before any `set`. */
   optionalFiles(): string[];
   attach(path: string, bytes: Uint8Array): void;
+  /** Appends a body, by x and y of its corners. It is validated with the case. */
+  addObstacle(points: Float64Array): void;
   /** Validates the case. */
   info(): CaseInfo;
   /** As a case file, with what has been `set`. */
@@ -165,6 +216,8 @@ export interface Simulation {
   readonly time: number;
   readonly steps: number;
   readonly finished: boolean;
+  /** The |ω| that colours and levels are fractions of. Without walls it is the initial peak. */
+  readonly peak: number;
   /** Why the run came to a regular end before its end time. */
   readonly stopReason: string | undefined;
   /** The names of `diagnostics()`, as in diagnostics.csv. */
@@ -187,8 +240,11 @@ export interface Simulation {
   /**
    * The stream function, freestream included, at nx by ny points that span a box corner to corner, x fastest.
    * The box may lie anywhere, off the grid too. u = dpsi/dy, v = -dpsi/dx.
+   * `mean` asks for the running mean, if there is one.
    */
-  streamFunction(x0: number, y0: number, x1: number, y1: number, nx: number, ny: number): Float32Array;
+  streamFunction(x0: number, y0: number, x1: number, y1: number, nx: number, ny: number, mean: boolean): Float32Array;
+  walls(): Wall[];
+  profiles(): Profile[];
   /** Only of a plane flow, as is `addVortices`. */
   brush(): Brush | undefined;
   /**
@@ -207,7 +263,7 @@ export interface WasmModule {
   threads(): number;
   presets(): Preset[];
   Case: {
-    /** From a TOML or JSON case, or from a survey or an EZ-Vortex file, which gets a default case around it. */
+    /** From a TOML or JSON case, or from a survey, EZ-Vortex file, outline or STL, which gets a default case. */
     new (fileName: string, bytes: Uint8Array): Case;
     preset(name: string): Case;
   };

@@ -42,17 +42,13 @@ export class Playback {
   #lastRowTime = -Infinity;
   #lastMoment: Moment | undefined;
 
-  constructor(
-    simulation: Simulation,
-    { end, layers }: CaseInfo,
-    send: (frame: Frame, buffers: Transferable[]) => void,
-  ) {
+  constructor(simulation: Simulation, info: CaseInfo, send: (frame: Frame, buffers: Transferable[]) => void) {
     this.#simulation = simulation;
-    this.#snapshots = new Snapshots(simulation);
-    this.#end = end;
+    this.#snapshots = new Snapshots(simulation, info);
+    this.#end = info.end;
     this.#send = send;
-    // The first frame has the tracers, so that the page learns whether there are any.
-    this.#interest = { layers: [...layers, "tracers"] };
+    // The first frame has the layers that a case may lack, so that the page learns which there are.
+    this.#interest = { layers: [...info.layers, "tracers", "profiles", "shear"] };
     this.#yield.port1.onmessage = () => {
       this.#tickIsDue = false;
       this.#tick();

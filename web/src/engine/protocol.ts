@@ -1,7 +1,20 @@
 /** The messages between the page and the solver's worker. */
 
 import type { Axis3 } from "../space";
-import type { Box, Brush, CaseInfo, Field, Filament, Layer, Method, Preset, Slice, Stability } from "./api";
+import type {
+  Box,
+  Brush,
+  CaseInfo,
+  Field,
+  Filament,
+  Layer,
+  Method,
+  Preset,
+  Profile,
+  Slice,
+  Stability,
+  Wall,
+} from "./api";
 import type { Cloud } from "./cloud";
 
 /** All that is needed to build a case. The worker keeps none of it, so a refused change leaves nothing to undo. */
@@ -11,6 +24,8 @@ export interface Recipe {
   attachments: Map<string, Blob | undefined>;
   /** Slider values, by case key. */
   settings: Map<string, number>;
+  /** The outlines that the user has drawn, for `Case.addObstacle`. */
+  obstacles: Float64Array[];
   /** In place of the case's own. */
   method?: Method;
 }
@@ -18,8 +33,10 @@ export interface Recipe {
 /** What the page is showing, so that the worker computes no more than that. */
 export interface Interest {
   layers: Layer[];
-  /** The visible region, once there is one. */
+  /** The visible region, if the stream function is wanted there. */
   box?: Box;
+  /** Whether that is to be the running mean. */
+  mean?: boolean;
   cut?: Cut;
   /** The device draws slowly, and wants fewer nodes and particles of a 3-D grid while it runs. */
   thrifty?: boolean;
@@ -39,6 +56,8 @@ export interface StreamSamples {
   box: Box;
   size: [number, number];
   values: Float32Array;
+  /** Its value on a solid, and on the opposite wall of a channel or else the same again. */
+  onWalls?: [number, number];
 }
 
 /** What is kept of a 3-D flow at one time. */
@@ -69,6 +88,8 @@ export interface Frame extends Moment {
   field?: Field;
   tracers?: Float32Array;
   stream?: StreamSamples;
+  walls?: Wall[];
+  profiles?: Profile[];
 }
 
 export interface Opened {
@@ -76,6 +97,8 @@ export interface Opened {
   columns: string[];
   notes: string[];
   brush?: Brush;
+  /** As `Simulation.peak`. */
+  peak: number;
   frame: Frame;
 }
 

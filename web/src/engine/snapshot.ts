@@ -1,28 +1,27 @@
 /** Takes from a simulation what the page draws. */
 
-import { extent, inflate, pair } from "../geometry";
-import type { Box, Simulation, Slice } from "./api";
+import { pair } from "../geometry";
+import type { CaseInfo, Simulation, Slice } from "./api";
 import { type Cloud, condense } from "./cloud";
-import type { Cut, Frame, Interest, Moment, Section, StreamSamples } from "./protocol";
+import type { Cut, Frame, Interest, Moment, Section } from "./protocol";
+import { sampleStream } from "./stream";
 
 const PARTICLES = { thrifty: 40_000, full: 150_000 };
 const CLOUD_NODES = { thrifty: 2 ** 19, full: 2 ** 21 };
 /** The texture size that every WebGL2 device has. */
 const MOST_NODES = 2048;
-/** Along the longer side of the view. The stream function is the dearest part of a frame. */
-const STREAM_SAMPLES = { running: 112, still: 256 };
-/** The camera moves on while a frame is on its way. */
-const STREAM_MARGIN = 1.15;
 
-type Picture = Moment & Pick<Frame, "field" | "tracers" | "stream">;
+type Picture = Moment & Pick<Frame, "field" | "tracers" | "stream" | "walls" | "profiles">;
 
 export class Snapshots {
   readonly #simulation: Simulation;
+  readonly #info: CaseInfo;
   /** Making one reads the whole grid, so a moment, a frame and a moved slice share it. */
   #latest: { step: number; limit: number; cloud: Cloud | undefined } | undefined;
 
-  constructor(simulation: Simulation) {
+  constructor(simulation: Simulation, info: CaseInfo) {
     this.#simulation = simulation;
+    this.#info = info;
   }
 
   /** For the timeline, which a plane flow does not have. */
@@ -32,17 +31,18 @@ export class Snapshots {
     return moment.cloud || moment.filaments.length > 0 ? moment : undefined;
   }
 
-  picture({ layers, box, cut, thrifty }: Interest, running: boolean): Picture {
+  picture({ layers, box, mean = false, cut, thrifty }: Interest, running: boolean): Picture {
     const simulation = this.#simulation;
     const plenty = thrifty && running ? "thrifty" : "full";
     const field = simulation.field();
-    const samples = running ? STREAM_SAMPLES.running : STREAM_SAMPLES.still;
     return {
       ...this.#moment(CLOUD_NODES[plenty], cut),
       field: field && fitTexture(field),
       particles: layers.includes("particles") ? simulation.particles(PARTICLES[plenty]) : undefined,
       tracers: field && layers.includes("tracers") ? simulation.tracers() : undefined,
-      stream: field && box && layers.includes("streamlines") ? sampleStream(simulation, box, samples) : undefined,
+      stream: field && box && sampleStream(simulation, this.#info, box, mean, running),
+      walls: field && layers.includes("shear") ? simulation.walls() : undefined,
+      profiles: field && layers.includes("profiles") ? simulation.profiles() : undefined,
     };
   }
 
@@ -68,13 +68,6 @@ function sectionOf(simulation: Simulation, { focus }: Cloud, cut: Cut): Section 
   const at = focus.min[cut.axis] + cut.share * (focus.max[cut.axis] - focus.min[cut.axis]);
   const slice = simulation.slice(cut.axis, at);
   return slice && { ...fitTexture(slice), ...cut, at };
-}
-
-function sampleStream(simulation: Simulation, view: Box, samples: number): StreamSamples {
-  const box = inflate(view, STREAM_MARGIN);
-  const sides = extent(box);
-  const size = pair((axis) => Math.max(8, Math.round((samples * sides[axis]) / Math.max(...sides))));
-  return { box, size, values: simulation.streamFunction(...box.min, ...box.max, ...size) };
 }
 
 /** Thins out a grid that is too large to draw. */

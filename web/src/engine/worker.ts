@@ -32,7 +32,7 @@ async function bytesOf(blob: Blob): Promise<Uint8Array> {
 }
 
 async function open(
-  { origin, attachments, settings, method }: Recipe,
+  { origin, attachments, settings, obstacles, method }: Recipe,
   memoryLimit: number,
   insist: boolean,
 ): Promise<OpenReply> {
@@ -46,6 +46,7 @@ async function open(
     for (const [path, value] of settings) source.set(path, String(value));
     const paths = source.missingFiles();
     if (paths.length > 0) return { type: "missing", paths, optional: false };
+    for (const outline of obstacles) source.addObstacle(outline);
 
     const info = source.info();
     if (!insist && (info.large || info.size.memory > memoryLimit)) {
@@ -54,7 +55,8 @@ async function open(
     const simulation = new wasm.Simulation(source, memoryLimit);
     const next = new Playback(simulation, info, (frame, buffers) => report({ type: "frame", frame }, buffers));
     const columns = [...simulation.columns(), ADDED];
-    const opened = { info, columns, notes: simulation.notes(), brush: simulation.brush(), frame: next.frame() };
+    const { peak } = simulation;
+    const opened = { info, columns, peak, notes: simulation.notes(), brush: simulation.brush(), frame: next.frame() };
     // Only now is the previous run given up.
     playback?.free();
     running?.free();

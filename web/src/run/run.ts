@@ -91,6 +91,11 @@ export class Run {
     return (this.#request?.recipe ?? this.#current?.recipe)?.settings ?? new Map();
   }
 
+  /** The drawn obstacles, counting a change that is on its way. */
+  get obstacles(): Recipe["obstacles"] {
+    return (this.#request?.recipe ?? this.#current?.recipe)?.obstacles ?? [];
+  }
+
   /** The method, counting a change that is on its way. */
   get method(): Method | undefined {
     return this.#request?.recipe?.method ?? this.#current?.method;
@@ -171,8 +176,8 @@ export class Run {
     if (this.#current && !this.#request) this.#ask({ ...this.#current, insist: true, play: false });
   }
 
-  /** Starts again with other slider values or another method. A run that had come to its end plays again. */
-  restartWith(change: Partial<Pick<Recipe, "settings" | "method">>): void {
+  /** Starts again with other slider values, obstacles or method. A run that had come to its end plays again. */
+  restartWith(change: Partial<Pick<Recipe, "settings" | "obstacles" | "method">>): void {
     if (!this.#current) return;
     const { source, method } = this.#current;
     const pending = this.#request?.source === source ? this.#request.recipe : undefined;
@@ -260,7 +265,12 @@ export class Run {
   async #open(engine: Engine, request: Request): Promise<void> {
     const { source } = request;
     await engine.ready;
-    const recipe = request.recipe ?? { origin: await source.read(), attachments: new Map(), settings: new Map() };
+    const recipe: Recipe = request.recipe ?? {
+      origin: await source.read(),
+      attachments: new Map(),
+      settings: new Map(),
+      obstacles: [],
+    };
     while (this.#request === request && this.#engine === engine) {
       const reply = await engine.open(recipe, request.insist === true);
       if (reply.type === "refused") throw new Error(reply.message);
@@ -306,6 +316,8 @@ export class Run {
 
   #refusalOf({ source, recipe }: Request): string {
     if (recipe?.method && recipe.method !== this.#current?.method) return "That method cannot run this case";
+    const drawn = this.#current?.source === source ? this.#current.recipe.obstacles.length : 0;
+    if (recipe && recipe.obstacles.length > drawn) return "That obstacle cannot be used";
     return recipe?.settings.size ? "Those values cannot be run" : `Could not open ${source.label}`;
   }
 

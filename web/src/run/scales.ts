@@ -1,12 +1,12 @@
 import type { CaseInfo, Field, Filament } from "../engine/api";
 import type { Cloud } from "../engine/cloud";
-import type { Frame } from "../engine/protocol";
+import type { Opened } from "../engine/protocol";
 import { nodesOf } from "../filaments";
 import { distance, mean } from "../space";
 
 /** The sizes of a flow, against which a quantity that is itself near zero can be judged. */
 export interface Scales {
-  /** The largest |ω|. */
+  /** The |ω| that colours and levels are fractions of. */
   vorticity: number;
   /** ∫|ω| dA, or the sum of the filaments' |Γ|. */
   circulation: number;
@@ -16,20 +16,22 @@ export interface Scales {
   depth: number;
 }
 
-export function measureScales({ field, cloud, filaments }: Frame, { periods }: CaseInfo): Scales {
-  if (cloud) return ofCloud(cloud, periods);
-  return field ? ofField(field) : ofFilaments(filaments);
+type Sizes = Omit<Scales, "vorticity">;
+
+export function measureScales({ frame: { field, cloud, filaments }, info, peak }: Opened): Scales {
+  const sizes = cloud ? ofCloud(cloud, info.periods) : field ? ofField(field) : ofFilaments(filaments);
+  return { ...sizes, vorticity: peak || 1 };
 }
 
-function ofCloud({ peak, total, spread, spacing }: Cloud, periods: CaseInfo["periods"]): Scales {
+function ofCloud({ total, spread, spacing }: Cloud, periods: CaseInfo["periods"]): Sizes {
   // Along a periodic axis a flow has no size, unless it has no other.
   const open = spread.filter((_, axis) => !periods[axis]);
   const length = Math.hypot(...(open.length > 0 ? open : spread)) || spacing[0];
   const depth = periods[0] ? periods[0][1] - periods[0][0] : 2 * Math.PI * length;
-  return { vorticity: peak || 1, circulation: total / depth || 1, length, depth };
+  return { circulation: total / depth || 1, length, depth };
 }
 
-function ofFilaments(filaments: Filament[]): Scales {
+function ofFilaments(filaments: Filament[]): Sizes {
   // Along a periodic axis a flow has no size.
   const nodes = filaments.flatMap((filament) =>
     nodesOf(filament).map((node) => (filament.period === 0 ? node : (node.with(0, 0) as typeof node))),
@@ -39,20 +41,18 @@ function ofFilaments(filaments: Filament[]): Scales {
   const length = Math.max(spread, ...filaments.map(({ radius }) => radius));
   const sum = (value: (filament: Filament) => number) => filaments.reduce((total, each) => total + value(each), 0);
   return {
-    vorticity: Math.max(...filaments.map(({ circulation, radius }) => Math.abs(circulation) / (Math.PI * radius ** 2))),
     circulation: sum(({ circulation }) => Math.abs(circulation)) || 1,
     length,
     depth: sum(({ period }) => Math.abs(period) || 2 * Math.PI * length) / filaments.length,
   };
 }
 
-function ofField({ size, spacing, values }: Field): Scales {
-  let [peak, sum, sumX, sumY, sumSquares] = [0, 0, 0, 0, 0];
+function ofField({ size, spacing, values }: Field): Sizes {
+  let [sum, sumX, sumY, sumSquares] = [0, 0, 0, 0];
   values.forEach((value, index) => {
     const weight = Math.abs(value);
     const x = (index % size[0]) * spacing[0];
     const y = Math.floor(index / size[0]) * spacing[1];
-    peak = Math.max(peak, weight);
     sum += weight;
     sumX += weight * x;
     sumY += weight * y;
@@ -60,7 +60,6 @@ function ofField({ size, spacing, values }: Field): Scales {
   });
   // A flow without vorticity has no size of its own.
   return {
-    vorticity: peak || 1,
     circulation: sum * spacing[0] * spacing[1] || 1,
     length: Math.sqrt(sumSquares / sum - (sumX / sum) ** 2 - (sumY / sum) ** 2) || spacing[0],
     depth: 1,

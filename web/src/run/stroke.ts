@@ -1,5 +1,5 @@
 import { type Brush, MOST_VORTICES } from "../engine/api";
-import { distance, type Pair, pair } from "../geometry";
+import { between, distance, type Pair } from "../geometry";
 
 /** Of the brush's circulation, for each vortex of a sheet. It then has about a third of a lone one's peak vorticity. */
 const SHEET_SHARE = 0.2;
@@ -19,8 +19,7 @@ export class Stroke {
   extend(to: Pair): void {
     const { radius } = this.#brush;
     while (distance(this.#last, to) >= radius && this.places.length < MOST_VORTICES) {
-      const from = this.#last;
-      this.#last = pair((axis) => from[axis] + ((to[axis] - from[axis]) * radius) / distance(from, to));
+      this.#last = between(this.#last, to, radius / distance(this.#last, to));
       this.places.push(this.#last);
     }
   }

@@ -11,7 +11,7 @@ export class Axes {
 
   /** The labels spill into the margins, unless they are to be `inside`. */
   draw(view: Box, [width, height]: Pair, [across, up] = ["x", "y"], inside = false): void {
-    const scale = width / extent(view)[0];
+    const [spanX, spanY] = extent(view);
     const [baseline, tick] = inside ? [height - 9, -5] : [height + 18, 5];
     const side = inside ? { x: 9, "text-anchor": "start" } : { x: -9, "text-anchor": "end" };
     const labels = [
@@ -20,14 +20,14 @@ export class Axes {
     ];
     let [grid, marks] = ["", ""];
     for (const { value, label } of ticks(view.min[0], view.max[0], width / TICK_SPACING)) {
-      const x = Math.floor((value - view.min[0]) * scale) + 0.5;
+      const x = Math.floor(((value - view.min[0]) * width) / spanX) + 0.5;
       grid += `M${x} 0V${height}`;
       marks += `M${x} ${height}v${tick}`;
       if (x < width - 32 && (!inside || x > 24))
         labels.push(svg("text", { x, y: baseline, "text-anchor": "middle" }, label));
     }
     for (const { value, label } of ticks(view.min[1], view.max[1], height / TICK_SPACING)) {
-      const y = Math.floor((view.max[1] - value) * scale) + 0.5;
+      const y = Math.floor(((view.max[1] - value) * height) / spanY) + 0.5;
       grid += `M0 ${y}H${width}`;
       marks += `M0 ${y}h${-tick}`;
       if (y > 26 && (!inside || y < height - 26)) labels.push(svg("text", { ...side, y: y + 4 }, label));

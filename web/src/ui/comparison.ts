@@ -8,7 +8,7 @@ import type { Curve, Quantity } from "./quantities";
 /** What the plots know of one run. */
 export interface Plotted {
   method: Method;
-  settings: Recipe["settings"];
+  recipe: Recipe;
   history: History;
   quantities: Map<string, Quantity>;
 }
@@ -57,11 +57,13 @@ export class Comparison {
     this.#kept = kept;
     this.element.hidden = !kept;
     if (!kept) return;
-    const [before, now] = [kept.settings, this.#present?.settings ?? kept.settings];
+    const { settings: before, obstacles } = kept.recipe;
+    const { settings: now, obstacles: drawn } = (this.#present ?? kept).recipe;
     const differences = [
       ...(before.size === now.size && [...before].every(([path, value]) => now.get(path) === value)
         ? []
         : ["other parameters"]),
+      ...(obstacles.join() === drawn.join() ? [] : ["other obstacles"]),
       ...(kept.history.hasAdditions ? ["added vortices"] : []),
     ];
     const caveat = differences.length > 0 ? `, which had ${differences.join(" and ")}` : "";

@@ -1,6 +1,6 @@
 import uPlotStyles from "uplot/dist/uPlot.min.css?inline";
 import { html, setText } from "../dom";
-import { kindOf } from "../engine/api";
+import { hasWalls, kindOf } from "../engine/api";
 import type { Run } from "../run/run";
 import { measureScales } from "../run/scales";
 import { problemBanner, Remarks } from "./messages";
@@ -63,19 +63,19 @@ export class Instrument {
     run.on(
       "opened",
       (opened) => {
-        const { info, frame, source, restarted } = opened;
-        const scales = measureScales(frame, info);
+        const { info, source, restarted } = opened;
+        const scales = measureScales(opened);
         this.#element.classList.remove("blank");
         setText(title, info.title || source.label);
         setText(description, info.description);
-        // A 3-D grid's levels decide what is seen at all, and must not be out of sight below the plots.
-        const above = (kindOf(info) === "volume" ? parameters : plots).element;
+        // With a 3-D grid or walls they decide what is seen, and must not be out of sight below the plots.
+        const above = (kindOf(info) === "volume" || hasWalls(info) ? parameters : plots).element;
         // Moving them would take the keyboard's place away.
         if (above.nextSibling !== stage.settings) above.after(stage.settings);
         notes.show(opened.notes);
         transport.begin(info);
         stage.begin(info, scales, restarted);
-        plots.begin(opened, scales, restarted, opened.recipe.settings);
+        plots.begin(opened, scales, restarted, opened.recipe);
       },
       signal,
     );

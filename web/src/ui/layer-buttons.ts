@@ -31,6 +31,11 @@ export class LayerButtons {
     Object.assign(this.#buttons.get(layer) ?? {}, { disabled: !possible, title: possible ? "" : excuse });
   }
 
+  /** Leaves out a layer that only some kinds of case have. */
+  include(layer: Layer, included: boolean): void {
+    this.#buttons.get(layer)?.toggleAttribute("hidden", !included);
+  }
+
   #set(layer: Layer, on: boolean): void {
     if (on) this.on.add(layer);
     else this.on.delete(layer);

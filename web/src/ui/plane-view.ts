@@ -1,5 +1,4 @@
-import { html } from "../dom";
-import type { CaseInfo } from "../engine/api";
+import type { CaseInfo, Layer } from "../engine/api";
 import type { Frame, Interest, StreamSamples } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
 import type { Run } from "../run/run";
@@ -12,10 +11,13 @@ import type { Surface } from "../view/surface";
 import { Axes } from "./axes";
 import { ColourBar } from "./colour-bar";
 import { LayerButtons } from "./layer-buttons";
-import { factorInput } from "./range-input";
+import { PlaneControls } from "./plane-controls";
 import { currentPalette, prefersDark } from "./theme";
+import { Toolbox } from "./tools/toolbox";
 import type { View } from "./view";
-import { VortexTool } from "./vortex-tool";
+import { WallOverlay } from "./walls/wall-overlay";
+
+const LAYERS: Layer[] = ["vorticity", "particles", "tracers", "streamlines", "zebra", "profiles", "shear"];
 
 /** The picture of a 2-D flow, with its axes and colour bar. */
 export class PlaneView implements View {
@@ -23,13 +25,13 @@ export class PlaneView implements View {
   readonly parts: View["parts"];
   readonly words = {
     follow: "Follow",
-    keys: "arrows pan, plus and minus zoom, F follows the flow, A and C add anticlockwise and clockwise vortices.",
+    keys: "arrows pan, plus and minus zoom, F follows the flow, A and C add anticlockwise and clockwise vortices, B obstacles.",
   };
-  readonly #tool: VortexTool;
+  readonly #tools: Toolbox;
   readonly #changed: () => void;
-  readonly #layers = new LayerButtons(["vorticity", "particles", "tracers", "streamlines"], () => this.#restyle());
-  readonly #contrast = factorInput("Colour contrast", 0.25, 16, () => this.#restyle());
-  readonly #comoving = html("input", { type: "checkbox", checked: "" });
+  readonly #layers = new LayerButtons(LAYERS, () => this.#restyle());
+  readonly #controls = new PlaneControls(() => this.#restyle());
+  readonly #walls = new WallOverlay(this.camera);
   readonly #axes = new Axes();
   readonly #colourBar = new ColourBar();
   readonly #streamLevels = new StreamLevels();
@@ -40,68 +42,75 @@ export class PlaneView implements View {
 
   constructor(run: Run, changed: () => void, signal: AbortSignal) {
     this.#changed = changed;
-    this.#tool = new VortexTool(run, this.camera, changed, signal);
-    this.#comoving.addEventListener("change", () => this.#restyle());
+    this.#tools = new Toolbox(run, this.camera, changed, signal);
     prefersDark.addEventListener("change", () => this.#restyle(), { signal });
     this.parts = {
-      toolbar: [this.#layers.element, this.#tool.buttons, this.#colourBar.element],
-      overlay: [this.#axes.element, this.#tool.overlay],
-      settings: [
-        this.#contrast.element,
-        html("label", { class: "check" }, this.#comoving, "Streamlines move with the vortices"),
-      ],
+      toolbar: [this.#layers.element, this.#tools.buttons, this.#colourBar.element],
+      overlay: [this.#axes.element, this.#walls.element, this.#tools.overlay],
+      settings: this.#controls.elements,
     };
   }
 
   get keys(): Keys {
-    return this.#tool.keys;
+    return this.#tools.keys;
   }
 
   get pen(): Pen | undefined {
-    return this.#tool.isInHand ? this.#tool : undefined;
+    return this.#tools.isInHand ? this.#tools : undefined;
   }
 
   get interest(): Interest {
     const layers = this.#layers.on;
-    return { layers: [...layers], box: layers.has("streamlines") ? this.camera.box : undefined };
+    const box = layers.has("streamlines") || layers.has("zebra") ? this.camera.box : undefined;
+    return { layers: [...layers], box, mean: this.#controls.isMean };
   }
 
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
     this.#periods = info.periods;
     this.#baseLimit = info.saturation * scales.vorticity;
     this.#layers.begin(info, restarted);
-    if (!restarted) this.#contrast.value = 1;
-    if (!restarted || this.camera.following) this.camera.reframe(info.periods);
+    this.#controls.begin(info, restarted);
+    this.#walls.begin(info);
+    this.#frame = undefined;
+    const { box } = info.solids;
+    const spans = box ? ([0, 1] as const).map((axis): Pair => [box.min[axis], box.max[axis]]) : info.periods;
+    if (!restarted || this.camera.following) this.camera.reframe(spans);
     this.#restyle();
   }
 
   show(frame: Frame): void {
+    if (!this.#frame) {
+      this.#layers.offer("tracers", Boolean(frame.tracers?.length), "This case has no tracers");
+      this.#layers.include("profiles", Boolean(frame.profiles?.length));
+      this.#layers.include("shear", Boolean(frame.walls?.length));
+    }
     this.#frame = frame;
     this.#levels = undefined;
     if (frame.field) this.camera.setFocus(frame.field.focus);
-    if (frame.step === 0 && frame.tracers)
-      this.#layers.offer("tracers", frame.tracers.length > 0, "This case has no tracers");
   }
 
   async draw(surface: Surface, pixels: Pair): Promise<void> {
-    if (!this.#frame?.field) return;
-    const { field, particles, tracers, stream } = this.#frame;
+    const frame = this.#frame;
+    if (!frame?.field) return;
+    const { field, particles, tracers, stream } = frame;
     const view = this.camera.box;
-    const observer: Pair = this.#comoving.checked ? field.drift : [0, 0];
+    const observer: Pair = this.#controls.isComoving ? field.drift : [0, 0];
     this.#levels ??= stream && this.#streamLevels.of(stream, observer, centre(field.focus));
     const style = { palette: currentPalette(), colourLimit: this.#colourLimit, layers: this.#layers.on };
     const scene = { view, field, particles, tracers, levels: this.#levels, periods: this.#periods, ...style };
     await surface.draw<Omit<Scene, "pixelRatio">>(pixels, Renderer, scene);
     this.#axes.draw(view, pixels);
-    this.#tool.draw();
+    this.#walls.draw(frame, this.#layers.on);
+    this.#tools.draw();
   }
 
   get #colourLimit(): number {
-    return this.#baseLimit / this.#contrast.value;
+    return this.#baseLimit / this.#controls.contrast;
   }
 
   #restyle(): void {
     this.#colourBar.showSigned(currentPalette(), this.#colourLimit);
+    this.camera.stretch = this.#controls.stretch;
     this.#levels = undefined;
     this.#changed();
   }

@@ -5,6 +5,8 @@ import { clamp, type Pair } from "../geometry";
 
 /** A linear axis spans at least this share of the quantity's size, so that one that is conserved looks so. */
 const LEAST_SPAN = 0.05;
+/** The spike of an impulsive start is over within this share of a run. */
+const START = 0.03;
 
 export interface Scale {
   range: Pair;
@@ -15,6 +17,14 @@ export interface Scale {
 
 export function limits(values: number[]): Pair {
   return values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 0];
+}
+
+/** Blanks the first values of a run until `end` where they lie far outside the later ones. */
+export function withoutSpike(times: number[], values: (number | null)[], end: number): (number | null)[] {
+  const settled = Math.min(START * end, (times.at(-1) ?? 0) / 2);
+  const [low, high] = limits(values.filter((_, row) => (times[row] ?? 0) >= settled).filter((value) => value !== null));
+  const slack = (high - low) / 2;
+  return values.map((value) => (value !== null && value >= low - slack && value <= high + slack ? value : null));
 }
 
 /** `naturalSize` is that of a quantity that may be zero or negative; 0 for any other. */

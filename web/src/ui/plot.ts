@@ -4,7 +4,7 @@ import { formatNumber, ticks } from "../format";
 import { interpolate } from "../run/history";
 import type { Earlier } from "./comparison";
 import { iconButton } from "./icons";
-import { marksOf, place, type Scale } from "./plot-scale";
+import { marksOf, place, type Scale, withoutSpike } from "./plot-scale";
 import type { Quantity } from "./quantities";
 
 const HEIGHT = 108;
@@ -117,18 +117,18 @@ export class Plot {
   }
 
   update(times: number[], end: number, width: number): void {
-    const { curves, theory, scale, redraw = (values) => values } = this.#quantity;
+    const { curves, theory, scale, startsWithSpike, redraw = (values) => values } = this.#quantity;
     [this.#times, this.#end] = [times, end];
     this.#values = curves.map((curve) => curve.values());
-    const inView = <T>(curve: { times: number[]; values: T[] }) =>
-      curve.values.filter((_, row) => (curve.times[row] ?? 0) <= end);
-    this.#scale = scale(
-      [...this.#values.flat(), ...this.#earlier.flatMap(inView)].filter((value) => value !== null),
-      theory.flatMap(inView),
-    );
+    const present = this.#values.map((values) => ({ times, values }));
+    const inView = (curve: { times: number[]; values: (number | null)[] }) => {
+      const values = curve.values.filter((_, row) => (curve.times[row] ?? 0) <= end);
+      return (startsWithSpike ? withoutSpike(curve.times, values, end) : values).filter((value) => value !== null);
+    };
+    this.#scale = scale([...present, ...this.#earlier].flatMap(inView), theory.flatMap(inView));
     const placed = (values: (number | null)[]) =>
       redraw(values).map((value) => (value === null ? null : place(this.#scale, value)));
-    const tables = [...this.#earlier, ...this.#values.map((values) => ({ times, values })), ...theory].map((curve) => [
+    const tables = [...this.#earlier, ...present, ...theory].map((curve) => [
       curve.times,
       placed(curve.values),
     ]) as uPlot.AlignedData[];

@@ -38,7 +38,7 @@ export class Plots {
     });
   }
 
-  begin(opened: Opened, scales: Scales, restarted: boolean, settings: Recipe["settings"]): void {
+  begin(opened: Opened, scales: Scales, restarted: boolean, recipe: Recipe): void {
     const { info, columns } = opened;
     this.#reviewedTime = undefined;
     this.#history = new History(columns);
@@ -46,7 +46,7 @@ export class Plots {
     this.#end = info.end;
     this.element.hidden = false;
     this.#comparison.begin(
-      { method: info.method, settings, history: this.#history, quantities: this.#quantities },
+      { method: info.method, recipe, history: this.#history, quantities: this.#quantities },
       restarted,
     );
     setText(this.#remark, "");
@@ -54,6 +54,7 @@ export class Plots {
     // Another method may lack some of them, and then brings its own.
     const more = chosen.every((name) => this.#quantities.has(name)) ? [] : info.plots;
     this.#choose(restarted ? [...chosen, ...more] : [...info.plots, "drift"]);
+    if (recipe.obstacles.length > 0) this.#dropTheory("drawn obstacles");
   }
 
   review(moment: Moment | undefined): void {
@@ -64,15 +65,15 @@ export class Plots {
   show({ rows, time, ending }: Frame): void {
     if (ending?.reason !== undefined && time > 0) this.#end = time;
     for (const row of rows) this.#history.append(row);
-    if (this.#history.hasAdditions) this.#dropTheory();
+    if (this.#history.hasAdditions) this.#dropTheory("added vortices");
     this.#invalidate();
   }
 
-  #dropTheory(): void {
+  #dropTheory(unknown: string): void {
     const predicted = [...this.#quantities.values()].filter(({ theory }) => theory.length > 0);
     if (predicted.length === 0) return;
     for (const quantity of predicted) quantity.theory = [];
-    setText(this.#remark, "Theory is hidden, since it does not know of the added vortices.");
+    setText(this.#remark, `Theory is hidden, since it does not know of the ${unknown}.`);
     this.#choose([...this.#plots.keys()]);
   }
 

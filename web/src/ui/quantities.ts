@@ -1,6 +1,6 @@
 /** What the diagnostics are called, and how each is best plotted. */
 
-import { type CaseInfo, kindOf } from "../engine/api";
+import { type CaseInfo, hasWalls, kindOf } from "../engine/api";
 import { ADDED, type Opened } from "../engine/protocol";
 import type { History } from "../run/history";
 import type { Scales } from "../run/scales";
@@ -24,6 +24,8 @@ export interface Quantity {
   scale(values: number[], predicted: number[]): Scale;
   /** What to draw, if not the values themselves. */
   redraw?(values: Values): Values;
+  /** Whether its first values may be huge, and are to be left off the axis. */
+  startsWithSpike?: boolean;
   digits?: number;
 }
 
@@ -42,24 +44,33 @@ const CAPTIONS: Record<string, string> = {
     "Relative error of the velocity, measured at sample particles. It is 0 while they are summed directly.",
   multipole_bound: "Root-sum-square of the error bounds, relative to the velocity.",
   dropped: "The share of the summed |strength| that has been dropped so far as weak particles.",
+  separation_low: "The x at which the longest reversed flow along the bottom wall starts.",
+  reattachment_low: "The x at which the longest reversed flow along the bottom wall ends.",
+  separation_high: "The x at which the longest reversed flow along the top wall starts.",
+  reattachment_high: "The x at which the longest reversed flow along the top wall ends.",
 };
+/** What a wall's sudden start makes all but infinite. */
+const SPIKED = /^(force_.|(drag|lift)_coefficient|enstrophy|peak_vorticity)$/;
 
 /** Everything that can be plotted, by column name; the drift of the invariants is under "drift". */
 export function quantities(opened: Opened, history: History, scales: Scales): Map<string, Quantity> {
-  const all = new Map([["drift", drift(opened, history, scales)]]);
+  const isWalled = hasWalls(opened.info);
+  // Walls make vorticity and push on the flow, so that nothing is invariant.
+  const all = new Map(isWalled ? [] : [["drift", drift(opened, history, scales)]]);
   for (const column of opened.columns.filter((name) => !["time", "step", ADDED].includes(name))) {
     all.set(column, {
       title: titleOf(column),
       caption: CAPTIONS[column],
       curves: [{ label: column, values: () => history.column(column) }],
       theory: opened.info.theory.filter((curve) => curve.column === column),
-      ...looksOf(column, scales),
+      startsWithSpike: isWalled && SPIKED.test(column),
+      ...looksOf(column, history, scales),
     });
   }
   return all;
 }
 
-function looksOf(column: string, scales: Scales): Pick<Quantity, "scale" | "redraw" | "digits"> {
+function looksOf(column: string, history: History, scales: Scales): Pick<Quantity, "scale" | "redraw" | "digits"> {
   if (/^filament\d+_angle$/.test(column)) {
     return {
       scale: () => ({ range: [-ANGLE_OVERRUN, 180 + ANGLE_OVERRUN], marks: [0, 45, 90, 135, 180] }),
@@ -72,6 +83,11 @@ function looksOf(column: string, scales: Scales): Pick<Quantity, "scale" | "redr
   }
   if (/^(energy_mode\d+|divergence|multipole_(error|bound))$/.test(column)) {
     return { scale: (values, predicted) => decadesScale([...values, ...predicted]), digits: 3 };
+  }
+  if (column.startsWith("force_")) {
+    // A component that is zero by symmetry is judged against the whole force.
+    const force = () => Math.hypot(...[..."xyz"].map((axis) => history.column(`force_${axis}`).at(-1) ?? 0));
+    return { scale: (values, predicted) => linearScale([...values, ...predicted], force()), digits: 4 };
   }
   return { scale: (values, predicted) => linearScale([...values, ...predicted], sizeOf(column, scales)) };
 }
@@ -111,6 +127,9 @@ function titleOf(column: string): string {
     .replace(/^multipole error/, "error of the multipole sum")
     .replace(/^multipole bound/, "error bound of the multipole sum")
     .replace(/^dropped/, "strength dropped")
+    .replace(/^force (.)$/, "force along $1")
+    .replace(/^(separation|reattachment) low/, "$1, bottom wall")
+    .replace(/^(separation|reattachment) high/, "$1, top wall")
     .replace(/mode(\d+)/, "mode $1")
     .replace(/^min /, "least ");
   return words.charAt(0).toUpperCase() + words.slice(1);
@@ -120,7 +139,7 @@ function titleOf(column: string): string {
 function sizeOf(column: string, { circulation, length, depth }: Scales): number {
   if (column === "circulation") return circulation;
   if (column === "helicity") return circulation ** 2;
-  if (column === "effective_viscosity_error") return 1;
+  if (column === "effective_viscosity_error" || column === "lift_coefficient") return 1;
   if (column === "angular_impulse") return circulation * length ** 2;
   if (column.startsWith("impulse")) return circulation * length * depth;
   if (/^(centroid|filament\d+)_[xyz]$/.test(column)) return length;

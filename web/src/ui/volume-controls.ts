@@ -6,7 +6,7 @@ import { type Axis, type Pair, pair } from "../geometry";
 import { AXES, type Axis3 } from "../space";
 import { factorInput, RangeInput } from "./range-input";
 
-/** Of the initial peak, unless the case states its levels. */
+/** Of the flow's peak, unless the case states its levels. */
 const DEFAULT_LEVELS: Pair = [0.15, 0.5];
 /** A level can be moved by this factor each way. */
 const LEVEL_RANGE = 10;
@@ -59,7 +59,7 @@ export class VolumeControls {
     return this.#ownLimit / this.#contrast.value;
   }
 
-  /** `peak` is the initial one. A restart keeps the user's choices. */
+  /** `peak` is `Simulation.peak`. A restart keeps the user's choices. */
   begin({ levels, saturation }: CaseInfo, peak: number, restarted: boolean): void {
     this.#ownLevels = levels ?? pair((which) => DEFAULT_LEVELS[which] * peak);
     // Stretching may take a flow far beyond its start, and then its levels say how far.

@@ -6,6 +6,7 @@ import type { Pair } from "../geometry";
 import type { Scales } from "../run/scales";
 import { OrbitCamera, rulingOf } from "../view/space/orbit-camera";
 import type { Activity, Surface } from "../view/surface";
+import { type BodyMesh, bodyMesh } from "../view/volume/body-mesh";
 import { layOutVolume, naturalCut, type VolumeLayout } from "../view/volume/layout";
 import { type MarchGrid, marchGrid } from "../view/volume/march-grid";
 import { Quality } from "../view/volume/quality";
@@ -32,7 +33,8 @@ export class VolumeView implements View {
   readonly #compass: Compass;
   readonly #key = new VolumeKey();
   readonly #quality = new Quality();
-  #periods: CaseInfo["periods"] = [];
+  #domain: Pick<CaseInfo, "periods" | "ground"> = { periods: [] };
+  #bodies: BodyMesh | undefined;
   #isNewCase = true;
   #murk = 1;
   #frame: Frame | undefined;
@@ -67,7 +69,8 @@ export class VolumeView implements View {
   }
 
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
-    this.#periods = info.periods;
+    this.#domain = info;
+    this.#bodies = bodyMesh(info.solids.triangles);
     this.#isNewCase = !restarted;
     this.#frame = this.#moment = undefined;
     this.#layers.offer("copies", info.periods.some(Boolean), "This case is not periodic");
@@ -85,7 +88,7 @@ export class VolumeView implements View {
     const [previous, { cloud }] = [this.#frame, frame];
     if (!previous && cloud) {
       this.#murk = MURK_CELLS * Math.max(...cloud.spacing);
-      if (this.#isNewCase) this.#controls.cutAcross(naturalCut(cloud, this.#periods));
+      if (this.#isNewCase) this.#controls.cutAcross(naturalCut(cloud, this.#domain.periods));
     }
     // A moved slice brings the same cloud again, which need not be prepared again.
     const isSame = previous?.step === frame.step && previous.cloud?.roots.length === cloud?.roots.length;
@@ -98,7 +101,7 @@ export class VolumeView implements View {
 
   prepare(): void {
     const cloud = (this.#moment ?? this.#frame)?.cloud;
-    this.#layout = cloud && layOutVolume(cloud, this.#periods, this.#layers.on.has("copies"));
+    this.#layout = cloud && layOutVolume(cloud, this.#domain, this.#bodies?.bounds, this.#layers.on.has("copies"));
     if (this.#layout) this.camera.setFocus(this.#layout.focus, this.#layout.anchor, this.#layout.outline);
   }
 
@@ -115,6 +118,7 @@ export class VolumeView implements View {
       grid: this.#gridOf(cloud, levels[0] * (layers.has("volume") ? FAINTEST : 1)),
       section: layers.has("slice") ? this.#section : undefined,
       particles: layers.has("particles") ? (this.#moment ?? this.#frame)?.particles : undefined,
+      bodies: this.#bodies?.vertices,
       murk: this.#murk,
       ruling: axis ? undefined : rulingOf(lens),
     };
@@ -123,9 +127,9 @@ export class VolumeView implements View {
     );
     if (!isShown) return;
     const sides = layout.box.max.map((end, along) => formatNumber(end - (layout.box.min[along] ?? 0), 3));
-    const caption =
-      layout.floor === undefined ? `Box: ${sides.join(" × ")}` : `Floor squares: ${formatNumber(rulingOf(lens))}`;
-    this.#compass.draw(lens, axis, pixels, caption, undefined);
+    const squares = `${layout.isGround ? "Ground" : "Floor"} squares: ${formatNumber(rulingOf(lens))}`;
+    const caption = layout.floor === undefined ? `Box: ${sides.join(" × ")}` : squares;
+    this.#compass.draw(lens, axis, pixels, caption, this.#domain.ground);
     this.#key.show(scene, isReplay);
   }
 
@@ -138,7 +142,7 @@ export class VolumeView implements View {
 
   #gridOf(cloud: Cloud, faintest: number): MarchGrid {
     if (this.#prepared?.cloud !== cloud || this.#prepared.faintest !== faintest) {
-      this.#prepared = { cloud, faintest, grid: marchGrid(cloud, faintest, this.#periods.map(Boolean)) };
+      this.#prepared = { cloud, faintest, grid: marchGrid(cloud, faintest, this.#domain.periods.map(Boolean)) };
     }
     return this.#prepared.grid;
   }

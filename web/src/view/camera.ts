@@ -1,4 +1,4 @@
-import type { Box, CaseInfo } from "../engine/api";
+import type { Box } from "../engine/api";
 import { boxAround, centre, clamp, extent, type Pair, pair } from "../geometry";
 
 /** The view is this much larger than the focus when framed afresh. */
@@ -15,26 +15,36 @@ export class Camera {
   /** While held it stays where it is, even if it is following. */
   held = false;
   centre: Pair = [0, 0];
-  /** Case units per CSS pixel. */
+  /** Case units per CSS pixel, along x. */
   scale = 1;
+  /** How many times y is magnified more than x. */
+  stretch = 1;
   #pixels: Pair = [1, 1];
   #focus: Box | undefined;
-  #periods: CaseInfo["periods"] = [undefined, undefined];
+  #spans: (Pair | undefined)[] = [];
   #goalScale: number | undefined;
   #jump = true;
 
+  /** Case units per CSS pixel, along each axis. */
+  get scales(): Pair {
+    return [this.scale, this.scale / this.stretch];
+  }
+
   get box(): Box {
-    return boxAround(this.centre, [this.scale * this.#pixels[0], this.scale * this.#pixels[1]]);
+    return boxAround(
+      this.centre,
+      pair((axis) => this.scales[axis] * this.#pixels[axis]),
+    );
   }
 
   resize(pixels: Pair): void {
     this.#pixels = pixels;
-    if (this.following) this.reframe(this.#periods);
+    if (this.following) this.reframe();
   }
 
-  /** Follows again, and jumps to the next focus. */
-  reframe(periods: CaseInfo["periods"]): void {
-    this.#periods = periods;
+  /** Follows again, and jumps to the next focus. An axis that has a span, a period or a channel's, is shown whole. */
+  reframe(spans = this.#spans): void {
+    this.#spans = spans;
     this.#jump = true;
     this.follow();
   }
@@ -45,8 +55,8 @@ export class Camera {
   }
 
   setFocus(focus: Box): void {
-    // A periodic axis is shown whole, with little need of a margin.
-    const [x, y] = this.#periods.map((period) => period && inset(period, 1.1 / MARGIN));
+    // Nothing leaves a span, so it has little need of a margin.
+    const [x, y] = this.#spans.map((span) => span && inset(span, 1.1 / MARGIN));
     this.#focus = {
       min: [x?.[0] ?? focus.min[0], y?.[0] ?? focus.min[1]],
       max: [x?.[1] ?? focus.max[0], y?.[1] ?? focus.max[1]],
@@ -55,17 +65,17 @@ export class Camera {
 
   /** The place under a point, in CSS pixels from the middle of the view, y down. */
   toPlace([right, down]: Pair): Pair {
-    return [this.centre[0] + right * this.scale, this.centre[1] - down * this.scale];
+    return [this.centre[0] + right * this.scale, this.centre[1] - down * this.scales[1]];
   }
 
   toPoint([x, y]: Pair): Pair {
-    return [(x - this.centre[0]) / this.scale, (this.centre[1] - y) / this.scale];
+    return [(x - this.centre[0]) / this.scale, (this.centre[1] - y) / this.scales[1]];
   }
 
   /** Drags the picture by CSS pixels, y down. */
   pan([right, down]: Pair): void {
     this.following = false;
-    this.centre = [this.centre[0] - right * this.scale, this.centre[1] + down * this.scale];
+    this.centre = this.toPlace([-right, -down]);
   }
 
   /** Magnifies about a point, in CSS pixels from the middle of the view, y down. */
@@ -89,7 +99,7 @@ export class Camera {
     const lag = pair((axis) => {
       const behind = remainder * (this.centre[axis] - goal[axis]);
       // A fast flow must not outrun the camera, so what lies outside the view closes twice as fast.
-      const room = Math.max(0, this.scale * this.#pixels[axis] - sides[axis]) / 2;
+      const room = Math.max(0, this.scales[axis] * this.#pixels[axis] - sides[axis]) / 2;
       const inside = clamp(behind, -room, room);
       return inside + remainder * (behind - inside);
     });
@@ -100,7 +110,9 @@ export class Camera {
   /** The scale at which the focus just fits. */
   #tightScale(): number {
     const [width, height] = this.#focus ? extent(this.#focus) : [0, 0];
-    return Math.max(width / this.#pixels[0], height / this.#pixels[1]) || 1 / Math.min(...this.#pixels);
+    return (
+      Math.max(width / this.#pixels[0], (height * this.stretch) / this.#pixels[1]) || 1 / Math.min(...this.#pixels)
+    );
   }
 }
 

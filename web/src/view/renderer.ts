@@ -10,6 +10,7 @@ import pointsFragment from "./shaders/points.frag?raw";
 import pointsVertex from "./shaders/points.vert?raw";
 import streamlinesFragment from "./shaders/streamlines.frag?raw";
 import vorticityFragment from "./shaders/vorticity.frag?raw";
+import zebraFragment from "./shaders/zebra.frag?raw";
 
 /** Bounds the work of drawing periodic copies when zoomed far out. */
 const MOST_POINTS = 3_000_000;
@@ -33,8 +34,8 @@ type Lattice = Pick<Field, "size" | "origin" | "spacing" | "values">;
 /** Draws a 2-D scene. */
 export class Renderer {
   readonly #gl: WebGL2RenderingContext;
-  readonly #programs: Record<"vorticity" | "streamlines" | "points", ProgramInfo>;
-  readonly #textures: Record<"vorticity" | "streamlines" | "colourMap", WebGLTexture>;
+  readonly #programs: Record<"vorticity" | "streamlines" | "zebra" | "points", ProgramInfo>;
+  readonly #textures: Record<"vorticity" | "levels" | "colourMap", WebGLTexture>;
   readonly #buffers: Record<"particles" | "tracers", WebGLBuffer>;
   /** What each texture and buffer holds, so that a moving camera uploads nothing. */
   readonly #contents = new Map<object, object>();
@@ -50,11 +51,12 @@ export class Renderer {
     this.#programs = {
       vorticity: program(gridVertex, vorticityFragment),
       streamlines: program(gridVertex, streamlinesFragment),
+      zebra: program(gridVertex, zebraFragment),
       points: program(pointsVertex, pointsFragment),
     };
     this.#textures = {
       vorticity: texture(gl.NEAREST),
-      streamlines: texture(gl.NEAREST),
+      levels: texture(gl.NEAREST),
       colourMap: texture(gl.LINEAR),
     };
     this.#buffers = { particles: gl.createBuffer(), tracers: gl.createBuffer() };
@@ -74,14 +76,15 @@ export class Renderer {
       // Particles have the field's colours, and would vanish on it at full strength.
       this.#drawGrid("vorticity", scene, field, scene.periods, { strength: layers.has("particles") ? 0.12 : 1 });
     }
+    if (layers.has("zebra") && levels) {
+      // Bands at full strength would hide what they are drawn with.
+      this.#drawLevels("zebra", scene, levels, { opacity: layers.has("vorticity") || particles ? 0.17 : 0.62 });
+    }
     if (layers.has("particles") && particles) {
       const cell = (field.spacing[0] * gl.drawingBufferWidth) / (extent(scene.view)[0] * pixelRatio);
       this.#drawPoints("particles", scene, particles, 3, dotDiameters(particles.length / 3, cell), peakOf(particles));
     }
-    if (layers.has("streamlines") && levels) {
-      const spacing = pair((axis) => extent(levels.box)[axis] / (levels.size[axis] - 1));
-      this.#drawGrid("streamlines", scene, { ...levels, origin: levels.box.min, spacing }, [undefined, undefined]);
-    }
+    if (layers.has("streamlines") && levels) this.#drawLevels("streamlines", scene, levels);
     if (layers.has("tracers") && tracers) this.#drawPoints("tracers", scene, tracers, 2, [1.6, 1.6]);
   }
 
@@ -112,15 +115,20 @@ export class Renderer {
     });
   }
 
+  #drawLevels(layer: "streamlines" | "zebra", scene: Scene, levels: StreamSamples, uniforms: object = {}): void {
+    const spacing = pair((axis) => extent(levels.box)[axis] / (levels.size[axis] - 1));
+    this.#drawGrid(layer, scene, { ...levels, origin: levels.box.min, spacing }, [undefined, undefined], uniforms);
+  }
+
   #drawGrid(
-    layer: "vorticity" | "streamlines",
+    layer: "vorticity" | "streamlines" | "zebra",
     scene: Scene,
     { size, origin, spacing, values }: Lattice,
     periods: Scene["periods"],
     uniforms: object = {},
   ): void {
     const gl = this.#gl;
-    const grid = this.#textures[layer];
+    const grid = this.#textures[layer === "vorticity" ? layer : "levels"];
     if (this.#needsUpload(grid, values)) {
       gl.bindTexture(gl.TEXTURE_2D, grid);
       gl.texImage2D(gl.TEXTURE_2D, 0, gl.R32F, ...size, 0, gl.RED, gl.FLOAT, values);

@@ -1,8 +1,10 @@
 import type { StreamSamples } from "../engine/protocol";
 import { centre, clamp, extent, type Pair, pair } from "../geometry";
 
-/** About this many lines cross the view. */
-const LINES = 26;
+/** About this many lines cross the view, or a channel, which fills less of it. */
+const LINES = { open: 26, channel: 14 };
+/** Of an interval. The line that bounds a recirculation lies this far off a wall's value, or noise would draw it. */
+const OFF_WALL = 0.01;
 
 /** Turns a stream function into levels whose half-integer contours are the streamlines. */
 export class StreamLevels {
@@ -11,8 +13,9 @@ export class StreamLevels {
   /**
    * `velocity` is that of the observer. The level is zero at `anchor`, which should move with the flow:
    * a stream function has an arbitrary constant, and the lines would otherwise crawl as that changes.
+   * Solids take its place, and lie on lines, so that the streamlines that leave them are drawn.
    */
-  of({ box, size, values }: StreamSamples, velocity: Pair, anchor: Pair): StreamSamples {
+  of({ box, size, values, onWalls }: StreamSamples, velocity: Pair, anchor: Pair): StreamSamples {
     const [nx, ny] = size;
     const [sides, middle] = [extent(box), centre(box)];
     const levels = values.map((psi, index) => {
@@ -23,10 +26,16 @@ export class StreamLevels {
 
     let [low, high] = [Infinity, -Infinity];
     for (const level of levels) [low, high] = [Math.min(low, level), Math.max(high, level)];
+    const flux = onWalls ? onWalls[1] - onWalls[0] : 0;
     // Kept while it serves, so that lines do not jump from frame to frame.
-    const ideal = (high - low) / LINES || 1;
+    const ideal = (high - low) / (flux === 0 ? LINES.open : LINES.channel) || 1;
     if (!(this.#interval > ideal / 1.6 && this.#interval < ideal * 1.6)) this.#interval = ideal;
 
+    if (onWalls) {
+      const lines = Math.round(Math.abs(flux) / this.#interval);
+      const interval = lines > 1 ? flux / (lines - 2 * OFF_WALL) : this.#interval;
+      return { box, size, values: levels.map((level) => 0.5 + OFF_WALL + (level - onWalls[0]) / interval) };
+    }
     const at = pair((axis) => clamp(0.5 + (anchor[axis] - middle[axis]) / sides[axis], 0, 0.999) * (size[axis] - 1));
     const zero = bilinear(levels, nx, at);
     return { box, size, values: levels.map((level) => (level - zero) / this.#interval) };

@@ -11,8 +11,8 @@ pub fn check(arguments: &CaseArgs) -> Result<(), Error> {
     let case = input::load(arguments)?;
     let (estimate, memory) = (Estimate::new(&case)?, input::memory_at_hand());
     let list = |items: Vec<String>| items.join(" x ");
-    let ends =
-        estimate.periodic.iter().map(|&periodic| if periodic { "periodic" } else { "open" }.to_owned());
+    let other = if estimate.bounded { "bounded" } else { "open" };
+    let ends = estimate.periodic.iter().map(|&periodic| if periodic { "periodic" } else { other }.to_owned());
     // The size comes first, so that it is shown even for a case that needs a larger machine.
     let mut growth = "";
     if !estimate.nodes.is_empty() {
@@ -25,7 +25,11 @@ pub fn check(arguments: &CaseArgs) -> Result<(), Error> {
             "spacing    {}",
             list(estimate.spacing.iter().map(|&spacing| rounded(spacing)).collect())
         ));
-        growth = if estimate.periodic.contains(&false) { "; more as the flow spreads" } else { "" };
+        growth = if estimate.periodic.contains(&false) && !estimate.bounded {
+            "; more as the flow spreads"
+        } else {
+            ""
+        };
     }
     print(&format!(
         "memory     {} of {} at hand{growth}",

@@ -7,6 +7,7 @@ mod picture;
 mod results;
 mod run;
 mod stability;
+mod tables;
 
 use std::{io::Write, path::PathBuf, process::ExitCode};
 

@@ -7,13 +7,20 @@ use std::{
 
 use wakelab::{Error, Simulation, internal::OutputOptions};
 
-use crate::{folder::Folder, picture};
+use crate::{folder::Folder, picture, tables};
 
 pub const CHECKPOINT: &str = "checkpoint.wakelab";
 pub const SUMMARY: &str = "summary.json";
 const DIAGNOSTICS: &str = "diagnostics.csv";
 const FINAL_CONDITION: &str = "fc.dat";
 const LAST_GOOD: [&str; 2] = ["last_good.vti", "last_good.vtp"];
+const BODIES: &str = "bodies.vtp";
+
+/// What a flow with walls leaves when a run ends.
+const SHEAR: &str = "wall_shear.csv";
+const SEPARATIONS: &str = "separations.csv";
+const PROFILES: &str = "profiles.csv";
+const MEAN: [&str; 2] = ["mean.vti", "mean.png"];
 
 /// Files numbered by their row of the diagnostics.
 struct Series {
@@ -48,11 +55,18 @@ pub fn earlier(folder: &Folder) -> Vec<String> {
         files.extend(folder.list(series.name).filter(|file| series.row_of(file).is_some()));
     }
     let single = [FIELDS.index(), FILAMENTS.index(), PARTICLES.index(), TRACERS.index()].into_iter().chain(
-        [SUMMARY, DIAGNOSTICS, FINAL_CONDITION, LAST_GOOD[0], LAST_GOOD[1], CHECKPOINT].map(str::to_owned),
+        [SHEAR, SEPARATIONS, PROFILES, BODIES]
+            .into_iter()
+            .chain(MEAN)
+            .chain(LAST_GOOD)
+            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, CHECKPOINT])
+            .map(str::to_owned),
     );
     files.extend(single.filter(|file| folder.has(file)));
     files
 }
+
+type Contents<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
 pub struct Results {
     pub folder: Folder,
@@ -72,8 +86,12 @@ impl Results {
             .try_for_each(|stale| results.folder.remove(stale))?;
         results.folder.write(DIAGNOSTICS, |out| {
             writeln!(out, "{}", simulation.columns().join(","))?;
-            simulation.history().iter().try_for_each(|row| out.write_all(csv_line(row).as_bytes()))
+            simulation.history().iter().try_for_each(|row| out.write_all(tables::line(row).as_bytes()))
         })?;
+        let solids = simulation.solids();
+        if simulation.output_options().vtk && !(solids.outlines.is_empty() && solids.triangles.is_empty()) {
+            results.folder.write(BODIES, |out| simulation.write_bodies_vtk(out))?;
+        }
         if simulation.history()[results.rows - 1][0] == simulation.time() {
             results.write_fields(simulation, results.rows - 1)?;
         }
@@ -84,7 +102,7 @@ impl Results {
     /// Writes what the last step has added, if anything.
     pub fn record(&mut self, simulation: &Simulation) -> Result<(), Error> {
         let Some(row) = simulation.history().get(self.rows) else { return Ok(()) };
-        self.folder.append(DIAGNOSTICS, &csv_line(row))?;
+        self.folder.append(DIAGNOSTICS, &tables::line(row))?;
         self.write_fields(simulation, self.rows)?;
         self.rows += 1;
         // An index lists every file, so writing it each time would take quadratic time.
@@ -109,29 +127,42 @@ impl Results {
 
     /// Writes what is due only when a run ends, however it does.
     pub fn finish(&self, simulation: &Simulation) -> Result<(), Error> {
-        if simulation.output_options().ezvortex {
-            self.folder.write(FINAL_CONDITION, |out| simulation.write_ezvortex(out))?;
+        let (options, walls, profiles) =
+            (simulation.output_options(), simulation.walls(), simulation.profiles());
+        self.write_if(options.ezvortex, FINAL_CONDITION, &|out| simulation.write_ezvortex(out))?;
+        self.write_if(!walls.is_empty(), SHEAR, &|out| tables::write_shear(out, &walls))?;
+        self.write_if(!walls.is_empty(), SEPARATIONS, &|out| tables::write_separations(out, &walls))?;
+        self.write_if(!profiles.is_empty(), PROFILES, &|out| tables::write_profiles(out, &profiles))?;
+        if let Some(mean) = simulation.mean_field() {
+            self.write_if(options.vtk, MEAN[0], &|out| mean.write_vtk(out))?;
+            let title = format!("Mean: {}", simulation.title());
+            self.write_if(options.png, MEAN[1], &|out| {
+                picture::field::write_png(out, &title, &mean, &[], simulation)
+            })?;
         }
         self.write_indices(simulation)
     }
 
+    fn write_if(&self, wanted: bool, name: &str, contents: Contents<'_>) -> Result<(), Error> {
+        if wanted { self.folder.write(name, contents) } else { Ok(()) }
+    }
+
     fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
-        let OutputOptions { vtk, png, saturation, levels, ground, particles, .. } =
-            simulation.output_options();
+        let OutputOptions { vtk, png, levels, ground, particles, .. } = simulation.output_options();
         if !(simulation.fields_are_due() && (vtk || png)) {
             return Ok(());
         }
-        let write = |wanted: bool, series: Series, contents: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
-            if wanted { self.folder.write(&series.file(row), contents) } else { Ok(()) }
+        let write = |wanted: bool, series: Series, contents: Contents<'_>| {
+            self.write_if(wanted, &series.file(row), contents)
         };
-        let (title, tracers) = (simulation.title(), simulation.tracers());
-        let peak = simulation.columns().iter().position(|name| name == "peak_vorticity");
-        let peak = peak.map_or(1.0, |column| simulation.history()[0][column]);
+        let (title, tracers, peak) = (simulation.title(), simulation.tracers(), simulation.typical_peak());
         write(vtk && particles, PARTICLES, &|out| simulation.write_particles_vtk(out))?;
         if let Some(volume) = simulation.volume() {
             write(vtk, FIELDS, &|out| volume.write_vtk(out))?;
             let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
-            return write(png, FRAMES, &|out| picture::volume::write_png(out, title, &volume, levels));
+            return write(png, FRAMES, &|out| {
+                picture::volume::write_png(out, title, &volume, levels, &simulation.solids().triangles)
+            });
         }
         let Some(field) = simulation.field() else {
             write(vtk, FILAMENTS, &|out| simulation.write_filaments_vtk(out))?;
@@ -141,7 +172,7 @@ impl Results {
         };
         write(vtk, FIELDS, &|out| field.write_vtk(out))?;
         write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
-        write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, saturation * peak))
+        write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, simulation))
     }
 
     fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
@@ -171,10 +202,4 @@ impl Results {
         }
         Ok(())
     }
-}
-
-/// Every number with the fewest digits that read back exactly.
-fn csv_line(row: &[f64]) -> String {
-    let cells = row.iter().map(|value| format!("{:?}", value + 0.0).trim_end_matches(".0").to_owned());
-    cells.collect::<Vec<_>>().join(",") + "\n"
 }

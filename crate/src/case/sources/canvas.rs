@@ -12,6 +12,16 @@ pub(crate) struct Canvas<const D: usize = 2> {
     pub warnings: Vec<String>,
 }
 
+/// A warning if much of Σ|ω| was stated where there is no fluid.
+pub(crate) fn buried(lost: f64, whole: f64) -> Option<String> {
+    (lost > 0.02 * whole).then(|| {
+        format!(
+            "{:.0}% of the vorticity lies in a body or beyond a wall, and is left out",
+            100.0 * lost / whole
+        )
+    })
+}
+
 /// Weights on consecutive lattice nodes of one axis.
 pub(super) struct Profile {
     pub first: i64,
@@ -25,6 +35,16 @@ impl<const D: usize> Canvas<D> {
             values: vec![0.0; Grid::<D>::CURL * grid.axes[0].len * grid.rows()],
             warnings: Vec::new(),
         }
+    }
+
+    /// Drops the nodes before node 0 of the last axis, which are under a ground.
+    pub fn crop_below(&mut self) {
+        let axis = &mut self.grid.axes[D - 1];
+        let (under, layer) = ((-axis.first).max(0) as usize, self.values.len() / axis.len);
+        let whole: f64 = self.values.iter().map(|value| value.abs()).sum();
+        let lost: f64 = self.values.drain(..under * layer).map(f64::abs).sum();
+        (axis.first, axis.len) = (axis.first + under as i64, axis.len - under);
+        self.warnings.extend(buried(lost, whole));
     }
 
     /// Visits the rows that cross a box, once for each periodic image that does, and returns the results in order.

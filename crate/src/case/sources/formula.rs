@@ -4,9 +4,7 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::{Bounds, Canvas, Context, Shape, longest_side};
-use crate::{
-    case::validate::AXIS_NAMES, error::Fault, formats::text::rounded, numerics::expression::Expression,
-};
+use crate::{case::spec::AXIS_NAMES, error::Fault, formats::text::rounded, numerics::expression::Expression};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,6 +19,8 @@ pub(super) struct Field<const D: usize> {
     /// Each component, with its key.
     omega: Vec<(String, Expression)>,
     region: Bounds<D>,
+    /// Whether each side of the region is in the fluid, not on or beyond a face.
+    is_cut: [[bool; 2]; D],
 }
 
 impl Formula {
@@ -49,7 +49,12 @@ impl Formula {
             Ok((key.clone(), expression.map_err(|cause| Fault::new(key, cause))?))
         };
         let omega = components.into_iter().map(parse).collect::<Result<_, Fault>>()?;
-        Ok(Field { omega, region: context.region([&self.min, &self.max], true)? })
+        let (region, mut is_cut) = (context.region([&self.min, &self.max], true)?, [[true; 2]; D]);
+        for face in context.spec.domain.faces() {
+            let end = usize::from(face.high);
+            is_cut[face.axis][end] = (region[face.axis][end] - face.at) * face.inward() > 0.0;
+        }
+        Ok(Field { omega, region, is_cut })
     }
 }
 
@@ -68,7 +73,9 @@ impl<const D: usize> Shape<D> for Field<D> {
         (0..D).filter(|&a| axes[a].periodic).for_each(|a| region[a][1] -= 0.5 * axes[a].spacing);
         let on_edge = |point: [f64; D]| {
             (0..D).any(|a| {
-                !axes[a].periodic && region[a].iter().any(|end| (point[a] - end).abs() < axes[a].spacing)
+                !axes[a].periodic
+                    && (0..2)
+                        .any(|end| self.is_cut[a][end] && (point[a] - region[a][end]).abs() < axes[a].spacing)
             })
         };
         let rows = canvas.each_row(region, |mut point, row| {

@@ -14,12 +14,15 @@ mod wing;
 use serde::Deserialize;
 
 use self::extruded::Extruded;
-pub(crate) use self::{canvas::Canvas, tube::Tube};
+pub(crate) use self::{
+    canvas::{Canvas, buried},
+    tube::Tube,
+};
 use super::{
     Files,
+    spec::AXIS_NAMES,
     spec::Spec,
     strands::{EzVortex, Helix, Parametric, Ring},
-    validate::AXIS_NAMES,
 };
 use crate::error::{Fault, require};
 

@@ -1,11 +1,12 @@
 //! The keys of a case file. `docs/cases.md` describes them for users.
 
+mod domain;
 mod solver;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::solver::*;
-use super::{sources::Source, tracers::Tracers};
+pub(crate) use self::{domain::*, solver::*};
+use super::{bodies::Body, sources::Source, tracers::Tracers};
 use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing, summation::Blob};
 
 pub(crate) const FORMAT: u64 = 1;
@@ -34,6 +35,10 @@ pub(crate) struct Spec {
     pub freestream: Option<Vec<f64>>,
     #[serde(default)]
     pub domain: Domain,
+    pub inflow: Option<Inflow>,
+    #[serde(default)]
+    pub bodies: Vec<Body>,
+    #[serde(default)]
     pub vorticity: Vec<Source>,
     pub disturbance: Option<Disturbance>,
     #[serde(default)]
@@ -57,7 +62,8 @@ impl Spec {
     }
 
     pub fn method(&self) -> Method {
-        let is_slender = self.dimensions() == 3 && self.vorticity.iter().all(Source::is_filament);
+        let is_slender =
+            self.dimensions() == 3 && !self.has_no_slip() && self.vorticity.iter().all(Source::is_filament);
         self.solver.method.unwrap_or(if is_slender { Method::Filaments } else { Method::Vic })
     }
 
@@ -67,11 +73,21 @@ impl Spec {
     }
 
     pub fn cutoff(&self) -> f64 {
-        self.solver.cutoff.unwrap_or(if self.is_volume() { 1e-5 } else { 1e-7 })
+        // A wall's peak is far above its wake's.
+        let default = if self.bodies.is_empty() { [1e-7, 1e-5] } else { [1e-6, 1e-4] };
+        self.solver.cutoff.unwrap_or(default[usize::from(self.is_volume())])
     }
 
     pub fn strain_limit(&self) -> f64 {
-        self.time.strain_limit.unwrap_or(if self.is_volume() { 0.2 } else { 0.1 })
+        // The shear at a wall is the largest, but turns nothing.
+        let is_sheared = !self.is_channel() && !self.bodies.is_empty();
+        self.time.strain_limit.unwrap_or(if is_sheared {
+            0.3
+        } else if self.is_volume() || self.is_channel() {
+            0.2
+        } else {
+            0.1
+        })
     }
 
     /// With 0 for a model that is not used.
@@ -171,48 +187,6 @@ pub(crate) struct Owen {
     pub circulation: Option<f64>,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Domain {
-    pub x: Option<Extent>,
-    pub y: Option<Extent>,
-    pub z: Option<Extent>,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Extent {
-    pub min: Option<f64>,
-    pub max: Option<f64>,
-    #[serde(default)]
-    pub periodic: bool,
-    pub low: Option<Boundary>,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Boundary {
-    Slip,
-}
-
-impl Domain {
-    /// The height of the ground, if there is one.
-    pub fn ground(&self) -> Option<f64> {
-        self.z.and_then(|z| z.low.and(z.min))
-    }
-
-    pub fn axes(&self) -> [Extent; 3] {
-        [self.x, self.y, self.z].map(Option::unwrap_or_default)
-    }
-}
-
-impl Extent {
-    /// The ends of the axis, if it is periodic.
-    pub fn period(&self) -> Option<[f64; 2]> {
-        self.periodic.then_some([self.min?, self.max?])
-    }
-}
-
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Time {
@@ -231,6 +205,9 @@ pub(crate) struct Output {
     pub planes: u64,
     pub ezvortex: Option<FinalCondition>,
     pub fields_every: Option<f64>,
+    pub average_from: Option<f64>,
+    pub profiles: Vec<f64>,
+    pub reference_area: Option<f64>,
     pub vtk: bool,
     pub png: bool,
 }
@@ -253,6 +230,9 @@ impl Default for Output {
             planes: 4,
             ezvortex: None,
             fields_every: None,
+            average_from: None,
+            profiles: Vec::new(),
+            reference_area: None,
             vtk: true,
             png: true,
         }
@@ -282,6 +262,9 @@ pub(crate) enum Layer {
     Particles,
     Tracers,
     Streamlines,
+    Zebra,
+    Profiles,
+    Shear,
     Tubes,
     Centrelines,
     Copies,

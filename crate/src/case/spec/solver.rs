@@ -20,6 +20,11 @@ pub(crate) struct Solver {
     pub poisson: Boundaries,
     pub subdomains: u64,
 
+    pub diffusion: DiffusionScheme,
+    pub wall_formula: WallFormula,
+    pub seed: u64,
+    pub max_circulation: Option<f64>,
+
     pub blobs: bool,
     pub overlap: f64,
     pub stretching_form: StretchingForm,
@@ -58,6 +63,10 @@ impl Default for Solver {
             margin: 4,
             poisson: Boundaries::Padding,
             subdomains: 1,
+            diffusion: DiffusionScheme::Deterministic,
+            wall_formula: WallFormula::Woods,
+            seed: 0,
+            max_circulation: None,
             blobs: false,
             overlap: 1.0,
             stretching_form: StretchingForm::Transposed,
@@ -89,6 +98,20 @@ pub(crate) enum Method {
     Vic,
     Particles,
     Filaments,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DiffusionScheme {
+    Deterministic,
+    RandomWalk,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum WallFormula {
+    Thom,
+    Woods,
 }
 
 /// How a grid's Poisson equation meets an open axis.

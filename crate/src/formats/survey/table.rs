@@ -1,12 +1,12 @@
 //! The rows of a survey file: its separator, decimal mark, header and columns.
 
-use crate::formats::text::excerpt;
+use crate::formats::{
+    cells::{DecimalMarks, SEPARATORS, cells, is_blank, is_comment, number},
+    text::excerpt,
+};
 
 /// Exporters mark a missing vector with a number like 9.99e9.
 const SENTINEL: f64 = 9e9;
-
-/// In the order they are tried. A space stands for any run of white space.
-const SEPARATORS: [char; 5] = [';', '|', '\t', ' ', ','];
 
 /// Header names of x, y, u and v, in lower case and without units.
 const NAMES: [&[&str]; 4] = [
@@ -38,9 +38,6 @@ struct Columns {
 }
 
 pub(super) fn read(text: &str) -> Result<Table, String> {
-    let is_blank = |line: &str| {
-        line.chars().all(|c| c.is_whitespace() || c == '"' || c == '-' || SEPARATORS.contains(&c))
-    };
     let lines: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| !is_blank(line)).collect();
     let Some((start, separator)) =
         lines.iter().enumerate().find_map(|(n, (_, line))| Some((n, separator(line)?)))
@@ -102,12 +99,6 @@ pub(super) fn read(text: &str) -> Result<Table, String> {
     Ok(Table { vectors, notes })
 }
 
-/// A spreadsheet's error, such as `#REF!`, is not one.
-fn is_comment(line: &str) -> bool {
-    let first = line.trim_start().split(SEPARATORS).next().unwrap_or_default();
-    first.starts_with(['#', '%']) && !(first.ends_with(['!', '?']) || first == "#N/A")
-}
-
 /// The separator that makes `line` a row of data, if any does.
 fn separator(line: &str) -> Option<char> {
     SEPARATORS.into_iter().find(|&separator| {
@@ -117,57 +108,6 @@ fn separator(line: &str) -> Option<char> {
         // One column of labels is allowed, but not among words: those are a title.
         row.len() >= 4 && numbers >= 2 && (others == 0 || (others == 1 && numbers >= 4 && separator != ' '))
     })
-}
-
-fn cells(line: &str, separator: char) -> Vec<&str> {
-    let mut quoted = false;
-    let split = line.split(|c: char| {
-        quoted ^= c == '"';
-        !quoted && if separator == ' ' { c.is_whitespace() } else { c == separator }
-    });
-    split
-        .filter(|cell| separator != ' ' || !cell.is_empty())
-        .map(|cell| cell.trim().trim_matches('"').trim())
-        .collect()
-}
-
-/// A cell's value; NaN if it is marked as missing.
-fn number(cell: &str) -> Option<f64> {
-    if let Ok(value) = cell.parse() {
-        return Some(value);
-    }
-    if ["", "-", "--", "na", "n/a", "#n/a", "null", "none", "-nan(ind)"]
-        .iter()
-        .any(|gap| gap.eq_ignore_ascii_case(cell))
-    {
-        return Some(f64::NAN);
-    }
-    if cell.starts_with(',') || cell.ends_with(',') {
-        return None;
-    }
-    // Decimal commas, typographic minus signs and Fortran exponents.
-    cell.replace(',', ".").replace('−', "-").replace(['D', 'd'], "e").parse().ok()
-}
-
-/// The first line with a decimal point and with a decimal comma. A file with both may be grouping thousands.
-#[derive(Default)]
-struct DecimalMarks([Option<usize>; 2]);
-
-impl DecimalMarks {
-    fn see(&mut self, cell: &str, line: usize) -> Result<(), String> {
-        for (first, mark) in self.0.iter_mut().zip(['.', ',']) {
-            if first.is_none() && cell.contains(mark) {
-                *first = Some(line);
-            }
-        }
-        match self.0 {
-            [Some(point), Some(comma)] => Err(format!(
-                "line {line}: `{cell}` is ambiguous, because line {point} has a decimal point and line {comma} a comma; \
-                 save the numbers without thousands separators"
-            )),
-            _ => Ok(()),
-        }
-    }
 }
 
 /// The columns as the last line that names them does, or else in the order x, y, u, v.

@@ -50,6 +50,8 @@ pub(crate) struct Poisson<T, const D: usize> {
     /// Forward and inverse, for each axis.
     lines: [[Arc<dyn Fft<T>>; 2]; D],
     green: Vec<T>,
+    /// The nodes of the last axis that lie under a ground, if there is one.
+    ground: Option<usize>,
     /// One for each thread.
     scratch: Vec<Mutex<Scratch<T>>>,
 }
@@ -65,9 +67,13 @@ impl<T: Real, const D: usize> Poisson<T, D> {
     const SLABS: usize = if D == 2 { 16 } else { 1 };
 
     /// For fields of `width` components.
-    pub fn new(grid: Grid<D>, width: usize) -> Self {
+    ///
+    /// With a `ground`, so many nodes of the last axis lie under it, and the source there is an image of the rest.
+    pub fn new(grid: Grid<D>, width: usize, ground: Option<usize>) -> Self {
         const { assert!(D == 2 || D == 3) };
-        let padded = grid.axes.each_ref().map(padded_len);
+        let mut axes = grid.axes;
+        axes[D - 1].len *= if ground.is_some() { 2 } else { 1 };
+        let padded = axes.each_ref().map(padded_len);
         let mut planner = FftPlanner::new();
         let lines = padded.map(|n| [planner.plan_fft_forward(n), planner.plan_fft_inverse(n)]);
         let fft_scratch = lines.iter().flatten().map(|fft| fft.get_inplace_scratch_len()).fold(0, usize::max);
@@ -77,8 +83,8 @@ impl<T: Real, const D: usize> Poisson<T, D> {
             fft: vec![Complex::default(); fft_scratch],
         };
         let scratch = (0..rayon::current_num_threads()).map(|_| Mutex::new(scratch())).collect();
-        let green = green::spectrum(&grid.axes);
-        Self { grid, layout: grid.layout(width), lines, green, scratch }
+        let green = green::spectrum(&axes);
+        Self { grid, layout: grid.layout(width), lines, green, ground, scratch }
     }
 
     /// For each node, given which axes are periodic: the values of `T` in `work`, and in the plan.
@@ -92,8 +98,8 @@ impl<T: Real, const D: usize> Poisson<T, D> {
         2 * self.slab_len() * self.grid.axes[D - 1].len
     }
 
-    /// Solves for one component of `source`, as far as `work`.
-    pub fn convolve(&self, source: &[T], component: usize, work: &mut [T]) {
+    /// Solves for one component of `source`, as far as `work`. Its image in a ground has the sign `parity`.
+    pub fn convolve(&self, source: &[T], component: usize, parity: f64, work: &mut [T]) {
         let stride = self.layout.strides[D - 1];
         (self.slabs(work).zip(source[GHOSTS * stride..].par_chunks(Self::SLABS * stride)))
             .for_each(|(spectrum, slab)| self.forward(&slab[self.first_node(component)..], spectrum));
@@ -101,7 +107,7 @@ impl<T: Real, const D: usize> Poisson<T, D> {
             .axis_chunks_iter_mut(ndarray::Axis(1), BATCH)
             .into_par_iter()
             .enumerate()
-            .for_each(|(batch, block)| self.along_last_axis(batch * BATCH, block));
+            .for_each(|(batch, block)| self.along_last_axis(batch * BATCH, T::of(parity), block));
     }
 
     /// Writes the solution into one component, at every node but the ghosts.
@@ -158,12 +164,18 @@ impl<T: Real, const D: usize> Poisson<T, D> {
     }
 
     /// Transforms along the last axis, multiplies by the Green's function and transforms back.
-    fn along_last_axis(&self, first_column: usize, block: ArrayViewMut2<'_, Complex<T>>) {
+    fn along_last_axis(&self, first_column: usize, parity: T, block: ArrayViewMut2<'_, Complex<T>>) {
         let Scratch { columns, fft, .. } = &mut *self.scratch();
         let last = &self.grid.axes[D - 1];
-        let (row_modes, last_modes) = (self.row_modes(), green::modes(last));
         let [forward, inverse] = &self.lines[D - 1];
-        columns.process(block, [last.len, padded_len(last), last.len], |c, line| {
+        let (row_modes, last_modes) = (self.row_modes(), forward.len() / 2 + 1);
+        columns.process(block, [last.len, forward.len(), last.len], |c, line| {
+            if let Some(under) = self.ground {
+                for n in under..last.len {
+                    line[if n < 2 * under { 0 } else { forward.len() } + 2 * under - 1 - n] =
+                        line[n].scale(parity);
+                }
+            }
             let (x_mode, y_mode) = ((first_column + c) % row_modes, (first_column + c) / row_modes);
             let y_mode = y_mode.min(padded_len(&self.grid.axes[1]) - y_mode);
             let green = &self.green[(y_mode * row_modes + x_mode) * last_modes..][..last_modes];

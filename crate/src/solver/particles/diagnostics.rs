@@ -38,9 +38,13 @@ impl Particles {
             centroid: (centroid / weight).into(),
             second_or_helicity: if dimensions == 2 { second } else { helicity },
             divergence: flow.divergent.sqrt(),
-            viscosities: [model.diffusion.viscosity, self.effective_viscosity],
+            viscosities: model
+                .bodies
+                .is_none()
+                .then_some([model.diffusion.viscosity, self.effective_viscosity]),
         }
         .columns();
+        columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(flow.state.force)));
         let own = [
             ("multipole_error", flow.induced.error),
             ("multipole_bound", flow.induced.bound),

@@ -44,21 +44,21 @@ pub(super) fn strain_rate(induced: &Induced, particle: usize) -> f64 {
 }
 
 impl Model {
-    fn sum(&self, state: &State) -> Result<Sum, String> {
+    pub(super) fn sum(&self, particles: &[Particle], tracers: &[DVec3]) -> Result<Sum, String> {
         let is_finite = |particle: &Particle| {
             (particle.position.length_squared() + particle.strength.length_squared()).is_finite()
         };
-        if !state.particles.iter().all(is_finite) || !state.tracers.iter().all(|tracer| tracer.is_finite()) {
+        if !particles.iter().all(is_finite) || !tracers.iter().all(|tracer| tracer.is_finite()) {
             return Err(
                 "the flow blew up: its numbers have overflowed. Lower the time step, or choose other units"
                     .to_owned(),
             );
         }
-        Ok(Sum::new(&self.plan, &state.particles))
+        Ok(Sum::new(&self.plan, particles))
     }
 
     pub(super) fn flow(&self, state: State) -> Result<Flow, String> {
-        let sum = self.sum(&state)?;
+        let sum = self.sum(&state.particles, &state.tracers)?;
         let induced = sum.at_particles(Detail::All);
         let (mut norms, mut strain, mut total) = (Norms::default(), 0.0, DVec3::ZERO);
         let (mut squares, mut unresolved, mut divergent) = (f64::MIN_POSITIVE, 0.0, 0.0);
@@ -107,7 +107,7 @@ impl Model {
 
     /// For a stage within a step.
     pub(super) fn rates_at(&self, state: &State) -> Result<Rates, String> {
-        let sum = self.sum(state)?;
+        let sum = self.sum(&state.particles, &state.tracers)?;
         let detail = if self.lattice.dimensions == 2 && self.diffusion.needs_strain() {
             Detail::All
         } else {
@@ -129,7 +129,7 @@ impl Model {
                 self.stretching(induced, n, particle.strength)
             };
             [
-                induced.velocity(n),
+                induced.velocity(n) + self.sweep,
                 stretching + diffusion.as_ref().map_or(DVec3::ZERO, |rates| rates[n] * particle.volume),
             ]
         };
@@ -138,7 +138,7 @@ impl Model {
             particles: state.particles.iter().enumerate().map(rate).collect(),
             tracers: tracers
                 .iter()
-                .flat_map(|flow| (0..state.tracers.len()).map(|n| flow.velocity(n)))
+                .flat_map(|flow| (0..state.tracers.len()).map(|n| flow.velocity(n) + self.sweep))
                 .collect(),
             // A Gaussian vortex of radius σ diffuses so.
             spreading: if self.blobs { 4.0 * self.diffusion.viscosity } else { 0.0 },
@@ -176,8 +176,16 @@ impl Model {
     /// Brings the strengths back to the curl of their own velocity (Winckelmans 2005 section 3.2).
     ///
     /// The paper's projection subtracts ∇F, where ∇²F = ∇·ω. That is F = -∇·ψ, so the sum gives it without a grid.
+    /// Near a body the curl is smeared across the wall, and is no guide.
     pub(super) fn relax(&self, particles: &mut [Particle], induced: &Induced) {
         for (n, particle) in particles.iter_mut().enumerate() {
+            if self
+                .bodies
+                .as_ref()
+                .is_some_and(|bodies| bodies.layer.slot(bodies.layer.nearest(particle.position)).is_some())
+            {
+                continue;
+            }
             match self.relaxation {
                 Relaxation::None => {}
                 Relaxation::Reset => particle.strength = induced.vorticity(n) * particle.volume,

@@ -10,6 +10,7 @@ mod observe;
 mod picture;
 mod redistribution;
 mod state;
+mod walls;
 
 use std::sync::Arc;
 
@@ -19,10 +20,12 @@ pub use self::observe::Particle;
 pub(crate) use self::state::{build, memory_needed};
 use self::{diffusion::Diffusion, flow::Flow};
 use super::{
-    Field, Solver, Volume, Vortex,
+    Field, Solver, Volume, Vortex, Wall,
     added::NOT_PLANE,
+    bodies::Bodies,
     health::{Limits, NO_VORTICITY, Norms},
     holding,
+    wall::THIN_LAYER,
 };
 use crate::{
     case::spec::{Relaxation, StretchingForm},
@@ -42,8 +45,10 @@ struct Model {
     /// Whether each particle is a whole vortex, not a sample of the vorticity.
     blobs: bool,
     diffusion: Diffusion,
-    /// The particles and the lattice are in a frame that moves with it.
+    /// The particles and the lattice are in a frame that moves with it, but for the part that sweeps them past bodies.
     freestream: DVec3,
+    sweep: DVec3,
+    bodies: Option<Bodies>,
     stretching: StretchingForm,
     relaxation: Relaxation,
     /// The steps between relaxations and between redistributions; 0 for none.
@@ -64,6 +69,8 @@ struct State {
     tracers: Vec<DVec3>,
     /// The parts of Σ|α| that the redistributions have dropped, added up.
     dropped: f64,
+    /// On the bodies, over the last step.
+    force: DVec3,
 }
 
 struct Particles {
@@ -95,6 +102,7 @@ impl Particles {
             let peak = self.flow.norms.peak.min(self.initial.peak);
             model.redistribute(&mut state, peak, self.flow.norms.peak)?;
         }
+        model.meet_bodies(&start.particles, &mut state, dt)?;
         model.flow(state)
     }
 
@@ -112,7 +120,8 @@ impl Solver for Particles {
         let (dt, limits) = (time - self.time, self.limits());
         limits.admit(dt)?;
         let flow = self.advance(dt)?;
-        limits.review(self.model.lattice.dimensions, dt, &self.initial, &self.flow.norms, &flow.norms)?;
+        let initial = self.model.bodies.is_none().then_some(&self.initial);
+        limits.review(self.model.lattice.dimensions, dt, initial, &self.flow.norms, &flow.norms)?;
         self.effective_viscosity = flow.norms.effective_viscosity(&self.flow.norms, dt);
         (self.flow, self.time, self.steps) = (flow, time, self.steps + 1);
         Ok(time)
@@ -120,10 +129,16 @@ impl Solver for Particles {
 
     fn doubts(&self, dt: f64) -> Vec<&'static str> {
         let (model, flow) = (&self.model, &self.flow);
+        let is_thin =
+            |bodies: &Bodies| bodies.is_unresolved(&model.layer(bodies, &flow.state.particles), self.steps);
         let doubts = holding([
+            (model.bodies.as_ref().is_some_and(is_thin), THIN_LAYER),
             (flow.norms.peak == 0.0, NO_VORTICITY),
             (
-                !model.blobs && !model.diffusion.is_modelled() && flow.unresolved > 0.1,
+                !model.blobs
+                    && model.bodies.is_none()
+                    && !model.diffusion.is_modelled()
+                    && flow.unresolved > 0.1,
                 "the vorticity has detail as fine as the particles' cores, which is not resolved; lower solver.spacing or raise viscosity",
             ),
             (
@@ -169,6 +184,7 @@ impl Solver for Particles {
             self.drift(),
             self.flow.norms.peak.min(self.initial.peak),
         )?;
+        self.model.admit_to_walls(&mut state.particles)?;
         let flow = self.model.flow(state)?;
         self.initial.take_in(vortices, &flow.norms)?;
         self.flow = flow;
@@ -181,6 +197,14 @@ impl Solver for Particles {
 
     fn volume(&self) -> Option<Volume<'_>> {
         (self.model.lattice.dimensions == 3).then(|| self.as_volume())
+    }
+
+    fn walls(&self) -> Vec<Wall> {
+        self.model
+            .bodies
+            .iter()
+            .flat_map(|bodies| bodies.walls(&self.model.layer(bodies, &self.flow.state.particles)))
+            .collect()
     }
 
     fn tracers(&self) -> Vec<[f64; 2]> {
@@ -197,7 +221,7 @@ impl Solver for Particles {
     }
 
     #[cfg(target_arch = "wasm32")]
-    fn stream_function(&self, points: &[[f64; 2]]) -> Vec<f64> {
+    fn stream_function(&self, points: &[[f64; 2]], _: bool) -> Vec<f64> {
         self.stream_at(points)
     }
 

@@ -35,7 +35,7 @@ pub struct Particle {
 impl Particles {
     /// Where the origin of the particles' frame is now.
     pub(super) fn drift(&self) -> DVec3 {
-        self.model.freestream * self.time
+        (self.model.freestream - self.model.sweep) * self.time
     }
 
     /// Where a point in the particles' frame is now, within the period.
@@ -100,6 +100,7 @@ impl Particles {
             spacing: axes.map(|axis| axis.spacing),
             periodic: axes.map(|axis| axis.periodic),
             single_precision: self.model.plan.options.is_single,
+            scenery: None,
             nodes: self,
         }
     }

@@ -22,7 +22,8 @@ use crate::{
     },
     solver::{
         Built, Vortex,
-        health::{Norms, OPEN_LINES, divergence_warning},
+        bodies::{self, Bodies},
+        health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
     },
 };
 
@@ -36,13 +37,14 @@ const MIN_STRETCH_CELLS: f64 = 10.0;
 const SAMPLING_DIVERGENT: f64 = 1e-3;
 const MAX_DIVERGENT: f64 = 0.002;
 
-/// The bytes of the grid that the sources are painted on, and of a particle on each of its nodes.
+/// The bytes of the grid that the sources are painted on and of the bodies, and those of a particle on each of its nodes.
 pub(crate) fn memory_needed<const D: usize>(spec: &Spec, start: &GridStart<D>) -> [f64; 2] {
     if spec.solver.blobs {
         return [0.0, BYTES_PER_PARTICLE * spec.vorticity.len() as f64];
     }
     let nodes: f64 = start.nodes().iter().product();
-    [(Grid::<D>::CURL * size_of::<f64>()) as f64, BYTES_PER_PARTICLE].map(|bytes| bytes * nodes)
+    let panels = bodies::memory_needed(&start.walls, D, start.spacing[0]);
+    [(Grid::<D>::CURL * size_of::<f64>()) as f64 * nodes + panels, BYTES_PER_PARTICLE * nodes]
 }
 
 /// The solver at the start of a case, or as `saved`, with the warnings that setting up gave.
@@ -60,7 +62,12 @@ pub(crate) fn build<const D: usize>(
             byte_size(memory)
         )
     })?;
-    let model = Model::new(setup, lattice(spec, start)?, memory);
+    let model = Model::new(
+        setup,
+        lattice(spec, start)?,
+        Bodies::new(setup, &start.walls, &start.grid().axes),
+        memory,
+    );
     if let Some(reader) = saved {
         return Ok((
             Box::new(Particles::read_state(model, reader).map_err(|cause| Fault::new("", cause))?),
@@ -87,8 +94,6 @@ pub(crate) fn build<const D: usize>(
     Particles::start(model, spec, particles, canvas.warnings)
 }
 
-const TOO_STRONG: &str = "is too strong for the solver's precision; choose other units";
-
 fn lattice<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Lattice, Fault> {
     let (axes, stretched) = (start.grid().axes, spec.solver.stretched_lattice.as_ref());
     let (mut origin, spacing) = (DVec3::from(padded(&axes.map(|axis| axis.origin))), axes[0].spacing);
@@ -114,7 +119,7 @@ fn lattice<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Lattice,
 }
 
 impl Model {
-    fn new(setup: &Setup, lattice: Lattice, memory: f64) -> Self {
+    fn new(setup: &Setup, lattice: Lattice, bodies: Option<Bodies>, memory: f64) -> Self {
         let (spec, solver) = (&setup.spec, &setup.spec.solver);
         let kernel = solver.kernel.unwrap_or(if solver.blobs { Blob::Gaussian } else { Blob::SuperGaussian });
         Self {
@@ -128,10 +133,13 @@ impl Model {
                 subgrid: spec.subgrid(),
             },
             freestream: spec.freestream().into(),
+            sweep: if bodies.is_some() { spec.freestream().into() } else { DVec3::ZERO },
             stretching: solver.stretching_form,
             relaxation: if lattice.dimensions == 2 { Relaxation::None } else { solver.relaxation },
             relax_every: solver.relax_every,
-            redistribute_every: if solver.redistribute && !solver.blobs {
+            redistribute_every: if bodies.is_some() {
+                1
+            } else if solver.redistribute && !solver.blobs {
                 solver.redistribute_every
             } else {
                 0
@@ -140,6 +148,7 @@ impl Model {
             cutoff: spec.cutoff(),
             drop_budget: solver.drop_budget.unwrap_or(spec.cutoff()),
             strain_limit: spec.strain_limit(),
+            bodies,
             memory,
         }
     }
@@ -159,7 +168,7 @@ impl Particles {
                 model.flow(state).ok().filter(|flow| flow.norms.is_finite() && flow.strain.is_finite());
             flow.ok_or_else(|| Fault::new("vorticity", TOO_STRONG))
         };
-        let mut flow = flow_of(State { particles, tracers: tracers.collect(), dropped })?;
+        let mut flow = flow_of(State { particles, tracers: tracers.collect(), dropped, force: DVec3::ZERO })?;
         let divergent = flow.divergent;
         // Lines that are closed, or that run along the period, have no net vorticity across it.
         let across =
@@ -180,6 +189,12 @@ impl Particles {
         }
         require(flow.divergent <= MAX_DIVERGENT, "vorticity", || OPEN_LINES)?;
         warnings.extend(divergence_warning(divergent));
+        if model.bodies.is_some() {
+            warnings.extend(
+                model.admit_to_walls(&mut flow.state.particles).map_err(|cause| Fault::new("", cause))?,
+            );
+            flow = flow_of(flow.state)?;
+        }
         let effective_viscosity = model.diffusion.viscosity;
         Ok((
             Box::new(Self { time: 0.0, steps: 0, initial: flow.norms, effective_viscosity, model, flow }),
@@ -189,7 +204,7 @@ impl Particles {
 
     /// All else follows from these, bit for bit.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
-        let State { particles, tracers, dropped } = &self.flow.state;
+        let State { particles, tracers, dropped, force } = &self.flow.state;
         checkpoint.array([self.time, self.steps as f64, self.effective_viscosity, *dropped]);
         checkpoint.array(self.initial.saved());
         checkpoint.array(particles.iter().flat_map(
@@ -198,6 +213,7 @@ impl Particles {
             },
         ));
         checkpoint.array(tracers.iter().flat_map(DVec3::to_array));
+        self.model.bodies.iter().for_each(|_| checkpoint.array(force.to_array()));
     }
 
     fn read_state(model: Model, mut reader: Reader<'_>) -> Result<Self, String> {
@@ -217,7 +233,13 @@ impl Particles {
             return Err(damaged());
         }
         let tracers = reader.array()?.as_chunks().0.iter().map(|&tracer| DVec3::from_array(tracer)).collect();
-        let flow = model.flow(State { particles, tracers, dropped }).map_err(|_| damaged())?;
+        let force = if model.bodies.is_some() {
+            reader.array()?.try_into().map_err(|_| damaged())?
+        } else {
+            [0.0; 3]
+        };
+        let flow =
+            model.flow(State { particles, tracers, dropped, force: force.into() }).map_err(|_| damaged())?;
         Ok(Self { model, time, steps: steps as u64, flow, initial, effective_viscosity })
     }
 }

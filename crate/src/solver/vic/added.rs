@@ -1,6 +1,6 @@
 //! Adds vortices to a running plane flow.
 
-use super::{Vic, mesh::Mesh, particles::Particles};
+use super::{Vic, particles::Particles};
 use crate::{
     numerics::real::Real,
     solver::{Vortex, added::NOT_PLANE},
@@ -20,7 +20,13 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let shares = |vortex: &Vortex| vortex.on_lattice(origin, [x.spacing, y.spacing]);
         vortices.iter().try_for_each(|vortex| shares(vortex).map(drop))?;
         let added = || {
-            vortices.iter().flat_map(shares).flatten().map(|(node, share)| (node, share / old.cell_volume()))
+            let is_above = |(node, _): &([i64; 2], f64)| !self.settings.room.has_ground || node[1] >= 0;
+            vortices
+                .iter()
+                .flat_map(shares)
+                .flatten()
+                .filter(is_above)
+                .map(|(node, share)| (node, share / old.cell_volume()))
         };
 
         let mut reach = [[i64::MAX, i64::MIN]; D];
@@ -30,15 +36,17 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 .zip(node)
                 .for_each(|([low, high], n)| (*low, *high) = (n.min(*low), n.max(*high)));
         }
-        let grid = self.settings.room.covering(old, reach);
+        let grid =
+            super::union(Some(reach).filter(|reach| reach[0][0] <= reach[0][1]), self.settings.held(None))
+                .map_or(old, |reach| self.settings.room.covering(old, reach));
         self.settings.room.admit::<T, D>(&grid)?;
         let layout = grid.layout(1);
         let mut vorticity = vec![T::zero(); layout.len];
         for (node, omega) in own.chain(added()) {
             vorticity[layout.index(std::array::from_fn(|a| grid.axes[a].local(node[a])))] += T::of(omega);
         }
-        let mut mesh = Mesh::new(grid, vorticity, self.settings.dirichlet.clone());
-        mesh.solve();
+        let mut mesh = self.settings.mesh(grid, vorticity, self.time);
+        self.settings.admit(&mut mesh)?;
         self.initial.take_in(vortices, &mesh.norms())?;
         (self.mesh, self.particles) = (mesh, Particles::default());
         self.settle();

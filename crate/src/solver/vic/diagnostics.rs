@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rustfft::num_complex::Complex64;
 
-use super::{Vic, norms::totals, seeds::lane_numbers};
+use super::{Vic, ground::UNDER, norms::totals, seeds::lane_numbers};
 use crate::numerics::{
     differences::{REACH, View, lanes_in, masked},
     grid::Grid,
@@ -45,9 +45,14 @@ impl<T: Real, const D: usize> Vic<T, D> {
             centroid: squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE)),
             second_or_helicity: others[0],
             divergence: (others[1] / others[2].max(f64::MIN_POSITIVE)).sqrt(),
-            viscosities: [self.settings.diffusion.viscosity, self.effective_viscosity],
+            viscosities: self
+                .settings
+                .bodies
+                .is_none()
+                .then_some([self.settings.diffusion.viscosity, self.effective_viscosity]),
         }
         .columns();
+        columns.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.columns(self.force)));
         if let Some(Streamwise { modes, planes }) = &self.settings.streamwise {
             columns.push(("mean_flow_energy".to_owned(), self.mode_energy(0)));
             columns.extend(modes.iter().map(|&mode| (format!("energy_mode{mode}"), self.mode_energy(mode))));
@@ -109,7 +114,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     fn transverse_energy(&self, i: usize) -> f64 {
         let (grid, [vorticity, stream, velocity]) = (&self.mesh.grid, self.mesh.views());
         let row = |mut node: [usize; D]| {
-            if grid.inner(node, REACH).is_empty() {
+            if grid.inner(node, REACH).is_empty() || (self.settings.room.has_ground && node[D - 1] < UNDER) {
                 return 0.0;
             }
             node[0] = i;

@@ -13,10 +13,16 @@ use crate::{
 
 /// Nodes that an open edge keeps from the particles: for the kernel, then for the differences that give the velocity,
 /// then for those of the velocity.
-const CLEARANCE: usize = GHOSTS + 2 * REACH;
+pub(super) const CLEARANCE: usize = GHOSTS + 2 * REACH;
 
 /// The lowest and the highest lattice cell along each axis.
 pub(super) type Reach<const D: usize> = [[i64; 2]; D];
+
+pub(super) fn union<const D: usize>(a: Option<Reach<D>>, b: Option<Reach<D>>) -> Option<Reach<D>> {
+    a.into_iter()
+        .chain(b)
+        .reduce(|a, b| std::array::from_fn(|n| [a[n][0].min(b[n][0]), a[n][1].max(b[n][1])]))
+}
 
 /// The space that the grid is given.
 pub(super) struct Room {
@@ -28,6 +34,10 @@ pub(super) struct Room {
     pub eddies: bool,
     /// Whether open axes are padded, not bounded by the multipole sum.
     pub is_padded: bool,
+    /// Whether the last axis starts a clearance before lattice node 0.
+    pub has_ground: bool,
+    /// The bytes that bodies take.
+    pub besides: f64,
 }
 
 /// The size of a grid, which may be far too large to exist.
@@ -54,7 +64,10 @@ impl Room {
         let particles = packets * across(0) * size_of::<Packet<T, D>>() as f64;
         Footprint {
             nodes: nodes.to_vec(),
-            bytes: (fields + plan) * size_of::<T>() as f64 + particles + output,
+            bytes: (fields + plan * if self.has_ground { 2.0 } else { 1.0 }) * size_of::<T>() as f64
+                + particles
+                + output
+                + self.besides,
         }
     }
 
@@ -81,9 +94,16 @@ impl Room {
 
     /// `grid` if it has clearance round `reach`; otherwise one centred on it, and longer if need be.
     pub fn covering<const D: usize>(&self, mut grid: Grid<D>, reach: Reach<D>) -> Grid<D> {
-        for (axis, [low, high]) in grid.axes.iter_mut().zip(reach).filter(|(axis, _)| !axis.periodic) {
-            if low - axis.first < CLEARANCE as i64 || axis.first + axis.len as i64 - high <= CLEARANCE as i64
-            {
+        for (a, (axis, [low, high])) in
+            grid.axes.iter_mut().zip(reach).enumerate().filter(|(_, (axis, _))| !axis.periodic)
+        {
+            let is_short = axis.first + axis.len as i64 - high <= CLEARANCE as i64;
+            if self.has_ground && a == D - 1 {
+                if is_short || axis.first != -(CLEARANCE as i64) {
+                    (axis.first, axis.len) =
+                        (-(CLEARANCE as i64), axis.len.max(self.open_len(high.max(0) as usize + 1)));
+                }
+            } else if is_short || low - axis.first < CLEARANCE as i64 {
                 axis.len = axis.len.max(self.open_len((high - low + 1) as usize));
                 axis.first = (low + high + 1 - axis.len as i64).div_euclid(2);
             }

@@ -7,6 +7,7 @@ use crate::{
     solver::{
         health::{Limits, NO_VORTICITY},
         holding,
+        wall::THIN_LAYER,
     },
 };
 
@@ -23,12 +24,13 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let volume: f64 = axes.iter().map(|axis| axis.length()).product();
         let scale = (2.0 * self.initial.enstrophy * volume).sqrt();
         let unbalanced = self.initial.total.iter().any(|total| total.abs() > 1e-4 * scale);
-        // A subgrid model is there for detail that the grid cannot hold.
+        // A subgrid model is there for detail that the grid cannot hold, and vorticity ends abruptly at a wall.
         let modelled = diffusion.subgrid != Subgrid::default();
         holding([
-            (norms.peak == 0.0, NO_VORTICITY),
+            (norms.peak == 0.0 && self.mesh.wind().is_none(), NO_VORTICITY),
+            (self.has_thin_layer(), THIN_LAYER),
             (
-                !modelled && self.seeds.roughness > 0.05 * norms.peak,
+                !modelled && !self.settings.has_no_slip() && self.seeds.roughness > 0.05 * norms.peak,
                 "the vorticity has detail as fine as the grid, which is not resolved; lower solver.spacing or raise viscosity",
             ),
             (

@@ -3,7 +3,10 @@
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::footprint::{Reach, Room};
+use super::{
+    footprint::{Reach, Room, union},
+    ground::{Ground, UNDER, each_image},
+};
 use crate::numerics::{
     differences::{View, lanes_in, masked},
     dirichlet::{self, Dirichlet, lead},
@@ -12,6 +15,14 @@ use crate::numerics::{
     poisson::Poisson,
     real::{Real, Vector, level, load, store},
 };
+
+/// How a grid meets what is beyond its open edges.
+#[derive(Clone, Default)]
+pub(super) struct Surroundings {
+    /// In place of zero padding.
+    pub dirichlet: Option<Dirichlet>,
+    pub ground: Option<Ground>,
+}
 
 /// The fields are as named between steps. Within a stage, one that is no longer needed lends its memory.
 ///
@@ -26,21 +37,24 @@ pub(super) struct Mesh<T, const D: usize> {
     pub velocity: Vec<T>,
     /// Smagorinsky's, if the case has it.
     pub eddy_viscosity: Vec<T>,
+    pub surroundings: Surroundings,
+    /// Of the wind's boundary layer.
+    pub time: f64,
     poisson: Option<Poisson<T, D>>,
-    dirichlet: Option<Dirichlet>,
 }
 
 impl<T: Real, const D: usize> Mesh<T, D> {
     /// `vorticity` is a field on `grid`.
-    pub fn new(grid: Grid<D>, vorticity: Vec<T>, dirichlet: Option<Dirichlet>) -> Self {
+    pub fn new(grid: Grid<D>, vorticity: Vec<T>, surroundings: Surroundings) -> Self {
         Self {
             grid,
             vorticity,
             stream: Vec::new(),
             velocity: Vec::new(),
             eddy_viscosity: Vec::new(),
+            surroundings,
+            time: 0.0,
             poisson: None,
-            dirichlet,
         }
     }
 
@@ -59,6 +73,11 @@ impl<T: Real, const D: usize> Mesh<T, D> {
 
     /// Moves and grows the grid to hold particles in these cells. Only their strengths are kept.
     pub fn cover(&mut self, reach: Option<Reach<D>>, room: &Room) -> Result<(), String> {
+        if room.has_ground && reach.is_some_and(|reach| reach[D - 1][0] < -(GHOSTS as i64)) {
+            return Err(
+                "the flow blew up: particles were thrown through the ground. Lower the time step".to_owned()
+            );
+        }
         let grid = reach.map_or(self.grid, |reach| room.covering(self.grid, reach));
         if grid.shape() != self.grid.shape() {
             room.admit::<T, D>(&grid).map_err(|cause| {
@@ -71,11 +90,53 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         Ok(())
     }
 
+    /// Moves and grows a solved mesh, with its vorticity, to cover these cells too.
+    pub fn widen(&mut self, reach: Option<Reach<D>>, room: &Room) -> Result<(), String> {
+        if reach.is_none_or(|reach| room.covering(self.grid, reach) == self.grid) {
+            return Ok(());
+        }
+        let (old, width) = (self.grid, Grid::<D>::CURL);
+        let occupied = || {
+            let nodes =
+                old.interior(&self.vorticity, width).enumerate().filter(|(_, omega)| !omega.is_zero());
+            nodes.map(move |(n, &omega)| {
+                let (row, mut node) = (n / old.axes[0].len, old.row_start(n / old.axes[0].len / width));
+                node[0] = n % old.axes[0].len;
+                (std::array::from_fn(|a| old.axes[a].first + node[a] as i64), row % width, omega)
+            })
+        };
+        let whole = occupied()
+            .fold(reach, |whole, (node, ..): ([i64; D], _, _)| union(whole, Some(node.map(|n| [n; 2]))));
+        let grid = whole.map_or(old, |whole| room.covering(old, whole));
+        room.admit::<T, D>(&grid).map_err(|cause| {
+            format!("the walls widen the grid, and {cause}. Raise solver.spacing, or use f32")
+        })?;
+        let (layout, mut vorticity) = (grid.layout(width), vec![T::zero(); grid.layout(width).len]);
+        for (node, c, omega) in occupied() {
+            vorticity
+                [layout.index(std::array::from_fn(|a| grid.axes[a].local(node[a]))) + c * layout.pitch] =
+                omega;
+        }
+        let poisson = self.poisson.take().filter(|_| grid.shape() == old.shape());
+        *self = Self { time: self.time, poisson, ..Self::new(grid, vorticity, self.surroundings.clone()) };
+        self.solve();
+        Ok(())
+    }
+
     /// Readies the fields for a Poisson solve.
     fn prepare(&mut self) {
-        let Self { grid, vorticity, stream, velocity, poisson, dirichlet, .. } = self;
-        let padded =
-            dirichlet.is_none().then(|| poisson.get_or_insert_with(|| Poisson::new(*grid, Grid::<D>::CURL)));
+        let Self {
+            grid,
+            vorticity,
+            stream,
+            velocity,
+            poisson,
+            surroundings: Surroundings { dirichlet, ground },
+            ..
+        } = self;
+        let padded = dirichlet.is_none().then(|| {
+            poisson.get_or_insert_with(|| Poisson::new(*grid, Grid::<D>::CURL, ground.map(|_| UNDER)))
+        });
         resize(stream, vorticity.len());
         resize(velocity, padded.map_or(0, |poisson| poisson.work_len()).max(grid.layout(D).len));
         ghosts::fill(grid, vorticity, Grid::<D>::CURL);
@@ -83,10 +144,21 @@ impl<T: Real, const D: usize> Mesh<T, D> {
 
     /// Solves ∇²ψ = -s into the first `components` of the stream function. s is the vorticity, or else those themselves.
     fn invert(&mut self, components: usize, of_vorticity: bool) {
-        let Self { grid, vorticity, stream, velocity: work, poisson, dirichlet, .. } = self;
+        let Self {
+            grid,
+            vorticity,
+            stream,
+            velocity: work,
+            poisson,
+            surroundings: Surroundings { dirichlet, ground },
+            ..
+        } = self;
         if let Some(poisson) = poisson {
             for component in 0..components {
-                poisson.convolve(if of_vorticity { vorticity } else { stream }, component, work);
+                // The divergence goes on under a ground as the vorticity along it does.
+                let image = if component == 2 { 1.0 } else { -1.0 };
+                let parity = ground.filter(|_| !of_vorticity).map_or(image, |ground| ground.parity());
+                poisson.convolve(if of_vorticity { vorticity } else { stream }, component, parity, work);
                 poisson.recover(work, stream, component);
             }
         } else if let Some(dirichlet) = dirichlet {
@@ -125,16 +197,25 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         }
     }
 
-    /// Finds the flow from the vorticity (Chatelain 2008 eq 6, through the stream function).
-    pub fn solve(&mut self) {
+    /// It leaves the velocity unknown.
+    pub fn find_stream(&mut self) {
         self.prepare();
         self.invert(Grid::<D>::CURL, true);
-        let (grid, Self { stream, velocity, .. }) = (self.grid, self);
-        ghosts::fill(&grid, stream, Grid::<D>::CURL);
+        ghosts::fill(&self.grid, &mut self.stream, Grid::<D>::CURL);
+    }
+
+    /// Finds the flow from the vorticity (Chatelain 2008 eq 6, through the stream function).
+    pub fn solve(&mut self) {
+        self.find_stream();
+        let (grid, Self { stream, velocity, surroundings, .. }) = (self.grid, &mut *self);
         let stream = View::new(&grid, stream, Grid::<D>::CURL);
         grid.par_rows_mut(velocity, D)
             .for_each(|(start, row)| dispatch!(level(), simd => curl(simd, &grid, &stream, start, row)));
         ghosts::fill(&grid, velocity, D);
+        if let Some(ground) = &surroundings.ground {
+            each_image(&grid, velocity, D, -ground.parity(), |under, over, sign| *under = *over * sign);
+        }
+        self.slow_wind();
     }
 
     /// Takes the divergence out of the vorticity (Chatelain 2008 eq 11; Winckelmans 2005 section 3.2).
@@ -145,11 +226,13 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             return;
         }
         self.prepare();
+        self.show_images();
         let grid = self.grid;
         let source = View::new(&grid, &self.vorticity, D);
         grid.par_rows_mut(&mut self.stream, D).for_each(
             |(start, row)| dispatch!(level(), simd => divergence(simd, &grid, &source, start, row)),
         );
+        self.hide_images();
         self.invert(1, false);
         let Self { vorticity, stream: potential, .. } = self;
         ghosts::fill(&grid, potential, D);

@@ -5,9 +5,11 @@
 //! the grid. The grid supplies their velocity, their stretching and their diffusion.
 
 mod added;
+mod carrier;
 mod diagnostics;
 mod footprint;
 mod gather;
+mod ground;
 mod health;
 mod mesh;
 mod norms;
@@ -19,24 +21,26 @@ mod sampler;
 mod seeds;
 mod state;
 mod stencils;
-mod tracers;
+mod walls;
+mod wind;
 
+use glam::DVec3;
+
+pub(crate) use self::{carrier::Carrier, footprint::Footprint, state::build};
 use self::{
     diagnostics::Streamwise,
-    footprint::Room,
-    mesh::Mesh,
+    footprint::{Reach, Room, union},
+    mesh::{Mesh, Surroundings},
     particles::{Motion, Particles},
     rates::Diffusion,
     sampler::{Accuracy, Sampler},
     seeds::Seeds,
-    tracers::Tracers,
 };
-pub(crate) use self::{footprint::Footprint, state::build};
-use super::{Field, Solver, Volume, Vortex, health::Norms};
+use super::{Field, Solver, Volume, Vortex, Wall, bodies::Bodies, health::Norms, tracers::Tracers};
 use crate::{
     case::spec::Remeshing,
     formats::container::Writer,
-    numerics::{dirichlet::Dirichlet, grid::Grid, real::Real, runge_kutta::RK3},
+    numerics::{grid::Grid, real::Real, runge_kutta::RK3},
 };
 
 /// What stays the same through a run.
@@ -44,7 +48,7 @@ struct Settings<const D: usize> {
     diffusion: Diffusion,
     /// The freestream along open axes. The lattice moves with it, so it costs neither nodes nor accuracy.
     drift: [f64; D],
-    /// The freestream along periodic axes, which carries the particles over the lattice.
+    /// The freestream along periodic axes or past bodies, which carries the particles over the lattice.
     sweep: [f64; D],
     /// The kernel at the end of a step, whose error adds up, and the one within it.
     remeshing: Remeshing,
@@ -54,8 +58,8 @@ struct Settings<const D: usize> {
     cutoff: f64,
     strain_limit: f64,
     room: Room,
-    /// In place of zero padding.
-    dirichlet: Option<Dirichlet>,
+    surroundings: Surroundings,
+    bodies: Option<Bodies>,
     streamwise: Option<Streamwise>,
 }
 
@@ -73,33 +77,58 @@ struct Vic<T, const D: usize> {
     initial: Norms,
     norms: Norms,
     effective_viscosity: f64,
+    /// Where a no-slip ground acts in the next step.
+    footing: Option<Reach<D>>,
+    /// On the bodies, over the last step.
+    force: DVec3,
 }
 
 impl<T: Real, const D: usize> Vic<T, D> {
     /// Chatelain 2008 eq 3 and 5, with the remeshing of eq 7 as the last stage's transfer to the grid.
-    fn advance(&mut self, dt: f64) -> Result<(), String> {
+    ///
+    /// It returns the impulse that the bodies have added.
+    fn advance(&mut self, time: f64) -> Result<DVec3, String> {
+        let (total, footing, dt) = (self.conserved_total(), self.footing, time - self.time);
         let Self { settings, mesh, particles, tracers, before, .. } = self;
+        let (mut push, mut registers) = (DVec3::ZERO, (DVec3::ZERO, 0.0));
         for (n, stage) in RK3.into_iter().enumerate() {
-            let motion = Motion { stage, dt, sweep: settings.sweep };
-            tracers.advance(&Sampler::new(mesh), motion);
-            mesh.find_rates(&settings.diffusion);
+            let (motion, sampler) = (Motion { stage, dt, sweep: settings.sweep }, Sampler::new(mesh));
+            tracers.advance(stage, dt, &|point| {
+                let velocity = sampler.velocity(point, Accuracy::Picture);
+                std::array::from_fn(|a| velocity[a] + motion.sweep[a])
+            });
+            push = stage.apply(&mut registers.0, dt * settings.find_rates(mesh, footing));
             if n == 0 {
                 particles.launch(&self.seeds);
                 mesh.set_aside(before);
             }
             particles.advance(mesh, before, motion, (n > 0).then_some(settings.interpolation));
-            mesh.cover(particles.reach()?, &settings.room)?;
+            mesh.cover(union(particles.reach()?, settings.held(footing)), &settings.room)?;
             if n + 1 < RK3.len() {
+                mesh.time = self.time + stage.apply(&mut registers.1, dt);
                 particles.scatter(mesh, settings.interpolation, None);
+                settings.evict(mesh);
             } else {
-                particles.scatter(mesh, settings.remeshing, Some(self.initial.total));
+                mesh.time = time;
+                particles.scatter(mesh, settings.remeshing, total);
+                push += settings.evict(mesh);
                 if (self.steps + 1).is_multiple_of(settings.projection_every) {
-                    mesh.project();
+                    settings.project(mesh);
                 }
+                push += settings.shed(mesh, footing, dt)?;
             }
             mesh.solve();
         }
-        Ok(())
+        Ok(push)
+    }
+
+    /// The ∫ω that the particles are to hand back, if they exchange none with a ground or a cut-off wake's ends.
+    fn conserved_total(&self) -> Option<[f64; 3]> {
+        match (&self.settings.surroundings.ground, &self.settings.bodies) {
+            (None, None) => Some(self.initial.total),
+            (None, Some(_)) if D == 2 => Some(self.norms.total),
+            _ => None,
+        }
     }
 
     /// Measures a new field.
@@ -107,13 +136,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
         self.norms = self.mesh.norms();
         // Stretching raises the peak, but does not make the rest of the flow matter less.
         self.seeds.select(&self.mesh, self.settings.cutoff * self.norms.peak.min(self.initial.peak));
+        self.footing = self.mesh.footing();
     }
 
     fn go_back(&mut self) {
         self.particles = Particles::default();
-        self.mesh =
-            Mesh::new(self.before.0, std::mem::take(&mut self.before.1), self.settings.dirichlet.clone());
-        self.mesh.solve();
+        self.mesh = self.settings.mesh(self.before.0, std::mem::take(&mut self.before.1), self.time);
         self.tracers.go_back();
         self.settle();
     }
@@ -128,14 +156,13 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         let (dt, limits, before) = (time - self.time, self.limits(), self.norms);
         limits.admit(dt)?;
         self.tracers.remember();
-        let outcome = self.advance(dt).and_then(|()| {
+        self.mesh.widen(self.footing, &self.settings.room)?;
+        let outcome = self.advance(time).and_then(|push| {
             self.settle();
-            limits.review(D, dt, &self.initial, &before, &self.norms)
+            let initial = (!self.settings.has_no_slip()).then_some(&self.initial);
+            limits.review(D, dt, initial, &before, &self.norms).map(|()| push)
         });
-        if outcome.is_err() {
-            self.go_back();
-            return outcome.map(|()| time);
-        }
+        self.force = -outcome.inspect_err(|_| self.go_back())? / dt;
         self.effective_viscosity = self.norms.effective_viscosity(&before, dt);
         (self.time, self.steps) = (time, self.steps + 1);
         Ok(time)
@@ -173,8 +200,12 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         (D == 3).then(|| self.as_volume())
     }
 
+    fn walls(&self) -> Vec<Wall> {
+        if D == 2 { self.plane_walls() } else { Vec::new() }
+    }
+
     #[cfg(target_arch = "wasm32")]
-    fn stream_function(&self, points: &[[f64; 2]]) -> Vec<f64> {
+    fn stream_function(&self, points: &[[f64; 2]], _: bool) -> Vec<f64> {
         if D == 2 { self.stream_at(points) } else { Vec::new() }
     }
 

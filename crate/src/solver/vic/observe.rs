@@ -4,7 +4,9 @@ use rayon::prelude::*;
 
 use super::{
     Vic,
+    ground::UNDER,
     sampler::{Accuracy, Sampler},
+    wind::Wind,
 };
 use crate::{
     case::spec::padded,
@@ -42,14 +44,18 @@ impl<T: Real, const D: usize> Vic<T, D> {
     pub(super) fn stream_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
         let (sampler, wind) = (Sampler::new(&self.mesh), self.with_freestream([0.0; D]));
         let stream = |point: &[f64; 2]| {
-            sampler.stream_function(self.in_lattice(point)) + wind[0] * point[1] - wind[1] * point[0]
+            let height =
+                self.settings.surroundings.ground.map_or(point[1], |ground| point[1].max(ground.height));
+            sampler.stream_function(self.in_lattice(point)) + wind[0] * height - wind[1] * point[0]
         };
         points.par_iter().with_min_len(64).map(stream).collect()
     }
 
-    /// The nodes at each end of each axis that are not shown, since the velocity is not known there.
+    /// The nodes at the start of each axis that are not shown: the velocity is not known there, or they are under the ground.
     fn rim(&self) -> [usize; D] {
-        self.mesh.grid.axes.map(|axis| if axis.periodic { 0 } else { REACH })
+        let mut rim = self.mesh.grid.axes.map(|axis| if axis.periodic { 0 } else { REACH });
+        rim[D - 1] = self.settings.surroundings.ground.map_or(rim[D - 1], |_| UNDER);
+        rim
     }
 
     /// A plane flow is one node thick.
@@ -57,11 +63,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let (axes, rim) = (&self.mesh.grid.axes, self.rim());
         Volume {
             time: self.time,
-            size: std::array::from_fn(|a| if a < D { axes[a].len - 2 * rim[a] } else { 1 }),
+            size: std::array::from_fn(|a| if a < D { axes[a].len - rim[a] - rim[a].min(REACH) } else { 1 }),
             origin: padded(&self.node_in_space(rim)),
             spacing: padded(&axes.map(|axis| axis.spacing)),
             periodic: std::array::from_fn(|a| a < D && axes[a].periodic),
             single_precision: size_of::<T>() == 4,
+            scenery: None,
             nodes: self,
         }
     }
@@ -71,7 +78,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let nodes = volume.size[0] * volume.size[1];
         let (mut vorticity, mut velocity) = (Vec::with_capacity(nodes), Vec::with_capacity(nodes));
         for j in 0..volume.size[1] {
-            vorticity.extend(self.row(&self.mesh.vorticity, Grid::<D>::CURL, [j, 0]).map(|omega| omega[0]));
+            vorticity.extend(self.vorticity_row([j, 0]).into_iter().map(|omega| omega[0]));
             velocity.extend(self.velocity_row([j, 0]).into_iter().map(|[u, v, _]| [u, v]));
         }
         volume.as_field(vorticity, velocity)
@@ -129,7 +136,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
 impl<T: Real, const D: usize> Nodes for Vic<T, D> {
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
-        self.row(&self.mesh.vorticity, Grid::<D>::CURL, row).collect()
+        let layer =
+            |wind: Wind| wind.vorticity::<D>(&self.mesh.grid.axes[D - 1], UNDER + row[D - 2], self.time);
+        let wind = self.mesh.wind().map_or([0.0; 3], layer);
+        self.row(&self.mesh.vorticity, Grid::<D>::CURL, row)
+            .map(|omega| [0, 1, 2].map(|c| omega[c] + wind[c]))
+            .collect()
     }
 
     fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {

@@ -43,7 +43,7 @@ struct Terms<'a, T, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Mesh<T, D> {
-    /// Writes Dω/Dt over the stream function.
+    /// Writes Dω/Dt over the stream function, but for its ghosts.
     pub fn find_rates(&mut self, diffusion: &Diffusion) {
         let Self { grid, vorticity, stream, velocity, eddy_viscosity, .. } = self;
         let velocity = View::new(grid, velocity, D);
@@ -66,7 +66,6 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         };
         grid.par_rows_mut(stream, Grid::<D>::CURL)
             .for_each(|(start, row)| dispatch!(level(), simd => terms.row(simd, start, row)));
-        ghosts::fill(grid, stream, Grid::<D>::CURL);
     }
 }
 

@@ -222,7 +222,8 @@ mod tests {
     fn check<const D: usize>(grid: Grid<D>, kernel: Remeshing, plain: fn(f64) -> f64, threads: usize) {
         let (width, pitch) = (Grid::<D>::CURL, grid.extent(0));
         let rough = (0..grid.layout(width).len as u64).map(|n| uniform(4, &[n]) - 0.5);
-        let (mut mesh, mut start) = (Mesh::new(grid, rough.collect(), None), (grid, Vec::new()));
+        let (mut mesh, mut start) =
+            (Mesh::new(grid, rough.collect(), Default::default()), (grid, Vec::new()));
         mesh.solve();
         let (mut seeds, mut particles) = (Seeds::default(), Particles::default());
         seeds.select(&mesh, if D == 2 { 0.47 } else { 0.49 });

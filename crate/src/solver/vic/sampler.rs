@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use glam::DVec3;
+
 use super::mesh::Mesh;
 use crate::numerics::{
     differences::{REACH, View},
@@ -34,9 +36,36 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
     }
 
     pub fn velocity(&self, point: [f64; D], accuracy: Accuracy) -> [f64; D] {
-        if let Some(place) = self.place(point) {
+        let ground = self.mesh.surroundings.ground;
+        if let Some(place) = self.place(self.above_ground(point)) {
             return std::array::from_fn(|c| at(&self.views[2], c, place));
         }
+        let mut velocity = self.summed(self.above_ground(point), accuracy);
+        if let Some(ground) = ground {
+            let image = self.summed(self.mirrored(point), accuracy);
+            let deficit = ground
+                .wind
+                .map_or(DVec3::ZERO, |wind| wind.deficit(self.above_ground(point)[D - 1], self.mesh.time));
+            (0..D).for_each(|c| velocity[c] += deficit[c] + if c == D - 1 { -image[c] } else { image[c] });
+        }
+        velocity
+    }
+
+    /// A point under the ground counts as on it.
+    fn above_ground(&self, mut point: [f64; D]) -> [f64; D] {
+        point[D - 1] =
+            self.mesh.surroundings.ground.map_or(point[D - 1], |ground| point[D - 1].max(ground.height));
+        point
+    }
+
+    fn mirrored(&self, point: [f64; D]) -> [f64; D] {
+        let mut point = self.above_ground(point);
+        point[D - 1] = self.mesh.surroundings.ground.map_or(0.0, |ground| 2.0 * ground.height) - point[D - 1];
+        point
+    }
+
+    /// Without images.
+    fn summed(&self, point: [f64; D], accuracy: Accuracy) -> [f64; D] {
         let summed = if D == 2 {
             self.summed_in_plane(point, accuracy)
         } else {
@@ -52,10 +81,11 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
     /// Of a plane flow.
     #[cfg(target_arch = "wasm32")]
     pub fn stream_function(&self, point: [f64; D]) -> f64 {
-        self.place(point).map_or_else(
-            || self.summed_in_plane(point, Accuracy::Picture)[2],
-            |place| at(&self.views[1], 0, place),
-        )
+        let (point, has_ground) = (self.above_ground(point), self.mesh.surroundings.ground.is_some());
+        let summed = |point| self.summed_in_plane(point, Accuracy::Picture)[2];
+        let beyond = || summed(point) - if has_ground { summed(self.mirrored(point)) } else { 0.0 };
+        let wind = self.mesh.wind().map_or(0.0, |wind| wind.stream_function(point[1], self.mesh.time));
+        wind + self.place(point).map_or_else(beyond, |place| at(&self.views[1], 0, place))
     }
 
     /// The node before a point and the fractions of a cell past it, if the kernel stays where the flow is known.

@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::mesh::Mesh;
+use super::{ground::UNDER, mesh::Mesh};
 use crate::numerics::{
     differences::{View, lanes_in, masked},
     grid::{Grid, LANES},
@@ -92,6 +92,9 @@ impl<const D: usize> Seeds<D> {
             .reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
 
         self.list.clear();
+        if mesh.surroundings.ground.is_some() {
+            self.masks[..per_row * grid.rows() / grid.axes[D - 1].len * UNDER].fill(0);
+        }
         for (n, masks) in self.masks.chunks_exact(per_row).enumerate() {
             let start = grid.row_start(n);
             let mut node = std::array::from_fn(|a| (grid.axes[a].first + start[a] as i64) as i32);

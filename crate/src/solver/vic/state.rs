@@ -1,14 +1,16 @@
 //! Builds the solver from a case or from a checkpoint, and saves it.
 
+use glam::DVec3;
+
 use super::{
     Settings, Vic,
     diagnostics::Streamwise,
     footprint::{Footprint, Room},
-    mesh::Mesh,
+    ground::Ground,
+    mesh::{Mesh, Surroundings},
     particles::Particles,
     rates::Diffusion,
     seeds::Seeds,
-    tracers::Tracers,
 };
 use crate::{
     case::{
@@ -26,7 +28,9 @@ use crate::{
     },
     solver::{
         Built,
-        health::{Norms, OPEN_LINES, divergence_warning},
+        bodies::{self, Bodies},
+        health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
+        tracers::Tracers,
     },
 };
 
@@ -35,12 +39,14 @@ const SAMPLING_DIVERGENT: f64 = 1e-4;
 const MAX_DIVERGENT: f64 = 0.005;
 
 impl Room {
-    fn new(spec: &Spec, memory: f64) -> Self {
+    fn new<const D: usize>(spec: &Spec, start: &GridStart<D>, memory: f64) -> Self {
         Self {
             margin: spec.solver.margin as usize,
             memory,
             eddies: spec.subgrid().smagorinsky > 0.0,
             is_padded: spec.solver.poisson == Boundaries::Padding,
+            has_ground: spec.ground().is_some(),
+            besides: bodies::memory_needed(&start.walls, D, start.spacing[0]),
         }
     }
 }
@@ -48,7 +54,8 @@ impl Room {
 impl Footprint {
     /// Of the grid that a case starts on.
     pub fn initial<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Self {
-        let (room, periodic) = (Room::new(spec, f64::INFINITY), start.periods.map(|period| period.is_some()));
+        let (room, periodic) =
+            (Room::new(spec, start, f64::INFINITY), start.periods.map(|period| period.is_some()));
         match spec.solver.precision {
             Precision::F32 => room.around::<f32, D>(start.nodes(), periodic),
             Precision::F64 => room.around::<f64, D>(start.nodes(), periodic),
@@ -78,9 +85,13 @@ pub(crate) fn build<const D: usize>(
 impl<const D: usize> Settings<D> {
     fn new(setup: &Setup, start: &GridStart<D>, memory: f64) -> Result<Self, Fault> {
         let Setup { spec, viscosity, .. } = setup;
-        let along = |periodic: bool| {
+        let along = |is_swept: bool| {
             std::array::from_fn(|a| {
-                if start.periods[a].is_some() == periodic { spec.freestream()[a] } else { 0.0 }
+                if (start.periods[a].is_some() || !spec.bodies.is_empty()) == is_swept {
+                    spec.freestream()[a]
+                } else {
+                    0.0
+                }
             })
         };
         let streamwise = (D == 3 && start.periods[0].is_some())
@@ -108,13 +119,25 @@ impl<const D: usize> Settings<D> {
             projection_every: solver.projection_every,
             cutoff: spec.cutoff(),
             strain_limit: spec.strain_limit(),
-            room: Room::new(spec, memory),
-            dirichlet: (solver.poisson == Boundaries::Multipole).then(|| Dirichlet {
-                plan: Plan::new(setup.summation(Blob::Point)),
-                pieces: solver.subdomains as usize,
-            }),
+            room: Room::new(spec, start, memory),
+            surroundings: Surroundings {
+                dirichlet: (solver.poisson == Boundaries::Multipole).then(|| Dirichlet {
+                    plan: Plan::new(setup.summation(Blob::Point)),
+                    pieces: solver.subdomains as usize,
+                }),
+                ground: Ground::new(setup),
+            },
+            bodies: Bodies::new(setup, &start.walls, &start.grid().axes),
             streamwise,
         })
+    }
+
+    /// Solved, for this vorticity on a grid.
+    pub(super) fn mesh<T: Real>(&self, grid: Grid<D>, vorticity: Vec<T>, time: f64) -> Mesh<T, D> {
+        let mut mesh = Mesh::new(grid, vorticity, self.surroundings.clone());
+        mesh.time = time;
+        mesh.solve();
+        mesh
     }
 }
 
@@ -126,13 +149,14 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let grid = settings.room.covering(canvas.grid, reach);
         let vorticity = lay_out(&grid, &canvas.grid, &canvas.values, [width, 1]);
         drop(canvas.values);
-        let mut mesh = Mesh::new(grid, vorticity, settings.dirichlet.clone());
-        mesh.solve();
-        let initial = make_solenoidal(&mut mesh, &mut warnings)?;
+        let mut mesh = settings.mesh(grid, vorticity, 0.0);
+        require(make_solenoidal(&mut mesh, &mut warnings)?.is_finite(), "vorticity", || TOO_STRONG)?;
+        warnings.extend(settings.admit(&mut mesh).map_err(|cause| Fault::new("solver.spacing", cause))?);
+        let initial = mesh.norms();
         let tracers: Vec<_> = spec.tracers.iter().flat_map(|tracers| tracers.positions()).flatten().collect();
         let solver = Self::new(settings, mesh, Tracers::new(&tracers), initial);
         let in_range = initial.is_finite() && solver.seeds.strain.is_finite();
-        require(in_range, "vorticity", || "is too strong for the solver's precision; choose other units")?;
+        require(in_range, "vorticity", || TOO_STRONG)?;
         Ok((Box::new(solver), warnings))
     }
 
@@ -146,6 +170,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
             particles: Particles::default(),
             norms: initial,
             effective_viscosity: settings.diffusion.viscosity,
+            footing: None,
+            force: DVec3::ZERO,
             initial,
             settings,
             mesh,
@@ -165,6 +191,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         );
         checkpoint.array(grid.interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
         checkpoint.array(self.tracers.positions().flatten());
+        self.settings.bodies.iter().for_each(|_| checkpoint.array(self.force.to_array()));
     }
 
     fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut reader: Reader<'_>) -> Built {
@@ -185,15 +212,19 @@ impl<T: Real, const D: usize> Vic<T, D> {
             if values.len() != Grid::<D>::CURL * grid.shape().iter().product::<usize>() {
                 return Err(damaged());
             }
-            let mut mesh = Mesh::new(
-                grid,
-                lay_out(&grid, &grid, &values, [1, grid.axes[0].len]),
-                settings.dirichlet.clone(),
-            );
+            if settings.held(None).is_some_and(|held| settings.room.covering(grid, held) != grid) {
+                return Err(damaged());
+            }
+            let vorticity = lay_out(&grid, &grid, &values, [1, grid.axes[0].len]);
             drop(values);
-            mesh.solve();
-            let solver = Self::new(settings, mesh, Tracers::new(&reader.array()?), initial);
-            Ok(Self { time, steps: steps as u64, effective_viscosity, ..solver })
+            let (mesh, tracers) = (settings.mesh(grid, vorticity, time), Tracers::new(&reader.array()?));
+            let force = if settings.bodies.is_some() {
+                reader.array()?.try_into().map_err(|_| damaged())?
+            } else {
+                [0.0; 3]
+            };
+            let solver = Self::new(settings, mesh, tracers, initial);
+            Ok(Self { time, steps: steps as u64, effective_viscosity, force: force.into(), ..solver })
         };
         Ok((Box::new(read().map_err(|cause| Fault::new("", cause))?), Vec::new()))
     }

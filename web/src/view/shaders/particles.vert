@@ -4,9 +4,6 @@ precision highp sampler3D;
 layout(location = 0) in vec4 particle;
 uniform sampler3D grid;
 uniform float peak;
-// Zero on an open axis. Each instance is one periodic copy.
-uniform vec3 period;
-uniform ivec3 copies;
 uniform float pixelRatio;
 
 flat out vec3 fill;
@@ -21,8 +18,7 @@ float shadeAt(vec3 point) {
 }
 
 void main() {
-  vec3 copy = vec3(ivec3(gl_InstanceID, gl_InstanceID / copies.x, gl_InstanceID / (copies.x * copies.y)) % copies);
-  vec3 wrapped = wholeMin + mod(particle.xyz - wholeMin, period) + copy * period;
+  vec3 wrapped = wholeMin + mod(particle.xyz - wholeMin, period) + copyOf(gl_InstanceID) * period;
   vec3 point = mix(particle.xyz, wrapped, greaterThan(period, vec3(0.0)));
   vec3 view = toView(point);
   float root = sqrt(particle.w / peak);

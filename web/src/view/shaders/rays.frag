@@ -1,4 +1,5 @@
-// Marches a ray from front to back through the layers that are defined: SURFACES, VOLUME, SLICE, up to PARTICLES.
+// Marches a ray from front to back through the layers that are defined: SURFACES, VOLUME, SLICE.
+// With BLOCKED it stops at the depth of the bodies and particles.
 precision highp sampler3D;
 
 // A `MarchGrid` of march-grid.ts.
@@ -9,7 +10,7 @@ uniform float stride;
 uniform float murk;
 uniform vec3 outerColour;
 uniform vec3 innerColour;
-uniform sampler2D particleDepth;
+uniform sampler2D opaqueDepth;
 uniform sampler2D section;
 // The slice's two axes and then its normal, and its first node along those.
 uniform mat3 sectionAxes;
@@ -118,9 +119,9 @@ void main() {
   float far = min(min(exits.x, exits.y), exits.z);
   fragment = vec4(0.0);
 
-#ifdef PARTICLES
+#ifdef BLOCKED
   // The inverse of `project`.
-  float depth = textureLod(particleDepth, screen, 0.0).r;
+  float depth = textureLod(opaqueDepth, screen, 0.0).r;
   float flattened = 16.0 * reach * (2.0 * depth - 1.0);
   if (depth < 1.0) far = min(far, flattened / (1.0 - convergence * flattened));
 #endif

@@ -8,6 +8,9 @@ uniform vec3 boxMax;
 uniform vec3 wholeMin;
 uniform vec3 wholeMax;
 uniform vec3 fade;
+// Zero on an open axis.
+uniform vec3 period;
+uniform ivec3 copies;
 // The faintest, the outer and the inner level, as roots: sqrt(|ω| / peak).
 uniform vec3 levels;
 uniform vec3 ramp[5];
@@ -15,6 +18,11 @@ uniform vec3 background;
 
 // Above the viewer's left shoulder.
 const vec3 LIGHT = normalize(vec3(-0.35, 0.7, 0.6));
+
+// Which periodic copy an instance is, along each axis.
+vec3 copyOf(int instance) {
+  return vec3(ivec3(instance, instance / copies.x, instance / (copies.x * copies.y)) % copies);
+}
 
 // Copies fade away at the ends of the picture.
 float presence(vec3 point) {

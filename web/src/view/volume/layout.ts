@@ -3,7 +3,7 @@
 import type { CaseInfo } from "../../engine/api";
 import type { Cloud } from "../../engine/cloud";
 import { clamp } from "../../geometry";
-import { AXES, type Axis3, type Bounds, type Triple, triple } from "../../space";
+import { AXES, type Axis3, type Bounds, boundsOf, cornersOf, mean, type Triple, triple } from "../../space";
 
 /** With copies, a wake is shown over this many of its widths, within these numbers of periods. */
 const WIDTHS = 1.6;
@@ -19,11 +19,18 @@ export interface VolumeLayout {
   focus: Bounds;
   anchor: Triple;
   outline: Triple[] | undefined;
-  /** The z of a floor that goes along below the flow. One that is periodic in z has walls instead. */
+  /** The z of the ground, or else of a floor that goes along below the flow. One that is periodic in z has walls instead. */
   floor: number | undefined;
+  isGround: boolean;
 }
 
-export function layOutVolume(cloud: Cloud, periods: CaseInfo["periods"], withCopies: boolean): VolumeLayout {
+/** `bodies` is the box around them, if there are any. */
+export function layOutVolume(
+  cloud: Cloud,
+  { periods, ground }: Pick<CaseInfo, "periods" | "ground">,
+  bodies: Bounds | undefined,
+  withCopies: boolean,
+): VolumeLayout {
   const { size, origin, spacing } = cloud;
   const period = triple((axis) => (periods[axis]?.[1] ?? 0) - (periods[axis]?.[0] ?? 0));
   const open = AXES.filter((axis) => period[axis] === 0);
@@ -34,7 +41,9 @@ export function layOutVolume(cloud: Cloud, periods: CaseInfo["periods"], withCop
       : period[axis],
   );
   const fade = triple((axis) => (withCopies && open.length === 2 ? 0.1 * shown[axis] : 0));
-  const anchor = triple((axis) => (periods[axis] ? periods[axis][0] + period[axis] / 2 : cloud.centre[axis]));
+  // Solids stay where they are, and so does a camera that the user has placed.
+  const rest = bodies ? mean([bodies.min, bodies.max]) : cloud.centre.with(2, ground ?? cloud.centre[2]);
+  const anchor = triple((axis) => (periods[axis] ? periods[axis][0] + period[axis] / 2 : (rest[axis] as number)));
   const around = ({ min, max }: Bounds, inset: Triple): Bounds => {
     const half = (axis: Axis3) => shown[axis] / 2 - inset[axis];
     return {
@@ -43,10 +52,18 @@ export function layOutVolume(cloud: Cloud, periods: CaseInfo["periods"], withCop
     };
   };
   const lattice = { min: origin, max: triple((axis) => origin[axis] + (size[axis] - 1) * spacing[axis]) };
-  const focus = around(cloud.focus, fade);
-  const outline = open.length === 3 && cloud.outline.length > 0 ? cloud.outline : undefined;
-  const floor = periods[2] ? undefined : focus.min[2] - 0.12 * width;
-  return { period, box: around(lattice, [0, 0, 0]), fade, focus, anchor, outline, floor };
+  const solid = bodies ? cornersOf(bodies) : [];
+  const withBodies = ({ min, max }: Bounds) => boundsOf([min, max, ...solid], 0);
+  const [focus, box] = [around(withBodies(cloud.focus), fade), around(withBodies(lattice), [0, 0, 0])];
+  if (ground !== undefined) {
+    // A distant ground must not shrink the flow to a dot.
+    focus.min[2] = Math.max(ground, focus.min[2] - 2 * width);
+    box.min[2] = Math.max(ground, box.min[2]);
+  }
+  const isRound = open.length === 3 && cloud.outline.length > 0 && ground === undefined;
+  const outline = isRound ? [...cloud.outline, ...solid] : undefined;
+  const floor = periods[2] ? undefined : (ground ?? focus.min[2] - 0.12 * width);
+  return { period, box, fade, focus, anchor, outline, floor, isGround: ground !== undefined };
 }
 
 /** The axis across which a slice is likeliest to cut the vortices: along a wake, or in the plane of a ring. */

@@ -9,7 +9,7 @@ import type { MarchGrid } from "./march-grid";
 export class Stores {
   readonly #gl: WebGL2RenderingContext;
   readonly #textures: Record<"grid" | "shadow" | "section" | "colourMap", WebGLTexture>;
-  readonly #particles: WebGLBuffer;
+  readonly #buffers: Record<"particles" | "bodies", WebGLBuffer>;
   readonly #contents = new Map<object, object>();
 
   constructor(gl: WebGL2RenderingContext) {
@@ -21,7 +21,7 @@ export class Stores {
       section: texture(gl.NEAREST),
       colourMap: texture(gl.LINEAR),
     };
-    this.#particles = gl.createBuffer();
+    this.#buffers = { particles: gl.createBuffer(), bodies: gl.createBuffer() };
   }
 
   grid({ size, origin, spacing }: Cloud, { values, shadow }: MarchGrid, period: Triple): object {
@@ -67,10 +67,10 @@ export class Stores {
     };
   }
 
-  bindParticles(particles: Float32Array): void {
+  bindVertices(name: "particles" | "bodies", vertices: Float32Array): void {
     const gl = this.#gl;
-    gl.bindBuffer(gl.ARRAY_BUFFER, this.#particles);
-    if (this.#isNew(this.#particles, particles)) gl.bufferData(gl.ARRAY_BUFFER, particles, gl.DYNAMIC_DRAW);
+    gl.bindBuffer(gl.ARRAY_BUFFER, this.#buffers[name]);
+    if (this.#isNew(this.#buffers[name], vertices)) gl.bufferData(gl.ARRAY_BUFFER, vertices, gl.DYNAMIC_DRAW);
   }
 
   #isNew(store: object, data: object): boolean {

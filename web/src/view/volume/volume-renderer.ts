@@ -3,8 +3,10 @@ import type { Layer } from "../../engine/api";
 import type { Cloud } from "../../engine/cloud";
 import type { Section } from "../../engine/protocol";
 import { clamp, type Pair, pair } from "../../geometry";
-import { type Bounds, triple } from "../../space";
+import { type Bounds, type Triple, triple } from "../../space";
 import { type Palette, RAMP, STRETCH, surfaceColours } from "../palette";
+import bodyFragment from "../shaders/body.frag?raw";
+import bodyVertex from "../shaders/body.vert?raw";
 import boxVertex from "../shaders/box.vert?raw";
 import camera from "../shaders/camera.glsl?raw";
 import common from "../shaders/common.glsl?raw";
@@ -28,6 +30,7 @@ const PASSES = {
   floor: [floorVertex, floorFragment],
   shadow: [volume + boxVertex, volume + shadowFragment],
   walls: [volume + boxVertex, wallsFragment],
+  bodies: [volume + bodyVertex, volume + bodyFragment],
   particles: [volume + particlesVertex, particlesFragment],
   rays: [volume + boxVertex, common + volume + raysFragment],
   layer: [volume + boxVertex, layerFragment],
@@ -48,6 +51,8 @@ export interface VolumeScene {
   grid: MarchGrid;
   section?: Section;
   particles?: Float32Array;
+  /** The vertices of a `BodyMesh`. */
+  bodies?: Float32Array;
   /** The outer and the inner |ω|. */
   levels: Pair;
   /** The length over which the volume becomes opaque at the inner level. */
@@ -59,12 +64,13 @@ export interface VolumeScene {
 
 /**
  * Draws a 3-D grid. Surfaces, volume and slice come from one march of rays, which puts them in the right order.
+ * The rays stop at the bodies and the particles, which are drawn first.
  * Only that pass is dear, so only it has a resolution of its own.
  */
 export class VolumeRenderer {
   readonly #gl: WebGL2RenderingContext;
   readonly #stores: Stores;
-  readonly #pictures: Record<"rays" | "particles", Offscreen>;
+  readonly #pictures: Record<"rays" | "opaque", Offscreen>;
   readonly #programs = new Map<string, ReturnType<typeof createProgramInfo>>();
   #uniforms: object = {};
 
@@ -72,13 +78,13 @@ export class VolumeRenderer {
     const target = gl.getParameter(gl.FRAMEBUFFER_BINDING);
     this.#gl = gl;
     this.#stores = new Stores(gl);
-    this.#pictures = { rays: new Offscreen(gl, false), particles: new Offscreen(gl, true) };
+    this.#pictures = { rays: new Offscreen(gl, false), opaque: new Offscreen(gl, true) };
     gl.bindFramebuffer(gl.FRAMEBUFFER, target);
   }
 
   *draw(scene: VolumeScene & { pixelRatio: number }): Iterable<void> {
     const gl = this.#gl;
-    const { layers, layout, particles, section, ruling } = scene;
+    const { layers, layout, particles, bodies, section, ruling } = scene;
     const target: WebGLFramebuffer | null = gl.getParameter(gl.DRAW_FRAMEBUFFER_BINDING);
     const size: Pair = [gl.drawingBufferWidth, gl.drawingBufferHeight];
     const visible = visibleBox(scene);
@@ -86,7 +92,7 @@ export class VolumeRenderer {
     this.#uniforms = { ...this.#uniformsOf(scene), pixelRatio: scene.pixelRatio };
 
     gl.disable(gl.BLEND);
-    if (particles) this.#drawParticles(scene, particles, size);
+    if (particles || bodies) this.#drawOpaque(scene, size);
     if (marched) yield* this.#marchRays(scene, marched);
 
     gl.bindFramebuffer(gl.FRAMEBUFFER, target);
@@ -97,9 +103,9 @@ export class VolumeRenderer {
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     if (layout.floor === undefined) this.#drawBox("walls", layout.box);
     else if (ruling) this.#drawFloor(scene, layout.floor, ruling, visible);
-    const overlay = (name: "rays" | "particles", box: Bounds) =>
+    const overlay = (name: "rays" | "opaque", box: Bounds) =>
       this.#drawBox("layer", box, { picture: this.#pictures[name].colour, pictureSize: size });
-    if (particles) overlay("particles", layout.box);
+    if (particles || bodies) overlay("opaque", layout.box);
     if (marched) overlay("rays", marched);
   }
 
@@ -139,48 +145,67 @@ export class VolumeRenderer {
     gl.disable(gl.CULL_FACE);
   }
 
-  #drawFloor({ layers }: VolumeScene, floorHeight: number, ruling: number, visible: Bounds | undefined): void {
-    this.#use("floor", { floorHeight, ruling, isGround: false });
+  #drawFloor({ layers, layout }: VolumeScene, floorHeight: number, ruling: number, visible: Bounds | undefined): void {
+    this.#use("floor", { floorHeight, ruling, isGround: layout.isGround });
     this.#gl.drawArrays(this.#gl.TRIANGLE_STRIP, 0, 4);
     if (!visible || !(layers.has("surfaces") || layers.has("volume") || layers.has("particles"))) return;
     const flat = ([x, y]: Bounds["min"]): Bounds["min"] => [x, y, floorHeight];
     this.#drawBox("shadow", { min: flat(visible.min), max: flat(visible.max) });
   }
 
-  #drawParticles({ layout, cloud, detail }: VolumeScene, particles: Float32Array, size: Pair): void {
+  #drawOpaque(scene: VolumeScene & { pixelRatio: number }, size: Pair): void {
     const gl = this.#gl;
-    const { period, box } = layout;
-    const copies = triple((axis) => Math.ceil((box.max[axis] - box.min[axis]) / period[axis] - 1e-6));
-    const across = copies.map((count) => (Number.isFinite(count) ? count : 1));
-    const [count, instances] = [particles.length / 4, across.reduce((product, each) => product * each)];
-    // An attribute's stride is at most 255 bytes.
-    const thinning = clamp(Math.ceil((count * instances) / (MOST_POINTS * detail.density ** 2)), 1, 15);
-    this.#pictures.particles.begin(size);
-    this.#stores.bindParticles(particles);
-    this.#use("particles", { period, copies: across, peak: cloud.peak });
+    const { particles, bodies, detail, pixelRatio } = scene;
+    // A body's outline is smoothed as a surface's is, by more samples than pixels.
+    const excess = bodies ? Math.max(1, detail.density / pixelRatio) : 1;
+    this.#pictures.opaque.begin(pair((axis) => Math.ceil(excess * size[axis])));
     gl.enable(gl.DEPTH_TEST);
     gl.enableVertexAttribArray(0);
-    gl.vertexAttribPointer(0, 4, gl.FLOAT, false, 4 * thinning * particles.BYTES_PER_ELEMENT, 0);
-    gl.drawArraysInstanced(gl.POINTS, 0, Math.floor(count / thinning), instances);
+    if (bodies) this.#drawBodies(scene, bodies);
+    if (particles) this.#drawParticles(scene, particles, excess * pixelRatio);
     gl.disableVertexAttribArray(0);
     gl.disable(gl.DEPTH_TEST);
   }
 
+  #drawBodies({ layout }: VolumeScene, vertices: Float32Array): void {
+    const gl = this.#gl;
+    // A body may stick out of either end of its period.
+    const [copies, instances] = copiesOf(layout, 2);
+    this.#stores.bindVertices("bodies", vertices);
+    this.#use("bodies", { period: layout.period, copies });
+    gl.enableVertexAttribArray(1);
+    for (const attribute of [0, 1]) gl.vertexAttribPointer(attribute, 3, gl.FLOAT, false, 24, 12 * attribute);
+    gl.drawArraysInstanced(gl.TRIANGLES, 0, vertices.length / 6, instances);
+    gl.disableVertexAttribArray(1);
+  }
+
+  #drawParticles({ layout, cloud, detail }: VolumeScene, particles: Float32Array, pixelRatio: number): void {
+    const gl = this.#gl;
+    const [copies, instances] = copiesOf(layout, 0);
+    const count = particles.length / 4;
+    // An attribute's stride is at most 255 bytes.
+    const thinning = clamp(Math.ceil((count * instances) / (MOST_POINTS * detail.density ** 2)), 1, 15);
+    this.#stores.bindVertices("particles", particles);
+    this.#use("particles", { period: layout.period, copies, peak: cloud.peak, pixelRatio });
+    gl.vertexAttribPointer(0, 4, gl.FLOAT, false, 4 * thinning * particles.BYTES_PER_ELEMENT, 0);
+    gl.drawArraysInstanced(gl.POINTS, 0, Math.floor(count / thinning), instances);
+  }
+
   *#marchRays(scene: VolumeScene, box: Bounds): Iterable<void> {
     const gl = this.#gl;
-    const { layers, pixels, detail, section, particles, murk, colourLimit } = scene;
+    const { layers, pixels, detail, section, particles, bodies, murk, colourLimit } = scene;
     const features = Object.entries({
       SURFACES: layers.has("surfaces"),
       VOLUME: layers.has("volume"),
       SLICE: section,
-      PARTICLES: particles,
+      BLOCKED: particles ?? bodies,
     }).flatMap(([feature, isOn]) => (isOn ? [feature] : []));
     const pictureSize = pair((axis) => Math.ceil(pixels[axis] * detail.density));
     const [outerColour, innerColour] = surfaceColours(section !== undefined);
     const uniforms = {
       ...(section && this.#stores.section(section, scene.palette, scene.layout.period)),
       ...{ pictureSize, stride: detail.stride, murk, outerColour, innerColour, colourLimit, stretch: STRETCH },
-      particleDepth: this.#pictures.particles.depth,
+      opaqueDepth: this.#pictures.opaque.depth,
     };
     this.#pictures.rays.begin(pictureSize);
     const height = Math.ceil(pictureSize[1] / detail.bands);
@@ -194,8 +219,18 @@ export class VolumeRenderer {
   }
 }
 
+/** The periods that cover the picture along each axis, with `spare` more on a periodic one, and their number in all. */
+function copiesOf({ period, box }: VolumeLayout, spare: number): [Triple, number] {
+  const copies = triple((axis) =>
+    period[axis] > 0 ? Math.ceil((box.max[axis] - box.min[axis]) / period[axis] - 1e-6) + spare : 1,
+  );
+  return [copies, copies[0] * copies[1] * copies[2]];
+}
+
 /** Around what is strong enough to show, copies included. */
-function visibleBox({ layout: { box, period }, grid: { bounds } }: VolumeScene): Bounds | undefined {
+function visibleBox({ layout: { box, period, isGround }, grid: { bounds } }: VolumeScene): Bounds | undefined {
   const corner = (end: "min" | "max") => triple((axis) => (period[axis] > 0 ? box : (bounds ?? box))[end][axis]);
-  return bounds && { min: corner("min"), max: corner("max") };
+  const min = corner("min");
+  if (isGround) min[2] = Math.max(min[2], box.min[2]);
+  return bounds && { min, max: corner("max") };
 }

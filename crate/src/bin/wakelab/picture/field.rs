@@ -3,17 +3,20 @@
 use std::io;
 
 use embedded_graphics::{prelude::*, primitives::Rectangle, text::Alignment};
-use wakelab::{Field, internal::rounded};
+use wakelab::{Field, Simulation, internal::rounded};
 
 use super::{Canvas, PLOT, ticks};
+
+/// A longer channel, for its height, is drawn stretched.
+const MAX_ASPECT: f64 = 4.0;
 
 const BAR: Rectangle = Rectangle::new(Point::new(916, 44), Size::new(16, 632));
 
 /// From case coordinates to pixels.
-struct Camera {
+pub(super) struct Camera {
     centre: [f64; 2],
-    /// The length of a pixel.
-    scale: f64,
+    /// The sides of a pixel.
+    scale: [f64; 2],
 }
 
 impl Camera {
@@ -22,34 +25,50 @@ impl Camera {
         let [min, max] = field.focus();
         let fit = ((max[0] - min[0]) / f64::from(PLOT.size.width))
             .max((max[1] - min[1]) / f64::from(PLOT.size.height));
-        let scale =
-            if field.periodic == [true; 2] { fit } else { 1.25f64.powf((1.15 * fit).log(1.25).ceil()) };
-        Self { centre: [0, 1].map(|a| 0.5 * (min[a] + max[a])), scale }
+        let is_bounded = field.stream_function.is_some();
+        let scale = if is_bounded {
+            1.04 * fit
+        } else if field.periodic == [true; 2] {
+            fit
+        } else {
+            1.25f64.powf((1.15 * fit).log(1.25).ceil())
+        };
+        let squeeze =
+            if is_bounded { (MAX_ASPECT * (max[1] - min[1]) / (max[0] - min[0])).min(1.0) } else { 1.0 };
+        Self { centre: [0, 1].map(|a| 0.5 * (min[a] + max[a])), scale: [scale, squeeze * scale] }
     }
 
-    fn point(&self, pixel: Point) -> [f64; 2] {
+    pub fn point(&self, pixel: Point) -> [f64; 2] {
         let offset = pixel - PLOT.center();
-        [self.centre[0] + f64::from(offset.x) * self.scale, self.centre[1] - f64::from(offset.y) * self.scale]
+        [
+            self.centre[0] + f64::from(offset.x) * self.scale[0],
+            self.centre[1] - f64::from(offset.y) * self.scale[1],
+        ]
     }
 
-    fn pixel(&self, point: [f64; 2]) -> Point {
+    pub fn pixel(&self, point: [f64; 2]) -> Point {
         let [x, y] =
-            [0, 1].map(|a| ((point[a] - self.centre[a]) / self.scale).round().clamp(-1e6, 1e6) as i32);
+            [0, 1].map(|a| ((point[a] - self.centre[a]) / self.scale[a]).round().clamp(-1e6, 1e6) as i32);
         PLOT.center() + Point::new(x, -y)
     }
 }
 
-/// Colours saturate at ±`limit`.
+/// Of a simulation's field, or of its mean.
 pub fn write_png(
     out: &mut dyn io::Write,
     title: &str,
     field: &Field,
     tracers: &[[f64; 2]],
-    limit: f64,
+    simulation: &Simulation,
 ) -> io::Result<()> {
-    let (camera, limit) = (Camera::following(field), if limit > 0.0 { limit } else { 1.0 });
+    let (camera, options) = (Camera::following(field), simulation.output_options());
+    let limit = options.saturation * simulation.typical_peak();
     let mut canvas = Canvas::new();
-    canvas.shade(PLOT, |pixel| stretched(vorticity_at(field, camera.point(pixel)) / limit));
+    canvas.shade(PLOT, |pixel| stretched(value_at(field, &field.vorticity, camera.point(pixel)) / limit));
+    if let Some(stream) = &field.stream_function {
+        canvas.streamlines(&|pixel| value_at(field, stream, camera.point(pixel)), stream, options.zebra);
+    }
+    canvas.solids(&camera, simulation.solids(), options.ground, field.periodic);
     for pixel in tracers.iter().map(|&tracer| camera.pixel(tracer)).filter(|&pixel| PLOT.contains(pixel)) {
         canvas.ink(Rectangle::new(pixel, Size::new(1, 1)));
     }
@@ -92,7 +111,7 @@ fn stretched(fraction: f64) -> f64 {
 }
 
 /// Bilinear, and zero beyond an open edge.
-fn vorticity_at(field: &Field, point: [f64; 2]) -> f64 {
+fn value_at(field: &Field, values: &[f64], point: [f64; 2]) -> f64 {
     let [x, y] = [0, 1].map(|a| {
         let (cells, len) = ((point[a] - field.origin[a]) / field.spacing[a], field.size[a] as i64);
         let node = |n: i64| {
@@ -105,8 +124,8 @@ fn vorticity_at(field: &Field, point: [f64; 2]) -> f64 {
         let below = cells as i64 - i64::from(cells < 0.0);
         [(node(below), 1.0 + below as f64 - cells), (node(below + 1), cells - below as f64)]
     });
-    let corners = y.iter().flat_map(|&(j, up)| {
-        x.map(|(i, across)| Some(field.vorticity[j? * field.size[0] + i?] * up * across))
-    });
+    let corners = y
+        .iter()
+        .flat_map(|&(j, up)| x.map(|(i, across)| Some(values[j? * field.size[0] + i?] * up * across)));
     corners.flatten().sum()
 }

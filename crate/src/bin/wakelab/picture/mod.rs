@@ -4,6 +4,7 @@ pub mod field;
 pub mod filaments;
 mod space;
 pub mod volume;
+mod walls;
 
 use std::{convert::Infallible, io};
 

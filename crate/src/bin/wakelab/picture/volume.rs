@@ -35,12 +35,14 @@ pub fn write_png(
     title: &str,
     volume: &Volume<'_>,
     levels: [f64; 2],
+    triangles: &[f64],
 ) -> io::Result<()> {
     // A large run has little memory to spare.
     let field = Magnitudes::new(volume, (volume.size.iter().product::<usize>() / 4).max(1 << 19));
     let [min, max] = field.focus.map(DVec3::from);
     let (camera, mut canvas, scene) = (Camera::holding(min, max), Canvas::new(), Scene::new(&field, levels));
     canvas.floor(&camera, min, max);
+    let depths = canvas.bodies(&camera, triangles);
 
     let (spacing, corner) = (DVec3::from(field.spacing), camera.project(field.origin.into()));
     let to_space = camera.projection.inverse();
@@ -49,6 +51,10 @@ pub fn write_png(
         for (x, pixel) in row.iter_mut().enumerate() {
             let through = to_space * (DVec3::new(x as f64, y as f64, 0.0) - corner) / spacing;
             let facing = |gradient: DVec3| (camera.projection * (gradient / spacing)).normalize_or(DVec3::Z);
+            // A body shows through the vorticity that coats it.
+            if depths[y * SIZE.width as usize + x].is_finite() {
+                continue;
+            }
             if let Some(value) = scene.trace(through, direction, facing) {
                 *pixel = entry(value).luma();
             }

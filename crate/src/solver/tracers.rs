@@ -2,12 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{
-    particles::Motion,
-    sampler::{Accuracy, Sampler},
-};
-use crate::numerics::real::Real;
+use crate::numerics::runge_kutta::Stage;
 
+#[derive(Clone)]
 struct Tracer<const D: usize> {
     /// In the lattice's frame.
     position: [f64; D],
@@ -16,6 +13,7 @@ struct Tracer<const D: usize> {
     start: [f64; D],
 }
 
+#[derive(Clone)]
 pub(super) struct Tracers<const D: usize>(Vec<Tracer<D>>);
 
 impl<const D: usize> Tracers<D> {
@@ -38,12 +36,10 @@ impl<const D: usize> Tracers<D> {
         self.0.iter_mut().for_each(|tracer| tracer.position = tracer.start);
     }
 
-    pub fn advance<T: Real>(&mut self, flow: &Sampler<'_, T, D>, Motion { stage, dt, sweep }: Motion<D>) {
+    pub fn advance(&mut self, stage: Stage, dt: f64, velocity: &(dyn Fn([f64; D]) -> [f64; D] + Sync)) {
         self.0.par_iter_mut().with_min_len(256).for_each(|Tracer { position, register, start }| {
-            let velocity = flow.velocity(*position, Accuracy::Picture);
-            *position = std::array::from_fn(|a| {
-                start[a] + stage.apply(&mut register[a], dt * (velocity[a] + sweep[a]))
-            });
+            let velocity = velocity(*position);
+            *position = std::array::from_fn(|a| start[a] + stage.apply(&mut register[a], dt * velocity[a]));
         });
     }
 }

@@ -1,0 +1,163 @@
+//! A case's bodies in their places, and the scales that they and its faces set.
+
+use glam::DVec3;
+
+use super::{
+    bodies::Form,
+    setup::Remarks,
+    sources::Context,
+    spec::{AXIS_NAMES, Boundary, Face, Spec},
+};
+use crate::{
+    error::{Fault, require},
+    formats::text::rounded,
+    numerics::solid::{Solid, enclosing},
+};
+
+/// In cells: the least thickness of a body, and its least height over a ground.
+const MIN_THICKNESS: f64 = 0.75;
+const MIN_HEIGHT: f64 = 3.0;
+
+/// In sizes of a body: the wake that is kept unless the case says, in a plane and in space.
+const WAKE_LENGTH: [f64; 2] = [25.0, 8.0];
+
+#[derive(Clone, Default)]
+pub(crate) struct Walls {
+    pub bodies: Vec<Solid>,
+    /// Of each body, before it was turned.
+    sizes: Vec<f64>,
+    /// Where the wake of bodies in an open stream is dropped.
+    pub outflow: Option<Face>,
+    /// The direction of the drag, and ½U² times the reference area.
+    pub reference: Option<(DVec3, f64)>,
+}
+
+pub(crate) fn in_body(n: usize) -> impl Fn(Fault) -> Fault {
+    move |fault| fault.under(format!("bodies.{n}"))
+}
+
+impl Walls {
+    pub(super) fn new(context: &Context<'_>) -> Result<Self, Fault> {
+        let bodies = context.spec.bodies.iter().enumerate();
+        let (bodies, sizes) = bodies
+            .map(|(n, body)| body.solid(context, f64::INFINITY).map_err(in_body(n)))
+            .collect::<Result<_, _>>()?;
+        Ok(Self { bodies, sizes, ..Self::default() })
+    }
+
+    pub fn bounds(&self) -> [DVec3; 2] {
+        enclosing(self.bodies.iter().map(|body| body.bounds))
+    }
+
+    /// Of the flow: a channel's width, unless its largest body is smaller.
+    pub fn length(&self, spec: &Spec) -> Option<f64> {
+        let width = spec.channel().map(|[x, y]| (x[1] - x[0]).min(y[1] - y[0]));
+        self.sizes.iter().copied().reduce(f64::max).into_iter().chain(width).reduce(f64::min)
+    }
+
+    /// Some cells across each boundary layer, whose thickness goes as a length over √Re.
+    pub(super) fn default_spacing(&self, spec: &Spec) -> f64 {
+        let across = |length: f64, [cells, least, most]: [f64; 3]| {
+            length / (cells * (spec.driving_speed() * length / spec.viscosity).sqrt()).max(least).min(most)
+        };
+        let width = Self::default().length(spec);
+        let counts = match (width, spec.dimensions()) {
+            (Some(_), _) => [3.0, 20.0, 128.0],
+            (None, 2) => [4.0, 32.0, 256.0],
+            (None, _) => [2.4, 16.0, 48.0],
+        };
+        let bodies = self.bodies.iter().zip(&self.sizes);
+        let spacings = bodies.map(|(body, size)| {
+            across(size.min(width.unwrap_or(f64::MAX)), counts).min(0.5 * body.thickness())
+        });
+        // A multiple of 12 cells puts the usual steps on nodes.
+        let of_width = width
+            .map(|width| width / (12.0 * (width / across(width, [3.0, 48.0, 192.0]) / 12.0 - 1e-9).ceil()));
+        spacings.chain(of_width).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Checks the bodies against the spacing, and works out the rest. `reach` is the box round the case's vorticity.
+    pub(super) fn settle(
+        &mut self,
+        context: &Context<'_>,
+        spacing: f64,
+        reach: [DVec3; 2],
+        remarks: &mut Remarks,
+    ) -> Result<(), Fault> {
+        let spec = context.spec;
+        for (n, (solid, body)) in self.bodies.iter_mut().zip(&spec.bodies).enumerate() {
+            if body.shape == Form::Sphere {
+                (*solid, _) = body.solid(context, spacing)?;
+            }
+            check(solid, spec, spacing).map_err(in_body(n))?;
+        }
+        let inflow = spec.domain.faces().find(|face| face.kind == Boundary::Inflow).zip(spec.inflow);
+        let stream = inflow.map_or(spec.freestream().into(), |(face, inflow)| {
+            DVec3::AXES[face.axis] * face.inward() * inflow.mean_speed
+        });
+        let (Some(direction), Some(&first)) = (stream.try_normalize(), self.sizes.first()) else {
+            return Ok(());
+        };
+        let frontal =
+            || self.bodies[0].facets.iter().map(|facet| facet.vector_area().dot(direction).max(0.0)).sum();
+        let area = spec
+            .output
+            .reference_area
+            .unwrap_or_else(|| if spec.dimensions() == 2 { first } else { frontal() });
+        self.reference = Some((direction, 0.5 * stream.length_squared() * area));
+        if spec.is_channel() {
+            return Ok(());
+        }
+        let (stated, size) = (
+            spec.domain.faces().find(|face| face.kind == Boundary::Outflow),
+            self.length(spec).unwrap_or(first),
+        );
+        let axis = stated.map_or(direction.abs().max_position(), |face| face.axis);
+        let (sign, extent) = (direction[axis].signum(), spec.domain.axes()[axis]);
+        let last = |[min, max]: [DVec3; 2]| if sign > 0.0 { max[axis] } else { -min[axis] };
+        if let Some(face) = stated {
+            require(
+                sign * face.at >= last(self.bounds()) + size.max(12.0 * spacing),
+                &face.key(),
+                || "must be at least a body's size, and 12 cells, behind the bodies",
+            )?;
+        }
+        self.outflow = stated.or_else(|| {
+            let probes = spec.probes().into_iter().map(|probe| sign * probe[axis]);
+            let kept = probes
+                .chain([last(reach)])
+                .chain([extent.min, extent.max].into_iter().flatten().map(|end| sign * end));
+            let at = sign
+                * kept
+                    .map(|x| x + 2.0 * size)
+                    .fold(last(self.bounds()) + WAKE_LENGTH[spec.dimensions() - 2] * size, f64::max);
+            let face = Face { axis, high: sign > 0.0, at, kind: Boundary::Outflow, speed: 0.0 };
+            remarks.notes.push(format!(
+                "the wake is dropped at {} = {}; an outflow, `{}`, moves that",
+                AXIS_NAMES[axis],
+                rounded(at),
+                face.key()
+            ));
+            Some(face)
+        });
+        Ok(())
+    }
+}
+
+fn check(solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
+    require(solid.thickness() >= MIN_THICKNESS * spacing, "", || {
+        let [thickness, spacing, advice] = [solid.thickness(), spacing, 0.5 * solid.thickness()].map(rounded);
+        format!(
+            "is thinner than the grid: {thickness} on average, at a spacing of {spacing}; a solver.spacing of {advice} would do"
+        )
+    })?;
+    require(
+        spec.ground().is_none_or(|ground| solid.bounds[0][ground.axis] >= ground.at + MIN_HEIGHT * spacing),
+        "",
+        || {
+            format!(
+                "must be {MIN_HEIGHT} cells above the ground; for a body that stands on it, close a 2-D domain all round"
+            )
+        },
+    )
+}

@@ -1,0 +1,89 @@
+//! A case's walls, as a picture needs them.
+
+use glam::DVec3;
+use serde::Serialize;
+
+use crate::{
+    case::{
+        setup::Setup,
+        spec::{Boundary, Face, padded},
+    },
+    solver::Scenery,
+};
+
+/// In speeds over lengths: a vorticity that a driven flow has in its wake or along its walls.
+const TYPICAL: f64 = 8.0;
+
+/// `Solids` in `web/src/engine/api.ts`.
+#[derive(Clone, Default, Serialize)]
+pub struct Solids {
+    /// Of a bounded domain.
+    #[serde(rename = "box")]
+    pub bounds: Option<Corners>,
+    faces: Vec<Face>,
+    /// The x and y of each plane body's corners, anticlockwise.
+    pub outlines: Vec<Vec<f64>>,
+    /// Nine numbers for each triangle of the 3-D bodies.
+    pub triangles: Vec<f64>,
+    #[serde(skip)]
+    pub(super) scenery: Option<Scenery>,
+    /// If something drives the flow.
+    #[serde(skip)]
+    pub(super) typical_vorticity: Option<f64>,
+}
+
+/// Of a rectangle.
+#[derive(Clone, Copy, Serialize)]
+pub struct Corners {
+    /// The lowest.
+    pub min: [f64; 2],
+    /// The highest.
+    pub max: [f64; 2],
+}
+
+impl Solids {
+    pub(super) fn new(setup: &Setup) -> Self {
+        let (spec, faces) = (&setup.spec, setup.spec.domain.faces());
+        let Some(walls) = setup.walls().filter(|_| spec.has_walls()) else {
+            return Self { faces: faces.collect(), ..Self::default() };
+        };
+        let bounds = spec.channel().map(|[x, y]| Corners { min: [x[0], y[0]], max: [x[1], y[1]] });
+        let of_dimension =
+            |dimensions: usize| walls.bodies.iter().filter(move |_| spec.dimensions() == dimensions);
+        let ([min, max], size) = (walls.bounds(), walls.length(spec).unwrap_or(0.0));
+        let (mut least, mut most) =
+            ([min - 0.75 * size, max + 0.75 * size], [DVec3::NEG_INFINITY, DVec3::INFINITY]);
+        for face in faces.chain(walls.outflow) {
+            let end = usize::from(face.high);
+            most[end][face.axis] = face.at;
+            if face.kind != Boundary::Outflow {
+                least[end][face.axis] = face.at;
+            }
+        }
+        let whole = bounds.map(|Corners { min, max }| [padded(&min), padded(&max)]);
+        let [least, most] = [least, most].map(|corners| whole.unwrap_or(corners.map(DVec3::into)));
+        Self {
+            bounds,
+            faces: spec
+                .domain
+                .faces()
+                .chain(
+                    walls.outflow.filter(|_| spec.domain.faces().all(|face| face.kind != Boundary::Outflow)),
+                )
+                .collect(),
+            outlines: of_dimension(2)
+                .map(|body| {
+                    body.facets.iter().flat_map(|facet| facet.corners()[0].truncate().to_array()).collect()
+                })
+                .collect(),
+            triangles: of_dimension(3)
+                .flat_map(|body| &body.facets)
+                .flat_map(|facet| facet.corners())
+                .flat_map(DVec3::to_array)
+                .collect(),
+            scenery: Some(Scenery { least, most }),
+            typical_vorticity: Some(TYPICAL * spec.driving_speed() / size)
+                .filter(|typical| typical.is_normal()),
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! Bodies in an open stream (Winckelmans 2005 section 7).
+//!
+//! In a step no vorticity crosses their surface, which leaves a slip there. A vortex sheet cancels it, and the sheet's
+//! vorticity is given to the fluid. The force is the impulse that all this takes from the flow.
+//!
+//! Everything here acts on `values`: the vorticity at each node of the layer round the bodies, along z in a plane.
+
+mod layer;
+
+use std::f64::consts::FRAC_PI_2;
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use self::layer::{Layer, Link, Shares};
+use super::{
+    Wall,
+    integrals::{Columns, forces},
+    wall::{Station, is_unresolved, stations, stretches},
+};
+use crate::{
+    case::{setup::Setup, spec::Face, walls::Walls},
+    numerics::{
+        grid::Axis,
+        panels::{Influence, Sheet},
+    },
+};
+
+/// In cells from a surface. Vorticity nearer than the first acts on the panels as point vortices, and that beyond the
+/// second through the solver's own smoothed velocity.
+const HANDOVER: [f64; 2] = [1.5, 4.5];
+
+/// The sheet is put a little off the surface, so it takes a few rounds to stop a flow that starts at once.
+pub(super) const STARTING_ROUNDS: usize = 6;
+
+/// The part of the way from the bodies to the outflow over which the wake fades.
+const FADE: f64 = 0.3;
+
+/// The panels and the layer, for each cell's face of surface.
+const BYTES_PER_FACE: f64 = 5000.0;
+
+pub(super) struct Bodies {
+    pub layer: Layer,
+    walls: Walls,
+    viscosity: f64,
+    ground: Option<f64>,
+    sheet: Sheet,
+    /// The nodes that act on the panels directly, each with the part of it that does.
+    near: Shares,
+    influence: Influence,
+    links: Vec<Link>,
+    outlets: Vec<Shares>,
+    /// The nodes that touch a wall, each with its vector area of wall, in cells.
+    contacts: Vec<(u32, DVec3)>,
+    centre: DVec3,
+}
+
+pub(crate) fn memory_needed(walls: &Walls, dimensions: usize, spacing: f64) -> f64 {
+    BYTES_PER_FACE * walls.bodies.iter().map(|body| body.area()).sum::<f64>()
+        / spacing.powi(dimensions as i32 - 1)
+}
+
+impl Bodies {
+    /// On the lattice of these axes, if there are any bodies.
+    pub fn new(Setup { spec, viscosity, .. }: &Setup, walls: &Walls, axes: &[Axis]) -> Option<Self> {
+        if walls.bodies.is_empty() {
+            return None;
+        }
+        let layer = Layer::new(&walls.bodies, axes);
+        let sheet = Sheet::new(layer.dimensions, &walls.bodies, layer.spacing, false);
+        let part = |distance: f64| {
+            let s = ((HANDOVER[1] - distance) / (HANDOVER[1] - HANDOVER[0])).clamp(0.0, 1.0);
+            s * s * (3.0 - 2.0 * s)
+        };
+        let fluid =
+            (0..).zip(&layer.nodes).filter(|(_, node)| node.volume > 0.0 && node.distance < HANDOVER[1]);
+        let near: Shares = fluid.map(|(slot, node)| (slot, part(node.distance))).collect();
+        let outlets: Vec<_> = sheet.panels.par_iter().map(|panel| layer.outlets(panel)).collect();
+        let mut areas = vec![DVec3::ZERO; layer.nodes.len()];
+        for (panel, outlets) in sheet.panels.iter().zip(&outlets) {
+            let area = panel.normal * panel.area / layer.spacing.powi(layer.dimensions as i32 - 1);
+            outlets.iter().for_each(|&(slot, share)| areas[slot as usize] += share * area);
+        }
+        Some(Self {
+            viscosity: *viscosity,
+            ground: spec.ground().map(|face| face.at),
+            influence: sheet
+                .influence_of(near.iter().map(|&(slot, _)| layer.nodes[slot as usize].position).collect()),
+            links: layer.links(),
+            contacts: (0..).zip(areas).filter(|(_, area)| area.length() > 1e-6).collect(),
+            centre: walls.bounds()[0].midpoint(walls.bounds()[1]),
+            walls: walls.clone(),
+            layer,
+            sheet,
+            near,
+            outlets,
+        })
+    }
+
+    fn cell_volume(&self) -> f64 {
+        self.layer.spacing.powi(self.layer.dimensions as i32)
+    }
+
+    /// Of a vortex element.
+    pub fn impulse_of(&self, position: DVec3, strength: DVec3) -> DVec3 {
+        (position - self.centre).cross(strength) / (self.layer.dimensions - 1) as f64
+    }
+
+    pub fn impulse(&self, values: &[DVec3]) -> DVec3 {
+        self.layer
+            .nodes
+            .iter()
+            .zip(values)
+            .map(|(node, &value)| self.impulse_of(node.position, value))
+            .sum::<DVec3>()
+            * self.cell_volume()
+    }
+
+    /// Gives back to the fluid what a kernel has spread into the bodies.
+    pub fn evict(&self, values: &mut [DVec3]) {
+        for (from, exits) in &self.layer.exits {
+            let value = std::mem::take(&mut values[*from as usize]);
+            exits.iter().for_each(|&(to, share)| values[to as usize] += share * value);
+        }
+    }
+
+    /// What to add to the fourth-order ν∇²ω of a plain grid, so that nothing diffuses through the walls.
+    pub fn diffusion(&self, values: &[DVec3]) -> Vec<DVec3> {
+        let (mut rates, factor) =
+            (vec![DVec3::ZERO; values.len()], self.viscosity / self.layer.spacing.powi(2));
+        for &Link { nodes, aperture } in &self.links {
+            let ([a, b, c, d], [_, from, to, _]) =
+                (nodes.map(|slot| values[slot as usize]), nodes.map(|slot| slot as usize));
+            let wanted = if aperture > 0.0 {
+                aperture * (c / self.layer.nodes[to].volume - b / self.layer.nodes[from].volume)
+            } else {
+                DVec3::ZERO
+            };
+            let change = factor * (wanted - (15.0 * (c - b) + a - d) / 12.0);
+            rates[from] += change;
+            rates[to] -= change;
+        }
+        rates
+    }
+
+    /// Vortex lines cannot end on a wall, so in a time `dt` their normal component diffuses into it.
+    pub fn flatten(&self, values: &mut [DVec3], dt: f64) {
+        for &(slot, area) in self.contacts.iter().filter(|_| self.layer.dimensions == 3) {
+            let (node, value) = (&self.layer.nodes[slot as usize], &mut values[slot as usize]);
+            let decay = self.viscosity * dt * area.length()
+                / (node.distance.max(0.25) * node.volume * self.layer.spacing.powi(2));
+            *value -= value.project_onto(area) * decay / (1.0 + decay);
+        }
+    }
+
+    /// The `values` without the part that acts on the panels directly.
+    pub fn far_part(&self, values: &[DVec3]) -> Vec<DVec3> {
+        let mut far = values.to_vec();
+        self.near.iter().for_each(|&(slot, part)| far[slot as usize] *= 1.0 - part);
+        far
+    }
+
+    pub fn panel_centres(&self) -> Vec<DVec3> {
+        self.sheet.panels.iter().map(|panel| panel.centre).collect()
+    }
+
+    /// Adds the vorticity that cancels the slip. `far` is the velocity at each panel of all but the near vorticity.
+    pub fn shed(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<(), String> {
+        let strengths: Vec<_> =
+            self.near.iter().map(|&(slot, part)| part * self.cell_volume() * values[slot as usize]).collect();
+        if !strengths.iter().chain(&far).map(|vector| vector.length_squared()).sum::<f64>().is_finite() {
+            return Err(
+                "the flow blew up: it is no longer finite at the bodies. Lower time.step, or use f64"
+                    .to_owned(),
+            );
+        }
+        far.iter_mut()
+            .zip(self.influence.velocities(&strengths, self.ground))
+            .for_each(|(far, near)| *far += near);
+        for (strength, outlets) in self.sheet.cancel(&far).into_iter().zip(&self.outlets) {
+            outlets
+                .iter()
+                .for_each(|&(slot, share)| values[slot as usize] += share * strength / self.cell_volume());
+        }
+        Ok(())
+    }
+
+    pub fn outflow(&self) -> Option<Face> {
+        self.walls.outflow
+    }
+
+    /// The part of the vorticity that is kept at a place along the outflow's axis, as the stream goes `travel` further.
+    ///
+    /// An abrupt end would rock the whole flow each time that a vortex left.
+    pub fn fading(&self, face: &Face, travel: f64) -> impl Fn(f64) -> f64 + use<> {
+        let (face, length) =
+            (*face, FADE * (face.at - self.walls.bounds()[usize::from(face.high)][face.axis]).abs());
+        let left = move |ahead: f64| {
+            if ahead >= length { 1.0 } else { libm::sin(FRAC_PI_2 * ahead / length).powi(2) }
+        };
+        move |x| {
+            let ahead = (x - face.at) * face.inward();
+            if ahead > 0.0 { left(ahead) / left(ahead + travel.abs()) } else { 0.0 }
+        }
+    }
+
+    pub fn columns(&self, force: DVec3) -> Columns {
+        forces(self.layer.dimensions, force, self.walls.reference)
+    }
+
+    pub fn is_unresolved(&self, values: &[DVec3], steps: u64) -> bool {
+        let on_walls = self
+            .contacts
+            .iter()
+            .map(|&(slot, _)| values[slot as usize].length() / self.layer.nodes[slot as usize].volume);
+        is_unresolved(on_walls, self.layer.spacing, self.viscosity, steps)
+    }
+
+    /// Of a plane flow.
+    pub fn walls(&self, values: &[DVec3]) -> Vec<Wall> {
+        let solids = self.walls.bodies.iter().enumerate().filter(|_| self.layer.dimensions == 2);
+        let walls = solids.flat_map(|(n, solid)| {
+            let samples = stations(solid, self.layer.spacing)
+                .into_iter()
+                .map(|station| (station, self.on_wall(values, station)));
+            stretches(&format!("bodies.{n}"), self.viscosity, samples)
+        });
+        walls.collect()
+    }
+
+    /// By a straight line through the vorticity before a station, if the fluid wets it.
+    fn on_wall(&self, values: &[DVec3], (point, tangent): Station) -> Option<f64> {
+        let (spacing, normal) = (self.layer.spacing, tangent.perp());
+        if self.walls.bodies.iter().any(|solid| solid.contains((point + 0.01 * spacing * normal).extend(0.0)))
+        {
+            return None;
+        }
+        let (mut moments, mut sums) = (DVec3::ZERO, DVec2::ZERO);
+        for (slot, node) in self.layer.fluid_around(point.extend(0.0), 3.5) {
+            let (offset, d) = ((node.position.truncate() - point) / spacing, node.distance);
+            let weight = (2.0 - offset.dot(tangent).abs()).max(0.0)
+                * (2.5 - d).max(0.0)
+                * f64::from(offset.dot(normal) > 0.5 * d - 0.1);
+            moments += weight * node.volume * DVec3::new(1.0, d, d * d);
+            sums += weight * values[slot as usize].z * DVec2::new(1.0, d);
+        }
+        let spread = moments.x * moments.z - moments.y * moments.y;
+        (spread > 0.01 * moments.x * moments.x).then(|| (moments.z * sums.x - moments.y * sums.y) / spread)
+    }
+}

@@ -1,0 +1,127 @@
+//! The fields of a channel, and the differences that join them.
+
+use std::array::from_fn;
+
+use glam::DVec2;
+use rayon::prelude::*;
+
+use super::{
+    Model,
+    geometry::Geometry,
+    nodes::{Nodes, bilinear},
+    rim::{Link, Rim},
+};
+
+/// All else follows from the interior's vorticity and the circulations.
+#[derive(Clone, Default)]
+pub(super) struct Flow {
+    pub vorticity: Vec<f64>,
+    /// Round each boundary whose stream function is free.
+    pub circulations: Vec<f64>,
+    pub stream: Vec<f64>,
+    pub velocity: [Vec<f64>; 2],
+}
+
+impl Flow {
+    /// It is yet to be solved.
+    pub fn new(vorticity: Vec<f64>, circulations: Vec<f64>) -> Self {
+        let zeros = || vec![0.0; vorticity.len()];
+        Self { stream: zeros(), velocity: from_fn(|_| zeros()), vorticity, circulations }
+    }
+
+    /// Without allocating.
+    pub fn copy(&mut self, other: &Self) {
+        self.vorticity.clone_from(&other.vorticity);
+        self.circulations.clone_from(&other.circulations);
+        self.stream.clone_from(&other.stream);
+        self.velocity.clone_from(&other.velocity);
+    }
+
+    pub fn at_node(&self, n: usize) -> DVec2 {
+        DVec2::new(self.velocity[0][n], self.velocity[1][n])
+    }
+
+    /// Kudela eq 16.
+    pub fn interpolated(&self, nodes: &Nodes, point: DVec2) -> DVec2 {
+        let (corners, fractions) = nodes.cell(point);
+        corners.into_iter().zip(bilinear(fractions)).map(|(n, weight)| weight * self.at_node(n)).sum()
+    }
+
+    /// The most cells that the fluid crosses in unit time, and the largest eigenvalue of ∇u.
+    ///
+    /// That leaves out plain shear, which is largest at a wall but turns nothing.
+    pub fn speeds(&self, Geometry { nodes, interior, .. }: &Geometry) -> [f64; 2] {
+        let (len, [u, v], to_cells) = (nodes.size[0], &self.velocity, nodes.spacing.recip());
+        let row = |j: usize| {
+            let (mut crossing, mut determinant) = (0.0f64, 0.0f64);
+            let [below, above] = [-1, 1].map(|step| nodes.sides[1].beside(j, step) * len);
+            for (i, n) in (j * len..(j + 1) * len).enumerate().take(len - 1).skip(1) {
+                crossing = crossing.max((u[n] * to_cells.x).abs()).max((v[n] * to_cells.y).abs());
+                let cross = (u[n + 1] - u[n - 1]) * (v[above + i] - v[below + i])
+                    - (v[n + 1] - v[n - 1]) * (u[above + i] - u[below + i]);
+                determinant = determinant.max(interior[n] * cross.abs());
+            }
+            [crossing, 0.5 * (determinant * to_cells.element_product()).sqrt()]
+        };
+        (0..nodes.size[1])
+            .into_par_iter()
+            .with_min_len(32)
+            .map(row)
+            .reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])])
+    }
+}
+
+impl Model {
+    /// Kudela eq 14, 15 and 17: the stream function, the velocity, and the vorticity on the walls.
+    pub fn solve(&mut self, Flow { vorticity, circulations, stream, velocity }: &mut Flow) {
+        let Geometry { nodes, interior, rims, .. } = &self.geometry;
+        self.capacitance.solve(&self.geometry, vorticity, circulations, stream);
+        for (velocity, (axis, sign)) in velocity.iter_mut().zip([(1, 0.5), (0, -0.5)]) {
+            let factor = sign / nodes.spacing[axis];
+            nodes.along(axis, [stream, interior], velocity, |_, [[before, _, after], [_, inside, _]]| {
+                inside * factor * (after - before)
+            });
+        }
+        vorticity.iter_mut().zip(interior).for_each(|(omega, inside)| *omega *= inside);
+        for rim in rims {
+            vorticity[rim.node] = rim.vorticity(self.formula, stream, vorticity, rim.distance);
+            [velocity[0][rim.node], velocity[1][rim.node]] = rim.flow(stream).into();
+        }
+    }
+
+    /// ν∇²ω, as fluxes between nodes: of fourth order, but of second to a rim.
+    pub fn diffuse(&self, vorticity: &[f64], bends: &mut [f64], rates: &mut [f64]) {
+        let Geometry { nodes, interior, .. } = &self.geometry;
+        for axis in 0..2 {
+            let (factor, kept) = (self.viscosity / nodes.spacing[axis].powi(2), axis as f64);
+            nodes.along(axis, [vorticity], bends, |_, [[before, here, after]]| before + after - 2.0 * here);
+            nodes.along(axis, [bends, interior], rates, |rate, [[before, here, after], inside]| {
+                kept * rate
+                    + inside[1]
+                        * factor
+                        * (here - (inside[0] * (before - here) + inside[2] * (after - here)) * (1.0 / 12.0))
+            });
+        }
+    }
+
+    /// The circulation that a link carries from the fluid to a wall in unit time.
+    pub fn flux(&self, flow: &Flow, rim: &Rim, link: &Link) -> f64 {
+        let (nodes, omega) = (&self.geometry.nodes, &flow.vorticity);
+        let carried = [rim.node, link.node].map(|n| flow.velocity[link.axis][n] * omega[n]);
+        let swept = 0.5 * (carried[0] + carried[1]) * link.direction / nodes.spacing[link.axis];
+        rim.share
+            * nodes.cell_area()
+            * (self.viscosity * link.weight * (omega[link.node] - omega[rim.node]) - swept)
+    }
+
+    /// The pressure is single-valued, so the circulation round a boundary changes by just the vorticity that reaches it.
+    pub fn circulation_rates(&self, flow: &Flow) -> Vec<f64> {
+        let mut rates = vec![0.0; flow.circulations.len()];
+        for rim in &self.geometry.rims {
+            if let Some(slot) = self.capacitance.slot(&self.geometry.levels, rim.node) {
+                rates[slot] += rim.links.iter().map(|link| self.flux(flow, rim, link)).sum::<f64>();
+            }
+        }
+        rates
+    }
+}

@@ -1,0 +1,258 @@
+//! Plane flows in a rectangle with walls, inflows, outflows and obstacles (Kudela).
+//!
+//! Particles carry the vorticity, a fast Poisson solver gives their velocity, and the walls make the vorticity that
+//! keeps the fluid stuck to them.
+
+mod capacitance;
+mod flow;
+mod force;
+mod geometry;
+mod levels;
+mod nodes;
+mod observe;
+mod remeshed;
+mod rim;
+mod sample;
+mod state;
+mod walk;
+
+use glam::{DVec2, DVec3};
+
+pub(crate) use self::state::{build, footprint};
+use self::{
+    capacitance::Capacitance, flow::Flow, geometry::Geometry, remeshed::Remeshed, sample::Sample, walk::Walk,
+};
+use super::{
+    Field, Particle, Profile, Solver, Vortex, Wall,
+    health::Limits,
+    holding,
+    tracers::Tracers,
+    vic::Carrier,
+    wall::{THIN_LAYER, is_unresolved},
+};
+use crate::{
+    case::spec::{Boundary, WallFormula},
+    formats::{container::Writer, text::rounded},
+    numerics::differences::LAPLACIAN_BOUND,
+};
+
+/// The cells that the fastest particle crosses in a natural step: remeshed, and by a random walk.
+const CROSSINGS: [f64; 2] = [2.0, 0.5];
+
+/// A step that is too long for remeshed particles is cut into at most so many.
+const MAX_PARTS: f64 = 100.0;
+
+/// What stays the same through a run.
+struct Model {
+    geometry: Geometry,
+    capacitance: Capacitance,
+    pivots: Vec<Option<DVec2>>,
+    viscosity: f64,
+    formula: WallFormula,
+    strain_limit: f64,
+    average_from: f64,
+    profiles: Vec<f64>,
+    bodies: usize,
+    reference: Option<(DVec3, f64)>,
+}
+
+enum Transport {
+    Remeshed(Box<Remeshed>),
+    Walk(Walk),
+}
+
+/// The vorticity and the stream function, averaged over a time.
+struct Mean {
+    duration: f64,
+    fields: [Vec<f64>; 2],
+}
+
+struct Channel {
+    model: Model,
+    transport: Transport,
+    time: f64,
+    steps: u64,
+    flow: Flow,
+    /// The flow during a step, so that a failure loses nothing.
+    trial: Flow,
+    /// [`Flow::speeds`].
+    speeds: [f64; 2],
+    force: DVec2,
+    mean: Option<Mean>,
+    tracers: Tracers<2>,
+}
+
+impl Channel {
+    fn limits(&self) -> Limits {
+        let per_area = self.model.geometry.nodes.spacing.recip().length_squared();
+        // A random walk's strain is mostly noise.
+        let strain = if self.is_walk() { 0.0 } else { self.speeds[1] };
+        Limits { strain, decay: LAPLACIAN_BOUND * self.model.viscosity * per_area }
+    }
+
+    fn is_walk(&self) -> bool {
+        matches!(self.transport, Transport::Walk(_))
+    }
+
+    /// Takes the trial flow, and these tracers, through a step.
+    fn advance(&mut self, tracers: &mut Tracers<2>, dt: f64) -> Result<(), String> {
+        let (limits, natural) = (self.limits(), self.natural_step());
+        let Self { model, trial, .. } = self;
+        let mut walkers = None;
+        match &mut self.transport {
+            Transport::Walk(walk) => walkers = Some(walk.advance(model, trial, tracers, dt, self.steps)?),
+            Transport::Remeshed(remeshed) => {
+                let parts = (dt
+                    * (self.speeds[0] / Carrier::MAX_SHIFT).max(limits.longest_step(0.35).recip()))
+                .ceil()
+                .max(1.0);
+                if parts > MAX_PARTS {
+                    return Err(format!(
+                        "a time step of {} is far too long for this grid. Leave time.step out, or set it near {}",
+                        rounded(dt),
+                        rounded(natural)
+                    ));
+                }
+                (0..parts as u32).try_for_each(|_| remeshed.advance(model, trial, tracers, dt / parts))?;
+            }
+        }
+        if !trial.vorticity.iter().map(|omega| omega * omega).sum::<f64>().is_finite() {
+            return Err("the flow blew up: it is no longer finite. Lower solver.spacing or time.step, or raise viscosity".to_owned());
+        }
+        if let (Transport::Walk(walk), Some(walkers)) = (&mut self.transport, walkers) {
+            walk.walkers = walkers;
+        }
+        Ok(())
+    }
+
+    fn adopt_trial(&mut self) {
+        std::mem::swap(&mut self.flow, &mut self.trial);
+        self.speeds = self.flow.speeds(&self.model.geometry);
+    }
+
+    /// Adds the present flow to the mean, for a time.
+    fn average(&mut self, duration: f64) {
+        let fields = [&self.flow.vorticity, &self.flow.stream];
+        let mean = self.mean.get_or_insert_with(|| Mean { duration: 0.0, fields: fields.map(Vec::clone) });
+        mean.duration += duration;
+        let weight = duration / mean.duration;
+        for (means, values) in mean.fields.iter_mut().zip(fields) {
+            means.iter_mut().zip(values).for_each(|(mean, value)| *mean += weight * (value - *mean));
+        }
+    }
+
+    /// The flow now, or its mean if that is wanted and there is one.
+    fn sample(&self, is_mean: bool) -> Sample<'_> {
+        let mean = self.mean.as_ref().filter(|_| is_mean).map(|mean| mean.fields.each_ref());
+        let [vorticity, stream] = mean.unwrap_or([&self.flow.vorticity, &self.flow.stream]);
+        Sample { model: &self.model, vorticity, stream }
+    }
+}
+
+impl Solver for Channel {
+    fn natural_step(&self) -> f64 {
+        self.limits()
+            .natural_step(self.model.strain_limit)
+            .min(CROSSINGS[usize::from(self.is_walk())] / self.speeds[0])
+    }
+
+    fn step(&mut self, time: f64) -> Result<f64, String> {
+        let (dt, mut tracers) = (time - self.time, self.tracers.clone());
+        self.trial.copy(&self.flow);
+        self.advance(&mut tracers, dt)?;
+        self.force = self.model.force(&self.flow, &self.trial, dt);
+        self.adopt_trial();
+        if time > self.model.average_from {
+            self.average(dt.min(time - self.model.average_from));
+        }
+        (self.time, self.steps, self.tracers) = (time, self.steps + 1, tracers);
+        Ok(time)
+    }
+
+    fn doubts(&self, dt: f64) -> Vec<&'static str> {
+        let (Model { geometry, viscosity, .. }, vorticity) =
+            (&self.model, self.sample(self.is_walk()).vorticity);
+        let on_walls = geometry
+            .rims
+            .iter()
+            .filter(|rim| rim.kind == Boundary::Wall)
+            .map(|rim| vorticity[rim.node].abs());
+        holding([
+            (is_unresolved(on_walls, geometry.nodes.spacing.max_element(), *viscosity, self.steps), THIN_LAYER),
+            (
+                self.is_walk() && dt > 3.0 * self.natural_step(),
+                "a step of the random walk crosses more than a cell, so the walls act wrongly; lower time.step",
+            ),
+        ])
+        .collect()
+    }
+
+    fn elements(&self) -> usize {
+        match &self.transport {
+            Transport::Walk(walk) => walk.walkers.len(),
+            Transport::Remeshed(_) => self.model.geometry.areas.iter().filter(|&&area| area > 0.0).count(),
+        }
+    }
+
+    fn columns(&self) -> Vec<String> {
+        self.measure().into_iter().map(|(name, _)| name).collect()
+    }
+
+    fn diagnostics(&self) -> Vec<f64> {
+        self.measure().into_iter().map(|(_, value)| value).collect()
+    }
+
+    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        points
+            .iter()
+            .map(|&[x, y, _]| self.sample(false).velocity(DVec2::new(x, y)).extend(0.0).into())
+            .collect()
+    }
+
+    fn save(&self, checkpoint: &mut Writer<'_>) {
+        self.write_state(checkpoint);
+    }
+
+    fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+        self.paint_vortices(vortices)
+    }
+
+    fn field(&self) -> Option<Field> {
+        Some(self.sample(false).as_field(self.time, true))
+    }
+
+    fn mean_field(&self) -> Option<Field> {
+        self.mean.is_some().then(|| self.sample(true).as_field(self.time, true))
+    }
+
+    fn walls(&self) -> Vec<Wall> {
+        self.sample(true).walls()
+    }
+
+    fn profiles(&self) -> Vec<Profile> {
+        self.sample(true).profiles()
+    }
+
+    fn tracers(&self) -> Vec<[f64; 2]> {
+        self.tracers.positions().map(|point| self.model.geometry.nodes.wrap(point.into()).into()).collect()
+    }
+
+    fn free_particles(&self) -> Vec<Particle> {
+        self.walkers()
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn sketch(&self) -> Option<(Field, [f64; 2])> {
+        Some((self.sample(false).as_field(self.time, false), [0.0; 2]))
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn stream_function(&self, points: &[[f64; 2]], is_mean: bool) -> Vec<f64> {
+        points.iter().map(|&point| self.sample(is_mean).stream_at(point.into())).collect()
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn particles(&self, fraction: f64) -> Vec<[f32; 4]> {
+        self.strong_particles(fraction)
+    }
+}

@@ -1,0 +1,160 @@
+//! The nodes of a rectangle, and the ways between them. A field has a value for each, row by row.
+
+use std::array::from_fn;
+
+use glam::DVec2;
+use rayon::prelude::*;
+
+use crate::{
+    case::spec::{Boundary, Face, Spec},
+    numerics::rectangle::{End, Side},
+};
+
+/// Nodes that are worth a thread.
+const TASK: usize = 1 << 14;
+
+#[derive(Clone)]
+pub(super) struct Nodes {
+    pub sides: [Side; 2],
+    pub origin: DVec2,
+    pub spacing: DVec2,
+    pub size: [usize; 2],
+    pub faces: Vec<Face>,
+}
+
+impl Nodes {
+    /// The `spacing` fits the `spans`.
+    pub fn new(spec: &Spec, spans: [[f64; 2]; 2], spacing: [f64; 2]) -> Self {
+        let faces: Vec<_> = spec.domain.faces().collect();
+        let end = |axis: usize, high: bool| match faces
+            .iter()
+            .find(|face| (face.axis, face.high) == (axis, high))
+        {
+            None => End::Periodic,
+            Some(face) if face.kind == Boundary::Outflow => End::Free,
+            Some(_) => End::Fixed,
+        };
+        let sides = [0, 1].map(|a| Side {
+            cells: ((spans[a][1] - spans[a][0]) / spacing[a]).round() as usize,
+            spacing: spacing[a],
+            ends: [false, true].map(|high| end(a, high)),
+        });
+        Self {
+            sides,
+            origin: spans.map(|[min, _]| min).into(),
+            spacing: spacing.into(),
+            size: sides.map(|side| side.nodes()),
+            faces,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.size[0] * self.size[1]
+    }
+
+    pub fn cell_area(&self) -> f64 {
+        self.spacing.element_product()
+    }
+
+    pub fn extent(&self) -> DVec2 {
+        self.sides.map(|side| side.cells as f64 * side.spacing).into()
+    }
+
+    pub fn index(&self, [i, j]: [usize; 2]) -> usize {
+        j * self.size[0] + i
+    }
+
+    pub fn place(&self, n: usize) -> [usize; 2] {
+        [n % self.size[0], n / self.size[0]]
+    }
+
+    pub fn position(&self, n: usize) -> DVec2 {
+        self.origin + DVec2::from(self.place(n).map(|i| i as f64)) * self.spacing
+    }
+
+    /// Round a period, or mirrored in an end.
+    pub fn beside(&self, n: usize, axis: usize, steps: isize) -> usize {
+        let mut place = self.place(n);
+        place[axis] = self.sides[axis].beside(place[axis], steps);
+        self.index(place)
+    }
+
+    /// Each with its axis and its direction.
+    pub fn neighbours(&self, n: usize) -> [(usize, usize, f64); 4] {
+        [(0, -1), (0, 1), (1, -1), (1, 1)].map(|(axis, step)| (self.beside(n, axis, step), axis, step as f64))
+    }
+
+    pub fn is_on(&self, face: &Face, n: usize) -> bool {
+        self.place(n)[face.axis] == if face.high { self.sides[face.axis].cells } else { 0 }
+    }
+
+    /// A face on which the stream function is given, if the node is on one.
+    pub fn fixed_face(&self, n: usize) -> Option<&Face> {
+        self.faces.iter().find(|face| face.kind != Boundary::Outflow && self.is_on(face, n))
+    }
+
+    /// In rising order.
+    pub fn on_face(&self, face: &Face) -> Vec<usize> {
+        let across = if face.high { self.sides[face.axis].cells } else { 0 };
+        (0..self.size[1 - face.axis])
+            .map(|k| self.index(from_fn(|a| if a == face.axis { across } else { k })))
+            .collect()
+    }
+
+    /// The part of a cell round a node that lies in the rectangle.
+    pub fn share(&self, n: usize) -> f64 {
+        self.faces.iter().filter(|face| self.is_on(face, n)).map(|_| 0.5).product()
+    }
+
+    /// A point, or its image within the period.
+    pub fn wrap(&self, point: DVec2) -> DVec2 {
+        let wrapped = |a: usize| self.origin[a] + (point[a] - self.origin[a]).rem_euclid(self.extent()[a]);
+        [0, 1].map(|a| if self.sides[a].is_periodic() { wrapped(a) } else { point[a] }).into()
+    }
+
+    /// From a point to the nearest image of another.
+    pub fn offset(&self, from: DVec2, to: DVec2) -> DVec2 {
+        let middle = self.origin + 0.5 * self.extent();
+        self.wrap(middle + to - from) - middle
+    }
+
+    /// The corners of the cell that is nearest to a point, x fastest, and the point's place in it from 0 to 1.
+    pub fn cell(&self, point: DVec2) -> ([usize; 4], DVec2) {
+        let cells = (self.wrap(point) - self.origin) / self.spacing;
+        let [i, j] = [0, 1].map(|a| (cells[a] as usize).min(self.sides[a].cells - 1));
+        let [right, up] = [(i, 0), (j, 1)].map(|(n, a)| if n + 1 < self.size[a] { n + 1 } else { 0 });
+        let corners = [[i, j], [right, j], [i, up], [right, up]].map(|place| self.index(place));
+        (corners, (cells - DVec2::new(i as f64, j as f64)).clamp(DVec2::ZERO, DVec2::ONE))
+    }
+
+    /// Updates each value of `out` from those of some fields before, at and after its node along an axis.
+    pub fn along<const N: usize>(
+        &self,
+        axis: usize,
+        fields: [&[f64]; N],
+        out: &mut [f64],
+        update: impl Fn(f64, [[f64; 3]; N]) -> f64 + Sync,
+    ) {
+        let (len, side) = (self.size[0], self.sides[axis]);
+        out.par_chunks_exact_mut(len).enumerate().with_min_len(TASK.div_ceil(len)).for_each(|(j, out)| {
+            let run = |out: &mut [f64], starts: [usize; 3]| {
+                let lines: [[&[f64]; 3]; N] = from_fn(|f| from_fn(|k| &fields[f][starts[k]..][..out.len()]));
+                for i in 0..out.len() {
+                    out[i] = update(out[i], from_fn(|f| from_fn(|k| lines[f][k][i])));
+                }
+            };
+            if axis == 1 {
+                return run(out, [-1, 0, 1].map(|step| side.beside(j, step) * len));
+            }
+            for span in [0..1, 1..len - 1, len - 1..len] {
+                let starts = [-1, 0, 1].map(|step| j * len + side.beside(span.start, step));
+                run(&mut out[span], starts);
+            }
+        });
+    }
+}
+
+/// Kudela eq 10: the weights of a cell's corners.
+pub(super) fn bilinear(DVec2 { x, y }: DVec2) -> [f64; 4] {
+    [(1.0 - x) * (1.0 - y), x * (1.0 - y), (1.0 - x) * y, x * y]
+}

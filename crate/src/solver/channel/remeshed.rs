@@ -1,0 +1,66 @@
+//! The default step: particles that are remeshed, and diffusion by differences.
+
+use glam::DVec2;
+
+use super::{Model, flow::Flow};
+use crate::{
+    case::spec::{Boundary, Remeshing},
+    numerics::runge_kutta::RK3,
+    solver::{tracers::Tracers, vic::Carrier},
+};
+
+pub(super) struct Remeshed {
+    carrier: Carrier,
+    rates: Vec<f64>,
+    work: Vec<f64>,
+}
+
+impl Remeshed {
+    pub fn new(model: &Model, kernel: Remeshing) -> Self {
+        let (geometry, nodes) = (&model.geometry, &model.geometry.nodes);
+        // Beyond an inflow or an outflow, particles stand for the fluid that is there.
+        let carries = |place: [i64; 2]| {
+            let within = [0, 1].map(|a| place[a].clamp(0, nodes.size[a] as i64 - 1));
+            let n = nodes.index(within.map(|i| i as usize));
+            let is_open = |a: usize| {
+                let face = nodes.faces.iter().find(|face| face.axis == a && nodes.is_on(face, n));
+                face.is_some_and(|face| matches!(face.kind, Boundary::Inflow | Boundary::Outflow))
+            };
+            geometry.is_fluid(n) && (0..2).all(|a| place[a] == within[a] || is_open(a))
+        };
+        Self {
+            carrier: Carrier::new(nodes.sides, kernel, carries),
+            rates: vec![0.0; nodes.count()],
+            work: vec![0.0; nodes.count()],
+        }
+    }
+
+    /// The walls' vorticity is found anew at each stage (E and Liu 1996), so nothing is split from the step.
+    pub fn advance(
+        &mut self,
+        model: &mut Model,
+        flow: &mut Flow,
+        tracers: &mut Tracers<2>,
+        dt: f64,
+    ) -> Result<(), String> {
+        let (start, mut registers) = (flow.circulations.clone(), vec![0.0; flow.circulations.len()]);
+        tracers.remember();
+        for (n, stage) in RK3.into_iter().enumerate() {
+            tracers.advance(stage, dt, &|point| {
+                flow.interpolated(&model.geometry.nodes, DVec2::from(point)).into()
+            });
+            for (k, rate) in model.circulation_rates(flow).into_iter().enumerate() {
+                flow.circulations[k] = start[k] + stage.apply(&mut registers[k], dt * rate);
+            }
+            model.diffuse(&flow.vorticity, &mut self.work, &mut self.rates);
+            self.carrier.stage(
+                n,
+                dt,
+                [&flow.velocity[0], &flow.velocity[1], &self.rates],
+                &mut flow.vorticity,
+            )?;
+            model.solve(flow);
+        }
+        Ok(())
+    }
+}

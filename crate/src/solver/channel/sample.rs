@@ -1,0 +1,171 @@
+//! What can be read from a channel's vorticity and stream function, or from their means.
+
+use glam::DVec2;
+use rayon::prelude::*;
+
+use super::{Model, geometry::Geometry, rim::Rim};
+use crate::{
+    case::spec::{Boundary, Face},
+    solver::{
+        Field, Profile, Wall,
+        wall::{Station, stations, stretches},
+    },
+};
+
+pub(super) struct Sample<'a> {
+    pub model: &'a Model,
+    pub vorticity: &'a [f64],
+    pub stream: &'a [f64],
+}
+
+impl Sample<'_> {
+    /// To fourth order, and exact for Poiseuille flow up to the wall.
+    pub fn at_node(&self, n: usize) -> DVec2 {
+        let (geometry @ Geometry { nodes, interior, .. }, stream) = (&self.model.geometry, self.stream);
+        if interior[n] == 0.0 {
+            return geometry.rim_at(n).map_or(DVec2::ZERO, |rim| rim.flow(stream));
+        }
+        let place = nodes.place(n);
+        let slope = |axis: usize| {
+            let (spacing, stride) = (nodes.spacing[axis], [1, nodes.size[0] as isize][axis]);
+            let is_clear = place[axis] >= 2 && place[axis] + 2 < nodes.size[axis];
+            let beside = |steps: isize| {
+                if is_clear { n.wrapping_add_signed(steps * stride) } else { nodes.beside(n, axis, steps) }
+            };
+            // ψ less a sixth of its second difference.
+            let sharpened = |step: isize| {
+                let node = beside(step);
+                let bend = if interior[node] == 1.0 {
+                    stream[beside(2 * step)] - 2.0 * stream[node] + stream[n]
+                } else {
+                    let across = |rim: &Rim| {
+                        if rim.kind == Boundary::Inflow { 0.0 } else { (rim.normal[axis] * spacing).powi(2) }
+                    };
+                    -self.vorticity[node] * geometry.rim_at(node).map_or(0.0, across)
+                };
+                stream[node] - bend / 6.0
+            };
+            (sharpened(1) - sharpened(-1)) / (2.0 * spacing)
+        };
+        DVec2::new(slope(1), -slope(0))
+    }
+
+    /// Each component is the slope of a cubic through ψ, so it follows the wall shear within the first cell.
+    pub fn velocity(&self, point: DVec2) -> DVec2 {
+        let (geometry, nodes) = (&self.model.geometry, &self.model.geometry.nodes);
+        if geometry.is_in_body(point) {
+            return DVec2::ZERO;
+        }
+        let (corners, fractions) = nodes.cell(point);
+        let slopes = corners.map(|n| self.at_node(n).perp());
+        let slope = |axis: usize, [from, to]: [usize; 2]| {
+            let (t, mean) = (
+                fractions[axis],
+                (self.stream[corners[to]] - self.stream[corners[from]]) / nodes.spacing[axis],
+            );
+            let [first, last] = [from, to].map(|corner| slopes[corner][axis]);
+            first + t * (last - first) + 6.0 * t * (1.0 - t) * (mean - 0.5 * (first + last))
+        };
+        let between = |axis: usize, [low, high]: [[usize; 2]; 2]| {
+            slope(axis, low) + fractions[1 - axis] * (slope(axis, high) - slope(axis, low))
+        };
+        DVec2::new(between(1, [[0, 2], [1, 3]]), -between(0, [[0, 1], [2, 3]]))
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub fn stream_at(&self, point: DVec2) -> f64 {
+        let (corners, fractions) = self.model.geometry.nodes.cell(point);
+        corners
+            .into_iter()
+            .zip(super::nodes::bilinear(fractions))
+            .map(|(n, weight)| weight * self.stream[n])
+            .sum()
+    }
+
+    pub fn as_field(&self, time: f64, with_velocity: bool) -> Field {
+        let nodes = &self.model.geometry.nodes;
+        let known = 0..if with_velocity { nodes.count() } else { 0 };
+        Field {
+            time,
+            size: nodes.size,
+            origin: nodes.origin.into(),
+            spacing: nodes.spacing.into(),
+            periodic: nodes.sides.map(|side| side.is_periodic()),
+            vorticity: self.vorticity.to_vec(),
+            velocity: known.into_par_iter().with_min_len(4096).map(|n| self.at_node(n).into()).collect(),
+            stream_function: with_velocity.then(|| self.stream.to_vec()),
+            single_precision: false,
+            scenery: None,
+        }
+    }
+
+    pub fn profiles(&self) -> Vec<Profile> {
+        let nodes = &self.model.geometry.nodes;
+        let y: Vec<_> =
+            (0..=nodes.sides[1].cells).map(|j| nodes.origin.y + j as f64 * nodes.spacing.y).collect();
+        let profile = |&x: &f64| Profile {
+            x,
+            velocity: y.iter().map(|&y| self.velocity(DVec2::new(x, y)).into()).collect(),
+            y: y.clone(),
+        };
+        self.model.profiles.iter().map(profile).collect()
+    }
+
+    fn on_wall(&self, rim: &Rim) -> f64 {
+        rim.vorticity(self.model.formula, self.stream, self.vorticity, 0.0)
+    }
+
+    /// The position and the vorticity of each node of a face, if the fluid wets it.
+    pub fn along_face(&self, face: &Face) -> impl DoubleEndedIterator<Item = (DVec2, Option<f64>)> {
+        let geometry = &self.model.geometry;
+        let wetted = |n: usize| geometry.rim_at(n).filter(|rim| !rim.is_body && rim.kind == Boundary::Wall);
+        geometry
+            .nodes
+            .on_face(face)
+            .into_iter()
+            .map(move |n| (geometry.nodes.position(n), wetted(n).map(|rim| self.on_wall(rim))))
+    }
+
+    pub fn walls(&self) -> Vec<Wall> {
+        let (Model { geometry, viscosity, bodies, .. }, mut walls) = (self.model, Vec::new());
+        for face in geometry.nodes.faces.iter().filter(|face| face.kind == Boundary::Wall) {
+            let tangent = -(DVec2::AXES[face.axis] * face.inward()).perp();
+            let mut samples: Vec<_> =
+                self.along_face(face).map(|(point, omega)| ((point, tangent), omega)).collect();
+            if tangent.element_sum() < 0.0 {
+                samples.reverse();
+            }
+            walls.extend(stretches(&face.key(), *viscosity, samples.into_iter()));
+        }
+        for (n, solid) in geometry.solids[..*bodies].iter().enumerate() {
+            let samples = stations(solid, geometry.nodes.spacing.min_element())
+                .into_iter()
+                .map(|station| (station, self.on_body(station)));
+            walls.extend(stretches(&format!("bodies.{n}"), *viscosity, samples));
+        }
+        walls
+    }
+
+    /// The mean over the rims before a station, if the fluid wets it.
+    fn on_body(&self, (point, tangent): Station) -> Option<f64> {
+        let (geometry, nodes) = (&self.model.geometry, &self.model.geometry.nodes);
+        let (cell, normal) = (nodes.spacing.max_element(), tangent.perp());
+        let outside = nodes.wrap(point + 0.01 * cell * normal);
+        if outside.clamp(nodes.origin, nodes.origin + nodes.extent()) != outside
+            || geometry.is_in_body(outside)
+        {
+            return None;
+        }
+        let (corner, mut sum, mut weights) = (nodes.cell(outside).0[0], 0.0, 0.0);
+        let around = (0..16).map(|k| nodes.beside(nodes.beside(corner, 0, k % 4 - 1), 1, k / 4 - 1));
+        for rim in around
+            .filter_map(|n| geometry.rim_at(n))
+            .filter(|rim| rim.is_body && rim.normal.dot(normal) > 0.3)
+        {
+            let weight =
+                (1.5 - nodes.offset(point, nodes.position(rim.node)).dot(tangent).abs() / cell).max(0.0);
+            (sum, weights) = (sum + weight * self.on_wall(rim), weights + weight);
+        }
+        (weights > 0.0).then(|| sum / weights)
+    }
+}

@@ -1,0 +1,175 @@
+//! Kudela's own step: particles that are born on the walls, and diffuse by a random walk.
+
+use std::f64::consts::TAU;
+
+use glam::DVec2;
+use rayon::prelude::*;
+
+use super::{Model, flow::Flow, geometry::Geometry, nodes::bilinear};
+use crate::{
+    case::spec::Boundary,
+    formats::text::byte_size,
+    numerics::{random::uniform, runge_kutta::RK3},
+    solver::tracers::Tracers,
+};
+
+/// n_v, after eq 18.
+const BIRTHS: [f64; 2] = [2.0, 11.0];
+
+/// -ζ(½)/√(2π). A walk that is stopped at a wall acts as if that were so many steps further off (Siegmund 1979).
+const OVERSHOOT: f64 = 0.5826;
+
+#[derive(Clone, Copy)]
+pub(super) struct Walker {
+    pub position: DVec2,
+    pub circulation: f64,
+}
+
+pub(super) struct Walk {
+    pub walkers: Vec<Walker>,
+    seed: u64,
+    max_circulation: f64,
+    /// Bytes.
+    memory: f64,
+    /// Of the cells round each node that have an interior corner, a quarter. Particles live in those cells.
+    areas: Vec<f64>,
+}
+
+impl Walk {
+    pub fn new(
+        Geometry { nodes, interior, .. }: &Geometry,
+        seed: u64,
+        max_circulation: f64,
+        memory: f64,
+    ) -> Self {
+        let mut areas = vec![0.0; nodes.count()];
+        for n in (0..nodes.count()).filter(|&n| (0..2).all(|a| nodes.place(n)[a] < nodes.sides[a].cells)) {
+            let (corners, _) = nodes.cell(nodes.position(n) + 0.5 * nodes.spacing);
+            if corners.iter().any(|&corner| interior[corner] == 1.0) {
+                corners.into_iter().for_each(|corner| areas[corner] += 0.25 * nodes.cell_area());
+            }
+        }
+        Self { walkers: Vec::new(), seed, max_circulation, memory, areas }
+    }
+
+    /// Eq 7: particles for the vorticity at each interior node that has more than `threshold`.
+    pub fn seed(&self, geometry: &Geometry, vorticity: &[f64], threshold: f64) -> Vec<Walker> {
+        let strong = (0..vorticity.len()).filter(|&n| geometry.interior[n] * vorticity[n].abs() > threshold);
+        strong.flat_map(|n| self.births(geometry.nodes.position(n), vorticity[n] * self.areas[n])).collect()
+    }
+
+    fn births(&self, position: DVec2, circulation: f64) -> impl Iterator<Item = Walker> + use<> {
+        let count = (circulation.abs() / self.max_circulation).ceil().clamp(BIRTHS[0], BIRTHS[1]);
+        std::iter::repeat_n(
+            Walker { position, circulation: circulation / count },
+            if circulation == 0.0 { 0 } else { count as usize },
+        )
+    }
+
+    /// Eq 9 to 11: each node's circulation, by the cubic B-spline, or by the linear one in a cell on the boundary.
+    fn assign(Geometry { nodes, interior, .. }: &Geometry, walkers: &[Walker], circulations: &mut [f64]) {
+        circulations.fill(0.0);
+        for &Walker { position, circulation } in walkers {
+            let (corners, fractions) = nodes.cell(position);
+            if corners.iter().any(|&n| interior[n] == 0.0) {
+                corners
+                    .into_iter()
+                    .zip(bilinear(fractions))
+                    .for_each(|(n, weight)| circulations[n] += weight * circulation);
+                continue;
+            }
+            let place = nodes.place(corners[0]);
+            let [across, up] = [0, 1].map(|a| {
+                let (t, s, side) = (fractions[a], 1.0 - fractions[a], &nodes.sides[a]);
+                let inner = |t: f64| t * t * (0.5 * t - 1.0) + 2.0 / 3.0;
+                let is_clear = place[a] > 0 && place[a] + 2 < nodes.size[a];
+                [(-1, s * s * s / 6.0), (0, inner(t)), (1, inner(s)), (2, t * t * t / 6.0)].map(
+                    |(step, weight)| {
+                        (
+                            if is_clear {
+                                place[a].wrapping_add_signed(step)
+                            } else {
+                                side.beside(place[a], step)
+                            },
+                            weight,
+                        )
+                    },
+                )
+            });
+            for (j, weight) in up {
+                across
+                    .into_iter()
+                    .for_each(|(i, other)| circulations[nodes.index([i, j])] += weight * other * circulation);
+            }
+        }
+    }
+
+    /// Finds the flow of some particles. Eq 13 would not conserve their circulation, so it is divided by the area.
+    pub fn solve(&self, model: &mut Model, walkers: &[Walker], flow: &mut Flow) {
+        let (nodes, vorticity) = (&model.geometry.nodes, &mut flow.vorticity);
+        Self::assign(&model.geometry, walkers, vorticity);
+        vorticity.iter_mut().for_each(|value| *value /= nodes.cell_area());
+        for face in nodes.faces.iter().filter(|face| face.kind == Boundary::Outflow) {
+            nodes
+                .on_face(face)
+                .into_iter()
+                .for_each(|n| vorticity[n] = vorticity[nodes.beside(n, face.axis, 1)]);
+        }
+        model.solve(flow);
+    }
+
+    /// Eq 18: the particles that bring each wall node up to its vorticity.
+    fn generate(&self, model: &Model, flow: &Flow, dt: f64) -> Vec<Walker> {
+        let (nodes, mut held) = (&model.geometry.nodes, vec![0.0; flow.vorticity.len()]);
+        Self::assign(&model.geometry, &self.walkers, &mut held);
+        let rims = model.geometry.rims.iter().filter(|rim| rim.kind != Boundary::Slip);
+        rims.flat_map(|rim| {
+            // New particles are all on the wall, where some are lost at once: its nodes must hold that much more.
+            let drift = 0.25 * dt * rim.velocity.dot(rim.normal);
+            let depth = drift + libm::hypot(OVERSHOOT * (2.0 * model.viscosity * dt).sqrt(), drift);
+            let area = self.areas[rim.node] + depth * rim.share * nodes.spacing[1 - rim.links[0].axis];
+            self.births(nodes.position(rim.node), flow.vorticity[rim.node] * area - held[rim.node])
+        })
+        .collect()
+    }
+
+    /// Eq 6, with the errata's noise. It returns the particles that are still in the fluid, and leaves their flow.
+    pub fn advance(
+        &self,
+        model: &mut Model,
+        flow: &mut Flow,
+        tracers: &mut Tracers<2>,
+        dt: f64,
+        step: u64,
+    ) -> Result<Vec<Walker>, String> {
+        let (Geometry { nodes, interior, .. }, born) = (&model.geometry, self.generate(model, flow, dt));
+        if (3 * size_of::<Walker>() * (self.walkers.len() + born.len())) as f64 > self.memory {
+            return Err(format!(
+                "the particles need more than the {} of memory at hand. Raise solver.max_circulation",
+                byte_size(self.memory)
+            ));
+        }
+        tracers.remember();
+        RK3.into_iter().for_each(|stage| {
+            tracers.advance(stage, dt, &|point| flow.interpolated(nodes, point.into()).into())
+        });
+        let moved = |(n, &Walker { position, circulation }): (usize, &Walker)| {
+            // Box and Muller.
+            let [size, turn] = [0, 1].map(|draw| uniform(self.seed, &[step, 2 * n as u64 + draw]));
+            let noise =
+                (-4.0 * model.viscosity * dt * libm::log(1.0 - size)).sqrt() * DVec2::from_angle(TAU * turn);
+            let first = flow.interpolated(nodes, position);
+            let second = flow.interpolated(nodes, position + dt * first + noise);
+            let position = nodes.wrap(position + 0.5 * dt * (first + second) + noise);
+            let is_within = position.clamp(nodes.origin, nodes.origin + nodes.extent()) == position;
+            (is_within && nodes.cell(position).0.iter().any(|&n| interior[n] == 1.0))
+                .then_some(Walker { position, circulation })
+        };
+        let walkers: Vec<_> =
+            self.walkers.par_iter().chain(&born).enumerate().with_min_len(2048).filter_map(moved).collect();
+        let rates = model.circulation_rates(flow);
+        flow.circulations.iter_mut().zip(rates).for_each(|(circulation, rate)| *circulation += dt * rate);
+        self.solve(model, &walkers, flow);
+        Ok(walkers)
+    }
+}

@@ -1,0 +1,92 @@
+//! What bodies do to the particles at the end of a step, when those are on the lattice.
+//!
+//! No particle is kept in a body, so the exchange of strength has no flux through its wall.
+
+use glam::DVec3;
+
+use super::{Model, State};
+use crate::{
+    case::sources::buried,
+    numerics::summation::{Detail, Particle, Sum},
+    solver::bodies::{Bodies, STARTING_ROUNDS},
+};
+
+impl Model {
+    fn cell_volume(&self) -> f64 {
+        self.lattice.spacing.powi(self.lattice.dimensions as i32)
+    }
+
+    /// The vorticity at the nodes of the bodies' layer.
+    pub(super) fn layer(&self, Bodies { layer, .. }: &Bodies, particles: &[Particle]) -> Vec<DVec3> {
+        let mut values = vec![DVec3::ZERO; layer.nodes.len()];
+        for particle in particles {
+            if let Some(slot) = layer.slot(layer.nearest(particle.position)) {
+                values[slot] += particle.strength / self.cell_volume();
+            }
+        }
+        values
+    }
+
+    /// Replaces the particles in the layer and in the bodies.
+    fn set_layer(&self, Bodies { layer, .. }: &Bodies, particles: &mut Vec<Particle>, values: &[DVec3]) {
+        particles.retain(|particle| {
+            Some(layer.nearest(particle.position))
+                .is_some_and(|at| layer.slot(at).is_none() && !layer.is_solid(at))
+        });
+        particles.extend(layer.nodes.iter().zip(values).filter(|(node, _)| node.volume > 0.0).map(
+            |(node, value)| Particle {
+                volume: node.volume * self.cell_volume(),
+                ..self.lattice.particle(node.position, value * self.cell_volume())
+            },
+        ));
+    }
+
+    /// Cancels the slip that a step of `dt` has left.
+    fn shed(&self, bodies: &Bodies, particles: &mut Vec<Particle>, dt: f64) -> Result<(), String> {
+        let mut values = self.layer(bodies, particles);
+        bodies.evict(&mut values);
+        bodies.flatten(&mut values, dt);
+        self.set_layer(bodies, particles, &bodies.far_part(&values));
+        let (sum, centres): (Sum, _) = (self.sum(particles, &[])?, bodies.panel_centres());
+        let far = self.flow_at(&sum, centres.iter().copied(), Detail::Motion);
+        bodies.shed(
+            &mut values,
+            far.iter().flat_map(|far| (0..centres.len()).map(|n| far.velocity(n) + self.sweep)).collect(),
+        )?;
+        self.set_layer(bodies, particles, &values);
+        Ok(())
+    }
+
+    /// Ends a step from the particles `before`: sheds, finds the force from the impulse, and drops the far wake.
+    pub(super) fn meet_bodies(&self, before: &[Particle], state: &mut State, dt: f64) -> Result<(), String> {
+        let Some(bodies) = &self.bodies else { return Ok(()) };
+        let impulse = |particles: &[Particle], shift: DVec3| {
+            particles
+                .iter()
+                .map(|particle| bodies.impulse_of(particle.position + shift, particle.strength))
+                .sum::<DVec3>()
+        };
+        self.shed(bodies, &mut state.particles, dt)?;
+        state.force = (impulse(before, dt * self.sweep) - impulse(&state.particles, DVec3::ZERO)) / dt;
+        if let Some(face) = bodies.outflow() {
+            let kept = bodies.fading(&face, dt * self.sweep[face.axis]);
+            state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);
+            state
+                .particles
+                .iter_mut()
+                .for_each(|particle| particle.strength *= kept(particle.position[face.axis]));
+        }
+        Ok(())
+    }
+
+    /// Makes new particles on the lattice meet the walls, with a warning if many were in the bodies.
+    pub(super) fn admit_to_walls(&self, particles: &mut Vec<Particle>) -> Result<Option<String>, String> {
+        let Some(bodies @ Bodies { layer, .. }) = &self.bodies else { return Ok(None) };
+        let magnitude =
+            |particles: &[Particle]| particles.iter().map(|particle| particle.strength.length()).sum::<f64>();
+        let whole = magnitude(particles);
+        particles.retain(|particle| !layer.is_solid(layer.nearest(particle.position)));
+        let warning = buried(whole - magnitude(particles), whole);
+        (0..STARTING_ROUNDS).try_for_each(|_| self.shed(bodies, particles, 0.0)).map(|()| warning)
+    }
+}

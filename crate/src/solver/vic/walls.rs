@@ -1,0 +1,255 @@
+//! What bodies and a ground do to the grid in the course of a step.
+
+use std::array::from_fn;
+
+use glam::{DVec2, DVec3, I64Vec3};
+use rayon::prelude::*;
+
+use super::{
+    Settings, Vic,
+    footprint::{Reach, union},
+    ground::UNDER,
+    mesh::Mesh,
+    sampler::{Accuracy, Sampler},
+};
+use crate::{
+    case::{sources::buried, spec::padded},
+    numerics::{
+        ghosts,
+        grid::{GHOSTS, Grid},
+        real::Real,
+    },
+    solver::{
+        Wall,
+        bodies::{Bodies, STARTING_ROUNDS},
+        wall::{is_unresolved, stretches},
+    },
+};
+
+/// In cells from a body: where a projection's differences straddle the wall.
+const UNPROJECTED: f64 = 3.0;
+
+/// Where each node of the bodies' layer is stored in a field of vorticity, and from a component to the next.
+fn places<const D: usize>(grid: &Grid<D>, bodies: &Bodies) -> (impl Iterator<Item = usize>, usize) {
+    let layout = grid.layout(Grid::<D>::CURL);
+    let place = move |at: I64Vec3| layout.index(from_fn(|a| (at[a] - grid.axes[a].first) as usize));
+    (bodies.layer.nodes.iter().map(move |node| place(node.at)), layout.pitch)
+}
+
+fn read<T: Real, const D: usize>(grid: &Grid<D>, field: &[T], bodies: &Bodies) -> Vec<DVec3> {
+    let (places, pitch) = places(grid, bodies);
+    places
+        .map(|at| {
+            if D == 2 {
+                DVec3::Z * field[at].wide()
+            } else {
+                [0, 1, 2].map(|c| field[at + c * pitch].wide()).into()
+            }
+        })
+        .collect()
+}
+
+fn write<T: Real, const D: usize>(
+    grid: &Grid<D>,
+    field: &mut [T],
+    bodies: &Bodies,
+    values: impl IntoIterator<Item = DVec3>,
+) {
+    let (places, pitch) = places(grid, bodies);
+    for (at, value) in places.zip(values) {
+        (0..Grid::<D>::CURL).for_each(|c| field[at + c * pitch] = T::of(value[c + 3 - Grid::<D>::CURL]));
+    }
+}
+
+impl<T: Real, const D: usize> Mesh<T, D> {
+    fn layer(&self, bodies: &Bodies) -> Vec<DVec3> {
+        read(&self.grid, &self.vorticity, bodies)
+    }
+
+    fn set_layer(&mut self, bodies: &Bodies, values: impl IntoIterator<Item = DVec3>) {
+        write(&self.grid, &mut self.vorticity, bodies, values);
+    }
+
+    /// Multiplies the vorticity at each lattice node.
+    fn scale(&mut self, factor: impl Fn([i64; D]) -> f64 + Sync) {
+        let grid = self.grid;
+        grid.par_rows_mut(&mut self.vorticity, Grid::<D>::CURL).for_each(|(start, row)| {
+            let mut node: [i64; D] = from_fn(|a| grid.axes[a].first + start[a] as i64);
+            for i in 0..grid.axes[0].len {
+                let factor = T::of(factor(node));
+                (0..Grid::<D>::CURL).for_each(|c| row[c * grid.extent(0) + GHOSTS + i] *= factor);
+                node[0] += 1;
+            }
+        });
+    }
+}
+
+impl<const D: usize> Settings<D> {
+    pub fn has_no_slip(&self) -> bool {
+        self.bodies.is_some() || self.surroundings.ground.is_some_and(|ground| ground.is_no_slip)
+    }
+
+    /// What the grid must cover besides the particles.
+    pub fn held(&self, footing: Option<Reach<D>>) -> Option<Reach<D>> {
+        let reach = self.bodies.as_ref().map(|bodies| bodies.layer.reach());
+        union(reach.map(|[low, high]| from_fn(|a| [low[a], high[a]])), footing)
+    }
+
+    /// Writes Dω/Dt over the stream function, and returns the rate at which the bodies' walls add impulse by it.
+    pub fn find_rates<T: Real>(&self, mesh: &mut Mesh<T, D>, footing: Option<Reach<D>>) -> DVec3 {
+        mesh.show_images();
+        mesh.find_rates(&self.diffusion);
+        let push = self.bodies.as_ref().map_or(DVec3::ZERO, |bodies| {
+            let (rates, changes) =
+                (read(&mesh.grid, &mesh.stream, bodies), bodies.diffusion(&mesh.layer(bodies)));
+            write(
+                &mesh.grid,
+                &mut mesh.stream,
+                bodies,
+                rates.iter().zip(&changes).map(|(rate, change)| rate + change),
+            );
+            bodies.impulse(&changes)
+        });
+        mesh.hide_images();
+        footing.into_iter().for_each(|footing| mesh.stir_wind(footing));
+        ghosts::fill(&mesh.grid, &mut mesh.stream, Grid::<D>::CURL);
+        push
+    }
+
+    /// Takes freshly scattered vorticity out of the solids, and returns the impulse that this adds at the bodies.
+    pub fn evict<T: Real>(&self, mesh: &mut Mesh<T, D>) -> DVec3 {
+        mesh.fold_images();
+        let Some(bodies) = &self.bodies else { return DVec3::ZERO };
+        let mut values = mesh.layer(bodies);
+        let before = bodies.impulse(&values);
+        bodies.evict(&mut values);
+        let after = bodies.impulse(&values);
+        mesh.set_layer(bodies, values);
+        after - before
+    }
+
+    /// [`Mesh::project`], but for the nodes next to bodies.
+    pub fn project<T: Real>(&self, mesh: &mut Mesh<T, D>) {
+        let Some(bodies) = self.bodies.as_ref().filter(|_| D == 3) else { return mesh.project() };
+        let before = mesh.layer(bodies);
+        mesh.project();
+        let pairs = before.into_iter().zip(mesh.layer(bodies)).zip(&bodies.layer.nodes);
+        mesh.set_layer(
+            bodies,
+            pairs
+                .map(|((old, new), node)| old.lerp(new, (node.distance - UNPROJECTED + 1.0).clamp(0.0, 1.0))),
+        );
+    }
+
+    /// Ends a step: drops the far wake and cancels the slip. It returns the impulse that the bodies add.
+    pub fn shed<T: Real>(
+        &self,
+        mesh: &mut Mesh<T, D>,
+        footing: Option<Reach<D>>,
+        dt: f64,
+    ) -> Result<DVec3, String> {
+        let mut push = DVec3::ZERO;
+        if let Some(bodies) = &self.bodies {
+            if let Some(face) = bodies.outflow() {
+                let (axis, kept) =
+                    (mesh.grid.axes[face.axis], bodies.fading(&face, dt * self.sweep[face.axis]));
+                let factors: Vec<_> = (0..axis.len).map(|i| kept(axis.local_position(i))).collect();
+                mesh.scale(|node| factors[(node[face.axis] - axis.first) as usize]);
+            }
+            let mut values = mesh.layer(bodies);
+            push -= bodies.impulse(&values);
+            bodies.flatten(&mut values, dt);
+            mesh.set_layer(bodies, bodies.far_part(&values));
+            mesh.solve();
+            let sampler = Sampler::new(mesh);
+            let velocity = |centre: DVec3| {
+                DVec3::from(padded(&sampler.velocity(from_fn(|a| centre[a]), Accuracy::Probe)))
+                    + DVec3::from(padded(&self.sweep))
+            };
+            bodies.shed(
+                &mut values,
+                bodies.panel_centres().into_par_iter().with_min_len(256).map(velocity).collect(),
+            )?;
+            push += bodies.impulse(&values);
+            mesh.set_layer(bodies, values);
+        }
+        if let Some(footing) = footing {
+            mesh.find_stream();
+            mesh.stick(footing);
+        }
+        Ok(push)
+    }
+
+    /// Makes new vorticity on a solved mesh meet the walls, with a warning if much of it was in the bodies.
+    pub fn admit<T: Real>(&self, mesh: &mut Mesh<T, D>) -> Result<Option<String>, String> {
+        if !self.has_no_slip() {
+            return Ok(None);
+        }
+        let footing = mesh.footing();
+        mesh.widen(self.held(footing), &self.room)?;
+        let magnitude = |mesh: &Mesh<T, D>| {
+            mesh.grid.interior(&mesh.vorticity, Grid::<D>::CURL).map(|omega| omega.abs().wide()).sum::<f64>()
+        };
+        let whole = magnitude(mesh);
+        if let Some(bodies) = &self.bodies {
+            mesh.scale(|node| {
+                f64::from(!bodies.layer.is_solid(from_fn(|a| node.get(a).copied().unwrap_or(0)).into()))
+            });
+        }
+        let warning = buried(whole - magnitude(mesh), whole);
+        for _ in 0..STARTING_ROUNDS {
+            self.shed(mesh, footing, 0.0)?;
+        }
+        mesh.solve();
+        Ok(warning)
+    }
+}
+
+impl<T: Real, const D: usize> Vic<T, D> {
+    /// The vorticity on a no-slip ground, under the lowest nodes of its footing.
+    fn on_ground(&self) -> Vec<([usize; D], DVec3)> {
+        let (Some(mut footing), mesh) = (self.footing, &self.mesh) else { return Vec::new() };
+        let (axes, vorticity) = (mesh.grid.axes, mesh.views()[0]);
+        footing = from_fn(|a| {
+            [footing[a][0].max(axes[a].first), footing[a][1].min(axes[a].first + axes[a].len as i64 - 1)]
+        });
+        footing[D - 1] = [0, 0];
+        let winds = [0, 1].map(|n| {
+            mesh.wind().map_or([0.0; 3], |wind| wind.vorticity::<D>(&axes[D - 1], UNDER + n, self.time))
+        });
+        let nodes = mesh.rows_within(footing).flat_map(|(start, len)| {
+            (0..len).map(move |i| from_fn(|a| start[a] + if a == 0 { i } else { 0 }))
+        });
+        let at_wall = |node: [usize; D], c: usize| {
+            let [first, second] = [0, 1]
+                .map(|n| vorticity.from(node, c)[n * vorticity.layout.strides[D - 1]].wide() + winds[n][c]);
+            1.5 * first - 0.5 * second
+        };
+        nodes.map(|node| (node, from_fn(|c| if c < D - 1 { at_wall(node, c) } else { 0.0 }).into())).collect()
+    }
+
+    pub(super) fn has_thin_layer(&self) -> bool {
+        let (spacing, viscosity) = (self.mesh.grid.axes[D - 1].spacing, self.settings.diffusion.viscosity);
+        self.settings
+            .bodies
+            .as_ref()
+            .is_some_and(|bodies| bodies.is_unresolved(&self.mesh.layer(bodies), self.steps))
+            || is_unresolved(
+                self.on_ground().iter().map(|(_, omega)| omega.length()),
+                spacing,
+                viscosity,
+                self.steps,
+            )
+    }
+
+    /// Of a plane flow.
+    pub(super) fn plane_walls(&self) -> Vec<Wall> {
+        let height = self.settings.surroundings.ground.map_or(0.0, |ground| ground.height);
+        let samples = self.on_ground().into_iter().map(|(node, omega)| {
+            ((DVec2::new(self.node_in_space(node)[0], height), DVec2::X), Some(omega.x))
+        });
+        let mut walls = stretches("domain.y.low", self.settings.diffusion.viscosity, samples);
+        walls.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.walls(&self.mesh.layer(bodies))));
+        walls
+    }
+}

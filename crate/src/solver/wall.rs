@@ -1,0 +1,123 @@
+//! What a plane flow shows of its walls.
+
+use glam::DVec2;
+
+use crate::numerics::solid::Solid;
+
+/// Of a wall's largest shear: a change of sign in less is round-off, or fluid at rest.
+const FAINT: f64 = 1e-6;
+
+/// ω h²/ν at a wall is the square of the spacing in wall units. An impulsive start may pass the first limit for a while.
+const RESOLVED: [f64; 2] = [25.0, 150.0];
+const STARTING_STEPS: u64 = 50;
+
+/// So many nodes are not counted against them: the vorticity at a corner is infinite.
+const CORNER_NODES: usize = 8;
+
+pub(super) const THIN_LAYER: &str = "a boundary layer is thinner than the grid, so it is not resolved; lower solver.spacing or raise viscosity";
+
+/// An unbroken stretch of no-slip wall in a plane flow.
+///
+/// ```
+/// let mut simulation = wakelab::Simulation::new(&wakelab::Case::preset("step")?)?;
+/// while simulation.time() < 2.0 {
+///     simulation.step()?;
+/// }
+/// let walls = simulation.walls();
+/// let floor = walls.iter().find(|wall| wall.name == "domain.y.low").unwrap();
+/// assert!(floor.separations.iter().any(|separation| separation.reattaches));
+/// # Ok::<(), wakelab::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Wall {
+    /// Its key in the case, such as `domain.y.low` or `bodies.0`.
+    pub name: String,
+    /// About a cell apart, with the fluid on the left.
+    pub points: Vec<[f64; 2]>,
+    /// The viscous force on a unit length of it, at each point.
+    pub shear: Vec<[f64; 2]>,
+    /// Where the shear changes sign, in order.
+    pub separations: Vec<Separation>,
+}
+
+/// A point where the flow leaves a wall, or meets it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Separation {
+    /// On the wall.
+    pub position: [f64; 2],
+    /// Whether the flow meets the wall there.
+    pub reattaches: bool,
+}
+
+/// The velocity across a channel.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// Of the section.
+    pub x: f64,
+    /// Of each row of nodes.
+    pub y: Vec<f64>,
+    /// At each; zero in a body.
+    pub velocity: Vec<[f64; 2]>,
+}
+
+/// A point of a wall, and the unit tangent that has the fluid on its left.
+pub(super) type Station = (DVec2, DVec2);
+
+/// The stretches of a wall over which its vorticity is known.
+pub(super) fn stretches(
+    name: &str,
+    viscosity: f64,
+    samples: impl Iterator<Item = (Station, Option<f64>)>,
+) -> Vec<Wall> {
+    let samples: Vec<_> =
+        samples.map(|(station, omega)| omega.map(|omega| (station, -viscosity * omega))).collect();
+    let wall = |run: &[Option<(Station, f64)>]| {
+        let run = || run.iter().flatten();
+        let faint = FAINT * run().map(|(_, shear)| shear.abs()).fold(0.0, f64::max);
+        let clear = || run().filter(|(_, shear)| shear.abs() > faint);
+        let changes = clear().zip(clear().skip(1)).filter(|(before, after)| before.1 * after.1 < 0.0);
+        Wall {
+            name: name.to_owned(),
+            points: run().map(|((point, _), _)| point.to_array()).collect(),
+            shear: run().map(|((_, tangent), shear)| (tangent * shear).into()).collect(),
+            separations: changes
+                .map(|(&((from, _), before), &((to, _), after))| Separation {
+                    position: from.lerp(to, before / (before - after)).into(),
+                    reattaches: after > 0.0,
+                })
+                .collect(),
+        }
+    };
+    samples.split(Option::is_none).filter(|run| run.len() > 1).map(wall).collect()
+}
+
+/// Points about `spacing` apart round a plane solid, from the first to itself.
+pub(super) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
+    let apart = solid.area() / (solid.area() / spacing - 1e-9).ceil().clamp(8.0, 1e5);
+    let (mut stations, mut along) = (Vec::new(), 0.5 * apart);
+    for facet in solid.facets.iter().rev() {
+        let [to, from] = [0, 1].map(|end| facet.corners()[end].truncate());
+        let (tangent, length) = (to - from).normalize_and_length();
+        while along < length {
+            stations.push((from + along * tangent, tangent));
+            along += apart;
+        }
+        along -= length;
+    }
+    stations.extend(stations.first().copied());
+    stations
+}
+
+/// Given |ω| at the nodes along the no-slip walls.
+pub(super) fn is_unresolved(
+    vorticities: impl Iterator<Item = f64>,
+    spacing: f64,
+    viscosity: f64,
+    steps: u64,
+) -> bool {
+    let limit = RESOLVED[usize::from(steps < STARTING_STEPS)] * viscosity / (spacing * spacing);
+    vorticities.filter(|&omega| omega > limit).count() > CORNER_NODES
+}

@@ -1,0 +1,59 @@
+import { html, setText } from "../dom";
+import { type CaseInfo, hasWalls } from "../engine/api";
+import { formatNumber } from "../format";
+import { clamp, extent } from "../geometry";
+import { factorInput, RangeInput } from "./range-input";
+
+/** A channel of more than this many heights starts stretched, to look about `SHOWN` heights long. */
+const [LONG, SHOWN] = [7, 4.5];
+const MOST_STRETCH = 8;
+
+/** The settings of the picture of a plane flow. */
+export class PlaneControls {
+  readonly elements: HTMLElement[];
+  readonly #contrast: RangeInput;
+  readonly #stretch: RangeInput;
+  readonly #comoving = html("input", { type: "checkbox", checked: "" });
+  readonly #comovingLabel = html("label", { class: "check" }, this.#comoving, "Streamlines move with the vortices");
+  readonly #meanOption = new Option("", "mean");
+  readonly #moment = html("select", { class: "wide" }, new Option("Instant"), this.#meanOption);
+  readonly #momentLabel = html("label", { class: "choice" }, "Streamlines and zebra", this.#moment);
+
+  constructor(changed: () => void) {
+    this.#contrast = factorInput("Colour contrast", 0.25, 16, changed);
+    const range = { label: "Stretch y", value: 1, min: 1, max: MOST_STRETCH, step: 0.5, log: false };
+    this.#stretch = new RangeInput(range, changed, (factor) => `${formatNumber(factor)}×`);
+    for (const input of [this.#comoving, this.#moment]) input.addEventListener("change", changed);
+    this.elements = [this.#contrast.element, this.#stretch.element, this.#comovingLabel, this.#momentLabel];
+  }
+
+  get contrast(): number {
+    return this.#contrast.value;
+  }
+
+  get stretch(): number {
+    return this.#stretch.value;
+  }
+
+  get isComoving(): boolean {
+    return this.#comoving.checked;
+  }
+
+  get isMean(): boolean {
+    return this.#meanOption.selected;
+  }
+
+  /** A restart keeps the user's choices. */
+  begin(info: CaseInfo, restarted: boolean): void {
+    const { solids, averageFrom } = info;
+    this.#stretch.element.hidden = !solids.box;
+    this.#comovingLabel.hidden = hasWalls(info);
+    this.#momentLabel.hidden = averageFrom === undefined;
+    setText(this.#meanOption, `Mean from t = ${formatNumber(averageFrom ?? 0)}`);
+    if (restarted) return;
+    const [length, height] = solids.box ? extent(solids.box) : [1, 1];
+    this.#stretch.value = length > LONG * height ? clamp(Math.round(length / height / SHOWN), 1, MOST_STRETCH) : 1;
+    this.#contrast.value = 1;
+    this.#moment.selectedIndex = 0;
+  }
+}

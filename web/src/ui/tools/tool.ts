@@ -1,0 +1,27 @@
+import type { Pair } from "../../geometry";
+import type { IconName } from "../icons";
+
+/** What a stroke has made so far. */
+export interface Sketch {
+  extend(to: Pair): void;
+  /** As an SVG path, in the camera's points. */
+  preview(): string;
+  commit(): void;
+}
+
+/** Something to put into a plane flow by hand. */
+export interface Tool {
+  /** Also the class that gives its colour. */
+  readonly name: IconName;
+  readonly key: string;
+  /** What it adds, in the plural. */
+  readonly things: string;
+  /** What a drag makes. */
+  readonly stroke: string;
+  readonly hints: { pointer: string; keys: string };
+  /** Whether the open case takes it at all. */
+  readonly isOffered: boolean;
+  /** Why it cannot be used just now. */
+  readonly excuse?: string;
+  start(place: Pair): Sketch | undefined;
+}
