@@ -31,7 +31,7 @@ pub fn particles() -> Vec<Check> {
     let method = ["solver.method=particles"];
     let ring = thick_ring(&["solver.spacing=0.1", "time.end=4"]);
     let far = run(&as_particles(
-        thick_ring(&["solver.spacing=0.16", "solver.cutoff=0.003", "viscosity=1e-3", "time.end=140"]),
+        thick_ring(&["solver.spacing=0.16", "solver.cutoff=0.003", "viscosity=1e-3", "time.end=170"]),
         &["solver.precision=f32"],
     ));
     let diameters = now(&far, "centroid_x") / 2.0;

@@ -96,11 +96,12 @@ impl Limits {
         )
     }
 
-    pub fn doubts(&self, dt: f64) -> impl Iterator<Item = &'static str> + use<> {
+    /// With bodies the strain is that of the shear on their walls, which turns nothing.
+    pub fn doubts(&self, dt: f64, has_bodies: bool) -> impl Iterator<Item = &'static str> + use<> {
         let strained = "the time step is long for this flow's strain, so cores will be inaccurate; lower it";
         let unstable = "time.step is past the stability limit of diffusion; lower it, or leave it out";
         [
-            (dt * self.strain > 0.35).then_some(strained),
+            (dt * self.strain > if has_bodies { 0.7 } else { 0.35 }).then_some(strained),
             (dt * self.decay > RK3_DECAY_LIMIT).then_some(unstable),
         ]
         .into_iter()

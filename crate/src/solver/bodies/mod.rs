@@ -1,11 +1,12 @@
 //! Bodies in an open stream (Winckelmans 2005 section 7).
 //!
-//! In a step no vorticity crosses their surface, which leaves a slip there. A vortex sheet cancels it, and the sheet's
+//! A step leaves a slip on their surface. A vortex sheet cancels it, and the sheet's
 //! vorticity is given to the fluid. The force is the impulse that all this takes from the flow.
 //!
 //! Everything here acts on `values`: the vorticity at each node of the layer round the bodies, along z in a plane.
 
 mod layer;
+mod shedding;
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -13,6 +14,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use self::layer::{Layer, Link, Shares};
+pub(super) use self::shedding::Shedding;
 use super::{
     Wall,
     integrals::{Columns, forces},
@@ -124,10 +126,10 @@ impl Bodies {
         }
     }
 
-    /// What to add to the fourth-order ν∇²ω of a plain grid, so that nothing diffuses through the walls.
-    pub fn diffusion(&self, values: &[DVec3]) -> Vec<DVec3> {
-        let (mut rates, factor) =
-            (vec![DVec3::ZERO; values.len()], self.viscosity / self.layer.spacing.powi(2));
+    /// What to add to the fourth-order ν∇²ω of a plain grid, so that only this `flux` comes from the walls.
+    pub fn diffusion(&self, values: &[DVec3], flux: &[DVec3]) -> Vec<DVec3> {
+        let (mut rates, factor) = (flux.to_vec(), self.viscosity / self.layer.spacing.powi(2));
+        rates.resize(values.len(), DVec3::ZERO);
         for &Link { nodes, aperture } in &self.links {
             let ([a, b, c, d], [_, from, to, _]) =
                 (nodes.map(|slot| values[slot as usize]), nodes.map(|slot| slot as usize));
@@ -164,8 +166,10 @@ impl Bodies {
         self.sheet.panels.iter().map(|panel| panel.centre).collect()
     }
 
-    /// Adds the vorticity that cancels the slip. `far` is the velocity at each panel of all but the near vorticity.
-    pub fn shed(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<(), String> {
+    /// Adds the vorticity that cancels the slip, and returns it.
+    ///
+    /// `far` is the velocity at each panel of all but the near vorticity.
+    pub fn shed(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<Vec<DVec3>, String> {
         let strengths: Vec<_> =
             self.near.iter().map(|&(slot, part)| part * self.cell_volume() * values[slot as usize]).collect();
         if !strengths.iter().chain(&far).map(|vector| vector.length_squared()).sum::<f64>().is_finite() {
@@ -177,12 +181,14 @@ impl Bodies {
         far.iter_mut()
             .zip(self.influence.velocities(&strengths, self.ground))
             .for_each(|(far, near)| *far += near);
+        let mut sheet = vec![DVec3::ZERO; values.len()];
         for (strength, outlets) in self.sheet.cancel(&far).into_iter().zip(&self.outlets) {
             outlets
                 .iter()
-                .for_each(|&(slot, share)| values[slot as usize] += share * strength / self.cell_volume());
+                .for_each(|&(slot, share)| sheet[slot as usize] += share * strength / self.cell_volume());
         }
-        Ok(())
+        values.iter_mut().zip(&sheet).for_each(|(value, added)| *value += added);
+        Ok(sheet)
     }
 
     pub fn outflow(&self) -> Option<Face> {

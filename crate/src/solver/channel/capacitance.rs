@@ -18,7 +18,8 @@ pub(super) struct Capacitance {
     /// For each group, the number of its circulation, if it has one.
     pub slots: Vec<Option<usize>>,
     matrix: Option<Lu>,
-    source: Vec<f64>,
+    /// -∇²ψ in the interior, and 0 elsewhere, for the next solve.
+    pub source: Vec<f64>,
 }
 
 impl Capacitance {
@@ -71,17 +72,7 @@ impl Capacitance {
         self.slots[levels.groups[node] as usize]
     }
 
-    /// Of the interior's vorticity.
-    pub fn solve(
-        &mut self,
-        geometry: &Geometry,
-        vorticity: &[f64],
-        circulations: &[f64],
-        stream: &mut [f64],
-    ) {
-        for ((source, omega), interior) in self.source.iter_mut().zip(vorticity).zip(&geometry.interior) {
-            *source = omega * interior;
-        }
+    pub fn solve(&mut self, geometry: &Geometry, circulations: &[f64], stream: &mut [f64]) {
         let zeros = vec![0.0; self.patterns.len() + circulations.len()];
         self.invert(geometry, &zeros, 1.0, stream);
         let Some(matrix) = &self.matrix else { return };

@@ -11,6 +11,7 @@ use super::{
     nodes::{Nodes, bilinear},
     rim::{Link, Rim},
 };
+use crate::case::spec::WallFormula;
 
 /// All else follows from the interior's vorticity and the circulations.
 #[derive(Clone, Default)]
@@ -29,12 +30,19 @@ impl Flow {
         Self { stream: zeros(), velocity: from_fn(|_| zeros()), vorticity, circulations }
     }
 
+    pub fn fields(&self) -> [&Vec<f64>; 5] {
+        let Self { vorticity, circulations, stream, velocity: [u, v] } = self;
+        [vorticity, circulations, stream, u, v]
+    }
+
+    pub fn fields_mut(&mut self) -> [&mut Vec<f64>; 5] {
+        let Self { vorticity, circulations, stream, velocity: [u, v] } = self;
+        [vorticity, circulations, stream, u, v]
+    }
+
     /// Without allocating.
     pub fn copy(&mut self, other: &Self) {
-        self.vorticity.clone_from(&other.vorticity);
-        self.circulations.clone_from(&other.circulations);
-        self.stream.clone_from(&other.stream);
-        self.velocity.clone_from(&other.velocity);
+        self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.clone_from(other));
     }
 
     pub fn at_node(&self, n: usize) -> DVec2 {
@@ -74,32 +82,53 @@ impl Flow {
 impl Model {
     /// Kudela eq 14, 15 and 17: the stream function, the velocity, and the vorticity on the walls.
     pub fn solve(&mut self, Flow { vorticity, circulations, stream, velocity }: &mut Flow) {
-        let Geometry { nodes, interior, rims, .. } = &self.geometry;
-        self.capacitance.solve(&self.geometry, vorticity, circulations, stream);
+        let (Geometry { nodes, interior, rims, .. }, bends) = (&self.geometry, &mut self.bends);
+        vorticity.iter_mut().zip(interior).for_each(|(omega, inside)| *omega *= inside);
+        let source = &mut self.capacitance.source;
+        source.copy_from_slice(vorticity);
+        // Thom's formula is the five-point equation at the wall. Woods' is of higher order, and needs one that is too.
+        for axis in (0..2).filter(|_| self.is_smooth && self.formula == WallFormula::Woods) {
+            nodes.along(axis, [vorticity, interior], bends, |_, [[before, here, after], inside]| {
+                inside[0] * inside[1] * inside[2] * (1.0 / 12.0) * (before + after - 2.0 * here)
+            });
+            source.iter_mut().zip(&*bends).for_each(|(source, bend)| *source += bend);
+            for link in rims.iter().flat_map(|rim| &rim.links).filter(|link| link.axis == axis) {
+                source[link.node] += bends[link.beyond];
+            }
+        }
+        self.capacitance.solve(&self.geometry, circulations, stream);
+        for rim in rims {
+            vorticity[rim.node] = rim.vorticity(self.formula, stream, vorticity, rim.distance);
+        }
         for (velocity, (axis, sign)) in velocity.iter_mut().zip([(1, 0.5), (0, -0.5)]) {
-            let factor = sign / nodes.spacing[axis];
-            nodes.along(axis, [stream, interior], velocity, |_, [[before, _, after], [_, inside, _]]| {
+            // The difference of ψ less a sixth of its second difference is of fourth order.
+            let (factor, sixth) = (sign / nodes.spacing[axis], f64::from(self.is_smooth) / 6.0);
+            nodes.along(axis, [stream], bends, |_, [[before, here, after]]| {
+                here - sixth * (before + after - 2.0 * here)
+            });
+            rims.iter().for_each(|rim| {
+                bends[rim.node] = stream[rim.node] - sixth * rim.bend(nodes, axis, vorticity)
+            });
+            nodes.along(axis, [bends, interior], velocity, |_, [[before, _, after], [_, inside, _]]| {
                 inside * factor * (after - before)
             });
         }
-        vorticity.iter_mut().zip(interior).for_each(|(omega, inside)| *omega *= inside);
         for rim in rims {
-            vorticity[rim.node] = rim.vorticity(self.formula, stream, vorticity, rim.distance);
             [velocity[0][rim.node], velocity[1][rim.node]] = rim.flow(stream).into();
         }
     }
 
     /// ν∇²ω, as fluxes between nodes: of fourth order, but of second to a rim.
-    pub fn diffuse(&self, vorticity: &[f64], bends: &mut [f64], rates: &mut [f64]) {
-        let Geometry { nodes, interior, .. } = &self.geometry;
+    pub fn diffuse(&mut self, vorticity: &[f64], rates: &mut [f64]) {
+        let (Geometry { nodes, interior, .. }, bends) = (&self.geometry, &mut self.bends);
         for axis in 0..2 {
-            let (factor, kept) = (self.viscosity / nodes.spacing[axis].powi(2), axis as f64);
+            let factor = self.viscosity / nodes.spacing[axis].powi(2);
             nodes.along(axis, [vorticity], bends, |_, [[before, here, after]]| before + after - 2.0 * here);
             nodes.along(axis, [bends, interior], rates, |rate, [[before, here, after], inside]| {
-                kept * rate
-                    + inside[1]
-                        * factor
-                        * (here - (inside[0] * (before - here) + inside[2] * (after - here)) * (1.0 / 12.0))
+                let rate = if axis == 0 { 0.0 } else { rate };
+                rate + inside[1]
+                    * factor
+                    * (here - (inside[0] * (before - here) + inside[2] * (after - here)) * (1.0 / 12.0))
             });
         }
     }

@@ -42,18 +42,22 @@ const CROSSINGS: [f64; 2] = [2.0, 0.5];
 /// A step that is too long for remeshed particles is cut into at most so many.
 const MAX_PARTS: f64 = 100.0;
 
-/// What stays the same through a run.
+/// The equations, on their grid.
 struct Model {
     geometry: Geometry,
     capacitance: Capacitance,
     pivots: Vec<Option<DVec2>>,
     viscosity: f64,
     formula: WallFormula,
+    /// Whether the vorticity is smooth enough for differences of fourth order. That of a random walk is not.
+    is_smooth: bool,
     strain_limit: f64,
     average_from: f64,
     profiles: Vec<f64>,
     bodies: usize,
     reference: Option<(DVec3, f64)>,
+    /// Working space.
+    bends: Vec<f64>,
 }
 
 enum Transport {
@@ -61,10 +65,10 @@ enum Transport {
     Walk(Walk),
 }
 
-/// The vorticity and the stream function, averaged over a time.
+/// The flow, averaged over a time.
 struct Mean {
     duration: f64,
-    fields: [Vec<f64>; 2],
+    flow: Flow,
 }
 
 struct Channel {
@@ -132,20 +136,20 @@ impl Channel {
 
     /// Adds the present flow to the mean, for a time.
     fn average(&mut self, duration: f64) {
-        let fields = [&self.flow.vorticity, &self.flow.stream];
-        let mean = self.mean.get_or_insert_with(|| Mean { duration: 0.0, fields: fields.map(Vec::clone) });
+        let mean = self.mean.get_or_insert_with(|| Mean { duration: 0.0, flow: self.flow.clone() });
         mean.duration += duration;
         let weight = duration / mean.duration;
-        for (means, values) in mean.fields.iter_mut().zip(fields) {
+        for (means, values) in mean.flow.fields_mut().into_iter().zip(self.flow.fields()) {
             means.iter_mut().zip(values).for_each(|(mean, value)| *mean += weight * (value - *mean));
         }
     }
 
     /// The flow now, or its mean if that is wanted and there is one.
     fn sample(&self, is_mean: bool) -> Sample<'_> {
-        let mean = self.mean.as_ref().filter(|_| is_mean).map(|mean| mean.fields.each_ref());
-        let [vorticity, stream] = mean.unwrap_or([&self.flow.vorticity, &self.flow.stream]);
-        Sample { model: &self.model, vorticity, stream }
+        Sample {
+            model: &self.model,
+            flow: self.mean.as_ref().filter(|_| is_mean).map_or(&self.flow, |mean| &mean.flow),
+        }
     }
 }
 
@@ -171,7 +175,7 @@ impl Solver for Channel {
 
     fn doubts(&self, dt: f64) -> Vec<&'static str> {
         let (Model { geometry, viscosity, .. }, vorticity) =
-            (&self.model, self.sample(self.is_walk()).vorticity);
+            (&self.model, &self.sample(self.is_walk()).flow.vorticity);
         let on_walls = geometry
             .rims
             .iter()

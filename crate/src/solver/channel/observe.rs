@@ -15,7 +15,7 @@ use crate::{
 
 impl Channel {
     pub(super) fn measure(&self) -> Columns {
-        let (Geometry { nodes, areas, .. }, now) = (&self.model.geometry, self.sample(false));
+        let (Geometry { nodes, areas, rims, .. }, now) = (&self.model.geometry, &self.flow);
         let row = |j: usize| {
             let (mut sums, mut peak) = ([0.0; 8], 0.0f64);
             for i in (0..nodes.size[0]).filter(|&i| areas[nodes.index([i, j])] > 0.0) {
@@ -41,13 +41,25 @@ impl Channel {
         let rows: Vec<_> = (0..nodes.size[1]).into_par_iter().with_min_len(16).map(row).collect();
         let [speeds, squares, total, x, y, second, centroid @ ..]: [f64; 8] =
             std::array::from_fn(|k| rows.iter().map(|(sums, _)| sums[k]).sum());
+        // ω² bends far more at a wall than ω does, so the rule's end correction takes its slope from that of ω.
+        let corrections =
+            rims.iter().flat_map(|rim| rim.links.iter().map(move |link| (rim, link))).map(|(rim, link)| {
+                let [wall, first, second] = [rim.node, link.node, link.beyond].map(|n| now.vorticity[n]);
+                let slope = if areas[link.beyond] > 0.0 {
+                    2.0 * first - 1.5 * wall - 0.5 * second
+                } else {
+                    first - wall
+                };
+                rim.share * nodes.cell_area() / 12.0 * (2.0 * wall * slope - (first * first - wall * wall))
+            });
+        let enstrophy = 0.5 * (squares + corrections.sum::<f64>());
         let peak = rows.iter().map(|row| row.1).fold(0.0, f64::max);
         let mut columns = Integrals {
             periodic: &nodes.sides.map(|side| side.is_periodic()),
             norms: Norms {
                 total: [total, 0.0, 0.0],
                 energy: 0.5 * speeds,
-                enstrophy: 0.5 * squares,
+                enstrophy,
                 peak,
                 ..Norms::default()
             },

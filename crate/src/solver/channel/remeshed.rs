@@ -12,7 +12,6 @@ use crate::{
 pub(super) struct Remeshed {
     carrier: Carrier,
     rates: Vec<f64>,
-    work: Vec<f64>,
 }
 
 impl Remeshed {
@@ -28,11 +27,7 @@ impl Remeshed {
             };
             geometry.is_fluid(n) && (0..2).all(|a| place[a] == within[a] || is_open(a))
         };
-        Self {
-            carrier: Carrier::new(nodes.sides, kernel, carries),
-            rates: vec![0.0; nodes.count()],
-            work: vec![0.0; nodes.count()],
-        }
+        Self { carrier: Carrier::new(nodes.sides, kernel, carries), rates: vec![0.0; nodes.count()] }
     }
 
     /// The walls' vorticity is found anew at each stage (E and Liu 1996), so nothing is split from the step.
@@ -52,7 +47,7 @@ impl Remeshed {
             for (k, rate) in model.circulation_rates(flow).into_iter().enumerate() {
                 flow.circulations[k] = start[k] + stage.apply(&mut registers[k], dt * rate);
             }
-            model.diffuse(&flow.vorticity, &mut self.work, &mut self.rates);
+            model.diffuse(&flow.vorticity, &mut self.rates);
             self.carrier.stage(
                 n,
                 dt,

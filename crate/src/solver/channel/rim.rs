@@ -17,6 +17,8 @@ const MIN_STIFFNESS: f64 = 0.25;
 /// To an interior node.
 pub(super) struct Link {
     pub node: usize,
+    /// The next one in that direction.
+    pub beyond: usize,
     pub axis: usize,
     pub direction: f64,
     /// 1/h².
@@ -53,6 +55,7 @@ impl Rim {
         let (spacing, normal) = (nodes.spacing[face.axis], DVec2::AXES[face.axis] * face.inward());
         let link = Link {
             node: nodes.beside(n, face.axis, 1),
+            beyond: nodes.beside(n, face.axis, 2),
             axis: face.axis,
             direction: face.inward(),
             weight: spacing.powi(-2),
@@ -86,6 +89,7 @@ impl Rim {
             let end = nodes.faces.iter().find(|face| face.axis == axis && nodes.is_on(face, n));
             Link {
                 node,
+                beyond: nodes.beside(n, axis, 2 * direction as isize),
                 axis,
                 direction: end.map_or(direction, Face::inward),
                 weight: nodes.spacing[axis].powi(-2),
@@ -148,6 +152,11 @@ impl Rim {
     /// Along the face of its cell that a link crosses, anticlockwise about the wall.
     pub fn circulation(&self, nodes: &Nodes, link: &Link, stream: &[f64]) -> f64 {
         self.share * nodes.cell_area() * link.weight * (stream[self.node] - stream[link.node])
+    }
+
+    /// h² ∂²ψ/∂x² along an axis.
+    pub fn bend(&self, nodes: &Nodes, axis: usize, vorticity: &[f64]) -> f64 {
+        (self.profile_vorticity - vorticity[self.node]) * (self.normal[axis] * nodes.spacing[axis]).powi(2)
     }
 
     /// The fluid's velocity at the node.

@@ -1,9 +1,8 @@
-//! What can be read from a channel's vorticity and stream function, or from their means.
+//! What can be read from a channel's flow, or from its mean.
 
 use glam::DVec2;
-use rayon::prelude::*;
 
-use super::{Model, geometry::Geometry, rim::Rim};
+use super::{Model, flow::Flow, rim::Rim};
 use crate::{
     case::spec::{Boundary, Face},
     solver::{
@@ -14,42 +13,10 @@ use crate::{
 
 pub(super) struct Sample<'a> {
     pub model: &'a Model,
-    pub vorticity: &'a [f64],
-    pub stream: &'a [f64],
+    pub flow: &'a Flow,
 }
 
 impl Sample<'_> {
-    /// To fourth order, and exact for Poiseuille flow up to the wall.
-    pub fn at_node(&self, n: usize) -> DVec2 {
-        let (geometry @ Geometry { nodes, interior, .. }, stream) = (&self.model.geometry, self.stream);
-        if interior[n] == 0.0 {
-            return geometry.rim_at(n).map_or(DVec2::ZERO, |rim| rim.flow(stream));
-        }
-        let place = nodes.place(n);
-        let slope = |axis: usize| {
-            let (spacing, stride) = (nodes.spacing[axis], [1, nodes.size[0] as isize][axis]);
-            let is_clear = place[axis] >= 2 && place[axis] + 2 < nodes.size[axis];
-            let beside = |steps: isize| {
-                if is_clear { n.wrapping_add_signed(steps * stride) } else { nodes.beside(n, axis, steps) }
-            };
-            // ψ less a sixth of its second difference.
-            let sharpened = |step: isize| {
-                let node = beside(step);
-                let bend = if interior[node] == 1.0 {
-                    stream[beside(2 * step)] - 2.0 * stream[node] + stream[n]
-                } else {
-                    let across = |rim: &Rim| {
-                        if rim.kind == Boundary::Inflow { 0.0 } else { (rim.normal[axis] * spacing).powi(2) }
-                    };
-                    -self.vorticity[node] * geometry.rim_at(node).map_or(0.0, across)
-                };
-                stream[node] - bend / 6.0
-            };
-            (sharpened(1) - sharpened(-1)) / (2.0 * spacing)
-        };
-        DVec2::new(slope(1), -slope(0))
-    }
-
     /// Each component is the slope of a cubic through ψ, so it follows the wall shear within the first cell.
     pub fn velocity(&self, point: DVec2) -> DVec2 {
         let (geometry, nodes) = (&self.model.geometry, &self.model.geometry.nodes);
@@ -57,11 +24,11 @@ impl Sample<'_> {
             return DVec2::ZERO;
         }
         let (corners, fractions) = nodes.cell(point);
-        let slopes = corners.map(|n| self.at_node(n).perp());
+        let slopes = corners.map(|n| self.flow.at_node(n).perp());
         let slope = |axis: usize, [from, to]: [usize; 2]| {
             let (t, mean) = (
                 fractions[axis],
-                (self.stream[corners[to]] - self.stream[corners[from]]) / nodes.spacing[axis],
+                (self.flow.stream[corners[to]] - self.flow.stream[corners[from]]) / nodes.spacing[axis],
             );
             let [first, last] = [from, to].map(|corner| slopes[corner][axis]);
             first + t * (last - first) + 6.0 * t * (1.0 - t) * (mean - 0.5 * (first + last))
@@ -78,7 +45,7 @@ impl Sample<'_> {
         corners
             .into_iter()
             .zip(super::nodes::bilinear(fractions))
-            .map(|(n, weight)| weight * self.stream[n])
+            .map(|(n, weight)| weight * self.flow.stream[n])
             .sum()
     }
 
@@ -91,9 +58,9 @@ impl Sample<'_> {
             origin: nodes.origin.into(),
             spacing: nodes.spacing.into(),
             periodic: nodes.sides.map(|side| side.is_periodic()),
-            vorticity: self.vorticity.to_vec(),
-            velocity: known.into_par_iter().with_min_len(4096).map(|n| self.at_node(n).into()).collect(),
-            stream_function: with_velocity.then(|| self.stream.to_vec()),
+            vorticity: self.flow.vorticity.to_vec(),
+            velocity: known.map(|n| self.flow.at_node(n).into()).collect(),
+            stream_function: with_velocity.then(|| self.flow.stream.to_vec()),
             single_precision: false,
             scenery: None,
         }
@@ -112,7 +79,7 @@ impl Sample<'_> {
     }
 
     fn on_wall(&self, rim: &Rim) -> f64 {
-        rim.vorticity(self.model.formula, self.stream, self.vorticity, 0.0)
+        rim.vorticity(self.model.formula, &self.flow.stream, &self.flow.vorticity, 0.0)
     }
 
     /// The position and the vorticity of each node of a face, if the fluid wets it.

@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// The geometry, two flows and their mean, the particles with their grid, and a copy for output.
-const BYTES_PER_NODE: f64 = 330.0;
+const BYTES_PER_NODE: f64 = 350.0;
 
 /// A new walker's circulation unless the case says, as a part of the flow's speed times the spacing.
 const WALKER_SHARE: f64 = 0.02;
@@ -134,7 +134,9 @@ impl Model {
                 Fault::new("bodies", "leave gaps that the grid cannot resolve; lower solver.spacing")
             })?,
             pivots: pivots(&geometry),
+            bends: vec![0.0; geometry.nodes.count()],
             geometry,
+            is_smooth: spec.solver.diffusion == DiffusionScheme::Deterministic,
             viscosity: *viscosity,
             formula: spec.solver.wall_formula,
             strain_limit: spec.strain_limit(),
@@ -202,7 +204,7 @@ impl Channel {
         checkpoint.array(self.tracers.positions().flatten());
         self.mean
             .iter()
-            .flat_map(|mean| &mean.fields)
+            .flat_map(|mean| mean.flow.fields())
             .for_each(|field| checkpoint.array(field.iter().copied()));
     }
 
@@ -223,10 +225,11 @@ impl Channel {
         }
         self.tracers = Tracers::new(&reader.array()?);
         if duration > 0.0 {
-            self.mean = Some(Mean {
-                duration,
-                fields: [of_length(reader.array()?, count)?, of_length(reader.array()?, count)?],
-            });
+            let mut flow = self.trial.clone();
+            for field in flow.fields_mut() {
+                *field = of_length(reader.array()?, field.len())?;
+            }
+            self.mean = Some(Mean { duration, flow });
         }
         Ok(())
     }

@@ -44,7 +44,7 @@ impl Particles {
                 .then_some([model.diffusion.viscosity, self.effective_viscosity]),
         }
         .columns();
-        columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(flow.state.force)));
+        columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(flow.state.shedding.force)));
         let own = [
             ("multipole_error", flow.induced.error),
             ("multipole_bound", flow.induced.bound),

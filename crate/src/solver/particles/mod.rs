@@ -22,7 +22,7 @@ use self::{diffusion::Diffusion, flow::Flow};
 use super::{
     Field, Solver, Volume, Vortex, Wall,
     added::NOT_PLANE,
-    bodies::Bodies,
+    bodies::{Bodies, Shedding},
     health::{Limits, NO_VORTICITY, Norms},
     holding,
     wall::THIN_LAYER,
@@ -69,8 +69,7 @@ struct State {
     tracers: Vec<DVec3>,
     /// The parts of Σ|α| that the redistributions have dropped, added up.
     dropped: f64,
-    /// On the bodies, over the last step.
-    force: DVec3,
+    shedding: Shedding,
 }
 
 struct Particles {
@@ -94,15 +93,18 @@ impl Particles {
             model.relax(&mut start.particles, &self.flow.induced);
         }
         let (mut state, mut registers) = (start.clone(), flow::Registers::new(&start));
+        let (sources, mut clock) = (model.sources(&start), 0.0);
         for (n, stage) in RK3.into_iter().enumerate() {
             let later = (n > 0).then(|| model.rates_at(&state)).transpose()?;
             registers.apply(stage, dt, later.as_ref().unwrap_or(&self.flow.rates), &start, &mut state);
+            let elapsed = stage.apply(&mut clock, dt);
+            sources.iter().for_each(|&(n, rate)| state.particles[n].strength += elapsed * rate);
         }
         if is_due(self.steps + 1, model.redistribute_every) {
             let peak = self.flow.norms.peak.min(self.initial.peak);
             model.redistribute(&mut state, peak, self.flow.norms.peak)?;
         }
-        model.meet_bodies(&start.particles, &mut state, dt)?;
+        model.meet_bodies(&start.particles, &mut state, dt, self.natural_step())?;
         model.flow(state)
     }
 
@@ -150,7 +152,7 @@ impl Solver for Particles {
                 "the particles move far apart between redistributions; lower solver.redistribute_every",
             ),
         ]);
-        self.limits().doubts(dt).chain(doubts).collect()
+        self.limits().doubts(dt, model.bodies.is_some()).chain(doubts).collect()
     }
 
     fn elements(&self) -> usize {

@@ -22,7 +22,7 @@ use crate::{
     },
     solver::{
         Built, Vortex,
-        bodies::{self, Bodies},
+        bodies::{self, Bodies, Shedding},
         health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
     },
 };
@@ -168,7 +168,8 @@ impl Particles {
                 model.flow(state).ok().filter(|flow| flow.norms.is_finite() && flow.strain.is_finite());
             flow.ok_or_else(|| Fault::new("vorticity", TOO_STRONG))
         };
-        let mut flow = flow_of(State { particles, tracers: tracers.collect(), dropped, force: DVec3::ZERO })?;
+        let mut flow =
+            flow_of(State { particles, tracers: tracers.collect(), dropped, shedding: Shedding::default() })?;
         let divergent = flow.divergent;
         // Lines that are closed, or that run along the period, have no net vorticity across it.
         let across =
@@ -204,7 +205,7 @@ impl Particles {
 
     /// All else follows from these, bit for bit.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
-        let State { particles, tracers, dropped, force } = &self.flow.state;
+        let State { particles, tracers, dropped, shedding } = &self.flow.state;
         checkpoint.array([self.time, self.steps as f64, self.effective_viscosity, *dropped]);
         checkpoint.array(self.initial.saved());
         checkpoint.array(particles.iter().flat_map(
@@ -213,7 +214,7 @@ impl Particles {
             },
         ));
         checkpoint.array(tracers.iter().flat_map(DVec3::to_array));
-        self.model.bodies.iter().for_each(|_| checkpoint.array(force.to_array()));
+        self.model.bodies.iter().for_each(|_| shedding.save(checkpoint));
     }
 
     fn read_state(model: Model, mut reader: Reader<'_>) -> Result<Self, String> {
@@ -233,13 +234,9 @@ impl Particles {
             return Err(damaged());
         }
         let tracers = reader.array()?.as_chunks().0.iter().map(|&tracer| DVec3::from_array(tracer)).collect();
-        let force = if model.bodies.is_some() {
-            reader.array()?.try_into().map_err(|_| damaged())?
-        } else {
-            [0.0; 3]
-        };
-        let flow =
-            model.flow(State { particles, tracers, dropped, force: force.into() }).map_err(|_| damaged())?;
+        let shedding =
+            if model.bodies.is_some() { Shedding::restore(&mut reader)? } else { Shedding::default() };
+        let flow = model.flow(State { particles, tracers, dropped, shedding }).map_err(|_| damaged())?;
         Ok(Self { model, time, steps: steps as u64, flow, initial, effective_viscosity })
     }
 }

@@ -41,24 +41,39 @@ impl Model {
         ));
     }
 
-    /// Cancels the slip that a step of `dt` has left.
-    fn shed(&self, bodies: &Bodies, particles: &mut Vec<Particle>, dt: f64) -> Result<(), String> {
+    /// The particles that the walls feed through a step, and the rate at which their strength grows.
+    pub(super) fn sources(&self, State { particles, shedding, .. }: &State) -> Vec<(usize, DVec3)> {
+        let Some(Bodies { layer, .. }) = &self.bodies else { return Vec::new() };
+        let source = |(n, particle): (usize, &Particle)| {
+            Some((n, shedding.flux.get(layer.slot(layer.nearest(particle.position))?)? * self.cell_volume()))
+        };
+        particles.iter().enumerate().filter_map(source).collect()
+    }
+
+    /// Cancels the slip that a step of `dt` has left, and returns the sheet.
+    fn shed(&self, bodies: &Bodies, particles: &mut Vec<Particle>, dt: f64) -> Result<Vec<DVec3>, String> {
         let mut values = self.layer(bodies, particles);
         bodies.evict(&mut values);
         bodies.flatten(&mut values, dt);
         self.set_layer(bodies, particles, &bodies.far_part(&values));
         let (sum, centres): (Sum, _) = (self.sum(particles, &[])?, bodies.panel_centres());
         let far = self.flow_at(&sum, centres.iter().copied(), Detail::Motion);
-        bodies.shed(
+        let sheet = bodies.shed(
             &mut values,
             far.iter().flat_map(|far| (0..centres.len()).map(|n| far.velocity(n) + self.sweep)).collect(),
         )?;
         self.set_layer(bodies, particles, &values);
-        Ok(())
+        Ok(sheet)
     }
 
     /// Ends a step from the particles `before`: sheds, finds the force from the impulse, and drops the far wake.
-    pub(super) fn meet_bodies(&self, before: &[Particle], state: &mut State, dt: f64) -> Result<(), String> {
+    pub(super) fn meet_bodies(
+        &self,
+        before: &[Particle],
+        state: &mut State,
+        dt: f64,
+        natural_step: f64,
+    ) -> Result<(), String> {
         let Some(bodies) = &self.bodies else { return Ok(()) };
         let impulse = |particles: &[Particle], shift: DVec3| {
             particles
@@ -66,8 +81,9 @@ impl Model {
                 .map(|particle| bodies.impulse_of(particle.position + shift, particle.strength))
                 .sum::<DVec3>()
         };
-        self.shed(bodies, &mut state.particles, dt)?;
-        state.force = (impulse(before, dt * self.sweep) - impulse(&state.particles, DVec3::ZERO)) / dt;
+        let sheet = self.shed(bodies, &mut state.particles, dt)?;
+        let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.sweep);
+        state.shedding = state.shedding.next(&sheet, added, dt, natural_step);
         if let Some(face) = bodies.outflow() {
             let kept = bodies.fading(&face, dt * self.sweep[face.axis]);
             state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);
@@ -87,6 +103,6 @@ impl Model {
         let whole = magnitude(particles);
         particles.retain(|particle| !layer.is_solid(layer.nearest(particle.position)));
         let warning = buried(whole - magnitude(particles), whole);
-        (0..STARTING_ROUNDS).try_for_each(|_| self.shed(bodies, particles, 0.0)).map(|()| warning)
+        (0..STARTING_ROUNDS).try_for_each(|_| self.shed(bodies, particles, 0.0).map(drop)).map(|()| warning)
     }
 }

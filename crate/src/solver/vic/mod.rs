@@ -36,7 +36,12 @@ use self::{
     sampler::{Accuracy, Sampler},
     seeds::Seeds,
 };
-use super::{Field, Solver, Volume, Vortex, Wall, bodies::Bodies, health::Norms, tracers::Tracers};
+use super::{
+    Field, Solver, Volume, Vortex, Wall,
+    bodies::{Bodies, Shedding},
+    health::Norms,
+    tracers::Tracers,
+};
 use crate::{
     case::spec::Remeshing,
     formats::container::Writer,
@@ -79,15 +84,13 @@ struct Vic<T, const D: usize> {
     effective_viscosity: f64,
     /// Where a no-slip ground acts in the next step.
     footing: Option<Reach<D>>,
-    /// On the bodies, over the last step.
-    force: DVec3,
+    shedding: Shedding,
 }
 
 impl<T: Real, const D: usize> Vic<T, D> {
     /// Chatelain 2008 eq 3 and 5, with the remeshing of eq 7 as the last stage's transfer to the grid.
-    ///
-    /// It returns the impulse that the bodies have added.
-    fn advance(&mut self, time: f64) -> Result<DVec3, String> {
+    fn advance(&mut self, time: f64) -> Result<Shedding, String> {
+        let (natural_step, mut sheet) = (self.natural_step(), Vec::new());
         let (total, footing, dt) = (self.conserved_total(), self.footing, time - self.time);
         let Self { settings, mesh, particles, tracers, before, .. } = self;
         let (mut push, mut registers) = (DVec3::ZERO, (DVec3::ZERO, 0.0));
@@ -97,7 +100,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 let velocity = sampler.velocity(point, Accuracy::Picture);
                 std::array::from_fn(|a| velocity[a] + motion.sweep[a])
             });
-            push = stage.apply(&mut registers.0, dt * settings.find_rates(mesh, footing));
+            push =
+                stage.apply(&mut registers.0, dt * settings.find_rates(mesh, footing, &self.shedding.flux));
             if n == 0 {
                 particles.launch(&self.seeds);
                 mesh.set_aside(before);
@@ -115,11 +119,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 if (self.steps + 1).is_multiple_of(settings.projection_every) {
                     settings.project(mesh);
                 }
-                push += settings.shed(mesh, footing, dt)?;
+                let shed = settings.shed(mesh, footing, dt)?;
+                (push, sheet) = (push + shed.0, shed.1);
             }
             mesh.solve();
         }
-        Ok(push)
+        Ok(self.shedding.next(&sheet, push, dt, natural_step))
     }
 
     /// The ∫ω that the particles are to hand back, if they exchange none with a ground or a cut-off wake's ends.
@@ -157,19 +162,19 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         limits.admit(dt)?;
         self.tracers.remember();
         self.mesh.widen(self.footing, &self.settings.room)?;
-        let outcome = self.advance(time).and_then(|push| {
+        let outcome = self.advance(time).and_then(|shedding| {
             self.settle();
             let initial = (!self.settings.has_no_slip()).then_some(&self.initial);
-            limits.review(D, dt, initial, &before, &self.norms).map(|()| push)
+            limits.review(D, dt, initial, &before, &self.norms).map(|()| shedding)
         });
-        self.force = -outcome.inspect_err(|_| self.go_back())? / dt;
+        self.shedding = outcome.inspect_err(|_| self.go_back())?;
         self.effective_viscosity = self.norms.effective_viscosity(&before, dt);
         (self.time, self.steps) = (time, self.steps + 1);
         Ok(time)
     }
 
     fn doubts(&self, dt: f64) -> Vec<&'static str> {
-        self.limits().doubts(dt).chain(self.flow_doubts()).collect()
+        self.limits().doubts(dt, self.settings.bodies.is_some()).chain(self.flow_doubts()).collect()
     }
 
     fn elements(&self) -> usize {

@@ -1,7 +1,5 @@
 //! Builds the solver from a case or from a checkpoint, and saves it.
 
-use glam::DVec3;
-
 use super::{
     Settings, Vic,
     diagnostics::Streamwise,
@@ -28,7 +26,7 @@ use crate::{
     },
     solver::{
         Built,
-        bodies::{self, Bodies},
+        bodies::{self, Bodies, Shedding},
         health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
         tracers::Tracers,
     },
@@ -171,7 +169,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             norms: initial,
             effective_viscosity: settings.diffusion.viscosity,
             footing: None,
-            force: DVec3::ZERO,
+            shedding: Shedding::default(),
             initial,
             settings,
             mesh,
@@ -191,7 +189,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         );
         checkpoint.array(grid.interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
         checkpoint.array(self.tracers.positions().flatten());
-        self.settings.bodies.iter().for_each(|_| checkpoint.array(self.force.to_array()));
+        self.settings.bodies.iter().for_each(|_| self.shedding.save(checkpoint));
     }
 
     fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut reader: Reader<'_>) -> Built {
@@ -218,13 +216,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
             let vorticity = lay_out(&grid, &grid, &values, [1, grid.axes[0].len]);
             drop(values);
             let (mesh, tracers) = (settings.mesh(grid, vorticity, time), Tracers::new(&reader.array()?));
-            let force = if settings.bodies.is_some() {
-                reader.array()?.try_into().map_err(|_| damaged())?
-            } else {
-                [0.0; 3]
-            };
+            let shedding =
+                if settings.bodies.is_some() { Shedding::restore(&mut reader)? } else { Shedding::default() };
             let solver = Self::new(settings, mesh, tracers, initial);
-            Ok(Self { time, steps: steps as u64, effective_viscosity, force: force.into(), ..solver })
+            Ok(Self { time, steps: steps as u64, effective_viscosity, shedding, ..solver })
         };
         Ok((Box::new(read().map_err(|cause| Fault::new("", cause))?), Vec::new()))
     }

@@ -96,12 +96,17 @@ impl<const D: usize> Settings<D> {
     }
 
     /// Writes Dω/Dt over the stream function, and returns the rate at which the bodies' walls add impulse by it.
-    pub fn find_rates<T: Real>(&self, mesh: &mut Mesh<T, D>, footing: Option<Reach<D>>) -> DVec3 {
+    pub fn find_rates<T: Real>(
+        &self,
+        mesh: &mut Mesh<T, D>,
+        footing: Option<Reach<D>>,
+        flux: &[DVec3],
+    ) -> DVec3 {
         mesh.show_images();
         mesh.find_rates(&self.diffusion);
         let push = self.bodies.as_ref().map_or(DVec3::ZERO, |bodies| {
             let (rates, changes) =
-                (read(&mesh.grid, &mesh.stream, bodies), bodies.diffusion(&mesh.layer(bodies)));
+                (read(&mesh.grid, &mesh.stream, bodies), bodies.diffusion(&mesh.layer(bodies), flux));
             write(
                 &mesh.grid,
                 &mut mesh.stream,
@@ -141,14 +146,14 @@ impl<const D: usize> Settings<D> {
         );
     }
 
-    /// Ends a step: drops the far wake and cancels the slip. It returns the impulse that the bodies add.
+    /// Ends a step: drops the far wake and cancels the slip. It returns the impulse that the bodies add, and their sheet.
     pub fn shed<T: Real>(
         &self,
         mesh: &mut Mesh<T, D>,
         footing: Option<Reach<D>>,
         dt: f64,
-    ) -> Result<DVec3, String> {
-        let mut push = DVec3::ZERO;
+    ) -> Result<(DVec3, Vec<DVec3>), String> {
+        let (mut push, mut sheet) = (DVec3::ZERO, Vec::new());
         if let Some(bodies) = &self.bodies {
             if let Some(face) = bodies.outflow() {
                 let (axis, kept) =
@@ -166,7 +171,7 @@ impl<const D: usize> Settings<D> {
                 DVec3::from(padded(&sampler.velocity(from_fn(|a| centre[a]), Accuracy::Probe)))
                     + DVec3::from(padded(&self.sweep))
             };
-            bodies.shed(
+            sheet = bodies.shed(
                 &mut values,
                 bodies.panel_centres().into_par_iter().with_min_len(256).map(velocity).collect(),
             )?;
@@ -177,7 +182,7 @@ impl<const D: usize> Settings<D> {
             mesh.find_stream();
             mesh.stick(footing);
         }
-        Ok(push)
+        Ok((push, sheet))
     }
 
     /// Makes new vorticity on a solved mesh meet the walls, with a warning if much of it was in the bodies.
