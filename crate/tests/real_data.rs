@@ -3,6 +3,9 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod common;
+#[path = "common/walled.rs"]
+#[allow(dead_code, reason = "the rest needs no data")]
+mod walled;
 
 use common::*;
 use wakelab::Case;
@@ -59,7 +62,7 @@ fn a_ring_task_follows_the_history_that_ez_vortex_wrote() {
 fn taylor_green_follows_the_spectral_run() {
     let changes = ["parameters.reynolds=1600", "time.end=2.5", "output.every=0.5", "time.strain_limit=0.1"];
     let simulation = run(&with(Case::preset("taylor-green").unwrap(), &changes));
-    let text = String::from_utf8(read("benchmarks/taylor_green_Re1600_spectral512.dat")).unwrap();
+    let text = text("benchmarks/taylor_green_Re1600_spectral512.dat");
     let rows: Vec<Vec<f64>> = (text.lines().filter(|line| !line.starts_with('#')).step_by(50))
         .map(|line| line.split_whitespace().map(|cell| cell.parse().unwrap()).collect())
         .collect();
@@ -99,5 +102,50 @@ fn flagged_and_missing_vectors_are_counted() {
         assert!(simulation.notes()[0].contains(expected), "{:?}", simulation.notes());
         (0..10).for_each(|_| simulation.step().unwrap());
         assert!(simulation.diagnostics().iter().all(|value| value.is_finite()));
+    }
+}
+
+fn text(path: &str) -> String {
+    String::from_utf8(read(path)).unwrap()
+}
+
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn the_cavity_follows_ghia() {
+    assert!(walled::miss_of_ghia(&text("benchmarks/ghia_1982_cavity.dat"), 48) < 0.01);
+}
+
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn the_started_cylinder_follows_koumoutsakos_and_leonard() {
+    assert!(walled::miss_of_started_drag(&text("benchmarks/koumoutsakos_leonard_1995_cd_Re550.dat")) < 0.05);
+}
+
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn real_airfoils_lift() {
+    for name in ["e387_selig.dat", "ag24_selig_trailing_text.dat", "naca63-412_lednicer.dat"] {
+        let simulation = run(&with(open(&format!("bodies/{name}")), &["bodies.0.angle=-8", "time.end=0.5"]));
+        assert!(
+            (0.5..1.0).contains(&now(&simulation, "lift_coefficient")),
+            "{name}: {}",
+            now(&simulation, "lift_coefficient")
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn real_meshes_turn_the_stream() {
+    // Abreast of a unit sphere, and of a cylinder that is long enough to be nearly plane.
+    for (name, probe, exact, spacing) in [
+        ("unit_sphere_binary.stl", "[0, 2, 0]", 1.0625, 0.125),
+        ("cylinder_binary.stl", "[0, 2, 4]", 1.25, 0.2),
+    ] {
+        let keys = [format!("output.probes=[{probe}]"), format!("solver.spacing={spacing}")];
+        let mut simulation = start(&with(open(&format!("bodies/{name}")), &[&keys[0], &keys[1]]));
+        assert_near(now(&simulation, "probe0_u"), exact, 0.04);
+        (0..3).for_each(|_| simulation.step().unwrap());
+        assert!(now(&simulation, "drag_coefficient") > 1.0);
     }
 }

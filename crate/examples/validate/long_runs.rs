@@ -41,9 +41,14 @@ fn dissipation(energy: &Series) -> Series {
     energy.windows(3).map(|near| (near[1].0, (near[0].1 - near[2].1) / (near[2].0 - near[0].0))).collect()
 }
 
-pub fn taylor_green() -> Vec<Check> {
+/// A table of published results.
+pub fn benchmark(name: &str) -> String {
     let data = std::env::var("WAKELAB_DATA").expect("WAKELAB_DATA names the data folder");
-    let text = fs::read_to_string(format!("{data}/benchmarks/taylor_green_Re1600_spectral512.dat")).unwrap();
+    fs::read_to_string(format!("{data}/benchmarks/{name}")).unwrap()
+}
+
+pub fn taylor_green() -> Vec<Check> {
+    let text = benchmark("taylor_green_Re1600_spectral512.dat");
     // At the times of our rows.
     let spectral =
         |place| series(text.lines().filter(|line| !line.starts_with('#')).step_by(5), place, [1.0; 2]);

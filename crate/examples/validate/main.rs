@@ -14,10 +14,13 @@ mod mesh_free;
 mod published;
 #[path = "../../tests/common/volumes.rs"]
 mod volumes;
+#[path = "../../tests/common/walled.rs"]
+mod walled;
 
 mod figures;
 mod long_runs;
 mod particles;
+mod walls;
 
 use std::{f64::consts::PI, process::ExitCode};
 
@@ -30,7 +33,7 @@ fn vortex_in_cell() -> Vec<Check> {
         [3.0, 6.0, 12.0].map(|cells| lamb_oseen_errors(&run(&with(lamb_oseen(cells), &["time.step=0.1"]))));
     let descents =
         [0, 40].map(|margin| descent(&run(&with(pair(2.0 * PI), &[&format!("solver.margin={margin}")]))));
-    let wing = run(&published::preset("wing-rollup", &[]));
+    let wing = run(&preset("wing-rollup", &[]));
     vec![
         Check::absolute(
             "Lamb-Oseen: error in the peak, 6 cells a radius",
@@ -104,6 +107,8 @@ fn main() -> std::io::Result<ExitCode> {
         ("Multipole sums", particles::multipoles),
         ("Mesh-free particles", particles::particles),
         ("Thin sheet (Winckelmans, figure 1)", long_runs::thin_sheet),
+        ("Channels", walls::channels),
+        ("Ground and bodies", walls::bodies),
         ("Rings (Margerit, appendix D)", published::rings),
         ("Bending waves (Margerit, figures 4 and 24)", published::waves),
         ("Crow instability (Margerit, figure 6; Winckelmans, figure 3)", published::crow),

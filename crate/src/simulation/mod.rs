@@ -104,13 +104,13 @@ impl Simulation {
             next_row: schedule.next_row(0.0),
             history: Vec::new(),
             warnings: [warnings, late_warnings].concat(),
+            notes: [notes, solver.notes()].concat(),
             spec,
             viscosity,
             solids,
             solver,
             schedule,
             columns,
-            notes,
         })
     }
 

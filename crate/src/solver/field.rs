@@ -64,9 +64,21 @@ impl Field {
     pub fn focus(&self) -> [[f64; 2]; 2] {
         let strong = 0.02 * self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
         let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-        for (index, _) in self.vorticity.iter().enumerate().filter(|(_, omega)| omega.abs() >= strong) {
+        // A wind's boundary layer is endless, and it alone is in the first column.
+        let is_level = self.scenery.is_some() && !self.periodic[0];
+        let background =
+            |index: usize| if is_level { self.vorticity[index - index % self.size[0]] } else { 0.0 };
+        for (index, _) in self
+            .vorticity
+            .iter()
+            .enumerate()
+            .filter(|&(index, omega)| (omega - background(index)).abs() >= strong)
+        {
             let point = self.position(index);
             (min, max) = ([0, 1].map(|a| min[a].min(point[a])), [0, 1].map(|a| max[a].max(point[a])));
+        }
+        if min[0] > max[0] {
+            (min, max) = (self.origin, self.position(self.vorticity.len() - 1));
         }
         let period_end = |a: usize| self.origin[a] + self.size[a] as f64 * self.spacing[a];
         let focus = [

@@ -44,6 +44,11 @@ pub(crate) trait Solver: Send + Sync {
     /// Doubts about a step of `dt` from the present state. Each has a fixed wording, so it is reported once.
     fn doubts(&self, dt: f64) -> Vec<&'static str>;
 
+    /// What setting it up has chosen.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     fn elements(&self) -> usize;
 
     /// The names of [`Self::diagnostics`].

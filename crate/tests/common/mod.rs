@@ -16,6 +16,10 @@ pub fn with(mut case: Case, changes: &[&str]) -> Case {
     case
 }
 
+pub fn preset(name: &str, changes: &[&str]) -> Case {
+    with(Case::preset(name).unwrap(), changes)
+}
+
 pub fn start(case: &Case) -> Simulation {
     Simulation::new(case).unwrap()
 }

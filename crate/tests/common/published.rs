@@ -31,10 +31,6 @@ impl Check {
     }
 }
 
-pub fn preset(name: &str, changes: &[&str]) -> Case {
-    with(Case::preset(name).unwrap(), changes)
-}
-
 /// The mean growth rate of a column over the last interval between rows.
 pub fn growth(simulation: &Simulation, column: &str) -> f64 {
     let (times, values) = (history(simulation, "time"), history(simulation, column));

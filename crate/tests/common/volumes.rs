@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, published::preset};
+use crate::common::*;
 
 /// A flow of this vorticity in a periodic cube of side 2π.
 pub fn cube(omega: [&str; 3], nodes: usize, changes: &[&str]) -> Case {

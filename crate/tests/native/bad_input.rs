@@ -2,11 +2,7 @@
 
 use wakelab::{Case, Error, Simulation};
 
-use crate::{
-    common::*,
-    flows::*,
-    published::{preset, ring},
-};
+use crate::{common::*, flows::*, published::ring};
 
 const GOOD: &str = "format = 1
 viscosity = 0.001
@@ -212,7 +208,7 @@ fn volumes_that_cannot_run_are_refused() {
         ("taylor-green", "turbulence={kind='hyperviscosity', rate=-1}", "must not be negative"),
         ("taylor-green", "turbulence={kind='smagorinksy'}", "did you mean `smagorinsky`?"),
         ("ring", "vorticity.0.core.radius=0.01", "is not resolved"),
-        ("ring", "domain.z={min=-3, low='slip'}", "only `filaments` have a boundary"),
+        ("ring", "domain.y={min=-3, low='slip'}", "takes only a ground, `domain.z.low`"),
         ("taylor-green", "disturbance={kind='noise', amplitude=0.1}", "there are none"),
         ("ring", "view.levels=[3, 1]", "the lower first"),
         ("crow-reconnection", "domain={}", "needs `domain.x"),
@@ -222,6 +218,44 @@ fn volumes_that_cannot_run_are_refused() {
     }
     let (message, _) = failure(start(&preset("taylor-green", &["time.step=2", "output.every=2"])));
     assert!(message.contains("particle paths cross"), "{message}");
+}
+
+#[test]
+fn walls_that_cannot_work_are_refused() {
+    for (name, change, expected) in [
+        ("step", "bodies.0.max=[0, 2]", "bodies cover the whole inflow"),
+        ("step", "bodies.1={shape='circle', center=[5, 1], radius=1.1}", "the channel is blocked"),
+        ("step", "bodies.1={shape='rectangle', min=[5, 0], max=[6, 1.95]}", "the channel is blocked"),
+        ("step", "domain.x.high=wall", "the channel is blocked"),
+        (
+            "step",
+            "bodies.1={shape='rectangle', min=[5, 0], max=[5.01, 1]}",
+            "bodies.1: is thinner than the grid",
+        ),
+        (
+            "step",
+            "bodies.1={shape='polygon', points=[[4, 0.5], [5, 1.5], [5, 0.5], [4, 1.6]]}",
+            "crosses itself at (4.5",
+        ),
+        ("step", "bodies.1={shape='sphere', center=[5, 1], radius=0.3}", "needs dimensions = 3"),
+        ("step", "bodies.0.radius=1", "is not for this shape"),
+        ("step", "viscosity=0", "sticks to walls"),
+        ("step", "solver.method=particles", "needs the method `vic`"),
+        ("step", "solver.spacing=1e-5", "of memory"),
+        ("step", "output.probes=[[0, 3]]", "lies beyond `domain.y.high`"),
+        ("cavity", "bodies=[{shape='circle', center=[0.5, 0.5], radius=2}]", "fill the whole domain"),
+        ("cavity", "domain.x.low=inflow", "needs its speed"),
+        ("airfoil", "bodies.0.digits='12'", "four-digit section"),
+        ("airfoil", "solver.spacing=0.2", "is thinner than the grid"),
+        ("airfoil", "domain.x.max=1.2", "behind the bodies"),
+        ("airfoil", "solver.diffusion=random_walk", "closed all round"),
+        ("sphere", "solver.spacing=1e-4", "of memory"),
+        ("sphere", "domain.z={min=-0.5, low='wall'}", "above the ground"),
+        ("ground-rebound", "freestream=[0, 1]", "through the ground"),
+        ("crow-ground", "domain.z.low=wall", "need the method `vic`"),
+    ] {
+        assert_refused(Ok(preset(name, &[change])), expected);
+    }
 }
 
 #[test]

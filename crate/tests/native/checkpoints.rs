@@ -76,6 +76,46 @@ fn a_particle_checkpoint_of_format_1_opens_whole() {
     assert_near(resumed.tracers()[0][1], fresh.tracers()[0][1], 1e-9);
 }
 
+const WALLED: [(&str, &[u8]); 3] = [
+    (include_str!("../fixtures/channel.toml"), include_bytes!("../fixtures/channel-1.wakelab")),
+    (include_str!("../fixtures/walk.toml"), include_bytes!("../fixtures/walk-1.wakelab")),
+    (include_str!("../fixtures/body.toml"), include_bytes!("../fixtures/body-1.wakelab")),
+];
+
+#[test]
+fn checkpoints_of_format_1_with_walls_open_whole() {
+    for (text, bytes) in WALLED {
+        let resumed = resume(&case(text), bytes).unwrap();
+        assert_eq!(history(&resumed, "time"), [0.0, 0.25, 0.5]);
+        let (resumed, fresh) = (finish(resumed), run(&case(text)));
+        for column in ["energy", "force_x", "probe0_u", "step"] {
+            assert_near(now(&resumed, column), now(&fresh, column), 1e-8);
+        }
+        assert_near(resumed.tracers()[0][1], fresh.tracers()[0][1], 1e-8);
+        assert_near(resumed.walls()[0].shear[3][0], fresh.walls()[0].shear[3][0], 1e-8);
+    }
+}
+
+#[test]
+fn with_walls_neither_threads_nor_resuming_change_a_bit() {
+    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    let [channel, walk, body] = WALLED.map(|(text, _)| with(case(text), &["time.end=0.25"]));
+    let large = with(
+        channel.clone(),
+        &["solver.spacing=0.006", "viscosity=0.002", "time.end=0.004", "output.average_from=0"],
+    );
+    let mesh_free = with(body.clone(), &["domain={}", "solver.method=particles"]);
+    for case in [channel, large, walk, body, mesh_free] {
+        let straight = on(1).install(|| run(&case));
+        let broken = on(3).install(|| {
+            let mut broken = start(&case);
+            (0..2).for_each(|_| broken.step().unwrap());
+            finish(resume(&case, &broken.checkpoint()).unwrap())
+        });
+        assert!(straight.steps() > 2 && broken.checkpoint() == straight.checkpoint(), "{}", case.to_toml());
+    }
+}
+
 #[test]
 fn damage_anywhere_is_found() {
     for at in (0..FIXTURE.len()).step_by(37) {

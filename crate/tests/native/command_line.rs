@@ -323,3 +323,21 @@ fn a_task_runs_from_its_type_and_then_from_its_own_final_condition() {
     fs::write(desk.path("ic.dat"), &fs::read(desk.path("first/fc.dat")).unwrap()[..900]).unwrap();
     assert!(desk.expect(2, "run task.dat").contains("ic.dat: the binary data ends"));
 }
+
+#[test]
+fn a_channel_leaves_its_walls_profiles_and_mean() {
+    let desk = Desk::new();
+    fs::write(desk.path("case.toml"), include_str!("../fixtures/channel.toml")).unwrap();
+    assert!(desk.expect(0, "check case.toml").contains("17 x 11 nodes, bounded x bounded"));
+    desk.expect(0, "run case.toml --out a --set output.fields_every=1");
+    assert!(desk.read("a/wall_shear.csv").starts_with("wall,x,y,shear_x,shear_y\ndomain.y.low,0.1,0,"));
+    assert!(desk.read("a/separations.csv").contains("\nbodies.0,separation,"));
+    assert_eq!(desk.read("a/profiles.csv").lines().count(), 12);
+    assert!(
+        desk.read("a/mean.vti").contains("stream_function")
+            && desk.path("a/mean.png").exists()
+            && desk.path("a/bodies.vtp").exists()
+    );
+    desk.expect(0, &format!("{SHORT} --out a --overwrite --set output.png=false"));
+    assert!(!desk.path("a/wall_shear.csv").exists() && !desk.path("a/mean.png").exists());
+}

@@ -14,11 +14,17 @@ mod mesh_free;
 mod published;
 #[path = "../common/volumes.rs"]
 mod volumes;
+#[path = "../common/walled.rs"]
+#[allow(dead_code, reason = "some comparisons need real data")]
+mod walled;
 
 mod bad_input;
+mod bodies;
+mod channels;
 mod checkpoints;
 mod command_line;
 mod filaments;
+mod ground;
 mod multipole;
 mod particles;
 mod physics;

@@ -20,7 +20,11 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
             continue;
         }
         // The triangle's corners are as sharp as EZ-Vortex made them.
-        assert_eq!(start(&case).warnings().is_empty(), preset.name != "ring-triangle", "{}", preset.name);
+        // Kudela's grids are as coarse as the paper's.
+        let is_rough =
+            ["ring-triangle", "buildings", "buildings-deflector", "expansion-1000", "expansion-1e5"]
+                .contains(&preset.name);
+        assert_eq!(start(&case).warnings().is_empty(), !is_rough, "{}", preset.name);
         for slider in presentation(&case)["sliders"].as_array().unwrap() {
             assert!(
                 (slider["min"].as_f64()..=slider["max"].as_f64()).contains(&slider["value"].as_f64()),

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, published::preset, volumes::*};
+use crate::{common::*, volumes::*};
 
 #[test]
 fn third_order_or_better_in_space() {

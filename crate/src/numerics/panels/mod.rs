@@ -131,6 +131,10 @@ impl Sheet {
         sheet
     }
 
+    pub fn is_direct(&self) -> bool {
+        self.direct.is_some()
+    }
+
     /// Of point vortices outside the solids.
     pub fn influence_of(&self, points: Vec<DVec3>) -> Influence {
         Influence::new(self.dimensions, self.spacing, &self.panels, points.clone(), &|panel, j| {
@@ -231,17 +235,9 @@ mod tests {
     fn both_solves_give_the_potential_flow_round_a_circle_and_a_sphere() {
         for is_iterative in [false, true] {
             let sheet = Sheet::new(2, &[polygon(&circle(256)).unwrap()], 0.05, is_iterative);
-            assert!(
-                sheet.direct.is_none() == is_iterative && error(&sheet, 2.0) < 0.01,
-                "{}",
-                error(&sheet, 2.0)
-            );
+            assert!(sheet.is_direct() != is_iterative && error(&sheet, 2.0) < 0.01, "{}", error(&sheet, 2.0));
             let sheet = Sheet::new(3, &[sphere(10)], 0.2, is_iterative);
-            assert!(
-                sheet.direct.is_none() == is_iterative && error(&sheet, 1.5) < 0.04,
-                "{}",
-                error(&sheet, 1.5)
-            );
+            assert!(sheet.is_direct() != is_iterative && error(&sheet, 1.5) < 0.04, "{}", error(&sheet, 1.5));
         }
     }
 

@@ -15,8 +15,8 @@ use crate::{
 /// In cells, on each side of a surface: as far as differences and kernels reach from the fluid next to it.
 const DEPTH: f64 = BODY_MARGIN - 0.5;
 
-/// In cells: how far along a surface a panel's vorticity is spread.
-const SPREAD: f64 = 1.5;
+/// In cells: how far along a surface a panel's vorticity is spread, in a plane and in space.
+const SPREAD: [f64; 2] = [1.5, 2.0];
 
 const OUTSIDE: u32 = u32::MAX;
 const INSIDE: u32 = u32::MAX - 1;
@@ -165,13 +165,14 @@ impl Layer {
 
     /// The nodes before a panel, by the area of wall that each has.
     pub(super) fn outlets(&self, panel: &Panel) -> Shares {
+        let spread = SPREAD[self.dimensions - 2];
         let weight = |node: &Node| {
             let offset = (node.position - panel.centre) / self.spacing;
             let facing = |axis: usize| {
                 let behind = if panel.normal[axis] > 0.0 { node.at - I64Vec3::AXES[axis] } else { node.at };
                 if self.is_parted(behind, axis) { panel.normal[axis].abs() } else { 0.0 }
             };
-            let nearness = (SPREAD - offset.reject_from_normalized(panel.normal).length()).max(0.0);
+            let nearness = (spread - offset.reject_from_normalized(panel.normal).length()).max(0.0);
             if (-0.3..1.5).contains(&offset.dot(panel.normal)) {
                 nearness * (0..self.dimensions).map(facing).sum::<f64>()
             } else {
@@ -179,7 +180,7 @@ impl Layer {
             }
         };
         let outlets: Vec<_> = self
-            .fluid_around(panel.centre, 2.2)
+            .fluid_around(panel.centre, spread + 0.8)
             .map(|(slot, node)| (slot, weight(node)))
             .filter(|outlet| outlet.1 > 1e-9)
             .collect();

@@ -35,6 +35,9 @@ const HANDOVER: [f64; 2] = [1.5, 4.5];
 /// The sheet is put a little off the surface, so it takes a few rounds to stop a flow that starts at once.
 pub(super) const STARTING_ROUNDS: usize = 6;
 
+/// The ω h²/ν at a wall up to which viscosity alone keeps it smooth.
+const SMOOTH_WALL: f64 = 8.0;
+
 /// The part of the way from the bodies to the outflow over which the wake fades.
 const FADE: f64 = 0.3;
 
@@ -52,6 +55,8 @@ pub(super) struct Bodies {
     influence: Influence,
     links: Vec<Link>,
     outlets: Vec<Shares>,
+    /// The area of wall whose vorticity each node takes.
+    wetted: Vec<f64>,
     /// The nodes that touch a wall, each with its vector area of wall, in cells.
     contacts: Vec<(u32, DVec3)>,
     centre: DVec3,
@@ -78,10 +83,13 @@ impl Bodies {
             (0..).zip(&layer.nodes).filter(|(_, node)| node.volume > 0.0 && node.distance < HANDOVER[1]);
         let near: Shares = fluid.map(|(slot, node)| (slot, part(node.distance))).collect();
         let outlets: Vec<_> = sheet.panels.par_iter().map(|panel| layer.outlets(panel)).collect();
-        let mut areas = vec![DVec3::ZERO; layer.nodes.len()];
+        let (mut areas, mut wetted) = (vec![DVec3::ZERO; layer.nodes.len()], vec![0.0; layer.nodes.len()]);
         for (panel, outlets) in sheet.panels.iter().zip(&outlets) {
             let area = panel.normal * panel.area / layer.spacing.powi(layer.dimensions as i32 - 1);
-            outlets.iter().for_each(|&(slot, share)| areas[slot as usize] += share * area);
+            for &(slot, share) in outlets {
+                areas[slot as usize] += share * area;
+                wetted[slot as usize] += share * panel.area;
+            }
         }
         Some(Self {
             viscosity: *viscosity,
@@ -96,7 +104,16 @@ impl Bodies {
             sheet,
             near,
             outlets,
+            wetted,
         })
+    }
+
+    pub fn note(&self) -> String {
+        format!(
+            "the bodies have {} panels, which are solved {}",
+            self.sheet.panels.len(),
+            if self.sheet.is_direct() { "directly" } else { "by iteration" }
+        )
     }
 
     fn cell_volume(&self) -> f64 {
@@ -145,13 +162,31 @@ impl Bodies {
         rates
     }
 
-    /// Vortex lines cannot end on a wall, so in a time `dt` their normal component diffuses into it.
+    /// In space, tends the nodes that touch a wall after a time `dt`.
+    ///
+    /// Vortex lines cannot end on a wall, so they lose their normal component. And where viscosity is too weak to
+    /// stop the stretching of the ripple that the lattice makes there, they are smoothed along the wall.
     pub fn flatten(&self, values: &mut [DVec3], dt: f64) {
-        for &(slot, area) in self.contacts.iter().filter(|_| self.layer.dimensions == 3) {
-            let (node, value) = (&self.layer.nodes[slot as usize], &mut values[slot as usize]);
-            let decay = self.viscosity * dt * area.length()
-                / (node.distance.max(0.25) * node.volume * self.layer.spacing.powi(2));
-            *value -= value.project_onto(area) * decay / (1.0 + decay);
+        if self.layer.dimensions == 2 {
+            return;
+        }
+        let spacing = self.layer.spacing;
+        let omegas: Vec<_> =
+            self.layer.nodes.iter().zip(&*values).map(|(node, value)| value / node.volume).collect();
+        for (panel, outlets) in self.sheet.panels.iter().zip(&self.outlets) {
+            let mean: DVec3 = outlets.iter().map(|&(slot, share)| share * omegas[slot as usize]).sum();
+            let part = (dt * (mean.length() - SMOOTH_WALL * self.viscosity / (spacing * spacing)))
+                .clamp(0.0, 0.5)
+                * panel.area
+                / (spacing * spacing);
+            outlets.iter().for_each(|&(slot, share)| {
+                values[slot as usize] += part * share * (mean - omegas[slot as usize])
+            });
+        }
+        for &(slot, area) in &self.contacts {
+            let value = &mut values[slot as usize];
+            *value -= value.project_onto(area)
+                * (dt * 4.0 * (value.length() + self.viscosity / (spacing * spacing))).min(1.0);
         }
     }
 

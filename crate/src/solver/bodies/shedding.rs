@@ -5,12 +5,11 @@
 
 use glam::DVec3;
 
+use super::Bodies;
 use crate::formats::container::{Reader, Writer, damaged};
 
-/// In a natural step: the part of a correction that joins the flux, and the part of the flux that is forgotten.
-/// Without the second, a ripple that the nodes cannot cancel would grow for ever.
+/// The part of a correction that joins the flux in a natural step.
 const GAIN: f64 = 0.5;
-const LEAK: f64 = 0.03;
 
 #[derive(Clone, Default)]
 pub(crate) struct Shedding {
@@ -20,22 +19,38 @@ pub(crate) struct Shedding {
     pub force: DVec3,
 }
 
-impl Shedding {
+impl Bodies {
     /// After a step in which the bodies added this `impulse`, and their `sheet` this vorticity.
-    pub fn next(&self, sheet: &[DVec3], impulse: DVec3, dt: f64, natural_step: f64) -> Self {
-        let (old, part) =
-            (self.flux.iter().chain(std::iter::repeat(&DVec3::ZERO)), (dt / natural_step).min(1.0));
-        Self {
-            flux: sheet
+    pub fn remember(
+        &self,
+        old: &Shedding,
+        sheet: &[DVec3],
+        impulse: DVec3,
+        dt: f64,
+        natural_step: f64,
+    ) -> Shedding {
+        let (before, part) =
+            (old.flux.iter().chain(std::iter::repeat(&DVec3::ZERO)), (dt / natural_step).min(1.0));
+        let flux: Vec<_> =
+            sheet.iter().zip(before).map(|(sheet, flux)| flux + GAIN * part * sheet / dt).collect();
+        // A ripple that the nodes cannot cancel would grow for ever, so the flux is smoothed through the panels.
+        let mut smoothed = vec![DVec3::ZERO; flux.len()];
+        for (panel, outlets) in self.sheet.panels.iter().zip(&self.outlets) {
+            let density: DVec3 = outlets
                 .iter()
-                .zip(old)
-                .map(|(sheet, flux)| (1.0 - LEAK * part) * flux + GAIN * part * sheet / dt)
-                .collect(),
+                .map(|&(slot, share)| share * flux[slot as usize] / self.wetted[slot as usize])
+                .sum();
+            outlets.iter().for_each(|&(slot, share)| smoothed[slot as usize] += share * panel.area * density);
+        }
+        Shedding {
+            flux: flux.iter().zip(smoothed).map(|(flux, smoothed)| flux.lerp(smoothed, part)).collect(),
             // A step that a row has cut short would magnify what the last one left of the slip.
-            force: self.force.lerp(-impulse / dt, (2.0 * part).min(1.0)),
+            force: old.force.lerp(-impulse / dt, (2.0 * part).min(1.0)),
         }
     }
+}
 
+impl Shedding {
     pub fn save(&self, checkpoint: &mut Writer<'_>) {
         checkpoint.array([&self.force].into_iter().chain(&self.flux).flat_map(DVec3::to_array));
     }

@@ -45,14 +45,17 @@ impl Flow {
         self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.clone_from(other));
     }
 
+    #[inline]
     pub fn at_node(&self, n: usize) -> DVec2 {
         DVec2::new(self.velocity[0][n], self.velocity[1][n])
     }
 
     /// Kudela eq 16.
+    #[inline]
     pub fn interpolated(&self, nodes: &Nodes, point: DVec2) -> DVec2 {
         let (corners, fractions) = nodes.cell(point);
-        corners.into_iter().zip(bilinear(fractions)).map(|(n, weight)| weight * self.at_node(n)).sum()
+        let weights = bilinear(fractions);
+        (0..4).map(|k| weights[k] * self.at_node(corners[k])).sum()
     }
 
     /// The most cells that the fluid crosses in unit time, and the largest eigenvalue of ∇u.

@@ -107,9 +107,12 @@ impl Nodes {
     }
 
     /// A point, or its image within the period.
-    pub fn wrap(&self, point: DVec2) -> DVec2 {
-        let wrapped = |a: usize| self.origin[a] + (point[a] - self.origin[a]).rem_euclid(self.extent()[a]);
-        [0, 1].map(|a| if self.sides[a].is_periodic() { wrapped(a) } else { point[a] }).into()
+    #[inline]
+    pub fn wrap(&self, mut point: DVec2) -> DVec2 {
+        for a in (0..2).filter(|&a| self.sides[a].is_periodic()) {
+            point[a] = self.origin[a] + (point[a] - self.origin[a]).rem_euclid(self.extent()[a]);
+        }
+        point
     }
 
     /// From a point to the nearest image of another.
@@ -118,13 +121,29 @@ impl Nodes {
         self.wrap(middle + to - from) - middle
     }
 
-    /// The corners of the cell that is nearest to a point, x fastest, and the point's place in it from 0 to 1.
-    pub fn cell(&self, point: DVec2) -> ([usize; 4], DVec2) {
+    /// The lowest corner of the cell that is nearest to a point, and the point's place in it from 0 to 1.
+    #[inline]
+    pub fn locate(&self, point: DVec2) -> ([usize; 2], DVec2) {
         let cells = (self.wrap(point) - self.origin) / self.spacing;
-        let [i, j] = [0, 1].map(|a| (cells[a] as usize).min(self.sides[a].cells - 1));
-        let [right, up] = [(i, 0), (j, 1)].map(|(n, a)| if n + 1 < self.size[a] { n + 1 } else { 0 });
-        let corners = [[i, j], [right, j], [i, up], [right, up]].map(|place| self.index(place));
-        (corners, (cells - DVec2::new(i as f64, j as f64)).clamp(DVec2::ZERO, DVec2::ONE))
+        let [i, j] = [
+            (cells.x as i32).clamp(0, self.sides[0].cells as i32 - 1),
+            (cells.y as i32).clamp(0, self.sides[1].cells as i32 - 1),
+        ];
+        ([i as usize, j as usize], (cells - DVec2::new(i.into(), j.into())).clamp(DVec2::ZERO, DVec2::ONE))
+    }
+
+    /// Of a cell, x fastest.
+    #[inline]
+    pub fn corners(&self, [i, j]: [usize; 2]) -> [usize; 4] {
+        let (right, up) =
+            (if i + 1 < self.size[0] { i + 1 } else { 0 }, if j + 1 < self.size[1] { j + 1 } else { 0 });
+        [self.index([i, j]), self.index([right, j]), self.index([i, up]), self.index([right, up])]
+    }
+
+    #[inline]
+    pub fn cell(&self, point: DVec2) -> ([usize; 4], DVec2) {
+        let (place, fractions) = self.locate(point);
+        (self.corners(place), fractions)
     }
 
     /// Updates each value of `out` from those of some fields before, at and after its node along an axis.
@@ -155,6 +174,7 @@ impl Nodes {
 }
 
 /// Kudela eq 10: the weights of a cell's corners.
+#[inline]
 pub(super) fn bilinear(DVec2 { x, y }: DVec2) -> [f64; 4] {
     [(1.0 - x) * (1.0 - y), x * (1.0 - y), (1.0 - x) * y, x * y]
 }

@@ -1,7 +1,5 @@
 //! Kudela's own step: particles that are born on the walls, and diffuse by a random walk.
 
-use std::f64::consts::TAU;
-
 use glam::DVec2;
 use rayon::prelude::*;
 
@@ -70,7 +68,8 @@ impl Walk {
     fn assign(Geometry { nodes, interior, .. }: &Geometry, walkers: &[Walker], circulations: &mut [f64]) {
         circulations.fill(0.0);
         for &Walker { position, circulation } in walkers {
-            let (corners, fractions) = nodes.cell(position);
+            let (place, fractions) = nodes.locate(position);
+            let corners = nodes.corners(place);
             if corners.iter().any(|&n| interior[n] == 0.0) {
                 corners
                     .into_iter()
@@ -78,28 +77,19 @@ impl Walk {
                     .for_each(|(n, weight)| circulations[n] += weight * circulation);
                 continue;
             }
-            let place = nodes.place(corners[0]);
-            let [across, up] = [0, 1].map(|a| {
-                let (t, s, side) = (fractions[a], 1.0 - fractions[a], &nodes.sides[a]);
-                let inner = |t: f64| t * t * (0.5 * t - 1.0) + 2.0 / 3.0;
-                let is_clear = place[a] > 0 && place[a] + 2 < nodes.size[a];
-                [(-1, s * s * s / 6.0), (0, inner(t)), (1, inner(s)), (2, t * t * t / 6.0)].map(
-                    |(step, weight)| {
-                        (
-                            if is_clear {
-                                place[a].wrapping_add_signed(step)
-                            } else {
-                                side.beside(place[a], step)
-                            },
-                            weight,
-                        )
-                    },
-                )
-            });
-            for (j, weight) in up {
-                across
-                    .into_iter()
-                    .for_each(|(i, other)| circulations[nodes.index([i, j])] += weight * other * circulation);
+            let (across, is_clear) =
+                (cubic(fractions.x), (0..2).all(|a| place[a] > 0 && place[a] + 2 < nodes.size[a]));
+            for (j, up) in (-1..).zip(cubic(fractions.y)) {
+                if is_clear {
+                    let row = &mut circulations
+                        [(corners[0] - 1).wrapping_add_signed(j * nodes.size[0] as isize)..][..4];
+                    row.iter_mut().zip(across).for_each(|(node, weight)| *node += weight * up * circulation);
+                } else {
+                    let middle = nodes.beside(corners[0], 1, j);
+                    (-1..).zip(across).for_each(|(i, weight)| {
+                        circulations[nodes.beside(middle, 0, i)] += weight * up * circulation
+                    });
+                }
             }
         }
     }
@@ -153,23 +143,44 @@ impl Walk {
         RK3.into_iter().for_each(|stage| {
             tracers.advance(stage, dt, &|point| flow.interpolated(nodes, point.into()).into())
         });
-        let moved = |(n, &Walker { position, circulation }): (usize, &Walker)| {
-            // Box and Muller.
-            let [size, turn] = [0, 1].map(|draw| uniform(self.seed, &[step, 2 * n as u64 + draw]));
-            let noise =
-                (-4.0 * model.viscosity * dt * libm::log(1.0 - size)).sqrt() * DVec2::from_angle(TAU * turn);
+        let (seed, deviation) = (uniform(self.seed, &[step]).to_bits(), (2.0 * model.viscosity * dt).sqrt());
+        let moved = |(n, walker): (usize, &mut Walker)| {
+            let Walker { position, circulation } = *walker;
+            let noise = deviation * normal_pair(seed, n as u64);
             let first = flow.interpolated(nodes, position);
             let second = flow.interpolated(nodes, position + dt * first + noise);
             let position = nodes.wrap(position + 0.5 * dt * (first + second) + noise);
             let is_within = position.clamp(nodes.origin, nodes.origin + nodes.extent()) == position;
-            (is_within && nodes.cell(position).0.iter().any(|&n| interior[n] == 1.0))
-                .then_some(Walker { position, circulation })
+            let lives = is_within && nodes.cell(position).0.iter().any(|&n| interior[n] == 1.0);
+            *walker = Walker { position, circulation: if lives { circulation } else { 0.0 } };
         };
-        let walkers: Vec<_> =
-            self.walkers.par_iter().chain(&born).enumerate().with_min_len(2048).filter_map(moved).collect();
+        let mut walkers = [&self.walkers[..], &born].concat();
+        walkers.par_iter_mut().enumerate().with_min_len(2048).for_each(moved);
+        walkers.retain(|walker| walker.circulation != 0.0);
         let rates = model.circulation_rates(flow);
         flow.circulations.iter_mut().zip(rates).for_each(|(circulation, rate)| *circulation += dt * rate);
         self.solve(model, &walkers, flow);
         Ok(walkers)
     }
+}
+
+/// Eq 11: the weights of the four nodes round a point that is this far across a cell.
+fn cubic(t: f64) -> [f64; 4] {
+    let (s, inner) = (1.0 - t, |t: f64| t * t * (0.5 * t - 1.0) + 2.0 / 3.0);
+    [s * s * s * (1.0 / 6.0), inner(t), inner(s), t * t * t * (1.0 / 6.0)]
+}
+
+/// Two independent normal numbers, by Marsaglia's form of the Box-Muller transform.
+fn normal_pair(seed: u64, counter: u64) -> DVec2 {
+    let draw = |attempt: u64| {
+        2.0 * DVec2::new(
+            uniform(seed, &[counter << 8 | attempt << 1]),
+            uniform(seed, &[counter << 8 | attempt << 1 | 1]),
+        ) - 1.0
+    };
+    let point = (0..128)
+        .map(draw)
+        .find(|point| (f64::MIN_POSITIVE..1.0).contains(&point.length_squared()))
+        .unwrap_or(DVec2::X);
+    point * (-2.0 * libm::log(point.length_squared()) / point.length_squared()).sqrt()
 }

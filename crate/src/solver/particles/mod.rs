@@ -155,6 +155,10 @@ impl Solver for Particles {
         self.limits().doubts(dt, model.bodies.is_some()).chain(doubts).collect()
     }
 
+    fn notes(&self) -> Vec<String> {
+        self.model.bodies.iter().map(Bodies::note).collect()
+    }
+
     fn elements(&self) -> usize {
         self.flow.state.particles.len()
     }

@@ -83,7 +83,7 @@ impl Model {
         };
         let sheet = self.shed(bodies, &mut state.particles, dt)?;
         let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.sweep);
-        state.shedding = state.shedding.next(&sheet, added, dt, natural_step);
+        state.shedding = bodies.remember(&state.shedding, &sheet, added, dt, natural_step);
         if let Some(face) = bodies.outflow() {
             let kept = bodies.fading(&face, dt * self.sweep[face.axis]);
             state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);

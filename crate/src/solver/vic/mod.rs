@@ -43,10 +43,13 @@ use super::{
     tracers::Tracers,
 };
 use crate::{
-    case::spec::Remeshing,
+    case::spec::{Remeshing, padded},
     formats::container::Writer,
     numerics::{grid::Grid, real::Real, runge_kutta::RK3},
 };
+
+/// Of the vorticity round 3-D bodies, which is at its largest when they start.
+const MAX_GROWTH: f64 = 12.0;
 
 /// What stays the same through a run.
 struct Settings<const D: usize> {
@@ -124,7 +127,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
             }
             mesh.solve();
         }
-        Ok(self.shedding.next(&sheet, push, dt, natural_step))
+        let shedding = |bodies: &Bodies| bodies.remember(&self.shedding, &sheet, push, dt, natural_step);
+        Ok(self.settings.bodies.as_ref().map(shedding).unwrap_or_default())
     }
 
     /// The ∫ω that the particles are to hand back, if they exchange none with a ground or a cut-off wake's ends.
@@ -164,6 +168,10 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         self.mesh.widen(self.footing, &self.settings.room)?;
         let outcome = self.advance(time).and_then(|shedding| {
             self.settle();
+            let crossing = DVec3::from(padded(&self.settings.sweep)).length() / self.mesh.grid.axes[0].spacing;
+            if D == 3 && self.settings.bodies.is_some() && self.norms.peak > MAX_GROWTH * self.initial.peak.max(crossing) {
+                return Err("the flow blew up at a wall that the grid does not resolve. Lower solver.spacing, or raise viscosity".to_owned());
+            }
             let initial = (!self.settings.has_no_slip()).then_some(&self.initial);
             limits.review(D, dt, initial, &before, &self.norms).map(|()| shedding)
         });
@@ -175,6 +183,10 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
 
     fn doubts(&self, dt: f64) -> Vec<&'static str> {
         self.limits().doubts(dt, self.settings.bodies.is_some()).chain(self.flow_doubts()).collect()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.settings.bodies.iter().map(Bodies::note).collect()
     }
 
     fn elements(&self) -> usize {

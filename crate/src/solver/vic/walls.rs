@@ -26,8 +26,12 @@ use crate::{
     },
 };
 
-/// In cells from a body: where a projection's differences straddle the wall.
-const UNPROJECTED: f64 = 3.0;
+/// In cells from a body: differences straddle its wall up to the first, and are free of it from the second.
+const STEPPED: [f64; 2] = [2.0, 4.0];
+
+fn stepped(distance: f64) -> f64 {
+    ((STEPPED[1] - distance) / (STEPPED[1] - STEPPED[0])).clamp(0.0, 1.0)
+}
 
 /// Where each node of the bodies' layer is stored in a field of vorticity, and from a component to the next.
 fn places<const D: usize>(grid: &Grid<D>, bodies: &Bodies) -> (impl Iterator<Item = usize>, usize) {
@@ -105,20 +109,34 @@ impl<const D: usize> Settings<D> {
         mesh.show_images();
         mesh.find_rates(&self.diffusion);
         let push = self.bodies.as_ref().map_or(DVec3::ZERO, |bodies| {
-            let (rates, changes) =
+            let (mut rates, changes) =
                 (read(&mesh.grid, &mesh.stream, bodies), bodies.diffusion(&mesh.layer(bodies), flux));
-            write(
-                &mesh.grid,
-                &mut mesh.stream,
-                bodies,
-                rates.iter().zip(&changes).map(|(rate, change)| rate + change),
-            );
+            rates.iter_mut().zip(&changes).for_each(|(rate, change)| *rate += change);
+            if D == 3 {
+                self.conserve_stretching(mesh, bodies, &mut rates);
+            }
+            write(&mesh.grid, &mut mesh.stream, bodies, rates);
             bodies.impulse(&changes)
         });
         mesh.hide_images();
         footing.into_iter().for_each(|footing| mesh.stir_wind(footing));
         ghosts::fill(&mesh.grid, &mut mesh.stream, Grid::<D>::CURL);
         push
+    }
+
+    /// Turns (ω·∇)u into ∇·(ωu) next to the walls, where the lattice's steps give ω a divergence.
+    ///
+    /// The plain form makes vorticity of that divergence, which shows as a force and grows where viscosity is weak.
+    fn conserve_stretching<T: Real>(&self, mesh: &Mesh<T, D>, bodies: &Bodies, rates: &mut [DVec3]) {
+        let [vorticity, _, velocity] = mesh.views();
+        for (rate, node) in
+            rates.iter_mut().zip(&bodies.layer.nodes).filter(|(_, node)| node.distance < STEPPED[1])
+        {
+            let at = from_fn(|a| (node.at[a] - mesh.grid.axes[a].first) as usize);
+            let divergence: f64 = (0..D).map(|a| vorticity.slope_at(at, a, a)).sum();
+            let flow: [f64; D] = from_fn(|c| velocity.from(at, c)[0].wide() + self.sweep[c]);
+            *rate += stepped(node.distance) * divergence * DVec3::from(padded(&flow));
+        }
     }
 
     /// Takes freshly scattered vorticity out of the solids, and returns the impulse that this adds at the bodies.
@@ -139,11 +157,7 @@ impl<const D: usize> Settings<D> {
         let before = mesh.layer(bodies);
         mesh.project();
         let pairs = before.into_iter().zip(mesh.layer(bodies)).zip(&bodies.layer.nodes);
-        mesh.set_layer(
-            bodies,
-            pairs
-                .map(|((old, new), node)| old.lerp(new, (node.distance - UNPROJECTED + 1.0).clamp(0.0, 1.0))),
-        );
+        mesh.set_layer(bodies, pairs.map(|((old, new), node)| new.lerp(old, stepped(node.distance))));
     }
 
     /// Ends a step: drops the far wake and cancels the slip. It returns the impulse that the bodies add, and their sheet.

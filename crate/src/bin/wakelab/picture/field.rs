@@ -21,7 +21,7 @@ pub(super) struct Camera {
 
 impl Camera {
     /// Holds the strong vorticity. It zooms in steps, so that a film does not breathe.
-    fn following(field: &Field) -> Self {
+    fn following(field: &Field, ground: Option<f64>) -> Self {
         let [min, max] = field.focus();
         let fit = ((max[0] - min[0]) / f64::from(PLOT.size.width))
             .max((max[1] - min[1]) / f64::from(PLOT.size.height));
@@ -35,7 +35,14 @@ impl Camera {
         };
         let squeeze =
             if is_bounded { (MAX_ASPECT * (max[1] - min[1]) / (max[0] - min[0])).min(1.0) } else { 1.0 };
-        Self { centre: [0, 1].map(|a| 0.5 * (min[a] + max[a])), scale: [scale, squeeze * scale] }
+        let [x, y] = [0, 1].map(|a| 0.5 * (min[a] + max[a]));
+        Self {
+            centre: [
+                x,
+                ground.map_or(y, |ground| y.max(ground + 0.44 * scale * f64::from(PLOT.size.height))),
+            ],
+            scale: [scale, squeeze * scale],
+        }
     }
 
     pub fn point(&self, pixel: Point) -> [f64; 2] {
@@ -61,7 +68,8 @@ pub fn write_png(
     tracers: &[[f64; 2]],
     simulation: &Simulation,
 ) -> io::Result<()> {
-    let (camera, options) = (Camera::following(field), simulation.output_options());
+    let options = simulation.output_options();
+    let camera = Camera::following(field, options.ground);
     let limit = options.saturation * simulation.typical_peak();
     let mut canvas = Canvas::new();
     canvas.shade(PLOT, |pixel| stretched(value_at(field, &field.vorticity, camera.point(pixel)) / limit));

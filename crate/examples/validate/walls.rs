@@ -1,0 +1,121 @@
+//! Channels, the ground, and bodies in a stream.
+
+use wakelab::Simulation;
+
+use crate::{common::*, long_runs::benchmark, published::Check, walled::*};
+
+/// Gartling 1990: no inlet channel, and lengths in heights of the channel.
+const GARTLING: &str = "viscosity = '1 / 800'
+inflow = { profile = 'parabolic', mean_speed = 1 }
+domain.x = { min = 0, max = 18, low = 'inflow', high = 'outflow' }
+domain.y = { min = -0.5, max = 0.5, low = 'wall', high = 'wall' }
+bodies = [{ shape = 'rectangle', min = [-1, -0.5], max = [0, 0] }]
+solver.spacing = '1 / 48'
+time.end = 400";
+
+/// The difference of the two eddies' lengths over their sum, at a Reynolds number on the inlet's half-height.
+fn asymmetry(reynolds: f64) -> f64 {
+    let simulation = run(&preset("expansion-125", &[&format!("parameters.reynolds={}", 2.0 * reynolds)]));
+    let [low, high] = ["reattachment_low", "reattachment_high"].map(|column| now(&simulation, column));
+    (low - high).abs() / (low + high)
+}
+
+pub fn channels() -> Vec<Check> {
+    let reattachment = |case| now(&run(&case), "reattachment_low");
+    let gartling = run(&case(GARTLING));
+    let dipole = run(&preset("dipole-wall", &["solver.spacing=2/384", "time.end=0.4", "output.every=0.001"]));
+    let rows = history(&dipole, "enstrophy").into_iter().zip(history(&dipole, "time")).skip(300);
+    let (peak, time) = rows.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    let confined = run(&confined_cylinder(20.0));
+    vec![
+        Check::relative(
+            "Step, Re 100, h = 1/16: reattachment (Erturk 2008)",
+            reattachment(step(100.0, &[])),
+            2.92,
+            0.03,
+        ),
+        Check::relative("The same at Re 400", reattachment(step(400.0, &[])), 8.24, 0.03),
+        Check::relative(
+            "`step-random-walk`: that of the mean",
+            reattachment(preset("step-random-walk", &[])),
+            2.92,
+            0.1,
+        ),
+        Check::relative(
+            "Step, Re 800, h = 1/48: lower reattachment (Gartling 1990)",
+            now(&gartling, "reattachment_low"),
+            6.1,
+            0.03,
+        ),
+        Check::relative("its upper separation", now(&gartling, "separation_high"), 4.85, 0.03),
+        Check::relative("its upper reattachment", now(&gartling, "reattachment_high"), 10.48, 0.03),
+        Check::absolute("Disturbed 1:3 expansion, Re 30: asymmetry at t = 300", asymmetry(30.0), 0.0, 0.001),
+        Check::absolute(
+            "The same at Re 60, past the critical 40.45 (Fearn et al. 1990)",
+            asymmetry(60.0),
+            0.6,
+            0.4,
+        ),
+        Check::absolute(
+            "Cavity, Re 100, h = 1/64: largest miss of Ghia et al. 1982",
+            miss_of_ghia(&benchmark("ghia_1982_cavity.dat"), 64),
+            0.0,
+            0.01,
+        ),
+        Check::relative(
+            "Dipole, Re 625, 384²: first peak of enstrophy (Clercx and Bruneau 2006)",
+            peak,
+            933.6,
+            0.03,
+        ),
+        Check::relative("its time", time, 0.371, 0.01),
+        Check::relative(
+            "Cylinder in a channel, Re 20, D/h = 20: drag (Schäfer and Turek 1996)",
+            now(&confined, "drag_coefficient"),
+            CONFINED_DRAG,
+            0.01,
+        ),
+    ]
+}
+
+/// Over the last four periods of the lift.
+fn strouhal(simulation: &Simulation) -> f64 {
+    let rows: Vec<_> =
+        history(simulation, "time").into_iter().zip(history(simulation, "lift_coefficient")).collect();
+    let rises = rows.windows(2).filter(|pair| pair[0].1 < 0.0 && pair[1].1 >= 0.0);
+    let times: Vec<_> =
+        rises.map(|pair| pair[0].0 - pair[0].1 * (pair[1].0 - pair[0].0) / (pair[1].1 - pair[0].1)).collect();
+    4.0 / (times[times.len() - 1] - times[times.len() - 5])
+}
+
+pub fn bodies() -> Vec<Check> {
+    let started = miss_of_started_drag(&benchmark("koumoutsakos_leonard_1995_cd_Re550.dat"));
+    let street = run(&preset("vortex-street", &["solver.spacing=1/24", "domain.x.max=25"]));
+    let sphere = run(&preset("sphere", &["domain.x.max=6", "time.end=12"]));
+    vec![
+        Check::absolute(
+            "Pair over a slip ground: largest relative miss of the images' path",
+            miss_of_image_path(16.0),
+            0.0,
+            0.01,
+        ),
+        Check::absolute(
+            "`started-cylinder`: largest relative miss of the drag for Ut/R from 1 to 6 (Koumoutsakos and Leonard 1995)",
+            started,
+            0.0,
+            0.05,
+        ),
+        Check::relative(
+            "Cylinder, Re 100, D/h = 24: Strouhal number (Williamson 1996)",
+            strouhal(&street),
+            0.164,
+            0.03,
+        ),
+        Check::relative(
+            "Sphere, Re 100, D/h = 16: drag at t = 12 (Johnson and Patel 1999)",
+            now(&sphere, "drag_coefficient"),
+            1.09,
+            0.05,
+        ),
+    ]
+}

@@ -1,0 +1,181 @@
+//! Bounded plane flows, against closed forms and published values.
+
+use std::f64::consts::PI;
+
+use wakelab::{Case, Vortex};
+
+use crate::{common::*, walled::*};
+
+const POISEUILLE: &str = "viscosity = 0.1
+inflow = { profile = 'parabolic', mean_speed = 1 }
+domain.x = { min = 0, max = 2, low = 'inflow', high = 'outflow' }
+domain.y = { min = 0, max = 1, low = 'wall', high = 'wall' }
+solver.spacing = 0.1
+time.end = 6
+output.probes = [[1.53, 0.02], [1.53, 0.47]]";
+
+fn poiseuille(changes: &[&str]) -> Case {
+    with(case(POISEUILLE), changes)
+}
+
+fn parabola(s: f64) -> f64 {
+    6.0 * s * (1.0 - s)
+}
+
+/// Between walls at y = 0 and 1, and periodic along x.
+fn periodic(changes: &[&str]) -> Case {
+    let text = "viscosity = 0.1
+        domain.x = { min = 0, max = 0.5, periodic = true }
+        domain.y = { min = 0, max = 1, low = 'wall', high = 'wall' }
+        solver.spacing = 0.05
+        time.end = 4";
+    with(case(text), changes)
+}
+
+#[test]
+fn woods_formula_is_exact_for_poiseuille_flow_and_thoms_of_second_order() {
+    let simulation = run(&poiseuille(&["output.profiles=[1]"]));
+    // What is left of the start.
+    assert_near(now(&simulation, "probe0_u"), parabola(0.02), 1e-6);
+    assert_near(now(&simulation, "probe1_u"), parabola(0.47), 1e-6);
+    assert_near(simulation.profiles()[0].velocity[3][0], parabola(0.3), 1e-6);
+    assert_eq!(now(&simulation, "flow_rate"), 1.0);
+    for wall in simulation.walls() {
+        wall.shear.iter().for_each(|shear| assert_near(shear[0], 0.6, 1e-5));
+    }
+    let error = |spacing: &str| {
+        run(&poiseuille(&["solver.wall_formula=thom", "time.end=3", spacing])).walls()[0].shear[8][0] - 0.6
+    };
+    assert_near((error("solver.spacing=0.125") / error("solver.spacing=0.0625")).log2(), 2.0, 0.15);
+}
+
+#[test]
+fn the_flow_may_enter_by_any_face() {
+    for (along, across, probe, column) in
+        [("x", "y", "[[1, 0.3]]", "probe0_u"), ("y", "x", "[[0.3, 1]]", "probe0_v")]
+    {
+        for (low, high, sign) in [("inflow", "outflow", 1.0), ("outflow", "inflow", -1.0)] {
+            let domain = format!(
+                "domain={{{along}={{min=0, max=2, low='{low}', high='{high}'}}, {across}={{min=0, max=1, low='wall', high='wall'}}}}"
+            );
+            assert_near(
+                now(&run(&poiseuille(&[&domain, &format!("output.probes={probe}")])), column),
+                sign * parabola(0.3),
+                1e-6,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_slip_face_is_a_plane_of_symmetry() {
+    let uniform = ["inflow.profile=uniform", "solver.spacing=0.05", "time.end=1"];
+    let whole = run(&poiseuille(&uniform));
+    let half = run(&with(poiseuille(&uniform), &["domain.y.max=0.5", "domain.y.high=slip"]));
+    assert_near(now(&half, "probe1_u"), now(&whole, "probe1_u"), 0.003);
+}
+
+#[test]
+fn a_wall_between_the_nodes_is_where_the_case_puts_it() {
+    for floor in [0.21, 0.225, 0.24] {
+        let body = format!("bodies=[{{shape='rectangle', min=[-1, -1], max=[3, {floor}]}}]");
+        let simulation = run(&poiseuille(&[&body, "solver.spacing=0.05", "time.end=1.5"]));
+        // A staircase would be wrong by up to 5%.
+        assert_near(now(&simulation, "flow_rate"), 1.0 - floor, 1e-9);
+        assert_near(now(&simulation, "probe1_u"), parabola((0.47 - floor) / (1.0 - floor)), 0.005);
+        assert_near(simulation.walls()[1].shear[30][0], 0.6 / (1.0 - floor), 0.01);
+        assert_eq!(now(&simulation, "probe0_u"), 0.0);
+    }
+}
+
+#[test]
+fn a_sliding_wall_starts_couette_flow() {
+    let simulation = run(&periodic(&["domain.y.high_speed=1", "time.end=0.5", "output.probes=[[0.1, 0.7]]"]));
+    let mode = |n: f64| 2.0 / (n * PI) * (-n * n * PI * PI * 0.05).exp() * (n * PI * 0.3).sin();
+    assert_near(now(&simulation, "probe0_u"), 0.7 - (1..20).map(|n| mode(n.into())).sum::<f64>(), 0.003);
+}
+
+#[test]
+fn a_free_plate_parts_the_flow_so_that_the_pressure_is_single_valued() {
+    let plate = "bodies=[{shape='rectangle', min=[-1, 0.4], max=[1, 0.5]}]";
+    let simulation =
+        run(&periodic(&[plate, "freestream=[1, 0]", "time.end=1.5", "output.probes=[[0, 0.2], [0, 0.75]]"]));
+    // One pressure gradient drives both gaps, so their rates go as the cubes of their widths.
+    let peak = |gap: f64| 1.5 * gap * gap / (0.4f64.powi(3) + 0.5f64.powi(3));
+    assert_near(now(&simulation, "probe0_u"), peak(0.4), 0.002);
+    assert_near(now(&simulation, "probe1_u"), peak(0.5), 0.002);
+}
+
+#[test]
+fn a_cylinder_in_a_channel_has_the_published_drag() {
+    let simulation = run(&with(confined_cylinder(12.0), &["time.end=5"]));
+    assert_near(now(&simulation, "drag_coefficient"), CONFINED_DRAG, 0.02);
+    assert!(now(&simulation, "lift_coefficient").abs() < 0.05);
+    let wall = simulation.walls().pop().unwrap();
+    assert_eq!(
+        (&wall.name[..], wall.separations.iter().filter(|point| !point.reattaches).count()),
+        ("bodies.0", 2)
+    );
+}
+
+#[test]
+fn the_step_reattaches_where_erturk_found() {
+    let simulation = run(&step(100.0, &[]));
+    assert_near(now(&simulation, "reattachment_low"), 2.92, 0.03);
+    let floor = &simulation.walls()[0];
+    assert_near(floor.separations.last().unwrap().position[0], now(&simulation, "reattachment_low"), 1e-12);
+    assert!(simulation.warnings().is_empty());
+}
+
+#[test]
+fn the_mean_of_a_random_walk_is_the_steady_flow() {
+    let keys = [
+        "solver.diffusion=random_walk",
+        "viscosity=0.02",
+        "time.end=40",
+        "output.average_from=8",
+        "output.profiles=[1]",
+    ];
+    let [first, second] =
+        ["solver.seed=1", "solver.seed=2"].map(|seed| run(&with(poiseuille(&keys), &[seed])));
+    assert_ne!(now(&first, "energy"), now(&second, "energy"));
+    for simulation in [first, second] {
+        assert_near(simulation.profiles()[0].velocity[5][0], 1.5, 0.03);
+        assert_near(simulation.walls()[0].shear[10][0], 0.12, 0.08);
+        assert!(
+            simulation.mean_field().is_some()
+                && simulation.particles().len() as f64 == now(&simulation, "elements")
+        );
+    }
+}
+
+#[test]
+fn the_dipole_loses_energy_at_the_published_rate() {
+    let simulation = run(&preset("dipole-wall", &["solver.spacing=2/160", "time.end=0.25"]));
+    assert_near(history(&simulation, "energy")[0], 2.0, 0.005);
+    assert_near(now(&simulation, "energy"), 1.5022, 0.005);
+    assert_near(now(&simulation, "enstrophy"), 472.6, 0.005);
+}
+
+#[test]
+fn a_long_fixed_step_is_taken_in_parts() {
+    let [natural, long] =
+        ["output.every=1", "time.step=0.25"].map(|change| run(&poiseuille(&["time.end=0.5", change])));
+    assert_eq!(long.steps(), 2);
+    assert_near(now(&long, "probe0_u"), now(&natural, "probe0_u"), 1e-3);
+}
+
+#[test]
+fn tracers_and_added_vortices_go_with_the_flow() {
+    let mut simulation = start(&periodic(&[
+        "freestream=[1, 0]",
+        "tracers=[{kind='points', points=[[0.1, 0.5]]}]",
+        "viscosity=5",
+        "time.end=0.05",
+    ]));
+    let before = now(&simulation, "enstrophy");
+    simulation.add_vortices(&[Vortex::new([0.25, 0.5], 0.01, 0.06)]).unwrap();
+    assert_ne!(now(&simulation, "enstrophy"), before);
+    let [x, y] = finish(simulation).tracers()[0];
+    assert!((0.17..0.175).contains(&x) && (y - 0.5).abs() < 1e-3, "{x}, {y}");
+}
