@@ -41,3 +41,20 @@ for (const [folder, names, filaments] of EZ_VORTEX) {
     await expect(lab.problem).toBeEmpty();
   });
 }
+
+test("published airfoils and STL bodies each get a stream round them", async ({ lab, page }) => {
+  test.slow();
+  await lab.openApplication();
+  const airfoils = ["ag24_selig_trailing_text.dat", "e387_selig.dat", "naca63-412_lednicer.dat"];
+  for (const name of [...airfoils, "cylinder_binary.stl", "unit_sphere_binary.stl"]) {
+    await test.step(name, async () => {
+      await page.locator("input[type=file]").setInputFiles(dataFile("bodies", name));
+      await expect(lab.title).toContainText(name.replace(/\.\w+$/, ""));
+      await lab.forgetEvents();
+      await lab.reach(3);
+      await lab.expectFlow();
+      if (airfoils.includes(name)) await lab.expectBodies(1);
+      await expect(lab.problem).toBeEmpty();
+    });
+  }
+});

@@ -130,3 +130,28 @@ spacing = 0.2
 [time]
 end = 1.0`;
 }
+
+/** A coarse channel over a step, behind which the flow has separated by the end. */
+export function stepCase(): string {
+  return `format = 1
+title = "Test step"
+viscosity = 0.02
+inflow = { profile = "parabolic", mean_speed = 1.0 }
+[domain]
+x = { min = -2.0, max = 6.0, low = "inflow", high = "outflow" }
+y = { min = 0.0, max = 2.0, low = "wall", high = "wall" }
+[[bodies]]
+shape = "rectangle"
+min = [-2.0, 0.0]
+max = [0.0, 1.0]
+[solver]
+spacing = 0.1
+[time]
+end = 4.0
+[output]
+every = 1.0
+profiles = [-1.0, 1.0, 4.0]
+average_from = 1.0
+[view]
+layers = ["vorticity", "profiles", "shear"]`;
+}

@@ -20,6 +20,8 @@ export class Lab {
   readonly picture: Locator;
   readonly problem: Locator;
   readonly title: Locator;
+  /** The one path round all the bodies of a plane flow. */
+  readonly outlines: Locator;
 
   private constructor(
     readonly page: Page,
@@ -30,6 +32,7 @@ export class Lab {
     this.picture = this.element.getByRole("application");
     this.problem = this.element.getByRole("alert");
     this.title = this.element.getByRole("heading", { level: 2 });
+    this.outlines = this.element.locator(".walls .edge").first();
   }
 
   static async on(page: Page, site: string, files: Map<string, string>): Promise<Lab> {
@@ -159,6 +162,10 @@ export class Lab {
     await this.element.getByLabel("Playback speed").selectOption("Max");
     await this.call("play");
     await expect.poll(() => this.events("finish")).toHaveLength(1);
+  }
+
+  async expectBodies(count: number): Promise<void> {
+    await expect(this.outlines).toHaveAttribute("d", new RegExp(`^(M[^M]+){${count}}$`));
   }
 
   /** Waits for a picture with vorticity in it that is not one flat colour either. */
