@@ -101,6 +101,12 @@ export function hasWalls({ method, solids: { faces, outlines, triangles } }: Cas
   return method !== "filaments" && faces.length + outlines.length + triangles.length > 0;
 }
 
+/** The y of the endless wall under a plane flow, if it has one. */
+export function groundOf({ box, faces }: Solids): number | undefined {
+  if (box) return undefined;
+  return faces.find(({ axis, high, kind }) => axis === 1 && !high && (kind === "wall" || kind === "slip"))?.at;
+}
+
 /**
  * Vorticity on the grid, or the particles spread on a lattice, x fastest. Node (i, j) is at origin + (i, j) * spacing.
  * It is zero beyond an open edge.

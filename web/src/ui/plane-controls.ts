@@ -5,7 +5,7 @@ import { clamp, extent } from "../geometry";
 import { factorInput, RangeInput } from "./range-input";
 
 /** A channel of more than this many heights starts stretched, to look about `SHOWN` heights long. */
-const [LONG, SHOWN] = [7, 4.5];
+const [LONG, SHOWN] = [5, 3];
 const MOST_STRETCH = 8;
 
 /** The settings of the picture of a plane flow. */

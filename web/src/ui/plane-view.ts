@@ -1,12 +1,12 @@
-import type { CaseInfo, Layer } from "../engine/api";
-import type { Frame, Interest, StreamSamples } from "../engine/protocol";
+import { type CaseInfo, groundOf, type Layer } from "../engine/api";
+import type { Frame, Interest } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
 import type { Run } from "../run/run";
 import type { Scales } from "../run/scales";
 import { Camera } from "../view/camera";
 import type { Keys, Pen } from "../view/gestures";
 import { Renderer, type Scene } from "../view/renderer";
-import { StreamLevels } from "../view/streamlines";
+import { type Levels, StreamLevels } from "../view/streamlines";
 import type { Surface } from "../view/surface";
 import { Axes } from "./axes";
 import { ColourBar } from "./colour-bar";
@@ -38,7 +38,7 @@ export class PlaneView implements View {
   #periods: CaseInfo["periods"] = [];
   #baseLimit = 1;
   #frame: Frame | undefined;
-  #levels: StreamSamples | undefined;
+  #levels: Levels | undefined;
 
   constructor(run: Run, changed: () => void, signal: AbortSignal) {
     this.#changed = changed;
@@ -73,6 +73,7 @@ export class PlaneView implements View {
     this.#walls.begin(info);
     this.#frame = undefined;
     const { box } = info.solids;
+    this.camera.ground = groundOf(info.solids);
     const spans = box ? ([0, 1] as const).map((axis): Pair => [box.min[axis], box.max[axis]]) : info.periods;
     if (!restarted || this.camera.following) this.camera.reframe(spans);
     this.#restyle();

@@ -120,7 +120,11 @@ export class Plot {
     const { curves, theory, scale, startsWithSpike, redraw = (values) => values } = this.#quantity;
     [this.#times, this.#end] = [times, end];
     this.#values = curves.map((curve) => curve.values());
-    const present = this.#values.map((values) => ({ times, values }));
+    // Before the first step there is no force, and the line from there to the spike would read as an axis.
+    const present = this.#values.map((values) => ({
+      times,
+      values: startsWithSpike && times.length > 1 ? values.with(0, null) : values,
+    }));
     const inView = (curve: { times: number[]; values: (number | null)[] }) => {
       const values = curve.values.filter((_, row) => (curve.times[row] ?? 0) <= end);
       return (startsWithSpike ? withoutSpike(curve.times, values, end) : values).filter((value) => value !== null);

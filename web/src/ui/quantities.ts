@@ -49,8 +49,8 @@ const CAPTIONS: Record<string, string> = {
   separation_high: "The x at which the longest reversed flow along the top wall starts.",
   reattachment_high: "The x at which the longest reversed flow along the top wall ends.",
 };
-/** What a wall's sudden start makes all but infinite. */
-const SPIKED = /^(force_.|(drag|lift)_coefficient|enstrophy|peak_vorticity)$/;
+/** What a wall's sudden start makes all but infinite, or leaves without meaning. */
+const SPIKED = /^(force_.|(drag|lift)_coefficient|enstrophy|peak_vorticity|(separation|reattachment)_.+)$/;
 
 /** Everything that can be plotted, by column name; the drift of the invariants is under "drift". */
 export function quantities(opened: Opened, history: History, scales: Scales): Map<string, Quantity> {

@@ -71,6 +71,7 @@ export class VolumeView implements View {
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
     this.#domain = info;
     this.#bodies = bodyMesh(info.solids.triangles);
+    this.camera.isBroadside = this.#bodies !== undefined;
     this.#isNewCase = !restarted;
     this.#frame = this.#moment = undefined;
     this.#layers.offer("copies", info.periods.some(Boolean), "This case is not periodic");
@@ -88,7 +89,8 @@ export class VolumeView implements View {
     const [previous, { cloud }] = [this.#frame, frame];
     if (!previous && cloud) {
       this.#murk = MURK_CELLS * Math.max(...cloud.spacing);
-      if (this.#isNewCase) this.#controls.cutAcross(naturalCut(cloud, this.#domain.periods));
+      // A body's wake is cut along its length, facing the camera.
+      if (this.#isNewCase) this.#controls.cutAcross(this.#bodies ? 1 : naturalCut(cloud, this.#domain.periods));
     }
     // A moved slice brings the same cloud again, which need not be prepared again.
     const isSame = previous?.step === frame.step && previous.cloud?.roots.length === cloud?.roots.length;

@@ -8,6 +8,8 @@ const [LEAST_MARGIN, MOST_MARGIN] = [1.2, 2.6];
 const LAG_MS = 350;
 /** How far the user can zoom, in and out, from the framing of the focus. */
 const [CLOSEST, FARTHEST] = [1 / 200, 12];
+/** A ground fills at most this share of the view's height. */
+const GROUND_SHARE = 0.14;
 
 /** Which part of the plane is in view. It follows a focus until the user moves it. */
 export class Camera {
@@ -19,6 +21,8 @@ export class Camera {
   scale = 1;
   /** How many times y is magnified more than x. */
   stretch = 1;
+  /** The y below which there is nothing to see. */
+  ground: number | undefined;
   #pixels: Pair = [1, 1];
   #focus: Box | undefined;
   #spans: (Pair | undefined)[] = [];
@@ -96,6 +100,8 @@ export class Camera {
     this.#jump = false;
 
     this.scale = this.#goalScale * (this.scale / this.#goalScale) ** remainder;
+    const height = this.scales[1] * this.#pixels[1];
+    goal[1] = Math.max(goal[1], (this.ground ?? -Infinity) + (0.5 - GROUND_SHARE) * height);
     const lag = pair((axis) => {
       const behind = remainder * (this.centre[axis] - goal[axis]);
       // A fast flow must not outrun the camera, so what lies outside the view closes twice as fast.

@@ -1,6 +1,5 @@
 import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from "twgl.js";
 import type { Box, CaseInfo, Field, Layer } from "../engine/api";
-import type { StreamSamples } from "../engine/protocol";
 import { centre, clamp, extent, type Pair, pair } from "../geometry";
 import { dotDiameters, peakOf } from "./dots";
 import { type Palette, STRETCH, toBytes } from "./palette";
@@ -11,6 +10,7 @@ import pointsVertex from "./shaders/points.vert?raw";
 import streamlinesFragment from "./shaders/streamlines.frag?raw";
 import vorticityFragment from "./shaders/vorticity.frag?raw";
 import zebraFragment from "./shaders/zebra.frag?raw";
+import type { Levels } from "./streamlines";
 
 /** Bounds the work of drawing periodic copies when zoomed far out. */
 const MOST_POINTS = 3_000_000;
@@ -25,8 +25,7 @@ export interface Scene {
   field: Field;
   particles?: Float32Array;
   tracers?: Float32Array;
-  /** From `StreamLevels`. */
-  levels?: StreamSamples;
+  levels?: Levels;
 }
 
 type Lattice = Pick<Field, "size" | "origin" | "spacing" | "values">;
@@ -84,7 +83,10 @@ export class Renderer {
       const cell = (field.spacing[0] * gl.drawingBufferWidth) / (extent(scene.view)[0] * pixelRatio);
       this.#drawPoints("particles", scene, particles, 3, dotDiameters(particles.length / 3, cell), peakOf(particles));
     }
-    if (layers.has("streamlines") && levels) this.#drawLevels("streamlines", scene, levels);
+    if (layers.has("streamlines") && levels) {
+      const { through = [-1e30, 1e30] } = levels;
+      this.#drawLevels("streamlines", scene, levels, { through, paper: scene.palette.background });
+    }
     if (layers.has("tracers") && tracers) this.#drawPoints("tracers", scene, tracers, 2, [1.6, 1.6]);
   }
 
@@ -115,7 +117,7 @@ export class Renderer {
     });
   }
 
-  #drawLevels(layer: "streamlines" | "zebra", scene: Scene, levels: StreamSamples, uniforms: object = {}): void {
+  #drawLevels(layer: "streamlines" | "zebra", scene: Scene, levels: Levels, uniforms: object): void {
     const spacing = pair((axis) => extent(levels.box)[axis] / (levels.size[axis] - 1));
     this.#drawGrid(layer, scene, { ...levels, origin: levels.box.min, spacing }, [undefined, undefined], uniforms);
   }

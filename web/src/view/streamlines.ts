@@ -6,6 +6,11 @@ const LINES = { open: 26, channel: 14 };
 /** Of an interval. The line that bounds a recirculation lies this far off a wall's value, or noise would draw it. */
 const OFF_WALL = 0.01;
 
+export interface Levels extends Pick<StreamSamples, "box" | "size" | "values"> {
+  /** The lines that bound the flow through a channel. */
+  through?: Pair;
+}
+
 /** Turns a stream function into levels whose half-integer contours are the streamlines. */
 export class StreamLevels {
   #interval = 0;
@@ -15,7 +20,7 @@ export class StreamLevels {
    * a stream function has an arbitrary constant, and the lines would otherwise crawl as that changes.
    * Solids take its place, and lie on lines, so that the streamlines that leave them are drawn.
    */
-  of({ box, size, values, onWalls }: StreamSamples, velocity: Pair, anchor: Pair): StreamSamples {
+  of({ box, size, values, onWalls }: StreamSamples, velocity: Pair, anchor: Pair): Levels {
     const [nx, ny] = size;
     const [sides, middle] = [extent(box), centre(box)];
     const levels = values.map((psi, index) => {
@@ -34,7 +39,8 @@ export class StreamLevels {
     if (onWalls) {
       const lines = Math.round(Math.abs(flux) / this.#interval);
       const interval = lines > 1 ? flux / (lines - 2 * OFF_WALL) : this.#interval;
-      return { box, size, values: levels.map((level) => 0.5 + OFF_WALL + (level - onWalls[0]) / interval) };
+      const through: Pair | undefined = lines > 1 ? [0.5, lines + 0.5] : undefined;
+      return { box, size, through, values: levels.map((level) => 0.5 + OFF_WALL + (level - onWalls[0]) / interval) };
     }
     const at = pair((axis) => clamp(0.5 + (anchor[axis] - middle[axis]) / sides[axis], 0, 0.999) * (size[axis] - 1));
     const zero = bilinear(levels, nx, at);

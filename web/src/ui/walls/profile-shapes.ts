@@ -7,7 +7,7 @@ import type { Camera } from "../../view/camera";
 import { polygon, polyline } from "../svg-path";
 
 /** The fastest flow is drawn this share of the way to the next section, or of the channel's length if that is less. */
-const REACH = { ofGap: 0.8, ofChannel: 0.12 };
+const REACH = { ofGap: 0.8, ofChannel: 0.25 };
 
 /** The length along x that stands for unit speed. */
 export function profileGain(profiles: Profile[], channel: Box): number {

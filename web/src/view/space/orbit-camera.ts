@@ -12,6 +12,9 @@ const BEARINGS = {
   z: [-Math.PI / 2, Math.PI / 2],
 } satisfies Record<string, Pair>;
 
+/** The oblique view of a body in a stream, whose wake would hide it from behind. */
+const BROADSIDE: Pair = [-1.3, 0.35];
+
 export type Viewpoint = keyof typeof BEARINGS;
 
 /** The eye's distance from the target, in lengths of the view's longer side. */
@@ -47,6 +50,7 @@ export class OrbitCamera implements Steerable {
   following = true;
   /** Undefined once the user has turned it. */
   viewpoint: Viewpoint | undefined = "oblique";
+  isBroadside = false;
   #bearing: Pair = [...BEARINGS.oblique] as Pair;
   /** From 0, for the axis views, to 1. */
   #perspective = 1;
@@ -157,7 +161,8 @@ export class OrbitCamera implements Steerable {
   }
 
   #turn(remainder: number): boolean {
-    const [azimuth = 0, elevation = 0] = this.viewpoint ? BEARINGS[this.viewpoint] : this.#bearing;
+    const bearings = this.isBroadside ? { ...BEARINGS, oblique: BROADSIDE } : BEARINGS;
+    const [azimuth = 0, elevation = 0] = this.viewpoint ? bearings[this.viewpoint] : this.#bearing;
     const perspective = (this.viewpoint ?? "oblique") === "oblique" ? 1 : 0;
     const around = this.#bearing[0] - azimuth;
     // The short way round.
