@@ -11,6 +11,8 @@ uniform float murk;
 uniform vec3 outerColour;
 uniform vec3 innerColour;
 uniform sampler2D opaqueDepth;
+// The opacity of the inner surface where it lies before a body, which its boundary layer would hide.
+uniform float veil;
 uniform sampler2D section;
 // The slice's two axes and then its normal, and its first node along those.
 uniform mat3 sectionAxes;
@@ -36,6 +38,7 @@ const float CAUTION = 3.0;
 // The ray is at `start + t * heading`, where t is the depth behind the camera's target.
 vec3 start;
 vec3 heading;
+float innerOpacity = 1.0;
 
 float rootAt(vec3 point) {
   return textureLod(grid, (point - gridCorner) / gridSides, 0.0).r;
@@ -84,7 +87,7 @@ void addSurface(float t, vec3 outward, bool isInner) {
   float glass = (isFront ? 1.0 : 0.5) * (0.07 + 0.6 * pow(1.0 - facing, 2.0) + 0.3 * gloss);
   // The very edge fades, which smooths it however few the rays.
   glass *= mix(0.3, 1.0, smoothstep(0.0, 0.3, facing));
-  addBehind(hazed(shaded, t), presence(point) * (isInner ? 1.0 : glass));
+  addBehind(hazed(shaded, t), presence(point) * (isInner ? innerOpacity : glass));
 }
 
 void addVolume(float t, float root, float span) {
@@ -123,7 +126,10 @@ void main() {
   // The inverse of `project`.
   float depth = textureLod(opaqueDepth, screen, 0.0).r;
   float flattened = 16.0 * reach * (2.0 * depth - 1.0);
-  if (depth < 1.0) far = min(far, flattened / (1.0 - convergence * flattened));
+  if (depth < 1.0) {
+    far = min(far, flattened / (1.0 - convergence * flattened));
+    innerOpacity = veil;
+  }
 #endif
 
   float sliceAt = ENDLESS;

@@ -206,6 +206,7 @@ export class VolumeRenderer {
       ...(section && this.#stores.section(section, scene.palette, scene.layout.period)),
       ...{ pictureSize, stride: detail.stride, murk, outerColour, innerColour, colourLimit, stretch: STRETCH },
       opaqueDepth: this.#pictures.opaque.depth,
+      veil: bodies ? 0.25 : 1,
     };
     this.#pictures.rays.begin(pictureSize);
     const height = Math.ceil(pictureSize[1] / detail.bands);
