@@ -9,7 +9,10 @@ const SUMMATION = inRepository("target/release/examples/summation");
  *
  * @param {(string | number)[]} options As `crate/examples/summation.rs` takes them.
  */
-const sum = (...options) => String(execFileSync(SUMMATION, options.map(String))).split(" ").map(Number);
+const sum = (...options) =>
+  String(execFileSync(SUMMATION, options.map(String)))
+    .split(" ")
+    .map(Number);
 
 /**
  * The loosest of our sums of points that is no less accurate than this.

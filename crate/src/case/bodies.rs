@@ -204,9 +204,10 @@ pub(super) fn default_case(name: &str, bytes: &[u8]) -> Result<String, String> {
     let dimensions = if is_mesh(name) { 3 } else { 2 };
     let solid = from_file(bytes, dimensions)?;
     let (path, size, zeros) = (toml::Value::from(name), solid.size(), ", 0".repeat(dimensions - 1));
-    let [reynolds, cells, end] = if dimensions == 2 { [500.0, 64.0, 12.0] } else { [100.0, 16.0, 6.0] };
+    let [reynolds, cells, end, saturation, cutoff] =
+        if dimensions == 2 { [500.0, 64.0, 12.0, 3.0, 1e-4] } else { [100.0, 16.0, 6.0, 0.8, 2e-3] };
     let spacing = (size / cells).min(solid.thickness() / 1.5);
-    let slider = "sliders = [{ label = 'Angle', path = 'bodies.0.angle', min = -30, max = 30, step = 1 }]";
+    let slider = "sliders = [{ label = 'Angle, anticlockwise', path = 'bodies.0.angle', min = -30, max = 30, step = 1 }]";
     Ok(format!(
         "format = 1
          title = {path}
@@ -216,7 +217,8 @@ pub(super) fn default_case(name: &str, bytes: &[u8]) -> Result<String, String> {
          freestream = [1{zeros}]
          domain.x = {{ max = {outflow:?}, high = 'outflow' }}
          bodies = [{{ shape = 'file', path = {path}, angle = 0 }}]
-         solver = {{ spacing = {spacing:?}, precision = 'f32', cutoff = 1e-4 }}
+         solver = {{ spacing = {spacing:?}, precision = 'f32', cutoff = {cutoff} }}
+         view.saturation = {saturation}
          time.end = {end:?}
          {slider}",
         viscosity = size / reynolds,

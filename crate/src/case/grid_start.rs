@@ -118,6 +118,10 @@ impl<const D: usize> GridStart<D> {
             });
         }
         for ((range, axis), period) in bounds.iter_mut().zip(spec.domain.axes()).zip(periods) {
+            // A wind alone has no extent.
+            if range[0] > range[1] {
+                *range = [axis.min.or(axis.max).unwrap_or(0.0); 2];
+            }
             let stated = [axis.min.unwrap_or(range[0]), axis.max.unwrap_or(range[1])];
             *range = period.unwrap_or([range[0].min(stated[0]), range[1].max(stated[1])]);
         }
@@ -170,10 +174,13 @@ fn spacing<const D: usize>(
     let periods = periods.map(|ends| ends.map(|[min, max]| max - min));
     let wanted = spec.solver.spacing.unwrap_or_else(|| {
         let by_domain = periods.iter().flatten().map(|period| period / if D == 2 { 32.0 } else { 16.0 });
+        let wind_layer = (shapes.is_empty() && spec.ground().is_some())
+            .then(|| (4.0 * spec.viscosity * spec.time.end).sqrt() / 8.0);
         shapes
             .iter()
             .map(|(_, shape)| shape.default_spacing())
             .chain(by_domain)
+            .chain(wind_layer.filter(|_| walls.bodies.is_empty()))
             .fold(walls.default_spacing(spec), f64::min)
     });
     require((1e-30..1e30).contains(&wanted), "solver.spacing", || {

@@ -62,7 +62,10 @@ impl Field {
 
     /// The lowest and the highest corner of what a picture should show: the strong vorticity, whole periods and walls.
     pub fn focus(&self) -> [[f64; 2]; 2] {
-        let strong = 0.02 * self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
+        // A ground's thin layer reaches far to each side.
+        let is_grounded = self.scenery.is_some_and(|scenery| scenery.most[0][1].is_finite());
+        let strong = if is_grounded { 0.1 } else { 0.02 }
+            * self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
         let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
         // A wind's boundary layer is endless, and it alone is in the first column.
         let is_level = self.scenery.is_some() && !self.periodic[0];

@@ -111,6 +111,11 @@ pub(super) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
     stations
 }
 
+/// Whether a point just outside one solid is in another.
+pub(super) fn is_buried(solids: &[Solid], own: usize, point: DVec2) -> bool {
+    solids.iter().enumerate().any(|(n, solid)| n != own && solid.contains(point.extend(0.0)))
+}
+
 /// Given |ω| at the nodes along the no-slip walls.
 pub(super) fn is_unresolved(
     vorticities: impl Iterator<Item = f64>,

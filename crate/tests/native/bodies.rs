@@ -8,7 +8,7 @@ fn cylinder(changes: &[&str]) -> Case {
     with(
         preset(
             "started-cylinder",
-            &["parameters.reynolds=100", "solver.spacing=1/24", "time.end=1", "output.every=0.25"],
+            &["parameters.reynolds=100", "solver.spacing=1/32", "time.end=1", "output.every=0.25"],
         ),
         changes,
     )
@@ -84,7 +84,7 @@ fn a_slip_ground_acts_as_a_mirrored_body() {
         run(&cylinder(&[&format!("bodies=[{}]", body(0.8)), "domain.y={min=0, low='slip'}", "time.end=0.5"]));
     let mirrored = run(&cylinder(&[&format!("bodies=[{}, {}]", body(0.8), body(-0.8)), "time.end=0.5"]));
     assert_near(2.0 * now(&grounded, "force_x"), now(&mirrored, "force_x"), 0.005);
-    assert!(now(&grounded, "force_y") > 0.01);
+    assert!(now(&grounded, "force_y").abs() > 0.01 && now(&mirrored, "force_y").abs() < 1e-3);
 }
 
 #[test]
@@ -132,12 +132,11 @@ fn outlines_are_the_same_in_every_layout() {
 
 #[test]
 fn a_body_is_scaled_then_turned_then_moved() {
-    let placed =
-        "bodies=[{shape='rectangle', min=[0, 0], max=[0.25, 0.5], scale=2, angle=90, position=[0.3, 0.1]}]";
-    let probe = "output.probes=[[0.5, 0.7]]";
-    let [placed, stated] = [placed, "bodies=[{shape='rectangle', min=[-0.7, 0.1], max=[0.3, 0.6]}]"]
-        .map(|body| start(&cylinder(&[body, probe])));
-    assert_near(now(&placed, "probe0_v"), now(&stated, "probe0_v"), 1e-3);
+    let placed = start(&cylinder(&[
+        "bodies=[{shape='rectangle', min=[0, 0], max=[0.25, 0.5], scale=2, angle=90, position=[0.3, 0.1]}]",
+    ]));
+    let corners = [0.3, 0.1, 0.3, 0.6, -0.7, 0.6, -0.7, 0.1];
+    assert!(placed.solids().outlines[0].iter().zip(corners).all(|(a, b)| (a - b).abs() < 1e-12));
 }
 
 /// An octahedron's first so many faces, as text and in binary.

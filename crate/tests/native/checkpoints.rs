@@ -102,7 +102,7 @@ fn with_walls_neither_threads_nor_resuming_change_a_bit() {
     let [channel, walk, body] = WALLED.map(|(text, _)| with(case(text), &["time.end=0.25"]));
     let large = with(
         channel.clone(),
-        &["solver.spacing=0.006", "viscosity=0.002", "time.end=0.004", "output.average_from=0"],
+        &["solver.spacing=0.006", "viscosity=0.002", "time={end=0.003, step=0.001}", "output.average_from=0"],
     );
     let mesh_free = with(body.clone(), &["domain={}", "solver.method=particles"]);
     for case in [channel, large, walk, body, mesh_free] {

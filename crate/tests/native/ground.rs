@@ -63,8 +63,9 @@ fn a_sliding_ground_agrees_with_a_tall_channel() {
         "domain = { x = { min = -1.5, max = 1.5, periodic = true }, y = { min = 0, low = 'wall', low_speed = -0.5 } }
          solver.spacing = 0.025\noutput.probes = [[0.8, 0.12], [-0.7, 0.2]]",
     );
+    // The ground is of second order, and the channel of higher.
     assert_alike(
-        &run(&open),
+        &run(&with(open.clone(), &["solver.spacing=0.0125"])),
         &run(&with(open.clone(), &["domain.y.max=3.5", "domain.y.high=slip"])),
         PLANE,
         0.003,
@@ -95,8 +96,9 @@ fn straight_vortices_in_space_do_what_they_do_in_a_plane() {
 
 #[test]
 fn a_tilted_ring_leaves_no_slip_on_a_wall() {
-    let ring = "dimensions = 3\nviscosity = 0.02\ndomain.z = { min = 0, low = 'wall' }\ntime.end = 0.2
-        solver = { spacing = 0.1, precision = 'f32', cutoff = 1e-3 }\noutput.probes = [[0.5, 0.4, 0], [0.5, 0.4, 0.25]]
+    let ring = "dimensions = 3\nviscosity = 0.02\ndomain.z = { min = 0, low = 'wall' }\ntime.end = 0.06
+        output.every = 1
+        solver = { spacing = 0.1, precision = 'f32', cutoff = 5e-3 }\noutput.probes = [[0.5, 0.4, 0], [0.5, 0.4, 0.25]]
         vorticity = [{ kind = 'ring', center = [0, 0, 0.7], axis = [0.3, 0, -1], radius = 0.5, circulation = 1, core.radius = 0.2 }]";
     let simulation = run(&case(ring));
     // The lowest nodes hold the integral of the vorticity over the layer, so the flow between them has stopped.

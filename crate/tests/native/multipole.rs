@@ -2,7 +2,7 @@
 
 use wakelab::internal::summation::*;
 
-use crate::{clouds::*, mesh_free::*};
+use crate::{clouds::*, common::preset, mesh_free::*};
 
 #[test]
 fn the_error_is_under_the_tolerance() {

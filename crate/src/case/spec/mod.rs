@@ -74,7 +74,7 @@ impl Spec {
 
     pub fn cutoff(&self) -> f64 {
         // A wall's peak is far above its wake's.
-        let default = if self.bodies.is_empty() { [1e-7, 1e-5] } else { [1e-6, 1e-4] };
+        let default = if self.bodies.is_empty() { [1e-7, 1e-5] } else { [1e-5, 5e-4] };
         self.solver.cutoff.unwrap_or(default[usize::from(self.is_volume())])
     }
 

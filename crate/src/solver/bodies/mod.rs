@@ -18,7 +18,7 @@ pub(super) use self::shedding::Shedding;
 use super::{
     Wall,
     integrals::{Columns, forces},
-    wall::{Station, is_unresolved, stations, stretches},
+    wall::{Station, is_buried, is_unresolved, stations, stretches},
 };
 use crate::{
     case::{setup::Setup, spec::Face, walls::Walls},
@@ -263,17 +263,16 @@ impl Bodies {
         let walls = solids.flat_map(|(n, solid)| {
             let samples = stations(solid, self.layer.spacing)
                 .into_iter()
-                .map(|station| (station, self.on_wall(values, station)));
+                .map(|station| (station, self.on_wall(values, n, station)));
             stretches(&format!("bodies.{n}"), self.viscosity, samples)
         });
         walls.collect()
     }
 
     /// By a straight line through the vorticity before a station, if the fluid wets it.
-    fn on_wall(&self, values: &[DVec3], (point, tangent): Station) -> Option<f64> {
+    fn on_wall(&self, values: &[DVec3], body: usize, (point, tangent): Station) -> Option<f64> {
         let (spacing, normal) = (self.layer.spacing, tangent.perp());
-        if self.walls.bodies.iter().any(|solid| solid.contains((point + 0.01 * spacing * normal).extend(0.0)))
-        {
+        if is_buried(&self.walls.bodies, body, point + 0.01 * spacing * normal) {
             return None;
         }
         let (mut moments, mut sums) = (DVec3::ZERO, DVec2::ZERO);

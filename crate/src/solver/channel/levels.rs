@@ -18,6 +18,8 @@ pub(super) struct Inlet {
     stream: Vec<f64>,
     /// The speed and the vorticity, where it is open.
     flow: Vec<Option<[f64; 2]>>,
+    /// Whether it comes from a duct, which keeps it normal to the face, or is a wind, which brings no vorticity.
+    pub is_ducted: bool,
 }
 
 /// The nodes that are not interior fall into groups that touch. ψ is a constant of the group, plus an offset.
@@ -88,7 +90,7 @@ impl Inlet {
             total += sign * speed * width;
         }
         require(total != 0.0, &face.key(), || "the channel is blocked: bodies cover the whole inflow")?;
-        Ok(Self { face, nodes: on_face, stream, flow })
+        Ok(Self { face, nodes: on_face, stream, flow, is_ducted: inflow.profile == InflowProfile::Parabolic })
     }
 
     pub fn at(&self, node: usize) -> Option<[f64; 2]> {

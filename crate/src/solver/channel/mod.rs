@@ -46,7 +46,7 @@ const MAX_PARTS: f64 = 100.0;
 struct Model {
     geometry: Geometry,
     capacitance: Capacitance,
-    pivots: Vec<Option<DVec2>>,
+    arms: force::Arms,
     viscosity: f64,
     formula: WallFormula,
     /// Whether the vorticity is smooth enough for differences of fourth order. That of a random walk is not.

@@ -30,6 +30,8 @@ pub(super) struct Link {
 pub(super) struct Rim {
     pub node: usize,
     pub kind: Boundary,
+    /// Whether the flow along the face is free, and has no vorticity.
+    pub slips: bool,
     /// Whether it is a node of a face, and whether its wall is a body's.
     pub is_fixed: bool,
     pub is_body: bool,
@@ -67,12 +69,20 @@ impl Rim {
             share: 2.0 * nodes.share(n),
             ..Self::new(n, vec![link], 0.0, normal)
         };
-        match inlets.iter().find_map(|inlet| inlet.at(n)) {
-            Some([speed, vorticity]) => {
+        match inlets.iter().find_map(|inlet| Some((inlet.at(n)?, inlet.is_ducted))) {
+            Some(([speed, _], false)) => {
+                Self { kind: Boundary::Inflow, velocity: speed * normal, slips: true, ..rim }
+            }
+            Some(([speed, vorticity], true)) => {
                 Self { kind: Boundary::Inflow, velocity: speed * normal, profile_vorticity: vorticity, ..rim }
             }
             None if is_covered || face.kind == Boundary::Inflow => rim,
-            None => Self { kind: face.kind, velocity: face.speed * DVec2::AXES[1 - face.axis], ..rim },
+            None => Self {
+                kind: face.kind,
+                slips: face.kind == Boundary::Slip,
+                velocity: face.speed * DVec2::AXES[1 - face.axis],
+                ..rim
+            },
         }
     }
 
@@ -110,6 +120,7 @@ impl Rim {
         Self {
             node,
             kind: Boundary::Wall,
+            slips: false,
             is_fixed: false,
             is_body: true,
             share: 1.0,
@@ -137,7 +148,7 @@ impl Rim {
     pub fn vorticity(&self, formula: WallFormula, stream: &[f64], vorticity: &[f64], distance: f64) -> f64 {
         let thom = self.thom(stream);
         match (self.kind, formula, self.depths) {
-            (Boundary::Slip, ..) => 0.0,
+            _ if self.slips => 0.0,
             (Boundary::Inflow, ..) => self.profile_vorticity + INFLOW_GAIN * thom,
             (_, WallFormula::Woods, Some([near, far])) => {
                 let sum = |term: &dyn Fn(usize) -> f64| {
@@ -161,7 +172,7 @@ impl Rim {
 
     /// The fluid's velocity at the node.
     pub fn flow(&self, stream: &[f64]) -> DVec2 {
-        let slip = if self.kind == Boundary::Slip { 0.5 * self.links[0].distance } else { self.distance };
+        let slip = if self.slips { 0.5 * self.links[0].distance } else { self.distance };
         self.velocity + self.thom(stream) * slip * self.normal.perp()
     }
 }

@@ -7,7 +7,7 @@ use crate::{
     case::spec::{Boundary, Face},
     solver::{
         Field, Profile, Wall,
-        wall::{Station, stations, stretches},
+        wall::{Station, is_buried, stations, stretches},
     },
 };
 
@@ -107,19 +107,19 @@ impl Sample<'_> {
         for (n, solid) in geometry.solids[..*bodies].iter().enumerate() {
             let samples = stations(solid, geometry.nodes.spacing.min_element())
                 .into_iter()
-                .map(|station| (station, self.on_body(station)));
+                .map(|station| (station, self.on_body(n, station)));
             walls.extend(stretches(&format!("bodies.{n}"), *viscosity, samples));
         }
         walls
     }
 
     /// The mean over the rims before a station, if the fluid wets it.
-    fn on_body(&self, (point, tangent): Station) -> Option<f64> {
+    fn on_body(&self, body: usize, (point, tangent): Station) -> Option<f64> {
         let (geometry, nodes) = (&self.model.geometry, &self.model.geometry.nodes);
         let (cell, normal) = (nodes.spacing.max_element(), tangent.perp());
         let outside = nodes.wrap(point + 0.01 * cell * normal);
         if outside.clamp(nodes.origin, nodes.origin + nodes.extent()) != outside
-            || geometry.is_in_body(outside)
+            || is_buried(&geometry.solids, body, outside)
         {
             return None;
         }

@@ -6,7 +6,7 @@ use super::{
     Channel, Mean, Model, Transport,
     capacitance::Capacitance,
     flow::Flow,
-    force::pivots,
+    force::Arms,
     geometry::Geometry,
     nodes::Nodes,
     remeshed::Remeshed,
@@ -133,7 +133,7 @@ impl Model {
             capacitance: Capacitance::new(&geometry).ok_or_else(|| {
                 Fault::new("bodies", "leave gaps that the grid cannot resolve; lower solver.spacing")
             })?,
-            pivots: pivots(&geometry),
+            arms: Arms::new(&geometry),
             bends: vec![0.0; geometry.nodes.count()],
             geometry,
             is_smooth: spec.solver.diffusion == DiffusionScheme::Deterministic,

@@ -112,7 +112,7 @@ impl Walk {
     fn generate(&self, model: &Model, flow: &Flow, dt: f64) -> Vec<Walker> {
         let (nodes, mut held) = (&model.geometry.nodes, vec![0.0; flow.vorticity.len()]);
         Self::assign(&model.geometry, &self.walkers, &mut held);
-        let rims = model.geometry.rims.iter().filter(|rim| rim.kind != Boundary::Slip);
+        let rims = model.geometry.rims.iter().filter(|rim| !rim.slips);
         rims.flat_map(|rim| {
             // New particles are all on the wall, where some are lost at once: its nodes must hold that much more.
             let drift = 0.25 * dt * rim.velocity.dot(rim.normal);
