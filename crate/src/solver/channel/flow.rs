@@ -117,7 +117,9 @@ impl Model {
             });
         }
         for rim in rims {
-            [velocity[0][rim.node], velocity[1][rim.node]] = rim.flow(stream).into();
+            // A remeshed particle has a whole cell's area, of which half is in the wall.
+            let drift = rim.drift(stream, self.viscosity) * if self.is_smooth { 0.5 } else { 1.0 };
+            [velocity[0][rim.node], velocity[1][rim.node]] = (rim.flow(stream) + drift).into();
         }
     }
 

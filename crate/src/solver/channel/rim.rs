@@ -14,6 +14,9 @@ const INFLOW_GAIN: f64 = 0.4;
 /// The least [`Rim::stiffness`], for a node whose interior neighbours are hardly further from the wall than itself.
 const MIN_STIFFNESS: f64 = 0.25;
 
+/// The ω h²/ν from which a boundary layer counts as a sheet: twice that at which a run warns.
+const THIN: f64 = 50.0;
+
 /// To an interior node.
 pub(super) struct Link {
     pub node: usize,
@@ -168,6 +171,16 @@ impl Rim {
     /// h² ∂²ψ/∂x² along an axis.
     pub fn bend(&self, nodes: &Nodes, axis: usize, vorticity: &[f64]) -> f64 {
         (self.profile_vorticity - vorticity[self.node]) * (self.normal[axis] * nodes.spacing[axis]).powi(2)
+    }
+
+    /// What a layer that is too thin for the grid adds to [`Self::flow`]: as a vortex sheet it moves at half the slip.
+    ///
+    /// Held still on the wall's nodes, it would never leave an edge.
+    pub fn drift(&self, stream: &[f64], viscosity: f64) -> DVec2 {
+        let (omega, spacing) = (self.thom(stream), self.links[0].weight.sqrt().recip());
+        let thinness = (1.0 - THIN * viscosity / (omega.abs() * spacing * spacing)).max(0.0);
+        let lag = (0.25 * spacing - self.distance).max(0.0) * f64::from(self.kind == Boundary::Wall);
+        thinness * omega * lag * self.normal.perp()
     }
 
     /// The fluid's velocity at the node.

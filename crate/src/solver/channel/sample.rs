@@ -17,6 +17,13 @@ pub(super) struct Sample<'a> {
 }
 
 impl Sample<'_> {
+    /// The fluid's velocity, which at a rim may not be the particles'.
+    fn at_node(&self, n: usize) -> DVec2 {
+        let geometry = &self.model.geometry;
+        let rim = if geometry.interior[n] == 1.0 { None } else { geometry.rim_at(n) };
+        rim.map_or(self.flow.at_node(n), |rim| rim.flow(&self.flow.stream))
+    }
+
     /// Each component is the slope of a cubic through ψ, so it follows the wall shear within the first cell.
     pub fn velocity(&self, point: DVec2) -> DVec2 {
         let (geometry, nodes) = (&self.model.geometry, &self.model.geometry.nodes);
@@ -24,7 +31,7 @@ impl Sample<'_> {
             return DVec2::ZERO;
         }
         let (corners, fractions) = nodes.cell(point);
-        let slopes = corners.map(|n| self.flow.at_node(n).perp());
+        let slopes = corners.map(|n| self.at_node(n).perp());
         let slope = |axis: usize, [from, to]: [usize; 2]| {
             let (t, mean) = (
                 fractions[axis],
@@ -59,7 +66,7 @@ impl Sample<'_> {
             spacing: nodes.spacing.into(),
             periodic: nodes.sides.map(|side| side.is_periodic()),
             vorticity: self.flow.vorticity.to_vec(),
-            velocity: known.map(|n| self.flow.at_node(n).into()).collect(),
+            velocity: known.map(|n| self.at_node(n).into()).collect(),
             stream_function: with_velocity.then(|| self.flow.stream.to_vec()),
             single_precision: false,
             scenery: None,
