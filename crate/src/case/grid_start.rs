@@ -9,8 +9,7 @@ use super::{
     filament_start::FilamentStart,
     setup::Remarks,
     sources::{Bounds, Canvas, Context, Shape, Tube, in_source},
-    spec::AXIS_NAMES,
-    spec::{Spec, padded},
+    spec::{AXIS_NAMES, Boundary, Spec, padded},
     walls::Walls,
 };
 use crate::{
@@ -24,6 +23,10 @@ const MIN_PERIOD_CELLS: f64 = 8.0;
 
 /// The cells round a body that its vorticity is tended on.
 pub(crate) const BODY_MARGIN: f64 = 6.0;
+
+/// The fluid sticks to a ground within so many heights of strong vorticity: in a plane, and in space. Further off, a
+/// few percent of the slip are left, or the grid would be endless.
+pub(crate) const FOOTING: [f64; 2] = [4.0, 3.0];
 
 /// Each with the number of its source.
 type Shapes<const D: usize> = Vec<(usize, Box<dyn Shape<D>>)>;
@@ -106,6 +109,13 @@ impl<const D: usize> GridStart<D> {
         });
         if let Some(ground) = spec.ground() {
             anchors[D - 1] = Some(ground.at + 0.5 * spacing[D - 1]);
+            let reach = FOOTING[D - 2] * (0.5 * (bounds[D - 1][0] + bounds[D - 1][1]) - ground.at);
+            for [min, max] in
+                bounds[..D - 1].iter_mut().filter(|_| ground.kind == Boundary::Wall && reach > 0.0)
+            {
+                let middle = min.midpoint(*max);
+                (*min, *max) = (min.min(middle - reach), max.max(middle + reach));
+            }
             bounds[D - 1][1] = bounds[D - 1][1].max(ground.at + spacing[D - 1]);
         }
         if !spec.is_channel() {

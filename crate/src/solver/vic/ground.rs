@@ -11,7 +11,7 @@ use super::{
     wind::Wind,
 };
 use crate::{
-    case::setup::Setup,
+    case::{grid_start::FOOTING, setup::Setup, spec::Boundary},
     numerics::{
         differences::View,
         grid::{GHOSTS, Grid},
@@ -22,10 +22,6 @@ use crate::{
 
 /// The grid's layers under the ground.
 pub(super) const UNDER: usize = CLEARANCE;
-
-/// The fluid sticks to the ground within so many heights of strong vorticity: in a plane, and in space. Further off,
-/// a few percent of the slip are left, or the grid would be endless.
-const FOOTING: [f64; 2] = [4.0, 3.0];
 
 /// Of the largest vorticity times height.
 const STRONG: f64 = 0.1;
@@ -51,7 +47,7 @@ impl Ground {
         };
         Some(Self {
             height: face.at,
-            is_no_slip: face.kind == crate::case::spec::Boundary::Wall,
+            is_no_slip: face.kind == Boundary::Wall,
             wind: Wind::new(setup, &face),
             ringing: from_fn(|n| excess(n as f64) - excess(n as f64 + 1.0)),
         })

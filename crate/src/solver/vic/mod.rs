@@ -165,7 +165,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         let (dt, limits, before) = (time - self.time, self.limits(), self.norms);
         limits.admit(dt)?;
         self.tracers.remember();
-        self.mesh.widen(self.footing, &self.settings.room)?;
+        self.mesh.widen(self.settings.held(self.footing), &self.settings.room)?;
         let outcome = self.advance(time).and_then(|shedding| {
             self.settle();
             let crossing = DVec3::from(padded(&self.settings.sweep)).length() / self.mesh.grid.axes[0].spacing;
