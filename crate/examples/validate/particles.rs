@@ -50,7 +50,12 @@ pub fn particles() -> Vec<Check> {
             3.0,
             0.3,
         ),
-        Check::absolute("Viscous ring: largest difference from vortex-in-cell", disagreement(&ring, &method, &RING_COLUMNS), 0.0, 0.01),
+        Check::absolute(
+            "Viscous ring: largest difference from vortex-in-cell",
+            disagreement(&ring, &method, &RING_COLUMNS),
+            0.0,
+            0.01,
+        ),
         Check::absolute(
             format!("Ring after {diameters:.1} diameters: distance from a circle, in radii"),
             out_of_round(&far),

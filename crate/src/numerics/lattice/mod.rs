@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec3, I64Vec3};
+use glam::{DMat3, DVec3, I64Vec3};
 use serde::Deserialize;
 
 use super::{
@@ -219,8 +219,6 @@ impl<'a> Nodes<'a> {
     }
 
     /// At least one particle, and the part of Σ|α| that was dropped.
-    ///
-    /// What those held of Σα goes back to the others, in proportion to their strengths.
     pub fn into_particles(mut self, Thinning { threshold, budget, halo }: Thinning) -> (Vec<Particle>, f64) {
         let occupied: Vec<_> = self.all().filter(|&at| self.strength(at) != DVec3::ZERO).collect();
         let is_strong =
@@ -238,10 +236,11 @@ impl<'a> Nodes<'a> {
             .map(|at| (self.strength(at).length(), at))
             .collect();
         weak.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let (mut dropped, mut lost) = (0.0, DVec3::ZERO);
+        let (mut dropped, mut lost) = (0.0, Vec::new());
         for (size, at) in weak {
             if dropped + size <= budget * total {
-                (dropped, lost) = (dropped + size, lost + self.strength(at));
+                dropped += size;
+                lost.push(at);
             } else {
                 self.keep(at);
             }
@@ -251,10 +250,31 @@ impl<'a> Nodes<'a> {
         if particles.is_empty() {
             return (vec![self.lattice.particle(self.lattice.origin, DVec3::ZERO)], 0.0);
         }
-        particles.iter_mut().for_each(|particle| {
-            particle.strength += lost * (particle.strength.length() / (total - dropped))
-        });
+        self.refund(&mut particles, &lost);
         (particles, dropped / total)
+    }
+
+    /// Gives the Σα of the `lost` nodes, and their impulse, to the particles: in proportion to each one's strength,
+    /// times a linear function of its position.
+    fn refund(&self, particles: &mut [Particle], lost: &[(usize, usize)]) {
+        let total: f64 = particles.iter().map(|particle| particle.strength.length()).sum();
+        if lost.is_empty() || total == 0.0 {
+            return;
+        }
+        let share = |particle: &Particle| particle.strength.length() / total;
+        let centre: DVec3 = particles.iter().map(|particle| share(particle) * particle.position).sum();
+        // A periodic coordinate has no moment.
+        let open = DVec3::new(f64::from(self.lattice.period.is_none()), 1.0, 1.0);
+        let arm = |position: DVec3| open * (position - centre) / self.lattice.spacing;
+        let outer = |a: DVec3, b: DVec3| DMat3::from_cols(a * b.x, a * b.y, a * b.z);
+        let spread: DMat3 =
+            particles.iter().map(|p| outer(arm(p.position), arm(p.position)) * share(p)).sum();
+        let sum: DVec3 = lost.iter().map(|&at| self.strength(at)).sum();
+        let moment: DMat3 =
+            lost.iter().map(|&at| outer(self.strength(at), arm(self.lattice.position(self.node(at))))).sum();
+        // Particles that are all in one plane of nodes cannot make up a moment across it.
+        let slope = moment * (spread + DMat3::IDENTITY * 1e-3).inverse();
+        particles.iter_mut().for_each(|p| p.strength += share(p) * (sum + slope * arm(p.position)));
     }
 
     /// Marks the nodes beside `front`, and returns those that are new.

@@ -84,7 +84,7 @@ proptest! {
     }
 
     #[test]
-    fn thinning_stays_within_its_budget_and_keeps_the_total(
+    fn thinning_stays_within_its_budget_and_keeps_the_total_and_the_impulse(
         budget in 0.0..0.2, seed in 0..1000u64, period in prop::option::of(9..20i64), stretch in prop::option::of(2.5..9.0),
     ) {
         let random = |n: u64, part: u64| DVec3::from([0, 1, 2].map(|c| uniform(seed, &[n, part, c]) - 0.3));
@@ -97,6 +97,8 @@ proptest! {
         prop_assert!((dropped - gone).abs() < 1e-12 && dropped <= budget && dropped > budget - 0.01);
         let total: DVec3 = kept.iter().map(|particle| particle.strength).sum();
         prop_assert!(total.distance(old.iter().map(|old| old.1).sum()) < 1e-12);
+        let moment = |particles: &[Particle]| particles.iter().map(|p| p.position.y * p.strength).sum::<DVec3>();
+        prop_assert!(moment(&kept).distance(moment(&all)) < 1e-4 * budget * size(&|_| true) + 1e-12);
     }
 }
 
