@@ -246,7 +246,9 @@ fn every_grid_preset_on_an_open_or_x_periodic_domain_offers_particles() {
         let shown = serde_json::to_value(Case::preset(preset.name).unwrap().presentation().unwrap()).unwrap();
         if shown["method"] == "vic" {
             let is_offered = shown["methods"].as_array().unwrap().contains(&"particles".into());
-            assert_eq!(is_offered, shown["periods"][1].is_null(), "{}", preset.name);
+            let faces = shown["solids"]["faces"].as_array().unwrap();
+            let is_open = shown["periods"][1].is_null() && faces.iter().all(|face| face["kind"] == "outflow");
+            assert_eq!(is_offered, is_open, "{}", preset.name);
             offers += usize::from(is_offered);
         }
     }

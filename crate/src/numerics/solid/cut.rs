@@ -146,7 +146,7 @@ mod tests {
             for (node, n) in cut.around([DVec3::splat(-9.0), DVec3::splat(9.0)], 0.0) {
                 let (Node { distance, is_inside, is_on, .. }, height) =
                     (cut.nodes[n], height(cut.position(node)));
-                assert!(height.abs() < tolerance || (is_inside == (height < 0.0) && !is_on), "{node}");
+                assert!(height.abs() <= tolerance || (is_inside == (height < 0.0) && !is_on), "{node}");
                 assert!(
                     !(-0.45..=0.0).contains(&height) || (f64::from(distance) + height).abs() <= tolerance,
                     "{node}"

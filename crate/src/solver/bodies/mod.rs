@@ -49,6 +49,8 @@ pub(super) struct Bodies {
     walls: Walls,
     viscosity: f64,
     ground: Option<f64>,
+    /// The longest step that the case allows.
+    longest_step: f64,
     sheet: Sheet,
     /// The nodes that act on the panels directly, each with the part of it that does.
     near: Shares,
@@ -69,7 +71,7 @@ pub(crate) fn memory_needed(walls: &Walls, dimensions: usize, spacing: f64) -> f
 
 impl Bodies {
     /// On the lattice of these axes, if there are any bodies.
-    pub fn new(Setup { spec, viscosity, .. }: &Setup, walls: &Walls, axes: &[Axis]) -> Option<Self> {
+    pub fn new(setup @ Setup { spec, viscosity, .. }: &Setup, walls: &Walls, axes: &[Axis]) -> Option<Self> {
         if walls.bodies.is_empty() {
             return None;
         }
@@ -94,6 +96,7 @@ impl Bodies {
         Some(Self {
             viscosity: *viscosity,
             ground: spec.ground().map(|face| face.at),
+            longest_step: spec.time.step.unwrap_or(f64::INFINITY).min(setup.every()),
             influence: sheet
                 .influence_of(near.iter().map(|&(slot, _)| layer.nodes[slot as usize].position).collect()),
             links: layer.links(),

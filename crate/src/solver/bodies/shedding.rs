@@ -42,10 +42,11 @@ impl Bodies {
                 .sum();
             outlets.iter().for_each(|&(slot, share)| smoothed[slot as usize] += share * panel.area * density);
         }
+        // A short step magnifies what the last one left of the slip, the more so if that one was long.
+        let trust = (2.0 * part).min(1.0) * (2.0 * dt / natural_step.min(self.longest_step)).min(1.0);
         Shedding {
             flux: flux.iter().zip(smoothed).map(|(flux, smoothed)| flux.lerp(smoothed, part)).collect(),
-            // A step that a row has cut short would magnify what the last one left of the slip.
-            force: old.force.lerp(-impulse / dt, (2.0 * part).min(1.0)),
+            force: old.force.lerp(-impulse / dt, trust),
         }
     }
 }
