@@ -26,11 +26,16 @@ mod solver;
 mod wasm;
 
 pub use self::{
-    analysis::stability::{Dispersion, Mode, Stability},
+    analysis::{
+        fit::{Annulus, Fit, FittedVortex},
+        hazard::HazardMap,
+        stability::{Dispersion, Mode, Stability},
+    },
     case::{Case, Preset, presets},
     error::Error,
+    formats::survey::SurveyOptions,
     numerics::bending::Symmetry,
-    simulation::{Estimate, Simulation},
+    simulation::{Estimate, HandOver, Invariants, Simulation},
     solver::{Field, Filament, Particle, Profile, Separation, Volume, Vortex, Wall},
 };
 
@@ -40,6 +45,6 @@ pub mod internal {
     pub use crate::{
         formats::text::{byte_size, rounded},
         numerics::{random::uniform, summation},
-        simulation::{Corners, Magnitudes, OutputOptions, Solids},
+        simulation::{Corners, Magnitudes, OutputOptions, Solids, Sweep},
     };
 }

@@ -1,3 +1,6 @@
-//! What can be said of a case without running it.
+//! What can be said of a flow without stepping it.
 
+pub(crate) mod fit;
+pub(crate) mod hazard;
+pub(crate) mod section;
 pub(crate) mod stability;

@@ -13,6 +13,7 @@ mod reader;
 pub(crate) mod setup;
 pub(crate) mod sources;
 pub(crate) mod spec;
+mod stages;
 pub(crate) mod strands;
 mod tracers;
 mod validate;
@@ -30,7 +31,7 @@ use crate::{
     formats::{
         ezvortex::{self, Kind, Snapshots, Task},
         outline,
-        survey::Survey,
+        survey::{Refusal, Survey, SurveyOptions},
         text::{byte_size, decode, excerpt},
     },
 };
@@ -61,6 +62,8 @@ pub struct Case {
     files: Files,
     /// The EZ-Vortex task that it was made from, and what keeps that from running, if anything does.
     task: Option<(Task, Option<String>)>,
+    /// Its place in `[[stages]]`, if it was made from one.
+    stage: Option<usize>,
 }
 
 /// What a checkpoint remembers of its case.
@@ -102,7 +105,16 @@ impl Case {
             None => if bodies::is_mesh(name) || outline::is_one(&start) {
                 bodies::default_case(name, bytes)
             } else {
-                Survey::read(bytes).and_then(|survey| measured::default_case(name, &survey))
+                let options = SurveyOptions::default();
+                let advice = |refusal: Refusal| {
+                    let help = refusal
+                        .option
+                        .map_or("", |_| ". `wakelab fit` and a source of kind `measured` take the options");
+                    refusal.message + help
+                };
+                Survey::read(bytes, &options)
+                    .map_err(advice)
+                    .and_then(|survey| measured::default_case(name, &survey, &options))
             }
             .and_then(|text| document::parse(&text))
             .map(|document| Self::around(name, bytes, document)),
@@ -123,6 +135,7 @@ impl Case {
             overrides: Vec::new(),
             files: Files::new(),
             task: None,
+            stage: None,
         }
     }
 
@@ -221,11 +234,17 @@ impl Case {
         toml::to_string(&self.document).unwrap_or_default()
     }
 
+    /// Whether it has a key.
+    pub(crate) fn states(&self, path: &str) -> bool {
+        document::get(&self.document, path).is_some()
+    }
+
     pub(crate) fn spec(&self) -> Result<spec::Spec, Error> {
         if let Some((_, Some(cause))) = &self.task {
             return Err(Error::Input(format!("{}: {cause}", self.name)));
         }
-        validate::read(&self.document).map_err(|fault| self.locate(&fault))
+        let spec = validate::read(&self.document).map_err(|fault| self.locate(&fault))?;
+        self.check_stages(&spec).map(|_| spec)
     }
 
     pub(crate) fn setup(&self) -> Result<Setup, Error> {
@@ -234,6 +253,7 @@ impl Case {
 
     /// Adds the file and the line to a fault.
     pub(crate) fn locate(&self, fault: &Fault) -> Error {
+        let fault = &self.in_file(fault);
         let within = |inner: &str, outer: &str| format!("{inner}.").starts_with(&format!("{outer}."));
         let overridden = self.overrides.iter().any(|path| {
             within(&fault.path, path) || (within(path, &fault.path) && fault.cause.starts_with("unknown key"))
@@ -253,10 +273,16 @@ impl Case {
 }
 
 impl Fingerprint {
-    /// The first key or file that makes `other` a different flow. How far and how finely to step may differ.
-    pub fn conflict(&self, other: &Self) -> Option<String> {
-        const FREE: [&str; 6] = ["title", "description", "time", "view", "sliders", "theory"];
-        document::first_difference(Some(&self.document), Some(&other.document), "", &FREE).or_else(|| {
+    /// The first key or file that makes `other` a different flow, up to a stage counted from 0. How far and how finely
+    /// to step may differ.
+    pub fn conflict(&self, other: &Self, stage: usize) -> Option<String> {
+        const FREE: [&str; 7] = ["title", "description", "time", "view", "sliders", "theory", "sweep"];
+        let ahead = (stage..stages::MAX_STAGES).map(|n| format!("stages.{n}"));
+        let begun =
+            (0..stage.min(stages::MAX_STAGES)).flat_map(|n| FREE.map(|key| format!("stages.{n}.{key}")));
+        let of_stages: Vec<_> = ahead.chain(begun).collect();
+        let free: Vec<_> = FREE.into_iter().chain(of_stages.iter().map(String::as_str)).collect();
+        document::first_difference(Some(&self.document), Some(&other.document), "", &free).or_else(|| {
             self.files
                 .iter()
                 .find(|(path, crc)| other.files.get(*path) != Some(crc))

@@ -25,7 +25,7 @@ macro_rules! presets {
 /// ```
 pub fn presets() -> &'static [Preset] {
     presets! {
-        "Aircraft wakes": ["wing-rollup", "flapped-wing", "vortex-pair"],
+        "Aircraft wakes": ["wing-rollup", "airliner", "flapped-wing", "vortex-pair"],
         "Vortex dynamics": ["merger", "lamb-oseen", "elliptical-vortex"],
         "Shear and turbulence": ["kelvin-helmholtz", "decaying-turbulence"],
         "Mesh-free particles": ["thin-sheet", "flapped-owen", "flapped-tdm", "few-vortices", "particle-rings"],
@@ -36,7 +36,7 @@ pub fn presets() -> &'static [Preset] {
         "Reconnection and turbulence": [
             "ring", "leapfrog", "ring-collision", "trefoil", "crow-reconnection", "omega-loops", "taylor-green",
         ],
-        "Crow instability": ["crow", "crow-flat", "crow-noise", "crow-ground", "swim-1", "swim-2", "swim-3", "swim-6"],
+        "Crow instability": ["crow", "crow-flat", "crow-noise", "crow-ground", "swim-1", "swim-2", "swim-3", "swim-6", "swim-study"],
         "Four-vortex wakes": ["four-vortex-short", "four-vortex-long", "four-vortex-antisymmetric", "four-vortex-orbit"],
         "Waves on lines": ["bending-wave", "helix", "pair-oscillation"],
         "One ring": ["ring-standing-wave", "ring-travelling-wave", "ring-ellipse", "ring-triangle", "ring-lissajous"],

@@ -37,6 +37,7 @@ pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     numerics(&spec)?;
     boundaries::check(&spec)?;
     methods::check(&spec)?;
+    spec.check_hazard()?;
     require(spec.sliders.len() <= MAX_CONTROLS, "sliders", || format!("the limit is {MAX_CONTROLS}"))?;
     for (n, slider) in spec.sliders.iter_mut().enumerate() {
         let value = number_at(&slider.path).and_then(Result::ok);

@@ -18,6 +18,7 @@ pub(crate) mod lattice;
 pub(crate) mod panels;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
+pub(crate) mod radial;
 pub(crate) mod random;
 pub(crate) mod real;
 mod real_transform;

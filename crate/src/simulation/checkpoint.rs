@@ -4,7 +4,7 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
-use super::Simulation;
+use super::{Progress, Simulation};
 use crate::{
     Case, Error,
     case::Fingerprint,
@@ -19,6 +19,9 @@ struct Header {
     steps: u64,
     columns: Vec<String>,
     warnings: Vec<String>,
+    /// Only of a case with stages.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    progress: Option<Progress>,
 }
 
 impl Simulation {
@@ -39,6 +42,7 @@ impl Simulation {
                 steps: self.steps,
                 columns: self.columns.clone(),
                 warnings: self.warnings.clone(),
+                progress: self.chain.as_ref().map(|_| self.progress.clone()),
             },
         );
         writer.array(self.history.iter().flatten().copied());
@@ -48,7 +52,7 @@ impl Simulation {
 
     /// Goes on from a checkpoint, exactly as the simulation that wrote it would have.
     ///
-    /// `case` must describe the same flow, but its `[time]` and what it shows may differ. `memory_limit` is as in
+    /// `case` must describe the same flow, but its `[time]`, what it shows and the stages that have not begun may differ. `memory_limit` is as in
     /// [`Simulation::with_memory_limit`].
     ///
     /// ```
@@ -63,13 +67,14 @@ impl Simulation {
     /// # Ok::<(), wakelab::Error>(())
     /// ```
     pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: u64) -> Result<Self, Error> {
-        let setup = case.setup()?;
+        case.spec()?;
         let (header, mut reader): (Header, _) = Reader::open(checkpoint).map_err(Error::Input)?;
-        if let Some(key) = case.fingerprint().conflict(&header.case) {
+        let progress = header.progress.unwrap_or_default();
+        if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len()) {
             return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));
         }
         let history: Vec<f64> = reader.array().map_err(Error::Input)?;
-        let mut simulation = Self::build(case, setup, memory_limit, Some(reader))?;
+        let mut simulation = Self::build(case, progress, memory_limit, Some(reader))?;
 
         // By name, so that a checkpoint outlives the addition of a column.
         let places: Vec<_> =

@@ -137,7 +137,12 @@ impl Simulation {
             .iter()
             .position(|name| name == "peak_vorticity")
             .map(|column| self.history[0][column]);
-        self.solids.typical_vorticity.or(initial).filter(|&peak| peak > 0.0).unwrap_or(1.0)
+        self.solids
+            .typical_vorticity
+            .or(initial)
+            .or(self.progress.peak)
+            .filter(|&peak| peak > 0.0)
+            .unwrap_or(1.0)
     }
 
     /// Whether the case asks for fields at the latest row of the history.
@@ -146,7 +151,9 @@ impl Simulation {
         let by_default = self.spec.is_volume().then_some(self.end_time() / VOLUMES);
         match (self.spec.output.fields_every.or(by_default), &self.history[..]) {
             (Some(every), [.., before, latest]) => {
-                intervals(latest[0], every) > intervals(before[0], every) || self.is_finished()
+                intervals(latest[0], every) > intervals(before[0], every)
+                    || self.is_finished()
+                    || self.stage_is_over()
             }
             _ => true,
         }

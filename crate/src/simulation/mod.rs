@@ -1,28 +1,38 @@
 //! A running case: the one object that every shell drives.
 
 mod checkpoint;
+mod columns;
 mod estimate;
 mod export;
+mod hand_over;
 mod magnitudes;
 mod presentation;
 mod schedule;
 mod solids;
+mod stages;
+mod sweep;
 
-use self::schedule::Schedule;
 pub use self::{
     estimate::Estimate,
     export::OutputOptions,
     magnitudes::Magnitudes,
     solids::{Corners, Solids},
+    stages::{HandOver, Invariants},
+    sweep::Sweep,
+};
+use self::{
+    schedule::Schedule,
+    stages::{Chain, Progress},
 };
 use crate::{
     Case, Error,
+    analysis::hazard,
     case::{
         Fingerprint,
         setup::{Remarks, Setup, Start},
         spec::{Method, Spec},
     },
-    error::{Fault, require, suggest},
+    error::Fault,
     formats::{container::Reader, text::rounded},
     solver::{
         Field, Filament, Particle, Profile, Solver, Volume, Vortex, Wall, channel, filaments, particles, vic,
@@ -42,10 +52,16 @@ const DEFAULT_MEMORY: u64 = 8 << 30;
 ///
 /// It works on the current rayon thread pool. Its results do not depend on the number of threads.
 pub struct Simulation {
+    /// Of the stage that it is in, as are the solver and the schedule.
     pub(crate) spec: Spec,
     pub(crate) solver: Box<dyn Solver>,
     viscosity: f64,
     pub(crate) solids: Solids,
+    /// The ends of the x axis of a 3-D flow, if it is periodic.
+    period: Option<[f64; 2]>,
+    chain: Option<Chain>,
+    progress: Progress,
+    memory: u64,
     fingerprint: Fingerprint,
     schedule: Schedule,
     time: f64,
@@ -65,14 +81,23 @@ impl Simulation {
 
     /// As [`Simulation::new`]. A grid that needs more than `bytes`, now or later, is refused before it is allocated.
     pub fn with_memory_limit(case: &Case, bytes: u64) -> Result<Self, Error> {
-        let mut simulation = Self::build(case, case.setup()?, bytes, None)?;
+        let mut simulation = Self::build(case, Progress::default(), bytes, None)?;
         simulation.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
         simulation.history.push(simulation.diagnostics());
         simulation.note_doubts();
         Ok(simulation)
     }
 
-    fn build(case: &Case, setup: Setup, memory: u64, saved: Option<Reader<'_>>) -> Result<Self, Error> {
+    /// At the start of the stage that `progress` has come to, or as `saved` in it.
+    fn build(
+        whole: &Case,
+        progress: Progress,
+        memory: u64,
+        saved: Option<Reader<'_>>,
+    ) -> Result<Self, Error> {
+        let chain = Chain::new(whole, &whole.spec()?)?;
+        let case = chain.as_ref().map_or_else(|| whole.clone(), |chain| chain.present(&progress));
+        let setup = case.setup()?;
         let is_mesh_free = setup.spec.method() == Method::Particles;
         let built = match &setup.start {
             Start::Plane(start) if setup.spec.is_channel() => {
@@ -87,31 +112,39 @@ impl Simulation {
             }
         };
         let (solver, late_warnings) = built.map_err(|fault| case.locate(&fault))?;
-        let schedule =
-            Schedule { end: setup.spec.time.end, every: setup.every(), step: setup.spec.time.step };
-        let solids = Solids::new(&setup);
+        let stage = progress.hand_overs.len();
+        let end = chain.as_ref().map_or(setup.spec.time.end, |chain| chain.end(stage));
+        let schedule = Schedule { end, every: setup.every(), step: setup.spec.time.step };
+        let (solids, period) =
+            (Solids::new(&setup), setup.periods()[0].filter(|_| setup.spec.dimensions() == 3));
         let Setup { spec, viscosity, remarks: Remarks { notes, warnings }, .. } = setup;
-        let components = &["u", "v", "w"][..spec.dimensions()];
-        let probes = (0..spec.output.probes.len())
-            .flat_map(|n| components.iter().map(move |component| format!("probe{n}_{component}")));
-        let named = ["time", "step", "elements"].map(str::to_owned).into_iter().chain(solver.columns());
-        let columns: Vec<_> = named.chain(probes).collect();
-        check_columns(&spec, &columns).map_err(|fault| case.locate(&fault))?;
-        Ok(Self {
-            fingerprint: case.fingerprint(),
+        let caveat = spec.follower().filter(|_| stage == 0).map(|_| hazard::CAVEAT.to_owned());
+        let notes = [progress.notes.clone(), notes, solver.notes(), caveat.into_iter().collect()].concat();
+        let mut simulation = Self {
+            fingerprint: whole.fingerprint(),
             time: 0.0,
             steps: 0,
             next_row: schedule.next_row(0.0),
             history: Vec::new(),
             warnings: [warnings, late_warnings].concat(),
-            notes: [notes, solver.notes()].concat(),
+            columns: Vec::new(),
+            notes,
             spec,
             viscosity,
             solids,
+            period,
+            chain,
+            progress,
+            memory,
             solver,
             schedule,
-            columns,
-        })
+        };
+        simulation.columns = simulation.column_names();
+        simulation.check_columns().map_err(|fault| case.locate(&fault))?;
+        if simulation.chain.is_some() && simulation.progress.peak.is_none() {
+            simulation.progress.peak = simulation.solver_diagnostic("peak_vorticity");
+        }
+        Ok(simulation)
     }
 
     /// Takes one time step, cut short where that lands it on a row of the history. At the end it does nothing.
@@ -121,14 +154,24 @@ impl Simulation {
         if self.is_finished() {
             return Ok(());
         }
-        let time = self.step_end();
+        if self.stage_is_over() {
+            let title = &self.stages()[self.stage() + 1];
+            let fault = |cause| {
+                Error::Run(format!("at time {}, {title} cannot take over: {cause}", rounded(self.time)))
+            };
+            let mut next = rayon::scope(|_| self.successor()).map_err(fault)?;
+            // It may be over at once, and hand on in its turn.
+            return next.step().map(|()| *self = next);
+        }
+        let (time, began) = (self.step_end(), self.began());
         // One trip into the thread pool, not one for each parallel loop.
-        let outcome = self.check_step().and_then(|()| rayon::scope(|_| self.solver.step(time)));
-        let time = outcome.map_err(|cause| {
+        let outcome = self.check_step().and_then(|()| rayon::scope(|_| self.solver.step(time - began)));
+        let reached = outcome.map_err(|cause| {
             Error::Run(format!("at time {}, step {}, {cause}", rounded(self.time), self.steps + 1))
         })?;
+        let time = if reached == time - began { time } else { began + reached };
         (self.time, self.steps) = (time, self.steps + 1);
-        if time == self.next_row || self.is_finished() {
+        if time == self.next_row || self.is_finished() || self.stage_is_over() {
             self.history.push(self.diagnostics());
             self.next_row = self.schedule.next_row(time);
         }
@@ -197,7 +240,7 @@ impl Simulation {
 
     /// The case's `time.end`.
     pub fn end_time(&self) -> f64 {
-        self.schedule.end
+        self.spec.time.end
     }
 
     /// The length of a step now, unless a row cuts it short.
@@ -212,12 +255,12 @@ impl Simulation {
 
     /// Whether it has reached the end, or has stopped before it.
     pub fn is_finished(&self) -> bool {
-        self.time >= self.schedule.end || self.stop_reason().is_some()
+        self.time >= self.end_time() || self.stop_reason().is_some()
     }
 
     /// Why it has stopped early, if it has: filaments have come within `time.stop_distance`, or have met.
     pub fn stop_reason(&self) -> Option<&str> {
-        self.solver.stop_reason()
+        self.solver.stop_reason().filter(|_| !self.stage_is_over())
     }
 
     /// The case's title.
@@ -230,21 +273,12 @@ impl Simulation {
         &self.columns
     }
 
-    /// The diagnostics now, in the order of [`Simulation::columns`].
-    pub fn diagnostics(&self) -> Vec<f64> {
-        let probes = self.solver.probe(&self.spec.probes());
-        let mut row = vec![self.time, self.steps as f64, self.solver.elements() as f64];
-        row.extend(self.solver.diagnostics());
-        row.extend(probes.iter().flat_map(|velocity| &velocity[..self.spec.dimensions()]));
-        row
-    }
-
     /// One of the diagnostics now, by its column's name.
     pub fn diagnostic(&self, column: &str) -> Option<f64> {
         self.columns.iter().position(|name| name == column).map(|n| self.diagnostics()[n])
     }
 
-    /// The diagnostics at time 0, at each multiple of `output.every` so far, and at the end.
+    /// The diagnostics at time 0, at each multiple of `output.every` so far, and at the end of each stage.
     pub fn history(&self) -> &[Vec<f64>] {
         &self.history
     }
@@ -286,7 +320,7 @@ impl Simulation {
     /// The flow on the grid, if the flow is 3-D and not of filaments. Mesh-free particles are spread on one.
     pub fn volume(&self) -> Option<Volume<'_>> {
         let mut volume = self.solver.volume()?;
-        volume.scenery = self.solids.scenery;
+        (volume.scenery, volume.time) = (self.solids.scenery, self.time);
         Some(volume)
     }
 
@@ -313,18 +347,4 @@ impl std::fmt::Debug for Simulation {
             .field("time", &self.time)
             .finish_non_exhaustive()
     }
-}
-
-/// Plots and theory curves must name columns that exist.
-fn check_columns(spec: &Spec, columns: &[String]) -> Result<(), Fault> {
-    let known: Vec<_> = columns.iter().map(String::as_str).collect();
-    let plots =
-        spec.view.plots.iter().flatten().enumerate().map(|(n, name)| (format!("view.plots.{n}"), name));
-    let curves =
-        spec.theory.iter().enumerate().map(|(n, theory)| (format!("theory.{n}.column"), &theory.column));
-    plots.chain(curves).try_for_each(|(path, name)| {
-        require(columns.contains(name) || spec.is_foreign(name), &path, || {
-            format!("there is no column `{name}`; {}", suggest(name, &known))
-        })
-    })
 }

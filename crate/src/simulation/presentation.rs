@@ -4,14 +4,15 @@ use std::f64::consts::TAU;
 
 use serde::Serialize;
 
-use super::{Estimate, Solids};
+use super::{Chain, Estimate, Simulation, Solids};
 use crate::{
     Case, Error,
     case::{
         filament_start::wake,
         setup::{Setup, Start},
+        sources::Source,
         spec::{
-            Equation,
+            Equation, Follower,
             Layer::{self, *},
             Method, Slider, Spec, Theory,
         },
@@ -48,6 +49,11 @@ struct Presentation {
     has_stability: bool,
     size: Size,
     large: bool,
+    stages: Vec<String>,
+    flight_speed: Option<f64>,
+    follower: Option<Follower>,
+    has_aircraft: bool,
+    has_survey: bool,
 }
 
 #[derive(Serialize)]
@@ -97,6 +103,13 @@ impl Case {
             [["force_x", "force_y", "enstrophy"], ["drag_coefficient", "lift_coefficient", "enstrophy"]];
         let reference = setup.walls().filter(|_| !spec.bodies.is_empty()).map(|walls| walls.reference);
         let plots = reference.map_or(plots, |reference| forces[usize::from(reference.is_some())]);
+        let stages = Chain::new(self, spec)?.map(|chain| chain.titles).unwrap_or_default();
+        let plots = match (spec.follower(), stages.is_empty(), spec.is_wake()) {
+            (Some(_), ..) => ["rolling_moment", "hazard_circulation", "right_z"],
+            (_, false, true) => ["least_spacing", "right_circulation", "energy"],
+            (_, false, false) => ["energy", "impulse_x", "elements"],
+            _ => plots,
+        };
         let stated_layers =
             spec.view.layers.clone().filter(|stated| stated.iter().all(|layer| layers.contains(layer)));
         let stated_plots =
@@ -107,7 +120,7 @@ impl Case {
             method,
             methods: [Method::Vic, Method::Particles, Method::Filaments]
                 .into_iter()
-                .filter(|&other| other == method || self.runs_as(other))
+                .filter(|&other| other == method || (!self.is_staged() && self.runs_as(other)))
                 .collect(),
             end: spec.time.end,
             layers: stated_layers.unwrap_or(layers[..shown].to_vec()),
@@ -116,9 +129,9 @@ impl Case {
             theory: spec
                 .theory
                 .iter()
-                .filter(|theory| !spec.is_foreign(&theory.column))
                 .filter_map(|theory| stated(theory, spec))
                 .chain(linear(&setup).into_iter().flatten())
+                .filter(|curve| !spec.is_foreign(&curve.column))
                 .collect(),
             periods: setup.periods(),
             ground: spec.domain.ground(),
@@ -131,6 +144,11 @@ impl Case {
             levels: spec.view.levels,
             large: spec.view.large || (spec.is_volume() && nodes.iter().product::<f64>() > LARGE),
             size: Size { nodes, memory },
+            stages,
+            flight_speed: spec.flight_speed(),
+            follower: spec.follower(),
+            has_aircraft: spec.vorticity.iter().any(|source| matches!(source, Source::Aircraft(_))),
+            has_survey: spec.vorticity.iter().any(|source| matches!(source, Source::Measured(_))),
             has_stability: method == Method::Filaments
                 && wake(spec, true).is_ok_and(|wake| wake.lines.len() > 1),
         })
@@ -142,22 +160,11 @@ impl Case {
     }
 }
 
-impl Spec {
-    /// Whether only other methods have this column. A case that names it still runs when its method is changed.
-    pub(super) fn is_foreign(&self, column: &str) -> bool {
-        const RESOLVED: [&str; 6] =
-            ["enstrophy", "peak_vorticity", "helicity", "centroid_", "divergence", "effective_viscosity"];
-        let is_among = |starts: &[&str]| starts.iter().any(|start| column.starts_with(start));
-        let (method, in_space) = (self.method(), self.dimensions() == 3);
-        (method != Method::Particles && is_among(&["multipole_error", "multipole_bound", "dropped"]))
-            || (method != Method::Vic
-                && in_space
-                && is_among(&["mean_flow_energy", "energy_mode", "transverse_energy"]))
-            || if method == Method::Filaments {
-                is_among(&RESOLVED)
-            } else {
-                in_space && is_among(&["filament", "min_distance"])
-            }
+impl Simulation {
+    /// The same for the stage that it is in, if it has stages. Only the first has the controls and the curves.
+    #[doc(hidden)]
+    pub fn presentation(&self) -> Result<Option<impl Serialize + use<>>, Error> {
+        self.chain.as_ref().map(|chain| chain.present(&self.progress).presentation()).transpose()
     }
 }
 

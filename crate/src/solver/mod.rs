@@ -22,7 +22,7 @@ pub use self::{
     volume::Volume,
     wall::{Profile, Separation, Wall},
 };
-use crate::{error::Fault, formats::container::Writer};
+use crate::{error::Fault, formats::container::Writer, numerics::vortex_core::Radial};
 
 /// A solver, with the warnings that setting it up gave.
 pub(crate) type Built = Result<(Box<dyn Solver>, Vec<String>), Fault>;
@@ -91,6 +91,16 @@ pub(crate) trait Solver: Send + Sync {
 
     fn filaments(&self) -> Vec<Filament> {
         Vec::new()
+    }
+
+    /// The profiles of vorticity and of axial velocity in each filament, as they are now.
+    fn cores(&self) -> Vec<[Radial; 2]> {
+        Vec::new()
+    }
+
+    /// The least distance between filaments, over the sum of their radii.
+    fn gap(&self) -> f64 {
+        f64::INFINITY
     }
 
     fn tracers(&self) -> Vec<[f64; 2]> {

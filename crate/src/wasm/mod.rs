@@ -1,6 +1,7 @@
 //! The JavaScript surface. `web/src/engine/api.ts` declares and describes it.
 
 mod case;
+mod fit;
 mod simulation;
 mod volume;
 mod walls;

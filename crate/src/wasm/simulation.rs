@@ -83,6 +83,26 @@ impl Simulation {
         self.0.stop_reason().map(str::to_owned)
     }
 
+    #[wasm_bindgen(getter)]
+    pub fn stage(&self) -> usize {
+        self.0.stage()
+    }
+
+    #[wasm_bindgen(js_name = stageInfo)]
+    pub fn stage_info(&self) -> Result<JsValue, JsError> {
+        to_js(&self.0.presentation()?)
+    }
+
+    #[wasm_bindgen(js_name = handOvers)]
+    pub fn hand_overs(&self) -> Result<JsValue, JsError> {
+        to_js(&self.0.hand_overs())
+    }
+
+    #[wasm_bindgen(js_name = hazardMap)]
+    pub fn hazard_map(&self) -> Result<JsValue, JsError> {
+        to_js(&self.0.hazard_map())
+    }
+
     pub fn filaments(&self) -> Result<JsValue, JsError> {
         let filament = |filament: crate::Filament| Filament {
             points: Float32Array::from(&narrow(filament.points.as_flattened())[..]),

@@ -1,36 +1,57 @@
 import type { Run } from "../run/run";
 import { filesSource, isCaseFile, MissingFile } from "../run/source";
+import { FitDialog } from "./fit/dialog";
 
 interface Parts {
   button: HTMLButtonElement;
+  fitButton: HTMLButtonElement;
   picker: HTMLInputElement;
   hint: HTMLElement;
 }
 
-/** Runs files that are picked, or dropped anywhere on the page. */
-export function bindFiles({ button, picker, hint }: Parts, run: Run): void {
+/** Runs files that are picked, or dropped anywhere on the page, and offers to fit a survey. */
+export function bindFiles({ button, fitButton, picker, hint }: Parts, run: Run): void {
   let given: File[] = [];
   /** The file that the case given last is waiting for. It may come from another folder, and so in another drop. */
   let awaited: string | undefined;
+  /** The one that is running, if one is. */
+  let survey: File | undefined;
+  let isPickingSurvey = false;
+  const dialog = new FitDialog(run, open);
 
   function open(files: File[]): void {
     if (files.length === 0) return;
     const completes = files.some(({ name }) => name === awaited) && !files.some(isCaseFile);
     given = completes ? [...files, ...given] : files;
     awaited = undefined;
+    dialog.close();
     run.open(filesSource(given), true);
   }
 
-  run.on("problem", ({ cause }) => {
+  const data = () => given.find((file) => !isCaseFile(file));
+  run.on("problem", ({ cause, message }) => {
     if (cause instanceof MissingFile) awaited = cause.fileName;
+    // The reader has a question, and names the command that takes the answer.
+    const file = message.includes("`wakelab fit`") ? data() : undefined;
+    if (file) dialog.open(file);
   });
-  run.on("opened", () => {
+  run.on("opened", ({ info }) => {
     awaited = undefined;
+    survey = info.hasSurvey ? data() : undefined;
+    fitButton.textContent = survey ? "Fit this survey" : "Fit a survey…";
+    fitButton.classList.toggle("primary", survey !== undefined);
   });
 
-  button.addEventListener("click", () => picker.click());
+  const pick = (isSurvey: boolean) => {
+    [isPickingSurvey, picker.multiple] = [isSurvey, !isSurvey];
+    picker.click();
+  };
+  button.addEventListener("click", () => pick(false));
+  fitButton.addEventListener("click", () => (survey ? dialog.open(survey) : pick(true)));
   picker.addEventListener("change", () => {
-    open([...(picker.files ?? [])]);
+    const files = [...(picker.files ?? [])];
+    if (isPickingSurvey && files[0]) dialog.open(files[0]);
+    else open(files);
     // Or the same file, once corrected, could not be picked again.
     picker.value = "";
   });

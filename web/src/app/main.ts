@@ -20,7 +20,7 @@ bindGallery(find("nav"), run, (preset) => {
   lab.removeAttribute("case");
   lab.setAttribute("case", preset);
 });
-bindFiles({ button: find("#open"), picker: find("#picker"), hint: find("#drop-hint") }, run);
+bindFiles({ button: find("#open"), fitButton: find("#fit"), picker: find("#picker"), hint: find("#drop-hint") }, run);
 run.on("opened", ({ info, source }) => {
   document.title = `${info.title || source.label} · wakelab`;
 });

@@ -1,6 +1,7 @@
 /** The surface of the wasm module, which `crate/src/wasm` implements. */
 
 import type { Axis3, Bounds, Triple } from "../space";
+import type { FitAnswer, Follower, HandOver, HazardMap, SurveyOptions } from "./wake";
 
 /** A rectangle in case coordinates. */
 export type Box = { min: [number, number]; max: [number, number] };
@@ -86,6 +87,14 @@ export interface CaseInfo {
   size: { nodes: number[]; memory: number };
   /** Whether it is meant for the command line. */
   large: boolean;
+  /** The title of each stage, if it has several. The rest of this describes the first. */
+  stages: string[];
+  /** What turns time into distance behind the wing. */
+  flightSpeed?: number;
+  follower?: Follower;
+  /** With one, the units are metres and seconds. */
+  hasAircraft: boolean;
+  hasSurvey: boolean;
 }
 
 /** What a case computes, and so how it is pictured. */
@@ -226,6 +235,13 @@ export interface Simulation {
   readonly peak: number;
   /** Why the run came to a regular end before its end time. */
   readonly stopReason: string | undefined;
+  /** From 0. What the flow is, and its `peak`, change with it. */
+  readonly stage: number;
+  /** For a case with stages, the picture of the present one. */
+  stageInfo(): CaseInfo | undefined;
+  handOvers(): HandOver[];
+  /** If the case has a `follower`. */
+  hazardMap(): HazardMap | undefined;
   /** The names of `diagnostics()`, as in diagnostics.csv. */
   columns(): string[];
   diagnostics(): Float64Array;
@@ -268,6 +284,7 @@ export interface WasmModule {
   /** The number of threads that the solver really has. */
   threads(): number;
   presets(): Preset[];
+  fit(fileName: string, bytes: Uint8Array, options: SurveyOptions): FitAnswer;
   Case: {
     /** From a TOML or JSON case, or from a survey, EZ-Vortex file, outline or STL, which gets a default case. */
     new (fileName: string, bytes: Uint8Array): Case;

@@ -1,5 +1,6 @@
 import type { Preset } from "./api";
 import type { Analysis, Command, Frame, OpenReply, Recipe, Report } from "./protocol";
+import type { FitAnswer, SurveyOptions } from "./wake";
 
 /** The grids that a page can show do not keep more threads busy. */
 const MOST_THREADS = 8;
@@ -22,6 +23,7 @@ export class Engine {
   readonly #listener: EngineListener;
   #worker: Worker | undefined;
   #reply: ((reply: OpenReply) => void) | undefined;
+  #fitted: ((answer: FitAnswer) => void) | undefined;
   #timeout: number | undefined;
 
   constructor(listener: EngineListener) {
@@ -40,6 +42,14 @@ export class Engine {
     return new Promise((resolve) => {
       this.#reply = resolve;
       this.send({ type: "open", recipe, memoryLimit: memoryLimit(), insist });
+    });
+  }
+
+  /** One at a time, and only once `ready`. */
+  fit(file: File, options: SurveyOptions): Promise<FitAnswer> {
+    return new Promise((resolve) => {
+      this.#fitted = resolve;
+      this.send({ type: "fit", file, options });
     });
   }
 
@@ -74,6 +84,8 @@ export class Engine {
             return this.#listener.frame(data.frame);
           case "analysed":
             return this.#listener.analysed(data.analysis);
+          case "fitted":
+            return this.#fitted?.(data.answer);
           case "declined":
             return this.#listener.declined(data.message);
           case "crashed":

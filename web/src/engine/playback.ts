@@ -1,6 +1,6 @@
 import type { CaseInfo, Simulation } from "./api";
 import { allottedMs, SMOOTH_STEP_MS } from "./pace";
-import { type Frame, type Interest, type Moment, messageOf } from "./protocol";
+import { type Chapter, type Frame, type Interest, type Moment, messageOf } from "./protocol";
 import { Snapshots } from "./snapshot";
 
 /** Diagnostics are recorded at least this often in a run, however rare the frames. */
@@ -39,6 +39,7 @@ export class Playback {
   #nextFrameAt = 0;
   #rows: Float64Array[] = [];
   #moments: Moment[] = [];
+  #chapters: Chapter[] = [];
   #lastRowTime = -Infinity;
   #lastMoment: Moment | undefined;
 
@@ -107,6 +108,7 @@ export class Playback {
       ending: this.#ended ? { failure: this.#failure, reason: simulation.stopReason } : undefined,
       rows: this.#rows.splice(0),
       moments: this.#moments.splice(0),
+      chapters: this.#chapters.splice(0),
       warnings: simulation.warnings(),
       added: this.#added,
       stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
@@ -151,7 +153,7 @@ export class Playback {
 
   #step(): void {
     const simulation = this.#simulation;
-    const [startTime, startedAt] = [simulation.time, performance.now()];
+    const [startTime, startStage, startedAt] = [simulation.time, simulation.stage, performance.now()];
     this.#pageIsBehind = true;
     try {
       simulation.step();
@@ -159,6 +161,13 @@ export class Playback {
       if (error instanceof WebAssembly.RuntimeError) throw error;
       this.#failure = messageOf(error);
       return;
+    }
+    const { stage } = simulation;
+    const info = stage === startStage ? undefined : simulation.stageInfo();
+    if (info) {
+      this.#chapters.push({ stage, info, peak: simulation.peak, handOvers: simulation.handOvers() });
+      this.#recent = { steps: 0, milliseconds: 0 };
+      this.#record();
     }
     this.#recent = {
       steps: RATE_MEMORY * this.#recent.steps + 1,

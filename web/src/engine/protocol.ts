@@ -16,6 +16,7 @@ import type {
   Wall,
 } from "./api";
 import type { Cloud } from "./cloud";
+import type { FitAnswer, HandOver, HazardMap, SurveyOptions } from "./wake";
 
 /** All that is needed to build a case. The worker keeps none of it, so a refused change leaves nothing to undo. */
 export interface Recipe {
@@ -60,10 +61,22 @@ export interface StreamSamples {
   onWalls?: [number, number];
 }
 
-/** What is kept of a 3-D flow at one time. */
+/** A stage after the first, as it begins. */
+export interface Chapter {
+  stage: number;
+  info: CaseInfo;
+  peak: number;
+  /** All so far. */
+  handOvers: HandOver[];
+}
+
+/** What is kept of a 3-D flow, or of a run with stages, at one time. */
 export interface Moment {
   time: number;
   step: number;
+  stage: number;
+  field?: Field;
+  hazard?: HazardMap;
   filaments: Filament[];
   cloud?: Cloud;
   section?: Section;
@@ -85,7 +98,8 @@ export interface Frame extends Moment {
   stepsPerSecond?: number;
   /** How many vortices the user has added so far. */
   added: number;
-  field?: Field;
+  /** The stages that have begun since the previous frame. */
+  chapters: Chapter[];
   tracers?: Float32Array;
   stream?: StreamSamples;
   walls?: Wall[];
@@ -123,6 +137,7 @@ export type Command =
   /** As for `Simulation.addVortices`. */
   | { type: "add"; vortices: Float64Array }
   | { type: "analyse" }
+  | { type: "fit"; file: File; options: SurveyOptions }
   | { type: "interest"; interest: Interest }
   /** The page has room for another frame. */
   | { type: "drawn" };
@@ -141,6 +156,7 @@ export type Report =
   | OpenReply
   | { type: "frame"; frame: Frame }
   | { type: "analysed"; analysis: Analysis }
+  | { type: "fitted"; answer: FitAnswer }
   /** The vortices of an `add` were refused, and the run goes on without them. */
   | { type: "declined"; message: string }
   /** The module cannot be used any more. */

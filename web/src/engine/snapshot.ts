@@ -5,30 +5,39 @@ import type { CaseInfo, Simulation, Slice } from "./api";
 import { type Cloud, condense } from "./cloud";
 import type { Cut, Frame, Interest, Moment, Section } from "./protocol";
 import { sampleStream } from "./stream";
+import type { HazardMap } from "./wake";
 
 const PARTICLES = { thrifty: 40_000, full: 150_000 };
 const CLOUD_NODES = { thrifty: 2 ** 19, full: 2 ** 21 };
 /** The texture size that every WebGL2 device has. */
 const MOST_NODES = 2048;
+/** The same for a plane flow in the timeline. */
+const MOMENT_NODES = 512;
+/** While a run plays, its hazard is mapped about so many times. */
+const HAZARD_MAPS = 90;
 
-type Picture = Moment & Pick<Frame, "field" | "tracers" | "stream" | "walls" | "profiles">;
+type Picture = Moment & Pick<Frame, "tracers" | "stream" | "walls" | "profiles">;
 
 export class Snapshots {
   readonly #simulation: Simulation;
   readonly #info: CaseInfo;
   /** Making one reads the whole grid, so a moment, a frame and a moved slice share it. */
   #latest: { step: number; limit: number; cloud: Cloud | undefined } | undefined;
+  #hazard: { time: number; map: HazardMap | undefined } | undefined;
 
+  /** `info` is that of the first stage. */
   constructor(simulation: Simulation, info: CaseInfo) {
     this.#simulation = simulation;
     this.#info = info;
   }
 
-  /** For the timeline, which a plane flow does not have. */
+  /** For the timeline, which a plane flow has only if it is a stage. */
   moment({ layers, cut }: Interest): Moment | undefined {
-    const moment = this.#moment(CLOUD_NODES.thrifty, cut);
+    const moment = this.#moment(CLOUD_NODES.thrifty, cut, true);
     if (moment.cloud && layers.includes("particles")) moment.particles = this.#simulation.particles(PARTICLES.thrifty);
-    return moment.cloud || moment.filaments.length > 0 ? moment : undefined;
+    const field = this.#info.stages.length > 0 ? this.#simulation.field() : undefined;
+    moment.field = field && fitTexture(field, MOMENT_NODES);
+    return moment.cloud || moment.field || moment.filaments.length > 0 ? moment : undefined;
   }
 
   picture({ layers, box, mean = false, cut, thrifty }: Interest, running: boolean): Picture {
@@ -36,7 +45,7 @@ export class Snapshots {
     const plenty = thrifty && running ? "thrifty" : "full";
     const field = simulation.field();
     return {
-      ...this.#moment(CLOUD_NODES[plenty], cut),
+      ...this.#moment(CLOUD_NODES[plenty], cut, running),
       field: field && fitTexture(field),
       particles: layers.includes("particles") ? simulation.particles(PARTICLES[plenty]) : undefined,
       tracers: field && layers.includes("tracers") ? simulation.tracers() : undefined,
@@ -46,11 +55,14 @@ export class Snapshots {
     };
   }
 
-  #moment(nodes: number, cut: Cut | undefined): Moment {
+  #moment(nodes: number, cut: Cut | undefined, running: boolean): Moment {
     const simulation = this.#simulation;
+    const { time, steps: step, stage } = simulation;
     const cloud = this.#cloud(nodes);
     const section = cloud && cut && sectionOf(simulation, cloud, cut);
-    return { time: simulation.time, step: simulation.steps, filaments: simulation.filaments(), cloud, section };
+    const age = time - (this.#hazard?.time ?? -Infinity);
+    if (age > (running ? this.#info.end / HAZARD_MAPS : 0)) this.#hazard = { time, map: simulation.hazardMap() };
+    return { time, step, stage, filaments: simulation.filaments(), cloud, section, hazard: this.#hazard?.map };
   }
 
   #cloud(limit: number): Cloud | undefined {
@@ -71,9 +83,9 @@ function sectionOf(simulation: Simulation, { focus }: Cloud, cut: Cut): Section 
 }
 
 /** Thins out a grid that is too large to draw. */
-function fitTexture<T extends Slice>(field: T): T {
-  if (Math.max(...field.size) <= MOST_NODES) return field;
-  const size = pair((axis) => Math.min(field.size[axis], MOST_NODES));
+function fitTexture<T extends Slice>(field: T, most = MOST_NODES): T {
+  if (Math.max(...field.size) <= most) return field;
+  const size = pair((axis) => Math.min(field.size[axis], most));
   const stride = pair((axis) => field.size[axis] / size[axis]);
   const values = Float32Array.from({ length: size[0] * size[1] }, (_, index) => {
     const i = Math.round((index % size[0]) * stride[0]);

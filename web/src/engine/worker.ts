@@ -3,6 +3,7 @@
 import type { Case, WasmModule } from "./api";
 import { Playback } from "./playback";
 import { ADDED, type Analysis, type Command, messageOf, type OpenReply, type Recipe, type Report } from "./protocol";
+import type { FitAnswer, SurveyOptions } from "./wake";
 
 let wasm: WasmModule;
 let playback: Playback | undefined;
@@ -75,6 +76,14 @@ function analyse(source: Case): Analysis {
   }
 }
 
+async function fit(file: File, options: SurveyOptions): Promise<FitAnswer> {
+  try {
+    return wasm.fit(file.name, await bytesOf(file), options);
+  } catch (error) {
+    return { refusal: { message: refuse(error).message, choices: [] } };
+  }
+}
+
 function add(vortices: Float64Array): void {
   try {
     playback?.addVortices(vortices);
@@ -105,6 +114,8 @@ async function obey(command: Command): Promise<void> {
       return add(command.vortices);
     case "analyse":
       return running && report({ type: "analysed", analysis: analyse(running) });
+    case "fit":
+      return report({ type: "fitted", answer: await fit(command.file, command.options) });
     case "interest":
       return playback?.setInterest(command.interest);
     case "drawn":

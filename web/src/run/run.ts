@@ -10,6 +10,7 @@ import {
   type Oversize,
   type Recipe,
 } from "../engine/protocol";
+import type { FitAnswer, SurveyOptions } from "../engine/wake";
 import { AbsentFile, type Source } from "./source";
 import { Timeline } from "./timeline";
 
@@ -169,6 +170,14 @@ export class Run {
   /** Asks for the open case's linear stability. The run waits while it is computed. */
   analyse(): void {
     this.#engine?.send({ type: "analyse" });
+  }
+
+  /** Finds the vortices in a survey, one at a time. The run waits meanwhile. */
+  async fit(file: File, options: SurveyOptions): Promise<FitAnswer> {
+    this.#engine ??= this.#startEngine();
+    const engine = this.#engine;
+    await engine.ready;
+    return engine.fit(file, options);
   }
 
   reset(): void {

@@ -75,7 +75,7 @@ function baseName(path: string): string {
   return path.replace(/^.*[/\\]/, "");
 }
 
-function checkSize(name: string, bytes: number): void {
+export function checkSize(name: string, bytes: number): void {
   if (bytes > LARGEST_FILE_MB * 2 ** 20) {
     throw new Error(`“${name}” is over ${LARGEST_FILE_MB} MB, the most that the page reads. Use the command line.`);
   }

@@ -84,7 +84,8 @@ export class Timeline {
 
 function bytesOf(moments: Moment[]): number {
   return moments
-    .flatMap(({ filaments, cloud, section, particles }) => [
+    .flatMap(({ filaments, cloud, section, particles, field }) => [
+      field?.values,
       ...filaments.map(({ points }) => points),
       cloud?.roots,
       section?.values,

@@ -3,12 +3,14 @@ import { html, setText } from "../dom";
 import { hasWalls, kindOf } from "../engine/api";
 import type { Run } from "../run/run";
 import { measureScales } from "../run/scales";
+import { HazardPanel } from "./hazard-panel";
 import { problemBanner, Remarks } from "./messages";
 import { methodSwitch } from "./method-switch";
 import { Parameters } from "./parameters";
 import { Plots } from "./plots";
 import { StabilityPanel } from "./stability-panel";
 import { Stage } from "./stage";
+import { StageList } from "./stage-list";
 import styles from "./styles/index.css?inline";
 import { Transport } from "./transport";
 
@@ -27,6 +29,7 @@ export class Instrument {
     const parameters = new Parameters(run, signal);
     const plots = new Plots(signal);
     const stability = new StabilityPanel(run, signal);
+    const [stages, hazard] = [new StageList(run), new HazardPanel(signal)];
     const [warnings, notes] = [new Remarks("warnings"), new Remarks("notes")];
     const [title, description] = [html("h2"), html("p", { class: "description" })];
     const placeholder = html("p", { class: "placeholder", role: "status" });
@@ -41,6 +44,8 @@ export class Instrument {
       about,
       methodSwitch(run, signal),
       parameters.element,
+      stages.element,
+      hazard.element,
       remarks,
       stability.element,
       plots.element,
@@ -73,7 +78,7 @@ export class Instrument {
         // Moving them would take the keyboard's place away.
         if (above.nextSibling !== stage.settings) above.after(stage.settings);
         notes.show(opened.notes);
-        transport.begin(info);
+        for (const part of [transport, stages, hazard]) part.begin(info);
         stage.begin(info, scales, restarted);
         plots.begin(opened, scales, restarted, opened.recipe);
       },
@@ -83,14 +88,14 @@ export class Instrument {
       "frame",
       (frame) => {
         warnings.show(frame.warnings);
-        for (const part of [stage, transport, plots]) part.show(frame);
+        for (const part of [stage, transport, plots, stages, hazard]) part.show(frame);
       },
       signal,
     );
     run.on(
       "review",
       ({ moment }) => {
-        for (const part of [stage, transport, plots]) part.review(moment);
+        for (const part of [stage, transport, plots, stages, hazard]) part.review(moment);
       },
       signal,
     );

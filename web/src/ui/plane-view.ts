@@ -1,5 +1,5 @@
 import { type CaseInfo, groundOf, type Layer } from "../engine/api";
-import type { Frame, Interest } from "../engine/protocol";
+import type { Frame, Interest, Moment } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
 import type { Run } from "../run/run";
 import type { Scales } from "../run/scales";
@@ -38,6 +38,7 @@ export class PlaneView implements View {
   #periods: CaseInfo["periods"] = [];
   #baseLimit = 1;
   #frame: Frame | undefined;
+  #moment: Moment | undefined;
   #levels: Levels | undefined;
 
   constructor(run: Run, changed: () => void, signal: AbortSignal) {
@@ -71,7 +72,7 @@ export class PlaneView implements View {
     this.#layers.begin(info, restarted);
     this.#controls.begin(info, restarted);
     this.#walls.begin(info);
-    this.#frame = undefined;
+    this.#frame = this.#moment = undefined;
     const { box } = info.solids;
     this.camera.ground = groundOf(info.solids);
     const spans = box ? ([0, 1] as const).map((axis): Pair => [box.min[axis], box.max[axis]]) : info.periods;
@@ -86,14 +87,20 @@ export class PlaneView implements View {
       this.#layers.include("shear", Boolean(frame.walls?.length));
     }
     this.#frame = frame;
-    this.#levels = undefined;
-    if (frame.field) this.camera.setFocus(frame.field.focus);
+    this.review(this.#moment);
+  }
+
+  review(moment: Moment | undefined): void {
+    [this.#moment, this.#levels] = [moment, undefined];
+    const field = (moment ?? this.#frame)?.field;
+    if (field) this.camera.setFocus(field.focus);
   }
 
   async draw(surface: Surface, pixels: Pair): Promise<void> {
-    const frame = this.#frame;
-    if (!frame?.field) return;
-    const { field, particles, tracers, stream } = frame;
+    const [frame, field] = [this.#frame, (this.#moment ?? this.#frame)?.field];
+    if (!frame || !field) return;
+    // A moment has nothing but its field.
+    const { particles, tracers, stream }: Partial<Frame> = this.#moment ? {} : frame;
     const view = this.camera.box;
     const observer: Pair = this.#controls.isComoving ? field.drift : [0, 0];
     this.#levels ??= stream && this.#streamLevels.of(stream, observer, centre(field.focus));

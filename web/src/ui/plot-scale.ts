@@ -1,5 +1,6 @@
 /** The axes of plots. */
 
+import type { CaseInfo } from "../engine/api";
 import { ticks } from "../format";
 import { clamp, type Pair } from "../geometry";
 
@@ -13,6 +14,22 @@ export interface Scale {
   log?: boolean;
   /** The values to label, if not round ones. */
   marks?: number[];
+}
+
+/** What a plot is against: a multiple of time. */
+export interface Abscissa {
+  name: string;
+  symbol: string;
+  factor: number;
+  unit: string;
+}
+
+export const TIME: Abscissa = { name: "time", symbol: "t", factor: 1, unit: "" };
+
+/** The distance behind the wing, if the case gives its speed. */
+export function behind({ flightSpeed, hasAircraft }: CaseInfo): Abscissa | undefined {
+  const [scale, unit] = hasAircraft ? [1e-3, " km"] : [1, ""];
+  return flightSpeed ? { name: "distance", symbol: "x", factor: scale * flightSpeed, unit } : undefined;
 }
 
 export function limits(values: number[]): Pair {

@@ -4,7 +4,7 @@ import { formatNumber, ticks } from "../format";
 import { interpolate } from "../run/history";
 import type { Earlier } from "./comparison";
 import { iconButton } from "./icons";
-import { marksOf, place, type Scale, withoutSpike } from "./plot-scale";
+import { type Abscissa, marksOf, place, type Scale, withoutSpike } from "./plot-scale";
 import type { Quantity } from "./quantities";
 
 const HEIGHT = 108;
@@ -16,6 +16,8 @@ const BAND = { width: 6, alpha: 0.45 };
 export class Plot {
   readonly element: HTMLElement;
   readonly #quantity: Quantity;
+  readonly #abscissa: Abscissa;
+  readonly #dividers = html("div");
   readonly #earlier: { times: number[]; values: (number | null)[] }[];
   readonly #earlierReadout = html("span", { class: "readout" });
   readonly #chart: uPlot;
@@ -29,9 +31,15 @@ export class Plot {
   #values: (number | null)[][] = [];
 
   /** `styled` is an element in the document from which the theme's colours can be read. */
-  constructor(quantity: Quantity, earlier: Earlier | undefined, styled: Element, remove: () => void) {
+  constructor(
+    quantity: Quantity,
+    earlier: Earlier | undefined,
+    abscissa: Abscissa,
+    styled: Element,
+    remove: () => void,
+  ) {
     const { title, caption, curves, theory } = quantity;
-    this.#quantity = quantity;
+    [this.#quantity, this.#abscissa] = [quantity, abscissa];
     this.#readouts = curves.map(() => html("span", { class: "readout" }));
     const keys = curves.map(({ label }, index) =>
       html("li", { class: `curve-${index}` }, label, this.#readouts[index] ?? ""),
@@ -48,7 +56,7 @@ export class Plot {
       lone ? html("li", {}, earlier.labels[0]) : "",
       html("li", { class: lone ? "band curve-1" : "band" }, earlier.labels[1], lone ? this.#earlierReadout : ""),
     ];
-    const holder = html("div", { role: "img", "aria-label": `${title} against time` });
+    const holder = html("div", { role: "img", "aria-label": `${title} against ${abscissa.name}` });
     const close = iconButton("close", `Remove the plot: ${title}`, remove);
     this.element = html(
       "figure",
@@ -68,7 +76,6 @@ export class Plot {
     const colour = (name: string) => () => getComputedStyle(styled).getPropertyValue(name);
     const axis = { stroke: colour("--muted"), font: FONT, grid: { stroke: colour("--line"), width: 1 }, gap: 4 };
     const line = { points: { show: false } };
-    const labels = (_: uPlot, splits: number[]) => splits.map((value) => formatNumber(value, 6));
     const options: uPlot.Options = {
       width: 0,
       height: HEIGHT,
@@ -85,15 +92,15 @@ export class Plot {
           ...axis,
           ticks: { show: false },
           size: 22,
-          splits: () => ticks(0, this.#end, 6).map(({ value }) => value),
-          values: labels,
+          splits: () => ticks(0, this.#end * abscissa.factor, 6).map(({ value }) => value / abscissa.factor),
+          values: (_, times) => times.map((time) => formatNumber(time * abscissa.factor, 6)),
         },
         {
           ...axis,
           ticks: { show: false },
           size: 52,
           splits: () => marksOf(this.#scale).map((value) => place(this.#scale, value)),
-          values: (chart) => labels(chart, marksOf(this.#scale)),
+          values: () => marksOf(this.#scale).map((value) => formatNumber(value, 6)),
         },
       ],
       series: [
@@ -105,7 +112,17 @@ export class Plot {
       hooks: { setCursor: [(chart) => this.#showValues(chart)] },
     };
     this.#chart = new uPlot(options, [[]], holder);
-    this.#chart.over.append(this.#marker);
+    this.#chart.over.append(this.#marker, this.#dividers);
+  }
+
+  /** Rules the times at which one stage gave way to the next. */
+  divide(times: number[]): void {
+    const divider = (time: number) => {
+      const line = html("div", { class: "marker divider" });
+      line.style.left = `${(100 * time) / this.#end}%`;
+      return line;
+    };
+    this.#dividers.replaceChildren(...times.map(divider));
   }
 
   /** Draws a cursor at an earlier time, or takes it away. */
@@ -158,6 +175,8 @@ export class Plot {
     // The two runs take different steps.
     const [band] = this.#earlier;
     if (band) write(this.#earlierReadout, interpolate(band.times, band.values, this.#times[row] ?? 0));
-    setText(this.#cursorTime, time < Infinity ? `t = ${formatNumber(this.#times[row] ?? 0, 3)}` : "");
+    const { symbol, factor, unit } = this.#abscissa;
+    const place = `${symbol} = ${formatNumber(factor * (this.#times[row] ?? 0), 3)}${unit}`;
+    setText(this.#cursorTime, time < Infinity ? place : "");
   }
 }

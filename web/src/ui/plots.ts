@@ -4,6 +4,7 @@ import { History } from "../run/history";
 import type { Scales } from "../run/scales";
 import { Comparison } from "./comparison";
 import { Plot } from "./plot";
+import { type Abscissa, behind, TIME } from "./plot-scale";
 import { type Quantity, quantities } from "./quantities";
 import { prefersDark } from "./theme";
 
@@ -18,6 +19,10 @@ export class Plots {
   readonly #plots = new Map<string, Plot>();
   readonly #comparison = new Comparison(() => this.#rebuildWith([...this.#plots.keys()]));
   readonly #remark = html("p", { class: "remark", "aria-live": "polite" });
+  readonly #byDistance = html("input", { type: "checkbox" });
+  readonly #axisChoice = html("label", { class: "check" });
+  #distance: Abscissa | undefined;
+  #handOvers: number[] = [];
   #history = new History([]);
   #quantities = new Map<string, Quantity>();
   #end = 1;
@@ -26,7 +31,16 @@ export class Plots {
 
   constructor(signal: AbortSignal) {
     const heading = html("header", {}, html("h3", {}, "Diagnostics"), this.#picker);
-    this.element = html("section", { hidden: "" }, heading, this.#comparison.element, this.#remark, this.#list);
+    this.element = html(
+      "section",
+      { hidden: "" },
+      heading,
+      this.#axisChoice,
+      this.#comparison.element,
+      this.#remark,
+      this.#list,
+    );
+    this.#byDistance.addEventListener("change", () => this.#choose([...this.#plots.keys()]));
     this.#picker.addEventListener("change", () => this.#choose([this.#picker.value, ...this.#plots.keys()]));
     prefersDark.addEventListener("change", () => this.#choose([...this.#plots.keys()]), { signal });
 
@@ -43,7 +57,12 @@ export class Plots {
     this.#reviewedTime = undefined;
     this.#history = new History(columns);
     this.#quantities = quantities(opened, this.#history, scales);
-    this.#end = info.end;
+    [this.#end, this.#distance, this.#handOvers] = [info.end, behind(info), []];
+    this.#axisChoice.hidden = !this.#distance;
+    this.#axisChoice.replaceChildren(
+      this.#byDistance,
+      `Against distance behind the wing${info.hasAircraft ? ", in km" : ""}`,
+    );
     this.element.hidden = false;
     this.#comparison.begin(
       { method: info.method, recipe, history: this.#history, quantities: this.#quantities },
@@ -62,7 +81,8 @@ export class Plots {
     for (const plot of this.#plots.values()) plot.mark(this.#reviewedTime);
   }
 
-  show({ rows, time, ending }: Frame): void {
+  show({ rows, time, ending, chapters }: Frame): void {
+    this.#handOvers = chapters.at(-1)?.handOvers.map(({ time }) => time) ?? this.#handOvers;
     if (ending?.reason !== undefined && time > 0) this.#end = time;
     for (const row of rows) this.#history.append(row);
     if (this.#history.hasAdditions) this.#dropTheory("added vortices");
@@ -80,10 +100,11 @@ export class Plots {
   #choose(names: string[]): void {
     for (const plot of this.#plots.values()) plot.destroy();
     this.#plots.clear();
+    const abscissa = (this.#byDistance.checked && this.#distance) || TIME;
     for (const name of new Set(names)) {
       const quantity = this.#quantities.get(name);
       if (!quantity) continue;
-      const plot = new Plot(quantity, this.#comparison.of(name), this.element, () => this.#remove(name));
+      const plot = new Plot(quantity, this.#comparison.of(name), abscissa, this.element, () => this.#remove(name));
       this.#plots.set(name, plot);
       this.#list.append(plot.element);
     }
@@ -116,6 +137,7 @@ export class Plots {
   #draw(): void {
     for (const plot of this.#plots.values()) {
       plot.update(this.#history.times, this.#end, plot.element.clientWidth);
+      plot.divide(this.#handOvers);
       plot.mark(this.#reviewedTime);
     }
   }

@@ -48,6 +48,21 @@ const CAPTIONS: Record<string, string> = {
   reattachment_low: "The x at which the longest reversed flow along the bottom wall ends.",
   separation_high: "The x at which the longest reversed flow along the top wall starts.",
   reattachment_high: "The x at which the longest reversed flow along the top wall ends.",
+  rolling_moment: "At the worst place in the wake.",
+  hazard_circulation: "Round the stronger vortex, in the worst cross-section.",
+  least_spacing: "Between the two vortices. It is 0 once they have linked.",
+};
+/** Titles that do not follow from the column's name. */
+const TITLES: Record<string, string> = {
+  rolling_moment: "Rolling-moment coefficient",
+  rolling_moment_mean: "Rolling moment, mean along the wake",
+  hazard_circulation_mean: "Averaged circulation, mean along the wake",
+  left_y: "Left vortex, sideways",
+  right_y: "Right vortex, sideways",
+  left_z: "Left vortex, height",
+  right_z: "Right vortex, height",
+  left_circulation: "Circulation of the left side",
+  right_circulation: "Circulation of the right side",
 };
 /** What a wall's sudden start makes all but infinite, or leaves without meaning. */
 const SPIKED = /^(force_.|(drag|lift)_coefficient|enstrophy|peak_vorticity|(separation|reattachment)_.+)$/;
@@ -55,11 +70,16 @@ const SPIKED = /^(force_.|(drag|lift)_coefficient|enstrophy|peak_vorticity|(sepa
 /** Everything that can be plotted, by column name; the drift of the invariants is under "drift". */
 export function quantities(opened: Opened, history: History, scales: Scales): Map<string, Quantity> {
   const isWalled = hasWalls(opened.info);
-  // Walls make vorticity and push on the flow, so that nothing is invariant.
-  const all = new Map(isWalled ? [] : [["drift", drift(opened, history, scales)]]);
-  for (const column of opened.columns.filter((name) => !["time", "step", ADDED].includes(name))) {
+  // Walls make vorticity and push on the flow, so that nothing is invariant. Stages report at their hand-overs.
+  const { stages, follower } = opened.info;
+  const titles: typeof TITLES = {
+    ...TITLES,
+    hazard_circulation: `Circulation, averaged over radii ${follower?.radii.join(" to ")}`,
+  };
+  const all = new Map(isWalled || stages.length > 0 ? [] : [["drift", drift(opened, history, scales)]]);
+  for (const column of opened.columns.filter((name) => !["time", "step", "stage", "distance", ADDED].includes(name))) {
     all.set(column, {
-      title: titleOf(column),
+      title: titles[column] ?? titleOf(column),
       caption: CAPTIONS[column],
       curves: [{ label: column, values: () => history.column(column) }],
       theory: opened.info.theory.filter((curve) => curve.column === column),
@@ -83,6 +103,9 @@ function looksOf(column: string, history: History, scales: Scales): Pick<Quantit
   }
   if (/^(energy_mode\d+|divergence|multipole_(error|bound))$/.test(column)) {
     return { scale: (values, predicted) => decadesScale([...values, ...predicted]), digits: 3 };
+  }
+  if (/^(rolling_moment|hazard_circulation|peak_swirl|least_spacing)/.test(column)) {
+    return { scale: (values) => linearScale([0, ...values], 0), digits: 3 };
   }
   if (column.startsWith("force_")) {
     // A component that is zero by symmetry is judged against the whole force.
@@ -142,7 +165,7 @@ function sizeOf(column: string, { circulation, length, depth }: Scales): number 
   if (column === "effective_viscosity_error" || column === "lift_coefficient") return 1;
   if (column === "angular_impulse") return circulation * length ** 2;
   if (column.startsWith("impulse")) return circulation * length * depth;
-  if (/^(centroid|filament\d+)_[xyz]$/.test(column)) return length;
+  if (/^(centroid|left|right|filament\d+)_[xyz]$/.test(column)) return length;
   if (column.startsWith("probe")) return circulation / (2 * Math.PI * length);
   return 0;
 }

@@ -31,6 +31,10 @@ export class Stage {
   readonly #follow = button({ class: "follow", hidden: "" }, () => this.#resumeFollowing());
   readonly #picture = html("div", { class: "picture" }, this.#viewport, this.#follow);
 
+  /** How each stage of the run is pictured, and which of them is. */
+  #chapters = new Map<number, { info: CaseInfo; scales: Scales }>();
+  #chapter = 0;
+  #frame: Frame | undefined;
   #view: View;
   #pixels: Pair = [0, 0];
   #hasFrame = false;
@@ -88,6 +92,42 @@ export class Stage {
   }
 
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
+    this.#chapters = new Map([[0, { info, scales }]]);
+    this.#open(info, scales, restarted && this.#chapter === 0);
+    this.#chapter = 0;
+  }
+
+  show(frame: Frame): void {
+    const first = this.#chapters.get(0);
+    for (const { stage, info, peak } of frame.chapters) {
+      if (first) this.#chapters.set(stage, { info, scales: { ...first.scales, vorticity: peak } });
+    }
+    [this.#frame, this.#hasFrame] = [frame, true];
+    const { reviewed } = this.#run;
+    if (!reviewed || reviewed.stage === frame.stage) this.#turnTo(frame);
+    // A step by hand is shown at once, and refined later.
+    if (this.#run.playing) this.#invalidate();
+    else this.#steer();
+  }
+
+  review(moment: Moment | undefined): void {
+    const frame = this.#frame;
+    // The view of an earlier stage has no latest frame, and takes the moment for one.
+    if (frame && (moment ?? frame).stage !== this.#chapter) {
+      this.#turnTo(moment && moment.stage !== frame.stage ? { ...frame, ...moment } : frame);
+    }
+    this.#view.review(moment);
+    this.#steer();
+  }
+
+  #turnTo(frame: Frame): void {
+    const chapter = this.#chapters.get(frame.stage);
+    if (chapter && frame.stage !== this.#chapter) this.#open(chapter.info, chapter.scales, false);
+    this.#chapter = frame.stage;
+    this.#view.show(frame);
+  }
+
+  #open(info: CaseInfo, scales: Scales, restarted: boolean): void {
     const view = this.#views[kindOf(info)];
     // After a change of method, another view may still hold the choices made for another case.
     const isSameView = view === this.#view;
@@ -95,19 +135,6 @@ export class Stage {
     this.#viewport.ariaLabel = `Picture of the flow: ${info.title}`;
     this.#interest = "";
     this.#view.begin(info, scales, restarted && isSameView);
-  }
-
-  show(frame: Frame): void {
-    this.#hasFrame = true;
-    this.#view.show(frame);
-    // A step by hand is shown at once, and refined later.
-    if (this.#run.playing) this.#invalidate();
-    else this.#steer();
-  }
-
-  review(moment: Moment | undefined): void {
-    this.#view.review?.(moment);
-    this.#steer();
   }
 
   get #activity(): Activity {

@@ -5,6 +5,7 @@ import { formatFixed, formatNumber } from "../format";
 import type { Run } from "../run/run";
 import { bindKeys } from "../view/gestures";
 import { icon, iconButton } from "./icons";
+import { type Abscissa, behind } from "./plot-scale";
 
 const SPEEDS = { "¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, Max: Infinity };
 const SINGLE_THREAD = "More threads need a page that is cross-origin isolated";
@@ -20,10 +21,12 @@ export class Transport {
   readonly #progress = html("progress", { max: 1, "aria-label": "Progress of the run" });
   readonly #timeline = html("input", { type: "range", min: 0, step: "any", "aria-label": "Timeline", hidden: "" });
   readonly #time = html("span", { class: "time" });
+  readonly #distance = html("span", { class: "time" });
   readonly #steps = html("span", { class: "steps" });
   readonly #threads = html("span", { class: "threads" });
   readonly #rate = html("span", { title: "How fast the solver is. Playback may hold it back; Max does not." });
   #end = 1;
+  #distanceAt: Abscissa | undefined;
   #frame: Frame | undefined;
   #rateShownAt = -Infinity;
 
@@ -50,7 +53,15 @@ export class Transport {
       " ": () => run.toggle(),
     });
 
-    const readouts = html("div", { class: "readouts" }, this.#time, this.#steps, this.#rate, this.#threads);
+    const readouts = html(
+      "div",
+      { class: "readouts" },
+      this.#time,
+      this.#distance,
+      this.#steps,
+      this.#rate,
+      this.#threads,
+    );
     this.element = html(
       "div",
       { class: "transport" },
@@ -67,7 +78,8 @@ export class Transport {
 
   begin(info: CaseInfo): void {
     this.#end = info.end;
-    this.#timeline.hidden = kindOf(info) === "plane";
+    this.#timeline.hidden = kindOf(info) === "plane" && info.stages.length === 0;
+    this.#distanceAt = behind(info);
     setText(this.#rate, "");
     this.#rateShownAt = -Infinity;
   }
@@ -82,6 +94,13 @@ export class Transport {
     this.#progress.value = latest / end || 0;
     Object.assign(this.#timeline, { max: end, value: time, ariaValueText: `t = ${now}` });
     setText(this.#time, `t = ${now} / ${end === this.#end ? formatNumber(end) : formatFixed(end, this.#end / 500)}`);
+    const along = this.#distanceAt;
+    this.#distance.hidden = !along;
+    if (along)
+      setText(
+        this.#distance,
+        `${formatFixed(time * along.factor, (this.#end * along.factor) / 500)}${along.unit} behind`,
+      );
     const outcome = (ending?.failure ?? ending?.reason) === undefined ? "finished" : "stopped";
     setText(this.#steps, moment ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`);
   }

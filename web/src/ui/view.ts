@@ -22,7 +22,7 @@ export interface View {
   /** A restart keeps the user's choice of layers and view. */
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void;
   show(frame: Frame): void;
-  review?(moment: Moment | undefined): void;
+  review(moment: Moment | undefined): void;
   /** Called before the camera moves for a picture. */
   prepare?(): void;
   draw(surface: Surface, pixels: Pair, activity: Activity): Promise<void>;

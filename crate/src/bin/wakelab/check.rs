@@ -46,6 +46,12 @@ pub fn check(arguments: &CaseArgs) -> Result<(), Error> {
         (end / step).ceil(),
         rounded(end)
     ));
+    if !simulation.stages().is_empty() {
+        print(&format!(
+            "stages     {}; the figures above are the first one's",
+            simulation.stages().join(", ")
+        ));
+    }
     simulation.notes().iter().for_each(|note| print(&format!("note: {note}")));
     simulation.warnings().iter().for_each(|warning| print(&format!("warning: {warning}")));
     print(&format!("{} is valid", arguments.case.display()));

@@ -47,18 +47,8 @@ impl Folder {
         name: &str,
         contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
-        let (partial, target) = (self.path.join(PARTIAL), self.path.join(name));
-        let write = || {
-            let mut file = BufWriter::new(File::create(&partial)?);
-            contents(&mut file)?;
-            file.into_inner()?.sync_data()?;
-            fs::create_dir_all(target.parent().unwrap_or(&self.path))?;
-            fs::rename(&partial, &target)
-        };
-        write().map_err(|error| {
-            fs::remove_file(&partial).ok();
-            self.failure(name, &error)
-        })
+        replace(&self.path.join(name), &self.path.join(PARTIAL), contents)
+            .map_err(|error| self.failure(name, &error))
     }
 
     /// Adds a line to a file, or leaves the file as it was.
@@ -87,4 +77,20 @@ impl Folder {
     fn failure(&self, name: &str, error: &io::Error) -> Error {
         Error::Run(format!("cannot write {}: {error}", self.path.join(name).display()))
     }
+}
+
+/// Writes to `partial`, and moves that to `target` once it is on the disk.
+pub fn replace(
+    target: &Path,
+    partial: &Path,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let write = || {
+        let mut file = BufWriter::new(File::create(partial)?);
+        contents(&mut file)?;
+        file.into_inner()?.sync_data()?;
+        target.parent().map_or(Ok(()), fs::create_dir_all)?;
+        fs::rename(partial, target)
+    };
+    write().inspect_err(|_| drop(fs::remove_file(partial)))
 }

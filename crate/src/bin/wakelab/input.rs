@@ -7,7 +7,7 @@ use wakelab::{Case, Error, internal::byte_size};
 
 use crate::CaseArgs;
 
-const MAX_FILE_BYTES: u64 = 256 << 20;
+pub const MAX_FILE_BYTES: u64 = 256 << 20;
 
 pub fn load(arguments: &CaseArgs) -> Result<Case, Error> {
     let (path, name) = (&arguments.case, arguments.case.to_string_lossy());
@@ -27,15 +27,19 @@ pub fn load(arguments: &CaseArgs) -> Result<Case, Error> {
             .ok_or_else(|| Error::Input(format!("--set takes PATH=VALUE, not `{change}`")))?;
         case.set(key, value)?;
     }
+    attach_files(&mut case, path).map(|()| case)
+}
+
+/// Reads the files that a case names, from beside the case at `path`.
+pub fn attach_files(case: &mut Case, path: &Path) -> Result<(), Error> {
     for file in case.missing_files() {
         // A case written on Windows may be run anywhere.
-        let bytes = read(&folder.join(file.replace('\\', "/")), MAX_FILE_BYTES);
-        case.attach(
-            &file,
-            &bytes.map_err(|error| Error::Input(format!("{name} names the file `{file}`: {error}")))?,
-        );
+        let bytes =
+            read(&path.parent().unwrap_or(Path::new("")).join(file.replace('\\', "/")), MAX_FILE_BYTES);
+        let fault = |error| Error::Input(format!("{} names the file `{file}`: {error}", path.display()));
+        case.attach(&file, &bytes.map_err(fault)?);
     }
-    Ok(case)
+    Ok(())
 }
 
 pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {

@@ -1,12 +1,14 @@
 //! The `wakelab` command.
 
 mod check;
+mod fit;
 mod folder;
 mod input;
 mod picture;
 mod results;
 mod run;
 mod stability;
+mod sweep;
 mod tables;
 
 use std::{io::Write, path::PathBuf, process::ExitCode};
@@ -30,6 +32,10 @@ enum Command {
     Check(CaseArgs),
     /// Find the most unstable bending mode of a case's vortices
     Stability(StabilityArgs),
+    /// Find the vortices in a measured cross-section
+    Fit(fit::Arguments),
+    /// Run a case over values of its keys, into one table
+    Sweep(sweep::Arguments),
     /// List the presets, or print one
     Cases {
         /// The preset to print
@@ -67,6 +73,14 @@ struct RunArgs {
     checkpoint_every: u64,
 }
 
+impl RunArgs {
+    fn folder(&self) -> PathBuf {
+        self.out
+            .clone()
+            .unwrap_or_else(|| PathBuf::from("out").join(self.case.case.file_stem().unwrap_or_default()))
+    }
+}
+
 #[derive(Args)]
 struct StabilityArgs {
     #[command(flatten)]
@@ -90,6 +104,8 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Stability(arguments) => stability::stability(&arguments),
+        Command::Fit(arguments) => fit::fit(&arguments),
+        Command::Sweep(arguments) => sweep::sweep(&arguments),
         Command::Cases { name } => cases(name.as_deref()),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

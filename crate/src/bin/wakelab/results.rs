@@ -33,6 +33,8 @@ const FILAMENTS: Series = Series { name: "filaments", extension: "vtp" };
 const PARTICLES: Series = Series { name: "particles", extension: "vtp" };
 const TRACERS: Series = Series { name: "tracers", extension: "vtp" };
 const FRAMES: Series = Series { name: "frames", extension: "png" };
+const HAZARD: [Series; 2] =
+    [Series { name: "hazard", extension: "csv" }, Series { name: "hazard", extension: "png" }];
 
 impl Series {
     fn file(&self, row: usize) -> String {
@@ -51,7 +53,7 @@ impl Series {
 /// The files that an earlier run left, the checkpoint last.
 pub fn earlier(folder: &Folder) -> Vec<String> {
     let mut files = Vec::new();
-    for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS, FRAMES] {
+    for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS, FRAMES].into_iter().chain(HAZARD) {
         files.extend(folder.list(series.name).filter(|file| series.row_of(file).is_some()));
     }
     let single = [FIELDS.index(), FILAMENTS.index(), PARTICLES.index(), TRACERS.index()].into_iter().chain(
@@ -156,6 +158,11 @@ impl Results {
             self.write_if(wanted, &series.file(row), contents)
         };
         let (title, tracers, peak) = (simulation.title(), simulation.tracers(), simulation.typical_peak());
+        if let Some(map) = simulation.hazard_map() {
+            let [table, drawing] = HAZARD;
+            write(vtk, table, &|out| tables::write_hazard(out, &map))?;
+            write(png, drawing, &|out| picture::hazard::write_png(out, &map, simulation))?;
+        }
         write(vtk && particles, PARTICLES, &|out| simulation.write_particles_vtk(out))?;
         if let Some(volume) = simulation.volume() {
             write(vtk, FIELDS, &|out| volume.write_vtk(out))?;

@@ -28,36 +28,66 @@ struct Clock {
     steps: u64,
 }
 
-pub fn run(arguments: &RunArgs) -> Result<(), Error> {
-    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
-        .unwrap_or_else(|error| tell(&format!("warning: Ctrl-C will not save a checkpoint: {error}")));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
-    pool.map_err(|error| Error::Run(format!("cannot start the threads: {error}")))?
-        .install(|| run_in_pool(arguments))
+/// Where a run goes, and what it does with results that are there.
+pub struct Destination<'a> {
+    pub path: &'a Path,
+    pub resume: bool,
+    pub overwrite: bool,
+    pub checkpoint_every: u64,
 }
 
-fn run_in_pool(arguments: &RunArgs) -> Result<(), Error> {
-    let case = input::load(&arguments.case)?;
-    let (mut simulation, folder) = open(arguments, &case)?;
+pub fn run(arguments: &RunArgs) -> Result<(), Error> {
+    let RunArgs { resume, overwrite, checkpoint_every, .. } = *arguments;
+    let destination = Destination { path: &arguments.folder(), resume, overwrite, checkpoint_every };
+    in_pool(arguments.threads, || {
+        let simulation = to_end(&input::load(&arguments.case)?, &destination)?;
+        let reason = simulation.stop_reason().map(|reason| format!(": {reason}")).unwrap_or_default();
+        print(&format!(
+            "{} at time {} after {} steps{reason}; the results are in {}",
+            status(&simulation),
+            rounded(simulation.time()),
+            simulation.steps(),
+            destination.path.display()
+        ));
+        Ok(())
+    })
+}
+
+/// Does the work on so many threads, with Ctrl-C caught.
+pub fn in_pool(threads: Option<u16>, work: impl FnOnce() -> Result<(), Error> + Send) -> Result<(), Error> {
+    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
+        .unwrap_or_else(|error| tell(&format!("warning: Ctrl-C will not save a checkpoint: {error}")));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build();
+    pool.map_err(|error| Error::Run(format!("cannot start the threads: {error}")))?.install(work)
+}
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+pub fn status(simulation: &Simulation) -> &'static str {
+    match simulation.stop_reason() {
+        Some(_) => "stopped",
+        None if simulation.is_finished() => "finished",
+        None => "interrupted",
+    }
+}
+
+/// Runs a case and writes its results. An interruption is an error.
+pub fn to_end(case: &Case, arguments: &Destination<'_>) -> Result<Simulation, Error> {
+    let (mut simulation, folder) = open(arguments, case)?;
     let mut clock = if arguments.resume {
         earlier_clock(&folder, &simulation).unwrap_or_default()
     } else {
         Clock::default()
     };
     let mut results = Results::start(folder, &simulation)?;
-    simulation.notes().iter().for_each(|note| tell(&format!("note: {note}")));
 
     let outcome =
         advance(&mut simulation, &mut results, &mut clock, Duration::from_secs(arguments.checkpoint_every));
     let outcome = outcome.and(results.finish(&simulation));
-    let status = match outcome {
-        Err(_) => "failed",
-        Ok(()) if simulation.stop_reason().is_some() => "stopped",
-        Ok(()) if simulation.is_finished() => "finished",
-        Ok(()) => "interrupted",
-    };
     let summary = json!({
-        "status": status,
+        "status": if outcome.is_ok() { status(&simulation) } else { "failed" },
         "error": outcome.as_ref().err().map(Error::to_string),
         "stop_reason": simulation.stop_reason(),
         "title": simulation.title(),
@@ -67,6 +97,8 @@ fn run_in_pool(arguments: &RunArgs) -> Result<(), Error> {
         "ranks": 1,
         "step_seconds": clock.seconds,
         "timed_steps": clock.steps,
+        "stages": simulation.stages(),
+        "hand_overs": simulation.hand_overs(),
         "notes": simulation.notes(),
         "warnings": simulation.warnings(),
         "version": env!("CARGO_PKG_VERSION"),
@@ -80,18 +112,12 @@ fn run_in_pool(arguments: &RunArgs) -> Result<(), Error> {
             "interrupted at time {time}, and saved in {place}; add --resume to go on"
         )));
     }
-    let reason = simulation.stop_reason().map(|reason| format!(": {reason}")).unwrap_or_default();
-    print(&format!(
-        "{status} at time {time} after {} steps{reason}; the results are in {place}",
-        simulation.steps()
-    ));
-    Ok(())
+    Ok(simulation)
 }
 
 /// The simulation, new or resumed, and its folder. Nothing is made or removed for a case that cannot run.
-fn open(arguments: &RunArgs, case: &Case) -> Result<(Simulation, Folder), Error> {
-    let default = Path::new("out").join(arguments.case.case.file_stem().unwrap_or_default());
-    let (path, memory) = (arguments.out.as_ref().unwrap_or(&default), input::memory_at_hand());
+fn open(arguments: &Destination<'_>, case: &Case) -> Result<(Simulation, Folder), Error> {
+    let (path, memory) = (arguments.path, input::memory_at_hand());
     let checkpoint = path.join(CHECKPOINT);
     if arguments.resume && checkpoint.exists() {
         let folder = Folder::open(path)?;
@@ -135,7 +161,7 @@ fn advance(
 ) -> Result<(), Error> {
     let (mut progress, mut saved) = (Progress::new(simulation), Instant::now());
     progress.show(simulation);
-    while !simulation.is_finished() && !INTERRUPTED.load(Ordering::Relaxed) {
+    while !simulation.is_finished() && !is_interrupted() {
         let start = Instant::now();
         if let Err(error) = simulation.step() {
             let kept = results.checkpoint(simulation).and_then(|()| results.write_last_good(simulation));
@@ -162,6 +188,7 @@ struct Progress {
     bar: ProgressBar,
     started: (Instant, f64),
     logged: Instant,
+    notes: usize,
     warnings: usize,
 }
 
@@ -172,10 +199,20 @@ impl Progress {
         let style = ProgressStyle::with_template("{bar:30.cyan/blue} {percent:>3}% {wide_msg}")
             .expect("the template is valid");
         let bar = ProgressBar::new(Self::TICKS).with_style(style);
-        Self { bar, started: (Instant::now(), simulation.time()), logged: Instant::now(), warnings: 0 }
+        Self {
+            bar,
+            started: (Instant::now(), simulation.time()),
+            logged: Instant::now(),
+            notes: 0,
+            warnings: 0,
+        }
     }
 
     fn show(&mut self, simulation: &Simulation) {
+        for note in &simulation.notes()[self.notes..] {
+            self.bar.suspend(|| tell(&format!("note: {note}")));
+        }
+        self.notes = simulation.notes().len();
         for warning in &simulation.warnings()[self.warnings..] {
             self.bar.suspend(|| tell(&format!("warning: {warning}")));
         }

@@ -2,12 +2,35 @@
 
 use std::io::{self, Write};
 
-use wakelab::{Profile, Wall};
+use wakelab::{HazardMap, Profile, Wall};
 
-/// Every number with the fewest digits that read back exactly.
+/// With the fewest digits that read back exactly.
+pub fn number(value: f64) -> String {
+    format!("{:?}", value + 0.0).trim_end_matches(".0").to_owned()
+}
+
+/// A user's text as one cell, which a spreadsheet will not take for a formula.
+pub fn text(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err() {
+        "'"
+    } else {
+        ""
+    };
+    let cell = format!("{guard}{text}");
+    if cell.contains([',', '"', '\n', '\r']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
+}
+
 pub fn line(row: &[f64]) -> String {
-    let cells = row.iter().map(|value| format!("{:?}", value + 0.0).trim_end_matches(".0").to_owned());
-    cells.collect::<Vec<_>>().join(",") + "\n"
+    row.iter().copied().map(number).collect::<Vec<_>>().join(",") + "\n"
+}
+
+pub fn write_hazard(out: &mut dyn Write, map: &HazardMap) -> io::Result<()> {
+    writeln!(out, "x,y,z,rolling_moment")?;
+    map.rolling_moment.iter().enumerate().try_for_each(|(n, &moment)| {
+        let [y, z] = [(0, n % map.size[0]), (1, n / map.size[0])]
+            .map(|(a, node)| map.origin[a] + node as f64 * map.spacing);
+        out.write_all(line(&[map.x, y, z, moment]).as_bytes())
+    })
 }
 
 pub fn write_shear(out: &mut dyn Write, walls: &[Wall]) -> io::Result<()> {

@@ -7,20 +7,35 @@ use std::f64::consts::PI;
 
 use serde::Deserialize;
 
-use super::{Bounds, Canvas, Context, GAUSSIAN_REACH, Shape, canvas::Profile, repair, widened};
+use super::{Bounds, Canvas, Context, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
 use crate::{
-    error::{Fault, positive},
-    formats::{survey::Survey, text::rounded},
+    error::{Fault, positive, require},
+    formats::{
+        survey::{Survey, SurveyOptions},
+        text::rounded,
+    },
 };
 
-#[derive(Clone, Debug, Deserialize)]
+/// The keys of [`SurveyOptions`] are repeated, because a flattened struct would lose formulas and the places of faults.
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Measured {
     path: String,
+    columns: Option<String>,
+    plane: Option<String>,
+    axes: Option<String>,
     #[serde(default)]
     flip_y: bool,
     #[serde(default)]
+    si: bool,
+    length_scale: Option<f64>,
+    velocity_scale: Option<f64>,
+    mask_zeros: Option<bool>,
+    mirror: Option<f64>,
+    #[serde(default)]
     keep_outliers: bool,
+    #[serde(default)]
+    noise_floor: f64,
     smoothing: Option<f64>,
 }
 
@@ -35,43 +50,48 @@ pub(super) struct Cells {
 
 impl Measured {
     pub(super) fn shape(&self, context: &Context<'_>) -> Result<Cells, Fault> {
-        let path = &self.path;
-        let bytes = context.file(path)?;
-        let survey = Survey::read(bytes).map_err(|cause| Fault::new("path", format!("{path}: {cause}")))?;
-        self.cells(survey)
+        let Self { flip_y, si, length_scale, velocity_scale, mask_zeros, mirror, keep_outliers, .. } = *self;
+        let [columns, plane, axes] = [&self.columns, &self.plane, &self.axes].map(Clone::clone);
+        let options = SurveyOptions {
+            columns,
+            plane,
+            axes,
+            flip_y,
+            si,
+            length_scale,
+            velocity_scale,
+            mask_zeros,
+            mirror,
+            keep_outliers,
+        };
+        let survey = Survey::read(context.file(&self.path)?, &options);
+        self.cells(survey.map_err(|refusal| Fault::new("path", refusal.of(&self.path).message))?)
     }
 
     fn cells(&self, mut survey: Survey) -> Result<Cells, Fault> {
         let smoothing = self.smoothing.unwrap_or(survey.spacing());
         positive("smoothing", smoothing)?;
-        if self.flip_y {
-            survey.flip_y();
+        require(self.noise_floor >= 0.0, "noise_floor", || "must not be negative")?;
+        let outliers = if self.keep_outliers { 0 } else { survey.mask_outliers() };
+        survey.fill_gaps();
+        let (mut cells, mut notes) = (survey.circulations(), survey.origin.notes.clone());
+        let total = |cells: &[Option<f64>]| rounded(cells.iter().flatten().sum());
+        if self.noise_floor > 0.0 {
+            let (before, count) = (total(&cells), survey.drop_noise(&mut cells, self.noise_floor));
+            notes.push(format!(
+                "{count} cells are under the noise floor; with them the circulation is {before}"
+            ));
         }
-        let valid = survey.valid();
-        let outliers = if self.keep_outliers { 0 } else { repair::mask_outliers(&mut survey) };
-        repair::fill_gaps(&mut survey);
-
-        let Survey { axes: [x, y], velocity, points, notes } = survey;
-        let around = |i: usize, j: usize| {
-            let corner = |right: usize, up: usize| velocity[(j + up) * x.len() + i + right];
-            let [a, b, c, d] = [corner(0, 0)?, corner(1, 0)?, corner(1, 1)?, corner(0, 1)?];
-            Some(
-                0.5 * ((a[0] + b[0] - c[0] - d[0]) * (x[i + 1] - x[i])
-                    + (b[1] + c[1] - a[1] - d[1]) * (y[j + 1] - y[j])),
-            )
-        };
-        let cells = (0..y.len() - 1).flat_map(|j| (0..x.len() - 1).map(move |i| (i, j)));
-        let circulation: Vec<_> = cells.map(|(i, j)| around(i, j).unwrap_or(0.0)).collect();
+        let [right, up] = &survey.origin.axes;
         let summary = format!(
-            "{points} vectors on a {} by {} grid, {valid} valid, {outliers} replaced as outliers; circulation {} in the \
-             file's own units, with y {}",
-            x.len(),
-            y.len(),
-            rounded(circulation.iter().sum()),
-            if self.flip_y { "turned over" } else { "up (`flip_y = true` turns it over)" },
+            "{}, {outliers} replaced as outliers; circulation {}, with {right} to the right and {up} up{}",
+            survey.summary(),
+            total(&cells),
+            if self.flip_y || self.axes.is_some() { "" } else { " (`flip_y = true` turns it over)" },
         );
         let notes = [summary].iter().chain(&notes).map(|note| format!("{}: {note}", self.path)).collect();
-        Ok(Cells { axes: [x, y], circulation, smoothing, notes })
+        let circulation = cells.into_iter().map(Option::unwrap_or_default).collect();
+        Ok(Cells { axes: survey.axes, circulation, smoothing, notes })
     }
 }
 
@@ -116,14 +136,11 @@ impl Shape for Cells {
 }
 
 /// A case that lets a survey evolve for some twenty turns of its strongest eddy, on a grid that a page can hold.
-pub(in crate::case) fn default_case(path: &str, survey: &Survey) -> Result<String, String> {
-    let source = Measured { path: path.to_owned(), flip_y: false, keep_outliers: false, smoothing: None };
+pub(crate) fn default_case(path: &str, survey: &Survey, options: &SurveyOptions) -> Result<String, String> {
+    let source = Measured { keep_outliers: options.keep_outliers, ..Measured::default() };
     let cells = source.cells(survey.clone()).map_err(|fault| fault.cause)?;
-    let [x, y] = &cells.axes;
-    let area = |n: usize| {
-        (x[n % (x.len() - 1) + 1] - x[n % (x.len() - 1)]) * (y[n / (x.len() - 1) + 1] - y[n / (x.len() - 1)])
-    };
-    let peak = cells.circulation.iter().enumerate().map(|(n, cell)| cell.abs() / area(n)).fold(0.0, f64::max);
+    let vorticity = cells.circulation.iter().enumerate().map(|(n, cell)| cell.abs() / survey.cell_area(n));
+    let peak = vorticity.fold(0.0, f64::max);
     if !peak.is_normal() {
         return Err("the survey holds no vorticity".to_owned());
     }
@@ -131,15 +148,19 @@ pub(in crate::case) fn default_case(path: &str, survey: &Survey) -> Result<Strin
     let end: f64 = format!("{:.0e}", 250.0 / peak).parse().unwrap_or(250.0 / peak);
     let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
     let [name, path] = [name, path].map(|text| toml::Value::from(text).to_string());
+    let (stated, usual) = (toml::Table::try_from(options), toml::Table::try_from(SurveyOptions::default()));
+    let (stated, usual) = (stated.unwrap_or_default(), usual.unwrap_or_default());
+    let changed = stated.iter().filter(|(key, value)| usual.get(*key) != Some(value));
+    let keys: String = changed.map(|(key, value)| format!(", {key} = {value}")).collect();
     // The viscosity is just enough to smooth what the grid cannot hold.
     let viscosity = 0.02 * peak * spacing * spacing;
     Ok(format!(
         r#"format = 1
 title = {name}
-description = "A measured field, left to evolve in the file's own axes and units, with a small viscosity."
+description = "A measured field, left to evolve with a small viscosity."
 dimensions = 2
 viscosity = {viscosity:.1e}
-vorticity = [{{ kind = "measured", path = {path} }}]
+vorticity = [{{ kind = "measured", path = {path}{keys} }}]
 solver = {{ method = "vic", spacing = {spacing:.2e}, cutoff = 1e-4 }}
 time = {{ end = {end:e}, strain_limit = 0.2 }}
 sliders = [{{ label = "Viscosity", path = "viscosity", min = {:.1e}, max = {:.1e}, log = true }}]

@@ -1,12 +1,11 @@
 //! The sources of initial vorticity.
 
+mod aircraft;
 mod canvas;
 mod extruded;
 mod formula;
-pub(super) mod measured;
+pub(crate) mod measured;
 mod noise;
-mod radial;
-mod repair;
 mod tube;
 pub(crate) mod vortex;
 mod wing;
@@ -22,27 +21,29 @@ use super::{
     Files,
     spec::AXIS_NAMES,
     spec::Spec,
-    strands::{EzVortex, Helix, Parametric, Ring},
+    strands::{EzVortex, Helix, Nodes, Parametric, Ring},
 };
-use crate::error::{Fault, require};
+use crate::{
+    error::{Fault, require},
+    numerics::radial::GAUSSIAN_REACH,
+};
 
 /// The lowest and highest coordinate along each axis.
 pub(crate) type Bounds<const D: usize = 2> = [[f64; 2]; D];
-
-/// A Gaussian has fallen to 1e-9 this many radii out.
-const GAUSSIAN_REACH: f64 = 4.55;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Source {
     Vortex(vortex::Vortex),
     Wing(wing::Wing),
+    Aircraft(aircraft::Aircraft),
     Formula(formula::Formula),
     Noise(noise::Noise),
     Measured(measured::Measured),
     Ring(Ring),
     Helix(Helix),
     Curve(Parametric),
+    Nodes(Nodes),
     Ezvortex(EzVortex),
 }
 
@@ -75,7 +76,10 @@ pub(super) trait Shape<const D: usize = 2>: Send + Sync {
 
 impl Source {
     pub(super) fn is_filament(&self) -> bool {
-        !matches!(self, Self::Wing(_) | Self::Formula(_) | Self::Noise(_) | Self::Measured(_))
+        !matches!(
+            self,
+            Self::Wing(_) | Self::Aircraft(_) | Self::Formula(_) | Self::Noise(_) | Self::Measured(_)
+        )
     }
 
     /// For a source that is not a filament.
@@ -91,6 +95,7 @@ impl Source {
         Ok(match self {
             Self::Vortex(vortex) => Box::new(vortex.shape()?),
             Self::Wing(wing) => Box::new(wing.shape()?),
+            Self::Aircraft(aircraft) => Box::new(aircraft.shape()?),
             Self::Formula(formula) => Box::new(formula.shape(context)?),
             Self::Noise(noise) => Box::new(noise.shape(context)?),
             Self::Measured(measured) => Box::new(measured.shape(context)?),
@@ -102,7 +107,11 @@ impl Source {
     pub(super) fn circulations(&self) -> Vec<f64> {
         match self {
             Self::Wing(wing) => vec![wing.circulation, -wing.circulation],
+            Self::Aircraft(aircraft) => {
+                aircraft.wing().iter().flat_map(|wing| [wing.circulation, -wing.circulation]).collect()
+            }
             Self::Vortex(vortex::Vortex { circulation, .. })
+            | Self::Nodes(Nodes { circulation, .. })
             | Self::Ring(Ring { circulation, .. })
             | Self::Helix(Helix { circulation, .. })
             | Self::Curve(Parametric { circulation, .. }) => vec![*circulation],
@@ -152,13 +161,6 @@ impl Context<'_> {
 
 pub(super) fn in_source(n: usize) -> impl Fn(Fault) -> Fault {
     move |fault| fault.under(format!("vorticity.{n}"))
-}
-
-/// The value at `x` of the straight pieces between rows of x and value.
-fn piecewise_linear(rows: &[[f64; 2]], x: f64) -> f64 {
-    let next = rows.partition_point(|row| row[0] <= x).clamp(1, rows.len() - 1);
-    let ([from, low], [to, high]) = (rows[next - 1], rows[next]);
-    low + (high - low) * (x - from) / (to - from)
 }
 
 fn widened<const D: usize>(bounds: Bounds<D>, by: f64) -> Bounds<D> {

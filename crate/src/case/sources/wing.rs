@@ -8,7 +8,10 @@ use serde::{
 };
 
 use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
-use crate::error::{Fault, positive, require};
+use crate::{
+    error::{Fault, positive, require},
+    numerics::radial::piecewise_linear,
+};
 
 /// Straight pieces in each half of the loading. The lift is then right to 1e-7.
 const PIECES: u32 = 2000;
@@ -16,17 +19,17 @@ const PIECES: u32 = 2000;
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Wing {
-    span: f64,
+    pub(super) span: f64,
     pub circulation: f64,
     #[serde(default)]
-    loading: Loading,
+    pub(super) loading: Loading,
     #[serde(default)]
-    flaps: Vec<Flap>,
-    thickness: f64,
+    pub(super) flaps: Vec<Flap>,
+    pub(super) thickness: f64,
 }
 
 #[derive(Clone, Debug, Default)]
-enum Loading {
+pub(super) enum Loading {
     #[default]
     Elliptic,
     /// Pairs of a station, as a fraction of the half-span, and the circulation there, in any scale.
@@ -36,7 +39,7 @@ enum Loading {
 /// Raises the circulation by the fraction `gain` between two stations, on both sides.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Flap {
+pub(super) struct Flap {
     from: f64,
     to: f64,
     gain: f64,
@@ -88,7 +91,7 @@ impl Loading {
     /// The loading at a station from -1 to 1.
     fn at(&self, station: f64) -> f64 {
         let Self::Table(rows) = self else { return (1.0 - station * station).sqrt() };
-        super::piecewise_linear(rows, if rows[0][0] == 0.0 { station.abs() } else { station })
+        piecewise_linear(rows, if rows[0][0] == 0.0 { station.abs() } else { station })
     }
 }
 
@@ -96,6 +99,14 @@ pub(super) struct Sheet {
     wing: Wing,
     /// The position and circulation of each line that the wing sheds.
     lines: Vec<[f64; 2]>,
+    pub notes: Vec<String>,
+}
+
+impl Sheet {
+    /// ∫Γ dy: the lift over the density and the speed.
+    pub fn lift(&self) -> f64 {
+        self.lines.iter().map(|[position, circulation]| position * circulation).sum()
+    }
 }
 
 impl Wing {
@@ -132,7 +143,7 @@ impl Wing {
                 .map_or(0.0, |next| self.circulation * self.load(0.5 * (edges[n] + next)) / root);
             [0.5 * self.span * edges[n], std::mem::replace(&mut before, after) - after]
         };
-        Ok(Sheet { wing: self.clone(), lines: (0..edges.len()).map(shed).collect() })
+        Ok(Sheet { wing: self.clone(), lines: (0..edges.len()).map(shed).collect(), notes: Vec::new() })
     }
 
     fn load(&self, station: f64) -> f64 {
@@ -155,6 +166,10 @@ impl Shape for Sheet {
 
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         Some(("thickness", self.wing.thickness))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
     }
 
     fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault> {

@@ -2,10 +2,11 @@
 
 mod domain;
 mod solver;
+mod wake;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::{domain::*, solver::*};
+pub(crate) use self::{domain::*, solver::*, wake::*};
 use super::{bodies::Body, sources::Source, tracers::Tracers};
 use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing, summation::Blob};
 
@@ -54,6 +55,11 @@ pub(crate) struct Spec {
     pub sliders: Vec<Slider>,
     #[serde(default)]
     pub theory: Vec<Theory>,
+    hazard: Option<Hazard>,
+    #[serde(default)]
+    pub stages: Vec<Stage>,
+    #[serde(default)]
+    pub sweep: Sweep,
 }
 
 impl Spec {
@@ -208,6 +214,7 @@ pub(crate) struct Output {
     pub average_from: Option<f64>,
     pub profiles: Vec<f64>,
     pub reference_area: Option<f64>,
+    pub flight_speed: Option<f64>,
     pub vtk: bool,
     pub png: bool,
 }
@@ -233,6 +240,7 @@ impl Default for Output {
             average_from: None,
             profiles: Vec::new(),
             reference_area: None,
+            flight_speed: None,
             vtk: true,
             png: true,
         }

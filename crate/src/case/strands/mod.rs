@@ -3,11 +3,12 @@
 mod curve;
 pub(super) mod ezvortex;
 mod lines;
+mod nodes;
 mod ring;
 
 use glam::DVec3;
 
-pub(crate) use self::{curve::Parametric, ezvortex::EzVortex, lines::Helix, ring::Ring};
+pub(crate) use self::{curve::Parametric, ezvortex::EzVortex, lines::Helix, nodes::Nodes, ring::Ring};
 use super::{
     core::Core,
     sources::{Context, Source},
@@ -60,6 +61,9 @@ pub(super) fn of(
         Source::Ring(ring) => strand(ring.curve(spec)?, ring.circulation, &ring.core, ring.axial_flux),
         Source::Curve(curve) => {
             strand(curve.curve(spec, period)?, curve.circulation, &curve.core, curve.axial_flux)
+        }
+        Source::Nodes(nodes) => {
+            strand(nodes.curve(spec, period)?, nodes.circulation, &nodes.core, nodes.axial_flux)
         }
         Source::Ezvortex(file) => file.strands(context, period),
         _ => Err(Fault::new("kind", "is a field, not a filament; the method `vic` runs it")),

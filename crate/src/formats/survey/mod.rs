@@ -1,90 +1,131 @@
-//! Measured velocity fields: OpenPIV text, and plain tables of x, y, u and v.
+//! Measured velocity fields, as laboratories export them.
+//!
+//! `table` or `tecplot` finds the rows, `columns` what they mean, `plane` the cross-section among them, and `gridding`
+//! puts that on a grid.
 
+mod columns;
+mod gridding;
+mod names;
+mod options;
+mod plane;
+mod repair;
 mod table;
+mod tecplot;
 #[cfg(test)]
 mod tests;
 
+pub use self::options::SurveyOptions;
+pub(crate) use self::{options::Refusal, repair::spread};
 use super::text::{byte_size, decode};
 
 pub(crate) const MAX_BYTES: usize = 256 << 20;
+const MAX_POINTS: usize = 5_000_000;
+const MAX_COLUMNS: usize = 1000;
+const MAX_HEADING_LINES: usize = 1000;
+
+/// One vector in the plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sample {
+    pub position: [f64; 2],
+    pub velocity: [f64; 2],
+    /// Across the plane.
+    pub axial: Option<f64>,
+}
 
 /// Velocities on a rectangular grid, not necessarily even.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Survey {
-    /// The coordinates along x and y, ascending.
+    /// The coordinates to the right and upwards, ascending.
     pub axes: [Vec<f64>; 2],
-    /// x fastest; `None` where masked or missing.
+    /// The first axis is the fastest; `None` where masked or missing.
     pub velocity: Vec<Option<[f64; 2]>>,
-    /// Rows in the file.
+    /// The velocity across the plane at the same nodes; empty if the file has none.
+    pub axial: Vec<Option<f64>>,
+    /// The valid vectors themselves, if the grid is interpolated from them.
+    pub scattered: Vec<Sample>,
+    pub origin: Provenance,
+}
+
+/// What was read.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Provenance {
+    pub format: &'static str,
+    /// Rows in the file, those in the plane, and the valid ones among these.
+    pub rows: usize,
     pub points: usize,
-    /// What was assumed.
+    pub valid: usize,
+    /// The file's axes that point right and up, such as `-y`.
+    pub axes: [String; 2],
+    /// Of lengths and of velocities, where they are known.
+    pub units: [Option<String>; 2],
+    /// What was masked and assumed.
     pub notes: Vec<String>,
 }
 
 impl Survey {
-    /// An error names the line, where there is one.
-    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+    /// A refusal names the line, where there is one.
+    pub fn read(bytes: &[u8], options: &SurveyOptions) -> Result<Self, Refusal> {
         if bytes.len() > MAX_BYTES {
-            return Err(format!("the file is larger than the limit of {}", byte_size(MAX_BYTES as f64)));
+            return Err(
+                format!("the file is larger than the limit of {}", byte_size(MAX_BYTES as f64)).into()
+            );
         }
-        let table::Table { vectors, notes } = table::read(&decode(bytes))?;
-        let axes = [0, 1].map(|a| distinct(vectors.iter().map(|vector| vector.position[a]).collect()));
-        let [nx, ny] = [axes[0].len(), axes[1].len()];
-        if nx < 3 || ny < 3 {
-            return Err(format!("a survey needs at least 3 by 3 points, but this has {nx} by {ny}"));
+        if bytes.starts_with(b"#!TDV") || bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"MATLAB") {
+            return Err("line 1: this is a binary file; export the vectors as text".to_owned().into());
         }
-        // Some programs leave masked rows out, so the grid need not be full.
-        if nx.saturating_mul(ny) / 5 > vectors.len() {
-            return Err(format!(
-                "the {} points are not on a rectangular grid: they have {nx} different x and {ny} different y",
-                vectors.len()
-            ));
-        }
-        let (mut velocity, mut lines) = (vec![None; nx * ny], vec![0; nx * ny]);
-        for vector in &vectors {
-            let [i, j] = [0, 1].map(|a| axes[a].partition_point(|&x| x <= vector.position[a]) - 1);
-            let earlier = std::mem::replace(&mut lines[j * nx + i], vector.line);
-            if earlier != 0 {
-                let [x, y] = vector.position;
-                return Err(format!(
-                    "line {}: the point ({x}, {y}) is also on line {earlier}; give one plane at one time",
-                    vector.line
-                ));
-            }
-            velocity[j * nx + i] = vector.velocity;
-        }
-        if velocity.iter().all(Option::is_none) {
-            return Err("every vector is flagged, masked or not a number".to_owned());
-        }
-        Ok(Self { axes, velocity, points: vectors.len(), notes })
+        let text = decode(bytes);
+        let rows =
+            if tecplot::is_one(&text) { tecplot::read(&text, options) } else { table::read(&text, options) }?;
+        let (vectors, origin) = plane::cut(rows.finish(options)?, options)?;
+        gridding::arrange(vectors, origin, text.ends_with('\n'))
     }
 
-    pub fn valid(&self) -> usize {
-        self.velocity.iter().flatten().count()
+    /// Such as "4977 vectors on a 79 by 63 grid, 4977 valid".
+    pub fn summary(&self) -> String {
+        let (Provenance { points, valid, .. }, [x, y]) = (&self.origin, &self.axes);
+        let how = if self.scattered.is_empty() { "on" } else { "interpolated to" };
+        format!("{points} vectors {how} a {} by {} grid, {valid} valid", x.len(), y.len())
     }
 
     /// The median distance between neighbours, along the axis where that is smaller.
     pub fn spacing(&self) -> f64 {
-        let median = |axis: &Vec<f64>| {
-            let mut gaps: Vec<_> = axis.windows(2).map(|pair| pair[1] - pair[0]).collect();
-            gaps.sort_by(f64::total_cmp);
-            gaps[gaps.len() / 2]
+        self.axes.iter().map(|axis| gridding::median_gap(axis)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The lowest and the highest coordinate along each axis.
+    pub fn extent(&self) -> [[f64; 2]; 2] {
+        self.axes.each_ref().map(|axis| [axis[0], axis[axis.len() - 1]])
+    }
+
+    /// The valid vectors, where they were measured.
+    pub fn samples(&self) -> Vec<Sample> {
+        if !self.scattered.is_empty() {
+            return self.scattered.clone();
+        }
+        let [x, y] = &self.axes;
+        let sample = |(n, velocity): (usize, &Option<[f64; 2]>)| {
+            let (position, axial) = ([x[n % x.len()], y[n / x.len()]], self.axial.get(n).copied().flatten());
+            velocity.map(|velocity| Sample { position, velocity, axial })
         };
-        self.axes.iter().map(median).fold(f64::INFINITY, f64::min)
+        self.velocity.iter().enumerate().filter_map(sample).collect()
     }
 
-    /// The same flow with the y axis turned over.
-    pub fn flip_y(&mut self) {
-        self.axes[1] = self.axes[1].iter().rev().map(|y| -y).collect();
-        let rows = self.velocity.chunks(self.axes[0].len()).rev();
-        self.velocity = rows.flatten().map(|vector| vector.map(|[u, v]| [u, -v])).collect();
+    /// The circulation round each cell whose four corners are known, so that the total is that round the border.
+    pub fn circulations(&self) -> Vec<Option<f64>> {
+        let [x, y] = &self.axes;
+        let around = |i: usize, j: usize| {
+            let corner = |right: usize, up: usize| self.velocity[(j + up) * x.len() + i + right];
+            let [a, b, c, d] = [corner(0, 0)?, corner(1, 0)?, corner(1, 1)?, corner(0, 1)?];
+            let (along, across) = (a[0] + b[0] - c[0] - d[0], b[1] + c[1] - a[1] - d[1]);
+            Some(0.5 * (along * (x[i + 1] - x[i]) + across * (y[j + 1] - y[j])))
+        };
+        (0..y.len() - 1).flat_map(|j| (0..x.len() - 1).map(move |i| around(i, j))).collect()
     }
-}
 
-/// The grid lines among `values`. Values that differ by rounding alone are one line, at the lowest of them.
-fn distinct(mut values: Vec<f64>) -> Vec<f64> {
-    values.sort_by(f64::total_cmp);
-    let widest = values.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
-    values.dedup_by(|next, kept| *next - *kept <= 2e-3 * widest);
-    values
+    /// Of the cell whose circulation is at `index`.
+    pub fn cell_area(&self, index: usize) -> f64 {
+        let [x, y] = &self.axes;
+        let (i, j) = (index % (x.len() - 1), index / (x.len() - 1));
+        (x[i + 1] - x[i]) * (y[j + 1] - y[j])
+    }
 }

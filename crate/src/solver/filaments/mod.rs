@@ -26,7 +26,11 @@ use super::Solver;
 use crate::{
     case::spec::{Derivatives, Equation, Filter, Scheme},
     formats::container::Writer,
-    numerics::{curve::Curve, smoothing::Smoothing, vortex_core::Core},
+    numerics::{
+        curve::Curve,
+        smoothing::Smoothing,
+        vortex_core::{Core, Radial},
+    },
 };
 
 /// The stages of a step, with their tangents, curvatures and velocities.
@@ -147,6 +151,18 @@ impl Solver for Filaments {
 
     fn filaments(&self) -> Vec<Filament> {
         self.snapshot()
+    }
+
+    fn cores(&self) -> Vec<[Radial; 2]> {
+        let aged = |(Tube { core, .. }, unknowns): (&Tube, &Unknowns)| {
+            let growth = 4.0 * self.model.viscosity * unknowns.age / (core.radius * core.radius);
+            [&core.profile, &core.jet_profile].map(|profile| profile.diffused(growth))
+        };
+        self.model.tubes.iter().zip(&self.flow.unknowns).map(aged).collect()
+    }
+
+    fn gap(&self) -> f64 {
+        self.health.contact.tightest.gap
     }
 
     fn save(&self, checkpoint: &mut Writer<'_>) {

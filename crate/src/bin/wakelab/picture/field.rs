@@ -14,9 +14,9 @@ const BAR: Rectangle = Rectangle::new(Point::new(916, 44), Size::new(16, 632));
 
 /// From case coordinates to pixels.
 pub(super) struct Camera {
-    centre: [f64; 2],
+    pub centre: [f64; 2],
     /// The sides of a pixel.
-    scale: [f64; 2],
+    pub scale: [f64; 2],
 }
 
 impl Camera {
@@ -81,36 +81,45 @@ pub fn write_png(
         canvas.ink(Rectangle::new(pixel, Size::new(1, 1)));
     }
 
-    let (top_left, bottom_right) = (PLOT.top_left, PLOT.top_left + PLOT.size);
-    let ([left, top], [right, bottom]) = (camera.point(top_left), camera.point(bottom_right));
-    for x in ticks(left, right) {
-        let at = camera.pixel([x, bottom]).x;
-        canvas.ink(Rectangle::new(Point::new(at, bottom_right.y), Size::new(1, 6)));
-        canvas.label(&rounded(x), at, bottom_right.y + 22, Alignment::Center);
-    }
-    for y in ticks(bottom, top) {
-        let at = camera.pixel([left, y]).y;
-        canvas.ink(Rectangle::new(Point::new(top_left.x - 6, at), Size::new(6, 1)));
-        canvas.label(&rounded(y), top_left.x - 10, at + 4, Alignment::Right);
-    }
+    canvas.axes(&camera);
 
-    let (middle, half) = (BAR.center().y, 0.5 * f64::from(BAR.size.height));
-    canvas.shade(BAR, |pixel| f64::from(middle - pixel.y) / half);
     let decade = 10f64.powf(limit.log10().floor());
     let marks = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0]
         .map(|mark| mark * decade)
         .into_iter()
         .filter(|mark| (0.04 * limit..=limit).contains(mark));
-    for omega in marks.flat_map(|mark| [mark, -mark]).chain([0.0]) {
-        let at = Point::new(
-            BAR.top_left.x + BAR.size.width as i32,
-            middle - (stretched(omega / limit) * half) as i32,
-        );
-        canvas.ink(Rectangle::new(at, Size::new(5, 1)));
-        canvas.label(&rounded(omega), at.x + 9, at.y + 4, Alignment::Left);
-    }
-    canvas.label("vorticity", BAR.top_left.x, 30, Alignment::Left);
+    let marks = marks.flat_map(|mark| [mark, -mark]).chain([0.0]);
+    canvas.colour_bar("vorticity", marks.map(|omega| (omega, stretched(omega / limit))));
     canvas.finish(out, title, field.time)
+}
+
+impl Canvas {
+    pub(super) fn axes(&mut self, camera: &Camera) {
+        let (top_left, bottom_right) = (PLOT.top_left, PLOT.top_left + PLOT.size);
+        let ([left, top], [right, bottom]) = (camera.point(top_left), camera.point(bottom_right));
+        for x in ticks(left, right) {
+            let at = camera.pixel([x, bottom]).x;
+            self.ink(Rectangle::new(Point::new(at, bottom_right.y), Size::new(1, 6)));
+            self.label(&rounded(x), at, bottom_right.y + 22, Alignment::Center);
+        }
+        for y in ticks(bottom, top) {
+            let at = camera.pixel([left, y]).y;
+            self.ink(Rectangle::new(Point::new(top_left.x - 6, at), Size::new(6, 1)));
+            self.label(&rounded(y), top_left.x - 10, at + 4, Alignment::Right);
+        }
+    }
+
+    /// Each mark is a value, and its place on the bar from -1 to 1.
+    pub(super) fn colour_bar(&mut self, name: &str, marks: impl Iterator<Item = (f64, f64)>) {
+        let (middle, half) = (BAR.center().y, 0.5 * f64::from(BAR.size.height));
+        self.shade(BAR, |pixel| f64::from(middle - pixel.y) / half);
+        for (value, place) in marks {
+            let at = Point::new(BAR.top_left.x + BAR.size.width as i32, middle - (place * half) as i32);
+            self.ink(Rectangle::new(at, Size::new(5, 1)));
+            self.label(&rounded(value), at.x + 9, at.y + 4, Alignment::Left);
+        }
+        self.label(name, BAR.top_left.x, 30, Alignment::Left);
+    }
 }
 
 /// The page's scale: logarithmic away from zero, so that a sheet shows beside a core.

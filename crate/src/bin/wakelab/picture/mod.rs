@@ -2,6 +2,7 @@
 
 pub mod field;
 pub mod filaments;
+pub mod hazard;
 mod space;
 pub mod volume;
 mod walls;

@@ -1,0 +1,215 @@
+//! Gaussian vortices in a uniform drift, and their robust least-squares fit.
+
+use std::{
+    collections::HashMap,
+    f64::consts::{PI, TAU},
+};
+
+use glam::DVec2;
+use ndarray::Array2;
+
+use crate::{
+    formats::survey::{Sample, spread},
+    numerics::dense::Lu,
+};
+
+const MAX_ITERATIONS: usize = 40;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Gaussian {
+    pub centre: DVec2,
+    pub circulation: f64,
+    pub radius: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Model {
+    pub drift: DVec2,
+    pub vortices: Vec<Gaussian>,
+}
+
+/// The mean of `count` neighbouring vectors.
+#[derive(Clone, Copy)]
+pub(super) struct Bin {
+    pub position: DVec2,
+    pub velocity: DVec2,
+    pub count: f64,
+}
+
+impl Gaussian {
+    /// The angular velocity over Γ/2π at a distance², and exp(-r²/a²)/a².
+    fn shape(&self, square: f64) -> [f64; 2] {
+        let area = self.radius * self.radius;
+        let x = (square / area).max(1e-9);
+        let lost = if x > 36.0 { -1.0 } else { libm::expm1(-x) };
+        [-lost / (x * area), (1.0 + lost) / area]
+    }
+
+    pub fn velocity(&self, point: DVec2) -> DVec2 {
+        let offset = point - self.centre;
+        self.circulation / TAU * self.shape(offset.length_squared())[0] * offset.perp()
+    }
+
+    pub fn vorticity(&self, point: DVec2) -> f64 {
+        self.circulation / PI * self.shape(point.distance_squared(self.centre))[1]
+    }
+
+    /// Of the velocity, by the centre's coordinates, the circulation and ln a.
+    fn slopes(&self, point: DVec2) -> [DVec2; 4] {
+        let (offset, strength) = (point - self.centre, self.circulation / TAU);
+        let [rate, bell] = self.shape(offset.length_squared());
+        let (turn, fall) =
+            (offset.perp(), 2.0 * (bell - rate) / offset.length_squared().max(f64::MIN_POSITIVE));
+        [
+            -strength * (offset.x * fall * turn + rate * DVec2::Y),
+            -strength * (offset.y * fall * turn - rate * DVec2::X),
+            rate / TAU * turn,
+            -2.0 * strength * bell * turn,
+        ]
+    }
+
+    /// So many radii, but a few cells at least.
+    pub fn reach(&self, radii: f64, spacing: f64) -> f64 {
+        radii * self.radius.max(1.25 * spacing)
+    }
+}
+
+impl Model {
+    pub fn velocity(&self, point: DVec2) -> DVec2 {
+        self.vortices.iter().fold(self.drift, |sum, vortex| sum + vortex.velocity(point))
+    }
+
+    /// The samples within so many `radii` of a vortex, merged where the flow is smooth. So a fit costs the same
+    /// however dense the survey.
+    pub fn bins(&self, samples: &[Sample], radii: f64, spacing: f64) -> Vec<Bin> {
+        // Averaging over a tenth of the radius widens a core by under 0.1%.
+        const FINENESS: f64 = 10.0;
+        let (mut bins, mut places) = (Vec::new(), HashMap::new());
+        for sample in samples {
+            let (position, velocity) = (DVec2::from(sample.position), DVec2::from(sample.velocity));
+            let (mut scale, mut is_near) = (f64::INFINITY, false);
+            for vortex in &self.vortices {
+                let square = position.distance_squared(vortex.centre);
+                scale = scale.min(square.max(vortex.radius * vortex.radius));
+                is_near |= square < vortex.reach(radii, spacing).powi(2);
+            }
+            if !is_near {
+                continue;
+            }
+            let level = ((scale.sqrt() / (FINENESS * spacing)) as u64).max(1).ilog2();
+            let cell = ((position - self.vortices[0].centre) / (spacing * (1u64 << level) as f64))
+                .floor()
+                .as_i64vec2();
+            let place = *places.entry((level, cell)).or_insert(bins.len());
+            bins.resize(
+                bins.len().max(place + 1),
+                Bin { position: DVec2::ZERO, velocity: DVec2::ZERO, count: 0.0 },
+            );
+            let bin: &mut Bin = &mut bins[place];
+            bin.count += 1.0;
+            bin.position += (position - bin.position) / bin.count;
+            bin.velocity += (velocity - bin.velocity) / bin.count;
+        }
+        bins
+    }
+
+    fn misses<'a>(&'a self, bins: &'a [Bin]) -> impl Iterator<Item = DVec2> + 'a {
+        bins.iter().map(|bin| bin.velocity - self.velocity(bin.position))
+    }
+
+    /// The miss beyond which a vector counts by its distance, and not by the square.
+    pub fn tolerance(&self, bins: &[Bin], noise: f64) -> f64 {
+        let mut sizes: Vec<_> = self.misses(bins).map(DVec2::length).collect();
+        let typical = if sizes.is_empty() { 0.0 } else { spread(&mut sizes).0 };
+        (2.5 * typical).max(3.0 * noise).max(1e-150)
+    }
+
+    /// The soft-L1 loss, which is the sum of squares for small misses.
+    pub fn cost(&self, bins: &[Bin], tolerance: f64) -> f64 {
+        let loss = |square: f64| 2.0 * square / (1.0 + (1.0 + square / (tolerance * tolerance)).sqrt());
+        self.misses(bins).zip(bins).map(|(miss, bin)| bin.count * loss(miss.length_squared())).sum()
+    }
+
+    /// Levenberg-Marquardt, reweighted at each step. No core becomes thinner than `least_radius`.
+    pub fn refine(&mut self, bins: &[Bin], noise: f64, least_radius: f64) {
+        let mut damping = 1e-3;
+        for _ in 0..MAX_ITERATIONS {
+            let tolerance = self.tolerance(bins, noise);
+            let (cost, system) = (self.cost(bins, tolerance), self.linearised(bins, tolerance));
+            let gain = loop {
+                let trial = system.solve(damping).map(|step| self.moved(&step, least_radius));
+                match trial.map(|trial| (cost - trial.cost(bins, tolerance), trial)) {
+                    Some((gain, trial)) if gain > 0.0 => {
+                        (*self, damping) = (trial, (0.1 * damping).max(1e-9));
+                        break gain;
+                    }
+                    _ if damping > 1e6 => return,
+                    _ => damping *= 10.0,
+                }
+            };
+            if gain < 1e-7 * cost {
+                return;
+            }
+        }
+    }
+
+    fn linearised(&self, bins: &[Bin], tolerance: f64) -> LeastSquares {
+        let (mut system, mut slopes) = (LeastSquares::new(2 + 4 * self.vortices.len()), Vec::new());
+        for (miss, bin) in self.misses(bins).zip(bins) {
+            slopes.clear();
+            slopes.extend(
+                DVec2::AXES.into_iter().chain(self.vortices.iter().flat_map(|v| v.slopes(bin.position))),
+            );
+            system.add(
+                &slopes,
+                miss,
+                bin.count / (1.0 + miss.length_squared() / (tolerance * tolerance)).sqrt(),
+            );
+        }
+        system
+    }
+
+    fn moved(&self, step: &[f64], least_radius: f64) -> Self {
+        let moved = |(vortex, &[x, y, circulation, growth]): (&Gaussian, &[f64; 4])| Gaussian {
+            centre: vortex.centre + DVec2::new(x, y),
+            circulation: vortex.circulation + circulation,
+            radius: (vortex.radius * libm::exp(growth.clamp(-1.0, 1.0))).max(least_radius),
+        };
+        let vortices = self.vortices.iter().zip(step[2..].as_chunks().0).map(moved).collect();
+        Self { drift: self.drift + DVec2::from_slice(step), vortices }
+    }
+}
+
+/// The normal equations of a linear fit to vectors.
+pub(super) struct LeastSquares {
+    /// Its lower triangle.
+    matrix: Array2<f64>,
+    right: Vec<f64>,
+}
+
+impl LeastSquares {
+    pub fn new(unknowns: usize) -> Self {
+        Self { matrix: Array2::zeros((unknowns, unknowns)), right: vec![0.0; unknowns] }
+    }
+
+    pub fn add(&mut self, slopes: &[DVec2], value: DVec2, weight: f64) {
+        for (i, mut row) in self.matrix.outer_iter_mut().enumerate() {
+            let slope = weight * slopes[i];
+            self.right[i] += slope.dot(value);
+            row.iter_mut().zip(&slopes[..=i]).for_each(|(sum, other)| *sum += slope.dot(*other));
+        }
+    }
+
+    /// With the diagonal raised by the part `damping`.
+    pub fn solve(&self, damping: f64) -> Option<Vec<f64>> {
+        let scales: Vec<_> =
+            self.matrix.diag().iter().map(|&d| if d > 0.0 { d.sqrt().recip() } else { 0.0 }).collect();
+        let entry = |(i, j): (usize, usize)| {
+            if i == j { 1.0 + damping } else { self.matrix[[i.max(j), i.min(j)]] * scales[i] * scales[j] }
+        };
+        let mut step: Vec<_> = self.right.iter().zip(&scales).map(|(value, scale)| value * scale).collect();
+        Lu::new(Array2::from_shape_fn(self.matrix.dim(), entry))?.solve(&mut step);
+        step.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scale);
+        step.iter().all(|value| value.is_finite()).then_some(step)
+    }
+}

@@ -1,0 +1,161 @@
+//! What a wake would do to an aircraft that follows. It is for study, and not for operational separation.
+//!
+//! Each section is taken as a plane flow, of its own streamwise vorticity.
+
+use std::f64::consts::TAU;
+
+use glam::DVec2;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::section::{Element, Section, merged};
+use crate::case::spec::Follower;
+
+pub(crate) const CAVEAT: &str =
+    "the hazard figures are for study only, and must not be used for operational separation";
+
+pub(crate) const COLUMNS: [&str; 5] =
+    ["hazard_circulation", "hazard_circulation_mean", "peak_swirl", "rolling_moment", "rolling_moment_mean"];
+
+/// The rolling-moment coefficient on a follower, against the position of its centre in the worst cross-section.
+///
+/// ```
+/// let simulation = wakelab::Simulation::new(&wakelab::Case::preset("airliner")?)?;
+/// let map = simulation.hazard_map().unwrap();
+/// assert_eq!(map.rolling_moment.len(), map.size[0] * map.size[1]);
+/// # Ok::<(), wakelab::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct HazardMap {
+    /// Of the section along the wake; 0 in a plane flow.
+    pub x: f64,
+    /// Nodes across and up.
+    pub size: [usize; 2],
+    /// The position of the first.
+    pub origin: [f64; 2],
+    /// The distance between nodes.
+    pub spacing: f64,
+    /// Row by row from the bottom. It is positive where the follower is rolled anticlockwise.
+    pub rolling_moment: Vec<f64>,
+    /// The centres of the main vortices.
+    pub vortices: Vec<[f64; 2]>,
+}
+
+/// See [`COLUMNS`]. `ground` is its height.
+pub(crate) fn measure(sections: &[Section], follower: &Follower, ground: Option<f64>) -> [f64; 5] {
+    let of_section = |section: &Section| {
+        let most = |value: &dyn Fn(DVec2) -> f64| centres(section).map(value).fold(0.0, f64::max);
+        [
+            most(&|centre| mean_circulation(&section.elements, centre, follower.radii).abs()),
+            most(&|centre| peak_swirl(section, centre)),
+            worst_moment(section, follower, ground),
+        ]
+    };
+    let values: Vec<_> = sections.par_iter().map(of_section).collect();
+    let worst = |n: usize| values.iter().map(|value| value[n]).fold(0.0, f64::max);
+    let mean = |n: usize| values.iter().map(|value| value[n]).sum::<f64>() / values.len() as f64;
+    [worst(0), mean(0), worst(1), worst(2), mean(2)]
+}
+
+pub(crate) fn map(sections: &[Section], follower: &Follower, ground: Option<f64>) -> Option<HazardMap> {
+    const SIZE: [usize; 2] = [96, 48];
+    let moments = sections.iter().map(|section| (worst_moment(section, follower, ground), section));
+    // Among sections that are alike, rounding must not choose.
+    let (_, section) = moments.reduce(|best, next| if next.0 > 1.001 * best.0 { next } else { best })?;
+    let ends = |[min, max]: [DVec2; 2], centre: DVec2| [min.min(centre), max.max(centre)];
+    let [min, max] = centres(section).fold([centres(section).next().unwrap_or_default(); 2], ends);
+    let cells = DVec2::new(SIZE[0] as f64 - 1.0, SIZE[1] as f64 - 1.0);
+    let spacing =
+        ((max - min + follower.span.max(section.width) * DVec2::new(2.4, 1.2)) / cells).max_element();
+    let mut origin = min.midpoint(max) - 0.5 * spacing * cells;
+    origin.y = ground.map_or(origin.y, |ground| origin.y.max(ground));
+    let elements = with_images(merged(&section.elements, follower.span / 24.0), ground);
+    let at = |n: usize| origin + spacing * DVec2::new((n % SIZE[0]) as f64, (n / SIZE[0]) as f64);
+    Some(HazardMap {
+        x: section.x,
+        size: SIZE,
+        origin: origin.into(),
+        spacing,
+        rolling_moment: (0..SIZE[0] * SIZE[1])
+            .into_par_iter()
+            .map(|n| moment(&elements, at(n), follower))
+            .collect(),
+        vortices: centres(section).map(Into::into).collect(),
+    })
+}
+
+fn centres(section: &Section) -> impl Iterator<Item = DVec2> {
+    section.sides.into_iter().flatten().map(|side| side.centre)
+}
+
+fn with_images(mut elements: Vec<Element>, ground: Option<f64>) -> Vec<Element> {
+    for n in 0..ground.map_or(0, |_| elements.len()) {
+        let (element, ground) = (elements[n], ground.unwrap_or(0.0));
+        let position = element.position.with_y(2.0 * ground - element.position.y);
+        elements.push(Element { position, circulation: -element.circulation, ..element });
+    }
+    elements
+}
+
+/// The circulation round circles about `centre`, averaged over their radii.
+fn mean_circulation(elements: &[Element], centre: DVec2, [inner, outer]: [f64; 2]) -> f64 {
+    let share =
+        |element: &Element| ((outer - element.position.distance(centre)) / (outer - inner)).clamp(0.0, 1.0);
+    elements.iter().map(|element| element.circulation * share(element)).sum()
+}
+
+/// The largest mean swirl on a circle about `centre`.
+fn peak_swirl(section: &Section, centre: DVec2) -> f64 {
+    const CIRCLES: u32 = 48;
+    let reach = 2.0 * section.width;
+    let near = section.elements.iter().map(|element| (element.position.distance(centre), element));
+    let near: Vec<_> = near.filter(|(distance, element)| *distance < reach + element.size).collect();
+    let least = 1.5 * near.iter().map(|(_, element)| element.size).fold(reach, f64::min);
+    let swirl = |n: u32| {
+        let radius = least * libm::pow(reach / least, f64::from(n) / f64::from(CIRCLES));
+        let inside = |(distance, e): &(f64, &Element)| {
+            e.circulation * ((radius - distance) / e.size + 0.5).clamp(0.0, 1.0)
+        };
+        near.iter().map(inside).sum::<f64>().abs() / (TAU * radius)
+    };
+    (0..=CIRCLES).map(swirl).fold(0.0, f64::max)
+}
+
+/// The coefficient of the rolling moment on a level, elliptic wing at `centre`, by lifting-line theory.
+///
+/// A point vortex at ζ = cosh(μ + iν) half-spans gives -Γ/(V b) A/(A + 4) exp(-2μ) cos 2ν.
+fn moment(elements: &[Element], centre: DVec2, follower: &Follower) -> f64 {
+    let (half, mut sum) = (0.5 * follower.span, 0.0);
+    for element in elements {
+        let (offset, size) = ((element.position - centre) / half, element.size / half);
+        // The kernel has a crease along the wing, so the height is its mean over the element.
+        let height =
+            if offset.y.abs() < 0.5 * size { offset.y * offset.y / size + 0.25 * size } else { offset.y };
+        let [near, far] = [-1.0, 1.0].map(|tip| DVec2::new(offset.x + tip, height).length());
+        let (cosh, cos) = (0.5 * (near + far), 0.5 * (near - far));
+        sum += element.circulation * (1.0 - 2.0 * cos * cos)
+            / (cosh + (cosh * cosh - 1.0).max(0.0).sqrt()).powi(2);
+    }
+    sum / (follower.speed * follower.span) * follower.aspect_ratio / (follower.aspect_ratio + 4.0)
+}
+
+/// The largest size of [`moment`] near the main vortices, by a compass search on merged elements.
+fn worst_moment(section: &Section, follower: &Follower, ground: Option<f64>) -> f64 {
+    let coarse = with_images(merged(&section.elements, follower.span / 12.0), ground);
+    let exact = with_images(section.elements.clone(), ground);
+    let size = |elements: &[Element], at: DVec2| moment(elements, at, follower).abs();
+    let climb = |centre: DVec2| {
+        let (mut best, mut step) = ((size(&coarse, centre), centre), 0.25 * follower.span);
+        for _ in 0..30 {
+            let moves = [DVec2::X, DVec2::NEG_X, DVec2::Y, DVec2::NEG_Y].map(|way| best.1 + step * way);
+            match moves.into_iter().map(|at| (size(&coarse, at), at)).find(|trial| trial.0 > best.0) {
+                Some(better) => best = better,
+                None if step < 0.01 * follower.span => break,
+                None => step *= 0.5,
+            }
+        }
+        size(&exact, best.1).max(size(&exact, centre))
+    };
+    centres(section).map(climb).fold(0.0, f64::max)
+}

@@ -1,0 +1,241 @@
+//! Cross-sections of a wake, in one form for every method: elements of streamwise circulation.
+
+use std::f64::consts::TAU;
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use crate::{Field, Filament, Volume, numerics::vortex_core::Radial, solver::Solver};
+
+/// In a period.
+const SECTIONS: usize = 16;
+
+/// A filament's core is cut into so many rings, and each into so many sectors.
+const RINGS: u32 = 20;
+const SECTORS: u32 = 12;
+
+/// A sign with less than this part of the other's circulation makes no side of the wake.
+const MINOR: f64 = 0.05;
+
+/// Circulation that is spread over about `size`.
+#[derive(Clone, Copy)]
+pub(crate) struct Element {
+    pub position: DVec2,
+    pub circulation: f64,
+    pub size: f64,
+}
+
+/// The main vortex of one sign, and the circulation that is nearer to it than to the other's.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Side {
+    pub centre: DVec2,
+    pub circulation: f64,
+}
+
+pub(crate) struct Section {
+    pub x: f64,
+    pub elements: Vec<Element>,
+    /// The rms distance of the vorticity from its middle: half the spacing of a pair.
+    pub width: f64,
+    /// The clockwise one, which is on the left of a lifting wing, and the anticlockwise one.
+    pub sides: [Option<Side>; 2],
+}
+
+/// One of a plane flow, or several over the `period` along x.
+pub(crate) fn sections(solver: &dyn Solver, period: Option<[f64; 2]>) -> Vec<Section> {
+    let cuts = if let Some(field) = solver.field() {
+        vec![(0.0, of_field(&field))]
+    } else if let Some(volume) = solver.volume() {
+        of_volume(&volume)
+    } else {
+        let (filaments, [min, max]) = (solver.filaments(), period.unwrap_or([0.0, 1.0]));
+        let discs: Vec<_> =
+            filaments.iter().zip(solver.cores()).map(|(filament, [core, _])| disc(filament, &core)).collect();
+        let cut = |x: f64| {
+            let placed = filaments.iter().zip(&discs).flat_map(|(filament, disc)| {
+                crossings(filament, x, max - min).flat_map(move |(centre, sign)| {
+                    disc.iter().map(move |e| Element {
+                        position: centre + e.position,
+                        circulation: sign * e.circulation,
+                        ..*e
+                    })
+                })
+            });
+            (x, placed.collect())
+        };
+        (0..SECTIONS).map(|n| cut(min + (max - min) * n as f64 / SECTIONS as f64)).collect()
+    };
+    cuts.into_iter().map(|(x, elements)| Section::new(x, elements)).collect()
+}
+
+pub(crate) fn of_field(field: &Field) -> Vec<Element> {
+    let [dx, dy] = field.spacing;
+    let element = |(n, omega): (usize, &f64)| Element {
+        position: field.position(n).into(),
+        circulation: omega * dx * dy,
+        size: dx.max(dy),
+    };
+    field.vorticity.iter().enumerate().filter(|(_, omega)| **omega != 0.0).map(element).collect()
+}
+
+fn of_volume(volume: &Volume<'_>) -> Vec<(f64, Vec<Element>)> {
+    let ([_, dy, dz], count) = (volume.spacing, SECTIONS.min(volume.size[0]));
+    let node = |n: usize| n * volume.size[0] / count;
+    let mut cuts: Vec<_> = (0..count).map(|n| (volume.position([node(n), 0, 0])[0], Vec::new())).collect();
+    for (j, k) in (0..volume.size[2]).flat_map(|k| (0..volume.size[1]).map(move |j| (j, k))) {
+        let (row, position) = (volume.vorticity_row(j, k), DVec3::from(volume.position([0, j, k])).yz());
+        for (n, (_, elements)) in cuts.iter_mut().enumerate().filter(|(n, _)| row[node(*n)][0] != 0.0) {
+            elements.push(Element { position, circulation: row[node(n)][0] * dy * dz, size: dy.max(dz) });
+        }
+    }
+    cuts
+}
+
+/// A filament's core, about the origin.
+fn disc(filament: &Filament, profile: &Radial) -> Vec<Element> {
+    // The rings widen outwards.
+    let stretch = libm::asinh(profile.reach(1e-4));
+    let edge = |n: f64| libm::sinh(stretch * n / f64::from(RINGS));
+    let ring = |n: u32| {
+        let [from, to] = [n, n + 1].map(|n| edge(f64::from(n)));
+        let [low, high] = [-0.288_675, 0.288_675].map(|node| from.midpoint(to) + node * (to - from));
+        [from.midpoint(to), to - from, (to - from) * (low * profile.at(low) + high * profile.at(high))]
+    };
+    let scale = filament.circulation / ((0..RINGS).map(|n| ring(n)[2]).sum::<f64>() * f64::from(SECTORS));
+    let element = |n: u32| {
+        let ([radius, width, share], turn) =
+            (ring(n / SECTORS), (f64::from(n % SECTORS) + 0.5) / f64::from(SECTORS));
+        let position = radius * filament.core_radius * DVec2::from_angle(TAU * turn);
+        Element { position, circulation: scale * share, size: width * filament.core_radius }
+    };
+    (0..RINGS * SECTORS).map(element).collect()
+}
+
+/// Where a filament meets the plane at `x` or its periodic images, and whether it runs along x there.
+fn crossings(filament: &Filament, x: f64, period: f64) -> impl Iterator<Item = (DVec2, f64)> {
+    let points = filament.points.iter().copied().map(DVec3::from);
+    let end = DVec3::from(filament.points[0]) + filament.period * DVec3::X;
+    // Rounding must not let the plane slip between a line's end and its start.
+    let laps = move |point: DVec3| ((point.x - x) / period + 1e-9).floor();
+    points.clone().zip(points.skip(1).chain([end])).filter(move |(from, to)| laps(*from) != laps(*to)).map(
+        move |(from, to)| {
+            let at = x + period * laps(from).max(laps(to));
+            (from.lerp(to, (at - from.x) / (to.x - from.x)).yz(), (to.x - from.x).signum())
+        },
+    )
+}
+
+/// The elements of each sign, merged in squares of `size`, or in larger ones if there would be too many.
+pub(crate) fn merged(elements: &[Element], size: f64) -> Vec<Element> {
+    const SIDE: usize = 64;
+    let ends =
+        |[min, max]: [DVec2; 2], element: &Element| [min.min(element.position), max.max(element.position)];
+    let [min, max] = elements.iter().fold([DVec2::INFINITY, DVec2::NEG_INFINITY], ends);
+    let size = size.max((max - min).max_element() / (SIDE - 1) as f64);
+    // The circulation, its first moment, and the second one upwards.
+    let mut bins = vec![(0.0, DVec2::ZERO, 0.0); 2 * SIDE * SIDE];
+    for &Element { position, circulation, size: own } in elements {
+        let (offset, cell) = (position - min, ((position - min) / size).as_usizevec2());
+        let bin = &mut bins[2 * (cell.y * SIDE + cell.x) + usize::from(circulation > 0.0)];
+        *bin = (
+            bin.0 + circulation,
+            bin.1 + circulation * offset,
+            bin.2 + circulation * (offset.y * offset.y + own * own / 12.0),
+        );
+    }
+    let element = |(circulation, first, second): (f64, DVec2, f64)| {
+        let offset = first / circulation;
+        Element {
+            position: min + offset,
+            circulation,
+            size: (12.0 * (second / circulation - offset.y * offset.y).abs()).sqrt(),
+        }
+    };
+    bins.into_iter().filter(|bin| bin.0.is_normal()).map(element).collect()
+}
+
+impl Section {
+    fn new(x: f64, mut elements: Vec<Element>) -> Self {
+        let strongest = elements.iter().map(|element| element.circulation.abs()).fold(0.0, f64::max);
+        elements.retain(|element| element.circulation.abs() > 1e-7 * strongest);
+        let total = |part: &dyn Fn(&Element) -> f64| {
+            elements.iter().map(|e| e.circulation.abs() * part(e)).sum::<f64>()
+        };
+        let whole = total(&|_| 1.0).max(f64::MIN_POSITIVE);
+        let middle = DVec2::new(total(&|e| e.position.x), total(&|e| e.position.y)) / whole;
+        let width = (total(&|e| e.position.distance_squared(middle) + e.size * e.size) / whole).sqrt();
+        let window = (0.25 * width).max(1.5 * total(&|e| e.size) / whole);
+        let coarse = merged(&elements, window);
+        let centres = [-1.0, 1.0].map(|sign| {
+            let is_major = total(&|e| f64::from(sign * e.circulation > 0.0)) > MINOR * whole;
+            let start =
+                coarse.iter().max_by(|a, b| (sign * a.circulation).total_cmp(&(sign * b.circulation)));
+            start.filter(|_| is_major).map(|start| centre(&elements, sign, start.position, window))
+        });
+        let sides = [0, 1].map(|n| {
+            let centre = centres[n]?;
+            let is_nearer = |e: &&Element| {
+                centres[1 - n].is_none_or(|other| {
+                    e.position.distance_squared(centre) < e.position.distance_squared(other)
+                })
+            };
+            Some(Side { centre, circulation: elements.iter().filter(is_nearer).map(|e| e.circulation).sum() })
+        });
+        Self { x, elements, width, sides }
+    }
+}
+
+/// The peak near `start` of the vorticity of one sign, smoothed over `window`: the mean-shift iteration.
+fn centre(elements: &[Element], sign: f64, start: DVec2, window: f64) -> DVec2 {
+    let near: Vec<_> = elements
+        .iter()
+        .filter(|e| sign * e.circulation > 0.0 && e.position.distance(start) < 5.0 * window)
+        .collect();
+    let mut centre = start;
+    for _ in 0..100 {
+        let (mut weight, mut moment) = (0.0, DVec2::ZERO);
+        for element in &near {
+            let offset = element.position - centre;
+            // A bell that ends at three windows.
+            let bell = (1.0 - offset.length_squared() / (9.0 * window * window)).max(0.0).powi(8);
+            (weight, moment) =
+                (weight + bell * element.circulation, moment + bell * element.circulation * offset);
+        }
+        let shift = if weight == 0.0 { DVec2::ZERO } else { moment / weight };
+        centre += shift;
+        if shift.length() < 1e-4 * window {
+            break;
+        }
+    }
+    centre
+}
+
+/// Each side, averaged along the wake. Centres are weighted by circulation.
+pub(crate) fn mean_sides(sections: &[Section]) -> [Side; 2] {
+    [0, 1].map(|n| {
+        let sides = || sections.iter().filter_map(|section| section.sides[n]);
+        let weight = sides().map(|side| side.circulation.abs()).sum::<f64>().max(f64::MIN_POSITIVE);
+        Side {
+            centre: sides().map(|side| side.centre * side.circulation.abs()).sum::<DVec2>() / weight,
+            circulation: sides().map(|side| side.circulation).sum::<f64>() / sections.len() as f64,
+        }
+    })
+}
+
+pub(crate) const COLUMNS: [&str; 7] =
+    ["left_y", "left_z", "right_y", "right_z", "left_circulation", "right_circulation", "least_spacing"];
+
+/// See [`COLUMNS`].
+pub(crate) fn measure(sections: &[Section]) -> [f64; 7] {
+    let [left, right] = mean_sides(sections);
+    // Where the vortices have linked, what is left of them has no place.
+    let spacing = |section: &Section| match section.sides {
+        [Some(a), Some(b)]
+            if b.circulation - a.circulation > 0.2 * (right.circulation - left.circulation) =>
+        {
+            a.centre.distance(b.centre)
+        }
+        _ => 0.0,
+    };
+    let least = sections.iter().map(spacing).fold(f64::INFINITY, f64::min);
+    [left.centre.x, left.centre.y, right.centre.x, right.centre.y, left.circulation, right.circulation, least]
+}

@@ -1,0 +1,205 @@
+//! `wakelab sweep`.
+
+use clap::Args;
+use serde::{Deserialize, Serialize};
+use wakelab::{Case, Error, Estimate, Simulation, internal::Sweep};
+
+use crate::{
+    RunArgs,
+    folder::Folder,
+    input, print,
+    run::{self, Destination},
+    tables, tell,
+};
+
+const TABLE: &str = "sweep.csv";
+const STATE: &str = "sweep.json";
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    run: RunArgs,
+    /// A key and its values, as in viscosity=1e-3,1e-4 or parameters.core=0.1:0.2:5. Several give every combination
+    #[arg(long, value_name = "PATH=VALUES")]
+    vary: Vec<String>,
+    /// Write each run's fields and frames too, as its case says
+    #[arg(long)]
+    fields: bool,
+}
+
+/// What the folder remembers.
+#[derive(Serialize, Deserialize)]
+struct State {
+    format: u32,
+    /// Before the sweep changes it.
+    case: String,
+    paths: Vec<String>,
+    /// Those that have begun, in the order in which they did. Each one's folder has its number.
+    runs: Vec<Run>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Run {
+    values: Vec<String>,
+    status: String,
+    /// The reason for a stop or a failure.
+    message: String,
+    /// As they stand in the table.
+    results: Vec<(String, String)>,
+}
+
+pub fn sweep(arguments: &Arguments) -> Result<(), Error> {
+    run::in_pool(arguments.run.threads, || sweep_in_pool(arguments))
+}
+
+fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
+    let mut base = input::load(&arguments.run.case)?;
+    if !arguments.fields {
+        ["output.vtk", "output.png"].into_iter().try_for_each(|key| base.set(key, "false"))?;
+    }
+    let plan = Sweep::new(&base, &arguments.vary)?;
+    let case = |n: usize| -> Result<Case, Error> {
+        let mut case = plan.case(&base, n)?;
+        input::attach_files(&mut case, &arguments.run.case.case).map(|()| case)
+    };
+    let label = |n: usize| {
+        plan.paths
+            .iter()
+            .zip(&plan.rows[n])
+            .map(|(path, value)| format!("{path}={value}"))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    // A fault in the last run must not wait for the others.
+    for n in 0..plan.rows.len() {
+        case(n)
+            .and_then(|case| Estimate::new(&case))
+            .map_err(|error| Error::Input(format!("with {}: {error}", label(n))))?;
+    }
+    Sweep::results(&case(0)?, &Simulation::with_memory_limit(&case(0)?, input::memory_at_hand())?)?;
+
+    let folder = Folder::open(&arguments.run.folder())?;
+    let mut state = State::open(&folder, &arguments.run, base.to_toml(), &plan.paths)?;
+    let mut failures = 0;
+    for (n, values) in plan.rows.iter().enumerate() {
+        let known = state.runs.iter().position(|run| run.values == *values);
+        let place = known.unwrap_or(state.runs.len());
+        if known.is_some_and(|place| ["finished", "stopped"].contains(&state.runs[place].status.as_str())) {
+            continue;
+        }
+        tell(&format!("run {} of {}: {}", n + 1, plan.rows.len(), label(n)));
+        let path = folder.path().join(format!("run_{place:04}"));
+        let destination = Destination {
+            path: &path,
+            resume: known.is_some(),
+            overwrite: true,
+            checkpoint_every: arguments.run.checkpoint_every,
+        };
+        let begun = Run {
+            values: values.clone(),
+            status: "interrupted".into(),
+            message: String::new(),
+            results: Vec::new(),
+        };
+        // Only once no other sweep's checkpoint is left may the run count as begun.
+        if known.is_none() {
+            folder.remove(&format!("run_{place:04}/{}", crate::results::CHECKPOINT))?;
+            state.runs.push(begun);
+            state.save(&folder, &plan)?;
+        }
+        let (case, run) = (case(n)?, &mut state.runs[place]);
+        match run::to_end(&case, &destination)
+            .and_then(|simulation| Ok((Sweep::results(&case, &simulation)?, simulation)))
+        {
+            Ok((results, simulation)) => {
+                run.results =
+                    results.into_iter().map(|(name, value)| (name, tables::number(value))).collect();
+                (run.status, run.message) =
+                    (run::status(&simulation).into(), simulation.stop_reason().unwrap_or_default().into());
+            }
+            Err(error) if run::is_interrupted() => return Err(error),
+            Err(error) => {
+                tell(&format!("warning: that run failed: {error}"));
+                (run.status, run.message, failures) = ("failed".into(), error.to_string(), failures + 1);
+            }
+        }
+        state.save(&folder, &plan)?;
+    }
+    state.save(&folder, &plan)?;
+    let table = folder.path().join(TABLE);
+    if failures > 0 {
+        return Err(Error::Run(format!(
+            "{failures} of {} runs failed; see {}",
+            plan.rows.len(),
+            table.display()
+        )));
+    }
+    print(&format!("{} runs are done; the table is {}", plan.rows.len(), table.display()));
+    Ok(())
+}
+
+impl State {
+    fn open(folder: &Folder, arguments: &RunArgs, case: String, paths: &[String]) -> Result<Self, Error> {
+        let (fresh, place) =
+            (Self { format: 1, case, paths: paths.to_vec(), runs: Vec::new() }, folder.path().display());
+        if arguments.overwrite || !(folder.has(STATE) || folder.has(TABLE)) {
+            return Ok(fresh);
+        }
+        if !arguments.resume {
+            return Err(Error::Input(format!(
+                "{place} already holds a sweep; add --resume to go on, --overwrite to replace it, or choose another --out"
+            )));
+        }
+        let saved = serde_json::from_slice(&input::read(&folder.path().join(STATE), input::MAX_FILE_BYTES)?);
+        let saved = saved.ok().filter(|saved: &Self| saved.format == fresh.format);
+        let saved = saved
+            .ok_or_else(|| Error::Input(format!("{place}/{STATE} is damaged, or from a later wakelab")))?;
+        let without_rows = |case: &str| {
+            case.parse::<toml::Table>().ok().map(|mut table| {
+                table.get_mut("sweep").and_then(toml::Value::as_table_mut).map(|sweep| sweep.remove("rows"));
+                table
+            })
+        };
+        if saved.paths != fresh.paths || without_rows(&saved.case) != without_rows(&fresh.case) {
+            return Err(Error::Input(format!(
+                "{place} holds a sweep of another case, or of other keys; only the values may change"
+            )));
+        }
+        Ok(saved)
+    }
+
+    /// Writes the state, and the table of the plan's runs that have begun.
+    fn save(&self, folder: &Folder, plan: &Sweep) -> Result<(), Error> {
+        folder.write(STATE, |out| Ok(serde_json::to_writer(out, self)?))?;
+        let places: std::collections::BTreeMap<_, _> =
+            self.runs.iter().enumerate().map(|(n, run)| (&run.values, n)).collect();
+        let runs: Vec<_> =
+            plan.rows.iter().filter_map(|values| places.get(values)).map(|&n| (n, &self.runs[n])).collect();
+        // Runs of different methods have different columns.
+        let mut names: Vec<&str> = Vec::new();
+        for (name, _) in runs.iter().flat_map(|(_, run)| &run.results) {
+            names.extend((!names.contains(&name.as_str())).then_some(name.as_str()));
+        }
+        let line = |cells: Vec<&str>| cells.into_iter().map(tables::text).collect::<Vec<_>>().join(",");
+        folder.write(TABLE, |out| {
+            let paths = self.paths.iter().map(String::as_str);
+            writeln!(
+                out,
+                "run,{}",
+                line(paths.chain(["status"]).chain(names.clone()).chain(["message"]).collect())
+            )?;
+            runs.iter().try_for_each(|(n, run)| {
+                let result = |name: &&str| {
+                    run.results.iter().find(|result| result.0 == *name).map_or("", |result| &result.1)
+                };
+                let cells =
+                    run.values.iter().map(|value| value.trim_matches('"')).chain([run.status.as_str()]);
+                writeln!(
+                    out,
+                    "{n},{}",
+                    line(cells.chain(names.iter().map(result)).chain([run.message.as_str()]).collect())
+                )
+            })
+        })
+    }
+}

@@ -1,0 +1,148 @@
+//! The later stages of a case. Each is a case of its own, whose sources the stage before hands on.
+
+use toml::{Table, Value, toml};
+
+use super::{
+    Case, document,
+    spec::{Method, Spec},
+};
+use crate::error::{Error, Fault, require};
+
+pub(super) const MAX_STAGES: usize = 8;
+
+/// What a stage takes from the top of the case. The rest belongs to the first stage.
+const INHERITED: [&str; 8] =
+    ["format", "title", "description", "parameters", "viscosity", "freestream", "output", "hazard"];
+
+/// The tables in which a stage changes single keys.
+const AMENDED: [&str; 3] = ["domain", "time", "output"];
+
+impl Case {
+    /// The case of `stages.INDEX`, with the keys that were `handed` to it. `first` is the valid first stage.
+    pub(crate) fn stage(&self, first: &Spec, index: usize, handed: &Table) -> Self {
+        let at = |path: &str| document::get(&self.document, path).cloned();
+        let end = first.time.end;
+        let mut whole = Value::Table(toml! { dimensions = 3 time = { end = end } });
+        // The paths are fixed, and lead through tables.
+        let mut set =
+            |path: &str, value: Option<Value>| _ = value.map(|value| document::set(&mut whole, path, value));
+        INHERITED.into_iter().for_each(|key| set(key, at(key)));
+        set("turbulence", at("turbulence").filter(|_| first.subgrid() == Default::default()));
+        set("output.flight_speed", first.flight_speed().map(Value::from));
+        set("hazard", first.follower().filter(|_| at("hazard").is_none()).map(|_| Table::new().into()));
+        if first.dimensions() == 2 {
+            let lifted = |[y, z, _]: [f64; 3]| Value::from(vec![0.0, y, z]);
+            set("freestream", Some(lifted(first.freestream())));
+            set("output.probes", Some(first.probes().into_iter().map(lifted).collect::<Vec<_>>().into()));
+        }
+        if let Some(height) = first.ground().map(|face| face.at) {
+            set("domain.z", Some(toml! { min = height low = "slip" }.into()));
+        }
+
+        let own = at(&format!("stages.{index}")).and_then(|own| own.as_table().cloned()).unwrap_or_default();
+        for (key, value) in
+            own.iter().chain(handed).filter(|(key, _)| !["title", "start"].contains(&key.as_str()))
+        {
+            match value.as_table().filter(|_| AMENDED.contains(&key.as_str())) {
+                Some(table) => table
+                    .iter()
+                    .for_each(|(inner, value)| set(&format!("{key}.{inner}"), Some(value.clone()))),
+                // The stage's own disturbance goes before the one that is handed on by default.
+                None if key == "disturbance" && own.contains_key(key) => set(key, own.get(key).cloned()),
+                None => set(key, Some(value.clone())),
+            }
+        }
+        let follows_filaments = index > 0 || first.dimensions() == 3;
+        let method = own.get("solver").and_then(|solver| solver.get("method")).cloned();
+        set("solver.method", method.or(Some(if follows_filaments { "vic" } else { "filaments" }.into())));
+        if let Some(Value::Table(output)) = whole.get_mut("output") {
+            output.retain(|key, _| {
+                key != "ezvortex" || self.states(&format!("stages.{index}.output.ezvortex"))
+            });
+        }
+        Self { document: whole, stage: Some(index), task: None, ..self.clone() }
+    }
+
+    /// Validates all that can be before the hand-overs, and returns the method of each later stage.
+    pub(crate) fn check_stages(&self, first: &Spec) -> Result<Vec<Method>, Error> {
+        if first.stages.is_empty() {
+            return Ok(Vec::new());
+        }
+        check_first(first).map_err(|fault| self.locate(&fault))?;
+        let (mut methods, mut latest) = (Vec::new(), 0.0);
+        let mut before = (first.dimensions(), first.method());
+        for (index, stage) in first.stages.iter().enumerate() {
+            let has = |path: &str| self.states(&format!("stages.{index}.{path}"));
+            let check = || {
+                require(
+                    before.0 == 2 || before.1 == Method::Filaments,
+                    "",
+                    || "follows a 3-D grid or 3-D particles, which hand nothing on; only a plane flow and filaments do",
+                )?;
+                require(
+                    stage.start.is_some() || before.0 == 3,
+                    "",
+                    || "needs `start`, the time at which the plane flow ends",
+                )?;
+                require(stage.start.is_none_or(|start| start > latest), "start", || {
+                    format!("must be later than {latest}")
+                })?;
+                require(!has("domain") || before.0 == 2, "domain", || "is that of the filaments before it")?;
+                let shared =
+                    ["time.end", "output.every", "output.probes", "output.flight_speed", "view.plots"];
+                shared.into_iter().try_for_each(|path| {
+                    require(!has(path), path, || "belongs to the whole run, at the top of the case")
+                })
+            };
+            check().map_err(|fault| self.locate(&fault.under(format!("stages.{index}"))))?;
+            latest = stage.start.unwrap_or(latest);
+
+            let mut stand_in = toml! { vorticity = [{ kind = "vortex", position = [0, 0], circulation = 1, core = { radius = 1 } }] };
+            if first.is_wake() && !has("domain.x") {
+                stand_in.extend(toml! { domain = { x = { min = 0, max = 1, periodic = true } } });
+            }
+            let case = self.stage(first, index, &stand_in);
+            let spec = case.spec()?;
+            let fault = require(
+                spec.is_wake() == first.is_wake(),
+                "domain",
+                || "must be periodic along x, and open across it",
+            );
+            fault
+                .and_then(|()| require(!spec.has_no_slip(), "domain", || NO_WALLS))
+                .map_err(|fault| case.locate(&fault))?;
+            before = (3, spec.method());
+            methods.push(spec.method());
+        }
+        Ok(methods)
+    }
+
+    /// Whether it has stages, or is one.
+    pub(crate) fn is_staged(&self) -> bool {
+        self.stage.is_some() || self.states("stages.0")
+    }
+
+    /// A fault of a stage's case, as one of the file.
+    pub(super) fn in_file(&self, fault: &Fault) -> Fault {
+        let key = document::keys(&fault.path).next().unwrap_or_default();
+        match self.stage {
+            Some(index) if key == "vorticity" => {
+                Fault::new(format!("stages.{index}"), format!("among the vortices handed to it, {fault}"))
+            }
+            Some(index) => fault.clone().under(format!("stages.{index}")),
+            None => fault.clone(),
+        }
+    }
+}
+
+const NO_WALLS: &str = "a case of several stages takes no bodies and no no-slip wall, only a `slip` ground";
+
+fn check_first(first: &Spec) -> Result<(), Fault> {
+    require(first.stages.len() <= MAX_STAGES, "stages", || format!("the limit is {MAX_STAGES}"))?;
+    require(!first.has_no_slip(), "stages", || NO_WALLS)?;
+    require(
+        first.dimensions() == 3 || first.is_wake(),
+        "stages",
+        || "a plane flow must be open to hand its vortices on",
+    )
+}

@@ -1,0 +1,188 @@
+//! Puts the vectors of a plane on a rectangular grid: their own, or else one that is interpolated from them.
+
+use std::collections::HashSet;
+
+use glam::DVec2;
+
+use super::{Provenance, Refusal, Sample, Survey, plane::ask_for_zone};
+
+/// The most nodes that are interpolated.
+const MAX_NODES: f64 = 2e6;
+
+#[derive(Clone, Copy)]
+pub(super) struct Vector {
+    pub line: usize,
+    pub zone: usize,
+    pub position: [f64; 2],
+    pub velocity: Option<[f64; 2]>,
+    pub axial: Option<f64>,
+}
+
+/// The grid lines among `values`. Values that differ by rounding alone are one line, at the lowest of them.
+pub(super) fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let bits: HashSet<_> = values.map(|value| (value + 0.0).to_bits()).collect();
+    let mut values: Vec<_> = bits.into_iter().map(f64::from_bits).collect();
+    values.sort_by(f64::total_cmp);
+    let widest = gaps(&values).fold(0.0, f64::max);
+    values.dedup_by(|next, kept| *next - *kept <= 2e-3 * widest);
+    values
+}
+
+fn gaps(axis: &[f64]) -> impl Iterator<Item = f64> {
+    axis.windows(2).map(|pair| pair[1] - pair[0])
+}
+
+pub(super) fn median_gap(axis: &[f64]) -> f64 {
+    let mut gaps: Vec<_> = gaps(axis).collect();
+    gaps.sort_by(f64::total_cmp);
+    gaps[gaps.len() / 2]
+}
+
+/// `is_terminated` says whether the last line of the file has its end.
+pub(super) fn arrange(
+    vectors: Vec<Vector>,
+    origin: Provenance,
+    is_terminated: bool,
+) -> Result<Survey, Refusal> {
+    let axes = [0, 1].map(|a| distinct(vectors.iter().map(|vector| vector.position[a])));
+    let ([nx, ny], last) = ([axes[0].len(), axes[1].len()], vectors[vectors.len() - 1].line);
+    if nx < 3 || ny < 3 {
+        return Err(format!(
+            "line {last}: a survey needs at least 3 by 3 points, but this ends with {nx} by {ny}"
+        )
+        .into());
+    }
+    if origin.valid == 0 {
+        return Err("every vector is flagged, masked or not a number".to_owned().into());
+    }
+    // Some programs leave masked rows out, so the grid need not be full.
+    let is_even = axes.iter().all(|axis| gaps(axis).fold(f64::INFINITY, f64::min) > 0.5 * median_gap(axis));
+    let is_grid = nx.saturating_mul(ny) / if is_even { 5 } else { 2 } <= vectors.len();
+    let survey = Survey { axes, origin, ..Survey::default() };
+    let nodes = if is_grid { nodes(&vectors, &survey.axes)? } else { None };
+    let Some(nodes) = nodes else { return interpolated(&vectors, survey) };
+    check_end(&vectors, &nodes, nx, is_terminated)?;
+    let at_nodes = || nodes.iter().map(|node| node.map(|n| vectors[n as usize]));
+    let has_axial = vectors.iter().any(|vector| vector.axial.is_some());
+    Ok(Survey {
+        velocity: at_nodes().map(|vector| vector?.velocity).collect(),
+        axial: at_nodes().filter(|_| has_axial).map(|vector| vector?.axial).collect(),
+        ..survey
+    })
+}
+
+/// The vector at each node, unless two different points fall on one.
+fn nodes(vectors: &[Vector], axes: &[Vec<f64>; 2]) -> Result<Option<Vec<Option<u32>>>, Refusal> {
+    let mut nodes = vec![None; axes[0].len() * axes[1].len()];
+    for (n, vector) in (0..).zip(vectors) {
+        let [i, j] = [0, 1].map(|a| axes[a].partition_point(|&x| x <= vector.position[a]) - 1);
+        let Some(earlier) = nodes[j * axes[0].len() + i].replace(n).map(|n| &vectors[n as usize]) else {
+            continue;
+        };
+        if earlier.position != vector.position {
+            return Ok(None);
+        }
+        // Zones that tile a plane share their edges.
+        if earlier.zone == vector.zone || earlier.velocity != vector.velocity {
+            return Err(twice(vector, earlier, vectors));
+        }
+    }
+    Ok(Some(nodes))
+}
+
+fn twice(vector: &Vector, earlier: &Vector, all: &[Vector]) -> Refusal {
+    let [x, y] = vector.position;
+    let cause = format!("line {}: the point ({x}, {y}) is also on line {}", vector.line, earlier.line);
+    if vector.zone == earlier.zone {
+        format!("{cause}; give one plane at one time").into()
+    } else {
+        ask_for_zone(cause, all[all.len() - 1].zone + 1)
+    }
+}
+
+/// Refuses a grid that is whole but for the end of the row in which the file stops.
+fn check_end(
+    vectors: &[Vector],
+    nodes: &[Option<u32>],
+    nx: usize,
+    is_terminated: bool,
+) -> Result<(), String> {
+    let empty: Vec<_> = (0..nodes.len()).filter(|&n| nodes[n].is_none()).collect();
+    let last = nodes.iter().position(|&node| node == Some(vectors.len() as u32 - 1)).unwrap_or(0);
+    let in_line = |line: &dyn Fn(usize) -> usize| empty.iter().all(|&n| line(n) == line(last));
+    let is_one_sided = empty.iter().all(|&n| n > last) || empty.iter().all(|&n| n < last);
+    if empty.len() > usize::from(is_terminated)
+        && is_one_sided
+        && (in_line(&|n| n / nx) || in_line(&|n| n % nx))
+    {
+        return Err(format!(
+            "line {}: the file ends {} vectors short of a full row of its grid, so it seems cut off",
+            vectors[vectors.len() - 1].line,
+            empty.len()
+        ));
+    }
+    Ok(())
+}
+
+/// Linear on the Delaunay triangles of the points, but for those that bridge a hole or a hollow border.
+fn interpolated(vectors: &[Vector], mut survey: Survey) -> Result<Survey, Refusal> {
+    check_repeats(vectors)?;
+    // The triangulation's tolerances are absolute.
+    let [[x0, x1], [y0, y1]] = survey.extent();
+    let (corner, size) = (DVec2::new(x0, y0), DVec2::new(x1 - x0, y1 - y0));
+    let points: Vec<_> =
+        vectors.iter().map(|v| (DVec2::from(v.position) - corner) / size.max_element()).collect();
+    let mesh = delaunator::triangulate(
+        &points.iter().map(|p| delaunator::Point { x: p.x, y: p.y }).collect::<Vec<_>>(),
+    );
+    let triangles = mesh.triangles.as_chunks::<3>().0;
+    let longest =
+        |t: &[usize; 3]| (0..3).map(|k| points[t[k]].distance(points[t[(k + 1) % 3]])).fold(0.0, f64::max);
+    let mut usual = vec![f64::INFINITY; points.len()];
+    triangles.iter().for_each(|t| t.iter().for_each(|&n| usual[n] = usual[n].min(longest(t))));
+    let is_sound = |t: &&[usize; 3]| longest(t) <= 5.0 * t.iter().map(|&n| usual[n]).fold(0.0, f64::max);
+    let area = |t: &[usize; 3]| (points[t[1]] - points[t[0]]).perp_dot(points[t[2]] - points[t[0]]);
+    let mut areas: Vec<_> = triangles.iter().filter(is_sound).map(|t| area(t).abs()).collect();
+    if areas.is_empty() || size.min_element() < 1e-4 * size.max_element() {
+        return Err("the points lie along a line, and do not cover a plane".to_owned().into());
+    }
+
+    // As fine as the finer quarter of the points.
+    let (quarter, span) = (areas.len() / 4, size / size.max_element());
+    let finest = (span.element_product() / MAX_NODES.min(16.0 * points.len() as f64)).sqrt();
+    let step = areas.select_nth_unstable_by(quarter, f64::total_cmp).1.sqrt().max(finest);
+    let cells = (span / step).ceil().max(DVec2::splat(2.0));
+    survey.axes = [0, 1]
+        .map(|a| (0..=cells[a] as u32).map(|n| corner[a] + size[a] * f64::from(n) / cells[a]).collect());
+    let nx = survey.axes[0].len();
+    survey.velocity = vec![None; nx * survey.axes[1].len()];
+    for t in triangles.iter().filter(is_sound) {
+        let [Some(a), Some(b), Some(c)] = t.map(|n| vectors[n].velocity.map(DVec2::from)) else { continue };
+        let [p, q, r] = t.map(|n| points[n] / span * cells);
+        let (low, high) =
+            ((p.min(q).min(r) - 1e-9).ceil().as_uvec2(), (p.max(q).max(r) + 1e-9).min(cells).as_uvec2());
+        for (i, j) in (low.y..=high.y).flat_map(|j| (low.x..=high.x).map(move |i| (i, j))) {
+            let (node, whole) = (DVec2::new(i.into(), j.into()) - p, (q - p).perp_dot(r - p));
+            let (s, t) = (node.perp_dot(r - p) / whole, (q - p).perp_dot(node) / whole);
+            if s > -1e-9 && t > -1e-9 && s + t < 1.0 + 1e-9 {
+                survey.velocity[j as usize * nx + i as usize] = Some((a + s * (b - a) + t * (c - a)).into());
+            }
+        }
+    }
+    if survey.velocity.iter().all(Option::is_none) {
+        return Err("the valid points are too far apart to cover a plane".to_owned().into());
+    }
+    let sample = |v: &Vector| Some(Sample { position: v.position, velocity: v.velocity?, axial: v.axial });
+    survey.scattered = vectors.iter().filter_map(sample).collect();
+    Ok(survey)
+}
+
+/// A mesh may repeat the points on a seam; a series in time repeats them all.
+fn check_repeats(vectors: &[Vector]) -> Result<(), Refusal> {
+    let mut seen = HashSet::new();
+    let repeats: Vec<_> =
+        vectors.iter().filter(|vector| !seen.insert(vector.position.map(f64::to_bits))).collect();
+    let Some(repeat) = repeats.first().filter(|_| 3 * repeats.len() > vectors.len()) else { return Ok(()) };
+    let earlier = vectors.iter().find(|vector| vector.position == repeat.position).unwrap_or(repeat);
+    Err(twice(repeat, earlier, vectors))
+}

@@ -1,0 +1,221 @@
+//! Picks one plane from a survey's rows, and turns and scales it as the options say.
+
+use super::{
+    Provenance, Refusal, SurveyOptions,
+    columns::{Row, Rows},
+    gridding::{Vector, distinct},
+    names::{ROLES, in_si},
+};
+use crate::formats::text::excerpt;
+
+/// A plane may be this thick, for the width of the points.
+const FLAT: f64 = 1e-3;
+
+/// The most planes that a message lists.
+const LISTED: usize = 20;
+
+pub(super) fn cut(mut table: Rows, options: &SurveyOptions) -> Result<(Vec<Vector>, Provenance), Refusal> {
+    let stated = options.axes.as_deref().map(axes).transpose()?;
+    if let Some(plane) = &options.plane {
+        select(&mut table, plane)?;
+    }
+    let normal = normal(&table)?;
+    let in_plane = [usize::from(normal == 0), 2 - usize::from(normal == 2)];
+    let [right, mut up] = stated.unwrap_or(in_plane.map(|axis| (axis, 1.0)));
+    up.1 *= if options.flip_y { -1.0 } else { 1.0 };
+    let [first, second] = in_plane.map(|axis| ROLES[axis]);
+    if [right.0, up.0].contains(&normal) {
+        return Err(Refusal::asking("axes", format!("`axes`: the plane's axes are {first} and {second}")));
+    }
+    if in_plane.iter().any(|axis| table.roles[axis + 3].is_none()) {
+        let message = format!("the plane lies along {first} and {second}, but the columns lack its velocity");
+        return Err(Refusal::asking("columns", message));
+    }
+    let scales = scales(&mut table, in_plane, options)?;
+
+    let has_axial = table.rows.iter().any(|row| row.is_valid && row.values[3 + normal].abs() > 0.0);
+    let vector = |row: &Row| {
+        let pair = |first: usize| {
+            [right, up].map(|(a, sign)| sign * scales[first + a] * row.values[first + a] + 0.0)
+        };
+        let (velocity, axial) = (pair(3), scales[3 + normal] * row.values[3 + normal]);
+        Vector {
+            line: row.line,
+            zone: row.zone,
+            position: pair(0),
+            velocity: (row.is_valid && !(velocity[0] + velocity[1]).is_nan()).then_some(velocity),
+            axial: (has_axial && !axial.is_nan()).then_some(axial),
+        }
+    };
+    let (mut vectors, mut origin): (Vec<_>, _) = (table.rows.iter().map(vector).collect(), table.origin);
+    origin.points = vectors.len();
+    origin.valid = vectors.iter().filter(|vector| vector.velocity.is_some()).count();
+    origin.axes =
+        [right, up].map(|(axis, sign)| format!("{}{}", if sign < 0.0 { "-" } else { "" }, ROLES[axis]));
+    if let Some(line) = options.mirror {
+        mirror(&mut vectors, line)?;
+        origin.notes.push(format!("the half-wake was mirrored in the line at {line}"));
+    }
+    Ok((vectors, origin))
+}
+
+/// Each with its sign.
+fn axes(text: &str) -> Result<[(usize, f64); 2], Refusal> {
+    let axis = |word: &str| {
+        let (name, sign) =
+            word.strip_prefix('-').map_or((word.trim_start_matches('+'), 1.0), |name| (name, -1.0));
+        Some((ROLES[..3].iter().position(|role| role.eq_ignore_ascii_case(name))?, sign))
+    };
+    let pair = text.split_once(',').and_then(|(right, up)| Some([axis(right.trim())?, axis(up.trim())?]));
+    pair.filter(|[right, up]| right.0 != up.0).ok_or_else(|| {
+        Refusal::asking(
+            "axes",
+            format!("`axes` is two axes, such as `z,y` or `x,-y`, not `{}`", excerpt(text)),
+        )
+    })
+}
+
+fn extents(rows: &[Row]) -> [f64; 3] {
+    [0, 1, 2].map(|a| {
+        let ends = |[min, max]: [f64; 2], row: &Row| [min.min(row.values[a]), max.max(row.values[a])];
+        let [min, max] = rows.iter().fold([f64::INFINITY, f64::NEG_INFINITY], ends);
+        max - min
+    })
+}
+
+fn levels(rows: &[Row], axis: usize) -> Vec<f64> {
+    distinct(rows.iter().map(|row| row.values[axis]))
+}
+
+fn ask_for_plane(cause: String, choices: Vec<String>) -> Refusal {
+    let listed =
+        choices.iter().take(LISTED).map(|choice| format!("`{choice}`")).collect::<Vec<_>>().join(", ");
+    let more = if choices.len() > LISTED { ", …" } else { "" };
+    Refusal {
+        choices,
+        ..Refusal::asking("plane", format!("{cause}; give the option `plane` as one of {listed}{more}"))
+    }
+}
+
+fn planes_across(rows: &[Row], axis: usize) -> Vec<String> {
+    levels(rows, axis).into_iter().take(1000).map(|level| format!("{}={level}", ROLES[axis])).collect()
+}
+
+pub(super) fn ask_for_zone(cause: String, zones: usize) -> Refusal {
+    ask_for_plane(cause, (1..=zones.min(1000)).map(|zone| format!("zone={zone}")).collect())
+}
+
+/// Keeps the rows of a plane such as `x=1.5` or `zone=2`.
+fn select(table: &mut Rows, plane: &str) -> Result<(), Refusal> {
+    let (lower, rows) = (plane.to_lowercase(), &mut table.rows);
+    let (name, value) = lower.split_once('=').unwrap_or_default();
+    let value: f64 = value.trim().replace(',', ".").parse().unwrap_or(f64::NAN);
+    let (whole, missing) = (rows.len(), format!("there is no plane `{}`", excerpt(plane)));
+    match ROLES[..3].iter().position(|role| *role == name.trim()).filter(|&axis| table.roles[axis].is_some())
+    {
+        Some(axis) => {
+            let levels = levels(rows, axis);
+            let nearest = (0..levels.len())
+                .min_by(|&a, &b| (levels[a] - value).abs().total_cmp(&(levels[b] - value).abs()));
+            // A coordinate may be given to fewer digits than the file has.
+            let slack = 5e-3 * extents(rows).into_iter().fold(0.0, f64::max);
+            let n = nearest.filter(|&n| (levels[n] - value).abs() <= slack);
+            let n = n.ok_or_else(|| ask_for_plane(missing, planes_across(rows, axis)))?;
+            rows.retain(|row| {
+                (levels[n]..*levels.get(n + 1).unwrap_or(&f64::INFINITY)).contains(&row.values[axis])
+            });
+        }
+        None if name.trim() == "zone" => {
+            let zones = rows[whole - 1].zone + 1;
+            rows.retain(|row| (row.zone + 1) as f64 == value);
+            if rows.is_empty() {
+                return Err(ask_for_zone(missing, zones));
+            }
+        }
+        None => {
+            let message = format!(
+                "{missing}; name one by a coordinate that the file has, as in `x=1.5`, or as `zone=2`"
+            );
+            return Err(Refusal::asking("plane", message));
+        }
+    }
+    table.origin.notes.push(format!("the plane {} holds {} of the {whole} rows", excerpt(plane), rows.len()));
+    Ok(())
+}
+
+/// The axis across the one plane that the rows lie in.
+fn normal(Rows { rows, roles, .. }: &Rows) -> Result<usize, Refusal> {
+    if let Some(axis) = (0..3).find(|&axis| roles[axis].is_none()) {
+        return Ok(axis);
+    }
+    let extents = extents(rows);
+    let thinnest = (0..3).rev().min_by(|&a, &b| extents[a].total_cmp(&extents[b])).unwrap_or(2);
+    if extents[thinnest] <= FLAT * extents.into_iter().fold(0.0, f64::max) {
+        return Ok(thinnest);
+    }
+    let (count, axis) = (0..3).map(|axis| (levels(rows, axis).len(), axis)).min().unwrap_or_default();
+    if 9 * count > rows.len() {
+        let message =
+            "the points do not lie in planes of constant x, y or z; let `columns` name two axes only";
+        return Err(Refusal::asking("columns", message.to_owned()));
+    }
+    Err(ask_for_plane(format!("the {} points lie in {count} planes", rows.len()), planes_across(rows, axis)))
+}
+
+/// The factor of each of the [`ROLES`].
+fn scales(table: &mut Rows, in_plane: [usize; 2], options: &SurveyOptions) -> Result<[f64; 6], Refusal> {
+    let mut scales = [1.0; 6];
+    let stated = [("length_scale", options.length_scale), ("velocity_scale", options.velocity_scale)];
+    for (kind, (option, factor)) in stated.into_iter().enumerate() {
+        if factor.is_some_and(|factor| !(1e-15..=1e15).contains(&factor)) {
+            return Err(Refusal::asking(option, format!("`{option}` must be from 1e-15 to 1e15")));
+        }
+        let by_header = |role: usize| in_si(&table.unit(role)?, kind == 1);
+        let known = by_header(3 * kind + in_plane[0]);
+        let Some(common) = factor.or(known).filter(|_| options.si || factor.is_some()) else {
+            if options.si {
+                let unit = table.origin.units[kind].as_deref().unwrap_or("not in the header");
+                let message = format!("cannot convert to SI: the unit is {unit}; give the option `{option}`");
+                return Err(Refusal::asking(option, message));
+            }
+            continue;
+        };
+        (3 * kind..3 * kind + 3).for_each(|role| scales[role] = factor.or(by_header(role)).unwrap_or(common));
+        table.origin.units[kind] = options.si.then(|| ["m", "m/s"][kind].to_owned());
+    }
+    if let [Some(length), Some(velocity)] = &table.origin.units
+        && in_si(length, false)
+            .zip(in_si(velocity, true))
+            .is_some_and(|(length, velocity)| length != velocity)
+    {
+        let note = format!(
+            "lengths are in {length} but velocities in {velocity}, and are used as they stand (option `si`)"
+        );
+        table.origin.notes.push(note);
+    }
+    Ok(scales)
+}
+
+/// Replaces the lesser side of the upright line at `line` by the image of the other.
+fn mirror(vectors: &mut Vec<Vector>, line: f64) -> Result<(), Refusal> {
+    let offsets = || vectors.iter().map(|vector| vector.position[0] - line);
+    let (low, high) =
+        offsets().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
+    if !(0.0..=100.0 * (high - low)).contains(&low.abs()) {
+        return Err(Refusal::asking(
+            "mirror",
+            format!("`mirror`: the line at {line} is far from the survey"),
+        ));
+    }
+    let (side, slack) = ((high + low).signum(), 1e-6 * (high - low));
+    vectors.retain(|vector| side * (vector.position[0] - line) > -slack);
+    let image = |vector: &Vector| Vector {
+        position: [2.0 * line - vector.position[0], vector.position[1]],
+        velocity: vector.velocity.map(|[u, v]| [-u, v]),
+        ..*vector
+    };
+    let images: Vec<_> =
+        vectors.iter().filter(|vector| (vector.position[0] - line).abs() > slack).map(image).collect();
+    vectors.extend(images);
+    Ok(())
+}

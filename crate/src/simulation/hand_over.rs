@@ -1,0 +1,144 @@
+//! The state at the end of a stage, as the sources of the next.
+
+use std::f64::consts::PI;
+
+use glam::DVec3;
+use toml::{Table, Value, toml};
+
+use crate::{
+    Field, Filament, Fit, FittedVortex,
+    analysis::section::{Element, of_field},
+    numerics::vortex_core::Radial,
+    solver::Solver,
+};
+
+/// The amplitude of the wave on straight vortices, over their width, unless the stage has a disturbance.
+const AMPLITUDE: f64 = 0.02;
+
+/// Rows in the table of a core.
+const ROWS: f64 = 32.0;
+
+/// A core ends where it holds this part of its vortex, or at this part of the way to the next.
+const HELD: f64 = 0.99;
+const ROOM: f64 = 0.6;
+
+pub(super) struct Parcel {
+    /// For the next stage's case.
+    pub keys: Table,
+    pub vortices: usize,
+    /// The impulse of moving each vortex by its radius: the least that a change is measured against.
+    pub impulse_scale: f64,
+}
+
+/// `has_period` says whether the next stage states one.
+pub(super) fn pack(
+    solver: &dyn Solver,
+    period: Option<[f64; 2]>,
+    has_period: bool,
+) -> Result<Parcel, String> {
+    solver.field().map_or_else(|| Ok(of_filaments(solver, period)), |field| of_plane(&field, has_period))
+}
+
+/// The fit says which vortices there are. Each then takes all the vorticity that is nearest to it, and stands at the
+/// centroid of that, so the circulation and the impulse are kept.
+fn of_plane(field: &Field, has_period: bool) -> Result<Parcel, String> {
+    let vortices = Fit::of_field(field).vortices;
+    let mut shares = vec![Vec::new(); vortices.len()];
+    for element in of_field(field) {
+        let distance = |n: &usize| vortices[*n].centre().distance_squared(element.position);
+        let nearest = (0..vortices.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        shares[nearest.ok_or("no vortex stands out of the plane flow; let it roll up for longer")?]
+            .push(element);
+    }
+    let (mut sources, mut impulse_scale, mut width) = (Vec::new(), 0.0, 0.0f64);
+    for (vortex, share) in vortices.iter().zip(&shares) {
+        let circulation: f64 = share.iter().map(|element| element.circulation).sum();
+        if circulation / vortex.circulation < 0.2 {
+            return Err(
+                "the vorticity round one of the vortices cancels it, so it cannot become a line".to_owned()
+            );
+        }
+        let position =
+            share.iter().map(|element| element.circulation * element.position).sum::<glam::DVec2>()
+                / circulation;
+        let others = || {
+            vortices
+                .iter()
+                .map(|other| other.centre().distance(vortex.centre()))
+                .filter(|&distance| distance > 0.0)
+        };
+        let profile = profile(vortex, share, circulation, ROOM * others().fold(f64::INFINITY, f64::min));
+        let (position, core) =
+            (position.to_array().to_vec(), core(vortex.core_radius, [&profile, &Radial::Gaussian]));
+        sources.push(toml! { kind = "vortex" position = position circulation = circulation core = core });
+        impulse_scale += circulation.abs() * vortex.core_radius;
+        width = others().fold(width, f64::max);
+    }
+    let (vortices, amplitude) = (sources.len(), AMPLITUDE * width);
+    let mut keys = toml! { vorticity = sources };
+    if !has_period || vortices > 1 {
+        keys.extend(toml! { disturbance = { kind = "mode", amplitude = amplitude } });
+    }
+    Ok(Parcel { keys, vortices, impulse_scale })
+}
+
+/// The mean vorticity on circles round a vortex. A rolled-up sheet has a wide skirt that no Gaussian has.
+fn profile(vortex: &FittedVortex, share: &[Element], circulation: f64, room: f64) -> Radial {
+    let mut rings: Vec<_> =
+        share.iter().map(|e| (e.position.distance(vortex.centre()), e.circulation / circulation)).collect();
+    rings.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut inside = 0.0;
+    let is_past = |ring: &&(f64, f64)| {
+        inside += ring.1;
+        inside > HELD
+    };
+    let held = rings.iter().find(is_past).map_or(room, |ring| ring.0);
+    let reach = held.min(room).clamp(2.0 * vortex.core_radius, 20.0 * vortex.core_radius);
+    let step = (reach / ROWS).max(share[0].size).min(0.25 * reach);
+    // Each node is shared between the two rows beside it.
+    let mut rows: Vec<_> =
+        (0..=(reach / step).ceil() as u32).map(|n| [f64::from(n) * step / vortex.core_radius, 0.0]).collect();
+    for (distance, part) in rings {
+        let (row, past) = ((distance / step) as usize, (distance / step).fract());
+        for ((n, [_, value]), weight) in rows.iter_mut().enumerate().skip(row).zip([1.0 - past, past]) {
+            *value += part * weight / (PI * if n == 0 { 1.0 / 3.0 } else { 2.0 * n as f64 });
+        }
+    }
+    rows.push([rows.len() as f64 * step / vortex.core_radius, 0.0]);
+    Radial::Table(rows)
+}
+
+fn core(radius: f64, [swirl, jet]: [&Radial; 2]) -> Table {
+    let rows = |rows: &[[f64; 2]]| Value::from(rows.iter().map(|row| row.to_vec()).collect::<Vec<_>>());
+    let mut core = toml! { radius = radius };
+    match swirl {
+        Radial::Gaussian => {}
+        Radial::Algebraic => core.extend(toml! { profile = "algebraic" }),
+        Radial::Table(table) => {
+            core.extend([("profile".to_owned(), "table".into()), ("vorticity".to_owned(), rows(table))])
+        }
+    }
+    if let Radial::Table(table) = jet {
+        core.insert("jet".to_owned(), rows(table));
+    }
+    core
+}
+
+/// Each with its nodes, and its core as stretching and diffusion have left it.
+fn of_filaments(solver: &dyn Solver, period: Option<[f64; 2]>) -> Parcel {
+    let (mut sources, mut impulse_scale) = (Vec::new(), 0.0);
+    for (filament, [swirl, jet]) in solver.filaments().into_iter().zip(solver.cores()) {
+        let Filament { points, circulation, core_radius, axial_flux, .. } = filament;
+        let length: f64 = points.windows(2).map(|pair| DVec3::from(pair[0]).distance(pair[1].into())).sum();
+        impulse_scale +=
+            circulation.abs() * core_radius * length / period.map_or(1.0, |[min, max]| max - min);
+        let (closed, core) = (filament.period == 0.0, core(core_radius, [&swirl, &jet]));
+        let points: Vec<_> = points.into_iter().map(|point| point.to_vec()).collect();
+        sources.push(toml! { kind = "nodes" points = points closed = closed circulation = circulation core = core axial_flux = axial_flux });
+    }
+    let (vortices, mut keys) = (sources.len(), toml! { vorticity = sources });
+    if let Some([min, max]) = period {
+        keys.extend(toml! { domain = { x = { min = min, max = max, periodic = true } } });
+    }
+    Parcel { keys, vortices, impulse_scale }
+}

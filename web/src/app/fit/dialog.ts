@@ -1,0 +1,123 @@
+import { button, html, setText } from "../../dom";
+import { messageOf } from "../../engine/protocol";
+import type { FitAnswer, Fitted, Refusal } from "../../engine/wake";
+import type { Run } from "../../run/run";
+import { checkSize } from "../../run/source";
+import { HeatMap } from "../../ui/heat-map";
+import { iconButton } from "../../ui/icons";
+import { withCode } from "../../ui/messages";
+import { OptionsForm } from "./options-form";
+import { plateOf, vortexReport, whatWasRead } from "./report";
+
+/** More choices than this are typed, not picked. */
+const MOST_CHOICES = 40;
+
+/** The vortices in a survey: how to read it, what was found, and ways to run it. */
+export class FitDialog {
+  readonly #run: Run;
+  readonly #start: (files: File[]) => void;
+  readonly #title = html("h2", { id: "fit-title" });
+  readonly #form = new OptionsForm(() => this.#fit());
+  readonly #picture = new HeatMap("Vorticity of the survey, with the fitted cores");
+  readonly #question = html("div", { class: "question", role: "alert" });
+  readonly #result = html("div");
+  readonly #actions = html("footer");
+  readonly #element = html("dialog", { class: "fit", "aria-labelledby": "fit-title" });
+  #file: File | undefined;
+  /** Counts the fits that are asked for. Only the latest is shown. */
+  #asked = 0;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  /** `start` runs a case with its files. */
+  constructor(run: Run, start: (files: File[]) => void) {
+    [this.#run, this.#start] = [run, start];
+    const close = iconButton("close", "Close", () => this.close());
+    const body = html("div", { class: "body" }, this.#question, this.#form.element, this.#result);
+    this.#element.append(html("header", {}, this.#title, close), body, this.#actions);
+    document.body.append(this.#element);
+    run.on("problem", ({ message }) => this.#element.ariaBusy === "true" && this.#refuse({ message, choices: [] }));
+  }
+
+  /** The options stay as they are for the same file. */
+  open(file: File): void {
+    if (file !== this.#file) this.#form.reset();
+    this.#file = file;
+    setText(this.#title, `Vortices in ${file.name}`);
+    for (const part of [this.#question, this.#actions]) part.replaceChildren();
+    this.#result.replaceChildren(html("p", {}, "Fitting…"));
+    this.#run.pause();
+    this.#element.showModal();
+    this.#fit();
+  }
+
+  close(): void {
+    this.#element.close();
+  }
+
+  #fit(): void {
+    const [file, options, turn] = [this.#file, this.#form.options, ++this.#asked];
+    if (!file) return;
+    this.#element.ariaBusy = "true";
+    const attempt = async (): Promise<FitAnswer> => {
+      checkSize(file.name, file.size);
+      return this.#run.fit(file, options);
+    };
+    this.#queue = this.#queue.then(async () => {
+      if (turn !== this.#asked) return;
+      const answer = await attempt().catch((error) => ({ refusal: { message: messageOf(error), choices: [] } }));
+      if (turn !== this.#asked) return;
+      if ("refusal" in answer) this.#refuse(answer.refusal);
+      else this.#report(file, answer);
+    });
+  }
+
+  #refuse(refusal: Refusal): void {
+    const { message, option, choices } = refusal;
+    const picked = option && choices.length <= MOST_CHOICES ? choices : [];
+    const pick = (choice: string) => {
+      if (option) this.#form.answer(option, choice);
+      this.#fit();
+    };
+    // Buttons say the same as the message's list.
+    const text = picked.length > 0 ? message.replace(/ as one of .*/, ":") : message;
+    this.#question.replaceChildren(
+      html("p", {}, ...withCode(text)),
+      ...picked.map((choice) => button({}, () => pick(choice), choice)),
+    );
+    for (const part of [this.#result, this.#actions]) part.replaceChildren();
+    // A solver that has crashed never answers.
+    [this.#element.ariaBusy, this.#queue] = ["false", Promise.resolve()];
+    this.#form.ask(refusal);
+  }
+
+  #report(file: File, answer: Fitted): void {
+    const { fit, fittedCase, measuredCase } = answer;
+    const name = `${file.name.replace(/\.\w+$/, "")}.toml`;
+    const runner = (label: string, kind: string, text: string, ...files: File[]) => {
+      const action = () => {
+        this.close();
+        this.#start([new File([text], name), ...files]);
+      };
+      return button({ class: kind }, action, label);
+    };
+    const href = `data:application/toml;charset=utf-8,${encodeURIComponent(fittedCase ?? "")}`;
+    this.#element.ariaBusy = "false";
+    this.#question.replaceChildren();
+    this.#result.replaceChildren(
+      html("div", { class: "overview" }, this.#picture.element, whatWasRead(fit)),
+      ...(fit.vortices.length > 0
+        ? fit.vortices.map(vortexReport)
+        : [html("p", { class: "none" }, "No vortex stands out.")]),
+    );
+    this.#picture.show(plateOf(answer));
+    this.#actions.replaceChildren(
+      ...(fittedCase
+        ? [
+            runner("Run the vortices", "primary", fittedCase),
+            html("a", { href, download: name }, "Download their case"),
+          ]
+        : []),
+      measuredCase ? runner("Run the measured field", "", measuredCase, file) : "",
+    );
+  }
+}

@@ -1,0 +1,70 @@
+/** The parts of a fit's report. */
+
+import { html, svg } from "../../dom";
+import type { Fit, Fitted, FittedVortex } from "../../engine/wake";
+import { formatNumber } from "../../format";
+import type { Plate } from "../../ui/heat-map";
+import { withCode } from "../../ui/messages";
+import { ellipse } from "../../ui/svg-path";
+import { mapPosition } from "../../view/palette";
+import { profileChart } from "./profile-chart";
+
+/** The vorticity, with a numbered circle on each core. */
+export function plateOf({ fit, picture }: Fitted): Plate {
+  const peak = Array.from(picture.values).reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+  return {
+    raster: picture,
+    // Noise would drown the cores on the simulation's scale, which magnifies what is weak.
+    tone: (value) => mapPosition((0.7 * value * (0.3 + (0.7 * Math.abs(value)) / peak)) / peak),
+    axes: fit.axes,
+    marks: (toPixel) =>
+      fit.vortices.flatMap(({ position, core_radius }, index) => {
+        const [[x, y], [edge]] = [toPixel(position), toPixel([position[0] + core_radius, position[1]])];
+        const radius = Math.max(edge - x, 3);
+        return [
+          svg("path", { d: ellipse([x, y], [radius, radius]) }),
+          svg("text", { x: x + 0.8 * radius + 3, y: y - 0.8 * radius - 3 }, String(index)),
+        ];
+      }),
+  };
+}
+
+export function whatWasRead(fit: Fit): HTMLElement {
+  const { format, points, valid, outliers, length_unit = "no stated unit", velocity_unit = "no stated unit" } = fit;
+  const lines = [
+    `${format}: ${points} vectors, ${valid} valid, ${outliers} of them outliers`,
+    `Lengths are in ${length_unit}, velocities in ${velocity_unit}`,
+    ...fit.notes,
+  ];
+  return html("ul", { "aria-label": "What was read" }, ...lines.map((line) => html("li", {}, ...withCode(line))));
+}
+
+export function vortexReport(vortex: FittedVortex, index: number): HTMLElement {
+  const { position, circulation, core_radius, laguerre, axial_flux, residual, laguerre_residual, profile } = vortex;
+  const facts = {
+    Centre: position.map((coordinate) => formatNumber(coordinate)).join(", "),
+    Circulation: formatNumber(circulation),
+    "Core radius": formatNumber(core_radius),
+    ...(axial_flux === undefined ? {} : { "Axial flux": formatNumber(axial_flux, 3) }),
+    "Laguerre terms": laguerre.map((term) => formatNumber(Number(term.toFixed(3)))).join(", "),
+    "Residual, rms": `${formatNumber(residual, 3)}; ${formatNumber(laguerre_residual, 3)} with those terms`,
+  };
+  const rows = Object.entries(facts).flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]);
+  return html(
+    "section",
+    { class: "vortex" },
+    html("div", {}, html("h3", {}, `Vortex ${index}`), html("dl", {}, ...rows)),
+    profileChart(profile, {
+      title: "Swirl",
+      measured: "swirl",
+      scatter: "scatter",
+      curves: [
+        ["gaussian", "Gaussian"],
+        ["laguerre", "Laguerre"],
+      ],
+    }),
+    axial_flux === undefined
+      ? ""
+      : profileChart(profile, { title: "Axial velocity", measured: "axial", curves: [["jet", "Gaussian jet"]] }),
+  );
+}

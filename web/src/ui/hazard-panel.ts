@@ -1,0 +1,75 @@
+import { html, setText, svg } from "../dom";
+import type { CaseInfo } from "../engine/api";
+import type { Frame, Moment } from "../engine/protocol";
+import type { HazardMap } from "../engine/wake";
+import { formatNumber } from "../format";
+import type { Pair } from "../geometry";
+import { HeatMap } from "./heat-map";
+import { ellipse, polyline } from "./svg-path";
+import { prefersDark } from "./theme";
+
+/** The rolling moment on a follower, wherever in the wake it flies. */
+export class HazardPanel {
+  readonly element: HTMLElement;
+  readonly #picture: HeatMap;
+  readonly #caption = html("p");
+  #span = 0;
+  /** The largest so far, so that the colours fade as the wake does. */
+  #limit = 0;
+  #latest: HazardMap | undefined;
+  #reviewed: HazardMap | undefined;
+  #shown: HazardMap | undefined;
+
+  constructor(signal: AbortSignal) {
+    this.#picture = new HeatMap("Rolling moment on a follower, across the wake", signal);
+    const caveat = html("p", { class: "caveat" }, "For study only. Not for operational separation.");
+    const parts = [html("h3", {}, "Roll on a follower"), this.#picture.element, this.#caption, caveat];
+    this.element = html("section", { class: "hazard", hidden: "" }, ...parts);
+    prefersDark.addEventListener("change", () => this.#shown && this.#draw(this.#shown), { signal });
+  }
+
+  begin({ follower }: CaseInfo): void {
+    this.element.hidden = !follower;
+    [this.#span, this.#limit, this.#reviewed] = [follower?.span ?? 0, 0, undefined];
+  }
+
+  show({ hazard }: Frame): void {
+    this.#latest = hazard;
+    this.#update();
+  }
+
+  review(moment: Moment | undefined): void {
+    this.#reviewed = moment?.hazard;
+    this.#update();
+  }
+
+  #update(): void {
+    const map = this.#reviewed ?? this.#latest;
+    if (map && map !== this.#shown) this.#draw(map);
+  }
+
+  #draw(map: HazardMap): void {
+    this.#shown = map;
+    const { rolling_moment: values, origin, size, spacing } = map;
+    const worst = Math.max(...values.map(Math.abs));
+    this.#limit = Math.max(this.#limit, worst);
+    const [left, low] = [origin[0] + 4 * spacing, origin[1] + 3 * spacing];
+    const wing: Pair[] = [
+      [left, low],
+      [left + this.#span, low],
+    ];
+    this.#picture.show({
+      raster: { size, origin, spacing, values },
+      tone: (value) => 0.5 + (0.45 * value) / (this.#limit || 1),
+      axes: ["y", "z"],
+      marks: (toPixel) => [
+        svg("path", { d: map.vortices.map((centre) => ellipse(toPixel(centre), [2.5, 2.5])).join("") }),
+        svg("path", { class: "bold", d: polyline(wing.map(toPixel)) }),
+      ],
+    });
+    setText(
+      this.#caption,
+      `The coefficient is up to ${formatNumber(worst, 2)} in the worst cross-section. Orange rolls it anticlockwise, blue clockwise. The bar is its span.`,
+    );
+  }
+}

@@ -1,0 +1,54 @@
+import { button, html } from "../dom";
+import type { CaseInfo } from "../engine/api";
+import type { Frame, Moment } from "../engine/protocol";
+import type { HandOver } from "../engine/wake";
+import { formatNumber } from "../format";
+import type { Run } from "../run/run";
+
+/** The stages of a run: which one is shown, a way back to each, and what each hand-over kept. */
+export class StageList {
+  readonly #list = html("ol");
+  readonly element = html("section", { class: "stages", hidden: "" }, html("h3", {}, "Stages"), this.#list);
+  readonly #run: Run;
+  #rows: { control: HTMLButtonElement; account: HTMLElement }[] = [];
+  /** The first recorded time of each stage. */
+  #starts: number[] = [];
+  #latest = 0;
+
+  constructor(run: Run) {
+    this.#run = run;
+  }
+
+  begin({ stages }: CaseInfo): void {
+    this.element.hidden = stages.length === 0;
+    this.#starts = [];
+    this.#rows = stages.map((title, stage) => ({
+      control: button({ class: "link", disabled: "" }, () => this.#run.seek(this.#starts[stage] ?? 0), title),
+      account: html("p"),
+    }));
+    this.#list.replaceChildren(...this.#rows.map(({ control, account }) => html("li", {}, control, account)));
+  }
+
+  show({ stage, moments, chapters }: Frame): void {
+    for (const moment of moments) this.#starts[moment.stage] ??= moment.time;
+    for (const [index, handOver] of chapters.at(-1)?.handOvers.entries() ?? []) {
+      this.#rows[index + 1]?.account.replaceChildren(accountOf(handOver));
+    }
+    this.#latest = stage;
+    this.review(this.#run.reviewed);
+  }
+
+  review(moment: Moment | undefined): void {
+    for (const [stage, { control }] of this.#rows.entries()) {
+      control.disabled = this.#starts[stage] === undefined;
+      control.ariaCurrent = stage === (moment?.stage ?? this.#latest) ? "step" : null;
+    }
+  }
+}
+
+function accountOf({ time, before, after, circulation_change, impulse_change }: HandOver): string {
+  const percent = (part: number) => `${Math.abs(100 * part).toFixed(2)}%`;
+  const circulation = circulation_change === undefined ? "" : `circulation by ${percent(circulation_change)}, `;
+  const energy = percent(after.energy / before.energy - 1);
+  return `From t = ${formatNumber(time, 3)}. Taking over changed ${circulation}impulse by ${percent(impulse_change)} and energy by ${energy}.`;
+}
