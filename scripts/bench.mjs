@@ -5,9 +5,10 @@ import { multipole, particles } from "./bench/particles.mjs";
 import { inChromium } from "./bench/timers.mjs";
 import { vic } from "./bench/vic.mjs";
 import { presets, volume } from "./bench/volume.mjs";
+import { wakes } from "./bench/wakes.mjs";
 import { walls } from "./bench/walls.mjs";
 
-const SUITES = { vic, volume, presets, filaments, multipole, particles, walls };
+const SUITES = { vic, volume, presets, filaments, multipole, particles, walls, wakes };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = names.find((name) => !Object.hasOwn(SUITES, name));

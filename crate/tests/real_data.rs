@@ -105,6 +105,64 @@ fn flagged_and_missing_vectors_are_counted() {
     }
 }
 
+fn fit(name: &str, options: &str) -> Result<wakelab::Fit, wakelab::Error> {
+    wakelab::Fit::new(name, &read(&format!("piv/{name}")), &toml::from_str(options).unwrap())
+}
+
+const CHOW: (&str, &str) = ("chow_wingtip_probe_12planes.dat", "columns = 'x,y,z,u,v,w'\naxes = 'z,y'\n");
+
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn every_survey_reads_with_its_counts() {
+    for (name, expected) in [
+        ("davis8_decimal_comma.txt", ("DaVis", 4096, 1566, 0)),
+        ("insight_soapfilm_mm.vec", ("TSI Insight", 3969, 3616, 0)),
+        ("insight_stereo_axial_vortex.v3d", ("TSI Insight", 16171, 5678, 1)),
+        ("openpiv_challenge2001A_wake_vortex.txt", ("OpenPIV", 4977, 4977, 1)),
+        ("openpiv_vortex_pair.txt", ("OpenPIV", 3717, 3715, 2)),
+        ("openpiv_with_nan.txt", ("OpenPIV", 1280, 565, 0)),
+        ("pivview_tecplot_point.dat", ("PIVview", 465, 465, 0)),
+        ("tecplot_block_hump_les.dat", ("Tecplot", 4761, 4761, 0)),
+    ] {
+        let fit = fit(name, "").unwrap();
+        assert_eq!((fit.format.as_str(), fit.points, fit.valid, fit.vortices.len()), expected, "{name}");
+        start(&survey(name)).step().unwrap();
+    }
+    assert!(fit(CHOW.0, "").unwrap_err().to_string().contains("option `columns`"));
+    let question = fit(CHOW.0, CHOW.1).unwrap_err().to_string();
+    let planes = question.split('`').filter(|word| word.starts_with("x="));
+    let counts: Vec<_> =
+        planes.map(|plane| fit(CHOW.0, &format!("{}plane = '{plane}'", CHOW.1)).unwrap().valid).collect();
+    assert_eq!(counts, [&[580][..], &[609; 11]].concat());
+}
+
+/// The references are robust least-squares fits within two radii, whose results are the ends of each range.
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn fits_land_on_independent_ones() {
+    let last_plane = format!("{}plane = 'x=32.297'", CHOW.1);
+    for (name, options, n, [x, y], circulations, radii) in [
+        (CHOW.0, last_plane.as_str(), 0, [8.09, 8.93], [-11.1, -11.7], [1.15, 1.22]),
+        ("openpiv_challenge2001A_wake_vortex.txt", "", 0, [582.0, 529.0], [-8235.0, -8692.0], [114.0, 125.0]),
+        ("openpiv_vortex_pair.txt", "", 0, [368.0, 281.0], [-1127.0, -1151.0], [35.5, 36.2]),
+        ("openpiv_vortex_pair.txt", "", 1, [204.0, 293.0], [1022.0, 1043.0], [31.7, 32.4]),
+        (
+            "insight_stereo_axial_vortex.v3d",
+            "si = true",
+            0,
+            [-7.9e-3, -6.4e-3],
+            [-0.481, -0.534],
+            [17.4e-3, 20e-3],
+        ),
+    ] {
+        let vortex = fit(name, options).unwrap().vortices.swap_remove(n);
+        assert!((vortex.position[0] - x).hypot(vortex.position[1] - y) < 0.25 * radii[0], "{name}");
+        for (value, [least, most]) in [(vortex.circulation, circulations), (vortex.core_radius, radii)] {
+            assert!(value / least > 0.9 && value / most < 1.1, "{name}: {value}");
+        }
+    }
+}
+
 fn text(path: &str) -> String {
     String::from_utf8(read(path)).unwrap()
 }

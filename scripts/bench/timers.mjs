@@ -8,7 +8,7 @@ import { serve } from "../../web/tools/server.mjs";
 /** @param {string} path From the repository's root. */
 export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
-const BINARY = inRepository("target/release/wakelab");
+export const BINARY = inRepository("target/release/wakelab");
 
 /** @typedef {{ total: number, step: number }} Timing */
 /** @typedef {(file: string, build: "single" | "threads", threads?: number, until?: number) => Promise<Timing>} WasmTimer */

@@ -17,9 +17,13 @@ mod volumes;
 #[path = "../../tests/common/walled.rs"]
 mod walled;
 
+#[path = "../../tests/common/surveys.rs"]
+mod surveys;
+
 mod figures;
 mod long_runs;
 mod particles;
+mod wakes;
 mod walls;
 
 use std::{f64::consts::PI, process::ExitCode};
@@ -115,6 +119,7 @@ fn main() -> std::io::Result<ExitCode> {
         ("Steady four-vortex wakes (Margerit, tables II and III)", published::steady_four_vortices),
         ("An orbiting four-vortex wake (Winckelmans, figure 5)", published::orbiting_four_vortices),
         ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
+        ("Fits and stages", wakes::checks),
     ];
     let (mut tables, mut misses) = (String::new(), 0);
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/validation.md");

@@ -227,13 +227,12 @@ pub(crate) const COLUMNS: [&str; 7] =
 /// See [`COLUMNS`].
 pub(crate) fn measure(sections: &[Section]) -> [f64; 7] {
     let [left, right] = mean_sides(sections);
-    // Where the vortices have linked, what is left of them has no place.
+    // A section that has lost half of its circulation is where the vortices have linked.
+    let strength =
+        |section: &Section| section.sides.iter().flatten().map(|side| side.circulation.abs()).sum::<f64>();
+    let strongest = sections.iter().map(strength).fold(0.0, f64::max);
     let spacing = |section: &Section| match section.sides {
-        [Some(a), Some(b)]
-            if b.circulation - a.circulation > 0.2 * (right.circulation - left.circulation) =>
-        {
-            a.centre.distance(b.centre)
-        }
+        [Some(a), Some(b)] if strength(section) > 0.5 * strongest => a.centre.distance(b.centre),
         _ => 0.0,
     };
     let least = sections.iter().map(spacing).fold(f64::INFINITY, f64::min);

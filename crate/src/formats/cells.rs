@@ -61,5 +61,5 @@ impl DecimalMarks {
 }
 
 pub(super) fn is_blank(line: &str) -> bool {
-    line.chars().all(|c| c.is_whitespace() || c == '"' || c == '-' || SEPARATORS.contains(&c))
+    line.chars().all(|c| c.is_whitespace() || c == '\0' || c == '"' || c == '-' || SEPARATORS.contains(&c))
 }

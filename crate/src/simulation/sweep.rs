@@ -32,7 +32,8 @@ impl Sweep {
             })
             .map_err(|fault| case.locate(&fault))?;
         }
-        let rows = own.rows.iter().map(|row| row.iter().map(Value::to_string).collect()).collect();
+        let text = |value: &Value| value.to_string().trim_end_matches(".0").to_owned();
+        let rows = own.rows.iter().map(|row| row.iter().map(text).collect()).collect();
         let mut sweep = if own.rows.is_empty() {
             Self { paths: Vec::new(), rows: vec![Vec::new()] }
         } else {

@@ -40,19 +40,33 @@ impl Survey {
         let vortex = |n: usize| {
             let draw = |c: u64| uniform(seed, &[n as u64, c, 7, 7]);
             let [x, y] = [[-3.5, 1.5], [3.5, 1.5], [-1.2, -1.5], [1.2, -1.5]][n];
-            [x + draw(0) - 0.5, y + draw(1) - 0.5, (0.5 + 0.5 * draw(2)) * (draw(3) - 0.5).signum(), 0.3 + 0.2 * draw(4)]
+            [
+                x + draw(0) - 0.5,
+                y + draw(1) - 0.5,
+                (0.5 + 0.5 * draw(2)) * (draw(3) - 0.5).signum(),
+                0.3 + 0.2 * draw(4),
+            ]
         };
         Self { vortices: (0..count).map(vortex).collect(), size: [121, 81], noise: 0.05, gaps: 0.2, seed }
     }
 
     pub fn text(&self) -> String {
-        let peak = self.vortices.iter().map(|[.., circulation, radius]| 0.638 * circulation.abs() / (TAU * radius));
+        let peak =
+            self.vortices.iter().map(|[.., circulation, radius]| 0.638 * circulation.abs() / (TAU * radius));
         let ([nx, ny], sigma) = (self.size, self.noise * peak.reduce(f64::max).unwrap_or(1.0));
         let row = |n: u64| {
-            let (x, y) = (12.0 * (n % nx) as f64 / (nx - 1) as f64 - 6.0, 8.0 * (n / nx) as f64 / (ny - 1) as f64 - 4.0);
+            let (x, y) = (
+                12.0 * (n % nx) as f64 / (nx - 1) as f64 - 6.0,
+                8.0 * (n / nx) as f64 / (ny - 1) as f64 - 4.0,
+            );
             let [u, v] = velocity(&self.vortices, [x, y]);
-            let [u, v] = [u + 0.1 + sigma * normal(self.seed, [n, 0]), v - 0.05 + sigma * normal(self.seed, [n, 1])];
-            if uniform(self.seed, &[n]) < self.gaps { format!("{x:.5} {y:.5} nan nan\n") } else { format!("{x:.5} {y:.5} {u:.6} {v:.6}\n") }
+            let [u, v] =
+                [u + 0.1 + sigma * normal(self.seed, [n, 0]), v - 0.05 + sigma * normal(self.seed, [n, 1])];
+            if uniform(self.seed, &[n]) < self.gaps {
+                format!("{x:.5} {y:.5} nan nan\n")
+            } else {
+                format!("{x:.5} {y:.5} {u:.6} {v:.6}\n")
+            }
         };
         "x y u v\n".to_owned() + &(0..nx * ny).map(row).collect::<String>()
     }
@@ -63,10 +77,16 @@ impl Survey {
         let error = |&[x, y, circulation, radius]: &Planted| {
             let errors = found.iter().map(|vortex| {
                 let shift = (vortex.position[0] - x).hypot(vortex.position[1] - y) / radius;
-                shift.max((vortex.circulation / circulation - 1.0).abs()).max((vortex.core_radius / radius - 1.0).abs())
+                shift
+                    .max((vortex.circulation / circulation - 1.0).abs())
+                    .max((vortex.core_radius / radius - 1.0).abs())
             });
             errors.fold(1.0, f64::min)
         };
-        if found.len() == self.vortices.len() { self.vortices.iter().map(error).fold(0.0, f64::max) } else { 1.0 }
+        if found.len() == self.vortices.len() {
+            self.vortices.iter().map(error).fold(0.0, f64::max)
+        } else {
+            1.0
+        }
     }
 }

@@ -341,3 +341,99 @@ fn a_channel_leaves_its_walls_profiles_and_mean() {
     desk.expect(0, &format!("{SHORT} --out a --overwrite --set output.png=false"));
     assert!(!desk.path("a/wall_shear.csv").exists() && !desk.path("a/mean.png").exists());
 }
+
+#[test]
+fn a_survey_is_fitted_and_its_case_runs() {
+    let desk = Desk::new();
+    let vortices = vec![[2.0, 0.0, -1.0, 0.3], [-2.0, 0.0, 1.05, 0.3]];
+    let text = crate::surveys::Survey { vortices, ..crate::surveys::Survey::random(0, 1) }.text();
+    fs::write(desk.path("wake.txt"), &text).unwrap();
+    let fit: Value =
+        serde_json::from_str(&desk.expect(0, "fit wake.txt --json --axes -x,y --length-scale 10")).unwrap();
+    assert_eq!(
+        (&fit["points"], &fit["valid"]),
+        (&9801.into(), &(9801 - text.matches("nan\n").count()).into())
+    );
+    for (value, expected) in [("position/0", 20.0), ("circulation", -10.5), ("core_radius", 3.0)] {
+        crate::common::assert_near(
+            fit.pointer(&format!("/vortices/0/{value}")).unwrap().as_f64().unwrap(),
+            expected,
+            0.03,
+        );
+    }
+    assert!(desk.expect(0, "fit wake.txt --profiles").starts_with("vortex,radius,count,swirl"));
+    assert!(desk.expect(2, "fit wake.txt --si").contains("give the option --length-scale"));
+
+    desk.expect(0, "fit wake.txt --case wake.toml");
+    assert!(desk.expect(2, "fit wake.txt --case wake.toml").contains("add --overwrite"));
+    desk.expect(
+        0,
+        "run wake.toml --set time.end=5 --set output.every=5 --set hazard={follower_span=1,follower_speed=9}",
+    );
+    assert!(desk.read("out/wake/hazard/hazard_00001.csv").starts_with("x,y,z,rolling_moment\n"));
+    assert!(desk.path("out/wake/hazard/hazard_00001.png").exists());
+}
+
+/// The cells of a column of a sweep's table.
+fn swept(table: &str, column: &str) -> Vec<String> {
+    let index = table.lines().next().unwrap().split(',').position(|name| name == column).unwrap();
+    table.lines().skip(1).map(|line| line.split(',').nth(index).unwrap().to_owned()).collect()
+}
+
+/// Margerit 2002 tables VI and VIII, for configurations 1 and 2.
+#[test]
+fn a_sweep_redoes_the_swim_study() {
+    let desk = Desk::new();
+    desk.expect(0, "sweep swim-study --set sweep.rows=[[1,4.15,0.527,0.046,128],[2,4.23,0.516,0.0436,128]]");
+    let table = desk.read("out/swim-study/sweep.csv");
+    assert_eq!(swept(&table, "parameters.configuration"), ["1", "2"]);
+    // The collision times are recomputed: see docs/validation.md.
+    let published = [
+        ("wavelength", [4.8336, 4.7653]),
+        ("angle", [47.61, 47.5]),
+        ("growth_rate", [1.992, 2.124]),
+        ("collision_time", [1.521, 1.419]),
+    ];
+    for (column, values) in published {
+        swept(&table, column)
+            .iter()
+            .zip(values)
+            .for_each(|(cell, value)| crate::common::assert_near(cell.parse().unwrap(), value, 0.003));
+    }
+}
+
+#[test]
+fn a_sweep_resumes_grows_and_survives_a_failure() {
+    let desk = Desk::new();
+    let sweep = |rest: &str| {
+        format!(
+            "{} --vary title==a,b --vary {rest}",
+            LONG.replace("run", "sweep").replace("end=3", "end=0.6")
+        )
+    };
+    assert!(
+        desk.expect(2, &sweep("viscosity=0.001,-1")).contains("with title==a viscosity=-1")
+            && !desk.path("out").exists()
+    );
+    desk.expect(0, &sweep("viscosity=0.001:0.002:2 --out whole"));
+    let whole = desk.read("whole/sweep.csv");
+    assert_eq!(
+        [swept(&whole, "title"), swept(&whole, "viscosity")],
+        [["'=a", "'=a", "b", "b"], ["0.001", "0.002", "0.001", "0.002"]]
+    );
+
+    let mut child = desk.spawn(&sweep("viscosity=0.001,0.002 --out cut --checkpoint-every 0"));
+    desk.wait_for_rows("cut/run_0001", 3);
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(desk.expect(2, &sweep("viscosity=0.001,0.002 --out cut")).contains("add --resume"));
+    assert!(!desk.expect(0, &sweep("viscosity=0.001,0.002 --out cut --resume")).contains("run 1 of"));
+    assert_eq!(desk.read("cut/sweep.csv"), whole);
+    assert!(
+        desk.expect(2, &sweep("time.step=0.1 --out cut --resume")).contains("only the values may change")
+    );
+
+    let printed = desk.expect(1, &sweep("viscosity=1e30,0.001 --out cut --resume"));
+    assert!(printed.contains("2 of 4 runs failed"), "{printed}");
+    assert_eq!(swept(&desk.read("cut/sweep.csv"), "status"), ["failed", "finished", "failed", "finished"]);
+}

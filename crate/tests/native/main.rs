@@ -12,6 +12,8 @@ mod flows;
 mod mesh_free;
 #[path = "../common/published.rs"]
 mod published;
+#[path = "../common/surveys.rs"]
+mod surveys;
 #[path = "../common/volumes.rs"]
 mod volumes;
 #[path = "../common/walled.rs"]
@@ -24,6 +26,7 @@ mod channels;
 mod checkpoints;
 mod command_line;
 mod filaments;
+mod fit;
 mod ground;
 mod multipole;
 mod particles;
@@ -31,4 +34,5 @@ mod physics;
 mod presets;
 mod properties;
 mod sources;
+mod stages;
 mod volume;

@@ -60,6 +60,34 @@ proptest! {
         prop_assert!(message.as_ref().is_none_or(|m| m.starts_with("garbled.dat") || m.starts_with("at time")), "{message:?}");
     }
 
+    #[test]
+    fn no_survey_reader_panics(edits in edits(), format in 0..6usize, cut in any::<prop::sample::Index>(), is_cut: bool) {
+        let rows: Vec<_> = (0..64).map(|n| {
+            let (x, y) = (f64::from(n % 8) + 0.1 * f64::from(n / 8 * i32::from(format == 5)).sqrt(), f64::from(n / 8));
+            let [u, v] = crate::surveys::velocity(&[[3.4, 3.6, 9.0, 1.0]], [x, y]);
+            [x, y, 0.0, u, v, 1.0].map(|value| format!("{value:.3}"))
+        }).collect();
+        let by_point = |separator: &str| rows.iter().map(|row| row.join(separator) + "\n").collect::<String>();
+        let by_block: String = (0..6).flat_map(|c| rows.iter().map(move |row| row[c].clone() + "\n")).collect();
+        let text = match format {
+            0 => format!("TITLE=\"a\" VARIABLES=\"X mm\", \"Y mm\", Z, U, V, \"CHC\", ZONE I=8, J=8, F=POINT\n{}", by_point(", ")),
+            1 => format!("variables = x y z u v w\nzone i=8 j=8\ndatapacking=block\n{by_block}"),
+            2 => format!("#DaVis 8.1 3D-vector 32 8 8 \"\" \"mm\" \"\" \"m/s\"\n{}", by_point("\t").replace('.', ",")),
+            3 => format!("PIVlab\nx [m],y [m],z [m],u [m/s],v [m/s],Vector type [-]\n{}", by_point(",")),
+            _ => format!("# U POINT_DATA 64\n# x y z U_x U_y U_z\n{}", by_point(" ")),
+        };
+        let fit = |bytes: &[u8]| wakelab::Fit::new("garbled", bytes, &Default::default());
+        prop_assert_eq!(fit(text.as_bytes()).unwrap().vortices.len(), 1);
+        let mut bytes = garbled(&text, &edits);
+        bytes.truncate(if is_cut { cut.index(bytes.len()) } else { bytes.len() });
+        match fit(&bytes) {
+            Ok(fit) => prop_assert!(!format!("{:?}", fit).contains("NaN")),
+            Err(error) => prop_assert!(error.to_string().starts_with("garbled: ")),
+        }
+        let error = fit(&text.as_bytes()[..text.len() / 3 + cut.index(text.len() / 2)]).unwrap_err().to_string();
+        prop_assert!(error.starts_with("garbled: line "), "{error}");
+    }
+
     #[test] fn a_garbled_survey_runs_or_is_refused_by_name(edits in edits()) {
         let rows = (0..30).map(|n| format!("{} {} {:.3} {:.3} 0\n", n % 6, n / 6, f64::from(n).sin(), f64::from(n * n).cos()));
         let message = refusal("garbled.txt", &garbled(&format!("# x y u v mask\n{}", rows.collect::<String>()), &edits));

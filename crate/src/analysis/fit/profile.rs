@@ -111,14 +111,32 @@ fn terms(vortex: &Gaussian, radius: f64) -> [f64; TERMS] {
     })
 }
 
+/// The terms are nearly alike, and the noise of PIV is not independent from vector to vector. So each is drawn towards 0,
+/// the more the noisier the data are: a ridge regression.
+fn laguerre<'a>(vortex: &Gaussian, seen: impl Iterator<Item = &'a Seen> + Clone) -> Vec<f64> {
+    /// The independent measurements that a core is taken to hold, and the size that a term is expected to have.
+    const INDEPENDENT: f64 = 100.0;
+    const EXPECTED: f64 = 0.15;
+    let mut system = LeastSquares::new(TERMS);
+    seen.clone()
+        .for_each(|one| system.add(&terms(vortex, one.radius).map(|term| term * DVec2::X), one.miss, 1.0));
+    let free = system.solve(1e-9).unwrap_or(vec![0.0; TERMS]);
+    let noise: f64 = seen.map(|one| (one.miss.x - series(vortex, &free, one.radius)).powi(2)).sum();
+    for n in 0..TERMS {
+        let unit: [_; TERMS] = std::array::from_fn(|m| f64::from(m == n) * DVec2::X);
+        system.add(&unit, DVec2::ZERO, noise / (INDEPENDENT * EXPECTED * EXPECTED));
+    }
+    system.solve(1e-9).unwrap_or(free)
+}
+
+fn series(vortex: &Gaussian, coefficients: &[f64], radius: f64) -> f64 {
+    terms(vortex, radius).iter().zip(coefficients).map(|(term, coefficient)| term * coefficient).sum()
+}
+
 fn fitted(vortex: &Gaussian, seen: &[Seen], spacing: f64) -> FittedVortex {
     let near = || seen.iter().filter(|one| one.radius < vortex.reach(NEAR, spacing));
-    let mut system = LeastSquares::new(TERMS);
-    near().for_each(|one| system.add(&terms(vortex, one.radius).map(|term| term * DVec2::X), one.miss, 1.0));
-    // A little damping, for a core that has few vectors in it.
-    let laguerre = system.solve(1e-4).unwrap_or(vec![0.0; TERMS]);
-    let series =
-        |one: &Seen| terms(vortex, one.radius).iter().zip(&laguerre).map(|(term, d)| term * d).sum::<f64>();
+    let laguerre = laguerre(vortex, near());
+    let series = |one: &Seen| series(vortex, &laguerre, one.radius);
     let rms = |miss: &dyn Fn(&Seen) -> DVec2| {
         (near().map(|one| miss(one).length_squared()).sum::<f64>() / near().count().max(1) as f64).sqrt()
     };
