@@ -59,8 +59,7 @@ has-data:
 lint: setup-build setup-lint
 	cargo fmt --all --check
 	cargo clippy --all-targets -- -D warnings
-	scripts/wasm-env.sh single cargo clippy $(WASM) --lib --test wasm -- -D warnings
-	scripts/wasm-env.sh threads cargo clippy $(WASM) $(FEATURES_threads) --lib -- -D warnings
+	scripts/wasm-env.sh threads cargo clippy $(WASM) $(FEATURES_threads) --lib --test wasm -- -D warnings
 	cd web && npx biome ci --error-on-warnings . ../scripts
 	cd web && npx tsc
 

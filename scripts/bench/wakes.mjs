@@ -16,7 +16,9 @@ function fitOf(side) {
   };
   const rows = Array.from({ length: side * side }, (_, n) => {
     const [x, y] = [n % side, Math.floor(n / side)].map((node) => (4 * node) / side - 2);
-    const [left, right] = [-1, 1].map((at) => Math.expm1(-25 * ((x - at) ** 2 + y * y)) / ((x - at) ** 2 + y * y + 1e-12));
+    const [left, right] = [-1, 1].map(
+      (at) => Math.expm1(-25 * ((x - at) ** 2 + y * y)) / ((x - at) ** 2 + y * y + 1e-12),
+    );
     const velocity = [(right - left) * y, left * (x + 1) - right * (x - 1)].map((part) => part + 0.5 * random());
     return [x, y, ...(random() < -0.3 ? [NaN, NaN] : velocity)].map((value) => value.toFixed(5)).join(" ");
   });

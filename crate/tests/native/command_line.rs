@@ -433,7 +433,7 @@ fn a_sweep_resumes_grows_and_survives_a_failure() {
         desk.expect(2, &sweep("time.step=0.1 --out cut --resume")).contains("only the values may change")
     );
 
-    let printed = desk.expect(1, &sweep("viscosity=1e30,0.001 --out cut --resume"));
+    let printed = desk.expect(1, &sweep("viscosity=0.001,1e30 --out cut --resume"));
     assert!(printed.contains("2 of 4 runs failed"), "{printed}");
-    assert_eq!(swept(&desk.read("cut/sweep.csv"), "status"), ["failed", "finished", "failed", "finished"]);
+    assert_eq!(swept(&desk.read("cut/sweep.csv"), "status"), ["finished", "failed", "finished", "failed"]);
 }

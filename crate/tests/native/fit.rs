@@ -70,10 +70,25 @@ fn a_jet_and_a_core_that_is_not_gaussian_are_measured() {
     assert_near(vortex.axial_flux.unwrap(), -0.3, 0.01);
     assert_near(vortex.jet_radius.unwrap(), 0.5, 0.01);
     assert!(vortex.laguerre_residual < 0.6 * vortex.residual, "{vortex:?}");
-    // The series gives the hat's own peak better than the Gaussian does.
-    let gaussian = vortex.circulation / (PI * vortex.core_radius.powi(2));
-    let (series, exact) = (gaussian * (1.0 + vortex.laguerre.iter().sum::<f64>()), 1.0 / (0.36 * PI));
-    assert!((series - exact).abs() < (gaussian - exact).abs(), "{series}, {gaussian}, {exact}");
+    // The coefficients are those of the vorticity's series.
+    let polynomials = |x: f64| {
+        [
+            1.0 - x,
+            1.0 - 2.0 * x + x * x / 2.0,
+            1.0 - 3.0 * x + 1.5 * x * x - x.powi(3) / 6.0,
+            1.0 - 4.0 * x + 3.0 * x * x - x.powi(3) / 1.5 + x.powi(4) / 24.0,
+        ]
+    };
+    let series = |x: f64| {
+        (-x).exp() * (1.0 + polynomials(x).iter().zip(&vortex.laguerre).map(|(l, d)| l * d).sum::<f64>())
+    };
+    let inside =
+        vortex.circulation * (0..200).map(|n| series(0.01 * (f64::from(n) + 0.5)) * 0.01).sum::<f64>();
+    let exact = hat(2f64.sqrt() * vortex.core_radius);
+    assert!(
+        (inside - exact).abs() < 0.5 * (vortex.circulation * (1.0 - (-2f64).exp()) - exact).abs(),
+        "{inside}, {exact}"
+    );
     for ring in vortex.profile.iter().filter(|ring| ring.radius > 0.3) {
         assert_near(ring.swirl, hat(ring.radius) / (2.0 * PI * ring.radius), 0.005);
         assert_near(ring.laguerre, ring.swirl, 0.02);

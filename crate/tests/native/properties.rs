@@ -81,11 +81,13 @@ proptest! {
         let mut bytes = garbled(&text, &edits);
         bytes.truncate(if is_cut { cut.index(bytes.len()) } else { bytes.len() });
         match fit(&bytes) {
-            Ok(fit) => prop_assert!(!format!("{:?}", fit).contains("NaN")),
+            Ok(fit) => prop_assert!(!format!("{fit:?}").contains("NaN"), "{fit:?}"),
             Err(error) => prop_assert!(error.to_string().starts_with("garbled: ")),
         }
-        let error = fit(&text.as_bytes()[..text.len() / 3 + cut.index(text.len() / 2)]).unwrap_err().to_string();
-        prop_assert!(error.starts_with("garbled: line "), "{error}");
+        // A table that states no size may be cut at the end of a row of its grid.
+        let outcome = fit(&text.as_bytes()[..text.len() / 3 + cut.index(text.len() / 2)]);
+        let is_caught = outcome.map_or_else(|error| error.to_string().starts_with("garbled: line "), |fit| format == 3 && fit.points % 8 == 0);
+        prop_assert!(is_caught);
     }
 
     #[test] fn a_garbled_survey_runs_or_is_refused_by_name(edits in edits()) {

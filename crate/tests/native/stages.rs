@@ -41,7 +41,8 @@ fn a_wing_rolls_up_bends_and_reconnects_on_one_timeline() {
     let times = history(&simulation, "time");
     assert!(
         times.is_sorted_by(|a, b| a < b)
-            && times.len() == 2 + (simulation.end_time() / 0.05).round() as usize
+            && times.contains(&second.time)
+            && (0..=80).all(|n| times.contains(&(f64::from(n) / 20.0)))
     );
     assert_smooth(
         &simulation,
@@ -102,16 +103,24 @@ fn a_cross_wind_and_a_ground_go_through_the_stages() {
 
 #[test]
 fn rings_hand_on_their_impulse_and_their_aged_cores() {
-    let ring = "{kind='ring', axis=[0, 0, 1], radius=1, circulation=1, core={profile='rankine', radius=0.2}, axial_flux=0.02}";
-    let text = format!(
-        "dimensions = 3\nviscosity = 0.01\ntime.end = 1.01\nvorticity = [{ring}]\nstages = [{{ start = 1, solver = {{ spacing = 0.1 }} }}]"
-    );
-    let simulation = run(&case(&text));
-    let hand_over = &simulation.hand_overs()[0];
-    // A thick ring's impulse is π(R² + ⟨r²⟩/2), where ⟨r²⟩ = a²/2 + 4νt.
-    assert_near(hand_over.after.impulse[2], PI * (1.0 + 0.5 * 0.06), 0.003);
+    let ring = |radius: f64| {
+        let core = format!("core={{profile='rankine', radius={radius}}}, axial_flux={}", 0.1 * radius);
+        let source =
+            format!("vorticity = [{{kind='ring', axis=[0, 0, 1], radius=1, circulation=1, {core}}}]");
+        let stage = format!("stages = [{{ start = 1, solver = {{ spacing = {} }} }}]", radius / 2.0);
+        run(&case(&format!(
+            "dimensions = 3\nviscosity = {}\ntime.end = 1.001\n{source}\n{stage}",
+            radius * radius / 4.0
+        )))
+    };
+    let (thin, thick) = (ring(0.1), ring(0.2));
+    let hand_over = &thin.hand_overs()[0];
     assert_near(hand_over.after.energy, hand_over.before.energy, 0.02);
-    assert!(simulation.warnings().iter().any(|warning| warning.contains("hand-over")));
+    // A thick ring's impulse is π(R² + ⟨r²⟩/2), where ⟨r²⟩ = a²/2 + 4νt. A filament lacks the second term.
+    assert_near(thick.hand_overs()[0].after.impulse[2], PI * (1.0 + 0.5 * 0.06), 0.003);
+    let is_warned =
+        |simulation: &Simulation| simulation.warnings().iter().any(|warning| warning.contains("hand-over"));
+    assert_eq!([is_warned(&thin), is_warned(&thick)], [false, true]);
 }
 
 #[test]

@@ -84,7 +84,7 @@ impl Measured {
         }
         let [right, up] = &survey.origin.axes;
         let summary = format!(
-            "{}, {outliers} replaced as outliers; circulation {}, with {right} to the right and {up} up{}",
+            "{}, {outliers} replaced as outliers; circulation {} with {right} to the right and {up} up{}",
             survey.summary(),
             total(&cells),
             if self.flip_y || self.axes.is_some() { "" } else { " (`flip_y = true` turns it over)" },
