@@ -437,3 +437,16 @@ fn a_sweep_resumes_grows_and_survives_a_failure() {
     assert!(printed.contains("2 of 4 runs failed"), "{printed}");
     assert_eq!(swept(&desk.read("cut/sweep.csv"), "status"), ["finished", "failed", "finished", "failed"]);
 }
+
+#[test]
+fn a_sweep_of_format_1_resumes() {
+    let desk = Desk::new();
+    fs::create_dir(desk.path("old")).unwrap();
+    fs::write(desk.path("old/sweep.json"), include_str!("../fixtures/sweep-1.json")).unwrap();
+    fs::write(desk.path("vic.toml"), include_str!("../fixtures/vic.toml")).unwrap();
+    let printed = desk.expect(0, "sweep vic.toml --vary viscosity=0.01,0.02,0.03 --out old --resume");
+    assert!(printed.contains("run 3 of 3") && !printed.contains("run 2 of 3"), "{printed}");
+    let energies: Vec<f64> =
+        swept(&desk.read("old/sweep.csv"), "energy").iter().map(|cell| cell.parse().unwrap()).collect();
+    assert!(energies.len() == 3 && energies.is_sorted_by(|a, b| a > b), "{energies:?}");
+}
