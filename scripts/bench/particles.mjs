@@ -22,7 +22,7 @@ const sum = (...options) =>
  * @param {number} error
  */
 function asAccurate(dimensions, points, error) {
-  for (let tolerance = Math.min(0.01, 100 * error); ; tolerance /= 2) {
+  for (let tolerance = Math.min(0.01, 3000 * error); ; tolerance /= 1.5) {
     const [ms, reached] = sum(dimensions, points, "point", tolerance < 1e-4 ? "f64" : "f32", tolerance);
     if (reached <= error) return ms;
   }

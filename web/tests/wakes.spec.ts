@@ -31,7 +31,7 @@ test("stages share one timeline and one set of plots, and each has its own pictu
   }
   expect(maps.size).toBe(3);
 
-  await lab.element.getByLabel("Against distance").check();
+  await lab.element.getByRole("checkbox", { name: "Against distance" }).check();
   await expect(lab.element.getByRole("img", { name: "Rolling-moment coefficient against distance" })).toBeVisible();
   await lab.call("reset");
   await expect(current).toHaveText("Roll-up");

@@ -44,6 +44,9 @@ pub fn fit(name: &str, bytes: &[u8], options: JsValue) -> Result<JsValue, JsErro
         map.halve();
         map.blur();
     }
+    // Noise that is much finer than any core would only hide it.
+    let thinnest = fit.vortices.iter().map(|vortex| vortex.core_radius).reduce(f64::min).unwrap_or(0.0);
+    (1..((0.3 * thinnest / map.spacing).powi(2) as usize).min(16)).for_each(|_| map.blur());
     let (size, values) =
         ([map.values.ncols(), map.values.nrows()], Float32Array::from(&narrow(&map.values)[..]));
     let picture = Picture { size, origin: map.origin.into(), spacing: map.spacing, values };

@@ -97,6 +97,21 @@ fn a_jet_and_a_core_that_is_not_gaussian_are_measured() {
 }
 
 #[test]
+fn a_core_is_resolved_where_a_grid_is_refined_or_scattered() {
+    let row = |[x, y]: [f64; 2]| {
+        let [u, v] = velocity(&[[0.02, -0.01, 2.0, 0.15]], [x, y]);
+        format!("{x} {y} {u} {v}\n")
+    };
+    let graded = (0..31 * 31).map(|n| [n % 31, n / 31].map(|k| 0.2 * (0.27 * f64::from(k - 15)).sinh()));
+    let scattered = (0..1500).map(|n| [0, 1].map(|c| 0.5 * normal(4, [n, c])));
+    for text in [graded.map(row).collect::<String>(), scattered.map(row).collect()] {
+        let [vortex] = &fit(&text).vortices[..] else { panic!("not one vortex") };
+        assert_near(vortex.core_radius, 0.15, 0.003);
+        assert_near(vortex.circulation, 2.0, 0.003);
+    }
+}
+
+#[test]
 fn a_table_gives_the_same_fit_however_it_is_saved() {
     let text = Survey { size: [61, 41], ..Survey::random(2, 3) }.text();
     let (clean, utf16) = (fit(&text), text.encode_utf16().flat_map(u16::to_le_bytes));

@@ -13,7 +13,21 @@ use crate::{
     numerics::dense::Lu,
 };
 
-const MAX_ITERATIONS: usize = 40;
+/// How closely to fit.
+#[derive(Clone, Copy)]
+pub(super) struct Care {
+    /// Vectors are averaged over at most the larger of the radius and their distance, divided by this.
+    fineness: f64,
+    iterations: usize,
+    /// The part of the cost below which a gain ends the iteration.
+    least_gain: f64,
+}
+
+/// Enough to tell what is a vortex.
+pub(super) const ROUGH: Care = Care { fineness: 3.0, iterations: 15, least_gain: 1e-4 };
+
+/// Its averaging widens a core by under 0.1%.
+pub(super) const FINE: Care = Care { fineness: 10.0, iterations: 40, least_gain: 1e-7 };
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Gaussian {
@@ -81,9 +95,7 @@ impl Model {
 
     /// The samples within so many `radii` of a vortex, merged where the flow is smooth. So a fit costs the same
     /// however dense the survey.
-    pub fn bins(&self, samples: &[Sample], radii: f64, spacing: f64) -> Vec<Bin> {
-        // Averaging over a tenth of the radius widens a core by under 0.1%.
-        const FINENESS: f64 = 10.0;
+    pub fn bins(&self, samples: &[Sample], radii: f64, spacing: f64, care: Care) -> Vec<Bin> {
         let (mut bins, mut places) = (Vec::new(), HashMap::new());
         for sample in samples {
             let (position, velocity) = (DVec2::from(sample.position), DVec2::from(sample.velocity));
@@ -96,10 +108,9 @@ impl Model {
             if !is_near {
                 continue;
             }
-            let level = ((scale.sqrt() / (FINENESS * spacing)) as u64).max(1).ilog2();
-            let cell = ((position - self.vortices[0].centre) / (spacing * (1u64 << level) as f64))
-                .floor()
-                .as_i64vec2();
+            // The side is a power of two, so that the squares of each size tile the plane.
+            let (_, level) = libm::frexp(0.5 * scale.sqrt() / care.fineness);
+            let cell = ((position - self.vortices[0].centre) / libm::ldexp(1.0, level)).floor().as_i64vec2();
             let place = *places.entry((level, cell)).or_insert(bins.len());
             bins.resize(
                 bins.len().max(place + 1),
@@ -131,9 +142,9 @@ impl Model {
     }
 
     /// Levenberg-Marquardt, reweighted at each step. No core becomes thinner than `least_radius`.
-    pub fn refine(&mut self, bins: &[Bin], noise: f64, least_radius: f64) {
+    pub fn refine(&mut self, bins: &[Bin], noise: f64, least_radius: f64, care: Care) {
         let mut damping = 1e-3;
-        for _ in 0..MAX_ITERATIONS {
+        for _ in 0..care.iterations {
             let tolerance = self.tolerance(bins, noise);
             let (cost, system) = (self.cost(bins, tolerance), self.linearised(bins, tolerance));
             let gain = loop {
@@ -147,7 +158,7 @@ impl Model {
                     _ => damping *= 10.0,
                 }
             };
-            if gain < 1e-7 * cost {
+            if gain < care.least_gain * cost {
                 return;
             }
         }

@@ -40,7 +40,8 @@ pub(super) fn noise(survey: &Survey) -> f64 {
 impl Map {
     pub(super) fn new(survey: &Survey) -> Self {
         let extent = survey.extent();
-        let spacing = extent.iter().map(|[min, max]| (max - min) / MAX_SIDE).fold(survey.spacing(), f64::max);
+        let spacing =
+            extent.iter().map(|[min, max]| (max - min) / MAX_SIDE).fold(survey.fine_spacing(), f64::max);
         let size = extent.map(|[min, max]| (((max - min) / spacing - 1e-3).ceil() as usize).max(1));
         // For each cell of the survey along an axis, the cells here that it overlaps, and by what length.
         let [columns, rows] = [0, 1].map(|a| {

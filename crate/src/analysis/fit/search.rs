@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 
 use super::{
-    model::{Bin, Gaussian, Model},
+    model::{Bin, Care, FINE, Gaussian, Model, ROUGH},
     peaks::Map,
 };
 use crate::formats::survey::Sample;
@@ -61,9 +61,9 @@ fn overlap(a: &Gaussian, b: &Gaussian) -> bool {
 }
 
 impl Search<'_> {
-    fn refine(&self, model: &mut Model, radii: f64) -> Vec<Bin> {
-        let bins = model.bins(self.samples, radii, self.spacing);
-        model.refine(&bins, self.noise, 0.25 * self.spacing);
+    fn refine(&self, model: &mut Model, radii: f64, care: Care) -> Vec<Bin> {
+        let bins = model.bins(self.samples, radii, self.spacing, care);
+        model.refine(&bins, self.noise, 0.25 * self.spacing, care);
         bins
     }
 
@@ -71,7 +71,7 @@ impl Search<'_> {
     fn settle(&self, mut model: Model) -> Model {
         let mut calm = 0;
         while calm < 3 && !model.vortices.is_empty() {
-            let (bins, count) = (self.refine(&mut model, NEAR), model.vortices.len());
+            let (bins, count) = (self.refine(&mut model, NEAR, ROUGH), model.vortices.len());
             model.vortices.sort_by(|a, b| b.circulation.abs().total_cmp(&a.circulation.abs()));
             self.prune(&mut model, &bins);
             calm = if model.vortices.len() == count { calm + 1 } else { 0 };
@@ -99,11 +99,12 @@ impl Search<'_> {
         let least = WEAKEST * vortices[0].circulation.abs();
         vortices.retain(|vortex| vortex.circulation.abs() > least);
         if vortices.len() == count {
-            let misfits = model.vortices.iter().map(|vortex| self.misfit(model, vortex, bins));
-            let worst = misfits.enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-            if let Some((n, _)) = worst.filter(|(_, misfit)| !(0.0..WORST_MISFIT).contains(misfit)) {
-                model.vortices.remove(n);
-            }
+            let misfits: Vec<_> =
+                model.vortices.iter().map(|vortex| self.misfit(model, vortex, bins)).collect();
+            // The hopeless go together, and the doubtful one by one.
+            let bar = misfits.iter().copied().fold(WORST_MISFIT, f64::max).min(1.0);
+            let mut misfits = misfits.into_iter();
+            model.vortices.retain(|_| misfits.next().is_some_and(|misfit| misfit < bar));
         }
     }
 
@@ -132,12 +133,12 @@ impl Search<'_> {
     }
 
     /// Fits the whole survey, which is more precise, if the cores do not contradict that (after Lepski's method).
-    fn widen(&self, near: Model) -> Model {
+    fn widen(&self, mut near: Model) -> Model {
         if near.vortices.is_empty() {
             return near;
         }
-        let (bins, mut wide) = (near.bins(self.samples, NEAR, self.spacing), near.clone());
-        self.refine(&mut wide, f64::INFINITY);
+        let (bins, mut wide) = (self.refine(&mut near, NEAR, FINE), near.clone());
+        self.refine(&mut wide, f64::INFINITY, FINE);
         let (tolerance, unknowns) = (near.tolerance(&bins, self.noise), (2 + 4 * near.vortices.len()) as f64);
         let [best, other] = [&near, &wide].map(|model| model.cost(&bins, tolerance));
         // By chance alone, the rise is a χ² with at most so many degrees of freedom.

@@ -32,10 +32,11 @@ fn gaps(axis: &[f64]) -> impl Iterator<Item = f64> {
     axis.windows(2).map(|pair| pair[1] - pair[0])
 }
 
-pub(super) fn median_gap(axis: &[f64]) -> f64 {
+/// The one that this `part` of the gaps is below.
+pub(super) fn gap(axis: &[f64], part: f64) -> f64 {
     let mut gaps: Vec<_> = gaps(axis).collect();
     gaps.sort_by(f64::total_cmp);
-    gaps[gaps.len() / 2]
+    gaps[(part * gaps.len() as f64) as usize]
 }
 
 /// `is_terminated` says whether the last line of the file has its end.
@@ -56,7 +57,7 @@ pub(super) fn arrange(
         return Err("every vector is flagged, masked or not a number".to_owned().into());
     }
     // Some programs leave masked rows out, so the grid need not be full.
-    let is_even = axes.iter().all(|axis| gaps(axis).fold(f64::INFINITY, f64::min) > 0.5 * median_gap(axis));
+    let is_even = axes.iter().all(|axis| gap(axis, 0.0) > 0.5 * gap(axis, 0.5));
     let is_grid = nx.saturating_mul(ny) / if is_even { 5 } else { 2 } <= vectors.len();
     let survey = Survey { axes, origin, ..Survey::default() };
     let nodes = if is_grid { nodes(&vectors, &survey.axes)? } else { None };

@@ -89,7 +89,12 @@ impl Survey {
 
     /// The median distance between neighbours, along the axis where that is smaller.
     pub fn spacing(&self) -> f64 {
-        self.axes.iter().map(|axis| gridding::median_gap(axis)).fold(f64::INFINITY, f64::min)
+        self.axes.iter().map(|axis| gridding::gap(axis, 0.5)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The same where an uneven grid is refined.
+    pub fn fine_spacing(&self) -> f64 {
+        self.axes.iter().map(|axis| gridding::gap(axis, 0.1)).fold(f64::INFINITY, f64::min)
     }
 
     /// The lowest and the highest coordinate along each axis.

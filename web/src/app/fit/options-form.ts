@@ -27,7 +27,7 @@ export class OptionsForm {
   readonly #zeros = html(
     "select",
     {},
-    new Option("as the file suggests", ""),
+    new Option("automatic", ""),
     new Option("masked", "true"),
     new Option("fluid at rest", "false"),
   );
@@ -49,7 +49,7 @@ export class OptionsForm {
     };
     this.#form.append(
       ...TYPED.map(typed),
-      html("label", {}, "Zero vectors are", this.#zeros),
+      html("label", {}, "Zero vectors", this.#zeros),
       ...TICKED.map(([name, label]) => html("label", { class: "tick" }, input(name, { type: "checkbox" }), label)),
     );
     this.#form.addEventListener("change", changed);

@@ -30,10 +30,10 @@ export function plateOf({ fit, picture }: Fitted): Plate {
 }
 
 export function whatWasRead(fit: Fit): HTMLElement {
-  const { format, points, valid, outliers, length_unit = "no stated unit", velocity_unit = "no stated unit" } = fit;
+  const { format, points, valid, outliers, length_unit: length, velocity_unit: velocity } = fit;
   const lines = [
     `${format}: ${points} vectors, ${valid} valid, ${outliers} of them outliers`,
-    `Lengths are in ${length_unit}, velocities in ${velocity_unit}`,
+    length || velocity ? `units: ${length ?? "unknown"} and ${velocity ?? "unknown"}` : "the file states no units",
     ...fit.notes,
   ];
   return html("ul", { "aria-label": "What was read" }, ...lines.map((line) => html("li", {}, ...withCode(line))));
