@@ -35,10 +35,12 @@ test: test-native test-wasm test-page
 test-native: setup-build
 	cargo test
 
+# These few tests take less time unoptimised than optimising them would.
 test-wasm: setup-build setup-browser setup-test
 	mkdir -p target
 	node web/tools/webdriver.mjs > target/webdriver.json
-	WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=300 \
+	WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=600 \
+	    CARGO_PROFILE_DEV_OPT_LEVEL=0 \
 	    scripts/wasm-env.sh single wasm-pack test --headless --chrome --mode no-install \
 	    --chromedriver "$$(command -v chromedriver)" crate --no-default-features --test wasm
 
