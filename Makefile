@@ -1,6 +1,7 @@
 # Every target installs what it lacks (scripts/setup.sh).
 
 PORT ?= 8080
+WASM_TEST_PROFILE ?= dev
 
 WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := --features web-threads
@@ -35,14 +36,13 @@ test: test-native test-wasm test-page
 test-native: setup-build
 	cargo test
 
-# These few tests take less time unoptimised than optimising them would.
 test-wasm: setup-build setup-browser setup-test
 	mkdir -p target
 	node web/tools/webdriver.mjs > target/webdriver.json
-	WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=600 \
-	    CARGO_PROFILE_DEV_OPT_LEVEL=0 \
+	WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=300 \
 	    scripts/wasm-env.sh single wasm-pack test --headless --chrome --mode no-install \
-	    --chromedriver "$$(command -v chromedriver)" crate --no-default-features --test wasm
+	    --chromedriver "$$(command -v chromedriver)" crate --no-default-features --test wasm \
+	    --profile $(WASM_TEST_PROFILE)
 
 # The page's results are compared with those of the native binary.
 test-page: dist setup-browser

@@ -33,7 +33,11 @@ pub(super) fn read(text: &str, options: &SurveyOptions) -> Result<Rows, Refusal>
             && row.iter().filter(|cell| number(cell).is_some_and(f64::is_finite)).count() + 1 >= width
     };
     let start = first - top[..first].iter().rev().take_while(is_damaged).count();
-    let heading = heading(&top[..start], top[start].0, separator, width)?;
+    let mut heading = heading(&top[..start], top[start].0, separator, width)?;
+    // A separator at the end of each row makes no column.
+    let filled =
+        cells(top[first].1, separator).iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    heading.width = filled.max(heading.names.len()).max(4);
     let promised = promised_rows(&heading.text);
 
     let (mut rows, mut marks, mut last) = (Rows::new(heading, options)?, DecimalMarks::default(), 0);

@@ -135,6 +135,7 @@ fn a_table_reads_the_same_however_it_is_saved() {
     let permuted: Vec<_> = rows().into_iter().map(|[x, y, u, v]| [v, y, x, u]).collect();
     for text in [
         table("", "\t", &rows()),
+        table("", ";", &rows()).replace('\n', ";\n"),
         table("# x\ty\tu\tv\n", "   ", &reversed),
         table("Run 7, 3 May 2024\n\nX [mm],Y [mm],U [m/s],V [m/s]\n", ", ", &rows()),
         table("V;Y;X;U\n", ";", &permuted).replace('.', ","),
