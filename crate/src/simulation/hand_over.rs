@@ -42,7 +42,9 @@ pub(super) fn pack(
 /// The fit says which vortices there are. Each then takes all the vorticity that is nearest to it, and stands at the
 /// centroid of that, so the circulation and the impulse are kept.
 fn of_plane(field: &Field, has_period: bool) -> Result<Parcel, String> {
-    let vortices = Fit::of_field(field).vortices;
+    let mut vortices = Fit::of_field(field).vortices;
+    // By place, since rounding would decide which of a symmetric pair is the stronger.
+    vortices.sort_by(|a, b| b.position[0].total_cmp(&a.position[0]));
     let mut shares = vec![Vec::new(); vortices.len()];
     for element in of_field(field) {
         let distance = |n: &usize| vortices[*n].centre().distance_squared(element.position);

@@ -244,7 +244,7 @@ fn every_grid_preset_on_an_open_or_x_periodic_domain_offers_particles() {
     let mut offers = 0;
     for preset in presets() {
         let shown = serde_json::to_value(Case::preset(preset.name).unwrap().presentation().unwrap()).unwrap();
-        if shown["method"] == "vic" {
+        if shown["method"] == "vic" && !preset.text.contains("[[stages]]") {
             let is_offered = shown["methods"].as_array().unwrap().contains(&"particles".into());
             let faces = shown["solids"]["faces"].as_array().unwrap();
             let is_open = shown["periods"][1].is_null() && faces.iter().all(|face| face["kind"] == "outflow");

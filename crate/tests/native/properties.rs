@@ -84,9 +84,9 @@ proptest! {
             Ok(fit) => prop_assert!(!format!("{fit:?}").contains("NaN"), "{fit:?}"),
             Err(error) => prop_assert!(error.to_string().starts_with("garbled: ")),
         }
-        // A table that states no size may be cut at the end of a row of its grid.
+        // A table that states no size may be cut at the end of a row of its grid, or lack one corner.
         let outcome = fit(&text.as_bytes()[..text.len() / 3 + cut.index(text.len() / 2)]);
-        let is_caught = outcome.map_or_else(|error| error.to_string().starts_with("garbled: line "), |fit| format == 3 && fit.points % 8 == 0);
+        let is_caught = outcome.map_or_else(|error| error.to_string().starts_with("garbled: line "), |fit| format == 3 && [0, 7].contains(&(fit.points % 8)));
         prop_assert!(is_caught);
     }
 

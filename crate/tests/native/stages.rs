@@ -11,13 +11,11 @@ fn chain(changes: &[&str]) -> Case {
     with(case(include_str!("../fixtures/stages.toml")), changes)
 }
 
-fn assert_smooth(simulation: &Simulation, columns: &[&str], tolerance: f64) {
-    let (times, stages) = (history(simulation, "time"), history(simulation, "stage"));
-    for n in (1..times.len()).filter(|&n| stages[n] > stages[n - 1]) {
-        for values in columns.iter().map(|column| history(simulation, column)) {
-            assert_near(values[n], values[n - 1], tolerance);
-        }
-    }
+/// The largest change in a column over a hand-over, as a part of `scale`.
+fn jump(simulation: &Simulation, column: &str, scale: impl Fn(f64) -> f64) -> f64 {
+    let (stages, values) = (history(simulation, "stage"), history(simulation, column));
+    let changes = (1..values.len()).filter(|&n| stages[n] > stages[n - 1]);
+    changes.map(|n| ((values[n] - values[n - 1]) / scale(values[n - 1])).abs()).reduce(f64::max).unwrap()
 }
 
 #[test]
@@ -44,11 +42,13 @@ fn a_wing_rolls_up_bends_and_reconnects_on_one_timeline() {
             && times.contains(&second.time)
             && (0..=80).all(|n| times.contains(&(f64::from(n) / 20.0)))
     );
-    assert_smooth(
-        &simulation,
-        &["hazard_circulation_mean", "rolling_moment_mean", "right_y", "right_z", "probe0_v"],
-        0.06,
-    );
+    for column in ["hazard_circulation_mean", "rolling_moment_mean", "probe0_v"] {
+        assert!(jump(&simulation, column, |value| value) < 0.06, "{column}");
+    }
+    // In spans. A line stands at the centroid of its spiral, and the pair sinks by 0.01 in a row.
+    for column in ["right_y", "right_z"] {
+        assert!(jump(&simulation, column, |_| 1.0) < 0.03, "{column}");
+    }
     assert!(simulation.history().iter().flatten().all(|value| value.is_finite()));
 }
 
