@@ -1,7 +1,6 @@
 # Every target installs what it lacks (scripts/setup.sh).
 
 PORT ?= 8080
-WASM_TEST_PROFILE ?= dev
 
 WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := --features web-threads
@@ -15,7 +14,7 @@ CASE_taylor-green-256 := $(TAYLOR_GREEN) --set parameters.nodes=256 --set time.e
 CASE_chatelain-medium := chatelain-medium
 CASE_winckelmans-1 := winckelmans-1
 
-.PHONY: run dist modules test test-native test-wasm test-page test-data lint bench validate FORCE
+.PHONY: run dist modules test test-native wasm-tests test-wasm test-page test-data lint bench validate FORCE
 # Cargo and the browser each use every core already, but linking a wasm module takes just one.
 ifneq ($(MAKECMDGOALS),modules)
 .NOTPARALLEL:
@@ -31,22 +30,30 @@ dist: setup-build
 
 modules: web/public/wasm/single/wakelab.js web/public/wasm/threads/wakelab.js
 
-test: test-native test-wasm test-page
+# The wasm tests are built at the lowest priority, in the time that the other tests leave idle.
+test: setup-build setup-browser
+	nice -n 19 $(MAKE) wasm-tests & \
+	    $(MAKE) test-native test-page; status=$$?; wait; exit $$status
+	$(MAKE) test-wasm
 
+# The examples are long to build, and `make lint` checks them.
 test-native: setup-build
-	cargo test
+	cargo test --tests
+	cargo test --doc
+
+wasm-tests: setup-test
+	scripts/wasm-env.sh single cargo build $(WASM) --test wasm
 
 test-wasm: setup-build setup-browser setup-test
 	mkdir -p target
 	node web/tools/webdriver.mjs > target/webdriver.json
 	WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=300 \
 	    scripts/wasm-env.sh single wasm-pack test --headless --chrome --mode no-install \
-	    --chromedriver "$$(command -v chromedriver)" crate --no-default-features --test wasm \
-	    --profile $(WASM_TEST_PROFILE)
+	    --chromedriver "$$(command -v chromedriver)" crate --no-default-features --test wasm
 
 # The page's results are compared with those of the native binary.
 test-page: dist setup-browser
-	cargo test --no-run
+	cargo test --tests --no-run
 	$(PLAYWRIGHT) --project isolated --project plain
 
 test-data validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))

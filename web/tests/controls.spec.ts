@@ -23,7 +23,7 @@ count = 500`;
 
 /** Where the grid lines are, which tells where the camera is. */
 function framing(lab: Lab): Promise<string | null> {
-  return lab.element.locator(".axes .grid").getAttribute("d");
+  return lab.element.locator(".viewport .axes .grid").getAttribute("d");
 }
 
 test("the buttons and their keys step, play, pause and reset", async ({ lab }) => {
@@ -113,7 +113,7 @@ test("the camera keeps a sinking pair in view", async ({ lab }) => {
   await lab.element.getByLabel("Playback speed").selectOption("Max");
   await expect.poll(() => lab.events("finish")).toHaveLength(1);
   await lab.expectFlow();
-  await expect(lab.element.locator(".axes")).toContainText("−2");
+  await expect(lab.element.locator(".viewport .axes")).toContainText("−2");
 });
 
 test("plots give the latest value, and can be added and removed", async ({ lab }) => {

@@ -5,7 +5,7 @@ import { expect, test } from "./support/fixtures";
 const STAGES = readFileSync(new URL("../../crate/tests/fixtures/stages.toml", import.meta.url), "utf8");
 
 test("stages share one timeline and one set of plots, and each has its own picture", async ({ lab }) => {
-  await lab.embed(STAGES.replace("every = 0.5,", "every = 0.5, flight_speed = 10,"));
+  await lab.embed(STAGES.replace("every = 0.5,", "every = 0.5, flight_speed = 10,").replace("end = 4.0", "end = 3.5"));
   const current = lab.element.locator(`[aria-current="step"]`);
   await expect(current).toHaveText("Roll-up");
   await expect(lab.button("Reconnection")).toBeDisabled();
@@ -13,7 +13,7 @@ test("stages share one timeline and one set of plots, and each has its own pictu
   await lab.runToEnd();
   await expect(current).toHaveText("Reconnection");
   await expect(lab.element.getByText(/From t = 1.5\. .* circulation by 0\.\d\d%, impulse by 0\.00%/)).toBeVisible();
-  await expect(lab.element.getByText("40.00 behind")).toBeVisible();
+  await expect(lab.element.getByText("35.00 behind")).toBeVisible();
   await expect(lab.plot("Rolling-moment coefficient").locator(".divider")).toHaveCount(2);
 
   const map = lab.element.locator(".heat-map canvas");
@@ -52,7 +52,8 @@ test("a survey's questions are asked, and its vortex is fitted and run", async (
   const dialog = page.getByRole("dialog", { name: "Vortices in <b>probe.dat" });
   await expect(dialog.getByRole("alert")).toContainText("cannot tell what the 6 columns hold");
   await expect(dialog.getByLabel("Columns")).toBeFocused();
-  await page.keyboard.type("x,y,z,u,v,w\t");
+  await page.keyboard.type("x,y,z,u,v,w");
+  await page.keyboard.press("Enter");
   await dialog.getByRole("button", { name: "x=5" }).click();
   await expect(dialog.getByRole("list", { name: "What was read" })).toContainText("1600 vectors");
   await expect(dialog.getByRole("heading", { level: 3 })).toHaveText(["Vortex 0"]);

@@ -42,9 +42,12 @@ fn a_wing_rolls_up_bends_and_reconnects_on_one_timeline() {
             && times.contains(&second.time)
             && (0..=80).all(|n| times.contains(&(f64::from(n) / 20.0)))
     );
-    for column in ["hazard_circulation_mean", "rolling_moment_mean", "probe0_v"] {
+    for column in ["hazard_circulation_mean", "rolling_moment_mean"] {
         assert!(jump(&simulation, column, |value| value) < 0.06, "{column}");
     }
+    // On the centreline the flow is straight down, in the components of the plane stage.
+    let (sideways, upwards) = (history(&simulation, "probe0_u"), history(&simulation, "probe0_v"));
+    assert!(sideways.iter().zip(upwards).all(|(u, v)| v < -0.05 && u.abs() < 1e-3));
     // In spans. A line stands at the centroid of its spiral, and the pair sinks by 0.01 in a row.
     for column in ["right_y", "right_z"] {
         assert!(jump(&simulation, column, |_| 1.0) < 0.03, "{column}");
