@@ -2,6 +2,10 @@
 
 PORT ?= 8080
 
+# `make test MPI=1` builds with MPI, and adds the tests that need `mpirun`.
+NATIVE := $(if $(MPI),--features mpi)
+SETUP_NATIVE := setup-build $(if $(MPI),setup-mpi)
+
 WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := --features web-threads
 PLAYWRIGHT := cd web && npx playwright test
@@ -31,18 +35,18 @@ dist: setup-build
 modules: web/public/wasm/single/wakelab.js web/public/wasm/threads/wakelab.js
 
 # The wasm tests are built at the lowest priority, in the time that the other tests leave idle.
-test: setup-build setup-browser
+test: $(SETUP_NATIVE) setup-browser
 	nice -n 19 $(MAKE) wasm-tests & \
 	    $(MAKE) test-native test-page; status=$$?; wait; exit $$status
 	$(MAKE) test-wasm
 
 # The examples are long to build, and `make lint` checks them.
-test-native: setup-build
-	cargo test --tests
-	cargo test --doc
+test-native: $(SETUP_NATIVE)
+	cargo test $(NATIVE) --tests
+	cargo test $(NATIVE) --doc
 
 wasm-tests: setup-test
-	scripts/wasm-env.sh single cargo build $(WASM) --test wasm
+	scripts/wasm-env.sh single cargo build $(WASM) --tests
 
 test-wasm: setup-build setup-browser setup-test
 	mkdir -p target
@@ -53,28 +57,28 @@ test-wasm: setup-build setup-browser setup-test
 
 # The page's results are compared with those of the native binary.
 test-page: dist setup-browser
-	cargo test --tests --no-run
+	cargo test $(NATIVE) --tests --no-run
 	$(PLAYWRIGHT) --project isolated --project plain
 
 test-data validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
 test-data: has-data dist setup-browser
-	cargo test --test real_data -- --ignored
+	cargo test $(NATIVE) --test real_data -- --ignored
 	$(PLAYWRIGHT) --project data
 
 .PHONY: has-data
 has-data:
 	@test -n "$$WAKELAB_DATA" || { echo "Set WAKELAB_DATA to the folder of measured data." >&2; exit 2; }
 
-lint: setup-build setup-lint
+lint: $(SETUP_NATIVE) setup-lint
 	cargo fmt --all --check
-	cargo clippy --all-targets -- -D warnings
+	cargo clippy $(NATIVE) --all-targets -- -D warnings
 	scripts/wasm-env.sh threads cargo clippy $(WASM) $(FEATURES_threads) --lib --test wasm -- -D warnings
 	cd web && npx biome ci --error-on-warnings . ../scripts
 	cd web && npx tsc
 
-bench: dist setup-browser
-	cargo build --release --bins --example plain_filaments --example summation
-	node scripts/bench.mjs
+bench: dist $(SETUP_NATIVE) setup-browser
+	cargo build $(NATIVE) --release --bins --example plain_filaments --example summation
+	node scripts/bench.mjs $(if $(MPI),cluster)
 
 # The long runs are kept until the binary changes.
 validate: has-data $(LONG_RUNS:%=target/validate/%/finished)

@@ -1,5 +1,6 @@
 // `make bench`: prints each speed as a ratio to a baseline from the same run. Usage: node bench.mjs [SUITE...]
 import { cpus } from "node:os";
+import { cluster } from "./bench/cluster.mjs";
 import { filaments } from "./bench/filaments.mjs";
 import { multipole, particles } from "./bench/particles.mjs";
 import { inChromium } from "./bench/timers.mjs";
@@ -8,9 +9,9 @@ import { presets, volume } from "./bench/volume.mjs";
 import { wakes } from "./bench/wakes.mjs";
 import { walls } from "./bench/walls.mjs";
 
-const SUITES = { vic, volume, presets, filaments, multipole, particles, walls, wakes };
+const SUITES = { vic, volume, presets, filaments, multipole, particles, walls, wakes, cluster };
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES).filter((name) => name !== "cluster");
 const unknown = names.find((name) => !Object.hasOwn(SUITES, name));
 if (unknown) throw new Error(`There is no suite "${unknown}"; the suites are ${Object.keys(SUITES).join(", ")}.`);
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing for a job, saying so first. Usage: setup.sh build|browser|test|lint
+# Installs what is missing for a job, saying so first. Usage: setup.sh build|browser|test|lint|mpi
 set -euo pipefail
 cd "$(dirname "$0")/.."
 . scripts/toolchain.sh
@@ -71,10 +71,17 @@ need_linters() {
     [ -x "$(wasm_rust_folder)/cargo-clippy" ] || apt_install Clippy rust-web-clippy
 }
 
+need_mpi() {
+    { have mpicc && have mpirun; } || apt_install "Open MPI" libopenmpi-dev openmpi-bin
+    # rsmpi reads MPI's header with it.
+    ! have dpkg || dpkg -s libclang-dev >/dev/null 2>&1 || apt_install libclang libclang-dev
+}
+
 case ${1:-} in
     build) need_node; need_rust ;;
     browser) need_browser ;;
     test) need_wasm_tests ;;
     lint) need_linters ;;
-    *) fail "usage: setup.sh build|browser|test|lint" ;;
+    mpi) need_mpi ;;
+    *) fail "usage: setup.sh build|browser|test|lint|mpi" ;;
 esac

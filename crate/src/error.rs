@@ -32,6 +32,46 @@ impl Fault {
     }
 }
 
+/// What one rank can pass on to the others.
+pub trait Failure {
+    /// All of it.
+    fn into_text(self) -> String;
+
+    /// Undoes [`Self::into_text`].
+    fn from_text(text: String) -> Self;
+}
+
+impl Failure for String {
+    fn into_text(self) -> String {
+        self
+    }
+
+    fn from_text(text: String) -> Self {
+        text
+    }
+}
+
+impl Failure for Fault {
+    fn into_text(self) -> String {
+        format!("{}\0{}", self.path, self.cause)
+    }
+
+    fn from_text(text: String) -> Self {
+        let (path, cause) = text.split_once('\0').unwrap_or_default();
+        Self::new(path, cause)
+    }
+}
+
+impl Failure for Error {
+    fn into_text(self) -> String {
+        format!("{}{self}", if matches!(self, Self::Input(_)) { 'I' } else { 'R' })
+    }
+
+    fn from_text(mut text: String) -> Self {
+        if text.remove(0) == 'I' { Self::Input(text) } else { Self::Run(text) }
+    }
+}
+
 /// Fails at `path` unless the rule `holds`.
 pub(crate) fn require<C: Into<String>>(
     holds: bool,

@@ -44,7 +44,12 @@ pub use self::{
 pub mod internal {
     pub use crate::{
         formats::text::{byte_size, rounded},
-        numerics::{random::uniform, summation},
-        simulation::{Corners, Magnitudes, OutputOptions, Solids, Sweep},
+        numerics::{
+            random::uniform,
+            ranks::{Ranks, Transport},
+            summation,
+        },
+        simulation::{Corners, Magnitudes, OutputOptions, Pieces, Sharing, Solids, Sweep},
+        solver::{Overview, Traffic},
     };
 }

@@ -1,6 +1,6 @@
 //! The first grid of a case, and the vorticity on it.
 
-use std::array::from_fn;
+use std::{array::from_fn, ops::Range};
 
 use glam::DVec3;
 
@@ -15,7 +15,10 @@ use super::{
 use crate::{
     error::{Fault, require},
     formats::text::rounded,
-    numerics::grid::{Axis, Grid},
+    numerics::{
+        grid::{Axis, Grid},
+        ranks::Ranks,
+    },
 };
 
 /// The fewest cells in a period: the ghost layers must not overlap.
@@ -151,21 +154,42 @@ impl<const D: usize> GridStart<D> {
         let axis = |a: usize| {
             let (spacing, len, [min, max]) = (self.spacing[a], self.nodes()[a] as usize, self.bounds[a]);
             if self.periods[a].is_some() {
-                return Axis { origin: min, spacing, first: 0, len, periodic: true };
+                return Axis { origin: min, spacing, first: 0, len, periodic: true, beyond: [0; 2] };
             }
             // The lattice is symmetric about 0, which keeps a symmetric case so. Its nodes are numbered from
             // a ground, or else from the flow's middle, which keeps their numbers exact in f32.
             let anchor = self.anchors[a].unwrap_or(0.0);
             let middle = ((0.5 * (min + max) - anchor) / spacing).round() * spacing;
             let origin = anchor + if self.has_ground && a == D - 1 { 0.0 } else { middle };
-            Axis { origin, spacing, first: ((min - origin) / spacing).floor() as i64, len, periodic: false }
+            Axis {
+                origin,
+                spacing,
+                first: ((min - origin) / spacing).floor() as i64,
+                len,
+                periodic: false,
+                beyond: [0; 2],
+            }
         };
         Grid { axes: from_fn(axis) }
     }
 
+    /// The cells of [`Self::grid`] that are above any ground: the lowest and the highest along each axis.
+    pub fn reach(&self) -> [[i64; 2]; D] {
+        let mut reach = self.grid().axes.map(|axis| [axis.first, axis.nodes().end - 1]);
+        reach[D - 1][0] = reach[D - 1][0].max(if self.has_ground { 0 } else { i64::MIN });
+        reach
+    }
+
     /// The sum of the sources on [`Self::grid`], or on its part above a ground.
-    pub fn vorticity(&self) -> Result<Canvas<D>, Fault> {
-        let mut canvas = Canvas::new(self.grid());
+    ///
+    /// Each rank gets what lies in its `block` of a grid on the same lattice, or beyond that grid's edge.
+    pub fn vorticity(&self, ranks: &Ranks, block: &Grid<D>) -> Result<Canvas<D>, Fault> {
+        let part = |a: usize| {
+            let (Range { start, end }, [before, after]) = (block.axes[a].nodes(), block.axes[a].beyond);
+            self.grid().axes[a]
+                .part(if before > 0 { start } else { i64::MIN }..if after > 0 { end } else { i64::MAX })
+        };
+        let mut canvas = Canvas::new(Grid { axes: from_fn(part) }, ranks.clone());
         self.shapes.iter().try_for_each(|(n, shape)| shape.paint(&mut canvas).map_err(in_source(*n)))?;
         if self.has_ground {
             canvas.crop_below();

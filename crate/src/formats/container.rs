@@ -3,7 +3,7 @@
 //! All little-endian: the 8 bytes `WAKELAB\0`, a `u32` version, the `u64` length of the header, the header, then
 //! each array as a `u64` count, a `u8` width (4 or 8) and its floats, and last the CRC-32 of all that came before.
 
-use std::io;
+use std::io::{self, Read, Seek};
 
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -11,6 +11,9 @@ use crate::numerics::real::Real;
 
 const MAGIC: &[u8; 8] = b"WAKELAB\0";
 const VERSION: u32 = 1;
+
+/// The bytes that are read or written at once.
+const CHUNK: usize = 1 << 16;
 
 /// Writes as it goes, so that a large grid is not held twice. An error is kept for [`Writer::finish`].
 pub(crate) struct Writer<'a> {
@@ -37,7 +40,7 @@ impl<'a> Writer<'a> {
                 4 => self.pending.extend((value.wide() as f32).to_le_bytes()),
                 _ => self.pending.extend(value.wide().to_le_bytes()),
             }
-            if self.pending.len() >= 1 << 16 {
+            if self.pending.len() >= CHUNK {
                 self.flush();
             }
         });
@@ -58,7 +61,12 @@ impl<'a> Writer<'a> {
     }
 }
 
-pub(crate) struct Reader<'a>(&'a [u8]);
+/// Reads as it goes, so that a rank can take its part of a file that it could not hold.
+pub(crate) struct Reader<'a> {
+    input: Box<dyn Read + 'a>,
+    /// The bytes before the checksum.
+    left: u64,
+}
 
 pub(crate) fn damaged() -> String {
     "the checkpoint is damaged: its contents do not fit together".to_owned()
@@ -66,13 +74,31 @@ pub(crate) fn damaged() -> String {
 
 impl<'a> Reader<'a> {
     pub fn open<H: DeserializeOwned>(bytes: &'a [u8]) -> Result<(H, Self), String> {
-        let body =
-            bytes.strip_prefix(MAGIC).ok_or("this is not a wakelab checkpoint, or its start is damaged")?;
-        let (body, checksum) = body.split_last_chunk().ok_or_else(damaged)?;
-        if crc32fast::hash(&bytes[..bytes.len() - 4]) != u32::from_le_bytes(*checksum) {
+        Self::stream(io::Cursor::new(bytes))
+    }
+
+    /// It goes through the whole input first, for the checksum.
+    pub fn stream<H: DeserializeOwned>(mut input: impl Read + Seek + 'a) -> Result<(H, Self), String> {
+        let len = input.seek(io::SeekFrom::End(0)).map_err(unreadable)?;
+        input.rewind().map_err(unreadable)?;
+        let (mut start, mut stored, mut checksum) = ([0; MAGIC.len()], [0; 4], crc32fast::Hasher::new());
+        if input.read_exact(&mut start).is_err() || start != *MAGIC {
+            return Err("this is not a wakelab checkpoint, or its start is damaged".to_owned());
+        }
+        checksum.update(MAGIC);
+        let left = len.checked_sub((MAGIC.len() + stored.len()) as u64).ok_or_else(damaged)?;
+        let mut buffer = vec![0; CHUNK];
+        for done in (0..left).step_by(CHUNK) {
+            let chunk = &mut buffer[..(left - done).min(CHUNK as u64) as usize];
+            input.read_exact(chunk).map_err(unreadable)?;
+            checksum.update(chunk);
+        }
+        input.read_exact(&mut stored).map_err(unreadable)?;
+        if checksum.finalize() != u32::from_le_bytes(stored) {
             return Err("the checkpoint is damaged or cut short: its checksum does not match".to_owned());
         }
-        let mut reader = Self(body);
+        input.seek(io::SeekFrom::Start(MAGIC.len() as u64)).map_err(unreadable)?;
+        let mut reader = Self { input: Box::new(io::BufReader::with_capacity(CHUNK, input)), left };
         let version = u32::from_le_bytes(reader.fixed()?);
         if version != VERSION {
             return Err(format!(
@@ -80,12 +106,36 @@ impl<'a> Reader<'a> {
             ));
         }
         let length = u64::from_le_bytes(reader.fixed()?);
-        let header = serde_json::from_slice(reader.take(length)?).map_err(|_| damaged())?;
+        let header = serde_json::from_slice(&reader.take(length)?).map_err(|_| damaged())?;
         Ok((header, reader))
     }
 
     pub fn array<T: Real>(&mut self) -> Result<Vec<T>, String> {
+        let (count, width) = self.array_start()?;
+        self.values(count, width)
+    }
+
+    /// Reads an array in runs of `len`, shows each to `visit` with its number and their count, and returns that count.
+    pub fn runs<T: Real>(
+        &mut self,
+        len: usize,
+        mut visit: impl FnMut([u64; 2], &[T]),
+    ) -> Result<u64, String> {
+        let (count, width) = self.array_start()?;
+        if !count.is_multiple_of(len as u64) {
+            return Err(damaged());
+        }
+        let runs = count / len as u64;
+        (0..runs).try_for_each(|n| self.values(len as u64, width).map(|run| visit([n, runs], &run)))?;
+        Ok(runs)
+    }
+
+    fn array_start(&mut self) -> Result<(u64, u8), String> {
         let (count, [width]) = (u64::from_le_bytes(self.fixed()?), self.fixed()?);
+        Ok((count, width))
+    }
+
+    fn values<T: Real>(&mut self, count: u64, width: u8) -> Result<Vec<T>, String> {
         let bytes = self.take(count.saturating_mul(width.into()))?;
         match width {
             4 => Ok(bytes.as_chunks().0.iter().map(|b| T::of(f32::from_le_bytes(*b).into())).collect()),
@@ -94,11 +144,18 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn take(&mut self, length: u64) -> Result<&'a [u8], String> {
-        usize::try_from(length).ok().and_then(|length| self.0.split_off(..length)).ok_or_else(damaged)
+    fn take(&mut self, length: u64) -> Result<Vec<u8>, String> {
+        self.left = self.left.checked_sub(length).ok_or_else(damaged)?;
+        let mut bytes = vec![0; usize::try_from(length).map_err(|_| damaged())?];
+        self.input.read_exact(&mut bytes).map_err(unreadable)?;
+        Ok(bytes)
     }
 
     fn fixed<const N: usize>(&mut self) -> Result<[u8; N], String> {
         self.take(N as u64)?.try_into().map_err(|_| damaged())
     }
+}
+
+fn unreadable(error: io::Error) -> String {
+    format!("the checkpoint cannot be read: {error}")
 }

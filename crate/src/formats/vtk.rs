@@ -14,6 +14,9 @@ pub(crate) struct Array<'a> {
 /// A uniform grid.
 pub(crate) struct Image {
     pub size: [usize; 3],
+    /// Of a piece: where its first node is in the whole.
+    pub offset: [usize; 3],
+    /// The position of that node.
     pub origin: [f64; 3],
     pub spacing: [f64; 3],
     /// Whether values are written as `Float32`.
@@ -23,18 +26,75 @@ pub(crate) struct Image {
 impl Image {
     /// Writes a `.vti` file.
     pub fn write(&self, out: &mut dyn Write, time: f64, arrays: Vec<Array<'_>>) -> Result<()> {
-        let extent = self.size.map(|n| format!("0 {}", n - 1)).join(" ");
-        let [origin, spacing] = [self.origin, self.spacing].map(|v| v.map(|x| format!("{x:?}")).join(" "));
-        open(
-            out,
-            "ImageData",
-            &format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#),
-            time,
-        )?;
+        let extent = extent([self.offset, self.size]);
+        open(out, "ImageData", &self.attributes(&extent), time)?;
         writeln!(out, r#"<Piece Extent="{extent}">"#)?;
         point_data(out, arrays, self.size.iter().product(), self.single)?;
         writeln!(out, "</Piece>\n</ImageData>\n</VTKFile>")
     }
+
+    /// Writes a `.pvti` file for pieces like this one, given the offset and the size of each, and its file.
+    pub fn write_index(
+        &self,
+        out: &mut dyn Write,
+        arrays: &[(&str, usize)],
+        pieces: &[[[usize; 3]; 2]],
+        file: &dyn Fn(usize) -> String,
+    ) -> Result<()> {
+        let whole =
+            [0, 1, 2].map(|a| pieces.iter().map(|[offset, size]| offset[a] + size[a]).fold(1, usize::max));
+        open_index(out, "PImageData", &self.attributes(&extent([[0; 3], whole])), arrays, self.single)?;
+        for (n, &piece) in pieces.iter().enumerate() {
+            writeln!(out, r#"<Piece Extent="{}" Source="{}"/>"#, extent(piece), file(n))?;
+        }
+        writeln!(out, "</PImageData>\n</VTKFile>")
+    }
+
+    fn attributes(&self, extent: &str) -> String {
+        let origin = [0, 1, 2].map(|a| self.origin[a] - self.offset[a] as f64 * self.spacing[a]);
+        let [origin, spacing] = [origin, self.spacing].map(|v| v.map(|x| format!("{x:?}")).join(" "));
+        format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#)
+    }
+}
+
+fn extent([offset, size]: [[usize; 3]; 2]) -> String {
+    [0, 1, 2].map(|a| format!("{} {}", offset[a], offset[a] + size[a] - 1)).join(" ")
+}
+
+/// Writes a `.pvtp` file for pieces from [`write_points`]. The arrays are given by name and components.
+pub(crate) fn write_points_index(
+    out: &mut dyn Write,
+    arrays: &[(&str, usize)],
+    mut files: impl Iterator<Item = String>,
+) -> Result<()> {
+    open_index(out, "PPolyData", "", arrays, false)?;
+    writeln!(
+        out,
+        r#"<PPoints><PDataArray type="Float64" Name="position" NumberOfComponents="3"/></PPoints>"#
+    )?;
+    files.try_for_each(|file| writeln!(out, r#"<Piece Source="{file}"/>"#))?;
+    writeln!(out, "</PPolyData>\n</VTKFile>")
+}
+
+fn open_index(
+    out: &mut dyn Write,
+    kind: &str,
+    attributes: &str,
+    arrays: &[(&str, usize)],
+    single: bool,
+) -> Result<()> {
+    open_file(out, kind)?;
+    writeln!(out, "<{kind}{attributes} GhostLevel=\"0\">\n<PPointData>")?;
+    for (name, components) in arrays {
+        let bits = if single { 32 } else { 64 };
+        writeln!(out, r#"<PDataArray type="Float{bits}" Name="{name}" NumberOfComponents="{components}"/>"#)?;
+    }
+    writeln!(out, "</PPointData>")
+}
+
+fn open_file(out: &mut dyn Write, kind: &str) -> Result<()> {
+    writeln!(out, r#"<?xml version="1.0"?>"#)?;
+    writeln!(out, r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)
 }
 
 /// Writes a `.vtp` file. `lines` holds the points of each polyline; without any, the points stand alone.
@@ -73,8 +133,7 @@ pub(crate) fn write_points(
 }
 
 fn open(out: &mut dyn Write, kind: &str, attributes: &str, time: f64) -> Result<()> {
-    writeln!(out, r#"<?xml version="1.0"?>"#)?;
-    writeln!(out, r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
+    open_file(out, kind)?;
     writeln!(out, "<{kind}{attributes}>\n<FieldData>")?;
     writeln!(
         out,

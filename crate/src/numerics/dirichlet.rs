@@ -2,6 +2,8 @@
 //!
 //! The grid is cut into subdomains. The sum gives ψ on the faces of each, which then solves alone, by sine transforms
 //! and the compact Laplacian of fourth order. Cells are cubes, and only x may be periodic.
+//!
+//! A rank's block is a subdomain too, which makes this the paper's VIC-PFMM.
 
 use std::{ops::Range, sync::Arc};
 
@@ -11,7 +13,9 @@ use rayon::prelude::*;
 use rustfft::FftPlanner;
 
 use super::{
-    grid::Axis,
+    grid::{Axis, Grid, Layout},
+    ranks::Ranks,
+    real::Real,
     real_transform::{RealTransform, Waves},
     summation::{Detail, Particle, Plan, Sum, full_angle},
 };
@@ -36,24 +40,68 @@ pub(crate) struct Dirichlet {
 pub(crate) type Scalar = Array3<f64>;
 
 /// Where the grid's first node is in a [`Scalar`] along an axis.
-pub(crate) fn lead(axis: &Axis) -> usize {
+fn lead(axis: &Axis) -> usize {
     usize::from(!axis.periodic)
 }
 
-pub(crate) fn zeros(axes: &[Axis]) -> Scalar {
+fn zeros(axes: &[Axis]) -> Scalar {
     Scalar::zeros([2, 1, 0].map(|a| axes.get(a).map_or(1, |axis| axis.len + lead(axis))))
 }
 
+/// Each row of a block as it lies in a field and in a [`Scalar`]. With `shared`, those of the rank before it too.
+fn rows<const D: usize>(grid: &Grid<D>, layout: Layout<D>, shared: bool) -> impl Iterator<Item = [usize; 2]> {
+    let [x, y, z] = [0, 1, 2].map(|a| {
+        grid.axes.get(a).map_or((0, 0..1), |axis| {
+            (lead(axis), lead(axis) * usize::from(!shared || axis.beyond[0] == 0)..lead(axis) + axis.len)
+        })
+    });
+    let [across, up] = [layout.strides[1], layout.strides[D - 1] * (D - 2)];
+    let corner = layout.index([0; D]) - y.0 * across - z.0 * up;
+    let (width, height) = (x.1.end, y.1.end);
+    z.1.flat_map(move |k| {
+        y.1.clone().map(move |j| [corner + k * up + j * across, (k * height + j) * width + x.0])
+    })
+}
+
+/// The first component of a `field` whose ghosts are filled.
+pub(crate) fn scalar<T: Real, const D: usize>(grid: &Grid<D>, layout: Layout<D>, field: &[T]) -> Scalar {
+    let mut scalar = zeros(&grid.axes);
+    let values = scalar.as_slice_mut().expect("it is in the standard order");
+    for [from, to] in rows(grid, layout, true) {
+        values[to..][..grid.axes[0].len]
+            .iter_mut()
+            .zip(&field[from..])
+            .for_each(|(to, from)| *to = from.wide());
+    }
+    scalar
+}
+
+/// Writes the first component of a `field`, but for its ghosts.
+pub(crate) fn store<T: Real, const D: usize>(
+    scalar: &Scalar,
+    grid: &Grid<D>,
+    layout: Layout<D>,
+    field: &mut [T],
+) {
+    let values = scalar.as_slice().expect("it is in the standard order");
+    for [to, from] in rows(grid, layout, false) {
+        field[to..][..grid.axes[0].len]
+            .iter_mut()
+            .zip(&values[from..])
+            .for_each(|(to, from)| *to = T::of(*from));
+    }
+}
+
 impl Dirichlet {
-    /// The solution for each of up to three sources.
-    pub fn solve(&self, axes: &[Axis], sources: &[Scalar]) -> Vec<Scalar> {
+    /// The solution on a rank's block, for each of up to three sources.
+    pub fn solve(&self, ranks: &Ranks, axes: &[Axis], sources: &[Scalar]) -> Vec<Scalar> {
         // By z, y and x: the nodes at which an open axis is cut, its ends included.
         let cuts = [2, 1, 0].map(|a| {
             let Some(axis) = axes.get(a).filter(|axis| !axis.periodic) else { return Vec::new() };
             let pieces = self.pieces.min(axis.len / MIN_CELLS).max(1);
             (0..=pieces).map(|n| n * axis.len / pieces).collect()
         });
-        let mut solutions = self.on_faces(axes, sources, &cuts);
+        let mut solutions = self.on_faces(ranks, axes, sources, &cuts);
         let spans = |a: usize| -> Vec<Range<usize>> {
             let whole = cuts[a].is_empty().then_some(0..sources[0].shape()[a]);
             cuts[a].windows(2).map(|ends| ends[0]..ends[1] + 1).chain(whole).collect()
@@ -77,20 +125,28 @@ impl Dirichlet {
     }
 
     /// ψ on the faces of the subdomains, and 0 within them.
-    fn on_faces(&self, axes: &[Axis], sources: &[Scalar], cuts: &[Vec<usize>; 3]) -> Vec<Scalar> {
+    fn on_faces(
+        &self,
+        ranks: &Ranks,
+        axes: &[Axis],
+        sources: &[Scalar],
+        cuts: &[Vec<usize>; 3],
+    ) -> Vec<Scalar> {
         let (dimensions, spacing) = (axes.len(), axes[0].spacing);
         let volume = spacing.powi(dimensions as i32);
         // In a plane, the sum takes its one source along z.
         let component = |c: usize| if dimensions == 2 { 2 } else { c };
+        let [_, south, below] = [0, 1, 2].map(|a| axes.get(a).map_or(0, |axis| axis.beyond[0]));
         let at = |(k, j, i): (usize, usize, usize)| Particle {
-            position: DVec3::new(i as f64, j as f64, k as f64) * spacing,
+            position: DVec3::new(i as f64, (south + j) as f64, (below + k) as f64) * spacing,
             ..Particle::default()
         };
         let (mut particles, mut faces) = (Vec::new(), Vec::new());
         let (depth, height, width) = sources[0].dim();
         let values: Vec<_> = sources.iter().filter_map(|source| source.as_slice()).collect();
         for (row, (k, j)) in (0..depth).flat_map(|k| (0..height).map(move |j| (k, j))).enumerate() {
-            for i in 0..width {
+            let is_shared = (j == 0 && south > 0) || (k == 0 && below > 0);
+            for i in 0..if is_shared { 0 } else { width } {
                 let mut strength = DVec3::ZERO;
                 values
                     .iter()
@@ -105,10 +161,10 @@ impl Dirichlet {
             }
         }
         let mut solutions = vec![zeros(axes); sources.len()];
-        if particles.iter().any(|particle| !particle.strength.is_finite()) {
+        if ranks.any(particles.iter().any(|particle| !particle.strength.is_finite())) {
             solutions.iter_mut().for_each(|solution| solution.fill(f64::NAN));
-        } else if !particles.is_empty() {
-            let induced = Sum::new(&self.plan, &particles)
+        } else if ranks.any(!particles.is_empty()) {
+            let induced = Sum::on_ranks(&self.plan, &particles, ranks)
                 .at(&faces.iter().copied().map(at).collect::<Vec<_>>(), Detail::All);
             let own = OWN_POTENTIAL[dimensions - 2] - if dimensions == 2 { libm::log(spacing) } else { 0.0 };
             for (c, (source, solution)) in sources.iter().zip(&mut solutions).enumerate() {
@@ -252,7 +308,8 @@ mod tests {
     /// ψ is a Gaussian along each open axis, off the centre, and a wave along a periodic one.
     fn error(dimensions: usize, periodic: bool, pieces: usize, len: usize) -> f64 {
         let spacing = 10.0 / len as f64;
-        let axis = |a| Axis { origin: 0.0, spacing, first: 0, len, periodic: periodic && a == 0 };
+        let axis =
+            |a| Axis { origin: 0.0, spacing, first: 0, len, periodic: periodic && a == 0, beyond: [0; 2] };
         let axes: Vec<_> = (0..dimensions).map(axis).collect();
         let factor = |a: usize, node: usize| match node as f64 * spacing - 4.7 {
             x if axes[a].periodic => {
@@ -278,7 +335,7 @@ mod tests {
             summation: Summation::Multipole,
             criterion: Criterion::Adaptive,
         });
-        let solution = Dirichlet { plan, pieces }.solve(&axes, &[source]).remove(0);
+        let solution = Dirichlet { plan, pieces }.solve(&Ranks::default(), &axes, &[source]).remove(0);
         solution.indexed_iter().map(|(node, psi)| (psi - product(node, None)).abs()).fold(0.0, f64::max)
     }
 

@@ -74,7 +74,7 @@ impl FarField {
         let aspect = y.spacing / x.spacing;
         let period = match (x.periodic, y.periodic) {
             (true, _) => Some(Complex64::new(x.len as f64, 0.0)),
-            (_, true) => Some(Complex64::new(0.0, y.len as f64 * aspect)),
+            (_, true) => Some(Complex64::new(0.0, y.whole().len as f64 * aspect)),
             _ => None,
         };
         let target = Complex64::new(x.cells(point[0]), y.cells(point[1]) * aspect);

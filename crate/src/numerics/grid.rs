@@ -18,9 +18,35 @@ pub(crate) struct Axis {
     pub first: i64,
     pub len: usize,
     pub periodic: bool,
+    /// The nodes before and after these that other ranks hold.
+    pub beyond: [usize; 2],
 }
 
 impl Axis {
+    /// With the other ranks' nodes.
+    pub fn whole(&self) -> Self {
+        let [before, after] = self.beyond;
+        Self { first: self.first - before as i64, len: before + self.len + after, beyond: [0; 2], ..*self }
+    }
+
+    /// The block that has these of the lattice's `nodes`. It may be empty.
+    pub fn part(&self, nodes: Range<i64>) -> Self {
+        let Self { first, len, .. } = self.whole();
+        let [start, end] =
+            [nodes.start, nodes.end].map(|node| (node.clamp(first, first + len as i64) - first) as usize);
+        Self { first: first + start as i64, len: end - start, beyond: [start, len - end], ..*self }
+    }
+
+    /// The lattice nodes that it holds.
+    pub fn nodes(&self) -> Range<i64> {
+        self.first..self.first + self.len as i64
+    }
+
+    /// Whether it is periodic, and all here.
+    pub fn wraps(&self) -> bool {
+        self.periodic && self.beyond == [0; 2]
+    }
+
     /// The position of a lattice node.
     pub fn position(&self, node: i64) -> f64 {
         self.origin + node as f64 * self.spacing
@@ -36,8 +62,9 @@ impl Axis {
         (x - self.origin) / self.spacing - self.first as f64
     }
 
+    /// Of the whole.
     pub fn length(&self) -> f64 {
-        self.len as f64 * self.spacing
+        self.whole().len as f64 * self.spacing
     }
 
     /// The lattice nodes from `min` to `max`, on or off the grid. A node on an end counts, despite rounding.
@@ -46,9 +73,9 @@ impl Axis {
         (node(min) - 1e-9).ceil() as i64..=(node(max) + 1e-9).floor() as i64
     }
 
-    /// The grid's index of a lattice node, or of its periodic image.
+    /// The grid's index of a lattice node, or of its periodic image. Another rank's is past the end.
     pub fn local(&self, node: i64) -> usize {
-        (node - self.first).rem_euclid(self.len as i64) as usize
+        (node - self.first).rem_euclid(self.whole().len as i64) as usize
     }
 
     /// `x`, or its image within the period.
@@ -115,6 +142,11 @@ impl<const D: usize> Grid<D> {
         self.axes.map(|axis| axis.len)
     }
 
+    /// With the other ranks' blocks.
+    pub fn whole(&self) -> Self {
+        Self { axes: self.axes.map(|axis| axis.whole()) }
+    }
+
     /// The same grid, for code that knows its dimension.
     pub fn as_dimension<const E: usize>(&self) -> Grid<E> {
         Grid { axes: self.axes[..].try_into().expect("the dimension is the grid's") }
@@ -171,7 +203,11 @@ impl<const D: usize> Grid<D> {
 
     /// The nodes of a row that are at least `depth` from every open edge.
     pub fn inner(&self, start: [usize; D], depth: usize) -> Range<usize> {
-        let range = |axis: &Axis| if axis.periodic { 0..axis.len } else { depth..axis.len - depth };
+        let range = |axis: &Axis| {
+            let [low, high] =
+                axis.beyond.map(|beyond| if axis.periodic { 0 } else { depth.saturating_sub(beyond) });
+            low..axis.len - high
+        };
         if (1..D).all(|a| range(&self.axes[a]).contains(&start[a])) { range(&self.axes[0]) } else { 0..0 }
     }
 
@@ -200,7 +236,14 @@ impl<const D: usize> Grid<D> {
     /// A grid from the origin, given each axis's nodes, spacing and whether it is periodic.
     pub fn of(axes: [(usize, f64, bool); D]) -> Self {
         Self {
-            axes: axes.map(|(len, spacing, periodic)| Axis { origin: 0.0, spacing, first: 0, len, periodic }),
+            axes: axes.map(|(len, spacing, periodic)| Axis {
+                origin: 0.0,
+                spacing,
+                first: 0,
+                len,
+                periodic,
+                beyond: [0; 2],
+            }),
         }
     }
 

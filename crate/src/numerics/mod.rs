@@ -1,6 +1,7 @@
 //! Numerical building blocks, which know nothing of cases or files.
 
 pub(crate) mod bending;
+pub(crate) mod blocks;
 pub(crate) mod curve;
 pub(crate) mod dense;
 pub(crate) mod differences;
@@ -20,12 +21,14 @@ pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod radial;
 pub(crate) mod random;
+pub(crate) mod ranks;
 pub(crate) mod real;
 mod real_transform;
 pub(crate) mod rectangle;
 pub(crate) mod runge_kutta;
 pub(crate) mod smoothing;
 pub(crate) mod solid;
+pub(crate) mod space_curve;
 pub mod summation;
 pub(crate) mod vortex_core;
 

@@ -1,6 +1,6 @@
 //! Saving a simulation, and taking it up again.
 
-use std::io;
+use std::io::{self, Read, Seek};
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +9,8 @@ use crate::{
     Case, Error,
     case::Fingerprint,
     formats::container::{Reader, Writer, damaged},
+    numerics::ranks::Ranks,
+    solver::{Machine, Saved},
 };
 
 /// The arrays after it are the history, row by row, and then the solver's.
@@ -22,6 +24,17 @@ struct Header {
     /// Only of a case with stages.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     progress: Option<Progress>,
+    /// If several ranks wrote it: the number that its pieces bear, and those of the folder's other checkpoints do not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    edition: Option<u64>,
+}
+
+/// The one array after it is what a rank alone holds.
+#[derive(PartialEq, Serialize, Deserialize)]
+struct PieceHeader {
+    edition: u64,
+    rank: usize,
+    time: f64,
 }
 
 impl Simulation {
@@ -34,6 +47,21 @@ impl Simulation {
 
     /// Writes [`Simulation::checkpoint`] without holding it in memory.
     pub fn write_checkpoint(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        self.write_edition(out, None)
+    }
+
+    /// This rank's piece of a checkpoint.
+    #[doc(hidden)]
+    pub fn write_piece(&self, out: &mut dyn io::Write, edition: u64) -> io::Result<()> {
+        let mut writer =
+            Writer::new(out, &PieceHeader { edition, rank: self.ranks().rank(), time: self.time });
+        self.solver.save_piece(&mut writer);
+        writer.finish()
+    }
+
+    /// What the ranks have in common, with the edition of their pieces if they are several.
+    #[doc(hidden)]
+    pub fn write_edition(&self, out: &mut dyn io::Write, edition: Option<u64>) -> io::Result<()> {
         let mut writer = Writer::new(
             out,
             &Header {
@@ -43,6 +71,7 @@ impl Simulation {
                 columns: self.columns.clone(),
                 warnings: self.warnings.clone(),
                 progress: self.chain.as_ref().map(|_| self.progress.clone()),
+                edition,
             },
         );
         writer.array(self.history.iter().flatten().copied());
@@ -67,14 +96,44 @@ impl Simulation {
     /// # Ok::<(), wakelab::Error>(())
     /// ```
     pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: u64) -> Result<Self, Error> {
+        let no_pieces = |_, _| {
+            Err::<io::Empty, _>(
+                "several ranks wrote it in pieces, which only the command line reads".to_owned(),
+            )
+        };
+        Self::resume_on_ranks(case, io::Cursor::new(checkpoint), &no_pieces, memory_limit, &Ranks::default())
+    }
+
+    /// The same on any number of ranks. `piece` opens one, given its edition and the rank that wrote it.
+    #[doc(hidden)]
+    pub fn resume_on_ranks<P: Read + Seek + 'static>(
+        case: &Case,
+        checkpoint: impl Read + Seek,
+        piece: &dyn Fn(u64, usize) -> Result<P, String>,
+        bytes: u64,
+        ranks: &Ranks,
+    ) -> Result<Self, Error> {
         case.spec()?;
-        let (header, mut reader): (Header, _) = Reader::open(checkpoint).map_err(Error::Input)?;
+        let (header, mut reader): (Header, _) =
+            ranks.agree(Reader::stream(checkpoint)).map_err(Error::Input)?;
         let progress = header.progress.unwrap_or_default();
         if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len()) {
             return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));
         }
-        let history: Vec<f64> = reader.array().map_err(Error::Input)?;
-        let mut simulation = Self::build(case, progress, memory_limit, Some(reader))?;
+        let history: Vec<f64> = ranks.agree(reader.array()).map_err(Error::Input)?;
+        let open = |rank: usize| {
+            let expected = PieceHeader { edition: header.edition.unwrap_or(0), rank, time: header.time };
+            let (found, reader): (PieceHeader, _) = Reader::stream(piece(expected.edition, rank)?)
+                .map_err(|cause| format!("in the piece of rank {rank}, {cause}"))?;
+            if found == expected {
+                Ok(reader)
+            } else {
+                Err(format!("the piece of rank {rank} is another checkpoint's"))
+            }
+        };
+        let saved = Saved { reader, pieces: header.edition.map(|_| &open as _) };
+        let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
+        let mut simulation = Self::build(case, progress, machine, Some(saved))?;
 
         // By name, so that a checkpoint outlives the addition of a column.
         let places: Vec<_> =

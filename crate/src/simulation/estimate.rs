@@ -43,20 +43,19 @@ impl Estimate {
         fn on_grid<const D: usize>(setup: &Setup, start: &GridStart<D>) -> (Footprint, Vec<f64>) {
             if setup.spec.method() == Method::Particles {
                 let bytes = particles::memory_needed(&setup.spec, start).iter().sum();
-                return (Footprint { nodes: Vec::new(), bytes }, Vec::new());
+                return (Footprint::uncut(Vec::new(), bytes), Vec::new());
             }
-            (Footprint::initial(&setup.spec, start), start.spacing.to_vec())
+            (Footprint::initial(&setup.spec, start, 1), start.spacing.to_vec())
         }
-        let (Footprint { nodes, bytes }, spacing) = match &setup.start {
+        let (Footprint { nodes, bytes, .. }, spacing) = match &setup.start {
             Start::Plane(start) if setup.spec.is_channel() => {
                 (channel::footprint(&setup.spec, start), start.spacing.to_vec())
             }
             Start::Plane(start) => on_grid(setup, start),
             Start::Volume(start) => on_grid(setup, start),
-            Start::Filaments(start) => (
-                Footprint { nodes: Vec::new(), bytes: filaments::BYTES_PER_NODE * start.nodes() as f64 },
-                Vec::new(),
-            ),
+            Start::Filaments(start) => {
+                (Footprint::uncut(Vec::new(), filaments::BYTES_PER_NODE * start.nodes() as f64), Vec::new())
+            }
         };
         Self {
             nodes,

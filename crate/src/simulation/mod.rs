@@ -6,8 +6,10 @@ mod estimate;
 mod export;
 mod hand_over;
 mod magnitudes;
+mod pieces;
 mod presentation;
 mod schedule;
+mod sharing;
 mod solids;
 mod stages;
 mod sweep;
@@ -16,6 +18,8 @@ pub use self::{
     estimate::Estimate,
     export::OutputOptions,
     magnitudes::Magnitudes,
+    pieces::Pieces,
+    sharing::Sharing,
     solids::{Corners, Solids},
     stages::{HandOver, Invariants},
     sweep::Sweep,
@@ -33,9 +37,11 @@ use crate::{
         spec::{Method, Spec},
     },
     error::Fault,
-    formats::{container::Reader, text::rounded},
+    formats::text::rounded,
+    numerics::ranks::Ranks,
     solver::{
-        Field, Filament, Particle, Profile, Solver, Volume, Vortex, Wall, channel, filaments, particles, vic,
+        Field, Filament, Machine, Particle, Profile, Saved, Solver, Volume, Vortex, Wall, channel, filaments,
+        particles, vic,
     },
 };
 
@@ -61,7 +67,7 @@ pub struct Simulation {
     period: Option<[f64; 2]>,
     chain: Option<Chain>,
     progress: Progress,
-    memory: u64,
+    machine: Machine,
     fingerprint: Fingerprint,
     schedule: Schedule,
     time: f64,
@@ -81,7 +87,14 @@ impl Simulation {
 
     /// As [`Simulation::new`]. A grid that needs more than `bytes`, now or later, is refused before it is allocated.
     pub fn with_memory_limit(case: &Case, bytes: u64) -> Result<Self, Error> {
-        let mut simulation = Self::build(case, Progress::default(), bytes, None)?;
+        Self::on_ranks(case, bytes, &Ranks::default())
+    }
+
+    /// One rank's part, in the `bytes` that each has. They all call each method together.
+    #[doc(hidden)]
+    pub fn on_ranks(case: &Case, bytes: u64, ranks: &Ranks) -> Result<Self, Error> {
+        let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
+        let mut simulation = Self::build(case, Progress::default(), machine, None)?;
         simulation.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
         simulation.history.push(simulation.diagnostics());
         simulation.note_doubts();
@@ -92,23 +105,25 @@ impl Simulation {
     fn build(
         whole: &Case,
         progress: Progress,
-        memory: u64,
-        saved: Option<Reader<'_>>,
+        machine: Machine,
+        saved: Option<Saved<'_>>,
     ) -> Result<Self, Error> {
         let chain = Chain::new(whole, &whole.spec()?)?;
         let case = chain.as_ref().map_or_else(|| whole.clone(), |chain| chain.present(&progress));
         let setup = case.setup()?;
+        sharing::check(&whole.spec()?, machine.ranks.count()).map_err(|fault| whole.locate(&fault))?;
         let is_mesh_free = setup.spec.method() == Method::Particles;
         let built = match &setup.start {
             Start::Plane(start) if setup.spec.is_channel() => {
-                channel::build(&setup, start, memory as f64, saved)
+                channel::build(&setup, start, machine.memory, saved.map(|saved| saved.reader))
             }
-            Start::Plane(start) if is_mesh_free => particles::build(&setup, start, memory as f64, saved),
-            Start::Volume(start) if is_mesh_free => particles::build(&setup, start, memory as f64, saved),
-            Start::Plane(start) => vic::build(&setup, start, memory as f64, saved),
-            Start::Volume(start) => vic::build(&setup, start, memory as f64, saved),
+            Start::Plane(start) if is_mesh_free => particles::build(&setup, start, &machine, saved),
+            Start::Volume(start) if is_mesh_free => particles::build(&setup, start, &machine, saved),
+            Start::Plane(start) => vic::build(&setup, start, &machine, saved),
+            Start::Volume(start) => vic::build(&setup, start, &machine, saved),
             Start::Filaments(start) => {
-                filaments::build(&setup, start, memory as f64, saved).map(|solver| (solver, Vec::new()))
+                filaments::build(&setup, start, machine.memory, saved.map(|saved| saved.reader))
+                    .map(|solver| (solver, Vec::new()))
             }
         };
         let (solver, late_warnings) = built.map_err(|fault| case.locate(&fault))?;
@@ -135,7 +150,7 @@ impl Simulation {
             period,
             chain,
             progress,
-            memory,
+            machine,
             solver,
             schedule,
         };
@@ -261,6 +276,11 @@ impl Simulation {
     /// Why it has stopped early, if it has: filaments have come within `time.stop_distance`, or have met.
     pub fn stop_reason(&self) -> Option<&str> {
         self.solver.stop_reason().filter(|_| !self.stage_is_over())
+    }
+
+    #[doc(hidden)]
+    pub fn ranks(&self) -> &Ranks {
+        &self.machine.ranks
     }
 
     /// The case's title.

@@ -143,8 +143,8 @@ impl Simulation {
             HandOver { time, vortices, before, after: before, circulation_change: None, impulse_change: 0.0 };
         let hand_overs = [self.hand_overs(), &[record.clone()]].concat();
         let progress = Progress { handed: parcel.keys, hand_overs, notes: self.notes.clone(), peak: None };
-        let mut next =
-            Self::build(&chain.case, progress, self.memory, None).map_err(|error| error.to_string())?;
+        let mut next = Self::build(&chain.case, progress, self.machine.clone(), None)
+            .map_err(|error| error.to_string())?;
 
         record.after = next.invariants();
         let [old, new] = [before, record.after].map(|invariants| DVec3::from(invariants.impulse));

@@ -32,6 +32,8 @@ pub struct Field {
     pub velocity: Vec<[f64; 2]>,
     /// At each node of a bounded domain: u = ∂ψ/∂y and v = -∂ψ/∂x.
     pub stream_function: Option<Vec<f64>>,
+    /// Of a rank's piece: where its first node is in the whole.
+    pub(crate) offset: [usize; 2],
     pub(crate) single_precision: bool,
     pub(crate) scenery: Option<Scenery>,
 }
@@ -91,14 +93,18 @@ impl Field {
         self.scenery.map_or(focus, |scenery| scenery.frame(focus))
     }
 
-    /// Writes a VTK image (`.vti`) with the arrays `vorticity`, `velocity` and any `stream_function`.
-    pub fn write_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        let image = Image {
+    pub(crate) fn image(&self) -> Image {
+        Image {
             size: [self.size[0], self.size[1], 1],
+            offset: [self.offset[0], self.offset[1], 0],
             origin: [self.origin[0], self.origin[1], 0.0],
             spacing: [self.spacing[0], self.spacing[1], self.spacing[0]],
             single: self.single_precision,
-        };
+        }
+    }
+
+    /// Writes a VTK image (`.vti`) with the arrays `vorticity`, `velocity` and any `stream_function`.
+    pub fn write_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let velocity = self.velocity.iter().flat_map(|&[u, v]| [u, v, 0.0]);
         let mut arrays = vec![
             Array { name: "vorticity", components: 1, values: Box::new(self.vorticity.iter().copied()) },
@@ -106,6 +112,6 @@ impl Field {
         ];
         let stream = self.stream_function.iter().map(|values| Box::new(values.iter().copied()));
         arrays.extend(stream.map(|values| Array { name: "stream_function", components: 1, values }));
-        image.write(out, self.time, arrays)
+        self.image().write(out, self.time, arrays)
     }
 }

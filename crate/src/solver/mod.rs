@@ -7,6 +7,7 @@ mod field;
 pub(crate) mod filaments;
 mod health;
 mod integrals;
+mod overview;
 pub(crate) mod particles;
 mod tracers;
 pub(crate) mod vic;
@@ -18,15 +19,47 @@ pub use self::{
     added::Vortex,
     field::Field,
     filaments::Filament,
+    overview::Overview,
     particles::Particle,
     volume::Volume,
     wall::{Profile, Separation, Wall},
 };
-use crate::{error::Fault, formats::container::Writer, numerics::vortex_core::Radial};
+use crate::{
+    error::Fault,
+    formats::container::{Reader, Writer},
+    numerics::{ranks::Ranks, vortex_core::Radial},
+};
+
+/// What a solver may use.
+#[derive(Clone)]
+pub(crate) struct Machine {
+    /// Bytes, the same on each rank.
+    pub memory: f64,
+    pub ranks: Ranks,
+}
+
+/// A checkpoint, from the solver's part on.
+pub(crate) struct Saved<'a> {
+    pub reader: Reader<'a>,
+    /// If several ranks wrote it, this opens the piece of one of them.
+    pub pieces: Option<&'a dyn Fn(usize) -> Result<Reader<'static>, String>>,
+}
+
+/// What one rank sends in a step, for one purpose.
+#[derive(Clone, Debug)]
+pub struct Traffic {
+    /// The purpose.
+    pub kind: &'static str,
+    /// In all.
+    pub bytes: f64,
+    /// To other ranks.
+    pub messages: f64,
+}
 
 /// A solver, with the warnings that setting it up gave.
 pub(crate) type Built = Result<(Box<dyn Solver>, Vec<String>), Fault>;
 
+/// On several ranks, each calls every method with the others. A field, a volume or a list of particles is its own part.
 pub(crate) trait Solver: Send + Sync {
     /// The longest step that is accurate and stable now.
     fn natural_step(&self) -> f64;
@@ -61,6 +94,9 @@ pub(crate) trait Solver: Send + Sync {
 
     /// Appends the state to a checkpoint.
     fn save(&self, checkpoint: &mut Writer<'_>);
+
+    /// Writes what this rank alone holds, which [`Self::save`] leaves out if there are others.
+    fn save_piece(&self, _piece: &mut Writer<'_>) {}
 
     /// Adds to a plane flow. On failure it says why, and the state is unchanged.
     fn add_vortices(&mut self, _vortices: &[Vortex]) -> Result<(), String> {

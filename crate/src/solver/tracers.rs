@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::numerics::runge_kutta::Stage;
+use crate::numerics::{ranks::Ranks, runge_kutta::Stage};
 
 #[derive(Clone)]
 struct Tracer<const D: usize> {
@@ -13,14 +13,18 @@ struct Tracer<const D: usize> {
     start: [f64; D],
 }
 
+/// With room for their velocities. Every rank has them all.
 #[derive(Clone)]
-pub(super) struct Tracers<const D: usize>(Vec<Tracer<D>>);
+pub(super) struct Tracers<const D: usize>(Vec<Tracer<D>>, Vec<[f64; D]>);
 
 impl<const D: usize> Tracers<D> {
     /// From their coordinates, end to end.
     pub fn new(coordinates: &[f64]) -> Self {
         let positions = coordinates.as_chunks().0.iter();
-        Self(positions.map(|&position| Tracer { position, register: [0.0; D], start: position }).collect())
+        Self(
+            positions.map(|&position| Tracer { position, register: [0.0; D], start: position }).collect(),
+            Vec::new(),
+        )
     }
 
     pub fn positions(&self) -> impl Iterator<Item = [f64; D]> + Clone {
@@ -36,10 +40,28 @@ impl<const D: usize> Tracers<D> {
         self.0.iter_mut().for_each(|tracer| tracer.position = tracer.start);
     }
 
-    pub fn advance(&mut self, stage: Stage, dt: f64, velocity: &(dyn Fn([f64; D]) -> [f64; D] + Sync)) {
-        self.0.par_iter_mut().with_min_len(256).for_each(|Tracer { position, register, start }| {
-            let velocity = velocity(*position);
-            *position = std::array::from_fn(|a| start[a] + stage.apply(&mut register[a], dt * velocity[a]));
-        });
+    /// They move with the `sweep` and with the sum of every rank's `share` of the velocity.
+    pub fn advance(
+        &mut self,
+        stage: Stage,
+        dt: f64,
+        (ranks, sweep): (&Ranks, [f64; D]),
+        share: &(dyn Fn([f64; D]) -> [f64; D] + Sync),
+    ) {
+        let Self(tracers, velocities) = self;
+        if tracers.is_empty() {
+            return;
+        }
+        tracers
+            .par_iter()
+            .with_min_len(256)
+            .map(|tracer| share(tracer.position))
+            .collect_into_vec(velocities);
+        ranks.add(velocities.as_flattened_mut());
+        for (Tracer { position, register, start }, velocity) in tracers.iter_mut().zip(&*velocities) {
+            *position = std::array::from_fn(|a| {
+                start[a] + stage.apply(&mut register[a], dt * (velocity[a] + sweep[a]))
+            });
+        }
     }
 }

@@ -33,6 +33,8 @@ pub struct Volume<'a> {
     pub spacing: [f64; 3],
     /// Whether each axis is periodic. Beyond an open edge there is no vorticity.
     pub periodic: [bool; 3],
+    /// Of a rank's piece: where its first node is in the whole.
+    pub(super) offset: [usize; 3],
     pub(super) single_precision: bool,
     pub(crate) scenery: Option<Scenery>,
     pub(super) nodes: &'a dyn Nodes,
@@ -66,6 +68,7 @@ impl Volume<'_> {
         Field {
             time: self.time,
             size: plane(self.size),
+            offset: plane(self.offset),
             origin: plane(self.origin),
             spacing: plane(self.spacing),
             periodic: plane(self.periodic),
@@ -75,6 +78,11 @@ impl Volume<'_> {
             single_precision: self.single_precision,
             scenery: None,
         }
+    }
+
+    pub(crate) fn image(&self) -> Image {
+        let Self { size, offset, origin, spacing, single_precision: single, .. } = *self;
+        Image { size, offset, origin, spacing, single }
     }
 
     /// Writes a VTK image (`.vti`) with the arrays `vorticity` and `velocity`.
@@ -87,12 +95,11 @@ impl Volume<'_> {
                 values: Box::new(rows.flat_map(move |(j, k)| row(self, j, k).into_flattened())),
             }
         };
-        Image { size: self.size, origin: self.origin, spacing: self.spacing, single: self.single_precision }
-            .write(
-                out,
-                self.time,
-                vec![array("vorticity", Self::vorticity_row), array("velocity", Self::velocity_row)],
-            )
+        self.image().write(
+            out,
+            self.time,
+            vec![array("vorticity", Self::vorticity_row), array("velocity", Self::velocity_row)],
+        )
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::numerics::solid::Solid;
+use crate::numerics::{ranks::Ranks, solid::Solid};
 
 /// Of a wall's largest shear: a change of sign in less is round-off, or fluid at rest.
 const FAINT: f64 = 1e-6;
@@ -118,11 +118,12 @@ pub(super) fn is_buried(solids: &[Solid], own: usize, point: DVec2) -> bool {
 
 /// Given |ω| at the nodes along the no-slip walls.
 pub(super) fn is_unresolved(
+    ranks: &Ranks,
     vorticities: impl Iterator<Item = f64>,
     spacing: f64,
     viscosity: f64,
     steps: u64,
 ) -> bool {
     let limit = RESOLVED[usize::from(steps < STARTING_STEPS)] * viscosity / (spacing * spacing);
-    vorticities.filter(|&omega| omega > limit).count() > CORNER_NODES
+    ranks.reduce(vorticities.filter(|&omega| omega > limit).count(), |a, b| a + b) > CORNER_NODES
 }

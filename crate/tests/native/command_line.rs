@@ -1,84 +1,14 @@
 //! The `wakelab` binary, as a user runs it.
 
-use std::{
-    collections::BTreeMap,
-    fs,
-    path::{Path, PathBuf},
-    process::{Child, Command, Stdio},
-    time::{Duration, Instant},
-};
+use std::{fs, process::Command};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::Value;
-use tempfile::TempDir;
+
+use crate::desk::*;
 
 const SHORT: &str = "run lamb-oseen --set time.end=1.2";
 const LONG: &str = "run vortex-pair --set time.end=3 --set output.every=0.05 --set output.png=false --set solver.spacing=0.03";
-
-struct Desk(TempDir);
-
-impl Desk {
-    fn new() -> Self {
-        Self(TempDir::new().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_default()
-    }
-
-    fn spawn(&self, arguments: &str) -> Child {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_wakelab"));
-        command
-            .args(arguments.split(' '))
-            .current_dir(self.0.path())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap()
-    }
-
-    /// Runs a command to the expected exit status, and returns what it printed.
-    #[track_caller]
-    fn expect(&self, status: i32, arguments: &str) -> String {
-        finished(self.spawn(arguments), status)
-    }
-
-    fn summary(&self, folder: &str) -> Value {
-        serde_json::from_str(&self.read(&format!("{folder}/summary.json"))).unwrap()
-    }
-
-    fn wait_for_rows(&self, folder: &str, rows: usize) {
-        let start = Instant::now();
-        while self.read(&format!("{folder}/diagnostics.csv")).lines().count() <= rows {
-            assert!(start.elapsed() < Duration::from_secs(120), "the run is stuck");
-            std::thread::sleep(Duration::from_millis(1));
-        }
-    }
-
-    /// Every file but the summary, which holds timings.
-    fn contents(&self, folder: &str) -> BTreeMap<PathBuf, Vec<u8>> {
-        fn files(path: &Path) -> Vec<PathBuf> {
-            fs::read_dir(path).map_or(vec![path.to_owned()], |entries| {
-                entries.flat_map(|entry| files(&entry.unwrap().path())).collect()
-            })
-        }
-        let root = self.path(folder);
-        let kept = files(&root).into_iter().filter(|file| !file.ends_with("summary.json"));
-        kept.map(|file| (file.strip_prefix(&root).unwrap().to_owned(), fs::read(&file).unwrap())).collect()
-    }
-}
-
-#[track_caller]
-fn finished(child: Child, status: i32) -> String {
-    let output = child.wait_with_output().unwrap();
-    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert_eq!(output.status.code(), Some(status), "{text}");
-    text
-}
 
 #[test]
 fn a_run_writes_its_table_summary_fields_and_frames() {
@@ -103,15 +33,7 @@ fn a_run_writes_its_table_summary_fields_and_frames() {
     let listed: Vec<_> = index.split("file=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
     assert_eq!(listed, ["fields/fields_00000.vti", "fields/fields_00002.vti", "fields/fields_00003.vti"]);
     let image = desk.read("out/lamb-oseen/fields/fields_00003.vti");
-    let bytes = STANDARD
-        .decode(image.split("Name=\"vorticity\"").nth(1).unwrap().split(['>', '<']).nth(1).unwrap())
-        .unwrap();
-    let (length, values) = bytes.as_chunks::<8>().0.split_first().unwrap();
-    assert_eq!(u64::from_le_bytes(*length), 8 * values.len() as u64);
-    assert_eq!(
-        values.iter().map(|value| f64::from_le_bytes(*value)).fold(0.0, f64::max).to_string(),
-        rows[4][5]
-    );
+    assert_eq!(vtk_array(&image, "vorticity").into_iter().fold(0.0, f64::max).to_string(), rows[4][5]);
 
     let frame = fs::read(desk.path("out/lamb-oseen/frames/frames_00003.png")).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(frame)).read_info().unwrap();

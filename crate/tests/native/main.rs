@@ -24,10 +24,14 @@ mod bad_input;
 mod bodies;
 mod channels;
 mod checkpoints;
+mod cluster;
 mod command_line;
+mod desk;
 mod filaments;
 mod fit;
 mod ground;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod multipole;
 mod particles;
 mod physics;

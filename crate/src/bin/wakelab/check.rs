@@ -1,15 +1,25 @@
 //! `wakelab check`.
 
+use clap::Args;
 use wakelab::{
-    Error, Estimate, Simulation,
-    internal::{byte_size, rounded},
+    Case, Error, Estimate, Simulation,
+    internal::{Sharing, Traffic, byte_size, rounded},
 };
 
 use crate::{CaseArgs, input, print};
 
-pub fn check(arguments: &CaseArgs) -> Result<(), Error> {
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// Print how so many MPI ranks would share the case, without building it
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    ranks: u32,
+}
+
+pub fn check(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Error> {
     let case = input::load(arguments)?;
-    let (estimate, memory) = (Estimate::new(&case)?, input::memory_at_hand());
+    let (estimate, memory) = (Estimate::new(&case)?, input::memory_at_hand(1));
     let list = |items: Vec<String>| items.join(" x ");
     let other = if estimate.bounded { "bounded" } else { "open" };
     let ends = estimate.periodic.iter().map(|&periodic| if periodic { "periodic" } else { other }.to_owned());
@@ -30,6 +40,11 @@ pub fn check(arguments: &CaseArgs) -> Result<(), Error> {
         } else {
             ""
         };
+    }
+    if *ranks > 1 {
+        print_sharing(&case, *ranks as usize, growth)?;
+        print(&format!("{} is valid on {ranks} ranks", arguments.case.display()));
+        return Ok(());
     }
     print(&format!(
         "memory     {} of {} at hand{growth}",
@@ -55,5 +70,35 @@ pub fn check(arguments: &CaseArgs) -> Result<(), Error> {
     simulation.notes().iter().for_each(|note| print(&format!("note: {note}")));
     simulation.warnings().iter().for_each(|warning| print(&format!("warning: {warning}")));
     print(&format!("{} is valid", arguments.case.display()));
+    Ok(())
+}
+
+fn print_sharing(case: &Case, ranks: usize, growth: &str) -> Result<(), Error> {
+    let Sharing { blocks: [parts, block], particles, memory, traffic, has_trees } =
+        Sharing::new(case, ranks)?;
+    let list = |numbers: &[usize]| numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
+    if parts.is_empty() {
+        print(&format!(
+            "ranks      {ranks} stretches of a space-filling curve, each of at most {particles} particles"
+        ));
+    } else {
+        let kind = if parts.last() == Some(&ranks) { "slabs" } else { "pencils" };
+        print(&format!("ranks      {} {kind}, each of at most {} nodes", list(&parts), list(&block)));
+    }
+    print(&format!("memory     {} on each rank{growth}", byte_size(memory)));
+    let total = |part: fn(&Traffic) -> f64| traffic.iter().map(part).sum::<f64>();
+    if !traffic.is_empty() {
+        let (bytes, messages) = (byte_size(total(|kind| kind.bytes)), total(|kind| kind.messages));
+        print(&format!("traffic    {bytes} in {messages:.0} messages from each rank in a step"));
+    }
+    for Traffic { kind, bytes, messages } in &traffic {
+        print(&format!("           {} in {messages:.0} for {kind}", byte_size(*bytes)));
+    }
+    if has_trees {
+        let label = if traffic.is_empty() { "traffic" } else { "" };
+        print(&format!(
+            "{label:11}parts of multipole trees, as the flow asks; a run's summary.json has `sent_bytes`"
+        ));
+    }
     Ok(())
 }

@@ -1,4 +1,6 @@
 //! The output folder: one run at a time, and no file ever half written.
+//!
+//! Ranks share it. They call each method that can fail together, and all get the same error.
 
 use std::{
     fs::{self, File, TryLockError},
@@ -6,19 +8,33 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use wakelab::Error;
+use wakelab::{Error, internal::Ranks};
 
 const LOCK: &str = ".lock";
 const PARTIAL: &str = ".partial";
 
 pub struct Folder {
     path: PathBuf,
-    /// The system releases it when the process ends, however it ends.
-    _lock: File,
+    ranks: Ranks,
+    /// The first rank holds it. The system releases it when the process ends, however it ends.
+    _lock: Option<File>,
 }
 
 impl Folder {
-    pub fn open(path: &Path) -> Result<Self, Error> {
+    pub fn open(path: &Path, ranks: &Ranks) -> Result<Self, Error> {
+        let lock = ranks.agree(ranks.is_first().then(|| Self::lock(path)).transpose())?;
+        let unseen = || {
+            Error::Input(format!(
+                "rank {} does not see {}; choose an --out that all the machines share",
+                ranks.rank(),
+                path.display()
+            ))
+        };
+        ranks.agree(File::open(path.join(LOCK)).map_err(|_| unseen()))?;
+        Ok(Self { path: path.to_owned(), ranks: ranks.clone(), _lock: lock })
+    }
+
+    fn lock(path: &Path) -> Result<File, Error> {
         let lock = fs::create_dir_all(path)
             .and_then(|()| File::options().append(true).create(true).open(path.join(LOCK)));
         let lock =
@@ -30,7 +46,7 @@ impl Folder {
                 path.display()
             )));
         }
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        Ok(lock)
     }
 
     pub fn path(&self) -> &Path {
@@ -41,24 +57,51 @@ impl Folder {
         self.path.join(name).exists()
     }
 
-    /// Replaces a file in one move, once its contents are on the disk.
+    /// Does work that involves no other rank on the first.
+    pub fn on_first(&self, work: impl FnOnce(&Self) -> Result<(), Error>) -> Result<(), Error> {
+        let alone = Self { path: self.path.clone(), ranks: Ranks::default(), _lock: None };
+        self.ranks.agree(if self.ranks.is_first() { work(&alone) } else { Ok(()) })
+    }
+
+    /// Replaces a file in one move, once its contents are on the disk. Only the first rank gives those.
     pub fn write(
         &self,
         name: &str,
         contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
-        replace(&self.path.join(name), &self.path.join(PARTIAL), contents)
-            .map_err(|error| self.failure(name, &error))
+        self.change(name, |path| replace(path, &self.path.join(PARTIAL), contents))
+    }
+
+    /// The same for a file of each rank's own.
+    pub fn write_own(
+        &self,
+        name: &str,
+        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        let partial = self.path.join(format!("{PARTIAL}-{}", self.ranks.rank()));
+        self.ranks.agree(
+            replace(&self.path.join(name), &partial, contents).map_err(|error| self.failure(name, &error)),
+        )
+    }
+
+    /// Removes what ranks were writing when they were killed.
+    pub fn sweep_up(&self) -> Result<(), Error> {
+        let is_partial =
+            |file: &String| file.strip_prefix("./").is_some_and(|name| name.starts_with(PARTIAL));
+        self.on_first(|folder| folder.list(".").filter(is_partial).try_for_each(|file| folder.remove(&file)))
+    }
+
+    fn change(&self, name: &str, change: impl FnOnce(&Path) -> io::Result<()>) -> Result<(), Error> {
+        self.on_first(|_| change(&self.path.join(name)).map_err(|error| self.failure(name, &error)))
     }
 
     /// Adds a line to a file, or leaves the file as it was.
     pub fn append(&self, name: &str, line: &str) -> Result<(), Error> {
-        let append = || {
-            let mut file = File::options().append(true).open(self.path.join(name))?;
+        self.change(name, |path| {
+            let mut file = File::options().append(true).open(path)?;
             let length = file.metadata()?.len();
             file.write_all(line.as_bytes()).inspect_err(|_| drop(file.set_len(length)))
-        };
-        append().map_err(|error| self.failure(name, &error))
+        })
     }
 
     /// The files in a subfolder, as names within this folder.
@@ -68,10 +111,10 @@ impl Folder {
     }
 
     pub fn remove(&self, name: &str) -> Result<(), Error> {
-        match fs::remove_file(self.path.join(name)) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(self.failure(name, &error)),
+        self.change(name, |path| match fs::remove_file(path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
             _ => Ok(()),
-        }
+        })
     }
 
     fn failure(&self, name: &str, error: &io::Error) -> Error {

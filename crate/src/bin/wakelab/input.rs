@@ -56,18 +56,26 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
 }
 
 /// The bytes that this process can still have: the least of what the machine, its container and `ulimit -v` allow.
-pub fn memory_at_hand() -> u64 {
+///
+/// The first two are shared among so many `processes`.
+pub fn memory_at_hand(processes: usize) -> u64 {
     let mut system = System::new();
     system.refresh_memory();
     let container = system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss));
-    let known = [Some(system.available_memory()), container, address_space()];
-    known.into_iter().flatten().filter(|&bytes| bytes > 0).min().unwrap_or(8 << 30)
+    let shared = [Some(system.available_memory()), container].map(|bytes| Some(bytes? / processes as u64));
+    shared.into_iter().chain([address_space()]).flatten().filter(|&bytes| bytes > 0).min().unwrap_or(8 << 30)
+}
+
+/// The most bytes that this process has held, where the system tells.
+pub fn peak_memory() -> Option<u64> {
+    Some(1024 * number_after("/proc/self/status", "VmHWM:")?)
+}
+
+fn number_after(file: &str, label: &str) -> Option<u64> {
+    std::fs::read_to_string(file).ok()?.split(label).nth(1)?.split_whitespace().next()?.parse().ok()
 }
 
 fn address_space() -> Option<u64> {
-    let number_after = |file: &str, label: &str| -> Option<u64> {
-        std::fs::read_to_string(file).ok()?.split(label).nth(1)?.split_whitespace().next()?.parse().ok()
-    };
     let limit = number_after("/proc/self/limits", "Max address space")?;
     Some(limit.saturating_sub(1024 * number_after("/proc/self/status", "VmSize:")?).max(1))
 }

@@ -1,12 +1,15 @@
 //! The `wakelab` command.
 
 mod check;
+mod checkpoint;
+mod cluster;
 mod fit;
 mod folder;
 mod input;
 mod picture;
 mod results;
 mod run;
+mod series;
 mod stability;
 mod sweep;
 mod tables;
@@ -29,7 +32,7 @@ enum Command {
     /// Run a case and write its results
     Run(RunArgs),
     /// Validate a case, and print its size and memory
-    Check(CaseArgs),
+    Check(check::Arguments),
     /// Find the most unstable bending mode of a case's vortices
     Stability(StabilityArgs),
     /// Find the vortices in a measured cross-section
@@ -59,7 +62,7 @@ struct RunArgs {
     /// The folder for the results [default: out/CASE]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The number of threads [default: one for each core]
+    /// The number of threads [default: one for each core; ranks share those of a machine]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Go on from the folder's checkpoint
@@ -100,15 +103,21 @@ struct StabilityArgs {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Run(arguments) => run::run(&arguments),
+    // Of several copies one speaks and gives the exit status: a launcher ends them all as soon as any fails.
+    let command = match Cli::try_parse() {
+        Ok(Cli { command: command @ Command::Run(_) }) => command,
+        _ if !cluster::is_speaker() => return ExitCode::SUCCESS,
+        parsed => parsed.unwrap_or_else(|error| error.exit()).command,
+    };
+    let outcome = match command {
+        Command::Run(arguments) => cluster::join(|cluster| run::run(&arguments, cluster)),
         Command::Check(arguments) => check::check(&arguments),
         Command::Stability(arguments) => stability::stability(&arguments),
         Command::Fit(arguments) => fit::fit(&arguments),
         Command::Sweep(arguments) => sweep::sweep(&arguments),
         Command::Cases { name } => cases(name.as_deref()),
     };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let (Err(error), true) = (outcome, cluster::is_speaker()) else { return ExitCode::SUCCESS };
     tell(&format!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
 }
@@ -127,12 +136,16 @@ fn cases(name: Option<&str>) -> Result<(), Error> {
 
 /// Prints a line of the answer. A closed pipe is no reason to fail.
 fn print(line: &str) {
-    writeln!(std::io::stdout(), "{}", printable(line)).ok();
+    if cluster::is_speaker() {
+        writeln!(std::io::stdout(), "{}", printable(line)).ok();
+    }
 }
 
 /// Prints a remark, on standard error.
 fn tell(line: &str) {
-    writeln!(std::io::stderr(), "{}", printable(line)).ok();
+    if cluster::is_speaker() {
+        writeln!(std::io::stderr(), "{}", printable(line)).ok();
+    }
 }
 
 /// Keeps a title or a file name from steering the terminal.

@@ -1,19 +1,24 @@
 //! The files of a run. Apart from the fields, all can be made again from the checkpoint.
 
-use std::{
-    io::{self, Write},
-    time::{Duration, Instant},
+use std::time::{Duration, Instant};
+
+use wakelab::{
+    Error, Field, Simulation, Volume,
+    internal::{OutputOptions, Overview, Pieces},
 };
 
-use wakelab::{Error, Simulation, internal::OutputOptions};
+use crate::{
+    checkpoint,
+    folder::Folder,
+    picture,
+    series::{self, Contents, Index, Series},
+    tables,
+};
 
-use crate::{folder::Folder, picture, tables};
-
-pub const CHECKPOINT: &str = "checkpoint.wakelab";
 pub const SUMMARY: &str = "summary.json";
 const DIAGNOSTICS: &str = "diagnostics.csv";
 const FINAL_CONDITION: &str = "fc.dat";
-const LAST_GOOD: [&str; 2] = ["last_good.vti", "last_good.vtp"];
+const LAST_GOOD: [&str; 3] = ["last_good.vti", "last_good.vtp", "last_good.pvti"];
 const BODIES: &str = "bodies.vtp";
 
 /// What a flow with walls leaves when a run ends.
@@ -21,12 +26,6 @@ const SHEAR: &str = "wall_shear.csv";
 const SEPARATIONS: &str = "separations.csv";
 const PROFILES: &str = "profiles.csv";
 const MEAN: [&str; 2] = ["mean.vti", "mean.png"];
-
-/// Files numbered by their row of the diagnostics.
-struct Series {
-    name: &'static str,
-    extension: &'static str,
-}
 
 const FIELDS: Series = Series { name: "fields", extension: "vti" };
 const FILAMENTS: Series = Series { name: "filaments", extension: "vtp" };
@@ -36,40 +35,30 @@ const FRAMES: Series = Series { name: "frames", extension: "png" };
 const HAZARD: [Series; 2] =
     [Series { name: "hazard", extension: "csv" }, Series { name: "hazard", extension: "png" }];
 
-impl Series {
-    fn file(&self, row: usize) -> String {
-        format!("{0}/{0}_{row:05}.{1}", self.name, self.extension)
-    }
-
-    fn index(&self) -> String {
-        format!("{}.pvd", self.name)
-    }
-
-    fn row_of(&self, file: &str) -> Option<usize> {
-        file.rsplit(['_', '.']).nth(1)?.parse().ok().filter(|&row| self.file(row) == file)
-    }
-}
-
 /// The files that an earlier run left, the checkpoint last.
 pub fn earlier(folder: &Folder) -> Vec<String> {
     let mut files = Vec::new();
     for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS, FRAMES].into_iter().chain(HAZARD) {
-        files.extend(folder.list(series.name).filter(|file| series.row_of(file).is_some()));
+        files.extend(series.files(folder).map(|(_, file)| file).chain(series::pieces(
+            folder,
+            series.name,
+            series.name,
+        )));
     }
-    let single = [FIELDS.index(), FILAMENTS.index(), PARTICLES.index(), TRACERS.index()].into_iter().chain(
+    files.extend(series::pieces(folder, ".", "last_good"));
+    let single = [FIELDS, FILAMENTS, PARTICLES, TRACERS].map(|series| series.collection()).into_iter().chain(
         [SHEAR, SEPARATIONS, PROFILES, BODIES]
             .into_iter()
             .chain(MEAN)
             .chain(LAST_GOOD)
-            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, CHECKPOINT])
+            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, checkpoint::FILE])
             .map(str::to_owned),
     );
     files.extend(single.filter(|file| folder.has(file)));
     files
 }
 
-type Contents<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
-
+/// Every rank has one, and calls its methods with the others.
 pub struct Results {
     pub folder: Folder,
     /// Rows written.
@@ -81,11 +70,10 @@ impl Results {
     /// Brings the folder into line with a new or a resumed simulation.
     pub fn start(folder: Folder, simulation: &Simulation) -> Result<Self, Error> {
         let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now() };
+        results.folder.sweep_up()?;
         // First, so that whatever else is in the folder can be resumed.
         results.checkpoint(simulation)?;
-        [SUMMARY, LAST_GOOD[0], LAST_GOOD[1]]
-            .into_iter()
-            .try_for_each(|stale| results.folder.remove(stale))?;
+        [SUMMARY].into_iter().chain(LAST_GOOD).try_for_each(|stale| results.folder.remove(stale))?;
         results.folder.write(DIAGNOSTICS, |out| {
             writeln!(out, "{}", simulation.columns().join(","))?;
             simulation.history().iter().try_for_each(|row| out.write_all(tables::line(row).as_bytes()))
@@ -108,7 +96,7 @@ impl Results {
         self.write_fields(simulation, self.rows)?;
         self.rows += 1;
         // An index lists every file, so writing it each time would take quadratic time.
-        if self.indexed.elapsed() > Duration::from_secs(2) {
+        if simulation.ranks().any(self.indexed.elapsed() > Duration::from_secs(2)) {
             self.write_indices(simulation)?;
             self.indexed = Instant::now();
         }
@@ -116,13 +104,13 @@ impl Results {
     }
 
     pub fn checkpoint(&self, simulation: &Simulation) -> Result<(), Error> {
-        self.folder.write(CHECKPOINT, |out| simulation.write_checkpoint(out))
+        checkpoint::save(&self.folder, simulation)
     }
 
     pub fn write_last_good(&self, simulation: &Simulation) -> Result<(), Error> {
         match (simulation.field(), simulation.volume()) {
-            (Some(field), _) => self.folder.write(LAST_GOOD[0], |out| field.write_vtk(out)),
-            (_, Some(volume)) => self.folder.write(LAST_GOOD[0], |out| volume.write_vtk(out)),
+            (Some(field), _) => self.write_field(simulation, LAST_GOOD[0], &field),
+            (_, Some(volume)) => self.write_volume(simulation, LAST_GOOD[0], &volume),
             _ => self.folder.write(LAST_GOOD[1], |out| simulation.write_filaments_vtk(out)),
         }
     }
@@ -163,9 +151,23 @@ impl Results {
             write(vtk, table, &|out| tables::write_hazard(out, &map))?;
             write(png, drawing, &|out| picture::hazard::write_png(out, &map, simulation))?;
         }
-        write(vtk && particles, PARTICLES, &|out| simulation.write_particles_vtk(out))?;
+        let (ranks, is_cut) = (simulation.ranks(), is_cut(simulation));
+        if vtk && particles {
+            let index: Index<'_> = &|out, file| simulation.write_particles_index(out, file);
+            series::write_vtk(
+                &self.folder,
+                ranks.rank(),
+                &PARTICLES.file(row),
+                &|out| simulation.write_particles_vtk(out),
+                Some(index).filter(|_| !ranks.is_alone()),
+            )?;
+        }
         if let Some(volume) = simulation.volume() {
-            write(vtk, FIELDS, &|out| volume.write_vtk(out))?;
+            if vtk {
+                self.write_volume(simulation, &FIELDS.file(row), &volume)?;
+            }
+            let overview = is_cut.then(|| Overview::of_volume(ranks, &volume));
+            let volume = overview.as_ref().map_or(volume, Overview::volume);
             let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
             return write(png, FRAMES, &|out| {
                 picture::volume::write_png(out, title, &volume, levels, &simulation.solids().triangles)
@@ -177,36 +179,48 @@ impl Results {
                 picture::filaments::write_png(out, title, simulation.time(), &simulation.filaments(), ground)
             });
         };
-        write(vtk, FIELDS, &|out| field.write_vtk(out))?;
+        if vtk {
+            self.write_field(simulation, &FIELDS.file(row), &field)?;
+        }
+        let field = if is_cut { Overview::of_field(ranks, &field).field() } else { field };
         write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
         write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, simulation))
     }
 
-    fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
-        for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS] {
-            let mut rows: Vec<_> =
-                self.folder.list(series.name).filter_map(|file| series.row_of(&file)).collect();
-            rows.retain(|&row| row < self.rows);
-            rows.sort_unstable();
-            if rows.is_empty() {
-                continue;
-            }
-            self.folder.write(&series.index(), |out| {
-                writeln!(
-                    out,
-                    "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>"
-                )?;
-                for row in rows {
-                    writeln!(
-                        out,
-                        r#"<DataSet timestep="{:?}" file="{}"/>"#,
-                        simulation.history()[row][0],
-                        series.file(row)
-                    )?;
-                }
-                writeln!(out, "</Collection>\n</VTKFile>")
-            })?;
-        }
-        Ok(())
+    fn write_field(&self, simulation: &Simulation, file: &str, field: &Field) -> Result<(), Error> {
+        self.write_grid(simulation, file, &|out| field.write_vtk(out), || {
+            Pieces::of_field(simulation.ranks(), field)
+        })
     }
+
+    fn write_volume(&self, simulation: &Simulation, file: &str, volume: &Volume<'_>) -> Result<(), Error> {
+        self.write_grid(simulation, file, &|out| volume.write_vtk(out), || {
+            Pieces::of_volume(simulation.ranks(), volume)
+        })
+    }
+
+    fn write_grid(
+        &self,
+        simulation: &Simulation,
+        file: &str,
+        contents: Contents<'_>,
+        pieces: impl FnOnce() -> Pieces,
+    ) -> Result<(), Error> {
+        let write = |index: Option<Index<'_>>| {
+            series::write_vtk(&self.folder, simulation.ranks().rank(), file, contents, index)
+        };
+        let Some(pieces) = is_cut(simulation).then(pieces) else { return write(None) };
+        write(Some(&|out, file| pieces.write_index(out, file)))
+    }
+
+    fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
+        let (all, history) = ([FIELDS, FILAMENTS, PARTICLES, TRACERS], &simulation.history()[..self.rows]);
+        self.folder
+            .on_first(|folder| all.iter().try_for_each(|series| series.write_collection(folder, history)))
+    }
+}
+
+/// Whether each rank has a piece of the grid. Mesh-free particles give each the same coarse one.
+fn is_cut(simulation: &Simulation) -> bool {
+    !simulation.ranks().is_alone() && !simulation.output_options().particles
 }

@@ -12,20 +12,22 @@ use serde_json::{Value, json};
 use wakelab::{Case, Error, Simulation, internal::rounded};
 
 use crate::{
-    RunArgs,
+    RunArgs, checkpoint,
+    cluster::{self, Cluster},
     folder::Folder,
     input, print,
-    results::{self, CHECKPOINT, Results, SUMMARY},
+    results::{self, Results, SUMMARY},
     tell,
 };
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// The wall time spent inside steps, and how many steps that covers.
+/// The wall time spent inside steps, how many steps that covers, and what this rank sent in them.
 #[derive(Default)]
 struct Clock {
     seconds: f64,
     steps: u64,
+    sent_bytes: u64,
 }
 
 /// Where a run goes, and what it does with results that are there.
@@ -36,11 +38,11 @@ pub struct Destination<'a> {
     pub checkpoint_every: u64,
 }
 
-pub fn run(arguments: &RunArgs) -> Result<(), Error> {
+pub fn run(arguments: &RunArgs, cluster: &Cluster) -> Result<(), Error> {
     let RunArgs { resume, overwrite, checkpoint_every, .. } = *arguments;
     let destination = Destination { path: &arguments.folder(), resume, overwrite, checkpoint_every };
-    in_pool(arguments.threads, || {
-        let simulation = to_end(&input::load(&arguments.case)?, &destination)?;
+    in_pool(arguments.threads, cluster, || {
+        let simulation = to_end(&cluster.ranks.agree(input::load(&arguments.case))?, &destination, cluster)?;
         let reason = simulation.stop_reason().map(|reason| format!(": {reason}")).unwrap_or_default();
         print(&format!(
             "{} at time {} after {} steps{reason}; the results are in {}",
@@ -53,12 +55,20 @@ pub fn run(arguments: &RunArgs) -> Result<(), Error> {
     })
 }
 
-/// Does the work on so many threads, with Ctrl-C caught.
-pub fn in_pool(threads: Option<u16>, work: impl FnOnce() -> Result<(), Error> + Send) -> Result<(), Error> {
+/// Does the work on so many threads, with Ctrl-C caught. This thread leads, since no other may call MPI.
+pub fn in_pool(
+    threads: Option<u16>,
+    cluster: &Cluster,
+    work: impl FnOnce() -> Result<(), Error> + Send,
+) -> Result<(), Error> {
     ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
         .unwrap_or_else(|error| tell(&format!("warning: Ctrl-C will not save a checkpoint: {error}")));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build();
-    pool.map_err(|error| Error::Run(format!("cannot start the threads: {error}")))?.install(work)
+    let threads = threads.map_or_else(|| cluster.threads(), usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build();
+    cluster
+        .ranks
+        .agree(pool.map_err(|error| Error::Run(format!("cannot start the threads: {error}"))))?
+        .install(work)
 }
 
 pub fn is_interrupted() -> bool {
@@ -74,8 +84,8 @@ pub fn status(simulation: &Simulation) -> &'static str {
 }
 
 /// Runs a case and writes its results. An interruption is an error.
-pub fn to_end(case: &Case, arguments: &Destination<'_>) -> Result<Simulation, Error> {
-    let (mut simulation, folder) = open(arguments, case)?;
+pub fn to_end(case: &Case, arguments: &Destination<'_>, cluster: &Cluster) -> Result<Simulation, Error> {
+    let (mut simulation, folder) = open(arguments, case, cluster)?;
     let mut clock = if arguments.resume {
         earlier_clock(&folder, &simulation).unwrap_or_default()
     } else {
@@ -94,9 +104,11 @@ pub fn to_end(case: &Case, arguments: &Destination<'_>) -> Result<Simulation, Er
         "time": simulation.time(),
         "steps": simulation.steps(),
         "threads": rayon::current_num_threads(),
-        "ranks": 1,
+        "ranks": cluster.ranks.count(),
         "step_seconds": clock.seconds,
         "timed_steps": clock.steps,
+        "sent_bytes": cluster.ranks.reduce(clock.sent_bytes, u64::max),
+        "peak_memory": Some(cluster.ranks.reduce(input::peak_memory().unwrap_or(0), u64::max)).filter(|&bytes| bytes > 0),
         "stages": simulation.stages(),
         "hand_overs": simulation.hand_overs(),
         "notes": simulation.notes(),
@@ -116,29 +128,31 @@ pub fn to_end(case: &Case, arguments: &Destination<'_>) -> Result<Simulation, Er
 }
 
 /// The simulation, new or resumed, and its folder. Nothing is made or removed for a case that cannot run.
-fn open(arguments: &Destination<'_>, case: &Case) -> Result<(Simulation, Folder), Error> {
-    let (path, memory) = (arguments.path, input::memory_at_hand());
-    let checkpoint = path.join(CHECKPOINT);
-    if arguments.resume && checkpoint.exists() {
-        let folder = Folder::open(path)?;
-        let simulation = Simulation::resume(case, &input::read(&checkpoint, memory)?, memory)
-            .map_err(|error| Error::Input(format!("cannot resume from {}: {error}", checkpoint.display())))?;
+fn open(arguments: &Destination<'_>, case: &Case, cluster: &Cluster) -> Result<(Simulation, Folder), Error> {
+    let (path, memory, ranks) = (arguments.path, cluster.memory(), &cluster.ranks);
+    let has_checkpoint = ranks.any(path.join(checkpoint::FILE).exists());
+    if arguments.resume && has_checkpoint {
+        let folder = Folder::open(path, ranks)?;
+        let simulation = checkpoint::load(&folder, case, memory, ranks)?;
         tell(&format!("resuming at time {}", rounded(simulation.time())));
         return Ok((simulation, folder));
     }
 
-    let simulation = Simulation::with_memory_limit(case, memory)?;
-    let folder = Folder::open(path)?;
-    let earlier = results::earlier(&folder);
-    if !earlier.is_empty() && !arguments.overwrite {
-        let advice =
-            if checkpoint.exists() { "; add --resume to go on," } else { ", but no checkpoint; add" };
-        return Err(Error::Input(format!(
-            "{} already holds results{advice} --overwrite to replace them, or choose another --out",
-            path.display()
-        )));
-    }
-    earlier.iter().try_for_each(|file| folder.remove(file))?;
+    let simulation = Simulation::on_ranks(case, memory, ranks)?;
+    let folder = Folder::open(path, ranks)?;
+    folder.on_first(|folder| {
+        let earlier = results::earlier(folder);
+        if !earlier.is_empty() && !arguments.overwrite {
+            let advice = if has_checkpoint { "; add --resume to go on," } else { ", but no checkpoint; add" };
+            return Err(Error::Input(format!(
+                "{} already holds results{advice} --overwrite to replace them, or choose another --out",
+                path.display()
+            )));
+        }
+        // A first checkpoint that was cut short may have left pieces, which are no results.
+        let pieces: Vec<_> = checkpoint::pieces(folder).map(|(_, file)| file).collect();
+        earlier.iter().chain(&pieces).try_for_each(|file| folder.remove(file))
+    })?;
     if arguments.resume {
         tell(&format!("{} has no checkpoint, so the run starts from the beginning", path.display()));
     }
@@ -148,7 +162,11 @@ fn open(arguments: &Destination<'_>, case: &Case) -> Result<(Simulation, Folder)
 /// The clock of the run that wrote the checkpoint, unless it was killed before it could say.
 fn earlier_clock(folder: &Folder, simulation: &Simulation) -> Option<Clock> {
     let summary: Value = serde_json::from_slice(&std::fs::read(folder.path().join(SUMMARY)).ok()?).ok()?;
-    let clock = Clock { seconds: summary["step_seconds"].as_f64()?, steps: summary["timed_steps"].as_u64()? };
+    let clock = Clock {
+        seconds: summary["step_seconds"].as_f64()?,
+        steps: summary["timed_steps"].as_u64()?,
+        sent_bytes: summary["sent_bytes"].as_u64().unwrap_or(0),
+    };
     (summary["steps"] == simulation.steps()).then_some(clock)
 }
 
@@ -161,8 +179,8 @@ fn advance(
 ) -> Result<(), Error> {
     let (mut progress, mut saved) = (Progress::new(simulation), Instant::now());
     progress.show(simulation);
-    while !simulation.is_finished() && !is_interrupted() {
-        let start = Instant::now();
+    while !simulation.is_finished() && !simulation.ranks().any(is_interrupted()) {
+        let (start, sent) = (Instant::now(), cluster::sent_bytes());
         if let Err(error) = simulation.step() {
             let kept = results.checkpoint(simulation).and_then(|()| results.write_last_good(simulation));
             let place = results.folder.path().display();
@@ -172,10 +190,14 @@ fn advance(
             );
             return Err(Error::Run(format!("{error}. {state}")));
         }
-        *clock = Clock { seconds: clock.seconds + start.elapsed().as_secs_f64(), steps: clock.steps + 1 };
+        *clock = Clock {
+            seconds: clock.seconds + start.elapsed().as_secs_f64(),
+            steps: clock.steps + 1,
+            sent_bytes: clock.sent_bytes + cluster::sent_bytes() - sent,
+        };
         results.record(simulation)?;
         progress.show(simulation);
-        if saved.elapsed() >= interval {
+        if simulation.ranks().any(saved.elapsed() >= interval) {
             results.checkpoint(simulation)?;
             saved = Instant::now();
         }
@@ -198,7 +220,11 @@ impl Progress {
     fn new(simulation: &Simulation) -> Self {
         let style = ProgressStyle::with_template("{bar:30.cyan/blue} {percent:>3}% {wide_msg}")
             .expect("the template is valid");
-        let bar = ProgressBar::new(Self::TICKS).with_style(style);
+        let bar = if cluster::is_speaker() {
+            ProgressBar::new(Self::TICKS).with_style(style)
+        } else {
+            ProgressBar::hidden()
+        };
         Self {
             bar,
             started: (Instant::now(), simulation.time()),

@@ -6,6 +6,7 @@ use wakelab::{Case, Error, Estimate, Simulation, internal::Sweep};
 
 use crate::{
     RunArgs,
+    cluster::{self, Cluster},
     folder::Folder,
     input, print,
     run::{self, Destination},
@@ -49,7 +50,8 @@ struct Run {
 }
 
 pub fn sweep(arguments: &Arguments) -> Result<(), Error> {
-    run::in_pool(arguments.run.threads, || sweep_in_pool(arguments))
+    cluster::refuse_copies("a sweep is not distributed. Start just one")?;
+    run::in_pool(arguments.run.threads, &Cluster::default(), || sweep_in_pool(arguments))
 }
 
 fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
@@ -76,9 +78,9 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
             .and_then(|case| Estimate::new(&case))
             .map_err(|error| Error::Input(format!("with {}: {error}", label(n))))?;
     }
-    Sweep::results(&case(0)?, &Simulation::with_memory_limit(&case(0)?, input::memory_at_hand())?)?;
+    Sweep::results(&case(0)?, &Simulation::with_memory_limit(&case(0)?, input::memory_at_hand(1))?)?;
 
-    let folder = Folder::open(&arguments.run.folder())?;
+    let folder = Folder::open(&arguments.run.folder(), &Default::default())?;
     let mut state = State::open(&folder, &arguments.run, base.to_toml(), &plan.paths)?;
     let mut failures = 0;
     for (n, values) in plan.rows.iter().enumerate() {
@@ -103,12 +105,12 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
         };
         // Only once no other sweep's checkpoint is left may the run count as begun.
         if known.is_none() {
-            folder.remove(&format!("run_{place:04}/{}", crate::results::CHECKPOINT))?;
+            folder.remove(&format!("run_{place:04}/{}", crate::checkpoint::FILE))?;
             state.runs.push(begun);
             state.save(&folder, &plan)?;
         }
         let (case, run) = (case(n)?, &mut state.runs[place]);
-        match run::to_end(&case, &destination)
+        match run::to_end(&case, &destination, &Cluster::default())
             .and_then(|simulation| Ok((Sweep::results(&case, &simulation)?, simulation)))
         {
             Ok((results, simulation)) => {

@@ -3,10 +3,15 @@
 use rayon::prelude::*;
 
 use super::{Bounds, GAUSSIAN_REACH};
-use crate::numerics::grid::{Axis, Grid};
+use crate::numerics::{
+    grid::{Axis, Grid},
+    ranks::Ranks,
+};
 
 pub(crate) struct Canvas<const D: usize = 2> {
+    /// This rank's block, which may be empty.
     pub grid: Grid<D>,
+    pub ranks: Ranks,
     /// Vorticity: the components of each node together, x fastest, without ghosts.
     pub values: Vec<f64>,
     pub warnings: Vec<String>,
@@ -29,9 +34,10 @@ pub(super) struct Profile {
 }
 
 impl<const D: usize> Canvas<D> {
-    pub fn new(grid: Grid<D>) -> Self {
+    pub fn new(grid: Grid<D>, ranks: Ranks) -> Self {
         Self {
             grid,
+            ranks,
             values: vec![0.0; Grid::<D>::CURL * grid.axes[0].len * grid.rows()],
             warnings: Vec::new(),
         }
@@ -40,10 +46,12 @@ impl<const D: usize> Canvas<D> {
     /// Drops the nodes before node 0 of the last axis, which are under a ground.
     pub fn crop_below(&mut self) {
         let axis = &mut self.grid.axes[D - 1];
-        let (under, layer) = ((-axis.first).max(0) as usize, self.values.len() / axis.len);
+        let (under, layer) =
+            ((-axis.first).clamp(0, axis.len as i64) as usize, self.values.len() / axis.len.max(1));
         let whole: f64 = self.values.iter().map(|value| value.abs()).sum();
         let lost: f64 = self.values.drain(..under * layer).map(f64::abs).sum();
-        (axis.first, axis.len) = (axis.first + under as i64, axis.len - under);
+        let [lost, whole] = self.ranks.sum([lost, whole]);
+        *axis = axis.part(axis.first.max(0)..axis.nodes().end.max(0));
         self.warnings.extend(buried(lost, whole));
     }
 
@@ -61,9 +69,10 @@ impl<const D: usize> Canvas<D> {
             let mut points = vec![[0.0; D]];
             for (a, axis) in grid.axes.iter().enumerate().skip(1) {
                 let nodes = axis.nodes_between(bounds[a][0], bounds[a][1]);
+                let period = axis.whole().len;
                 let first = nodes.start()
-                    + ((grid.row_start(n)[a] + axis.len - axis.local(*nodes.start())) % axis.len) as i64;
-                let images = (first..=*nodes.end()).step_by(axis.len).map(|node| axis.position(node));
+                    + ((grid.row_start(n)[a] + period - axis.local(*nodes.start())) % period) as i64;
+                let images = (first..=*nodes.end()).step_by(period).map(|node| axis.position(node));
                 let moved = |x: f64| {
                     points.iter().map(move |point| std::array::from_fn(|b| if b == a { x } else { point[b] }))
                 };
@@ -87,13 +96,13 @@ impl Canvas {
 
     pub(super) fn add(&mut self, [i, j]: [i64; 2], value: f64) {
         let [x, y] = &self.grid.axes;
-        self.values[y.local(j) * x.len + x.local(i)] += value;
+        self.values.get_mut(y.local(j) * x.len + x.local(i)).into_iter().for_each(|sum| *sum += value);
     }
 
     /// Adds `scale` times the product of a profile along x and one along y.
     pub(super) fn add_product(&mut self, across: &Profile, up: &Profile, scale: f64) {
         let [x, y] = &self.grid.axes;
-        for (j, height) in (up.first..).zip(&up.weights) {
+        for (j, height) in (up.first..).zip(&up.weights).filter(|(j, _)| y.local(*j) < y.len) {
             let row = &mut self.values[y.local(j) * x.len..][..x.len];
             let (before, after) = row.split_at_mut(x.local(across.first));
             let mut weights = across.weights.iter();

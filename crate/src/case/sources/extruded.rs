@@ -4,7 +4,7 @@ use super::{Bounds, Canvas, Shape};
 use crate::{
     case::{spec::Spec, strands::periodic},
     error::Fault,
-    numerics::grid::Grid,
+    numerics::{grid::Grid, ranks::Ranks},
 };
 
 pub(super) struct Extruded {
@@ -38,9 +38,11 @@ impl Shape<3> for Extruded {
 
     fn paint(&self, canvas: &mut Canvas<3>) -> Result<(), Fault> {
         let [x, y, z] = canvas.grid.axes;
-        let mut section = Canvas::new(Grid { axes: [y, z] });
+        // A canvas has whole rows. No source that is extruded needs the other ranks.
+        let mut section = Canvas::new(Grid { axes: [y.whole(), z] }, Ranks::default());
         self.section.paint(&mut section)?;
-        for (row, omega) in canvas.values.chunks_exact_mut(3 * x.len).zip(section.values) {
+        let own = section.values.chunks_exact(y.whole().len).flat_map(|row| &row[y.beyond[0]..][..y.len]);
+        for (row, omega) in canvas.values.chunks_exact_mut(3 * x.len).zip(own) {
             row.iter_mut().step_by(3).for_each(|sum| *sum += omega);
         }
         canvas.warnings.extend(section.warnings);

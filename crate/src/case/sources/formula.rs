@@ -104,9 +104,10 @@ impl<const D: usize> Shape<D> for Field<D> {
             }
             Ok([peak, at_edge])
         });
-        let [peak, at_edge] = rows
+        let most = rows
             .into_iter()
-            .try_fold([0.0; 2], |most, row| row.map(|row| [0, 1].map(|n| row[n].max(most[n]))))?;
+            .try_fold([0.0; 2], |most, row| row.map(|row| [0, 1].map(|n| row[n].max(most[n]))));
+        let [peak, at_edge] = canvas.ranks.max(canvas.ranks.agree(most)?);
         if at_edge > 0.01 * peak {
             let percent = (100.0 * at_edge / peak).round();
             canvas

@@ -85,11 +85,12 @@ impl<const D: usize> Shape<D> for Eddies<D> {
                 grid.cell_volume() * stream.iter().zip(&omega).map(|(psi, omega)| psi * omega).sum::<f64>();
             components.push(omega);
         }
+        let [integral] = canvas.ranks.sum([integral]);
         require(integral > 0.0, "size", || "is too large for the periodic domain to hold an eddy")?;
         let volume: f64 = self.region.iter().map(|[min, max]| max - min).product();
         let scale = self.rms_velocity * (volume / integral).sqrt();
         for (c, component) in components.iter().enumerate() {
-            let sums = canvas.values[c..].iter_mut().step_by(Grid::<D>::CURL);
+            let sums = canvas.values.iter_mut().skip(c).step_by(Grid::<D>::CURL);
             sums.zip(component).for_each(|(sum, omega)| *sum += scale * omega);
         }
         Ok(())
@@ -97,8 +98,8 @@ impl<const D: usize> Shape<D> for Eddies<D> {
 }
 
 impl<const D: usize> Eddies<D> {
-    /// For each eddy along an axis, its Gaussian and the first two derivatives.
-    fn bells(&self, axis: &Axis, [min, max]: [f64; 2]) -> Vec<[Profile; 3]> {
+    /// For each eddy that reaches a block along an axis: its number, and its Gaussian with the first two derivatives.
+    fn bells(&self, axis: &Axis, [min, max]: [f64; 2]) -> Vec<(u64, [Profile; 3])> {
         let count = ((max - min) / self.size).round().max(1.0);
         let eddy = |n: u64| {
             let centre = min + (n as f64 + 0.5) * (max - min) / count;
@@ -114,9 +115,12 @@ impl<const D: usize> Eddies<D> {
                 derivative
                     .add(&bell, -derivative.weights.iter().sum::<f64>() / bell.weights.iter().sum::<f64>());
             }
-            [bell, slope, curve]
+            (n, [bell, slope, curve])
         };
-        (0..count as u64).map(eddy).collect()
+        let reaches = |Profile { first, weights }: &Profile| {
+            (*first..).take(weights.len()).any(|node| axis.local(node) < axis.len)
+        };
+        (0..count as u64).map(eddy).filter(|(_, [bell, ..])| reaches(bell)).collect()
     }
 }
 
@@ -124,16 +128,19 @@ impl<const D: usize> Eddies<D> {
 struct Lattice<const D: usize> {
     seed: u64,
     grid: Grid<D>,
-    bells: [Vec<[Profile; 3]>; D],
+    bells: [Vec<(u64, [Profile; 3])>; D],
 }
 
 impl<const D: usize> Lattice<D> {
     /// One component at every node, differentiated once along each of `axes`. Gaussians factor, so it goes axis by axis.
     fn derivative(&self, component: usize, axes: &[usize]) -> Vec<f64> {
         let counts = self.bells.each_ref().map(Vec::len);
+        if counts.contains(&0) {
+            return vec![0.0; self.grid.shape().iter().product()];
+        }
         let height = |n: usize| {
-            let counters = [n % counts[0], n / counts[0] % counts[1], n / counts[0] / counts[1], component]
-                .map(|n| n as u64);
+            let number = |a: usize| self.bells[a][n / counts[..a].iter().product::<usize>() % counts[a]].0;
+            let counters = [number(0), number(1), number(D - 1), component as u64];
             uniform(self.seed, &counters[..2 * D - 2]) - 0.5
         };
         let (mut values, mut inner): (Vec<_>, _) = ((0..counts.iter().product()).map(height).collect(), 1);
@@ -144,9 +151,11 @@ impl<const D: usize> Lattice<D> {
                 spread.chunks_exact_mut(inner * axis.len).zip(values.chunks_exact(inner * bells.len()))
             {
                 for (Profile { first, weights }, heights) in
-                    bells.iter().map(|bell| &bell[order]).zip(eddies.chunks_exact(inner))
+                    bells.iter().map(|(_, bell)| &bell[order]).zip(eddies.chunks_exact(inner))
                 {
-                    for (node, weight) in (*first..).zip(weights) {
+                    for (node, weight) in
+                        (*first..).zip(weights).filter(|(node, _)| axis.local(*node) < axis.len)
+                    {
                         out[axis.local(node) * inner..]
                             .iter_mut()
                             .zip(heights)

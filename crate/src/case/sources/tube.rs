@@ -168,8 +168,8 @@ impl Shape<3> for Tube {
             sums
         });
         let length: f64 = self.knots[1..].iter().map(|[_, tangent]| tangent.length()).sum();
-        let [circulation, flux] =
-            [0, 1].map(|n| rows.iter().map(|sums| sums[n]).sum::<f64>() * grid.cell_volume() / length);
+        let own = [0, 1].map(|n| rows.iter().map(|sums| sums[n]).sum::<f64>() * grid.cell_volume() / length);
+        let [circulation, flux] = canvas.ranks.sum(own);
         require(length > 0.0, "", || "has no length")?;
         require(
             circulation != 0.0 && (flux != 0.0 || self.core.axial_flux == 0.0),

@@ -25,7 +25,7 @@ fn spread(
     old: &[(DVec3, DVec3)],
     thinning: Thinning,
 ) -> (Vec<Particle>, f64) {
-    let mut nodes = Nodes::new(lattice);
+    let mut nodes = Nodes::new(lattice, Default::default());
     old.iter().for_each(|&(position, strength)| nodes.add(scheme, position, strength));
     nodes.into_particles(thinning)
 }

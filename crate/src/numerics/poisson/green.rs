@@ -5,7 +5,7 @@
 //! represent it without aliasing, and it is a sum of heat kernels, which factor by axis. The result is spectrally
 //! accurate in any dimension.
 
-use std::f64::consts::PI;
+use std::{f64::consts::PI, ops::Range};
 
 use rayon::prelude::*;
 use rustfft::{FftPlanner, num_complex::Complex64};
@@ -16,10 +16,11 @@ use crate::numerics::{EULER_GAMMA, grid::Axis, quadrature::gauss_legendre, real:
 /// t₀ in squared cells: aliasing is exp(-3π²) = 1e-13, and the short-ranged part has fallen as far by 19 cells.
 const SPLIT: f64 = 3.0;
 
-/// The transform, scaled for an unnormalised FFT pair, at the wavenumbers 0 to Nyquist of each axis.
+/// The transform, scaled for an unnormalised FFT pair, at the wavenumbers 0 to Nyquist of the last axis and the
+/// `wanted` ones of x and y.
 ///
 /// The last axis is fastest, then x, then y.
-pub(super) fn spectrum<T: Real>(axes: &[Axis]) -> Vec<T> {
+pub(super) fn spectrum<T: Real>(axes: &[Axis], wanted: &[Range<usize>; 2]) -> Vec<T> {
     let (last, across) = axes.split_last().expect("a grid has axes");
     let open = axes.iter().any(|axis| !axis.periodic);
     let coarsest = axes.iter().map(|axis| axis.spacing).fold(0.0, f64::max);
@@ -28,9 +29,9 @@ pub(super) fn spectrum<T: Real>(axes: &[Axis]) -> Vec<T> {
     let heat: Vec<_> = axes.iter().map(|axis| heat_spectra(axis, &times)).collect();
     let scale = 1.0 / axes.iter().map(|axis| padded_len(axis) as f64).product::<f64>();
 
-    let mut table = vec![T::zero(); axes.iter().map(modes).product()];
+    let mut table = vec![T::zero(); wanted[0].len() * wanted[1].len() * modes(last)];
     table.par_chunks_mut(modes(last)).enumerate().for_each(|(column, out)| {
-        let mode = |a: usize| column / across[..a].iter().map(modes).product::<usize>() % modes(&across[a]);
+        let mode = |a: usize| wanted[a].start + [column % wanted[0].len(), column / wanted[0].len()][a];
         let across_squared: f64 = (0..across.len()).map(|a| wavenumber(&across[a], mode(a)).powi(2)).sum();
         let short_range = |m: usize| {
             let squared = across_squared + wavenumber(last, m).powi(2);
@@ -45,8 +46,10 @@ pub(super) fn spectrum<T: Real>(axes: &[Axis]) -> Vec<T> {
         }
         out.iter_mut().zip(sum).for_each(|(out, sum)| *out = T::of(sum * scale));
     });
-    // A periodic box holds no mean vorticity.
-    table[0] = T::of(if open { mean_mode(axes, split, &times, &heat) * scale } else { 0.0 });
+    if wanted.iter().all(|modes| modes.contains(&0)) {
+        // A periodic box holds no mean vorticity.
+        table[0] = T::of(if open { mean_mode(axes, split, &times, &heat) * scale } else { 0.0 });
+    }
     table
 }
 

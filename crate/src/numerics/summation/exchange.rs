@@ -6,8 +6,10 @@ use glam::DVec3;
 use super::{
     Blob, Packed, Sum,
     blob::full_angle,
+    essential::Trade,
+    images::Image,
     pairs::{Core, Record, Targets},
-    tree::Cell,
+    tree::{Cell, Tree},
 };
 use crate::numerics::{
     elementary::decay,
@@ -45,22 +47,34 @@ impl Sum {
         let largest =
             |values: &[DVec3]| values.iter().map(|value| value.abs().max_element()).fold(0.0, f64::max);
         let eddies = exchange.eddy_viscosities.iter().copied().fold(exchange.viscosity, f64::max);
-        let [value_unit, unit] =
-            [largest(exchange.values), eddies.max(length * largest(exchange.velocities))]
-                .map(|unit| unit.max(1e-300));
+        let [value_unit, unit] = self
+            .ranks
+            .max([largest(exchange.values), eddies.max(length * largest(exchange.velocities))])
+            .map(|unit| unit.max(1e-300));
         let state = |index: usize| {
-            let value = exchange.values[index] / value_unit;
+            let value = exchange.values.get(index).unwrap_or(&DVec3::ZERO) / value_unit;
             let [a, b, c] = if dimensions == 2 { [value.z; 3] } else { value.to_array() };
             let velocity = exchange.velocities.get(index).unwrap_or(&DVec3::ZERO) * (length / unit);
             let eddy = exchange.eddy_viscosities.get(index).unwrap_or(&0.0) / unit;
             [a, b, c, velocity.x, velocity.y, velocity.z, eddy].map(T::of)
         };
         let states: Vec<_> = self.tree.points.iter().map(|point| state(point.index)).collect();
+        let traded = (!self.ranks.is_alone()).then(|| {
+            let images: Vec<_> = self
+                .tree
+                .shifts(REACH, self.root.sizes[1])
+                .map(|shift| Image { shift, weight: 1.0 })
+                .collect();
+            let trade = Trade::new(self, &self.tree, &images, |part, n, image| {
+                part.is_within(&self.tree.cells[n], image.shift, REACH)
+            });
+            (trade.forest(), trade.of_points(records), trade.of_points(&states))
+        });
+        let own = Cloud { tree: &self.tree, records, states: &states };
         let twice = 2.0 * exchange.viscosity / unit;
         let job = Job {
-            sum: self,
-            records,
-            states: &states,
+            own,
+            sources: traded.as_ref().map_or(own, |(tree, records, states)| Cloud { tree, records, states }),
             molecular: if exchange.is_fourth_order {
                 [0.5 * dimensions as f64 + 2.0, -1.0]
             } else {
@@ -76,15 +90,25 @@ impl Sum {
         });
         let scale = Blob::Gaussian.density(dimensions, 0.0) / full_angle(dimensions) * value_unit * unit
             / length.powi(2);
-        sums.into_iter().map(|sum| scale * if dimensions == 2 { DVec3::Z * sum.x } else { sum }).collect()
+        sums.into_iter()
+            .take(exchange.values.len())
+            .map(|sum| scale * if dimensions == 2 { DVec3::Z * sum.x } else { sum })
+            .collect()
     }
 }
 
-struct Job<'a, T> {
-    sum: &'a Sum,
+#[derive(Clone, Copy)]
+struct Cloud<'a, T> {
+    tree: &'a Tree,
     records: &'a [Record<T>],
     /// The value, the velocity and the eddy viscosity.
     states: &'a [[T; 7]],
+}
+
+struct Job<'a, T> {
+    own: Cloud<'a, T>,
+    /// With the other ranks' that are near.
+    sources: Cloud<'a, T>,
     /// 2νη over the Gaussian, as a + b ρ²/2.
     molecular: [T; 2],
     /// Where C Δu·Δx is clipped.
@@ -95,23 +119,24 @@ struct Job<'a, T> {
 impl<T: Real> Job<'_, T> {
     #[inline(always)]
     fn leaf<S: Simd, const D: usize>(&self, simd: S, cell: &Cell, out: &mut [DVec3]) {
-        let (tree, zero) = (&self.sum.tree, Vector::<T, S>::splat(simd, T::zero()));
-        let near = tree.near(cell, REACH);
+        let (tree, zero) = (self.own.tree, Vector::<T, S>::splat(simd, T::zero()));
+        let near = self.sources.tree.near(cell, REACH);
         for (n, out) in out.chunks_mut(Vector::<T, S>::LEN).enumerate() {
             let first = cell.points.start + n * Vector::<T, S>::LEN;
             let targets = Targets::new(&tree.points[first..cell.points.end]);
             let (mut own, mut sizes, mut sums) = ([zero; 7], zero + T::of(cell.sizes[1]), [zero; 3]);
             for lane in 0..out.len() {
-                own.iter_mut().zip(self.states[first + lane]).for_each(|(own, value)| own[lane] = value);
-                sizes[lane] = self.records[first + lane][3];
+                own.iter_mut().zip(self.own.states[first + lane]).for_each(|(own, value)| own[lane] = value);
+                sizes[lane] = self.own.records[first + lane][3];
             }
             for &(leaf, shift) in &near {
                 let targets = targets.from::<T, S, D>(simd, leaf.centre + DVec3::X * shift);
                 let largest = cell.sizes[1] + leaf.sizes[1];
                 let uniform = (cell.sizes[0] + leaf.sizes[0] == largest)
                     .then_some(Core::<T, S>::new::<D>(zero + T::of(largest)));
-                for (source, state) in
-                    self.records[leaf.points.clone()].iter().zip(&self.states[leaf.points.clone()])
+                for (source, state) in self.sources.records[leaf.points.clone()]
+                    .iter()
+                    .zip(&self.sources.states[leaf.points.clone()])
                 {
                     let (mut r, mut squared) = ([zero; D], zero);
                     for a in 0..D {

@@ -4,12 +4,14 @@
 
 mod blob;
 mod criterion;
+mod essential;
 mod exchange;
 mod images;
 mod induced;
 mod neighbours;
 mod pairs;
 mod plan;
+mod sample;
 mod series;
 mod terms;
 #[cfg(test)]
@@ -30,12 +32,14 @@ pub use self::{
 pub(crate) use self::{blob::full_angle, exchange::Exchange, neighbours::over_neighbours};
 use self::{
     criterion::{Judge, Rule},
+    images::Image,
     pairs::{Record, Sources},
+    sample::Sample,
     terms::Terms,
-    tree::{Scale, Tree},
+    tree::{Cell, Scale, Tree},
     walk::{Moments, Walk},
 };
-use super::{grid::LANES, real::Real};
+use super::{ranks::Ranks, real::Real};
 
 /// The bound for one cell, over the tolerance. Bounds are so far from tight that the whole error stays under a
 /// third of the tolerance on every cloud of the tests.
@@ -52,6 +56,18 @@ pub struct Particle {
     pub core: f64,
     /// In a plane, the area.
     pub volume: f64,
+}
+
+impl Particle {
+    /// As a checkpoint or a message holds it.
+    pub(crate) fn numbers(&self) -> [f64; 8] {
+        let Self { position: x, strength: a, core, volume } = *self;
+        [x.x, x.y, x.z, a.x, a.y, a.z, core, volume]
+    }
+
+    pub(crate) fn from_numbers(&[x, y, z, a, b, c, core, volume]: &[f64; 8]) -> Self {
+        Self { position: [x, y, z].into(), strength: [a, b, c].into(), core, volume }
+    }
 }
 
 enum Packed {
@@ -71,6 +87,9 @@ impl Packed {
 /// Particles, sorted and ready to be summed.
 pub struct Sum {
     plan: Arc<Plan>,
+    ranks: Ranks,
+    /// Round every rank's particles.
+    root: Cell,
     is_direct: bool,
     scale: Scale,
     /// The unit of strength, and Σα in it.
@@ -84,12 +103,6 @@ pub struct Sum {
     sample: Option<Sample>,
 }
 
-/// A few of the tree's points, and the flow there by the direct sum.
-struct Sample {
-    points: Vec<usize>,
-    exact: Induced,
-}
-
 fn power_of_two(value: f64) -> f64 {
     if value.is_normal() { libm::exp2(libm::log2(value).round()) } else { 1.0 }
 }
@@ -97,17 +110,24 @@ fn power_of_two(value: f64) -> f64 {
 impl Sum {
     /// Of at least one particle, all finite.
     pub fn new(plan: &Arc<Plan>, particles: &[Particle]) -> Self {
+        Self::on_ranks(plan, particles, &Ranks::default())
+    }
+
+    /// Of the particles that the ranks have between them. Each then calls the methods with the others.
+    pub(crate) fn on_ranks(plan: &Arc<Plan>, particles: &[Particle], ranks: &Ranks) -> Self {
         let Options { dimensions, blob, is_single, period, .. } = plan.options;
-        let (mut min, mut max, mut core, mut strength, mut total) =
-            (DVec3::MAX, DVec3::MIN, f64::MAX, 0.0, DVec3::ZERO);
+        let [min, max] = ranks.bounds(particles.iter().map(|particle| particle.position));
+        let (mut core, mut strength, mut total) = (f64::MAX, 0.0, DVec3::ZERO);
         for particle in particles {
-            (min, max, core) =
-                (min.min(particle.position), max.max(particle.position), core.min(particle.core));
-            (strength, total) =
-                (particle.strength.abs().max_element().max(strength), total + particle.strength);
+            (core, strength) = (core.min(particle.core), particle.strength.abs().max_element().max(strength));
+            total += particle.strength;
         }
+        let ([core, strength], counts) = (ranks.max([-core, strength]), ranks.gather(particles.len()));
         let (has_cores, strength) = (blob != Blob::Point, power_of_two(strength));
-        let core = if has_cores { core } else { 0.0 };
+        let core = if has_cores { -core } else { 0.0 };
+        // A tree cannot be empty. This has neither strength nor volume, so it acts on nothing.
+        let stand_in = [Particle { position: min, core, ..Particle::default() }];
+        let particles = if particles.is_empty() { &stand_in } else { particles };
         let extent = power_of_two(period.unwrap_or(0.0).max(core).max((max - min).max_element()));
         let least_core = 1e-12 * extent;
         let scale = Scale {
@@ -118,7 +138,7 @@ impl Sum {
         };
         let tree = Tree::new(particles, scale, plan.sizes().1);
 
-        let is_direct = plan.is_direct(particles.len());
+        let is_direct = plan.is_direct(counts.iter().sum());
         // A point's G must come out as 0 on itself.
         let own = if has_cores || dimensions == 3 { 0.0 } else { libm::log(least_core) };
         let profile = plan.profile(is_direct);
@@ -130,6 +150,8 @@ impl Sum {
         };
         let mut sum = Self {
             plan: plan.clone(),
+            ranks: ranks.clone(),
+            root: tree.whole_root(ranks),
             is_direct,
             scale,
             strength,
@@ -140,12 +162,12 @@ impl Sum {
             sample: None,
         };
         sum.moments = (!is_direct || period.is_some()).then(|| Moments::new(&sum));
-        sum.sample = (!is_direct).then(|| sum.take_sample());
+        sum.sample = (!is_direct).then(|| Sample::new(&sum, &counts));
         sum
     }
 
     fn terms(&self) -> &Terms {
-        let [least, most] = self.tree.cells[0].sizes;
+        let [least, most] = self.root.sizes;
         self.plan.terms(least < most)
     }
 
@@ -155,69 +177,82 @@ impl Sum {
         }
     }
 
-    fn take_sample(&self) -> Sample {
-        let (len, count) = (self.tree.points.len(), LANES.min(self.tree.points.len()));
-        // The golden ratio keeps it out of step with any symmetry.
-        let points: Vec<_> = (0..count)
-            .map(|n| ((n as f64 + (0.618 * n as f64).fract()) * len as f64 / count as f64) as usize)
-            .collect();
-        let target = |&n: &usize| Particle {
-            position: self.tree.points[n].position * self.scale.length,
-            core: (2.0 * self.tree.sizes[n]).sqrt() * self.scale.length,
-            ..Particle::default()
-        };
-        let targets: Vec<_> = points.iter().map(target).collect();
-        Sample {
-            points,
-            exact: self.walk(&Tree::new(&targets, self.scale, LANES), Detail::All, self.direct_rule(), 1.0),
-        }
-    }
-
     /// The flow at the particles themselves.
     pub fn at_particles(&self, detail: Detail) -> Induced {
-        let mut induced = self.evaluate(&self.tree, detail);
-        if let Some(Sample { points, exact }) = &self.sample {
-            let (mut error, mut size) = (0.0, f64::MIN_POSITIVE);
-            for (n, &row) in points.iter().enumerate() {
-                error += exact.velocity(n).distance_squared(induced.velocity(self.tree.points[row].index));
-                size += exact.velocity(n).length_squared();
-            }
-            induced.error = (error / size).sqrt();
-        }
+        let mut induced = self.at_own(&self.tree, detail, self.rule(detail));
+        induced.error = self.sample.as_ref().map_or(0.0, |sample| sample.error(self, &induced));
         induced
     }
 
-    /// The flow at other particles, at least one.
+    /// The flow at other particles, at least one. Each rank has its own.
     pub fn at(&self, targets: &[Particle], detail: Detail) -> Induced {
-        // A local series has no terms for the targets' cores unless the sources' cores vary too.
-        let is_alike = |target: &Particle| target.core == targets[0].core;
-        let tree = Tree::new(targets, self.scale, self.plan.sizes().1);
-        let [least, most] = self.tree.cells[0].sizes;
-        if self.plan.options.blob.is_algebraic() && least == most && !targets.iter().all(is_alike) {
-            return self.walk(&tree, detail, Rule::Direct { opening: 0.0 }, 1.0);
-        }
-        self.evaluate(&tree, detail)
+        self.at_own(
+            &Tree::new(targets, self.scale, self.plan.sizes().1),
+            detail,
+            self.rule_for(targets, detail),
+        )
     }
 
-    /// The mean speed and velocity gradient of the sample set the errors that are allowed.
-    fn evaluate(&self, targets: &Tree, detail: Detail) -> Induced {
+    /// The same for targets that every rank has.
+    pub(crate) fn at_common(&self, targets: &[Particle], detail: Detail) -> Induced {
+        self.add_up(
+            &Tree::new(targets, self.scale, self.plan.sizes().1),
+            detail,
+            self.rule_for(targets, detail),
+        )
+    }
+
+    /// Each rank gets the sources that its targets need.
+    fn at_own(&self, targets: &Tree, detail: Detail, (rule, speed): (Rule, f64)) -> Induced {
+        let images = self.images(&targets.whole_root(&self.ranks));
+        if self.ranks.is_alone() {
+            return self.walk(targets, &images, detail, (rule, speed));
+        }
+        let essential = self.essential(targets, &images, &self.judge(rule));
+        let (mut induced, len) =
+            (essential.walk(targets, &images, detail, (rule, speed)), targets.points.len() as f64);
+        let [variance, len] = self.ranks.sum([induced.bound.powi(2) * len, len]);
+        induced.bound = (variance / len).sqrt();
+        induced
+    }
+
+    /// Each rank adds what its own sources induce.
+    fn add_up(&self, targets: &Tree, detail: Detail, rule: (Rule, f64)) -> Induced {
+        let mut induced = self.walk(targets, &self.images(&targets.cells[0]), detail, rule);
+        self.ranks.add(&mut induced.values);
+        induced
+    }
+
+    /// A local series has no terms for the targets' cores unless the sources' cores vary too.
+    fn rule_for(&self, targets: &[Particle], detail: Detail) -> (Rule, f64) {
+        let (is_unlike, [least, most]) =
+            (|target: &Particle| target.core != targets[0].core, self.root.sizes);
+        if self.plan.options.blob.is_algebraic()
+            && least == most
+            && self.ranks.any(targets.iter().any(is_unlike))
+        {
+            return (Rule::Direct { opening: 0.0 }, 1.0);
+        }
+        self.rule(detail)
+    }
+
+    /// With the sample's mean speed. That and its mean velocity gradient set the errors that are allowed.
+    fn rule(&self, detail: Detail) -> (Rule, f64) {
         let Options { dimensions, tolerance, criterion, .. } = self.plan.options;
-        let Some(Sample { points, exact: sample }) = &self.sample else {
-            return self.walk(targets, detail, self.direct_rule(), 1.0);
-        };
-        let count = points.len();
+        let Some(Sample { exact: sample, .. }) = &self.sample else { return (self.direct_rule(), 1.0) };
+        let count = sample.rows.len();
         let mean = |value: &dyn Fn(usize) -> f64| {
             (0..count).map(value).sum::<f64>() / (count as f64 * self.velocity_unit())
         };
         // In a flow that cancels at the particles, one of them seen from afar sets the scale.
-        let extent = 2.0 * self.tree.cells[0].radius + (2.0 * self.tree.cells[0].sizes[1]).sqrt();
+        let extent = 2.0 * self.root.radius + (2.0 * self.root.sizes[1]).sqrt();
         let least = 0.01 / extent.powi(dimensions as i32 - 1);
         let speed = mean(&|n| sample.velocity(n).length()).max(least);
         let strain = (mean(&|n| norm(sample.gradient(n))) * self.scale.length).max(least / extent);
         let allowed = tolerance * if criterion == Criterion::Adaptive { SLACK } else { 1.0 };
         let gradient =
             if dimensions == 2 && detail == Detail::Motion { f64::INFINITY } else { allowed * strain };
-        self.walk(targets, detail, Rule::Within { criterion, velocity: allowed * speed, gradient }, speed)
+        (Rule::Within { criterion, velocity: allowed * speed, gradient }, speed)
     }
 
     fn velocity_unit(&self) -> f64 {
@@ -225,23 +260,31 @@ impl Sum {
         self.strength / (full_angle(dimensions) * self.scale.length.powi(dimensions as i32 - 1))
     }
 
-    fn walk(&self, targets: &Tree, detail: Detail, rule: Rule, speed: f64) -> Induced {
-        let (Options { dimensions, blob, tolerance, .. }, length) = (self.plan.options, self.scale.length);
-        let (ours, theirs) = (&self.tree.cells[0], &targets.cells[0]);
+    /// For targets within the cell `theirs`.
+    fn images(&self, theirs: &Cell) -> Vec<Image> {
+        let ours = &self.root;
         let extent = ours.offset(theirs, 0.0).length()
             + ours.radius
             + theirs.radius
             + (ours.sizes[1] + theirs.sizes[1]).sqrt();
-        let images = images::images(self.tree.period, extent, tolerance);
+        images::images(self.tree.period, extent, self.plan.options.tolerance)
+    }
+
+    fn judge(&self, rule: Rule) -> Judge {
+        let Options { dimensions, blob, .. } = self.plan.options;
         let reach = (!blob.is_algebraic()).then_some(self.plan.profile(self.is_direct).reach);
-        let judge = Judge { rule, dimensions, order: self.terms().order, reach };
+        Judge { rule, dimensions, order: self.terms().order, reach }
+    }
+
+    fn walk(&self, targets: &Tree, images: &[Image], detail: Detail, (rule, speed): (Rule, f64)) -> Induced {
+        let (dimensions, length) = (self.plan.options.dimensions, self.scale.length);
         let (width, len) = (detail.width(dimensions), targets.points.len());
         let mut values = vec![0.0; width * len];
-        let variance = Walk { sum: self, targets, images: &images, judge, detail }.run(&mut values);
+        let variance = Walk { sum: self, targets, images, judge: self.judge(rule), detail }.run(&mut values);
 
         // Back to the case's units. ψ gets the constant that a grid would give it.
         let constant = match self.tree.period {
-            Some(period) => images::missing_potential(dimensions, &images, period, length),
+            Some(period) => images::missing_potential(dimensions, images, period, length),
             None if dimensions == 2 => -libm::log(length),
             None => 0.0,
         };

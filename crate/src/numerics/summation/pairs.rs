@@ -38,6 +38,11 @@ impl<T: Real> Sources<T> {
         Self { records, polynomials: polynomials.map(paired), reach: profile.reach, blob }
     }
 
+    /// Other particles, with the same kernel.
+    pub fn with(&self, records: Vec<Record<T>>) -> Self {
+        Self { records, polynomials: self.polynomials.clone(), ..*self }
+    }
+
     /// Adds `weight` times what the `leaves` induce to a row of `out` for each target in `cell`.
     pub fn induce(
         &self,

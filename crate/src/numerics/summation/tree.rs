@@ -21,6 +21,7 @@ pub(super) struct Point {
     pub index: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Cell {
     pub centre: DVec3,
     /// Half of each side.
@@ -39,7 +40,7 @@ pub(super) struct Tree {
     pub points: Vec<Point>,
     /// σ²/2 of each point, so that a pair's σ² is the sum of theirs (Winckelmans 2005 section 2).
     pub sizes: Vec<f64>,
-    /// The root first, and each cell before its children.
+    /// The root first, and each cell before its children. Other ranks' trees may follow.
     pub cells: Vec<Cell>,
     pub period: Option<f64>,
 }
@@ -98,6 +99,18 @@ impl Tree {
         )
     }
 
+    pub fn roots(&self) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(0), |&n| {
+            Some(n + self.cells[n].cells).filter(|&next| next < self.cells.len())
+        })
+    }
+
+    /// The shifts of the images within which a pair's ρ² may be under `reach`, given the largest size.
+    pub fn shifts(&self, reach: f64, size: f64) -> impl Iterator<Item = f64> {
+        let images = self.period.map_or(0, |period| ((reach * 2.0 * size).sqrt() / period).ceil() as i32);
+        (-images..=images).map(|image| f64::from(image) * self.period.unwrap_or(0.0))
+    }
+
     pub fn children(&self, n: usize) -> Option<[usize; 2]> {
         (self.cells[n].cells > 1).then(|| [n + 1, n + 1 + self.cells[n + 1].cells])
     }
@@ -120,10 +133,8 @@ impl Tree {
 
     /// The leaves that may hold a point whose ρ² from one in `cell` is under `reach`, each with the shift of its image.
     pub fn near(&self, cell: &Cell, reach: f64) -> Vec<(&Cell, f64)> {
-        let farthest = (reach * 2.0 * self.cells[0].sizes[1]).sqrt();
-        let images = self.period.map_or(0, |period| (farthest / period).ceil() as i32);
         let mut near = Vec::new();
-        for shift in (-images..=images).map(|image| f64::from(image) * self.period.unwrap_or(0.0)) {
+        for shift in self.shifts(reach, self.roots().map(|n| self.cells[n].sizes[1]).fold(0.0, f64::max)) {
             let mut n = 0;
             while let Some(other) = self.cells.get(n) {
                 let within = cell.is_within(other, shift, reach);

@@ -18,8 +18,8 @@ const LEAVES_AT_ONCE: usize = 64;
 /// The moments of every cell.
 pub(super) struct Moments {
     /// For each, as [`Terms::fold`] stores them.
-    values: Vec<f64>,
-    clusters: Vec<Cluster>,
+    pub values: Vec<f64>,
+    pub clusters: Vec<Cluster>,
 }
 
 /// The variables of a target's series at the centre of a cell.
@@ -117,7 +117,8 @@ type Link = [u32; 2];
 impl<'a> Walk<'a> {
     /// Adds to a row of `out` for each target, and returns the sum of their squared error bounds.
     pub fn run(&self, out: &mut [f64]) -> f64 {
-        let links = (0..self.images.len() as u32).map(|image| [0, image]).collect();
+        let images = |root: usize| (0..self.images.len() as u32).map(move |image| [root as u32, image]);
+        let links = self.sum.tree.roots().flat_map(images).collect();
         self.visit(0, links, Vec::new(), out, &mut Workshop::new(self.sum.terms()))
     }
 
@@ -180,8 +181,13 @@ impl<'a> Walk<'a> {
         while let Some(link) = links.pop() {
             let (n, image) = (link[0] as usize, self.images[link[1] as usize]);
             let source = &sources.cells[n];
+            // Another rank sends a stump only where it is far enough, but for rounding.
+            let is_stump = cell.cells == 1 && source.cells == 1 && source.points.is_empty();
             if let Some(Moments { values, clusters }) = moments
-                && let Some((order, bound)) = self.judge.order(cell, source, &clusters[n], image)
+                && let Some((order, bound)) = self
+                    .judge
+                    .order(cell, source, &clusters[n], image)
+                    .or(is_stump.then_some((self.judge.order, 0.0)))
             {
                 let argument = cell
                     .offset(source, image.shift)

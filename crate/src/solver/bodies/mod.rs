@@ -257,7 +257,7 @@ impl Bodies {
             .contacts
             .iter()
             .map(|&(slot, _)| values[slot as usize].length() / self.layer.nodes[slot as usize].volume);
-        is_unresolved(on_walls, self.layer.spacing, self.viscosity, steps)
+        is_unresolved(&Default::default(), on_walls, self.layer.spacing, self.viscosity, steps)
     }
 
     /// Of a plane flow.

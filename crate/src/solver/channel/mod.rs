@@ -182,7 +182,7 @@ impl Solver for Channel {
             .filter(|rim| rim.kind == Boundary::Wall)
             .map(|rim| vorticity[rim.node].abs());
         holding([
-            (is_unresolved(on_walls, geometry.nodes.spacing.max_element(), *viscosity, self.steps), THIN_LAYER),
+            (is_unresolved(&Default::default(), on_walls, geometry.nodes.spacing.max_element(), *viscosity, self.steps), THIN_LAYER),
             (
                 self.is_walk() && dt > 3.0 * self.natural_step(),
                 "a step of the random walk crosses more than a cell, so the walls act wrongly; lower time.step",

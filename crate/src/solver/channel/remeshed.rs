@@ -41,7 +41,7 @@ impl Remeshed {
         let (start, mut registers) = (flow.circulations.clone(), vec![0.0; flow.circulations.len()]);
         tracers.remember();
         for (n, stage) in RK3.into_iter().enumerate() {
-            tracers.advance(stage, dt, &|point| {
+            tracers.advance(stage, dt, (&Default::default(), [0.0; 2]), &|point| {
                 flow.interpolated(&model.geometry.nodes, DVec2::from(point)).into()
             });
             for (k, rate) in model.circulation_rates(flow).into_iter().enumerate() {

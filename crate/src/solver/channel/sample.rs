@@ -62,6 +62,7 @@ impl Sample<'_> {
         Field {
             time,
             size: nodes.size,
+            offset: [0; 2],
             origin: nodes.origin.into(),
             spacing: nodes.spacing.into(),
             periodic: nodes.sides.map(|side| side.is_periodic()),

@@ -35,7 +35,7 @@ pub(crate) fn footprint(spec: &Spec, start: &GridStart<2>) -> Footprint {
     let (spans, axes) = (spec.channel().unwrap_or_default(), spec.domain.axes());
     let nodes = [0, 1]
         .map(|a| ((spans[a][1] - spans[a][0]) / start.spacing[a]).round() + f64::from(!axes[a].periodic));
-    Footprint { nodes: nodes.to_vec(), bytes: BYTES_PER_NODE * nodes[0] * nodes[1] }
+    Footprint::uncut(nodes.to_vec(), BYTES_PER_NODE * nodes[0] * nodes[1])
 }
 
 /// The solver at the start of a case, or as `saved`, with the warnings that setting up gave.
@@ -94,7 +94,7 @@ fn paint(
     geometry @ Geometry { nodes, .. }: &Geometry,
     start: &GridStart<2>,
 ) -> Result<(Vec<f64>, Vec<String>), Fault> {
-    let mut canvas = start.vorticity()?;
+    let mut canvas = start.vorticity(&Default::default(), &start.grid())?;
     let [left, bottom] = [0, 1].map(|a| canvas.grid.axes[a].cells(nodes.origin[a]).round() as usize);
     let stated = |n: usize| {
         let [i, j] = nodes.place(n);

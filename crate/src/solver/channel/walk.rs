@@ -141,7 +141,9 @@ impl Walk {
         }
         tracers.remember();
         RK3.into_iter().for_each(|stage| {
-            tracers.advance(stage, dt, &|point| flow.interpolated(nodes, point.into()).into())
+            tracers.advance(stage, dt, (&Default::default(), [0.0; 2]), &|point| {
+                flow.interpolated(nodes, point.into()).into()
+            })
         });
         let (seed, deviation) = (uniform(self.seed, &[step]).to_bits(), (2.0 * model.viscosity * dt).sqrt());
         let moved = |(n, walker): (usize, &mut Walker)| {

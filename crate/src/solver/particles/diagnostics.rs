@@ -5,9 +5,12 @@ use std::f64::consts::PI;
 use glam::{DMat3, DVec3};
 
 use super::{Particles, picture::sharpened};
-use crate::solver::{
-    health::Norms,
-    integrals::{Columns, Integrals},
+use crate::{
+    numerics::summation::Particle,
+    solver::{
+        health::Norms,
+        integrals::{Columns, Integrals},
+    },
 };
 
 /// The strongest particles, at which the peak is sought.
@@ -29,6 +32,9 @@ impl Particles {
                     + if model.blobs { particle.core.powi(2) / model.kernel.density(2, 0.0) } else { 0.0 });
             helicity += strength.dot(flow.induced.velocity(n));
         }
+        let first = DMat3::from_cols_array(&model.ranks.sum(first.to_cols_array()));
+        let (centroid, [weight, second, helicity]) =
+            (DVec3::from(model.ranks.sum(centroid.into())), model.ranks.sum([weight, second, helicity]));
         let mut columns = Integrals {
             periodic: &[model.lattice.period.is_some(), false, false][..dimensions],
             norms: Norms { peak: self.peak(), ..flow.norms },
@@ -61,15 +67,33 @@ impl Particles {
             let peaks = particles
                 .iter()
                 .map(|blob| blob.strength.length() * model.kernel.density(2, 0.0) / (PI * blob.core.powi(2)));
-            return peaks.fold(0.0, f64::max);
+            return model.ranks.max([peaks.fold(0.0, f64::max)])[0];
         }
-        let mut sizes: Vec<_> =
-            (0..particles.len()).map(|n| (self.flow.induced.vorticity(n).length(), n)).collect();
-        let last = CANDIDATES.min(sizes.len()) - 1;
-        sizes.select_nth_unstable_by(last, |a, b| b.0.total_cmp(&a.0));
-        sizes[..=last]
-            .iter()
-            .map(|&(_, n)| sharpened(&model.lattice, particles, &particles[n]).length())
+        let own = particles.iter().enumerate().map(|(n, particle)| {
+            [
+                self.flow.induced.vorticity(n).length(),
+                particle.position.x,
+                particle.position.y,
+                particle.position.z,
+                particle.core,
+            ]
+        });
+        let value = |[_, x, y, z, core]: [f64; 5]| {
+            let at = Particle { position: [x, y, z].into(), core, ..Particle::default() };
+            DVec3::from(model.ranks.sum(sharpened(&model.lattice, particles, &at).into())).length()
+        };
+        strongest(model.ranks.concatenate(strongest(own.collect())))
+            .into_iter()
+            .map(value)
             .fold(0.0, f64::max)
     }
+}
+
+/// The [`CANDIDATES`] whose first number is largest.
+fn strongest(mut all: Vec<[f64; 5]>) -> Vec<[f64; 5]> {
+    if all.len() > CANDIDATES {
+        all.select_nth_unstable_by(CANDIDATES - 1, |a, b| b[0].total_cmp(&a[0]));
+        all.truncate(CANDIDATES);
+    }
+    all
 }

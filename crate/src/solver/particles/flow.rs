@@ -9,6 +9,7 @@ use crate::{
     case::spec::{Relaxation, StretchingForm},
     numerics::{
         runge_kutta::Stage,
+        space_curve::balance,
         summation::{Detail, Induced, Particle, Sum, norm},
     },
     solver::health::Norms,
@@ -17,6 +18,8 @@ use crate::{
 /// The state between steps, with all that is known of it.
 pub(super) struct Flow {
     pub state: State,
+    /// Of the particles on each rank.
+    pub counts: Vec<usize>,
     pub sum: Sum,
     pub induced: Induced,
     pub rates: Rates,
@@ -48,16 +51,20 @@ impl Model {
         let is_finite = |particle: &Particle| {
             (particle.position.length_squared() + particle.strength.length_squared()).is_finite()
         };
-        if !particles.iter().all(is_finite) || !tracers.iter().all(|tracer| tracer.is_finite()) {
+        if self
+            .ranks
+            .any(!particles.iter().all(is_finite) || !tracers.iter().all(|tracer| tracer.is_finite()))
+        {
             return Err(
                 "the flow blew up: its numbers have overflowed. Lower the time step, or choose other units"
                     .to_owned(),
             );
         }
-        Ok(Sum::new(&self.plan, particles))
+        Ok(Sum::on_ranks(&self.plan, particles, &self.ranks))
     }
 
-    pub(super) fn flow(&self, state: State) -> Result<Flow, String> {
+    pub(super) fn flow(&self, mut state: State) -> Result<Flow, String> {
+        state.particles = balance(&self.ranks, state.particles);
         let sum = self.sum(&state.particles, &state.tracers)?;
         let induced = sum.at_particles(Detail::All);
         let (mut norms, mut strain, mut total) = (Norms::default(), 0.0, DVec3::ZERO);
@@ -77,10 +84,16 @@ impl Model {
             unresolved += particle.volume * own.distance_squared(omega - correction);
             divergent += particle.volume * correction.length_squared();
         }
+        let total = DVec3::from(self.ranks.sum(total.into()));
+        [norms.energy, norms.energy_scale, norms.enstrophy, squares, unresolved, divergent] = self
+            .ranks
+            .sum([norms.energy, norms.energy_scale, norms.enstrophy, squares, unresolved, divergent]);
+        [norms.peak, strain] = self.ranks.max([norms.peak, strain]);
         let [unresolved, divergent] = [unresolved, divergent].map(|part| part / squares);
         norms.total = if self.lattice.dimensions == 2 { [total.z, 0.0, 0.0] } else { total.to_array() };
         let rates = self.rates(&state, &sum, &induced);
         Ok(Flow {
+            counts: self.ranks.gather(state.particles.len()),
             state,
             sum,
             induced,
@@ -155,7 +168,7 @@ impl Model {
         }
     }
 
-    /// At points in the particles' frame, if there are any.
+    /// At points in the particles' frame, if there are any. Every rank has the same.
     pub(super) fn flow_at(
         &self,
         sum: &Sum,
@@ -170,7 +183,7 @@ impl Model {
             }
         };
         let targets: Vec<_> = points.map(target).collect();
-        (!targets.is_empty()).then(|| sum.at(&targets, detail))
+        (!targets.is_empty()).then(|| sum.at_common(&targets, detail))
     }
 
     /// Brings the strengths back to the curl of their own velocity (Winckelmans 2005 section 3.2).

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 pub use self::observe::Particle;
-pub(crate) use self::state::{build, memory_needed};
+pub(crate) use self::state::{BYTES_PER_PARTICLE, build, memory_needed};
 use self::{diffusion::Diffusion, flow::Flow};
 use super::{
     Field, Solver, Volume, Vortex, Wall,
@@ -32,6 +32,7 @@ use crate::{
     formats::container::Writer,
     numerics::{
         lattice::{Lattice, Remeshing},
+        ranks::Ranks,
         runge_kutta::RK3,
         summation::{self, Blob, Plan},
     },
@@ -58,13 +59,15 @@ struct Model {
     cutoff: f64,
     drop_budget: f64,
     strain_limit: f64,
-    /// Bytes.
+    /// Bytes, on each rank.
     memory: f64,
+    ranks: Ranks,
 }
 
 /// The unknowns.
 #[derive(Clone)]
 struct State {
+    /// This rank's. Each has all of the rest.
     particles: Vec<summation::Particle>,
     tracers: Vec<DVec3>,
     /// The parts of Σ|α| that the redistributions have dropped, added up.
@@ -160,7 +163,7 @@ impl Solver for Particles {
     }
 
     fn elements(&self) -> usize {
-        self.flow.state.particles.len()
+        self.flow.counts.iter().sum()
     }
 
     fn columns(&self) -> Vec<String> {
@@ -177,6 +180,10 @@ impl Solver for Particles {
 
     fn save(&self, checkpoint: &mut Writer<'_>) {
         self.write_state(checkpoint);
+    }
+
+    fn save_piece(&self, piece: &mut Writer<'_>) {
+        piece.array(self.flow.state.particles.iter().flat_map(summation::Particle::numbers));
     }
 
     fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {

@@ -93,8 +93,13 @@ impl Particles {
 
     pub(super) fn as_volume(&self) -> Volume<'_> {
         let axes = self.picture().axes;
+        if !self.model.ranks.is_alone() {
+            // One rank may read the rows, but it takes all to find them.
+            self.grid_velocity();
+        }
         Volume {
             time: self.time,
+            offset: [0; 3],
             size: axes.map(|axis| axis.len),
             origin: axes.map(|axis| axis.local_position(0)),
             spacing: axes.map(|axis| axis.spacing),

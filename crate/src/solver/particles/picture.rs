@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use super::Model;
 use crate::numerics::{grid::Axis, lattice::Lattice, summation::Particle};
 
-/// A grid may always have this many nodes, and four for each particle. A wider flow gets a coarser one.
+/// A grid may always have this many nodes, and four for each particle. A wider flow gets a coarser one, and so do
+/// ranks, since each holds all of it.
 const NODES: f64 = 2e6;
 
 /// In σ: of a sample's kernel, and of a blob.
@@ -92,6 +93,11 @@ impl Picture {
                 }
             }
         });
+        if !model.ranks.is_alone() {
+            let mut sums: Vec<_> = vorticity.iter().map(DVec3::to_array).collect();
+            model.ranks.add(sums.as_flattened_mut());
+            vorticity = sums.into_iter().map(DVec3::from).collect();
+        }
         Self { axes, vorticity, velocity: OnceLock::new() }
     }
 
@@ -112,13 +118,14 @@ impl Picture {
 /// The lattice, or a coarser one, round all that the particles reach.
 fn axes(model: &Model, particles: &[Particle]) -> [Axis; 3] {
     let (lattice, mut spacing) = (&model.lattice, model.lattice.spacing);
-    let (mut min, mut max, mut finest) = (DVec3::MAX, DVec3::MIN, f64::MAX);
-    for &Particle { position, core, .. } in particles {
-        let reach = REACH * core.max(core / lattice.overlap);
-        (min, max, finest) = (min.min(position - reach), max.max(position + reach), finest.min(core));
-    }
+    let corners = |&Particle { position, core, .. }: &Particle| {
+        [-1.0, 1.0].map(|side| position + side * REACH * core.max(core / lattice.overlap))
+    };
+    let [min, max] = model.ranks.bounds(particles.iter().flat_map(corners));
     if model.blobs {
-        spacing = finest / 3.0;
+        spacing =
+            model.ranks.reduce(particles.iter().map(|blob| blob.core).fold(f64::MAX, f64::min), f64::min)
+                / 3.0;
     }
     loop {
         let axis = |a: usize| {
@@ -135,10 +142,15 @@ fn axes(model: &Model, particles: &[Particle]) -> [Axis; 3] {
                 first: first as i64,
                 len: len as usize,
                 periodic: period.is_some(),
+                beyond: [0; 2],
             }
         };
         let axes = [0, 1, 2].map(axis);
-        let limit = if model.blobs { NODES / 8.0 } else { NODES.max(4.0 * particles.len() as f64) };
+        let limit = if model.blobs || !model.ranks.is_alone() {
+            NODES / 8.0
+        } else {
+            NODES.max(4.0 * particles.len() as f64)
+        };
         if axes.iter().map(|axis| axis.len as f64).product::<f64>() <= limit {
             return axes;
         }

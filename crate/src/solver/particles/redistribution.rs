@@ -45,19 +45,21 @@ impl Model {
     pub(super) fn spread(
         &self,
         scheme: Remeshing,
-        strengths: &mut dyn Iterator<Item = (DVec3, DVec3)>,
+        mut strengths: &mut dyn Iterator<Item = (DVec3, DVec3)>,
         reference: f64,
         peak: f64,
     ) -> Result<(Vec<Particle>, f64), String> {
-        let mut nodes = Nodes::new(&self.lattice);
-        for (position, strength) in strengths {
+        let mut nodes = Nodes::new(&self.lattice, self.ranks.clone());
+        let add = |(position, strength)| {
             nodes.add(scheme, position, strength);
-            self.admit(nodes.bytes())?;
-        }
+            self.admit(nodes.bytes())
+        };
+        self.ranks.agree((&mut strengths).try_for_each(add))?;
         let thinning =
             Thinning { threshold: self.cutoff * reference, budget: self.drop_budget, halo: self.halo(peak) };
         let (particles, dropped) = nodes.into_particles(thinning);
-        self.admit(BYTES_PER_PARTICLE * particles.len() as f64)?;
+        let [count] = self.ranks.sum([particles.len() as f64]);
+        self.admit(BYTES_PER_PARTICLE * count / self.ranks.count() as f64)?;
         Ok((particles, dropped))
     }
 
@@ -75,7 +77,7 @@ impl Model {
         (cells.round() as usize).clamp(1, 12)
     }
 
-    fn admit(&self, bytes: f64) -> Result<(), String> {
+    pub(super) fn admit(&self, bytes: f64) -> Result<(), String> {
         if bytes <= self.memory {
             return Ok(());
         }

@@ -1,5 +1,7 @@
 //! Builds the solver from a case or from a checkpoint, and saves it.
 
+use std::ops::Range;
+
 use glam::DVec3;
 
 use super::{Model, Particles, State, diffusion::Diffusion, redistribution::samples};
@@ -18,17 +20,18 @@ use crate::{
     numerics::{
         grid::Grid,
         lattice::{Lattice, Remeshing},
+        ranks::share,
         summation::{Blob, Particle, Plan},
     },
     solver::{
-        Built, Vortex,
+        Built, Machine, Saved, Solver, Vortex,
         bodies::{self, Bodies, Shedding},
         health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
     },
 };
 
 /// The flow at both ends of a step, the stage between them, and the lattice.
-pub(super) const BYTES_PER_PARTICLE: f64 = 1400.0;
+pub(crate) const BYTES_PER_PARTICLE: f64 = 1400.0;
 
 /// A lattice's spacing grows by at most one part in this from a cell to the next.
 const MIN_STRETCH_CELLS: f64 = 10.0;
@@ -51,10 +54,12 @@ pub(crate) fn memory_needed<const D: usize>(spec: &Spec, start: &GridStart<D>) -
 pub(crate) fn build<const D: usize>(
     setup: &Setup,
     start: &GridStart<D>,
-    memory: f64,
-    saved: Option<Reader<'_>>,
+    machine: &Machine,
+    saved: Option<Saved<'_>>,
 ) -> Built {
     let (spec, [painted, _]) = (&setup.spec, memory_needed(&setup.spec, start));
+    let (memory, ranks) = (machine.memory, &machine.ranks);
+    let painted = painted / ranks.count() as f64;
     require(painted <= memory, "solver.spacing", || {
         format!(
             "sampling the vorticity needs {} of memory, but only {} is at hand; raise the spacing",
@@ -66,11 +71,11 @@ pub(crate) fn build<const D: usize>(
         setup,
         lattice(spec, start)?,
         Bodies::new(setup, &start.walls, &start.grid().axes),
-        memory,
+        machine,
     );
-    if let Some(reader) = saved {
+    if let Some(saved) = saved {
         return Ok((
-            Box::new(Particles::read_state(model, reader).map_err(|cause| Fault::new("", cause))?),
+            Box::new(Particles::read_state(model, saved).map_err(|cause| Fault::new("", cause))?),
             Vec::new(),
         ));
     }
@@ -79,12 +84,16 @@ pub(crate) fn build<const D: usize>(
             let Source::Vortex(vortex) = source else { return None };
             Some(model.blob(Vortex::new(vortex.position, vortex.circulation, vortex.core.radius)))
         };
-        let particles = spec.vorticity.iter().filter_map(blob).collect();
+        let particles = spec.vorticity.iter().filter(|_| ranks.is_first()).filter_map(blob).collect();
         return Particles::start(model, spec, (particles, 0.0), Vec::new());
     }
-    let canvas = start.vorticity()?;
-    let peak = samples(&canvas).map(|(_, strength)| strength.length()).fold(0.0, f64::max)
-        / canvas.grid.cell_volume();
+    let mut slab = start.grid();
+    let (last, Range { start: low, end: high }) =
+        (slab.axes[D - 1], share(slab.axes[D - 1].len, ranks.count(), ranks.rank()));
+    slab.axes[D - 1] = last.part(last.first + low as i64..last.first + high as i64);
+    let canvas = start.vorticity(ranks, &slab)?;
+    let [peak] = ranks.max([samples(&canvas).map(|(_, strength)| strength.length()).fold(0.0, f64::max)
+        / canvas.grid.cell_volume()]);
     require(peak.is_finite(), "vorticity", || TOO_STRONG)?;
     // The canvas lies on the nodes of a uniform lattice.
     let scheme = if model.lattice.stretch.is_some() { Remeshing::M6 } else { Remeshing::Lambda0 };
@@ -119,7 +128,7 @@ fn lattice<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Lattice,
 }
 
 impl Model {
-    fn new(setup: &Setup, lattice: Lattice, bodies: Option<Bodies>, memory: f64) -> Self {
+    fn new(setup: &Setup, lattice: Lattice, bodies: Option<Bodies>, machine: &Machine) -> Self {
         let (spec, solver) = (&setup.spec, &setup.spec.solver);
         let kernel = solver.kernel.unwrap_or(if solver.blobs { Blob::Gaussian } else { Blob::SuperGaussian });
         Self {
@@ -149,7 +158,8 @@ impl Model {
             drop_budget: solver.drop_budget.unwrap_or(spec.cutoff()),
             strain_limit: spec.strain_limit(),
             bodies,
-            memory,
+            memory: machine.memory,
+            ranks: machine.ranks.clone(),
         }
     }
 }
@@ -174,7 +184,8 @@ impl Particles {
         // Lines that are closed, or that run along the period, have no net vorticity across it.
         let across =
             DVec3::from(flow.norms.total) * DVec3::ONE.with_x(f64::from(model.lattice.period.is_none()));
-        let magnitude: f64 = flow.state.particles.iter().map(|particle| particle.strength.length()).sum();
+        let [magnitude] =
+            model.ranks.sum([flow.state.particles.iter().map(|particle| particle.strength.length()).sum()]);
         require(model.lattice.dimensions == 2 || across.length() <= 0.05 * magnitude, "vorticity", || {
             OPEN_LINES
         })?;
@@ -203,40 +214,72 @@ impl Particles {
         ))
     }
 
-    /// All else follows from these, bit for bit.
+    /// All else follows from these, bit for bit. Ranks give their counts in place of the particles, which are in their pieces.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
-        let State { particles, tracers, dropped, shedding } = &self.flow.state;
+        let State { tracers, dropped, shedding, .. } = &self.flow.state;
         checkpoint.array([self.time, self.steps as f64, self.effective_viscosity, *dropped]);
         checkpoint.array(self.initial.saved());
-        checkpoint.array(particles.iter().flat_map(
-            |&Particle { position: x, strength: a, core, volume }| {
-                [x.x, x.y, x.z, a.x, a.y, a.z, core, volume]
-            },
-        ));
+        if self.model.ranks.is_alone() {
+            self.save_piece(checkpoint);
+        } else {
+            checkpoint.array(self.flow.counts.iter().map(|&count| count as f64));
+        }
         checkpoint.array(tracers.iter().flat_map(DVec3::to_array));
         self.model.bodies.iter().for_each(|_| shedding.save(checkpoint));
     }
 
-    fn read_state(model: Model, mut reader: Reader<'_>) -> Result<Self, String> {
-        let [time, steps, effective_viscosity, dropped] =
-            reader.array()?.try_into().map_err(|_| damaged())?;
-        let initial = Norms::restored(reader.array()?.try_into().map_err(|_| damaged())?);
-        let particle = |&[x, y, z, a, b, c, core, volume]: &[f64; 8]| Particle {
-            position: [x, y, z].into(),
-            strength: [a, b, c].into(),
-            core,
-            volume,
+    fn read_state(model: Model, mut saved: Saved<'_>) -> Result<Self, String> {
+        let mut read = || {
+            let [time, steps, effective_viscosity, dropped] =
+                saved.reader.array()?.try_into().map_err(|_| damaged())?;
+            let initial = Norms::restored(saved.reader.array()?.try_into().map_err(|_| damaged())?);
+            let (particles, reader) = (read_particles(&model, &mut saved)?, &mut saved.reader);
+            let tracers =
+                reader.array()?.as_chunks().0.iter().map(|&tracer| DVec3::from_array(tracer)).collect();
+            let shedding =
+                if model.bodies.is_some() { Shedding::restore(reader)? } else { Shedding::default() };
+            Ok::<_, String>((
+                [time, steps, effective_viscosity],
+                initial,
+                State { particles, tracers, dropped, shedding },
+            ))
         };
-        let particles: Vec<_> = reader.array()?.as_chunks().0.iter().map(particle).collect();
-        if particles.is_empty()
-            || !particles.iter().all(|particle| particle.core.is_normal() && particle.volume > 0.0)
-        {
+        let ([time, steps, effective_viscosity], initial, state) = model.ranks.agree(read())?;
+        if !model.ranks.any(!state.particles.is_empty()) {
             return Err(damaged());
         }
-        let tracers = reader.array()?.as_chunks().0.iter().map(|&tracer| DVec3::from_array(tracer)).collect();
-        let shedding =
-            if model.bodies.is_some() { Shedding::restore(&mut reader)? } else { Shedding::default() };
-        let flow = model.flow(State { particles, tracers, dropped, shedding }).map_err(|_| damaged())?;
+        let flow = model.flow(state).map_err(|_| damaged())?;
         Ok(Self { model, time, steps: steps as u64, flow, initial, effective_viscosity })
     }
+}
+
+/// This rank's share of the particles, from the checkpoint itself or from the pieces that hold it.
+fn read_particles(model: &Model, saved: &mut Saved<'_>) -> Result<Vec<Particle>, String> {
+    let (own, mut particles) =
+        (|total: usize| share(total, model.ranks.count(), model.ranks.rank()), Vec::new());
+    // Given the particles in the earlier pieces, and in all of them if there are several.
+    let mut read = |reader: &mut Reader<'_>, before: usize, total: Option<usize>| {
+        reader.runs(8, |[n, count], numbers: &[f64]| {
+            if own(total.unwrap_or(count as usize)).contains(&(before + n as usize)) {
+                particles.extend(numbers.first_chunk().map(Particle::from_numbers));
+            }
+        })
+    };
+    if let Some(open) = saved.pieces {
+        let counts: Vec<_> =
+            saved.reader.array::<f64>()?.into_iter().map(|count| count as u32 as usize).collect();
+        let (total, mut before) = (counts.iter().sum(), 0);
+        for (n, count) in counts.into_iter().enumerate() {
+            let overlaps = before < own(total).end && own(total).start < before + count;
+            if overlaps && read(&mut open(n)?, before, Some(total))? != count as u64 {
+                return Err(damaged());
+            }
+            before += count;
+        }
+    } else {
+        read(&mut saved.reader, 0, None)?;
+    }
+    model.admit(BYTES_PER_PARTICLE * particles.len() as f64)?;
+    let is_sound = |particle: &Particle| particle.core.is_normal() && particle.volume > 0.0;
+    if particles.iter().all(is_sound) { Ok(particles) } else { Err(damaged()) }
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{
     mesh::{Mesh, Surroundings},
+    migration::Guests,
     particles::{Motion, Particles},
     seeds::{Seed, Seeds},
 };
@@ -49,6 +50,7 @@ impl Carrier {
                 first: -(rim as i64),
                 len: side.nodes() + 2 * rim,
                 periodic: side.is_periodic(),
+                beyond: [0; 2],
             }
         });
         let [columns, rows]: [Range<i64>; 2] = sides.map(|side| {
@@ -106,7 +108,7 @@ impl Carrier {
         if !particles.reach()?.is_none_or(|reach| grid.axes.iter().zip(reach).all(holds)) {
             return Err("the flow blew up: particles were thrown out of the domain. Lower solver.spacing or time.step".to_owned());
         }
-        particles.scatter(mesh, *kernel, None);
+        particles.scatter(&Guests::default(), mesh, *kernel, None);
         let [left, bottom] = grid.axes.map(|axis| -axis.first as usize);
         for (j, row) in vorticity.chunks_exact_mut(size[0]).enumerate() {
             row.copy_from_slice(&grid.row(&mesh.vorticity, bottom + j)[left..][..size[0]]);

@@ -65,6 +65,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
         columns
     }
 
+    fn sum_rows(&self, row: &(impl Fn([usize; D]) -> f64 + Sync)) -> f64 {
+        self.mesh.ranks().sum([self.mesh.grid.reduce_rows(row, &|a, b| a + b)])[0]
+    }
+
     fn moments(&self) -> Moments {
         let (grid, views) = (&self.mesh.grid, self.mesh.views());
         let row = |start: [usize; D]| -> [f64; 15] {
@@ -82,7 +86,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 _ => sums[n - 4],
             })
         };
-        let sums = grid.reduce_rows(&row, &add).map(|sum| sum * grid.cell_volume());
+        let sums = self.mesh.ranks().sum(grid.reduce_rows(&row, &add)).map(|sum| sum * grid.cell_volume());
         let triples = sums.as_chunks().0;
         Moments { first: [triples[0], triples[1], triples[2]], squared: triples[3], others: triples[4] }
     }
@@ -104,8 +108,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 .map(|c| (transform(stream.from(start, c)) * transform(vorticity.from(start, c)).conj()).re)
                 .sum()
         };
-        grid.reduce_rows(&row, &|a, b| a + b) * grid.cell_volume() / len as f64
-            * if mode == 0 { 0.5 } else { 1.0 }
+        self.sum_rows(&row) * grid.cell_volume() / len as f64 * if mode == 0 { 0.5 } else { 1.0 }
     }
 
     /// ½∫(v² + w²) over the cross-section at a node (Chatelain 2008 figure 8).
@@ -114,7 +117,9 @@ impl<T: Real, const D: usize> Vic<T, D> {
     fn transverse_energy(&self, i: usize) -> f64 {
         let (grid, [vorticity, stream, velocity]) = (&self.mesh.grid, self.mesh.views());
         let row = |mut node: [usize; D]| {
-            if grid.inner(node, REACH).is_empty() || (self.settings.room.has_ground && node[D - 1] < UNDER) {
+            if grid.inner(node, REACH).is_empty()
+                || (self.settings.room.has_ground && grid.axes[D - 1].beyond[0] + node[D - 1] < UNDER)
+            {
                 return 0.0;
             }
             node[0] = i;
@@ -122,7 +127,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             value(&stream, 0) * value(&vorticity, 0) + value(&velocity, 2) * stream.slope_at(node, 1, 0)
                 - value(&velocity, 1) * stream.slope_at(node, 2, 0)
         };
-        0.5 * grid.reduce_rows(&row, &|a, b| a + b) * grid.cell_volume() / grid.axes[0].spacing
+        0.5 * self.sum_rows(&row) * grid.cell_volume() / grid.axes[0].spacing
     }
 }
 

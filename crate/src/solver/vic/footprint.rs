@@ -4,9 +4,11 @@ use super::particles::Packet;
 use crate::{
     formats::text::{byte_size, rounded},
     numerics::{
+        blocks::Decomposition,
         differences::REACH,
         grid::{GHOSTS, Grid, LANES},
         poisson::{Poisson, fast_len},
+        ranks::Ranks,
         real::{MAX_INDEX, Real},
     },
 };
@@ -24,11 +26,24 @@ pub(super) fn union<const D: usize>(a: Option<Reach<D>>, b: Option<Reach<D>>) ->
         .reduce(|a, b| std::array::from_fn(|n| [a[n][0].min(b[n][0]), a[n][1].max(b[n][1])]))
 }
 
+/// The union of the ranks' own.
+pub(super) fn whole_reach<const D: usize>(ranks: &Ranks, own: Option<Reach<D>>) -> Option<Reach<D>> {
+    let whole =
+        ranks.reduce(own.unwrap_or([[i64::MAX, i64::MIN]; D]), |a, b| union(Some(a), Some(b)).unwrap_or(a));
+    Some(whole).filter(|whole| whole[0][0] <= whole[0][1])
+}
+
+/// The layers that the lowest blocks must hold: those under a ground, and those that they mirror.
+pub(super) fn base(has_ground: bool) -> usize {
+    if has_ground { 2 * CLEARANCE } else { 0 }
+}
+
 /// The space that the grid is given.
 pub(super) struct Room {
+    pub ranks: usize,
     /// Spare cells at each open edge of a new grid.
     pub margin: usize,
-    /// Bytes.
+    /// Bytes, on each rank.
     pub memory: f64,
     /// Whether there is a field of eddy viscosity.
     pub eddies: bool,
@@ -44,12 +59,20 @@ pub(super) struct Room {
 #[derive(Clone, Debug)]
 pub(crate) struct Footprint {
     pub nodes: Vec<f64>,
+    /// Of the largest block.
     pub bytes: f64,
+    /// The blocks along each axis and the nodes of the largest, or nothing if the grid is too small for the ranks.
+    pub blocks: Option<[Vec<usize>; 2]>,
 }
 
 impl Room {
     /// Counts a particle on every node, and the copy that 2-D output makes.
-    fn footprint<T: Real, const D: usize>(&self, nodes: [f64; D], periodic: [bool; D]) -> Footprint {
+    fn footprint<T: Real, const D: usize>(&self, whole: [f64; D], periodic: [bool; D]) -> Footprint {
+        let decomposition =
+            Decomposition::new(whole.map(|len| len as usize), self.ranks, base(self.has_ground));
+        let nodes = decomposition
+            .filter(|_| self.ranks > 1)
+            .map_or(whole, |found| found.largest().map(|len| len as f64));
         let across = |ghosts: usize| nodes[1..].iter().map(|len| len + 2.0 * ghosts as f64).product::<f64>();
         let packets = (nodes[0] / LANES as f64).ceil();
         let (cells, stored) = (nodes[0] * across(0), (packets + 0.5) * LANES as f64 * across(GHOSTS));
@@ -57,13 +80,16 @@ impl Room {
         let summed = ((2 * Grid::<D>::CURL + 24) * size_of::<f64>() / size_of::<T>()) as f64;
         let per_node =
             if self.is_padded { Poisson::<T, D>::values_per_node(periodic) } else { [0.0, summed] };
-        let [work, plan] = per_node.map(|values| values * cells);
+        // Ranks have a second spectrum to exchange with, and cannot share the Green's function of opposite waves.
+        let [work, plan] =
+            per_node.map(|values| values * cells * if self.ranks > 1 && self.is_padded { 2.0 } else { 1.0 });
         let fields =
             (3 * Grid::<D>::CURL + usize::from(self.eddies)) as f64 * stored + work.max(D as f64 * stored);
         let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };
         let particles = packets * across(0) * size_of::<Packet<T, D>>() as f64;
         Footprint {
-            nodes: nodes.to_vec(),
+            nodes: whole.to_vec(),
+            blocks: decomposition.map(|found| [found.parts.to_vec(), found.largest().to_vec()]),
             bytes: (fields + plan * if self.has_ground { 2.0 } else { 1.0 }) * size_of::<T>() as f64
                 + particles
                 + output
@@ -83,6 +109,7 @@ impl Room {
         self.footprint::<T, D>(std::array::from_fn(len), periodic)
     }
 
+    /// Of a whole grid.
     pub fn admit<T: Real, const D: usize>(&self, grid: &Grid<D>) -> Result<(), String> {
         self.footprint::<T, D>(grid.shape().map(|len| len as f64), grid.axes.map(|axis| axis.periodic))
             .check(self.memory)
@@ -113,13 +140,25 @@ impl Room {
 }
 
 impl Footprint {
+    /// Of a method that has no blocks.
+    pub fn uncut(nodes: Vec<f64>, bytes: f64) -> Self {
+        Self { nodes, bytes, blocks: Some(Default::default()) }
+    }
+
     pub fn check(&self, memory: f64) -> Result<(), String> {
         let sides: Vec<_> =
             self.nodes.iter().map(|&n| if n < 1e9 { n.to_string() } else { rounded(n) }).collect();
         let grid = format!("a grid of {} nodes", sides.join(" by "));
-        if self.bytes > memory || self.bytes.is_nan() {
+        let each = if self.blocks.iter().any(|[parts, _]| parts.iter().any(|&parts| parts > 1)) {
+            " on each rank"
+        } else {
+            ""
+        };
+        if self.blocks.is_none() {
+            Err(format!("{grid} cannot be cut into a block for each rank"))
+        } else if self.bytes > memory || self.bytes.is_nan() {
             let [needed, memory] = [self.bytes, memory].map(byte_size);
-            Err(format!("{grid} needs {needed} of memory, but only {memory} is at hand"))
+            Err(format!("{grid} needs {needed} of memory{each}, but only {memory} is at hand"))
         } else if self.nodes.iter().any(|&n| n > (MAX_INDEX / 2) as f64) {
             Err(format!("{grid} is past the limit of {} along an axis", MAX_INDEX / 2))
         } else {

@@ -6,7 +6,7 @@
 use std::{array::from_fn, f64::consts::PI};
 
 use super::{
-    footprint::{CLEARANCE, Reach},
+    footprint::{CLEARANCE, Reach, union, whole_reach},
     mesh::Mesh,
     wind::Wind,
 };
@@ -67,6 +67,9 @@ pub(super) fn each_image<T: Real, const D: usize>(
     parity: f64,
     visit: impl Fn(&mut T, &mut T, T),
 ) {
+    if grid.axes[D - 1].beyond[0] > 0 {
+        return;
+    }
     let (layout, layer) = (grid.layout(width), grid.layout(width).strides[D - 1]);
     let (under, over) = field[GHOSTS * layer..].split_at_mut(UNDER * layer);
     for (under, over) in under.chunks_exact_mut(layer).rev().zip(over.chunks_exact_mut(layer)) {
@@ -103,7 +106,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     pub fn footing(&self) -> Option<Reach<D>> {
         let ground = self.surroundings.ground.filter(|ground| ground.is_no_slip)?;
         let (grid, vorticity) = (&self.grid, View::new(&self.grid, &self.vorticity, Grid::<D>::CURL));
-        let height = |start: [usize; D]| start[D - 1] as f64 - UNDER as f64 + 0.5;
+        let height = |start: [usize; D]| (grid.axes[D - 1].first + start[D - 1] as i64) as f64 + 0.5;
         let components = |start: [usize; D]| {
             (0..Grid::<D>::CURL).map(move |c| &vorticity.from(start, c)[..grid.axes[0].len])
         };
@@ -114,7 +117,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
                     .fold(T::zero(), |most, omega| if omega.abs() > most { omega.abs() } else { most })
                     .wide()
         };
-        let least = STRONG * grid.reduce_rows(&moment, &f64::max);
+        let least = STRONG * self.ranks().max([grid.reduce_rows(&moment, &f64::max)])[0];
         let row = |start: [usize; D]| {
             let is_strong = |omega: &T| omega.abs().wide() * height(start) > least;
             let ends = components(start)
@@ -126,13 +129,13 @@ impl<T: Real, const D: usize> Mesh<T, D> {
                 |a: usize| if a == 0 { along } else { [start[a]; 2] }.map(|n| grid.axes[a].first + n as i64);
             Some(from_fn(|a| [nodes(a)[0] - reach, nodes(a)[1] + reach]))
         };
-        let mut footing = grid.reduce_rows(&row, &super::footprint::union)?;
+        let mut footing = whole_reach(self.ranks(), grid.reduce_rows(&row, &union))?;
         footing[D - 1] =
             [0, ground.wind.map_or(0.0, |wind| wind.depth(self.time) / grid.axes[D - 1].spacing) as i64 + 1];
         Some(footing)
     }
 
-    /// The first node and the length of each row of the grid in a box.
+    /// The first node and the length of each row of the block in a box.
     pub fn rows_within(&self, reach: Reach<D>) -> impl Iterator<Item = ([usize; D], usize)> + use<T, D> {
         let grid = self.grid;
         let spans: [_; D] = from_fn(|a| {
@@ -140,7 +143,9 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             if axis.periodic {
                 0..axis.len
             } else {
-                (low - axis.first) as usize..(high + 1 - axis.first) as usize
+                let [start, end] =
+                    [low, high + 1].map(|node| (node - axis.first).clamp(0, axis.len as i64) as usize);
+                start..end
             }
         });
         let (first, len) = (spans[0].start, spans[0].len());

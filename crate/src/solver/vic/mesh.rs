@@ -1,34 +1,46 @@
 //! The grid with its fields, and the Poisson equations on it.
 
+use std::array::from_fn;
+
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
 use super::{
-    footprint::{Reach, Room, union},
+    footprint::{Reach, Room, base, union, whole_reach},
     ground::{Ground, UNDER, each_image},
 };
 use crate::numerics::{
+    blocks::Blocks,
     differences::{View, lanes_in, masked},
-    dirichlet::{self, Dirichlet, lead},
-    ghosts,
+    dirichlet::{self, Dirichlet},
     grid::{GHOSTS, Grid},
     poisson::Poisson,
+    ranks::Ranks,
     real::{Real, Vector, level, load, store},
 };
 
-/// How a grid meets what is beyond its open edges.
+/// How a block meets what is beyond its edges.
 #[derive(Clone, Default)]
 pub(super) struct Surroundings {
     /// In place of zero padding.
     pub dirichlet: Option<Dirichlet>,
     pub ground: Option<Ground>,
+    pub ranks: Ranks,
+}
+
+impl Surroundings {
+    pub fn blocks<const D: usize>(&self, whole: Grid<D>) -> Blocks<D> {
+        Blocks::new(&self.ranks, whole, base(self.ground.is_some()))
+    }
 }
 
 /// The fields are as named between steps. Within a stage, one that is no longer needed lends its memory.
 ///
 /// Near an open edge, where differences reach off the grid, they hold finite numbers that mean nothing.
 pub(super) struct Mesh<T, const D: usize> {
+    /// This rank's block.
     pub grid: Grid<D>,
+    pub blocks: Blocks<D>,
     /// From the particles' update to their scatter, their strengths.
     pub vorticity: Vec<T>,
     /// From [`Mesh::find_rates`] to the particles' update, Dω/Dt.
@@ -48,6 +60,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     pub fn new(grid: Grid<D>, vorticity: Vec<T>, surroundings: Surroundings) -> Self {
         Self {
             grid,
+            blocks: surroundings.blocks(grid.whole()),
             vorticity,
             stream: Vec::new(),
             velocity: Vec::new(),
@@ -56,6 +69,10 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             time: 0.0,
             poisson: None,
         }
+    }
+
+    pub fn ranks(&self) -> &Ranks {
+        &self.blocks.ranks
     }
 
     /// The vorticity, the stream function and the velocity.
@@ -71,54 +88,66 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         resize(&mut self.vorticity, store.1.len());
     }
 
-    /// Moves and grows the grid to hold particles in these cells. Only their strengths are kept.
+    /// Moves and grows the grid to hold particles in these cells, and shares it out anew. Only their strengths are kept.
     pub fn cover(&mut self, reach: Option<Reach<D>>, room: &Room) -> Result<(), String> {
         if room.has_ground && reach.is_some_and(|reach| reach[D - 1][0] < -(GHOSTS as i64)) {
             return Err(
                 "the flow blew up: particles were thrown through the ground. Lower the time step".to_owned()
             );
         }
-        let grid = reach.map_or(self.grid, |reach| room.covering(self.grid, reach));
-        if grid.shape() != self.grid.shape() {
+        let old = self.blocks.whole;
+        let grid = reach.map_or(old, |reach| room.covering(old, reach));
+        if grid.shape() != old.shape() {
             room.admit::<T, D>(&grid).map_err(|cause| {
                 format!("the flow has spread, and {cause}. Raise solver.spacing or solver.cutoff, or use f32")
             })?;
             (self.poisson, self.velocity, self.eddy_viscosity) = (None, Vec::new(), Vec::new());
-            resize(&mut self.stream, grid.layout(Grid::<D>::CURL).len);
         }
-        self.grid = grid;
+        if grid != old {
+            self.blocks = self.surroundings.blocks(grid);
+            self.grid = self.blocks.own;
+            resize(&mut self.stream, self.grid.layout(Grid::<D>::CURL).len);
+        }
         Ok(())
     }
 
     /// Moves and grows a solved mesh, with its vorticity, to cover these cells too.
     pub fn widen(&mut self, reach: Option<Reach<D>>, room: &Room) -> Result<(), String> {
-        if reach.is_none_or(|reach| room.covering(self.grid, reach) == self.grid) {
+        let (old, width) = (self.blocks.whole, Grid::<D>::CURL);
+        if reach.is_none_or(|reach| room.covering(old, reach) == old) {
             return Ok(());
         }
-        let (old, width) = (self.grid, Grid::<D>::CURL);
-        let occupied = || {
-            let nodes =
-                old.interior(&self.vorticity, width).enumerate().filter(|(_, omega)| !omega.is_zero());
-            nodes.map(move |(n, &omega)| {
-                let (row, mut node) = (n / old.axes[0].len, old.row_start(n / old.axes[0].len / width));
-                node[0] = n % old.axes[0].len;
-                (std::array::from_fn(|a| old.axes[a].first + node[a] as i64), row % width, omega)
-            })
-        };
-        let whole = occupied()
-            .fold(reach, |whole, (node, ..): ([i64; D], _, _)| union(whole, Some(node.map(|n| [n; 2]))));
-        let grid = whole.map_or(old, |whole| room.covering(old, whole));
-        room.admit::<T, D>(&grid).map_err(|cause| {
+        // A row's first lattice node, and each of its components.
+        let (grid, view, len) = (self.grid, self.views()[0], old.axes[0].len);
+        let rows = (0..grid.rows()).map(|row| grid.row_start(row)).map(|start| {
+            let node: [i64; D] = from_fn(|a| grid.axes[a].first + start[a] as i64);
+            (node, (0..width).flat_map(move |c| &view.from(start, c)[..len]))
+        });
+        let occupied = rows.clone().flat_map(|(node, values)| {
+            let places = values.enumerate().filter(|(_, omega)| !omega.is_zero());
+            places.map(move |(n, _)| from_fn(|a| [node[a] + if a == 0 { (n % len) as i64 } else { 0 }; 2]))
+        });
+        let whole = whole_reach(self.ranks(), occupied.fold(reach, |whole, node| union(whole, Some(node))));
+        let whole = whole.map_or(old, |whole| room.covering(old, whole));
+        room.admit::<T, D>(&whole).map_err(|cause| {
             format!("the walls widen the grid, and {cause}. Raise solver.spacing, or use f32")
         })?;
-        let (layout, mut vorticity) = (grid.layout(width), vec![T::zero(); grid.layout(width).len]);
-        for (node, c, omega) in occupied() {
-            vorticity
-                [layout.index(std::array::from_fn(|a| grid.axes[a].local(node[a]))) + c * layout.pitch] =
-                omega;
+        let blocks = self.surroundings.blocks(whole);
+        let (owner, mut lists) = (blocks.owners(), vec![Vec::new(); blocks.ranks.count()]);
+        for (node, values) in rows.filter(|(_, values)| values.clone().any(|omega| !omega.is_zero())) {
+            lists[owner(node)].extend(node.map(|n| T::of(n as f64)).into_iter().chain(values.copied()));
         }
-        let poisson = self.poisson.take().filter(|_| grid.shape() == old.shape());
-        *self = Self { time: self.time, poisson, ..Self::new(grid, vorticity, self.surroundings.clone()) };
+        let (own, layout) = (blocks.own, blocks.own.layout(width));
+        let mut vorticity = vec![T::zero(); layout.len];
+        for row in blocks.ranks.exchange(lists).iter().flat_map(|list| list.chunks_exact(D + width * len)) {
+            for (n, &omega) in row[D..].iter().enumerate().filter(|(_, omega)| !omega.is_zero()) {
+                let node = |a: usize| row[a].wide() as i64 + if a == 0 { (n % len) as i64 } else { 0 };
+                vorticity[layout.index(from_fn(|a| own.axes[a].local(node(a)))) + n / len * layout.pitch] =
+                    omega;
+            }
+        }
+        let poisson = self.poisson.take().filter(|_| whole.shape() == old.shape());
+        *self = Self { time: self.time, poisson, ..Self::new(own, vorticity, self.surroundings.clone()) };
         self.solve();
         Ok(())
     }
@@ -128,18 +157,19 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         let Self {
             grid,
             vorticity,
+            blocks,
             stream,
             velocity,
             poisson,
-            surroundings: Surroundings { dirichlet, ground },
+            surroundings: Surroundings { dirichlet, ground, .. },
             ..
         } = self;
         let padded = dirichlet.is_none().then(|| {
-            poisson.get_or_insert_with(|| Poisson::new(*grid, Grid::<D>::CURL, ground.map(|_| UNDER)))
+            poisson.get_or_insert_with(|| Poisson::new(blocks, Grid::<D>::CURL, ground.map(|_| UNDER)))
         });
         resize(stream, vorticity.len());
         resize(velocity, padded.map_or(0, |poisson| poisson.work_len()).max(grid.layout(D).len));
-        ghosts::fill(grid, vorticity, Grid::<D>::CURL);
+        blocks.fill(vorticity, Grid::<D>::CURL);
     }
 
     /// Solves ∇²ψ = -s into the first `components` of the stream function. s is the vorticity, or else those themselves.
@@ -150,7 +180,8 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             stream,
             velocity: work,
             poisson,
-            surroundings: Surroundings { dirichlet, ground },
+            blocks,
+            surroundings: Surroundings { dirichlet, ground, .. },
             ..
         } = self;
         if let Some(poisson) = poisson {
@@ -162,37 +193,16 @@ impl<T: Real, const D: usize> Mesh<T, D> {
                 poisson.recover(work, stream, component);
             }
         } else if let Some(dirichlet) = dirichlet {
-            let (layout, len) = (grid.layout(Grid::<D>::CURL), grid.axes[0].len);
-            // Where a row starts in a field, and its nodes in a scalar.
-            let rows = |c: usize| {
-                (0..grid.rows())
-                    .map(|row| grid.row_start(row))
-                    .map(move |start| (layout.index(start) + c * layout.pitch, start))
-            };
-            let nodes = |start: [usize; D]| {
-                let [i, j, k] = [0, 1, 2].map(|a| grid.axes.get(a).map_or(0, |axis| start[a] + lead(axis)));
-                ndarray::s![k, j, i..i + len]
-            };
-            let source = |c: usize| {
-                let (mut scalar, field) =
-                    (dirichlet::zeros(&grid.axes), if of_vorticity { &*vorticity } else { &*stream });
-                rows(c).for_each(|(at, start)| {
-                    scalar
-                        .slice_mut(nodes(start))
-                        .iter_mut()
-                        .zip(&field[at..])
-                        .for_each(|(node, value)| *node = value.wide())
-                });
-                scalar
-            };
-            let solutions = dirichlet.solve(&grid.axes, &(0..components).map(source).collect::<Vec<_>>());
-            for (c, solution) in solutions.iter().enumerate() {
-                rows(c).for_each(|(at, start)| {
-                    stream[at..]
-                        .iter_mut()
-                        .zip(solution.slice(nodes(start)))
-                        .for_each(|(node, value)| *node = T::of(*value))
-                });
+            if !of_vorticity {
+                blocks.fill(stream, Grid::<D>::CURL);
+            }
+            let (layout, field) =
+                (grid.layout(Grid::<D>::CURL), if of_vorticity { &*vorticity } else { &*stream });
+            let sources: Vec<_> = (0..components)
+                .map(|c| dirichlet::scalar(grid, layout, &field[c * layout.pitch..]))
+                .collect();
+            for (c, solution) in dirichlet.solve(&blocks.ranks, &grid.axes, &sources).iter().enumerate() {
+                dirichlet::store(solution, grid, layout, &mut stream[c * layout.pitch..]);
             }
         }
     }
@@ -201,7 +211,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     pub fn find_stream(&mut self) {
         self.prepare();
         self.invert(Grid::<D>::CURL, true);
-        ghosts::fill(&self.grid, &mut self.stream, Grid::<D>::CURL);
+        self.blocks.fill(&mut self.stream, Grid::<D>::CURL);
     }
 
     /// Finds the flow from the vorticity (Chatelain 2008 eq 6, through the stream function).
@@ -211,11 +221,11 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         let stream = View::new(&grid, stream, Grid::<D>::CURL);
         grid.par_rows_mut(velocity, D)
             .for_each(|(start, row)| dispatch!(level(), simd => curl(simd, &grid, &stream, start, row)));
-        ghosts::fill(&grid, velocity, D);
         if let Some(ground) = &surroundings.ground {
             each_image(&grid, velocity, D, -ground.parity(), |under, over, sign| *under = *over * sign);
         }
         self.slow_wind();
+        self.blocks.fill(&mut self.velocity, D);
     }
 
     /// Takes the divergence out of the vorticity (Chatelain 2008 eq 11; Winckelmans 2005 section 3.2).
@@ -234,8 +244,8 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         );
         self.hide_images();
         self.invert(1, false);
-        let Self { vorticity, stream: potential, .. } = self;
-        ghosts::fill(&grid, potential, D);
+        let Self { vorticity, stream: potential, blocks, .. } = self;
+        blocks.fill(potential, D);
         let potential = View::new(&grid, potential, D);
         grid.par_rows_mut(vorticity, D).for_each(
             |(start, row)| dispatch!(level(), simd => add_gradient(simd, &grid, &potential, start, row)),

@@ -12,6 +12,7 @@ mod gather;
 mod ground;
 mod health;
 mod mesh;
+mod migration;
 mod norms;
 mod observe;
 mod particles;
@@ -21,16 +22,18 @@ mod sampler;
 mod seeds;
 mod state;
 mod stencils;
+mod traffic;
 mod walls;
 mod wind;
 
 use glam::DVec3;
 
-pub(crate) use self::{carrier::Carrier, footprint::Footprint, state::build};
+pub(crate) use self::{carrier::Carrier, footprint::Footprint, state::build, traffic::traffic};
 use self::{
     diagnostics::Streamwise,
-    footprint::{Reach, Room, union},
+    footprint::{Reach, Room, union, whole_reach},
     mesh::{Mesh, Surroundings},
+    migration::Guests,
     particles::{Motion, Particles},
     rates::Diffusion,
     sampler::{Accuracy, Sampler},
@@ -96,12 +99,11 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let (natural_step, mut sheet) = (self.natural_step(), Vec::new());
         let (total, footing, dt) = (self.conserved_total(), self.footing, time - self.time);
         let Self { settings, mesh, particles, tracers, before, .. } = self;
-        let (mut push, mut registers) = (DVec3::ZERO, (DVec3::ZERO, 0.0));
+        let (mut push, mut registers, mut guests) = (DVec3::ZERO, (DVec3::ZERO, 0.0), Guests::default());
         for (n, stage) in RK3.into_iter().enumerate() {
             let (motion, sampler) = (Motion { stage, dt, sweep: settings.sweep }, Sampler::new(mesh));
-            tracers.advance(stage, dt, &|point| {
-                let velocity = sampler.velocity(point, Accuracy::Picture);
-                std::array::from_fn(|a| velocity[a] + motion.sweep[a])
+            tracers.advance(stage, dt, (mesh.ranks(), settings.sweep), &|point| {
+                sampler.velocity(point, Accuracy::Picture)
             });
             push =
                 stage.apply(&mut registers.0, dt * settings.find_rates(mesh, footing, &self.shedding.flux));
@@ -110,14 +112,18 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 mesh.set_aside(before);
             }
             particles.advance(mesh, before, motion, (n > 0).then_some(settings.interpolation));
-            mesh.cover(union(particles.reach()?, settings.held(footing)), &settings.room)?;
+            guests.advance(mesh, motion, settings.interpolation);
+            let reach = particles.reach().and_then(|reach| Ok(union(reach, guests.particles.reach()?)));
+            let reach = whole_reach(mesh.ranks(), mesh.ranks().agree(reach)?);
+            mesh.cover(union(reach, settings.held(footing)), &settings.room)?;
+            guests.migrate(particles, mesh, before);
             if n + 1 < RK3.len() {
                 mesh.time = self.time + stage.apply(&mut registers.1, dt);
-                particles.scatter(mesh, settings.interpolation, None);
+                particles.scatter(&guests, mesh, settings.interpolation, None);
                 settings.evict(mesh);
             } else {
                 mesh.time = time;
-                particles.scatter(mesh, settings.remeshing, total);
+                particles.scatter(&guests, mesh, settings.remeshing, total);
                 push += settings.evict(mesh);
                 if (self.steps + 1).is_multiple_of(settings.projection_every) {
                     settings.project(mesh);
@@ -237,5 +243,9 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
 
     fn save(&self, checkpoint: &mut Writer<'_>) {
         self.write_state(checkpoint);
+    }
+
+    fn save_piece(&self, piece: &mut Writer<'_>) {
+        piece.array(self.mesh.grid.interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
     }
 }

@@ -18,6 +18,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             (std::array::from_fn(|n| a[n] + b[n]), p.max(q))
         };
         let (sums, peak) = self.grid.reduce_rows(&row, &add);
+        let (sums, [peak]) = (self.ranks().sum(sums), self.ranks().max([peak]));
         let [x, y, z, product, magnitude, square, divergent] = sums.map(|sum| sum * self.grid.cell_volume());
         Norms {
             total: [x, y, z],

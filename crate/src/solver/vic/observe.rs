@@ -1,5 +1,7 @@
 //! What the solver shows of its state, in the frame where the freestream blows.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::{
@@ -34,10 +36,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
     pub(super) fn velocities(&self, points: &[[f64; 3]], accuracy: Accuracy) -> Vec<[f64; 3]> {
         let sampler = Sampler::new(&self.mesh);
-        let velocity = |point: &[f64; 3]| {
-            padded(&self.with_freestream(sampler.velocity(self.in_lattice(point), accuracy)))
-        };
-        points.par_iter().with_min_len(64).map(velocity).collect()
+        let share = |point: &[f64; 3]| sampler.velocity(self.in_lattice(point), accuracy);
+        let mut induced: Vec<_> = points.par_iter().with_min_len(64).map(share).collect();
+        self.mesh.ranks().add(induced.as_flattened_mut());
+        induced.into_iter().map(|velocity| padded(&self.with_freestream(velocity))).collect()
     }
 
     #[cfg(target_arch = "wasm32")]
@@ -51,19 +53,29 @@ impl<T: Real, const D: usize> Vic<T, D> {
         points.par_iter().with_min_len(64).map(stream).collect()
     }
 
-    /// The nodes at the start of each axis that are not shown: the velocity is not known there, or they are under the ground.
-    fn rim(&self) -> [usize; D] {
-        let mut rim = self.mesh.grid.axes.map(|axis| if axis.periodic { 0 } else { REACH });
-        rim[D - 1] = self.settings.surroundings.ground.map_or(rim[D - 1], |_| UNDER);
-        rim
+    /// The whole grid's nodes that are shown. At the others the velocity is not known, or they are under the ground.
+    fn shown(&self, a: usize) -> Range<usize> {
+        let axis = self.mesh.blocks.whole.axes[a];
+        let rim = if axis.periodic { 0 } else { REACH };
+        (if a == D - 1 && self.settings.room.has_ground { UNDER } else { rim })..axis.len - rim
+    }
+
+    /// Those in this block, by its own numbers. The next block's first layer is among them, to leave no gap.
+    fn own_shown(&self, a: usize) -> Range<usize> {
+        let (Range { start, end }, axis) = (self.shown(a), self.mesh.grid.axes[a]);
+        start.saturating_sub(axis.beyond[0])..(end - axis.beyond[0]).min(axis.len + 1)
     }
 
     /// A plane flow is one node thick.
     pub(super) fn as_volume(&self) -> Volume<'_> {
-        let (axes, rim) = (&self.mesh.grid.axes, self.rim());
+        let (axes, rim) = (&self.mesh.grid.axes, std::array::from_fn(|a| self.own_shown(a).start));
+        let each = |none: usize, value: &dyn Fn(usize) -> usize| {
+            std::array::from_fn(|a| if a < D { value(a) } else { none })
+        };
         Volume {
             time: self.time,
-            size: std::array::from_fn(|a| if a < D { axes[a].len - rim[a] - rim[a].min(REACH) } else { 1 }),
+            size: each(1, &|a| self.own_shown(a).len()),
+            offset: each(0, &|a| axes[a].beyond[0] + rim[a] - self.shown(a).start),
             origin: padded(&self.node_in_space(rim)),
             spacing: padded(&axes.map(|axis| axis.spacing)),
             periodic: std::array::from_fn(|a| a < D && axes[a].periodic),
@@ -91,9 +103,9 @@ impl<T: Real, const D: usize> Vic<T, D> {
         width: usize,
         [j, k]: [usize; 2],
     ) -> impl Iterator<Item = [f64; 3]> + use<'a, T, D> {
-        let (rim, layout) = (self.rim(), self.mesh.grid.layout(width));
-        let start = layout.index(std::array::from_fn(|a| rim[a] + [0, j, k][a]));
-        (start..start + self.mesh.grid.axes[0].len - 2 * rim[0]).map(move |at| {
+        let layout = self.mesh.grid.layout(width);
+        let start = layout.index(std::array::from_fn(|a| self.own_shown(a).start + [0, j, k][a]));
+        (start..start + self.shown(0).len()).map(move |at| {
             std::array::from_fn(|c| if c < width { field[at + c * layout.pitch].wide() } else { 0.0 })
         })
     }
@@ -136,8 +148,14 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
 impl<T: Real, const D: usize> Nodes for Vic<T, D> {
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
-        let layer =
-            |wind: Wind| wind.vorticity::<D>(&self.mesh.grid.axes[D - 1], UNDER + row[D - 2], self.time);
+        let axis = &self.mesh.grid.axes[D - 1];
+        let layer = |wind: Wind| {
+            wind.vorticity::<D>(
+                axis,
+                axis.first + (self.own_shown(D - 1).start + row[D - 2]) as i64,
+                self.time,
+            )
+        };
         let wind = self.mesh.wind().map_or([0.0; 3], layer);
         self.row(&self.mesh.vorticity, Grid::<D>::CURL, row)
             .map(|omega| [0, 1, 2].map(|c| omega[c] + wind[c]))

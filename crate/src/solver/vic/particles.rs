@@ -28,7 +28,7 @@ pub(super) const GROUP: usize = 8;
 
 pub(super) type Lanes<T> = [T; LANES];
 
-/// The particles of one seed. Lanes without a particle hold zeros.
+/// The particles of one seed. Lanes without a particle hold zeros, or what one that is now on another rank left.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Packet<T, const D: usize> {
@@ -52,6 +52,15 @@ pub(super) struct Particles<T, const D: usize> {
     pub summaries: Vec<Summary<D>>,
 }
 
+/// Where particles find the vorticity that they had at the start of the step.
+#[derive(Clone, Copy)]
+pub(super) enum Origin<'a, T, const D: usize> {
+    /// On the nodes of this field.
+    Nodes(&'a (Grid<D>, Vec<T>)),
+    /// By packet and component, since they were born on another rank.
+    Carried(&'a [Lanes<T>]),
+}
+
 /// One stage of a step.
 #[derive(Clone, Copy)]
 pub(super) struct Motion<const D: usize> {
@@ -64,9 +73,8 @@ pub(super) struct Motion<const D: usize> {
 /// A [`Motion`], in the particles' units and precision.
 struct Update<'a, T, const D: usize> {
     flow: Flow<'a, T, D>,
-    /// The vorticity at the start of the step.
-    start: &'a (Grid<D>, Vec<T>),
-    /// Of the velocity and the vorticity on that grid.
+    origin: Origin<'a, T, D>,
+    /// Of the velocity and the vorticity on the grid where the step started.
     layouts: [Layout<D>; 2],
     /// Whether the particles are still on their nodes.
     newborn: bool,
@@ -107,26 +115,44 @@ impl<T: Real, const D: usize> Particles<T, D> {
         motion: Motion<D>,
         kernel: Option<Remeshing>,
     ) {
-        let Motion { stage, dt, sweep } = motion;
+        // A rank's block may have shrunk since its particles were born.
+        let len = self.seeds.len() * Grid::<D>::CURL * LANES;
+        mesh.vorticity.resize(len.max(mesh.vorticity.len()), T::zero());
+        let flow = Flow { fields: [&mesh.velocity, &mesh.stream], locator: Locator::new(&mesh.grid) };
+        self.update((flow, &start.0), Origin::Nodes(start), motion, kernel, mesh.vorticity.as_chunks_mut().0);
+    }
+
+    /// [`Self::advance`] for particles of any origin, given the flow and the grid where the step started.
+    pub fn update(
+        &mut self,
+        (flow, grid): (Flow<'_, T, D>, &Grid<D>),
+        origin: Origin<'_, T, D>,
+        Motion { stage, dt, sweep }: Motion<D>,
+        kernel: Option<Remeshing>,
+        strengths: &mut [Lanes<T>],
+    ) {
         let update = Update {
-            flow: Flow { fields: [&mesh.velocity, &mesh.stream], locator: Locator::new(&mesh.grid) },
-            start,
-            layouts: Gatherer::<T, D>::WIDTHS.map(|width| start.0.layout(width)),
+            flow,
+            origin,
+            layouts: Gatherer::<T, D>::WIDTHS.map(|width| grid.layout(width)),
             newborn: kernel.is_none(),
             weights: [stage.offset, stage.register].map(|pair| pair.map(T::of)),
             dt: T::of(dt),
-            to_cells: mesh.grid.axes.map(|axis| T::of(dt / axis.spacing)),
+            to_cells: grid.axes.map(|axis| T::of(dt / axis.spacing)),
             sweep: sweep.map(T::of),
         };
-        let strengths = mesh.vorticity.as_chunks_mut().0.par_chunks_mut(GROUP * Grid::<D>::CURL);
+        let strengths = strengths.par_chunks_mut(GROUP * Grid::<D>::CURL);
         (self.seeds.par_chunks(GROUP), self.packets.par_chunks_mut(GROUP), strengths)
             .into_par_iter()
             .with_min_len(8)
-            .map(|(seeds, packets, strengths)| match kernel {
+            .enumerate()
+            .map(|(group, (seeds, packets, strengths))| match kernel {
                 Some(Remeshing::M6) => {
-                    dispatch!(level(), simd => update.apply::<M6, _>(simd, seeds, packets, strengths))
+                    dispatch!(level(), simd => update.apply::<M6, _>(simd, group, seeds, packets, strengths))
                 }
-                _ => dispatch!(level(), simd => update.apply::<M4, _>(simd, seeds, packets, strengths)),
+                _ => {
+                    dispatch!(level(), simd => update.apply::<M4, _>(simd, group, seeds, packets, strengths))
+                }
             })
             .collect_into_vec(&mut self.summaries);
     }
@@ -141,7 +167,12 @@ impl<T: Real, const D: usize> Particles<T, D> {
         let union = |a: [[f64; 2]; D], b: [[f64; 2]; D]| {
             std::array::from_fn(|n| [a[n][0].min(b[n][0]), a[n][1].max(b[n][1])])
         };
-        let reach = self.summaries.iter().map(|summary| summary.reach).reduce(union);
+        let reach = self
+            .summaries
+            .iter()
+            .filter(|summary| summary.is_occupied())
+            .map(|summary| summary.reach)
+            .reduce(union);
         if reach.iter().flatten().flatten().any(|cell| cell.abs() > (MAX_INDEX / 2) as f64) {
             return Err(format!(
                 "particles are past the limit of {} cells from their start. Lower time.step or the freestream",
@@ -149,6 +180,13 @@ impl<T: Real, const D: usize> Particles<T, D> {
             ));
         }
         Ok(reach.map(|reach| reach.map(|ends| ends.map(|cell| cell as i64))))
+    }
+}
+
+impl<const D: usize> Summary<D> {
+    /// All of a group may have left for other ranks.
+    pub fn is_occupied(&self) -> bool {
+        self.reach[0][0] <= self.reach[0][1]
     }
 }
 
@@ -188,6 +226,7 @@ impl<T: Real, const D: usize> Update<'_, T, D> {
     fn apply<K: Kernel, S: Simd>(
         &self,
         simd: S,
+        group: usize,
         seeds: &[Seed<D>],
         packets: &mut [Packet<T, D>],
         strengths: &mut [Lanes<T>],
@@ -197,13 +236,20 @@ impl<T: Real, const D: usize> Update<'_, T, D> {
         let (mut reach, mut sums) = ([[far, -far]; D], [[zero; 2]; 3]);
         let (mut gatherer, mut sample) = (Gatherer::new::<K>(), [[[T::zero(); LANES]; 3]; 2]);
         for (n, seed) in seeds.iter().enumerate() {
-            let node = seed.on(&self.start.0);
-            let initial = &self.start.1[self.layouts[1].index(node)..];
+            let (node, initial, pitch) = match self.origin {
+                Origin::Nodes((grid, field)) => {
+                    let node = seed.on(grid);
+                    (node, &field[self.layouts[1].index(node)..], self.layouts[1].pitch)
+                }
+                Origin::Carried(all) => {
+                    ([0; D], all[(group * GROUP + n) * Grid::<D>::CURL..].as_flattened(), LANES)
+                }
+            };
             // These arrive while the stencils are summed.
             prefetch(simd, packets, n + 2, 1);
             prefetch(simd, strengths, (n + 2) * Grid::<D>::CURL, Grid::<D>::CURL);
             for c in 0..Grid::<D>::CURL {
-                prefetch(simd, initial, c * self.layouts[1].pitch + LANES - 1, LANES);
+                prefetch(simd, initial, c * pitch + LANES - 1, LANES);
             }
             let packet = &mut packets[n];
             if self.newborn {
@@ -228,8 +274,10 @@ impl<T: Real, const D: usize> Update<'_, T, D> {
                 }
                 for (c, [sum, magnitude]) in sums[..Grid::<D>::CURL].iter_mut().enumerate() {
                     let change = load::<S, Vector<T, S>>(simd, &sample[1][c], lane) * self.dt;
-                    let omega = occupied.select(load(simd, initial, c * self.layouts[1].pitch + lane), zero)
-                        + self.stage(simd, &mut packet.registers[1][c], lane, occupied.select(change, zero));
+                    let change =
+                        self.stage(simd, &mut packet.registers[1][c], lane, occupied.select(change, zero));
+                    let omega = occupied
+                        .select(load::<S, Vector<T, S>>(simd, initial, c * pitch + lane) + change, zero);
                     store(omega, &mut strengths[n * Grid::<D>::CURL + c], lane);
                     *sum += omega;
                     *magnitude += omega.abs();

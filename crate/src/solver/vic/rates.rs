@@ -7,7 +7,6 @@ use super::mesh::{Mesh, resize};
 use crate::case::spec::Subgrid;
 use crate::numerics::{
     differences::{LAPLACIAN_BOUND, Line, REACH, Row, View, lanes_in, masked},
-    ghosts,
     grid::{GHOSTS, Grid},
     real::{Real, Vector, level, store},
 };
@@ -45,14 +44,14 @@ struct Terms<'a, T, const D: usize> {
 impl<T: Real, const D: usize> Mesh<T, D> {
     /// Writes Dω/Dt over the stream function, but for its ghosts.
     pub fn find_rates(&mut self, diffusion: &Diffusion) {
-        let Self { grid, vorticity, stream, velocity, eddy_viscosity, .. } = self;
+        let Self { grid, vorticity, stream, velocity, eddy_viscosity, blocks, .. } = self;
         let velocity = View::new(grid, velocity, D);
         if diffusion.subgrid.smagorinsky > 0.0 {
             let area = T::of(diffusion.mixing_area(grid));
             resize(eddy_viscosity, grid.layout(1).len);
             grid.par_rows_mut(eddy_viscosity, 1)
                 .for_each(|(start, row)| dispatch!(level(), simd => smagorinsky(simd, grid, &velocity, area, start, row)));
-            ghosts::fill(grid, eddy_viscosity, 1);
+            blocks.fill(eddy_viscosity, 1);
         }
         let per_area = |factor: f64| grid.axes.map(|axis| T::of(factor / axis.spacing.powi(2)));
         let terms = Terms {

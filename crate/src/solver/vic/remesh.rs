@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::{
     mesh::Mesh,
+    migration::Guests,
     particles::{GROUP, Lanes, Packet, Particles},
     seeds::Seed,
     stencils::{Locator, Stencils},
@@ -15,7 +16,6 @@ use super::{
 use crate::{
     case::spec::Remeshing,
     numerics::{
-        ghosts,
         grid::{Axis, GHOSTS, Grid, LANES},
         kernel::{Kernel, M4, M6, Table},
         real::{Real, Vector, level, load, prefetch, store},
@@ -23,15 +23,24 @@ use crate::{
 };
 
 impl<T: Real, const D: usize> Particles<T, D> {
-    /// Replaces the strengths that the mesh holds with the vorticity that they make on its grid.
+    /// Replaces the strengths that the mesh holds with the vorticity that they and the `guests` make on its grid.
     ///
     /// With a `total`, whatever the cutoff and round-off have taken from ∫ω is shared out again, in proportion to |ω|.
-    pub fn scatter(&self, mesh: &mut Mesh<T, D>, kernel: Remeshing, total: Option<[f64; 3]>) {
+    pub fn scatter(
+        &self,
+        guests: &Guests<T, D>,
+        mesh: &mut Mesh<T, D>,
+        kernel: Remeshing,
+        total: Option<[f64; 3]>,
+    ) {
         let (grid, width, locator) = (&mesh.grid, Grid::<D>::CURL, Locator::new(&mesh.grid));
         let refunds = total.map_or([T::zero(); 3], |total| {
+            let summaries = || self.summaries.iter().chain(&guests.particles.summaries);
+            let sums: [f64; 6] = mesh
+                .ranks()
+                .sum(std::array::from_fn(|n| summaries().map(|summary| summary.sums[n / 2][n % 2]).sum()));
             std::array::from_fn(|c| {
-                let [sum, magnitude] =
-                    [0, 1].map(|n| self.summaries.iter().map(|summary| summary.sums[c][n]).sum::<f64>());
+                let [sum, magnitude] = [sums[2 * c], sums[2 * c + 1]];
                 T::of(if magnitude > 0.0 {
                     ((total[c] / grid.cell_volume() - sum) / magnitude).clamp(-1.0, 1.0)
                 } else {
@@ -45,14 +54,16 @@ impl<T: Real, const D: usize> Particles<T, D> {
         };
         // Particles near a band's edge are visited twice, which in a plane costs as much as their sums.
         let height = grid.extent(D - 1).div_ceil(bands).max(if D == 2 { 24 } else { 4 });
-        let strengths = mesh.vorticity.as_chunks().0.chunks(GROUP * width);
+        let swarms = [(self, mesh.vorticity.as_chunks().0), (&guests.particles, &guests.strengths[..])];
         mesh.stream.par_chunks_mut(height * locator.layer(width)).enumerate().for_each(|(n, nodes)| {
             nodes.fill(T::zero());
             let mut band = Band { nodes, start: n * height * locator.layer(width), locator: &locator, refunds };
             let mut stencils = [Stencils::new(); GROUP];
-            let groups = self.seeds.chunks(GROUP).zip(self.packets.chunks(GROUP)).zip(strengths.clone());
-            for (((seeds, packets), strengths), summary) in groups.zip(&self.summaries) {
-                if touches(&grid.axes[D - 1], summary.reach[D - 1], [n * height, (n + 1) * height]) {
+            let groups = swarms.iter().flat_map(|(swarm, strengths)| {
+                swarm.seeds.chunks(GROUP).zip(swarm.packets.chunks(GROUP)).zip(strengths.chunks(GROUP * width)).zip(&swarm.summaries)
+            });
+            for (((seeds, packets), strengths), summary) in groups {
+                if summary.is_occupied() && touches(&grid.axes[D - 1], summary.reach[D - 1], [n * height, (n + 1) * height]) {
                     match kernel {
                         Remeshing::M4 => dispatch!(level(), simd => band.add::<M4, _>(simd, seeds, packets, strengths, &mut stencils)),
                         _ => dispatch!(level(), simd => band.add::<M6, _>(simd, seeds, packets, strengths, &mut stencils)),
@@ -60,7 +71,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
                 }
             }
         });
-        ghosts::fold(grid, &mut mesh.stream, width);
+        mesh.blocks.fold(&mut mesh.stream, width);
         std::mem::swap(&mut mesh.stream, &mut mesh.vorticity);
     }
 }
@@ -69,7 +80,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
 fn touches(axis: &Axis, [low, high]: [f64; 2], [start, end]: [usize; 2]) -> bool {
     // A particle in the grid's cell c reaches the stored layers c + 1 to c + 2 GHOSTS.
     let (first, last) = (start as i64 - 2 * GHOSTS as i64, end as i64 - 2);
-    let (low, span, len) = (low as i64 - axis.first, (high - low) as i64, axis.len as i64);
+    let (low, span, len) = (low as i64 - axis.first, (high - low) as i64, axis.whole().len as i64);
     let meets = |low: i64| low <= last && low + span >= first;
     if !axis.periodic {
         return meets(low);
@@ -256,7 +267,7 @@ mod tests {
                 .for_each(|(index, weight)| expected[index + c * pitch] += weight * strength);
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| particles.scatter(&mut mesh, kernel, None));
+        pool.install(|| particles.scatter(&Guests::default(), &mut mesh, kernel, None));
         assert!(
             grid.interior(&mesh.vorticity, width)
                 .zip(grid.interior(&expected, width))

@@ -22,6 +22,7 @@ pub(super) struct Seed<const D: usize> {
 #[derive(Default)]
 pub(super) struct Seeds<const D: usize> {
     pub list: Vec<Seed<D>>,
+    /// This and the next two are over all ranks.
     pub count: usize,
     /// The largest rate of rotation plus rate of strain where there is vorticity. In a plane that is ‖∇u‖.
     pub strain: f64,
@@ -92,7 +93,7 @@ impl<const D: usize> Seeds<D> {
             .reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
 
         self.list.clear();
-        if mesh.surroundings.ground.is_some() {
+        if mesh.surroundings.ground.is_some() && grid.axes[D - 1].beyond[0] == 0 {
             self.masks[..per_row * grid.rows() / grid.axes[D - 1].len * UNDER].fill(0);
         }
         for (n, masks) in self.masks.chunks_exact(per_row).enumerate() {
@@ -103,7 +104,9 @@ impl<const D: usize> Seeds<D> {
                 node[0] += LANES as i32;
             }
         }
-        self.count = self.masks.iter().map(|mask| mask.count_ones() as usize).sum();
+        let count = self.masks.iter().map(|mask| mask.count_ones() as usize).sum();
+        self.count = mesh.ranks().reduce(count, |a, b| a + b);
+        [self.strain, self.roughness] = mesh.ranks().max([self.strain, self.roughness]);
     }
 }
 

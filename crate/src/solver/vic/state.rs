@@ -19,13 +19,14 @@ use crate::{
     error::{Fault, require},
     formats::container::{Reader, Writer, damaged},
     numerics::{
+        blocks::Blocks,
         dirichlet::Dirichlet,
-        grid::Grid,
+        grid::{Axis, Grid},
         real::{MAX_INDEX, Real},
         summation::{Blob, Plan},
     },
     solver::{
-        Built,
+        Built, Machine, Saved, Solver,
         bodies::{self, Bodies, Shedding},
         health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
         tracers::Tracers,
@@ -37,8 +38,9 @@ const SAMPLING_DIVERGENT: f64 = 1e-4;
 const MAX_DIVERGENT: f64 = 0.005;
 
 impl Room {
-    fn new<const D: usize>(spec: &Spec, start: &GridStart<D>, memory: f64) -> Self {
+    fn new<const D: usize>(spec: &Spec, start: &GridStart<D>, memory: f64, ranks: usize) -> Self {
         Self {
+            ranks,
             margin: spec.solver.margin as usize,
             memory,
             eddies: spec.subgrid().smagorinsky > 0.0,
@@ -50,10 +52,20 @@ impl Room {
 }
 
 impl Footprint {
+    /// [`Self::check`], for the start of a case.
+    pub fn admit(&self, memory: f64) -> Result<(), Fault> {
+        let advice = if self.blocks.is_some() {
+            "raise the spacing"
+        } else {
+            "use fewer ranks, or a number with more factors"
+        };
+        self.check(memory).map_err(|cause| Fault::new("solver.spacing", format!("{cause}; {advice}")))
+    }
+
     /// Of the grid that a case starts on.
-    pub fn initial<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Self {
+    pub fn initial<const D: usize>(spec: &Spec, start: &GridStart<D>, ranks: usize) -> Self {
         let (room, periodic) =
-            (Room::new(spec, start, f64::INFINITY), start.periods.map(|period| period.is_some()));
+            (Room::new(spec, start, f64::INFINITY, ranks), start.periods.map(|period| period.is_some()));
         match spec.solver.precision {
             Precision::F32 => room.around::<f32, D>(start.nodes(), periodic),
             Precision::F64 => room.around::<f64, D>(start.nodes(), periodic),
@@ -65,13 +77,11 @@ impl Footprint {
 pub(crate) fn build<const D: usize>(
     setup: &Setup,
     start: &GridStart<D>,
-    memory: f64,
-    saved: Option<Reader<'_>>,
+    machine: &Machine,
+    saved: Option<Saved<'_>>,
 ) -> Built {
-    Footprint::initial(&setup.spec, start)
-        .check(memory)
-        .map_err(|cause| Fault::new("solver.spacing", format!("{cause}; raise the spacing")))?;
-    let settings = Settings::new(setup, start, memory)?;
+    Footprint::initial(&setup.spec, start, machine.ranks.count()).admit(machine.memory)?;
+    let settings = Settings::new(setup, start, machine)?;
     match (setup.spec.solver.precision, saved) {
         (Precision::F32, None) => Vic::<f32, D>::paint(settings, &setup.spec, start),
         (Precision::F64, None) => Vic::<f64, D>::paint(settings, &setup.spec, start),
@@ -81,7 +91,7 @@ pub(crate) fn build<const D: usize>(
 }
 
 impl<const D: usize> Settings<D> {
-    fn new(setup: &Setup, start: &GridStart<D>, memory: f64) -> Result<Self, Fault> {
+    fn new(setup: &Setup, start: &GridStart<D>, Machine { memory, ranks }: &Machine) -> Result<Self, Fault> {
         let Setup { spec, viscosity, .. } = setup;
         let along = |is_swept: bool| {
             std::array::from_fn(|a| {
@@ -117,13 +127,14 @@ impl<const D: usize> Settings<D> {
             projection_every: solver.projection_every,
             cutoff: spec.cutoff(),
             strain_limit: spec.strain_limit(),
-            room: Room::new(spec, start, memory),
+            room: Room::new(spec, start, *memory, ranks.count()),
             surroundings: Surroundings {
                 dirichlet: (solver.poisson == Boundaries::Multipole).then(|| Dirichlet {
                     plan: Plan::new(setup.summation(Blob::Point)),
                     pieces: solver.subdomains as usize,
                 }),
                 ground: Ground::new(setup),
+                ranks: ranks.clone(),
             },
             bodies: Bodies::new(setup, &start.walls, &start.grid().axes),
             streamwise,
@@ -141,11 +152,21 @@ impl<const D: usize> Settings<D> {
 
 impl<T: Real, const D: usize> Vic<T, D> {
     fn paint(settings: Settings<D>, spec: &Spec, start: &GridStart<D>) -> Built {
-        let canvas = start.vorticity()?;
+        let mut tight = start.grid();
+        tight
+            .axes
+            .iter_mut()
+            .zip(start.reach())
+            .for_each(|(axis, [low, high])| (axis.first, axis.len) = (low, (high + 1 - low) as usize));
+        let whole = settings.room.covering(tight, start.reach());
+        settings.room.admit::<T, D>(&whole).map_err(|cause| Fault::new("solver.spacing", cause))?;
+        let grid = settings.surroundings.blocks(whole).own;
+        let canvas = start.vorticity(&settings.surroundings.ranks, &grid)?;
         let (mut warnings, width) = (canvas.warnings, Grid::<D>::CURL);
-        let reach = canvas.grid.axes.map(|axis| [axis.first, axis.first + axis.len as i64 - 1]);
-        let grid = settings.room.covering(canvas.grid, reach);
-        let vorticity = lay_out(&grid, &canvas.grid, &canvas.values, [width, 1]);
+        let mut vorticity = vec![T::zero(); grid.layout(width).len];
+        for (n, row) in canvas.values.chunks_exact(width * tight.axes[0].len).enumerate() {
+            lay_out((&grid, &mut vorticity), (&canvas.grid, n), row, [width, 1]);
+        }
         drop(canvas.values);
         let mut mesh = settings.mesh(grid, vorticity, 0.0);
         require(make_solenoidal(&mut mesh, &mut warnings)?.is_finite(), "vorticity", || TOO_STRONG)?;
@@ -179,22 +200,29 @@ impl<T: Real, const D: usize> Vic<T, D> {
         solver
     }
 
-    /// All else follows from these, bit for bit.
+    /// All else follows from these, bit for bit. Ranks list their blocks in place of the vorticity, which is in their pieces.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
-        let grid = &self.mesh.grid;
+        let grid = &self.mesh.blocks.whole;
         checkpoint.array([self.time, self.steps as f64, self.effective_viscosity]);
         checkpoint.array(self.initial.saved());
         checkpoint.array(
             grid.axes.iter().flat_map(|axis| [axis.origin, axis.spacing, axis.first as f64, axis.len as f64]),
         );
-        checkpoint.array(grid.interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
+        if self.mesh.ranks().is_alone() {
+            self.save_piece(checkpoint);
+        } else {
+            let Blocks { decomposition, ranks, .. } = &self.mesh.blocks;
+            let blocks = (0..ranks.count()).flat_map(|rank| decomposition.block(grid, rank).axes);
+            checkpoint.array(blocks.flat_map(|axis| [axis.beyond[0] as f64, axis.len as f64]));
+        }
         checkpoint.array(self.tracers.positions().flatten());
         self.settings.bodies.iter().for_each(|_| self.shedding.save(checkpoint));
     }
 
-    fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut reader: Reader<'_>) -> Built {
-        let read = || {
-            let [time, steps, effective_viscosity] = reader.array()?.try_into().map_err(|_| damaged())?;
+    fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut saved: Saved<'_>) -> Built {
+        let mut read = || {
+            let reader = &mut saved.reader;
+            let clock: [f64; 3] = reader.array()?.try_into().map_err(|_| damaged())?;
             let initial = Norms::restored(reader.array()?.try_into().map_err(|_| damaged())?);
             let axes: [[f64; 4]; D] = reader.array()?.as_chunks().0.try_into().map_err(|_| damaged())?;
             for (axis, [origin, spacing, first, len]) in grid.axes.iter_mut().zip(axes) {
@@ -206,23 +234,57 @@ impl<T: Real, const D: usize> Vic<T, D> {
                     (origin, spacing, first as i64, len as usize);
             }
             settings.room.admit::<T, D>(&grid)?;
-            let values: Vec<T> = reader.array()?;
-            if values.len() != Grid::<D>::CURL * grid.shape().iter().product::<usize>() {
-                return Err(damaged());
-            }
             if settings.held(None).is_some_and(|held| settings.room.covering(grid, held) != grid) {
                 return Err(damaged());
             }
-            let vorticity = lay_out(&grid, &grid, &values, [1, grid.axes[0].len]);
-            drop(values);
-            let (mesh, tracers) = (settings.mesh(grid, vorticity, time), Tracers::new(&reader.array()?));
+            let own = settings.surroundings.blocks(grid).own;
+            let (vorticity, reader) = (read_vorticity(&own, &mut saved)?, &mut saved.reader);
+            let tracers = Tracers::new(&reader.array()?);
             let shedding =
-                if settings.bodies.is_some() { Shedding::restore(&mut reader)? } else { Shedding::default() };
-            let solver = Self::new(settings, mesh, tracers, initial);
-            Ok(Self { time, steps: steps as u64, effective_viscosity, shedding, ..solver })
+                if settings.bodies.is_some() { Shedding::restore(reader)? } else { Shedding::default() };
+            Ok((clock, initial, own, vorticity, tracers, shedding))
         };
-        Ok((Box::new(read().map_err(|cause| Fault::new("", cause))?), Vec::new()))
+        let ([time, steps, effective_viscosity], initial, own, vorticity, tracers, shedding) =
+            settings.surroundings.ranks.agree(read()).map_err(|cause| Fault::new("", cause))?;
+        let mesh = settings.mesh(own, vorticity, time);
+        let solver = Self::new(settings, mesh, tracers, initial);
+        Ok((
+            Box::new(Self { time, steps: steps as u64, effective_viscosity, shedding, ..solver }),
+            Vec::new(),
+        ))
     }
+}
+
+/// This rank's block of the vorticity, from the checkpoint itself or from the pieces that overlap it.
+fn read_vorticity<T: Real, const D: usize>(own: &Grid<D>, saved: &mut Saved<'_>) -> Result<Vec<T>, String> {
+    let (whole, width, len) = (own.whole(), Grid::<D>::CURL, own.axes[0].len);
+    let (mut field, mut rows) = (vec![T::zero(); own.layout(width).len], 0);
+    let mut read = |reader: &mut Reader<'_>, block: Grid<D>| {
+        let count = reader.runs(width * len, |[n, count], row: &[T]| {
+            if count == block.rows() as u64 {
+                rows += usize::from(lay_out((own, &mut field), (&block, n as usize), row, [1, len]));
+            }
+        })?;
+        if count == block.rows() as u64 { Ok(()) } else { Err(damaged()) }
+    };
+    if let Some(open) = saved.pieces {
+        for (n, spans) in
+            saved.reader.array::<f64>()?.as_chunks::<2>().0.as_chunks::<D>().0.iter().enumerate()
+        {
+            let part = |a: usize| {
+                let [start, len] = spans[a].map(|number| i64::from(number as u32));
+                whole.axes[a].part(whole.axes[a].first + start..whole.axes[a].first + start + len)
+            };
+            let block = Grid { axes: std::array::from_fn(part) };
+            let overlaps = |(a, b): (&Axis, &Axis)| a.first < b.nodes().end && b.first < a.nodes().end;
+            if block.axes.iter().zip(&own.axes).all(overlaps) {
+                read(&mut open(n)?, block)?;
+            }
+        }
+    } else {
+        read(&mut saved.reader, whole)?;
+    }
+    if rows == own.rows() { Ok(field) } else { Err(damaged()) }
 }
 
 /// Takes any marked divergence out of a solved mesh, and returns its norms.
@@ -243,28 +305,22 @@ fn make_solenoidal<T: Real, const D: usize>(
     Ok(kept)
 }
 
-/// The vorticity on `grid`, from `values` on a `part` of it.
+/// Copies the `n`th row of `part` into a field of vorticity, and tells whether the block `grid` has that row.
 ///
-/// Those go row by row. Within a row, `strides` lead to the next node and to the next component.
+/// Within the row, `strides` lead to the next node and to the next component.
 fn lay_out<T: Real, const D: usize>(
-    grid: &Grid<D>,
-    part: &Grid<D>,
-    values: &[impl Real],
+    (grid, field): (&Grid<D>, &mut [T]),
+    (part, n): (&Grid<D>, usize),
+    row: &[impl Real],
     strides: [usize; 2],
-) -> Vec<T> {
-    let (width, len) = (Grid::<D>::CURL, part.axes[0].len);
-    let layout = grid.layout(width);
-    let mut field = vec![T::zero(); layout.len];
-    for (n, row) in values.chunks_exact(width * len).enumerate() {
-        let start = part.row_start(n);
-        let at = layout.index(std::array::from_fn(|a| grid.axes[a].local(part.axes[a].first) + start[a]));
-        for c in 0..width {
-            let values = row[c * strides[1]..].iter().step_by(strides[0]);
-            field[at + c * layout.pitch..][..len]
-                .iter_mut()
-                .zip(values)
-                .for_each(|(node, value)| *node = T::of(value.wide()));
-        }
+) -> bool {
+    let (layout, start) = (grid.layout(Grid::<D>::CURL), part.row_start(n));
+    let node: [usize; D] = std::array::from_fn(|a| grid.axes[a].local(part.axes[a].first + start[a] as i64));
+    let is_own = (1..D).all(|a| node[a] < grid.axes[a].len);
+    for c in (0..Grid::<D>::CURL).filter(|_| is_own) {
+        let values = row[c * strides[1]..].iter().step_by(strides[0]).take(row.len() / Grid::<D>::CURL);
+        let nodes = field[layout.index(node) + c * layout.pitch..].iter_mut();
+        nodes.zip(values).for_each(|(node, value)| *node = T::of(value.wide()));
     }
-    field
+    is_own
 }

@@ -27,8 +27,8 @@ impl<T: Real, const D: usize> Locator<T, D> {
     pub fn new(grid: &Grid<D>) -> Self {
         Self {
             first: grid.axes.map(|axis| T::of(axis.first as f64)),
-            len: grid.axes.map(|axis| T::of(axis.len as f64)),
-            periods_per_cell: grid.axes.map(|axis| T::of(f64::from(axis.periodic) / axis.len as f64)),
+            len: grid.axes.map(|axis| T::of(axis.whole().len as f64)),
+            periods_per_cell: grid.axes.map(|axis| T::of(f64::from(axis.periodic) / axis.whole().len as f64)),
             pitch: grid.extent(0),
             layer_rows: if D == 2 { 1 } else { grid.extent(1) },
         }

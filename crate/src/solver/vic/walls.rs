@@ -8,14 +8,12 @@ use rayon::prelude::*;
 use super::{
     Settings, Vic,
     footprint::{Reach, union},
-    ground::UNDER,
     mesh::Mesh,
     sampler::{Accuracy, Sampler},
 };
 use crate::{
     case::{sources::buried, spec::padded},
     numerics::{
-        ghosts,
         grid::{GHOSTS, Grid},
         real::Real,
     },
@@ -120,7 +118,7 @@ impl<const D: usize> Settings<D> {
         });
         mesh.hide_images();
         footing.into_iter().for_each(|footing| mesh.stir_wind(footing));
-        ghosts::fill(&mesh.grid, &mut mesh.stream, Grid::<D>::CURL);
+        mesh.blocks.fill(&mut mesh.stream, Grid::<D>::CURL);
         push
     }
 
@@ -207,7 +205,11 @@ impl<const D: usize> Settings<D> {
         let footing = mesh.footing();
         mesh.widen(self.held(footing), &self.room)?;
         let magnitude = |mesh: &Mesh<T, D>| {
-            mesh.grid.interior(&mesh.vorticity, Grid::<D>::CURL).map(|omega| omega.abs().wide()).sum::<f64>()
+            mesh.ranks().sum([mesh
+                .grid
+                .interior(&mesh.vorticity, Grid::<D>::CURL)
+                .map(|omega| omega.abs().wide())
+                .sum()])[0]
         };
         let whole = magnitude(mesh);
         if let Some(bodies) = &self.bodies {
@@ -229,13 +231,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
     fn on_ground(&self) -> Vec<([usize; D], DVec3)> {
         let (Some(mut footing), mesh) = (self.footing, &self.mesh) else { return Vec::new() };
         let (axes, vorticity) = (mesh.grid.axes, mesh.views()[0]);
-        footing = from_fn(|a| {
-            [footing[a][0].max(axes[a].first), footing[a][1].min(axes[a].first + axes[a].len as i64 - 1)]
-        });
+
         footing[D - 1] = [0, 0];
-        let winds = [0, 1].map(|n| {
-            mesh.wind().map_or([0.0; 3], |wind| wind.vorticity::<D>(&axes[D - 1], UNDER + n, self.time))
-        });
+        let winds = [0, 1]
+            .map(|n| mesh.wind().map_or([0.0; 3], |wind| wind.vorticity::<D>(&axes[D - 1], n, self.time)));
         let nodes = mesh.rows_within(footing).flat_map(|(start, len)| {
             (0..len).map(move |i| from_fn(|a| start[a] + if a == 0 { i } else { 0 }))
         });
@@ -254,6 +253,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             .as_ref()
             .is_some_and(|bodies| bodies.is_unresolved(&self.mesh.layer(bodies), self.steps))
             || is_unresolved(
+                self.mesh.ranks(),
                 self.on_ground().iter().map(|(_, omega)| omega.length()),
                 spacing,
                 viscosity,
@@ -264,9 +264,9 @@ impl<T: Real, const D: usize> Vic<T, D> {
     /// Of a plane flow.
     pub(super) fn plane_walls(&self) -> Vec<Wall> {
         let height = self.settings.surroundings.ground.map_or(0.0, |ground| ground.height);
-        let samples = self.on_ground().into_iter().map(|(node, omega)| {
-            ((DVec2::new(self.node_in_space(node)[0], height), DVec2::X), Some(omega.x))
-        });
+        let own = self.on_ground().into_iter().map(|(node, omega)| [self.node_in_space(node)[0], omega.x]);
+        let samples = (self.mesh.ranks().concatenate(own.collect()).into_iter())
+            .map(|[x, omega]| ((DVec2::new(x, height), DVec2::X), Some(omega)));
         let mut walls = stretches("domain.y.low", self.settings.diffusion.viscosity, samples);
         walls.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.walls(&self.mesh.layer(bodies))));
         walls

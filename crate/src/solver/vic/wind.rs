@@ -65,9 +65,9 @@ impl Wind {
         self.deficit(height, time).x * above - self.velocity.x * lost
     }
 
-    /// By the grid's components, as a mean over the cell of a layer's node. Under the ground it is mirrored.
-    pub fn vorticity<const D: usize>(&self, axis: &Axis, layer: usize, time: f64) -> [f64; 3] {
-        let height = self.ground + (axis.local_position(layer) - self.ground).abs();
+    /// By the grid's components, as a mean over the cell of a lattice layer. Under the ground it is mirrored.
+    pub fn vorticity<const D: usize>(&self, axis: &Axis, layer: i64, time: f64) -> [f64; 3] {
+        let height = self.ground + (axis.position(layer) - self.ground).abs();
         let [low, high] = [-0.5, 0.5].map(|side| self.deficit(height + side * axis.spacing, time));
         let curl = DVec3::AXES[D - 1].cross(high - low) / axis.spacing;
         if D == 2 { [curl.z, 0.0, 0.0] } else { curl.into() }
@@ -105,8 +105,8 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         };
         let (rows, velocity) = (self.rows_within(footing), View::new(&self.grid, &self.velocity, D));
         for (start, len) in rows {
-            let [below, here, above] =
-                [0, 1, 2].map(|step| wind.vorticity::<D>(&axis, start[D - 1] + step - 1, self.time));
+            let [below, here, above] = [-1, 0, 1]
+                .map(|step| wind.vorticity::<D>(&axis, axis.first + start[D - 1] as i64 + step, self.time));
             for (i, c) in (0..len).flat_map(|i| (0..Grid::<D>::CURL).map(move |c| (i, c))) {
                 let node = from_fn(|a| start[a] + if a == 0 { i } else { 0 });
                 let lifted =

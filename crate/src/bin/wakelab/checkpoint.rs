@@ -1,0 +1,49 @@
+//! A folder's checkpoint: one file, and a piece from each rank if there are several.
+//!
+//! New pieces get a new edition, and the file that names it is replaced last. So a kill leaves a whole checkpoint.
+
+use std::fs::File;
+
+use wakelab::{Case, Error, Simulation, internal::Ranks};
+
+use crate::folder::Folder;
+
+pub const FILE: &str = "checkpoint.wakelab";
+const PIECES: &str = "checkpoint";
+
+fn piece(edition: u64, rank: usize) -> String {
+    format!("{PIECES}/{edition}_{rank:05}.wakelab")
+}
+
+/// Those in a folder, each with its edition.
+pub fn pieces(folder: &Folder) -> impl Iterator<Item = (u64, String)> {
+    folder.list(PIECES).filter_map(|file| {
+        let (edition, rank) = file[PIECES.len() + 1..].strip_suffix(".wakelab")?.split_once('_')?;
+        let edition = edition.parse::<u32>().ok()?.into();
+        (piece(edition, rank.parse().ok()?) == file).then_some((edition, file))
+    })
+}
+
+pub fn save(folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
+    let ranks = simulation.ranks();
+    let old: Vec<_> = if ranks.is_first() { pieces(folder).collect() } else { Vec::new() };
+    let latest = ranks.reduce(old.iter().map(|(edition, _)| *edition).fold(0, u64::max), u64::max);
+    let edition = (!ranks.is_alone()).then_some(latest + 1);
+    if let Some(edition) = edition {
+        folder.write_own(&piece(edition, ranks.rank()), |out| simulation.write_piece(out, edition))?;
+    }
+    folder.write(FILE, |out| simulation.write_edition(out, edition))?;
+    folder.on_first(|folder| old.iter().try_for_each(|(_, file)| folder.remove(file)))
+}
+
+pub fn load(folder: &Folder, case: &Case, memory: u64, ranks: &Ranks) -> Result<Simulation, Error> {
+    let open = |name: &str| {
+        let path = folder.path().join(name);
+        File::open(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))
+    };
+    let file = ranks.agree(open(FILE)).map_err(Error::Input)?;
+    Simulation::resume_on_ranks(case, file, &|edition, rank| open(&piece(edition, rank)), memory, ranks)
+        .map_err(|error| {
+            Error::Input(format!("cannot resume from {}: {error}", folder.path().join(FILE).display()))
+        })
+}

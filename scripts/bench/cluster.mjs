@@ -1,0 +1,58 @@
+// Ranks against one process, a run of 100 million particles, and the scaling model that their rates give.
+import { execFileSync } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
+import { BINARY, best, inRepository } from "./timers.mjs";
+
+const GRID = inRepository("crate/benches/volume.toml");
+const PAPER = inRepository("crate/benches/paper.toml");
+const OUT = inRepository("target/bench/ranks");
+
+/** Assumed of a cluster: the bytes a second that each rank can send while all do, and the seconds of a message. */
+const BANDWIDTH = 0.2e9;
+const LATENCY = 5e-6;
+
+/**
+ * Takes five steps, of which one has a projection, on one thread a rank.
+ *
+ * @param {number} ranks
+ * @param {number} side The nodes along each axis.
+ * @returns {{ step: number, memory: number }} Seconds, and the peak bytes of a rank.
+ */
+function run(ranks, side) {
+  const keys = [`solver.spacing=2*pi/${side}`, "time.step=0.01", "time.end=0.05"].flatMap((key) => ["--set", key]);
+  const command = [BINARY, "run", GRID, "--out", OUT, "--overwrite", "--threads", "1", ...keys];
+  const env = { ...process.env, OMPI_ALLOW_RUN_AS_ROOT: "1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1" };
+  execFileSync("mpirun", ["--oversubscribe", "-n", String(ranks), ...command], { stdio: "pipe", env });
+  const { step_seconds, steps, peak_memory } = JSON.parse(readFileSync(`${OUT}/summary.json`, "utf8"));
+  rmSync(OUT, { recursive: true });
+  return { step: step_seconds / steps, memory: peak_memory };
+}
+
+/**
+ * The seconds of a step: a block's nodes and ghosts at the measured rate, and then the messages that `check` counts.
+ *
+ * @param {number} ranks
+ * @param {number} perNode Seconds.
+ */
+function model(ranks, perNode) {
+  const plan = String(execFileSync(BINARY, ["check", PAPER, "--ranks", String(ranks)]));
+  const [, x, y, z] = /at most (\d+) x (\d+) x (\d+)/.exec(plan).map(Number);
+  const [, size, unit, messages] = /traffic +([\d.]+) (\w)B in (\d+)/.exec(plan);
+  const bytes = Number(size) * 1000 ** " kMG".indexOf(unit);
+  return x * (y + 3) * (z + 3) * perNode + bytes / BANDWIDTH + Number(messages) * LATENCY;
+}
+
+export async function cluster() {
+  const seconds = await best({ one: () => run(1, 256).step, two: () => run(2, 256).step }, 2);
+  const [serial, four, large] = [run(1, 256), run(4, 256), run(2, 480)];
+  const perNode = (2 * large.step) / 480 ** 3;
+  return [
+    ["A step of 256³ on one rank, s", seconds.one],
+    ["Efficiency of two ranks", seconds.one / (2 * seconds.two), "at least 0.8"],
+    ["Peak memory of one of four ranks, over that of one alone", four.memory / serial.memory, "at most 0.35"],
+    ["A step of 480³ on two ranks, s", large.step],
+    ["Millions of particles a second on each", 1e-6 / perNode],
+    ["Peak memory of each, GB", large.memory / 1e9],
+    ...[64, 256, 1024, 4096, 16384].map((n) => [`Model of 2048 × 1024 × 768 on ${n} ranks, s`, model(n, perNode)]),
+  ];
+}
