@@ -8,11 +8,29 @@ use crate::{
         spec::{Boundaries, Method, Spec},
     },
     error::Fault,
+    numerics::runge_kutta::RK3,
     solver::{
         Traffic, particles,
         vic::{self, Footprint},
     },
 };
+
+/// What a rank's multipole trees trade depends on the flow. Sheets and rings took about a layer so many particles deep
+/// round its share, with so many bytes for each of those in a step.
+const TRADED_DEPTH: f64 = 16.0;
+const TRADED_BYTES: f64 = 650.0;
+
+fn trees(dimensions: usize, particles: f64, ranks: usize) -> Traffic {
+    let (d, others) = (dimensions as f64, (ranks - 1) as f64);
+    let layer = libm::pow(libm::pow(particles, 1.0 / d) + 2.0 * TRADED_DEPTH, d) - particles;
+    // Each stage sends every rank an outline, cells, particles, moments and their bounds.
+    let messages = 5.0 * RK3.len() as f64 * others;
+    Traffic {
+        kind: "multipole trees, roughly",
+        bytes: TRADED_BYTES * layer.min(others * particles),
+        messages,
+    }
+}
 
 /// Refuses a case that is not distributed.
 pub(super) fn check(spec: &Spec, ranks: usize) -> Result<(), Fault> {
@@ -46,8 +64,6 @@ pub struct Sharing {
     pub memory: f64,
     /// In each step.
     pub traffic: Vec<Traffic>,
-    /// Whether it also trades parts of multipole trees, whose size depends on the flow.
-    pub has_trees: bool,
 }
 
 impl Sharing {
@@ -66,15 +82,15 @@ impl Sharing {
         if spec.method() == Method::Particles {
             let [painted, held] = particles::memory_needed(spec, start).map(|bytes| bytes / ranks as f64);
             let particles = (held / particles::BYTES_PER_PARTICLE).ceil();
-            let (blocks, traffic) = Default::default();
-            return Ok(Self { blocks, particles, memory: painted + held, traffic, has_trees: true });
+            let (blocks, traffic) = (Default::default(), vec![trees(D, particles, ranks)]);
+            return Ok(Self { blocks, particles, memory: painted + held, traffic });
         }
         let footprint = Footprint::initial(spec, start, ranks);
         footprint.admit(f64::INFINITY)?;
-        let traffic = vic::traffic(spec, &footprint, start.periods.map(|period| period.is_some()));
+        let mut traffic = vic::traffic(spec, &footprint, start.periods.map(|period| period.is_some()));
         let blocks = footprint.blocks.unwrap_or_default();
         let particles = blocks[1].iter().map(|&len| len as f64).product();
-        let has_trees = spec.solver.poisson == Boundaries::Multipole;
-        Ok(Self { blocks, particles, memory: footprint.bytes, traffic, has_trees })
+        traffic.extend((spec.solver.poisson == Boundaries::Multipole).then(|| trees(D, particles, ranks)));
+        Ok(Self { blocks, particles, memory: footprint.bytes, traffic })
     }
 }

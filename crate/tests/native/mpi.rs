@@ -164,18 +164,17 @@ fn a_ground_in_a_wind_matches() {
     matches_serial(WAKE, "", &[2, 6], 1e-10, &[]);
 }
 
-/// The faces between blocks add the error of a fourth-order lattice sum, as those between subdomains do.
+/// One process can cut its grid into the same subdomains, so only the multipole sum's tolerance lies between them.
 #[test]
 fn subdomains_with_multipole_boundaries_match() {
-    let changes = "--set solver.poisson=multipole --set solver.method=vic";
-    matches_serial(SHEET, changes, &[3], 1e-4, &OF_THE_SUM);
-    matches_serial(
-        RING,
-        &format!("{changes} --set solver.tolerance=1e-4 --set time.end=0.2"),
-        &[4],
-        3e-3,
-        &OF_THE_SUM,
-    );
+    let keys = format!("{QUIET} --set solver.poisson=multipole --set solver.method=vic --set time.end=0.2");
+    for (case, changes, ranks) in [(SHEET, "solver.tolerance=1e-7", 3), (WAKE, "domain.z={}", 9)] {
+        let (desk, keys) = (desk_with(case), format!("{keys} --set {changes}"));
+        desk.expect(0, &format!("run case.toml --out alike {keys} --set solver.subdomains=3"));
+        expect(&desk, 0, ranks, &format!("--out ranks {keys}"));
+        let (most, column) = difference(&desk, "alike", "ranks", &OF_THE_SUM);
+        assert!(most <= 1e-6, "{column} differs by {most:e}");
+    }
 }
 
 #[test]

@@ -74,8 +74,7 @@ pub fn check(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Err
 }
 
 fn print_sharing(case: &Case, ranks: usize, growth: &str) -> Result<(), Error> {
-    let Sharing { blocks: [parts, block], particles, memory, traffic, has_trees } =
-        Sharing::new(case, ranks)?;
+    let Sharing { blocks: [parts, block], particles, memory, traffic } = Sharing::new(case, ranks)?;
     let list = |numbers: &[usize]| numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
     if parts.is_empty() {
         print(&format!(
@@ -87,18 +86,11 @@ fn print_sharing(case: &Case, ranks: usize, growth: &str) -> Result<(), Error> {
     }
     print(&format!("memory     {} on each rank{growth}", byte_size(memory)));
     let total = |part: fn(&Traffic) -> f64| traffic.iter().map(part).sum::<f64>();
-    if !traffic.is_empty() {
-        let (bytes, messages) = (byte_size(total(|kind| kind.bytes)), total(|kind| kind.messages));
-        print(&format!("traffic    {bytes} in {messages:.0} messages from each rank in a step"));
-    }
+
+    let (bytes, messages) = (byte_size(total(|kind| kind.bytes)), total(|kind| kind.messages));
+    print(&format!("traffic    {bytes} in {messages:.0} messages from each rank in a step"));
     for Traffic { kind, bytes, messages } in &traffic {
         print(&format!("           {} in {messages:.0} for {kind}", byte_size(*bytes)));
-    }
-    if has_trees {
-        let label = if traffic.is_empty() { "traffic" } else { "" };
-        print(&format!(
-            "{label:11}parts of multipole trees, as the flow asks; a run's summary.json has `sent_bytes`"
-        ));
     }
     Ok(())
 }

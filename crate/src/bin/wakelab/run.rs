@@ -130,7 +130,8 @@ pub fn to_end(case: &Case, arguments: &Destination<'_>, cluster: &Cluster) -> Re
 /// The simulation, new or resumed, and its folder. Nothing is made or removed for a case that cannot run.
 fn open(arguments: &Destination<'_>, case: &Case, cluster: &Cluster) -> Result<(Simulation, Folder), Error> {
     let (path, memory, ranks) = (arguments.path, cluster.memory(), &cluster.ranks);
-    let has_checkpoint = ranks.any(path.join(checkpoint::FILE).exists());
+    // Only one rank looks, or a network file system may remember that the folder was not there.
+    let has_checkpoint = ranks.any(ranks.is_first() && path.join(checkpoint::FILE).exists());
     if arguments.resume && has_checkpoint {
         let folder = Folder::open(path, ranks)?;
         let simulation = checkpoint::load(&folder, case, memory, ranks)?;
