@@ -6,10 +6,12 @@
 
 mod added;
 mod carrier;
+mod checkpoint;
 mod diagnostics;
 mod footprint;
 mod gather;
 mod ground;
+mod growth;
 mod health;
 mod mesh;
 mod migration;

@@ -1,4 +1,4 @@
-//! Builds the solver from a case or from a checkpoint, and saves it.
+//! Builds the solver from a case.
 
 use super::{
     Settings, Vic,
@@ -17,16 +17,14 @@ use crate::{
         spec::{Boundaries, Precision, Remeshing, Spec},
     },
     error::{Fault, require},
-    formats::container::{Reader, Writer, damaged},
     numerics::{
-        blocks::Blocks,
         dirichlet::Dirichlet,
-        grid::{Axis, Grid},
-        real::{MAX_INDEX, Real},
+        grid::Grid,
+        real::Real,
         summation::{Blob, Plan},
     },
     solver::{
-        Built, Machine, Saved, Solver,
+        Built, Machine, Saved,
         bodies::{self, Bodies, Shedding},
         health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
         tracers::Tracers,
@@ -180,7 +178,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     /// From a mesh that is solved.
-    fn new(settings: Settings<D>, mesh: Mesh<T, D>, tracers: Tracers<D>, initial: Norms) -> Self {
+    pub(super) fn new(settings: Settings<D>, mesh: Mesh<T, D>, tracers: Tracers<D>, initial: Norms) -> Self {
         let mut solver = Self {
             time: 0.0,
             steps: 0,
@@ -199,92 +197,6 @@ impl<T: Real, const D: usize> Vic<T, D> {
         solver.settle();
         solver
     }
-
-    /// All else follows from these, bit for bit. Ranks list their blocks in place of the vorticity, which is in their pieces.
-    pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
-        let grid = &self.mesh.blocks.whole;
-        checkpoint.array([self.time, self.steps as f64, self.effective_viscosity]);
-        checkpoint.array(self.initial.saved());
-        checkpoint.array(
-            grid.axes.iter().flat_map(|axis| [axis.origin, axis.spacing, axis.first as f64, axis.len as f64]),
-        );
-        if self.mesh.ranks().is_alone() {
-            self.save_piece(checkpoint);
-        } else {
-            let Blocks { decomposition, ranks, .. } = &self.mesh.blocks;
-            let blocks = (0..ranks.count()).flat_map(|rank| decomposition.block(grid, rank).axes);
-            checkpoint.array(blocks.flat_map(|axis| [axis.beyond[0] as f64, axis.len as f64]));
-        }
-        checkpoint.array(self.tracers.positions().flatten());
-        self.settings.bodies.iter().for_each(|_| self.shedding.save(checkpoint));
-    }
-
-    fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut saved: Saved<'_>) -> Built {
-        let mut read = || {
-            let reader = &mut saved.reader;
-            let clock: [f64; 3] = reader.array()?.try_into().map_err(|_| damaged())?;
-            let initial = Norms::restored(reader.array()?.try_into().map_err(|_| damaged())?);
-            let axes: [[f64; 4]; D] = reader.array()?.as_chunks().0.try_into().map_err(|_| damaged())?;
-            for (axis, [origin, spacing, first, len]) in grid.axes.iter_mut().zip(axes) {
-                if !(spacing > 0.0 && first.abs() < MAX_INDEX as f64 && len >= 8.0 && len < MAX_INDEX as f64)
-                {
-                    return Err(damaged());
-                }
-                (axis.origin, axis.spacing, axis.first, axis.len) =
-                    (origin, spacing, first as i64, len as usize);
-            }
-            settings.room.admit::<T, D>(&grid)?;
-            if settings.held(None).is_some_and(|held| settings.room.covering(grid, held) != grid) {
-                return Err(damaged());
-            }
-            let own = settings.surroundings.blocks(grid).own;
-            let (vorticity, reader) = (read_vorticity(&own, &mut saved)?, &mut saved.reader);
-            let tracers = Tracers::new(&reader.array()?);
-            let shedding =
-                if settings.bodies.is_some() { Shedding::restore(reader)? } else { Shedding::default() };
-            Ok((clock, initial, own, vorticity, tracers, shedding))
-        };
-        let ([time, steps, effective_viscosity], initial, own, vorticity, tracers, shedding) =
-            settings.surroundings.ranks.agree(read()).map_err(|cause| Fault::new("", cause))?;
-        let mesh = settings.mesh(own, vorticity, time);
-        let solver = Self::new(settings, mesh, tracers, initial);
-        Ok((
-            Box::new(Self { time, steps: steps as u64, effective_viscosity, shedding, ..solver }),
-            Vec::new(),
-        ))
-    }
-}
-
-/// This rank's block of the vorticity, from the checkpoint itself or from the pieces that overlap it.
-fn read_vorticity<T: Real, const D: usize>(own: &Grid<D>, saved: &mut Saved<'_>) -> Result<Vec<T>, String> {
-    let (whole, width, len) = (own.whole(), Grid::<D>::CURL, own.axes[0].len);
-    let (mut field, mut rows) = (vec![T::zero(); own.layout(width).len], 0);
-    let mut read = |reader: &mut Reader<'_>, block: Grid<D>| {
-        let count = reader.runs(width * len, |[n, count], row: &[T]| {
-            if count == block.rows() as u64 {
-                rows += usize::from(lay_out((own, &mut field), (&block, n as usize), row, [1, len]));
-            }
-        })?;
-        if count == block.rows() as u64 { Ok(()) } else { Err(damaged()) }
-    };
-    if let Some(open) = saved.pieces {
-        for (n, spans) in
-            saved.reader.array::<f64>()?.as_chunks::<2>().0.as_chunks::<D>().0.iter().enumerate()
-        {
-            let part = |a: usize| {
-                let [start, len] = spans[a].map(|number| i64::from(number as u32));
-                whole.axes[a].part(whole.axes[a].first + start..whole.axes[a].first + start + len)
-            };
-            let block = Grid { axes: std::array::from_fn(part) };
-            let overlaps = |(a, b): (&Axis, &Axis)| a.first < b.nodes().end && b.first < a.nodes().end;
-            if block.axes.iter().zip(&own.axes).all(overlaps) {
-                read(&mut open(n)?, block)?;
-            }
-        }
-    } else {
-        read(&mut saved.reader, whole)?;
-    }
-    if rows == own.rows() { Ok(field) } else { Err(damaged()) }
 }
 
 /// Takes any marked divergence out of a solved mesh, and returns its norms.
@@ -308,7 +220,7 @@ fn make_solenoidal<T: Real, const D: usize>(
 /// Copies the `n`th row of `part` into a field of vorticity, and tells whether the block `grid` has that row.
 ///
 /// Within the row, `strides` lead to the next node and to the next component.
-fn lay_out<T: Real, const D: usize>(
+pub(super) fn lay_out<T: Real, const D: usize>(
     (grid, field): (&Grid<D>, &mut [T]),
     (part, n): (&Grid<D>, usize),
     row: &[impl Real],
