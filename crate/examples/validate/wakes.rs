@@ -6,13 +6,13 @@ const SEEDS: u64 = 100;
 
 pub fn checks() -> Vec<Check> {
     let worst = |count: usize| {
-        let mut errors: Vec<_> = (0..SEEDS).map(|seed| Survey::random(count, 1000 + seed).error()).collect();
-        errors.sort_by(|a, b| b.total_cmp(a));
-        let name = format!(
-            "Wakes of {count}, 5% noise, 20% gaps: 99th percentile of the error (the worst is {:.3})",
-            errors[0]
-        );
-        Check::absolute(name, errors[1], 0.0, 0.03)
+        let worst = (0..SEEDS).map(|seed| Survey::random(count, 1000 + seed).error()).fold(0.0, f64::max);
+        Check::absolute(
+            format!("Wakes of {count}, 5% noise, 20% gaps: worst error in {SEEDS} fits"),
+            worst,
+            0.0,
+            0.03,
+        )
     };
     let mut checks: Vec<_> = (1..=4).map(worst).collect();
     let found: usize =
