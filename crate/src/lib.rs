@@ -42,6 +42,7 @@ pub use self::{
 /// Shared with the `wakelab` binary; not part of the API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::simulation::replay::{Flow, Lattice, Picture, Recorder, Recording, Snapshot, Strand};
     pub use crate::{
         formats::text::{byte_size, rounded},
         numerics::{random::uniform, summation},

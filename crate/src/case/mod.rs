@@ -276,7 +276,8 @@ impl Fingerprint {
     /// The first key or file that makes `other` a different flow, up to a stage counted from 0. How far and how finely
     /// to step may differ.
     pub fn conflict(&self, other: &Self, stage: usize) -> Option<String> {
-        const FREE: [&str; 7] = ["title", "description", "time", "view", "sliders", "theory", "sweep"];
+        const FREE: [&str; 8] =
+            ["title", "description", "time", "view", "sliders", "theory", "sweep", "output.replay"];
         let ahead = (stage..stages::MAX_STAGES).map(|n| format!("stages.{n}"));
         let begun =
             (0..stage.min(stages::MAX_STAGES)).flat_map(|n| FREE.map(|key| format!("stages.{n}.{key}")));

@@ -88,8 +88,14 @@ impl Case {
                     format!("must be later than {latest}")
                 })?;
                 require(!has("domain") || before.0 == 2, "domain", || "is that of the filaments before it")?;
-                let shared =
-                    ["time.end", "output.every", "output.probes", "output.flight_speed", "view.plots"];
+                let shared = [
+                    "time.end",
+                    "output.every",
+                    "output.probes",
+                    "output.flight_speed",
+                    "output.replay",
+                    "view.plots",
+                ];
                 shared.into_iter().try_for_each(|path| {
                     require(!has(path), path, || "belongs to the whole run, at the top of the case")
                 })

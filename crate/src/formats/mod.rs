@@ -4,6 +4,8 @@ mod cells;
 pub(crate) mod container;
 pub(crate) mod ezvortex;
 pub(crate) mod outline;
+pub(crate) mod quantised;
+pub(crate) mod replay;
 pub(crate) mod stl;
 pub(crate) mod survey;
 pub(crate) mod text;

@@ -7,6 +7,7 @@ mod export;
 mod hand_over;
 mod magnitudes;
 mod presentation;
+pub(crate) mod replay;
 mod schedule;
 mod solids;
 mod stages;

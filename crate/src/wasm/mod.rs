@@ -2,6 +2,7 @@
 
 mod case;
 mod fit;
+mod replay;
 mod simulation;
 mod volume;
 mod walls;

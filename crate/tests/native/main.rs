@@ -33,6 +33,7 @@ mod particles;
 mod physics;
 mod presets;
 mod properties;
+mod replay;
 mod sources;
 mod stages;
 mod volume;

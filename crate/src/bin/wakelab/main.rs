@@ -5,6 +5,7 @@ mod fit;
 mod folder;
 mod input;
 mod picture;
+mod replay;
 mod results;
 mod run;
 mod stability;

@@ -1,13 +1,21 @@
-//! The files of a run. Apart from the fields, all can be made again from the checkpoint.
+//! The files of a run. Apart from the fields and the recording, all can be made again from the checkpoint.
 
 use std::{
     io::{self, Write},
     time::{Duration, Instant},
 };
 
-use wakelab::{Error, Simulation, internal::OutputOptions};
+use wakelab::{
+    Case, Error, Simulation,
+    internal::{Flow, OutputOptions},
+};
 
-use crate::{folder::Folder, picture, tables};
+use crate::{
+    folder::Folder,
+    picture,
+    replay::{REPLAY, Replay},
+    tables,
+};
 
 pub const CHECKPOINT: &str = "checkpoint.wakelab";
 pub const SUMMARY: &str = "summary.json";
@@ -61,7 +69,7 @@ pub fn earlier(folder: &Folder) -> Vec<String> {
             .into_iter()
             .chain(MEAN)
             .chain(LAST_GOOD)
-            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, CHECKPOINT])
+            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, REPLAY, CHECKPOINT])
             .map(str::to_owned),
     );
     files.extend(single.filter(|file| folder.has(file)));
@@ -75,12 +83,14 @@ pub struct Results {
     /// Rows written.
     rows: usize,
     indexed: Instant,
+    replay: Replay,
 }
 
 impl Results {
     /// Brings the folder into line with a new or a resumed simulation.
-    pub fn start(folder: Folder, simulation: &Simulation) -> Result<Self, Error> {
-        let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now() };
+    pub fn start(folder: Folder, case: &Case, simulation: &Simulation) -> Result<Self, Error> {
+        let replay = Replay::start(&folder, case, simulation)?;
+        let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now(), replay };
         // First, so that whatever else is in the folder can be resumed.
         results.checkpoint(simulation)?;
         [SUMMARY, LAST_GOOD[0], LAST_GOOD[1]]
@@ -116,7 +126,8 @@ impl Results {
     }
 
     pub fn checkpoint(&self, simulation: &Simulation) -> Result<(), Error> {
-        self.folder.write(CHECKPOINT, |out| simulation.write_checkpoint(out))
+        let recorded = self.replay.save(&self.folder, simulation, simulation.stop_reason());
+        self.folder.write(CHECKPOINT, |out| simulation.write_checkpoint(out)).and(recorded)
     }
 
     pub fn write_last_good(&self, simulation: &Simulation) -> Result<(), Error> {
@@ -151,7 +162,7 @@ impl Results {
 
     fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
         let OutputOptions { vtk, png, levels, ground, particles, .. } = simulation.output_options();
-        if !(simulation.fields_are_due() && (vtk || png)) {
+        if !(simulation.fields_are_due() && (vtk || png || self.replay.is_on())) {
             return Ok(());
         }
         let write = |wanted: bool, series: Series, contents: Contents<'_>| {
@@ -165,6 +176,7 @@ impl Results {
         }
         write(vtk && particles, PARTICLES, &|out| simulation.write_particles_vtk(out))?;
         if let Some(volume) = simulation.volume() {
+            self.replay.add(simulation, Flow::Volume(&volume))?;
             write(vtk, FIELDS, &|out| volume.write_vtk(out))?;
             let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
             return write(png, FRAMES, &|out| {
@@ -172,11 +184,13 @@ impl Results {
             });
         }
         let Some(field) = simulation.field() else {
+            self.replay.add(simulation, Flow::Filaments(&simulation.filaments()))?;
             write(vtk, FILAMENTS, &|out| simulation.write_filaments_vtk(out))?;
             return write(png, FRAMES, &|out| {
                 picture::filaments::write_png(out, title, simulation.time(), &simulation.filaments(), ground)
             });
         };
+        self.replay.add(simulation, Flow::Plane(&field))?;
         write(vtk, FIELDS, &|out| field.write_vtk(out))?;
         write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
         write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, simulation))

@@ -81,7 +81,7 @@ pub fn to_end(case: &Case, arguments: &Destination<'_>) -> Result<Simulation, Er
     } else {
         Clock::default()
     };
-    let mut results = Results::start(folder, &simulation)?;
+    let mut results = Results::start(folder, case, &simulation)?;
 
     let outcome =
         advance(&mut simulation, &mut results, &mut clock, Duration::from_secs(arguments.checkpoint_every));

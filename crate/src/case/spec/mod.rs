@@ -217,6 +217,7 @@ pub(crate) struct Output {
     pub flight_speed: Option<f64>,
     pub vtk: bool,
     pub png: bool,
+    pub replay: Option<bool>,
 }
 
 /// Asks for an `fc.dat`.
@@ -243,6 +244,7 @@ impl Default for Output {
             flight_speed: None,
             vtk: true,
             png: true,
+            replay: None,
         }
     }
 }

@@ -1,0 +1,68 @@
+//! A run's recording, kept in step with its checkpoint.
+
+use std::{
+    cell::{Cell, RefCell},
+    path::Path,
+};
+
+use wakelab::{
+    Case, Error, Simulation,
+    internal::{Flow, Recorder, Recording},
+};
+
+use crate::{folder::Folder, input, tell};
+
+pub const REPLAY: &str = "replay.wakelab";
+
+/// It does nothing unless the case asks for a recording, and neither does the default one.
+#[derive(Default)]
+pub struct Replay {
+    recorder: Option<RefCell<Recorder>>,
+    /// The rows of diagnostics in the file, while that has every snapshot.
+    saved: Cell<Option<usize>>,
+}
+
+impl Replay {
+    /// Goes on from the recording in the folder, if there is one.
+    pub fn start(folder: &Folder, case: &Case, simulation: &Simulation) -> Result<Self, Error> {
+        let Some(mut recorder) = Recorder::new(case)? else { return Ok(Self::default()) };
+        if folder.has(REPLAY) {
+            match read(&folder.path().join(REPLAY)) {
+                Ok(earlier) => recorder.resume(earlier, simulation),
+                // The run is worth more than its pictures.
+                Err(error) => tell(&format!("warning: {REPLAY} starts again from here, because {error}")),
+            }
+        }
+        Ok(Self { recorder: Some(recorder.into()), saved: None.into() })
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.recorder.is_some()
+    }
+
+    /// To be called whenever fields are due.
+    pub fn add(&self, simulation: &Simulation, flow: Flow<'_>) -> Result<(), Error> {
+        self.saved.set(None);
+        self.recorder.as_ref().map_or(Ok(()), |recorder| recorder.borrow_mut().add(simulation, flow))
+    }
+
+    /// To be called before each checkpoint is written, so that a resumed run finds every snapshot up to it.
+    pub fn save(
+        &self,
+        folder: &Folder,
+        simulation: &Simulation,
+        stop_reason: Option<&str>,
+    ) -> Result<(), Error> {
+        let Some(recorder) = self.recorder.as_ref().map(RefCell::borrow) else { return Ok(()) };
+        let rows = Some(simulation.history().len());
+        if !recorder.is_empty() && self.saved.get() != rows {
+            folder.write(REPLAY, |out| recorder.write(simulation, stop_reason, out))?;
+            self.saved.set(rows);
+        }
+        Ok(())
+    }
+}
+
+fn read(path: &Path) -> Result<Recording, Error> {
+    Recording::read(&input::read(path, Recording::MAX_BYTES)?)
+}

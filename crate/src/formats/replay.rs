@@ -1,0 +1,106 @@
+//! The file of a recording: an index, and pictures that are unpacked one at a time.
+//!
+//! All little-endian: the 8 bytes `WAKEPLAY`, a `u32` version, the `u64` length of the index, the index, and then the
+//! pictures. The index is a [container](super::container), whose arrays are a table of the caller's, the length of each
+//! picture, and its CRC-32.
+
+use std::io;
+
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::{
+    container::{Reader, Writer},
+    text::byte_size,
+};
+
+const MAGIC: &[u8; 8] = b"WAKEPLAY";
+const CHECKPOINT_MAGIC: &[u8; 8] = b"WAKELAB\0";
+const VERSION: u32 = 1;
+
+/// Both are well above what a run writes.
+pub(crate) const MAX_FILE_BYTES: u64 = 128_000_000;
+const MAX_INDEX_BYTES: usize = 32_000_000;
+
+pub(crate) struct Contents<'a, H> {
+    pub header: H,
+    pub table: Vec<f64>,
+    pub pictures: Vec<&'a [u8]>,
+}
+
+pub(crate) fn damaged() -> String {
+    "the recording is damaged: its contents do not fit together".to_owned()
+}
+
+fn cut_short() -> String {
+    "the recording is cut short; copy it again".to_owned()
+}
+
+fn garbled() -> String {
+    "the recording is damaged: its checksum does not match; copy it again".to_owned()
+}
+
+/// Whether a file is meant as a recording, rightly or not.
+pub(crate) fn is_claimed(name: &str, start: &[u8]) -> bool {
+    name.to_lowercase().ends_with(".wakelab")
+        || start.starts_with(MAGIC)
+        || start.starts_with(CHECKPOINT_MAGIC)
+}
+
+/// Refuses what it can from a file's length and first 12 bytes, and returns what follows those.
+pub(crate) fn check_start(start: &[u8], length: u64) -> Result<&[u8], String> {
+    let Some(rest) = start.strip_prefix(MAGIC) else {
+        return Err(if start.starts_with(CHECKPOINT_MAGIC) {
+            "this is a checkpoint, which `wakelab run --resume` reads; the recording is `replay.wakelab`, in the same \
+             folder"
+                .to_owned()
+        } else if MAGIC.starts_with(start) {
+            cut_short()
+        } else {
+            "this is not a wakelab recording, or its start is damaged".to_owned()
+        });
+    };
+    let (version, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
+    match u32::from_le_bytes(*version) {
+        0 => Err(damaged()),
+        VERSION if length > MAX_FILE_BYTES => {
+            Err(format!("larger than the limit of {} for a recording", byte_size(MAX_FILE_BYTES as f64)))
+        }
+        VERSION => Ok(rest),
+        later => Err(format!(
+            "the recording has format {later}, but this wakelab reads format {VERSION}; upgrade it"
+        )),
+    }
+}
+
+impl<H: Serialize> Contents<'_, H> {
+    pub fn write(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let mut index = Vec::new();
+        let mut writer = Writer::new(&mut index, &self.header);
+        let checksums: Vec<_> = self.pictures.iter().map(|bytes| f64::from(crc32fast::hash(bytes))).collect();
+        writer.array(self.table.iter().copied());
+        writer.array(self.pictures.iter().map(|bytes| bytes.len() as f64));
+        writer.array(checksums);
+        writer.finish()?;
+        let start = [MAGIC, &VERSION.to_le_bytes()[..], &(index.len() as u64).to_le_bytes(), &index];
+        start.iter().chain(&self.pictures).try_for_each(|bytes| out.write_all(bytes))
+    }
+}
+
+impl<'a, H: DeserializeOwned> Contents<'a, H> {
+    pub fn read(bytes: &'a [u8]) -> Result<Self, String> {
+        let (length, mut rest) =
+            check_start(bytes, bytes.len() as u64)?.split_first_chunk().ok_or_else(cut_short)?;
+        let length = usize::try_from(u64::from_le_bytes(*length)).ok().filter(|&n| n <= MAX_INDEX_BYTES);
+        let index = rest.split_off(..length.ok_or_else(damaged)?).ok_or_else(cut_short)?;
+        // The container's own messages speak of a checkpoint.
+        let (header, mut reader) = Reader::open(index).map_err(|_| garbled())?;
+        let mut array = || reader.array::<f64>().map_err(|_| damaged());
+        let (table, lengths, checksums) = (array()?, array()?, array()?);
+        let picture = |(&length, &checksum): (&f64, &f64)| {
+            let bytes = rest.split_off(..length as usize).ok_or_else(cut_short)?;
+            if f64::from(crc32fast::hash(bytes)) == checksum { Ok(bytes) } else { Err(garbled()) }
+        };
+        let pictures = lengths.iter().zip(&checksums).map(picture).collect::<Result<_, _>>()?;
+        if rest.is_empty() { Ok(Self { header, table, pictures }) } else { Err(damaged()) }
+    }
+}

@@ -1,0 +1,139 @@
+//! Recordings: what the page needs to play a run that was computed elsewhere.
+
+mod picture;
+mod recorder;
+mod reduce;
+mod view;
+
+use serde::{Deserialize, Serialize};
+
+use self::view::View;
+pub use self::{
+    picture::{Lattice, Picture, Strand},
+    recorder::Recorder,
+    reduce::Flow,
+};
+use super::HandOver;
+use crate::{
+    Error,
+    formats::replay::{self, Contents, damaged},
+};
+
+/// `Recorded` in `web/src/engine/recording.ts`. The file's table is the diagnostics, row by row.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Header {
+    /// The first stage, and each other that has a snapshot.
+    chapters: Vec<Chapter>,
+    /// One for each picture.
+    snapshots: Vec<Snapshot>,
+    /// At most one snapshot is kept in each interval of this length, once there have been too many.
+    interval: Option<f64>,
+    columns: Vec<String>,
+    hand_overs: Vec<HandOver>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+    stop_reason: Option<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Chapter {
+    stage: usize,
+    view: View,
+    /// The vorticity that colours go by.
+    peak: f64,
+}
+
+/// When a picture was taken.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    /// The simulated time.
+    pub time: f64,
+    /// The steps taken by then. JavaScript has no `u64`.
+    pub step: f64,
+    /// From 0.
+    pub stage: usize,
+}
+
+/// The contents of a `replay.wakelab`, checked.
+pub struct Recording {
+    pub(crate) header: Header,
+    table: Vec<f64>,
+    pictures: Vec<Vec<u8>>,
+}
+
+impl Recording {
+    /// A larger file is refused.
+    pub const MAX_BYTES: u64 = replay::MAX_FILE_BYTES;
+
+    /// Whether a file is meant as a recording. If so, it is refused where its first 12 bytes and its length suffice.
+    pub fn recognize(name: &str, start: &[u8], length: u64) -> Result<bool, Error> {
+        if !replay::is_claimed(name, start) {
+            return Ok(false);
+        }
+        replay::check_start(start, length).map(|_| true).map_err(Error::Input)
+    }
+
+    /// Checks all but the insides of the pictures, which stay packed.
+    pub fn read(bytes: &[u8]) -> Result<Self, Error> {
+        let Contents { header, table, pictures } = Contents::<Header>::read(bytes).map_err(Error::Input)?;
+        if pictures.len() != header.snapshots.len() || !header.is_sound(&table) {
+            return Err(Error::Input(damaged()));
+        }
+        Ok(Self { header, table, pictures: pictures.into_iter().map(<[u8]>::to_vec).collect() })
+    }
+
+    /// The case's title.
+    pub fn title(&self) -> &str {
+        &self.header.chapters[0].view.title
+    }
+
+    /// At least one, in the order of time.
+    pub fn snapshots(&self) -> &[Snapshot] {
+        &self.header.snapshots
+    }
+
+    /// Rows of the diagnostics, the first and the latest among them.
+    pub fn history(&self) -> impl Iterator<Item = &[f64]> {
+        self.table.chunks_exact(self.header.columns.len())
+    }
+
+    /// Unpacks the picture of a snapshot.
+    pub fn picture(&self, index: usize) -> Result<Picture, Error> {
+        let unpack = || {
+            let chapter = self.header.chapter(self.snapshots().get(index)?.stage)?;
+            Picture::unpack(&self.pictures[index]).filter(|picture| chapter.view.shows(picture))
+        };
+        unpack().ok_or_else(|| Error::Input(damaged()))
+    }
+}
+
+impl Header {
+    fn chapter(&self, stage: usize) -> Option<&Chapter> {
+        self.chapters.iter().find(|chapter| chapter.stage == stage)
+    }
+
+    fn is_sound(&self, table: &[f64]) -> bool {
+        let Self { chapters, snapshots, columns, .. } = self;
+        let Some(Chapter { stage: 0, view: first, .. }) = chapters.first() else { return false };
+        if columns.first().is_none_or(|name| name != "time") || !table.len().is_multiple_of(columns.len()) {
+            return false;
+        }
+        let times = || table.iter().step_by(columns.len());
+        let latest = times().next_back().copied().unwrap_or(f64::NAN);
+        let is_placed = |&Snapshot { time, step, stage }: &Snapshot| {
+            (0.0..=latest).contains(&time) && step >= 0.0 && self.chapter(stage).is_some()
+        };
+        chapters.is_sorted_by(|a, b| a.stage < b.stage)
+            && chapters.iter().all(|Chapter { stage, view, peak }| {
+                *stage < first.stages.len().max(1) && view.is_sound() && *peak > 0.0
+            })
+            && table.len() / columns.len() <= recorder::MAX_ROWS
+            && times().all(|time| time.is_finite())
+            && times().is_sorted()
+            && (1..=recorder::MAX_SNAPSHOTS).contains(&snapshots.len())
+            && snapshots.is_sorted_by(|a, b| a.time < b.time && a.step <= b.step)
+            && snapshots.iter().all(is_placed)
+            && self.interval.is_none_or(|interval| interval > 0.0)
+    }
+}

@@ -1,0 +1,117 @@
+//! Gathers a run's snapshots, within a fixed size. It asks nothing of the solver, so one rank can do it alone.
+
+use std::io;
+
+use super::{Chapter, Flow, Header, Recording, Snapshot, View};
+use crate::{Case, Error, Simulation, formats::replay::Contents, simulation::schedule::intervals};
+
+/// Of the packed pictures.
+const MAX_BYTES: usize = 48_000_000;
+pub(super) const MAX_SNAPSHOTS: usize = 600;
+
+/// Of the diagnostics: about what the page plots, and the numbers in all.
+pub(super) const MAX_ROWS: usize = 1500;
+const MAX_NUMBERS: usize = 500_000;
+
+/// Makes a `replay.wakelab`.
+pub struct Recorder {
+    chapters: Vec<Chapter>,
+    snapshots: Vec<(Snapshot, Vec<u8>)>,
+    interval: Option<f64>,
+}
+
+impl Recorder {
+    /// An empty one, if the case asks for a recording.
+    pub fn new(case: &Case) -> Result<Option<Self>, Error> {
+        let output = case.spec()?.output;
+        if !output.replay.unwrap_or(output.vtk || output.png) {
+            return Ok(None);
+        }
+        let first = Chapter { stage: 0, view: View::new(&case.presentation()?)?, peak: 1.0 };
+        Ok(Some(Self { chapters: vec![first], snapshots: Vec::new(), interval: None }))
+    }
+
+    /// Takes over the snapshots that lead up to a resumed simulation. A run that was killed may have left later ones.
+    pub fn resume(&mut self, earlier: Recording, simulation: &Simulation) {
+        let (Recording { header, pictures, .. }, history) = (earlier, simulation.history());
+        if !header.chapters[0].view.is_like(&self.chapters[0].view) {
+            return;
+        }
+        let has_passed = |&Snapshot { time, step, stage }: &Snapshot| {
+            let row = history.get(history.partition_point(|row| row[1] < step));
+            stage <= simulation.stage() && row.is_some_and(|row| row[..2] == [time, step])
+        };
+        self.snapshots =
+            header.snapshots.into_iter().zip(pictures).filter(|(at, _)| has_passed(at)).collect();
+        self.interval = header.interval;
+        self.chapters[0].peak = header.chapters[0].peak;
+        self.chapters
+            .extend(header.chapters.into_iter().skip(1).filter(|old| old.stage <= simulation.stage()));
+    }
+
+    /// Whether it has no snapshot yet, and so nothing to write.
+    pub fn is_empty(&self) -> bool {
+        self.snapshots.is_empty()
+    }
+
+    /// Adds `flow` as the snapshot of the simulation's latest row.
+    pub fn add(&mut self, simulation: &Simulation, flow: Flow<'_>) -> Result<(), Error> {
+        let (stage, peak) = (simulation.stage(), simulation.typical_peak());
+        if self.chapters.iter().all(|chapter| chapter.stage != stage) {
+            self.chapters.push(Chapter { stage, view: View::new(&simulation.presentation()?)?, peak });
+        }
+        let chapter = self.chapters.last_mut().expect("the first stage is always there");
+        chapter.peak = peak;
+        let typical = chapter.view.levels.map_or(peak, |[_, inner]| inner.min(peak));
+        let snapshot = Snapshot { time: simulation.time(), step: simulation.steps() as f64, stage };
+        self.snapshots.retain(|(earlier, _)| earlier.time < snapshot.time);
+        self.snapshots.push((snapshot, flow.picture().pack(typical)));
+        self.thin();
+        Ok(())
+    }
+
+    /// Keeps the latest snapshot, and the first of each stage and interval. Intervals only double, so the choice is the
+    /// same wherever the run was resumed.
+    fn thin(&mut self) {
+        let latest = self.snapshots.last().map_or(0.0, |(last, _)| last.time);
+        loop {
+            if let Some(interval) = self.interval {
+                let slot = |at: &Snapshot| (at.stage, intervals(at.time, interval), at.time == latest);
+                self.snapshots.dedup_by_key(|(at, _)| slot(at));
+            }
+            let bytes: usize = self.snapshots.iter().map(|(_, picture)| picture.len()).sum();
+            let fits = bytes <= MAX_BYTES && self.snapshots.len() <= MAX_SNAPSHOTS;
+            if fits || self.interval.is_some_and(|interval| interval > latest) {
+                return;
+            }
+            let first_gap = || self.snapshots[1].0.time - self.snapshots[0].0.time;
+            self.interval = Some(2.0 * self.interval.unwrap_or_else(first_gap));
+        }
+    }
+
+    /// Writes the snapshots with the diagnostics so far. `stop_reason` is [`Simulation::stop_reason`].
+    pub fn write(
+        &self,
+        simulation: &Simulation,
+        stop_reason: Option<&str>,
+        out: &mut dyn io::Write,
+    ) -> io::Result<()> {
+        let (history, columns) = (simulation.history(), simulation.columns());
+        let (latest, earlier) = history.split_last().expect("there is a row at time 0");
+        let rows = (MAX_NUMBERS / columns.len()).clamp(2, MAX_ROWS);
+        let stride = earlier.len().div_ceil(rows - 1).max(1);
+        let header = Header {
+            chapters: self.chapters.clone(),
+            snapshots: self.snapshots.iter().map(|(snapshot, _)| *snapshot).collect(),
+            interval: self.interval,
+            columns: columns.to_vec(),
+            hand_overs: simulation.hand_overs().to_vec(),
+            notes: simulation.notes().to_vec(),
+            warnings: simulation.warnings().to_vec(),
+            stop_reason: stop_reason.map(str::to_owned),
+        };
+        let table = earlier.iter().step_by(stride).chain([latest]).flatten().copied().collect();
+        Contents { header, table, pictures: self.snapshots.iter().map(|(_, bytes)| &bytes[..]).collect() }
+            .write(out)
+    }
+}

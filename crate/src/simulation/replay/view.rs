@@ -1,0 +1,171 @@
+//! How a recording is to be shown.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::Picture;
+use crate::{
+    Error,
+    case::spec::{Boundary, Layer, Method},
+};
+
+/// Finer bodies are coarsened.
+const MAX_TRIANGLES: usize = 50_000;
+const MAX_CORNERS: usize = 4096;
+
+/// The part of a case's presentation that needs no solver. It has types of its own because it is stored.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct View {
+    pub title: String,
+    description: String,
+    method: Method,
+    end: f64,
+    layers: Vec<Layer>,
+    plots: Vec<String>,
+    theory: Vec<Curve>,
+    periods: Vec<Option<[f64; 2]>>,
+    ground: Option<f64>,
+    solids: Solids,
+    freestream: [f64; 3],
+    saturation: f64,
+    pub levels: Option<[f64; 2]>,
+    size: Size,
+    pub stages: Vec<String>,
+    flight_speed: Option<f64>,
+    has_aircraft: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Curve {
+    column: String,
+    label: String,
+    times: Vec<f64>,
+    values: Vec<f64>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Size {
+    nodes: Vec<f64>,
+    memory: f64,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Solids {
+    #[serde(rename = "box")]
+    bounds: Option<Corners>,
+    faces: Vec<Face>,
+    outlines: Vec<Vec<f64>>,
+    triangles: Vec<f32>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Corners {
+    min: [f64; 2],
+    max: [f64; 2],
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Face {
+    axis: usize,
+    high: bool,
+    at: f64,
+    kind: Boundary,
+    speed: f64,
+}
+
+impl View {
+    pub fn new(presentation: &impl Serialize) -> Result<Self, Error> {
+        let view = serde_json::to_vec(presentation).and_then(|json| serde_json::from_slice(&json));
+        let mut view: Self = view.map_err(|error| {
+            Error::Run(format!("cannot record this case: {error}; set output.replay to false"))
+        })?;
+        let recorded: &[_] = match (view.method, view.periods.len()) {
+            (Method::Filaments, _) => &[Layer::Tubes, Layer::Centrelines],
+            (_, 2) => &[Layer::Vorticity],
+            _ => &[Layer::Surfaces, Layer::Volume],
+        };
+        view.layers.retain(|layer| recorded.contains(layer) || *layer == Layer::Copies);
+        if !view.layers.iter().any(|layer| recorded.contains(layer)) {
+            view.layers.push(recorded[0]);
+        }
+        for outline in &mut view.solids.outlines {
+            let stride = (outline.len() / 2).div_ceil(MAX_CORNERS).max(1);
+            *outline = outline.chunks_exact(2).step_by(stride).flatten().copied().collect();
+        }
+        let mut cells = 512.0;
+        while view.solids.triangles.len() > 9 * MAX_TRIANGLES {
+            view.solids.triangles = coarsened(&view.solids.triangles, cells);
+            cells /= 2.0;
+        }
+        Ok(view)
+    }
+
+    /// Whether the pictures of one can be shown by the other.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.method, &self.periods) == (other.method, &other.periods)
+    }
+
+    pub fn shows(&self, picture: &Picture) -> bool {
+        match picture {
+            Picture::Grid(lattice, _) => {
+                self.method != Method::Filaments && lattice.size.len() == self.periods.len()
+            }
+            Picture::Filaments(_) => self.method == Method::Filaments,
+        }
+    }
+
+    /// Whether the page can rely on it as on that of a valid case.
+    pub fn is_sound(&self) -> bool {
+        let (Solids { bounds, faces, outlines, triangles }, dimensions) = (&self.solids, self.periods.len());
+        (dimensions == 3 || dimensions == 2 && self.method != Method::Filaments)
+            && [self.end, self.saturation]
+                .iter()
+                .chain(self.levels.iter().flatten())
+                .all(|&value| value > 0.0)
+            && self.periods.iter().flatten().all(|[min, max]| min < max)
+            && self.theory.iter().all(|curve| curve.times.len() == curve.values.len())
+            && bounds.iter().all(|Corners { min, max }| min[0] < max[0] && min[1] < max[1])
+            && faces.iter().all(|face| face.axis < dimensions)
+            && outlines
+                .iter()
+                .all(|outline| (4..=2 * MAX_CORNERS).contains(&outline.len()) && outline.len() % 2 == 0)
+            && triangles.len() <= 9 * MAX_TRIANGLES
+            && triangles.len() % 9 == 0
+            && triangles.iter().all(|x| x.is_finite())
+    }
+}
+
+/// Moves each corner to a lattice of so many cells across, and drops the triangles that collapse or coincide.
+fn coarsened(triangles: &[f32], cells: f32) -> Vec<f32> {
+    let along = |a: usize| triangles.iter().skip(a).step_by(3).copied();
+    let min = [0, 1, 2].map(|a| along(a).fold(f32::INFINITY, f32::min));
+    let cell = (0..3).flat_map(|a| along(a).map(move |x| x - min[a])).fold(0.0, f32::max) / cells;
+    let node = |point: &[f32]| [0, 1, 2].map(|a| ((point[a] - min[a]) / cell).round() as u16);
+    let mut seen = HashSet::new();
+    triangles
+        .chunks_exact(9)
+        .map(|corners| [0, 3, 6].map(|first| node(&corners[first..])))
+        .filter(|&[a, b, c]| a != b && b != c && c != a && seen.insert([a, b, c]))
+        .flatten()
+        .flat_map(|node| [0, 1, 2].map(|a| min[a] + cell * f32::from(node[a])))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coarsened_mesh_keeps_its_area_and_its_facing() {
+        let square = |n: u16| {
+            let (x, y) = (f32::from(n % 100), f32::from(n / 100));
+            [[x, y], [x + 1.0, y], [x, y + 1.0], [x + 1.0, y], [x + 1.0, y + 1.0], [x, y + 1.0]]
+        };
+        let fine: Vec<_> = (0..10_000).flat_map(square).flat_map(|[x, y]| [x, y, 3.0]).collect();
+        let coarse = coarsened(&fine, 10.0);
+        let area = |t: &[f32]| ((t[3] - t[0]) * (t[7] - t[1]) - (t[4] - t[1]) * (t[6] - t[0])) / 2.0;
+        assert_eq!((coarse.len() / 9, coarse.chunks(9).map(area).sum::<f32>()), (200, 1e4));
+    }
+}

@@ -1,0 +1,96 @@
+//! Recordings, and the arrays that the page draws of them. `web/src/engine/recording.ts` declares them.
+
+use js_sys::{Float32Array, Float64Array};
+use serde::Serialize;
+use wasm_bindgen::prelude::*;
+
+use super::to_js;
+use crate::simulation::replay::{self, Lattice, Strand};
+
+#[wasm_bindgen]
+pub struct Recording(replay::Recording);
+
+#[derive(Default, Serialize)]
+struct Picture {
+    field: Option<Grid>,
+    volume: Option<Grid>,
+    filaments: Vec<Filament>,
+}
+
+#[derive(Serialize)]
+struct Grid {
+    size: Vec<usize>,
+    origin: Vec<f64>,
+    spacing: Vec<f64>,
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    values: Float32Array,
+    peak: f64,
+    focus: Corners,
+}
+
+#[derive(Serialize)]
+struct Corners {
+    min: Vec<f64>,
+    max: Vec<f64>,
+}
+
+#[derive(Serialize)]
+struct Filament {
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    points: Float32Array,
+    period: f64,
+    circulation: f64,
+    radius: f64,
+}
+
+#[wasm_bindgen]
+impl Recording {
+    pub fn recognize(name: &str, start: &[u8], length: f64) -> Result<bool, JsError> {
+        replay::Recording::recognize(name, start, length as u64).map_err(|error| named(name, &error))
+    }
+
+    #[wasm_bindgen(constructor)]
+    pub fn new(name: &str, bytes: &[u8]) -> Result<Recording, JsError> {
+        replay::Recording::read(bytes).map(Self).map_err(|error| named(name, &error))
+    }
+
+    pub fn contents(&self) -> Result<JsValue, JsError> {
+        to_js(&self.0.header)
+    }
+
+    pub fn rows(&self) -> Vec<Float64Array> {
+        self.0.history().map(Float64Array::from).collect()
+    }
+
+    pub fn picture(&self, index: usize) -> Result<JsValue, JsError> {
+        let mut picture = Picture::default();
+        match self.0.picture(index)? {
+            replay::Picture::Grid(Lattice { size, origin, spacing, focus: [min, max], peak }, values) => {
+                let place = if size.len() == 2 { &mut picture.field } else { &mut picture.volume };
+                *place = Some(Grid {
+                    size,
+                    origin,
+                    spacing,
+                    values: values[..].into(),
+                    peak,
+                    focus: Corners { min, max },
+                });
+            }
+            replay::Picture::Filaments(strands) => {
+                for (Strand { period, circulation, radius }, points) in strands {
+                    picture.filaments.push(Filament {
+                        points: points[..].into(),
+                        period,
+                        circulation,
+                        radius,
+                    });
+                }
+            }
+        }
+        to_js(&picture)
+    }
+}
+
+fn named(name: &str, error: &crate::Error) -> JsError {
+    JsError::new(&format!("{name}: {error}"))
+}
