@@ -18,7 +18,7 @@ const MAX_STRANDS: usize = 2000;
 
 const MAX_UNPACKED_BYTES: usize = 2 * MAX_NODES + 4096;
 
-/// Higher levels take several times as long, and save a few per cent.
+/// A quick one, since the solver waits.
 const DEFLATE_LEVEL: u8 = 3;
 
 /// A flow at one time.
