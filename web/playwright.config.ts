@@ -21,7 +21,7 @@ export default defineConfig<Options>({
     {
       name: "plain",
       use: { isolated: false },
-      testMatch: /(application|element|errors|controls|files|filaments|ez-vortex|walls)\.spec/,
+      testMatch: /(application|element|errors|controls|files|filaments|ez-vortex|walls|recordings)\.spec/,
     },
     { name: "data", use: { isolated: true }, testMatch: /real-data\.spec/ },
   ],

@@ -1,6 +1,7 @@
 /** The surface of the wasm module, which `crate/src/wasm` implements. */
 
 import type { Axis3, Bounds, Triple } from "../space";
+import type { RecordingClass, RecordingInfo } from "./recording";
 import type { FitAnswer, Follower, HandOver, HazardMap, SurveyOptions } from "./wake";
 
 /** A rectangle in case coordinates. */
@@ -95,6 +96,8 @@ export interface CaseInfo {
   /** With one, the units are metres and seconds. */
   hasAircraft: boolean;
   hasSurvey: boolean;
+  /** If this is no case, but the results of one. */
+  recording?: RecordingInfo;
 }
 
 /** What a case computes, and so how it is pictured. */
@@ -290,6 +293,7 @@ export interface WasmModule {
     new (fileName: string, bytes: Uint8Array): Case;
     preset(name: string): Case;
   };
+  Recording: RecordingClass;
   /** `memoryLimit` is in bytes. */
   Simulation: new (
     source: Case,

@@ -134,6 +134,9 @@ export type Command =
   /** `speed` is a multiple of the usual pace; 0 pauses. */
   | { type: "pace"; speed: number }
   | { type: "step" }
+  /** Only in a recording, as is `skip`. The timeline of a run is kept by the page. */
+  | { type: "seek"; time: number }
+  | { type: "skip"; count: number }
   /** As for `Simulation.addVortices`. */
   | { type: "add"; vortices: Float64Array }
   | { type: "analyse" }

@@ -1,17 +1,34 @@
-/** The worker that holds the wasm module and one run. */
+/** The worker that holds the wasm module and one run or recording. */
 
 import type { Case, WasmModule } from "./api";
 import { Playback } from "./playback";
-import { ADDED, type Analysis, type Command, messageOf, type OpenReply, type Recipe, type Report } from "./protocol";
+import { Projector } from "./projector";
+import {
+  ADDED,
+  type Analysis,
+  type Command,
+  type Frame,
+  messageOf,
+  type OpenReply,
+  type Recipe,
+  type Report,
+} from "./protocol";
+import { START_BYTES } from "./recording";
 import type { FitAnswer, SurveyOptions } from "./wake";
 
 let wasm: WasmModule;
 let playback: Playback | undefined;
 /** The case that `playback` runs. */
 let running: Case | undefined;
+/** In place of both. */
+let projector: Projector | undefined;
 
 function report(message: Report, transfer: Transferable[] = []): void {
   postMessage(message, { transfer });
+}
+
+function sendFrame(frame: Frame, buffers: Transferable[]): void {
+  report({ type: "frame", frame }, buffers);
 }
 
 function crash(error: unknown): void {
@@ -32,11 +49,27 @@ async function bytesOf(blob: Blob): Promise<Uint8Array> {
   return new Uint8Array(await blob.arrayBuffer());
 }
 
+function close(): void {
+  for (const part of [playback, running, projector]) part?.free();
+  playback = running = projector = undefined;
+}
+
+/** Undefined if the file is something else. */
+async function openRecording(name: string, content: Blob): Promise<OpenReply | undefined> {
+  if (!wasm.Recording.recognize(name, await bytesOf(content.slice(0, START_BYTES)), content.size)) return undefined;
+  const next = new Projector(new wasm.Recording(name, await bytesOf(content)), content.size, sendFrame);
+  close();
+  projector = next;
+  return { type: "opened", ...next.opened };
+}
+
 async function open(
   { origin, attachments, settings, obstacles, method }: Recipe,
   memoryLimit: number,
   insist: boolean,
 ): Promise<OpenReply> {
+  const recording = "preset" in origin ? undefined : await openRecording(origin.name, origin.content);
+  if (recording) return recording;
   const source =
     "preset" in origin ? wasm.Case.preset(origin.preset) : new wasm.Case(origin.name, await bytesOf(origin.content));
   try {
@@ -54,13 +87,12 @@ async function open(
       return { type: "oversize", info, toml: source.toToml(), memoryLimit };
     }
     const simulation = new wasm.Simulation(source, memoryLimit);
-    const next = new Playback(simulation, info, (frame, buffers) => report({ type: "frame", frame }, buffers));
+    const next = new Playback(simulation, info, sendFrame);
     const columns = [...simulation.columns(), ADDED];
     const { peak } = simulation;
     const opened = { info, columns, peak, notes: simulation.notes(), brush: simulation.brush(), frame: next.frame() };
     // Only now is the previous run given up.
-    playback?.free();
-    running?.free();
+    close();
     [playback, running] = [next, source];
     return { type: "opened", ...opened };
   } finally {
@@ -107,9 +139,13 @@ async function obey(command: Command): Promise<void> {
       report(await open(command.recipe, command.memoryLimit, command.insist).catch(refuse));
       return playback?.hold(false);
     case "pace":
-      return playback?.setSpeed(command.speed);
+      return (playback ?? projector)?.setSpeed(command.speed);
     case "step":
-      return playback?.stepOnce();
+      return (playback ?? projector)?.stepOnce();
+    case "seek":
+      return projector?.seek(command.time);
+    case "skip":
+      return projector?.skip(command.count);
     case "add":
       return add(command.vortices);
     case "analyse":
@@ -119,7 +155,7 @@ async function obey(command: Command): Promise<void> {
     case "interest":
       return playback?.setInterest(command.interest);
     case "drawn":
-      return playback?.acknowledge();
+      return (playback ?? projector)?.acknowledge();
   }
 }
 

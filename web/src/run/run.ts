@@ -55,6 +55,8 @@ export class Run {
   #playing = false;
   #ended = false;
   #stepping = false;
+  /** A recording stays packed in the worker, which then stands in for the timeline. */
+  #isRecording = false;
   #speed = 1;
 
   get playing(): boolean {
@@ -158,13 +160,15 @@ export class Run {
   /** Pauses on the recorded moment nearest to `time`. */
   seek(time: number): void {
     this.pause();
-    this.#timeline.seek(time);
+    if (this.#isRecording) this.#engine?.send({ type: "seek", time });
+    else this.#timeline.seek(time);
   }
 
   /** Pauses `count` recorded moments later, or earlier. */
   skip(count: number): void {
     this.pause();
-    this.#timeline.move(count);
+    if (this.#isRecording) this.#engine?.send({ type: "skip", count });
+    else this.#timeline.move(count);
   }
 
   /** Asks for the open case's linear stability. The run waits while it is computed. */
@@ -296,6 +300,7 @@ export class Run {
       const restarted = source === this.#current?.source;
       this.#current = { source, recipe, method: reply.info.method };
       this.#ended = false;
+      this.#isRecording = reply.info.recording !== undefined;
       this.#timeline.clear(reply.info.end);
       if (this.#request === request) {
         this.#request = undefined;
@@ -333,6 +338,11 @@ export class Run {
   #show(frame: Frame): void {
     this.#stepping = false;
     this.#timeline.record(frame.moments);
+    // A recording can be wound back from its end.
+    if (this.#ended && !frame.ending) {
+      this.#ended = false;
+      this.#emit("state", undefined);
+    }
     const ending = this.#ended ? undefined : frame.ending;
     if (ending) {
       this.#ended = true;

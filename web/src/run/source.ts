@@ -77,7 +77,9 @@ function baseName(path: string): string {
 
 export function checkSize(name: string, bytes: number): void {
   if (bytes > LARGEST_FILE_MB * 2 ** 20) {
-    throw new Error(`“${name}” is over ${LARGEST_FILE_MB} MB, the most that the page reads. Use the command line.`);
+    // No recording is so large, but the checkpoint beside it may well be.
+    const advice = /\.wakelab$/i.test(name) ? "The recording of a run is `replay.wakelab`." : "Use the command line.";
+    throw new Error(`“${name}” is over ${LARGEST_FILE_MB} MB, the most that the page reads. ${advice}`);
   }
 }
 

@@ -8,6 +8,7 @@ import { problemBanner, Remarks } from "./messages";
 import { methodSwitch } from "./method-switch";
 import { Parameters } from "./parameters";
 import { Plots } from "./plots";
+import { describeRecording } from "./recording-note";
 import { StabilityPanel } from "./stability-panel";
 import { Stage } from "./stage";
 import { StageList } from "./stage-list";
@@ -32,10 +33,11 @@ export class Instrument {
     const [stages, hazard] = [new StageList(run), new HazardPanel(signal)];
     const [warnings, notes] = [new Remarks("warnings"), new Remarks("notes")];
     const [title, description] = [html("h2"), html("p", { class: "description" })];
+    const recording = html("p", { class: "recording" });
     const placeholder = html("p", { class: "placeholder", role: "status" });
 
     stage.overlay(placeholder, html("p", { class: "waiting" }, "Setting up…"), problemBanner(run, signal));
-    const about = html("section", { class: "about" }, title, description);
+    const about = html("section", { class: "about" }, title, recording, description);
     // Below the sliders, which a new warning would otherwise push from under the pointer.
     const remarks = html("section", { class: "remark-lists" }, warnings.element, notes.element);
     const panel = html(
@@ -72,6 +74,7 @@ export class Instrument {
         const scales = measureScales(opened);
         this.#element.classList.remove("blank");
         setText(title, info.title || source.label);
+        setText(recording, describeRecording(info));
         setText(description, info.description);
         // With a 3-D grid or walls they decide what is seen, and must not be out of sight below the plots.
         const above = (kindOf(info) === "volume" || hasWalls(info) ? parameters : plots).element;

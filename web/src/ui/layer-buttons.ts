@@ -1,6 +1,9 @@
 import { button, html } from "../dom";
 import type { CaseInfo, Layer, Method } from "../engine/api";
 
+/** The layers that a recording has a choice of. A plane flow has its vorticity alone. */
+const RECORDED: Layer[] = ["surfaces", "volume", "tubes", "centrelines", "copies"];
+
 /** A toggle for each layer of a view. */
 export class LayerButtons {
   readonly element = html("div", { class: "layers", role: "group", "aria-label": "Layers" });
@@ -20,7 +23,8 @@ export class LayerButtons {
   }
 
   /** A restart keeps the user's choice, unless it is by another method, which has a picture of its own. */
-  begin({ layers, method }: CaseInfo, restarted: boolean): void {
+  begin({ layers, method, recording }: CaseInfo, restarted: boolean): void {
+    for (const layer of this.#buttons.keys()) this.include(layer, !recording || RECORDED.includes(layer));
     if (restarted && method === this.#method) return;
     this.#method = method;
     for (const layer of this.#buttons.keys()) this.#set(layer, layers.includes(layer));

@@ -47,7 +47,7 @@ export class PlaneControls {
   begin(info: CaseInfo, restarted: boolean): void {
     const { solids, averageFrom } = info;
     this.#stretch.element.hidden = !solids.box;
-    this.#comovingLabel.hidden = hasWalls(info);
+    this.#comovingLabel.hidden = hasWalls(info) || info.recording !== undefined;
     this.#momentLabel.hidden = averageFrom === undefined;
     setText(this.#meanOption, `Mean from t = ${formatNumber(averageFrom ?? 0)}`);
     if (restarted) return;

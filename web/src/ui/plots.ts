@@ -26,6 +26,7 @@ export class Plots {
   #history = new History([]);
   #quantities = new Map<string, Quantity>();
   #end = 1;
+  #isRecording = false;
   #reviewedTime: number | undefined;
   #timer: number | undefined;
 
@@ -55,6 +56,7 @@ export class Plots {
   begin(opened: Opened, scales: Scales, restarted: boolean, recipe: Recipe): void {
     const { info, columns } = opened;
     this.#reviewedTime = undefined;
+    this.#isRecording = info.recording !== undefined;
     this.#history = new History(columns);
     this.#quantities = quantities(opened, this.#history, scales);
     [this.#end, this.#distance, this.#handOvers] = [info.end, behind(info), []];
@@ -81,7 +83,11 @@ export class Plots {
     for (const plot of this.#plots.values()) plot.mark(this.#reviewedTime);
   }
 
-  show({ rows, time, ending, chapters }: Frame): void {
+  show(frame: Frame): void {
+    const { rows, time, ending, chapters } = frame;
+    // A recording's rows all come with its first frame. After that only the mark moves.
+    if (this.#isRecording) this.review(frame);
+    if (this.#isRecording && rows.length === 0) return;
     this.#handOvers = chapters.at(-1)?.handOvers.map(({ time }) => time) ?? this.#handOvers;
     if (ending?.reason !== undefined && time > 0) this.#end = time;
     for (const row of rows) this.#history.append(row);

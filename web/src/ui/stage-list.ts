@@ -19,9 +19,10 @@ export class StageList {
     this.#run = run;
   }
 
-  begin({ stages }: CaseInfo): void {
+  begin({ stages, recording }: CaseInfo): void {
     this.element.hidden = stages.length === 0;
     this.#starts = [];
+    for (const { stage, time } of recording?.snapshots ?? []) this.#starts[stage] ??= time;
     this.#rows = stages.map((title, stage) => ({
       control: button({ class: "link", disabled: "" }, () => this.#run.seek(this.#starts[stage] ?? 0), title),
       account: html("p"),

@@ -1,6 +1,7 @@
 import { html, setText } from "../dom";
 import { type CaseInfo, kindOf } from "../engine/api";
 import type { Frame, Moment } from "../engine/protocol";
+import { nearest, type Snapshot } from "../engine/recording";
 import { formatFixed, formatNumber } from "../format";
 import type { Run } from "../run/run";
 import { bindKeys } from "../view/gestures";
@@ -26,6 +27,8 @@ export class Transport {
   readonly #threads = html("span", { class: "threads" });
   readonly #rate = html("span", { title: "How fast the solver is. Playback may hold it back; Max does not." });
   #end = 1;
+  /** Of a recording. */
+  #snapshots: Snapshot[] | undefined;
   #distanceAt: Abscissa | undefined;
   #frame: Frame | undefined;
   #rateShownAt = -Infinity;
@@ -42,7 +45,7 @@ export class Transport {
     }
     speed.addEventListener("change", () => run.setSpeed(Number(speed.value)));
 
-    this.#timeline.addEventListener("input", () => run.seek(this.#timeline.valueAsNumber));
+    this.#timeline.addEventListener("input", () => this.#seek(this.#timeline.valueAsNumber));
     // The browser's own steps could fall short of the next recorded moment, and so get nowhere.
     const [back, on] = [() => run.skip(-1), () => run.skip(1)];
     bindKeys(this.#timeline, {
@@ -78,7 +81,9 @@ export class Transport {
 
   begin(info: CaseInfo): void {
     this.#end = info.end;
-    this.#timeline.hidden = kindOf(info) === "plane" && info.stages.length === 0;
+    this.#snapshots = info.recording?.snapshots;
+    this.#timeline.hidden = kindOf(info) === "plane" && info.stages.length === 0 && !info.recording;
+    this.#threads.hidden = info.recording !== undefined;
     this.#distanceAt = behind(info);
     setText(this.#rate, "");
     this.#rateShownAt = -Infinity;
@@ -102,7 +107,9 @@ export class Transport {
         `${formatFixed(time * along.factor, (this.#end * along.factor) / 500)}${along.unit} behind`,
       );
     const outcome = (ending?.failure ?? ending?.reason) === undefined ? "finished" : "stopped";
-    setText(this.#steps, moment ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`);
+    const live = moment ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`;
+    const place = (all: Snapshot[]) => `${nearest(all, time) + 1} of ${all.length}`;
+    setText(this.#steps, this.#snapshots ? `recorded snapshot ${place(this.#snapshots)}` : live);
   }
 
   show(frame: Frame): void {
@@ -113,6 +120,13 @@ export class Transport {
       this.#rateShownAt = performance.now();
       setText(this.#rate, `${formatNumber(stepsPerSecond, 2)} steps/s`);
     }
+  }
+
+  #seek(time: number): void {
+    // No frame comes to place the thumb if the nearest snapshot is the one on view.
+    const snapshot = this.#snapshots?.[nearest(this.#snapshots, time)];
+    if (snapshot) this.#timeline.valueAsNumber = snapshot.time;
+    this.#run.seek(time);
   }
 
   #showThreads(threads: number): void {

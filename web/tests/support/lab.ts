@@ -80,12 +80,17 @@ export class Lab {
     await this.reach(0);
   }
 
-  async drop(files: Record<string, string>): Promise<void> {
+  async drop(files: Record<string, string | Uint8Array>): Promise<void> {
+    const contents = Object.entries(files).map(
+      ([name, content]) => [name, Buffer.from(content).toString("latin1")] as const,
+    );
     const dataTransfer = await this.page.evaluateHandle((entries) => {
       const transfer = new DataTransfer();
-      for (const [name, text] of entries) transfer.items.add(new File([text], name));
+      for (const [name, bytes] of entries) {
+        transfer.items.add(new File([Uint8Array.from(bytes, (byte) => byte.charCodeAt(0))], name));
+      }
       return transfer;
-    }, Object.entries(files));
+    }, contents);
     await this.page.dispatchEvent("body", "drop", { dataTransfer });
   }
 
