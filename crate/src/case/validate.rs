@@ -149,7 +149,7 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         || "must be at most 0.5, or remeshing breaks the cores up",
     )?;
     require((1e-15..=0.01).contains(&spec.cutoff()), "solver.cutoff", || "must be from 1e-15 to 0.01")?;
-    require((1e-10..=0.01).contains(&spec.tolerance()), "solver.tolerance", || "must be from 1e-10 to 0.01")?;
+    require((1e-10..=0.1).contains(&spec.tolerance()), "solver.tolerance", || "must be from 1e-10 to 0.1")?;
     require(solver.margin <= 10_000, "solver.margin", || "must be at most 10000 cells")?;
     require(output.every.is_none_or(|every| time.end / every <= MAX_ROWS), "output.every", || {
         format!("gives more than the limit of {MAX_ROWS} rows before time.end")

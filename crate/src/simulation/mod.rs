@@ -8,6 +8,7 @@ mod hand_over;
 mod magnitudes;
 mod pieces;
 mod presentation;
+pub(crate) mod replay;
 mod schedule;
 mod sharing;
 mod solids;

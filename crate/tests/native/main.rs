@@ -37,6 +37,7 @@ mod particles;
 mod physics;
 mod presets;
 mod properties;
+mod replay;
 mod sources;
 mod stages;
 mod volume;

@@ -221,6 +221,12 @@ fn pieces_of_a_field_make_up_the_whole() {
         }
         assert_eq!(cells, 26 * 24, "the pieces leave no gap");
     }
+    let [serial, ranks] =
+        ["serial", "6"].map(|folder| fs::read(desk.path(&format!("{folder}/replay.wakelab"))).unwrap());
+    assert!(
+        wakelab::internal::Recording::read(&ranks).is_ok()
+            && serial.len().abs_diff(ranks.len()) < serial.len() / 100
+    );
     assert!(desk.path("6/frames/frames_00002.png").exists());
 
     expect(&desk, 0, 2, &format!("--out 6 --overwrite {QUIET}"));

@@ -14,8 +14,12 @@ fn the_error_is_under_the_tolerance() {
                 [Blob::Gaussian, Blob::HighOrder]
             };
             for blob in blobs {
-                let ratio =
-                    error_over_tolerance(cloud, len, options(dimensions, blob, 0.0), &[1e-3, 1e-5, 1e-8]);
+                let ratio = error_over_tolerance(
+                    cloud,
+                    len,
+                    options(dimensions, blob, 0.0),
+                    &[0.1, 1e-3, 1e-5, 1e-8],
+                );
                 assert!(ratio < 1.0, "{ratio} for {cloud:?} of {blob:?} in {dimensions}-D");
             }
         }
@@ -28,6 +32,7 @@ fn so_it_is_along_a_period_in_single_precision_and_with_the_papers_criterion() {
         let plain = options(dimensions, Blob::Gaussian, 0.0);
         for (options, tolerances) in [
             (Options { period: Some(1.0), ..plain }, [1e-3, 1e-8]),
+            (Options { period: Some(1.0), is_single: true, ..plain }, [0.1, 0.03]),
             (Options { period: Some(0.11), blob: Blob::HighOrder, ..plain }, [1e-3, 1e-6]),
             (Options { is_single: true, ..plain }, [1e-3, 1e-4]),
             (Options { criterion: Criterion::ErrorBound, ..plain }, [1e-3, 1e-5]),

@@ -1,16 +1,17 @@
-//! The files of a run. Apart from the fields, all can be made again from the checkpoint.
+//! The files of a run. Apart from the fields and the recording, all can be made again from the checkpoint.
 
 use std::time::{Duration, Instant};
 
 use wakelab::{
-    Error, Field, Simulation, Volume,
-    internal::{OutputOptions, Overview, Pieces},
+    Case, Error, Field, Simulation, Volume,
+    internal::{Flow, OutputOptions, Overview, Pieces},
 };
 
 use crate::{
     checkpoint,
     folder::Folder,
     picture,
+    replay::{REPLAY, Replay},
     series::{self, Contents, Index, Series},
     tables,
 };
@@ -51,7 +52,7 @@ pub fn earlier(folder: &Folder) -> Vec<String> {
             .into_iter()
             .chain(MEAN)
             .chain(LAST_GOOD)
-            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, checkpoint::FILE])
+            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, REPLAY, checkpoint::FILE])
             .map(str::to_owned),
     );
     files.extend(single.filter(|file| folder.has(file)));
@@ -64,12 +65,14 @@ pub struct Results {
     /// Rows written.
     rows: usize,
     indexed: Instant,
+    replay: Replay,
 }
 
 impl Results {
     /// Brings the folder into line with a new or a resumed simulation.
-    pub fn start(folder: Folder, simulation: &Simulation) -> Result<Self, Error> {
-        let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now() };
+    pub fn start(folder: Folder, case: &Case, simulation: &Simulation) -> Result<Self, Error> {
+        let replay = Replay::start(&folder, case, simulation)?;
+        let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now(), replay };
         results.folder.sweep_up()?;
         // First, so that whatever else is in the folder can be resumed.
         results.checkpoint(simulation)?;
@@ -104,7 +107,8 @@ impl Results {
     }
 
     pub fn checkpoint(&self, simulation: &Simulation) -> Result<(), Error> {
-        checkpoint::save(&self.folder, simulation)
+        let recorded = self.folder.on_first(|folder| self.replay.save(folder, simulation));
+        checkpoint::save(&self.folder, simulation).and(recorded)
     }
 
     pub fn write_last_good(&self, simulation: &Simulation) -> Result<(), Error> {
@@ -139,7 +143,7 @@ impl Results {
 
     fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
         let OutputOptions { vtk, png, levels, ground, particles, .. } = simulation.output_options();
-        if !(simulation.fields_are_due() && (vtk || png)) {
+        if !(simulation.fields_are_due() && (vtk || png || self.replay.is_on())) {
             return Ok(());
         }
         let write = |wanted: bool, series: Series, contents: Contents<'_>| {
@@ -168,12 +172,14 @@ impl Results {
             }
             let overview = is_cut.then(|| Overview::of_volume(ranks, &volume));
             let volume = overview.as_ref().map_or(volume, Overview::volume);
+            self.replay.add(simulation, Flow::Volume(&volume))?;
             let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
             return write(png, FRAMES, &|out| {
                 picture::volume::write_png(out, title, &volume, levels, &simulation.solids().triangles)
             });
         }
         let Some(field) = simulation.field() else {
+            self.replay.add(simulation, Flow::Filaments(&simulation.filaments()))?;
             write(vtk, FILAMENTS, &|out| simulation.write_filaments_vtk(out))?;
             return write(png, FRAMES, &|out| {
                 picture::filaments::write_png(out, title, simulation.time(), &simulation.filaments(), ground)
@@ -183,6 +189,7 @@ impl Results {
             self.write_field(simulation, &FIELDS.file(row), &field)?;
         }
         let field = if is_cut { Overview::of_field(ranks, &field).field() } else { field };
+        self.replay.add(simulation, Flow::Plane(&field))?;
         write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
         write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, simulation))
     }

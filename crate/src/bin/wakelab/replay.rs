@@ -1,0 +1,71 @@
+//! A run's recording, kept in step with its checkpoint.
+
+use std::{
+    cell::{Cell, RefCell},
+    path::Path,
+};
+
+use wakelab::{
+    Case, Error, Simulation,
+    internal::{Flow, Recorder, Recording},
+};
+
+use crate::{folder::Folder, input, tell};
+
+pub const REPLAY: &str = "replay.wakelab";
+
+/// It does nothing unless the case asks for a recording.
+pub struct Replay {
+    is_on: bool,
+    /// The first rank's.
+    recorder: Option<RefCell<Recorder>>,
+    /// The rows of diagnostics in the file, while that has every snapshot.
+    saved: Cell<Option<usize>>,
+}
+
+impl Replay {
+    /// Goes on from the recording in the folder, if there is one.
+    pub fn start(folder: &Folder, case: &Case, simulation: &Simulation) -> Result<Self, Error> {
+        let ranks = simulation.ranks();
+        let mut recorder = ranks.agree(if ranks.is_first() { Recorder::new(case) } else { Ok(None) })?;
+        if let Some(recorder) = recorder.as_mut().filter(|_| folder.has(REPLAY)) {
+            match read(&folder.path().join(REPLAY)) {
+                Ok(earlier) => recorder.resume(earlier, simulation),
+                // The run is worth more than its pictures.
+                Err(error) => tell(&format!("warning: {REPLAY} starts again from here, because {error}")),
+            }
+        }
+        Ok(Self {
+            is_on: ranks.any(recorder.is_some()),
+            recorder: recorder.map(RefCell::new),
+            saved: None.into(),
+        })
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
+    /// To be called whenever fields are due.
+    pub fn add(&self, simulation: &Simulation, flow: Flow<'_>) -> Result<(), Error> {
+        self.saved.set(None);
+        simulation.ranks().agree(
+            self.recorder.as_ref().map_or(Ok(()), |recorder| recorder.borrow_mut().add(simulation, flow)),
+        )
+    }
+
+    /// To be called before each checkpoint is written, so that a resumed run finds every snapshot up to it.
+    pub fn save(&self, folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
+        let Some(recorder) = self.recorder.as_ref().map(RefCell::borrow) else { return Ok(()) };
+        let rows = Some(simulation.history().len());
+        if !recorder.is_empty() && self.saved.get() != rows {
+            folder.write(REPLAY, |out| recorder.write(simulation, simulation.stop_reason(), out))?;
+            self.saved.set(rows);
+        }
+        Ok(())
+    }
+}
+
+fn read(path: &Path) -> Result<Recording, Error> {
+    Recording::read(&input::read(path, Recording::MAX_BYTES)?)
+}
