@@ -11,7 +11,8 @@ import { walls } from "./bench/walls.mjs";
 
 const SUITES = { vic, volume, presets, filaments, multipole, particles, walls, wakes, cluster };
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES).filter((name) => name !== "cluster");
+const names =
+  process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES).filter((name) => name !== "cluster");
 const unknown = names.find((name) => !Object.hasOwn(SUITES, name));
 if (unknown) throw new Error(`There is no suite "${unknown}"; the suites are ${Object.keys(SUITES).join(", ")}.`);
 

@@ -2,6 +2,7 @@
 
 mod case;
 mod fit;
+mod pictures;
 mod replay;
 mod simulation;
 mod volume;

@@ -1,10 +1,13 @@
 //! Recordings, and the arrays that the page draws of them. `web/src/engine/recording.ts` declares them.
 
-use js_sys::{Float32Array, Float64Array};
+use js_sys::Float64Array;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use super::to_js;
+use super::{
+    pictures::{Corners, Filament, Grid},
+    to_js,
+};
 use crate::simulation::replay::{self, Lattice, Strand};
 
 #[wasm_bindgen]
@@ -15,32 +18,6 @@ struct Picture {
     field: Option<Grid>,
     volume: Option<Grid>,
     filaments: Vec<Filament>,
-}
-
-#[derive(Serialize)]
-struct Grid {
-    size: Vec<usize>,
-    origin: Vec<f64>,
-    spacing: Vec<f64>,
-    #[serde(with = "serde_wasm_bindgen::preserve")]
-    values: Float32Array,
-    peak: f64,
-    focus: Corners,
-}
-
-#[derive(Serialize)]
-struct Corners {
-    min: Vec<f64>,
-    max: Vec<f64>,
-}
-
-#[derive(Serialize)]
-struct Filament {
-    #[serde(with = "serde_wasm_bindgen::preserve")]
-    points: Float32Array,
-    period: f64,
-    circulation: f64,
-    radius: f64,
 }
 
 #[wasm_bindgen]

@@ -6,7 +6,7 @@ use js_sys::Float32Array;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use super::{case::Case, to_js};
+use super::{case::Case, pictures::Filament, to_js};
 use crate::{Vortex, simulation::Corners};
 
 /// Particles weaker than this part of the peak would not show.
@@ -26,15 +26,6 @@ struct Field {
     values: Float32Array,
     focus: Corners,
     drift: [f64; 2],
-}
-
-#[derive(Serialize)]
-struct Filament {
-    #[serde(with = "serde_wasm_bindgen::preserve")]
-    points: Float32Array,
-    period: f64,
-    circulation: f64,
-    radius: f64,
 }
 
 #[derive(Serialize)]

@@ -4,25 +4,12 @@ use js_sys::Float32Array;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use super::{simulation::Simulation, to_js};
+use super::{
+    pictures::{Corners, Grid},
+    simulation::Simulation,
+    to_js,
+};
 use crate::simulation::Magnitudes;
-
-#[derive(Serialize)]
-struct Volume {
-    size: [usize; 3],
-    origin: [f64; 3],
-    spacing: [f64; 3],
-    #[serde(with = "serde_wasm_bindgen::preserve")]
-    values: Float32Array,
-    peak: f64,
-    focus: Corners,
-}
-
-#[derive(Serialize)]
-struct Corners {
-    min: [f64; 3],
-    max: [f64; 3],
-}
 
 #[derive(Serialize)]
 struct Slice {
@@ -39,7 +26,15 @@ impl Simulation {
         let Some(volume) = self.0.volume() else { return Ok(JsValue::UNDEFINED) };
         let Magnitudes { size, origin, spacing, values, peak, focus: [min, max] } =
             Magnitudes::new(&volume, most_nodes);
-        to_js(&Volume { size, origin, spacing, values: values[..].into(), peak, focus: Corners { min, max } })
+        let [origin, spacing, min, max] = [origin, spacing, min, max].map(Vec::from);
+        to_js(&Grid {
+            size: size.into(),
+            origin,
+            spacing,
+            values: values[..].into(),
+            peak,
+            focus: Corners { min, max },
+        })
     }
 
     pub fn slice(&self, axis: usize, at: f64) -> Result<JsValue, JsError> {
