@@ -45,6 +45,8 @@ test-native: $(SETUP_NATIVE)
 	cargo test $(NATIVE) --tests
 	cargo test $(NATIVE) --doc
 
+# They are short, so their build is most of their time.
+wasm-tests test-wasm: export CARGO_PROFILE_DEV_OPT_LEVEL := 1
 wasm-tests: setup-test
 	scripts/wasm-env.sh single cargo build $(WASM) --tests
 

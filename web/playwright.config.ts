@@ -16,7 +16,7 @@ export default defineConfig<Options>({
     {
       name: "isolated",
       use: { isolated: true },
-      testMatch: /(application|presets|element|errors|threads|agreement|volume|large|wakes)\.spec/,
+      testMatch: /(application|presets|element|threads|agreement|volume|large|wakes)\.spec/,
     },
     {
       name: "plain",

@@ -15,6 +15,9 @@
 //! # Ok::<(), wakelab::Error>(())
 //! ```
 
+// `wasm-pack test` would spend minutes on building unit tests that only run natively.
+#![cfg(not(all(test, target_arch = "wasm32")))]
+
 mod analysis;
 mod case;
 mod error;

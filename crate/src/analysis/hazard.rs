@@ -17,6 +17,9 @@ pub(crate) const CAVEAT: &str =
 pub(crate) const COLUMNS: [&str; 5] =
     ["hazard_circulation", "hazard_circulation_mean", "peak_swirl", "rolling_moment", "rolling_moment_mean"];
 
+/// Of Σ|Γ|.
+const FRINGE: f64 = 2e-3;
+
 /// The rolling-moment coefficient on a follower, against the position of its centre in the worst cross-section.
 ///
 /// ```
@@ -70,7 +73,7 @@ pub(crate) fn map(sections: &[Section], follower: &Follower, ground: Option<f64>
         ((max - min + follower.span.max(section.width) * DVec2::new(2.4, 1.2)) / cells).max_element();
     let mut origin = min.midpoint(max) - 0.5 * spacing * cells;
     origin.y = ground.map_or(origin.y, |ground| origin.y.max(ground));
-    let elements = with_images(merged(&section.elements, follower.span / 24.0), ground);
+    let elements = with_images(without_fringe(merged(&section.elements, follower.span / 24.0)), ground);
     let at = |n: usize| origin + spacing * DVec2::new((n % SIZE[0]) as f64, (n / SIZE[0]) as f64);
     Some(HazardMap {
         x: section.x,
@@ -83,6 +86,18 @@ pub(crate) fn map(sections: &[Section], follower: &Follower, ground: Option<f64>
             .collect(),
         vortices: centres(section).map(Into::into).collect(),
     })
+}
+
+/// Most elements are a faint fringe. Since [`moment`] weighs none by more than 1, leaving that out changes a map by at
+/// most [`FRINGE`] of what the whole circulation could do.
+fn without_fringe(mut elements: Vec<Element>) -> Vec<Element> {
+    elements.sort_by(|a, b| a.circulation.abs().total_cmp(&b.circulation.abs()));
+    let mut allowance = FRINGE * elements.iter().map(|element| element.circulation.abs()).sum::<f64>();
+    elements.retain(|element| {
+        allowance -= element.circulation.abs();
+        allowance < 0.0
+    });
+    elements
 }
 
 fn centres(section: &Section) -> impl Iterator<Item = DVec2> {

@@ -14,7 +14,7 @@ const MOST_NODES = 2048;
 /** The same for a plane flow in the timeline. */
 const MOMENT_NODES = 512;
 /** While a run plays, its hazard is mapped about so many times. */
-const HAZARD_MAPS = 90;
+const HAZARD_MAPS = 60;
 
 type Picture = Moment & Pick<Frame, "tracers" | "stream" | "walls" | "profiles">;
 
