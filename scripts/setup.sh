@@ -33,6 +33,15 @@ cargo_tool() {
     CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --debug --force --root "$tools" --version "$3" "$2"
 }
 
+# conda_tool COMMAND VERSION: where micromamba is at hand, this saves building it.
+conda_tool() {
+    [ "$("$1" --version 2>/dev/null)" = "$1 $2" ] && return
+    have micromamba || return 1
+    say "installing $1 $2 from conda-forge into $tools"
+    micromamba create --yes --quiet --prefix "$tools/$1" --override-channels --channel conda-forge "$1=$2" &&
+        mkdir -p "$tools/bin" && ln -sf "$tools/$1/bin/$1" "$tools/bin/$1"
+}
+
 need_rust() {
     have cc || apt_install "a C linker" gcc libc6-dev
     if ! wasm_rust_folder >/dev/null; then
@@ -62,7 +71,7 @@ need_browser() {
 
 need_wasm_tests() {
     have chromedriver || apt_install ChromeDriver chromium-driver
-    cargo_tool wasm-pack wasm-pack 0.15.1
+    conda_tool wasm-pack 0.14.0 || cargo_tool wasm-pack wasm-pack 0.15.1
 }
 
 need_linters() {
