@@ -109,10 +109,11 @@ impl Simulation {
         machine: Machine,
         saved: Option<Saved<'_>>,
     ) -> Result<Self, Error> {
-        let chain = Chain::new(whole, &whole.spec()?)?;
+        let first = whole.spec()?;
+        let chain = Chain::new(whole, &first)?;
         let case = chain.as_ref().map_or_else(|| whole.clone(), |chain| chain.present(&progress));
         let setup = case.setup()?;
-        sharing::check(&whole.spec()?, machine.ranks.count()).map_err(|fault| whole.locate(&fault))?;
+        sharing::check(&first, machine.ranks.count()).map_err(|fault| whole.locate(&fault))?;
         let is_mesh_free = setup.spec.method() == Method::Particles;
         let built = match &setup.start {
             Start::Plane(start) if setup.spec.is_channel() => {

@@ -49,11 +49,7 @@ impl Desk {
     }
 
     pub fn wait_for_rows(&self, folder: &str, rows: usize) {
-        let start = Instant::now();
-        while self.read(&format!("{folder}/diagnostics.csv")).lines().count() <= rows {
-            assert!(start.elapsed() < Duration::from_secs(120), "the run is stuck");
-            std::thread::sleep(Duration::from_millis(1));
-        }
+        wait_until(|| self.read(&format!("{folder}/diagnostics.csv")).lines().count() > rows);
     }
 
     /// Every file but the summary, which holds timings.
@@ -66,6 +62,14 @@ impl Desk {
         let root = self.path(folder);
         let kept = files(&root).into_iter().filter(|file| !file.ends_with("summary.json"));
         kept.map(|file| (file.strip_prefix(&root).unwrap().to_owned(), fs::read(&file).unwrap())).collect()
+    }
+}
+
+pub fn wait_until(is_so: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !is_so() {
+        assert!(start.elapsed() < Duration::from_secs(120), "the run is stuck");
+        std::thread::sleep(Duration::from_millis(1));
     }
 }
 

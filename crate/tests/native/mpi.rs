@@ -3,7 +3,6 @@
 use std::{
     fs,
     process::{Child, Command, Stdio},
-    time::{Duration, Instant},
 };
 
 use crate::desk::*;
@@ -244,14 +243,6 @@ fn check_counts_the_traffic_of_a_step() {
         let sent = desk.summary(&ranks.to_string())["sent_bytes"].as_f64().unwrap() / 4.0;
         // Rows this short leave packets of particles partly empty.
         assert!((sent / planned - 1.0).abs() < 0.2, "{sent} bytes a step, for {plan}");
-    }
-}
-
-fn wait_until(is_so: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !is_so() {
-        assert!(start.elapsed() < Duration::from_secs(120), "the run is stuck");
-        std::thread::sleep(Duration::from_millis(1));
     }
 }
 

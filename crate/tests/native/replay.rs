@@ -23,7 +23,7 @@ fn plane() -> Case {
 
 fn written(recorder: &Recorder, simulation: &Simulation) -> Vec<u8> {
     let mut bytes = Vec::new();
-    recorder.write(simulation, None, &mut bytes).unwrap();
+    recorder.write(simulation, &mut bytes).unwrap();
     bytes
 }
 

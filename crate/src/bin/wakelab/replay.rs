@@ -59,7 +59,7 @@ impl Replay {
         let Some(recorder) = self.recorder.as_ref().map(RefCell::borrow) else { return Ok(()) };
         let rows = Some(simulation.history().len());
         if !recorder.is_empty() && self.saved.get() != rows {
-            folder.write(REPLAY, |out| recorder.write(simulation, simulation.stop_reason(), out))?;
+            folder.write(REPLAY, |out| recorder.write(simulation, out))?;
             self.saved.set(rows);
         }
         Ok(())

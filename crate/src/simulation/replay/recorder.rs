@@ -89,13 +89,8 @@ impl Recorder {
         }
     }
 
-    /// Writes the snapshots with the diagnostics so far. `stop_reason` is [`Simulation::stop_reason`].
-    pub fn write(
-        &self,
-        simulation: &Simulation,
-        stop_reason: Option<&str>,
-        out: &mut dyn io::Write,
-    ) -> io::Result<()> {
+    /// Writes the snapshots with the diagnostics so far.
+    pub fn write(&self, simulation: &Simulation, out: &mut dyn io::Write) -> io::Result<()> {
         let (history, columns) = (simulation.history(), simulation.columns());
         let (latest, earlier) = history.split_last().expect("there is a row at time 0");
         let rows = (MAX_NUMBERS / columns.len()).clamp(2, MAX_ROWS);
@@ -108,7 +103,7 @@ impl Recorder {
             hand_overs: simulation.hand_overs().to_vec(),
             notes: simulation.notes().to_vec(),
             warnings: simulation.warnings().to_vec(),
-            stop_reason: stop_reason.map(str::to_owned),
+            stop_reason: simulation.stop_reason().map(str::to_owned),
         };
         let table = earlier.iter().step_by(stride).chain([latest]).flatten().copied().collect();
         Contents { header, table, pictures: self.snapshots.iter().map(|(_, bytes)| &bytes[..]).collect() }
