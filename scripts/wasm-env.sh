@@ -10,6 +10,8 @@ build=$1
 shift
 
 flags="-C target-feature=+simd128 -C link-arg=--max-memory=4294967296"
+# A panic's message reaches nobody in the page, so its file and line are left out of the download.
+flags+=" -Z location-detail=none"
 if [ "$build" = threads ]; then
     flags+=" -C target-feature=+atomics,+bulk-memory -C link-arg=--shared-memory -C link-arg=--import-memory"
     for symbol in __wasm_init_tls __tls_size __tls_align __tls_base; do

@@ -18,11 +18,13 @@ pub(crate) struct Fault {
     /// Such as `vorticity.0.core.radius`.
     pub path: String,
     pub cause: String,
+    /// The names that would have been taken in place of an unknown one.
+    pub choices: &'static [&'static str],
 }
 
 impl Fault {
     pub fn new(path: impl Into<String>, cause: impl Into<String>) -> Self {
-        Self { path: path.into(), cause: cause.into() }
+        Self { path: path.into(), cause: cause.into(), choices: &[] }
     }
 
     /// The same fault, seen from the table that holds `key`.

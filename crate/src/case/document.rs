@@ -1,5 +1,7 @@
 //! A case as a tree of values: parsed from TOML or JSON, addressed by paths such as `vorticity.0.circulation`.
 
+use std::ops::Range;
+
 use toml::{
     Table, Value,
     de::{DeTable, DeValue},
@@ -87,13 +89,19 @@ pub(super) fn set(document: &mut Value, path: &str, value: Value) -> Result<(), 
 
 /// The line of a key in TOML text, or of the nearest table above it.
 pub(super) fn line_of(text: &str, path: &str) -> Option<usize> {
+    span_of(text, path).map(|(_, span)| line_at(text, span.start))
+}
+
+/// Where the value at `path` stands in TOML text, or else the nearest one above it, and that one's path.
+pub(super) fn span_of(text: &str, path: &str) -> Option<(String, Range<usize>)> {
     let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
-    let (mut value, mut offset) = (&root, None);
+    let (mut value, mut found, mut span) = (&root, Vec::new(), None);
     for key in keys(path) {
         let Some(child) = value.get(key).or_else(|| value.get(key.parse::<usize>().ok()?)) else { break };
-        (value, offset) = (child.get_ref(), Some(child.span().start));
+        (value, span) = (child.get_ref(), Some(child.span()));
+        found.push(key);
     }
-    offset.map(|offset| line_at(text, offset))
+    Some((found.join("."), span?))
 }
 
 /// The path of the first value that differs, outside the paths in `free`.

@@ -4,6 +4,7 @@ mod bodies;
 mod boundaries;
 mod core;
 mod document;
+mod editing;
 pub(crate) mod filament_start;
 pub(crate) mod grid_start;
 mod imports;
@@ -29,6 +30,7 @@ use self::{setup::Setup, sources::measured};
 use crate::{
     error::{Error, Fault, suggest},
     formats::{
+        container,
         ezvortex::{self, Kind, Snapshots, Task},
         outline,
         survey::{Refusal, Survey, SurveyOptions},
@@ -76,10 +78,19 @@ pub(crate) struct Fingerprint {
 
 impl Case {
     /// Reads a case in TOML or JSON. A survey table, a file of EZ-Vortex, an airfoil or an STL mesh is accepted too,
-    /// and gets a case around it.
+    /// and gets a case around it. A checkpoint gives the case that wrote it, for [`crate::Simulation::resume`].
     ///
     /// `name` is the file's name, for messages.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        if Self::is_checkpoint(bytes) {
+            #[derive(Deserialize)]
+            struct Header {
+                case: Fingerprint,
+            }
+            let (header, _): (Header, _) =
+                container::Reader::open(bytes).map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
+            return Ok(Self::from_document(name, header.case.document));
+        }
         let lower = name.to_lowercase();
         let named_as = |endings: &[&str]| endings.iter().any(|ending| lower.ends_with(ending));
         let as_case = Self::from_text(name, bytes);
@@ -120,6 +131,12 @@ impl Case {
             .map(|document| Self::around(name, bytes, document)),
         };
         imported.map_err(|cause| Error::Input(format!("{name}: {cause}")))
+    }
+
+    /// Whether a file that starts so is a checkpoint.
+    #[doc(hidden)]
+    pub fn is_checkpoint(start: &[u8]) -> bool {
+        start.starts_with(container::MAGIC)
     }
 
     /// A case that names the file `name`.
@@ -276,8 +293,8 @@ impl Fingerprint {
     /// The first key or file that makes `other` a different flow, up to a stage counted from 0. How far and how finely
     /// to step may differ.
     pub fn conflict(&self, other: &Self, stage: usize) -> Option<String> {
-        const FREE: [&str; 8] =
-            ["title", "description", "time", "view", "sliders", "theory", "sweep", "output.replay"];
+        const FREE: [&str; 9] =
+            ["title", "description", "source", "time", "view", "sliders", "theory", "sweep", "output.replay"];
         let ahead = (stage..stages::MAX_STAGES).map(|n| format!("stages.{n}"));
         let begun =
             (0..stage.min(stages::MAX_STAGES)).flat_map(|n| FREE.map(|key| format!("stages.{n}.{key}")));

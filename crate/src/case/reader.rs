@@ -42,11 +42,17 @@ impl de::Error for Fault {
     }
 
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
-        Self::custom(format!("unknown key `{}`; {}", excerpt(name), suggest(name, known)))
+        Self {
+            choices: known,
+            ..Self::custom(format!("unknown key `{}`; {}", excerpt(name), suggest(name, known)))
+        }
     }
 
     fn unknown_variant(name: &str, known: &'static [&'static str]) -> Self {
-        Self::custom(format!("unknown value `{}`; {}", excerpt(name), suggest(name, known)))
+        Self {
+            choices: known,
+            ..Self::custom(format!("unknown value `{}`; {}", excerpt(name), suggest(name, known)))
+        }
     }
 
     fn missing_field(name: &'static str) -> Self {
@@ -101,6 +107,13 @@ impl<'de> Deserializer<'de> for Reader<'_> {
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         visitor.visit_f64(self.number()?)
+    }
+
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self.value {
+            Value::Boolean(flag) => visitor.visit_bool(*flag),
+            _ => Err(Fault { choices: &["true", "false"], ..self.mismatch("true or false") }),
+        }
     }
 
     fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -163,7 +176,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     }
 
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 u8 u16 u32 f32 char str bytes byte_buf unit unit_struct newtype_struct tuple_struct map
+        i8 i16 i32 i64 u8 u16 u32 f32 char str bytes byte_buf unit unit_struct newtype_struct tuple_struct map
         identifier ignored_any
     }
 }
@@ -224,7 +237,7 @@ impl<'de> EnumAccess<'de> for Reader<'_> {
                 let mut keys = value.as_table().into_iter().flat_map(Table::keys);
                 Err(match keys.find(|key| strsim::damerau_levenshtein(&key.to_lowercase(), TAG) <= 1) {
                     Some(key) => <Fault as de::Error>::unknown_field(key, &[TAG]).under(key),
-                    None => de::Error::missing_field(TAG),
+                    None => Fault { choices: &[TAG], ..de::Error::missing_field(TAG) },
                 })
             }
         };

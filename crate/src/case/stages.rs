@@ -11,8 +11,8 @@ use crate::error::{Error, Fault, require};
 pub(super) const MAX_STAGES: usize = 8;
 
 /// What a stage takes from the top of the case. The rest belongs to the first stage.
-const INHERITED: [&str; 8] =
-    ["format", "title", "description", "parameters", "viscosity", "freestream", "output", "hazard"];
+const INHERITED: [&str; 9] =
+    ["format", "title", "description", "source", "parameters", "viscosity", "freestream", "output", "hazard"];
 
 /// The tables in which a stage changes single keys.
 const AMENDED: [&str; 3] = ["domain", "time", "output"];

@@ -9,7 +9,7 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::numerics::real::Real;
 
-const MAGIC: &[u8; 8] = b"WAKELAB\0";
+pub(crate) const MAGIC: &[u8; 8] = b"WAKELAB\0";
 const VERSION: u32 = 1;
 
 /// The bytes that are read or written at once.

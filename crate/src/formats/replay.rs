@@ -9,12 +9,11 @@ use std::io;
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
-    container::{Reader, Writer},
+    container::{MAGIC as CHECKPOINT_MAGIC, Reader, Writer},
     text::byte_size,
 };
 
 const MAGIC: &[u8; 8] = b"WAKEPLAY";
-const CHECKPOINT_MAGIC: &[u8; 8] = b"WAKELAB\0";
 const VERSION: u32 = 1;
 
 /// Both are well above what a run writes.

@@ -6,7 +6,9 @@ use std::{
 };
 
 use glam::DVec3;
-use rustfft::{FftPlanner, num_complex::Complex64};
+use rustfft::num_complex::Complex64;
+
+use super::planner::{Planner, planner};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Curve {
@@ -96,13 +98,13 @@ impl Curve {
         let offsets = self.nodes.iter().enumerate().map(|node| wavy(node) - mean);
         let mut values: Vec<_> =
             offsets.clone().map(|d| d.x.into()).chain(offsets.map(|d| Complex64::new(d.y, d.z))).collect();
-        planner(|planner| planner.plan_fft_forward(self.nodes.len())).process(&mut values);
+        with_planner(|planner| planner.plan_fft_forward(self.nodes.len())).process(&mut values);
         Spectrum(values)
     }
 }
 
-fn planner<R>(plan: impl FnOnce(&mut FftPlanner<f64>) -> R) -> R {
-    static PLANNER: LazyLock<Mutex<FftPlanner<f64>>> = LazyLock::new(|| Mutex::new(FftPlanner::new()));
+fn with_planner<R>(plan: impl FnOnce(&mut Planner<f64>) -> R) -> R {
+    static PLANNER: LazyLock<Mutex<Planner<f64>>> = LazyLock::new(|| Mutex::new(planner()));
     plan(&mut PLANNER.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
@@ -125,7 +127,7 @@ impl Spectrum {
             values[k] *= gain;
             values[len + k] *= gain;
         }
-        planner(|planner| planner.plan_fft_inverse(len)).process(&mut values);
+        with_planner(|planner| planner.plan_fft_inverse(len)).process(&mut values);
         (0..len).map(|n| DVec3::new(values[n].re, values[len + n].re, values[len + n].im)).collect()
     }
 

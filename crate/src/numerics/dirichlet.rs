@@ -10,10 +10,10 @@ use std::{ops::Range, sync::Arc};
 use glam::DVec3;
 use ndarray::{Array3, ArrayView3, Slice};
 use rayon::prelude::*;
-use rustfft::FftPlanner;
 
 use super::{
     grid::{Axis, Grid, Layout},
+    planner::{Planner, planner},
     ranks::Ranks,
     real::Real,
     real_transform::{RealTransform, Waves},
@@ -106,7 +106,7 @@ impl Dirichlet {
             let whole = cuts[a].is_empty().then_some(0..sources[0].shape()[a]);
             cuts[a].windows(2).map(|ends| ends[0]..ends[1] + 1).chain(whole).collect()
         };
-        let mut planner = FftPlanner::new();
+        let mut planner = planner();
         for (z, y) in spans(0).iter().flat_map(|z| spans(1).into_iter().map(move |y| (z, y))) {
             for nodes in spans(2).into_iter().map(|x| [z.clone(), y.clone(), x]) {
                 let subdomain = Subdomain::new(axes, nodes.clone().map(|nodes| nodes.len()), &mut planner);
@@ -196,7 +196,7 @@ struct Line {
 }
 
 impl Subdomain {
-    fn new(axes: &[Axis], shape: [usize; 3], planner: &mut FftPlanner<f64>) -> Self {
+    fn new(axes: &[Axis], shape: [usize; 3], planner: &mut Planner<f64>) -> Self {
         let lines = [0, 1, 2].map(|a| {
             let (len, is_open) = (shape[a], axes.get(2 - a).is_some_and(|axis| !axis.periodic));
             let (waves, cells) = if is_open { (Waves::Sine, len - 1) } else { (Waves::Hartley, len) };

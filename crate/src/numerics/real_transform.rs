@@ -3,7 +3,9 @@
 use std::{f64::consts::PI, ops::Range, sync::Arc};
 
 use ndarray::{ArrayViewMut, ArrayViewMut1, Axis, Dimension};
-use rustfft::{Fft, FftPlanner, num_complex::Complex64};
+use rustfft::{Fft, num_complex::Complex64};
+
+use super::planner::Planner;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Waves {
@@ -22,7 +24,7 @@ pub(crate) struct RealTransform {
 }
 
 impl RealTransform {
-    pub fn new(waves: Waves, cells: usize, planner: &mut FftPlanner<f64>) -> Self {
+    pub fn new(waves: Waves, cells: usize, planner: &mut Planner<f64>) -> Self {
         Self { waves, fft: planner.plan_fft_forward(if waves == Waves::Hartley { cells } else { 2 * cells }) }
     }
 

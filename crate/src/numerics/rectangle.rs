@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use rayon::prelude::*;
-use rustfft::FftPlanner;
 
-use super::real_transform::{RealTransform, Waves};
+use super::{
+    planner::planner,
+    real_transform::{RealTransform, Waves},
+};
 
 /// Nodes that are worth a thread.
 const TASK: usize = 1 << 13;
@@ -75,7 +77,7 @@ impl Rectangle {
         };
         // With unlike ends, the line is mirrored in its far one.
         let cells = across.cells * if across.ends[0] == across.ends[1] { 1 } else { 2 };
-        let transform = RealTransform::new(waves, cells, &mut FftPlanner::new());
+        let transform = RealTransform::new(waves, cells, &mut planner());
         let (eigenvalues, ratio) = (transform.eigenvalues(), (along.spacing / across.spacing).powi(2));
         let mut pivots = Array2::zeros((along.unknown().len(), eigenvalues.len()));
         for (n, line) in along.unknown().enumerate() {

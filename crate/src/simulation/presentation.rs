@@ -31,6 +31,7 @@ const LARGE: f64 = 3e6;
 struct Presentation {
     title: String,
     description: String,
+    source: String,
     method: Method,
     methods: Vec<Method>,
     end: f64,
@@ -117,6 +118,7 @@ impl Case {
         Ok(Presentation {
             title: spec.title.clone(),
             description: spec.description.clone(),
+            source: spec.source.clone(),
             method,
             methods: [Method::Vic, Method::Particles, Method::Filaments]
                 .into_iter()

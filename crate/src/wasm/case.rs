@@ -62,6 +62,20 @@ impl Case {
         self.0.to_toml()
     }
 
+    #[wasm_bindgen(js_name = toText)]
+    pub fn to_text(&self) -> String {
+        self.0.to_text()
+    }
+
+    pub fn choices(probe: &str) -> Vec<String> {
+        crate::Case::choices(probe).iter().map(|&name| name.to_owned()).collect()
+    }
+
+    #[wasm_bindgen(js_name = isCheckpoint)]
+    pub fn is_checkpoint(start: &[u8]) -> bool {
+        crate::Case::is_checkpoint(start)
+    }
+
     pub fn info(&self) -> Result<JsValue, JsError> {
         to_js(&self.0.presentation()?)
     }

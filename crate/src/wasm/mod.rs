@@ -1,6 +1,7 @@
 //! The JavaScript surface. `web/src/engine/api.ts` declares and describes it.
 
 mod case;
+mod export;
 mod fit;
 mod pictures;
 mod replay;
@@ -30,12 +31,14 @@ pub fn presets() -> Result<JsValue, JsError> {
         name: &'static str,
         title: String,
         description: String,
+        text: &'static str,
         group: &'static str,
     }
     let entry = |preset: &crate::Preset| Entry {
         name: preset.name,
         title: preset.title(),
         description: preset.description(),
+        text: preset.text,
         group: preset.group,
     };
     to_js(&crate::presets().iter().map(entry).collect::<Vec<_>>())

@@ -27,6 +27,7 @@ mod checkpoints;
 mod cluster;
 mod command_line;
 mod desk;
+mod editing;
 mod filaments;
 mod fit;
 mod ground;

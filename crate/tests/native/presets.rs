@@ -14,6 +14,7 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
     for preset in presets() {
         assert!(!preset.title().is_empty() && !preset.description().is_empty(), "{}", preset.name);
         let case = Case::preset(preset.name).unwrap();
+        assert!(preset.text.contains("\nsource = "), "{} cites nothing", preset.name);
         if presentation(&case)["large"] == true {
             let is_long = || start(&case).time_step() < 1e-4 * start(&case).end_time();
             assert!(Estimate::new(&case).unwrap().memory > 1e8 || is_long(), "{}", preset.name);

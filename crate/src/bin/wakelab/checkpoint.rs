@@ -2,7 +2,7 @@
 //!
 //! New pieces get a new edition, and the file that names it is replaced last. So a kill leaves a whole checkpoint.
 
-use std::fs::File;
+use std::{fs::File, io::Read, path::Path};
 
 use wakelab::{Case, Error, Simulation, internal::Ranks};
 
@@ -36,14 +36,20 @@ pub fn save(folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
     folder.on_first(|folder| old.iter().try_for_each(|(_, file)| folder.remove(file)))
 }
 
-pub fn load(folder: &Folder, case: &Case, memory: u64, ranks: &Ranks) -> Result<Simulation, Error> {
-    let open = |name: &str| {
-        let path = folder.path().join(name);
-        File::open(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))
-    };
-    let file = ranks.agree(open(FILE)).map_err(Error::Input)?;
-    Simulation::resume_on_ranks(case, file, &|edition, rank| open(&piece(edition, rank)), memory, ranks)
-        .map_err(|error| {
-            Error::Input(format!("cannot resume from {}: {error}", folder.path().join(FILE).display()))
-        })
+/// Only a regular file is looked at, since a pipe can be read just once.
+pub fn is_one(path: &Path) -> bool {
+    let mut start = [0; 8];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && Case::is_checkpoint(&start)
+}
+
+/// Its pieces, if it has any, stand beside it.
+pub fn load(path: &Path, case: &Case, memory: u64, ranks: &Ranks) -> Result<Simulation, Error> {
+    let open =
+        |path: &Path| File::open(path).map_err(|error| format!("cannot read {}: {error}", path.display()));
+    let file = ranks.agree(open(path)).map_err(Error::Input)?;
+    let beside = |edition, rank| open(&path.with_file_name(piece(edition, rank)));
+    Simulation::resume_on_ranks(case, file, &beside, memory, ranks)
+        .map_err(|error| Error::Input(format!("cannot resume from {}: {error}", path.display())))
 }

@@ -49,7 +49,7 @@ enum Command {
 
 #[derive(Args)]
 struct CaseArgs {
-    /// A preset, a .toml or .json case, a survey table, or a file of EZ-Vortex
+    /// A preset, a .toml or .json case, a checkpoint, a survey table, or a file of EZ-Vortex
     case: PathBuf,
     /// Change a key of the case, as in solver.spacing=0.01 or vorticity.0.circulation=2
     #[arg(long, value_name = "PATH=VALUE")]

@@ -33,6 +33,8 @@ struct Clock {
 /// Where a run goes, and what it does with results that are there.
 pub struct Destination<'a> {
     pub path: &'a Path,
+    /// A checkpoint to start from, unless the folder's own is resumed.
+    pub start: Option<&'a Path>,
     pub resume: bool,
     pub overwrite: bool,
     pub checkpoint_every: u64,
@@ -40,7 +42,9 @@ pub struct Destination<'a> {
 
 pub fn run(arguments: &RunArgs, cluster: &Cluster) -> Result<(), Error> {
     let RunArgs { resume, overwrite, checkpoint_every, .. } = *arguments;
-    let destination = Destination { path: &arguments.folder(), resume, overwrite, checkpoint_every };
+    let start =
+        Some(arguments.case.case.as_path()).filter(|path| cluster.ranks.any(checkpoint::is_one(path)));
+    let destination = Destination { path: &arguments.folder(), start, resume, overwrite, checkpoint_every };
     in_pool(arguments.threads, cluster, || {
         let simulation = to_end(&cluster.ranks.agree(input::load(&arguments.case))?, &destination, cluster)?;
         let reason = simulation.stop_reason().map(|reason| format!(": {reason}")).unwrap_or_default();
@@ -134,14 +138,24 @@ fn open(arguments: &Destination<'_>, case: &Case, cluster: &Cluster) -> Result<(
     let has_checkpoint = ranks.any(ranks.is_first() && path.join(checkpoint::FILE).exists());
     if arguments.resume && has_checkpoint {
         let folder = Folder::open(path, ranks)?;
-        let simulation = checkpoint::load(&folder, case, memory, ranks)?;
+        let simulation = checkpoint::load(&path.join(checkpoint::FILE), case, memory, ranks)?;
         tell(&format!("resuming at time {}", rounded(simulation.time())));
         return Ok((simulation, folder));
     }
 
-    let simulation = Simulation::on_ranks(case, memory, ranks)?;
+    let simulation = match arguments.start {
+        Some(file) => checkpoint::load(file, case, memory, ranks)?,
+        None => Simulation::on_ranks(case, memory, ranks)?,
+    };
     let folder = Folder::open(path, ranks)?;
     folder.on_first(|folder| {
+        let own = path.join(checkpoint::FILE).canonicalize().ok();
+        if own.is_some() && own == arguments.start.and_then(|file| file.canonicalize().ok()) {
+            return Err(Error::Input(format!(
+                "the checkpoint is that of {}; add --resume to go on there, or choose another --out",
+                path.display()
+            )));
+        }
         let earlier = results::earlier(folder);
         if !earlier.is_empty() && !arguments.overwrite {
             let advice = if has_checkpoint { "; add --resume to go on," } else { ", but no checkpoint; add" };
@@ -154,7 +168,9 @@ fn open(arguments: &Destination<'_>, case: &Case, cluster: &Cluster) -> Result<(
         let pieces: Vec<_> = checkpoint::pieces(folder).map(|(_, file)| file).collect();
         earlier.iter().chain(&pieces).try_for_each(|file| folder.remove(file))
     })?;
-    if arguments.resume {
+    if arguments.start.is_some() {
+        tell(&format!("resuming at time {}", rounded(simulation.time())));
+    } else if arguments.resume {
         tell(&format!("{} has no checkpoint, so the run starts from the beginning", path.display()));
     }
     Ok((simulation, folder))

@@ -93,6 +93,7 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
         let path = folder.path().join(format!("run_{place:04}"));
         let destination = Destination {
             path: &path,
+            start: None,
             resume: known.is_some(),
             overwrite: true,
             checkpoint_every: arguments.run.checkpoint_every,

@@ -27,6 +27,8 @@ pub(crate) struct Spec {
     pub title: String,
     #[serde(default)]
     pub description: String,
+    #[serde(default)]
+    pub source: String,
     dimensions: Option<u64>,
     #[serde(default)]
     pub parameters: Constants,

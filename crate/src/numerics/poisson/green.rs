@@ -8,10 +8,10 @@
 use std::{f64::consts::PI, ops::Range};
 
 use rayon::prelude::*;
-use rustfft::{FftPlanner, num_complex::Complex64};
+use rustfft::num_complex::Complex64;
 
 use super::padded_len;
-use crate::numerics::{EULER_GAMMA, grid::Axis, quadrature::gauss_legendre, real::Real};
+use crate::numerics::{EULER_GAMMA, grid::Axis, planner::planner, quadrature::gauss_legendre, real::Real};
 
 /// t₀ in squared cells: aliasing is exp(-3π²) = 1e-13, and the short-ranged part has fallen as far by 19 cells.
 const SPLIT: f64 = 3.0;
@@ -91,7 +91,7 @@ fn heat_spectra(axis: &Axis, times: &[(f64, f64)]) -> Vec<Vec<f64>> {
         return times.iter().map(|&(t, _)| decay(t)).collect();
     }
     let n = padded_len(axis);
-    let fft = FftPlanner::new().plan_fft_forward(n);
+    let fft = planner().plan_fft_forward(n);
     let transform = |t: f64| {
         // The constant is transformed by hand: late kernels are almost flat, and would drown in its round-off.
         let dip = |i: usize| libm::expm1(-(i.min(n - i) as f64 * axis.spacing).powi(2) / (4.0 * t));

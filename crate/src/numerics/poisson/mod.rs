@@ -19,7 +19,7 @@ use std::{
 use fearless_simd::dispatch;
 use ndarray::ArrayViewMut2;
 use rayon::prelude::*;
-use rustfft::{Fft, FftPlanner, num_complex::Complex};
+use rustfft::{Fft, num_complex::Complex};
 
 use self::{
     columns::{BATCH, Columns},
@@ -31,6 +31,7 @@ use super::{
     grid::{Axis, GHOSTS, Grid, Layout},
     real::{Real, level},
 };
+use crate::numerics::planner::planner;
 
 /// The shortest open axis on which the Green's function has its full accuracy.
 const MIN_OPEN_LEN: usize = 32;
@@ -88,7 +89,7 @@ impl<T: Real, const D: usize> Poisson<T, D> {
         let (grid, mut axes) = (blocks.own, blocks.whole.axes);
         axes[D - 1].len *= if ground.is_some() { 2 } else { 1 };
         let padded = axes.each_ref().map(padded_len);
-        let mut planner = FftPlanner::new();
+        let mut planner = planner();
         let lines = padded.map(|n| [planner.plan_fft_forward(n), planner.plan_fft_inverse(n)]);
         let fft_scratch = lines.iter().flatten().map(|fft| fft.get_inplace_scratch_len()).fold(0, usize::max);
         let scratch = || Scratch {

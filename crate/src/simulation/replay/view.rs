@@ -20,6 +20,8 @@ const MAX_CORNERS: usize = 4096;
 pub(super) struct View {
     pub title: String,
     description: String,
+    #[serde(default)]
+    source: String,
     method: Method,
     end: f64,
     layers: Vec<Layer>,
