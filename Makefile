@@ -30,9 +30,9 @@ run: dist
 
 dist: setup-build
 	$(MAKE) --no-print-directory -j2 modules
-	cd web && npx vite build
+	node web/tools/build.mjs
 
-modules: web/public/wasm/single/wakelab.js web/public/wasm/threads/wakelab.js
+modules: web/build/single/wakelab.js web/build/threads/wakelab.js
 
 # The wasm tests are built at the lowest priority, in the time that the other tests leave idle.
 test: $(SETUP_NATIVE) setup-browser
@@ -100,6 +100,6 @@ setup-%: FORCE
 target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm: FORCE
 	scripts/wasm-env.sh $* cargo rustc $(WASM) $(FEATURES_$*) --lib --crate-type cdylib --profile web
 
-web/public/wasm/%/wakelab.js: target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm
+web/build/%/wakelab.js: target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm
 	rm -rf $(@D)
 	scripts/wasm-env.sh $* wasm-bindgen --target web --no-typescript --remove-name-section --out-dir $(@D) $<

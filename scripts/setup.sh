@@ -43,6 +43,7 @@ conda_tool() {
 }
 
 need_rust() {
+    have xz || apt_install xz xz-utils
     have cc || apt_install "a C linker" gcc libc6-dev
     if ! wasm_rust_folder >/dev/null; then
         { is_recent_rust rustc && try_rustup component add rust-src && try_rustup target add wasm32-unknown-unknown; } ||

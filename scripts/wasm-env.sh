@@ -10,8 +10,6 @@ build=$1
 shift
 
 flags="-C target-feature=+simd128 -C link-arg=--max-memory=4294967296"
-# A panic's message reaches nobody in the page, so its file and line are left out of the download.
-flags+=" -Z location-detail=none"
 if [ "$build" = threads ]; then
     flags+=" -C target-feature=+atomics,+bulk-memory -C link-arg=--shared-memory -C link-arg=--import-memory"
     for symbol in __wasm_init_tls __tls_size __tls_align __tls_base; do
@@ -23,6 +21,16 @@ rust=$(wasm_rust_folder) || { echo "No Rust toolchain for wasm: run scripts/setu
 export PATH=$tools/bin:$rust:$PATH
 # The shipped standard library has no atomics. Rebuilding it is an unstable feature of Cargo.
 export RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=panic_abort,std
+if [[ "$*" == *"--profile web"* ]]; then
+    # Less inlining, and no unrolling but of whole loops, takes a fifth off the module. Optimising for size would halve its speed.
+    for option in inline-threshold=40 inlinehint-threshold=160 unroll-runtime=false unroll-allow-partial=false \
+        unroll-allow-peeling=false; do
+        flags+=" -C llvm-args=-$option"
+    done
+    # A panic's message reaches nobody in the page. Rust before 1.92 cannot leave it out in this way.
+    silent="-Z unstable-options -C panic=immediate-abort"
+    if rustc $silent --print cfg >/dev/null 2>&1; then flags+=" $silent"; fi
+fi
 # Either of these would silently replace the target's flags.
 unset RUSTFLAGS CARGO_ENCODED_RUSTFLAGS
 export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=$flags

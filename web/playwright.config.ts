@@ -11,7 +11,13 @@ export default defineConfig<Options>({
   // Generous, because no test is about speed.
   timeout: 180_000,
   expect: { timeout: 60_000 },
-  use: { launchOptions: launchOptions(), viewport: { width: 1000, height: 640 }, actionTimeout: 60_000 },
+  use: {
+    launchOptions: launchOptions(),
+    viewport: { width: 1000, height: 640 },
+    actionTimeout: 60_000,
+    // Or the application would reload to get threads.
+    serviceWorkers: "block",
+  },
   projects: [
     {
       name: "isolated",
@@ -21,7 +27,7 @@ export default defineConfig<Options>({
     {
       name: "plain",
       use: { isolated: false },
-      testMatch: /(application|element|errors|controls|files|filaments|ez-vortex|walls|recordings)\.spec/,
+      testIgnore: /(presets|threads|agreement|volume|large|wakes|real-data)\.spec/,
     },
     { name: "data", use: { isolated: true }, testMatch: /real-data\.spec/ },
   ],

@@ -102,7 +102,7 @@ export const fftwPair = (shape) => python("fftw.py", "pyfftw", shape)[0];
 const WORKER = `
 onmessage = async ({ data: { text, build, threads, until } }) => {
   try {
-    const engine = await import("./wasm/" + build + "/wakelab.js");
+    const engine = await import("./build/" + build + "/wakelab.js");
     await engine.default();
     await engine.initThreadPool?.(threads);
     const run = (limit) => {

@@ -27,3 +27,10 @@ export function button(attributes: Attributes, action: () => void, ...children: 
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
+
+/** For what a page's own markup is known to have. */
+export function find<T extends HTMLElement = HTMLButtonElement>(selector: string): T {
+  const element = document.querySelector<T>(selector);
+  if (!element) throw new Error(`The page has no ${selector}`);
+  return element;
+}

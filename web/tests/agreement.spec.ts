@@ -1,13 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { writeFileSync } from "node:fs";
 import { pairCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
 import type { Lab } from "./support/lab";
-
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const BINARY = resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/wakelab");
+import { runNative } from "./support/native";
 
 // A step that is exact in binary, so that 50 of them land on the end. The third vortex breaks the symmetry.
 const CASE = pairCase({
@@ -55,23 +50,16 @@ async function runWasm(lab: Lab, build: "single" | "threads", threads: number): 
         worker.onmessage = ({ data }) => done(data);
         worker.postMessage(job);
       }),
-    { url: `${lab.site}wasm/${build}/wakelab.js`, threads, toml: CASE },
+    { url: `${lab.site}build/${build}/wakelab.js`, threads, toml: CASE },
   );
   expect(outcome).toMatchObject({ threads, row: { step: 50 } });
   return outcome as Outcome;
 }
 
-function runNative(folder: string): [string, number][] {
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, "case.toml"), CASE);
-  execFileSync(BINARY, ["run", "case.toml", "--out", "out"], { cwd: folder, stdio: "pipe" });
-  const lines = readFileSync(join(folder, "out/diagnostics.csv"), "utf8").trim().split("\n");
-  const [names = [], values = []] = [lines[0], lines.at(-1)].map((line) => line?.split(","));
-  return names.map((name, index) => [name, Number(values[index])]);
-}
-
 test("both wasm builds agree with the native binary to 1e-9 after 50 steps", async ({ lab }, testInfo) => {
-  const native = runNative(testInfo.outputPath());
+  writeFileSync(testInfo.outputPath("case.toml"), CASE);
+  const history = runNative(testInfo.outputPath("out"), testInfo.outputPath("case.toml"));
+  const native = Object.entries(history).map(([name, values]) => [name, values.at(-1) ?? Number.NaN] as const);
   for (const { row } of [await runWasm(lab, "single", 1), await runWasm(lab, "threads", 2)]) {
     expect(Object.keys(row)).toEqual(native.map(([name]) => name));
     for (const [name, value] of native) {

@@ -61,7 +61,8 @@ test("the files that a case names are fetched from beside it", async ({ lab, fil
 
 test("several elements run apart from one another", async ({ lab, page, files }) => {
   files.set("host/case.toml", pairCase());
-  await lab.openHost(`<wake-lab id="a" src="case.toml" autoplay></wake-lab><wake-lab id="b" case="merger"></wake-lab>`);
+  const both = `<wake-lab id="a" src="case.toml" autoplay></wake-lab><wake-lab id="b" case="merger"></wake-lab>`;
+  await lab.openHost(`<div style="display: flex">${both}</div>`);
   const latest = async (id: string) => (await lab.events()).findLast((event) => event.id === id)?.step ?? -1;
   for (const id of ["a", "b"]) await lab.expectFlow(page.locator(`#${id}`));
   await expect.poll(() => latest("a")).toBeGreaterThan(5);

@@ -15,12 +15,14 @@ test("every preset in the gallery runs and draws, or is offered as a download", 
       const group = await page.locator("details", { has: card }).getAttribute("data-group");
       await page.getByLabel("Group of presets").selectOption(group);
       await card.click();
+      await expect.poll(() => card.locator("img").evaluate((image: HTMLImageElement) => image.naturalWidth)).toBe(360);
       const title = await card.locator("strong").innerText();
       const download = lab.problem.getByRole("link", { name: `Download ${name}.toml` });
       await expect(download.or(card.and(page.locator(`[aria-current="true"]`)))).toBeVisible();
       if (await download.isVisible()) return expect(lab.problem).toContainText(title);
 
       await expect(lab.title).toHaveText(title);
+      await expect(lab.element.getByText(/^Source: .*\w/)).toBeVisible();
       await lab.forgetEvents();
       await lab.reach(3);
       await lab.expectFlow();

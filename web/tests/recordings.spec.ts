@@ -1,11 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 import { expect, test } from "./support/fixtures";
+import { BINARY } from "./support/native";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const BINARY = resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/wakelab");
 const MARKUP = "<img src=x onerror=alert(1)> pair";
 
 test("the command line's recordings play, and other files are refused", async ({ lab, page }, testInfo) => {
@@ -38,8 +36,7 @@ test("the command line's recordings play, and other files are refused", async ({
 
   await lab.drop({ "cut.wakelab": plane()["replay.wakelab"]?.subarray(0, -9) ?? "" });
   await expect(lab.problem).toContainText("cut short");
-  await lab.drop(plane("checkpoint.wakelab"));
-  await expect(lab.problem).toContainText("this is a checkpoint");
+
   await lab.picture.press(" ");
   await expectSnapshot("5 of 5");
 

@@ -3,7 +3,9 @@ import { createServer } from "node:http";
 import { extname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const SITE = fileURLToPath(new URL("../dist", import.meta.url));
+import { HEADERS } from "./hosting.mjs";
+
+const WEB = fileURLToPath(new URL("..", import.meta.url));
 
 const TYPES = new Map([
   [".css", "text/css"],
@@ -11,39 +13,37 @@ const TYPES = new Map([
   [".js", "text/javascript"],
   [".svg", "image/svg+xml"],
   [".wasm", "application/wasm"],
+  [".webp", "image/webp"],
+  ...[".bin", ".tgz", ".zip"].map((ending) => [ending, "application/octet-stream"]),
 ]);
 
-/** What a browser asks of a page before it allows shared memory, and so threads. */
-const ISOLATION = {
-  "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Embedder-Policy": "require-corp",
-};
-
 /**
- * Serves the built site to this machine only.
+ * Serves the built site to this machine only. The tests and benchmarks find the plain wasm modules under `build/`.
  *
  * @param {object} [options]
- * @param {boolean} [options.isolated] Whether to send the isolation headers.
+ * @param {boolean} [options.isolated] Whether to send the headers that allow threads and other origins.
+ * @param {Record<string, string>} [options.headers] More headers.
  * @param {number} [options.port] 0 picks a free one.
  * @param {string} [options.base] The path to serve under, with both slashes.
- * @param {Map<string, string>} [options.extra] More files, by their path below `base`.
+ * @param {Map<string, string | Uint8Array>} [options.extra] More files, by their path below `base`.
  * @returns {Promise<{ url: string, close(): Promise<void> }>}
  */
-export async function serve({ isolated = true, port = 0, base = "/", extra = new Map() } = {}) {
+export async function serve({ isolated = true, headers = {}, port = 0, base = "/", extra = new Map() } = {}) {
   /** @param {string} url */
   async function find(url) {
     const path = decodeURIComponent(new URL(url, "http://localhost").pathname);
-    const name = path.slice(base.length) || "index.html";
-    const file = join(SITE, name);
-    if (!path.startsWith(base) || !file.startsWith(SITE + sep)) throw new Error("outside the site");
+    const name = path.slice(base.length).replace(/(^|\/)$/, "$1index.html");
+    const folder = join(WEB, name.startsWith("build/") ? "build" : "dist");
+    const file = join(folder, name.replace(/^build\//, ""));
+    if (!path.startsWith(base) || !file.startsWith(folder + sep)) throw new Error("outside the site");
     return { body: extra.get(name) ?? (await readFile(file)), type: TYPES.get(extname(name)) ?? "text/plain" };
   }
 
   const server = createServer((request, response) => {
-    const headers = { "Cache-Control": "no-cache", ...(isolated && ISOLATION) };
+    const sent = { "Cache-Control": "no-cache", ...(isolated && HEADERS), ...headers };
     find(request.url ?? "/").then(
-      ({ body, type }) => response.writeHead(200, { ...headers, "Content-Type": type }).end(body),
-      () => response.writeHead(404, headers).end("Not found"),
+      ({ body, type }) => response.writeHead(200, { ...sent, "Content-Type": type }).end(body),
+      () => response.writeHead(404, sent).end("Not found"),
     );
   });
   await new Promise((resolve, reject) => server.once("error", reject).listen(port, "127.0.0.1", () => resolve(null)));

@@ -49,14 +49,20 @@ impl Ranks {
         Self((transport.count() > 1).then_some(transport))
     }
 
+    /// A page has none. Saying so here takes all that only ranks need out of its download.
+    #[inline(always)]
+    fn transport(&self) -> Option<&dyn Transport> {
+        if cfg!(target_arch = "wasm32") { None } else { self.0.as_deref() }
+    }
+
     /// This process's number, from 0.
     pub fn rank(&self) -> usize {
-        self.0.as_ref().map_or(0, |transport| transport.rank())
+        self.transport().map_or(0, |transport| transport.rank())
     }
 
     /// Of the processes.
     pub fn count(&self) -> usize {
-        self.0.as_ref().map_or(1, |transport| transport.count())
+        self.transport().map_or(1, |transport| transport.count())
     }
 
     /// Whether this is rank 0, which speaks for all.
@@ -66,13 +72,13 @@ impl Ranks {
 
     /// Whether there is no other.
     pub fn is_alone(&self) -> bool {
-        self.0.is_none()
+        self.transport().is_none()
     }
 
     /// Each rank's value.
     pub fn gather<V: Pod>(&self, own: V) -> Vec<V> {
         let mut all = vec![own; self.count()];
-        self.0
+        self.transport()
             .iter()
             .for_each(|transport| transport.all_gather(cast_slice(&[own]), cast_slice_mut(&mut all)));
         all
@@ -109,7 +115,7 @@ impl Ranks {
 
     /// [`Self::sum`] for a long list.
     pub(crate) fn add(&self, values: &mut [f64]) {
-        self.0.iter().for_each(|transport| transport.add(values));
+        self.transport().iter().for_each(|transport| transport.add(values));
     }
 
     /// For each target, the largest key under 2⁶³ at which the ranks' total of a rising function does not pass it.
@@ -160,7 +166,7 @@ impl Ranks {
 
     /// [`Transport::all_to_all`] for any values. A buffer may be longer than its parts.
     pub(crate) fn all_to_all<V: Pod>(&self, sent: (&[V], &[usize]), received: (&mut [V], &[usize])) {
-        let Some(transport) = &self.0 else {
+        let Some(transport) = self.transport() else {
             return received.0[..sent.1[0]].copy_from_slice(&sent.0[..sent.1[0]]);
         };
         let words = |lens: &[usize]| lens.iter().map(|len| len * size_of::<V>() / 4).collect::<Vec<_>>();
@@ -172,7 +178,7 @@ impl Ranks {
 
     /// [`Transport::shift`] for any values.
     pub(crate) fn shift<V: Pod>(&self, sent: Option<(&[V], usize)>, received: Option<(&mut [V], usize)>) {
-        let Some(transport) = &self.0 else { return };
+        let Some(transport) = self.transport() else { return };
         transport.shift(
             sent.map(|(values, to)| (cast_slice(values), to)),
             received.map(|(values, from)| (cast_slice_mut(values), from)),
@@ -180,6 +186,6 @@ impl Ranks {
     }
 
     pub(crate) fn split(&self, group: usize) -> Self {
-        self.0.as_ref().map(|transport| Self::new(transport.split(group))).unwrap_or_default()
+        self.transport().map(|transport| Self::new(transport.split(group))).unwrap_or_default()
     }
 }

@@ -1,5 +1,6 @@
 import type { Run } from "../run/run";
 import { filesSource, isCaseFile, MissingFile } from "../run/source";
+import { prefersStillness, type Theme } from "../ui/theme";
 import { FitDialog } from "./fit/dialog";
 
 interface Parts {
@@ -10,14 +11,14 @@ interface Parts {
 }
 
 /** Runs files that are picked, or dropped anywhere on the page, and offers to fit a survey. */
-export function bindFiles({ button, fitButton, picker, hint }: Parts, run: Run): void {
+export function bindFiles({ button, fitButton, picker, hint }: Parts, run: Run, theme: Theme): void {
   let given: File[] = [];
   /** The file that the case given last is waiting for. It may come from another folder, and so in another drop. */
   let awaited: string | undefined;
   /** The one that is running, if one is. */
   let survey: File | undefined;
   let isPickingSurvey = false;
-  const dialog = new FitDialog(run, open);
+  const dialog = new FitDialog(run, theme, open);
 
   function open(files: File[]): void {
     if (files.length === 0) return;
@@ -25,7 +26,7 @@ export function bindFiles({ button, fitButton, picker, hint }: Parts, run: Run):
     given = completes ? [...files, ...given] : files;
     awaited = undefined;
     dialog.close();
-    run.open(filesSource(given), true);
+    run.open(filesSource(given), !prefersStillness.matches);
   }
 
   const data = () => given.find((file) => !isCaseFile(file));

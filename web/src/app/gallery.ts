@@ -1,42 +1,70 @@
 import { button, html } from "../dom";
 import type { Preset } from "../engine/api";
 import type { Run } from "../run/run";
+import { presetSource } from "../run/source";
+import { home } from "../site/home";
+import { prefersStillness } from "../ui/theme";
+import { dialogOf } from "./dialog";
 
-/** Lists the solver's presets by group, one group at a time, and marks the one that is open. */
-export function bindGallery(gallery: HTMLElement, run: Run, choose: (preset: string) => void): void {
-  const card = ({ name, title, description }: Preset) =>
-    button(
-      { "data-preset": name },
-      () => choose(name),
-      html("strong", {}, title),
-      html("span", { "aria-hidden": "true" }, description),
-    );
+/** The single file holds them all. */
+function thumbnailOf(name: string): string {
+  return Reflect.get(globalThis, "wakelab_thumbnails")?.[name] ?? new URL(`thumbnails/${name}.webp`, home).href;
+}
 
-  // Where the gallery is a strip, this stands in for the groups' headings.
+/** Lists the presets by topic: one topic at a time beside the picture, and all of them in a dialog. */
+export function bindGallery(list: HTMLElement, opener: HTMLButtonElement, run: Run): void {
+  const overview = html("div");
+  const dialog = dialogOf("gallery", "Gallery", overview);
+  opener.addEventListener("click", () => dialog.showModal());
+
+  const card =
+    (key: string) =>
+    ({ name, title, description }: Preset) => {
+      const choose = () => {
+        dialog.close();
+        run.open(presetSource(name), !prefersStillness.matches);
+      };
+      const picture = html("img", { loading: "lazy", src: thumbnailOf(name), alt: "", width: 360, height: 240 });
+      const hint = html("span", { id: `${key}-${name}` }, description);
+      const labels = { "aria-label": title, "aria-describedby": hint.id, title: description };
+      return button(
+        { class: "card", [`data-${key}`]: name, ...labels },
+        choose,
+        picture,
+        html("strong", {}, title),
+        hint,
+      );
+    };
+
+  // Where the list is a strip, this stands in for the groups' headings.
   const picker = html("select", { "aria-label": "Group of presets" });
   const unfold = (group: string) => {
     picker.value = group;
-    for (const fold of gallery.querySelectorAll("details")) fold.open = fold.dataset.group === group;
+    for (const fold of list.querySelectorAll("details")) fold.open = fold.dataset.group === group;
   };
   picker.addEventListener("change", () => unfold(picker.value));
 
   run.on("ready", ({ presets }) => {
     const groups = [...new Set(presets.map(({ group }) => group))];
+    const cardsOf = (group: string, key: string) => presets.filter((preset) => preset.group === group).map(card(key));
     const folds = groups.map((group) => {
-      const cards = presets.filter((preset) => preset.group === group).map(card);
-      const heading = html("summary", {}, html("h3", {}, group), html("small", {}, String(cards.length)));
+      const cards = cardsOf(group, "preset");
+      const heading = html("summary", {}, html("b", {}, group), html("small", {}, String(cards.length)));
       const fold = html("details", { "data-group": group }, heading, html("div", {}, ...cards));
       fold.addEventListener("toggle", () => fold.open && unfold(group));
       return fold;
     });
     picker.replaceChildren(...groups.map((group) => new Option(group)));
-    gallery.replaceChildren(picker, ...folds);
+    list.replaceChildren(picker, ...folds);
+    overview.replaceChildren(
+      ...groups.flatMap((group) => [html("h3", {}, group), html("div", { class: "cards" }, ...cardsOf(group, "card"))]),
+    );
     unfold(picker.value);
   });
-  run.on("opened", ({ source, restarted }) => {
+  run.on("opened", ({ recipe: { origin }, restarted }) => {
     if (restarted) return;
-    for (const entry of gallery.querySelectorAll("button")) {
-      const isOpen = entry.dataset.preset === source.label;
+    for (const entry of list.querySelectorAll("button")) {
+      const isOpen = "preset" in origin && entry.dataset.preset === origin.preset;
       entry.ariaCurrent = String(isOpen);
       if (!isOpen) continue;
       unfold(entry.closest("details")?.dataset.group ?? "");

@@ -19,6 +19,8 @@ export interface Preset {
   name: string;
   title: string;
   description: string;
+  /** The case file. */
+  text: string;
   group: string;
 }
 
@@ -57,6 +59,8 @@ export interface Solids {
 export interface CaseInfo {
   title: string;
   description: string;
+  /** Where the case comes from. */
+  source: string;
   method: Method;
   /** Those that the case is valid for, the present one included. */
   methods: Method[];
@@ -223,6 +227,8 @@ export interface Case {
   info(): CaseInfo;
   /** As a case file, with what has been `set`. */
   toToml(): string;
+  /** The same, with its comments where they can be kept. */
+  toText(): string;
   /** May take seconds. */
   stability(): Stability;
   free(): void;
@@ -248,6 +254,11 @@ export interface Simulation {
   /** The names of `diagnostics()`, as in diagnostics.csv. */
   columns(): string[];
   diagnostics(): Float64Array;
+  /** The rows of diagnostics.csv so far. */
+  history(): Float64Array[];
+  checkpoint(): Uint8Array<ArrayBuffer>;
+  /** One of the files that exports.ts names, if the flow has that part. */
+  vtk(name: string): Uint8Array<ArrayBuffer> | undefined;
   /** Everything the run has warned of so far. */
   warnings(): string[];
   /** What was read from files, and what was assumed. */
@@ -281,7 +292,7 @@ export interface Simulation {
 }
 
 export interface WasmModule {
-  default(): Promise<unknown>;
+  default(source: { module_or_path: ArrayBuffer }): Promise<{ memory: WebAssembly.Memory }>;
   /** Only in the threaded build. */
   initThreadPool?(threads: number): Promise<void>;
   /** The number of threads that the solver really has. */
@@ -289,14 +300,17 @@ export interface WasmModule {
   presets(): Preset[];
   fit(fileName: string, bytes: Uint8Array, options: SurveyOptions): FitAnswer;
   Case: {
-    /** From a TOML or JSON case, or from a survey, EZ-Vortex file, outline or STL, which gets a default case. */
+    /** From a TOML or JSON case or a checkpoint, or from a survey, EZ-Vortex file, outline or STL, which gets a default case. */
     new (fileName: string, bytes: Uint8Array): Case;
     preset(name: string): Case;
+    isCheckpoint(start: Uint8Array): boolean;
+    /** The names that the validator would take for the one `?` in a case that holds only the way there, in JSON. */
+    choices(probe: string): string[];
   };
   Recording: RecordingClass;
   /** `memoryLimit` is in bytes. */
-  Simulation: new (
-    source: Case,
-    memoryLimit: number,
-  ) => Simulation;
+  Simulation: {
+    new (source: Case, memoryLimit: number): Simulation;
+    resume(source: Case, checkpoint: Uint8Array, memoryLimit: number): Simulation;
+  };
 }

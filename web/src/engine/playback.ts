@@ -1,6 +1,6 @@
 import type { CaseInfo, Simulation } from "./api";
 import { allottedMs, SMOOTH_STEP_MS } from "./pace";
-import { type Chapter, type Frame, type Interest, type Moment, messageOf } from "./protocol";
+import { type Addition, type Chapter, type Frame, type Interest, type Moment, messageOf, type Nap } from "./protocol";
 import { Snapshots } from "./snapshot";
 
 /** Diagnostics are recorded at least this often in a run, however rare the frames. */
@@ -11,6 +11,14 @@ const GRID_MOMENTS = 120;
 const FRAME_SHARE = 0.2;
 /** How much of the measured step rate carries over to the next step. */
 const RATE_MEMORY = 0.95;
+
+export interface Circumstances {
+  /** To be added as their times come. */
+  additions: Addition[];
+  isTooLarge(): boolean;
+  /** If it goes on from another worker. */
+  nap?: Nap;
+}
 
 /**
  * Steps one simulation at a watchable pace, and sends a frame whenever the page has drawn the one before.
@@ -23,6 +31,9 @@ export class Playback {
   readonly #send: (frame: Frame, buffers: Transferable[]) => void;
   /** Lets commands in between steps, without the 4 ms that a timer would cost. */
   readonly #yield = new MessageChannel();
+  readonly #isTooLarge: () => boolean;
+  /** The next comes last. */
+  readonly #additions: Addition[];
   #tickIsDue = false;
   #timer: number | undefined;
 
@@ -43,7 +54,12 @@ export class Playback {
   #lastRowTime = -Infinity;
   #lastMoment: Moment | undefined;
 
-  constructor(simulation: Simulation, info: CaseInfo, send: (frame: Frame, buffers: Transferable[]) => void) {
+  constructor(
+    simulation: Simulation,
+    info: CaseInfo,
+    send: (frame: Frame, buffers: Transferable[]) => void,
+    { additions, isTooLarge, nap }: Circumstances,
+  ) {
     this.#simulation = simulation;
     this.#snapshots = new Snapshots(simulation, info);
     this.#end = info.end;
@@ -54,6 +70,20 @@ export class Playback {
       this.#tickIsDue = false;
       this.#tick();
     };
+
+    this.#isTooLarge = isTooLarge;
+    this.#additions = additions
+      .filter(({ time }) => !nap || !hasCome(time, nap.time))
+      .sort((a, b) => a.time - b.time)
+      .reverse();
+    [this.#added, this.#failure] = [nap?.added ?? 0, nap?.failure];
+    if (simulation.stage > 0) this.#beginChapter();
+    // A checkpoint brings the rows before it.
+    this.#rows = simulation
+      .history()
+      .filter(([time = 0]) => time < simulation.time)
+      .map((row) => Float64Array.of(...row, 0));
+    this.#addWhatIsDue();
   }
 
   setSpeed(speed: number): void {
@@ -77,15 +107,23 @@ export class Playback {
   }
 
   /** Throws if the solver refuses them. */
-  addVortices(vortices: Float64Array): void {
+  addVortices(vortices: number[]): Addition {
     if (this.#ended) throw new Error("The run has ended.");
     // A row on either side, so that the plots show a jump.
     this.#record();
-    this.#simulation.addVortices(vortices);
+    this.#simulation.addVortices(new Float64Array(vortices));
     this.#added += vortices.length / 4;
     this.#lastRowTime = -Infinity;
     this.#record();
     this.#refresh();
+    return { time: this.#simulation.time, vortices };
+  }
+
+  /** Sends what the page still lacks first. */
+  nap(): Nap {
+    if (this.#pageIsBehind) this.#sendFrame();
+    const checkpoint = new Blob([this.#simulation.checkpoint()]);
+    return { time: this.#simulation.time, checkpoint, added: this.#added, failure: this.#failure };
   }
 
   setInterest(interest: Interest): void {
@@ -120,7 +158,6 @@ export class Playback {
     this.#speed = 0;
     clearTimeout(this.#timer);
     this.#yield.port1.close();
-    this.#simulation.free();
   }
 
   get #ended(): boolean {
@@ -156,16 +193,17 @@ export class Playback {
     const [startTime, startStage, startedAt] = [simulation.time, simulation.stage, performance.now()];
     this.#pageIsBehind = true;
     try {
+      if (this.#isTooLarge())
+        throw new Error("It has outgrown the memory that a link gets. Save the case, and open that.");
       simulation.step();
+      this.#addWhatIsDue();
     } catch (error) {
       if (error instanceof WebAssembly.RuntimeError) throw error;
       this.#failure = messageOf(error);
       return;
     }
-    const { stage } = simulation;
-    const info = stage === startStage ? undefined : simulation.stageInfo();
-    if (info) {
-      this.#chapters.push({ stage, info, peak: simulation.peak, handOvers: simulation.handOvers() });
+    if (simulation.stage !== startStage) {
+      this.#beginChapter();
       this.#recent = { steps: 0, milliseconds: 0 };
       this.#record();
     }
@@ -179,6 +217,18 @@ export class Playback {
       this.#nextStepAt = Math.max(this.#nextStepAt, startedAt - SMOOTH_STEP_MS) + allotted / this.#speed;
     }
     if (simulation.time - this.#lastRowTime >= this.#end / ROWS) this.#record();
+  }
+
+  #beginChapter(): void {
+    const simulation = this.#simulation;
+    const [{ stage, peak }, info] = [simulation, simulation.stageInfo()];
+    if (info) this.#chapters.push({ stage, info, peak, handOvers: simulation.handOvers() });
+  }
+
+  #addWhatIsDue(): void {
+    while (!this.#ended && hasCome(this.#additions.at(-1)?.time ?? Infinity, this.#simulation.time)) {
+      this.addVortices(this.#additions.pop()?.vortices ?? []);
+    }
   }
 
   #record(): void {
@@ -217,4 +267,9 @@ export class Playback {
     this.#pageIsReady = this.#pageIsBehind = false;
     this.#nextFrameAt = startedAt + (performance.now() - startedAt) / FRAME_SHARE;
   }
+}
+
+/** Another processor may reach the same step a rounding error sooner. */
+function hasCome(time: number, now: number): boolean {
+  return time <= now * (1 + 1e-9);
 }

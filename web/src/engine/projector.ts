@@ -1,6 +1,7 @@
 import { clamp } from "../geometry";
 import type { CaseInfo } from "./api";
 import { condense } from "./cloud";
+import { toCsv } from "./exports";
 import { allottedMs } from "./pace";
 import { type Frame, messageOf, type Opened } from "./protocol";
 import { nearest, type Recorded, type RecordedChapter, type Recording, type Snapshot, UNSTEERED } from "./recording";
@@ -46,6 +47,14 @@ export class Projector {
       recording.free();
       throw error;
     }
+  }
+
+  get time(): number {
+    return this.#contents.snapshots[this.#wanted]?.time ?? 0;
+  }
+
+  get csv(): string {
+    return toCsv(this.#contents.columns, this.#recording.rows());
   }
 
   setSpeed(speed: number): void {

@@ -1,5 +1,6 @@
 /** The messages between the page and the solver's worker. */
 
+import type { ViewState } from "../link/state";
 import type { Axis3 } from "../space";
 import type {
   Box,
@@ -18,17 +19,70 @@ import type {
 import type { Cloud } from "./cloud";
 import type { FitAnswer, HandOver, HazardMap, SurveyOptions } from "./wake";
 
-/** All that is needed to build a case. The worker keeps none of it, so a refused change leaves nothing to undo. */
+/** Vortices that are added at a time, as for `Simulation.addVortices`. */
+export interface Addition {
+  time: number;
+  vortices: number[];
+}
+
+/** All that is needed to build a case. Each opening starts from nothing, so a refused change leaves nothing to undo. */
 export interface Recipe {
   origin: { preset: string } | { name: string; content: Blob };
   /** The files that the case names, by the path it gives. An optional one that is absent is undefined. */
   attachments: Map<string, Blob | undefined>;
+  /** What the host page sets, as `--set` does. The sliders start from there. */
+  changes?: [string, string][];
   /** Slider values, by case key. */
   settings: Map<string, number>;
   /** The outlines that the user has drawn, for `Case.addObstacle`. */
   obstacles: Float64Array[];
   /** In place of the case's own. */
   method?: Method;
+  /** The vortices that come with a link, and those that the user has added. Only the former outlast a reset. */
+  scripted?: Addition[];
+  added?: Addition[];
+  view?: ViewState;
+  /** Whether it came by a link, and so gets less memory. */
+  isForeign?: boolean;
+}
+
+export interface CaseFiles {
+  /** Without an ending. */
+  name: string;
+  text: string;
+  /** By the paths in the text. */
+  files: Map<string, Blob>;
+}
+
+/** What a new worker needs to go on where another left off. A recording has no checkpoint. */
+export interface Nap {
+  time: number;
+  checkpoint?: Blob;
+  added: number;
+  failure?: string;
+}
+
+export interface Opening {
+  recipe: Recipe;
+  memoryLimit: number;
+  /** Starts even a large case, if the memory allows. */
+  insist: boolean;
+  /** Whether a checkpoint that is opened as the case is gone on from. */
+  resume: boolean;
+  nap?: Nap;
+}
+
+/** What the worker can be asked. Any of them may be refused. */
+export interface Questions {
+  fit(file: File, options: SurveyOptions): FitAnswer;
+  /** Validates a case without running it. */
+  check(recipe: Recipe): CaseInfo["size"];
+  choices(probe: string): string[];
+  caseFiles(): CaseFiles;
+  checkpoint(): Blob;
+  csv(): string;
+  vtk(): Record<string, Uint8Array<ArrayBuffer>>;
+  nap(): Nap;
 }
 
 /** What the page is showing, so that the worker computes no more than that. */
@@ -128,9 +182,8 @@ export interface Oversize {
 export type Analysis = Stability | { refusal: string };
 
 export type Command =
-  | { type: "start"; threads: number }
-  /** `insist` starts even a large case, if the memory allows. */
-  | { type: "open"; recipe: Recipe; memoryLimit: number; insist: boolean }
+  | { type: "start"; threads: number; packed: Blob }
+  | ({ type: "open" } & Opening)
   /** `speed` is a multiple of the usual pace; 0 pauses. */
   | { type: "pace"; speed: number }
   | { type: "step" }
@@ -140,7 +193,7 @@ export type Command =
   /** As for `Simulation.addVortices`. */
   | { type: "add"; vortices: Float64Array }
   | { type: "analyse" }
-  | { type: "fit"; file: File; options: SurveyOptions }
+  | { type: "ask"; id: number; name: keyof Questions; question: unknown[] }
   | { type: "interest"; interest: Interest }
   /** The page has room for another frame. */
   | { type: "drawn" };
@@ -153,13 +206,12 @@ export type OpenReply =
   | { type: "refused"; message: string };
 
 export type Report =
-  /** The module is loaded and its threads are starting. */
-  | { type: "loaded" }
   | { type: "ready"; threads: number; presets: Preset[] }
   | OpenReply
   | { type: "frame"; frame: Frame }
   | { type: "analysed"; analysis: Analysis }
-  | { type: "fitted"; answer: FitAnswer }
+  | { type: "answered"; id: number; answer?: unknown; refusal?: string }
+  | { type: "added"; addition: Addition }
   /** The vortices of an `add` were refused, and the run goes on without them. */
   | { type: "declined"; message: string }
   /** The module cannot be used any more. */

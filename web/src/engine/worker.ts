@@ -1,6 +1,8 @@
 /** The worker that holds the wasm module and one run or recording. */
 
-import type { Case, WasmModule } from "./api";
+import type { Case, Simulation, WasmModule } from "./api";
+import { buildCase, bytesOf, caseFiles, FilesNeeded } from "./cases";
+import { csvOf, vtkOf } from "./exports";
 import { Playback } from "./playback";
 import { Projector } from "./projector";
 import {
@@ -9,18 +11,20 @@ import {
   type Command,
   type Frame,
   messageOf,
+  type Nap,
+  type Opening,
   type OpenReply,
+  type Questions,
   type Recipe,
   type Report,
 } from "./protocol";
 import { START_BYTES } from "./recording";
-import type { FitAnswer, SurveyOptions } from "./wake";
+import { unpack } from "./unpack";
 
 let wasm: WasmModule;
-let playback: Playback | undefined;
-/** The case that `playback` runs. */
-let running: Case | undefined;
-/** In place of both. */
+let memory: WebAssembly.Memory;
+let running: { playback: Playback; simulation: Simulation; source: Case; recipe: Recipe } | undefined;
+/** In place of that. */
 let projector: Projector | undefined;
 
 function report(message: Report, transfer: Transferable[] = []): void {
@@ -35,113 +39,145 @@ function crash(error: unknown): void {
   report({ type: "crashed", message: messageOf(error) });
 }
 
-async function start(threads: number): Promise<void> {
-  // Bundled, this file is in `assets/`, beside `wasm/`.
-  const path = `../wasm/${threads > 1 ? "threads" : "single"}/wakelab.js`;
-  wasm = await import(/* @vite-ignore */ new URL(path, import.meta.url).href);
-  await wasm.default();
-  report({ type: "loaded" });
+/** The message of an error after which the module can still be used. */
+function refusal(error: unknown): string {
+  if (error instanceof WebAssembly.RuntimeError) throw error;
+  return messageOf(error);
+}
+
+async function start(threads: number, packed: Blob): Promise<void> {
+  ({ memory } = await wasm.default({ module_or_path: await unpack(packed) }));
   await wasm.initThreadPool?.(threads);
   report({ type: "ready", threads: wasm.threads(), presets: wasm.presets() });
 }
 
-async function bytesOf(blob: Blob): Promise<Uint8Array> {
-  return new Uint8Array(await blob.arrayBuffer());
-}
-
 function close(): void {
-  for (const part of [playback, running, projector]) part?.free();
-  playback = running = projector = undefined;
+  for (const part of [running?.playback, running?.simulation, running?.source, projector]) part?.free();
+  running = projector = undefined;
 }
 
-/** Undefined if the file is something else. */
-async function openRecording(name: string, content: Blob): Promise<OpenReply | undefined> {
-  if (!wasm.Recording.recognize(name, await bytesOf(content.slice(0, START_BYTES)), content.size)) return undefined;
+async function openRecording(name: string, content: Blob, nap: Nap | undefined): Promise<OpenReply> {
   const next = new Projector(new wasm.Recording(name, await bytesOf(content)), content.size, sendFrame);
   close();
   projector = next;
+  if (nap) next.seek(nap.time);
   return { type: "opened", ...next.opened };
 }
 
-async function open(
-  { origin, attachments, settings, obstacles, method }: Recipe,
-  memoryLimit: number,
-  insist: boolean,
-): Promise<OpenReply> {
-  const recording = "preset" in origin ? undefined : await openRecording(origin.name, origin.content);
-  if (recording) return recording;
-  const source =
-    "preset" in origin ? wasm.Case.preset(origin.preset) : new wasm.Case(origin.name, await bytesOf(origin.content));
-  try {
-    const optional = source.optionalFiles().filter((path) => !attachments.has(path));
-    if (optional.length > 0) return { type: "missing", paths: optional, optional: true };
-    for (const [path, content] of attachments) if (content) source.attach(path, await bytesOf(content));
-    if (method) source.set("solver.method", method);
-    for (const [path, value] of settings) source.set(path, String(value));
-    const paths = source.missingFiles();
-    if (paths.length > 0) return { type: "missing", paths, optional: false };
-    for (const outline of obstacles) source.addObstacle(outline);
+async function open({ recipe, memoryLimit, insist, resume, nap }: Opening): Promise<OpenReply> {
+  let checkpoint = nap?.checkpoint;
+  if ("content" in recipe.origin) {
+    const { name, content } = recipe.origin;
+    const start = await bytesOf(content.slice(0, START_BYTES));
+    if (wasm.Case.isCheckpoint(start)) checkpoint ??= resume ? content : undefined;
+    else if (wasm.Recording.recognize(name, start, content.size)) return openRecording(name, content, nap);
+  }
 
+  const source = await buildCase(wasm, recipe);
+  let simulation: Simulation | undefined;
+  try {
     const info = source.info();
     if (!insist && (info.large || info.size.memory > memoryLimit)) {
-      return { type: "oversize", info, toml: source.toToml(), memoryLimit };
+      return { type: "oversize", info, toml: source.toText(), memoryLimit };
     }
-    const simulation = new wasm.Simulation(source, memoryLimit);
-    const next = new Playback(simulation, info, sendFrame);
-    const columns = [...simulation.columns(), ADDED];
-    const { peak } = simulation;
-    const opened = { info, columns, peak, notes: simulation.notes(), brush: simulation.brush(), frame: next.frame() };
+    simulation = checkpoint
+      ? wasm.Simulation.resume(source, await bytesOf(checkpoint), memoryLimit)
+      : new wasm.Simulation(source, memoryLimit);
+    // The solver limits its grids, but not the rows of a long run.
+    const ceiling = recipe.isForeign ? memory.buffer.byteLength + memoryLimit : Infinity;
+    const playback = new Playback(simulation, info, sendFrame, {
+      additions: [...(recipe.scripted ?? []), ...(recipe.added ?? [])],
+      isTooLarge: () => memory.buffer.byteLength > ceiling,
+      nap,
+    });
+    const [columns, { peak }] = [[...simulation.columns(), ADDED], simulation];
+    const opened = {
+      info,
+      columns,
+      peak,
+      notes: simulation.notes(),
+      brush: simulation.brush(),
+      frame: playback.frame(),
+    };
     // Only now is the previous run given up.
     close();
-    [playback, running] = [next, source];
+    running = { playback, simulation, source, recipe };
     return { type: "opened", ...opened };
   } finally {
-    if (source !== running) source.free();
+    if (source !== running?.source) for (const part of [simulation, source]) part?.free();
   }
+}
+
+function refuse(error: unknown): OpenReply {
+  if (error instanceof FilesNeeded) return { type: "missing", paths: error.paths, optional: error.optional };
+  return { type: "refused", message: refusal(error) };
 }
 
 function analyse(source: Case): Analysis {
   try {
     return source.stability();
   } catch (error) {
-    return { refusal: refuse(error).message };
-  }
-}
-
-async function fit(file: File, options: SurveyOptions): Promise<FitAnswer> {
-  try {
-    return wasm.fit(file.name, await bytesOf(file), options);
-  } catch (error) {
-    return { refusal: { message: refuse(error).message, choices: [] } };
+    return { refusal: refusal(error) };
   }
 }
 
 function add(vortices: Float64Array): void {
   try {
-    playback?.addVortices(vortices);
+    if (running) report({ type: "added", addition: running.playback.addVortices([...vortices]) });
   } catch (error) {
-    report({ type: "declined", message: refuse(error).message });
+    report({ type: "declined", message: refusal(error) });
   }
 }
 
-function refuse(error: unknown): OpenReply & { type: "refused" } {
-  if (error instanceof WebAssembly.RuntimeError) throw error;
-  return { type: "refused", message: messageOf(error) };
+function run(): NonNullable<typeof running> {
+  if (running) return running;
+  throw new Error(projector ? "A recording holds neither its case nor the solver's state." : "No case is open.");
+}
+
+type Answerer<K extends keyof Questions> = (
+  ...question: Parameters<Questions[K]>
+) => ReturnType<Questions[K]> | Promise<ReturnType<Questions[K]>>;
+
+const ANSWERS: { [K in keyof Questions]: Answerer<K> } = {
+  fit: async (file, options) => wasm.fit(file.name, await bytesOf(file), options),
+  async check(recipe) {
+    const source = await buildCase(wasm, recipe);
+    try {
+      return source.info().size;
+    } finally {
+      source.free();
+    }
+  },
+  choices: (probe) => wasm.Case.choices(probe),
+  caseFiles: () => caseFiles(wasm, run().source, run().recipe),
+  checkpoint: () => new Blob([run().simulation.checkpoint()]),
+  csv: () => projector?.csv ?? csvOf(run().simulation),
+  vtk: () => vtkOf(run().simulation),
+  nap: () => running?.playback.nap() ?? { time: projector?.time ?? 0, added: 0 },
+};
+
+async function answer({ id, name, question }: Command & { type: "ask" }): Promise<void> {
+  try {
+    report({ type: "answered", id, answer: await Reflect.apply(ANSWERS[name], undefined, question) });
+  } catch (error) {
+    report({ type: "answered", id, refusal: refusal(error) });
+  }
 }
 
 async function obey(command: Command): Promise<void> {
+  const player = running?.playback ?? projector;
   switch (command.type) {
     case "start":
-      return start(command.threads);
+      return start(command.threads, command.packed);
     case "open":
       // Reading a file yields, and each time a slow step of the old run would get in.
-      playback?.hold(true);
-      report(await open(command.recipe, command.memoryLimit, command.insist).catch(refuse));
-      return playback?.hold(false);
+      running?.playback.hold(true);
+      report(await open(command).catch(refuse));
+      return running?.playback.hold(false);
     case "pace":
-      return (playback ?? projector)?.setSpeed(command.speed);
+      return player?.setSpeed(command.speed);
     case "step":
-      return (playback ?? projector)?.stepOnce();
+      return player?.stepOnce();
     case "seek":
       return projector?.seek(command.time);
     case "skip":
@@ -149,18 +185,21 @@ async function obey(command: Command): Promise<void> {
     case "add":
       return add(command.vortices);
     case "analyse":
-      return running && report({ type: "analysed", analysis: analyse(running) });
-    case "fit":
-      return report({ type: "fitted", answer: await fit(command.file, command.options) });
+      return running && report({ type: "analysed", analysis: analyse(running.source) });
+    case "ask":
+      return answer(command);
     case "interest":
-      return playback?.setInterest(command.interest);
+      return running?.playback.setInterest(command.interest);
     case "drawn":
-      return (playback ?? projector)?.acknowledge();
+      return player?.acknowledge();
   }
 }
 
-addEventListener("message", (event: MessageEvent<Command>) => obey(event.data).catch(crash));
-addEventListener("error", (event) => {
-  event.preventDefault();
-  crash(event.error ?? event.message);
-});
+export function serve(module: WasmModule): void {
+  wasm = module;
+  addEventListener("message", (event: MessageEvent<Command>) => obey(event.data).catch(crash));
+  addEventListener("error", (event) => {
+    event.preventDefault();
+    crash(event.error ?? event.message);
+  });
+}

@@ -39,6 +39,11 @@ export class History {
     return this.#columns.get(name) ?? [];
   }
 
+  toRecord(): Record<string, number[]> {
+    const columns = [...this.#columns].filter(([name]) => name !== ADDED);
+    return Object.fromEntries(columns.map(([name, values]) => [name, values.map((value) => value ?? Number.NaN)]));
+  }
+
   append(row: Float64Array): void {
     if (this.times.length >= MOST_ROWS) this.#thin();
     [...this.#columns.values()].forEach((values, index) => {

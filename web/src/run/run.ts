@@ -1,35 +1,21 @@
-import type { Method, Preset } from "../engine/api";
+import type { Method } from "../engine/api";
 import { Engine } from "../engine/engine";
 import {
-  type Analysis,
+  type Addition,
   type Frame,
   type Interest,
   type Moment,
   messageOf,
-  type Opened,
-  type Oversize,
+  type Nap,
+  type Questions,
   type Recipe,
 } from "../engine/protocol";
-import type { FitAnswer, SurveyOptions } from "../engine/wake";
+import type { Events } from "./events";
 import { AbsentFile, type Source } from "./source";
 import { Timeline } from "./timeline";
 
-interface Events {
-  ready: { threads: number; presets: Preset[] };
-  /** `restarted` tells the same case again, perhaps with other slider values or another method, from a new one. */
-  opened: Opened & { source: Source; recipe: Recipe; restarted: boolean };
-  /** Vortices are on their way to the solver. */
-  adding: undefined;
-  frame: Frame;
-  /** An earlier moment is to be shown in place of the latest frame, or no longer. */
-  review: { moment?: Moment };
-  analysed: Analysis;
-  /** `playing` or `loading` may have changed. */
-  state: undefined;
-  /** A case was not started because of its size. The present run goes on. */
-  oversize: Oversize & { source: Source; recipe: Recipe };
-  problem: { heading: string; message: string; cause?: unknown };
-}
+/** A run that is out of sight for this long gives up its worker. */
+const DOZE_MS = 3000;
 
 /** A case that is to be opened. */
 interface Request {
@@ -38,6 +24,8 @@ interface Request {
   recipe?: Recipe;
   /** Whether to start it even if it is large. */
   insist?: boolean;
+  /** Whether a checkpoint is gone on from. Otherwise its case starts at time 0. */
+  resume?: boolean;
   /** Whether to start playing once it is open. */
   play: boolean;
 }
@@ -52,6 +40,10 @@ export class Run {
   #request: Request | undefined;
   #serving: Engine | undefined;
   #attached = false;
+  #seen = false;
+  #dozing: number | undefined;
+  /** Stands in for the worker, from when that is given up until a new one has taken over. */
+  #nap: Nap | undefined;
   #playing = false;
   #ended = false;
   #stepping = false;
@@ -65,6 +57,15 @@ export class Run {
 
   get loading(): boolean {
     return this.#request !== undefined;
+  }
+
+  get seen(): boolean {
+    return this.#seen;
+  }
+
+  /** What is running. */
+  get current(): { source: Source; recipe: Recipe } | undefined {
+    return this.#current;
   }
 
   get ended(): boolean {
@@ -114,25 +115,41 @@ export class Run {
     this.#serve();
   }
 
+  /** Out of sight it neither opens a case nor steps, and soon gives up its worker. It goes on where it was. */
+  setSeen(seen: boolean): void {
+    if (seen === this.#seen) return;
+    this.#seen = seen;
+    this.#doze();
+    this.#setPlaying(this.#playing);
+    this.#emit("presence", undefined);
+    this.#serve();
+  }
+
   /** Gives up the worker. The case opens afresh on the next `attach`. */
   detach(): void {
     this.#attached = false;
     this.#timeline.clear(1);
     this.#engine?.stop();
-    this.#engine = undefined;
+    this.#engine = this.#nap = undefined;
     const request = this.#request ?? this.#current;
-    this.#request = request && { source: request.source, play: this.playing };
+    this.#request = request && { source: request.source, resume: true, play: this.playing };
     this.#current = undefined;
   }
 
   /** If the case is refused, the present run goes on. */
   open(source: Source, play: boolean): void {
-    this.#ask({ source, play });
+    this.#order({ source, resume: true, play });
   }
 
   /** Plays a case that was turned down as `oversize`. */
   insist(source: Source, recipe: Recipe): void {
-    this.#ask({ source, recipe, insist: true, play: true });
+    this.#order({ source, recipe, insist: true, resume: true, play: true });
+  }
+
+  /** Starts something that has run before, with the vortices that were added to it. */
+  rerun({ source, recipe }: { source: Source; recipe: Recipe }): void {
+    const resume = source !== this.#current?.source;
+    this.#order({ source, recipe, insist: true, resume, play: this.#ended });
   }
 
   play(): void {
@@ -176,17 +193,22 @@ export class Run {
     this.#engine?.send({ type: "analyse" });
   }
 
-  /** Finds the vortices in a survey, one at a time. The run waits meanwhile. */
-  async fit(file: File, options: SurveyOptions): Promise<FitAnswer> {
+  /** Puts a question to the worker. The run waits meanwhile. */
+  query<K extends keyof Questions>(name: K, ...question: Parameters<Questions[K]>): Promise<ReturnType<Questions[K]>> {
     this.#engine ??= this.#startEngine();
-    const engine = this.#engine;
-    await engine.ready;
-    return engine.fit(file, options);
+    return this.#engine.ask(name, ...question);
+  }
+
+  /** Shows a problem that is not the solver's. */
+  complain(heading: string, cause: unknown): void {
+    this.#emit("problem", { heading, message: messageOf(cause), cause });
   }
 
   reset(): void {
     // A case that is being opened starts from the beginning anyway.
-    if (this.#current && !this.#request) this.#ask({ ...this.#current, insist: true, play: false });
+    if (!this.#current || this.#request) return;
+    const { source, recipe } = this.#current;
+    this.#order({ source, recipe: { ...recipe, added: undefined }, insist: true, play: false });
   }
 
   /** Starts again with other slider values, obstacles or method. A run that had come to its end plays again. */
@@ -194,9 +216,9 @@ export class Run {
     if (!this.#current) return;
     const { source, method } = this.#current;
     const pending = this.#request?.source === source ? this.#request.recipe : undefined;
-    const recipe = { ...(pending ?? this.#current.recipe), ...change };
+    const recipe = { ...(pending ?? this.#current.recipe), ...change, added: undefined };
     // Another method may need far more than the one that has been let in.
-    this.#ask({ source, recipe, insist: (recipe.method ?? method) === method, play: this.#ended });
+    this.#order({ source, recipe, insist: (recipe.method ?? method) === method, play: this.#ended });
   }
 
   /** As `Simulation.addVortices`. They last until the run starts again. */
@@ -219,6 +241,7 @@ export class Run {
   /** Asks for the next frame. */
   acknowledge(): void {
     this.#engine?.send({ type: "drawn" });
+    this.#emit("drawn", undefined);
   }
 
   #emit<K extends keyof Events>(type: K, detail: Events[K]): void {
@@ -227,7 +250,7 @@ export class Run {
 
   #setPlaying(playing: boolean): void {
     this.#playing = playing;
-    const speed = playing ? this.#speed : 0;
+    const speed = playing && this.#seen ? this.#speed : 0;
     this.#timeline.replay(speed);
     this.#engine?.send({ type: "pace", speed: this.reviewed ? 0 : speed });
     this.#emit("state", undefined);
@@ -240,7 +263,7 @@ export class Run {
     else this.#setPlaying(this.#playing && !this.#ended);
   }
 
-  #ask(request: Request): void {
+  #order(request: Request): void {
     request.play ||= this.#request?.play === true;
     this.#request = request;
     this.#emit("state", undefined);
@@ -248,11 +271,13 @@ export class Run {
   }
 
   async #serve(): Promise<void> {
-    if (!this.#attached || !this.#request) return;
+    if (!this.#attached || !this.#seen || !(this.#request || this.#nap)) return;
     this.#engine ??= this.#startEngine();
     const engine = this.#engine;
     if (this.#serving === engine) return;
     this.#serving = engine;
+    // Even before another case, since a refusal of that leaves this run going.
+    if (this.#nap) await this.#wake(engine).catch((error) => this.#engine === engine && this.#crash(messageOf(error)));
     while (this.#request && this.#engine === engine) {
       const request: Request = this.#request;
       await this.#open(engine, request).catch((error) => this.#refuse(engine, request, error));
@@ -260,10 +285,47 @@ export class Run {
     if (this.#serving === engine) this.#serving = undefined;
   }
 
+  #doze(): void {
+    clearTimeout(this.#dozing);
+    const timer: number | undefined = this.#seen
+      ? undefined
+      : setTimeout(() => this.#sleep(() => this.#dozing === timer), DOZE_MS);
+    this.#dozing = timer;
+  }
+
+  async #sleep(isStillDue: () => boolean): Promise<void> {
+    const engine = this.#engine;
+    if (!engine) return;
+    if (this.#serving === engine) return this.#doze();
+    // A worker that cannot save its state is kept.
+    const nap = await engine.ask("nap").catch(() => undefined);
+    if (!nap || !isStillDue() || this.#engine !== engine) return;
+    engine.stop();
+    [this.#engine, this.#nap] = [undefined, this.#current && nap];
+  }
+
+  async #wake(engine: Engine): Promise<void> {
+    await engine.ready;
+    const [recipe, nap] = [this.#current?.recipe, this.#nap];
+    const reply = recipe && (await engine.open({ recipe, insist: true, resume: false, nap }));
+    if (reply?.type === "refused") throw new Error(reply.message);
+    this.#nap = undefined;
+    this.#setPlaying(this.#playing);
+    this.#emit("presence", undefined);
+  }
+
+  #note(addition: Addition): void {
+    if (!this.#current) return;
+    const { recipe } = this.#current;
+    this.#current = { ...this.#current, recipe: { ...recipe, added: [...(recipe.added ?? []), addition] } };
+    this.#emit("added", this.#current);
+  }
+
   #startEngine(): Engine {
     const engine = new Engine({
       frame: (frame) => this.#show(frame),
       analysed: (analysis) => this.#emit("analysed", analysis),
+      added: (addition) => this.#note(addition),
       declined: (message) => this.#emit("problem", { heading: "Nothing was added", message }),
       crashed: (message) => this.#crash(message),
     });
@@ -279,13 +341,13 @@ export class Run {
     const { source } = request;
     await engine.ready;
     const recipe: Recipe = request.recipe ?? {
-      origin: await source.read(),
+      ...(await source.read()),
       attachments: new Map(),
       settings: new Map(),
       obstacles: [],
     };
     while (this.#request === request && this.#engine === engine) {
-      const reply = await engine.open(recipe, request.insist === true);
+      const reply = await engine.open({ recipe, insist: request.insist === true, resume: request.resume === true });
       if (reply.type === "refused") throw new Error(reply.message);
       if (reply.type === "oversize") {
         if (this.#drop(engine, request)) this.#emit("oversize", { ...reply, source, recipe });
@@ -350,11 +412,13 @@ export class Run {
       if (!this.#request) this.#setPlaying(false);
     }
     this.#emit("frame", frame);
+    this.#emit("shown", frame);
     if (ending?.failure !== undefined) this.#emit("problem", { heading: "The run stopped", message: ending.failure });
   }
 
   #crash(message: string): void {
-    this.#engine = this.#request = undefined;
+    this.#engine?.stop();
+    this.#engine = this.#request = this.#nap = undefined;
     this.#ended = true;
     this.#setPlaying(false);
     const advice = "The browser may be out of memory. Reset starts the solver again.";

@@ -4,13 +4,15 @@ import type { Recipe } from "../engine/protocol";
 
 const LARGEST_FILE_MB = 256;
 const CASE_FILE = /\.(toml|json)$/i;
+/** A checkpoint or a recording. */
+const STATE_FILE = /\.wakelab$/i;
 /** Of the files of an EZ-Vortex run, the one that says what to do. */
 const TASK_FILE = /task.*\.dat$/i;
 
 export interface Source {
   /** What to call it in a message. */
   label: string;
-  read(): Promise<Recipe["origin"]>;
+  read(): Promise<Pick<Recipe, "origin" | "changes" | "scripted" | "view" | "isForeign">>;
   /** Reads a file that the case names. */
   resolve(path: string): Promise<Blob>;
 }
@@ -20,16 +22,28 @@ export class AbsentFile extends Error {}
 
 /** A case names a file that the user has not given yet. */
 export class MissingFile extends AbsentFile {
-  constructor(readonly fileName: string) {
-    super(`The case needs the file “${fileName}”. Drop or open that as well.`);
+  constructor(
+    readonly fileName: string,
+    advice = "Drop or open that as well.",
+  ) {
+    super(`The case needs the file “${fileName}”. ${advice}`);
   }
 }
 
 export function presetSource(preset: string): Source {
   return {
     label: preset,
-    read: async () => ({ preset }),
+    read: async () => ({ origin: { preset } }),
     resolve: (path) => Promise.reject(new MissingFile(path)),
+  };
+}
+
+/** A case that is at hand as text. Unless `resolve` says otherwise, its files stand beside the page. */
+export function textSource(name: string, text: string, resolve?: Source["resolve"]): Source {
+  return {
+    label: name,
+    read: async () => ({ origin: { name, content: new Blob([text]) } }),
+    resolve: resolve ?? (async (path) => (await download(new URL(path, document.baseURI))).content),
   };
 }
 
@@ -41,7 +55,7 @@ export function urlSource(address: string): Source {
       const url = new URL(address, document.baseURI);
       const { content, finalUrl } = await download(url);
       base = finalUrl;
-      return { name: baseName(url.pathname), content };
+      return { origin: { name: baseName(url.pathname), content } };
     },
     resolve: async (path) => (await download(new URL(path, base))).content,
   };
@@ -49,14 +63,18 @@ export function urlSource(address: string): Source {
 
 /** One case file or EZ-Vortex task with the files it names, or one data file alone. */
 export function filesSource(files: File[]): Source {
-  const candidates = [files.filter(isCaseFile), files.filter(({ name }) => TASK_FILE.test(name))];
+  const candidates = [
+    files.filter(isCaseFile),
+    files.filter(({ name }) => STATE_FILE.test(name)),
+    files.filter(({ name }) => TASK_FILE.test(name)),
+  ];
   const [main, ...rivals] = candidates.find(({ length }) => length > 0) ?? files;
   return {
     label: (rivals.length === 0 && main?.name) || "these files",
     async read() {
       if (!main || rivals.length > 0)
         throw new Error("Open one case or task.dat with the files it needs, or one data file alone.");
-      return { name: main.name, content: await copy(main) };
+      return { origin: { name: main.name, content: await copy(main) } };
     },
     async resolve(path) {
       // A browser does not tell which folder a file came from.

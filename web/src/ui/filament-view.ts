@@ -4,6 +4,7 @@ import type { Frame, Moment } from "../engine/protocol";
 import { signedCirculation } from "../filaments";
 import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
+import type { ViewState } from "../link/state";
 import type { Scales } from "../run/scales";
 import { toCss, vortexColours } from "../view/palette";
 import { type Layout, layOut } from "../view/space/layout";
@@ -14,7 +15,7 @@ import { Compass, ORBIT_WORDS } from "./compass";
 import { LayerButtons } from "./layer-buttons";
 import { withCode } from "./messages";
 import { factorInput, type RangeInput } from "./range-input";
-import { currentPalette } from "./theme";
+import type { Theme } from "./theme";
 import type { View } from "./view";
 
 /** Beyond this, colours repeat and a key would mislead. */
@@ -27,7 +28,7 @@ export class FilamentView implements View {
   readonly keys: View["keys"];
   readonly interest = { layers: [] };
   readonly words = ORBIT_WORDS;
-  readonly #layers: LayerButtons;
+  readonly layers: LayerButtons;
   readonly #thickness: RangeInput;
   readonly #compass: Compass;
   readonly #key = html("ul", { class: "legend swatches", "aria-label": "Filaments" });
@@ -37,9 +38,11 @@ export class FilamentView implements View {
   #frame: Frame | undefined;
   #moment: Moment | undefined;
   #layout: Layout | undefined;
+  readonly #theme: Theme;
 
-  constructor(changed: () => void) {
-    this.#layers = new LayerButtons(["tubes", "centrelines", "copies"], () => {
+  constructor(theme: Theme, changed: () => void) {
+    this.#theme = theme;
+    this.layers = new LayerButtons(["tubes", "centrelines", "copies"], () => {
       this.#layout = undefined;
       if (this.camera.following) this.camera.follow();
       changed();
@@ -48,7 +51,7 @@ export class FilamentView implements View {
     this.#compass = new Compass(this.camera, changed);
     this.keys = this.#compass.keys;
     this.parts = {
-      toolbar: [this.#layers.element, this.#compass.buttons],
+      toolbar: [this.layers.element, this.#compass.buttons],
       overlay: [this.#compass.overlay, html("div", { class: "headline" }, this.#key, this.#outcome)],
       settings: [this.#thickness.element],
     };
@@ -57,8 +60,8 @@ export class FilamentView implements View {
   begin(info: CaseInfo, _: Scales, restarted: boolean): void {
     this.#info = info;
     this.#frame = this.#moment = undefined;
-    this.#layers.offer("copies", info.periods[0] !== undefined, "This case is not periodic");
-    this.#layers.begin(info, restarted);
+    this.layers.offer("copies", info.periods[0] !== undefined, "This case is not periodic");
+    this.layers.begin(info, restarted);
     if (!restarted) {
       this.#thickness.value = 1;
       this.camera.turnTo("oblique");
@@ -72,6 +75,15 @@ export class FilamentView implements View {
     this.review(this.#moment);
   }
 
+  save(): ViewState {
+    return { thickness: this.#thickness.value, ...this.camera.save() };
+  }
+
+  restore(state: ViewState): void {
+    this.#thickness.restore(state.thickness);
+    this.camera.restore(state);
+  }
+
   review(moment: Moment | undefined): void {
     this.#moment = moment;
     this.#layout = undefined;
@@ -83,7 +95,7 @@ export class FilamentView implements View {
   prepare(): void {
     const state = this.#moment ?? this.#frame;
     if (!state || !this.#info) return;
-    this.#layout ??= layOut(state.filaments, this.#info, this.#layers.on.has("copies"));
+    this.#layout ??= layOut(state.filaments, this.#info, this.layers.on.has("copies"));
     this.camera.setFocus(this.#layout.focus, this.#layout.anchor);
   }
 
@@ -93,7 +105,7 @@ export class FilamentView implements View {
     const { lens, axis } = this.camera;
     const ruling = rulingOf(lens);
     const isGround = ground !== undefined;
-    const style = { palette: currentPalette(), layers: this.#layers.on, thickness: this.#thickness.value, isGround };
+    const style = { palette: this.#theme.palette, layers: this.layers.on, thickness: this.#thickness.value, isGround };
     await surface.draw<TubeScene>(pixels, TubeRenderer, {
       lens,
       pixels,

@@ -6,7 +6,7 @@ import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
 import { HeatMap } from "./heat-map";
 import { ellipse, polyline } from "./svg-path";
-import { prefersDark } from "./theme";
+import type { Theme } from "./theme";
 
 /** The rolling moment on a follower, wherever in the wake it flies. */
 export class HazardPanel {
@@ -20,12 +20,11 @@ export class HazardPanel {
   #reviewed: HazardMap | undefined;
   #shown: HazardMap | undefined;
 
-  constructor(signal: AbortSignal) {
-    this.#picture = new HeatMap("Rolling moment on a follower, across the wake", signal);
+  constructor(theme: Theme, signal: AbortSignal) {
+    this.#picture = new HeatMap("Rolling moment on a follower, across the wake", theme, signal);
     const caveat = html("p", { class: "caveat" }, "For study only. Not for operational separation.");
     const parts = [html("h3", {}, "Roll on a follower"), this.#picture.element, this.#caption, caveat];
     this.element = html("section", { class: "hazard", hidden: "" }, ...parts);
-    prefersDark.addEventListener("change", () => this.#shown && this.#draw(this.#shown), { signal });
   }
 
   begin({ follower }: CaseInfo): void {

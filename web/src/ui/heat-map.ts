@@ -3,7 +3,7 @@ import type { Box } from "../engine/api";
 import type { Raster } from "../engine/wake";
 import { clamp, extent, type Pair, pair } from "../geometry";
 import { Axes } from "./axes";
-import { currentPalette } from "./theme";
+import type { Theme } from "./theme";
 
 export interface Plate {
   raster: Raster;
@@ -20,9 +20,12 @@ export class HeatMap {
   readonly #canvas = html("canvas");
   readonly #axes = new Axes();
   readonly #marks = svg("svg", { class: "marks", "aria-hidden": "true" });
+  readonly #theme: Theme;
   #plate: Plate | undefined;
 
-  constructor(label: string, signal?: AbortSignal) {
+  constructor(label: string, theme: Theme, signal?: AbortSignal) {
+    this.#theme = theme;
+    theme.onChange(() => this.#plate && this.show(this.#plate), signal);
     const parts = [this.#canvas, this.#axes.element, this.#marks];
     this.element = html("div", { class: "heat-map", role: "img", "aria-label": label }, ...parts);
     const observer = new ResizeObserver(() => this.#annotate());
@@ -32,7 +35,7 @@ export class HeatMap {
 
   show(plate: Plate): void {
     this.#plate = plate;
-    const [{ map }, { values, size }] = [currentPalette(), plate.raster];
+    const [{ map }, { values, size }] = [this.#theme.palette, plate.raster];
     const image = new ImageData(...size);
     for (let index = 0; index < values.length; index++) {
       const colour = map[Math.round(clamp(plate.tone(values[index] ?? 0), 0, 1) * (map.length - 1))];

@@ -1,18 +1,22 @@
 import uPlotStyles from "uplot/dist/uPlot.min.css?inline";
 import { html, setText } from "../dom";
-import { hasWalls, kindOf } from "../engine/api";
+import { hasWalls, kindOf, type Slider } from "../engine/api";
+import type { ViewState } from "../link/state";
+import type { History } from "../run/history";
 import type { Run } from "../run/run";
 import { measureScales } from "../run/scales";
+import { About } from "./about";
 import { HazardPanel } from "./hazard-panel";
 import { problemBanner, Remarks } from "./messages";
 import { methodSwitch } from "./method-switch";
+import { hasPanel, isCalled, type Options } from "./options";
 import { Parameters } from "./parameters";
 import { Plots } from "./plots";
-import { describeRecording } from "./recording-note";
 import { StabilityPanel } from "./stability-panel";
 import { Stage } from "./stage";
 import { StageList } from "./stage-list";
 import styles from "./styles/index.css?inline";
+import type { Theme } from "./theme";
 import { Transport } from "./transport";
 
 export const styleSheet = new CSSStyleSheet();
@@ -20,30 +24,38 @@ styleSheet.replaceSync(uPlotStyles + styles);
 
 /** Everything that the element shows. It lives while the element is in a document. */
 export class Instrument {
+  readonly stage: Stage;
   readonly #lifetime = new AbortController();
+  readonly #run: Run;
   readonly #element: HTMLElement;
+  readonly #parameters: Parameters;
+  readonly #plots: Plots;
+  readonly #faults = new Remarks("faults");
+  #options: Options = { level: "full", view: {} };
+  #optionFaults: string[] = [];
+  /** The view as the case has it. Undefined until a case has shown its first frame. */
+  #ownView: ViewState | undefined;
 
-  constructor(root: ShadowRoot, run: Run) {
+  constructor(root: ShadowRoot, run: Run, theme: Theme) {
     const { signal } = this.#lifetime;
-    const stage = new Stage(run, signal);
+    const stage = new Stage(run, theme, signal);
     const transport = new Transport(run, signal);
     const parameters = new Parameters(run, signal);
-    const plots = new Plots(signal);
+    const plots = new Plots(theme, signal);
+    [this.#run, this.stage, this.#parameters, this.#plots] = [run, stage, parameters, plots];
     const stability = new StabilityPanel(run, signal);
-    const [stages, hazard] = [new StageList(run), new HazardPanel(signal)];
+    const [stages, hazard] = [new StageList(run), new HazardPanel(theme, signal)];
     const [warnings, notes] = [new Remarks("warnings"), new Remarks("notes")];
-    const [title, description] = [html("h2"), html("p", { class: "description" })];
-    const recording = html("p", { class: "recording" });
+    const about = new About(run, signal);
     const placeholder = html("p", { class: "placeholder", role: "status" });
 
     stage.overlay(placeholder, html("p", { class: "waiting" }, "Setting up…"), problemBanner(run, signal));
-    const about = html("section", { class: "about" }, title, recording, description);
     // Below the sliders, which a new warning would otherwise push from under the pointer.
     const remarks = html("section", { class: "remark-lists" }, warnings.element, notes.element);
     const panel = html(
       "div",
       { class: "panel" },
-      about,
+      about.element,
       methodSwitch(run, signal),
       parameters.element,
       stages.element,
@@ -53,29 +65,31 @@ export class Instrument {
       plots.element,
       stage.settings,
     );
-    this.#element = html(
+    const main = html(
       "div",
-      { class: "lab blank" },
-      html("div", { class: "main" }, stage.element, transport.element),
-      panel,
+      { class: "main" },
+      stage.element,
+      html("div", {}, this.#faults.element, transport.element),
     );
+    this.#element = html("div", { class: "lab blank", "data-controls": "full" }, main, panel);
     root.append(this.#element);
 
+    const showTheme = () => this.#element.setAttribute("data-theme", theme.name);
     const showState = () => {
-      this.#element.ariaBusy = String(run.loading);
+      this.#element.ariaBusy = String(run.loading && run.seen);
       setText(placeholder, run.loading ? "Starting the solver…" : "No case is open.");
     };
+    showTheme();
     showState();
+    theme.onChange(showTheme, signal);
     run.on("state", showState, signal);
     run.on(
       "opened",
       (opened) => {
-        const { info, source, restarted } = opened;
+        const { info, restarted } = opened;
         const scales = measureScales(opened);
         this.#element.classList.remove("blank");
-        setText(title, info.title || source.label);
-        setText(recording, describeRecording(info));
-        setText(description, info.description);
+        if (!restarted) this.#ownView = undefined;
         // With a 3-D grid or walls they decide what is seen, and must not be out of sight below the plots.
         const above = (kindOf(info) === "volume" || hasWalls(info) ? parameters : plots).element;
         // Moving them would take the keyboard's place away.
@@ -92,6 +106,11 @@ export class Instrument {
       (frame) => {
         warnings.show(frame.warnings);
         for (const part of [stage, transport, plots, stages, hazard]) part.show(frame);
+        // Some of a view's defaults depend on the first frame.
+        if (this.#ownView) return;
+        this.#ownView = this.#wholeView;
+        this.#restore(run.current?.recipe.view ?? {});
+        this.#applyOptions();
       },
       signal,
     );
@@ -104,8 +123,77 @@ export class Instrument {
     );
   }
 
+  get history(): History {
+    return this.#plots.history;
+  }
+
+  get sliders(): Slider[] {
+    return this.#parameters.sliders;
+  }
+
+  /** Everything that can be plotted, and whether it is. */
+  get plots(): { name: string; title: string; isShown: boolean }[] {
+    const shown = this.#plots.save().plots ?? [];
+    const all = [...this.#plots.titles].map(([name, title]) => ({ name, title, isShown: shown.includes(name) }));
+    return [
+      ...shown.flatMap((name) => all.filter((plot) => plot.name === name)),
+      ...all.filter((plot) => !plot.isShown),
+    ];
+  }
+
+  /** Where the view differs from the case's own. */
+  get view(): ViewState {
+    const own: Record<string, unknown> = { ...this.#ownView, speed: 1 };
+    const differs = ([key, value]: [string, unknown]) =>
+      value !== undefined && JSON.stringify(value) !== JSON.stringify(own[key]);
+    return Object.fromEntries(Object.entries(this.#wholeView).filter(differs));
+  }
+
+  /** `faults` are shown under the picture, for whoever wrote the page. */
+  configure(options: Options, faults: string[]): void {
+    if (JSON.stringify([options, faults]) === JSON.stringify([this.#options, this.#optionFaults])) return;
+    [this.#options, this.#optionFaults] = [options, faults];
+    this.#element.dataset.controls = options.level;
+    if (this.#ownView) this.#applyOptions();
+  }
+
   dispose(): void {
     this.#lifetime.abort();
     this.#element.remove();
+  }
+
+  get #wholeView(): ViewState {
+    const { speed } = this.#run;
+    return { ...this.stage.save(), ...this.#plots.save(), speed: speed === Infinity ? "max" : speed };
+  }
+
+  #restore(state: ViewState): void {
+    this.stage.restore(state);
+    this.#plots.restore(state);
+    if (state.speed) this.#run.setSpeed(state.speed === "max" ? Infinity : state.speed);
+  }
+
+  #applyOptions(): void {
+    const { level, sliders, view } = this.#options;
+    const first = this.#run.current?.recipe.view?.plots ?? this.#ownView?.plots ?? [];
+    const byLevel = first.filter((name) => level === "full" || (level === "basic" && name !== "drift"));
+    this.#parameters.showOnly(sliders ?? (hasPanel(level) ? undefined : []));
+    this.#restore({ ...view, plots: view.plots ?? byLevel });
+
+    const unknown = (kind: string, names: string[] | undefined, known: string[]) =>
+      (names ?? [])
+        .filter((name) => !known.includes(name))
+        .map((name) => `This case has no ${kind} \`${name}\`. It has: ${known.join(", ") || "none"}.`);
+    const strays = sliders?.filter((name) => !this.sliders.some((slider) => isCalled(slider, name)));
+    this.#faults.show([
+      ...this.#optionFaults,
+      ...unknown(
+        "slider",
+        strays,
+        this.sliders.map(({ path }) => path),
+      ),
+      ...unknown("plot", view.plots, [...this.#plots.titles.keys()]),
+      ...unknown("layer", view.layers, this.stage.layerNames),
+    ]);
   }
 }

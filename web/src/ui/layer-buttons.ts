@@ -9,9 +9,11 @@ export class LayerButtons {
   readonly element = html("div", { class: "layers", role: "group", "aria-label": "Layers" });
   readonly on = new Set<Layer>();
   readonly #buttons = new Map<Layer, HTMLButtonElement>();
+  readonly #changed: () => void;
   #method: Method | undefined;
 
   constructor(layers: Layer[], changed: () => void) {
+    this.#changed = changed;
     for (const layer of layers) {
       const toggle = () => {
         this.#set(layer, !this.on.has(layer));
@@ -28,6 +30,16 @@ export class LayerButtons {
     if (restarted && method === this.#method) return;
     this.#method = method;
     for (const layer of this.#buttons.keys()) this.#set(layer, layers.includes(layer));
+  }
+
+  get names(): Layer[] {
+    return [...this.#buttons.keys()];
+  }
+
+  /** Leaves only these on. */
+  choose(names: string[]): void {
+    for (const layer of this.names) this.#set(layer, names.includes(layer));
+    this.#changed();
   }
 
   /** Disables a layer that the case cannot show, and says why. */

@@ -31,7 +31,7 @@ export class Remarks {
   readonly element: HTMLElement;
   #shown = "";
 
-  constructor(kind: "warnings" | "notes") {
+  constructor(kind: "warnings" | "notes" | "faults") {
     this.element = html("ul", { class: `remarks ${kind}`, "aria-label": kind, "aria-live": "polite" });
   }
 

@@ -18,7 +18,7 @@ export function methodSwitch(run: Run, signal: AbortSignal): HTMLElement {
   });
   const controls = choices.map(({ control }) => control);
   const group = html("div", { class: "layers methods", role: "group", "aria-label": "Method" }, ...controls);
-  const element = html("section", { hidden: "" }, html("h3", {}, "Method"), group);
+  const element = html("section", { class: "method", hidden: "" }, html("h3", {}, "Method"), group);
   run.on(
     "opened",
     ({ info: { methods } }) => {

@@ -1,8 +1,9 @@
 /** What the page does with a case that is too large for it. */
 
-import { button, html, setText } from "../dom";
+import { button, html } from "../dom";
 import type { Oversize, Recipe } from "../engine/protocol";
 import { formatBytes, formatNumber } from "../format";
+import { copyButton } from "./copy";
 
 export function describeSize({ info, memoryLimit }: Oversize): string {
   const { nodes, memory } = info.size;
@@ -35,21 +36,11 @@ export function offerDownload(oversize: Oversize, { origin, attachments }: Recip
 }
 
 /** The name ends up in a command that is pasted into a shell. */
-function shellSafe(name: string): string {
+export function shellSafe(name: string): string {
   return name.replace(/[^\w.]+/g, "-").replace(/^[-.]+/, "") || "case";
 }
 
 function copyable(command: string): HTMLElement {
   const code = html("code", {}, command);
-  const copy = async () => {
-    try {
-      await navigator.clipboard.writeText(command);
-      setText(control, "Copied");
-    } catch {
-      // A page on plain HTTP, or in a frame, has no clipboard.
-      getSelection()?.selectAllChildren(code);
-    }
-  };
-  const control = button({}, copy, "Copy");
-  return html("div", { class: "command" }, code, control);
+  return html("div", { class: "command" }, code, copyButton(code));
 }

@@ -1,6 +1,7 @@
 import { button, html } from "../dom";
 import type { Slider } from "../engine/api";
 import type { Run } from "../run/run";
+import { isCalled } from "./options";
 import { RangeInput } from "./range-input";
 
 /** The sliders that the case declares. Moving one starts the run again. */
@@ -14,10 +15,33 @@ export class Parameters {
   constructor(run: Run, signal: AbortSignal) {
     this.#run = run;
     const heading = html("header", {}, html("h3", {}, "Parameters"), this.#restore);
-    this.element = html("section", { hidden: "" }, heading, this.#list);
-    run.on("opened", ({ info, restarted }) => restarted || this.#build(info.sliders), signal);
+    this.element = html("section", { class: "parameters", hidden: "" }, heading, this.#list);
+    run.on(
+      "opened",
+      ({ info, restarted, recipe }) =>
+        restarted ? this.#learn(info.sliders, recipe.settings) : this.#build(info.sliders),
+      signal,
+    );
     // Whether a change was taken or refused, the sliders end up showing what is running.
     run.on("state", () => run.loading || this.#showSettings(), signal);
+  }
+
+  get sliders(): Slider[] {
+    return this.#controls.map(({ slider }) => slider);
+  }
+
+  /** Undefined shows them all. */
+  showOnly(names: string[] | undefined): void {
+    for (const { slider, input } of this.#controls)
+      input.element.hidden = names?.every((name) => !isCalled(slider, name)) ?? false;
+    this.element.hidden = this.#controls.every(({ input }) => input.element.hidden);
+  }
+
+  /** A run that Undo brought back began with its sliders moved, so the case's own values show only later. */
+  #learn(sliders: Slider[], settings: ReadonlyMap<string, number>): void {
+    for (const { slider } of this.#controls.filter(({ slider }) => !settings.has(slider.path))) {
+      slider.value = sliders.find(({ path }) => path === slider.path)?.value ?? slider.value;
+    }
   }
 
   #build(sliders: Slider[]): void {
@@ -26,7 +50,6 @@ export class Parameters {
       return { slider, input };
     });
     this.#list.replaceChildren(...this.#controls.map(({ input }) => input.element));
-    this.element.hidden = sliders.length === 0;
   }
 
   #change(path: string, value: number): void {

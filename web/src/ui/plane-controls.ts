@@ -2,6 +2,7 @@ import { html, setText } from "../dom";
 import { type CaseInfo, hasWalls } from "../engine/api";
 import { formatNumber } from "../format";
 import { clamp, extent } from "../geometry";
+import type { ViewState } from "../link/state";
 import { factorInput, RangeInput } from "./range-input";
 
 /** A channel of more than this many heights starts stretched, to look about `SHOWN` heights long. */
@@ -43,6 +44,17 @@ export class PlaneControls {
     return this.#meanOption.selected;
   }
 
+  save(): ViewState {
+    return { contrast: this.contrast, stretch: this.stretch, comoving: this.isComoving, mean: this.isMean };
+  }
+
+  restore({ contrast, stretch, comoving, mean }: ViewState): void {
+    this.#contrast.restore(contrast);
+    this.#stretch.restore(stretch);
+    this.#comoving.checked = comoving ?? this.isComoving;
+    this.#moment.selectedIndex = Number(mean ?? this.isMean);
+  }
+
   /** A restart keeps the user's choices. */
   begin(info: CaseInfo, restarted: boolean): void {
     const { solids, averageFrom } = info;
@@ -54,6 +66,7 @@ export class PlaneControls {
     const [length, height] = solids.box ? extent(solids.box) : [1, 1];
     this.#stretch.value = length > LONG * height ? clamp(Math.round(length / height / SHOWN), 1, MOST_STRETCH) : 1;
     this.#contrast.value = 1;
+    this.#comoving.checked = true;
     this.#moment.selectedIndex = 0;
   }
 }

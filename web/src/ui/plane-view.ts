@@ -1,6 +1,7 @@
 import { type CaseInfo, groundOf, type Layer } from "../engine/api";
 import type { Frame, Interest, Moment } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
+import type { ViewState } from "../link/state";
 import type { Run } from "../run/run";
 import type { Scales } from "../run/scales";
 import { Camera } from "../view/camera";
@@ -12,7 +13,7 @@ import { Axes } from "./axes";
 import { ColourBar } from "./colour-bar";
 import { LayerButtons } from "./layer-buttons";
 import { PlaneControls } from "./plane-controls";
-import { currentPalette, prefersDark } from "./theme";
+import type { Theme } from "./theme";
 import { Toolbox } from "./tools/toolbox";
 import type { View } from "./view";
 import { WallOverlay } from "./walls/wall-overlay";
@@ -29,7 +30,7 @@ export class PlaneView implements View {
   };
   readonly #tools: Toolbox;
   readonly #changed: () => void;
-  readonly #layers = new LayerButtons(LAYERS, () => this.#restyle());
+  readonly layers = new LayerButtons(LAYERS, () => this.#restyle());
   readonly #controls = new PlaneControls(() => this.#restyle());
   readonly #walls = new WallOverlay(this.camera);
   readonly #axes = new Axes();
@@ -40,13 +41,15 @@ export class PlaneView implements View {
   #frame: Frame | undefined;
   #moment: Moment | undefined;
   #levels: Levels | undefined;
+  readonly #theme: Theme;
 
-  constructor(run: Run, changed: () => void, signal: AbortSignal) {
+  constructor(theme: Theme, run: Run, changed: () => void, signal: AbortSignal) {
+    this.#theme = theme;
     this.#changed = changed;
     this.#tools = new Toolbox(run, this.camera, changed, signal);
-    prefersDark.addEventListener("change", () => this.#restyle(), { signal });
+    theme.onChange(() => this.#restyle(), signal);
     this.parts = {
-      toolbar: [this.#layers.element, this.#tools.buttons, this.#colourBar.element],
+      toolbar: [this.layers.element, this.#tools.buttons, this.#colourBar.element],
       overlay: [this.#axes.element, this.#walls.element, this.#tools.overlay],
       settings: this.#controls.elements,
     };
@@ -61,7 +64,7 @@ export class PlaneView implements View {
   }
 
   get interest(): Interest {
-    const layers = this.#layers.on;
+    const layers = this.layers.on;
     const box = layers.has("streamlines") || layers.has("zebra") ? this.camera.box : undefined;
     return { layers: [...layers], box, mean: this.#controls.isMean };
   }
@@ -69,7 +72,7 @@ export class PlaneView implements View {
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
     this.#periods = info.periods;
     this.#baseLimit = info.saturation * scales.vorticity;
-    this.#layers.begin(info, restarted);
+    this.layers.begin(info, restarted);
     this.#controls.begin(info, restarted);
     this.#walls.begin(info);
     this.#frame = this.#moment = undefined;
@@ -82,12 +85,22 @@ export class PlaneView implements View {
 
   show(frame: Frame): void {
     if (!this.#frame) {
-      this.#layers.offer("tracers", Boolean(frame.tracers?.length), "This case has no tracers");
-      this.#layers.include("profiles", Boolean(frame.profiles?.length));
-      this.#layers.include("shear", Boolean(frame.walls?.length));
+      this.layers.offer("tracers", Boolean(frame.tracers?.length), "This case has no tracers");
+      this.layers.include("profiles", Boolean(frame.profiles?.length));
+      this.layers.include("shear", Boolean(frame.walls?.length));
     }
     this.#frame = frame;
     this.review(this.#moment);
+  }
+
+  save(): ViewState {
+    return { ...this.#controls.save(), window: this.camera.save() };
+  }
+
+  restore(state: ViewState): void {
+    this.#controls.restore(state);
+    if (state.window) this.camera.restore(state.window);
+    this.#restyle();
   }
 
   review(moment: Moment | undefined): void {
@@ -104,11 +117,11 @@ export class PlaneView implements View {
     const view = this.camera.box;
     const observer: Pair = this.#controls.isComoving ? field.drift : [0, 0];
     this.#levels ??= stream && this.#streamLevels.of(stream, observer, centre(field.focus));
-    const style = { palette: currentPalette(), colourLimit: this.#colourLimit, layers: this.#layers.on };
+    const style = { palette: this.#theme.palette, colourLimit: this.#colourLimit, layers: this.layers.on };
     const scene = { view, field, particles, tracers, levels: this.#levels, periods: this.#periods, ...style };
     await surface.draw<Omit<Scene, "pixelRatio">>(pixels, Renderer, scene);
     this.#axes.draw(view, pixels);
-    this.#walls.draw(frame, this.#layers.on);
+    this.#walls.draw(frame, this.layers.on);
     this.#tools.draw();
   }
 
@@ -117,7 +130,7 @@ export class PlaneView implements View {
   }
 
   #restyle(): void {
-    this.#colourBar.showSigned(currentPalette(), this.#colourLimit);
+    this.#colourBar.showSigned(this.#theme.palette, this.#colourLimit);
     this.camera.stretch = this.#controls.stretch;
     this.#levels = undefined;
     this.#changed();

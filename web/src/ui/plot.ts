@@ -5,6 +5,7 @@ import { interpolate } from "../run/history";
 import type { Earlier } from "./comparison";
 import { iconButton } from "./icons";
 import { type Abscissa, marksOf, place, type Scale, withoutSpike } from "./plot-scale";
+import { plotTable } from "./plot-table";
 import type { Quantity } from "./quantities";
 
 const HEIGHT = 108;
@@ -24,18 +25,19 @@ export class Plot {
   readonly #readouts: HTMLElement[];
   readonly #cursorTime = html("span", { class: "cursor-time" });
   readonly #marker = html("div", { class: "marker", hidden: "" });
+  readonly #table = html("div", { class: "table", hidden: "" });
   #markedTime: number | undefined;
   #end = 1;
   #scale: Scale = { range: [0, 1] };
   #times: number[] = [];
   #values: (number | null)[][] = [];
 
-  /** `styled` is an element in the document from which the theme's colours can be read. */
+  /** `styled` is a hidden element in the document, on which the theme's colours can be tried. */
   constructor(
     quantity: Quantity,
     earlier: Earlier | undefined,
     abscissa: Abscissa,
-    styled: Element,
+    styled: HTMLElement,
     remove: () => void,
   ) {
     const { title, caption, curves, theory } = quantity;
@@ -58,10 +60,17 @@ export class Plot {
     ];
     const holder = html("div", { role: "img", "aria-label": `${title} against ${abscissa.name}` });
     const close = iconButton("close", `Remove the plot: ${title}`, remove);
+    close.classList.add("remove");
+    const tabulate = iconButton("table", `Show as a table: ${title}`, () => {
+      this.#table.hidden = !this.#table.hidden;
+      tabulate.ariaPressed = String(!this.#table.hidden);
+      this.#fillTable();
+    });
+    tabulate.ariaPressed = "false";
     this.element = html(
       "figure",
       { class: "plot" },
-      html("figcaption", {}, title, this.#cursorTime, ...(lone ? this.#readouts : []), close),
+      html("figcaption", {}, title, this.#cursorTime, ...(lone ? this.#readouts : []), tabulate, close),
       holder,
       html(
         "ul",
@@ -71,9 +80,14 @@ export class Plot {
         ...theory.map(({ label }) => html("li", { class: "theory" }, label)),
       ),
       caption ? html("p", {}, caption) : "",
+      this.#table,
     );
 
-    const colour = (name: string) => () => getComputedStyle(styled).getPropertyValue(name);
+    // A variable holds the colours of both themes, and only its use chooses one.
+    const colour = (name: string) => () => {
+      styled.style.color = `var(${name})`;
+      return getComputedStyle(styled).color;
+    };
     const axis = { stroke: colour("--muted"), font: FONT, grid: { stroke: colour("--line"), width: 1 }, gap: 4 };
     const line = { points: { show: false } };
     const options: uPlot.Options = {
@@ -157,12 +171,24 @@ export class Plot {
     this.#chart.setData(uPlot.join(tables));
     // Its own range never changes, so it would keep the old labels.
     this.#chart.redraw(false, true);
+    this.#fillTable();
     this.#showValues(this.#chart);
   }
 
   destroy(): void {
     this.#chart.destroy();
     this.element.remove();
+  }
+
+  #fillTable(): void {
+    if (this.#table.hidden) return;
+    const { title, curves, theory } = this.#quantity;
+    const own = curves.map(({ label }, index) => ({
+      label: curves.length === 1 ? "Simulation" : label,
+      times: this.#times,
+      values: this.#values[index] ?? [],
+    }));
+    this.#table.replaceChildren(plotTable(title, [...own, ...theory], this.#end, this.#abscissa));
   }
 
   #showValues(chart: uPlot): void {

@@ -1,15 +1,18 @@
 import { html, setText } from "../dom";
 import type { Frame, Moment, Opened, Recipe } from "../engine/protocol";
+import type { ViewState } from "../link/state";
 import { History } from "../run/history";
 import type { Scales } from "../run/scales";
 import { Comparison } from "./comparison";
 import { Plot } from "./plot";
 import { type Abscissa, behind, TIME } from "./plot-scale";
 import { type Quantity, quantities } from "./quantities";
-import { prefersDark } from "./theme";
+import type { Theme } from "./theme";
 
 /** Plots change slowly, and need not be drawn as often as the picture. */
 const INTERVAL_MS = 200;
+/** A case may ask for thousands. */
+const MOST_PLOTS = 24;
 
 /** The plots of a run's diagnostics. The case chooses the first ones; the user adds and removes others. */
 export class Plots {
@@ -21,6 +24,7 @@ export class Plots {
   readonly #remark = html("p", { class: "remark", "aria-live": "polite" });
   readonly #byDistance = html("input", { type: "checkbox" });
   readonly #axisChoice = html("label", { class: "check" });
+  readonly #swatch = html("span", { hidden: "" });
   #distance: Abscissa | undefined;
   #handOvers: number[] = [];
   #history = new History([]);
@@ -30,20 +34,21 @@ export class Plots {
   #reviewedTime: number | undefined;
   #timer: number | undefined;
 
-  constructor(signal: AbortSignal) {
+  constructor(theme: Theme, signal: AbortSignal) {
     const heading = html("header", {}, html("h3", {}, "Diagnostics"), this.#picker);
     this.element = html(
       "section",
-      { hidden: "" },
+      { class: "diagnostics", hidden: "" },
       heading,
       this.#axisChoice,
       this.#comparison.element,
       this.#remark,
       this.#list,
+      this.#swatch,
     );
     this.#byDistance.addEventListener("change", () => this.#choose([...this.#plots.keys()]));
     this.#picker.addEventListener("change", () => this.#choose([this.#picker.value, ...this.#plots.keys()]));
-    prefersDark.addEventListener("change", () => this.#choose([...this.#plots.keys()]), { signal });
+    theme.onChange(() => this.#choose([...this.#plots.keys()]), signal);
 
     const observer = new ResizeObserver(() => this.#invalidate());
     observer.observe(this.#list);
@@ -51,6 +56,24 @@ export class Plots {
       observer.disconnect();
       this.#choose([]);
     });
+  }
+
+  get history(): History {
+    return this.#history;
+  }
+
+  /** The title of everything that can be plotted, by its name. */
+  get titles(): Map<string, string> {
+    return new Map([...this.#quantities].map(([name, { title }]) => [name, title]));
+  }
+
+  save(): ViewState {
+    return { plots: [...this.#plots.keys()], byDistance: this.#byDistance.checked };
+  }
+
+  restore({ plots = [...this.#plots.keys()], byDistance = this.#byDistance.checked }: ViewState): void {
+    this.#byDistance.checked = byDistance;
+    this.#choose(plots);
   }
 
   begin(opened: Opened, scales: Scales, restarted: boolean, recipe: Recipe): void {
@@ -66,6 +89,7 @@ export class Plots {
       `Against distance behind the wing${info.hasAircraft ? ", in km" : ""}`,
     );
     this.element.hidden = false;
+    if (!restarted) this.#byDistance.checked = false;
     this.#comparison.begin(
       { method: info.method, recipe, history: this.#history, quantities: this.#quantities },
       restarted,
@@ -109,8 +133,8 @@ export class Plots {
     const abscissa = (this.#byDistance.checked && this.#distance) || TIME;
     for (const name of new Set(names)) {
       const quantity = this.#quantities.get(name);
-      if (!quantity) continue;
-      const plot = new Plot(quantity, this.#comparison.of(name), abscissa, this.element, () => this.#remove(name));
+      if (!quantity || this.#plots.size >= MOST_PLOTS) continue;
+      const plot = new Plot(quantity, this.#comparison.of(name), abscissa, this.#swatch, () => this.#remove(name));
       this.#plots.set(name, plot);
       this.#list.append(plot.element);
     }

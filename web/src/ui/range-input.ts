@@ -40,6 +40,11 @@ export class RangeInput {
     this.#display(value);
   }
 
+  /** Takes a value from a link, if there is one. */
+  restore(value: number | undefined): void {
+    if (value !== undefined) this.value = clamp(value, this.#range.min, this.#range.max);
+  }
+
   #read(): number {
     const { min, max, step, log } = this.#range;
     const position = this.#input.valueAsNumber;

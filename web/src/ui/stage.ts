@@ -2,18 +2,20 @@ import { button, html, setText } from "../dom";
 import { type CaseInfo, type FlowKind, kindOf } from "../engine/api";
 import type { Frame, Moment } from "../engine/protocol";
 import type { Pair } from "../geometry";
+import type { ViewState } from "../link/state";
 import type { Run } from "../run/run";
 import type { Scales } from "../run/scales";
 import { bindGestures, bindKeys } from "../view/gestures";
 import { type Activity, Surface } from "../view/surface";
 import { FilamentView } from "./filament-view";
 import { icon } from "./icons";
+import { Narrator } from "./narrator";
 import { PlaneView } from "./plane-view";
-import { prefersDark, prefersStillness } from "./theme";
+import { prefersStillness, type Theme } from "./theme";
 import type { View } from "./view";
 import { VolumeView } from "./volume-view";
 
-const KEYS = "Space plays or pauses, full stop steps, R resets,";
+const KEYS = "Space plays or pauses, full stop steps, R resets, D describes the flow,";
 /** The user counts as steering for this long after the last move. */
 const STEERING_MS = 400;
 
@@ -21,12 +23,19 @@ const STEERING_MS = 400;
 export class Stage {
   readonly element: HTMLElement;
   /** The view's part of the panel. */
-  readonly settings = html("section");
+  readonly settings = html("section", { class: "settings" });
   readonly #run: Run;
   readonly #views: Record<FlowKind, View>;
   readonly #surface = new Surface(() => this.#invalidate());
   readonly #toolbar = html("div", { class: "toolbar" });
-  readonly #viewport = html("div", { class: "viewport", tabindex: 0, role: "application" });
+  readonly #narrator = new Narrator();
+  readonly #viewport = html("div", {
+    class: "viewport",
+    tabindex: 0,
+    role: "application",
+    "aria-label": "Picture of the flow",
+    "aria-describedby": this.#narrator.description.id,
+  });
   readonly #trouble = html("p", { class: "trouble" });
   readonly #follow = button({ class: "follow", hidden: "" }, () => this.#resumeFollowing());
   readonly #picture = html("div", { class: "picture" }, this.#viewport, this.#follow);
@@ -48,16 +57,23 @@ export class Stage {
   #moveIsShown = true;
   #cameraMoves = false;
 
-  constructor(run: Run, signal: AbortSignal) {
+  constructor(run: Run, theme: Theme, signal: AbortSignal) {
     this.#run = run;
     const changed = () => this.#steer();
     this.#views = {
-      plane: new PlaneView(run, changed, signal),
-      filaments: new FilamentView(changed),
-      volume: new VolumeView(changed),
+      plane: new PlaneView(theme, run, changed, signal),
+      filaments: new FilamentView(theme, changed),
+      volume: new VolumeView(theme, changed),
     };
     this.#view = this.#views.plane;
-    this.element = html("div", { class: "stage" }, this.#toolbar, this.#picture);
+    this.element = html(
+      "div",
+      { class: "stage" },
+      this.#toolbar,
+      this.#picture,
+      this.#narrator.description,
+      this.#narrator.speech,
+    );
     this.#viewport.append(this.#surface.canvas, this.#trouble);
     this.#mount(this.#view);
     bindGestures(
@@ -72,9 +88,11 @@ export class Stage {
       ".": ({ repeat }) => (repeat && run.stepping) || run.step(),
       ",": () => run.skip(-1),
       r: () => run.reset(),
+      d: () => this.#narrator.speak(),
     });
     bindKeys(this.#viewport, () => this.#view.keys ?? {});
-    prefersDark.addEventListener("change", changed, { signal });
+    theme.onChange(changed, signal);
+    run.on("presence", () => this.#attend(), signal);
     run.on("state", () => this.#adapt(), signal);
 
     const observer = new ResizeObserver(() => this.#resize());
@@ -82,8 +100,28 @@ export class Stage {
     signal.addEventListener("abort", () => {
       observer.disconnect();
       this.#hasFrame = false;
-      this.#surface.release();
+      this.#surface.rest();
     });
+  }
+
+  get canvas(): HTMLCanvasElement {
+    return this.#surface.canvas;
+  }
+
+  /** The layers that the first stage's view has. */
+  get layerNames(): string[] {
+    return this.#firstView.layers.names;
+  }
+
+  save(): ViewState {
+    const view = this.#firstView;
+    return { layers: view.layers.names.filter((name) => view.layers.on.has(name)), ...view.save() };
+  }
+
+  restore(state: ViewState): void {
+    if (state.layers) this.#firstView.layers.choose(state.layers);
+    this.#firstView.restore(state);
+    this.#steer();
   }
 
   /** Lays messages over the picture. */
@@ -105,6 +143,8 @@ export class Stage {
     [this.#frame, this.#hasFrame] = [frame, true];
     const { reviewed } = this.#run;
     if (!reviewed || reviewed.stage === frame.stage) this.#turnTo(frame);
+    this.#narrator.show(reviewed ?? frame);
+    if (frame.ending) this.#narrator.speak("The run has ended. ");
     // A step by hand is shown at once, and refined later.
     if (this.#run.playing) this.#invalidate();
     else this.#steer();
@@ -117,7 +157,20 @@ export class Stage {
       this.#turnTo(moment && moment.stage !== frame.stage ? { ...frame, ...moment } : frame);
     }
     this.#view.review(moment);
+    if (frame) this.#narrator.show(moment ?? frame);
     this.#steer();
+  }
+
+  /** A link starts at time 0, so this is the view that it is about. */
+  get #firstView(): View {
+    const first = this.#chapters.get(0);
+    return first ? this.#views[kindOf(first.info)] : this.#view;
+  }
+
+  #attend(): void {
+    this.#interest = "";
+    if (this.#run.seen) this.#steer();
+    else this.#surface.rest();
   }
 
   #turnTo(frame: Frame): void {
@@ -165,7 +218,7 @@ export class Stage {
     this.#toolbar.replaceChildren(...parts.toolbar);
     this.settings.replaceChildren(html("h3", {}, "View"), ...parts.settings);
     this.#follow.replaceChildren(icon("follow"), words.follow);
-    this.#viewport.setAttribute("aria-description", `${KEYS} ${words.keys}`);
+    this.#narrator.setKeys(`${KEYS} ${words.keys}`);
     this.element.classList.toggle("spatial", camera.orbit !== undefined);
     this.#resize();
   }
@@ -187,6 +240,7 @@ export class Stage {
     this.#surface.interrupt();
     this.#animation ??= requestAnimationFrame((now) => {
       this.#animation = undefined;
+      if (!this.#run.seen) return;
       if (!this.#surface.isReady(this.#activity)) this.#invalidate();
       else if (this.#hasFrame) this.#draw(now);
     });

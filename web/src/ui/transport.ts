@@ -19,13 +19,17 @@ export class Transport {
   readonly #run: Run;
   readonly #play: HTMLButtonElement;
   readonly #step: HTMLButtonElement;
+  readonly #speed = html("select", { "aria-label": "Playback speed", title: "Playback speed" });
   readonly #progress = html("progress", { max: 1, "aria-label": "Progress of the run" });
   readonly #timeline = html("input", { type: "range", min: 0, step: "any", "aria-label": "Timeline", hidden: "" });
   readonly #time = html("span", { class: "time" });
   readonly #distance = html("span", { class: "time" });
   readonly #steps = html("span", { class: "steps" });
   readonly #threads = html("span", { class: "threads" });
-  readonly #rate = html("span", { title: "How fast the solver is. Playback may hold it back; Max does not." });
+  readonly #rate = html("span", {
+    class: "rate",
+    title: "How fast the solver is. Playback may hold it back; Max does not.",
+  });
   #end = 1;
   /** Of a recording. */
   #snapshots: Snapshot[] | undefined;
@@ -39,10 +43,8 @@ export class Transport {
     this.#play.classList.add("primary");
     this.#step = iconButton("step", "Step", () => run.step());
 
-    const speed = html("select", { "aria-label": "Playback speed", title: "Playback speed" });
-    for (const [label, value] of Object.entries(SPEEDS)) {
-      speed.add(new Option(label, String(value), false, value === run.speed));
-    }
+    const speed = this.#speed;
+    for (const [label, value] of Object.entries(SPEEDS)) speed.add(new Option(label, String(value)));
     speed.addEventListener("change", () => run.setSpeed(Number(speed.value)));
 
     this.#timeline.addEventListener("input", () => this.#seek(this.#timeline.valueAsNumber));
@@ -135,7 +137,10 @@ export class Transport {
   }
 
   #showState(): void {
-    const { playing, ended, reviewed } = this.#run;
+    const { playing, ended, reviewed, speed } = this.#run;
+    if (![...this.#speed.options].some(({ value }) => value === String(speed)))
+      this.#speed.add(new Option(`${formatNumber(speed, 2)}×`, String(speed)));
+    if (this.#speed.value !== String(speed)) this.#speed.value = String(speed);
     const label = playing ? "Pause" : "Play";
     // Replacing the icon between a press and its release would swallow the click.
     if (this.#play.title !== label) this.#play.replaceChildren(icon(playing ? "pause" : "play"));

@@ -1,12 +1,15 @@
 import type { CaseInfo } from "../engine/api";
 import type { Frame, Interest, Moment } from "../engine/protocol";
 import type { Pair } from "../geometry";
+import type { ViewState } from "../link/state";
 import type { Scales } from "../run/scales";
 import type { Keys, Pen, Steerable } from "../view/gestures";
 import type { Activity, Surface } from "../view/surface";
+import type { LayerButtons } from "./layer-buttons";
 
 /** One way of picturing a flow. The stage shows the one that suits the case. */
 export interface View {
+  readonly layers: LayerButtons;
   readonly camera: Steerable & { resize(pixels: Pair): void; advance(milliseconds: number): boolean };
   /** What goes above the picture, over it, and into the panel. */
   readonly parts: { toolbar: Element[]; overlay: Element[]; settings: Element[] };
@@ -22,6 +25,10 @@ export interface View {
   /** A restart keeps the user's choice of layers and view. */
   begin(info: CaseInfo, scales: Scales, restarted: boolean): void;
   show(frame: Frame): void;
+  /** The user's choices, for a link. */
+  save(): ViewState;
+  /** What is left out stays as it is. */
+  restore(state: ViewState): void;
   review(moment: Moment | undefined): void;
   /** Called before the camera moves for a picture. */
   prepare?(): void;

@@ -3,6 +3,7 @@ import type { CaseInfo, Layer } from "../engine/api";
 import type { Cut } from "../engine/protocol";
 import { formatNumber } from "../format";
 import { type Axis, type Pair, pair } from "../geometry";
+import type { ViewState } from "../link/state";
 import { AXES, type Axis3 } from "../space";
 import { factorInput, RangeInput } from "./range-input";
 
@@ -67,6 +68,18 @@ export class VolumeControls {
     for (const input of [...this.#levelInputs, this.#contrast]) input.value = restarted ? input.value : 1;
     if (!restarted) this.#position.value = 0.5;
     this.#makeWayFor(0);
+  }
+
+  save(): ViewState {
+    return { levels: pair((which) => this.#levelInputs[which].value), cut: this.cut, contrast: this.#contrast.value };
+  }
+
+  restore({ levels, cut, contrast }: ViewState): void {
+    for (const [which, input] of this.#levelInputs.entries()) input.restore(levels?.[which]);
+    this.#makeWayFor(0);
+    this.#contrast.restore(contrast);
+    this.#position.restore(cut?.share);
+    if (cut) this.cutAcross(cut.axis);
   }
 
   cutAcross(axis: Axis3): void {

@@ -3,6 +3,7 @@ import type { Cloud } from "../engine/cloud";
 import type { Frame, Interest, Moment, Section } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
+import type { ViewState } from "../link/state";
 import type { Scales } from "../run/scales";
 import { OrbitCamera, rulingOf } from "../view/space/orbit-camera";
 import type { Activity, Surface } from "../view/surface";
@@ -13,7 +14,7 @@ import { Quality } from "../view/volume/quality";
 import { FAINTEST, VolumeRenderer, type VolumeScene } from "../view/volume/volume-renderer";
 import { Compass, ORBIT_WORDS } from "./compass";
 import { LayerButtons } from "./layer-buttons";
-import { currentPalette } from "./theme";
+import type { Theme } from "./theme";
 import type { View } from "./view";
 import { VolumeControls } from "./volume-controls";
 import { VolumeKey } from "./volume-key";
@@ -28,7 +29,7 @@ export class VolumeView implements View {
   readonly keys: View["keys"];
   readonly words = ORBIT_WORDS;
   readonly adapts = true;
-  readonly #layers: LayerButtons;
+  readonly layers: LayerButtons;
   readonly #controls: VolumeControls;
   readonly #compass: Compass;
   readonly #key = new VolumeKey();
@@ -41,10 +42,12 @@ export class VolumeView implements View {
   #moment: Moment | undefined;
   #layout: VolumeLayout | undefined;
   #prepared: { cloud: Cloud; faintest: number; grid: MarchGrid } | undefined;
+  readonly #theme: Theme;
 
-  constructor(changed: () => void) {
-    this.#layers = new LayerButtons(["surfaces", "volume", "slice", "particles", "copies"], () => {
-      this.#controls.showFor(this.#layers.on);
+  constructor(theme: Theme, changed: () => void) {
+    this.#theme = theme;
+    this.layers = new LayerButtons(["surfaces", "volume", "slice", "particles", "copies"], () => {
+      this.#controls.showFor(this.layers.on);
       this.#quality.unlearn();
       if (this.camera.following) this.camera.follow();
       changed();
@@ -53,14 +56,14 @@ export class VolumeView implements View {
     this.#compass = new Compass(this.camera, changed);
     this.keys = this.#compass.keys;
     this.parts = {
-      toolbar: [this.#layers.element, this.#compass.buttons],
+      toolbar: [this.layers.element, this.#compass.buttons],
       overlay: [this.#compass.overlay, this.#key.element],
       settings: this.#controls.elements,
     };
   }
 
   get interest(): Interest {
-    const layers = this.#layers.on;
+    const layers = this.layers.on;
     return {
       layers: layers.has("particles") ? ["particles"] : [],
       cut: layers.has("slice") ? this.#controls.cut : undefined,
@@ -74,10 +77,10 @@ export class VolumeView implements View {
     this.camera.isBroadside = this.#bodies !== undefined;
     this.#isNewCase = !restarted;
     this.#frame = this.#moment = undefined;
-    this.#layers.offer("copies", info.periods.some(Boolean), "This case is not periodic");
+    this.layers.offer("copies", info.periods.some(Boolean), "This case is not periodic");
     this.#controls.begin(info, scales.vorticity, restarted);
-    this.#layers.begin(info, restarted);
-    this.#controls.showFor(this.#layers.on);
+    this.layers.begin(info, restarted);
+    this.#controls.showFor(this.layers.on);
     if (!restarted) {
       this.#quality.unlearn();
       this.camera.turnTo("oblique");
@@ -97,13 +100,22 @@ export class VolumeView implements View {
     this.#frame = isSame ? { ...frame, cloud: previous.cloud } : frame;
   }
 
+  save(): ViewState {
+    return { ...this.#controls.save(), ...this.camera.save() };
+  }
+
+  restore(state: ViewState): void {
+    this.#controls.restore(state);
+    this.camera.restore(state);
+  }
+
   review(moment: Moment | undefined): void {
     this.#moment = moment;
   }
 
   prepare(): void {
     const cloud = (this.#moment ?? this.#frame)?.cloud;
-    this.#layout = cloud && layOutVolume(cloud, this.#domain, this.#bodies?.bounds, this.#layers.on.has("copies"));
+    this.#layout = cloud && layOutVolume(cloud, this.#domain, this.#bodies?.bounds, this.layers.on.has("copies"));
     if (this.#layout) this.camera.setFocus(this.#layout.focus, this.#layout.anchor, this.#layout.outline);
   }
 
@@ -112,11 +124,11 @@ export class VolumeView implements View {
     if (!cloud || !layout) return;
     const { lens, axis } = this.camera;
     const { levels, colourLimit } = this.#controls;
-    const layers = new Set(this.#layers.on);
+    const layers = new Set(this.layers.on);
     const scene: VolumeScene = {
       ...{ lens, pixels, layers, layout, cloud, levels, colourLimit },
       detail: this.#quality.detail(activity),
-      palette: currentPalette(),
+      palette: this.#theme.palette,
       grid: this.#gridOf(cloud, levels[0] * (layers.has("volume") ? FAINTEST : 1)),
       section: layers.has("slice") ? this.#section : undefined,
       particles: layers.has("particles") ? (this.#moment ?? this.#frame)?.particles : undefined,

@@ -11,6 +11,9 @@ const [CLOSEST, FARTHEST] = [1 / 200, 12];
 /** A ground fills at most this share of the view's height. */
 const GROUND_SHARE = 0.14;
 
+/** The centre, the width and the height of a view. */
+type Window = [number, number, number, number];
+
 /** Which part of the plane is in view. It follows a focus until the user moves it. */
 export class Camera {
   following = true;
@@ -28,6 +31,8 @@ export class Camera {
   #spans: (Pair | undefined)[] = [];
   #goalScale: number | undefined;
   #jump = true;
+  /** From a link. It is fitted once the size of the view and the focus are known. */
+  #wanted: Window | undefined;
 
   /** Case units per CSS pixel, along each axis. */
   get scales(): Pair {
@@ -53,8 +58,18 @@ export class Camera {
     this.follow();
   }
 
+  /** Undefined while it follows. */
+  save(): Window | undefined {
+    return this.following ? undefined : (this.#wanted ?? [...this.centre, ...extent(this.box)]);
+  }
+
+  restore(window: Window): void {
+    [this.#wanted, this.following] = [window, false];
+  }
+
   follow(): void {
     this.following = true;
+    this.#wanted = undefined;
     this.#goalScale = undefined;
   }
 
@@ -92,6 +107,11 @@ export class Camera {
 
   /** Moves towards the focus, and tells whether there is still a way to go. */
   advance(milliseconds: number): boolean {
+    if (this.#wanted) {
+      const [[x, y, width, height], fit] = [this.#wanted, MARGIN * this.#tightScale()];
+      const scale = Math.max(width / this.#pixels[0], (height * this.stretch) / this.#pixels[1]);
+      [this.centre, this.scale, this.#wanted] = [[x, y], clamp(scale, CLOSEST * fit, FARTHEST * fit), undefined];
+    }
     if (!this.following || this.held || !this.#focus) return false;
     const tight = this.#tightScale();
     this.#goalScale = clamp(this.#goalScale ?? MARGIN * tight, LEAST_MARGIN * tight, MOST_MARGIN * tight);

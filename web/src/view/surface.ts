@@ -1,5 +1,5 @@
-import type { Pair } from "../geometry";
-import { Backstage, completion } from "./backstage";
+import { type Pair, pair } from "../geometry";
+import { Device, type Painter } from "./device";
 
 /** What a picture has to keep up with: the user, the solver, or nothing. */
 export type Activity = "steered" | "running" | "still";
@@ -8,59 +8,46 @@ export type Activity = "steered" | "running" | "still";
 const SOFTWARE_SHARE: Record<Activity, number> = { steered: 0.9, running: 0.3, still: 1 };
 const LONGEST_REST_MS = 1000;
 
-/**
- * A kind of renderer. It holds nothing but GPU copies, so after a lost context a new one simply takes over.
- * A slow one is a generator, which yields wherever its picture can be given up.
- */
-type Painter<Scene> = new (gl: WebGL2RenderingContext) => { draw(scene: Scene & { pixelRatio: number }): unknown };
+/** A page has 16 contexts, or 8 on Android. Further surfaces share one spare, and copy their pictures from it. */
+const MOST_OWN_DEVICES = 5;
+const ownDevices = new Set<Device>();
+let spare: Device | undefined;
 
-/** A canvas with a WebGL2 context that may be absent, lost and restored. */
+/** Where a picture is shown. It holds a device only from a drawing until it is put to rest. */
 export class Surface {
-  readonly canvas = document.createElement("canvas");
-  readonly isSoftware: boolean;
-  readonly #gl: WebGL2RenderingContext | null;
-  readonly #renderers = new Map<unknown, unknown>();
-  #backstage: Backstage | undefined;
-  #busy = false;
+  readonly #changed: () => void;
+  /** Shows a copy, in place of the canvas of a device of its own. */
+  readonly #still = document.createElement("canvas");
+  #canvas = this.#still;
+  #device: Device | undefined;
   #isWanted = true;
   #last = { endedAt: 0, milliseconds: 0 };
 
-  /** `changed` is called when the context is lost or restored. */
+  /** `changed` is called when the picture has to be drawn again. */
   constructor(changed: () => void) {
-    const gl = this.canvas.getContext("webgl2", {
-      alpha: false,
-      antialias: false,
-      depth: false,
-      // So that "Save image as" and `toDataURL` see the picture.
-      preserveDrawingBuffer: true,
-    });
-    this.#gl = gl;
-    const debug = gl?.getExtension("WEBGL_debug_renderer_info");
-    const device = debug ? gl?.getParameter(debug.UNMASKED_RENDERER_WEBGL) : "";
-    this.isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(device);
+    this.#changed = changed;
+  }
 
-    this.canvas.addEventListener("webglcontextlost", (event) => {
-      // Without this the browser never restores it.
-      event.preventDefault();
-      this.#renderers.clear();
-      this.#backstage = undefined;
-      changed();
-    });
-    this.canvas.addEventListener("webglcontextrestored", changed);
+  /** It replaces itself in the document when the device changes. */
+  get canvas(): HTMLCanvasElement {
+    return this.#canvas;
+  }
+
+  get isSoftware(): boolean {
+    return this.#device?.isSoftware ?? false;
   }
 
   /** Why there is no picture, if there is none. */
   get trouble(): string | undefined {
-    if (!this.#gl) return "This browser has no WebGL2, so there is no picture. The run and its plots still work.";
-    if (this.#gl.isContextLost()) return "The browser has taken the graphics away for now. The run goes on.";
-    return undefined;
+    return this.#device?.trouble;
   }
 
   /** Whether it is time for another picture. */
   isReady(activity: Activity): boolean {
     const { endedAt, milliseconds } = this.#last;
     const rest = Math.min(milliseconds * (1 / SOFTWARE_SHARE[activity] - 1), LONGEST_REST_MS);
-    return !this.#busy && performance.now() >= endedAt + rest;
+    const device = this.#device ?? (ownDevices.size < MOST_OWN_DEVICES ? undefined : spare);
+    return !device?.isBusy && performance.now() >= endedAt + rest;
   }
 
   /**
@@ -69,31 +56,20 @@ export class Surface {
    */
   async draw<Scene>(
     pixels: Pair,
-    Kind: Painter<Scene>,
+    Kind: Painter<Scene & { pixelRatio: number }>,
     scene: NoInfer<Scene>,
     timed?: (milliseconds: number) => void,
   ): Promise<boolean> {
-    if (!this.#gl || this.#gl.isContextLost()) return false;
-    const pixelRatio = Math.min(devicePixelRatio, this.isSoftware ? 1.5 : 2);
-    const [width, height] = [Math.round(pixels[0] * pixelRatio), Math.round(pixels[1] * pixelRatio)];
-    if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
-    const renderer = (this.#renderers.get(Kind) ?? new Kind(this.#gl)) as InstanceType<Painter<Scene>>;
-    this.#renderers.set(Kind, renderer);
-    const paint = () => (renderer.draw({ ...scene, pixelRatio }) ?? []) as Iterable<void>;
+    const device = this.#takeDevice();
+    const pixelRatio = Math.min(devicePixelRatio, device.isSoftware ? 1.5 : 2);
+    const size = pair((axis) => Math.round(pixels[axis] * pixelRatio));
     const startedAt = performance.now();
-    if (!this.isSoftware) {
-      Array.from(paint());
-      if (timed) completion(this.#gl).then(() => timed(performance.now() - startedAt));
-      return true;
-    }
-
-    this.#busy = this.#isWanted = true;
-    this.#backstage ??= new Backstage(this.#gl);
-    const isShown = await this.#backstage.draw(paint, () => this.#isWanted);
-    this.#busy = false;
-    if (!isShown) return false;
-    this.#last = { endedAt: performance.now(), milliseconds: performance.now() - startedAt };
-    timed?.(this.#last.milliseconds);
+    this.#isWanted = true;
+    const painting = device.paint(size, Kind, { ...scene, pixelRatio }, () => this.#isWanted);
+    if (!(await painting) || device !== this.#device) return false;
+    this.#show(ownDevices.has(device) ? device.canvas : this.#copyOf(device));
+    if (device.isSoftware) this.#last = { endedAt: performance.now(), milliseconds: performance.now() - startedAt };
+    if (timed) device.finish().then(() => timed(performance.now() - startedAt));
     return true;
   }
 
@@ -102,8 +78,38 @@ export class Surface {
     this.#isWanted = false;
   }
 
-  /** A page has few contexts, and the garbage collector is in no hurry to return one. */
-  release(): void {
-    this.#gl?.getExtension("WEBGL_lose_context")?.loseContext();
+  /** Gives the device back, and goes on showing the last picture. */
+  rest(): void {
+    const device = this.#device;
+    if (!device) return;
+    if (this.#canvas === device.canvas) this.#show(device.trouble ? this.#still : this.#copyOf(device));
+    this.#device = undefined;
+    ownDevices.delete(device);
+    device.users.delete(this.#changed);
+    if (device.users.size === 0) device.release();
+  }
+
+  #takeDevice(): Device {
+    if (this.#device?.isAbandoned) this.rest();
+    if (this.#device) return this.#device;
+    const isOwn = ownDevices.size < MOST_OWN_DEVICES;
+    const device = isOwn || !spare || spare.isAbandoned ? new Device() : spare;
+    if (isOwn) ownDevices.add(device);
+    else spare = device;
+    device.users.add(this.#changed);
+    this.#device = device;
+    return device;
+  }
+
+  #copyOf({ canvas }: Device): HTMLCanvasElement {
+    const [still, { width, height }] = [this.#still, canvas];
+    if (still.width !== width || still.height !== height) Object.assign(still, { width, height });
+    still.getContext("2d")?.drawImage(canvas, 0, 0);
+    return still;
+  }
+
+  #show(canvas: HTMLCanvasElement): void {
+    if (canvas !== this.#canvas) this.#canvas.replaceWith(canvas);
+    this.#canvas = canvas;
   }
 }

@@ -94,6 +94,34 @@ export class Lab {
     await this.page.dispatchEvent("body", "drop", { dataTransfer });
   }
 
+  /** Opens a case in the application, and leaves it paused at time 0. */
+  async openPaused(toml: string): Promise<void> {
+    await this.page.emulateMedia({ reducedMotion: "reduce" });
+    await this.page.goto(`${this.site}#case=lamb-oseen`);
+    await this.reach(0);
+    await this.drop({ "case.toml": toml });
+    await expect(this.title).toHaveText(/^Test/);
+  }
+
+  /** What a copy button of the Share dialog copies. */
+  async copy(what: "link" | "iframe" | "element" | "script"): Promise<string> {
+    await this.page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+    if (!(await this.page.getByRole("dialog").isVisible()))
+      await this.page.getByRole("button", { name: "Share" }).click();
+    await this.page.getByRole("button", { name: `Copy ${what}` }).click();
+    await expect(this.page.getByRole("button", { name: `Copy ${what}` })).toBeHidden();
+    return this.page.evaluate(() => navigator.clipboard.readText());
+  }
+
+  /** Saves from the application's menu. */
+  async save(what: string): Promise<{ name: string; path: string }> {
+    await this.page.getByRole("button", { name: "Save…" }).click();
+    const saving = this.page.waitForEvent("download");
+    await this.page.getByRole("button", { name: new RegExp(`^${what}`) }).click();
+    const download = await saving;
+    return { name: download.suggestedFilename(), path: await download.path() };
+  }
+
   button(name: string): Locator {
     return this.element.getByRole("button", { name, exact: true });
   }

@@ -1,11 +1,12 @@
-import { button, html, setText } from "../../dom";
+import { button, find, html, setText } from "../../dom";
 import { messageOf } from "../../engine/protocol";
 import type { FitAnswer, Fitted, Refusal } from "../../engine/wake";
 import type { Run } from "../../run/run";
 import { checkSize } from "../../run/source";
 import { HeatMap } from "../../ui/heat-map";
-import { iconButton } from "../../ui/icons";
 import { withCode } from "../../ui/messages";
+import type { Theme } from "../../ui/theme";
+import { dialogOf } from "../dialog";
 import { OptionsForm } from "./options-form";
 import { plateOf, vortexReport, whatWasRead } from "./report";
 
@@ -16,33 +17,30 @@ const MOST_CHOICES = 40;
 export class FitDialog {
   readonly #run: Run;
   readonly #start: (files: File[]) => void;
-  readonly #title = html("h2", { id: "fit-title" });
+
   readonly #form = new OptionsForm(() => this.#fit());
-  readonly #picture = new HeatMap("Vorticity of the survey, with the fitted cores");
+  readonly #picture: HeatMap;
   readonly #question = html("div", { class: "question", role: "alert" });
   readonly #result = html("div");
   readonly #actions = html("footer");
-  readonly #element = html("dialog", { class: "fit", "aria-labelledby": "fit-title" });
+  readonly #element = dialogOf("fit", "", this.#question, this.#form.element, this.#result);
   #file: File | undefined;
   /** Counts the fits that are asked for. Only the latest is shown. */
   #asked = 0;
   #queue: Promise<unknown> = Promise.resolve();
 
   /** `start` runs a case with its files. */
-  constructor(run: Run, start: (files: File[]) => void) {
+  constructor(run: Run, theme: Theme, start: (files: File[]) => void) {
+    this.#picture = new HeatMap("Vorticity of the survey, with the fitted cores", theme);
     [this.#run, this.#start] = [run, start];
-    const close = iconButton("close", "Close", () => this.close());
-    const body = html("div", { class: "body" }, this.#question, this.#form.element, this.#result);
-    this.#element.append(html("header", {}, this.#title, close), body, this.#actions);
-    document.body.append(this.#element);
-    run.on("problem", ({ message }) => this.#element.ariaBusy === "true" && this.#refuse({ message, choices: [] }));
+    this.#element.append(this.#actions);
   }
 
   /** The options stay as they are for the same file. */
   open(file: File): void {
     if (file !== this.#file) this.#form.reset();
     this.#file = file;
-    setText(this.#title, `Vortices in ${file.name}`);
+    setText(find("#fit-title"), `Vortices in ${file.name}`);
     for (const part of [this.#question, this.#actions]) part.replaceChildren();
     this.#result.replaceChildren(html("p", {}, "Fitting…"));
     this.#run.pause();
@@ -60,7 +58,7 @@ export class FitDialog {
     this.#element.ariaBusy = "true";
     const attempt = async (): Promise<FitAnswer> => {
       checkSize(file.name, file.size);
-      return this.#run.fit(file, options);
+      return this.#run.query("fit", file, options);
     };
     this.#queue = this.#queue.then(async () => {
       if (turn !== this.#asked) return;
@@ -85,8 +83,7 @@ export class FitDialog {
       ...picked.map((choice) => button({}, () => pick(choice), choice)),
     );
     for (const part of [this.#result, this.#actions]) part.replaceChildren();
-    // A solver that has crashed never answers.
-    [this.#element.ariaBusy, this.#queue] = ["false", Promise.resolve()];
+    this.#element.ariaBusy = "false";
     this.#form.ask(refusal);
   }
 

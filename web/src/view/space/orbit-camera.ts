@@ -1,5 +1,6 @@
 import { roundDown } from "../../format";
 import { clamp, type Pair } from "../../geometry";
+import type { ViewState } from "../../link/state";
 import { add, type Bounds, cornersOf, distance, dot, mean, type Triple } from "../../space";
 import type { Steerable } from "../gestures";
 
@@ -63,6 +64,8 @@ export class OrbitCamera implements Steerable {
   #scale = 1;
   #goalScale: number | undefined;
   #jump = true;
+  /** From a link: the shorter side of the view. It is fitted once the size of that and the focus are known. */
+  #wantedSide: number | undefined;
 
   get lens(): Lens {
     return {
@@ -90,8 +93,25 @@ export class OrbitCamera implements Steerable {
     this.follow();
   }
 
+  save(): ViewState {
+    const side = this.#wantedSide ?? this.#scale * Math.min(...this.#pixels);
+    return {
+      viewpoint: this.viewpoint,
+      bearing: this.viewpoint ? undefined : this.#bearing,
+      frame: this.following ? undefined : [...this.#offset, side],
+    };
+  }
+
+  restore({ viewpoint, bearing, frame }: ViewState): void {
+    if (viewpoint) this.turnTo(viewpoint);
+    if (bearing)
+      [this.viewpoint, this.#bearing] = [undefined, [bearing[0], clamp(bearing[1], -Math.PI / 2, Math.PI / 2)]];
+    if (frame) [this.following, this.#offset, this.#wantedSide] = [false, [frame[0], frame[1], frame[2]], frame[3]];
+  }
+
   follow(): void {
     this.following = true;
+    this.#wantedSide = undefined;
     this.#goalScale = undefined;
   }
 
@@ -132,6 +152,11 @@ export class OrbitCamera implements Steerable {
     const elapsed = this.#jump ? Infinity : milliseconds;
     this.#jump = false;
     const turning = this.#turn(Math.exp(-elapsed / TURN_MS));
+    if (this.#wantedSide) {
+      const fit = this.#tightScale();
+      this.#scale = clamp(this.#wantedSide / Math.min(...this.#pixels), CLOSEST * fit, FARTHEST * fit);
+      this.#wantedSide = undefined;
+    }
     if (!this.following) return turning;
 
     const tight = this.#tightScale();

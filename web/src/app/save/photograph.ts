@@ -1,0 +1,53 @@
+import { html, svg } from "../../dom";
+import { styleSheet } from "../../ui/instrument";
+import type { Stage } from "../../ui/stage";
+
+const CAPTION_HEIGHT = 34;
+/** Controls are left out, and so are the backgrounds that would hide the flow. */
+const STYLES = `
+  .lab { display: block !important; height: auto; overflow: visible; background: none }
+  button, .senses, .layers, .tool, .problem, .waiting, canvas { visibility: hidden !important }
+  .title { display: flex; justify-content: space-between; gap: 16px; height: ${CAPTION_HEIGHT}px; padding: 12px 14px 0; font-size: 15px; white-space: nowrap }
+  .title b { overflow: hidden; font-weight: 600; text-overflow: ellipsis }`;
+
+let rules: string | undefined;
+
+/** The picture as it is now, with its axes, walls, keys and a caption. `scale` is in pixels for each of the page's. */
+export async function photograph(
+  stage: Stage,
+  title: string,
+  moment: string,
+  scale: number,
+): Promise<HTMLCanvasElement> {
+  const [outer, inner] = [stage.element.getBoundingClientRect(), stage.canvas.getBoundingClientRect()];
+  const [width, height] = [outer.width, outer.height + CAPTION_HEIGHT];
+  const lab = stage.element.closest(".lab") as HTMLElement;
+  const canvas = html("canvas", { width: Math.round(scale * width), height: Math.round(scale * height) });
+  const context = canvas.getContext("2d") as CanvasRenderingContext2D;
+  context.scale(scale, scale);
+  context.fillStyle = getComputedStyle(lab).backgroundColor;
+  context.fillRect(0, 0, width, height);
+  context.drawImage(stage.canvas, inner.x - outer.x, inner.y - outer.y + CAPTION_HEIGHT, inner.width, inner.height);
+
+  // What lies over the flow is HTML and SVG, which only the browser can draw, and only as an image.
+  const copy = stage.element.cloneNode(true) as HTMLElement;
+  Object.assign(copy.style, { width: `${width}px`, height: `${outer.height}px` });
+  rules ??= [...styleSheet.cssRules].map(({ cssText }) => cssText).join("");
+  const caption = html("div", { class: "title", style: `width: ${width}px` }, html("b", {}, title), moment);
+  const page = html(
+    "div",
+    { style: `container-type: inline-size; width: ${lab.clientWidth}px` },
+    html("style", {}, rules + STYLES),
+    html("div", { class: "lab", "data-theme": lab.dataset.theme ?? "" }, caption, copy),
+  );
+  const drawing = svg("svg", { width, height }, svg("foreignObject", { width, height }, page));
+  const image = new Image();
+  // A title may hold characters that XML has not.
+  const markup = new XMLSerializer()
+    .serializeToString(drawing)
+    .replace(/[^\t\n -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu, " ");
+  image.src = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(markup)}`;
+  await image.decode();
+  context.drawImage(image, 0, 0, width, height);
+  return canvas;
+}

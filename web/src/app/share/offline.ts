@@ -1,0 +1,17 @@
+import { download } from "../../engine/solver-files";
+import { type Attributes, elementTag, escaped } from "./snippets";
+
+/** One HTML file with the solver inside, which shows this embed from a disk or a course system's files. */
+export async function offlinePage(home: URL, attributes: Attributes, title: string): Promise<Blob> {
+  const read = async (path: string) => (await download(new URL(path, home))).text();
+  const scripts = await Promise.all(["assets/solver.js", "wakelab.classic.js"].map(read));
+  const page = [
+    `<!doctype html><html lang="en"><meta charset="utf-8"><title>${escaped(title)}</title>`,
+    `<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">`,
+    "<style>body { margin: 0 } wake-lab { height: 100dvh }</style>",
+    `<main>${elementTag(attributes)}</main>`,
+    // In two parts, or this script could not itself stand in a page.
+    ...scripts.map((script) => ["<", "script>", script, "<", "/script>"].join("")),
+  ];
+  return new Blob([page.join("\n")], { type: "text/html" });
+}

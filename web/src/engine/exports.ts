@@ -1,0 +1,30 @@
+/** The files that are saved of a simulation. */
+
+import type { Simulation } from "./api";
+
+const VTK_FILES = ["field.vti", "filaments.vtp", "particles.vtp", "tracers.vtp", "bodies.vtp"];
+
+/** The rows of `diagnostics.csv`, and one for the present if that lies between two. */
+export function rowsOf(simulation: Simulation): Float64Array[] {
+  const rows = simulation.history();
+  return rows.at(-1)?.[0] === simulation.time ? rows : [...rows, simulation.diagnostics()];
+}
+
+/** The names in a recording could be anything, and must not become a spreadsheet's formulas. */
+export function toCsv(columns: string[], rows: Float64Array[]): string {
+  return [columns.map((name) => name.replace(/\W/g, "_")), ...rows].map((row) => `${row.join()}\n`).join("");
+}
+
+export function csvOf(simulation: Simulation): string {
+  return toCsv(simulation.columns(), rowsOf(simulation));
+}
+
+/** By name, those that the flow has. */
+export function vtkOf(simulation: Simulation): Record<string, Uint8Array<ArrayBuffer>> {
+  return Object.fromEntries(
+    VTK_FILES.flatMap((name) => {
+      const bytes = simulation.vtk(name);
+      return bytes ? [[name, bytes]] : [];
+    }),
+  );
+}

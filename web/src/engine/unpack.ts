@@ -1,0 +1,8 @@
+import xz from "xz-decompress";
+
+/** The wasm modules are shipped in xz. That is a third smaller than gzip, and needs nothing of the server. */
+export function unpack(packed: Blob): Promise<ArrayBuffer> {
+  return new Response(new xz.XzReadableStream(packed.stream())).arrayBuffer().catch(() => {
+    throw new Error("its module is damaged or cut short. Copy the site's `wasm` folder again.");
+  });
+}

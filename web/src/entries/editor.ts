@@ -1,0 +1,1 @@
+export { createEditor } from "../app/editor/code-view";

@@ -1,0 +1,21 @@
+/** `wakelab.js`, the module for host pages and bundlers. It defines `<wake-lab>`. */
+
+import { defineElement } from "../element/define";
+import { fetchSolver, setSolverSource } from "../engine/solver-files";
+
+export { type FrameDetail, WakeLab } from "../element/wake-lab";
+
+// Written out, so that a user's bundler finds the files and takes them along.
+const FILES = {
+  single: [
+    new URL(/* @vite-ignore */ "./assets/worker-single.js", import.meta.url),
+    new URL(/* @vite-ignore */ "./wasm/single.bin", import.meta.url),
+  ],
+  threads: [
+    new URL(/* @vite-ignore */ "./assets/worker-threads.js", import.meta.url),
+    new URL(/* @vite-ignore */ "./wasm/threads.bin", import.meta.url),
+  ],
+} as const;
+
+setSolverSource((build) => fetchSolver(build, FILES[build][0], FILES[build][1]));
+defineElement();

@@ -1,0 +1,47 @@
+/** What a link holds. This is format 1: fields may be added, and none may change its meaning. */
+
+import * as v from "valibot";
+import { MOST_VORTICES } from "../engine/api";
+
+const number = v.pipe(v.number(), v.minValue(-1e30), v.maxValue(1e30));
+const positive = v.pipe(number, v.gtValue(0));
+const names = v.pipe(v.array(v.string()), v.maxLength(100));
+
+/** How a run is looked at. What is left out is as the case has it. */
+const View = v.partial(
+  v.object({
+    layers: names,
+    plots: names,
+    byDistance: v.boolean(),
+    speed: v.union([positive, v.literal("max")]),
+    contrast: positive,
+    // Plane flows. The window is its centre, its width and its height.
+    stretch: positive,
+    comoving: v.boolean(),
+    mean: v.boolean(),
+    window: v.tuple([number, number, positive, positive]),
+    // Three dimensions. The frame is the offset from the flow, and the shorter side of the view.
+    viewpoint: v.picklist(["oblique", "x", "y", "z"]),
+    bearing: v.tuple([number, number]),
+    frame: v.tuple([number, number, number, positive]),
+    thickness: positive,
+    levels: v.tuple([positive, positive]),
+    cut: v.object({ axis: v.picklist([0, 1, 2]), share: number }),
+  }),
+);
+
+const Addition = v.object({ time: number, vortices: v.pipe(v.array(number), v.maxLength(4 * MOST_VORTICES)) });
+
+export const State = v.object({
+  /** Of the preset or the file, without its ending. */
+  name: v.pipe(v.string(), v.maxLength(300)),
+  /** The whole case, so that a link outlives a change to a preset. */
+  case: v.string(),
+  /** The files that it names, in base 64. */
+  files: v.optional(v.pipe(v.array(v.tuple([v.string(), v.string()])), v.maxLength(100))),
+  additions: v.optional(v.pipe(v.array(Addition), v.maxLength(1000))),
+  view: v.optional(View),
+});
+
+export type State = v.InferOutput<typeof State>;
+export type ViewState = v.InferOutput<typeof View>;

@@ -1,5 +1,0 @@
-/** The entry point for embedding: defines `<wake-lab>`. */
-
-import { WakeLab } from "./element";
-
-if (!customElements.get("wake-lab")) customElements.define("wake-lab", WakeLab);

@@ -1,0 +1,133 @@
+import { readFileSync } from "node:fs";
+import { deflateSync } from "node:zlib";
+import { decodeState, encodeState } from "../src/link/codec";
+import { crowCase, measuredCase, pairCase, survey } from "./support/cases";
+import { expect, test } from "./support/fixtures";
+
+function stateOf(contents: unknown): string {
+  return `1.${deflateSync(typeof contents === "string" ? contents : JSON.stringify(contents)).toString("base64url")}`;
+}
+
+const SLIDER = `[[sliders]]\nlabel = "Strength"\npath = "vorticity.1.circulation"\nmin = 0.5\nmax = 2\nstep = 0.1`;
+
+test("a link brings back the case, its changes and the view", async ({ lab, page }) => {
+  await lab.openPaused(pairCase({ tables: SLIDER }));
+  await page.getByRole("slider", { name: "Strength" }).fill("1.5");
+  await expect(page.getByRole("button", { name: "Restore defaults" })).toBeEnabled();
+  await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
+  await lab.showOnly("Zebra", "Vorticity");
+  await page.getByRole("slider", { name: "Colour contrast" }).fill("70");
+  await lab.button("Remove the plot: Energy").click();
+  await page.getByLabel("Playback speed").selectOption("Max");
+  for (const key of ["ArrowUp", "+", "a", "Enter", "Escape"]) await lab.picture.press(key);
+  await expect(page.getByText("1 vortex added")).toBeAttached();
+  const link = await lab.copy("link");
+  await expect(page).toHaveURL(link);
+  const picture = await lab.element
+    .first()
+    .locator(".viewport canvas")
+    .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+
+  await page.goto("about:blank");
+  await page.goto(link);
+  await expect(page.getByRole("slider", { name: "Strength" })).toHaveValue("1.5");
+  await expect(page.getByLabel("Playback speed")).toHaveValue("Infinity");
+  await expect(lab.plot("Enstrophy")).toBeVisible();
+  await expect(lab.plot("Energy")).toHaveCount(0);
+  const canvas = lab.element.locator(".viewport canvas");
+  await expect
+    .poll(() => canvas.evaluate((now: HTMLCanvasElement, then) => now.toDataURL() === then, picture))
+    .toBe(true);
+});
+
+test("a link holds a 3-D camera, and a survey", async ({ lab, page }) => {
+  await lab.openPaused(crowCase());
+  for (const key of ["ArrowLeft", "ArrowUp", "-"]) await lab.picture.press(key);
+  const link = await lab.copy("link");
+  await page.keyboard.press("Escape");
+  await expect(lab.element).toHaveCount(1);
+  const picture = await lab.fingerprint();
+  await lab.drop({ "tunnel.txt": survey() });
+  await expect(page.getByRole("list", { name: "notes" })).toContainText("1600");
+  const measured = await lab.copy("link");
+
+  await page.goto("about:blank");
+  await page.goto(link);
+  await expect.poll(() => lab.fingerprint()).toBe(picture);
+  await page.goto(measured);
+  await expect(page.getByRole("list", { name: "notes" })).toContainText("1600");
+});
+
+test("a link of format 1 opens whole", async ({ lab, page, site }) => {
+  const state = readFileSync(new URL("fixtures/link-1.txt", import.meta.url), "utf8").trim();
+  await page.goto(`${site}embed.html#state=${state}`);
+  await expect(lab.title).toHaveText("Stored link");
+  await expect(page.getByRole("list", { name: "notes" })).toContainText("144");
+  await expect(lab.button("Streamlines")).toHaveAttribute("aria-pressed", "true");
+  await expect(page.getByRole("figure")).toHaveText([/^Circulation/]);
+  await expect(page.getByRole("slider", { name: "Colour contrast" })).toHaveAttribute("aria-valuetext", "2×");
+  await expect(lab.button("Follow")).toBeVisible();
+  await lab.call("play");
+  await expect.poll(() => lab.events("finish")).toHaveLength(1);
+  const circulation = await lab.element.evaluate(
+    (element: HTMLElementTagNameMap["wake-lab"]) => element.history.circulation ?? [],
+  );
+  expect((circulation.at(-1) ?? 0) - (circulation[0] ?? 0)).toBeCloseTo(-0.5, 3);
+});
+
+test("a bad link gets a message, fetches nothing, and leaves the run going", async ({ lab, page, site }) => {
+  const markup = `<img src="x" onerror="console.error('ran')">`;
+  const good = stateOf({ name: markup, case: pairCase({ title: markup }) });
+  await page.goto(`${site}#state=${good}`);
+  await expect(lab.title).toHaveText(markup);
+  await expect(page).toHaveTitle(`${markup} · wakelab`);
+  expect(await lab.copy("iframe")).not.toContain("<img");
+  await page.keyboard.press("Escape");
+
+  const requests: string[] = [];
+  page.on("request", (request) => request.url().endsWith(".webp") || requests.push(request.url()));
+  const links: [string, RegExp][] = [
+    [good.slice(0, -9), /damaged or cut short/],
+    [`2${good.slice(1)}`, /format 2/],
+    [markup, /damaged/],
+    [`1.${"A".repeat(600_000)}`, /too long/],
+    [stateOf(" ".repeat(300_000_000)), /unpacks to too much/],
+    [stateOf({ name: "a", case: pairCase(), view: { window: [0, 0, -1, 1] } }), /view\.window\.2/],
+    [stateOf({ name: markup, case: "viscosity = = 1" }), /onerror.*line 1/],
+    [stateOf({ name: "a", case: measuredCase(`${site}icon.svg`) }), /only the files that it holds/],
+    [stateOf({ name: "a", case: pairCase({ spacing: 0.0007 }) }), /too large for the page, which has 540 MB/],
+  ];
+  for (const [state, message] of links) {
+    await page.evaluate((hash) => location.assign(hash), `#state=${encodeURIComponent(state)}`);
+    await expect(lab.problem).toContainText(message);
+    await expect(lab.title).toHaveText(markup);
+  }
+  await lab.call("play");
+  await lab.expectToAdvance();
+  await page.goto(`${site}embed.html?src=${site}icon.svg`);
+  await expect(page.getByText("names no case")).toBeVisible();
+  expect(requests.filter((url) => !/embed|classic/.test(url))).toEqual([]);
+});
+
+test("a mutated link is refused with a reason, or is the same link", async () => {
+  const state = { name: "ω", case: pairCase(), view: { layers: ["zebra"] } };
+  const text = await encodeState(state);
+  expect(await decodeState(`${text.slice(0, 70)}\r\n${text.slice(70)}).`)).toEqual(state);
+  let seed = 1;
+  const random = (count: number) => {
+    seed = (seed * 48271) % 2147483647;
+    return seed % count;
+  };
+  const mutate = (whole: string) => {
+    const at = random(whole.length);
+    return whole.slice(0, at) + String.fromCharCode(32 + random(95)).repeat(random(3)) + whole.slice(at + random(4));
+  };
+  for (let turn = 0; turn < 1000; turn++) {
+    const outcome = await decodeState(mutate(text)).catch((error) => error);
+    if (outcome instanceof Error) expect(outcome.message).toMatch(/^The link /);
+    else expect(outcome).toEqual(state);
+    // Past the checksum, anything may come out but a state without its case.
+    const inner = await decodeState(stateOf(mutate(JSON.stringify(state)))).catch((error) => error);
+    expect(inner instanceof Error ? inner.message : typeof inner.case).toMatch(/^(The link |string$)/);
+  }
+});

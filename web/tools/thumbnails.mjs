@@ -1,0 +1,157 @@
+// Makes the gallery's pictures: the command line runs each preset, and the page draws its checkpoint.
+// Usage: node thumbnails.mjs WAKELAB [PRESET...]
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+import { launch } from "./browser.mjs";
+import { inWeb } from "./build/files.mjs";
+import { serve } from "./server.mjs";
+
+const [WIDTH, HEIGHT] = [360, 240];
+
+/** @param {number} amplitude */
+const waves = (amplitude) => [0, 1, 2, 3].map((line) => `vorticity.${line}.perturbation.amplitude=${amplitude}`);
+const COARSE = ["solver.cutoff=2e-3", "solver.margin=0", "solver.interpolation=m4"];
+
+/** The time to show, if not the end, and any changes. The cluster's cases are run coarser, and from larger waves. */
+const MOMENTS = {
+  airfoil: [1.5],
+  airliner: [135],
+  buildings: [15],
+  "buildings-deflector": [15],
+  cavity: [15],
+  "chatelain-medium": [4.5, "domain.y={}", "domain.z={}", "parameters.nodes=28", ...waves(0.02), ...COARSE],
+  "chatelain-noise": [
+    0.2,
+    "parameters.length=3",
+    "domain.y={}",
+    "domain.z={}",
+    "parameters.nodes=120",
+    "vorticity.4.min=[0,-0.8,-0.3]",
+    "vorticity.4.max=[3,0.8,0.3]",
+    "vorticity.4.rms_velocity=0.15",
+    ...COARSE,
+  ],
+  "crow-reconnection": [14],
+  "decaying-turbulence": [2],
+  "dipole-wall": [0.5],
+  "elliptical-vortex": [6],
+  "expansion-56": [60],
+  "expansion-125": [200],
+  "expansion-252": [150],
+  "expansion-1000": [30],
+  "expansion-1e5": [30],
+  "few-vortices": [15],
+  "flapped-owen": [1],
+  "flapped-tdm": [1],
+  "flapped-wing": [1],
+  "four-vortex-orbit": [13],
+  "ground-effect": [8],
+  "ground-rebound": [12],
+  "kelvin-helmholtz": [2.5],
+  "lamb-oseen": [4],
+  leapfrog: [2],
+  merger: [32],
+  "omega-loops": [5],
+  "particle-rings": [4],
+  ring: [1],
+  "ring-collision": [7],
+  "ring-ellipse": [3],
+  "ring-triangle": [1],
+  "rings-head-on": [1.5],
+  "rings-leapfrog": [2],
+  sphere: [2],
+  step: [60],
+  "step-random-walk": [25],
+  "taylor-green": [5],
+  trefoil: [2.5],
+  "vortex-pair": [8],
+  "vortex-street": [70],
+  "winckelmans-1": [0.3, "parameters.a=0.005"],
+  "winckelmans-9": [5.5, "solver.spacing=0.035", ...waves(0.02), ...COARSE],
+  "winckelmans-13": [2.5, "parameters.length=4", "solver.spacing=0.04", "disturbance.amplitude=0.03", ...COARSE],
+  "winckelmans-14": [0.8, "solver.spacing=0.025", "disturbance.amplitude=0.01", ...COARSE],
+  "winckelmans-15": [7, "solver.spacing=0.04", ...COARSE],
+  "wing-rollup": [0.6],
+};
+
+/**
+ * Each run is kept under target/, until it is deleted from there.
+ *
+ * @param {string} binary
+ * @param {string} name
+ */
+function checkpointOf(binary, name) {
+  const [end, ...changes] = MOMENTS[name] ?? [];
+  const folder = inWeb(`../target/thumbnails/${name}`);
+  const sets = [
+    ...changes,
+    ...(end ? [`time.end=${end}`] : []),
+    "output.vtk=false",
+    "output.png=false",
+    "view.large=false",
+  ];
+  if (!existsSync(`${folder}/summary.json`)) {
+    execFileSync(
+      binary,
+      ["run", name, "--out", folder, "--overwrite", "--threads", "1", ...sets.flatMap((set) => ["--set", set])],
+      { stdio: "pipe" },
+    );
+  }
+  return `${folder}/checkpoint.wakelab`;
+}
+
+const [binary, ...chosen] = process.argv.slice(2);
+const names = chosen.length > 0 ? chosen : readdirSync(inWeb("../crate/cases")).map((file) => basename(file, ".toml"));
+const checkpoints = names.map((name) => checkpointOf(binary, name));
+
+const [server, browser] = [await serve({ isolated: true }), await launch()];
+const page = await browser.newPage({
+  colorScheme: "dark",
+  reducedMotion: "reduce",
+  viewport: { width: 1300, height: 900 },
+});
+const lab = page.locator("wake-lab");
+await page.goto(server.url);
+await lab.evaluate(
+  (element, [width, height]) => {
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(`.lab .picture { flex: none; width: ${width}px; height: ${height}px }
+      :is(.axes, .headline, .compass, .follow, .problem, .walls text, .walls .legend) { display: none !important }`);
+    element.shadowRoot.adoptedStyleSheets.push(sheet);
+  },
+  [1.5 * WIDTH, 1.5 * HEIGHT],
+);
+await lab.locator(".lab:not(.blank)").waitFor();
+
+mkdirSync(inWeb("public/thumbnails"), { recursive: true });
+for (const [index, name] of names.entries()) {
+  await lab.evaluate((element) => {
+    globalThis.shown = new Promise((resolve, reject) => {
+      element.addEventListener("frame", resolve);
+      element.addEventListener("error", ({ detail }) => reject(new Error(detail.message)));
+    });
+  });
+  await page.locator("#picker").setInputFiles(checkpoints[index]);
+  await page.evaluate(() => globalThis.shown.then(() => {}));
+  // A picture is refined once all is still.
+  let [picture, previous] = [];
+  while (!previous?.equals(picture)) {
+    await page.waitForTimeout(700);
+    [picture, previous] = [await lab.getByRole("application").screenshot(), picture];
+  }
+  const address = await page.evaluate(
+    async ([png, width, height]) => {
+      const sizes = { resizeWidth: width, resizeHeight: height, resizeQuality: "high" };
+      const image = await createImageBitmap(await (await fetch(png)).blob(), sizes);
+      const canvas = Object.assign(document.createElement("canvas"), { width, height });
+      canvas.getContext("2d").drawImage(image, 0, 0);
+      return canvas.toDataURL("image/webp", 0.82);
+    },
+    [`data:image/png;base64,${picture.toString("base64")}`, WIDTH, HEIGHT],
+  );
+  writeFileSync(inWeb(`public/thumbnails/${name}.webp`), Buffer.from(address.split(",")[1], "base64"));
+  console.log(name);
+}
+await browser.close();
+await server.close();
