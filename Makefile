@@ -9,6 +9,9 @@ SETUP_NATIVE := setup-build $(if $(MPI),setup-mpi)
 WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := --features web-threads
 PLAYWRIGHT := cd web && npx playwright test
+WASM_PACK_TEST = mkdir -p target && node web/tools/webdriver.mjs $1 > target/webdriver.json && \
+    WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=300 \
+    scripts/wasm-env.sh single wasm-pack test --headless --$1 --mode no-install crate --no-default-features --test wasm
 
 LONG_RUNS := taylor-green-128 taylor-green-256 chatelain-medium winckelmans-1
 TAYLOR_GREEN := taylor-green --set parameters.reynolds=1600 --set time.strain_limit=0.5 --set output.every=0.05 \
@@ -18,7 +21,8 @@ CASE_taylor-green-256 := $(TAYLOR_GREEN) --set parameters.nodes=256 --set time.e
 CASE_chatelain-medium := chatelain-medium
 CASE_winckelmans-1 := winckelmans-1
 
-.PHONY: run dist modules test test-native wasm-tests test-wasm test-page test-data lint bench validate FORCE
+.PHONY: run dist modules test test-native wasm-tests test-wasm test-page test-firefox test-data test-install \
+    lint bench validate thumbnails FORCE
 # Cargo and the browser each use every core already, but linking a wasm module takes just one.
 ifneq ($(MAKECMDGOALS),modules)
 .NOTPARALLEL:
@@ -46,16 +50,19 @@ test-native: $(SETUP_NATIVE)
 	cargo test $(NATIVE) --doc
 
 # They are short, so their build is most of their time.
-wasm-tests test-wasm: export CARGO_PROFILE_DEV_OPT_LEVEL := 1
+wasm-tests test-wasm test-firefox: export CARGO_PROFILE_DEV_OPT_LEVEL := 1
 wasm-tests: setup-test
 	scripts/wasm-env.sh single cargo build $(WASM) --tests
 
 test-wasm: setup-build setup-browser setup-test
-	mkdir -p target
-	node web/tools/webdriver.mjs > target/webdriver.json
-	WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=300 \
-	    scripts/wasm-env.sh single wasm-pack test --headless --chrome --mode no-install \
-	    --chromedriver "$$(command -v chromedriver)" crate --no-default-features --test wasm
+	$(call WASM_PACK_TEST,chrome)
+
+test-firefox: dist setup-test setup-firefox
+	$(call WASM_PACK_TEST,firefox)
+	$(if $(DISPLAY),,$$(command -v xvfb-run && echo -a)) bash -c '. scripts/toolchain.sh && $(PLAYWRIGHT) --project firefox'
+
+test-install:
+	scripts/check-install.sh
 
 # The page's results are compared with those of the native binary.
 test-page: dist setup-browser
@@ -81,6 +88,9 @@ lint: $(SETUP_NATIVE) setup-lint
 bench: dist $(SETUP_NATIVE) setup-browser
 	cargo build $(NATIVE) --release --bins --example plain_filaments --example summation
 	node scripts/bench.mjs $(if $(MPI),cluster)
+
+thumbnails: dist setup-browser target/release/wakelab
+	node web/tools/thumbnails.mjs target/release/wakelab
 
 # The long runs are kept until the binary changes.
 validate: has-data $(LONG_RUNS:%=target/validate/%/finished)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing for a job, saying so first. Usage: setup.sh build|browser|test|lint|mpi
+# Installs what is missing for a job, saying so first. Usage: setup.sh build|browser|test|firefox|lint|mpi
 set -euo pipefail
 cd "$(dirname "$0")/.."
 . scripts/toolchain.sh
@@ -75,6 +75,14 @@ need_wasm_tests() {
     conda_tool wasm-pack 0.14.0 || cargo_tool wasm-pack wasm-pack 0.15.1
 }
 
+need_firefox() {
+    have firefox || apt_install Firefox firefox-esr
+    # On Linux even a headless Firefox needs a display for WebGL.
+    [ "$(uname)" != Linux ] || [ -n "${DISPLAY:-}" ] || have xvfb-run ||
+        apt_install "a virtual display" xvfb xauth libegl1 libgl1 libgl1-mesa-dri
+    have geckodriver || conda_tool geckodriver 0.37.1 || cargo_tool geckodriver geckodriver 0.37.1
+}
+
 need_linters() {
     cargo fmt --version >/dev/null 2>&1 || try_rustup component add rustfmt || apt_install rustfmt rustfmt-web
     cargo clippy --version >/dev/null 2>&1 || try_rustup component add clippy || apt_install Clippy rust-web-clippy
@@ -91,7 +99,8 @@ case ${1:-} in
     build) need_node; need_rust ;;
     browser) need_browser ;;
     test) need_wasm_tests ;;
+    firefox) need_firefox ;;
     lint) need_linters ;;
     mpi) need_mpi ;;
-    *) fail "usage: setup.sh build|browser|test|lint|mpi" ;;
+    *) fail "usage: setup.sh build|browser|test|firefox|lint|mpi" ;;
 esac

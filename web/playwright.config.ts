@@ -27,8 +27,9 @@ export default defineConfig<Options>({
     {
       name: "plain",
       use: { isolated: false },
-      testIgnore: /(presets|threads|agreement|volume|large|wakes|real-data)\.spec/,
+      testIgnore: /(presets|threads|agreement|volume|large|wakes|real-data|firefox)\.spec/,
     },
+    { name: "firefox", testMatch: /firefox\.spec/ },
     { name: "data", use: { isolated: true }, testMatch: /real-data\.spec/ },
   ],
 });

@@ -14,7 +14,7 @@ test("a link brings back the case, its changes and the view", async ({ lab, page
   await lab.openPaused(pairCase({ tables: SLIDER }));
   await page.getByRole("slider", { name: "Strength" }).fill("1.5");
   await expect(page.getByRole("button", { name: "Restore defaults" })).toBeEnabled();
-  await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
+  await expect(page.locator(".lab[aria-busy=true]")).toHaveCount(0);
   await lab.showOnly("Zebra", "Vorticity");
   await page.getByRole("slider", { name: "Colour contrast" }).fill("70");
   await lab.button("Remove the plot: Energy").click();
@@ -85,7 +85,7 @@ test("a bad link gets a message, fetches nothing, and leaves the run going", asy
   await page.keyboard.press("Escape");
 
   const requests: string[] = [];
-  page.on("request", (request) => request.url().endsWith(".webp") || requests.push(request.url()));
+  page.on("request", (request) => /\.(webp|svg)$/.test(request.url()) || requests.push(request.url()));
   const links: [string, RegExp][] = [
     [good.slice(0, -9), /damaged or cut short/],
     [`2${good.slice(1)}`, /format 2/],
@@ -94,7 +94,7 @@ test("a bad link gets a message, fetches nothing, and leaves the run going", asy
     [stateOf(" ".repeat(300_000_000)), /unpacks to too much/],
     [stateOf({ name: "a", case: pairCase(), view: { window: [0, 0, -1, 1] } }), /view\.window\.2/],
     [stateOf({ name: markup, case: "viscosity = = 1" }), /onerror.*line 1/],
-    [stateOf({ name: "a", case: measuredCase(`${site}icon.svg`) }), /only the files that it holds/],
+    [stateOf({ name: "a", case: measuredCase(`${site}licences.txt`) }), /only the files that it holds/],
     [stateOf({ name: "a", case: pairCase({ spacing: 0.0007 }) }), /too large for the page, which has 540 MB/],
   ];
   for (const [state, message] of links) {
@@ -104,9 +104,9 @@ test("a bad link gets a message, fetches nothing, and leaves the run going", asy
   }
   await lab.call("play");
   await lab.expectToAdvance();
-  await page.goto(`${site}embed.html?src=${site}icon.svg`);
+  await page.goto(`${site}embed.html?src=${site}licences.txt`);
   await expect(page.getByText("names no case")).toBeVisible();
-  expect(requests.filter((url) => !/embed|classic/.test(url))).toEqual([]);
+  expect(requests.filter((url) => !/(embed\.(html|js)|classic\.js)(\?|$)/.test(url))).toEqual([]);
 });
 
 test("a mutated link is refused with a reason, or is the same link", async () => {

@@ -29,3 +29,9 @@ export function launchOptions() {
 export function launch() {
   return chromium.launch(launchOptions());
 }
+
+/** For geckodriver, which finds Firefox by itself. */
+export function firefoxCapabilities() {
+  // WebGL2 without a GPU.
+  return { "moz:firefoxOptions": { args: ["-headless"], prefs: { "webgl.force-enabled": true } } };
+}

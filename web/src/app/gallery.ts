@@ -8,7 +8,10 @@ import { dialogOf } from "./dialog";
 
 /** The single file holds them all. */
 function thumbnailOf(name: string): string {
-  return Reflect.get(globalThis, "wakelab_thumbnails")?.[name] ?? new URL(`thumbnails/${name}.webp`, home).href;
+  return (
+    Reflect.get(globalThis, "wakelab_thumbnails")?.[name] ??
+    new URL(`thumbnails/${name}.webp`, home ?? location.href).href
+  );
 }
 
 /** Lists the presets by topic: one topic at a time beside the picture, and all of them in a dialog. */

@@ -146,6 +146,8 @@ export function bindKeys(target: HTMLElement, keys: Keys | (() => Keys)): void {
     const action = (typeof keys === "function" ? keys() : keys)[event.key.toLowerCase()];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
+    // A deck of slides would turn its page too.
+    event.stopPropagation();
     action(event);
   });
 }

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 export const BINARY = resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/wakelab");
 
 export function readTable(path: string): Record<string, number[]> {

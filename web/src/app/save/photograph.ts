@@ -2,12 +2,14 @@ import { html, svg } from "../../dom";
 import { styleSheet } from "../../ui/instrument";
 import type { Stage } from "../../ui/stage";
 
-const CAPTION_HEIGHT = 34;
+const CAPTION_HEIGHT = 72;
 /** Controls are left out, and so are the backgrounds that would hide the flow. */
 const STYLES = `
-  .lab { display: block !important; height: auto; overflow: visible; background: none }
-  button, .senses, .layers, .tool, .problem, .waiting, canvas { visibility: hidden !important }
-  .title { display: flex; justify-content: space-between; gap: 16px; height: ${CAPTION_HEIGHT}px; padding: 12px 14px 0; font-size: 15px; white-space: nowrap }
+  :root, .lab { background: none }
+  .lab { display: block !important; height: auto; overflow: visible }
+  button, .tool, .problem, .waiting, canvas, .toolbar { display: none !important }
+  .title { display: grid; grid-template: 30px 30px / minmax(0, 1fr) auto;  padding: 10px 14px 0 }
+  .title { font-size: 15px; white-space: nowrap }
   .title b { overflow: hidden; font-weight: 600; text-overflow: ellipsis }`;
 
 let rules: string | undefined;
@@ -20,20 +22,28 @@ export async function photograph(
   scale: number,
 ): Promise<HTMLCanvasElement> {
   const [outer, inner] = [stage.element.getBoundingClientRect(), stage.canvas.getBoundingClientRect()];
-  const [width, height] = [outer.width, outer.height + CAPTION_HEIGHT];
+  const key = stage.element.querySelector(".toolbar .colour-bar")?.cloneNode(true);
+  const top = key ? CAPTION_HEIGHT : CAPTION_HEIGHT - 30;
+  const [width, height] = [outer.width, top + outer.bottom - inner.top];
   const lab = stage.element.closest(".lab") as HTMLElement;
   const canvas = html("canvas", { width: Math.round(scale * width), height: Math.round(scale * height) });
   const context = canvas.getContext("2d") as CanvasRenderingContext2D;
   context.scale(scale, scale);
   context.fillStyle = getComputedStyle(lab).backgroundColor;
   context.fillRect(0, 0, width, height);
-  context.drawImage(stage.canvas, inner.x - outer.x, inner.y - outer.y + CAPTION_HEIGHT, inner.width, inner.height);
+  context.drawImage(stage.canvas, inner.x - outer.x, top, inner.width, inner.height);
 
   // What lies over the flow is HTML and SVG, which only the browser can draw, and only as an image.
   const copy = stage.element.cloneNode(true) as HTMLElement;
-  Object.assign(copy.style, { width: `${width}px`, height: `${outer.height}px` });
+  Object.assign(copy.style, { width: `${width}px`, height: `${height - top}px` });
   rules ??= [...styleSheet.cssRules].map(({ cssText }) => cssText).join("");
-  const caption = html("div", { class: "title", style: `width: ${width}px` }, html("b", {}, title), moment);
+  const caption = html(
+    "div",
+    { class: "title", style: `width: ${width}px; height: ${top}px` },
+    html("b", {}, title),
+    moment,
+    key ?? "",
+  );
   const page = html(
     "div",
     { style: `container-type: inline-size; width: ${lab.clientWidth}px` },
