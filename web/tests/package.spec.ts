@@ -29,7 +29,7 @@ assert.deepEqual(first.history().time, [0, 0.5, 1]);
 await assert.rejects(Simulation.create({ case: "merger", set: { viscosty: 1 } }), /viscosty.*viscosity/);
 first.free();
 assert.throws(() => first.step(), /freed/);
-console.log(`${second.diagnostics().peak_vorticity}`);
+console.log(String(second.diagnostics().peak_vorticity));
 `;
 
 let folder: string;

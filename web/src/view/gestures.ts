@@ -49,7 +49,9 @@ export function bindGestures(
 
   function locate(event: MouseEvent): Pair {
     const { left, top, width, height } = surface.getBoundingClientRect();
-    return [event.clientX - left - width / 2, event.clientY - top - height / 2];
+    // A deck of slides scales its contents.
+    const scale = surface.offsetWidth / Math.round(width);
+    return [scale * (event.clientX - left - width / 2), scale * (event.clientY - top - height / 2)];
   }
 
   surface.addEventListener("pointerdown", (event) => {
