@@ -30,6 +30,7 @@ mod desk;
 mod editing;
 mod filaments;
 mod fit;
+mod fuzz;
 mod ground;
 #[cfg(feature = "mpi")]
 mod mpi;
@@ -38,6 +39,7 @@ mod particles;
 mod physics;
 mod presets;
 mod properties;
+mod random_cases;
 mod replay;
 mod sources;
 mod stages;

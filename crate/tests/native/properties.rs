@@ -6,7 +6,7 @@ use proptest::{
 };
 use wakelab::{Case, Estimate, Simulation, presets};
 
-use crate::common::*;
+use crate::{common::*, random_cases::*};
 
 fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2008), failure_persistence: None, ..Config::default() }
@@ -42,6 +42,48 @@ fn refusal(name: &str, bytes: &[u8]) -> Option<String> {
     attempt().err().map(|error| error.to_string())
 }
 
+/// One vortex on 8 by 8 points, in one of six formats. The last is scattered.
+pub fn small_survey(format: usize) -> String {
+    let rows: Vec<_> = (0..64)
+        .map(|n| {
+            let (x, y) =
+                (f64::from(n % 8) + 0.1 * f64::from(n / 8 * i32::from(format == 5)).sqrt(), f64::from(n / 8));
+            let [u, v] = crate::surveys::velocity(&[[3.4, 3.6, 9.0, 1.0]], [x, y]);
+            [x, y, 0.0, u, v, 1.0].map(|value| format!("{value:.3}"))
+        })
+        .collect();
+    let by_point = |separator: &str| rows.iter().map(|row| row.join(separator) + "\n").collect::<String>();
+    let by_block: String = (0..6).flat_map(|c| rows.iter().map(move |row| row[c].clone() + "\n")).collect();
+    match format {
+        0 => format!(
+            "TITLE=\"a\" VARIABLES=\"X mm\", \"Y mm\", Z, U, V, \"CHC\", ZONE I=8, J=8, F=POINT\n{}",
+            by_point(", ")
+        ),
+        1 => format!("variables = x y z u v w\nzone i=8 j=8\ndatapacking=block\n{by_block}"),
+        2 => format!(
+            "#DaVis 8.1 3D-vector 32 8 8 \"\" \"mm\" \"\" \"m/s\"\n{}",
+            by_point("\t").replace('.', ",")
+        ),
+        3 => format!("PIVlab\nx [m],y [m],z [m],u [m/s],v [m/s],Vector type [-]\n{}", by_point(",")),
+        _ => format!("# U POINT_DATA 64\n# x y z U_x U_y U_z\n{}", by_point(" ")),
+    }
+}
+
+#[test]
+fn any_small_case_runs_with_finite_diagnostics_or_stops_with_a_reason() {
+    for (seed, (name, family)) in (0..).zip(FAMILIES) {
+        let (mut dice, mut runs) = (Dice::new(seed), 0);
+        for text in (0..6).map(|_| small_case(&mut dice, family)) {
+            println!("{name}:\n{text}");
+            match Simulation::with_memory_limit(&case(&text), 24 << 20) {
+                Ok(mut simulation) => runs += usize::from(step_soundly(&mut simulation, 3).is_ok()),
+                Err(error) => assert!(error.to_string().starts_with("test.toml"), "{error}"),
+            }
+        }
+        assert!(runs >= 2, "{name}: too few cases run for this to show anything");
+    }
+}
+
 proptest! {
     #![proptest_config(config(600))]
 
@@ -62,20 +104,7 @@ proptest! {
 
     #[test]
     fn no_survey_reader_panics(edits in edits(), format in 0..6usize, cut in any::<prop::sample::Index>(), is_cut: bool) {
-        let rows: Vec<_> = (0..64).map(|n| {
-            let (x, y) = (f64::from(n % 8) + 0.1 * f64::from(n / 8 * i32::from(format == 5)).sqrt(), f64::from(n / 8));
-            let [u, v] = crate::surveys::velocity(&[[3.4, 3.6, 9.0, 1.0]], [x, y]);
-            [x, y, 0.0, u, v, 1.0].map(|value| format!("{value:.3}"))
-        }).collect();
-        let by_point = |separator: &str| rows.iter().map(|row| row.join(separator) + "\n").collect::<String>();
-        let by_block: String = (0..6).flat_map(|c| rows.iter().map(move |row| row[c].clone() + "\n")).collect();
-        let text = match format {
-            0 => format!("TITLE=\"a\" VARIABLES=\"X mm\", \"Y mm\", Z, U, V, \"CHC\", ZONE I=8, J=8, F=POINT\n{}", by_point(", ")),
-            1 => format!("variables = x y z u v w\nzone i=8 j=8\ndatapacking=block\n{by_block}"),
-            2 => format!("#DaVis 8.1 3D-vector 32 8 8 \"\" \"mm\" \"\" \"m/s\"\n{}", by_point("\t").replace('.', ",")),
-            3 => format!("PIVlab\nx [m],y [m],z [m],u [m/s],v [m/s],Vector type [-]\n{}", by_point(",")),
-            _ => format!("# U POINT_DATA 64\n# x y z U_x U_y U_z\n{}", by_point(" ")),
-        };
+        let text = small_survey(format);
         let fit = |bytes: &[u8]| wakelab::Fit::new("garbled", bytes, &Default::default());
         prop_assert_eq!(fit(text.as_bytes()).unwrap().vortices.len(), 1);
         let mut bytes = garbled(&text, &edits);
