@@ -15,6 +15,9 @@ use crate::{
 
 const CIRCLE_SIDES: usize = 1024;
 
+/// The triangles of all the spheres together, which are made before the memory limit is known.
+const SPHERE_FACETS: f64 = 1e6;
+
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Form {
@@ -127,7 +130,10 @@ impl Body {
             }
             Form::Circle => ("", shapes::polygon(&shapes::circle(CIRCLE_SIDES)).map(round)),
             Form::Sphere => {
-                ("", Ok(round(shapes::sphere((1.2 * radius / spacing).clamp(10.0, 90.0) as usize))))
+                let spheres = context.spec.bodies.iter().filter(|body| body.shape == Form::Sphere).count();
+                // Each of six faces has so many squares a side, of four triangles each.
+                let most = (SPHERE_FACETS / (24 * spheres) as f64).sqrt().min(90.0);
+                ("", Ok(round(shapes::sphere((1.2 * radius / spacing).min(most).max(10.0) as usize))))
             }
             Form::Polygon => {
                 let points = self.points.as_deref().unwrap_or_default();

@@ -10,7 +10,7 @@ use super::{
     setup::Remarks,
     sources::{Context, Source, in_source},
     spec::{CoreLaw, Disturbance, Equation, Method, Precision, Scheme, Spec},
-    strands::{self, MAX_NODES, Strand, slender_core, waves_in},
+    strands::{self, Strand, slender_core, waves_in},
 };
 use crate::{
     error::{Fault, positive, require},
@@ -22,10 +22,13 @@ use crate::{
     },
 };
 
-const MAX_FILAMENTS: usize = 500;
+/// The characters of the curves' formulas, times the nodes at which they are evaluated: a second or two.
+const MAX_FORMULA_WORK: f64 = 1e8;
 
 /// The linear theory's cost grows as the cube of this.
 const MAX_LINES: usize = 16;
+/// Of [`Analysis::work`], for a search over wavelengths: some seconds.
+const MAX_SEARCH_WORK: usize = 100_000;
 
 pub(crate) struct FilamentStart {
     pub strands: Vec<Strand>,
@@ -42,6 +45,7 @@ pub(crate) struct FilamentStart {
 impl FilamentStart {
     pub(super) fn new(spec: &Spec, files: &Files, remarks: &mut Remarks) -> Result<Self, Fault> {
         let context = Context { spec, files };
+        check_size(spec)?;
         let mode = match spec.disturbance {
             Some(Disturbance::Mode { amplitude, wavelength, symmetry }) => {
                 Some((amplitude, mode(spec, wavelength, symmetry)?))
@@ -64,11 +68,8 @@ impl FilamentStart {
         {
             start.strands.extend(strands::of(source, &context, period).map_err(in_source(n))?);
             start.sources.resize(start.strands.len(), n);
-            require(
-                start.strands.len() <= MAX_FILAMENTS && start.nodes() as u64 <= MAX_NODES,
-                "vorticity",
-                || format!("the limits are {MAX_FILAMENTS} filaments and {MAX_NODES} nodes in all"),
-            )?;
+            strands::admit(start.strands.len(), start.nodes() as u64)
+                .map_err(|fault| fault.under("vorticity"))?;
         }
         start.wave = planar_wave(spec);
         if spec.solver.precision == Precision::F32 && !on_grid {
@@ -119,6 +120,18 @@ impl FilamentStart {
         }
         self.wave = None;
     }
+}
+
+/// Refuses, before any filament is made, what would take too long to make.
+fn check_size(spec: &Spec) -> Result<(), Fault> {
+    let filaments = spec.vorticity.iter().filter(|source| source.is_filament());
+    strands::admit(filaments.clone().count(), 0).map_err(|fault| fault.under("vorticity"))?;
+    let work = filaments.map(|source| if let Source::Curve(curve) = source { curve.work(spec) } else { 0.0 });
+    require(
+        work.sum::<f64>() <= MAX_FORMULA_WORK,
+        "vorticity",
+        || "the curves' formulas are too long for so many nodes; shorten them, or lower solver.nodes",
+    )
 }
 
 /// The case's vortices as straight lines. With `kelvin`, Rankine cores follow Kelvin's exact relation.
@@ -181,6 +194,11 @@ fn mode(spec: &Spec, wavelength: Option<f64>, symmetry: Option<Symmetry>) -> Res
     }
     wavelength.map_or(Ok(()), |wavelength| positive("disturbance.wavelength", wavelength))?;
     let analysis = Analysis::new(wake(spec, false)?).map_err(|cause| Fault::new("disturbance", cause))?;
+    require(
+        wavelength.is_some() || analysis.work() <= MAX_SEARCH_WORK,
+        "disturbance",
+        || "the vortices' orbit is too long to search for its modes here; give the `wavelength` that `wakelab stability` finds",
+    )?;
     let waves = match (wavelength, spec.domain.axes()[0].period().map(|[min, max]| max - min)) {
         (Some(wavelength), Some(period)) => {
             analysis.waves(period / waves_in(period, wavelength, "disturbance.wavelength")?)

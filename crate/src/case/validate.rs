@@ -18,6 +18,8 @@ const MAX_ROWS: f64 = 1e6;
 const MAX_PROBES: usize = 1000;
 const MAX_TRACERS: f64 = 2e6;
 const MAX_CONTROLS: usize = 50;
+/// Each is prepared before the memory limit is known, and a wing or a survey takes far more room than its keys.
+const MAX_FIELDS: usize = 100;
 
 pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     let constants = parameters(document)?;
@@ -105,6 +107,10 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
     for (axis, name) in spec.domain.axes().iter().zip(AXIS_NAMES) {
         extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
     }
+    let fields = spec.vorticity.iter().filter(|source| !source.is_filament()).count();
+    require(fields <= MAX_FIELDS, "vorticity", || {
+        format!("the limit is {MAX_FIELDS} wings, formulas, noises and surveys")
+    })?;
     require(spec.tracers.is_empty() || spec.dimensions() == 2, "tracers", || "need dimensions = 2")?;
     let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = spec.subgrid();
     require(hyperviscosity >= 0.0, "turbulence.rate", || "must not be negative")?;

@@ -21,6 +21,9 @@ const MIN_HEIGHT: f64 = 3.0;
 /// In sizes of a body: the wake that is kept unless the case says, in a plane and in space.
 const WAKE_LENGTH: [f64; 2] = [25.0, 8.0];
 
+/// Of the outlines and of the meshes in all, since many bodies may name one file.
+const MAX_FACETS: [usize; 2] = [100_000, 2_000_000];
+
 #[derive(Clone, Default)]
 pub(crate) struct Walls {
     pub bodies: Vec<Solid>,
@@ -38,11 +41,19 @@ pub(crate) fn in_body(n: usize) -> impl Fn(Fault) -> Fault {
 
 impl Walls {
     pub(super) fn new(context: &Context<'_>) -> Result<Self, Fault> {
-        let bodies = context.spec.bodies.iter().enumerate();
-        let (bodies, sizes) = bodies
-            .map(|(n, body)| body.solid(context, f64::INFINITY).map_err(in_body(n)))
-            .collect::<Result<_, _>>()?;
-        Ok(Self { bodies, sizes, ..Self::default() })
+        let (mut walls, mut facets, limit) = (Self::default(), 0, MAX_FACETS[context.spec.dimensions() - 2]);
+        for (n, body) in context.spec.bodies.iter().enumerate() {
+            let (solid, size) = body.solid(context, f64::INFINITY).map_err(in_body(n))?;
+            facets += if matches!(body.shape, Form::Polygon | Form::File) { solid.facets.len() } else { 0 };
+            require(facets <= limit, "bodies", || {
+                format!(
+                    "their outlines or meshes have more than the limit of {limit} edges or triangles in all"
+                )
+            })?;
+            walls.bodies.push(solid);
+            walls.sizes.push(size);
+        }
+        Ok(walls)
     }
 
     pub fn bounds(&self) -> [DVec3; 2] {

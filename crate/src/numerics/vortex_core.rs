@@ -194,10 +194,14 @@ impl<'a> Table<'a> {
 
     /// Cv = 1/2 + lim (∫ Γ(r)² dr/r - ln r).
     fn swirl_series(&self) -> Constant {
-        let inside = self
-            .points
-            .iter()
-            .map(|&[r, dr, _]| (table_integral(self.rows, r) / self.total).powi(2) * dr / r);
+        // The points rise, so the rows behind each are summed just once.
+        let (mut rows, mut behind) = (self.rows, 0.0);
+        let inside = self.points.iter().map(|&[r, dr, _]| {
+            while rows.len() > 2 && rows[1][0] <= r {
+                (behind, rows) = (behind + table_integral(&rows[..2], r), &rows[1..]);
+            }
+            ((behind + table_integral(&rows[..2], r)) / self.total).powi(2) * dr / r
+        });
         let exact = 0.5 + inside.sum::<f64>() - libm::log(self.reach);
         let terms = self.products().into_iter().zip(1u32..).map(|(sum, p)| sum / f64::from(p)).collect();
         self.closed(terms, exact - GAUSSIAN_CV + 0.5 * libm::log(self.area()))

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 use serde::Deserialize;
 
-use super::{periodic, sample};
+use super::{DEFAULT_NODES, MAX_REFINEMENT, periodic, sample};
 use crate::{
     case::{core::Core, spec::Spec},
     error::{Fault, require},
@@ -26,6 +26,12 @@ pub(crate) struct Parametric {
 }
 
 impl Parametric {
+    /// The characters of its formulas, times the most nodes at which they are evaluated.
+    pub(in crate::case) fn work(&self, spec: &Spec) -> f64 {
+        let nodes = spec.solver.nodes.map_or((1.0 + MAX_REFINEMENT) * DEFAULT_NODES, |nodes| nodes as f64);
+        nodes * (self.x.len() + self.y.len() + self.z.len()) as f64
+    }
+
     pub(super) fn curve(&self, spec: &Spec, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
         let parse = |key: &str, text: &str| {
             Expression::parse(text, &["s"], &spec.parameters).map_err(|cause| Fault::new(key, cause))

@@ -53,6 +53,8 @@ impl EzVortex {
         let mut file = self.read(context)?;
         let epsilon = self.epsilon.unwrap_or(file.epsilon);
         positive("epsilon", epsilon)?;
+        let count = file.strengths.len();
+        super::admit(count, count as u64 * context.spec.solver.nodes.unwrap_or(0))?;
         let strand = |(mut curve, strength): (Curve, &Strength)| {
             if curve.period != 0.0 {
                 let [min, max] = super::periodic(period)?;

@@ -26,12 +26,14 @@ const DEFAULT_NODES: f64 = 128.0;
 
 /// The turn from node to node, in radians, that the default number of nodes aims at.
 const DEFAULT_TURN: f64 = 0.08;
+const MAX_REFINEMENT: f64 = 4.0;
 
 /// For the default number of nodes, and the fewest that are accepted.
 const NODES_PER_WAVE: [f64; 2] = [32.0, 6.0];
 
 pub(super) const MIN_NODES: u64 = 12;
 pub(crate) const MAX_NODES: u64 = 100_000;
+const MAX_FILAMENTS: usize = 500;
 
 /// A filament at time 0.
 #[derive(Clone)]
@@ -68,6 +70,12 @@ pub(super) fn of(
         Source::Ezvortex(file) => file.strands(context, period),
         _ => Err(Fault::new("kind", "is a field, not a filament; the method `vic` runs it")),
     }
+}
+
+pub(super) fn admit(filaments: usize, nodes: u64) -> Result<(), Fault> {
+    require(filaments <= MAX_FILAMENTS && nodes <= MAX_NODES, "", || {
+        format!("the limits are {MAX_FILAMENTS} filaments and {MAX_NODES} nodes in all")
+    })
 }
 
 /// A grid takes any core.
@@ -107,7 +115,7 @@ fn sample(spec: &Spec, waves: f64, period: f64, mut point: impl FnMut(f64) -> DV
         )
     })?;
     let curve = Curve::sample(nodes as usize, period, &mut point);
-    let finer = (curve.sharpest_turn() / DEFAULT_TURN).min(4.0);
+    let finer = (curve.sharpest_turn() / DEFAULT_TURN).min(MAX_REFINEMENT);
     let is_coarse = spec.solver.nodes.is_none() && finer > 1.0;
     Ok(if is_coarse {
         Curve::sample(((nodes * finer) as usize).next_multiple_of(32), period, point)

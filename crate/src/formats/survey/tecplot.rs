@@ -16,6 +16,9 @@ const RECORDS: [&str; 6] = ["zone", "title", "variables", "text", "datasetauxdat
 /// The most numbers in a BLOCK zone, which is held whole.
 const MAX_VALUES: usize = 10 * MAX_POINTS;
 
+/// The most numbers for each byte of a file. Repeats such as `1000*0` cannot give the coordinates.
+const MAX_EXPANSION: usize = 20;
+
 #[derive(Clone, Copy, Default)]
 struct Zone {
     /// Without a count it runs to the next header.
@@ -36,6 +39,7 @@ pub(super) fn is_one(text: &str) -> bool {
 pub(super) fn read(text: &str, options: &SurveyOptions) -> Result<Rows, Refusal> {
     let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !is_blank(line)).peekable();
     let (mut found, mut marks): (Option<(Rows, usize)>, _) = (None, DecimalMarks::default());
+    let mut allowance = text.len().saturating_mul(MAX_EXPANSION);
     for index in 0.. {
         let Some(&(first, _)) = lines.peek() else { break };
         let (mut all, mut records) = (String::new(), String::new());
@@ -60,7 +64,13 @@ pub(super) fn read(text: &str, options: &SurveyOptions) -> Result<Rows, Refusal>
             }
         };
         let data = std::iter::from_fn(|| lines.next_if(|(_, line)| !starts_record(line)));
-        zone.read(data.filter(|(_, line)| !is_comment(line)), [first, index, *width], &mut marks, rows)?;
+        zone.read(
+            data.filter(|(_, line)| !is_comment(line)),
+            [first, index, *width],
+            &mut marks,
+            &mut allowance,
+            rows,
+        )?;
     }
     Ok(found.ok_or_else(|| "line 1: the file is empty".to_owned())?.0)
 }
@@ -71,9 +81,10 @@ impl Zone {
         lines: impl Iterator<Item = (usize, &'a str)>,
         [mut last, index, width]: [usize; 3],
         marks: &mut DecimalMarks,
+        allowance: &mut usize,
         rows: &mut Rows,
     ) -> Result<(), Refusal> {
-        let wanted = self.nodes.map_or(usize::MAX, |nodes| nodes * width);
+        let wanted = self.nodes.map_or(usize::MAX, |nodes| nodes.saturating_mul(width));
         if self.is_block && wanted > MAX_VALUES {
             return Err(format!(
                 "line {last}: a BLOCK zone must state its size, of up to {MAX_VALUES} numbers"
@@ -96,6 +107,12 @@ impl Zone {
                         format!("line {line}: the zone has more numbers than its header promises").into()
                     );
                 }
+                *allowance = allowance.checked_sub(times).ok_or_else(|| {
+                    format!(
+                        "line {line}: `{}` repeats a number too often for a file of this size",
+                        excerpt(cell)
+                    )
+                })?;
                 for _ in 0..times {
                     values.push(value);
                     count += 1;
@@ -119,7 +136,7 @@ impl Zone {
             last = line;
         }
         if self.nodes.map_or(!values.is_empty(), |_| count < wanted) {
-            let wanted = wanted.min(count.next_multiple_of(width).max(self.nodes.unwrap_or(0) * width));
+            let wanted = self.nodes.map_or(count.next_multiple_of(width), |_| wanted);
             return Err(format!("line {last}: the zone ends after {count} of its {wanted} numbers").into());
         }
         let nodes = starts.len();

@@ -33,7 +33,9 @@ pub(super) fn wavy(kernel: Kernel, squared: f64, k: f64) -> [f64; 3] {
     let (smoothing, size) = kernel.unwrap_or((Smoothing::LowOrder, 0.0));
     let gaussian = smoothing == Smoothing::Gaussian;
     let last = if gaussian { 1e15 / size } else { 40.0 / (squared + size) };
-    let (mut sums, mut u, growth) = ([0.0; 3], k * k / 160.0, libm::exp(STEP));
+    // The k² of a very long wave underflows, and the terms so far below the last add nothing.
+    let first = (k * k / 160.0).max(1e-40 * last).max(f64::MIN_POSITIVE);
+    let (mut sums, mut u, growth) = ([0.0; 3], first, libm::exp(STEP));
     while u < last {
         // The Gaussian's m is 1 up to t = 1/2σ², an edge that this substitution moves to infinity.
         let (t, weight) = match smoothing {

@@ -46,6 +46,9 @@ struct Neighbour {
     mirror: DMat2,
 }
 
+/// Steps times pairs of vortices: about a second, and more than four vortices ever take.
+const MAX_WORK: usize = 200_000;
+
 /// A quarter turn, from +y to +z.
 const TURN: DMat2 = DMat2::from_cols(DVec2::Y, DVec2::NEG_X);
 
@@ -130,7 +133,7 @@ impl Wake {
     }
 
     /// The size of each displacement at even times from 0 to `end`, for any motion of the vortices. It stops early
-    /// once a displacement passes `limit`.
+    /// once a displacement passes `limit`, or after [`MAX_WORK`].
     pub fn amplitudes(
         &self,
         k: f64,
@@ -144,8 +147,11 @@ impl Wake {
         let sizes = |state: &ndarray::Array1<f64>| {
             (0..displacements.len()).map(|p| state[2 * p].hypot(state[2 * p + 1])).collect::<Vec<_>>()
         };
-        let mut history = vec![sizes(&state)];
-        while history.len() <= intervals && history[history.len() - 1].iter().all(|&size| size < limit) {
+        let (mut history, mut work) = (vec![sizes(&state)], 0);
+        while history.len() <= intervals
+            && work < MAX_WORK
+            && history[history.len() - 1].iter().all(|&size| size < limit)
+        {
             let parts = (end / intervals as f64 / self.orbit_step(&positions)).ceil().clamp(1.0, 50.0);
             let dt = end / intervals as f64 / parts;
             for _ in 0..parts as usize {
@@ -154,6 +160,7 @@ impl Wake {
                 positions = self.moved(&middle, 0.5 * dt);
             }
             history.push(sizes(&state));
+            work += parts as usize * self.lines.len().pow(2);
         }
         history
     }

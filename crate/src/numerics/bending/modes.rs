@@ -61,6 +61,11 @@ impl Analysis {
         Ok(Self { twins: twins(&wake), wake, period, path })
     }
 
+    /// What one wavelength costs: the steps of the propagator, times the pairs of vortices.
+    pub fn work(&self) -> usize {
+        self.path.len() * self.wake.lines.len().pow(2)
+    }
+
     /// The shortest and the longest wavelength that are searched.
     ///
     /// A filament's rotation falls to zero near kδ = 1, which a real core's does not. Crow's short waves, which
