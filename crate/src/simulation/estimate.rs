@@ -5,10 +5,17 @@ use crate::{
     case::{
         grid_start::GridStart,
         setup::{Setup, Start},
-        spec::Method,
+        spec::{Method, Spec},
     },
     solver::{channel, filaments, particles, vic::Footprint},
 };
+
+/// Its position and registers, its velocity, and a copy for output.
+const BYTES_PER_TRACER: f64 = 100.0;
+
+pub(super) fn tracer_bytes(spec: &Spec) -> f64 {
+    spec.tracers.iter().map(|tracers| BYTES_PER_TRACER * tracers.count() as f64).sum()
+}
 
 /// What a case will need when it starts. Along an open axis the grid may grow later.
 ///
@@ -62,7 +69,7 @@ impl Estimate {
             spacing,
             periodic: setup.periods().iter().map(Option::is_some).collect(),
             bounded: setup.spec.is_channel(),
-            memory: bytes,
+            memory: bytes + tracer_bytes(&setup.spec),
         }
     }
 }

@@ -37,12 +37,12 @@ use crate::{
         setup::{Remarks, Setup, Start},
         spec::{Method, Spec},
     },
-    error::Fault,
-    formats::text::rounded,
+    error::{Fault, require},
+    formats::text::{byte_size, rounded},
     numerics::ranks::Ranks,
     solver::{
-        Field, Filament, Machine, Particle, Profile, Saved, Solver, Volume, Vortex, Wall, channel, filaments,
-        particles, vic,
+        Built, Field, Filament, Machine, Particle, Profile, Saved, Solver, Volume, Vortex, Wall, channel,
+        filaments, particles, vic,
     },
 };
 
@@ -114,21 +114,8 @@ impl Simulation {
         let case = chain.as_ref().map_or_else(|| whole.clone(), |chain| chain.present(&progress));
         let setup = case.setup()?;
         sharing::check(&first, machine.ranks.count()).map_err(|fault| whole.locate(&fault))?;
-        let is_mesh_free = setup.spec.method() == Method::Particles;
-        let built = match &setup.start {
-            Start::Plane(start) if setup.spec.is_channel() => {
-                channel::build(&setup, start, machine.memory, saved.map(|saved| saved.reader))
-            }
-            Start::Plane(start) if is_mesh_free => particles::build(&setup, start, &machine, saved),
-            Start::Volume(start) if is_mesh_free => particles::build(&setup, start, &machine, saved),
-            Start::Plane(start) => vic::build(&setup, start, &machine, saved),
-            Start::Volume(start) => vic::build(&setup, start, &machine, saved),
-            Start::Filaments(start) => {
-                filaments::build(&setup, start, machine.memory, saved.map(|saved| saved.reader))
-                    .map(|solver| (solver, Vec::new()))
-            }
-        };
-        let (solver, late_warnings) = built.map_err(|fault| case.locate(&fault))?;
+        let (solver, late_warnings) =
+            build_solver(&setup, &machine, saved).map_err(|fault| case.locate(&fault))?;
         let stage = progress.hand_overs.len();
         let end = chain.as_ref().map_or(setup.spec.time.end, |chain| chain.end(stage));
         let schedule = Schedule { end, every: setup.every(), step: setup.spec.time.step };
@@ -359,6 +346,29 @@ impl Simulation {
     /// The positions of the passive tracers, in the case's order.
     pub fn tracers(&self) -> Vec<[f64; 2]> {
         self.solver.tracers()
+    }
+}
+
+/// In the memory that the tracers leave.
+fn build_solver(setup: &Setup, machine: &Machine, saved: Option<Saved<'_>>) -> Built {
+    let tracers = estimate::tracer_bytes(&setup.spec);
+    require(tracers <= machine.memory, "tracers", || {
+        format!("need {} of memory, but only {} is at hand", byte_size(tracers), byte_size(machine.memory))
+    })?;
+    let machine = &Machine { memory: machine.memory - tracers, ranks: machine.ranks.clone() };
+    let is_mesh_free = setup.spec.method() == Method::Particles;
+    match &setup.start {
+        Start::Plane(start) if setup.spec.is_channel() => {
+            channel::build(setup, start, machine.memory, saved.map(|saved| saved.reader))
+        }
+        Start::Plane(start) if is_mesh_free => particles::build(setup, start, machine, saved),
+        Start::Volume(start) if is_mesh_free => particles::build(setup, start, machine, saved),
+        Start::Plane(start) => vic::build(setup, start, machine, saved),
+        Start::Volume(start) => vic::build(setup, start, machine, saved),
+        Start::Filaments(start) => {
+            filaments::build(setup, start, machine.memory, saved.map(|saved| saved.reader))
+                .map(|solver| (solver, Vec::new()))
+        }
     }
 }
 

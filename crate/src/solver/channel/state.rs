@@ -20,7 +20,10 @@ use crate::{
         spec::{DiffusionScheme, Spec},
     },
     error::{Fault, require},
-    formats::container::{Reader, Writer, damaged},
+    formats::{
+        container::{Reader, Writer, damaged},
+        text::byte_size,
+    },
     solver::{Built, Vortex, health::TOO_STRONG, tracers::Tracers, vic::Footprint},
 };
 
@@ -115,6 +118,14 @@ impl Model {
                 .map_err(|cause| Fault::new("solver.spacing", format!("{cause}; raise the spacing")))
         };
         admit(&size)?;
+        // The sources are painted whole, to tell how much of them is lost beyond the walls.
+        let painted = size_of::<f64>() as f64 * start.nodes().iter().product::<f64>();
+        require(painted <= memory, "vorticity", || {
+            format!(
+                "reaches so far beyond the walls that sampling it needs {} of memory; check its position and size",
+                byte_size(painted)
+            )
+        })?;
         let geometry = Geometry::new(
             spec,
             Nodes::new(spec, spec.channel().unwrap_or_default(), start.spacing),
