@@ -136,6 +136,7 @@ fn check_size(spec: &Spec) -> Result<(), Fault> {
 
 /// The case's vortices as straight lines. With `kelvin`, Rankine cores follow Kelvin's exact relation.
 pub(crate) fn wake(spec: &Spec, kelvin: bool) -> Result<Wake, Fault> {
+    require(!spec.vorticity.is_empty(), "vorticity", || "the linear theory needs a vortex")?;
     require(spec.vorticity.len() <= MAX_LINES, "vorticity", || {
         format!("the linear theory takes at most {MAX_LINES} vortices")
     })?;

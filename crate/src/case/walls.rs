@@ -115,7 +115,13 @@ impl Walls {
             .output
             .reference_area
             .unwrap_or_else(|| if spec.dimensions() == 2 { first } else { frontal() });
-        self.reference = Some((direction, 0.5 * stream.length_squared() * area));
+        let unit = 0.5 * stream.length_squared() * area;
+        require(
+            (1e-100..1e100).contains(&unit),
+            "bodies",
+            || "the stream's speed and their reference area give no scale for their drag; check the units",
+        )?;
+        self.reference = Some((direction, unit));
         if spec.is_channel() {
             return Ok(());
         }

@@ -97,7 +97,9 @@ impl Simulation {
         let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
         let mut simulation = Self::build(case, Progress::default(), machine, None)?;
         simulation.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
-        simulation.history.push(simulation.diagnostics());
+        let row = simulation.diagnostics();
+        simulation.check_finite(&row).map_err(|cause| case.locate(&Fault::new("", cause)))?;
+        simulation.history.push(row);
         simulation.note_doubts();
         Ok(simulation)
     }
@@ -222,6 +224,17 @@ impl Simulation {
             "the time step is {}, so time.end is more than the limit of {MAX_STEPS:e} steps away; check the units",
             rounded(step)
         ))
+    }
+
+    /// Of a row of the diagnostics, and of the tracers.
+    fn check_finite(&self, row: &[f64]) -> Result<(), String> {
+        let column =
+            row.iter().position(|value| !value.is_finite()).map(|n| format!("`{}`", self.columns[n]));
+        let tracer =
+            || (!self.tracers().as_flattened().iter().all(|x| x.is_finite())).then(|| "a tracer".to_owned());
+        column.or_else(tracer).map_or(Ok(()), |what| {
+            Err(format!("{what} is beyond the range of the arithmetic; check the positions and the units"))
+        })
     }
 
     fn note_doubts(&mut self) {
