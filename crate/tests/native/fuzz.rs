@@ -444,7 +444,9 @@ fn survey(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
 
 /// As a file alone, or as the body of a coarse case.
 fn body(dice: &mut Dice, name: &str, mut bytes: Vec<u8>, text: &str, keep: Keep<'_>) -> Result<(), Error> {
-    garble(dice, &mut bytes);
+    if !dice.one_in(4) {
+        garble(dice, &mut bytes);
+    }
     keep(&bytes);
     if dice.one_in(2) {
         return open(&Case::parse(name, &bytes)?);
@@ -482,7 +484,7 @@ fn mesh(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
         dice,
         "mesh.stl",
         bytes,
-        "dimensions = 3\nfreestream = [1, 0, 0]\nsolver = { spacing = 0.24, margin = 0, precision = 'f32' }",
+        "dimensions = 3\nfreestream = [1, 0, 0]\nsolver = { method = 'particles', spacing = 0.24 }",
         keep,
     )
 }

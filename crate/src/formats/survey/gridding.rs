@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use glam::DVec2;
 
-use super::{Provenance, Refusal, Sample, Survey, plane::ask_for_zone};
+use super::{Provenance, Refusal, Sample, Survey, options::ask_for_zone};
 
 /// The most nodes that are interpolated.
 const MAX_NODES: f64 = 2e6;

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The most planes that a message lists.
+const LISTED: usize = 20;
+
 /// How to read a survey. These are also the keys of a `measured` source and the flags of `wakelab fit`.
 ///
 /// ```
@@ -60,4 +63,18 @@ impl From<String> for Refusal {
     fn from(message: String) -> Self {
         Self { message, option: None, choices: Vec::new() }
     }
+}
+
+pub(super) fn ask_for_plane(cause: String, choices: Vec<String>) -> Refusal {
+    let listed =
+        choices.iter().take(LISTED).map(|choice| format!("`{choice}`")).collect::<Vec<_>>().join(", ");
+    let more = if choices.len() > LISTED { ", …" } else { "" };
+    Refusal {
+        choices,
+        ..Refusal::asking("plane", format!("{cause}; give the option `plane` as one of {listed}{more}"))
+    }
+}
+
+pub(super) fn ask_for_zone(cause: String, zones: usize) -> Refusal {
+    ask_for_plane(cause, (1..=zones.min(1000)).map(|zone| format!("zone={zone}")).collect())
 }

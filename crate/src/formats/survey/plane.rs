@@ -5,14 +5,12 @@ use super::{
     columns::{Row, Rows},
     gridding::{Vector, distinct},
     names::{ROLES, in_si},
+    options::{ask_for_plane, ask_for_zone},
 };
 use crate::formats::text::excerpt;
 
 /// A plane may be this thick, for the width of the points.
 const FLAT: f64 = 1e-3;
-
-/// The most planes that a message lists.
-const LISTED: usize = 20;
 
 pub(super) fn cut(mut table: Rows, options: &SurveyOptions) -> Result<(Vec<Vector>, Provenance), Refusal> {
     let stated = options.axes.as_deref().map(axes).transpose()?;
@@ -87,22 +85,8 @@ fn levels(rows: &[Row], axis: usize) -> Vec<f64> {
     distinct(rows.iter().map(|row| row.values[axis]))
 }
 
-fn ask_for_plane(cause: String, choices: Vec<String>) -> Refusal {
-    let listed =
-        choices.iter().take(LISTED).map(|choice| format!("`{choice}`")).collect::<Vec<_>>().join(", ");
-    let more = if choices.len() > LISTED { ", …" } else { "" };
-    Refusal {
-        choices,
-        ..Refusal::asking("plane", format!("{cause}; give the option `plane` as one of {listed}{more}"))
-    }
-}
-
 fn planes_across(rows: &[Row], axis: usize) -> Vec<String> {
     levels(rows, axis).into_iter().take(1000).map(|level| format!("{}={level}", ROLES[axis])).collect()
-}
-
-pub(super) fn ask_for_zone(cause: String, zones: usize) -> Refusal {
-    ask_for_plane(cause, (1..=zones.min(1000)).map(|zone| format!("zone={zone}")).collect())
 }
 
 /// Keeps the rows of a plane such as `x=1.5` or `zone=2`.

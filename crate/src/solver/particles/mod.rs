@@ -17,7 +17,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 pub use self::observe::Particle;
-pub(crate) use self::state::{BYTES_PER_PARTICLE, build, memory_needed};
+pub(crate) use self::state::{build, memory_needed};
 use self::{diffusion::Diffusion, flow::Flow};
 use super::{
     Field, Solver, Volume, Vortex, Wall,
@@ -37,6 +37,9 @@ use crate::{
         summation::{self, Blob, Plan},
     },
 };
+
+/// The flow at both ends of a step, the stage between them, and the lattice.
+pub(crate) const BYTES_PER_PARTICLE: f64 = 1400.0;
 
 /// What stays the same through a run.
 struct Model {

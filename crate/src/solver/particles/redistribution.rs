@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Model, State, state::BYTES_PER_PARTICLE};
+use super::{BYTES_PER_PARTICLE, Model, State};
 use crate::{
     case::sources::Canvas,
     formats::text::byte_size,

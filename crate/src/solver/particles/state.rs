@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::{Model, Particles, State, diffusion::Diffusion, redistribution::samples};
+use super::{BYTES_PER_PARTICLE, Model, Particles, State, diffusion::Diffusion, redistribution::samples};
 use crate::{
     case::{
         grid_start::GridStart,
@@ -29,9 +29,6 @@ use crate::{
         health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
     },
 };
-
-/// The flow at both ends of a step, the stage between them, and the lattice.
-pub(crate) const BYTES_PER_PARTICLE: f64 = 1400.0;
 
 /// A lattice's spacing grows by at most one part in this from a cell to the next.
 const MIN_STRETCH_CELLS: f64 = 10.0;

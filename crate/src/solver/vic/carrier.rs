@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::{
     mesh::{Mesh, Surroundings},
     migration::Guests,
+    packet::Seed,
     particles::{Motion, Particles},
-    seeds::{Seed, Seeds},
+    seeds::Seeds,
 };
 use crate::{
     case::spec::Remeshing,

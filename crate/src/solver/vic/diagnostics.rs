@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rustfft::num_complex::Complex64;
 
-use super::{Vic, ground::UNDER, norms::totals, seeds::lane_numbers};
+use super::{Vic, ground::UNDER, norms::totals, packet::lane_numbers};
 use crate::numerics::{
     differences::{REACH, View, lanes_in, masked},
     grid::Grid,

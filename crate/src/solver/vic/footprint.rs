@@ -1,6 +1,6 @@
 //! How large a grid is, and how it follows the vorticity along open axes.
 
-use super::particles::Packet;
+use super::packet::Packet;
 use crate::{
     formats::text::{byte_size, rounded},
     numerics::{

@@ -3,8 +3,7 @@
 use fearless_simd::{Simd, prelude::*};
 
 use super::{
-    particles::{Lanes, Packet},
-    seeds::Seed,
+    packet::{Lanes, Packet, Seed},
     stencils::{Locator, Stencils},
 };
 use crate::numerics::{

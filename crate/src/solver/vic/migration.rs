@@ -8,8 +8,8 @@ use std::array::from_fn;
 use super::{
     gather::Flow,
     mesh::Mesh,
-    particles::{GROUP, Lanes, Motion, Origin, Packet, Particles, Summary},
-    seeds::Seed,
+    packet::{Lanes, Packet, Seed},
+    particles::{GROUP, Motion, Origin, Particles, Summary},
     stencils::Locator,
 };
 use crate::{

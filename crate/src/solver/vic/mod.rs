@@ -17,6 +17,8 @@ mod mesh;
 mod migration;
 mod norms;
 mod observe;
+mod over_ground;
+mod packet;
 mod particles;
 mod rates;
 mod remesh;

@@ -10,7 +10,8 @@ use super::{
     footprint::Reach,
     gather::{Flow, Gatherer, Sample},
     mesh::Mesh,
-    seeds::{Seed, Seeds},
+    packet::{Lanes, Packet, Seed},
+    seeds::Seeds,
     stencils::Locator,
 };
 use crate::{
@@ -25,17 +26,6 @@ use crate::{
 
 /// Packets that are handled, and summarised, together.
 pub(super) const GROUP: usize = 8;
-
-pub(super) type Lanes<T> = [T; LANES];
-
-/// The particles of one seed. Lanes without a particle hold zeros, or what one that is now on another rank left.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Packet<T, const D: usize> {
-    pub shift: [Lanes<T>; D],
-    /// The Runge-Kutta registers of the shift and of the vorticity.
-    pub registers: [[Lanes<T>; D]; 2],
-}
 
 /// Where a group of packets is, and what it carries.
 #[derive(Clone, Copy)]

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::{
     mesh::Mesh,
     migration::Guests,
-    particles::{GROUP, Lanes, Packet, Particles},
-    seeds::Seed,
+    packet::{Lanes, Packet, Seed},
+    particles::{GROUP, Particles},
     stencils::{Locator, Stencils},
 };
 use crate::{

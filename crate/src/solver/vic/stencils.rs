@@ -2,10 +2,7 @@
 
 use fearless_simd::{Simd, prelude::*};
 
-use super::{
-    particles::{Lanes, Packet},
-    seeds::Seed,
-};
+use super::packet::{Lanes, Packet, Seed};
 use crate::numerics::{
     grid::{GHOSTS, Grid, LANES},
     kernel::{Kernel, MAX_WIDTH, Table},
