@@ -10,6 +10,11 @@ pub(crate) const GHOSTS: usize = 3;
 /// Rows are processed this many nodes at a time, a multiple of every SIMD width.
 pub(crate) const LANES: usize = 16;
 
+/// What a grid stores for `len` nodes along an axis. Rows are padded so that whole vectors may overhang their end.
+pub(crate) fn extent(axis: usize, len: usize) -> usize {
+    if axis == 0 { len.next_multiple_of(LANES) + LANES / 2 } else { len + 2 * GHOSTS }
+}
+
 /// One direction of a grid. Lattice node `i` is at `origin + i * spacing`; the grid holds `first..first + len`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Axis {
@@ -122,10 +127,9 @@ impl<const D: usize> Grid<D> {
     /// The components of a curl, such as the vorticity: 1 in a plane, 3 in space.
     pub const CURL: usize = 2 * D - 3;
 
-    /// Stored nodes along an axis. Rows are padded so that whole vectors may overhang their end.
+    /// Stored nodes along an axis.
     pub fn extent(&self, axis: usize) -> usize {
-        let len = self.axes[axis].len;
-        if axis == 0 { len.next_multiple_of(LANES) + LANES / 2 } else { len + 2 * GHOSTS }
+        extent(axis, self.axes[axis].len)
     }
 
     pub fn layout(&self, width: usize) -> Layout<D> {

@@ -14,6 +14,10 @@ use crate::{
 /// A run of several stages has these in place of its solvers' own columns.
 const SHARED: [&str; 5] = ["stage", "energy", "impulse_x", "impulse_y", "impulse_z"];
 
+fn named(columns: &[(String, f64)], name: &str) -> Option<f64> {
+    columns.iter().find(|(column, _)| column == name).map(|&(_, value)| value)
+}
+
 impl Simulation {
     /// That of the first stage, which decides the columns.
     fn whole(&self) -> &Spec {
@@ -25,7 +29,7 @@ impl Simulation {
         columns.extend(if self.chain.is_some() {
             SHARED.map(str::to_owned).to_vec()
         } else {
-            self.solver.columns()
+            self.solver.diagnostics().into_iter().map(|(name, _)| name).collect()
         });
         let components = &["u", "v", "w"][..self.whole().dimensions()];
         for n in 0..self.spec.output.probes.len() {
@@ -52,7 +56,7 @@ impl Simulation {
             let Invariants { energy, impulse, .. } = self.integrals();
             row.extend([self.stage() as f64, energy].into_iter().chain(impulse));
         } else {
-            row.extend(self.solver.diagnostics());
+            row.extend(self.solver.diagnostics().into_iter().map(|(_, value)| value));
         }
         // After a plane stage, the probes keep its two components.
         let components = self.spec.dimensions() - self.whole().dimensions()..self.spec.dimensions();
@@ -74,15 +78,14 @@ impl Simulation {
 
     /// One of the solver's own columns.
     pub(super) fn solver_diagnostic(&self, name: &str) -> Option<f64> {
-        self.solver.columns().iter().position(|column| column == name).map(|n| self.solver.diagnostics()[n])
+        named(&self.solver.diagnostics(), name)
     }
 
     /// Without the circulation.
     pub(super) fn integrals(&self) -> Invariants {
-        let (columns, values) = (self.solver.columns(), self.solver.diagnostics());
+        let columns = self.solver.diagnostics();
         let length = self.period.map_or(1.0, |[min, max]| max - min);
-        let value =
-            |name: &str| columns.iter().position(|column| column == name).map_or(0.0, |n| values[n] / length);
+        let value = |name: &str| named(&columns, name).map_or(0.0, |value| value / length);
         let [x, y, z] = ["impulse_x", "impulse_y", "impulse_z"].map(value);
         let impulse = if self.spec.dimensions() == 2 { [0.0, x, y] } else { [x, y, z] };
         Invariants { circulation: None, impulse, energy: value("energy") }

@@ -84,10 +84,8 @@ pub(crate) trait Solver: Send + Sync {
 
     fn elements(&self) -> usize;
 
-    /// The names of [`Self::diagnostics`].
-    fn columns(&self) -> Vec<String>;
-
-    fn diagnostics(&self) -> Vec<f64>;
+    /// Each with the name of its column.
+    fn diagnostics(&self) -> integrals::Columns;
 
     /// The velocity at any points, freestream included.
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]>;

@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::numerics::{ranks::Ranks, runge_kutta::Stage};
+use crate::{
+    case::spec::Spec,
+    numerics::{ranks::Ranks, runge_kutta::Stage},
+};
 
 #[derive(Clone)]
 struct Tracer<const D: usize> {
@@ -18,6 +21,11 @@ struct Tracer<const D: usize> {
 pub(super) struct Tracers<const D: usize>(Vec<Tracer<D>>, Vec<[f64; D]>);
 
 impl<const D: usize> Tracers<D> {
+    /// Where a case starts them.
+    pub fn of(spec: &Spec) -> Self {
+        Self::new(&spec.tracers.iter().flat_map(|tracers| tracers.positions()).flatten().collect::<Vec<_>>())
+    }
+
     /// From their coordinates, end to end.
     pub fn new(coordinates: &[f64]) -> Self {
         let positions = coordinates.as_chunks().0.iter();

@@ -26,6 +26,7 @@ use super::{
     Field, Particle, Profile, Solver, Vortex, Wall,
     health::Limits,
     holding,
+    integrals::Columns,
     tracers::Tracers,
     vic::Carrier,
     wall::{THIN_LAYER, is_unresolved},
@@ -198,12 +199,8 @@ impl Solver for Channel {
         }
     }
 
-    fn columns(&self) -> Vec<String> {
-        self.measure().into_iter().map(|(name, _)| name).collect()
-    }
-
-    fn diagnostics(&self) -> Vec<f64> {
-        self.measure().into_iter().map(|(_, value)| value).collect()
+    fn diagnostics(&self) -> Columns {
+        self.measure()
     }
 
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {

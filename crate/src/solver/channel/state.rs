@@ -68,7 +68,7 @@ pub(crate) fn build(setup: &Setup, start: &GridStart<2>, memory: f64, saved: Opt
     } else {
         Transport::Remeshed(Box::new(Remeshed::new(&model, spec.solver.remeshing)))
     };
-    let tracers: Vec<_> = spec.tracers.iter().flat_map(|tracers| tracers.positions()).flatten().collect();
+
     let mut channel = Channel {
         model,
         transport,
@@ -79,7 +79,7 @@ pub(crate) fn build(setup: &Setup, start: &GridStart<2>, memory: f64, saved: Opt
         speeds: [0.0; 2],
         force: DVec2::ZERO,
         mean: None,
-        tracers: Tracers::new(&tracers),
+        tracers: Tracers::of(spec),
     };
     let warnings = match saved {
         Some(reader) => {

@@ -22,7 +22,7 @@ use glam::DVec3;
 pub use self::observe::Filament;
 pub(crate) use self::state::build;
 use self::{contact::Stop, health::Health, multipole::Plans, shape::Shape};
-use super::Solver;
+use super::{Solver, integrals::Columns};
 use crate::{
     case::spec::{Derivatives, Equation, Filter, Scheme},
     formats::container::Writer,
@@ -137,12 +137,8 @@ impl Solver for Filaments {
         self.flow.unknowns.iter().map(|unknowns| unknowns.curve.nodes.len()).sum()
     }
 
-    fn columns(&self) -> Vec<String> {
-        self.column_names()
-    }
-
-    fn diagnostics(&self) -> Vec<f64> {
-        self.measure()
+    fn diagnostics(&self) -> Columns {
+        self.column_names().into_iter().zip(self.measure()).collect()
     }
 
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {

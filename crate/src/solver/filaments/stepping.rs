@@ -26,41 +26,49 @@ impl Filaments {
     }
 
     pub(super) fn attempt(&self, dt: f64) -> Result<Trial, String> {
-        let now = &self.flow.rates[..];
-        let rates_after = |dt: f64, rates: &[Rate]| self.model.flow(self.moved(&[(dt, rates)])).rates;
         let mut rates = Vec::new();
-        let mut unknowns = match (self.model.scheme, &self.previous) {
-            (Scheme::Rk4, _) => {
-                let second = rates_after(0.5 * dt, now);
-                let third = rates_after(0.5 * dt, &second);
-                let fourth = rates_after(dt, &third);
-                self.moved(&[(dt / 6.0, now), (dt / 3.0, &second), (dt / 3.0, &third), (dt / 6.0, &fourth)])
+        let mut unknowns = match self.model.scheme {
+            Scheme::Rk4 => self.runge_kutta(dt),
+            Scheme::AdamsBashforth | Scheme::Euler => {
+                rates = self.one_stage_rates(dt);
+                self.one_stage(dt, &rates)
             }
-            (Scheme::AdamsBashforth | Scheme::Euler, earlier) => {
-                let step = |rates: &[Rate]| match earlier
-                    .as_ref()
-                    .filter(|_| self.model.scheme == Scheme::AdamsBashforth)
-                {
-                    Some((earlier_dt, earlier)) => {
-                        let slope = 0.5 * dt * dt / earlier_dt;
-                        self.moved(&[(dt + slope, rates), (-slope, earlier)])
-                    }
-                    None => self.moved(&[(dt, rates)]),
-                };
-                rates = now.to_vec();
-                // In place, each filament sees those before it where they have already moved to.
-                for p in (1..rates.len()).filter(|_| self.model.in_place) {
-                    let mut partly = step(&rates);
-                    partly[p..].clone_from_slice(&self.flow.unknowns[p..]);
-                    rates[p] = self.model.rates(&partly, &self.flow.shapes).swap_remove(p);
-                }
-                step(&rates)
-            }
-            (Scheme::Implicit, _) => self.backward_euler(dt)?,
-            (Scheme::Replay, _) => self.recorded(dt),
+            Scheme::Implicit => self.backward_euler(dt)?,
+            Scheme::Replay => self.recorded(dt),
         };
         self.model.smooth(&mut unknowns, self.steps + 1);
         Ok(Trial { rates, ..self.judge(unknowns, dt)? })
+    }
+
+    fn runge_kutta(&self, dt: f64) -> Vec<Unknowns> {
+        let rates_after = |dt: f64, rates: &[Rate]| self.model.flow(self.moved(&[(dt, rates)])).rates;
+        let first = &self.flow.rates[..];
+        let second = rates_after(0.5 * dt, first);
+        let third = rates_after(0.5 * dt, &second);
+        let fourth = rates_after(dt, &third);
+        self.moved(&[(dt / 6.0, first), (dt / 3.0, &second), (dt / 3.0, &third), (dt / 6.0, &fourth)])
+    }
+
+    /// Adams-Bashforth's step, or else Euler's, which also starts it.
+    fn one_stage(&self, dt: f64, rates: &[Rate]) -> Vec<Unknowns> {
+        match self.previous.as_ref().filter(|_| self.model.scheme == Scheme::AdamsBashforth) {
+            Some((earlier_dt, earlier)) => {
+                let slope = 0.5 * dt * dt / earlier_dt;
+                self.moved(&[(dt + slope, rates), (-slope, earlier)])
+            }
+            None => self.moved(&[(dt, rates)]),
+        }
+    }
+
+    /// In place, each filament sees those before it where they have already moved to.
+    fn one_stage_rates(&self, dt: f64) -> Vec<Rate> {
+        let mut rates = self.flow.rates.clone();
+        for p in (1..rates.len()).filter(|_| self.model.in_place) {
+            let mut partly = self.one_stage(dt, &rates);
+            partly[p..].clone_from_slice(&self.flow.unknowns[p..]);
+            rates[p] = self.model.rates(&partly, &self.flow.shapes).swap_remove(p);
+        }
+        rates
     }
 
     /// By fixed-point iteration.

@@ -25,6 +25,7 @@ use super::{
     bodies::{Bodies, Shedding},
     health::{Limits, NO_VORTICITY, Norms},
     holding,
+    integrals::Columns,
     wall::THIN_LAYER,
 };
 use crate::{
@@ -169,12 +170,8 @@ impl Solver for Particles {
         self.flow.counts.iter().sum()
     }
 
-    fn columns(&self) -> Vec<String> {
-        self.measure().into_iter().map(|(name, _)| name).collect()
-    }
-
-    fn diagnostics(&self) -> Vec<f64> {
-        self.measure().into_iter().map(|(_, value)| value).collect()
+    fn diagnostics(&self) -> Columns {
+        self.measure()
     }
 
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {

@@ -11,7 +11,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         if D != 2 {
             return Err(NOT_PLANE.to_owned());
         }
-        let old = self.mesh.grid;
+        let old = *self.mesh.grid();
         let [x, y] = old.as_dimension::<2>().axes;
         let own = (0..).zip(old.interior(&self.mesh.vorticity, 1)).filter(|(_, omega)| !omega.is_zero());
         let own =

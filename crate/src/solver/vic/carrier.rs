@@ -89,7 +89,7 @@ impl Carrier {
         vorticity: &mut [f64],
     ) -> Result<(), String> {
         let Self { size, kernel, mesh, seeds, particles, before } = self;
-        let grid = mesh.grid;
+        let grid = *mesh.grid();
         load(&grid, *size, &[u, v], &mut mesh.velocity);
         load(&grid, *size, &[rates], &mut mesh.stream);
         if n == 0 {

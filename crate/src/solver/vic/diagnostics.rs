@@ -39,7 +39,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     pub(super) fn measure(&self) -> Columns {
         let (norms, Moments { first, squared, others }) = (self.norms, self.moments());
         let mut columns = Integrals {
-            periodic: &self.mesh.grid.axes.map(|axis| axis.periodic),
+            periodic: &self.mesh.grid().axes.map(|axis| axis.periodic),
             norms,
             first,
             centroid: squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE)),
@@ -56,7 +56,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         if let Some(Streamwise { modes, planes }) = &self.settings.streamwise {
             columns.push(("mean_flow_energy".to_owned(), self.mode_energy(0)));
             columns.extend(modes.iter().map(|&mode| (format!("energy_mode{mode}"), self.mode_energy(mode))));
-            let node = |plane: usize| plane * self.mesh.grid.axes[0].len / planes;
+            let node = |plane: usize| plane * self.mesh.grid().axes[0].len / planes;
             columns.extend(
                 (0..*planes)
                     .map(|plane| (format!("transverse_energy{plane}"), self.transverse_energy(node(plane)))),
@@ -66,11 +66,11 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     fn sum_rows(&self, row: &(impl Fn([usize; D]) -> f64 + Sync)) -> f64 {
-        self.mesh.ranks().sum([self.mesh.grid.reduce_rows(row, &|a, b| a + b)])[0]
+        self.mesh.ranks().sum([self.mesh.grid().reduce_rows(row, &|a, b| a + b)])[0]
     }
 
     fn moments(&self) -> Moments {
-        let (grid, views) = (&self.mesh.grid, self.mesh.views());
+        let (grid, views) = (self.mesh.grid(), self.mesh.views());
         let row = |start: [usize; D]| -> [f64; 15] {
             let sums = dispatch!(level(), simd => row_sums(simd, grid, &views, start));
             let (point, h) = (self.node_in_space(start), grid.axes[0].spacing);
@@ -95,7 +95,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     ///
     /// It is taken from ψ·ω, which counts the flow beyond the grid too.
     fn mode_energy(&self, mode: u64) -> f64 {
-        let (grid, [vorticity, stream, _]) = (&self.mesh.grid, self.mesh.views());
+        let (grid, [vorticity, stream, _]) = (self.mesh.grid(), self.mesh.views());
         let len = grid.axes[0].len;
         let wave: Vec<_> =
             (0..len).map(|i| Complex64::cis(TAU * mode as f64 * i as f64 / len as f64)).collect();
@@ -115,7 +115,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     ///
     /// By parts it is ½∫(ψₓωₓ + w ∂ψy/∂x - v ∂ψz/∂x), of which only the waves' share is cut off at the grid's edge.
     fn transverse_energy(&self, i: usize) -> f64 {
-        let (grid, [vorticity, stream, velocity]) = (&self.mesh.grid, self.mesh.views());
+        let (grid, [vorticity, stream, velocity]) = (self.mesh.grid(), self.mesh.views());
         let row = |mut node: [usize; D]| {
             if grid.inner(node, REACH).is_empty()
                 || (self.settings.room.has_ground && grid.axes[D - 1].beyond[0] + node[D - 1] < UNDER)

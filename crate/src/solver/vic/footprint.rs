@@ -6,7 +6,7 @@ use crate::{
     numerics::{
         blocks::Decomposition,
         differences::REACH,
-        grid::{GHOSTS, Grid, LANES},
+        grid::{GHOSTS, Grid, LANES, extent},
         poisson::{Poisson, fast_len},
         ranks::Ranks,
         real::{MAX_INDEX, Real},
@@ -73,9 +73,12 @@ impl Room {
         let nodes = decomposition
             .filter(|_| self.ranks > 1)
             .map_or(whole, |found| found.largest().map(|len| len as f64));
-        let across = |ghosts: usize| nodes[1..].iter().map(|len| len + 2.0 * ghosts as f64).product::<f64>();
-        let packets = (nodes[0] / LANES as f64).ceil();
-        let (cells, stored) = (nodes[0] * across(0), (packets + 0.5) * LANES as f64 * across(GHOSTS));
+        // An absurd length needs no padding, and may not be a `usize`.
+        let stored = |a: usize| {
+            if nodes[a] < MAX_INDEX as f64 { extent(a, nodes[a] as usize) as f64 } else { nodes[a] }
+        };
+        let (rows, stored) = (nodes[1..].iter().product::<f64>(), (0..D).map(stored).product::<f64>());
+        let (cells, packets) = (nodes[0] * rows, (nodes[0] / LANES as f64).ceil() * rows);
         // The multipole sum takes a source and a solution in f64, and a particle on every node.
         let summed = ((2 * Grid::<D>::CURL + 24) * size_of::<f64>() / size_of::<T>()) as f64;
         let per_node =
@@ -86,7 +89,7 @@ impl Room {
         let fields =
             (3 * Grid::<D>::CURL + usize::from(self.eddies)) as f64 * stored + work.max(D as f64 * stored);
         let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };
-        let particles = packets * across(0) * size_of::<Packet<T, D>>() as f64;
+        let particles = packets * size_of::<Packet<T, D>>() as f64;
         Footprint {
             nodes: whole.to_vec(),
             blocks: decomposition.map(|found| [found.parts.to_vec(), found.largest().to_vec()]),

@@ -29,8 +29,8 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         }
         if grid != old {
             self.blocks = self.surroundings.blocks(grid);
-            self.grid = self.blocks.own;
-            resize(&mut self.stream, self.grid.layout(Grid::<D>::CURL).len);
+
+            resize(&mut self.stream, self.blocks.own.layout(Grid::<D>::CURL).len);
         }
         Ok(())
     }
@@ -42,7 +42,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             return Ok(());
         }
         // A row's first lattice node, and each of its components.
-        let (grid, view, len) = (self.grid, self.views()[0], old.axes[0].len);
+        let (grid, view, len) = (*self.grid(), self.views()[0], old.axes[0].len);
         let rows = (0..grid.rows()).map(|row| grid.row_start(row)).map(|start| {
             let node: [i64; D] = from_fn(|a| grid.axes[a].first + start[a] as i64);
             (node, (0..width).flat_map(move |c| &view.from(start, c)[..len]))

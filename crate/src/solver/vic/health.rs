@@ -15,12 +15,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
     pub(super) fn limits(&self) -> Limits {
         Limits {
             strain: self.seeds.strain,
-            decay: self.settings.diffusion.decay(&self.mesh.grid, self.seeds.strain),
+            decay: self.settings.diffusion.decay(self.mesh.grid(), self.seeds.strain),
         }
     }
 
     pub(super) fn flow_doubts(&self) -> impl Iterator<Item = &'static str> {
-        let (axes, norms, diffusion) = (&self.mesh.grid.axes, &self.norms, &self.settings.diffusion);
+        let (axes, norms, diffusion) = (&self.mesh.grid().axes, &self.norms, &self.settings.diffusion);
         let volume: f64 = axes.iter().map(|axis| axis.length()).product();
         let scale = (2.0 * self.initial.enstrophy * volume).sqrt();
         let unbalanced = self.initial.total.iter().any(|total| total.abs() > 1e-4 * scale);

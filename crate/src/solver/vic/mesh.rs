@@ -36,8 +36,6 @@ impl Surroundings {
 ///
 /// Near an open edge, where differences reach off the grid, they hold finite numbers that mean nothing.
 pub(super) struct Mesh<T, const D: usize> {
-    /// This rank's block.
-    pub grid: Grid<D>,
     pub blocks: Blocks<D>,
     /// From the particles' update to their scatter, their strengths.
     pub vorticity: Vec<T>,
@@ -57,7 +55,6 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     /// `vorticity` is a field on `grid`.
     pub fn new(grid: Grid<D>, vorticity: Vec<T>, surroundings: Surroundings) -> Self {
         Self {
-            grid,
             blocks: surroundings.blocks(grid.whole()),
             vorticity,
             stream: Vec::new(),
@@ -69,6 +66,11 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         }
     }
 
+    /// This rank's block.
+    pub fn grid(&self) -> &Grid<D> {
+        &self.blocks.own
+    }
+
     pub fn ranks(&self) -> &Ranks {
         &self.blocks.ranks
     }
@@ -76,12 +78,12 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     /// The vorticity, the stream function and the velocity.
     pub fn views(&self) -> [View<'_, T, D>; 3] {
         [(&self.vorticity, Grid::<D>::CURL), (&self.stream, Grid::<D>::CURL), (&self.velocity, D)]
-            .map(|(field, width)| View::new(&self.grid, field, width))
+            .map(|(field, width)| View::new(self.grid(), field, width))
     }
 
     /// Moves the vorticity into `store`, with its grid.
     pub fn set_aside(&mut self, store: &mut (Grid<D>, Vec<T>)) {
-        store.0 = self.grid;
+        store.0 = *self.grid();
         std::mem::swap(&mut store.1, &mut self.vorticity);
         resize(&mut self.vorticity, store.1.len());
     }
@@ -89,7 +91,6 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     /// Readies the fields for a Poisson solve.
     fn prepare(&mut self) {
         let Self {
-            grid,
             vorticity,
             blocks,
             stream,
@@ -102,14 +103,13 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             poisson.get_or_insert_with(|| Poisson::new(blocks, Grid::<D>::CURL, ground.map(|_| UNDER)))
         });
         resize(stream, vorticity.len());
-        resize(velocity, padded.map_or(0, |poisson| poisson.work_len()).max(grid.layout(D).len));
+        resize(velocity, padded.map_or(0, |poisson| poisson.work_len()).max(blocks.own.layout(D).len));
         blocks.fill(vorticity, Grid::<D>::CURL);
     }
 
     /// Solves ∇²ψ = -s into the first `components` of the stream function. s is the vorticity, or else those themselves.
     fn invert(&mut self, components: usize, of_vorticity: bool) {
         let Self {
-            grid,
             vorticity,
             stream,
             velocity: work,
@@ -130,6 +130,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             if !of_vorticity {
                 blocks.fill(stream, Grid::<D>::CURL);
             }
+            let grid = &blocks.own;
             let (layout, field) =
                 (grid.layout(Grid::<D>::CURL), if of_vorticity { &*vorticity } else { &*stream });
             let sources: Vec<_> = (0..components)
@@ -151,7 +152,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     /// Finds the flow from the vorticity (Chatelain 2008 eq 6, through the stream function).
     pub fn solve(&mut self) {
         self.find_stream();
-        let (grid, Self { stream, velocity, surroundings, .. }) = (self.grid, &mut *self);
+        let (grid, Self { stream, velocity, surroundings, .. }) = (*self.grid(), &mut *self);
         let stream = View::new(&grid, stream, Grid::<D>::CURL);
         grid.par_rows_mut(velocity, D)
             .for_each(|(start, row)| dispatch!(level(), simd => curl(simd, &grid, &stream, start, row)));
@@ -171,7 +172,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         }
         self.prepare();
         self.show_images();
-        let grid = self.grid;
+        let grid = *self.grid();
         let source = View::new(&grid, &self.vorticity, D);
         grid.par_rows_mut(&mut self.stream, D).for_each(
             |(start, row)| dispatch!(level(), simd => divergence(simd, &grid, &source, start, row)),

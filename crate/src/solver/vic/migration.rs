@@ -42,9 +42,9 @@ pub(super) const fn message_len<const D: usize>() -> usize {
 impl<T: Real, const D: usize> Guests<T, D> {
     /// As [`Particles::advance`].
     pub fn advance(&mut self, mesh: &Mesh<T, D>, motion: Motion<D>, kernel: Remeshing) {
-        let flow = Flow { fields: [&mesh.velocity, &mesh.stream], locator: Locator::new(&mesh.grid) };
+        let flow = Flow { fields: [&mesh.velocity, &mesh.stream], locator: Locator::new(mesh.grid()) };
         let origin = Origin::Carried(&self.initial);
-        self.particles.update((flow, &mesh.grid), origin, motion, Some(kernel), &mut self.strengths);
+        self.particles.update((flow, mesh.grid()), origin, motion, Some(kernel), &mut self.strengths);
     }
 
     /// Sends every particle to the rank whose block it is in. The `natives` have their strengths in the mesh.
@@ -70,7 +70,7 @@ impl<T: Real, const D: usize> Guests<T, D> {
             self.initial.extend(&strengths[width..]);
         }
         // The sums stay in the summaries of the groups that the particles have left, so the ranks' total is right.
-        let reach = mesh.grid.axes.map(|axis| [axis.first, axis.nodes().end - 1].map(|cell| cell as f64));
+        let reach = mesh.grid().axes.map(|axis| [axis.first, axis.nodes().end - 1].map(|cell| cell as f64));
         let Particles { seeds, summaries, .. } = &mut self.particles;
         summaries.resize(seeds.len().div_ceil(GROUP), Summary { reach, sums: [[0.0; 2]; 3] });
         summaries.iter_mut().for_each(|summary| summary.reach = reach);
@@ -87,7 +87,7 @@ fn send_off<T: Real, const D: usize>(
     lists: &mut [Vec<Lanes<T>>],
     initial: impl Fn(usize, &Seed<D>, usize) -> Lanes<T>,
 ) {
-    let (owner, width, axes) = (mesh.blocks.owners(), Grid::<D>::CURL, &mesh.grid.axes);
+    let (owner, width, axes) = (mesh.blocks.owners(), Grid::<D>::CURL, &mesh.grid().axes);
     let stays = |summary: &Summary<D>| {
         let holds = |a: usize| summary.reach[a].iter().all(|&cell| axes[a].nodes().contains(&(cell as i64)));
         !summary.is_occupied() || (1..D).all(|a| axes[a].wraps() || holds(a))

@@ -46,7 +46,8 @@ use self::{
 use super::{
     Field, Solver, Volume, Vortex, Wall,
     bodies::{Bodies, Shedding},
-    health::Norms,
+    health::{Limits, Norms},
+    integrals::Columns,
     tracers::Tracers,
 };
 use crate::{
@@ -100,45 +101,77 @@ struct Vic<T, const D: usize> {
 impl<T: Real, const D: usize> Vic<T, D> {
     /// Chatelain 2008 eq 3 and 5, with the remeshing of eq 7 as the last stage's transfer to the grid.
     fn advance(&mut self, time: f64) -> Result<Shedding, String> {
-        let (natural_step, mut sheet) = (self.natural_step(), Vec::new());
-        let (total, footing, dt) = (self.conserved_total(), self.footing, time - self.time);
-        let Self { settings, mesh, particles, tracers, before, .. } = self;
-        let (mut push, mut registers, mut guests) = (DVec3::ZERO, (DVec3::ZERO, 0.0), Guests::default());
+        let (dt, natural_step, mut guests) = (time - self.time, self.natural_step(), Guests::default());
+        // The impulse that bodies add, and the Runge-Kutta registers of that and of the time.
+        let (mut push, mut registers, mut sheet) = (DVec3::ZERO, (DVec3::ZERO, 0.0), Vec::new());
         for (n, stage) in RK3.into_iter().enumerate() {
-            let (motion, sampler) = (Motion { stage, dt, sweep: settings.sweep }, Sampler::new(mesh));
-            tracers.advance(stage, dt, (mesh.ranks(), settings.sweep), &|point| {
-                sampler.velocity(point, Accuracy::Picture)
-            });
-            push =
-                stage.apply(&mut registers.0, dt * settings.find_rates(mesh, footing, &self.shedding.flux));
-            if n == 0 {
-                particles.launch(&self.seeds);
-                mesh.set_aside(before);
-            }
-            particles.advance(mesh, before, motion, (n > 0).then_some(settings.interpolation));
-            guests.advance(mesh, motion, settings.interpolation);
-            let reach = particles.reach().and_then(|reach| Ok(union(reach, guests.particles.reach()?)));
-            let reach = whole_reach(mesh.ranks(), mesh.ranks().agree(reach)?);
-            mesh.cover(union(reach, settings.held(footing)), &settings.room)?;
-            guests.migrate(particles, mesh, before);
+            let motion = Motion { stage, dt, sweep: self.settings.sweep };
+            self.move_tracers(motion);
+            let push_rate = self.settings.find_rates(&mut self.mesh, self.footing, &self.shedding.flux);
+            push = stage.apply(&mut registers.0, dt * push_rate);
+            self.move_particles(&mut guests, motion, n == 0)?;
             if n + 1 < RK3.len() {
-                mesh.time = self.time + stage.apply(&mut registers.1, dt);
-                particles.scatter(&guests, mesh, settings.interpolation, None);
-                settings.evict(mesh);
+                self.mesh.time = self.time + stage.apply(&mut registers.1, dt);
+                self.hand_back(&guests, self.settings.interpolation, None);
             } else {
-                mesh.time = time;
-                particles.scatter(&guests, mesh, settings.remeshing, total);
-                push += settings.evict(mesh);
-                if (self.steps + 1).is_multiple_of(settings.projection_every) {
-                    settings.project(mesh);
+                self.mesh.time = time;
+                push += self.hand_back(&guests, self.settings.remeshing, self.conserved_total());
+                if (self.steps + 1).is_multiple_of(self.settings.projection_every) {
+                    self.settings.project(&mut self.mesh);
                 }
-                let shed = settings.shed(mesh, footing, dt)?;
+                let shed = self.settings.shed(&mut self.mesh, self.footing, dt)?;
                 (push, sheet) = (push + shed.0, shed.1);
             }
-            mesh.solve();
+            self.mesh.solve();
         }
         let shedding = |bodies: &Bodies| bodies.remember(&self.shedding, &sheet, push, dt, natural_step);
         Ok(self.settings.bodies.as_ref().map(shedding).unwrap_or_default())
+    }
+
+    fn move_tracers(&mut self, Motion { stage, dt, sweep }: Motion<D>) {
+        let sampler = Sampler::new(&self.mesh);
+        self.tracers.advance(stage, dt, (self.mesh.ranks(), sweep), &|point| {
+            sampler.velocity(point, Accuracy::Picture)
+        });
+    }
+
+    /// Takes them through a stage. The grid follows them, and each goes to the rank that holds its cell.
+    fn move_particles(
+        &mut self,
+        guests: &mut Guests<T, D>,
+        motion: Motion<D>,
+        is_first: bool,
+    ) -> Result<(), String> {
+        let Self { settings, mesh, particles, before, .. } = self;
+        if is_first {
+            particles.launch(&self.seeds);
+            mesh.set_aside(before);
+        }
+        particles.advance(mesh, before, motion, (!is_first).then_some(settings.interpolation));
+        guests.advance(mesh, motion, settings.interpolation);
+        let reach = particles.reach().and_then(|reach| Ok(union(reach, guests.particles.reach()?)));
+        let reach = whole_reach(mesh.ranks(), mesh.ranks().agree(reach)?);
+        mesh.cover(union(reach, settings.held(self.footing)), &settings.room)?;
+        guests.migrate(particles, mesh, before);
+        Ok(())
+    }
+
+    /// Spreads the particles on the grid, and returns the impulse of moving their vorticity out of the bodies.
+    fn hand_back(&mut self, guests: &Guests<T, D>, kernel: Remeshing, total: Option<[f64; 3]>) -> DVec3 {
+        self.particles.scatter(guests, &mut self.mesh, kernel, total);
+        self.settings.evict(&mut self.mesh)
+    }
+
+    /// Whether the flow is still sound after a step of `dt`, given the `limits` and the norms `before` it.
+    fn review(&self, limits: &Limits, dt: f64, before: &Norms) -> Result<(), String> {
+        let crossing = DVec3::from(padded(&self.settings.sweep)).length() / self.mesh.grid().axes[0].spacing;
+        if D == 3
+            && self.settings.bodies.is_some()
+            && self.norms.peak > MAX_GROWTH * self.initial.peak.max(crossing)
+        {
+            return Err("the flow blew up at a wall that the grid does not resolve. Lower solver.spacing, or raise viscosity".to_owned());
+        }
+        limits.review(D, dt, (!self.settings.has_no_slip()).then_some(&self.initial), before, &self.norms)
     }
 
     /// The ∫ω that the particles are to hand back, if they exchange none with a ground or a cut-off wake's ends.
@@ -178,12 +211,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         self.mesh.widen(self.settings.held(self.footing), &self.settings.room)?;
         let outcome = self.advance(time).and_then(|shedding| {
             self.settle();
-            let crossing = DVec3::from(padded(&self.settings.sweep)).length() / self.mesh.grid.axes[0].spacing;
-            if D == 3 && self.settings.bodies.is_some() && self.norms.peak > MAX_GROWTH * self.initial.peak.max(crossing) {
-                return Err("the flow blew up at a wall that the grid does not resolve. Lower solver.spacing, or raise viscosity".to_owned());
-            }
-            let initial = (!self.settings.has_no_slip()).then_some(&self.initial);
-            limits.review(D, dt, initial, &before, &self.norms).map(|()| shedding)
+            self.review(&limits, dt, &before).map(|()| shedding)
         });
         self.shedding = outcome.inspect_err(|_| self.go_back())?;
         self.effective_viscosity = self.norms.effective_viscosity(&before, dt);
@@ -203,12 +231,8 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         self.seeds.count
     }
 
-    fn columns(&self) -> Vec<String> {
-        self.measure().into_iter().map(|(name, _)| name).collect()
-    }
-
-    fn diagnostics(&self) -> Vec<f64> {
-        self.measure().into_iter().map(|(_, value)| value).collect()
+    fn diagnostics(&self) -> Columns {
+        self.measure()
     }
 
     fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
@@ -250,6 +274,6 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
     }
 
     fn save_piece(&self, piece: &mut Writer<'_>) {
-        piece.array(self.mesh.grid.interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
+        piece.array(self.mesh.grid().interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
     }
 }

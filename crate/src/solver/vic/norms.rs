@@ -13,13 +13,14 @@ use crate::solver::health::Norms;
 impl<T: Real, const D: usize> Mesh<T, D> {
     pub fn norms(&self) -> Norms {
         let views = self.views();
-        let row = |start| dispatch!(level(), simd => row_sums(simd, &self.grid, &views, start));
+        let row = |start| dispatch!(level(), simd => row_sums(simd, self.grid(), &views, start));
         let add = |(a, p): ([f64; 7], f64), (b, q): ([f64; 7], f64)| {
             (std::array::from_fn(|n| a[n] + b[n]), p.max(q))
         };
-        let (sums, peak) = self.grid.reduce_rows(&row, &add);
+        let (sums, peak) = self.grid().reduce_rows(&row, &add);
         let (sums, [peak]) = (self.ranks().sum(sums), self.ranks().max([peak]));
-        let [x, y, z, product, magnitude, square, divergent] = sums.map(|sum| sum * self.grid.cell_volume());
+        let [x, y, z, product, magnitude, square, divergent] =
+            sums.map(|sum| sum * self.grid().cell_volume());
         Norms {
             total: [x, y, z],
             energy: 0.5 * (product - divergent),

@@ -19,11 +19,11 @@ use crate::{
 impl<T: Real, const D: usize> Vic<T, D> {
     /// Where a point in the lattice's frame is now, within the period.
     pub(super) fn in_space(&self, point: [f64; D]) -> [f64; D] {
-        std::array::from_fn(|a| self.mesh.grid.axes[a].wrap(point[a]) + self.settings.drift[a] * self.time)
+        std::array::from_fn(|a| self.mesh.grid().axes[a].wrap(point[a]) + self.settings.drift[a] * self.time)
     }
 
     pub(super) fn node_in_space(&self, node: [usize; D]) -> [f64; D] {
-        self.in_space(std::array::from_fn(|a| self.mesh.grid.axes[a].local_position(node[a])))
+        self.in_space(std::array::from_fn(|a| self.mesh.grid().axes[a].local_position(node[a])))
     }
 
     fn in_lattice(&self, point: &[f64]) -> [f64; D] {
@@ -62,13 +62,13 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
     /// Those in this block, by its own numbers. The next block's first layer is among them, to leave no gap.
     fn own_shown(&self, a: usize) -> Range<usize> {
-        let (Range { start, end }, axis) = (self.shown(a), self.mesh.grid.axes[a]);
+        let (Range { start, end }, axis) = (self.shown(a), self.mesh.grid().axes[a]);
         start.saturating_sub(axis.beyond[0])..(end - axis.beyond[0]).min(axis.len + 1)
     }
 
     /// A plane flow is one node thick.
     pub(super) fn as_volume(&self) -> Volume<'_> {
-        let (axes, rim) = (&self.mesh.grid.axes, std::array::from_fn(|a| self.own_shown(a).start));
+        let (axes, rim) = (&self.mesh.grid().axes, std::array::from_fn(|a| self.own_shown(a).start));
         let each = |none: usize, value: &dyn Fn(usize) -> usize| {
             std::array::from_fn(|a| if a < D { value(a) } else { none })
         };
@@ -103,7 +103,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         width: usize,
         [j, k]: [usize; 2],
     ) -> impl Iterator<Item = [f64; 3]> + use<'a, T, D> {
-        let layout = self.mesh.grid.layout(width);
+        let layout = self.mesh.grid().layout(width);
         let start = layout.index(std::array::from_fn(|a| self.own_shown(a).start + [0, j, k][a]));
         (start..start + self.shown(0).len()).map(move |at| {
             std::array::from_fn(|c| if c < width { field[at + c * layout.pitch].wide() } else { 0.0 })
@@ -119,7 +119,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let (seeds, grid, start) = if moved {
             (&self.particles.seeds, &self.before.0, &self.before.1)
         } else {
-            (&self.seeds.list, &self.mesh.grid, &self.mesh.vorticity)
+            (&self.seeds.list, self.mesh.grid(), &self.mesh.vorticity)
         };
         let (layout, mut strong) = (grid.layout(Grid::<D>::CURL), Vec::new());
         for (n, seed) in seeds.iter().enumerate() {
@@ -148,7 +148,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
 impl<T: Real, const D: usize> Nodes for Vic<T, D> {
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
-        let axis = &self.mesh.grid.axes[D - 1];
+        let axis = &self.mesh.grid().axes[D - 1];
         let layer = |wind: Wind| {
             wind.vorticity::<D>(
                 axis,

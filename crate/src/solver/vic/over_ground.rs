@@ -2,8 +2,6 @@
 
 use std::array::from_fn;
 
-use glam::DVec3;
-
 use super::{
     footprint::{Reach, union, whole_reach},
     ground::{Ground, each_image},
@@ -21,7 +19,7 @@ const STRONG: f64 = 0.1;
 impl<T: Real, const D: usize> Mesh<T, D> {
     fn each_vorticity_image(&mut self, visit: impl Fn(&mut T, &mut T, T)) {
         if let Some(ground) = &self.surroundings.ground {
-            each_image(&self.grid, &mut self.vorticity, Grid::<D>::CURL, ground.parity(), visit);
+            each_image(&self.blocks.own, &mut self.vorticity, Grid::<D>::CURL, ground.parity(), visit);
         }
     }
 
@@ -41,7 +39,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     /// The box in which a no-slip ground acts. Its height is that of the wind's layer.
     pub fn footing(&self) -> Option<Reach<D>> {
         let ground = self.surroundings.ground.filter(|ground| ground.is_no_slip)?;
-        let (grid, vorticity) = (&self.grid, View::new(&self.grid, &self.vorticity, Grid::<D>::CURL));
+        let (grid, vorticity) = (self.grid(), View::new(self.grid(), &self.vorticity, Grid::<D>::CURL));
         let height = |start: [usize; D]| (grid.axes[D - 1].first + start[D - 1] as i64) as f64 + 0.5;
         let components = |start: [usize; D]| {
             (0..Grid::<D>::CURL).map(move |c| &vorticity.from(start, c)[..grid.axes[0].len])
@@ -73,7 +71,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
 
     /// The first node and the length of each row of the block in a box.
     pub fn rows_within(&self, reach: Reach<D>) -> impl Iterator<Item = ([usize; D], usize)> + use<T, D> {
-        let grid = self.grid;
+        let grid = *self.grid();
         let spans: [_; D] = from_fn(|a| {
             let (axis, [low, high]) = (grid.axes[a], reach[a]);
             if axis.periodic {
@@ -95,9 +93,9 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     pub fn stick(&mut self, mut footing: Reach<D>) {
         let Some(Ground { ringing, .. }) = self.surroundings.ground else { return };
         footing[D - 1] = [0, 0];
-        let (rows, spacing) = (self.rows_within(footing), self.grid.axes[D - 1].spacing);
+        let (rows, spacing) = (self.rows_within(footing), self.grid().axes[D - 1].spacing);
         let (stream, layout) =
-            (View::new(&self.grid, &self.stream, Grid::<D>::CURL), self.grid.layout(Grid::<D>::CURL));
+            (View::new(self.grid(), &self.stream, Grid::<D>::CURL), self.grid().layout(Grid::<D>::CURL));
         for (start, len) in rows {
             for (i, c) in (0..len).flat_map(|i| (0..D - 1).map(move |c| (i, c))) {
                 let node = from_fn(|a| start[a] + if a == 0 { i } else { 0 });
@@ -120,7 +118,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
 
     /// Adds the layer's deficit to the velocity.
     pub fn slow_wind(&mut self) {
-        let (Some(wind), layout, axis) = (self.wind(), self.grid.layout(D), self.grid.axes[D - 1]) else {
+        let (Some(wind), layout, axis) = (self.wind(), self.grid().layout(D), self.grid().axes[D - 1]) else {
             return;
         };
         let layers = self.velocity[layout.index([0; D]) / layout.strides[D - 1] * layout.strides[D - 1]..]
@@ -138,11 +136,11 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     /// Adds to Dω/Dt what the flow does to the layer's vorticity Ω: (Ω·∇)u - w ∂Ω/∂z.
     pub fn stir_wind(&mut self, footing: Reach<D>) {
         let (Some(wind), layout, axis) =
-            (self.wind(), self.grid.layout(Grid::<D>::CURL), self.grid.axes[D - 1])
+            (self.wind(), self.grid().layout(Grid::<D>::CURL), self.grid().axes[D - 1])
         else {
             return;
         };
-        let (rows, velocity) = (self.rows_within(footing), View::new(&self.grid, &self.velocity, D));
+        let (rows, velocity) = (self.rows_within(footing), View::new(self.grid(), &self.velocity, D));
         for (start, len) in rows {
             let [below, here, above] = [-1, 0, 1]
                 .map(|step| wind.vorticity::<D>(&axis, axis.first + start[D - 1] as i64 + step, self.time));

@@ -108,7 +108,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
         // A rank's block may have shrunk since its particles were born.
         let len = self.seeds.len() * Grid::<D>::CURL * LANES;
         mesh.vorticity.resize(len.max(mesh.vorticity.len()), T::zero());
-        let flow = Flow { fields: [&mesh.velocity, &mesh.stream], locator: Locator::new(&mesh.grid) };
+        let flow = Flow { fields: [&mesh.velocity, &mesh.stream], locator: Locator::new(mesh.grid()) };
         self.update((flow, &start.0), Origin::Nodes(start), motion, kernel, mesh.vorticity.as_chunks_mut().0);
     }
 

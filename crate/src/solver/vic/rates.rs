@@ -44,7 +44,8 @@ struct Terms<'a, T, const D: usize> {
 impl<T: Real, const D: usize> Mesh<T, D> {
     /// Writes Dω/Dt over the stream function, but for its ghosts.
     pub fn find_rates(&mut self, diffusion: &Diffusion) {
-        let Self { grid, vorticity, stream, velocity, eddy_viscosity, blocks, .. } = self;
+        let Self { vorticity, stream, velocity, eddy_viscosity, blocks, .. } = self;
+        let grid = &blocks.own;
         let velocity = View::new(grid, velocity, D);
         if diffusion.subgrid.smagorinsky > 0.0 {
             let area = T::of(diffusion.mixing_area(grid));

@@ -33,7 +33,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
         kernel: Remeshing,
         total: Option<[f64; 3]>,
     ) {
-        let (grid, width, locator) = (&mesh.grid, Grid::<D>::CURL, Locator::new(&mesh.grid));
+        let (grid, width, locator) = (&mesh.blocks.own, Grid::<D>::CURL, Locator::new(mesh.grid()));
         let refunds = total.map_or([T::zero(); 3], |total| {
             let summaries = || self.summaries.iter().chain(&guests.particles.summaries);
             let sums: [f64; 6] = mesh

@@ -72,7 +72,7 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
             self.summed_in_plane(point, accuracy)
         } else {
             induced::velocity(
-                &self.mesh.grid.as_dimension(),
+                &self.mesh.grid().as_dimension(),
                 &self.mesh.vorticity,
                 std::array::from_fn(|a| point[a]),
             )
@@ -101,7 +101,7 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
         });
         // Rounding can put a wrapped point on the period's far end.
         let node: [usize; D] = std::array::from_fn(|a| (cells[a] as usize).min(axes[a].len - 1));
-        let block = &self.mesh.grid.axes;
+        let block = &self.mesh.grid().axes;
         let own: [usize; D] = std::array::from_fn(|a| node[a].wrapping_sub(block[a].beyond[0]));
         let is_own = (0..D).all(|a| own[a] < block[a].len);
         inside.then(|| is_own.then(|| (own, std::array::from_fn(|a| cells[a] - node[a] as f64))))
@@ -109,7 +109,7 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
 
     /// (u, v, ψ) by the multipole sum, which is right wherever there is no vorticity.
     fn summed_in_plane(&self, point: [f64; D], accuracy: Accuracy) -> [f64; 3] {
-        let (grid, vorticity) = (&self.mesh.grid.as_dimension(), &self.mesh.vorticity);
+        let (grid, vorticity) = (&self.mesh.grid().as_dimension(), &self.mesh.vorticity);
         let opening = match accuracy {
             Accuracy::Probe => 0.08,
             Accuracy::Picture => 0.5,

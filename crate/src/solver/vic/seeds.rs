@@ -7,7 +7,7 @@ use super::{ground::UNDER, mesh::Mesh, packet::Seed};
 use crate::numerics::{
     differences::{View, lanes_in, masked},
     grid::{Grid, LANES},
-    real::{Real, Vector, level, load},
+    real::{Real, Vector, level},
 };
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub(super) struct Seeds<const D: usize> {
 impl<const D: usize> Seeds<D> {
     /// Takes each node that is within reach of the diffusion stencil from vorticity above `threshold`.
     pub fn select<T: Real>(&mut self, mesh: &Mesh<T, D>, threshold: f64) {
-        let (grid, views) = (&mesh.grid, mesh.views());
+        let (grid, views) = (mesh.grid(), mesh.views());
         let per_row = grid.axes[0].len.div_ceil(LANES);
         self.masks.resize(per_row * grid.rows(), 0);
         [self.strain, self.roughness] = (self.masks.par_chunks_exact_mut(per_row).enumerate().with_min_len(8))

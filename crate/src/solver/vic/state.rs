@@ -170,8 +170,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
         require(make_solenoidal(&mut mesh, &mut warnings)?.is_finite(), "vorticity", || TOO_STRONG)?;
         warnings.extend(settings.admit(&mut mesh).map_err(|cause| Fault::new("solver.spacing", cause))?);
         let initial = mesh.norms();
-        let tracers: Vec<_> = spec.tracers.iter().flat_map(|tracers| tracers.positions()).flatten().collect();
-        let solver = Self::new(settings, mesh, Tracers::new(&tracers), initial);
+
+        let solver = Self::new(settings, mesh, Tracers::of(spec), initial);
         let in_range = initial.is_finite() && solver.seeds.strain.is_finite();
         require(in_range, "vorticity", || TOO_STRONG)?;
         Ok((Box::new(solver), warnings))
@@ -182,7 +182,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let mut solver = Self {
             time: 0.0,
             steps: 0,
-            before: (mesh.grid, Vec::new()),
+            before: (*mesh.grid(), Vec::new()),
             seeds: Seeds::default(),
             particles: Particles::default(),
             norms: initial,

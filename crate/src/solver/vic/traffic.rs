@@ -4,7 +4,7 @@ use super::{Footprint, migration::message_len};
 use crate::{
     case::spec::{Boundaries, Precision, Spec},
     numerics::{
-        grid::{GHOSTS, Grid, LANES},
+        grid::{GHOSTS, Grid, extent},
         runge_kutta::RK3,
     },
     solver::Traffic,
@@ -26,9 +26,7 @@ pub(crate) fn traffic<const D: usize>(
     };
 
     let (mut faces, mut area, mut stored_area) = (0.0, 0.0, 0.0);
-    let stored = |a: usize| {
-        (if a == 0 { block[0].next_multiple_of(LANES) + LANES / 2 } else { block[a] + 2 * GHOSTS }) as f64
-    };
+    let stored = |a: usize| extent(a, block[a]) as f64;
     for a in (1..D).filter(|&a| parts[a] > 1) {
         let sides = if periodic[a] || parts[a] > 2 { 2.0 } else { 1.0 };
         faces += sides;

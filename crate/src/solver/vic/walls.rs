@@ -65,16 +65,16 @@ fn write<T: Real, const D: usize>(
 
 impl<T: Real, const D: usize> Mesh<T, D> {
     fn layer(&self, bodies: &Bodies) -> Vec<DVec3> {
-        read(&self.grid, &self.vorticity, bodies)
+        read(self.grid(), &self.vorticity, bodies)
     }
 
     fn set_layer(&mut self, bodies: &Bodies, values: impl IntoIterator<Item = DVec3>) {
-        write(&self.grid, &mut self.vorticity, bodies, values);
+        write(&self.blocks.own, &mut self.vorticity, bodies, values);
     }
 
     /// Multiplies the vorticity at each lattice node.
     fn scale(&mut self, factor: impl Fn([i64; D]) -> f64 + Sync) {
-        let grid = self.grid;
+        let grid = *self.grid();
         grid.par_rows_mut(&mut self.vorticity, Grid::<D>::CURL).for_each(|(start, row)| {
             let mut node: [i64; D] = from_fn(|a| grid.axes[a].first + start[a] as i64);
             for i in 0..grid.axes[0].len {
@@ -108,12 +108,12 @@ impl<const D: usize> Settings<D> {
         mesh.find_rates(&self.diffusion);
         let push = self.bodies.as_ref().map_or(DVec3::ZERO, |bodies| {
             let (mut rates, changes) =
-                (read(&mesh.grid, &mesh.stream, bodies), bodies.diffusion(&mesh.layer(bodies), flux));
+                (read(mesh.grid(), &mesh.stream, bodies), bodies.diffusion(&mesh.layer(bodies), flux));
             rates.iter_mut().zip(&changes).for_each(|(rate, change)| *rate += change);
             if D == 3 {
                 self.conserve_stretching(mesh, bodies, &mut rates);
             }
-            write(&mesh.grid, &mut mesh.stream, bodies, rates);
+            write(&mesh.blocks.own, &mut mesh.stream, bodies, rates);
             bodies.impulse(&changes)
         });
         mesh.hide_images();
@@ -130,7 +130,7 @@ impl<const D: usize> Settings<D> {
         for (rate, node) in
             rates.iter_mut().zip(&bodies.layer.nodes).filter(|(_, node)| node.distance < STEPPED[1])
         {
-            let at = from_fn(|a| (node.at[a] - mesh.grid.axes[a].first) as usize);
+            let at = from_fn(|a| (node.at[a] - mesh.grid().axes[a].first) as usize);
             let divergence: f64 = (0..D).map(|a| vorticity.slope_at(at, a, a)).sum();
             let flow: [f64; D] = from_fn(|c| velocity.from(at, c)[0].wide() + self.sweep[c]);
             *rate += stepped(node.distance) * divergence * DVec3::from(padded(&flow));
@@ -169,7 +169,7 @@ impl<const D: usize> Settings<D> {
         if let Some(bodies) = &self.bodies {
             if let Some(face) = bodies.outflow() {
                 let (axis, kept) =
-                    (mesh.grid.axes[face.axis], bodies.fading(&face, dt * self.sweep[face.axis]));
+                    (mesh.grid().axes[face.axis], bodies.fading(&face, dt * self.sweep[face.axis]));
                 let factors: Vec<_> = (0..axis.len).map(|i| kept(axis.local_position(i))).collect();
                 mesh.scale(|node| factors[(node[face.axis] - axis.first) as usize]);
             }
@@ -206,7 +206,7 @@ impl<const D: usize> Settings<D> {
         mesh.widen(self.held(footing), &self.room)?;
         let magnitude = |mesh: &Mesh<T, D>| {
             mesh.ranks().sum([mesh
-                .grid
+                .grid()
                 .interior(&mesh.vorticity, Grid::<D>::CURL)
                 .map(|omega| omega.abs().wide())
                 .sum()])[0]
@@ -230,7 +230,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     /// The vorticity on a no-slip ground, under the lowest nodes of its footing.
     fn on_ground(&self) -> Vec<([usize; D], DVec3)> {
         let (Some(mut footing), mesh) = (self.footing, &self.mesh) else { return Vec::new() };
-        let (axes, vorticity) = (mesh.grid.axes, mesh.views()[0]);
+        let (axes, vorticity) = (mesh.grid().axes, mesh.views()[0]);
 
         footing[D - 1] = [0, 0];
         let winds = [0, 1]
@@ -247,7 +247,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     pub(super) fn has_thin_layer(&self) -> bool {
-        let (spacing, viscosity) = (self.mesh.grid.axes[D - 1].spacing, self.settings.diffusion.viscosity);
+        let (spacing, viscosity) = (self.mesh.grid().axes[D - 1].spacing, self.settings.diffusion.viscosity);
         self.settings
             .bodies
             .as_ref()

@@ -3,8 +3,6 @@
 //! It is endless, so it cannot be on the grid. But alone it is Rayleigh's exact solution, U erf(z/δ) with
 //! δ² = δ₀² + 4νt. The particles carry only the vorticity's departure from that.
 
-use std::array::from_fn;
-
 use glam::DVec3;
 
 use crate::{
