@@ -33,6 +33,10 @@ pub trait Transport: Send + Sync {
     fn split(&self, group: usize) -> Arc<dyn Transport>;
 }
 
+/// The bytes that a rank may send or receive at once. MPI counts their words in an `i32`, and this leaves some to spare
+/// for uneven shares.
+pub(crate) const MAX_EXCHANGE: f64 = 8e9;
+
 /// By default, one process alone.
 #[derive(Clone, Default)]
 pub struct Ranks(Option<Arc<dyn Transport>>);

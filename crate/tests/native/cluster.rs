@@ -16,6 +16,9 @@ fn check_plans_a_run_that_no_machine_could_hold() {
     assert!(plan.contains("on each rank") && plan.contains("for transposes"), "{plan}");
     assert!(desk.expect(0, "check particle-rings --ranks 6").contains("space-filling curve"));
     assert!(desk.expect(2, "check merger --ranks 1000").contains("use fewer ranks"));
+    let too_few = desk.expect(2, "check taylor-green --set parameters.nodes=2048 --ranks 2");
+    assert!(too_few.contains("needs more ranks") && too_few.contains("MPI's limit"), "{too_few}");
+    desk.expect(0, "check taylor-green --set parameters.nodes=2048 --ranks 16");
     for case in ["crow", "cavity", "sphere", "airliner"] {
         assert!(desk.expect(2, &format!("check {case} --ranks 2")).contains("not distributed"), "{case}");
     }

@@ -9,6 +9,7 @@ use crate::{
     numerics::{
         grid::Grid,
         lattice::{Nodes, Remeshing, Thinning},
+        ranks::MAX_EXCHANGE,
         summation::Particle,
     },
     solver::{Vortex, health::Limits},
@@ -78,6 +79,13 @@ impl Model {
     }
 
     pub(super) fn admit(&self, bytes: f64) -> Result<(), String> {
+        if !self.ranks.is_alone() && bytes / BYTES_PER_PARTICLE * size_of::<Particle>() as f64 > MAX_EXCHANGE
+        {
+            return Err(format!(
+                "the particles need more ranks, since MPI lets each send only {} at once",
+                byte_size(MAX_EXCHANGE)
+            ));
+        }
         if bytes <= self.memory {
             return Ok(());
         }

@@ -8,8 +8,9 @@ use crate::{
         differences::REACH,
         grid::{GHOSTS, Grid, LANES, extent},
         poisson::{Poisson, fast_len},
-        ranks::Ranks,
+        ranks::{MAX_EXCHANGE, Ranks},
         real::{MAX_INDEX, Real},
+        summation::Particle,
     },
 };
 
@@ -63,6 +64,8 @@ pub(crate) struct Footprint {
     pub bytes: f64,
     /// The blocks along each axis and the nodes of the largest, or nothing if the grid is too small for the ranks.
     pub blocks: Option<[Vec<usize>; 2]>,
+    /// The most bytes that a rank sends at once.
+    exchange: f64,
 }
 
 impl Room {
@@ -90,8 +93,16 @@ impl Room {
             (3 * Grid::<D>::CURL + usize::from(self.eddies)) as f64 * stored + work.max(D as f64 * stored);
         let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };
         let particles = packets * size_of::<Packet<T, D>>() as f64;
+        // A spectrum is transposed, a ground deals the vorticity out anew, and the multipole sum shares out particles.
+        let dealt = if self.has_ground { Grid::<D>::CURL as f64 } else { 0.0 };
+        let sent = if self.is_padded {
+            per_node[0].max(dealt) * size_of::<T>() as f64
+        } else {
+            size_of::<Particle>() as f64
+        };
         Footprint {
             nodes: whole.to_vec(),
+            exchange: if self.ranks > 1 { sent * cells } else { 0.0 },
             blocks: decomposition.map(|found| [found.parts.to_vec(), found.largest().to_vec()]),
             bytes: (fields + plan * if self.has_ground { 2.0 } else { 1.0 }) * size_of::<T>() as f64
                 + particles
@@ -145,7 +156,7 @@ impl Room {
 impl Footprint {
     /// Of a method that has no blocks.
     pub fn uncut(nodes: Vec<f64>, bytes: f64) -> Self {
-        Self { nodes, bytes, blocks: Some(Default::default()) }
+        Self { nodes, bytes, blocks: Some(Default::default()), exchange: 0.0 }
     }
 
     pub fn check(&self, memory: f64) -> Result<(), String> {
@@ -162,6 +173,11 @@ impl Footprint {
         } else if self.bytes > memory || self.bytes.is_nan() {
             let [needed, memory] = [self.bytes, memory].map(byte_size);
             Err(format!("{grid} needs {needed} of memory{each}, but only {memory} is at hand"))
+        } else if self.exchange > MAX_EXCHANGE {
+            let [sent, limit] = [self.exchange, MAX_EXCHANGE].map(byte_size);
+            Err(format!(
+                "{grid} needs more ranks, since each would send {sent} at once and MPI's limit is {limit}"
+            ))
         } else if self.nodes.iter().any(|&n| n > (MAX_INDEX / 2) as f64) {
             Err(format!("{grid} is past the limit of {} along an axis", MAX_INDEX / 2))
         } else {

@@ -77,6 +77,7 @@ fn parts(lens: &[usize]) -> (Vec<Count>, Vec<Count>, usize) {
         starts.push(end as Count);
         end += len;
     }
+    // Grids and particles are refused before they come near this.
     assert!(Count::try_from(end).is_ok(), "a rank's exchange is past MPI's limit of 8 GB; use more ranks");
     (lens.iter().map(|&len| len as Count).collect(), starts, end)
 }
