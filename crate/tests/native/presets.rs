@@ -1,5 +1,7 @@
 //! Every preset runs, over the whole range of its sliders, and follows its own theory curves.
 
+use std::{fs, path::Path};
+
 use serde_json::Value;
 use wakelab::{Case, Estimate, presets};
 
@@ -69,4 +71,28 @@ fn presets_follow_their_theory() {
         }
     }
     assert!(curves >= 5);
+}
+
+#[test]
+fn the_table_of_the_papers_names_presets_and_tests_that_exist() {
+    fn code(path: &Path) -> String {
+        match fs::read_dir(path) {
+            Ok(entries) => entries.map(|entry| code(&entry.unwrap().path())).collect(),
+            Err(_) => fs::read_to_string(path).unwrap_or_default(),
+        }
+    }
+    let code =
+        ["src", "tests"].map(|folder| code(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))).concat();
+    let tests: Vec<_> = code
+        .split("#[test]")
+        .skip(1)
+        .filter_map(|rest| rest.split_once("fn ")?.1.split('(').next())
+        .collect();
+    let rows = include_str!("../../../docs/papers.md").lines().filter(|line| line.starts_with('|'));
+    let names = |column: usize| {
+        rows.clone().flat_map(move |row| row.split('|').nth(column).unwrap().split('`').skip(1).step_by(2))
+    };
+    assert!(names(2).count() > 50 && names(3).count() > 50);
+    names(2).for_each(|name| assert!(Case::preset(name).is_ok(), "there is no preset {name}"));
+    names(3).for_each(|name| assert!(tests.contains(&name), "there is no test {name}"));
 }
