@@ -1,6 +1,9 @@
 //! The `wakelab` binary, as a user runs it.
 
-use std::{fs, process::Command};
+use std::{
+    fs,
+    process::{Command, Stdio},
+};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::Value;
@@ -139,6 +142,47 @@ fn two_runs_cannot_share_a_folder() {
     assert!(
         String::from_utf8_lossy(&second.stderr).contains("another run") && second.status.code() == Some(2)
     );
+}
+
+/// A limit on the size of a file stands for a full disk. The diagnostics pass it long before the checkpoint would.
+#[test]
+#[cfg(unix)]
+fn a_full_disk_fails_the_run_but_loses_no_step() {
+    let desk = Desk::new();
+    fs::write(desk.path("case.toml"), include_str!("../fixtures/vic.toml")).unwrap();
+    let run = "run case.toml --set output={every=0.002,vtk=false,png=false} --out";
+    let limited = |blocks: u32, arguments: &str| {
+        let mut shell = Command::new("sh");
+        shell.args([
+            "-c",
+            &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$@\" > printed"),
+            "sh",
+            env!("CARGO_BIN_EXE_wakelab"),
+        ]);
+        finished(
+            shell
+                .args(arguments.split(' '))
+                .current_dir(desk.0.path())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
+            1,
+        )
+    };
+    let message = limited(100, &format!("{run} parts"));
+    assert!(
+        message.contains("cannot write parts/diagnostics.csv") && message.contains("--resume"),
+        "{message}"
+    );
+    let reached = desk.summary("parts")["time"].as_f64().unwrap();
+    assert!(reached > 0.1 && desk.read("parts/diagnostics.csv").ends_with('\n'));
+    assert!(
+        desk.expect(0, &format!("{run} parts --resume")).contains(&format!("resuming at time {reached}"))
+    );
+    desk.expect(0, &format!("{run} whole"));
+    assert!(desk.contents("whole") == desk.contents("parts"));
+
+    assert!(limited(1, "cases").contains("cannot write the output"));
 }
 
 #[test]

@@ -111,8 +111,11 @@ impl Folder {
     }
 
     pub fn remove(&self, name: &str) -> Result<(), Error> {
-        self.change(name, |path| match fs::remove_file(path) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        let path = self.path.join(name);
+        self.on_first(|_| match fs::remove_file(&path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                Err(Error::Run(format!("cannot remove {}: {error}", path.display())))
+            }
             _ => Ok(()),
         })
     }

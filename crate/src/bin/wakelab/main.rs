@@ -15,10 +15,18 @@ mod stability;
 mod sweep;
 mod tables;
 
-use std::{io::Write, path::PathBuf, process::ExitCode};
+use std::{
+    io::{self, Write},
+    path::PathBuf,
+    process::ExitCode,
+    sync::OnceLock,
+};
 
 use clap::{Args, Parser, Subcommand};
 use wakelab::Error;
+
+/// What first kept the answer from being printed, such as a full disk.
+static UNPRINTED: OnceLock<io::Error> = OnceLock::new();
 
 /// A vortex-method flow simulator.
 #[derive(Parser)]
@@ -118,7 +126,9 @@ fn main() -> ExitCode {
         Command::Sweep(arguments) => sweep::sweep(&arguments),
         Command::Cases { name } => cases(name.as_deref()),
     };
-    let (Err(error), true) = (outcome, cluster::is_speaker()) else { return ExitCode::SUCCESS };
+    let printed =
+        UNPRINTED.get().map_or(Ok(()), |error| Err(Error::Run(format!("cannot write the output: {error}"))));
+    let (Err(error), true) = (outcome.and(printed), cluster::is_speaker()) else { return ExitCode::SUCCESS };
     tell(&format!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
 }
@@ -137,15 +147,18 @@ fn cases(name: Option<&str>) -> Result<(), Error> {
 
 /// Prints a line of the answer. A closed pipe is no reason to fail.
 fn print(line: &str) {
-    if cluster::is_speaker() {
-        writeln!(std::io::stdout(), "{}", printable(line)).ok();
+    if cluster::is_speaker()
+        && let Err(error) = writeln!(io::stdout(), "{}", printable(line))
+        && error.kind() != io::ErrorKind::BrokenPipe
+    {
+        UNPRINTED.get_or_init(|| error);
     }
 }
 
 /// Prints a remark, on standard error.
 fn tell(line: &str) {
     if cluster::is_speaker() {
-        writeln!(std::io::stderr(), "{}", printable(line)).ok();
+        writeln!(io::stderr(), "{}", printable(line)).ok();
     }
 }
 

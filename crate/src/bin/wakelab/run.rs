@@ -194,7 +194,8 @@ fn advance(
     clock: &mut Clock,
     interval: Duration,
 ) -> Result<(), Error> {
-    let (mut progress, mut saved) = (Progress::new(simulation), Instant::now());
+    let (mut progress, mut saved, mut saved_time) =
+        (Progress::new(simulation), Instant::now(), simulation.time());
     progress.show(simulation);
     while !simulation.is_finished() && !simulation.ranks().any(is_interrupted()) {
         let (start, sent) = (Instant::now(), cluster::sent_bytes());
@@ -212,14 +213,25 @@ fn advance(
             steps: clock.steps + 1,
             sent_bytes: clock.sent_bytes + cluster::sent_bytes() - sent,
         };
-        results.record(simulation)?;
+        // A checkpoint may still fit where a field does not.
+        results.record(simulation).map_err(|error| {
+            let time = if results.checkpoint(simulation).is_ok() { simulation.time() } else { saved_time };
+            unwritten(&error, time)
+        })?;
         progress.show(simulation);
         if simulation.ranks().any(saved.elapsed() >= interval) {
-            results.checkpoint(simulation)?;
-            saved = Instant::now();
+            results.checkpoint(simulation).map_err(|error| unwritten(&error, saved_time))?;
+            (saved, saved_time) = (Instant::now(), simulation.time());
         }
     }
-    results.checkpoint(simulation)
+    results.checkpoint(simulation).map_err(|error| unwritten(&error, saved_time))
+}
+
+fn unwritten(error: &Error, saved_time: f64) -> Error {
+    Error::Run(format!(
+        "{error}. The run is saved up to time {}; once that is put right, add --resume to go on",
+        rounded(saved_time)
+    ))
 }
 
 /// A bar on a terminal; in a log, a line now and then.
