@@ -89,8 +89,9 @@ pub(crate) fn positive(path: &str, value: f64) -> Result<(), Fault> {
 
 /// Advice for a name that is none of `known`.
 pub(crate) fn suggest(name: &str, known: &[&str]) -> String {
+    // The comparison takes the product of the two lengths in time and in memory.
+    let name = name.chars().take(100).collect::<String>().to_lowercase();
     let likeness = |other: &str| {
-        let name = name.to_lowercase();
         strsim::normalized_damerau_levenshtein(&name, other).max(strsim::jaro_winkler(&name, other) - 0.3)
     };
     let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));

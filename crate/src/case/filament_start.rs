@@ -28,7 +28,7 @@ const MAX_FORMULA_WORK: f64 = 1e8;
 /// The linear theory's cost grows as the cube of this.
 const MAX_LINES: usize = 16;
 /// Of [`Analysis::work`], for a search over wavelengths: some seconds.
-const MAX_SEARCH_WORK: usize = 100_000;
+const MAX_SEARCH_WORK: usize = 50_000;
 
 pub(crate) struct FilamentStart {
     pub strands: Vec<Strand>,
@@ -195,8 +195,9 @@ fn mode(spec: &Spec, wavelength: Option<f64>, symmetry: Option<Symmetry>) -> Res
     }
     wavelength.map_or(Ok(()), |wavelength| positive("disturbance.wavelength", wavelength))?;
     let analysis = Analysis::new(wake(spec, false)?).map_err(|cause| Fault::new("disturbance", cause))?;
+    // A later stage is set up within a run, which may take its time.
     require(
-        wavelength.is_some() || analysis.work() <= MAX_SEARCH_WORK,
+        wavelength.is_some() || spec.is_later_stage || analysis.work() <= MAX_SEARCH_WORK,
         "disturbance",
         || "the vortices' orbit is too long to search for its modes here; give the `wavelength` that `wakelab stability` finds",
     )?;

@@ -260,7 +260,8 @@ impl Case {
         if let Some((_, Some(cause))) = &self.task {
             return Err(Error::Input(format!("{}: {cause}", self.name)));
         }
-        let spec = validate::read(&self.document).map_err(|fault| self.locate(&fault))?;
+        let mut spec = validate::read(&self.document).map_err(|fault| self.locate(&fault))?;
+        spec.is_later_stage = self.stage.is_some();
         self.check_stages(&spec).map(|_| spec)
     }
 

@@ -235,10 +235,15 @@ impl<'de> EnumAccess<'de> for Reader<'_> {
             (_, Some(value)) => Err(Reader { value, ..self }.mismatch("text in quotes").under(TAG)),
             (value, None) => {
                 let mut keys = value.as_table().into_iter().flat_map(Table::keys);
-                Err(match keys.find(|key| strsim::damerau_levenshtein(&key.to_lowercase(), TAG) <= 1) {
-                    Some(key) => <Fault as de::Error>::unknown_field(key, &[TAG]).under(key),
-                    None => Fault { choices: &[TAG], ..de::Error::missing_field(TAG) },
-                })
+                Err(
+                    match keys.find(|key| {
+                        key.len() <= 2 * TAG.len()
+                            && strsim::damerau_levenshtein(&key.to_lowercase(), TAG) <= 1
+                    }) {
+                        Some(key) => <Fault as de::Error>::unknown_field(key, &[TAG]).under(key),
+                        None => Fault { choices: &[TAG], ..de::Error::missing_field(TAG) },
+                    },
+                )
             }
         };
         Ok((variant?, self))

@@ -31,6 +31,20 @@ impl Tracers {
     }
 
     pub(super) fn validate(&self) -> Result<(), Fault> {
+        let corners = match *self {
+            Self::Points { ref points } => points.clone(),
+            Self::Line { from: first, to: second, .. } | Self::Rectangle { min: first, max: second, .. } => {
+                vec![first, second]
+            }
+            Self::Circle { center, radius, .. } | Self::Disc { center, radius, .. } => {
+                vec![center, [radius; 2]]
+            }
+        };
+        require(
+            corners.as_flattened().iter().all(|x| x.abs() < 1e30),
+            "",
+            || "lie more than 1e30 from the origin; check the units",
+        )?;
         match *self {
             Self::Circle { radius, .. } | Self::Disc { radius, .. } => positive("radius", radius),
             Self::Rectangle { min, max, .. } => {

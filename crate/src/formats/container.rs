@@ -72,6 +72,11 @@ pub(crate) fn damaged() -> String {
     "the checkpoint is damaged: its contents do not fit together".to_owned()
 }
 
+/// A count of steps, which a checkpoint holds as a float.
+pub(crate) fn steps(count: f64) -> Result<u64, String> {
+    if (0.0..1e15).contains(&count) { Ok(count as u64) } else { Err(damaged()) }
+}
+
 impl<'a> Reader<'a> {
     pub fn open<H: DeserializeOwned>(bytes: &'a [u8]) -> Result<(H, Self), String> {
         Self::stream(io::Cursor::new(bytes))
@@ -110,7 +115,14 @@ impl<'a> Reader<'a> {
         Ok((header, reader))
     }
 
+    /// Of finite numbers.
     pub fn array<T: Real>(&mut self) -> Result<Vec<T>, String> {
+        let (count, width) = self.array_start()?;
+        self.values(count, width).and_then(finite)
+    }
+
+    /// Of diagnostics, which have NaN where a column was added after their row.
+    pub fn table(&mut self) -> Result<Vec<f64>, String> {
         let (count, width) = self.array_start()?;
         self.values(count, width)
     }
@@ -126,7 +138,9 @@ impl<'a> Reader<'a> {
             return Err(damaged());
         }
         let runs = count / len as u64;
-        (0..runs).try_for_each(|n| self.values(len as u64, width).map(|run| visit([n, runs], &run)))?;
+        (0..runs).try_for_each(|n| {
+            self.values(len as u64, width).and_then(finite).map(|run| visit([n, runs], &run))
+        })?;
         Ok(runs)
     }
 
@@ -154,6 +168,10 @@ impl<'a> Reader<'a> {
     fn fixed<const N: usize>(&mut self) -> Result<[u8; N], String> {
         self.take(N as u64)?.try_into().map_err(|_| damaged())
     }
+}
+
+fn finite<T: Real>(values: Vec<T>) -> Result<Vec<T>, String> {
+    if values.iter().all(|value| value.wide().is_finite()) { Ok(values) } else { Err(damaged()) }
 }
 
 fn unreadable(error: io::Error) -> String {

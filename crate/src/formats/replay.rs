@@ -93,7 +93,7 @@ impl<'a, H: DeserializeOwned> Contents<'a, H> {
         let index = rest.split_off(..length.ok_or_else(damaged)?).ok_or_else(cut_short)?;
         // The container's own messages speak of a checkpoint.
         let (header, mut reader) = Reader::open(index).map_err(|_| garbled())?;
-        let mut array = || reader.array::<f64>().map_err(|_| damaged());
+        let mut array = || reader.table().map_err(|_| damaged());
         let (table, lengths, checksums) = (array()?, array()?, array()?);
         let picture = |(&length, &checksum): (&f64, &f64)| {
             let bytes = rest.split_off(..length as usize).ok_or_else(cut_short)?;

@@ -8,7 +8,7 @@ use super::{Progress, Simulation};
 use crate::{
     Case, Error,
     case::Fingerprint,
-    formats::container::{Reader, Writer, damaged},
+    formats::container::{self, Reader, Writer, damaged},
     numerics::ranks::Ranks,
     solver::{Machine, Saved},
 };
@@ -113,14 +113,18 @@ impl Simulation {
         bytes: u64,
         ranks: &Ranks,
     ) -> Result<Self, Error> {
-        case.spec()?;
+        let stages = case.spec()?.stages.len();
         let (header, mut reader): (Header, _) =
             ranks.agree(Reader::stream(checkpoint)).map_err(Error::Input)?;
         let progress = header.progress.unwrap_or_default();
         if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len()) {
             return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));
         }
-        let history: Vec<f64> = ranks.agree(reader.array()).map_err(Error::Input)?;
+        if progress.hand_overs.len() > stages || progress.hand_overs.iter().any(|earlier| earlier.time < 0.0)
+        {
+            return Err(Error::Input(damaged()));
+        }
+        let history = ranks.agree(reader.table()).map_err(Error::Input)?;
         let open = |rank: usize| {
             let expected = PieceHeader { edition: header.edition.unwrap_or(0), rank, time: header.time };
             let (found, reader): (PieceHeader, _) = Reader::stream(piece(expected.edition, rank)?)
@@ -138,15 +142,19 @@ impl Simulation {
         // By name, so that a checkpoint outlives the addition of a column.
         let places: Vec<_> =
             simulation.columns.iter().map(|name| header.columns.iter().position(|old| old == name)).collect();
-        if places[0].is_none() || history.is_empty() {
+        let clock = simulation.began() + simulation.solver.time();
+        let is_timely =
+            header.time >= simulation.began() && (clock - header.time).abs() <= 1e-9 * header.time;
+        if places[0].is_none() || history.len() < header.columns.len() || !is_timely {
             return Err(Error::Input(damaged()));
         }
         let rows = history.chunks_exact(header.columns.len());
         simulation.history =
             rows.map(|row| places.iter().map(|place| place.map_or(f64::NAN, |n| row[n])).collect()).collect();
         (simulation.time, simulation.steps, simulation.warnings) =
-            (header.time, header.steps, header.warnings);
+            (header.time, container::steps(header.steps as f64).map_err(Error::Input)?, header.warnings);
         simulation.next_row = simulation.schedule.next_row(header.time);
+        simulation.check_finite(&simulation.diagnostics()).map_err(|_| Error::Input(damaged()))?;
         Ok(simulation)
     }
 }

@@ -61,6 +61,9 @@ pub(crate) type Built = Result<(Box<dyn Solver>, Vec<String>), Fault>;
 
 /// On several ranks, each calls every method with the others. A field, a volume or a list of particles is its own part.
 pub(crate) trait Solver: Send + Sync {
+    /// Since it began.
+    fn time(&self) -> f64;
+
     /// The longest step that is accurate and stable now.
     fn natural_step(&self) -> f64;
 

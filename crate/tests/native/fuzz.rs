@@ -384,6 +384,7 @@ fn checkpoint(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     }
     keep(&bytes);
+    let case = if dice.one_in(2) { Case::parse("checkpoint.wakelab", &bytes)? } else { case };
     drive(Simulation::resume(&case, &bytes, 4 * MEMORY)?)
 }
 
@@ -531,6 +532,33 @@ fn every_reader_runs_some_inputs_and_refuses_the_others() {
     for (name, _) in &READERS[1..] {
         assert!(outcomes.contains(&(name, true)) && outcomes.contains(&(name, false)), "{name}");
     }
+}
+
+#[test]
+fn a_checkpoint_whose_numbers_do_not_fit_is_damaged() {
+    // The arrays are the history, the clock, and then the solver's.
+    let changes: [(_, fn(&mut Container)); 6] = [
+        ("vic", |file| file.arrays[4].1[100] = f64::NAN),
+        ("volume", |file| file.arrays[4].1.fill(1e300)),
+        ("channel", |file| file.arrays[1].1[0] = 0.75),
+        ("particles", |file| file.arrays[1].1[1] = 1e30),
+        ("body", |file| file.header["steps"] = u64::MAX.into()),
+        ("filaments", |file| file.arrays[2].1[0] = -1e9),
+    ];
+    for (name, change) in changes {
+        let (case, bytes) = forged_checkpoint(name, change);
+        let error = Simulation::resume(&case, &bytes, 4 * MEMORY).expect_err(name);
+        assert!(error.to_string().contains("damaged"), "{name}: {error}");
+    }
+}
+
+#[test]
+fn a_step_that_fails_after_walls_have_widened_the_grid_changes_nothing() {
+    // So strong a flux from the body throws particles through the ground.
+    let (case, bytes) = forged_checkpoint("body", |file| file.arrays[6].1.fill(1e6));
+    let mut simulation = Simulation::resume(&case, &bytes, 4 * MEMORY).unwrap();
+    let before = simulation.checkpoint();
+    assert!(simulation.step().is_err() && simulation.checkpoint() == before);
 }
 
 fn range(variable: &str) -> Option<Range<u64>> {

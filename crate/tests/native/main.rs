@@ -32,6 +32,7 @@ mod filaments;
 mod fit;
 mod fuzz;
 mod ground;
+mod limits;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod multipole;

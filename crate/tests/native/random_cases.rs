@@ -185,7 +185,7 @@ pub const FAMILIES: [(&str, &str); 14] = [
     ),
     (
         "3-D particles",
-        "$space\n$particles\nsolver.spacing = 0.2\n$inviscid\n$eddies
+        "$space\n$particles\nsolver.spacing = 0.2\nviscosity = <0|0.01>\n$eddies
          <vorticity = [<$loop>]|domain.x = $period\nvorticity = [<$tube>]>",
     ),
     (

@@ -62,6 +62,9 @@ pub(crate) struct Spec {
     pub stages: Vec<Stage>,
     #[serde(default)]
     pub sweep: Sweep,
+    /// Whether an earlier stage has handed it its sources.
+    #[serde(skip)]
+    pub is_later_stage: bool,
 }
 
 impl Spec {

@@ -31,7 +31,7 @@ const MAX_REFINEMENT: f64 = 4.0;
 /// For the default number of nodes, and the fewest that are accepted.
 const NODES_PER_WAVE: [f64; 2] = [32.0, 6.0];
 
-pub(super) const MIN_NODES: u64 = 12;
+pub(crate) const MIN_NODES: u64 = 12;
 pub(crate) const MAX_NODES: u64 = 100_000;
 const MAX_FILAMENTS: usize = 500;
 

@@ -61,9 +61,10 @@ impl Analysis {
         Ok(Self { twins: twins(&wake), wake, period, path })
     }
 
-    /// What one wavelength costs: the steps of the propagator, times the pairs of vortices.
+    /// What one wavelength costs: the steps of the propagator, times the pairs of vortices and a dozen for
+    /// the matrices.
     pub fn work(&self) -> usize {
-        self.path.len() * self.wake.lines.len().pow(2)
+        self.path.len() * (self.wake.lines.len().pow(2) + 12)
     }
 
     /// The shortest and the longest wavelength that are searched.

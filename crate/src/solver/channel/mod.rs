@@ -155,6 +155,10 @@ impl Channel {
 }
 
 impl Solver for Channel {
+    fn time(&self) -> f64 {
+        self.time
+    }
+
     fn natural_step(&self) -> f64 {
         self.limits()
             .natural_step(self.model.strain_limit)

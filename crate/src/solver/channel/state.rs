@@ -21,7 +21,7 @@ use crate::{
     },
     error::{Fault, require},
     formats::{
-        container::{Reader, Writer, damaged},
+        container::{self, Reader, Writer, damaged},
         text::byte_size,
     },
     solver::{Built, Vortex, health::TOO_STRONG, tracers::Tracers, vic::Footprint},
@@ -222,7 +222,7 @@ impl Channel {
     /// Into the trial flow.
     fn read_state(&mut self, mut reader: Reader<'_>) -> Result<(), String> {
         let [time, steps, x, y, duration] = reader.array()?.try_into().map_err(|_| damaged())?;
-        (self.time, self.steps, self.force) = (time, steps as u64, DVec2::new(x, y));
+        (self.time, self.steps, self.force) = (time, container::steps(steps)?, DVec2::new(x, y));
         let of_length =
             |values: Vec<f64>, len: usize| if values.len() == len { Ok(values) } else { Err(damaged()) };
         let count = self.model.geometry.nodes.count();

@@ -101,6 +101,10 @@ struct Filaments {
 }
 
 impl Solver for Filaments {
+    fn time(&self) -> f64 {
+        self.time
+    }
+
     fn natural_step(&self) -> f64 {
         self.model
             .recording

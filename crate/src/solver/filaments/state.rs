@@ -3,19 +3,19 @@
 use glam::DVec3;
 
 use super::{
-    BYTES_PER_NODE, Filaments, Model, Rate, Tube, Unknowns, contact::Stop, health::Health, multipole::Plans,
-    upkeep::UNEVEN,
+    BYTES_PER_NODE, Filaments, Flow, Model, Rate, Tube, Unknowns, contact::Stop, health::Health,
+    multipole::Plans, upkeep::UNEVEN,
 };
 use crate::{
     case::{
         filament_start::FilamentStart,
         setup::Setup,
         spec::{CoreLaw, Derivatives, Equation, Scheme},
-        strands::{MAX_NODES, Strand},
+        strands::{MAX_NODES, MIN_NODES, Strand},
     },
     error::{Fault, require},
     formats::{
-        container::{Reader, Writer, damaged},
+        container::{self, Reader, Writer, damaged},
         text::{byte_size, rounded},
     },
     numerics::{curve::Curve, summation::Blob},
@@ -73,7 +73,8 @@ pub(crate) fn build(
             Filaments::read_state(model, unknowns, reader).map_err(|cause| Fault::new("", cause))?,
         ));
     }
-    let solver = Filaments::new(model, unknowns);
+    let flow = model.flow(unknowns);
+    let solver = Filaments::new(model, flow);
     solver.check_start(&start.sources)?;
     Ok(Box::new(solver))
 }
@@ -110,8 +111,7 @@ fn prepare(
 }
 
 impl Filaments {
-    fn new(model: Model, unknowns: Vec<Unknowns>) -> Self {
-        let flow = model.flow(unknowns);
+    fn new(model: Model, flow: Flow) -> Self {
         Self { health: Health::new(&model, &flow), model, flow, time: 0.0, steps: 0, previous: None }
     }
 
@@ -163,7 +163,7 @@ impl Filaments {
             let values: Vec<f64> = reader.array()?;
             let (first, rest) = values
                 .split_first()
-                .filter(|(_, rest)| (12..=3 * MAX_NODES as usize).contains(&rest.len()))
+                .filter(|(_, rest)| (3 * MIN_NODES..=3 * MAX_NODES).contains(&(rest.len() as u64)))
                 .ok_or_else(damaged)?;
             Ok::<_, String>((
                 *first,
@@ -173,8 +173,12 @@ impl Filaments {
         let unknowns = initial.iter().map(|initial| {
             read().map(|(age, nodes)| Unknowns { curve: Curve { nodes, period: initial.curve.period }, age })
         });
-        let mut solver = Self::new(model, unknowns.collect::<Result<_, _>>()?);
-        (solver.time, solver.steps) = (time, steps as u64);
+        let flow = model.flow(unknowns.collect::<Result<_, _>>()?);
+        if !flow.is_finite() {
+            return Err(damaged());
+        }
+        let mut solver = Self::new(model, flow);
+        (solver.time, solver.steps) = (time, container::steps(steps)?);
         if earlier_dt > 0.0 {
             let rate = |now: &Rate| match read()? {
                 (stretch, velocities) if velocities.len() == now.velocities.len() => {

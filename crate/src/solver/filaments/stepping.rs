@@ -142,9 +142,11 @@ impl Filaments {
 
 impl Flow {
     pub(super) fn is_finite(&self) -> bool {
-        self.rates
-            .iter()
-            .flat_map(|rate| &rate.velocities)
-            .all(|velocity| velocity.length_squared().is_finite())
+        self.shapes.iter().all(|shape| shape.core.radius.is_finite())
+            && self
+                .rates
+                .iter()
+                .flat_map(|rate| &rate.velocities)
+                .all(|velocity| velocity.length_squared().is_finite())
     }
 }

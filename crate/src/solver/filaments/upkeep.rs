@@ -37,7 +37,8 @@ impl Model {
         let new_count = |p: usize| {
             let (shape, initial) = (&flow.shapes[p], self.tubes[p].initial_spacing);
             let (count, wanted) = (shape.tangents.len(), shape.length / initial);
-            let grown = (wanted > UNEVEN * count as f64).then(|| (wanted as usize).next_multiple_of(8));
+            let grown = (wanted > UNEVEN * count as f64)
+                .then(|| (wanted.min(2.0 * MAX_NODES as f64) as usize).next_multiple_of(8));
             let (core, [shortest, longest]) = (shape.core.radius, shape.spacing);
             // Detail finer than the core means nothing, and the cost goes as the square of the nodes.
             let may_refine = self.refine && longest > 0.5 * core && longest > 0.3 * initial;

@@ -121,6 +121,10 @@ impl Particles {
 }
 
 impl Solver for Particles {
+    fn time(&self) -> f64 {
+        self.time
+    }
+
     fn natural_step(&self) -> f64 {
         self.limits().natural_step(self.model.strain_limit)
     }

@@ -14,7 +14,7 @@ use crate::{
     },
     error::{Fault, require},
     formats::{
-        container::{Reader, Writer, damaged},
+        container::{self, Reader, Writer, damaged},
         text::{byte_size, rounded},
     },
     numerics::{
@@ -246,7 +246,7 @@ impl Particles {
             return Err(damaged());
         }
         let flow = model.flow(state).map_err(|_| damaged())?;
-        Ok(Self { model, time, steps: steps as u64, flow, initial, effective_viscosity })
+        Ok(Self { model, time, steps: container::steps(steps)?, flow, initial, effective_viscosity })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Settings, Vic, state::lay_out};
 use crate::{
     error::Fault,
-    formats::container::{Reader, Writer, damaged},
+    formats::container::{self, Reader, Writer, damaged},
     numerics::{
         blocks::Blocks,
         grid::{Axis, Grid},
@@ -35,7 +35,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
     pub(super) fn read_state(settings: Settings<D>, mut grid: Grid<D>, mut saved: Saved<'_>) -> Built {
         let mut read = || {
             let reader = &mut saved.reader;
-            let clock: [f64; 3] = reader.array()?.try_into().map_err(|_| damaged())?;
+            let [time, steps, effective_viscosity] = reader.array()?.try_into().map_err(|_| damaged())?;
+            let clock = (time, container::steps(steps)?, effective_viscosity);
             let initial = Norms::restored(reader.array()?.try_into().map_err(|_| damaged())?);
             let axes: [[f64; 4]; D] = reader.array()?.as_chunks().0.try_into().map_err(|_| damaged())?;
             for (axis, [origin, spacing, first, len]) in grid.axes.iter_mut().zip(axes) {
@@ -57,14 +58,11 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 if settings.bodies.is_some() { Shedding::restore(reader)? } else { Shedding::default() };
             Ok((clock, initial, own, vorticity, tracers, shedding))
         };
-        let ([time, steps, effective_viscosity], initial, own, vorticity, tracers, shedding) =
+        let ((time, steps, effective_viscosity), initial, own, vorticity, tracers, shedding) =
             settings.surroundings.ranks.agree(read()).map_err(|cause| Fault::new("", cause))?;
         let mesh = settings.mesh(own, vorticity, time);
         let solver = Self::new(settings, mesh, tracers, initial);
-        Ok((
-            Box::new(Self { time, steps: steps as u64, effective_viscosity, shedding, ..solver }),
-            Vec::new(),
-        ))
+        Ok((Box::new(Self { time, steps, effective_viscosity, shedding, ..solver }), Vec::new()))
     }
 }
 

@@ -35,11 +35,16 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         Ok(())
     }
 
-    /// Moves and grows a solved mesh, with its vorticity, to cover these cells too.
-    pub fn widen(&mut self, reach: Option<Reach<D>>, room: &Room) -> Result<(), String> {
+    /// Moves and grows a solved mesh, with its vorticity, to cover these cells too. It returns the old grid and its
+    /// vorticity, if it has changed them.
+    pub fn widen(
+        &mut self,
+        reach: Option<Reach<D>>,
+        room: &Room,
+    ) -> Result<Option<(Grid<D>, Vec<T>)>, String> {
         let (old, width) = (self.blocks.whole, Grid::<D>::CURL);
         if reach.is_none_or(|reach| room.covering(old, reach) == old) {
-            return Ok(());
+            return Ok(None);
         }
         // A row's first lattice node, and each of its components.
         let (grid, view, len) = (*self.grid(), self.views()[0], old.axes[0].len);
@@ -71,8 +76,9 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             }
         }
         let poisson = self.poisson.take().filter(|_| whole.shape() == old.shape());
+        let narrow = std::mem::take(&mut self.vorticity);
         *self = Self { time: self.time, poisson, ..Self::new(own, vorticity, self.surroundings.clone()) };
         self.solve();
-        Ok(())
+        Ok(Some((grid, narrow)))
     }
 }

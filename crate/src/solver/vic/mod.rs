@@ -191,7 +191,9 @@ impl<T: Real, const D: usize> Vic<T, D> {
         self.footing = self.mesh.footing();
     }
 
-    fn go_back(&mut self) {
+    /// To the start of the step, and to the `narrow` grid if walls have widened that since.
+    fn go_back(&mut self, narrow: Option<(Grid<D>, Vec<T>)>) {
+        narrow.into_iter().for_each(|narrow| self.before = narrow);
         self.particles = Particles::default();
         self.mesh = self.settings.mesh(self.before.0, std::mem::take(&mut self.before.1), self.time);
         self.tracers.go_back();
@@ -200,6 +202,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
 }
 
 impl<T: Real, const D: usize> Solver for Vic<T, D> {
+    fn time(&self) -> f64 {
+        self.time
+    }
+
     fn natural_step(&self) -> f64 {
         self.limits().natural_step(self.settings.strain_limit)
     }
@@ -208,12 +214,12 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         let (dt, limits, before) = (time - self.time, self.limits(), self.norms);
         limits.admit(dt)?;
         self.tracers.remember();
-        self.mesh.widen(self.settings.held(self.footing), &self.settings.room)?;
+        let narrow = self.mesh.widen(self.settings.held(self.footing), &self.settings.room)?;
         let outcome = self.advance(time).and_then(|shedding| {
             self.settle();
             self.review(&limits, dt, &before).map(|()| shedding)
         });
-        self.shedding = outcome.inspect_err(|_| self.go_back())?;
+        self.shedding = outcome.inspect_err(|_| self.go_back(narrow))?;
         self.effective_viscosity = self.norms.effective_viscosity(&before, dt);
         (self.time, self.steps) = (time, self.steps + 1);
         Ok(time)

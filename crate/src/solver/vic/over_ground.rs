@@ -10,7 +10,11 @@ use super::{
 };
 use crate::{
     case::grid_start::FOOTING,
-    numerics::{differences::View, grid::Grid, real::Real},
+    numerics::{
+        differences::View,
+        grid::Grid,
+        real::{MAX_INDEX, Real},
+    },
 };
 
 /// Of the largest vorticity times height.
@@ -64,8 +68,8 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             Some(from_fn(|a| [nodes(a)[0] - reach, nodes(a)[1] + reach]))
         };
         let mut footing = whole_reach(self.ranks(), grid.reduce_rows(&row, &union))?;
-        footing[D - 1] =
-            [0, ground.wind.map_or(0.0, |wind| wind.depth(self.time) / grid.axes[D - 1].spacing) as i64 + 1];
+        let depth = ground.wind.map_or(0.0, |wind| wind.depth(self.time) / grid.axes[D - 1].spacing);
+        footing[D - 1] = [0, depth.min(MAX_INDEX as f64) as i64 + 1];
         Some(footing)
     }
 

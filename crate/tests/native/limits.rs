@@ -1,0 +1,86 @@
+//! Short inputs that ask for endless work or memory, or for numbers that no float holds.
+
+use wakelab::{Case, Dispersion, Estimate, Fit, Simulation, Stability};
+
+use crate::common::*;
+
+#[track_caller]
+fn assert_refused<T>(outcome: Result<T, wakelab::Error>, expected: &str) {
+    let message = outcome.err().expect("it is taken").to_string();
+    assert!(message.contains(expected), "`{message}` lacks `{expected}`");
+}
+
+/// So many copies of a table, as the value of a key.
+fn copies(key: &str, table: &str, count: usize) -> String {
+    format!("{key}=[{}]", vec![table; count].join(","))
+}
+
+#[test]
+fn set_up_refuses_what_it_could_not_hold() {
+    let wings = copies("vorticity", "{ kind = 'wing', span = 1, circulation = 1, thickness = 0.1 }", 101);
+    assert_refused(Estimate::new(&preset("wing-rollup", &[&wings])), "the limit is 100 wings");
+
+    let corner = |n: i32| (f64::from(n) * std::f64::consts::TAU / 2000.0).sin_cos();
+    let outline: String = (0..2000).map(corner).map(|(y, x)| format!("{x} {y}\n")).collect();
+    let mut fleet = preset("airfoil", &[&copies("bodies", "{ shape = 'file', path = 'a.dat' }", 51)]);
+    fleet.attach("a.dat", outline.as_bytes());
+    assert_refused(Estimate::new(&fleet), "100000 edges or triangles in all");
+
+    let repeats = b"variables = x y u v\nzone i=2000 j=2000 f=block\n16000000*0";
+    assert_refused(Fit::new("a.dat", repeats, &Default::default()), "repeats a number too often");
+}
+
+#[test]
+fn set_up_refuses_what_would_take_minutes() {
+    let curve = format!(
+        "vorticity=[{{ kind = 'curve', x = 'cos(s)', y = 'sin(s)', z = '0{}', circulation = 1, core.radius = 0.01 }}]",
+        "+0^s".repeat(4000)
+    );
+    let long = preset("ring-ellipse", &[&curve, "solver.nodes=100000"]);
+    assert_refused(Estimate::new(&long), "too long for so many nodes");
+
+    // A ring of equal vortices turns as one body.
+    let line = |n: i32| {
+        let (z, y) = (f64::from(n) * std::f64::consts::TAU / 7.0).sin_cos();
+        vortex([y, z], 1.0, "gaussian", 0.01)
+    };
+    let lines = (0..7).map(line).collect::<String>() + &vortex([0.0; 2], -2.0, "gaussian", 0.01);
+    let orbit = case(&format!(
+        "dimensions = 3\ntime.end = 1\ndisturbance = {{ kind = 'mode', amplitude = 0.01 }}\n{lines}"
+    ));
+    assert_refused(Estimate::new(&orbit), "too long to search");
+}
+
+#[test]
+fn the_linear_theory_takes_any_wavelength_but_needs_a_vortex() {
+    assert_refused(Estimate::new(&preset("swim-study", &["disturbance.wavelength=1e200"])), "no such mode");
+    assert_refused(Stability::new(&Case::preset("sphere").unwrap(), Dispersion::Exact), "needs a vortex");
+}
+
+#[test]
+fn the_memory_limit_counts_tracers_and_what_lies_beyond_a_channel() {
+    let within = |case: &Case| Simulation::with_memory_limit(case, 20 << 20);
+    let crowded =
+        preset("merger", &["tracers=[{ kind = 'disc', center = [0, 0], radius = 1, count = 1000000 }]"]);
+    assert_refused(within(&crowded), "tracers: need");
+    assert!(Estimate::new(&crowded).unwrap().memory > 1e8);
+    let stray = "vorticity=[{ kind = 'vortex', position = [1e5, 1e5], circulation = 1, core.radius = 0.2 }]";
+    assert_refused(within(&preset("cavity", &[stray])), "so far beyond the walls");
+}
+
+#[test]
+fn no_run_starts_with_numbers_that_are_not_finite() {
+    for (name, change, expected) in [
+        ("merger", "tracers=[{ kind = 'points', points = [[1e308, 0]] }]", "1e30 from the origin"),
+        ("started-cylinder", "freestream=[1e-160, 0]", "no scale for their drag"),
+        ("crow", "output.probes=[[0, 1e308, 1e308]]", "`probe0_"),
+    ] {
+        assert_refused(Simulation::new(&preset(name, &[change])), expected);
+    }
+}
+
+#[test]
+fn an_endless_wind_layer_is_refused() {
+    let deep = with(case(include_str!("../fixtures/body.toml")), &["domain.y.wind_layer=1e300"]);
+    assert_refused(Simulation::new(&deep), "of memory");
+}
