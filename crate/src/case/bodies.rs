@@ -1,9 +1,11 @@
-//! The keys of `[[bodies]]`, and the solids that they describe.
+//! The solids that `[[bodies]]` describe.
 
 use glam::{DMat3, DVec3};
-use serde::Deserialize;
 
-use super::{sources::Context, spec::padded};
+use super::{
+    context::Context,
+    spec::{Body, Form, padded},
+};
 use crate::{
     error::{Fault, positive, require},
     formats::{outline, stl, text::rounded},
@@ -17,36 +19,6 @@ const CIRCLE_SIDES: usize = 1024;
 
 /// The triangles of all the spheres together, which are made before the memory limit is known.
 const SPHERE_FACETS: f64 = 1e6;
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Form {
-    Rectangle,
-    Circle,
-    Sphere,
-    Polygon,
-    Naca,
-    File,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Body {
-    pub shape: Form,
-    min: Option<Vec<f64>>,
-    max: Option<Vec<f64>>,
-    center: Option<Vec<f64>>,
-    radius: Option<f64>,
-    points: Option<Vec<[f64; 2]>>,
-    digits: Option<String>,
-    path: Option<String>,
-
-    position: Option<Vec<f64>>,
-    scale: Option<f64>,
-    #[serde(default)]
-    angle: f64,
-    axis: Option<[f64; 3]>,
-}
 
 impl Body {
     /// In its place, and its size before it was turned. A sphere's facets suit the `spacing`.

@@ -1,36 +1,12 @@
 //! The `core` of a vortex, ring, helix or curve.
 
-use serde::Deserialize;
-
+use super::spec::{Core, CoreProfile};
 use crate::{
     error::{Fault, positive, require},
     numerics::vortex_core::{Radial, table_integral},
 };
 
 const MAX_ROWS: usize = 2000;
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Core {
-    #[serde(default)]
-    pub profile: CoreProfile,
-    pub radius: f64,
-    /// For a table: pairs of r, in radii, and the vorticity in any scale.
-    vorticity: Option<Vec<[f64; 2]>>,
-    /// The same for the axial velocity.
-    jet: Option<Vec<[f64; 2]>>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum CoreProfile {
-    #[default]
-    Gaussian,
-    Rankine,
-    WitchHat,
-    Algebraic,
-    Table,
-}
 
 impl Core {
     pub fn plain(profile: CoreProfile, radius: f64) -> Self {

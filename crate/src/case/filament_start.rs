@@ -6,10 +6,9 @@ use glam::{DVec2, DVec3};
 
 use super::{
     Files,
-    core::CoreProfile,
-    setup::Remarks,
-    sources::{Context, Source, in_source},
-    spec::{CoreLaw, Disturbance, Equation, Method, Precision, Scheme, Spec},
+    context::{Context, Remarks},
+    sources::in_source,
+    spec::{CoreLaw, CoreProfile, Disturbance, Equation, Method, Precision, Scheme, Source, Spec},
     strands::{self, Strand, slender_core, waves_in},
 };
 use crate::{

@@ -6,9 +6,9 @@ use glam::DVec3;
 
 use super::{
     Files,
+    context::{Context, Remarks},
     filament_start::FilamentStart,
-    setup::Remarks,
-    sources::{Bounds, Canvas, Context, Shape, Tube, in_source},
+    sources::{Bounds, Canvas, Shape, Tube, in_source},
     spec::{AXIS_NAMES, Boundary, Spec, padded},
     walls::Walls,
 };

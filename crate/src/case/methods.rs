@@ -1,9 +1,6 @@
 //! What each method can run, and which can where it cannot.
 
-use super::{
-    sources::Source,
-    spec::{Boundaries, Method, Remeshing, Spec, Subgrid},
-};
+use super::spec::{Boundaries, Method, Remeshing, Source, Spec, Subgrid};
 use crate::{
     error::{Fault, require},
     numerics::summation::Blob,

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod boundaries;
+pub(crate) mod context;
 mod core;
 mod document;
 mod editing;

@@ -2,10 +2,10 @@
 
 use super::{
     Files,
+    context::Remarks,
     filament_start::FilamentStart,
     grid_start::GridStart,
-    sources::Source,
-    spec::{Method, Precision, Spec, Turbulence},
+    spec::{Method, Precision, Source, Spec, Turbulence},
     walls::Walls,
 };
 use crate::{
@@ -36,13 +36,6 @@ pub(crate) enum Start {
     Plane(GridStart<2>),
     Volume(GridStart<3>),
     Filaments(FilamentStart),
-}
-
-#[derive(Default)]
-pub(crate) struct Remarks {
-    /// What was read and assumed.
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
 }
 
 impl Setup {

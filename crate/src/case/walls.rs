@@ -3,10 +3,8 @@
 use glam::DVec3;
 
 use super::{
-    bodies::Form,
-    setup::Remarks,
-    sources::Context,
-    spec::{AXIS_NAMES, Boundary, Face, Spec},
+    context::{Context, Remarks},
+    spec::{AXIS_NAMES, Boundary, Face, Form, Spec},
 };
 use crate::{
     error::{Fault, require},

@@ -34,7 +34,8 @@ use crate::{
     analysis::hazard,
     case::{
         Fingerprint,
-        setup::{Remarks, Setup, Start},
+        context::Remarks,
+        setup::{Setup, Start},
         spec::{Method, Spec},
     },
     error::{Fault, require},

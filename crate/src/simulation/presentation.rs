@@ -10,11 +10,10 @@ use crate::{
     case::{
         filament_start::wake,
         setup::{Setup, Start},
-        sources::Source,
         spec::{
             Equation, Follower,
             Layer::{self, *},
-            Method, Slider, Spec, Theory,
+            Method, Slider, Source, Spec, Theory,
         },
     },
     numerics::expression::Expression,

@@ -2,10 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use serde::Deserialize;
-
-use super::wing::{Flap, Loading, Sheet, Wing};
+use super::wing::Sheet;
 use crate::{
+    case::spec::{Aircraft, Wing},
     error::{Fault, positive, require},
     formats::text::rounded,
 };
@@ -15,20 +14,6 @@ const SEA_LEVEL_DENSITY: f64 = 1.225;
 
 /// Of the span.
 const THICKNESS: f64 = 0.02;
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Aircraft {
-    mass: f64,
-    span: f64,
-    pub speed: f64,
-    density: Option<f64>,
-    #[serde(default)]
-    loading: Loading,
-    #[serde(default)]
-    flaps: Vec<Flap>,
-    thickness: Option<f64>,
-}
 
 impl Aircraft {
     /// ∫Γ dy, at which the lift bears the weight (Kutta-Joukowski).

@@ -1,19 +1,14 @@
 //! Vorticity from expressions in the coordinates.
 
-use serde::Deserialize;
 use toml::Value;
 
 use super::{Bounds, Canvas, Context, Shape, longest_side};
-use crate::{case::spec::AXIS_NAMES, error::Fault, formats::text::rounded, numerics::expression::Expression};
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Formula {
-    /// One expression in a plane, and a list of three in space.
-    omega: Value,
-    min: Option<Vec<f64>>,
-    max: Option<Vec<f64>>,
-}
+use crate::{
+    case::spec::{AXIS_NAMES, Formula},
+    error::Fault,
+    formats::text::rounded,
+    numerics::expression::Expression,
+};
 
 pub(super) struct Field<const D: usize> {
     /// Each component, with its key.

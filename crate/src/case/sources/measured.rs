@@ -5,39 +5,15 @@
 
 use std::f64::consts::PI;
 
-use serde::Deserialize;
-
 use super::{Bounds, Canvas, Context, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
 use crate::{
+    case::spec::Measured,
     error::{Fault, positive, require},
     formats::{
         survey::{Survey, SurveyOptions},
         text::rounded,
     },
 };
-
-/// The keys of [`SurveyOptions`] are repeated, because a flattened struct would lose formulas and the places of faults.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Measured {
-    path: String,
-    columns: Option<String>,
-    plane: Option<String>,
-    axes: Option<String>,
-    #[serde(default)]
-    flip_y: bool,
-    #[serde(default)]
-    si: bool,
-    length_scale: Option<f64>,
-    velocity_scale: Option<f64>,
-    mask_zeros: Option<bool>,
-    mirror: Option<f64>,
-    #[serde(default)]
-    keep_outliers: bool,
-    #[serde(default)]
-    noise_floor: f64,
-    smoothing: Option<f64>,
-}
 
 pub(super) struct Cells {
     /// The cells' edges.

@@ -7,10 +7,8 @@ mod formula;
 pub(crate) mod measured;
 mod noise;
 mod tube;
-pub(crate) mod vortex;
+mod vortex;
 mod wing;
-
-use serde::Deserialize;
 
 use self::extruded::Extruded;
 pub(crate) use self::{
@@ -18,10 +16,8 @@ pub(crate) use self::{
     tube::Tube,
 };
 use super::{
-    Files,
-    spec::AXIS_NAMES,
-    spec::Spec,
-    strands::{EzVortex, Helix, Nodes, Parametric, Ring},
+    context::Context,
+    spec::{AXIS_NAMES, Helix, Nodes, Parametric, Ring, Source, Vortex},
 };
 use crate::{
     error::{Fault, require},
@@ -30,28 +26,6 @@ use crate::{
 
 /// The lowest and highest coordinate along each axis.
 pub(crate) type Bounds<const D: usize = 2> = [[f64; 2]; D];
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Source {
-    Vortex(vortex::Vortex),
-    Wing(wing::Wing),
-    Aircraft(aircraft::Aircraft),
-    Formula(formula::Formula),
-    Noise(noise::Noise),
-    Measured(measured::Measured),
-    Ring(Ring),
-    Helix(Helix),
-    Curve(Parametric),
-    Nodes(Nodes),
-    Ezvortex(EzVortex),
-}
-
-/// What a source may consult.
-pub(super) struct Context<'a> {
-    pub spec: &'a Spec,
-    pub files: &'a Files,
-}
 
 /// A valid source, ready to be put on a grid.
 pub(super) trait Shape<const D: usize = 2>: Send + Sync {
@@ -75,13 +49,6 @@ pub(super) trait Shape<const D: usize = 2>: Send + Sync {
 }
 
 impl Source {
-    pub(super) fn is_filament(&self) -> bool {
-        !matches!(
-            self,
-            Self::Wing(_) | Self::Aircraft(_) | Self::Formula(_) | Self::Noise(_) | Self::Measured(_)
-        )
-    }
-
     /// For a source that is not a filament.
     pub(super) fn in_space(&self, context: &Context<'_>) -> Result<Box<dyn Shape<3>>, Fault> {
         Ok(match self {
@@ -110,7 +77,7 @@ impl Source {
             Self::Aircraft(aircraft) => {
                 aircraft.wing().iter().flat_map(|wing| [wing.circulation, -wing.circulation]).collect()
             }
-            Self::Vortex(vortex::Vortex { circulation, .. })
+            Self::Vortex(Vortex { circulation, .. })
             | Self::Nodes(Nodes { circulation, .. })
             | Self::Ring(Ring { circulation, .. })
             | Self::Helix(Helix { circulation, .. })
@@ -121,13 +88,6 @@ impl Source {
 }
 
 impl Context<'_> {
-    pub fn file(&self, path: &str) -> Result<&[u8], Fault> {
-        self.files
-            .get(path)
-            .map(AsRef::as_ref)
-            .ok_or_else(|| Fault::new("path", format!("the file `{path}` was not supplied")))
-    }
-
     /// The box of a source with `min` and `max` keys; the domain's ends stand in for those left out.
     ///
     /// With `whole_periods`, a periodic axis is filled from end to end, whatever the keys hold for it.

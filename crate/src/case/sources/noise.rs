@@ -3,10 +3,9 @@
 //! Each component of the stream function is a lattice of Gaussians of random height. So the noise is smooth and
 //! solenoidal, has no net circulation, and is the same flow on any grid that resolves it.
 
-use serde::Deserialize;
-
 use super::{Bounds, Canvas, Context, GAUSSIAN_REACH, Shape, canvas::Profile, longest_side, widened};
 use crate::{
+    case::spec::Noise,
     error::{Fault, positive, require},
     numerics::{
         grid::{Axis, Grid},
@@ -16,17 +15,6 @@ use crate::{
 
 /// The size of an eddy, in cells, when only one of the two is given.
 const CELLS_PER_EDDY: f64 = 3.0;
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Noise {
-    rms_velocity: f64,
-    size: Option<f64>,
-    #[serde(default)]
-    seed: u64,
-    min: Option<Vec<f64>>,
-    max: Option<Vec<f64>>,
-}
 
 pub(super) struct Eddies<const D: usize> {
     rms_velocity: f64,

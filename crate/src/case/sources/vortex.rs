@@ -1,36 +1,11 @@
 //! A round vortex: in three dimensions, a line along x.
 
-use serde::Deserialize;
-
 use super::{Bounds, Canvas, Shape, widened};
 use crate::{
-    case::core::Core,
+    case::spec::Vortex,
     error::{Fault, require},
     numerics::vortex_core::Radial,
 };
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Vortex {
-    pub position: [f64; 2],
-    pub circulation: f64,
-    pub core: Core,
-    #[serde(default)]
-    pub axial_flux: f64,
-    pub perturbation: Option<Perturbation>,
-}
-
-/// A displacement of amplitude × cos(2πx / wavelength + phase), in the plane at `angle`.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Perturbation {
-    pub wavelength: f64,
-    pub amplitude: f64,
-    #[serde(default)]
-    pub angle: f64,
-    #[serde(default)]
-    pub phase: f64,
-}
 
 /// A vortex's cross-section.
 pub(super) struct Disc {

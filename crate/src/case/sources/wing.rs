@@ -2,76 +2,15 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use serde::{
-    Deserialize, Deserializer,
-    de::{Error, SeqAccess, Visitor, value::SeqAccessDeserializer},
-};
-
 use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
 use crate::{
+    case::spec::{Loading, Wing},
     error::{Fault, positive, require},
     numerics::radial::piecewise_linear,
 };
 
 /// Straight pieces in each half of the loading. The lift is then right to 1e-7.
 const PIECES: u32 = 2000;
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Wing {
-    pub(super) span: f64,
-    pub circulation: f64,
-    #[serde(default)]
-    pub(super) loading: Loading,
-    #[serde(default)]
-    pub(super) flaps: Vec<Flap>,
-    pub(super) thickness: f64,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) enum Loading {
-    #[default]
-    Elliptic,
-    /// Pairs of a station, as a fraction of the half-span, and the circulation there, in any scale.
-    Table(Vec<[f64; 2]>),
-}
-
-/// Raises the circulation by the fraction `gain` between two stations, on both sides.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Flap {
-    from: f64,
-    to: f64,
-    gain: f64,
-}
-
-impl<'de> Deserialize<'de> for Loading {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Either;
-        impl<'de> Visitor<'de> for Either {
-            type Value = Loading;
-
-            fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                out.write_str(
-                    "\"elliptic\", or [station, circulation] pairs such as [[0, 1], [0.6, 0.8], [1, 0]]",
-                )
-            }
-
-            fn visit_str<E: Error>(self, name: &str) -> Result<Loading, E> {
-                if name == "elliptic" {
-                    Ok(Loading::Elliptic)
-                } else {
-                    Err(E::unknown_variant(name, &["elliptic"]))
-                }
-            }
-
-            fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Loading, A::Error> {
-                Vec::deserialize(SeqAccessDeserializer::new(rows)).map(Loading::Table)
-            }
-        }
-        deserializer.deserialize_any(Either)
-    }
-}
 
 impl Loading {
     fn validate(&self) -> Result<(), Fault> {

@@ -1,13 +1,16 @@
 //! The keys of a case file. `docs/cases.md` describes them for users.
 
+mod bodies;
 mod domain;
+mod filaments;
 mod solver;
+mod sources;
 mod wake;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::{domain::*, solver::*, wake::*};
-use super::{bodies::Body, sources::Source, tracers::Tracers};
+pub(crate) use self::{bodies::*, domain::*, filaments::*, solver::*, sources::*, wake::*};
+use super::tracers::Tracers;
 use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing, summation::Blob};
 
 pub(crate) const FORMAT: u64 = 1;

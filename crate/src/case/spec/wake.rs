@@ -3,11 +3,8 @@
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 use toml::Value;
 
-use super::Spec;
-use crate::{
-    case::sources::Source,
-    error::{Fault, positive, require},
-};
+use super::{Source, Spec};
+use crate::error::{Fault, positive, require};
 
 /// The defaults are in metres.
 #[derive(Clone, Copy, Debug, Deserialize)]

@@ -3,27 +3,14 @@
 use std::f64::consts::TAU;
 
 use glam::DVec3;
-use serde::Deserialize;
 
 use super::{DEFAULT_NODES, MAX_REFINEMENT, periodic, sample};
 use crate::{
-    case::{core::Core, spec::Spec},
+    case::spec::{Parametric, Spec},
     error::{Fault, require},
     formats::text::rounded,
     numerics::{curve::Curve, expression::Expression},
 };
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Parametric {
-    x: String,
-    y: String,
-    z: String,
-    pub circulation: f64,
-    pub core: Core,
-    #[serde(default)]
-    pub axial_flux: f64,
-}
 
 impl Parametric {
     /// The characters of its formulas, times the most nodes at which they are evaluated.

@@ -1,29 +1,15 @@
 //! Filaments from a file of EZ-Vortex.
 
-use serde::Deserialize;
-
 use super::{MIN_NODES, Strand, core_of, waves_in};
 use crate::{
     case::{
-        core::{Core, CoreProfile},
-        sources::Context,
+        context::Context,
+        spec::{Core, EzVortex},
     },
     error::{Fault, positive, require},
     formats::ezvortex::{Snapshots, Strength},
     numerics::curve::Curve,
 };
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct EzVortex {
-    path: String,
-    #[serde(default)]
-    pub frame: u64,
-    #[serde(default)]
-    profile: CoreProfile,
-    /// In place of the file's own, as `task.dat` is for EZ-Vortex.
-    epsilon: Option<f64>,
-}
 
 impl EzVortex {
     pub(in crate::case) fn read(&self, context: &Context<'_>) -> Result<Snapshots, Fault> {

@@ -3,33 +3,13 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
-use serde::Deserialize;
 
 use super::{periodic, sample, waves_in};
 use crate::{
-    case::{
-        core::Core,
-        sources::vortex::{Perturbation, Vortex},
-        spec::Spec,
-    },
+    case::spec::{Helix, Perturbation, Spec, Vortex},
     error::{Fault, positive},
     numerics::curve::Curve,
 };
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Helix {
-    position: [f64; 2],
-    radius: f64,
-    /// Negative for a left-handed helix.
-    pitch: f64,
-    #[serde(default)]
-    phase: f64,
-    pub circulation: f64,
-    pub core: Core,
-    #[serde(default)]
-    pub axial_flux: f64,
-}
 
 impl Perturbation {
     /// The displacement at a crest.

@@ -1,18 +1,16 @@
 //! The sources that are filaments.
 
 mod curve;
-pub(super) mod ezvortex;
+mod ezvortex;
 mod lines;
 mod nodes;
 mod ring;
 
 use glam::DVec3;
 
-pub(crate) use self::{curve::Parametric, ezvortex::EzVortex, lines::Helix, nodes::Nodes, ring::Ring};
 use super::{
-    core::Core,
-    sources::{Context, Source},
-    spec::{CoreLaw, Method, Spec},
+    context::Context,
+    spec::{Core, CoreLaw, Method, Source, Spec},
 };
 use crate::{
     error::{Fault, require},

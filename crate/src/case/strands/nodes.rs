@@ -1,26 +1,13 @@
 //! A filament through given points.
 
 use glam::DVec3;
-use serde::Deserialize;
 
 use super::{MAX_NODES, MIN_NODES, periodic};
 use crate::{
-    case::{core::Core, spec::Spec},
+    case::spec::{Nodes, Spec},
     error::{Fault, require},
     numerics::curve::Curve,
 };
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Nodes {
-    points: Vec<[f64; 3]>,
-    #[serde(default)]
-    closed: bool,
-    pub circulation: f64,
-    pub core: Core,
-    #[serde(default)]
-    pub axial_flux: f64,
-}
 
 impl Nodes {
     pub(super) fn curve(&self, spec: &Spec, period: Option<[f64; 2]>) -> Result<Curve, Fault> {

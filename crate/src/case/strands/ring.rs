@@ -3,42 +3,13 @@
 use std::f64::consts::TAU;
 
 use glam::DVec3;
-use serde::Deserialize;
 
 use super::sample;
 use crate::{
-    case::{core::Core, spec::Spec},
+    case::spec::{Ring, Spec},
     error::{Fault, positive, require},
     numerics::curve::Curve,
 };
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Ring {
-    #[serde(default)]
-    center: [f64; 3],
-    axis: [f64; 3],
-    radius: f64,
-    #[serde(default)]
-    modes: Vec<Mode>,
-    pub circulation: f64,
-    pub core: Core,
-    #[serde(default)]
-    pub axial_flux: f64,
-}
-
-/// Adds radial × cos φ to the radius and axial × sin φ along the axis, where φ = number × azimuth + phase.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Mode {
-    number: u64,
-    #[serde(default)]
-    radial: f64,
-    #[serde(default)]
-    axial: f64,
-    #[serde(default)]
-    phase: f64,
-}
 
 impl Ring {
     pub(super) fn curve(&self, spec: &Spec) -> Result<Curve, Fault> {

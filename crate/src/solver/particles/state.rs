@@ -9,8 +9,7 @@ use crate::{
     case::{
         grid_start::GridStart,
         setup::Setup,
-        sources::Source,
-        spec::{Relaxation, Spec, padded},
+        spec::{Relaxation, Source, Spec, padded},
     },
     error::{Fault, require},
     formats::{

@@ -1,0 +1,33 @@
+//! The keys of `[[bodies]]`.
+
+use serde::Deserialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Form {
+    Rectangle,
+    Circle,
+    Sphere,
+    Polygon,
+    Naca,
+    File,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Body {
+    pub shape: Form,
+    pub min: Option<Vec<f64>>,
+    pub max: Option<Vec<f64>>,
+    pub center: Option<Vec<f64>>,
+    pub radius: Option<f64>,
+    pub points: Option<Vec<[f64; 2]>>,
+    pub digits: Option<String>,
+    pub path: Option<String>,
+
+    pub position: Option<Vec<f64>>,
+    pub scale: Option<f64>,
+    #[serde(default)]
+    pub angle: f64,
+    pub axis: Option<[f64; 3]>,
+}

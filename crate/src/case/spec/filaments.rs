@@ -1,0 +1,128 @@
+//! The keys of the sources that can be filaments, and of their cores.
+
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Vortex {
+    pub position: [f64; 2],
+    pub circulation: f64,
+    pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+    pub perturbation: Option<Perturbation>,
+}
+
+/// A displacement of amplitude × cos(2πx / wavelength + phase), in the plane at `angle`.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Perturbation {
+    pub wavelength: f64,
+    pub amplitude: f64,
+    #[serde(default)]
+    pub angle: f64,
+    #[serde(default)]
+    pub phase: f64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Ring {
+    #[serde(default)]
+    pub center: [f64; 3],
+    pub axis: [f64; 3],
+    pub radius: f64,
+    #[serde(default)]
+    pub modes: Vec<Mode>,
+    pub circulation: f64,
+    pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+}
+
+/// Adds radial × cos φ to the radius and axial × sin φ along the axis, where φ = number × azimuth + phase.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Mode {
+    pub number: u64,
+    #[serde(default)]
+    pub radial: f64,
+    #[serde(default)]
+    pub axial: f64,
+    #[serde(default)]
+    pub phase: f64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Helix {
+    pub position: [f64; 2],
+    pub radius: f64,
+    /// Negative for a left-handed helix.
+    pub pitch: f64,
+    #[serde(default)]
+    pub phase: f64,
+    pub circulation: f64,
+    pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Parametric {
+    pub x: String,
+    pub y: String,
+    pub z: String,
+    pub circulation: f64,
+    pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Nodes {
+    pub points: Vec<[f64; 3]>,
+    #[serde(default)]
+    pub closed: bool,
+    pub circulation: f64,
+    pub core: Core,
+    #[serde(default)]
+    pub axial_flux: f64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct EzVortex {
+    pub path: String,
+    #[serde(default)]
+    pub frame: u64,
+    #[serde(default)]
+    pub profile: CoreProfile,
+    /// In place of the file's own, as `task.dat` is for EZ-Vortex.
+    pub epsilon: Option<f64>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Core {
+    #[serde(default)]
+    pub profile: CoreProfile,
+    pub radius: f64,
+    /// For a table: pairs of r, in radii, and the vorticity in any scale.
+    pub vorticity: Option<Vec<[f64; 2]>>,
+    /// The same for the axial velocity.
+    pub jet: Option<Vec<[f64; 2]>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum CoreProfile {
+    #[default]
+    Gaussian,
+    Rankine,
+    WitchHat,
+    Algebraic,
+    Table,
+}

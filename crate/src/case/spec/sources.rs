@@ -1,0 +1,148 @@
+//! The keys of `[[vorticity]]`.
+
+use serde::{
+    Deserialize, Deserializer,
+    de::{Error, SeqAccess, Visitor, value::SeqAccessDeserializer},
+};
+use toml::Value;
+
+use super::{EzVortex, Helix, Nodes, Parametric, Ring, Vortex};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Source {
+    Vortex(Vortex),
+    Wing(Wing),
+    Aircraft(Aircraft),
+    Formula(Formula),
+    Noise(Noise),
+    Measured(Measured),
+    Ring(Ring),
+    Helix(Helix),
+    Curve(Parametric),
+    Nodes(Nodes),
+    Ezvortex(EzVortex),
+}
+
+impl Source {
+    pub fn is_filament(&self) -> bool {
+        !matches!(
+            self,
+            Self::Wing(_) | Self::Aircraft(_) | Self::Formula(_) | Self::Noise(_) | Self::Measured(_)
+        )
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Wing {
+    pub span: f64,
+    pub circulation: f64,
+    #[serde(default)]
+    pub loading: Loading,
+    #[serde(default)]
+    pub flaps: Vec<Flap>,
+    pub thickness: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Loading {
+    #[default]
+    Elliptic,
+    /// Pairs of a station, as a fraction of the half-span, and the circulation there, in any scale.
+    Table(Vec<[f64; 2]>),
+}
+
+/// Raises the circulation by the fraction `gain` between two stations, on both sides.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Flap {
+    pub from: f64,
+    pub to: f64,
+    pub gain: f64,
+}
+
+impl<'de> Deserialize<'de> for Loading {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either;
+        impl<'de> Visitor<'de> for Either {
+            type Value = Loading;
+
+            fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                out.write_str(
+                    "\"elliptic\", or [station, circulation] pairs such as [[0, 1], [0.6, 0.8], [1, 0]]",
+                )
+            }
+
+            fn visit_str<E: Error>(self, name: &str) -> Result<Loading, E> {
+                if name == "elliptic" {
+                    Ok(Loading::Elliptic)
+                } else {
+                    Err(E::unknown_variant(name, &["elliptic"]))
+                }
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Loading, A::Error> {
+                Vec::deserialize(SeqAccessDeserializer::new(rows)).map(Loading::Table)
+            }
+        }
+        deserializer.deserialize_any(Either)
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Aircraft {
+    pub mass: f64,
+    pub span: f64,
+    pub speed: f64,
+    pub density: Option<f64>,
+    #[serde(default)]
+    pub loading: Loading,
+    #[serde(default)]
+    pub flaps: Vec<Flap>,
+    pub thickness: Option<f64>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Formula {
+    /// One expression in a plane, and a list of three in space.
+    pub omega: Value,
+    pub min: Option<Vec<f64>>,
+    pub max: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Noise {
+    pub rms_velocity: f64,
+    pub size: Option<f64>,
+    #[serde(default)]
+    pub seed: u64,
+    pub min: Option<Vec<f64>>,
+    pub max: Option<Vec<f64>>,
+}
+
+/// The keys of [`crate::SurveyOptions`] are repeated, because a flattened struct would lose formulas and the places of faults.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Measured {
+    pub path: String,
+    pub columns: Option<String>,
+    pub plane: Option<String>,
+    pub axes: Option<String>,
+    #[serde(default)]
+    pub flip_y: bool,
+    #[serde(default)]
+    pub si: bool,
+    pub length_scale: Option<f64>,
+    pub velocity_scale: Option<f64>,
+    pub mask_zeros: Option<bool>,
+    pub mirror: Option<f64>,
+    #[serde(default)]
+    pub keep_outliers: bool,
+    #[serde(default)]
+    pub noise_floor: f64,
+    pub smoothing: Option<f64>,
+}
