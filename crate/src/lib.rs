@@ -53,7 +53,7 @@ pub mod internal {
             ranks::{Ranks, Transport},
             summation,
         },
-        simulation::{Corners, Magnitudes, OutputOptions, Pieces, Sharing, Solids, Sweep},
+        simulation::{Corners, Magnitudes, OutputOptions, Pieces, Reduction, Sharing, Solids, Sweep},
         solver::{Overview, Traffic},
     };
 }

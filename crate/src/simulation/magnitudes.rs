@@ -27,13 +27,29 @@ pub struct Magnitudes {
     pub focus: [[f64; 3]; 2],
 }
 
+/// Cuts one volume down for several pictures. It scans that once, and resamples it once for those of one size.
+pub struct Reduction<'a> {
+    volume: &'a Volume<'a>,
+    /// Along each axis, for each of the [`LEVELS`]: the first node and the cells from there.
+    spans: [[(usize, usize); 3]; 2],
+    peak: f64,
+    latest: Option<Magnitudes>,
+}
+
 impl Magnitudes {
     /// Resamples `volume`, if need be, to at most `limit` nodes.
     pub fn new(volume: &Volume<'_>, limit: usize) -> Self {
+        let reduction = Reduction::new(volume);
+        reduction.resampled(reduction.size(limit))
+    }
+}
+
+impl<'a> Reduction<'a> {
+    /// Finds where the vorticity is.
+    pub fn new(volume: &'a Volume<'a>) -> Self {
         let profiles = profiles(volume);
         let peak = profiles[0].iter().copied().fold(0.0, f64::max);
-        // The first node and the cells from there.
-        let [kept, strong] = LEVELS.map(|level| {
+        let spans = LEVELS.map(|level| {
             [0, 1, 2].map(|a| {
                 let (len, above) = (volume.size[a], |value: &f64| *value >= level * peak);
                 let first = profiles[a].iter().position(above).unwrap_or(0).saturating_sub(1);
@@ -43,9 +59,25 @@ impl Magnitudes {
                 if whole { (0, len) } else { (first, last - first) }
             })
         });
-        let nodes = [0, 1, 2].map(|a| (kept[a].1 + usize::from(!volume.periodic[a])) as f64);
+        Self { volume, spans, peak, latest: None }
+    }
+
+    /// As [`Magnitudes::new`].
+    pub fn to(&mut self, limit: usize) -> &Magnitudes {
+        let size = self.size(limit);
+        let kept = self.latest.take().filter(|latest| latest.size == size);
+        let magnitudes = kept.unwrap_or_else(|| self.resampled(size));
+        self.latest.insert(magnitudes)
+    }
+
+    fn size(&self, limit: usize) -> [usize; 3] {
+        let nodes = [0, 1, 2].map(|a| (self.spans[0][a].1 + usize::from(!self.volume.periodic[a])) as f64);
         let shrink = libm::cbrt(limit as f64 / nodes.iter().product::<f64>()).min(1.0);
-        let size = nodes.map(|len| (len * shrink).clamp(2.0, MAX_SIDE) as usize);
+        nodes.map(|len| (len * shrink).clamp(2.0, MAX_SIDE) as usize)
+    }
+
+    fn resampled(&self, size: [usize; 3]) -> Magnitudes {
+        let Self { volume, spans: [kept, strong], peak, .. } = *self;
         let strides =
             [0, 1, 2].map(|a| kept[a].1 as f64 / (size[a] - usize::from(!volume.periodic[a])) as f64);
         // The nodes on each side of a sample, with their weights.
@@ -67,7 +99,7 @@ impl Magnitudes {
             }
         });
         let focus = [0, 1].map(|end| volume.position(strong.map(|(first, cells)| first + end * cells)));
-        Self {
+        Magnitudes {
             size,
             origin: volume.position(kept.map(|(first, _)| first)),
             spacing: [0, 1, 2].map(|a| strides[a] * volume.spacing[a]),

@@ -18,7 +18,7 @@ mod sweep;
 pub use self::{
     estimate::Estimate,
     export::OutputOptions,
-    magnitudes::Magnitudes,
+    magnitudes::{Magnitudes, Reduction},
     pieces::Pieces,
     sharing::Sharing,
     solids::{Corners, Solids},
@@ -26,6 +26,7 @@ pub use self::{
     sweep::Sweep,
 };
 use self::{
+    presentation::Facts,
     schedule::Schedule,
     stages::{Chain, Progress},
 };
@@ -65,6 +66,7 @@ pub struct Simulation {
     pub(crate) solver: Box<dyn Solver>,
     viscosity: f64,
     pub(crate) solids: Solids,
+    facts: Facts,
     /// The ends of the x axis of a 3-D flow, if it is periodic.
     period: Option<[f64; 2]>,
     chain: Option<Chain>,
@@ -124,6 +126,7 @@ impl Simulation {
         let schedule = Schedule { end, every: setup.every(), step: setup.spec.time.step };
         let (solids, period) =
             (Solids::new(&setup), setup.periods()[0].filter(|_| setup.spec.dimensions() == 3));
+        let facts = Facts::new(&setup);
         let Setup { spec, viscosity, remarks: Remarks { notes, warnings }, .. } = setup;
         let caveat = spec.follower().filter(|_| stage == 0).map(|_| hazard::CAVEAT.to_owned());
         let notes = [progress.notes.clone(), notes, solver.notes(), caveat.into_iter().collect()].concat();
@@ -139,6 +142,7 @@ impl Simulation {
             spec,
             viscosity,
             solids,
+            facts,
             period,
             chain,
             progress,

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec2;
 use serde::Serialize;
 
 use super::{Chain, Estimate, Simulation, Solids};
@@ -56,7 +57,7 @@ struct Presentation {
     has_survey: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 struct Size {
     nodes: Vec<f64>,
     memory: f64,
@@ -70,40 +71,58 @@ struct Curve {
     values: Vec<f64>,
 }
 
-impl Case {
-    /// The titles, controls and theory curves for the page.
-    #[doc(hidden)]
-    pub fn presentation(&self) -> Result<impl Serialize + use<>, Error> {
-        let setup = self.setup()?;
-        let (spec, method) = (&setup.spec, setup.spec.method());
-        let Estimate { nodes, memory, .. } = Estimate::of(&setup);
+/// What a presentation needs of a set-up. A simulation keeps it, so that the case is set up just once.
+pub(super) struct Facts {
+    size: Size,
+    periods: Vec<Option<[f64; 2]>>,
+    /// With bodies: whether their forces have coefficients.
+    has_coefficients: Option<bool>,
+    /// The wavelength and each vortex's crest, if filaments have one planar wave.
+    wave: Option<(f64, Vec<DVec2>)>,
+}
+
+impl Facts {
+    pub fn new(setup: &Setup) -> Self {
+        let (Estimate { nodes, memory, .. }, walls) =
+            (Estimate::of(setup), setup.walls().filter(|walls| !walls.bodies.is_empty()));
+        Self {
+            size: Size { nodes, memory },
+            periods: setup.periods(),
+            has_coefficients: walls.map(|walls| walls.reference.is_some()),
+            wave: if let Start::Filaments(start) = &setup.start { start.wave.clone() } else { None },
+        }
+    }
+}
+
+impl Presentation {
+    /// It offers no other method.
+    fn new(spec: &Spec, facts: &Facts, solids: Solids, stages: Vec<String>) -> Self {
+        let method = spec.method();
         // The layers that the method has, how many of them are on unless the case says, and the same for plots.
-        let (layers, shown, plots): (&[_], _, _) = match setup.start {
-            Start::Plane(_) if method == Method::Particles => (
+        let (layers, shown, plots): (&[_], _, _) = match (method, spec.dimensions()) {
+            (Method::Particles, 2) => (
                 &[Particles, Tracers, Vorticity, Streamlines, Zebra, Shear],
                 2,
                 ["peak_vorticity", "energy", "enstrophy"],
             ),
-            Start::Volume(_) if method == Method::Particles => {
+            (Method::Particles, _) => {
                 (&[Particles, Surfaces, Volume, Slice, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
             }
-            Start::Plane(_) => (
+            (Method::Vic, 2) => (
                 &[Vorticity, Tracers, Particles, Streamlines, Zebra, Profiles, Shear],
                 2,
                 ["peak_vorticity", "energy", "enstrophy"],
             ),
-            Start::Volume(_) => {
+            (Method::Vic, _) => {
                 (&[Surfaces, Volume, Slice, Particles, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
             }
-            Start::Filaments(_) => {
+            (Method::Filaments, _) => {
                 (&[Tubes, Centrelines, Copies], 1, ["filament0_amplitude", "min_distance", "energy"])
             }
         };
         let forces =
             [["force_x", "force_y", "enstrophy"], ["drag_coefficient", "lift_coefficient", "enstrophy"]];
-        let reference = setup.walls().filter(|_| !spec.bodies.is_empty()).map(|walls| walls.reference);
-        let plots = reference.map_or(plots, |reference| forces[usize::from(reference.is_some())]);
-        let stages = Chain::new(self, spec)?.map(|chain| chain.titles).unwrap_or_default();
+        let plots = facts.has_coefficients.map_or(plots, |has| forces[usize::from(has)]);
         let plots = match (spec.follower(), stages.is_empty(), spec.is_wake()) {
             (Some(_), ..) => ["rolling_moment", "hazard_circulation", "right_z"],
             (_, false, true) => ["least_spacing", "right_circulation", "energy"],
@@ -114,15 +133,12 @@ impl Case {
             spec.view.layers.clone().filter(|stated| stated.iter().all(|layer| layers.contains(layer)));
         let stated_plots =
             spec.view.plots.clone().filter(|stated| !stated.iter().any(|column| spec.is_foreign(column)));
-        Ok(Presentation {
+        Self {
             title: spec.title.clone(),
             description: spec.description.clone(),
             source: spec.source.clone(),
             method,
-            methods: [Method::Vic, Method::Particles, Method::Filaments]
-                .into_iter()
-                .filter(|&other| other == method || (!self.is_staged() && self.runs_as(other)))
-                .collect(),
+            methods: vec![method],
             end: spec.time.end,
             layers: stated_layers.unwrap_or(layers[..shown].to_vec()),
             plots: stated_plots.unwrap_or(plots.map(str::to_owned).to_vec()),
@@ -131,20 +147,20 @@ impl Case {
                 .theory
                 .iter()
                 .filter_map(|theory| stated(theory, spec))
-                .chain(linear(&setup).into_iter().flatten())
+                .chain(linear(spec, facts).into_iter().flatten())
                 .filter(|curve| !spec.is_foreign(&curve.column))
                 .collect(),
-            periods: setup.periods(),
+            periods: facts.periods.clone(),
             ground: spec.domain.ground(),
-            solids: Solids::new(&setup),
+            solids,
             can_draw: spec.is_channel() && spec.viscosity > 0.0
                 || spec.dimensions() == 2 && !spec.bodies.is_empty(),
             average_from: spec.output.average_from,
             freestream: spec.freestream(),
             saturation: spec.view.saturation,
             levels: spec.view.levels,
-            large: spec.view.large || (spec.is_volume() && nodes.iter().product::<f64>() > LARGE),
-            size: Size { nodes, memory },
+            large: spec.view.large || (spec.is_volume() && facts.size.nodes.iter().product::<f64>() > LARGE),
+            size: facts.size.clone(),
             stages,
             flight_speed: spec.flight_speed(),
             follower: spec.follower(),
@@ -152,7 +168,22 @@ impl Case {
             has_survey: spec.vorticity.iter().any(|source| matches!(source, Source::Measured(_))),
             has_stability: method == Method::Filaments
                 && wake(spec, true).is_ok_and(|wake| wake.lines.len() > 1),
-        })
+        }
+    }
+}
+
+impl Case {
+    /// The titles, controls and theory curves for the page.
+    #[doc(hidden)]
+    pub fn presentation(&self) -> Result<impl Serialize + use<>, Error> {
+        let setup = self.setup()?;
+        let stages = Chain::new(self, &setup.spec)?.map(|chain| chain.titles).unwrap_or_default();
+        let shown = Presentation::new(&setup.spec, &Facts::new(&setup), Solids::new(&setup), stages);
+        let is_offered =
+            |&other: &Method| other == shown.method || (!self.is_staged() && self.runs_as(other));
+        let methods =
+            [Method::Vic, Method::Particles, Method::Filaments].into_iter().filter(is_offered).collect();
+        Ok(Presentation { methods, ..shown })
     }
 
     fn runs_as(&self, method: Method) -> bool {
@@ -165,7 +196,13 @@ impl Simulation {
     /// The same for the stage that it is in, if it has stages. Only the first has the controls and the curves.
     #[doc(hidden)]
     pub fn presentation(&self) -> Result<Option<impl Serialize + use<>>, Error> {
-        self.chain.as_ref().map(|chain| chain.present(&self.progress).presentation()).transpose()
+        Ok(self.chain.is_some().then(|| self.shown()))
+    }
+
+    /// Of the stage that it is in, or of its only one.
+    pub(super) fn shown(&self) -> impl Serialize + use<> {
+        let stages = if self.stage() == 0 { self.stages().to_vec() } else { Vec::new() };
+        Presentation::new(&self.spec, &self.facts, self.solids.clone(), stages)
     }
 }
 
@@ -188,10 +225,9 @@ fn stated(theory: &Theory, spec: &Spec) -> Option<Curve> {
 }
 
 /// The amplitudes by linear theory, for one planar wave on straight vortices.
-fn linear(Setup { spec, start, .. }: &Setup) -> Option<Vec<Curve>> {
-    let Start::Filaments(start) = start else { return None };
+fn linear(spec: &Spec, facts: &Facts) -> Option<Vec<Curve>> {
     let (wavelength, crests) =
-        start.wave.as_ref().filter(|_| spec.solver.equation != Equation::LocalInduction)?;
+        facts.wave.as_ref().filter(|_| spec.solver.equation != Equation::LocalInduction)?;
     let history = wake(spec, false).ok()?.amplitudes(
         TAU / wavelength,
         crests,

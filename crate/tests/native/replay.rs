@@ -28,7 +28,7 @@ fn written(recorder: &Recorder, simulation: &Simulation) -> Vec<u8> {
 }
 
 fn round_trip(case: &Case, simulation: &Simulation, flow: Flow<'_>) -> Picture {
-    let mut recorder = Recorder::new(case).unwrap().unwrap();
+    let mut recorder = Recorder::new(case, simulation).unwrap().unwrap();
     recorder.add(simulation, flow).unwrap();
     let recording = Recording::read(&written(&recorder, simulation)).unwrap();
     assert!(recording.history().eq(simulation.history()));
@@ -60,8 +60,9 @@ fn values_come_back_to_the_stated_precision() {
     let solid = case(include_str!("../fixtures/volume.toml"));
     let simulation = start(&solid);
     let volume = simulation.volume().unwrap();
-    let exact = Magnitudes::new(&volume, usize::MAX).values.into_iter().map(f64::from).collect();
-    check(round_trip(&solid, &simulation, Flow::Volume(&volume)), exact);
+    let whole = Magnitudes::new(&volume, usize::MAX);
+    let exact = whole.values.iter().copied().map(f64::from).collect();
+    check(round_trip(&solid, &simulation, Flow::Volume(&whole)), exact);
 }
 
 #[test]
@@ -94,7 +95,7 @@ fn a_long_run_is_thinned_evenly_and_alike_wherever_it_is_resumed() {
         }
         written(recorder, simulation)
     };
-    let mut recorder = Recorder::new(&case).unwrap().unwrap();
+    let mut recorder = Recorder::new(&case, &simulation).unwrap().unwrap();
     advance(&mut recorder, &mut simulation, 1.151);
     let checkpoint = simulation.checkpoint();
     // Killed between the recording and its checkpoint, with a thinning since the one before.
@@ -102,7 +103,7 @@ fn a_long_run_is_thinned_evenly_and_alike_wherever_it_is_resumed() {
     let whole = advance(&mut recorder, &mut simulation, 1.601);
 
     let mut simulation = Simulation::resume(&case, &checkpoint, 1 << 30).unwrap();
-    let mut recorder = Recorder::new(&case).unwrap().unwrap();
+    let mut recorder = Recorder::new(&case, &simulation).unwrap().unwrap();
     recorder.resume(Recording::read(&ahead).unwrap(), &simulation);
     assert!(advance(&mut recorder, &mut simulation, 1.601) == whole);
 

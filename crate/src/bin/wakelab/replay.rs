@@ -27,7 +27,8 @@ impl Replay {
     /// Goes on from the recording in the folder, if there is one.
     pub fn start(folder: &Folder, case: &Case, simulation: &Simulation) -> Result<Self, Error> {
         let ranks = simulation.ranks();
-        let mut recorder = ranks.agree(if ranks.is_first() { Recorder::new(case) } else { Ok(None) })?;
+        let mut recorder =
+            ranks.agree(if ranks.is_first() { Recorder::new(case, simulation) } else { Ok(None) })?;
         if let Some(recorder) = recorder.as_mut().filter(|_| folder.has(REPLAY)) {
             match read(&folder.path().join(REPLAY)) {
                 Ok(earlier) => recorder.resume(earlier, simulation),
@@ -46,12 +47,10 @@ impl Replay {
         self.is_on
     }
 
-    /// To be called whenever fields are due.
+    /// To be called on the first rank whenever fields are due.
     pub fn add(&self, simulation: &Simulation, flow: Flow<'_>) -> Result<(), Error> {
         self.saved.set(None);
-        simulation.ranks().agree(
-            self.recorder.as_ref().map_or(Ok(()), |recorder| recorder.borrow_mut().add(simulation, flow)),
-        )
+        self.recorder.as_ref().map_or(Ok(()), |recorder| recorder.borrow_mut().add(simulation, flow))
     }
 
     /// To be called before each checkpoint is written, so that a resumed run finds every snapshot up to it.

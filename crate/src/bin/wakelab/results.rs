@@ -1,10 +1,13 @@
 //! The files of a run. Apart from the fields and the recording, all can be made again from the checkpoint.
 
-use std::time::{Duration, Instant};
+use std::{
+    cell::LazyCell,
+    time::{Duration, Instant},
+};
 
 use wakelab::{
     Case, Error, Field, Simulation, Volume,
-    internal::{Flow, OutputOptions, Overview, Pieces},
+    internal::{Flow, OutputOptions, Overview, Pieces, Reduction},
 };
 
 use crate::{
@@ -142,14 +145,14 @@ impl Results {
     }
 
     fn write_fields(&self, simulation: &Simulation, row: usize) -> Result<(), Error> {
-        let OutputOptions { vtk, png, levels, ground, particles, .. } = simulation.output_options();
+        let OutputOptions { vtk, png, ground, particles, .. } = simulation.output_options();
         if !(simulation.fields_are_due() && (vtk || png || self.replay.is_on())) {
             return Ok(());
         }
         let write = |wanted: bool, series: Series, contents: Contents<'_>| {
             self.write_if(wanted, &series.file(row), contents)
         };
-        let (title, tracers, peak) = (simulation.title(), simulation.tracers(), simulation.typical_peak());
+        let (title, tracers) = (simulation.title(), simulation.tracers());
         if let Some(map) = simulation.hazard_map() {
             let [table, drawing] = HAZARD;
             write(vtk, table, &|out| tables::write_hazard(out, &map))?;
@@ -172,14 +175,11 @@ impl Results {
             }
             let overview = is_cut.then(|| Overview::of_volume(ranks, &volume));
             let volume = overview.as_ref().map_or(volume, Overview::volume);
-            self.replay.add(simulation, Flow::Volume(&volume))?;
-            let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
-            return write(png, FRAMES, &|out| {
-                picture::volume::write_png(out, title, &volume, levels, &simulation.solids().triangles)
-            });
+            return self.folder.on_first(|folder| self.picture_volume(folder, simulation, &volume, row));
         }
         let Some(field) = simulation.field() else {
-            self.replay.add(simulation, Flow::Filaments(&simulation.filaments()))?;
+            self.folder
+                .on_first(|_| self.replay.add(simulation, Flow::Filaments(&simulation.filaments())))?;
             write(vtk, FILAMENTS, &|out| simulation.write_filaments_vtk(out))?;
             return write(png, FRAMES, &|out| {
                 picture::filaments::write_png(out, title, simulation.time(), &simulation.filaments(), ground)
@@ -189,9 +189,32 @@ impl Results {
             self.write_field(simulation, &FIELDS.file(row), &field)?;
         }
         let field = if is_cut { Overview::of_field(ranks, &field).field() } else { field };
-        self.replay.add(simulation, Flow::Plane(&field))?;
+        self.folder.on_first(|_| self.replay.add(simulation, Flow::Plane(&field)))?;
         write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
         write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, simulation))
+    }
+
+    /// For the recording and for a frame, on the first rank.
+    fn picture_volume(
+        &self,
+        folder: &Folder,
+        simulation: &Simulation,
+        volume: &Volume<'_>,
+        row: usize,
+    ) -> Result<(), Error> {
+        let (OutputOptions { png, levels, .. }, peak) =
+            (simulation.output_options(), simulation.typical_peak());
+        let mut reduction = LazyCell::new(|| Reduction::new(volume));
+        if self.replay.is_on() {
+            self.replay.add(simulation, Flow::Volume(reduction.to(Flow::MAX_NODES)))?;
+        }
+        if !png {
+            return Ok(());
+        }
+        // A large run has little memory to spare.
+        let field = reduction.to((volume.size.iter().product::<usize>() / 4).max(1 << 19));
+        let levels = levels.unwrap_or([0.15 * peak, 0.5 * peak]);
+        folder.write(&FRAMES.file(row), |out| picture::volume::write_png(out, simulation, field, levels))
     }
 
     fn write_field(&self, simulation: &Simulation, file: &str, field: &Field) -> Result<(), Error> {

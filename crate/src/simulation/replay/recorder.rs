@@ -22,12 +22,18 @@ pub struct Recorder {
 
 impl Recorder {
     /// An empty one, if the case asks for a recording.
-    pub fn new(case: &Case) -> Result<Option<Self>, Error> {
+    pub fn new(case: &Case, simulation: &Simulation) -> Result<Option<Self>, Error> {
         let output = case.spec()?.output;
         if !output.replay.unwrap_or(output.vtk || output.png) {
             return Ok(None);
         }
-        let first = Chapter { stage: 0, view: View::new(&case.presentation()?)?, peak: 1.0 };
+        // A resumed simulation may be past its first stage.
+        let view = if simulation.stage() == 0 {
+            View::new(&simulation.shown())
+        } else {
+            View::new(&case.presentation()?)
+        };
+        let first = Chapter { stage: 0, view: view?, peak: 1.0 };
         Ok(Some(Self { chapters: vec![first], snapshots: Vec::new(), interval: None }))
     }
 
@@ -58,7 +64,7 @@ impl Recorder {
     pub fn add(&mut self, simulation: &Simulation, flow: Flow<'_>) -> Result<(), Error> {
         let (stage, peak) = (simulation.stage(), simulation.typical_peak());
         if self.chapters.iter().all(|chapter| chapter.stage != stage) {
-            self.chapters.push(Chapter { stage, view: View::new(&simulation.presentation()?)?, peak });
+            self.chapters.push(Chapter { stage, view: View::new(&simulation.shown())?, peak });
         }
         let chapter = self.chapters.last_mut().expect("the first stage is always there");
         chapter.peak = peak;

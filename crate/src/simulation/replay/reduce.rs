@@ -3,31 +3,35 @@
 use rayon::prelude::*;
 
 use super::picture::{Lattice, MAX_NODES, MAX_POINTS, MAX_SIDE, Picture, Strand};
-use crate::{Field, Filament, Volume, simulation::Magnitudes};
+use crate::{Field, Filament, simulation::Magnitudes};
 
 /// More than a screen shows. A plane run has many more snapshots than a 3-D one.
 const PLANE_NODES: f64 = (1 << 20) as f64;
 
-/// What a snapshot is made from. Of a grid only the vorticity is read, and in 3-D only its magnitude.
+/// What a snapshot is made from. Of a grid only the vorticity is read.
 #[derive(Clone, Copy)]
 pub enum Flow<'a> {
     /// A 2-D grid.
     Plane(&'a Field),
-    /// A 3-D grid.
-    Volume(&'a Volume<'a>),
+    /// A 3-D grid, of at most [`Self::MAX_NODES`].
+    Volume(&'a Magnitudes),
     /// Curves.
     Filaments(&'a [Filament]),
 }
 
 impl Flow<'_> {
+    /// What the page draws.
+    pub const MAX_NODES: usize = MAX_NODES;
+
     pub(super) fn picture(self) -> Picture {
         match self {
             Self::Plane(field) => plane(field),
-            Self::Volume(volume) => {
-                let Magnitudes { size, origin, spacing, values, peak, focus } =
-                    Magnitudes::new(volume, MAX_NODES);
+            Self::Volume(&Magnitudes { size, origin, spacing, ref values, peak, focus }) => {
                 let (size, origin, spacing) = (size.into(), origin.into(), spacing.into());
-                Picture::Grid(Lattice { size, origin, spacing, focus: focus.map(Vec::from), peak }, values)
+                Picture::Grid(
+                    Lattice { size, origin, spacing, focus: focus.map(Vec::from), peak },
+                    values.clone(),
+                )
             }
             Self::Filaments(filaments) => curves(filaments),
         }

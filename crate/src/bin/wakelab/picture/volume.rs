@@ -6,7 +6,7 @@ use embedded_graphics::{prelude::*, text::Alignment};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 use wakelab::{
-    Volume,
+    Simulation,
     internal::{Magnitudes, rounded},
 };
 
@@ -32,17 +32,14 @@ struct Scene<'a> {
 
 pub fn write_png(
     out: &mut dyn io::Write,
-    title: &str,
-    volume: &Volume<'_>,
+    simulation: &Simulation,
+    field: &Magnitudes,
     levels: [f64; 2],
-    triangles: &[f64],
 ) -> io::Result<()> {
-    // A large run has little memory to spare.
-    let field = Magnitudes::new(volume, (volume.size.iter().product::<usize>() / 4).max(1 << 19));
     let [min, max] = field.focus.map(DVec3::from);
-    let (camera, mut canvas, scene) = (Camera::holding(min, max), Canvas::new(), Scene::new(&field, levels));
+    let (camera, mut canvas, scene) = (Camera::holding(min, max), Canvas::new(), Scene::new(field, levels));
     canvas.floor(&camera, min, max);
-    let depths = canvas.bodies(&camera, triangles);
+    let depths = canvas.bodies(&camera, &simulation.solids().triangles);
 
     let (spacing, corner) = (DVec3::from(field.spacing), camera.project(field.origin.into()));
     let to_space = camera.projection.inverse();
@@ -67,7 +64,7 @@ pub fn write_png(
         SIZE.height as i32 - 16,
         Alignment::Right,
     );
-    canvas.finish(out, title, volume.time)
+    canvas.finish(out, simulation.title(), simulation.time())
 }
 
 fn index(node: IVec3, size: IVec3) -> usize {
