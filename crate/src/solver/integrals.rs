@@ -66,7 +66,10 @@ impl Integrals<'_> {
         let Some([viscosity, effective]) = viscosities else { return columns };
         columns.push(plain("effective_viscosity", effective));
         if dimensions == 3 && viscosity > 0.0 {
-            columns.push(plain("effective_viscosity_error", effective / viscosity - 1.0));
+            columns.push(plain(
+                "effective_viscosity_error",
+                (effective / viscosity - 1.0).clamp(f64::MIN, f64::MAX),
+            ));
         }
         columns
     }

@@ -39,16 +39,15 @@ fn set_up_refuses_what_would_take_minutes() {
     let long = preset("ring-ellipse", &[&curve, "solver.nodes=100000"]);
     assert_refused(Estimate::new(&long), "too long for so many nodes");
 
-    // A ring of equal vortices turns as one body.
-    let line = |n: i32| {
-        let (z, y) = (f64::from(n) * std::f64::consts::TAU / 7.0).sin_cos();
-        vortex([y, z], 1.0, "gaussian", 0.01)
-    };
-    let lines = (0..7).map(line).collect::<String>() + &vortex([0.0; 2], -2.0, "gaussian", 0.01);
+    // Three in a row turn as one body, and the middle one nearly stops the others.
+    let lines = [(1.0, 1.0), (-1.0, 1.0), (0.0, -0.45)]
+        .map(|(y, circulation)| vortex([y, 0.0], circulation, "gaussian", 0.01))
+        .concat();
     let orbit = case(&format!(
         "dimensions = 3\ntime.end = 1\ndisturbance = {{ kind = 'mode', amplitude = 0.01 }}\n{lines}"
     ));
     assert_refused(Estimate::new(&orbit), "too long to search");
+    Estimate::new(&with(orbit, &["disturbance.wavelength=10"])).unwrap();
 }
 
 #[test]
@@ -73,7 +72,7 @@ fn no_run_starts_with_numbers_that_are_not_finite() {
     for (name, change, expected) in [
         ("merger", "tracers=[{ kind = 'points', points = [[1e308, 0]] }]", "1e30 from the origin"),
         ("started-cylinder", "freestream=[1e-160, 0]", "no scale for their drag"),
-        ("crow", "output.probes=[[0, 1e308, 1e308]]", "`probe0_"),
+        ("merger", "output.probes=[[1e308, 1e308]]", "`probe0_"),
     ] {
         assert_refused(Simulation::new(&preset(name, &[change])), expected);
     }
@@ -81,6 +80,6 @@ fn no_run_starts_with_numbers_that_are_not_finite() {
 
 #[test]
 fn an_endless_wind_layer_is_refused() {
-    let deep = with(case(include_str!("../fixtures/body.toml")), &["domain.y.wind_layer=1e300"]);
+    let deep = preset("ground-rebound", &["freestream=[1, 0]", "domain.y.wind_layer=1e300"]);
     assert_refused(Simulation::new(&deep), "of memory");
 }
