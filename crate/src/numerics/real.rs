@@ -1,6 +1,8 @@
 //! The floating-point types that the solvers run in, with their SIMD vectors.
 
-use fearless_simd::{Level, Simd, SimdFloat, SimdFloatElement, f32x4, f32x8, f64x4, f64x8};
+use fearless_simd::{
+    Level, Simd, SimdBase, SimdFloat, SimdFloatElement, dispatch, f32x4, f32x8, f64x4, f64x8,
+};
 use rustfft::FftNum;
 
 /// `f32` or `f64`.
@@ -55,6 +57,14 @@ impl_real!(f64, f64x4, f64x8);
 /// The best instruction set of this processor.
 pub(crate) fn level() -> Level {
     Level::new()
+}
+
+/// The lanes of its widest vector.
+pub(crate) fn lanes<T: Real>() -> usize {
+    fn of<T: Real, S: Simd>(_: S) -> usize {
+        Vector::<T, S>::LEN
+    }
+    dispatch!(level(), simd => of::<T, _>(simd))
 }
 
 /// Loads one vector from `values[at..]`.

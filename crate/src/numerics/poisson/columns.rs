@@ -1,114 +1,216 @@
-//! Transforms along a strided axis, a few columns at a time.
+//! Transforms along a strided axis, a vector of neighbouring columns at a time.
 
-use fearless_simd::{Simd, dispatch, f64x4, prelude::*};
-use ndarray::{ArrayViewMut2, Axis};
-use rustfft::num_complex::Complex;
+use std::sync::Arc;
 
-use crate::numerics::real::{Real, level, prefetch};
+use fearless_simd::{Simd, dispatch, prelude::*};
+use ndarray::ArrayViewMut2;
+use rustfft::{Fft, num_complex::Complex};
 
-/// Columns taken together: whole cache lines of each row, and a block that stays in the L2 cache.
-pub(super) const BATCH: usize = 16;
+use super::butterflies::Butterflies;
+use crate::numerics::{
+    planner::Planner,
+    real::{Real, Vector, lanes, level, load, prefetch, store},
+};
 
-/// The side of a square that is transposed in registers.
-const TILE: usize = 4;
+/// At most a vector of columns.
+pub(super) type Block<'a, T> = ArrayViewMut2<'a, Complex<T>>;
 
-/// A batch of columns, each contiguous.
+enum Method<T> {
+    Vectors(Butterflies<T>),
+    /// Forward and inverse, for a length with a large prime factor.
+    Singly([Arc<dyn Fft<T>>; 2]),
+}
+
+/// The plan for columns of one length.
+pub(super) struct Transform<T> {
+    method: Method<T>,
+    /// Where each node is in [`Columns`], and then where each mode is.
+    places: [Vec<u32>; 2],
+}
+
+impl<T: Real> Transform<T> {
+    pub fn new(len: usize, planner: &mut Planner<T>) -> Self {
+        let nodes: Vec<_> = (0..len as u32).collect();
+        match Butterflies::new(len) {
+            Some(butterflies) => Self {
+                places: [nodes, (0..len).map(|mode| butterflies.place(mode) as u32).collect()],
+                method: Method::Vectors(butterflies),
+            },
+            None => Self {
+                places: [nodes.clone(), nodes],
+                method: Method::Singly([planner.plan_fft_forward(len), planner.plan_fft_inverse(len)]),
+            },
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.places[0].len()
+    }
+}
+
+/// Working space for a [`Block`]. Each point is a vector of real parts and one of imaginary parts.
 pub(super) struct Columns<T> {
-    values: Vec<Complex<T>>,
-    /// Longer than a column, so that the columns do not compete for the same cache sets.
-    pitch: usize,
+    values: Vec<T>,
+    lanes: usize,
+    /// For [`Method::Singly`].
+    spare: Vec<Complex<T>>,
 }
 
 impl<T: Real> Columns<T> {
     pub fn new(longest: usize) -> Self {
-        let pitch = longest.next_multiple_of(16) + 8;
-        Self { values: vec![Complex::default(); BATCH * pitch], pitch }
+        let lanes = lanes::<T>();
+        Self { values: vec![T::zero(); 2 * lanes * longest + 64], lanes, spare: Vec::new() }
     }
 
-    /// Runs `work` on each column of `block`, with the column's number.
-    ///
-    /// Only `read` rows are read, and padded with zeros to `len`; only `write` rows are written back.
-    pub fn process(
-        &mut self,
-        mut block: ArrayViewMut2<'_, Complex<T>>,
-        [read, len, write]: [usize; 3],
-        mut work: impl FnMut(usize, &mut [Complex<T>]),
-    ) {
-        let width = block.ncols();
-        self.exchange::<true>(block.view_mut().split_at(Axis(0), read).0);
-        for (c, column) in self.values.chunks_exact_mut(self.pitch).take(width).enumerate() {
-            column[read..len].fill(Complex::default());
-            work(c, &mut column[..len]);
-        }
-        self.exchange::<false>(block.split_at(Axis(0), write).0);
+    /// From the start of a cache line.
+    fn points(&mut self, len: usize) -> &mut [T] {
+        let skip = (self.values.as_ptr() as usize).wrapping_neg() % 64 / size_of::<T>();
+        &mut self.values[skip..][..2 * self.lanes * len]
     }
 
-    fn exchange<const READ: bool>(&mut self, block: ArrayViewMut2<'_, Complex<T>>) {
-        dispatch!(level(), simd => self.transpose::<_, READ>(simd, block));
+    /// Takes the first `rows` of a block as nodes (side 0), which zeros follow, or as all the modes (side 1).
+    pub fn read(&mut self, block: &mut Block<'_, T>, rows: usize, transform: &Transform<T>, side: usize) {
+        let (places, point) = (&transform.places[side][..rows], 2 * self.lanes);
+        let points = self.points(transform.len());
+        points[rows * point..].fill(T::zero());
+        dispatch!(level(), simd => exchange::<T, _, true>(simd, block, places, points));
     }
 
-    /// Copies `block` to the columns, or the columns to it.
-    #[inline(always)]
-    fn transpose<S: Simd, const READ: bool>(&mut self, simd: S, mut block: ArrayViewMut2<'_, Complex<T>>) {
-        let ((height, width), pitch) = (block.dim(), self.pitch);
-        let (whole, mut rows) =
-            (if width == BATCH { height - height % TILE } else { 0 }, block.outer_iter_mut());
-        for j in (0..whole).step_by(TILE) {
-            let mut tile: [&mut [Complex<T>]; TILE] = Default::default();
-            for row in &mut tile {
-                *row =
-                    &mut rows.next().and_then(|row| row.into_slice()).expect("rows are contiguous")[..BATCH];
-                // The next batch is beside this one.
-                if !READ {
-                    prefetch(simd, row, BATCH + 32 / size_of::<T>() - 1, BATCH);
+    /// Gives the first `rows` of the nodes (side 0) or the modes (side 1) back.
+    pub fn write(&mut self, block: &mut Block<'_, T>, rows: usize, transform: &Transform<T>, side: usize) {
+        let (places, points) = (&transform.places[side][..rows], self.points(transform.len()));
+        dispatch!(level(), simd => exchange::<T, _, false>(simd, block, places, points));
+    }
+
+    /// From nodes to modes (way 0), or back but for the scale (way 1).
+    pub fn transform(&mut self, transform: &Transform<T>, way: usize) {
+        let (len, lanes) = (transform.len(), self.lanes);
+        match &transform.method {
+            Method::Vectors(butterflies) if way == 0 => butterflies.forward(self.points(len)),
+            Method::Vectors(butterflies) => butterflies.inverse(self.points(len)),
+            Method::Singly(ways) => {
+                let mut spare = std::mem::take(&mut self.spare);
+                spare.resize(len + ways[way].get_inplace_scratch_len(), Complex::default());
+                let ((line, scratch), points) = (spare.split_at_mut(len), self.points(len));
+                for lane in 0..lanes {
+                    for (value, point) in line.iter_mut().zip(points.chunks_exact(2 * lanes)) {
+                        *value = Complex::new(point[lane], point[lanes + lane]);
+                    }
+                    ways[way].process_with_scratch(line, scratch);
+                    for (value, point) in line.iter().zip(points.chunks_exact_mut(2 * lanes)) {
+                        (point[lane], point[lanes + lane]) = (value.re, value.im);
+                    }
                 }
-            }
-            for c in (0..BATCH).step_by(TILE) {
-                let columns = &mut self.values[c * pitch + j..][..(TILE - 1) * pitch + TILE];
-                let mut square = [[Complex::default(); TILE]; TILE];
-                for (n, line) in square.iter_mut().enumerate() {
-                    line.copy_from_slice(if READ {
-                        &tile[n][c..c + TILE]
-                    } else {
-                        &columns[n * pitch..][..TILE]
-                    });
-                }
-                for (n, line) in transposed(simd, square).iter().enumerate() {
-                    if READ { &mut columns[n * pitch..][..TILE] } else { &mut tile[n][c..c + TILE] }
-                        .copy_from_slice(line);
-                }
+                self.spare = spare;
             }
         }
-        for (mut row, j) in rows.zip(whole..) {
-            for (value, column) in row.iter_mut().zip(self.values[j..].iter_mut().step_by(pitch)) {
-                if READ { *column = *value } else { *value = *column }
-            }
+    }
+
+    /// Sets the nodes under a ground, and those that wrap round from there, to `parity` times their images.
+    pub fn mirror(&mut self, over: std::ops::Range<usize>, len: usize, parity: T) {
+        let (point, under) = (2 * self.lanes, over.start);
+        let points = self.points(len);
+        for n in over {
+            let image = if n < 2 * under { 0 } else { len } + 2 * under - 1 - n;
+            let [from, to] = points
+                .get_disjoint_mut([n, image].map(|n| n * point..(n + 1) * point))
+                .expect("a node is not its own image");
+            to.iter_mut().zip(from).for_each(|(to, from)| *to = *from * parity);
         }
+    }
+
+    /// Multiplies the modes by an even function: a vector every `stride` values, from 0 to Nyquist.
+    pub fn weigh(&mut self, transform: &Transform<T>, factors: &[T], stride: usize) {
+        let (places, points) = (&transform.places[1], self.points(transform.len()));
+        dispatch!(level(), simd => weigh(simd, places, points, factors, stride));
     }
 }
 
 #[inline(always)]
-fn transposed<T: Real, S: Simd>(
-    simd: S,
-    mut square: [[Complex<T>; TILE]; TILE],
-) -> [[Complex<T>; TILE]; TILE] {
-    if size_of::<T>() > 4 {
-        for (a, b) in [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)] {
-            (square[a][b], square[b][a]) = (square[b][a], square[a][b]);
+fn weigh<T: Real, S: Simd>(simd: S, places: &[u32], points: &mut [T], factors: &[T], stride: usize) {
+    let lanes = Vector::<T, S>::LEN;
+    for (mode, &place) in places.iter().enumerate() {
+        let at = mode.min(places.len() - mode) * stride;
+        prefetch(simd, factors, at + 2 * lanes - 1, 1);
+        let (factor, point) = (
+            load::<S, Vector<T, S>>(simd, factors, at),
+            &mut points[2 * lanes * place as usize..][..2 * lanes],
+        );
+        for part in [0, lanes] {
+            store(load::<S, Vector<T, S>>(simd, point, part) * factor, point, part);
         }
-        return square;
     }
-    // In single precision a complex number is moved as one double.
-    let mut lines = [f64x4::splat(simd, 0.0); TILE];
-    for (line, values) in lines.iter_mut().zip(&square) {
-        *line = f64x4::load_array(simd, bytemuck::pod_read_unaligned(bytemuck::cast_slice(values)));
+}
+
+/// Copies the rows of `block` to their `places` among the points, or back.
+#[inline(always)]
+fn exchange<T: Real, S: Simd, const READ: bool>(
+    simd: S,
+    block: &mut Block<'_, T>,
+    places: &[u32],
+    points: &mut [T],
+) {
+    let lanes = Vector::<T, S>::LEN;
+    for (row, &place) in block.outer_iter_mut().zip(places) {
+        let row: &mut [T] = bytemuck::cast_slice_mut(row.into_slice().expect("rows are contiguous"));
+        let point = &mut points[2 * lanes * place as usize..][..2 * lanes];
+        if row.len() < 2 * lanes {
+            if READ {
+                point.fill(T::zero());
+            }
+            for (n, value) in row.iter_mut().enumerate() {
+                let own = &mut point[n % 2 * lanes + n / 2];
+                if READ { *own = *value } else { *value = *own }
+            }
+        } else if READ {
+            let (re, im) =
+                load::<S, Vector<T, S>>(simd, row, 0).deinterleave(load::<S, Vector<T, S>>(simd, row, lanes));
+            store(re, point, 0);
+            store(im, point, lanes);
+        } else {
+            // The next block is beside this one.
+            prefetch(simd, row, 2 * lanes + 64 / size_of::<T>() - 1, 2 * lanes);
+            let (low, high) = load::<S, Vector<T, S>>(simd, point, 0)
+                .interleave(load::<S, Vector<T, S>>(simd, point, lanes));
+            store(low, row, 0);
+            store(high, row, lanes);
+        }
     }
-    for _ in 0..2 {
-        let ((a, b), (c, d)) = (lines[0].interleave(lines[2]), lines[1].interleave(lines[3]));
-        lines = [a, b, c, d];
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+
+    use super::*;
+    use crate::numerics::{planner::planner, random::uniform};
+
+    #[test]
+    fn every_length_agrees_with_the_library_and_comes_back() {
+        for len in (1..=130).chain([224, 256, 630, 1024, 2048]) {
+            let width = lanes::<f64>() - len % 2;
+            let value = |(j, i): (usize, usize)| {
+                let [re, im] = [0, 1].map(|part| uniform(5, &[j as u64, i as u64, part]));
+                Complex::new(re, im)
+            };
+            let (given, transform) =
+                (Array2::from_shape_fn((len, width), value), Transform::new(len, &mut planner()));
+            let mut expected = [given.clone(), given.mapv(|value| value * len as f64)];
+            for mut column in expected[0].columns_mut() {
+                let mut line = column.to_vec();
+                planner().plan_fft_forward(len).process(&mut line);
+                column.assign(&ndarray::aview1(&line));
+            }
+            let (mut block, mut columns) = (given, Columns::new(len));
+            for (way, expected) in expected.iter().enumerate() {
+                columns.read(&mut block.view_mut(), len, &transform, way);
+                columns.transform(&transform, way);
+                columns.write(&mut block.view_mut(), len, &transform, 1 - way);
+                assert!(
+                    (&block - expected).iter().all(|error| error.norm() < 1e-14 * len as f64),
+                    "{len}, way {way}"
+                );
+            }
+        }
     }
-    for (line, values) in lines.iter().zip(&mut square) {
-        values.copy_from_slice(bytemuck::cast_slice(line.as_slice()));
-    }
-    square
 }

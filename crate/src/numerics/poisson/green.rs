@@ -19,9 +19,9 @@ const SPLIT: f64 = 3.0;
 /// The transform, scaled for an unnormalised FFT pair, at the wavenumbers 0 to Nyquist of the last axis and the
 /// `wanted` ones of x and y.
 ///
-/// The last axis is fastest, then x, then y.
+/// x is fastest, then the last axis, then y.
 pub(super) fn spectrum<T: Real>(axes: &[Axis], wanted: &[Range<usize>; 2]) -> Vec<T> {
-    let (last, across) = axes.split_last().expect("a grid has axes");
+    let (last, xs) = (&axes[axes.len() - 1], &wanted[0]);
     let open = axes.iter().any(|axis| !axis.periodic);
     let coarsest = axes.iter().map(|axis| axis.spacing).fold(0.0, f64::max);
     let split = if open { SPLIT * coarsest * coarsest } else { f64::INFINITY };
@@ -30,18 +30,20 @@ pub(super) fn spectrum<T: Real>(axes: &[Axis], wanted: &[Range<usize>; 2]) -> Ve
     let scale = 1.0 / axes.iter().map(|axis| padded_len(axis) as f64).product::<f64>();
 
     let mut table = vec![T::zero(); wanted[0].len() * wanted[1].len() * modes(last)];
-    table.par_chunks_mut(modes(last)).enumerate().for_each(|(column, out)| {
-        let mode = |a: usize| wanted[a].start + [column % wanted[0].len(), column / wanted[0].len()][a];
-        let across_squared: f64 = (0..across.len()).map(|a| wavenumber(&across[a], mode(a)).powi(2)).sum();
+    table.par_chunks_mut(xs.len().max(1)).enumerate().for_each(|(row, out)| {
+        let mode = |a: usize| {
+            if a + 1 == axes.len() { row % modes(last) } else { wanted[1].start + row / modes(last) }
+        };
+        let across_squared: f64 = (1..axes.len()).map(|a| wavenumber(&axes[a], mode(a)).powi(2)).sum();
         let short_range = |m: usize| {
-            let squared = across_squared + wavenumber(last, m).powi(2);
+            let squared = across_squared + wavenumber(&axes[0], m).powi(2);
             if squared * split > 37.0 { 1.0 / squared } else { -libm::expm1(-squared * split) / squared }
         };
-        let mut sum: Vec<f64> = (0..out.len()).map(short_range).collect();
+        let mut sum: Vec<f64> = xs.clone().map(short_range).collect();
         for (q, (_, weight)) in times.iter().enumerate() {
-            let factor = weight * (0..across.len()).map(|a| heat[a][q][mode(a)]).product::<f64>();
+            let factor = weight * (1..axes.len()).map(|a| heat[a][q][mode(a)]).product::<f64>();
             if factor.abs() > 1e-18 * split {
-                sum.iter_mut().zip(&heat[across.len()][q]).for_each(|(sum, heat)| *sum += factor * heat);
+                sum.iter_mut().zip(&heat[0][q][xs.clone()]).for_each(|(sum, heat)| *sum += factor * heat);
             }
         }
         out.iter_mut().zip(sum).for_each(|(out, sum)| *out = T::of(sum * scale));

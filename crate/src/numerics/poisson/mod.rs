@@ -4,6 +4,7 @@
 //! convolution with the Green's function into the free-space one. The padding is pruned: lines of zeros are not
 //! transformed, unwanted results are not transformed back, and the last axis is padded only inside the cache.
 
+mod butterflies;
 mod columns;
 mod green;
 mod rows;
@@ -22,14 +23,14 @@ use rayon::prelude::*;
 use rustfft::{Fft, num_complex::Complex};
 
 use self::{
-    columns::{BATCH, Columns},
+    columns::{Block, Columns, Transform},
     rows::Rows,
     transpose::{Bands, Transposition},
 };
 use super::{
     blocks::Blocks,
-    grid::{Axis, GHOSTS, Grid, Layout},
-    real::{Real, level},
+    grid::{Axis, GHOSTS, Grid, LANES, Layout},
+    real::{Real, lanes, level},
 };
 use crate::numerics::planner::planner;
 
@@ -62,8 +63,10 @@ pub(crate) struct Poisson<T, const D: usize> {
     columns: Range<usize>,
     /// The wavenumbers along x and y at which it has the Green's function.
     green_modes: [Range<usize>; 2],
-    /// Forward and inverse, for each axis.
-    lines: [[Arc<dyn Fft<T>>; 2]; D],
+    /// Forward and inverse along x.
+    rows: [Arc<dyn Fft<T>>; 2],
+    /// Along y, and along the last axis.
+    transforms: [Transform<T>; 2],
     green: Vec<T>,
     /// The nodes of the last axis that lie under a ground, if there is one.
     ground: Option<usize>,
@@ -75,11 +78,16 @@ struct Scratch<T> {
     row: Vec<Complex<T>>,
     columns: Columns<T>,
     fft: Vec<Complex<T>>,
+    /// The Green's function of a block whose columns are not together in its table.
+    green: Vec<T>,
 }
 
 impl<T: Real, const D: usize> Poisson<T, D> {
     /// The slabs that a thread takes at once. In a plane each is one row.
     const SLABS: usize = if D == 2 { 16 } else { 1 };
+
+    /// The lines along the last axis that a thread takes at once.
+    const COLUMNS: usize = 2 * LANES;
 
     /// For fields of `width` components.
     ///
@@ -90,12 +98,14 @@ impl<T: Real, const D: usize> Poisson<T, D> {
         axes[D - 1].len *= if ground.is_some() { 2 } else { 1 };
         let padded = axes.each_ref().map(padded_len);
         let mut planner = planner();
-        let lines = padded.map(|n| [planner.plan_fft_forward(n), planner.plan_fft_inverse(n)]);
-        let fft_scratch = lines.iter().flatten().map(|fft| fft.get_inplace_scratch_len()).fold(0, usize::max);
+        let ways = [planner.plan_fft_forward(padded[0]), planner.plan_fft_inverse(padded[0])];
+        let transforms = [1, D - 1].map(|a| Transform::new(padded[a], &mut planner));
+        let fft_scratch = ways.iter().map(|fft| fft.get_inplace_scratch_len()).fold(0, usize::max);
         let scratch = || Scratch {
             row: vec![Complex::default(); padded[0]],
             columns: Columns::new(padded[1].max(padded[D - 1])),
             fft: vec![Complex::default(); fft_scratch],
+            green: vec![T::zero(); lanes::<T>() * green::modes(&axes[D - 1])],
         };
         let scratch = (0..rayon::current_num_threads()).map(|_| Mutex::new(scratch())).collect();
 
@@ -126,7 +136,8 @@ impl<T: Real, const D: usize> Poisson<T, D> {
             x_modes,
             columns,
             green_modes,
-            lines,
+            rows: ways,
+            transforms,
             green,
             ground,
             scratch,
@@ -154,10 +165,15 @@ impl<T: Real, const D: usize> Poisson<T, D> {
         self.turns[1].turn(0, &mut values, &mut spare);
         let len = self.grid.axes[D - 1].whole().len;
         matrix(&mut values[..len * self.columns.len()], len)
-            .axis_chunks_iter_mut(ndarray::Axis(1), BATCH)
+            .axis_chunks_iter_mut(ndarray::Axis(1), Self::COLUMNS)
             .into_par_iter()
             .enumerate()
-            .for_each(|(batch, block)| self.along_last_axis(batch * BATCH, T::of(parity), block));
+            .for_each(|(n, mut part)| {
+                let (scratch, lanes) = (&mut *self.scratch(), lanes::<T>());
+                for (k, block) in part.axis_chunks_iter_mut(ndarray::Axis(1), lanes).enumerate() {
+                    self.along_last_axis(n * Self::COLUMNS + k * lanes, T::of(parity), block, scratch);
+                }
+            });
         self.turns[1].turn(1, &mut values, &mut spare);
         self.turn_pencils(1, &mut values, &mut spare);
         debug_assert_eq!(values.as_ptr(), home, "the way back undoes each swap of the buffers");
@@ -241,41 +257,59 @@ impl<T: Real, const D: usize> Poisson<T, D> {
     fn forward(&self, slab: &[T], spectrum: &mut [Complex<T>]) {
         let (scratch, (rows, filled)) = (&mut *self.scratch(), self.rows(spectrum));
         let space = [&mut scratch.row[..], &mut scratch.fft];
-        dispatch!(level(), simd => rows.forward(simd, &*self.lines[0][0], slab, &mut spectrum[..filled], space));
+        dispatch!(level(), simd => rows.forward(simd, &*self.rows[0], slab, &mut spectrum[..filled], space));
         if D == 3 && self.has_whole_slabs() {
             self.along_y(0, spectrum, scratch);
         }
     }
 
     /// Forward (way 0) or back (way 1).
-    fn along_y(&self, way: usize, sheet: &mut [Complex<T>], Scratch { columns, fft, .. }: &mut Scratch<T>) {
-        let (len, padded) = (self.grid.axes[1].whole().len, padded_len(&self.grid.axes[1]));
-        let lens = if way == 0 { [len, padded, padded] } else { [padded, padded, len] };
-        for block in matrix(sheet, padded).axis_chunks_iter_mut(ndarray::Axis(1), BATCH) {
-            columns.process(block, lens, |_, line| self.lines[1][way].process_with_scratch(line, fft));
+    fn along_y(&self, way: usize, sheet: &mut [Complex<T>], Scratch { columns, .. }: &mut Scratch<T>) {
+        let transform = &self.transforms[0];
+        let rows = [self.grid.axes[1].whole().len, transform.len()];
+        for mut block in matrix(sheet, rows[1]).axis_chunks_iter_mut(ndarray::Axis(1), lanes::<T>()) {
+            columns.read(&mut block, rows[way], transform, way);
+            columns.transform(transform, way);
+            columns.write(&mut block, rows[1 - way], transform, 1 - way);
         }
     }
 
     /// Transforms along the last axis, multiplies by the Green's function and transforms back.
-    fn along_last_axis(&self, first_column: usize, parity: T, block: ArrayViewMut2<'_, Complex<T>>) {
-        let Scratch { columns, fft, .. } = &mut *self.scratch();
-        let last = self.grid.axes[D - 1].whole();
-        let [forward, inverse] = &self.lines[D - 1];
-        let ([xs, ys], last_modes) = (&self.green_modes, forward.len() / 2 + 1);
-        columns.process(block, [last.len, forward.len(), last.len], |c, line| {
-            if let Some(under) = self.ground {
-                for n in under..last.len {
-                    line[if n < 2 * under { 0 } else { forward.len() } + 2 * under - 1 - n] =
-                        line[n].scale(parity);
-                }
-            }
-            let [x, y] =
-                modes_of(self.columns.start + first_column + c, &self.x_modes, Self::height(&self.grid));
-            let green = &self.green[((y - ys.start) * xs.len() + x - xs.start) * last_modes..][..last_modes];
-            forward.process_with_scratch(line, fft);
-            dispatch!(level(), _ => multiply_by_even(line, green));
-            inverse.process_with_scratch(line, fft);
-        });
+    fn along_last_axis(
+        &self,
+        first_column: usize,
+        parity: T,
+        mut block: Block<'_, T>,
+        scratch: &mut Scratch<T>,
+    ) {
+        let (Scratch { columns, green, .. }, transform, (len, width)) =
+            (scratch, &self.transforms[1], block.dim());
+        columns.read(&mut block, len, transform, 0);
+        if let Some(under) = self.ground {
+            columns.mirror(under..len, transform.len(), parity);
+        }
+        columns.transform(transform, 0);
+        let (factors, stride) = self.green_of(self.columns.start + first_column, width, green);
+        columns.weigh(transform, factors, stride);
+        columns.transform(transform, 1);
+        columns.write(&mut block, len, transform, 0);
+    }
+
+    /// The Green's function of `width` lines, and its stride along them. It is copied if it is not in one piece.
+    fn green_of<'a>(&'a self, first: usize, width: usize, copy: &'a mut [T]) -> (&'a [T], usize) {
+        let ([xs, ys], lanes) = (&self.green_modes, lanes::<T>());
+        let table = |column: usize| {
+            let [x, y] = modes_of(column, &self.x_modes, Self::height(&self.grid));
+            &self.green[(y - ys.start) * (self.transforms[1].len() / 2 + 1) * xs.len() + x - xs.start..]
+        };
+        if width == lanes && first % self.x_modes.len() + width <= self.x_modes.len() {
+            return (table(first), xs.len());
+        }
+        for lane in 0..width {
+            let factors = table(first + lane).iter().step_by(xs.len());
+            copy.chunks_exact_mut(lanes).zip(factors).for_each(|(vector, factor)| vector[lane] = *factor);
+        }
+        (copy, lanes)
     }
 
     fn inverse(&self, spectrum: &mut [Complex<T>], slab: &mut [T]) {
@@ -284,7 +318,7 @@ impl<T: Real, const D: usize> Poisson<T, D> {
             self.along_y(1, spectrum, scratch);
         }
         let space = [&mut scratch.row[..], &mut scratch.fft];
-        dispatch!(level(), simd => rows.inverse(simd, &*self.lines[0][1], &spectrum[..filled], slab, space));
+        dispatch!(level(), simd => rows.inverse(simd, &*self.rows[1], &spectrum[..filled], slab, space));
     }
 }
 
@@ -296,17 +330,4 @@ fn modes_of(column: usize, x_modes: &Range<usize>, height: usize) -> [usize; 2] 
 
 fn matrix<T>(values: &mut [T], rows: usize) -> ArrayViewMut2<'_, T> {
     ArrayViewMut2::from_shape((rows, values.len() / rows), values).expect("the rows divide the values")
-}
-
-/// Multiplies a whole spectrum by an even function, given from 0 to Nyquist.
-#[inline(always)]
-fn multiply_by_even<T: Real>(line: &mut [Complex<T>], half: &[T]) {
-    let (positive, negative) = line.split_at_mut(half.len());
-    for (value, &factor) in positive.iter_mut().zip(half) {
-        *value = value.scale(factor);
-    }
-    let mirrored = &half[1..=negative.len()];
-    for (value, &factor) in negative.iter_mut().zip(mirrored.iter().rev()) {
-        *value = value.scale(factor);
-    }
 }
