@@ -3,7 +3,8 @@
 use fearless_simd::{Simd, prelude::*};
 
 use super::{
-    packet::{Lanes, Packet, Seed},
+    formation::Formation,
+    packet::{Packet, Sample, Seed},
     stencils::{Locator, Stencils},
 };
 use crate::numerics::{
@@ -11,9 +12,6 @@ use crate::numerics::{
     kernel::{Kernel, Table},
     real::{Real, Vector, load, store},
 };
-
-/// The velocity and then Dω/Dt, each by component, at the particles of a packet.
-pub(super) type Sample<T> = [[Lanes<T>; 3]; 2];
 
 /// The fields of a [`Sample`], and where particles lie on them.
 pub(super) struct Flow<'a, T, const D: usize> {
@@ -25,6 +23,7 @@ pub(super) struct Flow<'a, T, const D: usize> {
 pub(super) struct Gatherer<T, const D: usize> {
     table: Table<T>,
     stencils: Stencils<T, D>,
+    formation: Formation<T, D>,
     /// Four terms for each value of a sample, so that the last sums take whole vectors.
     terms: [[[T; 4 * LANES]; 3]; 2],
 }
@@ -34,7 +33,12 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
 
     #[inline(always)]
     pub fn new<K: Kernel>() -> Self {
-        Self { table: Table::new::<K>(), stencils: Stencils::new(), terms: [[[T::zero(); 4 * LANES]; 3]; 2] }
+        Self {
+            table: Table::new::<K>(),
+            stencils: Stencils::new(),
+            formation: Formation::new(),
+            terms: [[[T::zero(); 4 * LANES]; 3]; 2],
+        }
     }
 
     /// Lanes without a particle get any values.
@@ -47,6 +51,13 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
         packet: &Packet<T, D>,
         sample: &mut Sample<T>,
     ) {
+        if self.formation.place::<K, S>(simd, seed, packet, &flow.locator) {
+            for f in 0..2 {
+                let corner = self.formation.corner(&flow.locator, Self::WIDTHS[f]);
+                Stencils::fetch_ahead::<K, S>(simd, flow.fields[f], corner, &flow.locator, Self::WIDTHS[f]);
+            }
+            return self.formation.gather::<K, S>(simd, flow.fields, &flow.locator, sample);
+        }
         self.stencils.place::<K, S>(simd, seed, packet, &flow.locator);
         for f in 0..2 {
             let corner = self.stencils.corner(seed.leader(), Self::WIDTHS[f]);

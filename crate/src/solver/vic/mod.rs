@@ -9,6 +9,7 @@ mod carrier;
 mod checkpoint;
 mod diagnostics;
 mod footprint;
+mod formation;
 mod gather;
 mod ground;
 mod growth;

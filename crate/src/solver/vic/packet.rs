@@ -9,6 +9,9 @@ use crate::numerics::{
 
 pub(super) type Lanes<T> = [T; LANES];
 
+/// The velocity and then Dω/Dt, each by component, at the particles of a packet.
+pub(super) type Sample<T> = [[Lanes<T>; 3]; 2];
+
 /// Up to `LANES` particles on consecutive nodes of a row.
 #[derive(Clone, Copy)]
 pub(super) struct Seed<const D: usize> {
@@ -42,6 +45,12 @@ impl<const D: usize> Seed<D> {
     #[inline(always)]
     pub fn leader(&self) -> usize {
         self.mask.trailing_zeros() as usize % LANES
+    }
+
+    /// The last.
+    #[inline(always)]
+    pub fn last(&self) -> usize {
+        (self.mask | 1).ilog2() as usize
     }
 
     /// Which of a vector of lanes, from `lane` on, hold a particle.

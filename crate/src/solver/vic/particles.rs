@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::{
     footprint::Reach,
-    gather::{Flow, Gatherer, Sample},
+    gather::{Flow, Gatherer},
     mesh::Mesh,
-    packet::{Lanes, Packet, Seed},
+    packet::{Lanes, Packet, Sample, Seed},
     seeds::Seeds,
     stencils::Locator,
 };
@@ -136,12 +136,12 @@ impl<T: Real, const D: usize> Particles<T, D> {
             .into_par_iter()
             .with_min_len(8)
             .enumerate()
-            .map(|(group, (seeds, packets, strengths))| match kernel {
+            .map_init(|| if kernel == Some(Remeshing::M6) { Gatherer::new::<M6>() } else { Gatherer::new::<M4>() }, |gatherer, (group, (seeds, packets, strengths))| match kernel {
                 Some(Remeshing::M6) => {
-                    dispatch!(level(), simd => update.apply::<M6, _>(simd, group, seeds, packets, strengths))
+                    dispatch!(level(), simd => update.apply::<M6, _>(simd, gatherer, group, seeds, packets, strengths))
                 }
                 _ => {
-                    dispatch!(level(), simd => update.apply::<M4, _>(simd, group, seeds, packets, strengths))
+                    dispatch!(level(), simd => update.apply::<M4, _>(simd, gatherer, group, seeds, packets, strengths))
                 }
             })
             .collect_into_vec(&mut self.summaries);
@@ -216,6 +216,7 @@ impl<T: Real, const D: usize> Update<'_, T, D> {
     fn apply<K: Kernel, S: Simd>(
         &self,
         simd: S,
+        gatherer: &mut Gatherer<T, D>,
         group: usize,
         seeds: &[Seed<D>],
         packets: &mut [Packet<T, D>],
@@ -224,7 +225,7 @@ impl<T: Real, const D: usize> Update<'_, T, D> {
         let (zero, far) =
             (Vector::<T, S>::splat(simd, T::zero()), Vector::<T, S>::splat(simd, T::of(f64::INFINITY)));
         let (mut reach, mut sums) = ([[far, -far]; D], [[zero; 2]; 3]);
-        let (mut gatherer, mut sample) = (Gatherer::new::<K>(), [[[T::zero(); LANES]; 3]; 2]);
+        let mut sample = [[[T::zero(); LANES]; 3]; 2];
         for (n, seed) in seeds.iter().enumerate() {
             let (node, initial, pitch) = match self.origin {
                 Origin::Nodes((grid, field)) => {

@@ -88,17 +88,20 @@ impl<T: Real, const D: usize> Terms<'_, T, D> {
     #[inline(always)]
     fn row<S: Simd>(&self, simd: S, start: [usize; D], out: &mut [T]) {
         let (vorticity, velocity) = (self.vorticity.row(simd, start), self.velocity.row(simd, start));
-        for c in 0..Grid::<D>::CURL {
-            let out = &mut out[c * self.vorticity.layout.pitch + GHOSTS..];
-            for i in (0..self.len).step_by(Vector::<T, S>::LEN) {
-                let mut rate = Vector::<T, S>::splat(simd, T::zero());
-                for a in 0..D {
-                    rate = vorticity.line(c, i, a).curvature().mul_add(self.viscous[a], rate);
+        for i in (0..self.len).step_by(Vector::<T, S>::LEN) {
+            let mut rates = [Vector::<T, S>::splat(simd, T::zero()); 3];
+            for a in 0..D {
+                let along = vorticity.line(a % Grid::<D>::CURL, i, a);
+                let weights = stretching_weights(along, self.velocity.to_slope[a]);
+                for (c, rate) in rates[..Grid::<D>::CURL].iter_mut().enumerate() {
+                    let line = if c == a % Grid::<D>::CURL { along } else { vorticity.line(c, i, a) };
+                    *rate = line.curvature().mul_add(self.viscous[a], *rate);
                     if D == 3 {
-                        rate = stretching(vorticity.line(a, i, a), velocity.line(c, i, a))
-                            .mul_add(self.velocity.to_slope[a], rate);
+                        *rate += stretching(weights, velocity.line(c, i, a));
                     }
                 }
+            }
+            for (c, mut rate) in rates.into_iter().enumerate().take(Grid::<D>::CURL) {
                 if !self.hyperviscosity.is_zero() {
                     rate -= squared_laplacian(simd, &vorticity, c, i) * self.hyperviscosity;
                 }
@@ -109,21 +112,27 @@ impl<T: Real, const D: usize> Terms<'_, T, D> {
                             .mul_add(per_area, rate);
                     }
                 }
-                store(rate, out, i);
+                store(rate, out, c * self.vorticity.layout.pitch + GHOSTS + i);
             }
         }
     }
 }
 
-/// 12h ω ∂u along an axis, as the difference of ω (u - u₀), where u₀ is the velocity at the node.
+/// Of the four neighbours' velocities in [`stretching`], given 1/12h.
+#[inline(always)]
+fn stretching_weights<T: Real, S: Simd>(Line(omega): Line<T, S>, to_slope: T) -> [Vector<T, S>; 4] {
+    let near = to_slope * T::of(8.0);
+    [omega[0] * to_slope, omega[1] * -near, omega[3] * near, omega[4] * -to_slope]
+}
+
+/// ω ∂u along an axis, as the difference of ω (u - u₀), where u₀ is the velocity at the node.
 ///
 /// The plain product is as accurate, but lets a tube as thin as a cell gain circulation without bound, which blows up
 /// a reconnection. This conservative form does not, and u₀ keeps it the same in any moving frame.
 #[inline(always)]
-fn stretching<T: Real, S: Simd>(Line(omega): Line<T, S>, Line(u): Line<T, S>) -> Vector<T, S> {
-    let near = omega[3].mul_add(u[3] - u[2], omega[1] * (u[2] - u[1]));
-    let far = omega[4].mul_add(u[4] - u[2], omega[0] * (u[2] - u[0]));
-    near.mul_add(T::of(8.0), -far)
+fn stretching<T: Real, S: Simd>(weights: [Vector<T, S>; 4], Line(u): Line<T, S>) -> Vector<T, S> {
+    let behind = weights[0].mul_add(u[0] - u[2], weights[1] * (u[1] - u[2]));
+    weights[3].mul_add(u[4] - u[2], weights[2].mul_add(u[3] - u[2], behind))
 }
 
 /// (h²∇²)², with the second-order Laplacian (Winckelmans 2005 eq 41).

@@ -7,6 +7,7 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
 use super::{
+    formation::Formation,
     mesh::Mesh,
     migration::Guests,
     packet::{Lanes, Packet, Seed},
@@ -16,6 +17,7 @@ use super::{
 use crate::{
     case::spec::Remeshing,
     numerics::{
+        differences::masked,
         grid::{Axis, GHOSTS, Grid, LANES},
         kernel::{Kernel, M4, M6, Table},
         real::{Real, Vector, level, load, prefetch, store},
@@ -57,7 +59,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
         let swarms = [(self, mesh.vorticity.as_chunks().0), (&guests.particles, &guests.strengths[..])];
         mesh.stream.par_chunks_mut(height * locator.layer(width)).enumerate().for_each(|(n, nodes)| {
             nodes.fill(T::zero());
-            let mut band = Band { nodes, start: n * height * locator.layer(width), locator: &locator, refunds };
+            let mut band = Band { nodes, start: n * height * locator.layer(width), locator: &locator, refunds, formation: Formation::new() };
             let mut stencils = [Stencils::new(); GROUP];
             let groups = swarms.iter().flat_map(|(swarm, strengths)| {
                 swarm.seeds.chunks(GROUP).zip(swarm.packets.chunks(GROUP)).zip(strengths.chunks(GROUP * width)).zip(&swarm.summaries)
@@ -95,6 +97,7 @@ struct Band<'a, T, const D: usize> {
     start: usize,
     locator: &'a Locator<T, D>,
     refunds: [T; 3],
+    formation: Formation<T, D>,
 }
 
 impl<T: Real, const D: usize> Band<'_, T, D> {
@@ -133,16 +136,28 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
         let together = if D == 2 { GROUP } else { 2 };
         for start in (0..seeds.len()).step_by(together) {
             let batch = start..seeds.len().min(start + together);
+            let mut scattered = 0u32;
             for n in batch.clone() {
                 // The shifts and strengths of the next batch. A packet is three times as long as its shift.
                 prefetch(simd, &packets[n].shift, together * 3 * D, D);
                 prefetch(simd, strengths, (n + together) * width, width);
+                if self.formation.place::<K, S>(simd, &seeds[n], &packets[n], self.locator) {
+                    self.add_formation::<K, S>(simd, &seeds[n], &strengths[n * width..][..width]);
+                    continue;
+                }
+                scattered |= 1 << n;
                 stencils[n - start].place::<K, S>(simd, &seeds[n], &packets[n], self.locator);
                 let corner = self.corner(&stencils[n - start], seeds[n].leader());
                 Stencils::fetch_ahead::<K, S>(simd, self.nodes, corner, self.locator, width);
             }
+            if scattered == 0 {
+                continue;
+            }
             for first in (0..LANES).step_by(N) {
                 for n in batch.clone() {
+                    if scattered >> n & 1 == 0 {
+                        continue;
+                    }
                     let (stencils, strengths) = (&stencils[n - start], &strengths[n * width..][..width]);
                     if N > 1 && stencils.share::<K, N>(&seeds[n], first, self.locator) {
                         self.spread::<K, S, T::X8<S>, N>(simd, &table, stencils, strengths, first);
@@ -156,6 +171,21 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn add_formation<K: Kernel, S: Simd>(&mut self, simd: S, seed: &Seed<D>, strengths: &[Lanes<T>]) {
+        let (mut refunded, width) = ([[T::zero(); LANES]; 3], Grid::<D>::CURL);
+        let corner = self.formation.corner(self.locator, width).wrapping_sub(self.start);
+        Stencils::fetch_ahead::<K, S>(simd, self.nodes, corner, self.locator, width);
+        for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
+            for c in 0..width {
+                let strength =
+                    masked::<T, S>(simd, u64::from(seed.mask >> lane), load(simd, &strengths[c], lane));
+                store(strength.abs().mul_add(self.refunds[c], strength), &mut refunded[c], lane);
+            }
+        }
+        self.formation.scatter::<K, S>(simd, &refunded, self.locator, (self.nodes, self.start));
     }
 
     /// Layers before the band wrap round to indices past its end.
@@ -229,8 +259,15 @@ mod tests {
         (0..6i64.pow(D as u32)).map(entry).collect()
     }
 
-    /// Throws a rough field far across a periodic box, and makes both transfers both ways.
-    fn check<const D: usize>(grid: Grid<D>, kernel: Remeshing, plain: fn(f64) -> f64, threads: usize) {
+    /// Throws a rough field far across a periodic box, and makes both transfers both ways. Returns the share of the
+    /// packets that kept their formation.
+    fn check<const D: usize>(
+        grid: Grid<D>,
+        kernel: Remeshing,
+        plain: fn(f64) -> f64,
+        threads: usize,
+        dt: f64,
+    ) -> f64 {
         let (width, pitch) = (Grid::<D>::CURL, grid.extent(0));
         let rough = (0..grid.layout(width).len as u64).map(|n| uniform(4, &[n]) - 0.5);
         let (mut mesh, mut start) =
@@ -246,9 +283,12 @@ mod tests {
         particles.advance(
             &mut mesh,
             &start,
-            motion(Stage { offset: [0.0, 1.0], register: [0.0; 2] }, 3.0, far),
+            motion(Stage { offset: [0.0, 1.0], register: [0.0; 2] }, dt, far),
             None,
         );
+
+        let keeps = |(seed, packet): &(&Seed<D>, &Packet<f64, D>)| dispatch!(level(), simd => Formation::new().place::<M4, _>(simd, seed, packet, &Locator::new(&grid)));
+        let kept = seeds.list.iter().zip(&particles.packets).filter(keeps).count();
 
         let mut places = Vec::new();
         for (n, (seed, packet)) in seeds.list.iter().zip(&particles.packets).enumerate() {
@@ -286,14 +326,28 @@ mod tests {
                 assert!((particles.packets[n].registers[f][c][lane] - sum).abs() < 1e-11);
             }
         }
+        kept as f64 / seeds.list.len() as f64
     }
 
     #[test]
     fn transfers_match_the_plain_sums() {
         for (kernel, plain) in [(Remeshing::M4, plain::m4 as fn(f64) -> f64), (Remeshing::M6, plain::m6)] {
-            for threads in [1, 3] {
-                check(Grid::of([(21, 1.0, true), (75, 1.0, true)]), kernel, plain, threads);
-                check(Grid::of([(19, 1.0, true), (8, 1.0, true), (13, 1.0, true)]), kernel, plain, threads);
+            // The sweep leaves the particles far apart, about whole cells along every axis or along x, or within cells.
+            for (threads, dt) in [(1, 30.0), (3, 30.0), (3, 1.0), (1, 0.5), (3, 0.37)] {
+                let kept = [
+                    check(Grid::of([(53, 1.0, true), (75, 1.0, true)]), kernel, plain, threads, dt),
+                    check(
+                        Grid::of([(43, 1.0, true), (8, 1.0, true), (13, 1.0, true)]),
+                        kernel,
+                        plain,
+                        threads,
+                        dt,
+                    ),
+                ];
+                assert!(
+                    kept.iter().all(|&kept| if dt > 1.0 { kept < 0.1 } else { kept > 0.1 }),
+                    "{kept:?} at {dt}"
+                );
             }
         }
     }

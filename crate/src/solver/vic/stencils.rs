@@ -4,7 +4,7 @@ use fearless_simd::{Simd, prelude::*};
 
 use super::packet::{Lanes, Packet, Seed};
 use crate::numerics::{
-    grid::{GHOSTS, Grid, LANES},
+    grid::{Axis, GHOSTS, Grid, LANES},
     kernel::{Kernel, MAX_WIDTH, Table},
     real::{MAX_INDEX, Real, Vector, load, prefetch, store},
 };
@@ -15,6 +15,7 @@ pub(super) struct Locator<T, const D: usize> {
     len: [T; D],
     /// 0 along an open axis, which does not wrap.
     periods_per_cell: [T; D],
+    axes: [Axis; D],
     pitch: usize,
     /// The stored rows in a layer across the last axis.
     layer_rows: usize,
@@ -26,9 +27,25 @@ impl<T: Real, const D: usize> Locator<T, D> {
             first: grid.axes.map(|axis| T::of(axis.first as f64)),
             len: grid.axes.map(|axis| T::of(axis.whole().len as f64)),
             periods_per_cell: grid.axes.map(|axis| T::of(f64::from(axis.periodic) / axis.whole().len as f64)),
+            axes: grid.axes,
             pitch: grid.extent(0),
             layer_rows: if D == 2 { 1 } else { grid.extent(1) },
         }
+    }
+
+    /// The stored node along axis `a` where the stencil of lane 0 starts after a shift by whole `cells`, if `len` nodes
+    /// from each particle's start are all stored.
+    #[inline(always)]
+    pub fn start<K: Kernel>(&self, a: usize, seed: &Seed<D>, cells: T, len: usize) -> Option<usize> {
+        let (axis, last) = (&self.axes[a], if a == 0 { seed.last() } else { 0 });
+        let (mut cell, period) =
+            ((cells.wide() + f64::from(seed.node[a])) as i32 as i64 - axis.first, axis.whole().len as i64);
+        let middle = cell + last as i64 / 2;
+        if axis.periodic && !(0..period).contains(&middle) {
+            cell -= middle.div_euclid(period) * period;
+        }
+        let start = usize::try_from(cell + (GHOSTS - K::BEHIND) as i64).ok()?;
+        (start + last + len <= axis.len + 2 * GHOSTS).then_some(start)
     }
 
     /// From a component's row to the next. Its known bound lets the compiler drop a stencil's bounds checks.
