@@ -30,7 +30,7 @@ export async function filaments(wasm) {
     ["Step of one evaluation on one thread, ms", ms.step],
     ["Speed-up of that step", ms.plain / ms.step, "at least 15"],
     ["To the collision on one thread, ms", ms.collision],
-    ["Speed-up over the baseline at the paper's time step", (ms.plain * PAPER_STEPS) / ms.collision, "at least 50"],
+    ["Speed-up over the baseline at the paper's time step", (ms.plain * PAPER_STEPS) / ms.collision, "at least 100"],
     ["To the collision on one wasm thread, s", ms.page / 1000, "under 3"],
   ];
 }

@@ -15,7 +15,7 @@ const sum = (...options) =>
     .map(Number);
 
 /**
- * The loosest of our sums of points that is no less accurate than this.
+ * The loosest of our sums of the velocity of points that is no less accurate than this.
  *
  * @param {number} dimensions
  * @param {number} points
@@ -23,8 +23,9 @@ const sum = (...options) =>
  */
 function asAccurate(dimensions, points, error) {
   for (let tolerance = Math.min(0.1, 3000 * error); ; tolerance /= 1.5) {
-    const [ms, reached] = sum(dimensions, points, "point", tolerance < 1e-4 ? "f64" : "f32", tolerance);
-    if (reached <= error) return ms;
+    const options = [dimensions, points, "point", tolerance < 1e-4 ? "f64" : "f32", tolerance];
+    const [ms, reached] = sum(...options, "velocity");
+    if (reached <= error) return { ms, options };
   }
 }
 
@@ -38,12 +39,14 @@ export async function multipole() {
     const [theirs, error] = python("fmm3d.py", "fmm3dpy", [points, eps]);
     const label = `${points} points, eps ${eps}, error ${error.toExponential(1)}`;
     rows.push([`FMM3D, ${label}, s`, theirs / 1000]);
-    rows.push(["Speed-up over it", theirs / asAccurate(3, points, error), "at least 3"]);
+    const { ms, options } = asAccurate(3, points, error);
+    rows.push(["Speed-up over it", theirs / ms, "at least 6"]);
+    rows.push(["The same with the gradient, which it leaves out", theirs / sum(...options, "gradient")[0]]);
   }
-  const sized = (dimensions, points) => [dimensions, points, "gaussian", "f32", 1e-3];
+  const sized = (dimensions, points) => [dimensions, points, "gaussian", "f32", 1e-3, "gradient"];
   const ms = await best({
-    plane: () => asAccurate(2, 1e6, 1e-4),
-    direct: () => sum(3, 3e4, "low_order", "f32", "direct")[0],
+    plane: () => asAccurate(2, 1e6, 1e-4).ms,
+    direct: () => sum(3, 3e4, "low_order", "f32", "direct", "gradient")[0],
     ...Object.fromEntries([2, 3].flatMap((d) => [1e5, 1e6].map((n) => [[d, n], () => sum(...sized(d, n))[0]]))),
   });
   rows.push(["2-D, a million points at an error of 1e-4, s", ms.plane / 1000]);

@@ -29,9 +29,10 @@ export async function volume() {
   return [
     ["FFTW forward and inverse, ms", ms.fftw],
     ["RK3 step on one thread, ms", ms.one],
-    ["Step over nine FFTW pairs", ms.one / (9 * ms.fftw), "at most 6"],
+    ["Step over nine FFTW pairs", ms.one / (9 * ms.fftw), "at most 4"],
     ["The same with M6* within the step", ms.m6 / (9 * ms.fftw)],
     ["Speed-up on two threads", ms.one / ms.two, "at least 1.7"],
+    ["RK3 step with every axis open, ms", ms.open],
     ["Open 128³ velocity solve, in FFTW pairs on 256³", ms.open / 3 / ms.padded, "at most 3"],
     ["Peak memory of the process, bytes a cell", memory / CELLS, "at most 100"],
     ["The estimate of `check` over that", predictedMemory(GRID) / memory, "0.8 to 1.2"],

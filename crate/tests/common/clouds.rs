@@ -109,11 +109,15 @@ pub fn error_over_tolerance(cloud: Cloud, len: usize, options: Options, toleranc
     let particles = cloud.particles(options.dimensions, len);
     let reference = Reference::new(options, &particles);
     let ratio = |&tolerance: &f64| {
-        let fast =
-            Sum::new(&Plan::new(Options { tolerance, ..options }), &particles).at_particles(Detail::All);
-        let errors = [reference.velocity_error(&fast), reference.gradient_error(&fast)];
+        let sum = Sum::new(&Plan::new(Options { tolerance, ..options }), &particles);
+        let fast = sum.at_particles(Detail::All);
+        let mut errors = vec![reference.velocity_error(&fast), reference.gradient_error(&fast)];
+        // Without the gradient's bound, more cells act by their series. The first tolerance stands for the rest.
+        if tolerance == tolerances[0] {
+            errors.push(reference.velocity_error(&sum.at_particles(Detail::Velocity)));
+        }
         assert!(errors.iter().all(|error| error.is_finite()), "{cloud:?}, {options:?}");
-        errors[0].max(errors[1]) / tolerance
+        errors.into_iter().fold(0.0, f64::max) / tolerance
     };
     tolerances.iter().map(ratio).fold(0.0, f64::max)
 }

@@ -1,7 +1,7 @@
 //! A seeded mutation fuzzer for every reader. An input must be refused with a reason, or run with finite numbers.
 //!
-//! `WAKELAB_FUZZ=FROM..TO cargo test --test native fuzz::long -- --ignored --nocapture` tries the inputs with those
-//! numbers, in processes whose memory and time are limited. It keeps the faulty ones in `target/tmp/fuzz`.
+//! `make fuzz FUZZ=FROM..TO` tries the inputs with those numbers, in processes whose memory and time are limited. It
+//! keeps the faulty ones in `target/tmp/fuzz`.
 
 use std::{
     env, fs,

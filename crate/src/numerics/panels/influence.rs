@@ -102,7 +102,7 @@ impl Influence {
             })
         });
         let flow = Sum::new(&self.plan, &own.clone().chain(images).collect::<Vec<_>>())
-            .at(&self.targets, Detail::Motion);
+            .at(&self.targets, Detail::Velocity);
         let velocity = |(i, near): (usize, &Vec<(u32, glam::Vec3)>)| {
             let terms = near.iter().map(|&(j, term)| strengths[j as usize].cross(term.as_dvec3()));
             flow.velocity(i) + terms.sum::<DVec3>() / full_angle(dimensions)

@@ -5,6 +5,8 @@ use glam::{DMat3, DVec3};
 /// How much to find at each target.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Detail {
+    /// What moves a tracer or a filament.
+    Velocity,
     /// What moves a particle: the velocity, and in space its gradient.
     Motion,
     /// Every value of an [`Induced`].
@@ -13,7 +15,7 @@ pub enum Detail {
 
 impl Detail {
     pub(super) fn width(self, dimensions: usize) -> usize {
-        [[2, 7], [12, 18]][dimensions - 2][self as usize]
+        [[2, 2, 7], [3, 12, 18]][dimensions - 2][self as usize]
     }
 }
 

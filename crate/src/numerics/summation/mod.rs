@@ -250,8 +250,7 @@ impl Sum {
         let speed = mean(&|n| sample.velocity(n).length()).max(least);
         let strain = (mean(&|n| norm(sample.gradient(n))) * self.scale.length).max(least / extent);
         let allowed = tolerance * if criterion == Criterion::Adaptive { SLACK } else { 1.0 };
-        let gradient =
-            if dimensions == 2 && detail == Detail::Motion { f64::INFINITY } else { allowed * strain };
+        let gradient = if detail.width(dimensions) == dimensions { f64::INFINITY } else { allowed * strain };
         (Rule::Within { criterion, velocity: allowed * speed, gradient }, speed)
     }
 

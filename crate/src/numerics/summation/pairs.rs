@@ -55,14 +55,16 @@ impl<T: Real> Sources<T> {
         let (points, sizes) = (&targets.points[cell.points.clone()], &targets.sizes[cell.points.clone()]);
         let job = Job { sources: self, cell, points, sizes, leaves, weight, width: detail.width(dimensions) };
         match (dimensions, detail, self.blob.is_algebraic()) {
-            (2, Detail::Motion, false) => job.run::<2, false, false>(out),
-            (2, Detail::Motion, true) => job.run::<2, false, true>(out),
-            (2, Detail::All, false) => job.run::<2, true, false>(out),
-            (2, Detail::All, true) => job.run::<2, true, true>(out),
-            (_, Detail::Motion, false) => job.run::<3, false, false>(out),
-            (_, Detail::Motion, true) => job.run::<3, false, true>(out),
-            (_, Detail::All, false) => job.run::<3, true, false>(out),
-            (_, Detail::All, true) => job.run::<3, true, true>(out),
+            (2, Detail::All, false) => job.run::<2, true, true, false>(out),
+            (2, Detail::All, true) => job.run::<2, true, true, true>(out),
+            (2, _, false) => job.run::<2, false, false, false>(out),
+            (2, _, true) => job.run::<2, false, false, true>(out),
+            (_, Detail::Velocity, false) => job.run::<3, false, false, false>(out),
+            (_, Detail::Velocity, true) => job.run::<3, false, false, true>(out),
+            (_, Detail::Motion, false) => job.run::<3, true, false, false>(out),
+            (_, Detail::Motion, true) => job.run::<3, true, false, true>(out),
+            (_, Detail::All, false) => job.run::<3, true, true, false>(out),
+            (_, Detail::All, true) => job.run::<3, true, true, true>(out),
         }
     }
 }
@@ -139,12 +141,19 @@ struct Sums<V> {
 }
 
 impl<T: Real> Job<'_, T> {
-    fn run<const D: usize, const ALL: bool, const ALGEBRAIC: bool>(&self, out: &mut [f64]) {
-        dispatch!(level(), simd => self.add::<_, D, ALL, ALGEBRAIC>(simd, out));
+    fn run<const D: usize, const GRADIENT: bool, const ALL: bool, const ALGEBRAIC: bool>(
+        &self,
+        out: &mut [f64],
+    ) {
+        dispatch!(level(), simd => self.add::<_, D, GRADIENT, ALL, ALGEBRAIC>(simd, out));
     }
 
     #[inline(always)]
-    fn add<S: Simd, const D: usize, const ALL: bool, const ALGEBRAIC: bool>(&self, simd: S, out: &mut [f64]) {
+    fn add<S: Simd, const D: usize, const GRADIENT: bool, const ALL: bool, const ALGEBRAIC: bool>(
+        &self,
+        simd: S,
+        out: &mut [f64],
+    ) {
         let (zero, lanes) = (Vector::<T, S>::splat(simd, T::zero()), Vector::<T, S>::LEN);
         for (n, out) in out.chunks_mut(lanes * self.width).enumerate() {
             let (targets, mut sizes) =
@@ -172,10 +181,10 @@ impl<T: Real> Job<'_, T> {
                 let mut before = &sources[0];
                 for source in sources {
                     let next = self.kernel::<S, D, ALL, ALGEBRAIC>(simd, &pairing, source);
-                    sums.add::<T, S, D, ALL>(pairing.offset(before), before, kernel);
+                    sums.add::<T, S, D, GRADIENT, ALL>(pairing.offset(before), before, kernel);
                     (kernel, before) = (next, source);
                 }
-                sums.add::<T, S, D, ALL>(pairing.offset(before), before, kernel);
+                sums.add::<T, S, D, GRADIENT, ALL>(pairing.offset(before), before, kernel);
             }
             let values = sums.values::<T, S, D>();
             for (lane, row) in out.chunks_exact_mut(self.width).enumerate() {
@@ -301,7 +310,7 @@ fn horner<T: Real, S: Simd>(simd: S, pairs: &[[T; 2]], x: Vector<T, S>) -> Vecto
 
 impl<V> Sums<V> {
     #[inline(always)]
-    fn add<T: Real, S: Simd, const D: usize, const ALL: bool>(
+    fn add<T: Real, S: Simd, const D: usize, const GRADIENT: bool, const ALL: bool>(
         &mut self,
         r: [V; 3],
         source: &Record<T>,
@@ -323,13 +332,13 @@ impl<V> Sums<V> {
         };
         for a in 0..D {
             self.velocity[a] = factor.mul_add(turned[a], self.velocity[a]);
-            let needed = if ALL || D == 3 { D - usize::from(a == 2) } else { 0 };
+            let needed = if GRADIENT { D - usize::from(a == 2) } else { 0 };
             for (shear, turned) in self.shear[a][..needed].iter_mut().zip(turned) {
                 *shear = (slope * r[a]).mul_add(turned, *shear);
             }
         }
         for c in 0..components {
-            if ALL || D == 3 {
+            if GRADIENT {
                 self.spin[c] = kernel.factor.mul_add(strength[c], self.spin[c]);
             }
             if ALL {

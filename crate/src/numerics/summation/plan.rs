@@ -64,7 +64,7 @@ impl Plan {
         let (order, leaf) = match (self.options.dimensions, self.options.blob.is_algebraic()) {
             (2, false) => (6.0 + 1.5 * digits, 80),
             (2, true) => (6.0 + 1.25 * digits, 80),
-            (_, false) => (6.0 + 1.5 * digits, if digits < 5.0 { 96 } else { 128 }),
+            (_, false) => (7.5 + 1.3 * digits, if self.options.is_single || digits >= 5.0 { 96 } else { 80 }),
             (_, true) => ((5.0 + digits).min(12.0), 128),
         };
         (order.round() as usize, leaf)

@@ -73,15 +73,15 @@ fn the_direct_sum_has_the_papers_kernels() {
         let particles = cloud(dimensions, 150);
         for (is_single, tolerance) in [(false, 1e-12), (true, 1e-5)] {
             let sum = Sum::new(&Plan::new(Options { is_single, ..options(dimensions, blob) }), &particles);
-            let [all, motion] = [Detail::All, Detail::Motion].map(|detail| sum.at_particles(detail));
+            let [all, motion, alone] =
+                [Detail::All, Detail::Motion, Detail::Velocity].map(|detail| sum.at_particles(detail));
             for (n, target) in particles.iter().enumerate().step_by(23) {
                 let is_near = |fast: DVec3, plain: DVec3, tolerance: f64| {
                     fast.distance(plain) < tolerance * plain.length().max(10.0)
                 };
                 let [velocity, stream, vorticity] = plain(blob, dimensions, &particles, target);
                 assert!(
-                    is_near(all.velocity(n), velocity, tolerance)
-                        && is_near(motion.velocity(n), velocity, tolerance),
+                    [&all, &motion, &alone].iter().all(|flow| is_near(flow.velocity(n), velocity, tolerance)),
                     "{blob:?}"
                 );
                 assert!(is_near(all.stream(n), stream, tolerance), "{blob:?} in {dimensions}-D");

@@ -121,6 +121,6 @@ fn velocities(plan: &Arc<Plan>, nodes: &[Particle]) -> Vec<DVec3> {
     if !nodes.iter().all(|node| (node.position + node.strength + node.core).length_squared().is_finite()) {
         return vec![DVec3::NAN; nodes.len()];
     }
-    let induced = Sum::new(plan, nodes).at_particles(Detail::Motion);
+    let induced = Sum::new(plan, nodes).at_particles(Detail::Velocity);
     (0..nodes.len()).map(|n| induced.velocity(n)).collect()
 }

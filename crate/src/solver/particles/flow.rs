@@ -146,7 +146,7 @@ impl Model {
                 stretching + diffusion.as_ref().map_or(DVec3::ZERO, |rates| rates[n] * particle.volume),
             ]
         };
-        let tracers = self.flow_at(sum, state.tracers.iter().copied(), Detail::Motion);
+        let tracers = self.flow_at(sum, state.tracers.iter().copied(), Detail::Velocity);
         Rates {
             particles: state.particles.iter().enumerate().map(rate).collect(),
             tracers: tracers

@@ -51,7 +51,7 @@ impl Particles {
 
     pub(super) fn velocities_at(&self, points: impl Iterator<Item = DVec3>) -> Vec<[f64; 3]> {
         let points: Vec<_> = points.map(|point| point - self.drift()).collect();
-        let flow = self.model.flow_at(&self.flow.sum, points.iter().copied(), Detail::Motion);
+        let flow = self.model.flow_at(&self.flow.sum, points.iter().copied(), Detail::Velocity);
         flow.iter()
             .flat_map(|flow| (0..points.len()).map(|n| (flow.velocity(n) + self.model.freestream).into()))
             .collect()

@@ -57,7 +57,7 @@ impl Model {
         bodies.flatten(&mut values, dt);
         self.set_layer(bodies, particles, &bodies.far_part(&values));
         let (sum, centres): (Sum, _) = (self.sum(particles, &[])?, bodies.panel_centres());
-        let far = self.flow_at(&sum, centres.iter().copied(), Detail::Motion);
+        let far = self.flow_at(&sum, centres.iter().copied(), Detail::Velocity);
         let sheet = bodies.shed(
             &mut values,
             far.iter().flat_map(|far| (0..centres.len()).map(|n| far.velocity(n) + self.sweep)).collect(),
