@@ -22,7 +22,7 @@ CASE_chatelain-medium := chatelain-medium
 CASE_winckelmans-1 := winckelmans-1
 
 .PHONY: run dist modules test test-native wasm-tests test-wasm test-page test-firefox test-data test-install \
-    lint bench validate thumbnails FORCE
+    lint fuzz bench validate thumbnails FORCE
 # Cargo and the browser each use every core already, but linking a wasm module takes just one.
 ifneq ($(MAKECMDGOALS),modules)
 .NOTPARALLEL:
@@ -38,11 +38,11 @@ dist: setup-build
 
 modules: web/build/single/wakelab.js web/build/threads/wakelab.js
 
-# The wasm tests are built at the lowest priority, in the time that the other tests leave idle.
-test: $(SETUP_NATIVE) setup-browser
-	nice -n 19 $(MAKE) wasm-tests & \
-	    $(MAKE) test-native test-page; status=$$?; wait; exit $$status
-	$(MAKE) test-wasm
+# The wasm builds go on beside the native tests, in the time that those leave idle.
+test: $(SETUP_NATIVE) setup-build setup-browser setup-test
+	$(MAKE) dist wasm-tests & \
+	    $(MAKE) test-native; status=$$?; wait $$! && exit $$status
+	$(MAKE) test-page test-wasm
 
 # The examples are long to build, and `make lint` checks them.
 test-native: $(SETUP_NATIVE)
@@ -84,6 +84,10 @@ lint: $(SETUP_NATIVE) setup-lint
 	scripts/wasm-env.sh threads cargo clippy $(WASM) $(FEATURES_threads) --lib --test wasm -- -D warnings
 	cd web && npx biome ci --error-on-warnings . ../scripts
 	cd web && npx tsc
+
+FUZZ ?= 0..100000
+fuzz:
+	WAKELAB_FUZZ=$(FUZZ) cargo test --test native fuzz::long -- --ignored --nocapture
 
 bench: dist $(SETUP_NATIVE) setup-browser
 	cargo build $(NATIVE) --release --bins --example plain_filaments --example summation

@@ -15,7 +15,7 @@ test("a link brings back the case, its changes and the view", async ({ lab, page
   await page.getByRole("slider", { name: "Strength" }).fill("1.5");
   await expect(page.getByRole("button", { name: "Restore defaults" })).toBeEnabled();
   await expect(page.locator(".lab[aria-busy=true]")).toHaveCount(0);
-  await lab.showOnly("Zebra", "Vorticity");
+  await lab.showOnly("Particles", "Vorticity");
   await page.getByRole("slider", { name: "Colour contrast" }).fill("70");
   await lab.button("Remove the plot: Energy").click();
   await page.getByLabel("Playback speed").selectOption("Max");
@@ -23,10 +23,9 @@ test("a link brings back the case, its changes and the view", async ({ lab, page
   await expect(page.getByText("1 vortex added")).toBeAttached();
   const link = await lab.copy("link");
   await expect(page).toHaveURL(link);
-  const picture = await lab.element
-    .first()
-    .locator(".viewport canvas")
-    .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+  await page.keyboard.press("Escape");
+  await expect(lab.element).toHaveCount(1);
+  const picture = await lab.fingerprint();
 
   await page.goto("about:blank");
   await page.goto(link);
@@ -34,10 +33,7 @@ test("a link brings back the case, its changes and the view", async ({ lab, page
   await expect(page.getByLabel("Playback speed")).toHaveValue("Infinity");
   await expect(lab.plot("Enstrophy")).toBeVisible();
   await expect(lab.plot("Energy")).toHaveCount(0);
-  const canvas = lab.element.locator(".viewport canvas");
-  await expect
-    .poll(() => canvas.evaluate((now: HTMLCanvasElement, then) => now.toDataURL() === then, picture))
-    .toBe(true);
+  await expect.poll(() => lab.fingerprint()).toBe(picture);
 });
 
 test("a link holds a 3-D camera, and a survey", async ({ lab, page }) => {

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { build, createServer, preview } from "vite";
 import { inWeb } from "../tools/build/files.mjs";
 import { expect, test } from "./support/fixtures";
+import { runNative } from "./support/native";
 
 const MAIN = `import { Simulation } from "wakelab";
 
@@ -64,7 +65,8 @@ test("the tarball has types, and runs in an empty Vite project, served or built"
 });
 
 test("it runs in Node.js, and so does the script that the application offers", async ({ lab, page, site }) => {
-  expect(Number(run("node", "script.js")) * Math.PI * 0.044).toBeCloseTo(1, 3);
+  const native = runNative(join(folder, "out"), "lamb-oseen", ["time.end=1"]);
+  expect(Number(run("node", "script.js"))).toBeCloseTo(native.peak_vorticity?.at(-1) ?? 0, 9);
   await page.goto(`${site}#case=rings-offset`);
   await lab.reach(0);
   writeFileSync(join(folder, "copied.js"), await lab.copy("script"));
