@@ -66,6 +66,11 @@ export function place({ range: [low, high], log }: Scale, value: number): number
   return clamp((value - low) / (high - low), -100, 100);
 }
 
+/** 0 for a value that only round-off keeps from it, such as the centroid of a symmetric flow. */
+export function withoutRoundOff({ range: [low, high], log }: Scale, value: number): number {
+  return !log && Math.abs(value) < 1e-10 * (high - low) ? 0 : value;
+}
+
 export function marksOf({ range: [low, high], log, marks }: Scale): number[] {
   if (marks) return marks;
   if (!log) return ticks(low, high, 5.2).map(({ value }) => value);

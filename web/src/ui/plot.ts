@@ -4,7 +4,7 @@ import { formatNumber, ticks } from "../format";
 import { interpolate } from "../run/history";
 import type { Earlier } from "./comparison";
 import { iconButton } from "./icons";
-import { type Abscissa, marksOf, place, type Scale, withoutSpike } from "./plot-scale";
+import { type Abscissa, marksOf, place, type Scale, withoutRoundOff, withoutSpike } from "./plot-scale";
 import { plotTable } from "./plot-table";
 import type { Quantity } from "./quantities";
 
@@ -93,7 +93,7 @@ export class Plot {
     const options: uPlot.Options = {
       width: 0,
       height: HEIGHT,
-      padding: [8, 12, 0, 0],
+      padding: [8, 16, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
       scales: {
@@ -196,7 +196,10 @@ export class Plot {
     const time = left >= 0 ? chart.posToVal(left, "x") : (this.#markedTime ?? Infinity);
     const row = this.#times.findLastIndex((rowTime) => rowTime <= time);
     const write = (readout: HTMLElement, value: number | null | undefined) =>
-      setText(readout, typeof value === "number" ? formatNumber(value, this.#quantity.digits ?? 5) : "–");
+      setText(
+        readout,
+        typeof value === "number" ? formatNumber(withoutRoundOff(this.#scale, value), this.#quantity.digits ?? 5) : "–",
+      );
     for (const [index, readout] of this.#readouts.entries()) write(readout, this.#values[index]?.[row]);
     // The two runs take different steps.
     const [band] = this.#earlier;
