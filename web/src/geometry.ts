@@ -1,7 +1,7 @@
-import type { Box } from "./engine/api";
-
 export type Axis = 0 | 1;
 export type Pair = [number, number];
+/** A rectangle in case coordinates. */
+export type Box = { min: Pair; max: Pair };
 
 export function pair(component: (axis: Axis) => number): Pair {
   return [component(0), component(1)];

@@ -1,4 +1,4 @@
-//! The JavaScript surface. `web/src/engine/api.ts` declares and describes it.
+//! The JavaScript surface. `web/src/engine/binding.ts` declares and describes it.
 
 mod case;
 mod export;

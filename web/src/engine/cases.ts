@@ -1,6 +1,6 @@
 /** Makes cases in the worker. */
 
-import type { Case, WasmModule } from "./api";
+import type { Case, WasmModule } from "./binding";
 import type { CaseFiles, Recipe } from "./protocol";
 
 /** The case names files that have to be read first. */

@@ -1,6 +1,6 @@
 /** The files that are saved of a simulation. */
 
-import type { Simulation } from "./api";
+import type { Simulation } from "./binding";
 
 const VTK_FILES = ["field.vti", "filaments.vtp", "particles.vtp", "tracers.vtp", "bodies.vtp"];
 

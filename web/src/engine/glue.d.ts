@@ -1,3 +1,3 @@
-/** What wasm-bindgen writes into `build/`. `WasmModule` in api.ts describes both. */
+/** What wasm-bindgen writes into `build/`. `WasmModule` in binding.ts describes both. */
 declare module "@solver/single";
 declare module "@solver/threads";

@@ -1,4 +1,5 @@
-import type { CaseInfo, Simulation } from "./api";
+import type { CaseInfo } from "./api";
+import type { Simulation } from "./binding";
 import { allottedMs, SMOOTH_STEP_MS } from "./pace";
 import { type Addition, type Chapter, type Frame, type Interest, type Moment, messageOf, type Nap } from "./protocol";
 import { Snapshots } from "./snapshot";

@@ -1,10 +1,10 @@
 import { clamp } from "../geometry";
-import type { CaseInfo } from "./api";
+import type { CaseInfo, Snapshot } from "./api";
 import { condense } from "./cloud";
 import { toCsv } from "./exports";
 import { allottedMs } from "./pace";
 import { type Frame, messageOf, type Opened } from "./protocol";
-import { nearest, type Recorded, type RecordedChapter, type Recording, type Snapshot, UNSTEERED } from "./recording";
+import { nearest, type Recorded, type RecordedChapter, type Recording, UNSTEERED } from "./recording";
 
 /** A few snapshots that were spread over a whole run's length would not read as motion. */
 const LONGEST_STILL_MS = 500;

@@ -1,21 +1,9 @@
 /** The messages between the page and the solver's worker. */
 
+import type { Box } from "../geometry";
 import type { ViewState } from "../link/state";
 import type { Axis3 } from "../space";
-import type {
-  Box,
-  Brush,
-  CaseInfo,
-  Field,
-  Filament,
-  Layer,
-  Method,
-  Preset,
-  Profile,
-  Slice,
-  Stability,
-  Wall,
-} from "./api";
+import type { Brush, CaseInfo, Field, Filament, Layer, Method, Preset, Profile, Slice, Stability, Wall } from "./api";
 import type { Cloud } from "./cloud";
 import type { FitAnswer, HandOver, HazardMap, SurveyOptions } from "./wake";
 

@@ -1,23 +1,7 @@
 /** What the wasm module says of a `replay.wakelab`, which `crate/src/wasm/replay.rs` implements. */
 
-import type { CaseInfo, Field, Filament, Volume } from "./api";
+import type { CaseInfo, Field, Filament, Snapshot, Volume } from "./api";
 import type { HandOver } from "./wake";
-
-export interface Snapshot {
-  time: number;
-  step: number;
-  stage: number;
-}
-
-/** What tells the `CaseInfo` of a recording from that of a case. Its `end` is how far the run had come. */
-export interface RecordingInfo {
-  /** At least one, in the order of time. */
-  snapshots: Snapshot[];
-  /** Of the file. */
-  bytes: number;
-  /** Where the run was to end, if it had neither come that far nor stopped by itself. */
-  plannedEnd?: number;
-}
 
 /** The rest of a `CaseInfo` when there is no solver. */
 export const UNSTEERED = {

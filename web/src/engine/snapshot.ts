@@ -1,7 +1,8 @@
 /** Takes from a simulation what the page draws. */
 
 import { pair } from "../geometry";
-import type { CaseInfo, Simulation, Slice } from "./api";
+import type { CaseInfo, Slice } from "./api";
+import type { Simulation } from "./binding";
 import { type Cloud, condense } from "./cloud";
 import type { Cut, Frame, Interest, Moment, Section } from "./protocol";
 import { sampleStream } from "./stream";

@@ -1,7 +1,9 @@
 /** Samples the stream function, which is the dearest part of a frame. */
 
+import type { Box } from "../geometry";
 import { clamp, extent, inflate, type Pair, pair } from "../geometry";
-import type { Box, CaseInfo, Simulation, Solids } from "./api";
+import type { CaseInfo, Solids } from "./api";
+import type { Simulation } from "./binding";
 import type { StreamSamples } from "./protocol";
 
 /** Along each side of a square view. A channel's come from its grid, and are cheap. */

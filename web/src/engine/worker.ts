@@ -1,6 +1,6 @@
 /** The worker that holds the wasm module and one run or recording. */
 
-import type { Case, Simulation, WasmModule } from "./api";
+import type { Case, Simulation, WasmModule } from "./binding";
 import { buildCase, bytesOf, caseFiles, FilesNeeded } from "./cases";
 import { csvOf, vtkOf } from "./exports";
 import { Playback } from "./playback";

@@ -1,5 +1,5 @@
 import * as solver from "@solver/single";
-import type { WasmModule } from "../engine/api";
+import type { WasmModule } from "../engine/binding";
 import { download } from "../engine/solver-files";
 import { unpack } from "../engine/unpack";
 

@@ -1,4 +1,5 @@
-import type { Simulation as Core, Field, Filament, Preset, Volume } from "../engine/api";
+import type { Field, Filament, Preset, Volume } from "../engine/api";
+import type { Simulation as Core } from "../engine/binding";
 import { csvOf, rowsOf, vtkOf } from "../engine/exports";
 import { solverModule } from "./module";
 

@@ -1,6 +1,6 @@
 import { svg } from "../dom";
-import type { Box } from "../engine/api";
 import { ticks } from "../format";
+import type { Box } from "../geometry";
 import { extent, type Pair } from "../geometry";
 
 const TICK_SPACING = 64;

@@ -1,6 +1,6 @@
 import { html, svg } from "../dom";
-import type { Box } from "../engine/api";
 import type { Raster } from "../engine/wake";
+import type { Box } from "../geometry";
 import { clamp, extent, type Pair, pair } from "../geometry";
 import { Axes } from "./axes";
 import type { Theme } from "./theme";

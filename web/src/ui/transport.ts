@@ -1,7 +1,8 @@
 import { html, setText } from "../dom";
+import type { Snapshot } from "../engine/api";
 import { type CaseInfo, kindOf } from "../engine/api";
 import type { Frame, Moment } from "../engine/protocol";
-import { nearest, type Snapshot } from "../engine/recording";
+import { nearest } from "../engine/recording";
 import { formatFixed, formatNumber } from "../format";
 import type { Run } from "../run/run";
 import { bindKeys } from "../view/gestures";

@@ -1,4 +1,4 @@
-import type { Box } from "../engine/api";
+import type { Box } from "../geometry";
 import { boxAround, centre, clamp, extent, type Pair, pair } from "../geometry";
 
 /** The view is this much larger than the focus when framed afresh. */

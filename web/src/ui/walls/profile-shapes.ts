@@ -1,7 +1,8 @@
 /** Velocity profiles, each plotted sideways from its own section. */
 
 import { svg } from "../../dom";
-import type { Box, Profile } from "../../engine/api";
+import type { Profile } from "../../engine/api";
+import type { Box } from "../../geometry";
 import { extent, type Pair, pairsOf } from "../../geometry";
 import type { Camera } from "../../view/camera";
 import { polygon, polyline } from "../svg-path";

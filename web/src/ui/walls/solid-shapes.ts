@@ -1,8 +1,9 @@
 /** The bodies and the ends of the domain of a plane flow, as SVG. */
 
 import { svg } from "../../dom";
-import type { Box, CaseInfo, Face } from "../../engine/api";
+import type { CaseInfo, Face } from "../../engine/api";
 import { formatNumber } from "../../format";
+import type { Box } from "../../geometry";
 import { type Axis, between, clamp, distance, inflate, type Pair, pair, pairsOf } from "../../geometry";
 import { contains } from "../../polygon";
 import type { Camera } from "../../view/camera";
