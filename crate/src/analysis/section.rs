@@ -134,7 +134,8 @@ pub(crate) fn merged(elements: &[Element], size: f64) -> Vec<Element> {
     // The circulation, its first moment, and the second one upwards.
     let mut bins = vec![(0.0, DVec2::ZERO, 0.0); 2 * SIDE * SIDE];
     for &Element { position, circulation, size: own } in elements {
-        let (offset, cell) = (position - min, ((position - min) / size).as_usizevec2());
+        // Rounding must not decide the square of a node on its edge.
+        let (offset, cell) = (position - min, ((position - min) / size + 1e-9).as_usizevec2());
         let bin = &mut bins[2 * (cell.y * SIDE + cell.x) + usize::from(circulation > 0.0)];
         *bin = (
             bin.0 + circulation,
@@ -202,7 +203,7 @@ fn centre(elements: &[Element], sign: f64, start: DVec2, window: f64) -> DVec2 {
         }
         let shift = if weight == 0.0 { DVec2::ZERO } else { moment / weight };
         centre += shift;
-        if shift.length() < 1e-4 * window {
+        if shift.length() < 1e-8 * window {
             break;
         }
     }

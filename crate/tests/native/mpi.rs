@@ -313,7 +313,10 @@ fn an_error_on_one_rank_ends_all_with_one_message() {
     fails(1, "--out a --resume", "fields_00002_00002.vti");
     assert_eq!(desk.summary("a")["status"], "failed");
 
-    fs::write(desk.path("a/checkpoint/3_00001.wakelab"), "WAKELAB\0 and no more").unwrap();
+    let pieces = fs::read_dir(desk.path("a/checkpoint")).unwrap().map(|entry| entry.unwrap().path());
+    for piece in pieces.filter(|path| path.to_string_lossy().ends_with("_00001.wakelab")) {
+        fs::write(piece, "WAKELAB\0 and no more").unwrap();
+    }
     fails(2, "--out a --resume", "the piece of rank 1");
 
     fs::write(desk.path("case.toml"), include_str!("../../cases/crow.toml")).unwrap();

@@ -62,7 +62,7 @@ impl<T: Real, const D: usize> Formation<T, D> {
             return false;
         }
         let mut least = [T::zero(); D];
-        for a in 0..D {
+        for (a, least) in least.iter_mut().enumerate() {
             let leader = Vector::<T, S>::splat(simd, packet.shift[a][seed.leader()]).floor();
             let (mut below, mut above, mut far) = (0, 0, 0);
             for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
@@ -76,9 +76,9 @@ impl<T: Real, const D: usize> Formation<T, D> {
             if far & mask != 0 || (below && above) {
                 return false;
             }
-            least[a] = leader[0] - T::of(f64::from(below));
+            *least = leader[0] - T::of(f64::from(below));
             self.lens[a] = K::WIDTH + usize::from(below || above);
-            let Some(corner) = locator.start::<K>(a, seed, least[a], self.lens[a]) else { return false };
+            let Some(corner) = locator.start::<K>(a, seed, *least, self.lens[a]) else { return false };
             self.corner[a] = corner;
         }
         // The nodes are taken in whole vectors, which must stay within a row.
