@@ -3,9 +3,22 @@ import { deflateSync } from "node:zlib";
 import { decodeState, encodeState } from "../src/link/codec";
 import { crowCase, measuredCase, pairCase, survey } from "./support/cases";
 import { expect, test } from "./support/fixtures";
+import { Lab } from "./support/lab";
 
 function stateOf(contents: unknown): string {
   return `1.${deflateSync(typeof contents === "string" ? contents : JSON.stringify(contents)).toString("base64url")}`;
+}
+
+/** Opens a link in another tab, and waits until that shows the very picture of its author's. */
+async function follow(link: string, author: Lab): Promise<Lab> {
+  await author.page.keyboard.press("Escape");
+  await expect(author.element).toHaveCount(1);
+  const reader = await Lab.on(await author.page.context().newPage(), author.site, author.files);
+  await reader.page.emulateMedia({ reducedMotion: "reduce" });
+  await reader.page.goto(link);
+  await reader.reach(0);
+  await expect(async () => expect(await reader.fingerprint()).toBe(await author.fingerprint())).toPass({ timeout: 60_000 });
+  return reader;
 }
 
 const SLIDER = `[[sliders]]\nlabel = "Strength"\npath = "vorticity.1.circulation"\nmin = 0.5\nmax = 2\nstep = 0.1`;
@@ -23,33 +36,23 @@ test("a link brings back the case, its changes and the view", async ({ lab, page
   await expect(page.getByText("1 vortex added")).toBeAttached();
   const link = await lab.copy("link");
   await expect(page).toHaveURL(link);
-  await page.keyboard.press("Escape");
-  await expect(lab.element).toHaveCount(1);
-  const picture = await lab.fingerprint();
 
-  await page.goto("about:blank");
-  await page.goto(link);
-  await expect(page.getByRole("slider", { name: "Strength" })).toHaveValue("1.5");
-  await expect(page.getByLabel("Playback speed")).toHaveValue("Infinity");
-  await expect(lab.plot("Enstrophy")).toBeVisible();
-  await expect(lab.plot("Energy")).toHaveCount(0);
-  await expect.poll(() => lab.fingerprint()).toBe(picture);
+  const reader = await follow(link, lab);
+  await expect(reader.page.getByRole("slider", { name: "Strength" })).toHaveValue("1.5");
+  await expect(reader.page.getByLabel("Playback speed")).toHaveValue("Infinity");
+  await expect(reader.plot("Enstrophy")).toBeVisible();
+  await expect(reader.plot("Energy")).toHaveCount(0);
 });
 
 test("a link holds a 3-D camera, and a survey", async ({ lab, page }) => {
   await lab.openPaused(crowCase());
   for (const key of ["ArrowLeft", "ArrowUp", "-"]) await lab.picture.press(key);
-  const link = await lab.copy("link");
-  await page.keyboard.press("Escape");
-  await expect(lab.element).toHaveCount(1);
-  const picture = await lab.fingerprint();
+  await (await follow(await lab.copy("link"), lab)).page.close();
   await lab.drop({ "tunnel.txt": survey() });
   await expect(page.getByRole("list", { name: "notes" })).toContainText("1600");
   const measured = await lab.copy("link");
 
   await page.goto("about:blank");
-  await page.goto(link);
-  await expect.poll(() => lab.fingerprint()).toBe(picture);
   await page.goto(measured);
   await expect(page.getByRole("list", { name: "notes" })).toContainText("1600");
 });
