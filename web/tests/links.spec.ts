@@ -17,7 +17,9 @@ async function follow(link: string, author: Lab): Promise<Lab> {
   await reader.page.emulateMedia({ reducedMotion: "reduce" });
   await reader.page.goto(link);
   await reader.reach(0);
-  await expect(async () => expect(await reader.fingerprint()).toBe(await author.fingerprint())).toPass({ timeout: 60_000 });
+  await expect(async () => expect(await reader.fingerprint()).toBe(await author.fingerprint())).toPass({
+    timeout: 60_000,
+  });
   return reader;
 }
 
