@@ -3,13 +3,14 @@ import { cpus } from "node:os";
 import { cluster } from "./bench/cluster.mjs";
 import { filaments } from "./bench/filaments.mjs";
 import { multipole, particles } from "./bench/particles.mjs";
+import { tenfold } from "./bench/tenfold.mjs";
 import { inChromium } from "./bench/timers.mjs";
 import { vic } from "./bench/vic.mjs";
 import { presets, volume } from "./bench/volume.mjs";
 import { wakes } from "./bench/wakes.mjs";
 import { walls } from "./bench/walls.mjs";
 
-const SUITES = { vic, volume, presets, filaments, multipole, particles, walls, wakes, cluster };
+const SUITES = { vic, volume, presets, filaments, multipole, particles, walls, wakes, tenfold, cluster };
 
 const names =
   process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES).filter((name) => name !== "cluster");

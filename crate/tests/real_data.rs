@@ -170,13 +170,15 @@ fn text(path: &str) -> String {
 #[test]
 #[ignore = "needs WAKELAB_DATA"]
 fn the_cavity_follows_ghia() {
-    assert!(walled::miss_of_ghia(&text("benchmarks/ghia_1982_cavity.dat"), 48) < 0.01);
+    let lines = walled::beside_ghia(&text("benchmarks/ghia_1982_cavity.dat"), 48);
+    assert!(walled::largest_miss(&lines.concat()) < 0.01);
 }
 
 #[test]
 #[ignore = "needs WAKELAB_DATA"]
 fn the_started_cylinder_follows_koumoutsakos_and_leonard() {
-    assert!(walled::miss_of_started_drag(&text("benchmarks/koumoutsakos_leonard_1995_cd_Re550.dat")) < 0.05);
+    let drag = walled::started_drag(&text("benchmarks/koumoutsakos_leonard_1995_cd_Re550.dat"));
+    assert!(walled::miss_of_started_drag(&drag) < 0.05);
 }
 
 #[test]

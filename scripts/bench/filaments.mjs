@@ -32,5 +32,6 @@ export async function filaments(wasm) {
     ["To the collision on one thread, ms", ms.collision],
     ["Speed-up over the baseline at the paper's time step", (ms.plain * PAPER_STEPS) / ms.collision, "at least 100"],
     ["To the collision on one wasm thread, s", ms.page / 1000, "under 3"],
+    ["Wasm over native", ms.page / ms.collision, "at most 2"],
   ];
 }

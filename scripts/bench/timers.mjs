@@ -9,6 +9,7 @@ import { serve } from "../../web/tools/server.mjs";
 export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 export const BINARY = inRepository("target/release/wakelab");
+const OUT = inRepository("target/bench/out");
 
 /** @typedef {{ total: number, step: number }} Timing */
 /** @typedef {(file: string, build: "single" | "threads", threads?: number, until?: number) => Promise<Timing>} WasmTimer */
@@ -29,16 +30,27 @@ export async function best(timers, rounds = 3) {
 
 /**
  * @param {string} file
+ * @param {string[]} changes
+ */
+const runOf = (file, changes) => [
+  "run",
+  inRepository(file),
+  "--out",
+  OUT,
+  "--overwrite",
+  ...changes.flatMap((change) => ["--set", change]),
+];
+
+/**
+ * @param {string} file
  * @param {number} threads
  * @param {string[]} changes
  * @returns {Timing}
  */
 export function native(file, threads, ...changes) {
-  const out = inRepository("target/bench/out");
-  const sets = ["output.vtk=false", "output.png=false", ...changes].flatMap((change) => ["--set", change]);
-  const options = ["--out", out, "--overwrite", "--threads", String(threads), ...sets];
-  execFileSync(BINARY, ["run", inRepository(file), ...options], { stdio: "pipe" });
-  const { step_seconds, steps } = JSON.parse(readFileSync(`${out}/summary.json`, "utf8"));
+  const command = runOf(file, ["output.vtk=false", "output.png=false", ...changes]);
+  execFileSync(BINARY, [...command, "--threads", String(threads)], { stdio: "pipe" });
+  const { step_seconds, steps } = JSON.parse(readFileSync(`${OUT}/summary.json`, "utf8"));
   return { total: 1000 * step_seconds, step: (1000 * step_seconds) / steps };
 }
 
@@ -57,9 +69,9 @@ export const peakMemoryOf = (command) => Number(execFileSync("python3", ["-c", P
  * The same for a whole run.
  *
  * @param {string} file
+ * @param {string[]} changes
  */
-export const peakMemory = (file) =>
-  peakMemoryOf([BINARY, "run", inRepository(file), "--out", inRepository("target/bench/out"), "--overwrite"]);
+export const peakMemory = (file, ...changes) => peakMemoryOf([BINARY, ...runOf(file, changes)]);
 
 /**
  * The bytes that `wakelab check` expects.

@@ -16,12 +16,14 @@ const EVENTS = {
   "taylor-green": 6,
 };
 
-export async function volume() {
+/** @param {import("./timers.mjs").WasmTimer} wasm */
+export async function volume(wasm) {
   const ms = await best({
     fftw: () => fftwPair([128, 128, 128]),
     one: () => native(GRID, 1).step,
     two: () => native(GRID, 2).step,
     m6: () => native(GRID, 1, "solver.interpolation=m6").step,
+    single: async () => (await wasm(GRID, "single", 1, 0.149)).step,
     padded: () => fftwPair([256, 256, 256]),
     open: () => native(OPEN, 1).step,
   });
@@ -31,6 +33,7 @@ export async function volume() {
     ["RK3 step on one thread, ms", ms.one],
     ["Step over nine FFTW pairs", ms.one / (9 * ms.fftw), "at most 4"],
     ["The same with M6* within the step", ms.m6 / (9 * ms.fftw)],
+    ["Wasm over native, per thread", ms.single / ms.one, "at most 2"],
     ["Speed-up on two threads", ms.one / ms.two, "at least 1.7"],
     ["RK3 step with every axis open, ms", ms.open],
     ["Open 128³ velocity solve, in FFTW pairs on 256³", ms.open / 3 / ms.padded, "at most 3"],

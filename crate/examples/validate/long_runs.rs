@@ -2,12 +2,12 @@
 
 use std::{f64::consts::TAU, fs};
 
+use plotters::chart::SeriesLabelPosition::MiddleLeft;
+
 use crate::{
-    figures::{COARSE, FINE, Panel, REFERENCE, image, plot},
+    figures::{COARSE, FINE, Panel, REFERENCE, Series, image, plot},
     published::Check,
 };
-
-type Series = Vec<(f64, f64)>;
 
 /// Chatelain 2008 section 3.2.1.
 const T0: f64 = 15.169;
@@ -77,8 +77,16 @@ pub fn taylor_green() -> Vec<Check> {
             labels: ["t", "energy"],
             ranges: [0.0..10.0, 0.07..0.13],
             curves: curves([spectral(1), coarse, fine]),
+            dots: vec![],
+            legend: MiddleLeft,
         },
-        Panel { labels: ["t", "-dE/dt"], ranges: [0.0..10.0, 0.0..0.014], curves: rates },
+        Panel {
+            labels: ["t", "-dE/dt"],
+            ranges: [0.0..10.0, 0.0..0.014],
+            curves: rates,
+            dots: vec![],
+            legend: MiddleLeft,
+        },
     ];
     plot("taylor-green.svg", panels).unwrap();
     keep_frame("taylor-green-256", 180, "taylor-green.png");
@@ -99,11 +107,19 @@ pub fn four_vortices() -> Vec<Check> {
     )];
     let curve = |points| vec![("64 × 320 × 192", FINE, points)];
     let panels = [
-        Panel { labels: ["t / t₀", "∫ω²"], ranges: [0.0..1.25, 0.0..50.0], curves: curve(enstrophy) },
+        Panel {
+            labels: ["t / t₀", "∫ω²"],
+            ranges: [0.0..1.25, 0.0..50.0],
+            curves: curve(enstrophy),
+            dots: vec![],
+            legend: MiddleLeft,
+        },
         Panel {
             labels: ["t / t₀", "error in effective viscosity, %"],
             ranges: [0.0..1.25, -2.0..5.0],
             curves: curve(error),
+            dots: vec![],
+            legend: MiddleLeft,
         },
     ];
     plot("four-vortices.svg", panels).unwrap();

@@ -21,6 +21,7 @@ mod walled;
 mod surveys;
 
 mod figures;
+mod filaments;
 mod long_runs;
 mod particles;
 mod wakes;
@@ -101,6 +102,18 @@ fn volumes() -> Vec<Check> {
 /// What follows this in the page is replaced.
 const HEADING: &str = "## Results\n";
 
+/// Each table's title, and its differences over those allowed. They are read back so that kept tables count.
+fn shares(tables: &str) -> Vec<(&str, Vec<f64>)> {
+    let share = |row: &str| {
+        let mut cells =
+            row.rsplit('|').skip(1).map(|cell| cell.split_whitespace().next()?.parse::<f64>().ok());
+        let (allowed, difference) = (cells.next()??, cells.next()??);
+        Some(difference / allowed)
+    };
+    let tables = tables.split("\n### ").filter_map(|table| table.split_once('\n'));
+    tables.map(|(title, rows)| (title, rows.lines().filter_map(share).collect())).collect()
+}
+
 fn main() -> std::io::Result<ExitCode> {
     type Group = (&'static str, fn() -> Vec<Check>);
     let groups: &[Group] = &[
@@ -115,9 +128,9 @@ fn main() -> std::io::Result<ExitCode> {
         ("Ground and bodies", walls::bodies),
         ("Rings (Margerit, appendix D)", published::rings),
         ("Bending waves (Margerit, figures 4 and 24)", published::waves),
-        ("Crow instability (Margerit, figure 6; Winckelmans, figure 3)", published::crow),
+        ("Crow instability (Margerit, figure 6; Winckelmans, figure 3)", filaments::crow),
         ("Steady four-vortex wakes (Margerit, tables II and III)", published::steady_four_vortices),
-        ("An orbiting four-vortex wake (Winckelmans, figure 5)", published::orbiting_four_vortices),
+        ("An orbiting four-vortex wake (Winckelmans, figure 5)", filaments::orbit),
         ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
         ("Fits and stages", wakes::checks),
     ];
@@ -145,6 +158,7 @@ fn main() -> std::io::Result<ExitCode> {
         }
     }
     std::fs::write(path, [page.split(HEADING).next().unwrap_or_default(), HEADING, &tables].concat())?;
+    figures::overview(&shares(&tables)).unwrap();
     println!("{tables}\n{misses} missed");
     Ok(ExitCode::from(u8::from(misses > 0)))
 }

@@ -1,8 +1,17 @@
 //! Channels, the ground, and bodies in a stream.
 
+use std::ops::Range;
+
+use plotters::chart::SeriesLabelPosition;
 use wakelab::Simulation;
 
-use crate::{common::*, long_runs::benchmark, published::Check, walled::*};
+use crate::{
+    common::*,
+    figures::{FINE, Panel, REFERENCE, plot},
+    long_runs::benchmark,
+    published::Check,
+    walled::*,
+};
 
 /// Gartling 1990: no inlet channel, and lengths in heights of the channel.
 const GARTLING: &str = "viscosity = '1 / 800'
@@ -13,6 +22,9 @@ bodies = [{ shape = 'rectangle', min = [-1, -0.5], max = [0, 0] }]
 solver.spacing = '1 / 48'
 time.end = 400";
 
+/// Clercx and Bruneau 2006: the time and the enstrophy.
+const DIPOLE_PEAK: (f64, f64) = (0.371, 933.6);
+
 /// The difference of the two eddies' lengths over their sum, at a Reynolds number on the inlet's half-height.
 fn asymmetry(reynolds: f64) -> f64 {
     let simulation = run(&preset("expansion-125", &[&format!("parameters.reynolds={}", 2.0 * reynolds)]));
@@ -20,12 +32,42 @@ fn asymmetry(reynolds: f64) -> f64 {
     (low - high).abs() / (low + high)
 }
 
+fn beside(
+    source: &'static str,
+    rows: &Comparison,
+    labels: [&'static str; 2],
+    ranges: [Range<f64>; 2],
+) -> Panel {
+    let series = |place: usize| rows.iter().map(|row| (row[0], row[place])).collect();
+    Panel {
+        labels,
+        ranges,
+        curves: vec![("wakelab", FINE, series(1))],
+        dots: vec![(source, REFERENCE, series(2))],
+        legend: SeriesLabelPosition::UpperMiddle,
+    }
+}
+
 pub fn channels() -> Vec<Check> {
     let reattachment = |case| now(&run(&case), "reattachment_low");
     let gartling = run(&case(GARTLING));
     let dipole = run(&preset("dipole-wall", &["solver.spacing=2/384", "time.end=0.4", "output.every=0.001"]));
-    let rows = history(&dipole, "enstrophy").into_iter().zip(history(&dipole, "time")).skip(300);
-    let (peak, time) = rows.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    let enstrophy: Vec<_> = history(&dipole, "time").into_iter().zip(history(&dipole, "enstrophy")).collect();
+    let &(time, peak) = enstrophy[300..].iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    let collision = Panel {
+        labels: ["t", "enstrophy"],
+        ranges: [0.0..0.42, 0.0..1200.0],
+        curves: vec![("wakelab", FINE, enstrophy)],
+        dots: vec![("Clercx and Bruneau", REFERENCE, vec![DIPOLE_PEAK])],
+        legend: SeriesLabelPosition::LowerLeft,
+    };
+    plot("dipole.svg", [collision]).unwrap();
+    let cavity = beside_ghia(&benchmark("ghia_1982_cavity.dat"), 64);
+    let lines = [
+        beside("Ghia et al.", &cavity[0], ["y", "u at x = 0.5"], [0.0..1.0, -0.4..1.05]),
+        beside("Ghia et al.", &cavity[1], ["x", "v at y = 0.5"], [0.0..1.0, -0.3..0.3]),
+    ];
+    plot("cavity.svg", lines).unwrap();
     let confined = run(&confined_cylinder(20.0));
     vec![
         Check::relative(
@@ -58,17 +100,17 @@ pub fn channels() -> Vec<Check> {
         ),
         Check::absolute(
             "Cavity, Re 100, h = 1/64: largest miss of Ghia et al. 1982",
-            miss_of_ghia(&benchmark("ghia_1982_cavity.dat"), 64),
+            largest_miss(&cavity.concat()),
             0.0,
             0.01,
         ),
         Check::relative(
             "Dipole, Re 625, 384²: first peak of enstrophy (Clercx and Bruneau 2006)",
             peak,
-            933.6,
+            DIPOLE_PEAK.1,
             0.03,
         ),
-        Check::relative("its time", time, 0.371, 0.01),
+        Check::relative("its time", time, DIPOLE_PEAK.0, 0.01),
         Check::relative(
             "Cylinder in a channel, Re 20, D/h = 20: drag (Schäfer and Turek 1996)",
             now(&confined, "drag_coefficient"),
@@ -89,7 +131,10 @@ fn strouhal(simulation: &Simulation) -> f64 {
 }
 
 pub fn bodies() -> Vec<Check> {
-    let started = miss_of_started_drag(&benchmark("koumoutsakos_leonard_1995_cd_Re550.dat"));
+    let started = started_drag(&benchmark("koumoutsakos_leonard_1995_cd_Re550.dat"));
+    let drag =
+        beside("Koumoutsakos and Leonard", &started, ["Ut/R", "drag coefficient"], [0.0..6.0, 0.5..2.0]);
+    plot("started-cylinder.svg", [drag]).unwrap();
     let street = run(&preset("vortex-street", &["solver.spacing=1/24", "domain.x.max=25"]));
     let sphere = run(&preset("sphere", &["domain.x.max=6", "time.end=12"]));
     vec![
@@ -101,7 +146,7 @@ pub fn bodies() -> Vec<Check> {
         ),
         Check::absolute(
             "`started-cylinder`: largest relative miss of the drag for Ut/R from 1 to 6 (Koumoutsakos and Leonard 1995)",
-            started,
+            miss_of_started_drag(&started),
             0.0,
             0.05,
         ),

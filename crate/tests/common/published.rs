@@ -38,11 +38,11 @@ pub fn growth(simulation: &Simulation, column: &str) -> f64 {
     (values[last] / values[last - 1]).ln() / (times[last] - times[last - 1])
 }
 
-fn stability(case: &Case, dispersion: Dispersion) -> Stability {
+pub fn stability(case: &Case, dispersion: Dispersion) -> Stability {
     Stability::new(case, dispersion).unwrap()
 }
 
-fn mode_of(stability: &Stability, wavelength: f64, symmetry: Symmetry) -> Mode {
+pub fn mode_of(stability: &Stability, wavelength: f64, symmetry: Symmetry) -> Mode {
     stability.modes_at(wavelength).unwrap().into_iter().find(|mode| mode.symmetry == Some(symmetry)).unwrap()
 }
 
@@ -144,7 +144,7 @@ pub fn waves() -> Vec<Check> {
 }
 
 /// A small symmetric wave of this wavelength, on a unit pair with these cores.
-fn pair(profile: &str, radius: f64, wavelength: f64, changes: &[&str]) -> Case {
+pub fn pair(profile: &str, radius: f64, wavelength: f64, changes: &[&str]) -> Case {
     let sources = vortex([0.5, 0.0], 1.0, profile, radius) + &vortex([-0.5, 0.0], -1.0, profile, radius);
     let disturbance =
         format!("disturbance = {{ kind = 'mode', wavelength = {wavelength}, amplitude = 1e-5 }}");
@@ -266,8 +266,22 @@ pub fn steady_four_vortices() -> Vec<Check> {
     checks
 }
 
+pub const ORBIT_T0: f64 = TAU * 1.3 * 1.3 / 0.7;
+
+/// The growth rate over one orbit of a run.
+pub fn orbit_growth(theory: &Stability, symmetry: &str, k: f64) -> f64 {
+    let changes = [
+        format!("domain.x.max={}", TAU / k),
+        format!("disturbance={{kind='mode', symmetry='{symmetry}', wavelength={}, amplitude=1e-8}}", TAU / k),
+        format!("time={{end={}}}", theory.period().unwrap()),
+        "output.every=100".to_owned(),
+        "solver={equation='regularized', nodes=32}".to_owned(),
+    ];
+    growth(&run(&preset("four-vortex-orbit", &changes.each_ref().map(String::as_str))), "filament2_mode1")
+}
+
 pub fn orbiting_four_vortices() -> Vec<Check> {
-    let t0 = TAU * 1.3 * 1.3 / 0.7;
+    let t0 = ORBIT_T0;
     let theory = stability(&preset("four-vortex-orbit", &[]), Dispersion::Exact);
     let (period, peaks) = (theory.period().unwrap(), theory.peaks());
     let mut checks = vec![Check::relative("Orbit period over t₀", period / t0, 0.538_004, 0.005)];
@@ -276,20 +290,7 @@ pub fn orbiting_four_vortices() -> Vec<Check> {
         ("antisymmetric", Symmetry::Antisymmetric, [17.0885, 17.3985], [6.448_71, 17.3989]),
     ] {
         for (k, expected) in [5.09, 6.39].into_iter().zip(rates) {
-            let changes = [
-                format!("domain.x.max={}", TAU / k),
-                format!(
-                    "disturbance={{kind='mode', symmetry='{name}', wavelength={}, amplitude=1e-8}}",
-                    TAU / k
-                ),
-                format!("time={{end={period}}}"),
-                "output.every=100".to_owned(),
-                "solver={equation='regularized', nodes=32}".to_owned(),
-            ];
-            let rate = growth(
-                &run(&preset("four-vortex-orbit", &changes.each_ref().map(String::as_str))),
-                "filament2_mode1",
-            );
+            let rate = orbit_growth(&theory, name, k);
             checks.push(Check::relative(
                 format!("Growth rate × t₀ at kb₁ = {k}, {name}: Floquet"),
                 mode_of(&theory, TAU / k, symmetry).growth_rate * t0,

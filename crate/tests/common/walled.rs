@@ -83,8 +83,15 @@ pub fn table(text: &str) -> Vec<Vec<f64>> {
     rows.filter(|row| !row.is_empty()).collect()
 }
 
-/// The largest miss of u and of v on the centre lines of the cavity at Re 100, given Ghia's table.
-pub fn miss_of_ghia(text: &str, cells: u32) -> f64 {
+/// A place or time, our value there, and the published one.
+pub type Comparison = Vec<[f64; 3]>;
+
+pub fn largest_miss(rows: &[[f64; 3]]) -> f64 {
+    rows.iter().map(|[_, ours, theirs]| (ours - theirs).abs()).fold(0.0, f64::max)
+}
+
+/// u and v on the centre lines of the cavity at Re 100, beside Ghia's table.
+pub fn beside_ghia(text: &str, cells: u32) -> [Comparison; 2] {
     let rows = table(text);
     let probes: Vec<_> = rows.iter().flat_map(|row| [[0.5, row[0]], [row[6], 0.5]]).collect();
     let keys = [
@@ -94,23 +101,23 @@ pub fn miss_of_ghia(text: &str, cells: u32) -> f64 {
         &format!("output.probes={probes:?}"),
     ];
     let simulation = run(&preset("cavity", &keys));
-    let misses = rows.iter().enumerate().flat_map(|(n, row)| {
-        [
-            now(&simulation, &format!("probe{}_u", 2 * n)) - row[1],
-            now(&simulation, &format!("probe{}_v", 2 * n + 1)) - row[7],
-        ]
-    });
     assert_eq!(rows.len(), 17);
-    misses.map(f64::abs).fold(0.0, f64::max)
+    [(0, "u", 0), (1, "v", 6)].map(|(line, component, place)| {
+        let ours = |n| now(&simulation, &format!("probe{}_{component}", 2 * n + line));
+        rows.iter().enumerate().map(|(n, row)| [row[place], ours(n), row[place + 1]]).collect()
+    })
 }
 
-/// The largest relative miss of the started cylinder's drag for Ut/R from 1 to 6, given Koumoutsakos and Leonard's.
-pub fn miss_of_started_drag(text: &str) -> f64 {
-    let (simulation, rows) = (run(&preset("started-cylinder", &[])), table(text));
-    let within: Vec<_> = rows.iter().filter(|row| (1.0..=6.0).contains(&row[0])).collect();
+/// The started cylinder's drag against Ut/R, beside Koumoutsakos and Leonard's.
+pub fn started_drag(text: &str) -> Comparison {
+    let simulation = run(&preset("started-cylinder", &[]));
+    let rows = table(text).into_iter().filter(|row| row[0] <= 6.0);
+    rows.map(|row| [row[0], at_time(&simulation, "drag_coefficient", 0.5 * row[0]), row[1]]).collect()
+}
+
+/// The largest relative one from Ut/R = 1 on.
+pub fn miss_of_started_drag(rows: &[[f64; 3]]) -> f64 {
+    let within: Vec<_> = rows.iter().filter(|row| row[0] >= 1.0).collect();
     assert!(within.len() > 10);
-    within
-        .iter()
-        .map(|row| (at_time(&simulation, "drag_coefficient", 0.5 * row[0]) / row[1] - 1.0).abs())
-        .fold(0.0, f64::max)
+    within.iter().map(|[_, ours, theirs]| (ours / theirs - 1.0).abs()).fold(0.0, f64::max)
 }
