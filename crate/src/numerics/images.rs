@@ -79,11 +79,11 @@ fn zeta_tail(power: i32, first: f64) -> f64 {
 impl Series {
     /// Σ 1/R³ and Σ (x + nL)/R³ over the far images, given x within half a period and the squared distance.
     #[inline(always)]
-    pub fn gradient<S: Simd>(&self, simd: S, x: S::f64s, squared: S::f64s) -> (S::f64s, S::f64s) {
+    pub fn gradient<S: Simd, V: SimdFloat<S, Element = f64>>(&self, simd: S, x: V, squared: V) -> (V, V) {
         let inverse = self.inverse;
         let (along, squared) = (x * inverse, squared * (inverse * inverse));
         // rˡ Cₗ(x/r) for the Gegenbauer polynomials of order 3/2: the even ones give the first sum.
-        let (mut even, mut odd) = (S::f64s::splat(simd, 1.0), along * 3.0);
+        let (mut even, mut odd) = (V::splat(simd, 1.0), along * 3.0);
         let (mut plain, mut shifted) = (even * self.tails[0], odd * self.tails[0]);
         for (tail, &[a, b, c, d]) in self.tails[1..self.terms / 2 + 1].iter().zip(&RECURRENCE[1..]) {
             even = (along * a).mul_add(odd, squared * b * even);

@@ -19,16 +19,6 @@ pub(crate) trait Kernel: 'static {
 
     /// A vector that holds the weights of a stencil; spare lanes are zero.
     type Row<T: Real, S: Simd>: SimdFloat<S, Element = T>;
-
-    /// The weight of the stencil's node `k` for a vector of particles.
-    #[inline(always)]
-    fn weight<T: Real, S: Simd>(simd: S, k: usize, fractions: Vector<T, S>) -> Vector<T, S> {
-        let mut sum = Vector::<T, S>::splat(simd, T::of(Self::POLYNOMIALS[0][k]));
-        for power in &Self::POLYNOMIALS[1..] {
-            sum = if power[k] == 0.0 { sum * fractions } else { sum.mul_add(fractions, T::of(power[k])) };
-        }
-        sum
-    }
 }
 
 /// A kernel's polynomials, with zeros before them so that a stencil can start within a vector.
@@ -44,6 +34,21 @@ impl<T: Real> Table<T> {
             }
         }
         Self(table)
+    }
+
+    /// The weight of each node of the stencil for a vector of particles. Side by side, no sum waits for its last term.
+    #[inline(always)]
+    pub fn by_node<K: Kernel, S: Simd>(&self, simd: S, fractions: Vector<T, S>) -> [Vector<T, S>; MAX_WIDTH] {
+        let mut sums = [fractions; MAX_WIDTH];
+        for (k, sum) in sums[..K::WIDTH].iter_mut().enumerate() {
+            *sum = Vector::<T, S>::splat(simd, self.0[0][7 + k]);
+        }
+        for power in &self.0[1..K::WIDTH] {
+            for (k, sum) in sums[..K::WIDTH].iter_mut().enumerate() {
+                *sum = sum.mul_add(fractions, power[7 + k]);
+            }
+        }
+        sums
     }
 
     /// The weights of the stencil for a particle `fraction` of a cell past a node, after `skip` lanes of zeros.

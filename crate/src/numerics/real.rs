@@ -54,6 +54,17 @@ macro_rules! impl_real {
 impl_real!(f32, f32x4, f32x8);
 impl_real!(f64, f64x4, f64x8);
 
+/// A loop of at most three turns, written out. The wasm build unrolls little, and would keep its sums in memory.
+macro_rules! unrolled {
+    ($index:ident in 0..$len:expr, $body:block) => {
+        unrolled!($index, $len, $body, 0 1 2)
+    };
+    ($index:ident, $len:expr, $body:block, $($turn:literal)*) => {
+        $(if let Some($index) = (0usize..$len).nth($turn) $body)*
+    };
+}
+pub(crate) use unrolled;
+
 /// The best instruction set of this processor.
 pub(crate) fn level() -> Level {
     Level::new()

@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use fearless_simd::{Simd, dispatch, prelude::*};
+use fearless_simd::{Simd, dispatch, f64x4, f64x8, prelude::*};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
@@ -108,7 +108,7 @@ impl Source {
         let mut theirs = vec![DVec3::ZERO; other.elements.len()];
         let part = |(n, (elements, theirs)): (usize, (&[[DVec3; 2]], &mut [DVec3]))| {
             let mut ours = vec![Block::default(); self.blocks.len()];
-            dispatch!(level(), simd => sum.add(simd, n * size, elements, &mut ours, theirs));
+            dispatch!(level(), simd => sum.add_widely(simd, n * size, elements, &mut ours, theirs));
             ours
         };
         let parts: Vec<_> =
@@ -130,9 +130,9 @@ struct Sum<'a> {
 }
 
 impl Sum<'_> {
-    /// Adds Σ t × r g/r³ both ways, between the blocks and the `elements` that are numbered from `first`.
+    /// The kernel is one long chain of operations, so a second vector is summed while the first waits.
     #[inline(always)]
-    fn add<S: Simd>(
+    fn add_widely<S: Simd>(
         &self,
         simd: S,
         first: usize,
@@ -140,24 +140,41 @@ impl Sum<'_> {
         ours: &mut [Block],
         theirs: &mut [DVec3],
     ) {
-        let zero = S::f64s::splat(simd, 0.0);
+        if S::f64s::LEN == 2 {
+            self.add::<S, f64x4<S>>(simd, first, elements, ours, theirs);
+        } else {
+            self.add::<S, f64x8<S>>(simd, first, elements, ours, theirs);
+        }
+    }
+
+    /// Adds Σ t × r g/r³ both ways, between the blocks and the `elements` that are numbered from `first`.
+    #[inline(always)]
+    fn add<S: Simd, V: SimdFloat<S, Element = f64>>(
+        &self,
+        simd: S,
+        first: usize,
+        elements: &[[DVec3; 2]],
+        ours: &mut [Block],
+        theirs: &mut [DVec3],
+    ) {
+        let zero = V::splat(simd, 0.0);
         for (n, ([node, tangent], theirs)) in (first..).zip(elements.iter().zip(theirs)) {
             // Within one filament, later blocks will come back to this node, and its own block acts one way only.
             let last = if self.is_own { n / BLOCK } else { usize::MAX };
             let (mut u, mut v, mut w) = (zero, zero, zero);
             for (block, ([points, tangents], sums)) in self.blocks.iter().zip(&mut *ours).enumerate() {
-                for lane in (0..BLOCK).step_by(S::f64s::LEN) {
-                    let [x, y, z] = vectors(simd, points, lane);
+                for lane in (0..BLOCK).step_by(V::LEN) {
+                    let [x, y, z] = vectors::<S, V>(simd, points, lane);
                     let (x, y, z) = (x - node.x, y - node.y, z - node.z);
                     let (factor, x) = row(simd, x, y.mul_add(y, z * z), self.kernel, &self.images);
                     let (y, z) = (y * factor, z * factor);
 
-                    let [a, b, c] = vectors(simd, sums, lane);
+                    let [a, b, c] = vectors::<S, V>(simd, sums, lane);
                     store(z.mul_add(tangent.y, y.mul_add(-tangent.z, a)), &mut sums[0], lane);
                     store(x.mul_add(tangent.z, z.mul_add(-tangent.x, b)), &mut sums[1], lane);
                     store(y.mul_add(tangent.x, x.mul_add(-tangent.y, c)), &mut sums[2], lane);
                     if block != last {
-                        let [a, b, c] = vectors(simd, tangents, lane);
+                        let [a, b, c] = vectors::<S, V>(simd, tangents, lane);
                         u += y.mul_sub(c, z * b);
                         v += z.mul_sub(a, x * c);
                         w += x.mul_sub(b, y * a);
@@ -173,23 +190,26 @@ impl Sum<'_> {
 }
 
 #[inline(always)]
-fn vectors<S: Simd>(simd: S, block: &Block, lane: usize) -> [S::f64s; 3] {
+fn vectors<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, block: &Block, lane: usize) -> [V; 3] {
     [load(simd, &block[0], lane), load(simd, &block[1], lane), load(simd, &block[2], lane)]
 }
 
 /// Σ g/r³ and Σ x g/r³ over a node and its images, given x and the squared distance across.
 #[inline(always)]
-fn row<S: Simd>(simd: S, x: S::f64s, across: S::f64s, kernel: Kernel, images: &Images) -> (S::f64s, S::f64s) {
+fn row<S: Simd, V: SimdFloat<S, Element = f64>>(
+    simd: S,
+    x: V,
+    across: V,
+    kernel: Kernel,
+    images: &Images,
+) -> (V, V) {
     let series = match images {
         Images::None => {
             let factor = kernel.factor(simd, x.mul_add(x, across));
             return (factor, x * factor);
         }
         Images::Line { period } => {
-            return (
-                S::f64s::splat(simd, 2.0 / period) / (across + kernel.softening()),
-                S::f64s::splat(simd, 0.0),
-            );
+            return (V::splat(simd, 2.0 / period) / (across + kernel.softening()), V::splat(simd, 0.0));
         }
         Images::Series(series) => series,
     };

@@ -47,8 +47,8 @@ impl Kernel {
 
     /// g/r³ for a vector of squared distances.
     #[inline(always)]
-    pub fn factor<S: Simd>(self, simd: S, squared: S::f64s) -> S::f64s {
-        let one = S::f64s::splat(simd, 1.0);
+    pub fn factor<S: Simd, V: SimdFloat<S, Element = f64>>(self, simd: S, squared: V) -> V {
+        let one = V::splat(simd, 1.0);
         if let Self::Smooth(Smoothing::HighOrder, size) = self {
             let soft = squared + size * size;
             return (squared + 2.5 * size * size) / (soft * soft * soft.sqrt());

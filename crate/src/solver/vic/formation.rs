@@ -11,8 +11,8 @@ use super::{
 };
 use crate::numerics::{
     grid::{Grid, LANES},
-    kernel::{Kernel, MAX_WIDTH},
-    real::{Real, Vector, load, store},
+    kernel::{Kernel, MAX_WIDTH, Table},
+    real::{Real, Vector, load, store, unrolled},
 };
 
 /// Fewer particles are quicker one by one.
@@ -54,6 +54,7 @@ impl<T: Real, const D: usize> Formation<T, D> {
     pub fn place<K: Kernel, S: Simd>(
         &mut self,
         simd: S,
+        table: &Table<T>,
         seed: &Seed<D>,
         packet: &Packet<T, D>,
         locator: &Locator<T, D>,
@@ -91,11 +92,12 @@ impl<T: Real, const D: usize> Formation<T, D> {
                 let shift: Vector<T, S> = load(simd, &packet.shift[a], lane);
                 let (is_ahead, fractions, mut before) =
                     (shift.floor().simd_gt(least[a]), shift - shift.floor(), zero);
-                for (k, weights) in weights[..K::WIDTH + 1].iter_mut().enumerate() {
-                    let weight = if k < K::WIDTH { K::weight::<T, S>(simd, k, fractions) } else { zero };
-                    store(is_ahead.select(before, weight), weights, MARGIN + lane);
-                    before = weight;
+                let own = table.by_node::<K, S>(simd, fractions);
+                for k in 0..K::WIDTH {
+                    store(is_ahead.select(before, own[k]), &mut weights[k], MARGIN + lane);
+                    before = own[k];
                 }
+                store(is_ahead.select(before, zero), &mut weights[K::WIDTH], MARGIN + lane);
             }
         }
         true
@@ -154,21 +156,22 @@ impl<T: Real, const D: usize> Formation<T, D> {
                     if D == 3 {
                         weight *= load::<S, Vector<T, S>>(simd, inner, MARGIN + lane);
                     }
-                    for (f, width) in widths.into_iter().enumerate() {
+                    unrolled!(f in 0..2, {
+                        let width = widths[f];
                         let at = self.corner(locator, width)
                             + layer * locator.layer(width)
                             + row * width * pitch
                             + lane;
                         let nodes = &fields[f][at..][..(width - 1) * pitch + W - 1 + Vector::<T, S>::LEN];
                         for (c, sum) in sums[f][..width].iter_mut().enumerate() {
-                            let mut line = load::<S, Vector<T, S>>(simd, nodes, c * pitch) * along[0];
+                            let nodes = &nodes[c * pitch..][..W - 1 + Vector::<T, S>::LEN];
+                            let mut line = load::<S, Vector<T, S>>(simd, nodes, 0) * along[0];
                             for (k, along) in along.iter().enumerate().skip(1) {
-                                line =
-                                    load::<S, Vector<T, S>>(simd, nodes, c * pitch + k).mul_add(*along, line);
+                                line = load::<S, Vector<T, S>>(simd, nodes, k).mul_add(*along, line);
                             }
                             *sum = line.mul_add(weight, *sum);
                         }
-                    }
+                    });
                 }
             }
             for (f, width) in widths.into_iter().enumerate() {

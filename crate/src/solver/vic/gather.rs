@@ -51,14 +51,14 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
         packet: &Packet<T, D>,
         sample: &mut Sample<T>,
     ) {
-        if self.formation.place::<K, S>(simd, seed, packet, &flow.locator) {
+        if self.formation.place::<K, S>(simd, &self.table, seed, packet, &flow.locator) {
             for f in 0..2 {
                 let corner = self.formation.corner(&flow.locator, Self::WIDTHS[f]);
                 Stencils::fetch_ahead::<K, S>(simd, flow.fields[f], corner, &flow.locator, Self::WIDTHS[f]);
             }
             return self.formation.gather::<K, S>(simd, flow.fields, &flow.locator, sample);
         }
-        self.stencils.place::<K, S>(simd, seed, packet, &flow.locator);
+        self.stencils.place::<K, S>(simd, &self.table, seed, packet, &flow.locator);
         for f in 0..2 {
             let corner = self.stencils.corner(seed.leader(), Self::WIDTHS[f]);
             Stencils::fetch_ahead::<K, S>(simd, flow.fields[f], corner, &flow.locator, Self::WIDTHS[f]);

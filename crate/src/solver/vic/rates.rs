@@ -8,7 +8,7 @@ use crate::case::spec::Subgrid;
 use crate::numerics::{
     differences::{LAPLACIAN_BOUND, Line, REACH, Row, View, lanes_in, masked},
     grid::{GHOSTS, Grid},
-    real::{Real, Vector, level, store},
+    real::{Real, Vector, level, store, unrolled},
 };
 
 pub(super) struct Diffusion {
@@ -90,17 +90,17 @@ impl<T: Real, const D: usize> Terms<'_, T, D> {
         let (vorticity, velocity) = (self.vorticity.row(simd, start), self.velocity.row(simd, start));
         for i in (0..self.len).step_by(Vector::<T, S>::LEN) {
             let mut rates = [Vector::<T, S>::splat(simd, T::zero()); 3];
-            for a in 0..D {
+            unrolled!(a in 0..D, {
                 let along = vorticity.line(a % Grid::<D>::CURL, i, a);
                 let weights = stretching_weights(along, self.velocity.to_slope[a]);
-                for (c, rate) in rates[..Grid::<D>::CURL].iter_mut().enumerate() {
+                unrolled!(c in 0..Grid::<D>::CURL, {
                     let line = if c == a % Grid::<D>::CURL { along } else { vorticity.line(c, i, a) };
-                    *rate = line.curvature().mul_add(self.viscous[a], *rate);
+                    rates[c] = line.curvature().mul_add(self.viscous[a], rates[c]);
                     if D == 3 {
-                        *rate += stretching(weights, velocity.line(c, i, a));
+                        rates[c] += stretching(weights, velocity.line(c, i, a));
                     }
-                }
-            }
+                });
+            });
             for (c, mut rate) in rates.into_iter().enumerate().take(Grid::<D>::CURL) {
                 if !self.hyperviscosity.is_zero() {
                     rate -= squared_laplacian(simd, &vorticity, c, i) * self.hyperviscosity;

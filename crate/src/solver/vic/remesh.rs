@@ -131,6 +131,12 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
         stencils: &mut [Stencils<T, D>; GROUP],
     ) {
         let (table, width) = (Table::new::<K>(), Grid::<D>::CURL);
+        if cfg!(target_arch = "wasm32") {
+            // It has no prefetch, but these loads wait for memory together.
+            for packet in packets {
+                std::hint::black_box(packet.shift.each_ref().map(|shift| shift[0]));
+            }
+        }
         // Lane by lane across several packets, since a load that overlaps a recent store would stall; but across few
         // enough that their nodes stay in the first cache.
         let together = if D == 2 { GROUP } else { 2 };
@@ -141,12 +147,12 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
                 // The shifts and strengths of the next batch. A packet is three times as long as its shift.
                 prefetch(simd, &packets[n].shift, together * 3 * D, D);
                 prefetch(simd, strengths, (n + together) * width, width);
-                if self.formation.place::<K, S>(simd, &seeds[n], &packets[n], self.locator) {
+                if self.formation.place::<K, S>(simd, &table, &seeds[n], &packets[n], self.locator) {
                     self.add_formation::<K, S>(simd, &seeds[n], &strengths[n * width..][..width]);
                     continue;
                 }
                 scattered |= 1 << n;
-                stencils[n - start].place::<K, S>(simd, &seeds[n], &packets[n], self.locator);
+                stencils[n - start].place::<K, S>(simd, &table, &seeds[n], &packets[n], self.locator);
                 let corner = self.corner(&stencils[n - start], seeds[n].leader());
                 Stencils::fetch_ahead::<K, S>(simd, self.nodes, corner, self.locator, width);
             }
@@ -287,7 +293,7 @@ mod tests {
             None,
         );
 
-        let keeps = |(seed, packet): &(&Seed<D>, &Packet<f64, D>)| dispatch!(level(), simd => Formation::new().place::<M4, _>(simd, seed, packet, &Locator::new(&grid)));
+        let keeps = |(seed, packet): &(&Seed<D>, &Packet<f64, D>)| dispatch!(level(), simd => Formation::new().place::<M4, _>(simd, &Table::new::<M4>(), seed, packet, &Locator::new(&grid)));
         let kept = seeds.list.iter().zip(&particles.packets).filter(keeps).count();
 
         let mut places = Vec::new();

@@ -101,6 +101,7 @@ impl<T: Real, const D: usize> Stencils<T, D> {
     pub fn place<K: Kernel, S: Simd>(
         &mut self,
         simd: S,
+        table: &Table<T>,
         seed: &Seed<D>,
         packet: &Packet<T, D>,
         locator: &Locator<T, D>,
@@ -119,9 +120,7 @@ impl<T: Real, const D: usize> Stencils<T, D> {
                     store(fractions, &mut self.fractions, lane);
                     continue;
                 }
-                for (k, weight) in weights[a][..K::WIDTH].iter_mut().enumerate() {
-                    *weight = K::weight::<T, S>(simd, k, fractions);
-                }
+                weights[a] = table.by_node::<K, S>(simd, fractions);
             }
             for k in 0..if D == 2 { 1 } else { K::WIDTH } {
                 for j in 0..K::WIDTH {
