@@ -4,8 +4,8 @@ import { launchOptions } from "./tools/browser.mjs";
 
 export default defineConfig<Options>({
   testDir: "tests",
-  // The solver and the software renderer already use every core.
-  workers: 1,
+  // The solver and the software renderer use every core, but a test also waits.
+  workers: 2,
   forbidOnly: true,
   reporter: "list",
   // Generous, because no test is about speed.

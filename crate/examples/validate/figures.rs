@@ -57,28 +57,25 @@ pub fn plot<const N: usize>(name: &str, panels: [Panel; N]) -> Result<(), Box<dy
 
 /// A row for each table, with a dot for each of its differences over the one allowed.
 pub fn overview(tables: &[(&str, Vec<f64>)]) -> Result<(), Box<dyn Error>> {
-    let (path, count) = (image("results.svg"), tables.len());
+    let (path, count, top) = (image("results.svg"), tables.len(), tables.len() as f64 - 0.5);
     let sheet = SVGBackend::new(&path, (920, 70 + 26 * count as u32)).into_drawing_area();
     sheet.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&sheet)
         .margin(14)
         .x_label_area_size(42)
         .y_label_area_size(420)
-        .build_cartesian_2d(-1.5..1.5f64, (0..count - 1).into_segmented())?;
-    let title = |row: &SegmentValue<usize>| match row {
-        SegmentValue::CenterOf(row) => tables[count - 1 - row].0.to_owned(),
-        _ => String::new(),
-    };
+        .build_cartesian_2d(-1.5..1.5f64, -0.5..top)?;
+    let title = |row: &f64| tables[count - 1 - row.round() as usize].0.to_owned();
     let mut mesh = chart.configure_mesh();
     mesh.x_desc("difference from the reference, over that allowed").x_labels(7).label_style(FONT);
-    mesh.y_labels(count).y_label_formatter(&title);
+    mesh.y_labels(count + 1).y_label_formatter(&title);
     mesh.max_light_lines(0).bold_line_style(BLACK.mix(0.08)).draw()?;
-    let allowed = [(-1.0, SegmentValue::Exact(0)), (1.0, SegmentValue::Last)];
+    let allowed = [(-1.0, -0.5), (1.0, top)];
     chart.draw_series([Rectangle::new(allowed, COARSE.mix(0.08).filled())])?;
     for (row, (_, shares)) in tables.iter().rev().enumerate() {
         chart.draw_series(shares.iter().map(|share| {
             let colour = if share.abs() <= 1.0 { COARSE.mix(0.6) } else { FINE.mix(1.0) };
-            Circle::new((share.clamp(-1.5, 1.5), SegmentValue::CenterOf(row)), 4, colour.filled())
+            Circle::new((share.clamp(-1.5, 1.5), row as f64), 4, colour.filled())
         }))?;
     }
     Ok(sheet.present()?)

@@ -175,8 +175,21 @@ impl<T: Real> Job<'_, T> {
                     reach: T::of(self.sources.reach * largest),
                     uniform: is_uniform.then_some(Core::new::<D>(zero + T::of(largest))),
                 };
-                // Each kernel is begun a turn before it is used, which hides the wait for its root and division.
                 let sources = &self.sources.records[leaf.points.clone()];
+                // Without the branch for near pairs, the velocity's sums fit the registers.
+                if !GRADIENT && !ALGEBRAIC && self.cell.is_clear_of(leaf, shift, self.sources.reach) {
+                    for source in sources {
+                        let r = pairing.offset(source);
+                        let squared = add_squares::<T, S>(r[0] * r[0], &r[1..D]);
+                        sums.add::<T, S, D, GRADIENT, ALL>(
+                            r,
+                            source,
+                            singular::<T, S, D, ALL>(simd, squared, squared),
+                        );
+                    }
+                    continue;
+                }
+                // Each kernel is begun a turn before it is used, which hides the wait for its root and division.
                 let mut kernel = Kernel { factor: zero, slope: zero, potential: zero };
                 let mut before = &sources[0];
                 for source in sources {
@@ -201,10 +214,8 @@ impl<T: Real> Job<'_, T> {
         source: &Record<T>,
     ) -> Kernel<Vector<T, S>> {
         let (r, core) = (pairing.offset(source), pairing.sizes + source[3]);
-        let mut squared = if ALGEBRAIC { r[0].mul_add(r[0], core) } else { r[0] * r[0] };
-        for r in &r[1..D] {
-            squared = r.mul_add(*r, squared);
-        }
+        let squared =
+            add_squares::<T, S>(if ALGEBRAIC { r[0].mul_add(r[0], core) } else { r[0] * r[0] }, &r[1..D]);
         if ALGEBRAIC {
             self.algebraic::<S, D, ALL>(simd, squared, core)
         } else if squared.simd_lt(pairing.reach).any_true() {
@@ -283,6 +294,14 @@ impl<T: Real, S: Simd> Core<T, S> {
     }
 }
 
+#[inline(always)]
+fn add_squares<T: Real, S: Simd>(mut sum: Vector<T, S>, values: &[Vector<T, S>]) -> Vector<T, S> {
+    for value in values {
+        sum = value.mul_add(*value, sum);
+    }
+    sum
+}
+
 /// In a plane, G is taken at `for_log`, which spares [`Job::mixed`] a second logarithm.
 #[inline(always)]
 fn singular<T: Real, S: Simd, const D: usize, const ALL: bool>(
@@ -291,7 +310,8 @@ fn singular<T: Real, S: Simd, const D: usize, const ALL: bool>(
     for_log: Vector<T, S>,
 ) -> Kernel<Vector<T, S>> {
     let inverse = squared.recip();
-    let root = if D == 3 { inverse.sqrt() } else { inverse };
+    // The root does not wait for the division.
+    let root = if D == 3 { inverse * squared.sqrt() } else { inverse };
     let factor = if D == 3 { inverse * root } else { inverse };
     let potential = if D == 2 && ALL { ln(simd, for_log) * T::of(-0.5) } else { root };
     Kernel { factor, slope: factor * inverse, potential }

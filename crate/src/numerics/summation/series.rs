@@ -1,6 +1,6 @@
 //! The work on Taylor series that runs in SIMD: forming moments, translating them, and evaluating local series.
 
-use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Simd, dispatch, f64x2, f64x8, prelude::*};
 
 use super::{
     Blob,
@@ -8,7 +8,7 @@ use super::{
 };
 use crate::numerics::{
     elementary::ln,
-    real::{level, prefetch},
+    real::{level, load, prefetch, store},
 };
 
 /// Particles or translations that are taken together.
@@ -93,16 +93,18 @@ impl<'a> Workshop<'a> {
         self.sums[..components * reached].fill(Lanes::default());
         for (n, batch) in translations.chunks(BATCH).enumerate() {
             let order = batch[0].order;
-            let moments = &mut self.moments[..components * basis_ends[order.min(cap)]];
-            // Spare lanes keep earlier moments, with no weight.
+            let len = components * basis_ends[order.min(cap)];
+            // Spare lanes repeat the last moments, with no weight.
+            let rows: [&[f64]; BATCH] =
+                std::array::from_fn(|lane| &batch[lane.min(batch.len() - 1)].moments[..len]);
             let mut arguments = [Lanes([1.0; BATCH]); 5];
             arguments[4] = Lanes::default();
             for (lane, translation) in (0..BATCH).zip(batch) {
-                moments.iter_mut().zip(translation.moments).for_each(|(lanes, value)| lanes.0[lane] = *value);
                 (0..4).for_each(|a| arguments[a].0[lane] = translation.argument[a]);
                 arguments[4].0[lane] = translation.weight;
             }
             dispatch!(level(), simd => {
+                transpose(simd, rows, &mut self.moments[..len]);
                 for next in translations.iter().skip((n + 1) * BATCH).take(BATCH) {
                     prefetch(simd, next.moments, 0, components * basis_ends[next.order.min(cap)]);
                 }
@@ -207,6 +209,23 @@ impl<'a> Workshop<'a> {
                 row[value] += sum;
             }
         }
+    }
+}
+
+/// Gives each row a lane, two values at a time.
+#[inline(always)]
+fn transpose<S: Simd>(simd: S, rows: [&[f64]; BATCH], columns: &mut [Lanes]) {
+    let (len, (pairs, last)) = (columns.len(), columns.as_chunks_mut::<2>());
+    for (n, [even, odd]) in pairs.iter_mut().enumerate() {
+        for lane in (0..BATCH).step_by(2) {
+            let (a, b): (f64x2<S>, _) =
+                (load(simd, rows[lane], 2 * n), load::<S, f64x2<S>>(simd, rows[lane + 1], 2 * n));
+            store(a.zip_low(b), &mut even.0, lane);
+            store(a.zip_high(b), &mut odd.0, lane);
+        }
+    }
+    if let [last] = last {
+        last.0 = rows.map(|row| row[len - 1]);
     }
 }
 

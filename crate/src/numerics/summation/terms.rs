@@ -143,18 +143,29 @@ impl Terms {
 
     /// Moves the centre of moments Σ α xⁿ/n! back by `offset`, or that of a local series forward.
     pub fn shift<const LOCAL: bool>(&self, series: &mut [f64], offset: [f64; 4]) {
+        match series.len() / self.len() {
+            0 => {}
+            1 => self.shift_together::<LOCAL, 1>(series, offset),
+            _ => self.shift_together::<LOCAL, 3>(series, offset),
+        }
+    }
+
+    fn shift_together<const LOCAL: bool, const C: usize>(&self, mut series: &mut [f64], offset: [f64; 4]) {
+        let len = self.len();
+        let mut components: [&mut [f64]; C] =
+            std::array::from_fn(|_| series.split_off_mut(..len).expect("it has C components"));
         for (steps, offset) in self.shifts.iter().zip(offset).filter(|(_, offset)| *offset != 0.0) {
             let mut factors = [1.0; 32];
             (1..=self.order).for_each(|n| factors[n] = factors[n - 1] * offset / n as f64);
-            for series in series.chunks_exact_mut(self.len()) {
-                let mut add = |to: u16, from: u16, by: u16| {
+            let mut add = |to: u16, from: u16, by: u16| {
+                for series in &mut components {
                     series[usize::from(to)] += series[usize::from(from)] * factors[usize::from(by) % 32];
-                };
-                if LOCAL {
-                    steps.iter().rev().for_each(|&[high, low, by]| add(low, high, by));
-                } else {
-                    steps.iter().for_each(|&[high, low, by]| add(high, low, by));
                 }
+            };
+            if LOCAL {
+                steps.iter().rev().for_each(|&[high, low, by]| add(low, high, by));
+            } else {
+                steps.iter().for_each(|&[high, low, by]| add(high, low, by));
             }
         }
     }

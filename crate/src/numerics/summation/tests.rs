@@ -249,3 +249,26 @@ fn clipped_tensor_diffusivity_leaves_rotation_alone_and_diffuses_a_strain() {
         assert!(largest > 1e-3 && production < 0.0);
     }
 }
+
+#[test]
+fn the_velocity_alone_is_the_same_where_leaves_touch_within_round_off() {
+    for (dimensions, gap) in [(2, 1e-10), (3, 1e-10), (3, 0.1)] {
+        // Two mirrored halves, with a pair of points across the cut between them.
+        let mut half = cloud(dimensions, 70);
+        half[0].position.x = 0.0;
+        let side = |sign: f64| {
+            half.iter()
+                .map(move |p| Particle { position: p.position.with_x(sign * (p.position.x + gap)), ..*p })
+        };
+        let particles: Vec<_> = side(-1.0).chain(side(1.0)).collect();
+        let sum =
+            Sum::new(&Plan::new(Options { is_single: true, ..options(dimensions, Blob::Point) }), &particles);
+        let [alone, all] = [Detail::Velocity, Detail::All].map(|detail| sum.at_particles(detail));
+        for n in 0..particles.len() {
+            assert!(
+                alone.velocity(n).distance(all.velocity(n)) <= 1e-5 * all.velocity(n).length(),
+                "{n} at {gap}"
+            );
+        }
+    }
+}

@@ -161,8 +161,16 @@ impl Cell {
 
     /// Whether some pair's ρ² may be under `reach`.
     pub fn is_within(&self, other: &Self, shift: f64, reach: f64) -> bool {
-        let gap = (self.offset(other, shift).abs() - self.half - other.half).max(DVec3::ZERO);
-        gap.length_squared() < reach * (self.sizes[1] + other.sizes[1])
+        self.gap(other, shift).length_squared() < reach * (self.sizes[1] + other.sizes[1])
+    }
+
+    /// Whether none is, even once it is rounded to f32.
+    pub fn is_clear_of(&self, other: &Self, shift: f64, reach: f64) -> bool {
+        !self.is_within(other, shift, reach) && self.gap(other, shift).max_element() > 1e-6 * other.radius
+    }
+
+    fn gap(&self, other: &Self, shift: f64) -> DVec3 {
+        (self.offset(other, shift).abs() - self.half - other.half).max(DVec3::ZERO)
     }
 }
 
