@@ -5,7 +5,11 @@ import { best, native, peakMemory } from "./timers.mjs";
 const CASES = {
   "Periodic 2-D grid, 1024² nodes": ["periodic", ["time.end=0.1"], ["domain.x.max=4*pi", "domain.y.max=10*pi"]],
   "Periodic 3-D grid, 128³": ["volume", ["time.end=0.15"], ["domain.x.max=4*pi", "domain.z.max=10*pi"]],
-  "Open 3-D grid, 128³": ["open", ["time.end=2"], ["x", "y", "z"].map((name) => `domain.${name}={min=-126, max=126}`)],
+  "Open 3-D grid, 128³ (288³ is 11.4 times that)": [
+    "open",
+    ["time.end=2"],
+    ["x", "y", "z"].map((name) => `domain.${name}={min=-126, max=126}`),
+  ],
   "Channel, 1024 × 128": ["channel", ["time.end=0.02"], ["domain.x.max=160"]],
   "Two filaments of 100 nodes": ["crow", ["time.end=2e-4", "time.step=2e-6"], ["solver.nodes=1000"]],
 };
