@@ -19,8 +19,12 @@ fi
 
 rust=$(wasm_rust_folder) || { echo "No Rust toolchain for wasm: run scripts/setup.sh build." >&2; exit 1; }
 export PATH=$tools/bin:$rust:$PATH
-# The shipped standard library has no atomics. Rebuilding it is an unstable feature of Cargo.
-export RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=panic_abort,std
+# The shipped standard library has no atomics. Rebuilding it is an unstable feature of Cargo. Lints and tests can do
+# with the shipped one, where there is one.
+export RUSTC_BOOTSTRAP=1
+if [[ "$*" == *"--profile web"* ]] || ! [ -d "$(rustc --print target-libdir --target wasm32-unknown-unknown)" ]; then
+    export CARGO_UNSTABLE_BUILD_STD=panic_abort,std
+fi
 if [[ "$*" == *"--profile web"* ]]; then
     # Less inlining, and no unrolling but of whole loops, takes a fifth off the module. Optimising for size would halve its speed.
     for option in inline-threshold=40 inlinehint-threshold=160 unroll-runtime=false unroll-allow-partial=false \

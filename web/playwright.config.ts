@@ -4,8 +4,8 @@ import { launchOptions } from "./tools/browser.mjs";
 
 export default defineConfig<Options>({
   testDir: "tests",
-  // The solver and the software renderer use every core, but a test also waits.
-  workers: 2,
+  // The solver and the software renderer already use every core.
+  workers: 1,
   forbidOnly: true,
   reporter: "list",
   // Generous, because no test is about speed.
@@ -27,7 +27,7 @@ export default defineConfig<Options>({
     {
       name: "plain",
       use: { isolated: false },
-      testIgnore: /(presets|threads|agreement|volume|large|wakes|real-data|firefox)\.spec/,
+      testIgnore: /(presets|element|threads|agreement|volume|large|wakes|real-data|firefox)\.spec/,
     },
     { name: "firefox", testMatch: /firefox\.spec/ },
     { name: "data", use: { isolated: true }, testMatch: /real-data\.spec/ },
