@@ -1,7 +1,6 @@
 /** Samples the stream function, which is the dearest part of a frame. */
 
-import type { Box } from "../geometry";
-import { clamp, extent, inflate, type Pair, pair } from "../geometry";
+import { type Box, clamp, extent, inflate, type Pair, pair } from "../geometry";
 import type { CaseInfo, Solids } from "./api";
 import type { Simulation } from "./binding";
 import type { StreamSamples } from "./protocol";

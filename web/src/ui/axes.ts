@@ -1,7 +1,6 @@
 import { svg } from "../dom";
 import { ticks } from "../format";
-import type { Box } from "../geometry";
-import { extent, type Pair } from "../geometry";
+import { type Box, extent, type Pair } from "../geometry";
 
 const TICK_SPACING = 64;
 

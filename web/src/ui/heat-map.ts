@@ -1,7 +1,6 @@
 import { html, svg } from "../dom";
 import type { Raster } from "../engine/wake";
-import type { Box } from "../geometry";
-import { clamp, extent, type Pair, pair } from "../geometry";
+import { type Box, clamp, extent, type Pair, pair } from "../geometry";
 import { Axes } from "./axes";
 import type { Theme } from "./theme";
 

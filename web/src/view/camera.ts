@@ -1,5 +1,4 @@
-import type { Box } from "../geometry";
-import { boxAround, centre, clamp, extent, type Pair, pair } from "../geometry";
+import { type Box, boxAround, centre, clamp, extent, type Pair, pair } from "../geometry";
 
 /** The view is this much larger than the focus when framed afresh. */
 const MARGIN = 1.5;

@@ -1,7 +1,6 @@
 import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from "twgl.js";
 import type { CaseInfo, Field, Layer } from "../engine/api";
-import type { Box } from "../geometry";
-import { centre, clamp, extent, type Pair, pair } from "../geometry";
+import { type Box, centre, clamp, extent, type Pair, pair } from "../geometry";
 import { dotDiameters, peakOf } from "./dots";
 import { type Palette, STRETCH, toBytes } from "./palette";
 import common from "./shaders/common.glsl?raw";
