@@ -10,7 +10,7 @@ use crate::{
     case::Fingerprint,
     formats::container::{self, Reader, Writer, damaged},
     numerics::ranks::Ranks,
-    solver::{Machine, Saved},
+    solver::{MISSING, Machine, Saved},
 };
 
 /// The arrays after it are the history, row by row, and then the solver's.
@@ -150,7 +150,7 @@ impl Simulation {
         }
         let rows = history.chunks_exact(header.columns.len());
         simulation.history =
-            rows.map(|row| places.iter().map(|place| place.map_or(f64::NAN, |n| row[n])).collect()).collect();
+            rows.map(|row| places.iter().map(|place| place.map_or(MISSING, |n| row[n])).collect()).collect();
         (simulation.time, simulation.steps, simulation.warnings) =
             (header.time, container::steps(header.steps as f64).map_err(Error::Input)?, header.warnings);
         simulation.next_row = simulation.schedule.next_row(header.time);

@@ -44,7 +44,7 @@ use crate::{
     numerics::ranks::Ranks,
     solver::{
         Built, Field, Filament, Machine, Particle, Profile, Saved, Solver, Volume, Vortex, Wall, channel,
-        filaments, particles, vic,
+        filaments, is_missing, particles, vic,
     },
 };
 
@@ -233,8 +233,8 @@ impl Simulation {
 
     /// Of a row of the diagnostics, and of the tracers.
     fn check_finite(&self, row: &[f64]) -> Result<(), String> {
-        let column =
-            row.iter().position(|value| !value.is_finite()).map(|n| format!("`{}`", self.columns[n]));
+        let is_broken = |&value: &f64| !value.is_finite() && !is_missing(value);
+        let column = row.iter().position(is_broken).map(|n| format!("`{}`", self.columns[n]));
         let tracer =
             || (!self.tracers().as_flattened().iter().all(|x| x.is_finite())).then(|| "a tracer".to_owned());
         column.or_else(tracer).map_or(Ok(()), |what| {

@@ -30,6 +30,15 @@ use crate::{
     numerics::{ranks::Ranks, vortex_core::Radial},
 };
 
+/// The value of a diagnostic that does not exist, such as a force at time 0. Files leave its cell empty.
+///
+/// Arithmetic never makes this NaN from numbers, so a missing value is told from a computation that failed.
+pub(crate) const MISSING: f64 = f64::from_bits(0x7ffc_0000_0000_0000);
+
+pub(crate) fn is_missing(value: f64) -> bool {
+    value.abs().to_bits() == MISSING.to_bits()
+}
+
 /// What a solver may use.
 #[derive(Clone)]
 pub(crate) struct Machine {
