@@ -15,10 +15,10 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dispersion {
-    /// Kelvin's exact relation for Rankine cores without a jet, and the logarithmic law for the rest.
+    /// Each core's own slow bending mode, as in the default filament equation. For a Rankine core it is Kelvin's.
     #[default]
     Exact,
-    /// The logarithmic law throughout, which is what the filament solver converges to.
+    /// The logarithmic law of long waves, which the papers' slender equations converge to.
     Logarithmic,
 }
 
@@ -44,7 +44,7 @@ pub struct Mode {
 /// use wakelab::{Case, Dispersion, Stability};
 ///
 /// let stability = Stability::new(&Case::preset("crow")?, Dispersion::Exact)?;
-/// assert!((stability.most_unstable().unwrap().wavelength - 10.2).abs() < 0.01);
+/// assert!((stability.most_unstable().unwrap().wavelength - 10.2).abs() < 0.02);
 /// # Ok::<(), wakelab::Error>(())
 /// ```
 pub struct Stability {

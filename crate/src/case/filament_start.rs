@@ -3,20 +3,25 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
+use rustfft::num_complex::Complex64;
 
 use super::{
     Files,
     context::{Context, Remarks},
     sources::in_source,
-    spec::{CoreLaw, CoreProfile, Disturbance, Equation, Method, Precision, Scheme, Source, Spec},
-    strands::{self, Strand, slender_core, waves_in},
+    spec::{Disturbance, Equation, Method, Precision, Scheme, Source, Spec},
+    strands::{
+        self, DEFAULT_NODES, MAX_NODES, NODES_PER_WAVE, Strand, resolution::needed_nodes, slender_core,
+        waves_in,
+    },
 };
 use crate::{
     error::{Fault, positive, require},
     formats::text::rounded,
     numerics::{
         bending::{Analysis, Line, Symmetry, Wake, Wave},
-        curve::Curve,
+        curve::{Curve, Spectrum},
+        dispersion::BendingLaw,
         random::uniform,
     },
 };
@@ -35,6 +40,10 @@ pub(crate) struct FilamentStart {
     pub sources: Vec<usize>,
     /// The ends of the x axis, if it is periodic.
     pub period: Option<[f64; 2]>,
+    /// Each strand's nodes over its default number.
+    pub fineness: Vec<f64>,
+    /// The nodes that the flow needs on each strand.
+    needed: Vec<f64>,
     /// The wavelength and each vortex's crest, if the case is one planar wave on straight vortices.
     pub wave: Option<(f64, Vec<DVec2>)>,
     /// For a replay: the time between frames, and the frames.
@@ -59,18 +68,28 @@ impl FilamentStart {
             }
         }
 
-        let mut start =
-            Self { strands: Vec::new(), sources: Vec::new(), period, wave: None, recording: None };
-        let on_grid = spec.method() != Method::Filaments;
-        for (n, source) in
-            spec.vorticity.iter().enumerate().filter(|(_, source)| source.is_filament() || !on_grid)
-        {
-            start.strands.extend(strands::of(source, &context, period).map_err(in_source(n))?);
-            start.sources.resize(start.strands.len(), n);
-            strands::admit(start.strands.len(), start.nodes() as u64)
-                .map_err(|fault| fault.under("vorticity"))?;
+        let waves = mode
+            .as_ref()
+            .zip(period)
+            .map_or(0.0, |((_, wave), [min, max])| ((max - min) / wave.wavelength).round());
+        let mut start = Self::place(spec, files, period, waves)?;
+        if spec.solver.nodes.is_some() && has_needs(spec) {
+            // The noise and the refinement are measured against the default nodes.
+            let mut plain = spec.clone();
+            plain.solver.nodes = None;
+            if let Ok(default) = check_size(&plain).and_then(|()| Self::place(&plain, files, period, waves)) {
+                let count = |strand: &Strand| strand.curve.nodes.len() as f64;
+                start.fineness = start
+                    .strands
+                    .iter()
+                    .zip(&default.strands)
+                    .map(|(own, default)| count(own) / count(default))
+                    .collect();
+                start.needed = default.needed;
+            }
         }
         start.wave = planar_wave(spec);
+        let on_grid = spec.method() != Method::Filaments;
         if spec.solver.precision == Precision::F32 && !on_grid {
             remarks.notes.push("filaments run in f64, whatever solver.precision says".to_owned());
         }
@@ -90,15 +109,81 @@ impl FilamentStart {
         Ok(start)
     }
 
+    /// The filaments without the disturbance. Unless the case sets their nodes, they have enough for the flow, and for
+    /// the `waves` of a mode.
+    fn place(spec: &Spec, files: &Files, period: Option<[f64; 2]>, waves: f64) -> Result<Self, Fault> {
+        let (mut strands, mut sources) = (Vec::new(), Vec::new());
+        let on_grid = spec.method() != Method::Filaments;
+        for (n, source) in
+            spec.vorticity.iter().enumerate().filter(|(_, source)| source.is_filament() || !on_grid)
+        {
+            strands.extend(strands::of(source, &Context { spec, files }, period).map_err(in_source(n))?);
+            sources.resize(strands.len(), n);
+            strands::admit(strands.len(), count_nodes(&strands) as u64)
+                .map_err(|fault| fault.under("vorticity"))?;
+        }
+        let (fineness, needed) = (vec![1.0; strands.len()], vec![0.0; strands.len()]);
+        let mut start = Self { strands, sources, period, fineness, needed, wave: None, recording: None };
+        if spec.solver.nodes.is_none() {
+            start.resolve(spec, files, waves)?;
+        }
+        for p in 1..start.strands.len() {
+            let (earlier, rest) = start.strands.split_at_mut(p);
+            rest[0].core.share_tables(earlier.iter().map(|strand| &strand.core));
+        }
+        Ok(start)
+    }
+
+    /// Samples again each source that has too few nodes.
+    fn resolve(&mut self, spec: &Spec, files: &Files, waves: f64) -> Result<(), Fault> {
+        if has_needs(spec) {
+            let length = self.period.map(|[min, max]| max - min);
+            self.needed = needed_nodes(&self.strands, length, spec.domain.ground());
+        }
+        // A wave on one open filament moves the others too.
+        let is_open = |p: &usize| self.strands[*p].curve.period != 0.0;
+        let open: Vec<_> = (0..self.strands.len()).filter(is_open).collect();
+        let most = open.iter().map(|&p| self.needed[p]).fold(0.0, f64::max);
+        open.iter().for_each(|&p| self.needed[p] = most);
+
+        let mut wanted = vec![0.0; spec.vorticity.len()];
+        for ((strand, &n), needed) in self.strands.iter().zip(&self.sources).zip(&self.needed) {
+            let count = needed.max(NODES_PER_WAVE[0] * waves);
+            if count > strand.curve.nodes.len() as f64 {
+                wanted[n] = (32.0 * (count / 32.0).ceil()).max(wanted[n]);
+            }
+        }
+        let counts = self.strands.iter().zip(&self.sources);
+        let total: f64 = counts.map(|(strand, &n)| wanted[n].max(strand.curve.nodes.len() as f64)).sum();
+        require(total <= MAX_NODES as f64, "vorticity", || {
+            format!(
+                "the filaments are so long, for their waves and the distances between them, that they need {} nodes, \
+                 and the limit is {MAX_NODES}; shorten them or their period",
+                rounded(total)
+            )
+        })?;
+        let mut finer = spec.clone();
+        for (n, &count) in wanted.iter().enumerate().filter(|(_, count)| **count > 0.0) {
+            finer.solver.nodes = Some(count as u64);
+            let strands = strands::of(&spec.vorticity[n], &Context { spec: &finer, files }, self.period);
+            let first = self.sources.partition_point(|&source| source < n);
+            self.strands[first..]
+                .iter_mut()
+                .zip(strands.map_err(in_source(n))?)
+                .for_each(|(old, new)| *old = new);
+        }
+        Ok(())
+    }
+
     pub fn nodes(&self) -> usize {
-        self.strands.iter().map(|strand| strand.curve.nodes.len()).sum()
+        count_nodes(&self.strands)
     }
 
     fn add_mode(&mut self, amplitude: f64, wave: &Wave) -> Result<(), Fault> {
         let crests: Vec<_> = wave.displacements.iter().map(|displacement| amplitude * displacement).collect();
         for (Strand { curve, .. }, crest) in self.strands.iter_mut().zip(&crests) {
             require(
-                curve.nodes.len() as f64 * wave.wavelength >= 6.0 * curve.period,
+                curve.nodes.len() as f64 * wave.wavelength >= NODES_PER_WAVE[1] * curve.period,
                 "solver.nodes",
                 || format!("are too few for the mode's wavelength, {}", rounded(wave.wavelength)),
             )?;
@@ -110,15 +195,31 @@ impl FilamentStart {
         Ok(())
     }
 
-    /// Each coordinate of each node moves at random, by up to `amplitude`.
+    /// Adds waves of one size and of random phases, down to four of the default nodes. Each coordinate's rms is that of
+    /// a number drawn evenly between ±`amplitude`.
     fn add_noise(&mut self, amplitude: f64, seed: u64) {
-        for (p, strand) in (0..).zip(&mut self.strands) {
-            for (n, node) in (0..).zip(&mut strand.curve.nodes) {
-                *node += DVec3::from([0, 1, 2].map(|c| amplitude * (2.0 * uniform(seed, &[p, n, c]) - 1.0)));
-            }
+        for ((p, strand), needed) in (0..).zip(&mut self.strands).zip(&self.needed) {
+            let waves = (needed.max(DEFAULT_NODES) / 32.0).ceil() * 8.0 - 1.0;
+            let size = amplitude / (3.0 * waves).sqrt();
+            let wave = |part: usize, n: isize| {
+                let (sin, cos) = libm::sincos(TAU * uniform(seed, &[p, part as u64, n as i64 as u64]));
+                size * Complex64::new(cos, sin)
+            };
+            let noise =
+                Spectrum::of_waves(strand.curve.nodes.len(), waves as usize, &wave).apply(|_| Complex64::ONE);
+            strand.curve.nodes.iter_mut().zip(noise).for_each(|(node, noise)| *node += noise);
         }
         self.wave = None;
     }
+}
+
+fn count_nodes(strands: &[Strand]) -> usize {
+    strands.iter().map(|strand| strand.curve.nodes.len()).sum()
+}
+
+/// Whether the nodes follow the flow's own scales. The papers' equations keep theirs, unless noise has to be resolved.
+fn has_needs(spec: &Spec) -> bool {
+    spec.is_dispersive() || matches!(spec.disturbance, Some(Disturbance::Noise { .. }))
 }
 
 /// Refuses, before any filament is made, what would take too long to make.
@@ -133,13 +234,14 @@ fn check_size(spec: &Spec) -> Result<(), Fault> {
     )
 }
 
-/// The case's vortices as straight lines. With `kelvin`, Rankine cores follow Kelvin's exact relation.
-pub(crate) fn wake(spec: &Spec, kelvin: bool) -> Result<Wake, Fault> {
+/// The case's vortices as straight lines. If `exact`, slender ones follow their cores' own dispersion.
+pub(crate) fn wake(spec: &Spec, exact: bool) -> Result<Wake, Fault> {
     require(!spec.vorticity.is_empty(), "vorticity", || "the linear theory needs a vortex")?;
     require(spec.vorticity.len() <= MAX_LINES, "vorticity", || {
         format!("the linear theory takes at most {MAX_LINES} vortices")
     })?;
     let ground = spec.domain.ground();
+    let smoothing = (spec.solver.equation == Equation::Regularized).then_some(spec.smoothing());
     let mut lines: Vec<Line> = Vec::new();
     for (n, source) in spec.vorticity.iter().enumerate() {
         let line = || {
@@ -161,23 +263,13 @@ pub(crate) fn wake(spec: &Spec, kelvin: bool) -> Result<Wake, Fault> {
                 "position",
                 || "is not above the ground",
             )?;
-            let is_rankine = vortex.core.profile == CoreProfile::Rankine
-                && vortex.axial_flux == 0.0
-                && spec.solver.core != CoreLaw::Similar;
-            Ok(Line {
-                position,
-                circulation,
-                cutoff: core.after(circulation, 1.0, 0.0).cutoff(),
-                kelvin: (kelvin && is_rankine).then_some(core.radius),
-            })
+            let state = core.after(circulation, 1.0, 0.0);
+            let law = (exact && smoothing.is_none()).then(|| BendingLaw::new(&core, state));
+            Ok(Line { position, circulation, cutoff: state.cutoff(), law })
         };
         lines.push(line().map_err(in_source(n))?);
     }
-    Ok(Wake {
-        lines,
-        smoothing: (spec.solver.equation == Equation::Regularized).then_some(spec.smoothing()),
-        ground,
-    })
+    Ok(Wake { lines, smoothing, ground })
 }
 
 /// The fastest mode that the case allows: at its wavelength, or else among those that fit its period, or else of all.
@@ -193,7 +285,8 @@ fn mode(spec: &Spec, wavelength: Option<f64>, symmetry: Option<Symmetry>) -> Res
         ));
     }
     wavelength.map_or(Ok(()), |wavelength| positive("disturbance.wavelength", wavelength))?;
-    let analysis = Analysis::new(wake(spec, false)?).map_err(|cause| Fault::new("disturbance", cause))?;
+    let analysis = Analysis::new(wake(spec, spec.follows_core_dispersion() && !spec.has_logarithmic_mode)?)
+        .map_err(|cause| Fault::new("disturbance", cause))?;
     // A later stage is set up within a run, which may take its time.
     require(
         wavelength.is_some() || spec.is_later_stage || analysis.work() <= MAX_SEARCH_WORK,
@@ -209,7 +302,15 @@ fn mode(spec: &Spec, wavelength: Option<f64>, symmetry: Option<Symmetry>) -> Res
             let harmonics = (1..=200)
                 .map(|n| period / f64::from(n))
                 .take_while(|&wavelength| wavelength >= analysis.range()[0]);
-            harmonics.flat_map(|wavelength| analysis.waves(wavelength)).collect()
+            // In a period that holds more waves than those, the fastest lie beside the peaks.
+            let is_long = period / 200.0 > analysis.range()[0];
+            let peaks = if is_long { analysis.peaks(&analysis.scan()) } else { Vec::new() };
+            let counts =
+                peaks.iter().flat_map(|peak| [0.0, 1.0].map(|up| (period / peak.wavelength).floor() + up));
+            harmonics
+                .chain(counts.filter(|&count| count > 200.0).map(|count| period / count))
+                .flat_map(|wavelength| analysis.waves(wavelength))
+                .collect()
         }
         (None, None) => analysis.peaks(&analysis.scan()),
     };

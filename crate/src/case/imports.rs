@@ -98,8 +98,11 @@ pub(super) fn snapshots_case(path: &str, file: &Snapshots) -> Value {
         if is_history { ("replay", file.frame_steps, file.frames.len() - 1) } else { ("rk4", 20, 50) };
     let (every, end) = (file.step * every as f64, tidy(file.step * (every * rows) as f64));
     let title = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    let description =
-        if is_history { "The frames of an EZ-Vortex history." } else { "An EZ-Vortex state, run on." };
+    let description = if is_history {
+        "The frames of an EZ-Vortex history."
+    } else {
+        "An EZ-Vortex state, run on with the M1 equation."
+    };
     Value::Table(toml! {
         format = 1
         title = title
@@ -107,7 +110,7 @@ pub(super) fn snapshots_case(path: &str, file: &Snapshots) -> Value {
         dimensions = 3
         viscosity = viscosity
         vorticity = [{ kind = "ezvortex", path = path }]
-        solver = { method = "filaments", scheme = scheme }
+        solver = { method = "filaments", equation = "m1", scheme = scheme }
         time = { end = end }
         output = { every = every, ezvortex = { epsilon = epsilon } }
     })

@@ -1,6 +1,6 @@
 //! What each method can run, and which can where it cannot.
 
-use super::spec::{Boundaries, Method, Remeshing, Source, Spec, Subgrid};
+use super::spec::{AXIS_NAMES, Boundaries, Method, Remeshing, Source, Spec, Subgrid};
 use crate::{
     error::{Fault, require},
     numerics::summation::Blob,
@@ -103,6 +103,16 @@ fn filaments(spec: &Spec) -> Result<(), Fault> {
             axis.is_none_or(|axis| !axis.periodic),
             path,
             || "filaments can be periodic along x only; the method `vic` takes any axis",
+        )?;
+    }
+    for (axis, name) in domain.axes().iter().zip(AXIS_NAMES).filter(|(axis, _)| !axis.periodic) {
+        require(
+            axis.max.is_none() && axis.min.is_some() == axis.low.is_some(),
+            &format!("domain.{name}"),
+            || {
+                "does not bound filaments, which move in open space. They take only a period, `domain.x = { min, max, periodic = true }`, \
+             and a ground, `domain.z = { min, low = \"slip\" }`; remove the rest"
+            },
         )?;
     }
     require(

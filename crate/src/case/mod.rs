@@ -67,6 +67,8 @@ pub struct Case {
     task: Option<(Task, Option<String>)>,
     /// Its place in `[[stages]]`, if it was made from one.
     stage: Option<usize>,
+    /// See [`spec::Spec::has_logarithmic_mode`].
+    pub(crate) has_logarithmic_mode: bool,
 }
 
 /// What a checkpoint remembers of its case.
@@ -154,6 +156,7 @@ impl Case {
             files: Files::new(),
             task: None,
             stage: None,
+            has_logarithmic_mode: false,
         }
     }
 
@@ -263,6 +266,7 @@ impl Case {
         }
         let mut spec = validate::read(&self.document).map_err(|fault| self.locate(&fault))?;
         spec.is_later_stage = self.stage.is_some();
+        spec.has_logarithmic_mode = self.has_logarithmic_mode;
         self.check_stages(&spec).map(|_| spec)
     }
 

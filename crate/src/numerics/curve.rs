@@ -93,14 +93,26 @@ impl Curve {
 
     /// The transform of what is left when the mean and the advance are taken out.
     pub fn spectrum(&self) -> Spectrum {
-        let wavy = |(n, node): (usize, &DVec3)| *node - self.advance() * n as f64;
-        let mean = self.nodes.iter().enumerate().map(wavy).sum::<DVec3>() / self.nodes.len() as f64;
-        let offsets = self.nodes.iter().enumerate().map(|node| wavy(node) - mean);
-        let mut values: Vec<_> =
-            offsets.clone().map(|d| d.x.into()).chain(offsets.map(|d| Complex64::new(d.y, d.z))).collect();
-        with_planner(|planner| planner.plan_fft_forward(self.nodes.len())).process(&mut values);
-        Spectrum(values)
+        Spectrum::new(&self.nodes, self.advance())
     }
+
+    /// The same curve with `count` nodes, which must be no fewer. Unlike [`Self::refined`], it keeps even the shortest waves.
+    pub fn upsampled(&self, count: usize) -> Self {
+        let waves = self.spectrum().padded(count).apply(|_| Complex64::ONE);
+        let (start, advance) = (self.nodes[0] - waves[0], DVec3::X * (self.period / count as f64));
+        let nodes = waves.iter().enumerate().map(|(n, wave)| start + advance * n as f64 + wave).collect();
+        Self { nodes, period: self.period }
+    }
+
+    /// The sum of its chords.
+    pub fn length(&self) -> f64 {
+        (0..self.nodes.len() as isize).map(|n| self.node(n).distance(self.node(n + 1))).sum()
+    }
+}
+
+/// The forward Fourier transform, in place.
+pub(crate) fn transform(values: &mut [Complex64]) {
+    with_planner(|planner| planner.plan_fft_forward(values.len())).process(values);
 }
 
 fn with_planner<R>(plan: impl FnOnce(&mut Planner<f64>) -> R) -> R {
@@ -112,6 +124,37 @@ fn with_planner<R>(plan: impl FnOnce(&mut Planner<f64>) -> R) -> R {
 pub(crate) struct Spectrum(Vec<Complex64>);
 
 impl Spectrum {
+    /// Of vectors that rise by `advance` from each to the next, less that and their mean.
+    pub fn new(vectors: &[DVec3], advance: DVec3) -> Self {
+        let wavy = |(n, vector): (usize, &DVec3)| *vector - advance * n as f64;
+        let mean = vectors.iter().enumerate().map(wavy).sum::<DVec3>() / vectors.len() as f64;
+        let offsets = vectors.iter().enumerate().map(|vector| wavy(vector) - mean);
+        let mut values: Vec<_> =
+            offsets.clone().map(|d| d.x.into()).chain(offsets.map(|d| Complex64::new(d.y, d.z))).collect();
+        with_planner(|planner| planner.plan_fft_forward(vectors.len())).process(&mut values);
+        Self(values)
+    }
+
+    /// On `len` nodes, as many of the first `waves` as they can hold. `amplitude` takes 0 for x or 1 for y + iz, and
+    /// the signed number of the wave. The real part is taken of x.
+    pub fn of_waves(len: usize, waves: usize, amplitude: &dyn Fn(usize, isize) -> Complex64) -> Self {
+        let (mut values, waves) = (vec![Complex64::ZERO; 2 * len], waves.min((len - 1) / 2) as isize);
+        for (part, values) in values.chunks_mut(len).enumerate() {
+            for n in (-waves..=waves).filter(|&n| n != 0) {
+                values[n.rem_euclid(len as isize) as usize] = amplitude(part, n) * len as f64;
+            }
+        }
+        Self(values)
+    }
+
+    /// The same waves on `count` nodes, but for the node-to-node ripple.
+    fn padded(&self, count: usize) -> Self {
+        let len = self.0.len() / 2;
+        let amplitude =
+            |part: usize, n: isize| self.0[part * len + n.rem_euclid(len as isize) as usize] / len as f64;
+        Self::of_waves(count, (len - 1) / 2, &amplitude)
+    }
+
     /// The phase from one node to the next of each entry, from -π to π.
     fn phases(&self) -> impl Iterator<Item = f64> + Clone {
         let len = self.0.len() / 2;
@@ -164,6 +207,13 @@ mod tests {
             assert!(node.distance(DVec3::new(node.x, 5.0 + angle.cos(), angle.sin())) < 1e-7);
             assert!((node.x - 3.0 * n as f64 / 50.0).abs() < 1e-5);
         }
+    }
+
+    #[test]
+    fn upsampling_keeps_a_wave_of_three_nodes() {
+        let wavy =
+            |count| Curve::sample(count, 2.0, |s| DVec3::new(2.0 * s, 7.0, (4.0 * TAU * s + 1.0).sin()));
+        assert!(wavy(12).upsampled(20).nodes.iter().zip(wavy(20).nodes).all(|(a, b)| a.distance(b) < 1e-13));
     }
 
     #[test]

@@ -3,9 +3,12 @@
 //! A core enters the motion of its centreline through two numbers: Cv from its swirl and Cw from its axial jet.
 //! Here they are those of the core scaled to unit radius; the radius itself is kept apart.
 
-use std::f64::consts::{LN_2, PI};
+use std::{
+    f64::consts::{LN_2, PI},
+    sync::Arc,
+};
 
-use super::{EULER_GAMMA, quadrature::gauss_legendre};
+use super::{EULER_GAMMA, dispersion::Tables, quadrature::gauss_legendre};
 
 const GAUSSIAN_CV: f64 = 0.5 * (1.0 + EULER_GAMMA - LN_2);
 
@@ -41,6 +44,7 @@ pub(crate) struct Core {
     pub jet_profile: Radial,
     swirl: Constant,
     jet: Constant,
+    pub(super) dispersion: Arc<Tables>,
 }
 
 /// A core at one time.
@@ -50,12 +54,19 @@ pub(crate) struct CoreState {
     pub axial_flux: f64,
     pub cv: f64,
     pub cw: f64,
+    /// What diffusion has added to the radius², over its initial value.
+    pub growth: f64,
 }
 
 impl CoreState {
     /// The arc on each side of a point that the Biot-Savart integral leaves out, to give the true speed (eq A4).
     pub fn cutoff(&self) -> f64 {
         0.5 * self.radius * libm::exp(1.0 - self.cv - self.cw)
+    }
+
+    /// The same without the jet.
+    pub fn swirl_cutoff(&self) -> f64 {
+        0.5 * self.radius * libm::exp(1.0 - self.cv)
     }
 }
 
@@ -70,7 +81,14 @@ impl Core {
         let jet_profile = jet.clone();
         let jet =
             if let Radial::Table(rows) = jet { Table::new(rows).jet_series() } else { Constant::Gaussian };
-        Self { radius, axial_flux, profile, jet_profile, swirl, jet }
+        Self { radius, axial_flux, profile, jet_profile, swirl, jet, dispersion: Arc::default() }
+    }
+
+    /// Shares the tables of dispersion with one of `others` that has the same profile, so they are computed once.
+    pub fn share_tables<'a>(&mut self, mut others: impl Iterator<Item = &'a Self>) {
+        if let Some(other) = others.find(|other| other.profile == self.profile) {
+            self.dispersion = other.dispersion.clone();
+        }
     }
 
     /// The core once its filament is `stretch` times as long, with `diffusion` = 4ν ∫ stretch dt.
@@ -93,7 +111,7 @@ impl Core {
         let (radius, axial_flux) =
             (self.radius * ((1.0 + growth) / stretch).sqrt(), self.axial_flux / (stretch * stretch));
         let cw = unit_cw * (1.0 + growth) * (axial_flux / (circulation * radius)).powi(2);
-        CoreState { radius, axial_flux, cv: cv + 0.5 * libm::log1p(growth), cw }
+        CoreState { radius, axial_flux, cv: cv + 0.5 * libm::log1p(growth), cw, growth }
     }
 }
 

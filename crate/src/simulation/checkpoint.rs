@@ -27,6 +27,9 @@ struct Header {
     /// If several ranks wrote it: the number that its pieces bear, and those of the folder's other checkpoints do not.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     edition: Option<u64>,
+    /// Whether a `mode` disturbance was free to follow the cores' own dispersion.
+    #[serde(default)]
+    core_dispersion: bool,
 }
 
 /// The one array after it is what a rank alone holds.
@@ -72,6 +75,7 @@ impl Simulation {
                 warnings: self.warnings.clone(),
                 progress: self.chain.as_ref().map(|_| self.progress.clone()),
                 edition,
+                core_dispersion: !self.spec.has_logarithmic_mode,
             },
         );
         writer.array(self.history.iter().flatten().copied());
@@ -137,7 +141,9 @@ impl Simulation {
         };
         let saved = Saved { reader, pieces: header.edition.map(|_| &open as _) };
         let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
-        let mut simulation = Self::build(case, progress, machine, Some(saved))?;
+        let mut case = case.clone();
+        case.has_logarithmic_mode = !header.core_dispersion;
+        let mut simulation = Self::build(&case, progress, machine, Some(saved))?;
 
         // By name, so that a checkpoint outlives the addition of a column.
         let places: Vec<_> =

@@ -228,7 +228,7 @@ fn stated(theory: &Theory, spec: &Spec) -> Option<Curve> {
 fn linear(spec: &Spec, facts: &Facts) -> Option<Vec<Curve>> {
     let (wavelength, crests) =
         facts.wave.as_ref().filter(|_| spec.solver.equation != Equation::LocalInduction)?;
-    let history = wake(spec, false).ok()?.amplitudes(
+    let history = wake(spec, spec.follows_core_dispersion()).ok()?.amplitudes(
         TAU / wavelength,
         crests,
         spec.time.end,

@@ -103,7 +103,7 @@ struct StabilityArgs {
     /// List the modes against wavelength, as CSV or in the JSON
     #[arg(long, conflicts_with = "wavelength")]
     spectrum: bool,
-    /// Use the logarithmic law for Rankine cores too, in place of Kelvin's exact relation
+    /// Use the logarithmic law of long waves, in place of each core's own dispersion
     #[arg(long)]
     log_law: bool,
     /// Print JSON

@@ -2,6 +2,22 @@
 
 use serde::Deserialize;
 
+use super::{Equation, Method, Scheme, Spec};
+
+impl Spec {
+    /// Whether bending waves turn as on the cores themselves, and not by one of the papers' equations.
+    pub fn follows_core_dispersion(&self) -> bool {
+        self.method() != Method::Filaments || self.solver.equation == Equation::Dispersive
+    }
+
+    /// Whether it runs filaments by the `dispersive` equation, which manages its own nodes.
+    pub fn is_dispersive(&self) -> bool {
+        self.method() == Method::Filaments
+            && self.solver.equation == Equation::Dispersive
+            && self.solver.scheme != Scheme::Replay
+    }
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Vortex {

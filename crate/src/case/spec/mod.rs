@@ -68,6 +68,10 @@ pub(crate) struct Spec {
     /// Whether an earlier stage has handed it its sources.
     #[serde(skip)]
     pub is_later_stage: bool,
+    /// Whether it goes on from a checkpoint whose `mode` disturbance, and so perhaps its period, was found by the
+    /// logarithmic law.
+    #[serde(skip)]
+    pub has_logarithmic_mode: bool,
 }
 
 impl Spec {

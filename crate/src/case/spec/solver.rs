@@ -79,7 +79,7 @@ impl Default for Solver {
             tolerance: None,
             criterion: Criterion::Adaptive,
             nodes: None,
-            equation: Equation::M1,
+            equation: Equation::Dispersive,
             kernel: None,
             core: CoreLaw::NonSimilar,
             stretching: None,
@@ -148,6 +148,7 @@ pub(crate) struct StretchedLattice {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Equation {
+    Dispersive,
     M1,
     CallegariTing,
     LocalInduction,

@@ -15,7 +15,8 @@ use crate::{
 impl Parametric {
     /// The characters of its formulas, times the most nodes at which they are evaluated.
     pub(in crate::case) fn work(&self, spec: &Spec) -> f64 {
-        let nodes = spec.solver.nodes.map_or((1.0 + MAX_REFINEMENT) * DEFAULT_NODES, |nodes| nodes as f64);
+        let nodes =
+            spec.solver.nodes.map_or((1.0 + 2.0 * MAX_REFINEMENT) * DEFAULT_NODES, |nodes| nodes as f64);
         nodes * (self.x.len() + self.y.len() + self.z.len()) as f64
     }
 
@@ -29,7 +30,18 @@ impl Parametric {
             DVec3::from(formulas.each_ref().map(|formula| formula.evaluate(&[TAU * along], &mut stack)))
         };
         let gap = point(1.0) - point(0.0);
-        let mut curve = sample(spec, 0.0, gap.x, point)?;
+        let mut waves = 0.0;
+        if spec.solver.nodes.is_none() {
+            let count = MAX_REFINEMENT * DEFAULT_NODES;
+            let (size, phase) = Curve::sample(count as usize, gap.x, &mut point).spectrum().typical_wave();
+            // A straight line's waves are round-off.
+            waves = if size > 1e-11 * gap.length().max(point(0.0).length()) {
+                (phase * count / TAU).round()
+            } else {
+                0.0
+            };
+        }
+        let mut curve = sample(spec, waves.max(0.0), gap.x, point)?;
         curve.period = 0.0;
         if let Some(n) = curve.nodes.iter().position(|node| !node.is_finite()) {
             return Err(Fault::new(

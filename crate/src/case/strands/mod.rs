@@ -4,6 +4,7 @@ mod curve;
 mod ezvortex;
 mod lines;
 mod nodes;
+pub(super) mod resolution;
 mod ring;
 
 use glam::DVec3;
@@ -20,14 +21,14 @@ use crate::{
     },
 };
 
-const DEFAULT_NODES: f64 = 128.0;
+pub(super) const DEFAULT_NODES: f64 = 128.0;
 
 /// The turn from node to node, in radians, that the default number of nodes aims at.
 const DEFAULT_TURN: f64 = 0.08;
 const MAX_REFINEMENT: f64 = 4.0;
 
 /// For the default number of nodes, and the fewest that are accepted.
-const NODES_PER_WAVE: [f64; 2] = [32.0, 6.0];
+pub(super) const NODES_PER_WAVE: [f64; 2] = [32.0, 6.0];
 
 pub(crate) const MIN_NODES: u64 = 12;
 pub(crate) const MAX_NODES: u64 = 100_000;

@@ -25,6 +25,8 @@ impl Nodes {
             "points",
             || "must go once round a ring, with `closed = true`, or through one period of domain.x, without repeating the first",
         )?;
-        Ok(spec.solver.nodes.map_or(curve.clone(), |count| curve.evened(count as usize)))
+        // Noise is laid along the index, which must then mean the same on any number of nodes.
+        let count = spec.solver.nodes.or(spec.disturbance.map(|_| curve.nodes.len() as u64));
+        Ok(count.map_or(curve.clone(), |count| curve.evened(count as usize)))
     }
 }

@@ -51,25 +51,6 @@ pub(super) fn wavy(kernel: Kernel, squared: f64, k: f64) -> [f64; 3] {
     sums
 }
 
-/// The rotation of the slow bending wave on a Rankine vortex of radius a, in units of Γ/2πa², given ka.
-///
-/// It is 2ka/√(β² + k²a²) - 1, where β is the first root of Kelvin's (1880) relation.
-pub(super) fn kelvin(ka: f64) -> f64 {
-    const FIRST_ZERO_OF_J1: f64 = 3.831_705_970_207_512;
-    // These are 2ka K₁(ka) and 2k²a² K₀(ka).
-    let [first, _, zeroth] = wavy(None, 1.0, ka);
-    let outside = -(zeroth / first + 1.0) / (ka * ka);
-    let residual = |beta: f64| {
-        (libm::j0(beta) / libm::j1(beta) - 1.0 / beta) / beta + outside + beta.hypot(ka) / (ka * beta * beta)
-    };
-    let (mut low, mut high) = (0.0, FIRST_ZERO_OF_J1);
-    for _ in 0..70 {
-        let middle = 0.5 * (low + high);
-        *(if residual(middle) > 0.0 { &mut low } else { &mut high }) = middle;
-    }
-    2.0 * ka / low.hypot(ka) - 1.0
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -99,11 +80,5 @@ mod tests {
                 );
             }
         }
-    }
-
-    #[test]
-    fn kelvins_relation_tends_to_the_logarithmic_law() {
-        let law = 0.5e-4 * (libm::log(200.0) - crate::numerics::EULER_GAMMA + 0.25);
-        assert!((kelvin(0.01) / law - 1.0).abs() < 1e-3);
     }
 }

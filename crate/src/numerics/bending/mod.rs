@@ -15,7 +15,7 @@ use ndarray::Array2;
 
 pub use self::modes::Symmetry;
 pub(crate) use self::modes::{Analysis, Wave};
-use super::{EULER_GAMMA, smoothing::Smoothing};
+use super::{EULER_GAMMA, dispersion::BendingLaw, smoothing::Smoothing};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line {
@@ -24,8 +24,8 @@ pub(crate) struct Line {
     pub circulation: f64,
     /// As [`super::vortex_core::CoreState::cutoff`].
     pub cutoff: f64,
-    /// The radius of a Rankine core that is to follow Kelvin's exact relation.
-    pub kelvin: Option<f64>,
+    /// The core's own dispersion. Without it, waves follow the logarithmic law.
+    pub law: Option<BendingLaw>,
 }
 
 #[derive(Clone, Debug)]
@@ -95,14 +95,12 @@ impl Wake {
 
     /// The rate at which a wave on each vortex alone turns, against the vortex's own sense.
     fn rotations(&self, k: f64) -> Vec<f64> {
-        let rotation = |(p, line): (usize, &Line)| match (self.kernel(p, p), line.kelvin) {
+        let rotation = |(p, line): (usize, &Line)| match (self.kernel(p, p), &line.law) {
             (Some(kernel), _) => {
                 let [wavy, _, slope] = induction::wavy(Some(kernel), 0.0, k);
                 line.circulation / (4.0 * PI) * (wavy + slope - induction::straight(Some(kernel), 0.0)[0])
             }
-            (None, Some(radius)) => {
-                line.circulation / (2.0 * PI * radius * radius) * induction::kelvin(k * radius)
-            }
+            (None, Some(law)) => line.circulation * k * k / (4.0 * PI) * law.at(k),
             // Margerit 2002 eq D5.
             (None, None) => {
                 line.circulation * k * k / (4.0 * PI) * (0.5 - EULER_GAMMA - libm::log(k * line.cutoff))
@@ -178,7 +176,7 @@ mod tests {
                 position: DVec2::ZERO,
                 circulation: 4.0 * PI,
                 cutoff: 1.0 / smoothing.size(1.0),
-                kelvin: None,
+                law: None,
             };
             Wake { lines: vec![line], smoothing: Some(smoothing), ground: None }.rotations(k)[0]
         };

@@ -69,11 +69,15 @@ impl Analysis {
 
     /// The shortest and the longest wavelength that are searched.
     ///
-    /// A filament's rotation falls to zero near kδ = 1, which a real core's does not. Crow's short waves, which
-    /// grow there, are an artefact, so the search stops a quarter short of it.
+    /// With the core's own dispersion the search ends at kδ = 1.5, where the core's other modes come in. Under the
+    /// logarithmic law or a kernel, the rotation falls to zero near kδ = 1. Crow's short waves, which grow there, are
+    /// an artefact, so that search stops a quarter short of it.
     pub fn range(&self) -> [f64; 2] {
-        let cutoff = self.wake.lines.iter().map(|line| line.cutoff).fold(0.0, f64::max);
-        let shortest = TAU * cutoff * libm::exp(EULER_GAMMA - 0.5) / 0.75;
+        let shortest = |line: &super::Line| match line.law {
+            Some(_) => TAU * line.cutoff / 1.5,
+            None => TAU * line.cutoff * libm::exp(EULER_GAMMA - 0.5) / 0.75,
+        };
+        let shortest = self.wake.lines.iter().map(shortest).fold(0.0, f64::max);
         [shortest.max(self.wake.width() / 200.0), (60.0 * self.wake.width()).max(10.0 * shortest)]
     }
 

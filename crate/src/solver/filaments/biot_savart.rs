@@ -9,6 +9,7 @@ use std::f64::consts::PI;
 use fearless_simd::{Simd, dispatch, f64x4, f64x8, prelude::*};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
 
 use super::kernel::Kernel;
 use crate::numerics::{
@@ -119,6 +120,33 @@ impl Source {
         theirs.iter_mut().for_each(|velocity| *velocity *= self.circulation / (4.0 * PI));
         [(0..self.elements.len()).map(|n| ours(n) * (other.circulation / (4.0 * PI))).collect(), theirs]
     }
+}
+
+/// Σ g/r³ + i Σ x g/r³ over the images of each of `count` even nodes on a periodic straight line, as the first sees them.
+pub(super) fn row_sums(kernel: Kernel, count: usize, spacing: f64) -> Vec<Complex64> {
+    let images = Images::new(Some(count as f64 * spacing), [0.0, kernel.softening().sqrt()], kernel.reach());
+    let mut sums = vec![Complex64::ZERO; count];
+    for first in (1..=count / 2).step_by(BLOCK) {
+        let offsets = std::array::from_fn(|lane| (first + lane) as f64 * spacing);
+        let [even, odd] = dispatch!(level(), simd => on_axis(simd, &offsets, kernel, &images));
+        for (n, lane) in (first..=count / 2).zip(0..BLOCK) {
+            sums[n] = Complex64::new(even[lane], odd[lane]);
+            sums[count - n] = sums[n].conj();
+        }
+    }
+    sums
+}
+
+#[inline(always)]
+fn on_axis<S: Simd>(simd: S, offsets: &[f64; BLOCK], kernel: Kernel, images: &Images) -> [[f64; BLOCK]; 2] {
+    let mut sums = [[0.0; BLOCK]; 2];
+    for lane in (0..BLOCK).step_by(S::f64s::LEN) {
+        let x: S::f64s = load(simd, offsets, lane);
+        let (even, odd) = row(simd, x, S::f64s::splat(simd, 0.0), kernel, images);
+        store(even, &mut sums[0], lane);
+        store(odd, &mut sums[1], lane);
+    }
+    sums
 }
 
 struct Sum<'a> {

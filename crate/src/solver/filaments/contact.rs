@@ -2,8 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::{Flow, Model, kernel::Kernel, proximity};
-use crate::case::spec::{Equation, Scheme};
+use super::{Flow, Model, kernel::Kernel};
+use crate::{
+    case::spec::{Equation, Scheme},
+    numerics::proximity,
+};
 
 /// Slender filaments have met when their centrelines are within this part of the sum of their radii.
 const MET: f64 = 0.5;
@@ -35,7 +38,7 @@ pub(super) enum Stop {
 }
 
 pub(super) struct Contact {
-    /// Between two filaments; for a lone one, between two parts of it.
+    /// Between two filaments; for a lone one, between two parts of it. It is infinite if there are none.
     pub least_distance: f64,
     /// The approach with the smallest gap.
     pub tightest: Approach,
@@ -43,6 +46,8 @@ pub(super) struct Contact {
     pub clearance: f64,
     /// The largest that a filament feels from the others.
     pub strain: f64,
+    /// For each filament: the distance to the nearest other, image or part of itself, and the strain that it feels.
+    pub neighbours: Vec<[f64; 2]>,
     /// The nearest stop, and how far off it is, as a part of the distance at which it comes.
     nearest_stop: Option<(Stop, f64)>,
 }
@@ -58,12 +63,13 @@ impl Contact {
         let tightest =
             *approaches.iter().min_by(|a, b| a.gap.total_cmp(&b.gap)).expect("there is a filament");
 
-        let mut strains = vec![0.0; flow.shapes.len()];
+        let mut neighbours = vec![[f64::INFINITY, 0.0]; flow.shapes.len()];
         for &Approach { filaments: [p, q], softened, .. } in &approaches {
-            let strain_from =
-                |source: usize| model.tubes[source].circulation.abs() / (TAU * softened * softened);
-            strains[p] += strain_from(q);
-            strains[q] += if p == q { 0.0 } else { strain_from(p) };
+            for (own, source) in [(p, q), (q, p)].into_iter().take(if p == q { 1 } else { 2 }) {
+                let [nearest, strain] = &mut neighbours[own];
+                *nearest = nearest.min(softened);
+                *strain += model.tubes[source].circulation.abs() / (TAU * softened * softened);
+            }
         }
 
         let can_meet = model.equation != Equation::Regularized && model.scheme != Scheme::Replay;
@@ -76,7 +82,8 @@ impl Contact {
             least_distance,
             tightest,
             clearance: least(&mut approaches.iter().map(|approach| approach.softened / approach.spacing)),
-            strain: strains.into_iter().fold(0.0, f64::max),
+            strain: neighbours.iter().map(|[_, strain]| *strain).fold(0.0, f64::max),
+            neighbours,
             nearest_stop: stops.into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1)),
         }
     }
@@ -116,9 +123,13 @@ fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approa
             });
         };
         (0..p).for_each(|q| add(q, false, proximity::between(&unknowns[q].curve, curve, model.period)));
-        add(p, false, proximity::within(curve, &shapes[p], model.period));
+        add(p, false, proximity::within(curve, &shapes[p].tangents, model.period));
+        if let Some(period) = model.period.filter(|_| curve.period == 0.0) {
+            // A ring has its own periodic images for neighbours.
+            add(p, false, period);
+        }
         if let Some(ground) = model.ground {
-            add(p, true, 2.0 * curve.nodes.iter().map(|node| node.z - ground).fold(f64::INFINITY, f64::min));
+            add(p, true, proximity::to_image(curve, ground));
         }
     }
     approaches

@@ -14,7 +14,12 @@ use crate::{
 impl Model {
     /// In one period, and above the ground. Where it is infinite, because open filaments have a net circulation,
     /// this is its finite part, as in two dimensions.
-    pub(super) fn energy(&self, Flow { unknowns, shapes, .. }: &Flow) -> f64 {
+    pub(super) fn energy(&self, flow: &Flow) -> f64 {
+        let waves = flow.shapes.iter().enumerate().map(|(p, shape)| self.dispersion_energy(p, shape));
+        self.long_wave_energy(flow) + waves.sum::<f64>()
+    }
+
+    fn long_wave_energy(&self, Flow { unknowns, shapes, .. }: &Flow) -> f64 {
         let sources = self.sources(unknowns, shapes);
         if self.uses_multipoles(&sources) {
             let cores = shapes.iter().zip(&self.tubes).flat_map(|(shape, tube)| {

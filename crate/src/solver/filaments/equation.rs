@@ -27,6 +27,11 @@ use crate::{
 /// C^ttm of κ = tanh r³ (eq B7), which is (γ + ln(4/π))/3 - ln 2.
 const THIN_TUBE_CONSTANT: f64 = (EULER_GAMMA + 0.241_564_475_270_490_44) / 3.0 - LN_2;
 
+/// σ of the low-order kernel for a core without its jet. A strong jet would make it far wider than the core.
+fn swirl_size(shape: &Shape) -> f64 {
+    Smoothing::LowOrder.size(shape.core.swirl_cutoff())
+}
+
 impl Model {
     pub(super) fn flow(&self, unknowns: Vec<Unknowns>) -> Flow {
         let shapes: Vec<_> = self
@@ -39,6 +44,15 @@ impl Model {
     }
 
     pub(super) fn rates(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Rate> {
+        let mut rates = self.induced(unknowns, shapes);
+        for (p, rate) in rates.iter_mut().enumerate() {
+            self.disperse(p, &unknowns[p].curve, &shapes[p], rate);
+        }
+        rates
+    }
+
+    /// By the Biot-Savart sum and its local term.
+    fn induced(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Rate> {
         let alone = |p: usize| {
             let (shape, strength) = (&shapes[p], self.tubes[p].circulation / (4.0 * PI));
             let local = |n: usize| {
@@ -50,6 +64,7 @@ impl Model {
                     .map(|n| self.freestream + strength * local(n))
                     .collect(),
                 stretch: shape.stretch,
+                slide: 0.0,
             }
         };
         let (mut rates, sources): (Vec<_>, _) =
@@ -129,6 +144,7 @@ impl Model {
             Equation::Desingularized => {
                 Some(Kernel::Smooth(Smoothing::LowOrder, Smoothing::LowOrder.size(cutoff)))
             }
+            Equation::Dispersive => Some(Kernel::Smooth(Smoothing::LowOrder, swirl_size(shape))),
             Equation::Regularized => Some(self.mutual_kernel(shape, shape)),
         }
     }
@@ -149,6 +165,9 @@ impl Model {
             // Eq B2. An open filament takes its period for its length, as in eq B12.
             Equation::LocalInduction => libm::log(0.5 * shape.scale / cutoff),
             Equation::Desingularized => defect(Smoothing::LowOrder),
+            Equation::Dispersive => {
+                Smoothing::LowOrder.defect(Integral::Velocity, spacing / swirl_size(shape)) + shape.core.cw
+            }
             Equation::Regularized => defect(self.smoothing),
         }
     }

@@ -46,6 +46,8 @@ impl Health {
         let (mut turn, mut fastest_wave, mut typical_wave) = (0.0, 0.0, 0.0);
         for (p, (unknowns, shape)) in flow.unknowns.iter().zip(&flow.shapes).enumerate() {
             let [fastest, typical] = model.wave_rates(p, shape);
+            // Sliding nodes see each wave go by.
+            let fastest = fastest + PI * flow.rates[p].slide / shape.spacing[0];
             turn = unknowns.curve.sharpest_turn().max(turn);
             (fastest_wave, typical_wave) = (fastest.max(fastest_wave), typical.max(typical_wave));
         }
@@ -113,6 +115,13 @@ impl Health {
 impl Model {
     /// The rates at which the fastest and the typical wave turn, by this equation's own sum on a straight filament.
     fn wave_rates(&self, p: usize, shape: &Shape) -> [f64; 2] {
+        if let Some(law) = &shape.law {
+            // The margin is for the damping, which adds to the fastest wave's rate.
+            let rate =
+                |phase: f64| (self.tubes[p].circulation * shape.rotation(law, phase)).abs() / (4.0 * PI);
+            let [fastest, typical] = fastest_and_typical(shape, &rate);
+            return [1.1 * fastest, typical];
+        }
         let (spacing, kernel) = (shape.spacing[0], self.own_kernel(shape));
         let terms = (8.0 * shape.cutoff.max(3.0 * shape.spacing[1]) / spacing).clamp(64.0, 4000.0) as usize;
         let strength = |n: usize| {
@@ -136,11 +145,16 @@ impl Model {
             }
             (self.tubes[p].circulation * sum).abs() / (4.0 * PI * spacing * spacing)
         };
-        // Below this size the waves are round-off.
-        let (size, phase) = shape.wave;
-        [
-            (0..16).map(|n| rate(0.999 * PI * 0.75f64.powi(n))).fold(0.0, f64::max),
-            if size > 1e-11 * shape.length { rate(phase) } else { 0.0 },
-        ]
+        fastest_and_typical(shape, &rate)
     }
+}
+
+/// From the rate at each phase step.
+fn fastest_and_typical(shape: &Shape, rate: &dyn Fn(f64) -> f64) -> [f64; 2] {
+    // Below this size the waves are round-off.
+    let (size, phase) = shape.wave;
+    [
+        (0..16).map(|n| rate(0.999 * PI * 0.75f64.powi(n))).fold(0.0, f64::max),
+        if size > 1e-11 * shape.length { rate(phase) } else { 0.0 },
+    ]
 }

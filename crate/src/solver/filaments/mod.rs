@@ -1,17 +1,18 @@
 //! Vortex filaments: the slender ones of Margerit 2002, and the regularised ones of Winckelmans 2005 section 3.1.
 //!
 //! Each vortex is one curve of nodes, which move with the Biot-Savart velocity. The core is not resolved: it follows
-//! its own law, and enters only through the way that each equation takes the singularity out of the integral.
+//! its own law, and enters only through the way that each equation takes the singularity out of the integral. The
+//! default equation then corrects the result to the dispersion of the core itself.
 
 mod biot_savart;
 mod contact;
+mod dispersive;
 mod energy;
 mod equation;
 mod health;
 mod kernel;
 mod multipole;
 mod observe;
-mod proximity;
 mod shape;
 mod state;
 mod stepping;
@@ -55,6 +56,8 @@ struct Model {
     redistribute: bool,
     refine: bool,
     filter: Option<Filter>,
+    /// The case's own time step, if it has one.
+    step: Option<f64>,
     modes: Vec<u64>,
     /// For a replay: the time between frames, and the frames.
     recording: Option<(f64, Vec<Vec<Curve>>)>,
@@ -66,6 +69,8 @@ struct Tube {
     core: Core,
     initial_length: f64,
     initial_spacing: f64,
+    /// Its initial nodes over the default number. Refinement keeps that ratio, so that raising `solver.nodes` converges.
+    fineness: f64,
 }
 
 /// The unknowns of one filament.
@@ -81,6 +86,8 @@ struct Unknowns {
 struct Rate {
     velocities: Vec<DVec3>,
     stretch: f64,
+    /// The greatest speed at which the nodes slide along the filament.
+    slide: f64,
 }
 
 /// All the filaments at one instant, with what follows from them.
@@ -118,7 +125,7 @@ impl Solver for Filaments {
 
         if trial.health.contact.stop().is_some() {
             trial = self.until_stop(trial)?;
-        } else if let Some(unknowns) = self.model.redistributed(&trial.flow)? {
+        } else if let Some(unknowns) = self.model.redistributed(&trial.flow, &trial.health.contact)? {
             // The new trial has no rates: those of the old nodes do not apply to the new.
             trial = self.judge(unknowns, dt)?;
         }

@@ -8,6 +8,7 @@ use super::{Filaments, biot_savart::Source, kernel::Kernel, shape::Shape};
 use crate::{
     case::spec::{Derivatives, Equation},
     numerics::{curve::Curve, smoothing::Smoothing, vortex_core::Radial},
+    solver::MISSING,
 };
 
 /// One vortex filament at one time.
@@ -83,19 +84,32 @@ impl Deviation {
         at + (after - before).powi(2) / (8.0 * (2.0 * at - before - after)).max(f64::MIN_POSITIVE)
     }
 
-    /// The principal direction of the displacements, in degrees from 0 to 180.
-    fn angle(&self) -> f64 {
+    /// The principal direction of the displacements, in degrees from 0 to 180. A straight or round filament of this
+    /// `length` has none, and neither has a helix.
+    fn angle(&self, length: f64) -> f64 {
         let doubled: DVec2 = self
             .nodes
             .iter()
             .map(|(_, share, displacement)| share.abs() * displacement.rotate(*displacement))
             .sum();
+        let power: f64 = self
+            .nodes
+            .iter()
+            .map(|(_, share, displacement)| share.abs() * displacement.length_squared())
+            .sum();
+        let round_off = 1e-12 * (length + self.mean.length());
+        if doubled.length() <= 1e-6 * power + round_off * power.sqrt() {
+            return MISSING;
+        }
         // A plane at 0 must not flicker to 180 through round-off.
         (0.5 * doubled.to_angle().to_degrees() + 1e-9).rem_euclid(180.0)
     }
 
-    /// The amplitude of one Fourier mode: a planar cosine of amplitude A gives A.
+    /// The amplitude of one Fourier mode: a planar cosine of amplitude A gives A. The nodes must be able to hold it.
     fn mode(&self, number: u64) -> f64 {
+        if number >= self.nodes.len().div_ceil(2) as u64 {
+            return MISSING;
+        }
         let part = |wave: fn(f64) -> f64| {
             self.nodes
                 .iter()
@@ -141,12 +155,19 @@ impl Filaments {
             total.x,
             total.y,
             total.z,
-            self.health.contact.least_distance,
+            Some(self.health.contact.least_distance)
+                .filter(|&distance| distance != f64::INFINITY)
+                .unwrap_or(MISSING),
         ];
         for (_, curve, shape) in self.parts() {
             let deviation = Deviation::new(curve, shape);
             row.extend(deviation.mean.to_array());
-            row.extend([deviation.amplitude(), deviation.angle(), shape.length, shape.core.radius]);
+            row.extend([
+                deviation.amplitude(),
+                deviation.angle(shape.length),
+                shape.length,
+                shape.core.radius,
+            ]);
             row.extend(self.model.modes.iter().map(|&number| deviation.mode(number)));
         }
         row

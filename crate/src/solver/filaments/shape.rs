@@ -5,9 +5,10 @@ use rustfft::num_complex::Complex64;
 
 use super::{Model, Tube, Unknowns};
 use crate::{
-    case::spec::Derivatives,
+    case::spec::{Derivatives, Equation},
     numerics::{
         curve::{Curve, Spectrum},
+        dispersion::BendingLaw,
         vortex_core::CoreState,
     },
 };
@@ -29,6 +30,8 @@ pub(super) struct Shape {
     pub core: CoreState,
     /// [`CoreState::cutoff`].
     pub cutoff: f64,
+    /// Only for the `dispersive` equation.
+    pub law: Option<BendingLaw>,
 }
 
 impl Derivatives {
@@ -79,6 +82,7 @@ impl Shape {
             stretch,
             core,
             cutoff: core.cutoff(),
+            law: (model.equation == Equation::Dispersive).then(|| BendingLaw::new(&tube.core, core)),
         }
     }
 

@@ -3,8 +3,11 @@
 use glam::DVec3;
 
 use super::{
-    BYTES_PER_NODE, Filaments, Flow, Model, Rate, Tube, Unknowns, contact::Stop, health::Health,
-    multipole::Plans, upkeep::UNEVEN,
+    BYTES_PER_NODE, Filaments, Flow, Model, Rate, Tube, Unknowns,
+    contact::Stop,
+    health::Health,
+    multipole::Plans,
+    upkeep::{UNEVEN, evened},
 };
 use crate::{
     case::{
@@ -19,7 +22,7 @@ use crate::{
         text::{byte_size, rounded},
     },
     numerics::{curve::Curve, summation::Blob},
-    solver::Solver,
+    solver::{Solver, is_missing},
 };
 
 /// The solver at the start of a case, or as `saved`.
@@ -34,18 +37,22 @@ pub(crate) fn build(
         format!("need {} of memory, but only {} is at hand", byte_size(needed), byte_size(memory))
     })?;
     let (spec, solver) = (&setup.spec, &setup.spec.solver);
-    let regularized = solver.equation == Equation::Regularized;
+    // A replay keeps the recorded nodes, so it takes the long-wave form of the default equation.
+    let is_replayed = solver.equation == Equation::Dispersive && !spec.is_dispersive();
+    let equation = if is_replayed { Equation::Desingularized } else { solver.equation };
+    let regularized = equation == Equation::Regularized;
     let derivatives =
         solver.derivatives.unwrap_or(if regularized { Derivatives::Spline } else { Derivatives::Spectral });
     let redistribute = solver.redistribute && solver.scheme != Scheme::Replay;
-    let prepare = |(strand, source): (&Strand, &usize)| {
-        prepare(strand, derivatives, redistribute).map_err(|fault| fault.under(format!("vorticity.{source}")))
+    let prepare = |p: usize| {
+        prepare(&start.strands[p], start.fineness[p], equation, derivatives, redistribute)
+            .map_err(|fault| fault.under(format!("vorticity.{}", start.sources[p])))
     };
     let (tubes, unknowns): (Vec<_>, Vec<_>) =
-        start.strands.iter().zip(&start.sources).map(prepare).collect::<Result<_, _>>()?;
+        (0..start.strands.len()).map(prepare).collect::<Result<_, _>>()?;
     let model = Model {
         tubes,
-        equation: solver.equation,
+        equation,
         smoothing: spec.smoothing(),
         plans: Plans::new(setup.summation(if regularized {
             solver.kernel.unwrap_or(Blob::LowOrder)
@@ -63,8 +70,9 @@ pub(crate) fn build(
         strain_limit: spec.strain_limit(),
         stop_distance: spec.time.stop_distance,
         redistribute,
-        refine: solver.nodes.is_none(),
+        refine: solver.nodes.is_none() || equation == Equation::Dispersive,
         filter: solver.filter,
+        step: spec.time.step,
         modes: spec.output.modes.clone(),
         recording: start.recording.clone(),
     };
@@ -81,6 +89,8 @@ pub(crate) fn build(
 
 fn prepare(
     Strand { curve, circulation, core }: &Strand,
+    fineness: f64,
+    equation: Equation,
     derivatives: Derivatives,
     redistribute: bool,
 ) -> Result<(Tube, Unknowns), Fault> {
@@ -99,13 +109,19 @@ fn prepare(
         "",
         || "has two nodes in one place; allow solver.redistribute",
     )?;
-    let curve = if redistribute && longest > UNEVEN * shortest { curve.evened(count) } else { curve.clone() };
+    let is_dispersive = equation == Equation::Dispersive;
+    let is_uneven = (redistribute || is_dispersive) && longest > UNEVEN * shortest;
+    let mut curve = if is_uneven { curve.evened(count) } else { curve.clone() };
+    if is_dispersive && longest > 1.0001 * shortest {
+        curve = evened(&curve, count, equation);
+    }
     let initial_length: f64 = derivatives.tangents(&curve).iter().map(|tangent| tangent.length()).sum();
     let tube = Tube {
         circulation: *circulation,
         core: core.clone(),
         initial_length,
         initial_spacing: initial_length / count as f64,
+        fineness,
     };
     Ok((tube, Unknowns { curve, age: 0.0 }))
 }
@@ -138,7 +154,8 @@ impl Filaments {
             )
         })?;
         require(
-            self.flow.is_finite() && self.measure().iter().all(|value| value.is_finite()),
+            self.flow.is_finite()
+                && self.measure().iter().all(|&value| value.is_finite() || is_missing(value)),
             "vorticity",
             || "is beyond the range of the arithmetic; choose other units",
         )
@@ -182,7 +199,7 @@ impl Filaments {
         if earlier_dt > 0.0 {
             let rate = |now: &Rate| match read()? {
                 (stretch, velocities) if velocities.len() == now.velocities.len() => {
-                    Ok(Rate { velocities, stretch })
+                    Ok(Rate { velocities, stretch, slide: 0.0 })
                 }
                 _ => Err(damaged()),
             };

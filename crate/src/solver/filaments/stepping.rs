@@ -36,7 +36,10 @@ impl Filaments {
             Scheme::Implicit => self.backward_euler(dt)?,
             Scheme::Replay => self.recorded(dt),
         };
-        self.model.smooth(&mut unknowns, self.steps + 1);
+        self.model.smooth(
+            &mut unknowns,
+            dt / self.model.step.unwrap_or_else(|| self.health.natural_step(&self.model)),
+        );
         Ok(Trial { rates, ..self.judge(unknowns, dt)? })
     }
 
@@ -123,7 +126,7 @@ impl Filaments {
     /// Shortens a step that has gone past a stop until it ends on it, by the Illinois form of false position.
     pub(super) fn until_stop(&self, mut past: Trial) -> Result<Trial, String> {
         let (mut short, mut margins, mut last_was_past) =
-            (0.0, [self.health.contact.margin(), past.health.contact.margin()], None);
+            (0.0, [self.health.contact.margin().min(1e3), past.health.contact.margin()], None);
         for _ in 0..40 {
             if past.health.contact.margin() >= -STOP_TOLERANCE || self.model.scheme == Scheme::Replay {
                 break;

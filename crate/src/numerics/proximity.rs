@@ -5,8 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Simd, dispatch, prelude::*};
 use glam::DVec3;
 
-use super::shape::Shape;
-use crate::numerics::{
+use super::{
     curve::Curve,
     real::{level, load},
 };
@@ -106,7 +105,7 @@ impl Points {
 }
 
 /// The least distance between two curves, found between their nodes too.
-pub(super) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
+pub(crate) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
     let points =
         |points: &mut dyn Iterator<Item = DVec3>| Points::new(points.map(|point| (point, 0.0)), period);
     let closest = |[a, b]: [Points; 2]| {
@@ -127,15 +126,21 @@ pub(super) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
     squared.sqrt()
 }
 
-/// The least distance between parts of one curve that are well apart along it, or to its next periodic image.
+/// The least distance between parts of one curve that are well apart along it.
 ///
-/// "Well apart" is half as far again as the distance: so a ring has its diameter, and a straight line its period.
-pub(super) fn within(curve: &Curve, shape: &Shape, period: Option<f64>) -> f64 {
+/// "Well apart" is half as far again as the distance: so a ring has its diameter, and a nearly straight line has
+/// no such parts, which gives infinity.
+pub(crate) fn within(curve: &Curve, tangents: &[DVec3], period: Option<f64>) -> f64 {
     let mut arc = 0.0;
     let place = |(node, tangent): (&DVec3, &DVec3)| {
         arc += tangent.length();
         (*node, arc - 0.5 * tangent.length())
     };
-    let points = Points::new(curve.nodes.iter().zip(&shape.tangents).map(place), period);
-    points.closest_to(&points, Some(shape.length)).1.sqrt().min(points.period).min(shape.length)
+    let points = Points::new(curve.nodes.iter().zip(tangents).map(place), period);
+    points.closest_to(&points, Some(arc)).1.sqrt()
+}
+
+/// The least distance between a curve and its image in the ground.
+pub(crate) fn to_image(curve: &Curve, ground: f64) -> f64 {
+    2.0 * curve.nodes.iter().map(|node| node.z - ground).fold(f64::INFINITY, f64::min)
 }
