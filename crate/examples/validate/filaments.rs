@@ -20,7 +20,7 @@ fn theory(stability: &Stability, symmetry: Symmetry, highest: f64, t0: f64) -> S
 pub fn crow() -> Vec<Check> {
     let panel = |label, profile, radius, equation, highest: f64| {
         let case = |k: f64| pair(profile, radius, TAU / k, &[equation]);
-        let linear = stability(&case(0.5), Dispersion::Logarithmic);
+        let linear = stability(&case(0.5), Dispersion::Exact);
         let wavenumbers = (1..=8).map(|n| highest * f64::from(n) / 8.0);
         let runs = wavenumbers.map(|k| (k, TAU * growth(&run(&case(k)), "filament0_amplitude")));
         Panel {
@@ -32,7 +32,7 @@ pub fn crow() -> Vec<Check> {
         }
     };
     let panels = [
-        panel("runs: Gaussian, δ/b = 0.02", "gaussian", 0.02, "solver.equation=m1", 0.8),
+        panel("runs: Gaussian, δ/b = 0.02", "gaussian", 0.02, "solver.equation=dispersive", 0.8),
         panel("runs: regularised, σ/b = 0.091", "algebraic", 0.091, "solver.equation=regularized", 1.1),
     ];
     plot("crow.svg", panels).unwrap();

@@ -5,16 +5,18 @@ use crate::{common::*, published::Check, surveys::*};
 const SEEDS: u64 = 100;
 
 pub fn checks() -> Vec<Check> {
-    let worst = |count: usize| {
-        let worst = (0..SEEDS).map(|seed| Survey::random(count, 1000 + seed).error()).fold(0.0, f64::max);
-        Check::absolute(
-            format!("Wakes of {count}, 5% noise, 20% gaps: worst error in {SEEDS} fits"),
-            worst,
-            0.0,
-            0.03,
-        )
+    // A robust fit has 95% of the best efficiency, so its errors are 1.03 standard errors. Among 4,000 such errors one
+    // passes 5 with a chance of 0.5%, and the rms of 400 is within 0.15 of 1 unless it is three of its own sigmas off.
+    let rows = |count: usize| {
+        let [worst, rms] = scatter(count, 1000..1000 + SEEDS);
+        let name =
+            format!("Wakes of {count}, 5% noise, 20% gaps: worst error in {SEEDS} fits, in standard errors");
+        [
+            Check::absolute(name, worst, 0.0, 5.0),
+            Check::absolute("their rms error, in standard errors", rms, 1.0, 0.15),
+        ]
     };
-    let mut checks: Vec<_> = (1..=4).map(worst).collect();
+    let mut checks: Vec<_> = (1..=4).flat_map(rows).collect();
     let found: usize =
         (0..SEEDS).map(|seed| fit(&Survey::random(0, 1000 + seed).text()).vortices.len()).sum();
     checks.push(Check::absolute(

@@ -48,12 +48,14 @@ pub struct HazardMap {
 /// See [`COLUMNS`]. `ground` is its height.
 pub(crate) fn measure(sections: &[Section], follower: &Follower, ground: Option<f64>) -> [f64; 5] {
     let of_section = |section: &Section| {
-        let most = |value: &dyn Fn(DVec2) -> f64| centres(section).map(value).fold(0.0, f64::max);
-        [
-            most(&|centre| mean_circulation(&section.elements, centre, follower.radii).abs()),
-            most(&|centre| peak_swirl(section, centre)),
-            worst_moment(section, follower, ground),
-        ]
+        let [mut circulation, mut swirl] = [0.0f64; 2];
+        for (n, centre) in (0..2).filter_map(|n| Some((n, section.sides[n]?.centre))) {
+            let is_own = |e: &&Element| section.wall.is_none_or(|wall| wall.leaves(e, n, centre));
+            let elements: Vec<_> = section.elements.iter().filter(is_own).copied().collect();
+            circulation = circulation.max(mean_circulation(&elements, centre, follower.radii).abs());
+            swirl = swirl.max(peak_swirl(&elements, centre, 2.0 * section.width));
+        }
+        [circulation, swirl, worst_moment(section, follower, ground)]
     };
     let values: Vec<_> = sections.par_iter().map(of_section).collect();
     let worst = |n: usize| values.iter().map(|value| value[n]).fold(0.0, f64::max);
@@ -120,11 +122,10 @@ fn mean_circulation(elements: &[Element], centre: DVec2, [inner, outer]: [f64; 2
     elements.iter().map(|element| element.circulation * share(element)).sum()
 }
 
-/// The largest mean swirl on a circle about `centre`.
-fn peak_swirl(section: &Section, centre: DVec2) -> f64 {
+/// The largest mean swirl on a circle about `centre`, within `reach`.
+fn peak_swirl(elements: &[Element], centre: DVec2, reach: f64) -> f64 {
     const CIRCLES: u32 = 48;
-    let reach = 2.0 * section.width;
-    let near = section.elements.iter().map(|element| (element.position.distance(centre), element));
+    let near = elements.iter().map(|element| (element.position.distance(centre), element));
     let near: Vec<_> = near.filter(|(distance, element)| *distance < reach + element.size).collect();
     let least = 1.5 * near.iter().map(|(_, element)| element.size).fold(reach, f64::min);
     let swirl = |n: u32| {

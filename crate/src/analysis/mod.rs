@@ -4,3 +4,4 @@ pub(crate) mod fit;
 pub(crate) mod hazard;
 pub(crate) mod section;
 pub(crate) mod stability;
+pub(crate) mod tracks;

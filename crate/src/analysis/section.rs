@@ -4,7 +4,12 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use crate::{Field, Filament, Volume, numerics::vortex_core::Radial, solver::Solver};
+use super::tracks::Wall;
+use crate::{
+    Field, Filament, Volume,
+    numerics::vortex_core::Radial,
+    solver::{MISSING, Solver},
+};
 
 /// In a period.
 const SECTIONS: usize = 16;
@@ -12,9 +17,6 @@ const SECTIONS: usize = 16;
 /// A filament's core is cut into so many rings, and each into so many sectors.
 const RINGS: u32 = 20;
 const SECTORS: u32 = 12;
-
-/// A sign with less than this part of the other's circulation makes no side of the wake.
-const MINOR: f64 = 0.05;
 
 /// Circulation that is spread over about `size`.
 #[derive(Clone, Copy)]
@@ -36,16 +38,31 @@ pub(crate) struct Section {
     pub elements: Vec<Element>,
     /// The rms distance of the vorticity from its middle: half the spacing of a pair.
     pub width: f64,
+    /// The length over which the vorticity is smoothed to find a centre.
+    pub window: f64,
     /// The clockwise one, which is on the left of a lifting wing, and the anticlockwise one.
     pub sides: [Option<Side>; 2],
+    pub wall: Option<Wall>,
 }
 
-/// One of a plane flow, or several over the `period` along x.
-pub(crate) fn sections(solver: &dyn Solver, period: Option<[f64; 2]>) -> Vec<Section> {
-    let cuts = if let Some(field) = solver.field() {
+/// One of a plane flow, or several over the `period` along x. `expected` takes the number of a section and their
+/// count, and says where its vortices should be.
+///
+/// A wind's boundary layer on a `wall` is left out. It is endless, and it alone is at the side of the grid.
+pub(crate) fn sections(
+    solver: &dyn Solver,
+    period: Option<[f64; 2]>,
+    wall: Option<Wall>,
+    expected: &dyn Fn(usize, usize) -> Option<[Option<DVec2>; 2]>,
+) -> Vec<Section> {
+    let cuts = if let Some(mut field) = solver.field() {
+        for row in field.vorticity.chunks_mut(field.size[0]).filter(|_| wall.is_some()) {
+            let wind = row[0];
+            row.iter_mut().for_each(|omega| *omega -= wind);
+        }
         vec![(0.0, of_field(&field))]
     } else if let Some(volume) = solver.volume() {
-        of_volume(&volume)
+        of_volume(&volume, wall.is_some())
     } else {
         let (filaments, [min, max]) = (solver.filaments(), period.unwrap_or([0.0, 1.0]));
         let discs: Vec<_> =
@@ -64,7 +81,11 @@ pub(crate) fn sections(solver: &dyn Solver, period: Option<[f64; 2]>) -> Vec<Sec
         };
         (0..SECTIONS).map(|n| cut(min + (max - min) * n as f64 / SECTIONS as f64)).collect()
     };
-    cuts.into_iter().map(|(x, elements)| Section::new(x, elements)).collect()
+    let count = cuts.len();
+    cuts.into_iter()
+        .enumerate()
+        .map(|(n, (x, elements))| Section::new(x, elements, wall, expected(n, count)))
+        .collect()
 }
 
 pub(crate) fn of_field(field: &Field) -> Vec<Element> {
@@ -77,14 +98,22 @@ pub(crate) fn of_field(field: &Field) -> Vec<Element> {
     field.vorticity.iter().enumerate().filter(|(_, omega)| **omega != 0.0).map(element).collect()
 }
 
-fn of_volume(volume: &Volume<'_>) -> Vec<(f64, Vec<Element>)> {
+fn of_volume(volume: &Volume<'_>, has_wall: bool) -> Vec<(f64, Vec<Element>)> {
     let ([_, dy, dz], count) = (volume.spacing, SECTIONS.min(volume.size[0]));
     let node = |n: usize| n * volume.size[0] / count;
     let mut cuts: Vec<_> = (0..count).map(|n| (volume.position([node(n), 0, 0])[0], Vec::new())).collect();
+    let mut wind = 0.0;
     for (j, k) in (0..volume.size[2]).flat_map(|k| (0..volume.size[1]).map(move |j| (j, k))) {
         let (row, position) = (volume.vorticity_row(j, k), DVec3::from(volume.position([0, j, k])).yz());
-        for (n, (_, elements)) in cuts.iter_mut().enumerate().filter(|(n, _)| row[node(*n)][0] != 0.0) {
-            elements.push(Element { position, circulation: row[node(n)][0] * dy * dz, size: dy.max(dz) });
+        if has_wall && j == 0 {
+            wind = row[0][0];
+        }
+        for (n, (_, elements)) in cuts.iter_mut().enumerate().filter(|(n, _)| row[node(*n)][0] != wind) {
+            elements.push(Element {
+                position,
+                circulation: (row[node(n)][0] - wind) * dy * dz,
+                size: dy.max(dz),
+            });
         }
     }
     cuts
@@ -154,62 +183,6 @@ pub(crate) fn merged(elements: &[Element], size: f64) -> Vec<Element> {
     bins.into_iter().filter(|bin| bin.0.is_normal()).map(element).collect()
 }
 
-impl Section {
-    fn new(x: f64, mut elements: Vec<Element>) -> Self {
-        let strongest = elements.iter().map(|element| element.circulation.abs()).fold(0.0, f64::max);
-        elements.retain(|element| element.circulation.abs() > 1e-7 * strongest);
-        let total = |part: &dyn Fn(&Element) -> f64| {
-            elements.iter().map(|e| e.circulation.abs() * part(e)).sum::<f64>()
-        };
-        let whole = total(&|_| 1.0).max(f64::MIN_POSITIVE);
-        let middle = DVec2::new(total(&|e| e.position.x), total(&|e| e.position.y)) / whole;
-        let width = (total(&|e| e.position.distance_squared(middle) + e.size * e.size) / whole).sqrt();
-        let window = (0.25 * width).max(1.5 * total(&|e| e.size) / whole);
-        let coarse = merged(&elements, window);
-        let centres = [-1.0, 1.0].map(|sign| {
-            let is_major = total(&|e| f64::from(sign * e.circulation > 0.0)) > MINOR * whole;
-            let start =
-                coarse.iter().max_by(|a, b| (sign * a.circulation).total_cmp(&(sign * b.circulation)));
-            start.filter(|_| is_major).map(|start| centre(&elements, sign, start.position, window))
-        });
-        let sides = [0, 1].map(|n| {
-            let centre = centres[n]?;
-            let is_nearer = |e: &&Element| {
-                centres[1 - n].is_none_or(|other| {
-                    e.position.distance_squared(centre) < e.position.distance_squared(other)
-                })
-            };
-            Some(Side { centre, circulation: elements.iter().filter(is_nearer).map(|e| e.circulation).sum() })
-        });
-        Self { x, elements, width, sides }
-    }
-}
-
-/// The peak near `start` of the vorticity of one sign, smoothed over `window`: the mean-shift iteration.
-fn centre(elements: &[Element], sign: f64, start: DVec2, window: f64) -> DVec2 {
-    let near: Vec<_> = elements
-        .iter()
-        .filter(|e| sign * e.circulation > 0.0 && e.position.distance(start) < 5.0 * window)
-        .collect();
-    let mut centre = start;
-    for _ in 0..100 {
-        let (mut weight, mut moment) = (0.0, DVec2::ZERO);
-        for element in &near {
-            let offset = element.position - centre;
-            // A bell that ends at three windows.
-            let bell = (1.0 - offset.length_squared() / (9.0 * window * window)).max(0.0).powi(8);
-            (weight, moment) =
-                (weight + bell * element.circulation, moment + bell * element.circulation * offset);
-        }
-        let shift = if weight == 0.0 { DVec2::ZERO } else { moment / weight };
-        centre += shift;
-        if shift.length() < 1e-8 * window {
-            break;
-        }
-    }
-    centre
-}
-
 /// Each side, averaged along the wake. Centres are weighted by circulation.
 pub(crate) fn mean_sides(sections: &[Section]) -> [Side; 2] {
     [0, 1].map(|n| {
@@ -227,7 +200,10 @@ pub(crate) const COLUMNS: [&str; 7] =
 
 /// See [`COLUMNS`].
 pub(crate) fn measure(sections: &[Section]) -> [f64; 7] {
-    let [left, right] = mean_sides(sections);
+    let (means, exists) =
+        (mean_sides(sections), [0, 1].map(|n| sections.iter().any(|section| section.sides[n].is_some())));
+    let absent = Side { centre: DVec2::splat(MISSING), circulation: MISSING };
+    let [left, right] = [0, 1].map(|n| if exists[n] { means[n] } else { absent });
     // A section that has lost half of its circulation is where the vortices have linked.
     let strength =
         |section: &Section| section.sides.iter().flatten().map(|side| side.circulation.abs()).sum::<f64>();
@@ -236,6 +212,10 @@ pub(crate) fn measure(sections: &[Section]) -> [f64; 7] {
         [Some(a), Some(b)] if strength(section) > 0.5 * strongest => a.centre.distance(b.centre),
         _ => 0.0,
     };
-    let least = sections.iter().map(spacing).fold(f64::INFINITY, f64::min);
+    let least = if exists == [true; 2] {
+        sections.iter().map(spacing).fold(f64::INFINITY, f64::min)
+    } else {
+        MISSING
+    };
     [left.centre.x, left.centre.y, right.centre.x, right.centre.y, left.circulation, right.circulation, least]
 }

@@ -95,9 +95,11 @@ impl FilamentStart {
         }
         if let Some((amplitude, wave)) = mode {
             let (wavelength, rate) = (rounded(wave.wavelength), rounded(wave.growth_rate));
-            remarks.notes.push(format!(
-                "starting from the mode of wavelength {wavelength}, which grows at the rate {rate}"
-            ));
+            remarks.notes.push(if wave.growth_rate > 0.0 {
+                format!("starting from the mode of wavelength {wavelength}, which grows at the rate {rate}")
+            } else {
+                "no bending mode grows on these vortices, so they start straight".to_owned()
+            });
             start.add_mode(amplitude, &wave)?;
         }
         if let Some(Disturbance::Noise { amplitude, seed }) = spec.disturbance {
@@ -219,7 +221,7 @@ fn count_nodes(strands: &[Strand]) -> usize {
 
 /// Whether the nodes follow the flow's own scales. The papers' equations keep theirs, unless noise has to be resolved.
 fn has_needs(spec: &Spec) -> bool {
-    spec.is_dispersive() || matches!(spec.disturbance, Some(Disturbance::Noise { .. }))
+    spec.is_dispersive() || spec.has_noise()
 }
 
 /// Refuses, before any filament is made, what would take too long to make.
@@ -285,15 +287,20 @@ fn mode(spec: &Spec, wavelength: Option<f64>, symmetry: Option<Symmetry>) -> Res
         ));
     }
     wavelength.map_or(Ok(()), |wavelength| positive("disturbance.wavelength", wavelength))?;
-    let analysis = Analysis::new(wake(spec, spec.follows_core_dispersion() && !spec.has_logarithmic_mode)?)
-        .map_err(|cause| Fault::new("disturbance", cause))?;
+    let wake = wake(spec, spec.follows_core_dispersion() && !spec.has_logarithmic_mode)?;
+    // Vortices that are handed on may move in any way, as a pair does near the ground, and the run must go on.
+    let analysis = match Analysis::new(wake.clone()) {
+        Err(_) if spec.is_later_stage => Analysis::frozen(wake),
+        analysis => analysis.map_err(|cause| Fault::new("disturbance", cause))?,
+    };
     // A later stage is set up within a run, which may take its time.
     require(
         wavelength.is_some() || spec.is_later_stage || analysis.work() <= MAX_SEARCH_WORK,
         "disturbance",
         || "the vortices' orbit is too long to search for its modes here; give the `wavelength` that `wakelab stability` finds",
     )?;
-    let waves = match (wavelength, spec.domain.axes()[0].period().map(|[min, max]| max - min)) {
+    let period = spec.domain.axes()[0].period().map(|[min, max]| max - min);
+    let waves = match (wavelength, period) {
         (Some(wavelength), Some(period)) => {
             analysis.waves(period / waves_in(period, wavelength, "disturbance.wavelength")?)
         }
@@ -315,6 +322,7 @@ fn mode(spec: &Spec, wavelength: Option<f64>, symmetry: Option<Symmetry>) -> Res
         (None, None) => analysis.peaks(&analysis.scan()),
     };
     Wave::fastest(waves.into_iter().filter(|wave| symmetry.is_none() || wave.symmetry == symmetry))
+        .or_else(|| spec.is_later_stage.then(|| analysis.straight(period.or(wavelength))))
         .ok_or_else(|| {
             Fault::new("disturbance", "no such mode is unstable; `wakelab stability` shows those that are")
         })

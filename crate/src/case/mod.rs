@@ -297,15 +297,19 @@ impl Case {
 
 impl Fingerprint {
     /// The first key or file that makes `other` a different flow, up to a stage counted from 0. How far and how finely
-    /// to step may differ.
-    pub fn conflict(&self, other: &Self, stage: usize) -> Option<String> {
+    /// to step may differ, and so may the keys in `also`.
+    pub fn conflict(&self, other: &Self, stage: usize, also: &[&str]) -> Option<String> {
         const FREE: [&str; 9] =
             ["title", "description", "source", "time", "view", "sliders", "theory", "sweep", "output.replay"];
         let ahead = (stage..stages::MAX_STAGES).map(|n| format!("stages.{n}"));
         let begun =
             (0..stage.min(stages::MAX_STAGES)).flat_map(|n| FREE.map(|key| format!("stages.{n}.{key}")));
         let of_stages: Vec<_> = ahead.chain(begun).collect();
-        let free: Vec<_> = FREE.into_iter().chain(of_stages.iter().map(String::as_str)).collect();
+        let free: Vec<_> = FREE
+            .into_iter()
+            .chain(also.iter().copied())
+            .chain(of_stages.iter().map(String::as_str))
+            .collect();
         document::first_difference(Some(&self.document), Some(&other.document), "", &free).or_else(|| {
             self.files
                 .iter()

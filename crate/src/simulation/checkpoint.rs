@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Progress, Simulation};
+use super::{Progress, Simulation, WakeState};
 use crate::{
     Case, Error,
     case::Fingerprint,
@@ -30,6 +30,8 @@ struct Header {
     /// Whether a `mode` disturbance was free to follow the cores' own dispersion.
     #[serde(default)]
     core_dispersion: bool,
+    #[serde(default)]
+    wake: WakeState,
 }
 
 /// The one array after it is what a rank alone holds.
@@ -75,6 +77,7 @@ impl Simulation {
                 warnings: self.warnings.clone(),
                 progress: self.chain.as_ref().map(|_| self.progress.clone()),
                 edition,
+                wake: self.wake.clone(),
                 core_dispersion: !self.spec.has_logarithmic_mode,
             },
         );
@@ -121,7 +124,9 @@ impl Simulation {
         let (header, mut reader): (Header, _) =
             ranks.agree(Reader::stream(checkpoint)).map_err(Error::Input)?;
         let progress = header.progress.unwrap_or_default();
-        if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len()) {
+        // Presets and imports had other values of these while M1 was the default. The nodes are in the checkpoint.
+        let changed: &[_] = if header.core_dispersion { &[] } else { &["solver.equation", "solver.nodes"] };
+        if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len(), changed) {
             return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));
         }
         if progress.hand_overs.len() > stages || progress.hand_overs.iter().any(|earlier| earlier.time < 0.0)
@@ -159,6 +164,7 @@ impl Simulation {
             rows.map(|row| places.iter().map(|place| place.map_or(MISSING, |n| row[n])).collect()).collect();
         (simulation.time, simulation.steps, simulation.warnings) =
             (header.time, container::steps(header.steps as f64).map_err(Error::Input)?, header.warnings);
+        simulation.wake = header.wake;
         simulation.next_row = simulation.schedule.next_row(header.time);
         simulation.check_finite(&simulation.diagnostics()).map_err(|_| Error::Input(damaged()))?;
         Ok(simulation)

@@ -1,18 +1,31 @@
 //! The columns of the diagnostics: the solver's, the wake's and the probes'.
 
+use glam::DVec2;
+use serde::{Deserialize, Serialize};
+
 use super::{Invariants, Simulation};
 use crate::{
     HazardMap,
     analysis::{
         hazard,
         section::{self, Section},
+        tracks::{Tracks, Wall},
     },
-    case::spec::{Method, Spec},
+    case::spec::{Boundary, Method, Spec},
     error::{Fault, require, suggest},
+    solver::MISSING,
 };
 
 /// A run of several stages has these in place of its solvers' own columns.
 const SHARED: [&str; 5] = ["stage", "energy", "impulse_x", "impulse_y", "impulse_z"];
+
+/// What the columns of a wake remember. A checkpoint holds it.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct WakeState {
+    tracks: Tracks,
+    /// Whether the follower's span is the default, and out of scale with the wake.
+    lacks_span: bool,
+}
 
 fn named(columns: &[(String, f64)], name: &str) -> Option<f64> {
     columns.iter().find(|(column, _)| column == name).map(|&(_, value)| value)
@@ -66,12 +79,13 @@ impl Simulation {
         row.extend(self.spec.flight_speed().map(|speed| speed * self.time));
         if let Some(sections) = self.sections() {
             row.extend(section::measure(&sections));
-            row.extend(
-                self.spec
-                    .follower()
-                    .iter()
-                    .flat_map(|follower| hazard::measure(&sections, follower, self.ground())),
-            );
+            if let Some(follower) = self.spec.follower() {
+                let mut values = hazard::measure(&sections, &follower, self.ground());
+                if self.wake.lacks_span {
+                    values[3..].fill(MISSING);
+                }
+                row.extend(values);
+            }
         }
         row
     }
@@ -96,10 +110,39 @@ impl Simulation {
     }
 
     pub(super) fn sections(&self) -> Option<Vec<Section>> {
-        self.follows_wake().then(|| section::sections(self.solver.as_ref(), self.period))
+        let layer = 2.0 * (4.0 * self.viscosity * self.time).sqrt();
+        let wall = self
+            .spec
+            .ground()
+            .filter(|face| face.kind == Boundary::Wall)
+            .map(|face| Wall { height: face.at, layer });
+        let wind = DVec2::from_slice(&self.spec.freestream()[self.spec.dimensions() - 2..]);
+        let expected = |n: usize, count: usize| self.wake.tracks.expected(n, count, self.time, wind);
+        self.follows_wake().then(|| section::sections(self.solver.as_ref(), self.period, wall, &expected))
     }
 
-    fn ground(&self) -> Option<f64> {
+    /// Finds the vortices at time 0, and checks that the hazard's sizes suit them.
+    pub(super) fn start_tracks(&mut self) -> Result<(), Fault> {
+        let Some(sections) = self.sections() else { return Ok(()) };
+        let [left, right] = section::mean_sides(&sections);
+        let spacing =
+            (left.circulation * right.circulation != 0.0).then(|| left.centre.distance(right.centre));
+        let width = sections.iter().map(|section| section.width).fold(0.0, f64::max);
+        // A flow that has no vortex yet has no scale.
+        let warning = if width > 0.0 { self.spec.check_hazard_scale(spacing, width)? } else { None };
+        self.wake = WakeState { tracks: Tracks::new(&sections, self.time), lacks_span: warning.is_some() };
+        self.warnings.extend(warning);
+        Ok(())
+    }
+
+    /// Looks for the vortices as often as their motion needs, so that the rows do not decide what is followed.
+    pub(super) fn follow_tracks(&mut self) {
+        if let Some(sections) = (self.time >= self.wake.tracks.due).then(|| self.sections()).flatten() {
+            self.wake.tracks = Tracks::new(&sections, self.time);
+        }
+    }
+
+    pub(super) fn ground(&self) -> Option<f64> {
         self.spec.ground().map(|face| face.at)
     }
 
@@ -107,7 +150,7 @@ impl Simulation {
     ///
     /// It is for study, and not for operational separation.
     pub fn hazard_map(&self) -> Option<HazardMap> {
-        let follower = self.spec.follower()?;
+        let follower = self.spec.follower().filter(|_| !self.wake.lacks_span)?;
         hazard::map(&self.sections()?, &follower, self.ground())
     }
 

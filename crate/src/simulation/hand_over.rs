@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The amplitude of the wave on straight vortices, over their width, unless the stage has a disturbance.
-const AMPLITUDE: f64 = 0.02;
+pub(super) const AMPLITUDE: f64 = 0.02;
 
 /// Rows in the table of a core.
 const ROWS: f64 = 32.0;

@@ -8,6 +8,7 @@ mod hand_over;
 mod magnitudes;
 mod pieces;
 mod presentation;
+mod rehearsal;
 pub(crate) mod replay;
 mod schedule;
 mod sharing;
@@ -15,6 +16,12 @@ mod solids;
 mod stages;
 mod sweep;
 
+use self::{
+    columns::WakeState,
+    presentation::Facts,
+    schedule::Schedule,
+    stages::{Chain, Progress},
+};
 pub use self::{
     estimate::Estimate,
     export::OutputOptions,
@@ -24,11 +31,6 @@ pub use self::{
     solids::{Corners, Solids},
     stages::{HandOver, Invariants},
     sweep::Sweep,
-};
-use self::{
-    presentation::Facts,
-    schedule::Schedule,
-    stages::{Chain, Progress},
 };
 use crate::{
     Case, Error,
@@ -71,6 +73,7 @@ pub struct Simulation {
     period: Option<[f64; 2]>,
     chain: Option<Chain>,
     progress: Progress,
+    wake: WakeState,
     machine: Machine,
     fingerprint: Fingerprint,
     schedule: Schedule,
@@ -100,8 +103,10 @@ impl Simulation {
         let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
         let mut simulation = Self::build(case, Progress::default(), machine, None)?;
         simulation.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
+        simulation.start_tracks().map_err(|fault| case.locate(&fault))?;
         let row = simulation.diagnostics();
         simulation.check_finite(&row).map_err(|cause| case.locate(&Fault::new("", cause)))?;
+        simulation.rehearse_stages()?;
         simulation.history.push(row);
         simulation.note_doubts();
         Ok(simulation)
@@ -138,6 +143,7 @@ impl Simulation {
             history: Vec::new(),
             warnings: [warnings, late_warnings].concat(),
             columns: Vec::new(),
+            wake: WakeState::default(),
             notes,
             spec,
             viscosity,
@@ -182,6 +188,7 @@ impl Simulation {
         })?;
         let time = if reached == time - began { time } else { began + reached };
         (self.time, self.steps) = (time, self.steps + 1);
+        self.follow_tracks();
         if time == self.next_row || self.is_finished() || self.stage_is_over() {
             self.history.push(self.diagnostics());
             self.next_row = self.schedule.next_row(time);

@@ -15,8 +15,11 @@ use crate::{
 /// Filaments hand over when they are this far apart, over the sum of their radii: the collision of Margerit 2002.
 const GAP: f64 = 2.0;
 
-/// A hand-over that changes the circulation or the impulse by more earns a warning.
+/// A hand-over that changes the circulation, the impulse or the energy by more earns a warning.
 const TOLERATED: f64 = 0.02;
+
+/// One that changes the energy by more has made another flow, and the run stops.
+const REFUSED: f64 = 0.05;
 
 /// What a stage gave to the next, measured on each side of the change.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -139,14 +142,29 @@ impl Simulation {
         let has_period = chain.case.states(&format!("stages.{}.domain.x", self.stage()));
         let parcel = pack(self.solver.as_ref(), self.period, has_period)?;
         let (before, time, vortices) = (self.invariants(), self.time, parcel.vortices);
-        let mut record =
-            HandOver { time, vortices, before, after: before, circulation_change: None, impulse_change: 0.0 };
+        let mut record = HandOver::new(time, vortices, before);
         let hand_overs = [self.hand_overs(), &[record.clone()]].concat();
         let progress = Progress { handed: parcel.keys, hand_overs, notes: self.notes.clone(), peak: None };
         let mut next = Self::build(&chain.case, progress, self.machine.clone(), None)
             .map_err(|error| error.to_string())?;
 
+        (next.time, next.wake) = (time, self.wake.clone());
         record.after = next.invariants();
+        let energy_change = record.energy_change(self.ground().is_some());
+        if energy_change.abs() > REFUSED {
+            let advice = if self.spec.dimensions() == 2 {
+                "the plane flow is not yet a set of compact vortices; give the stage a later `start`, or leave it out"
+            } else if next.spec.method() == Method::Filaments {
+                "the two stages' filaments differ too much; give them the same equation and cores"
+            } else {
+                "the grid is too coarse for the cores, or they are too thick for filaments; lower the stage's solver.spacing, or start it earlier"
+            };
+            return Err(format!(
+                "the energy would change by {}, and the limit is {}: {advice}",
+                percent(energy_change),
+                percent(REFUSED)
+            ));
+        }
         let [old, new] = [before, record.after].map(|invariants| DVec3::from(invariants.impulse));
         record.impulse_change = old.distance(new) / old.length().max(parcel.impulse_scale);
         record.circulation_change = before.circulation.zip(record.after.circulation).map(|(old, new)| {
@@ -156,17 +174,19 @@ impl Simulation {
         });
         let when = format!("from time {}, ", rounded(time));
         let mut warnings: Vec<_> = next.warnings.iter().map(|warning| when.clone() + warning).collect();
-        if record.impulse_change.max(record.circulation_change.unwrap_or(0.0)) > TOLERATED {
+        if record.impulse_change.max(record.circulation_change.unwrap_or(0.0)).max(energy_change.abs())
+            > TOLERATED
+        {
             warnings.push(
                 when + "the flow is not quite the one that was handed on: see the note on the hand-over",
             );
         }
-        let note = record.note(&chain.titles[self.stage()..]);
+        let note = record.note(&chain.titles[self.stage()..], energy_change);
         next.notes.insert(self.notes.len(), note.clone());
         next.progress.notes.push(note);
         next.progress.hand_overs[self.stage()] = record;
         (next.history, next.warnings) = (self.history.clone(), [self.warnings.clone(), warnings].concat());
-        (next.time, next.steps, next.next_row) = (time, self.steps, next.schedule.next_row(time));
+        (next.steps, next.next_row) = (self.steps, next.schedule.next_row(time));
         Ok(next)
     }
 
@@ -176,10 +196,32 @@ impl Simulation {
     }
 }
 
+fn percent(part: f64) -> String {
+    format!("{:.2}%", 100.0 * part)
+}
+
 impl HandOver {
+    /// Before the later stage has been measured.
+    pub(super) fn new(time: f64, vortices: usize, before: Invariants) -> Self {
+        Self { time, vortices, before, after: before, circulation_change: None, impulse_change: 0.0 }
+    }
+
+    /// As a part of the energy. With a net circulation and no ground that is infinite, and its finite part depends on the
+    /// unit of length. The measure is then ΣΓ²/π, the energy within some 50 radii of each core.
+    fn energy_change(&self, has_ground: bool) -> f64 {
+        let is_net =
+            |[left, right]: &[f64; 2]| !has_ground && (left + right).abs() > 0.05 * (right - left).abs();
+        let squares = self
+            .before
+            .circulation
+            .filter(is_net)
+            .map(|[left, right]| (left * left + right * right) / std::f64::consts::PI);
+        (self.after.energy - self.before.energy)
+            / squares.unwrap_or(self.before.energy.abs()).max(f64::MIN_POSITIVE)
+    }
+
     /// `titles` start with that of the stage that has ended.
-    fn note(&self, titles: &[String]) -> String {
-        let percent = |part: f64| format!("{:.2}%", 100.0 * part);
+    fn note(&self, titles: &[String], energy_change: f64) -> String {
         let circulation = self
             .circulation_change
             .map(|change| format!("each side's circulation by at most {}, ", percent(change)));
@@ -191,9 +233,7 @@ impl HandOver {
             titles[1],
             circulation.unwrap_or_default(),
             percent(self.impulse_change),
-            percent(
-                (self.after.energy - self.before.energy) / self.before.energy.abs().max(f64::MIN_POSITIVE)
-            ),
+            percent(energy_change),
         )
     }
 }

@@ -237,7 +237,7 @@ pub fn steady_four_vortices() -> Vec<Check> {
         let changes: Vec<_> = sizes
             .iter()
             .map(String::as_str)
-            .chain(["disturbance.amplitude=1e-6", "time.end=1", "output.every=0.5"])
+            .chain(["disturbance.amplitude=1e-6", "time.end=1", "output.every=0.5", "solver.equation=m1"])
             .collect();
         let simulation = run(&preset(&format!("four-vortex-{name}"), &changes));
         let at = |column: &str| now(&simulation, column);
@@ -306,7 +306,7 @@ pub fn orbiting_four_vortices() -> Vec<Check> {
     checks
 }
 
-const PAPER_SCHEME: &str = "solver={nodes=100, derivatives='finite_difference', scheme='adams_bashforth', in_place=true, redistribute=false}";
+const PAPER_SCHEME: &str = "solver={equation='m1', nodes=100, derivatives='finite_difference', scheme='adams_bashforth', in_place=true, redistribute=false}";
 
 /// Tables VI and VIII for some of the configurations 1, 2, 3 and 6.
 pub fn swim(configurations: &[u32]) -> Vec<Check> {

@@ -4,6 +4,13 @@ use std::f64::consts::TAU;
 
 use wakelab::{Fit, internal::uniform};
 
+/// The worst and the rms of [`Survey::deviations`], over the surveys of `count` vortices with these seeds.
+pub fn scatter(count: usize, seeds: std::ops::Range<u64>) -> [f64; 2] {
+    let all: Vec<_> = seeds.flat_map(|seed| Survey::random(count, seed).deviations()).collect();
+    let worst = all.iter().fold(0.0, |worst, deviation| deviation.abs().max(worst));
+    [worst, (all.iter().map(|deviation| deviation * deviation).sum::<f64>() / all.len() as f64).sqrt()]
+}
+
 /// x, y, the circulation and the radius.
 pub type Planted = [f64; 4];
 
@@ -50,25 +57,84 @@ impl Survey {
         Self { vortices: (0..count).map(vortex).collect(), size: [121, 81], noise: 0.05, gaps: 0.2, seed }
     }
 
-    pub fn text(&self) -> String {
+    /// Of the noise in each component.
+    fn sigma(&self) -> f64 {
         let peak =
             self.vortices.iter().map(|[.., circulation, radius]| 0.638 * circulation.abs() / (TAU * radius));
-        let ([nx, ny], sigma) = (self.size, self.noise * peak.reduce(f64::max).unwrap_or(1.0));
+        self.noise * peak.reduce(f64::max).unwrap_or(1.0)
+    }
+
+    fn position(&self, n: u64) -> [f64; 2] {
+        let [nx, ny] = self.size;
+        [12.0 * (n % nx) as f64 / (nx - 1) as f64 - 6.0, 8.0 * (n / nx) as f64 / (ny - 1) as f64 - 4.0]
+    }
+
+    fn is_gap(&self, n: u64) -> bool {
+        uniform(self.seed, &[n]) < self.gaps
+    }
+
+    pub fn text(&self) -> String {
+        let ([nx, ny], sigma) = (self.size, self.sigma());
         let row = |n: u64| {
-            let (x, y) = (
-                12.0 * (n % nx) as f64 / (nx - 1) as f64 - 6.0,
-                8.0 * (n / nx) as f64 / (ny - 1) as f64 - 4.0,
-            );
+            let [x, y] = self.position(n);
             let [u, v] = velocity(&self.vortices, [x, y]);
             let [u, v] =
                 [u + 0.1 + sigma * normal(self.seed, [n, 0]), v - 0.05 + sigma * normal(self.seed, [n, 1])];
-            if uniform(self.seed, &[n]) < self.gaps {
+            if self.is_gap(n) {
                 format!("{x:.5} {y:.5} nan nan\n")
             } else {
                 format!("{x:.5} {y:.5} {u:.6} {v:.6}\n")
             }
         };
         "x y u v\n".to_owned() + &(0..nx * ny).map(row).collect::<String>()
+    }
+
+    /// The Cramér-Rao bound on the standard error of each number of each vortex, when the drift is unknown too.
+    fn standard_errors(&self) -> Vec<f64> {
+        let count = 4 * self.vortices.len() + 2;
+        let mut information = vec![vec![0.0; count]; count];
+        for n in (0..self.size[0] * self.size[1]).filter(|&n| !self.is_gap(n)) {
+            let slope = |p: usize| {
+                let at = |step: f64| {
+                    let mut vortex = self.vortices[p / 4];
+                    vortex[p % 4] += step;
+                    velocity(&[vortex], self.position(n))
+                };
+                let (above, below) = (at(1e-5), at(-1e-5));
+                [0, 1].map(|c| (above[c] - below[c]) / 2e-5)
+            };
+            let slopes: Vec<_> = (0..count - 2).map(slope).chain([[1.0, 0.0], [0.0, 1.0]]).collect();
+            for (row, a) in information.iter_mut().zip(&slopes) {
+                row.iter_mut().zip(&slopes).for_each(|(sum, b)| *sum += a[0] * b[0] + a[1] * b[1]);
+            }
+        }
+        // Gauss-Jordan inversion in place. The matrix is positive definite, so it needs no pivoting.
+        for k in 0..count {
+            let pivot = std::mem::replace(&mut information[k][k], 1.0);
+            let own: Vec<_> = information[k].iter().map(|value| value / pivot).collect();
+            for row in &mut information {
+                let factor = std::mem::take(&mut row[k]);
+                row.iter_mut().zip(&own).for_each(|(value, own)| *value -= factor * own);
+            }
+            information[k] = own;
+        }
+        (0..count - 2).map(|p| self.sigma() * information[p][p].sqrt()).collect()
+    }
+
+    /// The error in each number of each vortex, in its standard errors. They are infinite for a wrong count.
+    pub fn deviations(&self) -> Vec<f64> {
+        let (found, errors) = (fit(&self.text()).vortices, self.standard_errors());
+        if found.len() != self.vortices.len() {
+            return vec![f64::INFINITY];
+        }
+        let misses = self.vortices.iter().flat_map(|planted| {
+            let distance = |[x, y]: [f64; 2]| (x - planted[0]).hypot(y - planted[1]);
+            let vortex =
+                found.iter().min_by(|a, b| distance(a.position).total_cmp(&distance(b.position))).unwrap();
+            let fitted = [vortex.position[0], vortex.position[1], vortex.circulation, vortex.core_radius];
+            [0, 1, 2, 3].map(|c| fitted[c] - planted[c])
+        });
+        misses.zip(errors).map(|(miss, error)| miss / error).collect()
     }
 
     /// The largest relative error in a circulation or a radius, or in a centre over its radius; 1 for a wrong count.

@@ -85,7 +85,7 @@ fn the_slender_equations_converge_to_one_another_as_the_core_thins() {
 
 #[test]
 fn no_equation_needs_nodes_as_close_as_the_core_is_thin() {
-    for equation in SLENDER.into_iter().chain(["regularized"]) {
+    for equation in SLENDER.into_iter().chain(["regularized", "dispersive"]) {
         for derivatives in ["spectral", "finite_difference", "spline"] {
             let solver = format!("solver={{equation='{equation}', derivatives='{derivatives}', nodes=160}}");
             let measured = speed(&run(&ring(&[&solver, "vorticity.0.core.radius=0.001"])), "filament0_x");

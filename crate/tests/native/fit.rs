@@ -15,6 +15,18 @@ fn noisy_wakes_with_gaps_come_back_within_three_percent() {
 }
 
 #[test]
+fn a_fit_is_as_close_as_its_noise_allows() {
+    // The rms of 96 normal errors has a standard deviation of 0.07.
+    let [worst, rms] = scatter(4, 0..6);
+    assert!(worst < 4.5 && (rms - 1.0).abs() < 0.25, "{worst}, {rms}");
+    if std::env::var("FULL").is_ok() {
+        for n in 1..=4 {
+            println!("{n} {:?}", scatter(n, 1000..1100));
+        }
+    }
+}
+
+#[test]
 fn close_thin_and_unequal_vortices_are_told_apart() {
     for vortices in [
         vec![[-0.6, 0.0, 1.0, 0.4], [0.6, 0.1, 0.9, 0.4]],

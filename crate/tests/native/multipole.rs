@@ -113,7 +113,9 @@ fn so_it_does_in_space_and_along_a_period() {
 #[test]
 fn filaments_move_alike_under_either_sum() {
     let columns = ["energy", "min_distance", "filament0_z", "filament0_amplitude", "filament1_y"];
-    for equation in ["m1", "callegari_ting", "local_induction", "desingularized", "cutoff", "regularized"] {
+    for equation in
+        ["dispersive", "m1", "callegari_ting", "local_induction", "desingularized", "cutoff", "regularized"]
+    {
         let keys =
             [&format!("solver.equation={equation}"), "solver.nodes=300", "time.end=2e-4", "time.step=1e-4"];
         for (name, columns) in [("crow-ground", &columns[..]), ("rings-linked", &columns[..2])] {

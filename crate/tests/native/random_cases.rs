@@ -112,7 +112,7 @@ const PARTS: [(&str, &str); 19] = [
         "$filaments",
         "solver.method = 'filaments'
          solver.nodes = <12|17|32>
-         solver.equation = <'m1'|'callegari_ting'|'local_induction'|'desingularized'|'cutoff'|'regularized'>
+         solver.equation = <'dispersive'|'dispersive'|'m1'|'callegari_ting'|'local_induction'|'desingularized'|'cutoff'|'regularized'>
          <|solver.scheme = <'adams_bashforth'|'euler'|'implicit'>>
          <|solver.derivatives = <'spectral'|'finite_difference'|'spline'>>
          <|solver.core = <'similar'|'inviscid'>>

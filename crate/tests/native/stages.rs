@@ -84,7 +84,8 @@ fn a_staged_checkpoint_of_format_1_opens_whole() {
     assert_eq!((resumed.time(), resumed.stage(), resumed.hand_overs()[0].vortices), (2.0, 1, 2));
     let (resumed, fresh) = (finish(resumed), run(&chain(&[])));
     for column in ["energy", "right_z", "rolling_moment", "stage"] {
-        assert_near(now(&resumed, column), now(&fresh, column), 1e-6);
+        // It was written with M1, and keeps the period that the logarithmic law gave it.
+        assert_near(now(&resumed, column), now(&fresh, column), 0.02);
     }
 }
 
@@ -102,6 +103,38 @@ fn a_cross_wind_and_a_ground_go_through_the_stages() {
     assert_eq!(simulation.stage(), 2);
     assert_near(now(&simulation, "left_y") + now(&simulation, "right_y"), 0.6, 0.02);
     assert!(now(&simulation, "right_y") - now(&simulation, "left_y") > 1.002 * PI / 4.0);
+}
+
+/// Gaussian vortices in a plane, which hand on to filaments at time 0.1.
+fn handed(sources: &[([f64; 2], f64, f64)], changes: &[&str]) -> Case {
+    let sources = sources
+        .iter()
+        .map(|&(position, circulation, radius)| vortex(position, circulation, "gaussian", radius));
+    let keys = "viscosity = 1e-4\ntime.end = 0.2\noutput.every = 0.1\nstages = [{ start = 0.1 }]\n";
+    with(case(&(keys.to_owned() + &sources.collect::<String>())), changes)
+}
+
+const PAIR: [([f64; 2], f64, f64); 2] = [([0.5, 0.0], 1.0, 0.1), ([-0.5, 0.0], -1.0, 0.1)];
+
+#[test]
+fn vortices_that_are_not_steady_or_not_unstable_are_handed_on_too() {
+    let sinking = run(&handed(&PAIR, &["domain.y={min=-1, low='slip'}"]));
+    assert!(
+        sinking.stage() == 1 && sinking.notes().iter().any(|note| note.contains("starting from the mode"))
+    );
+    let lone = run(&handed(&[([3.0, 1.0], 2.0, 0.2)], &["stages.1={start=0.15, solver={spacing=0.15}}"]));
+    assert!(lone.stage() == 2 && lone.notes().iter().any(|note| note.contains("start straight")));
+}
+
+#[test]
+fn a_hand_over_that_would_change_the_energy_stops_the_run() {
+    let case = handed(&[PAIR[0], PAIR[1], ([2.0, 1.0], 0.3, 0.6)], &["solver.spacing=0.04"]);
+    let mut simulation = start(&case);
+    let error = std::iter::repeat_with(|| simulation.step()).take(99).find_map(Result::err).unwrap();
+    assert!(error.to_string().contains("the energy would change by"), "{error}");
+    let resumed =
+        Simulation::resume(&with(case, &["stages.0.start=9"]), &simulation.checkpoint(), 1 << 30).unwrap();
+    assert_eq!(finish(resumed).time(), 0.2);
 }
 
 #[test]
@@ -136,6 +169,11 @@ fn faults_in_stages_are_found_before_the_run() {
         ("stages.2={}", "stages.2: follows a 3-D grid"),
         ("stages.0.tracers=[]", "unknown key `tracers`"),
         ("domain.y={min=-2, low='wall'}", "only a `slip` ground"),
+        ("stages.1.solver.spacing=1e-4", "stages.1.solver.spacing"),
+        ("stages.1.solver.spacing=2", "not resolved"),
+        ("stages.0.time.stop_distance=5", "stages.0.time.stop_distance: is reached at the start"),
+        ("stages.1.output.modes=[900]", "stages.1.output.modes: needs more than"),
+        ("stages.0.time.step=1e-12", "stages.0.time: the time step is"),
         ("hazard.radii=[2, 1]", "hazard.radii: must be two distances"),
         ("domain.x={min=-2, max=2, periodic=true}", "hazard: needs a wake"),
     ] {

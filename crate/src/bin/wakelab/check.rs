@@ -66,6 +66,11 @@ pub fn check(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Err
             "stages     {}; the figures above are the first one's",
             simulation.stages().join(", ")
         ));
+        for (title, later) in simulation.stages()[1..].iter().zip(simulation.rehearse_stages()?) {
+            let nodes = list(later.nodes.iter().map(f64::to_string).collect());
+            let grid = if nodes.is_empty() { nodes } else { format!("{nodes} nodes and ") };
+            print(&format!("           {title}: about {grid}{} of memory", byte_size(later.memory)));
+        }
     }
     simulation.notes().iter().for_each(|note| print(&format!("note: {note}")));
     simulation.warnings().iter().for_each(|warning| print(&format!("warning: {warning}")));

@@ -2,12 +2,16 @@
 
 use serde::Deserialize;
 
-use super::{Equation, Method, Scheme, Spec};
+use super::{Disturbance, Equation, Method, Scheme, Spec};
 
 impl Spec {
     /// Whether bending waves turn as on the cores themselves, and not by one of the papers' equations.
     pub fn follows_core_dispersion(&self) -> bool {
         self.method() != Method::Filaments || self.solver.equation == Equation::Dispersive
+    }
+
+    pub fn has_noise(&self) -> bool {
+        matches!(self.disturbance, Some(Disturbance::Noise { .. }))
     }
 
     /// Whether it runs filaments by the `dispersive` equation, which manages its own nodes.

@@ -4,21 +4,27 @@ use serde::{Deserialize, Serialize, de::IgnoredAny};
 use toml::Value;
 
 use super::{Source, Spec};
-use crate::error::{Fault, positive, require};
+use crate::{
+    error::{Fault, positive, require},
+    formats::text::rounded,
+};
 
-/// The defaults are in metres.
+/// The default sizes, in metres.
+const FOLLOWER_SPAN: f64 = 30.0;
+const RADII: [f64; 2] = [5.0, 15.0];
+
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Hazard {
-    follower_span: f64,
+    follower_span: Option<f64>,
     follower_speed: Option<f64>,
     follower_aspect_ratio: f64,
-    radii: [f64; 2],
+    radii: Option<[f64; 2]>,
 }
 
 impl Default for Hazard {
     fn default() -> Self {
-        Self { follower_span: 30.0, follower_speed: None, follower_aspect_ratio: 9.0, radii: [5.0, 15.0] }
+        Self { follower_span: None, follower_speed: None, follower_aspect_ratio: 9.0, radii: None }
     }
 }
 
@@ -89,15 +95,42 @@ impl Spec {
     pub fn follower(&self) -> Option<Follower> {
         let hazard =
             self.hazard.or(self.aircraft_speed().filter(|_| self.is_wake()).map(|_| Hazard::default()))?;
-        let Hazard { follower_span: span, follower_aspect_ratio: aspect_ratio, radii, .. } = hazard;
+        let (span, radii) = (hazard.follower_span.unwrap_or(FOLLOWER_SPAN), hazard.radii.unwrap_or(RADII));
+        let aspect_ratio = hazard.follower_aspect_ratio;
         Some(Follower { span, speed: hazard.follower_speed.or(self.flight_speed())?, aspect_ratio, radii })
+    }
+
+    /// Refuses the default radii for a wake that is not of an aircraft's size in metres, and warns of the default span.
+    /// It takes the spacing of the two vortices, if there are two, and the rms spread of their vorticity.
+    pub fn check_hazard_scale(&self, spacing: Option<f64>, width: f64) -> Result<Option<String>, Fault> {
+        // The circles of a closer pair enclose both vortices. An aircraft is known to be in metres, so some of them may.
+        let closest = if self.aircraft_speed().is_some() { RADII[0] } else { RADII[0].midpoint(RADII[1]) };
+        let is_in_metres = match spacing {
+            Some(spacing) => (closest..10.0 * FOLLOWER_SPAN).contains(&spacing),
+            None => (0.05 * RADII[0]..FOLLOWER_SPAN).contains(&width),
+        };
+        let Hazard { follower_span, radii, .. } = self.hazard.unwrap_or_default();
+        if is_in_metres || self.follower().is_none() {
+            return Ok(None);
+        }
+        // Those of the defaults for a spacing of 50 m, where a core's radius is some 3 m.
+        let unit = spacing.map_or(width / 3.0, |spacing| spacing / 50.0);
+        let size = spacing.map_or(format!("has a radius of {}", rounded(width)), |spacing| {
+            format!("has vortices {} apart", rounded(spacing))
+        });
+        let cause = format!("the hazard's default sizes are metres, for an airliner, and this wake {size}");
+        let span = format!("`hazard.follower_span`, such as {}", rounded(FOLLOWER_SPAN * unit));
+        require(radii.is_some(), if self.hazard.is_some() { "hazard" } else { "vorticity" }, || {
+            let radii = RADII.map(|radius| rounded(radius * unit)).join(", ");
+            let span = follower_span.map_or(format!(", and {span}"), |_| String::new());
+            format!("{cause}; give `hazard.radii`, such as [{radii}]{span}")
+        })?;
+        Ok(follower_span.is_none().then(|| format!("{cause}, so there is no rolling moment; give {span}")))
     }
 
     pub(in crate::case) fn check_hazard(&self) -> Result<(), Fault> {
         self.output.flight_speed.map_or(Ok(()), |speed| positive("output.flight_speed", speed))?;
-        let Some(Hazard { follower_span, follower_speed, follower_aspect_ratio, radii: [inner, outer] }) =
-            self.hazard
-        else {
+        let Some(Hazard { follower_span, follower_speed, follower_aspect_ratio, radii }) = self.hazard else {
             return Ok(());
         };
         require(
@@ -111,7 +144,7 @@ impl Spec {
             || "needs `follower_speed`, or else `output.flight_speed`",
         )?;
         let sizes = [
-            ("span", follower_span),
+            ("span", follower_span.unwrap_or(FOLLOWER_SPAN)),
             ("aspect_ratio", follower_aspect_ratio),
             ("speed", follower_speed.unwrap_or(1.0)),
         ];
@@ -122,6 +155,7 @@ impl Spec {
                 || "must be positive, and below 1e30",
             )?;
         }
+        let [inner, outer] = radii.unwrap_or(RADII);
         require(0.0 <= inner && inner < outer, "hazard.radii", || "must be two distances, the smaller first")
     }
 }

@@ -23,6 +23,9 @@ use crate::{
 
 pub(super) const DEFAULT_NODES: f64 = 128.0;
 
+/// The `dispersive` equation is exact for small waves and adds nodes as it needs them, so it starts with fewer.
+const DISPERSIVE_NODES: f64 = 96.0;
+
 /// The turn from node to node, in radians, that the default number of nodes aims at.
 const DEFAULT_TURN: f64 = 0.08;
 const MAX_REFINEMENT: f64 = 4.0;
@@ -106,7 +109,8 @@ pub(super) fn slender_core(
 
 /// Samples a curve that makes `waves` waves: with the case's number of nodes, or else with enough for its bends.
 fn sample(spec: &Spec, waves: f64, period: f64, mut point: impl FnMut(f64) -> DVec3) -> Result<Curve, Fault> {
-    let nodes = spec.solver.nodes.map_or(DEFAULT_NODES.max(NODES_PER_WAVE[0] * waves), |nodes| nodes as f64);
+    let least = if spec.is_dispersive() && !spec.has_noise() { DISPERSIVE_NODES } else { DEFAULT_NODES };
+    let nodes = spec.solver.nodes.map_or(least.max(NODES_PER_WAVE[0] * waves), |nodes| nodes as f64);
     require(nodes >= NODES_PER_WAVE[1] * waves && nodes <= MAX_NODES as f64, "", || {
         format!(
             "has {waves} waves, which need from {} to {MAX_NODES} nodes; set solver.nodes",

@@ -10,7 +10,7 @@ const NODES_PER_DISTANCE: f64 = 2.5;
 
 /// A wave cannot grow once it turns faster than the strain and the orbit's rotation together, and each of those is
 /// at most the sum of Γ/2πd². This multiple of that sum leaves a margin.
-const STABLE_ROTATION: f64 = 3.0;
+const STABLE_ROTATION: f64 = 2.5;
 
 /// Nodes in the wave that turns so fast.
 const NODES_PER_WAVE: f64 = 5.0;
@@ -39,9 +39,9 @@ pub(in crate::case) fn needed_nodes(
     }
     let needed = |(p, strand): (usize, &Strand)| {
         let cutoff = strand.core.after(strand.circulation, 1.0, 0.0).swirl_cutoff();
-        // Γk²D/4π is that rotation. It may never be reached, but waves much shorter than the core are all alike.
+        // Γk²D/4π is that rotation. It may never be reached, so the search ends at ka = 1.5.
         let target = 2.0 * TAU * STABLE_ROTATION * strains[p] / strand.circulation.abs();
-        let k = (0..20).fold(1.0 / cutoff, |k, _| (target / estimate(k * cutoff)).sqrt().min(2.0 / cutoff));
+        let k = (0..20).fold(1.0 / cutoff, |k, _| (target / estimate(k * cutoff)).sqrt().min(1.3 / cutoff));
         strand.curve.length() * (NODES_PER_DISTANCE / nearest[p]).max(NODES_PER_WAVE * k / TAU)
     };
     strands.iter().enumerate().map(needed).collect()

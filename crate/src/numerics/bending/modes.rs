@@ -46,19 +46,34 @@ pub(crate) struct Analysis {
 
 impl Analysis {
     pub fn new(wake: Wake) -> Result<Self, String> {
-        let (period, mut positions, mut path) = (wake.period()?, wake.positions(), Vec::new());
-        let mut left = period.unwrap_or(0.0);
+        let Some(period) = wake.period()? else { return Ok(Self::frozen(wake)) };
+        let (mut left, mut positions, mut path) = (period, wake.positions(), Vec::new());
         while left > 0.0 {
             let dt = wake.orbit_step(&positions).min(left);
             let middle = wake.moved(&positions, 0.5 * dt);
             (positions, left) = (wake.moved(&middle, 0.5 * dt), left - dt);
             path.push((middle, dt));
         }
-        if period.is_none() {
-            let strain = wake.strain(&positions);
-            path.push((positions, if strain > 0.0 { 1.0 / strain } else { 0.0 }));
+        Ok(Self { twins: twins(&wake), wake, period: Some(period), path })
+    }
+
+    /// Takes the vortices to stay as they are now, which is exact if they are steady.
+    pub fn frozen(wake: Wake) -> Self {
+        let positions = wake.positions();
+        let strain = wake.strain(&positions);
+        let path = vec![(positions, if strain > 0.0 { 1.0 / strain } else { 0.0 })];
+        Self { twins: twins(&wake), wake, period: None, path }
+    }
+
+    /// No displacement at all, over this wavelength or else one that suits the wake's size.
+    pub fn straight(&self, wavelength: Option<f64>) -> Wave {
+        let wavelength = wavelength.unwrap_or((8.0 * self.wake.width()).max(10.0 * self.range()[0]));
+        Wave {
+            wavelength,
+            growth_rate: 0.0,
+            symmetry: None,
+            displacements: vec![DVec2::ZERO; self.wake.lines.len()],
         }
-        Ok(Self { twins: twins(&wake), wake, period, path })
     }
 
     /// What one wavelength costs: the steps of the propagator, times the pairs of vortices and a dozen for

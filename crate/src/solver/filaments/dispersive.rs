@@ -26,6 +26,10 @@ const ROUNDING: f64 = 0.05 * PI;
 const DAMPING: f64 = 0.75;
 const DAMPING_POWER: i32 = 16;
 
+/// Waves past this kδ, about 1.5 core radii long, are damped in the same way however close the nodes are. They are not
+/// bending waves of a slender vortex, and they all turn at one rate, so energy would pile up in them.
+const SHORTEST: f64 = 3.5;
+
 impl Shape {
     fn mean_spacing(&self) -> f64 {
         self.length / self.tangents.len() as f64
@@ -67,7 +71,10 @@ impl Model {
         });
 
         let fastest = DAMPING * (strength * shape.rotation(law, PI)).abs();
-        let damping = curve.spectrum().apply(|phase| (fastest * (phase / PI).powi(DAMPING_POWER)).into());
+        let limit = PI.min(SHORTEST * spacing / shape.core.swirl_cutoff());
+        let damping = curve
+            .spectrum()
+            .apply(|phase| (fastest * (phase.abs() / limit).min(1.0).powi(DAMPING_POWER)).into());
         for ((velocity, correction), damping) in rate.velocities.iter_mut().zip(corrections).zip(damping) {
             *velocity += strength * correction - damping;
         }

@@ -34,8 +34,10 @@ impl Plans {
 impl Model {
     pub(super) fn uses_multipoles(&self, sources: &[Source]) -> bool {
         let nodes: usize = sources.iter().map(|source| source.elements.len()).sum();
+        // A smooth kernel of its own takes further sums.
+        let sums = if self.equation == Equation::Dispersive { 2 } else { 1 };
         match self.plans.summation {
-            Summation::Auto => nodes >= LONG[usize::from(self.period.is_some())],
+            Summation::Auto => nodes >= sums * LONG[usize::from(self.period.is_some())],
             summation => summation == Summation::Multipole,
         }
     }

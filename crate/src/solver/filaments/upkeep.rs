@@ -68,7 +68,7 @@ impl Model {
         let rotation =
             (tube.circulation * shape.rotation(law, RESOLVED / tube.fineness.max(1.0))).abs() / (4.0 * PI);
         let is_sharp = spacing.max(0.5 * longest) * shape.peak_curvature() > SHARP;
-        spacing > 0.5 * shape.core.radius
+        spacing > 0.75 * shape.core.radius
             && (is_sharp
                 || CLEARANCE * spacing > nearest
                 || (tube.fineness >= 1.0 && rotation < 2.0 * strain))

@@ -1,0 +1,91 @@
+//! Builds the later stages when a run starts, so that a fault that can be known then is not found hours later.
+//!
+//! What will be handed on is not known yet. Stand-ins take its place: the vortices of time 0, with the cores that
+//! diffusion will have given them.
+
+use glam::DVec2;
+use toml::{Table, Value, toml};
+
+use super::{
+    Estimate, HandOver, Simulation,
+    hand_over::{AMPLITUDE, pack},
+    stages::Progress,
+};
+use crate::{
+    Error,
+    analysis::section::{Element, of_field},
+    error::Fault,
+};
+
+impl Simulation {
+    /// The size of each later stage that the run can come to, as far as it is known at the start. It fails if one
+    /// cannot be built.
+    #[doc(hidden)]
+    pub fn rehearse_stages(&self) -> Result<Vec<Estimate>, Error> {
+        let Some(chain) = &self.chain else { return Ok(Vec::new()) };
+        let (mut sizes, mut earlier, mut began) = (Vec::new(), None::<Self>, 0.0);
+        for (index, stage) in chain.first.stages.iter().enumerate() {
+            if stage.start.is_some_and(|start| start >= chain.first.time.end) {
+                break;
+            }
+            let before = earlier.as_ref().unwrap_or(self);
+            let keys = match before.solver.field() {
+                Some(field) => stand_ins(&of_field(&field), before.ground()),
+                None => pack(before.solver.as_ref(), before.period, true).map_err(Error::Input)?.keys,
+            };
+            let build = |time: f64| {
+                let handed = aged(keys.clone(), 4.0 * before.viscosity * (time - began));
+                let hand_overs = vec![HandOver::new(time, 0, before.integrals()); index + 1];
+                let progress = Progress { handed, hand_overs, ..Progress::default() };
+                let case = chain.present(&progress);
+                let next = Self::build(&chain.case, progress, self.machine.clone(), None)?;
+                next.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
+                Ok::<_, Error>((Estimate::new(&case)?, next, time))
+            };
+            // A stage without a start is refused only if it can take over neither at once nor at the end.
+            let (size, next, time) = match stage.start {
+                Some(start) => build(start)?,
+                None => build(began).or_else(|_| build(chain.end(index)))?,
+            };
+            sizes.push(size);
+            (earlier, began) = (Some(next), time);
+        }
+        Ok(sizes)
+    }
+}
+
+/// One vortex for each sign of a plane flow. Its radius is the spread of that vorticity, which a core is within.
+fn stand_ins(elements: &[Element], ground: Option<f64>) -> Table {
+    let lump = |sign: f64| {
+        let own = || elements.iter().filter(|e| sign * e.circulation > 0.0);
+        let circulation: f64 = own().map(|e| e.circulation).sum();
+        let position = own().map(|e| e.circulation * e.position).sum::<DVec2>() / circulation;
+        let spread: f64 =
+            own().map(|e| e.circulation * (e.position.distance_squared(position) + e.size * e.size)).sum();
+        Element { position, circulation, size: (spread / circulation).sqrt() }
+    };
+    let mut lumps = vec![lump(1.0), lump(-1.0)];
+    lumps.sort_by(|a, b| b.circulation.abs().total_cmp(&a.circulation.abs()));
+    let distance = lumps[0].position.distance(lumps[1].position);
+    let is_pair = lumps[1].circulation.abs() > 0.05 * lumps[0].circulation.abs() && distance > lumps[0].size;
+    lumps.truncate(1 + usize::from(is_pair));
+    let source = |lump: &Element| {
+        let room = ground.map_or(f64::INFINITY, |ground| lump.position.y - ground);
+        let radius = lump.size.min(room).min(if is_pair { 0.5 * distance } else { f64::INFINITY });
+        let (position, circulation) = (lump.position.to_array().to_vec(), lump.circulation);
+        toml! { kind = "vortex" position = position circulation = circulation core = { radius = radius } }
+    };
+    let (sources, amplitude) =
+        (lumps.iter().map(source).collect::<Vec<_>>(), if is_pair { AMPLITUDE * distance } else { 0.0 });
+    toml! { vorticity = sources disturbance = { kind = "mode", amplitude = amplitude } }
+}
+
+/// The sources among `keys`, with `diffusion` added to the square of each core's radius.
+fn aged(mut keys: Table, diffusion: f64) -> Table {
+    for source in keys.get_mut("vorticity").and_then(Value::as_array_mut).into_iter().flatten() {
+        if let Some(Value::Float(radius)) = source.get_mut("core").and_then(|core| core.get_mut("radius")) {
+            *radius = (*radius * *radius + diffusion).sqrt();
+        }
+    }
+    keys
+}
