@@ -26,7 +26,7 @@ pub(crate) struct Element {
     pub size: f64,
 }
 
-/// The main vortex of one sign, and the circulation that is nearer to it than to the other's.
+/// The main vortex of one sign, and the circulation that is nearer to it than to the other's and is not a wall's.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Side {
     pub centre: DVec2,
@@ -58,7 +58,7 @@ pub(crate) fn sections(
     let cuts = if let Some(mut field) = solver.field() {
         for row in field.vorticity.chunks_mut(field.size[0]).filter(|_| wall.is_some()) {
             let wind = row[0];
-            row.iter_mut().for_each(|omega| *omega -= wind);
+            row.iter_mut().for_each(|omega| *omega = without_wind(*omega, wind));
         }
         vec![(0.0, of_field(&field))]
     } else if let Some(volume) = solver.volume() {
@@ -88,6 +88,13 @@ pub(crate) fn sections(
         .collect()
 }
 
+/// Where a vortex has swept the wind's layer away, the lack of it is no vorticity of the other sign.
+fn without_wind(omega: f64, wind: f64) -> f64 {
+    let excess = omega - wind;
+    // The wind counts against a vortex only as far as the vortex is there, so this is continuous.
+    if omega * excess <= 0.0 { 0.0 } else { excess.clamp(-2.0 * omega.abs(), 2.0 * omega.abs()) }
+}
+
 pub(crate) fn of_field(field: &Field) -> Vec<Element> {
     let [dx, dy] = field.spacing;
     let element = |(n, omega): (usize, &f64)| Element {
@@ -111,7 +118,7 @@ fn of_volume(volume: &Volume<'_>, has_wall: bool) -> Vec<(f64, Vec<Element>)> {
         for (n, (_, elements)) in cuts.iter_mut().enumerate().filter(|(n, _)| row[node(*n)][0] != wind) {
             elements.push(Element {
                 position,
-                circulation: (row[node(n)][0] - wind) * dy * dz,
+                circulation: without_wind(row[node(n)][0], wind) * dy * dz,
                 size: dy.max(dz),
             });
         }

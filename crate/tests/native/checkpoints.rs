@@ -52,9 +52,14 @@ fn a_filament_checkpoint_of_format_1_opens_whole() {
     for column in ["filament0_angle", "filament0_core_radius", "filament1_x", "step"] {
         assert_near(now(&resumed, column), now(&written, column), 1e-9);
     }
-    let (resumed, fresh) = (finish(resumed), run(&case));
-    for column in ["energy", "filament0_angle", "filament0_core_radius", "filament1_x"] {
-        assert_near(now(&resumed, column), now(&fresh, column), 0.01);
+    // It goes on by the default equation, so it ends between the two.
+    let [resumed, old, new] =
+        [finish(resumed), run(&with(case.clone(), &["solver.equation=m1"])), run(&case)];
+    for column in ["filament0_angle", "filament1_x"] {
+        assert!(
+            (now(&resumed, column) - now(&old, column)) * (now(&resumed, column) - now(&new, column)) < 0.0,
+            "{column}"
+        );
     }
 }
 

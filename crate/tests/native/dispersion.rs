@@ -131,7 +131,7 @@ fn a_seed_gives_the_same_noise_on_any_number_of_nodes() {
 fn a_wave_of_thirty_spacings_stops_where_the_cores_meet() {
     let changes =
         ["disturbance={kind='mode', amplitude=0.2, wavelength=30}", "time.end=99", "output.every=99"];
-    let simulation = run(&periodic(30.0, &crow_pair(0.2), &changes));
+    let simulation = run(&periodic(30.0, &crow_pair(0.25), &changes));
     assert!(simulation.stop_reason().unwrap().contains("cores have met"));
     assert_near(now(&simulation, "min_distance"), now(&simulation, "filament0_core_radius"), 1e-6);
     assert!(drift(&simulation, "energy").abs() < 1e-3 && drift(&simulation, "impulse_z").abs() < 1e-3);
@@ -179,7 +179,7 @@ fn bounds_that_filaments_cannot_keep_and_periods_past_the_limit_are_refused() {
     for (change, expected) in [
         ("domain.y={min=-2, max=2}", "domain.y: does not bound filaments"),
         ("domain.z={min=-2}", "domain.z: does not bound filaments"),
-        ("domain.x.max=1e5", "they need 5e5 nodes"),
+        ("domain.x.max=1e5", "they need 500000 nodes"),
     ] {
         let error = Simulation::new(&periodic(9.0, &crow_pair(0.05), &[change])).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");

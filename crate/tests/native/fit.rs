@@ -19,11 +19,6 @@ fn a_fit_is_as_close_as_its_noise_allows() {
     // The rms of 96 normal errors has a standard deviation of 0.07.
     let [worst, rms] = scatter(4, 0..6);
     assert!(worst < 4.5 && (rms - 1.0).abs() < 0.25, "{worst}, {rms}");
-    if std::env::var("FULL").is_ok() {
-        for n in 1..=4 {
-            println!("{n} {:?}", scatter(n, 1000..1100));
-        }
-    }
 }
 
 #[test]

@@ -170,7 +170,7 @@ fn faults_in_stages_are_found_before_the_run() {
         ("stages.0.tracers=[]", "unknown key `tracers`"),
         ("domain.y={min=-2, low='wall'}", "only a `slip` ground"),
         ("stages.1.solver.spacing=1e-4", "stages.1.solver.spacing"),
-        ("stages.1.solver.spacing=2", "not resolved"),
+        ("stages.1.solver.spacing=0.6", "not resolved"),
         ("stages.0.time.stop_distance=5", "stages.0.time.stop_distance: is reached at the start"),
         ("stages.1.output.modes=[900]", "stages.1.output.modes: needs more than"),
         ("stages.0.time.step=1e-12", "stages.0.time: the time step is"),

@@ -13,7 +13,7 @@ fn wake(keys: &str, sources: &[([f64; 2], f64, f64)]) -> Case {
 
 /// In a cross-wind, over a no-slip ground.
 fn over_wall(height: f64, changes: &[&str]) -> Case {
-    let keys = "viscosity = 0.5\nfreestream = [2, 0]\ndomain.y = { min = 0, low = 'wall', wind_layer = 10 }
+    let keys = "viscosity = 0.15\nfreestream = [2, 0]\ndomain.y = { min = 0, low = 'wall', wind_layer = 10 }
         solver = { spacing = 1, precision = 'f32', cutoff = 1e-4 }\ntime = { end = 1, strain_limit = 0.3 }";
     with(wake(keys, &[([14.0, height], 268.0, 3.0), ([-14.0, height], -268.0, 3.0)]), changes)
 }
@@ -33,21 +33,26 @@ fn the_winds_layer_and_the_walls_sheet_are_no_part_of_a_vortex() {
     ] {
         let simulation = start(&over_wall(height, changes));
         for (side, sign) in [("left", -1.0), ("right", 1.0)] {
-            assert_near(now(&simulation, &format!("{side}_circulation")), sign * 268.0, 2e-3);
+            // Where a vortex is weaker than the wind's 0.06/s, about πa² of that is in doubt: 0.6%.
+            assert_near(now(&simulation, &format!("{side}_circulation")), sign * 268.0, 0.01);
             assert_near(now(&simulation, &format!("{side}_y")), sign * 14.0, 2e-3);
             assert_near(now(&simulation, &format!("{side}_z")), height, 2e-3);
         }
         // The mean of Γ(1 - exp(-r²/9)) from 5 to 15, where erfc(5/3) = 0.0184.
-        assert_near(now(&simulation, "hazard_circulation"), 268.0 * (1.0 - 0.2659 * 0.0184), 5e-3);
+        assert_near(now(&simulation, "hazard_circulation"), 268.0 * (1.0 - 0.2659 * 0.0184), 0.01);
     }
 }
 
 #[test]
 fn a_track_keeps_to_its_vortex_through_a_rebound_whatever_the_rows() {
-    let case = |every: &str| over_wall(16.0, &["time.end=60", "solver.spacing=1.5", every]);
+    let case = |every: &str| over_wall(16.0, &["time.end=60", every]);
     let often = run(&case("output.every=1"));
     let heights = history(&often, "right_z");
-    assert!(heights.iter().any(|&height| height < 14.0) && heights[60] > 16.0, "{heights:?}");
+    assert!(heights[4] < heights[0] && heights[60] > 2.0 * heights[0], "it rebounds: {heights:?}");
+    // It gains only what it draws in of the wind's layer, which holds 2 m²/s in each metre.
+    assert!(
+        history(&often, "right_circulation").iter().all(|circulation| (200.0..290.0).contains(circulation))
+    );
     for column in ["left_y", "left_z", "right_y", "right_z"] {
         // The wind, and the 1.5 m/s at which the pair sinks or spreads, twice over.
         let values = history(&often, column);

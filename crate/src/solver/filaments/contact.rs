@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::{Flow, Model, kernel::Kernel};
 use crate::{
     case::spec::{Equation, Scheme},
-    numerics::proximity,
+    numerics::{curve::Curve, proximity},
 };
 
 /// Slender filaments have met when their centrelines are within this part of the sum of their radii.
@@ -108,7 +108,13 @@ impl Stop {
 }
 
 fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approach> {
-    let mut approaches = Vec::new();
+    // The polynomial between few nodes would blur the short waves that the `dispersive` equation holds.
+    let smooth = |curve: &Curve| {
+        let is_sparse = model.equation == Equation::Dispersive && curve.nodes.len() < 64;
+        if is_sparse { curve.upsampled(2 * curve.nodes.len()) } else { curve.clone() }
+    };
+    let (mut approaches, smooth): (_, Vec<_>) =
+        (Vec::new(), unknowns.iter().map(|unknowns| smooth(&unknowns.curve)).collect());
     for (p, curve) in unknowns.iter().map(|unknowns| &unknowns.curve).enumerate() {
         let mut add = |q: usize, with_ground: bool, distance: f64| {
             let (a, b) = (&shapes[q], &shapes[p]);
@@ -122,7 +128,7 @@ fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approa
                 spacing: a.spacing[1].max(b.spacing[1]),
             });
         };
-        (0..p).for_each(|q| add(q, false, proximity::between(&unknowns[q].curve, curve, model.period)));
+        (0..p).for_each(|q| add(q, false, proximity::between(&smooth[q], &smooth[p], model.period)));
         add(p, false, proximity::within(curve, &shapes[p].tangents, model.period));
         if let Some(period) = model.period.filter(|_| curve.period == 0.0) {
             // A ring has its own periodic images for neighbours.

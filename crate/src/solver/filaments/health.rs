@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::DVec2;
 
-use super::{Flow, Model, contact::Contact, shape::Shape};
+use super::{Flow, Model, contact::Contact, shape::Shape, upkeep::FINEST};
 use crate::{
     case::spec::{Equation, Scheme},
     formats::text::rounded,
@@ -85,7 +85,15 @@ impl Health {
 
     pub fn doubts(&self, model: &Model, flow: &Flow, dt: f64) -> Vec<&'static str> {
         let any = |holds: fn(&Shape) -> bool| flow.shapes.iter().any(holds);
-        let is_m1 = model.equation == Equation::M1;
+        let (sharpest, is_sparse) = match model.equation {
+            Equation::M1 => (0.25, false),
+            // More nodes cannot help once they are closer than the core is thick.
+            Equation::Dispersive if any(|shape| shape.spacing[1] > FINEST * shape.core.radius) => {
+                (0.35, true)
+            }
+            Equation::Dispersive => (PI, false),
+            _ => (0.5, false),
+        };
         holding([
             (
                 any(|shape| shape.core.radius * shape.peak_curvature() > 0.3),
@@ -100,7 +108,11 @@ impl Health {
                 "filaments are closer than half the spacing of their nodes; raise solver.nodes",
             ),
             (
-                self.turn > if is_m1 { 0.25 } else { 0.5 },
+                is_sparse && (0.5..1.25).contains(&self.contact.clearance),
+                "the nodes are too far apart to give the strain between the filaments; raise solver.nodes, or leave it out",
+            ),
+            (
+                self.turn > sharpest,
                 "a bend is too sharp for the nodes to resolve well; raise solver.nodes",
             ),
             (

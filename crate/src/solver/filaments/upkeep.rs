@@ -24,6 +24,9 @@ const SHARP: f64 = 0.2;
 /// strain to 0.2%.
 const CLEARANCE: f64 = 1.75;
 
+/// It adds none once they are this many core radii apart.
+pub(super) const FINEST: f64 = 0.75;
+
 impl Filter {
     /// Winckelmans 2005 eq 21-24, as the transfer function of so many `times`, which need not be whole.
     fn gain(self, phase: f64, times: f64) -> f64 {
@@ -68,7 +71,7 @@ impl Model {
         let rotation =
             (tube.circulation * shape.rotation(law, RESOLVED / tube.fineness.max(1.0))).abs() / (4.0 * PI);
         let is_sharp = spacing.max(0.5 * longest) * shape.peak_curvature() > SHARP;
-        spacing > 0.75 * shape.core.radius
+        spacing > FINEST * shape.core.radius
             && (is_sharp
                 || CLEARANCE * spacing > nearest
                 || (tube.fineness >= 1.0 && rotation < 2.0 * strain))
