@@ -38,7 +38,7 @@ pub use self::{
     error::Error,
     formats::survey::SurveyOptions,
     numerics::bending::Symmetry,
-    simulation::{Estimate, HandOver, Invariants, Simulation},
+    simulation::{ColumnError, Convergence, Estimate, HandOver, Invariants, Simulation},
     solver::{Field, Filament, Particle, Profile, Separation, Volume, Vortex, Wall},
 };
 
@@ -54,6 +54,6 @@ pub mod internal {
             summation,
         },
         simulation::{Corners, Magnitudes, OutputOptions, Pieces, Reduction, Sharing, Solids, Sweep},
-        solver::{Overview, Traffic},
+        solver::{Overview, Traffic, is_missing},
     };
 }

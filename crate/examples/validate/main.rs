@@ -6,6 +6,11 @@
 mod clouds;
 #[path = "../../tests/common/mod.rs"]
 mod common;
+#[path = "../../tests/common/dice.rs"]
+mod dice;
+#[path = "../../tests/common/everyday.rs"]
+#[allow(dead_code, reason = "the tests take single families")]
+mod everyday;
 #[path = "../../tests/common/flows.rs"]
 mod flows;
 #[path = "../../tests/common/mesh_free.rs"]
@@ -20,6 +25,7 @@ mod walled;
 #[path = "../../tests/common/surveys.rs"]
 mod surveys;
 
+mod defaults;
 mod figures;
 mod filaments;
 mod long_runs;
@@ -33,12 +39,16 @@ use common::*;
 use flows::*;
 use published::Check;
 
+/// The next term of the error, a fifth as large as the first on the coarser grid, moves an observed order by this much.
+const ORDER: f64 = 0.25;
+
 fn vortex_in_cell() -> Vec<Check> {
     let errors =
         [3.0, 6.0, 12.0].map(|cells| lamb_oseen_errors(&run(&with(lamb_oseen(cells), &["time.step=0.1"]))));
     let descents =
         [0, 40].map(|margin| descent(&run(&with(pair(2.0 * PI), &[&format!("solver.margin={margin}")]))));
     let wing = run(&preset("wing-rollup", &[]));
+    let swirl = now(&run(&with(lamb_oseen(6.0), &["output.probes=[[1, 0]]"])), "probe0_v");
     vec![
         Check::absolute(
             "Lamb-Oseen: error in the peak, 6 cells a radius",
@@ -46,8 +56,10 @@ fn vortex_in_cell() -> Vec<Check> {
             0.0,
             0.005,
         ),
-        Check::absolute("Order in space, 3 to 6 cells", (errors[0][1] / errors[1][1]).log2(), 4.0, 0.5),
-        Check::absolute("Order in space, 6 to 12 cells", (errors[1][1] / errors[2][1]).log2(), 4.0, 0.5),
+        // The grid keeps the whole circulation by construction, but not how it spreads. The error goes as (h/a)⁴.
+        Check::relative("its circulation within the first radius", 2.0 * PI * swirl, -(-0.5f64).exp_m1(), 1e-3),
+        Check::absolute("Order in space, 3 to 6 cells", (errors[0][1] / errors[1][1]).log2(), 4.0, ORDER),
+        Check::absolute("Order in space, 6 to 12 cells", (errors[1][1] / errors[2][1]).log2(), 4.0, ORDER),
         Check::absolute("Order in time", order_in_time(), 3.0, 0.1),
         Check::relative("Pair, a/b = 0.1: descent over Γ/2πb, no margin", descents[0], 1.0, 0.005),
         Check::relative("The same with a margin of 40 cells", descents[1], 1.0, 0.005),
@@ -64,16 +76,16 @@ fn vortex_in_cell() -> Vec<Check> {
 
 fn volumes() -> Vec<Check> {
     let ring = run(&volumes::viscous_ring(&[]));
-    let [grid, filaments] = volumes::crow_rates();
+    let [grid, filaments] = volumes::crow_rates(0.1, 0.04);
     let [apart, met] = volumes::half_circulations(&run(&volumes::crow(&[])));
     vec![
         Check::absolute(
             "Beltrami flow: order in space, 16 to 32 cells",
             volumes::order_in_space(16),
             4.0,
-            1.0,
+            ORDER,
         ),
-        Check::absolute("Order in space, 32 to 64 cells", volumes::order_in_space(32), 4.0, 1.0),
+        Check::absolute("Order in space, 32 to 64 cells", volumes::order_in_space(32), 4.0, ORDER),
         Check::absolute("Order in time", volumes::order_in_time(), 3.0, 0.2),
         Check::relative(
             "Ring, a/R = 0.15, Re 1000, to t = 4: mean speed (Saffman 1970)",
@@ -88,7 +100,8 @@ fn volumes() -> Vec<Check> {
             0.02,
         ),
         Check::absolute("its relative change of impulse", drift(&ring, "impulse_x"), 0.0, 0.005),
-        Check::relative("Crow wave, a/b = 0.15: growth rate, beside that of filaments", grid, filaments, 0.1),
+        // Filaments leave out terms of order (a/b)².
+        Check::relative("Crow wave, a/b = 0.1: growth rate, beside that of filaments", grid, filaments, 0.02),
         Check::relative(
             "`crow-reconnection` at its end: a half-wake's circulation through the rings",
             apart,
@@ -98,6 +111,9 @@ fn volumes() -> Vec<Check> {
         Check::absolute("the same between the rings", met, 0.0, 0.2),
     ]
 }
+
+/// Rows that start so are allowed to miss. `docs/validation.md` gives the reason for each.
+const KNOWN_MISSES: [&str; 0] = [];
 
 /// What follows this in the page is replaced.
 const HEADING: &str = "## Results\n";
@@ -117,6 +133,7 @@ fn shares(tables: &str) -> Vec<(&str, Vec<f64>)> {
 fn main() -> std::io::Result<ExitCode> {
     type Group = (&'static str, fn() -> Vec<Check>);
     let groups: &[Group] = &[
+        ("Default settings beside twice the resolution", defaults::checks),
         ("Vortex-in-cell in 2-D", vortex_in_cell),
         ("Vortex-in-cell in 3-D", volumes),
         ("Taylor-Green vortex at Re 1600", long_runs::taylor_green),
@@ -134,7 +151,7 @@ fn main() -> std::io::Result<ExitCode> {
         ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
         ("Fits and stages", wakes::checks),
     ];
-    let (mut tables, mut misses) = (String::new(), 0);
+    let (mut tables, mut misses) = (String::new(), Vec::new());
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/validation.md");
     let (page, words) = (std::fs::read_to_string(path)?, std::env::args().skip(1).collect::<Vec<_>>());
     for (title, checks) in groups {
@@ -149,16 +166,21 @@ fn main() -> std::io::Result<ExitCode> {
         );
         for check in checks() {
             let Check { name, measured, expected, tolerance } = &check;
-            let verdict = if check.passes() { "" } else { " **missed**" };
+            let is_known = KNOWN_MISSES.iter().any(|known| name.starts_with(known));
+            let verdict = match (check.passes(), is_known) {
+                (true, _) => "",
+                (false, true) => " **known miss**",
+                (false, false) => " **missed**",
+            };
             tables += &format!(
                 "| {name} | {measured:.5} | {expected:.5} | {:.1e} | {tolerance:.1e}{verdict} |\n",
                 measured - expected
             );
-            misses += usize::from(!check.passes());
+            misses.extend((!check.passes() && !is_known).then(|| format!("missed: {title}: {name}\n")));
         }
     }
     std::fs::write(path, [page.split(HEADING).next().unwrap_or_default(), HEADING, &tables].concat())?;
     figures::overview(&shares(&tables)).unwrap();
-    println!("{tables}\n{misses} missed");
-    Ok(ExitCode::from(u8::from(misses > 0)))
+    println!("{tables}\n{}{} missed", misses.concat(), misses.len());
+    Ok(ExitCode::from(u8::from(!misses.is_empty())))
 }

@@ -212,7 +212,13 @@ fn spacing<const D: usize>(
             .then(|| (4.0 * spec.viscosity * spec.time.end).sqrt() / 8.0);
         shapes
             .iter()
-            .map(|(_, shape)| shape.default_spacing())
+            .map(|(_, shape)| {
+                if spec.resolution.has_format_1_defaults() {
+                    shape.format_1_spacing()
+                } else {
+                    shape.default_spacing()
+                }
+            })
             .chain(by_domain)
             .chain(wind_layer.filter(|_| walls.bodies.is_empty()))
             .fold(walls.default_spacing(spec), f64::min)
@@ -220,7 +226,7 @@ fn spacing<const D: usize>(
     require((1e-30..1e30).contains(&wanted), "solver.spacing", || {
         format!("is {wanted:e}; choose units that bring it nearer 1")
     })?;
-    let mut fitted = [None; D];
+    let (mut fitted, refinement) = ([None; D], spec.resolution.refinement);
     for (a, period) in periods.into_iter().enumerate() {
         let Some(period) = period else { continue };
         let cells = (period / wanted).round();
@@ -231,10 +237,10 @@ fn spacing<const D: usize>(
                 AXIS_NAMES[a]
             )
         })?;
-        fitted[a] = Some(period / cells);
+        fitted[a] = Some(period / (cells * refinement).round());
     }
     // An open axis follows a periodic one, for square cells.
-    let open = fitted.into_iter().flatten().next().unwrap_or(wanted);
+    let open = fitted.into_iter().flatten().next().unwrap_or(wanted / refinement);
     Ok(fitted.map(|spacing| spacing.unwrap_or(open)))
 }
 

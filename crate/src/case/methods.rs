@@ -6,6 +6,9 @@ use crate::{
     numerics::summation::Blob,
 };
 
+/// Blobs that are not Gaussian are summed pair by pair.
+const MAX_SHAPED_BLOBS: usize = 2000;
+
 pub(super) fn check(spec: &Spec) -> Result<(), Fault> {
     match spec.method() {
         Method::Vic => field(spec).and_then(|()| grid(spec)),
@@ -63,6 +66,17 @@ fn particles(spec: &Spec) -> Result<(), Fault> {
                 &format!("vorticity.{n}.kind"),
                 || "must be `vortex`, since `solver.blobs` makes one particle of each source",
             )?;
+        }
+        if let Some((n, _)) = spec.shaped_blobs().next() {
+            let path = format!("vorticity.{n}.core.profile");
+            require(
+                spec.kernel() == Blob::Gaussian,
+                &path,
+                || "and `solver.kernel` both give a blob its shape; remove one",
+            )?;
+            require(spec.vorticity.len() <= MAX_SHAPED_BLOBS, &path, || {
+                format!("must be `gaussian` where there are more than {MAX_SHAPED_BLOBS} blobs")
+            })?;
         }
     }
     Ok(())

@@ -12,12 +12,15 @@ mod imports;
 mod methods;
 mod presets;
 mod reader;
+pub(crate) mod resolution;
+mod settings;
 pub(crate) mod setup;
 pub(crate) mod sources;
 pub(crate) mod spec;
 mod stages;
 pub(crate) mod strands;
 mod tracers;
+mod unused;
 mod validate;
 pub(crate) mod walls;
 
@@ -27,7 +30,7 @@ use serde::{Deserialize, Serialize};
 use toml::Value;
 
 pub use self::presets::{Preset, presets};
-use self::{setup::Setup, sources::measured};
+use self::{resolution::Resolution, setup::Setup, sources::measured};
 use crate::{
     error::{Error, Fault, suggest},
     formats::{
@@ -62,6 +65,9 @@ pub struct Case {
     document: Value,
     /// The paths that `set` has changed, which no line of `text` holds any more.
     overrides: Vec<String>,
+    /// The parameters that `set` has added.
+    added_parameters: Vec<String>,
+    pub(crate) resolution: Resolution,
     files: Files,
     /// The EZ-Vortex task that it was made from, and what keeps that from running, if anything does.
     task: Option<(Task, Option<String>)>,
@@ -87,10 +93,13 @@ impl Case {
             #[derive(Deserialize)]
             struct Header {
                 case: Fingerprint,
+                #[serde(default = "Resolution::of_format_1")]
+                resolution: Resolution,
             }
             let (header, _): (Header, _) =
                 container::Reader::open(bytes).map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
-            return Ok(Self::from_document(name, header.case.document));
+            let resolution = Some(header.resolution).filter(|stored| stored.is_valid()).unwrap_or_default();
+            return Ok(Self { resolution, ..Self::from_document(name, header.case.document) });
         }
         let lower = name.to_lowercase();
         let named_as = |endings: &[&str]| endings.iter().any(|ending| lower.ends_with(ending));
@@ -151,6 +160,8 @@ impl Case {
             text: String::new(),
             document,
             overrides: Vec::new(),
+            added_parameters: Vec::new(),
+            resolution: Resolution::default(),
             files: Files::new(),
             task: None,
             stage: None,
@@ -208,9 +219,24 @@ impl Case {
             changed["sliders"] =
                 Value::Array(sliders.iter().filter(|slider| !orphaned(slider)).cloned().collect());
         }
+        let (known, names) = (unused::parameters(&self.document), unused::parameters(&changed));
+        self.added_parameters
+            .extend(names.into_iter().filter(|name| !known.contains(name)).map(str::to_owned));
         self.document = changed;
         self.overrides.push(document::keys(path).collect::<Vec<_>>().join("."));
         Ok(())
+    }
+
+    /// The same case with its spacing and its time step divided by `factor`, from 1 to 16.
+    #[doc(hidden)]
+    pub fn refined(&self, factor: f64) -> Self {
+        let mut resolution = self.resolution.with_current_defaults();
+        resolution.refinement *= factor;
+        self.with_resolution(resolution)
+    }
+
+    pub(crate) fn with_resolution(&self, resolution: Resolution) -> Self {
+        Self { resolution, ..self.clone() }
     }
 
     /// Appends a polygon to the bodies.
@@ -261,13 +287,18 @@ impl Case {
         if let Some((_, Some(cause))) = &self.task {
             return Err(Error::Input(format!("{}: {cause}", self.name)));
         }
-        let mut spec = validate::read(&self.document).map_err(|fault| self.locate(&fault))?;
+        let mut spec =
+            validate::read(&self.document, self.resolution).map_err(|fault| self.locate(&fault))?;
         spec.is_later_stage = self.stage.is_some();
+        self.check_all_used(&spec).map_err(|fault| self.locate(&fault))?;
         self.check_stages(&spec).map(|_| spec)
     }
 
     pub(crate) fn setup(&self) -> Result<Setup, Error> {
-        Setup::new(self.spec()?, &self.files).map_err(|fault| self.locate(&fault))
+        let mut setup = Setup::new(self.spec()?, &self.files).map_err(|fault| self.locate(&fault))?;
+        let notes = self.unused_settings(&setup);
+        setup.remarks.notes.extend(notes);
+        Ok(setup)
     }
 
     /// Adds the file and the line to a fault.

@@ -5,7 +5,7 @@ use super::{
     context::Remarks,
     filament_start::FilamentStart,
     grid_start::GridStart,
-    spec::{Method, Precision, Source, Spec, Turbulence},
+    spec::{Method, Precision, Remeshing, Source, Spec, Turbulence},
     walls::Walls,
 };
 use crate::{
@@ -16,6 +16,9 @@ use crate::{
 
 /// Rows of diagnostics when the case does not say.
 const DEFAULT_ROWS: f64 = 50.0;
+
+/// The ν Δt Σ1/h² of an automatic step that diffusion limits.
+const DIFFUSION_NUMBER: f64 = 0.38;
 
 /// Calibrated on the SWIM wakes (Winckelmans 2005, after eq 33).
 const OWEN_BETA: f64 = 8.0;
@@ -55,14 +58,61 @@ impl Setup {
         Ok(Self { spec, viscosity, start, remarks })
     }
 
-    /// The time between rows of diagnostics.
+    /// The time between rows of diagnostics. Rows cut steps short, so a refined run has more of them.
     pub fn every(&self) -> f64 {
-        let share = self.spec.time.end / DEFAULT_ROWS;
+        let Spec { time, output, resolution, .. } = &self.spec;
+        let share = time.end / DEFAULT_ROWS;
         // Rows that the case did not ask for must not cut short a step that it did.
-        self.spec
-            .output
-            .every
-            .unwrap_or(self.spec.time.step.map_or(share, |step| step * (share / step - 1e-9).ceil().max(1.0)))
+        let default = time.step.map_or(share, |step| step * (share / step - 1e-9).ceil().max(1.0));
+        output.every.unwrap_or(default) / resolution.refinement
+    }
+
+    /// The fixed time step, if the case has one.
+    pub fn step(&self) -> Option<f64> {
+        let (step, refinement) = (self.spec.time.step?, self.spec.resolution.refinement);
+        // The limits of diffusion, and of the waves on a filament, fall as the square of the spacing.
+        let is_stiff = |spacing: &[f64]| {
+            let per_area: f64 = spacing.iter().map(|h| 1.0 / (h * h)).sum();
+            spacing.is_empty() || step / refinement * self.viscosity * per_area > DIFFUSION_NUMBER
+        };
+        Some(
+            step / refinement
+                / if is_stiff(self.spacing()) && !self.spec.solver.blobs { refinement } else { 1.0 },
+        )
+    }
+
+    /// Along each axis; filaments have none.
+    pub fn spacing(&self) -> &[f64] {
+        match &self.start {
+            Start::Plane(start) => &start.spacing,
+            Start::Volume(start) => &start.spacing,
+            Start::Filaments(_) => &[],
+        }
+    }
+
+    /// A fault of the default spacing is no fault of a key. It says what the flow needs instead.
+    pub fn explain(&self, fault: Fault) -> Fault {
+        match self.spacing().first() {
+            Some(&spacing) if fault.path == "solver.spacing" && self.spec.solver.spacing.is_none() => {
+                Fault::new(
+                    "",
+                    format!(
+                        "the flow's smallest scale needs a spacing of {}, but {}",
+                        rounded(spacing),
+                        fault.cause
+                    ),
+                )
+            }
+            _ => fault,
+        }
+    }
+
+    /// The kernel of a grid within a step.
+    pub fn interpolation(&self) -> Remeshing {
+        let (solver, periods) = (&self.spec.solver, self.periods());
+        // Transfers are most of the work only in a periodic box, and f32 says that speed comes first.
+        let is_hurried = solver.precision == Precision::F32 && periods.iter().flatten().count() == 3;
+        solver.interpolation.unwrap_or(if is_hurried { Remeshing::M4 } else { solver.remeshing })
     }
 
     /// How to sum this kernel over the case's elements.

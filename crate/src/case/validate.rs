@@ -6,6 +6,7 @@ use toml::Value;
 use super::{
     boundaries, document, methods,
     reader::Reader,
+    resolution::Resolution,
     spec::{AXIS_NAMES, Extent, FORMAT, Slider, Spec, Subgrid},
     strands::{MAX_NODES, MIN_NODES},
 };
@@ -21,7 +22,7 @@ const MAX_CONTROLS: usize = 50;
 /// Each is prepared before the memory limit is known, and a wing or a survey takes far more room than its keys.
 const MAX_FIELDS: usize = 100;
 
-pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
+pub(super) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fault> {
     let constants = parameters(document)?;
     let number_at = |path: &str| {
         document::get(document, path)
@@ -37,6 +38,7 @@ pub(super) fn read(document: &Value) -> Result<Spec, Fault> {
     let mut spec = Spec::deserialize(Reader { value: document, constants: &constants })?;
     physics(&spec)?;
     numerics(&spec)?;
+    spec.set_resolution(resolution);
     boundaries::check(&spec)?;
     methods::check(&spec)?;
     spec.check_hazard()?;

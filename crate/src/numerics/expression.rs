@@ -3,7 +3,7 @@
 //! Precedence is that of mathematics: `-x^2` is -(x²) and `2^3^2` is 2⁹. Functions come from `libm`, so every
 //! platform gets the same bits.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 const MAX_LENGTH: usize = 20_000;
 const MAX_DEPTH: usize = 60;
@@ -79,6 +79,43 @@ impl Expression {
             }
         }
         top
+    }
+
+    /// The number of its operations.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Bounds on its value while each variable is between two bounds, by interval arithmetic. They may be too wide.
+    pub fn range(&self, variables: &[[f64; 2]]) -> [f64; 2] {
+        // Every function is monotonic between the arguments that are tried here.
+        let signs = |[low, high]: [f64; 2]| {
+            let zeros = [(0.0, low <= 0.0 && 0.0 < high), (-0.0, low < 0.0 && 0.0 <= high)];
+            [(low, true), (high, high != low)].into_iter().chain(zeros).filter_map(|(x, is)| is.then_some(x))
+        };
+        let turns = |[low, high]: [f64; 2]| {
+            let quarters = [0.0, 1.0, 2.0, 3.0].map(|n| ((low / FRAC_PI_2).ceil() + n) * FRAC_PI_2);
+            quarters.into_iter().chain([-1.0, 1.0]).filter(move |x| (low..high).contains(x))
+        };
+        let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
+        let (empty, mut stack) = ([f64::INFINITY, f64::NEG_INFINITY], Vec::new());
+        for operation in &self.0 {
+            let mut operand = || stack.pop().unwrap_or(empty);
+            let range = match *operation {
+                Operation::Number(value) => [value; 2],
+                Operation::Variable(n) => variables[n],
+                Operation::Unary(function) => {
+                    let a = operand();
+                    signs(a).chain(turns(a)).map(function).fold(empty, widen)
+                }
+                Operation::Binary(function) => {
+                    let (b, a) = (operand(), operand());
+                    signs(a).fold(empty, |range, a| signs(b).map(|b| function(a, b)).fold(range, widen))
+                }
+            };
+            stack.push(range);
+        }
+        stack.pop().unwrap_or(empty)
     }
 }
 
@@ -232,6 +269,24 @@ mod tests {
         ] {
             assert!((value(text).unwrap() - expected).abs() < 1e-14, "{text}");
         }
+    }
+
+    #[test]
+    fn a_range_holds_every_value() {
+        let draw = |n: u64, k: u64| crate::numerics::random::uniform(1, &[n, k]);
+        for text in
+            ["sin(3 * x) * cosh(x)", "exp(-(x - 1)^2) / (x - 2)", "atan2(x, x - 1)", "sqrt(abs(x))^3 - x^4"]
+        {
+            let formula = Expression::parse(text, &["x"], &Constants::new()).unwrap();
+            for n in 0..500 {
+                let (from, width) = (8.0 * draw(n, 0) - 4.0, 3.0 * draw(n, 1).powi(3));
+                let [low, high] = formula.range(&[[from, from + width]]);
+                let value = formula.evaluate(&[from + width * draw(n, 2)], &mut Vec::new());
+                assert!(low <= value && value <= high, "{text} from {from} over {width}");
+            }
+        }
+        let bell = Expression::parse("exp(-x^2)", &["x"], &Constants::new()).unwrap();
+        assert_eq!(bell.range(&[[-100.0, 300.0]]), [0.0, 1.0]);
     }
 
     #[test]

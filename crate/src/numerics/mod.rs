@@ -31,6 +31,7 @@ pub(crate) mod smoothing;
 pub(crate) mod solid;
 pub(crate) mod space_curve;
 pub mod summation;
+pub(crate) mod summit;
 pub(crate) mod vortex_core;
 
 pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;

@@ -27,6 +27,17 @@ impl Radial {
         }
     }
 
+    /// The width of its peak, where that is narrower than a core's: a table may describe a thin ring or a spike.
+    pub fn thickness(&self) -> f64 {
+        // ∫ω² dr over the peak's square is 0.63 for a Gaussian, and 0.58 for a witch's hat.
+        const CORE: f64 = 0.55;
+        let Self::Table(rows) = self else { return 1.0 };
+        let peak = rows.iter().map(|row| row[1].abs()).fold(0.0, f64::max);
+        let piece =
+            |([from, a], [to, b]): (&[f64; 2], &[f64; 2])| (to - from) * (a * a + a * b + b * b) / 3.0;
+        (rows.iter().zip(&rows[1..]).map(piece).sum::<f64>() / (peak * peak * CORE)).min(1.0)
+    }
+
     /// Whether it ends in a jump, as a Rankine core does.
     pub fn has_cliff(&self) -> bool {
         matches!(self, Self::Table(rows) if rows[rows.len() - 1][1] != 0.0)

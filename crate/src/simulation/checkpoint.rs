@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Progress, Simulation};
 use crate::{
     Case, Error,
-    case::Fingerprint,
+    case::{Fingerprint, resolution::Resolution},
     formats::container::{self, Reader, Writer, damaged},
     numerics::ranks::Ranks,
     solver::{MISSING, Machine, Saved},
@@ -17,6 +17,8 @@ use crate::{
 #[derive(Serialize, Deserialize)]
 struct Header {
     case: Fingerprint,
+    #[serde(default = "Resolution::of_format_1")]
+    resolution: Resolution,
     time: f64,
     steps: u64,
     columns: Vec<String>,
@@ -66,6 +68,7 @@ impl Simulation {
             out,
             &Header {
                 case: self.fingerprint.clone(),
+                resolution: self.spec.resolution,
                 time: self.time,
                 steps: self.steps,
                 columns: self.columns.clone(),
@@ -113,9 +116,13 @@ impl Simulation {
         bytes: u64,
         ranks: &Ranks,
     ) -> Result<Self, Error> {
-        let stages = case.spec()?.stages.len();
         let (header, mut reader): (Header, _) =
             ranks.agree(Reader::stream(checkpoint)).map_err(Error::Input)?;
+        if !header.resolution.is_valid() {
+            return Err(Error::Input(damaged()));
+        }
+        let case = &case.with_resolution(header.resolution);
+        let stages = case.spec()?.stages.len();
         let progress = header.progress.unwrap_or_default();
         if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len()) {
             return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));

@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod columns;
+mod convergence;
 mod estimate;
 mod export;
 mod hand_over;
@@ -16,6 +17,7 @@ mod stages;
 mod sweep;
 
 pub use self::{
+    convergence::{ColumnError, Convergence},
     estimate::Estimate,
     export::OutputOptions,
     magnitudes::{Magnitudes, Reduction},
@@ -67,6 +69,11 @@ pub struct Simulation {
     viscosity: f64,
     pub(crate) solids: Solids,
     facts: Facts,
+    /// Of the lattice along x, if the method has one.
+    spacing: Option<f64>,
+    /// The settings that the stage leaves out, with the values chosen for them.
+    #[cfg(feature = "cli")]
+    defaults: Vec<(&'static str, serde_json::Value)>,
     /// The ends of the x axis of a 3-D flow, if it is periodic.
     period: Option<[f64; 2]>,
     chain: Option<Chain>,
@@ -98,7 +105,8 @@ impl Simulation {
     #[doc(hidden)]
     pub fn on_ranks(case: &Case, bytes: u64, ranks: &Ranks) -> Result<Self, Error> {
         let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
-        let mut simulation = Self::build(case, Progress::default(), machine, None)?;
+        // A case that came from a checkpoint starts afresh with today's defaults.
+        let mut simulation = Self::build(&case.refined(1.0), Progress::default(), machine, None)?;
         simulation.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
         let row = simulation.diagnostics();
         simulation.check_finite(&row).map_err(|cause| case.locate(&Fault::new("", cause)))?;
@@ -120,13 +128,16 @@ impl Simulation {
         let setup = case.setup()?;
         sharing::check(&first, machine.ranks.count()).map_err(|fault| whole.locate(&fault))?;
         let (solver, late_warnings) =
-            build_solver(&setup, &machine, saved).map_err(|fault| case.locate(&fault))?;
+            build_solver(&setup, &machine, saved).map_err(|fault| case.locate(&setup.explain(fault)))?;
         let stage = progress.hand_overs.len();
         let end = chain.as_ref().map_or(setup.spec.time.end, |chain| chain.end(stage));
-        let schedule = Schedule { end, every: setup.every(), step: setup.spec.time.step };
+        let schedule = Schedule { end, every: setup.every(), step: setup.step() };
         let (solids, period) =
             (Solids::new(&setup), setup.periods()[0].filter(|_| setup.spec.dimensions() == 3));
         let facts = Facts::new(&setup);
+        let spacing = setup.spacing().first().copied().filter(|_| !setup.spec.solver.blobs);
+        #[cfg(feature = "cli")]
+        let defaults = case.defaults(&setup);
         let Setup { spec, viscosity, remarks: Remarks { notes, warnings }, .. } = setup;
         let caveat = spec.follower().filter(|_| stage == 0).map(|_| hazard::CAVEAT.to_owned());
         let notes = [progress.notes.clone(), notes, solver.notes(), caveat.into_iter().collect()].concat();
@@ -143,6 +154,9 @@ impl Simulation {
             viscosity,
             solids,
             facts,
+            spacing,
+            #[cfg(feature = "cli")]
+            defaults,
             period,
             chain,
             progress,
@@ -300,7 +314,7 @@ impl Simulation {
         &self.columns
     }
 
-    /// One of the diagnostics now, by its column's name.
+    /// One of the diagnostics now, by its column's name. It is NaN if the flow has no such value, as in every row.
     pub fn diagnostic(&self, column: &str) -> Option<f64> {
         self.columns.iter().position(|name| name == column).map(|n| self.diagnostics()[n])
     }
@@ -313,6 +327,14 @@ impl Simulation {
     /// What was read from files, and what was assumed.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The path and the value of each setting that was chosen by default for the stage that it is in.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn defaults(&self) -> impl Iterator<Item = (String, serde_json::Value)> {
+        let stage = self.stage().checked_sub(1).map(|index| format!("stages.{index}.")).unwrap_or_default();
+        self.defaults.iter().map(move |(path, value)| (format!("{stage}{path}"), value.clone()))
     }
 
     /// The reasons so far to distrust the result. The list only grows.

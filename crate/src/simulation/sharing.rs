@@ -37,6 +37,7 @@ pub(super) fn check(spec: &Spec, ranks: usize) -> Result<(), Fault> {
     let obstacles = [
         (!spec.stages.is_empty(), "stages", "a run of several stages is"),
         (spec.method() == Method::Filaments, "solver.method", "filaments are"),
+        (spec.shaped_blobs().next().is_some(), "solver.blobs", "blobs whose cores are not Gaussian are"),
         (spec.is_channel(), "domain", "a channel is"),
         (!spec.bodies.is_empty(), "bodies", "a flow past bodies is"),
         (

@@ -95,7 +95,7 @@ impl Sweep {
             let formula = formula.map_err(|fault| case.locate(&fault.under(format!("sweep.report.{n}"))))?;
             results.push((report.name.clone(), formula.evaluate(&values, &mut Vec::new())));
         }
-        Ok(results.into_iter().chain(diagnostics).filter(|(_, value)| !value.is_nan()).collect())
+        Ok(results.into_iter().filter(|(_, value)| !value.is_nan()).chain(diagnostics).collect())
     }
 }
 

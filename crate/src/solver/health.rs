@@ -24,6 +24,11 @@ pub(super) fn divergence_warning(divergent: f64) -> Option<String> {
     })
 }
 
+/// The memory of the effective viscosity at a `time`, where the solver's corrections recur every `cycle` steps.
+pub(super) fn averaging_time(time: f64, natural_step: f64, cycle: u64) -> f64 {
+    (natural_step * (2 * cycle.clamp(2, 10)) as f64).min(time).max(natural_step)
+}
+
 /// The integrals that every step needs.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Norms {
@@ -44,9 +49,12 @@ impl Norms {
         (self.energy + self.enstrophy).is_finite()
     }
 
-    /// -(dE/dt) / ∫ω² over a step (Chatelain 2008 figure 2).
-    pub fn effective_viscosity(&self, before: &Self, dt: f64) -> f64 {
-        (before.energy - self.energy) / dt / (before.enstrophy + self.enstrophy).max(f64::MIN_POSITIVE)
+    /// The running mean of -(dE/dt) / ∫ω² (Chatelain 2008 figure 2) over the time `memory`, after a step of `dt`.
+    ///
+    /// Remeshing loses as much energy in a short step as in a long one, so one step's own rate would not do.
+    pub fn effective_viscosity(&self, before: &Self, dt: f64, mean: f64, memory: f64) -> f64 {
+        let loss = (before.energy - self.energy) / (before.enstrophy + self.enstrophy).max(f64::MIN_POSITIVE);
+        mean + (loss - mean * dt) / memory.max(dt)
     }
 
     /// What a checkpoint keeps of the initial ones.

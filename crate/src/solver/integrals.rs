@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::health::Norms;
+use super::{MISSING, health::Norms, is_missing};
 
 pub(super) type Columns = Vec<(String, f64)>;
 
@@ -54,12 +54,14 @@ impl Integrals<'_> {
             // After Winckelmans 2005 eq 11.
             columns.push(plain("circulation", norms.total[0]));
             columns.extend(named("impulse", &[first[1][0], -first[0][0]]));
-            columns.push(plain("angular_impulse", -0.5 * self.second_or_helicity));
+            let second = self.second_or_helicity;
+            columns.push(plain("angular_impulse", if is_missing(second) { MISSING } else { -0.5 * second }));
         } else {
             columns.push(plain("helicity", self.second_or_helicity));
             columns.extend(named("impulse", &[0, 1, 2].map(|a| self.impulse(a))));
         }
-        columns.extend(named("centroid", &self.centroid[..dimensions]));
+        let centroid = if norms.enstrophy > 0.0 { self.centroid } else { [MISSING; 3] };
+        columns.extend(named("centroid", &centroid[..dimensions]));
         if dimensions == 3 {
             columns.push(plain("divergence", self.divergence));
         }
@@ -80,6 +82,7 @@ impl Integrals<'_> {
         match [a, b].map(|axis| self.periodic[axis]) {
             [false, true] => self.first[a][b],
             [true, false] => -self.first[b][a],
+            _ if is_missing(self.first[a][b]) || is_missing(self.first[b][a]) => MISSING,
             _ => 0.5 * (self.first[a][b] - self.first[b][a]),
         }
     }

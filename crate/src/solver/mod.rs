@@ -9,6 +9,7 @@ mod health;
 mod integrals;
 mod overview;
 pub(crate) mod particles;
+mod periodic;
 mod tracers;
 pub(crate) mod vic;
 pub(crate) mod volume;
@@ -35,7 +36,8 @@ use crate::{
 /// Arithmetic never makes this NaN from numbers, so a missing value is told from a computation that failed.
 pub(crate) const MISSING: f64 = f64::from_bits(0x7ffc_0000_0000_0000);
 
-pub(crate) fn is_missing(value: f64) -> bool {
+/// Whether a diagnostic is marked as one that does not exist.
+pub fn is_missing(value: f64) -> bool {
     value.abs().to_bits() == MISSING.to_bits()
 }
 

@@ -1,6 +1,7 @@
 //! The JavaScript surface. `web/src/engine/binding.ts` declares and describes it.
 
 mod case;
+mod convergence;
 mod export;
 mod fit;
 mod pictures;

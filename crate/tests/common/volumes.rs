@@ -42,8 +42,10 @@ pub fn order_in_space(cells: usize) -> f64 {
         let exact = [z.sin() + 0.6 * y.cos(), 0.8 * x.sin() + z.cos(), 0.6 * y.sin() + 0.8 * x.cos()];
         distance(omega, exact.map(|value| (-0.004f64).exp() * value))
     };
+    // The error in time, of third order, must fall at least as fast as that in space.
+    let step = 0.01 * (16.0 / cells as f64).powi(2);
     let [coarse, fine] = [cells, 2 * cells]
-        .map(|cells| nodes(&beltrami(cells, 0.01)).into_iter().map(error).fold(0.0, f64::max));
+        .map(|cells| nodes(&beltrami(cells, step)).into_iter().map(error).fold(0.0, f64::max));
     (coarse / fine).log2()
 }
 
@@ -97,9 +99,10 @@ fn wave_amplitude(simulation: &Simulation) -> f64 {
 }
 
 /// The mean growth rate of a small Crow wave up to time 4: on a grid, and by filaments.
-pub fn crow_rates() -> [f64; 2] {
+pub fn crow_rates(radius: f64, spacing: f64) -> [f64; 2] {
     // Filaments are the limit of thin cores: the gap falls as the radius squared.
-    let cores = ["vorticity.0.core.radius=0.15", "vorticity.1.core.radius=0.15", "solver.spacing=0.06"];
+    let [left, right] = [0, 1].map(|n| format!("vorticity.{n}.core.radius={radius}"));
+    let cores = [left.as_str(), &right, &format!("solver.spacing={spacing}")];
     let case = with(crow(&["parameters.amplitude=0.02", "time.end=4", "output.every=4"]), &cores);
     let filaments = run(&with(case.clone(), &["solver.method=filaments"]));
     let gains = [

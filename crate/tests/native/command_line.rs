@@ -36,7 +36,8 @@ fn a_run_writes_its_table_summary_fields_and_frames() {
     let listed: Vec<_> = index.split("file=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
     assert_eq!(listed, ["fields/fields_00000.vti", "fields/fields_00002.vti", "fields/fields_00003.vti"]);
     let image = desk.read("out/lamb-oseen/fields/fields_00003.vti");
-    assert_eq!(vtk_array(&image, "vorticity").into_iter().fold(0.0, f64::max).to_string(), rows[4][5]);
+    let peak = vtk_array(&image, "vorticity").into_iter().fold(0.0, f64::max);
+    crate::common::assert_near(peak, rows[4][5].parse().unwrap(), 1e-12);
 
     let frame = fs::read(desk.path("out/lamb-oseen/frames/frames_00003.png")).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(frame)).read_info().unwrap();

@@ -100,12 +100,15 @@ pub fn difference(desk: &Desk, first: &str, second: &str, but: &[&str]) -> (f64,
         first.lines().count() > 2 && first.lines().count() == second.lines().count(),
         "{first}\n{second}"
     );
-    let column = |table: &str, n: usize| -> Vec<f64> {
-        table.lines().skip(1).map(|row| row.split(',').nth(n).unwrap().parse().unwrap()).collect()
+    let number = |cell: &str| (!cell.is_empty()).then(|| cell.parse().unwrap());
+    let column = |table: &str, n: usize| -> Vec<Option<f64>> {
+        table.lines().skip(1).map(|row| row.split(',').nth(n).unwrap()).map(number).collect()
     };
     let names = first.lines().next().unwrap().split(',').enumerate().filter(|(_, name)| !but.contains(name));
     let differences = names.map(|(n, name)| {
         let (a, b) = (column(&first, n), column(&second, n));
+        assert!(a.iter().map(Option::is_some).eq(b.iter().map(Option::is_some)), "{name} has other gaps");
+        let [a, b] = [a, b].map(|cells| cells.into_iter().flatten().collect::<Vec<_>>());
         assert!(a.iter().chain(&b).all(|value| value.is_finite()), "{name}");
         let scale = a.iter().fold(1.0, |most, value| value.abs().max(most));
         (a.iter().zip(b).fold(0.0, |most, (a, b)| (a - b).abs().max(most)) / scale, name.to_owned())

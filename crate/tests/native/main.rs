@@ -6,6 +6,10 @@
 mod clouds;
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/dice.rs"]
+mod dice;
+#[path = "../common/everyday.rs"]
+mod everyday;
 #[path = "../common/flows.rs"]
 mod flows;
 #[path = "../common/mesh_free.rs"]
@@ -26,12 +30,16 @@ mod channels;
 mod checkpoints;
 mod cluster;
 mod command_line;
+mod convergence;
+mod defaults;
 mod desk;
 mod editing;
 mod filaments;
 mod fit;
 mod fuzz;
 mod ground;
+mod invariance;
+mod keys;
 mod limits;
 #[cfg(feature = "mpi")]
 mod mpi;

@@ -36,7 +36,7 @@ fn refusal(name: &str, bytes: &[u8]) -> Option<String> {
         Estimate::new(&case)?;
         let mut simulation = Simulation::with_memory_limit(&case, 3 << 20)?;
         simulation.step()?;
-        assert!(simulation.diagnostics().iter().all(|value| value.is_finite()));
+        assert!(simulation.diagnostics().iter().all(|&value| is_sound(value)));
         Ok::<_, wakelab::Error>(())
     };
     attempt().err().map(|error| error.to_string())

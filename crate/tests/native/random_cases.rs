@@ -1,51 +1,9 @@
 //! Small cases of every kind, drawn from a seed.
 
-use wakelab::{Error, Simulation, internal::uniform};
+use wakelab::{Error, Simulation};
 
-/// A stream of random choices.
-pub struct Dice {
-    seed: u64,
-    drawn: u64,
-}
-
-impl Dice {
-    pub fn new(seed: u64) -> Self {
-        Self { seed, drawn: 0 }
-    }
-
-    pub fn between(&mut self, low: f64, high: f64) -> f64 {
-        self.drawn += 1;
-        low + (high - low) * uniform(self.seed, &[self.drawn])
-    }
-
-    pub fn below(&mut self, count: usize) -> usize {
-        self.between(0.0, count as f64) as usize
-    }
-
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == 0
-    }
-
-    pub fn pick<T: Clone>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())].clone()
-    }
-
-    /// Fills in a template: `<a|b|c>` becomes one of those, and `<0.1~2>` a number between the two. They may nest.
-    fn fill(&mut self, template: &str) -> String {
-        let mut text = template.to_owned();
-        while let Some(start) = text.rfind('<') {
-            let end = start + text[start..].find('>').unwrap();
-            let choice = match text[start + 1..end].split_once('~') {
-                Some((low, high)) => {
-                    format!("{:.4}", self.between(low.parse().unwrap(), high.parse().unwrap()))
-                }
-                None => self.pick(&text[start + 1..end].split('|').collect::<Vec<_>>()).to_owned(),
-            };
-            text.replace_range(start..=end, &choice);
-        }
-        text
-    }
-}
+use crate::common::{bits, is_sound};
+pub use crate::dice::Dice;
 
 /// In the templates, each of these names stands for its text. A text may use the names after it.
 const PARTS: [(&str, &str); 19] = [
@@ -224,10 +182,10 @@ pub fn step_soundly(simulation: &mut Simulation, steps: usize) -> Result<(), Err
     let check = |simulation: &Simulation| {
         let row = simulation.diagnostics();
         for (column, value) in simulation.columns().iter().zip(&row) {
-            assert!(value.is_finite(), "{column} is {value} after {} steps", simulation.steps());
+            assert!(is_sound(*value), "{column} is {value} after {} steps", simulation.steps());
         }
         assert!(simulation.tracers().as_flattened().iter().all(|x| x.is_finite()), "a tracer is not finite");
-        row
+        bits(&row)
     };
     let mut row = check(simulation);
     for _ in 0..steps {

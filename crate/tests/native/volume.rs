@@ -9,7 +9,7 @@ use crate::{common::*, volumes::*};
 #[test]
 fn third_order_or_better_in_space() {
     let order = order_in_space(16);
-    assert!(order >= 3.0, "order {order}");
+    assert!((order - 4.0).abs() <= 0.25, "order {order}");
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn a_ring_moves_at_saffmans_speed_and_keeps_its_impulse() {
 
 #[test]
 fn a_crow_wave_grows_at_the_filaments_rate() {
-    let [grid, filaments] = crow_rates();
+    let [grid, filaments] = crow_rates(0.15, 0.06);
     assert_near(grid, filaments, 0.1);
 }
 

@@ -209,6 +209,18 @@ export interface Stability {
   peaks: Mode[];
 }
 
+/** What a convergence study finds for one column of the diagnostics. */
+export interface ColumnError {
+  name: string;
+  /** At the end of the run, as is its estimated `error`. */
+  value?: number;
+  error?: number;
+  /** Where the runs converge steadily. */
+  order?: number;
+  /** The time, the value and its error, in each row. */
+  band: Triple[];
+}
+
 export interface Snapshot {
   time: number;
   step: number;

@@ -1,5 +1,17 @@
 import type { Axis3 } from "../space";
-import type { Brush, CaseInfo, Field, Filament, Preset, Profile, Slice, Stability, Volume, Wall } from "./api";
+import type {
+  Brush,
+  CaseInfo,
+  ColumnError,
+  Field,
+  Filament,
+  Preset,
+  Profile,
+  Slice,
+  Stability,
+  Volume,
+  Wall,
+} from "./api";
 import type { RecordingClass } from "./recording";
 import type { FitAnswer, HandOver, HazardMap, SurveyOptions } from "./wake";
 
@@ -82,6 +94,14 @@ export interface Simulation {
   free(): void;
 }
 
+export interface Convergence {
+  /** The case to run next, until all have been added. The caller frees it. */
+  nextCase(): Case | undefined;
+  add(finished: Simulation): void;
+  columns(): ColumnError[];
+  free(): void;
+}
+
 export interface WasmModule {
   default(source: { module_or_path: ArrayBuffer }): Promise<{ memory: WebAssembly.Memory }>;
   /** Only in the threaded build. */
@@ -98,6 +118,7 @@ export interface WasmModule {
     /** The names that the validator would take for the one `?` in a case that holds only the way there, in JSON. */
     choices(probe: string): string[];
   };
+  Convergence: new (source: Case, memoryLimit: number) => Convergence;
   Recording: RecordingClass;
   /** `memoryLimit` is in bytes. */
   Simulation: {

@@ -1,4 +1,4 @@
-import type { Preset } from "./api";
+import type { ColumnError, Preset } from "./api";
 import {
   type Addition,
   type Analysis,
@@ -8,7 +8,9 @@ import {
   type Opening,
   type OpenReply,
   type Questions,
+  type Recipe,
   type Report,
+  type StudyProgress,
 } from "./protocol";
 import { solverFiles } from "./solver-files";
 
@@ -25,10 +27,11 @@ const FOREIGN_MEMORY = GIB / 2;
 const pools = new Set<Engine>();
 
 export interface EngineListener {
-  frame(frame: Frame): void;
-  analysed(analysis: Analysis): void;
-  added(addition: Addition): void;
-  declined(message: string): void;
+  frame?(frame: Frame): void;
+  analysed?(analysis: Analysis): void;
+  progress?(progress: StudyProgress): void;
+  added?(addition: Addition): void;
+  declined?(message: string): void;
   crashed(message: string): void;
 }
 
@@ -62,9 +65,12 @@ export class Engine {
   open(opening: Omit<Opening, "memoryLimit">): Promise<OpenReply> {
     return new Promise((resolve) => {
       this.#reply = resolve;
-      const limit = Math.min(memoryLimit(), opening.recipe.isForeign ? FOREIGN_MEMORY : Infinity);
-      this.send({ type: "open", ...opening, memoryLimit: limit });
+      this.send({ type: "open", ...opening, memoryLimit: memoryLimit(opening.recipe) });
     });
+  }
+
+  converge(recipe: Recipe): Promise<ColumnError[]> {
+    return this.ask("converge", recipe, memoryLimit(recipe));
   }
 
   async ask<K extends keyof Questions>(
@@ -126,10 +132,11 @@ export class Engine {
   }
 
   #hear(report: Exclude<Report, { type: "ready" | "crashed" }>): void {
-    if (report.type === "frame") this.#listener.frame(report.frame);
-    else if (report.type === "analysed") this.#listener.analysed(report.analysis);
-    else if (report.type === "added") this.#listener.added(report.addition);
-    else if (report.type === "declined") this.#listener.declined(report.message);
+    if (report.type === "frame") this.#listener.frame?.(report.frame);
+    else if (report.type === "analysed") this.#listener.analysed?.(report.analysis);
+    else if (report.type === "progress") this.#listener.progress?.(report.progress);
+    else if (report.type === "added") this.#listener.added?.(report.addition);
+    else if (report.type === "declined") this.#listener.declined?.(report.message);
     else if (report.type === "answered") {
       const question = this.#questions.get(report.id);
       this.#questions.delete(report.id);
@@ -140,7 +147,7 @@ export class Engine {
 }
 
 /** Two runs must fit, since the old one is kept until the new one is built. Wasm has 4 GiB at most. */
-function memoryLimit(): number {
+function memoryLimit({ isForeign }: Recipe): number {
   const { deviceMemory = 4 } = navigator as { deviceMemory?: number };
-  return Math.min(deviceMemory / 4, 1.5) * GIB;
+  return Math.min(Math.min(deviceMemory / 4, 1.5) * GIB, isForeign ? FOREIGN_MEMORY : Infinity);
 }

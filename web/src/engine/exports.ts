@@ -12,7 +12,9 @@ export function rowsOf(simulation: Simulation): Float64Array[] {
 
 /** The names in a recording could be anything, and must not become a spreadsheet's formulas. */
 export function toCsv(columns: string[], rows: Float64Array[]): string {
-  return [columns.map((name) => name.replace(/\W/g, "_")), ...rows].map((row) => `${row.join()}\n`).join("");
+  // A value that does not exist is an empty cell.
+  const cells = rows.map((row) => Array.from(row, (value) => (Number.isNaN(value) ? "" : value)));
+  return [columns.map((name) => name.replace(/\W/g, "_")), ...cells].map((row) => `${row.join()}\n`).join("");
 }
 
 export function csvOf(simulation: Simulation): string {

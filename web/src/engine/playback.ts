@@ -149,6 +149,7 @@ export class Playback {
       moments: this.#moments.splice(0),
       chapters: this.#chapters.splice(0),
       warnings: simulation.warnings(),
+      notes: simulation.notes(),
       added: this.#added,
       stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
       ...this.#snapshots.picture(this.#interest, this.#running),

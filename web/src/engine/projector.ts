@@ -28,7 +28,7 @@ export class Projector {
   /** `bytes` is the size of the file. It frees `recording` if it throws. */
   constructor(recording: Recording, bytes: number, send: (frame: Frame, buffers: Transferable[]) => void) {
     [this.#recording, this.#contents, this.#send] = [recording, recording.contents(), send];
-    const { chapters, snapshots, columns, handOvers, notes, stopReason } = this.#contents;
+    const { chapters, snapshots, columns, handOvers, stopReason } = this.#contents;
     const [[first, ...later], rows] = [chapters, recording.rows()];
     const [reached = 0, planned] = [rows.at(-1)?.[0], first.view.end];
     const plannedEnd = reached > 0 && reached < planned && stopReason === undefined ? planned : undefined;
@@ -42,7 +42,7 @@ export class Projector {
       // The plots and the list of stages are whole from the start.
       const begun = later.map((each) => ({ stage: each.stage, info: infoOf(each), peak: each.peak, handOvers }));
       const frame = { ...this.#frame(0), rows, chapters: begun };
-      this.opened = { info: infoOf(first), columns, notes, peak: first.peak, frame };
+      this.opened = { info: infoOf(first), columns, peak: first.peak, frame };
     } catch (error) {
       recording.free();
       throw error;
@@ -117,7 +117,7 @@ export class Projector {
   }
 
   #frame(index: number): Frame {
-    const { snapshots, warnings, stopReason } = this.#contents;
+    const { snapshots, warnings, notes, stopReason } = this.#contents;
     const { field, volume, filaments } = this.#recording.picture(index);
     return {
       ...(snapshots[index] as Snapshot),
@@ -126,6 +126,7 @@ export class Projector {
       filaments,
       ending: index === snapshots.length - 1 ? { reason: stopReason } : undefined,
       warnings,
+      notes,
       rows: [],
       moments: [],
       chapters: [],

@@ -3,7 +3,20 @@
 import type { Box } from "../geometry";
 import type { ViewState } from "../link/state";
 import type { Axis3 } from "../space";
-import type { Brush, CaseInfo, Field, Filament, Layer, Method, Preset, Profile, Slice, Stability, Wall } from "./api";
+import type {
+  Brush,
+  CaseInfo,
+  ColumnError,
+  Field,
+  Filament,
+  Layer,
+  Method,
+  Preset,
+  Profile,
+  Slice,
+  Stability,
+  Wall,
+} from "./api";
 import type { Cloud } from "./cloud";
 import type { FitAnswer, HandOver, HazardMap, SurveyOptions } from "./wake";
 
@@ -65,12 +78,20 @@ export interface Questions {
   fit(file: File, options: SurveyOptions): FitAnswer;
   /** Validates a case without running it. */
   check(recipe: Recipe): CaseInfo["size"];
+  /** Holds the worker until three runs have ended, and reports `progress` meanwhile. */
+  converge(recipe: Recipe, memoryLimit: number): ColumnError[];
   choices(probe: string): string[];
   caseFiles(): CaseFiles;
   checkpoint(): Blob;
   csv(): string;
   vtk(): Record<string, Uint8Array<ArrayBuffer>>;
   nap(): Nap;
+}
+
+/** Which run of a convergence study is going, from 1, and the share of its time that has passed. */
+export interface StudyProgress {
+  run: number;
+  share: number;
 }
 
 /** What the page is showing, so that the worker computes no more than that. */
@@ -136,6 +157,7 @@ export interface Frame extends Moment {
   /** The states recorded since then, for the timeline. */
   moments: Moment[];
   warnings: string[];
+  notes: string[];
   /** What the solver makes when nothing holds it back. */
   stepsPerSecond?: number;
   /** How many vortices the user has added so far. */
@@ -151,7 +173,6 @@ export interface Frame extends Moment {
 export interface Opened {
   info: CaseInfo;
   columns: string[];
-  notes: string[];
   brush?: Brush;
   /** As `Simulation.peak`. */
   peak: number;
@@ -199,6 +220,7 @@ export type Report =
   | { type: "frame"; frame: Frame }
   | { type: "analysed"; analysis: Analysis }
   | { type: "answered"; id: number; answer?: unknown; refusal?: string }
+  | { type: "progress"; progress: StudyProgress }
   | { type: "added"; addition: Addition }
   /** The vortices of an `add` were refused, and the run goes on without them. */
   | { type: "declined"; message: string }

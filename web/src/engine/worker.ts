@@ -19,6 +19,7 @@ import {
   type Report,
 } from "./protocol";
 import { START_BYTES } from "./recording";
+import { converge } from "./study";
 import { unpack } from "./unpack";
 
 let wasm: WasmModule;
@@ -91,14 +92,7 @@ async function open({ recipe, memoryLimit, insist, resume, nap }: Opening): Prom
       nap,
     });
     const [columns, { peak }] = [[...simulation.columns(), ADDED], simulation];
-    const opened = {
-      info,
-      columns,
-      peak,
-      notes: simulation.notes(),
-      brush: simulation.brush(),
-      frame: playback.frame(),
-    };
+    const opened = { info, columns, peak, brush: simulation.brush(), frame: playback.frame() };
     // Only now is the previous run given up.
     close();
     running = { playback, simulation, source, recipe };
@@ -134,20 +128,26 @@ function run(): NonNullable<typeof running> {
   throw new Error(projector ? "A recording holds neither its case nor the solver's state." : "No case is open.");
 }
 
+async function withCase<T>(recipe: Recipe, use: (source: Case) => T): Promise<T> {
+  const source = await buildCase(wasm, recipe);
+  try {
+    return use(source);
+  } finally {
+    source.free();
+  }
+}
+
 type Answerer<K extends keyof Questions> = (
   ...question: Parameters<Questions[K]>
 ) => ReturnType<Questions[K]> | Promise<ReturnType<Questions[K]>>;
 
 const ANSWERS: { [K in keyof Questions]: Answerer<K> } = {
   fit: async (file, options) => wasm.fit(file.name, await bytesOf(file), options),
-  async check(recipe) {
-    const source = await buildCase(wasm, recipe);
-    try {
-      return source.info().size;
-    } finally {
-      source.free();
-    }
-  },
+  check: (recipe) => withCase(recipe, (source) => source.info().size),
+  converge: (recipe, memoryLimit) =>
+    withCase(recipe, (source) =>
+      converge(wasm, source, memoryLimit, (progress) => report({ type: "progress", progress })),
+    ),
   choices: (probe) => wasm.Case.choices(probe),
   caseFiles: () => caseFiles(wasm, run().source, run().recipe),
   checkpoint: () => new Blob([run().simulation.checkpoint()]),

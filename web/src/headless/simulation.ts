@@ -89,6 +89,11 @@ export class Simulation {
     return this.#live.warnings();
   }
 
+  /** What was read from files, what was assumed, and which settings have no effect. */
+  get notes(): string[] {
+    return this.#live.notes();
+  }
+
   /** One time step; at the end, nothing. After a throw it still holds the state before the step. */
   step(): void {
     this.#live.step();
@@ -99,7 +104,7 @@ export class Simulation {
     while (!this.finished && this.time < time * (1 - 1e-12)) this.step();
   }
 
-  /** The columns of `diagnostics.csv`, now. */
+  /** The columns of `diagnostics.csv`, now. A value that does not exist is NaN. */
   diagnostics(): Record<string, number> {
     const row = this.#live.diagnostics();
     return Object.fromEntries(this.#live.columns().map((name, column) => [name, row[column] as number]));

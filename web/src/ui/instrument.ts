@@ -94,7 +94,6 @@ export class Instrument {
         const above = (kindOf(info) === "volume" || hasWalls(info) ? parameters : plots).element;
         // Moving them would take the keyboard's place away.
         if (above.nextSibling !== stage.settings) above.after(stage.settings);
-        notes.show(opened.notes);
         for (const part of [transport, stages, hazard]) part.begin(info);
         stage.begin(info, scales, restarted);
         plots.begin(opened, scales, restarted, opened.recipe);
@@ -105,6 +104,7 @@ export class Instrument {
       "frame",
       (frame) => {
         warnings.show(frame.warnings);
+        notes.show(frame.notes);
         for (const part of [stage, transport, plots, stages, hazard]) part.show(frame);
         // Some of a view's defaults depend on the first frame.
         if (this.#ownView) return;

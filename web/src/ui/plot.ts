@@ -1,5 +1,6 @@
 import uPlot from "uplot";
 import { html, setText } from "../dom";
+import type { ColumnError } from "../engine/api";
 import { formatNumber, ticks } from "../format";
 import { interpolate } from "../run/history";
 import type { Earlier } from "./comparison";
@@ -13,6 +14,17 @@ const FONT = "11px Inter, system-ui, sans-serif";
 /** An earlier run is a broad, pale band, which shows even where the present one lies on top of it. */
 const BAND = { width: 6, alpha: 0.45 };
 
+/** What is drawn beside a quantity: an earlier run, and the error that a convergence study found. */
+interface Overlays {
+  earlier?: Earlier;
+  study?: ColumnError;
+}
+
+function describeError({ error, order }: ColumnError): string {
+  if (error === undefined) return "No error estimate at the end";
+  return `Error at the end ±${formatNumber(error, 2)}, ${order ? `order ${order.toFixed(1)}` : "no steady order"}`;
+}
+
 /** One quantity against time. It gives the values under the pointer, else the marked or the latest ones. */
 export class Plot {
   readonly element: HTMLElement;
@@ -20,6 +32,7 @@ export class Plot {
   readonly #abscissa: Abscissa;
   readonly #dividers = html("div");
   readonly #earlier: { times: number[]; values: (number | null)[] }[];
+  readonly #errors: { times: number[]; values: number[] } | undefined;
   readonly #earlierReadout = html("span", { class: "readout" });
   readonly #chart: uPlot;
   readonly #readouts: HTMLElement[];
@@ -35,7 +48,7 @@ export class Plot {
   /** `styled` is a hidden element in the document, on which the theme's colours can be tried. */
   constructor(
     quantity: Quantity,
-    earlier: Earlier | undefined,
+    { earlier, study }: Overlays,
     abscissa: Abscissa,
     styled: HTMLElement,
     remove: () => void,
@@ -54,6 +67,7 @@ export class Plot {
       return earlier && match ? [{ times: earlier.times, values: match.values(), hue: lone ? 1 : index }] : [];
     });
     this.#earlier = bands;
+    this.#errors = study && { times: study.band.map(([time]) => time), values: study.band.map(([, , error]) => error) };
     const runs = earlier && [
       lone ? html("li", {}, earlier.labels[0]) : "",
       html("li", { class: lone ? "band curve-1" : "band" }, earlier.labels[1], lone ? this.#earlierReadout : ""),
@@ -77,6 +91,7 @@ export class Plot {
         { class: "legend" },
         ...(lone ? [] : keys),
         ...(runs ?? []),
+        study ? html("li", { class: "error" }, describeError(study)) : "",
         ...theory.map(({ label }) => html("li", { class: "theory" }, label)),
       ),
       caption ? html("p", {}, caption) : "",
@@ -117,8 +132,10 @@ export class Plot {
           values: () => marksOf(this.#scale).map((value) => formatNumber(value, 6)),
         },
       ],
+      bands: study ? [{ series: [1, 2], fill: () => colour("--curve-0")().replace(")", ", 0.25)") }] : [],
       series: [
         {},
+        ...(study ? [line, line] : []),
         ...bands.map(({ hue }) => ({ ...line, ...BAND, stroke: colour(`--curve-${hue}`) })),
         ...curves.map((_, index) => ({ ...line, stroke: colour(`--curve-${index}`), width: 2 })),
         ...theory.map(() => ({ ...line, stroke: colour("--text"), width: 1, dash: [4, 4] })),
@@ -156,14 +173,22 @@ export class Plot {
       times,
       values: startsWithSpike && times.length > 1 ? values.with(0, null) : values,
     }));
+    const errors = this.#errors;
+    const edges = (errors ? [1, -1] : []).map((sign) => ({
+      times,
+      values: times.map((time, row) => {
+        const [value, error] = [present[0]?.values[row], errors && interpolate(errors.times, errors.values, time)];
+        return typeof value === "number" && error !== undefined ? value + sign * error : null;
+      }),
+    }));
     const inView = (curve: { times: number[]; values: (number | null)[] }) => {
       const values = curve.values.filter((_, row) => (curve.times[row] ?? 0) <= end);
       return (startsWithSpike ? withoutSpike(curve.times, values, end) : values).filter((value) => value !== null);
     };
-    this.#scale = scale([...present, ...this.#earlier].flatMap(inView), theory.flatMap(inView));
+    this.#scale = scale([...present, ...edges, ...this.#earlier].flatMap(inView), theory.flatMap(inView));
     const placed = (values: (number | null)[]) =>
       redraw(values).map((value) => (value === null ? null : place(this.#scale, value)));
-    const tables = [...this.#earlier, ...present, ...theory].map((curve) => [
+    const tables = [...edges, ...this.#earlier, ...present, ...theory].map((curve) => [
       curve.times,
       placed(curve.values),
     ]) as uPlot.AlignedData[];

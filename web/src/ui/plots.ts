@@ -3,6 +3,7 @@ import type { Frame, Moment, Opened, Recipe } from "../engine/protocol";
 import type { ViewState } from "../link/state";
 import { History } from "../run/history";
 import type { Scales } from "../run/scales";
+import { Accuracy } from "./accuracy";
 import { Comparison } from "./comparison";
 import { Plot } from "./plot";
 import { type Abscissa, behind, TIME } from "./plot-scale";
@@ -21,6 +22,7 @@ export class Plots {
   readonly #list = html("div", { class: "plots" });
   readonly #plots = new Map<string, Plot>();
   readonly #comparison = new Comparison(() => this.#rebuildWith([...this.#plots.keys()]));
+  readonly #accuracy = new Accuracy(() => this.#choose([...this.#plots.keys()]));
   readonly #remark = html("p", { class: "remark", "aria-live": "polite" });
   readonly #byDistance = html("input", { type: "checkbox" });
   readonly #axisChoice = html("label", { class: "check" });
@@ -40,6 +42,7 @@ export class Plots {
       "section",
       { class: "diagnostics", hidden: "" },
       heading,
+      this.#accuracy.element,
       this.#axisChoice,
       this.#comparison.element,
       this.#remark,
@@ -54,6 +57,7 @@ export class Plots {
     observer.observe(this.#list);
     signal.addEventListener("abort", () => {
       observer.disconnect();
+      this.#accuracy.offer(undefined);
       this.#choose([]);
     });
   }
@@ -94,6 +98,7 @@ export class Plots {
       { method: info.method, recipe, history: this.#history, quantities: this.#quantities },
       restarted,
     );
+    this.#accuracy.offer(this.#isRecording ? undefined : recipe);
     setText(this.#remark, "");
     const chosen = [...this.#plots.keys()];
     // Another method may lack some of them, and then brings its own.
@@ -116,6 +121,11 @@ export class Plots {
     if (ending?.reason !== undefined && time > 0) this.#end = time;
     for (const row of rows) this.#history.append(row);
     if (this.#history.hasAdditions) this.#dropTheory("added vortices");
+    // A study knows only the case.
+    if (this.#history.hasAdditions && !this.#accuracy.element.hidden) {
+      this.#accuracy.offer(undefined);
+      this.#choose([...this.#plots.keys()]);
+    }
     this.#invalidate();
   }
 
@@ -134,7 +144,8 @@ export class Plots {
     for (const name of new Set(names)) {
       const quantity = this.#quantities.get(name);
       if (!quantity || this.#plots.size >= MOST_PLOTS) continue;
-      const plot = new Plot(quantity, this.#comparison.of(name), abscissa, this.#swatch, () => this.#remove(name));
+      const overlays = { earlier: this.#comparison.of(name), study: this.#accuracy.of(name) };
+      const plot = new Plot(quantity, overlays, abscissa, this.#swatch, () => this.#remove(name));
       this.#plots.set(name, plot);
       this.#list.append(plot.element);
     }

@@ -1,5 +1,7 @@
 //! `wakelab check`.
 
+use std::time::{Duration, Instant};
+
 use clap::Args;
 use wakelab::{
     Case, Error, Estimate, Simulation,
@@ -52,7 +54,7 @@ pub fn check(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Err
         byte_size(memory as f64)
     ));
 
-    let simulation = Simulation::with_memory_limit(&case, memory)?;
+    let mut simulation = Simulation::with_memory_limit(&case, memory)?;
     let (step, end) = (simulation.time_step(), simulation.end_time());
     print(&format!("elements   {}", simulation.diagnostic("elements").unwrap_or(0.0)));
     print(&format!(
@@ -69,8 +71,32 @@ pub fn check(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Err
     }
     simulation.notes().iter().for_each(|note| print(&format!("note: {note}")));
     simulation.warnings().iter().for_each(|warning| print(&format!("warning: {warning}")));
+    print(&format!("run time   {}", run_time(&mut simulation)?));
     print(&format!("{} is valid", arguments.case.display()));
     Ok(())
+}
+
+/// Times the first steps, and scales that to the whole run.
+fn run_time(simulation: &mut Simulation) -> Result<String, Error> {
+    const TRIAL: Duration = Duration::from_millis(500);
+    let started = Instant::now();
+    while !simulation.is_finished() && started.elapsed() < TRIAL {
+        simulation.step()?;
+    }
+    let (spent, steps) = (started.elapsed().as_secs_f64(), simulation.steps().max(1) as f64);
+    // The step is often shortest at the start, so the present one is the better guide.
+    let left = if simulation.is_finished() { 0.0 } else { simulation.end_time() - simulation.time() };
+    let seconds = spent * (1.0 + (left / simulation.time_step()).ceil() / steps);
+    let units = [(172_800.0, 86_400.0, "days"), (7200.0, 3600.0, "hours"), (120.0, 60.0, "minutes")];
+    let (_, unit, name) =
+        units.into_iter().find(|&(from, ..)| seconds >= from).unwrap_or((0.0, 1.0, "seconds"));
+    let amount: f64 = format!("{:.1e}", seconds / unit).parse().unwrap_or(seconds / unit);
+    let basis = if left == 0.0 {
+        String::new()
+    } else {
+        format!(", by its first {steps} steps; longer if the flow spreads or sharpens")
+    };
+    Ok(format!("about {amount} {name} on {} threads without output{basis}", rayon::current_num_threads()))
 }
 
 fn print_sharing(case: &Case, ranks: usize, growth: &str) -> Result<(), Error> {

@@ -3,6 +3,7 @@
 mod check;
 mod checkpoint;
 mod cluster;
+mod converge;
 mod fit;
 mod folder;
 mod input;
@@ -40,8 +41,10 @@ struct Cli {
 enum Command {
     /// Run a case and write its results
     Run(RunArgs),
-    /// Validate a case, and print its size and memory
+    /// Validate a case, and print its size, memory and run time
     Check(check::Arguments),
+    /// Repeat a case at finer resolution, and estimate the error of each result
+    Converge(converge::Arguments),
     /// Find the most unstable bending mode of a case's vortices
     Stability(StabilityArgs),
     /// Find the vortices in a measured cross-section
@@ -114,13 +117,14 @@ struct StabilityArgs {
 fn main() -> ExitCode {
     // Of several copies one speaks and gives the exit status: a launcher ends them all as soon as any fails.
     let command = match Cli::try_parse() {
-        Ok(Cli { command: command @ Command::Run(_) }) => command,
+        Ok(Cli { command: command @ (Command::Run(_) | Command::Converge(_)) }) => command,
         _ if !cluster::is_speaker() => return ExitCode::SUCCESS,
         parsed => parsed.unwrap_or_else(|error| error.exit()).command,
     };
     let outcome = match command {
         Command::Run(arguments) => cluster::join(|cluster| run::run(&arguments, cluster)),
         Command::Check(arguments) => check::check(&arguments),
+        Command::Converge(arguments) => cluster::join(|cluster| converge::converge(&arguments, cluster)),
         Command::Stability(arguments) => stability::stability(&arguments),
         Command::Fit(arguments) => fit::fit(&arguments),
         Command::Sweep(arguments) => sweep::sweep(&arguments),

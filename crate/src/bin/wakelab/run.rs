@@ -8,7 +8,7 @@ use std::{
 };
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use wakelab::{Case, Error, Simulation, internal::rounded};
 
 use crate::{
@@ -90,15 +90,13 @@ pub fn status(simulation: &Simulation) -> &'static str {
 /// Runs a case and writes its results. An interruption is an error.
 pub fn to_end(case: &Case, arguments: &Destination<'_>, cluster: &Cluster) -> Result<Simulation, Error> {
     let (mut simulation, folder) = open(arguments, case, cluster)?;
-    let mut clock = if arguments.resume {
-        earlier_clock(&folder, &simulation).unwrap_or_default()
-    } else {
-        Clock::default()
-    };
+    let earlier = earlier_summary(&folder).filter(|_| arguments.resume).unwrap_or_default();
+    let mut clock = earlier_clock(&earlier, &simulation).unwrap_or_default();
+    let mut defaults = earlier["defaults"].as_object().cloned().unwrap_or_default();
     let mut results = Results::start(folder, case, &simulation)?;
 
-    let outcome =
-        advance(&mut simulation, &mut results, &mut clock, Duration::from_secs(arguments.checkpoint_every));
+    let interval = Duration::from_secs(arguments.checkpoint_every);
+    let outcome = advance(&mut simulation, &mut results, &mut clock, &mut defaults, interval);
     let outcome = outcome.and(results.finish(&simulation));
     let summary = json!({
         "status": if outcome.is_ok() { status(&simulation) } else { "failed" },
@@ -117,6 +115,7 @@ pub fn to_end(case: &Case, arguments: &Destination<'_>, cluster: &Cluster) -> Re
         "hand_overs": simulation.hand_overs(),
         "notes": simulation.notes(),
         "warnings": simulation.warnings(),
+        "defaults": defaults,
         "version": env!("CARGO_PKG_VERSION"),
         "case": case.to_toml(),
     });
@@ -176,9 +175,12 @@ fn open(arguments: &Destination<'_>, case: &Case, cluster: &Cluster) -> Result<(
     Ok((simulation, folder))
 }
 
+fn earlier_summary(folder: &Folder) -> Option<Value> {
+    serde_json::from_slice(&std::fs::read(folder.path().join(SUMMARY)).ok()?).ok()
+}
+
 /// The clock of the run that wrote the checkpoint, unless it was killed before it could say.
-fn earlier_clock(folder: &Folder, simulation: &Simulation) -> Option<Clock> {
-    let summary: Value = serde_json::from_slice(&std::fs::read(folder.path().join(SUMMARY)).ok()?).ok()?;
+fn earlier_clock(summary: &Value, simulation: &Simulation) -> Option<Clock> {
     let clock = Clock {
         seconds: summary["step_seconds"].as_f64()?,
         steps: summary["timed_steps"].as_u64()?,
@@ -192,13 +194,15 @@ fn advance(
     simulation: &mut Simulation,
     results: &mut Results,
     clock: &mut Clock,
+    defaults: &mut Map<String, Value>,
     interval: Duration,
 ) -> Result<(), Error> {
     let (mut progress, mut saved, mut saved_time) =
         (Progress::new(simulation), Instant::now(), simulation.time());
     progress.show(simulation);
+    defaults.extend(simulation.defaults());
     while !simulation.is_finished() && !simulation.ranks().any(is_interrupted()) {
-        let (start, sent) = (Instant::now(), cluster::sent_bytes());
+        let (start, sent, stage) = (Instant::now(), cluster::sent_bytes(), simulation.stage());
         if let Err(error) = simulation.step() {
             let kept = results.checkpoint(simulation).and_then(|()| results.write_last_good(simulation));
             let place = results.folder.path().display();
@@ -213,6 +217,9 @@ fn advance(
             steps: clock.steps + 1,
             sent_bytes: clock.sent_bytes + cluster::sent_bytes() - sent,
         };
+        if simulation.stage() != stage {
+            defaults.extend(simulation.defaults());
+        }
         // A checkpoint may still fit where a field does not.
         results.record(simulation).map_err(|error| {
             let time = if results.checkpoint(simulation).is_ok() { simulation.time() } else { saved_time };

@@ -47,6 +47,10 @@ struct Run {
     message: String,
     /// As they stand in the table.
     results: Vec<(String, String)>,
+    #[serde(default)]
+    warnings: Vec<String>,
+    #[serde(default)]
+    notes: Vec<String>,
 }
 
 pub fn sweep(arguments: &Arguments) -> Result<(), Error> {
@@ -103,6 +107,8 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
             status: "interrupted".into(),
             message: String::new(),
             results: Vec::new(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
         };
         // Only once no other sweep's checkpoint is left may the run count as begun.
         if known.is_none() {
@@ -117,6 +123,7 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
             Ok((results, simulation)) => {
                 run.results =
                     results.into_iter().map(|(name, value)| (name, tables::number(value))).collect();
+                (run.warnings, run.notes) = (simulation.warnings().to_vec(), simulation.notes().to_vec());
                 (run.status, run.message) =
                     (run::status(&simulation).into(), simulation.stop_reason().unwrap_or_default().into());
             }
@@ -189,19 +196,23 @@ impl State {
             writeln!(
                 out,
                 "run,{}",
-                line(paths.chain(["status"]).chain(names.clone()).chain(["message"]).collect())
+                line(
+                    paths
+                        .chain(["status"])
+                        .chain(names.clone())
+                        .chain(["message", "warnings", "notes"])
+                        .collect()
+                )
             )?;
             runs.iter().try_for_each(|(n, run)| {
+                let [warnings, notes] = [&run.warnings, &run.notes].map(|remarks| remarks.join(" | "));
                 let result = |name: &&str| {
                     run.results.iter().find(|result| result.0 == *name).map_or("", |result| &result.1)
                 };
                 let cells =
                     run.values.iter().map(|value| value.trim_matches('"')).chain([run.status.as_str()]);
-                writeln!(
-                    out,
-                    "{n},{}",
-                    line(cells.chain(names.iter().map(result)).chain([run.message.as_str()]).collect())
-                )
+                let remarks = [run.message.as_str(), &warnings, &notes];
+                writeln!(out, "{n},{}", line(cells.chain(names.iter().map(result)).chain(remarks).collect()))
             })
         })
     }

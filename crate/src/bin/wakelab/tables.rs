@@ -4,8 +4,11 @@ use std::io::{self, Write};
 
 use wakelab::{HazardMap, Profile, Wall};
 
-/// With the fewest digits that read back exactly.
+/// With the fewest digits that read back exactly. A value that does not exist is an empty cell.
 pub fn number(value: f64) -> String {
+    if value.is_nan() {
+        return String::new();
+    }
     format!("{:?}", value + 0.0).trim_end_matches(".0").to_owned()
 }
 

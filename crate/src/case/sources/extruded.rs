@@ -28,6 +28,10 @@ impl Shape<3> for Extruded {
         self.section.default_spacing()
     }
 
+    fn format_1_spacing(&self) -> f64 {
+        self.section.format_1_spacing()
+    }
+
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         self.section.finest_feature()
     }

@@ -2,13 +2,27 @@
 
 use toml::Value;
 
-use super::{Bounds, Canvas, Context, Shape, longest_side};
+use super::{
+    Bounds, Canvas, Context, Shape,
+    features::{Features, Vorticity},
+    longest_side,
+};
 use crate::{
-    case::spec::{AXIS_NAMES, Formula},
+    case::spec::{AXIS_NAMES, Formula, Spec},
     error::Fault,
     formats::text::rounded,
     numerics::expression::Expression,
 };
+
+/// Eddies fill their box if the rms vorticity is over this fraction of the peak.
+const FILLED: f64 = 0.2;
+
+/// Such eddies draw each other out into sheets, so their grid is up to this many times finer than they need at first:
+/// in a plane, and in space.
+const THINNING: [f64; 2] = [8.0, 4.5];
+
+/// The cells across the thickness at which viscosity stops that.
+const CELLS_PER_SHEET: [f64; 2] = [3.0, 2.0];
 
 pub(super) struct Field<const D: usize> {
     /// Each component, with its key.
@@ -16,6 +30,9 @@ pub(super) struct Field<const D: usize> {
     region: Bounds<D>,
     /// Whether each side of the region is in the fluid, not on or beyond a face.
     is_cut: [[bool; 2]; D],
+    /// What it needs, if the case leaves the spacing to it.
+    spacing: f64,
+    notes: Vec<String>,
 }
 
 impl Formula {
@@ -49,7 +66,41 @@ impl Formula {
             let end = usize::from(face.high);
             is_cut[face.axis][end] = (region[face.axis][end] - face.at) * face.inward() > 0.0;
         }
-        Ok(Field { omega, region, is_cut })
+        let mut field = Field { omega, region, is_cut, spacing: f64::INFINITY, notes: Vec::new() };
+        let spec = context.spec;
+        for (a, axis) in spec.domain.axes().iter().enumerate().take(D) {
+            let stated = self.min.as_ref().zip(self.max.as_ref()).map(|(min, max)| max[a] - min[a]);
+            if axis
+                .period()
+                .zip(stated)
+                .is_some_and(|([min, max], side)| 0.0 < side && side < 0.99 * (max - min))
+            {
+                let name = AXIS_NAMES[a];
+                field.notes.push(format!(
+                    "a formula fills the whole period of {name}; `min` and `max` bound open axes"
+                ));
+            }
+        }
+        if spec.solver.spacing.is_none() && !spec.resolution.has_format_1_defaults() {
+            field.fit_to_features(spec);
+        }
+        Ok(field)
+    }
+}
+
+impl<const D: usize> Field<D> {
+    /// Chooses the spacing, and trims the region to the vorticity so that a wide box costs nothing.
+    fn fit_to_features(&mut self, spec: &Spec) {
+        let periodic = std::array::from_fn(|a| spec.domain.axes()[a].periodic);
+        let components = self.omega.iter().map(|(_, formula)| formula).collect();
+        let Features { support, spacing, peak, rms } =
+            Vorticity { components, region: self.region, periodic }.features(0.01 * spec.cutoff());
+        (self.region, self.spacing) = (support, spacing);
+        if periodic == [true; D] && rms > FILLED * peak {
+            // A Burgers layer, in a strain of a quarter of the peak vorticity.
+            let sheet = (16.0 * spec.viscosity / peak).sqrt();
+            self.spacing = (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / THINNING[D - 2]).min(spacing);
+        }
     }
 }
 
@@ -59,6 +110,14 @@ impl<const D: usize> Shape<D> for Field<D> {
     }
 
     fn default_spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+
+    fn format_1_spacing(&self) -> f64 {
         longest_side(self.region) / if D == 2 { 256.0 } else { 64.0 }
     }
 

@@ -3,7 +3,7 @@
 //! Each cell of the survey gets the circulation round its four corners, so the total is the circulation round the
 //! survey's border. A fourth-order kernel spreads the cells over the grid without widening the cores.
 
-use std::f64::consts::PI;
+use std::f64::consts::{LN_2, PI};
 
 use super::{Bounds, Canvas, Context, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
 use crate::{
@@ -41,14 +41,21 @@ impl Measured {
             keep_outliers,
         };
         let survey = Survey::read(context.file(&self.path)?, &options);
-        self.cells(survey.map_err(|refusal| Fault::new("path", refusal.of(&self.path).message))?)
+        let survey = survey.map_err(|refusal| Fault::new("path", refusal.of(&self.path).message))?;
+        // In space the survey is a cross-section, in y and z.
+        let first = context.spec.dimensions() - 2;
+        self.cells(survey, [first, first + 1].map(|a| context.spec.domain.axes()[a].period()))
     }
 
-    fn cells(&self, mut survey: Survey) -> Result<Cells, Fault> {
+    fn cells(&self, mut survey: Survey, periods: [Option<[f64; 2]>; 2]) -> Result<Cells, Fault> {
         let smoothing = self.smoothing.unwrap_or(survey.spacing());
         positive("smoothing", smoothing)?;
         require(self.noise_floor >= 0.0, "noise_floor", || "must not be negative")?;
         let outliers = if self.keep_outliers { 0 } else { survey.mask_outliers() };
+        let read = survey.summary();
+        for (axis, period) in periods.into_iter().enumerate() {
+            period.into_iter().for_each(|[min, max]| survey.close_period(axis, max - min));
+        }
         survey.fill_gaps();
         let (mut cells, mut notes) = (survey.circulations(), survey.origin.notes.clone());
         let total = |cells: &[Option<f64>]| rounded(cells.iter().flatten().sum());
@@ -60,8 +67,7 @@ impl Measured {
         }
         let [right, up] = &survey.origin.axes;
         let summary = format!(
-            "{}, {outliers} replaced as outliers; circulation {} with {right} to the right and {up} up{}",
-            survey.summary(),
+            "{read}, {outliers} replaced as outliers; circulation {} with {right} to the right and {up} up{}",
             total(&cells),
             if self.flip_y || self.axes.is_some() { "" } else { " (`flip_y = true` turns it over)" },
         );
@@ -111,16 +117,21 @@ impl Shape for Cells {
     }
 }
 
-/// A case that lets a survey evolve for some twenty turns of its strongest eddy, on a grid that a page can hold.
+/// A case that lets a survey evolve for some twenty turns of its strongest eddy.
 pub(crate) fn default_case(path: &str, survey: &Survey, options: &SurveyOptions) -> Result<String, String> {
     let source = Measured { keep_outliers: options.keep_outliers, ..Measured::default() };
-    let cells = source.cells(survey.clone()).map_err(|fault| fault.cause)?;
+    let cells = source.cells(survey.clone(), [None; 2]).map_err(|fault| fault.cause)?;
     let vorticity = cells.circulation.iter().enumerate().map(|(n, cell)| cell.abs() / survey.cell_area(n));
-    let peak = vorticity.fold(0.0, f64::max);
+    let peak = vorticity.clone().fold(0.0, f64::max);
     if !peak.is_normal() {
         return Err("the survey holds no vorticity".to_owned());
     }
-    let spacing = cells.default_spacing().max(super::longest_side(cells.extent()) / 300.0);
+    // A survey may be far finer than its flow. A Gaussian core is above half of its peak over ln(2) π a².
+    let strong = vorticity.enumerate().filter(|&(_, omega)| omega > 0.5 * peak);
+    let radius = (strong.map(|(n, _)| survey.cell_area(n)).sum::<f64>() / (LN_2 * PI)).sqrt();
+    // The area may be that of several cores, so they get twice the usual number of cells.
+    let spacing =
+        cells.default_spacing().max((radius / 12.0).min(super::longest_side(cells.extent()) / 300.0));
     let end: f64 = format!("{:.0e}", 250.0 / peak).parse().unwrap_or(250.0 / peak);
     let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
     let [name, path] = [name, path].map(|text| toml::Value::from(text).to_string());

@@ -3,6 +3,7 @@
 mod aircraft;
 mod canvas;
 mod extruded;
+mod features;
 mod formula;
 pub(crate) mod measured;
 mod noise;
@@ -34,6 +35,11 @@ pub(super) trait Shape<const D: usize = 2>: Send + Sync {
 
     /// A spacing that resolves it well.
     fn default_spacing(&self) -> f64;
+
+    /// What that was for the checkpoints of format 1, whose lattice a resumed run must find again.
+    fn format_1_spacing(&self) -> f64 {
+        self.default_spacing()
+    }
 
     /// The key and the value of its smallest length, if it states one.
     fn finest_feature(&self) -> Option<(&'static str, f64)> {

@@ -146,6 +146,11 @@ impl Shape<3> for Tube {
     }
 
     fn default_spacing(&self) -> f64 {
+        let Core { radius, profile, jet_profile, axial_flux, .. } = &self.core;
+        radius * profile.thickness().min(if *axial_flux == 0.0 { 1.0 } else { jet_profile.thickness() }) / 4.0
+    }
+
+    fn format_1_spacing(&self) -> f64 {
         self.core.radius / 4.0
     }
 

@@ -57,6 +57,10 @@ impl Shape for Disc {
     }
 
     fn default_spacing(&self) -> f64 {
+        self.radius * self.profile.thickness() / 6.0
+    }
+
+    fn format_1_spacing(&self) -> f64 {
         self.radius / 6.0
     }
 

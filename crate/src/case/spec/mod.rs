@@ -10,7 +10,7 @@ mod wake;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::{bodies::*, domain::*, filaments::*, solver::*, sources::*, wake::*};
-use super::tracers::Tracers;
+use super::{resolution::Resolution, tracers::Tracers};
 use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing, summation::Blob};
 
 pub(crate) const FORMAT: u64 = 1;
@@ -68,6 +68,8 @@ pub(crate) struct Spec {
     /// Whether an earlier stage has handed it its sources.
     #[serde(skip)]
     pub is_later_stage: bool,
+    #[serde(skip)]
+    pub resolution: Resolution,
 }
 
 impl Spec {
@@ -130,6 +132,35 @@ impl Spec {
             (Method::Particles, Precision::F64) if self.dimensions() == 3 => 1e-4,
             (_, Precision::F32) => 1e-4,
             (_, Precision::F64) => 1e-6,
+        })
+    }
+
+    /// Of mesh-free particles, or of regularised filaments.
+    pub fn kernel(&self) -> Blob {
+        self.solver.kernel.unwrap_or(match self.method() {
+            Method::Filaments => Blob::LowOrder,
+            _ if self.solver.blobs => Blob::Gaussian,
+            _ => Blob::SuperGaussian,
+        })
+    }
+
+    /// The steps between redistributions of mesh-free particles; 0 for none.
+    pub fn redistribute_every(&self) -> u64 {
+        let Solver { redistribute, redistribute_every, blobs, .. } = self.solver;
+        if self.bodies.is_empty() { redistribute_every * u64::from(redistribute && !blobs) } else { 1 }
+    }
+
+    /// The vortices that are blobs with a core other than a Gaussian, each with its number.
+    pub fn shaped_blobs(&self) -> impl Iterator<Item = (usize, &Core)> {
+        // The blobs in a checkpoint of format 1 are all Gaussian.
+        let has_blobs = self.method() == Method::Particles
+            && self.solver.blobs
+            && !self.resolution.has_format_1_defaults();
+        self.vorticity.iter().enumerate().filter_map(move |(n, source)| match source {
+            Source::Vortex(vortex) if has_blobs && vortex.core.profile != CoreProfile::Gaussian => {
+                Some((n, &vortex.core))
+            }
+            _ => None,
         })
     }
 

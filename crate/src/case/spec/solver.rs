@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use crate::numerics::lattice::Remeshing;
 use crate::numerics::summation::{Blob, Criterion, Summation};
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Solver {
     pub method: Option<Method>,
@@ -100,14 +100,14 @@ pub(crate) enum Method {
     Filaments,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum DiffusionScheme {
     Deterministic,
     RandomWalk,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum WallFormula {
     Thom,
@@ -115,14 +115,14 @@ pub(crate) enum WallFormula {
 }
 
 /// How a grid's Poisson equation meets an open axis.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Boundaries {
     Padding,
     Multipole,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum StretchingForm {
     Classical,
@@ -130,7 +130,7 @@ pub(crate) enum StretchingForm {
     Mixed,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Relaxation {
     None,
@@ -138,14 +138,14 @@ pub(crate) enum Relaxation {
     Projection,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StretchedLattice {
     pub center: Vec<f64>,
     pub length: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Equation {
     M1,
@@ -156,7 +156,7 @@ pub(crate) enum Equation {
     Regularized,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum CoreLaw {
     NonSimilar,
@@ -164,7 +164,7 @@ pub(crate) enum CoreLaw {
     Inviscid,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Derivatives {
     Spectral,
@@ -172,7 +172,7 @@ pub(crate) enum Derivatives {
     Spline,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Scheme {
     Rk4,
@@ -183,7 +183,7 @@ pub(crate) enum Scheme {
 }
 
 /// Winckelmans 2005 eq 21-24, with the values of its figure 2.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Filter {
     pub order: u64,
@@ -197,7 +197,7 @@ impl Default for Filter {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Precision {
     F32,

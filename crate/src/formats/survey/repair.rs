@@ -47,6 +47,7 @@ impl Survey {
                 near.len() >= 5 && is_extreme && {
                     let (middle, scatter) = spread(&mut near);
                     (value - middle).abs() > THRESHOLD * (scatter + noise)
+                        && !(0..2).all(|axis| self.follows_curve(n, c, axis, 0.5 * (value - middle).abs()))
                 }
             };
             let wild: Vec<_> = (0..len).filter(|&n| is_wild(n, 0) || is_wild(n, 1)).collect();
@@ -56,6 +57,43 @@ impl Survey {
             wild.iter().for_each(|&n| self.velocity[n] = None);
         }
         valid - self.velocity.iter().flatten().count()
+    }
+
+    /// Whether a component at node `n` is within `tolerance` of the cubic through its nearest neighbours along an axis.
+    ///
+    /// The crest of a smooth field stands out from the median as a wild vector does, but only the crest passes this.
+    fn follows_curve(&self, n: usize, component: usize, axis: usize, tolerance: f64) -> bool {
+        let (nx, line) = (self.axes[0].len(), &self.axes[axis]);
+        let (own, stride) = if axis == 0 { (n % nx, 1) } else { (n / nx, nx) };
+        let known =
+            |i: usize| Some([*line.get(i)?, self.velocity[n + i * stride - own * stride]?[component]]);
+        let steps = [-1, 1, -2, 2, -3, 3, -4, 4].into_iter();
+        let points: Vec<_> = steps.filter_map(|step| known(own.checked_add_signed(step)?)).take(4).collect();
+        let term = |&[x, value]: &[f64; 2]| {
+            let others = points.iter().filter(|other| other[0] != x);
+            value * others.map(|other| (line[own] - other[0]) / (x - other[0])).product::<f64>()
+        };
+        points.len() == 4
+            && known(own)
+                .is_some_and(|[_, value]| (points.iter().map(term).sum::<f64>() - value).abs() < tolerance)
+    }
+
+    /// Repeats the first nodes one `period` on along an axis, if the grid stops a cell short of them.
+    pub fn close_period(&mut self, axis: usize, period: f64) {
+        let (line, nx) = (&self.axes[axis], self.axes[0].len());
+        let cell = line.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+        let image = line[0] + period;
+        if !(0.01 * cell..1.5 * cell).contains(&(image - line[line.len() - 1])) {
+            return;
+        }
+        self.axes[axis].push(image);
+        if axis == 0 {
+            self.velocity =
+                self.velocity.chunks(nx).flat_map(|row| row.iter().chain(&row[..1])).copied().collect();
+        } else {
+            self.velocity.extend_from_within(..nx);
+        }
+        self.axial.clear();
     }
 
     /// Fills the holes smoothly. A gap that is open to the border is only lined, one node deep: beyond that nothing

@@ -3,7 +3,7 @@
 mod nodes;
 
 use glam::{DVec3, I64Vec3};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::nodes::{Nodes, Thinning};
 
@@ -16,7 +16,7 @@ use super::{
 const BLOCK: usize = 64;
 
 /// How a particle's strength is shared among the nodes round it.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Remeshing {
     Lambda0,

@@ -2,12 +2,12 @@
 
 use std::f64::consts::{FRAC_2_PI, PI};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::numerics::quadrature::gauss_legendre;
 
 /// The shape of a particle.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Blob {
     /// The singular kernel. Points that coincide do not act on each other.

@@ -3,7 +3,7 @@
 //! Errors here lack the kernel's factor 1/2π or 1/4π, as the sums do.
 
 use glam::DVec3;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{images::Image, tree::Cell};
 
@@ -14,7 +14,7 @@ const MAX_OPENING: f64 = 0.85;
 const MIN_ORDER: usize = 4;
 
 /// What decides that a cell is far enough.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Criterion {
     /// Each pair of cells takes the lowest order whose remainder is small enough.

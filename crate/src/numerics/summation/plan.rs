@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Blob, Criterion, blob::Profile, terms::Terms};
 
@@ -10,7 +10,7 @@ use super::{Blob, Criterion, blob::Profile, terms::Terms};
 const FEW: [usize; 2] = [600, 2500];
 
 /// How the pairs are summed.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Summation {
     /// Whichever is faster at this size.

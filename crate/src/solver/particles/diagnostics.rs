@@ -2,14 +2,15 @@
 
 use std::f64::consts::PI;
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, IVec3};
 
 use super::{Particles, picture::sharpened};
 use crate::{
-    numerics::summation::Particle,
+    numerics::{lattice::Lattice, summation::Particle, summit::summit},
     solver::{
         health::Norms,
         integrals::{Columns, Integrals},
+        periodic::{Period, Slice},
     },
 };
 
@@ -20,10 +21,15 @@ impl Particles {
     pub(super) fn measure(&self) -> Columns {
         let (model, flow, dimensions) = (&self.model, &self.flow, self.model.lattice.dimensions);
         let (mut first, mut centroid, mut weight) = (DMat3::ZERO, DVec3::ZERO, f64::MIN_POSITIVE);
-        let (mut second, mut helicity) = (0.0, 0.0);
+        let (mut second, mut helicity) = (flow.profiles.spread(&flow.state.particles), 0.0);
+        let mut slices = Vec::new();
         for (n, particle) in flow.state.particles.iter().enumerate() {
             let (x, strength) = (self.in_space(particle.position), particle.strength);
             let square = model.square(particle, flow.induced.vorticity(n));
+            if model.lattice.period.is_some() {
+                let total = if dimensions == 2 { [strength.z, 0.0, 0.0] } else { strength.into() };
+                slices.push(Slice { position: x.x, square, total });
+            }
             first += DMat3::from_cols(x.x * strength, x.y * strength, x.z * strength);
             (centroid, weight) = (centroid + square * x, weight + square);
             // A blob's own spread counts, as it does on a grid.
@@ -35,7 +41,7 @@ impl Particles {
         let first = DMat3::from_cols_array(&model.ranks.sum(first.to_cols_array()));
         let (centroid, [weight, second, helicity]) =
             (DVec3::from(model.ranks.sum(centroid.into())), model.ranks.sum([weight, second, helicity]));
-        let mut columns = Integrals {
+        let mut integrals = Integrals {
             periodic: &[model.lattice.period.is_some(), false, false][..dimensions],
             norms: Norms { peak: self.peak(), ..flow.norms },
             first: first
@@ -48,8 +54,12 @@ impl Particles {
                 .bodies
                 .is_none()
                 .then_some([model.diffusion.viscosity, self.effective_viscosity]),
+        };
+        if let Some(length) = model.lattice.length() {
+            let Lattice { origin, spacing, .. } = model.lattice;
+            integrals.centre(Period { axis: 0, start: origin.x, length, spacing }, &slices, &model.ranks);
         }
-        .columns();
+        let mut columns = integrals.columns();
         columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(flow.state.shedding.force)));
         let own = [
             ("multipole_error", flow.induced.error),
@@ -60,13 +70,15 @@ impl Particles {
         columns
     }
 
-    /// The largest |ω| at a particle, as a picture shows it.
+    /// The largest |ω|, as a picture shows it.
     fn peak(&self) -> f64 {
         let (model, particles) = (&self.model, &self.flow.state.particles);
         if model.blobs {
+            let unit = |n: usize| self.flow.profiles.peak(n).unwrap_or(model.kernel.density(2, 0.0) / PI);
             let peaks = particles
                 .iter()
-                .map(|blob| blob.strength.length() * model.kernel.density(2, 0.0) / (PI * blob.core.powi(2)));
+                .enumerate()
+                .map(|(n, blob)| blob.strength.length() * unit(n) / blob.core.powi(2));
             return model.ranks.max([peaks.fold(0.0, f64::max)])[0];
         }
         let own = particles.iter().enumerate().map(|(n, particle)| {
@@ -82,10 +94,15 @@ impl Particles {
             let at = Particle { position: [x, y, z].into(), core, ..Particle::default() };
             DVec3::from(model.ranks.sum(sharpened(&model.lattice, particles, &at).into())).length()
         };
-        strongest(model.ranks.concatenate(strongest(own.collect())))
-            .into_iter()
-            .map(value)
-            .fold(0.0, f64::max)
+        let candidates = strongest(model.ranks.concatenate(strongest(own.collect())));
+        let best = candidates.into_iter().map(|at| (value(at), at)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((peak, [_, x, y, z, core])) = best else { return 0.0 };
+        let near = |node: IVec3| {
+            let offset = node.as_dvec3() * core / model.lattice.overlap;
+            value([0.0, x + offset.x, y + offset.y, z + offset.z, core])
+        };
+        // Vorticity ends abruptly at a wall.
+        if model.bodies.is_some() { peak } else { summit(model.lattice.dimensions, &near) }
     }
 }
 

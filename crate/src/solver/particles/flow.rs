@@ -4,7 +4,11 @@ use std::sync::OnceLock;
 
 use glam::DVec3;
 
-use super::{Model, State, picture::Picture};
+use super::{
+    Model, State,
+    picture::Picture,
+    profiles::{Addition, Profiles},
+};
 use crate::{
     case::spec::{Relaxation, StretchingForm},
     numerics::{
@@ -22,6 +26,9 @@ pub(super) struct Flow {
     pub counts: Vec<usize>,
     pub sum: Sum,
     pub induced: Induced,
+    pub profiles: Profiles,
+    /// What those add at each blob, if any is not Gaussian.
+    pub additions: Vec<Addition>,
     pub rates: Rates,
     pub norms: Norms,
     /// The largest rate of rotation plus rate of strain.
@@ -84,6 +91,12 @@ impl Model {
             unresolved += particle.volume * own.distance_squared(omega - correction);
             divergent += particle.volume * correction.length_squared();
         }
+        let profiles = self.profiles_of(&state);
+        let additions = profiles.at_blobs(&state.particles);
+        for (blob, addition) in state.particles.iter().zip(&additions) {
+            norms.energy += 0.5 * blob.strength.z * addition.stream;
+            norms.enstrophy += 0.5 * blob.strength.z * addition.vorticity;
+        }
         let total = DVec3::from(self.ranks.sum(total.into()));
         [norms.energy, norms.energy_scale, norms.enstrophy, squares, unresolved, divergent] = self
             .ranks
@@ -91,12 +104,14 @@ impl Model {
         [norms.peak, strain] = self.ranks.max([norms.peak, strain]);
         let [unresolved, divergent] = [unresolved, divergent].map(|part| part / squares);
         norms.total = if self.lattice.dimensions == 2 { [total.z, 0.0, 0.0] } else { total.to_array() };
-        let rates = self.rates(&state, &sum, &induced);
+        let rates = self.rates(&state, &sum, &induced, &profiles);
         Ok(Flow {
             counts: self.ranks.gather(state.particles.len()),
             state,
             sum,
             induced,
+            profiles,
+            additions,
             rates,
             norms,
             strain,
@@ -126,10 +141,15 @@ impl Model {
         } else {
             Detail::Motion
         };
-        Ok(self.rates(state, &sum, &sum.at_particles(detail)))
+        Ok(self.rates(state, &sum, &sum.at_particles(detail), &self.profiles_of(state)))
     }
 
-    fn rates(&self, state: &State, sum: &Sum, induced: &Induced) -> Rates {
+    fn profiles_of(&self, state: &State) -> Profiles {
+        Profiles::new(&self.profiles, &state.particles, self.lattice.length())
+    }
+
+    fn rates(&self, state: &State, sum: &Sum, induced: &Induced, profiles: &Profiles) -> Rates {
+        let additions = profiles.at_blobs(&state.particles);
         let diffusion = if self.blobs {
             None
         } else {
@@ -142,16 +162,21 @@ impl Model {
                 self.stretching(induced, n, particle.strength)
             };
             [
-                induced.velocity(n) + self.sweep,
+                induced.velocity(n)
+                    + self.sweep
+                    + additions.get(n).map_or(DVec3::ZERO, |added| added.velocity),
                 stretching + diffusion.as_ref().map_or(DVec3::ZERO, |rates| rates[n] * particle.volume),
             ]
         };
         let tracers = self.flow_at(sum, state.tracers.iter().copied(), Detail::Velocity);
+        let tracer = |flow: &Induced, n: usize| {
+            flow.velocity(n) + self.sweep + profiles.at_point(&state.particles, state.tracers[n]).velocity
+        };
         Rates {
             particles: state.particles.iter().enumerate().map(rate).collect(),
             tracers: tracers
                 .iter()
-                .flat_map(|flow| (0..state.tracers.len()).map(|n| flow.velocity(n) + self.sweep))
+                .flat_map(|flow| (0..state.tracers.len()).map(|n| tracer(flow, n)))
                 .collect(),
             // A Gaussian vortex of radius σ diffuses so.
             spreading: if self.blobs { 4.0 * self.diffusion.viscosity } else { 0.0 },

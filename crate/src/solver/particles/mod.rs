@@ -8,6 +8,7 @@ mod diffusion;
 mod flow;
 mod observe;
 mod picture;
+mod profiles;
 mod redistribution;
 mod state;
 mod walls;
@@ -23,7 +24,7 @@ use super::{
     Field, Solver, Volume, Vortex, Wall,
     added::NOT_PLANE,
     bodies::{Bodies, Shedding},
-    health::{Limits, NO_VORTICITY, Norms},
+    health::{Limits, NO_VORTICITY, Norms, averaging_time},
     holding,
     integrals::Columns,
     wall::THIN_LAYER,
@@ -36,6 +37,7 @@ use crate::{
         ranks::Ranks,
         runge_kutta::RK3,
         summation::{self, Blob, Plan},
+        vortex_core::Radial,
     },
 };
 
@@ -49,6 +51,8 @@ struct Model {
     lattice: Lattice,
     /// Whether each particle is a whole vortex, not a sample of the vorticity.
     blobs: bool,
+    /// The profile at time 0 of each blob that is not Gaussian, with its number.
+    profiles: Vec<(usize, Radial)>,
     diffusion: Diffusion,
     /// The particles and the lattice are in a frame that moves with it, but for the part that sweeps them past bodies.
     freestream: DVec3,
@@ -135,7 +139,14 @@ impl Solver for Particles {
         let flow = self.advance(dt)?;
         let initial = self.model.bodies.is_none().then_some(&self.initial);
         limits.review(self.model.lattice.dimensions, dt, initial, &self.flow.norms, &flow.norms)?;
-        self.effective_viscosity = flow.norms.effective_viscosity(&self.flow.norms, dt);
+        let cycle = self.model.redistribute_every.max(if self.model.relaxation == Relaxation::None {
+            0
+        } else {
+            self.model.relax_every
+        });
+        let memory = averaging_time(time, self.natural_step(), cycle);
+        self.effective_viscosity =
+            flow.norms.effective_viscosity(&self.flow.norms, dt, self.effective_viscosity, memory);
         (self.flow, self.time, self.steps) = (flow, time, self.steps + 1);
         Ok(time)
     }

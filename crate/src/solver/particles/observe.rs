@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::{Particles, picture::Picture};
+use super::{Particles, picture::Picture, profiles::Addition};
 use crate::{
-    numerics::summation::{self, Detail},
+    numerics::summation::{self, Detail, Induced},
     solver::{Field, Volume, volume::Nodes},
 };
 
@@ -52,17 +52,24 @@ impl Particles {
     pub(super) fn velocities_at(&self, points: impl Iterator<Item = DVec3>) -> Vec<[f64; 3]> {
         let points: Vec<_> = points.map(|point| point - self.drift()).collect();
         let flow = self.model.flow_at(&self.flow.sum, points.iter().copied(), Detail::Velocity);
-        flow.iter()
-            .flat_map(|flow| (0..points.len()).map(|n| (flow.velocity(n) + self.model.freestream).into()))
-            .collect()
+        let velocity = |flow: &Induced, n: usize| {
+            (flow.velocity(n) + self.model.freestream + self.added_at(points[n]).velocity).into()
+        };
+        flow.iter().flat_map(|flow| (0..points.len()).map(|n| velocity(flow, n))).collect()
+    }
+
+    /// By the profiles of blobs, at a point in the particles' frame.
+    fn added_at(&self, point: DVec3) -> Addition {
+        self.flow.profiles.at_point(&self.flow.state.particles, point)
     }
 
     pub(super) fn snapshot(&self) -> Vec<Particle> {
+        let added = |n: usize| self.flow.additions.get(n).copied().unwrap_or_default();
         let particle = |(n, particle): (usize, &summation::Particle)| Particle {
             position: self.in_space(particle.position).into(),
             strength: particle.strength.into(),
-            vorticity: self.flow.induced.vorticity(n).into(),
-            velocity: (self.flow.induced.velocity(n) + self.model.freestream).into(),
+            vorticity: (self.flow.induced.vorticity(n) + DVec3::Z * added(n).vorticity).into(),
+            velocity: (self.flow.induced.velocity(n) + self.model.freestream + added(n).velocity).into(),
             core_size: particle.core,
         };
         self.flow.state.particles.iter().enumerate().map(particle).collect()
@@ -78,6 +85,11 @@ impl Particles {
             };
             let mut picture =
                 Picture::new(&self.model, &self.flow.state.particles.iter().map(swept).collect::<Vec<_>>());
+            if !self.flow.profiles.is_empty() {
+                let added: Vec<_> =
+                    picture.positions().map(|node| self.added_at(node - sweep).vorticity).collect();
+                picture.vorticity.iter_mut().zip(added).for_each(|(omega, added)| omega.z += added);
+            }
             picture
                 .axes
                 .iter_mut()
@@ -137,7 +149,11 @@ impl Particles {
         let (wind, own) =
             (self.model.freestream, points.iter().map(|&[x, y]| DVec3::new(x, y, 0.0) - self.drift()));
         let Some(flow) = self.model.flow_at(&self.flow.sum, own, Detail::All) else { return Vec::new() };
-        points.iter().enumerate().map(|(n, [x, y])| flow.stream(n).z + wind.x * y - wind.y * x).collect()
+        let stream = |(n, &[x, y]): (usize, &[f64; 2])| {
+            flow.stream(n).z + self.added_at(DVec3::new(x, y, 0.0) - self.drift()).stream + wind.x * y
+                - wind.y * x
+        };
+        points.iter().enumerate().map(stream).collect()
     }
 
     pub(super) fn strong_particles(&self, fraction: f64) -> Vec<[f32; 4]> {

@@ -9,7 +9,7 @@ use crate::{
     case::{
         grid_start::GridStart,
         setup::Setup,
-        spec::{Relaxation, Source, Spec, padded},
+        spec::{Core, Relaxation, Source, Spec, padded},
     },
     error::{Fault, require},
     formats::{
@@ -126,12 +126,14 @@ fn lattice<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Lattice,
 impl Model {
     fn new(setup: &Setup, lattice: Lattice, bodies: Option<Bodies>, machine: &Machine) -> Self {
         let (spec, solver) = (&setup.spec, &setup.spec.solver);
-        let kernel = solver.kernel.unwrap_or(if solver.blobs { Blob::Gaussian } else { Blob::SuperGaussian });
+        let kernel = spec.kernel();
+        let profile = |(n, core): (usize, &Core)| core.radials().ok().map(|[swirl, _]| (n, swirl));
         Self {
             plan: Plan::new(setup.summation(kernel)),
             kernel,
             lattice,
             blobs: solver.blobs,
+            profiles: spec.shaped_blobs().filter_map(profile).collect(),
             diffusion: Diffusion {
                 viscosity: setup.viscosity,
                 is_fourth_order: kernel == Blob::SuperGaussian,
@@ -142,13 +144,7 @@ impl Model {
             stretching: solver.stretching_form,
             relaxation: if lattice.dimensions == 2 { Relaxation::None } else { solver.relaxation },
             relax_every: solver.relax_every,
-            redistribute_every: if bodies.is_some() {
-                1
-            } else if solver.redistribute && !solver.blobs {
-                solver.redistribute_every
-            } else {
-                0
-            },
+            redistribute_every: spec.redistribute_every(),
             remeshing: solver.remeshing,
             cutoff: spec.cutoff(),
             drop_budget: solver.drop_budget.unwrap_or(spec.cutoff()),

@@ -3,15 +3,21 @@
 use std::f64::consts::TAU;
 
 use fearless_simd::{Simd, dispatch, prelude::*};
+use glam::IVec3;
 use rustfft::num_complex::Complex64;
 
 use super::{Vic, ground::UNDER, norms::totals, packet::lane_numbers};
 use crate::numerics::{
     differences::{REACH, View, lanes_in, masked},
-    grid::Grid,
+    grid::{Grid, Layout},
     real::{Real, Vector, level},
+    summit::summit,
 };
-use crate::solver::integrals::{Columns, Integrals};
+use crate::solver::{
+    health::Norms,
+    integrals::{Columns, Integrals},
+    periodic::{Period, Slice},
+};
 
 /// How to split the energy of a 3-D flow that is periodic along x.
 pub(super) struct Streamwise {
@@ -38,9 +44,9 @@ struct Moments {
 impl<T: Real, const D: usize> Vic<T, D> {
     pub(super) fn measure(&self) -> Columns {
         let (norms, Moments { first, squared, others }) = (self.norms, self.moments());
-        let mut columns = Integrals {
+        let mut integrals = Integrals {
             periodic: &self.mesh.grid().axes.map(|axis| axis.periodic),
-            norms,
+            norms: Norms { peak: self.peak(), ..norms },
             first,
             centroid: squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE)),
             second_or_helicity: others[0],
@@ -50,8 +56,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 .bodies
                 .is_none()
                 .then_some([self.settings.diffusion.viscosity, self.effective_viscosity]),
+        };
+        for (a, axis) in self.mesh.grid().axes.iter().enumerate().filter(|(_, axis)| axis.periodic) {
+            let period = Period { axis: a, start: axis.origin, length: axis.length(), spacing: axis.spacing };
+            integrals.centre(period, &self.slices(a), self.mesh.ranks());
         }
-        .columns();
+        let mut columns = integrals.columns();
         columns.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.columns(self.shedding.force)));
         if let Some(Streamwise { modes, planes }) = &self.settings.streamwise {
             columns.push(("mean_flow_energy".to_owned(), self.mode_energy(0)));
@@ -63,6 +73,54 @@ impl<T: Real, const D: usize> Vic<T, D> {
             );
         }
         columns
+    }
+
+    /// The largest |ω|, between the nodes too. At a wall it is that on a node.
+    fn peak(&self) -> f64 {
+        // No resolved peak rises further above its nearest node.
+        const CANDIDATE: f64 = 0.85;
+        let (grid, vorticity, on_node) = (self.mesh.grid(), self.mesh.views()[0], self.norms.peak);
+        if self.settings.has_no_slip() {
+            return on_node;
+        }
+        let Layout { pitch, strides, .. } = vorticity.layout;
+        let square = |at: usize| {
+            (0..Grid::<D>::CURL).map(|c| vorticity.field[at + c * pitch].wide().powi(2)).sum::<f64>()
+        };
+        let row = |start: [usize; D]| {
+            let (first, inner) = (vorticity.layout.index(start), grid.inner(start, REACH));
+            let is_highest = |&at: &usize| {
+                let here = square(at);
+                // Along a tube the nodes may be level, so it is enough to be highest across it.
+                let is_crest = |&&stride: &&usize| here >= square(at - stride).max(square(at + stride));
+                here > (CANDIDATE * on_node).powi(2) && strides.iter().filter(is_crest).count() >= 2
+            };
+            let top = |at: usize| {
+                let shift = |node: IVec3| (0..D).map(|a| node[a] as isize * strides[a] as isize).sum();
+                summit(D, &|node| square(at.wrapping_add_signed(shift(node))).sqrt())
+            };
+            (first + inner.start..first + inner.end).filter(is_highest).map(top).fold(on_node, f64::max)
+        };
+        self.mesh.ranks().max([grid.reduce_rows(&row, &f64::max)])[0]
+    }
+
+    /// This rank's layers of nodes across an axis.
+    fn slices(&self, axis: usize) -> Vec<Slice> {
+        let (grid, vorticity) = (self.mesh.grid(), self.mesh.views()[0]);
+        let position = |i: usize| grid.axes[axis].local_position(i);
+        let mut slices: Vec<_> =
+            (0..grid.axes[axis].len).map(|i| Slice { position: position(i), ..Slice::default() }).collect();
+        let volume = grid.cell_volume();
+        for start in (0..grid.rows()).map(|row| grid.row_start(row)) {
+            for c in 0..Grid::<D>::CURL {
+                for (i, omega) in vorticity.from(start, c)[..grid.axes[0].len].iter().enumerate() {
+                    let slice = &mut slices[if axis == 0 { i } else { start[axis] }];
+                    slice.square += volume * omega.wide().powi(2);
+                    slice.total[c] += volume * omega.wide();
+                }
+            }
+        }
+        slices
     }
 
     fn sum_rows(&self, row: &(impl Fn([usize; D]) -> f64 + Sync)) -> f64 {

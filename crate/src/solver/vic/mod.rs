@@ -47,7 +47,7 @@ use self::{
 use super::{
     Field, Solver, Volume, Vortex, Wall,
     bodies::{Bodies, Shedding},
-    health::{Limits, Norms},
+    health::{Limits, Norms, averaging_time},
     integrals::Columns,
     tracers::Tracers,
 };
@@ -221,7 +221,10 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
             self.review(&limits, dt, &before).map(|()| shedding)
         });
         self.shedding = outcome.inspect_err(|_| self.go_back(narrow))?;
-        self.effective_viscosity = self.norms.effective_viscosity(&before, dt);
+        let cycle = if D == 3 { self.settings.projection_every } else { 0 };
+        let memory = averaging_time(time, self.natural_step(), cycle);
+        self.effective_viscosity =
+            self.norms.effective_viscosity(&before, dt, self.effective_viscosity, memory);
         (self.time, self.steps) = (time, self.steps + 1);
         Ok(time)
     }

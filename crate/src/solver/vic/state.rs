@@ -14,7 +14,7 @@ use crate::{
     case::{
         grid_start::GridStart,
         setup::Setup,
-        spec::{Boundaries, Precision, Remeshing, Spec},
+        spec::{Boundaries, Precision, Spec},
     },
     error::{Fault, require},
     numerics::{
@@ -109,19 +109,12 @@ impl<const D: usize> Settings<D> {
             require(*planes as f64 <= nodes, "output.planes", too_few)?;
         }
         let solver = &spec.solver;
-        // Transfers are most of the work only in a periodic box, and f32 says that speed comes first.
-        let hurried =
-            D == 3 && solver.precision == Precision::F32 && start.periods.iter().all(Option::is_some);
         Ok(Self {
             diffusion: Diffusion { viscosity: *viscosity, subgrid: spec.subgrid() },
             drift: along(false),
             sweep: along(true),
             remeshing: solver.remeshing,
-            interpolation: solver.interpolation.unwrap_or(if hurried {
-                Remeshing::M4
-            } else {
-                solver.remeshing
-            }),
+            interpolation: setup.interpolation(),
             projection_every: solver.projection_every,
             cutoff: spec.cutoff(),
             strain_limit: spec.strain_limit(),

@@ -1,0 +1,138 @@
+//! `wakelab converge`.
+
+mod plot;
+
+use clap::Args;
+use serde_json::{Map, Value, json};
+use wakelab::{ColumnError, Convergence, Error, internal::rounded};
+
+use crate::{
+    RunArgs,
+    cluster::Cluster,
+    folder::Folder,
+    input, print,
+    run::{self, Destination},
+    tell,
+};
+
+const REPORT: &str = "convergence.json";
+const PLOT: &str = "convergence.svg";
+
+/// The folder of each run, and what it is.
+const RUNS: [(&str, &str); Convergence::RUNS] = [
+    ("resolution_1", "the case as it stands"),
+    ("resolution_1.4", "1.4 times the resolution"),
+    ("resolution_2", "twice the resolution"),
+];
+
+/// These columns say where a run is, and are left out of the table and the plot.
+const BOOKKEEPING: [&str; 4] = ["step", "elements", "stage", "distance"];
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    run: RunArgs,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Write each run's fields and frames too, as the case says
+    #[arg(long)]
+    fields: bool,
+}
+
+pub fn converge(arguments: &Arguments, cluster: &Cluster) -> Result<(), Error> {
+    run::in_pool(arguments.run.threads, cluster, || study(arguments, cluster))
+}
+
+fn study(Arguments { run: arguments, json, fields }: &Arguments, cluster: &Cluster) -> Result<(), Error> {
+    let RunArgs { resume, overwrite, checkpoint_every, .. } = *arguments;
+    let mut case = cluster.ranks.agree(input::load(&arguments.case))?;
+    if !fields {
+        ["output.vtk", "output.png"].into_iter().try_for_each(|key| case.set(key, "false"))?;
+    }
+    let mut study = Convergence::new(&case, cluster.memory().saturating_mul(cluster.ranks.count() as u64))?;
+    let folder = Folder::open(&arguments.folder(), &cluster.ranks)?;
+    folder.on_first(|folder| {
+        let mut outputs = RUNS.iter().map(|(name, _)| *name).chain([REPORT, PLOT]);
+        if resume || overwrite || !outputs.any(|name| folder.has(name)) {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "{} already holds a study; add --resume to go on, --overwrite to replace it, or choose another --out",
+            folder.path().display()
+        )))
+    })?;
+
+    let (mut runs, mut title) = (Vec::new(), String::new());
+    while let Some(case) = study.next_case() {
+        let (name, what) = RUNS[runs.len()];
+        tell(&format!("run {} of {}: {what}", runs.len() + 1, RUNS.len()));
+        let destination =
+            Destination { path: &folder.path().join(name), start: None, resume, overwrite, checkpoint_every };
+        let simulation = run::to_end(&case, &destination, cluster)?;
+        if runs.is_empty() && overwrite {
+            // What an earlier study left must not be resumed as a part of this one.
+            let stale = RUNS[1..].iter().map(|(name, _)| format!("{name}/{}", crate::checkpoint::FILE));
+            stale.chain([REPORT, PLOT].map(str::to_owned)).try_for_each(|file| folder.remove(&file))?;
+        }
+        study.add(&simulation);
+        title = simulation.title().to_owned();
+        runs.push(json!({
+            "folder": name,
+            "status": run::status(&simulation),
+            "time": simulation.time(),
+            "steps": simulation.steps(),
+            "warnings": simulation.warnings(),
+        }));
+    }
+
+    let columns = study.columns();
+    let entry = |ColumnError { name, value, error, order, extrapolated, runs, .. }: &ColumnError| {
+        let fields = json!({ "value": value, "error": error, "order": order, "extrapolated": extrapolated, "runs": runs });
+        (name.clone(), fields)
+    };
+    let report =
+        json!({ "columns": columns.iter().map(entry).collect::<Map<String, Value>>(), "runs": runs });
+    // The time has an error only where the run stops by itself.
+    let is_shown = |column: &&ColumnError| {
+        !BOOKKEEPING.contains(&column.name.as_str()) && (column.name != "time" || column.error != Some(0.0))
+    };
+    let shown: Vec<_> = columns.iter().filter(is_shown).collect();
+    folder.write(REPORT, |out| writeln!(out, "{report:#}"))?;
+    folder.write(PLOT, |out| plot::write_svg(out, &title, &shown))?;
+    if *json {
+        print(&format!("{report:#}"));
+    } else {
+        print_table(&shown);
+        print(&format!("\nthe plot is {}", folder.path().join(PLOT).display()));
+    }
+    Ok(())
+}
+
+fn print_table(columns: &[&ColumnError]) {
+    let width = columns.iter().map(|column| column.name.len()).max().unwrap_or(0);
+    let line = |name: &str, [value, error, order, limit]: [&str; 4]| {
+        print(format!("{name:width$}  {value:>14}  {error:>8}  {order:>5}  {limit:>14}").trim_end());
+    };
+    line("column", ["value", "error", "order", "limit"]);
+    for ColumnError { name, value, error, order, extrapolated, .. } in columns {
+        let [value, limit] = [value, extrapolated].map(|value| value.map_or("-".to_owned(), seven_digits));
+        let error = error.map_or("-".to_owned(), |error| format!("{error:.1e}"));
+        line(name, [&value, &error, &order.map_or("-".to_owned(), |order| format!("{order:.1}")), &limit]);
+    }
+    if columns.iter().any(|column| column.order.is_none()) {
+        print(
+            "\nwhere the three runs do not converge steadily there is no order, and the error is twice their spread",
+        );
+    }
+}
+
+fn seven_digits(value: f64) -> String {
+    if (1e-3..1e6).contains(&value.abs()) {
+        format!("{value:.*}", (6.0 - value.abs().log10().floor()) as usize)
+    } else if value == 0.0 {
+        rounded(value)
+    } else {
+        format!("{value:.6e}")
+    }
+}

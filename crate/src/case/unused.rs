@@ -1,0 +1,88 @@
+//! Keys that would have no effect. One that describes the flow is refused, and a setting gets a note.
+
+use toml::Value;
+
+use super::{
+    Case, document,
+    setup::Setup,
+    spec::{Source, Spec},
+};
+use crate::error::{Fault, require, suggest};
+
+/// Keys whose text is no formula.
+const PROSE: [&str; 12] = [
+    "title",
+    "description",
+    "source",
+    "label",
+    "path",
+    "paths",
+    "kind",
+    "shape",
+    "profile",
+    "method",
+    "column",
+    "view",
+];
+
+pub(super) fn parameters(document: &Value) -> Vec<&str> {
+    let table = document.get("parameters").and_then(Value::as_table);
+    table.into_iter().flat_map(|table| table.keys()).map(String::as_str).collect()
+}
+
+/// Whether a formula somewhere in `value` has this name.
+fn mentions(value: &Value, name: &str) -> bool {
+    match value {
+        Value::String(text) => {
+            text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+        }
+        Value::Array(items) => items.iter().any(|item| mentions(item, name)),
+        Value::Table(table) => {
+            table.iter().any(|(key, item)| !PROSE.contains(&key.as_str()) && mentions(item, name))
+        }
+        _ => false,
+    }
+}
+
+impl Case {
+    pub(super) fn check_all_used(&self, spec: &Spec) -> Result<(), Fault> {
+        // A later stage has only a part of the case's formulas, and its sources are not the user's.
+        if spec.is_later_stage {
+            return Ok(());
+        }
+        let (added, own): (Vec<_>, Vec<_>) = (parameters(&self.document).into_iter())
+            .partition(|name| self.added_parameters.iter().any(|added| added == name));
+        for name in added {
+            require(mentions(&self.document, name), &format!("parameters.{name}"), || {
+                format!("the case has no such parameter, and no formula uses it; {}", suggest(name, &own))
+            })?;
+        }
+        // A run that was started with a jet that did nothing may still be resumed.
+        for n in (0..spec.vorticity.len()).filter(|_| !spec.resolution.has_format_1_defaults()) {
+            let (jet, flux) = (format!("vorticity.{n}.core.jet"), format!("vorticity.{n}.axial_flux"));
+            if self.states(&jet) {
+                let is_plane = spec.dimensions() == 2 && matches!(spec.vorticity[n], Source::Vortex(_));
+                require(!is_plane, &jet, || "is a flow along the vortex, so it needs dimensions = 3")?;
+                require(
+                    self.states(&flux),
+                    &jet,
+                    || "gives only the jet's shape; its strength is `axial_flux`",
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes on the keys that the case states and that this run does not read.
+    pub(super) fn unused_settings(&self, setup: &Setup) -> Vec<String> {
+        let read: Vec<_> = setup.spec.settings().collect();
+        let solver = document::get(&self.document, "solver").and_then(Value::as_table);
+        let stated = solver.into_iter().flat_map(|table| table.keys()).map(|key| format!("solver.{key}"));
+        let unused: Vec<_> = stated.filter(|path| !read.contains(&path.as_str())).collect();
+        let settings = (!unused.is_empty())
+            .then(|| format!("{} does not use `{}`", setup.spec.solver_name(), unused.join("`, `")));
+        let changed = self.overrides.iter().filter_map(|path| path.strip_prefix("parameters."));
+        let idle = changed.filter(|name| self.stage.is_none() && !mentions(&self.document, name));
+        settings.into_iter().chain(idle.map(|name| format!("no formula uses `parameters.{name}`"))).collect()
+    }
+}
