@@ -9,7 +9,6 @@ mod common;
 #[path = "../../tests/common/dice.rs"]
 mod dice;
 #[path = "../../tests/common/everyday.rs"]
-#[allow(dead_code, reason = "the tests take single families")]
 mod everyday;
 #[path = "../../tests/common/flows.rs"]
 mod flows;
@@ -57,7 +56,12 @@ fn vortex_in_cell() -> Vec<Check> {
             0.005,
         ),
         // The grid keeps the whole circulation by construction, but not how it spreads. The error goes as (h/a)⁴.
-        Check::relative("its circulation within the first radius", 2.0 * PI * swirl, -(-0.5f64).exp_m1(), 1e-3),
+        Check::relative(
+            "its circulation within the first radius",
+            2.0 * PI * swirl,
+            -(-0.5f64).exp_m1(),
+            1e-3,
+        ),
         Check::absolute("Order in space, 3 to 6 cells", (errors[0][1] / errors[1][1]).log2(), 4.0, ORDER),
         Check::absolute("Order in space, 6 to 12 cells", (errors[1][1] / errors[2][1]).log2(), 4.0, ORDER),
         Check::absolute("Order in time", order_in_time(), 3.0, 0.1),

@@ -41,14 +41,14 @@ impl Resolution {
 }
 
 impl Spec {
-    /// Tightens the thresholds with the refinement, or their errors would be the same in every run of a study and go
-    /// unseen.
+    /// Tightens the thresholds at the method's own order, or their errors would be the same in every run of a study
+    /// and go unseen.
     pub(super) fn set_resolution(&mut self, resolution: Resolution) {
         // Tighter thresholds would chase round-off.
         const FLOOR: f64 = 1e-7;
         self.resolution = resolution;
         let factor = resolution.refinement;
-        let tightened = |value: f64| (value / (factor * factor)).max(value.min(FLOOR));
+        let tightened = |value: f64| (value / factor.powi(4)).max(value.min(FLOOR));
         if factor != 1.0 {
             self.solver.cutoff = Some(tightened(self.cutoff()));
             self.solver.tolerance = Some(tightened(self.tolerance()));

@@ -123,14 +123,20 @@ impl Convergence {
             // The error of the coarse run, over its distance from the fine one.
             let gain = order.map(|order| 1.0 / (1.0 - libm::pow(sizes[2] / sizes[0], order)));
             let factor = if is_count { 0.0 } else { gain.map_or(UNSTEADY_SAFETY, |gain| SAFETY * gain) };
+            let error = factor * (fine - coarse).abs().max((middle - coarse).abs());
+            let mut band = band(&runs[0].history, &runs[2].history, n, factor);
+            // Runs that stop by themselves have their last rows at different times.
+            let end = runs[0].history.last().map_or(0.0, |row| row[0]);
+            band.retain(|point| point[0] < end);
+            band.extend(existing(error).map(|error| [end, coarse, error]));
             ColumnError {
                 name: name.clone(),
                 value: existing(coarse),
-                error: existing(factor * (fine - coarse).abs().max((middle - coarse).abs())),
+                error: existing(error),
                 order,
                 extrapolated: gain.map(|gain| coarse + gain * (fine - coarse)),
                 runs: values.map(existing),
-                band: band(&runs[0].history, &runs[2].history, n, factor),
+                band,
             }
         };
         self.names.iter().enumerate().map(column).collect()

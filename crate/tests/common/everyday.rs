@@ -3,6 +3,8 @@
 //! They end before any chaos sets in. The parameters `ox` and `oy` move each flow: along x and y in a plane, and along y
 //! and z in space.
 
+#![allow(dead_code, reason = "the tests and the validation each take a part")]
+
 use wakelab::Case;
 
 use crate::{common::*, dice::Dice};
@@ -178,7 +180,8 @@ pub const FAMILIES: [Family; 17] = [
 impl Family {
     /// It has one row, at the end, so that its steps are the automatic ones.
     pub fn case(&self, seed: u64) -> Case {
-        let template = PARTS.iter().fold(self.template.to_owned(), |text, (name, part)| text.replace(name, part));
+        let template =
+            PARTS.iter().fold(self.template.to_owned(), |text, (name, part)| text.replace(name, part));
         let text = Dice::new(seed).fill(&template);
         case(&format!("parameters.ox = 0\nparameters.oy = 0\noutput.every = 100\n{text}"))
     }
@@ -188,8 +191,10 @@ impl Family {
         let case = self.case(seed);
         let runs = [run(&case), run(&case.refined(2.0))];
         let change = |columns: &'static str| {
-            let [coarse, fine] = runs.each_ref().map(|run| columns.split(' ').map(move |name| now(run, name)));
-            let distance = coarse.zip(fine.clone()).fold(0.0, |sum, (coarse, fine)| (coarse - fine).hypot(sum));
+            let [coarse, fine] =
+                runs.each_ref().map(|run| columns.split(' ').map(move |name| now(run, name)));
+            let distance =
+                coarse.zip(fine.clone()).fold(0.0, |sum, (coarse, fine)| (coarse - fine).hypot(sum));
             (distance / fine.fold(0.0, f64::hypot), columns)
         };
         self.main_columns.split(", ").map(change).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs())).unwrap()

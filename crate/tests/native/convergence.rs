@@ -26,19 +26,27 @@ fn assert_honest(found: &ColumnError, exact: f64) {
 #[test]
 fn the_error_of_a_diffusing_vortex_is_found_on_a_grid_and_on_particles() {
     for method in ["vic", "particles"] {
-        let case = with(lamb_oseen(2.5), &[&format!("solver.method={method}"), "time.end=5", "output.every=2.5"]);
-        let found = study(&case, "enstrophy");
-        assert_honest(&found, 1.0 / (4.0 * PI * 1.1));
+        let case = with(
+            lamb_oseen(2.5),
+            &[&format!("solver.method={method}"), "time.end=5", "output={every=2.5, probes=[[1, 0]]}"],
+        );
+        let found = study(&case, "probe0_v");
+        assert_honest(&found, (1.0 - (-1.0 / 1.1f64).exp()) / (2.0 * PI));
         assert_eq!(found.band.iter().map(|row| row[0]).collect::<Vec<_>>(), [0.0, 2.5, 5.0]);
     }
 }
 
 #[test]
 fn blobs_converge_at_the_third_order_of_their_steps_even_where_rows_cut_those_short() {
-    let sources = vortex([1.0, 0.0], 1.0, "gaussian", 0.1) + &vortex([-1.0, 0.0], 1.0, "gaussian", 0.1);
-    let text = format!("solver = {{ method = 'particles', blobs = true }}\ntime.end = 20\n{sources}");
-    let found = study(&case(&text), "angular_impulse");
-    assert_honest(&found, -1.01);
+    let sources = vortex([1.0, 0.0], 1.0, "gaussian", 0.25) + &vortex([-1.0, 0.0], 1.0, "gaussian", 0.25);
+    let text = format!(
+        "solver = {{ method = 'particles', blobs = true }}\ntime.end = 20\noutput = {{ every = 0.025, probes = [[3, 0]] }}\n{sources}"
+    );
+    let found = study(&case(&text), "probe0_v");
+    // They turn at Γ/πd².
+    let cosine = (20.0 / (4.0 * PI)).cos();
+    let exact: f64 = [cosine, -cosine].iter().map(|x| (3.0 - x) / (2.0 * PI * (10.0 - 6.0 * x))).sum();
+    assert_honest(&found, exact);
     assert!((found.order.unwrap() - 3.0).abs() < 0.2, "{found:?}");
 }
 
@@ -59,7 +67,8 @@ fn the_command_reports_plots_resumes_and_keeps_earlier_results() {
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
     desk.expect(0, &command.replace("converge", "run").replace("--json", "--out plain"));
     let table = desk.read("plain/diagnostics.csv");
-    for (name, cell) in table.lines().next().unwrap().split(',').zip(table.lines().last().unwrap().split(',')) {
+    for (name, cell) in table.lines().next().unwrap().split(',').zip(table.lines().last().unwrap().split(','))
+    {
         let column = &report["columns"][name];
         assert_eq!(column["value"].as_f64(), cell.parse().ok(), "{name}");
         assert!(column["error"].is_number() && column["order"].is_null() == column["extrapolated"].is_null());

@@ -18,7 +18,9 @@ fn spacing(case: &Case) -> f64 {
 
 #[test]
 fn a_few_random_cases_agree_with_twice_their_resolution() {
-    for name in ["Pairs on a grid", "Formulas in wide boxes", "Blobs", "Filament rings", "Long wakes of filaments"] {
+    for name in
+        ["Pairs on a grid", "Formulas in wide boxes", "Blobs", "Filament rings", "Long wakes of filaments"]
+    {
         let (change, column) = family(name).change_on_refining(1000);
         assert!(change < 0.02, "{name}: {column} changes by {change}");
     }
@@ -41,9 +43,11 @@ fn the_finest_feature_of_a_formula_sets_the_spacing() {
     let both = formula("exp(-(x^2 + y^2)) + 0.5 * exp(-((x - 3)^2 + (y - 2)^2) / 0.0025)", 20.0);
     assert_near(spacing(&both), 0.05 / 6.0 * 2f64.powf(0.25), 0.1);
     // No spacing resolves a jump or a kink, so these get one that carries their circulation.
-    for (omega, circulation) in
-        [("max(0, 1 - sqrt(x^2 + y^2))", PI / 3.0), ("min(1, max(0, 1e12 * (1 - x^2 - y^2)))", PI), ("sqrt(max(0, 1 - x^2 - y^2))", TAU / 3.0)]
-    {
+    for (omega, circulation) in [
+        ("max(0, 1 - sqrt(x^2 + y^2))", PI / 3.0),
+        ("min(1, max(0, 1e12 * (1 - x^2 - y^2)))", PI),
+        ("sqrt(max(0, 1 - x^2 - y^2))", TAU / 3.0),
+    ] {
         let case = formula(omega, 50.0);
         assert!(spacing(&case) > 0.003, "{omega}: {}", spacing(&case));
         assert_near(now(&start(&case), "circulation"), circulation, 0.003);
@@ -76,7 +80,7 @@ fn a_long_shear_layer_grows_at_michalkes_rate() {
         ))
     };
     assert_near(spacing(&layer(64)), spacing(&layer(1)), 0.02);
-    let simulation = run(&layer(4));
+    let simulation = run(&layer(2));
     let [a, b] = ["probe0_v", "probe1_v"].map(|probe| history(&simulation, probe));
     assert_near((a[3].hypot(b[3]) / a[2].hypot(b[2])).ln() / 12.5, 2.0 * MICHALKE_RATE, 0.01);
 }
@@ -107,14 +111,20 @@ fn a_table_on_the_nodes_of_a_periodic_box_has_no_seam_and_no_outliers() {
     let error = |nodes: u32| {
         let row = |n: u32| {
             let [x, y] = [n % nodes, n / nodes].map(|i| TAU * f64::from(i) / f64::from(nodes));
-            let [u, v] = [(x + 0.3).sin() * (y + 1.0).cos() + 0.4 * (2.0 * y).sin(), -(x + 0.3).cos() * (y + 1.0).sin()];
+            let [u, v] = [
+                (x + 0.3).sin() * (y + 1.0).cos() + 0.4 * (2.0 * y).sin(),
+                -(x + 0.3).cos() * (y + 1.0).sin(),
+            ];
             format!("{x} {y} {u} {v}\n")
         };
         let axis = "{ min = 0, max = '2 * pi', periodic = true }";
         let mut case = case(&format!(
             "time.end = 1\ndomain = {{ x = {axis}, y = {axis} }}\nvorticity = [{{ kind = 'measured', path = 'a.txt' }}]"
         ));
-        case.attach("a.txt", format!("x y u v\n{}", (0..nodes * nodes).map(row).collect::<String>()).as_bytes());
+        case.attach(
+            "a.txt",
+            format!("x y u v\n{}", (0..nodes * nodes).map(row).collect::<String>()).as_bytes(),
+        );
         let simulation = start(&case);
         assert!(simulation.notes()[0].contains(" 0 replaced"), "{:?}", simulation.notes());
         let field = simulation.field().unwrap();
@@ -138,7 +148,13 @@ fn the_median_test_keeps_the_crests_of_exact_vortices() {
             let [u, v] = crate::surveys::velocity(&vortices, point);
             // Eddies without a far field leave the test no noise level to go by.
             let bell = (-((point[0] - 10.2).powi(2) + (point[1] - 33.0).powi(2)) / (radius * radius)).exp();
-            format!("{} {} {} {}\n", point[0], point[1], u + bell * (point[1] - 33.0), v - bell * (point[0] - 10.2))
+            format!(
+                "{} {} {} {}\n",
+                point[0],
+                point[1],
+                u + bell * (point[1] - 33.0),
+                v - bell * (point[0] - 10.2)
+            )
         };
         let table: String = (0..56 * 44).map(row).collect();
         let simulation = start(&Case::parse("exact.txt", table.as_bytes()).unwrap());
@@ -156,12 +172,19 @@ fn a_periodic_centroid_follows_its_vortex_across_the_seam() {
         )));
         let expected = [1.03, 1.28, 1.53, 1.78, 0.03, 0.28];
         for (column, factor) in [("centroid_x", 1.0), ("impulse_y", -0.1)] {
-            let misses = history(&simulation, column).into_iter().zip(expected).map(|(x, at)| (x / factor - at).abs());
-            assert!(misses.clone().all(|miss| miss < 1e-4), "{method}, {column}: {:?}", misses.collect::<Vec<_>>());
+            let misses =
+                history(&simulation, column).into_iter().zip(expected).map(|(x, at)| (x / factor - at).abs());
+            assert!(
+                misses.clone().all(|miss| miss < 1e-4),
+                "{method}, {column}: {:?}",
+                misses.collect::<Vec<_>>()
+            );
         }
     }
     let layer = with(formula("exp(-y^2)", 6.0), &["domain.x={min=-6, max=6, periodic=true}"]);
-    assert!(["centroid_x", "impulse_y", "angular_impulse"].iter().all(|name| now(&start(&layer), name).is_nan()));
+    assert!(
+        ["centroid_x", "impulse_y", "angular_impulse"].iter().all(|name| now(&start(&layer), name).is_nan())
+    );
 }
 
 #[test]
@@ -176,10 +199,10 @@ fn the_peak_vorticity_does_not_depend_on_where_the_nodes_fall() {
 #[test]
 fn a_short_last_step_leaves_the_effective_viscosity_alone() {
     for method in ["vic", "particles"] {
-        let changes = [&format!("solver.method={method}"), "viscosity=1e-3", "solver.spacing=0.04", "time.step=0.005"];
-        let [whole, short] = [0.07, 0.070_000_01].map(|end| {
-            now(&run(&with(crate::flows::pair(end), &changes)), "effective_viscosity")
-        });
+        let changes =
+            [&format!("solver.method={method}"), "viscosity=1e-3", "solver.spacing=0.025", "time.step=0.005"];
+        let [whole, short] = [0.07, 0.070_000_01]
+            .map(|end| now(&run(&with(crate::flows::pair(end), &changes)), "effective_viscosity"));
         assert_near(short, whole, 0.005);
     }
 }

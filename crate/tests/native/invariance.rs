@@ -6,7 +6,13 @@ use crate::{common::*, dice::Dice, everyday::FAMILIES};
 
 /// These count the solver's work or measure its own errors, so they are free to change.
 const NUMERICAL: [&str; 7] = [
-    "step", "elements", "divergence", "multipole_error", "multipole_bound", "dropped", "effective_viscosity_error",
+    "step",
+    "elements",
+    "divergence",
+    "multipole_error",
+    "multipole_bound",
+    "dropped",
+    "effective_viscosity_error",
 ];
 
 /// Half of what the default settings promise, since each of two runs has its own error.
@@ -29,8 +35,11 @@ fn cheapened(name: &str) -> &'static [&'static str] {
 fn moved_back(run: &Simulation, column: &str, [dx, dy]: [f64; 2]) -> f64 {
     let value = now(run, column);
     let Some(circulation) = run.diagnostic("circulation") else {
-        let is_place = ["centroid", "filament", "left", "right"].iter().any(|start| column.starts_with(start));
-        return value - f64::from(is_place) * if column.ends_with("_y") { dx } else { f64::from(column.ends_with("_z")) * dy };
+        let is_place =
+            ["centroid", "filament", "left", "right"].iter().any(|start| column.starts_with(start));
+        return value
+            - f64::from(is_place)
+                * if column.ends_with("_y") { dx } else { f64::from(column.ends_with("_z")) * dy };
     };
     match column {
         "centroid_x" => value - dx,
@@ -39,7 +48,8 @@ fn moved_back(run: &Simulation, column: &str, [dx, dy]: [f64; 2]) -> f64 {
         "impulse_x" => value - circulation * dy,
         "impulse_y" => value + circulation * dx,
         "angular_impulse" => {
-            value - dx * now(run, "impulse_y") + dy * now(run, "impulse_x") - 0.5 * circulation * (dx * dx + dy * dy)
+            value - dx * now(run, "impulse_y") + dy * now(run, "impulse_x")
+                - 0.5 * circulation * (dx * dx + dy * dy)
         }
         _ => value,
     }
@@ -59,7 +69,9 @@ fn scale(run: &Simulation, column: &str) -> f64 {
         _ if is(&["probe"]) => size("probe"),
         _ if is(&["drag", "lift"]) => size("drag").hypot(size("lift")),
         _ if is(&["energy_mode", "mean_flow"]) => size("energy"),
-        _ if is(&["centroid", "impulse", "angular", "circulation", "helicity", "left", "right"]) => size(column).max(1.0),
+        _ if is(&["centroid", "impulse", "angular", "circulation", "helicity", "left", "right"]) => {
+            size(column).max(1.0)
+        }
         _ if is(&["filament"]) && column.ends_with(['x', 'y', 'z']) => 1.0,
         _ if column.ends_with("_angle") => 180.0,
         _ if column.contains("_mode") => size(&column.replace("mode1", "amplitude")).max(1e-6),
@@ -80,11 +92,17 @@ fn no_column_of_any_method_depends_on_what_must_not_matter() {
         let (case, mut dice) = (with(family.case(seed), cheapened(family.name)), Dice::new(seed));
         let base = run(&case);
         let (end, shift) = (base.time(), [dice.between(-1e4, 1e4), dice.between(-1e4, 1e4)]);
-        let changed = |changes: &[String]| Some(with(case.clone(), &changes.iter().map(String::as_str).collect::<Vec<_>>()));
+        let changed = |changes: &[String]| {
+            Some(with(case.clone(), &changes.iter().map(String::as_str).collect::<Vec<_>>()))
+        };
         let place = [format!("parameters.ox={}", shift[0]), format!("parameters.oy={}", shift[1])];
         let variants = [
             // The last step is a sliver.
-            ("the end", changed(&[format!("output.every={end}"), format!("time.end={}", end * (1.0 + 1e-6))]), [0.0; 2]),
+            (
+                "the end",
+                changed(&[format!("output.every={end}"), format!("time.end={}", end * (1.0 + 1e-6))]),
+                [0.0; 2],
+            ),
             ("the rows", changed(&[format!("output.every={}", end * dice.between(0.1, 0.4))]), [0.0; 2]),
             // A wing is always at the origin.
             ("the origin", changed(&place).filter(|_| family.name != "Wings"), shift),
@@ -92,12 +110,18 @@ fn no_column_of_any_method_depends_on_what_must_not_matter() {
         ];
         for (what, variant, shift) in variants {
             // Other steps draw other random numbers, which the seed does as well.
-            let Some(other) = variant.filter(|_| !(family.name == "Random walks" && what == "the rows")).map(|case| run(&case)) else { continue };
+            let Some(other) = variant
+                .filter(|_| !(family.name == "Random walks" && what == "the rows"))
+                .map(|case| run(&case))
+            else {
+                continue;
+            };
             for column in base.columns().iter().filter(|column| !NUMERICAL.contains(&column.as_str())) {
                 let (value, expected) = (moved_back(&other, column, shift), now(&base, column));
                 let agrees = (value - expected).abs() <= TOLERANCE * scale(&base, column);
                 if !(agrees || value.is_nan() && expected.is_nan()) {
-                    faults.push(format!("{}: {what} changes {column} from {expected} to {value}", family.name));
+                    faults
+                        .push(format!("{}: {what} changes {column} from {expected} to {value}", family.name));
                 }
             }
         }

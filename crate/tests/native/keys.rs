@@ -11,7 +11,10 @@ fn refusal(case: &Case) -> String {
 }
 
 fn blobs(sources: &str, changes: &[&str]) -> Case {
-    with(case(&format!("solver = {{ method = 'particles', blobs = true }}\ntime.end = 0.01\n{sources}")), changes)
+    with(
+        case(&format!("solver = {{ method = 'particles', blobs = true }}\ntime.end = 0.01\n{sources}")),
+        changes,
+    )
 }
 
 #[test]
@@ -44,7 +47,10 @@ fn a_blob_has_its_cores_profile() {
 #[test]
 fn a_blob_diffuses_and_moves_as_its_core_does_on_a_grid() {
     let sources = vortex([0.0; 2], 1.0, "rankine", 0.2) + &vortex([2.0, 0.0], -1.0, "witch_hat", 0.2);
-    let case = blobs(&sources, &["viscosity=0.005", "time.end=0.5", "output={every=1, probes=[[0.2, 0], [1.8, 0]]}"]);
+    let case = blobs(
+        &sources,
+        &["viscosity=0.005", "time.end=0.5", "output={every=1, probes=[[0.2, 0], [1.8, 0]]}"],
+    );
     let (blobs, grid) = (run(&case), run(&with(case, &["solver={spacing=0.02}"])));
     // The strain of each core on the other is (a/b)², which blobs leave out.
     for column in ["probe0_v", "probe1_v", "energy", "enstrophy", "impulse_y"] {
@@ -81,14 +87,20 @@ fn a_sweeps_table_has_each_runs_warnings_and_notes() {
 fn the_summary_has_the_defaults_and_stating_them_changes_nothing() {
     let desk = Desk::new();
     for name in ["Pairs on a grid", "Blobs", "Filament rings"] {
-        let mut case = with(crate::everyday::family(name).case(1), &["time.end=0.1", "output.vtk=false", "output.png=false"]);
+        let mut case = with(
+            crate::everyday::family(name).case(1),
+            &["time.end=0.1", "output.vtk=false", "output.png=false"],
+        );
         std::fs::write(desk.path("a.toml"), case.to_toml()).unwrap();
         desk.expect(0, "run a.toml --overwrite");
         let (plain, summary) = (run(&case), desk.summary("out/a"));
         let defaults = summary["defaults"].as_object().unwrap();
         assert!(defaults.contains_key("time.strain_limit") && !defaults.contains_key("output.every"));
         assert_eq!(defaults.contains_key("solver.spacing"), name == "Pairs on a grid");
-        for (path, value) in defaults.iter().filter(|(_, value)| !value.is_null() && *value != "automatic") {
+        for (path, value) in defaults
+            .iter()
+            .filter(|(_, value)| !value.is_null() && !value.is_array() && *value != "automatic")
+        {
             case.set(path, &value.to_string()).unwrap();
         }
         assert_near(now(&run(&case), "energy"), now(&plain, "energy"), 1e-12);

@@ -158,18 +158,21 @@ impl<const D: usize> Vorticity<'_, D> {
         let (coarsest, mut spacing) = (width / 12.0, width / 12.0);
         for (point, axis) in lines() {
             let (difference, mut step) = (|step| self.fourth_difference(point, axis, step), spacing);
-            while difference(step).length() > 2.0 * allowed && step > SMALLEST * width {
-                step *= 0.9;
-            }
-            let whole = difference(step);
             // Where the formula is smooth, halving the step divides the difference by about 16.
-            let falls =
-                |coarse: DVec3, fine: DVec3| (6.0..22.0).contains(&(coarse.dot(fine) / fine.dot(fine)));
-            if whole.length() > allowed / 16.0 {
-                let half = difference(0.5 * step);
-                if falls(whole, half) && falls(half, difference(0.25 * step)) {
-                    spacing = spacing.min(step * (allowed / whole.length()).sqrt().sqrt());
+            let falls = |step: f64| {
+                let [coarse, fine] = [step, 0.5 * step].map(difference);
+                (6.0..19.0).contains(&(coarse.dot(fine) / fine.dot(fine)))
+            };
+            while step > SMALLEST * width {
+                let excess = difference(step).length() / allowed;
+                if excess.is_nan() || excess < 0.5 {
+                    break;
                 }
+                if excess < 2.0 && falls(step) && falls(0.5 * step) {
+                    spacing = spacing.min(step / excess.sqrt().sqrt());
+                    break;
+                }
+                step *= if excess > 20.0 { 0.57 } else { 0.85 };
             }
         }
         let is_rough = |(point, axis)| self.fourth_difference(point, axis, spacing).length() > 2.0 * allowed;

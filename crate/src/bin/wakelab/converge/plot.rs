@@ -8,6 +8,8 @@ use plotters::{
 };
 use wakelab::{ColumnError, internal::rounded};
 
+use super::seven_digits;
+
 /// A case may have thousands of probes.
 const MOST_COLUMNS: usize = 40;
 
@@ -48,7 +50,7 @@ fn draw(svg: &mut String, title: &str, columns: &[&ColumnError]) -> Drawn {
         let (value, error) = (column.value.unwrap_or_default(), column.error.unwrap_or_default());
         let order = column.order.map_or("no steady order".to_owned(), |order| format!("order {order:.1}"));
         row.draw_text(
-            &format!("{} = {} ± {error:.1e}, {order}", column.name, rounded(value)),
+            &format!("{} = {} ± {error:.1e}, {order}", column.name, seven_digits(value)),
             &text(18),
             (20, 12),
         )?;
