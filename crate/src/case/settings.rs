@@ -87,9 +87,17 @@ impl super::Case {
             "solver.interpolation" => json!(setup.interpolation()),
             "solver.kernel" => json!(spec.kernel()),
             "solver.redistribute_every" => json!(spec.redistribute_every()),
+            "solver.derivatives" => json!(spec.derivatives()),
+            "solver.stretching" => json!(spec.stretching()),
             "solver.nodes" => match &setup.start {
                 Start::Filaments(start) => {
-                    json!(start.strands.iter().map(|strand| strand.curve.nodes.len()).max())
+                    let counts: Vec<_> =
+                        start.strands.iter().map(|strand| strand.curve.nodes.len()).collect();
+                    if counts.iter().all(|&count| count == counts[0]) {
+                        json!(counts[0])
+                    } else {
+                        json!(counts)
+                    }
                 }
                 _ => Value::Null,
             },

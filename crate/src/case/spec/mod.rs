@@ -144,6 +144,21 @@ impl Spec {
         })
     }
 
+    /// How filaments are differentiated.
+    pub fn derivatives(&self) -> Derivatives {
+        let is_regularized = self.solver.equation == Equation::Regularized;
+        self.solver.derivatives.unwrap_or(if is_regularized {
+            Derivatives::Spline
+        } else {
+            Derivatives::Spectral
+        })
+    }
+
+    /// Whether the core of a filament thins as it stretches.
+    pub fn stretching(&self) -> bool {
+        self.solver.stretching.unwrap_or(self.solver.equation != Equation::Regularized)
+    }
+
     /// The steps between redistributions of mesh-free particles; 0 for none.
     pub fn redistribute_every(&self) -> u64 {
         let Solver { redistribute, redistribute_every, blobs, .. } = self.solver;
