@@ -90,6 +90,9 @@ impl FilamentStart {
         }
         start.wave = planar_wave(spec);
         let on_grid = spec.method() != Method::Filaments;
+        if spec.resolution.refinement > 1.0 && !on_grid && spec.solver.scheme != Scheme::Replay {
+            start.refine(spec.resolution.refinement)?;
+        }
         if spec.solver.precision == Precision::F32 && !on_grid {
             remarks.notes.push("filaments run in f64, whatever solver.precision says".to_owned());
         }
@@ -173,6 +176,18 @@ impl FilamentStart {
                 .iter_mut()
                 .zip(strands.map_err(in_source(n))?)
                 .for_each(|(old, new)| *old = new);
+        }
+        Ok(())
+    }
+
+    /// Multiplies the nodes of each filament, for a convergence study.
+    fn refine(&mut self, factor: f64) -> Result<(), Fault> {
+        let nodes = (factor * self.nodes() as f64) as u64;
+        strands::admit(self.strands.len(), nodes).map_err(|fault| fault.under("vorticity"))?;
+        for (Strand { curve, .. }, fineness) in self.strands.iter_mut().zip(&mut self.fineness) {
+            let count = (factor * curve.nodes.len() as f64).round();
+            *fineness *= count / curve.nodes.len() as f64;
+            *curve = curve.upsampled(count as usize);
         }
         Ok(())
     }
@@ -287,7 +302,8 @@ fn mode(spec: &Spec, wavelength: Option<f64>, symmetry: Option<Symmetry>) -> Res
         ));
     }
     wavelength.map_or(Ok(()), |wavelength| positive("disturbance.wavelength", wavelength))?;
-    let wake = wake(spec, spec.follows_core_dispersion() && !spec.has_logarithmic_mode)?;
+    // A checkpoint of format 1 has its mode, and so perhaps its period, from the logarithmic law.
+    let wake = wake(spec, spec.follows_core_dispersion() && !spec.resolution.has_format_1_defaults())?;
     // Vortices that are handed on may move in any way, as a pair does near the ground, and the run must go on.
     let analysis = match Analysis::new(wake.clone()) {
         Err(_) if spec.is_later_stage => Analysis::frozen(wake),

@@ -212,7 +212,13 @@ fn spacing<const D: usize>(
             .then(|| (4.0 * spec.viscosity * spec.time.end).sqrt() / 8.0);
         shapes
             .iter()
-            .map(|(_, shape)| shape.default_spacing())
+            .map(|(_, shape)| {
+                if spec.resolution.has_format_1_defaults() {
+                    shape.format_1_spacing()
+                } else {
+                    shape.default_spacing()
+                }
+            })
             .chain(by_domain)
             .chain(wind_layer.filter(|_| walls.bodies.is_empty()))
             .fold(walls.default_spacing(spec), f64::min)
@@ -220,10 +226,14 @@ fn spacing<const D: usize>(
     require((1e-30..1e30).contains(&wanted), "solver.spacing", || {
         format!("is {wanted:e}; choose units that bring it nearer 1")
     })?;
-    let mut fitted = [None; D];
+    let (mut fitted, refinement) = ([None; D], spec.resolution.refinement);
     for (a, period) in periods.into_iter().enumerate() {
         let Some(period) = period else { continue };
-        let cells = (period / wanted).round();
+        let mut cells = (period / wanted).round();
+        // A later stage's period is not known in advance, so no spacing that the case gives can make its transform fast.
+        if spec.is_later_stage && !spec.resolution.has_format_1_defaults() && cells >= MIN_PERIOD_CELLS {
+            cells = nearest_fast_count(cells);
+        }
         require(cells >= MIN_PERIOD_CELLS, "solver.spacing", || {
             format!(
                 "leaves {cells} cells along the {} {} axis, which needs {MIN_PERIOD_CELLS}",
@@ -231,11 +241,21 @@ fn spacing<const D: usize>(
                 AXIS_NAMES[a]
             )
         })?;
-        fitted[a] = Some(period / cells);
+        fitted[a] = Some(period / (cells * refinement).round());
     }
     // An open axis follows a periodic one, for square cells.
-    let open = fitted.into_iter().flatten().next().unwrap_or(wanted);
+    let open = fitted.into_iter().flatten().next().unwrap_or(wanted / refinement);
     Ok(fitted.map(|spacing| spacing.unwrap_or(open)))
+}
+
+/// The nearest even number without a prime factor over 7, if there is one within 100.
+fn nearest_fast_count(count: f64) -> f64 {
+    let divided = |rest: f64, factor: f64| {
+        (0..60).fold(rest, |rest, _| if rest % factor == 0.0 { rest / factor } else { rest })
+    };
+    let is_fast =
+        |count: &f64| count % 2.0 == 0.0 && [2.0, 3.0, 5.0, 7.0].into_iter().fold(*count, divided) == 1.0;
+    (0..100).flat_map(|n| [count + f64::from(n), count - f64::from(n)]).find(is_fast).unwrap_or(count)
 }
 
 /// A warning if the grid barely resolves a source, and a fault if the source would fall between the nodes.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Progress, Simulation, WakeState};
 use crate::{
     Case, Error,
-    case::Fingerprint,
+    case::{Fingerprint, resolution::Resolution},
     formats::container::{self, Reader, Writer, damaged},
     numerics::ranks::Ranks,
     solver::{MISSING, Machine, Saved},
@@ -17,6 +17,8 @@ use crate::{
 #[derive(Serialize, Deserialize)]
 struct Header {
     case: Fingerprint,
+    #[serde(default = "Resolution::of_format_1")]
+    resolution: Resolution,
     time: f64,
     steps: u64,
     columns: Vec<String>,
@@ -27,9 +29,6 @@ struct Header {
     /// If several ranks wrote it: the number that its pieces bear, and those of the folder's other checkpoints do not.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     edition: Option<u64>,
-    /// Whether a `mode` disturbance was free to follow the cores' own dispersion.
-    #[serde(default)]
-    core_dispersion: bool,
     #[serde(default)]
     wake: WakeState,
 }
@@ -71,6 +70,7 @@ impl Simulation {
             out,
             &Header {
                 case: self.fingerprint.clone(),
+                resolution: self.spec.resolution,
                 time: self.time,
                 steps: self.steps,
                 columns: self.columns.clone(),
@@ -78,7 +78,6 @@ impl Simulation {
                 progress: self.chain.as_ref().map(|_| self.progress.clone()),
                 edition,
                 wake: self.wake.clone(),
-                core_dispersion: !self.spec.has_logarithmic_mode,
             },
         );
         writer.array(self.history.iter().flatten().copied());
@@ -120,12 +119,20 @@ impl Simulation {
         bytes: u64,
         ranks: &Ranks,
     ) -> Result<Self, Error> {
-        let stages = case.spec()?.stages.len();
         let (header, mut reader): (Header, _) =
             ranks.agree(Reader::stream(checkpoint)).map_err(Error::Input)?;
+        if !header.resolution.is_valid() {
+            return Err(Error::Input(damaged()));
+        }
+        let case = &case.with_resolution(header.resolution);
+        let stages = case.spec()?.stages.len();
         let progress = header.progress.unwrap_or_default();
         // Presets and imports had other values of these while M1 was the default. The nodes are in the checkpoint.
-        let changed: &[_] = if header.core_dispersion { &[] } else { &["solver.equation", "solver.nodes"] };
+        let changed: &[_] = if header.resolution.has_format_1_defaults() {
+            &["solver.equation", "solver.nodes"]
+        } else {
+            &[]
+        };
         if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len(), changed) {
             return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));
         }
@@ -146,9 +153,7 @@ impl Simulation {
         };
         let saved = Saved { reader, pieces: header.edition.map(|_| &open as _) };
         let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
-        let mut case = case.clone();
-        case.has_logarithmic_mode = !header.core_dispersion;
-        let mut simulation = Self::build(&case, progress, machine, Some(saved))?;
+        let mut simulation = Self::build(case, progress, machine, Some(saved))?;
 
         // By name, so that a checkpoint outlives the addition of a column.
         let places: Vec<_> =

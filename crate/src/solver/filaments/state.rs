@@ -41,8 +41,7 @@ pub(crate) fn build(
     let is_replayed = solver.equation == Equation::Dispersive && !spec.is_dispersive();
     let equation = if is_replayed { Equation::Desingularized } else { solver.equation };
     let regularized = equation == Equation::Regularized;
-    let derivatives =
-        solver.derivatives.unwrap_or(if regularized { Derivatives::Spline } else { Derivatives::Spectral });
+    let derivatives = spec.derivatives();
     let redistribute = solver.redistribute && solver.scheme != Scheme::Replay;
     let prepare = |p: usize| {
         prepare(&start.strands[p], start.fineness[p], equation, derivatives, redistribute)
@@ -60,7 +59,7 @@ pub(crate) fn build(
             Blob::Point
         })),
         derivatives,
-        stretching: solver.stretching.unwrap_or(!regularized),
+        stretching: spec.stretching(),
         viscosity: if solver.core == CoreLaw::Inviscid { 0.0 } else { setup.viscosity },
         period: start.period.map(|[min, max]| max - min),
         ground: spec.domain.ground(),
@@ -72,7 +71,7 @@ pub(crate) fn build(
         redistribute,
         refine: solver.nodes.is_none() || equation == Equation::Dispersive,
         filter: solver.filter,
-        step: spec.time.step,
+        step: setup.step(),
         modes: spec.output.modes.clone(),
         recording: start.recording.clone(),
     };
