@@ -37,7 +37,6 @@ test("a link brings back the case, its changes and the view", async ({ lab, page
   for (const key of ["ArrowUp", "+", "a", "Enter", "Escape"]) await lab.picture.press(key);
   await expect(page.getByText("1 vortex added")).toBeAttached();
   const link = await lab.copy("link");
-  await expect(page).toHaveURL(link);
 
   const reader = await follow(link, lab);
   await expect(reader.page.getByRole("slider", { name: "Strength" })).toHaveValue("1.5");
@@ -57,6 +56,26 @@ test("a link holds a 3-D camera, and a survey", async ({ lab, page }) => {
   await page.goto("about:blank");
   await page.goto(measured);
   await expect(page.getByRole("list", { name: "notes" })).toContainText("1600");
+});
+
+test("a dropped file stays out of the address, and outlasts a reload", async ({ lab, page }) => {
+  await lab.openApplication();
+  await lab.drop({ "tunnel.txt": survey() });
+  await expect(page).toHaveURL(/#local$/);
+  await page.reload();
+  await expect(page.getByRole("list", { name: "notes" })).toContainText("1600");
+  await lab.picture.press("+");
+  expect(await lab.copy("link")).toContain("#state=");
+  await expect(page).toHaveURL(/#local$/);
+});
+
+test("the address follows a change to a preset", async ({ lab, page, site }) => {
+  await page.goto(`${site}#case=merger`);
+  await page.getByRole("slider", { name: "Core radius" }).fill("0.25");
+  await expect(page).toHaveURL(/#state=/);
+  await page.reload();
+  await lab.reach(0);
+  await expect(page.getByRole("slider", { name: "Core radius" })).toHaveValue("0.25");
 });
 
 test("a link of format 1 opens whole", async ({ lab, page, site }) => {

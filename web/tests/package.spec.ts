@@ -28,6 +28,8 @@ for (const simulation of [first, second]) simulation.run(1);
 assert.deepEqual(second.history(), first.history());
 assert.deepEqual(first.history().time, [0, 0.5, 1]);
 await assert.rejects(Simulation.create({ case: "merger", set: { viscosty: 1 } }), /viscosty.*viscosity/);
+await assert.rejects(Simulation.create({ case: "merger", set: { "parameters.cor": 1 } }), /did you mean .core./);
+assert.match((await Simulation.create({ case: "merger", set: { "solver.nodes": 64 } })).notes.join(), /solver.nodes/);
 first.free();
 assert.throws(() => first.step(), /freed/);
 console.log(String(second.diagnostics().peak_vorticity));

@@ -26,19 +26,28 @@ pub fn checks() -> Vec<Check> {
         0.5,
     ));
     let airliner = run(&preset("airliner", &[]));
+    // A hand-over keeps the circulation and the impulse that it is given by construction, so those are set beside the
+    // aircraft's own: its weight over the density and the speed is the impulse, and that is Γ b π/4.
+    let document: toml::Table = preset("airliner", &[]).to_toml().parse().unwrap();
+    let aircraft = |key: &str| {
+        let value = &document["vorticity"][0][key];
+        value.as_float().or(value.as_integer().map(|whole| whole as f64)).unwrap()
+    };
+    let impulse = aircraft("mass") * 9.806_65 / (1.225 * aircraft("speed"));
+    let circulation = impulse / (aircraft("span") * std::f64::consts::FRAC_PI_4);
     for (hand_over, to) in airliner.hand_overs().iter().zip(["filaments", "the grid"]) {
-        let circulation = hand_over.circulation_change.unwrap_or(f64::NAN);
+        let after = hand_over.after;
         checks.extend([
-            Check::absolute(
-                format!("`airliner`, to {to}: change in a side's circulation"),
+            Check::relative(
+                format!("`airliner`, handed to {to}: a side's circulation, beside the wing's root"),
+                after.circulation.map_or(f64::NAN, |[_, right]| right),
                 circulation,
-                0.0,
                 0.02,
             ),
-            Check::absolute("in the impulse", hand_over.impulse_change, 0.0, 0.02),
+            Check::relative("its impulse, beside the lift", -after.impulse[2], impulse, 0.02),
             Check::absolute(
-                "in the energy",
-                hand_over.after.energy / hand_over.before.energy - 1.0,
+                "the change in its energy",
+                after.energy / hand_over.before.energy - 1.0,
                 0.0,
                 0.02,
             ),

@@ -316,9 +316,14 @@ impl Case {
         Error::Input(format!("{}{place}: {fault}", self.name))
     }
 
+    /// The CRC-32 of each file that is attached, by its path.
+    #[doc(hidden)]
+    pub fn checksums(&self) -> BTreeMap<String, u32> {
+        self.files.iter().map(|(path, bytes)| (path.clone(), crc32fast::hash(bytes))).collect()
+    }
+
     pub(crate) fn fingerprint(&self) -> Fingerprint {
-        let files = self.files.iter().map(|(path, bytes)| (path.clone(), crc32fast::hash(bytes))).collect();
-        Fingerprint { document: self.document.clone(), files }
+        Fingerprint { document: self.document.clone(), files: self.checksums() }
     }
 }
 

@@ -10,7 +10,8 @@ use serde::{Serialize, de::DeserializeOwned};
 use crate::numerics::real::Real;
 
 pub(crate) const MAGIC: &[u8; 8] = b"WAKELAB\0";
-const VERSION: u32 = 1;
+/// Format 2 adds to the header the resolution that the run started with, and the tracks of a wake.
+const VERSION: u32 = 2;
 
 /// The bytes that are read or written at once.
 const CHUNK: usize = 1 << 16;
@@ -105,9 +106,9 @@ impl<'a> Reader<'a> {
         input.seek(io::SeekFrom::Start(MAGIC.len() as u64)).map_err(unreadable)?;
         let mut reader = Self { input: Box::new(io::BufReader::with_capacity(CHUNK, input)), left };
         let version = u32::from_le_bytes(reader.fixed()?);
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(format!(
-                "the checkpoint has format {version}, but this wakelab reads format {VERSION}; upgrade it"
+                "the checkpoint has format {version}, but this wakelab reads formats up to {VERSION}; upgrade it"
             ));
         }
         let length = u64::from_le_bytes(reader.fixed()?);

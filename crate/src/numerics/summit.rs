@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3, IVec3};
 
-/// The largest value near a node, given the positive values at offsets of up to one node along each axis.
+/// The largest value near a node, given the positive values at offsets of up to two nodes along each axis.
 ///
 /// It fits a Gaussian along the steepest slope, which is exact for a round Gaussian vortex or tube in any attitude.
 pub(crate) fn summit(dimensions: usize, value: &dyn Fn(IVec3) -> f64) -> f64 {
@@ -19,8 +19,13 @@ pub(crate) fn summit(dimensions: usize, value: &dyn Fn(IVec3) -> f64) -> f64 {
         }
     }
     let curvature = -gradient.dot(hessian * gradient) / gradient.length_squared();
+    // Three nodes on the rim of a plateau fit a Gaussian too, but the next one does not.
+    let steepest = gradient.abs().max_position();
+    let (uphill, bend) =
+        (axes[steepest] * gradient[steepest].signum() as i32, hessian.col(steepest)[steepest]);
+    let is_rounded = (log(2 * uphill) - 2.0 * log(uphill) - bend).abs() < -0.5 * bend;
     // A summit that is further off is another node's, and one that is sharper than the grid is not resolved.
-    if gradient.length() < curvature && curvature < 2.0 {
+    if is_rounded && gradient.length() < curvature && curvature < 2.0 {
         centre * libm::exp(0.5 * gradient.length_squared() / curvature)
     } else {
         centre
@@ -38,5 +43,6 @@ mod tests {
             |node: IVec3| 3.0 * (-(node.as_dvec3() - through).reject_from(axis).length_squared() / 9.0).exp();
         assert!(tube(IVec3::ZERO) < 2.95 && (summit(3, &tube) - 3.0).abs() < 1e-12);
         assert_eq!(summit(2, &|_| 3.0), 3.0);
+        assert_eq!(summit(2, &|node| if node.x > 0 { 1.5 } else { 3.0 }), 3.0);
     }
 }

@@ -107,6 +107,23 @@ fn checkpoints_of_format_1_with_walls_open_whole() {
 }
 
 #[test]
+fn a_checkpoint_of_format_2_opens_whole_at_its_own_resolution() {
+    let case = case(include_str!("../fixtures/formula.toml"));
+    let stored =
+        |name: &str| std::fs::read(format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    // The middle run of a convergence study wrote it.
+    let resumed = finish(resume(&case, &stored("formula-2.wakelab")).unwrap());
+    let fresh = run(&case.refined(std::f64::consts::SQRT_2));
+    assert_eq!(resumed.field().unwrap().spacing, fresh.field().unwrap().spacing);
+    assert_near(now(&resumed, "enstrophy"), now(&fresh, "enstrophy"), 1e-4);
+    // Format 1 gave a formula 1/256 of its box.
+    let mut resumed = resume(&case, &stored("formula-1.wakelab")).unwrap();
+    resumed.step().unwrap();
+    let again = resume(&case, &resumed.checkpoint()).unwrap();
+    assert_eq!(again.field().unwrap().spacing, [20.0 / 256.0; 2]);
+}
+
+#[test]
 fn with_walls_neither_threads_nor_resuming_change_a_bit() {
     let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let [channel, walk, body] = WALLED.map(|(text, _)| with(case(text), &["time.end=0.25"]));
@@ -140,9 +157,9 @@ fn damage_anywhere_is_found() {
 #[test]
 fn a_later_format_asks_for_an_upgrade() {
     let mut bytes = FIXTURE[..FIXTURE.len() - 4].to_vec();
-    bytes[8] = 2;
+    bytes[8] = 3;
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    assert!(resume(&fixture_case(), &bytes).unwrap_err().to_string().contains("has format 2"));
+    assert!(resume(&fixture_case(), &bytes).unwrap_err().to_string().contains("has format 3"));
 }
 
 #[test]

@@ -38,15 +38,12 @@ fn the_error_of_a_diffusing_vortex_is_found_on_a_grid_and_on_particles() {
 
 #[test]
 fn blobs_converge_at_the_third_order_of_their_steps_even_where_rows_cut_those_short() {
-    let sources = vortex([1.0, 0.0], 1.0, "gaussian", 0.25) + &vortex([-1.0, 0.0], 1.0, "gaussian", 0.25);
-    let text = format!(
-        "solver = {{ method = 'particles', blobs = true }}\ntime.end = 20\noutput = {{ every = 0.025, probes = [[3, 0]] }}\n{sources}"
-    );
-    let found = study(&case(&text), "probe0_v");
-    // They turn at Γ/πd².
-    let cosine = (20.0 / (4.0 * PI)).cos();
-    let exact: f64 = [cosine, -cosine].iter().map(|x| (3.0 - x) / (2.0 * PI * (10.0 - 6.0 * x))).sum();
-    assert_honest(&found, exact);
+    let sources = vortex([0.5, 0.0], 1.0, "gaussian", 0.4)
+        + &vortex([-0.5, 0.0], 0.7, "gaussian", 0.4)
+        + &vortex([0.0, 0.6], -0.5, "gaussian", 0.4);
+    let blobs = case(&format!("solver = {{ method = 'particles', blobs = true }}\ntime.end = 1\n{sources}"));
+    let found = study(&blobs, "energy");
+    assert_honest(&found, now(&start(&blobs), "energy"));
     assert!((found.order.unwrap() - 3.0).abs() < 0.2, "{found:?}");
 }
 

@@ -51,6 +51,7 @@ mod presets;
 mod properties;
 mod random_cases;
 mod replay;
+mod safekeeping;
 mod sources;
 mod stages;
 mod tracks;

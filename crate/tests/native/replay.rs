@@ -141,6 +141,7 @@ fn the_command_line_writes_resumes_and_removes_it() {
     fs::write(&path, &FIXTURE[..100]).unwrap();
     assert!(run("--resume --set time.end=1.25 --set output.replay=true").contains("starts again"));
     assert_eq!(times(&fs::read(&path).unwrap()), [1.0, 1.25]);
+    assert_eq!(fs::read(folder.path().join("unread-1-replay.wakelab")).unwrap(), FIXTURE[..100]);
     run("--overwrite");
     assert!(!path.exists());
 }

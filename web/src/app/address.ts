@@ -1,7 +1,7 @@
 import { addressWith, parametersOf } from "../link/address";
 import { linkSource } from "../link/source";
 import type { Run } from "../run/run";
-import { presetSource } from "../run/source";
+import { presetSource, type Source } from "../run/source";
 import type { Instrument } from "../ui/instrument";
 import { prefersStillness } from "../ui/theme";
 import { presetOf, stateOf } from "./share/state";
@@ -9,6 +9,20 @@ import { presetOf, stateOf } from "./share/state";
 const FIRST_PRESET = "wing-rollup";
 /** Browsers ration changes of the address. */
 const SETTLE_MS = 400;
+/** Where a tab keeps the user's own case. An address would carry it into the browser's history, and wherever that syncs. */
+const STORED = "wakelab-case";
+
+function storedSource(state: string): Source {
+  const link = linkSource(state);
+  return { ...link, label: "the case in this tab", read: async () => ({ ...(await link.read()), isForeign: false }) };
+}
+
+function sourceOf(parameters: Map<string, string>): Source {
+  const state = parameters.get("state");
+  if (state !== undefined) return linkSource(state);
+  const stored = parameters.has("local") && sessionStorage.getItem(STORED);
+  return stored ? storedSource(stored) : presetSource(parameters.get("case") || FIRST_PRESET);
+}
 
 /** Opens what the address names, and keeps the address true to what is running. */
 export function bindAddress(run: Run, instrument: Instrument): void {
@@ -16,10 +30,8 @@ export function bindAddress(run: Run, instrument: Instrument): void {
   let turn = 0;
 
   function follow(): void {
-    const parameters = parametersOf(location);
-    const [state, preset] = [parameters.get("state"), parameters.get("case")];
     turn++;
-    run.open(state === undefined ? presetSource(preset || FIRST_PRESET) : linkSource(state), !prefersStillness.matches);
+    run.open(sourceOf(parametersOf(location)), !prefersStillness.matches);
   }
 
   async function write(): Promise<void> {
@@ -27,7 +39,13 @@ export function bindAddress(run: Run, instrument: Instrument): void {
     if (!run.current || run.loading) return;
     const [mine, { view }] = [++turn, instrument];
     const preset = presetOf(run, view);
-    const whole = () => stateOf(run, view).then((state) => ({ state }));
+    const { origin, isForeign } = run.current.recipe;
+    const whole = async (): Promise<Record<string, string>> => {
+      const state = await stateOf(run, view);
+      if ("preset" in origin || isForeign) return { state };
+      if (mine === turn) sessionStorage.setItem(STORED, state);
+      return { local: "" };
+    };
     // A recording or a large survey has no link, and must not keep that of the case before it.
     const parameters = preset?.changes.length === 0 ? { case: preset.name } : await whole().catch(() => ({}));
     const address = addressWith(location.href, parameters);

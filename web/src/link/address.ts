@@ -8,7 +8,7 @@ export function addressWith(page: URL | string, parameters: Record<string, strin
   const encode = (value: string) => encodeURIComponent(value).replaceAll("%2C", ",");
   address.search = "";
   address.hash = Object.entries(parameters)
-    .map(([name, value]) => `${name}=${encode(value)}`)
+    .map(([name, value]) => (value === "" ? name : `${name}=${encode(value)}`))
     .join("&");
   return address.href;
 }

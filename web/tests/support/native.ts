@@ -9,7 +9,7 @@ export const BINARY = resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "d
 export function readTable(path: string): Record<string, number[]> {
   const lines = readFileSync(path, "utf8").trim().split("\n");
   const [names = [], ...rows] = lines.map((line) => line.split(","));
-  return Object.fromEntries(names.map((name, column) => [name, rows.map((row) => Number(row[column]))]));
+  return Object.fromEntries(names.map((name, column) => [name, rows.map((row) => Number(row[column] || Number.NaN))]));
 }
 
 /** Runs the command line, and gives its diagnostics by column. */

@@ -98,6 +98,8 @@ fn run_time(simulation: &mut Simulation) -> Result<String, Error> {
     let amount: f64 = format!("{:.1e}", seconds / unit).parse().unwrap_or(seconds / unit);
     let basis = if left == 0.0 {
         String::new()
+    } else if simulation.stage() + 1 < simulation.stages().len() {
+        ", if the later stages keep the pace of this one".to_owned()
     } else {
         format!(", by its first {steps} steps; longer if the flow spreads or sharpens")
     };

@@ -79,7 +79,12 @@ pub fn fit(arguments: &Arguments) -> Result<(), Error> {
         return Err(Error::Input(format!("{} exists; add --overwrite to replace it", path.display())));
     }
     let text = fit.to_case(&arguments.file.file_name().unwrap_or_default().to_string_lossy())?;
-    folder::replace(path, &path.with_extension("partial"), |out| out.write_all(text.as_bytes()))
+    // The folder is the user's, so the temporary file must have a name that nothing there has.
+    tempfile::Builder::new()
+        .make_in(path.with_file_name("."), |path| std::fs::File::create_new(path))
+        .and_then(|partial| {
+            folder::replace(path, &partial.into_temp_path(), |out| out.write_all(text.as_bytes()))
+        })
         .map_err(|error| Error::Run(format!("cannot write {}: {error}", path.display())))?;
     tell(&format!("wrote the case {}", path.display()));
     Ok(())

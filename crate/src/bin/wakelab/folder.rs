@@ -86,8 +86,10 @@ impl Folder {
 
     /// Removes what ranks were writing when they were killed.
     pub fn sweep_up(&self) -> Result<(), Error> {
-        let is_partial =
-            |file: &String| file.strip_prefix("./").is_some_and(|name| name.starts_with(PARTIAL));
+        let is_rank = |rest: &str| rest.strip_prefix('-').is_some_and(|rank| rank.parse::<u32>().is_ok());
+        let is_partial = |file: &String| {
+            file.strip_prefix(&format!("./{PARTIAL}")).is_some_and(|rest| rest.is_empty() || is_rank(rest))
+        };
         self.on_first(|folder| folder.list(".").filter(is_partial).try_for_each(|file| folder.remove(&file)))
     }
 
@@ -118,6 +120,13 @@ impl Folder {
             }
             _ => Ok(()),
         })
+    }
+
+    /// Gives a file a new name beside it that no other has, and returns that.
+    pub fn set_aside(&self, name: &str) -> io::Result<String> {
+        let free =
+            (1..).map(|n| format!("unread-{n}-{name}")).find(|other| !self.has(other)).unwrap_or_default();
+        fs::rename(self.path.join(name), self.path.join(&free)).map(|()| free)
     }
 
     fn failure(&self, name: &str, error: &io::Error) -> Error {

@@ -1,9 +1,6 @@
 //! A run's recording, kept in step with its checkpoint.
 
-use std::{
-    cell::{Cell, RefCell},
-    path::Path,
-};
+use std::cell::{Cell, RefCell};
 
 use wakelab::{
     Case, Error, Simulation,
@@ -29,13 +26,11 @@ impl Replay {
         let ranks = simulation.ranks();
         let mut recorder =
             ranks.agree(if ranks.is_first() { Recorder::new(case, simulation) } else { Ok(None) })?;
-        if let Some(recorder) = recorder.as_mut().filter(|_| folder.has(REPLAY)) {
-            match read(&folder.path().join(REPLAY)) {
-                Ok(earlier) => recorder.resume(earlier, simulation),
-                // The run is worth more than its pictures.
-                Err(error) => tell(&format!("warning: {REPLAY} starts again from here, because {error}")),
-            }
-        }
+        let resumed = recorder
+            .as_mut()
+            .filter(|_| folder.has(REPLAY))
+            .map(|recorder| resume(recorder, folder, simulation));
+        ranks.agree(resumed.transpose())?;
         Ok(Self {
             is_on: ranks.any(recorder.is_some()),
             recorder: recorder.map(RefCell::new),
@@ -65,6 +60,19 @@ impl Replay {
     }
 }
 
-fn read(path: &Path) -> Result<Recording, Error> {
-    Recording::read(&input::read(path, Recording::MAX_BYTES)?)
+/// The run is worth more than its pictures, so it goes on without a recording that cannot be read. That is kept.
+fn resume(recorder: &mut Recorder, folder: &Folder, simulation: &Simulation) -> Result<(), Error> {
+    let bytes = input::read(&folder.path().join(REPLAY), Recording::MAX_BYTES);
+    match bytes.and_then(|bytes| Recording::read(&bytes)) {
+        Ok(earlier) => recorder.resume(earlier, simulation),
+        Err(error) => {
+            let kept = folder.set_aside(REPLAY);
+            let kept =
+                kept.map_err(|cause| Error::Run(format!("{error}, and it cannot be renamed: {cause}")))?;
+            tell(&format!(
+                "warning: {REPLAY} starts again from here, because {error}. The old file is now {kept}"
+            ));
+        }
+    }
+    Ok(())
 }

@@ -1,5 +1,7 @@
 //! `wakelab sweep`.
 
+use std::{collections::BTreeMap, path::Path};
+
 use clap::Args;
 use serde::{Deserialize, Serialize};
 use wakelab::{Case, Error, Estimate, Simulation, internal::Sweep};
@@ -8,7 +10,7 @@ use crate::{
     RunArgs,
     cluster::{self, Cluster},
     folder::Folder,
-    input, print,
+    input, print, results,
     run::{self, Destination},
     tables, tell,
 };
@@ -35,6 +37,9 @@ struct State {
     /// Before the sweep changes it.
     case: String,
     paths: Vec<String>,
+    /// The checksum of each file that a run has read.
+    #[serde(default)]
+    files: BTreeMap<String, u32>,
     /// Those that have begun, in the order in which they did. Each one's folder has its number.
     runs: Vec<Run>,
 }
@@ -77,15 +82,21 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
             .join(" ")
     };
     // A fault in the last run must not wait for the others.
+    let mut files = BTreeMap::new();
     for n in 0..plan.rows.len() {
         case(n)
+            .inspect(|case| files.extend(case.checksums()))
             .and_then(|case| Estimate::new(&case))
             .map_err(|error| Error::Input(format!("with {}: {error}", label(n))))?;
     }
     Sweep::results(&case(0)?, &Simulation::with_memory_limit(&case(0)?, input::memory_at_hand(1))?)?;
 
     let folder = Folder::open(&arguments.run.folder(), &Default::default())?;
-    let mut state = State::open(&folder, &arguments.run, base.to_toml(), &plan.paths)?;
+    let mut state = State::open(&folder, &arguments.run, base.to_toml(), &plan.paths, files)?;
+    // The folders of an earlier sweep's runs are cleared at once, or an interrupted sweep could not tell them from others'.
+    for place in (state.runs.len()..plan.rows.len()).filter(|_| !arguments.run.resume) {
+        make_way(&folder.path().join(format!("run_{place:04}")), arguments.run.overwrite)?;
+    }
     let mut failures = 0;
     for (n, values) in plan.rows.iter().enumerate() {
         let known = state.runs.iter().position(|run| run.values == *values);
@@ -99,7 +110,7 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
             path: &path,
             start: None,
             resume: known.is_some(),
-            overwrite: true,
+            overwrite: known.is_some(),
             checkpoint_every: arguments.run.checkpoint_every,
         };
         let begun = Run {
@@ -110,9 +121,9 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
             warnings: Vec::new(),
             notes: Vec::new(),
         };
-        // Only once no other sweep's checkpoint is left may the run count as begun.
+        // Only once no other results are left in its folder may the run count as begun.
         if known.is_none() {
-            folder.remove(&format!("run_{place:04}/{}", crate::checkpoint::FILE))?;
+            make_way(&path, false)?;
             state.runs.push(begun);
             state.save(&folder, &plan)?;
         }
@@ -148,10 +159,34 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
     Ok(())
 }
 
+/// Removes the results in a run's folder if that is allowed, and otherwise refuses them.
+fn make_way(path: &Path, may_remove: bool) -> Result<(), Error> {
+    if !path.exists() {
+        return Ok(());
+    }
+    let folder = Folder::open(path, &Default::default())?;
+    let earlier = results::earlier(&folder);
+    if !earlier.is_empty() && !may_remove {
+        return Err(Error::Input(format!(
+            "{} holds results that are not this sweep's; move them, add --overwrite to replace them, or choose another --out",
+            path.display()
+        )));
+    }
+    earlier.iter().try_for_each(|file| folder.remove(file))
+}
+
 impl State {
-    fn open(folder: &Folder, arguments: &RunArgs, case: String, paths: &[String]) -> Result<Self, Error> {
-        let (fresh, place) =
-            (Self { format: 1, case, paths: paths.to_vec(), runs: Vec::new() }, folder.path().display());
+    fn open(
+        folder: &Folder,
+        arguments: &RunArgs,
+        case: String,
+        paths: &[String],
+        files: BTreeMap<String, u32>,
+    ) -> Result<Self, Error> {
+        let (fresh, place) = (
+            Self { format: 1, case, paths: paths.to_vec(), files, runs: Vec::new() },
+            folder.path().display(),
+        );
         if arguments.overwrite || !(folder.has(STATE) || folder.has(TABLE)) {
             return Ok(fresh);
         }
@@ -162,7 +197,7 @@ impl State {
         }
         let saved = serde_json::from_slice(&input::read(&folder.path().join(STATE), input::MAX_FILE_BYTES)?);
         let saved = saved.ok().filter(|saved: &Self| saved.format == fresh.format);
-        let saved = saved
+        let mut saved = saved
             .ok_or_else(|| Error::Input(format!("{place}/{STATE} is damaged, or from a later wakelab")))?;
         let without_rows = |case: &str| {
             case.parse::<toml::Table>().ok().map(|mut table| {
@@ -175,14 +210,21 @@ impl State {
                 "{place} holds a sweep of another case, or of other keys; only the values may change"
             )));
         }
+        let is_changed =
+            |(path, sum): &(&String, &u32)| saved.files.get(*path).is_some_and(|old| old != *sum);
+        if let Some((path, _)) = fresh.files.iter().find(is_changed) {
+            return Err(Error::Input(format!(
+                "`{path}` has changed since the sweep in {place} began; restore it, or start again with --overwrite"
+            )));
+        }
+        saved.files.extend(fresh.files);
         Ok(saved)
     }
 
     /// Writes the state, and the table of the plan's runs that have begun.
     fn save(&self, folder: &Folder, plan: &Sweep) -> Result<(), Error> {
         folder.write(STATE, |out| Ok(serde_json::to_writer(out, self)?))?;
-        let places: std::collections::BTreeMap<_, _> =
-            self.runs.iter().enumerate().map(|(n, run)| (&run.values, n)).collect();
+        let places: BTreeMap<_, _> = self.runs.iter().enumerate().map(|(n, run)| (&run.values, n)).collect();
         let runs: Vec<_> =
             plan.rows.iter().filter_map(|values| places.get(values)).map(|&n| (n, &self.runs[n])).collect();
         // Runs of different methods have different columns.

@@ -74,7 +74,9 @@ impl<const D: usize> Vorticity<'_, D> {
         let sizes: Vec<_> = points.iter().map(|point| size(point).unwrap_or(0.0)).collect();
         let peak = sizes.iter().copied().fold(0.0, f64::max);
         let rms = (sizes[..count].iter().map(|size| size * size).sum::<f64>() / count as f64).sqrt();
-        let support = self.support(negligible * peak);
+        let threshold = negligible * peak;
+        let strong = points.iter().zip(&sizes).filter(|(_, size)| **size >= threshold);
+        let support = self.support(threshold, &strong.map(|(point, _)| *point).collect::<Vec<_>>());
         Features { support, spacing: self.spacing(&points, peak, support), peak, rms }
     }
 
@@ -114,9 +116,13 @@ impl<const D: usize> Vorticity<'_, D> {
         }
     }
 
-    /// Whether |ω| is sure to be under `threshold` in a box, which may be cut `depth` times to tighten the bounds.
+    /// Whether |ω| is under `threshold` in a box, which may be cut `depth` times to tighten the bounds.
     fn is_below(&self, threshold: f64, bounds: Bounds<D>, depth: u32) -> bool {
-        let is_small = |[low, high]: [f64; 2]| low <= high && (-low).max(high) < threshold;
+        let is_small = |[low, high]: [f64; 2]| {
+            let bound = (-low).max(high);
+            // Round a pole, such as the axis of a ring, there are no bounds and the samples must do.
+            low <= high && (bound < threshold || (depth == 0 && bound.is_infinite()))
+        };
         self.components.iter().all(|component| is_small(component.range(&bounds)))
             || (depth > 0
                 && self.at(middle(bounds)).length() < threshold
@@ -124,15 +130,20 @@ impl<const D: usize> Vorticity<'_, D> {
                     .all(|half| self.is_below(threshold, half, depth - 1)))
     }
 
-    /// Trims each open side of the region as far as the vorticity is under `threshold`.
-    fn support(&self, threshold: f64) -> Bounds<D> {
+    /// Trims each open side of the region as far as the vorticity is under `threshold`, as it is not at the `strong` points.
+    fn support(&self, threshold: f64, strong: &[[f64; D]]) -> Bounds<D> {
         let mut support = self.region;
         for (a, end) in (0..D).filter(|&a| !self.periodic[a]).flat_map(|a| [(a, 0), (a, 1)]) {
             let mut inner = support[a][1 - end];
             for _ in 0..24 {
                 let (mut slab, cut) = (support, inner.midpoint(support[a][end]));
                 slab[a][1 - end] = cut;
-                if self.is_below(threshold, slab, 6) { support[a][end] = cut } else { inner = cut }
+                let is_beyond = strong.iter().all(|point| (point[a] < cut) == (end == 1));
+                if is_beyond && self.is_below(threshold, slab, 6) {
+                    support[a][end] = cut
+                } else {
+                    inner = cut
+                }
             }
         }
         support
