@@ -22,6 +22,7 @@ mod volumes;
 mod walled;
 
 #[path = "../../tests/common/surveys.rs"]
+#[allow(dead_code, reason = "the tests take another part")]
 mod surveys;
 
 mod defaults;

@@ -1,14 +1,19 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { runnerImport } from "vite";
 import { inWeb, read, write } from "./files.mjs";
+
+/** @type {{ module: typeof import("../../src/engine/operands") }} */
+const { module: operands } = await runnerImport(inWeb("src/engine/operands.ts"), { configFile: false });
 
 /** Packing takes seconds, so it is done once for each module. @param {string} build */
 function packed(build) {
   const [wasm, xz] = ["wakelab_bg.wasm", "wakelab_bg.wasm.xz"].map((name) => inWeb(`build/${build}/${name}`));
   if (!(statSync(xz, { throwIfNoEntry: false })?.mtimeMs > statSync(wasm).mtimeMs)) {
     // The page's decoder knows no other check, and allocates the whole dictionary.
-    const flags = ["--stdout", "--check=crc32", "--lzma2=preset=9e,dict=4MiB,pb=0,lc=4"];
-    writeFileSync(xz, execFileSync("xz", [...flags, wasm], { maxBuffer: 2 ** 26 }));
+    const flags = ["--stdout", "--check=crc32", "--lzma2=preset=9e,dict=4MiB,pb=0,lc=2"];
+    const input = operands.separate(readFileSync(wasm));
+    writeFileSync(xz, execFileSync("xz", flags, { input, maxBuffer: 2 ** 26 }));
   }
   return readFileSync(xz);
 }
