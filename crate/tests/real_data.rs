@@ -101,7 +101,7 @@ fn flagged_and_missing_vectors_are_counted() {
         let mut simulation = start(&survey(name));
         assert!(simulation.notes()[0].contains(expected), "{:?}", simulation.notes());
         (0..10).for_each(|_| simulation.step().unwrap());
-        assert!(simulation.diagnostics().iter().all(|value| value.is_finite()));
+        assert!(simulation.diagnostics().iter().all(|value| is_sound(*value)));
     }
 }
 

@@ -25,11 +25,24 @@ time.end = 400";
 /// Clercx and Bruneau 2006: the time and the enstrophy.
 const DIPOLE_PEAK: (f64, f64) = (0.371, 933.6);
 
-/// The difference of the two eddies' lengths over their sum, at a Reynolds number on the inlet's half-height.
-fn asymmetry(reynolds: f64) -> f64 {
-    let simulation = run(&preset("expansion-125", &[&format!("parameters.reynolds={}", 2.0 * reynolds)]));
-    let [low, high] = ["reattachment_low", "reattachment_high"].map(|column| now(&simulation, column));
-    (low - high).abs() / (low + high)
+/// The Reynolds number, on the inlet's half-height, at which a small asymmetry of the eddies neither grows nor decays.
+fn critical_reynolds() -> f64 {
+    let rate = |reynolds: f64| {
+        let keys = [
+            &format!("parameters.reynolds={}", 2.0 * reynolds),
+            "vorticity.0.circulation=0.004",
+            "solver.spacing=1/16",
+            "domain.x.max=18",
+            "output={every=20}",
+            "time.end=100",
+        ];
+        let simulation = run(&preset("expansion-125", &keys));
+        let [low, high] =
+            ["reattachment_low", "reattachment_high"].map(|column| history(&simulation, column));
+        ((low[5] - high[5]) / (low[4] - high[4])).ln()
+    };
+    let (below, above) = (rate(38.0), rate(43.0));
+    38.0 + 5.0 * below / (below - above)
 }
 
 fn beside(
@@ -91,12 +104,11 @@ pub fn channels() -> Vec<Check> {
         ),
         Check::relative("its upper separation", now(&gartling, "separation_high"), 4.85, 0.03),
         Check::relative("its upper reattachment", now(&gartling, "reattachment_high"), 10.48, 0.03),
-        Check::absolute("Disturbed 1:3 expansion, Re 30: asymmetry at t = 300", asymmetry(30.0), 0.0, 0.001),
-        Check::absolute(
-            "The same at Re 60, past the critical 40.45 (Fearn et al. 1990)",
-            asymmetry(60.0),
-            0.6,
-            0.4,
+        Check::relative(
+            "1:3 expansion, h = 1/16: the Re at which symmetry is lost (Fearn et al. 1990)",
+            critical_reynolds(),
+            40.45,
+            0.03,
         ),
         Check::absolute(
             "Cavity, Re 100, h = 1/64: largest miss of Ghia et al. 1982",

@@ -73,12 +73,9 @@ fn ends(axis: &Extent, spec: &Spec, a: usize) -> Result<(), Fault> {
         )?;
     }
     let is_ground = spec.ground().is_some_and(|face| face.axis == a && face.kind == Boundary::Wall);
-    require(
-        axis.wind_layer.is_none() || is_ground,
-        "wind_layer",
-        || "is for a no-slip ground under an open sky",
-    )?;
-    axis.wind_layer.map_or(Ok(()), |thickness| positive("wind_layer", thickness))
+    let thickness = axis.wind_layer.unwrap_or(0.0);
+    require(thickness == 0.0 || is_ground, "wind_layer", || "is for a no-slip ground under an open sky")?;
+    require(thickness >= 0.0, "wind_layer", || "must not be negative")
 }
 
 fn channel(spec: &Spec) -> Result<(), Fault> {

@@ -31,6 +31,9 @@ pub(crate) const BODY_MARGIN: f64 = 6.0;
 /// few percent of the slip are left, or the grid would be endless.
 pub(crate) const FOOTING: [f64; 2] = [4.0, 3.0];
 
+/// The most nodes of a first look at the vorticity.
+const SAMPLE_NODES: f64 = 2e6;
+
 /// Each with the number of its source.
 type Shapes<const D: usize> = Vec<(usize, Box<dyn Shape<D>>)>;
 
@@ -90,9 +93,38 @@ impl<const D: usize> GridStart<D> {
         shapes: Shapes<D>,
         remarks: &mut Remarks,
     ) -> Result<Self, Fault> {
+        let spec = context.spec;
+        let is_stated = spec.solver.spacing.is_some() || spec.resolution.has_format_1_defaults();
+        if is_stated || shapes.is_empty() || !spec.has_no_slip() {
+            return Self::with_limit(context, periods, shapes, f64::INFINITY, remarks);
+        }
+        // The layers that the vorticity makes on the walls follow from a sample of it.
+        let mut trial = Self::with_limit(context, periods, shapes, f64::INFINITY, &mut Remarks::default())?;
+        let coarsening = libm::pow(trial.nodes().iter().product::<f64>() / SAMPLE_NODES, 1.0 / D as f64);
+        trial.spacing = from_fn(|a| {
+            let (length, spacing) = (trial.bounds[a][1] - trial.bounds[a][0], trial.spacing[a]);
+            if coarsening > 1.0 { length / (length / (coarsening * spacing)).ceil() } else { spacing }
+        });
+        let viscosity = super::setup::viscosity(spec).map_err(|fault| fault.under("turbulence"))?;
+        let sample = (trial.nodes().iter().product::<f64>() <= 4.0 * SAMPLE_NODES)
+            .then(|| trial.vorticity(&Ranks::default(), &trial.grid()).ok());
+        let limit = sample
+            .flatten()
+            .map_or(f64::INFINITY, |sample| trial.walls.spacing_under(spec, viscosity, &sample));
+        Self::with_limit(context, periods, trial.shapes, limit, remarks)
+    }
+
+    /// The default spacing is at most `limit`.
+    fn with_limit(
+        context: &Context<'_>,
+        periods: [Option<[f64; 2]>; D],
+        shapes: Shapes<D>,
+        limit: f64,
+        remarks: &mut Remarks,
+    ) -> Result<Self, Fault> {
         let (spec, mut walls) = (context.spec, Walls::new(context)?);
         let spans = spec.channel().map_or(periods, |ends| from_fn(|a| Some(ends[a])));
-        let spacing = spacing(spec, spans, &shapes, &walls)?;
+        let spacing = spacing(spec, spans, &shapes, &walls, limit)?;
         let coarsest = spacing.into_iter().fold(0.0, f64::max);
         let mut bounds = [[f64::INFINITY, f64::NEG_INFINITY]; D];
         for (n, shape) in &shapes {
@@ -106,9 +138,14 @@ impl<const D: usize> GridStart<D> {
         }
         let corners = [0, 1].map(|end| DVec3::from(padded(&bounds.map(|range| range[end]))));
         walls.settle(context, coarsest, corners, remarks)?;
-        // Between two nodes, a flat wall is the face of a cell.
+        // The lattice goes with the bodies, so that their flow does not depend on the origin. Between two nodes, a
+        // flat wall is the face of a cell.
+        let [min, max] = walls.bounds();
+        let centre = if spec.resolution.has_format_1_defaults() { DVec3::ZERO } else { min.midpoint(max) };
         let mut anchors = from_fn(|a| {
-            spans[a].map(|[min, _]| min).or((!walls.bodies.is_empty()).then_some(0.5 * spacing[a]))
+            spans[a]
+                .map(|[min, _]| min)
+                .or((!walls.bodies.is_empty()).then_some(centre[a] + 0.5 * spacing[a]))
         });
         if let Some(ground) = spec.ground() {
             anchors[D - 1] = Some(ground.at + 0.5 * spacing[D - 1]);
@@ -122,7 +159,6 @@ impl<const D: usize> GridStart<D> {
             bounds[D - 1][1] = bounds[D - 1][1].max(ground.at + spacing[D - 1]);
         }
         if !spec.is_channel() {
-            let [min, max] = walls.bounds();
             bounds = from_fn(|a| {
                 [
                     bounds[a][0].min(min[a] - BODY_MARGIN * coarsest),
@@ -147,6 +183,20 @@ impl<const D: usize> GridStart<D> {
             let cells = (self.bounds[a][1] - self.bounds[a][0]) / self.spacing[a];
             if self.periods[a].is_some() { cells.round() } else { cells.ceil() + 2.0 }
         })
+    }
+
+    /// Fewer nodes than the bodies' wake will need by the case's end, if their spacing is a default.
+    ///
+    /// A case that cannot be resolved in the memory at hand is then refused at its start.
+    pub fn wake_nodes(&self, spec: &Spec) -> Option<[f64; D]> {
+        let face = self.walls.outflow.filter(|_| spec.solver.spacing.is_none())?;
+        let (corners, size) = (self.walls.bounds(), self.walls.length(spec)?);
+        let behind = (face.at - corners[usize::from(face.high)][face.axis]).abs();
+        let travel = behind.min(spec.driving_speed() * spec.time.end);
+        Some(from_fn(|a| {
+            let growth = if a == face.axis { travel } else { (0.25 * travel).min(size) };
+            self.nodes()[a].max((((corners[1] - corners[0])[a] + growth) / self.spacing[a]).ceil())
+        }))
     }
 
     /// The smallest grid that holds the initial vorticity.
@@ -204,6 +254,7 @@ fn spacing<const D: usize>(
     periods: [Option<[f64; 2]>; D],
     shapes: &Shapes<D>,
     walls: &Walls,
+    limit: f64,
 ) -> Result<[f64; D], Fault> {
     let periods = periods.map(|ends| ends.map(|[min, max]| max - min));
     let wanted = spec.solver.spacing.unwrap_or_else(|| {
@@ -221,7 +272,7 @@ fn spacing<const D: usize>(
             })
             .chain(by_domain)
             .chain(wind_layer.filter(|_| walls.bodies.is_empty()))
-            .fold(walls.default_spacing(spec), f64::min)
+            .fold(walls.default_spacing(spec).min(limit), f64::min)
     });
     require((1e-30..1e30).contains(&wanted), "solver.spacing", || {
         format!("is {wanted:e}; choose units that bring it nearer 1")

@@ -22,6 +22,7 @@ pub(crate) mod strands;
 mod tracers;
 mod unused;
 mod validate;
+mod wall_spacing;
 pub(crate) mod walls;
 
 use std::{collections::BTreeMap, sync::Arc};

@@ -75,10 +75,12 @@ impl Setup {
             let per_area: f64 = spacing.iter().map(|h| 1.0 / (h * h)).sum();
             spacing.is_empty() || step / refinement * self.viscosity * per_area > DIFFUSION_NUMBER
         };
-        Some(
-            step / refinement
-                / if is_stiff(self.spacing()) && !self.spec.solver.blobs { refinement } else { 1.0 },
-        )
+        let step = step
+            / refinement
+            / if is_stiff(self.spacing()) && !self.spec.solver.blobs { refinement } else { 1.0 };
+        // A short step before each row would show in the force on bodies, so their steps share the way evenly.
+        let even = self.every() / (self.every() / step - 1e-6).ceil().max(1.0);
+        Some(if self.spec.bodies.is_empty() || even > (1.0 - 1e-6) * step { step } else { even })
     }
 
     /// Along each axis; filaments have none.
@@ -151,7 +153,7 @@ impl Setup {
 }
 
 /// Owen's ν_t = √(Γ₀ν) / β (Winckelmans 2005 eq 33), but never less than the fluid's own viscosity.
-fn viscosity(spec: &Spec) -> Result<f64, Fault> {
+pub(super) fn viscosity(spec: &Spec) -> Result<f64, Fault> {
     let Some(Turbulence::Owen(owen)) = &spec.turbulence else { return Ok(spec.viscosity) };
     require(
         spec.viscosity > 0.0,

@@ -1,6 +1,6 @@
 //! A case's bodies in their places, and the scales that they and its faces set.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::{
     context::{Context, Remarks},
@@ -26,7 +26,7 @@ const MAX_FACETS: [usize; 2] = [100_000, 2_000_000];
 pub(crate) struct Walls {
     pub bodies: Vec<Solid>,
     /// Of each body, before it was turned.
-    sizes: Vec<f64>,
+    pub(super) sizes: Vec<f64>,
     /// Where the wake of bodies in an open stream is dropped.
     pub outflow: Option<Face>,
     /// The direction of the drag, and ½U² times the reference area.
@@ -64,25 +64,32 @@ impl Walls {
         self.sizes.iter().copied().reduce(f64::max).into_iter().chain(width).reduce(f64::min)
     }
 
-    /// Some cells across each boundary layer, whose thickness goes as a length over √Re.
-    pub(super) fn default_spacing(&self, spec: &Spec) -> f64 {
-        let across = |length: f64, [cells, least, most]: [f64; 3]| {
-            length / (cells * (spec.driving_speed() * length / spec.viscosity).sqrt()).max(least).min(most)
+    /// The direction of a plane flow's stream, or zero without one.
+    pub fn stream(&self) -> DVec2 {
+        self.reference.map_or(DVec2::ZERO, |(direction, _)| direction.truncate())
+    }
+
+    /// The largest of the bodies' sizes in a plane, and of their frontal areas in space.
+    fn reference_area(&self, spec: &Spec, direction: DVec3, remarks: &mut Remarks) -> f64 {
+        let is_plane = spec.dimensions() == 2;
+        let own = |(body, &size): (&Solid, _)| {
+            let frontal = body.facets.iter().map(|facet| facet.vector_area().dot(direction).max(0.0));
+            if is_plane { size } else { frontal.sum() }
         };
-        let width = Self::default().length(spec);
-        let counts = match (width, spec.dimensions()) {
-            (Some(_), _) => [3.0, 20.0, 128.0],
-            (None, 2) => [4.0, 32.0, 256.0],
-            (None, _) => [2.4, 16.0, 48.0],
-        };
-        let bodies = self.bodies.iter().zip(&self.sizes);
-        let spacings = bodies.map(|(body, size)| {
-            across(size.min(width.unwrap_or(f64::MAX)), counts).min(0.5 * body.thickness())
-        });
-        // A multiple of 12 cells puts the usual steps on nodes.
-        let of_width = width
-            .map(|width| width / (12.0 * (width / across(width, [3.0, 48.0, 192.0]) / 12.0 - 1e-9).ceil()));
-        spacings.chain(of_width).fold(f64::INFINITY, f64::min)
+        let mut areas = self.bodies.iter().zip(&self.sizes).map(own);
+        // A run that goes on from a checkpoint of format 1 keeps the first body's.
+        if spec.resolution.has_format_1_defaults() {
+            return areas.next().unwrap_or(0.0);
+        }
+        let area = areas.fold(0.0, f64::max);
+        if self.bodies.len() > 1 {
+            remarks.notes.push(format!(
+                "the force coefficients are of all the bodies together, on a reference {} of {}, the largest body's; `output.reference_area` sets another",
+                if is_plane { "length" } else { "area" },
+                rounded(area)
+            ));
+        }
+        area
     }
 
     /// Checks the bodies against the spacing, and works out the rest. `reach` is the box round the case's vorticity.
@@ -107,12 +114,8 @@ impl Walls {
         let (Some(direction), Some(&first)) = (stream.try_normalize(), self.sizes.first()) else {
             return Ok(());
         };
-        let frontal =
-            || self.bodies[0].facets.iter().map(|facet| facet.vector_area().dot(direction).max(0.0)).sum();
-        let area = spec
-            .output
-            .reference_area
-            .unwrap_or_else(|| if spec.dimensions() == 2 { first } else { frontal() });
+        let area =
+            spec.output.reference_area.unwrap_or_else(|| self.reference_area(spec, direction, remarks));
         let unit = 0.5 * stream.length_squared() * area;
         require(
             (1e-100..1e100).contains(&unit),
@@ -166,6 +169,13 @@ fn check(solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
             "is thinner than the grid: {thickness} on average, at a spacing of {spacing}; a solver.spacing of {advice} would do"
         )
     })?;
+    for (a, [min, max]) in spec.channel().into_iter().flatten().enumerate() {
+        // A body has images one period to each side.
+        let images = if spec.domain.axes()[a].periodic { max - min } else { 0.0 };
+        require(solid.bounds[1][a] + images >= min && solid.bounds[0][a] - images <= max, "", || {
+            format!("lies outside the domain, whose {} runs from {min} to {max}", AXIS_NAMES[a])
+        })?;
+    }
     require(
         spec.ground().is_none_or(|ground| solid.bounds[0][ground.axis] >= ground.at + MIN_HEIGHT * spacing),
         "",

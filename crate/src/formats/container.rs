@@ -116,6 +116,10 @@ impl<'a> Reader<'a> {
         Ok((header, reader))
     }
 
+    pub fn is_at_end(&self) -> bool {
+        self.left == 0
+    }
+
     /// Of finite numbers.
     pub fn array<T: Real>(&mut self) -> Result<Vec<T>, String> {
         let (count, width) = self.array_start()?;

@@ -6,12 +6,12 @@ use ndarray::Array1;
 const CYCLE: usize = 50;
 const CYCLES: usize = 4;
 
-/// The solution, to a residual of `tolerance` times the right-hand side; or else the nearest that was found.
+/// The solution, to a residual of `tolerance` times the right-hand side; or else how far it got.
 pub(crate) fn solve(
     product: &dyn Fn(&Array1<f64>) -> Array1<f64>,
     right: &Array1<f64>,
     tolerance: f64,
-) -> Array1<f64> {
+) -> Result<Array1<f64>, String> {
     let norm = |vector: &Array1<f64>| vector.dot(vector).sqrt();
     let (mut solution, mut residual, goal) =
         (Array1::zeros(right.len()), right.clone(), tolerance * norm(right));
@@ -46,11 +46,15 @@ pub(crate) fn solve(
             solution.scaled_add(weight, &basis[n]);
         }
         if left.abs() <= goal {
-            break;
+            return Ok(solution);
         }
         residual = right - product(&solution);
     }
-    solution
+    Err(format!(
+        "GMRES did not converge in {} iterations, after which its relative residual was {:.1e}",
+        CYCLE * CYCLES,
+        norm(&residual) / norm(right)
+    ))
 }
 
 #[cfg(test)]
@@ -65,7 +69,15 @@ mod tests {
         let entry =
             |(i, j): (usize, usize)| uniform(1, &[i as u64, j as u64]) - 0.5 + if i == j { 5.5 } else { 0.0 };
         let (matrix, solution) = (Array2::from_shape_fn((200, 200), entry), Array1::linspace(-1.0, 2.0, 200));
-        let found = solve(&|vector| matrix.dot(vector), &matrix.dot(&solution), 1e-11);
+        let found = solve(&|vector| matrix.dot(vector), &matrix.dot(&solution), 1e-11).unwrap();
         assert!((found - solution).iter().all(|error| error.abs() < 1e-8));
+    }
+
+    #[test]
+    fn it_says_so_when_it_does_not_converge() {
+        // A cyclic shift gains nothing until the basis is as long as the vector.
+        let shift = |vector: &Array1<f64>| (0..99).map(|n| vector[(n + 1) % 99]).collect();
+        let right = (0..99).map(|n| f64::from(n == 0)).collect();
+        assert!(solve(&shift, &right, 1e-3).unwrap_err().contains("residual was 1.0e0"));
     }
 }

@@ -28,7 +28,7 @@ fn named<'a>(prefix: &'a str, vector: &'a [f64]) -> impl Iterator<Item = (String
 /// The `reference` is the direction of the drag, and the force of a unit coefficient.
 ///
 /// Lift is a quarter turn anticlockwise from it in a plane, and as near to z as may be in space.
-pub(super) fn forces(dimensions: usize, force: DVec3, reference: Option<(DVec3, f64)>) -> Columns {
+pub(super) fn forces(dimensions: usize, force: Option<DVec3>, reference: Option<(DVec3, f64)>) -> Columns {
     let coefficients = reference.into_iter().flat_map(|(drag, unit)| {
         let lift = if dimensions == 2 {
             DVec3::Z.cross(drag)
@@ -36,9 +36,9 @@ pub(super) fn forces(dimensions: usize, force: DVec3, reference: Option<(DVec3, 
             DVec3::Z.reject_from_normalized(drag).normalize_or(DVec3::X)
         };
         [("drag_coefficient", drag), ("lift_coefficient", lift)]
-            .map(|(name, way)| (name.to_owned(), force.dot(way) / unit))
+            .map(|(name, way)| (name.to_owned(), force.map_or(MISSING, |force| force.dot(way) / unit)))
     });
-    named("force", &force.to_array()[..dimensions]).chain(coefficients).collect()
+    named("force", &force.map_or([MISSING; 3], DVec3::into)[..dimensions]).chain(coefficients).collect()
 }
 
 impl Integrals<'_> {

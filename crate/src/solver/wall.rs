@@ -8,8 +8,8 @@ use crate::numerics::{ranks::Ranks, solid::Solid};
 const FAINT: f64 = 1e-6;
 
 /// ω h²/ν at a wall is the square of the spacing in wall units. An impulsive start may pass the first limit for a while.
-const RESOLVED: [f64; 2] = [25.0, 150.0];
-const STARTING_STEPS: u64 = 50;
+pub(super) const RESOLVED: [f64; 2] = [25.0, 150.0];
+pub(super) const STARTING_STEPS: u64 = 50;
 
 /// So many nodes are not counted against them: the vorticity at a corner is infinite.
 const CORNER_NODES: usize = 8;
@@ -37,17 +37,17 @@ pub struct Wall {
     pub points: Vec<[f64; 2]>,
     /// The viscous force on a unit length of it, at each point.
     pub shear: Vec<[f64; 2]>,
-    /// Where the shear changes sign, in order.
+    /// Where the shear changes sign, in order, but for the front stagnation point.
     pub separations: Vec<Separation>,
 }
 
-/// A point where the flow leaves a wall, or meets it.
+/// A point where the flow leaves a wall, or returns to it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Separation {
     /// On the wall.
     pub position: [f64; 2],
-    /// Whether the flow meets the wall there.
+    /// Whether the flow returns to the wall there.
     pub reattaches: bool,
 }
 
@@ -66,10 +66,11 @@ pub struct Profile {
 /// A point of a wall, and the unit tangent that has the fluid on its left.
 pub(super) type Station = (DVec2, DVec2);
 
-/// The stretches of a wall over which its vorticity is known.
+/// The stretches of a wall over which its vorticity is known. `stream` is the direction of the oncoming flow, or zero.
 pub(super) fn stretches(
     name: &str,
     viscosity: f64,
+    stream: DVec2,
     samples: impl Iterator<Item = (Station, Option<f64>)>,
 ) -> Vec<Wall> {
     let samples: Vec<_> =
@@ -79,16 +80,24 @@ pub(super) fn stretches(
         let faint = FAINT * run().map(|(_, shear)| shear.abs()).fold(0.0, f64::max);
         let clear = || run().filter(|(_, shear)| shear.abs() > faint);
         let changes = clear().zip(clear().skip(1)).filter(|(before, after)| before.1 * after.1 < 0.0);
+        // Of the points where the flow meets the wall, the one that faces the stream most is the front stagnation point.
+        let (mut separations, mut front, mut most) = (Vec::new(), None, 1e-6);
+        for (&((from, first), before), &((to, second), after)) in changes {
+            let facing = -(first + second).normalize_or_zero().perp().dot(stream);
+            if after > 0.0 && facing > most {
+                (front, most) = (Some(separations.len()), facing);
+            }
+            let position = from.lerp(to, before / (before - after)).into();
+            separations.push(Separation { position, reattaches: after > 0.0 });
+        }
+        if let Some(front) = front {
+            separations.remove(front);
+        }
         Wall {
             name: name.to_owned(),
             points: run().map(|((point, _), _)| point.to_array()).collect(),
             shear: run().map(|((_, tangent), shear)| (tangent * shear).into()).collect(),
-            separations: changes
-                .map(|(&((from, _), before), &((to, _), after))| Separation {
-                    position: from.lerp(to, before / (before - after)).into(),
-                    reattaches: after > 0.0,
-                })
-                .collect(),
+            separations,
         }
     };
     samples.split(Option::is_none).filter(|run| run.len() > 1).map(wall).collect()

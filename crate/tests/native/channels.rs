@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use wakelab::{Case, Vortex};
+use wakelab::{Case, Estimate, Simulation, Vortex};
 
 use crate::{common::*, walled::*};
 
@@ -120,6 +120,77 @@ fn a_cylinder_in_a_channel_has_the_published_drag() {
         (&wall.name[..], wall.separations.iter().filter(|point| !point.reattaches).count()),
         ("bodies.0", 2)
     );
+}
+
+fn obstacle(changes: &[&str]) -> Case {
+    let keys = [
+        "viscosity=0.02",
+        "domain={x={min=-1.5, max=2.5, low='inflow', high='outflow'}, y={min=-1, max=1, low='wall', high='wall'}}",
+        "bodies=[{shape='circle', center=[0, 0.2], radius=0.3}]",
+        "solver.spacing=1/12",
+        "time.end=1",
+        "output={every=0.5}",
+    ];
+    with(poiseuille(&keys), changes)
+}
+
+#[test]
+fn the_force_does_not_depend_on_the_steps() {
+    let plain = run(&obstacle(&[]));
+    assert!(history(&plain, "drag_coefficient")[0].is_nan());
+    for change in
+        ["time.end=1.0001", "time.end=1.004", "time.step=0.025", "time.step=0.0249", "output.every=0.013"]
+    {
+        assert_near(
+            now(&run(&obstacle(&[change])), "drag_coefficient"),
+            now(&plain, "drag_coefficient"),
+            0.005,
+        );
+    }
+}
+
+#[test]
+fn an_airfoils_lift_hardly_changes_over_parts_of_a_cell() {
+    let lift = |cells: f64| {
+        let keys = [
+            "viscosity=0.002",
+            "inflow.profile=uniform",
+            "domain={x={min=-0.75, max=1.75, low='inflow', high='outflow'}, y={min=-1, max=1, low='slip', high='slip'}}",
+            &format!("bodies=[{{shape='naca', digits='2412', angle=-15, position=[0, {}]}}]", cells / 48.0),
+            "solver.spacing=1/48",
+            "time.end=0.3",
+        ];
+        now(&run(&obstacle(&keys)), "lift_coefficient")
+    };
+    assert_near(lift(0.5), lift(0.0), 0.1);
+}
+
+#[test]
+fn a_random_walk_has_the_same_force_after_a_short_step() {
+    let drag = |changes: &[&str]| now(&run(&obstacle(changes)), "drag_coefficient");
+    let walk = drag(&["solver.diffusion=random_walk"]);
+    assert_near(drag(&["solver.diffusion=random_walk", "time.end=1.0001"]), walk, 0.01);
+    assert_near(walk, drag(&[]), 0.15);
+}
+
+#[test]
+fn a_flow_that_does_not_separate_has_no_separation() {
+    let simulation = run(&poiseuille(&["time.end=0.2"]));
+    for column in ["separation_low", "reattachment_low", "separation_high", "reattachment_high"] {
+        assert!(now(&simulation, column).is_nan(), "{column}");
+    }
+}
+
+#[test]
+fn a_narrow_inlet_sets_the_default_spacing() {
+    let slot = "bodies=[{shape='rectangle', min=[-1, 0], max=[1, 0.45]}, {shape='rectangle', min=[-1, 0.55], max=[1, 1]}]";
+    assert!(Estimate::new(&poiseuille(&[slot, "solver={}"])).unwrap().spacing[1] <= 0.1 / 16.0);
+}
+
+#[test]
+fn a_body_outside_the_channel_is_refused() {
+    let error = Simulation::new(&obstacle(&["bodies.0.center=[0, 2]"])).unwrap_err().to_string();
+    assert!(error.contains("bodies.0") && error.contains("outside the domain"), "{error}");
 }
 
 #[test]

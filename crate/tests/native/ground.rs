@@ -116,3 +116,12 @@ fn a_tilted_ring_leaves_no_slip_on_a_wall() {
             && now(&simulation, "divergence") < 0.05
     );
 }
+
+#[test]
+fn a_wind_layer_of_zero_is_the_default() {
+    let probe = |ground: &str| {
+        let keys = [ground, "parameters.wind=0.2", "time.end=0.1", "output.probes=[[3, 0.02]]"];
+        now(&run(&preset("ground-rebound", &keys)), "probe0_u")
+    };
+    assert_eq!(probe("domain.y.wind_layer=0"), probe("domain.y={min=0, low='wall'}"));
+}

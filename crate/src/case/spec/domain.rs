@@ -73,6 +73,12 @@ impl Face {
         format!("domain.{}.{}", AXIS_NAMES[self.axis], if self.high { "high" } else { "low" })
     }
 
+    /// Whether a box reaches it.
+    pub fn meets(&self, [min, max]: [glam::DVec3; 2]) -> bool {
+        let slack = 1e-9 * (max - min)[self.axis];
+        (min[self.axis] - slack..=max[self.axis] + slack).contains(&self.at)
+    }
+
     /// The sign of the direction from it into the fluid.
     pub fn inward(&self) -> f64 {
         if self.high { -1.0 } else { 1.0 }

@@ -28,14 +28,8 @@ pub(crate) struct Influence {
 }
 
 impl Influence {
-    /// `mean` is that of (x - y)/|x - y|ᴰ, over a panel's x and an element's y.
-    pub(super) fn new(
-        dimensions: usize,
-        spacing: f64,
-        panels: &[Panel],
-        sources: Vec<DVec3>,
-        mean: &(dyn Fn(&Panel, usize) -> DVec3 + Sync),
-    ) -> Self {
+    /// Of point vortices at `sources`, which are outside the solids.
+    pub fn new(dimensions: usize, spacing: f64, panels: &[Panel], sources: Vec<DVec3>) -> Self {
         // Each step's slip is the small difference of two such sums.
         let plan = Plan::new(Options {
             dimensions,
@@ -65,10 +59,19 @@ impl Influence {
             let beside = (0..27).map(|n| bin(panel.centre) + glam::I64Vec3::new(n % 3, n / 3 % 3, n / 9) - 1);
             let elements = beside.filter_map(|bin| bins.get(&bin.to_array())).flatten();
             let within = elements.filter(|&&j| influence.sources[j].distance(panel.centre) < reach);
-            within.map(|&j| (j as u32, (mean(panel, j) - influence.between_points(i, j)).as_vec3())).collect()
+            let lacking = |j: usize| -panel.field(influence.sources[j]) - influence.between_points(i, j);
+            within.map(|&j| (j as u32, lacking(j).as_vec3())).collect()
         });
         influence.near = near.collect();
         influence
+    }
+
+    pub(super) fn dimensions(&self) -> usize {
+        self.plan.options.dimensions
+    }
+
+    pub(super) fn elements(&self) -> usize {
+        self.sources.len()
     }
 
     fn between_points(&self, panel: usize, element: usize) -> DVec3 {
@@ -108,5 +111,33 @@ impl Influence {
             flow.velocity(i) + terms.sum::<DVec3>() / full_angle(dimensions)
         };
         self.near.par_iter().enumerate().with_min_len(256).map(velocity).collect()
+    }
+
+    /// The transpose of [`Self::velocities`]: for each element, Σ K × v over the panels, given a vector v on each.
+    pub(super) fn transposed(&self, vectors: &[DVec3]) -> Vec<DVec3> {
+        let core = self.targets[0].core;
+        let at = |&position: &DVec3| Particle { position, core, ..Particle::default() };
+        let elements: Vec<_> = self.sources.iter().map(at).collect();
+        // The kernel is odd, so this is the velocity that the vectors would induce as vortices.
+        let induced = |strength: &dyn Fn(DVec3) -> DVec3| {
+            let panels = self.targets.iter().zip(vectors);
+            let vortices: Vec<_> =
+                panels.map(|(&panel, &vector)| Particle { strength: strength(vector), ..panel }).collect();
+            let flow = Sum::new(&self.plan, &vortices).at(&elements, Detail::Velocity);
+            (0..elements.len()).map(|n| flow.velocity(n)).collect::<Vec<_>>()
+        };
+        let mut sums = if self.dimensions() == 3 {
+            induced(&|vector| vector)
+        } else {
+            // A plane sum takes only strengths along z, so each component has its own.
+            let [x, y] = [0, 1].map(|axis| induced(&|vector| DVec3::Z * vector[axis]));
+            x.iter().zip(y).map(|(x, y)| -DVec3::Z * (x.x + y.y)).collect()
+        };
+        for (near, vector) in self.near.iter().zip(vectors) {
+            for &(j, term) in near {
+                sums[j as usize] += term.as_dvec3().cross(*vector) / full_angle(self.dimensions());
+            }
+        }
+        sums
     }
 }

@@ -95,15 +95,13 @@ impl Cut {
     fn trace(&mut self, solid: &Solid, axis: usize, touched: &[usize]) {
         let mut lines = BTreeMap::<usize, Vec<(f64, bool)>>::new();
         for facet in &solid.facets {
-            let mut shadow = facet.bounds();
+            // Far from the case's origin, the nudge would be lost in rounding.
+            let (local, mut shadow) = (facet.map(|corner| corner - self.origin), facet.bounds());
             shadow.iter_mut().for_each(|corner| corner[axis] = self.origin[axis]);
             for (node, first) in self.around(shadow, TOUCH * self.spacing.max_element()) {
-                if let Some(at) = facet.crossing(axis, self.position(node) + NUDGE * self.spacing) {
+                if let Some(at) = local.crossing(axis, (node.as_dvec3() + NUDGE) * self.spacing) {
                     let enters = facet.vector_area()[axis] < 0.0;
-                    lines
-                        .entry(first)
-                        .or_default()
-                        .push(((at - self.origin[axis]) / self.spacing[axis], enters));
+                    lines.entry(first).or_default().push((at / self.spacing[axis], enters));
                 }
             }
         }

@@ -7,7 +7,7 @@ use crate::{
     case::grid_start::BODY_MARGIN,
     numerics::{
         grid::Axis,
-        panels::Panel,
+        panels::{Panel, Shares},
         solid::{Cut, Solid, enclosing},
     },
 };
@@ -30,9 +30,6 @@ pub(crate) struct Node {
     /// In cells: the fluid whose vorticity it holds. It is 0 in a body.
     pub volume: f64,
 }
-
-/// Numbers of nodes, each with its part of a whole.
-pub(super) type Shares = Vec<(u32, f64)>;
 
 /// Four nodes in a line, at the middle of which the plain flux of diffusion is wrong.
 pub(super) struct Link {

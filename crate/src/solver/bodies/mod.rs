@@ -5,6 +5,8 @@
 //!
 //! Everything here acts on `values`: the vorticity at each node of the layer round the bodies, along z in a plane.
 
+mod contact;
+mod divergence;
 mod layer;
 mod shedding;
 
@@ -13,8 +15,11 @@ use std::f64::consts::FRAC_PI_2;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use self::layer::{Layer, Link, Shares};
 pub(super) use self::shedding::Shedding;
+use self::{
+    contact::{Contact, contacts},
+    layer::{Layer, Link},
+};
 use super::{
     Wall,
     integrals::{Columns, forces},
@@ -24,7 +29,7 @@ use crate::{
     case::{setup::Setup, spec::Face, walls::Walls},
     numerics::{
         grid::Axis,
-        panels::{Influence, Sheet},
+        panels::{Influence, Moment, Shares, Sheet, panels},
     },
 };
 
@@ -49,18 +54,15 @@ pub(super) struct Bodies {
     walls: Walls,
     viscosity: f64,
     ground: Option<f64>,
-    /// The longest step that the case allows.
-    longest_step: f64,
     sheet: Sheet,
     /// The nodes that act on the panels directly, each with the part of it that does.
     near: Shares,
     influence: Influence,
     links: Vec<Link>,
-    outlets: Vec<Shares>,
-    /// The area of wall whose vorticity each node takes.
-    wetted: Vec<f64>,
-    /// The nodes that touch a wall, each with its vector area of wall, in cells.
-    contacts: Vec<(u32, DVec3)>,
+    /// The sheet's outlets are numbers in this list.
+    contacts: Vec<Contact>,
+    /// Of the layer's strengths. They are zero for solenoidal vorticity.
+    moments: Vec<Moment>,
     centre: DVec3,
 }
 
@@ -71,12 +73,28 @@ pub(crate) fn memory_needed(walls: &Walls, dimensions: usize, spacing: f64) -> f
 
 impl Bodies {
     /// On the lattice of these axes, if there are any bodies.
-    pub fn new(setup @ Setup { spec, viscosity, .. }: &Setup, walls: &Walls, axes: &[Axis]) -> Option<Self> {
+    pub fn new(Setup { spec, viscosity, .. }: &Setup, walls: &Walls, axes: &[Axis]) -> Option<Self> {
         if walls.bodies.is_empty() {
             return None;
         }
         let layer = Layer::new(&walls.bodies, axes);
-        let sheet = Sheet::new(layer.dimensions, &walls.bodies, layer.spacing, false);
+        let panels = panels(&walls.bodies, layer.spacing);
+        let mut outlets: Vec<_> = panels.par_iter().map(|panel| layer.outlets(panel)).collect();
+        let (contacts, numbers) = contacts(&panels, &mut outlets, layer.nodes.len());
+        // A node next to a wall holds the vorticity of all the fluid from the wall to its cell's far side, so that
+        // vorticity acts from the middle of that fluid. From the node itself, the wall would be a staircase.
+        let mut centroids: Vec<_> = layer.nodes.iter().map(|node| node.position).collect();
+        for Contact { slot, normal, .. } in &contacts {
+            centroids[*slot] += 0.5 * (0.5 - layer.nodes[*slot].distance) * layer.spacing * normal;
+        }
+        let influence_of = |slots: &mut dyn Iterator<Item = usize>| {
+            Influence::new(
+                layer.dimensions,
+                layer.spacing,
+                &panels,
+                slots.map(|slot| centroids[slot]).collect(),
+            )
+        };
         let part = |distance: f64| {
             let s = ((HANDOVER[1] - distance) / (HANDOVER[1] - HANDOVER[0])).clamp(0.0, 1.0);
             s * s * (3.0 - 2.0 * s)
@@ -84,30 +102,27 @@ impl Bodies {
         let fluid =
             (0..).zip(&layer.nodes).filter(|(_, node)| node.volume > 0.0 && node.distance < HANDOVER[1]);
         let near: Shares = fluid.map(|(slot, node)| (slot, part(node.distance))).collect();
-        let outlets: Vec<_> = sheet.panels.par_iter().map(|panel| layer.outlets(panel)).collect();
-        let (mut areas, mut wetted) = (vec![DVec3::ZERO; layer.nodes.len()], vec![0.0; layer.nodes.len()]);
-        for (panel, outlets) in sheet.panels.iter().zip(&outlets) {
-            let area = panel.normal * panel.area / layer.spacing.powi(layer.dimensions as i32 - 1);
-            for &(slot, share) in outlets {
-                areas[slot as usize] += share * area;
-                wetted[slot as usize] += share * panel.area;
-            }
-        }
+        let influence = influence_of(&mut near.iter().map(|&(slot, _)| slot as usize));
+        let of_contacts = influence_of(&mut contacts.iter().map(|contact| contact.slot));
+        let centre = walls.bounds()[0].midpoint(walls.bounds()[1]);
+        let moments =
+            divergence::moments(&layer, &centroids, centre, panels.iter().map(|panel| panel.area).sum());
+        let on_contacts = |moment: &Moment| {
+            moment.iter().filter_map(|&(slot, weight)| Some((numbers[slot as usize]?, weight))).collect()
+        };
+        let of_sheet: Vec<_> = moments.iter().map(on_contacts).collect();
         Some(Self {
             viscosity: *viscosity,
             ground: spec.ground().map(|face| face.at),
-            longest_step: spec.time.step.unwrap_or(f64::INFINITY).min(setup.every()),
-            influence: sheet
-                .influence_of(near.iter().map(|&(slot, _)| layer.nodes[slot as usize].position).collect()),
             links: layer.links(),
-            contacts: (0..).zip(areas).filter(|(_, area)| area.length() > 1e-6).collect(),
-            centre: walls.bounds()[0].midpoint(walls.bounds()[1]),
+            centre,
+            moments,
             walls: walls.clone(),
+            sheet: Sheet::new(panels, outlets, of_contacts, &of_sheet),
             layer,
-            sheet,
             near,
-            outlets,
-            wetted,
+            influence,
+            contacts,
         })
     }
 
@@ -174,23 +189,28 @@ impl Bodies {
             return;
         }
         let spacing = self.layer.spacing;
-        let omegas: Vec<_> =
-            self.layer.nodes.iter().zip(&*values).map(|(node, value)| value / node.volume).collect();
-        for (panel, outlets) in self.sheet.panels.iter().zip(&self.outlets) {
-            let mean: DVec3 = outlets.iter().map(|&(slot, share)| share * omegas[slot as usize]).sum();
+        let omegas: Vec<_> = self.on_contacts(values).collect();
+        for (panel, outlets) in self.sheet.panels.iter().zip(&self.sheet.outlets) {
+            let mean: DVec3 = outlets.iter().map(|&(n, share)| share * omegas[n as usize]).sum();
             let part = (dt * (mean.length() - SMOOTH_WALL * self.viscosity / (spacing * spacing)))
                 .clamp(0.0, 0.5)
                 * panel.area
                 / (spacing * spacing);
-            outlets.iter().for_each(|&(slot, share)| {
-                values[slot as usize] += part * share * (mean - omegas[slot as usize])
-            });
+            for &(n, share) in outlets {
+                values[self.contacts[n as usize].slot] += part * share * (mean - omegas[n as usize]);
+            }
         }
-        for &(slot, area) in &self.contacts {
-            let value = &mut values[slot as usize];
-            *value -= value.project_onto(area)
-                * (dt * 4.0 * (value.length() + self.viscosity / (spacing * spacing))).min(1.0);
+        for &Contact { slot, normal, .. } in &self.contacts {
+            let value = &mut values[slot];
+            *value -= value.dot(normal)
+                * normal
+                * (dt * (value.length() + self.viscosity / (spacing * spacing))).min(0.3);
         }
+    }
+
+    /// The vorticity of the fluid at each contact.
+    fn on_contacts(&self, values: &[DVec3]) -> impl Iterator<Item = DVec3> {
+        self.contacts.iter().map(|contact| values[contact.slot] / self.layer.nodes[contact.slot].volume)
     }
 
     /// The `values` without the part that acts on the panels directly.
@@ -219,11 +239,17 @@ impl Bodies {
         far.iter_mut()
             .zip(self.influence.velocities(&strengths, self.ground))
             .for_each(|(far, near)| *far += near);
+        let moment = |moment: &Moment| {
+            self.cell_volume()
+                * moment
+                    .iter()
+                    .map(|&(slot, weight)| values[slot as usize].dot(weight.as_dvec3()))
+                    .sum::<f64>()
+        };
+        let needed = self.sheet.cancel(far, self.moments.iter().map(moment).collect())?;
         let mut sheet = vec![DVec3::ZERO; values.len()];
-        for (strength, outlets) in self.sheet.cancel(&far).into_iter().zip(&self.outlets) {
-            outlets
-                .iter()
-                .for_each(|&(slot, share)| sheet[slot as usize] += share * strength / self.cell_volume());
+        for (strength, contact) in needed.into_iter().zip(&self.contacts) {
+            sheet[contact.slot] = strength / self.cell_volume();
         }
         values.iter_mut().zip(&sheet).for_each(|(value, added)| *value += added);
         Ok(sheet)
@@ -248,15 +274,12 @@ impl Bodies {
         }
     }
 
-    pub fn columns(&self, force: DVec3) -> Columns {
-        forces(self.layer.dimensions, force, self.walls.reference)
+    pub fn columns(&self, shedding: &Shedding) -> Columns {
+        forces(self.layer.dimensions, shedding.force.now(), self.walls.reference)
     }
 
     pub fn is_unresolved(&self, values: &[DVec3], steps: u64) -> bool {
-        let on_walls = self
-            .contacts
-            .iter()
-            .map(|&(slot, _)| values[slot as usize].length() / self.layer.nodes[slot as usize].volume);
+        let on_walls = self.on_contacts(values).map(DVec3::length);
         is_unresolved(&Default::default(), on_walls, self.layer.spacing, self.viscosity, steps)
     }
 
@@ -267,7 +290,7 @@ impl Bodies {
             let samples = stations(solid, self.layer.spacing)
                 .into_iter()
                 .map(|station| (station, self.on_wall(values, n, station)));
-            stretches(&format!("bodies.{n}"), self.viscosity, samples)
+            stretches(&format!("bodies.{n}"), self.viscosity, self.walls.stream(), samples)
         });
         walls.collect()
     }

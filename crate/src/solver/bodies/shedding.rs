@@ -6,7 +6,10 @@
 use glam::DVec3;
 
 use super::Bodies;
-use crate::formats::container::{Reader, Writer, damaged};
+use crate::{
+    formats::container::{Reader, Writer, damaged},
+    solver::force::Force,
+};
 
 /// The part of a correction that joins the flux in a natural step.
 const GAIN: f64 = 0.5;
@@ -15,8 +18,7 @@ const GAIN: f64 = 0.5;
 pub(crate) struct Shedding {
     /// dω/dt at each node of the layer; empty before the first step.
     pub flux: Vec<DVec3>,
-    /// On the bodies.
-    pub force: DVec3,
+    pub force: Force,
 }
 
 impl Bodies {
@@ -35,31 +37,29 @@ impl Bodies {
             sheet.iter().zip(before).map(|(sheet, flux)| flux + GAIN * part * sheet / dt).collect();
         // A ripple that the nodes cannot cancel would grow for ever, so the flux is smoothed through the panels.
         let mut smoothed = vec![DVec3::ZERO; flux.len()];
-        for (panel, outlets) in self.sheet.panels.iter().zip(&self.outlets) {
-            let density: DVec3 = outlets
-                .iter()
-                .map(|&(slot, share)| share * flux[slot as usize] / self.wetted[slot as usize])
-                .sum();
-            outlets.iter().for_each(|&(slot, share)| smoothed[slot as usize] += share * panel.area * density);
+        for (panel, outlets) in self.sheet.panels.iter().zip(&self.sheet.outlets) {
+            let contacts = || outlets.iter().map(|&(n, share)| (&self.contacts[n as usize], share));
+            let density: DVec3 =
+                contacts().map(|(contact, share)| share * flux[contact.slot] / contact.area).sum();
+            contacts().for_each(|(contact, share)| smoothed[contact.slot] += share * panel.area * density);
         }
-        // A short step magnifies what the last one left of the slip, the more so if that one was long.
-        let trust = (2.0 * part).min(1.0) * (2.0 * dt / natural_step.min(self.longest_step)).min(1.0);
         Shedding {
             flux: flux.iter().zip(smoothed).map(|(flux, smoothed)| flux.lerp(smoothed, part)).collect(),
-            force: old.force.lerp(-impulse / dt, trust),
+            force: old.force.after_step(-impulse / dt, dt),
         }
     }
 }
 
 impl Shedding {
     pub fn save(&self, checkpoint: &mut Writer<'_>) {
-        checkpoint.array([&self.force].into_iter().chain(&self.flux).flat_map(DVec3::to_array));
+        checkpoint.array([&self.force.mean].into_iter().chain(&self.flux).flat_map(DVec3::to_array));
+        self.force.save_trend(checkpoint);
     }
 
     pub fn restore(reader: &mut Reader<'_>) -> Result<Self, String> {
         let vectors: Vec<_> =
             reader.array()?.as_chunks().0.iter().map(|&vector| DVec3::from_array(vector)).collect();
-        let (&force, flux) = vectors.split_first().ok_or_else(damaged)?;
-        Ok(Self { flux: flux.to_vec(), force })
+        let (&mean, flux) = vectors.split_first().ok_or_else(damaged)?;
+        Ok(Self { flux: flux.to_vec(), force: Force::restore(mean, !flux.is_empty(), reader)? })
     }
 }

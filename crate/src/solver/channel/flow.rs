@@ -140,20 +140,33 @@ impl Model {
 
     /// The circulation that a link carries from the fluid to a wall in unit time.
     pub fn flux(&self, flow: &Flow, rim: &Rim, link: &Link) -> f64 {
-        let (nodes, omega) = (&self.geometry.nodes, &flow.vorticity);
-        let carried = [rim.node, link.node].map(|n| flow.velocity[link.axis][n] * omega[n]);
+        let nodes = &self.geometry.nodes;
+        let carried = [rim.node, link.node].map(|n| flow.velocity[link.axis][n] * flow.vorticity[n]);
         let swept = 0.5 * (carried[0] + carried[1]) * link.direction / nodes.spacing[link.axis];
-        rim.share
-            * nodes.cell_area()
-            * (self.viscosity * link.weight * (omega[link.node] - omega[rim.node]) - swept)
+        self.diffusive_flux(flow, rim, link) - rim.share * nodes.cell_area() * swept
+    }
+
+    fn diffusive_flux(&self, Flow { vorticity, .. }: &Flow, rim: &Rim, link: &Link) -> f64 {
+        let area = rim.share * self.geometry.nodes.cell_area();
+        area * self.viscosity * link.weight * (vorticity[link.node] - vorticity[rim.node])
+    }
+
+    /// Whether a node belongs to a body that touches no face.
+    pub fn is_in_free_body(&self, node: usize) -> bool {
+        let Geometry { interior, levels, .. } = &self.geometry;
+        interior[node] == 0.0 && levels.groups[node] as usize >= levels.anchored
     }
 
     /// The pressure is single-valued, so the circulation round a boundary changes by just the vorticity that reaches it.
+    ///
+    /// What remeshed particles carry into a free body is left out, since their step counts it exactly.
     pub fn circulation_rates(&self, flow: &Flow) -> Vec<f64> {
         let mut rates = vec![0.0; flow.circulations.len()];
         for rim in &self.geometry.rims {
             if let Some(slot) = self.capacitance.slot(&self.geometry.levels, rim.node) {
-                rates[slot] += rim.links.iter().map(|link| self.flux(flow, rim, link)).sum::<f64>();
+                let is_counted = self.is_smooth && self.is_in_free_body(rim.node);
+                let flux = if is_counted { Self::diffusive_flux } else { Self::flux };
+                rates[slot] += rim.links.iter().map(|link| flux(self, flow, rim, link)).sum::<f64>();
             }
         }
         rates

@@ -99,6 +99,20 @@ impl Geometry {
         Ok(Self { nodes, solids, interior, rims, areas, levels })
     }
 
+    /// The rims of the bodies that do not reach an inflow.
+    pub fn obstacle_nodes(&self) -> Vec<usize> {
+        let (nodes, reach) = (&self.nodes, self.nodes.spacing.extend(0.0));
+        let is_obstacle = |solid: &&Solid| {
+            !nodes.faces.iter().any(|face| face.kind == Boundary::Inflow && face.meets(solid.bounds))
+        };
+        let is_on_obstacle = |&n: &usize| {
+            let point = nodes.position(n).extend(0.0);
+            let mut obstacles = self.solids.iter().filter(is_obstacle);
+            obstacles.any(|solid| point.clamp(solid.bounds[0] - reach, solid.bounds[1] + reach) == point)
+        };
+        self.rims.iter().filter(|rim| rim.is_body).map(|rim| rim.node).filter(is_on_obstacle).collect()
+    }
+
     pub fn rim_at(&self, n: usize) -> Option<&Rim> {
         self.rims.binary_search_by_key(&n, |rim| rim.node).ok().map(|index| &self.rims[index])
     }

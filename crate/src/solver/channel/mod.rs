@@ -24,12 +24,14 @@ use self::{
 };
 use super::{
     Field, Particle, Profile, Solver, Vortex, Wall,
+    force::Force,
     health::Limits,
     holding,
     integrals::Columns,
+    roughness::{FINE_DETAIL, Roughness},
     tracers::Tracers,
     vic::Carrier,
-    wall::{THIN_LAYER, is_unresolved},
+    wall::{RESOLVED, THIN_LAYER, is_unresolved},
 };
 use crate::{
     case::spec::{Boundary, WallFormula},
@@ -43,11 +45,16 @@ const CROSSINGS: [f64; 2] = [2.0, 0.5];
 /// A step that is too long for remeshed particles is cut into at most so many.
 const MAX_PARTS: f64 = 100.0;
 
+/// A random walk's force is a running mean over about so many natural steps.
+const FORCE_STEPS: f64 = 16.0;
+
 /// The equations, on their grid.
 struct Model {
     geometry: Geometry,
     capacitance: Capacitance,
     arms: force::Arms,
+    /// The rims of the bodies, but for those that reach an inflow and so are a part of the duct.
+    obstacle_nodes: Vec<usize>,
     viscosity: f64,
     formula: WallFormula,
     /// Whether the vorticity is smooth enough for differences of fourth order. That of a random walk is not.
@@ -82,7 +89,7 @@ struct Channel {
     trial: Flow,
     /// [`Flow::speeds`].
     speeds: [f64; 2],
-    force: DVec2,
+    force: Force,
     mean: Option<Mean>,
     tracers: Tracers<2>,
 }
@@ -99,9 +106,39 @@ impl Channel {
         matches!(self.transport, Transport::Walk(_))
     }
 
+    /// The longest step in which remeshed particles follow the shear on the obstacles.
+    ///
+    /// Next to a wall they have an error of first order in ω Δt, which at the default limit is 0.5% of the force.
+    fn shear_step(&self) -> f64 {
+        let Model { geometry, obstacle_nodes, viscosity, strain_limit, .. } = &self.model;
+        let shear = obstacle_nodes.iter().fold(0.0, |most, &n| self.flow.vorticity[n].abs().max(most));
+        // Shorter steps do nothing for a layer that the grid does not resolve.
+        let resolved = RESOLVED[0] * viscosity / geometry.nodes.cell_area();
+        if self.is_walk() { f64::INFINITY } else { strain_limit / shear.min(resolved) }
+    }
+
+    /// Whether the vorticity away from the boundaries has detail as fine as the grid.
+    fn is_rough(&self) -> bool {
+        let (Geometry { nodes, interior, .. }, omega) = (&self.model.geometry, &self.flow.vorticity);
+        let (mut clear, mut narrower) = (interior.clone(), interior.clone());
+        for axis in [0, 1].repeat(Roughness::CLEARANCE) {
+            nodes.along(axis, [&clear], &mut narrower, |_, [[before, here, after]]| before * here * after);
+            std::mem::swap(&mut clear, &mut narrower);
+        }
+        let mut roughness = Roughness::default();
+        for n in (0..nodes.count()).filter(|&n| clear[n] == 1.0) {
+            let [i, j] = nodes.place(n);
+            // An outflow mirrors the vorticity, which bends it there.
+            if (2..nodes.size[0] - 2).contains(&i) && (2..nodes.size[1] - 2).contains(&j) {
+                [1, nodes.size[0]].into_iter().for_each(|stride| roughness.add(omega, n, stride));
+            }
+        }
+        roughness.is_marked(omega.iter().fold(0.0, |peak, omega| omega.abs().max(peak)), self.steps)
+    }
+
     /// Takes the trial flow, and these tracers, through a step.
     fn advance(&mut self, tracers: &mut Tracers<2>, dt: f64) -> Result<(), String> {
-        let (limits, natural) = (self.limits(), self.natural_step());
+        let (limits, natural, shear_step) = (self.limits(), self.natural_step(), self.shear_step());
         let Self { model, trial, .. } = self;
         let mut walkers = None;
         match &mut self.transport {
@@ -118,6 +155,7 @@ impl Channel {
                         rounded(natural)
                     ));
                 }
+                let parts = parts.max((dt / shear_step - 1e-6).ceil().min(MAX_PARTS));
                 (0..parts as u32).try_for_each(|_| remeshed.advance(model, trial, tracers, dt / parts))?;
             }
         }
@@ -163,13 +201,21 @@ impl Solver for Channel {
         self.limits()
             .natural_step(self.model.strain_limit)
             .min(CROSSINGS[usize::from(self.is_walk())] / self.speeds[0])
+            .min(self.shear_step())
     }
 
     fn step(&mut self, time: f64) -> Result<f64, String> {
         let (dt, mut tracers) = (time - self.time, self.tracers.clone());
         self.trial.copy(&self.flow);
         self.advance(&mut tracers, dt)?;
-        self.force = self.model.force(&self.flow, &self.trial, dt);
+        let force = self.model.force(&self.flow, &self.trial, dt).extend(0.0);
+        self.force = if self.is_walk() {
+            // The window widens from the start, which would otherwise weigh on the mean for long.
+            let window = (FORCE_STEPS * self.natural_step()).min(0.25 * self.time);
+            self.force.after_random_step(force, dt, window)
+        } else {
+            self.force.after_step(force, dt)
+        };
         self.adopt_trial();
         if time > self.model.average_from {
             self.average(dt.min(time - self.model.average_from));
@@ -188,6 +234,7 @@ impl Solver for Channel {
             .map(|rim| vorticity[rim.node].abs());
         holding([
             (is_unresolved(&Default::default(), on_walls, geometry.nodes.spacing.max_element(), *viscosity, self.steps), THIN_LAYER),
+            (!self.is_walk() && Roughness::is_due(self.steps) && self.is_rough(), FINE_DETAIL),
             (
                 self.is_walk() && dt > 3.0 * self.natural_step(),
                 "a step of the random walk crosses more than a cell, so the walls act wrongly; lower time.step",

@@ -7,7 +7,7 @@ use super::{Channel, Transport, geometry::Geometry, walk::Walker};
 use crate::{
     case::spec::{Boundary, Face},
     solver::{
-        Particle,
+        MISSING, Particle,
         health::Norms,
         integrals::{Columns, Integrals, forces},
     },
@@ -71,7 +71,7 @@ impl Channel {
         }
         .columns();
         if self.model.bodies > 0 {
-            columns.extend(forces(2, self.force.extend(0.0), self.model.reference));
+            columns.extend(forces(2, self.force.now(), self.model.reference));
         }
         columns.push(("flow_rate".to_owned(), self.flow_rate()));
         for face in nodes.faces.iter().filter(|face| face.axis == 1 && face.kind == Boundary::Wall) {
@@ -99,7 +99,7 @@ impl Channel {
 
     /// The x of the upstream and the downstream end of the longest stretch of backflow on a wall along x.
     ///
-    /// Without any, both are the wall's upstream end.
+    /// Without any, both are missing.
     fn bubble(&self, face: &Face) -> [f64; 2] {
         let (nodes, stream) = (&self.model.geometry.nodes, &self.flow.stream);
         let mut samples: Vec<_> = self.sample(true).along_face(face).collect();
@@ -119,16 +119,18 @@ impl Channel {
                         .filter(|(back, forth)| back != forth)
                         .map_or(1.0, |(back, forth)| back / (back - forth))
         };
-        let (mut first, mut longest) = (0, [samples[0].0.x; 2]);
+        let (mut first, mut longest) = (0, None::<[f64; 2]>);
         for run in samples.chunk_by(|a, b| is_back(a) == is_back(b)) {
             let last = first + run.len() - 1;
             let ends = [end(first, first.wrapping_sub(1)), end(last, last + 1)];
-            if is_back(&run[0]) && (ends[1] - ends[0]).abs() > (longest[1] - longest[0]).abs() {
-                longest = ends;
+            if is_back(&run[0])
+                && longest.is_none_or(|[from, to]| (ends[1] - ends[0]).abs() > (to - from).abs())
+            {
+                longest = Some(ends);
             }
             first = last + 1;
         }
-        longest
+        longest.unwrap_or([MISSING; 2])
     }
 
     /// Those of a random walk.

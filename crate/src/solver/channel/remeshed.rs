@@ -12,6 +12,8 @@ use crate::{
 pub(super) struct Remeshed {
     carrier: Carrier,
     rates: Vec<f64>,
+    /// The nodes of the bodies that touch no face, each with the number of its circulation.
+    body_nodes: Vec<(usize, usize)>,
 }
 
 impl Remeshed {
@@ -27,7 +29,21 @@ impl Remeshed {
             };
             geometry.is_fluid(n) && (0..2).all(|a| place[a] == within[a] || is_open(a))
         };
-        Self { carrier: Carrier::new(nodes.sides, kernel, carries), rates: vec![0.0; nodes.count()] }
+        let in_bodies = (0..nodes.count()).filter(|&n| model.is_in_free_body(n));
+        Self {
+            carrier: Carrier::new(nodes.sides, kernel, carries),
+            rates: vec![0.0; nodes.count()],
+            body_nodes: in_bodies
+                .filter_map(|n| Some((n, model.capacitance.slot(&geometry.levels, n)?)))
+                .collect(),
+        }
+    }
+
+    /// Adds the vorticity on each free body's nodes, times an `area`, to its circulation.
+    ///
+    /// Differences would miss much of what the particles carry past a sharp edge, and the lift with it.
+    fn count(&self, vorticity: &[f64], area: f64, circulations: &mut [f64]) {
+        self.body_nodes.iter().for_each(|&(n, slot)| circulations[slot] += area * vorticity[n]);
     }
 
     /// The walls' vorticity is found anew at each stage (E and Liu 1996), so nothing is split from the step.
@@ -38,7 +54,9 @@ impl Remeshed {
         tracers: &mut Tracers<2>,
         dt: f64,
     ) -> Result<(), String> {
-        let (start, mut registers) = (flow.circulations.clone(), vec![0.0; flow.circulations.len()]);
+        let (mut start, mut registers) = (flow.circulations.clone(), vec![0.0; flow.circulations.len()]);
+        let area = model.geometry.nodes.cell_area();
+        self.count(&flow.vorticity, -area, &mut start);
         tracers.remember();
         for (n, stage) in RK3.into_iter().enumerate() {
             tracers.advance(stage, dt, (&Default::default(), [0.0; 2]), &|point| {
@@ -54,6 +72,7 @@ impl Remeshed {
                 [&flow.velocity[0], &flow.velocity[1], &self.rates],
                 &mut flow.vorticity,
             )?;
+            self.count(&flow.vorticity, area, &mut flow.circulations);
             model.solve(flow);
         }
         Ok(())

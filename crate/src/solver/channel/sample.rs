@@ -103,6 +103,7 @@ impl Sample<'_> {
 
     pub fn walls(&self) -> Vec<Wall> {
         let (Model { geometry, viscosity, bodies, .. }, mut walls) = (self.model, Vec::new());
+        let stream = self.model.reference.map_or(DVec2::ZERO, |(direction, _)| direction.truncate());
         for face in geometry.nodes.faces.iter().filter(|face| face.kind == Boundary::Wall) {
             let tangent = -(DVec2::AXES[face.axis] * face.inward()).perp();
             let mut samples: Vec<_> =
@@ -110,13 +111,13 @@ impl Sample<'_> {
             if tangent.element_sum() < 0.0 {
                 samples.reverse();
             }
-            walls.extend(stretches(&face.key(), *viscosity, samples.into_iter()));
+            walls.extend(stretches(&face.key(), *viscosity, stream, samples.into_iter()));
         }
         for (n, solid) in geometry.solids[..*bodies].iter().enumerate() {
             let samples = stations(solid, geometry.nodes.spacing.min_element())
                 .into_iter()
                 .map(|station| (station, self.on_body(n, station)));
-            walls.extend(stretches(&format!("bodies.{n}"), *viscosity, samples));
+            walls.extend(stretches(&format!("bodies.{n}"), *viscosity, stream, samples));
         }
         walls
     }

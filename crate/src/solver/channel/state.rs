@@ -24,7 +24,7 @@ use crate::{
         container::{self, Reader, Writer, damaged},
         text::byte_size,
     },
-    solver::{Built, Vortex, health::TOO_STRONG, tracers::Tracers, vic::Footprint},
+    solver::{Built, Vortex, force::Force, health::TOO_STRONG, tracers::Tracers, vic::Footprint},
 };
 
 /// The geometry, two flows and their mean, the particles with their grid, and a copy for output.
@@ -77,7 +77,7 @@ pub(crate) fn build(setup: &Setup, start: &GridStart<2>, memory: f64, saved: Opt
         flow: Flow::default(),
         trial: Flow::new(vorticity, circulations),
         speeds: [0.0; 2],
-        force: DVec2::ZERO,
+        force: Force::default(),
         mean: None,
         tracers: Tracers::of(spec),
     };
@@ -132,19 +132,22 @@ impl Model {
             &start.walls.bodies,
         )?;
         let unknowns = Capacitance::unknowns(&geometry);
-        require(unknowns <= Capacitance::MAX_UNKNOWNS, "bodies", || {
+        size.bytes += (size_of::<f64>() * unknowns * unknowns) as f64;
+        let path = if spec.solver.spacing.is_some() { "bodies" } else { "solver.spacing" };
+        require(unknowns <= Capacitance::MAX_UNKNOWNS, path, || {
             format!(
-                "their outlines pass {unknowns} nodes, and the limit is {}; raise solver.spacing",
+                "the outlines pass {unknowns} nodes, which need {} of memory, and the limit is {}; raise the spacing",
+                byte_size(size.bytes),
                 Capacitance::MAX_UNKNOWNS
             )
         })?;
-        size.bytes += (size_of::<f64>() * unknowns * unknowns) as f64;
         admit(&size)?;
         Ok(Self {
             capacitance: Capacitance::new(&geometry).ok_or_else(|| {
                 Fault::new("bodies", "leave gaps that the grid cannot resolve; lower solver.spacing")
             })?,
             arms: Arms::new(&geometry),
+            obstacle_nodes: geometry.obstacle_nodes(),
             bends: vec![0.0; geometry.nodes.count()],
             geometry,
             is_smooth: spec.solver.diffusion == DiffusionScheme::Deterministic,
@@ -202,7 +205,7 @@ impl Channel {
     /// All else follows from these, bit for bit.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
         let duration = self.mean.as_ref().map_or(0.0, |mean| mean.duration);
-        checkpoint.array([self.time, self.steps as f64, self.force.x, self.force.y, duration]);
+        checkpoint.array([self.time, self.steps as f64, self.force.mean.x, self.force.mean.y, duration]);
         checkpoint.array(self.flow.circulations.iter().copied());
         match &self.transport {
             Transport::Walk(walk) => checkpoint.array(
@@ -217,12 +220,13 @@ impl Channel {
             .iter()
             .flat_map(|mean| mean.flow.fields())
             .for_each(|field| checkpoint.array(field.iter().copied()));
+        self.force.save_trend(checkpoint);
     }
 
     /// Into the trial flow.
     fn read_state(&mut self, mut reader: Reader<'_>) -> Result<(), String> {
         let [time, steps, x, y, duration] = reader.array()?.try_into().map_err(|_| damaged())?;
-        (self.time, self.steps, self.force) = (time, container::steps(steps)?, DVec2::new(x, y));
+        (self.time, self.steps) = (time, container::steps(steps)?);
         let of_length =
             |values: Vec<f64>, len: usize| if values.len() == len { Ok(values) } else { Err(damaged()) };
         let count = self.model.geometry.nodes.count();
@@ -242,6 +246,7 @@ impl Channel {
             }
             self.mean = Some(Mean { duration, flow });
         }
+        self.force = Force::restore(DVec2::new(x, y).extend(0.0), self.steps > 0, &mut reader)?;
         Ok(())
     }
 }

@@ -60,7 +60,7 @@ impl Particles {
             integrals.centre(Period { axis: 0, start: origin.x, length, spacing }, &slices, &model.ranks);
         }
         let mut columns = integrals.columns();
-        columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(flow.state.shedding.force)));
+        columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(&flow.state.shedding)));
         let own = [
             ("multipole_error", flow.induced.error),
             ("multipole_bound", flow.induced.bound),

@@ -16,7 +16,7 @@ use crate::{
         space_curve::balance,
         summation::{Detail, Induced, Particle, Sum, norm},
     },
-    solver::health::Norms,
+    solver::{health::Norms, roughness::WALL_SHARE},
 };
 
 /// The state between steps, with all that is known of it.
@@ -87,8 +87,13 @@ impl Model {
             norms.enstrophy += 0.5 * self.square(particle, omega);
             norms.peak = norms.peak.max(omega.length());
             strain = f64::max(strain, 0.5 * (omega.length() + strain_rate(&induced, n)));
-            squares += particle.volume * own.length_squared();
-            unresolved += particle.volume * own.distance_squared(omega - correction);
+            // The kernel smooths the vorticity across a wall however well the flow is resolved.
+            if self.is_by_body(particle) {
+                squares += WALL_SHARE.powi(2) * particle.volume * own.length_squared();
+            } else {
+                squares += particle.volume * own.length_squared();
+                unresolved += particle.volume * own.distance_squared(omega - correction);
+            }
             divergent += particle.volume * correction.length_squared();
         }
         let profiles = self.profiles_of(&state);
@@ -217,11 +222,7 @@ impl Model {
     /// Near a body the curl is smeared across the wall, and is no guide.
     pub(super) fn relax(&self, particles: &mut [Particle], induced: &Induced) {
         for (n, particle) in particles.iter_mut().enumerate() {
-            if self
-                .bodies
-                .as_ref()
-                .is_some_and(|bodies| bodies.layer.slot(bodies.layer.nearest(particle.position)).is_some())
-            {
+            if self.is_by_body(particle) {
                 continue;
             }
             match self.relaxation {

@@ -159,10 +159,7 @@ impl Solver for Particles {
             (model.bodies.as_ref().is_some_and(is_thin), THIN_LAYER),
             (flow.norms.peak == 0.0, NO_VORTICITY),
             (
-                !model.blobs
-                    && model.bodies.is_none()
-                    && !model.diffusion.is_modelled()
-                    && flow.unresolved > 0.1,
+                !model.blobs && !model.diffusion.is_modelled() && flow.unresolved > 0.1,
                 "the vorticity has detail as fine as the particles' cores, which is not resolved; lower solver.spacing or raise viscosity",
             ),
             (

@@ -26,6 +26,7 @@ use crate::{
         Built, Machine, Saved, Solver, Vortex,
         bodies::{self, Bodies, Shedding},
         health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
+        vic::Footprint,
     },
 };
 
@@ -35,6 +36,9 @@ const MIN_STRETCH_CELLS: f64 = 10.0;
 /// Parts of the enstrophy that are due to divergence: more than sampling makes, and more than a run can bear.
 const SAMPLING_DIVERGENT: f64 = 1e-3;
 const MAX_DIVERGENT: f64 = 0.002;
+
+/// The least part of its box that the wake of bodies fills with particles.
+const WAKE_FILLING: f64 = 0.2;
 
 /// The bytes of the grid that the sources are painted on and of the bodies, and those of a particle on each of its nodes.
 pub(crate) fn memory_needed<const D: usize>(spec: &Spec, start: &GridStart<D>) -> [f64; 2] {
@@ -63,6 +67,10 @@ pub(crate) fn build<const D: usize>(
             byte_size(memory)
         )
     })?;
+    if let Some(nodes) = start.wake_nodes(spec).filter(|_| saved.is_none()) {
+        let bytes = WAKE_FILLING * BYTES_PER_PARTICLE * nodes.iter().product::<f64>() / ranks.count() as f64;
+        Footprint::uncut(nodes.to_vec(), bytes).admit(memory)?;
+    }
     let model = Model::new(
         setup,
         lattice(spec, start)?,

@@ -16,6 +16,10 @@ impl Model {
         self.lattice.spacing.powi(self.lattice.dimensions as i32)
     }
 
+    pub(super) fn is_by_body(&self, particle: &Particle) -> bool {
+        self.bodies.iter().any(|Bodies { layer, .. }| layer.slot(layer.nearest(particle.position)).is_some())
+    }
+
     /// The vorticity at the nodes of the bodies' layer.
     pub(super) fn layer(&self, Bodies { layer, .. }: &Bodies, particles: &[Particle]) -> Vec<DVec3> {
         let mut values = vec![DVec3::ZERO; layer.nodes.len()];

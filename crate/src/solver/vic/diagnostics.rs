@@ -62,7 +62,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             integrals.centre(period, &self.slices(a), self.mesh.ranks());
         }
         let mut columns = integrals.columns();
-        columns.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.columns(self.shedding.force)));
+        columns.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.columns(&self.shedding)));
         if let Some(Streamwise { modes, planes }) = &self.settings.streamwise {
             columns.push(("mean_flow_energy".to_owned(), self.mode_energy(0)));
             columns.extend(modes.iter().map(|&mode| (format!("energy_mode{mode}"), self.mode_energy(mode))));

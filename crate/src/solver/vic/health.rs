@@ -1,12 +1,20 @@
 //! The limits on a grid's step, and doubts about its flow.
 
+use std::array::from_fn;
+
+use glam::I64Vec3;
+
 use super::Vic;
 use crate::{
     case::spec::Subgrid,
-    numerics::real::Real,
+    numerics::{
+        grid::{Grid, LANES},
+        real::Real,
+    },
     solver::{
         health::{Limits, NO_VORTICITY},
         holding,
+        roughness::{FINE_DETAIL, MAX_RIPPLE, Roughness},
         wall::THIN_LAYER,
     },
 };
@@ -19,20 +27,45 @@ impl<T: Real, const D: usize> Vic<T, D> {
         }
     }
 
+    fn is_rough(&self) -> bool {
+        if !self.settings.has_no_slip() {
+            return self.seeds.roughness > MAX_RIPPLE * self.norms.peak;
+        }
+        if !Roughness::is_due(self.steps) {
+            return false;
+        }
+        let (grid, mut roughness) = (self.mesh.grid(), Roughness::default());
+        let (layout, has_ground) = (grid.layout(Grid::<D>::CURL), self.settings.room.has_ground);
+        for seed in &self.seeds.list {
+            for lane in (0..LANES).filter(|lane| seed.mask >> lane & 1 == 1) {
+                let mut node = I64Vec3::from(from_fn(|a| seed.node.get(a).map_or(0, |&n| n.into())));
+                node.x += lane as i64;
+                let is_by_body = self.settings.bodies.iter().any(|bodies| bodies.layer.slot(node).is_some());
+                if is_by_body || (has_ground && node[D - 1] < Roughness::CLEARANCE as i64) {
+                    continue;
+                }
+                let index = layout.index(from_fn(|a| (node[a] - grid.axes[a].first) as usize));
+                for (c, stride) in (0..Grid::<D>::CURL).flat_map(|c| layout.strides.map(|stride| (c, stride)))
+                {
+                    roughness.add(&self.mesh.vorticity, index + c * layout.pitch, stride);
+                }
+            }
+        }
+        [roughness.ripple, roughness.peak] = self.mesh.ranks().max([roughness.ripple, roughness.peak]);
+        roughness.is_marked(self.norms.peak, self.steps)
+    }
+
     pub(super) fn flow_doubts(&self) -> impl Iterator<Item = &'static str> {
         let (axes, norms, diffusion) = (&self.mesh.grid().axes, &self.norms, &self.settings.diffusion);
         let volume: f64 = axes.iter().map(|axis| axis.length()).product();
         let scale = (2.0 * self.initial.enstrophy * volume).sqrt();
         let unbalanced = self.initial.total.iter().any(|total| total.abs() > 1e-4 * scale);
-        // A subgrid model is there for detail that the grid cannot hold, and vorticity ends abruptly at a wall.
+        // A subgrid model is there for detail that the grid cannot hold.
         let modelled = diffusion.subgrid != Subgrid::default();
         holding([
             (norms.peak == 0.0 && self.mesh.wind().is_none(), NO_VORTICITY),
             (self.has_thin_layer(), THIN_LAYER),
-            (
-                !modelled && !self.settings.has_no_slip() && self.seeds.roughness > 0.05 * norms.peak,
-                "the vorticity has detail as fine as the grid, which is not resolved; lower solver.spacing or raise viscosity",
-            ),
+            (!modelled && self.is_rough(), FINE_DETAIL),
             (
                 unbalanced && axes.iter().all(|axis| axis.periodic),
                 "a box that is periodic along every axis cannot hold a net circulation, so the mean vorticity induces no flow",

@@ -62,11 +62,15 @@ impl Footprint {
 
     /// Of the grid that a case starts on.
     pub fn initial<const D: usize>(spec: &Spec, start: &GridStart<D>, ranks: usize) -> Self {
+        Self::of(spec, start, start.nodes(), ranks)
+    }
+
+    fn of<const D: usize>(spec: &Spec, start: &GridStart<D>, nodes: [f64; D], ranks: usize) -> Self {
         let (room, periodic) =
             (Room::new(spec, start, f64::INFINITY, ranks), start.periods.map(|period| period.is_some()));
         match spec.solver.precision {
-            Precision::F32 => room.around::<f32, D>(start.nodes(), periodic),
-            Precision::F64 => room.around::<f64, D>(start.nodes(), periodic),
+            Precision::F32 => room.around::<f32, D>(nodes, periodic),
+            Precision::F64 => room.around::<f64, D>(nodes, periodic),
         }
     }
 }
@@ -78,6 +82,9 @@ pub(crate) fn build<const D: usize>(
     machine: &Machine,
     saved: Option<Saved<'_>>,
 ) -> Built {
+    if let Some(nodes) = start.wake_nodes(&setup.spec).filter(|_| saved.is_none()) {
+        Footprint::of(&setup.spec, start, nodes, machine.ranks.count()).admit(machine.memory)?;
+    }
     Footprint::initial(&setup.spec, start, machine.ranks.count()).admit(machine.memory)?;
     let settings = Settings::new(setup, start, machine)?;
     match (setup.spec.solver.precision, saved) {

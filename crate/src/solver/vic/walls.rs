@@ -72,6 +72,10 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         write(&self.blocks.own, &mut self.vorticity, bodies, values);
     }
 
+    fn clear_solids(&mut self, Bodies { layer, .. }: &Bodies) {
+        self.scale(|node| f64::from(!layer.is_solid(from_fn(|a| node.get(a).copied().unwrap_or(0)).into())));
+    }
+
     /// Multiplies the vorticity at each lattice node.
     fn scale(&mut self, factor: impl Fn([i64; D]) -> f64 + Sync) {
         let grid = *self.grid();
@@ -149,13 +153,14 @@ impl<const D: usize> Settings<D> {
         after - before
     }
 
-    /// [`Mesh::project`], but for the nodes next to bodies.
+    /// [`Mesh::project`], but for the bodies and their layer. The sheet closes the vortex lines there, and would take
+    /// a change for a force.
     pub fn project<T: Real>(&self, mesh: &mut Mesh<T, D>) {
         let Some(bodies) = self.bodies.as_ref().filter(|_| D == 3) else { return mesh.project() };
         let before = mesh.layer(bodies);
         mesh.project();
-        let pairs = before.into_iter().zip(mesh.layer(bodies)).zip(&bodies.layer.nodes);
-        mesh.set_layer(bodies, pairs.map(|((old, new), node)| new.lerp(old, stepped(node.distance))));
+        mesh.clear_solids(bodies);
+        mesh.set_layer(bodies, before);
     }
 
     /// Ends a step: drops the far wake and cancels the slip. It returns the impulse that the bodies add, and their sheet.
@@ -212,11 +217,7 @@ impl<const D: usize> Settings<D> {
                 .sum()])[0]
         };
         let whole = magnitude(mesh);
-        if let Some(bodies) = &self.bodies {
-            mesh.scale(|node| {
-                f64::from(!bodies.layer.is_solid(from_fn(|a| node.get(a).copied().unwrap_or(0)).into()))
-            });
-        }
+        self.bodies.iter().for_each(|bodies| mesh.clear_solids(bodies));
         let warning = buried(whole - magnitude(mesh), whole);
         for _ in 0..STARTING_ROUNDS {
             self.shed(mesh, footing, 0.0)?;
@@ -267,7 +268,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let own = self.on_ground().into_iter().map(|(node, omega)| [self.node_in_space(node)[0], omega.x]);
         let samples = (self.mesh.ranks().concatenate(own.collect()).into_iter())
             .map(|[x, omega]| ((DVec2::new(x, height), DVec2::X), Some(omega)));
-        let mut walls = stretches("domain.y.low", self.settings.diffusion.viscosity, samples);
+        let mut walls = stretches("domain.y.low", self.settings.diffusion.viscosity, DVec2::ZERO, samples);
         walls.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.walls(&self.mesh.layer(bodies))));
         walls
     }
