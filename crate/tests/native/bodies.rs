@@ -37,16 +37,17 @@ fn a_stream_starts_as_the_potential_flow() {
     for simulation in [&fine_circle, &fine_sphere] {
         assert!(simulation.notes().iter().any(|note| note.contains("by iteration")));
     }
-    // The sheet lies half a cell off the surface.
-    for (simulation, exact, tolerance) in [
-        (circle, [1.25, 0.75], 0.01),
-        (fine_circle, [1.25, 0.75], 0.002),
-        (sphere, [1.0625, 0.875], 0.03),
-        (fine_sphere, [1.0625, 0.875], 0.03),
+    // The sheet lies half a cell off the surface. It is fitted from up to a quarter of a cell off its nodes, which
+    // leaves a speed of the order of h/2D in the body.
+    for (simulation, exact, tolerance, inside) in [
+        (circle, [1.25, 0.75], 0.01, 0.005),
+        (fine_circle, [1.25, 0.75], 0.002, 0.0005),
+        (sphere, [1.0625, 0.875], 0.03, 0.003),
+        (fine_sphere, [1.0625, 0.875], 0.03, 0.003),
     ] {
         assert_near(now(&simulation, "probe0_u"), exact[0], tolerance);
         assert_near(now(&simulation, "probe1_u"), exact[1], tolerance);
-        assert!(now(&simulation, "probe2_u").abs() < 0.003, "{}", now(&simulation, "probe2_u"));
+        assert!(now(&simulation, "probe2_u").abs() < inside, "{}", now(&simulation, "probe2_u"));
     }
 }
 
