@@ -99,14 +99,18 @@ fn a_fault_in_a_changed_key_says_so() {
 /// Steps to a failure, checks that it changed nothing, and returns its message.
 fn failure(mut simulation: Simulation) -> (String, Simulation) {
     while !simulation.is_finished() {
-        let before =
-            (simulation.diagnostics(), simulation.field(), simulation.tracers(), simulation.filaments());
+        let before = (
+            bits(&simulation.diagnostics()),
+            simulation.field(),
+            simulation.tracers(),
+            simulation.filaments(),
+        );
         if let Err(error) = simulation.step() {
             assert!(matches!(error, Error::Run(_)));
             assert!(
                 before
                     == (
-                        simulation.diagnostics(),
+                        bits(&simulation.diagnostics()),
                         simulation.field(),
                         simulation.tracers(),
                         simulation.filaments()
@@ -155,7 +159,7 @@ fn doubtful_cases_run_with_a_warning() {
             "{:?}",
             simulation.warnings()
         );
-        assert!(simulation.diagnostics().iter().all(|value| value.is_finite()));
+        assert!(simulation.diagnostics().iter().all(|&value| is_sound(value)));
     }
 }
 

@@ -50,10 +50,11 @@ fn the_stored_checkpoints_of_three_ranks_resume_on_one() {
         }
         assert!(desk.expect(0, "run case.toml --out a --resume").contains("resuming at time"));
         desk.expect(0, "run case.toml --out b");
-        assert!(
-            difference(&desk, "a", "b", &["multipole_error", "multipole_bound", "dropped"]).0 < 1e-4,
-            "{name}"
-        );
+        // The stored rows have the peak on a node, one step's effective viscosity, and moments from the period's start.
+        let redefined =
+            ["peak_vorticity", "effective_viscosity", "centroid_x", "impulse_y", "angular_impulse"];
+        let but = [&redefined[..], &["multipole_error", "multipole_bound", "dropped"]].concat();
+        assert!(difference(&desk, "a", "b", &but).0 < 1e-4, "{name}");
         assert_eq!(fs::read_dir(desk.path("a/checkpoint")).unwrap().count(), 0);
     }
 }

@@ -335,7 +335,7 @@ fn a_survey_is_fitted_and_its_case_runs() {
     assert!(desk.expect(2, "fit wake.txt --case wake.toml").contains("add --overwrite"));
     desk.expect(
         0,
-        "run wake.toml --set time.end=5 --set output.every=5 --set hazard={follower_span=1,follower_speed=9}",
+        "run wake.toml --set time.end=5 --set output.every=5 --set hazard={follower_span=1,follower_speed=9,radii=[0.4,1.2]}",
     );
     assert!(desk.read("out/wake/hazard/hazard_00001.csv").starts_with("x,y,z,rolling_moment\n"));
     assert!(desk.path("out/wake/hazard/hazard_00001.png").exists());

@@ -31,7 +31,7 @@ fn round_trip(case: &Case, simulation: &Simulation, flow: Flow<'_>) -> Picture {
     let mut recorder = Recorder::new(case, simulation).unwrap().unwrap();
     recorder.add(simulation, flow).unwrap();
     let recording = Recording::read(&written(&recorder, simulation)).unwrap();
-    assert!(recording.history().eq(simulation.history()));
+    assert!(recording.history().map(bits).eq(simulation.history().iter().map(|row| bits(row))));
     recording.picture(0).unwrap()
 }
 

@@ -38,6 +38,6 @@ fn files_named_like_temporary_ones_survive() {
     let own = ["x.partial", "results/.partial-notes"];
     own.iter().for_each(|name| fs::write(desk.path(name), "mine").unwrap());
     desk.expect(0, "fit a.txt --case x.toml");
-    desk.expect(0, "run x.toml --set time.end=0.01 --out results");
+    desk.expect(0, "run x.toml --set time.end=0.01 --set output.every=1 --out results");
     assert_eq!(own.map(|name| desk.read(name)), ["mine"; 2]);
 }

@@ -7,7 +7,7 @@ use wakelab::{Case, Simulation};
 use crate::{common::*, volumes::*};
 
 #[test]
-fn third_order_or_better_in_space() {
+fn fourth_order_in_space() {
     let order = order_in_space(16);
     assert!((order - 4.0).abs() <= 0.25, "order {order}");
 }

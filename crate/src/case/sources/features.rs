@@ -138,7 +138,12 @@ impl<const D: usize> Vorticity<'_, D> {
             for _ in 0..24 {
                 let (mut slab, cut) = (support, inner.midpoint(support[a][end]));
                 slab[a][1 - end] = cut;
-                let is_beyond = strong.iter().all(|point| (point[a] < cut) == (end == 1));
+                let is_weak = |&(mut point): &[f64; D]| {
+                    point[a] = cut;
+                    self.at(point).length() < threshold
+                };
+                let is_beyond = strong.iter().all(|point| (point[a] < cut) == (end == 1))
+                    && strong.iter().step_by(strong.len() / 50 + 1).all(is_weak);
                 if is_beyond && self.is_below(threshold, slab, 6) {
                     support[a][end] = cut
                 } else {
