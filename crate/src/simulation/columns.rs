@@ -23,8 +23,8 @@ const SHARED: [&str; 5] = ["stage", "energy", "impulse_x", "impulse_y", "impulse
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct WakeState {
     tracks: Tracks,
-    /// Whether the follower's span is the default, and out of scale with the wake.
-    lacks_span: bool,
+    /// Whether the hazard's default sizes do not suit the wake.
+    is_out_of_scale: bool,
 }
 
 fn named(columns: &[(String, f64)], name: &str) -> Option<f64> {
@@ -81,7 +81,11 @@ impl Simulation {
             row.extend(section::measure(&sections));
             if let Some(follower) = self.spec.follower() {
                 let mut values = hazard::measure(&sections, &follower, self.ground());
-                if self.wake.lacks_span {
+                let [has_radii, has_span] = self.hazard_sizes();
+                if !has_radii {
+                    values[..2].fill(MISSING);
+                }
+                if !has_span {
                     values[3..].fill(MISSING);
                 }
                 row.extend(values);
@@ -130,7 +134,8 @@ impl Simulation {
         let width = sections.iter().map(|section| section.width).fold(0.0, f64::max);
         // A flow that has no vortex yet has no scale.
         let warning = if width > 0.0 { self.spec.check_hazard_scale(spacing, width)? } else { None };
-        self.wake = WakeState { tracks: Tracks::new(&sections, self.time), lacks_span: warning.is_some() };
+        self.wake =
+            WakeState { tracks: Tracks::new(&sections, self.time), is_out_of_scale: warning.is_some() };
         self.warnings.extend(warning);
         Ok(())
     }
@@ -142,6 +147,11 @@ impl Simulation {
         }
     }
 
+    /// Whether the radii, and the follower's span, are known.
+    fn hazard_sizes(&self) -> [bool; 2] {
+        self.spec.gives_hazard_sizes().map(|is_given| is_given || !self.wake.is_out_of_scale)
+    }
+
     pub(super) fn ground(&self) -> Option<f64> {
         self.spec.ground().map(|face| face.at)
     }
@@ -150,7 +160,7 @@ impl Simulation {
     ///
     /// It is for study, and not for operational separation.
     pub fn hazard_map(&self) -> Option<HazardMap> {
-        let follower = self.spec.follower().filter(|_| !self.wake.lacks_span)?;
+        let follower = self.spec.follower().filter(|_| self.hazard_sizes()[1])?;
         hazard::map(&self.sections()?, &follower, self.ground())
     }
 

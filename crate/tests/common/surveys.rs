@@ -138,6 +138,7 @@ impl Survey {
     }
 
     /// The largest relative error in a circulation or a radius, or in a centre over its radius; 1 for a wrong count.
+    #[allow(dead_code, reason = "the validation report measures in standard errors")]
     pub fn error(&self) -> f64 {
         let found = fit(&self.text()).vortices;
         let error = |&[x, y, circulation, radius]: &Planted| {

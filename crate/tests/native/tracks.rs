@@ -103,6 +103,10 @@ fn the_hazards_default_sizes_are_refused_at_another_scale() {
     assert!(
         now(&simulation, "rolling_moment").is_nan() && simulation.warnings()[0].contains("follower_span")
     );
+    let simulation = start(&with(pair(1.0), &["hazard.follower_span=0.6"]));
+    assert!(
+        now(&simulation, "hazard_circulation").is_nan() && simulation.warnings()[0].contains("hazard.radii")
+    );
     let simulation = start(&with(pair(1.0), &["hazard.radii=[0.1, 0.3]", "hazard.follower_span=0.6"]));
     assert!(now(&simulation, "rolling_moment") > 0.0 && simulation.warnings().is_empty());
 }

@@ -100,7 +100,7 @@ impl Spec {
         Some(Follower { span, speed: hazard.follower_speed.or(self.flight_speed())?, aspect_ratio, radii })
     }
 
-    /// Refuses the default radii for a wake that is not of an aircraft's size in metres, and warns of the default span.
+    /// Refuses the default sizes for a wake that is not of an aircraft's size in metres, or warns if only one is given.
     /// It takes the spacing of the two vortices, if there are two, and the rms spread of their vorticity.
     pub fn check_hazard_scale(&self, spacing: Option<f64>, width: f64) -> Result<Option<String>, Fault> {
         // The circles of a closer pair enclose both vortices. An aircraft is known to be in metres, so some of them may.
@@ -109,7 +109,6 @@ impl Spec {
             Some(spacing) => (closest..10.0 * FOLLOWER_SPAN).contains(&spacing),
             None => (0.05 * RADII[0]..FOLLOWER_SPAN).contains(&width),
         };
-        let Hazard { follower_span, radii, .. } = self.hazard.unwrap_or_default();
         if is_in_metres || self.follower().is_none() {
             return Ok(None);
         }
@@ -120,12 +119,24 @@ impl Spec {
         });
         let cause = format!("the hazard's default sizes are metres, for an airliner, and this wake {size}");
         let span = format!("`hazard.follower_span`, such as {}", rounded(FOLLOWER_SPAN * unit));
-        require(radii.is_some(), if self.hazard.is_some() { "hazard" } else { "vorticity" }, || {
-            let radii = RADII.map(|radius| rounded(radius * unit)).join(", ");
-            let span = follower_span.map_or(format!(", and {span}"), |_| String::new());
-            format!("{cause}; give `hazard.radii`, such as [{radii}]{span}")
-        })?;
-        Ok(follower_span.is_none().then(|| format!("{cause}, so there is no rolling moment; give {span}")))
+        let circles =
+            format!("`hazard.radii`, such as [{}]", RADII.map(|radius| rounded(radius * unit)).join(", "));
+        match self.gives_hazard_sizes() {
+            [true, true] => Ok(None),
+            [true, false] => Ok(Some(format!("{cause}, so there is no rolling moment; give {span}"))),
+            [false, true] => {
+                Ok(Some(format!("{cause}, so there is no `hazard_circulation`; give {circles}")))
+            }
+            [false, false] => {
+                let path = if self.hazard.is_some() { "hazard" } else { "vorticity" };
+                Err(Fault::new(path, format!("{cause}; give {circles}, and {span}")))
+            }
+        }
+    }
+
+    /// Whether the case states the radii, and the follower's span.
+    pub fn gives_hazard_sizes(&self) -> [bool; 2] {
+        self.hazard.map_or([false; 2], |hazard| [hazard.radii.is_some(), hazard.follower_span.is_some()])
     }
 
     pub(in crate::case) fn check_hazard(&self) -> Result<(), Fault> {
