@@ -13,8 +13,11 @@ use crate::{
     },
 };
 
-/// The size of an eddy, in cells, when only one of the two is given.
+/// The size of an eddy, in cells, when only the spacing is given.
 const CELLS_PER_EDDY: f64 = 3.0;
+
+/// The cells in an eddy that keep its velocity right to 1%: in a plane, and in space.
+const RESOLVED: [f64; 2] = [6.0, 4.5];
 
 pub(super) struct Eddies<const D: usize> {
     rms_velocity: f64,
@@ -40,6 +43,10 @@ impl<const D: usize> Shape<D> for Eddies<D> {
     }
 
     fn default_spacing(&self) -> f64 {
+        self.size / RESOLVED[D - 2]
+    }
+
+    fn format_1_spacing(&self) -> f64 {
         self.size / CELLS_PER_EDDY
     }
 
