@@ -274,8 +274,13 @@ fn spacing<const D: usize>(
             .chain(wind_layer.filter(|_| walls.bodies.is_empty()))
             .fold(walls.default_spacing(spec).min(limit), f64::min)
     });
-    require((1e-30..1e30).contains(&wanted), "solver.spacing", || {
-        format!("is {wanted:e}; choose units that bring it nearer 1")
+    let (key, subject) = if spec.solver.spacing.is_some() {
+        ("solver.spacing", "")
+    } else {
+        ("", "the spacing that the flow needs ")
+    };
+    require((1e-30..1e30).contains(&wanted), key, || {
+        format!("{subject}is {wanted:e}; choose units that bring it nearer 1")
     })?;
     let (mut fitted, refinement) = ([None; D], spec.resolution.refinement);
     for (a, period) in periods.into_iter().enumerate() {

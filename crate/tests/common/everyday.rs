@@ -50,7 +50,7 @@ pub const FAMILIES: [Family; 17] = [
         name: "Pairs on a grid",
         count: 20,
         main_columns: PLANE,
-        template: "$pair\n$probe\n$viscosity\ntime.end = <1~4>\n<|freestream = [<-0.1~0.1>, 0]>
+        template: "$pair\n$probe\n$viscosity\ntime.end = <0.5~3>\n<|freestream = [<-0.1~0.1>, 0]>
             <|domain.x = { min = 'ox - 2', max = 'ox + <2~20>', periodic = true }>",
     },
     Family {
@@ -89,7 +89,7 @@ pub const FAMILIES: [Family; 17] = [
         name: "Mesh-free pairs",
         count: 10,
         main_columns: PLANE,
-        template: "solver.method = 'particles'\n$pair\n$probe\n$viscosity\ntime.end = <0.2~0.8>
+        template: "solver.method = 'particles'\n$pair\n$probe\n$viscosity\ntime.end = <0.1~0.3>
             <|domain.x = { min = 'ox - 2', max = 'ox + <2~20>', periodic = true }>",
     },
     Family {

@@ -188,6 +188,14 @@ fn a_periodic_centroid_follows_its_vortex_across_the_seam() {
 }
 
 #[test]
+fn so_does_that_of_a_periodic_channel() {
+    let channel = "viscosity = 0.01\ntime.end = 1\ndomain.x = { min = 0, max = 2, periodic = true }
+        domain.y = { min = -1, max = 1, low = 'slip', high = 'slip' }\n";
+    let simulation = start(&case(&(channel.to_owned() + &vortex([1.95, 0.0], 0.1, "gaussian", 0.2))));
+    assert_near(now(&simulation, "centroid_x"), 1.95, 1e-6);
+}
+
+#[test]
 fn the_peak_vorticity_does_not_depend_on_where_the_nodes_fall() {
     for method in ["vic", "particles"] {
         let text = format!("time.end = 1\nsolver = {{ method = '{method}', spacing = 0.2 }}\n");

@@ -10,6 +10,7 @@ use crate::{
         MISSING, Particle,
         health::Norms,
         integrals::{Columns, Integrals, forces},
+        periodic::{Period, Slice},
     },
 };
 
@@ -54,7 +55,7 @@ impl Channel {
             });
         let enstrophy = 0.5 * (squares + corrections.sum::<f64>());
         let peak = rows.iter().map(|row| row.1).fold(0.0, f64::max);
-        let mut columns = Integrals {
+        let mut integrals = Integrals {
             periodic: &nodes.sides.map(|side| side.is_periodic()),
             norms: Norms {
                 total: [total, 0.0, 0.0],
@@ -68,8 +69,16 @@ impl Channel {
             second_or_helicity: second,
             divergence: 0.0,
             viscosities: None,
+        };
+        for axis in (0..2).filter(|&axis| nodes.sides[axis].is_periodic()) {
+            let (start, length, spacing) = (nodes.origin[axis], nodes.extent()[axis], nodes.spacing[axis]);
+            integrals.centre(
+                Period { axis, start, length, spacing },
+                &self.slices(axis),
+                &Default::default(),
+            );
         }
-        .columns();
+        let mut columns = integrals.columns();
         if self.model.bodies > 0 {
             columns.extend(forces(2, self.force.now(), self.model.reference));
         }
@@ -84,6 +93,22 @@ impl Channel {
             );
         }
         columns
+    }
+
+    /// The rows or the columns of nodes across an axis.
+    fn slices(&self, axis: usize) -> Vec<Slice> {
+        let Geometry { nodes, areas, .. } = &self.model.geometry;
+        let slice = |along: usize| {
+            let position = nodes.origin[axis] + along as f64 * nodes.spacing[axis];
+            let mut slice = Slice { position, ..Slice::default() };
+            for across in 0..nodes.size[1 - axis] {
+                let n = nodes.index(if axis == 0 { [along, across] } else { [across, along] });
+                slice.square += areas[n] * self.flow.vorticity[n].powi(2);
+                slice.total[0] += areas[n] * self.flow.vorticity[n];
+            }
+            slice
+        };
+        (0..nodes.size[axis]).map(slice).collect()
     }
 
     /// Through the inflows, or else along the periodic axis.
