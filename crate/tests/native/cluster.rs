@@ -40,13 +40,13 @@ fn copies_that_are_not_joined_refuse_to_run() {
 
 #[test]
 fn the_stored_checkpoints_of_three_ranks_resume_on_one() {
-    for name in ["vic", "particles"] {
+    for (name, format) in [("vic", 1), ("particles", 1), ("vic", 2)] {
         let (desk, fixtures) = (Desk::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures"));
         fs::create_dir_all(desk.path("a/checkpoint")).unwrap();
         fs::copy(format!("{fixtures}/{name}.toml"), desk.path("case.toml")).unwrap();
         for file in ["checkpoint", "checkpoint/2_00000", "checkpoint/2_00001", "checkpoint/2_00002"] {
             let file = format!("{file}.wakelab");
-            fs::copy(format!("{fixtures}/{name}-ranks-1/{file}"), desk.path(&format!("a/{file}"))).unwrap();
+            fs::copy(format!("{fixtures}/{name}-ranks-{format}/{file}"), desk.path(&format!("a/{file}"))).unwrap();
         }
         assert!(desk.expect(0, "run case.toml --out a --resume").contains("resuming at time"));
         desk.expect(0, "run case.toml --out b");
