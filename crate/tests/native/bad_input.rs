@@ -159,7 +159,7 @@ fn doubtful_cases_run_with_a_warning() {
             "{:?}",
             simulation.warnings()
         );
-        assert!(simulation.diagnostics().iter().all(|value| is_sound(*value)));
+        assert!(simulation.diagnostics().iter().all(|&value| is_sound(value)));
     }
 }
 

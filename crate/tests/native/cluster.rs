@@ -40,20 +40,21 @@ fn copies_that_are_not_joined_refuse_to_run() {
 
 #[test]
 fn the_stored_checkpoints_of_three_ranks_resume_on_one() {
-    for name in ["vic", "particles"] {
+    for (name, format) in [("vic", 1), ("particles", 1), ("vic", 2)] {
         let (desk, fixtures) = (Desk::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures"));
         fs::create_dir_all(desk.path("a/checkpoint")).unwrap();
         fs::copy(format!("{fixtures}/{name}.toml"), desk.path("case.toml")).unwrap();
         for file in ["checkpoint", "checkpoint/2_00000", "checkpoint/2_00001", "checkpoint/2_00002"] {
             let file = format!("{file}.wakelab");
-            fs::copy(format!("{fixtures}/{name}-ranks-1/{file}"), desk.path(&format!("a/{file}"))).unwrap();
+            fs::copy(format!("{fixtures}/{name}-ranks-{format}/{file}"), desk.path(&format!("a/{file}"))).unwrap();
         }
         assert!(desk.expect(0, "run case.toml --out a --resume").contains("resuming at time"));
         desk.expect(0, "run case.toml --out b");
-        assert!(
-            difference(&desk, "a", "b", &["multipole_error", "multipole_bound", "dropped"]).0 < 1e-4,
-            "{name}"
-        );
+        // The stored rows have the peak on a node, one step's effective viscosity, and moments from the period's start.
+        let redefined =
+            ["peak_vorticity", "effective_viscosity", "centroid_x", "impulse_y", "angular_impulse"];
+        let but = [&redefined[..], &["multipole_error", "multipole_bound", "dropped"]].concat();
+        assert!(difference(&desk, "a", "b", &but).0 < 1e-4, "{name}");
         assert_eq!(fs::read_dir(desk.path("a/checkpoint")).unwrap().count(), 0);
     }
 }
