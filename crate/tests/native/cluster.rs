@@ -46,7 +46,8 @@ fn the_stored_checkpoints_of_three_ranks_resume_on_one() {
         fs::copy(format!("{fixtures}/{name}.toml"), desk.path("case.toml")).unwrap();
         for file in ["checkpoint", "checkpoint/2_00000", "checkpoint/2_00001", "checkpoint/2_00002"] {
             let file = format!("{file}.wakelab");
-            fs::copy(format!("{fixtures}/{name}-ranks-{format}/{file}"), desk.path(&format!("a/{file}"))).unwrap();
+            fs::copy(format!("{fixtures}/{name}-ranks-{format}/{file}"), desk.path(&format!("a/{file}")))
+                .unwrap();
         }
         assert!(desk.expect(0, "run case.toml --out a --resume").contains("resuming at time"));
         desk.expect(0, "run case.toml --out b");
