@@ -21,10 +21,10 @@ test("one button estimates the errors, and draws them as bands", async ({ lab })
 test("a study can be stopped, and one that cannot fit says so", async ({ lab }) => {
   await lab.embed(pairCase(), "autoplay");
   await lab.button("Estimate errors").click();
-  await expect(lab.element.getByRole("progressbar")).toBeVisible();
+  await expect(lab.element.getByRole("progressbar", { name: "Progress of this run" })).toBeVisible();
   await lab.expectToAdvance();
   await lab.button("Stop").click();
-  await expect(lab.element.getByRole("progressbar")).toBeHidden();
+  await expect(lab.element.getByRole("progressbar", { name: "Progress of this run" })).toBeHidden();
 
   // The memory of a page, and so the largest grid that it takes, follows the device's.
   await lab.page.addInitScript(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.01 }));

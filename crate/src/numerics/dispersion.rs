@@ -186,7 +186,9 @@ mod tests {
             let rotation = rotation(profile, 0.0);
             for ka in [1e-6, 0.01] {
                 let law = 0.5 * ka * ka * (f64::ln(2.0 / ka) - EULER_GAMMA - 0.5 + cv);
-                assert!((rotation(ka) / law - 1.0).abs() < 1e-3, "{cv}, {ka}: {}", rotation(ka) / law);
+                // The law leaves out terms of order (ka ln ka)², which the algebraic core's long tail makes the largest.
+                let allowed = (ka * ka.ln()).powi(2).max(1e-3);
+                assert!((rotation(ka) / law - 1.0).abs() < allowed, "{cv}, {ka}: {}", rotation(ka) / law);
             }
         }
     }

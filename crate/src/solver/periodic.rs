@@ -55,7 +55,9 @@ impl Integrals<'_> {
             [offset * ((length - 2.0 * offset.abs()) / spacing).min(1.0), offset]
         };
         let shift = sum(&|slice| [offset(slice)[0] * slice.square, 0.0, 0.0, 0.0, 0.0])[0] / weight;
-        self.centroid[axis] = start + (middle + shift - start).rem_euclid(length);
+        // A flow that is centred on the start of the period must not flicker to its end through round-off.
+        let lowest = start - 0.01 * spacing;
+        self.centroid[axis] = lowest + (middle + shift - lowest).rem_euclid(length);
         let middle = self.centroid[axis] - shift;
         let [x, y, z, second_change, _] = sum(&|slice| {
             let ([mean, plain], [x, y, z]) = (offset(slice), slice.total);
