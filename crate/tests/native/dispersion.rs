@@ -185,3 +185,19 @@ fn bounds_that_filaments_cannot_keep_and_periods_past_the_limit_are_refused() {
         assert!(error.contains(expected), "{error}");
     }
 }
+
+/// Sliding nodes on a ring that widens or shrinks can grow a ripple from round-off, and the faster the closer they are.
+#[test]
+fn leapfrogging_rings_grow_no_ripple_on_any_nodes() {
+    let rings = "dimensions = 3\nviscosity = 1e-4\nvorticity = [
+        { kind = 'ring', center = [0, 0, 0], axis = [1, 0, 0], radius = 1, circulation = 1, core = { radius = 0.1 } },
+        { kind = 'ring', center = [-1, 0, 0], axis = [1, 0, 0], radius = 0.8, circulation = 1, core = { radius = 0.05 } }]";
+    for (end, nodes) in [(12.0, None), (3.0, Some("solver.nodes=256"))] {
+        let rings = case(&format!("time.end = {end}\n{rings}"));
+        let simulation = run(&with(rings, nodes.as_slice()));
+        assert_near(now(&simulation, "time"), end, 1e-12);
+        for column in ["filament0_amplitude", "filament1_amplitude"] {
+            assert!(now(&simulation, column) < 1e-9, "{column} at time {end}");
+        }
+    }
+}

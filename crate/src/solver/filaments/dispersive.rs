@@ -79,6 +79,7 @@ impl Model {
             *velocity += strength * correction - damping;
         }
         slide(shape, rate);
+        relax_spacing(curve, shape, rate);
     }
 
     /// What the correction adds to the energy of the logarithmic law, to second order in the waves' slopes.
@@ -112,4 +113,22 @@ fn slide(shape: &Shape, rate: &mut Rate) {
         *velocity += change * along;
         rate.slide = rate.slide.max(change.abs());
     }
+}
+
+/// Damps a ripple in the spacing, by moving each node towards the middle of its neighbours along the filament.
+///
+/// Aliasing tilts the tangents of such a ripple. Where the filament moves across itself at a speed V, sliding then
+/// makes it grow at a rate of up to πV over the spacing.
+fn relax_spacing(curve: &Curve, shape: &Shape, rate: &mut Rate) {
+    const MARGIN: f64 = 1.25;
+    let drift = rate.velocities.iter().sum::<DVec3>() / rate.velocities.len() as f64;
+    let across = |(velocity, tangent): (&DVec3, &DVec3)| (velocity - drift).reject_from(*tangent).length();
+    let speed = rate.velocities.iter().zip(&shape.tangents).map(across).fold(0.0, f64::max);
+    let decay = MARGIN * PI * speed / shape.mean_spacing();
+    let chord = |n: isize| curve.node(n).distance(curve.node(n + 1));
+    for ((n, velocity), tangent) in (0..).zip(&mut rate.velocities).zip(&shape.tangents) {
+        *velocity += 0.25 * decay * (chord(n) - chord(n - 1)) * tangent.normalize();
+    }
+    // The time step must bear this decay, and the aliasing where that adds to it.
+    rate.slide = rate.slide.max(2.0 * speed);
 }

@@ -75,10 +75,12 @@ impl Deviation {
         Self { mean, nodes: elements().map(place).collect() }
     }
 
-    /// The largest displacement, from a parabola through the largest at a node.
+    /// The largest displacement. It is sought between the nodes too, since a wave may have as few as four.
     fn amplitude(&self) -> f64 {
-        let len = self.nodes.len();
-        let size = |n: usize| self.nodes[n % len].2.length();
+        let len = 4 * self.nodes.len();
+        let nodes = self.nodes.iter().map(|(_, _, displacement)| displacement.extend(0.0)).collect();
+        let fine = Curve { nodes, period: 0.0 }.upsampled(len);
+        let size = |n: usize| fine.nodes[n % len].length();
         let top = (0..len).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
         let (before, at, after) = (size(top + len - 1), size(top), size(top + 1));
         at + (after - before).powi(2) / (8.0 * (2.0 * at - before - after)).max(f64::MIN_POSITIVE)
