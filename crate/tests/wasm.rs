@@ -71,8 +71,8 @@ fn a_native_particle_checkpoint_resumes_to_the_wasm_result_of_each_sum() {
 #[wasm_bindgen_test]
 fn native_checkpoints_with_walls_resume_to_the_wasm_result() {
     for (text, bytes) in [
-        (include_str!("fixtures/channel.toml"), &include_bytes!("fixtures/channel-1.wakelab")[..]),
-        (include_str!("fixtures/body.toml"), include_bytes!("fixtures/body-1.wakelab")),
+        (include_str!("fixtures/channel.toml"), &include_bytes!("fixtures/channel-2.wakelab")[..]),
+        (include_str!("fixtures/body.toml"), include_bytes!("fixtures/body-2.wakelab")),
     ] {
         let resumed = finish(Simulation::resume(&case(text), bytes, 1 << 30).unwrap());
         assert_near(now(&resumed, "force_x"), now(&run(&case(text)), "force_x"), 1e-8);
