@@ -27,7 +27,7 @@ test("a study can be stopped, and one that cannot fit says so", async ({ lab }) 
   await expect(lab.element.getByRole("progressbar", { name: "Progress of this run" })).toBeHidden();
 
   // The memory of a page, and so the largest grid that it takes, follows the device's.
-  await lab.page.addInitScript(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.01 }));
+  await lab.page.addInitScript(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.02 }));
   await lab.embed(pairCase({ spacing: 0.02 }));
   await lab.button("Estimate errors").click();
   await expect(lab.element.getByText(/No estimate: at twice the resolution the case needs/)).toBeVisible();
