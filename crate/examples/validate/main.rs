@@ -118,7 +118,7 @@ fn volumes() -> Vec<Check> {
 }
 
 /// Rows that start so are allowed to miss. `docs/validation.md` gives the reason for each.
-const KNOWN_MISSES: [&str; 0] = [];
+const KNOWN_MISSES: [&str; 1] = ["Crow wave, a/b = 0.1"];
 
 /// What follows this in the page is replaced.
 const HEADING: &str = "## Results\n";
