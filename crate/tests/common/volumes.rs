@@ -100,7 +100,7 @@ fn wave_amplitude(simulation: &Simulation) -> f64 {
 
 /// The mean growth rate of a small Crow wave up to time 4: on a grid, and by filaments.
 pub fn crow_rates(radius: f64, spacing: f64) -> [f64; 2] {
-    // Filaments are the limit of thin cores: the gap falls as the radius squared.
+    // Filaments are the limit of thin cores: the gap falls with the radius.
     let [left, right] = [0, 1].map(|n| format!("vorticity.{n}.core.radius={radius}"));
     let cores = [left.as_str(), &right, &format!("solver.spacing={spacing}")];
     let case = with(crow(&["parameters.amplitude=0.02", "time.end=4", "output.every=4"]), &cores);
