@@ -37,7 +37,7 @@ pub use self::{
     case::{Case, Preset, presets},
     error::Error,
     formats::survey::SurveyOptions,
-    numerics::bending::Symmetry,
+    numerics::filament::bending::Symmetry,
     simulation::{ColumnError, Convergence, Estimate, HandOver, Invariants, Simulation},
     solver::{Field, Filament, Particle, Profile, Separation, Volume, Vortex, Wall},
 };
@@ -45,16 +45,18 @@ pub use self::{
 /// Shared with the `wakelab` binary; not part of the API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::simulation::replay::{Flow, Lattice, Picture, Recorder, Recording, Snapshot, Strand};
     pub use crate::{
         case::document::has_survey,
         formats::text::{byte_size, rounded},
         numerics::{
-            random::uniform,
-            ranks::{Ranks, Transport},
+            arithmetic::random::uniform,
+            parallel::ranks::{Ranks, Transport},
             summation,
         },
-        simulation::{Corners, Magnitudes, OutputOptions, Pieces, Reduction, Sharing, Solids, Sweep},
+        simulation::{
+            Corners, Magnitudes, OutputOptions, Pieces, Reduction, Sharing, Solids, Sweep,
+            replay::{Flow, Lattice, Picture, Recorder, Recording, Snapshot, Strand},
+        },
         solver::{Overview, Traffic, is_missing},
     };
 }

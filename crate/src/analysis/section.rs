@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::tracks::Wall;
 use crate::{
     Field, Filament, Volume,
-    numerics::vortex_core::Radial,
+    numerics::filament::vortex_core::Radial,
     solver::{MISSING, Solver},
 };
 

@@ -9,8 +9,8 @@ use crate::{
     case::filament_start::wake,
     error::Fault,
     numerics::{
-        bending::{Analysis, Symmetry, Wave},
-        ordering::sort_by_value,
+        arithmetic::ordering::sort_by_value,
+        filament::bending::{Analysis, Symmetry, Wave},
     },
 };
 

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     error::{Fault, positive, require},
     formats::outline,
-    numerics::solid::{Facet, Solid, shapes},
+    numerics::geometry::solid::{Facet, Solid, shapes},
 };
 
 const CIRCLE_SIDES: usize = 1024;

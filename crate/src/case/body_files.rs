@@ -4,7 +4,7 @@ use super::files::File;
 use crate::{
     error::Fault,
     formats::{obj, outline, stl, text::rounded},
-    numerics::solid::{
+    numerics::geometry::solid::{
         Solid, enclosing, mesh,
         shapes::{Flaw, polygon},
     },

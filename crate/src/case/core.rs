@@ -3,7 +3,7 @@
 use super::spec::{Core, CoreProfile};
 use crate::{
     error::{Fault, positive, require},
-    numerics::vortex_core::{Radial, table_integral},
+    numerics::filament::vortex_core::{Radial, table_integral},
 };
 
 const MAX_ROWS: usize = 2000;

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::{Case, document, reader::Reader, spec::Spec};
-use crate::{error::Fault, numerics::expression::Constants};
+use crate::{error::Fault, numerics::arithmetic::expression::Constants};
 
 impl Case {
     /// As [`Case::to_toml`], but with the file's own comments and order if the changes only replaced values.

@@ -19,10 +19,12 @@ use crate::{
     error::{Fault, positive, require},
     formats::text::rounded,
     numerics::{
-        bending::{Analysis, Line, Symmetry, Wake, Wave},
-        curve::{Curve, Spectrum},
-        dispersion::BendingLaw,
-        random::uniform,
+        arithmetic::random::uniform,
+        filament::{
+            bending::{Analysis, Line, Symmetry, Wake, Wave},
+            curve::{Curve, Spectrum},
+            dispersion::BendingLaw,
+        },
     },
 };
 

@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use crate::numerics::solid::Solid;
+use crate::numerics::geometry::solid::Solid;
 
 /// By their paths in the case. Copies of a case share them.
 pub(crate) type Files = BTreeMap<String, Arc<File>>;

@@ -17,7 +17,7 @@ use crate::{
     formats::text::rounded,
     numerics::{
         grid::{Axis, Grid},
-        ranks::Ranks,
+        parallel::ranks::Ranks,
     },
 };
 

@@ -12,7 +12,7 @@ use toml::{Table, Value};
 use crate::{
     error::{Fault, suggest},
     formats::text::excerpt,
-    numerics::expression::{Constants, Expression},
+    numerics::arithmetic::expression::{Constants, Expression},
 };
 
 /// The key that says which variant a table is.

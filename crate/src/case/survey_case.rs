@@ -15,7 +15,7 @@ use super::{
 use crate::{
     Error,
     formats::survey::{Refusal, Survey, SurveyOptions},
-    numerics::expression::Constants,
+    numerics::arithmetic::expression::Constants,
 };
 
 /// A case that lets a survey evolve for some twenty turns of its strongest eddy.

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::{Fault, positive, require},
-    numerics::expression::{Constants, Expression, is_built_in},
+    numerics::arithmetic::expression::{Constants, Expression, is_built_in},
 };
 
 const MAX_ROWS: f64 = 1e6;

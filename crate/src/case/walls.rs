@@ -10,7 +10,7 @@ use super::{
 use crate::{
     error::{Fault, require},
     formats::text::rounded,
-    numerics::solid::{Facet, Solid, TOUCH, Wetted, enclosing, silhouette},
+    numerics::geometry::solid::{Facet, Solid, TOUCH, Wetted, enclosing, silhouette},
 };
 
 /// In cells: the least thickness of a body, and its least height over a ground.

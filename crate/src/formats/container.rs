@@ -7,7 +7,7 @@ use std::io::{self, Read, Seek};
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::numerics::real::Real;
+use crate::numerics::arithmetic::real::Real;
 
 pub(crate) const MAGIC: &[u8; 8] = b"WAKELAB\0";
 /// Format 2 adds to the header the resolution that the run started with, and the tracks of a wake.

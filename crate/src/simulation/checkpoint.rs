@@ -9,7 +9,7 @@ use crate::{
     Case, Error,
     case::{Fingerprint, resolution::Resolution},
     formats::container::{self, Reader, Writer, damaged},
-    numerics::ranks::Ranks,
+    numerics::parallel::ranks::Ranks,
     solver::{MISSING, Machine, Saved},
 };
 

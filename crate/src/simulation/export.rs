@@ -11,7 +11,7 @@ use crate::{
         ezvortex::{Snapshots, Strength},
         vtk::{self, Array},
     },
-    numerics::curve::Curve,
+    numerics::filament::curve::Curve,
     solver::{Filament, Particle},
 };
 

@@ -11,7 +11,7 @@ use crate::{
         fit::{Gaussian, main_vortices},
         section::{Element, of_field},
     },
-    numerics::{ordering::sort_by_value, vortex_core::Radial},
+    numerics::{arithmetic::ordering::sort_by_value, filament::vortex_core::Radial},
     solver::Solver,
 };
 

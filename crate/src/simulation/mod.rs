@@ -47,7 +47,7 @@ use crate::{
     },
     error::Fault,
     formats::text::rounded,
-    numerics::ranks::Ranks,
+    numerics::parallel::ranks::Ranks,
     solver::{
         Built, Field, Filament, Machine, Particle, Profile, Saved, Solver, Volume, Vortex, Wall, channel,
         filaments, is_missing, particles, vic,

@@ -6,7 +6,7 @@ use super::Simulation;
 use crate::{
     Field, Volume,
     formats::vtk::{self, Image},
-    numerics::ranks::Ranks,
+    numerics::parallel::ranks::Ranks,
 };
 
 /// Where each rank's piece of a grid lies.

@@ -17,7 +17,7 @@ use crate::{
             Method, Slider, Source, Spec, Theory,
         },
     },
-    numerics::expression::Expression,
+    numerics::arithmetic::expression::Expression,
 };
 
 const INTERVALS: usize = 200;

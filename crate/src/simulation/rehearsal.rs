@@ -15,7 +15,7 @@ use crate::{
     Error,
     analysis::section::{Element, of_field},
     error::Fault,
-    numerics::ordering::sort_by_value,
+    numerics::arithmetic::ordering::sort_by_value,
 };
 
 impl Simulation {

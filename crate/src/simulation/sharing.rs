@@ -8,7 +8,7 @@ use crate::{
         spec::{Boundaries, Method, Spec},
     },
     error::Fault,
-    numerics::runge_kutta::RK3,
+    numerics::stepping::runge_kutta::RK3,
     solver::{
         Traffic, particles,
         vic::{self, Footprint},
@@ -24,7 +24,7 @@ fn trees(dimensions: usize, particles: f64, ranks: usize) -> Traffic {
     let (d, others) = (dimensions as f64, (ranks - 1) as f64);
     let layer = libm::pow(libm::pow(particles, 1.0 / d) + 2.0 * TRADED_DEPTH, d) - particles;
     // Each stage sends every rank an outline, cells, particles, moments and their bounds.
-    let messages = 5.0 * RK3.len() as f64 * others;
+    let messages = 5.0 * RK3.stage_count() as f64 * others;
     Traffic {
         kind: "multipole trees, roughly",
         bytes: TRADED_BYTES * layer.min(others * particles),

@@ -6,7 +6,7 @@ use crate::{
     Case, Dispersion, Error, Simulation, Stability,
     error::{Fault, require},
     formats::text::excerpt,
-    numerics::expression::Expression,
+    numerics::arithmetic::expression::Expression,
 };
 
 const MAX_RUNS: usize = 10_000;

@@ -3,7 +3,7 @@
 use super::Vortex;
 use crate::{
     formats::text::rounded,
-    numerics::runge_kutta::{RK3_DECAY_LIMIT, RK3_ROTATION_LIMIT},
+    numerics::stepping::runge_kutta::{RK3_DECAY_LIMIT, RK3_ROTATION_LIMIT},
 };
 
 /// The part of the diffusive stability limit that a natural step uses.

@@ -30,7 +30,7 @@ pub(crate) use self::{field::Scenery, health::wall_blow_up};
 use crate::{
     error::Fault,
     formats::container::{Reader, Writer},
-    numerics::{ranks::Ranks, vortex_core::Radial},
+    numerics::{filament::vortex_core::Radial, parallel::ranks::Ranks},
 };
 
 /// The value of a diagnostic that does not exist, such as a force at time 0. Files leave its cell empty.

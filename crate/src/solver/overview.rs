@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::{Field, Scenery, Volume, volume::Nodes};
-use crate::{formats::vtk::Image, numerics::ranks::Ranks};
+use crate::{formats::vtk::Image, numerics::parallel::ranks::Ranks};
 
 const MAX_NODES: f64 = 2e6;
 

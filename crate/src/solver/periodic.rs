@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{MISSING, integrals::Integrals};
-use crate::numerics::ranks::Ranks;
+use crate::numerics::parallel::ranks::Ranks;
 
 /// A flow has no centroid if the first Fourier mode of ω² along the axis is below this fraction of its mean.
 const UNIFORM: f64 = 1e-3;

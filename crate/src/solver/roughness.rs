@@ -1,7 +1,7 @@
 //! Whether a grid resolves the vorticity away from its walls. At a wall the vorticity ends abruptly in any flow.
 
 use super::wall::STARTING_STEPS;
-use crate::numerics::real::Real;
+use crate::numerics::arithmetic::real::Real;
 
 pub(super) const FINE_DETAIL: &str = "the vorticity has detail as fine as the grid, which is not resolved; lower solver.spacing or raise viscosity";
 

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::{
     case::spec::Spec,
-    numerics::{ranks::Ranks, runge_kutta::Stage},
+    numerics::{parallel::ranks::Ranks, stepping::runge_kutta::Stage},
 };
 
 #[derive(Clone)]
@@ -52,7 +52,6 @@ impl<const D: usize> Tracers<D> {
     pub fn advance(
         &mut self,
         stage: Stage,
-        dt: f64,
         (ranks, sweep): (&Ranks, [f64; D]),
         share: &(dyn Fn([f64; D]) -> [f64; D] + Sync),
     ) {
@@ -67,9 +66,8 @@ impl<const D: usize> Tracers<D> {
             .collect_into_vec(velocities);
         ranks.add(velocities.as_flattened_mut());
         for (Tracer { position, register, start }, velocity) in tracers.iter_mut().zip(&*velocities) {
-            *position = std::array::from_fn(|a| {
-                start[a] + stage.apply(&mut register[a], dt * (velocity[a] + sweep[a]))
-            });
+            *position =
+                std::array::from_fn(|a| start[a] + stage.advance(&mut register[a], velocity[a] + sweep[a]));
         }
     }
 }

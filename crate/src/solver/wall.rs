@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::numerics::{ranks::Ranks, solid::Solid};
+use crate::numerics::{geometry::solid::Solid, parallel::ranks::Ranks};
 
 /// Of a wall's largest shear: a change of sign in less is round-off, or fluid at rest.
 const FAINT: f64 = 1e-6;

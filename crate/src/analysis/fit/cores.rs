@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     formats::survey::{Sample, median},
-    numerics::ordering::sort_by_value,
+    numerics::arithmetic::ordering::sort_by_value,
 };
 
 impl Search<'_> {

@@ -23,7 +23,7 @@ use crate::{
         survey::{Provenance, Sample, Survey, SurveyOptions},
         text::rounded,
     },
-    numerics::ordering::sort_by_value,
+    numerics::arithmetic::ordering::sort_by_value,
 };
 
 /// The vortices in a survey, in its own axes and, if those are consistent, its own units.

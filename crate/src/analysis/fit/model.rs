@@ -10,7 +10,7 @@ use ndarray::Array2;
 
 use crate::{
     formats::survey::{Sample, median},
-    numerics::dense::Lu,
+    numerics::linear::dense::Lu,
 };
 
 /// How closely to fit.

@@ -8,7 +8,7 @@ use ndarray::{Array2, Axis, s};
 use super::model::{Gaussian, Model};
 use crate::{
     formats::survey::{Survey, median},
-    numerics::ordering::sort_by_value,
+    numerics::arithmetic::ordering::sort_by_value,
 };
 
 const MAX_SIDE: f64 = 1024.0;

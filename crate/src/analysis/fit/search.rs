@@ -8,7 +8,7 @@ use super::{
     model::{Bin, Care, FINE, Gaussian, Model, ROUGH},
     peaks::Map,
 };
-use crate::{formats::survey::Sample, numerics::ordering::sort_by_value};
+use crate::{formats::survey::Sample, numerics::arithmetic::ordering::sort_by_value};
 
 pub(super) const MAX_VORTICES: usize = 12;
 const ROUNDS: usize = 3;

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Bounds, GAUSSIAN_REACH};
 use crate::numerics::{
     grid::{Axis, Grid},
-    ranks::Ranks,
+    parallel::ranks::Ranks,
 };
 
 pub(crate) struct Canvas<const D: usize = 2> {

@@ -4,7 +4,7 @@ use super::{Bounds, Canvas, Shape};
 use crate::{
     case::{spec::Spec, strands::periodic},
     error::Fault,
-    numerics::{grid::Grid, ranks::Ranks},
+    numerics::{grid::Grid, parallel::ranks::Ranks},
 };
 
 pub(super) struct Extruded {

@@ -7,7 +7,7 @@ use std::{array::from_fn, collections::BinaryHeap};
 use glam::DVec3;
 
 use super::Bounds;
-use crate::numerics::{expression::Expression, random::uniform};
+use crate::numerics::arithmetic::{expression::Expression, random::uniform};
 
 /// The fourth difference of a unit Gaussian at the spacing that a `vortex` gets: a sixth of its radius in a plane, and
 /// a quarter in space.

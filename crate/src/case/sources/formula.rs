@@ -11,7 +11,7 @@ use crate::{
     case::spec::{AXIS_NAMES, Formula, Spec},
     error::Fault,
     formats::text::rounded,
-    numerics::expression::Expression,
+    numerics::arithmetic::expression::Expression,
 };
 
 /// Eddies fill their box if the rms vorticity is over this fraction of the peak.

@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     error::{Fault, require},
-    numerics::radial::GAUSSIAN_REACH,
+    numerics::filament::radial::GAUSSIAN_REACH,
 };
 
 /// The lowest and highest coordinate along each axis.

@@ -8,8 +8,8 @@ use crate::{
     case::spec::Noise,
     error::{Fault, positive, require},
     numerics::{
+        arithmetic::random::uniform,
         grid::{Axis, Grid},
-        random::uniform,
     },
 };
 

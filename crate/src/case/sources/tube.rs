@@ -11,9 +11,11 @@ use crate::{
     case::strands::Strand,
     error::{Fault, require},
     numerics::{
-        curve::Curve,
+        filament::{
+            curve::Curve,
+            vortex_core::{Core, Radial},
+        },
         grid::Axis,
-        vortex_core::{Core, Radial},
     },
 };
 

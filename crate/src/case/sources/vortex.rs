@@ -4,7 +4,7 @@ use super::{Bounds, Canvas, Shape, widened};
 use crate::{
     case::spec::Vortex,
     error::{Fault, require},
-    numerics::vortex_core::Radial,
+    numerics::filament::vortex_core::Radial,
 };
 
 /// A vortex's cross-section.

@@ -6,7 +6,7 @@ use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
 use crate::{
     case::spec::{Loading, Wing},
     error::{Fault, positive, require},
-    numerics::radial::piecewise_linear,
+    numerics::filament::radial::piecewise_linear,
 };
 
 /// Straight pieces in each half of the loading. The lift is then right to 1e-7.

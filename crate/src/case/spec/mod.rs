@@ -11,7 +11,11 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::{bodies::*, domain::*, filaments::*, solver::*, sources::*, wake::*};
 use super::{resolution::Resolution, tracers::Tracers};
-use crate::numerics::{bending::Symmetry, expression::Constants, smoothing::Smoothing, summation::Blob};
+use crate::numerics::{
+    arithmetic::expression::Constants,
+    filament::bending::Symmetry,
+    summation::{Blob, smoothing::Smoothing},
+};
 
 pub(crate) const FORMAT: u64 = 2;
 

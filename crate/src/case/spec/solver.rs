@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use crate::numerics::lattice::Remeshing;
+pub(crate) use crate::numerics::grid::lattice::Remeshing;
 use crate::numerics::summation::{Blob, Criterion, Summation};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

@@ -9,7 +9,7 @@ use crate::{
     case::spec::{Parametric, Spec},
     error::{Fault, require},
     formats::text::rounded,
-    numerics::{curve::Curve, expression::Expression},
+    numerics::{arithmetic::expression::Expression, filament::curve::Curve},
 };
 
 impl Parametric {

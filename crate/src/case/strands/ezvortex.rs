@@ -8,7 +8,7 @@ use crate::{
     },
     error::{Fault, positive, require},
     formats::ezvortex::{Snapshots, Strength},
-    numerics::curve::Curve,
+    numerics::filament::curve::Curve,
 };
 
 impl EzVortex {

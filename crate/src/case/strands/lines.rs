@@ -8,7 +8,7 @@ use super::{periodic, sample, waves_in};
 use crate::{
     case::spec::{Helix, Perturbation, Spec, Vortex},
     error::{Fault, positive},
-    numerics::curve::Curve,
+    numerics::filament::curve::Curve,
 };
 
 impl Perturbation {

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     error::{Fault, require},
-    numerics::{
+    numerics::filament::{
         curve::Curve,
         vortex_core::{self, Radial},
     },

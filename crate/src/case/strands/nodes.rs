@@ -6,7 +6,7 @@ use super::{MAX_NODES, MIN_NODES, periodic};
 use crate::{
     case::spec::{Nodes, Spec},
     error::{Fault, require},
-    numerics::curve::Curve,
+    numerics::filament::curve::Curve,
 };
 
 impl Nodes {

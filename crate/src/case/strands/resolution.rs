@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::Strand;
-use crate::numerics::{dispersion::estimate, proximity};
+use crate::numerics::filament::{dispersion::estimate, proximity};
 
 /// Nodes in the distance d to the nearest filament. The sum at a spacing h errs by about exp(-2πd/h).
 const NODES_PER_DISTANCE: f64 = 2.5;

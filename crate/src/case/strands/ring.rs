@@ -8,7 +8,7 @@ use super::sample;
 use crate::{
     case::spec::{Ring, Spec},
     error::{Fault, positive, require},
-    numerics::curve::Curve,
+    numerics::filament::curve::Curve,
 };
 
 impl Ring {

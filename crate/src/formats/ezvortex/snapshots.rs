@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use glam::DVec3;
 
 use super::Line;
-use crate::{formats::text::decode, numerics::curve::Curve};
+use crate::{formats::text::decode, numerics::filament::curve::Curve};
 
 /// Γ, δ̄ and m of one filament.
 #[derive(Clone, Copy, Debug, PartialEq)]

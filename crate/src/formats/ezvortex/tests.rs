@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use super::*;
-use crate::numerics::curve::Curve;
+use crate::numerics::filament::curve::Curve;
 
 const TASK: &str = include_str!("../../../tests/fixtures/task.dat");
 

@@ -114,7 +114,7 @@ fn a_flag_of_unknown_sense_is_asked_for() {
 
 #[test]
 fn scattered_points_are_interpolated_and_a_half_wake_is_mirrored() {
-    let place = |n: u32| [0, 1].map(|a| crate::numerics::random::uniform(1, &[n.into(), a]));
+    let place = |n: u32| [0, 1].map(|a| crate::numerics::arithmetic::random::uniform(1, &[n.into(), a]));
     let points: Vec<_> = (0..400).map(place).map(|[x, y]| [x, y, 1.0 - 3.0 * y, 2.0 * x]).collect();
     let survey = read(&table("", " ", &points)).unwrap();
     let cells: Vec<_> = survey.circulations().into_iter().flatten().collect();

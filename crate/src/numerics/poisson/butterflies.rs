@@ -7,7 +7,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use fearless_simd::{Simd, dispatch, prelude::*};
 
-use crate::numerics::real::{Real, Vector, level, load, store};
+use crate::numerics::arithmetic::real::{Real, Vector, level, load, store};
 
 /// In the order of the passes. The last one needs no twiddle factors, which leaves it the registers for a radix of 8.
 const RADICES: [usize; 6] = [7, 5, 3, 2, 4, 8];

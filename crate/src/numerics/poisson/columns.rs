@@ -8,8 +8,8 @@ use rustfft::{Fft, num_complex::Complex};
 
 use super::butterflies::Butterflies;
 use crate::numerics::{
-    planner::Planner,
-    real::{Real, Vector, lanes, level, load, prefetch, store},
+    arithmetic::real::{Real, Vector, lanes, level, load, prefetch, store},
+    linear::fft::Planner,
 };
 
 /// At most a vector of columns.
@@ -183,7 +183,7 @@ mod tests {
     use ndarray::Array2;
 
     use super::*;
-    use crate::numerics::{planner::planner, random::uniform};
+    use crate::numerics::{arithmetic::random::uniform, linear::fft::planner};
 
     #[test]
     fn every_length_agrees_with_the_library_and_comes_back() {

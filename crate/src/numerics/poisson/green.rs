@@ -11,7 +11,12 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::padded_len;
-use crate::numerics::{EULER_GAMMA, grid::Axis, planner::planner, quadrature::gauss_legendre, real::Real};
+use crate::numerics::{
+    EULER_GAMMA,
+    arithmetic::{quadrature::gauss_legendre, real::Real},
+    grid::Axis,
+    linear::fft::planner,
+};
 
 /// t₀ in squared cells: aliasing is exp(-3π²) = 1e-13, and the short-ranged part has fallen as far by 19 cells.
 const SPLIT: f64 = 3.0;

@@ -6,7 +6,10 @@
 
 mod butterflies;
 mod columns;
+pub(crate) mod dirichlet;
 mod green;
+pub(crate) mod real_transform;
+pub(crate) mod rectangle;
 mod rows;
 #[cfg(test)]
 mod tests;
@@ -27,12 +30,12 @@ use self::{
     rows::Rows,
     transpose::{Bands, Transposition},
 };
-use super::{
-    blocks::Blocks,
+use crate::numerics::{
+    arithmetic::real::{Real, lanes, level},
     grid::{Axis, GHOSTS, Grid, LANES, Layout},
-    real::{Real, lanes, level},
+    linear::fft::planner,
+    parallel::blocks::Blocks,
 };
-use crate::numerics::planner::planner;
 
 /// The shortest open axis on which the Green's function has its full accuracy.
 const MIN_OPEN_LEN: usize = 32;

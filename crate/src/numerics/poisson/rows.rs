@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 use rustfft::{Fft, num_complex::Complex};
 
-use crate::numerics::real::{Real, prefetch};
+use crate::numerics::arithmetic::real::{Real, prefetch};
 
 /// The rows of a field that are fetched ahead of the transforms.
 const AHEAD: usize = 4;

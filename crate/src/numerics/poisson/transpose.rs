@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use crate::numerics::ranks::{Ranks, share};
+use crate::numerics::parallel::ranks::{Ranks, share};
 
 /// A matrix with a band of columns for each rank of a group. Columns past the last band stay as they are.
 pub(super) struct Bands {

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_2_PI, PI};
 
 use serde::{Deserialize, Serialize};
 
-use crate::numerics::quadrature::gauss_legendre;
+use crate::numerics::arithmetic::quadrature::gauss_legendre;
 
 /// The shape of a particle.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]

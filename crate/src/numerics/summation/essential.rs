@@ -13,7 +13,7 @@ use super::{
     tree::{Cell, Tree},
     walk::Moments,
 };
-use crate::numerics::ranks::Ranks;
+use crate::numerics::parallel::ranks::Ranks;
 
 /// The levels of its tree down to which a rank outlines its targets.
 const OUTLINE_DEPTH: u32 = 6;

@@ -11,7 +11,7 @@ use super::{
     pairs::{Core, Record, Targets},
     tree::{Cell, Tree},
 };
-use crate::numerics::{
+use crate::numerics::arithmetic::{
     elementary::decay,
     real::{Real, Vector, level},
 };

@@ -3,7 +3,7 @@
 //! Beyond the first few, what an image induces is smooth in its number. So the sum over the rest is an integral, with
 //! Gregory's correction at its end, and the nodes of a quadrature stand for the images.
 
-use crate::numerics::{EULER_GAMMA, quadrature::gauss_legendre};
+use crate::numerics::{EULER_GAMMA, arithmetic::quadrature::gauss_legendre};
 
 /// The weights of δ/24 - 17δ³/5760 + 367δ⁵/967680, on the three images past its centre.
 const GREGORY: [f64; 3] =

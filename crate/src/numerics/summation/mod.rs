@@ -6,13 +6,17 @@ mod blob;
 mod criterion;
 mod essential;
 mod exchange;
+pub(crate) mod far_field;
+pub(crate) mod grid_sum;
 mod images;
 mod induced;
 mod neighbours;
 mod pairs;
+pub(crate) mod periodic;
 mod plan;
 mod sample;
 mod series;
+pub(crate) mod smoothing;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -39,7 +43,7 @@ use self::{
     tree::{Cell, Scale, Tree},
     walk::{Moments, Walk},
 };
-use super::{ranks::Ranks, real::Real};
+use crate::numerics::{arithmetic::real::Real, parallel::ranks::Ranks};
 
 /// The bound for one cell, over the tolerance. Bounds are so far from tight that the whole error stays under a
 /// third of the tolerance on every cloud of the tests.

@@ -9,9 +9,11 @@ use super::{
     tree::{Cell, Point, Tree},
 };
 use crate::numerics::{
-    elementary::ln,
+    arithmetic::{
+        elementary::ln,
+        real::{Real, Vector, level},
+    },
     grid::LANES,
-    real::{Real, Vector, level},
 };
 
 /// A particle's offset from the centre of its leaf, its size, its strength and its volume.

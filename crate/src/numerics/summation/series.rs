@@ -6,7 +6,7 @@ use super::{
     Blob,
     terms::{Derivative, Monomial, Terms},
 };
-use crate::numerics::{
+use crate::numerics::arithmetic::{
     elementary::ln,
     real::{level, load, prefetch, store},
 };

@@ -1,7 +1,7 @@
 use std::f64::consts::{FRAC_2_PI, LN_2, PI, SQRT_2, TAU};
 
 use super::*;
-use crate::numerics::{EULER_GAMMA, lattice::Lattice, random::uniform};
+use crate::numerics::{EULER_GAMMA, arithmetic::random::uniform, grid::lattice::Lattice};
 
 const KERNELS: [Blob; 4] = [Blob::LowOrder, Blob::HighOrder, Blob::Gaussian, Blob::SuperGaussian];
 
@@ -27,7 +27,7 @@ fn cloud(dimensions: usize, len: u64) -> Vec<Particle> {
 fn printed(blob: Blob, dimensions: usize, rho: f64) -> [f64; 2] {
     let (s, bell) = (rho * rho, (-0.5 * rho * rho).exp());
     // ln x + E₁(x), with the substitution t = x u.
-    let rule = crate::numerics::quadrature::gauss_legendre(60);
+    let rule = crate::numerics::arithmetic::quadrature::gauss_legendre(60);
     let entire = |x: f64| {
         if x > 40.0 {
             x.ln()

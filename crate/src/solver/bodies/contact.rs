@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::numerics::panels::{Panel, Shares};
+use crate::numerics::geometry::panels::{Panel, Shares};
 
 /// A node that takes vorticity from a wall.
 pub(super) struct Contact {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use glam::{DVec3, I64Vec3};
 
 use super::layer::Layer;
-use crate::numerics::panels::Moment;
+use crate::numerics::geometry::panels::Moment;
 
 /// In cells from a surface: where the cut-off starts and ends.
 const TAPER: [f64; 2] = [2.0, 4.5];

@@ -6,9 +6,11 @@ use rayon::prelude::*;
 use crate::{
     case::grid_start::BODY_MARGIN,
     numerics::{
+        geometry::{
+            panels::{Panel, Shares},
+            solid::{Cut, Wetted, enclosing},
+        },
         grid::Axis,
-        panels::{Panel, Shares},
-        solid::{Cut, Wetted, enclosing},
     },
 };
 

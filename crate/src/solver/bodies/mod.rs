@@ -33,9 +33,11 @@ use crate::{
         walls::{Walls, detail_notes},
     },
     numerics::{
+        geometry::{
+            panels::{Influence, Moment, Shares, Sheet, panels},
+            solid::Wetted,
+        },
         grid::Axis,
-        panels::{Influence, Moment, Shares, Sheet, panels},
-        solid::Wetted,
     },
 };
 

@@ -7,7 +7,7 @@
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
 use super::{geometry::Geometry, levels::Levels, rim::Rim};
-use crate::numerics::{dense::Lu, rectangle::Rectangle};
+use crate::numerics::{linear::dense::Lu, poisson::rectangle::Rectangle};
 
 pub(super) struct Capacitance {
     rectangle: Rectangle,

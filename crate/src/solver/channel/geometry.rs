@@ -10,7 +10,7 @@ use super::{
 use crate::{
     case::spec::{Boundary, Spec},
     error::{Fault, require},
-    numerics::solid::{Cut, Facet, Solid},
+    numerics::geometry::solid::{Cut, Facet, Solid},
 };
 
 pub(super) struct Geometry {

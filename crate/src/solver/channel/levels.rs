@@ -7,7 +7,7 @@ use crate::{
     case::spec::{Face, Inflow, InflowProfile, Spec},
     error::{Fault, require},
     formats::text::rounded,
-    numerics::solid::Solid,
+    numerics::geometry::solid::Solid,
 };
 
 /// An inflow face. Each gap between bodies has the whole profile.

@@ -36,7 +36,7 @@ use super::{
 use crate::{
     case::spec::{Boundary, WallFormula},
     formats::{container::Writer, text::rounded},
-    numerics::differences::LAPLACIAN_BOUND,
+    numerics::grid::differences::LAPLACIAN_BOUND,
 };
 
 /// The cells that the fastest particle crosses in a natural step: remeshed, and by a random walk.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::{
     case::spec::{Boundary, Face, Spec},
-    numerics::rectangle::{End, Side},
+    numerics::poisson::rectangle::{End, Side},
 };
 
 /// Nodes that are worth a thread.

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::{Model, flow::Flow};
 use crate::{
     case::spec::{Boundary, Remeshing},
-    numerics::runge_kutta::RK3,
+    numerics::stepping::runge_kutta::RK3,
     solver::{tracers::Tracers, vic::Carrier},
 };
 
@@ -58,17 +58,16 @@ impl Remeshed {
         let area = model.geometry.nodes.cell_area();
         self.count(&flow.vorticity, -area, &mut start);
         tracers.remember();
-        for (n, stage) in RK3.into_iter().enumerate() {
-            tracers.advance(stage, dt, (&Default::default(), [0.0; 2]), &|point| {
+        for stage in RK3.stages(0.0, dt) {
+            tracers.advance(stage, (&Default::default(), [0.0; 2]), &|point| {
                 flow.interpolated(&model.geometry.nodes, DVec2::from(point)).into()
             });
             for (k, rate) in model.circulation_rates(flow).into_iter().enumerate() {
-                flow.circulations[k] = start[k] + stage.apply(&mut registers[k], dt * rate);
+                flow.circulations[k] = start[k] + stage.advance(&mut registers[k], rate);
             }
             model.diffuse(&flow.vorticity, &mut self.rates);
             self.carrier.stage(
-                n,
-                dt,
+                stage,
                 [&flow.velocity[0], &flow.velocity[1], &self.rates],
                 &mut flow.vorticity,
             )?;

@@ -7,7 +7,7 @@ use super::{Model, flow::Flow, geometry::Geometry, nodes::bilinear};
 use crate::{
     case::spec::Boundary,
     formats::text::byte_size,
-    numerics::{random::uniform, runge_kutta::RK3},
+    numerics::{arithmetic::random::uniform, stepping::runge_kutta::RK3},
     solver::tracers::Tracers,
 };
 
@@ -145,8 +145,8 @@ impl Walk {
             ));
         }
         tracers.remember();
-        RK3.into_iter().for_each(|stage| {
-            tracers.advance(stage, dt, (&Default::default(), [0.0; 2]), &|point| {
+        RK3.stages(0.0, dt).for_each(|stage| {
+            tracers.advance(stage, (&Default::default(), [0.0; 2]), &|point| {
                 flow.interpolated(nodes, point.into()).into()
             })
         });

@@ -13,8 +13,8 @@ use rustfft::num_complex::Complex64;
 
 use super::kernel::Kernel;
 use crate::numerics::{
-    images::Images,
-    real::{level, load, store},
+    arithmetic::real::{level, load, store},
+    summation::periodic::Images,
 };
 
 /// Nodes in a block: a multiple of every SIMD width.
@@ -255,7 +255,7 @@ fn row<S: Simd, V: SimdFloat<S, Element = f64>>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::{random::uniform, smoothing::Smoothing};
+    use crate::numerics::{arithmetic::random::uniform, summation::smoothing::Smoothing};
 
     #[test]
     fn the_fast_sum_matches_a_plain_one_over_many_images() {

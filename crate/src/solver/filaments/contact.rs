@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::{Flow, Model, kernel::Kernel};
 use crate::{
     case::spec::{Equation, Scheme},
-    numerics::{curve::Curve, proximity},
+    numerics::filament::{curve::Curve, proximity},
 };
 
 /// Slender filaments have met when their centrelines are within this part of the sum of their radii.

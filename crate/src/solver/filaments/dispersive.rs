@@ -12,8 +12,10 @@ use rustfft::num_complex::Complex64;
 use super::{Model, Rate, biot_savart::row_sums, shape::Shape};
 use crate::numerics::{
     EULER_GAMMA,
-    curve::{Curve, Spectrum, transform},
-    dispersion::BendingLaw,
+    filament::{
+        curve::{Curve, Spectrum, transform},
+        dispersion::BendingLaw,
+    },
 };
 
 /// The phase step of the shortest resolved wave, which has four nodes. Shorter ones turn hardly faster than it does,

@@ -8,7 +8,10 @@ use rayon::prelude::*;
 use super::{Flow, Model, biot_savart::Source, kernel::Kernel, shape::Shape};
 use crate::{
     case::spec::Equation,
-    numerics::{EULER_GAMMA, images::Images, smoothing::Integral},
+    numerics::{
+        EULER_GAMMA,
+        summation::{periodic::Images, smoothing::Integral},
+    },
 };
 
 impl Model {

@@ -19,8 +19,8 @@ use crate::{
     case::spec::Equation,
     numerics::{
         EULER_GAMMA,
-        curve::Curve,
-        smoothing::{Integral, Smoothing},
+        filament::curve::Curve,
+        summation::smoothing::{Integral, Smoothing},
     },
 };
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, prelude::*};
 
-use crate::numerics::{elementary::decay, smoothing::Smoothing};
+use crate::numerics::{arithmetic::elementary::decay, summation::smoothing::Smoothing};
 
 /// The factor g/r³ of the integrand.
 #[derive(Clone, Copy, Debug)]

@@ -28,9 +28,11 @@ use crate::{
     case::spec::{Derivatives, Equation, Filter, Scheme},
     formats::container::Writer,
     numerics::{
-        curve::Curve,
-        smoothing::Smoothing,
-        vortex_core::{Core, Radial},
+        filament::{
+            curve::Curve,
+            vortex_core::{Core, Radial},
+        },
+        summation::smoothing::Smoothing,
     },
 };
 

@@ -7,7 +7,10 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::{Filaments, biot_savart::Source, kernel::Kernel, shape::Shape};
 use crate::{
     case::spec::{Derivatives, Equation},
-    numerics::{curve::Curve, smoothing::Smoothing, vortex_core::Radial},
+    numerics::{
+        filament::{curve::Curve, vortex_core::Radial},
+        summation::smoothing::Smoothing,
+    },
     solver::MISSING,
 };
 

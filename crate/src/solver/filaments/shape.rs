@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 use super::{Model, Tube, Unknowns};
 use crate::{
     case::spec::{Derivatives, Equation},
-    numerics::{
+    numerics::filament::{
         curve::{Curve, Spectrum},
         dispersion::BendingLaw,
         vortex_core::CoreState,

@@ -21,7 +21,7 @@ use crate::{
         container::{self, Reader, Writer, damaged},
         text::{byte_size, rounded},
     },
-    numerics::{curve::Curve, summation::Blob},
+    numerics::{filament::curve::Curve, summation::Blob},
     solver::{Solver, is_missing},
 };
 

@@ -8,7 +8,7 @@ use crate::{
         spec::{Equation, Filter},
         strands::MAX_NODES,
     },
-    numerics::curve::Curve,
+    numerics::filament::curve::Curve,
 };
 
 /// Nodes are redistributed once their spacing varies by this factor, or has grown by it.
@@ -124,7 +124,7 @@ mod tests {
     use glam::DVec3;
 
     use super::*;
-    use crate::numerics::random::uniform;
+    use crate::numerics::arithmetic::random::uniform;
 
     #[test]
     fn the_filter_has_the_papers_range() {

@@ -6,7 +6,10 @@ use glam::{DMat3, DVec3, IVec3};
 
 use super::{Particles, picture::sharpened};
 use crate::{
-    numerics::{lattice::Lattice, summation::Particle, summit::summit},
+    numerics::{
+        grid::{lattice::Lattice, peak::summit},
+        summation::Particle,
+    },
     solver::{
         health::Norms,
         integrals::{Columns, Integrals},

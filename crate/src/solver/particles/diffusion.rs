@@ -9,7 +9,7 @@ use super::{
 use crate::{
     case::spec::Subgrid,
     numerics::{
-        lattice::Lattice,
+        grid::lattice::Lattice,
         summation::{Exchange, Induced, Particle, Sum},
     },
 };

@@ -12,8 +12,8 @@ use super::{
 use crate::{
     case::spec::{Relaxation, StretchingForm},
     numerics::{
-        runge_kutta::Stage,
-        space_curve::balance,
+        parallel::space_curve::balance,
+        stepping::runge_kutta::Stage,
         summation::{Detail, Induced, Particle, Sum, norm},
     },
     solver::{health::Norms, roughness::WALL_SHARE},
@@ -262,20 +262,20 @@ impl Registers {
     }
 
     /// Takes `state`, at which `rates` hold, to the next stage of a step from `start`.
-    pub fn apply(&mut self, stage: Stage, dt: f64, rates: &Rates, start: &State, state: &mut State) {
-        let spread = stage.apply(&mut self.0.spreading, dt * rates.spreading);
+    pub fn apply(&mut self, stage: Stage, rates: &Rates, start: &State, state: &mut State) {
+        let spread = stage.advance(&mut self.0.spreading, rates.spreading);
         for (n, (particle, [position, strength])) in
             state.particles.iter_mut().zip(&mut self.0.particles).enumerate()
         {
             let (start, [velocity, change]) = (&start.particles[n], rates.particles[n]);
-            particle.position = start.position + stage.apply(position, dt * velocity);
-            particle.strength = start.strength + stage.apply(strength, dt * change);
+            particle.position = start.position + stage.advance(position, velocity);
+            particle.strength = start.strength + stage.advance(strength, change);
             if spread > 0.0 {
                 particle.core = (start.core * start.core + spread).sqrt();
             }
         }
         for (n, (tracer, register)) in state.tracers.iter_mut().zip(&mut self.0.tracers).enumerate() {
-            *tracer = start.tracers[n] + stage.apply(register, dt * rates.tracers[n]);
+            *tracer = start.tracers[n] + stage.advance(register, rates.tracers[n]);
         }
     }
 }

@@ -33,11 +33,11 @@ use crate::{
     case::spec::{Relaxation, StretchingForm},
     formats::container::Writer,
     numerics::{
-        lattice::{Lattice, Remeshing},
-        ranks::Ranks,
-        runge_kutta::RK3,
+        filament::vortex_core::Radial,
+        grid::lattice::{Lattice, Remeshing},
+        parallel::ranks::Ranks,
+        stepping::runge_kutta::RK3,
         summation::{self, Blob, Plan},
-        vortex_core::Radial,
     },
 };
 
@@ -104,12 +104,11 @@ impl Particles {
             model.relax(&mut start.particles, &self.flow.induced);
         }
         let (mut state, mut registers) = (start.clone(), flow::Registers::new(&start));
-        let (sources, mut clock) = (model.sources(&start), 0.0);
-        for (n, stage) in RK3.into_iter().enumerate() {
-            let later = (n > 0).then(|| model.rates_at(&state)).transpose()?;
-            registers.apply(stage, dt, later.as_ref().unwrap_or(&self.flow.rates), &start, &mut state);
-            let elapsed = stage.apply(&mut clock, dt);
-            sources.iter().for_each(|&(n, rate)| state.particles[n].strength += elapsed * rate);
+        let sources = model.sources(&start);
+        for stage in RK3.stages(0.0, dt) {
+            let later = (!stage.is_first).then(|| model.rates_at(&state)).transpose()?;
+            registers.apply(stage, later.as_ref().unwrap_or(&self.flow.rates), &start, &mut state);
+            sources.iter().for_each(|&(n, rate)| state.particles[n].strength += stage.time * rate);
         }
         if is_due(self.steps + 1, model.redistribute_every) {
             let peak = self.flow.norms.peak.min(self.initial.peak);

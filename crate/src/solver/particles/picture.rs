@@ -6,7 +6,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Model;
-use crate::numerics::{grid::Axis, lattice::Lattice, summation::Particle};
+use crate::numerics::{
+    grid::{Axis, lattice::Lattice},
+    summation::Particle,
+};
 
 /// A grid may always have this many nodes, and four for each particle. A wider flow gets a coarser one, and so do
 /// ranks, since each holds all of it.

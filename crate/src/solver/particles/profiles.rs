@@ -8,7 +8,10 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use crate::numerics::{radial::GAUSSIAN_REACH, summation::Particle, vortex_core::Radial};
+use crate::numerics::{
+    filament::{radial::GAUSSIAN_REACH, vortex_core::Radial},
+    summation::Particle,
+};
 
 /// The rows of a table up to the end of its profile. They crowd towards the axis.
 const ROWS: f64 = 400.0;

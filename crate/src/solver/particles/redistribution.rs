@@ -7,9 +7,11 @@ use crate::{
     case::sources::Canvas,
     formats::text::byte_size,
     numerics::{
-        grid::Grid,
-        lattice::{Nodes, Remeshing, Thinning},
-        ranks::MAX_EXCHANGE,
+        grid::{
+            Grid,
+            lattice::{Nodes, Remeshing, Thinning},
+        },
+        parallel::ranks::MAX_EXCHANGE,
         summation::Particle,
     },
     solver::{Vortex, health::Limits},

@@ -17,9 +17,11 @@ use crate::{
         text::{byte_size, rounded},
     },
     numerics::{
-        grid::Grid,
-        lattice::{Lattice, Remeshing},
-        ranks::share,
+        grid::{
+            Grid,
+            lattice::{Lattice, Remeshing},
+        },
+        parallel::ranks::share,
         summation::{Blob, Particle, Plan},
     },
     solver::{

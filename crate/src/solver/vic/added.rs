@@ -2,7 +2,7 @@
 
 use super::{Vic, particles::Particles};
 use crate::{
-    numerics::real::Real,
+    numerics::arithmetic::real::Real,
     solver::{Vortex, added::NOT_PLANE},
 };
 

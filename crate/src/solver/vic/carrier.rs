@@ -14,10 +14,9 @@ use super::{
 use crate::{
     case::spec::Remeshing,
     numerics::{
-        ghosts,
-        grid::{Axis, GHOSTS, Grid, LANES},
-        rectangle::Side,
-        runge_kutta::RK3,
+        grid::{Axis, GHOSTS, Grid, LANES, ghosts},
+        poisson::rectangle::Side,
+        stepping::runge_kutta::Stage,
     },
 };
 
@@ -80,11 +79,10 @@ impl Carrier {
         }
     }
 
-    /// Takes stage `n` of a step, from the fields that the last one led to, and writes the next vorticity.
+    /// Takes a stage of a step, from the fields that the last one led to, and writes the next vorticity.
     pub fn stage(
         &mut self,
-        n: usize,
-        dt: f64,
+        stage: Stage,
         [u, v, rates]: [&[f64]; 3],
         vorticity: &mut [f64],
     ) -> Result<(), String> {
@@ -92,7 +90,7 @@ impl Carrier {
         let grid = *mesh.grid();
         load(&grid, *size, &[u, v], &mut mesh.velocity);
         load(&grid, *size, &[rates], &mut mesh.stream);
-        if n == 0 {
+        if stage.is_first {
             load(&grid, *size, &[vorticity], &mut mesh.vorticity);
             particles.launch(seeds);
             mesh.set_aside(before);
@@ -100,8 +98,8 @@ impl Carrier {
         particles.advance(
             mesh,
             before,
-            Motion { stage: RK3[n], dt, sweep: [0.0; 2] },
-            (n > 0).then_some(*kernel),
+            Motion { stage, sweep: [0.0; 2] },
+            (!stage.is_first).then_some(*kernel),
         );
         let holds = |(axis, [low, high]): (&Axis, [i64; 2])| {
             axis.periodic || (low >= axis.first && high < axis.first + axis.len as i64)

@@ -5,9 +5,9 @@ use crate::{
     error::Fault,
     formats::container::{self, Reader, Writer, damaged},
     numerics::{
-        blocks::Blocks,
+        arithmetic::real::{MAX_INDEX, Real},
         grid::{Axis, Grid},
-        real::{MAX_INDEX, Real},
+        parallel::blocks::Blocks,
     },
     solver::{Built, Saved, Solver, bodies::Shedding, health::Norms, tracers::Tracers},
 };

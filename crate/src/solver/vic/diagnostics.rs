@@ -7,16 +7,20 @@ use glam::IVec3;
 use rustfft::num_complex::Complex64;
 
 use super::{Vic, ground::UNDER, norms::totals, packet::lane_numbers};
-use crate::numerics::{
-    differences::{REACH, View, lanes_in, masked},
-    grid::{Grid, Layout},
-    real::{Real, Vector, level},
-    summit::summit,
-};
-use crate::solver::{
-    health::Norms,
-    integrals::{Columns, Integrals},
-    periodic::{Period, Slice},
+use crate::{
+    numerics::{
+        arithmetic::real::{Real, Vector, level},
+        grid::{
+            Grid, Layout,
+            differences::{REACH, View, lanes_in, masked},
+            peak::summit,
+        },
+    },
+    solver::{
+        health::Norms,
+        integrals::{Columns, Integrals},
+        periodic::{Period, Slice},
+    },
 };
 
 /// How to split the energy of a 3-D flow that is periodic along x.

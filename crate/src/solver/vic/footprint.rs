@@ -4,12 +4,13 @@ use super::packet::Packet;
 use crate::{
     formats::text::{byte_size, rounded},
     numerics::{
-        blocks::Decomposition,
-        differences::REACH,
-        grid::{GHOSTS, Grid, LANES, extent},
+        arithmetic::real::{MAX_INDEX, Real},
+        grid::{GHOSTS, Grid, LANES, differences::REACH, extent},
+        parallel::{
+            blocks::Decomposition,
+            ranks::{MAX_EXCHANGE, Ranks},
+        },
         poisson::{Poisson, fast_len},
-        ranks::{MAX_EXCHANGE, Ranks},
-        real::{MAX_INDEX, Real},
         summation::Particle,
     },
 };

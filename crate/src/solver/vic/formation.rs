@@ -10,9 +10,11 @@ use super::{
     stencils::Locator,
 };
 use crate::numerics::{
-    grid::{Grid, LANES},
-    kernel::{Kernel, MAX_WIDTH, Table},
-    real::{Real, Vector, load, store, unrolled},
+    arithmetic::real::{Real, Vector, load, store, unrolled},
+    grid::{
+        Grid, LANES,
+        kernel::{Kernel, MAX_WIDTH, Table},
+    },
 };
 
 /// Fewer particles are quicker one by one.

@@ -8,9 +8,11 @@ use super::{
     stencils::{Locator, Stencils},
 };
 use crate::numerics::{
-    grid::{Grid, LANES},
-    kernel::{Kernel, Table},
-    real::{Real, Vector, load, store},
+    arithmetic::real::{Real, Vector, load, store},
+    grid::{
+        Grid, LANES,
+        kernel::{Kernel, Table},
+    },
 };
 
 /// The fields of a [`Sample`], and where particles lie on them.

@@ -9,9 +9,8 @@ use super::{footprint::CLEARANCE, wind::Wind};
 use crate::{
     case::{setup::Setup, spec::Boundary},
     numerics::{
+        arithmetic::{quadrature::gauss_legendre, real::Real},
         grid::{GHOSTS, Grid},
-        quadrature::gauss_legendre,
-        real::Real,
     },
 };
 

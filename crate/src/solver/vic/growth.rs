@@ -7,8 +7,8 @@ use super::{
     mesh::{Mesh, resize},
 };
 use crate::numerics::{
+    arithmetic::real::Real,
     grid::{GHOSTS, Grid},
-    real::Real,
 };
 
 impl<T: Real, const D: usize> Mesh<T, D> {

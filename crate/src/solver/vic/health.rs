@@ -8,8 +8,8 @@ use super::Vic;
 use crate::{
     case::spec::Subgrid,
     numerics::{
+        arithmetic::real::Real,
         grid::{Grid, LANES},
-        real::Real,
     },
     solver::{
         health::{Limits, NO_VORTICITY},

@@ -8,13 +8,16 @@ use super::{
     ground::{Ground, UNDER, each_image},
 };
 use crate::numerics::{
-    blocks::Blocks,
-    differences::{View, lanes_in, masked},
-    dirichlet::{self, Dirichlet},
-    grid::{GHOSTS, Grid},
-    poisson::Poisson,
-    ranks::Ranks,
-    real::{Real, Vector, level, load, store},
+    arithmetic::real::{Real, Vector, level, load, store},
+    grid::{
+        GHOSTS, Grid,
+        differences::{View, lanes_in, masked},
+    },
+    parallel::{blocks::Blocks, ranks::Ranks},
+    poisson::{
+        Poisson,
+        dirichlet::{self, Dirichlet},
+    },
 };
 
 /// How a block meets what is beyond its edges.

@@ -15,8 +15,8 @@ use super::{
 use crate::{
     case::spec::Remeshing,
     numerics::{
+        arithmetic::real::Real,
         grid::{Grid, LANES},
-        real::Real,
     },
 };
 

@@ -54,7 +54,7 @@ use super::{
 use crate::{
     case::spec::{Remeshing, padded},
     formats::container::Writer,
-    numerics::{grid::Grid, real::Real, runge_kutta::RK3},
+    numerics::{arithmetic::real::Real, grid::Grid, stepping::runge_kutta::RK3},
 };
 
 /// Of the vorticity round 3-D bodies, which is at its largest when they start.
@@ -104,15 +104,15 @@ impl<T: Real, const D: usize> Vic<T, D> {
     fn advance(&mut self, time: f64) -> Result<Shedding, String> {
         let (dt, natural_step, mut guests) = (time - self.time, self.natural_step(), Guests::default());
         // The impulse that bodies add, and the Runge-Kutta registers of that and of the time.
-        let (mut push, mut registers, mut sheet) = (DVec3::ZERO, (DVec3::ZERO, 0.0), Vec::new());
-        for (n, stage) in RK3.into_iter().enumerate() {
-            let motion = Motion { stage, dt, sweep: self.settings.sweep };
+        let (mut push, mut registers, mut sheet) = (DVec3::ZERO, DVec3::ZERO, Vec::new());
+        for stage in RK3.stages(self.time, time) {
+            let motion = Motion { stage, sweep: self.settings.sweep };
             self.move_tracers(motion);
             let push_rate = self.settings.find_rates(&mut self.mesh, self.footing, &self.shedding.flux);
-            push = stage.apply(&mut registers.0, dt * push_rate);
-            self.move_particles(&mut guests, motion, n == 0)?;
-            if n + 1 < RK3.len() {
-                self.mesh.time = self.time + stage.apply(&mut registers.1, dt);
+            push = stage.advance(&mut registers, push_rate);
+            self.move_particles(&mut guests, motion, stage.is_first)?;
+            if !stage.is_last {
+                self.mesh.time = stage.time;
                 self.hand_back(&guests, self.settings.interpolation, None);
             } else {
                 self.mesh.time = time;
@@ -129,11 +129,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
         Ok(self.settings.bodies.as_ref().map(shedding).unwrap_or_default())
     }
 
-    fn move_tracers(&mut self, Motion { stage, dt, sweep }: Motion<D>) {
+    fn move_tracers(&mut self, Motion { stage, sweep }: Motion<D>) {
         let sampler = Sampler::new(&self.mesh);
-        self.tracers.advance(stage, dt, (self.mesh.ranks(), sweep), &|point| {
-            sampler.velocity(point, Accuracy::Picture)
-        });
+        self.tracers
+            .advance(stage, (self.mesh.ranks(), sweep), &|point| sampler.velocity(point, Accuracy::Picture));
     }
 
     /// Takes them through a stage. The grid follows them, and each goes to the rank that holds its cell.

@@ -3,12 +3,16 @@
 use fearless_simd::{Simd, dispatch, prelude::*};
 
 use super::mesh::Mesh;
-use crate::numerics::{
-    differences::{REACH, View, lanes_in, masked},
-    grid::Grid,
-    real::{Real, Vector, level},
+use crate::{
+    numerics::{
+        arithmetic::real::{Real, Vector, level},
+        grid::{
+            Grid,
+            differences::{REACH, View, lanes_in, masked},
+        },
+    },
+    solver::health::Norms,
 };
-use crate::solver::health::Norms;
 
 impl<T: Real, const D: usize> Mesh<T, D> {
     pub fn norms(&self) -> Norms {

@@ -12,7 +12,10 @@ use super::{
 };
 use crate::{
     case::spec::padded,
-    numerics::{differences::REACH, grid::Grid, real::Real},
+    numerics::{
+        arithmetic::real::Real,
+        grid::{Grid, differences::REACH},
+    },
     solver::{Field, Volume, volume::Nodes},
 };
 

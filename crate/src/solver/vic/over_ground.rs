@@ -11,9 +11,8 @@ use super::{
 use crate::{
     case::grid_start::FOOTING,
     numerics::{
-        differences::View,
-        grid::Grid,
-        real::{MAX_INDEX, Real},
+        arithmetic::real::{MAX_INDEX, Real},
+        grid::{Grid, differences::View},
     },
 };
 

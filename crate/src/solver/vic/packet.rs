@@ -3,8 +3,8 @@
 use fearless_simd::{Simd, prelude::*};
 
 use crate::numerics::{
+    arithmetic::real::{Real, Vector, load},
     grid::{Grid, LANES},
-    real::{Real, Vector, load},
 };
 
 pub(super) type Lanes<T> = [T; LANES];

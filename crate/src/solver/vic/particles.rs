@@ -17,10 +17,12 @@ use super::{
 use crate::{
     case::spec::Remeshing,
     numerics::{
-        grid::{Grid, LANES, Layout},
-        kernel::{Kernel, M4, M6},
-        real::{MAX_INDEX, Real, Vector, level, load, prefetch, store},
-        runge_kutta::Stage,
+        arithmetic::real::{MAX_INDEX, Real, Vector, level, load, prefetch, store},
+        grid::{
+            Grid, LANES, Layout,
+            kernel::{Kernel, M4, M6},
+        },
+        stepping::runge_kutta::Stage,
     },
 };
 
@@ -55,7 +57,6 @@ pub(super) enum Origin<'a, T, const D: usize> {
 #[derive(Clone, Copy)]
 pub(super) struct Motion<const D: usize> {
     pub stage: Stage,
-    pub dt: f64,
     /// Added to the grid's velocity.
     pub sweep: [f64; D],
 }
@@ -117,7 +118,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
         &mut self,
         (flow, grid): (Flow<'_, T, D>, &Grid<D>),
         origin: Origin<'_, T, D>,
-        Motion { stage, dt, sweep }: Motion<D>,
+        Motion { stage: stage @ Stage { dt, .. }, sweep }: Motion<D>,
         kernel: Option<Remeshing>,
         strengths: &mut [Lanes<T>],
     ) {
@@ -126,7 +127,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
             origin,
             layouts: Gatherer::<T, D>::WIDTHS.map(|width| grid.layout(width)),
             newborn: kernel.is_none(),
-            weights: [stage.offset, stage.register].map(|pair| pair.map(T::of)),
+            weights: [stage.weights.offset, stage.weights.register].map(|pair| pair.map(T::of)),
             dt: T::of(dt),
             to_cells: grid.axes.map(|axis| T::of(dt / axis.spacing)),
             sweep: sweep.map(T::of),

@@ -4,11 +4,15 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
 use super::mesh::{Mesh, resize};
-use crate::case::spec::Subgrid;
-use crate::numerics::{
-    differences::{LAPLACIAN_BOUND, Line, REACH, Row, View, lanes_in, masked},
-    grid::{GHOSTS, Grid},
-    real::{Real, Vector, level, store, unrolled},
+use crate::{
+    case::spec::Subgrid,
+    numerics::{
+        arithmetic::real::{Real, Vector, level, store, unrolled},
+        grid::{
+            GHOSTS, Grid,
+            differences::{LAPLACIAN_BOUND, Line, REACH, Row, View, lanes_in, masked},
+        },
+    },
 };
 
 pub(super) struct Diffusion {

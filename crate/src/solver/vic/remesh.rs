@@ -17,10 +17,12 @@ use super::{
 use crate::{
     case::spec::Remeshing,
     numerics::{
-        differences::masked,
-        grid::{Axis, GHOSTS, Grid, LANES},
-        kernel::{Kernel, M4, M6, Table},
-        real::{Real, Vector, level, load, prefetch, store},
+        arithmetic::real::{Real, Vector, level, load, prefetch, store},
+        grid::{
+            Axis, GHOSTS, Grid, LANES,
+            differences::masked,
+            kernel::{Kernel, M4, M6, Table},
+        },
     },
 };
 
@@ -245,7 +247,11 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
 mod tests {
     use super::*;
     use crate::{
-        numerics::{kernel::plain, random::uniform, runge_kutta::Stage},
+        numerics::{
+            arithmetic::random::uniform,
+            grid::kernel::plain,
+            stepping::runge_kutta::{Stage, Weights},
+        },
         solver::vic::{particles::Motion, seeds::Seeds},
     };
 
@@ -284,12 +290,15 @@ mod tests {
         assert!((300..grid.nodes().count() * 3 / 4).contains(&seeds.count), "some nodes have no particle");
         particles.launch(&seeds);
         mesh.set_aside(&mut start);
-        let motion = |stage, dt, sweep| Motion { stage, dt, sweep };
+        let motion = |weights, dt, sweep| Motion {
+            stage: Stage { weights, dt, time: 0.0, is_first: false, is_last: false },
+            sweep,
+        };
         let far = std::array::from_fn(|a| [-20.0, 31.0, 7.0][a]);
         particles.advance(
             &mut mesh,
             &start,
-            motion(Stage { offset: [0.0, 1.0], register: [0.0; 2] }, dt, far),
+            motion(Weights { offset: [0.0, 1.0], register: [0.0; 2] }, dt, far),
             None,
         );
 
@@ -321,7 +330,7 @@ mod tests {
         );
 
         mesh.solve();
-        let sample = motion(Stage { offset: [0.0; 2], register: [0.0, 1.0] }, 1.0, [0.0; D]);
+        let sample = motion(Weights { offset: [0.0; 2], register: [0.0, 1.0] }, 1.0, [0.0; D]);
         particles.advance(&mut mesh, &start, sample, Some(kernel));
         for (f, (field, width)) in [(&mesh.velocity, D), (&mesh.stream, width)].into_iter().enumerate() {
             for (&(n, lane, at), c) in places.iter().flat_map(|place| (0..width).map(move |c| (place, c))) {

@@ -6,11 +6,12 @@ use glam::DVec3;
 
 use super::mesh::Mesh;
 use crate::numerics::{
-    differences::{REACH, View},
-    far_field::FarField,
-    induced,
-    kernel::{Kernel, M6, interpolate},
-    real::Real,
+    arithmetic::real::Real,
+    grid::{
+        differences::{REACH, View},
+        kernel::{Kernel, M6, interpolate},
+    },
+    summation::{far_field::FarField, grid_sum as induced},
 };
 
 /// How closely to sum a plane flow at points off the grid.

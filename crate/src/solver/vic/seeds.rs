@@ -5,9 +5,11 @@ use rayon::prelude::*;
 
 use super::{ground::UNDER, mesh::Mesh, packet::Seed};
 use crate::numerics::{
-    differences::{View, lanes_in, masked},
-    grid::{Grid, LANES},
-    real::{Real, Vector, level},
+    arithmetic::real::{Real, Vector, level},
+    grid::{
+        Grid, LANES,
+        differences::{View, lanes_in, masked},
+    },
 };
 
 #[derive(Default)]

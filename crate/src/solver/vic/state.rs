@@ -18,9 +18,9 @@ use crate::{
     },
     error::{Fault, require},
     numerics::{
-        dirichlet::Dirichlet,
+        arithmetic::real::Real,
         grid::Grid,
-        real::Real,
+        poisson::dirichlet::Dirichlet,
         summation::{Blob, Plan},
     },
     solver::{

@@ -4,9 +4,11 @@ use fearless_simd::{Simd, prelude::*};
 
 use super::packet::{Lanes, Packet, Seed};
 use crate::numerics::{
-    grid::{Axis, GHOSTS, Grid, LANES},
-    kernel::{Kernel, MAX_WIDTH, Table},
-    real::{MAX_INDEX, Real, Vector, load, prefetch, store},
+    arithmetic::real::{MAX_INDEX, Real, Vector, load, prefetch, store},
+    grid::{
+        Axis, GHOSTS, Grid, LANES,
+        kernel::{Kernel, MAX_WIDTH, Table},
+    },
 };
 
 /// From the lattice to the grid, in the particles' precision.

@@ -5,7 +5,7 @@ use crate::{
     case::spec::{Boundaries, Precision, Spec},
     numerics::{
         grid::{GHOSTS, Grid, extent},
-        runge_kutta::RK3,
+        stepping::runge_kutta::RK3,
     },
     solver::Traffic,
 };
@@ -17,7 +17,7 @@ pub(crate) fn traffic<const D: usize>(
     periodic: [bool; D],
 ) -> Vec<Traffic> {
     let Some([parts, block]) = &footprint.blocks else { return Vec::new() };
-    let (curl, stages) = (Grid::<D>::CURL as f64, RK3.len() as f64);
+    let (curl, stages) = (Grid::<D>::CURL as f64, RK3.stage_count() as f64);
     let real = if spec.solver.precision == Precision::F32 { 4.0 } else { 8.0 };
     let projections = if D == 3 && spec.solver.projection_every > 0 {
         1.0 / spec.solver.projection_every as f64

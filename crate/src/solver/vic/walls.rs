@@ -14,8 +14,8 @@ use super::{
 use crate::{
     case::{sources::buried, spec::padded},
     numerics::{
+        arithmetic::real::Real,
         grid::{GHOSTS, Grid},
-        real::Real,
     },
     solver::{
         Wall,

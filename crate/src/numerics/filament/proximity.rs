@@ -1,0 +1,146 @@
+//! How close filaments come to each other and to themselves.
+
+use std::ops::Range;
+
+use fearless_simd::{Simd, dispatch, prelude::*};
+use glam::DVec3;
+
+use crate::numerics::{
+    arithmetic::real::{level, load},
+    filament::curve::Curve,
+};
+
+/// A multiple of every SIMD width.
+const LANES: usize = 8;
+
+/// Points of a curve that are ruled out together.
+const RUN: usize = 16 * LANES;
+
+/// Points, wrapped into one period, with their arc lengths.
+struct Points {
+    /// x, y, z and arc length, padded with repeats of the last point.
+    columns: [Vec<f64>; 4],
+    len: usize,
+    /// Infinite in an open domain.
+    period: f64,
+}
+
+impl Points {
+    fn new(points: impl Iterator<Item = (DVec3, f64)>, period: Option<f64>) -> Self {
+        let wrapped = |x: f64| {
+            period.filter(|period| !(0.0..*period).contains(&x)).map_or(x, |period| x.rem_euclid(period))
+        };
+        let rows: Vec<_> = points.map(|(point, arc)| [wrapped(point.x), point.y, point.z, arc]).collect();
+        let column = |c: usize| {
+            (0..rows.len().next_multiple_of(LANES)).map(|n| rows[n.min(rows.len() - 1)][c]).collect()
+        };
+        Self { columns: [0, 1, 2, 3].map(column), len: rows.len(), period: period.unwrap_or(f64::INFINITY) }
+    }
+
+    fn get(&self, n: usize) -> [f64; 4] {
+        self.columns.each_ref().map(|column| column[n])
+    }
+
+    /// The least squared distance from a point to the nearest images of a `run` of these.
+    ///
+    /// Given the `length` of the curve that all lie on, it counts only those that are well apart along it.
+    #[inline(always)]
+    fn nearest<S: Simd>(&self, simd: S, point: [f64; 4], run: &Range<usize>, length: Option<f64>) -> f64 {
+        let far = S::f64s::splat(simd, f64::INFINITY);
+        let mut best = far;
+        for n in run.clone().step_by(S::f64s::LEN) {
+            let mut gaps = [far; 4];
+            for (gap, (column, own)) in gaps.iter_mut().zip(self.columns.iter().zip(point)) {
+                *gap = (load::<S, S::f64s>(simd, column, n) - own).abs();
+            }
+            let [x, y, z, arc] = gaps;
+            let x = x.min(-x + self.period);
+            let mut squared = x.mul_add(x, y.mul_add(y, z * z));
+            if let Some(length) = length {
+                let arc = arc.min(-arc + length);
+                squared = (arc * arc).simd_gt(squared * 2.25).select(squared, far);
+            }
+            best = best.min(squared);
+        }
+        best.reduce_min()
+    }
+
+    /// Each run of points, with its middle one and how far the others are from that, in space and along the curve.
+    fn runs(&self) -> Vec<(Range<usize>, [f64; 4], [f64; 2])> {
+        let run = |first: usize| {
+            let points = first..self.len.min(first + RUN);
+            let middle = self.get(points.start.midpoint(points.end));
+            let gaps = points.clone().map(|n| self.gaps(self.get(n), middle));
+            (points, middle, gaps.fold([0.0; 2], |[a, b], [c, d]| [c.max(a), d.max(b)]))
+        };
+        (0..self.len).step_by(RUN).map(run).collect()
+    }
+
+    /// In space and in arc length.
+    fn gaps(&self, a: [f64; 4], b: [f64; 4]) -> [f64; 2] {
+        let [x, y, z, arc] = std::array::from_fn(|c| (a[c] - b[c]).abs());
+        [DVec3::new(x.min(self.period - x), y, z).length(), arc]
+    }
+
+    /// Which of these is nearest to any of `others`, and its squared distance.
+    fn closest_to(&self, others: &Self, length: Option<f64>) -> (usize, f64) {
+        let (mut best, theirs) = ((0, f64::INFINITY), others.runs());
+        for (points, middle, spread) in self.runs() {
+            let is_near = |(_, other, other_spread): &&(_, [f64; 4], [f64; 2])| {
+                let [distance, arc] = self.gaps(middle, *other);
+                let least = (distance - spread[0] - other_spread[0]).max(0.0);
+                least * least <= best.1
+                    && length.is_none_or(|length| {
+                        arc.min(length - arc) + spread[1] + other_spread[1] >= 1.5 * least
+                    })
+            };
+            let near: Vec<_> = theirs.iter().filter(is_near).collect();
+            for (n, (run, ..)) in points.flat_map(|n| near.iter().map(move |run| (n, run))) {
+                let squared = dispatch!(level(), simd => others.nearest(simd, self.get(n), run, length));
+                best = if squared < best.1 { (n, squared) } else { best };
+            }
+        }
+        best
+    }
+}
+
+/// The least distance between two curves, found between their nodes too.
+pub(crate) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
+    let points =
+        |points: &mut dyn Iterator<Item = DVec3>| Points::new(points.map(|point| (point, 0.0)), period);
+    let closest = |[a, b]: [Points; 2]| {
+        let (first, squared) = a.closest_to(&b, None);
+        let [x, y, z, _] = a.get(first);
+        ([first, b.closest_to(&points(&mut [DVec3::new(x, y, z)].into_iter()), None).0], squared)
+    };
+    let (nodes, mut squared) = closest([a, b].map(|curve| points(&mut curve.nodes.iter().copied())));
+    // Ever finer patches of seven by seven points round the best so far.
+    let (mut centres, mut step) = (nodes.map(|node| node as f64), 1.0 / 3.0);
+    for _ in 0..9 {
+        let index = |curve: usize, n: usize| centres[curve] + step * (n as f64 - 3.0);
+        let (best, patch) =
+            closest([0, 1].map(|curve| points(&mut (0..7).map(|n| [a, b][curve].at(index(curve, n))))));
+        (squared, centres) = (patch, [0, 1].map(|curve| index(curve, best[curve])));
+        step /= 3.0;
+    }
+    squared.sqrt()
+}
+
+/// The least distance between parts of one curve that are well apart along it.
+///
+/// "Well apart" is half as far again as the distance: so a ring has its diameter, and a nearly straight line has
+/// no such parts, which gives infinity.
+pub(crate) fn within(curve: &Curve, tangents: &[DVec3], period: Option<f64>) -> f64 {
+    let mut arc = 0.0;
+    let place = |(node, tangent): (&DVec3, &DVec3)| {
+        arc += tangent.length();
+        (*node, arc - 0.5 * tangent.length())
+    };
+    let points = Points::new(curve.nodes.iter().zip(tangents).map(place), period);
+    points.closest_to(&points, Some(arc)).1.sqrt()
+}
+
+/// The least distance between a curve and its image in the ground.
+pub(crate) fn to_image(curve: &Curve, ground: f64) -> f64 {
+    2.0 * curve.nodes.iter().map(|node| node.z - ground).fold(f64::INFINITY, f64::min)
+}

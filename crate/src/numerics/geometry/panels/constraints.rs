@@ -1,0 +1,56 @@
+//! Linear conditions C x = b that the solution of a fit must meet.
+
+use ndarray::{Array1, Array2};
+
+use crate::numerics::linear::dense::Lu;
+
+/// The rows of C, each as the numbers of some unknowns with their weights.
+pub(super) type Rows = Vec<Vec<(usize, f64)>>;
+
+pub(super) struct Constraints {
+    unknowns: usize,
+    rows: Rows,
+    /// C Cᵀ.
+    gram: Option<Lu>,
+}
+
+impl Constraints {
+    /// A combination of rows gives way if its square is less than `slack` times that of the largest row.
+    pub fn new(unknowns: usize, rows: Rows, slack: f64) -> Self {
+        let mut constraints = Self { unknowns, rows, gram: None };
+        let len = constraints.rows.len();
+        let mut gram = Array2::zeros((len, len));
+        for (row, mut products) in constraints.rows.iter().zip(gram.outer_iter_mut()) {
+            let mut dense = Array1::zeros(unknowns);
+            row.iter().for_each(|&(n, weight)| dense[n] += weight);
+            products.assign(&Array1::from(constraints.values(&dense)));
+        }
+        let largest = gram.diag().fold(0.0, |most: f64, &square| most.max(square));
+        gram.diag_mut().map_inplace(|square| *square += slack * largest);
+        constraints.gram = Lu::new(gram);
+        constraints
+    }
+
+    /// C x.
+    fn values(&self, x: &Array1<f64>) -> Vec<f64> {
+        self.rows.iter().map(|row| row.iter().map(|&(n, weight)| weight * x[n]).sum()).collect()
+    }
+
+    /// The smallest x for which C x is this.
+    pub fn meeting(&self, mut values: Vec<f64>) -> Array1<f64> {
+        let mut x = Array1::zeros(self.unknowns);
+        if let Some(gram) = &self.gram {
+            gram.solve(&mut values);
+            for (row, multiplier) in self.rows.iter().zip(values) {
+                row.iter().for_each(|&(n, weight)| x[n] += multiplier * weight);
+            }
+        }
+        x
+    }
+
+    /// The nearest vector for which C x = 0.
+    pub fn project(&self, x: Array1<f64>) -> Array1<f64> {
+        let excess = self.meeting(self.values(&x));
+        x - excess
+    }
+}

@@ -1,0 +1,126 @@
+//! A solid's surface in pieces that suit a lattice, however coarse or fine its own facets are.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+
+use super::{Facet, Solid};
+
+/// In cells: the side of a panel, and the longest edge of a piece.
+pub(crate) const PANEL_SIZE: f64 = 1.5;
+
+/// In cells: the longest edge of the parts of a larger triangle. With longer ones, the panels and so the force would
+/// depend on how a flat face was cut into triangles.
+const DIVIDED: f64 = 1.0;
+
+/// In cells: triangles that are narrower than the first are merged within cubes of the second, which fit in a panel.
+const NARROW: f64 = 0.35;
+const MERGED: f64 = PANEL_SIZE / 3.0;
+
+/// A mesh with no more triangles than this is cheap as it is.
+const FEW: usize = 10_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Piece {
+    pub facet: Facet,
+    /// The number of the solid's facet that it is part of, or of the first of those that it stands for.
+    pub source: usize,
+    /// If it stands for several, a point on that facet.
+    pub sample: Option<DVec3>,
+}
+
+/// Parts of narrow triangles that lie in one small cube, and face one way.
+struct Cluster {
+    source: usize,
+    sample: DVec3,
+    vector_area: DVec3,
+    area: f64,
+    /// Of the area, about the sample.
+    moment: DVec3,
+}
+
+impl Cluster {
+    /// An equilateral triangle with its centre and its vector area.
+    fn piece(&self) -> Piece {
+        let (normal, area) = self.vector_area.normalize_and_length();
+        let (centre, (across, up)) = (self.sample + self.moment / self.area, normal.any_orthonormal_pair());
+        let (root, radius) = (0.75f64.sqrt(), (area / 1.5 / 0.75f64.sqrt()).sqrt());
+        let corners = [across, root * up - 0.5 * across, -root * up - 0.5 * across];
+        let facet = Facet::Triangle(corners.map(|corner| centre + radius * corner));
+        Piece { facet, source: self.source, sample: Some(self.sample) }
+    }
+}
+
+impl Solid {
+    /// The cube of this side that holds a point, and one of 26 ways that a surface there faces.
+    pub fn patch(&self, point: DVec3, normal: DVec3, side: f64) -> ([i64; 3], [i32; 3]) {
+        // From its middle, so that a symmetric body has symmetric patches.
+        let cube = (point - self.bounds[0].midpoint(self.bounds[1])) / side;
+        (cube.round().as_i64vec3().into(), (normal * 0.9).round().as_ivec3().into())
+    }
+
+    pub(super) fn pieces(&self, spacing: f64) -> Vec<Piece> {
+        let (mut pieces, mut parts, mut clusters) = (Vec::new(), Vec::new(), BTreeMap::new());
+        for (source, &facet) in self.facets.iter().enumerate() {
+            let (normal, area) = facet.vector_area().normalize_and_length();
+            let narrow = facet.longest_edge_first().filter(|[a, b, _]| {
+                self.facets.len() > FEW && 2.0 * area < NARROW * spacing * a.distance(*b)
+            });
+            let Some(corners) = narrow else {
+                let is_large =
+                    facet.longest_edge_first().is_some_and(|[a, b, _]| a.distance(b) > PANEL_SIZE * spacing);
+                facet.split(spacing * if is_large { DIVIDED } else { PANEL_SIZE }, &mut parts);
+                pieces.extend(parts.drain(..).map(|facet| Piece { facet, source, sample: None }));
+                continue;
+            };
+            for (sample, share) in slices(corners, MERGED * spacing) {
+                let empty =
+                    Cluster { source, sample, vector_area: DVec3::ZERO, area: 0.0, moment: DVec3::ZERO };
+                let cluster = clusters.entry(self.patch(sample, normal, MERGED * spacing)).or_insert(empty);
+                cluster.vector_area += share * area * normal;
+                cluster.area += share * area;
+                cluster.moment += share * area * (sample - cluster.sample);
+            }
+        }
+        pieces.extend(clusters.values().map(Cluster::piece));
+        // Far from the origin, rounding may leave nothing of a small one.
+        pieces.retain(|piece| piece.facet.vector_area().length() > 0.0);
+        pieces
+    }
+}
+
+/// Cuts a narrow triangle across its first edge, and gives a point in each slice with that slice's share of the area.
+fn slices([a, b, c]: [DVec3; 3], longest: f64) -> impl Iterator<Item = (DVec3, f64)> {
+    let count = (a.distance(b) / longest).ceil().max(1.0);
+    let apex = ((c - a).dot(b - a) / a.distance_squared(b)).clamp(1e-9, 1.0 - 1e-9);
+    let before =
+        move |s: f64| if s < apex { s * s / apex } else { 1.0 - (1.0 - s) * (1.0 - s) / (1.0 - apex) };
+    (0..count as u64).map(move |n| {
+        let [from, middle, to] = [0.0, 0.5, 1.0].map(|part| (n as f64 + part) / count);
+        let far =
+            if middle < apex { a.lerp(c, middle / apex) } else { b.lerp(c, (1.0 - middle) / (1.0 - apex)) };
+        (
+            if count == 1.0 { (a + b + c) / 3.0 } else { far.midpoint(a.lerp(b, middle)) },
+            before(to) - before(from),
+        )
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::geometry::solid::shapes::sphere;
+
+    #[test]
+    fn merged_triangles_keep_the_area_and_the_volume() {
+        // Drawn out, its triangles are slivers.
+        for stretch in [1.0, 30.0] {
+            let solid = sphere(40).moved(|corner| corner * DVec3::new(stretch, 1.0, 1.0));
+            let merged = Solid::new(solid.pieces(0.25).into_iter().map(|piece| piece.facet));
+            assert!((merged.facets.len() as f64) < 10.0 * solid.area() / 0.25f64.powi(2));
+            // A flat piece of side s misses a curved one by about (s/R)²/12, which is 0.13% here.
+            assert!((merged.area() / solid.area() - 1.0).abs() < 0.003);
+            assert!((merged.volume() / solid.volume() - 1.0).abs() < 0.006);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! GMRES (Saad and Schultz 1986), for a matrix that is known only by its products.
+
+use ndarray::Array1;
+
+/// The products before a restart, and the restarts before it gives up.
+const CYCLE: usize = 50;
+const CYCLES: usize = 4;
+
+/// The solution, to a residual of `tolerance` times the right-hand side; or else how far it got.
+pub(crate) fn solve(
+    product: &dyn Fn(&Array1<f64>) -> Array1<f64>,
+    right: &Array1<f64>,
+    tolerance: f64,
+) -> Result<Array1<f64>, String> {
+    let norm = |vector: &Array1<f64>| vector.dot(vector).sqrt();
+    let (mut solution, mut residual, goal) =
+        (Array1::zeros(right.len()), right.clone(), tolerance * norm(right));
+    for _ in 0..CYCLES {
+        // The Hessenberg matrix is made triangular as it grows, by rotations that turn `reduced` too.
+        let (mut basis, mut columns, mut rotations) =
+            (Vec::<Array1<f64>>::new(), Vec::new(), Vec::<[f64; 2]>::new());
+        let (mut reduced, mut left) = (Vec::new(), norm(&residual));
+        while left.abs() > goal && basis.len() < CYCLE {
+            basis.push(&residual / norm(&residual));
+            residual = product(&basis[basis.len() - 1]);
+            let mut column = Vec::new();
+            for vector in &basis {
+                column.push(vector.dot(&residual));
+                residual.scaled_add(-column[column.len() - 1], vector);
+            }
+            for (n, [cos, sin]) in rotations.iter().enumerate() {
+                (column[n], column[n + 1]) =
+                    (cos * column[n] + sin * column[n + 1], cos * column[n + 1] - sin * column[n]);
+            }
+            let (last, beyond) = (column[rotations.len()], norm(&residual));
+            let length = libm::hypot(last, beyond);
+            column[rotations.len()] = length;
+            rotations.push([last / length, beyond / length]);
+            reduced.push(left * last / length);
+            left *= -beyond / length;
+            columns.push(column);
+        }
+        for (n, column) in columns.iter().enumerate().rev() {
+            let weight = reduced[n] / column[n];
+            reduced.iter_mut().zip(column).for_each(|(value, entry)| *value -= weight * entry);
+            solution.scaled_add(weight, &basis[n]);
+        }
+        if left.abs() <= goal {
+            return Ok(solution);
+        }
+        residual = right - product(&solution);
+    }
+    Err(format!(
+        "GMRES did not converge in {} iterations, after which its relative residual was {:.1e}",
+        CYCLE * CYCLES,
+        norm(&residual) / norm(right)
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+
+    use super::*;
+    use crate::numerics::arithmetic::random::uniform;
+
+    #[test]
+    fn it_converges_through_a_restart() {
+        let entry =
+            |(i, j): (usize, usize)| uniform(1, &[i as u64, j as u64]) - 0.5 + if i == j { 5.5 } else { 0.0 };
+        let (matrix, solution) = (Array2::from_shape_fn((200, 200), entry), Array1::linspace(-1.0, 2.0, 200));
+        let found = solve(&|vector| matrix.dot(vector), &matrix.dot(&solution), 1e-11).unwrap();
+        assert!((found - solution).iter().all(|error| error.abs() < 1e-8));
+    }
+
+    #[test]
+    fn it_says_so_when_it_does_not_converge() {
+        // A cyclic shift gains nothing until the basis is as long as the vector.
+        let shift = |vector: &Array1<f64>| (0..99).map(|n| vector[(n + 1) % 99]).collect();
+        let right = (0..99).map(|n| f64::from(n == 0)).collect();
+        assert!(solve(&shift, &right, 1e-3).unwrap_err().contains("residual was 1.0e0"));
+    }
+}

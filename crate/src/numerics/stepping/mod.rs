@@ -1,0 +1,3 @@
+//! Time stepping.
+
+pub(crate) mod runge_kutta;
