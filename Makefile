@@ -71,7 +71,7 @@ test-page: dist setup-browser
 
 test-data validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
 test-data: has-data dist setup-browser
-	cargo test $(NATIVE) --test real_data -- --ignored
+	cargo test $(NATIVE) --test native real_data -- --ignored
 	$(PLAYWRIGHT) --project data
 
 .PHONY: has-data
@@ -82,12 +82,12 @@ lint: $(SETUP_NATIVE) setup-lint
 	cargo fmt --all --check
 	cargo clippy $(NATIVE) --all-targets -- -D warnings
 	scripts/wasm-env.sh threads cargo clippy $(WASM) $(FEATURES_threads) --lib --test wasm -- -D warnings
-	cd web && npx biome ci --error-on-warnings . ../scripts
+	cd web && npx biome ci --error-on-warnings . ../scripts ../tests/browser
 	cd web && npx tsc
 
 FUZZ ?= 0..100000
 fuzz:
-	WAKELAB_FUZZ=$(FUZZ) cargo test --test native fuzz::long -- --ignored --nocapture
+	WAKELAB_FUZZ=$(FUZZ) cargo test --test native formats::fuzz::long -- --ignored --nocapture
 
 bench: dist $(SETUP_NATIVE) setup-browser
 	cargo build $(NATIVE) --release --bins --example plain_filaments --example summation

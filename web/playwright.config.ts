@@ -1,9 +1,9 @@
 import { defineConfig } from "@playwright/test";
-import type { Options } from "./tests/support/fixtures";
+import type { Options } from "../tests/browser/support/fixtures";
 import { launchOptions } from "./tools/browser.mjs";
 
 export default defineConfig<Options>({
-  testDir: "tests",
+  testDir: "../tests/browser",
   // The solver and the software renderer already use every core.
   workers: 1,
   forbidOnly: true,

@@ -3,7 +3,7 @@
 //! Usage: summation DIMENSIONS PARTICLES KERNEL PRECISION TOLERANCE|direct velocity|gradient. It prints the milliseconds,
 //! set-up of the tree included, and the relative error in the velocity.
 
-#[path = "../tests/common/clouds.rs"]
+#[path = "../../tests/common/clouds.rs"]
 mod clouds;
 
 use std::{error::Error, time::Instant};

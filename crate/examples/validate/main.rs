@@ -2,26 +2,26 @@
 //!
 //! Given words, it runs only the groups with one of them in their title, and keeps the other tables.
 
-#[path = "../../tests/common/clouds.rs"]
+#[path = "../../../tests/common/clouds.rs"]
 mod clouds;
-#[path = "../../tests/common/mod.rs"]
+#[path = "../../../tests/common/mod.rs"]
 mod common;
-#[path = "../../tests/common/dice.rs"]
+#[path = "../../../tests/common/dice.rs"]
 mod dice;
-#[path = "../../tests/common/everyday.rs"]
+#[path = "../../../tests/common/everyday.rs"]
 mod everyday;
-#[path = "../../tests/common/flows.rs"]
+#[path = "../../../tests/common/flows.rs"]
 mod flows;
-#[path = "../../tests/common/mesh_free.rs"]
+#[path = "../../../tests/common/mesh_free.rs"]
 mod mesh_free;
-#[path = "../../tests/common/published.rs"]
+#[path = "../../../tests/common/published.rs"]
 mod published;
-#[path = "../../tests/common/volumes.rs"]
+#[path = "../../../tests/common/volumes.rs"]
 mod volumes;
-#[path = "../../tests/common/walled.rs"]
+#[path = "../../../tests/common/walled.rs"]
 mod walled;
 
-#[path = "../../tests/common/surveys.rs"]
+#[path = "../../../tests/common/surveys.rs"]
 #[allow(dead_code, reason = "the tests take another part")]
 mod surveys;
 

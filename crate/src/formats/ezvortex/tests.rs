@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::*;
 use crate::numerics::filament::curve::Curve;
 
-const TASK: &str = include_str!("../../../tests/fixtures/task.dat");
+const TASK: &str = include_str!("../../../../tests/fixtures/task.dat");
 
 fn file() -> Snapshots {
     let ring = Curve::sample(8, 0.0, |s| DVec3::new(0.0, (TAU * s).cos(), (TAU * s).sin()));

@@ -1,0 +1,125 @@
+//! The limits of a batch job or a container, and the shell of an interactive job.
+
+#[path = "../../crate/src/bin/wakelab/limits.rs"]
+#[allow(dead_code, reason = "the binary uses the rest")]
+mod limits;
+
+use std::{
+    fs,
+    process::{Command, Stdio},
+};
+
+use self::limits::Limits;
+use crate::desk::*;
+
+/// A root of a file system with just these files.
+fn mock(files: &[(&str, &str)]) -> Desk {
+    let desk = Desk::new();
+    for (name, text) in files {
+        fs::create_dir_all(desk.path(name).parent().unwrap()).unwrap();
+        fs::write(desk.path(name), format!("{text}\n")).unwrap();
+    }
+    desk
+}
+
+const ALL_CPUS: [u64; 128] = [u64::MAX; 128];
+
+#[test]
+fn the_tightest_group_of_version_2_counts() {
+    let root = mock(&[
+        ("proc/self/cgroup", "0::/slurm/job_7/step_0/task_0"),
+        (
+            "proc/self/mountinfo",
+            "20 1 8:1 / / rw - ext4 /dev/a rw\n30 20 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw",
+        ),
+        ("sys/fs/cgroup/slurm/job_7/step_0/task_0/memory.max", "max"),
+        ("sys/fs/cgroup/slurm/job_7/step_0/task_0/cpu.max", "max 100000"),
+        ("sys/fs/cgroup/slurm/job_7/step_0/memory.max", "4000"),
+        ("sys/fs/cgroup/slurm/job_7/step_0/memory.stat", "anon 100\nfile 3000"),
+        ("sys/fs/cgroup/slurm/job_7/memory.max", "5000"),
+        ("sys/fs/cgroup/slurm/job_7/memory.stat", "inactive_anon 7\nanon 1500\nfile 3000\nshmem 500"),
+        ("sys/fs/cgroup/slurm/job_7/cpu.max", "650000 100000"),
+        ("sys/fs/cgroup/slurm/job_8/memory.max", "1"),
+    ]);
+    let limits = Limits(root.0.path());
+    assert_eq!(limits.group_memory(), Some(3000));
+    assert_eq!(limits.threads(&[ALL_CPUS; 2], 6), 3);
+    fs::write(root.path("sys/fs/cgroup/slurm/job_7/memory.high"), "1000").unwrap();
+    assert_eq!(limits.group_memory(), Some(0));
+}
+
+#[test]
+fn the_tightest_group_of_version_1_counts_even_in_a_container() {
+    for (top, job) in [("/", "slurm/job_7/"), ("/slurm/job_7", "")] {
+        let mounts = format!(
+            "31 30 0:27 {top} /cg/mem rw - cgroup cgroup rw,memory\n32 30 0:28 {top} /cg/cpu rw - cgroup cgroup rw,cpu,cpuacct"
+        );
+        let root = mock(&[
+            (
+                "proc/self/cgroup",
+                "5:cpuset:/other\n4:memory:/slurm/job_7/step_0\n2:cpu,cpuacct:/slurm/job_7/step_0\n0::/",
+            ),
+            ("proc/self/mountinfo", &mounts),
+            (&format!("cg/mem/{job}step_0/memory.limit_in_bytes"), "9223372036854771712"),
+            (&format!("cg/mem/{job}memory.limit_in_bytes"), "5000"),
+            (
+                &format!("cg/mem/{job}memory.stat"),
+                "rss 0\nshmem 0\ntotal_rss_huge 9\ntotal_rss 1000\ntotal_shmem 200",
+            ),
+            (&format!("cg/cpu/{job}step_0/cpu.cfs_quota_us"), "-1"),
+            (&format!("cg/cpu/{job}step_0/cpu.cfs_period_us"), "100000"),
+            (&format!("cg/cpu/{job}cpu.cfs_quota_us"), "400000"),
+            (&format!("cg/cpu/{job}cpu.cfs_period_us"), "50000"),
+        ]);
+        let limits = Limits(root.0.path());
+        assert_eq!((limits.group_memory(), limits.threads(&[ALL_CPUS; 4], 8)), (Some(3800), 2), "{top}");
+    }
+    assert_eq!(Limits(Desk::new().0.path()).group_memory(), None);
+}
+
+#[test]
+fn ranks_share_the_processors_of_their_job() {
+    let set = |mask: &str| {
+        let root = mock(&[(
+            "proc/self/status",
+            &format!("Name:\twakelab\nCpus_allowed:\t{mask}\nCpus_allowed_list:\t0"),
+        )]);
+        Limits(root.0.path()).cpu_set()
+    };
+    let nowhere = Desk::new();
+    let limits = Limits(nowhere.0.path());
+    // Four unbound ranks in a job of 8 processors out of 96, and then two ranks on each of two sockets.
+    assert_eq!(limits.threads(&[set("0000000f,00000000,000000f0"); 4], 8), 2);
+    let [first, second] = ["00000000,0000ffff", "0000ffff,00000000"].map(set);
+    assert_eq!(limits.threads(&[first, first, second, second], 16), 8);
+    assert_eq!(limits.threads(&[set("3"); 5], 2), 1);
+    // Other systems do not tell the set.
+    assert_eq!(limits.threads(&[limits.cpu_set(); 2], 10), 5);
+}
+
+/// The shell stands for the task that `srun -n 4` starts. A sweep refuses to be one of several copies.
+#[test]
+#[cfg(target_os = "linux")]
+fn the_shell_of_an_interactive_job_is_not_four_copies() {
+    let outcome = |variables: &str, launch: &str, input: Stdio| {
+        let script = format!(
+            "export SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 SLURM_TASK_PID=$$ {variables}; {launch} \"$0\" sweep merger; exit $?"
+        );
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_wakelab")]).stdin(input).stderr(Stdio::piped());
+        finished(shell.spawn().unwrap(), 2)
+    };
+    for variables in ["SLURM_PTY_PORT=1", "SLURM_PTY_PORT=1 PMI_SIZE=4 PMI_RANK=0"] {
+        assert!(outcome(variables, "", Stdio::null()).contains("nothing is varied"), "{variables}");
+    }
+    // A script under `srun`, `srun --pty wakelab`, and `srun` and both kinds of `mpirun` from the interactive shell.
+    for (variables, launch, input) in [
+        ("", "", Stdio::null()),
+        ("SLURM_PTY_PORT=1", "exec", Stdio::null()),
+        ("SLURM_PTY_PORT=1", "", Stdio::piped()),
+        ("SLURM_PTY_PORT=1 OMPI_COMM_WORLD_SIZE=4 OMPI_COMM_WORLD_RANK=0", "", Stdio::null()),
+        ("SLURM_PTY_PORT=1 PMI_SIZE=4 PMI_RANK=0 MPI_LOCALNRANKS=4", "", Stdio::null()),
+    ] {
+        assert!(outcome(variables, launch, input).contains("4 copies were started"), "{variables} {launch}");
+    }
+}

@@ -1,0 +1,10 @@
+//! The `wakelab` binary, run as a user runs it.
+
+mod commands;
+mod convergence;
+mod jobs;
+#[cfg(target_os = "linux")]
+mod memory_caps;
+mod safekeeping;
+#[cfg(unix)]
+pub mod signals;

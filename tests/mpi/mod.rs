@@ -1,0 +1,5 @@
+//! Distributed runs. Those that need `mpirun` are built with `--features mpi`.
+
+mod planning;
+#[cfg(feature = "mpi")]
+mod ranks;

@@ -1,0 +1,20 @@
+//! Each solver and analysis against closed forms, published results and invariants.
+
+pub mod bodies;
+mod channels;
+mod defaults;
+mod dispersion;
+mod filaments;
+mod fit;
+mod fit_robustness;
+mod ground;
+mod invariance;
+mod multipole;
+mod particles;
+mod plane;
+mod presets;
+pub mod properties;
+mod sources;
+mod stages;
+mod tracks;
+mod volume;
