@@ -39,6 +39,8 @@ type Shapes<const D: usize> = Vec<(usize, Box<dyn Shape<D>>)>;
 
 pub(crate) struct GridStart<const D: usize> {
     pub spacing: [f64; D],
+    /// Whether the spacing was chosen from the flow, since the case gives none.
+    pub has_default_spacing: bool,
     /// The ends of each periodic axis.
     pub periods: [Option<[f64; 2]>; D],
     /// What the first grid must cover.
@@ -174,7 +176,19 @@ impl<const D: usize> GridStart<D> {
             let stated = [axis.min.unwrap_or(range[0]), axis.max.unwrap_or(range[1])];
             *range = period.unwrap_or([range[0].min(stated[0]), range[1].max(stated[1])]);
         }
-        Ok(Self { spacing, periods, bounds, shapes, anchors, has_ground: spec.ground().is_some(), walls })
+        let (has_default_spacing, has_ground) = (spec.solver.spacing.is_none(), spec.ground().is_some());
+        Ok(Self { spacing, has_default_spacing, periods, bounds, shapes, anchors, has_ground, walls })
+    }
+
+    /// A fault that the spacing is to blame for. If the case gives no spacing, it says what the flow needs instead.
+    #[allow(dead_code, reason = "the solvers are adopting it")]
+    pub fn spacing_fault(&self, cause: impl std::fmt::Display) -> Fault {
+        if self.has_default_spacing {
+            let spacing = rounded(self.spacing[0]);
+            Fault::new("", format!("the flow's smallest scale needs a spacing of {spacing}, but {cause}"))
+        } else {
+            Fault::new("solver.spacing", cause.to_string())
+        }
     }
 
     /// The nodes along each axis of [`Self::grid`], as floats, since they may be absurd.
@@ -189,7 +203,7 @@ impl<const D: usize> GridStart<D> {
     ///
     /// A case that cannot be resolved in the memory at hand is then refused at its start.
     pub fn wake_nodes(&self, spec: &Spec) -> Option<[f64; D]> {
-        let face = self.walls.outflow.filter(|_| spec.solver.spacing.is_none())?;
+        let face = self.walls.outflow.filter(|_| self.has_default_spacing)?;
         let (corners, size) = (self.walls.bounds(), self.walls.length(spec)?);
         let behind = (face.at - corners[usize::from(face.high)][face.axis]).abs();
         let travel = behind.min(spec.driving_speed() * spec.time.end);

@@ -5,6 +5,7 @@ use super::{
     context::Remarks,
     filament_start::FilamentStart,
     grid_start::GridStart,
+    settings::{KeysRead, Settings},
     spec::{Method, Precision, Remeshing, Source, Spec, Turbulence},
     walls::Walls,
 };
@@ -31,6 +32,8 @@ pub(crate) struct Setup {
     /// With the turbulence model's.
     pub viscosity: f64,
     pub start: Start,
+    pub settings: Settings,
+    pub(super) keys_read: KeysRead,
     pub remarks: Remarks,
 }
 
@@ -39,6 +42,24 @@ pub(crate) enum Start {
     Plane(GridStart<2>),
     Volume(GridStart<3>),
     Filaments(FilamentStart),
+}
+
+impl Start {
+    pub(super) fn spacing(&self) -> &[f64] {
+        match self {
+            Self::Plane(start) => &start.spacing,
+            Self::Volume(start) => &start.spacing,
+            Self::Filaments(_) => &[],
+        }
+    }
+
+    pub(super) fn periods(&self) -> Vec<Option<[f64; 2]>> {
+        match self {
+            Self::Plane(start) => start.periods.to_vec(),
+            Self::Volume(start) => start.periods.to_vec(),
+            Self::Filaments(start) => vec![start.period, None, None],
+        }
+    }
 }
 
 impl Setup {
@@ -55,7 +76,11 @@ impl Setup {
         if matches!(spec.turbulence, Some(Turbulence::Owen(_))) {
             remarks.notes.push(format!("Owen's effective viscosity is {}", rounded(viscosity)));
         }
-        Ok(Self { spec, viscosity, start, remarks })
+        let (settings, keys_read) = Settings::read(&spec, Some(&start))?;
+        let mut setup = Self { spec, viscosity, start, settings, keys_read, remarks };
+        let step = setup.step().map_or("automatic".into(), Into::into);
+        setup.keys_read.extend([("time.step", step), ("output.every", setup.every().into())]);
+        Ok(setup)
     }
 
     /// The time between rows of diagnostics. Rows cut steps short, so a refined run has more of them.
@@ -85,14 +110,11 @@ impl Setup {
 
     /// Along each axis; filaments have none.
     pub fn spacing(&self) -> &[f64] {
-        match &self.start {
-            Start::Plane(start) => &start.spacing,
-            Start::Volume(start) => &start.spacing,
-            Start::Filaments(_) => &[],
-        }
+        self.start.spacing()
     }
 
     /// A fault of the default spacing is no fault of a key. It says what the flow needs instead.
+    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
     pub fn explain(&self, fault: Fault) -> Fault {
         match self.spacing().first() {
             Some(&spacing) if fault.path == "solver.spacing" && self.spec.solver.spacing.is_none() => {
@@ -110,6 +132,7 @@ impl Setup {
     }
 
     /// The kernel of a grid within a step.
+    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
     pub fn interpolation(&self) -> Remeshing {
         let (solver, periods) = (&self.spec.solver, self.periods());
         // Transfers are most of the work only in a periodic box, and f32 says that speed comes first.
@@ -118,6 +141,7 @@ impl Setup {
     }
 
     /// How to sum this kernel over the case's elements.
+    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
     pub fn summation(&self, blob: Blob) -> Options {
         let (spec, solver) = (&self.spec, &self.spec.solver);
         Options {
@@ -144,11 +168,7 @@ impl Setup {
 
     /// The ends of each periodic axis.
     pub fn periods(&self) -> Vec<Option<[f64; 2]>> {
-        match &self.start {
-            Start::Plane(start) => start.periods.to_vec(),
-            Start::Volume(start) => start.periods.to_vec(),
-            Start::Filaments(start) => vec![start.period, None, None],
-        }
+        self.start.periods()
     }
 }
 

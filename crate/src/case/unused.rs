@@ -73,14 +73,20 @@ impl Case {
         Ok(())
     }
 
+    /// The keys that the run reads and the case leaves out, each with the value that was chosen.
+    #[cfg(feature = "cli")]
+    pub(crate) fn defaults(&self, setup: &Setup) -> super::settings::KeysRead {
+        setup.keys_read.iter().filter(|(path, _)| !self.states(path)).cloned().collect()
+    }
+
     /// Notes on the keys that the case states and that this run does not read.
     pub(super) fn unused_settings(&self, setup: &Setup) -> Vec<String> {
-        let read: Vec<_> = setup.spec.settings().collect();
+        let read: Vec<_> = setup.keys_read.iter().map(|(path, _)| *path).collect();
         let solver = document::get(&self.document, "solver").and_then(Value::as_table);
         let stated = solver.into_iter().flat_map(|table| table.keys()).map(|key| format!("solver.{key}"));
         let unused: Vec<_> = stated.filter(|path| !read.contains(&path.as_str())).collect();
         let settings = (!unused.is_empty())
-            .then(|| format!("{} does not use `{}`", setup.spec.solver_name(), unused.join("`, `")));
+            .then(|| format!("{} does not use `{}`", setup.settings.solver_name(), unused.join("`, `")));
         let changed = self.overrides.iter().filter_map(|path| path.strip_prefix("parameters."));
         let idle = changed.filter(|name| self.stage.is_none() && !mentions(&self.document, name));
         settings.into_iter().chain(idle.map(|name| format!("no formula uses `parameters.{name}`"))).collect()

@@ -4,9 +4,10 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::{
-    boundaries, document, methods,
+    boundaries, document,
     reader::Reader,
     resolution::Resolution,
+    settings::Settings,
     spec::{AXIS_NAMES, Extent, FORMAT, Slider, Spec, Subgrid},
     strands::{MAX_NODES, MIN_NODES},
 };
@@ -40,7 +41,7 @@ pub(super) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fau
     numerics(&spec)?;
     spec.set_resolution(resolution);
     boundaries::check(&spec)?;
-    methods::check(&spec)?;
+    Settings::read(&spec, None)?;
     spec.check_hazard()?;
     require(spec.sliders.len() <= MAX_CONTROLS, "sliders", || format!("the limit is {MAX_CONTROLS}"))?;
     for (n, slider) in spec.sliders.iter_mut().enumerate() {

@@ -143,6 +143,7 @@ impl Spec {
     }
 
     /// Of mesh-free particles, or of regularised filaments.
+    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
     pub fn kernel(&self) -> Blob {
         self.solver.kernel.unwrap_or(match self.method() {
             Method::Filaments => Blob::LowOrder,
@@ -152,6 +153,7 @@ impl Spec {
     }
 
     /// How filaments are differentiated.
+    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
     pub fn derivatives(&self) -> Derivatives {
         let is_regularized = self.solver.equation == Equation::Regularized;
         self.solver.derivatives.unwrap_or(if is_regularized {
@@ -162,11 +164,13 @@ impl Spec {
     }
 
     /// Whether the core of a filament thins as it stretches.
+    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
     pub fn stretching(&self) -> bool {
         self.solver.stretching.unwrap_or(self.solver.equation != Equation::Regularized)
     }
 
     /// The steps between redistributions of mesh-free particles; 0 for none.
+    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
     pub fn redistribute_every(&self) -> u64 {
         let Solver { redistribute, redistribute_every, blobs, .. } = self.solver;
         if self.bodies.is_empty() { redistribute_every * u64::from(redistribute && !blobs) } else { 1 }
