@@ -1,53 +1,44 @@
+import { expose, wrap } from "comlink";
 import type { ColumnError, Preset } from "./api";
-import {
-  type Addition,
-  type Analysis,
-  type Command,
-  type Frame,
-  messageOf,
-  type Opening,
-  type OpenReply,
-  type Questions,
-  type Recipe,
-  type Report,
-  type StudyProgress,
-} from "./protocol";
+import { messageOf, type OpenReply, type OpenRequest, type Recipe, type WorkerEvents } from "./protocol";
 import { solverFiles } from "./solver-files";
+import type { WorkerApi } from "./worker";
 
 /** The grids that a page can show do not keep more threads busy. */
 const MOST_THREADS = 8;
-/** More pools in one page would only fight for the cores. */
+/** More thread pools in one page would only compete for the cores. */
 const MOST_POOLS = 2;
-/** A thread pool that cannot start may hang without a word. */
+/** A thread pool that cannot start may hang without an error. */
 const POOL_TIMEOUT_MS = 8000;
 const GIB = 2 ** 30;
-/** For a case that somebody else wrote. */
-const FOREIGN_MEMORY = GIB / 2;
+/** The memory limit of a case that came by a link, and so may be somebody else's. */
+const LINK_MEMORY = GIB / 2;
 
 const pools = new Set<Engine>();
 
-export interface EngineListener {
-  frame?(frame: Frame): void;
-  analysed?(analysis: Analysis): void;
-  progress?(progress: StudyProgress): void;
-  added?(addition: Addition): void;
-  declined?(message: string): void;
-  crashed(message: string): void;
-}
+export type CommandName = keyof WorkerApi;
+export type Arguments<K extends CommandName> = Parameters<WorkerApi[K]>;
+export type Reply<K extends CommandName> = Awaited<ReturnType<WorkerApi[K]>>;
+
+/** The worker's commands as comlink presents them, in a form that TypeScript can index by a generic name. */
+type RemoteCommands = { [K in CommandName]: (...values: Arguments<K>) => Promise<Reply<K>> };
+
+export type EngineListener = Partial<WorkerEvents> & Pick<WorkerEvents, "crashed">;
 
 /** The page's handle on the solver's worker. */
 export class Engine {
+  /** The solver's threads, or 0 until it is `ready`. */
   threads = 0;
   /** Settles with the presets once the solver can take a case. */
   readonly ready: Promise<Preset[]>;
   readonly #listener: EngineListener;
-  readonly #questions = new Map<number, { resolve(answer: unknown): void; reject(error: Error): void }>();
-  #asked = 0;
+  /** The means to reject each unanswered call. Comlink would leave them pending when the worker ends. */
+  readonly #pending = new Set<(error: Error) => void>();
   /** The bytes that the module's memory can grow to, once it is `ready`. */
   #memoryMaximum = 0;
   #worker: Worker | undefined;
+  #remote: RemoteCommands | undefined;
   #isStopped = false;
-  #reply: ((reply: OpenReply) => void) | undefined;
   #timeout: number | undefined;
 
   constructor(listener: EngineListener) {
@@ -59,49 +50,58 @@ export class Engine {
     this.ready = started.catch((error) => Promise.reject(new Error(`The solver could not start: ${messageOf(error)}`)));
   }
 
-  send(command: Command): void {
-    if (this.threads > 0) this.#worker?.postMessage(command);
+  /** Gives a command that has no reply and is never refused, so any error is a crash. It is dropped unless `ready`. */
+  send<K extends CommandName>(name: K, ...values: Arguments<K>): void {
+    if (this.#remote) this.#remote[name](...values).catch((error) => this.#crash(messageOf(error)));
   }
 
-  /** One at a time, and only once `ready`. */
-  open(opening: Omit<Opening, "memoryLimit">): Promise<OpenReply> {
-    return new Promise((resolve) => {
-      this.#reply = resolve;
-      this.send({ type: "open", ...opening, memoryLimit: memoryLimit(opening.recipe, this.#memoryMaximum) });
+  /** Calls a command once the worker is `ready`. It rejects if the command is refused, or the worker ends first. */
+  async call<K extends CommandName>(name: K, ...values: Arguments<K>): Promise<Reply<K>> {
+    await this.ready;
+    return new Promise<Reply<K>>((resolve, reject) => {
+      if (!this.#remote) return reject(stopped());
+      this.#pending.add(reject);
+      const refuse = (error: Error) => {
+        // After a trap, the module cannot be used any more.
+        if (error.name === WebAssembly.RuntimeError.name) this.#crash(error.message);
+        reject(error);
+      };
+      this.#remote[name](...values)
+        .then(resolve, refuse)
+        .finally(() => this.#pending.delete(reject));
     });
+  }
+
+  /** Opens a case. Call it only once the last such call has been answered. */
+  async open(request: OpenRequest): Promise<OpenReply> {
+    await this.ready;
+    return this.call("open", request, memoryLimit(request.recipe, this.#memoryMaximum));
   }
 
   async converge(recipe: Recipe): Promise<ColumnError[]> {
     await this.ready;
-    return this.ask("converge", recipe, memoryLimit(recipe, this.#memoryMaximum));
+    return this.call("converge", recipe, memoryLimit(recipe, this.#memoryMaximum));
   }
 
-  async ask<K extends keyof Questions>(
-    name: K,
-    ...question: Parameters<Questions[K]>
-  ): Promise<ReturnType<Questions[K]>> {
-    await this.ready;
-    const answer = await new Promise((resolve, reject) => {
-      this.#questions.set(++this.#asked, { resolve, reject });
-      this.send({ type: "ask", id: this.#asked, name, question });
-    });
-    return answer as ReturnType<Questions[K]>;
-  }
-
-  /** Ends the worker and its threads. `ready` and `open` stay pending if they are. */
+  /** Ends the worker and its threads. If `ready` is pending, it stays so. */
   stop(): void {
     this.#isStopped = true;
     this.#endWorker();
-    for (const { reject } of this.#questions.values()) reject(new Error("The solver has stopped."));
-    this.#questions.clear();
+    for (const reject of this.#pending) reject(stopped());
+    this.#pending.clear();
   }
 
   #endWorker(): void {
     clearTimeout(this.#timeout);
     pools.delete(this);
-    if (this.#worker) this.#worker.onmessage = this.#worker.onerror = null;
     this.#worker?.terminate();
-    this.#worker = undefined;
+    this.#worker = this.#remote = undefined;
+  }
+
+  #crash(message: string): void {
+    if (this.#isStopped) return;
+    this.stop();
+    this.#listener.crashed(message);
   }
 
   async #start(threads: number): Promise<Preset[]> {
@@ -110,48 +110,41 @@ export class Engine {
     const { script, packed } = await solverFiles(threads > 1 ? "threads" : "single");
     return new Promise((resolve, reject) => {
       if (this.#isStopped) return;
-      const fail = (message: string) => {
-        this.#endWorker();
-        if (this.threads === 0) return reject(new Error(message));
-        this.stop();
-        this.#listener.crashed(message);
-      };
       const worker = new Worker(script);
       this.#worker = worker;
+      const fail = (message: string) => {
+        if (this.#worker !== worker) return;
+        if (this.threads > 0) return this.#crash(message);
+        this.#endWorker();
+        reject(new Error(message));
+      };
       worker.onerror = (event) => {
         event.preventDefault();
         fail(event.message ?? "its script did not load.");
       };
-      worker.onmessage = ({ data }: MessageEvent<Report>) => {
-        if (data.type === "crashed") return fail(data.message);
-        if (data.type !== "ready") return this.#hear(data);
-        clearTimeout(this.#timeout);
-        this.threads = data.threads;
-        this.#memoryMaximum = data.memoryMaximum;
-        resolve(data.presets);
-      };
       if (threads > 1) this.#timeout = setTimeout(() => fail("its threads did not answer."), POOL_TIMEOUT_MS);
-      worker.postMessage({ type: "start", threads, packed } satisfies Command);
+
+      const { frame = () => {}, progress = () => {} } = this.#listener;
+      expose({ frame, progress, crashed: fail } satisfies WorkerEvents, worker);
+      const remote: RemoteCommands = wrap<WorkerApi>(worker);
+      remote.start(threads, packed).then(
+        (started) => {
+          clearTimeout(this.#timeout);
+          [this.#remote, this.threads, this.#memoryMaximum] = [remote, started.threads, started.memoryMaximum];
+          resolve(started.presets);
+        },
+        (error) => fail(messageOf(error)),
+      );
     });
   }
+}
 
-  #hear(report: Exclude<Report, { type: "ready" | "crashed" }>): void {
-    if (report.type === "frame") this.#listener.frame?.(report.frame);
-    else if (report.type === "analysed") this.#listener.analysed?.(report.analysis);
-    else if (report.type === "progress") this.#listener.progress?.(report.progress);
-    else if (report.type === "added") this.#listener.added?.(report.addition);
-    else if (report.type === "declined") this.#listener.declined?.(report.message);
-    else if (report.type === "answered") {
-      const question = this.#questions.get(report.id);
-      this.#questions.delete(report.id);
-      if (report.refusal === undefined) question?.resolve(report.answer);
-      else question?.reject(new Error(report.refusal));
-    } else this.#reply?.(report);
-  }
+function stopped(): Error {
+  return new Error("The solver has stopped.");
 }
 
 /** Two runs must fit in the `maximum`, since the old one is kept until the new one is built. */
 function memoryLimit({ isForeign }: Recipe, maximum: number): number {
   const { deviceMemory = 4 } = navigator as { deviceMemory?: number };
-  return Math.min((deviceMemory / 4) * GIB, (3 / 8) * maximum, isForeign ? FOREIGN_MEMORY : Infinity);
+  return Math.min((deviceMemory / 4) * GIB, (3 / 8) * maximum, isForeign ? LINK_MEMORY : Infinity);
 }

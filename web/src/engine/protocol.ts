@@ -3,22 +3,9 @@
 import type { Box } from "../geometry";
 import type { ViewState } from "../link/state";
 import type { Axis3 } from "../space";
-import type {
-  Brush,
-  CaseInfo,
-  ColumnError,
-  Field,
-  Filament,
-  Layer,
-  Method,
-  Preset,
-  Profile,
-  Slice,
-  Stability,
-  Wall,
-} from "./api";
+import type { Brush, CaseInfo, Field, Filament, Layer, Method, Preset, Profile, Slice, Stability, Wall } from "./api";
 import type { Cloud } from "./cloud";
-import type { FitAnswer, HandOver, HazardMap, SurveyOptions } from "./wake";
+import type { HandOver, HazardMap } from "./wake";
 
 /** Vortices that are added at a time, as for `Simulation.addVortices`. */
 export interface Addition {
@@ -63,29 +50,13 @@ export interface Nap {
   failure?: string;
 }
 
-export interface Opening {
+export interface OpenRequest {
   recipe: Recipe;
-  memoryLimit: number;
   /** Starts even a large case, if the memory allows. */
   insist: boolean;
   /** Whether a checkpoint that is opened as the case is gone on from. */
   resume: boolean;
   nap?: Nap;
-}
-
-/** What the worker can be asked. Any of them may be refused. */
-export interface Questions {
-  fit(file: File, options: SurveyOptions): FitAnswer;
-  /** Validates a case without running it. */
-  check(recipe: Recipe): CaseInfo["size"];
-  /** Holds the worker until three runs have ended, and reports `progress` meanwhile. */
-  converge(recipe: Recipe, memoryLimit: number): ColumnError[];
-  choices(probe: string): string[];
-  caseFiles(): CaseFiles;
-  checkpoint(): Blob;
-  csv(): string;
-  vtk(): Record<string, Uint8Array<ArrayBuffer>>;
-  nap(): Nap;
 }
 
 /** Which run of a convergence study is going, from 1, and the share of its time that has passed. */
@@ -190,42 +161,26 @@ export interface Oversize {
 /** The linear stability of the open case, or why it has none. */
 export type Analysis = Stability | { refusal: string };
 
-export type Command =
-  | { type: "start"; threads: number; packed: Blob }
-  | ({ type: "open" } & Opening)
-  /** `speed` is a multiple of the usual pace; 0 pauses. */
-  | { type: "pace"; speed: number }
-  | { type: "step" }
-  /** Only in a recording, as is `skip`. The timeline of a run is kept by the page. */
-  | { type: "seek"; time: number }
-  | { type: "skip"; count: number }
-  /** As for `Simulation.addVortices`. */
-  | { type: "add"; vortices: Float64Array }
-  | { type: "analyse" }
-  | { type: "ask"; id: number; name: keyof Questions; question: unknown[] }
-  | { type: "interest"; interest: Interest }
-  /** The page has room for another frame. */
-  | { type: "drawn" };
-
-/** The answer to `open`. Unless it is `opened`, the previous run goes on. */
 export type OpenReply =
   | ({ type: "opened" } & Opened)
   | ({ type: "oversize" } & Oversize)
-  | { type: "missing"; paths: string[]; optional: boolean }
-  | { type: "refused"; message: string };
+  | { type: "missing"; paths: string[]; optional: boolean };
 
-export type Report =
-  | { type: "ready"; threads: number; memoryMaximum: number; presets: Preset[] }
-  | OpenReply
-  | { type: "frame"; frame: Frame }
-  | { type: "analysed"; analysis: Analysis }
-  | { type: "answered"; id: number; answer?: unknown; refusal?: string }
-  | { type: "progress"; progress: StudyProgress }
-  | { type: "added"; addition: Addition }
-  /** The vortices of an `add` were refused, and the run goes on without them. */
-  | { type: "declined"; message: string }
+/** What the worker replies once its module has started. */
+export interface SolverStart {
+  threads: number;
+  /** The bytes that the module's memory can grow to. */
+  memoryMaximum: number;
+  presets: Preset[];
+}
+
+/** What the worker calls in the page. */
+export interface WorkerEvents {
+  frame(frame: Frame): void;
+  progress(progress: StudyProgress): void;
   /** The module cannot be used any more. */
-  | { type: "crashed"; message: string };
+  crashed(message: string): void;
+}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

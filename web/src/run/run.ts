@@ -1,5 +1,5 @@
 import type { Method } from "../engine/api";
-import { Engine } from "../engine/engine";
+import { type Arguments, type CommandName, Engine, type Reply } from "../engine/engine";
 import {
   type Addition,
   type Frame,
@@ -7,7 +7,6 @@ import {
   type Moment,
   messageOf,
   type Nap,
-  type Questions,
   type Recipe,
 } from "../engine/protocol";
 import type { Events } from "./events";
@@ -171,32 +170,36 @@ export class Run {
     this.#stepping = !this.reviewed && !this.#ended;
     this.pause();
     if (this.reviewed) this.#timeline.move(1);
-    else this.#engine?.send({ type: "step" });
+    else this.#engine?.send("step");
   }
 
   /** Pauses on the recorded moment nearest to `time`. */
   seek(time: number): void {
     this.pause();
-    if (this.#isRecording) this.#engine?.send({ type: "seek", time });
+    if (this.#isRecording) this.#engine?.send("seek", time);
     else this.#timeline.seek(time);
   }
 
   /** Pauses `count` recorded moments later, or earlier. */
   skip(count: number): void {
     this.pause();
-    if (this.#isRecording) this.#engine?.send({ type: "skip", count });
+    if (this.#isRecording) this.#engine?.send("skip", count);
     else this.#timeline.move(count);
   }
 
   /** Asks for the open case's linear stability. The run waits while it is computed. */
   analyse(): void {
-    this.#engine?.send({ type: "analyse" });
+    const engine = this.#engine;
+    engine?.call("stability").then(
+      (stability) => this.#emit("analysed", stability),
+      (error) => this.#engine === engine && this.#emit("analysed", { refusal: messageOf(error) }),
+    );
   }
 
   /** Puts a question to the worker. The run waits meanwhile. */
-  query<K extends keyof Questions>(name: K, ...question: Parameters<Questions[K]>): Promise<ReturnType<Questions[K]>> {
+  query<K extends CommandName>(name: K, ...values: Arguments<K>): Promise<Reply<K>> {
     this.#engine ??= this.#startEngine();
-    return this.#engine.ask(name, ...question);
+    return this.#engine.call(name, ...values);
   }
 
   /** Shows a problem that is not the solver's. */
@@ -226,7 +229,11 @@ export class Run {
     // They were aimed at a picture that is about to go.
     if (this.loading) return;
     this.#emit("adding", undefined);
-    this.#engine?.send({ type: "add", vortices });
+    const engine = this.#engine;
+    engine?.call("addVortices", vortices).then(
+      (addition) => this.#note(addition),
+      (error) => this.#engine === engine && this.complain("Nothing was added", error),
+    );
   }
 
   setSpeed(speed: number): void {
@@ -235,12 +242,12 @@ export class Run {
   }
 
   setInterest(interest: Interest): void {
-    this.#engine?.send({ type: "interest", interest });
+    this.#engine?.send("setInterest", interest);
   }
 
   /** Asks for the next frame. */
   acknowledge(): void {
-    this.#engine?.send({ type: "drawn" });
+    this.#engine?.send("acknowledge");
     this.#emit("drawn", undefined);
   }
 
@@ -252,7 +259,7 @@ export class Run {
     this.#playing = playing;
     const speed = playing && this.#seen ? this.#speed : 0;
     this.#timeline.replay(speed);
-    this.#engine?.send({ type: "pace", speed: this.reviewed ? 0 : speed });
+    this.#engine?.send("setSpeed", this.reviewed ? 0 : speed);
     this.#emit("state", undefined);
   }
 
@@ -298,7 +305,7 @@ export class Run {
     if (!engine) return;
     if (this.#serving === engine) return this.#doze();
     // A worker that cannot save its state is kept.
-    const nap = await engine.ask("nap").catch(() => undefined);
+    const nap = await engine.call("nap").catch(() => undefined);
     if (!nap || !isStillDue() || this.#engine !== engine) return;
     engine.stop();
     [this.#engine, this.#nap] = [undefined, this.#current && nap];
@@ -307,8 +314,7 @@ export class Run {
   async #wake(engine: Engine): Promise<void> {
     await engine.ready;
     const [recipe, nap] = [this.#current?.recipe, this.#nap];
-    const reply = recipe && (await engine.open({ recipe, insist: true, resume: false, nap }));
-    if (reply?.type === "refused") throw new Error(reply.message);
+    if (recipe) await engine.open({ recipe, insist: true, resume: false, nap });
     this.#nap = undefined;
     this.#setPlaying(this.#playing);
     this.#emit("presence", undefined);
@@ -324,9 +330,6 @@ export class Run {
   #startEngine(): Engine {
     const engine = new Engine({
       frame: (frame) => this.#show(frame),
-      analysed: (analysis) => this.#emit("analysed", analysis),
-      added: (addition) => this.#note(addition),
-      declined: (message) => this.#emit("problem", { heading: "Nothing was added", message }),
       crashed: (message) => this.#crash(message),
     });
     engine.ready.then(
@@ -348,7 +351,6 @@ export class Run {
     };
     while (this.#request === request && this.#engine === engine) {
       const reply = await engine.open({ recipe, insist: request.insist === true, resume: request.resume === true });
-      if (reply.type === "refused") throw new Error(reply.message);
       if (reply.type === "oversize") {
         if (this.#drop(engine, request)) this.#emit("oversize", { ...reply, source, recipe });
         return;
