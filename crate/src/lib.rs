@@ -46,7 +46,7 @@ pub use self::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::{
-        case::document::has_survey,
+        case::read::document::has_survey,
         formats::text::{byte_size, rounded},
         numerics::{
             arithmetic::random::uniform,

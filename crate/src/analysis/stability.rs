@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::{
     Case, Error,
-    case::filament_start::wake,
+    case::start::wake,
     error::Fault,
     numerics::{
         arithmetic::ordering::sort_by_value,

@@ -1,32 +1,15 @@
 //! Cases: the description of a flow, from its file to its initial state.
 
-mod bodies;
-mod body_files;
-mod boundaries;
-pub(crate) mod context;
-mod core;
-pub(crate) mod document;
-mod editing;
-pub(crate) mod filament_start;
-mod files;
-pub(crate) mod grid_start;
-mod imports;
-mod memory;
+mod check;
+mod edit;
 mod presets;
-mod reader;
+pub(crate) mod read;
 pub(crate) mod resolution;
 pub(crate) mod settings;
 pub(crate) mod setup;
-pub(crate) mod sources;
 pub(crate) mod spec;
 mod stages;
-pub(crate) mod strands;
-pub(crate) mod survey_case;
-mod tracers;
-mod unused;
-mod validate;
-mod wall_spacing;
-pub(crate) mod walls;
+pub(crate) mod start;
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -35,7 +18,10 @@ use toml::Value;
 
 pub use self::presets::{Preset, presets};
 use self::{
-    files::{File, Files},
+    read::{
+        document,
+        files::{File, Files},
+    },
     resolution::Resolution,
     setup::Setup,
 };
@@ -121,21 +107,21 @@ impl Case {
         let file = File::new(bytes);
         let imported = match ezvortex::recognize(name, bytes) {
             Some(Kind::Task) => Task::read(bytes).map(|task| {
-                let mut case = Self::from_document(name, Value::Table(imports::task_case(&task)));
+                let mut case = Self::from_document(name, Value::Table(read::ezvortex::task_case(&task)));
                 case.task = Some(task);
                 case.place_task(None);
                 case
             }),
             Some(Kind::Snapshots) => Snapshots::read(bytes)
-                .map(|snapshots| Self::around(name, file, imports::snapshots_case(name, &snapshots))),
+                .map(|snapshots| Self::around(name, file, read::ezvortex::snapshots_case(name, &snapshots))),
             None if ["[[vorticity]]", "[[bodies]]", "[domain]"]
                 .iter()
                 .any(|heading| start.contains(heading)) =>
             {
                 return as_case;
             }
-            None if body_files::is_mesh(name) || outline::is_one(&start) => {
-                body_files::default_case(name, &file)
+            None if start::walls::files::is_mesh(name) || outline::is_one(&start) => {
+                start::walls::files::default_case(name, &file)
                     .and_then(|text| document::parse(&text))
                     .map(|document| Self::around(name, file, document))
             }
@@ -176,7 +162,8 @@ impl Case {
             return;
         };
         document.retain(|key, _| !["parameters", "domain"].contains(&key));
-        self.fault = imports::task_filaments(task, initial_condition).map(|keys| document.extend(keys)).err();
+        self.fault =
+            read::ezvortex::task_filaments(task, initial_condition).map(|keys| document.extend(keys)).err();
     }
 
     /// The built-in case of this name.
@@ -228,7 +215,7 @@ impl Case {
             changed["sliders"] =
                 Value::Array(sliders.iter().filter(|slider| !orphaned(slider)).cloned().collect());
         }
-        let (known, names) = (unused::parameters(&self.document), unused::parameters(&changed));
+        let (known, names) = (check::unused::parameters(&self.document), check::unused::parameters(&changed));
         self.added_parameters
             .extend(names.into_iter().filter(|name| !known.contains(name)).map(str::to_owned));
         self.document = changed.into();
@@ -271,12 +258,12 @@ impl Case {
     ///
     /// They replace its sources, so attach them before changing any key.
     pub fn optional_files(&self) -> Vec<String> {
-        self.task.iter().map(|_| imports::INITIAL_CONDITION.to_owned()).collect()
+        self.task.iter().map(|_| read::ezvortex::INITIAL_CONDITION.to_owned()).collect()
     }
 
     /// Supplies the contents of a missing or an optional file.
     pub fn attach(&mut self, path: &str, bytes: &[u8]) {
-        if path == imports::INITIAL_CONDITION {
+        if path == read::ezvortex::INITIAL_CONDITION {
             self.place_task(Some(bytes));
         }
         self.files.insert(path.to_owned(), File::new(bytes));
@@ -296,8 +283,7 @@ impl Case {
         if let Some(cause) = &self.fault {
             return Err(Error::Input(format!("{}: {cause}", self.name)));
         }
-        let mut spec =
-            validate::read(&self.document, self.resolution).map_err(|fault| self.locate(&fault))?;
+        let mut spec = check::read(&self.document, self.resolution).map_err(|fault| self.locate(&fault))?;
         spec.is_later_stage = self.stage.is_some();
         spec.case_memory = self.memory();
         self.check_all_used(&spec).map_err(|fault| self.locate(&fault))?;

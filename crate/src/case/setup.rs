@@ -1,13 +1,10 @@
 //! A valid case with its defaults worked out: what a solver starts from.
 
 use super::{
-    Files,
-    context::Remarks,
-    filament_start::FilamentStart,
-    grid_start::GridStart,
+    read::files::Files,
     settings::{KeysRead, Settings},
     spec::{Method, Precision, Remeshing, Source, Spec, Turbulence},
-    walls::Walls,
+    start::{FilamentStart, GridStart, Remarks, Walls},
 };
 use crate::{
     error::{Fault, positive, require},

@@ -3,7 +3,8 @@
 use toml::{Table, Value, toml};
 
 use super::{
-    Case, document,
+    Case,
+    read::document,
     spec::{Method, Spec},
 };
 use crate::error::{Error, Fault, require};

@@ -3,9 +3,9 @@
 use crate::{
     Case, Error,
     case::{
-        grid_start::GridStart,
         setup::{Setup, Start},
         spec::{Method, Spec},
+        start::GridStart,
     },
     error::{Fault, require_memory},
     solver::{channel, filaments, particles, vic::Footprint},

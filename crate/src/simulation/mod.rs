@@ -41,9 +41,9 @@ use crate::{
     analysis::hazard,
     case::{
         Fingerprint,
-        context::Remarks,
         setup::{Setup, Start},
         spec::{Method, Spec},
+        start::Remarks,
     },
     error::Fault,
     formats::text::rounded,

@@ -9,13 +9,13 @@ use super::{Chain, Estimate, Simulation, Solids};
 use crate::{
     Case, Error,
     case::{
-        filament_start::wake,
         setup::{Setup, Start},
         spec::{
             Equation, Follower,
             Layer::{self, *},
             Method, Slider, Source, Spec, Theory,
         },
+        start::wake,
     },
     numerics::arithmetic::expression::Expression,
 };

@@ -3,9 +3,9 @@
 use crate::{
     Case, Error,
     case::{
-        grid_start::GridStart,
         setup::Start,
         spec::{Boundaries, Method, Spec},
+        start::GridStart,
     },
     error::Fault,
     numerics::stepping::runge_kutta::RK3,

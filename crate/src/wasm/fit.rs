@@ -7,7 +7,7 @@ use wasm_bindgen::prelude::*;
 use super::{simulation::narrow, to_js};
 use crate::{
     Fit, SurveyOptions,
-    case::survey_case::default_case,
+    case::read::survey::default_case,
     formats::survey::{Refusal, Survey},
 };
 

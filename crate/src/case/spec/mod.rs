@@ -5,12 +5,13 @@ mod domain;
 mod filaments;
 mod solver;
 mod sources;
+mod tracers;
 mod wake;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::{bodies::*, domain::*, filaments::*, solver::*, sources::*, wake::*};
-use super::{resolution::Resolution, tracers::Tracers};
+pub(crate) use self::{bodies::*, domain::*, filaments::*, solver::*, sources::*, tracers::*, wake::*};
+use super::resolution::Resolution;
 use crate::numerics::{
     arithmetic::expression::Constants,
     filament::bending::Symmetry,

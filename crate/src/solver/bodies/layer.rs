@@ -4,7 +4,7 @@ use glam::{DVec3, I64Vec3};
 use rayon::prelude::*;
 
 use crate::{
-    case::grid_start::BODY_MARGIN,
+    case::start::BODY_MARGIN,
     numerics::{
         geometry::{
             panels::{Panel, Shares},

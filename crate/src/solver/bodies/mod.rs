@@ -30,7 +30,7 @@ use crate::{
     case::{
         setup::Setup,
         spec::Face,
-        walls::{Walls, detail_notes},
+        start::{Walls, detail_notes},
     },
     numerics::{
         geometry::{

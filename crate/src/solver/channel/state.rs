@@ -14,10 +14,9 @@ use super::{
 };
 use crate::{
     case::{
-        grid_start::GridStart,
         setup::Setup,
-        sources::buried,
         spec::{DiffusionScheme, Spec},
+        start::{GridStart, buried},
     },
     error::{Fault, require},
     formats::{

@@ -11,10 +11,9 @@ use super::{
 };
 use crate::{
     case::{
-        filament_start::FilamentStart,
         setup::Setup,
         spec::{CoreLaw, Derivatives, Equation, Scheme},
-        strands::{MAX_NODES, MIN_NODES, Strand},
+        start::{FilamentStart, MAX_NODES, MIN_NODES, Strand},
     },
     error::{Fault, require},
     formats::{

@@ -6,7 +6,7 @@ use super::{Flow, Model, Unknowns, contact::Contact, dispersive::RESOLVED, shape
 use crate::{
     case::{
         spec::{Equation, Filter},
-        strands::MAX_NODES,
+        start::MAX_NODES,
     },
     numerics::filament::curve::Curve,
 };

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::{BYTES_PER_PARTICLE, Model, State};
 use crate::{
-    case::sources::Canvas,
+    case::start::Canvas,
     formats::text::byte_size,
     numerics::{
         grid::{

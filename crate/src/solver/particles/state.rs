@@ -7,9 +7,9 @@ use glam::DVec3;
 use super::{BYTES_PER_PARTICLE, Model, Particles, State, diffusion::Diffusion, redistribution::samples};
 use crate::{
     case::{
-        grid_start::GridStart,
         setup::Setup,
         spec::{Core, Relaxation, Source, Spec, padded},
+        start::GridStart,
     },
     error::{Fault, require, require_memory},
     formats::{

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{Model, State};
 use crate::{
-    case::sources::buried,
+    case::start::buried,
     numerics::summation::{Detail, Particle, Sum},
     solver::bodies::{Bodies, STARTING_ROUNDS},
 };

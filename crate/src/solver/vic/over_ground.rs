@@ -9,7 +9,7 @@ use super::{
     wind::Wind,
 };
 use crate::{
-    case::grid_start::FOOTING,
+    case::start::NO_SLIP_EXTENT,
     numerics::{
         arithmetic::real::{MAX_INDEX, Real},
         grid::{Grid, differences::View},
@@ -61,7 +61,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
                 .flat_map(|row| [row.iter().position(is_strong), row.iter().rposition(is_strong)])
                 .flatten();
             let (along, reach) =
-                ([ends.clone().min()?, ends.max()?], (FOOTING[D - 2] * height(start)) as i64);
+                ([ends.clone().min()?, ends.max()?], (NO_SLIP_EXTENT[D - 2] * height(start)) as i64);
             let nodes =
                 |a: usize| if a == 0 { along } else { [start[a]; 2] }.map(|n| grid.axes[a].first + n as i64);
             Some(from_fn(|a| [nodes(a)[0] - reach, nodes(a)[1] + reach]))

@@ -12,9 +12,9 @@ use super::{
 };
 use crate::{
     case::{
-        grid_start::GridStart,
         setup::Setup,
         spec::{Boundaries, Precision, Spec},
+        start::GridStart,
     },
     error::{Fault, require},
     numerics::{

@@ -12,7 +12,7 @@ use super::{
     sampler::{Accuracy, Sampler},
 };
 use crate::{
-    case::{sources::buried, spec::padded},
+    case::{spec::padded, start::buried},
     numerics::{
         arithmetic::real::Real,
         grid::{GHOSTS, Grid},

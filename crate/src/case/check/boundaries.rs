@@ -1,0 +1,183 @@
+//! Which faces go together: a channel closed all round, or an open flow with a ground and an outflow.
+
+use crate::{
+    case::spec::{AXIS_NAMES, Boundaries, Boundary, DiffusionScheme, Extent, Face, Method, Spec, Subgrid},
+    error::{Fault, positive, require},
+};
+
+const MAX_BODIES: usize = 200;
+const MAX_PROFILES: usize = 100;
+
+pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
+    for (a, axis) in spec.domain.axes().iter().enumerate() {
+        ends(axis, spec, a).map_err(|fault| fault.under(format!("domain.{}", AXIS_NAMES[a])))?;
+    }
+    let has = |kind| spec.domain.faces().any(|face| face.kind == kind);
+    require(
+        spec.inflow.is_none() || has(Boundary::Inflow),
+        "inflow",
+        || "needs a face, such as `domain.x.low = \"inflow\"`",
+    )?;
+    require(spec.bodies.len() <= MAX_BODIES, "bodies", || format!("the limit is {MAX_BODIES}"))?;
+    if spec.is_channel() { channel(spec) } else { open(spec) }?;
+    require(
+        !spec.has_no_slip() || spec.viscosity > 0.0,
+        "viscosity",
+        || "must be positive, since the fluid sticks to walls and bodies; only a `slip` face does without",
+    )?;
+    let is_driven =
+        spec.has_walls() && spec.driving_speed() > 0.0 && (spec.is_channel() || spec.has_no_slip());
+    require(
+        is_driven || !spec.vorticity.is_empty(),
+        "vorticity",
+        || "a case needs at least one source, or else an inflow, a sliding wall or a body in a `freestream`",
+    )?;
+    for (n, probe) in spec.probes().iter().enumerate() {
+        let is_solid = |face: &Face| spec.is_channel() || face.kind != Boundary::Outflow;
+        let beyond = spec
+            .domain
+            .faces()
+            .filter(is_solid)
+            .find(|face| (probe[face.axis] - face.at) * face.inward() < -1e-12 * face.at.abs());
+        beyond.map_or(Ok(()), |face| {
+            Err(Fault::new(format!("output.probes.{n}"), format!("lies beyond `{}`", face.key())))
+        })?;
+    }
+    Ok(())
+}
+
+impl Spec {
+    /// The largest speed that the case imposes.
+    pub fn driving_speed(&self) -> f64 {
+        let speeds = self
+            .domain
+            .faces()
+            .map(|face| face.speed.abs())
+            .chain(self.inflow.map(|inflow| inflow.mean_speed));
+        speeds.fold(glam::DVec3::from(self.freestream()).length(), f64::max)
+    }
+}
+
+fn ends(axis: &Extent, spec: &Spec, a: usize) -> Result<(), Fault> {
+    for (key, kind, place, at, speed) in [
+        ("low", axis.low, "min", axis.min, axis.low_speed),
+        ("high", axis.high, "max", axis.max, axis.high_speed),
+    ] {
+        require(kind.is_none() || a < spec.dimensions(), "", || "needs dimensions = 3")?;
+        require(kind.is_none() || !axis.periodic, key, || "a periodic axis has no ends")?;
+        require(kind.is_none() || at.is_some(), "", || {
+            format!("the face `{key}` needs its height, `{place}`")
+        })?;
+        require(
+            speed == 0.0 || (kind == Some(Boundary::Wall) && spec.dimensions() == 2),
+            &format!("{key}_speed"),
+            || format!("slides a wall, so it needs `{key} = \"wall\"` and dimensions = 2"),
+        )?;
+    }
+    let is_ground = spec.ground().is_some_and(|face| face.axis == a && face.kind == Boundary::Wall);
+    let thickness = axis.wind_layer.unwrap_or(0.0);
+    require(thickness == 0.0 || is_ground, "wind_layer", || "is for a no-slip ground under an open sky")?;
+    require(thickness >= 0.0, "wind_layer", || "must not be negative")
+}
+
+fn channel(spec: &Spec) -> Result<(), Fault> {
+    let (faces, axes, output) = (spec.domain.faces().collect::<Vec<_>>(), spec.domain.axes(), &spec.output);
+    require(spec.method() == Method::Vic, "solver.method", || "a bounded domain needs the method `vic`")?;
+    require(
+        spec.subgrid() == Subgrid::default(),
+        "turbulence",
+        || "a bounded domain takes no subgrid model; at a high Reynolds number use `solver.diffusion = \"random_walk\"`",
+    )?;
+    require(
+        faces.iter().any(|face| face.kind != Boundary::Outflow),
+        "domain",
+        || "needs a wall, a slip face or an inflow",
+    )?;
+    if let Some(face) = faces.iter().find(|face| face.kind == Boundary::Inflow) {
+        let missing = || {
+            Fault::new(
+                face.key(),
+                "needs its speed: add `inflow = { profile = \"uniform\", mean_speed = 1 }`",
+            )
+        };
+        positive("inflow.mean_speed", spec.inflow.ok_or_else(missing)?.mean_speed)?;
+        require(
+            !axes[1 - face.axis].periodic,
+            &face.key(),
+            || "cannot lie along a periodic axis; give that axis `slip` faces",
+        )?;
+        require(
+            faces.iter().any(|face| face.kind == Boundary::Outflow),
+            &face.key(),
+            || "the channel is blocked: no face is an `outflow`",
+        )?;
+    }
+    let is_pumped = |a: usize| axes[a].periodic && faces.iter().all(|face| face.kind != Boundary::Outflow);
+    require(
+        (0..2).all(|a| spec.freestream()[a] == 0.0 || is_pumped(a)),
+        "freestream",
+        || "in a bounded domain it is the mean speed along a periodic axis between two walls; otherwise use an `inflow` face",
+    )?;
+    require(
+        output.average_from.is_none_or(|time| time >= 0.0),
+        "output.average_from",
+        || "must not be negative",
+    )?;
+    let [min, max] = axes[0].span().unwrap_or_default();
+    require(
+        output.profiles.len() <= MAX_PROFILES && output.profiles.iter().all(|x| (min..=max).contains(x)),
+        "output.profiles",
+        || format!("takes up to {MAX_PROFILES} values of x, from {min} to {max}"),
+    )
+}
+
+fn open(spec: &Spec) -> Result<(), Fault> {
+    let (ground, wind, output) = (spec.ground(), spec.freestream(), &spec.output);
+    for face in spec.domain.faces().filter(|face| ground.is_none_or(|ground| ground.key() != face.key())) {
+        require(face.kind == Boundary::Outflow, &face.key(), || match spec.dimensions() {
+            2 => {
+                "needs a domain that is closed all round, with faces at both ends of each axis that is not periodic. An open flow takes a ground, `domain.y.low`, and a `freestream`"
+            }
+            _ => "a 3-D flow takes only a ground, `domain.z.low`, and an outflow behind bodies",
+        })?;
+        require(
+            !spec.bodies.is_empty() && wind[face.axis] * face.inward() < 0.0,
+            &face.key(),
+            || "in an open flow an outflow ends the wake of bodies, so it needs some, and a `freestream` towards it",
+        )?;
+    }
+    if let Some(ground) = ground {
+        require(wind[ground.axis] == 0.0, "freestream", || "must not blow through the ground")?;
+        require(spec.method() != Method::Particles, "solver.method", || "a ground needs the method `vic`")?;
+        require(
+            spec.method() != Method::Vic || spec.solver.poisson == Boundaries::Padding,
+            "solver.poisson",
+            || "a ground needs `padding`",
+        )?;
+    }
+    require(
+        !spec.has_no_slip() || spec.method() != Method::Filaments,
+        "solver.method",
+        || "filaments take only a `slip` ground; bodies and a `wall` need the method `vic`",
+    )?;
+    require(
+        spec.bodies.is_empty() || spec.domain.axes().iter().all(|axis| !axis.periodic),
+        "bodies",
+        || "need every axis open, or else a 2-D domain with walls or slip faces",
+    )?;
+    require(
+        spec.bodies.is_empty()
+            || spec.method() == Method::Vic
+            || !(spec.solver.blobs || spec.solver.stretched_lattice.is_some()),
+        "bodies",
+        || "need an even lattice: no `solver.blobs` or `solver.stretched_lattice`",
+    )?;
+    let bounded = [
+        ("solver.diffusion", spec.solver.diffusion == DiffusionScheme::RandomWalk),
+        ("output.average_from", output.average_from.is_some()),
+        ("output.profiles", !output.profiles.is_empty()),
+    ];
+    bounded
+        .into_iter()
+        .try_for_each(|(path, given)| require(!given, path, || "needs a 2-D domain that is closed all round"))
+}

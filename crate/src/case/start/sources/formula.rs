@@ -1,0 +1,176 @@
+//! Vorticity from expressions in the coordinates.
+
+use toml::Value;
+
+use super::{
+    Bounds, Canvas, Shape,
+    features::{Features, Vorticity},
+    longest_side,
+};
+use crate::{
+    case::{
+        spec::{AXIS_NAMES, Formula, Spec},
+        start::Context,
+    },
+    error::Fault,
+    formats::text::rounded,
+    numerics::arithmetic::expression::Expression,
+};
+
+/// Eddies fill their box if the rms vorticity is over this fraction of the peak.
+const FILLED: f64 = 0.2;
+
+/// Such eddies draw each other out into sheets, so their grid is up to this many times finer than they need at first:
+/// in a plane, and in space.
+const THINNING: [f64; 2] = [8.0, 4.5];
+
+/// The cells across the thickness at which viscosity stops that.
+const CELLS_PER_SHEET: [f64; 2] = [3.0, 2.0];
+
+pub(super) struct Field<const D: usize> {
+    /// Each component, with its key.
+    omega: Vec<(String, Expression)>,
+    region: Bounds<D>,
+    /// Whether each side of the region is in the fluid, not on or beyond a face.
+    is_cut: [[bool; 2]; D],
+    /// What it needs, if the case leaves the spacing to it.
+    spacing: f64,
+    notes: Vec<String>,
+}
+
+impl Formula {
+    pub(super) fn shape<const D: usize>(&self, context: &Context<'_>) -> Result<Field<D>, Fault> {
+        let components: Vec<_> = match (D, self.omega.as_array()) {
+            (2, None) => vec![("omega".to_owned(), &self.omega)],
+            (3, Some(list)) if list.len() == 3 => {
+                list.iter().enumerate().map(|(c, item)| (format!("omega.{c}"), item)).collect()
+            }
+            (2, _) => {
+                return Err(Fault::new(
+                    "omega",
+                    "is one formula in 2-D; a list of three needs dimensions = 3",
+                ));
+            }
+            _ => {
+                return Err(Fault::new(
+                    "omega",
+                    "is a list of three formulas in 3-D, one for each component",
+                ));
+            }
+        };
+        let parse = |(key, value): (String, &Value)| {
+            let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            let expression = Expression::parse(&text, &AXIS_NAMES[..D], &context.spec.parameters);
+            Ok((key.clone(), expression.map_err(|cause| Fault::new(key, cause))?))
+        };
+        let omega = components.into_iter().map(parse).collect::<Result<_, Fault>>()?;
+        let (region, mut is_cut) = (context.region([&self.min, &self.max], true)?, [[true; 2]; D]);
+        for face in context.spec.domain.faces() {
+            let end = usize::from(face.high);
+            is_cut[face.axis][end] = (region[face.axis][end] - face.at) * face.inward() > 0.0;
+        }
+        let mut field = Field { omega, region, is_cut, spacing: f64::INFINITY, notes: Vec::new() };
+        let spec = context.spec;
+        for (a, axis) in spec.domain.axes().iter().enumerate().take(D) {
+            let stated = self.min.as_ref().zip(self.max.as_ref()).map(|(min, max)| max[a] - min[a]);
+            if axis
+                .period()
+                .zip(stated)
+                .is_some_and(|([min, max], side)| 0.0 < side && side < 0.99 * (max - min))
+            {
+                let name = AXIS_NAMES[a];
+                field.notes.push(format!(
+                    "a formula fills the whole period of {name}; `min` and `max` bound open axes"
+                ));
+            }
+        }
+        if spec.solver.spacing.is_none() && !spec.resolution.has_format_1_defaults() {
+            field.fit_to_features(spec);
+        }
+        Ok(field)
+    }
+}
+
+impl<const D: usize> Field<D> {
+    /// Chooses the spacing, and trims the region to the vorticity so that a wide box costs nothing.
+    fn fit_to_features(&mut self, spec: &Spec) {
+        let periodic = std::array::from_fn(|a| spec.domain.axes()[a].periodic);
+        let components = self.omega.iter().map(|(_, formula)| formula).collect();
+        let Features { support, spacing, peak, rms } =
+            Vorticity { components, region: self.region, periodic }.features(0.01 * spec.cutoff());
+        (self.region, self.spacing) = (support, spacing);
+        if periodic == [true; D] && rms > FILLED * peak {
+            // A Burgers layer, in a strain of a quarter of the peak vorticity.
+            let sheet = (16.0 * spec.viscosity / peak).sqrt();
+            self.spacing = (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / THINNING[D - 2]).min(spacing);
+        }
+    }
+}
+
+impl<const D: usize> Shape<D> for Field<D> {
+    fn bounds(&self, _: f64) -> Bounds<D> {
+        self.region
+    }
+
+    fn default_spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+
+    fn format_1_spacing(&self) -> f64 {
+        longest_side(self.region) / if D == 2 { 256.0 } else { 64.0 }
+    }
+
+    fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault> {
+        let (axes, mut region) = (canvas.grid.axes, self.region);
+        // The far end of a period is the near end again.
+        (0..D).filter(|&a| axes[a].periodic).for_each(|a| region[a][1] -= 0.5 * axes[a].spacing);
+        let on_edge = |point: [f64; D]| {
+            (0..D).any(|a| {
+                !axes[a].periodic
+                    && (0..2)
+                        .any(|end| self.is_cut[a][end] && (point[a] - region[a][end]).abs() < axes[a].spacing)
+            })
+        };
+        let rows = canvas.each_row(region, |mut point, row| {
+            let (mut stack, mut peak, mut at_edge) = (Vec::new(), 0.0, 0.0);
+            for node in axes[0].nodes_between(region[0][0], region[0][1]) {
+                point[0] = axes[0].position(node);
+                for ((key, formula), sum) in
+                    self.omega.iter().zip(&mut row[self.omega.len() * axes[0].local(node)..])
+                {
+                    let omega = formula.evaluate(&point, &mut stack);
+                    if !omega.is_finite() {
+                        let place: Vec<_> = AXIS_NAMES
+                            .iter()
+                            .zip(point)
+                            .map(|(name, x)| format!("{name} = {}", rounded(x)))
+                            .collect();
+                        return Err(Fault::new(
+                            key,
+                            format!("is {omega}, not a finite number, at {}", place.join(", ")),
+                        ));
+                    }
+                    *sum += omega;
+                    peak = omega.abs().max(peak);
+                    at_edge = if on_edge(point) { omega.abs().max(at_edge) } else { at_edge };
+                }
+            }
+            Ok([peak, at_edge])
+        });
+        let most = rows
+            .into_iter()
+            .try_fold([0.0; 2], |most, row| row.map(|row| [0, 1].map(|n| row[n].max(most[n]))));
+        let [peak, at_edge] = canvas.ranks.max(canvas.ranks.agree(most)?);
+        if at_edge > 0.01 * peak {
+            let percent = (100.0 * at_edge / peak).round();
+            canvas
+                .warnings
+                .push(format!("a formula is cut off at {percent}% of its peak by its `min` and `max`"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+//! The sources of initial vorticity.
+
+mod aircraft;
+mod canvas;
+mod extruded;
+mod features;
+mod formula;
+pub(crate) mod measured;
+mod noise;
+mod tube;
+mod vortex;
+mod wing;
+
+use self::extruded::Extruded;
+pub(crate) use self::{
+    canvas::{Canvas, buried},
+    tube::Tube,
+};
+use super::Context;
+use crate::{
+    case::spec::{AXIS_NAMES, Helix, Nodes, Parametric, Ring, Source, Vortex},
+    error::{Fault, require},
+    numerics::filament::radial::GAUSSIAN_REACH,
+};
+
+/// The lowest and highest coordinate along each axis.
+pub(crate) type Bounds<const D: usize = 2> = [[f64; 2]; D];
+
+/// A valid source, ready to be put on a grid.
+pub(crate) trait Shape<const D: usize = 2>: Send + Sync {
+    /// Where it has vorticity, on a grid of this spacing.
+    fn bounds(&self, spacing: f64) -> Bounds<D>;
+
+    /// A spacing that resolves it well.
+    fn default_spacing(&self) -> f64;
+
+    /// What that was for the checkpoints of format 1, whose lattice a resumed run must find again.
+    fn format_1_spacing(&self) -> f64 {
+        self.default_spacing()
+    }
+
+    /// The key and the value of its smallest length, if it states one.
+    fn finest_feature(&self) -> Option<(&'static str, f64)> {
+        None
+    }
+
+    /// What it read and assumed.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault>;
+}
+
+impl Source {
+    /// For a source that is not a filament.
+    pub(crate) fn in_space(&self, context: &Context<'_>) -> Result<Box<dyn Shape<3>>, Fault> {
+        Ok(match self {
+            Self::Formula(formula) => Box::new(formula.shape(context)?),
+            Self::Noise(noise) => Box::new(noise.shape(context)?),
+            _ => Box::new(Extruded::new(self.in_plane(context)?, context.spec)?),
+        })
+    }
+
+    pub(crate) fn in_plane(&self, context: &Context<'_>) -> Result<Box<dyn Shape>, Fault> {
+        Ok(match self {
+            Self::Vortex(vortex) => Box::new(vortex.shape()?),
+            Self::Wing(wing) => Box::new(wing.shape()?),
+            Self::Aircraft(aircraft) => Box::new(aircraft.shape()?),
+            Self::Formula(formula) => Box::new(formula.shape(context)?),
+            Self::Noise(noise) => Box::new(noise.shape(context)?),
+            Self::Measured(measured) => Box::new(measured.shape(context)?),
+            _ => return Err(Fault::new("kind", "is a filament, so it needs dimensions = 3")),
+        })
+    }
+
+    /// The circulations that it states.
+    pub(crate) fn circulations(&self) -> Vec<f64> {
+        match self {
+            Self::Wing(wing) => vec![wing.circulation, -wing.circulation],
+            Self::Aircraft(aircraft) => {
+                aircraft.wing().iter().flat_map(|wing| [wing.circulation, -wing.circulation]).collect()
+            }
+            Self::Vortex(Vortex { circulation, .. })
+            | Self::Nodes(Nodes { circulation, .. })
+            | Self::Ring(Ring { circulation, .. })
+            | Self::Helix(Helix { circulation, .. })
+            | Self::Curve(Parametric { circulation, .. }) => vec![*circulation],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Context<'_> {
+    /// The box of a source with `min` and `max` keys; the domain's ends stand in for those left out.
+    ///
+    /// With `whole_periods`, a periodic axis is filled from end to end, whatever the keys hold for it.
+    fn region<const D: usize>(
+        &self,
+        corners: [&Option<Vec<f64>>; 2],
+        whole_periods: bool,
+    ) -> Result<Bounds<D>, Fault> {
+        for (key, corner) in ["min", "max"].into_iter().zip(corners) {
+            let len = corner.as_ref().map_or(D, Vec::len);
+            require(len == D, key, || format!("expected a list of {D} numbers, but found a list of {len}"))?;
+        }
+        let mut region = [[0.0; 2]; D];
+        for (a, axis) in self.spec.domain.axes().into_iter().enumerate().take(D) {
+            let given = corners.map(|corner| {
+                corner.as_ref().filter(|_| !(whole_periods && axis.periodic)).map(|corner| corner[a])
+            });
+            let (name, form) = (AXIS_NAMES[a], AXIS_NAMES[..D].join(", "));
+            let (Some(min), Some(max)) = (given[0].or(axis.min), given[1].or(axis.max)) else {
+                return Err(Fault::new(
+                    "",
+                    format!("needs `min` and `max`, each [{form}], because the {name} axis is open"),
+                ));
+            };
+            require(min < max, "max", || format!("must be above min along {name}"))?;
+            region[a] = [min, max];
+        }
+        Ok(region)
+    }
+}
+
+pub(crate) fn in_source(n: usize) -> impl Fn(Fault) -> Fault {
+    move |fault| fault.under(format!("vorticity.{n}"))
+}
+
+fn widened<const D: usize>(bounds: Bounds<D>, by: f64) -> Bounds<D> {
+    bounds.map(|[min, max]| [min - by, max + by])
+}
+
+fn longest_side<const D: usize>(bounds: Bounds<D>) -> f64 {
+    bounds.iter().map(|[min, max]| max - min).fold(0.0, f64::max)
+}

@@ -1,0 +1,197 @@
+//! A filament with its core filled in.
+//!
+//! A node takes the core's profile from each point of the centreline that is locally the nearest, along the tangent
+//! there. That field is solenoidal however the line bends.
+
+use glam::DVec3;
+use rustfft::num_complex::Complex64;
+
+use super::{Bounds, Canvas, Shape};
+use crate::{
+    case::start::filaments::curves::Strand,
+    error::{Fault, require},
+    numerics::{
+        filament::{
+            curve::Curve,
+            vortex_core::{Core, Radial},
+        },
+        grid::Axis,
+    },
+};
+
+/// The least number of pieces. Each is a cubic.
+const PIECES: usize = 128;
+
+pub(crate) struct Tube {
+    /// The ends of the pieces: a point, and the tangent times the piece's length.
+    knots: Vec<[DVec3; 2]>,
+    circulation: f64,
+    core: Core,
+    /// Where the core ends, in radii.
+    reach: f64,
+}
+
+/// A node, as the nearest point of the centreline sees it.
+struct Sight {
+    offset: DVec3,
+    tangent: DVec3,
+    /// The curl of the field of tangents at the node.
+    turning: DVec3,
+}
+
+impl Tube {
+    pub fn new(Strand { curve, circulation, core }: &Strand, cutoff: f64) -> Self {
+        // The knots avoid round positions, where rounding would decide which piece a plane of nodes belongs to.
+        let (len, count) = (curve.nodes.len() as f64, curve.nodes.len().max(PIECES));
+        let curve =
+            Curve::sample(count, curve.period, |along| curve.at(along * len + std::f64::consts::FRAC_1_PI));
+        let slopes = curve.spectrum().apply(|phase| Complex64::new(0.0, phase));
+        let knots =
+            (0..=count).map(|n| [curve.node(n as isize), slopes[n % count] + curve.advance()]).collect();
+        let jet_reach = if core.axial_flux == 0.0 { 0.0 } else { core.jet_profile.reach(cutoff) };
+        Self {
+            knots,
+            circulation: *circulation,
+            core: core.clone(),
+            reach: core.profile.reach(cutoff).max(jet_reach),
+        }
+    }
+
+    /// Visits the nodes of the row through `point` that are within `reach` of the centreline.
+    fn each_node(&self, x: &Axis, point: DVec3, reach: f64, mut visit: impl FnMut(usize, Sight)) {
+        for (&from, &to) in self.knots.iter().zip(&self.knots[1..]) {
+            let middle = from[0].midpoint(to[0]);
+            let chord = (reach + from[1].length()).powi(2) - (point - middle).with_x(0.0).length_squared();
+            if chord <= 0.0 {
+                continue;
+            }
+            // A piece has the nodes between the normal planes at its ends.
+            let past = |[knot, tangent]: [DVec3; 2], point: DVec3| (point - knot).dot(tangent);
+            let (mut min, mut max) = (middle.x - chord.sqrt(), middle.x + chord.sqrt());
+            for (knot, side) in [(from, 1.0), (to, -1.0)]
+                .into_iter()
+                .filter(|(knot, _)| knot[1].x.abs() > 1e-6 * knot[1].length())
+            {
+                let crossing = -past(knot, point) / knot[1].x;
+                (min, max) =
+                    if side * knot[1].x > 0.0 { (min.max(crossing), max) } else { (min, max.min(crossing)) };
+            }
+            for node in x.nodes_between(min - 0.01 * x.spacing, max + 0.01 * x.spacing) {
+                let point = point.with_x(x.position(node));
+                let [behind, ahead] = [past(from, point), -past(to, point)];
+                // On the axis of a ring, every point is the nearest.
+                if behind >= 0.0 && ahead > 0.0 && behind + ahead > 1e-6 * from[1].length_squared() {
+                    let sight = nearest(from, to, point, behind / (behind + ahead));
+                    if sight.offset.length() < reach {
+                        visit(x.local(node), sight);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The vorticity of the swirl and of the jet, each in its profile's own scale. `cell` is in radii.
+    fn vorticity(&self, Sight { offset, tangent, turning }: &Sight, cell: f64) -> [DVec3; 2] {
+        let Core { radius, profile, jet_profile, axial_flux, .. } = &self.core;
+        // A table fades out over one cell: a staircase would shed ripples.
+        let value = |radial: &Radial, r: f64| match radial {
+            Radial::Table(_) => radial.at(r) * ((radial.reach(0.0) - r) / cell + 0.5).clamp(0.0, 1.0),
+            _ => radial.at(r) * f64::from(r < self.reach),
+        };
+        let (r, step) = (
+            offset.length() / radius,
+            if matches!(jet_profile, Radial::Table(_)) { 0.5 * cell } else { 1e-4 },
+        );
+        let mut jet = DVec3::ZERO;
+        if *axial_flux != 0.0 && (step > 1e-4 || r + step < self.reach) {
+            let slope = (value(jet_profile, r + step) - value(jet_profile, r - step)) / (2.0 * step * radius);
+            jet = slope * offset.normalize_or_zero().cross(*tangent) + value(jet_profile, r) * turning;
+        }
+        [value(profile, r) * tangent, jet]
+    }
+}
+
+/// Newton's method on the cubic between two knots, from a guess of the fraction.
+fn nearest([start, first]: [DVec3; 2], [end, last]: [DVec3; 2], point: DVec3, mut u: f64) -> Sight {
+    let (second, third) = (3.0 * (end - start) - 2.0 * first - last, first + last - 2.0 * (end - start));
+    let look = |u: f64| {
+        let (offset, slope) = (
+            point - start - u * (first + u * (second + u * third)),
+            first + u * (2.0 * second + 3.0 * u * third),
+        );
+        let bend = 2.0 * second + 6.0 * u * third;
+        // It vanishes at the centre of curvature, where the core is cut off anyway.
+        let convexity = (slope.length_squared() - offset.dot(bend)).max(0.1 * slope.length_squared());
+        (offset, slope, bend, convexity)
+    };
+    for _ in 0..2 {
+        let (offset, slope, _, convexity) = look(u);
+        u = (u + offset.dot(slope) / convexity).clamp(0.0, 1.0);
+    }
+    let (offset, slope, bend, convexity) = look(u);
+    let tangent = slope.normalize();
+    Sight { offset, tangent, turning: tangent.cross(bend) / convexity }
+}
+
+impl Shape<3> for Tube {
+    fn bounds(&self, spacing: f64) -> Bounds<3> {
+        let bulge = |[_, tangent]: &[DVec3; 2]| 0.02 * tangent.length();
+        let margin =
+            self.reach * self.core.radius + spacing + self.knots.iter().map(bulge).fold(0.0, f64::max);
+        [0, 1, 2].map(|a| {
+            let coordinates = self.knots.iter().map(|[point, _]| point[a]);
+            [
+                coordinates.clone().fold(f64::INFINITY, f64::min) - margin,
+                coordinates.fold(f64::NEG_INFINITY, f64::max) + margin,
+            ]
+        })
+    }
+
+    fn default_spacing(&self) -> f64 {
+        let Core { radius, profile, jet_profile, axial_flux, .. } = &self.core;
+        radius * profile.thickness().min(if *axial_flux == 0.0 { 1.0 } else { jet_profile.thickness() }) / 4.0
+    }
+
+    fn format_1_spacing(&self) -> f64 {
+        self.core.radius / 4.0
+    }
+
+    fn finest_feature(&self) -> Option<(&'static str, f64)> {
+        Some(("core.radius", self.core.radius * self.reach.min(1.0)))
+    }
+
+    /// Scaled so that the grid carries exactly the stated circulation and flux, on average along the line.
+    fn paint(&self, canvas: &mut Canvas<3>) -> Result<(), Fault> {
+        let (grid, radius) = (canvas.grid, self.core.radius);
+        let spacing = grid.axes.iter().map(|axis| axis.spacing).fold(0.0, f64::max);
+        let (bounds, reach, cell) = (self.bounds(spacing), self.reach * radius + spacing, spacing / radius);
+        let rows = canvas.each_row(bounds, |point, _| {
+            let mut sums = [0.0; 2];
+            self.each_node(&grid.axes[0], point.into(), reach, |_, sight| {
+                let [swirl, jet] = self.vorticity(&sight, cell);
+                sums[0] += swirl.dot(sight.tangent);
+                sums[1] += 0.5 * sight.offset.cross(jet).dot(sight.tangent);
+            });
+            sums
+        });
+        let length: f64 = self.knots[1..].iter().map(|[_, tangent]| tangent.length()).sum();
+        let own = [0, 1].map(|n| rows.iter().map(|sums| sums[n]).sum::<f64>() * grid.cell_volume() / length);
+        let [circulation, flux] = canvas.ranks.sum(own);
+        require(length > 0.0, "", || "has no length")?;
+        require(
+            circulation != 0.0 && (flux != 0.0 || self.core.axial_flux == 0.0),
+            "core",
+            || "falls between the nodes; lower solver.spacing",
+        )?;
+        let scales =
+            [self.circulation / circulation, if flux == 0.0 { 0.0 } else { self.core.axial_flux / flux }];
+        canvas.each_row(bounds, |point, row| {
+            self.each_node(&grid.axes[0], point.into(), reach, |i, sight| {
+                let [swirl, jet] = self.vorticity(&sight, cell);
+                (DVec3::from_slice(&row[3 * i..]) + scales[0] * swirl + scales[1] * jet)
+                    .write_to_slice(&mut row[3 * i..]);
+            });
+        });
+        Ok(())
+    }
+}
