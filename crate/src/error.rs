@@ -1,5 +1,11 @@
 //! What can go wrong.
 
+use std::fmt::Display;
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use crate::formats::text::byte_size;
+
 /// A failure, with a message for the user that names the place and the cause.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -23,72 +29,84 @@ pub(crate) struct Fault {
 }
 
 impl Fault {
-    pub fn new(path: impl Into<String>, cause: impl Into<String>) -> Self {
-        Self { path: path.into(), cause: cause.into(), choices: &[] }
+    pub fn new(path: impl Into<String>, cause: impl Display) -> Self {
+        Self { path: path.into(), cause: cause.to_string(), choices: &[] }
     }
 
     /// The same fault, seen from the table that holds `key`.
-    pub fn under(self, key: impl std::fmt::Display) -> Self {
+    pub fn under(self, key: impl Display) -> Self {
         let path = if self.path.is_empty() { key.to_string() } else { format!("{key}.{}", self.path) };
         Self { path, ..self }
     }
 }
 
-/// What one rank can pass on to the others.
-pub trait Failure {
-    /// All of it.
-    fn into_text(self) -> String;
-
-    /// Undoes [`Self::into_text`].
-    fn from_text(text: String) -> Self;
+/// More memory than a limit allows. The message follows "needs".
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
+#[error("{} of memory{}, but only {} is at hand", byte_size(*needed), if *is_per_rank { " on each rank" } else { "" }, byte_size(*available))]
+pub(crate) struct MemoryShortage {
+    pub needed: f64,
+    pub available: f64,
+    pub is_per_rank: bool,
 }
 
-impl Failure for String {
-    fn into_text(self) -> String {
-        self
+impl MemoryShortage {
+    /// Fails unless the `needed` bytes are `available`.
+    pub fn check(needed: f64, available: f64) -> Result<(), Self> {
+        if needed <= available { Ok(()) } else { Err(Self { needed, available, is_per_rank: false }) }
+    }
+}
+
+/// An error that one rank can send to the others.
+pub trait Failure {
+    /// The whole error, as text.
+    fn encode(&self) -> String;
+
+    /// Undoes [`Self::encode`].
+    fn decode(text: &str) -> Self;
+}
+
+/// The encoding is TOML, since JSON has no infinity or NaN.
+impl<E: Serialize + DeserializeOwned> Failure for E {
+    fn encode(&self) -> String {
+        toml::Value::try_from(self).expect("errors are plain data").to_string()
     }
 
-    fn from_text(text: String) -> Self {
-        text
+    fn decode(text: &str) -> Self {
+        text.parse().and_then(toml::Value::try_into).expect("every rank runs the same program")
     }
 }
 
 impl Failure for Fault {
-    fn into_text(self) -> String {
+    fn encode(&self) -> String {
         format!("{}\0{}", self.path, self.cause)
     }
 
-    fn from_text(text: String) -> Self {
+    fn decode(text: &str) -> Self {
         let (path, cause) = text.split_once('\0').unwrap_or_default();
         Self::new(path, cause)
     }
 }
 
 impl Failure for Error {
-    fn into_text(self) -> String {
+    fn encode(&self) -> String {
         format!("{}{self}", if matches!(self, Self::Input(_)) { 'I' } else { 'R' })
     }
 
-    fn from_text(mut text: String) -> Self {
-        if text.remove(0) == 'I' { Self::Input(text) } else { Self::Run(text) }
+    fn decode(text: &str) -> Self {
+        let message = text[1..].to_owned();
+        if text.starts_with('I') { Self::Input(message) } else { Self::Run(message) }
     }
 }
 
 /// Fails at `path` unless the rule `holds`.
-pub(crate) fn require<C: Into<String>>(
-    holds: bool,
-    path: &str,
-    cause: impl FnOnce() -> C,
-) -> Result<(), Fault> {
+pub(crate) fn require<C: Display>(holds: bool, path: &str, cause: impl FnOnce() -> C) -> Result<(), Fault> {
     if holds { Ok(()) } else { Err(Fault::new(path, cause())) }
 }
 
 /// A fault at `path` unless so many bytes are at hand. `subject` ends in its verb, as in "the blobs need".
 pub(crate) fn require_memory(path: &str, subject: &str, needed: f64, at_hand: f64) -> Result<(), Fault> {
-    require(needed <= at_hand, path, || {
-        let [needed, at_hand] = [needed, at_hand].map(crate::formats::text::byte_size);
-        format!("{subject} {needed} of memory, but only {at_hand} is at hand")
-    })
+    MemoryShortage::check(needed, at_hand)
+        .map_err(|shortage| Fault::new(path, format!("{subject} {shortage}")))
 }
 
 pub(crate) fn positive(path: &str, value: f64) -> Result<(), Fault> {

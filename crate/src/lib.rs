@@ -23,6 +23,7 @@ mod case;
 mod error;
 mod formats;
 mod numerics;
+mod output;
 mod simulation;
 mod solver;
 #[cfg(target_arch = "wasm32")]
@@ -38,8 +39,9 @@ pub use self::{
     error::Error,
     formats::survey::SurveyOptions,
     numerics::filament::bending::Symmetry,
+    output::{Field, Volume},
     simulation::{ColumnError, Convergence, Estimate, HandOver, Invariants, Simulation},
-    solver::{Field, Filament, Particle, Profile, Separation, Volume, Vortex, Wall},
+    solver::{Filament, Particle, Profile, Separation, Vortex, Wall},
 };
 
 /// Shared with the `wakelab` binary; not part of the API.
@@ -53,10 +55,11 @@ pub mod internal {
             parallel::ranks::{Ranks, Transport},
             summation,
         },
+        output::Overview,
         simulation::{
             Corners, Magnitudes, OutputOptions, Pieces, Reduction, Sharing, Solids, Sweep,
             replay::{Flow, Lattice, Picture, Recorder, Recording, Snapshot, Strand},
         },
-        solver::{Overview, Traffic, is_missing},
+        solver::{Traffic, is_missing},
     };
 }

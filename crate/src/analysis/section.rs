@@ -8,7 +8,7 @@ use super::tracks::Wall;
 use crate::{
     Field, Filament, Volume,
     numerics::filament::vortex_core::Radial,
-    solver::{MISSING, Solver},
+    solver::{MISSING, View},
 };
 
 /// In a period.
@@ -50,23 +50,24 @@ pub(crate) struct Section {
 ///
 /// A wind's boundary layer on a `wall` is left out. It is endless, and it alone is at the side of the grid.
 pub(crate) fn sections(
-    solver: &dyn Solver,
+    view: &View<'_>,
     period: Option<[f64; 2]>,
     wall: Option<Wall>,
     expected: &dyn Fn(usize, usize) -> Option<[Option<DVec2>; 2]>,
 ) -> Vec<Section> {
-    let cuts = if let Some(mut field) = solver.field() {
+    let cuts = if let Some(mut field) = view.field() {
         for row in field.vorticity.chunks_mut(field.size[0]).filter(|_| wall.is_some()) {
             let wind = row[0];
             row.iter_mut().for_each(|omega| *omega = without_wind(*omega, wind));
         }
         vec![(0.0, of_field(&field))]
-    } else if let Some(volume) = solver.volume() {
+    } else if let Some(volume) = view.volume() {
         of_volume(&volume, wall.is_some())
     } else {
-        let (filaments, [min, max]) = (solver.filaments(), period.unwrap_or([0.0, 1.0]));
+        let (filaments, cores) = view.filaments.map(|all| (all.curves(), all.cores())).unwrap_or_default();
+        let [min, max] = period.unwrap_or([0.0, 1.0]);
         let discs: Vec<_> =
-            filaments.iter().zip(solver.cores()).map(|(filament, [core, _])| disc(filament, &core)).collect();
+            filaments.iter().zip(cores).map(|(filament, [core, _])| disc(filament, &core)).collect();
         let cut = |x: f64| {
             let placed = filaments.iter().zip(&discs).flat_map(|(filament, disc)| {
                 crossings(filament, x, max - min).flat_map(move |(centre, sign)| {

@@ -7,7 +7,8 @@ use std::io::{self, Read, Seek};
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::numerics::arithmetic::real::Real;
+use self::CheckpointError::Damaged;
+use crate::{Error, error::Fault, numerics::arithmetic::real::Real};
 
 pub(crate) const MAGIC: &[u8; 8] = b"WAKELAB\0";
 /// Format 2 adds to the header the resolution that the run started with, and the tracks of a wake.
@@ -69,50 +70,83 @@ pub(crate) struct Reader<'a> {
     left: u64,
 }
 
-pub(crate) fn damaged() -> String {
-    "the checkpoint is damaged: its contents do not fit together".to_owned()
+/// Why a checkpoint cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CheckpointError {
+    #[error("this is not a wakelab checkpoint, or its start is damaged")]
+    WrongMagic,
+    #[error("the checkpoint is damaged or cut short: its checksum does not match")]
+    WrongChecksum,
+    #[error("the checkpoint has format {0}, but this wakelab reads formats up to {VERSION}; upgrade it")]
+    UnknownVersion(u32),
+    #[error("the checkpoint is damaged: its contents do not fit together")]
+    Damaged,
+    #[error("the checkpoint cannot be read: {0}")]
+    Unreadable(#[from] io::Error),
+    #[error("the checkpoint belongs to another case: `{key}` differs")]
+    OtherCase { key: String },
+    #[error("several ranks wrote it in pieces, which only the command line reads")]
+    InPieces,
+    #[error(transparent)]
+    PieceNotOpened(Error),
+    #[error("in the piece of rank {rank}, {cause}")]
+    BadPiece { rank: usize, cause: Box<Self> },
+    #[error("the piece of rank {rank} is another checkpoint's")]
+    ForeignPiece { rank: usize },
+}
+
+impl From<CheckpointError> for Error {
+    fn from(error: CheckpointError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<CheckpointError> for Fault {
+    fn from(error: CheckpointError) -> Self {
+        Self::new("", error)
+    }
 }
 
 /// A count of steps, which a checkpoint holds as a float.
-pub(crate) fn steps(count: f64) -> Result<u64, String> {
-    if (0.0..1e15).contains(&count) { Ok(count as u64) } else { Err(damaged()) }
+pub(crate) fn steps(count: f64) -> Result<u64, CheckpointError> {
+    if (0.0..1e15).contains(&count) { Ok(count as u64) } else { Err(Damaged) }
 }
 
 impl<'a> Reader<'a> {
-    pub fn open<H: DeserializeOwned>(bytes: &'a [u8]) -> Result<(H, Self), String> {
+    pub fn open<H: DeserializeOwned>(bytes: &'a [u8]) -> Result<(H, Self), CheckpointError> {
         Self::stream(io::Cursor::new(bytes))
     }
 
     /// It goes through the whole input first, for the checksum.
-    pub fn stream<H: DeserializeOwned>(mut input: impl Read + Seek + 'a) -> Result<(H, Self), String> {
-        let len = input.seek(io::SeekFrom::End(0)).map_err(unreadable)?;
-        input.rewind().map_err(unreadable)?;
+    pub fn stream<H: DeserializeOwned>(
+        mut input: impl Read + Seek + 'a,
+    ) -> Result<(H, Self), CheckpointError> {
+        let len = input.seek(io::SeekFrom::End(0))?;
+        input.rewind()?;
         let (mut start, mut stored, mut checksum) = ([0; MAGIC.len()], [0; 4], crc32fast::Hasher::new());
         if input.read_exact(&mut start).is_err() || start != *MAGIC {
-            return Err("this is not a wakelab checkpoint, or its start is damaged".to_owned());
+            return Err(CheckpointError::WrongMagic);
         }
         checksum.update(MAGIC);
-        let left = len.checked_sub((MAGIC.len() + stored.len()) as u64).ok_or_else(damaged)?;
+        let left = len.checked_sub((MAGIC.len() + stored.len()) as u64).ok_or(Damaged)?;
         let mut buffer = vec![0; CHUNK];
         for done in (0..left).step_by(CHUNK) {
             let chunk = &mut buffer[..(left - done).min(CHUNK as u64) as usize];
-            input.read_exact(chunk).map_err(unreadable)?;
+            input.read_exact(chunk)?;
             checksum.update(chunk);
         }
-        input.read_exact(&mut stored).map_err(unreadable)?;
+        input.read_exact(&mut stored)?;
         if checksum.finalize() != u32::from_le_bytes(stored) {
-            return Err("the checkpoint is damaged or cut short: its checksum does not match".to_owned());
+            return Err(CheckpointError::WrongChecksum);
         }
-        input.seek(io::SeekFrom::Start(MAGIC.len() as u64)).map_err(unreadable)?;
+        input.seek(io::SeekFrom::Start(MAGIC.len() as u64))?;
         let mut reader = Self { input: Box::new(io::BufReader::with_capacity(CHUNK, input)), left };
         let version = u32::from_le_bytes(reader.fixed()?);
         if !(1..=VERSION).contains(&version) {
-            return Err(format!(
-                "the checkpoint has format {version}, but this wakelab reads formats up to {VERSION}; upgrade it"
-            ));
+            return Err(CheckpointError::UnknownVersion(version));
         }
         let length = u64::from_le_bytes(reader.fixed()?);
-        let header = serde_json::from_slice(&reader.take(length)?).map_err(|_| damaged())?;
+        let header = serde_json::from_slice(&reader.take(length)?).map_err(|_| Damaged)?;
         Ok((header, reader))
     }
 
@@ -121,13 +155,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Of finite numbers.
-    pub fn array<T: Real>(&mut self) -> Result<Vec<T>, String> {
+    pub fn array<T: Real>(&mut self) -> Result<Vec<T>, CheckpointError> {
         let (count, width) = self.array_start()?;
         self.values(count, width).and_then(finite)
     }
 
+    /// Reads an array of exactly `N` finite numbers.
+    pub fn numbers<const N: usize>(&mut self) -> Result<[f64; N], CheckpointError> {
+        self.array()?.try_into().map_err(|_| Damaged)
+    }
+
     /// Of diagnostics, which have NaN where a column was added after their row.
-    pub fn table(&mut self) -> Result<Vec<f64>, String> {
+    pub fn table(&mut self) -> Result<Vec<f64>, CheckpointError> {
         let (count, width) = self.array_start()?;
         self.values(count, width)
     }
@@ -137,10 +176,10 @@ impl<'a> Reader<'a> {
         &mut self,
         len: usize,
         mut visit: impl FnMut([u64; 2], &[T]),
-    ) -> Result<u64, String> {
+    ) -> Result<u64, CheckpointError> {
         let (count, width) = self.array_start()?;
         if !count.is_multiple_of(len as u64) {
-            return Err(damaged());
+            return Err(Damaged);
         }
         let runs = count / len as u64;
         (0..runs).try_for_each(|n| {
@@ -149,36 +188,32 @@ impl<'a> Reader<'a> {
         Ok(runs)
     }
 
-    fn array_start(&mut self) -> Result<(u64, u8), String> {
+    fn array_start(&mut self) -> Result<(u64, u8), CheckpointError> {
         let (count, [width]) = (u64::from_le_bytes(self.fixed()?), self.fixed()?);
         Ok((count, width))
     }
 
-    fn values<T: Real>(&mut self, count: u64, width: u8) -> Result<Vec<T>, String> {
+    fn values<T: Real>(&mut self, count: u64, width: u8) -> Result<Vec<T>, CheckpointError> {
         let bytes = self.take(count.saturating_mul(width.into()))?;
         match width {
             4 => Ok(bytes.as_chunks().0.iter().map(|b| T::of(f32::from_le_bytes(*b).into())).collect()),
             8 => Ok(bytes.as_chunks().0.iter().map(|b| T::of(f64::from_le_bytes(*b))).collect()),
-            _ => Err(damaged()),
+            _ => Err(Damaged),
         }
     }
 
-    fn take(&mut self, length: u64) -> Result<Vec<u8>, String> {
-        self.left = self.left.checked_sub(length).ok_or_else(damaged)?;
-        let mut bytes = vec![0; usize::try_from(length).map_err(|_| damaged())?];
-        self.input.read_exact(&mut bytes).map_err(unreadable)?;
+    fn take(&mut self, length: u64) -> Result<Vec<u8>, CheckpointError> {
+        self.left = self.left.checked_sub(length).ok_or(Damaged)?;
+        let mut bytes = vec![0; usize::try_from(length).map_err(|_| Damaged)?];
+        self.input.read_exact(&mut bytes)?;
         Ok(bytes)
     }
 
-    fn fixed<const N: usize>(&mut self) -> Result<[u8; N], String> {
-        self.take(N as u64)?.try_into().map_err(|_| damaged())
+    fn fixed<const N: usize>(&mut self) -> Result<[u8; N], CheckpointError> {
+        self.take(N as u64)?.try_into().map_err(|_| Damaged)
     }
 }
 
-fn finite<T: Real>(values: Vec<T>) -> Result<Vec<T>, String> {
-    if values.iter().all(|value| value.wide().is_finite()) { Ok(values) } else { Err(damaged()) }
-}
-
-fn unreadable(error: io::Error) -> String {
-    format!("the checkpoint cannot be read: {error}")
+fn finite<T: Real>(values: Vec<T>) -> Result<Vec<T>, CheckpointError> {
+    if values.iter().all(|value| value.wide().is_finite()) { Ok(values) } else { Err(Damaged) }
 }

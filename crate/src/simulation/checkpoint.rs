@@ -8,9 +8,9 @@ use super::{Progress, Simulation, WakeState};
 use crate::{
     Case, Error,
     case::{Fingerprint, resolution::Resolution},
-    formats::container::{self, Reader, Writer, damaged},
+    formats::container::{self, CheckpointError, Reader, Writer},
     numerics::parallel::ranks::Ranks,
-    solver::{MISSING, Machine, Saved},
+    solver::{MISSING, Part, Resources, Saved, Warning},
 };
 
 /// The arrays after it are the history, row by row, and then the solver's.
@@ -23,6 +23,9 @@ struct Header {
     steps: u64,
     columns: Vec<String>,
     warnings: Vec<String>,
+    /// The solver's warnings among them. Older checkpoints have only the messages.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reported: Option<Vec<Warning>>,
     /// Only of a case with stages.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     progress: Option<Progress>,
@@ -59,7 +62,7 @@ impl Simulation {
     pub fn write_piece(&self, out: &mut dyn io::Write, edition: u64) -> io::Result<()> {
         let mut writer =
             Writer::new(out, &PieceHeader { edition, rank: self.ranks().rank(), time: self.time });
-        self.solver.save_piece(&mut writer);
+        self.solver.save(Part::RankPiece, &mut writer);
         writer.finish()
     }
 
@@ -75,13 +78,14 @@ impl Simulation {
                 steps: self.steps,
                 columns: self.columns.clone(),
                 warnings: self.warnings.clone(),
+                reported: (!self.warnings.is_empty()).then(|| self.reported.clone()),
                 progress: self.chain.as_ref().map(|_| self.progress.clone()),
                 edition,
                 wake: self.wake.clone(),
             },
         );
         writer.array(self.history.iter().flatten().copied());
-        self.solver.save(&mut writer);
+        self.solver.save(Part::Main, &mut writer);
         writer.finish()
     }
 
@@ -102,11 +106,7 @@ impl Simulation {
     /// # Ok::<(), wakelab::Error>(())
     /// ```
     pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: u64) -> Result<Self, Error> {
-        let no_pieces = |_, _| {
-            Err::<io::Empty, _>(
-                "several ranks wrote it in pieces, which only the command line reads".to_owned(),
-            )
-        };
+        let no_pieces = |_, _| Err::<io::Empty, _>(CheckpointError::InPieces.into());
         Self::resume_on_ranks(case, io::Cursor::new(checkpoint), &no_pieces, memory_limit, &Ranks::default())
     }
 
@@ -115,14 +115,14 @@ impl Simulation {
     pub fn resume_on_ranks<P: Read + Seek + 'static>(
         case: &Case,
         checkpoint: impl Read + Seek,
-        piece: &dyn Fn(u64, usize) -> Result<P, String>,
+        piece: &dyn Fn(u64, usize) -> Result<P, Error>,
         bytes: u64,
         ranks: &Ranks,
     ) -> Result<Self, Error> {
         let (header, mut reader): (Header, _) =
-            ranks.agree(Reader::stream(checkpoint)).map_err(Error::Input)?;
+            ranks.agree(Reader::stream(checkpoint).map_err(Error::from))?;
         if !header.resolution.is_valid() {
-            return Err(Error::Input(damaged()));
+            return Err(CheckpointError::Damaged.into());
         }
         let case = &case.with_resolution(header.resolution);
         let stages = case.spec()?.stages.len();
@@ -134,44 +134,47 @@ impl Simulation {
             &[]
         };
         if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len(), changed) {
-            return Err(Error::Input(format!("the checkpoint belongs to another case: `{key}` differs")));
+            return Err(CheckpointError::OtherCase { key: key.to_string() }.into());
         }
         if progress.hand_overs.len() > stages || progress.hand_overs.iter().any(|earlier| earlier.time < 0.0)
         {
-            return Err(Error::Input(damaged()));
+            return Err(CheckpointError::Damaged.into());
         }
-        let history = ranks.agree(reader.table()).map_err(Error::Input)?;
+        let history = ranks.agree(reader.table().map_err(Error::from))?;
         let open = |rank: usize| {
             let expected = PieceHeader { edition: header.edition.unwrap_or(0), rank, time: header.time };
-            let (found, reader): (PieceHeader, _) = Reader::stream(piece(expected.edition, rank)?)
-                .map_err(|cause| format!("in the piece of rank {rank}, {cause}"))?;
-            if found == expected {
-                Ok(reader)
-            } else {
-                Err(format!("the piece of rank {rank} is another checkpoint's"))
-            }
+            let (found, reader): (PieceHeader, _) =
+                Reader::stream(piece(expected.edition, rank).map_err(CheckpointError::PieceNotOpened)?)
+                    .map_err(|cause| CheckpointError::BadPiece { rank, cause: Box::new(cause) })?;
+            if found == expected { Ok(reader) } else { Err(CheckpointError::ForeignPiece { rank }) }
         };
         let saved = Saved { reader, pieces: header.edition.map(|_| &open as _) };
-        let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
-        let mut simulation = Self::build(case, progress, machine, Some(saved))?;
+        let resources = Resources { memory: bytes as f64, ranks: ranks.clone() };
+        let mut simulation = Self::build(case, progress, resources, Some(saved))?;
 
         // By name, so that a checkpoint outlives the addition of a column.
         let places: Vec<_> =
             simulation.columns.iter().map(|name| header.columns.iter().position(|old| old == name)).collect();
-        let clock = simulation.began() + simulation.solver.time();
+        let clock = simulation.began() + simulation.solver.view().time;
         let is_timely =
             header.time >= simulation.began() && (clock - header.time).abs() <= 1e-9 * header.time;
         if places[0].is_none() || history.len() < header.columns.len() || !is_timely {
-            return Err(Error::Input(damaged()));
+            return Err(CheckpointError::Damaged.into());
         }
         let rows = history.chunks_exact(header.columns.len());
         simulation.history =
             rows.map(|row| places.iter().map(|place| place.map_or(MISSING, |n| row[n])).collect()).collect();
         (simulation.time, simulation.steps, simulation.warnings) =
-            (header.time, container::steps(header.steps as f64).map_err(Error::Input)?, header.warnings);
+            (header.time, container::steps(header.steps as f64)?, header.warnings);
         simulation.wake = header.wake;
         simulation.next_row = simulation.schedule.next_row(header.time);
-        simulation.check_finite(&simulation.diagnostics()).map_err(|_| Error::Input(damaged()))?;
+        simulation.check_finite(&simulation.diagnostics()).map_err(|_| CheckpointError::Damaged)?;
+        simulation.reported = match header.reported {
+            Some(reported) => reported,
+            None if simulation.warnings.is_empty() => Vec::new(),
+            // The run that wrote it had reported whatever applies to its last state.
+            None => simulation.solver_warnings(),
+        };
         Ok(simulation)
     }
 }

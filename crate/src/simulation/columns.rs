@@ -64,7 +64,7 @@ impl Simulation {
 
     /// The diagnostics now, in the order of [`Simulation::columns`].
     pub fn diagnostics(&self) -> Vec<f64> {
-        let mut row = vec![self.time, self.steps as f64, self.solver.elements() as f64];
+        let mut row = vec![self.time, self.steps as f64, self.solver.view().elements as f64];
         if self.chain.is_some() {
             let Invariants { energy, impulse, .. } = self.integrals();
             row.extend([self.stage() as f64, energy].into_iter().chain(impulse));
@@ -74,7 +74,10 @@ impl Simulation {
         // After a plane stage, the probes keep its two components.
         let components = self.spec.dimensions() - self.whole().dimensions()..self.spec.dimensions();
         row.extend(
-            self.solver.probe(&self.spec.probes()).iter().flat_map(|velocity| &velocity[components.clone()]),
+            self.solver
+                .velocity_at(&self.spec.probes())
+                .iter()
+                .flat_map(|velocity| &velocity[components.clone()]),
         );
         row.extend(self.spec.flight_speed().map(|speed| speed * self.time));
         if let Some(sections) = self.sections() {
@@ -122,7 +125,7 @@ impl Simulation {
             .map(|face| Wall { height: face.at, layer });
         let wind = DVec2::from_slice(&self.spec.freestream()[self.spec.dimensions() - 2..]);
         let expected = |n: usize, count: usize| self.wake.tracks.expected(n, count, self.time, wind);
-        self.follows_wake().then(|| section::sections(self.solver.as_ref(), self.period, wall, &expected))
+        self.follows_wake().then(|| section::sections(&self.solver.view(), self.period, wall, &expected))
     }
 
     /// Finds the vortices at time 0, and checks that the hazard's sizes suit them.

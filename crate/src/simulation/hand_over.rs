@@ -12,7 +12,7 @@ use crate::{
         section::{Element, of_field},
     },
     numerics::{arithmetic::ordering::sort_by_value, filament::vortex_core::Radial},
-    solver::Solver,
+    solver::View,
 };
 
 /// The amplitude of the wave on straight vortices, over their width, unless the stage has a disturbance.
@@ -34,12 +34,8 @@ pub(super) struct Parcel {
 }
 
 /// `has_period` says whether the next stage states one.
-pub(super) fn pack(
-    solver: &dyn Solver,
-    period: Option<[f64; 2]>,
-    has_period: bool,
-) -> Result<Parcel, String> {
-    solver.field().map_or_else(|| Ok(of_filaments(solver, period)), |field| of_plane(&field, has_period))
+pub(super) fn pack(view: &View<'_>, period: Option<[f64; 2]>, has_period: bool) -> Result<Parcel, String> {
+    view.field().map_or_else(|| Ok(of_filaments(view, period)), |field| of_plane(&field, has_period))
 }
 
 /// The fit says which vortices there are. Each then takes all the vorticity that is nearest to it, and stands at the
@@ -130,9 +126,11 @@ fn core(radius: f64, [swirl, jet]: [&Radial; 2]) -> Table {
 }
 
 /// Each with its nodes, and its core as stretching and diffusion have left it.
-fn of_filaments(solver: &dyn Solver, period: Option<[f64; 2]>) -> Parcel {
+fn of_filaments(view: &View<'_>, period: Option<[f64; 2]>) -> Parcel {
     let (mut sources, mut impulse_scale) = (Vec::new(), 0.0);
-    for (filament, [swirl, jet]) in solver.filaments().into_iter().zip(solver.cores()) {
+    for (filament, [swirl, jet]) in
+        view.filaments.iter().flat_map(|all| all.curves().into_iter().zip(all.cores()))
+    {
         let Filament { points, circulation, core_radius, axial_flux, .. } = filament;
         let length: f64 = points.windows(2).map(|pair| DVec3::from(pair[0]).distance(pair[1].into())).sum();
         impulse_scale +=

@@ -82,19 +82,19 @@ pub(super) struct Claim {
     overhead: f64,
 }
 
-/// Sets memory aside for a solver that was built in `granted` bytes.
-pub(super) fn claim(mut solver: Box<dyn Solver>, setup: &Setup, granted: f64) -> (Box<dyn Solver>, Claim) {
+/// Sets memory aside for a new solver.
+pub(super) fn claim(solver: &dyn Solver, setup: &Setup, overhead: f64) -> Claim {
     // The estimate for mesh-free particles puts one on every node, and most nodes never get one.
     let least = if setup.spec.method() == Method::Particles { 0.0 } else { Estimate::of(setup).memory };
-    let overhead = solver.growing_memory().map_or(0.0, |(_, limit)| granted - *limit);
+
     let mut claim = Claim { bytes: 0, least, overhead };
-    claim.renew(solver.as_mut());
-    (solver, claim)
+    claim.renew(solver);
+    claim
 }
 
 impl Claim {
-    fn renew(&mut self, solver: &mut dyn Solver) {
-        let needed = solver.growing_memory().map_or(0.0, |(needed, _)| needed + self.overhead);
+    fn renew(&mut self, solver: &dyn Solver) {
+        let needed = solver.view().growing_memory().map_or(0.0, |needed| needed + self.overhead);
         self.resize(needed.max(self.least) as u64);
     }
 
@@ -114,14 +114,15 @@ impl Drop for Claim {
 impl Simulation {
     /// Makes a change in which the solver may grow, as far as the other simulations leave room for.
     pub(crate) fn growing<T>(&mut self, change: impl FnOnce(&mut Self) -> T) -> T {
-        if let Some((needed, limit)) = self.solver.growing_memory() {
+        let needed = self.solver.view().growing_memory();
+        if let Some(needed) = needed {
             let allowed =
-                self.machine.memory.min(unclaimed() + self.claim.bytes as f64) - self.claim.overhead;
+                self.resources.memory.min(unclaimed() + self.claim.bytes as f64) - self.claim.overhead;
             // Larger arrays do not fit in the gaps that the old ones leave, so those count for nothing.
-            *limit = allocatable(allowed.max(0.0)).max(needed);
+            self.solver_memory = allocatable(allowed.max(0.0)).max(needed);
         }
         let outcome = change(self);
-        self.claim.renew(self.solver.as_mut());
+        self.claim.renew(self.solver.as_ref());
         outcome
     }
 }

@@ -111,7 +111,7 @@ impl<'a> Reduction<'a> {
             spacing: [0, 1, 2].map(|a| strides[a] * volume.spacing[a]),
             values,
             peak,
-            focus: volume.scenery.map_or(focus, |scenery| scenery.frame(focus)),
+            focus: volume.framing.map_or(focus, |framing| framing.frame(focus)),
         }
     }
 }

@@ -37,7 +37,7 @@ pub use self::{
     sweep::Sweep,
 };
 use crate::{
-    Case, Error,
+    Case, Error, Field, Volume,
     analysis::hazard,
     case::{
         Fingerprint,
@@ -49,8 +49,8 @@ use crate::{
     formats::text::rounded,
     numerics::parallel::ranks::Ranks,
     solver::{
-        Built, Field, Filament, Machine, Particle, Profile, Saved, Solver, Volume, Vortex, Wall, channel,
-        filaments, is_missing, particles, vic,
+        AddVortexError, Built, Filament, Particle, Profile, Resources, Saved, Solver, StepError, Symptom,
+        Vortex, Wall, Warning, channel, filaments, is_missing, particles, vic, view::Stop,
     },
 };
 
@@ -83,7 +83,9 @@ pub struct Simulation {
     chain: Option<Chain>,
     progress: Progress,
     wake: WakeState,
-    machine: Machine,
+    resources: Resources,
+    /// The bytes that the solver may grow to.
+    solver_memory: f64,
     #[cfg(target_arch = "wasm32")]
     claim: heap::Claim,
     fingerprint: Fingerprint,
@@ -95,6 +97,8 @@ pub struct Simulation {
     history: Vec<Vec<f64>>,
     notes: Vec<String>,
     warnings: Vec<String>,
+    /// The solver warnings that are already among the messages.
+    reported: Vec<Warning>,
 }
 
 impl Simulation {
@@ -111,16 +115,16 @@ impl Simulation {
     /// One rank's part, in the `bytes` that each has. They all call each method together.
     #[doc(hidden)]
     pub fn on_ranks(case: &Case, bytes: u64, ranks: &Ranks) -> Result<Self, Error> {
-        let machine = Machine { memory: bytes as f64, ranks: ranks.clone() };
+        let resources = Resources { memory: bytes as f64, ranks: ranks.clone() };
         // A case that came from a checkpoint starts afresh with today's defaults.
-        let mut simulation = Self::build(&case.refined(1.0), Progress::default(), machine, None)?;
+        let mut simulation = Self::build(&case.refined(1.0), Progress::default(), resources, None)?;
         simulation.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
         simulation.start_tracks().map_err(|fault| case.locate(&fault))?;
         let row = simulation.diagnostics();
         simulation.check_finite(&row).map_err(|cause| case.locate(&Fault::new("", cause)))?;
         simulation.rehearse_stages()?;
         simulation.history.push(row);
-        simulation.note_doubts();
+        simulation.report_warnings();
         Ok(simulation)
     }
 
@@ -128,21 +132,24 @@ impl Simulation {
     fn build(
         whole: &Case,
         progress: Progress,
-        machine: Machine,
+        resources: Resources,
         saved: Option<Saved<'_>>,
     ) -> Result<Self, Error> {
         let first = whole.spec()?;
         let chain = Chain::new(whole, &first)?;
         let case = chain.as_ref().map_or_else(|| whole.clone(), |chain| chain.present(&progress));
         let setup = case.setup()?;
-        sharing::check(&first, machine.ranks.count()).map_err(|fault| whole.locate(&fault))?;
-        let granted = &machine;
+        sharing::check(&first, resources.ranks.count()).map_err(|fault| whole.locate(&fault))?;
+        let granted = &resources;
         #[cfg(target_arch = "wasm32")]
-        let granted = &Machine { memory: heap::at_hand(granted.memory), ..granted.clone() };
-        let (solver, late_warnings) =
-            build_solver(&setup, granted, saved).map_err(|fault| case.locate(&setup.explain(fault)))?;
+        let granted = &Resources { memory: heap::at_hand(granted.memory), ..granted.clone() };
+        let locate = |fault| case.locate(&setup.explain(fault));
+        let solver_memory = estimate::left_for_solver(&setup.spec, granted.memory).map_err(locate)?;
+        let (solver, remarks) =
+            build_solver(&setup, &Resources { memory: solver_memory, ..granted.clone() }, saved)
+                .map_err(locate)?;
         #[cfg(target_arch = "wasm32")]
-        let (solver, claim) = heap::claim(solver, &setup, granted.memory);
+        let claim = heap::claim(solver.as_ref(), &setup, granted.memory - solver_memory);
         let stage = progress.hand_overs.len();
         let end = chain.as_ref().map_or(setup.spec.time.end, |chain| chain.end(stage));
         let schedule = Schedule { end, every: setup.every(), step: setup.step() };
@@ -154,14 +161,16 @@ impl Simulation {
         let defaults = case.defaults(&setup);
         let Setup { spec, viscosity, remarks: Remarks { notes, warnings }, .. } = setup;
         let caveat = spec.follower().filter(|_| stage == 0).map(|_| hazard::CAVEAT.to_owned());
-        let notes = [progress.notes.clone(), notes, solver.notes(), caveat.into_iter().collect()].concat();
+        let notes = [progress.notes.clone(), notes, remarks.notes, caveat.into_iter().collect()].concat();
         let mut simulation = Self {
             fingerprint: whole.fingerprint(),
             time: 0.0,
             steps: 0,
             next_row: schedule.next_row(0.0),
             history: Vec::new(),
-            warnings: [warnings, late_warnings].concat(),
+            warnings: [warnings, remarks.warnings].concat(),
+            reported: Vec::new(),
+            solver_memory,
             columns: Vec::new(),
             wake: WakeState::default(),
             notes,
@@ -175,7 +184,7 @@ impl Simulation {
             period,
             chain,
             progress,
-            machine,
+            resources,
             #[cfg(target_arch = "wasm32")]
             claim,
             solver,
@@ -207,7 +216,11 @@ impl Simulation {
         }
         let (time, began) = (self.step_end(), self.began());
         // One trip into the thread pool, not one for each parallel loop.
-        let outcome = self.check_step().and_then(|()| rayon::scope(|_| self.solver.step(time - began)));
+        let outcome = self.check_step().and_then(|()| {
+            rayon::scope(|_| {
+                self.solver.step(time - began, self.solver_memory).map_err(|error| error.to_string())
+            })
+        });
         let reached = outcome.map_err(|cause| {
             Error::Run(format!("at time {}, step {}, {cause}", rounded(self.time), self.steps + 1))
         })?;
@@ -218,7 +231,7 @@ impl Simulation {
             self.history.push(self.diagnostics());
             self.next_row = self.schedule.next_row(time);
         }
-        self.note_doubts();
+        self.report_warnings();
         Ok(())
     }
 
@@ -237,19 +250,19 @@ impl Simulation {
             [x, y, circulation].iter().all(|value| value.abs() < 1e30) && (1e-30..1e30).contains(&radius)
         };
         let outcome = if vortices.len() > MAX_VORTICES {
-            Err(format!("the limit is {MAX_VORTICES} at once"))
+            Err(AddVortexError::TooMany { limit: MAX_VORTICES })
         } else if !vortices.iter().all(is_valid) {
-            Err("its numbers must be finite, and its radius positive".to_owned())
+            Err(AddVortexError::InvalidNumbers)
         } else if vortices.is_empty() {
             Ok(())
         } else {
-            rayon::scope(|_| self.solver.add_vortices(vortices))
+            rayon::scope(|_| self.solver.add_vortices(vortices, self.solver_memory))
         };
         outcome.map_err(|cause| Error::Input(format!("cannot add a vortex: {cause}")))
     }
 
     fn step_end(&self) -> f64 {
-        self.schedule.step_end(self.time, self.next_row, self.solver.natural_step())
+        self.schedule.step_end(self.time, self.next_row, self.solver.stable_dt())
     }
 
     fn check_step(&self) -> Result<(), String> {
@@ -259,10 +272,7 @@ impl Simulation {
         }
         // The step was long enough at the start, so the units are sound.
         if self.steps > 0 && self.spec.has_no_slip() {
-            return Err(crate::solver::wall_blow_up(&format!(
-                "the time step has fallen to {}",
-                rounded(step)
-            )));
+            return Err(StepError::BlowUpAtWall(Symptom::StepCollapsed { dt: step }).to_string());
         }
         Err(format!(
             "the time step is {}, so time.end is more than the limit of {MAX_STEPS:e} steps away; check the units",
@@ -281,15 +291,20 @@ impl Simulation {
         })
     }
 
-    fn note_doubts(&mut self) {
-        for doubt in self.solver.doubts(self.step_end() - self.time) {
-            if !self.warnings.iter().any(|warning| warning.ends_with(doubt)) {
+    fn solver_warnings(&self) -> Vec<Warning> {
+        self.solver.warnings(self.step_end() - self.time)
+    }
+
+    fn report_warnings(&mut self) {
+        for warning in self.solver_warnings() {
+            if !self.reported.contains(&warning) {
                 let when = if self.steps == 0 {
                     String::new()
                 } else {
                     format!("from time {}, ", rounded(self.time))
                 };
-                self.warnings.push(when + doubt);
+                self.warnings.push(format!("{when}{warning}"));
+                self.reported.push(warning);
             }
         }
     }
@@ -306,7 +321,7 @@ impl Simulation {
 
     /// The length of a step now, unless a row cuts it short.
     pub fn time_step(&self) -> f64 {
-        self.schedule.step.unwrap_or_else(|| self.solver.natural_step()).min(self.schedule.every)
+        self.schedule.step.unwrap_or_else(|| self.solver.stable_dt()).min(self.schedule.every)
     }
 
     /// The steps taken.
@@ -321,12 +336,12 @@ impl Simulation {
 
     /// Why it has stopped early, if it has: filaments have come within `time.stop_distance`, or have met.
     pub fn stop_reason(&self) -> Option<&str> {
-        self.solver.stop_reason().filter(|_| !self.stage_is_over())
+        self.solver.view().stop.filter(|_| !self.stage_is_over()).map(Stop::reason)
     }
 
     #[doc(hidden)]
     pub fn ranks(&self) -> &Ranks {
-        &self.machine.ranks
+        &self.resources.ranks
     }
 
     /// The case's title.
@@ -369,67 +384,63 @@ impl Simulation {
 
     /// A copy of the flow on the grid, if the flow is 2-D. Mesh-free particles are spread on one.
     pub fn field(&self) -> Option<Field> {
-        self.solver.field().map(|field| self.framed(field))
+        self.solver.view().field().map(|field| self.framed(field))
     }
 
     pub(crate) fn framed(&self, field: Field) -> Field {
-        Field { scenery: self.solids.scenery, ..field }
+        Field { framing: self.solids.framing, ..field }
     }
 
     /// A copy of a bounded flow's mean since `output.average_from`, once that time has passed.
     pub fn mean_field(&self) -> Option<Field> {
-        self.solver.mean_field().map(|field| self.framed(field))
+        self.solver.view().mean_field().map(|field| self.framed(field))
     }
 
     /// The shear on the no-slip walls of a 2-D flow. It is that of [`Simulation::mean_field`], if there is one.
     pub fn walls(&self) -> Vec<Wall> {
-        self.solver.walls()
+        self.solver.view().plane.map(|plane| plane.walls()).unwrap_or_default()
     }
 
     /// The velocity across a bounded flow at each of `output.profiles`. It too is the mean, if there is one.
     pub fn profiles(&self) -> Vec<Profile> {
-        self.solver.profiles()
+        self.solver.view().plane.map(|plane| plane.profiles()).unwrap_or_default()
     }
 
     /// The flow on the grid, if the flow is 3-D and not of filaments. Mesh-free particles are spread on one.
     pub fn volume(&self) -> Option<Volume<'_>> {
-        let mut volume = self.solver.volume()?;
-        (volume.scenery, volume.time) = (self.solids.scenery, self.time);
+        let mut volume = self.solver.view().volume()?;
+        (volume.framing, volume.time) = (self.solids.framing, self.time);
         Some(volume)
     }
 
     /// A copy of the filaments, in the case's order. Other methods have none.
     pub fn filaments(&self) -> Vec<Filament> {
-        self.solver.filaments()
+        self.solver.view().filaments.map(|all| all.curves()).unwrap_or_default()
     }
 
     /// A copy of the particles of the mesh-free method or of a random walk. Other methods have none.
     pub fn particles(&self) -> Vec<Particle> {
-        self.solver.free_particles()
+        self.solver.view().particles.map(|all| all.mesh_free()).unwrap_or_default()
     }
 
     /// The positions of the passive tracers, in the case's order.
     pub fn tracers(&self) -> Vec<[f64; 2]> {
-        self.solver.tracers()
+        self.solver.view().plane.map(|plane| plane.tracers()).unwrap_or_default()
     }
 }
 
-/// In the memory that the case and its tracers leave.
-fn build_solver(setup: &Setup, machine: &Machine, saved: Option<Saved<'_>>) -> Built {
-    let memory = estimate::left_for_solver(&setup.spec, machine.memory)?;
-    let machine = &Machine { memory, ranks: machine.ranks.clone() };
+fn build_solver(setup: &Setup, resources: &Resources, saved: Option<Saved<'_>>) -> Built {
     let is_mesh_free = setup.spec.method() == Method::Particles;
     match &setup.start {
         Start::Plane(start) if setup.spec.is_channel() => {
-            channel::build(setup, start, machine.memory, saved.map(|saved| saved.reader))
+            channel::build(setup, start, resources.memory, saved.map(|saved| saved.reader))
         }
-        Start::Plane(start) if is_mesh_free => particles::build(setup, start, machine, saved),
-        Start::Volume(start) if is_mesh_free => particles::build(setup, start, machine, saved),
-        Start::Plane(start) => vic::build(setup, start, machine, saved),
-        Start::Volume(start) => vic::build(setup, start, machine, saved),
+        Start::Plane(start) if is_mesh_free => particles::build(setup, start, resources, saved),
+        Start::Volume(start) if is_mesh_free => particles::build(setup, start, resources, saved),
+        Start::Plane(start) => vic::build(setup, start, resources, saved),
+        Start::Volume(start) => vic::build(setup, start, resources, saved),
         Start::Filaments(start) => {
-            filaments::build(setup, start, machine.memory, saved.map(|saved| saved.reader))
-                .map(|solver| (solver, Vec::new()))
+            filaments::build(setup, start, resources.memory, saved.map(|saved| saved.reader))
         }
     }
 }

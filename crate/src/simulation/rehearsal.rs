@@ -30,16 +30,16 @@ impl Simulation {
                 break;
             }
             let before = earlier.as_ref().unwrap_or(self);
-            let keys = match before.solver.field() {
+            let keys = match before.solver.view().field() {
                 Some(field) => stand_ins(&of_field(&field), before.ground()),
-                None => pack(before.solver.as_ref(), before.period, true).map_err(Error::Input)?.keys,
+                None => pack(&before.solver.view(), before.period, true).map_err(Error::Input)?.keys,
             };
             let build = |time: f64| {
                 let handed = aged(keys.clone(), 4.0 * before.viscosity * (time - began));
                 let hand_overs = vec![HandOver::new(time, 0, before.integrals()); index + 1];
                 let progress = Progress { handed, hand_overs, ..Progress::default() };
                 let case = chain.present(&progress);
-                let next = Self::build(&chain.case, progress, self.machine.clone(), None)?;
+                let next = Self::build(&chain.case, progress, self.resources.clone(), None)?;
                 next.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
                 Ok::<_, Error>((Estimate::new(&case)?, next, time))
             };

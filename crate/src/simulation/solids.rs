@@ -8,7 +8,7 @@ use crate::{
         setup::Setup,
         spec::{Boundary, Face, padded},
     },
-    solver::Scenery,
+    output::Framing,
 };
 
 /// In speeds over lengths: a vorticity that a driven flow has in its wake or along its walls.
@@ -26,7 +26,7 @@ pub struct Solids {
     /// Nine numbers for each triangle of the 3-D bodies.
     pub triangles: Vec<f64>,
     #[serde(skip)]
-    pub(super) scenery: Option<Scenery>,
+    pub(super) framing: Option<Framing>,
     /// If something drives the flow.
     #[serde(skip)]
     pub(super) typical_vorticity: Option<f64>,
@@ -81,7 +81,7 @@ impl Solids {
                 .flat_map(|facet| facet.corners())
                 .flat_map(DVec3::to_array)
                 .collect(),
-            scenery: Some(Scenery { least, most }),
+            framing: Some(Framing { least, most }),
             typical_vorticity: Some(TYPICAL * spec.driving_speed() / size)
                 .filter(|typical| typical.is_normal()),
         }

@@ -130,25 +130,26 @@ impl Simulation {
         let Some(next) = self.chain.as_ref().and_then(|chain| chain.first.stages.get(self.stage())) else {
             return false;
         };
+        let view = self.solver.view();
         let is_free = next.start.is_none() && self.spec.time.stop_distance.is_none();
         self.time >= self.schedule.end
-            || self.solver.stop_reason().is_some()
-            || (is_free && self.solver.gap() <= GAP)
+            || view.stop.is_some()
+            || (is_free && view.filaments.is_some_and(|filaments| filaments.gap() <= GAP))
     }
 
     /// The run as the next stage starts it.
     pub(super) fn successor(&self) -> Result<Self, String> {
         let chain = self.chain.as_ref().ok_or("there is no later stage")?;
         let has_period = chain.case.states(&format!("stages.{}.domain.x", self.stage()));
-        let parcel = pack(self.solver.as_ref(), self.period, has_period)?;
+        let parcel = pack(&self.solver.view(), self.period, has_period)?;
         let (before, time, vortices) = (self.invariants(), self.time, parcel.vortices);
         let mut record = HandOver::new(time, vortices, before);
         let hand_overs = [self.hand_overs(), &[record.clone()]].concat();
         let progress = Progress { handed: parcel.keys, hand_overs, notes: self.notes.clone(), peak: None };
-        let mut next = Self::build(&chain.case, progress, self.machine.clone(), None)
+        let mut next = Self::build(&chain.case, progress, self.resources.clone(), None)
             .map_err(|error| error.to_string())?;
 
-        (next.time, next.wake) = (time, self.wake.clone());
+        (next.time, next.wake, next.reported) = (time, self.wake.clone(), self.reported.clone());
         record.after = next.invariants();
         let energy_change = record.energy_change(self.ground().is_some());
         if energy_change.abs() > REFUSED {

@@ -44,7 +44,7 @@ impl Simulation {
         self.admit_picture()?;
         let nodes = match self.0.volume() {
             Some(volume) => volume.size.iter().product(),
-            None => self.0.solver.sketch().map_or(0, |(field, _)| field.vorticity.len()),
+            None => self.0.solver.view().vorticity_field().map_or(0, |field| field.vorticity.len()),
         };
         arguments::admit(name, &SUM_BYTES.map(|bytes| bytes * nodes as f64))
     }
@@ -80,7 +80,7 @@ impl Simulation {
                 in_parts(&|out| simulation.write_filaments_vtk(out))
             }
             "particles.vtp" if simulation.output_options().particles => {
-                arguments::admit(name, &[BYTES_PER_PARTICLE * simulation.solver.elements() as f64])?;
+                arguments::admit(name, &[BYTES_PER_PARTICLE * simulation.solver.view().elements as f64])?;
                 in_parts(&|out| simulation.write_particles_vtk(out))
             }
             "tracers.vtp" if !simulation.tracers().is_empty() => {

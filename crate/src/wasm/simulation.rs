@@ -47,7 +47,7 @@ impl Simulation {
         if self.0.spec.method() != Method::Particles {
             return Ok(());
         }
-        arguments::admit("a grid for the particles", &[PICTURE_BYTES * self.0.solver.elements() as f64])
+        arguments::admit("a grid for the particles", &[PICTURE_BYTES * self.0.solver.view().elements as f64])
     }
 }
 
@@ -135,8 +135,10 @@ impl Simulation {
 
     pub fn field(&self) -> Result<JsValue, JsError> {
         self.admit_picture()?;
-        let Some((field, drift)) = self.0.solver.sketch() else { return Ok(JsValue::UNDEFINED) };
-        let (field, drift) = (self.0.framed(field), if self.0.spec.has_walls() { [0.0; 2] } else { drift });
+        let view = self.0.solver.view();
+        let Some(field) = view.vorticity_field() else { return Ok(JsValue::UNDEFINED) };
+        let drift = if self.0.spec.has_walls() { [0.0; 2] } else { view.centroid_velocity(&field) };
+        let field = self.0.framed(field);
         let [min, max] = field.focus();
         to_js(&Field {
             size: field.size,
@@ -162,7 +164,7 @@ impl Simulation {
 
     /// A vortex that is well resolved, somewhat smaller than the flow's own, and nearly as intense.
     pub fn brush(&self) -> Result<JsValue, JsError> {
-        let Some((field, _)) = self.0.solver.sketch() else { return Ok(JsValue::UNDEFINED) };
+        let Some(field) = self.0.solver.view().vorticity_field() else { return Ok(JsValue::UNDEFINED) };
         let spacing = field.spacing[0].max(field.spacing[1]);
         let sizes = || field.vorticity.iter().map(|omega| omega.abs());
         let peak = sizes().fold(0.0, f64::max);
@@ -174,11 +176,7 @@ impl Simulation {
 
     pub fn particles(&self, limit: f64) -> Result<Vec<f32>, JsError> {
         let limit = arguments::most("limit", limit, 0)?;
-        let mut particles = self.0.solver.particles(VISIBLE);
-        if particles.len() > limit {
-            particles.select_nth_unstable_by(limit, |a, b| b[3].abs().total_cmp(&a[3].abs()));
-            particles.truncate(limit);
-        }
+        let particles = self.0.solver.view().strongest_particles(VISIBLE, limit);
         if self.0.spec.dimensions() == 3 {
             return Ok(particles.into_flattened());
         }
@@ -211,6 +209,6 @@ impl Simulation {
             (0..count).map(move |n| from + (to - from) * n as f64 / (count - 1) as f64)
         };
         let points: Vec<_> = along(y0, y1, ny).flat_map(|y| along(x0, x1, nx).map(move |x| [x, y])).collect();
-        Ok(narrow(&self.0.solver.stream_function(&points, is_mean)))
+        Ok(narrow(&self.0.solver.view().stream_function_at(&points, is_mean)))
     }
 }

@@ -46,9 +46,10 @@ pub fn is_one(path: &Path) -> bool {
 
 /// Its pieces, if it has any, stand beside it.
 pub fn load(path: &Path, case: &Case, memory: u64, ranks: &Ranks) -> Result<Simulation, Error> {
-    let open =
-        |path: &Path| File::open(path).map_err(|error| format!("cannot read {}: {error}", path.display()));
-    let file = ranks.agree(open(path)).map_err(Error::Input)?;
+    let open = |path: &Path| {
+        File::open(path).map_err(|error| Error::Input(format!("cannot read {}: {error}", path.display())))
+    };
+    let file = ranks.agree(open(path))?;
     let beside = |edition, rank| open(&path.with_file_name(piece(edition, rank)));
     Simulation::resume_on_ranks(case, file, &beside, memory, ranks)
         .map_err(|error| Error::Input(format!("cannot resume from {}: {error}", path.display())))

@@ -90,6 +90,9 @@ pub(crate) fn store<S: Simd, V: SimdFloat<S>>(vector: V, values: &mut [V::Elemen
     vector.store_slice(&mut values[at..at + V::LEN]);
 }
 
+/// Whether the target lacks a prefetch instruction, so that a kernel does better to load its data early.
+pub(crate) const LACKS_PREFETCH: bool = cfg!(target_arch = "wasm32");
+
 /// Asks for `len` values from `at` on to be brought into the cache. They need not be within `values`.
 #[inline(always)]
 pub(crate) fn prefetch<T, S: Simd>(simd: S, values: &[T], at: usize, len: usize) {

@@ -5,6 +5,7 @@ pub(crate) mod ghosts;
 pub(crate) mod kernel;
 pub(crate) mod lattice;
 pub(crate) mod peak;
+pub(crate) mod uniform;
 
 use std::ops::{Range, RangeInclusive};
 

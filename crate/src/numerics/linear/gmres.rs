@@ -1,17 +1,24 @@
 //! GMRES (Saad and Schultz 1986), for a matrix that is known only by its products.
 
 use ndarray::Array1;
+use serde::{Deserialize, Serialize};
 
 /// The products before a restart, and the restarts before it gives up.
 const CYCLE: usize = 50;
 const CYCLES: usize = 4;
 
-/// The solution, to a residual of `tolerance` times the right-hand side; or else how far it got.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
+#[error("GMRES did not converge in {} iterations, after which its relative residual was {residual:.1e}", CYCLE * CYCLES)]
+pub(crate) struct NotConverged {
+    pub residual: f64,
+}
+
+/// The solution, to a residual of `tolerance` times the right-hand side.
 pub(crate) fn solve(
     product: &dyn Fn(&Array1<f64>) -> Array1<f64>,
     right: &Array1<f64>,
     tolerance: f64,
-) -> Result<Array1<f64>, String> {
+) -> Result<Array1<f64>, NotConverged> {
     let norm = |vector: &Array1<f64>| vector.dot(vector).sqrt();
     let (mut solution, mut residual, goal) =
         (Array1::zeros(right.len()), right.clone(), tolerance * norm(right));
@@ -50,11 +57,7 @@ pub(crate) fn solve(
         }
         residual = right - product(&solution);
     }
-    Err(format!(
-        "GMRES did not converge in {} iterations, after which its relative residual was {:.1e}",
-        CYCLE * CYCLES,
-        norm(&residual) / norm(right)
-    ))
+    Err(NotConverged { residual: norm(&residual) / norm(right) })
 }
 
 #[cfg(test)]
@@ -78,6 +81,6 @@ mod tests {
         // A cyclic shift gains nothing until the basis is as long as the vector.
         let shift = |vector: &Array1<f64>| (0..99).map(|n| vector[(n + 1) % 99]).collect();
         let right = (0..99).map(|n| f64::from(n == 0)).collect();
-        assert!(solve(&shift, &right, 1e-3).unwrap_err().contains("residual was 1.0e0"));
+        assert!(solve(&shift, &right, 1e-3).unwrap_err().to_string().contains("residual was 1.0e0"));
     }
 }

@@ -104,9 +104,13 @@ impl Ranks {
             return own;
         }
         let speaker = self.reduce(if own.is_err() { self.rank() as u64 } else { u64::MAX }, u64::min);
-        let text = own.err().filter(|_| self.rank() as u64 == speaker).map(E::into_text).unwrap_or_default();
+        let text = own
+            .err()
+            .filter(|_| self.rank() as u64 == speaker)
+            .map(|error| error.encode())
+            .unwrap_or_default();
         let letters = self.concatenate(text.chars().map(u32::from).collect());
-        Err(E::from_text(letters.into_iter().filter_map(char::from_u32).collect()))
+        Err(E::decode(&letters.into_iter().filter_map(char::from_u32).collect::<String>()))
     }
 
     pub(crate) fn sum<const N: usize>(&self, own: [f64; N]) -> [f64; N] {

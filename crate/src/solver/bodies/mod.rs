@@ -21,10 +21,11 @@ use self::{
     layer::{Layer, Link},
 };
 use super::{
-    Wall,
-    health::wall_blow_up,
-    integrals::{Columns, forces},
-    wall::{Station, is_buried, is_unresolved, stations, stretches},
+    StepError, Symptom, Wall,
+    shared::{
+        integrals::{Columns, forces},
+        wall::{Station, is_buried, is_unresolved, stations, stretches},
+    },
 };
 use crate::{
     case::{
@@ -238,11 +239,11 @@ impl Bodies {
     /// Adds the vorticity that cancels the slip, and returns it.
     ///
     /// `far` is the velocity at each panel of all but the near vorticity.
-    pub fn shed(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<Vec<DVec3>, String> {
+    pub fn shed(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<Vec<DVec3>, StepError> {
         let strengths: Vec<_> =
             self.near.iter().map(|&(slot, part)| part * self.cell_volume() * values[slot as usize]).collect();
         if !strengths.iter().chain(&far).map(|vector| vector.length_squared()).sum::<f64>().is_finite() {
-            return Err(wall_blow_up("it is no longer finite"));
+            return Err(StepError::BlowUpAtWall(Symptom::NotFinite));
         }
         far.iter_mut()
             .zip(self.influence.velocities(&strengths, self.ground))

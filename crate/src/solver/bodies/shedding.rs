@@ -7,8 +7,11 @@ use glam::DVec3;
 
 use super::Bodies;
 use crate::{
-    formats::container::{Reader, Writer, damaged},
-    solver::force::Force,
+    formats::container::{
+        CheckpointError::{self, Damaged},
+        Reader, Writer,
+    },
+    solver::shared::force::Force,
 };
 
 /// The part of a correction that joins the flux in a natural step.
@@ -29,10 +32,10 @@ impl Bodies {
         sheet: &[DVec3],
         impulse: DVec3,
         dt: f64,
-        natural_step: f64,
+        stable_dt: f64,
     ) -> Shedding {
         let (before, part) =
-            (old.flux.iter().chain(std::iter::repeat(&DVec3::ZERO)), (dt / natural_step).min(1.0));
+            (old.flux.iter().chain(std::iter::repeat(&DVec3::ZERO)), (dt / stable_dt).min(1.0));
         let flux: Vec<_> =
             sheet.iter().zip(before).map(|(sheet, flux)| flux + GAIN * part * sheet / dt).collect();
         // A ripple that the nodes cannot cancel would grow for ever, so the flux is smoothed through the panels.
@@ -56,10 +59,10 @@ impl Shedding {
         self.force.save_trend(checkpoint);
     }
 
-    pub fn restore(reader: &mut Reader<'_>) -> Result<Self, String> {
+    pub fn restore(reader: &mut Reader<'_>) -> Result<Self, CheckpointError> {
         let vectors: Vec<_> =
             reader.array()?.as_chunks().0.iter().map(|&vector| DVec3::from_array(vector)).collect();
-        let (&mean, flux) = vectors.split_first().ok_or_else(damaged)?;
+        let (&mean, flux) = vectors.split_first().ok_or(Damaged)?;
         Ok(Self { flux: flux.to_vec(), force: Force::restore(mean, !flux.is_empty(), reader)? })
     }
 }

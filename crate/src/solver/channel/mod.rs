@@ -23,19 +23,19 @@ use self::{
     capacitance::Capacitance, flow::Flow, geometry::Geometry, remeshed::Remeshed, sample::Sample, walk::Walk,
 };
 use super::{
-    Field, Particle, Profile, Solver, Vortex, Wall,
-    force::Force,
-    health::Limits,
-    holding,
-    integrals::Columns,
-    roughness::{FINE_DETAIL, Roughness},
-    tracers::Tracers,
+    AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning,
+    shared::{
+        force::Force,
+        roughness::Roughness,
+        stability::StepLimits,
+        tracers::Tracers,
+        wall::{RESOLVED, is_unresolved},
+    },
     vic::Carrier,
-    wall::{RESOLVED, THIN_LAYER, is_unresolved},
 };
 use crate::{
     case::spec::{Boundary, WallFormula},
-    formats::{container::Writer, text::rounded},
+    formats::container::Writer,
     numerics::grid::differences::LAPLACIAN_BOUND,
 };
 
@@ -55,6 +55,7 @@ struct Model {
     arms: force::Arms,
     /// The rims of the bodies, but for those that reach an inflow and so are a part of the duct.
     obstacle_nodes: Vec<usize>,
+    fluid_nodes: usize,
     viscosity: f64,
     formula: WallFormula,
     /// Whether the vorticity is smooth enough for differences of fourth order. That of a random walk is not.
@@ -95,11 +96,11 @@ struct Channel {
 }
 
 impl Channel {
-    fn limits(&self) -> Limits {
+    fn limits(&self) -> StepLimits {
         let per_area = self.model.geometry.nodes.spacing.recip().length_squared();
         // A random walk's strain is mostly noise.
         let strain = if self.is_walk() { 0.0 } else { self.speeds[1] };
-        Limits { strain, decay: LAPLACIAN_BOUND * self.model.viscosity * per_area }
+        StepLimits { strain, decay: LAPLACIAN_BOUND * self.model.viscosity * per_area }
     }
 
     fn is_walk(&self) -> bool {
@@ -137,30 +138,27 @@ impl Channel {
     }
 
     /// Takes the trial flow, and these tracers, through a step.
-    fn advance(&mut self, tracers: &mut Tracers<2>, dt: f64) -> Result<(), String> {
-        let (limits, natural, shear_step) = (self.limits(), self.natural_step(), self.shear_step());
+    fn advance(&mut self, tracers: &mut Tracers<2>, dt: f64, memory_limit: f64) -> Result<(), StepError> {
+        let (limits, natural, shear_step) = (self.limits(), self.stable_dt(), self.shear_step());
         let Self { model, trial, .. } = self;
         let mut walkers = None;
         match &mut self.transport {
-            Transport::Walk(walk) => walkers = Some(walk.advance(model, trial, tracers, dt, self.steps)?),
+            Transport::Walk(walk) => {
+                walkers = Some(walk.advance(model, trial, tracers, dt, self.steps, memory_limit)?)
+            }
             Transport::Remeshed(remeshed) => {
-                let parts = (dt
-                    * (self.speeds[0] / Carrier::MAX_SHIFT).max(limits.longest_step(0.35).recip()))
-                .ceil()
-                .max(1.0);
+                let parts = (dt * (self.speeds[0] / Carrier::MAX_SHIFT).max(limits.longest_dt(0.35).recip()))
+                    .ceil()
+                    .max(1.0);
                 if parts > MAX_PARTS {
-                    return Err(format!(
-                        "a time step of {} is far too long for this grid. Leave time.step out, or set it near {}",
-                        rounded(dt),
-                        rounded(natural)
-                    ));
+                    return Err(StepError::TooManySubsteps { dt, advised: natural });
                 }
                 let parts = parts.max((dt / shear_step - 1e-6).ceil().min(MAX_PARTS));
                 (0..parts as u32).try_for_each(|_| remeshed.advance(model, trial, tracers, dt / parts))?;
             }
         }
         if !trial.vorticity.iter().map(|omega| omega * omega).sum::<f64>().is_finite() {
-            return Err("the flow blew up: it is no longer finite. Lower solver.spacing or time.step, or raise viscosity".to_owned());
+            return Err(StepError::ChannelNotFinite);
         }
         if let (Transport::Walk(walk), Some(walkers)) = (&mut self.transport, walkers) {
             walk.walkers = walkers;
@@ -193,25 +191,21 @@ impl Channel {
 }
 
 impl Solver for Channel {
-    fn time(&self) -> f64 {
-        self.time
-    }
-
-    fn natural_step(&self) -> f64 {
+    fn stable_dt(&self) -> f64 {
         self.limits()
-            .natural_step(self.model.strain_limit)
+            .stable_dt(self.model.strain_limit)
             .min(CROSSINGS[usize::from(self.is_walk())] / self.speeds[0])
             .min(self.shear_step())
     }
 
-    fn step(&mut self, time: f64) -> Result<f64, String> {
+    fn step(&mut self, time: f64, memory_limit: f64) -> Result<f64, StepError> {
         let (dt, mut tracers) = (time - self.time, self.tracers.clone());
         self.trial.copy(&self.flow);
-        self.advance(&mut tracers, dt)?;
+        self.advance(&mut tracers, dt, memory_limit)?;
         let force = self.model.force(&self.flow, &self.trial, dt).extend(0.0);
         self.force = if self.is_walk() {
             // The window widens from the start, which would otherwise weigh on the mean for long.
-            let window = (FORCE_STEPS * self.natural_step()).min(0.25 * self.time);
+            let window = (FORCE_STEPS * self.stable_dt()).min(0.25 * self.time);
             self.force.after_random_step(force, dt, window)
         } else {
             self.force.after_step(force, dt)
@@ -224,7 +218,7 @@ impl Solver for Channel {
         Ok(time)
     }
 
-    fn doubts(&self, dt: f64) -> Vec<&'static str> {
+    fn warnings(&self, dt: f64) -> Vec<Warning> {
         let (Model { geometry, viscosity, .. }, vorticity) =
             (&self.model, &self.sample(self.is_walk()).flow.vorticity);
         let on_walls = geometry
@@ -232,85 +226,54 @@ impl Solver for Channel {
             .iter()
             .filter(|rim| rim.kind == Boundary::Wall)
             .map(|rim| vorticity[rim.node].abs());
-        holding([
-            (is_unresolved(&Default::default(), on_walls, geometry.nodes.spacing.max_element(), *viscosity, self.steps), THIN_LAYER),
-            (!self.is_walk() && Roughness::is_due(self.steps) && self.is_rough(), FINE_DETAIL),
+        Warning::those_that_apply([
             (
-                self.is_walk() && dt > 3.0 * self.natural_step(),
-                "a step of the random walk crosses more than a cell, so the walls act wrongly; lower time.step",
+                is_unresolved(
+                    &Default::default(),
+                    on_walls,
+                    geometry.nodes.spacing.max_element(),
+                    *viscosity,
+                    self.steps,
+                ),
+                Warning::ThinBoundaryLayer,
             ),
+            (!self.is_walk() && Roughness::is_due(self.steps) && self.is_rough(), Warning::DetailAtGridScale),
+            (self.is_walk() && dt > 3.0 * self.stable_dt(), Warning::RandomWalkStepTooLong),
         ])
-        .collect()
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn growing_memory(&mut self) -> Option<(f64, &mut f64)> {
-        let Transport::Walk(walk) = &mut self.transport else { return None };
-        Some((Walk::memory_needed(walk.walkers.len()), &mut walk.memory))
-    }
-
-    fn elements(&self) -> usize {
-        match &self.transport {
-            Transport::Walk(walk) => walk.walkers.len(),
-            Transport::Remeshed(_) => self.model.geometry.areas.iter().filter(|&&area| area > 0.0).count(),
-        }
     }
 
     fn diagnostics(&self) -> Columns {
         self.measure()
     }
 
-    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+    fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         points
             .iter()
             .map(|&[x, y, _]| self.sample(false).velocity(DVec2::new(x, y)).extend(0.0).into())
             .collect()
     }
 
-    fn save(&self, checkpoint: &mut Writer<'_>) {
-        self.write_state(checkpoint);
-    }
-
-    fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+    fn add_vortices(&mut self, vortices: &[Vortex], _memory_limit: f64) -> Result<(), AddVortexError> {
         self.paint_vortices(vortices)
     }
 
-    fn field(&self) -> Option<Field> {
-        Some(self.sample(false).as_field(self.time, true))
+    /// A channel runs in one process, so there is only the main file.
+    fn save(&self, _: Part, file: &mut Writer<'_>) {
+        self.write_state(file);
     }
 
-    fn mean_field(&self) -> Option<Field> {
-        self.mean.is_some().then(|| self.sample(true).as_field(self.time, true))
-    }
-
-    fn walls(&self) -> Vec<Wall> {
-        self.sample(true).walls()
-    }
-
-    fn profiles(&self) -> Vec<Profile> {
-        self.sample(true).profiles()
-    }
-
-    fn tracers(&self) -> Vec<[f64; 2]> {
-        self.tracers.positions().map(|point| self.model.geometry.nodes.wrap(point.into()).into()).collect()
-    }
-
-    fn free_particles(&self) -> Vec<Particle> {
-        self.walkers()
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn sketch(&self) -> Option<(Field, [f64; 2])> {
-        Some((self.sample(false).as_field(self.time, false), [0.0; 2]))
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn stream_function(&self, points: &[[f64; 2]], is_mean: bool) -> Vec<f64> {
-        points.iter().map(|&point| self.sample(is_mean).stream_at(point.into())).collect()
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn particles(&self, fraction: f64) -> Vec<[f32; 4]> {
-        self.strong_particles(fraction)
+    fn view(&self) -> View<'_> {
+        View {
+            time: self.time,
+            elements: match &self.transport {
+                Transport::Walk(walk) => walk.walkers.len(),
+                Transport::Remeshed(_) => self.model.fluid_nodes,
+            },
+            grid: Some(self),
+            mean_grid: self.mean.as_ref().map(|_| Box::new(self.sample(true)) as _),
+            particles: Some(self),
+            plane: Some(self),
+            ..View::default()
+        }
     }
 }

@@ -3,14 +3,21 @@
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::{Channel, Transport, geometry::Geometry, walk::Walker};
+use super::{
+    Channel, Transport,
+    geometry::Geometry,
+    walk::{Walk, Walker},
+};
 use crate::{
     case::spec::{Boundary, Face},
     solver::{
-        MISSING, Particle,
-        health::Norms,
-        integrals::{Columns, Integrals, forces},
-        periodic::{Period, Slice},
+        MISSING, Particle, Profile, Wall,
+        shared::{
+            integrals::{Columns, Integrals, forces},
+            norms::Norms,
+            periodic::{Period, Slice},
+        },
+        view::{GridLayout, GridView, ParticleView, PlaneView},
     },
 };
 
@@ -157,9 +164,53 @@ impl Channel {
         }
         longest.unwrap_or([MISSING; 2])
     }
+}
 
-    /// Those of a random walk.
-    pub(super) fn walkers(&self) -> Vec<Particle> {
+impl GridView for Channel {
+    fn layout(&self) -> GridLayout {
+        self.sample(false).layout()
+    }
+
+    fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
+        self.sample(false).vorticity_row(row)
+    }
+
+    fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
+        self.sample(false).velocity_row(row)
+    }
+
+    fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
+        self.sample(false).stream_function_at(points)
+    }
+
+    fn bounded_stream_function(&self) -> Option<&[f64]> {
+        Some(&self.flow.stream)
+    }
+}
+
+impl PlaneView for Channel {
+    fn walls(&self) -> Vec<Wall> {
+        self.sample(true).walls()
+    }
+
+    fn profiles(&self) -> Vec<Profile> {
+        self.sample(true).profiles()
+    }
+
+    fn tracers(&self) -> Vec<[f64; 2]> {
+        self.tracers.positions().map(|point| self.model.geometry.nodes.wrap(point.into()).into()).collect()
+    }
+}
+
+impl ParticleView for Channel {
+    fn memory_in_use(&self) -> f64 {
+        match &self.transport {
+            Transport::Walk(walk) => Walk::memory_needed(walk.walkers.len()),
+            Transport::Remeshed(_) => 0.0,
+        }
+    }
+
+    fn mesh_free(&self) -> Vec<Particle> {
         let (Transport::Walk(walk), nodes) = (&self.transport, &self.model.geometry.nodes) else {
             return Vec::new();
         };
@@ -174,12 +225,11 @@ impl Channel {
     }
 
     /// A walker has the vorticity round it, and its own sign. Remeshed particles are on their nodes.
-    #[cfg(target_arch = "wasm32")]
-    pub(super) fn strong_particles(&self, fraction: f64) -> Vec<[f32; 4]> {
+    fn stronger_than(&self, fraction: f64) -> Vec<[f32; 4]> {
         let (nodes, vorticity) = (&self.model.geometry.nodes, &self.flow.vorticity);
         let least = fraction * vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
         let strong = (0..nodes.count()).filter(|&n| !self.is_walk() && vorticity[n].abs() > least);
-        let walkers = self.walkers().into_iter().map(
+        let walkers = self.mesh_free().into_iter().map(
             |Particle { position: [x, y, _], strength, vorticity, .. }| {
                 [x, y, 0.0, vorticity[2].copysign(strength[2])]
             },

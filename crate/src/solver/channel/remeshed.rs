@@ -6,7 +6,7 @@ use super::{Model, flow::Flow};
 use crate::{
     case::spec::{Boundary, Remeshing},
     numerics::stepping::runge_kutta::RK3,
-    solver::{tracers::Tracers, vic::Carrier},
+    solver::{StepError, shared::tracers::Tracers, vic::Carrier},
 };
 
 pub(super) struct Remeshed {
@@ -53,7 +53,7 @@ impl Remeshed {
         flow: &mut Flow,
         tracers: &mut Tracers<2>,
         dt: f64,
-    ) -> Result<(), String> {
+    ) -> Result<(), StepError> {
         let (mut start, mut registers) = (flow.circulations.clone(), vec![0.0; flow.circulations.len()]);
         let area = model.geometry.nodes.cell_area();
         self.count(&flow.vorticity, -area, &mut start);

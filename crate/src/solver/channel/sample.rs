@@ -2,12 +2,14 @@
 
 use glam::DVec2;
 
-use super::{Model, flow::Flow, rim::Rim};
+use super::{Model, flow::Flow, nodes::bilinear, rim::Rim};
 use crate::{
     case::spec::{Boundary, Face},
+    numerics::grid::uniform::UniformGrid,
     solver::{
-        Field, Profile, Wall,
-        wall::{Station, is_buried, stations, stretches},
+        Profile, Wall,
+        shared::wall::{Station, is_buried, stations, stretches},
+        view::{GridLayout, GridView},
     },
 };
 
@@ -44,34 +46,6 @@ impl Sample<'_> {
             slope(axis, low) + fractions[1 - axis] * (slope(axis, high) - slope(axis, low))
         };
         DVec2::new(between(1, [[0, 2], [1, 3]]), -between(0, [[0, 1], [2, 3]]))
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    pub fn stream_at(&self, point: DVec2) -> f64 {
-        let (corners, fractions) = self.model.geometry.nodes.cell(point);
-        corners
-            .into_iter()
-            .zip(super::nodes::bilinear(fractions))
-            .map(|(n, weight)| weight * self.flow.stream[n])
-            .sum()
-    }
-
-    pub fn as_field(&self, time: f64, with_velocity: bool) -> Field {
-        let nodes = &self.model.geometry.nodes;
-        let known = 0..if with_velocity { nodes.count() } else { 0 };
-        Field {
-            time,
-            size: nodes.size,
-            offset: [0; 2],
-            origin: nodes.origin.into(),
-            spacing: nodes.spacing.into(),
-            periodic: nodes.sides.map(|side| side.is_periodic()),
-            vorticity: self.flow.vorticity.to_vec(),
-            velocity: known.map(|n| self.at_node(n).into()).collect(),
-            stream_function: with_velocity.then(|| self.flow.stream.to_vec()),
-            single_precision: false,
-            scenery: None,
-        }
     }
 
     pub fn profiles(&self) -> Vec<Profile> {
@@ -143,5 +117,40 @@ impl Sample<'_> {
             (sum, weights) = (sum + weight * self.on_wall(rim), weights + weight);
         }
         (weights > 0.0).then(|| sum / weights)
+    }
+}
+
+impl GridView for Sample<'_> {
+    fn layout(&self) -> GridLayout {
+        let nodes = &self.model.geometry.nodes;
+        let grid = UniformGrid {
+            size: [nodes.size[0], nodes.size[1], 1],
+            origin: nodes.origin.extend(0.0).into(),
+            spacing: nodes.spacing.extend(0.0).into(),
+            periodic: [nodes.sides[0].is_periodic(), nodes.sides[1].is_periodic(), false],
+        };
+        GridLayout { grid, offset: [0; 3], is_single_precision: false }
+    }
+
+    fn vorticity_row(&self, [j, _]: [usize; 2]) -> Vec<[f64; 3]> {
+        let len = self.model.geometry.nodes.size[0];
+        self.flow.vorticity[j * len..][..len].iter().map(|&omega| [0.0, 0.0, omega]).collect()
+    }
+
+    fn velocity_row(&self, [j, _]: [usize; 2]) -> Vec<[f64; 3]> {
+        let len = self.model.geometry.nodes.size[0];
+        (j * len..(j + 1) * len).map(|n| self.at_node(n).extend(0.0).into()).collect()
+    }
+
+    fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
+        let at = |&point: &[f64; 2]| {
+            let (corners, fractions) = self.model.geometry.nodes.cell(point.into());
+            corners.into_iter().zip(bilinear(fractions)).map(|(n, weight)| weight * self.flow.stream[n]).sum()
+        };
+        points.iter().map(at).collect()
+    }
+
+    fn bounded_stream_function(&self) -> Option<&[f64]> {
+        Some(&self.flow.stream)
     }
 }

@@ -16,14 +16,22 @@ use crate::{
     case::{
         setup::Setup,
         spec::{DiffusionScheme, Spec},
-        start::{GridStart, buried},
+        start::{GridStart, Remarks, buried},
     },
     error::{Fault, require},
     formats::{
-        container::{self, Reader, Writer, damaged},
+        container::{
+            self,
+            CheckpointError::{self, Damaged},
+            Reader, Writer,
+        },
         text::byte_size,
     },
-    solver::{Built, Vortex, force::Force, health::TOO_STRONG, tracers::Tracers, vic::Footprint},
+    solver::{
+        AddVortexError, Built, Vortex,
+        shared::{force::Force, start::TOO_STRONG, tracers::Tracers},
+        vic::Footprint,
+    },
 };
 
 /// The geometry, two flows and their mean, the particles with their grid, and a copy for output.
@@ -60,7 +68,6 @@ pub(crate) fn build(setup: &Setup, start: &GridStart<2>, memory: f64, saved: Opt
             &model.geometry,
             spec.solver.seed,
             spec.solver.max_circulation.unwrap_or(WALKER_SHARE * speed * spacing),
-            memory,
         );
         walk.walkers = walk.seed(&model.geometry, &vorticity, spec.cutoff() * peak);
         Transport::Walk(walk)
@@ -81,14 +88,12 @@ pub(crate) fn build(setup: &Setup, start: &GridStart<2>, memory: f64, saved: Opt
         tracers: Tracers::of(spec),
     };
     let warnings = match saved {
-        Some(reader) => {
-            channel.read_state(reader).map(|()| Vec::new()).map_err(|cause| Fault::new("", cause))?
-        }
+        Some(reader) => channel.read_state(reader).map(|()| Vec::new())?,
         None => warnings,
     };
     require(channel.solve_trial(), "vorticity", || TOO_STRONG)?;
     channel.adopt_trial();
-    Ok((Box::new(channel), warnings))
+    Ok((Box::new(channel), Remarks { notes: Vec::new(), warnings }))
 }
 
 /// The case's vorticity in the interior, and the warnings about it.
@@ -147,6 +152,7 @@ impl Model {
             })?,
             arms: Arms::new(&geometry),
             obstacle_nodes: geometry.obstacle_nodes(),
+            fluid_nodes: geometry.areas.iter().filter(|&&area| area > 0.0).count(),
             bends: vec![0.0; geometry.nodes.count()],
             geometry,
             is_smooth: spec.solver.diffusion == DiffusionScheme::Deterministic,
@@ -177,7 +183,7 @@ impl Channel {
             .is_finite()
     }
 
-    pub(super) fn paint_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+    pub(super) fn paint_vortices(&mut self, vortices: &[Vortex]) -> Result<(), AddVortexError> {
         let (geometry, nodes) = (&self.model.geometry, &self.model.geometry.nodes);
         let mut added = vec![0.0; nodes.count()];
         for vortex in vortices {
@@ -223,11 +229,11 @@ impl Channel {
     }
 
     /// Into the trial flow.
-    fn read_state(&mut self, mut reader: Reader<'_>) -> Result<(), String> {
-        let [time, steps, x, y, duration] = reader.array()?.try_into().map_err(|_| damaged())?;
+    fn read_state(&mut self, mut reader: Reader<'_>) -> Result<(), CheckpointError> {
+        let [time, steps, x, y, duration] = reader.numbers()?;
         (self.time, self.steps) = (time, container::steps(steps)?);
         let of_length =
-            |values: Vec<f64>, len: usize| if values.len() == len { Ok(values) } else { Err(damaged()) };
+            |values: Vec<f64>, len: usize| if values.len() == len { Ok(values) } else { Err(Damaged) };
         let count = self.model.geometry.nodes.count();
         self.trial.circulations = of_length(reader.array()?, self.model.capacitance.circulations())?;
         let walker = |&[x, y, circulation]: &[f64; 3]| Walker { position: DVec2::new(x, y), circulation };

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use super::{Model, flow::Flow, geometry::Geometry, nodes::bilinear};
 use crate::{
     case::spec::Boundary,
-    formats::text::byte_size,
+    error::MemoryShortage,
     numerics::{arithmetic::random::uniform, stepping::runge_kutta::RK3},
-    solver::tracers::Tracers,
+    solver::{StepError, shared::tracers::Tracers},
 };
 
 /// n_v, after eq 18.
@@ -27,8 +27,7 @@ pub(super) struct Walk {
     pub walkers: Vec<Walker>,
     seed: u64,
     max_circulation: f64,
-    /// Bytes.
-    pub memory: f64,
+
     /// Of the cells round each node that have an interior corner, a quarter. Particles live in those cells.
     areas: Vec<f64>,
 }
@@ -39,12 +38,7 @@ impl Walk {
         (3 * size_of::<Walker>()) as f64 * walkers as f64
     }
 
-    pub fn new(
-        Geometry { nodes, interior, .. }: &Geometry,
-        seed: u64,
-        max_circulation: f64,
-        memory: f64,
-    ) -> Self {
+    pub fn new(Geometry { nodes, interior, .. }: &Geometry, seed: u64, max_circulation: f64) -> Self {
         let mut areas = vec![0.0; nodes.count()];
         for n in (0..nodes.count()).filter(|&n| (0..2).all(|a| nodes.place(n)[a] < nodes.sides[a].cells)) {
             let (corners, _) = nodes.cell(nodes.position(n) + 0.5 * nodes.spacing);
@@ -52,7 +46,7 @@ impl Walk {
                 corners.into_iter().for_each(|corner| areas[corner] += 0.25 * nodes.cell_area());
             }
         }
-        Self { walkers: Vec::new(), seed, max_circulation, memory, areas }
+        Self { walkers: Vec::new(), seed, max_circulation, areas }
     }
 
     /// Eq 7: particles for the vorticity at each interior node that has more than `threshold`.
@@ -136,14 +130,11 @@ impl Walk {
         tracers: &mut Tracers<2>,
         dt: f64,
         step: u64,
-    ) -> Result<Vec<Walker>, String> {
+        memory_limit: f64,
+    ) -> Result<Vec<Walker>, StepError> {
         let (Geometry { nodes, interior, .. }, born) = (&model.geometry, self.generate(model, flow, dt));
-        if Self::memory_needed(self.walkers.len() + born.len()) > self.memory {
-            return Err(format!(
-                "the particles need more than the {} of memory at hand. Raise solver.max_circulation",
-                byte_size(self.memory)
-            ));
-        }
+        MemoryShortage::check(Self::memory_needed(self.walkers.len() + born.len()), memory_limit)
+            .map_err(StepError::TooManyWalkers)?;
         tracers.remember();
         RK3.stages(0.0, dt).for_each(|stage| {
             tracers.advance(stage, (&Default::default(), [0.0; 2]), &|point| {

@@ -6,6 +6,7 @@ use super::{Flow, Model, kernel::Kernel};
 use crate::{
     case::spec::{Equation, Scheme},
     numerics::filament::{curve::Curve, proximity},
+    solver::view::Stop,
 };
 
 /// Slender filaments have met when their centrelines are within this part of the sum of their radii.
@@ -29,12 +30,6 @@ pub(super) struct Approach {
     softened: f64,
     /// Of the coarser one's nodes.
     spacing: f64,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stop {
-    Distance,
-    Meeting,
 }
 
 pub(super) struct Contact {
@@ -95,15 +90,6 @@ impl Contact {
 
     pub fn stop(&self) -> Option<Stop> {
         self.nearest_stop.filter(|&(_, margin)| margin <= STOP_TOLERANCE).map(|(stop, _)| stop)
-    }
-}
-
-impl Stop {
-    pub fn reason(self) -> &'static str {
-        match self {
-            Self::Distance => "two filaments are within time.stop_distance",
-            Self::Meeting => "the cores have met, and filaments cannot follow their reconnection",
-        }
     }
 }
 

@@ -7,8 +7,7 @@ use glam::DVec2;
 use super::{Flow, Model, contact::Contact, shape::Shape, upkeep::FINEST};
 use crate::{
     case::spec::{Equation, Scheme},
-    formats::text::rounded,
-    solver::holding,
+    solver::{StepError, Warning},
 };
 
 pub(super) struct Health {
@@ -54,7 +53,7 @@ impl Health {
         Self { contact: Contact::new(model, flow), turn, fastest_wave, typical_wave }
     }
 
-    pub fn natural_step(&self, model: &Model) -> f64 {
+    pub fn stable_dt(&self, model: &Model) -> f64 {
         let Allowance { stable, accurate } = model.scheme.allowance();
         // A wave that only turns forgives a longer step than a strain that makes things grow.
         (stable[0] / (self.fastest_wave + self.contact.strain))
@@ -67,23 +66,18 @@ impl Health {
     }
 
     /// Judges the outcome of a step from this state: `None` if it is no longer finite.
-    pub fn review(&self, model: &Model, dt: f64, after: Option<&Self>) -> Result<(), String> {
+    pub fn check_stability(&self, model: &Model, dt: f64, after: Option<&Self>) -> Result<(), StepError> {
         let turn = after.map_or(PI, |after| after.turn);
         if self.is_unstable(model, dt) && turn > (1.2 * self.turn).max(0.05) {
-            let (dt, advice) = (rounded(dt), rounded(self.natural_step(model)));
-            Err(format!(
-                "the filaments blew up: a time step of {dt} is unstable. Leave time.step out, or set it below {advice}"
-            ))
+            Err(StepError::UnstableFilaments { dt, advised: self.stable_dt(model) })
         } else if turn > 0.5 * PI && model.scheme != Scheme::Replay {
-            Err("a filament has kinked more sharply than its nodes can follow. Raise solver.nodes, add a solver.filter, or end \
-                 sooner with time.stop_distance"
-                .to_owned())
+            Err(StepError::FilamentKinked)
         } else {
             Ok(())
         }
     }
 
-    pub fn doubts(&self, model: &Model, flow: &Flow, dt: f64) -> Vec<&'static str> {
+    pub fn warnings(&self, model: &Model, flow: &Flow, dt: f64) -> Vec<Warning> {
         let any = |holds: fn(&Shape) -> bool| flow.shapes.iter().any(holds);
         let (sharpest, is_sparse) = match model.equation {
             Equation::M1 => (0.25, false),
@@ -94,33 +88,17 @@ impl Health {
             Equation::Dispersive => (PI, false),
             _ => (0.5, false),
         };
-        holding([
-            (
-                any(|shape| shape.core.radius * shape.peak_curvature() > 0.3),
-                "a core is no longer slender: its radius is over 0.3 of the radius of curvature",
-            ),
+        Warning::those_that_apply([
+            (any(|shape| shape.core.radius * shape.peak_curvature() > 0.3), Warning::CoreNotSlender),
             (
                 self.contact.tightest.gap < 1.25 && model.equation != Equation::Regularized,
-                "cores are touching each other or the ground, so they are no longer slender",
+                Warning::CoresTouching,
             ),
-            (
-                self.contact.clearance < 0.5,
-                "filaments are closer than half the spacing of their nodes; raise solver.nodes",
-            ),
-            (
-                is_sparse && (0.5..1.25).contains(&self.contact.clearance),
-                "the nodes are too far apart to give the strain between the filaments; raise solver.nodes, or leave it out",
-            ),
-            (
-                self.turn > sharpest,
-                "a bend is too sharp for the nodes to resolve well; raise solver.nodes",
-            ),
-            (
-                self.is_unstable(model, dt),
-                "time.step is past the scheme's stability limit; lower it, or leave it out",
-            ),
+            (self.contact.clearance < 0.5, Warning::FilamentsCloserThanNodes),
+            (is_sparse && (0.5..1.25).contains(&self.contact.clearance), Warning::NodesTooSparseForStrain),
+            (self.turn > sharpest, Warning::BendTooSharp),
+            (self.is_unstable(model, dt), Warning::StepPastSchemeLimit),
         ])
-        .collect()
     }
 }
 

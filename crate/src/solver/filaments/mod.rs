@@ -20,18 +20,14 @@ mod upkeep;
 
 use glam::DVec3;
 
-pub use self::observe::Filament;
 pub(crate) use self::state::build;
-use self::{contact::Stop, health::Health, multipole::Plans, shape::Shape};
-use super::{Solver, integrals::Columns};
+use self::{health::Health, multipole::Plans, shape::Shape};
+use super::{AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning};
 use crate::{
     case::spec::{Derivatives, Equation, Filter, Scheme},
     formats::container::Writer,
     numerics::{
-        filament::{
-            curve::Curve,
-            vortex_core::{Core, Radial},
-        },
+        filament::{curve::Curve, vortex_core::Core},
         summation::smoothing::Smoothing,
     },
 };
@@ -110,18 +106,14 @@ struct Filaments {
 }
 
 impl Solver for Filaments {
-    fn time(&self) -> f64 {
-        self.time
-    }
-
-    fn natural_step(&self) -> f64 {
+    fn stable_dt(&self) -> f64 {
         self.model
             .recording
             .as_ref()
-            .map_or_else(|| self.health.natural_step(&self.model), |(interval, _)| *interval)
+            .map_or_else(|| self.health.stable_dt(&self.model), |(interval, _)| *interval)
     }
 
-    fn step(&mut self, time: f64) -> Result<f64, String> {
+    fn step(&mut self, time: f64, _memory_limit: f64) -> Result<f64, StepError> {
         let dt = time - self.time;
         let mut trial = self.attempt(dt)?;
 
@@ -138,43 +130,34 @@ impl Solver for Filaments {
         Ok(self.time)
     }
 
-    fn stop_reason(&self) -> Option<&'static str> {
-        self.health.contact.stop().map(Stop::reason)
-    }
-
-    fn doubts(&self, dt: f64) -> Vec<&'static str> {
-        self.health.doubts(&self.model, &self.flow, dt)
-    }
-
-    fn elements(&self) -> usize {
-        self.flow.unknowns.iter().map(|unknowns| unknowns.curve.nodes.len()).sum()
+    fn warnings(&self, dt: f64) -> Vec<Warning> {
+        self.health.warnings(&self.model, &self.flow, dt)
     }
 
     fn diagnostics(&self) -> Columns {
         self.column_names().into_iter().zip(self.measure()).collect()
     }
 
-    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+    fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         self.velocities_at(points)
     }
 
-    fn filaments(&self) -> Vec<Filament> {
-        self.snapshot()
+    fn add_vortices(&mut self, _: &[Vortex], _memory_limit: f64) -> Result<(), AddVortexError> {
+        Err(AddVortexError::NotPlane)
     }
 
-    fn cores(&self) -> Vec<[Radial; 2]> {
-        let aged = |(Tube { core, .. }, unknowns): (&Tube, &Unknowns)| {
-            let growth = 4.0 * self.model.viscosity * unknowns.age / (core.radius * core.radius);
-            [&core.profile, &core.jet_profile].map(|profile| profile.diffused(growth))
-        };
-        self.model.tubes.iter().zip(&self.flow.unknowns).map(aged).collect()
+    /// Filaments run in one process, so there is only the main file.
+    fn save(&self, _: Part, file: &mut Writer<'_>) {
+        self.write_state(file);
     }
 
-    fn gap(&self) -> f64 {
-        self.health.contact.tightest.gap
-    }
-
-    fn save(&self, checkpoint: &mut Writer<'_>) {
-        self.write_state(checkpoint);
+    fn view(&self) -> View<'_> {
+        View {
+            time: self.time,
+            elements: self.flow.unknowns.iter().map(|unknowns| unknowns.curve.nodes.len()).sum(),
+            stop: self.health.contact.stop(),
+            filaments: Some(self),
+            ..View::default()
+        }
     }
 }

@@ -4,37 +4,15 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{Filaments, biot_savart::Source, kernel::Kernel, shape::Shape};
+use super::{Filaments, Tube, Unknowns, biot_savart::Source, kernel::Kernel, shape::Shape};
 use crate::{
     case::spec::{Derivatives, Equation},
     numerics::{
         filament::{curve::Curve, vortex_core::Radial},
         summation::smoothing::Smoothing,
     },
-    solver::MISSING,
+    solver::{Filament, MISSING, view::FilamentView},
 };
-
-/// One vortex filament at one time.
-///
-/// ```
-/// let simulation = wakelab::Simulation::new(&wakelab::Case::preset("rings-leapfrog")?)?;
-/// assert!(simulation.filaments().iter().all(|ring| ring.period == 0.0));
-/// # Ok::<(), wakelab::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Filament {
-    /// Its nodes, in the direction of positive circulation. The first is not repeated.
-    pub points: Vec<[f64; 3]>,
-    /// The shift along x after which the points repeat; 0 if it is closed.
-    pub period: f64,
-    /// Right-handed about the direction of the points.
-    pub circulation: f64,
-    /// As diffusion and stretching have left it.
-    pub core_radius: f64,
-    /// The volume that flows along the core in unit time.
-    pub axial_flux: f64,
-}
 
 const WHOLE: [&str; 5] = ["energy", "impulse_x", "impulse_y", "impulse_z", "min_distance"];
 const EACH: [&str; 7] = ["x", "y", "z", "amplitude", "angle", "length", "core_radius"];
@@ -210,8 +188,22 @@ impl Filaments {
         };
         points.iter().map(|point| (at(point) + model.freestream).to_array()).collect()
     }
+}
 
-    pub(super) fn snapshot(&self) -> Vec<Filament> {
+impl FilamentView for Filaments {
+    fn cores(&self) -> Vec<[Radial; 2]> {
+        let aged = |(Tube { core, .. }, unknowns): (&Tube, &Unknowns)| {
+            let growth = 4.0 * self.model.viscosity * unknowns.age / (core.radius * core.radius);
+            [&core.profile, &core.jet_profile].map(|profile| profile.diffused(growth))
+        };
+        self.model.tubes.iter().zip(&self.flow.unknowns).map(aged).collect()
+    }
+
+    fn gap(&self) -> f64 {
+        self.health.contact.tightest.gap
+    }
+
+    fn curves(&self) -> Vec<Filament> {
         let filament = |(circulation, curve, shape): (f64, &Curve, &Shape)| Filament {
             points: curve.nodes.iter().map(DVec3::to_array).collect(),
             period: curve.period,

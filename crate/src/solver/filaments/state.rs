@@ -4,7 +4,6 @@ use glam::DVec3;
 
 use super::{
     BYTES_PER_NODE, Filaments, Flow, Model, Rate, Tube, Unknowns,
-    contact::Stop,
     health::Health,
     multipole::Plans,
     upkeep::{UNEVEN, evened},
@@ -13,24 +12,23 @@ use crate::{
     case::{
         setup::Setup,
         spec::{CoreLaw, Derivatives, Equation, Scheme},
-        start::{FilamentStart, MAX_NODES, MIN_NODES, Strand},
+        start::{FilamentStart, MAX_NODES, MIN_NODES, Remarks, Strand},
     },
     error::{Fault, require},
     formats::{
-        container::{self, Reader, Writer, damaged},
+        container::{
+            self,
+            CheckpointError::{self, Damaged},
+            Reader, Writer,
+        },
         text::{byte_size, rounded},
     },
     numerics::{filament::curve::Curve, summation::Blob},
-    solver::{Solver, is_missing},
+    solver::{Built, is_missing, view::Stop},
 };
 
 /// The solver at the start of a case, or as `saved`.
-pub(crate) fn build(
-    setup: &Setup,
-    start: &FilamentStart,
-    memory: f64,
-    saved: Option<Reader<'_>>,
-) -> Result<Box<dyn Solver>, Fault> {
+pub(crate) fn build(setup: &Setup, start: &FilamentStart, memory: f64, saved: Option<Reader<'_>>) -> Built {
     let needed = BYTES_PER_NODE * start.nodes() as f64;
     require(needed <= memory, "solver.nodes", || {
         format!("need {} of memory, but only {} is at hand", byte_size(needed), byte_size(memory))
@@ -75,14 +73,12 @@ pub(crate) fn build(
         recording: start.recording.clone(),
     };
     if let Some(reader) = saved {
-        return Ok(Box::new(
-            Filaments::read_state(model, unknowns, reader).map_err(|cause| Fault::new("", cause))?,
-        ));
+        return Ok((Box::new(Filaments::read_state(model, unknowns, reader)?), Remarks::default()));
     }
     let flow = model.flow(unknowns);
     let solver = Filaments::new(model, flow);
     solver.check_start(&start.sources)?;
-    Ok(Box::new(solver))
+    Ok((Box::new(solver), Remarks::default()))
 }
 
 fn prepare(
@@ -172,15 +168,19 @@ impl Filaments {
     }
 
     /// `initial` gives the number of filaments and their periods.
-    fn read_state(model: Model, initial: Vec<Unknowns>, mut reader: Reader<'_>) -> Result<Self, String> {
-        let [time, steps, earlier_dt]: [f64; 3] = reader.array()?.try_into().map_err(|_| damaged())?;
+    fn read_state(
+        model: Model,
+        initial: Vec<Unknowns>,
+        mut reader: Reader<'_>,
+    ) -> Result<Self, CheckpointError> {
+        let [time, steps, earlier_dt]: [f64; 3] = reader.numbers()?;
         let mut read = || {
             let values: Vec<f64> = reader.array()?;
             let (first, rest) = values
                 .split_first()
                 .filter(|(_, rest)| (3 * MIN_NODES..=3 * MAX_NODES).contains(&(rest.len() as u64)))
-                .ok_or_else(damaged)?;
-            Ok::<_, String>((
+                .ok_or(Damaged)?;
+            Ok::<_, CheckpointError>((
                 *first,
                 rest.as_chunks().0.iter().map(|vector| DVec3::from(*vector)).collect::<Vec<_>>(),
             ))
@@ -190,7 +190,7 @@ impl Filaments {
         });
         let flow = model.flow(unknowns.collect::<Result<_, _>>()?);
         if !flow.is_finite() {
-            return Err(damaged());
+            return Err(Damaged);
         }
         let mut solver = Self::new(model, flow);
         (solver.time, solver.steps) = (time, container::steps(steps)?);
@@ -199,7 +199,7 @@ impl Filaments {
                 (stretch, velocities) if velocities.len() == now.velocities.len() => {
                     Ok(Rate { velocities, stretch, slide: 0.0 })
                 }
-                _ => Err(damaged()),
+                _ => Err(Damaged),
             };
             solver.previous =
                 Some((earlier_dt, solver.flow.rates.iter().map(rate).collect::<Result<_, _>>()?));

@@ -1,7 +1,7 @@
 //! The time-stepping schemes (Margerit 2002 section II.B), and the search for a stop within a step.
 
 use super::{Filaments, Flow, Rate, Unknowns, contact::STOP_TOLERANCE, health::Health};
-use crate::{case::spec::Scheme, formats::text::rounded};
+use crate::{case::spec::Scheme, solver::StepError};
 
 /// The outcome of a step that is not yet accepted.
 pub(super) struct Trial {
@@ -25,7 +25,7 @@ impl Filaments {
         moved
     }
 
-    pub(super) fn attempt(&self, dt: f64) -> Result<Trial, String> {
+    pub(super) fn attempt(&self, dt: f64) -> Result<Trial, StepError> {
         let mut rates = Vec::new();
         let mut unknowns = match self.model.scheme {
             Scheme::Rk4 => self.runge_kutta(dt),
@@ -38,7 +38,7 @@ impl Filaments {
         };
         self.model.smooth(
             &mut unknowns,
-            dt / self.model.step.unwrap_or_else(|| self.health.natural_step(&self.model)),
+            dt / self.model.step.unwrap_or_else(|| self.health.stable_dt(&self.model)),
         );
         Ok(Trial { rates, ..self.judge(unknowns, dt)? })
     }
@@ -75,7 +75,7 @@ impl Filaments {
     }
 
     /// By fixed-point iteration.
-    fn backward_euler(&self, dt: f64) -> Result<Vec<Unknowns>, String> {
+    fn backward_euler(&self, dt: f64) -> Result<Vec<Unknowns>, StepError> {
         const ITERATIONS: usize = 200;
         let speed = |rates: &[Rate]| {
             rates.iter().flat_map(|rate| &rate.velocities).map(|velocity| velocity.length()).sum::<f64>()
@@ -98,8 +98,7 @@ impl Filaments {
             }
             rates = next;
         }
-        let advice = rounded(self.health.natural_step(&self.model));
-        Err(format!("the implicit step did not converge. Leave time.step out, or set it below {advice}"))
+        Err(StepError::ImplicitStepDiverged { advised: self.health.stable_dt(&self.model) })
     }
 
     /// The recorded frame that is nearest to the step's end.
@@ -114,17 +113,17 @@ impl Filaments {
         unknowns
     }
 
-    pub(super) fn judge(&self, unknowns: Vec<Unknowns>, dt: f64) -> Result<Trial, String> {
+    pub(super) fn judge(&self, unknowns: Vec<Unknowns>, dt: f64) -> Result<Trial, StepError> {
         let flow = self.model.flow(unknowns);
         let health = flow.is_finite().then(|| Health::new(&self.model, &flow));
-        self.health.review(&self.model, dt, health.as_ref())?;
+        self.health.check_stability(&self.model, dt, health.as_ref())?;
         health
             .map(|health| Trial { dt, flow, health, rates: Vec::new() })
-            .ok_or_else(|| "the filaments are no longer finite".to_owned())
+            .ok_or(StepError::FilamentsNotFinite)
     }
 
     /// Shortens a step that has gone past a stop until it ends on it, by the Illinois form of false position.
-    pub(super) fn until_stop(&self, mut past: Trial) -> Result<Trial, String> {
+    pub(super) fn until_stop(&self, mut past: Trial) -> Result<Trial, StepError> {
         let (mut short, mut margins, mut last_was_past) =
             (0.0, [self.health.contact.margin().min(1e3), past.health.contact.margin()], None);
         for _ in 0..40 {

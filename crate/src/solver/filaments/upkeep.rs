@@ -9,6 +9,7 @@ use crate::{
         start::MAX_NODES,
     },
     numerics::filament::curve::Curve,
+    solver::StepError,
 };
 
 /// Nodes are redistributed once their spacing varies by this factor, or has grown by it.
@@ -82,7 +83,7 @@ impl Model {
         &self,
         flow: &Flow,
         contact: &Contact,
-    ) -> Result<Option<Vec<Unknowns>>, String> {
+    ) -> Result<Option<Vec<Unknowns>>, StepError> {
         let new_count = |p: usize| {
             let shape = &flow.shapes[p];
             let (count, wanted) = (shape.tangents.len(), shape.length / self.tubes[p].initial_spacing);
@@ -105,9 +106,7 @@ impl Model {
         let total: usize =
             counts.iter().zip(&flow.shapes).map(|(count, shape)| count.unwrap_or(shape.tangents.len())).sum();
         if total as u64 > MAX_NODES {
-            return Err(format!(
-                "the filaments have stretched past the limit of {MAX_NODES} nodes. Lower time.end or solver.nodes"
-            ));
+            return Err(StepError::TooManyNodes { limit: MAX_NODES });
         }
         let mut unknowns = flow.unknowns.clone();
         for (Unknowns { curve, .. }, count) in unknowns.iter_mut().zip(counts) {

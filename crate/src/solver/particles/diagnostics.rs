@@ -10,9 +10,9 @@ use crate::{
         grid::{lattice::Lattice, peak::summit},
         summation::Particle,
     },
-    solver::{
-        health::Norms,
+    solver::shared::{
         integrals::{Columns, Integrals},
+        norms::Norms,
         periodic::{Period, Slice},
     },
 };

@@ -16,7 +16,10 @@ use crate::{
         stepping::runge_kutta::Stage,
         summation::{Detail, Induced, Particle, Sum, norm},
     },
-    solver::{health::Norms, roughness::WALL_SHARE},
+    solver::{
+        StepError, Symptom,
+        shared::{norms::Norms, roughness::WALL_SHARE},
+    },
 };
 
 /// The state between steps, with all that is known of it.
@@ -54,7 +57,7 @@ pub(super) fn strain_rate(induced: &Induced, particle: usize) -> f64 {
 }
 
 impl Model {
-    pub(super) fn sum(&self, particles: &[Particle], tracers: &[DVec3]) -> Result<Sum, String> {
+    pub(super) fn sum(&self, particles: &[Particle], tracers: &[DVec3]) -> Result<Sum, StepError> {
         let is_finite = |particle: &Particle| {
             (particle.position.length_squared() + particle.strength.length_squared()).is_finite()
         };
@@ -63,16 +66,15 @@ impl Model {
             .any(!particles.iter().all(is_finite) || !tracers.iter().all(|tracer| tracer.is_finite()))
         {
             return Err(if self.bodies.is_some() {
-                crate::solver::wall_blow_up("its numbers have overflowed")
+                StepError::BlowUpAtWall(Symptom::Overflow)
             } else {
-                "the flow blew up: its numbers have overflowed. Lower the time step, or choose other units"
-                    .to_owned()
+                StepError::Overflow
             });
         }
         Ok(Sum::on_ranks(&self.plan, particles, &self.ranks))
     }
 
-    pub(super) fn flow(&self, mut state: State) -> Result<Flow, String> {
+    pub(super) fn flow(&self, mut state: State) -> Result<Flow, StepError> {
         state.particles = balance(&self.ranks, state.particles);
         let sum = self.sum(&state.particles, &state.tracers)?;
         let induced = sum.at_particles(Detail::All);
@@ -141,7 +143,7 @@ impl Model {
     }
 
     /// For a stage within a step.
-    pub(super) fn rates_at(&self, state: &State) -> Result<Rates, String> {
+    pub(super) fn rates_at(&self, state: &State) -> Result<Rates, StepError> {
         let sum = self.sum(&state.particles, &state.tracers)?;
         let detail = if self.lattice.dimensions == 2 && self.diffusion.needs_strain() {
             Detail::All

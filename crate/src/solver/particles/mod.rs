@@ -17,17 +17,15 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-pub use self::observe::Particle;
 pub(crate) use self::state::{build, memory_needed};
 use self::{diffusion::Diffusion, flow::Flow};
 use super::{
-    Field, Solver, Volume, Vortex, Wall,
-    added::NOT_PLANE,
+    AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning,
     bodies::{Bodies, Shedding},
-    health::{Limits, NO_VORTICITY, Norms, averaging_time},
-    holding,
-    integrals::Columns,
-    wall::THIN_LAYER,
+    shared::{
+        norms::{Norms, averaging_time},
+        stability::StepLimits,
+    },
 };
 use crate::{
     case::spec::{Relaxation, StretchingForm},
@@ -98,7 +96,7 @@ fn is_due(steps: u64, every: u64) -> bool {
 
 impl Particles {
     /// Winckelmans 2005 eq 7, 25 and 30, through one Runge-Kutta step.
-    fn advance(&self, dt: f64) -> Result<Flow, String> {
+    fn advance(&self, dt: f64) -> Result<Flow, StepError> {
         let (model, mut start) = (&self.model, self.flow.state.clone());
         if is_due(self.steps, model.relax_every) {
             model.relax(&mut start.particles, &self.flow.induced);
@@ -114,97 +112,81 @@ impl Particles {
             let peak = self.flow.norms.peak.min(self.initial.peak);
             model.redistribute(&mut state, peak, self.flow.norms.peak)?;
         }
-        model.meet_bodies(&start.particles, &mut state, dt, self.natural_step())?;
+        model.meet_bodies(&start.particles, &mut state, dt, self.stable_dt())?;
         model.flow(state)
     }
 
-    fn limits(&self) -> Limits {
-        Limits { strain: self.flow.strain, decay: self.model.decay(&self.flow) }
+    fn limits(&self) -> StepLimits {
+        StepLimits { strain: self.flow.strain, decay: self.model.decay(&self.flow) }
     }
 }
 
 impl Solver for Particles {
-    fn time(&self) -> f64 {
-        self.time
+    fn stable_dt(&self) -> f64 {
+        self.limits().stable_dt(self.model.strain_limit)
     }
 
-    fn natural_step(&self) -> f64 {
-        self.limits().natural_step(self.model.strain_limit)
-    }
-
-    fn step(&mut self, time: f64) -> Result<f64, String> {
+    fn step(&mut self, time: f64, memory_limit: f64) -> Result<f64, StepError> {
+        self.model.memory = memory_limit;
         let (dt, limits) = (time - self.time, self.limits());
-        limits.admit(dt)?;
+        limits.check_dt(dt)?;
         let flow = self.advance(dt)?;
         let initial = self.model.bodies.is_none().then_some(&self.initial);
-        limits.review(self.model.lattice.dimensions, dt, initial, &self.flow.norms, &flow.norms)?;
+        limits.check_stability(self.model.lattice.dimensions, dt, initial, &self.flow.norms, &flow.norms)?;
         let cycle = self.model.redistribute_every.max(if self.model.relaxation == Relaxation::None {
             0
         } else {
             self.model.relax_every
         });
-        let memory = averaging_time(time, self.natural_step(), cycle);
+        let memory = averaging_time(time, self.stable_dt(), cycle);
         self.effective_viscosity =
             flow.norms.effective_viscosity(&self.flow.norms, dt, self.effective_viscosity, memory);
         (self.flow, self.time, self.steps) = (flow, time, self.steps + 1);
         Ok(time)
     }
 
-    fn doubts(&self, dt: f64) -> Vec<&'static str> {
+    fn warnings(&self, dt: f64) -> Vec<Warning> {
         let (model, flow) = (&self.model, &self.flow);
         let is_thin =
             |bodies: &Bodies| bodies.is_unresolved(&model.layer(bodies, &flow.state.particles), self.steps);
-        let doubts = holding([
-            (model.bodies.as_ref().is_some_and(is_thin), THIN_LAYER),
-            (flow.norms.peak == 0.0, NO_VORTICITY),
+        let own = Warning::those_that_apply([
+            (model.bodies.as_ref().is_some_and(is_thin), Warning::ThinBoundaryLayer),
+            (flow.norms.peak == 0.0, Warning::NoVorticity),
             (
                 !model.blobs && !model.diffusion.is_modelled() && flow.unresolved > 0.1,
-                "the vorticity has detail as fine as the particles' cores, which is not resolved; lower solver.spacing or raise viscosity",
+                Warning::DetailAtCoreScale,
             ),
             (
                 !model.blobs && model.redistribute_every == 0 && model.diffusion.is_on(),
-                "without redistribution, diffusion goes wrong as the particles move apart, and stops at their edge",
+                Warning::DiffusionWithoutRedistribution,
             ),
             (
                 !model.blobs && model.redistribute_every as f64 * dt * flow.strain > 5.0,
-                "the particles move far apart between redistributions; lower solver.redistribute_every",
+                Warning::RedistributionTooRare,
             ),
         ]);
-        self.limits().doubts(dt, model.bodies.is_some()).chain(doubts).collect()
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.model.bodies.iter().flat_map(Bodies::notes).collect()
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn growing_memory(&mut self) -> Option<(f64, &mut f64)> {
-        Some((BYTES_PER_PARTICLE * self.elements() as f64, &mut self.model.memory))
-    }
-
-    fn elements(&self) -> usize {
-        self.flow.counts.iter().sum()
+        [self.limits().warnings(dt, model.bodies.is_some()), own].concat()
     }
 
     fn diagnostics(&self) -> Columns {
         self.measure()
     }
 
-    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+    fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         self.velocities_at(points.iter().map(|&point| point.into()))
     }
 
-    fn save(&self, checkpoint: &mut Writer<'_>) {
-        self.write_state(checkpoint);
+    fn save(&self, part: Part, file: &mut Writer<'_>) {
+        match part {
+            Part::Main => self.write_state(file),
+            Part::RankPiece => self.write_piece(file),
+        }
     }
 
-    fn save_piece(&self, piece: &mut Writer<'_>) {
-        piece.array(self.flow.state.particles.iter().flat_map(summation::Particle::numbers));
-    }
-
-    fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+    fn add_vortices(&mut self, vortices: &[Vortex], memory_limit: f64) -> Result<(), AddVortexError> {
+        self.model.memory = memory_limit;
         if self.model.lattice.dimensions != 2 {
-            return Err(NOT_PLANE.to_owned());
+            return Err(AddVortexError::NotPlane);
         }
         let mut state = self.flow.state.clone();
         self.model.add_vortices(
@@ -215,47 +197,19 @@ impl Solver for Particles {
         )?;
         self.model.admit_to_walls(&mut state.particles)?;
         let flow = self.model.flow(state)?;
-        self.initial.take_in(vortices, &flow.norms)?;
+        self.initial.include_vortices(vortices, &flow.norms)?;
         self.flow = flow;
         Ok(())
     }
 
-    fn field(&self) -> Option<Field> {
-        (self.model.lattice.dimensions == 2).then(|| self.as_field(true))
-    }
-
-    fn volume(&self) -> Option<Volume<'_>> {
-        (self.model.lattice.dimensions == 3).then(|| self.as_volume())
-    }
-
-    fn walls(&self) -> Vec<Wall> {
-        self.model
-            .bodies
-            .iter()
-            .flat_map(|bodies| bodies.walls(&self.model.layer(bodies, &self.flow.state.particles)))
-            .collect()
-    }
-
-    fn tracers(&self) -> Vec<[f64; 2]> {
-        self.flow.state.tracers.iter().map(|&tracer| self.in_space(tracer).truncate().to_array()).collect()
-    }
-
-    fn free_particles(&self) -> Vec<Particle> {
-        self.snapshot()
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn sketch(&self) -> Option<(Field, [f64; 2])> {
-        (self.model.lattice.dimensions == 2).then(|| (self.as_field(false), self.centroid_velocity()))
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn stream_function(&self, points: &[[f64; 2]], _: bool) -> Vec<f64> {
-        self.stream_at(points)
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn particles(&self, fraction: f64) -> Vec<[f32; 4]> {
-        self.strong_particles(fraction)
+    fn view(&self) -> View<'_> {
+        View {
+            time: self.time,
+            elements: self.flow.counts.iter().sum(),
+            grid: Some(self),
+            particles: Some(self),
+            plane: (self.model.lattice.dimensions == 2).then_some(self),
+            ..View::default()
+        }
     }
 }

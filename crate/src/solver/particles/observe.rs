@@ -2,35 +2,17 @@
 
 use glam::DVec3;
 
-use super::{Particles, picture::Picture, profiles::Addition};
+use super::{BYTES_PER_PARTICLE, Particles, picture::Picture, profiles::Addition};
 use crate::{
-    numerics::summation::{self, Detail, Induced},
-    solver::{Field, Volume, volume::Nodes},
+    numerics::{
+        grid::uniform::UniformGrid,
+        summation::{self, Detail, Induced},
+    },
+    solver::{
+        Particle, Profile, Wall,
+        view::{GridLayout, GridView, ParticleView, PlaneView},
+    },
 };
-
-/// A mesh-free vortex particle.
-///
-/// ```
-/// let simulation = wakelab::Simulation::new(&wakelab::Case::preset("thin-sheet")?)?;
-/// let right_half = simulation.particles().into_iter().filter(|particle| particle.position[0] > 0.0);
-/// let circulation: f64 = right_half.map(|particle| particle.strength[2]).sum();
-/// assert!((circulation - 1.0).abs() < 1e-3);
-/// # Ok::<(), wakelab::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Particle {
-    /// In a plane flow, z is 0.
-    pub position: [f64; 3],
-    /// The integral of its vorticity. In a plane flow, its circulation is the z component.
-    pub strength: [f64; 3],
-    /// The curl of the velocity there.
-    pub vorticity: [f64; 3],
-    /// With the freestream's.
-    pub velocity: [f64; 3],
-    /// σ of its kernel.
-    pub core_size: f64,
-}
 
 impl Particles {
     /// Where the origin of the particles' frame is now.
@@ -103,60 +85,22 @@ impl Particles {
         self.picture().velocity.get_or_init(|| self.velocities_at(self.picture().positions()))
     }
 
-    pub(super) fn as_volume(&self) -> Volume<'_> {
-        let axes = self.picture().axes;
-        if !self.model.ranks.is_alone() {
-            // One rank may read the rows, but it takes all to find them.
-            self.grid_velocity();
-        }
-        Volume {
-            time: self.time,
-            offset: [0; 3],
-            size: axes.map(|axis| axis.len),
-            origin: axes.map(|axis| axis.local_position(0)),
-            spacing: axes.map(|axis| axis.spacing),
-            periodic: axes.map(|axis| axis.periodic),
-            single_precision: self.model.plan.options.is_single,
-            scenery: None,
-            nodes: self,
-        }
-    }
-
-    pub(super) fn as_field(&self, with_velocity: bool) -> Field {
-        let velocity = if with_velocity { self.grid_velocity() } else { &[] };
-        let vorticity = self.picture().vorticity.iter().map(|omega| omega.z).collect();
-        self.as_volume().as_field(vorticity, velocity.iter().map(|&[u, v, _]| [u, v]).collect())
-    }
-
     fn row<'a, V>(&self, values: &'a [V], [j, k]: [usize; 2]) -> &'a [V] {
         let [x, y, _] = self.picture().axes;
         &values[(k * y.len + j) * x.len..][..x.len]
     }
 }
 
-#[cfg(target_arch = "wasm32")]
-impl Particles {
-    pub(super) fn centroid_velocity(&self) -> [f64; 2] {
-        let add = |(sum, weights): (DVec3, f64), particle: Particle| {
-            let weight = particle.strength[2] * particle.vorticity[2];
-            (sum + weight * DVec3::from(particle.velocity), weights + weight)
-        };
-        let (sum, weights) = self.snapshot().into_iter().fold((DVec3::ZERO, f64::MIN_POSITIVE), add);
-        (sum / weights).truncate().into()
+impl ParticleView for Particles {
+    fn memory_in_use(&self) -> f64 {
+        BYTES_PER_PARTICLE * self.flow.state.particles.len() as f64
     }
 
-    pub(super) fn stream_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
-        let (wind, own) =
-            (self.model.freestream, points.iter().map(|&[x, y]| DVec3::new(x, y, 0.0) - self.drift()));
-        let Some(flow) = self.model.flow_at(&self.flow.sum, own, Detail::All) else { return Vec::new() };
-        let stream = |(n, &[x, y]): (usize, &[f64; 2])| {
-            flow.stream(n).z + self.added_at(DVec3::new(x, y, 0.0) - self.drift()).stream + wind.x * y
-                - wind.y * x
-        };
-        points.iter().enumerate().map(stream).collect()
+    fn mesh_free(&self) -> Vec<Particle> {
+        self.snapshot()
     }
 
-    pub(super) fn strong_particles(&self, fraction: f64) -> Vec<[f32; 4]> {
+    fn stronger_than(&self, fraction: f64) -> Vec<[f32; 4]> {
         let drawn = |Particle { position: [x, y, z], vorticity, .. }| {
             let omega = if self.model.lattice.dimensions == 2 {
                 vorticity[2]
@@ -170,7 +114,58 @@ impl Particles {
     }
 }
 
-impl Nodes for Particles {
+impl PlaneView for Particles {
+    fn walls(&self) -> Vec<Wall> {
+        self.model
+            .bodies
+            .iter()
+            .flat_map(|bodies| bodies.walls(&self.model.layer(bodies, &self.flow.state.particles)))
+            .collect()
+    }
+
+    fn profiles(&self) -> Vec<Profile> {
+        Vec::new()
+    }
+
+    fn tracers(&self) -> Vec<[f64; 2]> {
+        self.flow.state.tracers.iter().map(|&tracer| self.in_space(tracer).truncate().to_array()).collect()
+    }
+}
+
+impl GridView for Particles {
+    fn layout(&self) -> GridLayout {
+        let axes = self.picture().axes;
+        if !self.model.ranks.is_alone() {
+            // One rank may read the rows, but it takes all to find them.
+            self.grid_velocity();
+        }
+        GridLayout {
+            grid: UniformGrid {
+                size: axes.map(|axis| axis.len),
+                origin: axes.map(|axis| axis.local_position(0)),
+                spacing: axes.map(|axis| axis.spacing),
+                periodic: axes.map(|axis| axis.periodic),
+            },
+            offset: [0; 3],
+            is_single_precision: self.model.plan.options.is_single,
+        }
+    }
+
+    fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
+        let (wind, own) =
+            (self.model.freestream, points.iter().map(|&[x, y]| DVec3::new(x, y, 0.0) - self.drift()));
+        let Some(flow) = self.model.flow_at(&self.flow.sum, own, Detail::All) else { return Vec::new() };
+        let stream = |(n, &[x, y]): (usize, &[f64; 2])| {
+            flow.stream(n).z + self.added_at(DVec3::new(x, y, 0.0) - self.drift()).stream + wind.x * y
+                - wind.y * x
+        };
+        points.iter().enumerate().map(stream).collect()
+    }
+
+    fn bounded_stream_function(&self) -> Option<&[f64]> {
+        None
+    }
+
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
         self.row(&self.picture().vorticity, row).iter().map(DVec3::to_array).collect()
     }

@@ -5,7 +5,6 @@ use glam::DVec3;
 use super::{BYTES_PER_PARTICLE, Model, State};
 use crate::{
     case::start::Canvas,
-    formats::text::byte_size,
     numerics::{
         grid::{
             Grid,
@@ -14,7 +13,7 @@ use crate::{
         parallel::ranks::MAX_EXCHANGE,
         summation::Particle,
     },
-    solver::{Vortex, health::Limits},
+    solver::{AddVortexError, StepError, Vortex, shared::stability::StepLimits},
 };
 
 /// The position and the strength of each node that has vorticity.
@@ -37,7 +36,7 @@ impl Model {
     /// Replaces the particles by new ones on the lattice (Winckelmans 2005 section 5).
     ///
     /// The cutoff is a part of the `reference` vorticity, and `peak` is the largest now.
-    pub(super) fn redistribute(&self, state: &mut State, reference: f64, peak: f64) -> Result<(), String> {
+    pub(super) fn redistribute(&self, state: &mut State, reference: f64, peak: f64) -> Result<(), StepError> {
         let mut old = state.particles.iter().map(|particle| (particle.position, particle.strength));
         let (particles, dropped) = self.spread(self.remeshing, &mut old, reference, peak)?;
         (state.particles, state.dropped) = (particles, state.dropped + dropped);
@@ -51,7 +50,7 @@ impl Model {
         mut strengths: &mut dyn Iterator<Item = (DVec3, DVec3)>,
         reference: f64,
         peak: f64,
-    ) -> Result<(Vec<Particle>, f64), String> {
+    ) -> Result<(Vec<Particle>, f64), StepError> {
         let mut nodes = Nodes::new(&self.lattice, self.ranks.clone());
         let add = |(position, strength)| {
             nodes.add(scheme, position, strength);
@@ -72,29 +71,23 @@ impl Model {
             return 0;
         }
         let strain = 0.5 * peak;
-        let step = Limits { strain, decay: self.diffusion.decay(&self.lattice, strain) }
-            .natural_step(self.strain_limit);
+        let step = StepLimits { strain, decay: self.diffusion.decay(&self.lattice, strain) }
+            .stable_dt(self.strain_limit);
         let steps = if self.redistribute_every == 0 { 50 } else { self.redistribute_every };
         let cells =
             3.0 * (2.0 * self.diffusion.viscosity * step * steps as f64).sqrt() / self.lattice.spacing;
         (cells.round() as usize).clamp(1, 12)
     }
 
-    pub(super) fn admit(&self, bytes: f64) -> Result<(), String> {
+    pub(super) fn admit(&self, bytes: f64) -> Result<(), StepError> {
         if !self.ranks.is_alone() && bytes / BYTES_PER_PARTICLE * size_of::<Particle>() as f64 > MAX_EXCHANGE
         {
-            return Err(format!(
-                "the particles need more ranks, since MPI lets each send only {} at once",
-                byte_size(MAX_EXCHANGE)
-            ));
+            return Err(StepError::TooManyParticlesToSend);
         }
         if bytes <= self.memory {
             return Ok(());
         }
-        Err(format!(
-            "the particles need more than the {} of memory at hand. Raise solver.spacing or solver.cutoff",
-            byte_size(self.memory)
-        ))
+        Err(StepError::TooManyParticles { memory_limit: self.memory })
     }
 
     /// A particle that a probe sees as a vortex with this peak vorticity, and with a Gaussian kernel as just this vortex.
@@ -115,11 +108,11 @@ impl Model {
         vortices: &[Vortex],
         drift: DVec3,
         reference: f64,
-    ) -> Result<(), String> {
+    ) -> Result<(), AddVortexError> {
         if self.blobs {
             let blobs = vortices.iter().map(|&vortex| self.blob(vortex));
             state.particles.extend(blobs.map(|blob| Particle { position: blob.position - drift, ..blob }));
-            return self.admit(BYTES_PER_PARTICLE * state.particles.len() as f64);
+            return Ok(self.admit(BYTES_PER_PARTICLE * state.particles.len() as f64)?);
         }
         let (origin, spacing) = (self.lattice.origin, self.lattice.spacing);
         let shares = |vortex: &Vortex| vortex.on_lattice((origin + drift).truncate().into(), [spacing; 2]);

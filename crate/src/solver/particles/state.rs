@@ -9,11 +9,11 @@ use crate::{
     case::{
         setup::Setup,
         spec::{Core, Relaxation, Source, Spec, padded},
-        start::GridStart,
+        start::{GridStart, Remarks},
     },
     error::{Fault, require, require_memory},
     formats::{
-        container::{self, Reader, Writer, damaged},
+        container::{self, CheckpointError::Damaged, Reader, Writer},
         text::{byte_size, rounded},
     },
     numerics::{
@@ -25,9 +25,12 @@ use crate::{
         summation::{Blob, Particle, Plan},
     },
     solver::{
-        Built, Machine, Saved, Solver, Vortex,
+        Built, Resources, Saved, Solver, Vortex,
         bodies::{self, Bodies, Shedding},
-        health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
+        shared::{
+            norms::Norms,
+            start::{OPEN_LINES, TOO_STRONG, divergence_warning},
+        },
         vic::Footprint,
     },
 };
@@ -60,11 +63,11 @@ pub(crate) fn memory_needed<const D: usize>(spec: &Spec, start: &GridStart<D>) -
 pub(crate) fn build<const D: usize>(
     setup: &Setup,
     start: &GridStart<D>,
-    machine: &Machine,
+    resources: &Resources,
     saved: Option<Saved<'_>>,
 ) -> Built {
     let (spec, [painted, held]) = (&setup.spec, memory_needed(&setup.spec, start));
-    let (memory, ranks) = (machine.memory, &machine.ranks);
+    let (memory, ranks) = (resources.memory, &resources.ranks);
     let painted = painted / ranks.count() as f64;
     require(painted <= memory, "solver.spacing", || {
         format!(
@@ -81,13 +84,10 @@ pub(crate) fn build<const D: usize>(
         setup,
         lattice(spec, start)?,
         Bodies::new(setup, &start.walls, &start.grid().axes),
-        machine,
+        resources,
     );
     if let Some(saved) = saved {
-        return Ok((
-            Box::new(Particles::read_state(model, saved).map_err(|cause| Fault::new("", cause))?),
-            Vec::new(),
-        ));
+        return Ok(Particles::read_state(model, saved)?.boxed(Vec::new()));
     }
     if spec.solver.blobs {
         require_memory("vorticity", "the blobs need", held / ranks.count() as f64, memory)?;
@@ -139,7 +139,7 @@ fn lattice<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Lattice,
 }
 
 impl Model {
-    fn new(setup: &Setup, lattice: Lattice, bodies: Option<Bodies>, machine: &Machine) -> Self {
+    fn new(setup: &Setup, lattice: Lattice, bodies: Option<Bodies>, resources: &Resources) -> Self {
         let (spec, solver) = (&setup.spec, &setup.spec.solver);
         let kernel = spec.kernel();
         let profile = |(n, core): (usize, &Core)| core.radials().ok().map(|[swirl, _]| (n, swirl));
@@ -165,8 +165,8 @@ impl Model {
             drop_budget: solver.drop_budget.unwrap_or(spec.cutoff()),
             strain_limit: spec.strain_limit(),
             bodies,
-            memory: machine.memory,
-            ranks: machine.ranks.clone(),
+            memory: resources.memory,
+            ranks: resources.ranks.clone(),
         }
     }
 }
@@ -215,10 +215,17 @@ impl Particles {
             flow = flow_of(flow.state)?;
         }
         let effective_viscosity = model.diffusion.viscosity;
-        Ok((
-            Box::new(Self { time: 0.0, steps: 0, initial: flow.norms, effective_viscosity, model, flow }),
-            warnings,
-        ))
+        Ok(Self { time: 0.0, steps: 0, initial: flow.norms, effective_viscosity, model, flow }
+            .boxed(warnings))
+    }
+
+    fn boxed(self, warnings: Vec<String>) -> (Box<dyn Solver>, Remarks) {
+        let notes = self.model.bodies.iter().flat_map(Bodies::notes).collect();
+        (Box::new(self), Remarks { notes, warnings })
+    }
+
+    pub(super) fn write_piece(&self, piece: &mut Writer<'_>) {
+        piece.array(self.flow.state.particles.iter().flat_map(Particle::numbers));
     }
 
     /// All else follows from these, bit for bit. Ranks give their counts in place of the particles, which are in their pieces.
@@ -227,7 +234,7 @@ impl Particles {
         checkpoint.array([self.time, self.steps as f64, self.effective_viscosity, *dropped]);
         checkpoint.array(self.initial.saved());
         if self.model.ranks.is_alone() {
-            self.save_piece(checkpoint);
+            self.write_piece(checkpoint);
         } else {
             checkpoint.array(self.flow.counts.iter().map(|&count| count as f64));
         }
@@ -235,17 +242,16 @@ impl Particles {
         self.model.bodies.iter().for_each(|_| shedding.save(checkpoint));
     }
 
-    fn read_state(model: Model, mut saved: Saved<'_>) -> Result<Self, String> {
+    fn read_state(model: Model, mut saved: Saved<'_>) -> Result<Self, Fault> {
         let mut read = || {
-            let [time, steps, effective_viscosity, dropped] =
-                saved.reader.array()?.try_into().map_err(|_| damaged())?;
-            let initial = Norms::restored(saved.reader.array()?.try_into().map_err(|_| damaged())?);
+            let [time, steps, effective_viscosity, dropped] = saved.reader.numbers()?;
+            let initial = Norms::restored(saved.reader.numbers()?);
             let (particles, reader) = (read_particles(&model, &mut saved)?, &mut saved.reader);
             let tracers =
                 reader.array()?.as_chunks().0.iter().map(|&tracer| DVec3::from_array(tracer)).collect();
             let shedding =
                 if model.bodies.is_some() { Shedding::restore(reader)? } else { Shedding::default() };
-            Ok::<_, String>((
+            Ok::<_, Fault>((
                 [time, steps, effective_viscosity],
                 initial,
                 State { particles, tracers, dropped, shedding },
@@ -253,15 +259,15 @@ impl Particles {
         };
         let ([time, steps, effective_viscosity], initial, state) = model.ranks.agree(read())?;
         if !model.ranks.any(!state.particles.is_empty()) {
-            return Err(damaged());
+            return Err(Damaged.into());
         }
-        let flow = model.flow(state).map_err(|_| damaged())?;
+        let flow = model.flow(state).map_err(|_| Damaged)?;
         Ok(Self { model, time, steps: container::steps(steps)?, flow, initial, effective_viscosity })
     }
 }
 
 /// This rank's share of the particles, from the checkpoint itself or from the pieces that hold it.
-fn read_particles(model: &Model, saved: &mut Saved<'_>) -> Result<Vec<Particle>, String> {
+fn read_particles(model: &Model, saved: &mut Saved<'_>) -> Result<Vec<Particle>, Fault> {
     let (own, mut particles) =
         (|total: usize| share(total, model.ranks.count(), model.ranks.rank()), Vec::new());
     // Given the particles in the earlier pieces, and in all of them if there are several.
@@ -279,14 +285,14 @@ fn read_particles(model: &Model, saved: &mut Saved<'_>) -> Result<Vec<Particle>,
         for (n, count) in counts.into_iter().enumerate() {
             let overlaps = before < own(total).end && own(total).start < before + count;
             if overlaps && read(&mut open(n)?, before, Some(total))? != count as u64 {
-                return Err(damaged());
+                return Err(Damaged.into());
             }
             before += count;
         }
     } else {
         read(&mut saved.reader, 0, None)?;
     }
-    model.admit(BYTES_PER_PARTICLE * particles.len() as f64)?;
+    model.admit(BYTES_PER_PARTICLE * particles.len() as f64).map_err(|cause| Fault::new("", cause))?;
     let is_sound = |particle: &Particle| particle.core.is_normal() && particle.volume > 0.0;
-    if particles.iter().all(is_sound) { Ok(particles) } else { Err(damaged()) }
+    if particles.iter().all(is_sound) { Ok(particles) } else { Err(Damaged.into()) }
 }

@@ -8,7 +8,10 @@ use super::{Model, State};
 use crate::{
     case::start::buried,
     numerics::summation::{Detail, Particle, Sum},
-    solver::bodies::{Bodies, STARTING_ROUNDS},
+    solver::{
+        StepError,
+        bodies::{Bodies, STARTING_ROUNDS},
+    },
 };
 
 impl Model {
@@ -55,7 +58,7 @@ impl Model {
     }
 
     /// Cancels the slip that a step of `dt` has left, and returns the sheet.
-    fn shed(&self, bodies: &Bodies, particles: &mut Vec<Particle>, dt: f64) -> Result<Vec<DVec3>, String> {
+    fn shed(&self, bodies: &Bodies, particles: &mut Vec<Particle>, dt: f64) -> Result<Vec<DVec3>, StepError> {
         let mut values = self.layer(bodies, particles);
         bodies.evict(&mut values);
         bodies.flatten(&mut values, dt);
@@ -76,8 +79,8 @@ impl Model {
         before: &[Particle],
         state: &mut State,
         dt: f64,
-        natural_step: f64,
-    ) -> Result<(), String> {
+        stable_dt: f64,
+    ) -> Result<(), StepError> {
         let Some(bodies) = &self.bodies else { return Ok(()) };
         let impulse = |particles: &[Particle], shift: DVec3| {
             particles
@@ -87,7 +90,7 @@ impl Model {
         };
         let sheet = self.shed(bodies, &mut state.particles, dt)?;
         let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.sweep);
-        state.shedding = bodies.remember(&state.shedding, &sheet, added, dt, natural_step);
+        state.shedding = bodies.remember(&state.shedding, &sheet, added, dt, stable_dt);
         if let Some(face) = bodies.outflow() {
             let kept = bodies.fading(&face, dt * self.sweep[face.axis]);
             state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);
@@ -100,7 +103,7 @@ impl Model {
     }
 
     /// Makes new particles on the lattice meet the walls, with a warning if many were in the bodies.
-    pub(super) fn admit_to_walls(&self, particles: &mut Vec<Particle>) -> Result<Option<String>, String> {
+    pub(super) fn admit_to_walls(&self, particles: &mut Vec<Particle>) -> Result<Option<String>, StepError> {
         let Some(bodies @ Bodies { layer, .. }) = &self.bodies else { return Ok(None) };
         let magnitude =
             |particles: &[Particle]| particles.iter().map(|particle| particle.strength.length()).sum::<f64>();

@@ -3,13 +3,13 @@
 use super::{Vic, particles::Particles};
 use crate::{
     numerics::arithmetic::real::Real,
-    solver::{Vortex, added::NOT_PLANE},
+    solver::{AddVortexError, Vortex},
 };
 
 impl<T: Real, const D: usize> Vic<T, D> {
-    pub(super) fn paint_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+    pub(super) fn paint_vortices(&mut self, vortices: &[Vortex]) -> Result<(), AddVortexError> {
         if D != 2 {
-            return Err(NOT_PLANE.to_owned());
+            return Err(AddVortexError::NotPlane);
         }
         let old = *self.mesh.grid();
         let [x, y] = old.as_dimension::<2>().axes;
@@ -47,7 +47,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         }
         let mut mesh = self.settings.mesh(grid, vorticity, self.time);
         self.settings.admit(&mut mesh)?;
-        self.initial.take_in(vortices, &mesh.norms())?;
+        self.initial.include_vortices(vortices, &mesh.norms())?;
         (self.mesh, self.particles) = (mesh, Particles::default());
         self.settle();
         Ok(())

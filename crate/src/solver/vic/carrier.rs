@@ -18,6 +18,7 @@ use crate::{
         poisson::rectangle::Side,
         stepping::runge_kutta::Stage,
     },
+    solver::StepError,
 };
 
 /// Carries the vorticity of a rectangle of nodes through Runge-Kutta steps. Fields go row by row, without ghosts.
@@ -85,7 +86,7 @@ impl Carrier {
         stage: Stage,
         [u, v, rates]: [&[f64]; 3],
         vorticity: &mut [f64],
-    ) -> Result<(), String> {
+    ) -> Result<(), StepError> {
         let Self { size, kernel, mesh, seeds, particles, before } = self;
         let grid = *mesh.grid();
         load(&grid, *size, &[u, v], &mut mesh.velocity);
@@ -105,7 +106,7 @@ impl Carrier {
             axis.periodic || (low >= axis.first && high < axis.first + axis.len as i64)
         };
         if !particles.reach()?.is_none_or(|reach| grid.axes.iter().zip(reach).all(holds)) {
-            return Err("the flow blew up: particles were thrown out of the domain. Lower solver.spacing or time.step".to_owned());
+            return Err(StepError::ParticlesLeftDomain);
         }
         particles.scatter(&Guests::default(), mesh, *kernel, None);
         let [left, bottom] = grid.axes.map(|axis| -axis.first as usize);

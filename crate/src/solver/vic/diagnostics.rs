@@ -16,9 +16,9 @@ use crate::{
             peak::summit,
         },
     },
-    solver::{
-        health::Norms,
+    solver::shared::{
         integrals::{Columns, Integrals},
+        norms::Norms,
         periodic::{Period, Slice},
     },
 };

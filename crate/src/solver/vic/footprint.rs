@@ -2,7 +2,7 @@
 
 use super::packet::Packet;
 use crate::{
-    formats::text::{byte_size, rounded},
+    error::MemoryShortage,
     numerics::{
         arithmetic::real::{MAX_INDEX, Real},
         grid::{GHOSTS, Grid, LANES, differences::REACH, extent},
@@ -13,6 +13,7 @@ use crate::{
         poisson::{Poisson, fast_len},
         summation::Particle,
     },
+    solver::{GridError, GridProblem},
 };
 
 /// Nodes that an open edge keeps from the particles: for the kernel, then for the differences that give the velocity,
@@ -129,7 +130,7 @@ impl Room {
         self.footprint::<T, D>(grid.shape().map(|len| len as f64), grid.axes.map(|axis| axis.periodic))
     }
 
-    pub fn admit<T: Real, const D: usize>(&self, grid: &Grid<D>) -> Result<(), String> {
+    pub fn admit<T: Real, const D: usize>(&self, grid: &Grid<D>) -> Result<(), GridError> {
         self.of_grid::<T, D>(grid).check(self.memory)
     }
 
@@ -163,29 +164,19 @@ impl Footprint {
         Self { nodes, bytes, blocks: Some(Default::default()), exchange: 0.0 }
     }
 
-    pub fn check(&self, memory: f64) -> Result<(), String> {
-        let sides: Vec<_> =
-            self.nodes.iter().map(|&n| if n < 1e9 { n.to_string() } else { rounded(n) }).collect();
-        let grid = format!("a grid of {} nodes", sides.join(" by "));
-        let each = if self.blocks.iter().any(|[parts, _]| parts.iter().any(|&parts| parts > 1)) {
-            " on each rank"
-        } else {
-            ""
-        };
-        if self.blocks.is_none() {
-            Err(format!("{grid} cannot be cut into a block for each rank"))
-        } else if self.bytes > memory || self.bytes.is_nan() {
-            let [needed, memory] = [self.bytes, memory].map(byte_size);
-            Err(format!("{grid} needs {needed} of memory{each}, but only {memory} is at hand"))
+    pub fn check(&self, memory: f64) -> Result<(), GridError> {
+        let is_per_rank = self.blocks.iter().any(|[parts, _]| parts.iter().any(|&parts| parts > 1));
+        let problem = if self.blocks.is_none() {
+            GridProblem::TooSmallForRanks
+        } else if let Err(shortage) = MemoryShortage::check(self.bytes, memory) {
+            GridProblem::Memory(MemoryShortage { is_per_rank, ..shortage })
         } else if self.exchange > MAX_EXCHANGE {
-            let [sent, limit] = [self.exchange, MAX_EXCHANGE].map(byte_size);
-            Err(format!(
-                "{grid} needs more ranks, since each would send {sent} at once and MPI's limit is {limit}"
-            ))
+            GridProblem::MessageTooLarge { bytes: self.exchange }
         } else if self.nodes.iter().any(|&n| n > (MAX_INDEX / 2) as f64) {
-            Err(format!("{grid} is past the limit of {} along an axis", MAX_INDEX / 2))
+            GridProblem::AxisTooLong
         } else {
-            Ok(())
-        }
+            return Ok(());
+        };
+        Err(GridError { nodes: self.nodes.clone(), problem })
     }
 }

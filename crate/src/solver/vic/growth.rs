@@ -6,25 +6,24 @@ use super::{
     footprint::{Reach, Room, union, whole_reach},
     mesh::{Mesh, resize},
 };
-use crate::numerics::{
-    arithmetic::real::Real,
-    grid::{GHOSTS, Grid},
+use crate::{
+    numerics::{
+        arithmetic::real::Real,
+        grid::{GHOSTS, Grid},
+    },
+    solver::StepError,
 };
 
 impl<T: Real, const D: usize> Mesh<T, D> {
     /// Moves and grows the grid to hold particles in these cells, and shares it out anew. Only their strengths are kept.
-    pub fn cover(&mut self, reach: Option<Reach<D>>, room: &Room) -> Result<(), String> {
+    pub fn cover(&mut self, reach: Option<Reach<D>>, room: &Room) -> Result<(), StepError> {
         if room.has_ground && reach.is_some_and(|reach| reach[D - 1][0] < -(GHOSTS as i64)) {
-            return Err(
-                "the flow blew up: particles were thrown through the ground. Lower the time step".to_owned()
-            );
+            return Err(StepError::ParticlesThroughGround);
         }
         let old = self.blocks.whole;
         let grid = reach.map_or(old, |reach| room.covering(old, reach));
         if grid.shape() != old.shape() {
-            room.admit::<T, D>(&grid).map_err(|cause| {
-                format!("the flow has spread, and {cause}. Raise solver.spacing or solver.cutoff, or use f32")
-            })?;
+            room.admit::<T, D>(&grid).map_err(StepError::FlowOutgrewGrid)?;
             (self.poisson, self.velocity, self.eddy_viscosity) = (None, Vec::new(), Vec::new());
         }
         if grid != old {
@@ -41,7 +40,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         &mut self,
         reach: Option<Reach<D>>,
         room: &Room,
-    ) -> Result<Option<(Grid<D>, Vec<T>)>, String> {
+    ) -> Result<Option<(Grid<D>, Vec<T>)>, StepError> {
         let (old, width) = (self.blocks.whole, Grid::<D>::CURL);
         if reach.is_none_or(|reach| room.covering(old, reach) == old) {
             return Ok(None);
@@ -58,9 +57,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         });
         let whole = whole_reach(self.ranks(), occupied.fold(reach, |whole, node| union(whole, Some(node))));
         let whole = whole.map_or(old, |whole| room.covering(old, whole));
-        room.admit::<T, D>(&whole).map_err(|cause| {
-            format!("the walls widen the grid, and {cause}. Raise solver.spacing, or use f32")
-        })?;
+        room.admit::<T, D>(&whole).map_err(StepError::WallsOutgrewGrid)?;
         let blocks = self.surroundings.blocks(whole);
         let (owner, mut lists) = (blocks.owners(), vec![Vec::new(); blocks.ranks.count()]);
         for (node, values) in rows.filter(|(_, values)| values.clone().any(|omega| !omega.is_zero())) {

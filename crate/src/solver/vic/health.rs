@@ -1,4 +1,4 @@
-//! The limits on a grid's step, and doubts about its flow.
+//! The limits on a grid's step, and warnings about its flow.
 
 use std::array::from_fn;
 
@@ -12,16 +12,17 @@ use crate::{
         grid::{Grid, LANES},
     },
     solver::{
-        health::{Limits, NO_VORTICITY},
-        holding,
-        roughness::{FINE_DETAIL, MAX_RIPPLE, Roughness},
-        wall::THIN_LAYER,
+        Warning,
+        shared::{
+            roughness::{MAX_RIPPLE, Roughness},
+            stability::StepLimits,
+        },
     },
 };
 
 impl<T: Real, const D: usize> Vic<T, D> {
-    pub(super) fn limits(&self) -> Limits {
-        Limits {
+    pub(super) fn limits(&self) -> StepLimits {
+        StepLimits {
             strain: self.seeds.strain,
             decay: self.settings.diffusion.decay(self.mesh.grid(), self.seeds.strain),
         }
@@ -55,21 +56,18 @@ impl<T: Real, const D: usize> Vic<T, D> {
         roughness.is_marked(self.norms.peak, self.steps)
     }
 
-    pub(super) fn flow_doubts(&self) -> impl Iterator<Item = &'static str> {
+    pub(super) fn flow_warnings(&self) -> Vec<Warning> {
         let (axes, norms, diffusion) = (&self.mesh.grid().axes, &self.norms, &self.settings.diffusion);
         let volume: f64 = axes.iter().map(|axis| axis.length()).product();
         let scale = (2.0 * self.initial.enstrophy * volume).sqrt();
         let unbalanced = self.initial.total.iter().any(|total| total.abs() > 1e-4 * scale);
         // A subgrid model is there for detail that the grid cannot hold.
         let modelled = diffusion.subgrid != Subgrid::default();
-        holding([
-            (norms.peak == 0.0 && self.mesh.wind().is_none(), NO_VORTICITY),
-            (self.has_thin_layer(), THIN_LAYER),
-            (!modelled && self.is_rough(), FINE_DETAIL),
-            (
-                unbalanced && axes.iter().all(|axis| axis.periodic),
-                "a box that is periodic along every axis cannot hold a net circulation, so the mean vorticity induces no flow",
-            ),
+        Warning::those_that_apply([
+            (norms.peak == 0.0 && self.mesh.wind().is_none(), Warning::NoVorticity),
+            (self.has_thin_layer(), Warning::ThinBoundaryLayer),
+            (!modelled && self.is_rough(), Warning::DetailAtGridScale),
+            (unbalanced && axes.iter().all(|axis| axis.periodic), Warning::NetCirculationInPeriodicBox),
         ])
     }
 }

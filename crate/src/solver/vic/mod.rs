@@ -45,11 +45,13 @@ use self::{
     seeds::Seeds,
 };
 use super::{
-    Field, Solver, Volume, Vortex, Wall,
+    AddVortexError, Columns, Part, Solver, StepError, Symptom, View, Vortex, Warning,
     bodies::{Bodies, Shedding},
-    health::{Limits, Norms, averaging_time},
-    integrals::Columns,
-    tracers::Tracers,
+    shared::{
+        norms::{Norms, averaging_time},
+        stability::StepLimits,
+        tracers::Tracers,
+    },
 };
 use crate::{
     case::spec::{Remeshing, padded},
@@ -101,8 +103,8 @@ struct Vic<T, const D: usize> {
 
 impl<T: Real, const D: usize> Vic<T, D> {
     /// Chatelain 2008 eq 3 and 5, with the remeshing of eq 7 as the last stage's transfer to the grid.
-    fn advance(&mut self, time: f64) -> Result<Shedding, String> {
-        let (dt, natural_step, mut guests) = (time - self.time, self.natural_step(), Guests::default());
+    fn advance(&mut self, time: f64) -> Result<Shedding, StepError> {
+        let (dt, stable_dt, mut guests) = (time - self.time, self.stable_dt(), Guests::default());
         // The impulse that bodies add, and the Runge-Kutta registers of that and of the time.
         let (mut push, mut registers, mut sheet) = (DVec3::ZERO, DVec3::ZERO, Vec::new());
         for stage in RK3.stages(self.time, time) {
@@ -125,7 +127,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             }
             self.mesh.solve();
         }
-        let shedding = |bodies: &Bodies| bodies.remember(&self.shedding, &sheet, push, dt, natural_step);
+        let shedding = |bodies: &Bodies| bodies.remember(&self.shedding, &sheet, push, dt, stable_dt);
         Ok(self.settings.bodies.as_ref().map(shedding).unwrap_or_default())
     }
 
@@ -141,7 +143,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         guests: &mut Guests<T, D>,
         motion: Motion<D>,
         is_first: bool,
-    ) -> Result<(), String> {
+    ) -> Result<(), StepError> {
         let Self { settings, mesh, particles, before, .. } = self;
         if is_first {
             particles.launch(&self.seeds);
@@ -163,15 +165,21 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     /// Whether the flow is still sound after a step of `dt`, given the `limits` and the norms `before` it.
-    fn review(&self, limits: &Limits, dt: f64, before: &Norms) -> Result<(), String> {
+    fn check_stability(&self, limits: &StepLimits, dt: f64, before: &Norms) -> Result<(), StepError> {
         let crossing = DVec3::from(padded(&self.settings.sweep)).length() / self.mesh.grid().axes[0].spacing;
         if D == 3
             && self.settings.bodies.is_some()
             && self.norms.peak > MAX_GROWTH * self.initial.peak.max(crossing)
         {
-            return Err(super::wall_blow_up("its vorticity grows without bound"));
+            return Err(StepError::BlowUpAtWall(Symptom::VorticityGrew));
         }
-        limits.review(D, dt, (!self.settings.has_no_slip()).then_some(&self.initial), before, &self.norms)
+        limits.check_stability(
+            D,
+            dt,
+            (!self.settings.has_no_slip()).then_some(&self.initial),
+            before,
+            &self.norms,
+        )
     }
 
     /// The ∫ω that the particles are to hand back, if they exchange none with a ground or a cut-off wake's ends.
@@ -202,93 +210,63 @@ impl<T: Real, const D: usize> Vic<T, D> {
 }
 
 impl<T: Real, const D: usize> Solver for Vic<T, D> {
-    fn time(&self) -> f64 {
-        self.time
+    fn stable_dt(&self) -> f64 {
+        self.limits().stable_dt(self.settings.strain_limit)
     }
 
-    fn natural_step(&self) -> f64 {
-        self.limits().natural_step(self.settings.strain_limit)
-    }
-
-    fn step(&mut self, time: f64) -> Result<f64, String> {
+    fn step(&mut self, time: f64, memory_limit: f64) -> Result<f64, StepError> {
+        self.settings.room.memory = memory_limit;
         let (dt, limits, before) = (time - self.time, self.limits(), self.norms);
-        limits.admit(dt)?;
+        limits.check_dt(dt)?;
         self.tracers.remember();
         let narrow = self.mesh.widen(self.settings.held(self.footing), &self.settings.room)?;
         let outcome = self.advance(time).and_then(|shedding| {
             self.settle();
-            self.review(&limits, dt, &before).map(|()| shedding)
+            self.check_stability(&limits, dt, &before).map(|()| shedding)
         });
         self.shedding = outcome.inspect_err(|_| self.go_back(narrow))?;
         let cycle = if D == 3 { self.settings.projection_every } else { 0 };
-        let memory = averaging_time(time, self.natural_step(), cycle);
+        let memory = averaging_time(time, self.stable_dt(), cycle);
         self.effective_viscosity =
             self.norms.effective_viscosity(&before, dt, self.effective_viscosity, memory);
         (self.time, self.steps) = (time, self.steps + 1);
         Ok(time)
     }
 
-    fn doubts(&self, dt: f64) -> Vec<&'static str> {
-        self.limits().doubts(dt, self.settings.bodies.is_some()).chain(self.flow_doubts()).collect()
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.settings.bodies.iter().flat_map(Bodies::notes).collect()
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn growing_memory(&mut self) -> Option<(f64, &mut f64)> {
-        let room = &mut self.settings.room;
-        Some((room.of_grid::<T, D>(&self.mesh.blocks.whole).bytes, &mut room.memory))
-    }
-
-    fn elements(&self) -> usize {
-        self.seeds.count
+    fn warnings(&self, dt: f64) -> Vec<Warning> {
+        let mut warnings = self.limits().warnings(dt, self.settings.bodies.is_some());
+        warnings.extend(self.flow_warnings());
+        warnings
     }
 
     fn diagnostics(&self) -> Columns {
         self.measure()
     }
 
-    fn probe(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+    fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         self.velocities(points, Accuracy::Probe)
     }
 
-    fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), String> {
+    fn add_vortices(&mut self, vortices: &[Vortex], memory_limit: f64) -> Result<(), AddVortexError> {
+        self.settings.room.memory = memory_limit;
         self.paint_vortices(vortices)
     }
 
-    fn field(&self) -> Option<Field> {
-        (D == 2).then(|| self.as_field())
+    fn save(&self, part: Part, file: &mut Writer<'_>) {
+        match part {
+            Part::Main => self.write_state(file),
+            Part::RankPiece => self.write_piece(file),
+        }
     }
 
-    fn volume(&self) -> Option<Volume<'_>> {
-        (D == 3).then(|| self.as_volume())
-    }
-
-    fn walls(&self) -> Vec<Wall> {
-        if D == 2 { self.plane_walls() } else { Vec::new() }
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn stream_function(&self, points: &[[f64; 2]], _: bool) -> Vec<f64> {
-        if D == 2 { self.stream_at(points) } else { Vec::new() }
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    fn particles(&self, fraction: f64) -> Vec<[f32; 4]> {
-        self.strong_particles(fraction)
-    }
-
-    fn tracers(&self) -> Vec<[f64; 2]> {
-        self.tracers.positions().map(|point| self.in_space(point)).map(|point| [point[0], point[1]]).collect()
-    }
-
-    fn save(&self, checkpoint: &mut Writer<'_>) {
-        self.write_state(checkpoint);
-    }
-
-    fn save_piece(&self, piece: &mut Writer<'_>) {
-        piece.array(self.mesh.grid().interior(&self.mesh.vorticity, Grid::<D>::CURL).copied());
+    fn view(&self) -> View<'_> {
+        View {
+            time: self.time,
+            elements: self.seeds.count,
+            grid: Some(self),
+            particles: Some(self),
+            plane: (D == 2).then_some(self),
+            ..View::default()
+        }
     }
 }

@@ -11,7 +11,7 @@ use crate::{
             differences::{REACH, View, lanes_in, masked},
         },
     },
-    solver::health::Norms,
+    solver::shared::norms::Norms,
 };
 
 impl<T: Real, const D: usize> Mesh<T, D> {

@@ -14,9 +14,12 @@ use crate::{
     case::spec::padded,
     numerics::{
         arithmetic::real::Real,
-        grid::{Grid, differences::REACH},
+        grid::{Grid, differences::REACH, uniform::UniformGrid},
     },
-    solver::{Field, Volume, volume::Nodes},
+    solver::{
+        Particle, Profile, Wall,
+        view::{GridLayout, GridView, ParticleView, PlaneView},
+    },
 };
 
 impl<T: Real, const D: usize> Vic<T, D> {
@@ -45,7 +48,6 @@ impl<T: Real, const D: usize> Vic<T, D> {
         induced.into_iter().map(|velocity| padded(&self.with_freestream(velocity))).collect()
     }
 
-    #[cfg(target_arch = "wasm32")]
     pub(super) fn stream_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
         let (sampler, wind) = (Sampler::new(&self.mesh), self.with_freestream([0.0; D]));
         let stream = |point: &[f64; 2]| {
@@ -69,37 +71,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         start.saturating_sub(axis.beyond[0])..(end - axis.beyond[0]).min(axis.len + 1)
     }
 
-    /// A plane flow is one node thick.
-    pub(super) fn as_volume(&self) -> Volume<'_> {
-        let (axes, rim) = (&self.mesh.grid().axes, std::array::from_fn(|a| self.own_shown(a).start));
-        let each = |none: usize, value: &dyn Fn(usize) -> usize| {
-            std::array::from_fn(|a| if a < D { value(a) } else { none })
-        };
-        Volume {
-            time: self.time,
-            size: each(1, &|a| self.own_shown(a).len()),
-            offset: each(0, &|a| axes[a].beyond[0] + rim[a] - self.shown(a).start),
-            origin: padded(&self.node_in_space(rim)),
-            spacing: padded(&axes.map(|axis| axis.spacing)),
-            periodic: std::array::from_fn(|a| a < D && axes[a].periodic),
-            single_precision: size_of::<T>() == 4,
-            scenery: None,
-            nodes: self,
-        }
-    }
-
-    pub(super) fn as_field(&self) -> Field {
-        let volume = self.as_volume();
-        let nodes = volume.size[0] * volume.size[1];
-        let (mut vorticity, mut velocity) = (Vec::with_capacity(nodes), Vec::with_capacity(nodes));
-        for j in 0..volume.size[1] {
-            vorticity.extend(self.vorticity_row([j, 0]).into_iter().map(|omega| omega[0]));
-            velocity.extend(self.velocity_row([j, 0]).into_iter().map(|[u, v, _]| [u, v]));
-        }
-        volume.as_field(vorticity, velocity)
-    }
-
-    /// The vectors of a field along a row of [`Self::as_volume`].
+    /// The vectors of a field along a row of [`GridView::layout`].
     fn row<'a>(
         &self,
         field: &'a [T],
@@ -114,7 +86,6 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     /// The position and the vorticity (in space, its magnitude) as they ended the last step; before the first, on nodes.
-    #[cfg(target_arch = "wasm32")]
     pub(super) fn strong_particles(&self, fraction: f64) -> Vec<[f32; 4]> {
         use crate::numerics::grid::LANES;
 
@@ -149,7 +120,60 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 }
 
-impl<T: Real, const D: usize> Nodes for Vic<T, D> {
+impl<T: Real, const D: usize> ParticleView for Vic<T, D> {
+    fn memory_in_use(&self) -> f64 {
+        self.settings.room.of_grid::<T, D>(&self.mesh.blocks.whole).bytes
+    }
+
+    fn mesh_free(&self) -> Vec<Particle> {
+        Vec::new()
+    }
+
+    fn stronger_than(&self, fraction: f64) -> Vec<[f32; 4]> {
+        self.strong_particles(fraction)
+    }
+}
+
+impl<T: Real, const D: usize> PlaneView for Vic<T, D> {
+    fn walls(&self) -> Vec<Wall> {
+        if D == 2 { self.plane_walls() } else { Vec::new() }
+    }
+
+    fn profiles(&self) -> Vec<Profile> {
+        Vec::new()
+    }
+
+    fn tracers(&self) -> Vec<[f64; 2]> {
+        self.tracers.positions().map(|point| self.in_space(point)).map(|point| [point[0], point[1]]).collect()
+    }
+}
+
+impl<T: Real, const D: usize> GridView for Vic<T, D> {
+    fn layout(&self) -> GridLayout {
+        let (axes, rim) = (&self.mesh.grid().axes, std::array::from_fn(|a| self.own_shown(a).start));
+        let each = |none: usize, value: &dyn Fn(usize) -> usize| {
+            std::array::from_fn(|a| if a < D { value(a) } else { none })
+        };
+        GridLayout {
+            grid: UniformGrid {
+                size: each(1, &|a| self.own_shown(a).len()),
+                origin: padded(&self.node_in_space(rim)),
+                spacing: padded(&axes.map(|axis| axis.spacing)),
+                periodic: std::array::from_fn(|a| a < D && axes[a].periodic),
+            },
+            offset: each(0, &|a| axes[a].beyond[0] + rim[a] - self.shown(a).start),
+            is_single_precision: size_of::<T>() == 4,
+        }
+    }
+
+    fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
+        if D == 2 { self.stream_at(points) } else { Vec::new() }
+    }
+
+    fn bounded_stream_function(&self) -> Option<&[f64]> {
+        None
+    }
+
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
         let axis = &self.mesh.grid().axes[D - 1];
         let layer = |wind: Wind| {
@@ -161,7 +185,15 @@ impl<T: Real, const D: usize> Nodes for Vic<T, D> {
         };
         let wind = self.mesh.wind().map_or([0.0; 3], layer);
         self.row(&self.mesh.vorticity, Grid::<D>::CURL, row)
-            .map(|omega| [0, 1, 2].map(|c| omega[c] + wind[c]))
+            .map(
+                |omega| {
+                    if D == 2 {
+                        [0.0, 0.0, omega[0] + wind[0]]
+                    } else {
+                        [0, 1, 2].map(|c| omega[c] + wind[c])
+                    }
+                },
+            )
             .collect()
     }
 

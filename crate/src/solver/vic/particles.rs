@@ -24,6 +24,7 @@ use crate::{
         },
         stepping::runge_kutta::Stage,
     },
+    solver::StepError,
 };
 
 /// Packets that are handled, and summarised, together.
@@ -149,11 +150,10 @@ impl<T: Real, const D: usize> Particles<T, D> {
     }
 
     /// The cells that hold particles, if there are any.
-    pub fn reach(&self) -> Result<Option<Reach<D>>, String> {
+    pub fn reach(&self) -> Result<Option<Reach<D>>, StepError> {
         if !self.summaries.iter().flat_map(|summary| summary.sums).all(|[_, magnitude]| magnitude.is_finite())
         {
-            return Err("the flow blew up: the particles are no longer finite. Lower time.step, or use f64"
-                .to_owned());
+            return Err(StepError::ParticlesNotFinite);
         }
         let union = |a: [[f64; 2]; D], b: [[f64; 2]; D]| {
             std::array::from_fn(|n| [a[n][0].min(b[n][0]), a[n][1].max(b[n][1])])
@@ -165,10 +165,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
             .map(|summary| summary.reach)
             .reduce(union);
         if reach.iter().flatten().flatten().any(|cell| cell.abs() > (MAX_INDEX / 2) as f64) {
-            return Err(format!(
-                "particles are past the limit of {} cells from their start. Lower time.step or the freestream",
-                MAX_INDEX / 2
-            ));
+            return Err(StepError::ParticlesTooFar);
         }
         Ok(reach.map(|reach| reach.map(|ends| ends.map(|cell| cell as i64))))
     }

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     case::spec::Remeshing,
     numerics::{
-        arithmetic::real::{Real, Vector, level, load, prefetch, store},
+        arithmetic::real::{LACKS_PREFETCH, Real, Vector, level, load, prefetch, store},
         grid::{
             Axis, GHOSTS, Grid, LANES,
             differences::masked,
@@ -133,8 +133,8 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
         stencils: &mut [Stencils<T, D>; GROUP],
     ) {
         let (table, width) = (Table::new::<K>(), Grid::<D>::CURL);
-        if cfg!(target_arch = "wasm32") {
-            // It has no prefetch, but these loads wait for memory together.
+        if LACKS_PREFETCH {
+            // These loads wait for memory together.
             for packet in packets {
                 std::hint::black_box(packet.shift.each_ref().map(|shift| shift[0]));
             }

@@ -82,7 +82,6 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
     }
 
     /// Of a plane flow.
-    #[cfg(target_arch = "wasm32")]
     pub fn stream_function(&self, point: [f64; D]) -> f64 {
         let (point, has_ground) = (self.above_ground(point), self.mesh.surroundings.ground.is_some());
         let summed = |point| self.summed_in_plane(point, Accuracy::Picture)[2];

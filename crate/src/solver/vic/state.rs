@@ -14,7 +14,7 @@ use crate::{
     case::{
         setup::Setup,
         spec::{Boundaries, Precision, Spec},
-        start::GridStart,
+        start::{GridStart, Remarks},
     },
     error::{Fault, require},
     numerics::{
@@ -24,10 +24,13 @@ use crate::{
         summation::{Blob, Plan},
     },
     solver::{
-        Built, Machine, Saved,
+        Built, Resources, Saved, Solver,
         bodies::{self, Bodies, Shedding},
-        health::{Norms, OPEN_LINES, TOO_STRONG, divergence_warning},
-        tracers::Tracers,
+        shared::{
+            norms::Norms,
+            start::{OPEN_LINES, TOO_STRONG, divergence_warning},
+            tracers::Tracers,
+        },
     },
 };
 
@@ -79,14 +82,14 @@ impl Footprint {
 pub(crate) fn build<const D: usize>(
     setup: &Setup,
     start: &GridStart<D>,
-    machine: &Machine,
+    resources: &Resources,
     saved: Option<Saved<'_>>,
 ) -> Built {
     if let Some(nodes) = start.wake_nodes(&setup.spec).filter(|_| saved.is_none()) {
-        Footprint::of(&setup.spec, start, nodes, machine.ranks.count()).admit(machine.memory)?;
+        Footprint::of(&setup.spec, start, nodes, resources.ranks.count()).admit(resources.memory)?;
     }
-    Footprint::initial(&setup.spec, start, machine.ranks.count()).admit(machine.memory)?;
-    let settings = Settings::new(setup, start, machine)?;
+    Footprint::initial(&setup.spec, start, resources.ranks.count()).admit(resources.memory)?;
+    let settings = Settings::new(setup, start, resources)?;
     match (setup.spec.solver.precision, saved) {
         (Precision::F32, None) => Vic::<f32, D>::paint(settings, &setup.spec, start),
         (Precision::F64, None) => Vic::<f64, D>::paint(settings, &setup.spec, start),
@@ -96,7 +99,11 @@ pub(crate) fn build<const D: usize>(
 }
 
 impl<const D: usize> Settings<D> {
-    fn new(setup: &Setup, start: &GridStart<D>, Machine { memory, ranks }: &Machine) -> Result<Self, Fault> {
+    fn new(
+        setup: &Setup,
+        start: &GridStart<D>,
+        Resources { memory, ranks }: &Resources,
+    ) -> Result<Self, Fault> {
         let Setup { spec, viscosity, .. } = setup;
         let along = |is_swept: bool| {
             std::array::from_fn(|a| {
@@ -174,7 +181,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let solver = Self::new(settings, mesh, Tracers::of(spec), initial);
         let in_range = initial.is_finite() && solver.seeds.strain.is_finite();
         require(in_range, "vorticity", || TOO_STRONG)?;
-        Ok((Box::new(solver), warnings))
+        Ok(solver.boxed(warnings))
+    }
+
+    pub(super) fn boxed(self, warnings: Vec<String>) -> (Box<dyn Solver>, Remarks) {
+        let notes = self.settings.bodies.iter().flat_map(Bodies::notes).collect();
+        (Box::new(self), Remarks { notes, warnings })
     }
 
     /// From a mesh that is solved.

@@ -18,9 +18,9 @@ use crate::{
         grid::{GHOSTS, Grid},
     },
     solver::{
-        Wall,
+        StepError, Wall,
         bodies::{Bodies, STARTING_ROUNDS},
-        wall::{is_unresolved, stretches},
+        shared::wall::{is_unresolved, stretches},
     },
 };
 
@@ -169,7 +169,7 @@ impl<const D: usize> Settings<D> {
         mesh: &mut Mesh<T, D>,
         footing: Option<Reach<D>>,
         dt: f64,
-    ) -> Result<(DVec3, Vec<DVec3>), String> {
+    ) -> Result<(DVec3, Vec<DVec3>), StepError> {
         let (mut push, mut sheet) = (DVec3::ZERO, Vec::new());
         if let Some(bodies) = &self.bodies {
             if let Some(face) = bodies.outflow() {
@@ -203,7 +203,7 @@ impl<const D: usize> Settings<D> {
     }
 
     /// Makes new vorticity on a solved mesh meet the walls, with a warning if much of it was in the bodies.
-    pub fn admit<T: Real>(&self, mesh: &mut Mesh<T, D>) -> Result<Option<String>, String> {
+    pub fn admit<T: Real>(&self, mesh: &mut Mesh<T, D>) -> Result<Option<String>, StepError> {
         if !self.has_no_slip() {
             return Ok(None);
         }

@@ -51,7 +51,6 @@ impl Wind {
     }
 
     /// What it adds to a plane flow's stream function.
-    #[cfg(target_arch = "wasm32")]
     pub fn stream_function(&self, height: f64, time: f64) -> f64 {
         let (above, thickness) = (height - self.ground, self.thickness(time));
         let lost = -thickness * libm::expm1(-(above / thickness).powi(2)) / std::f64::consts::PI.sqrt();

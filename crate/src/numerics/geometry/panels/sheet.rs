@@ -154,7 +154,11 @@ impl Sheet {
     }
 
     /// The strength that each point needs, given the finite mean velocities on the panels and the present `moments`.
-    pub fn cancel(&self, mut velocities: Vec<DVec3>, moments: Vec<f64>) -> Result<Vec<DVec3>, String> {
+    pub fn cancel(
+        &self,
+        mut velocities: Vec<DVec3>,
+        moments: Vec<f64>,
+    ) -> Result<Vec<DVec3>, gmres::NotConverged> {
         let induced = |values: &Array1<f64>| self.influence.velocities(&self.spread(values), None);
         let mut excess = Array1::zeros(self.unknowns.len());
         if self.dimensions == 3 {
@@ -171,9 +175,7 @@ impl Sheet {
                 product.scaled_add(DAMPING, values);
                 product
             };
-            gmres::solve(&product, &right.into(), TOLERANCE).map_err(|cause| {
-                format!("the vortex sheet on the bodies was not found: {cause}. Close any gap that is narrower than a cell, or use a finer spacing")
-            })?
+            gmres::solve(&product, &right.into(), TOLERANCE)?
         };
         Ok(self.spread(&(self.constraints.project(values) - excess)))
     }

@@ -2,7 +2,10 @@
 
 use std::io;
 
-use crate::formats::vtk::{Array, Image};
+use crate::{
+    formats::vtk::{Array, Image},
+    solver::view::{GridLayout, GridView},
+};
 
 /// The flow on the solver's grid at one time. Arrays run along x first.
 ///
@@ -35,17 +38,17 @@ pub struct Field {
     /// Of a rank's piece: where its first node is in the whole.
     pub(crate) offset: [usize; 2],
     pub(crate) single_precision: bool,
-    pub(crate) scenery: Option<Scenery>,
+    pub(crate) framing: Option<Framing>,
 }
 
 /// What a picture of a flow with walls is to hold: the lowest and the highest corner, which may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Scenery {
+pub(crate) struct Framing {
     pub least: [[f64; 3]; 2],
     pub most: [[f64; 3]; 2],
 }
 
-impl Scenery {
+impl Framing {
     /// From what the vorticity asks for.
     pub fn frame<const D: usize>(&self, [min, max]: [[f64; D]; 2]) -> [[f64; D]; 2] {
         [
@@ -56,6 +59,39 @@ impl Scenery {
 }
 
 impl Field {
+    pub(super) fn of(source: &dyn GridView, time: f64) -> Self {
+        let mut field = Self::without_velocity(source, time);
+        field.velocity.reserve_exact(field.vorticity.len());
+        for j in 0..field.size[1] {
+            field.velocity.extend(source.velocity_row([j, 0]).into_iter().map(|[u, v, _]| [u, v]));
+        }
+        Self { stream_function: source.bounded_stream_function().map(<[f64]>::to_vec), ..field }
+    }
+
+    pub(super) fn without_velocity(source: &dyn GridView, time: f64) -> Self {
+        fn in_plane<V>([x, y, _]: [V; 3]) -> [V; 2] {
+            [x, y]
+        }
+        let GridLayout { grid, offset, is_single_precision } = source.layout();
+        let mut vorticity = Vec::with_capacity(grid.node_count());
+        for j in 0..grid.size[1] {
+            vorticity.extend(source.vorticity_row([j, 0]).into_iter().map(|[_, _, omega]| omega));
+        }
+        Self {
+            time,
+            size: in_plane(grid.size),
+            origin: in_plane(grid.origin),
+            spacing: in_plane(grid.spacing),
+            periodic: in_plane(grid.periodic),
+            vorticity,
+            velocity: Vec::new(),
+            stream_function: None,
+            offset: in_plane(offset),
+            single_precision: is_single_precision,
+            framing: None,
+        }
+    }
+
     /// The position of the node whose values are at `index`.
     pub fn position(&self, index: usize) -> [f64; 2] {
         let node = [index % self.size[0], index / self.size[0]];
@@ -65,12 +101,12 @@ impl Field {
     /// The lowest and the highest corner of what a picture should show: the strong vorticity, whole periods and walls.
     pub fn focus(&self) -> [[f64; 2]; 2] {
         // A ground's thin layer reaches far to each side.
-        let is_grounded = self.scenery.is_some_and(|scenery| scenery.most[0][1].is_finite());
+        let is_grounded = self.framing.is_some_and(|framing| framing.most[0][1].is_finite());
         let strong = if is_grounded { 0.1 } else { 0.02 }
             * self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
         let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
         // A wind's boundary layer is endless, and it alone is in the first column.
-        let is_level = self.scenery.is_some() && !self.periodic[0];
+        let is_level = self.framing.is_some() && !self.periodic[0];
         let background =
             |index: usize| if is_level { self.vorticity[index - index % self.size[0]] } else { 0.0 };
         for (index, _) in self
@@ -90,7 +126,7 @@ impl Field {
             [0, 1].map(|a| if self.periodic[a] { self.origin[a] } else { min[a] - self.spacing[a] }),
             [0, 1].map(|a| if self.periodic[a] { period_end(a) } else { max[a] + self.spacing[a] }),
         ];
-        self.scenery.map_or(focus, |scenery| scenery.frame(focus))
+        self.framing.map_or(focus, |framing| framing.frame(focus))
     }
 
     pub(crate) fn image(&self) -> Image {

@@ -2,8 +2,12 @@
 
 use glam::DVec3;
 
-use super::{Field, Scenery, Volume, volume::Nodes};
-use crate::{formats::vtk::Image, numerics::parallel::ranks::Ranks};
+use super::{Field, Framing, Volume};
+use crate::{
+    formats::vtk::Image,
+    numerics::{grid::uniform::UniformGrid, parallel::ranks::Ranks},
+    solver::view::{GridLayout, GridView},
+};
 
 const MAX_NODES: f64 = 2e6;
 
@@ -14,7 +18,7 @@ pub struct Overview {
     origin: [f64; 3],
     spacing: [f64; 3],
     periodic: [bool; 3],
-    scenery: Option<Scenery>,
+    framing: Option<Framing>,
     /// ω in a plane and |ω| in space, x fastest. Only the first rank has them.
     values: Vec<f32>,
 }
@@ -26,7 +30,7 @@ impl Overview {
         let row = |j: usize, _| piece.vorticity[j * len..][..len].to_vec();
         Self {
             time: piece.time,
-            scenery: piece.scenery,
+            framing: piece.framing,
             ..Self::new(ranks, &piece.image(), [x, y, false], &row)
         }
     }
@@ -37,7 +41,7 @@ impl Overview {
             |j, k| piece.vorticity_row(j, k).into_iter().map(|omega| DVec3::from(omega).length()).collect();
         Self {
             time: piece.time,
-            scenery: piece.scenery,
+            framing: piece.framing,
             ..Self::new(ranks, &piece.image(), piece.periodic, &row)
         }
     }
@@ -73,36 +77,41 @@ impl Overview {
             keep(&mut values[n as usize], f32::from_bits(bits));
         }
         let spacing = [0, 1, 2].map(|a| piece.spacing[a] * whole[a] / size[a] as f64);
-        Self { time: 0.0, size, origin: piece.origin, spacing, periodic, scenery: None, values }
+        Self { time: 0.0, size, origin: piece.origin, spacing, periodic, framing: None, values }
     }
 
     /// Without its velocity.
     pub fn field(&self) -> Field {
-        let vorticity = self.values.iter().copied().map(f64::from).collect();
-        Field { scenery: self.scenery, ..self.volume().as_field(vorticity, Vec::new()) }
+        Field { framing: self.framing, ..Field::without_velocity(self, self.time) }
     }
 
-    /// Its vorticity has the right size, but lies along x. It has no velocity.
+    /// Its vorticity has the right size, but lies along z. It has no velocity.
     pub fn volume(&self) -> Volume<'_> {
-        let Self { time, size, origin, spacing, periodic, scenery, .. } = *self;
-        Volume {
-            time,
-            size,
-            offset: [0; 3],
-            origin,
-            spacing,
-            periodic,
-            single_precision: true,
-            scenery,
-            nodes: self,
-        }
+        Volume { framing: self.framing, ..Volume::of(self, self.time) }
     }
 }
 
-impl Nodes for Overview {
+impl GridView for Overview {
+    fn layout(&self) -> GridLayout {
+        let Self { size, origin, spacing, periodic, .. } = *self;
+        GridLayout {
+            grid: UniformGrid { size, origin, spacing, periodic },
+            offset: [0; 3],
+            is_single_precision: true,
+        }
+    }
+
+    fn stream_function_at(&self, _: &[[f64; 2]]) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn bounded_stream_function(&self) -> Option<&[f64]> {
+        None
+    }
+
     fn vorticity_row(&self, [j, k]: [usize; 2]) -> Vec<[f64; 3]> {
         let row = &self.values[(k * self.size[1] + j) * self.size[0]..][..self.size[0]];
-        row.iter().map(|&value| [value.into(), 0.0, 0.0]).collect()
+        row.iter().map(|&value| [0.0, 0.0, value.into()]).collect()
     }
 
     fn velocity_row(&self, _: [usize; 2]) -> Vec<[f64; 3]> {

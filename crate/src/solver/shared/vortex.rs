@@ -2,15 +2,13 @@
 
 use std::f64::consts::PI;
 
-use crate::formats::text::rounded;
+use crate::solver::AddVortexError;
 
 /// The vorticity there is 1e-7 of the peak.
 const REACH: f64 = 4.0;
 
 /// The most nodes along a radius.
 const MAX_CELLS: f64 = 200.0;
-
-pub(super) const NOT_PLANE: &str = "the flow is not 2-D";
 
 /// A vortex with a Gaussian core, for [`crate::Simulation::add_vortices`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,26 +28,23 @@ impl Vortex {
         Self { position, circulation, radius }
     }
 
-    pub(super) fn peak(&self) -> f64 {
+    pub(crate) fn peak(&self) -> f64 {
         self.circulation.abs() / (PI * self.radius * self.radius)
     }
 
     /// The nodes that it covers on a lattice through `origin`, each with its share of the circulation.
-    pub(super) fn on_lattice(
+    pub(crate) fn on_lattice(
         &self,
         origin: [f64; 2],
         spacing: [f64; 2],
-    ) -> Result<impl Iterator<Item = ([i64; 2], f64)> + use<>, String> {
+    ) -> Result<impl Iterator<Item = ([i64; 2], f64)> + use<>, AddVortexError> {
         let coarsest = spacing[0].max(spacing[1]);
         if !(1.0..=MAX_CELLS).contains(&(self.radius / coarsest)) {
-            return Err(format!(
-                "its radius must be from 1 to {MAX_CELLS} times the spacing, which is {}",
-                rounded(coarsest)
-            ));
+            return Err(AddVortexError::RadiusOutOfRange { spacing: coarsest, max_cells: MAX_CELLS });
         }
         let centre = [0, 1].map(|a| (self.position[a] - origin[a]) / spacing[a]);
         if centre.iter().any(|cells| cells.abs() > 1e6) {
-            return Err("it is more than a million cells from the flow".to_owned());
+            return Err(AddVortexError::TooFar);
         }
         let [across, up] = [0, 1].map(|a| {
             let radius = self.radius / spacing[a];

@@ -2,12 +2,13 @@
 
 use glam::DVec3;
 
-use super::{MISSING, health::Norms, is_missing};
+use super::norms::Norms;
+use crate::solver::{MISSING, is_missing};
 
-pub(super) type Columns = Vec<(String, f64)>;
+pub(crate) type Columns = Vec<(String, f64)>;
 
 /// Integrals over a flow. A plane flow has its vorticity first, and zeros for z and the other components.
-pub(super) struct Integrals<'a> {
+pub(crate) struct Integrals<'a> {
     /// Of each axis.
     pub periodic: &'a [bool],
     pub norms: Norms,
@@ -28,7 +29,7 @@ fn named<'a>(prefix: &'a str, vector: &'a [f64]) -> impl Iterator<Item = (String
 /// The `reference` is the direction of the drag, and the force of a unit coefficient.
 ///
 /// Lift is a quarter turn anticlockwise from it in a plane, and as near to z as may be in space.
-pub(super) fn forces(dimensions: usize, force: Option<DVec3>, reference: Option<(DVec3, f64)>) -> Columns {
+pub(crate) fn forces(dimensions: usize, force: Option<DVec3>, reference: Option<(DVec3, f64)>) -> Columns {
     let coefficients = reference.into_iter().flat_map(|(drag, unit)| {
         let lift = if dimensions == 2 {
             DVec3::Z.cross(drag)

@@ -2,22 +2,22 @@
 
 use std::f64::consts::TAU;
 
-use super::{MISSING, integrals::Integrals};
-use crate::numerics::parallel::ranks::Ranks;
+use super::integrals::Integrals;
+use crate::{numerics::parallel::ranks::Ranks, solver::MISSING};
 
 /// A flow has no centroid if the first Fourier mode of ω² along the axis is below this fraction of its mean.
 const UNIFORM: f64 = 1e-3;
 
 /// A particle, or a layer of nodes across the axis.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slice {
+pub(crate) struct Slice {
     pub position: f64,
     /// ∫ω² and ∫ω over it.
     pub square: f64,
     pub total: [f64; 3],
 }
 
-pub(super) struct Period {
+pub(crate) struct Period {
     pub axis: usize,
     pub start: f64,
     pub length: f64,

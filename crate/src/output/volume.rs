@@ -2,14 +2,12 @@
 
 use std::io;
 
-use super::{Field, Scenery};
-use crate::formats::vtk::{Array, Image};
-
-/// What a [`Volume`] reads from. A row is given by its nodes along y and z.
-pub(super) trait Nodes: Sync {
-    fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]>;
-    fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]>;
-}
+use super::Framing;
+use crate::{
+    formats::vtk::{Array, Image},
+    numerics::grid::uniform::UniformGrid,
+    solver::view::{GridLayout, GridView},
+};
 
 /// The flow on the solver's 3-D grid. It borrows the simulation, since a copy would be large.
 ///
@@ -34,16 +32,23 @@ pub struct Volume<'a> {
     /// Whether each axis is periodic. Beyond an open edge there is no vorticity.
     pub periodic: [bool; 3],
     /// Of a rank's piece: where its first node is in the whole.
-    pub(super) offset: [usize; 3],
-    pub(super) single_precision: bool,
-    pub(crate) scenery: Option<Scenery>,
-    pub(super) nodes: &'a dyn Nodes,
+    pub(crate) offset: [usize; 3],
+    pub(crate) single_precision: bool,
+    pub(crate) framing: Option<Framing>,
+    pub(crate) nodes: &'a dyn GridView,
 }
 
-impl Volume<'_> {
+impl<'a> Volume<'a> {
+    pub(super) fn of(nodes: &'a dyn GridView, time: f64) -> Self {
+        let GridLayout { grid, offset, is_single_precision: single_precision } = nodes.layout();
+        let UniformGrid { size, origin, spacing, periodic } = grid;
+        Self { time, size, origin, spacing, periodic, offset, single_precision, framing: None, nodes }
+    }
+
     /// The position of a node.
     pub fn position(&self, node: [usize; 3]) -> [f64; 3] {
-        [0, 1, 2].map(|a| self.origin[a] + node[a] as f64 * self.spacing[a])
+        let Self { size, origin, spacing, periodic, .. } = *self;
+        UniformGrid { size, origin, spacing, periodic }.position(node)
     }
 
     /// The vorticity at the nodes along x, `j` nodes along y and `k` along z. It is empty off the grid.
@@ -58,26 +63,6 @@ impl Volume<'_> {
 
     fn row(&self, j: usize, k: usize) -> Option<[usize; 2]> {
         (j < self.size[1] && k < self.size[2]).then_some([j, k])
-    }
-
-    /// For a plane flow, which is one node thick.
-    pub(super) fn as_field(&self, vorticity: Vec<f64>, velocity: Vec<[f64; 2]>) -> Field {
-        fn plane<V>([x, y, _]: [V; 3]) -> [V; 2] {
-            [x, y]
-        }
-        Field {
-            time: self.time,
-            size: plane(self.size),
-            offset: plane(self.offset),
-            origin: plane(self.origin),
-            spacing: plane(self.spacing),
-            periodic: plane(self.periodic),
-            vorticity,
-            velocity,
-            stream_function: None,
-            single_precision: self.single_precision,
-            scenery: None,
-        }
     }
 
     pub(crate) fn image(&self) -> Image {

@@ -18,7 +18,7 @@ struct Tracer<const D: usize> {
 
 /// With room for their velocities. Every rank has them all.
 #[derive(Clone)]
-pub(super) struct Tracers<const D: usize>(Vec<Tracer<D>>, Vec<[f64; D]>);
+pub(crate) struct Tracers<const D: usize>(Vec<Tracer<D>>, Vec<[f64; D]>);
 
 impl<const D: usize> Tracers<D> {
     /// Where a case starts them.

@@ -3,16 +3,14 @@
 use super::wall::STARTING_STEPS;
 use crate::numerics::arithmetic::real::Real;
 
-pub(super) const FINE_DETAIL: &str = "the vorticity has detail as fine as the grid, which is not resolved; lower solver.spacing or raise viscosity";
-
 /// The largest node-to-node ripple in a resolved flow, as a part of the peak vorticity.
-pub(super) const MAX_RIPPLE: f64 = 0.05;
+pub(crate) const MAX_RIPPLE: f64 = 0.05;
 
 /// The part of the walls' own peak that counts. Until a wake leaves them, there is only noise away from them.
-pub(super) const WALL_SHARE: f64 = 0.2;
+pub(crate) const WALL_SHARE: f64 = 0.2;
 
 #[derive(Default)]
-pub(super) struct Roughness {
+pub(crate) struct Roughness {
     pub ripple: f64,
     pub peak: f64,
 }

@@ -6,7 +6,7 @@
 
 use glam::DVec3;
 
-use crate::formats::container::{Reader, Writer, damaged};
+use crate::formats::container::{CheckpointError, Reader, Writer};
 
 /// A step's mean counts by its length over the usual one, to this power.
 const DISTRUST: i32 = 8;
@@ -18,7 +18,7 @@ const ADJUSTMENT: f64 = 0.7;
 const STARTING_STEPS: f64 = 2.0;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Force {
+pub(crate) struct Force {
     /// Over the last step.
     pub mean: DVec3,
     /// Its rate of change.
@@ -64,11 +64,11 @@ impl Force {
     }
 
     /// A checkpoint need not have the trend.
-    pub fn restore(mean: DVec3, has_stepped: bool, reader: &mut Reader<'_>) -> Result<Self, String> {
+    pub fn restore(mean: DVec3, has_stepped: bool, reader: &mut Reader<'_>) -> Result<Self, CheckpointError> {
         if reader.is_at_end() {
             return Ok(Self { mean, steps: f64::from(has_stepped), ..Self::default() });
         }
-        let [x, y, z, last_step, usual_step, steps] = reader.array()?.try_into().map_err(|_| damaged())?;
+        let [x, y, z, last_step, usual_step, steps] = reader.numbers()?;
         Ok(Self { mean, trend: DVec3::new(x, y, z), last_step, usual_step, steps })
     }
 }

@@ -8,13 +8,11 @@ use crate::numerics::{geometry::solid::Solid, parallel::ranks::Ranks};
 const FAINT: f64 = 1e-6;
 
 /// ω h²/ν at a wall is the square of the spacing in wall units. An impulsive start may pass the first limit for a while.
-pub(super) const RESOLVED: [f64; 2] = [25.0, 150.0];
-pub(super) const STARTING_STEPS: u64 = 50;
+pub(crate) const RESOLVED: [f64; 2] = [25.0, 150.0];
+pub(crate) const STARTING_STEPS: u64 = 50;
 
 /// So many nodes are not counted against them: the vorticity at a corner is infinite.
 const CORNER_NODES: usize = 8;
-
-pub(super) const THIN_LAYER: &str = "a boundary layer is thinner than the grid, so it is not resolved; lower solver.spacing or raise viscosity";
 
 /// An unbroken stretch of no-slip wall in a plane flow.
 ///
@@ -64,10 +62,10 @@ pub struct Profile {
 }
 
 /// A point of a wall, and the unit tangent that has the fluid on its left.
-pub(super) type Station = (DVec2, DVec2);
+pub(crate) type Station = (DVec2, DVec2);
 
 /// The stretches of a wall over which its vorticity is known. `stream` is the direction of the oncoming flow, or zero.
-pub(super) fn stretches(
+pub(crate) fn stretches(
     name: &str,
     viscosity: f64,
     stream: DVec2,
@@ -104,7 +102,7 @@ pub(super) fn stretches(
 }
 
 /// Points about `spacing` apart round a plane solid, from the first to itself.
-pub(super) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
+pub(crate) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
     let apart = solid.area() / (solid.area() / spacing - 1e-9).ceil().clamp(8.0, 1e5);
     let (mut stations, mut along) = (Vec::new(), 0.5 * apart);
     for facet in solid.facets.iter().rev() {
@@ -121,12 +119,12 @@ pub(super) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
 }
 
 /// Whether a point just outside one solid is in another.
-pub(super) fn is_buried(solids: &[Solid], own: usize, point: DVec2) -> bool {
+pub(crate) fn is_buried(solids: &[Solid], own: usize, point: DVec2) -> bool {
     solids.iter().enumerate().any(|(n, solid)| n != own && solid.contains(point.extend(0.0)))
 }
 
 /// Given |ω| at the nodes along the no-slip walls.
-pub(super) fn is_unresolved(
+pub(crate) fn is_unresolved(
     ranks: &Ranks,
     vorticities: impl Iterator<Item = f64>,
     spacing: f64,
