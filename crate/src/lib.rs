@@ -49,7 +49,11 @@ pub use self::{
 pub mod internal {
     pub use crate::{
         case::read::document::has_survey,
-        formats::text::{byte_size, rounded},
+        formats::{
+            csv,
+            survey::Spelling,
+            text::{byte_size, rounded},
+        },
         numerics::{
             arithmetic::random::uniform,
             parallel::ranks::{Ranks, Transport},

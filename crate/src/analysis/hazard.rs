@@ -1,6 +1,6 @@
-//! What a wake would do to an aircraft that follows. It is for study, and not for operational separation.
+//! The hazard of a wake to a following aircraft. It is for study only, and not for operational separation.
 //!
-//! Each section is taken as a plane flow, of its own streamwise vorticity.
+//! Each cross-section is treated as the 2-D flow of its own streamwise vorticity.
 
 use std::f64::consts::TAU;
 
@@ -17,8 +17,8 @@ pub(crate) const CAVEAT: &str =
 pub(crate) const COLUMNS: [&str; 5] =
     ["hazard_circulation", "hazard_circulation_mean", "peak_swirl", "rolling_moment", "rolling_moment_mean"];
 
-/// Of Σ|Γ|.
-const FRINGE: f64 = 2e-3;
+/// The fraction of Σ|Γ| that a map may leave out.
+const NEGLIGIBLE_FRACTION: f64 = 2e-3;
 
 /// The rolling-moment coefficient on a follower, against the position of its centre in the worst cross-section.
 ///
@@ -31,26 +31,27 @@ const FRINGE: f64 = 2e-3;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct HazardMap {
-    /// Of the section along the wake; 0 in a plane flow.
+    /// The position of the section along the wake; 0 in a 2-D flow.
     pub x: f64,
-    /// Nodes across and up.
+    /// The number of nodes across and up.
     pub size: [usize; 2],
-    /// The position of the first.
+    /// The position of the first node.
     pub origin: [f64; 2],
     /// The distance between nodes.
     pub spacing: f64,
-    /// Row by row from the bottom. It is positive where the follower is rolled anticlockwise.
+    /// The coefficient at each node, row by row from the bottom. It is positive where the follower is rolled
+    /// anticlockwise.
     pub rolling_moment: Vec<f64>,
     /// The centres of the main vortices.
     pub vortices: Vec<[f64; 2]>,
 }
 
-/// See [`COLUMNS`]. `ground` is its height.
+/// The values of the [`COLUMNS`]. `ground` is the height of the ground.
 pub(crate) fn measure(sections: &[Section], follower: &Follower, ground: Option<f64>) -> [f64; 5] {
     let of_section = |section: &Section| {
         let [mut circulation, mut swirl] = [0.0f64; 2];
         for (n, centre) in (0..2).filter_map(|n| Some((n, section.sides[n]?.centre))) {
-            let is_own = |e: &&Element| section.wall.is_none_or(|wall| wall.leaves(e, n, centre));
+            let is_own = |e: &&Element| e.may_belong_to(n, centre, section.wall);
             let elements: Vec<_> = section.elements.iter().filter(is_own).copied().collect();
             circulation = circulation.max(mean_circulation(&elements, centre, follower.radii).abs());
             swirl = swirl.max(peak_swirl(&elements, centre, 2.0 * section.width));
@@ -66,7 +67,7 @@ pub(crate) fn measure(sections: &[Section], follower: &Follower, ground: Option<
 pub(crate) fn map(sections: &[Section], follower: &Follower, ground: Option<f64>) -> Option<HazardMap> {
     const SIZE: [usize; 2] = [96, 48];
     let moments = sections.iter().map(|section| (worst_moment(section, follower, ground), section));
-    // Among sections that are alike, rounding must not choose.
+    // A later section must be clearly worse, so that round-off does not choose among equal ones.
     let (_, section) = moments.reduce(|best, next| if next.0 > 1.001 * best.0 { next } else { best })?;
     let ends = |[min, max]: [DVec2; 2], centre: DVec2| [min.min(centre), max.max(centre)];
     let [min, max] = centres(section).fold([centres(section).next().unwrap_or_default(); 2], ends);
@@ -75,7 +76,7 @@ pub(crate) fn map(sections: &[Section], follower: &Follower, ground: Option<f64>
         ((max - min + follower.span.max(section.width) * DVec2::new(2.4, 1.2)) / cells).max_element();
     let mut origin = min.midpoint(max) - 0.5 * spacing * cells;
     origin.y = ground.map_or(origin.y, |ground| origin.y.max(ground));
-    let elements = with_images(without_fringe(merged(&section.elements, follower.span / 24.0)), ground);
+    let elements = with_images(without_weakest(merged(&section.elements, follower.span / 24.0)), ground);
     let at = |n: usize| origin + spacing * DVec2::new((n % SIZE[0]) as f64, (n / SIZE[0]) as f64);
     Some(HazardMap {
         x: section.x,
@@ -90,11 +91,12 @@ pub(crate) fn map(sections: &[Section], follower: &Follower, ground: Option<f64>
     })
 }
 
-/// Most elements are a faint fringe. Since [`moment`] weighs none by more than 1, leaving that out changes a map by at
-/// most [`FRINGE`] of what the whole circulation could do.
-fn without_fringe(mut elements: Vec<Element>) -> Vec<Element> {
+/// Drops the weakest elements, which are most of them. [`moment`] weights none by more than 1, so this changes a map by
+/// at most [`NEGLIGIBLE_FRACTION`] of what the whole circulation could induce.
+fn without_weakest(mut elements: Vec<Element>) -> Vec<Element> {
     elements.sort_by(|a, b| a.circulation.abs().total_cmp(&b.circulation.abs()));
-    let mut allowance = FRINGE * elements.iter().map(|element| element.circulation.abs()).sum::<f64>();
+    let mut allowance =
+        NEGLIGIBLE_FRACTION * elements.iter().map(|element| element.circulation.abs()).sum::<f64>();
     elements.retain(|element| {
         allowance -= element.circulation.abs();
         allowance < 0.0
@@ -122,14 +124,14 @@ fn mean_circulation(elements: &[Element], centre: DVec2, [inner, outer]: [f64; 2
     elements.iter().map(|element| element.circulation * share(element)).sum()
 }
 
-/// The largest mean swirl on a circle about `centre`, within `reach`.
-fn peak_swirl(elements: &[Element], centre: DVec2, reach: f64) -> f64 {
+/// The largest mean swirl on a circle about `centre`, within `max_radius`.
+fn peak_swirl(elements: &[Element], centre: DVec2, max_radius: f64) -> f64 {
     const CIRCLES: u32 = 48;
     let near = elements.iter().map(|element| (element.position.distance(centre), element));
-    let near: Vec<_> = near.filter(|(distance, element)| *distance < reach + element.size).collect();
-    let least = 1.5 * near.iter().map(|(_, element)| element.size).fold(reach, f64::min);
+    let near: Vec<_> = near.filter(|(distance, element)| *distance < max_radius + element.size).collect();
+    let min_radius = 1.5 * near.iter().map(|(_, element)| element.size).fold(max_radius, f64::min);
     let swirl = |n: u32| {
-        let radius = least * libm::pow(reach / least, f64::from(n) / f64::from(CIRCLES));
+        let radius = min_radius * libm::pow(max_radius / min_radius, f64::from(n) / f64::from(CIRCLES));
         let inside = |(distance, e): &(f64, &Element)| {
             e.circulation * ((radius - distance) / e.size + 0.5).clamp(0.0, 1.0)
         };
@@ -145,7 +147,7 @@ fn moment(elements: &[Element], centre: DVec2, follower: &Follower) -> f64 {
     let (half, mut sum) = (0.5 * follower.span, 0.0);
     for element in elements {
         let (offset, size) = ((element.position - centre) / half, element.size / half);
-        // The kernel has a crease along the wing, so the height is its mean over the element.
+        // The kernel has a kink in the plane of the wing, so use the mean of |height| over the element.
         let height =
             if offset.y.abs() < 0.5 * size { offset.y * offset.y / size + 0.25 * size } else { offset.y };
         let [near, far] = [-1.0, 1.0].map(|tip| DVec2::new(offset.x + tip, height).length());
@@ -156,7 +158,7 @@ fn moment(elements: &[Element], centre: DVec2, follower: &Follower) -> f64 {
     sum / (follower.speed * follower.span) * follower.aspect_ratio / (follower.aspect_ratio + 4.0)
 }
 
-/// The largest size of [`moment`] near the main vortices, by a compass search on merged elements.
+/// The largest magnitude of [`moment`] near the main vortices, found by a compass search on merged elements.
 fn worst_moment(section: &Section, follower: &Follower, ground: Option<f64>) -> f64 {
     let coarse = with_images(merged(&section.elements, follower.span / 12.0), ground);
     let exact = with_images(section.elements.clone(), ground);

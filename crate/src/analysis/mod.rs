@@ -1,4 +1,4 @@
-//! What can be said of a flow without stepping it.
+//! Analysis of a flow at one time: linear stability, the fit of a survey, and a wake's sections, tracks and hazard.
 
 pub(crate) mod fit;
 pub(crate) mod hazard;

@@ -11,14 +11,14 @@ use crate::{
     solver::{MISSING, View},
 };
 
-/// In a period.
+/// The number of sections in one period of the wake.
 const SECTIONS: usize = 16;
 
-/// A filament's core is cut into so many rings, and each into so many sectors.
+/// A filament's core is divided into this many rings, and each ring into `SECTORS` sectors.
 const RINGS: u32 = 20;
 const SECTORS: u32 = 12;
 
-/// Circulation that is spread over about `size`.
+/// A patch of circulation whose width is about `size`.
 #[derive(Clone, Copy)]
 pub(crate) struct Element {
     pub position: DVec2,
@@ -26,7 +26,8 @@ pub(crate) struct Element {
     pub size: f64,
 }
 
-/// The main vortex of one sign, and the circulation that is nearer to it than to the other's and is not a wall's.
+/// One side of a wake: the centre of the main vortex of one sign, and the circulation that is nearer to it than to the
+/// other main vortex. Vorticity from a wall is not counted.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Side {
     pub centre: DVec2,
@@ -36,19 +37,20 @@ pub(crate) struct Side {
 pub(crate) struct Section {
     pub x: f64,
     pub elements: Vec<Element>,
-    /// The rms distance of the vorticity from its middle: half the spacing of a pair.
+    /// The rms distance of the vorticity from its centroid, which for a pair is half the spacing.
     pub width: f64,
     /// The length over which the vorticity is smoothed to find a centre.
     pub window: f64,
-    /// The clockwise one, which is on the left of a lifting wing, and the anticlockwise one.
+    /// The clockwise side, which is the left one behind a lifting wing, and the anticlockwise side.
     pub sides: [Option<Side>; 2],
     pub wall: Option<Wall>,
 }
 
-/// One of a plane flow, or several over the `period` along x. `expected` takes the number of a section and their
-/// count, and says where its vortices should be.
+/// Cuts a flow into sections: one for a 2-D flow, or several over the `period` along x. Given the index of a section
+/// and the number of sections, `expected` says where its vortices should be.
 ///
-/// A wind's boundary layer on a `wall` is left out. It is endless, and it alone is at the side of the grid.
+/// A crosswind's boundary layer on the `wall` is subtracted, because it has no finite circulation. Its profile is read
+/// from the side of the grid, where there is no other vorticity.
 pub(crate) fn sections(
     view: &View<'_>,
     period: Option<[f64; 2]>,
@@ -89,10 +91,11 @@ pub(crate) fn sections(
         .collect()
 }
 
-/// Where a vortex has swept the wind's layer away, the lack of it is no vorticity of the other sign.
+/// Subtracts the vorticity of the wind's boundary layer. Where a vortex has swept that layer away, the result is 0
+/// rather than vorticity of the other sign.
 fn without_wind(omega: f64, wind: f64) -> f64 {
     let excess = omega - wind;
-    // The wind counts against a vortex only as far as the vortex is there, so this is continuous.
+    // The clamp keeps the result continuous as `omega` goes to 0.
     if omega * excess <= 0.0 { 0.0 } else { excess.clamp(-2.0 * omega.abs(), 2.0 * omega.abs()) }
 }
 
@@ -127,7 +130,7 @@ fn of_volume(volume: &Volume<'_>, has_wall: bool) -> Vec<(f64, Vec<Element>)> {
     cuts
 }
 
-/// A filament's core, about the origin.
+/// Divides a filament's core into elements, centred on the origin.
 fn disc(filament: &Filament, profile: &Radial) -> Vec<Element> {
     // The rings widen outwards.
     let stretch = libm::asinh(profile.reach(1e-4));
@@ -147,7 +150,8 @@ fn disc(filament: &Filament, profile: &Radial) -> Vec<Element> {
     (0..RINGS * SECTORS).map(element).collect()
 }
 
-/// Where a filament meets the plane at `x` or its periodic images, and whether it runs along x there.
+/// The points where a filament crosses the plane at `x` or its periodic images, each with the sign of its direction
+/// along x.
 fn crossings(filament: &Filament, x: f64, period: f64) -> impl Iterator<Item = (DVec2, f64)> {
     let points = filament.points.iter().copied().map(DVec3::from);
     let end = DVec3::from(filament.points[0]) + filament.period * DVec3::X;
@@ -161,14 +165,14 @@ fn crossings(filament: &Filament, x: f64, period: f64) -> impl Iterator<Item = (
     )
 }
 
-/// The elements of each sign, merged in squares of `size`, or in larger ones if there would be too many.
+/// Merges the elements of each sign within squares of side `size`, or within larger ones if there would be too many.
 pub(crate) fn merged(elements: &[Element], size: f64) -> Vec<Element> {
     const SIDE: usize = 64;
     let ends =
         |[min, max]: [DVec2; 2], element: &Element| [min.min(element.position), max.max(element.position)];
     let [min, max] = elements.iter().fold([DVec2::INFINITY, DVec2::NEG_INFINITY], ends);
     let size = size.max((max - min).max_element() / (SIDE - 1) as f64);
-    // The circulation, its first moment, and the second one upwards.
+    // Each bin holds the circulation, its first moment, and its second moment in the vertical.
     let mut bins = vec![(0.0, DVec2::ZERO, 0.0); 2 * SIDE * SIDE];
     for &Element { position, circulation, size: own } in elements {
         // Rounding must not decide the square of a node on its edge.
@@ -191,7 +195,7 @@ pub(crate) fn merged(elements: &[Element], size: f64) -> Vec<Element> {
     bins.into_iter().filter(|bin| bin.0.is_normal()).map(element).collect()
 }
 
-/// Each side, averaged along the wake. Centres are weighted by circulation.
+/// The mean of each side along the wake. The centres are weighted by circulation.
 pub(crate) fn mean_sides(sections: &[Section]) -> [Side; 2] {
     [0, 1].map(|n| {
         let sides = || sections.iter().filter_map(|section| section.sides[n]);
@@ -206,7 +210,7 @@ pub(crate) fn mean_sides(sections: &[Section]) -> [Side; 2] {
 pub(crate) const COLUMNS: [&str; 7] =
     ["left_y", "left_z", "right_y", "right_z", "left_circulation", "right_circulation", "least_spacing"];
 
-/// See [`COLUMNS`].
+/// The values of the [`COLUMNS`].
 pub(crate) fn measure(sections: &[Section]) -> [f64; 7] {
     let (means, exists) =
         (mean_sides(sections), [0, 1].map(|n| sections.iter().any(|section| section.sides[n].is_some())));

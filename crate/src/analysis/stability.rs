@@ -14,7 +14,7 @@ use crate::{
     },
 };
 
-/// How a slender vortex's own induction turns a wave on it.
+/// The law for the rate at which a bending wave on a slender vortex rotates by self-induction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dispersion {
@@ -29,11 +29,11 @@ pub enum Dispersion {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Mode {
-    /// Along the vortices.
+    /// The wavelength along the vortices.
     pub wavelength: f64,
-    /// Of the amplitude, per unit time; 0 if the wave only oscillates.
+    /// The exponential growth rate of the amplitude, per unit time; 0 if the wave only oscillates.
     pub growth_rate: f64,
-    /// `None` if the wake is not its own mirror image.
+    /// The symmetry of the mode, or `None` if the wake is not its own mirror image.
     pub symmetry: Option<Symmetry>,
     /// The plane of each vortex's displacement at time 0, in degrees from +y towards +z, from 0 to 180.
     pub angles: Vec<f64>,
@@ -56,7 +56,8 @@ pub struct Stability {
 }
 
 impl Stability {
-    /// Fails unless every source is a `vortex`, and the vortices are steady or on a closed orbit.
+    /// Prepares the analysis. It fails unless every source is a `vortex`, and the vortices are steady or on a closed
+    /// orbit.
     pub fn new(case: &Case, dispersion: Dispersion) -> Result<Self, Error> {
         // The theory needs no `[time]`, so a case written for it may leave that out.
         let mut timed = case.clone();
@@ -85,7 +86,7 @@ impl Stability {
         Ok(self.modes(&self.analysis.waves(wavelength)))
     }
 
-    /// [`Stability::modes_at`] for rising wavelengths, over the range where the theory holds.
+    /// The result of [`Stability::modes_at`] for increasing wavelengths, over the range where the theory holds.
     pub fn spectrum(&self) -> Vec<Vec<Mode>> {
         self.scan().iter().map(|waves| self.modes(waves)).collect()
     }

@@ -106,13 +106,14 @@ impl Case {
         let start = decode(&bytes[..bytes.len().min(MAX_BYTES)]);
         let file = File::new(bytes);
         let imported = match ezvortex::recognize(name, bytes) {
-            Some(Kind::Task) => Task::read(bytes).map(|task| {
+            Some(Kind::Task) => Task::read(bytes).map_err(|error| error.to_string()).map(|task| {
                 let mut case = Self::from_document(name, Value::Table(read::ezvortex::task_case(&task)));
                 case.task = Some(task);
                 case.place_task(None);
                 case
             }),
             Some(Kind::Snapshots) => Snapshots::read(bytes)
+                .map_err(|error| error.to_string())
                 .map(|snapshots| Self::around(name, file, read::ezvortex::snapshots_case(name, &snapshots))),
             None if ["[[vorticity]]", "[[bodies]]", "[domain]"]
                 .iter()
@@ -120,7 +121,7 @@ impl Case {
             {
                 return as_case;
             }
-            None if start::walls::files::is_mesh(name) || outline::is_one(&start) => {
+            None if start::walls::files::is_mesh(name) || outline::is_outline(&start) => {
                 start::walls::files::default_case(name, &file)
                     .and_then(|text| document::parse(&text))
                     .map(|document| Self::around(name, file, document))

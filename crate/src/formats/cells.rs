@@ -1,9 +1,9 @@
-//! The cells of a table in text, as spreadsheets and people write them.
+//! Splits a line of a text table into cells, and reads numbers in the notations that spreadsheets and people use.
 
-/// In the order they are tried. A space stands for any run of white space.
+/// The column separators, in the order in which they are tried. A space stands for any run of white space.
 pub(super) const SEPARATORS: [char; 5] = [';', '|', '\t', ' ', ','];
 
-/// A spreadsheet's error, such as `#REF!`, is not one.
+/// Whether a line is a comment. A spreadsheet's error value, such as `#REF!`, is not a comment.
 pub(super) fn is_comment(line: &str) -> bool {
     let first = line.trim_start().split(SEPARATORS).next().unwrap_or_default();
     first.starts_with(['#', '%']) && !(first.ends_with(['!', '?']) || first == "#N/A")
@@ -21,7 +21,7 @@ pub(super) fn cells(line: &str, separator: char) -> Vec<&str> {
         .collect()
 }
 
-/// A cell's value; NaN if it is marked as missing.
+/// The value of a cell: NaN if it is marked as missing, and `None` if it is not a number.
 pub(super) fn number(cell: &str) -> Option<f64> {
     if let Ok(value) = cell.parse() {
         return Some(value);
@@ -35,34 +35,47 @@ pub(super) fn number(cell: &str) -> Option<f64> {
     if cell.starts_with(',') || cell.ends_with(',') {
         return None;
     }
-    // Decimal commas, typographic minus signs and Fortran exponents.
+    // Accept decimal commas, typographic minus signs and Fortran exponents.
     cell.replace(',', ".").replace('−', "-").replace(['D', 'd'], "e").parse().ok()
 }
 
-/// Finds the commas that may be grouping thousands.
+/// A table in which a comma might be either a decimal mark or a thousands separator.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum NotationError {
+    #[error(
+        "line {line}: the commas are ambiguous, because each has three digits after it and other numbers are whole; \
+         save the numbers without thousands separators, or with decimal points"
+    )]
+    ThreeDigitsAfterCommas { line: usize },
+    #[error(
+        "line {line}: `{cell}` is ambiguous, because line {point_line} has a decimal point and line {comma_line} a \
+         comma; save the numbers without thousands separators"
+    )]
+    MixedMarks { line: usize, cell: String, point_line: usize, comma_line: usize },
+}
+
+/// Watches the cells of a table for commas that may be thousands separators.
 #[derive(Default)]
 pub(super) struct DecimalMarks {
-    /// The first line with a decimal point and with a comma.
-    firsts: [Option<usize>; 2],
-    /// Whether some comma cannot be parting thousands.
+    /// The first line that has a decimal point, and the first that has a comma.
+    first_lines: [Option<usize>; 2],
+    /// Whether some comma cannot be a thousands separator.
     has_decimal_comma: bool,
-    /// Whether some number has no mark, and is as large as one beside thousands would be.
+    /// Whether some number is an integer of three digits, as is likely in a table that separates thousands.
     has_large_integer: bool,
 }
 
 impl DecimalMarks {
-    /// Refuses a table in which every comma has three digits after it, among whole numbers.
-    pub fn finish(&self) -> Result<(), String> {
-        match self.firsts[1].filter(|_| self.has_large_integer && !self.has_decimal_comma) {
-            Some(line) => Err(format!(
-                "line {line}: the commas are ambiguous, because each has three digits after it and other numbers are \
-                 whole; save the numbers without thousands separators, or with decimal points"
-            )),
+    /// Fails if every comma has three digits after it and the table also has such integers.
+    pub fn finish(&self) -> Result<(), NotationError> {
+        match self.first_lines[1].filter(|_| self.has_large_integer && !self.has_decimal_comma) {
+            Some(line) => Err(NotationError::ThreeDigitsAfterCommas { line }),
             None => Ok(()),
         }
     }
 
-    pub fn see(&mut self, cell: &str, line: usize) -> Result<(), String> {
+    /// Records a cell, and fails if the table now has both decimal points and commas.
+    pub fn record(&mut self, cell: &str, line: usize) -> Result<(), NotationError> {
         let digits = cell.trim_start_matches(['-', '+', '−']);
         match digits.split_once(',') {
             Some((whole, rest)) => {
@@ -73,16 +86,15 @@ impl DecimalMarks {
                     digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit())
             }
         }
-        for (first, mark) in self.firsts.iter_mut().zip(['.', ',']) {
+        for (first, mark) in self.first_lines.iter_mut().zip(['.', ',']) {
             if first.is_none() && cell.contains(mark) {
                 *first = Some(line);
             }
         }
-        match self.firsts {
-            [Some(point), Some(comma)] => Err(format!(
-                "line {line}: `{cell}` is ambiguous, because line {point} has a decimal point and line {comma} a comma; \
-                 save the numbers without thousands separators"
-            )),
+        match self.first_lines {
+            [Some(point_line), Some(comma_line)] => {
+                Err(NotationError::MixedMarks { line, cell: cell.to_owned(), point_line, comma_line })
+            }
             _ => Ok(()),
         }
     }

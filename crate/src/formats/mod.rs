@@ -1,8 +1,10 @@
-//! File formats: bytes to and from plain data.
+//! Readers and writers of file formats. They convert between bytes and plain data, and open no files.
 
-mod cells;
+pub(crate) mod cells;
 pub(crate) mod container;
+pub mod csv;
 pub(crate) mod ezvortex;
+pub(crate) mod mesh;
 pub(crate) mod obj;
 pub(crate) mod outline;
 pub(crate) mod quantised;

@@ -1,17 +1,17 @@
-//! Text as people save it, and numbers as people read them.
+//! Decoding of text files, and formatting of numbers for messages.
 
 use encoding::{DecoderTrap, all::UTF_8};
 
 /// Decodes UTF-8, or UTF-16 with its byte-order mark, and ends every line with `\n`.
 ///
-/// Bytes that are not valid become U+FFFD, for the reader to refuse where they matter.
+/// Invalid bytes become U+FFFD, so a reader fails on them only if they fall within its data.
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let text = encoding::decode(bytes, DecoderTrap::Replace, UTF_8).0.unwrap_or_default();
     // Old DOS programs end a file with Ctrl-Z.
     text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
-/// The line, counted from 1, of a byte offset.
+/// The number of the line that holds a byte offset, counted from 1.
 pub(crate) fn line_at(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
 }
@@ -25,7 +25,7 @@ pub(crate) fn excerpt(text: &str) -> String {
     short
 }
 
-/// A number to four significant digits, without trailing zeros.
+/// Formats a number to four significant digits, without trailing zeros.
 pub fn rounded(value: f64) -> String {
     let value: f64 = format!("{value:.3e}").parse().unwrap_or(value);
     if value == 0.0 || (1e-3..1e6).contains(&value.abs()) {
@@ -35,7 +35,7 @@ pub fn rounded(value: f64) -> String {
     }
 }
 
-/// A number of bytes, in the unit that suits it.
+/// Formats a number of bytes in a suitable unit, such as `2.3 GB`.
 pub fn byte_size(bytes: f64) -> String {
     let units = ["kB", "MB", "GB", "TB", "PB"];
     let unit = (1..units.len()).take_while(|&n| bytes >= 1000f64.powi(n as i32 + 1)).count();

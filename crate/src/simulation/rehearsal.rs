@@ -13,7 +13,10 @@ use super::{
 };
 use crate::{
     Error,
-    analysis::section::{Element, of_field},
+    analysis::{
+        section::{Element, of_field},
+        tracks::MINOR_FRACTION,
+    },
     error::Fault,
     numerics::arithmetic::ordering::sort_by_value,
 };
@@ -68,7 +71,8 @@ fn stand_ins(elements: &[Element], ground: Option<f64>) -> Table {
     let mut lumps = vec![lump(1.0), lump(-1.0)];
     sort_by_value(&mut lumps, |lump| -lump.circulation.abs());
     let distance = lumps[0].position.distance(lumps[1].position);
-    let is_pair = lumps[1].circulation.abs() > 0.05 * lumps[0].circulation.abs() && distance > lumps[0].size;
+    let is_pair =
+        lumps[1].circulation.abs() > MINOR_FRACTION * lumps[0].circulation.abs() && distance > lumps[0].size;
     lumps.truncate(1 + usize::from(is_pair));
     let source = |lump: &Element| {
         let room = ground.map_or(f64::INFINITY, |ground| lump.position.y - ground);

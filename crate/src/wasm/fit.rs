@@ -8,7 +8,7 @@ use super::{simulation::narrow, to_js};
 use crate::{
     Fit, SurveyOptions,
     case::read::survey::default_case,
-    formats::survey::{Refusal, Survey},
+    formats::survey::{Survey, SurveyError},
 };
 
 /// The most cells along a side of the picture.
@@ -19,6 +19,16 @@ const SIDE: usize = 256;
 enum Answer {
     Refused { refusal: Refusal },
     Fitted { fit: Box<Fit>, picture: Picture, fitted_case: Option<String>, measured_case: Option<String> },
+}
+
+/// Why a survey cannot be read.
+#[derive(Serialize)]
+struct Refusal {
+    message: String,
+    /// The option that would help, or that is at fault.
+    option: Option<&'static str>,
+    /// The values that it may take, if they can be listed.
+    choices: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -35,7 +45,14 @@ pub fn fit(name: &str, bytes: &[u8], options: JsValue) -> Result<JsValue, JsErro
     let options: SurveyOptions = serde_wasm_bindgen::from_value(options)?;
     let survey = match Survey::read(bytes, &options) {
         Ok(survey) => survey,
-        Err(refusal) => return to_js(&Answer::Refused { refusal: refusal.of(name) }),
+        Err(error) => {
+            let (option, choices) = match &error {
+                SurveyError::NeedsOption(question) => (Some(question.option()), question.choices()),
+                _ => (None, Vec::new()),
+            };
+            let message = format!("{name}: {error}");
+            return to_js(&Answer::Refused { refusal: Refusal { message, option, choices } });
+        }
     };
     let measured_case = default_case(name, &survey, &options).ok();
     let (fit, mut map) = Fit::of(survey, options.keep_outliers);

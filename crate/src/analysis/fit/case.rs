@@ -1,18 +1,19 @@
-//! A case that starts from fitted vortices.
+//! Writes a case that starts from fitted vortices.
 
 use std::f64::consts::TAU;
 
-use super::{Fit, FittedVortex};
+use super::{Fit, FittedVortex, skirt::is_shielded};
 use crate::{Case, Error, case::spec::FORMAT, formats::text::rounded};
 
-/// The circulation over the viscosity. A survey does not say what the fluid is.
+/// The assumed Reynolds number Γ/ν, because a survey does not say what the fluid is.
 const REYNOLDS: f64 = 1e4;
 
 const GAUSSIAN: &str = "\"gaussian\"";
 
 impl Fit {
-    /// The text of a case. Each vortex has its whole circulation. A wake of counter-rotating vortices becomes filaments,
-    /// in their most unstable mode; anything else a plane flow. It fails if there is no vortex.
+    /// Writes a case in which each vortex has its total circulation. A wake of counter-rotating vortices becomes
+    /// filaments, disturbed in their most unstable mode. Anything else becomes a 2-D flow. It fails if there is no
+    /// vortex.
     pub fn to_case(&self, title: &str) -> Result<String, Error> {
         let Some(strongest) = self.vortices.first() else {
             return Err(Error::Input("no vortex was found, so there is no case to write".to_owned()));
@@ -40,7 +41,7 @@ impl Fit {
             self.vortices.iter().map(|vortex| part(vortex.total_circulation)).sum::<f64>()
         };
         let is_wake = total(|circulation| circulation).abs() < 0.3 * total(f64::abs)
-            && !self.vortices.iter().any(FittedVortex::is_shielded);
+            && !self.vortices.iter().any(|vortex| is_shielded(vortex.circulation, vortex.total_circulation));
         if is_wake && Case::parse("fit.toml", wake.as_bytes()).and_then(|case| case.setup()).is_ok() {
             return Ok(wake);
         }
@@ -63,7 +64,7 @@ fn source([x, y]: [f64; 2], circulation: f64, radius: f64, profile: &str) -> Str
     )
 }
 
-/// The core, and the skirt as a second vortex.
+/// The sources of a 2-D case: the core, and the skirt as a second vortex.
 fn in_plane(vortex: &FittedVortex) -> String {
     let core = source(vortex.position, vortex.circulation, vortex.core_radius, GAUSSIAN);
     let Some(radius) = vortex.skirt_radius else { return core };
@@ -75,9 +76,10 @@ fn in_plane(vortex: &FittedVortex) -> String {
     )
 }
 
-/// One line at the centroid, whose profile holds the core and the skirt.
+/// The source of a 3-D case: one filament at the centroid, whose profile includes the core and the skirt.
 fn filament(vortex: &FittedVortex) -> String {
-    /// A table may reach 40 core radii, and a Gaussian ends at about three of its own.
+    /// The widest skirt, in core radii. A tabulated profile may extend to 40 core radii, and a Gaussian to about three
+    /// of its own.
     const WIDEST: f64 = 12.0;
     let profile = vortex.skirt_radius.map_or(GAUSSIAN.to_owned(), |radius| {
         let width = (radius / vortex.core_radius).min(WIDEST);

@@ -1,6 +1,6 @@
-//! Finds the vortices in a cross-section and fits their cores: Margerit 2002 section IV.C, without the hand.
+//! Finds the vortices in a cross-section and fits their cores. It automates the method of Margerit 2002 section IV.C.
 //!
-//! The velocity is fitted and not the vorticity, which would be its noisy derivative.
+//! The fit is to the velocity, because differentiating it to get the vorticity would amplify the noise.
 
 mod case;
 mod cores;
@@ -16,7 +16,7 @@ use serde::Serialize;
 
 pub use self::profile::Annulus;
 pub(crate) use self::{model::Gaussian, peaks::Map};
-use self::{model::Model, search::Search, skirt::Skirt};
+use self::{model::Model, search::Search};
 use crate::{
     Error, Field,
     formats::{
@@ -44,25 +44,25 @@ use crate::{
 pub struct Fit {
     /// The program or the layout that the file was recognised as.
     pub format: String,
-    /// The vectors in the file, in all its planes.
+    /// The number of vectors in the file, in all its planes.
     pub rows: usize,
-    /// Those in the plane.
+    /// The number of vectors in the chosen plane.
     pub points: usize,
-    /// Those among them that the file does not mask.
+    /// The number of vectors in that plane that the file does not mask.
     pub valid: usize,
-    /// The valid ones that were left out as wild.
+    /// The number of valid vectors that were left out as outliers.
     pub outliers: usize,
     /// The file's axes that point right and up.
     pub axes: [String; 2],
-    /// If it is known.
+    /// The unit of length, if it is known.
     pub length_unit: Option<String>,
-    /// If it is known.
+    /// The unit of velocity, if it is known.
     pub velocity_unit: Option<String>,
-    /// What was masked and assumed.
+    /// Notes on what was masked and assumed.
     pub notes: Vec<String>,
     /// The uniform velocity that was fitted with the vortices.
     pub drift: [f64; 2],
-    /// The strongest first.
+    /// The vortices, the strongest first.
     pub vortices: Vec<FittedVortex>,
 }
 
@@ -70,23 +70,24 @@ pub struct Fit {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct FittedVortex {
-    /// Of its centre.
+    /// The position of its centre.
     pub position: [f64; 2],
-    /// Γ, the core's: positive if anticlockwise.
+    /// The circulation Γ of the core, which is positive if anticlockwise.
     pub circulation: f64,
-    /// a. The swirl peaks at 1.121 a.
+    /// The core radius a. The swirl peaks at 1.121 a.
     pub core_radius: f64,
     /// Whether the data allow any thinner core too, so that `core_radius` is only the largest that they allow.
     pub is_radius_a_bound: bool,
-    /// The core's circulation and that of the skirt of vorticity round it.
+    /// The circulation of the core together with its skirt, which is the vorticity round it beyond the Gaussian.
     pub total_circulation: f64,
-    /// Of all that vorticity.
+    /// The centroid of the core and the skirt together.
     pub centroid: [f64; 2],
-    /// How far from the centre it was counted.
+    /// The radius within which the total circulation was integrated.
     pub outer_radius: f64,
     /// The Gaussian radius of the skirt, if one stands out of the noise.
     pub skirt_radius: Option<f64>,
-    /// dₙ for n from 1: the vorticity is the Gaussian's times 1 + Σ dₙ Lₙ(r²/a²) (Margerit 2002 appendix B.2).
+    /// The Laguerre coefficients dₙ, from n = 1. The vorticity is the Gaussian's times 1 + Σ dₙ Lₙ(r²/a²) (Margerit
+    /// 2002 appendix B.2).
     pub laguerre: Vec<f64>,
     /// The volume that its jet carries across the plane in unit time, if the survey has that component.
     pub axial_flux: Option<f64>,
@@ -94,23 +95,23 @@ pub struct FittedVortex {
     pub jet_radius: Option<f64>,
     /// The rms of the velocity that the Gaussian vortices leave unexplained, round this one.
     pub residual: f64,
-    /// The same with its Laguerre terms.
+    /// The rms residual when the Laguerre terms are included.
     pub laguerre_residual: f64,
-    /// From the centre outwards.
+    /// The radial profile, from the centre outwards.
     pub profile: Vec<Annulus>,
 }
 
 impl Fit {
     /// Reads a survey and fits it. `name` is the file's, for messages.
     pub fn new(name: &str, bytes: &[u8], options: &SurveyOptions) -> Result<Self, Error> {
-        let survey =
-            Survey::read(bytes, options).map_err(|refusal| Error::Input(refusal.of(name).message))?;
+        let survey = Survey::read(bytes, options)
+            .map_err(|error| Error::Input(format!("{name}: {}", error.message(options.spelling))))?;
         Ok(Self::of(survey, options.keep_outliers).0)
     }
 
-    /// With the vorticity that the search saw.
+    /// Fits a survey, and also returns the map of its vorticity.
     pub(crate) fn of(mut survey: Survey, keep_outliers: bool) -> (Self, Map) {
-        /// Strays that are taken out no longer hide the next ones.
+        /// The fit is repeated, because removing outliers from a core may reveal more.
         const PASSES: usize = 4;
         let (mut outliers, mut passes) =
             if keep_outliers { (0, 1) } else { (survey.mask_outliers(), PASSES) };
@@ -120,42 +121,40 @@ impl Fit {
             let (search, map) = prepare(&survey, &samples);
             let strong = search::strong_vortices(search, &map);
             passes -= 1;
-            let strays = if passes > 0 { search.strays(&strong) } else { Vec::new() };
-            if strays.is_empty() {
+            let core_outliers = if passes > 0 { search.core_outliers(&strong) } else { Vec::new() };
+            if core_outliers.is_empty() {
                 break (search, map, strong);
             }
-            outliers += strays.into_iter().filter(|&position| survey.mask_at(position)).count();
+            outliers += core_outliers.into_iter().filter(|&position| survey.mask_at(position)).count();
         };
         let (mut model, mut left_out) = weak::add(search, &survey, strong);
         sort_by_value(&mut model.vortices, |vortex| -vortex.circulation.abs());
         let skirts = skirt::measure(&survey, &model, search.noise);
-        left_out.retain(|&peak| !skirts.iter().any(|skirt| skirt.holds(peak)));
+        left_out.retain(|&peak| !skirts.iter().any(|skirt| skirt.contains(peak)));
         let bounds: Vec<_> = (0..model.vortices.len()).map(|n| search.radius_bound(&model, n)).collect();
         for (vortex, bound) in model.vortices.iter_mut().zip(&bounds) {
             vortex.radius = bound.unwrap_or(vortex.radius);
         }
-        let mut vortices = profile::describe(&model, &samples, map.spacing);
+        let vortices = profile::describe(&model, &skirts, &bounds, &samples, map.spacing);
         let Provenance { format, rows, points, valid, axes, units: [length_unit, velocity_unit], mut notes } =
             survey.origin;
-        for (n, vortex) in vortices.iter_mut().enumerate() {
-            vortex.add_skirt(skirts[n]);
-            vortex.is_radius_a_bound = bounds[n].is_some();
-            notes.extend(bounds[n].map(|bound| {
+        for (n, bound) in bounds.into_iter().enumerate() {
+            notes.extend(bound.map(|bound| {
                 format!(
                     "the core of vortex {n} is not seen, so the data only bound its radius: it is at most {}",
                     rounded(bound)
                 )
             }));
         }
-        notes.extend(left_out.first().map(|place| {
+        notes.extend(left_out.first().map(|position| {
             let why = if vortices.len() == search::MAX_VORTICES {
                 format!("the limit is {} vortices", vortices.len())
             } else {
                 "the flow there is not that of a round vortex".to_owned()
             };
-            let place = place.to_array().map(rounded).join(", ");
+            let position = position.to_array().map(rounded).join(", ");
             format!(
-                "peaks of vorticity were left out, because {why}; the highest of {} is at {place}",
+                "peaks of vorticity were left out, because {why}; the highest of {} is at {position}",
                 left_out.len()
             )
         }));
@@ -190,7 +189,7 @@ pub(crate) fn main_vortices(field: &Field) -> Vec<Gaussian> {
     search::strong_vortices(search, &map).vortices
 }
 
-/// With the survey's vorticity, its holes filled.
+/// Prepares the search, and the map of the survey's vorticity with its holes filled.
 fn prepare<'a>(survey: &Survey, samples: &'a [Sample]) -> (Search<'a>, Map) {
     let map = Map::of_residual(survey, &Model::default(), &|_| f64::INFINITY);
     (Search { samples, spacing: map.spacing, corners: map.corners(), noise: peaks::noise(survey) }, map)
@@ -199,20 +198,5 @@ fn prepare<'a>(survey: &Survey, samples: &'a [Sample]) -> (Search<'a>, Map) {
 impl FittedVortex {
     fn centre(&self) -> DVec2 {
         self.position.into()
-    }
-
-    /// Whether its skirt cancels half of its core or more.
-    fn is_shielded(&self) -> bool {
-        self.total_circulation / self.circulation <= 0.5
-    }
-
-    fn add_skirt(&mut self, Skirt { reach, gaussian }: Skirt) {
-        self.outer_radius = reach;
-        let Some(Gaussian { centre, circulation, radius, .. }) = gaussian else { return };
-        (self.total_circulation, self.skirt_radius) = (self.circulation + circulation, Some(radius));
-        // The centroid of a vortex that its skirt cancels may lie anywhere.
-        if !self.is_shielded() {
-            self.centroid = self.centre().lerp(centre, circulation / self.total_circulation).into();
-        }
     }
 }

@@ -9,25 +9,25 @@ use glam::DVec2;
 use ndarray::Array2;
 
 use crate::{
-    formats::survey::{Sample, median},
-    numerics::linear::dense::Lu,
+    formats::survey::Sample,
+    numerics::{arithmetic::statistics::median, linear::dense::Lu},
 };
 
-/// How closely to fit.
+/// The settings that trade the accuracy of a fit against its time.
 #[derive(Clone, Copy)]
-pub(super) struct Care {
-    /// Vectors are averaged over at most the larger of the radius and their distance, divided by this.
+pub(super) struct Accuracy {
+    /// The side of a bin is at most its distance from a vortex, or the core radius if that is larger, divided by this.
     fineness: f64,
     iterations: usize,
-    /// The part of the cost below which a gain ends the iteration.
-    least_gain: f64,
+    /// The iteration ends when a step lowers the cost by less than this fraction.
+    min_gain: f64,
 }
 
-/// Enough to tell what is a vortex.
-pub(super) const ROUGH: Care = Care { fineness: 3.0, iterations: 15, least_gain: 1e-4 };
+/// This is accurate enough to decide which peaks are vortices.
+pub(super) const ROUGH: Accuracy = Accuracy { fineness: 3.0, iterations: 15, min_gain: 1e-4 };
 
-/// Its averaging widens a core by under 0.1%.
-pub(super) const FINE: Care = Care { fineness: 10.0, iterations: 40, least_gain: 1e-7 };
+/// This is for the final fit. Its bins widen a core by under 0.1%.
+pub(super) const FINE: Accuracy = Accuracy { fineness: 10.0, iterations: 40, min_gain: 1e-7 };
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gaussian {
@@ -35,7 +35,7 @@ pub(crate) struct Gaussian {
     pub circulation: f64,
     pub radius: f64,
     /// The radius of the hole in the data round its centre, as where a core has lost its seeding.
-    pub hole: f64,
+    pub hole_radius: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -70,8 +70,8 @@ impl Gaussian {
         self.circulation / PI * self.shape(point.distance_squared(self.centre))[1]
     }
 
-    /// Of the velocity, by the centre's coordinates, the circulation and ln a.
-    fn slopes(&self, point: DVec2) -> [DVec2; 4] {
+    /// The derivatives of the velocity with respect to the centre's x and y, the circulation and ln a.
+    fn derivatives(&self, point: DVec2) -> [DVec2; 4] {
         let (offset, strength) = (point - self.centre, self.circulation / TAU);
         let [rate, bell] = self.shape(offset.length_squared());
         let (turn, fall) =
@@ -84,12 +84,13 @@ impl Gaussian {
         ]
     }
 
-    /// So many radii, but a few cells at least, and well past a hole.
+    /// A distance of `radii` core radii, enlarged to cover a few cells and to extend well past a hole.
     pub fn reach(&self, radii: f64, spacing: f64) -> f64 {
-        radii * self.radius.max(1.25 * spacing).max(0.75 * self.hole)
+        radii * self.radius.max(1.25 * spacing).max(0.75 * self.hole_radius)
     }
 
-    /// The hole reaches to the sixth nearest sample, so a few strays in it do not count.
+    /// Sets the hole's radius to the distance of the sixth nearest sample, so that a few isolated vectors in it do not
+    /// count.
     pub fn measure_hole(&mut self, samples: &[Sample]) {
         let mut nearest = [f64::INFINITY; 6];
         for sample in samples {
@@ -99,7 +100,7 @@ impl Gaussian {
                 nearest.sort_by(f64::total_cmp);
             }
         }
-        self.hole = nearest[5].sqrt();
+        self.hole_radius = nearest[5].sqrt();
     }
 }
 
@@ -108,9 +109,9 @@ impl Model {
         self.vortices.iter().fold(self.drift, |sum, vortex| sum + vortex.velocity(point))
     }
 
-    /// The samples within so many `radii` of a vortex, merged where the flow is smooth. So a fit costs the same
-    /// however dense the survey.
-    pub fn bins(&self, samples: &[Sample], radii: f64, spacing: f64, care: Care) -> Vec<Bin> {
+    /// The samples within `radii` core radii of a vortex, averaged in bins where the flow is smooth. The cost of a fit
+    /// then does not depend on the density of the survey.
+    pub fn bins(&self, samples: &[Sample], radii: f64, spacing: f64, accuracy: Accuracy) -> Vec<Bin> {
         let (mut bins, mut places) = (Vec::new(), HashMap::new());
         for sample in samples {
             let (position, velocity) = (DVec2::from(sample.position), DVec2::from(sample.velocity));
@@ -124,7 +125,7 @@ impl Model {
                 continue;
             }
             // The side is a power of two, so that the squares of each size tile the plane.
-            let (_, level) = libm::frexp(0.5 * scale.sqrt() / care.fineness);
+            let (_, level) = libm::frexp(0.5 * scale.sqrt() / accuracy.fineness);
             let cell = ((position - self.vortices[0].centre) / libm::ldexp(1.0, level)).floor().as_i64vec2();
             let place = *places.entry((level, cell)).or_insert(bins.len());
             bins.resize(
@@ -139,53 +140,61 @@ impl Model {
         bins
     }
 
-    fn misses<'a>(&'a self, bins: &'a [Bin]) -> impl Iterator<Item = DVec2> + 'a {
+    fn residuals<'a>(&'a self, bins: &'a [Bin]) -> impl Iterator<Item = DVec2> + 'a {
         bins.iter().map(|bin| bin.velocity - self.velocity(bin.position))
     }
 
-    /// The miss beyond which a vector counts by its distance, and not by the square.
+    /// The residual beyond which the loss grows linearly rather than quadratically.
     pub fn tolerance(&self, bins: &[Bin], noise: f64) -> f64 {
-        let mut sizes: Vec<_> = self.misses(bins).map(DVec2::length).collect();
+        let mut sizes: Vec<_> = self.residuals(bins).map(DVec2::length).collect();
         let typical = if sizes.is_empty() { 0.0 } else { median(&mut sizes) };
         (2.5 * typical).max(3.0 * noise).max(1e-150)
     }
 
-    /// The soft-L1 loss, which is the sum of squares for small misses.
+    /// The soft-L1 loss, which is the sum of squares for small residuals.
     pub fn cost(&self, bins: &[Bin], tolerance: f64) -> f64 {
         let loss = |square: f64| 2.0 * square / (1.0 + (1.0 + square / (tolerance * tolerance)).sqrt());
-        self.misses(bins).zip(bins).map(|(miss, bin)| bin.count * loss(miss.length_squared())).sum()
+        self.residuals(bins)
+            .zip(bins)
+            .map(|(residual, bin)| bin.count * loss(residual.length_squared()))
+            .sum()
     }
 
-    /// The bins but for a few that the model misses by twice the tolerance, which may be wild vectors.
+    /// Drops up to four bins whose residual is over twice the tolerance, because they may hold outliers.
     pub fn without_worst(&self, mut bins: Vec<Bin>, noise: f64) -> Vec<Bin> {
         let limit = 2.0 * self.tolerance(&bins, noise);
         for _ in 0..(bins.len() / 8).min(4) {
-            let gross = self.misses(&bins).map(DVec2::length).enumerate().filter(|(_, miss)| *miss > limit);
+            let gross = self
+                .residuals(&bins)
+                .map(DVec2::length)
+                .enumerate()
+                .filter(|(_, residual)| *residual > limit);
             let Some((worst, _)) = gross.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
             bins.swap_remove(worst);
         }
         bins
     }
 
-    /// The part of the cost that is one unit of χ².
+    /// The cost that corresponds to one unit of χ².
     pub fn variance(&self, bins: &[Bin], tolerance: f64) -> f64 {
         self.cost(bins, tolerance) / (2 * bins.len()) as f64
     }
 
-    /// The samples, less the velocity of the model.
+    /// The samples with the model's velocity subtracted.
     pub fn subtracted(&self, samples: impl Iterator<Item = Sample>) -> Vec<Sample> {
         let rest = |sample: Sample| DVec2::from(sample.velocity) - self.velocity(sample.position.into());
         samples.map(|sample| Sample { velocity: rest(sample).into(), ..sample }).collect()
     }
 
-    /// Levenberg-Marquardt, reweighted at each step. No core becomes thinner than `least_radius`.
-    pub fn refine(&mut self, bins: &[Bin], noise: f64, least_radius: f64, care: Care) {
+    /// Fits the model by Levenberg-Marquardt steps, with new robust weights at each. No core becomes thinner than
+    /// `min_radius`.
+    pub fn refine(&mut self, bins: &[Bin], noise: f64, min_radius: f64, accuracy: Accuracy) {
         let mut damping = 1e-3;
-        for _ in 0..care.iterations {
+        for _ in 0..accuracy.iterations {
             let tolerance = self.tolerance(bins, noise);
             let (cost, system) = (self.cost(bins, tolerance), self.linearised(bins, tolerance));
             let gain = loop {
-                let trial = system.solve(damping).map(|step| self.moved(&step, least_radius));
+                let trial = system.solve(damping).map(|step| self.moved(&step, min_radius));
                 match trial.map(|trial| (cost - trial.cost(bins, tolerance), trial)) {
                     Some((gain, trial)) if gain > 0.0 => {
                         (*self, damping) = (trial, (0.1 * damping).max(1e-9));
@@ -195,33 +204,33 @@ impl Model {
                     _ => damping *= 10.0,
                 }
             };
-            if gain < care.least_gain * cost {
+            if gain < accuracy.min_gain * cost {
                 return;
             }
         }
     }
 
     fn linearised(&self, bins: &[Bin], tolerance: f64) -> LeastSquares {
-        let (mut system, mut slopes) = (LeastSquares::new(2 + 4 * self.vortices.len()), Vec::new());
-        for (miss, bin) in self.misses(bins).zip(bins) {
-            slopes.clear();
-            slopes.extend(
-                DVec2::AXES.into_iter().chain(self.vortices.iter().flat_map(|v| v.slopes(bin.position))),
+        let (mut system, mut derivatives) = (LeastSquares::new(2 + 4 * self.vortices.len()), Vec::new());
+        for (residual, bin) in self.residuals(bins).zip(bins) {
+            derivatives.clear();
+            derivatives.extend(
+                DVec2::AXES.into_iter().chain(self.vortices.iter().flat_map(|v| v.derivatives(bin.position))),
             );
             system.add(
-                &slopes,
-                miss,
-                bin.count / (1.0 + miss.length_squared() / (tolerance * tolerance)).sqrt(),
+                &derivatives,
+                residual,
+                bin.count / (1.0 + residual.length_squared() / (tolerance * tolerance)).sqrt(),
             );
         }
         system
     }
 
-    fn moved(&self, step: &[f64], least_radius: f64) -> Self {
+    fn moved(&self, step: &[f64], min_radius: f64) -> Self {
         let moved = |(vortex, &[x, y, circulation, growth]): (&Gaussian, &[f64; 4])| Gaussian {
             centre: vortex.centre + DVec2::new(x, y),
             circulation: vortex.circulation + circulation,
-            radius: (vortex.radius * libm::exp(growth.clamp(-1.0, 1.0))).max(least_radius),
+            radius: (vortex.radius * libm::exp(growth.clamp(-1.0, 1.0))).max(min_radius),
             ..*vortex
         };
         let vortices = self.vortices.iter().zip(step[2..].as_chunks().0).map(moved).collect();
@@ -231,7 +240,7 @@ impl Model {
 
 /// The normal equations of a linear fit to vectors.
 pub(super) struct LeastSquares {
-    /// Its lower triangle.
+    /// Only the lower triangle is filled.
     matrix: Array2<f64>,
     right: Vec<f64>,
 }
@@ -241,15 +250,15 @@ impl LeastSquares {
         Self { matrix: Array2::zeros((unknowns, unknowns)), right: vec![0.0; unknowns] }
     }
 
-    pub fn add(&mut self, slopes: &[DVec2], value: DVec2, weight: f64) {
+    pub fn add(&mut self, derivatives: &[DVec2], value: DVec2, weight: f64) {
         for (i, mut row) in self.matrix.outer_iter_mut().enumerate() {
-            let slope = weight * slopes[i];
+            let slope = weight * derivatives[i];
             self.right[i] += slope.dot(value);
-            row.iter_mut().zip(&slopes[..=i]).for_each(|(sum, other)| *sum += slope.dot(*other));
+            row.iter_mut().zip(&derivatives[..=i]).for_each(|(sum, other)| *sum += slope.dot(*other));
         }
     }
 
-    /// With the diagonal raised by the part `damping`.
+    /// Solves the equations with the diagonal multiplied by `1 + damping`.
     pub fn solve(&self, damping: f64) -> Option<Vec<f64>> {
         let scales: Vec<_> =
             self.matrix.diag().iter().map(|&d| if d > 0.0 { d.sqrt().recip() } else { 0.0 }).collect();

@@ -1,4 +1,5 @@
-//! First guesses: the peaks of the vorticity that stand out of the noise at some scale of smoothing.
+//! Makes first guesses of the vortices from the peaks of vorticity that stand out of the noise at some scale of
+//! smoothing.
 
 use std::f64::consts::PI;
 
@@ -7,17 +8,22 @@ use ndarray::{Array2, Axis, s};
 
 use super::model::{Gaussian, Model};
 use crate::{
-    formats::survey::{Survey, median},
-    numerics::arithmetic::ordering::sort_by_value,
+    formats::survey::Survey,
+    numerics::arithmetic::{
+        ordering::sort_by_value,
+        statistics::{median, percentile},
+    },
 };
 
+/// The most cells along a side of the map.
 const MAX_SIDE: f64 = 1024.0;
 
-/// In standard deviations. Among a million normal numbers, one in five hundred surveys has one as large.
+/// The height of a significant peak, in standard deviations. Noise reaches it in one of 500 surveys of a million
+/// vectors.
 const SIGNIFICANT: f64 = 6.0;
 
-/// A peak counts as |ω| times its scale to this power. Just below 1, which would be its swirl, so that two
-/// neighbouring vortices outrank their blur.
+/// Peaks are ranked by |ω| times their scale to this power. A power of 1 would rank them by swirl; a slightly lower one
+/// makes two neighbouring vortices outrank the single peak that they blur into.
 const POWER: f64 = 0.8;
 
 /// The mean vorticity in square cells, by row and column. It is NaN where nothing is known.
@@ -29,15 +35,16 @@ pub(crate) struct Map {
     pub values: Array2<f64>,
 }
 
-/// The standard deviation of what differs from one vector to the next, in each component.
+/// The standard deviation of the noise in each component of the velocity, estimated from second differences.
 pub(super) fn noise(survey: &Survey) -> f64 {
-    let bend = |three: &[Option<[f64; 2]>]| {
+    let second_difference = |three: &[Option<[f64; 2]>]| {
         let [a, b, c] = [three[0]?, three[1]?, three[2]?].map(DVec2::from);
         Some((a - 2.0 * b + c).abs().to_array())
     };
     let rows = survey.velocity.chunks(survey.axes[0].len());
-    let mut bends: Vec<_> = rows.flat_map(|row| row.windows(3).filter_map(bend)).flatten().collect();
-    if bends.is_empty() { 0.0 } else { median(&mut bends) / (0.6745 * 6f64.sqrt()) }
+    let mut differences: Vec<_> =
+        rows.flat_map(|row| row.windows(3).filter_map(second_difference)).flatten().collect();
+    if differences.is_empty() { 0.0 } else { median(&mut differences) / (0.6745 * 6f64.sqrt()) }
 }
 
 impl Map {
@@ -88,7 +95,7 @@ impl Map {
         rest
     }
 
-    /// Smooths as a Gaussian of radius one cell would. What is not known counts as 0, and stays unknown.
+    /// Smooths the map as a Gaussian of radius one cell would. Unknown cells count as 0, and stay unknown.
     pub fn blur(&mut self) {
         let mut known = self.values.mapv(|value| if value.is_nan() { 0.0 } else { value });
         for lane in [Axis(0), Axis(1)] {
@@ -107,7 +114,8 @@ impl Map {
         (self.values, self.spacing) = (self.values.slice(s![..;2, ..;2]).to_owned(), 2.0 * self.spacing);
     }
 
-    /// Each with its rank, the highest first. `noise` is that of the velocity.
+    /// A guess for each peak with its rank, the highest first. `noise` is the standard deviation of the velocity's
+    /// noise.
     pub(super) fn peaks(mut self, noise: f64) -> Vec<(f64, Gaussian)> {
         // The radius² of the smoothing, in cells².
         let (mut peaks, mut area, cell) = (Vec::new(), 0, self.spacing);
@@ -117,16 +125,12 @@ impl Map {
             area += blurs;
             let scale = self.spacing * f64::from(area).sqrt();
             let white = noise * cell * (2.0 / PI).sqrt() / (scale * scale);
-            // The noise of PIV is not white, so the quietest quarter of the map has its say.
+            // PIV noise is not white, so also estimate it from the map. The lower quartile of |x| is 0.3186 standard
+            // deviations.
             let mut sizes: Vec<_> =
                 self.values.iter().filter(|value| !value.is_nan()).map(|value| value.abs()).collect();
-            let quarter = sizes.len() / 4;
-            let seen = if quarter > 0 {
-                *sizes.select_nth_unstable_by(quarter, f64::total_cmp).1 / 0.3186
-            } else {
-                0.0
-            };
-            self.add_peaks(SIGNIFICANT * white.max(seen), scale, &mut peaks);
+            let observed = if sizes.len() >= 4 { percentile(&mut sizes, 25) / 0.3186 } else { 0.0 };
+            self.add_peaks(SIGNIFICANT * white.max(observed), scale, &mut peaks);
             if area == 8 {
                 self.halve();
                 area = 2;
@@ -136,29 +140,30 @@ impl Map {
         peaks
     }
 
-    /// Of the velocity that `model` leaves unexplained, where that is at most the `limit` at each position.
+    /// The vorticity of the velocity that `model` leaves unexplained. Residuals above the `limit` at their position
+    /// count as gaps.
     pub(super) fn of_residual(survey: &Survey, model: &Model, limit: &dyn Fn(DVec2) -> f64) -> Self {
         let ([x, y], mut rest) = (&survey.axes, Survey { axes: survey.axes.clone(), ..Survey::default() });
         let unexplained = |(n, velocity): (usize, &Option<[f64; 2]>)| {
             let position = DVec2::new(x[n % x.len()], y[n / x.len()]);
-            let miss = DVec2::from((*velocity)?) - model.velocity(position);
-            (miss.length() <= limit(position)).then(|| miss.into())
+            let residual = DVec2::from((*velocity)?) - model.velocity(position);
+            (residual.length() <= limit(position)).then(|| residual.into())
         };
         rest.velocity = survey.velocity.iter().enumerate().map(unexplained).collect();
         rest.fill_gaps();
         Self::new(&rest)
     }
 
-    fn add_peaks(&self, least: f64, scale: f64, peaks: &mut Vec<(f64, Gaussian)>) {
+    fn add_peaks(&self, threshold: f64, scale: f64, peaks: &mut Vec<(f64, Gaussian)>) {
         let (rows, columns) = self.values.dim();
-        for ((j, i), &value) in self.values.indexed_iter().filter(|(_, value)| value.abs() > least) {
+        for ((j, i), &value) in self.values.indexed_iter().filter(|(_, value)| value.abs() > threshold) {
             let around =
                 self.values.slice(s![j.max(1) - 1..rows.min(j + 2), i.max(1) - 1..columns.min(i + 2)]);
             if !around.iter().any(|other| other / value > 1.0) {
                 // The radius of the Gaussian that ranks highest at this scale.
                 let radius = scale * (2.0 / POWER - 1.0).sqrt();
                 let circulation = PI * (radius * radius + scale * scale) * value;
-                let guess = Gaussian { centre: self.position((j, i)), circulation, radius, hole: 0.0 };
+                let guess = Gaussian { centre: self.position((j, i)), circulation, radius, hole_radius: 0.0 };
                 peaks.push((value.abs() * libm::pow(scale, POWER), guess));
             }
         }

@@ -1,4 +1,5 @@
-//! The vorticity that a vortex has beyond its Gaussian core. In a real wake it is a good part of the circulation.
+//! Measures a vortex's skirt, which is its vorticity beyond the Gaussian core. In a real wake that is a good part of
+//! the circulation.
 
 use std::f64::consts::TAU;
 
@@ -10,47 +11,66 @@ use super::{
 };
 use crate::formats::survey::Survey;
 
-/// The part of the radius over which the count fades out. That averages the noise of the circles there.
-const FADE: f64 = 0.2;
+/// The integral tapers to 0 over this outer fraction of its radius, which averages the noise of the contours there.
+const TAPER: f64 = 0.2;
 
-/// A vector that the cores miss by over so many times their own speed there is wild, or belongs to another flow.
-const FOREIGN: f64 = 3.0;
+/// A vector whose residual is over this multiple of the cores' own speed there is an outlier, or belongs to another
+/// flow.
+const MAX_RESIDUAL_RATIO: f64 = 3.0;
 
 const RINGS: usize = 100;
 
 /// The vorticity round one core.
 #[derive(Clone, Copy)]
 pub(super) struct Skirt {
-    /// How far out it was counted: see [`reach`].
+    /// The radius of the integral: see [`reach`].
     pub reach: f64,
-    /// The Gaussian with its circulation, centroid and size, if it stands out of the noise.
+    /// The Gaussian with the skirt's circulation, centroid and size, if the skirt stands out of the noise.
     pub gaussian: Option<Gaussian>,
 }
 
-/// Of the vorticity that goes to one vortex.
+/// The integrals of the vorticity that is assigned to one vortex.
 #[derive(Clone)]
 struct Sums {
     /// The circulation in each ring.
     rings: [f64; RINGS],
     moment: DVec2,
-    /// Of the whole circulation.
+    /// The variance of the total circulation.
     variance: f64,
 }
 
 impl Skirt {
-    pub fn holds(&self, point: DVec2) -> bool {
+    /// The circulation and the centroid of a core together with this skirt.
+    pub fn added_to(&self, core: &Gaussian) -> (f64, DVec2) {
+        let Some(skirt) = self.gaussian else { return (core.circulation, core.centre) };
+        let total = core.circulation + skirt.circulation;
+        // If the skirt cancels the core, the centroid is ill-conditioned and may lie anywhere.
+        let is_shielded = is_shielded(core.circulation, total);
+        (
+            total,
+            if is_shielded { core.centre } else { core.centre.lerp(skirt.centre, skirt.circulation / total) },
+        )
+    }
+
+    pub fn contains(&self, point: DVec2) -> bool {
         self.gaussian.is_some_and(|skirt| point.distance(skirt.centre) < 1.5 * skirt.radius)
     }
 }
 
-/// The vorticity that the cores leave unexplained goes to the one that induces the most speed there. `noise` is that of
-/// the velocity.
+/// Whether a skirt cancels half of a core's circulation or more.
+pub(super) fn is_shielded(core_circulation: f64, total_circulation: f64) -> bool {
+    total_circulation / core_circulation <= 0.5
+}
+
+/// Assigns the vorticity that the cores leave unexplained to the core that induces the most speed there. `noise` is the
+/// standard deviation of the velocity's noise.
 pub(super) fn measure(survey: &Survey, model: &Model, noise: f64) -> Vec<Skirt> {
     let vortices = &model.vortices;
     let speed =
         |point: DVec2, v: &Gaussian| v.circulation.abs() / (TAU * point.distance(v.centre).max(v.radius));
-    let limit =
-        |point| FOREIGN * vortices.iter().map(|vortex| speed(point, vortex)).sum::<f64>() + 6.0 * noise;
+    let limit = |point| {
+        MAX_RESIDUAL_RATIO * vortices.iter().map(|vortex| speed(point, vortex)).sum::<f64>() + 6.0 * noise
+    };
     let residual = Map::of_residual(survey, model, &limit);
     let cell = residual.spacing;
     let reaches: Vec<_> = vortices.iter().map(|vortex| reach(vortex, &residual)).collect();
@@ -62,15 +82,15 @@ pub(super) fn measure(survey: &Survey, model: &Model, noise: f64) -> Vec<Skirt> 
         let offset = position - vortices[n].centre;
         let (part, sums) = (offset.length() / reaches[n], &mut sums[n]);
         let Some(ring) = sums.rings.get_mut((part * RINGS as f64) as usize) else { continue };
-        let circulation = vorticity * cell * cell * ((1.0 - part) / FADE).min(1.0);
+        let circulation = vorticity * cell * cell * ((1.0 - part) / TAPER).min(1.0);
         *ring += circulation;
         sums.moment += circulation * offset;
-        // By Stokes' theorem only the velocities where the count fades out bring noise into it. Neighbouring cells
-        // differ by about twice that noise over their size.
+        // By Stokes' theorem, only the velocities in the taper add noise to the integral. The vorticity of neighbouring
+        // cells differs by about twice that noise over their size.
         let next =
-            residual.values.get((node.0, node.1 + 1)).filter(|next| !next.is_nan() && part > 1.0 - FADE);
+            residual.values.get((node.0, node.1 + 1)).filter(|next| !next.is_nan() && part > 1.0 - TAPER);
         sums.variance +=
-            next.map_or(0.0, |next| (0.5 * (next - vorticity) * cell.powi(3) / (FADE * reaches[n])).powi(2));
+            next.map_or(0.0, |next| (0.5 * (next - vorticity) * cell.powi(3) / (TAPER * reaches[n])).powi(2));
     }
     let skirt = |((vortex, reach), Sums { rings, moment, variance }): ((&Gaussian, f64), Sums)| {
         let circulation: f64 = rings.iter().sum();
@@ -85,14 +105,14 @@ pub(super) fn measure(survey: &Survey, model: &Model, noise: f64) -> Vec<Skirt> 
         });
         let radius = (reach * (edge.unwrap_or(0) + 1) as f64 / RINGS as f64).max(vortex.radius);
         let gaussian =
-            Gaussian { centre: vortex.centre + moment / circulation, circulation, radius, hole: 0.0 };
+            Gaussian { centre: vortex.centre + moment / circulation, circulation, radius, hole_radius: 0.0 };
         Skirt { reach, gaussian: stands_out.then_some(gaussian) }
     };
     vortices.iter().zip(reaches).zip(sums).map(skirt).collect()
 }
 
-/// The distance to the nearest border, or to the first ring whose vorticity is far stronger than any inside it, as
-/// that of a boundary layer or of wild vectors is.
+/// The distance to the nearest border, or to the first ring whose vorticity is far stronger than any inside it, as in a
+/// boundary layer or among outliers.
 fn reach(vortex: &Gaussian, residual: &Map) -> f64 {
     const JUMP: f64 = 2.0;
     let ([min, max], cell) = (residual.corners(), residual.spacing);

@@ -5,11 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use wakelab::{Error, Fit, FittedVortex, internal::rounded};
 
-use crate::{
-    folder, input, print,
-    survey::{SurveyFlags, as_flags},
-    tables, tell,
-};
+use crate::{folder, input, print, survey::SurveyFlags, tables, tell};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -33,8 +29,7 @@ pub struct Arguments {
 
 pub fn fit(arguments: &Arguments) -> Result<(), Error> {
     let bytes = input::read_input(&arguments.file)?;
-    let fit = Fit::new(&arguments.file.to_string_lossy(), &bytes, &arguments.survey.options())
-        .map_err(|error| Error::Input(as_flags(&error.to_string())))?;
+    let fit = Fit::new(&arguments.file.to_string_lossy(), &bytes, &arguments.survey.options())?;
 
     if arguments.json {
         print(&format!("{:#}", serde_json::json!(fit)));
@@ -73,7 +68,7 @@ fn print_report(fit: &Fit) {
     let [length, velocity] =
         [&fit.length_unit, &fit.velocity_unit].map(|unit| unit.as_deref().unwrap_or("not stated"));
     print(&format!("units      length: {length}; velocity: {velocity}"));
-    fit.notes.iter().for_each(|note| print(&format!("note: {}", as_flags(note))));
+    fit.notes.iter().for_each(|note| print(&format!("note: {note}")));
     if fit.vortices.is_empty() {
         return print("\nNo vortex stands out.");
     }

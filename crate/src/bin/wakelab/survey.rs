@@ -1,7 +1,7 @@
 //! The flags that say how to read a survey.
 
 use clap::Args;
-use wakelab::SurveyOptions;
+use wakelab::{SurveyOptions, internal::Spelling};
 
 const HEADING: &str = "Survey options";
 
@@ -54,16 +54,7 @@ impl SurveyFlags {
         (options.si, options.keep_units) = (self.si, self.keep_units);
         (options.length_scale, options.velocity_scale) = (self.length_scale, self.velocity_scale);
         (options.mask_zeros, options.keep_outliers) = (self.mask_zeros, self.keep_outliers);
+        options.spelling = Spelling::Flag;
         options
     }
-}
-
-/// "option `flip_y`" is "option --flip-y" here.
-pub fn as_flags(message: &str) -> String {
-    let mut parts = message.split("option `");
-    let first = parts.next().unwrap_or_default().to_owned();
-    parts.fold(first, |text, part| {
-        let (name, rest) = part.split_once('`').unwrap_or((part, ""));
-        format!("{text}option --{}{rest}", name.replace('_', "-"))
-    })
 }

@@ -13,7 +13,7 @@ use crate::{
         spec::{FORMAT, Source},
         start::sources::measured::Scales,
     },
-    formats::survey::{Refusal, Survey, SurveyOptions},
+    formats::survey::{Survey, SurveyError, SurveyOptions},
     numerics::arithmetic::expression::Constants,
 };
 
@@ -59,11 +59,11 @@ fn stated_keys(options: &SurveyOptions) -> Table {
 fn read(path: &str, bytes: &[u8], options: &SurveyOptions) -> Result<(Value, Option<String>), String> {
     let (text, question) = match Survey::read(bytes, options) {
         Ok(survey) => (default_case(path, &survey, options)?, None),
-        Err(Refusal { message, option: None, .. }) => return Err(message),
-        Err(Refusal { message, .. }) => {
+        Err(question @ SurveyError::NeedsOption(_)) => {
             let help = ". `wakelab fit` and `run` take each option as a flag, with `-` for `_`";
-            (without_scales(path, options), Some(message + help))
+            (without_scales(path, options), Some(format!("{question}{help}")))
         }
+        Err(error) => return Err(error.to_string()),
     };
     Ok((document::parse(&text)?, question))
 }
@@ -96,6 +96,16 @@ impl Case {
         }
         self.follow_survey();
         Ok(())
+    }
+
+    /// Whether the case was made from a survey that cannot be read until one of its options is set or corrected.
+    #[doc(hidden)]
+    pub fn needs_survey_option(&self) -> bool {
+        let survey =
+            self.survey_options.as_ref().zip(self.files.get(&self.name)).filter(|_| self.fault.is_some());
+        survey.is_some_and(|(options, file)| {
+            matches!(Survey::read(&file.bytes, options), Err(SurveyError::NeedsOption(_)))
+        })
     }
 
     /// Makes the case anew if the options of its survey have changed, and repeats the other changes.

@@ -1,13 +1,16 @@
 //! The files of EZ-Vortex (Margerit 2002 appendix C).
 //!
-//! Its cores are stretched by a small parameter ε: the radius is ε δ̄, the axial flux ε m, and the viscosity ε² ν̄.
+//! EZ-Vortex scales its cores by a small parameter ε: the radius is ε δ̄, the axial flux ε m, and the viscosity ε² ν̄.
 
+mod error;
 mod snapshots;
 mod task;
 #[cfg(test)]
 mod tests;
 
+use self::error::LineFault;
 pub(crate) use self::{
+    error::EzVortexError,
     snapshots::{Snapshots, Strength},
     task::Task,
 };
@@ -35,17 +38,17 @@ pub(crate) fn recognize(name: &str, bytes: &[u8]) -> Option<Kind> {
     }
 }
 
-/// A line with its number.
+/// A line's number and its text.
 #[derive(Clone, Copy)]
 struct Line<'a>(usize, &'a str);
 
 impl Line<'_> {
-    fn fault(self, cause: &str) -> String {
-        format!("line {}: {cause}, in `{}`", self.0, excerpt(self.1.trim()))
+    fn fault(self, fault: LineFault) -> EzVortexError {
+        EzVortexError::BadLine { line: self.0, text: excerpt(self.1.trim()), fault }
     }
 
     /// The numbers that start the line, or that follow its `=`. What comes after them is comment.
-    fn numbers<const N: usize>(self, what: &str) -> Result<[f64; N], String> {
+    fn numbers<const N: usize>(self, what: &'static str) -> Result<[f64; N], EzVortexError> {
         let starts_with_number =
             self.1.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
         let text = if starts_with_number {
@@ -59,7 +62,7 @@ impl Line<'_> {
         let values: Vec<f64> = words
             .map_while(|word| word.replace(',', ".").parse().ok().filter(|x: &f64| x.is_finite()))
             .collect();
-        let expected = || self.fault(&format!("expected {what}"));
+        let expected = || self.fault(LineFault::Expected(what));
         if N == 1 {
             values.first().map(|&value| [value; N]).ok_or_else(expected)
         } else {
@@ -67,25 +70,26 @@ impl Line<'_> {
         }
     }
 
-    fn positive(self, value: f64, name: &str) -> Result<f64, String> {
-        if value > 0.0 { Ok(value) } else { Err(self.fault(&format!("{name} must be positive"))) }
+    fn positive(self, value: f64, name: &'static str) -> Result<f64, EzVortexError> {
+        if value > 0.0 { Ok(value) } else { Err(self.fault(LineFault::NotPositive(name))) }
     }
 
-    fn whole(self, value: f64, name: &str, range: std::ops::RangeInclusive<f64>) -> Result<usize, String> {
+    fn whole(
+        self,
+        value: f64,
+        name: &'static str,
+        range: std::ops::RangeInclusive<f64>,
+    ) -> Result<usize, EzVortexError> {
         let fits = value.fract() == 0.0 && range.contains(&value);
         if fits {
             Ok(value as usize)
         } else {
-            Err(self.fault(&format!(
-                "{name} must be a whole number from {} to {}",
-                range.start(),
-                range.end()
-            )))
+            Err(self.fault(LineFault::OutOfRange { name, min: *range.start(), max: *range.end() }))
         }
     }
 
-    /// np and nf.
-    fn sizes(self, points: f64, filaments: f64) -> Result<[usize; 2], String> {
+    /// Checks np and nf, the numbers of points and of filaments.
+    fn sizes(self, points: f64, filaments: f64) -> Result<[usize; 2], EzVortexError> {
         Ok([self.whole(points, "np", 5.0..=MAX_POINTS)?, self.whole(filaments, "nf", 1.0..=MAX_FILAMENTS)?])
     }
 }

@@ -7,10 +7,13 @@ use std::io::{self, Write};
 
 use glam::DVec3;
 
-use super::Line;
+use super::{
+    Line,
+    error::{EzVortexError, FilamentIndex, LineFault},
+};
 use crate::{formats::text::decode, numerics::filament::curve::Curve};
 
-/// Γ, δ̄ and m of one filament.
+/// The circulation Γ, the scaled core radius δ̄ and the scaled axial flux m of one filament.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Strength {
     pub circulation: f64,
@@ -23,13 +26,13 @@ pub(crate) struct Snapshots {
     pub nu_bar: f64,
     pub epsilon: f64,
     pub step: f64,
-    /// Steps between frames; 0 in a file of one.
+    /// The number of time steps between frames; 0 in a file with one frame.
     pub frame_steps: usize,
     pub strengths: Vec<Strength>,
     pub frames: Vec<Vec<Curve>>,
 }
 
-/// Lines of text, between which there may be binary data.
+/// A reader of lines of text, between which there may be binary data.
 struct Cursor<'a> {
     rest: &'a [u8],
     line: usize,
@@ -49,63 +52,60 @@ impl<'a> Cursor<'a> {
         None
     }
 
-    fn expect(&mut self, what: &str) -> Result<Line<'a>, String> {
-        self.line().ok_or_else(|| format!("line {}: the file ends before {what}", self.line))
+    fn expect(&mut self, what: &'static str) -> Result<Line<'a>, EzVortexError> {
+        self.line().ok_or(EzVortexError::EndsBefore { line: self.line, expected: what })
     }
 
-    fn numbers<const N: usize>(&mut self, what: &str) -> Result<(Line<'a>, [f64; N]), String> {
+    fn numbers<const N: usize>(&mut self, what: &'static str) -> Result<(Line<'a>, [f64; N]), EzVortexError> {
         let line = self.expect(what)?;
         Ok((line, line.numbers(what)?))
     }
 
-    fn point(&mut self, binary: bool, what: impl Fn() -> String) -> Result<DVec3, String> {
+    fn point(&mut self, binary: bool, filament: FilamentIndex) -> Result<DVec3, EzVortexError> {
         if !binary {
-            let line =
-                self.line().ok_or_else(|| format!("line {}: the file ends within {}", self.line, what()))?;
-            let spaced =
+            let line = self.line().ok_or(EzVortexError::EndsWithin { line: self.line, filament })?;
+            let has_decimal_commas =
                 line.1.split_whitespace().count() == 3 && line.1.contains(',') && !line.1.contains('.');
-            let text = if spaced { line.1.replace(", ", " ").replace(',', ".") } else { line.1.to_owned() };
+            let text = if has_decimal_commas {
+                line.1.replace(", ", " ").replace(',', ".")
+            } else {
+                line.1.to_owned()
+            };
             return Line(line.0, &text)
                 .numbers("x y z")
                 .map(DVec3::from_array)
-                .map_err(|fault| format!("{fault}, of {}", what()));
+                .map_err(|_| line.fault(LineFault::NotAPoint(filament)));
         }
-        let bytes =
-            self.rest.split_off(..24).ok_or_else(|| format!("the binary data ends within {}", what()))?;
+        let bytes = self.rest.split_off(..24).ok_or(EzVortexError::BinaryEndsWithin(filament))?;
         let point = DVec3::from_array(std::array::from_fn(|c| f64::from_le_bytes(bytes.as_chunks().0[c])));
-        if point.is_finite() {
-            Ok(point)
-        } else {
-            Err(format!("the binary data of {} is not finite", what()))
-        }
+        if point.is_finite() { Ok(point) } else { Err(EzVortexError::NotFinite(filament)) }
     }
 }
 
-/// Whether a line starts a binary frame or a text one.
-fn frame_kind(line: Line<'_>) -> Option<bool> {
+/// Whether the frame that this line starts is binary. It is `None` if the line starts no frame.
+fn starts_binary_frame(line: Line<'_>) -> Option<bool> {
     let text = line.1.trim_start().to_lowercase();
     text.starts_with("binary").then_some(true).or(text.starts_with("ascii").then_some(false))
 }
 
 impl Snapshots {
-    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+    pub fn read(bytes: &[u8]) -> Result<Self, EzVortexError> {
         let has_binary = bytes[..bytes.len().min(1 << 17)].windows(7).any(|window| window == b"\nBinary");
         let text = (!has_binary).then(|| decode(bytes));
         let mut cursor = Cursor { rest: text.as_ref().map_or(bytes, String::as_bytes), line: 0 };
         let (mut file, points) = Self::header(&mut cursor)?;
 
         let mut start = Some(cursor.expect("the positions")?);
-        while start.is_some_and(|line| frame_kind(line).is_none()) {
+        while start.is_some_and(|line| starts_binary_frame(line).is_none()) {
             start = Some(cursor.expect("a line that starts with `Ascii` or `Binary`")?);
         }
         while let Some(line) = start {
-            let binary = frame_kind(line).ok_or_else(|| line.fault("more points than np and nf allow"))?;
+            let binary = starts_binary_frame(line).ok_or_else(|| line.fault(LineFault::TooManyPoints))?;
             let filament = |n: usize| {
-                let what = || format!("filament {n} of frame {}", file.frames.len());
+                let index = FilamentIndex { filament: n, frame: file.frames.len() };
                 let rows =
-                    (0..points + 2).map(|_| cursor.point(binary, what)).collect::<Result<Vec<_>, _>>()?;
-                curve(&rows)
-                    .ok_or_else(|| format!("{} is neither closed nor periodic along x; is np right?", what()))
+                    (0..points + 2).map(|_| cursor.point(binary, index)).collect::<Result<Vec<_>, _>>()?;
+                curve(&rows).ok_or(EzVortexError::OpenFilament(index))
             };
             let frame = (0..file.strengths.len()).map(filament).collect::<Result<_, _>>()?;
             file.frames.push(frame);
@@ -114,8 +114,8 @@ impl Snapshots {
         Ok(file)
     }
 
-    /// All but the frames, and np.
-    fn header(cursor: &mut Cursor<'_>) -> Result<(Self, usize), String> {
+    /// Reads everything before the frames, and also returns np.
+    fn header(cursor: &mut Cursor<'_>) -> Result<(Self, usize), EzVortexError> {
         let mut first = cursor.expect("nu_bar")?;
         while !first.1.to_lowercase().contains("nu_bar") && first.numbers::<1>("").is_err() {
             first = cursor.expect("nu_bar")?;
@@ -164,13 +164,12 @@ impl Snapshots {
             }
         };
         if filaments != file.strengths.len() {
-            return Err(line.fault(&format!(
-                "nf is {filaments}, but {} lines of gamma_param come before this",
-                file.strengths.len()
-            )));
+            return Err(
+                line.fault(LineFault::WrongFilamentCount { stated: filaments, found: file.strengths.len() })
+            );
         }
         if !(file.nu_bar >= 0.0 && file.epsilon > 0.0 && file.step > 0.0) {
-            return Err("epsilon and the time step must be positive, and nu_bar not negative".to_owned());
+            return Err(EzVortexError::BadParameters);
         }
         Ok((file, points))
     }
@@ -208,7 +207,8 @@ impl Snapshots {
     }
 }
 
-/// No file says whether filaments are closed, but the repeated point shows it.
+/// Makes a curve from a filament's rows. The file does not say whether it is closed or periodic, but its repeated nodes
+/// show which.
 fn curve(rows: &[DVec3]) -> Option<Curve> {
     let (nodes, repeat) = (&rows[1..rows.len() - 2], rows[rows.len() - 2]);
     let (gap, spacing) = (repeat - nodes[0], nodes[0].distance(nodes[1]));

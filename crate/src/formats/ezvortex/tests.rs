@@ -85,9 +85,9 @@ fn damage_is_named() {
         (text.replacen("0.0 1.0 0.0", "0.0 nan 0.0", 1), "line 14: expected x y z"),
         (text.replace("Ascii", "Values"), "ends before a line that starts with `Ascii`"),
         (text.lines().take(30).collect::<Vec<_>>().join("\n"), "line 30: the file ends within filament 1"),
-        (format!("{text}1 2 3\n"), "line 35: more points"),
+        (format!("{text}1 2 3\n"), "line 35: there are more points"),
     ] {
-        let error = Snapshots::read(damaged.as_bytes()).unwrap_err();
+        let error = Snapshots::read(damaged.as_bytes()).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }
     for length in 0..written(true).len() {
@@ -96,6 +96,7 @@ fn damage_is_named() {
     assert!(
         Task::read(TASK.replace("0.002", "fast").as_bytes())
             .unwrap_err()
+            .to_string()
             .contains("line 5: expected the time step")
     );
 }

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::OutlineError;
 use crate::formats::{
     cells::{SEPARATORS, cells, is_blank, is_comment, number},
     text::excerpt,
@@ -20,11 +21,11 @@ pub(super) struct Line<'a> {
 #[derive(Default)]
 pub(super) struct Row<'a> {
     pub cells: Vec<&'a str>,
-    /// NaN where a printed table has a row of dots or dashes.
+    /// The cells' values. They are NaN where a printed table has a row of dots or dashes.
     pub values: Vec<f64>,
-    /// The empty cells before them.
+    /// The number of empty cells before the numbers.
     pub indent: usize,
-    /// Whether words follow them.
+    /// Whether words follow the numbers.
     pub has_remark: bool,
 }
 
@@ -46,7 +47,7 @@ fn value(cell: &str) -> Option<f64> {
 }
 
 /// In columns of a fixed width, a minus sign may take the place of the space, as in `0.0432-0.0252`.
-fn parted_at_minus(cell: &str) -> Vec<&str> {
+fn split_at_minus(cell: &str) -> Vec<&str> {
     let is_decimal = |part: &str| part.contains('.') && part.parse::<f64>().is_ok();
     let mut parts = cell.match_indices('-').map(|(at, _)| cell.split_at(at)).take(3);
     parts.find(|(x, y)| is_decimal(x) && is_decimal(y)).map_or(vec![cell], |(x, y)| vec![x, y])
@@ -54,15 +55,15 @@ fn parted_at_minus(cell: &str) -> Vec<&str> {
 
 impl<'a> Row<'a> {
     fn new(line: &'a str) -> Self {
-        SEPARATORS.into_iter().find_map(|separator| Self::parted_by(line, separator)).unwrap_or_default()
+        SEPARATORS.into_iter().find_map(|separator| Self::split_by(line, separator)).unwrap_or_default()
     }
 
-    fn parted_by(line: &'a str, separator: char) -> Option<Self> {
-        let mut cells: Vec<_> = cells(line, separator).into_iter().flat_map(parted_at_minus).collect();
+    fn split_by(line: &'a str, separator: char) -> Option<Self> {
+        let mut cells: Vec<_> = cells(line, separator).into_iter().flat_map(split_at_minus).collect();
         let indent = cells.iter().take_while(|cell| cell.is_empty()).count();
         cells.drain(..indent);
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        // An empty column may part two surfaces.
+        // An empty column may separate two surfaces.
         if let [_, _, "", _, _] = cells[..] {
             cells.remove(2);
         }
@@ -80,7 +81,7 @@ impl<'a> Row<'a> {
 }
 
 impl Line<'_> {
-    /// A third column of zeros is allowed.
+    /// The point on this line, if it holds one. A third column of zeros is allowed.
     pub fn point(&self) -> Option<DVec2> {
         match self.row.values[..] {
             [x, y] | [x, y, 0.0] => Some(DVec2::new(x, y)).filter(|point| point.is_finite()),
@@ -88,13 +89,13 @@ impl Line<'_> {
         }
     }
 
-    /// Whether it is a station at which a printed table gives no ordinate.
+    /// Whether the line is a station at which a printed table gives no ordinate.
     pub fn is_placeholder(&self) -> bool {
         matches!(self.row.values[..], [x, y] if x.is_finite() && y.is_nan())
     }
 
-    /// MSES and ISES put this between the elements of an airfoil.
-    pub fn parts_elements(&self) -> bool {
+    /// Whether the line is `999 999`, which MSES and ISES put between the elements of an airfoil.
+    pub fn separates_elements(&self) -> bool {
         self.row.values == [999.0; 2]
     }
 
@@ -102,21 +103,22 @@ impl Line<'_> {
         self.text.split(SEPARATORS).filter(|word| !word.is_empty()).collect()
     }
 
-    /// Whether it could name a surface or count its points, and is no damaged point.
+    /// Whether the line could name a surface or count its points, rather than being a damaged point.
     pub fn is_heading(&self) -> bool {
         let is_count = |word: &str| word.parse::<u32>().is_ok_and(|count| count >= 3);
         self.words().into_iter().all(|word| is_count(word) || number(word).is_none())
             && self.text.contains(char::is_alphanumeric)
     }
 
-    /// The number that it starts with, if it is as short as a point and has at most one word.
+    /// The x of a line that looks like a damaged point: it starts with a number, and has at most three cells, of which
+    /// at most one is a word.
     pub fn damaged_x(&self) -> Option<f64> {
         let words = self.words();
         let is_short = words.len() <= 3 && words.iter().filter(|word| number(word).is_none()).count() <= 1;
         number(words.first()?).filter(|_| is_short)
     }
 
-    /// Whether it looks like a row of a table with so many columns, of which one cell may be a word.
+    /// Whether the line looks like a row of a table with this many columns. One cell may be a word.
     pub fn resembles_row(&self, columns: usize) -> bool {
         let (words, has_digit) = (self.words(), |word: &&&str| word.contains(char::is_numeric));
         let numbers = || words.iter().filter(has_digit);
@@ -125,7 +127,8 @@ impl Line<'_> {
             && numbers().filter(|word| word.contains('.')).count() >= 2
     }
 
-    pub fn expected(&self, what: &str) -> String {
-        format!("line {}: expected {what}: `{}`", self.number, excerpt(self.text.trim()))
+    /// The error for this line, where a point was expected.
+    pub fn not_a_point(&self) -> OutlineError {
+        OutlineError::NotAPoint { line: self.number, text: excerpt(self.text.trim()) }
     }
 }

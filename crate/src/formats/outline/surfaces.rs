@@ -2,15 +2,15 @@
 
 use glam::DVec2;
 
-use super::lines::Line;
+use super::{OutlineError, lines::Line};
 
-/// In chords: how far a surface may run backwards, as a cambered one does at its nose.
-const OVERHANG: f64 = 0.02;
+/// How far a surface may run backwards, in chords. A cambered airfoil does so at its nose.
+const MAX_OVERHANG: f64 = 0.02;
 
-/// In chords: how far apart two surfaces may start. A blunt trailing edge needs this much.
-const MAX_OPENING: f64 = 0.25;
+/// How far apart two surfaces may start, in chords. A blunt trailing edge needs this much.
+const MAX_START_GAP: f64 = 0.25;
 
-/// From the first point to the last, along x.
+/// The signed distance along x from the first point to the last.
 fn chord(points: &[DVec2]) -> f64 {
     points.last().map_or(0.0, |last| last.x - points[0].x)
 }
@@ -19,35 +19,35 @@ fn chord(points: &[DVec2]) -> f64 {
 pub(super) fn is_surface(points: &[DVec2]) -> bool {
     let chord = chord(points);
     let backwards: f64 = points.windows(2).map(|ends| ((ends[0].x - ends[1].x) / chord).max(0.0)).sum();
-    points.len() >= 3 && chord != 0.0 && backwards <= OVERHANG
+    points.len() >= 3 && chord != 0.0 && backwards <= MAX_OVERHANG
 }
 
 fn start_together(first: &[DVec2], second: &[DVec2]) -> bool {
     is_surface(first)
         && is_surface(second)
         && chord(first) * chord(second) > 0.0
-        && first[0].distance(second[0]) <= MAX_OPENING * chord(first).abs()
+        && first[0].distance(second[0]) <= MAX_START_GAP * chord(first).abs()
 }
 
-/// One of them may leave out the point at which they meet.
+/// Whether two surfaces end within one step of each other. One of them may leave out the point at which they meet.
 fn end_together(first: &[DVec2], second: &[DVec2]) -> bool {
     let steps = first.windows(2).chain(second.windows(2)).map(|ends| (ends[1].x - ends[0].x).abs());
     (first[first.len() - 1].x - second[second.len() - 1].x).abs() <= 1.001 * steps.fold(0.0, f64::max)
 }
 
 /// The two surfaces, if the points jump back along the chord to start a second one.
-pub(super) fn one_after_the_other(points: &[DVec2]) -> Option<[&[DVec2]; 2]> {
+pub(super) fn split_surfaces(points: &[DVec2]) -> Option<[&[DVec2]; 2]> {
     let jump = |n: &usize| (points[n - 1].x - points[*n].x) * chord(points).signum();
     let (first, second) = points.split_at((1..points.len()).max_by(|m, n| jump(m).total_cmp(&jump(n)))?);
     start_together(first, second).then_some([first, second])
 }
 
-/// The points in their order round the outline.
-pub(super) fn joined([first, second]: [&[DVec2]; 2]) -> Result<Vec<DVec2>, String> {
+/// Joins two surfaces into one list of points that goes round the outline.
+pub(super) fn join_surfaces([first, second]: [&[DVec2]; 2]) -> Result<Vec<DVec2>, OutlineError> {
     if !end_together(first, second) {
-        return Err("has two surfaces that end far apart, as if it were cut short".to_owned());
+        return Err(OutlineError::SurfacesEndApart);
     }
-    // It starts at the trailing edge, where the two sides of a cusp may share points.
+    // The outline starts at the trailing edge, where the two sides of a cusp may share points.
     Ok(if chord(first) > 0.0 {
         first.iter().rev().chain(second).copied().collect()
     } else {
@@ -58,14 +58,14 @@ pub(super) fn joined([first, second]: [&[DVec2]; 2]) -> Result<Vec<DVec2>, Strin
 /// Two surfaces in neighbouring columns: x and y of each, or one x and both y.
 pub(super) struct SideBySide<'a> {
     pub surfaces: [Vec<DVec2>; 2],
-    /// The lines from its first row to its last.
+    /// The lines from the table's first row to its last.
     pub lines: &'a [Line<'a>],
-    /// A line among or beside those that should be a row of it, but is not.
-    pub stray: Option<&'a Line<'a>>,
+    /// A line within or next to the table that should be one of its rows, but cannot be read as one.
+    pub damaged_row: Option<&'a Line<'a>>,
 }
 
 impl<'a> SideBySide<'a> {
-    /// A survey has as many columns, so only the shape of the numbers tells them apart.
+    /// Finds such a table. A survey may have as many columns, so the points must also have the shape of an airfoil.
     pub fn find(lines: &'a [Line<'a>]) -> Option<Self> {
         [4, 3].into_iter().map(|columns| Self::read(lines, columns)).find(Self::is_airfoil)
     }
@@ -73,7 +73,8 @@ impl<'a> SideBySide<'a> {
     fn read(lines: &'a [Line<'a>], columns: usize) -> Self {
         let is_full = |line: &Line<'_>| line.row.values.len() == columns;
         let (before, lines) = lines.split_at(lines.iter().position(is_full).unwrap_or(lines.len()));
-        let (mut table, mut skipped) = (Self { surfaces: Default::default(), lines: &[], stray: None }, None);
+        let (mut table, mut skipped) =
+            (Self { surfaces: Default::default(), lines: &[], damaged_row: None }, None);
         for (n, line) in lines.iter().enumerate() {
             let is_apart = skipped.is_some() || !is_full(line) || line.follows_gap || line.row.has_remark;
             let pairs = match line.row.values[..] {
@@ -94,7 +95,7 @@ impl<'a> SideBySide<'a> {
             let sides = || table.surfaces.iter().zip(pairs).filter(|(_, [x, _])| x.is_finite());
             let goes_on = sides().all(|(points, [x, _])| {
                 let step = points.last().map_or(0.0, |last| x - last.x) / chord(points);
-                points.len() < 6 || (-OVERHANG..0.5).contains(&step)
+                points.len() < 6 || (-MAX_OVERHANG..0.5).contains(&step)
             });
             // Notes with numbers in them may follow.
             if is_apart && !goes_on {
@@ -103,16 +104,16 @@ impl<'a> SideBySide<'a> {
             for (points, pair) in table.surfaces.iter_mut().zip(pairs) {
                 points.extend(Some(DVec2::from(pair)).filter(|point| point.is_finite()));
             }
-            (table.lines, table.stray) = (&lines[..=n], table.stray.or(skipped.take()));
+            (table.lines, table.damaged_row) = (&lines[..=n], table.damaged_row.or(skipped.take()));
         }
         // A damaged first or last row would pass for a title or a note.
         let is_closed = table.surfaces[0].last() == table.surfaces[1].last();
         let after = lines.get(table.lines.len()).filter(|line| !line.follows_gap && !is_closed);
         let damaged = before.last().into_iter().chain(after).find(|line| line.resembles_row(columns));
-        Self { stray: table.stray.or(damaged), ..table }
+        Self { damaged_row: table.damaged_row.or(damaged), ..table }
     }
 
-    /// Whether each has a new x in most rows, and one lies above the other by less than the chord.
+    /// Whether each surface has a new x in most rows, and one lies above the other by less than the chord.
     fn is_airfoil(&self) -> bool {
         let [first, second] = &self.surfaces;
         if !start_together(first, second) {

@@ -1,7 +1,9 @@
-//! Names the binary files that are given for a survey, and says what to export in their place.
+//! Recognises binary files that are given as a survey, and says what to export instead.
 
-/// The first bytes of each kind, its name, and the advice.
-const KINDS: [(&[&[u8]], &str, &str); 7] = [
+use super::SurveyError;
+
+/// The first bytes of each format, its name, and the advice.
+const FORMATS: [(&[&[u8]], &str, &str); 7] = [
     (
         &[b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05"],
         "HDF5 or NetCDF",
@@ -19,21 +21,15 @@ const KINDS: [(&[&[u8]], &str, &str); 7] = [
     (&[b"# vtk DataFile"], "VTK", "save the plane's points as CSV from ParaView"),
 ];
 
-/// `text` is what the bytes decode to.
-pub(super) fn refuse(bytes: &[u8], text: &str) -> Result<(), String> {
-    let known = KINDS.iter().find(|(starts, ..)| starts.iter().any(|start| bytes.starts_with(start)));
+/// Fails if the file is binary. `text` is the result of decoding `bytes`.
+pub(super) fn require_text(bytes: &[u8], text: &str) -> Result<(), SurveyError> {
+    let known = FORMATS.iter().find(|(starts, ..)| starts.iter().any(|start| bytes.starts_with(start)));
     // Some programs pad a text file with zeros, or end its title with one.
     let has_zeros =
         text.trim_end_matches(['\0', '\n']).bytes().take(4096).filter(|&byte| byte == 0).count() > 2;
     match known {
-        Some((_, kind, advice)) => {
-            Err(format!("this is a binary file ({kind}), and a survey is a table in text; {advice}"))
-        }
-        None if has_zeros => {
-            Err("this is a binary file, such as DaVis's .vc7, or UTF-16 without a byte-order mark; export \
-                                 x, y, u and v as a table in UTF-8 text"
-                .to_owned())
-        }
+        Some(&(_, format, advice)) => Err(SurveyError::KnownBinary { format, advice }),
+        None if has_zeros => Err(SurveyError::UnknownBinary),
         None => Ok(()),
     }
 }

@@ -1,10 +1,9 @@
 //! The rows of a survey, read by what its header and the option `columns` say of each column.
 
 use super::{
-    MAX_POINTS, Provenance, Refusal, SurveyOptions,
-    masks::{Flag, ask_for_sense},
+    MAX_POINTS, Provenance, Question, SurveyError, SurveyOptions,
+    masks::Flag,
     names::Name,
-    options::ask_for,
     programs::Program,
     roles::{ROLES, Roles, column_called},
 };
@@ -16,16 +15,17 @@ const SENTINEL: f64 = 9e9;
 /// The column of each of [`ROLES`] in a table without names: x, y, u and v.
 const USUAL_ORDER: [Option<usize>; 6] = [Some(0), Some(1), None, Some(2), Some(3), None];
 
-/// What stands above the rows.
-pub(super) struct Heading {
-    /// The line of the names, or else of the first row.
+/// The lines above a table's rows.
+pub(super) struct Header {
+    /// The number of the line that names the columns, or else of the first row.
     pub line: usize,
-    /// Empty if the columns have none.
+    /// The names of the columns; empty if they have none.
     pub names: Vec<Name>,
+    /// The number of columns.
     pub width: usize,
-    /// All of it, in lower case.
+    /// The whole header, in lower case.
     pub text: String,
-    /// What the file is called if no program is recognised.
+    /// The name of the file's format, if no program is recognised.
     pub layout: &'static str,
 }
 
@@ -33,90 +33,75 @@ pub(super) struct Heading {
 pub(super) struct Row {
     pub line: usize,
     pub zone: usize,
-    /// By [`ROLES`]; 0 without a column, and NaN where a component is missing.
+    /// The position and the velocity, in the order of [`ROLES`]. A value is 0 if the file has no column for it, as for
+    /// z in a plane, and NaN if it is marked as missing.
     pub values: [f64; 6],
     pub is_flagged: bool,
 }
 
-/// The rows so far.
+/// The rows that have been read so far, and how to read the next.
 pub(super) struct Rows {
     pub rows: Vec<Row>,
     pub roles: Roles,
     pub flags: Vec<(usize, Flag)>,
     pub program: Program,
-    pub heading: Heading,
+    pub header: Header,
     pub origin: Provenance,
     /// The value of each flag on the first row that might be valid.
     first_flags: Vec<Option<f64>>,
 }
 
 impl Rows {
-    pub fn new(mut heading: Heading, options: &SurveyOptions) -> Result<Self, Refusal> {
-        let program = Program::of(&heading);
-        program.complete(&mut heading);
+    pub fn new(mut header: Header, options: &SurveyOptions) -> Result<Self, SurveyError> {
+        let program = Program::of(&header);
+        program.complete(&mut header);
         let flag = |(column, name): (usize, &Name)| Some((column, Flag::called(&name.bare, program)?));
         let mut rows = Self {
             rows: Vec::new(),
-            roles: Roles::find(&heading.names),
-            flags: heading.names.iter().enumerate().filter_map(flag).collect(),
+            roles: Roles::find(&header.names),
+            flags: header.names.iter().enumerate().filter_map(flag).collect(),
             origin: Provenance { format: program.name(), ..Provenance::default() },
             first_flags: Vec::new(),
             program,
-            heading,
+            header,
         };
         match &options.columns {
-            Some(stated) => rows.obey(stated)?,
+            Some(stated) => rows.follow_option(stated)?,
             None => rows.follow_header(options)?,
         }
         rows.first_flags = vec![None; rows.flags.len()];
         Ok(rows)
     }
 
-    /// Of one of the [`ROLES`].
+    /// The stated unit of one of the [`ROLES`].
     pub fn unit(&self, role: usize) -> Option<&str> {
         let is_momentum = role >= 3 && self.roles.density.is_some();
-        self.heading.names.get(self.roles.columns[role]?)?.unit.as_deref().filter(|_| !is_momentum)
+        self.header.names.get(self.roles.columns[role]?)?.unit.as_deref().filter(|_| !is_momentum)
     }
 
-    fn follow_header(&mut self, options: &SurveyOptions) -> Result<(), Refusal> {
-        let (Heading { line, names, .. }, roles) = (&self.heading, &self.roles);
-        if !roles.choices.is_empty() && !options.is_from_format_1 {
-            let cause = format!("line {line}: the header leaves open which columns to read");
-            return Err(ask_for("columns", cause, roles.choices.clone()));
+    fn follow_header(&mut self, options: &SurveyOptions) -> Result<(), Question> {
+        let (Header { line, names, .. }, roles) = (&self.header, &self.roles);
+        if !roles.choices.is_empty() && options.defaults.ask_if_ambiguous {
+            return Err(Question::AmbiguousHeader { line: *line, choices: roles.choices.clone() });
         }
         if !roles.span_a_plane() {
             return self.assume_order();
         }
         if names.len() > roles.columns.iter().flatten().count() + self.flags.len() {
-            self.origin.notes.push(format!("read {} (option `columns`)", roles.describe(names)));
+            self.origin.notes.push(options.note(&format!("read {}", roles.describe(names)), "columns"));
         }
         Ok(())
     }
 
-    fn unknown_columns(&self, line: usize) -> Refusal {
-        let width = self.heading.width;
-        let example = if width < 6 { "x,y,u,v" } else { "x,y,z,u,v,w" };
-        let message = format!(
-            "line {line}: cannot tell what the {width} columns hold; add a header line that names them, or give the \
-             option `columns`, such as `{example}`"
-        );
-        Refusal::asking("columns", message)
-    }
-
-    /// x, y, u and v, then flags, unless the header hints at anything else.
-    fn assume_order(&mut self) -> Result<(), Refusal> {
+    /// Takes the columns as x, y, u and v followed by flags, unless the header hints at anything else.
+    fn assume_order(&mut self) -> Result<(), Question> {
         let named = self.roles.columns;
         let misplaced = named.iter().zip(USUAL_ORDER).any(|(role, usual)| role.is_some() && *role != usual);
-        if self.heading.width < 4 || (misplaced && named.iter().flatten().count() >= 2) {
-            let message = format!(
-                "line {}: the header must name a position and a velocity along two axes, such as `x y u v`; or give the \
-                 option `columns`",
-                self.heading.line
-            );
-            return Err(Refusal::asking("columns", message));
+        if self.header.width < 4 || (misplaced && named.iter().flatten().count() >= 2) {
+            return Err(Question::IncompleteHeader { line: self.header.line });
         }
         self.roles = Roles { columns: USUAL_ORDER, ..Roles::default() };
-        let further = 4..self.heading.width;
+        let further = 4..self.header.width;
         self.flags = match self.program {
             // Derived quantities may follow the vector type.
             Program::Pivlab => further.take(1).map(|n| (n, Flag::UnnamedType)).collect(),
@@ -126,40 +111,33 @@ impl Rows {
         Ok(())
     }
 
-    /// Takes the option `columns`. A list in order replaces the header, and pairs amend it.
-    fn obey(&mut self, stated: &str) -> Result<(), Refusal> {
-        let fault = |cause: String| Refusal::asking("columns", format!("`columns`: {cause}"));
+    /// Applies the option `columns`. A list in order replaces the header, and `role=name` pairs amend it.
+    fn follow_option(&mut self, stated: &str) -> Result<(), Question> {
         let items: Vec<_> = stated.split([',', ';']).map(str::trim).collect();
         if items.iter().any(|item| !item.contains('=')) {
             (self.roles, self.flags) = (Roles::default(), Vec::new());
-        } else if self.heading.names.is_empty() {
+        } else if self.header.names.is_empty() {
             self.roles.columns = USUAL_ORDER;
         }
         for (n, item) in items.iter().enumerate() {
             let (role, name) =
                 item.split_once('=').map_or((*item, None), |(role, name)| (role, Some(name.trim())));
-            let column =
-                name.map_or(Some(n), |name| column_called(&self.heading.names, name)).ok_or_else(|| {
-                    fault(format!(
-                        "no column is called `{}`; numbers start at 1",
-                        excerpt(name.unwrap_or_default())
-                    ))
-                })?;
-            if column >= self.heading.width {
-                return Err(fault(format!("the file has only {} columns", self.heading.width)));
+            let column = name
+                .map_or(Some(n), |name| column_called(&self.header.names, name))
+                .ok_or_else(|| Question::NoSuchColumn { name: excerpt(name.unwrap_or_default()) })?;
+            if column >= self.header.width {
+                return Err(Question::ColumnOutOfRange { columns: self.header.width });
             }
             let role = role.trim().to_lowercase();
-            self.assign(column, &role).ok_or_else(|| {
-                fault(format!("`{}` is none of x, y, z, u, v, w, valid, invalid and skip", excerpt(&role)))
-            })?;
+            self.assign(column, &role).ok_or_else(|| Question::NoSuchRole { role: excerpt(&role) })?;
         }
         if self.roles.span_a_plane() {
             return Ok(());
         }
-        Err(fault("give a position and a velocity along two axes, such as `x,y,u,v` or `y,z,v,w`".to_owned()))
+        Err(Question::IncompleteColumns)
     }
 
-    /// `None` if there is no such role.
+    /// Gives a column a role. Returns `None` if there is no such role.
     fn assign(&mut self, column: usize, role: &str) -> Option<()> {
         self.flags.retain(|flag| flag.0 != column);
         self.roles.columns.iter_mut().for_each(|other| *other = other.filter(|&other| other != column));
@@ -176,22 +154,22 @@ impl Rows {
         Some(())
     }
 
-    /// Adds a row, of which `value` reads only the columns that matter.
+    /// Adds a row. `value` reads a column of it, and is called only for the columns that are used.
     pub fn push(
         &mut self,
         line: usize,
         zone: usize,
-        value: &mut dyn FnMut(usize) -> Result<f64, String>,
-    ) -> Result<(), Refusal> {
+        value: &mut dyn FnMut(usize) -> Result<f64, SurveyError>,
+    ) -> Result<(), SurveyError> {
         if self.rows.len() == MAX_POINTS {
-            return Err(format!("line {line}: the limit is {MAX_POINTS} vectors").into());
+            return Err(SurveyError::TooManyVectors { line });
         }
         let mut row = Row { line, zone, values: [0.0; 6], is_flagged: false };
         for (slot, column) in row.values.iter_mut().zip(self.roles.columns) {
             *slot = column.map_or(Ok(0.0), &mut *value)?;
         }
         if !row.values[..3].iter().all(|x| x.abs() < 1e30) {
-            return Err(format!("line {line}: the position is missing or not finite").into());
+            return Err(SurveyError::BadPosition { line });
         }
         let density = self.roles.density.map_or(Ok(1.0), &mut *value)?;
         for u in &mut row.values[3..] {
@@ -199,22 +177,21 @@ impl Rows {
         }
         for (n, &(column, kind)) in self.flags.iter().enumerate() {
             let flag = value(column)?;
-            row.is_flagged |= kind.rejects(flag).ok_or_else(|| self.unknown_columns(line))?;
+            row.is_flagged |=
+                kind.rejects(flag).ok_or(Question::UnnamedColumns { line, columns: self.header.width })?;
             if kind == Flag::Unknown && row.has_value() && *self.first_flags[n].get_or_insert(flag) != flag {
-                let name = &self.heading.names[column].bare;
-                return Err(ask_for_sense(
-                    &format!("line {line}: programs disagree on what `{name}` means"),
-                    name,
-                ));
+                return Err(
+                    Question::AmbiguousFlag { line, name: self.header.names[column].bare.clone() }.into()
+                );
             }
         }
         self.rows.push(row);
         Ok(())
     }
 
-    pub fn finish(mut self, options: &SurveyOptions) -> Result<Self, Refusal> {
+    pub fn finish(mut self, options: &SurveyOptions) -> Result<Self, SurveyError> {
         if self.rows.is_empty() {
-            return Err(format!("line {}: no row of numbers follows the header", self.heading.line).into());
+            return Err(SurveyError::NoRows { line: self.header.line });
         }
         self.apply_masks(options)?;
         self.origin.rows = self.rows.len();

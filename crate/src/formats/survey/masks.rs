@@ -1,30 +1,32 @@
 //! Which vectors of a survey are valid: by its flags, and by the values that programs write for a missing vector.
 
 use super::{
-    Refusal, Survey, SurveyOptions,
+    Question, SurveyOptions,
     columns::{Row, Rows},
     programs::Program,
+    zeros,
 };
+use crate::numerics::arithmetic::statistics::percentile;
 
-/// How a column marks vectors.
+/// The convention by which a column marks vectors as valid or invalid.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Flag {
-    /// Valid at 0, as in OpenPIV and Dantec.
+    /// A vector is valid where the flag is 0, as in OpenPIV and Dantec.
     Invalid,
-    /// Valid above 0, as Insight's CHC, PIVlab's vector type and the `isValid` of DaVis.
+    /// A vector is valid where the flag is above 0, as for Insight's CHC, PIVlab's vector type and DaVis's `isValid`.
     Valid,
-    /// PIVview's: 3 is the first peak, 4 another and 5 interpolated.
+    /// PIVview's flag: 3 is the first correlation peak, 4 is another peak, and 5 is an interpolated vector.
     Pivview,
     /// PIVlab's vector type without a header: from 0 to 3, and valid above 0.
     UnnamedType,
-    /// Any other without a header: 0 or 1, in a sense that the whole table must show.
+    /// Any other column without a header. It holds 0 or 1, and the whole table must show which is valid.
     Unnamed,
-    /// Programs disagree on it.
+    /// A column whose name means different things in different programs.
     Unknown,
 }
 
 impl Flag {
-    /// What a column with this bare name is, if it is a flag.
+    /// The convention of a column with this bare name, if the column is a flag.
     pub fn called(name: &str, program: Program) -> Option<Self> {
         match (name, program) {
             ("flags" | "mask" | "masked" | "invalid" | "isnan", _) | ("status", Program::Dantec) => {
@@ -52,19 +54,8 @@ impl Flag {
     }
 }
 
-/// Asks for the sense of a flag, whose column is `name` in the option `columns`.
-pub(super) fn ask_for_sense(cause: &str, name: &str) -> Refusal {
-    let choices = ["valid", "invalid", "skip"].map(|role| format!("{role}={name}"));
-    let [valid, invalid, skip] = &choices;
-    let message = format!(
-        "{cause}; give the option `columns` as `{valid}` if a vector is good where it is above 0, `{invalid}` if good \
-         where it is 0, or `{skip}`"
-    );
-    Refusal { choices: choices.into(), ..Refusal::asking("columns", message) }
-}
-
 impl Row {
-    /// A plane without its normal component is still a plane.
+    /// Whether at most one component is missing. The component across the plane is not needed.
     pub fn has_value(&self) -> bool {
         self.values[3..].iter().filter(|u| u.is_nan()).count() < 2
     }
@@ -75,25 +66,25 @@ impl Row {
 }
 
 impl Rows {
-    /// Settles which rows are valid, and notes what was masked.
-    pub fn apply_masks(&mut self, options: &SurveyOptions) -> Result<(), Refusal> {
-        self.settle_unnamed_flags(options)?;
+    /// Decides which rows are valid, and notes what was masked.
+    pub fn apply_masks(&mut self, options: &SurveyOptions) -> Result<(), Question> {
+        self.interpret_unnamed_flags(options)?;
         let flagged = self.count(|row| row.is_flagged);
         let empty = self.count(|row| !row.is_flagged && !row.has_value());
         for (count, why) in [(flagged, "are flagged as invalid"), (empty, "have no value")] {
             self.origin.notes.extend((count > 0).then(|| format!("{count} vectors {why}")));
         }
         self.mask_fillers();
-        self.mask_zeros(options);
+        zeros::mask_in_rows(self, options);
         Ok(())
     }
 
-    fn count(&self, test: impl Fn(&Row) -> bool) -> usize {
+    pub fn count(&self, test: impl Fn(&Row) -> bool) -> usize {
         self.rows.iter().filter(|row| test(row)).count()
     }
 
     /// A flag without a name is 0 for a valid vector in OpenPIV, but 1 in PIVlab.
-    fn settle_unnamed_flags(&mut self, options: &SurveyOptions) -> Result<(), Refusal> {
+    fn interpret_unnamed_flags(&mut self, options: &SurveyOptions) -> Result<(), Question> {
         let Some(&(column, _)) = self.flags.iter().find(|flag| flag.1 == Flag::Unnamed) else {
             return Ok(());
         };
@@ -102,9 +93,8 @@ impl Rows {
         let valid = if zeros == 0 {
             self.rows.iter_mut().for_each(|row| row.is_flagged ^= true);
             1
-        } else if ones > zeros && !options.is_from_format_1 {
-            let cause = format!("column {} has no name, and is 1 for most vectors", column + 1);
-            return Err(ask_for_sense(&cause, &(column + 1).to_string()));
+        } else if ones > zeros && options.defaults.ask_if_ambiguous {
+            return Err(Question::UnnamedFlag { column: column + 1 });
         } else {
             0
         };
@@ -114,31 +104,27 @@ impl Rows {
         Ok(())
     }
 
-    /// Masks values such as -9999: a row of nines or one number for two components, far beyond the flow's speeds.
+    /// Masks placeholders for missing data, such as -9999. A value is suspect if it is all nines, or if two components
+    /// share it. It is masked if it is both, or if it is suspect and far above the flow's speeds.
     fn mask_fillers(&mut self) {
-        const FAR_BEYOND: f64 = 10.0;
-        let is_nines =
-            |value: f64| value.abs() >= 99.0 && value.to_string().chars().all(|c| "-.9".contains(c));
+        const SPEED_RATIO: f64 = 10.0;
+
         let is_repeated = |row: &Row, value: f64| row.values[3..].iter().filter(|&&u| u == value).count() > 1;
-        let is_suspect = |row: &Row, value: f64| value != 0.0 && (is_repeated(row, value) || is_nines(value));
+        let is_suspect =
+            |row: &Row, value: f64| value != 0.0 && (is_repeated(row, value) || is_all_nines(value));
         let ordinary = self.rows.iter().filter(|row| row.is_valid()).filter_map(|row| {
             let speeds = &row.values[3..];
             let largest = speeds.iter().fold(0.0, |most, u| u.abs().max(most));
             (!speeds.iter().any(|&u| is_suspect(row, u))).then_some(largest)
         });
         let mut speeds: Vec<_> = ordinary.filter(|&speed| speed > 0.0).collect();
-        let rank = speeds.len() - speeds.len().div_ceil(100);
-        let fastest = if speeds.is_empty() {
-            f64::INFINITY
-        } else {
-            *speeds.select_nth_unstable_by(rank, f64::total_cmp).1
-        };
+        let fastest = if speeds.is_empty() { f64::INFINITY } else { percentile(&mut speeds, 99) };
         let (mut count, mut example) = (0, 0.0);
         for row in self.rows.iter_mut().filter(|row| row.is_valid()) {
             let read = *row;
             let is_filler = |u: f64| {
-                (u.abs() > FAR_BEYOND * fastest && is_suspect(&read, u))
-                    || (is_repeated(&read, u) && is_nines(u))
+                (u.abs() > SPEED_RATIO * fastest && is_suspect(&read, u))
+                    || (is_repeated(&read, u) && is_all_nines(u))
             };
             count += usize::from(read.values[3..].iter().any(|&u| is_filler(u)));
             for u in row.values[3..].iter_mut().filter(|u| is_filler(**u)) {
@@ -149,44 +135,24 @@ impl Rows {
             (count > 0).then(|| format!("{count} vectors hold {example}, which was taken as no value")),
         );
     }
+}
 
-    fn mask_zeros(&mut self, options: &SurveyOptions) {
-        let is_still = |row: &Row| row.is_valid() && row.values[3..] == [0.0; 3];
-        let still = self.count(is_still);
-        let are_many = are_many(still, self.rows.len());
-        let by_default = self.rows.iter().all(Row::is_valid) && (are_many || self.program == Program::Davis);
-        let meaning = if options.mask_zeros.unwrap_or(by_default) && still > 0 {
-            self.rows.iter_mut().for_each(|row| row.is_flagged |= is_still(row));
-            "masked"
-        } else if are_many {
-            "fluid at rest"
-        } else {
-            return;
-        };
-        self.origin.notes.push(zeros_note(still, meaning));
+/// Whether a number is written with nines alone, and at least two before the point, such as -999 or 99.99.
+fn is_all_nines(value: f64) -> bool {
+    let (size, powers) = (value.abs(), || (0..16).map(|n| 10u64.pow(n) as f64));
+    let next_power = powers().find(|&power| power > size).filter(|_| size >= 99.0);
+    // The numerator is exact, so the quotient rounds just as the parser does.
+    next_power.is_some_and(|power| powers().any(|scale| (power * scale - 1.0) / scale == size))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn fillers_of_nines_are_told_from_other_numbers() {
+        assert_eq!(
+            [99.0, -999.0, 99.99, 9999.999, -999_999.9, 999_999_999.0].map(super::is_all_nines),
+            [true; 6]
+        );
+        assert_eq!([9.99, 100.0, 990.0, 99.98, 199.0, f64::NAN].map(super::is_all_nines), [false; 6]);
     }
-}
-
-impl Survey {
-    /// Masks the zeros that fill a cell of the grid, if they are too few for [`Rows::apply_masks`] to have judged them.
-    /// A wall is only a line of zeros.
-    pub(super) fn mask_zero_blocks(&mut self) {
-        let (nx, is_zero) = (self.axes[0].len(), |n: usize| self.velocity.get(n) == Some(&Some([0.0; 2])));
-        let zeros: Vec<_> = (0..self.velocity.len()).filter(|&n| is_zero(n)).collect();
-        let has_block =
-            zeros.iter().any(|&n| n % nx + 1 < nx && [1, nx, nx + 1].iter().all(|step| is_zero(n + step)));
-        if has_block && !are_many(zeros.len(), self.origin.points) && self.scattered.is_empty() {
-            zeros.iter().for_each(|&n| self.velocity[n] = None);
-            self.origin.valid -= zeros.len();
-            self.origin.notes.push(zeros_note(zeros.len(), "masked"));
-        }
-    }
-}
-
-fn are_many(zeros: usize, vectors: usize) -> bool {
-    zeros > 1 && 20 * zeros > vectors
-}
-
-fn zeros_note(count: usize, meaning: &str) -> String {
-    format!("{count} vectors are exactly 0 and were taken as {meaning} (option `mask_zeros`)")
 }

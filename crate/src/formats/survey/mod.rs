@@ -1,10 +1,12 @@
 //! Measured velocity fields, as laboratories export them.
 //!
-//! `table` or `tecplot` finds the rows, and `columns` reads them by the `names`, `roles` and `masks` in their header.
-//! `plane` picks the cross-section among them and converts its `units`, and `gridding` puts that on a grid.
+//! `table` or `tecplot` finds the rows. `columns` reads them, helped by `names` and `roles` for the header and by
+//! `masks` for invalid vectors. `plane` picks the cross-section and converts its `units`, and `gridding` puts it on a
+//! grid.
 
 mod binary;
 mod columns;
+mod error;
 mod gridding;
 mod masks;
 mod names;
@@ -20,31 +22,32 @@ mod tecplot;
 #[cfg(test)]
 mod tests;
 mod units;
+mod zeros;
 
-pub use self::options::SurveyOptions;
-pub(crate) use self::{options::Refusal, outliers::median};
-use super::text::{byte_size, decode};
+pub(crate) use self::error::{Question, SurveyError};
+pub use self::options::{Spelling, SurveyOptions};
+use super::text::decode;
 
 pub(crate) const MAX_BYTES: usize = 256 << 20;
 const MAX_POINTS: usize = 5_000_000;
 const MAX_COLUMNS: usize = 1000;
-const MAX_HEADING_LINES: usize = 1000;
+const MAX_HEADER_LINES: usize = 1000;
 
 /// One vector in the plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
     pub position: [f64; 2],
     pub velocity: [f64; 2],
-    /// Across the plane.
+    /// The velocity across the plane.
     pub axial: Option<f64>,
 }
 
-/// Velocities on a rectangular grid, not necessarily even.
+/// Velocities on a rectangular grid, which need not be uniform.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Survey {
     /// The coordinates to the right and upwards, ascending.
     pub axes: [Vec<f64>; 2],
-    /// The first axis is the fastest; `None` where masked or missing.
+    /// The velocity at each node, row by row. It is `None` where the vector is masked or missing.
     pub velocity: Vec<Option<[f64; 2]>>,
     /// The velocity across the plane at the same nodes; empty if the file has none.
     pub axial: Vec<Option<f64>>,
@@ -53,49 +56,49 @@ pub(crate) struct Survey {
     pub origin: Provenance,
 }
 
-/// What was read.
+/// What the reader found in the file, and what it assumed.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Provenance {
     pub format: &'static str,
-    /// Rows in the file, those in the plane, and the valid ones among these.
+    /// The number of rows in the file.
     pub rows: usize,
+    /// The number of rows in the chosen plane.
     pub points: usize,
+    /// The number of valid vectors in that plane.
     pub valid: usize,
     /// The file's axes that point right and up, such as `-y`.
     pub axes: [String; 2],
-    /// Of lengths and of velocities, where they are known.
+    /// The units of length and of velocity, where they are known.
     pub units: [Option<String>; 2],
-    /// What was masked and assumed.
+    /// Notes for the user on what was masked and assumed.
     pub notes: Vec<String>,
 }
 
 impl Survey {
-    /// A refusal names the line, where there is one.
-    pub fn read(bytes: &[u8], options: &SurveyOptions) -> Result<Self, Refusal> {
+    pub fn read(bytes: &[u8], options: &SurveyOptions) -> Result<Self, SurveyError> {
         if bytes.len() > MAX_BYTES {
-            return Err(
-                format!("the file is larger than the limit of {}", byte_size(MAX_BYTES as f64)).into()
-            );
+            return Err(SurveyError::TooLarge);
         }
         let text = decode(bytes);
-        binary::refuse(bytes, &text)?;
-        let rows =
-            if tecplot::is_one(&text) { tecplot::read(&text, options) } else { table::read(&text, options) }?;
+        binary::require_text(bytes, &text)?;
+        let rows = if tecplot::is_tecplot(&text) {
+            tecplot::read(&text, options)
+        } else {
+            table::read(&text, options)
+        }?;
         let (vectors, origin) = plane::cut(rows.finish(options)?, options)?;
         let mut survey = gridding::arrange(vectors, origin, text.ends_with('\n'))?;
-        if options.mask_zeros.is_none() && !options.is_from_format_1 {
-            survey.mask_zero_blocks();
-        }
+        zeros::mask_on_grid(&mut survey, options);
         orientation::check_sense_of_v(&survey, options)?;
         Ok(survey)
     }
 
     /// The neighbours of a node within `reach` nodes along each axis.
-    fn around(&self, node: usize, reach: usize) -> impl Iterator<Item = usize> + use<> {
+    fn neighbours(&self, node: usize, reach: usize) -> impl Iterator<Item = usize> + use<> {
         window(node, reach, self.axes[0].len(), self.velocity.len())
     }
 
-    /// Such as "4977 vectors on a 79 by 63 grid, 4977 valid".
+    /// A description such as "4977 vectors on a 79 by 63 grid, 4977 valid".
     pub fn summary(&self) -> String {
         let (Provenance { points, valid, .. }, [x, y]) = (&self.origin, &self.axes);
         let how = if self.scattered.is_empty() { "on" } else { "interpolated to" };
@@ -104,12 +107,12 @@ impl Survey {
 
     /// The median distance between neighbours, along the axis where that is smaller.
     pub fn spacing(&self) -> f64 {
-        self.axes.iter().map(|axis| gridding::gap(axis, 0.5)).fold(f64::INFINITY, f64::min)
+        self.axes.iter().map(|axis| gridding::gap(axis, 50)).fold(f64::INFINITY, f64::min)
     }
 
-    /// The same where an uneven grid is refined.
+    /// The spacing in the refined part of a non-uniform grid: the tenth percentile of the distances.
     pub fn fine_spacing(&self) -> f64 {
-        self.axes.iter().map(|axis| gridding::gap(axis, 0.1)).fold(f64::INFINITY, f64::min)
+        self.axes.iter().map(|axis| gridding::gap(axis, 10)).fold(f64::INFINITY, f64::min)
     }
 
     /// The lowest and the highest coordinate along each axis.
@@ -142,7 +145,7 @@ impl Survey {
         (0..y.len() - 1).flat_map(|j| (0..x.len() - 1).map(move |i| around(i, j))).collect()
     }
 
-    /// Of the cell whose circulation is at `index`.
+    /// The area of the cell at `index` in [`Self::circulations`].
     pub fn cell_area(&self, index: usize) -> f64 {
         let [x, y] = &self.axes;
         let (i, j) = (index % (x.len() - 1), index / (x.len() - 1));

@@ -1,4 +1,4 @@
-//! The name and the unit in each cell of a header.
+//! Splits each cell of a header into a name and a unit.
 
 use std::collections::BTreeSet;
 
@@ -8,14 +8,14 @@ use crate::formats::cells::cells;
 /// What stands in the place of a unit for a quantity that has none.
 const NO_UNIT: [&str; 9] = ["", "-", "--", "/", "1", "a.u.", "nd", "none", "dimensionless"];
 
-/// A column's heading.
+/// The label of one column.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Name {
-    /// As it is written, but for the spaces at its brackets.
+    /// The label as it is written, without the spaces before and inside its brackets.
     pub text: String,
-    /// `X mm`, `x/mm` and `x_px` are all `x`; `U_x` and `U[i]` are `ux`.
+    /// The name without its unit or punctuation: `X mm`, `x/mm` and `x_px` are all `x`, and `U_x` and `U[i]` are `ux`.
     pub bare: String,
-    /// In lower case. One in brackets need not be a unit that can be read.
+    /// The unit, in lower case. Text in brackets counts even if it is not a known unit.
     pub unit: Option<String>,
 }
 
@@ -37,7 +37,7 @@ impl Name {
         let words: Vec<_> = head.split(|c| !is_in_word(c)).filter(|word| !word.is_empty()).collect();
         let (name, unit) = words
             .split_at((1..words.len()).find(|&n| Unit::parse(words[n]).is_some()).unwrap_or(words.len()));
-        // As in `x in mm`.
+        // Drop the word "in" of `x in mm`, which does not mean inches.
         let unit = unit.strip_prefix(&["in"]).filter(|rest| !rest.is_empty()).unwrap_or(unit);
         let (bare, unbracketed) =
             (name.concat(), (unit.join("/") + divisor).trim_matches(['/', ' ']).to_owned());
@@ -76,11 +76,12 @@ pub(super) fn all<'a>(cells: impl IntoIterator<Item = &'a str>) -> Vec<Name> {
     names
 }
 
-/// The ways to cut a line into names, the likeliest first. Where spaces part the columns, a name may hold some too.
-pub(super) fn readings(line: &str, separator: char, most: usize) -> Vec<Vec<Name>> {
+/// The ways to split a line into names, the likeliest first. Where spaces separate the columns, a name may contain
+/// spaces too.
+pub(super) fn readings(line: &str, separator: char, max_columns: usize) -> Vec<Vec<Name>> {
     let line = with_units_joined(line.trim_start_matches(['#', '%', ' ']));
     let mut with_their_units: Vec<String> = Vec::new();
-    for word in line.split_whitespace().take(2 * most + 2) {
+    for word in line.split_whitespace().take(2 * max_columns + 2) {
         match with_their_units.last_mut() {
             Some(name) if Unit::parse(&word.to_lowercase()).is_some() => *name += &format!(" {word}"),
             _ => with_their_units.push(word.to_owned()),
@@ -98,7 +99,7 @@ pub(super) fn readings(line: &str, separator: char, most: usize) -> Vec<Vec<Name
         while cut.pop_if(|cell| !cell.contains(char::is_alphanumeric)).is_some() {}
         cut
     });
-    trimmed.filter(|cut| (4..=most).contains(&cut.len())).map(all).collect()
+    trimmed.filter(|cut| (4..=max_columns).contains(&cut.len())).map(all).collect()
 }
 
 /// Joins each bracket to the word before it, and keeps separators in it from splitting the cell.

@@ -3,24 +3,27 @@
 use std::collections::HashSet;
 
 use super::{
-    Provenance, Refusal, SurveyOptions,
+    Provenance, Question, SurveyOptions,
     columns::{Row, Rows},
     gridding::{Vector, distinct},
-    options::{ask_for, ask_for_zone},
     orientation,
     roles::ROLES,
     units::{self, Conversion},
 };
 use crate::formats::text::{excerpt, rounded};
 
-/// A plane may be this thick, for the width of the points.
+/// Points lie in a plane if their thickness is at most this fraction of their width.
 const FLAT: f64 = 1e-3;
 
-/// One sheet of points may be this thick. Such a tilt shortens it by 0.5%.
+/// A single sheet of points may have this thickness over its width. Such a tilt shortens it by 0.5%.
 const TILTED: f64 = 0.1;
 
-pub(super) fn cut(mut table: Rows, options: &SurveyOptions) -> Result<(Vec<Vector>, Provenance), Refusal> {
-    let stated = options.axes.as_deref().map(axes).transpose()?;
+/// The most planes that the user is offered.
+const MAX_CHOICES: usize = 1000;
+
+/// The vectors of the chosen plane, in its own axes and in consistent units.
+pub(super) fn cut(mut table: Rows, options: &SurveyOptions) -> Result<(Vec<Vector>, Provenance), Question> {
+    let stated = options.axes.as_deref().map(parse_axes).transpose()?;
     if let Some(plane) = &options.plane {
         select(&mut table, plane)?;
     }
@@ -28,16 +31,15 @@ pub(super) fn cut(mut table: Rows, options: &SurveyOptions) -> Result<(Vec<Vecto
     let in_plane = [usize::from(normal == 0), 2 - usize::from(normal == 2)];
     let [right, mut up] = stated.unwrap_or(in_plane.map(|axis| (axis, 1.0)));
     up.1 *= if options.flip_y { -1.0 } else { 1.0 };
-    let [first, second] = in_plane.map(|axis| ROLES[axis]);
+    let axes = in_plane.map(|axis| ROLES[axis]);
     if [right.0, up.0].contains(&normal) {
-        return Err(Refusal::asking("axes", format!("`axes`: the plane's axes are {first} and {second}")));
+        return Err(Question::AxesOutOfPlane { axes });
     }
     if in_plane.iter().any(|axis| table.roles.columns[axis + 3].is_none()) {
-        let message = format!("the plane lies along {first} and {second}, but the columns lack its velocity");
-        return Err(Refusal::asking("columns", message));
+        return Err(Question::MissingComponent { axes });
     }
     orientation::check_image_axes(&mut table, options)?;
-    // The place of the plane is not read, so its unit does not matter.
+    // The coordinate across the plane is not used, so its unit does not matter.
     let stated = std::array::from_fn(|role| table.unit(role).filter(|_| role != normal));
     let Conversion { mut factors, units, note } = units::convert(stated, options)?;
     table.origin.units = units;
@@ -70,20 +72,15 @@ pub(super) fn cut(mut table: Rows, options: &SurveyOptions) -> Result<(Vec<Vecto
     Ok((vectors, origin))
 }
 
-/// Each with its sign.
-fn axes(text: &str) -> Result<[(usize, f64); 2], Refusal> {
+/// Reads the option `axes` as the index and the sign of each axis.
+fn parse_axes(text: &str) -> Result<[(usize, f64); 2], Question> {
     let axis = |word: &str| {
         let (name, sign) =
             word.strip_prefix('-').map_or((word.trim_start_matches('+'), 1.0), |name| (name, -1.0));
         Some((ROLES[..3].iter().position(|role| role.eq_ignore_ascii_case(name))?, sign))
     };
     let pair = text.split_once(',').and_then(|(right, up)| Some([axis(right.trim())?, axis(up.trim())?]));
-    pair.filter(|[right, up]| right.0 != up.0).ok_or_else(|| {
-        Refusal::asking(
-            "axes",
-            format!("`axes` is two axes, such as `z,y` or `x,-y`, not `{}`", excerpt(text)),
-        )
-    })
+    pair.filter(|[right, up]| right.0 != up.0).ok_or_else(|| Question::BadAxes { text: excerpt(text) })
 }
 
 fn extents(rows: &[Row]) -> [f64; 3] {
@@ -98,16 +95,20 @@ fn levels(rows: &[Row], axis: usize) -> Vec<f64> {
     distinct(rows.iter().map(|row| row.values[axis]))
 }
 
-fn planes_across(rows: &[Row], axis: usize) -> Vec<String> {
-    levels(rows, axis).into_iter().take(1000).map(|level| format!("{}={level}", ROLES[axis])).collect()
+fn plane_choices(rows: &[Row], axis: usize) -> Vec<String> {
+    levels(rows, axis).into_iter().take(MAX_CHOICES).map(|level| format!("{}={level}", ROLES[axis])).collect()
+}
+
+pub(super) fn zone_choices(zones: usize) -> Vec<String> {
+    (1..=zones.min(MAX_CHOICES)).map(|zone| format!("zone={zone}")).collect()
 }
 
 /// Keeps the rows of a plane such as `x=1.5` or `zone=2`.
-fn select(table: &mut Rows, plane: &str) -> Result<(), Refusal> {
+fn select(table: &mut Rows, plane: &str) -> Result<(), Question> {
     let (lower, rows) = (plane.to_lowercase(), &mut table.rows);
     let (name, value) = lower.split_once('=').unwrap_or_default();
     let value: f64 = value.trim().replace(',', ".").parse().unwrap_or(f64::NAN);
-    let (whole, missing) = (rows.len(), format!("there is no plane `{}`", excerpt(plane)));
+    let (whole, missing) = (rows.len(), |choices| Question::NoSuchPlane { plane: excerpt(plane), choices });
     match ROLES[..3]
         .iter()
         .position(|role| *role == name.trim())
@@ -118,9 +119,9 @@ fn select(table: &mut Rows, plane: &str) -> Result<(), Refusal> {
             let nearest = (0..levels.len())
                 .min_by(|&a, &b| (levels[a] - value).abs().total_cmp(&(levels[b] - value).abs()));
             // A coordinate may be given to fewer digits than the file has.
-            let slack = 5e-3 * extents(rows).into_iter().fold(0.0, f64::max);
-            let n = nearest.filter(|&n| (levels[n] - value).abs() <= slack);
-            let n = n.ok_or_else(|| ask_for("plane", missing, planes_across(rows, axis)))?;
+            let tolerance = 5e-3 * extents(rows).into_iter().fold(0.0, f64::max);
+            let n = nearest.filter(|&n| (levels[n] - value).abs() <= tolerance);
+            let n = n.ok_or_else(|| missing(plane_choices(rows, axis)))?;
             rows.retain(|row| {
                 (levels[n]..*levels.get(n + 1).unwrap_or(&f64::INFINITY)).contains(&row.values[axis])
             });
@@ -129,22 +130,17 @@ fn select(table: &mut Rows, plane: &str) -> Result<(), Refusal> {
             let zones = rows[whole - 1].zone + 1;
             rows.retain(|row| (row.zone + 1) as f64 == value);
             if rows.is_empty() {
-                return Err(ask_for_zone(missing, zones));
+                return Err(missing(zone_choices(zones)));
             }
         }
-        None => {
-            let message = format!(
-                "{missing}; name one by a coordinate that the file has, as in `x=1.5`, or as `zone=2`"
-            );
-            return Err(Refusal::asking("plane", message));
-        }
+        None => return Err(Question::BadPlane { plane: excerpt(plane) }),
     }
     table.origin.notes.push(format!("the plane {} holds {} of the {whole} rows", excerpt(plane), rows.len()));
     Ok(())
 }
 
 /// The axis across the one plane that the rows lie in.
-fn normal(Rows { rows, roles, origin, .. }: &mut Rows) -> Result<usize, Refusal> {
+fn normal(Rows { rows, roles, origin, .. }: &mut Rows) -> Result<usize, Question> {
     if let Some(axis) = (0..3).find(|&axis| roles.columns[axis].is_none()) {
         return Ok(axis);
     }
@@ -153,11 +149,12 @@ fn normal(Rows { rows, roles, origin, .. }: &mut Rows) -> Result<usize, Refusal>
     if extents[thinnest] <= FLAT * extents.into_iter().fold(0.0, f64::max) {
         return Ok(thinnest);
     }
-    // A probe wobbles and a cut may be tilted, but several planes would repeat the same places.
+    // A probe may wobble and a cut may be tilted, but only several planes would repeat the same in-plane positions.
     let [first, second] = [1, 2].map(|step| (thinnest + step) % 3);
-    let places: HashSet<_> =
+    let positions: HashSet<_> =
         rows.iter().map(|row| [row.values[first], row.values[second]].map(f64::to_bits)).collect();
-    if extents[thinnest] <= TILTED * extents[first].min(extents[second]) && 10 * places.len() > 9 * rows.len()
+    if extents[thinnest] <= TILTED * extents[first].min(extents[second])
+        && 10 * positions.len() > 9 * rows.len()
     {
         let (axis, thickness) = (ROLES[thinnest], rounded(extents[thinnest]));
         origin.notes.push(format!(
@@ -167,37 +164,28 @@ fn normal(Rows { rows, roles, origin, .. }: &mut Rows) -> Result<usize, Refusal>
     }
     let (count, axis) = (0..3).map(|axis| (levels(rows, axis).len(), axis)).min().unwrap_or_default();
     if 9 * count > rows.len() {
-        let message =
-            "the points do not lie in planes of constant x, y or z; let `columns` name two axes only";
-        return Err(Refusal::asking("columns", message.to_owned()));
+        return Err(Question::NotInPlanes);
     }
-    Err(ask_for(
-        "plane",
-        format!("the {} points lie in {count} planes", rows.len()),
-        planes_across(rows, axis),
-    ))
+    Err(Question::SeveralPlanes { points: rows.len(), planes: count, choices: plane_choices(rows, axis) })
 }
 
-/// Replaces the lesser side of the upright line at `line` by the image of the other.
-fn mirror(vectors: &mut Vec<Vector>, line: f64) -> Result<(), Refusal> {
+/// Replaces the narrower side of the vertical line at `line` by the mirror image of the wider side.
+fn mirror(vectors: &mut Vec<Vector>, line: f64) -> Result<(), Question> {
     let offsets = || vectors.iter().map(|vector| vector.position[0] - line);
     let (low, high) =
         offsets().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
     if !(0.0..=100.0 * (high - low)).contains(&low.abs()) {
-        return Err(Refusal::asking(
-            "mirror",
-            format!("`mirror`: the line at {line} is far from the survey"),
-        ));
+        return Err(Question::MirrorTooFar { position: line });
     }
-    let (side, slack) = ((high + low).signum(), 1e-6 * (high - low));
-    vectors.retain(|vector| side * (vector.position[0] - line) > -slack);
+    let (side, tolerance) = ((high + low).signum(), 1e-6 * (high - low));
+    vectors.retain(|vector| side * (vector.position[0] - line) > -tolerance);
     let image = |vector: &Vector| Vector {
         position: [2.0 * line - vector.position[0], vector.position[1]],
         velocity: vector.velocity.map(|[u, v]| [-u, v]),
         ..*vector
     };
     let images: Vec<_> =
-        vectors.iter().filter(|vector| (vector.position[0] - line).abs() > slack).map(image).collect();
+        vectors.iter().filter(|vector| (vector.position[0] - line).abs() > tolerance).map(image).collect();
     vectors.extend(images);
     Ok(())
 }

@@ -1,7 +1,7 @@
-//! The programs that write surveys, and what each leaves unsaid in its header.
+//! Recognises the programs that write surveys, and supplies what each leaves out of its column names.
 
 use super::{
-    columns::Heading,
+    columns::Header,
     names::{self, Name},
 };
 use crate::formats::cells::SEPARATORS;
@@ -12,12 +12,12 @@ pub(super) enum Program {
     Davis,
     Pivlab,
     Pivview,
-    /// One that needs no rule of its own, by its name.
+    /// A program that needs no special rule, with its name.
     Other(&'static str),
 }
 
-/// The text in a heading that gives each away, in the order that they are tried.
-const MARKS: [(&str, Program); 13] = [
+/// The text in a header that identifies each program, in the order in which they are tried.
+const SIGNATURES: [(&str, Program); 13] = [
     ("#davis", Program::Davis),
     ("pivview", Program::Pivview),
     ("pivlab", Program::Pivlab),
@@ -34,9 +34,9 @@ const MARKS: [(&str, Program); 13] = [
 ];
 
 impl Program {
-    pub fn of(heading: &Heading) -> Self {
-        let marked = MARKS.iter().find(|(mark, _)| heading.text.contains(mark));
-        marked.map_or(Self::Other(heading.layout), |mark| mark.1)
+    pub fn of(header: &Header) -> Self {
+        let marked = SIGNATURES.iter().find(|(mark, _)| header.text.contains(mark));
+        marked.map_or(Self::Other(header.layout), |mark| mark.1)
     }
 
     pub fn name(self) -> &'static str {
@@ -50,27 +50,26 @@ impl Program {
     }
 
     /// Adds the names and the units that the program states elsewhere than in the line of names.
-    pub fn complete(self, heading: &mut Heading) {
-        if self == Self::Davis && heading.names.is_empty() {
-            heading.names = davis_names(heading);
+    pub fn complete(self, header: &mut Header) {
+        if self == Self::Davis && header.names.is_empty() {
+            header.names = davis_names(header);
         }
-        let text = names::with_units_joined(&heading.text);
+        let text = names::with_units_joined(&header.text);
         let words = text.split(SEPARATORS).flat_map(str::lines).filter(|word| word.ends_with(']'));
         let in_comments: Vec<_> = words.take(100).map(Name::new).collect();
         // COMSOL states the positions' unit once, and Dantec gives none to its indices.
-        let after_label = heading.text.split_once("length unit").and_then(|(_, rest)| rest.lines().next());
+        let after_label = header.text.split_once("length unit").and_then(|(_, rest)| rest.lines().next());
         let stated =
             after_label.map(|rest| rest.trim_matches(|c| SEPARATORS.contains(&c) || ":=\"".contains(c)));
         let of_positions = stated.or((self == Self::Dantec).then_some("index"));
-        for name in heading.names.iter_mut().filter(|name| name.unit.is_none()).take(100) {
+        for name in header.names.iter_mut().filter(|name| name.unit.is_none()).take(100) {
             name.unit = match self {
                 // Each column has a comment, such as `var 1: 'x' - physical coordinate X in [mm]`.
                 Self::Pivview => {
-                    let comment =
-                        heading.text.lines().find(|line| line.contains(&format!("'{}'", name.bare)));
+                    let comment = header.text.lines().find(|line| line.contains(&format!("'{}'", name.bare)));
                     comment.and_then(|line| Name::new(&line[line.find('[')?..]).unit)
                 }
-                // Its Tecplot files repeat the names in a comment, with their units.
+                // PIVlab's Tecplot files repeat the names in a comment, with their units.
                 Self::Pivlab => {
                     in_comments.iter().find(|other| other.bare == name.bare).and_then(|n| n.unit.clone())
                 }
@@ -84,11 +83,11 @@ impl Program {
 }
 
 /// DaVis names no columns, but its first line ends with each quantity and its unit in quotes.
-fn davis_names(heading: &Heading) -> Vec<Name> {
-    let line = heading.text.lines().find(|line| line.contains("#davis")).unwrap_or_default();
+fn davis_names(header: &Header) -> Vec<Name> {
+    let line = header.text.lines().find(|line| line.contains("#davis")).unwrap_or_default();
     let quoted: Vec<_> = line.split('"').skip(1).step_by(2).collect();
     let [length, velocity] = [quoted.get(1), quoted.last()].map(|unit| unit.copied().unwrap_or_default());
-    let (names, axes) = match heading.width {
+    let (names, axes) = match header.width {
         4 => ("xyuv", 2),
         6 => ("xyzuvw", 3),
         _ => ("", 0),
@@ -97,10 +96,11 @@ fn davis_names(heading: &Heading) -> Vec<Name> {
     names.chars().enumerate().map(named).collect()
 }
 
-/// As in `#DaVis 8.1.6 2D-vector 32 64 64`, OpenFOAM's `# U POINT_DATA 4096` and Dantec's `GridSize:{Width=8, Height=9}`.
-pub(super) fn promised_rows(heading: &str) -> Option<usize> {
+/// The number of rows that a header announces, as in `#DaVis 8.1.6 2D-vector 32 64 64`, OpenFOAM's `# U POINT_DATA
+/// 4096` and Dantec's `GridSize:{Width=8, Height=9}`.
+pub(super) fn announced_rows(header: &str) -> Option<usize> {
     let numbers_after = |mark: &str| {
-        let line = heading.split_once(mark)?.1.lines().next()?.replace("height", "");
+        let line = header.split_once(mark)?.1.lines().next()?.replace("height", "");
         let words =
             line.split(|c| SEPARATORS.contains(&c) || "=}\"".contains(c)).filter(|word| !word.is_empty());
         Some(words.map_while(|word| word.parse::<usize>().ok()).collect::<Vec<_>>())

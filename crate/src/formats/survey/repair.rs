@@ -1,13 +1,14 @@
 //! Cleans a survey for differentiation: fills the gaps and drops the noise.
 
-use super::{Survey, outliers::median, window};
+use super::{Survey, window};
+use crate::numerics::arithmetic::statistics::median;
 
 fn neighbours(n: usize, nx: usize, len: usize) -> impl Iterator<Item = usize> {
     window(n, 1, nx, len)
 }
 
 impl Survey {
-    /// Repeats the first nodes one `period` on along an axis, if the grid stops a cell short of them.
+    /// Appends the periodic image of the first grid line along an axis, if the grid stops one cell short of it.
     pub fn close_period(&mut self, axis: usize, period: f64) {
         let (line, nx) = (&self.axes[axis], self.axes[0].len());
         let cell = line.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
@@ -25,12 +26,12 @@ impl Survey {
         self.axial.clear();
     }
 
-    /// Fills the holes smoothly. A gap that is open to the border is only lined, one node deep: beyond that nothing
-    /// is known. The circulation round a hole does not depend on how it is filled.
+    /// Fills holes by repeated averaging of neighbours. A gap that is open to the border is filled only one node deep,
+    /// because nothing is known beyond that. The circulation round a hole does not depend on how it is filled.
     pub fn fill_gaps(&mut self) {
-        const SWEEPS: usize = 100;
-        /// Of the largest speed. Few surveys have more digits.
-        const SETTLED: f64 = 1e-7;
+        const MAX_SWEEPS: usize = 100;
+        /// The change, relative to the largest speed, at which the averaging stops. Few surveys have more digits.
+        const TOLERANCE: f64 = 1e-7;
         let (nx, field) = (self.axes[0].len(), &mut self.velocity);
         let len = field.len();
         let is_remote = |n: usize| field[n].is_none() && neighbours(n, nx, len).all(|m| field[m].is_none());
@@ -43,7 +44,7 @@ impl Survey {
             }
         }
 
-        // Inwards from the rims, so that each gap has a neighbour with a value by its turn.
+        // Order the gaps from the rims inwards, so that each has a neighbour with a value when its turn comes.
         let mut queued: Vec<_> = (0..len).map(|n| field[n].is_none() && !is_remote(n)).collect();
         let mut gaps: Vec<_> = (0..len).filter(|&n| queued[n]).collect();
         let mut next = 0;
@@ -55,20 +56,20 @@ impl Survey {
             );
             next += 1;
         }
-        let settled =
-            SETTLED * field.iter().flatten().fold(0.0, |most, [u, v]| (u.abs() + v.abs()).max(most));
-        for _ in 0..SWEEPS {
-            let mut is_settled = true;
+        let tolerance =
+            TOLERANCE * field.iter().flatten().fold(0.0, |most, [u, v]| (u.abs() + v.abs()).max(most));
+        for _ in 0..MAX_SWEEPS {
+            let mut has_converged = true;
             for &n in &gaps {
                 let [u, v, count] = neighbours(n, nx, len)
                     .filter_map(|m| field[m])
                     .fold([0.0; 3], |[u, v, count], near| [u + near[0], v + near[1], count + 1.0]);
                 let (u, v) = (u / count, v / count);
-                is_settled &= field[n]
+                has_converged &= field[n]
                     .replace([u, v])
-                    .is_some_and(|old| (u - old[0]).abs() + (v - old[1]).abs() <= settled);
+                    .is_some_and(|old| (u - old[0]).abs() + (v - old[1]).abs() <= tolerance);
             }
-            if is_settled {
+            if has_converged {
                 break;
             }
         }
@@ -89,8 +90,8 @@ impl Survey {
             return 0;
         }
         // The median of |x| is 0.6745 standard deviations.
-        let least = floor * median(&mut sizes) / 0.6745;
-        let is_strong = |m: usize| vorticity[m].is_some_and(|omega| omega.abs() >= least);
+        let threshold = floor * median(&mut sizes) / 0.6745;
+        let is_strong = |m: usize| vorticity[m].is_some_and(|omega| omega.abs() >= threshold);
         (0..len).filter(|&n| !around(n).any(is_strong) && circulations[n].take().is_some()).count()
     }
 }

@@ -10,7 +10,7 @@ use crate::formats::text::excerpt;
 
 pub(super) const ROLES: [&str; 6] = ["x", "y", "z", "u", "v", "w"];
 
-/// Bare names, the likeliest first. `@` stands for the axis and `&` for its component.
+/// Patterns of bare names, the likeliest first. `@` stands for x, y or z, and `&` for u, v or w.
 const POSITION: &str = "@ pos@ @pos position@ @position @coordinate coordinate@ coordinates@ coord@ @coord points@ \
                         centroid@ cellcenters@";
 const VELOCITY: &str =
@@ -18,17 +18,17 @@ const VELOCITY: &str =
 const MOMENTUM: &str = "momentum@ @momentum rho& rhou@";
 const DENSITY: [&str; 2] = ["density", "rho"];
 
-/// A vector with one of these in its name is no velocity, however it starts.
+/// A vector with one of these in its name is a derived quantity, and not the velocity.
 const DERIVED: [&str; 9] = ["'", "prime", "rms", "std", "var", "grad", "fluct", "grid", "uncert"];
 
 /// The columns that a header names.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Roles {
-    /// By [`ROLES`].
+    /// The column of each of the [`ROLES`].
     pub columns: [Option<usize>; 6],
-    /// If the velocity's columns hold the momentum.
+    /// The column of the density, if the velocity's columns hold the momentum.
     pub density: Option<usize>,
-    /// If more than one reading is possible, each as a value of the option `columns`.
+    /// The possible readings, as values of the option `columns`. It is empty if the header is not ambiguous.
     pub choices: Vec<String>,
 }
 
@@ -60,7 +60,8 @@ impl Roles {
                     vectors.map(|vector| choice(names, 3, vector.map(|all| all.first().copied()))).collect();
             }
         }
-        // Dantec gives a position as an index, in pixels and in millimetres. The best is in the velocity's kind of unit.
+        // Dantec gives a position as an index, in pixels and in millimetres. Prefer the unit that matches the
+        // velocity's.
         let in_pixels = |column: usize| Some(Unit::parse(names[column].unit.as_deref()?)?.is_in_pixels());
         let is_offered = |pixels: bool| {
             [&position, &velocity]
@@ -84,12 +85,12 @@ impl Roles {
         roles
     }
 
-    /// Whether they give a position and a velocity along two axes.
+    /// Whether the columns give a position and a velocity along two axes.
     pub fn span_a_plane(&self) -> bool {
         (0..3).filter(|&a| self.columns[a].and(self.columns[a + 3]).is_some()).count() >= 2
     }
 
-    /// Such as "x from `X[mm]`, y from `Y[mm]`".
+    /// A description such as "x from `X[mm]`, y from `Y[mm]`".
     pub fn describe(&self, names: &[Name]) -> String {
         let source = |(role, column): (&&str, &Option<usize>)| {
             Some(format!("{role} from `{}`", excerpt(&names.get((*column)?)?.text)))
@@ -103,7 +104,8 @@ fn is_vector(candidates: &Candidates) -> bool {
     candidates.iter().filter(|all| !all.is_empty()).count() >= 2
 }
 
-/// One pattern gives all the components if it can, so that `V` beside `Vx` and `Vy` stays a magnitude.
+/// The columns that match the patterns. One pattern gives all the components if it can, so that `V` beside `Vx` and
+/// `Vy` is left as a magnitude.
 fn candidates(names: &[Name], patterns: &str) -> Candidates {
     let matches = |pattern: &str| -> Candidates {
         std::array::from_fn(|axis| {
@@ -120,7 +122,7 @@ fn candidates(names: &[Name], patterns: &str) -> Candidates {
     })
 }
 
-/// The stems of the names that come with `y` at the end, and with `x` or `z`.
+/// The stems of other vectors in the header: those that appear both with the suffix `y` and with `x` or `z`.
 fn other_vectors(names: &[Name]) -> Vec<&str> {
     let partners: BTreeSet<_> = names.iter().filter_map(|name| name.bare.strip_suffix(['x', 'z'])).collect();
     let stems = names.iter().filter_map(|name| name.bare.strip_suffix('y'));
@@ -138,7 +140,7 @@ fn choice(names: &[Name], first: usize, columns: [Option<usize>; 3]) -> String {
     ROLES[first..].iter().zip(columns).filter_map(pair).collect::<Vec<_>>().join(",")
 }
 
-/// By its number from 1, or by its name: as it is written, or else as nearly so as any is.
+/// Finds a column by its number, counted from 1, or by its name. An exact match is preferred to a loose one.
 pub(super) fn column_called(names: &[Name], text: &str) -> Option<usize> {
     if let Ok(number) = text.parse::<usize>() {
         return number.checked_sub(1);

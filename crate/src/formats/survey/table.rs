@@ -1,10 +1,10 @@
-//! A survey as a plain table: its separator, decimal mark, header and rows.
+//! Reads a survey from a plain table: finds its separator, decimal mark, header and rows.
 
 use super::{
-    MAX_COLUMNS, MAX_HEADING_LINES, Refusal, SurveyOptions,
-    columns::{Heading, Rows},
+    MAX_COLUMNS, MAX_HEADER_LINES, Question, SurveyError, SurveyOptions,
+    columns::{Header, Rows},
     names::{self, Name},
-    programs::promised_rows,
+    programs::announced_rows,
     roles::Roles,
     units::Unit,
 };
@@ -16,18 +16,15 @@ use crate::formats::{
 /// A line's number and its text.
 type Line<'a> = (usize, &'a str);
 
-pub(super) fn read(text: &str, options: &SurveyOptions) -> Result<Rows, Refusal> {
+pub(super) fn read(text: &str, options: &SurveyOptions) -> Result<Rows, SurveyError> {
     let lines = (1..).zip(text.lines()).filter(|(_, line)| !is_blank(line));
-    let top: Vec<_> = lines.clone().take(MAX_HEADING_LINES).collect();
+    let top: Vec<_> = lines.clone().take(MAX_HEADER_LINES).collect();
     if let Some((line, _)) = top.iter().find(|(_, line)| line.len() > 100 * MAX_COLUMNS) {
-        return Err(format!("line {line}: it is too long; a survey has one vector on each line").into());
+        return Err(SurveyError::LineTooLong { line: *line });
     }
     let Some((first, separator)) = (0..top.len()).find_map(|n| Some((n, separator(&top[..=n])?))) else {
         let line = top.last().map_or(1, |(line, _)| *line);
-        return Err(format!(
-            "no row of numbers up to line {line}; a survey is a table with the columns x, y, u and v"
-        )
-        .into());
+        return Err(SurveyError::NoTable { line });
     };
     let width = cells(top[first].1, separator).len();
     // A first row with one bad cell is damaged data, not a title.
@@ -37,10 +34,10 @@ pub(super) fn read(text: &str, options: &SurveyOptions) -> Result<Rows, Refusal>
             && row.iter().filter(|cell| number(cell).is_some_and(f64::is_finite)).count() + 1 >= width
     };
     let start = first - top[..first].iter().rev().take_while(is_damaged).count();
-    let heading = heading(&top[..start], &top[first..], separator, options)?;
-    let promised = promised_rows(&heading.text);
+    let header = read_header(&top[..start], &top[first..], separator, options)?;
+    let announced = announced_rows(&header.text);
 
-    let (mut rows, mut marks, mut last) = (Rows::new(heading, options)?, DecimalMarks::default(), 0);
+    let (mut rows, mut marks, mut last) = (Rows::new(header, options)?, DecimalMarks::default(), 0);
     let mut lines = lines.skip(start).filter(|(_, text)| !is_comment(text));
     while let Some((line, text)) = lines.next() {
         let row = cells(text, separator);
@@ -51,32 +48,32 @@ pub(super) fn read(text: &str, options: &SurveyOptions) -> Result<Rows, Refusal>
             if last > 0 && (is_section || (is_note(text) && lines.all(|(_, text)| is_note(text)))) {
                 break;
             }
-            let found = row.len();
-            return Err(format!(
-                "line {line}: expected {width} columns but found {found}: `{}`",
-                excerpt(text)
-            )
-            .into());
+            return Err(SurveyError::WrongColumnCount {
+                line,
+                expected: width,
+                found: row.len(),
+                text: excerpt(text),
+            });
         }
         let roles = rows.roles.columns;
         rows.push(line, 0, &mut |column| {
-            let value = value(row[column]).ok_or_else(|| {
-                format!("line {line}: column {}: `{}` is not a number", column + 1, excerpt(row[column]))
+            let value = value(row[column]).ok_or_else(|| SurveyError::BadCell {
+                line,
+                column: column + 1,
+                text: excerpt(row[column]),
             })?;
             if roles.contains(&Some(column)) {
-                marks.see(row[column], line)?;
+                marks.record(row[column], line)?;
             }
             Ok(value)
         })?;
         last = line;
     }
     marks.finish()?;
-    match promised {
-        Some(count) if rows.rows.len() < count => Err(format!(
-            "line {last}: the file ends after {} of the {count} vectors that its header promises",
-            rows.rows.len()
-        )
-        .into()),
+    match announced {
+        Some(announced) if rows.rows.len() < announced => {
+            Err(SurveyError::TooFewVectors { line: last, found: rows.rows.len(), announced })
+        }
         _ => Ok(rows),
     }
 }
@@ -85,7 +82,7 @@ fn starts_with_number(line: &str) -> bool {
     line.trim_start_matches([' ', '"', '-', '+', '−', '.']).starts_with(|c: char| c.is_ascii_digit())
 }
 
-/// R and pandas write a flag as a word.
+/// The value of a cell, which may also be `true` or `false`, as R and pandas write flags.
 fn value(cell: &str) -> Option<f64> {
     number(cell)
         .or_else(|| Some(["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(cell))? as f64))
@@ -114,13 +111,14 @@ fn is_header(names: &[Name]) -> bool {
     roles.span_a_plane() || !roles.choices.is_empty()
 }
 
-/// The names are those of the last line that names a plane's columns, or else of the last that is as wide as a row.
-fn heading(
+/// Reads the lines above the rows. The names come from the last line that names a position and a velocity, or else from
+/// the last that is as wide as a row.
+fn read_header(
     lines: &[Line<'_>],
     rows: &[Line<'_>],
     separator: char,
     options: &SurveyOptions,
-) -> Result<Heading, String> {
+) -> Result<Header, Question> {
     let first_row = cells(rows[0].1, separator);
     let readings = || {
         let lines = lines.iter().enumerate().rev();
@@ -135,12 +133,11 @@ fn heading(
             let fitting =
                 headers.take_while(|(m, _)| *m == n).find(|(_, names)| names.len() <= first_row.len());
             if fitting.is_none() && options.columns.is_none() {
-                return Err(format!(
-                    "line {}: the header names {count} columns, but the first row has {}; correct it, or give the option \
-                     `columns`",
-                    lines[n].0,
-                    first_row.len()
-                ));
+                return Err(Question::HeaderTooWide {
+                    line: lines[n].0,
+                    names: count,
+                    cells: first_row.len(),
+                });
             }
             fitting
         }
@@ -159,7 +156,7 @@ fn heading(
     let text = lines.iter().map(|(_, text)| text.to_lowercase() + "\n").collect();
     let is_openpiv = names.iter().any(|name| name.bare == "flags" || name.bare == "mask");
     let (width, layout) = (filled.max(names.len()).max(4), if is_openpiv { "OpenPIV" } else { "table" });
-    Ok(Heading { line, names, width, text, layout })
+    Ok(Header { line, names, width, text, layout })
 }
 
 /// Takes the units from the line under the names, if it holds units.

@@ -9,13 +9,13 @@ fn table(header: &str, separator: &str, rows: &[[f64; 4]]) -> String {
     header.to_owned() + &lines.collect::<String>()
 }
 
-fn read(text: &str) -> Result<Survey, String> {
+fn read(text: &str) -> Result<Survey, SurveyError> {
     read_with(text, "")
 }
 
-/// The options are TOML.
-fn read_with(text: &str, options: &str) -> Result<Survey, String> {
-    Survey::read(text.as_bytes(), &toml::from_str(options).unwrap()).map_err(|refusal| refusal.message)
+/// Reads a survey with options that are given as TOML.
+fn read_with(text: &str, options: &str) -> Result<Survey, SurveyError> {
+    Survey::read(text.as_bytes(), &toml::from_str(options).unwrap())
 }
 
 fn clean() -> Survey {
@@ -89,16 +89,21 @@ fn a_plane_is_asked_for_and_turned() {
     );
 
     let (both, columns) = (plane(3.0) + &plane(4.125), "columns = 'x,y,z,u,v,w'\n");
-    assert!(read(&both).unwrap_err().contains("option `columns`"));
-    assert!(read_with(&both, columns).unwrap_err().ends_with("one of `x=3`, `x=4.125`"));
-    assert!(read_with(&both, &format!("{columns}plane = 'x=3.5'")).unwrap_err().contains("no plane `x=3.5`"));
+    assert!(read(&both).unwrap_err().to_string().contains("option `columns`"));
+    assert!(read_with(&both, columns).unwrap_err().to_string().ends_with("one of `x=3`, `x=4.125`"));
+    assert!(
+        read_with(&both, &format!("{columns}plane = 'x=3.5'"))
+            .unwrap_err()
+            .to_string()
+            .contains("no plane `x=3.5`")
+    );
     let turned =
         read_with(&both, &format!("{columns}plane = 'X = 4.13'\naxes = 'z,-y'\nlength_scale = 2")).unwrap();
     assert_eq!((turned.origin.rows, turned.origin.points), (40, 20));
     assert_eq!((turned.extent(), turned.velocity[0]), ([[-2.5, 3.5], [-4.0, 0.0]], Some([-1.5, -0.5])));
 
     let zones = insight() + "ZONE I=5, J=4\n" + &exported("", |_, [x, y, ..]| format!("{x} {y} 1 2 1"));
-    assert!(read(&zones).unwrap_err().ends_with("one of `zone=1`, `zone=2`"));
+    assert!(read(&zones).unwrap_err().to_string().ends_with("one of `zone=1`, `zone=2`"));
     assert_eq!(read_with(&zones, "plane = 'zone=2'").unwrap().velocity[7], Some([1.0, 2.0]));
 }
 
@@ -106,7 +111,9 @@ fn a_plane_is_asked_for_and_turned() {
 fn a_flag_of_unknown_sense_is_asked_for() {
     let text =
         exported("x y u v flag\n", |n, [x, y, u, v]| format!("{x} {y} {u} {v} {}", usize::from(n == 7)));
-    assert!(read(&text).unwrap_err().starts_with("line 9: programs disagree on what `flag` means"));
+    assert!(
+        read(&text).unwrap_err().to_string().starts_with("line 9: programs disagree on what `flag` means")
+    );
     for (columns, valid) in [("valid=flag", 1), ("invalid=5", 19), ("skip=flag", 20), ("x,y,u,v", 20)] {
         assert_eq!(read_with(&text, &format!("columns = '{columns}'")).unwrap().origin.valid, valid);
     }
@@ -189,7 +196,7 @@ fn faults_name_the_line_and_the_cause() {
         (format!("# U FACE_DATA 25\n{clean}"), "line 22: the file ends after 20 of the 25"),
         ("hello\n".to_owned(), "no row of numbers"),
     ] {
-        let error = read(&text).unwrap_err();
+        let error = read(&text).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }
 }

@@ -1,9 +1,9 @@
 //! The units that a header states, and the factors that make them consistent.
 
-use super::{Refusal, SurveyOptions};
+use super::{Question, SurveyOptions};
 use crate::formats::text::excerpt;
 
-/// The spellings of each unit of length, and its metres. A pixel has no known length.
+/// The spellings of each unit of length, and its size in metres. A pixel has no known size.
 const LENGTHS: [(&str, Option<f64>); 9] = [
     ("m meter meters metre metres", Some(1.0)),
     ("km", Some(1e3)),
@@ -16,7 +16,7 @@ const LENGTHS: [(&str, Option<f64>); 9] = [
     ("px pix pixel pixels", None),
 ];
 
-/// The same of time. The interval between two frames is not known.
+/// The spellings of each unit of time, and its size in seconds. The interval between two frames is not known.
 const TIMES: [(&str, Option<f64>); 6] = [
     ("s sec second", Some(1.0)),
     ("ms", Some(1e-3)),
@@ -26,7 +26,7 @@ const TIMES: [(&str, Option<f64>); 6] = [
     ("frame dt", None),
 ];
 
-/// Speeds with names of their own, as metres in so many seconds.
+/// Units of speed with names of their own, each as a distance in metres and a time in seconds.
 const SPEEDS: [(&str, [f64; 2]); 5] = [
     ("ms mps", [1.0, 1.0]),
     ("fps", [0.3048, 1.0]),
@@ -35,11 +35,12 @@ const SPEEDS: [(&str, [f64; 2]); 5] = [
     ("kn kt kts knot knots", [1852.0, 3600.0]),
 ];
 
-/// A length, or a length in a time.
+/// A unit of length or of speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Unit {
     metres: Option<f64>,
-    /// `None` for a length too, which as a velocity is the displacement from one frame to the next.
+    /// The unit of time. It is `None` for a length, which in a velocity column is the displacement from one frame to
+    /// the next.
     seconds: Option<f64>,
 }
 
@@ -77,9 +78,9 @@ impl Unit {
 
 /// How the numbers of a survey are scaled.
 pub(super) struct Conversion {
-    /// For x, y, z, u, v and w.
+    /// The factors for x, y, z, u, v and w.
     pub factors: [f64; 6],
-    /// Of lengths and of velocities once they are scaled, where they are known.
+    /// The units of length and of velocity after scaling, where they are known.
     pub units: [Option<String>; 2],
     pub note: Option<String>,
 }
@@ -88,15 +89,16 @@ const OPTIONS: [&str; 2] = ["length_scale", "velocity_scale"];
 
 /// `stated` has the units of x, y, z, u, v and w. Numbers in one consistent set of units stay as they are, and others
 /// become metres and seconds.
-pub(super) fn convert(stated: [Option<&str>; 6], options: &SurveyOptions) -> Result<Conversion, Refusal> {
+pub(super) fn convert(stated: [Option<&str>; 6], options: &SurveyOptions) -> Result<Conversion, Question> {
     let given = [options.length_scale, options.velocity_scale];
     let first = [0, 3].map(|role| stated[role..role + 3].iter().flatten().next().copied());
-    let is_automatic = !options.keep_units && !options.is_from_format_1 && given == [None; 2];
+    let is_automatic = !options.keep_units && options.defaults.convert_mixed_units && given == [None; 2];
     let mut units = [None; 6];
     for (role, text) in stated.iter().enumerate().filter_map(|(role, text)| Some((role, (*text)?))) {
         units[role] = Unit::parse(text).filter(|unit| role >= 3 || !unit.is_speed());
         if units[role].is_none() && (is_automatic || (options.si && given[role / 3].is_none())) {
-            return Err(unreadable(text, role / 3));
+            let (option, quantity) = (OPTIONS[role / 3], ["length", "velocity"][role / 3]);
+            return Err(Question::UnknownUnit { option, quantity, unit: excerpt(text) });
         }
     }
     let differ = |units: &[Option<Unit>], part: fn(&Unit) -> Option<f64>| {
@@ -114,7 +116,7 @@ pub(super) fn convert(stated: [Option<&str>; 6], options: &SurveyOptions) -> Res
             (&units[3 * kind..3 * kind + 3], &mut conversion.factors[3 * kind..3 * kind + 3]);
         if let Some(factor) = given[kind] {
             if !(1e-15..=1e15).contains(&factor) {
-                return Err(Refusal::asking(option, format!("`{option}` must be from 1e-15 to 1e15")));
+                return Err(Question::ScaleOutOfRange { option });
             }
             factors.fill(factor);
             conversion.units[kind] = options.si.then(|| ["m", "m/s"][kind].to_owned());
@@ -125,10 +127,7 @@ pub(super) fn convert(stated: [Option<&str>; 6], options: &SurveyOptions) -> Res
             for (factor, unit) in factors.iter_mut().zip(units) {
                 let unit = unit.as_ref().or(common).filter(is_convertible);
                 *factor = unit.and_then(|unit| Some(unit.metres? / unit.seconds.unwrap_or(1.0))).ok_or_else(
-                    || {
-                        let message = format!("cannot convert to SI: {mixture}; give the option `{option}`");
-                        Refusal::asking(option, message)
-                    },
+                    || Question::NoSiForm { option, length: length.clone(), velocity: velocity.clone() },
                 )?;
             }
             let per_time =
@@ -138,27 +137,17 @@ pub(super) fn convert(stated: [Option<&str>; 6], options: &SurveyOptions) -> Res
     }
     if is_mixed && !options.si {
         conversion.note = Some(if is_automatic {
-            format!("{mixture}, so all were converted to SI (option `keep_units`)")
-        } else if options.is_from_format_1 && given == [None; 2] {
+            options.note(&format!("{mixture}, so all were converted to SI"), "keep_units")
+        } else if !options.defaults.convert_mixed_units && given == [None; 2] {
             format!(
                 "{mixture}, and a case of format 1 takes them as they stand; `format = 2` converts them to SI"
             )
         } else {
-            format!("{mixture}, and were not converted by those units (option `si`)")
+            options.note(&format!("{mixture}, and were not converted by those units"), "si")
         });
     } else if is_automatic && first.iter().flatten().count() == 1 && !options.si {
         conversion.note =
-            Some(format!("{mixture}, and they were taken to be consistent (option `length_scale`)"));
+            Some(options.note(&format!("{mixture}, and they were taken to be consistent"), "length_scale"));
     }
     Ok(conversion)
-}
-
-fn unreadable(unit: &str, kind: usize) -> Refusal {
-    let (quantity, option) = (["length", "velocity"][kind], OPTIONS[kind]);
-    let message = format!(
-        "cannot read `{}` as a unit of {quantity}; give the option `{option}` to convert by a factor, or the option \
-         `keep_units` to take the numbers as they stand",
-        excerpt(unit)
-    );
-    Refusal::asking(option, message)
 }

@@ -6,3 +6,4 @@ pub(crate) mod ordering;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod real;
+pub(crate) mod statistics;

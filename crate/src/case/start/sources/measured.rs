@@ -39,15 +39,14 @@ impl Measured {
             mask_zeros: self.mask_zeros,
             mirror: self.mirror,
             keep_outliers: self.keep_outliers,
-            is_from_format_1: false,
+            ..SurveyOptions::default()
         }
     }
 
     pub(super) fn shape(&self, context: &Context<'_>) -> Result<Cells, Fault> {
-        let options =
-            SurveyOptions { is_from_format_1: context.spec.format.unwrap_or(1) == 1, ..self.options() };
+        let options = self.options().for_format(context.spec.format.unwrap_or(1));
         let survey = Survey::read(context.file(&self.path)?, &options);
-        let survey = survey.map_err(|refusal| Fault::new("path", refusal.of(&self.path).message))?;
+        let survey = survey.map_err(|error| Fault::new("path", format!("{}: {error}", self.path)))?;
         // In space the survey is a cross-section, in y and z.
         let first = context.spec.dimensions() - 2;
         self.cells(survey, [first, first + 1].map(|a| context.spec.domain.axes()[a].period()))

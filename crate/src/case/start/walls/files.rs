@@ -21,11 +21,13 @@ pub(crate) fn is_mesh(path: &str) -> bool {
 /// A mesh's solid, or those of an airfoil's elements.
 fn solids(path: &str, file: &File, dimensions: usize) -> Result<Vec<Solid>, String> {
     if dimensions == 2 {
-        let outlines = outline::read(&file.bytes)?;
+        let outlines = outline::read(&file.bytes).map_err(|error| error.to_string())?;
         return outlines.iter().map(|points| polygon(points).map_err(|flaw| described(&flaw))).collect();
     }
     let read = if has_ending(path, ".obj") { obj::read } else { stl::read };
-    let solid = file.mesh.get_or_init(|| mesh(read(&file.bytes)?).map_err(|flaw| described(&flaw)));
+    let solid = file.mesh.get_or_init(|| {
+        mesh(read(&file.bytes).map_err(|error| error.to_string())?).map_err(|flaw| described(&flaw))
+    });
     solid.clone().map(|solid| vec![solid])
 }
 
