@@ -20,6 +20,7 @@
 
 mod analysis;
 mod case;
+mod column;
 mod error;
 mod formats;
 mod numerics;

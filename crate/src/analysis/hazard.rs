@@ -9,13 +9,18 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::section::{Element, Section, merged};
-use crate::case::spec::Follower;
+use crate::{case::spec::Follower, column::Column};
 
 pub(crate) const CAVEAT: &str =
     "the hazard figures are for study only, and must not be used for operational separation";
 
-pub(crate) const COLUMNS: [&str; 5] =
-    ["hazard_circulation", "hazard_circulation_mean", "peak_swirl", "rolling_moment", "rolling_moment_mean"];
+pub(crate) const COLUMNS: [Column; 5] = [
+    Column::HazardCirculation,
+    Column::HazardCirculationMean,
+    Column::PeakSwirl,
+    Column::RollingMoment,
+    Column::RollingMomentMean,
+];
 
 /// The fraction of Σ|Γ| that a map may leave out.
 const NEGLIGIBLE_FRACTION: f64 = 2e-3;
@@ -29,6 +34,7 @@ const NEGLIGIBLE_FRACTION: f64 = 2e-3;
 /// # Ok::<(), wakelab::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct HazardMap {
     /// The position of the section along the wake; 0 in a 2-D flow.

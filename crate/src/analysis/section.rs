@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::tracks::Wall;
 use crate::{
     Field, Filament, Volume,
+    column::{Column, WakeSide},
     numerics::filament::vortex_core::Radial,
     solver::{MISSING, View},
 };
@@ -207,8 +208,15 @@ pub(crate) fn mean_sides(sections: &[Section]) -> [Side; 2] {
     })
 }
 
-pub(crate) const COLUMNS: [&str; 7] =
-    ["left_y", "left_z", "right_y", "right_z", "left_circulation", "right_circulation", "least_spacing"];
+pub(crate) const COLUMNS: [Column; 7] = [
+    Column::WakePosition { side: WakeSide::Left, axis: 1 },
+    Column::WakePosition { side: WakeSide::Left, axis: 2 },
+    Column::WakePosition { side: WakeSide::Right, axis: 1 },
+    Column::WakePosition { side: WakeSide::Right, axis: 2 },
+    Column::WakeCirculation { side: WakeSide::Left },
+    Column::WakeCirculation { side: WakeSide::Right },
+    Column::LeastSpacing,
+];
 
 /// The values of the [`COLUMNS`].
 pub(crate) fn measure(sections: &[Section]) -> [f64; 7] {

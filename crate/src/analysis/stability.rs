@@ -27,6 +27,7 @@ pub enum Dispersion {
 
 /// A bending wave of fixed shape.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Mode {
     /// The wavelength along the vortices.

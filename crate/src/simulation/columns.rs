@@ -12,53 +12,56 @@ use crate::{
         tracks::{Tracks, Wall},
     },
     case::spec::{Boundary, Method, Spec},
+    column::Column,
     error::{Fault, require, suggest},
     solver::MISSING,
 };
 
-/// A run of several stages has these in place of its solvers' own columns.
-const SHARED: [&str; 5] = ["stage", "energy", "impulse_x", "impulse_y", "impulse_z"];
+/// A run of several stages has these columns in place of its solvers' own.
+const STAGED_COLUMNS: [Column; 5] = [
+    Column::Stage,
+    Column::Energy,
+    Column::Impulse { axis: 0 },
+    Column::Impulse { axis: 1 },
+    Column::Impulse { axis: 2 },
+];
 
-/// What the columns of a wake remember. A checkpoint holds it.
+/// What the columns of a wake need from earlier steps. A checkpoint stores it.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct WakeState {
     tracks: Tracks,
-    /// Whether the hazard's default sizes do not suit the wake.
+    /// Whether the default radii and follower span are the wrong size for this wake.
     is_out_of_scale: bool,
 }
 
-fn named(columns: &[(String, f64)], name: &str) -> Option<f64> {
-    columns.iter().find(|(column, _)| column == name).map(|&(_, value)| value)
+fn value_of(diagnostics: &[(Column, f64)], wanted: Column) -> Option<f64> {
+    diagnostics.iter().find(|(column, _)| *column == wanted).map(|&(_, value)| value)
 }
 
 impl Simulation {
-    /// That of the first stage, which decides the columns.
-    fn whole(&self) -> &Spec {
+    /// The case of the first stage, which decides the columns.
+    fn first_stage(&self) -> &Spec {
         self.chain.as_ref().map_or(&self.spec, |chain| &chain.first)
     }
 
-    pub(super) fn column_names(&self) -> Vec<String> {
-        let mut columns = ["time", "step", "elements"].map(str::to_owned).to_vec();
-        columns.extend(if self.chain.is_some() {
-            SHARED.map(str::to_owned).to_vec()
+    /// The columns that [`Simulation::columns`] names.
+    pub(crate) fn typed_columns(&self) -> Vec<Column> {
+        let mut columns = vec![Column::Time, Column::Step, Column::Elements];
+        if self.chain.is_some() {
+            columns.extend(STAGED_COLUMNS);
         } else {
-            self.solver.diagnostics().into_iter().map(|(name, _)| name).collect()
-        });
-        let components = &["u", "v", "w"][..self.whole().dimensions()];
-        for n in 0..self.spec.output.probes.len() {
-            columns.extend(components.iter().map(|component| format!("probe{n}_{component}")));
+            columns.extend(self.solver.diagnostics().into_iter().map(|(column, _)| column));
         }
-        let wake = [
-            (self.spec.flight_speed().is_some(), &["distance"][..]),
-            (self.follows_wake(), &section::COLUMNS),
-            (self.spec.follower().is_some(), &hazard::COLUMNS),
-        ];
-        columns.extend(
-            wake.into_iter()
-                .filter(|(has, _)| *has)
-                .flat_map(|(_, names)| names)
-                .map(|&name| name.to_owned()),
-        );
+        for probe in 0..self.spec.output.probes.len() {
+            columns.extend((0..self.first_stage().dimensions()).map(|axis| Column::Probe { probe, axis }));
+        }
+        columns.extend(self.spec.flight_speed().map(|_| Column::Distance));
+        if self.follows_wake() {
+            columns.extend(section::COLUMNS);
+        }
+        if self.spec.follower().is_some() {
+            columns.extend(hazard::COLUMNS);
+        }
         columns
     }
 
@@ -72,7 +75,7 @@ impl Simulation {
             row.extend(self.solver.diagnostics().into_iter().map(|(_, value)| value));
         }
         // After a plane stage, the probes keep its two components.
-        let components = self.spec.dimensions() - self.whole().dimensions()..self.spec.dimensions();
+        let components = self.spec.dimensions() - self.first_stage().dimensions()..self.spec.dimensions();
         row.extend(
             self.solver
                 .velocity_at(&self.spec.probes())
@@ -97,23 +100,27 @@ impl Simulation {
         row
     }
 
-    /// One of the solver's own columns.
-    pub(super) fn solver_diagnostic(&self, name: &str) -> Option<f64> {
-        named(&self.solver.diagnostics(), name)
+    /// The value of one of the solver's own columns, if the solver has that column.
+    pub(super) fn solver_diagnostic(&self, column: Column) -> Option<f64> {
+        value_of(&self.solver.diagnostics(), column)
     }
 
-    /// Without the circulation.
+    /// The energy and the impulse, per unit length if the flow is periodic along x. The circulation is left out.
     pub(super) fn integrals(&self) -> Invariants {
-        let columns = self.solver.diagnostics();
+        let diagnostics = self.solver.diagnostics();
         let length = self.period.map_or(1.0, |[min, max]| max - min);
-        let value = |name: &str| named(&columns, name).map_or(0.0, |value| value / length);
-        let [x, y, z] = ["impulse_x", "impulse_y", "impulse_z"].map(value);
-        let impulse = if self.spec.dimensions() == 2 { [0.0, x, y] } else { [x, y, z] };
-        Invariants { circulation: None, impulse, energy: value("energy") }
+        let value = |column| {
+            value_of(&diagnostics, column).expect("every solver reports its energy and impulse") / length
+        };
+        let along = |axis| value(Column::Impulse { axis });
+        // A 2-D flow lies in the y-z plane of the wake.
+        let impulse =
+            if self.spec.dimensions() == 2 { [0.0, along(0), along(1)] } else { [0, 1, 2].map(along) };
+        Invariants { circulation: None, impulse, energy: value(Column::Energy) }
     }
 
     fn follows_wake(&self) -> bool {
-        self.whole().is_wake() && (self.chain.is_some() || self.spec.follower().is_some())
+        self.first_stage().is_wake() && (self.chain.is_some() || self.spec.follower().is_some())
     }
 
     pub(super) fn sections(&self) -> Option<Vec<Section>> {
@@ -143,14 +150,14 @@ impl Simulation {
         Ok(())
     }
 
-    /// Looks for the vortices as often as their motion needs, so that the rows do not decide what is followed.
+    /// Locates the vortices as often as their motion needs, so that the tracks do not depend on `output.every`.
     pub(super) fn follow_tracks(&mut self) {
         if let Some(sections) = (self.time >= self.wake.tracks.due).then(|| self.sections()).flatten() {
             self.wake.tracks = Tracks::new(&sections, self.time);
         }
     }
 
-    /// Whether the radii, and the follower's span, are known.
+    /// Whether the averaging radii, and the follower's span, are given or have a default that suits the wake.
     fn hazard_sizes(&self) -> [bool; 2] {
         self.spec.gives_hazard_sizes().map(|is_given| is_given || !self.wake.is_out_of_scale)
     }
@@ -167,7 +174,7 @@ impl Simulation {
         hazard::map(&self.sections()?, &follower, self.ground())
     }
 
-    /// Plots and theory curves must name columns that exist.
+    /// Checks that the plots and the theory curves name columns that exist.
     pub(super) fn check_columns(&self) -> Result<(), Fault> {
         let (spec, known): (_, Vec<_>) = (&self.spec, self.columns.iter().map(String::as_str).collect());
         let plots =
@@ -175,7 +182,7 @@ impl Simulation {
         let curves =
             spec.theory.iter().enumerate().map(|(n, theory)| (format!("theory.{n}.column"), &theory.column));
         plots.chain(curves).try_for_each(|(path, name)| {
-            require(self.columns.contains(name) || spec.is_foreign(name), &path, || {
+            require(self.columns.contains(name) || spec.lacks_by_method(name), &path, || {
                 format!("there is no column `{name}`; {}", suggest(name, &known))
             })
         })
@@ -183,20 +190,27 @@ impl Simulation {
 }
 
 impl Spec {
-    /// Whether only other methods have this column. A case that names it still runs when its method is changed, or
+    /// Whether this column is absent only because of the method or the stages. A case that names it still runs when its method is changed, or
     /// when stages are added to it.
-    pub(super) fn is_foreign(&self, column: &str) -> bool {
-        const RESOLVED: [&str; 6] =
-            ["enstrophy", "peak_vorticity", "helicity", "centroid_", "divergence", "effective_viscosity"];
-        let is_among = |starts: &[&str]| starts.iter().any(|start| column.starts_with(start));
-        let (is_staged, in_space) = (!self.stages.is_empty(), self.dimensions() == 3);
+    pub(super) fn lacks_by_method(&self, name: &str) -> bool {
+        use Column::*;
+        let (is_staged, is_3d) = (!self.stages.is_empty(), self.dimensions() == 3);
         let lacks = |method| is_staged || self.method() != method;
-        (lacks(Method::Particles) && is_among(&["multipole_error", "multipole_bound", "dropped"]))
-            || (lacks(Method::Vic)
-                && in_space
-                && is_among(&["mean_flow_energy", "energy_mode", "transverse_energy"]))
-            || (lacks(Method::Filaments) && in_space && is_among(&["filament", "min_distance"]))
-            || ((is_staged || self.method() == Method::Filaments) && is_among(&RESOLVED))
-            || (is_staged && is_among(&["circulation", "angular_impulse"]))
+        match Column::parse(name) {
+            Some(MultipoleError | MultipoleBound | Dropped) => lacks(Method::Particles),
+            Some(MeanFlowEnergy | EnergyMode { .. } | TransverseEnergy { .. }) => is_3d && lacks(Method::Vic),
+            Some(Filament(..) | MinDistance) => is_3d && lacks(Method::Filaments),
+            Some(
+                Enstrophy
+                | PeakVorticity
+                | Helicity
+                | Centroid { .. }
+                | Divergence
+                | EffectiveViscosity
+                | EffectiveViscosityError,
+            ) => is_staged || self.method() == Method::Filaments,
+            Some(Circulation | AngularImpulse) => is_staged,
+            _ => false,
+        }
     }
 }

@@ -60,6 +60,7 @@ struct Run {
 
 /// What a [`Convergence`] study finds for one column of the diagnostics.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct ColumnError {
     /// Of the column.

@@ -45,6 +45,7 @@ use crate::{
         spec::{Method, Spec},
         start::Remarks,
     },
+    column::Column,
     error::Fault,
     formats::text::rounded,
     numerics::parallel::ranks::Ranks,
@@ -190,10 +191,10 @@ impl Simulation {
             solver,
             schedule,
         };
-        simulation.columns = simulation.column_names();
+        simulation.columns = simulation.typed_columns().iter().map(Column::to_string).collect();
         simulation.check_columns().map_err(|fault| case.locate(&fault))?;
         if simulation.chain.is_some() && simulation.progress.peak.is_none() {
-            simulation.progress.peak = simulation.solver_diagnostic("peak_vorticity");
+            simulation.progress.peak = simulation.solver_diagnostic(Column::PeakVorticity);
         }
         Ok(simulation)
     }

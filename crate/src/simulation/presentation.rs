@@ -131,8 +131,11 @@ impl Presentation {
         };
         let stated_layers =
             spec.view.layers.clone().filter(|stated| stated.iter().all(|layer| layers.contains(layer)));
-        let stated_plots =
-            spec.view.plots.clone().filter(|stated| !stated.iter().any(|column| spec.is_foreign(column)));
+        let stated_plots = spec
+            .view
+            .plots
+            .clone()
+            .filter(|stated| !stated.iter().any(|column| spec.lacks_by_method(column)));
         Self {
             title: spec.title.clone(),
             description: spec.description.clone(),
@@ -148,7 +151,7 @@ impl Presentation {
                 .iter()
                 .filter_map(|theory| stated(theory, spec))
                 .chain(linear(spec, facts).into_iter().flatten())
-                .filter(|curve| !spec.is_foreign(&curve.column))
+                .filter(|curve| !spec.lacks_by_method(&curve.column))
                 .collect(),
             periods: facts.periods.clone(),
             ground: spec.domain.ground(),

@@ -16,6 +16,7 @@ const TYPICAL: f64 = 8.0;
 
 /// `Solids` in `web/src/engine/api.ts`.
 #[derive(Clone, Default, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Solids {
     /// Of a bounded domain.
     #[serde(rename = "box")]
@@ -34,6 +35,7 @@ pub struct Solids {
 
 /// Of a rectangle.
 #[derive(Clone, Copy, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Corners {
     /// The lowest.
     pub min: [f64; 2],

@@ -23,6 +23,7 @@ const REFUSED: f64 = 0.05;
 
 /// What a stage gave to the next, measured on each side of the change.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct HandOver {
     /// When.
@@ -41,6 +42,7 @@ pub struct HandOver {
 
 /// What a hand-over should keep. In a wake the impulse and the energy are for unit length.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Invariants {
     /// Of the left and the right side of a wake.

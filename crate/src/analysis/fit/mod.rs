@@ -40,6 +40,7 @@ use crate::{
 /// # Ok::<(), wakelab::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Fit {
     /// The program or the layout that the file was recognised as.
@@ -68,6 +69,7 @@ pub struct Fit {
 
 /// A vortex of vorticity Γ/(πa²) exp(-r²/a²), and how far the data depart from that.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct FittedVortex {
     /// The position of its centre.

@@ -21,6 +21,7 @@ const PROFILE_RADII: f64 = 4.0;
 
 /// Means over a ring round a vortex, without the drift and the other vortices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Annulus {
     /// The mean distance of the ring's vectors from the centre.

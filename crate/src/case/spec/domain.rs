@@ -32,6 +32,7 @@ pub(crate) struct Extent {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Boundary {
     Wall,
@@ -58,6 +59,7 @@ pub(crate) enum InflowProfile {
 
 /// An end of an axis that is neither open nor periodic.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Face {
     pub axis: usize,
     pub high: bool,

@@ -30,6 +30,7 @@ impl Default for Hazard {
 
 /// [`Hazard`], with its defaults worked out.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Follower {
     pub span: f64,
     pub speed: f64,

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 /// options.plane = Some("x=32.3".to_owned());
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(deny_unknown_fields, default)]
 #[non_exhaustive]
 pub struct SurveyOptions {

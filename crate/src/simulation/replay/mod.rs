@@ -46,6 +46,7 @@ struct Chapter {
 
 /// When a picture was taken.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Snapshot {
     /// The simulated time.
     pub time: f64,

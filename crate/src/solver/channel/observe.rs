@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     case::spec::{Boundary, Face},
+    column::Column,
     solver::{
         MISSING, Particle, Profile, Wall,
         shared::{
@@ -89,15 +90,10 @@ impl Channel {
         if self.model.bodies > 0 {
             columns.extend(forces(2, self.force.now(), self.model.reference));
         }
-        columns.push(("flow_rate".to_owned(), self.flow_rate()));
+        columns.push((Column::FlowRate, self.flow_rate()));
         for face in nodes.faces.iter().filter(|face| face.axis == 1 && face.kind == Boundary::Wall) {
-            let side = if face.high { "high" } else { "low" };
-            columns.extend(
-                ["separation", "reattachment"]
-                    .map(|name| format!("{name}_{side}"))
-                    .into_iter()
-                    .zip(self.bubble(face)),
-            );
+            let ends = [Column::Separation { high: face.high }, Column::Reattachment { high: face.high }];
+            columns.extend(ends.into_iter().zip(self.bubble(face)));
         }
         columns
     }

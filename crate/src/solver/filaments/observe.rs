@@ -7,15 +7,13 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::{Filaments, Tube, Unknowns, biot_savart::Source, kernel::Kernel, shape::Shape};
 use crate::{
     case::spec::{Derivatives, Equation},
+    column::{Column, FilamentColumn},
     numerics::{
         filament::{curve::Curve, vortex_core::Radial},
         summation::smoothing::Smoothing,
     },
     solver::{Filament, MISSING, view::FilamentView},
 };
-
-const WHOLE: [&str; 5] = ["energy", "impulse_x", "impulse_y", "impulse_z", "min_distance"];
-const EACH: [&str; 7] = ["x", "y", "z", "amplitude", "angle", "length", "core_radius"];
 
 /// A filament as a displacement from its mean line, or from its mean circle.
 struct Deviation {
@@ -112,14 +110,17 @@ fn impulse(curve: &Curve, shape: &Shape) -> DVec3 {
 }
 
 impl Filaments {
-    pub(super) fn column_names(&self) -> Vec<String> {
-        let each = EACH
-            .map(str::to_owned)
-            .into_iter()
-            .chain(self.model.modes.iter().map(|number| format!("mode{number}")));
-        let filaments = (0..self.model.tubes.len())
-            .flat_map(|p| each.clone().map(move |name| format!("filament{p}_{name}")));
-        WHOLE.map(str::to_owned).into_iter().chain(filaments).collect()
+    pub(super) fn column_names(&self) -> Vec<Column> {
+        use FilamentColumn::*;
+        let mut each = [0, 1, 2].map(|axis| Position { axis }).to_vec();
+        each.extend([Amplitude, Angle, Length, CoreRadius]);
+        each.extend(self.model.modes.iter().map(|&mode| Mode { mode }));
+        let [x, y, z] = [0, 1, 2].map(|axis| Column::Impulse { axis });
+        let mut columns = vec![Column::Energy, x, y, z, Column::MinDistance];
+        for index in 0..self.model.tubes.len() {
+            columns.extend(each.iter().map(|&quantity| Column::Filament(index, quantity)));
+        }
+        columns
     }
 
     fn parts(&self) -> impl Iterator<Item = (f64, &Curve, &Shape)> {

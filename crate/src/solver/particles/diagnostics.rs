@@ -6,6 +6,7 @@ use glam::{DMat3, DVec3, IVec3};
 
 use super::{Particles, picture::sharpened};
 use crate::{
+    column::Column,
     numerics::{
         grid::{lattice::Lattice, peak::summit},
         summation::Particle,
@@ -64,12 +65,11 @@ impl Particles {
         }
         let mut columns = integrals.columns();
         columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(&flow.state.shedding)));
-        let own = [
-            ("multipole_error", flow.induced.error),
-            ("multipole_bound", flow.induced.bound),
-            ("dropped", flow.state.dropped),
-        ];
-        columns.extend(own.map(|(name, value)| (name.to_owned(), value)));
+        columns.extend([
+            (Column::MultipoleError, flow.induced.error),
+            (Column::MultipoleBound, flow.induced.bound),
+            (Column::Dropped, flow.state.dropped),
+        ]);
         columns
     }
 

@@ -3,9 +3,12 @@
 use glam::DVec3;
 
 use super::norms::Norms;
-use crate::solver::{MISSING, is_missing};
+use crate::{
+    column::Column,
+    solver::{MISSING, is_missing},
+};
 
-pub(crate) type Columns = Vec<(String, f64)>;
+pub(crate) type Columns = Vec<(Column, f64)>;
 
 /// Integrals over a flow. A plane flow has its vorticity first, and zeros for z and the other components.
 pub(crate) struct Integrals<'a> {
@@ -22,8 +25,8 @@ pub(crate) struct Integrals<'a> {
     pub viscosities: Option<[f64; 2]>,
 }
 
-fn named<'a>(prefix: &'a str, vector: &'a [f64]) -> impl Iterator<Item = (String, f64)> + 'a {
-    ["x", "y", "z"].into_iter().zip(vector).map(move |(axis, &value)| (format!("{prefix}_{axis}"), value))
+fn components(column: fn(usize) -> Column, vector: &[f64]) -> impl Iterator<Item = (Column, f64)> {
+    vector.iter().enumerate().map(move |(axis, &value)| (column(axis), value))
 }
 
 /// The `reference` is the direction of the drag, and the force of a unit coefficient.
@@ -36,41 +39,43 @@ pub(crate) fn forces(dimensions: usize, force: Option<DVec3>, reference: Option<
         } else {
             DVec3::Z.reject_from_normalized(drag).normalize_or(DVec3::X)
         };
-        [("drag_coefficient", drag), ("lift_coefficient", lift)]
-            .map(|(name, way)| (name.to_owned(), force.map_or(MISSING, |force| force.dot(way) / unit)))
+        [(Column::DragCoefficient, drag), (Column::LiftCoefficient, lift)]
+            .map(|(column, way)| (column, force.map_or(MISSING, |force| force.dot(way) / unit)))
     });
-    named("force", &force.map_or([MISSING; 3], DVec3::into)[..dimensions]).chain(coefficients).collect()
+    components(|axis| Column::Force { axis }, &force.map_or([MISSING; 3], DVec3::into)[..dimensions])
+        .chain(coefficients)
+        .collect()
 }
 
 impl Integrals<'_> {
     pub fn columns(&self) -> Columns {
         let Self { norms, first, viscosities, .. } = *self;
-        let (plain, dimensions) = (|name: &str, value: f64| (name.to_owned(), value), self.periodic.len());
+        let dimensions = self.periodic.len();
         let mut columns = vec![
-            plain("energy", norms.energy),
-            plain("enstrophy", norms.enstrophy),
-            plain("peak_vorticity", norms.peak),
+            (Column::Energy, norms.energy),
+            (Column::Enstrophy, norms.enstrophy),
+            (Column::PeakVorticity, norms.peak),
         ];
         if dimensions == 2 {
             // After Winckelmans 2005 eq 11.
-            columns.push(plain("circulation", norms.total[0]));
-            columns.extend(named("impulse", &[first[1][0], -first[0][0]]));
+            columns.push((Column::Circulation, norms.total[0]));
+            columns.extend(components(|axis| Column::Impulse { axis }, &[first[1][0], -first[0][0]]));
             let second = self.second_or_helicity;
-            columns.push(plain("angular_impulse", if is_missing(second) { MISSING } else { -0.5 * second }));
+            columns.push((Column::AngularImpulse, if is_missing(second) { MISSING } else { -0.5 * second }));
         } else {
-            columns.push(plain("helicity", self.second_or_helicity));
-            columns.extend(named("impulse", &[0, 1, 2].map(|a| self.impulse(a))));
+            columns.push((Column::Helicity, self.second_or_helicity));
+            columns.extend(components(|axis| Column::Impulse { axis }, &[0, 1, 2].map(|a| self.impulse(a))));
         }
         let centroid = if norms.enstrophy > 0.0 { self.centroid } else { [MISSING; 3] };
-        columns.extend(named("centroid", &centroid[..dimensions]));
+        columns.extend(components(|axis| Column::Centroid { axis }, &centroid[..dimensions]));
         if dimensions == 3 {
-            columns.push(plain("divergence", self.divergence));
+            columns.push((Column::Divergence, self.divergence));
         }
         let Some([viscosity, effective]) = viscosities else { return columns };
-        columns.push(plain("effective_viscosity", effective));
+        columns.push((Column::EffectiveViscosity, effective));
         if dimensions == 3 && viscosity > 0.0 {
-            columns.push(plain(
-                "effective_viscosity_error",
+            columns.push((
+                Column::EffectiveViscosityError,
                 (effective / viscosity - 1.0).clamp(f64::MIN, f64::MAX),
             ));
         }

@@ -8,6 +8,7 @@ use rustfft::num_complex::Complex64;
 
 use super::{Vic, ground::UNDER, norms::totals, packet::lane_numbers};
 use crate::{
+    column::Column,
     numerics::{
         arithmetic::real::{Real, Vector, level},
         grid::{
@@ -68,12 +69,12 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let mut columns = integrals.columns();
         columns.extend(self.settings.bodies.iter().flat_map(|bodies| bodies.columns(&self.shedding)));
         if let Some(Streamwise { modes, planes }) = &self.settings.streamwise {
-            columns.push(("mean_flow_energy".to_owned(), self.mode_energy(0)));
-            columns.extend(modes.iter().map(|&mode| (format!("energy_mode{mode}"), self.mode_energy(mode))));
+            columns.push((Column::MeanFlowEnergy, self.mode_energy(0)));
+            columns.extend(modes.iter().map(|&mode| (Column::EnergyMode { mode }, self.mode_energy(mode))));
             let node = |plane: usize| plane * self.mesh.grid().axes[0].len / planes;
             columns.extend(
                 (0..*planes)
-                    .map(|plane| (format!("transverse_energy{plane}"), self.transverse_energy(node(plane)))),
+                    .map(|plane| (Column::TransverseEnergy { plane }, self.transverse_energy(node(plane)))),
             );
         }
         columns

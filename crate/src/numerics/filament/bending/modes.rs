@@ -17,6 +17,7 @@ const NEUTRAL: f64 = 1e-5;
 
 /// How a mode relates the two halves of a wake that is its own mirror image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Symmetry {
