@@ -9,7 +9,7 @@ mod clouds;
 use std::{error::Error, time::Instant};
 
 use clouds::{Cloud, Reference, options};
-use wakelab::internal::summation::{Blob, Detail, Options, Plan, Sum, Summation};
+use wakelab::internal::summation::{Detail, Options, Plan, Smoothing, Sum, Summation};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
@@ -20,14 +20,18 @@ fn main() -> Result<(), Box<dyn Error>> {
         );
     };
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
-    let blob = if kernel == "point" { Blob::Point } else { serde_json::from_value(kernel.as_str().into())? };
+    let smoothing =
+        if kernel == "point" { Smoothing::Singular } else { serde_json::from_value(kernel.as_str().into())? };
     let (summation, tolerance) = if tolerance == "direct" {
         (Summation::Direct, 1e-6)
     } else {
         (Summation::Multipole, tolerance.parse()?)
     };
-    let options =
-        Options { summation, is_single: precision == "f32", ..options(dimensions.parse()?, blob, tolerance) };
+    let options = Options {
+        summation,
+        is_single: precision == "f32",
+        ..options(dimensions.parse()?, smoothing, tolerance)
+    };
     let particles = Cloud::Uniform.particles(options.dimensions, len.parse()?);
 
     let detail = if detail == "velocity" { Detail::Velocity } else { Detail::Motion };

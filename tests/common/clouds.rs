@@ -58,9 +58,9 @@ impl Cloud {
     }
 }
 
-pub fn options(dimensions: usize, blob: Blob, tolerance: f64) -> Options {
+pub fn options(dimensions: usize, smoothing: Smoothing, tolerance: f64) -> Options {
     let (summation, criterion) = (Summation::Multipole, Criterion::Adaptive);
-    Options { dimensions, blob, is_single: false, period: None, tolerance, summation, criterion }
+    Options { dimensions, smoothing, is_single: false, period: None, tolerance, summation, criterion }
 }
 
 /// The direct sum in f64, at some of the particles.

@@ -8,19 +8,19 @@ use crate::{clouds::*, common::preset, mesh_free::*};
 fn the_error_is_under_the_tolerance() {
     for (n, cloud) in CLOUDS.into_iter().enumerate() {
         for (dimensions, len) in [(2, 3000), (3, 4000)] {
-            let blobs = if n % 2 == 0 {
-                [Blob::SuperGaussian, Blob::LowOrder]
+            let kernels = if n % 2 == 0 {
+                [Smoothing::SuperGaussian, Smoothing::LowOrder]
             } else {
-                [Blob::Gaussian, Blob::HighOrder]
+                [Smoothing::Gaussian, Smoothing::HighOrder]
             };
-            for blob in blobs {
+            for smoothing in kernels {
                 let ratio = error_over_tolerance(
                     cloud,
                     len,
-                    options(dimensions, blob, 0.0),
+                    options(dimensions, smoothing, 0.0),
                     &[0.1, 1e-3, 1e-5, 1e-8],
                 );
-                assert!(ratio < 1.0, "{ratio} for {cloud:?} of {blob:?} in {dimensions}-D");
+                assert!(ratio < 1.0, "{ratio} for {cloud:?} of {smoothing:?} in {dimensions}-D");
             }
         }
     }
@@ -29,11 +29,11 @@ fn the_error_is_under_the_tolerance() {
 #[test]
 fn so_it_is_along_a_period_in_single_precision_and_with_the_papers_criterion() {
     for (cloud, dimensions) in [(Cloud::Sheet, 2), (Cloud::Sheet, 3), (Cloud::Mixed, 2), (Cloud::Ring, 3)] {
-        let plain = options(dimensions, Blob::Gaussian, 0.0);
+        let plain = options(dimensions, Smoothing::Gaussian, 0.0);
         for (options, tolerances) in [
             (Options { period: Some(1.0), ..plain }, [1e-3, 1e-8]),
             (Options { period: Some(1.0), is_single: true, ..plain }, [0.1, 0.03]),
-            (Options { period: Some(0.11), blob: Blob::HighOrder, ..plain }, [1e-3, 1e-6]),
+            (Options { period: Some(0.11), smoothing: Smoothing::HighOrder, ..plain }, [1e-3, 1e-6]),
             (Options { is_single: true, ..plain }, [1e-3, 1e-4]),
             (Options { criterion: Criterion::ErrorBound, ..plain }, [1e-3, 1e-5]),
         ] {
@@ -51,7 +51,7 @@ fn the_reported_errors_are_true() {
         (3, Criterion::Adaptive),
         (3, Criterion::ErrorBound),
     ] {
-        let options = Options { criterion, ..options(dimensions, Blob::Point, 1e-3) };
+        let options = Options { criterion, ..options(dimensions, Smoothing::Singular, 1e-3) };
         let particles = Cloud::Sheet.particles(dimensions, 4000);
         let fast = Sum::new(&Plan::new(options), &particles).at_particles(Detail::Motion);
         let error = Reference::new(options, &particles).velocity_error(&fast);
@@ -66,13 +66,13 @@ fn the_reported_errors_are_true() {
 
 #[test]
 fn particles_on_one_point_induce_nothing_on_each_other() {
-    for blob in [Blob::Point, Blob::Gaussian, Blob::LowOrder] {
+    for smoothing in [Smoothing::Singular, Smoothing::Gaussian, Smoothing::LowOrder] {
         let mut particles = Cloud::Uniform.particles(3, 700);
         particles.iter_mut().for_each(|particle| particle.position = glam::DVec3::splat(0.3));
-        let flow = Sum::new(&Plan::new(options(3, blob, 1e-6)), &particles).at_particles(Detail::All);
+        let flow = Sum::new(&Plan::new(options(3, smoothing, 1e-6)), &particles).at_particles(Detail::All);
         assert!(
             (0..700).all(|n| flow.velocity(n).length() < 1e-12 && flow.gradient(n).is_finite()),
-            "{blob:?}"
+            "{smoothing:?}"
         );
     }
 }

@@ -1,6 +1,6 @@
 //! Mesh-free particles and the multipole sum.
 
-use wakelab::internal::summation::Blob;
+use wakelab::internal::summation::Smoothing;
 
 use crate::{clouds::*, common::*, mesh_free::*, published::Check};
 
@@ -8,7 +8,7 @@ pub fn multipoles() -> Vec<Check> {
     let mut checks = Vec::new();
     for cloud in [Cloud::Uniform, Cloud::Sheet, Cloud::Ring, Cloud::Coincident] {
         for (dimensions, len) in [(2, 100_000), (3, 30_000)] {
-            let options = options(dimensions, Blob::Gaussian, 0.0);
+            let options = options(dimensions, Smoothing::Gaussian, 0.0);
             let ratio = error_over_tolerance(cloud, len, options, &[1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8]);
             let name =
                 format!("{cloud:?}, {len} in {dimensions}-D: worst error over tolerance, 1e-3 to 1e-8");

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     error::{Fault, positive, require},
     formats::text::rounded,
-    numerics::summation::{Blob, Options},
+    numerics::summation::{Options, Smoothing},
 };
 
 /// Rows of diagnostics when the case does not say.
@@ -139,11 +139,11 @@ impl Setup {
 
     /// How to sum this kernel over the case's elements.
     #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
-    pub fn summation(&self, blob: Blob) -> Options {
+    pub fn summation(&self, smoothing: Smoothing) -> Options {
         let (spec, solver) = (&self.spec, &self.spec.solver);
         Options {
             dimensions: spec.dimensions(),
-            blob,
+            smoothing,
             is_single: solver.precision == Precision::F32
                 && spec.method() != Method::Filaments
                 && spec.tolerance() >= MIN_SINGLE_TOLERANCE,

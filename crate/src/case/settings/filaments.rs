@@ -9,7 +9,7 @@ use crate::{
         spec::{AXIS_NAMES, CoreLaw, Derivatives, Equation, Filter, Precision, Scheme, Spec, Subgrid},
     },
     error::{Fault, require},
-    numerics::summation::{Blob, Options, smoothing::Smoothing},
+    numerics::summation::{Options, Smoothing},
 };
 
 #[derive(Clone, Copy)]
@@ -48,9 +48,9 @@ impl FilamentSettings {
             equation => equation,
         };
         let is_regularized = equation == Equation::Regularized;
-        let kernel = keys.read("solver.kernel", solver.kernel.unwrap_or(Blob::LowOrder));
+        let kernel = keys.read("solver.kernel", solver.kernel.unwrap_or(Smoothing::LowOrder));
         require(
-            kernel != Blob::SuperGaussian,
+            kernel != Smoothing::SuperGaussian,
             "solver.kernel",
             || "`super_gaussian` needs the method `particles`",
         )?;
@@ -64,8 +64,9 @@ impl FilamentSettings {
         let derivatives = if is_regularized { Derivatives::Spline } else { Derivatives::Spectral };
         Ok(Self {
             equation,
-            smoothing: spec.smoothing(),
-            summation: keys.summation(if is_regularized { kernel } else { Blob::Point }, Precision::F64),
+            smoothing: kernel,
+            summation: keys
+                .summation(if is_regularized { kernel } else { Smoothing::Singular }, Precision::F64),
             core_law: keys.read("solver.core", solver.core),
             stretching: keys.read("solver.stretching", solver.stretching.unwrap_or(!is_regularized)),
             derivatives: keys.read("solver.derivatives", solver.derivatives.unwrap_or(derivatives)),

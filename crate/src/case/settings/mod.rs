@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     error::{Fault, require},
-    numerics::summation::{Blob, Options},
+    numerics::summation::{Options, Smoothing},
 };
 
 /// The tightest tolerance at which pairs are summed in f32. Round-off reaches a tenth of it, in the gradient on a dense
@@ -105,12 +105,12 @@ impl KeyReader<'_> {
     }
 
     /// The options of a Biot-Savart sum with this kernel.
-    fn summation(&mut self, blob: Blob, precision: Precision) -> Options {
+    fn summation(&mut self, smoothing: Smoothing, precision: Precision) -> Options {
         let spec = self.spec;
         let tolerance = self.read("solver.tolerance", spec.tolerance());
         Options {
             dimensions: spec.dimensions(),
-            blob,
+            smoothing,
             is_single: precision == Precision::F32 && tolerance >= MIN_SINGLE_TOLERANCE,
             period: self.periods()[0].map(|[min, max]| max - min),
             tolerance,

@@ -4,7 +4,7 @@ use super::{KeyReader, check_field_method, check_periodic_along_x_only};
 use crate::{
     case::spec::{Relaxation, Remeshing, Source, Spec, StretchedLattice, StretchingForm, Subgrid},
     error::{Fault, require},
-    numerics::summation::{Blob, Options},
+    numerics::summation::{Options, Smoothing},
 };
 
 /// Blobs that are not Gaussian are summed pair by pair, which limits their number.
@@ -12,7 +12,7 @@ const MAX_SHAPED_BLOBS: usize = 2000;
 
 #[derive(Clone)]
 pub(crate) struct ParticleSettings {
-    pub kernel: Blob,
+    pub kernel: Smoothing,
     pub summation: Options,
     /// The largest ‖∇u‖ Δt of an automatic step.
     pub strain_limit: f64,
@@ -54,7 +54,7 @@ impl ParticleSettings {
             spec,
             "the multipole sum can be periodic along x only; the method `vic` takes any axis",
         )?;
-        let default_kernel = if solver.blobs { Blob::Gaussian } else { Blob::SuperGaussian };
+        let default_kernel = if solver.blobs { Smoothing::Gaussian } else { Smoothing::SuperGaussian };
         let kernel = keys.read("solver.kernel", solver.kernel.unwrap_or(default_kernel));
         let elements = if keys.read("solver.blobs", solver.blobs) {
             check_blobs(spec, kernel)?;
@@ -109,7 +109,7 @@ impl LatticeSettings {
     }
 }
 
-fn check_blobs(spec: &Spec, kernel: Blob) -> Result<(), Fault> {
+fn check_blobs(spec: &Spec, kernel: Smoothing) -> Result<(), Fault> {
     require(
         spec.dimensions() == 2,
         "solver.blobs",
@@ -130,7 +130,7 @@ fn check_blobs(spec: &Spec, kernel: Blob) -> Result<(), Fault> {
     let Some((n, _)) = spec.shaped_blobs().next() else { return Ok(()) };
     let path = format!("vorticity.{n}.core.profile");
     require(
-        kernel == Blob::Gaussian,
+        kernel == Smoothing::Gaussian,
         &path,
         || "and `solver.kernel` both give a blob its shape; remove one",
     )?;

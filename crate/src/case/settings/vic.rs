@@ -4,7 +4,7 @@ use super::{KeyReader, check_field_method, check_periodic_along_x_only};
 use crate::{
     case::spec::{Boundaries, Precision, Remeshing},
     error::{Fault, require},
-    numerics::summation::{Blob, Options},
+    numerics::summation::{Options, Smoothing},
 };
 
 #[derive(Clone, Copy)]
@@ -101,7 +101,7 @@ impl PoissonMethod {
                     spec,
                     "the multipole sum can be periodic along x only; `solver.poisson = \"padding\"` takes any axis",
                 )?;
-                let summation = keys.summation(Blob::Point, precision);
+                let summation = keys.summation(Smoothing::Singular, precision);
                 Ok(Self::Multipole { subdomains: subdomains as usize, summation })
             }
         }

@@ -12,11 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::{bodies::*, domain::*, filaments::*, solver::*, sources::*, tracers::*, wake::*};
 use super::resolution::Resolution;
-use crate::numerics::{
-    arithmetic::expression::Constants,
-    filament::bending::Symmetry,
-    summation::{Blob, smoothing::Smoothing},
-};
+use crate::numerics::{arithmetic::expression::Constants, filament::bending::Symmetry, summation::Smoothing};
 
 pub(crate) const FORMAT: u64 = 2;
 
@@ -145,11 +141,11 @@ impl Spec {
 
     /// Of mesh-free particles, or of regularised filaments.
     #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
-    pub fn kernel(&self) -> Blob {
+    pub fn kernel(&self) -> Smoothing {
         self.solver.kernel.unwrap_or(match self.method() {
-            Method::Filaments => Blob::LowOrder,
-            _ if self.solver.blobs => Blob::Gaussian,
-            _ => Blob::SuperGaussian,
+            Method::Filaments => Smoothing::LowOrder,
+            _ if self.solver.blobs => Smoothing::Gaussian,
+            _ => Smoothing::SuperGaussian,
         })
     }
 
@@ -193,11 +189,7 @@ impl Spec {
 
     /// The kernel of regularised filaments.
     pub fn smoothing(&self) -> Smoothing {
-        match self.solver.kernel {
-            Some(Blob::HighOrder) => Smoothing::HighOrder,
-            Some(Blob::Gaussian) => Smoothing::Gaussian,
-            _ => Smoothing::LowOrder,
-        }
+        self.solver.kernel.unwrap_or(Smoothing::LowOrder)
     }
 
     /// With 0 along z in two dimensions.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 pub(crate) use crate::numerics::grid::lattice::Remeshing;
-use crate::numerics::summation::{Blob, Criterion, Summation};
+use crate::numerics::summation::{Criterion, Smoothing, Summation};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, default)]
@@ -40,7 +40,7 @@ pub(crate) struct Solver {
 
     pub nodes: Option<u64>,
     pub equation: Equation,
-    pub kernel: Option<Blob>,
+    pub kernel: Option<Smoothing>,
     pub core: CoreLaw,
     pub stretching: Option<bool>,
     pub derivatives: Option<Derivatives>,

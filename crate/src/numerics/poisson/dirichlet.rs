@@ -303,7 +303,7 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::numerics::summation::{Blob, Criterion, Options, Summation};
+    use crate::numerics::summation::{Criterion, Options, Smoothing, Summation};
 
     /// ψ is a Gaussian along each open axis, off the centre, and a wave along a periodic one.
     fn error(dimensions: usize, periodic: bool, pieces: usize, len: usize) -> f64 {
@@ -328,7 +328,7 @@ mod tests {
         });
         let plan = Plan::new(Options {
             dimensions,
-            blob: Blob::Point,
+            smoothing: Smoothing::Singular,
             is_single: false,
             period: periodic.then_some(10.0),
             tolerance: 1e-5,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Flow, Model, kernel::Kernel};
+use super::{Flow, Model};
 use crate::{
     case::spec::{Equation, Scheme},
     numerics::filament::{curve::Curve, proximity},
@@ -104,7 +104,7 @@ fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approa
     for (p, curve) in unknowns.iter().map(|unknowns| &unknowns.curve).enumerate() {
         let mut add = |q: usize, with_ground: bool, distance: f64| {
             let (a, b) = (&shapes[q], &shapes[p]);
-            let size = if let Kernel::Smooth(_, size) = model.mutual_kernel(a, b) { size } else { 0.0 };
+            let size = model.mutual_kernel(a, b).size;
             approaches.push(Approach {
                 filaments: [q, p],
                 with_ground,

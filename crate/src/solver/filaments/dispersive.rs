@@ -9,13 +9,14 @@ use std::f64::consts::{PI, TAU};
 use glam::DVec3;
 use rustfft::num_complex::Complex64;
 
-use super::{Model, Rate, biot_savart::row_sums, shape::Shape};
+use super::{Model, Rate, shape::Shape};
 use crate::numerics::{
     EULER_GAMMA,
     filament::{
         curve::{Curve, Spectrum, transform},
         dispersion::BendingLaw,
     },
+    summation::straight_line_sums,
 };
 
 /// The phase step of the shortest resolved wave, which has four nodes. Shorter ones turn hardly faster than it does,
@@ -61,7 +62,7 @@ impl Model {
         let (strength, spacing) = (self.tubes[p].circulation / (4.0 * PI), shape.mean_spacing());
 
         // What the sum and its local term make of each wave on a straight filament with these nodes.
-        let mut sums = row_sums(kernel, shape.tangents.len(), spacing);
+        let mut sums = straight_line_sums(kernel, shape.tangents.len(), spacing);
         transform(&mut sums);
         let local = self.local_term(shape, spacing);
         let corrections = filtered_curvatures(shape, &|n, phase| {

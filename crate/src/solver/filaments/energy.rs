@@ -2,61 +2,23 @@
 
 use std::f64::consts::PI;
 
-use glam::{DVec3, Vec3Swizzles};
-use rayon::prelude::*;
-
-use super::{Flow, Model, biot_savart::Source, kernel::Kernel, shape::Shape};
+use super::{Flow, Model, shape::Shape};
 use crate::{
     case::spec::Equation,
-    numerics::{
-        EULER_GAMMA,
-        summation::{periodic::Images, smoothing::Integral},
-    },
+    numerics::{EULER_GAMMA, summation::Integral},
 };
 
 impl Model {
     /// In one period, and above the ground. Where it is infinite, because open filaments have a net circulation,
     /// this is its finite part, as in two dimensions.
     pub(super) fn energy(&self, flow: &Flow) -> f64 {
-        let waves = flow.shapes.iter().enumerate().map(|(p, shape)| self.dispersion_energy(p, shape));
-        self.long_wave_energy(flow) + waves.sum::<f64>()
-    }
-
-    fn long_wave_energy(&self, Flow { unknowns, shapes, .. }: &Flow) -> f64 {
-        let sources = self.sources(unknowns, shapes);
-        if self.uses_multipoles(&sources) {
-            let cores = shapes.iter().zip(&self.tubes).flat_map(|(shape, tube)| {
-                shape
-                    .tangents
-                    .iter()
-                    .map(|tangent| tube.circulation.powi(2) * self.core_energy(shape, tangent.length()))
-            });
-            return (self.potential_by_multipoles(shapes, &sources) + cores.sum::<f64>()) / (8.0 * PI);
-        }
-        let pair = |(a, b): (&Source, &Source)| {
-            let kernel = self.mutual_kernel(&shapes[a.index], &shapes[b.index]);
-            let images = a.images(b, self.period, kernel);
-            // Each pair of nodes is visited once, and stands for both of its orders.
-            let row = |(n, [point, tangent]): (usize, &[DVec3; 2])| {
-                let others =
-                    b.elements.iter().enumerate().take(if a.index == b.index { n + 1 } else { usize::MAX });
-                let term = |(m, [node, other]): (usize, &[DVec3; 2])| {
-                    tangent.dot(*other)
-                        * potential(point - node, kernel, &images)
-                        * if a.index == b.index && m == n { 1.0 } else { 2.0 }
-                };
-                let own = a.index == b.index && !b.is_image;
-                others.map(term).sum::<f64>()
-                    + if own { self.core_energy(&shapes[a.index], tangent.length()) } else { 0.0 }
-            };
-            let rows: Vec<f64> = a.elements.par_iter().enumerate().with_min_len(64).map(row).collect();
-            a.circulation * b.circulation * rows.iter().sum::<f64>()
+        let local = |(p, shape): (usize, &Shape)| {
+            let cores: f64 =
+                shape.tangents.iter().map(|tangent| self.core_energy(shape, tangent.length())).sum();
+            self.tubes[p].circulation.powi(2) / (8.0 * PI) * cores + self.dispersion_energy(p, shape)
         };
-        let pairs = sources
-            .iter()
-            .filter(|a| !a.is_image)
-            .flat_map(|a| sources.iter().filter(|b| b.index <= a.index).map(move |b| (a, b)));
-        pairs.map(pair).sum::<f64>() / (8.0 * PI)
+        self.sum(&flow.unknowns, &flow.shapes).energy()
+            + flow.shapes.iter().enumerate().map(local).sum::<f64>()
     }
 
     /// What the sum misses at a node, where the nodes are `spacing` apart.
@@ -71,24 +33,5 @@ impl Model {
             libm::log(spacing / cutoff) - EULER_GAMMA + 1.0
         };
         2.0 * spacing * (defect - if self.stretching { 0.5 + 1.5 * shape.core.cw } else { 0.0 })
-    }
-}
-
-/// Σ G over a node and its images, leaving out a node at no distance.
-fn potential(offset: DVec3, kernel: Kernel, images: &Images) -> f64 {
-    let across = offset.yz().length_squared();
-    let single = |x: f64| match (x * x + across, kernel) {
-        (0.0, _) => 0.0,
-        (squared, Kernel::Smooth(smoothing, size)) => smoothing.potential(squared / (size * size)) / size,
-        (squared, _) => 1.0 / squared.sqrt(),
-    };
-    match images {
-        Images::None => single(offset.x),
-        Images::Line { period } => -libm::log(across + kernel.softening()) / period,
-        Images::Series(series) => {
-            let x = offset.x - series.period * (offset.x / series.period).round();
-            let near = (-series.near..series.near + 1).map(|n| single(x + f64::from(n) * series.period));
-            near.sum::<f64>() + series.potential(x, x * x + across + kernel.softening())
-        }
     }
 }

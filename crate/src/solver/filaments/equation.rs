@@ -7,20 +7,14 @@
 use std::f64::consts::{LN_2, PI};
 
 use glam::DVec3;
-use rayon::prelude::*;
 
-use super::{
-    Flow, Model, Rate, Unknowns,
-    biot_savart::{MIRROR, Source},
-    kernel::Kernel,
-    shape::Shape,
-};
+use super::{Flow, Model, Rate, Unknowns, shape::Shape};
 use crate::{
     case::spec::Equation,
     numerics::{
         EULER_GAMMA,
         filament::curve::Curve,
-        summation::smoothing::{Integral, Smoothing},
+        summation::{FilamentSum, Integral, Kernel, Smoothing, SourceFilament},
     },
 };
 
@@ -44,107 +38,62 @@ impl Model {
     }
 
     pub(super) fn rates(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Rate> {
-        let mut rates = self.induced(unknowns, shapes);
-        for (p, rate) in rates.iter_mut().enumerate() {
-            self.disperse(p, &unknowns[p].curve, &shapes[p], rate);
-        }
-        rates
-    }
-
-    /// By the Biot-Savart sum and its local term.
-    fn induced(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Rate> {
-        let alone = |p: usize| {
-            let (shape, strength) = (&shapes[p], self.tubes[p].circulation / (4.0 * PI));
-            let local = |n: usize| {
-                shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length())
-                    - self.cut_out(&unknowns[p].curve, shape, n)
-            };
-            Rate {
-                velocities: (0..shape.tangents.len())
-                    .map(|n| self.freestream + strength * local(n))
-                    .collect(),
-                stretch: shape.stretch,
-                slide: 0.0,
-            }
+        let mut velocities: Vec<_> =
+            (0..shapes.len()).map(|p| self.local_velocities(p, &unknowns[p].curve, &shapes[p])).collect();
+        self.sum(unknowns, shapes).add_velocities(&mut velocities);
+        let rate = |(p, velocities): (usize, Vec<DVec3>)| {
+            let mut rate = Rate { velocities, stretch: shapes[p].stretch, slide: 0.0 };
+            self.disperse(p, &unknowns[p].curve, &shapes[p], &mut rate);
+            rate
         };
-        let (mut rates, sources): (Vec<_>, _) =
-            ((0..shapes.len()).map(alone).collect(), self.sources(unknowns, shapes));
-        let mut add = |p: usize, induced: Vec<DVec3>, scale: DVec3| {
-            rates[p]
-                .velocities
-                .iter_mut()
-                .zip(induced)
-                .for_each(|(velocity, induced)| *velocity += induced * scale);
+        velocities.into_iter().enumerate().map(rate).collect()
+    }
+
+    /// The part of each node's velocity that is not in the Biot-Savart sum: the freestream and the local term.
+    fn local_velocities(&self, p: usize, curve: &Curve, shape: &Shape) -> Vec<DVec3> {
+        let strength = self.tubes[p].circulation / (4.0 * PI);
+        let local = |n: usize| {
+            shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length())
+                - self.cut_out(curve, shape, n)
         };
-        if self.uses_multipoles(&sources) {
-            let induced = self.induced_by_multipoles(shapes, &sources).into_iter().enumerate();
-            induced.for_each(|(p, induced)| add(p, induced, DVec3::ONE));
-            return rates;
-        }
-        for one in sources.iter().filter(|source| !source.is_image) {
-            let earlier = &sources[..sources.partition_point(|source| source.index <= one.index)];
-            let exchange = |other| {
-                Some((other, one.exchange(other, self.kernel(shapes, one.index, other)?, self.period)))
-            };
-            for (other, [ours, theirs]) in earlier.par_iter().filter_map(exchange).collect::<Vec<_>>() {
-                add(one.index, ours, DVec3::ONE);
-                // What one filament does to another's image, its own image does to the other, mirrored.
-                if !(other.is_image && other.index == one.index) {
-                    add(other.index, theirs, if other.is_image { MIRROR } else { DVec3::ONE });
-                }
-            }
-        }
-        rates
+        (0..shape.tangents.len()).map(|n| self.freestream + strength * local(n)).collect()
     }
 
-    pub(super) fn sources(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> Vec<Source> {
-        let source = |p: usize| {
-            Source::with_image(
-                p,
-                self.tubes[p].circulation,
-                &unknowns[p].curve.nodes,
-                &shapes[p].tangents,
-                self.ground,
-            )
+    /// The Biot-Savart sum over all the filaments.
+    pub(super) fn sum(&self, unknowns: &[Unknowns], shapes: &[Shape]) -> FilamentSum<'_> {
+        let source = |p: usize| SourceFilament {
+            nodes: &unknowns[p].curve.nodes,
+            tangents: &shapes[p].tangents,
+            circulation: self.tubes[p].circulation,
+            size: self.smoothing.size(shapes[p].cutoff),
+            own_kernel: self.own_kernel(&shapes[p]),
         };
-        (0..shapes.len()).flat_map(source).collect()
+        FilamentSum::new(&self.plan, &(0..shapes.len()).map(source).collect::<Vec<_>>())
     }
 
-    /// The kernel through which a source acts on filament `p`, if it does.
-    fn kernel(&self, shapes: &[Shape], p: usize, source: &Source) -> Option<Kernel> {
-        if source.index == p && !source.is_image {
-            self.own_kernel(&shapes[p])
-        } else {
-            Some(self.mutual_kernel(&shapes[p], &shapes[source.index]))
-        }
-    }
-
-    /// Regularised filaments symmetrise their cores, which keeps impulse and energy.
+    /// The kernel between two filaments, which is singular unless they are regularised.
     pub(super) fn mutual_kernel(&self, a: &Shape, b: &Shape) -> Kernel {
-        let [a, b] = [a, b].map(|shape| self.smoothing.size(shape.cutoff));
-        if self.equation == Equation::Regularized {
-            Kernel::Smooth(self.smoothing, (0.5 * (a * a + b * b)).sqrt())
-        } else {
-            Kernel::Singular
-        }
+        self.plan.mutual_kernel([a, b].map(|shape| self.smoothing.size(shape.cutoff)))
     }
 
+    /// The kernel with which a filament acts on itself. Local induction has none.
     pub(super) fn own_kernel(&self, shape: &Shape) -> Option<Kernel> {
-        let cutoff = shape.cutoff;
+        let (cutoff, low_order) = (shape.cutoff, |size| Kernel { smoothing: Smoothing::LowOrder, size });
         match self.equation {
             // Eq B7 to B10.
             Equation::M1 => {
                 let (size, thin_tube) =
                     (3.0 * shape.spacing[1], 2.0 * cutoff * libm::exp(THIN_TUBE_CONSTANT));
-                Some(Kernel::M1 { size, weight: libm::log(size / thin_tube) / LN_2 })
+                Some(Kernel {
+                    smoothing: Smoothing::ThinTube { weight: libm::log(size / thin_tube) / LN_2 },
+                    size,
+                })
             }
-            Equation::CallegariTing | Equation::Cutoff => Some(Kernel::Singular),
+            Equation::CallegariTing | Equation::Cutoff => Some(Kernel::SINGULAR),
             Equation::LocalInduction => None,
             // Eq B3 and B4.
-            Equation::Desingularized => {
-                Some(Kernel::Smooth(Smoothing::LowOrder, Smoothing::LowOrder.size(cutoff)))
-            }
-            Equation::Dispersive => Some(Kernel::Smooth(Smoothing::LowOrder, swirl_size(shape))),
+            Equation::Desingularized => Some(low_order(Smoothing::LowOrder.size(cutoff))),
+            Equation::Dispersive => Some(low_order(swirl_size(shape))),
             Equation::Regularized => Some(self.mutual_kernel(shape, shape)),
         }
     }
@@ -211,7 +160,7 @@ mod tests {
     fn the_thin_tube_constants_are_the_published_ones() {
         assert!((thin_tube_constant(|s| libm::tanh(s.powi(3))) - THIN_TUBE_CONSTANT).abs() < 1e-8);
         assert!((THIN_TUBE_CONSTANT + 0.420_22).abs() < 1e-5);
-        let gaussian = Kernel::Smooth(Smoothing::Gaussian, 0.5f64.sqrt());
-        assert!((thin_tube_constant(|s| gaussian.strength(s)) + 0.711_392).abs() < 1e-6);
+        let gaussian = Kernel { smoothing: Smoothing::Gaussian, size: 0.5f64.sqrt() };
+        assert!((thin_tube_constant(|s| gaussian.fraction(s)) + 0.711_392).abs() < 1e-6);
     }
 }

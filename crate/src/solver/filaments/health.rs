@@ -114,15 +114,7 @@ impl Model {
         }
         let (spacing, kernel) = (shape.spacing[0], self.own_kernel(shape));
         let terms = (8.0 * shape.cutoff.max(3.0 * shape.spacing[1]) / spacing).clamp(64.0, 4000.0) as usize;
-        let strength = |n: usize| {
-            kernel.map_or(0.0, |kernel| {
-                if n as f64 * spacing > kernel.reach() && kernel.softening() == 0.0 {
-                    1.0
-                } else {
-                    kernel.strength(n as f64 * spacing)
-                }
-            })
-        };
+        let strength = |n: usize| kernel.map_or(0.0, |kernel| kernel.fraction(n as f64 * spacing));
         let mut strengths: Vec<_> = (1..=terms).map(strength).collect();
         self.cut_nodes(shape, spacing).take(terms).for_each(|(n, part)| strengths[n as usize - 1] -= part);
         let local = self.local_term(shape, spacing);

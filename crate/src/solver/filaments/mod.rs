@@ -4,14 +4,11 @@
 //! its own law, and enters only through the way that each equation takes the singularity out of the integral. The
 //! default equation then corrects the result to the dispersion of the core itself.
 
-mod biot_savart;
 mod contact;
 mod dispersive;
 mod energy;
 mod equation;
 mod health;
-mod kernel;
-mod multipole;
 mod observe;
 mod shape;
 mod state;
@@ -21,14 +18,14 @@ mod upkeep;
 use glam::DVec3;
 
 pub(crate) use self::state::build;
-use self::{health::Health, multipole::Plans, shape::Shape};
+use self::{health::Health, shape::Shape};
 use super::{AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning};
 use crate::{
     case::spec::{Derivatives, Equation, Filter, Scheme},
     formats::container::Writer,
     numerics::{
         filament::{curve::Curve, vortex_core::Core},
-        summation::smoothing::Smoothing,
+        summation::{FilamentPlan, Smoothing},
     },
 };
 
@@ -40,7 +37,7 @@ struct Model {
     tubes: Vec<Tube>,
     equation: Equation,
     smoothing: Smoothing,
-    plans: Plans,
+    plan: FilamentPlan,
     derivatives: Derivatives,
     stretching: bool,
     viscosity: f64,

@@ -4,13 +4,13 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{Filaments, Tube, Unknowns, biot_savart::Source, kernel::Kernel, shape::Shape};
+use super::{Filaments, Tube, Unknowns, shape::Shape};
 use crate::{
     case::spec::{Derivatives, Equation},
     column::{Column, FilamentColumn},
     numerics::{
         filament::{curve::Curve, vortex_core::Radial},
-        summation::smoothing::Smoothing,
+        summation::{FilamentSum, Kernel, Smoothing, SourceFilament},
     },
     solver::{Filament, MISSING, view::FilamentView},
 };
@@ -162,32 +162,31 @@ impl Filaments {
         if points.is_empty() {
             return Vec::new();
         }
-        let (model, mut sources) = (&self.model, Vec::new());
-        for (p, (circulation, curve, shape)) in self.parts().enumerate() {
-            let kernel = match model.tubes[p].core.profile {
-                _ if model.equation == Equation::Regularized => model.mutual_kernel(shape, shape),
-                Radial::Algebraic => Kernel::Smooth(Smoothing::LowOrder, shape.core.radius),
-                _ => Kernel::Smooth(Smoothing::Gaussian, shape.core.radius / SQRT_2),
-            };
-            // A probe may be much closer to a filament than its nodes are to each other.
-            let fine = curve.refined(
-                curve.nodes.len()
-                    * (2.0 * shape.spacing[1] / shape.core.radius).clamp(1.0, 32.0).ceil() as usize,
-            );
-            let tangents = Derivatives::Spectral.tangents(&fine);
-            sources.extend(
-                Source::with_image(p, circulation, &fine.nodes, &tangents, model.ground)
-                    .map(|source| (source, kernel)),
-            );
-        }
-        let at = |point: &[f64; 3]| {
-            let probe = Source::new(0, 0.0, vec![[DVec3::from(*point), DVec3::ZERO]]);
-            sources
-                .iter()
-                .map(|(source, kernel)| source.exchange(&probe, *kernel, model.period)[1][0])
-                .sum::<DVec3>()
+        let model = &self.model;
+        // A probe may be much closer to a filament than its nodes are to each other.
+        let refined = |(_, curve, shape): (f64, &Curve, &Shape)| {
+            let factor = (2.0 * shape.spacing[1] / shape.core.radius).clamp(1.0, 32.0).ceil() as usize;
+            let fine = curve.refined(factor * curve.nodes.len());
+            (Derivatives::Spectral.tangents(&fine), fine.nodes)
         };
-        points.iter().map(|point| (at(point) + model.freestream).to_array()).collect()
+        let refined: Vec<_> = self.parts().map(refined).collect();
+        let source = |p: usize| {
+            let (tube, shape, (tangents, nodes)) = (&model.tubes[p], &self.flow.shapes[p], &refined[p]);
+            let kernel = match tube.core.profile {
+                _ if model.equation == Equation::Regularized => model.mutual_kernel(shape, shape),
+                Radial::Algebraic => Kernel { smoothing: Smoothing::LowOrder, size: shape.core.radius },
+                _ => Kernel { smoothing: Smoothing::Gaussian, size: shape.core.radius / SQRT_2 },
+            };
+            SourceFilament {
+                nodes,
+                tangents,
+                circulation: tube.circulation,
+                size: kernel.size,
+                own_kernel: Some(kernel),
+            }
+        };
+        let sum = FilamentSum::new(&model.plan, &(0..refined.len()).map(source).collect::<Vec<_>>());
+        points.iter().map(|&point| (sum.velocity_at(point.into()) + model.freestream).to_array()).collect()
     }
 }
 

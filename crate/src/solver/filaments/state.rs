@@ -5,7 +5,6 @@ use glam::DVec3;
 use super::{
     BYTES_PER_NODE, Filaments, Flow, Model, Rate, Tube, Unknowns,
     health::Health,
-    multipole::Plans,
     upkeep::{UNEVEN, evened},
 };
 use crate::{
@@ -23,7 +22,10 @@ use crate::{
         },
         text::{byte_size, rounded},
     },
-    numerics::{filament::curve::Curve, summation::Blob},
+    numerics::{
+        filament::curve::Curve,
+        summation::{FilamentPlan, Smoothing},
+    },
     solver::{Built, is_missing, view::Stop},
 };
 
@@ -50,11 +52,15 @@ pub(crate) fn build(setup: &Setup, start: &FilamentStart, memory: f64, saved: Op
         tubes,
         equation,
         smoothing: spec.smoothing(),
-        plans: Plans::new(setup.summation(if regularized {
-            solver.kernel.unwrap_or(Blob::LowOrder)
-        } else {
-            Blob::Point
-        })),
+        plan: FilamentPlan::new(
+            setup.summation(if regularized {
+                solver.kernel.unwrap_or(Smoothing::LowOrder)
+            } else {
+                Smoothing::Singular
+            }),
+            spec.domain.ground(),
+            if equation == Equation::Dispersive { 2 } else { 1 },
+        ),
         derivatives,
         stretching: spec.stretching(),
         viscosity: if solver.core == CoreLaw::Inviscid { 0.0 } else { setup.viscosity },

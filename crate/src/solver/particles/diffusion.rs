@@ -10,7 +10,7 @@ use crate::{
     case::spec::Subgrid,
     numerics::{
         grid::lattice::Lattice,
-        summation::{Exchange, Induced, Particle, Sum},
+        summation::{Induced, Particle, StrengthExchange, Sum},
     },
 };
 
@@ -61,7 +61,7 @@ impl Diffusion {
         let velocities: Vec<_> =
             all_if(tensor_diffusivity > 0.0).map(|n| tensor_diffusivity * induced.velocity(n)).collect();
         let mut rates = if self.viscosity > 0.0 || smagorinsky > 0.0 || tensor_diffusivity > 0.0 {
-            sum.exchange(&Exchange {
+            sum.exchange(&StrengthExchange {
                 values: &vorticity,
                 viscosity: self.viscosity,
                 is_fourth_order: self.is_fourth_order,
@@ -74,7 +74,7 @@ impl Diffusion {
         if hyperviscosity > 0.0 {
             // Eq 41, by the exchange applied twice.
             let laplacian = |values: &[DVec3]| {
-                sum.exchange(&Exchange {
+                sum.exchange(&StrengthExchange {
                     values,
                     viscosity: 1.0,
                     is_fourth_order: false,

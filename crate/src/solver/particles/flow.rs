@@ -14,7 +14,7 @@ use crate::{
     numerics::{
         parallel::space_curve::balance,
         stepping::runge_kutta::Stage,
-        summation::{Detail, Induced, Particle, Sum, norm},
+        summation::{Detail, Induced, Particle, Sum, frobenius_norm},
     },
     solver::{
         StepError, Symptom,
@@ -53,7 +53,7 @@ pub(super) struct Rates {
 /// √(2 S:S).
 pub(super) fn strain_rate(induced: &Induced, particle: usize) -> f64 {
     let gradient = induced.gradient(particle);
-    norm(gradient + gradient.transpose()) / std::f64::consts::SQRT_2
+    frobenius_norm(gradient + gradient.transpose()) / std::f64::consts::SQRT_2
 }
 
 impl Model {
@@ -82,7 +82,7 @@ impl Model {
         let (mut squares, mut unresolved, mut divergent) = (f64::MIN_POSITIVE, 0.0, 0.0);
         for (n, particle) in state.particles.iter().enumerate() {
             let (own, omega, correction) =
-                (particle.strength / particle.volume, induced.vorticity(n), induced.correction(n));
+                (particle.strength / particle.volume, induced.vorticity(n), induced.solenoidal_correction(n));
             // Winckelmans 2005 eq 12.
             let energy = 0.5 * particle.strength.dot(induced.stream(n));
             total += particle.strength;
@@ -230,7 +230,7 @@ impl Model {
             }
         };
         let targets: Vec<_> = points.map(target).collect();
-        (!targets.is_empty()).then(|| sum.at_common(&targets, detail))
+        (!targets.is_empty()).then(|| sum.at_shared(&targets, detail))
     }
 
     /// Brings the strengths back to the curl of their own velocity (Winckelmans 2005 section 3.2).
@@ -245,7 +245,9 @@ impl Model {
             match self.relaxation {
                 Relaxation::None => {}
                 Relaxation::Reset => particle.strength = induced.vorticity(n) * particle.volume,
-                Relaxation::Projection => particle.strength += induced.correction(n) * particle.volume,
+                Relaxation::Projection => {
+                    particle.strength += induced.solenoidal_correction(n) * particle.volume
+                }
             }
         }
     }

@@ -35,7 +35,7 @@ use crate::{
         grid::lattice::{Lattice, Remeshing},
         parallel::ranks::Ranks,
         stepping::runge_kutta::RK3,
-        summation::{self, Blob, Plan},
+        summation::{self, Plan, Smoothing},
     },
 };
 
@@ -45,7 +45,7 @@ pub(crate) const BYTES_PER_PARTICLE: f64 = 1400.0;
 /// What stays the same through a run.
 struct Model {
     plan: Arc<Plan>,
-    kernel: Blob,
+    kernel: Smoothing,
     lattice: Lattice,
     /// Whether each particle is a whole vortex, not a sample of the vorticity.
     blobs: bool,

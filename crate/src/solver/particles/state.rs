@@ -22,7 +22,7 @@ use crate::{
             lattice::{Lattice, Remeshing},
         },
         parallel::ranks::share,
-        summation::{Blob, Particle, Plan},
+        summation::{Particle, Plan, Smoothing},
     },
     solver::{
         Built, Resources, Saved, Solver, Vortex,
@@ -151,7 +151,7 @@ impl Model {
             profiles: spec.shaped_blobs().filter_map(profile).collect(),
             diffusion: Diffusion {
                 viscosity: setup.viscosity,
-                is_fourth_order: kernel == Blob::SuperGaussian,
+                is_fourth_order: kernel == Smoothing::SuperGaussian,
                 subgrid: spec.subgrid(),
             },
             freestream: spec.freestream().into(),
@@ -202,7 +202,7 @@ impl Particles {
                 break;
             }
             for (n, particle) in flow.state.particles.iter_mut().enumerate() {
-                particle.strength += flow.induced.correction(n) * particle.volume;
+                particle.strength += flow.induced.solenoidal_correction(n) * particle.volume;
             }
             flow = flow_of(flow.state)?;
         }

@@ -5,30 +5,22 @@ use std::sync::OnceLock;
 use glam::DVec3;
 
 use super::mesh::Mesh;
+pub(super) use crate::numerics::summation::Accuracy;
 use crate::numerics::{
     arithmetic::real::Real,
     grid::{
         differences::{REACH, View},
         kernel::{Kernel, M6, interpolate},
     },
-    summation::{far_field::FarField, grid_sum as induced},
+    summation::GridSum,
 };
-
-/// How closely to sum a plane flow at points off the grid.
-#[derive(Clone, Copy)]
-pub(super) enum Accuracy {
-    /// About 1e-11 of the velocity.
-    Probe,
-    /// About 1e-5.
-    Picture,
-}
 
 /// Points are in the lattice's frame.
 pub(super) struct Sampler<'a, T, const D: usize> {
     mesh: &'a Mesh<T, D>,
     views: [View<'a, T, D>; 3],
-    /// Built for the first point that is off a plane grid.
-    far: OnceLock<FarField>,
+    /// Built for the first point that is off the grid.
+    far: OnceLock<GridSum<'a, T, D>>,
 }
 
 impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
@@ -42,14 +34,13 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
         if let Some(place) = self.place(self.above_ground(point)) {
             return std::array::from_fn(|c| place.map_or(0.0, |place| at(&self.views[2], c, place)));
         }
-        let mut velocity = self.summed(self.above_ground(point), accuracy);
+        let mut velocity = self.far().velocity(self.above_ground(point), accuracy);
         if let Some(ground) = ground {
-            let image = self.summed(self.mirrored(point), accuracy);
             let deficit = ground
                 .wind
                 .filter(|_| self.mesh.ranks().is_first())
                 .map_or(DVec3::ZERO, |wind| wind.deficit(self.above_ground(point)[D - 1], self.mesh.time));
-            (0..D).for_each(|c| velocity[c] += deficit[c] + if c == D - 1 { -image[c] } else { image[c] });
+            (0..D).for_each(|c| velocity[c] += deficit[c]);
         }
         velocity
     }
@@ -61,31 +52,15 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
         point
     }
 
-    fn mirrored(&self, point: [f64; D]) -> [f64; D] {
-        let mut point = self.above_ground(point);
-        point[D - 1] = self.mesh.surroundings.ground.map_or(0.0, |ground| 2.0 * ground.height) - point[D - 1];
-        point
-    }
-
-    /// Without images.
-    fn summed(&self, point: [f64; D], accuracy: Accuracy) -> [f64; D] {
-        let summed = if D == 2 {
-            self.summed_in_plane(point, accuracy)
-        } else {
-            induced::velocity(
-                &self.mesh.grid().as_dimension(),
-                &self.mesh.vorticity,
-                std::array::from_fn(|a| point[a]),
-            )
-        };
-        std::array::from_fn(|c| summed[c])
+    fn far(&self) -> &GridSum<'a, T, D> {
+        let ground = self.mesh.surroundings.ground.map(|ground| ground.height);
+        self.far.get_or_init(|| GridSum::new(&[(self.mesh.grid(), &self.mesh.vorticity)], ground))
     }
 
     /// Of a plane flow.
     pub fn stream_function(&self, point: [f64; D]) -> f64 {
-        let (point, has_ground) = (self.above_ground(point), self.mesh.surroundings.ground.is_some());
-        let summed = |point| self.summed_in_plane(point, Accuracy::Picture)[2];
-        let beyond = || summed(point) - if has_ground { summed(self.mirrored(point)) } else { 0.0 };
+        let point = self.above_ground(point);
+        let beyond = || self.far().stream_function(point, Accuracy::Picture);
         let wind = self.mesh.wind().map_or(0.0, |wind| wind.stream_function(point[1], self.mesh.time));
         wind + self.place(point).flatten().map_or_else(beyond, |place| at(&self.views[1], 0, place))
     }
@@ -105,21 +80,6 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
         let own: [usize; D] = std::array::from_fn(|a| node[a].wrapping_sub(block[a].beyond[0]));
         let is_own = (0..D).all(|a| own[a] < block[a].len);
         inside.then(|| is_own.then(|| (own, std::array::from_fn(|a| cells[a] - node[a] as f64))))
-    }
-
-    /// (u, v, ψ) by the multipole sum, which is right wherever there is no vorticity.
-    fn summed_in_plane(&self, point: [f64; D], accuracy: Accuracy) -> [f64; 3] {
-        let (grid, vorticity) = (&self.mesh.grid().as_dimension(), &self.mesh.vorticity);
-        let opening = match accuracy {
-            Accuracy::Probe => 0.08,
-            Accuracy::Picture => 0.5,
-        };
-        self.far.get_or_init(|| FarField::new(grid, vorticity)).evaluate(
-            grid,
-            vorticity,
-            [point[0], point[1]],
-            opening,
-        )
     }
 }
 

@@ -21,7 +21,7 @@ use crate::{
         arithmetic::real::Real,
         grid::Grid,
         poisson::dirichlet::Dirichlet,
-        summation::{Blob, Plan},
+        summation::{Plan, Smoothing},
     },
     solver::{
         Built, Resources, Saved, Solver,
@@ -135,7 +135,7 @@ impl<const D: usize> Settings<D> {
             room: Room::new(spec, start, *memory, ranks.count()),
             surroundings: Surroundings {
                 dirichlet: (solver.poisson == Boundaries::Multipole).then(|| Dirichlet {
-                    plan: Plan::new(setup.summation(Blob::Point)),
+                    plan: Plan::new(setup.summation(Smoothing::Singular)),
                     pieces: solver.subdomains as usize,
                 }),
                 ground: Ground::new(setup),

@@ -15,7 +15,11 @@ use ndarray::Array2;
 
 pub use self::modes::Symmetry;
 pub(crate) use self::modes::{Analysis, Wave};
-use crate::numerics::{EULER_GAMMA, filament::dispersion::BendingLaw, summation::smoothing::Smoothing};
+use crate::numerics::{
+    EULER_GAMMA,
+    filament::dispersion::BendingLaw,
+    summation::{Kernel, Smoothing},
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line {
@@ -75,10 +79,10 @@ impl Wake {
         })
     }
 
-    /// The kernel between two vortices, with its symmetrised σ².
-    fn kernel(&self, p: usize, q: usize) -> Option<(Smoothing, f64)> {
-        let squared = |smoothing: Smoothing, n: usize| smoothing.size(self.lines[n].cutoff).powi(2);
-        self.smoothing.map(|smoothing| (smoothing, 0.5 * (squared(smoothing, p) + squared(smoothing, q))))
+    fn kernel(&self, p: usize, q: usize) -> Kernel {
+        self.smoothing.map_or(Kernel::SINGULAR, |smoothing| {
+            Kernel::between(smoothing, [p, q].map(|n| smoothing.size(self.lines[n].cutoff)))
+        })
     }
 
     /// The velocities of the straight vortices.
@@ -95,10 +99,11 @@ impl Wake {
 
     /// The rate at which a wave on each vortex alone turns, against the vortex's own sense.
     fn rotations(&self, k: f64) -> Vec<f64> {
-        let rotation = |(p, line): (usize, &Line)| match (self.kernel(p, p), &line.law) {
-            (Some(kernel), _) => {
-                let [wavy, _, slope] = induction::wavy(Some(kernel), 0.0, k);
-                line.circulation / (4.0 * PI) * (wavy + slope - induction::straight(Some(kernel), 0.0)[0])
+        let rotation = |(p, line): (usize, &Line)| match (self.smoothing, &line.law) {
+            (Some(_), _) => {
+                let kernel = self.kernel(p, p);
+                let [wavy, _, slope] = induction::wavy(kernel, 0.0, k);
+                line.circulation / (4.0 * PI) * (wavy + slope - induction::straight(kernel, 0.0)[0])
             }
             (None, Some(law)) => line.circulation * k * k / (4.0 * PI) * law.at(k),
             // Margerit 2002 eq D5.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Panel;
 use crate::numerics::summation::{
-    Blob, Criterion, Detail, Options, Particle, Plan, Sum, Summation, full_angle,
+    Criterion, Detail, Options, Particle, Plan, Smoothing, Sum, Summation, full_angle,
 };
 
 /// In cells: beyond this a panel and an element are points to each other.
@@ -33,7 +33,7 @@ impl Influence {
         // Each step's slip is the small difference of two such sums.
         let plan = Plan::new(Options {
             dimensions,
-            blob: Blob::LowOrder,
+            smoothing: Smoothing::LowOrder,
             is_single: dimensions == 3,
             period: None,
             tolerance: if dimensions == 2 { 1e-7 } else { 1e-4 },
@@ -90,22 +90,13 @@ impl Influence {
     /// With finite strengths, and their images in a ground at this height along the last axis.
     pub fn velocities(&self, strengths: &[DVec3], ground: Option<f64>) -> Vec<DVec3> {
         let (dimensions, core) = (self.plan.options.dimensions, self.targets[0].core);
-        let up = DVec3::AXES[dimensions - 1];
         let own = self.sources.iter().zip(strengths).map(|(&position, &strength)| Particle {
             position,
             strength,
             core,
             volume: 0.0,
         });
-        let images = ground.into_iter().flat_map(|height| {
-            own.clone().map(move |particle| Particle {
-                position: particle.position.reflect(up) + 2.0 * height * up,
-                strength: -particle.strength.reflect(up),
-                ..particle
-            })
-        });
-        let flow = Sum::new(&self.plan, &own.clone().chain(images).collect::<Vec<_>>())
-            .at(&self.targets, Detail::Velocity);
+        let flow = Sum::over_ground(&self.plan, own.collect(), ground).at(&self.targets, Detail::Velocity);
         let velocity = |(i, near): (usize, &Vec<(u32, glam::Vec3)>)| {
             let terms = near.iter().map(|&(j, term)| strengths[j as usize].cross(term.as_dvec3()));
             flow.velocity(i) + terms.sum::<DVec3>() / full_angle(dimensions)

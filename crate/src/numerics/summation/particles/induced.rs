@@ -2,24 +2,25 @@
 
 use glam::{DMat3, DVec3};
 
-/// How much to find at each target.
+/// The quantities to compute at each target.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Detail {
-    /// What moves a tracer or a filament.
+    /// The velocity alone, which moves a tracer or a filament.
     Velocity,
-    /// What moves a particle: the velocity, and in space its gradient.
+    /// The velocity, and in 3-D its gradient, which stretches a particle.
     Motion,
-    /// Every value of an [`Induced`].
+    /// Every quantity of an [`Induced`].
     All,
 }
 
 impl Detail {
+    /// The number of values at each target.
     pub(super) fn width(self, dimensions: usize) -> usize {
         [[2, 2, 7], [3, 12, 18]][dimensions - 2][self as usize]
     }
 }
 
-/// The flow at each target. A plane flow lies in (x, y), and its vorticity and stream function along z.
+/// The flow at each target. A 2-D flow lies in (x, y), with its vorticity and stream function along z.
 pub struct Induced {
     pub(super) dimensions: usize,
     pub(super) width: usize,
@@ -27,9 +28,9 @@ pub struct Induced {
     pub(super) values: Vec<f64>,
     /// The row of each target.
     pub(super) rows: Vec<u32>,
-    /// The root of the summed squares of the error bounds (Winckelmans 2005, after eq 40), over the rms velocity.
+    /// The root sum of squares of the error bounds (Winckelmans 2005, after eq 40), relative to the mean speed.
     pub bound: f64,
-    /// The same for the velocity's true error, at a sample of the particles.
+    /// The true rms error of the velocity at a sample of the particles, relative to its rms.
     pub error: f64,
 }
 
@@ -39,12 +40,12 @@ impl Induced {
         DVec3::new(values[0], values[1], if self.dimensions == 3 { values[2] } else { 0.0 })
     }
 
-    /// u.
+    /// The velocity u.
     pub fn velocity(&self, target: usize) -> DVec3 {
         self.vector(target, 0)
     }
 
-    /// ∇u: each column is the derivative along one axis.
+    /// The velocity gradient ∇u. Each column is the derivative along one axis.
     pub fn gradient(&self, target: usize) -> DMat3 {
         let column = |a: usize| {
             if a < self.dimensions { self.vector(target, (a + 1) * self.dimensions) } else { DVec3::ZERO }
@@ -52,17 +53,17 @@ impl Induced {
         DMat3::from_cols(column(0), column(1), column(2))
     }
 
-    /// ψ.
+    /// The stream function ψ.
     pub(crate) fn stream(&self, target: usize) -> DVec3 {
         if self.dimensions == 3 { self.vector(target, 12) } else { DVec3::Z * self.vector(target, 5).y }
     }
 
-    /// ∇(∇·ψ), which is what the particles' smoothed vorticity lacks to be solenoidal.
-    pub(crate) fn correction(&self, target: usize) -> DVec3 {
+    /// The vector ∇(∇·ψ), which added to the particles' smoothed vorticity makes it free of divergence.
+    pub(crate) fn solenoidal_correction(&self, target: usize) -> DVec3 {
         if self.dimensions == 3 { self.vector(target, 15) } else { DVec3::ZERO }
     }
 
-    /// ∇ × u.
+    /// The vorticity ∇ × u.
     pub(crate) fn vorticity(&self, target: usize) -> DVec3 {
         let DMat3 { x_axis: x, y_axis: y, z_axis: z } = self.gradient(target);
         DVec3::new(y.z - z.y, z.x - x.z, x.y - y.x)

@@ -1,4 +1,4 @@
-//! The terms of a Cartesian Taylor series (Winckelmans 2005 eq 38), and tables of the work on them.
+//! The terms of a Cartesian Taylor series (Winckelmans 2005 eq 38), and the tables of the operations on them.
 //!
 //! The variables are x, y, z and, for an algebraic kernel whose cores vary, t = σ²/2, which counts as of order 2.
 //! A harmonic kernel needs only the terms of degree 0 and 1 in the last axis, since Laplace's equation gives the rest.
@@ -6,6 +6,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::numerics::arithmetic::ordering::sort_by_value;
+
+/// The powers of x, y, z and t in one term.
 type Powers = [usize; 4];
 
 fn order_of(powers: Powers) -> usize {
@@ -17,39 +20,34 @@ fn raised(mut powers: Powers, axis: usize, by: isize) -> Powers {
     powers
 }
 
-/// One term as `factor` times a variable times an earlier term.
+/// The recipe for one term: `factor` times a variable times an earlier term.
 pub(super) struct Monomial {
     pub parent: usize,
     pub axis: usize,
     pub factor: f64,
 }
 
-/// A step towards the kernel's derivatives, with fₖ = (d/d(r²/2))ᵏ G: ∂ⁿfₖ = x ∂ⁿ⁻¹fₖ₊₁ + (n - 1) ∂ⁿ⁻²fₖ₊₁.
-/// Each fills the next slot.
+/// One step of the recurrence for the kernel's derivatives. With fₖ = (d/d(r²/2))ᵏ G, it is ∂ⁿfₖ = x ∂ⁿ⁻¹fₖ₊₁ + (n - 1)
+/// ∂ⁿ⁻²fₖ₊₁. Each step fills the next slot.
 pub(super) enum Derivative {
-    /// fₖ, differentiated j times by t.
-    Radial {
-        k: u8,
-        j: u8,
-    },
-    Step {
-        axis: u8,
-        once: u16,
-        twice: u16,
-        factor: f64,
-    },
+    /// The function fₖ, differentiated j times by t.
+    Radial { k: u8, j: u8 },
+    /// A derivative along `axis`, from the slots that are `once` and `twice` lower along it.
+    Step { axis: u8, once: u16, twice: u16, factor: f64 },
 }
 
-/// Every list is in rising order of its terms, so a lower order takes a first part of it.
+/// The tables for one order of series. Every list is sorted by order, so a lower order uses a prefix of it.
 pub(super) struct Terms {
     pub order: usize,
-    /// The components of the stream function. A series holds all the terms of the first, then those of the next.
+    /// The number of components of the stream function. A series holds all the terms of the first, then those of the
+    /// next.
     pub components: usize,
-    /// xⁿ/n! for every term but the first.
+    /// The recipe for xⁿ/n!, for every term but the first.
     pub monomials: Vec<Monomial>,
-    /// Along each axis: a term, one that is lower along it, and by how much.
+    /// The steps of a shift along each axis: a term, a term of lower degree along that axis, and the difference of
+    /// degree.
     shifts: [Vec<[u16; 3]>; 4],
-    /// A term, and one that Laplace's equation gives it from. The highest is first.
+    /// Pairs of a term outside the basis and a term from which Laplace's equation gives it, the highest degree first.
     folds: Vec<[usize; 2]>,
     /// The terms that are translated, and how many there are up to each order.
     pub basis: Vec<usize>,
@@ -58,8 +56,9 @@ pub(super) struct Terms {
     pub derivative_ends: Vec<usize>,
     /// For each pair of the basis, the slot of the derivative that links them.
     pub links: Vec<Vec<u16>>,
-    /// For each value that a target gets: signs, and the places in a local series of a derivative's terms.
-    pub readouts: Vec<Vec<(f64, Vec<usize>)>>,
+    /// For each value that a target gets, the derivatives of ψ that add up to it: the sign of each, and the places of
+    /// its terms in a local series.
+    pub outputs: Vec<Vec<(f64, Vec<usize>)>>,
 }
 
 impl Terms {
@@ -71,8 +70,11 @@ impl Terms {
                 all.iter().flat_map(|&powers| (0..=limit).map(move |n| raised(powers, axis, n as isize)));
             all = longer.filter(|&powers| order_of(powers) <= order).collect();
         }
-        all.sort_by_key(|&powers| order_of(powers));
-        let places: BTreeMap<_, _> = all.iter().copied().zip(0usize..).collect();
+        sort_by_value(&mut all, |&powers| order_of(powers) as f64);
+        let mut places = BTreeMap::new();
+        for (place, &powers) in all.iter().enumerate() {
+            places.insert(powers, place);
+        }
         let monomial = |&powers: &Powers| {
             let axis = powers.iter().position(|&power| power > 0)?;
             Some(Monomial {
@@ -98,7 +100,7 @@ impl Terms {
         let last = dimensions - 1;
         let (kept, mut folded): (Vec<_>, Vec<_>) =
             all.iter().partition(|powers| !is_harmonic || powers[last] < 2);
-        folded.sort_by_key(|powers: &Powers| order - powers[last]);
+        sort_by_value(&mut folded, |powers: &Powers| (order - powers[last]) as f64);
         let fold =
             |powers: Powers, axis| [places[&powers], places[&raised(raised(powers, last, -2), axis, 2)]];
         let mut recurrence = Recurrence::default();
@@ -113,7 +115,7 @@ impl Terms {
             derivative_ends.push(recurrence.steps.len());
         }
 
-        let readout = |(sign, component, axes): (f64, usize, Vec<usize>)| {
+        let output = |(sign, component, axes): (f64, usize, Vec<usize>)| {
             let place =
                 |powers: &Powers| places.get(&axes.iter().fold(*powers, |powers, &a| raised(powers, a, 1)));
             (sign, all.iter().map_while(place).map(|place| component * all.len() + place).collect())
@@ -129,14 +131,14 @@ impl Terms {
             derivatives: recurrence.steps,
             derivative_ends,
             links,
-            readouts: values(dimensions)
+            outputs: values(dimensions)
                 .into_iter()
-                .map(|sum| sum.into_iter().map(readout).collect())
+                .map(|sum| sum.into_iter().map(output).collect())
                 .collect(),
         }
     }
 
-    /// Of one component.
+    /// The number of terms of one component.
     pub fn len(&self) -> usize {
         self.monomials.len() + 1
     }
@@ -184,7 +186,7 @@ impl Terms {
         }
     }
 
-    /// Works out the rest of a local series from its basis.
+    /// Fills in the rest of a local series from its basis, by Laplace's equation.
     pub fn complete(&self, local: &mut [f64]) {
         for local in local.chunks_exact_mut(self.len()) {
             self.folds.iter().for_each(|&[term, _]| local[term] = 0.0);
@@ -214,7 +216,7 @@ struct Recurrence {
 }
 
 impl Recurrence {
-    /// Where a derivative of fₖ is, after adding the steps that it lacks.
+    /// The slot of a derivative of fₖ. Any steps that it still needs are added first.
     fn slot(&mut self, powers: Powers, k: u8) -> u16 {
         if let Some(&slot) = self.slots.get(&(powers, k)) {
             return slot;

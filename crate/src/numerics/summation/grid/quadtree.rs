@@ -1,18 +1,23 @@
-//! The flow that a 2-D grid of vorticity induces beyond its edge, by a tree of multipole expansions
-//! (Winckelmans 2005 section 6).
+//! The flow that a patch of a 2-D grid induces, by a quadtree of complex multipole series (Winckelmans 2005 section 6).
 //!
-//! With z = x + iy, the potential is F = Σ Γ f(z - zₚ), ψ = -Re F / 2π and u - iv = F' / 2πi. In free space
-//! f = ln z; with a period P along x (or iP along y), f = ln(2 sin κz) with κ = π/P.
+//! With z = x + iy, the complex potential is F = Σ Γ f(z - zₚ), so that ψ = -Re F / 2π and u - iv = F' / 2πi.
+//! [`line_series`] gives f, with any periodic images.
+//!
+//! MEASURED_PLANE
 
 use std::f64::consts::PI;
 
 use rustfft::num_complex::Complex64;
 
-use crate::numerics::{arithmetic::real::Real, grid::Grid};
+use crate::numerics::{
+    arithmetic::real::Real,
+    grid::Grid,
+    summation::images::{line_series, powers},
+};
 
 const TERMS: usize = 10;
 
-/// Nodes along the side of a leaf.
+/// The number of nodes along each side of a leaf.
 const LEAF: usize = 8;
 
 /// Σ ω (centre - z)ᵏ over a square of nodes, with lengths in units of the x spacing.
@@ -20,14 +25,14 @@ type Moments = [Complex64; TERMS];
 
 const EMPTY: Moments = [Complex64::ZERO; TERMS];
 
-/// A pyramid of expansions.
-pub(crate) struct FarField {
+/// The moments of every square of the tree. The vorticity itself stays on the grid.
+pub(super) struct Quadtree {
     cells: Vec<Moments>,
     /// The first cell and the shape of each level, leaves first.
     levels: Vec<(usize, [usize; 2])>,
 }
 
-impl FarField {
+impl Quadtree {
     pub fn new<T: Real>(grid: &Grid<2>, vorticity: &[T]) -> Self {
         let mut shape = grid.shape().map(|len| len.div_ceil(LEAF));
         let (mut cells, mut levels) = (vec![EMPTY; shape[0] * shape[1]], vec![(0, shape)]);
@@ -62,7 +67,7 @@ impl FarField {
 
     /// The velocity and stream function (u, v, ψ) at a point, given the field that the tree was built from.
     ///
-    /// A cell is expanded when its radius is under `opening` times its distance; the error goes as `opening`¹⁰.
+    /// A cell acts through its series when its radius is under `opening` times its distance; the error goes as `opening`¹⁰.
     pub fn evaluate<T: Real>(
         &self,
         grid: &Grid<2>,
@@ -73,7 +78,7 @@ impl FarField {
         let [x, y] = &grid.axes;
         let aspect = y.spacing / x.spacing;
         let period = match (x.periodic, y.periodic) {
-            (true, _) => Some(Complex64::new(x.len as f64, 0.0)),
+            (true, _) => Some(Complex64::new(x.whole().len as f64, 0.0)),
             (_, true) => Some(Complex64::new(0.0, y.whole().len as f64 * aspect)),
             _ => None,
         };
@@ -90,14 +95,15 @@ impl FarField {
     }
 }
 
+/// The descent of the tree for one target.
 struct Walk<'a, T> {
-    tree: &'a FarField,
+    tree: &'a Quadtree,
     grid: &'a Grid<2>,
     vorticity: &'a [T],
     target: Complex64,
     period: Option<Complex64>,
     opening: f64,
-    /// Re F and F'.
+    /// The running sums of Re F and F'.
     sum: (f64, Complex64),
 }
 
@@ -127,14 +133,14 @@ impl<T: Real> Walk<'_, T> {
         }
     }
 
-    /// The target, seen from the nearest image of `source`.
+    /// The offset of the target from the nearest periodic image of `source`.
     fn offset(&self, source: Complex64) -> Complex64 {
         let z = self.target - source;
         self.period.map_or(z, |period| z - period * (z / period).re.round())
     }
 
     fn add<const N: usize>(&mut self, z: Complex64, moments: &[Complex64; N]) {
-        let (value, slopes) = taylor::<N>(z, self.period);
+        let (value, slopes) = line_series::<N>(z, self.period);
         self.sum.0 += moments[0].re * value;
         for k in 0..N {
             self.sum.1 += moments[k] * slopes[k];
@@ -145,37 +151,13 @@ impl<T: Real> Walk<'_, T> {
     }
 }
 
-/// Re f and the Taylor coefficients of f', at z.
-fn taylor<const N: usize>(z: Complex64, period: Option<Complex64>) -> (f64, [Complex64; N]) {
-    let Some(period) = period else {
-        let inverse = z.inv();
-        return (0.5 * libm::log(z.norm_sqr()), powers(-inverse).map(|power| power * inverse));
-    };
-    // The sign that keeps the exponential below 1; f does not depend on it.
-    let kappa = if (z / period).im < 0.0 { -PI / period } else { PI / period };
-    let wave = (2.0 * Complex64::I * kappa * z).exp();
-    let mut slopes = [kappa * Complex64::I * (wave + 1.0) / (wave - 1.0); N];
-    // g = κ cot κz satisfies g' = -(κ² + g²).
-    for k in 1..N {
-        let square: Complex64 = (0..k).map(|i| slopes[i] * slopes[k - 1 - i]).sum();
-        slopes[k] = -(if k == 1 { square + kappa * kappa } else { square }) / k as f64;
-    }
-    ((kappa * z).im + 0.5 * libm::log((1.0 - wave).norm_sqr()), slopes)
-}
-
-/// The centre of a square of `side` nodes, from the grid's first node.
+/// The centre of a square of `side` nodes, measured from the patch's first node.
 fn centre(grid: &Grid<2>, side: usize, cell: [usize; 2]) -> Complex64 {
     let [x, y] = cell.map(|n| (n * side) as f64 + 0.5 * (side - 1) as f64);
     Complex64::new(x, y * grid.axes[1].spacing / grid.axes[0].spacing)
 }
 
-fn powers<const N: usize>(z: Complex64) -> [Complex64; N] {
-    let mut powers = [Complex64::ONE; N];
-    (1..N).for_each(|k| powers[k] = powers[k - 1] * z);
-    powers
-}
-
-/// Moves an expansion's centre by `shift`, with the binomial theorem in the form of Pascal's triangle.
+/// Moves the centre of a series by `shift`, with the binomial theorem in the form of Pascal's triangle.
 fn add_shifted(parent: &mut Moments, mut child: Moments, shift: Complex64) {
     for pass in 1..TERMS {
         (pass..TERMS).rev().for_each(|k| child[k] += shift * child[k - 1]);
@@ -204,7 +186,7 @@ mod tests {
         for periodic in [[false, false], [true, false], [false, true]] {
             let grid = Grid::of([(45, 0.1, periodic[0]), (70, 0.11, periodic[1])]);
             let vorticity: Vec<f64> = (0..grid.stored() as u64).map(|n| uniform(3, &[n]) - 0.3).collect();
-            let tree = FarField::new(&grid, &vorticity);
+            let tree = Quadtree::new(&grid, &vorticity);
             for point in [[-0.3, -0.2], [5.0, 8.0], [-20.0, 31.0]] {
                 let mut direct = [0.0; 3];
                 for [i, j] in grid.nodes() {

@@ -1,74 +1,48 @@
-//! The regularised Biot-Savart kernels of Winckelmans 2005 table 2, and their quadrature along a curve.
+//! Smoothed kernels along a curve: the core size that matches a physical core, and the error of a sum over nodes.
 
-use std::{
-    f64::consts::{FRAC_2_PI, LN_2, SQRT_2},
-    sync::OnceLock,
-};
+use std::{f64::consts::LN_2, sync::OnceLock};
 
+use super::Smoothing;
 use crate::numerics::{EULER_GAMMA, filament::curve::lagrange_weights};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Smoothing {
-    LowOrder,
-    HighOrder,
-    Gaussian,
-}
-
-/// Which line integral a kernel serves.
+/// The two line integrals along a filament.
 #[derive(Clone, Copy)]
 pub(crate) enum Integral {
     Velocity,
     Energy,
 }
 
+/// The smoothings that a regularised filament can have, each with the constant C of its dispersion relation
+/// (Winckelmans 2005 eq 20).
+const DISPERSION_CONSTANTS: [(Smoothing, f64); 3] = [
+    (Smoothing::LowOrder, 1.0),
+    (Smoothing::HighOrder, 0.5),
+    (Smoothing::Gaussian, 1.0 + 0.5 * (LN_2 - EULER_GAMMA)),
+];
+
 impl Smoothing {
-    /// g(ρ)/ρ³, given ρ².
-    pub fn velocity(self, squared: f64) -> f64 {
-        let inverse = 1.0 / (squared + 1.0);
-        match self {
-            Self::LowOrder => inverse * inverse.sqrt(),
-            Self::HighOrder => (squared + 2.5) * inverse * inverse * inverse.sqrt(),
-            // The closed form cancels near the centre.
-            Self::Gaussian if squared < 0.1 => {
-                let series = (0..8).rev().fold(0.0, |sum, n| (1.0 + squared * sum) / f64::from(2 * n + 3));
-                FRAC_2_PI.sqrt() * libm::exp(-0.5 * squared) * series
-            }
-            Self::Gaussian => {
-                (self.potential(squared) - FRAC_2_PI.sqrt() * libm::exp(-0.5 * squared)) / squared
-            }
-        }
+    fn table_index(self) -> usize {
+        let index = DISPERSION_CONSTANTS.iter().position(|(smoothing, _)| *smoothing == self);
+        index.expect("the case allows filaments no other smoothing")
     }
 
-    /// G(ρ), given ρ².
-    pub fn potential(self, squared: f64) -> f64 {
-        match self {
-            Self::LowOrder => 1.0 / (squared + 1.0).sqrt(),
-            Self::HighOrder => (squared + 1.5) / ((squared + 1.0) * (squared + 1.0).sqrt()),
-            Self::Gaussian if squared == 0.0 => FRAC_2_PI.sqrt(),
-            Self::Gaussian => libm::erf(squared.sqrt() / SQRT_2) / squared.sqrt(),
-        }
+    fn dispersion_constant(self) -> f64 {
+        DISPERSION_CONSTANTS[self.table_index()].1
     }
 
-    /// C of the dispersion relation (eq 20).
-    fn dispersion(self) -> f64 {
-        match self {
-            Self::LowOrder => 1.0,
-            Self::HighOrder => 0.5,
-            Self::Gaussian => 1.0 + 0.5 * (LN_2 - EULER_GAMMA),
-        }
-    }
-
-    /// The σ whose long waves are those of a core with this cut-off length. For the low-order kernel this is
-    /// Margerit 2002 eq B4.
-    pub fn size(self, cutoff: f64) -> f64 {
-        2.0 * cutoff * libm::exp(-self.dispersion())
-    }
-
-    /// What a sum over the other nodes of a curve, `ratio` σ apart, misses of the integral.
+    /// The core size σ that gives long waves the same speed as a core with this cut-off length.
     ///
-    /// Near its own node each integrand is a geometric factor times w(s/σ)/s on each side, with w = g or ρG. This is
-    /// ∫w(ρ)dρ/ρ - Σw(n ratio)/n. It vanishes for the velocity once σ is resolved; with it, σ need not be.
-    pub fn defect(self, integral: Integral, ratio: f64) -> f64 {
+    /// For the low-order kernel this is Margerit 2002 eq B4.
+    pub(crate) fn size(self, cutoff: f64) -> f64 {
+        2.0 * cutoff * libm::exp(-self.dispersion_constant())
+    }
+
+    /// The line integral less the sum over a curve's other nodes, which are `ratio` σ apart.
+    ///
+    /// Near its own node each integrand is a geometric factor times w(s/σ)/s on each side, with w = g or ρG. The
+    /// defect is ∫w(ρ)dρ/ρ - Σw(n ratio)/n. Adding it to the sum means that the nodes need not resolve σ.
+    pub(crate) fn defect(self, integral: Integral, ratio: f64) -> f64 {
+        // The table holds the defect at equal steps of ln(ratio).
         const FIRST: f64 = -2.4;
         const STEP: f64 = 0.1;
         const ENTRIES: usize = 140;
@@ -81,7 +55,7 @@ impl Smoothing {
             _ if place >= (ENTRIES - 5) as f64 => return self.singular_defect(integral, ratio),
             _ => {}
         }
-        let table = TABLES[self as usize][integral as usize].get_or_init(|| {
+        let table = TABLES[self.table_index()][integral as usize].get_or_init(|| {
             (0..ENTRIES).map(|n| self.exact_defect(integral, libm::exp(FIRST + STEP * n as f64))).collect()
         });
         lagrange_weights(place.fract())
@@ -93,7 +67,7 @@ impl Smoothing {
 
     /// The defect when even the nearest node is outside the core.
     fn singular_defect(self, integral: Integral, ratio: f64) -> f64 {
-        libm::log(2.0 * ratio) - EULER_GAMMA - self.dispersion()
+        libm::log(2.0 * ratio) - EULER_GAMMA - self.dispersion_constant()
             + f64::from(matches!(integral, Integral::Energy))
     }
 
@@ -106,7 +80,7 @@ impl Smoothing {
             }
         };
         let terms = 200 + (200.0 / ratio) as u32;
-        // Beyond these only the low-order kernel still falls short, as 1/n².
+        // Beyond these terms only the low-order kernel still differs from the singular one, by O(1/n²).
         let rest = 0.5 * shortfall(f64::from(terms) + 0.5);
         self.singular_defect(integral, ratio)
             + rest
@@ -130,7 +104,7 @@ mod tests {
         }
     }
 
-    /// A wrong C would leave a constant here.
+    /// A wrong dispersion constant would leave a defect here.
     #[test]
     fn a_resolved_kernel_has_no_defect() {
         for kernel in ALL {

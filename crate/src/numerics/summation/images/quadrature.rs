@@ -1,22 +1,23 @@
-//! The row of periodic images along x, as a few with weights.
+//! A periodic row of images of any source, along x.
 //!
-//! Beyond the first few, what an image induces is smooth in its number. So the sum over the rest is an integral, with
-//! Gregory's correction at its end, and the nodes of a quadrature stand for the images.
+//! Distant periodic images are summed by quadrature, so a few weighted images replace the infinite row. Gregory's end
+//! correction joins that integral to the nearest images, which are summed one by one.
 
 use crate::numerics::{EULER_GAMMA, arithmetic::quadrature::gauss_legendre};
 
-/// The weights of δ/24 - 17δ³/5760 + 367δ⁵/967680, on the three images past its centre.
+/// The weights of Gregory's correction δ/24 - 17δ³/5760 + 367δ⁵/967680 on the three images past its centre.
 const GREGORY: [f64; 3] =
     [1.0 / 24.0 + 51.0 / 5760.0 + 3670.0 / 967_680.0, -17.0 / 5760.0 - 1835.0 / 967_680.0, 367.0 / 967_680.0];
 
+/// A copy of the sources, shifted along x and multiplied by a weight.
 #[derive(Clone, Copy)]
-pub(super) struct Image {
+pub(crate) struct Image {
     pub shift: f64,
     pub weight: f64,
 }
 
-/// The cloud itself first. `extent` bounds the distances across the row.
-pub(super) fn images(period: Option<f64>, extent: f64, tolerance: f64) -> Vec<Image> {
+/// The images that replace the row, the sources themselves first. No target is farther than `extent` from a source.
+pub(crate) fn weighted_images(period: Option<f64>, extent: f64, tolerance: f64) -> Vec<Image> {
     let mut images = vec![Image { shift: 0.0, weight: 1.0 }];
     let Some(period) = period else { return images };
     let digits = -libm::log10(tolerance).floor() as usize;
@@ -38,8 +39,9 @@ pub(super) fn images(period: Option<f64>, extent: f64, tolerance: f64) -> Vec<Im
     images
 }
 
-/// What G lacks, summed over these images, to tend to -2 ln(r)/L in space and to -π|y|/L in a plane, as on a grid.
-pub(super) fn missing_potential(dimensions: usize, images: &[Image], period: f64, unit: f64) -> f64 {
+/// The constant to add to the sum of G over these images, so that far from the row it tends to -2 ln(r)/L in 3-D and
+/// to -π|y|/L in 2-D, as it does on a grid. Lengths are in the `unit`.
+pub(crate) fn potential_constant(dimensions: usize, images: &[Image], period: f64, unit: f64) -> f64 {
     let sum = |kernel: fn(f64) -> f64| {
         images[1..].iter().map(|image| image.weight * kernel(image.shift.abs())).sum::<f64>()
     };

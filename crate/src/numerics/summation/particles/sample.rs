@@ -1,39 +1,39 @@
-//! The direct sum at a few particles, which sets the scale of a multipole sum's errors and measures them.
+//! The direct sum at a few particles, which sets the units of a multipole sum's errors and measures them.
 
 use super::{Detail, Induced, Particle, Sum, tree::Tree};
 use crate::numerics::grid::LANES;
 
-pub(super) struct Sample {
-    /// Those that this rank has: the number in the sample, and among its particles.
+pub(super) struct ErrorSample {
+    /// For each sampled particle on this rank, its index in the sample and among the rank's particles.
     own: Vec<[usize; 2]>,
     pub exact: Induced,
 }
 
-impl Sample {
-    /// Given how many particles each rank has.
+impl ErrorSample {
+    /// Takes the number of particles on each rank.
     pub fn new(sum: &Sum, counts: &[usize]) -> Self {
-        let (Sum { ranks, tree, scale, .. }, len) = (sum, counts.iter().sum::<usize>());
+        let (Sum { ranks, tree, units, .. }, len) = (sum, counts.iter().sum::<usize>());
         let (count, first) = (LANES.min(len), counts[..ranks.rank()].iter().sum::<usize>());
-        // The golden ratio keeps it out of step with any symmetry.
+        // The golden ratio keeps the sample out of step with any symmetry of the flow.
         let place = |n: usize| ((n as f64 + (0.618 * n as f64).fract()) * len as f64 / count as f64) as usize;
         let own = (0..count)
             .map(|n| [n, place(n).wrapping_sub(first)])
             .filter(|[_, row]| *row < counts[ranks.rank()]);
         let target = |[_, row]: [usize; 2]| Particle {
-            position: tree.points[row].position * scale.length,
-            core: (2.0 * tree.sizes[row]).sqrt() * scale.length,
+            position: tree.points[row].position * units.length,
+            core: (2.0 * tree.spreads[row]).sqrt() * units.length,
             ..Particle::default()
         };
         let targets = ranks.concatenate(own.clone().map(|point| target(point).numbers()).collect());
         let targets =
-            Tree::new(&targets.iter().map(Particle::from_numbers).collect::<Vec<_>>(), *scale, LANES);
+            Tree::new(&targets.iter().map(Particle::from_numbers).collect::<Vec<_>>(), *units, LANES);
         Self {
             own: own.map(|[n, row]| [n, tree.points[row].index]).collect(),
-            exact: sum.add_up(&targets, Detail::All, (sum.direct_rule(), 1.0)),
+            exact: sum.sum_over_ranks(&targets, Detail::All, (sum.direct_rule(), 1.0)),
         }
     }
 
-    /// The rms error in the velocity of the flow at the particles, over its rms.
+    /// The rms error of the `induced` velocity at the sampled particles, relative to its rms.
     pub fn error(&self, sum: &Sum, induced: &Induced) -> f64 {
         let (mut error, mut size) = (0.0, f64::MIN_POSITIVE);
         for &[n, particle] in &self.own {

@@ -1,9 +1,9 @@
-//! The work on Taylor series that runs in SIMD: forming moments, translating them, and evaluating local series.
+//! The SIMD operations on Taylor series: forming moments, translating them, and evaluating local series.
 
 use fearless_simd::{Simd, dispatch, f64x2, f64x8, prelude::*};
 
 use super::{
-    Blob,
+    Smoothing,
     terms::{Derivative, Monomial, Terms},
 };
 use crate::numerics::arithmetic::{
@@ -11,9 +11,10 @@ use crate::numerics::arithmetic::{
     real::{level, load, prefetch, store},
 };
 
-/// Particles or translations that are taken together.
+/// The number of particles or translations that are processed together.
 pub(super) const BATCH: usize = 8;
 
+/// One value for each member of a batch.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Lanes(pub [f64; BATCH]);
@@ -25,27 +26,28 @@ impl Lanes {
     }
 }
 
-/// The moments of one cell, on their way to the centre of another.
+/// The moments of one cell, to be translated into a local series at the centre of another.
 pub(super) struct Translation<'a> {
-    /// As [`Terms::fold`] stores them.
+    /// The moments, as [`Terms::fold`] stores them.
     pub moments: &'a [f64],
-    /// The kernel's x, y, z and t.
+    /// The x, y, z and t at which the kernel is differentiated.
     pub argument: [f64; 4],
     pub weight: f64,
     pub order: usize,
 }
 
-/// Working space for series with these terms.
-pub(super) struct Workshop<'a> {
+/// Scratch space for series with these terms.
+pub(super) struct SeriesScratch<'a> {
     terms: &'a Terms,
-    /// Monomials or derivatives.
+    /// Holds monomials in [`Self::moments`] and [`Self::evaluate`], and the kernel's derivatives in
+    /// [`Self::translate`].
     factors: Vec<Lanes>,
     moments: Vec<Lanes>,
     sums: Vec<Lanes>,
     coefficients: Vec<Vec<f64>>,
 }
 
-impl<'a> Workshop<'a> {
+impl<'a> SeriesScratch<'a> {
     pub fn new(terms: &'a Terms) -> Self {
         let lanes = |len| vec![Lanes::default(); len];
         Self {
@@ -53,11 +55,11 @@ impl<'a> Workshop<'a> {
             factors: lanes(terms.len().max(terms.derivatives.len())),
             moments: lanes(terms.components * terms.basis.len()),
             sums: lanes(terms.components * terms.len()),
-            coefficients: vec![Vec::new(); terms.readouts.len()],
+            coefficients: vec![Vec::new(); terms.outputs.len()],
         }
     }
 
-    /// Σ α xⁿ/n!, given each particle's four variables and its strength.
+    /// The moments Σ α xⁿ/n!, given each particle's four variables and its strength.
     pub fn moments(&mut self, len: usize, particle: &dyn Fn(usize) -> [f64; 7]) -> Vec<f64> {
         self.sums.fill(Lanes::default());
         for first in (0..len).step_by(BATCH) {
@@ -86,14 +88,21 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    /// Adds translations, the highest order first, to the basis of a local series. Moments above `cap` are left out.
-    pub fn translate(&mut self, blob: Blob, translations: &[Translation<'_>], cap: usize, local: &mut [f64]) {
+    /// Adds translations, sorted by falling order, to the basis of a local series. Moments above `max_moment` are left
+    /// out.
+    pub fn translate(
+        &mut self,
+        smoothing: Smoothing,
+        translations: &[Translation<'_>],
+        max_moment: usize,
+        local: &mut [f64],
+    ) {
         let Terms { components, basis, basis_ends, .. } = self.terms;
         let reached = basis_ends[translations[0].order];
         self.sums[..components * reached].fill(Lanes::default());
         for (n, batch) in translations.chunks(BATCH).enumerate() {
             let order = batch[0].order;
-            let len = components * basis_ends[order.min(cap)];
+            let len = components * basis_ends[order.min(max_moment)];
             // Spare lanes repeat the last moments, with no weight.
             let rows: [&[f64]; BATCH] =
                 std::array::from_fn(|lane| &batch[lane.min(batch.len() - 1)].moments[..len]);
@@ -106,10 +115,10 @@ impl<'a> Workshop<'a> {
             dispatch!(level(), simd => {
                 transpose(simd, rows, &mut self.moments[..len]);
                 for next in translations.iter().skip((n + 1) * BATCH).take(BATCH) {
-                    prefetch(simd, next.moments, 0, components * basis_ends[next.order.min(cap)]);
+                    prefetch(simd, next.moments, 0, components * basis_ends[next.order.min(max_moment)]);
                 }
-                self.differentiate(simd, blob, &arguments, order);
-                if *components == 1 { self.contract::<_, 1>(simd, order, cap) } else { self.contract::<_, 3>(simd, order, cap) }
+                self.differentiate(simd, smoothing == Smoothing::HighOrder, &arguments, order);
+                if *components == 1 { self.contract::<_, 1>(simd, order, max_moment) } else { self.contract::<_, 3>(simd, order, max_moment) }
             });
         }
         for (term, sums) in basis[..reached].iter().zip(self.sums.chunks_exact(*components)) {
@@ -117,20 +126,20 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    /// The kernel's derivatives, times the weight.
+    /// Computes the kernel's derivatives, times the weight.
     ///
     /// With w = r² + 2t, the low-order kernel is F = w^-½ or -½ ln w, and the high-order one F - t ∂F/∂t.
     #[inline(always)]
-    fn differentiate<S: Simd>(&mut self, simd: S, blob: Blob, arguments: &[Lanes; 5], order: usize) {
+    fn differentiate<S: Simd>(&mut self, simd: S, is_high_order: bool, arguments: &[Lanes; 5], order: usize) {
         let [x, y, z, t, weight] = arguments;
         let (x, y, z, t, weight) = (x.get(simd), y.get(simd), z.get(simd), t.get(simd), weight.get(simd));
         let squared = x.mul_add(x, y.mul_add(y, z.mul_add(z, t + t)));
-        let (inverse, is_plane) = (1.0 / squared, self.terms.components == 1);
+        let (inverse, is_2d) = (1.0 / squared, self.terms.components == 1);
         let mut radial = [Lanes::default(); 32];
-        let mut next = if is_plane { weight } else { weight * inverse.sqrt() };
-        radial[0].0 = if is_plane { *(weight * ln(simd, squared) * -0.5) } else { *next };
+        let mut next = if is_2d { weight } else { weight * inverse.sqrt() };
+        radial[0].0 = if is_2d { *(weight * ln(simd, squared) * -0.5) } else { *next };
         for (k, radial) in radial[1..order + 2].iter_mut().enumerate() {
-            next *= inverse * -((2 * k + usize::from(!is_plane)).max(1) as f64);
+            next *= inverse * -((2 * k + usize::from(!is_2d)).max(1) as f64);
             radial.0 = *next;
         }
         let len = self.terms.derivative_ends[order];
@@ -141,7 +150,7 @@ impl<'a> Workshop<'a> {
                     let lower = slots[usize::from(twice)].get(simd) * factor;
                     arguments[usize::from(axis)].get(simd).mul_add(slots[usize::from(once)].get(simd), lower)
                 }
-                Derivative::Radial { k, j } if blob == Blob::HighOrder => {
+                Derivative::Radial { k, j } if is_high_order => {
                     let n = usize::from(k + j);
                     radial[n].get(simd) * (1.0 - f64::from(j)) - t * radial[n + 1].get(simd)
                 }
@@ -150,13 +159,13 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    /// Lₘ += Σ Mₙ ∂ᵐ⁺ⁿG, over m + n up to the order.
+    /// Adds Σ Mₙ ∂ᵐ⁺ⁿG to each local coefficient Lₘ, for m + n up to the order.
     #[inline(always)]
-    fn contract<S: Simd, const C: usize>(&mut self, simd: S, order: usize, cap: usize) {
+    fn contract<S: Simd, const C: usize>(&mut self, simd: S, order: usize, max_moment: usize) {
         let (Terms { links, basis_ends, .. }, moments) = (self.terms, self.moments.as_chunks::<C>().0);
         let (sums, derivatives, mut first) = (self.sums.as_chunks_mut::<C>().0, &self.factors[..], 0);
         for (degree, &end) in basis_ends[..order + 1].iter().enumerate() {
-            let moments = &moments[..basis_ends[cap.min(order - degree)]];
+            let moments = &moments[..basis_ends[max_moment.min(order - degree)]];
             for (sums, links) in sums[first..end].iter_mut().zip(&links[first..end]) {
                 let mut added = [f64x8::splat(simd, 0.0); C];
                 for (moment, &link) in moments.iter().zip(links) {
@@ -181,7 +190,7 @@ impl<'a> Workshop<'a> {
         width: usize,
         out: &mut [f64],
     ) {
-        for (coefficients, parts) in self.coefficients[..width].iter_mut().zip(&self.terms.readouts) {
+        for (coefficients, parts) in self.coefficients[..width].iter_mut().zip(&self.terms.outputs) {
             coefficients.clear();
             coefficients.resize(parts[0].1.len(), 0.0);
             for (sign, places) in parts {
@@ -200,7 +209,7 @@ impl<'a> Workshop<'a> {
         let longest = self.coefficients[..width].iter().map(Vec::len).max().unwrap_or(1);
         self.find_monomials(simd, batch, longest);
         for (value, coefficients) in self.coefficients[..width].iter().enumerate() {
-            // Three sums in turn, so that none waits for its last addition.
+            // Three sums take turns, so that no addition waits for the one before.
             let mut sums = [f64x8::splat(simd, 0.0); 3];
             for (coefficient, monomial) in coefficients.iter().zip(&self.factors) {
                 sums = [sums[1], sums[2], monomial.get(simd).mul_add(*coefficient, sums[0])];
@@ -212,7 +221,7 @@ impl<'a> Workshop<'a> {
     }
 }
 
-/// Gives each row a lane, two values at a time.
+/// Transposes the rows so that each has one lane, two values at a time.
 #[inline(always)]
 fn transpose<S: Simd>(simd: S, rows: [&[f64]; BATCH], columns: &mut [Lanes]) {
     let (len, (pairs, last)) = (columns.len(), columns.as_chunks_mut::<2>());
@@ -229,7 +238,7 @@ fn transpose<S: Simd>(simd: S, rows: [&[f64]; BATCH], columns: &mut [Lanes]) {
     }
 }
 
-/// The batch of rows from `first`, with zeros from `len` on.
+/// The rows from `first` on, one in each lane. Rows from `len` on are zero.
 fn transposed<const N: usize>(first: usize, len: usize, row: &dyn Fn(usize) -> [f64; N]) -> [Lanes; N] {
     let mut columns = [Lanes::default(); N];
     for (lane, n) in (0..BATCH).zip(first..len) {

@@ -3,14 +3,15 @@ use std::f64::consts::{FRAC_2_PI, LN_2, PI, SQRT_2, TAU};
 use super::*;
 use crate::numerics::{EULER_GAMMA, arithmetic::random::uniform, grid::lattice::Lattice};
 
-const KERNELS: [Blob; 4] = [Blob::LowOrder, Blob::HighOrder, Blob::Gaussian, Blob::SuperGaussian];
+const KERNELS: [Smoothing; 4] =
+    [Smoothing::LowOrder, Smoothing::HighOrder, Smoothing::Gaussian, Smoothing::SuperGaussian];
 
-fn options(dimensions: usize, blob: Blob) -> Options {
+fn options(dimensions: usize, smoothing: Smoothing) -> Options {
     let (summation, criterion) = (Summation::Direct, Criterion::Adaptive);
-    Options { dimensions, blob, is_single: false, period: None, tolerance: 1e-9, summation, criterion }
+    Options { dimensions, smoothing, is_single: false, period: None, tolerance: 1e-9, summation, criterion }
 }
 
-/// In a unit box, with cores of all sizes.
+/// Random particles in a unit box, with cores of many sizes.
 fn cloud(dimensions: usize, len: u64) -> Vec<Particle> {
     let flat = DVec3::new(1.0, 1.0, (dimensions - 2) as f64);
     let vector = |n: u64, part: u64| DVec3::from([0, 1, 2].map(|c| uniform(1, &[n, part, c])));
@@ -23,8 +24,8 @@ fn cloud(dimensions: usize, len: u64) -> Vec<Particle> {
     (0..len).map(particle).collect()
 }
 
-/// g and G as tables 1 and 2 print them. G of a plane is negated, and tends to -ln ρ.
-fn printed(blob: Blob, dimensions: usize, rho: f64) -> [f64; 2] {
+/// The functions g and G as Winckelmans 2005 tables 1 and 2 print them. In 2-D, G is negated, and tends to -ln ρ.
+fn printed(smoothing: Smoothing, dimensions: usize, rho: f64) -> [f64; 2] {
     let (s, bell) = (rho * rho, (-0.5 * rho * rho).exp());
     // ln x + E₁(x), with the substitution t = x u.
     let rule = crate::numerics::arithmetic::quadrature::gauss_legendre(60);
@@ -36,63 +37,65 @@ fn printed(blob: Blob, dimensions: usize, rho: f64) -> [f64; 2] {
         }
     };
     let (erf, bump) = (libm::erf(rho / SQRT_2), FRAC_2_PI.sqrt() * bell);
-    match (dimensions, blob) {
-        (2, Blob::LowOrder) => [s / (s + 1.0), -0.5 * (s + 1.0).ln()],
-        (2, Blob::HighOrder) => {
+    match (dimensions, smoothing) {
+        (2, Smoothing::LowOrder) => [s / (s + 1.0), -0.5 * (s + 1.0).ln()],
+        (2, Smoothing::HighOrder) => {
             [s * (s + 2.0) / (s + 1.0).powi(2), 0.5 - 0.5 * ((s + 1.0).ln() + s / (s + 1.0))]
         }
-        (2, Blob::Gaussian) => [1.0 - bell, -0.5 * (entire(0.5 * s) + LN_2)],
+        (2, Smoothing::Gaussian) => [1.0 - bell, -0.5 * (entire(0.5 * s) + LN_2)],
         (2, _) => [1.0 - (1.0 - 0.5 * s) * bell, -0.5 * (entire(0.5 * s) - bell + LN_2)],
-        (_, Blob::LowOrder) => [rho.powi(3) / (s + 1.0).powf(1.5), 1.0 / (s + 1.0).sqrt()],
-        (_, Blob::HighOrder) => {
+        (_, Smoothing::LowOrder) => [rho.powi(3) / (s + 1.0).powf(1.5), 1.0 / (s + 1.0).sqrt()],
+        (_, Smoothing::HighOrder) => {
             [rho.powi(3) * (s + 2.5) / (s + 1.0).powf(2.5), (s + 1.5) / (s + 1.0).powf(1.5)]
         }
-        (_, Blob::Gaussian) => [erf - rho * bump, erf / rho],
+        (_, Smoothing::Gaussian) => [erf - rho * bump, erf / rho],
         (_, _) => [erf - rho * (1.0 - 0.5 * s) * bump, erf / rho + 0.5 * bump],
     }
 }
 
 /// The velocity, the stream function and the smoothed vorticity, pair by pair.
-fn plain(blob: Blob, dimensions: usize, sources: &[Particle], target: &Particle) -> [DVec3; 3] {
+fn plain(smoothing: Smoothing, dimensions: usize, sources: &[Particle], target: &Particle) -> [DVec3; 3] {
     let (d, mut sums) = (dimensions as i32, [DVec3::ZERO; 3]);
     for source in sources {
         let (r, core) = (target.position - source.position, source.core.hypot(target.core) / SQRT_2);
         let (rho, strength) = ((r.length() / core).max(1e-9), source.strength / full_angle(dimensions));
-        let [g, potential] = printed(blob, dimensions, rho);
+        let [g, potential] = printed(smoothing, dimensions, rho);
         sums[0] += strength.cross(r) * g / (rho * core).powi(d);
         sums[1] += strength * if d == 2 { potential - core.ln() } else { potential / core };
-        sums[2] += strength * blob.density(dimensions, rho * rho) / core.powi(d);
+        sums[2] += strength * smoothing.density(dimensions, rho * rho) / core.powi(d);
     }
     sums
 }
 
 #[test]
 fn the_direct_sum_has_the_papers_kernels() {
-    for (dimensions, blob) in [2, 3].into_iter().flat_map(|dimensions| KERNELS.map(|blob| (dimensions, blob)))
+    for (dimensions, smoothing) in
+        [2, 3].into_iter().flat_map(|dimensions| KERNELS.map(|smoothing| (dimensions, smoothing)))
     {
         let particles = cloud(dimensions, 150);
         for (is_single, tolerance) in [(false, 1e-12), (true, 1e-5)] {
-            let sum = Sum::new(&Plan::new(Options { is_single, ..options(dimensions, blob) }), &particles);
+            let sum =
+                Sum::new(&Plan::new(Options { is_single, ..options(dimensions, smoothing) }), &particles);
             let [all, motion, alone] =
                 [Detail::All, Detail::Motion, Detail::Velocity].map(|detail| sum.at_particles(detail));
             for (n, target) in particles.iter().enumerate().step_by(23) {
                 let is_near = |fast: DVec3, plain: DVec3, tolerance: f64| {
                     fast.distance(plain) < tolerance * plain.length().max(10.0)
                 };
-                let [velocity, stream, vorticity] = plain(blob, dimensions, &particles, target);
+                let [velocity, stream, vorticity] = plain(smoothing, dimensions, &particles, target);
                 assert!(
                     [&all, &motion, &alone].iter().all(|flow| is_near(flow.velocity(n), velocity, tolerance)),
-                    "{blob:?}"
+                    "{smoothing:?}"
                 );
-                assert!(is_near(all.stream(n), stream, tolerance), "{blob:?} in {dimensions}-D");
+                assert!(is_near(all.stream(n), stream, tolerance), "{smoothing:?} in {dimensions}-D");
                 assert!(
-                    is_near(all.vorticity(n) - all.correction(n), vorticity, 10.0 * tolerance),
-                    "{blob:?} in {dimensions}-D"
+                    is_near(all.vorticity(n) - all.solenoidal_correction(n), vorticity, 10.0 * tolerance),
+                    "{smoothing:?} in {dimensions}-D"
                 );
                 for a in 0..dimensions {
                     let beside = |step: f64| {
                         plain(
-                            blob,
+                            smoothing,
                             dimensions,
                             &particles,
                             &Particle { position: target.position + step * DVec3::AXES[a], ..*target },
@@ -100,7 +103,7 @@ fn the_direct_sum_has_the_papers_kernels() {
                     };
                     // The difference of the closed forms is good to about 1e-6.
                     let slope = (beside(5e-5) - beside(-5e-5)) / 1e-4;
-                    assert!(is_near(all.gradient(n).col(a), slope, 2e-5), "{blob:?} in {dimensions}-D");
+                    assert!(is_near(all.gradient(n).col(a), slope, 2e-5), "{smoothing:?} in {dimensions}-D");
                     assert!(dimensions == 2 || is_near(motion.gradient(n).col(a), slope, 2e-5));
                 }
             }
@@ -113,11 +116,11 @@ fn a_periodic_row_has_its_closed_form() {
     let source = Particle { position: DVec3::new(0.2, 0.1, 0.0), strength: DVec3::Z, ..Particle::default() };
     for (x, y) in [(0.4, 0.05), (-7.3, 0.6), (0.1, 3.0), (0.3, -400.0)] {
         let at = |dimensions: usize| {
-            let plan = Plan::new(Options { period: Some(0.7), ..options(dimensions, Blob::Point) });
+            let plan = Plan::new(Options { period: Some(0.7), ..options(dimensions, Smoothing::Singular) });
             Sum::new(&plan, &[source])
                 .at(&[Particle { position: source.position + DVec3::new(x, y, 0.0), ..source }], Detail::All)
         };
-        // In a plane; the decay is taken out so that nothing overflows.
+        // This is the 2-D closed form, with the exponential decay factored out so that nothing overflows.
         let (a, fall) = (TAU * x / 0.7, (-TAU * y.abs() / 0.7).exp());
         let gap = 1.0 + fall * fall - 2.0 * fall * a.cos();
         let velocity = DVec3::new(-0.5 * y.signum() * (1.0 - fall * fall), fall * a.sin(), 0.0) / (0.7 * gap);
@@ -126,7 +129,7 @@ fn a_periodic_row_has_its_closed_form() {
             (at(2).stream(0).z / (-gap.ln() / (4.0 * PI) - y.abs() / 1.4) - 1.0).abs() < 1e-8,
             "at {x}, {y}"
         );
-        // In space, the images beyond those that are summed lie on a line.
+        // In 3-D, the images beyond those that are summed count as a line.
         let end = 0.7 * 100_000.5;
         let offsets = || (-100_000..=100_000).map(|n| DVec3::new(x + 0.7 * f64::from(n), y, 0.0));
         let rest = [end + x, end - x].map(|along| along + along.hypot(y));
@@ -140,16 +143,19 @@ fn a_periodic_row_has_its_closed_form() {
 
 #[test]
 fn the_series_give_every_value() {
-    for (dimensions, blob) in
-        [(2, Blob::HighOrder), (2, Blob::Gaussian), (3, Blob::HighOrder), (3, Blob::Gaussian)]
-    {
+    for (dimensions, smoothing) in [
+        (2, Smoothing::HighOrder),
+        (2, Smoothing::Gaussian),
+        (3, Smoothing::HighOrder),
+        (3, Smoothing::Gaussian),
+    ] {
         let stretched = |particle: Particle| Particle {
             position: particle.position * DVec3::new(40.0, 1.0, 1.0),
             ..particle
         };
         let particles: Vec<_> = cloud(dimensions, 1500).into_iter().map(stretched).collect();
         let [exact, fast] = [Summation::Direct, Summation::Multipole].map(|summation| {
-            let plan = Plan::new(Options { summation, tolerance: 1e-7, ..options(dimensions, blob) });
+            let plan = Plan::new(Options { summation, tolerance: 1e-7, ..options(dimensions, smoothing) });
             Sum::new(&plan, &particles).at_particles(Detail::All)
         });
         assert!(fast.bound > 0.0 && exact.bound == 0.0);
@@ -157,7 +163,7 @@ fn the_series_give_every_value() {
             let pairs = || exact.values.iter().zip(&fast.values).skip(value).step_by(exact.width);
             let [error, size] =
                 [pairs().map(|(a, b)| (a - b).powi(2)).sum::<f64>(), pairs().map(|(a, _)| a * a).sum()];
-            assert!((error / size).sqrt() < 1e-7, "value {value} of {blob:?} in {dimensions}-D");
+            assert!((error / size).sqrt() < 1e-7, "value {value} of {smoothing:?} in {dimensions}-D");
         }
     }
 }
@@ -178,14 +184,20 @@ fn lattice(dimensions: usize, spacing: f64, stretch: Option<f64>) -> Lattice {
     Lattice { dimensions, origin: DVec3::ZERO, spacing, period: None, stretch, overlap: 1.0 }
 }
 
-const PLAIN: Exchange<'_> =
-    Exchange { values: &[], viscosity: 1.0, is_fourth_order: false, eddy_viscosities: &[], velocities: &[] };
+const PLAIN: StrengthExchange<'_> = StrengthExchange {
+    values: &[],
+    viscosity: 1.0,
+    is_fourth_order: false,
+    eddy_viscosities: &[],
+    velocities: &[],
+};
 
-fn exchange(lattice: &Lattice, particles: &[Particle], exchange: &Exchange<'_>) -> Vec<DVec3> {
-    Sum::new(&Plan::new(options(lattice.dimensions, Blob::Gaussian)), particles).exchange(exchange)
+fn exchange(lattice: &Lattice, particles: &[Particle], exchange: &StrengthExchange<'_>) -> Vec<DVec3> {
+    Sum::new(&Plan::new(options(lattice.dimensions, Smoothing::Gaussian)), particles).exchange(exchange)
 }
 
-/// The rms error in ∇·(ν∇f) of f = exp(-r²/4), with ν = 1 + `slope` x. What it exchanges must add up to nothing.
+/// The rms error in ∇·(ν∇f) for f = exp(-r²/4) and ν = 1 + `slope` x. It also checks that the exchange conserves the
+/// total.
 fn diffusion_error(lattice: Lattice, is_fourth_order: bool, slope: f64) -> f64 {
     let particles = filled(&lattice);
     let values: Vec<_> =
@@ -195,14 +207,14 @@ fn diffusion_error(lattice: Lattice, is_fourth_order: bool, slope: f64) -> f64 {
     let rates = exchange(
         &lattice,
         &particles,
-        &Exchange { values: &values, is_fourth_order, eddy_viscosities: &eddy_viscosities, ..PLAIN },
+        &StrengthExchange { values: &values, is_fourth_order, eddy_viscosities: &eddy_viscosities, ..PLAIN },
     );
     assert!(particles.iter().zip(&rates).map(|(p, rate)| p.volume * rate.z).sum::<f64>().abs() < 1e-12);
     let error = |n: usize| {
         let x = particles[n].position;
         let exact = (1.0 + slope * x.x) * (0.25 * x.length_squared() - 0.5 * lattice.dimensions as f64)
             - 0.5 * slope * x.x;
-        // A smooth window, or the norm would depend on where the nodes fall.
+        // Without a smooth window, the norm would depend on where the nodes fall.
         particles[n].volume * ((rates[n].z - exact * values[n].z) * (-0.5 * x.length_squared()).exp()).powi(2)
     };
     (0..particles.len()).map(error).sum::<f64>().sqrt()
@@ -235,7 +247,7 @@ fn clipped_tensor_diffusivity_leaves_rotation_alone_and_diffuses_a_strain() {
             let rates = exchange(
                 &lattice,
                 &particles,
-                &Exchange { values: &values, viscosity: 0.0, velocities: &velocities, ..PLAIN },
+                &StrengthExchange { values: &values, viscosity: 0.0, velocities: &velocities, ..PLAIN },
             );
             let production: f64 = values.iter().zip(&rates).map(|(value, rate)| value.dot(*rate)).sum();
             (rates.iter().map(|rate| rate.length()).fold(0.0, f64::max), production)
@@ -253,7 +265,7 @@ fn clipped_tensor_diffusivity_leaves_rotation_alone_and_diffuses_a_strain() {
 #[test]
 fn the_velocity_alone_is_the_same_where_leaves_touch_within_round_off() {
     for (dimensions, gap) in [(2, 1e-10), (3, 1e-10), (3, 0.1)] {
-        // Two mirrored halves, with a pair of points across the cut between them.
+        // The cloud has two mirrored halves, with a pair of points across the cut between them.
         let mut half = cloud(dimensions, 70);
         half[0].position.x = 0.0;
         let side = |sign: f64| {
@@ -261,8 +273,10 @@ fn the_velocity_alone_is_the_same_where_leaves_touch_within_round_off() {
                 .map(move |p| Particle { position: p.position.with_x(sign * (p.position.x + gap)), ..*p })
         };
         let particles: Vec<_> = side(-1.0).chain(side(1.0)).collect();
-        let sum =
-            Sum::new(&Plan::new(Options { is_single: true, ..options(dimensions, Blob::Point) }), &particles);
+        let sum = Sum::new(
+            &Plan::new(Options { is_single: true, ..options(dimensions, Smoothing::Singular) }),
+            &particles,
+        );
         let [alone, all] = [Detail::Velocity, Detail::All].map(|detail| sum.at_particles(detail));
         for n in 0..particles.len() {
             assert!(
