@@ -1,4 +1,4 @@
-//! Saving a simulation, and taking it up again.
+//! Saves a simulation to a checkpoint, and resumes it from one.
 
 use std::io::{self, Read, Seek};
 
@@ -13,7 +13,7 @@ use crate::{
     solver::{MISSING, Part, Resources, Saved, Warning},
 };
 
-/// The arrays after it are the history, row by row, and then the solver's.
+/// The header of a checkpoint's main file. The history follows it, row by row, and then the solver's arrays.
 #[derive(Serialize, Deserialize)]
 struct Header {
     case: Fingerprint,
@@ -23,20 +23,20 @@ struct Header {
     steps: u64,
     columns: Vec<String>,
     warnings: Vec<String>,
-    /// The solver's warnings among them. Older checkpoints have only the messages.
+    /// The solver warnings that are among the messages. Older checkpoints have only the messages.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reported: Option<Vec<Warning>>,
-    /// Only of a case with stages.
+    /// Only a case with stages has this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     progress: Option<Progress>,
-    /// If several ranks wrote it: the number that its pieces bear, and those of the folder's other checkpoints do not.
+    /// If several ranks wrote the checkpoint: the number that tells its pieces from those of earlier checkpoints.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     edition: Option<u64>,
     #[serde(default)]
     wake: WakeState,
 }
 
-/// The one array after it is what a rank alone holds.
+/// The header of one rank's piece. The state that only this rank holds follows it.
 #[derive(PartialEq, Serialize, Deserialize)]
 struct PieceHeader {
     edition: u64,
@@ -57,7 +57,7 @@ impl Simulation {
         self.write_edition(out, None)
     }
 
-    /// This rank's piece of a checkpoint.
+    /// Writes this rank's piece of a checkpoint.
     #[doc(hidden)]
     pub fn write_piece(&self, out: &mut dyn io::Write, edition: u64) -> io::Result<()> {
         let mut writer =
@@ -66,7 +66,7 @@ impl Simulation {
         writer.finish()
     }
 
-    /// What the ranks have in common, with the edition of their pieces if they are several.
+    /// Writes the main file of a checkpoint, which names the `edition` of the pieces if there are several ranks.
     #[doc(hidden)]
     pub fn write_edition(&self, out: &mut dyn io::Write, edition: Option<u64>) -> io::Result<()> {
         let mut writer = Writer::new(
@@ -89,10 +89,10 @@ impl Simulation {
         writer.finish()
     }
 
-    /// Goes on from a checkpoint, exactly as the simulation that wrote it would have.
+    /// Resumes from a checkpoint. The run then goes on exactly as the one that wrote it would have.
     ///
-    /// `case` must describe the same flow, but its `[time]`, what it shows and the stages that have not begun may differ. `memory_limit` is as in
-    /// [`Simulation::with_memory_limit`].
+    /// `case` must describe the same flow, but its `[time]`, its display settings and the stages that have not begun
+    /// may differ. `memory_limit` is as in [`Simulation::with_memory_limit`].
     ///
     /// ```
     /// use wakelab::{Case, Simulation};
@@ -110,7 +110,7 @@ impl Simulation {
         Self::resume_on_ranks(case, io::Cursor::new(checkpoint), &no_pieces, memory_limit, &Ranks::default())
     }
 
-    /// The same on any number of ranks. `piece` opens one, given its edition and the rank that wrote it.
+    /// Resumes on any number of ranks. `piece` opens a piece, given its edition and the rank that wrote it.
     #[doc(hidden)]
     pub fn resume_on_ranks<P: Read + Seek + 'static>(
         case: &Case,
@@ -127,7 +127,7 @@ impl Simulation {
         let case = &case.with_resolution(header.resolution);
         let stages = case.spec()?.stages.len();
         let progress = header.progress.unwrap_or_default();
-        // Presets and imports had other values of these while M1 was the default. The nodes are in the checkpoint.
+        // Under format 1, presets and imported cases stated these two keys differently. The checkpoint holds the nodes.
         let changed: &[_] = if header.resolution.has_format_1_defaults() {
             &["solver.equation", "solver.nodes"]
         } else {
@@ -152,18 +152,18 @@ impl Simulation {
         let resources = Resources { memory: bytes as f64, ranks: ranks.clone() };
         let mut simulation = Self::build(case, progress, resources, Some(saved))?;
 
-        // By name, so that a checkpoint outlives the addition of a column.
-        let places: Vec<_> =
+        // Columns are matched by name, so that a checkpoint still opens after a column is added.
+        let old_columns: Vec<_> =
             simulation.columns.iter().map(|name| header.columns.iter().position(|old| old == name)).collect();
-        let clock = simulation.began() + simulation.solver.view().time;
-        let is_timely =
-            header.time >= simulation.began() && (clock - header.time).abs() <= 1e-9 * header.time;
-        if places[0].is_none() || history.len() < header.columns.len() || !is_timely {
+        let clock = simulation.stage_start() + simulation.solver.view().time;
+        let clocks_agree =
+            header.time >= simulation.stage_start() && (clock - header.time).abs() <= 1e-9 * header.time;
+        if old_columns[0].is_none() || history.len() < header.columns.len() || !clocks_agree {
             return Err(CheckpointError::Damaged.into());
         }
         let rows = history.chunks_exact(header.columns.len());
         simulation.history =
-            rows.map(|row| places.iter().map(|place| place.map_or(MISSING, |n| row[n])).collect()).collect();
+            rows.map(|row| old_columns.iter().map(|old| old.map_or(MISSING, |n| row[n])).collect()).collect();
         (simulation.time, simulation.steps, simulation.warnings) =
             (header.time, container::steps(header.steps as f64)?, header.warnings);
         simulation.wake = header.wake;
@@ -172,7 +172,7 @@ impl Simulation {
         simulation.reported = match header.reported {
             Some(reported) => reported,
             None if simulation.warnings.is_empty() => Vec::new(),
-            // The run that wrote it had reported whatever applies to its last state.
+            // The run that wrote the checkpoint had reported whatever applies to its last state.
             None => simulation.solver_warnings(),
         };
         Ok(simulation)

@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use serde::Serialize;
 
 use super::Simulation;
-use crate::{Case, Error, Estimate, formats::text::byte_size};
+use crate::{Case, Error, Estimate, error::MemoryShortage};
 
 /// Each run divides the spacing and the time step by one of these.
 const REFINEMENTS: [f64; 3] = [1.0, SQRT_2, 2.0];
@@ -13,8 +13,8 @@ const REFINEMENTS: [f64; 3] = [1.0, SQRT_2, 2.0];
 /// The factor of safety of Roache's grid convergence index.
 const SAFETY: f64 = 1.25;
 
-/// Without an order, the error is this multiple of the largest change. That is right for a method of first order.
-const UNSTEADY_SAFETY: f64 = 2.0;
+/// Where no order is observed, the error is this multiple of the largest change, as it is for a first-order method.
+const SAFETY_WITHOUT_ORDER: f64 = 2.0;
 
 /// An order outside this range is an accident of the three values.
 const ORDERS: [f64; 2] = [0.5, 12.0];
@@ -53,7 +53,7 @@ pub struct Convergence {
 
 #[derive(Clone, Debug)]
 struct Run {
-    /// Its spacing, or for a method without one, the inverse of its refinement.
+    /// The run's grid spacing, or the inverse of its refinement if it has no single spacing.
     size: f64,
     history: Vec<Vec<f64>>,
 }
@@ -63,17 +63,17 @@ struct Run {
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct ColumnError {
-    /// Of the column.
+    /// The name of the column.
     pub name: String,
-    /// In the last row of the case as it stands, if it exists.
+    /// The final value at the case's own resolution, if it exists.
     pub value: Option<f64>,
     /// The estimated size of that value's error.
     pub error: Option<f64>,
-    /// The observed order, where the runs converge steadily.
+    /// The observed order, if the runs converge monotonically.
     pub order: Option<f64>,
-    /// The limit of fine resolution, in the same case.
+    /// The value extrapolated to infinite resolution, if there is an order.
     pub extrapolated: Option<f64>,
-    /// The last row of each run, the coarsest first.
+    /// The final value of each run, the coarsest first.
     pub runs: [Option<f64>; 3],
     /// The time, the value and its error, in each row that the finest run shares with the case.
     pub band: Vec<[f64; 3]>,
@@ -87,13 +87,11 @@ impl Convergence {
     pub fn new(case: &Case, memory_limit: u64) -> Result<Self, Error> {
         case.spec()?;
         let finest = Estimate::new(&case.refined(REFINEMENTS[Self::RUNS - 1]))?.memory;
-        if finest > memory_limit as f64 {
-            let [needed, limit] = [finest, memory_limit as f64].map(byte_size);
-            return Err(Error::Input(format!(
-                "at twice the resolution the case needs {needed} of memory, but only {limit} is at hand; \
-                 study it from a coarser solver.spacing"
-            )));
-        }
+        MemoryShortage::check(finest, memory_limit as f64).map_err(|shortage| {
+            Error::Input(format!(
+                "at twice the resolution the case needs {shortage}; study it from a coarser solver.spacing"
+            ))
+        })?;
         Ok(Self { case: case.clone(), names: Vec::new(), runs: Vec::new() })
     }
 
@@ -111,7 +109,7 @@ impl Convergence {
         self.runs.push(Run { size, history: simulation.history().to_vec() });
     }
 
-    /// The findings for every column; none until all the runs have been added.
+    /// The findings for every column. The list is empty until all the runs have been added.
     pub fn columns(&self) -> Vec<ColumnError> {
         let Some(runs) = self.runs.first_chunk::<3>() else { return Vec::new() };
         let column = |(n, name): (usize, &String)| {
@@ -121,13 +119,13 @@ impl Convergence {
             let sizes = runs.each_ref().map(|run| run.size);
             let is_count = COUNTS.contains(&name.as_str());
             let order = observed_order(sizes, values).filter(|_| !is_count);
-            // The error of the coarse run, over its distance from the fine one.
+            // The ratio of the coarse run's error to its difference from the fine run.
             let gain = order.map(|order| 1.0 / (1.0 - libm::pow(sizes[2] / sizes[0], order)));
-            let factor = if is_count { 0.0 } else { gain.map_or(UNSTEADY_SAFETY, |gain| SAFETY * gain) };
+            let factor = if is_count { 0.0 } else { gain.map_or(SAFETY_WITHOUT_ORDER, |gain| SAFETY * gain) };
             let error = factor * (fine - coarse).abs().max((middle - coarse).abs());
             let mut band = band(&runs[0].history, &runs[2].history, n, factor);
             // Runs that stop by themselves have their last rows at different times.
-            let end = runs[0].history.last().map_or(0.0, |row| row[0]);
+            let end = runs[0].history.last().map_or(f64::NAN, |row| row[0]);
             band.retain(|point| point[0] < end);
             band.extend(existing(error).map(|error| [end, coarse, error]));
             ColumnError {
@@ -163,7 +161,7 @@ fn observed_order(sizes: [f64; 3], [coarse, middle, fine]: [f64; 3]) -> Option<f
     Some(low)
 }
 
-/// The error of a column in each row is `factor` times its distance from the fine run.
+/// The time, the value and the error of a column in each row. The error is `factor` times the difference of the runs.
 fn band(coarse: &[Vec<f64>], fine: &[Vec<f64>], column: usize, factor: f64) -> Vec<[f64; 3]> {
     let point = |row: &Vec<f64>| {
         let (time, slack) = (row[0], 1e-9 * row[0]);
@@ -179,7 +177,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_order_is_found_for_uneven_ratios_and_only_for_steady_values() {
+    fn the_order_is_found_for_uneven_ratios_and_only_for_monotonic_values() {
         let sizes = [1.0 / 16.0, 1.0 / 23.0, 1.0 / 32.0];
         let order = observed_order(sizes, sizes.map(|h| 5.0 - 3.0 * h.powf(2.5)));
         assert!((order.unwrap() - 2.5).abs() < 1e-8);

@@ -11,25 +11,25 @@ use crate::{
     solver::{channel, filaments, particles, vic::Footprint},
 };
 
-/// Every rank holds all the tracers.
+/// The bytes that the tracers take on each rank, since every rank holds all of them.
 pub(super) fn tracer_bytes(spec: &Spec) -> f64 {
     let each = match spec.method() {
-        // Each is a target of the sums, in a tree, at both ends of a step and at the stage between them.
+        // A tracer is a target in the trees of both ends of a step and of the present Runge-Kutta stage.
         Method::Particles => 320.0,
-        // A step works on a copy of them.
+        // A step works on a copy of the tracers.
         _ if spec.is_channel() => 150.0,
-        // Its position and registers, its velocity, and two copies for output.
+        // A tracer has a position, Runge-Kutta registers, a velocity, and two copies for output.
         _ => 100.0,
     };
     spec.tracers.iter().map(|tracers| each * tracers.count() as f64).sum()
 }
 
-/// The bytes that the case itself and its tracers leave for the solver.
-pub(super) fn left_for_solver(spec: &Spec, memory: f64) -> Result<f64, Fault> {
+/// The bytes that the case itself and its tracers take, if they fit in the `memory`.
+pub(super) fn case_memory(spec: &Spec, memory: f64) -> Result<f64, Fault> {
     require_memory("", "the case's own keys and files need", spec.case_memory, memory)?;
-    let (left, tracers) = (memory - spec.case_memory, tracer_bytes(spec));
-    require_memory("tracers", "need", tracers, left)?;
-    Ok(left - tracers)
+    let tracers = tracer_bytes(spec);
+    require_memory("tracers", "need", tracers, memory - spec.case_memory)?;
+    Ok(spec.case_memory + tracers)
 }
 
 /// What a case will need when it starts. Along an open axis the grid may grow later.
@@ -43,20 +43,20 @@ pub(super) fn left_for_solver(spec: &Spec, memory: f64) -> Result<f64, Fault> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// Nodes along each axis of the grid; empty for a method without one.
+    /// The number of nodes along each axis. The list is empty for a method without a grid.
     pub nodes: Vec<f64>,
     /// The distance between nodes along each axis.
     pub spacing: Vec<f64>,
     /// Whether each axis is periodic.
     pub periodic: Vec<bool>,
-    /// Whether the other axes end in faces, and are not open.
+    /// Whether the axes that are not periodic end in boundaries, rather than being open.
     pub bounded: bool,
-    /// Bytes, with a particle on every node. The tracers and the case itself are counted.
+    /// The memory in bytes, counting a particle on every node, the tracers and the case itself.
     pub memory: f64,
 }
 
 impl Estimate {
-    /// Validates a case and sizes it.
+    /// Validates a case and estimates its size.
     pub fn new(case: &Case) -> Result<Self, Error> {
         Ok(Self::of(&case.setup()?))
     }

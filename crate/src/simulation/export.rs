@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{Simulation, Solids, schedule::intervals};
 use crate::{
-    case::spec::{DiffusionScheme, Layer, Method},
+    case::spec::Layer,
     formats::{
         ezvortex::{Snapshots, Strength},
         vtk::{self, Array},
@@ -15,16 +15,16 @@ use crate::{
     solver::{Filament, Particle},
 };
 
-/// The 3-D fields in a run, after the first, when the case does not say. One for each row would fill a disk.
-const VOLUMES: f64 = 10.0;
+/// How many 3-D fields a run writes after the first, by default. One for each row would fill a disk.
+const DEFAULT_VOLUMES: f64 = 10.0;
 
 /// The files that a case asks for.
 pub struct OutputOptions {
-    /// Fields, filaments and tracers for ParaView.
+    /// Whether to write fields, filaments and tracers for ParaView.
     pub vtk: bool,
-    /// Pictures.
+    /// Whether to write pictures.
     pub png: bool,
-    /// Where the pictures' colours end, as a part of [`Simulation::typical_peak`].
+    /// The vorticity at which the colours saturate, as a fraction of [`Simulation::typical_peak`].
     pub saturation: f64,
     /// The vorticity on the outer and the inner surface of a 3-D picture.
     pub levels: Option<[f64; 2]>,
@@ -34,7 +34,7 @@ pub struct OutputOptions {
     pub particles: bool,
     /// Whether a bounded flow's streamlines are drawn as zebra bands.
     pub zebra: bool,
-    /// An `fc.dat`.
+    /// Whether to write an `fc.dat` for EZ-Vortex.
     pub ezvortex: bool,
 }
 
@@ -124,12 +124,13 @@ impl Simulation {
         vtk::write_points(out, self.time, Box::new(points.into_iter()), &lines, Vec::new())
     }
 
+    /// The walls and the bodies, for pictures.
     #[doc(hidden)]
     pub fn solids(&self) -> &Solids {
         &self.solids
     }
 
-    /// The vorticity that colours go by: the initial peak, unless the flow is driven past walls.
+    /// The vorticity that scales the colours: the initial peak, or a typical value if the flow is driven past walls.
     #[doc(hidden)]
     pub fn typical_peak(&self) -> f64 {
         let initial = self
@@ -148,7 +149,7 @@ impl Simulation {
     /// Whether the case asks for fields at the latest row of the history.
     #[doc(hidden)]
     pub fn fields_are_due(&self) -> bool {
-        let by_default = self.spec.is_volume().then_some(self.end_time() / VOLUMES);
+        let by_default = self.spec.is_volume().then_some(self.end_time() / DEFAULT_VOLUMES);
         match (self.spec.output.fields_every.or(by_default), &self.history[..]) {
             (Some(every), [.., before, latest]) => {
                 intervals(latest[0], every) > intervals(before[0], every)
@@ -159,6 +160,7 @@ impl Simulation {
         }
     }
 
+    /// The output that the case asks for.
     #[doc(hidden)]
     pub fn output_options(&self) -> OutputOptions {
         let (output, ground) = (&self.spec.output, self.spec.ground().map(|face| face.at));
@@ -168,8 +170,7 @@ impl Simulation {
             saturation: self.spec.view.saturation,
             levels: self.spec.view.levels,
             ground,
-            particles: self.spec.method() == Method::Particles
-                || self.spec.solver.diffusion == DiffusionScheme::RandomWalk,
+            particles: self.has_mesh_free_particles,
             zebra: self.spec.view.layers.iter().flatten().any(|&layer| layer == Layer::Zebra),
             ezvortex: output.ezvortex.is_some(),
         }

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use glam::DVec3;
 use toml::{Table, Value, toml};
 
+use super::error::HandOverError;
 use crate::{
     Field, Filament,
     analysis::{
@@ -15,52 +16,56 @@ use crate::{
     solver::View,
 };
 
-/// The amplitude of the wave on straight vortices, over their width, unless the stage has a disturbance.
+/// The amplitude of the wave on straight vortices, as a fraction of their spacing, unless the stage states one.
 pub(super) const AMPLITUDE: f64 = 0.02;
 
-/// Rows in the table of a core.
-const ROWS: f64 = 32.0;
+/// The rows in the table of a core's vorticity profile.
+const PROFILE_ROWS: f64 = 32.0;
 
-/// A core ends where it holds this part of its vortex, or at this part of the way to the next.
-const HELD: f64 = 0.99;
-const ROOM: f64 = 0.6;
+/// A core's profile ends at the radius that encloses this fraction of the vortex's circulation.
+const CORE_CIRCULATION: f64 = 0.99;
 
-pub(super) struct Parcel {
-    /// For the next stage's case.
+/// The profile ends no further out than this fraction of the distance to the nearest other vortex.
+const CORE_REACH: f64 = 0.6;
+
+/// The vortices of a flow, as sources for the next stage.
+pub(super) struct HandedSources {
+    /// The keys to add to the next stage's case.
     pub keys: Table,
     pub vortices: usize,
-    /// The impulse of moving each vortex by its radius: the least that a change is measured against.
+    /// The impulse of moving each vortex by its radius. A change of impulse is relative to at least this.
     pub impulse_scale: f64,
 }
 
-/// `has_period` says whether the next stage states one.
-pub(super) fn pack(view: &View<'_>, period: Option<[f64; 2]>, has_period: bool) -> Result<Parcel, String> {
+/// Describes a 2-D flow or filaments as sources. `has_period` says whether the next stage states a period along x.
+pub(super) fn to_sources(
+    view: &View<'_>,
+    period: Option<[f64; 2]>,
+    has_period: bool,
+) -> Result<HandedSources, HandOverError> {
     view.field().map_or_else(|| Ok(of_filaments(view, period)), |field| of_plane(&field, has_period))
 }
 
 /// The fit says which vortices there are. Each then takes all the vorticity that is nearest to it, and stands at the
 /// centroid of that, so the circulation and the impulse are kept.
-fn of_plane(field: &Field, has_period: bool) -> Result<Parcel, String> {
+fn of_plane(field: &Field, has_period: bool) -> Result<HandedSources, HandOverError> {
     let mut vortices = main_vortices(field);
-    // By place, since rounding would decide which of a symmetric pair is the stronger.
+    // The vortices are ordered by position, since rounding would decide which of a symmetric pair is the stronger.
     sort_by_value(&mut vortices, |vortex| -vortex.centre.x);
-    let mut shares = vec![Vec::new(); vortices.len()];
+    let mut regions = vec![Vec::new(); vortices.len()];
     for element in of_field(field) {
         let distance = |n: &usize| vortices[*n].centre.distance_squared(element.position);
         let nearest = (0..vortices.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        shares[nearest.ok_or("no vortex stands out of the plane flow; let it roll up for longer")?]
-            .push(element);
+        regions[nearest.ok_or(HandOverError::NoVortex)?].push(element);
     }
     let (mut sources, mut impulse_scale, mut width) = (Vec::new(), 0.0, 0.0f64);
-    for (vortex, share) in vortices.iter().zip(&shares) {
-        let circulation: f64 = share.iter().map(|element| element.circulation).sum();
+    for (vortex, region) in vortices.iter().zip(&regions) {
+        let circulation: f64 = region.iter().map(|element| element.circulation).sum();
         if circulation / vortex.circulation < 0.2 {
-            return Err(
-                "the vorticity round one of the vortices cancels it, so it cannot become a line".to_owned()
-            );
+            return Err(HandOverError::VortexCancelled);
         }
         let position =
-            share.iter().map(|element| element.circulation * element.position).sum::<glam::DVec2>()
+            region.iter().map(|element| element.circulation * element.position).sum::<glam::DVec2>()
                 / circulation;
         let others = || {
             vortices
@@ -68,7 +73,8 @@ fn of_plane(field: &Field, has_period: bool) -> Result<Parcel, String> {
                 .map(|other| other.centre.distance(vortex.centre))
                 .filter(|&distance| distance > 0.0)
         };
-        let profile = profile(vortex, share, circulation, ROOM * others().fold(f64::INFINITY, f64::min));
+        let profile =
+            profile(vortex, region, circulation, CORE_REACH * others().fold(f64::INFINITY, f64::min));
         let (position, core) =
             (position.to_array().to_vec(), core(vortex.radius, [&profile, &Radial::Gaussian]));
         sources.push(toml! { kind = "vortex" position = position circulation = circulation core = core });
@@ -80,23 +86,23 @@ fn of_plane(field: &Field, has_period: bool) -> Result<Parcel, String> {
     if !has_period || vortices > 1 {
         keys.extend(toml! { disturbance = { kind = "mode", amplitude = amplitude } });
     }
-    Ok(Parcel { keys, vortices, impulse_scale })
+    Ok(HandedSources { keys, vortices, impulse_scale })
 }
 
 /// The mean vorticity on circles round a vortex. A rolled-up sheet has a wide skirt that no Gaussian has.
-fn profile(vortex: &Gaussian, share: &[Element], circulation: f64, room: f64) -> Radial {
+fn profile(vortex: &Gaussian, region: &[Element], circulation: f64, max_radius: f64) -> Radial {
     let mut rings: Vec<_> =
-        share.iter().map(|e| (e.position.distance(vortex.centre), e.circulation / circulation)).collect();
+        region.iter().map(|e| (e.position.distance(vortex.centre), e.circulation / circulation)).collect();
     sort_by_value(&mut rings, |ring| ring.0);
     let mut inside = 0.0;
     let is_past = |ring: &&(f64, f64)| {
         inside += ring.1;
-        inside > HELD
+        inside > CORE_CIRCULATION
     };
-    let held = rings.iter().find(is_past).map_or(room, |ring| ring.0);
-    let reach = held.min(room).clamp(2.0 * vortex.radius, 20.0 * vortex.radius);
-    let step = (reach / ROWS).max(share[0].size).min(0.25 * reach);
-    // Each node is shared between the two rows beside it.
+    let enclosing = rings.iter().find(is_past).map_or(max_radius, |ring| ring.0);
+    let reach = enclosing.min(max_radius).clamp(2.0 * vortex.radius, 20.0 * vortex.radius);
+    let step = (reach / PROFILE_ROWS).max(region[0].size).min(0.25 * reach);
+    // Each node's circulation is split between the two nearest rows of the table.
     let mut rows: Vec<_> =
         (0..=(reach / step).ceil() as u32).map(|n| [f64::from(n) * step / vortex.radius, 0.0]).collect();
     for (distance, part) in rings {
@@ -109,6 +115,7 @@ fn profile(vortex: &Gaussian, share: &[Element], circulation: f64, room: f64) ->
     Radial::Table(rows)
 }
 
+/// The `core` table of a source, from the radial profiles of its vorticity and of its axial velocity.
 fn core(radius: f64, [swirl, jet]: [&Radial; 2]) -> Table {
     let rows = |rows: &[[f64; 2]]| Value::from(rows.iter().map(|row| row.to_vec()).collect::<Vec<_>>());
     let mut core = toml! { radius = radius };
@@ -125,8 +132,8 @@ fn core(radius: f64, [swirl, jet]: [&Radial; 2]) -> Table {
     core
 }
 
-/// Each with its nodes, and its core as stretching and diffusion have left it.
-fn of_filaments(view: &View<'_>, period: Option<[f64; 2]>) -> Parcel {
+/// Each filament keeps its nodes, and the core that stretching and diffusion have left it.
+fn of_filaments(view: &View<'_>, period: Option<[f64; 2]>) -> HandedSources {
     let (mut sources, mut impulse_scale) = (Vec::new(), 0.0);
     for (filament, [swirl, jet]) in
         view.filaments.iter().flat_map(|all| all.curves().into_iter().zip(all.cores()))
@@ -143,5 +150,5 @@ fn of_filaments(view: &View<'_>, period: Option<[f64; 2]>) -> Parcel {
     if let Some([min, max]) = period {
         keys.extend(toml! { domain = { x = { min = min, max = max, periodic = true } } });
     }
-    Parcel { keys, vortices, impulse_scale }
+    HandedSources { keys, vortices, impulse_scale }
 }

@@ -1,14 +1,14 @@
-//! Builds the later stages when a run starts, so that a fault that can be known then is not found hours later.
+//! Builds the later stages once when a run starts, so that a mistake in one of them is not found hours later.
 //!
-//! What will be handed on is not known yet. Stand-ins take its place: the vortices of time 0, with the cores that
+//! The flow that will be handed over is not known yet. Stand-ins take its place: the vortices of time 0, with the cores that
 //! diffusion will have given them.
 
 use glam::DVec2;
 use toml::{Table, Value, toml};
 
 use super::{
-    Estimate, HandOver, Simulation,
-    hand_over::{AMPLITUDE, pack},
+    HandOver, Simulation,
+    hand_over::{AMPLITUDE, to_sources},
     stages::Progress,
 };
 use crate::{
@@ -22,12 +22,10 @@ use crate::{
 };
 
 impl Simulation {
-    /// The size of each later stage that the run can come to, as far as it is known at the start. It fails if one
-    /// cannot be built.
-    #[doc(hidden)]
-    pub fn rehearse_stages(&self) -> Result<Vec<Estimate>, Error> {
-        let Some(chain) = &self.chain else { return Ok(Vec::new()) };
-        let (mut sizes, mut earlier, mut began) = (Vec::new(), None::<Self>, 0.0);
+    /// Builds and drops each later stage that the run can come to, and records its size. It fails if one cannot be built.
+    pub(crate) fn rehearse_stages(&mut self) -> Result<(), Error> {
+        let Some(chain) = &self.chain else { return Ok(()) };
+        let (mut sizes, mut earlier, mut stage_start) = (Vec::new(), None::<Self>, 0.0);
         for (index, stage) in chain.first.stages.iter().enumerate() {
             if stage.start.is_some_and(|start| start >= chain.first.time.end) {
                 break;
@@ -35,30 +33,35 @@ impl Simulation {
             let before = earlier.as_ref().unwrap_or(self);
             let keys = match before.solver.view().field() {
                 Some(field) => stand_ins(&of_field(&field), before.ground()),
-                None => pack(&before.solver.view(), before.period, true).map_err(Error::Input)?.keys,
+                None => {
+                    to_sources(&before.solver.view(), before.period, true)
+                        .map_err(|cause| Error::Input(cause.to_string()))?
+                        .keys
+                }
             };
             let build = |time: f64| {
-                let handed = aged(keys.clone(), 4.0 * before.viscosity * (time - began));
+                let handed = aged(keys.clone(), 4.0 * before.viscosity * (time - stage_start));
                 let hand_overs = vec![HandOver::new(time, 0, before.integrals()); index + 1];
                 let progress = Progress { handed, hand_overs, ..Progress::default() };
                 let case = chain.present(&progress);
                 let next = Self::build(&chain.case, progress, self.resources.clone(), None)?;
-                next.check_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
-                Ok::<_, Error>((Estimate::new(&case)?, next, time))
+                next.check_time_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
+                Ok::<_, Error>((next, time))
             };
             // A stage without a start is refused only if it can take over neither at once nor at the end.
-            let (size, next, time) = match stage.start {
+            let (next, time) = match stage.start {
                 Some(start) => build(start)?,
-                None => build(began).or_else(|_| build(chain.end(index)))?,
+                None => build(stage_start).or_else(|_| build(chain.end(index)))?,
             };
-            sizes.push(size);
-            (earlier, began) = (Some(next), time);
+            sizes.extend_from_slice(&next.estimates);
+            (earlier, stage_start) = (Some(next), time);
         }
-        Ok(sizes)
+        self.estimates.extend(sizes);
+        Ok(())
     }
 }
 
-/// One vortex for each sign of a plane flow. Its radius is the spread of that vorticity, which a core is within.
+/// One vortex for each sign of vorticity in a 2-D flow. Its radius is the rms spread, an upper bound on the real core.
 fn stand_ins(elements: &[Element], ground: Option<f64>) -> Table {
     let lump = |sign: f64| {
         let own = || elements.iter().filter(|e| sign * e.circulation > 0.0);
@@ -75,8 +78,8 @@ fn stand_ins(elements: &[Element], ground: Option<f64>) -> Table {
         lumps[1].circulation.abs() > MINOR_FRACTION * lumps[0].circulation.abs() && distance > lumps[0].size;
     lumps.truncate(1 + usize::from(is_pair));
     let source = |lump: &Element| {
-        let room = ground.map_or(f64::INFINITY, |ground| lump.position.y - ground);
-        let radius = lump.size.min(room).min(if is_pair { 0.5 * distance } else { f64::INFINITY });
+        let height = ground.map_or(f64::INFINITY, |ground| lump.position.y - ground);
+        let radius = lump.size.min(height).min(if is_pair { 0.5 * distance } else { f64::INFINITY });
         let (position, circulation) = (lump.position.to_array().to_vec(), lump.circulation);
         toml! { kind = "vortex" position = position circulation = circulation core = { radius = radius } }
     };

@@ -1,11 +1,12 @@
 //! When steps end, so that rows of diagnostics fall exactly on their times.
 
-/// Times closer than this fraction of an interval are the same.
+/// Times closer than this fraction of an interval count as equal.
 const SLACK: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 pub(super) struct Schedule {
     pub end: f64,
+    /// The time between rows.
     pub every: f64,
     /// The case's own step, if it fixes one.
     pub step: Option<f64>,
@@ -20,14 +21,14 @@ impl Schedule {
     /// The time of the first row after `time`.
     pub fn next_row(&self, time: f64) -> f64 {
         let multiple = (intervals(time, self.every) + 1.0) * self.every;
-        // 3 × 0.1 is written 0.3, not 0.30000000000000004.
+        // Rounding to 15 digits makes 3 × 0.1 come out as 0.3, and not as 0.30000000000000004.
         let tidy = format!("{multiple:.14e}").parse().unwrap_or(multiple);
         if tidy < self.end - SLACK * self.every.min(self.end) { tidy } else { self.end }
     }
 
-    /// When the step from `time` towards a row ends. Natural steps share the way out evenly, so that none is tiny.
-    pub fn step_end(&self, time: f64, row: f64, natural: f64) -> f64 {
-        let steps = ((row - time) / self.step.unwrap_or(natural) - 1e-6).ceil();
+    /// When the step from `time` towards the next `row` ends. Automatic steps divide the interval evenly, so none is tiny.
+    pub fn step_end(&self, time: f64, row: f64, stable_dt: f64) -> f64 {
+        let steps = ((row - time) / self.step.unwrap_or(stable_dt) - 1e-6).ceil();
         if steps <= 1.0 { row } else { time + self.step.unwrap_or((row - time) / steps) }
     }
 }
@@ -36,9 +37,9 @@ impl Schedule {
 mod tests {
     use super::*;
 
-    fn times(schedule: Schedule, natural: f64) -> Vec<f64> {
+    fn times(schedule: Schedule, stable_dt: f64) -> Vec<f64> {
         let next = |&time: &f64| {
-            (time < schedule.end).then(|| schedule.step_end(time, schedule.next_row(time), natural))
+            (time < schedule.end).then(|| schedule.step_end(time, schedule.next_row(time), stable_dt))
         };
         std::iter::successors(Some(0.0), next).collect()
     }

@@ -15,26 +15,28 @@ use crate::{
     },
 };
 
-/// What a rank's multipole trees trade depends on the flow. Sheets and rings took about a layer so many particles deep
-/// round its share, with so many bytes for each of those in a step.
-const TRADED_DEPTH: f64 = 16.0;
-const TRADED_BYTES: f64 = 650.0;
+/// What the multipole trees of ranks exchange depends on the flow. For sheets and rings it was measured as a layer
+/// this many particles deep round each rank's share.
+const EXCHANGED_DEPTH: f64 = 16.0;
 
-fn trees(dimensions: usize, particles: f64, ranks: usize) -> Traffic {
+/// The bytes that are sent in a step for each particle of that layer.
+const EXCHANGED_BYTES: f64 = 650.0;
+
+fn tree_traffic(dimensions: usize, particles: f64, ranks: usize) -> Traffic {
     let (d, others) = (dimensions as f64, (ranks - 1) as f64);
-    let layer = libm::pow(libm::pow(particles, 1.0 / d) + 2.0 * TRADED_DEPTH, d) - particles;
-    // Each stage sends every rank an outline, cells, particles, moments and their bounds.
+    let layer = libm::pow(libm::pow(particles, 1.0 / d) + 2.0 * EXCHANGED_DEPTH, d) - particles;
+    // Each Runge-Kutta stage sends every other rank five messages: an outline, cells, particles, moments and their bounds.
     let messages = 5.0 * RK3.stage_count() as f64 * others;
     Traffic {
         kind: "multipole trees, roughly",
-        bytes: TRADED_BYTES * layer.min(others * particles),
+        bytes: EXCHANGED_BYTES * layer.min(others * particles),
         messages,
     }
 }
 
-/// Refuses a case that is not distributed.
+/// Refuses to run on several ranks a case that only one process can run.
 pub(super) fn check(spec: &Spec, ranks: usize) -> Result<(), Fault> {
-    let obstacles = [
+    let undistributed = [
         (!spec.stages.is_empty(), "stages", "a run of several stages is"),
         (spec.method() == Method::Filaments, "", "filaments are"),
         (spec.shaped_blobs().next().is_some(), "solver.blobs", "blobs whose cores are not Gaussian are"),
@@ -46,7 +48,7 @@ pub(super) fn check(spec: &Spec, ranks: usize) -> Result<(), Fault> {
             "the hazard to a follower, which an `aircraft` always reports and a `wing` need not, is",
         ),
     ];
-    let Some((_, path, what)) = obstacles.into_iter().find(|&(holds, ..)| holds && ranks > 1) else {
+    let Some((_, path, what)) = undistributed.into_iter().find(|&(applies, ..)| applies && ranks > 1) else {
         return Ok(());
     };
     Err(Fault::new(
@@ -55,15 +57,15 @@ pub(super) fn check(spec: &Spec, ranks: usize) -> Result<(), Fault> {
     ))
 }
 
-/// How a case starts on so many ranks. It is found without building anything, and is for the largest share.
+/// How a case is divided among ranks at its start. The figures are for the largest share, and nothing is built.
 pub struct Sharing {
-    /// The blocks along each axis, and the nodes of one. A method without a grid has neither.
+    /// The number of blocks along each axis, and the nodes along each axis of one block. A method without a grid has neither.
     pub blocks: [Vec<usize>; 2],
-    /// The most particles.
+    /// The most particles that a rank holds.
     pub particles: f64,
-    /// Bytes.
+    /// The memory of a rank, in bytes.
     pub memory: f64,
-    /// In each step.
+    /// What a rank sends in each step.
     pub traffic: Vec<Traffic>,
 }
 
@@ -83,17 +85,19 @@ impl Sharing {
 
     fn of<const D: usize>(spec: &Spec, start: &GridStart<D>, ranks: usize) -> Result<Self, Fault> {
         if spec.method() == Method::Particles {
-            let [painted, held] = particles::memory_needed(spec, start).map(|bytes| bytes / ranks as f64);
-            let particles = (held / particles::BYTES_PER_PARTICLE).ceil();
-            let (blocks, traffic) = (Default::default(), vec![trees(D, particles, ranks)]);
-            return Ok(Self { blocks, particles, memory: painted + held, traffic });
+            let [sampling, stored] = particles::memory_needed(spec, start).map(|bytes| bytes / ranks as f64);
+            let particles = (stored / particles::BYTES_PER_PARTICLE).ceil();
+            let (blocks, traffic) = (Default::default(), vec![tree_traffic(D, particles, ranks)]);
+            return Ok(Self { blocks, particles, memory: sampling + stored, traffic });
         }
         let footprint = Footprint::initial(spec, start, ranks);
         footprint.admit(f64::INFINITY)?;
         let mut traffic = vic::traffic(spec, &footprint, start.periods.map(|period| period.is_some()));
         let blocks = footprint.blocks.unwrap_or_default();
         let particles = blocks[1].iter().map(|&len| len as f64).product();
-        traffic.extend((spec.solver.poisson == Boundaries::Multipole).then(|| trees(D, particles, ranks)));
+        traffic.extend(
+            (spec.solver.poisson == Boundaries::Multipole).then(|| tree_traffic(D, particles, ranks)),
+        );
         Ok(Self { blocks, particles, memory: footprint.bytes, traffic })
     }
 }

@@ -4,7 +4,11 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 use toml::Table;
 
-use super::{Simulation, hand_over::pack};
+use super::{
+    Simulation,
+    error::{EnergyChangeCause, HandOverError},
+    hand_over::to_sources,
+};
 use crate::{
     Case, Error,
     analysis::section::mean_sides,
@@ -12,44 +16,44 @@ use crate::{
     formats::text::rounded,
 };
 
-/// Filaments hand over when they are this far apart, over the sum of their radii: the collision of Margerit 2002.
-const GAP: f64 = 2.0;
+/// Filaments hand over when their distance is this multiple of the sum of their radii: the collision of Margerit 2002.
+const HAND_OVER_GAP: f64 = 2.0;
 
-/// A hand-over that changes the circulation, the impulse or the energy by more earns a warning.
-const TOLERATED: f64 = 0.02;
+/// A hand-over that changes the circulation, the impulse or the energy by more than this fraction gets a warning.
+const WARNED_CHANGE: f64 = 0.02;
 
-/// One that changes the energy by more has made another flow, and the run stops.
-const REFUSED: f64 = 0.05;
+/// A hand-over that changes the energy by more than this fraction has made another flow, so the run fails.
+pub(super) const MAX_ENERGY_CHANGE: f64 = 0.05;
 
-/// What a stage gave to the next, measured on each side of the change.
+/// The transfer of a flow from one stage to the next, measured before and after it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct HandOver {
-    /// When.
+    /// The time of the transfer.
     pub time: f64,
-    /// How many vortices.
+    /// The number of vortices that were transferred.
     pub vortices: usize,
-    /// At the end of the earlier stage.
+    /// The invariants at the end of the earlier stage.
     pub before: Invariants,
-    /// At the start of the later one.
+    /// The invariants at the start of the later stage.
     pub after: Invariants,
-    /// The largest relative change in the circulation of a side.
+    /// The largest relative change in the circulation of either side of a wake.
     pub circulation_change: Option<f64>,
     /// The relative change in the impulse.
     pub impulse_change: f64,
 }
 
-/// What a hand-over should keep. In a wake the impulse and the energy are for unit length.
+/// The quantities that a hand-over should conserve. In a wake the impulse and the energy are per unit length.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Invariants {
-    /// Of the left and the right side of a wake.
+    /// The circulation of the left and of the right side of a wake.
     pub circulation: Option<[f64; 2]>,
-    /// In the axes of a 3-D flow.
+    /// The linear impulse, in the axes of a 3-D flow.
     pub impulse: [f64; 3],
-    /// Kinetic.
+    /// The kinetic energy.
     pub energy: f64,
 }
 
@@ -61,15 +65,15 @@ pub(super) struct Chain {
     pub titles: Vec<String>,
 }
 
-/// How far a run has come through them. A checkpoint holds it.
+/// How far a run has come through its stages. A checkpoint holds this.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Progress {
-    /// The keys that the present stage was given.
+    /// The case keys that the previous stage handed to the present one.
     pub handed: Table,
     pub hand_overs: Vec<HandOver>,
-    /// Those of the stages that are over.
+    /// The notes of the stages that have ended.
     pub notes: Vec<String>,
-    /// The largest vorticity when the stage began.
+    /// The largest vorticity when the present stage began.
     pub peak: Option<f64>,
 }
 
@@ -106,12 +110,12 @@ impl Simulation {
         self.chain.as_ref().map_or(&[], |chain| &chain.titles)
     }
 
-    /// The stage that it is in, from 0.
+    /// The number of the present stage, from 0.
     pub fn stage(&self) -> usize {
         self.progress.hand_overs.len()
     }
 
-    /// One for each stage that has ended.
+    /// The hand-over at the end of each stage that has ended.
     ///
     /// ```
     /// let simulation = wakelab::Simulation::new(&wakelab::Case::preset("airliner")?)?;
@@ -122,54 +126,48 @@ impl Simulation {
         &self.progress.hand_overs
     }
 
-    /// When the stage began. Its solver counts time from there.
-    pub(super) fn began(&self) -> f64 {
+    /// When the present stage began. Its solver counts time from there.
+    pub(super) fn stage_start(&self) -> f64 {
         self.progress.hand_overs.last().map_or(0.0, |last| last.time)
     }
 
     /// Whether another stage is to take over before the next step.
-    pub(super) fn stage_is_over(&self) -> bool {
+    pub(crate) fn stage_is_over(&self) -> bool {
         let Some(next) = self.chain.as_ref().and_then(|chain| chain.first.stages.get(self.stage())) else {
             return false;
         };
         let view = self.solver.view();
-        let is_free = next.start.is_none() && self.spec.time.stop_distance.is_none();
+        let has_default_start = next.start.is_none() && self.spec.time.stop_distance.is_none();
         self.time >= self.schedule.end
             || view.stop.is_some()
-            || (is_free && view.filaments.is_some_and(|filaments| filaments.gap() <= GAP))
+            || (has_default_start && view.filaments.is_some_and(|filaments| filaments.gap() <= HAND_OVER_GAP))
     }
 
-    /// The run as the next stage starts it.
-    pub(super) fn successor(&self) -> Result<Self, String> {
-        let chain = self.chain.as_ref().ok_or("there is no later stage")?;
+    /// The simulation at the start of the next stage of the `chain`.
+    pub(super) fn next_stage(&self, chain: &Chain) -> Result<Self, HandOverError> {
         let has_period = chain.case.states(&format!("stages.{}.domain.x", self.stage()));
-        let parcel = pack(&self.solver.view(), self.period, has_period)?;
-        let (before, time, vortices) = (self.invariants(), self.time, parcel.vortices);
+        let sources = to_sources(&self.solver.view(), self.period, has_period)?;
+        let (before, time, vortices) = (self.invariants(), self.time, sources.vortices);
         let mut record = HandOver::new(time, vortices, before);
         let hand_overs = [self.hand_overs(), &[record.clone()]].concat();
-        let progress = Progress { handed: parcel.keys, hand_overs, notes: self.notes.clone(), peak: None };
-        let mut next = Self::build(&chain.case, progress, self.resources.clone(), None)
-            .map_err(|error| error.to_string())?;
+        let progress = Progress { handed: sources.keys, hand_overs, notes: self.notes.clone(), peak: None };
+        let mut next = Self::build(&chain.case, progress, self.resources.clone(), None)?;
 
         (next.time, next.wake, next.reported) = (time, self.wake.clone(), self.reported.clone());
         record.after = next.invariants();
         let energy_change = record.energy_change(self.ground().is_some());
-        if energy_change.abs() > REFUSED {
-            let advice = if self.spec.dimensions() == 2 {
-                "the plane flow is not yet a set of compact vortices; give the stage a later `start`, or leave it out"
+        if energy_change.abs() > MAX_ENERGY_CHANGE {
+            let cause = if self.spec.dimensions() == 2 {
+                EnergyChangeCause::NotRolledUp
             } else if next.spec.method() == Method::Filaments {
-                "the two stages' filaments differ too much; give them the same equation and cores"
+                EnergyChangeCause::FilamentsDiffer
             } else {
-                "the grid is too coarse for the cores, or they are too thick for filaments; lower the stage's solver.spacing, or start it earlier"
+                EnergyChangeCause::CoresUnresolved
             };
-            return Err(format!(
-                "the energy would change by {}, and the limit is {}: {advice}",
-                percent(energy_change),
-                percent(REFUSED)
-            ));
+            return Err(HandOverError::EnergyChanged { change: energy_change, cause });
         }
         let [old, new] = [before, record.after].map(|invariants| DVec3::from(invariants.impulse));
-        record.impulse_change = old.distance(new) / old.length().max(parcel.impulse_scale);
+        record.impulse_change = old.distance(new) / old.length().max(sources.impulse_scale);
         record.circulation_change = before.circulation.zip(record.after.circulation).map(|(old, new)| {
             let change =
                 |n: usize| (new[n] - old[n]).abs() / old[n].abs().max(0.05 * (old[1] - old[0]).abs());
@@ -178,7 +176,7 @@ impl Simulation {
         let when = format!("from time {}, ", rounded(time));
         let mut warnings: Vec<_> = next.warnings.iter().map(|warning| when.clone() + warning).collect();
         if record.impulse_change.max(record.circulation_change.unwrap_or(0.0)).max(energy_change.abs())
-            > TOLERATED
+            > WARNED_CHANGE
         {
             warnings.push(
                 when + "the flow is not quite the one that was handed on: see the note on the hand-over",
@@ -199,18 +197,20 @@ impl Simulation {
     }
 }
 
-fn percent(part: f64) -> String {
-    format!("{:.2}%", 100.0 * part)
+fn percent(fraction: f64) -> String {
+    format!("{:.2}%", 100.0 * fraction)
 }
 
 impl HandOver {
-    /// Before the later stage has been measured.
+    /// A record in which the later stage has not been measured yet.
     pub(super) fn new(time: f64, vortices: usize, before: Invariants) -> Self {
         Self { time, vortices, before, after: before, circulation_change: None, impulse_change: 0.0 }
     }
 
-    /// As a part of the energy. With a net circulation and no ground that is infinite, and its finite part depends on the
-    /// unit of length. The measure is then ΣΓ²/π, the energy within some 50 radii of each core.
+    /// The relative change in the energy.
+    ///
+    /// With a net circulation and no ground the energy is infinite, and its finite part depends on the unit of length.
+    /// The change is then relative to ΣΓ²/π, the energy within some 50 radii of each core.
     fn energy_change(&self, has_ground: bool) -> f64 {
         let is_net =
             |[left, right]: &[f64; 2]| !has_ground && (left + right).abs() > 0.05 * (right - left).abs();
@@ -223,7 +223,7 @@ impl HandOver {
             / squares.unwrap_or(self.before.energy.abs()).max(f64::MIN_POSITIVE)
     }
 
-    /// `titles` start with that of the stage that has ended.
+    /// The note for the user. The `titles` start with that of the stage that has ended.
     fn note(&self, titles: &[String], energy_change: f64) -> String {
         let circulation = self
             .circulation_change

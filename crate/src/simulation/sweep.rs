@@ -11,12 +11,27 @@ use crate::{
 
 const MAX_RUNS: usize = 10_000;
 
-/// What linear theory says of the most unstable mode, if it applies.
+/// The columns for the most unstable mode of linear theory, where that theory applies.
 const MODE: [&str; 3] = ["wavelength", "angle", "growth_rate"];
+
+/// Why the text of one `--vary` cannot be used.
+#[derive(Debug, thiserror::Error)]
+enum VaryError {
+    #[error("write PATH=A,B,C or PATH=FROM:TO:COUNT")]
+    NoValues,
+    #[error("a range is FROM:TO:COUNT, with from 2 to {MAX_RUNS} values")]
+    BadRange,
+    #[error("a value is empty")]
+    EmptyValue,
+    #[error("this key is varied already")]
+    Repeated,
+    #[error("that makes more than the limit of {MAX_RUNS} runs")]
+    TooManyRuns,
+}
 
 /// The keys that a study changes, and their values in each run, as TOML.
 pub struct Sweep {
-    /// As for [`Case::set`].
+    /// The path of each key, as [`Case::set`] takes it.
     pub paths: Vec<String>,
     /// For each run, a value for each path.
     pub rows: Vec<Vec<String>>,
@@ -40,24 +55,7 @@ impl Sweep {
             Self { paths: own.paths, rows }
         };
         for text in varied {
-            let fault = |cause: &str| Error::Input(format!("--vary {}: {cause}", excerpt(text)));
-            let (path, values) =
-                text.split_once('=').ok_or_else(|| fault("write PATH=A,B,C or PATH=FROM:TO:COUNT"))?;
-            let values = list(values).map_err(fault)?;
-            if sweep.paths.iter().any(|other| other == path.trim()) {
-                return Err(fault("this key is varied already"));
-            }
-            if sweep.rows.len() * values.len() > MAX_RUNS {
-                return Err(fault(&format!("that makes more than the limit of {MAX_RUNS} runs")));
-            }
-            sweep.paths.push(path.trim().to_owned());
-            let extended = |row: &Vec<String>| {
-                values
-                    .iter()
-                    .map(|value| [&row[..], std::slice::from_ref(value)].concat())
-                    .collect::<Vec<_>>()
-            };
-            sweep.rows = sweep.rows.iter().flat_map(extended).collect();
+            sweep.vary(text).map_err(|cause| Error::Input(format!("--vary {}: {cause}", excerpt(text))))?;
         }
         if sweep.paths.is_empty() {
             return Err(Error::Input(
@@ -67,6 +65,22 @@ impl Sweep {
         Ok(sweep)
     }
 
+    /// Repeats every run for each of the values in `text`.
+    fn vary(&mut self, text: &str) -> Result<(), VaryError> {
+        let (path, values) = text.split_once('=').ok_or(VaryError::NoValues)?;
+        let values = parse_values(values)?;
+        if self.paths.iter().any(|other| other == path.trim()) {
+            return Err(VaryError::Repeated);
+        }
+        if self.rows.len() * values.len() > MAX_RUNS {
+            return Err(VaryError::TooManyRuns);
+        }
+        self.paths.push(path.trim().to_owned());
+        let pairs = self.rows.iter().flat_map(|row| values.iter().map(move |value| (row, value)));
+        self.rows = pairs.map(|(row, value)| [row, std::slice::from_ref(value)].concat()).collect();
+        Ok(())
+    }
+
     /// The case of one run.
     pub fn case(&self, base: &Case, run: usize) -> Result<Case, Error> {
         let mut case = base.clone();
@@ -74,7 +88,7 @@ impl Sweep {
         Ok(case)
     }
 
-    /// The mode by linear theory, the case's own formulas, and the diagnostics now.
+    /// A run's row of the table: the mode of linear theory, the case's own formulas, and the present diagnostics.
     pub fn results(case: &Case, simulation: &Simulation) -> Result<Vec<(String, f64)>, Error> {
         let spec = case.spec()?;
         let mode =
@@ -99,12 +113,12 @@ impl Sweep {
     }
 }
 
-/// An even range, or values between commas that are outside brackets and quotes.
-fn list(text: &str) -> Result<Vec<String>, &'static str> {
+/// Reads an evenly spaced range, or a list that is split at the commas outside brackets and quotes.
+fn parse_values(text: &str) -> Result<Vec<String>, VaryError> {
     let numbers: Result<Vec<f64>, _> = text.split(':').map(|part| part.trim().parse()).collect();
     if let Ok(&[from, to, count]) = numbers.as_deref() {
         if !((2.0..=MAX_RUNS as f64).contains(&count) && count.fract() == 0.0 && (to - from).is_finite()) {
-            return Err("a range is FROM:TO:COUNT, with from 2 to 10000 values");
+            return Err(VaryError::BadRange);
         }
         let value = |n: u32| format!("{:.12e}", from + (to - from) * f64::from(n) / (count - 1.0));
         return Ok((0..count as u32).map(|n| format!("{:?}", value(n).parse().unwrap_or(from))).collect());
@@ -115,7 +129,7 @@ fn list(text: &str) -> Result<Vec<String>, &'static str> {
         match (quote, c) {
             (Some(open), _) if c == open && !is_escaped => quote = None,
             (Some(_), _) => {}
-            // Within a word, it is an apostrophe.
+            // A quote within a word is an apostrophe, and opens no string.
             (None, '"' | '\'') if ",=[{".contains(before) => quote = Some(c),
             (None, _) => depth += i32::from("[{(".contains(c)) - i32::from("]})".contains(c)),
         }
@@ -125,5 +139,5 @@ fn list(text: &str) -> Result<Vec<String>, &'static str> {
         c == ',' && depth == 0 && quote.is_none()
     });
     let values: Vec<_> = values.map(|value| value.trim().to_owned()).collect();
-    if values.iter().any(String::is_empty) { Err("a value is empty") } else { Ok(values) }
+    if values.iter().any(String::is_empty) { Err(VaryError::EmptyValue) } else { Ok(values) }
 }

@@ -2,7 +2,7 @@
 
 use wasm_bindgen::prelude::*;
 
-use crate::simulation::heap;
+use super::heap;
 
 /// An upper limit of `least` or more. It may be infinite, and is rounded down.
 pub(super) fn limit(name: &str, value: f64, least: u32) -> Result<u64, JsError> {
@@ -31,7 +31,7 @@ pub(super) fn whole(name: &str, value: f64) -> Result<usize, JsError> {
 /// Refuses `what` unless blocks of these sizes can be allocated.
 #[wasm_bindgen]
 pub fn admit(what: &str, sizes: &[f64]) -> Result<(), JsError> {
-    heap::admit(what, sizes).map_err(|cause| JsError::new(&cause))
+    Ok(heap::check_allocation(what, sizes)?)
 }
 
 #[wasm_bindgen(js_name = setMemoryMaximum)]

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use js_sys::{Float64Array, Uint8Array};
 use wasm_bindgen::prelude::*;
 
-use super::{arguments, case::Case, simulation::Simulation};
+use super::{arguments, case::Case, heap::Claim, simulation::Simulation};
 use crate::case::spec::Method;
 
 /// The VTK writer copies each particle, and each coordinate of a body, into lists that may be half empty.
@@ -53,7 +53,8 @@ impl Simulation {
 #[wasm_bindgen]
 impl Simulation {
     pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: f64) -> Result<Simulation, JsError> {
-        Ok(Self(crate::Simulation::resume(&case.0, checkpoint, arguments::memory(memory_limit)?)?))
+        let mut claim = Claim::new(arguments::memory(memory_limit)?);
+        Ok(Self(claim.resume(&case.0, checkpoint)?, claim))
     }
 
     pub fn checkpoint(&self) -> Result<Vec<Uint8Array>, JsError> {

@@ -5,6 +5,7 @@ mod case;
 mod convergence;
 mod export;
 mod fit;
+mod heap;
 mod pictures;
 mod replay;
 mod simulation;

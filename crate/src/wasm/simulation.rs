@@ -6,7 +6,7 @@ use js_sys::Float32Array;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use super::{arguments, case::Case, pictures::Filament, to_js};
+use super::{arguments, case::Case, heap::Claim, pictures::Filament, to_js};
 use crate::{Vortex, case::spec::Method, simulation::Corners};
 
 /// Particles weaker than this part of the peak would not show.
@@ -18,7 +18,7 @@ const PICTURE_BYTES: f64 = 100.0;
 const MAX_SAMPLES: usize = 1 << 22;
 
 #[wasm_bindgen]
-pub struct Simulation(pub(super) crate::Simulation);
+pub struct Simulation(pub(super) crate::Simulation, pub(super) Claim);
 
 #[derive(Serialize)]
 struct Field {
@@ -55,11 +55,12 @@ impl Simulation {
 impl Simulation {
     #[wasm_bindgen(constructor)]
     pub fn new(case: &Case, memory_limit: f64) -> Result<Simulation, JsError> {
-        Ok(Self(crate::Simulation::with_memory_limit(&case.0, arguments::memory(memory_limit)?)?))
+        let mut claim = Claim::new(arguments::memory(memory_limit)?);
+        Ok(Self(claim.start(&case.0)?, claim))
     }
 
     pub fn step(&mut self) -> Result<(), JsError> {
-        Ok(self.0.growing(crate::Simulation::step)?)
+        Ok(self.1.step(&mut self.0)?)
     }
 
     #[wasm_bindgen(getter)]
@@ -159,7 +160,7 @@ impl Simulation {
             .iter()
             .map(|&[x, y, circulation, radius]| Vortex::new([x, y], circulation, radius))
             .collect();
-        Ok(self.0.growing(|simulation| simulation.add_vortices(&vortices))?)
+        Ok(self.1.add_vortices(&mut self.0, &vortices)?)
     }
 
     /// A vortex that is well resolved, somewhat smaller than the flow's own, and nearly as intense.

@@ -72,7 +72,7 @@ fn report(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Error>
             "stages     {}; the figures above are the first one's",
             simulation.stages().join(", ")
         ));
-        for (title, later) in simulation.stages()[1..].iter().zip(simulation.rehearse_stages()?) {
+        for (title, later) in simulation.stages()[1..].iter().zip(&simulation.stage_estimates()[1..]) {
             let nodes = list(later.nodes.iter().map(f64::to_string).collect());
             let grid = if nodes.is_empty() { nodes } else { format!("{nodes} nodes and ") };
             print(&format!("           {title}: about {grid}{} of memory", byte_size(later.memory)));

@@ -1,0 +1,132 @@
+//! Advances a simulation, and changes its flow.
+
+use super::{Simulation, error::RunError};
+use crate::{
+    Error,
+    formats::text::rounded,
+    solver::{AddVortexError, StepError, Symptom, Vortex, Warning, is_missing},
+};
+
+/// A run that needs more steps than this would never finish.
+pub(super) const MAX_STEPS: f64 = 1e9;
+
+/// The most vortices that one call may add.
+const MAX_VORTICES: usize = 1000;
+
+impl Simulation {
+    /// Takes one time step, cut short where that makes it end on a row of the history. A finished run does nothing.
+    ///
+    /// After an error the simulation still holds the state before the step.
+    pub fn step(&mut self) -> Result<(), Error> {
+        if self.is_finished() {
+            return Ok(());
+        }
+        if let Some(chain) = self.chain.as_ref().filter(|_| self.stage_is_over()) {
+            let mut next = rayon::scope(|_| self.next_stage(chain)).map_err(|cause| {
+                let title = &chain.titles[self.stage() + 1];
+                Error::Run(format!("at time {}, {title} cannot take over: {cause}", rounded(self.time)))
+            })?;
+            // The new stage may be over at once, and then hands over in its turn.
+            return next.step().map(|()| *self = next);
+        }
+        let time = self.advance_solver().map_err(|cause| {
+            Error::Run(format!("at time {}, step {}, {cause}", rounded(self.time), self.steps + 1))
+        })?;
+
+        (self.time, self.steps) = (time, self.steps + 1);
+        self.follow_tracks();
+        if time == self.next_row || self.is_finished() || self.stage_is_over() {
+            self.history.push(self.diagnostics());
+            self.next_row = self.schedule.next_row(time);
+        }
+        self.report_warnings();
+        Ok(())
+    }
+
+    /// Takes the solver through one step, and returns the time that it reached.
+    fn advance_solver(&mut self) -> Result<f64, RunError> {
+        self.check_time_step()?;
+        let (end, stage_start, memory_limit) = (self.step_end(), self.stage_start(), self.solver_memory());
+        // The scope enters the thread pool once for the step, and not once for each parallel loop.
+        let reached = rayon::scope(|_| self.solver.step(end - stage_start, memory_limit))?;
+        Ok(if reached == end - stage_start { end } else { stage_start + reached })
+    }
+
+    /// The bytes that the solver may grow to.
+    fn solver_memory(&self) -> f64 {
+        self.resources.memory - self.case_memory
+    }
+
+    /// Adds vortices to a 2-D flow as it is now. After an error the flow is unchanged.
+    ///
+    /// ```
+    /// use wakelab::{Case, Simulation, Vortex};
+    ///
+    /// let mut simulation = Simulation::new(&Case::preset("merger")?)?;
+    /// simulation.add_vortices(&[Vortex::new([0.0, 2.0], -0.5, 0.1)])?;
+    /// assert!((simulation.diagnostic("circulation").unwrap() - 1.5).abs() < 1e-5);
+    /// # Ok::<(), wakelab::Error>(())
+    /// ```
+    pub fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), Error> {
+        let is_valid = |&Vortex { position: [x, y], circulation, radius }: &Vortex| {
+            [x, y, circulation].iter().all(|value| value.abs() < 1e30) && (1e-30..1e30).contains(&radius)
+        };
+        let outcome = if vortices.len() > MAX_VORTICES {
+            Err(AddVortexError::TooMany { limit: MAX_VORTICES })
+        } else if !vortices.iter().all(is_valid) {
+            Err(AddVortexError::InvalidNumbers)
+        } else if vortices.is_empty() {
+            Ok(())
+        } else {
+            let memory_limit = self.solver_memory();
+            rayon::scope(|_| self.solver.add_vortices(vortices, memory_limit))
+        };
+        outcome.map_err(|cause| Error::Input(format!("cannot add a vortex: {cause}")))
+    }
+
+    fn step_end(&self) -> f64 {
+        self.schedule.step_end(self.time, self.next_row, self.solver.stable_dt())
+    }
+
+    /// Refuses a time step so short that the run would never finish.
+    pub(super) fn check_time_step(&self) -> Result<(), RunError> {
+        let dt = self.time_step();
+        if dt * MAX_STEPS >= self.schedule.end {
+            Ok(())
+        } else if self.steps > 0 && self.spec.has_no_slip() {
+            // The step was long enough at the start, so the units are not to blame.
+            Err(StepError::BlowUpAtWall(Symptom::StepCollapsed { dt }).into())
+        } else {
+            Err(RunError::StepTooShort { dt })
+        }
+    }
+
+    /// Checks that a `row` of the diagnostics and the tracers are finite.
+    pub(super) fn check_finite(&self, row: &[f64]) -> Result<(), RunError> {
+        if let Some(n) = row.iter().position(|&value| !value.is_finite() && !is_missing(value)) {
+            return Err(RunError::DiagnosticNotFinite { column: self.columns[n].clone() });
+        }
+        let are_finite = self.tracers().as_flattened().iter().all(|x| x.is_finite());
+        if are_finite { Ok(()) } else { Err(RunError::TracerNotFinite) }
+    }
+
+    /// The solver's warnings about its present state and its next step.
+    pub(super) fn solver_warnings(&self) -> Vec<Warning> {
+        self.solver.warnings(self.step_end() - self.time)
+    }
+
+    /// Adds the message of each warning that the run has not had before.
+    pub(super) fn report_warnings(&mut self) {
+        for warning in self.solver_warnings() {
+            if !self.reported.contains(&warning) {
+                let when = if self.steps == 0 {
+                    String::new()
+                } else {
+                    format!("from time {}, ", rounded(self.time))
+                };
+                self.warnings.push(format!("{when}{warning}"));
+                self.reported.push(warning);
+            }
+        }
+    }
+}
