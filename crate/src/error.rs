@@ -43,10 +43,10 @@ impl Fault {
 /// More memory than a limit allows. The message follows "needs".
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
 #[error("{} of memory{}, but only {} is at hand", byte_size(*needed), if *is_per_rank { " on each rank" } else { "" }, byte_size(*available))]
-pub(crate) struct MemoryShortage {
-    pub needed: f64,
-    pub available: f64,
-    pub is_per_rank: bool,
+pub struct MemoryShortage {
+    pub(crate) needed: f64,
+    pub(crate) available: f64,
+    pub(crate) is_per_rank: bool,
 }
 
 impl MemoryShortage {

@@ -50,6 +50,7 @@ pub use self::{
 pub mod internal {
     pub use crate::{
         case::read::document::has_survey,
+        error::MemoryShortage,
         formats::{
             csv,
             survey::Spelling,

@@ -1,15 +1,15 @@
 //! The limits of a batch job or a container, and the shell of an interactive job.
 
-#[path = "../../crate/src/bin/wakelab/limits.rs"]
+#[path = "../../crate/src/bin/wakelab/system/cgroup.rs"]
 #[allow(dead_code, reason = "the binary uses the rest")]
-mod limits;
+mod cgroup;
 
 use std::{
     fs,
     process::{Command, Stdio},
 };
 
-use self::limits::Limits;
+use self::cgroup::{ControlGroups, CpuSet};
 use crate::desk::*;
 
 /// A root of a file system with just these files.
@@ -22,7 +22,7 @@ fn mock(files: &[(&str, &str)]) -> Desk {
     desk
 }
 
-const ALL_CPUS: [u64; 128] = [u64::MAX; 128];
+const ALL_CPUS: CpuSet = [u64::MAX; 16];
 
 #[test]
 fn the_tightest_group_of_version_2_counts() {
@@ -41,11 +41,11 @@ fn the_tightest_group_of_version_2_counts() {
         ("sys/fs/cgroup/slurm/job_7/cpu.max", "650000 100000"),
         ("sys/fs/cgroup/slurm/job_8/memory.max", "1"),
     ]);
-    let limits = Limits(root.0.path());
-    assert_eq!(limits.group_memory(), Some(3000));
-    assert_eq!(limits.threads(&[ALL_CPUS; 2], 6), 3);
+    let limits = ControlGroups(root.0.path());
+    assert_eq!(limits.memory_left(), Some(3000));
+    assert_eq!(limits.threads_per_rank(&[ALL_CPUS; 2], 6), 3);
     fs::write(root.path("sys/fs/cgroup/slurm/job_7/memory.high"), "1000").unwrap();
-    assert_eq!(limits.group_memory(), Some(0));
+    assert_eq!(limits.memory_left(), Some(0));
 }
 
 #[test]
@@ -71,30 +71,29 @@ fn the_tightest_group_of_version_1_counts_even_in_a_container() {
             (&format!("cg/cpu/{job}cpu.cfs_quota_us"), "400000"),
             (&format!("cg/cpu/{job}cpu.cfs_period_us"), "50000"),
         ]);
-        let limits = Limits(root.0.path());
-        assert_eq!((limits.group_memory(), limits.threads(&[ALL_CPUS; 4], 8)), (Some(3800), 2), "{top}");
+        let limits = ControlGroups(root.0.path());
+        assert_eq!(
+            (limits.memory_left(), limits.threads_per_rank(&[ALL_CPUS; 4], 8)),
+            (Some(3800), 2),
+            "{top}"
+        );
     }
-    assert_eq!(Limits(Desk::new().0.path()).group_memory(), None);
+    assert_eq!(ControlGroups(Desk::new().0.path()).memory_left(), None);
 }
 
 #[test]
 fn ranks_share_the_processors_of_their_job() {
-    let set = |mask: &str| {
-        let root = mock(&[(
-            "proc/self/status",
-            &format!("Name:\twakelab\nCpus_allowed:\t{mask}\nCpus_allowed_list:\t0"),
-        )]);
-        Limits(root.0.path()).cpu_set()
-    };
+    let set =
+        |mask: u128| -> CpuSet { std::array::from_fn(|word| mask.unbounded_shr(64 * word as u32) as u64) };
     let nowhere = Desk::new();
-    let limits = Limits(nowhere.0.path());
+    let limits = ControlGroups(nowhere.0.path());
     // Four unbound ranks in a job of 8 processors out of 96, and then two ranks on each of two sockets.
-    assert_eq!(limits.threads(&[set("0000000f,00000000,000000f0"); 4], 8), 2);
-    let [first, second] = ["00000000,0000ffff", "0000ffff,00000000"].map(set);
-    assert_eq!(limits.threads(&[first, first, second, second], 16), 8);
-    assert_eq!(limits.threads(&[set("3"); 5], 2), 1);
+    assert_eq!(limits.threads_per_rank(&[set(0xf_0000_0000_0000_00f0); 4], 8), 2);
+    let [first, second] = [0xffff, 0xffff_0000_0000].map(set);
+    assert_eq!(limits.threads_per_rank(&[first, first, second, second], 16), 8);
+    assert_eq!(limits.threads_per_rank(&[set(3); 5], 2), 1);
     // Other systems do not tell the set.
-    assert_eq!(limits.threads(&[limits.cpu_set(); 2], 10), 5);
+    assert_eq!(limits.threads_per_rank(&[set(0); 2], 10), 5);
 }
 
 /// The shell stands for the task that `srun -n 4` starts. A sweep refuses to be one of several copies.

@@ -83,6 +83,11 @@ impl Convergence {
     /// The number of runs.
     pub const RUNS: usize = REFINEMENTS.len();
 
+    #[doc(hidden)]
+    pub const REFINEMENTS: [f64; Self::RUNS] = REFINEMENTS;
+    #[doc(hidden)]
+    pub const COUNTS: &[&str] = &COUNTS;
+
     /// Validates a case, and refuses it if its finest run needs more than `memory_limit` bytes.
     pub fn new(case: &Case, memory_limit: u64) -> Result<Self, Error> {
         case.spec()?;

@@ -1,5 +1,6 @@
 /** The colours of the picture. */
 
+import colourMap from "../../../crate/src/bin/wakelab/output/picture/colour_map.json";
 import { clamp, type Pair } from "../geometry";
 
 export type Rgb = [number, number, number];
@@ -7,7 +8,7 @@ export type Rgb = [number, number, number];
 type Oklch = [number, number, number];
 
 export interface Palette {
-  /** From the most negative vorticity to the most positive. The middle is the background. */
+  /** The colours from the most negative vorticity to the most positive. The middle one is the background. */
   map: Rgb[];
   background: Rgb;
   ink: Rgb;
@@ -17,35 +18,29 @@ export interface Palette {
  * Vorticity is coloured by asinh(STRETCH ω / limit): linear near zero and logarithmic beyond,
  * because a sheet is tens of times weaker than the core that it winds around.
  */
-export const STRETCH = 10;
+export const STRETCH = colourMap.stretch;
 
 /** Where a fraction of the limit lies on the map, from 0 to 1. The shaders do the same. */
 export function mapPosition(fraction: number): number {
   return 0.5 + (0.5 * Math.asinh(STRETCH * fraction)) / Math.asinh(STRETCH);
 }
 
-/** Entries on each side of zero. */
-const ARM = 128;
+/** The entries of a map from one stop of the table to the next. */
+const ENTRIES_PER_STOP = 4;
 
-/**
- * A diverging map whose lightness, in OKLab, moves evenly and equally away from the background on both sides.
- * So equal magnitudes look equally strong, and blue against orange survives colour blindness.
- */
-function diverging(zero: Oklch, endLightness: number, negativeHues: [number, number], positiveHues: [number, number]) {
-  const [lightness, ...tint] = toOklab(zero);
-  const map = Array.from({ length: 2 * ARM + 1 }, (_, index) => {
-    const t = Math.abs(index / ARM - 1);
-    const [from, to] = index < ARM ? negativeHues : positiveHues;
-    const chroma = (index < ARM ? 0.14 : 0.175) * Math.sin(0.87 * Math.PI * t ** 0.85);
-    const [, a, b] = toOklab([0, chroma, from + (to - from) * t ** 1.5]);
-    const fade = (1 - t) ** 6;
-    return toRgb([lightness + t * (endLightness - lightness), a + fade * tint[0], b + fade * tint[1]]);
-  });
-  return { map, background: toRgb(toOklab(zero)) };
+/** Interpolates a table of stops. The command line's pictures use the same table, and colour_map.rs describes it. */
+function palette(stops: number[][], ink: Rgb): Palette {
+  const colourAt = (stop: number) => {
+    const [low, high] = [stops[Math.floor(stop)], stops[Math.ceil(stop)]] as [Rgb, Rgb];
+    return ([0, 1, 2] as const).map((c) => (low[c] + (stop % 1) * (high[c] - low[c])) / 255) as Rgb;
+  };
+  const last = stops.length - 1;
+  const map = Array.from({ length: ENTRIES_PER_STOP * last + 1 }, (_, entry) => colourAt(entry / ENTRIES_PER_STOP));
+  return { map, background: colourAt(last / 2), ink };
 }
 
-export const DARK: Palette = { ...diverging([0.17, 0.015, 260], 0.94, [268, 205], [15, 95]), ink: [0.93, 0.95, 0.98] };
-export const LIGHT: Palette = { ...diverging([1, 0, 0], 0.33, [225, 268], [68, 12]), ink: [0.09, 0.12, 0.18] };
+export const DARK = palette(colourMap.dark, [0.93, 0.95, 0.98]);
+export const LIGHT = palette(colourMap.light, [0.09, 0.12, 0.18]);
 
 /** Shades of the map's blue and orange, which read on both backgrounds and tell vortices of one sign apart. */
 const SHADES: Record<"negative" | "positive", Oklch[]> = {
@@ -83,7 +78,7 @@ export const RAMP = (
 /** The entries of `RAMP` at the outer and the inner level. rays.frag assumes the same. */
 export const RAMP_LEVELS: Pair = [1, 3];
 
-/** The outer and the inner isosurface. Beside a slice, where blue and orange mean a sign, they are `neutral`. */
+/** The colours of the outer and inner isosurfaces. They are `neutral` beside a slice, where colour means a sign. */
 export function surfaceColours(neutral: boolean): Rgb[] {
   const [outer, inner]: [Oklch, Oklch] = [
     neutral ? [0.72, 0.01, 250] : [0.68, 0.14, 245],

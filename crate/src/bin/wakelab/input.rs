@@ -1,4 +1,4 @@
-//! Finds a case with its files.
+//! Reads a case and the files that it names, and keeps the results from overwriting them.
 
 use std::{
     collections::BTreeSet,
@@ -10,25 +10,26 @@ use std::{
 
 use wakelab::{Case, Error, internal::byte_size};
 
-use crate::{CaseArgs, memory, setup};
+use crate::{commands::arguments::CaseArgs, system::memory, terminal::activity};
 
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
 
-/// The real paths of the cases that were read, and of the files that they name.
+/// The canonical path of every input file that has been read.
 static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
+/// Reads the case, applies the changes on the command line, and attaches its files.
 pub fn load(arguments: &CaseArgs) -> Result<Case, Error> {
-    setup::during(&format!("reading {}", arguments.case.display()), || changed_case(arguments))
+    activity::during(&format!("reading {}", arguments.case.display()), || read_case(arguments))
 }
 
-fn changed_case(arguments: &CaseArgs) -> Result<Case, Error> {
+fn read_case(arguments: &CaseArgs) -> Result<Case, Error> {
     let (path, name) = (&arguments.case, arguments.case.to_string_lossy());
     let is_bare_word = !name.contains(['.', '/', '\\']);
     let mut case = if is_bare_word && !path.is_file() {
         Case::preset(&name)?
     } else {
         let bytes = read_input(path)?;
-        memory::admit(path, Case::memory_to_parse(&bytes))?;
+        memory::require_to_read(path, Case::memory_to_parse(&bytes))?;
         Case::parse(&name, &bytes)?
     };
     let folder = path.parent().unwrap_or(Path::new(""));
@@ -61,8 +62,8 @@ pub fn is_input(path: &Path) -> bool {
     path.canonicalize().is_ok_and(|real| INPUTS.lock().is_ok_and(|inputs| inputs.contains(&real)))
 }
 
-/// Not even `--overwrite` may remove an input.
-pub fn refuse_to_replace(path: &Path) -> Result<(), Error> {
+/// Fails if `path` is an input, which not even `--overwrite` may remove.
+pub fn protect(path: &Path) -> Result<(), Error> {
     if is_input(path) {
         return Err(Error::Input(format!(
             "{} is an input of this run, but the results would replace it; choose another --out",
@@ -72,6 +73,7 @@ pub fn refuse_to_replace(path: &Path) -> Result<(), Error> {
     Ok(())
 }
 
+/// Reads a file, and records it as an input.
 pub fn read_input(path: &Path) -> Result<Vec<u8>, Error> {
     INPUTS.lock().iter_mut().for_each(|inputs| inputs.extend(path.canonicalize()));
     read(path, MAX_FILE_BYTES)
@@ -85,8 +87,8 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     if length > limit {
         return Err(too_large());
     }
-    // Whoever reads it keeps a copy.
-    memory::admit(path, 2.0 * length as f64)?;
+    // The caller keeps a copy of the bytes.
+    memory::require_to_read(path, 2.0 * length as f64)?;
     // A pipe or a device has no length to check.
     let mut bytes = Vec::with_capacity(length as usize);
     file.take(limit.saturating_add(1)).read_to_end(&mut bytes).map_err(|error| fault(error.to_string()))?;

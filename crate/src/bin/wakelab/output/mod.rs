@@ -1,0 +1,13 @@
+//! The files that the commands write.
+
+pub mod atomic;
+pub mod checkpoint;
+pub mod convergence_plot;
+pub mod folder;
+pub mod layout;
+mod picture;
+mod replay;
+pub mod results;
+mod series;
+pub mod summary;
+mod tables;
