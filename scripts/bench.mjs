@@ -21,9 +21,8 @@ console.log(`${cpus()[0].model}, ${cpus().length} cores\n`);
 await inChromium(async (wasm) => {
   for (const name of names) {
     const rows = await SUITES[name](wasm);
-    console.log(`| ${name} | Measured | Target |\n|---|---|---|`);
-    for (const [label, value, target = ""] of rows)
-      console.log(`| ${label} | ${Number(value.toPrecision(3))} | ${target} |`);
+    console.log(`| ${name} | Measured |\n|---|---|`);
+    for (const [label, value] of rows) console.log(`| ${label} | ${Number(value.toPrecision(3))} |`);
     console.log();
   }
 });

@@ -1,5 +1,5 @@
-//! The baseline of the filament benchmark: the M1 equation as Margerit 2002 section II states it, one pair at a time
-//! over eight periodic boxes on each side, with centred differences and Adams-Bashforth.
+//! The baseline of the filament benchmark. It solves the M1 equation as Margerit 2002 section II states it: one pair of
+//! nodes at a time, over eight periodic boxes on each side, with centred differences and Adams-Bashforth.
 //!
 //! It runs the start of `benches/crow.toml`, and prints the milliseconds that a step takes and the descent speed.
 
@@ -21,7 +21,7 @@ fn node(filament: &Filament, index: isize) -> DVec3 {
 fn velocities(filaments: &[Filament]) -> Vec<DVec3> {
     let len = filaments[0].points.len() as isize;
     let element = |filament, n| (node(filament, n), 0.5 * (node(filament, n + 1) - node(filament, n - 1)));
-    // Two periods, so that the box centred on any node is a slice.
+    // Store two periods, so that the box centred on any node is one slice.
     let elements: Vec<Vec<_>> = filaments
         .iter()
         .map(|filament| (-len / 2..len + len / 2).map(|n| element(filament, n)).collect())

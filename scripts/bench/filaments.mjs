@@ -28,10 +28,10 @@ export async function filaments(wasm) {
   return [
     ["Baseline step, ms", ms.plain],
     ["Step of one evaluation on one thread, ms", ms.step],
-    ["Speed-up of that step", ms.plain / ms.step, "at least 15"],
+    ["Speed-up of that step", ms.plain / ms.step],
     ["To the collision on one thread, ms", ms.collision],
-    ["Speed-up over the baseline at the paper's time step", (ms.plain * PAPER_STEPS) / ms.collision, "at least 100"],
-    ["To the collision on one wasm thread, s", ms.page / 1000, "under 3"],
-    ["Wasm over native", ms.page / ms.collision, "at most 2"],
+    ["Speed-up over the baseline at the paper's time step", (ms.plain * PAPER_STEPS) / ms.collision],
+    ["To the collision on one wasm thread, s", ms.page / 1000],
+    ["Wasm over native", ms.page / ms.collision],
   ];
 }

@@ -1,4 +1,4 @@
-// The sums over particles, against FMM3D and against themselves; and what uses them.
+// Times the sums over particles against FMM3D and at several sizes, and times the solvers that use them.
 import { execFileSync } from "node:child_process";
 import { best, inRepository, native, peakMemoryOf, python } from "./timers.mjs";
 
@@ -7,7 +7,7 @@ const SUMMATION = inRepository("target/release/examples/summation");
 /**
  * The milliseconds and the error of one sum.
  *
- * @param {(string | number)[]} options As `crate/examples/summation.rs` takes them.
+ * @param {(string | number)[]} options The arguments of `crate/examples/summation.rs`.
  */
 const sum = (...options) =>
   String(execFileSync(SUMMATION, options.map(String)))
@@ -15,7 +15,7 @@ const sum = (...options) =>
     .map(Number);
 
 /**
- * The loosest of our sums of the velocity of points that is no less accurate than this.
+ * Finds the loosest tolerance at which our sum of the velocity has at most this error, and times that sum.
  *
  * @param {number} dimensions
  * @param {number} points
@@ -40,7 +40,7 @@ export async function multipole() {
     const label = `${points} points, eps ${eps}, error ${error.toExponential(1)}`;
     rows.push([`FMM3D, ${label}, s`, theirs / 1000]);
     const { ms, options } = asAccurate(3, points, error);
-    rows.push(["Speed-up over it", theirs / ms, "at least 6"]);
+    rows.push(["Speed-up over it", theirs / ms]);
     rows.push(["The same with the gradient, which it leaves out", theirs / sum(...options, "gradient")[0]]);
   }
   const sized = (dimensions, points) => [dimensions, points, "gaussian", "f32", 1e-3, "gradient"];
@@ -53,8 +53,8 @@ export async function multipole() {
   rows.push(["Direct 3-D velocity and gradient in f32, billion pairs a second", 900 / ms.direct]);
   for (const d of [2, 3]) {
     const [few, many] = [1e5, 1e6].map((n) => peakMemoryOf([SUMMATION, ...sized(d, n).map(String)]));
-    rows.push([`${d}-D, a million Gaussian particles over 100,000: time`, ms[[d, 1e6]] / ms[[d, 1e5]], "at most 13"]);
-    rows.push(["The same for memory", many / few, "at most 11"]);
+    rows.push([`${d}-D, a million Gaussian particles over 100,000: time`, ms[[d, 1e6]] / ms[[d, 1e5]]]);
+    rows.push(["The same for memory", many / few]);
   }
   return rows;
 }

@@ -1,7 +1,7 @@
 // A step's time and a run's memory at the usual size and at ten times that, on one thread.
 import { best, native, peakMemory } from "./timers.mjs";
 
-/** The file, what keeps it short, and what makes it ten times as large. */
+/** Each case's file, the changes that keep it short, and the changes that make it ten times as large. */
 const CASES = {
   "Periodic 2-D grid, 1024² nodes": ["periodic", ["time.end=0.1"], ["domain.x.max=4*pi", "domain.y.max=10*pi"]],
   "Periodic 3-D grid, 128³": ["volume", ["time.end=0.15"], ["domain.x.max=4*pi", "domain.z.max=10*pi"]],

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { launch } from "../../web/tools/browser.mjs";
 import { serve } from "../../web/tools/server.mjs";
 
-/** @param {string} path From the repository's root. */
+/** @param {string} path A path relative to the repository's root. */
 export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 export const BINARY = inRepository("target/release/wakelab");
@@ -66,7 +66,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platfor
 export const peakMemoryOf = (command) => Number(execFileSync("python3", ["-c", PEAK_MEMORY, ...command]));
 
 /**
- * The same for a whole run.
+ * The peak memory of a whole run, in bytes.
  *
  * @param {string} file
  * @param {string[]} changes
@@ -105,7 +105,7 @@ export function python(script, needs, numbers) {
 }
 
 /**
- * A real forward and inverse transform in f32, on one thread.
+ * The time of FFTW's real forward and inverse transform in f32, on one thread.
  *
  * @param {number[]} shape
  */

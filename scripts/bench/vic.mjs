@@ -1,4 +1,4 @@
-// The 2-D vortex-in-cell step, against FFTW and against itself.
+// Times the 2-D vortex-in-cell step against FFTW, on one and two threads, natively and in wasm.
 import { best, fftwPair, native } from "./timers.mjs";
 
 const GRID = "crate/benches/periodic.toml";
@@ -18,12 +18,12 @@ export async function vic(wasm) {
   return [
     ["FFTW forward and inverse, ms", ms.fftw],
     ["RK3 step on one thread, ms", ms.one],
-    ["Step over three FFTW pairs", ms.one / (3 * ms.fftw), "at most 5"],
+    ["Step over three FFTW pairs", ms.one / (3 * ms.fftw)],
     ["The same with M4'", ms.m4 / (3 * ms.fftw)],
-    ["Wasm over native, single-threaded build", ms.single / ms.one, "at most 2"],
-    ["Wasm over native, threaded build on one thread", ms.wasmOne / ms.one, "at most 2"],
-    ["Speed-up on two threads, native", ms.one / ms.two, "at least 1.6"],
-    ["Speed-up on two threads, wasm", ms.wasmOne / ms.wasmTwo, "at least 1.6"],
-    ["`wing-rollup` on one wasm thread, steps a second", 1000 / preset.step, "at least 30"],
+    ["Wasm over native, single-threaded build", ms.single / ms.one],
+    ["Wasm over native, threaded build on one thread", ms.wasmOne / ms.one],
+    ["Speed-up on two threads, native", ms.one / ms.two],
+    ["Speed-up on two threads, wasm", ms.wasmOne / ms.wasmTwo],
+    ["`wing-rollup` on one wasm thread, steps a second", 1000 / preset.step],
   ];
 }

@@ -1,11 +1,11 @@
-// The 3-D vortex-in-cell step, against FFTW and against itself.
+// Times the 3-D vortex-in-cell step against FFTW, on one and two threads, natively and in wasm.
 import { best, fftwPair, native, peakMemory, predictedMemory } from "./timers.mjs";
 
 const GRID = "crate/benches/volume.toml";
 const OPEN = "crate/benches/open.toml";
 const CELLS = 128 ** 3;
 
-/** When each preset of the page has shown what it is for. */
+/** The time by which each preset has shown its main event. */
 const EVENTS = {
   ring: 6,
   leapfrog: 4,
@@ -31,14 +31,14 @@ export async function volume(wasm) {
   return [
     ["FFTW forward and inverse, ms", ms.fftw],
     ["RK3 step on one thread, ms", ms.one],
-    ["Step over nine FFTW pairs", ms.one / (9 * ms.fftw), "at most 4"],
+    ["Step over nine FFTW pairs", ms.one / (9 * ms.fftw)],
     ["The same with M6* within the step", ms.m6 / (9 * ms.fftw)],
-    ["Wasm over native, per thread", ms.single / ms.one, "at most 2"],
-    ["Speed-up on two threads", ms.one / ms.two, "at least 1.7"],
+    ["Wasm over native, per thread", ms.single / ms.one],
+    ["Speed-up on two threads", ms.one / ms.two],
     ["RK3 step with every axis open, ms", ms.open],
-    ["Open 128³ velocity solve, in FFTW pairs on 256³", ms.open / 3 / ms.padded, "at most 3"],
-    ["Peak memory of the process, bytes a cell", memory / CELLS, "at most 100"],
-    ["The estimate of `check` over that", predictedMemory(GRID) / memory, "0.8 to 1.2"],
+    ["Open 128³ velocity solve, in FFTW pairs on 256³", ms.open / 3 / ms.padded],
+    ["Peak memory of the process, bytes a cell", memory / CELLS],
+    ["The estimate of `check` over that", predictedMemory(GRID) / memory],
   ];
 }
 
@@ -47,7 +47,7 @@ export async function presets(wasm) {
   const rows = [];
   for (const [name, time] of Object.entries(EVENTS)) {
     const { total } = await wasm(`crate/cases/${name}.toml`, "threads", 2, time);
-    rows.push([`\`${name}\` to t = ${time} on two wasm threads, s`, total / 1000, "about 60"]);
+    rows.push([`\`${name}\` to t = ${time} on two wasm threads, s`, total / 1000]);
   }
   return rows;
 }

@@ -39,7 +39,7 @@ export async function wakes(wasm) {
   const { total } = await wasm("crate/cases/airliner.toml", "threads", 2);
   return [
     ["Reading and fitting a million vectors, s", ms.many / 1000],
-    ["Over a tenth as many", ms.many / ms.few, "about 10"],
-    ["`airliner` to its end on two wasm threads, s", total / 1000, "about 120"],
+    ["Over a tenth as many", ms.many / ms.few],
+    ["`airliner` to its end on two wasm threads, s", total / 1000],
   ];
 }

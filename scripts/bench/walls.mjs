@@ -1,4 +1,5 @@
-// What obstacles add to a channel's step, the page's presets with walls, the memory of many panels, and a large mesh.
+// Measures the cost of obstacles in a channel, the page's presets with walls, the memory of many panels, and a large
+// mesh.
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { BINARY, best, inRepository, native, peakMemory } from "./timers.mjs";
@@ -8,7 +9,7 @@ const CHANNEL = "crate/benches/channel.toml";
 /**
  * Writes a binary STL file of a sphere, and returns its path.
  *
- * @param {number} bands Of latitude. It has four times their square in triangles.
+ * @param {number} bands The number of bands of latitude. The mesh has 4 × bands² triangles.
  */
 function sphereMesh(bands) {
   const count = 4 * bands ** 2;
@@ -54,19 +55,19 @@ export async function walls(wasm) {
   });
   const rows = [
     ["A step of an empty 1024 by 128 channel, ms", ms.empty],
-    ["With three obstacles, over that", ms.obstacles / ms.empty, "at most 2.5"],
+    ["With three obstacles, over that", ms.obstacles / ms.empty],
   ];
   for (const name of ["step", "vortex-street"]) {
     const { step } = await wasm(`crate/cases/${name}.toml`, "single", 1, 50);
-    rows.push([`\`${name}\` on one wasm thread, steps a second`, 1000 / step, "at least 30"]);
+    rows.push([`\`${name}\` on one wasm thread, steps a second`, 1000 / step]);
   }
-  rows.push(["Peak memory of a run with 20,000 panels, GB", peakMemory("crate/benches/panels.toml") / 1e9, "under 1"]);
+  rows.push(["Peak memory of a run with 20,000 panels, GB", peakMemory("crate/benches/panels.toml") / 1e9]);
   // The grid and nearly all the panels are the same for both, so the coarse mesh is the baseline.
   const [coarse, fine] = [25, 500].map(sphereMesh);
   const seconds = await best({ coarse: () => setUp(coarse), fine: () => setUp(fine) });
   rows.push(
     ["Set-up of a sphere of 2,500 triangles on one thread, s", seconds.coarse],
-    ["The same with a million triangles, s", seconds.fine, "under 5"],
+    ["The same with a million triangles, s", seconds.fine],
   );
   return rows;
 }

@@ -1,4 +1,4 @@
-//! Random cases at default settings, beside the same at twice the resolution.
+//! Compares random cases at default settings with the same cases at twice the resolution.
 
 use rayon::prelude::*;
 

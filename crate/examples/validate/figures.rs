@@ -23,7 +23,7 @@ pub fn image(name: &str) -> String {
     format!("{}/../docs/images/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// Plots, side by side.
+/// Draws panels side by side in one file.
 pub fn plot<const N: usize>(name: &str, panels: [Panel; N]) -> Result<(), Box<dyn Error>> {
     let path = image(name);
     let sheet = SVGBackend::new(&path, (460 * N as u32, 340)).into_drawing_area();
@@ -55,7 +55,7 @@ pub fn plot<const N: usize>(name: &str, panels: [Panel; N]) -> Result<(), Box<dy
     Ok(sheet.present()?)
 }
 
-/// A row for each table, with a dot for each of its differences over the one allowed.
+/// Draws a row for each table, with a dot for each difference divided by the allowed one.
 pub fn overview(tables: &[(&str, Vec<f64>)]) -> Result<(), Box<dyn Error>> {
     let (path, count, top) = (image("results.svg"), tables.len(), tables.len() as f64 - 0.5);
     let sheet = SVGBackend::new(&path, (920, 70 + 26 * count as u32)).into_drawing_area();
@@ -67,15 +67,17 @@ pub fn overview(tables: &[(&str, Vec<f64>)]) -> Result<(), Box<dyn Error>> {
         .build_cartesian_2d(-1.5..1.5f64, -0.5..top)?;
     let title = |row: &f64| tables[count - 1 - row.round() as usize].0.to_owned();
     let mut mesh = chart.configure_mesh();
-    mesh.x_desc("difference from the reference, over that allowed").x_labels(7).label_style(FONT);
+    mesh.x_desc("difference from the reference, divided by the difference allowed")
+        .x_labels(7)
+        .label_style(FONT);
     mesh.y_labels(count + 1).y_label_formatter(&title);
     mesh.max_light_lines(0).bold_line_style(BLACK.mix(0.08)).draw()?;
     let allowed = [(-1.0, -0.5), (1.0, top)];
     chart.draw_series([Rectangle::new(allowed, COARSE.mix(0.08).filled())])?;
-    for (row, (_, shares)) in tables.iter().rev().enumerate() {
-        chart.draw_series(shares.iter().map(|share| {
-            let colour = if share.abs() <= 1.0 { COARSE.mix(0.6) } else { FINE.mix(1.0) };
-            Circle::new((share.clamp(-1.5, 1.5), row as f64), 4, colour.filled())
+    for (row, (_, ratios)) in tables.iter().rev().enumerate() {
+        chart.draw_series(ratios.iter().map(|ratio| {
+            let colour = if ratio.abs() <= 1.0 { COARSE.mix(0.6) } else { FINE.mix(1.0) };
+            Circle::new((ratio.clamp(-1.5, 1.5), row as f64), 4, colour.filled())
         }))?;
     }
     Ok(sheet.present()?)

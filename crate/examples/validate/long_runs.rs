@@ -9,7 +9,7 @@ use crate::{
     published::Check,
 };
 
-/// Chatelain 2008 section 3.2.1.
+/// The time scale t₀ of Chatelain 2008 section 3.2.1.
 const T0: f64 = 15.169;
 
 fn folder(run: &str) -> String {
@@ -17,15 +17,15 @@ fn folder(run: &str) -> String {
 }
 
 /// One column of a table against its first, each times its scale.
-fn series<'a>(lines: impl Iterator<Item = &'a str>, place: usize, scales: [f64; 2]) -> Series {
+fn series<'a>(lines: impl Iterator<Item = &'a str>, index: usize, scales: [f64; 2]) -> Series {
     let cell = |line: &str, n: usize| line.split([',', ' ']).nth(n).unwrap().parse::<f64>().unwrap();
-    lines.map(|line| (scales[0] * cell(line, 0), scales[1] * cell(line, place))).collect()
+    lines.map(|line| (scales[0] * cell(line, 0), scales[1] * cell(line, index))).collect()
 }
 
 fn column(run: &str, name: &str, scales: [f64; 2]) -> Series {
     let text = fs::read_to_string(format!("{}/diagnostics.csv", folder(run))).unwrap();
-    let place = text.lines().next().unwrap().split(',').position(|column| column == name).unwrap();
-    series(text.lines().skip(1), place, scales)
+    let index = text.lines().next().unwrap().split(',').position(|column| column == name).unwrap();
+    series(text.lines().skip(1), index, scales)
 }
 
 fn keep_frame(run: &str, row: usize, name: &str) {
@@ -49,9 +49,9 @@ pub fn benchmark(name: &str) -> String {
 
 pub fn taylor_green() -> Vec<Check> {
     let text = benchmark("taylor_green_Re1600_spectral512.dat");
-    // At the times of our rows.
+    // Every fifth line of the reference is at the time of one of our rows.
     let spectral =
-        |place| series(text.lines().filter(|line| !line.starts_with('#')).step_by(5), place, [1.0; 2]);
+        |index| series(text.lines().filter(|line| !line.starts_with('#')).step_by(5), index, [1.0; 2]);
     let per_volume = [1.0, TAU.powi(-3)];
     let [coarse, fine] =
         ["taylor-green-128", "taylor-green-256"].map(|run| column(run, "energy", per_volume));
@@ -98,7 +98,7 @@ pub fn four_vortices() -> Vec<Check> {
     let (enstrophy, error) = (history("enstrophy", 2.0), history("effective_viscosity_error", 100.0));
     let worst =
         |end: f64| peak(error.iter().filter(|row| row.0 <= end).map(|row| (row.0, row.1.abs()))).1 / 100.0;
-    // From then on the run warns that it is not resolved.
+    // After 1.17 t₀ the run warns that it is not resolved.
     let checks = vec![Check::absolute(
         "Largest error in the effective viscosity, to t = 1.17 t₀",
         worst(1.17),

@@ -1,6 +1,7 @@
-//! `make validate`: runs every comparison with a known answer, writes the tables of `docs/validation.md`, and fails on a miss.
+//! `make validate`: runs every comparison with a known answer, and writes the tables of `docs/validation.md`. It fails
+//! if a result is outside its tolerance.
 //!
-//! Given words, it runs only the groups with one of them in their title, and keeps the other tables.
+//! With words as arguments, it runs only the groups that have one of them in their title, and keeps the other tables.
 
 #[path = "../../../tests/common/clouds.rs"]
 mod clouds;
@@ -39,8 +40,9 @@ use common::*;
 use flows::*;
 use published::Check;
 
-/// The next term of the error, a fifth as large as the first on the coarser grid, moves an observed order by this much.
-const ORDER: f64 = 0.25;
+/// The tolerance of an observed order. The error's second term, if it is a fifth of the first on the coarser grid,
+/// shifts the order by this much.
+const ORDER_TOLERANCE: f64 = 0.25;
 
 fn vortex_in_cell() -> Vec<Check> {
     let errors =
@@ -63,8 +65,18 @@ fn vortex_in_cell() -> Vec<Check> {
             -(-0.5f64).exp_m1(),
             1e-3,
         ),
-        Check::absolute("Order in space, 3 to 6 cells", (errors[0][1] / errors[1][1]).log2(), 4.0, ORDER),
-        Check::absolute("Order in space, 6 to 12 cells", (errors[1][1] / errors[2][1]).log2(), 4.0, ORDER),
+        Check::absolute(
+            "Order in space, 3 to 6 cells",
+            (errors[0][1] / errors[1][1]).log2(),
+            4.0,
+            ORDER_TOLERANCE,
+        ),
+        Check::absolute(
+            "Order in space, 6 to 12 cells",
+            (errors[1][1] / errors[2][1]).log2(),
+            4.0,
+            ORDER_TOLERANCE,
+        ),
         Check::absolute("Order in time", order_in_time(), 3.0, 0.1),
         Check::relative("Pair, a/b = 0.1: descent over Γ/2πb, no margin", descents[0], 1.0, 0.005),
         Check::relative("The same with a margin of 40 cells", descents[1], 1.0, 0.005),
@@ -88,9 +100,9 @@ fn volumes() -> Vec<Check> {
             "Beltrami flow: order in space, 16 to 32 cells",
             volumes::order_in_space(16),
             4.0,
-            ORDER,
+            ORDER_TOLERANCE,
         ),
-        Check::absolute("Order in space, 32 to 64 cells", volumes::order_in_space(32), 4.0, ORDER),
+        Check::absolute("Order in space, 32 to 64 cells", volumes::order_in_space(32), 4.0, ORDER_TOLERANCE),
         Check::absolute("Order in time", volumes::order_in_time(), 3.0, 0.2),
         Check::relative(
             "Ring, a/R = 0.15, Re 1000, to t = 4: mean speed (Saffman 1970)",
@@ -117,22 +129,23 @@ fn volumes() -> Vec<Check> {
     ]
 }
 
-/// Rows that start so are allowed to miss. `docs/validation.md` gives the reason for each.
-const KNOWN_MISSES: [&str; 1] = ["Crow wave, a/b = 0.1"];
+/// A row whose name starts with one of these may be outside its tolerance. `docs/validation.md` discusses each.
+const KNOWN_DISCREPANCIES: [&str; 1] = ["Crow wave, a/b = 0.1"];
 
-/// What follows this in the page is replaced.
+/// Everything after this heading in the page is replaced.
 const HEADING: &str = "## Results\n";
 
-/// Each table's title, and its differences over those allowed. They are read back so that kept tables count.
-fn shares(tables: &str) -> Vec<(&str, Vec<f64>)> {
-    let share = |row: &str| {
+/// Each table's title, and each of its differences divided by the allowed one. They are parsed from the text, to
+/// include tables that were kept.
+fn relative_differences(tables: &str) -> Vec<(&str, Vec<f64>)> {
+    let ratio = |row: &str| {
         let mut cells =
             row.rsplit('|').skip(1).map(|cell| cell.split_whitespace().next()?.parse::<f64>().ok());
         let (allowed, difference) = (cells.next()??, cells.next()??);
         Some(difference / allowed)
     };
     let tables = tables.split("\n### ").filter_map(|table| table.split_once('\n'));
-    tables.map(|(title, rows)| (title, rows.lines().filter_map(share).collect())).collect()
+    tables.map(|(title, rows)| (title, rows.lines().filter_map(ratio).collect())).collect()
 }
 
 fn main() -> std::io::Result<ExitCode> {
@@ -156,7 +169,7 @@ fn main() -> std::io::Result<ExitCode> {
         ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
         ("Fits and stages", wakes::checks),
     ];
-    let (mut tables, mut misses) = (String::new(), Vec::new());
+    let (mut tables, mut failures) = (String::new(), Vec::new());
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/validation.md");
     let (page, words) = (std::fs::read_to_string(path)?, std::env::args().skip(1).collect::<Vec<_>>());
     for (title, checks) in groups {
@@ -171,21 +184,19 @@ fn main() -> std::io::Result<ExitCode> {
         );
         for check in checks() {
             let Check { name, measured, expected, tolerance } = &check;
-            let is_known = KNOWN_MISSES.iter().any(|known| name.starts_with(known));
-            let verdict = match (check.passes(), is_known) {
-                (true, _) => "",
-                (false, true) => " **known miss**",
-                (false, false) => " **missed**",
-            };
+            let is_known = KNOWN_DISCREPANCIES.iter().any(|known| name.starts_with(known));
+
             tables += &format!(
-                "| {name} | {measured:.5} | {expected:.5} | {:.1e} | {tolerance:.1e}{verdict} |\n",
+                "| {name} | {measured:.5} | {expected:.5} | {:.1e} | {tolerance:.1e} |\n",
                 measured - expected
             );
-            misses.extend((!check.passes() && !is_known).then(|| format!("missed: {title}: {name}\n")));
+            failures.extend(
+                (!check.passes() && !is_known).then(|| format!("outside its tolerance: {title}: {name}\n")),
+            );
         }
     }
     std::fs::write(path, [page.split(HEADING).next().unwrap_or_default(), HEADING, &tables].concat())?;
-    figures::overview(&shares(&tables)).unwrap();
-    println!("{tables}\n{}{} missed", misses.concat(), misses.len());
-    Ok(ExitCode::from(u8::from(!misses.is_empty())))
+    figures::overview(&relative_differences(&tables)).unwrap();
+    println!("{tables}\n{}{} failed", failures.concat(), failures.len());
+    Ok(ExitCode::from(u8::from(!failures.is_empty())))
 }

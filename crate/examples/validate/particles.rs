@@ -1,4 +1,4 @@
-//! Mesh-free particles and the multipole sum.
+//! Checks of mesh-free particles and of the multipole sum.
 
 use wakelab::internal::summation::Smoothing;
 

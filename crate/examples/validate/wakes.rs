@@ -5,8 +5,8 @@ use crate::{common::*, published::Check, surveys::*};
 const SEEDS: u64 = 100;
 
 pub fn checks() -> Vec<Check> {
-    // A robust fit has 95% of the best efficiency, so its errors are 1.03 standard errors. Among 4,000 such errors one
-    // passes 5 with a chance of 0.5%, and the rms of 400 is within 0.15 of 1 unless it is three of its own sigmas off.
+    // A robust fit is 95% efficient, so its rms error is 1.03 standard errors. The chance that any of 4,000 such errors
+    // exceeds 5 is 0.5%. The rms of 400 errors is within 0.15 of 1, at three standard deviations.
     let rows = |count: usize| {
         let [worst, rms] = scatter(count, 1000..1000 + SEEDS);
         let name =
@@ -26,8 +26,8 @@ pub fn checks() -> Vec<Check> {
         0.5,
     ));
     let airliner = run(&preset("airliner", &[]));
-    // A hand-over keeps the circulation and the impulse that it is given by construction, so those are set beside the
-    // aircraft's own: its weight over the density and the speed is the impulse, and that is Γ b π/4.
+    // A hand-over conserves circulation and impulse by construction, so compare them with the aircraft's own values
+    // instead. The impulse is the weight over the density and the speed, and equals Γ b π/4.
     let document: toml::Table = preset("airliner", &[]).to_toml().parse().unwrap();
     let aircraft = |key: &str| {
         let value = &document["vorticity"][0][key];

@@ -13,7 +13,7 @@ use crate::{
     walled::*,
 };
 
-/// Gartling 1990: no inlet channel, and lengths in heights of the channel.
+/// The step of Gartling 1990. It has no inlet channel, and its lengths are in channel heights.
 const GARTLING: &str = "viscosity = '1 / 800'
 inflow = { profile = 'parabolic', mean_speed = 1 }
 domain.x = { min = 0, max = 18, low = 'inflow', high = 'outflow' }
@@ -22,7 +22,7 @@ bodies = [{ shape = 'rectangle', min = [-1, -0.5], max = [0, 0] }]
 solver.spacing = '1 / 48'
 time.end = 400";
 
-/// Clercx and Bruneau 2006: the time and the enstrophy.
+/// The time and the value of the first peak of enstrophy (Clercx and Bruneau 2006).
 const DIPOLE_PEAK: (f64, f64) = (0.371, 933.6);
 
 /// The Reynolds number, on the inlet's half-height, at which a small asymmetry of the eddies neither grows nor decays.
@@ -45,7 +45,7 @@ fn critical_reynolds() -> f64 {
     38.0 + 5.0 * below / (below - above)
 }
 
-fn beside(
+fn comparison_panel(
     source: &'static str,
     rows: &Comparison,
     labels: [&'static str; 2],
@@ -77,8 +77,8 @@ pub fn channels() -> Vec<Check> {
     plot("dipole.svg", [collision]).unwrap();
     let cavity = beside_ghia(&benchmark("ghia_1982_cavity.dat"), 64);
     let lines = [
-        beside("Ghia et al.", &cavity[0], ["y", "u at x = 0.5"], [0.0..1.0, -0.4..1.05]),
-        beside("Ghia et al.", &cavity[1], ["x", "v at y = 0.5"], [0.0..1.0, -0.3..0.3]),
+        comparison_panel("Ghia et al.", &cavity[0], ["y", "u at x = 0.5"], [0.0..1.0, -0.4..1.05]),
+        comparison_panel("Ghia et al.", &cavity[1], ["x", "v at y = 0.5"], [0.0..1.0, -0.3..0.3]),
     ];
     plot("cavity.svg", lines).unwrap();
     let confined = run(&confined_cylinder(20.0));
@@ -111,7 +111,7 @@ pub fn channels() -> Vec<Check> {
             0.03,
         ),
         Check::absolute(
-            "Cavity, Re 100, h = 1/64: largest miss of Ghia et al. 1982",
+            "Cavity, Re 100, h = 1/64: largest difference from Ghia et al. 1982",
             largest_miss(&cavity.concat()),
             0.0,
             0.01,
@@ -132,7 +132,7 @@ pub fn channels() -> Vec<Check> {
     ]
 }
 
-/// Over the last four periods of the lift.
+/// The Strouhal number, from the last four periods of the lift.
 fn strouhal(simulation: &Simulation) -> f64 {
     let rows: Vec<_> =
         history(simulation, "time").into_iter().zip(history(simulation, "lift_coefficient")).collect();
@@ -144,20 +144,24 @@ fn strouhal(simulation: &Simulation) -> f64 {
 
 pub fn bodies() -> Vec<Check> {
     let started = started_drag(&benchmark("koumoutsakos_leonard_1995_cd_Re550.dat"));
-    let drag =
-        beside("Koumoutsakos and Leonard", &started, ["Ut/R", "drag coefficient"], [0.0..6.0, 0.5..2.0]);
+    let drag = comparison_panel(
+        "Koumoutsakos and Leonard",
+        &started,
+        ["Ut/R", "drag coefficient"],
+        [0.0..6.0, 0.5..2.0],
+    );
     plot("started-cylinder.svg", [drag]).unwrap();
     let street = run(&preset("vortex-street", &["solver.spacing=1/24", "domain.x.max=25"]));
     let sphere = run(&preset("sphere", &["domain.x.max=6", "time.end=12"]));
     vec![
         Check::absolute(
-            "Pair over a slip ground: largest relative miss of the images' path",
+            "Pair over a slip ground: largest relative error in the path given by the images",
             miss_of_image_path(16.0),
             0.0,
             0.01,
         ),
         Check::absolute(
-            "`started-cylinder`: largest relative miss of the drag for Ut/R from 1 to 6 (Koumoutsakos and Leonard 1995)",
+            "`started-cylinder`: largest relative error in the drag for Ut/R from 1 to 6 (Koumoutsakos and Leonard 1995)",
             miss_of_started_drag(&started),
             0.0,
             0.05,
