@@ -15,7 +15,6 @@ use crate::{
     case::{
         settings::{ChannelDiffusion, Settings},
         setup::{Setup, Start},
-        spec::Method,
         start::Remarks,
     },
     column::Column,
@@ -133,16 +132,19 @@ impl Simulation {
 }
 
 fn build_solver(setup: &Setup, resources: &Resources, saved: Option<Saved<'_>>) -> Built {
-    let is_mesh_free = setup.spec.method() == Method::Particles;
-    match &setup.start {
-        Start::Plane(start) if setup.spec.is_channel() => {
+    match (&setup.start, &setup.settings) {
+        (Start::Plane(start), Settings::VortexInCell(settings)) => {
+            vic::build(setup, settings, start, resources, saved)
+        }
+        (Start::Volume(start), Settings::VortexInCell(settings)) => {
+            vic::build(setup, settings, start, resources, saved)
+        }
+        (Start::Plane(start), Settings::Channel(_)) => {
             channel::build(setup, start, resources.memory, saved.map(|saved| saved.reader))
         }
-        Start::Plane(start) if is_mesh_free => particles::build(setup, start, resources, saved),
-        Start::Volume(start) if is_mesh_free => particles::build(setup, start, resources, saved),
-        Start::Plane(start) => vic::build(setup, start, resources, saved),
-        Start::Volume(start) => vic::build(setup, start, resources, saved),
-        Start::Filaments(start) => {
+        (Start::Plane(start), _) => particles::build(setup, start, resources, saved),
+        (Start::Volume(start), _) => particles::build(setup, start, resources, saved),
+        (Start::Filaments(start), _) => {
             filaments::build(setup, start, resources.memory, saved.map(|saved| saved.reader))
         }
     }

@@ -3,6 +3,7 @@
 use crate::{
     Case, Error,
     case::{
+        settings::Settings,
         setup::{Setup, Start},
         spec::{Method, Spec},
         start::GridStart,
@@ -63,11 +64,11 @@ impl Estimate {
 
     pub(super) fn of(setup: &Setup) -> Self {
         fn on_grid<const D: usize>(setup: &Setup, start: &GridStart<D>) -> (Footprint, Vec<f64>) {
-            if setup.spec.method() == Method::Particles {
+            let Settings::VortexInCell(settings) = &setup.settings else {
                 let bytes = particles::memory_needed(&setup.spec, start).iter().sum();
                 return (Footprint::uncut(Vec::new(), bytes), Vec::new());
-            }
-            (Footprint::initial(&setup.spec, start, 1), start.spacing.to_vec())
+            };
+            (Footprint::initial(&setup.spec, settings, start, 1), start.spacing.to_vec())
         }
         let (Footprint { nodes, bytes, .. }, spacing) = match &setup.start {
             Start::Plane(start) if setup.spec.is_channel() => {

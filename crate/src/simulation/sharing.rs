@@ -3,8 +3,9 @@
 use crate::{
     Case, Error,
     case::{
-        setup::Start,
-        spec::{Boundaries, Method, Spec},
+        settings::{PoissonMethod, Settings},
+        setup::{Setup, Start},
+        spec::{Method, Spec},
         start::GridStart,
     },
     error::Fault,
@@ -74,8 +75,8 @@ impl Sharing {
     pub fn new(case: &Case, ranks: usize) -> Result<Self, Error> {
         let setup = case.setup()?;
         let sharing = check(&case.spec()?, ranks).and_then(|()| match &setup.start {
-            Start::Plane(start) => Self::of(&setup.spec, start, ranks),
-            Start::Volume(start) => Self::of(&setup.spec, start, ranks),
+            Start::Plane(start) => Self::of(&setup, start, ranks),
+            Start::Volume(start) => Self::of(&setup, start, ranks),
             Start::Filaments(_) => Err(Fault::new("solver.method", "filaments have one rank")),
         });
         let sharing = sharing.map_err(|fault| case.locate(&fault))?;
@@ -83,20 +84,26 @@ impl Sharing {
         Ok(Self { memory: sharing.memory + on_every_rank, ..sharing })
     }
 
-    fn of<const D: usize>(spec: &Spec, start: &GridStart<D>, ranks: usize) -> Result<Self, Fault> {
-        if spec.method() == Method::Particles {
+    fn of<const D: usize>(
+        Setup { spec, settings, .. }: &Setup,
+        start: &GridStart<D>,
+        ranks: usize,
+    ) -> Result<Self, Fault> {
+        let Settings::VortexInCell(settings) = settings else {
             let [sampling, stored] = particles::memory_needed(spec, start).map(|bytes| bytes / ranks as f64);
             let particles = (stored / particles::BYTES_PER_PARTICLE).ceil();
             let (blocks, traffic) = (Default::default(), vec![tree_traffic(D, particles, ranks)]);
             return Ok(Self { blocks, particles, memory: sampling + stored, traffic });
-        }
-        let footprint = Footprint::initial(spec, start, ranks);
-        footprint.admit(f64::INFINITY)?;
-        let mut traffic = vic::traffic(spec, &footprint, start.periods.map(|period| period.is_some()));
+        };
+        let footprint = Footprint::initial(spec, settings, start, ranks);
+        footprint.require(start, f64::INFINITY)?;
+        let mut traffic =
+            vic::traffic(spec, settings, &footprint, start.periods.map(|period| period.is_some()));
         let blocks = footprint.blocks.unwrap_or_default();
         let particles = blocks[1].iter().map(|&len| len as f64).product();
         traffic.extend(
-            (spec.solver.poisson == Boundaries::Multipole).then(|| tree_traffic(D, particles, ranks)),
+            matches!(settings.poisson, PoissonMethod::Multipole { .. })
+                .then(|| tree_traffic(D, particles, ranks)),
         );
         Ok(Self { blocks, particles, memory: footprint.bytes, traffic })
     }

@@ -12,7 +12,7 @@ use crate::numerics::{
 /// The largest eigenvalue of the difference for -h² d²/dx².
 pub(crate) const LAPLACIAN_BOUND: f64 = 16.0 / 3.0;
 
-/// Nodes that a difference reaches on each side.
+/// The number of nodes that a difference reaches on each side.
 pub(crate) const REACH: usize = 2;
 
 /// A vector of nodes, with the two on each side of them along an axis.
@@ -53,9 +53,10 @@ pub(crate) struct Row<'a, T, S, const D: usize> {
     to_slope: [T; D],
 }
 
-/// A field with what its differences need.
+/// One patch of a field, with what its differences need.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a, T, const D: usize> {
+    pub grid: Grid<D>,
     pub field: &'a [T],
     pub layout: Layout<D>,
     /// 1/12h along each axis.
@@ -65,6 +66,7 @@ pub(crate) struct View<'a, T, const D: usize> {
 impl<'a, T: Real, const D: usize> View<'a, T, D> {
     pub fn new(grid: &Grid<D>, field: &'a [T], width: usize) -> Self {
         Self {
+            grid: *grid,
             field,
             layout: grid.layout(width),
             to_slope: grid.axes.map(|axis| T::of(1.0 / (12.0 * axis.spacing))),
@@ -73,11 +75,11 @@ impl<'a, T: Real, const D: usize> View<'a, T, D> {
 
     #[inline(always)]
     pub fn row<S: Simd>(&self, simd: S, start: [usize; D]) -> Row<'a, T, S, D> {
-        let Self { field, layout, to_slope } = *self;
+        let Self { field, layout, to_slope, .. } = *self;
         Row { simd, field, start: layout.index(start), layout, to_slope }
     }
 
-    /// A component, from a node on along x.
+    /// The stored values of a component, from a node onwards along x.
     pub fn from(&self, node: [usize; D], component: usize) -> &'a [T] {
         &self.field[self.layout.index(node) + component * self.layout.pitch..]
     }
@@ -133,7 +135,7 @@ impl<T: Real, S: Simd, const D: usize> Row<'_, T, S, D> {
         self.line(component, i, axis).slope() * self.to_slope[axis]
     }
 
-    /// Of a field of `D` components.
+    /// The divergence of a field of `D` components.
     #[inline(always)]
     pub fn divergence(&self, i: usize) -> Vector<T, S> {
         let mut sum = self.derivative(0, i, 0);
@@ -177,9 +179,19 @@ pub(crate) fn lanes_in<T: Real, S: Simd>(range: &Range<usize>, i: usize) -> u64 
     (1 << range.end.saturating_sub(i).min(lanes)) - (1 << range.start.saturating_sub(i).min(lanes))
 }
 
-/// `vector`, with zeros in the lanes whose bit is clear.
+/// Sets the lanes of a vector to zero where their bit is clear.
 #[inline(always)]
 pub(crate) fn masked<T: Real, S: Simd>(simd: S, bits: u64, vector: Vector<T, S>) -> Vector<T, S> {
     <Vector<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, bits)
         .select(vector, Vector::<T, S>::splat(simd, T::zero()))
+}
+
+/// The sum of the lanes of each vector.
+#[inline(always)]
+pub(crate) fn lane_sums<T: Real, S: Simd, const N: usize>(vectors: [Vector<T, S>; N]) -> [f64; N] {
+    let mut sums = [0.0; N];
+    for (sum, vector) in sums.iter_mut().zip(vectors) {
+        *sum = vector.reduce_sum().wide();
+    }
+    sums
 }

@@ -10,7 +10,7 @@ pub(crate) const MAX_WIDTH: usize = 6;
 /// A piecewise-polynomial kernel that reaches `WIDTH` nodes.
 pub(crate) trait Kernel: 'static {
     const WIDTH: usize;
-    /// Nodes in the stencil before the one at or below the particle.
+    /// The number of nodes in the stencil before the one at or below the particle.
     const BEHIND: usize = Self::WIDTH / 2 - 1;
 
     /// Column `k` is the weight of the stencil's node `k` as a polynomial in the particle's fraction of a
@@ -36,7 +36,7 @@ impl<T: Real> Table<T> {
         Self(table)
     }
 
-    /// The weight of each node of the stencil for a vector of particles. Side by side, no sum waits for its last term.
+    /// The weight of each node of the stencil for a vector of particles. The sums are interleaved to hide their latency.
     #[inline(always)]
     pub fn by_node<K: Kernel, S: Simd>(&self, simd: S, fractions: Vector<T, S>) -> [Vector<T, S>; MAX_WIDTH] {
         let mut sums = [fractions; MAX_WIDTH];
@@ -73,7 +73,7 @@ pub(crate) struct M4;
 impl Kernel for M4 {
     const WIDTH: usize = 4;
     const POLYNOMIALS: &[[f64; 8]] =
-        &over(2.0, [[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]);
+        &divided(2.0, [[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]);
     type Row<T: Real, S: Simd> = T::X4<S>;
 }
 
@@ -82,7 +82,7 @@ pub(crate) struct M6;
 
 impl Kernel for M6 {
     const WIDTH: usize = 6;
-    const POLYNOMIALS: &[[f64; 8]] = &over(
+    const POLYNOMIALS: &[[f64; 8]] = &divided(
         24.0,
         [
             [-5, 25, -50, 50, -25, 5],
@@ -96,7 +96,7 @@ impl Kernel for M6 {
     type Row<T: Real, S: Simd> = T::X8<S>;
 }
 
-const fn over<const W: usize>(denominator: f64, numerators: [[i32; W]; W]) -> [[f64; 8]; W] {
+const fn divided<const W: usize>(denominator: f64, numerators: [[i32; W]; W]) -> [[f64; 8]; W] {
     let mut table = [[0.0; 8]; W];
     let mut n = 0;
     while n < W * W {

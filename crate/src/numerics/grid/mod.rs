@@ -1,28 +1,37 @@
-//! A block of a uniform lattice, and how its fields lie in memory.
+//! Uniform grids: boxes of a lattice, sets of patches, the fields on them, and their differences and kernels.
 
 pub(crate) mod differences;
-pub(crate) mod ghosts;
+mod exchange;
+pub(crate) mod field;
+mod index_box;
 pub(crate) mod kernel;
 pub(crate) mod lattice;
+mod patches;
 pub(crate) mod peak;
+mod periodic;
 pub(crate) mod uniform;
 
 use std::ops::{Range, RangeInclusive};
 
-use rayon::prelude::*;
+pub(crate) use self::{
+    field::Field,
+    index_box::IndexBox,
+    patches::{Patches, Tiling},
+};
+use crate::numerics::parallel::threads::{for_each_chunk, reduce};
 
-/// Layers of ghost nodes on each side: enough for the widest kernel.
+/// The layers of ghost nodes on each side of a patch, which are enough for the widest kernel.
 pub(crate) const GHOSTS: usize = 3;
 
 /// Rows are processed this many nodes at a time, a multiple of every SIMD width.
 pub(crate) const LANES: usize = 16;
 
-/// What a grid stores for `len` nodes along an axis. Rows are padded so that whole vectors may overhang their end.
+/// The number of values that are stored for `len` nodes along an axis. Rows are padded so that whole vectors may overhang their end.
 pub(crate) fn extent(axis: usize, len: usize) -> usize {
     if axis == 0 { len.next_multiple_of(LANES) + LANES / 2 } else { len + 2 * GHOSTS }
 }
 
-/// One direction of a grid. Lattice node `i` is at `origin + i * spacing`; the grid holds `first..first + len`.
+/// One axis of a grid. Lattice node `i` is at `origin + i * spacing`; the grid holds `first..first + len`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Axis {
     pub origin: f64,
@@ -30,18 +39,18 @@ pub(crate) struct Axis {
     pub first: i64,
     pub len: usize,
     pub periodic: bool,
-    /// The nodes before and after these that other ranks hold.
+    /// The numbers of nodes before and after these that belong to other patches of the same grid.
     pub beyond: [usize; 2],
 }
 
 impl Axis {
-    /// With the other ranks' nodes.
+    /// The axis of the whole grid, including the nodes of other patches.
     pub fn whole(&self) -> Self {
         let [before, after] = self.beyond;
         Self { first: self.first - before as i64, len: before + self.len + after, beyond: [0; 2], ..*self }
     }
 
-    /// The block that has these of the lattice's `nodes`. It may be empty.
+    /// The part of the whole axis that lies among these lattice `nodes`. It may be empty.
     pub fn part(&self, nodes: Range<i64>) -> Self {
         let Self { first, len, .. } = self.whole();
         let [start, end] =
@@ -54,7 +63,7 @@ impl Axis {
         self.first..self.first + self.len as i64
     }
 
-    /// Whether it is periodic, and all here.
+    /// Whether the axis is periodic and has the whole period.
     pub fn wraps(&self) -> bool {
         self.periodic && self.beyond == [0; 2]
     }
@@ -74,7 +83,7 @@ impl Axis {
         (x - self.origin) / self.spacing - self.first as f64
     }
 
-    /// Of the whole.
+    /// The length of the whole axis.
     pub fn length(&self) -> f64 {
         self.whole().len as f64 * self.spacing
     }
@@ -85,18 +94,18 @@ impl Axis {
         (node(min) - 1e-9).ceil() as i64..=(node(max) + 1e-9).floor() as i64
     }
 
-    /// The grid's index of a lattice node, or of its periodic image. Another rank's is past the end.
+    /// The grid's index of a lattice node, or of its periodic image. A node of another patch gets an index past the end.
     pub fn local(&self, node: i64) -> usize {
         (node - self.first).rem_euclid(self.whole().len as i64) as usize
     }
 
-    /// `x`, or its image within the period.
+    /// Brings `x` within the period, if there is one.
     pub fn wrap(&self, x: f64) -> f64 {
         if self.periodic { self.origin + (x - self.origin).rem_euclid(self.length()) } else { x }
     }
 }
 
-/// A block of nodes with ghost layers.
+/// A box of nodes with ghost layers: a whole grid, or one patch of it.
 ///
 /// A field on it is a flat slice, x fastest. A vector field keeps its `width` components row by row: a row of the
 /// first, the same row of the second, and so on.
@@ -105,12 +114,12 @@ pub(crate) struct Grid<const D: usize> {
     pub axes: [Axis; D],
 }
 
-/// Where the values of one field are.
+/// How the values of a field on one patch lie in memory.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout<const D: usize> {
-    /// From a node to the next, along each axis.
+    /// The distance in memory from a node to the next, along each axis.
     pub strides: [usize; D],
-    /// From a component to the next.
+    /// The distance in memory from a component to the next.
     pub pitch: usize,
     pub len: usize,
 }
@@ -127,14 +136,16 @@ impl<const D: usize> Layout<D> {
     }
 }
 
-/// Rows that a thread takes at once.
+type RowVisitor<'a, T, const D: usize> = dyn Fn([usize; D], &mut [T]) + Sync + 'a;
+
+/// The number of rows that a thread takes at once.
 const ROWS_AT_ONCE: usize = 8;
 
 impl<const D: usize> Grid<D> {
     /// The components of a curl, such as the vorticity: 1 in a plane, 3 in space.
     pub const CURL: usize = 2 * D - 3;
 
-    /// Stored nodes along an axis.
+    /// The number of stored nodes along an axis, including ghosts and padding.
     pub fn extent(&self, axis: usize) -> usize {
         extent(axis, self.axes[axis].len)
     }
@@ -149,11 +160,16 @@ impl<const D: usize> Grid<D> {
         self.axes.iter().map(|axis| axis.spacing).product()
     }
 
+    /// Σ1/h² over the axes, to which the stiffness of diffusion is proportional.
+    pub fn inverse_square_spacing(&self) -> f64 {
+        self.axes.iter().map(|axis| axis.spacing.powi(-2)).sum()
+    }
+
     pub fn shape(&self) -> [usize; D] {
         self.axes.map(|axis| axis.len)
     }
 
-    /// With the other ranks' blocks.
+    /// The whole grid that this is a patch of.
     pub fn whole(&self) -> Self {
         Self { axes: self.axes.map(|axis| axis.whole()) }
     }
@@ -163,7 +179,7 @@ impl<const D: usize> Grid<D> {
         Grid { axes: self.axes[..].try_into().expect("the dimension is the grid's") }
     }
 
-    /// The lines of nodes along x.
+    /// The number of rows, which are the lines of nodes along x.
     pub fn rows(&self) -> usize {
         self.shape()[1..].iter().product()
     }
@@ -173,43 +189,44 @@ impl<const D: usize> Grid<D> {
         std::array::from_fn(|a| [0, row % self.axes[1].len, row / self.axes[1].len][a])
     }
 
-    /// Each row's first node, and the row of every component, from its ghosts on.
-    pub fn par_rows_mut<'a, T: Send>(
-        &self,
-        field: &'a mut [T],
-        width: usize,
-    ) -> impl ParallelIterator<Item = ([usize; D], &'a mut [T])> + use<'a, T, D> {
-        let (shape, height) = (self.shape(), self.extent(1));
-        let rows = field[..self.layout(width).len].par_chunks_exact_mut(width * self.extent(0));
-        rows.enumerate().with_min_len(ROWS_AT_ONCE).filter_map(move |(n, row)| {
-            let node: [usize; D] =
-                std::array::from_fn(|a| [GHOSTS, n % height, n / height][a].wrapping_sub(GHOSTS));
-            (1..D).all(|a| node[a] < shape[a]).then_some((node, row))
-        })
+    /// The lattice numbers of one of the grid's own nodes.
+    pub fn lattice_node(&self, node: [usize; D]) -> [i64; D] {
+        std::array::from_fn(|a| self.axes[a].first + node[a] as i64)
     }
 
-    /// Combines a result from each row, pairwise, in a tree that does not depend on the threads.
+    pub fn index_box(&self) -> IndexBox<D> {
+        IndexBox::from_ends(self.axes.map(|axis| [axis.first, axis.nodes().end - 1]))
+    }
+
+    /// Where the first component at a lattice node is stored. The node may be a ghost.
+    pub fn index_of(&self, layout: &Layout<D>, node: [i64; D]) -> usize {
+        (0..D).map(|a| (node[a] - self.axes[a].first + GHOSTS as i64) as usize * layout.strides[a]).sum()
+    }
+
+    /// Visits the rows in parallel, each with its first node. A row has every component, and starts with its ghosts.
+    pub fn for_each_row<T: Send>(&self, field: &mut [T], width: usize, visit: &RowVisitor<'_, T, D>) {
+        let (shape, height) = (self.shape(), self.extent(1));
+        for_each_chunk(
+            &mut field[..self.layout(width).len],
+            width * self.extent(0),
+            ROWS_AT_ONCE,
+            &|n, row| {
+                let node: [usize; D] =
+                    std::array::from_fn(|a| [GHOSTS, n % height, n / height][a].wrapping_sub(GHOSTS));
+                if (1..D).all(|a| node[a] < shape[a]) {
+                    visit(node, row);
+                }
+            },
+        );
+    }
+
+    /// Combines a result from each row, in an order that does not depend on the threads.
     pub fn reduce_rows<R: Send>(
         &self,
-        row: &(impl Fn([usize; D]) -> R + Sync),
-        combine: &(impl Fn(R, R) -> R + Sync),
+        row: &(dyn Fn([usize; D]) -> R + Sync),
+        combine: &(dyn Fn(R, R) -> R + Sync),
     ) -> R {
-        fn reduce<R: Send>(
-            rows: Range<usize>,
-            row: &(dyn Fn(usize) -> R + Sync),
-            combine: &(dyn Fn(R, R) -> R + Sync),
-        ) -> R {
-            if rows.len() <= 4 * ROWS_AT_ONCE {
-                return rows.map(row).reduce(combine).expect("a grid has rows");
-            }
-            let middle = rows.start.midpoint(rows.end);
-            let (low, high) = rayon::join(
-                || reduce(rows.start..middle, row, combine),
-                || reduce(middle..rows.end, row, combine),
-            );
-            combine(low, high)
-        }
-        reduce(0..self.rows(), &|n| row(self.row_start(n)), combine)
+        reduce(0..self.rows(), 4 * ROWS_AT_ONCE, &|n| row(self.row_start(n)), combine)
     }
 
     /// The nodes of a row that are at least `depth` from every open edge.
@@ -220,18 +237,6 @@ impl<const D: usize> Grid<D> {
             low..axis.len - high
         };
         if (1..D).all(|a| range(&self.axes[a]).contains(&start[a])) { range(&self.axes[0]) } else { 0..0 }
-    }
-
-    /// Every value of a field but its ghosts, in the order of storage.
-    pub fn interior<'a, T>(
-        &self,
-        field: &'a [T],
-        width: usize,
-    ) -> impl Iterator<Item = &'a T> + Clone + use<'a, T, D> {
-        let (grid, layout) = (*self, self.layout(width));
-        (0..grid.rows() * width).flat_map(move |n| {
-            &field[layout.index(grid.row_start(n / width)) + n % width * layout.pitch..][..grid.axes[0].len]
-        })
     }
 }
 

@@ -10,21 +10,21 @@ use crate::numerics::{
 /// The fewest layers in a block. Its ghosts then come from its next neighbour alone.
 const MIN_LAYERS: usize = GHOSTS + 1;
 
-/// What the second transposition of pencils adds to a step.
+/// The factor by which the second transposition of pencils lengthens a step.
 const PENCIL_COST: f64 = 1.15;
 
 /// A Cartesian decomposition. Blocks are numbered with y fastest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Decomposition<const D: usize> {
     pub shape: [usize; D],
-    /// The blocks along each axis. Rows along x are never cut.
+    /// The number of blocks along each axis. Rows along x are never cut between ranks.
     pub parts: [usize; D],
     /// The layers of the last axis that the lowest blocks must hold.
-    base: usize,
+    pub base: usize,
 }
 
 impl<const D: usize> Decomposition<D> {
-    /// The cheapest for so many ranks, unless the grid is too small for them.
+    /// The cheapest decomposition for this number of ranks, unless the grid is too small for them.
     pub fn new(shape: [usize; D], ranks: usize, base: usize) -> Option<Self> {
         let candidate = |across: usize| {
             let parts = from_fn(|a| {
@@ -43,10 +43,10 @@ impl<const D: usize> Decomposition<D> {
             stored * if this.across() > 1 { PENCIL_COST } else { 1.0 }
         };
         let divisors = (1..=if D == 3 { ranks } else { 1 }).filter(|&across| ranks.is_multiple_of(across));
-        divisors.map(candidate).filter(Self::is_sound).min_by(|a, b| cost(a).total_cmp(&cost(b)))
+        divisors.map(candidate).filter(Self::is_valid).min_by(|a, b| cost(a).total_cmp(&cost(b)))
     }
 
-    fn is_sound(&self) -> bool {
+    fn is_valid(&self) -> bool {
         let fits = |a: usize| {
             let first = if a == D - 1 { self.base.max(MIN_LAYERS) } else { MIN_LAYERS };
             self.parts[a] == 1 || first + MIN_LAYERS * (self.parts[a] - 1) <= self.shape[a]
@@ -55,7 +55,7 @@ impl<const D: usize> Decomposition<D> {
         (0..D).all(fits) && (self.across() == 1 || self.across() <= self.shape[0] / 2)
     }
 
-    /// The blocks side by side in a layer across the last axis. Slabs have 1.
+    /// The number of blocks side by side in a layer across the last axis. Slabs have 1.
     pub fn across(&self) -> usize {
         self.parts[..D - 1].iter().product()
     }
@@ -81,7 +81,7 @@ impl<const D: usize> Decomposition<D> {
         from_fn(|a| self.shape[a].div_ceil(self.parts[a]).max(self.span(a, 0).len()))
     }
 
-    /// From a rank to that of the next block along an axis.
+    /// The difference between the ranks of neighbouring blocks along an axis.
     fn stride(&self, axis: usize) -> usize {
         self.parts[..axis].iter().product()
     }
@@ -102,7 +102,7 @@ impl<const D: usize> Decomposition<D> {
     }
 }
 
-/// A grid as the ranks share it.
+/// A whole grid, and this rank's block of it.
 #[derive(Clone)]
 pub(crate) struct Blocks<const D: usize> {
     pub ranks: Ranks,
@@ -112,31 +112,11 @@ pub(crate) struct Blocks<const D: usize> {
 }
 
 impl<const D: usize> Blocks<D> {
-    /// The grid must have a [`Decomposition`] for them.
+    /// The grid must have a [`Decomposition`] for the ranks.
     pub fn new(ranks: &Ranks, whole: Grid<D>, base: usize) -> Self {
         let decomposition =
-            Decomposition::new(whole.shape(), ranks.count(), base).expect("the grid was admitted");
+            Decomposition::new(whole.shape(), ranks.count(), base).expect("the size of the grid was checked");
         Self { ranks: ranks.clone(), whole, own: decomposition.block(&whole, ranks.rank()), decomposition }
-    }
-
-    /// The ranks before and after this one along an axis that is cut. There is none beyond an open edge.
-    pub fn neighbours(&self, axis: usize) -> [Option<usize>; 2] {
-        let (parts, stride) = (self.decomposition.parts[axis], self.decomposition.stride(axis));
-        let place = self.decomposition.place(self.ranks.rank())[axis];
-        [(place > 0, parts - 1), (place + 1 < parts, 1)].map(|(is_inner, step)| {
-            (is_inner || self.whole.axes[axis].periodic)
-                .then(|| self.ranks.rank() - place * stride + (place + step) % parts * stride)
-        })
-    }
-
-    /// Gives the rank that holds the row of a lattice node, or of its periodic image.
-    pub fn owners(&self) -> impl Fn([i64; D]) -> usize + Sync + use<D> {
-        let Self { whole, decomposition, .. } = *self;
-        let cuts: [_; D] = from_fn(|a| decomposition.cuts(a));
-        move |node| {
-            let place = |a: usize| cuts[a].partition_point(|&cut| cut <= whole.axes[a].local(node[a])) - 1;
-            (1..D).map(|a| place(a) * decomposition.stride(a)).sum()
-        }
     }
 }
 
@@ -153,12 +133,9 @@ mod tests {
             let whole = Grid::of([(12, 1.0, true), (31, 1.0, false), (height, 1.0, false)]);
             let Some(decomposition) = Decomposition::new(whole.shape(), ranks, base) else { continue };
             let blocks: Vec<_> = (0..ranks).map(|rank| decomposition.block(&whole, rank)).collect();
-            let owner = Blocks { ranks: Ranks::default(), whole, own: whole, decomposition }.owners();
             assert_eq!(blocks.iter().map(Grid::rows).sum::<usize>(), whole.rows());
-            for (rank, block) in blocks.iter().enumerate() {
+            for block in &blocks {
                 assert_eq!(block.whole(), whole);
-                assert_eq!(owner(block.axes.map(|axis| axis.first)), rank);
-                assert_eq!(owner(block.axes.map(|axis| axis.nodes().end - 1)), rank);
                 assert!(
                     (1..3).all(|a| (MIN_LAYERS..=decomposition.largest()[a]).contains(&block.axes[a].len))
                 );

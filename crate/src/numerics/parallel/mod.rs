@@ -3,3 +3,4 @@
 pub(crate) mod blocks;
 pub(crate) mod ranks;
 pub(crate) mod space_curve;
+pub(crate) mod threads;

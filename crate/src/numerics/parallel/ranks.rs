@@ -14,13 +14,13 @@ pub trait Transport: Send + Sync {
     /// This process's number.
     fn rank(&self) -> usize;
 
-    /// Of the processes.
+    /// The number of processes.
     fn count(&self) -> usize;
 
-    /// Lays each rank's `own` end to end.
+    /// Gathers each rank's `own` words into `all`, in the order of the ranks.
     fn all_gather(&self, own: &[u32], all: &mut [u32]);
 
-    /// Each buffer has a part for every rank, end to end, with the lengths beside it.
+    /// Sends a message from every rank to every rank. Each buffer has a part for every rank, end to end, with the lengths beside it.
     fn all_to_all(&self, sent: (&[u32], &[usize]), received: (&mut [u32], &[usize]));
 
     /// Sends to one rank while receiving from another. Either may be absent.
@@ -29,7 +29,7 @@ pub trait Transport: Send + Sync {
     /// Replaces each value by its sum over the ranks.
     fn add(&self, values: &mut [f64]);
 
-    /// The ranks that name the same `group`, in their order.
+    /// Makes a transport among the ranks that name the same `group`, in their order.
     fn split(&self, group: usize) -> Arc<dyn Transport>;
 }
 
@@ -37,7 +37,7 @@ pub trait Transport: Send + Sync {
 /// for uneven shares.
 pub(crate) const MAX_EXCHANGE: f64 = 8e9;
 
-/// By default, one process alone.
+/// The processes of a run. The default is one process alone.
 #[derive(Clone, Default)]
 pub struct Ranks(Option<Arc<dyn Transport>>);
 
@@ -48,12 +48,12 @@ pub(crate) fn share(len: usize, parts: usize, n: usize) -> Range<usize> {
 }
 
 impl Ranks {
-    /// Those that a transport joins.
+    /// The processes that a transport joins.
     pub fn new(transport: Arc<dyn Transport>) -> Self {
         Self((transport.count() > 1).then_some(transport))
     }
 
-    /// A page has none. Saying so here takes all that only ranks need out of its download.
+    /// A web page never has a transport. Saying so here lets the compiler drop all code for ranks from its download.
     #[inline(always)]
     fn transport(&self) -> Option<&dyn Transport> {
         if cfg!(target_arch = "wasm32") { None } else { self.0.as_deref() }
@@ -64,22 +64,22 @@ impl Ranks {
         self.transport().map_or(0, |transport| transport.rank())
     }
 
-    /// Of the processes.
+    /// The number of processes.
     pub fn count(&self) -> usize {
         self.transport().map_or(1, |transport| transport.count())
     }
 
-    /// Whether this is rank 0, which speaks for all.
+    /// Whether this is rank 0, which prints and writes for them all.
     pub fn is_first(&self) -> bool {
         self.rank() == 0
     }
 
-    /// Whether there is no other.
+    /// Whether this is the only process.
     pub fn is_alone(&self) -> bool {
         self.transport().is_none()
     }
 
-    /// Each rank's value.
+    /// Collects one value from each rank.
     pub fn gather<V: Pod>(&self, own: V) -> Vec<V> {
         let mut all = vec![own; self.count()];
         self.transport()
@@ -93,7 +93,7 @@ impl Ranks {
         if self.is_alone() { own } else { self.gather(own).into_iter().reduce(combine).unwrap_or(own) }
     }
 
-    /// Whether it holds on any rank.
+    /// Whether a condition holds on any rank.
     pub fn any(&self, holds: bool) -> bool {
         self.reduce(u32::from(holds), u32::max) > 0
     }
@@ -121,7 +121,7 @@ impl Ranks {
         self.reduce(own, |a, b| std::array::from_fn(|n| a[n].max(b[n])))
     }
 
-    /// [`Self::sum`] for a long list.
+    /// Replaces each of the values by its sum over the ranks.
     pub(crate) fn add(&self, values: &mut [f64]) {
         self.transport().iter().for_each(|transport| transport.add(values));
     }
@@ -167,7 +167,7 @@ impl Ranks {
         lists
     }
 
-    /// Every rank's list, end to end.
+    /// Joins every rank's list, in the order of the ranks.
     pub(crate) fn concatenate<V: Pod>(&self, own: Vec<V>) -> Vec<V> {
         self.exchange(vec![own; self.count()]).concat()
     }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::numerics::{parallel::ranks::Ranks, summation::Particle};
 
-/// Of each coordinate in a key.
+/// The number of bits that each coordinate has in a key.
 const BITS: u32 = 21;
 
 /// A curve through a cube, cut into a stretch for each rank.
@@ -16,7 +16,7 @@ pub(crate) struct SpaceCurve {
 }
 
 impl SpaceCurve {
-    /// Its stretches hold equal numbers of the points that the ranks have between them.
+    /// Cuts the curve so that its stretches hold equal numbers of the points that the ranks have between them.
     pub fn new(ranks: &Ranks, points: impl Iterator<Item = DVec3> + Clone) -> Self {
         let [corner, far] = ranks.bounds(points.clone());
         let per_length = f64::from(1 << BITS) / (far - corner).max_element().max(1e-300);
@@ -29,7 +29,7 @@ impl SpaceCurve {
         curve
     }
 
-    /// A point outside the cube counts as on it.
+    /// The rank whose stretch holds a point. A point outside the cube counts as on its surface.
     pub fn owner(&self, point: DVec3) -> usize {
         let key = self.key(point);
         self.cuts.partition_point(|&cut| cut <= key)
@@ -43,7 +43,7 @@ impl SpaceCurve {
     }
 }
 
-/// Trades particles, so that each rank has an equal and compact share.
+/// Exchanges particles, so that each rank has an equal and compact share.
 pub(crate) fn balance(ranks: &Ranks, particles: Vec<Particle>) -> Vec<Particle> {
     if ranks.is_alone() {
         return particles;

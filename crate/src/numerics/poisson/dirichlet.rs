@@ -13,10 +13,13 @@ use rayon::prelude::*;
 
 use crate::numerics::{
     arithmetic::real::Real,
-    grid::{Axis, Grid, Layout},
+    grid::{Axis, Field, Grid, Layout, Patches},
     linear::fft::{Planner, planner},
-    parallel::ranks::Ranks,
-    poisson::real_transform::{RealTransform, Waves},
+    parallel::{ranks::Ranks, threads::for_each_chunk},
+    poisson::{
+        BlockSolver,
+        real_transform::{RealTransform, Waves},
+    },
     summation::{Detail, Particle, Plan, Sum, full_angle},
 };
 
@@ -29,15 +32,15 @@ const MIN_CELLS: usize = 8;
 
 #[derive(Clone)]
 pub(crate) struct Dirichlet {
-    /// Of the singular kernel.
+    /// The plan of the multipole sum, for the singular kernel.
     pub plan: Arc<Plan>,
-    /// Subdomains along each open axis.
+    /// The number of subdomains along each open axis.
     pub pieces: usize,
 }
 
 /// A scalar on the grid's nodes, by z, y and x. Along an open axis it starts one node before the grid, so that the
 /// cells between its ends are as many as the grid's nodes, a number that is fast to transform.
-pub(crate) type Scalar = Array3<f64>;
+type Scalar = Array3<f64>;
 
 /// Where the grid's first node is in a [`Scalar`] along an axis.
 fn lead(axis: &Axis) -> usize {
@@ -63,8 +66,8 @@ fn rows<const D: usize>(grid: &Grid<D>, layout: Layout<D>, shared: bool) -> impl
     })
 }
 
-/// The first component of a `field` whose ghosts are filled.
-pub(crate) fn scalar<T: Real, const D: usize>(grid: &Grid<D>, layout: Layout<D>, field: &[T]) -> Scalar {
+/// Copies the first component of a `field` whose ghosts are filled.
+fn scalar<T: Real, const D: usize>(grid: &Grid<D>, layout: Layout<D>, field: &[T]) -> Scalar {
     let mut scalar = zeros(&grid.axes);
     let values = scalar.as_slice_mut().expect("it is in the standard order");
     for [from, to] in rows(grid, layout, true) {
@@ -76,13 +79,8 @@ pub(crate) fn scalar<T: Real, const D: usize>(grid: &Grid<D>, layout: Layout<D>,
     scalar
 }
 
-/// Writes the first component of a `field`, but for its ghosts.
-pub(crate) fn store<T: Real, const D: usize>(
-    scalar: &Scalar,
-    grid: &Grid<D>,
-    layout: Layout<D>,
-    field: &mut [T],
-) {
+/// Writes the first component of a `field`, except for its ghosts.
+fn store<T: Real, const D: usize>(scalar: &Scalar, grid: &Grid<D>, layout: Layout<D>, field: &mut [T]) {
     let values = scalar.as_slice().expect("it is in the standard order");
     for [to, from] in rows(grid, layout, false) {
         field[to..][..grid.axes[0].len]
@@ -92,9 +90,34 @@ pub(crate) fn store<T: Real, const D: usize>(
     }
 }
 
+impl<T: Real, const D: usize> BlockSolver<T, D> for Dirichlet {
+    fn work_len(&mut self, _: &Patches<D>) -> usize {
+        0
+    }
+
+    fn solve_on_block(
+        &mut self,
+        source: Option<&Field<T, D>>,
+        solution: &mut Field<T, D>,
+        parities: &[f64],
+        _: &mut [T],
+    ) {
+        if source.is_none() {
+            solution.fill_ghosts();
+        }
+        let source = source.unwrap_or(solution).patch(0);
+        let (grid, layout) = (source.grid, source.layout);
+        let sources: Vec<_> =
+            (0..parities.len()).map(|c| scalar(&grid, layout, &source.field[c * layout.pitch..])).collect();
+        for (c, values) in self.solve(solution.patches.ranks(), &grid.axes, &sources).iter().enumerate() {
+            store(values, &grid, layout, &mut solution.patch_mut(0)[c * layout.pitch..]);
+        }
+    }
+}
+
 impl Dirichlet {
     /// The solution on a rank's block, for each of up to three sources.
-    pub fn solve(&self, ranks: &Ranks, axes: &[Axis], sources: &[Scalar]) -> Vec<Scalar> {
+    fn solve(&self, ranks: &Ranks, axes: &[Axis], sources: &[Scalar]) -> Vec<Scalar> {
         // By z, y and x: the nodes at which an open axis is cut, its ends included.
         let cuts = [2, 1, 0].map(|a| {
             let Some(axis) = axes.get(a).filter(|axis| !axis.periodic) else { return Vec::new() };
@@ -268,7 +291,7 @@ impl Subdomain {
         values
     }
 
-    /// Along every axis. Done twice, it multiplies by the lengths of the FFTs.
+    /// Transforms along every axis. Done twice, it multiplies by the lengths of the FFTs.
     fn transform(&self, values: &mut Scalar) {
         for (axis, line) in self.lines.iter().enumerate().filter(|(_, line)| line.transform.period() > 1) {
             let (across, batch) = if axis == 0 {
@@ -291,11 +314,11 @@ fn row_of<'a>(values: &ArrayView3<'a, f64>, (k, j): (usize, usize)) -> &'a [f64]
     row.to_slice().expect("rows are contiguous")
 }
 
-/// In parallel, with each row's z and y.
+/// Visits the rows in parallel, each with its z and y.
 fn for_each_row(values: &mut Scalar, visit: impl Fn([usize; 2], &mut [f64]) + Sync) {
     let (_, height, width) = values.dim();
-    let rows = values.as_slice_mut().expect("it is in the standard order").par_chunks_exact_mut(width);
-    rows.enumerate().with_min_len(8).for_each(|(n, row)| visit([n / height, n % height], row));
+    let values = values.as_slice_mut().expect("it is in the standard order");
+    for_each_chunk(values, width, 8, &|n, row| visit([n / height, n % height], row));
 }
 
 #[cfg(test)]

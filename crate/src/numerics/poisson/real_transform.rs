@@ -9,15 +9,15 @@ use crate::numerics::linear::fft::Planner;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Waves {
-    /// Of a line that is odd about both its ends, which are left out.
+    /// For a line that is odd about both its ends, which are left out.
     Sine,
-    /// Of one that is even about them.
+    /// For a line that is even about both its ends.
     Cosine,
-    /// Of a periodic one.
+    /// For a periodic line.
     Hartley,
 }
 
-/// Done twice, it multiplies by its period.
+/// A transform that is its own inverse, except that it multiplies by its period when done twice.
 pub(crate) struct RealTransform {
     waves: Waves,
     fft: Arc<dyn Fft<f64>>,
@@ -41,7 +41,7 @@ impl RealTransform {
         }
     }
 
-    /// Of the second difference, for each mode.
+    /// The eigenvalue of the second difference for each mode.
     pub fn eigenvalues(&self) -> Vec<f64> {
         self.nodes().map(|mode| -4.0 * libm::sin(PI * mode as f64 / self.period() as f64).powi(2)).collect()
     }

@@ -10,15 +10,15 @@ use crate::numerics::{
     poisson::real_transform::{RealTransform, Waves},
 };
 
-/// Nodes that are worth a thread.
+/// The number of nodes that are worth a thread.
 const TASK: usize = 1 << 13;
 
-/// What holds at an end of an axis.
+/// The boundary condition at an end of an axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum End {
     /// ψ is given.
     Fixed,
-    /// Its normal derivative is 0.
+    /// The normal derivative of ψ is 0.
     Free,
     Periodic,
 }
@@ -54,22 +54,22 @@ impl Side {
     }
 }
 
-/// Fields are indexed by y and then x. Some end must be fixed.
+/// The solver for one rectangle. Fields are indexed by y and then x. Some end must be fixed.
 pub(crate) struct Rectangle {
     /// Whether the transform is along y.
-    is_turned: bool,
+    is_transposed: bool,
     /// The axis of the elimination, and that of the transform.
     sides: [Side; 2],
     transform: RealTransform,
-    /// The reciprocals, for each unknown line and each mode.
+    /// The reciprocals of the pivots, for each unknown line and each mode.
     pivots: Array2<f64>,
     work: Array2<f64>,
 }
 
 impl Rectangle {
     pub fn new([x, y]: [Side; 2]) -> Self {
-        let is_turned = y.is_periodic() || x.ends[0] != x.ends[1];
-        let sides @ [along, across] = if is_turned { [x, y] } else { [y, x] };
+        let is_transposed = y.is_periodic() || x.ends[0] != x.ends[1];
+        let sides @ [along, across] = if is_transposed { [x, y] } else { [y, x] };
         let waves = match across.ends[0] {
             End::Fixed => Waves::Sine,
             End::Free => Waves::Cosine,
@@ -86,12 +86,12 @@ impl Rectangle {
                 pivots[(n, mode)] = (weight(&along, line) * (2.0 - ratio * eigenvalue) - before).recip();
             }
         }
-        Self { is_turned, sides, transform, work: pivots.clone(), pivots }
+        Self { is_transposed, sides, transform, work: pivots.clone(), pivots }
     }
 
-    /// `stream` brings the values on the fixed ends, and takes the rest.
+    /// Reads ψ on the fixed ends from `stream`, and writes it at every other node.
     pub fn solve(&mut self, mut source: ArrayView2<'_, f64>, mut stream: ArrayViewMut2<'_, f64>) {
-        if self.is_turned {
+        if self.is_transposed {
             (source, stream) = (source.reversed_axes(), stream.reversed_axes());
         }
         let [along, across] = self.sides;

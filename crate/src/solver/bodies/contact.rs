@@ -13,7 +13,7 @@ pub(super) struct Contact {
     pub normal: DVec3,
 }
 
-/// The nodes among the panels' `outlets`, which are renumbered from slots of the layer to places in this list.
+/// Lists the nodes among the panels' `outlets`, which are renumbered from slots of the layer to places in this list.
 ///
 /// It also returns that place for each slot.
 pub(super) fn contacts(

@@ -11,7 +11,7 @@ use glam::{DVec3, I64Vec3};
 use super::layer::Layer;
 use crate::numerics::geometry::panels::Moment;
 
-/// In cells from a surface: where the cut-off starts and ends.
+/// The distances from a surface, in cells, at which the cut-off starts and ends.
 const TAPER: [f64; 2] = [2.0, 4.5];
 
 /// The least spacing of the splines, in cells. The lattice's steps give any vorticity a divergence on finer scales.

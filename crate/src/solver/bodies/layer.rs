@@ -1,4 +1,4 @@
-//! The lattice nodes round some bodies, and how the surfaces part them.
+//! The lattice nodes round some bodies, and how the surfaces separate them.
 
 use glam::{DVec3, I64Vec3};
 use rayon::prelude::*;
@@ -14,29 +14,29 @@ use crate::{
     },
 };
 
-/// In cells, on each side of a surface: as far as differences and kernels reach from the fluid next to it.
+/// The depth of the layer on each side of a surface, in cells. It is as far as differences and kernels reach from the fluid next to it.
 const DEPTH: f64 = BODY_MARGIN - 0.5;
 
-/// In cells: how far along a surface a panel's vorticity is spread, in a plane and in space.
+/// How many cells along a surface a panel's vorticity is spread, in a plane and in space.
 const SPREAD: [f64; 2] = [1.5, 2.0];
 
 const OUTSIDE: u32 = u32::MAX;
 const INSIDE: u32 = u32::MAX - 1;
 
 pub(crate) struct Node {
-    /// On the lattice.
+    /// The node's numbers on the lattice.
     pub at: I64Vec3,
     pub position: DVec3,
-    /// From the nearest surface, in cells.
+    /// The distance from the nearest surface, in cells.
     pub distance: f64,
-    /// In cells: the fluid whose vorticity it holds. It is 0 in a body.
+    /// The volume of fluid whose vorticity the node holds, in cells. It is 0 in a body.
     pub volume: f64,
 }
 
 /// Four nodes in a line, at the middle of which the plain flux of diffusion is wrong.
 pub(super) struct Link {
     pub nodes: [u32; 4],
-    /// The part of that face that is open.
+    /// The fraction of the cell face there that is open to the fluid.
     pub aperture: f64,
 }
 
@@ -49,7 +49,7 @@ pub(crate) struct Layer {
     cut: Cut,
     /// For each node of the cut, its number in the layer.
     slots: Vec<u32>,
-    /// For each node in a body, the nearest in the fluid.
+    /// For each node in a body, the nearest nodes in the fluid, which take any vorticity that it gets.
     pub(super) exits: Vec<(u32, Shares)>,
 }
 
@@ -86,8 +86,8 @@ impl Layer {
         layer
     }
 
-    /// The lowest and the highest lattice node of its box.
-    pub fn reach(&self) -> [I64Vec3; 2] {
+    /// The lowest and the highest lattice node of the layer's bounding box.
+    pub fn corners(&self) -> [I64Vec3; 2] {
         [self.first, self.first + self.cut.size - 1]
     }
 
@@ -120,12 +120,12 @@ impl Layer {
     }
 
     /// Whether a wall is between a node and the next along an axis.
-    fn is_parted(&self, at: I64Vec3, axis: usize) -> bool {
+    fn is_blocked(&self, at: I64Vec3, axis: usize) -> bool {
         let is_cut = self.cut.index(at - self.first).is_some_and(|n| self.cut.nodes[n].is_cut[axis]);
         is_cut || self.is_solid(at) || self.is_solid(at + I64Vec3::AXES[axis])
     }
 
-    /// The nodes in the fluid that are nearest to a point, in equal shares. That keeps a symmetric flow so.
+    /// The nodes in the fluid that are nearest to a point, in equal shares. Equal shares keep a symmetric flow symmetric.
     fn closest(&self, point: DVec3, cells: f64) -> Shares {
         let distance = |node: &Node| node.position.distance_squared(point);
         let least = self.fluid_around(point, cells).map(|(_, node)| distance(node)).fold(f64::MAX, f64::min);
@@ -147,8 +147,8 @@ impl Layer {
             let [a, b, c, d] = line.map(|at| self.slot(at));
             let nodes = [a?, b?, c?, d?];
             let volumes = nodes.map(|slot| self.nodes[slot].volume);
-            let is_plain = volumes == [1.0; 4] && !line[..3].iter().any(|&at| self.is_parted(at, axis));
-            let aperture = if self.is_parted(at, axis) { 0.0 } else { volumes[1].max(volumes[2]).min(1.0) };
+            let is_plain = volumes == [1.0; 4] && !line[..3].iter().any(|&at| self.is_blocked(at, axis));
+            let aperture = if self.is_blocked(at, axis) { 0.0 } else { volumes[1].max(volumes[2]).min(1.0) };
             (!is_plain && volumes != [0.0; 4])
                 .then(|| Link { nodes: nodes.map(|slot| slot as u32), aperture })
         };
@@ -160,14 +160,14 @@ impl Layer {
         self.fluid_around(panel.centre + 0.5 * self.spacing * panel.normal, 1.5).next().is_some()
     }
 
-    /// The nodes before a panel, by the area of wall that each has.
+    /// The nodes in front of a panel that take its vorticity, weighted by the area of wall that each touches.
     pub(super) fn outlets(&self, panel: &Panel) -> Shares {
         let spread = SPREAD[self.dimensions - 2];
         let weight = |node: &Node| {
             let offset = (node.position - panel.centre) / self.spacing;
             let facing = |axis: usize| {
                 let behind = if panel.normal[axis] > 0.0 { node.at - I64Vec3::AXES[axis] } else { node.at };
-                if self.is_parted(behind, axis) { panel.normal[axis].abs() } else { 0.0 }
+                if self.is_blocked(behind, axis) { panel.normal[axis].abs() } else { 0.0 }
             };
             let nearness = (spread - offset.reject_from_normalized(panel.normal).length()).max(0.0);
             if (-0.3..1.5).contains(&offset.dot(panel.normal)) {

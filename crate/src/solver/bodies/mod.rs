@@ -3,7 +3,8 @@
 //! A step leaves a slip on their surface. A vortex sheet cancels it, and the sheet's
 //! vorticity is given to the fluid. The force is the impulse that all this takes from the flow.
 //!
-//! Everything here acts on `values`: the vorticity at each node of the layer round the bodies, along z in a plane.
+//! Everything here acts on `values`, which are the vorticity at each node of the layer round the bodies. In a plane they
+//! lie along z. The grid and the mesh-free particles both use it.
 
 mod contact;
 mod divergence;
@@ -42,20 +43,20 @@ use crate::{
     },
 };
 
-/// In cells from a surface. Vorticity nearer than the first acts on the panels as point vortices, and that beyond the
+/// Distances from a surface, in cells. Vorticity nearer than the first acts on the panels as point vortices, and that beyond the
 /// second through the solver's own smoothed velocity.
 const HANDOVER: [f64; 2] = [1.5, 4.5];
 
-/// The sheet is put a little off the surface, so it takes a few rounds to stop a flow that starts at once.
+/// The sheet is put a little off the surface, so it takes this many rounds to stop a flow that starts at once.
 pub(super) const STARTING_ROUNDS: usize = 6;
 
 /// The ω h²/ν at a wall up to which viscosity alone keeps it smooth.
 const SMOOTH_WALL: f64 = 8.0;
 
-/// The part of the way from the bodies to the outflow over which the wake fades.
+/// The fraction of the way from the bodies to the outflow over which the wake fades.
 const FADE: f64 = 0.3;
 
-/// The panels and the layer, for each cell's face of surface.
+/// The memory of the panels and the layer, for each piece of surface as large as a cell's face.
 const BYTES_PER_FACE: f64 = 5000.0;
 
 pub(super) struct Bodies {
@@ -64,13 +65,13 @@ pub(super) struct Bodies {
     viscosity: f64,
     ground: Option<f64>,
     sheet: Sheet,
-    /// The nodes that act on the panels directly, each with the part of it that does.
+    /// The nodes that act on the panels directly, each with the fraction of its vorticity that does so.
     near: Shares,
     influence: Influence,
     links: Vec<Link>,
     /// The sheet's outlets are numbers in this list.
     contacts: Vec<Contact>,
-    /// Of the layer's strengths. They are zero for solenoidal vorticity.
+    /// Weighted sums of the layer's strengths, which are zero for solenoidal vorticity.
     moments: Vec<Moment>,
     centre: DVec3,
     /// The notes on what is finer than the lattice.
@@ -83,7 +84,7 @@ pub(crate) fn memory_needed(walls: &Walls, dimensions: usize, spacing: f64) -> f
 }
 
 impl Bodies {
-    /// On the lattice of these axes, if there are any bodies.
+    /// Sets up a case's bodies on the lattice of these axes, if it has any.
     pub fn new(Setup { spec, viscosity, .. }: &Setup, walls: &Walls, axes: &[Axis]) -> Option<Self> {
         if walls.bodies.is_empty() {
             return None;
@@ -150,11 +151,12 @@ impl Bodies {
         self.layer.spacing.powi(self.layer.dimensions as i32)
     }
 
-    /// Of a vortex element.
+    /// The impulse of one vortex element, about the bodies' centre.
     pub fn impulse_of(&self, position: DVec3, strength: DVec3) -> DVec3 {
         (position - self.centre).cross(strength) / (self.layer.dimensions - 1) as f64
     }
 
+    /// The impulse of the vorticity in the layer.
     pub fn impulse(&self, values: &[DVec3]) -> DVec3 {
         self.layer
             .nodes
@@ -166,7 +168,7 @@ impl Bodies {
     }
 
     /// Gives back to the fluid what a kernel has spread into the bodies.
-    pub fn evict(&self, values: &mut [DVec3]) {
+    pub fn return_to_fluid(&self, values: &mut [DVec3]) {
         for (from, exits) in &self.layer.exits {
             let value = std::mem::take(&mut values[*from as usize]);
             exits.iter().for_each(|&(to, share)| values[to as usize] += share * value);
@@ -192,11 +194,11 @@ impl Bodies {
         rates
     }
 
-    /// In space, tends the nodes that touch a wall after a time `dt`.
+    /// Damps the errors of the lattice at the nodes that touch a 3-D wall, over a time `dt`.
     ///
     /// Vortex lines cannot end on a wall, so they lose their normal component. And where viscosity is too weak to
     /// stop the stretching of the ripple that the lattice makes there, they are smoothed along the wall.
-    pub fn flatten(&self, values: &mut [DVec3], dt: f64) {
+    pub fn regularize(&self, values: &mut [DVec3], dt: f64) {
         if self.layer.dimensions == 2 {
             return;
         }
@@ -239,7 +241,7 @@ impl Bodies {
     /// Adds the vorticity that cancels the slip, and returns it.
     ///
     /// `far` is the velocity at each panel of all but the near vorticity.
-    pub fn shed(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<Vec<DVec3>, StepError> {
+    pub fn cancel_slip(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<Vec<DVec3>, StepError> {
         let strengths: Vec<_> =
             self.near.iter().map(|&(slot, part)| part * self.cell_volume() * values[slot as usize]).collect();
         if !strengths.iter().chain(&far).map(|vector| vector.length_squared()).sum::<f64>().is_finite() {
@@ -268,7 +270,7 @@ impl Bodies {
         self.walls.outflow
     }
 
-    /// The part of the vorticity that is kept at a place along the outflow's axis, as the stream goes `travel` further.
+    /// The fraction of the vorticity that is kept at a place along the outflow's axis, as the stream goes `travel` further.
     ///
     /// An abrupt end would rock the whole flow each time that a vortex left.
     pub fn fading(&self, face: &Face, travel: f64) -> impl Fn(f64) -> f64 + use<> {
@@ -292,7 +294,7 @@ impl Bodies {
         is_unresolved(&Default::default(), on_walls, self.layer.spacing, self.viscosity, steps)
     }
 
-    /// Of a plane flow.
+    /// The shear along the bodies of a plane flow.
     pub fn walls(&self, values: &[DVec3]) -> Vec<Wall> {
         let solids = self.walls.bodies.iter().enumerate().filter(|_| self.layer.dimensions == 2);
         let walls = solids.flat_map(|(n, solid)| {
@@ -304,7 +306,7 @@ impl Bodies {
         walls.collect()
     }
 
-    /// By a straight line through the vorticity before a station, if the fluid wets it.
+    /// The vorticity at a station of a wall that the fluid wets, from a straight line fitted to the nodes in front of it.
     fn on_wall(&self, values: &[DVec3], body: usize, (point, tangent): Station) -> Option<f64> {
         let (spacing, normal) = (self.layer.spacing, tangent.perp());
         if is_buried(&self.walls.bodies, body, point + 0.01 * spacing * normal) {

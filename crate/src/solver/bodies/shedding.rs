@@ -14,19 +14,19 @@ use crate::{
     solver::shared::force::Force,
 };
 
-/// The part of a correction that joins the flux in a natural step.
+/// The fraction of a correction that is added to the flux in a step of the default length.
 const GAIN: f64 = 0.5;
 
 #[derive(Clone, Default)]
 pub(crate) struct Shedding {
-    /// dω/dt at each node of the layer; empty before the first step.
+    /// The dω/dt that the walls give each node of the layer. It is empty before the first step.
     pub flux: Vec<DVec3>,
     pub force: Force,
 }
 
 impl Bodies {
-    /// After a step in which the bodies added this `impulse`, and their `sheet` this vorticity.
-    pub fn remember(
+    /// The new state, after a step in which the bodies added this `impulse`, and their `sheet` this vorticity.
+    pub fn after_step(
         &self,
         old: &Shedding,
         sheet: &[DVec3],

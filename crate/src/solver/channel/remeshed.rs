@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::{Model, flow::Flow};
 use crate::{
-    case::spec::{Boundary, Remeshing},
+    case::{settings::GridKernel, spec::Boundary},
     numerics::stepping::runge_kutta::RK3,
     solver::{StepError, shared::tracers::Tracers, vic::Carrier},
 };
@@ -17,7 +17,7 @@ pub(super) struct Remeshed {
 }
 
 impl Remeshed {
-    pub fn new(model: &Model, kernel: Remeshing) -> Self {
+    pub fn new(model: &Model, kernel: GridKernel) -> Self {
         let (geometry, nodes) = (&model.geometry, &model.geometry.nodes);
         // Beyond an inflow or an outflow, particles stand for the fluid that is there.
         let carries = |place: [i64; 2]| {

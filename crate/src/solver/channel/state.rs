@@ -72,7 +72,14 @@ pub(crate) fn build(setup: &Setup, start: &GridStart<2>, memory: f64, saved: Opt
         walk.walkers = walk.seed(&model.geometry, &vorticity, spec.cutoff() * peak);
         Transport::Walk(walk)
     } else {
-        Transport::Remeshed(Box::new(Remeshed::new(&model, spec.solver.remeshing)))
+        Transport::Remeshed(Box::new(Remeshed::new(
+            &model,
+            if spec.solver.remeshing == crate::case::spec::Remeshing::M4 {
+                crate::case::settings::GridKernel::M4
+            } else {
+                crate::case::settings::GridKernel::M6
+            },
+        )))
     };
 
     let mut channel = Channel {

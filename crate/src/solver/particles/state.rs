@@ -78,7 +78,7 @@ pub(crate) fn build<const D: usize>(
     })?;
     if let Some(nodes) = start.wake_nodes(spec).filter(|_| saved.is_none()) {
         let bytes = WAKE_FILLING * BYTES_PER_PARTICLE * nodes.iter().product::<f64>() / ranks.count() as f64;
-        Footprint::uncut(nodes.to_vec(), bytes).admit(memory)?;
+        Footprint::uncut(nodes.to_vec(), bytes).require(start, memory)?;
     }
     let model = Model::new(
         setup,

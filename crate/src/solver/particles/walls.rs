@@ -60,12 +60,12 @@ impl Model {
     /// Cancels the slip that a step of `dt` has left, and returns the sheet.
     fn shed(&self, bodies: &Bodies, particles: &mut Vec<Particle>, dt: f64) -> Result<Vec<DVec3>, StepError> {
         let mut values = self.layer(bodies, particles);
-        bodies.evict(&mut values);
-        bodies.flatten(&mut values, dt);
+        bodies.return_to_fluid(&mut values);
+        bodies.regularize(&mut values, dt);
         self.set_layer(bodies, particles, &bodies.far_part(&values));
         let (sum, centres): (Sum, _) = (self.sum(particles, &[])?, bodies.panel_centres());
         let far = self.flow_at(&sum, centres.iter().copied(), Detail::Velocity);
-        let sheet = bodies.shed(
+        let sheet = bodies.cancel_slip(
             &mut values,
             far.iter().flat_map(|far| (0..centres.len()).map(|n| far.velocity(n) + self.sweep)).collect(),
         )?;
@@ -90,7 +90,7 @@ impl Model {
         };
         let sheet = self.shed(bodies, &mut state.particles, dt)?;
         let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.sweep);
-        state.shedding = bodies.remember(&state.shedding, &sheet, added, dt, stable_dt);
+        state.shedding = bodies.after_step(&state.shedding, &sheet, added, dt, stable_dt);
         if let Some(face) = bodies.outflow() {
             let kept = bodies.fading(&face, dt * self.sweep[face.axis]);
             state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);

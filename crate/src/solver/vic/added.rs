@@ -1,55 +1,58 @@
 //! Adds vortices to a running plane flow.
 
-use super::{Vic, particles::Particles};
+use std::array::from_fn;
+
+use super::{Vic, flow::Flow};
 use crate::{
-    numerics::arithmetic::real::Real,
+    numerics::{arithmetic::real::Real, grid::IndexBox},
     solver::{AddVortexError, Vortex},
 };
 
 impl<T: Real, const D: usize> Vic<T, D> {
-    pub(super) fn paint_vortices(&mut self, vortices: &[Vortex]) -> Result<(), AddVortexError> {
-        if D != 2 {
-            return Err(AddVortexError::NotPlane);
+    pub(super) fn paint_vortices(
+        &mut self,
+        vortices: &[Vortex],
+        memory_limit: f64,
+    ) -> Result<(), AddVortexError> {
+        let mut flow = self.with_vortices(vortices, memory_limit)?;
+        self.poisson.solve(&mut flow);
+        let started = self.walls.start_impulsively(&mut flow, &mut self.poisson, &self.budget, memory_limit);
+        let outcome =
+            started.map_err(Into::into).and_then(|_| self.initial.include_vortices(vortices, &flow.norms()));
+        if outcome.is_ok() {
+            self.flow = flow;
+            self.particles.clear();
         }
-        let old = *self.mesh.grid();
-        let [x, y] = old.as_dimension::<2>().axes;
-        let own = (0..).zip(old.interior(&self.mesh.vorticity, 1)).filter(|(_, omega)| !omega.is_zero());
-        let own =
-            own.map(|(n, omega)| ([x.first + n % x.len as i64, y.first + n / x.len as i64], omega.wide()));
-        let origin = [0, 1].map(|a| old.axes[a].origin + self.settings.drift[a] * self.time);
-        let shares = |vortex: &Vortex| vortex.on_lattice(origin, [x.spacing, y.spacing]);
-        vortices.iter().try_for_each(|vortex| shares(vortex).map(drop))?;
-        let added = || {
-            let is_above = |(node, _): &([i64; 2], f64)| !self.settings.room.has_ground || node[1] >= 0;
-            vortices
-                .iter()
-                .flat_map(shares)
-                .flatten()
-                .filter(is_above)
-                .map(|(node, share)| (node, share / old.cell_volume()))
+        // The walls have adjusted to the new flow, even if that was refused.
+        self.analyse_flow();
+        outcome
+    }
+
+    /// A copy of the vorticity with the vortices added, on a grid that covers them.
+    fn with_vortices(&self, vortices: &[Vortex], memory_limit: f64) -> Result<Flow<T, D>, AddVortexError> {
+        let (old, grid) = (&self.flow, self.flow.grid());
+        let origin = from_fn(|a| grid.axes[a].origin + old.boundaries.lattice_velocity[a] * old.time);
+        let lowest = if old.boundaries.ground.is_some() { 0 } else { i64::MIN };
+        let for_each_share = |visit: &mut dyn FnMut([i64; D], f64)| {
+            for vortex in vortices {
+                let shares = vortex.on_lattice(origin, from_fn(|a| grid.axes[a].spacing))?;
+                shares
+                    .filter(|(node, _)| node[1] >= lowest)
+                    .for_each(|(node, share)| visit(from_fn(|a| node[a]), share));
+            }
+            Ok::<(), AddVortexError>(())
         };
 
-        let mut reach = [[i64::MAX, i64::MIN]; D];
-        for (node, _) in own.clone().chain(added()) {
-            reach
-                .iter_mut()
-                .zip(node)
-                .for_each(|([low, high], n)| (*low, *high) = (n.min(*low), n.max(*high)));
-        }
-        let grid =
-            super::union(Some(reach).filter(|reach| reach[0][0] <= reach[0][1]), self.settings.held(None))
-                .map_or(old, |reach| self.settings.room.covering(old, reach));
-        self.settings.room.admit::<T, D>(&grid)?;
-        let layout = grid.layout(1);
-        let mut vorticity = vec![T::zero(); layout.len];
-        for (node, omega) in own.chain(added()) {
-            vorticity[layout.index(std::array::from_fn(|a| grid.axes[a].local(node[a])))] += T::of(omega);
-        }
-        let mut mesh = self.settings.mesh(grid, vorticity, self.time);
-        self.settings.admit(&mut mesh)?;
-        self.initial.include_vortices(vortices, &mesh.norms())?;
-        (self.mesh, self.particles) = (mesh, Particles::default());
-        self.settle();
-        Ok(())
+        let mut region = old.support().union(self.walls.solid_region());
+        for_each_share(&mut |node, _| region = region.union(IndexBox { low: node, high: node }))?;
+        let wider = self.budget.covering(*grid, region);
+        self.budget.check::<T, D>(&wider, memory_limit)?;
+
+        let mut vorticity = old.vorticity.moved_to(&old.patches.tiling.cut(wider));
+        let mut cursor = vorticity.cursor();
+        for_each_share(&mut |node, share| {
+            *vorticity.at_mut(cursor.place(node), 0) += T::of(share / grid.cell_volume())
+        })?;
+        Ok(Flow::new(vorticity, old.boundaries, old.time))
     }
 }

@@ -1,52 +1,37 @@
 //! The remeshed vortex-in-cell method, in two and three dimensions (Chatelain 2008 section 2; Winckelmans 2005
-//! sections 5 and 6).
+//! sections 5 to 7).
 //!
-//! Particles are born on the nodes that have vorticity, carry it through one Runge-Kutta step, and hand it back to
-//! the grid. The grid supplies their velocity, their stretching and their diffusion.
+//! [`Vic::advance`] is the algorithm. It calls four parts, which meet only in the [`Flow`] on the grid: the [`terms`] of
+//! the vorticity equation, the [`transport`] by particles, the [`walls`], and the Poisson solver for the [`velocity`].
 
 mod added;
-mod carrier;
+mod budget;
+mod build;
 mod checkpoint;
-mod diagnostics;
-mod footprint;
-mod formation;
-mod gather;
-mod ground;
-mod growth;
-mod health;
-mod mesh;
-mod migration;
-mod norms;
+mod flow;
 mod observe;
-mod over_ground;
-mod packet;
-mod particles;
-mod rates;
-mod remesh;
-mod sampler;
-mod seeds;
-mod state;
-mod stencils;
+mod terms;
+#[cfg(test)]
+mod tests;
 mod traffic;
+mod transport;
+mod velocity;
 mod walls;
-mod wind;
 
 use glam::DVec3;
 
-pub(crate) use self::{carrier::Carrier, footprint::Footprint, state::build, traffic::traffic};
+pub(crate) use self::{budget::Footprint, build::build, traffic::traffic, transport::Carrier};
 use self::{
-    diagnostics::Streamwise,
-    footprint::{Reach, Room, union, whole_reach},
-    mesh::{Mesh, Surroundings},
-    migration::Guests,
-    particles::{Motion, Particles},
-    rates::Diffusion,
-    sampler::{Accuracy, Sampler},
-    seeds::Seeds,
+    budget::GridBudget,
+    flow::Flow,
+    observe::{Sampler, Streamwise},
+    terms::Terms,
+    transport::{Particles, Seeds},
+    velocity::VelocitySolver,
+    walls::Walls,
 };
 use super::{
     AddVortexError, Columns, Part, Solver, StepError, Symptom, View, Vortex, Warning,
-    bodies::{Bodies, Shedding},
     shared::{
         norms::{Norms, averaging_time},
         stability::StepLimits,
@@ -54,187 +39,149 @@ use super::{
     },
 };
 use crate::{
-    case::spec::{Remeshing, padded},
+    case::{settings::VicSettings, spec::padded},
     formats::container::Writer,
-    numerics::{arithmetic::real::Real, grid::Grid, stepping::runge_kutta::RK3},
+    numerics::{arithmetic::real::Real, grid::Field, stepping::runge_kutta::RK3, summation::Accuracy},
 };
 
-/// Of the vorticity round 3-D bodies, which is at its largest when they start.
+/// A run fails when the peak vorticity of a 3-D flow with bodies grows past this multiple of its starting value.
 const MAX_GROWTH: f64 = 12.0;
 
-/// What stays the same through a run.
-struct Settings<const D: usize> {
-    diffusion: Diffusion,
-    /// The freestream along open axes. The lattice moves with it, so it costs neither nodes nor accuracy.
-    drift: [f64; D],
-    /// The freestream along periodic axes or past bodies, which carries the particles over the lattice.
-    sweep: [f64; D],
-    /// The kernel at the end of a step, whose error adds up, and the one within it.
-    remeshing: Remeshing,
-    interpolation: Remeshing,
-    /// The steps between projections; 0 for none.
-    projection_every: u64,
-    cutoff: f64,
-    strain_limit: f64,
-    room: Room,
-    surroundings: Surroundings,
-    bodies: Option<Bodies>,
-    streamwise: Option<Streamwise>,
-}
-
 struct Vic<T, const D: usize> {
-    settings: Settings<D>,
-    time: f64,
-    steps: u64,
-    mesh: Mesh<T, D>,
-    /// Where the next step's particles will start.
-    seeds: Seeds<D>,
+    flow: Flow<T, D>,
+    terms: Terms<T, D>,
     particles: Particles<T, D>,
+    walls: Walls<T, D>,
+    poisson: VelocitySolver<T, D>,
     tracers: Tracers<D>,
-    /// The grid and its vorticity at the start of the step: what the stages add to, and what a failure goes back to.
-    before: (Grid<D>, Vec<T>),
-    initial: Norms,
+
+    settings: VicSettings,
+    budget: GridBudget,
+    viscosity: f64,
+    streamwise: Option<Streamwise>,
+
+    steps: u64,
+    /// The nodes on which the next step's particles will be born.
+    seeds: Seeds<D>,
+    /// The norms of the flow now, and at time 0.
     norms: Norms,
+    initial: Norms,
     effective_viscosity: f64,
-    /// Where a no-slip ground acts in the next step.
-    footing: Option<Reach<D>>,
-    shedding: Shedding,
 }
 
 impl<T: Real, const D: usize> Vic<T, D> {
-    /// Chatelain 2008 eq 3 and 5, with the remeshing of eq 7 as the last stage's transfer to the grid.
-    fn advance(&mut self, time: f64) -> Result<Shedding, StepError> {
-        let (dt, stable_dt, mut guests) = (time - self.time, self.stable_dt(), Guests::default());
-        // The impulse that bodies add, and the Runge-Kutta registers of that and of the time.
-        let (mut push, mut registers, mut sheet) = (DVec3::ZERO, DVec3::ZERO, Vec::new());
-        for stage in RK3.stages(self.time, time) {
-            let motion = Motion { stage, sweep: self.settings.sweep };
-            self.move_tracers(motion);
-            let push_rate = self.settings.find_rates(&mut self.mesh, self.footing, &self.shedding.flux);
-            push = stage.advance(&mut registers, push_rate);
-            self.move_particles(&mut guests, motion, stage.is_first)?;
-            if !stage.is_last {
-                self.mesh.time = stage.time;
-                self.hand_back(&guests, self.settings.interpolation, None);
-            } else {
-                self.mesh.time = time;
-                push += self.hand_back(&guests, self.settings.remeshing, self.conserved_total());
-                if (self.steps + 1).is_multiple_of(self.settings.projection_every) {
-                    self.settings.project(&mut self.mesh);
+    /// One step of Chatelain 2008 section 2.2, whose equations the comments name.
+    ///
+    /// The flow is solved on entry and on exit. After a failure the caller restores it.
+    fn advance(&mut self, time: f64, memory_limit: f64) -> Result<(), StepError> {
+        let (total, must_project) =
+            (self.conserved_total(), (self.steps + 1).is_multiple_of(self.settings.projection_every));
+        let Self { flow, terms, particles, walls, poisson, tracers, seeds, budget, .. } = self;
+
+        particles.seed(seeds);
+        for stage in RK3.stages(flow.time, time) {
+            Sampler::new(flow).carry(stage, tracers);
+            let rates = terms.rates(stage, flow, walls); // eq 5: stretching, diffusion and any further terms
+            let cells = particles.advance(stage, flow, rates)?; // eq 3 and 10
+            flow.follow(cells.union(walls.region()), budget, memory_limit)?;
+            particles.migrate(&flow.patches);
+            particles.deposit(stage, flow, total); // eq 8; the last stage remeshes, eq 7
+            walls.clear_solids(stage, flow);
+            if stage.is_last {
+                if must_project {
+                    walls.project(flow, poisson); // eq 11
                 }
-                let shed = self.settings.shed(&mut self.mesh, self.footing, dt)?;
-                (push, sheet) = (push + shed.0, shed.1);
+                walls.apply_no_slip(stage.dt, flow, poisson)?;
             }
-            self.mesh.solve();
+            poisson.solve(flow); // eq 6
         }
-        let shedding = |bodies: &Bodies| bodies.remember(&self.shedding, &sheet, push, dt, stable_dt);
-        Ok(self.settings.bodies.as_ref().map(shedding).unwrap_or_default())
-    }
-
-    fn move_tracers(&mut self, Motion { stage, sweep }: Motion<D>) {
-        let sampler = Sampler::new(&self.mesh);
-        self.tracers
-            .advance(stage, (self.mesh.ranks(), sweep), &|point| sampler.velocity(point, Accuracy::Picture));
-    }
-
-    /// Takes them through a stage. The grid follows them, and each goes to the rank that holds its cell.
-    fn move_particles(
-        &mut self,
-        guests: &mut Guests<T, D>,
-        motion: Motion<D>,
-        is_first: bool,
-    ) -> Result<(), StepError> {
-        let Self { settings, mesh, particles, before, .. } = self;
-        if is_first {
-            particles.launch(&self.seeds);
-            mesh.set_aside(before);
-        }
-        particles.advance(mesh, before, motion, (!is_first).then_some(settings.interpolation));
-        guests.advance(mesh, motion, settings.interpolation);
-        let reach = particles.reach().and_then(|reach| Ok(union(reach, guests.particles.reach()?)));
-        let reach = whole_reach(mesh.ranks(), mesh.ranks().agree(reach)?);
-        mesh.cover(union(reach, settings.held(self.footing)), &settings.room)?;
-        guests.migrate(particles, mesh, before);
         Ok(())
     }
 
-    /// Spreads the particles on the grid, and returns the impulse of moving their vorticity out of the bodies.
-    fn hand_back(&mut self, guests: &Guests<T, D>, kernel: Remeshing, total: Option<[f64; 3]>) -> DVec3 {
-        self.particles.scatter(guests, &mut self.mesh, kernel, total);
-        self.settings.evict(&mut self.mesh)
-    }
-
-    /// Whether the flow is still sound after a step of `dt`, given the `limits` and the norms `before` it.
-    fn check_stability(&self, limits: &StepLimits, dt: f64, before: &Norms) -> Result<(), StepError> {
-        let crossing = DVec3::from(padded(&self.settings.sweep)).length() / self.mesh.grid().axes[0].spacing;
-        if D == 3
-            && self.settings.bodies.is_some()
-            && self.norms.peak > MAX_GROWTH * self.initial.peak.max(crossing)
-        {
-            return Err(StepError::BlowUpAtWall(Symptom::VorticityGrew));
-        }
-        limits.check_stability(
-            D,
-            dt,
-            (!self.settings.has_no_slip()).then_some(&self.initial),
-            before,
-            &self.norms,
-        )
-    }
-
-    /// The ∫ω that the particles are to hand back, if they exchange none with a ground or a cut-off wake's ends.
+    /// The ∫ω that the step must conserve. There is none if a ground, or the ends of a 3-D wake that is cut off, change it.
     fn conserved_total(&self) -> Option<[f64; 3]> {
-        match (&self.settings.surroundings.ground, &self.settings.bodies) {
-            (None, None) => Some(self.initial.total),
-            (None, Some(_)) if D == 2 => Some(self.norms.total),
+        match (self.flow.boundaries.ground, self.walls.has_bodies) {
+            (None, false) => Some(self.initial.total),
+            (None, true) if D == 2 => Some(self.norms.total),
             _ => None,
         }
     }
 
-    /// Measures a new field.
-    fn settle(&mut self) {
-        self.norms = self.mesh.norms();
-        // Stretching raises the peak, but does not make the rest of the flow matter less.
-        self.seeds.select(&self.mesh, self.settings.cutoff * self.norms.peak.min(self.initial.peak));
-        self.footing = self.mesh.footing();
+    /// Finds all that the next step needs of a new flow.
+    fn analyse_flow(&mut self) {
+        self.norms = self.flow.norms();
+        self.select_seeds();
+        self.walls.locate(&self.flow);
     }
 
-    /// To the start of the step, and to the `narrow` grid if walls have widened that since.
-    fn go_back(&mut self, narrow: Option<(Grid<D>, Vec<T>)>) {
-        narrow.into_iter().for_each(|narrow| self.before = narrow);
-        self.particles = Particles::default();
-        self.mesh = self.settings.mesh(self.before.0, std::mem::take(&mut self.before.1), self.time);
+    fn select_seeds(&mut self) {
+        // Stretching raises the peak, but does not make the rest of the flow matter less.
+        self.seeds.select(&self.flow, self.settings.cutoff * self.norms.peak.min(self.initial.peak));
+    }
+
+    /// Widens the grid if the walls need more of it, and then returns the vorticity on the old grid.
+    fn cover_walls(&mut self, memory_limit: f64) -> Result<Option<Field<T, D>>, StepError> {
+        let narrow = self.flow.widen(self.walls.region(), &self.budget, memory_limit)?;
+        if narrow.is_some() {
+            self.poisson.solve(&mut self.flow);
+            self.select_seeds();
+        }
+        Ok(narrow)
+    }
+
+    fn limits(&self) -> StepLimits {
+        StepLimits { strain: self.seeds.strain, decay: self.terms.damping_rate(self.seeds.strain) }
+    }
+
+    /// Checks for a blow-up after a step of `dt`, given the `limits` and the norms `before` it.
+    fn check_stability(&self, limits: &StepLimits, dt: f64, before: &Norms) -> Result<(), StepError> {
+        let speed = DVec3::from(padded(&self.flow.boundaries.advection_velocity)).length();
+        let starting_peak = self.initial.peak.max(speed / self.flow.grid().axes[0].spacing);
+        if D == 3 && self.walls.has_bodies && self.norms.peak > MAX_GROWTH * starting_peak {
+            return Err(StepError::BlowUpAtWall(Symptom::VorticityGrew));
+        }
+        limits.check_stability(D, dt, self.walls.is_empty().then_some(&self.initial), before, &self.norms)
+    }
+
+    /// Goes back to the `time` at which a failed step started, and to the `narrow` grid if the step widened that.
+    fn restore(&mut self, time: f64, narrow: Option<Field<T, D>>) {
+        let vorticity =
+            narrow.or(self.particles.clear()).expect("a step fails only once its particles have moved");
+        self.flow = Flow::new(vorticity, self.flow.boundaries, time);
+        self.poisson.solve(&mut self.flow);
         self.tracers.go_back();
-        self.settle();
+        self.analyse_flow();
     }
 }
 
 impl<T: Real, const D: usize> Solver for Vic<T, D> {
+    fn step(&mut self, time: f64, memory_limit: f64) -> Result<f64, StepError> {
+        let (start, stable_dt, limits, before) =
+            (self.flow.time, self.stable_dt(), self.limits(), self.norms);
+        let dt = time - start;
+        limits.check_dt(dt)?;
+        self.tracers.remember();
+        let narrow = self.cover_walls(memory_limit)?;
+        let outcome = self.advance(time, memory_limit).and_then(|()| {
+            self.analyse_flow();
+            self.check_stability(&limits, dt, &before)
+        });
+        outcome.inspect_err(|_| self.restore(start, narrow))?;
+
+        self.walls.finish_step(dt, stable_dt);
+        let window = averaging_time(time, self.stable_dt(), self.settings.projection_every);
+        self.effective_viscosity =
+            self.norms.effective_viscosity(&before, dt, self.effective_viscosity, window);
+        self.steps += 1;
+        Ok(time)
+    }
+
     fn stable_dt(&self) -> f64 {
         self.limits().stable_dt(self.settings.strain_limit)
     }
 
-    fn step(&mut self, time: f64, memory_limit: f64) -> Result<f64, StepError> {
-        self.settings.room.memory = memory_limit;
-        let (dt, limits, before) = (time - self.time, self.limits(), self.norms);
-        limits.check_dt(dt)?;
-        self.tracers.remember();
-        let narrow = self.mesh.widen(self.settings.held(self.footing), &self.settings.room)?;
-        let outcome = self.advance(time).and_then(|shedding| {
-            self.settle();
-            self.check_stability(&limits, dt, &before).map(|()| shedding)
-        });
-        self.shedding = outcome.inspect_err(|_| self.go_back(narrow))?;
-        let cycle = if D == 3 { self.settings.projection_every } else { 0 };
-        let memory = averaging_time(time, self.stable_dt(), cycle);
-        self.effective_viscosity =
-            self.norms.effective_viscosity(&before, dt, self.effective_viscosity, memory);
-        (self.time, self.steps) = (time, self.steps + 1);
-        Ok(time)
-    }
-
     fn warnings(&self, dt: f64) -> Vec<Warning> {
-        let mut warnings = self.limits().warnings(dt, self.settings.bodies.is_some());
+        let mut warnings = self.limits().warnings(dt, self.walls.has_bodies);
         warnings.extend(self.flow_warnings());
         warnings
     }
@@ -244,26 +191,27 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
     }
 
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
-        self.velocities(points, Accuracy::Probe)
+        let points: Vec<_> = points.iter().map(|point| self.flow.to_lattice_frame(point)).collect();
+        let induced = Sampler::new(&self.flow).velocities(&points, Accuracy::Probe);
+        induced.into_iter().map(|velocity| padded(&self.flow.with_freestream(velocity))).collect()
     }
 
     fn add_vortices(&mut self, vortices: &[Vortex], memory_limit: f64) -> Result<(), AddVortexError> {
-        self.settings.room.memory = memory_limit;
-        self.paint_vortices(vortices)
+        if D == 2 { self.paint_vortices(vortices, memory_limit) } else { Err(AddVortexError::NotPlane) }
     }
 
     fn save(&self, part: Part, file: &mut Writer<'_>) {
         match part {
             Part::Main => self.write_state(file),
-            Part::RankPiece => self.write_piece(file),
+            Part::RankPiece => file.array(self.flow.vorticity.values()),
         }
     }
 
     fn view(&self) -> View<'_> {
         View {
-            time: self.time,
+            time: self.flow.time,
             elements: self.seeds.count,
-            grid: Some(self),
+            grid: Some(&self.flow),
             particles: Some(self),
             plane: (D == 2).then_some(self),
             ..View::default()

@@ -1,0 +1,43 @@
+//! Parallel loops whose body is a trait object.
+//!
+//! rayon compiles its whole scheduler again for each closure. These loops compile it once for each type of value, and
+//! one indirect call for a row or a band of nodes costs nothing that can be measured.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// Visits each chunk of `len` values, with its number. The last may be shorter. A thread takes at least `batch` chunks.
+pub(crate) fn for_each_chunk<V: Send>(
+    values: &mut [V],
+    len: usize,
+    batch: usize,
+    visit: &(dyn Fn(usize, &mut [V]) + Sync),
+) {
+    values.par_chunks_mut(len).enumerate().with_min_len(batch).for_each(|(n, chunk)| visit(n, chunk));
+}
+
+/// Combines a value for each of the `items`, which must not be empty, in a tree that does not depend on the threads.
+///
+/// A thread takes up to `batch` items in order.
+pub(crate) fn reduce<R: Send>(
+    items: Range<usize>,
+    batch: usize,
+    value: &(dyn Fn(usize) -> R + Sync),
+    combine: &(dyn Fn(R, R) -> R + Sync),
+) -> R {
+    if items.len() <= batch {
+        return items.map(value).reduce(combine).expect("there is an item");
+    }
+    let middle = items.start.midpoint(items.end);
+    let (mut low, mut high) = (None, None);
+    join(&mut || low = Some(reduce(items.start..middle, batch, value, combine)), &mut || {
+        high = Some(reduce(middle..items.end, batch, value, combine));
+    });
+    low.into_iter().chain(high).reduce(combine).expect("both halves have run")
+}
+
+#[inline(never)]
+fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    rayon::join(first, second);
+}

@@ -1,0 +1,263 @@
+//! The columns of the diagnostics.
+
+use std::{array::from_fn, f64::consts::TAU};
+
+use fearless_simd::{Simd, dispatch, prelude::*};
+use glam::IVec3;
+use rustfft::num_complex::Complex64;
+
+use crate::{
+    case::{spec::Spec, start::GridStart},
+    column::Column,
+    error::{Fault, require},
+    numerics::{
+        arithmetic::real::{Real, Vector, level},
+        grid::{
+            Grid, Layout,
+            differences::{REACH, View, lane_sums, lanes_in, masked},
+            peak::summit,
+        },
+    },
+    solver::{
+        shared::{
+            integrals::{Columns, Integrals},
+            norms::Norms,
+            periodic::{Period, Slice},
+        },
+        vic::{Vic, flow::Flow, transport::lane_numbers},
+    },
+};
+
+/// A resolved peak is never so far above its nearest node that the node has less than this fraction of it.
+const NEAR_PEAK: f64 = 0.85;
+
+/// How to split the energy of a 3-D flow that is periodic along x.
+pub(crate) struct Streamwise {
+    /// The Fourier modes to report, each by its number of waves in a period.
+    modes: Vec<u64>,
+    /// The number of evenly spaced cross-sections to report.
+    planes: usize,
+}
+
+impl Streamwise {
+    pub fn new<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Option<Self>, Fault> {
+        if D == 2 || start.periods[0].is_none() {
+            return Ok(None);
+        }
+        let (modes, planes, nodes) =
+            (spec.output.modes.clone(), spec.output.planes as usize, start.nodes()[0]);
+        let too_few = || format!("needs more than the {nodes} nodes along x");
+        require(modes.iter().all(|&mode| 2.0 * (mode as f64) < nodes), "output.modes", too_few)?;
+        require(planes as f64 <= nodes, "output.planes", too_few)?;
+        Ok(Some(Self { modes, planes }))
+    }
+}
+
+/// Integrals over the flow. Those of a plane flow have zeros for z and for the other components of ω.
+struct Moments {
+    /// ∫ xₐ ω꜀, by a and then c.
+    first: [[f64; 3]; 3],
+    /// ∫ xₐ ω².
+    squared: [f64; 3],
+    /// In a plane ∫r²ω; in space ∫u·ω, ∫(∇·ω)² and ∫|∇ω|².
+    others: [f64; 3],
+}
+
+impl<T: Real, const D: usize> Vic<T, D> {
+    pub(crate) fn measure(&self) -> Columns {
+        let (flow, norms, Moments { first, squared, others }) = (&self.flow, self.norms, self.flow.moments());
+        let mut integrals = Integrals {
+            periodic: &flow.grid().axes.map(|axis| axis.periodic),
+            // The peak at a wall is no smooth maximum, so there it is that on a node.
+            norms: Norms {
+                peak: if self.walls.is_empty() { flow.peak(norms.peak) } else { norms.peak },
+                ..norms
+            },
+            first,
+            centroid: squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE)),
+            second_or_helicity: others[0],
+            divergence: (others[1] / others[2].max(f64::MIN_POSITIVE)).sqrt(),
+            viscosities: (!self.walls.has_bodies).then_some([self.viscosity, self.effective_viscosity]),
+        };
+        for (a, axis) in flow.grid().axes.iter().enumerate().filter(|(_, axis)| axis.periodic) {
+            let period = Period { axis: a, start: axis.origin, length: axis.length(), spacing: axis.spacing };
+            integrals.centre(period, &flow.slices(a), flow.ranks());
+        }
+        let mut columns = integrals.columns();
+        self.walls.list.iter().for_each(|wall| columns.extend(wall.columns()));
+        if let Some(Streamwise { modes, planes }) = self.streamwise.as_ref().filter(|_| D == 3) {
+            columns.push((Column::MeanFlowEnergy, flow.mode_energy(0)));
+            for &mode in modes {
+                columns.push((Column::EnergyMode { mode }, flow.mode_energy(mode)));
+            }
+            for plane in 0..*planes {
+                let node = flow.grid().axes[0].first + (plane * flow.grid().axes[0].len / planes) as i64;
+                columns.push((Column::TransverseEnergy { plane }, flow.transverse_energy(node)));
+            }
+        }
+        columns
+    }
+}
+
+impl<T: Real, const D: usize> Flow<T, D> {
+    /// The largest |ω| at or between the nodes, given the largest at them.
+    fn peak(&self, on_node: f64) -> f64 {
+        let of_patch = self.vorticity.views().map(|vorticity| {
+            let Layout { pitch, strides, .. } = vorticity.layout;
+            let square = |at: usize| {
+                (0..Grid::<D>::CURL).map(|c| vorticity.field[at + c * pitch].wide().powi(2)).sum::<f64>()
+            };
+            let is_highest = |&at: &usize| {
+                let here = square(at);
+                // Along a tube the nodes may be level, so it is enough to be highest across it.
+                let is_crest = |&&stride: &&usize| here >= square(at - stride).max(square(at + stride));
+                here > (NEAR_PEAK * on_node).powi(2) && strides.iter().filter(is_crest).count() >= 2
+            };
+            let top = |at: usize| {
+                let shift = |node: IVec3| (0..D).map(|a| node[a] as isize * strides[a] as isize).sum();
+                summit(D, &|node| square(at.wrapping_add_signed(shift(node))).sqrt())
+            };
+            let of_row = |start: [usize; D]| {
+                let (first, inner) = (vorticity.layout.index(start), vorticity.grid.inner(start, REACH));
+                (first + inner.start..first + inner.end).filter(is_highest).map(top).fold(on_node, f64::max)
+            };
+            vorticity.grid.reduce_rows(&of_row, &f64::max)
+        });
+        self.ranks().max([of_patch.fold(on_node, f64::max)])[0]
+    }
+
+    /// The integrals over each of this rank's layers of nodes across an axis.
+    fn slices(&self, axis: usize) -> Vec<Slice> {
+        let (block, volume) = (&self.patches.blocks.own.axes[axis], self.grid().cell_volume());
+        let mut slices: Vec<_> =
+            (0..block.len).map(|i| Slice { position: block.local_position(i), ..Slice::default() }).collect();
+        for vorticity in self.vorticity.views() {
+            let (grid, slices) =
+                (&vorticity.grid, &mut slices[(vorticity.grid.axes[axis].first - block.first) as usize..]);
+            for start in (0..grid.rows()).map(|row| grid.row_start(row)) {
+                for c in 0..Grid::<D>::CURL {
+                    for (i, omega) in vorticity.from(start, c)[..grid.axes[0].len].iter().enumerate() {
+                        let slice = &mut slices[if axis == 0 { i } else { start[axis] }];
+                        slice.square += volume * omega.wide().powi(2);
+                        slice.total[c] += volume * omega.wide();
+                    }
+                }
+            }
+        }
+        slices
+    }
+
+    fn moments(&self) -> Moments {
+        let add = |a: [f64; 15], b: [f64; 15]| from_fn(|n| a[n] + b[n]);
+        let of_patch = self.vorticity.views().zip(self.velocity.views()).map(|(vorticity, velocity)| {
+            let of_row = |start: [usize; D]| {
+                let sums = dispatch!(level(), simd => row_sums(simd, [&vorticity, &velocity], start));
+                row_moments(
+                    &sums,
+                    &self.position(vorticity.grid.lattice_node(start)),
+                    self.grid().axes[0].spacing,
+                )
+            };
+            vorticity.grid.reduce_rows(&of_row, &add)
+        });
+        let sums = self.ranks().sum(of_patch.reduce(add).expect("a rank has a patch"));
+        let sums = sums.map(|sum| sum * self.grid().cell_volume());
+        let triples = sums.as_chunks().0;
+        Moments { first: [triples[0], triples[1], triples[2]], squared: triples[3], others: triples[4] }
+    }
+
+    /// The part of the energy in a Fourier mode along x (Chatelain 2008 eq 20).
+    ///
+    /// It is taken from ψ·ω, which counts the flow beyond the grid too.
+    fn mode_energy(&self, mode: u64) -> f64 {
+        let (block, len) = (&self.patches.blocks.own, self.grid().axes[0].len);
+        let wave: Vec<_> =
+            (0..len).map(|i| Complex64::cis(TAU * mode as f64 * i as f64 / len as f64)).collect();
+        let of_row = |start: [usize; D]| -> f64 {
+            let node = block.lattice_node(start);
+            let product = |c: usize| {
+                let [stream, vorticity] = [&self.stream, &self.vorticity].map(|field| {
+                    field.row(node, c).enumerate().map(|(i, value)| wave[i] * value.wide()).sum::<Complex64>()
+                });
+                (stream * vorticity.conj()).re
+            };
+            (0..D).filter(|&c| self.vorticity.row(node, c).any(|omega| !omega.is_zero())).map(product).sum()
+        };
+        let [sum] = self.ranks().sum([block.reduce_rows(&of_row, &|a, b| a + b)]);
+        sum * block.cell_volume() / len as f64 * if mode == 0 { 0.5 } else { 1.0 }
+    }
+
+    /// ½∫(v² + w²) over the cross-section at a lattice node along x (Chatelain 2008 figure 8).
+    ///
+    /// By parts it is ½∫(ψₓωₓ + w ∂ψy/∂x - v ∂ψz/∂x), of which only the waves' share is cut off at the grid's edge.
+    fn transverse_energy(&self, x: i64) -> f64 {
+        let mut sum = 0.0;
+        for (n, patch) in
+            self.patches.own.iter().enumerate().filter(|(_, patch)| patch.grid.axes[0].nodes().contains(&x))
+        {
+            let [vorticity, stream, velocity] =
+                [&self.vorticity, &self.stream, &self.velocity].map(|field| field.patch(n));
+            let of_row = |mut node: [usize; D]| {
+                let is_under_ground =
+                    self.boundaries.ground.is_some() && patch.grid.lattice_node(node)[D - 1] < 0;
+                if is_under_ground || patch.grid.inner(node, REACH).is_empty() {
+                    return 0.0;
+                }
+                node[0] = (x - patch.grid.axes[0].first) as usize;
+                let value = |view: &View<'_, T, D>, c: usize| view.from(node, c)[0].wide();
+                value(&stream, 0) * value(&vorticity, 0) + value(&velocity, 2) * stream.slope_at(node, 1, 0)
+                    - value(&velocity, 1) * stream.slope_at(node, 2, 0)
+            };
+            sum += patch.grid.reduce_rows(&of_row, &|a, b| a + b);
+        }
+        0.5 * self.ranks().sum([sum])[0] * self.grid().cell_volume() / self.grid().axes[0].spacing
+    }
+}
+
+/// A row's terms of the [`Moments`], from its [`row_sums`], the position of its first node and the spacing `h` along it.
+fn row_moments(sums: &[f64; 11], point: &[f64], h: f64) -> [f64; 15] {
+    let weighted = |a: usize, n: usize| {
+        point.get(a).map_or(0.0, |x| x * sums[n]) + if a == 0 { h * sums[4 + n] } else { 0.0 }
+    };
+    from_fn(|n| match n {
+        0..9 => weighted(n / 3, n % 3),
+        9..12 => weighted(n - 9, 3),
+        12 if point.len() == 2 => {
+            point[0] * (weighted(0, 0) + h * sums[4]) + h * h * sums[8] + point[1] * weighted(1, 0)
+        }
+        _ => sums[n - 4],
+    })
+}
+
+/// Σω by component and Σω²; the same times the node's number i; and Σi²ω in a plane, or [`Moments::others`] in space.
+#[inline(always)]
+fn row_sums<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    [vorticity, velocity]: [&View<'_, T, D>; 2],
+    start: [usize; D],
+) -> [f64; 11] {
+    let (zero, nodes) = (Vector::<T, S>::splat(simd, T::zero()), 0..vorticity.grid.axes[0].len);
+    let (vorticity, velocity) = (vorticity.row(simd, start), velocity.row(simd, start));
+    let mut sums = [zero; 11];
+    for i in nodes.clone().step_by(Vector::<T, S>::LEN) {
+        let (lanes, number) = (lanes_in::<T, S>(&nodes, i), lane_numbers::<T, S>(simd, 0) + T::of(i as f64));
+        let (mut square, mut gradient) = (zero, zero);
+        for c in 0..Grid::<D>::CURL {
+            let omega = masked::<T, S>(simd, lanes, vorticity.value(c, i));
+            square += omega * omega;
+            sums[c] += omega;
+            sums[4 + c] += omega * number;
+            sums[8] += omega * if D == 2 { number * number } else { velocity.value(c, i) };
+            for a in 0..if D == 2 { 0 } else { D } {
+                gradient += vorticity.derivative(c, i, a) * vorticity.derivative(c, i, a);
+            }
+        }
+        sums[3] += square;
+        sums[7] += square * number;
+        if D == 3 {
+            sums[9] += masked::<T, S>(simd, lanes, vorticity.divergence(i) * vorticity.divergence(i));
+            sums[10] += masked::<T, S>(simd, lanes, gradient);
+        }
+    }
+    lane_sums::<T, S, 11>(sums)
+}

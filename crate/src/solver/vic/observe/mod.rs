@@ -1,0 +1,9 @@
+//! What the solver measures and shows of its flow. Nothing here changes it.
+
+mod diagnostics;
+mod norms;
+mod sampler;
+mod view;
+mod warnings;
+
+pub(super) use self::{diagnostics::Streamwise, sampler::Sampler};

@@ -1,0 +1,91 @@
+//! The right-hand side of the vorticity equation (Chatelain 2008 eq 1 and 5):
+//!
+//! Dω/Dt = (ω·∇)u + ν∇²ω + further terms.
+//!
+//! A further term is a file with a [`Term`], and a line in [`Terms::new`].
+
+mod hyperviscosity;
+mod smagorinsky;
+mod stretching;
+
+use self::{hyperviscosity::Hyperviscosity, smagorinsky::Smagorinsky, stretching::StretchingAndDiffusion};
+use super::{flow::Flow, walls::Walls};
+use crate::{
+    case::{setup::Setup, spec::Subgrid},
+    numerics::{
+        arithmetic::real::Real,
+        grid::{Field, Grid, differences::View},
+        stepping::runge_kutta::Stage,
+    },
+};
+
+/// The flow on one patch, with its ghosts.
+struct PatchFlow<'a, T, const D: usize> {
+    /// The number of the patch, by which a term finds it in a field of its own.
+    patch: usize,
+    vorticity: View<'a, T, D>,
+    velocity: View<'a, T, D>,
+}
+
+/// A part of Dω/Dt. Every term is added to a row while that is in the cache, so a term costs no pass over memory.
+trait Term<T, const D: usize>: Send + Sync {
+    /// Finds any fields of its own, before the rows of a stage.
+    fn prepare(&mut self, _flow: &Flow<T, D>) {}
+
+    /// Adds the term to the stored row of `rates` whose first node is `start`.
+    fn add_to_row(&self, flow: &PatchFlow<'_, T, D>, start: [usize; D], rates: &mut [T]);
+
+    /// A bound on the rate at which the term damps the finest ripple, given one on the norm of the velocity gradient.
+    fn damping_rate(&self, strain: f64) -> f64;
+}
+
+pub(super) struct Terms<T, const D: usize> {
+    first: StretchingAndDiffusion<T, D>,
+    further: Vec<Box<dyn Term<T, D>>>,
+    pub has_subgrid_model: bool,
+}
+
+impl<T: Real, const D: usize> Terms<T, D> {
+    /// The terms of a case, for any grid with the spacing of this one.
+    pub fn new(setup: &Setup, grid: &Grid<D>) -> Self {
+        let (subgrid, mut further) = (setup.spec.subgrid(), Vec::<Box<dyn Term<T, D>>>::new());
+        if subgrid.hyperviscosity > 0.0 {
+            further.push(Box::new(Hyperviscosity(subgrid.hyperviscosity)));
+        }
+        if subgrid.smagorinsky > 0.0 {
+            further.push(Box::new(Smagorinsky::new(subgrid.smagorinsky, grid)));
+        }
+        Self {
+            first: StretchingAndDiffusion::new(setup.viscosity, grid),
+            further,
+            has_subgrid_model: subgrid != Subgrid::default(),
+        }
+    }
+
+    /// Dω/Dt at every node and ghost. It takes the memory of the stream function, which a stage no longer needs.
+    pub fn rates(&mut self, stage: Stage, flow: &mut Flow<T, D>, walls: &mut Walls<T, D>) -> Field<T, D> {
+        let mut rates = Field::in_buffer(flow.stream.release(), &flow.patches, Grid::<D>::CURL);
+        flow.with_images(|flow| {
+            self.further.iter_mut().for_each(|term| term.prepare(flow));
+            rates.for_each_patch(|patch, grid, values| {
+                let flow = PatchFlow {
+                    patch,
+                    vorticity: flow.vorticity.patch(patch),
+                    velocity: flow.velocity.patch(patch),
+                };
+                grid.for_each_row(values, Grid::<D>::CURL, &|start, row| {
+                    self.first.write_row(&flow, start, row);
+                    self.further.iter().for_each(|term| term.add_to_row(&flow, start, row));
+                });
+            });
+            walls.add_rates(stage, flow, &mut rates);
+        });
+        rates.fill_ghosts();
+        rates
+    }
+
+    /// The sum of every [`Term::damping_rate`], which limits the time step.
+    pub fn damping_rate(&self, strain: f64) -> f64 {
+        self.further.iter().fold(self.first.damping_rate, |sum, term| sum + term.damping_rate(strain))
+    }
+}

@@ -1,0 +1,141 @@
+//! From the vorticity to the velocity, and the projection that keeps the vorticity solenoidal.
+
+use fearless_simd::{Simd, dispatch, prelude::*};
+
+use super::flow::{Flow, Scratch};
+use crate::numerics::{
+    arithmetic::real::{Real, Vector, level, load, store},
+    grid::{
+        Field, GHOSTS, Grid,
+        differences::{View, lanes_in, masked},
+    },
+    poisson::PoissonSolver,
+};
+
+/// The sign of the image of each component of the vorticity in a ground, which no flow may cross.
+const IMAGE_PARITIES: [f64; 3] = [-1.0, -1.0, 1.0];
+
+pub(super) struct VelocitySolver<T, const D: usize> {
+    poisson: Box<dyn PoissonSolver<T, D>>,
+    /// The Poisson solver works in the memory of the velocity, which is out of date at that time.
+    work: Scratch<T>,
+}
+
+impl<T: Real, const D: usize> VelocitySolver<T, D> {
+    pub fn new(poisson: Box<dyn PoissonSolver<T, D>>) -> Self {
+        Self { poisson, work: Scratch::default() }
+    }
+
+    /// Finds the stream function and the velocity from the vorticity (Chatelain 2008 eq 6).
+    pub fn solve(&mut self, flow: &mut Flow<T, D>) {
+        self.solve_stream(flow);
+        flow.velocity = Field::in_buffer(self.take_work(flow), &flow.patches, D);
+        flow.velocity.compute_rows(
+            &flow.stream,
+            &|stream, start, row| dispatch!(level(), simd => curl(simd, stream, start, row)),
+        );
+        if let Some(ground) = &flow.boundaries.ground {
+            ground.complete_velocity(&mut flow.velocity, flow.time);
+        }
+        flow.velocity.fill_ghosts();
+    }
+
+    /// Finds the stream function alone, and leaves the velocity unknown.
+    pub fn solve_stream(&mut self, flow: &mut Flow<T, D>) {
+        let (mut work, mut stream) = self.prepare(flow);
+        self.poisson.solve(Some(&flow.vorticity), &mut stream, &IMAGE_PARITIES[..Grid::<D>::CURL], &mut work);
+        stream.fill_ghosts();
+        flow.stream = stream;
+        self.work.give(work);
+    }
+
+    /// Takes the divergence out of a 3-D vorticity (Chatelain 2008 eq 11; Winckelmans 2005 section 3.2).
+    ///
+    /// Nodes without vorticity stay so: the correction has a faint tail that would make an open grid grow without end.
+    pub fn project(&mut self, flow: &mut Flow<T, D>) {
+        if D == 2 {
+            return;
+        }
+        let (mut work, mut potential) = self.prepare(flow);
+        flow.with_images(|flow| {
+            potential.compute_rows(&flow.vorticity, &|vorticity, start, row| {
+                dispatch!(level(), simd => divergence(simd, vorticity, start, row));
+            });
+        });
+        // The divergence continues under a ground as the vorticity along the ground does.
+        let parity = flow.boundaries.ground.map_or(1.0, |ground| ground.parity());
+        self.poisson.solve(None, &mut potential, &[parity], &mut work);
+        potential.fill_ghosts();
+        flow.vorticity.compute_rows(&potential, &|potential, start, row| {
+            dispatch!(level(), simd => add_gradient(simd, potential, start, row));
+        });
+        flow.scratch.give(potential.release());
+        self.work.give(work);
+    }
+
+    /// Releases the flow's velocity and stream function. Their memory is returned, as working space and as a solution.
+    fn prepare(&mut self, flow: &mut Flow<T, D>) -> (Vec<T>, Field<T, D>) {
+        flow.vorticity.fill_ghosts();
+        flow.scratch.give(flow.stream.release());
+        (self.take_work(flow), flow.scratch.take_field(&flow.patches))
+    }
+
+    fn take_work(&mut self, flow: &mut Flow<T, D>) -> Vec<T> {
+        self.work.give(flow.velocity.release());
+        let len = self.poisson.work_len(&flow.patches).max(flow.patches.stored(D));
+        self.work.take(len)
+    }
+}
+
+#[inline(always)]
+fn curl<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    stream: &View<'_, T, D>,
+    start: [usize; D],
+    out: &mut [T],
+) {
+    let (row, pitch) = (stream.row(simd, start), stream.layout.pitch);
+    for i in (0..stream.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
+        for c in 0..D {
+            store(row.curl(c, i), out, c * pitch + GHOSTS + i);
+        }
+    }
+}
+
+#[inline(always)]
+fn divergence<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    field: &View<'_, T, D>,
+    start: [usize; D],
+    out: &mut [T],
+) {
+    let row = field.row(simd, start);
+    for i in (0..field.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
+        store(row.divergence(i), out, GHOSTS + i);
+    }
+}
+
+/// Adds the gradient of the potential's first component to the nodes of `out` that are not zero.
+#[inline(always)]
+fn add_gradient<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    potential: &View<'_, T, D>,
+    start: [usize; D],
+    out: &mut [T],
+) {
+    let (row, pitch) = (potential.row(simd, start), potential.layout.pitch);
+    let nodes = 0..potential.grid.axes[0].len;
+    for i in nodes.clone().step_by(Vector::<T, S>::LEN) {
+        let mut occupied = 0;
+        for c in 0..D {
+            let omega: Vector<T, S> = load(simd, out, c * pitch + GHOSTS + i);
+            occupied |= omega.abs().simd_gt(T::zero()).to_bitmask();
+        }
+        for c in 0..D {
+            let omega: Vector<T, S> = load(simd, out, c * pitch + GHOSTS + i);
+            let change =
+                masked::<T, S>(simd, occupied & lanes_in::<T, S>(&nodes, i), row.derivative(0, i, c));
+            store(omega + change, out, c * pitch + GHOSTS + i);
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Couples the grid to [`Bodies`], which act on the vorticity at the layer of nodes round their surfaces.
+
+use std::array::from_fn;
+
+use glam::{DVec3, I64Vec3};
+
+use super::NoSlipWall;
+use crate::{
+    case::spec::padded,
+    formats::container::{CheckpointError, Reader, Writer},
+    numerics::{
+        arithmetic::real::Real,
+        grid::{Field, GHOSTS, Grid, IndexBox},
+        stepping::runge_kutta::Stage,
+        summation::Accuracy,
+    },
+    solver::{
+        Columns, StepError, Wall,
+        bodies::{Bodies, Shedding},
+        vic::{flow::Flow, observe::Sampler, velocity::VelocitySolver},
+    },
+};
+
+/// Distances from a body, in cells. Differences straddle its wall up to the first, and are clear of it from the second.
+const STAIRCASE: [f64; 2] = [2.0, 4.0];
+
+pub(super) struct ImmersedBodies {
+    bodies: Bodies,
+    shedding: Shedding,
+    /// The impulse that the bodies have added to the flow so far in this step, and its Runge-Kutta register.
+    body_impulse: DVec3,
+    register: DVec3,
+    /// The vorticity that cancelled the slip at the end of this step.
+    sheet: Vec<DVec3>,
+}
+
+fn narrowed<const D: usize>(node: I64Vec3) -> [i64; D] {
+    from_fn(|a| node[a])
+}
+
+fn widened<const D: usize>(node: [i64; D]) -> I64Vec3 {
+    from_fn(|a| node.get(a).copied().unwrap_or(0)).into()
+}
+
+impl ImmersedBodies {
+    pub fn new(bodies: Bodies) -> Self {
+        Self {
+            bodies,
+            shedding: Shedding::default(),
+            body_impulse: DVec3::ZERO,
+            register: DVec3::ZERO,
+            sheet: Vec::new(),
+        }
+    }
+
+    /// The values of a vorticity or of its rate at the nodes of the layer. In a plane they lie along z.
+    fn read<T: Real, const D: usize>(&self, field: &Field<T, D>) -> Vec<DVec3> {
+        let mut cursor = field.cursor();
+        let value = |place| {
+            let mut value = DVec3::ZERO;
+            (0..Grid::<D>::CURL).for_each(|c| value[c + 3 - Grid::<D>::CURL] = field.at(place, c).wide());
+            value
+        };
+        self.bodies.layer.nodes.iter().map(|node| cursor.place(narrowed(node.at))).map(value).collect()
+    }
+
+    fn write<T: Real, const D: usize>(&self, field: &mut Field<T, D>, values: &[DVec3]) {
+        let mut cursor = field.cursor();
+        for (node, value) in self.bodies.layer.nodes.iter().zip(values) {
+            let place = cursor.place(narrowed(node.at));
+            (0..Grid::<D>::CURL)
+                .for_each(|c| *field.at_mut(place, c) = T::of(value[c + 3 - Grid::<D>::CURL]));
+        }
+    }
+
+    /// Turns (ω·∇)u into ∇·(ωu) next to the walls, where the lattice's steps give ω a divergence.
+    ///
+    /// The plain form makes vorticity of that divergence, which shows as a force and grows where viscosity is weak.
+    fn conserve_stretching<T: Real, const D: usize>(&self, flow: &Flow<T, D>, rates: &mut [DVec3]) {
+        let (views, mut cursor) =
+            (flow.vorticity.views().zip(flow.velocity.views()), flow.vorticity.cursor());
+        let views: Vec<_> = views.collect();
+        let nodes = rates.iter_mut().zip(&self.bodies.layer.nodes);
+        for (rate, node) in nodes.filter(|(_, node)| node.distance < STAIRCASE[1]) {
+            let (patch, at) = cursor.find(narrowed(node.at));
+            let (vorticity, velocity) = &views[patch];
+            let divergence: f64 = (0..D).map(|a| vorticity.slope_at(at, a, a)).sum();
+            let velocity: [f64; D] =
+                from_fn(|c| velocity.from(at, c)[0].wide() + flow.boundaries.advection_velocity[c]);
+            let weight = ((STAIRCASE[1] - node.distance) / (STAIRCASE[1] - STAIRCASE[0])).min(1.0);
+            *rate += weight * divergence * DVec3::from(padded(&velocity));
+        }
+    }
+
+    /// Fades the wake towards the outflow, as the stream carries it on for a time `dt`.
+    fn fade_wake<T: Real, const D: usize>(&self, flow: &mut Flow<T, D>, dt: f64) {
+        let Some(face) = self.bodies.outflow() else { return };
+        let kept = self.bodies.fading(&face, dt * flow.boundaries.advection_velocity[face.axis]);
+        let axis = flow.grid().axes[face.axis];
+        let factors: Vec<_> = axis.nodes().map(|node| kept(axis.position(node))).collect();
+        scale(&mut flow.vorticity, |node| factors[(node[face.axis] - axis.first) as usize]);
+    }
+}
+
+/// Multiplies a vorticity by a factor at each lattice node.
+fn scale<T: Real, const D: usize>(vorticity: &mut Field<T, D>, factor: impl Fn([i64; D]) -> f64 + Sync) {
+    vorticity.for_each_patch(|_, grid, values| {
+        grid.for_each_row(values, Grid::<D>::CURL, &|start, row| {
+            let (mut node, pitch) = (grid.lattice_node(start), grid.extent(0));
+            for i in 0..grid.axes[0].len {
+                let factor = T::of(factor(node));
+                (0..Grid::<D>::CURL).for_each(|c| row[c * pitch + GHOSTS + i] *= factor);
+                node[0] += 1;
+            }
+        });
+    });
+}
+
+impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
+    fn solid_region(&self) -> IndexBox<D> {
+        let [low, high] = self.bodies.layer.corners().map(narrowed);
+        IndexBox { low, high }
+    }
+
+    fn add_rates(&mut self, stage: Stage, flow: &Flow<T, D>, rates: &mut Field<T, D>) {
+        let changes = self.bodies.diffusion(&self.read(&flow.vorticity), &self.shedding.flux);
+        let mut values = self.read(rates);
+        values.iter_mut().zip(&changes).for_each(|(rate, change)| *rate += change);
+        if D == 3 {
+            self.conserve_stretching(flow, &mut values);
+        }
+        self.write(rates, &values);
+        if stage.is_first {
+            self.register = DVec3::ZERO;
+        }
+        self.body_impulse = stage.advance(&mut self.register, self.bodies.impulse(&changes));
+    }
+
+    fn clear_solids(&mut self, _: Stage, flow: &mut Flow<T, D>) {
+        let mut values = self.read(&flow.vorticity);
+        let before = self.bodies.impulse(&values);
+        self.bodies.return_to_fluid(&mut values);
+        // An earlier stage's deposit is not kept, and neither is this sum: the next stage starts it afresh.
+        self.body_impulse += self.bodies.impulse(&values) - before;
+        self.write(&mut flow.vorticity, &values);
+    }
+
+    /// The sheet closes the vortex lines in the layer, and would take a change there for a force.
+    fn shield(&self, flow: &mut Flow<T, D>, project: &mut dyn FnMut(&mut Flow<T, D>)) {
+        let before = self.read(&flow.vorticity);
+        project(flow);
+        self.erase_solids(flow);
+        self.write(&mut flow.vorticity, &before);
+    }
+
+    fn apply_no_slip(
+        &mut self,
+        dt: f64,
+        flow: &mut Flow<T, D>,
+        poisson: &mut VelocitySolver<T, D>,
+    ) -> Result<(), StepError> {
+        self.fade_wake(flow, dt);
+        let mut values = self.read(&flow.vorticity);
+        let before = self.bodies.impulse(&values);
+        self.bodies.regularize(&mut values, dt);
+
+        // The grid gives the panels the velocity of the far vorticity, and the bodies add that of the near.
+        self.write(&mut flow.vorticity, &self.bodies.far_part(&values));
+        poisson.solve(flow);
+        let advection = DVec3::from(padded(&flow.boundaries.advection_velocity));
+        let centres: Vec<[f64; D]> =
+            self.bodies.panel_centres().iter().map(|centre| from_fn(|a| centre[a])).collect();
+        let far = Sampler::new(flow).velocities(&centres, Accuracy::Probe);
+        let far = far.iter().map(|velocity| DVec3::from(padded(velocity)) + advection).collect();
+
+        self.sheet = self.bodies.cancel_slip(&mut values, far)?;
+        self.body_impulse += self.bodies.impulse(&values) - before;
+        self.write(&mut flow.vorticity, &values);
+        Ok(())
+    }
+
+    fn finish_step(&mut self, dt: f64, stable_dt: f64) {
+        let sheet = std::mem::take(&mut self.sheet);
+        self.shedding = self.bodies.after_step(&self.shedding, &sheet, self.body_impulse, dt, stable_dt);
+    }
+
+    fn erase_solids(&self, flow: &mut Flow<T, D>) {
+        scale(&mut flow.vorticity, |node| f64::from(!self.bodies.layer.is_solid(widened(node))));
+    }
+
+    fn is_beside(&self, node: [i64; D]) -> bool {
+        self.bodies.layer.slot(widened(node)).is_some()
+    }
+
+    fn is_unresolved(&self, flow: &Flow<T, D>, steps: u64) -> bool {
+        self.bodies.is_unresolved(&self.read(&flow.vorticity), steps)
+    }
+
+    fn shear(&self, flow: &Flow<T, D>) -> Vec<Wall> {
+        self.bodies.walls(&self.read(&flow.vorticity))
+    }
+
+    fn columns(&self) -> Columns {
+        self.bodies.columns(&self.shedding)
+    }
+
+    fn save(&self, checkpoint: &mut Writer<'_>) {
+        self.shedding.save(checkpoint);
+    }
+
+    fn restore(&mut self, checkpoint: &mut Reader<'_>) -> Result<(), CheckpointError> {
+        self.shedding = Shedding::restore(checkpoint)?;
+        Ok(())
+    }
+}
