@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The public error, and the errors that every layer shares.
 
 use std::fmt::Display;
 
@@ -21,10 +21,10 @@ pub enum Error {
 /// What is wrong with one key of a case. The case adds the file and the line.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Fault {
-    /// Such as `vorticity.0.core.radius`.
+    /// The key's path, such as `vorticity.0.core.radius`.
     pub path: String,
     pub cause: String,
-    /// The names that would have been taken in place of an unknown one.
+    /// The valid names, if the fault is an unknown name.
     pub choices: &'static [&'static str],
 }
 
@@ -103,7 +103,7 @@ pub(crate) fn require<C: Display>(holds: bool, path: &str, cause: impl FnOnce() 
     if holds { Ok(()) } else { Err(Fault::new(path, cause())) }
 }
 
-/// A fault at `path` unless so many bytes are at hand. `subject` ends in its verb, as in "the blobs need".
+/// Fails at `path` unless the `needed` bytes are at hand. `subject` ends in its verb, as in "the blobs need".
 pub(crate) fn require_memory(path: &str, subject: &str, needed: f64, at_hand: f64) -> Result<(), Fault> {
     MemoryShortage::check(needed, at_hand)
         .map_err(|shortage| Fault::new(path, format!("{subject} {shortage}")))
@@ -115,7 +115,7 @@ pub(crate) fn positive(path: &str, value: f64) -> Result<(), Fault> {
 
 /// Advice for a name that is none of `known`.
 pub(crate) fn suggest(name: &str, known: &[&str]) -> String {
-    // The comparison takes the product of the two lengths in time and in memory.
+    // A long name is cut, since the comparison's time and memory grow with the product of the two lengths.
     let name = name.chars().take(100).collect::<String>().to_lowercase();
     let likeness = |other: &str| {
         strsim::normalized_damerau_levenshtein(&name, other).max(strsim::jaro_winkler(&name, other) - 0.3)

@@ -14,10 +14,10 @@ pub(crate) const MAGIC: &[u8; 8] = b"WAKELAB\0";
 /// Format 2 adds to the header the resolution that the run started with, and the tracks of a wake.
 const VERSION: u32 = 2;
 
-/// The bytes that are read or written at once.
+/// The number of bytes that are read or written at once.
 const CHUNK: usize = 1 << 16;
 
-/// Writes as it goes, so that a large grid is not held twice. An error is kept for [`Writer::finish`].
+/// Streams a checkpoint out, so that a large grid is not held twice. Any error is returned by [`Writer::finish`].
 pub(crate) struct Writer<'a> {
     out: &'a mut dyn io::Write,
     pending: Vec<u8>,
@@ -63,10 +63,10 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Reads as it goes, so that a rank can take its part of a file that it could not hold.
+/// Streams a checkpoint in, so that a rank can take its part of a file that it could not hold whole.
 pub(crate) struct Reader<'a> {
     input: Box<dyn Read + 'a>,
-    /// The bytes before the checksum.
+    /// The number of unread bytes before the checksum.
     left: u64,
 }
 
@@ -117,7 +117,7 @@ impl<'a> Reader<'a> {
         Self::stream(io::Cursor::new(bytes))
     }
 
-    /// It goes through the whole input first, for the checksum.
+    /// Verifies the checksum in a first pass over the whole input, and then reads the header.
     pub fn stream<H: DeserializeOwned>(
         mut input: impl Read + Seek + 'a,
     ) -> Result<(H, Self), CheckpointError> {
@@ -154,7 +154,7 @@ impl<'a> Reader<'a> {
         self.left == 0
     }
 
-    /// Of finite numbers.
+    /// Reads an array of finite numbers.
     pub fn array<T: Real>(&mut self) -> Result<Vec<T>, CheckpointError> {
         let (count, width) = self.array_start()?;
         self.values(count, width).and_then(finite)
@@ -165,13 +165,15 @@ impl<'a> Reader<'a> {
         self.array()?.try_into().map_err(|_| Damaged)
     }
 
-    /// Of diagnostics, which have NaN where a column was added after their row.
+    /// Reads an array that may hold NaN, as the diagnostics do where a value is missing.
     pub fn table(&mut self) -> Result<Vec<f64>, CheckpointError> {
         let (count, width) = self.array_start()?;
         self.values(count, width)
     }
 
-    /// Reads an array in runs of `len`, shows each to `visit` with its number and their count, and returns that count.
+    /// Reads an array in runs of `len` numbers, and returns how many runs it has.
+    ///
+    /// `visit` takes the index of a run and the number of runs, and then the run.
     pub fn runs<T: Real>(
         &mut self,
         len: usize,

@@ -8,15 +8,17 @@ use std::io;
 
 use serde::{Serialize, de::DeserializeOwned};
 
+use self::RecordingError::{CutShort, Damaged, WrongChecksum};
 use super::{
     container::{MAGIC as CHECKPOINT_MAGIC, Reader, Writer},
     text::byte_size,
 };
+use crate::Error;
 
 const MAGIC: &[u8; 8] = b"WAKEPLAY";
 const VERSION: u32 = 1;
 
-/// Both are well above what a run writes.
+/// The limits on the file and on its index are well above what a run writes.
 pub(crate) const MAX_FILE_BYTES: u64 = 128_000_000;
 const MAX_INDEX_BYTES: usize = 32_000_000;
 
@@ -26,48 +28,57 @@ pub(crate) struct Contents<'a, H> {
     pub pictures: Vec<&'a [u8]>,
 }
 
-pub(crate) fn damaged() -> String {
-    "the recording is damaged: its contents do not fit together".to_owned()
+/// Why a recording cannot be read.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum RecordingError {
+    #[error("this is not a wakelab recording, or its start is damaged")]
+    WrongMagic,
+    #[error(
+        "this is a checkpoint, which `wakelab run --resume` reads; the recording is `replay.wakelab`, in the same folder"
+    )]
+    IsCheckpoint,
+    #[error("the recording has format {0}, but this wakelab reads format {VERSION}; upgrade it")]
+    UnknownVersion(u32),
+    #[error("larger than the limit of {} for a recording", byte_size(MAX_FILE_BYTES as f64))]
+    TooLarge,
+    #[error("the recording is cut short; copy it again")]
+    CutShort,
+    #[error("the recording is damaged: its checksum does not match; copy it again")]
+    WrongChecksum,
+    #[error("the recording is damaged: its contents do not fit together")]
+    Damaged,
 }
 
-fn cut_short() -> String {
-    "the recording is cut short; copy it again".to_owned()
+impl From<RecordingError> for Error {
+    fn from(error: RecordingError) -> Self {
+        Self::Input(error.to_string())
+    }
 }
 
-fn garbled() -> String {
-    "the recording is damaged: its checksum does not match; copy it again".to_owned()
-}
-
-/// Whether a file is meant as a recording, rightly or not.
-pub(crate) fn is_claimed(name: &str, start: &[u8]) -> bool {
+/// Whether a file's name or first bytes suggest that the user means it as a recording.
+pub(crate) fn looks_like_recording(name: &str, start: &[u8]) -> bool {
     name.to_lowercase().ends_with(".wakelab")
         || start.starts_with(MAGIC)
         || start.starts_with(CHECKPOINT_MAGIC)
 }
 
-/// Refuses what it can from a file's length and first 12 bytes, and returns what follows those.
-pub(crate) fn check_start(start: &[u8], length: u64) -> Result<&[u8], String> {
+/// Checks a file's length and its first 12 bytes, and returns the bytes after those.
+pub(crate) fn check_start(start: &[u8], length: u64) -> Result<&[u8], RecordingError> {
     let Some(rest) = start.strip_prefix(MAGIC) else {
         return Err(if start.starts_with(CHECKPOINT_MAGIC) {
-            "this is a checkpoint, which `wakelab run --resume` reads; the recording is `replay.wakelab`, in the same \
-             folder"
-                .to_owned()
+            RecordingError::IsCheckpoint
         } else if MAGIC.starts_with(start) {
-            cut_short()
+            CutShort
         } else {
-            "this is not a wakelab recording, or its start is damaged".to_owned()
+            RecordingError::WrongMagic
         });
     };
-    let (version, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
+    let (version, rest) = rest.split_first_chunk().ok_or(CutShort)?;
     match u32::from_le_bytes(*version) {
-        0 => Err(damaged()),
-        VERSION if length > MAX_FILE_BYTES => {
-            Err(format!("larger than the limit of {} for a recording", byte_size(MAX_FILE_BYTES as f64)))
-        }
+        0 => Err(Damaged),
+        VERSION if length > MAX_FILE_BYTES => Err(RecordingError::TooLarge),
         VERSION => Ok(rest),
-        later => Err(format!(
-            "the recording has format {later}, but this wakelab reads format {VERSION}; upgrade it"
-        )),
+        later => Err(RecordingError::UnknownVersion(later)),
     }
 }
 
@@ -86,20 +97,20 @@ impl<H: Serialize> Contents<'_, H> {
 }
 
 impl<'a, H: DeserializeOwned> Contents<'a, H> {
-    pub fn read(bytes: &'a [u8]) -> Result<Self, String> {
+    pub fn read(bytes: &'a [u8]) -> Result<Self, RecordingError> {
         let (length, mut rest) =
-            check_start(bytes, bytes.len() as u64)?.split_first_chunk().ok_or_else(cut_short)?;
+            check_start(bytes, bytes.len() as u64)?.split_first_chunk().ok_or(CutShort)?;
         let length = usize::try_from(u64::from_le_bytes(*length)).ok().filter(|&n| n <= MAX_INDEX_BYTES);
-        let index = rest.split_off(..length.ok_or_else(damaged)?).ok_or_else(cut_short)?;
+        let index = rest.split_off(..length.ok_or(Damaged)?).ok_or(CutShort)?;
         // The container's own messages speak of a checkpoint.
-        let (header, mut reader) = Reader::open(index).map_err(|_| garbled())?;
-        let mut array = || reader.table().map_err(|_| damaged());
+        let (header, mut reader) = Reader::open(index).map_err(|_| WrongChecksum)?;
+        let mut array = || reader.table().map_err(|_| Damaged);
         let (table, lengths, checksums) = (array()?, array()?, array()?);
         let picture = |(&length, &checksum): (&f64, &f64)| {
-            let bytes = rest.split_off(..length as usize).ok_or_else(cut_short)?;
-            if f64::from(crc32fast::hash(bytes)) == checksum { Ok(bytes) } else { Err(garbled()) }
+            let bytes = rest.split_off(..length as usize).ok_or(CutShort)?;
+            if f64::from(crc32fast::hash(bytes)) == checksum { Ok(bytes) } else { Err(WrongChecksum) }
         };
         let pictures = lengths.iter().zip(&checksums).map(picture).collect::<Result<_, _>>()?;
-        if rest.is_empty() { Ok(Self { header, table, pictures }) } else { Err(damaged()) }
+        if rest.is_empty() { Ok(Self { header, table, pictures }) } else { Err(Damaged) }
     }
 }

@@ -139,8 +139,8 @@ fn build_solver(setup: &Setup, resources: &Resources, saved: Option<Saved<'_>>) 
         (Start::Volume(start), Settings::VortexInCell(settings)) => {
             vic::build(setup, settings, start, resources, saved)
         }
-        (Start::Plane(start), Settings::Channel(_)) => {
-            channel::build(setup, start, resources.memory, saved.map(|saved| saved.reader))
+        (Start::Plane(start), Settings::Channel(settings)) => {
+            channel::build(setup, settings, start, resources.memory, saved.map(|saved| saved.reader))
         }
         (Start::Plane(start), _) => particles::build(setup, start, resources, saved),
         (Start::Volume(start), _) => particles::build(setup, start, resources, saved),

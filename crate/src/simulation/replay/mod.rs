@@ -16,7 +16,7 @@ pub use self::{
 use super::HandOver;
 use crate::{
     Error,
-    formats::replay::{self, Contents, damaged},
+    formats::replay::{self, Contents, RecordingError},
 };
 
 /// `Recorded` in `web/src/engine/recording.ts`. The file's table is the diagnostics, row by row.
@@ -69,17 +69,18 @@ impl Recording {
 
     /// Whether a file is meant as a recording. If so, it is refused where its first 12 bytes and its length suffice.
     pub fn recognize(name: &str, start: &[u8], length: u64) -> Result<bool, Error> {
-        if !replay::is_claimed(name, start) {
+        if !replay::looks_like_recording(name, start) {
             return Ok(false);
         }
-        replay::check_start(start, length).map(|_| true).map_err(Error::Input)
+        replay::check_start(start, length)?;
+        Ok(true)
     }
 
     /// Checks all but the insides of the pictures, which stay packed.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        let Contents { header, table, pictures } = Contents::<Header>::read(bytes).map_err(Error::Input)?;
+        let Contents { header, table, pictures } = Contents::<Header>::read(bytes)?;
         if pictures.len() != header.snapshots.len() || !header.is_sound(&table) {
-            return Err(Error::Input(damaged()));
+            return Err(RecordingError::Damaged.into());
         }
         Ok(Self { header, table, pictures: pictures.into_iter().map(<[u8]>::to_vec).collect() })
     }
@@ -105,7 +106,7 @@ impl Recording {
             let chapter = self.header.chapter(self.snapshots().get(index)?.stage)?;
             Picture::unpack(&self.pictures[index]).filter(|picture| chapter.view.shows(picture))
         };
-        unpack().ok_or_else(|| Error::Input(damaged()))
+        unpack().ok_or_else(|| RecordingError::Damaged.into())
     }
 }
 

@@ -1,7 +1,7 @@
 //! The force on the bodies in a channel, from the momentum equation on the cell faces just round them.
 //!
-//! Along that contour the total pressure changes by the flux of vorticity, less the growth of circulation. So by
-//! parts the pressure's force is a moment of those two.
+//! Along that contour the total pressure changes by the flux of vorticity, minus the growth of circulation.
+//! Integration by parts then gives the pressure force as a moment of those two terms.
 //!
 //! Next to a wall the particles do not carry quite the flux that differences give. The wall makes up for that, so the
 //! vorticity that differences cannot account for there counts as the wall's.
@@ -12,23 +12,24 @@ use glam::DVec2;
 
 use super::{Model, flow::Flow, geometry::Geometry};
 
-/// The part of that vorticity that counts, by the steps from a body's rim.
+/// The fraction of that vorticity that counts, in each layer of nodes outwards from a body's boundary nodes.
 const BAND: [f64; 5] = [1.0, 1.0, 0.75, 0.5, 0.25];
 
-/// From the points about which moments are taken.
-pub(super) struct Arms {
-    /// To each rim of a body, by its number.
-    rims: Vec<(usize, DVec2)>,
-    /// To the interior nodes near those, times their weight.
+/// The lever arms from the points about which moments are taken.
+pub(super) struct MomentArms {
+    /// The index of each boundary node of a body, and the arm to it.
+    boundary: Vec<(usize, DVec2)>,
+    /// The interior nodes near a body, each with its arm multiplied by its weight.
     band: Vec<(usize, DVec2)>,
 }
 
-impl Arms {
+impl MomentArms {
     pub fn new(geometry @ Geometry { nodes, interior, .. }: &Geometry) -> Self {
-        let arm =
-            |(n, pivot): (usize, Option<DVec2>)| Some((n, nodes.position(geometry.rims[n].node) - pivot?));
-        let rims: Vec<_> = pivots(geometry).into_iter().enumerate().filter_map(arm).collect();
-        let mut front: Vec<_> = rims.iter().map(|&(n, arm)| (geometry.rims[n].node, arm)).collect();
+        let arm = |(n, pivot): (usize, Option<DVec2>)| {
+            Some((n, nodes.position(geometry.boundary[n].node) - pivot?))
+        };
+        let boundary: Vec<_> = pivots(geometry).into_iter().enumerate().filter_map(arm).collect();
+        let mut front: Vec<_> = boundary.iter().map(|&(n, arm)| (geometry.boundary[n].node, arm)).collect();
         let (mut band, mut seen) = (Vec::new(), BTreeSet::new());
         for weight in BAND {
             let next = front.iter().flat_map(|&(n, arm)| {
@@ -37,16 +38,16 @@ impl Arms {
                     .map(|(other, ..)| (other, arm + nodes.offset(nodes.position(n), nodes.position(other))))
             });
             front = next.filter(|&(n, _)| interior[n] == 1.0 && seen.insert(n)).collect();
-            band.extend(front.iter().map(|&(n, arm)| (n, weight * nodes.share(n) * arm)));
+            band.extend(front.iter().map(|&(n, arm)| (n, weight * nodes.cell_fraction(n) * arm)));
         }
-        Self { rims, band }
+        Self { boundary, band }
     }
 }
 
-/// For each rim, the point about which its moments are taken, if it is a body's.
+/// For each boundary node of a body, the point about which its moments are taken.
 ///
-/// It matters only for bodies that stand on a face: the pressure then counts from its mean at their feet.
-fn pivots(Geometry { nodes, solids, rims, .. }: &Geometry) -> Vec<Option<DVec2>> {
+/// The choice matters only for a body that stands on a face. The pressure is then relative to its mean at the base.
+fn pivots(Geometry { nodes, solids, boundary, .. }: &Geometry) -> Vec<Option<DVec2>> {
     let (reach, mut boxes) = (2.0 * nodes.spacing, Vec::<[DVec2; 2]>::new());
     for solid in solids {
         let [mut min, mut max] = solid.bounds.map(|corner| corner.truncate());
@@ -69,40 +70,42 @@ fn pivots(Geometry { nodes, solids, rims, .. }: &Geometry) -> Vec<Option<DVec2>>
         }
         Some(pivot)
     };
-    rims.iter().map(|rim| pivot(nodes.position(rim.node)).filter(|_| rim.is_body)).collect()
+    boundary.iter().map(|border| pivot(nodes.position(border.node)).filter(|_| border.is_body)).collect()
 }
 
 impl Model {
-    /// Over a step.
+    /// The mean force on the bodies over a step.
     pub fn force(&self, before: &Flow, after: &Flow, dt: f64) -> DVec2 {
         let (nodes, mut force) = (&self.geometry.nodes, DVec2::ZERO);
-        for &(n, arm) in &self.arms.rims {
-            let rim = &self.geometry.rims[n];
-            for link in &rim.links {
+        for &(n, arm) in &self.arms.boundary {
+            let border = &self.geometry.boundary[n];
+            for link in &border.links {
                 let outward = DVec2::AXES[link.axis] * link.direction;
                 let arm = arm + 0.5 * outward * nodes.spacing;
-                let [old, new] = [before, after].map(|flow| rim.circulation(nodes, link, &flow.stream));
-                let head =
-                    0.5 * (self.flux(before, rim, link) + self.flux(after, rim, link)) - (new - old) / dt;
-                let omega = 0.5 * (after.vorticity[rim.node] + after.vorticity[link.node]);
-                let velocity = after.at_node(rim.node).midpoint(after.at_node(link.node));
+                let [old, new] = [before, after].map(|flow| border.circulation(nodes, link, &flow.stream));
+                let total_pressure_rise = 0.5
+                    * (self.flux(before, border, link) + self.flux(after, border, link))
+                    - (new - old) / dt;
+                let omega = 0.5 * (after.vorticity[border.node] + after.vorticity[link.node]);
+                let velocity = after.at_node(border.node).midpoint(after.at_node(link.node));
                 let stress = self.viscosity * omega * outward.perp()
                     + 0.5 * velocity.length_squared() * outward
                     - velocity * velocity.dot(outward);
-                force += rim.share * nodes.spacing[1 - link.axis] * stress - head * arm.perp();
+                force += border.face_fraction * nodes.spacing[1 - link.axis] * stress
+                    - total_pressure_rise * arm.perp();
             }
         }
         for &(n, arm) in &self.arms.band {
             let growth = (after.vorticity[n] - before.vorticity[n]) / dt;
             force += nodes.cell_area()
-                * (growth - 0.5 * (self.plain_rate(before, n) + self.plain_rate(after, n)))
+                * (growth - 0.5 * (self.central_rate(before, n) + self.central_rate(after, n)))
                 * arm.perp();
         }
         force
     }
 
     /// ∂ω/∂t by central differences.
-    fn plain_rate(&self, Flow { vorticity, velocity, .. }: &Flow, n: usize) -> f64 {
+    fn central_rate(&self, Flow { vorticity, velocity, .. }: &Flow, n: usize) -> f64 {
         let nodes = &self.geometry.nodes;
         let term = |(other, axis, direction): (usize, usize, f64)| {
             let spacing = nodes.spacing[axis];

@@ -1,11 +1,11 @@
-//! Which nodes are in the fluid, and how those on its rim stand to the walls.
+//! Which nodes are in the fluid, and where the walls lie relative to those at its edge.
 
 use glam::{DVec2, DVec3, I64Vec3};
 
 use super::{
-    levels::{Inlet, Levels},
+    boundary::BoundaryNode,
+    boundary_stream::{BoundaryStream, Inlet},
     nodes::Nodes,
-    rim::Rim,
 };
 use crate::{
     case::spec::{Boundary, Spec},
@@ -15,15 +15,15 @@ use crate::{
 
 pub(super) struct Geometry {
     pub nodes: Nodes,
-    /// With their images along a periodic axis, after the case's own.
+    /// The case's bodies, followed by their images along a periodic axis.
     pub solids: Vec<Solid>,
     /// 1 at the nodes where the vorticity equation holds, and 0 elsewhere.
     pub interior: Vec<f64>,
-    /// The other nodes that are next to those, in rising order.
-    pub rims: Vec<Rim>,
-    /// The weights of an integral over the fluid.
+    /// The other nodes that have an interior neighbour, in the order of their indices.
+    pub boundary: Vec<BoundaryNode>,
+    /// Each node's weight in an integral over the fluid.
     pub areas: Vec<f64>,
-    pub levels: Levels,
+    pub boundary_stream: BoundaryStream,
 }
 
 impl Geometry {
@@ -33,12 +33,12 @@ impl Geometry {
         let cut =
             Cut::new(&solids, nodes.origin.extend(0.0), nodes.spacing.extend(nodes.spacing.x), size, 2.5);
         let at = |n: usize| {
-            let [i, j] = nodes.place(n);
+            let [i, j] = nodes.indices(n);
             cut.nodes[j * size.x as usize + i]
         };
         let is_covered = |n: usize| at(n).is_solid();
         let touches = |n: usize| {
-            let parts = |(other, axis, step): (usize, usize, f64)| {
+            let is_walled_off = |(other, axis, step): (usize, usize, f64)| {
                 let is_mirrored = nodes
                     .faces
                     .iter()
@@ -47,7 +47,8 @@ impl Geometry {
                     && !at(other).is_on
                     && (at(other).is_inside || at(if step > 0.0 { n } else { other }).is_cut[axis])
             };
-            is_covered(n) || (at(n).distance.is_finite() && nodes.neighbours(n).into_iter().any(parts))
+            is_covered(n)
+                || (at(n).distance.is_finite() && nodes.neighbours(n).into_iter().any(is_walled_off))
         };
         let interior: Vec<_> =
             (0..nodes.count()).map(|n| f64::from(nodes.fixed_face(n).is_none() && !touches(n))).collect();
@@ -56,17 +57,17 @@ impl Geometry {
         let inflows =
             nodes.faces.iter().filter(|face| face.kind == Boundary::Inflow).zip(spec.inflow.iter().cycle());
         let inlets = inflows.map(|(face, inflow)| {
-            let is_clear = |n: usize| !touches(nodes.beside(n, face.axis, 1)) && !is_covered(n);
+            let is_clear = |n: usize| !touches(nodes.shifted(n, face.axis, 1)) && !is_covered(n);
             Inlet::new(&nodes, *face, inflow, &solids, is_clear)
         });
         let inlets = inlets.collect::<Result<Vec<_>, _>>()?;
-        let levels = Levels::new(spec, &nodes, &interior, &inlets)?;
+        let boundary_stream = BoundaryStream::new(spec, &nodes, &interior, &inlets)?;
 
-        let is_rim = |&n: &usize| {
+        let is_boundary = |&n: &usize| {
             interior[n] == 0.0 && nodes.neighbours(n).iter().any(|&(other, ..)| interior[other] == 1.0)
         };
-        let rim = |n: usize| match nodes.fixed_face(n) {
-            Some(face) => Rim::on_face(&nodes, n, face, is_covered(n), &inlets),
+        let border = |n: usize| match nodes.fixed_face(n) {
+            Some(face) => BoundaryNode::on_face(&nodes, n, face, is_covered(n), &inlets),
             None => {
                 let distance = |n: usize| {
                     if is_covered(n) {
@@ -75,7 +76,7 @@ impl Geometry {
                         f64::from(at(n).distance).min(2.5 * nodes.spacing.max_element())
                     }
                 };
-                Rim::by_body(
+                BoundaryNode::by_body(
                     &nodes,
                     n,
                     &interior,
@@ -84,22 +85,23 @@ impl Geometry {
                 )
             }
         };
-        let rims: Vec<_> = (0..nodes.count()).filter(is_rim).map(rim).collect();
+        let boundary: Vec<_> = (0..nodes.count()).filter(is_boundary).map(border).collect();
 
         // The trapezoidal rule with Gregory's correction, since a boundary layer is only a few cells thick.
         let mut areas: Vec<_> =
-            (0..nodes.count()).map(|n| interior[n] * nodes.share(n) * nodes.cell_area()).collect();
-        for rim in &rims {
-            for link in &rim.links {
-                let (area, depth) = (rim.share * nodes.cell_area(), rim.distance / nodes.spacing[link.axis]);
-                areas[rim.node] += area * (5.0 / 12.0 + depth * rim.normal[link.axis].abs());
+            (0..nodes.count()).map(|n| interior[n] * nodes.cell_fraction(n) * nodes.cell_area()).collect();
+        for border in &boundary {
+            for link in &border.links {
+                let (area, depth) =
+                    (border.face_fraction * nodes.cell_area(), border.distance / nodes.spacing[link.axis]);
+                areas[border.node] += area * (5.0 / 12.0 + depth * border.normal[link.axis].abs());
                 areas[link.node] += area / 12.0;
             }
         }
-        Ok(Self { nodes, solids, interior, rims, areas, levels })
+        Ok(Self { nodes, solids, interior, boundary, areas, boundary_stream })
     }
 
-    /// The rims of the bodies that do not reach an inflow.
+    /// The boundary nodes of the bodies that do not reach an inflow.
     pub fn obstacle_nodes(&self) -> Vec<usize> {
         let (nodes, reach) = (&self.nodes, self.nodes.spacing.extend(0.0));
         let is_obstacle = |solid: &&Solid| {
@@ -110,11 +112,16 @@ impl Geometry {
             let mut obstacles = self.solids.iter().filter(is_obstacle);
             obstacles.any(|solid| point.clamp(solid.bounds[0] - reach, solid.bounds[1] + reach) == point)
         };
-        self.rims.iter().filter(|rim| rim.is_body).map(|rim| rim.node).filter(is_on_obstacle).collect()
+        self.boundary
+            .iter()
+            .filter(|border| border.is_body)
+            .map(|border| border.node)
+            .filter(is_on_obstacle)
+            .collect()
     }
 
-    pub fn rim_at(&self, n: usize) -> Option<&Rim> {
-        self.rims.binary_search_by_key(&n, |rim| rim.node).ok().map(|index| &self.rims[index])
+    pub fn boundary_node_at(&self, n: usize) -> Option<&BoundaryNode> {
+        self.boundary.binary_search_by_key(&n, |border| border.node).ok().map(|index| &self.boundary[index])
     }
 
     pub fn is_fluid(&self, n: usize) -> bool {
@@ -137,7 +144,7 @@ fn with_images(nodes: &Nodes, bodies: &[Solid]) -> Vec<Solid> {
     bodies.iter().cloned().chain(images).collect()
 }
 
-/// That of the nearest facet, or the mean of those that meet at the nearest corner.
+/// The normal of the nearest facet, or the mean normal of the facets that meet at the nearest corner.
 fn normal(solid: &Solid, point: DVec2) -> DVec2 {
     let distance = |facet: &Facet| facet.distance(point.extend(0.0));
     let least = solid.facets.iter().map(distance).fold(f64::MAX, f64::min) + 1e-9 * solid.size();

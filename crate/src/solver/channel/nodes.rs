@@ -1,4 +1,4 @@
-//! The nodes of a rectangle, and the ways between them. A field has a value for each, row by row.
+//! The nodes of a rectangle, and their neighbours. A field has a value for each node, row by row.
 
 use std::array::from_fn;
 
@@ -10,8 +10,8 @@ use crate::{
     numerics::poisson::rectangle::{End, Side},
 };
 
-/// Nodes that are worth a thread.
-const TASK: usize = 1 << 14;
+/// The fewest nodes that are worth giving to a thread.
+const NODES_PER_TASK: usize = 1 << 14;
 
 #[derive(Clone)]
 pub(super) struct Nodes {
@@ -23,7 +23,7 @@ pub(super) struct Nodes {
 }
 
 impl Nodes {
-    /// The `spacing` fits the `spans`.
+    /// Each of the `spans` must be a whole number of cells.
     pub fn new(spec: &Spec, spans: [[f64; 2]; 2], spacing: [f64; 2]) -> Self {
         let faces: Vec<_> = spec.domain.faces().collect();
         let end = |axis: usize, high: bool| match faces
@@ -64,28 +64,29 @@ impl Nodes {
         j * self.size[0] + i
     }
 
-    pub fn place(&self, n: usize) -> [usize; 2] {
+    pub fn indices(&self, n: usize) -> [usize; 2] {
         [n % self.size[0], n / self.size[0]]
     }
 
     pub fn position(&self, n: usize) -> DVec2 {
-        self.origin + DVec2::from(self.place(n).map(|i| i as f64)) * self.spacing
+        self.origin + DVec2::from(self.indices(n).map(|i| i as f64)) * self.spacing
     }
 
-    /// Round a period, or mirrored in an end.
-    pub fn beside(&self, n: usize, axis: usize, steps: isize) -> usize {
-        let mut place = self.place(n);
+    /// The node so many `steps` along an axis. It wraps round a period, and is mirrored in any other end.
+    pub fn shifted(&self, n: usize, axis: usize, steps: isize) -> usize {
+        let mut place = self.indices(n);
         place[axis] = self.sides[axis].beside(place[axis], steps);
         self.index(place)
     }
 
-    /// Each with its axis and its direction.
+    /// The four neighbours of a node, each with its axis and its direction.
     pub fn neighbours(&self, n: usize) -> [(usize, usize, f64); 4] {
-        [(0, -1), (0, 1), (1, -1), (1, 1)].map(|(axis, step)| (self.beside(n, axis, step), axis, step as f64))
+        [(0, -1), (0, 1), (1, -1), (1, 1)]
+            .map(|(axis, step)| (self.shifted(n, axis, step), axis, step as f64))
     }
 
     pub fn is_on(&self, face: &Face, n: usize) -> bool {
-        self.place(n)[face.axis] == if face.high { self.sides[face.axis].cells } else { 0 }
+        self.indices(n)[face.axis] == if face.high { self.sides[face.axis].cells } else { 0 }
     }
 
     /// A face on which the stream function is given, if the node is on one.
@@ -93,7 +94,7 @@ impl Nodes {
         self.faces.iter().find(|face| face.kind != Boundary::Outflow && self.is_on(face, n))
     }
 
-    /// In rising order.
+    /// The nodes of a face, in the order of their indices.
     pub fn on_face(&self, face: &Face) -> Vec<usize> {
         let across = if face.high { self.sides[face.axis].cells } else { 0 };
         (0..self.size[1 - face.axis])
@@ -101,12 +102,12 @@ impl Nodes {
             .collect()
     }
 
-    /// The part of a cell round a node that lies in the rectangle.
-    pub fn share(&self, n: usize) -> f64 {
+    /// The fraction of the cell round a node that lies in the rectangle.
+    pub fn cell_fraction(&self, n: usize) -> f64 {
         self.faces.iter().filter(|face| self.is_on(face, n)).map(|_| 0.5).product()
     }
 
-    /// A point, or its image within the period.
+    /// Moves a point into the period along each periodic axis.
     #[inline]
     pub fn wrap(&self, mut point: DVec2) -> DVec2 {
         for a in (0..2).filter(|&a| self.sides[a].is_periodic()) {
@@ -115,13 +116,13 @@ impl Nodes {
         point
     }
 
-    /// From a point to the nearest image of another.
+    /// The vector from a point to the nearest image of another.
     pub fn offset(&self, from: DVec2, to: DVec2) -> DVec2 {
         let middle = self.origin + 0.5 * self.extent();
         self.wrap(middle + to - from) - middle
     }
 
-    /// The lowest corner of the cell that is nearest to a point, and the point's place in it from 0 to 1.
+    /// The lowest corner of the cell that is nearest to a point, and the point's position in that cell from 0 to 1.
     #[inline]
     pub fn locate(&self, point: DVec2) -> ([usize; 2], DVec2) {
         let cells = (self.wrap(point) - self.origin) / self.spacing;
@@ -132,7 +133,7 @@ impl Nodes {
         ([i as usize, j as usize], (cells - DVec2::new(i.into(), j.into())).clamp(DVec2::ZERO, DVec2::ONE))
     }
 
-    /// Of a cell, x fastest.
+    /// The nodes at the corners of a cell, x fastest.
     #[inline]
     pub fn corners(&self, [i, j]: [usize; 2]) -> [usize; 4] {
         let (right, up) =
@@ -140,14 +141,16 @@ impl Nodes {
         [self.index([i, j]), self.index([right, j]), self.index([i, up]), self.index([right, up])]
     }
 
+    /// The corners of the cell that is nearest to a point, and the point's position in that cell.
     #[inline]
     pub fn cell(&self, point: DVec2) -> ([usize; 4], DVec2) {
         let (place, fractions) = self.locate(point);
         (self.corners(place), fractions)
     }
 
-    /// Updates each value of `out` from those of some fields before, at and after its node along an axis.
-    pub fn along<const N: usize>(
+    /// Updates each value of `out` by a three-point stencil along an axis. `update` takes the old value, and the
+    /// values of each field before, at and after the node.
+    pub fn apply_stencil<const N: usize>(
         &self,
         axis: usize,
         fields: [&[f64]; N],
@@ -155,21 +158,24 @@ impl Nodes {
         update: impl Fn(f64, [[f64; 3]; N]) -> f64 + Sync,
     ) {
         let (len, side) = (self.size[0], self.sides[axis]);
-        out.par_chunks_exact_mut(len).enumerate().with_min_len(TASK.div_ceil(len)).for_each(|(j, out)| {
-            let run = |out: &mut [f64], starts: [usize; 3]| {
-                let lines: [[&[f64]; 3]; N] = from_fn(|f| from_fn(|k| &fields[f][starts[k]..][..out.len()]));
-                for i in 0..out.len() {
-                    out[i] = update(out[i], from_fn(|f| from_fn(|k| lines[f][k][i])));
+        out.par_chunks_exact_mut(len).enumerate().with_min_len(NODES_PER_TASK.div_ceil(len)).for_each(
+            |(j, out)| {
+                let run = |out: &mut [f64], starts: [usize; 3]| {
+                    let lines: [[&[f64]; 3]; N] =
+                        from_fn(|f| from_fn(|k| &fields[f][starts[k]..][..out.len()]));
+                    for i in 0..out.len() {
+                        out[i] = update(out[i], from_fn(|f| from_fn(|k| lines[f][k][i])));
+                    }
+                };
+                if axis == 1 {
+                    return run(out, [-1, 0, 1].map(|step| side.beside(j, step) * len));
                 }
-            };
-            if axis == 1 {
-                return run(out, [-1, 0, 1].map(|step| side.beside(j, step) * len));
-            }
-            for span in [0..1, 1..len - 1, len - 1..len] {
-                let starts = [-1, 0, 1].map(|step| j * len + side.beside(span.start, step));
-                run(&mut out[span], starts);
-            }
-        });
+                for span in [0..1, 1..len - 1, len - 1..len] {
+                    let starts = [-1, 0, 1].map(|step| j * len + side.beside(span.start, step));
+                    run(&mut out[span], starts);
+                }
+            },
+        );
     }
 }
 

@@ -1,6 +1,4 @@
-//! The default step: particles that are remeshed, and diffusion by differences.
-
-use glam::DVec2;
+//! The default step: particles that are remeshed at each stage, and diffusion by finite differences.
 
 use super::{Model, flow::Flow};
 use crate::{
@@ -12,7 +10,7 @@ use crate::{
 pub(super) struct Remeshed {
     carrier: Carrier,
     rates: Vec<f64>,
-    /// The nodes of the bodies that touch no face, each with the number of its circulation.
+    /// The nodes of the bodies that touch no face, each with the index of its body's circulation.
     body_nodes: Vec<(usize, usize)>,
 }
 
@@ -34,20 +32,22 @@ impl Remeshed {
             carrier: Carrier::new(nodes.sides, kernel, carries),
             rates: vec![0.0; nodes.count()],
             body_nodes: in_bodies
-                .filter_map(|n| Some((n, model.capacitance.slot(&geometry.levels, n)?)))
+                .filter_map(|n| Some((n, model.capacitance.circulation_index(&geometry.boundary_stream, n)?)))
                 .collect(),
         }
     }
 
     /// Adds the vorticity on each free body's nodes, times an `area`, to its circulation.
     ///
-    /// Differences would miss much of what the particles carry past a sharp edge, and the lift with it.
-    fn count(&self, vorticity: &[f64], area: f64, circulations: &mut [f64]) {
-        self.body_nodes.iter().for_each(|&(n, slot)| circulations[slot] += area * vorticity[n]);
+    /// Finite differences would miss much of what the particles carry past a sharp edge, and the lift with it.
+    fn add_body_vorticity(&self, vorticity: &[f64], area: f64, circulations: &mut [f64]) {
+        self.body_nodes.iter().for_each(|&(n, index)| circulations[index] += area * vorticity[n]);
     }
 
-    /// The walls' vorticity is found anew at each stage (E and Liu 1996), so nothing is split from the step.
-    pub fn advance(
+    /// Takes a solved `flow` and the tracers through a step.
+    ///
+    /// The vorticity on the walls is found anew at each stage (E and Liu 1996), so there is no splitting error.
+    pub fn step(
         &mut self,
         model: &mut Model,
         flow: &mut Flow,
@@ -56,12 +56,10 @@ impl Remeshed {
     ) -> Result<(), StepError> {
         let (mut start, mut registers) = (flow.circulations.clone(), vec![0.0; flow.circulations.len()]);
         let area = model.geometry.nodes.cell_area();
-        self.count(&flow.vorticity, -area, &mut start);
+        self.add_body_vorticity(&flow.vorticity, -area, &mut start);
         tracers.remember();
         for stage in RK3.stages(0.0, dt) {
-            tracers.advance(stage, (&Default::default(), [0.0; 2]), &|point| {
-                flow.interpolated(&model.geometry.nodes, DVec2::from(point)).into()
-            });
+            flow.move_tracers(&model.geometry.nodes, stage, tracers);
             for (k, rate) in model.circulation_rates(flow).into_iter().enumerate() {
                 flow.circulations[k] = start[k] + stage.advance(&mut registers[k], rate);
             }
@@ -71,7 +69,7 @@ impl Remeshed {
                 [&flow.velocity[0], &flow.velocity[1], &self.rates],
                 &mut flow.vorticity,
             )?;
-            self.count(&flow.vorticity, area, &mut flow.circulations);
+            self.add_body_vorticity(&flow.vorticity, area, &mut flow.circulations);
             model.solve(flow);
         }
         Ok(())

@@ -8,20 +8,22 @@ use crate::{
     solver::{MISSING, is_missing},
 };
 
+/// Diagnostics, each with its column.
 pub(crate) type Columns = Vec<(Column, f64)>;
 
-/// Integrals over a flow. A plane flow has its vorticity first, and zeros for z and the other components.
+/// Integrals over a flow. In 2-D the vorticity is the first component, and the other components and z are zero.
 pub(crate) struct Integrals<'a> {
-    /// Of each axis.
+    /// Whether each axis is periodic. Its length is the number of dimensions.
     pub periodic: &'a [bool],
     pub norms: Norms,
-    /// ∫ xₐ ω꜀, by a and then c.
+    /// The first moments ∫ xₐ ω꜀, indexed by the axis a and then the component c.
     pub first: [[f64; 3]; 3],
+    /// The centroid of ω².
     pub centroid: [f64; 3],
-    /// In a plane ∫r²ω; in space ∫u·ω.
+    /// The second moment ∫r²ω in 2-D, and the helicity ∫u·ω in 3-D.
     pub second_or_helicity: f64,
     pub divergence: f64,
-    /// The case's and the effective one, unless something besides viscosity changes the energy.
+    /// The case's viscosity and the effective viscosity, unless something besides viscosity changes the energy.
     pub viscosities: Option<[f64; 2]>,
 }
 
@@ -29,9 +31,10 @@ fn components(column: fn(usize) -> Column, vector: &[f64]) -> impl Iterator<Item
     vector.iter().enumerate().map(move |(axis, &value)| (column(axis), value))
 }
 
-/// The `reference` is the direction of the drag, and the force of a unit coefficient.
+/// The columns of the force on bodies. The `reference` is the direction of the drag, and the force whose coefficient
+/// is 1.
 ///
-/// Lift is a quarter turn anticlockwise from it in a plane, and as near to z as may be in space.
+/// In 2-D, lift is a quarter turn anticlockwise from drag. In 3-D it is the direction normal to drag that is nearest z.
 pub(crate) fn forces(dimensions: usize, force: Option<DVec3>, reference: Option<(DVec3, f64)>) -> Columns {
     let coefficients = reference.into_iter().flat_map(|(drag, unit)| {
         let lift = if dimensions == 2 {
@@ -82,7 +85,8 @@ impl Integrals<'_> {
         columns
     }
 
-    /// ½∫x × ω. Its two halves are equal in open space, but one that weighs a periodic coordinate means nothing.
+    /// A component of the impulse ½∫x × ω. Its two terms are equal in open space, so a term that holds a periodic
+    /// coordinate, and therefore has no meaning, is replaced by the other.
     fn impulse(&self, axis: usize) -> f64 {
         let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
         match [a, b].map(|axis| self.periodic[axis]) {

@@ -12,11 +12,13 @@ const UNIFORM: f64 = 1e-3;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Slice {
     pub position: f64,
-    /// ∫ω² and ∫ω over it.
+    /// ∫ω² over the slice.
     pub square: f64,
+    /// ∫ω over the slice.
     pub total: [f64; 3],
 }
 
+/// A periodic axis, with the spacing of the nodes along it.
 pub(crate) struct Period {
     pub axis: usize,
     pub start: f64,
@@ -25,9 +27,10 @@ pub(crate) struct Period {
 }
 
 impl Integrals<'_> {
-    /// Takes the moments along an axis over the period that is centred on the flow, from this rank's `slices`.
+    /// Recomputes the moments along a periodic axis, over the period that is centred on the flow, from this rank's
+    /// `slices`.
     ///
-    /// A flow that is the same all along the axis, or repeats within the period, has none.
+    /// A flow that is the same all along the axis, or repeats within the period, has no such moments.
     pub fn centre(
         &mut self,
         Period { axis, start, length, spacing }: Period,

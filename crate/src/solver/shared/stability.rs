@@ -9,6 +9,9 @@ use crate::{
 /// The fraction of the diffusive stability limit that a default step uses.
 const DIFFUSION_SAFETY: f64 = 0.8;
 
+/// The strain in one step above which vortex cores become inaccurate.
+pub(crate) const MAX_ACCURATE_STRAIN: f64 = 0.35;
+
 /// The strain in the time step that an error message recommends.
 const ADVISED_STRAIN: f64 = 0.2;
 
@@ -35,7 +38,10 @@ impl StepLimits {
     /// With bodies the largest strain is the shear on their walls, which distorts no vortex core, so more is allowed.
     pub fn warnings(&self, dt: f64, has_bodies: bool) -> Vec<Warning> {
         Warning::those_that_apply([
-            (dt * self.strain > if has_bodies { 0.7 } else { 0.35 }, Warning::StepLongForStrain),
+            (
+                dt * self.strain > if has_bodies { 2.0 * MAX_ACCURATE_STRAIN } else { MAX_ACCURATE_STRAIN },
+                Warning::StepLongForStrain,
+            ),
             (dt * self.decay > RK3_DECAY_LIMIT, Warning::StepPastDiffusionLimit),
         ])
     }

@@ -1,38 +1,39 @@
-//! Vortices that are added to a running plane flow.
+//! Vortices that are added to a running 2-D flow.
 
 use std::f64::consts::PI;
 
 use crate::solver::AddVortexError;
 
-/// The vorticity there is 1e-7 of the peak.
+/// A vortex is cut off at this many radii, where its vorticity is 1e-7 of the peak.
 const REACH: f64 = 4.0;
 
-/// The most nodes along a radius.
+/// The largest radius, in cells.
 const MAX_CELLS: f64 = 200.0;
 
 /// A vortex with a Gaussian core, for [`crate::Simulation::add_vortices`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Vortex {
-    /// Of its centre.
+    /// The position of the centre.
     pub position: [f64; 2],
-    /// Positive is anticlockwise.
+    /// The circulation, which is positive anticlockwise.
     pub circulation: f64,
-    /// The vorticity falls as exp(-r²/radius²).
+    /// The core radius. The vorticity falls as exp(-r²/radius²).
     pub radius: f64,
 }
 
 impl Vortex {
-    /// From its fields, in their order.
+    /// A vortex with this centre, circulation and core radius.
     pub fn new(position: [f64; 2], circulation: f64, radius: f64) -> Self {
         Self { position, circulation, radius }
     }
 
+    /// The magnitude of the vorticity at the centre.
     pub(crate) fn peak(&self) -> f64 {
         self.circulation.abs() / (PI * self.radius * self.radius)
     }
 
-    /// The nodes that it covers on a lattice through `origin`, each with its share of the circulation.
+    /// The nodes that the vortex covers on a lattice through `origin`, each with its share of the circulation.
     pub(crate) fn on_lattice(
         &self,
         origin: [f64; 2],

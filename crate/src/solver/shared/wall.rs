@@ -1,17 +1,22 @@
-//! What a plane flow shows of its walls.
+//! The shear on the no-slip walls of a 2-D flow, its separation points, and whether the grid resolves it.
 
 use glam::DVec2;
 
 use crate::numerics::{geometry::solid::Solid, parallel::ranks::Ranks};
 
-/// Of a wall's largest shear: a change of sign in less is round-off, or fluid at rest.
-const FAINT: f64 = 1e-6;
+/// A change of sign in shear below this fraction of a wall's largest is round-off, or fluid at rest.
+const NEGLIGIBLE_SHEAR: f64 = 1e-6;
 
-/// ω h²/ν at a wall is the square of the spacing in wall units. An impulsive start may pass the first limit for a while.
-pub(crate) const RESOLVED: [f64; 2] = [25.0, 150.0];
+/// The largest ω h²/ν at a wall that the grid resolves. That number is the square of the spacing in wall units.
+pub(crate) const MAX_RESOLVED_VORTICITY: f64 = 25.0;
+
+/// The larger limit that holds for the [`STARTING_STEPS`], since an impulsive start makes a very thin layer.
+const MAX_STARTING_VORTICITY: f64 = 150.0;
+
+/// The steps for which the effects of an impulsive start are tolerated.
 pub(crate) const STARTING_STEPS: u64 = 50;
 
-/// So many nodes are not counted against them: the vorticity at a corner is infinite.
+/// This many nodes may pass the limit, since the vorticity at a corner is infinite.
 const CORNER_NODES: usize = 8;
 
 /// An unbroken stretch of no-slip wall in a plane flow.
@@ -29,13 +34,13 @@ const CORNER_NODES: usize = 8;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Wall {
-    /// Its key in the case, such as `domain.y.low` or `bodies.0`.
+    /// The wall's key in the case, such as `domain.y.low` or `bodies.0`.
     pub name: String,
-    /// About a cell apart, with the fluid on the left.
+    /// Points along the wall, about a cell apart, with the fluid on the left.
     pub points: Vec<[f64; 2]>,
-    /// The viscous force on a unit length of it, at each point.
+    /// The viscous force per unit length of wall, at each point.
     pub shear: Vec<[f64; 2]>,
-    /// Where the shear changes sign, in order, but for the front stagnation point.
+    /// The places where the shear changes sign, in order. The front stagnation point is left out.
     pub separations: Vec<Separation>,
 }
 
@@ -43,7 +48,7 @@ pub struct Wall {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Separation {
-    /// On the wall.
+    /// The point on the wall.
     pub position: [f64; 2],
     /// Whether the flow returns to the wall there.
     pub reattaches: bool,
@@ -53,18 +58,20 @@ pub struct Separation {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Profile {
-    /// Of the section.
+    /// The x of the cross-section.
     pub x: f64,
-    /// Of each row of nodes.
+    /// The y of each row of nodes.
     pub y: Vec<f64>,
-    /// At each; zero in a body.
+    /// The velocity at each y. It is zero inside a body.
     pub velocity: Vec<[f64; 2]>,
 }
 
 /// A point of a wall, and the unit tangent that has the fluid on its left.
 pub(crate) type Station = (DVec2, DVec2);
 
-/// The stretches of a wall over which its vorticity is known. `stream` is the direction of the oncoming flow, or zero.
+/// Splits a wall into the stretches over which its vorticity is known, and finds the shear on each.
+///
+/// `stream` is the direction of the oncoming flow, or zero if there is none.
 pub(crate) fn stretches(
     name: &str,
     viscosity: f64,
@@ -75,8 +82,8 @@ pub(crate) fn stretches(
         samples.map(|(station, omega)| omega.map(|omega| (station, -viscosity * omega))).collect();
     let wall = |run: &[Option<(Station, f64)>]| {
         let run = || run.iter().flatten();
-        let faint = FAINT * run().map(|(_, shear)| shear.abs()).fold(0.0, f64::max);
-        let clear = || run().filter(|(_, shear)| shear.abs() > faint);
+        let negligible = NEGLIGIBLE_SHEAR * run().map(|(_, shear)| shear.abs()).fold(0.0, f64::max);
+        let clear = || run().filter(|(_, shear)| shear.abs() > negligible);
         let changes = clear().zip(clear().skip(1)).filter(|(before, after)| before.1 * after.1 < 0.0);
         // Of the points where the flow meets the wall, the one that faces the stream most is the front stagnation point.
         let (mut separations, mut front, mut most) = (Vec::new(), None, 1e-6);
@@ -101,7 +108,22 @@ pub(crate) fn stretches(
     samples.split(Option::is_none).filter(|run| run.len() > 1).map(wall).collect()
 }
 
-/// Points about `spacing` apart round a plane solid, from the first to itself.
+/// The [`stretches`] of each body's outline. `vorticity` takes a body's number and a station on it.
+pub(crate) fn body_walls(
+    bodies: &[Solid],
+    spacing: f64,
+    viscosity: f64,
+    stream: DVec2,
+    vorticity: &dyn Fn(usize, Station) -> Option<f64>,
+) -> Vec<Wall> {
+    let of_body = |(n, body)| {
+        let samples = stations(body, spacing).into_iter().map(|station| (station, vorticity(n, station)));
+        stretches(&format!("bodies.{n}"), viscosity, stream, samples)
+    };
+    bodies.iter().enumerate().flat_map(of_body).collect()
+}
+
+/// Points about `spacing` apart round the outline of a 2-D solid. The first is repeated at the end.
 pub(crate) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
     let apart = solid.area() / (solid.area() / spacing - 1e-9).ceil().clamp(8.0, 1e5);
     let (mut stations, mut along) = (Vec::new(), 0.5 * apart);
@@ -118,12 +140,12 @@ pub(crate) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
     stations
 }
 
-/// Whether a point just outside one solid is in another.
+/// Whether a point just outside the solid numbered `own` is inside another.
 pub(crate) fn is_buried(solids: &[Solid], own: usize, point: DVec2) -> bool {
     solids.iter().enumerate().any(|(n, solid)| n != own && solid.contains(point.extend(0.0)))
 }
 
-/// Given |ω| at the nodes along the no-slip walls.
+/// Whether a boundary layer is thinner than the grid, given |ω| at the nodes along the no-slip walls.
 pub(crate) fn is_unresolved(
     ranks: &Ranks,
     vorticities: impl Iterator<Item = f64>,
@@ -131,6 +153,7 @@ pub(crate) fn is_unresolved(
     viscosity: f64,
     steps: u64,
 ) -> bool {
-    let limit = RESOLVED[usize::from(steps < STARTING_STEPS)] * viscosity / (spacing * spacing);
+    let in_wall_units = if steps < STARTING_STEPS { MAX_STARTING_VORTICITY } else { MAX_RESOLVED_VORTICITY };
+    let limit = in_wall_units * viscosity / (spacing * spacing);
     ranks.reduce(vorticities.filter(|&omega| omega > limit).count(), |a, b| a + b) > CORNER_NODES
 }

@@ -1,4 +1,6 @@
-//! Kudela's own step: particles that are born on the walls, and diffuse by a random walk.
+//! Kudela's own step: particles that are created on the walls, and diffuse by a random walk.
+//!
+//! Equation numbers are Kudela's.
 
 use glam::DVec2;
 use rayon::prelude::*;
@@ -11,10 +13,10 @@ use crate::{
     solver::{StepError, shared::tracers::Tracers},
 };
 
-/// n_v, after eq 18.
-const BIRTHS: [f64; 2] = [2.0, 11.0];
+/// The fewest and the most particles that a node creates in a step: n_v, after eq 18.
+const PARTICLES_PER_NODE: [f64; 2] = [2.0, 11.0];
 
-/// -ζ(½)/√(2π). A walk that is stopped at a wall acts as if that were so many steps further off (Siegmund 1979).
+/// -ζ(½)/√(2π). A walk that a wall absorbs acts as if the wall were this many rms steps further off (Siegmund 1979).
 const OVERSHOOT: f64 = 0.5826;
 
 #[derive(Clone, Copy)]
@@ -23,24 +25,25 @@ pub(super) struct Walker {
     pub circulation: f64,
 }
 
-pub(super) struct Walk {
+pub(super) struct RandomWalk {
     pub walkers: Vec<Walker>,
     seed: u64,
     max_circulation: f64,
 
-    /// Of the cells round each node that have an interior corner, a quarter. Particles live in those cells.
+    /// For each node, a quarter of the area of the adjacent cells that have an interior corner. Only those cells hold
+    /// particles.
     areas: Vec<f64>,
 }
 
-impl Walk {
-    /// The bytes that a step of so many walkers takes.
+impl RandomWalk {
+    /// The bytes that a step takes with this many walkers.
     pub fn memory_needed(walkers: usize) -> f64 {
         (3 * size_of::<Walker>()) as f64 * walkers as f64
     }
 
     pub fn new(Geometry { nodes, interior, .. }: &Geometry, seed: u64, max_circulation: f64) -> Self {
         let mut areas = vec![0.0; nodes.count()];
-        for n in (0..nodes.count()).filter(|&n| (0..2).all(|a| nodes.place(n)[a] < nodes.sides[a].cells)) {
+        for n in (0..nodes.count()).filter(|&n| (0..2).all(|a| nodes.indices(n)[a] < nodes.sides[a].cells)) {
             let (corners, _) = nodes.cell(nodes.position(n) + 0.5 * nodes.spacing);
             if corners.iter().any(|&corner| interior[corner] == 1.0) {
                 corners.into_iter().for_each(|corner| areas[corner] += 0.25 * nodes.cell_area());
@@ -50,13 +53,16 @@ impl Walk {
     }
 
     /// Eq 7: particles for the vorticity at each interior node that has more than `threshold`.
-    pub fn seed(&self, geometry: &Geometry, vorticity: &[f64], threshold: f64) -> Vec<Walker> {
+    pub fn particles_for(&self, geometry: &Geometry, vorticity: &[f64], threshold: f64) -> Vec<Walker> {
         let strong = (0..vorticity.len()).filter(|&n| geometry.interior[n] * vorticity[n].abs() > threshold);
-        strong.flat_map(|n| self.births(geometry.nodes.position(n), vorticity[n] * self.areas[n])).collect()
+        strong.flat_map(|n| self.split(geometry.nodes.position(n), vorticity[n] * self.areas[n])).collect()
     }
 
-    fn births(&self, position: DVec2, circulation: f64) -> impl Iterator<Item = Walker> + use<> {
-        let count = (circulation.abs() / self.max_circulation).ceil().clamp(BIRTHS[0], BIRTHS[1]);
+    /// New particles at one position, which together have this circulation.
+    fn split(&self, position: DVec2, circulation: f64) -> impl Iterator<Item = Walker> + use<> {
+        let count = (circulation.abs() / self.max_circulation)
+            .ceil()
+            .clamp(PARTICLES_PER_NODE[0], PARTICLES_PER_NODE[1]);
         std::iter::repeat_n(
             Walker { position, circulation: circulation / count },
             if circulation == 0.0 { 0 } else { count as usize },
@@ -84,17 +90,17 @@ impl Walk {
                         [(corners[0] - 1).wrapping_add_signed(j * nodes.size[0] as isize)..][..4];
                     row.iter_mut().zip(across).for_each(|(node, weight)| *node += weight * up * circulation);
                 } else {
-                    let middle = nodes.beside(corners[0], 1, j);
+                    let middle = nodes.shifted(corners[0], 1, j);
                     (-1..).zip(across).for_each(|(i, weight)| {
-                        circulations[nodes.beside(middle, 0, i)] += weight * up * circulation
+                        circulations[nodes.shifted(middle, 0, i)] += weight * up * circulation
                     });
                 }
             }
         }
     }
 
-    /// Finds the flow of some particles. Eq 13 would not conserve their circulation, so it is divided by the area.
-    pub fn solve(&self, model: &mut Model, walkers: &[Walker], flow: &mut Flow) {
+    /// Finds the flow of some particles. Eq 13 would not conserve circulation, so each node's is divided by a cell's area.
+    pub fn solve(model: &mut Model, walkers: &[Walker], flow: &mut Flow) {
         let (nodes, vorticity) = (&model.geometry.nodes, &mut flow.vorticity);
         Self::assign(&model.geometry, walkers, vorticity);
         vorticity.iter_mut().for_each(|value| *value /= nodes.cell_area());
@@ -102,45 +108,59 @@ impl Walk {
             nodes
                 .on_face(face)
                 .into_iter()
-                .for_each(|n| vorticity[n] = vorticity[nodes.beside(n, face.axis, 1)]);
+                .for_each(|n| vorticity[n] = vorticity[nodes.shifted(n, face.axis, 1)]);
         }
         model.solve(flow);
     }
 
     /// Eq 18: the particles that bring each wall node up to its vorticity.
     fn generate(&self, model: &Model, flow: &Flow, dt: f64) -> Vec<Walker> {
-        let (nodes, mut held) = (&model.geometry.nodes, vec![0.0; flow.vorticity.len()]);
-        Self::assign(&model.geometry, &self.walkers, &mut held);
-        let rims = model.geometry.rims.iter().filter(|rim| !rim.slips);
-        rims.flat_map(|rim| {
-            // New particles are all on the wall, where some are lost at once: its nodes must hold that much more.
-            let drift = 0.25 * dt * rim.velocity.dot(rim.normal);
-            let depth = drift + libm::hypot(OVERSHOOT * (2.0 * model.viscosity * dt).sqrt(), drift);
-            let area = self.areas[rim.node] + depth * rim.share * nodes.spacing[1 - rim.links[0].axis];
-            self.births(nodes.position(rim.node), flow.vorticity[rim.node] * area - held[rim.node])
-        })
-        .collect()
+        let (nodes, mut present) = (&model.geometry.nodes, vec![0.0; flow.vorticity.len()]);
+        Self::assign(&model.geometry, &self.walkers, &mut present);
+        let boundary = model.geometry.boundary.iter().filter(|border| !border.slips);
+        boundary
+            .flat_map(|border| {
+                // New particles start on the wall, where some are lost at once, so the wall's nodes must create that much more.
+                let drift = 0.25 * dt * border.velocity.dot(border.normal);
+                let depth = drift + libm::hypot(OVERSHOOT * (2.0 * model.viscosity * dt).sqrt(), drift);
+                let area = self.areas[border.node]
+                    + depth * border.face_fraction * nodes.spacing[1 - border.links[0].axis];
+                self.split(
+                    nodes.position(border.node),
+                    flow.vorticity[border.node] * area - present[border.node],
+                )
+            })
+            .collect()
     }
 
-    /// Eq 6, with the errata's noise. It returns the particles that are still in the fluid, and leaves their flow.
-    pub fn advance(
-        &self,
+    /// Takes a solved `flow` and the tracers through step number `step`. After an error the walkers are unchanged.
+    pub fn step(
+        &mut self,
         model: &mut Model,
         flow: &mut Flow,
         tracers: &mut Tracers<2>,
         dt: f64,
         step: u64,
         memory_limit: f64,
-    ) -> Result<Vec<Walker>, StepError> {
-        let (Geometry { nodes, interior, .. }, born) = (&model.geometry, self.generate(model, flow, dt));
-        MemoryShortage::check(Self::memory_needed(self.walkers.len() + born.len()), memory_limit)
+    ) -> Result<(), StepError> {
+        let created = self.generate(model, flow, dt); // eq 18
+        MemoryShortage::check(Self::memory_needed(self.walkers.len() + created.len()), memory_limit)
             .map_err(StepError::TooManyWalkers)?;
+        let mut walkers = [&self.walkers[..], &created].concat();
+        self.advect_and_diffuse(&mut walkers, model, flow, dt, step); // eq 6
         tracers.remember();
-        RK3.stages(0.0, dt).for_each(|stage| {
-            tracers.advance(stage, (&Default::default(), [0.0; 2]), &|point| {
-                flow.interpolated(nodes, point.into()).into()
-            })
-        });
+        RK3.stages(0.0, dt).for_each(|stage| flow.move_tracers(&model.geometry.nodes, stage, tracers));
+        let rates = model.circulation_rates(flow);
+        flow.circulations.iter_mut().zip(rates).for_each(|(circulation, rate)| *circulation += dt * rate);
+        Self::solve(model, &walkers, flow); // eq 9 to 17
+        flow.check_finite()?;
+        self.walkers = walkers;
+        Ok(())
+    }
+
+    /// Eq 6, with the noise as the errata correct it. Particles that leave the fluid are dropped.
+    fn advect_and_diffuse(&self, walkers: &mut Vec<Walker>, model: &Model, flow: &Flow, dt: f64, step: u64) {
+        let Geometry { nodes, interior, .. } = &model.geometry;
         let (seed, deviation) = (uniform(self.seed, &[step]).to_bits(), (2.0 * model.viscosity * dt).sqrt());
         let moved = |(n, walker): (usize, &mut Walker)| {
             let Walker { position, circulation } = *walker;
@@ -149,16 +169,12 @@ impl Walk {
             let second = flow.interpolated(nodes, position + dt * first + noise);
             let position = nodes.wrap(position + 0.5 * dt * (first + second) + noise);
             let is_within = position.clamp(nodes.origin, nodes.origin + nodes.extent()) == position;
-            let lives = is_within && nodes.cell(position).0.iter().any(|&n| interior[n] == 1.0);
-            *walker = Walker { position, circulation: if lives { circulation } else { 0.0 } };
+            let is_in_fluid = is_within && nodes.cell(position).0.iter().any(|&n| interior[n] == 1.0);
+            *walker = Walker { position, circulation: if is_in_fluid { circulation } else { 0.0 } };
         };
-        let mut walkers = [&self.walkers[..], &born].concat();
+
         walkers.par_iter_mut().enumerate().with_min_len(2048).for_each(moved);
         walkers.retain(|walker| walker.circulation != 0.0);
-        let rates = model.circulation_rates(flow);
-        flow.circulations.iter_mut().zip(rates).for_each(|(circulation, rate)| *circulation += dt * rate);
-        self.solve(model, &walkers, flow);
-        Ok(walkers)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The stream function on the boundary: constant along walls, and rising by the flow across an inflow.
+//! The stream function on the boundary: constant along walls, and changing by the flow rate across an inflow.
 
 use glam::{DVec2, DVec3};
 
@@ -10,28 +10,28 @@ use crate::{
     numerics::geometry::solid::Solid,
 };
 
-/// An inflow face. Each gap between bodies has the whole profile.
+/// An inflow face. If bodies cover parts of it, each gap between them has a whole velocity profile.
 pub(super) struct Inlet {
     face: Face,
     nodes: Vec<usize>,
-    /// At each of them, from 0 at the first.
+    /// ψ at each node, starting from 0.
     stream: Vec<f64>,
-    /// The speed and the vorticity, where it is open.
+    /// The speed and the vorticity at each node that no body covers.
     flow: Vec<Option<[f64; 2]>>,
-    /// Whether it comes from a duct, which keeps it normal to the face, or is a wind, which brings no vorticity.
+    /// Whether the flow comes from a duct, which keeps it normal to the face. Otherwise it brings no vorticity.
     pub is_ducted: bool,
 }
 
-/// The nodes that are not interior fall into groups that touch. ψ is a constant of the group, plus an offset.
-pub(super) struct Levels {
-    /// Of each node; [`Self::NONE`] in the interior.
+/// The nodes outside the interior form connected groups. ψ at such a node is its group's constant, plus an offset.
+pub(super) struct BoundaryStream {
+    /// The group of each node, or [`Self::NONE`] in the interior.
     pub groups: Vec<u32>,
     pub offsets: Vec<f64>,
-    /// Of each group, unless the pressure decides it.
+    /// Each group's constant. It is `None` where it is unknown, and follows from the circulation round the group.
     pub constants: Vec<Option<f64>>,
-    /// So many of the first groups hold a face.
-    pub anchored: usize,
-    /// What enters through the inflows.
+    /// The number of groups that include a face of the rectangle. They come first.
+    pub groups_on_faces: usize,
+    /// The flow rate through all the inflows.
     pub inflow: f64,
 }
 
@@ -45,13 +45,14 @@ impl Inlet {
     ) -> Result<Self, Fault> {
         let (on_face, axis) = (nodes.on_face(&face), 1 - face.axis);
         let (spacing, last) = (nodes.spacing[axis], on_face.len() - 1);
-        // Places along the face are in cells.
+        // Positions along the face are measured in cells.
         let is_covered = |place: f64| {
             let point = (nodes.position(on_face[0]) + DVec2::AXES[axis] * spacing * place).extend(0.0);
             [-1e-3, 1e-3].iter().any(|side| {
                 solids.iter().any(|solid| solid.contains(point + DVec3::AXES[face.axis] * side * spacing))
             })
         };
+        // Where the gap ends beyond an open node, found by bisection.
         let edge = |open: usize, direction: f64| {
             let (mut near, mut far) =
                 (open as f64, (open as f64 + 2.0 * direction).clamp(1e-6, last as f64 - 1e-6));
@@ -77,7 +78,7 @@ impl Inlet {
             let [low, high] = [edge(places.start, -1.0), edge(places.end - 1, 1.0)];
             let (width, speed) = ((high - low) * spacing, inflow.mean_speed);
             for s in places.map(|k| (k as f64 - low) / (high - low)) {
-                // The profile's integral, itself and its slope.
+                // The integral of the profile, its value and its slope.
                 let [passed, profile, slope] = match inflow.profile {
                     InflowProfile::Uniform => [s, 1.0, 0.0],
                     InflowProfile::Parabolic => {
@@ -93,18 +94,19 @@ impl Inlet {
         Ok(Self { face, nodes: on_face, stream, flow, is_ducted: inflow.profile == InflowProfile::Parabolic })
     }
 
+    /// The speed and the vorticity at a node, if fluid enters there.
     pub fn at(&self, node: usize) -> Option<[f64; 2]> {
         self.flow[self.nodes.binary_search(&node).ok()?]
     }
 }
 
-impl Levels {
+impl BoundaryStream {
     pub const NONE: u32 = u32::MAX;
 
     pub fn new(spec: &Spec, nodes: &Nodes, interior: &[f64], inlets: &[Inlet]) -> Result<Self, Fault> {
         let inflow: f64 = inlets.iter().map(|inlet| inlet.stream[inlet.stream.len() - 1].abs()).sum();
         let (mut groups, mut offsets) = (vec![Self::NONE; nodes.count()], vec![0.0; nodes.count()]);
-        let (mut constants, mut anchored) = (Vec::new(), 0);
+        let (mut constants, mut groups_on_faces) = (Vec::new(), 0);
         let is_closed = |n: usize| interior[n] == 0.0 && inlets.iter().all(|inlet| inlet.at(n).is_none());
         let fixed = (0..nodes.count()).filter(|&n| nodes.fixed_face(n).is_some());
         for first in fixed.chain(0..nodes.count()) {
@@ -113,10 +115,10 @@ impl Levels {
             }
             let (group, mut stack) = (constants.len() as u32, vec![first]);
             constants.push((group == 0).then_some(0.0));
-            anchored += usize::from(nodes.fixed_face(first).is_some());
+            groups_on_faces += usize::from(nodes.fixed_face(first).is_some());
             groups[first] = group;
             while let Some(n) = stack.pop() {
-                let around = (0..9).map(|k| nodes.beside(nodes.beside(n, 0, k % 3 - 1), 1, k / 3 - 1));
+                let around = (0..9).map(|k| nodes.shifted(nodes.shifted(n, 0, k % 3 - 1), 1, k / 3 - 1));
                 let along_walls =
                     around.filter(|&other| is_closed(n) && is_closed(other)).map(|other| (other, 0.0));
                 let along_inlets = inlets
@@ -145,7 +147,7 @@ impl Levels {
             }
             constants[opposite] = Some(if axis == 0 { rate } else { -rate });
         }
-        Ok(Self { groups, offsets, constants, anchored, inflow })
+        Ok(Self { groups, offsets, constants, groups_on_faces, inflow })
     }
 }
 
