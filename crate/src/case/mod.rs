@@ -2,6 +2,8 @@
 
 mod check;
 mod edit;
+mod fingerprint;
+mod format_1;
 mod presets;
 pub(crate) mod read;
 pub(crate) mod resolution;
@@ -11,11 +13,12 @@ pub(crate) mod spec;
 mod stages;
 pub(crate) mod start;
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use toml::Value;
 
+pub(crate) use self::fingerprint::Fingerprint;
 pub use self::presets::{Preset, presets};
 use self::{
     read::{
@@ -69,14 +72,6 @@ pub struct Case {
     fault: Option<String>,
     /// Its place in `[[stages]]`, if it was made from one.
     stage: Option<usize>,
-}
-
-/// What a checkpoint remembers of its case.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Fingerprint {
-    document: Arc<Value>,
-    /// The CRC-32 of each file.
-    files: BTreeMap<String, u32>,
 }
 
 impl Case {
@@ -216,24 +211,13 @@ impl Case {
             changed["sliders"] =
                 Value::Array(sliders.iter().filter(|slider| !orphaned(slider)).cloned().collect());
         }
-        let (known, names) = (check::unused::parameters(&self.document), check::unused::parameters(&changed));
+        let (known, names) =
+            (check::unused::parameter_names(&self.document), check::unused::parameter_names(&changed));
         self.added_parameters
             .extend(names.into_iter().filter(|name| !known.contains(name)).map(str::to_owned));
         self.document = changed.into();
         self.overrides.push(document::keys(path).collect::<Vec<_>>().join("."));
         Ok(())
-    }
-
-    /// The same case with its spacing and its time step divided by `factor`, from 1 to 16.
-    #[doc(hidden)]
-    pub fn refined(&self, factor: f64) -> Self {
-        let mut resolution = self.resolution.with_current_defaults();
-        resolution.refinement *= factor;
-        self.with_resolution(resolution)
-    }
-
-    pub(crate) fn with_resolution(&self, resolution: Resolution) -> Self {
-        Self { resolution, ..self.clone() }
     }
 
     /// Appends a polygon to the bodies.
@@ -311,40 +295,5 @@ impl Case {
             None => String::new(),
         };
         Error::Input(format!("{}{place}: {fault}", self.name))
-    }
-
-    /// The CRC-32 of each file that is attached, by its path.
-    #[doc(hidden)]
-    pub fn checksums(&self) -> BTreeMap<String, u32> {
-        self.files.iter().map(|(path, file)| (path.clone(), crc32fast::hash(&file.bytes))).collect()
-    }
-
-    pub(crate) fn fingerprint(&self) -> Fingerprint {
-        Fingerprint { document: self.document.clone(), files: self.checksums() }
-    }
-}
-
-impl Fingerprint {
-    /// The first key or file that makes `other` a different flow, up to a stage counted from 0. How far and how finely
-    /// to step may differ, and so may the keys in `also`.
-    pub fn conflict(&self, other: &Self, stage: usize, also: &[&str]) -> Option<String> {
-        const FREE: [&str; 9] =
-            ["title", "description", "source", "time", "view", "sliders", "theory", "sweep", "output.replay"];
-        let ahead = (stage..stages::MAX_STAGES).map(|n| format!("stages.{n}"));
-        let begun =
-            (0..stage.min(stages::MAX_STAGES)).flat_map(|n| FREE.map(|key| format!("stages.{n}.{key}")));
-        let of_stages: Vec<_> = ahead.chain(begun).collect();
-        let free: Vec<_> = FREE
-            .into_iter()
-            .chain(also.iter().copied())
-            .chain(of_stages.iter().map(String::as_str))
-            .chain((!document::has_survey(&self.document)).then_some("format"))
-            .collect();
-        document::first_difference(Some(&self.document), Some(&other.document), "", &free).or_else(|| {
-            self.files
-                .iter()
-                .find(|(path, crc)| other.files.get(*path) != Some(crc))
-                .map(|(path, _)| path.clone())
-        })
     }
 }

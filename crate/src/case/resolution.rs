@@ -1,17 +1,54 @@
-//! How finely a case is resolved, beyond what its keys say.
+//! What decides how a case is discretised, beyond its keys: a refinement, and the edition of the defaults.
 
 use serde::{Deserialize, Serialize};
 
-use super::spec::Spec;
+use super::{
+    Case, format_1,
+    spec::Spec,
+    start::{SourceScales, Walls},
+};
 
-/// A checkpoint holds it, since a run must go on with the lattice that it started on.
+/// A checkpoint stores this, since a run must go on with the lattice that it started on.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Resolution {
     /// A convergence study divides the spacing and the time step by this factor.
     pub refinement: f64,
-    /// The format of checkpoint whose defaults the run started with.
+    /// The checkpoint format whose defaults the run started with.
     defaults: u32,
 }
+
+/// The defaults that have changed from one checkpoint format to the next.
+pub(crate) struct Defaults {
+    /// A rule for the default spacing, in place of fitting it to the flow's features and boundary layers.
+    pub spacing_rule: Option<SpacingRule>,
+    /// Whether the lattice is centred on the bodies, and not on the origin.
+    pub centres_lattice_on_bodies: bool,
+    /// Whether the cells in a later stage's period are rounded to a number that the FFT handles fast.
+    pub rounds_stage_grids: bool,
+    /// Whether a blob has the profile of its vortex's core, and not always a Gaussian.
+    pub blobs_keep_profiles: bool,
+    /// Whether a `mode` disturbance follows the cores' own dispersion relation, and not the logarithmic law.
+    pub mode_uses_core_dispersion: bool,
+    /// Whether the force coefficients refer to all the bodies, and not to the first.
+    pub reference_spans_all_bodies: bool,
+    /// Whether a jet without a flux, or a body outside its channel, is an error.
+    pub refuses_ineffective_keys: bool,
+    /// Further keys in which a case may differ from the checkpoint that it resumes.
+    pub keys_free_on_resume: &'static [&'static str],
+}
+
+type SpacingRule = fn(&Spec, &[SourceScales<'_>], &Walls) -> f64;
+
+const CURRENT_DEFAULTS: Defaults = Defaults {
+    spacing_rule: None,
+    centres_lattice_on_bodies: true,
+    rounds_stage_grids: true,
+    blobs_keep_profiles: true,
+    mode_uses_core_dispersion: true,
+    reference_spans_all_bodies: true,
+    refuses_ineffective_keys: true,
+    keys_free_on_resume: &[],
+};
 
 impl Default for Resolution {
     fn default() -> Self {
@@ -20,18 +57,13 @@ impl Default for Resolution {
 }
 
 impl Resolution {
-    /// Checkpoints of format 1 do not state theirs.
+    /// The resolution of a checkpoint of format 1, whose header states none.
     pub fn of_format_1() -> Self {
         Self { refinement: 1.0, defaults: 1 }
     }
 
-    pub fn has_format_1_defaults(self) -> bool {
-        self.defaults == 1
-    }
-
-    /// The same refinement, for a run that starts now.
-    pub fn with_current_defaults(self) -> Self {
-        Self { refinement: self.refinement, ..Self::default() }
+    pub fn defaults(self) -> &'static Defaults {
+        if self.defaults == 1 { &format_1::DEFAULTS } else { &CURRENT_DEFAULTS }
     }
 
     /// Whether a run could have written it.
@@ -40,9 +72,26 @@ impl Resolution {
     }
 }
 
+impl Case {
+    /// The same case with its spacing and its time step divided by `factor`, from 1 to 16.
+    #[doc(hidden)]
+    pub fn refined(&self, factor: f64) -> Self {
+        let refinement = self.resolution.refinement * factor;
+        self.with_resolution(Resolution { refinement, ..Resolution::default() })
+    }
+
+    pub(crate) fn with_resolution(&self, resolution: Resolution) -> Self {
+        Self { resolution, ..self.clone() }
+    }
+}
+
 impl Spec {
-    /// Tightens the thresholds at the method's own order, or their errors would be the same in every run of a study
-    /// and go unseen.
+    pub(super) fn defaults(&self) -> &'static Defaults {
+        self.resolution.defaults()
+    }
+
+    /// Tightens the thresholds at the method's own order. Otherwise their errors would be the same in every run of a
+    /// convergence study, and go unseen.
     pub(super) fn set_resolution(&mut self, resolution: Resolution) {
         // Tighter thresholds would chase round-off.
         const FLOOR: f64 = 1e-7;

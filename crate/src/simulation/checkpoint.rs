@@ -127,12 +127,7 @@ impl Simulation {
         let case = &case.with_resolution(header.resolution);
         let stages = case.spec()?.stages.len();
         let progress = header.progress.unwrap_or_default();
-        // Under format 1, presets and imported cases stated these two keys differently. The checkpoint holds the nodes.
-        let changed: &[_] = if header.resolution.has_format_1_defaults() {
-            &["solver.equation", "solver.nodes"]
-        } else {
-            &[]
-        };
+        let changed = header.resolution.defaults().keys_free_on_resume;
         if let Some(key) = case.fingerprint().conflict(&header.case, progress.hand_overs.len(), changed) {
             return Err(CheckpointError::OtherCase { key: key.to_string() }.into());
         }

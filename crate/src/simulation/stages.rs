@@ -58,7 +58,6 @@ pub struct Invariants {
 }
 
 /// The stages of a case.
-#[derive(Clone)]
 pub(super) struct Chain {
     pub case: Case,
     pub first: Spec,
@@ -84,7 +83,7 @@ impl Chain {
         let later = later.map(|(stage, method)| stage.title.as_deref().unwrap_or(title(method)));
         let titles = [if first.dimensions() == 2 { "Roll-up" } else { "Filaments" }].into_iter().chain(later);
         let titles: Vec<_> = titles.map(str::to_owned).collect();
-        Ok((titles.len() > 1).then(|| Self { case: case.clone(), first: first.clone(), titles }))
+        (titles.len() > 1).then(|| Ok(Self { case: case.clone(), first: case.spec()?, titles })).transpose()
     }
 
     /// The case of the stage that a run has come to.

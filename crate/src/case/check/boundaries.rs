@@ -1,4 +1,4 @@
-//! Which faces go together: a channel closed all round, or an open flow with a ground and an outflow.
+//! The checks of the boundaries. A flow is either a channel, closed all round, or open, with at most a ground and an outflow.
 
 use crate::{
     case::spec::{AXIS_NAMES, Boundaries, Boundary, DiffusionScheme, Extent, Face, Method, Spec, Subgrid},
@@ -10,7 +10,7 @@ const MAX_PROFILES: usize = 100;
 
 pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
     for (a, axis) in spec.domain.axes().iter().enumerate() {
-        ends(axis, spec, a).map_err(|fault| fault.under(format!("domain.{}", AXIS_NAMES[a])))?;
+        check_ends(axis, spec, a).map_err(|fault| fault.under(format!("domain.{}", AXIS_NAMES[a])))?;
     }
     let has = |kind| spec.domain.faces().any(|face| face.kind == kind);
     require(
@@ -19,7 +19,7 @@ pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
         || "needs a face, such as `domain.x.low = \"inflow\"`",
     )?;
     require(spec.bodies.len() <= MAX_BODIES, "bodies", || format!("the limit is {MAX_BODIES}"))?;
-    if spec.is_channel() { channel(spec) } else { open(spec) }?;
+    if spec.is_channel() { check_channel(spec) } else { check_open(spec) }?;
     require(
         !spec.has_no_slip() || spec.viscosity > 0.0,
         "viscosity",
@@ -46,19 +46,7 @@ pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
     Ok(())
 }
 
-impl Spec {
-    /// The largest speed that the case imposes.
-    pub fn driving_speed(&self) -> f64 {
-        let speeds = self
-            .domain
-            .faces()
-            .map(|face| face.speed.abs())
-            .chain(self.inflow.map(|inflow| inflow.mean_speed));
-        speeds.fold(glam::DVec3::from(self.freestream()).length(), f64::max)
-    }
-}
-
-fn ends(axis: &Extent, spec: &Spec, a: usize) -> Result<(), Fault> {
+fn check_ends(axis: &Extent, spec: &Spec, a: usize) -> Result<(), Fault> {
     for (key, kind, place, at, speed) in [
         ("low", axis.low, "min", axis.min, axis.low_speed),
         ("high", axis.high, "max", axis.max, axis.high_speed),
@@ -76,11 +64,15 @@ fn ends(axis: &Extent, spec: &Spec, a: usize) -> Result<(), Fault> {
     }
     let is_ground = spec.ground().is_some_and(|face| face.axis == a && face.kind == Boundary::Wall);
     let thickness = axis.wind_layer.unwrap_or(0.0);
-    require(thickness == 0.0 || is_ground, "wind_layer", || "is for a no-slip ground under an open sky")?;
+    require(
+        thickness == 0.0 || is_ground,
+        "wind_layer",
+        || "is for a no-slip ground in a domain that is open above",
+    )?;
     require(thickness >= 0.0, "wind_layer", || "must not be negative")
 }
 
-fn channel(spec: &Spec) -> Result<(), Fault> {
+fn check_channel(spec: &Spec) -> Result<(), Fault> {
     let (faces, axes, output) = (spec.domain.faces().collect::<Vec<_>>(), spec.domain.axes(), &spec.output);
     require(spec.method() == Method::Vic, "solver.method", || "a bounded domain needs the method `vic`")?;
     require(
@@ -112,9 +104,10 @@ fn channel(spec: &Spec) -> Result<(), Fault> {
             || "the channel is blocked: no face is an `outflow`",
         )?;
     }
-    let is_pumped = |a: usize| axes[a].periodic && faces.iter().all(|face| face.kind != Boundary::Outflow);
+    let is_flow_rate_imposed =
+        |a: usize| axes[a].periodic && faces.iter().all(|face| face.kind != Boundary::Outflow);
     require(
-        (0..2).all(|a| spec.freestream()[a] == 0.0 || is_pumped(a)),
+        (0..2).all(|a| spec.freestream()[a] == 0.0 || is_flow_rate_imposed(a)),
         "freestream",
         || "in a bounded domain it is the mean speed along a periodic axis between two walls; otherwise use an `inflow` face",
     )?;
@@ -131,7 +124,7 @@ fn channel(spec: &Spec) -> Result<(), Fault> {
     )
 }
 
-fn open(spec: &Spec) -> Result<(), Fault> {
+fn check_open(spec: &Spec) -> Result<(), Fault> {
     let (ground, wind, output) = (spec.ground(), spec.freestream(), &spec.output);
     for face in spec.domain.faces().filter(|face| ground.is_none_or(|ground| ground.key() != face.key())) {
         require(face.kind == Boundary::Outflow, &face.key(), || match spec.dimensions() {
@@ -170,14 +163,14 @@ fn open(spec: &Spec) -> Result<(), Fault> {
             || spec.method() == Method::Vic
             || !(spec.solver.blobs || spec.solver.stretched_lattice.is_some()),
         "bodies",
-        || "need an even lattice: no `solver.blobs` or `solver.stretched_lattice`",
+        || "need a uniform lattice: no `solver.blobs` or `solver.stretched_lattice`",
     )?;
-    let bounded = [
+    let channel_only = [
         ("solver.diffusion", spec.solver.diffusion == DiffusionScheme::RandomWalk),
         ("output.average_from", output.average_from.is_some()),
         ("output.profiles", !output.profiles.is_empty()),
     ];
-    bounded
+    channel_only
         .into_iter()
         .try_for_each(|(path, given)| require(!given, path, || "needs a 2-D domain that is closed all round"))
 }

@@ -1,6 +1,7 @@
 //! Turns a document into a valid [`Spec`], or says what is wrong with it.
 
 mod boundaries;
+mod hazard;
 pub(super) mod unused;
 
 use serde::Deserialize;
@@ -21,26 +22,27 @@ use crate::{
 const MAX_ROWS: f64 = 1e6;
 const MAX_PROBES: usize = 1000;
 const MAX_TRACERS: f64 = 2e6;
+/// The most sliders, and the most theory curves.
 const MAX_CONTROLS: usize = 50;
-/// Each is prepared before the memory limit is known, and a wing or a survey takes far more room than its keys.
+/// The most sources that are not filaments. Each is prepared before the memory limit is known, and may be large.
 const MAX_FIELDS: usize = 100;
 
 pub(crate) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fault> {
-    let constants = parameters(document)?;
+    let constants = read_parameters(document)?;
     let number_at = |path: &str| {
         document::get(document, path)
             .map(|value| Reader { value, constants: &constants }.number().map_err(|f| f.under(path)))
     };
     // These decide what the other keys mean, so they are reported first.
-    supported(
+    check_supported(
         document,
         number_at("format").transpose()?,
         number_at("dimensions").transpose()?.unwrap_or(2.0),
     )?;
 
     let mut spec = Spec::deserialize(Reader { value: document, constants: &constants })?;
-    physics(&spec)?;
-    numerics(&spec)?;
+    check_flow(&spec)?;
+    check_numerics(&spec)?;
     spec.set_resolution(resolution);
     boundaries::check(&spec)?;
     Settings::read(&spec, None)?;
@@ -48,7 +50,7 @@ pub(crate) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fau
     require(spec.sliders.len() <= MAX_CONTROLS, "sliders", || format!("the limit is {MAX_CONTROLS}"))?;
     for (n, slider) in spec.sliders.iter_mut().enumerate() {
         let value = number_at(&slider.path).and_then(Result::ok);
-        fit_slider(slider, value).map_err(|fault| fault.under(format!("sliders.{n}")))?;
+        read_slider(slider, value).map_err(|fault| fault.under(format!("sliders.{n}")))?;
     }
     require(spec.theory.len() <= MAX_CONTROLS, "theory", || format!("the limit is {MAX_CONTROLS}"))?;
     for (n, theory) in spec.theory.iter().enumerate() {
@@ -64,7 +66,7 @@ pub(crate) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fau
     Ok(spec)
 }
 
-fn supported(document: &Value, format: Option<f64>, dimensions: f64) -> Result<(), Fault> {
+fn check_supported(document: &Value, format: Option<f64>, dimensions: f64) -> Result<(), Fault> {
     require(format.is_none_or(|format| (1..=FORMAT).any(|known| format == known as f64)), "format", || {
         format!("this wakelab reads formats 1 to {FORMAT}; a later format needs a later wakelab")
     })?;
@@ -78,7 +80,7 @@ fn supported(document: &Value, format: Option<f64>, dimensions: f64) -> Result<(
     }
 }
 
-fn parameters(document: &Value) -> Result<Constants, Fault> {
+fn read_parameters(document: &Value) -> Result<Constants, Fault> {
     let Some(value) = document.get("parameters") else { return Ok(Constants::new()) };
     let constants = Constants::deserialize(Reader { value, constants: &Constants::new() })
         .map_err(|f| f.under("parameters"))?;
@@ -94,7 +96,7 @@ fn parameters(document: &Value) -> Result<Constants, Fault> {
     Ok(constants)
 }
 
-fn physics(spec: &Spec) -> Result<(), Fault> {
+fn check_flow(spec: &Spec) -> Result<(), Fault> {
     require(spec.viscosity >= 0.0, "viscosity", || {
         format!("must not be negative, but is {}", spec.viscosity)
     })?;
@@ -110,7 +112,7 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
         })?;
     }
     for (axis, name) in spec.domain.axes().iter().zip(AXIS_NAMES) {
-        extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
+        check_extent(axis).map_err(|fault| fault.under(format!("domain.{name}")))?;
     }
     let fields = spec.vorticity.iter().filter(|source| !source.is_filament()).count();
     require(fields <= MAX_FIELDS, "vorticity", || {
@@ -122,7 +124,7 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
     require((0.0..=2.0).contains(&smagorinsky), "turbulence.coefficient", || "must be from 0 to 2")?;
     require((0.0..=10.0).contains(&tensor_diffusivity), "turbulence.coefficient", || "must be from 0 to 10")?;
     for (n, tracers) in spec.tracers.iter().enumerate() {
-        tracers.validate().map_err(|fault| fault.under(format!("tracers.{n}")))?;
+        tracers.check().map_err(|fault| fault.under(format!("tracers.{n}")))?;
     }
     let tracers: f64 = spec.tracers.iter().map(|tracers| tracers.count() as f64).sum();
     require(tracers <= MAX_TRACERS, "tracers", || {
@@ -130,7 +132,7 @@ fn physics(spec: &Spec) -> Result<(), Fault> {
     })
 }
 
-fn extent(axis: &Extent) -> Result<(), Fault> {
+fn check_extent(axis: &Extent) -> Result<(), Fault> {
     match (axis.min, axis.max) {
         (Some(min), Some(max)) => {
             require(min < max, "max", || format!("must be above min ({min}), but is {max}"))
@@ -139,9 +141,9 @@ fn extent(axis: &Extent) -> Result<(), Fault> {
     }
 }
 
-fn numerics(spec: &Spec) -> Result<(), Fault> {
+fn check_numerics(spec: &Spec) -> Result<(), Fault> {
     let Spec { solver, time, output, .. } = spec;
-    let lengths = [
+    let must_be_positive = [
         ("solver.spacing", solver.spacing),
         ("time.end", Some(time.end)),
         ("time.step", time.step),
@@ -153,7 +155,9 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         ("output.reference_area", output.reference_area),
         ("solver.max_circulation", solver.max_circulation),
     ];
-    lengths.into_iter().try_for_each(|(path, value)| value.map_or(Ok(()), |value| positive(path, value)))?;
+    must_be_positive
+        .into_iter()
+        .try_for_each(|(path, value)| value.map_or(Ok(()), |value| positive(path, value)))?;
     require(
         spec.strain_limit() <= 0.5,
         "time.strain_limit",
@@ -171,9 +175,9 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
         })?;
         require(nodes <= MAX_NODES, "solver.nodes", || format!("the limit is {MAX_NODES}"))?;
     }
-    let distinct = output.modes.is_sorted_by(|a, b| a < b);
+    let is_rising = output.modes.is_sorted_by(|a, b| a < b);
     require(
-        distinct && output.modes.len() <= 100 && !output.modes.contains(&0),
+        is_rising && output.modes.len() <= 100 && !output.modes.contains(&0),
         "output.modes",
         || "takes up to 100 rising numbers, from 1",
     )?;
@@ -181,7 +185,8 @@ fn numerics(spec: &Spec) -> Result<(), Fault> {
     require(output.probes.len() <= MAX_PROBES, "output.probes", || format!("the limit is {MAX_PROBES}"))
 }
 
-fn fit_slider(slider: &mut Slider, value: Option<f64>) -> Result<(), Fault> {
+/// Checks a slider, and stores the `value` that the case holds at its path.
+fn read_slider(slider: &mut Slider, value: Option<f64>) -> Result<(), Fault> {
     slider.value =
         value.ok_or_else(|| Fault::new("path", format!("the case has no number at `{}`", slider.path)))?;
     require(slider.min < slider.max, "max", || "must be above min")?;

@@ -1,4 +1,4 @@
-//! Keys that would have no effect. One that describes the flow is refused, and a setting gets a note.
+//! Keys that would have no effect. An unused key of the flow is an error, and an unused numerical setting gets a note.
 
 use toml::Value;
 
@@ -12,8 +12,8 @@ use crate::{
     error::{Fault, require, suggest},
 };
 
-/// Keys whose text is no formula.
-const PROSE: [&str; 12] = [
+/// The keys whose text is not a formula.
+const TEXT_KEYS: [&str; 12] = [
     "title",
     "description",
     "source",
@@ -28,12 +28,12 @@ const PROSE: [&str; 12] = [
     "view",
 ];
 
-pub(crate) fn parameters(document: &Value) -> Vec<&str> {
+pub(crate) fn parameter_names(document: &Value) -> Vec<&str> {
     let table = document.get("parameters").and_then(Value::as_table);
     table.into_iter().flat_map(|table| table.keys()).map(String::as_str).collect()
 }
 
-/// Whether a formula somewhere in `value` has this name.
+/// Whether a formula somewhere in `value` uses this name.
 fn mentions(value: &Value, name: &str) -> bool {
     match value {
         Value::String(text) => {
@@ -41,7 +41,7 @@ fn mentions(value: &Value, name: &str) -> bool {
         }
         Value::Array(items) => items.iter().any(|item| mentions(item, name)),
         Value::Table(table) => {
-            table.iter().any(|(key, item)| !PROSE.contains(&key.as_str()) && mentions(item, name))
+            table.iter().any(|(key, item)| !TEXT_KEYS.contains(&key.as_str()) && mentions(item, name))
         }
         _ => false,
     }
@@ -53,15 +53,14 @@ impl Case {
         if spec.is_later_stage {
             return Ok(());
         }
-        let (added, own): (Vec<_>, Vec<_>) = (parameters(&self.document).into_iter())
+        let (added, own): (Vec<_>, Vec<_>) = (parameter_names(&self.document).into_iter())
             .partition(|name| self.added_parameters.iter().any(|added| added == name));
         for name in added {
             require(mentions(&self.document, name), &format!("parameters.{name}"), || {
                 format!("the case has no such parameter, and no formula uses it; {}", suggest(name, &own))
             })?;
         }
-        // A run that was started with a jet that did nothing may still be resumed.
-        for n in (0..spec.vorticity.len()).filter(|_| !spec.resolution.has_format_1_defaults()) {
+        for n in (0..spec.vorticity.len()).filter(|_| spec.defaults().refuses_ineffective_keys) {
             let (jet, flux) = (format!("vorticity.{n}.core.jet"), format!("vorticity.{n}.axial_flux"));
             if self.states(&jet) {
                 let is_plane = spec.dimensions() == 2 && matches!(spec.vorticity[n], Source::Vortex(_));

@@ -109,31 +109,3 @@ pub(crate) fn span_of(text: &str, path: &str) -> Option<(String, Range<usize>)> 
     }
     Some((found.join("."), span?))
 }
-
-/// The path of the first value that differs, outside the paths in `free`.
-pub(crate) fn first_difference(
-    a: Option<&Value>,
-    b: Option<&Value>,
-    path: &str,
-    free: &[&str],
-) -> Option<String> {
-    let number = |value: &Value| value.as_float().or(value.as_integer().map(|whole| whole as f64));
-    let under = |key: &str| if path.is_empty() { key.to_owned() } else { format!("{path}.{key}") };
-    match (a, b) {
-        _ if free.contains(&path) || a == b => None,
-        (Some(Value::Array(a)), Some(Value::Array(b))) => (0..a.len().max(b.len()))
-            .find_map(|n| first_difference(a.get(n), b.get(n), &under(&n.to_string()), free)),
-        (Some(Value::Table(_)) | None, Some(Value::Table(_)) | None) => {
-            let mut keys = [a, b].into_iter().flatten().filter_map(Value::as_table).flat_map(Table::keys);
-            keys.find_map(|key| {
-                first_difference(a.and_then(|a| a.get(key)), b.and_then(|b| b.get(key)), &under(key), free)
-            })
-        }
-        (Some(a), Some(b))
-            if a.type_str() != b.type_str() && number(a).is_some() && number(a) == number(b) =>
-        {
-            None
-        }
-        _ => Some(path.to_owned()),
-    }
-}

@@ -11,7 +11,7 @@ use crate::{
     case::{
         Case,
         spec::{FORMAT, Source},
-        start::sources::measured::Scales,
+        start::measured::Scales,
     },
     formats::survey::{Survey, SurveyError, SurveyOptions},
     numerics::arithmetic::expression::Constants,

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Form {
+pub(crate) enum BodyShape {
     Rectangle,
     Circle,
     Sphere,
@@ -13,10 +13,10 @@ pub(crate) enum Form {
     File,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Body {
-    pub shape: Form,
+    pub shape: BodyShape,
     pub min: Option<Vec<f64>>,
     pub max: Option<Vec<f64>>,
     pub center: Option<Vec<f64>>,
@@ -24,7 +24,7 @@ pub(crate) struct Body {
     pub points: Option<Vec<[f64; 2]>>,
     pub digits: Option<String>,
     pub path: Option<String>,
-    /// Of an airfoil with several, counted from 1.
+    /// Which element of a multi-element airfoil to take, counted from 1.
     pub element: Option<usize>,
 
     pub position: Option<Vec<f64>>,

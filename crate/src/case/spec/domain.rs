@@ -6,7 +6,7 @@ use super::Spec;
 
 pub(crate) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Domain {
     pub x: Option<Extent>,
@@ -14,7 +14,7 @@ pub(crate) struct Domain {
     pub z: Option<Extent>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Extent {
     pub min: Option<f64>,
@@ -27,7 +27,7 @@ pub(crate) struct Extent {
     pub low_speed: f64,
     #[serde(default)]
     pub high_speed: f64,
-    /// The thickness at time 0 of a wind's boundary layer on a ground.
+    /// The initial thickness of the wind's boundary layer on a ground.
     pub wind_layer: Option<f64>,
 }
 
@@ -41,7 +41,7 @@ pub(crate) enum Boundary {
     Outflow,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Inflow {
     #[serde(default)]
@@ -65,17 +65,17 @@ pub(crate) struct Face {
     pub high: bool,
     pub at: f64,
     pub kind: Boundary,
-    /// At which a wall slides, along the other axis.
+    /// The speed at which a wall slides along itself.
     pub speed: f64,
 }
 
 impl Face {
-    /// Such as `domain.y.low`.
+    /// The path of its key, such as `domain.y.low`.
     pub fn key(&self) -> String {
         format!("domain.{}.{}", AXIS_NAMES[self.axis], if self.high { "high" } else { "low" })
     }
 
-    /// Whether a box reaches it.
+    /// Whether a box touches or crosses the face.
     pub fn meets(&self, [min, max]: [glam::DVec3; 2]) -> bool {
         let slack = 1e-9 * (max - min)[self.axis];
         (min[self.axis] - slack..=max[self.axis] + slack).contains(&self.at)
@@ -116,24 +116,29 @@ impl Extent {
         self.periodic.then_some([self.min?, self.max?])
     }
 
-    /// The same, if it is periodic or has a face at each.
+    /// The ends of the axis, if it is periodic or has a face at each end.
     pub fn span(&self) -> Option<[f64; 2]> {
         (self.periodic || self.low.and(self.high).is_some()).then_some([self.min?, self.max?])
     }
 }
 
 impl Spec {
-    /// The ends of the axes, if it is a bounded plane flow.
+    /// The ends of both axes, if the flow is 2-D and bounded all round.
     pub fn channel(&self) -> Option<[[f64; 2]; 2]> {
         (self.dimensions() == 2 && self.domain.faces().next().is_some())
             .then_some([self.domain.x?.span()?, self.domain.y?.span()?])
+    }
+
+    /// The shorter side of a channel.
+    pub fn channel_width(&self) -> Option<f64> {
+        self.channel().map(|[x, y]| (x[1] - x[0]).min(y[1] - y[0]))
     }
 
     pub fn is_channel(&self) -> bool {
         self.channel().is_some()
     }
 
-    /// The face under an open sky, if there is one.
+    /// The lower face of a domain that is open above, if there is one.
     pub fn ground(&self) -> Option<Face> {
         let is_ground = |face: &Face| {
             face.axis == self.dimensions() - 1
@@ -143,12 +148,22 @@ impl Spec {
         self.domain.faces().find(is_ground).filter(|_| !self.is_channel())
     }
 
-    /// Whether anything makes vorticity.
+    /// Whether there is a body or a no-slip wall, which makes vorticity.
     pub fn has_no_slip(&self) -> bool {
         !self.bodies.is_empty() || self.domain.faces().any(|face| face.kind == Boundary::Wall)
     }
 
     pub fn has_walls(&self) -> bool {
         !self.bodies.is_empty() || self.domain.faces().next().is_some()
+    }
+
+    /// The largest speed that the case imposes.
+    pub fn driving_speed(&self) -> f64 {
+        let speeds = self
+            .domain
+            .faces()
+            .map(|face| face.speed.abs())
+            .chain(self.inflow.map(|inflow| inflow.mean_speed));
+        speeds.fold(glam::DVec3::from(self.freestream()).length(), f64::max)
     }
 }

@@ -2,10 +2,11 @@
 
 use serde::Deserialize;
 
-use super::{Disturbance, Equation, Method, Scheme, Spec};
+use super::{Equation, Method, Scheme, Spec};
+use crate::numerics::filament::bending::Symmetry;
 
 impl Spec {
-    /// Whether bending waves turn as on the cores themselves, and not by one of the papers' equations.
+    /// Whether bending waves follow the dispersion relation of the cores themselves, and not a long-wave approximation.
     pub fn follows_core_dispersion(&self) -> bool {
         self.method() != Method::Filaments || self.solver.equation == Equation::Dispersive
     }
@@ -22,7 +23,7 @@ impl Spec {
     }
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Vortex {
     pub position: [f64; 2],
@@ -34,7 +35,7 @@ pub(crate) struct Vortex {
 }
 
 /// A displacement of amplitude × cos(2πx / wavelength + phase), in the plane at `angle`.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Perturbation {
     pub wavelength: f64,
@@ -45,7 +46,7 @@ pub(crate) struct Perturbation {
     pub phase: f64,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Ring {
     #[serde(default)]
@@ -61,7 +62,7 @@ pub(crate) struct Ring {
 }
 
 /// Adds radial × cos φ to the radius and axial × sin φ along the axis, where φ = number × azimuth + phase.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Mode {
     pub number: u64,
@@ -73,12 +74,12 @@ pub(crate) struct Mode {
     pub phase: f64,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Helix {
     pub position: [f64; 2],
     pub radius: f64,
-    /// Negative for a left-handed helix.
+    /// The advance along x in one turn. It is negative for a left-handed helix.
     pub pitch: f64,
     #[serde(default)]
     pub phase: f64,
@@ -88,7 +89,7 @@ pub(crate) struct Helix {
     pub axial_flux: f64,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Parametric {
     pub x: String,
@@ -100,7 +101,7 @@ pub(crate) struct Parametric {
     pub axial_flux: f64,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Nodes {
     pub points: Vec<[f64; 3]>,
@@ -112,7 +113,7 @@ pub(crate) struct Nodes {
     pub axial_flux: f64,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct EzVortex {
     pub path: String,
@@ -120,19 +121,19 @@ pub(crate) struct EzVortex {
     pub frame: u64,
     #[serde(default)]
     pub profile: CoreProfile,
-    /// In place of the file's own, as `task.dat` is for EZ-Vortex.
+    /// The core scale ε, which overrides that of the file, as `task.dat` does in EZ-Vortex.
     pub epsilon: Option<f64>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Core {
     #[serde(default)]
     pub profile: CoreProfile,
     pub radius: f64,
-    /// For a table: pairs of r, in radii, and the vorticity in any scale.
+    /// A tabulated profile: pairs of r, in core radii, and the vorticity in any scale.
     pub vorticity: Option<Vec<[f64; 2]>>,
-    /// The same for the axial velocity.
+    /// A tabulated profile of the axial velocity, in the same form.
     pub jet: Option<Vec<[f64; 2]>>,
 }
 
@@ -145,4 +146,20 @@ pub(crate) enum CoreProfile {
     WitchHat,
     Algebraic,
     Table,
+}
+
+/// A displacement of all the filaments.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Disturbance {
+    Mode {
+        amplitude: f64,
+        wavelength: Option<f64>,
+        symmetry: Option<Symmetry>,
+    },
+    Noise {
+        amplitude: f64,
+        #[serde(default)]
+        seed: u64,
+    },
 }

@@ -3,26 +3,26 @@
 mod bodies;
 mod domain;
 mod filaments;
+mod output;
 mod solver;
 mod sources;
 mod tracers;
+mod turbulence;
 mod wake;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-pub(crate) use self::{bodies::*, domain::*, filaments::*, solver::*, sources::*, tracers::*, wake::*};
+pub(crate) use self::{
+    bodies::*, domain::*, filaments::*, output::*, solver::*, sources::*, tracers::*, turbulence::*, wake::*,
+};
 use super::resolution::Resolution;
-use crate::numerics::{arithmetic::expression::Constants, filament::bending::Symmetry, summation::Smoothing};
+use crate::numerics::{arithmetic::expression::Constants, summation::Smoothing};
 
+/// The newest format of a case file.
 pub(crate) const FORMAT: u64 = 2;
 
-/// Lilly's value for isotropic turbulence.
-const SMAGORINSKY: f64 = 0.17;
-
-/// Calibrated on the SWIM wakes (Winckelmans 2005 section 4).
-const TENSOR_DIFFUSIVITY: f64 = 2.0;
-
-#[derive(Clone, Debug, Deserialize)]
+/// The keys of a case, typed. One that [`super::Case::spec`] returns is valid.
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Spec {
     /// Format 2 differs from 1 only in how a survey is read. A case without the key is of format 1.
@@ -61,15 +61,15 @@ pub(crate) struct Spec {
     pub sliders: Vec<Slider>,
     #[serde(default)]
     pub theory: Vec<Theory>,
-    hazard: Option<Hazard>,
+    pub(super) hazard: Option<Hazard>,
     #[serde(default)]
     pub stages: Vec<Stage>,
     #[serde(default)]
     pub sweep: Sweep,
-    /// Whether an earlier stage has handed it its sources.
+    /// Whether its sources were handed over by an earlier stage.
     #[serde(skip)]
     pub is_later_stage: bool,
-    /// The bytes that the case itself needs.
+    /// The bytes that the document and the attached files take.
     #[serde(skip)]
     pub case_memory: f64,
     #[serde(skip)]
@@ -87,19 +87,19 @@ impl Spec {
         self.solver.method.unwrap_or(if is_slender { Method::Filaments } else { Method::Vic })
     }
 
-    /// Whether it resolves a 3-D vorticity field, where nodes and steps are dear enough to change some defaults.
+    /// Whether it resolves a 3-D vorticity field. Such a run is costly, so some of its defaults are looser.
     pub fn is_volume(&self) -> bool {
         self.dimensions() == 3 && self.method() != Method::Filaments
     }
 
     pub fn cutoff(&self) -> f64 {
-        // A wall's peak is far above its wake's.
+        // The peak vorticity is at the wall of a body, and is far above that of its wake.
         let default = if self.bodies.is_empty() { [1e-7, 1e-5] } else { [1e-5, 5e-4] };
         self.solver.cutoff.unwrap_or(default[usize::from(self.is_volume())])
     }
 
     pub fn strain_limit(&self) -> f64 {
-        // The shear at a wall is the largest, but turns nothing.
+        // The largest gradient is the shear at a body, which does not rotate the lattice, so the step may be longer.
         let is_sheared = !self.is_channel() && !self.bodies.is_empty();
         self.time.strain_limit.unwrap_or(if is_sheared {
             0.3
@@ -110,25 +110,7 @@ impl Spec {
         })
     }
 
-    /// With 0 for a model that is not used.
-    pub fn subgrid(&self) -> Subgrid {
-        let none = Subgrid::default();
-        match self.turbulence {
-            Some(Turbulence::Hyperviscosity { rate }) => Subgrid { hyperviscosity: rate, ..none },
-            Some(Turbulence::Smagorinsky { coefficient }) => {
-                Subgrid { smagorinsky: coefficient.unwrap_or(SMAGORINSKY), ..none }
-            }
-            Some(Turbulence::Mixed { rate, coefficient }) => {
-                Subgrid { hyperviscosity: rate, smagorinsky: coefficient.unwrap_or(SMAGORINSKY), ..none }
-            }
-            Some(Turbulence::TensorDiffusivity { coefficient }) => {
-                Subgrid { tensor_diffusivity: coefficient.unwrap_or(TENSOR_DIFFUSIVITY), ..none }
-            }
-            Some(Turbulence::Owen(_)) | None => none,
-        }
-    }
-
-    /// Of the multipole sum.
+    /// The relative error that a multipole sum may have.
     pub fn tolerance(&self) -> f64 {
         self.solver.tolerance.unwrap_or(match (self.method(), self.solver.precision) {
             (Method::Filaments, _) => 1e-8,
@@ -173,12 +155,10 @@ impl Spec {
         if self.bodies.is_empty() { redistribute_every * u64::from(redistribute && !blobs) } else { 1 }
     }
 
-    /// The vortices that are blobs with a core other than a Gaussian, each with its number.
+    /// The index and the core of each vortex that is a blob with a profile other than the Gaussian.
     pub fn shaped_blobs(&self) -> impl Iterator<Item = (usize, &Core)> {
-        // The blobs in a checkpoint of format 1 are all Gaussian.
-        let has_blobs = self.method() == Method::Particles
-            && self.solver.blobs
-            && !self.resolution.has_format_1_defaults();
+        let has_blobs =
+            self.method() == Method::Particles && self.solver.blobs && self.defaults().blobs_keep_profiles;
         self.vorticity.iter().enumerate().filter_map(move |(n, source)| match source {
             Source::Vortex(vortex) if has_blobs && vortex.core.profile != CoreProfile::Gaussian => {
                 Some((n, &vortex.core))
@@ -192,7 +172,7 @@ impl Spec {
         self.solver.kernel.unwrap_or(Smoothing::LowOrder)
     }
 
-    /// With 0 along z in two dimensions.
+    /// The freestream velocity. Its z component is 0 in two dimensions.
     pub fn freestream(&self) -> [f64; 3] {
         padded(self.freestream.as_deref().unwrap_or_default())
     }
@@ -202,167 +182,16 @@ impl Spec {
     }
 }
 
-/// A vector with zeros after its own components.
+/// Extends a vector to three components with zeros.
 pub(crate) fn padded(vector: &[f64]) -> [f64; 3] {
     std::array::from_fn(|a| vector.get(a).copied().unwrap_or(0.0))
 }
 
-/// A displacement of all the filaments.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum Disturbance {
-    Mode {
-        amplitude: f64,
-        wavelength: Option<f64>,
-        symmetry: Option<Symmetry>,
-    },
-    Noise {
-        amplitude: f64,
-        #[serde(default)]
-        seed: u64,
-    },
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum Turbulence {
-    Owen(Owen),
-    Hyperviscosity { rate: f64 },
-    Smagorinsky { coefficient: Option<f64> },
-    Mixed { rate: f64, coefficient: Option<f64> },
-    TensorDiffusivity { coefficient: Option<f64> },
-}
-
-/// The constants of a large-eddy simulation.
-#[derive(Clone, Copy, PartialEq, Default)]
-pub(crate) struct Subgrid {
-    /// C/t₀ of Winckelmans 2005 eq 41.
-    pub hyperviscosity: f64,
-    pub smagorinsky: f64,
-    /// C of the clipped eq 32.
-    pub tensor_diffusivity: f64,
-}
-
-/// A uniform effective viscosity (Winckelmans 2005 eq 33).
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Owen {
-    pub beta: Option<f64>,
-    pub circulation: Option<f64>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Time {
     pub end: f64,
     pub step: Option<f64>,
     pub stop_distance: Option<f64>,
     pub strain_limit: Option<f64>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub(crate) struct Output {
-    pub every: Option<f64>,
-    pub probes: Vec<Vec<f64>>,
-    pub modes: Vec<u64>,
-    pub planes: u64,
-    pub ezvortex: Option<FinalCondition>,
-    pub fields_every: Option<f64>,
-    pub average_from: Option<f64>,
-    pub profiles: Vec<f64>,
-    pub reference_area: Option<f64>,
-    pub flight_speed: Option<f64>,
-    pub vtk: bool,
-    pub png: bool,
-    pub replay: Option<bool>,
-}
-
-/// Asks for an `fc.dat`.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct FinalCondition {
-    pub epsilon: f64,
-    #[serde(default)]
-    pub binary: bool,
-}
-
-impl Default for Output {
-    fn default() -> Self {
-        Self {
-            every: None,
-            probes: Vec::new(),
-            modes: vec![1],
-            planes: 4,
-            ezvortex: None,
-            fields_every: None,
-            average_from: None,
-            profiles: Vec::new(),
-            reference_area: None,
-            flight_speed: None,
-            vtk: true,
-            png: true,
-            replay: None,
-        }
-    }
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub(crate) struct View {
-    pub layers: Option<Vec<Layer>>,
-    pub plots: Option<Vec<String>>,
-    pub saturation: f64,
-    pub levels: Option<[f64; 2]>,
-    pub large: bool,
-}
-
-impl Default for View {
-    fn default() -> Self {
-        Self { layers: None, plots: None, saturation: 0.8, levels: None, large: false }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Layer {
-    Vorticity,
-    Particles,
-    Tracers,
-    Streamlines,
-    Zebra,
-    Profiles,
-    Shear,
-    Tubes,
-    Centrelines,
-    Copies,
-    Volume,
-    Surfaces,
-    Slice,
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Slider {
-    pub label: String,
-    pub path: String,
-    pub min: f64,
-    pub max: f64,
-    pub step: Option<f64>,
-    #[serde(default)]
-    pub log: bool,
-    /// What the case holds at `path`.
-    #[serde(skip_deserializing)]
-    pub value: f64,
-}
-
-/// A closed form, in `t`, for a column of the diagnostics.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Theory {
-    pub column: String,
-    pub label: String,
-    pub formula: String,
 }

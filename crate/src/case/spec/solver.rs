@@ -1,11 +1,11 @@
-//! The keys of `[solver]`.
+//! The keys of `[solver]` as the file states them. Solvers read [`crate::case::settings`] instead.
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use crate::numerics::grid::lattice::Remeshing;
 use crate::numerics::summation::{Criterion, Smoothing, Summation};
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Solver {
     pub method: Option<Method>,
@@ -115,7 +115,7 @@ pub(crate) enum WallFormula {
     Woods,
 }
 
-/// How a grid's Poisson equation meets an open axis.
+/// How a grid's Poisson solver treats an open axis.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Boundaries {
@@ -139,7 +139,7 @@ pub(crate) enum Relaxation {
     Projection,
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StretchedLattice {
     pub center: Vec<f64>,
@@ -184,8 +184,8 @@ pub(crate) enum Scheme {
     Replay,
 }
 
-/// Winckelmans 2005 eq 21-24, with the values of its figure 2.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+/// The low-pass filter of a filament's nodes (Winckelmans 2005 eq 21-24). The defaults are those of its figure 2.
+#[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Filter {
     pub order: u64,

@@ -6,9 +6,9 @@ use serde::{
 };
 use toml::Value;
 
-use super::{EzVortex, Helix, Nodes, Parametric, Ring, Vortex};
+use super::{Core, EzVortex, Helix, Nodes, Parametric, Ring, Vortex};
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Source {
     Vortex(Vortex),
@@ -25,6 +25,19 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    /// The circulation and the core of a source that is one vortex line.
+    pub fn core(&self) -> Option<(f64, &Core)> {
+        match self {
+            Self::Vortex(Vortex { circulation, core, .. })
+            | Self::Nodes(Nodes { circulation, core, .. })
+            | Self::Ring(Ring { circulation, core, .. })
+            | Self::Helix(Helix { circulation, core, .. })
+            | Self::Curve(Parametric { circulation, core, .. }) => Some((*circulation, core)),
+            _ => None,
+        }
+    }
+
+    /// Whether it consists of vortex lines, and not of a field of vorticity.
     pub fn is_filament(&self) -> bool {
         !matches!(
             self,
@@ -33,7 +46,7 @@ impl Source {
     }
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Wing {
     pub span: f64,
@@ -45,7 +58,7 @@ pub(crate) struct Wing {
     pub thickness: f64,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) enum Loading {
     #[default]
     Elliptic,
@@ -54,7 +67,7 @@ pub(crate) enum Loading {
 }
 
 /// Raises the circulation by the fraction `gain` between two stations, on both sides.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Flap {
     pub from: f64,
@@ -64,8 +77,8 @@ pub(crate) struct Flap {
 
 impl<'de> Deserialize<'de> for Loading {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Either;
-        impl<'de> Visitor<'de> for Either {
+        struct NameOrTable;
+        impl<'de> Visitor<'de> for NameOrTable {
             type Value = Loading;
 
             fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -86,11 +99,11 @@ impl<'de> Deserialize<'de> for Loading {
                 Vec::deserialize(SeqAccessDeserializer::new(rows)).map(Loading::Table)
             }
         }
-        deserializer.deserialize_any(Either)
+        deserializer.deserialize_any(NameOrTable)
     }
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Aircraft {
     pub mass: f64,
@@ -104,7 +117,7 @@ pub(crate) struct Aircraft {
     pub thickness: Option<f64>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Formula {
     /// One expression in a plane, and a list of three in space.
@@ -113,7 +126,7 @@ pub(crate) struct Formula {
     pub max: Option<Vec<f64>>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Noise {
     pub rms_velocity: f64,
@@ -124,8 +137,9 @@ pub(crate) struct Noise {
     pub max: Option<Vec<f64>>,
 }
 
-/// The keys of [`crate::SurveyOptions`] are repeated, because a flattened struct would lose formulas and the places of faults.
-#[derive(Clone, Debug, Default, Deserialize)]
+/// A survey. The keys of [`crate::SurveyOptions`] are repeated, because serde's `flatten` would lose formulas and the
+/// paths of faults.
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Measured {
     pub path: String,

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::error::{Fault, positive, require};
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Tracers {
     Points { points: Vec<[f64; 2]> },
@@ -16,7 +16,7 @@ pub(crate) enum Tracers {
     Rectangle { min: [f64; 2], max: [f64; 2], count: u64 },
 }
 
-/// The golden ratio's fraction spreads points evenly, in no visible rows.
+/// The fractional part of the golden ratio, whose multiples spread points evenly and in no visible rows.
 const GOLDEN: f64 = 0.618_033_988_749_894_9;
 
 impl Tracers {
@@ -30,7 +30,7 @@ impl Tracers {
         }
     }
 
-    pub(crate) fn validate(&self) -> Result<(), Fault> {
+    pub fn check(&self) -> Result<(), Fault> {
         let corners = match *self {
             Self::Points { ref points } => points.clone(),
             Self::Line { from: first, to: second, .. } | Self::Rectangle { min: first, max: second, .. } => {

@@ -34,17 +34,17 @@ impl Core {
 
 fn table(path: &str, rows: &[[f64; 2]]) -> Result<Radial, Fault> {
     require((2..=MAX_ROWS).contains(&rows.len()), path, || format!("needs from 2 to {MAX_ROWS} pairs"))?;
-    let reach = rows[rows.len() - 1][0];
+    let last_radius = rows[rows.len() - 1][0];
     require(
-        rows[0][0] == 0.0 && rows.is_sorted_by_key(|row| row[0]) && (0.1..=40.0).contains(&reach),
+        rows[0][0] == 0.0 && rows.is_sorted_by_key(|row| row[0]) && (0.1..=40.0).contains(&last_radius),
         path,
         || "r is in core radii: it starts at 0, never falls, and ends between 0.1 and 40",
     )?;
     let magnitudes: Vec<_> = rows.iter().map(|&[r, value]| [r, value.abs()]).collect();
     require(
-        table_integral(rows, reach).abs() > 1e-3 * table_integral(&magnitudes, reach),
+        table_integral(rows, last_radius).abs() > 1e-3 * table_integral(&magnitudes, last_radius),
         path,
-        || "adds up to nothing, so it cannot be scaled to the vortex",
+        || "integrates to zero, so it cannot be scaled to the vortex",
     )?;
     Ok(Radial::Table(rows.to_vec()))
 }

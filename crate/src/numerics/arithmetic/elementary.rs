@@ -6,7 +6,7 @@ use fearless_simd::{Simd, SimdFloat};
 
 use crate::numerics::arithmetic::real::Real;
 
-/// exp(-x) for x ≥ 0, to 1e-14 of 1 in f64 and 1e-6 in f32.
+/// Computes exp(-x) for x ≥ 0, with an absolute error of about 1e-14 in f64 and 1e-6 in f32.
 #[inline(always)]
 pub(crate) fn decay<T: Real, S: Simd, V: SimdFloat<S, Element = T>>(simd: S, x: V) -> V {
     // Each squaring doubles the round-off, so f32 takes fewer.
@@ -22,7 +22,7 @@ pub(crate) fn decay<T: Real, S: Simd, V: SimdFloat<S, Element = T>>(simd: S, x: 
     sum
 }
 
-/// ln x for a normal x > 0, to round-off.
+/// Computes ln x to round-off, for a positive x that is not subnormal.
 #[inline(always)]
 pub(crate) fn ln<T: Real, S: Simd, V: SimdFloat<S, Element = T>>(simd: S, x: V) -> V {
     let (digits, bias, terms) = if size_of::<T>() == 4 { (23u32, 127.0, 4) } else { (52, 1023.0, 10) };
@@ -54,7 +54,7 @@ mod tests {
     }
 
     #[test]
-    fn they_match_the_scalar_functions() {
+    fn exp_and_ln_match_the_scalar_functions() {
         for x in (-300..300).map(|n| 1.07f64.powi(n)) {
             let [single, double] = fearless_simd::dispatch!(Level::baseline(), simd => [errors::<f32, _>(simd, x), errors::<f64, _>(simd, x)]);
             assert!(single[0].abs() < 1.5e-6 && single[1].abs() < 2e-7, "{single:?} at {x}");

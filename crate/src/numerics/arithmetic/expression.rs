@@ -42,7 +42,38 @@ enum Operation {
 #[derive(Clone, Debug)]
 pub(crate) struct Expression(Vec<Operation>);
 
-/// Named numbers.
+/// Why a formula cannot be parsed. A column counts characters from 1.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum ExpressionError {
+    #[error("the formula is longer than the limit of {MAX_LENGTH} characters")]
+    TooLong,
+    #[error("{problem}, at character {column} of the formula")]
+    Syntax { problem: Syntax, column: usize },
+    #[error("unknown name `{name}`, at character {column} of the formula; the names here are {}", known.join(", "))]
+    UnknownName { name: String, column: usize, known: Vec<String> },
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Syntax {
+    #[error("unexpected `,` (decimals take a point)")]
+    Comma,
+    #[error("unmatched `)`")]
+    UnmatchedParenthesis,
+    #[error("a power is written with `^`")]
+    DoubleAsterisk,
+    #[error("expected an operator such as `*` before `{0}`")]
+    MissingOperator(char),
+    #[error("expected a number, a name or `(`")]
+    MissingOperand,
+    #[error("expected `{0}`")]
+    MissingToken(char),
+    #[error("malformed number")]
+    MalformedNumber,
+    #[error("nested deeper than the limit of {MAX_DEPTH}")]
+    TooDeep,
+}
+
+/// Named numbers that a formula may use.
 pub(crate) type Constants = std::collections::BTreeMap<String, f64>;
 
 /// Whether `name` already means something in an expression.
@@ -51,22 +82,21 @@ pub(crate) fn is_built_in(name: &str) -> bool {
 }
 
 impl Expression {
-    /// An error says what is wrong and at which character.
-    pub fn parse(text: &str, variables: &[&str], constants: &Constants) -> Result<Self, String> {
+    pub fn parse(text: &str, variables: &[&str], constants: &Constants) -> Result<Self, ExpressionError> {
         if text.len() > MAX_LENGTH {
-            return Err(format!("the formula is longer than the limit of {MAX_LENGTH} characters"));
+            return Err(ExpressionError::TooLong);
         }
         let mut parser = Parser { text, rest: text.trim_start(), variables, constants, code: Vec::new() };
         parser.sum(0)?;
         match parser.rest.chars().next() {
             None => Ok(Self(parser.code)),
-            Some(',') => Err(parser.fault("unexpected `,` (decimals take a point)")),
-            Some(')') => Err(parser.fault("unmatched `)`")),
-            Some(next) => Err(parser.fault(&format!("expected an operator such as `*` before `{next}`"))),
+            Some(',') => Err(parser.error(Syntax::Comma)),
+            Some(')') => Err(parser.error(Syntax::UnmatchedParenthesis)),
+            Some(next) => Err(parser.error(Syntax::MissingOperator(next))),
         }
     }
 
-    /// `stack` is scratch space.
+    /// The value for these `variables`. `stack` is scratch space.
     pub fn evaluate(&self, variables: &[f64], stack: &mut Vec<f64>) -> f64 {
         let mut top = f64::NAN;
         stack.clear();
@@ -86,14 +116,14 @@ impl Expression {
         self.0.len()
     }
 
-    /// Bounds on its value while each variable is between two bounds, by interval arithmetic. They may be too wide.
+    /// Bounds on its value over an interval of each variable, by interval arithmetic. They may be wider than needed.
     pub fn range(&self, variables: &[[f64; 2]]) -> [f64; 2] {
         // Every function is monotonic between the arguments that are tried here.
-        let signs = |[low, high]: [f64; 2]| {
+        let ends_and_zeros = |[low, high]: [f64; 2]| {
             let zeros = [(0.0, low <= 0.0 && 0.0 < high), (-0.0, low < 0.0 && 0.0 <= high)];
             [(low, true), (high, high != low)].into_iter().chain(zeros).filter_map(|(x, is)| is.then_some(x))
         };
-        let turns = |[low, high]: [f64; 2]| {
+        let turning_points = |[low, high]: [f64; 2]| {
             let quarters = [0.0, 1.0, 2.0, 3.0].map(|n| ((low / FRAC_PI_2).ceil() + n) * FRAC_PI_2);
             quarters.into_iter().chain([-1.0, 1.0]).filter(move |x| (low..high).contains(x))
         };
@@ -106,11 +136,12 @@ impl Expression {
                 Operation::Variable(n) => variables[n],
                 Operation::Unary(function) => {
                     let a = operand();
-                    signs(a).chain(turns(a)).map(function).fold(empty, widen)
+                    ends_and_zeros(a).chain(turning_points(a)).map(function).fold(empty, widen)
                 }
                 Operation::Binary(function) => {
                     let (b, a) = (operand(), operand());
-                    signs(a).fold(empty, |range, a| signs(b).map(|b| function(a, b)).fold(range, widen))
+                    ends_and_zeros(a)
+                        .fold(empty, |range, a| ends_and_zeros(b).map(|b| function(a, b)).fold(range, widen))
                 }
             };
             stack.push(range);
@@ -128,58 +159,66 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    fn fault(&self, cause: &str) -> String {
-        let column = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
-        format!("{cause}, at character {column} of the formula")
+    /// The bytes that have been parsed.
+    fn offset(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    fn column(&self) -> usize {
+        self.text[..self.offset()].chars().count() + 1
+    }
+
+    fn error(&self, problem: Syntax) -> ExpressionError {
+        ExpressionError::Syntax { problem, column: self.column() }
     }
 
     fn advance(&mut self, bytes: usize) {
         self.rest = self.rest[bytes..].trim_start();
     }
 
-    fn eat(&mut self, token: &str) -> bool {
-        self.rest.starts_with(token).then(|| self.advance(token.len())).is_some()
+    fn eat(&mut self, token: char) -> bool {
+        self.rest.starts_with(token).then(|| self.advance(token.len_utf8())).is_some()
     }
 
-    fn expect(&mut self, token: &str) -> Result<(), String> {
-        if self.eat(token) { Ok(()) } else { Err(self.fault(&format!("expected `{token}`"))) }
+    fn expect(&mut self, token: char) -> Result<(), ExpressionError> {
+        if self.eat(token) { Ok(()) } else { Err(self.error(Syntax::MissingToken(token))) }
     }
 
-    /// A left-associative run of operands.
+    /// Parses operands that are joined by left-associative operators.
     fn chain(
         &mut self,
         depth: usize,
-        operators: [(&str, Binary); 2],
-        operand: fn(&mut Self, usize) -> Result<(), String>,
-    ) -> Result<(), String> {
+        operators: [(char, Binary); 2],
+        operand: fn(&mut Self, usize) -> Result<(), ExpressionError>,
+    ) -> Result<(), ExpressionError> {
         operand(self, depth)?;
-        while let Some(&(_, function)) = operators.iter().find(|(token, _)| self.eat(token)) {
+        while let Some(&(_, function)) = operators.iter().find(|(token, _)| self.eat(*token)) {
             operand(self, depth)?;
             self.code.push(Operation::Binary(function));
         }
         Ok(())
     }
 
-    fn sum(&mut self, depth: usize) -> Result<(), String> {
-        self.chain(depth, [("+", |a, b| a + b), ("-", |a, b| a - b)], Self::product)
+    fn sum(&mut self, depth: usize) -> Result<(), ExpressionError> {
+        self.chain(depth, [('+', |a, b| a + b), ('-', |a, b| a - b)], Self::product)
     }
 
-    fn product(&mut self, depth: usize) -> Result<(), String> {
-        self.chain(depth, [("*", |a, b| a * b), ("/", |a, b| a / b)], Self::signed_power)
+    fn product(&mut self, depth: usize) -> Result<(), ExpressionError> {
+        self.chain(depth, [('*', |a, b| a * b), ('/', |a, b| a / b)], Self::signed_power)
     }
 
-    fn signed_power(&mut self, depth: usize) -> Result<(), String> {
+    fn signed_power(&mut self, depth: usize) -> Result<(), ExpressionError> {
         if depth > MAX_DEPTH {
-            return Err(self.fault(&format!("nested deeper than the limit of {MAX_DEPTH}")));
+            return Err(self.error(Syntax::TooDeep));
         }
-        if self.eat("-") {
+        if self.eat('-') {
             self.signed_power(depth + 1)?;
             self.code.push(Operation::Unary(|a| -a));
-        } else if self.eat("+") {
+        } else if self.eat('+') {
             self.signed_power(depth + 1)?;
         } else {
             self.atom(depth + 1)?;
-            if self.eat("^") || self.eat("**") {
+            if self.eat('^') {
                 self.signed_power(depth + 1)?;
                 self.code.push(Operation::Binary(|a, b| if b == 2.0 { a * a } else { libm::pow(a, b) }));
             }
@@ -187,19 +226,20 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn atom(&mut self, depth: usize) -> Result<(), String> {
-        if self.eat("(") {
+    fn atom(&mut self, depth: usize) -> Result<(), ExpressionError> {
+        if self.eat('(') {
             self.sum(depth)?;
-            return self.expect(")");
+            return self.expect(')');
         }
         match self.rest.chars().next() {
             Some('0'..='9' | '.') => self.number(),
             Some(letter) if letter.is_alphabetic() || letter == '_' => self.name(depth),
-            _ => Err(self.fault("expected a number, a name or `(`")),
+            Some('*') if self.text[..self.offset()].ends_with('*') => Err(self.error(Syntax::DoubleAsterisk)),
+            _ => Err(self.error(Syntax::MissingOperand)),
         }
     }
 
-    fn number(&mut self) -> Result<(), String> {
+    fn number(&mut self) -> Result<(), ExpressionError> {
         let digits = |from: usize| {
             from + self.rest[from..].bytes().take_while(|b| matches!(b, b'0'..=b'9' | b'.')).count()
         };
@@ -210,13 +250,13 @@ impl Parser<'_> {
             }
             _ => mantissa,
         };
-        let value = self.rest[..end].parse().map_err(|_| self.fault("malformed number"))?;
+        let value = self.rest[..end].parse().map_err(|_| self.error(Syntax::MalformedNumber))?;
         self.code.push(Operation::Number(value));
         self.advance(end);
         Ok(())
     }
 
-    fn name(&mut self, depth: usize) -> Result<(), String> {
+    fn name(&mut self, depth: usize) -> Result<(), ExpressionError> {
         let name = self.rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
         let (arguments, operation) = if let Some(n) = self.variables.iter().position(|v| *v == name) {
             (0, Operation::Variable(n))
@@ -228,21 +268,17 @@ impl Parser<'_> {
             (2, Operation::Binary(function))
         } else {
             let values = self.variables.iter().copied().chain(self.constants.keys().map(String::as_str));
-            let known: Vec<_> =
-                values.chain(["pi"]).chain(UNARY.map(|f| f.0)).chain(BINARY.map(|f| f.0)).collect();
-            return Err(format!(
-                "{}; the names here are {}",
-                self.fault(&format!("unknown name `{name}`")),
-                known.join(", ")
-            ));
+            let known = values.chain(["pi"]).chain(UNARY.map(|f| f.0)).chain(BINARY.map(|f| f.0));
+            let (name, known) = (name.to_owned(), known.map(str::to_owned).collect());
+            return Err(ExpressionError::UnknownName { name, column: self.column(), known });
         };
         self.advance(name.len());
         for argument in 0..arguments {
-            self.expect(if argument == 0 { "(" } else { "," })?;
+            self.expect(if argument == 0 { '(' } else { ',' })?;
             self.sum(depth)?;
         }
         self.code.push(operation);
-        if arguments > 0 { self.expect(")") } else { Ok(()) }
+        if arguments > 0 { self.expect(')') } else { Ok(()) }
     }
 }
 
@@ -250,7 +286,7 @@ impl Parser<'_> {
 mod tests {
     use super::*;
 
-    fn value(text: &str) -> Result<f64, String> {
+    fn value(text: &str) -> Result<f64, ExpressionError> {
         let constants = Constants::from([("b".to_owned(), 10.0)]);
         Ok(Expression::parse(text, &["x"], &constants)?.evaluate(&[3.0], &mut Vec::new()))
     }
@@ -261,7 +297,7 @@ mod tests {
             ("-x^2", -9.0),
             ("2^3^2", 512.0),
             ("2^-1 * 4", 2.0),
-            ("2*x**2", 18.0),
+            ("2*x^2", 18.0),
             ("1 - 2 - 3", -4.0),
             ("8 / 4 / 2", 1.0),
             (" -(x + b) * 1.5e-1 + .95", -1.0),
@@ -295,13 +331,14 @@ mod tests {
             ("2 x", "before `x`, at character 3"),
             ("sin(x", "expected `)`, at character 6"),
             ("1 + z", "unknown name `z`, at character 5"),
+            ("x**2", "a power is written with `^`"),
             ("0,5", "decimals take a point"),
             ("1.2.3", "malformed number"),
             ("", "expected a number"),
             (&"(".repeat(5000), "nested deeper"),
             (&"-".repeat(5000), "nested deeper"),
         ] {
-            assert!(value(text).unwrap_err().contains(expected), "{text}: {:?}", value(text));
+            assert!(value(text).unwrap_err().to_string().contains(expected), "{text}: {:?}", value(text));
         }
     }
 }

@@ -13,13 +13,16 @@ pub(crate) trait Real: FftNum + SimdFloatElement + bytemuck::Pod {
     /// Adding this to a small whole number leaves the number in the low bits, for [`Real::biased_index`].
     const INDEX_BIAS: Self;
 
+    /// Rounds an `f64` to this type.
     fn of(value: f64) -> Self;
+    /// Converts to `f64`.
     fn wide(self) -> f64;
 
     /// Reads `INDEX_BIAS + i` as `i`, for `i < MAX_INDEX`, without the cost of a checked conversion.
     fn biased_index(self) -> usize;
 }
 
+/// The bound on the indices that [`Real::biased_index`] can read. An `f32` holds no more in its mantissa.
 pub(crate) const MAX_INDEX: usize = 1 << 22;
 
 /// The widest vector of `T` on the instruction set `S`.
@@ -54,7 +57,7 @@ macro_rules! impl_real {
 impl_real!(f32, f32x4, f32x8);
 impl_real!(f64, f64x4, f64x8);
 
-/// A loop of at most three turns, written out. The wasm build unrolls little, and would keep its sums in memory.
+/// Unrolls a loop of at most three iterations. The wasm build unrolls little, and would keep the sums in memory.
 macro_rules! unrolled {
     ($index:ident in 0..$len:expr, $body:block) => {
         unrolled!($index, $len, $body, 0 1 2)
@@ -70,7 +73,7 @@ pub(crate) fn level() -> Level {
     Level::new()
 }
 
-/// The lanes of its widest vector.
+/// The number of lanes in this processor's widest vector of `T`.
 pub(crate) fn lanes<T: Real>() -> usize {
     fn of<T: Real, S: Simd>(_: S) -> usize {
         Vector::<T, S>::LEN

@@ -12,11 +12,11 @@ use crate::{
 const GRAVITY: f64 = 9.806_65;
 const SEA_LEVEL_DENSITY: f64 = 1.225;
 
-/// Of the span.
+/// The default thickness of the sheet, as a fraction of the span.
 const THICKNESS: f64 = 0.02;
 
 impl Aircraft {
-    /// ∫Γ dy, at which the lift bears the weight (Kutta-Joukowski).
+    /// The ∫Γ dy at which the lift equals the weight, by the Kutta-Joukowski theorem.
     fn lift(&self) -> f64 {
         self.mass * GRAVITY / (self.density.unwrap_or(SEA_LEVEL_DENSITY) * self.speed)
     }

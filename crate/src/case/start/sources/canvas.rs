@@ -1,4 +1,4 @@
-//! The grid that the sources are added up on.
+//! The grid on which the vorticity of the sources is summed.
 
 use rayon::prelude::*;
 
@@ -8,16 +8,17 @@ use crate::numerics::{
     parallel::ranks::Ranks,
 };
 
+/// The initial vorticity on one rank's block of the grid. Each source adds to it.
 pub(crate) struct Canvas<const D: usize = 2> {
     /// This rank's block, which may be empty.
     pub grid: Grid<D>,
     pub ranks: Ranks,
-    /// Vorticity: the components of each node together, x fastest, without ghosts.
+    /// The vorticity, without ghosts. The components of a node are adjacent, and x varies fastest.
     pub values: Vec<f64>,
     pub warnings: Vec<String>,
 }
 
-/// A warning if much of Σ|ω| was stated where there is no fluid.
+/// A warning if the part of Σ|ω| that is `lost` inside bodies or beyond walls is a notable part of the `whole`.
 pub(crate) fn buried(lost: f64, whole: f64) -> Option<String> {
     (lost > 0.02 * whole).then(|| {
         format!(
@@ -117,7 +118,7 @@ impl Canvas {
 }
 
 impl Profile {
-    /// Samples `shape` at the nodes within a Gaussian's reach of `min..max`.
+    /// Samples `shape` at the nodes from `min` to `max`, and as far beyond as a Gaussian of this `radius` reaches.
     pub fn sample(axis: &Axis, [min, max]: [f64; 2], radius: f64, shape: impl Fn(f64) -> f64) -> Self {
         let nodes = axis.nodes_between(min - GAUSSIAN_REACH * radius, max + GAUSSIAN_REACH * radius);
         Self { first: *nodes.start(), weights: nodes.map(|node| shape(axis.position(node))).collect() }

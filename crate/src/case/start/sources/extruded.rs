@@ -1,4 +1,4 @@
-//! A plane source in space: the same in every cross-section, with its (x, y) as (y, z).
+//! A 2-D source in a 3-D flow. It is the same in every cross-section, and its (x, y) become (y, z).
 
 use super::{Bounds, Canvas, Shape};
 use crate::{
@@ -28,10 +28,6 @@ impl Shape<3> for Extruded {
         self.section.default_spacing()
     }
 
-    fn format_1_spacing(&self) -> f64 {
-        self.section.format_1_spacing()
-    }
-
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         self.section.finest_feature()
     }
@@ -42,7 +38,7 @@ impl Shape<3> for Extruded {
 
     fn paint(&self, canvas: &mut Canvas<3>) -> Result<(), Fault> {
         let [x, y, z] = canvas.grid.axes;
-        // A canvas has whole rows. No source that is extruded needs the other ranks.
+        // A canvas holds whole rows, so the section spans all of y. No source that is extruded needs the other ranks.
         let mut section = Canvas::new(Grid { axes: [y.whole(), z] }, Ranks::default());
         self.section.paint(&mut section)?;
         let own = section.values.chunks_exact(y.whole().len).flat_map(|row| &row[y.beyond[0]..][..y.len]);

@@ -9,11 +9,11 @@ use glam::DVec3;
 use super::Bounds;
 use crate::numerics::arithmetic::{expression::Expression, random::uniform};
 
-/// The fourth difference of a unit Gaussian at the spacing that a `vortex` gets: a sixth of its radius in a plane, and
-/// a quarter in space.
+/// The fourth difference of a unit Gaussian at the spacing that a `vortex` gets: a sixth of its radius in 2-D, and
+/// a quarter in 3-D.
 const FOURTH_DIFFERENCE: [f64; 2] = [0.008_85, 0.0423];
 
-/// The cells across a field with a jump or a kink, which no spacing resolves: in a plane, and in space.
+/// The cells across a field with a jump or a kink, which no spacing resolves: in 2-D, and in 3-D.
 const CELLS_ACROSS_JUMPS: [f64; 2] = [128.0, 48.0];
 
 /// Boxes are cut off-centre, so that samples avoid the zeros and the poles of a symmetric formula.
@@ -22,8 +22,9 @@ const CUT: f64 = 0.487;
 /// The smallest box, as a fraction of the region. No grid has so many nodes along an axis.
 const SMALLEST: f64 = 1e-7;
 
-/// The boxes that are cut, and the samples that are spread evenly. Long formulas get fewer.
+/// The number of boxes that are cut, and also of samples that are spread evenly.
 const SAMPLES: usize = 1000;
+/// A long formula gets fewer samples, so that evaluating it at all of them takes at most this many operations.
 const OPERATIONS: usize = 100_000;
 
 pub(super) struct Features<const D: usize> {
@@ -94,9 +95,9 @@ impl<const D: usize> Vorticity<'_, D> {
         widths.map(|[low, high]| (high - low).max(0.0)).sum::<f64>().min(1e300)
     }
 
-    /// Adds the middles of the boxes that come of always cutting the one in which the vorticity may vary most.
+    /// Repeatedly halves the box in which the vorticity may vary most, and adds the middle of each half to `points`.
     fn add_steep_points(&self, cuts: usize, points: &mut Vec<[f64; D]>) {
-        // The bits of a positive float rise with it.
+        // Positive floats are ordered as their bits are.
         let (mut boxes, mut queue) = (vec![self.region], BinaryHeap::from([(0u64, 0)]));
         for _ in 0..cuts {
             let Some((_, n)) = queue.pop() else { break };
@@ -120,7 +121,7 @@ impl<const D: usize> Vorticity<'_, D> {
     fn is_below(&self, threshold: f64, bounds: Bounds<D>, depth: u32) -> bool {
         let is_small = |[low, high]: [f64; 2]| {
             let bound = (-low).max(high);
-            // Round a pole, such as the axis of a ring, there are no bounds and the samples must do.
+            // Round a pole, such as the axis of a ring, the bounds are infinite, so only the samples decide.
             low <= high && (bound < threshold || (depth == 0 && bound.is_infinite()))
         };
         self.components.iter().all(|component| is_small(component.range(&bounds)))
@@ -130,7 +131,7 @@ impl<const D: usize> Vorticity<'_, D> {
                     .all(|half| self.is_below(threshold, half, depth - 1)))
     }
 
-    /// Trims each open side of the region as far as the vorticity is under `threshold`, as it is not at the `strong` points.
+    /// Trims each open side of the region to where the vorticity reaches `threshold`, as it does at the `strong` points.
     fn support(&self, threshold: f64, strong: &[[f64; D]]) -> Bounds<D> {
         let mut support = self.region;
         for (a, end) in (0..D).filter(|&a| !self.periodic[a]).flat_map(|a| [(a, 0), (a, 1)]) {
@@ -154,7 +155,7 @@ impl<const D: usize> Vorticity<'_, D> {
         support
     }
 
-    /// h⁴ ∂⁴ω along an axis, or 0 if the stencil leaves the region.
+    /// The fourth difference h⁴ ∂⁴ω along an axis, or 0 if the stencil leaves the region.
     fn fourth_difference(&self, point: [f64; D], axis: usize, step: f64) -> DVec3 {
         let [min, max] = self.region[axis];
         if point[axis] - 2.0 * step < min || point[axis] + 2.0 * step > max {
@@ -175,7 +176,7 @@ impl<const D: usize> Vorticity<'_, D> {
         for (point, axis) in lines() {
             let (difference, mut step) = (|step| self.fourth_difference(point, axis, step), spacing);
             // Where the formula is smooth, halving the step divides the difference by about 16.
-            let falls = |step: f64| {
+            let is_smooth_at = |step: f64| {
                 let [coarse, fine] = [step, 0.5 * step].map(difference);
                 (6.0..19.0).contains(&(coarse.dot(fine) / fine.dot(fine)))
             };
@@ -184,7 +185,7 @@ impl<const D: usize> Vorticity<'_, D> {
                 if excess.is_nan() || excess < 0.5 {
                     break;
                 }
-                if excess < 2.0 && falls(step) && falls(0.5 * step) {
+                if excess < 2.0 && is_smooth_at(step) && is_smooth_at(0.5 * step) {
                     spacing = spacing.min(step / excess.sqrt().sqrt());
                     break;
                 }

@@ -5,7 +5,6 @@ use toml::Value;
 use super::{
     Bounds, Canvas, Shape,
     features::{Features, Vorticity},
-    longest_side,
 };
 use crate::{
     case::{
@@ -18,22 +17,22 @@ use crate::{
 };
 
 /// Eddies fill their box if the rms vorticity is over this fraction of the peak.
-const FILLED: f64 = 0.2;
+const FILLED_RMS: f64 = 0.2;
 
-/// Such eddies draw each other out into sheets, so their grid is up to this many times finer than they need at first:
-/// in a plane, and in space.
-const THINNING: [f64; 2] = [8.0, 4.5];
+/// Such eddies strain each other into sheets, so their grid is up to this many times finer than they need at first:
+/// in 2-D, and in 3-D.
+const MAX_THINNING: [f64; 2] = [8.0, 4.5];
 
-/// The cells across the thickness at which viscosity stops that.
+/// The cells across a sheet once viscosity has stopped its thinning: in 2-D, and in 3-D.
 const CELLS_PER_SHEET: [f64; 2] = [3.0, 2.0];
 
 pub(super) struct Field<const D: usize> {
-    /// Each component, with its key.
+    /// The key and the expression of each component.
     omega: Vec<(String, Expression)>,
     region: Bounds<D>,
     /// Whether each side of the region is in the fluid, not on or beyond a face.
-    is_cut: [[bool; 2]; D],
-    /// What it needs, if the case leaves the spacing to it.
+    is_in_fluid: [[bool; 2]; D],
+    /// The spacing that resolves it, or infinity if the spacing is not fitted to the flow.
     spacing: f64,
     notes: Vec<String>,
 }
@@ -64,12 +63,12 @@ impl Formula {
             Ok((key.clone(), expression.map_err(|cause| Fault::new(key, cause))?))
         };
         let omega = components.into_iter().map(parse).collect::<Result<_, Fault>>()?;
-        let (region, mut is_cut) = (context.region([&self.min, &self.max], true)?, [[true; 2]; D]);
+        let (region, mut is_in_fluid) = (context.region([&self.min, &self.max], true)?, [[true; 2]; D]);
         for face in context.spec.domain.faces() {
             let end = usize::from(face.high);
-            is_cut[face.axis][end] = (region[face.axis][end] - face.at) * face.inward() > 0.0;
+            is_in_fluid[face.axis][end] = (region[face.axis][end] - face.at) * face.inward() > 0.0;
         }
-        let mut field = Field { omega, region, is_cut, spacing: f64::INFINITY, notes: Vec::new() };
+        let mut field = Field { omega, region, is_in_fluid, spacing: f64::INFINITY, notes: Vec::new() };
         let spec = context.spec;
         for (a, axis) in spec.domain.axes().iter().enumerate().take(D) {
             let stated = self.min.as_ref().zip(self.max.as_ref()).map(|(min, max)| max[a] - min[a]);
@@ -84,7 +83,7 @@ impl Formula {
                 ));
             }
         }
-        if spec.solver.spacing.is_none() && !spec.resolution.has_format_1_defaults() {
+        if spec.fits_spacing_to_flow() {
             field.fit_to_features(spec);
         }
         Ok(field)
@@ -99,10 +98,10 @@ impl<const D: usize> Field<D> {
         let Features { support, spacing, peak, rms } =
             Vorticity { components, region: self.region, periodic }.features(0.01 * spec.cutoff());
         (self.region, self.spacing) = (support, spacing);
-        if periodic == [true; D] && rms > FILLED * peak {
-            // A Burgers layer, in a strain of a quarter of the peak vorticity.
+        if periodic == [true; D] && rms > FILLED_RMS * peak {
+            // This is the thickness of a Burgers layer in a strain of a quarter of the peak vorticity.
             let sheet = (16.0 * spec.viscosity / peak).sqrt();
-            self.spacing = (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / THINNING[D - 2]).min(spacing);
+            self.spacing = (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / MAX_THINNING[D - 2]).min(spacing);
         }
     }
 }
@@ -120,19 +119,16 @@ impl<const D: usize> Shape<D> for Field<D> {
         self.notes.clone()
     }
 
-    fn format_1_spacing(&self) -> f64 {
-        longest_side(self.region) / if D == 2 { 256.0 } else { 64.0 }
-    }
-
     fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault> {
         let (axes, mut region) = (canvas.grid.axes, self.region);
-        // The far end of a period is the near end again.
+        // The last node of a period is the first again, so it is left out.
         (0..D).filter(|&a| axes[a].periodic).for_each(|a| region[a][1] -= 0.5 * axes[a].spacing);
         let on_edge = |point: [f64; D]| {
             (0..D).any(|a| {
                 !axes[a].periodic
-                    && (0..2)
-                        .any(|end| self.is_cut[a][end] && (point[a] - region[a][end]).abs() < axes[a].spacing)
+                    && (0..2).any(|end| {
+                        self.is_in_fluid[a][end] && (point[a] - region[a][end]).abs() < axes[a].spacing
+                    })
             })
         };
         let rows = canvas.each_row(region, |mut point, row| {

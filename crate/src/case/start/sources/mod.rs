@@ -18,7 +18,7 @@ pub(crate) use self::{
 };
 use super::Context;
 use crate::{
-    case::spec::{AXIS_NAMES, Helix, Nodes, Parametric, Ring, Source, Vortex},
+    case::spec::{AXIS_NAMES, Source},
     error::{Fault, require},
     numerics::filament::radial::GAUSSIAN_REACH,
 };
@@ -28,41 +28,40 @@ pub(crate) type Bounds<const D: usize = 2> = [[f64; 2]; D];
 
 /// A valid source, ready to be put on a grid.
 pub(crate) trait Shape<const D: usize = 2>: Send + Sync {
-    /// Where it has vorticity, on a grid of this spacing.
+    /// The box round its vorticity, on a grid of this spacing.
     fn bounds(&self, spacing: f64) -> Bounds<D>;
 
     /// A spacing that resolves it well.
     fn default_spacing(&self) -> f64;
-
-    /// What that was for the checkpoints of format 1, whose lattice a resumed run must find again.
-    fn format_1_spacing(&self) -> f64 {
-        self.default_spacing()
-    }
 
     /// The key and the value of its smallest length, if it states one.
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         None
     }
 
-    /// What it read and assumed.
+    /// Notes for the user on what was read and assumed.
     fn notes(&self) -> Vec<String> {
         Vec::new()
     }
 
+    /// Adds its vorticity to the canvas.
     fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault>;
 }
 
+/// Shapes, each with the index of its source in `[[vorticity]]`.
+pub(super) type Shapes<const D: usize> = Vec<(usize, Box<dyn Shape<D>>)>;
+
 impl Source {
-    /// For a source that is not a filament.
-    pub(crate) fn in_space(&self, context: &Context<'_>) -> Result<Box<dyn Shape<3>>, Fault> {
+    /// The 3-D shape of a source that is not a filament.
+    pub(crate) fn shape_3d(&self, context: &Context<'_>) -> Result<Box<dyn Shape<3>>, Fault> {
         Ok(match self {
             Self::Formula(formula) => Box::new(formula.shape(context)?),
             Self::Noise(noise) => Box::new(noise.shape(context)?),
-            _ => Box::new(Extruded::new(self.in_plane(context)?, context.spec)?),
+            _ => Box::new(Extruded::new(self.shape_2d(context)?, context.spec)?),
         })
     }
 
-    pub(crate) fn in_plane(&self, context: &Context<'_>) -> Result<Box<dyn Shape>, Fault> {
+    pub(crate) fn shape_2d(&self, context: &Context<'_>) -> Result<Box<dyn Shape>, Fault> {
         Ok(match self {
             Self::Vortex(vortex) => Box::new(vortex.shape()?),
             Self::Wing(wing) => Box::new(wing.shape()?),
@@ -74,19 +73,14 @@ impl Source {
         })
     }
 
-    /// The circulations that it states.
+    /// The circulation of each vortex that it makes, where its keys tell that.
     pub(crate) fn circulations(&self) -> Vec<f64> {
         match self {
             Self::Wing(wing) => vec![wing.circulation, -wing.circulation],
             Self::Aircraft(aircraft) => {
                 aircraft.wing().iter().flat_map(|wing| [wing.circulation, -wing.circulation]).collect()
             }
-            Self::Vortex(Vortex { circulation, .. })
-            | Self::Nodes(Nodes { circulation, .. })
-            | Self::Ring(Ring { circulation, .. })
-            | Self::Helix(Helix { circulation, .. })
-            | Self::Curve(Parametric { circulation, .. }) => vec![*circulation],
-            _ => Vec::new(),
+            _ => self.core().map(|(circulation, _)| circulation).into_iter().collect(),
         }
     }
 }
@@ -123,6 +117,7 @@ impl Context<'_> {
     }
 }
 
+/// Prefixes a fault's path with that of source `n`.
 pub(crate) fn in_source(n: usize) -> impl Fn(Fault) -> Fault {
     move |fault| fault.under(format!("vorticity.{n}"))
 }
@@ -131,6 +126,6 @@ fn widened<const D: usize>(bounds: Bounds<D>, by: f64) -> Bounds<D> {
     bounds.map(|[min, max]| [min - by, max + by])
 }
 
-fn longest_side<const D: usize>(bounds: Bounds<D>) -> f64 {
+pub(super) fn longest_side<const D: usize>(bounds: Bounds<D>) -> f64 {
     bounds.iter().map(|[min, max]| max - min).fold(0.0, f64::max)
 }

@@ -16,8 +16,8 @@ use crate::{
 /// The size of an eddy, in cells, when only the spacing is given.
 const CELLS_PER_EDDY: f64 = 3.0;
 
-/// The cells in an eddy that keep its velocity right to 1%: in a plane, and in space.
-const RESOLVED: [f64; 2] = [6.0, 4.5];
+/// The cells in an eddy's radius that give its velocity to 1%: in 2-D, and in 3-D.
+const RESOLVING_CELLS: [f64; 2] = [6.0, 4.5];
 
 pub(super) struct Eddies<const D: usize> {
     rms_velocity: f64,
@@ -43,11 +43,7 @@ impl<const D: usize> Shape<D> for Eddies<D> {
     }
 
     fn default_spacing(&self) -> f64 {
-        self.size / RESOLVED[D - 2]
-    }
-
-    fn format_1_spacing(&self) -> f64 {
-        self.size / CELLS_PER_EDDY
+        self.size / RESOLVING_CELLS[D - 2]
     }
 
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
@@ -56,28 +52,28 @@ impl<const D: usize> Shape<D> for Eddies<D> {
 
     fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault> {
         let grid = canvas.grid;
-        let lattice = Lattice {
+        let psi = StreamFunction {
             seed: self.seed,
             grid,
-            bells: std::array::from_fn(|a| self.bells(&grid.axes[a], self.region[a])),
+            gaussians: std::array::from_fn(|a| self.gaussians(&grid.axes[a], self.region[a])),
         };
         let (mut components, mut integral) = (Vec::new(), 0.0);
         for c in 0..Grid::<D>::CURL {
             // ω = ∇(∇·ψ) - ∇²ψ.
-            let stream = lattice.derivative(c, &[]);
+            let stream = psi.derivative(c, &[]);
             let mut omega = vec![0.0; stream.len()];
             let mut add = |sign: f64, term: Vec<f64>| {
                 omega.iter_mut().zip(term).for_each(|(sum, term)| *sum += sign * term)
             };
             for a in (0..D).filter(|&a| D == 2 || a != c) {
-                add(-1.0, lattice.derivative(c, &[a, a]));
+                add(-1.0, psi.derivative(c, &[a, a]));
                 if D == 3 {
-                    add(1.0, lattice.derivative(a, &[a, c]));
+                    add(1.0, psi.derivative(a, &[a, c]));
                 }
             }
             // ∫u² = ∫ψ·ω.
-            integral +=
-                grid.cell_volume() * stream.iter().zip(&omega).map(|(psi, omega)| psi * omega).sum::<f64>();
+            integral += grid.cell_volume()
+                * stream.iter().zip(&omega).map(|(stream, omega)| stream * omega).sum::<f64>();
             components.push(omega);
         }
         let [integral] = canvas.ranks.sum([integral]);
@@ -93,12 +89,13 @@ impl<const D: usize> Shape<D> for Eddies<D> {
 }
 
 impl<const D: usize> Eddies<D> {
-    /// For each eddy that reaches a block along an axis: its number, and its Gaussian with the first two derivatives.
-    fn bells(&self, axis: &Axis, [min, max]: [f64; 2]) -> Vec<(u64, [Profile; 3])> {
+    /// The index of each eddy that reaches this rank's part of an axis, with its Gaussian and that Gaussian's first two
+    /// derivatives.
+    fn gaussians(&self, axis: &Axis, [min, max]: [f64; 2]) -> Vec<(u64, [Profile; 3])> {
         let count = ((max - min) / self.size).round().max(1.0);
         let eddy = |n: u64| {
             let centre = min + (n as f64 + 0.5) * (max - min) / count;
-            let [bell, mut slope, mut curve] = [0, 1, 2].map(|order| {
+            let [gaussian, mut slope, mut curvature] = [0, 1, 2].map(|order| {
                 Profile::sample(axis, [centre; 2], self.size, |x| {
                     let r = (x - centre) / self.size;
                     [1.0, -2.0 * r, 4.0 * r * r - 2.0][order] * libm::exp(-r * r)
@@ -106,47 +103,51 @@ impl<const D: usize> Eddies<D> {
                 })
             });
             // Sampling must not leave a net circulation.
-            for derivative in [&mut slope, &mut curve] {
-                derivative
-                    .add(&bell, -derivative.weights.iter().sum::<f64>() / bell.weights.iter().sum::<f64>());
+            for derivative in [&mut slope, &mut curvature] {
+                derivative.add(
+                    &gaussian,
+                    -derivative.weights.iter().sum::<f64>() / gaussian.weights.iter().sum::<f64>(),
+                );
             }
-            (n, [bell, slope, curve])
+            (n, [gaussian, slope, curvature])
         };
         let reaches = |Profile { first, weights }: &Profile| {
             (*first..).take(weights.len()).any(|node| axis.local(node) < axis.len)
         };
-        (0..count as u64).map(eddy).filter(|(_, [bell, ..])| reaches(bell)).collect()
+        (0..count as u64).map(eddy).filter(|(_, [gaussian, ..])| reaches(gaussian)).collect()
     }
 }
 
 /// The random stream function on a grid.
-struct Lattice<const D: usize> {
+struct StreamFunction<const D: usize> {
     seed: u64,
     grid: Grid<D>,
-    bells: [Vec<(u64, [Profile; 3])>; D],
+    gaussians: [Vec<(u64, [Profile; 3])>; D],
 }
 
-impl<const D: usize> Lattice<D> {
-    /// One component at every node, differentiated once along each of `axes`. Gaussians factor, so it goes axis by axis.
+impl<const D: usize> StreamFunction<D> {
+    /// One component at every node, differentiated once along each of `axes`.
+    /// A Gaussian is separable, so the sum is taken one axis at a time.
     fn derivative(&self, component: usize, axes: &[usize]) -> Vec<f64> {
-        let counts = self.bells.each_ref().map(Vec::len);
+        let counts = self.gaussians.each_ref().map(Vec::len);
         if counts.contains(&0) {
             return vec![0.0; self.grid.shape().iter().product()];
         }
         let height = |n: usize| {
-            let number = |a: usize| self.bells[a][n / counts[..a].iter().product::<usize>() % counts[a]].0;
+            let number =
+                |a: usize| self.gaussians[a][n / counts[..a].iter().product::<usize>() % counts[a]].0;
             let counters = [number(0), number(1), number(D - 1), component as u64];
             uniform(self.seed, &counters[..2 * D - 2]) - 0.5
         };
         let (mut values, mut inner): (Vec<_>, _) = ((0..counts.iter().product()).map(height).collect(), 1);
-        for (a, (axis, bells)) in self.grid.axes.iter().zip(&self.bells).enumerate() {
+        for (a, (axis, gaussians)) in self.grid.axes.iter().zip(&self.gaussians).enumerate() {
             let order = axes.iter().filter(|&&along| along == a).count();
-            let mut spread = vec![0.0; values.len() / bells.len() * axis.len];
+            let mut spread = vec![0.0; values.len() / gaussians.len() * axis.len];
             for (out, eddies) in
-                spread.chunks_exact_mut(inner * axis.len).zip(values.chunks_exact(inner * bells.len()))
+                spread.chunks_exact_mut(inner * axis.len).zip(values.chunks_exact(inner * gaussians.len()))
             {
                 for (Profile { first, weights }, heights) in
-                    bells.iter().map(|(_, bell)| &bell[order]).zip(eddies.chunks_exact(inner))
+                    gaussians.iter().map(|(_, gaussian)| &gaussian[order]).zip(eddies.chunks_exact(inner))
                 {
                     for (node, weight) in
                         (*first..).zip(weights).filter(|(node, _)| axis.local(*node) < axis.len)

@@ -1,7 +1,7 @@
 //! A filament with its core filled in.
 //!
-//! A node takes the core's profile from each point of the centreline that is locally the nearest, along the tangent
-//! there. That field is solenoidal however the line bends.
+//! Each point of the centreline that is locally the nearest to a node gives it vorticity along the tangent there, with
+//! the core's profile. That field is solenoidal however the line bends.
 
 use glam::DVec3;
 use rustfft::num_complex::Complex64;
@@ -19,30 +19,30 @@ use crate::{
     },
 };
 
-/// The least number of pieces. Each is a cubic.
-const PIECES: usize = 128;
+/// The fewest cubic pieces that a centreline is cut into.
+const MIN_PIECES: usize = 128;
 
 pub(crate) struct Tube {
     /// The ends of the pieces: a point, and the tangent times the piece's length.
     knots: Vec<[DVec3; 2]>,
     circulation: f64,
     core: Core,
-    /// Where the core ends, in radii.
+    /// The radius at which the core ends, in core radii.
     reach: f64,
 }
 
-/// A node, as the nearest point of the centreline sees it.
-struct Sight {
+/// The position of a node relative to the nearest point of the centreline.
+struct LocalFrame {
     offset: DVec3,
     tangent: DVec3,
     /// The curl of the field of tangents at the node.
-    turning: DVec3,
+    tangent_curl: DVec3,
 }
 
 impl Tube {
     pub fn new(Strand { curve, circulation, core }: &Strand, cutoff: f64) -> Self {
         // The knots avoid round positions, where rounding would decide which piece a plane of nodes belongs to.
-        let (len, count) = (curve.nodes.len() as f64, curve.nodes.len().max(PIECES));
+        let (len, count) = (curve.nodes.len() as f64, curve.nodes.len().max(MIN_PIECES));
         let curve =
             Curve::sample(count, curve.period, |along| curve.at(along * len + std::f64::consts::FRAC_1_PI));
         let slopes = curve.spectrum().apply(|phase| Complex64::new(0.0, phase));
@@ -58,7 +58,7 @@ impl Tube {
     }
 
     /// Visits the nodes of the row through `point` that are within `reach` of the centreline.
-    fn each_node(&self, x: &Axis, point: DVec3, reach: f64, mut visit: impl FnMut(usize, Sight)) {
+    fn each_node(&self, x: &Axis, point: DVec3, reach: f64, mut visit: impl FnMut(usize, LocalFrame)) {
         for (&from, &to) in self.knots.iter().zip(&self.knots[1..]) {
             let middle = from[0].midpoint(to[0]);
             let chord = (reach + from[1].length()).powi(2) - (point - middle).with_x(0.0).length_squared();
@@ -81,17 +81,17 @@ impl Tube {
                 let [behind, ahead] = [past(from, point), -past(to, point)];
                 // On the axis of a ring, every point is the nearest.
                 if behind >= 0.0 && ahead > 0.0 && behind + ahead > 1e-6 * from[1].length_squared() {
-                    let sight = nearest(from, to, point, behind / (behind + ahead));
-                    if sight.offset.length() < reach {
-                        visit(x.local(node), sight);
+                    let frame = nearest(from, to, point, behind / (behind + ahead));
+                    if frame.offset.length() < reach {
+                        visit(x.local(node), frame);
                     }
                 }
             }
         }
     }
 
-    /// The vorticity of the swirl and of the jet, each in its profile's own scale. `cell` is in radii.
-    fn vorticity(&self, Sight { offset, tangent, turning }: &Sight, cell: f64) -> [DVec3; 2] {
+    /// The vorticity of the swirl and of the jet, each in its profile's own scale. `cell` is the spacing in core radii.
+    fn vorticity(&self, LocalFrame { offset, tangent, tangent_curl }: &LocalFrame, cell: f64) -> [DVec3; 2] {
         let Core { radius, profile, jet_profile, axial_flux, .. } = &self.core;
         // A table fades out over one cell: a staircase would shed ripples.
         let value = |radial: &Radial, r: f64| match radial {
@@ -105,32 +105,32 @@ impl Tube {
         let mut jet = DVec3::ZERO;
         if *axial_flux != 0.0 && (step > 1e-4 || r + step < self.reach) {
             let slope = (value(jet_profile, r + step) - value(jet_profile, r - step)) / (2.0 * step * radius);
-            jet = slope * offset.normalize_or_zero().cross(*tangent) + value(jet_profile, r) * turning;
+            jet = slope * offset.normalize_or_zero().cross(*tangent) + value(jet_profile, r) * tangent_curl;
         }
         [value(profile, r) * tangent, jet]
     }
 }
 
-/// Newton's method on the cubic between two knots, from a guess of the fraction.
-fn nearest([start, first]: [DVec3; 2], [end, last]: [DVec3; 2], point: DVec3, mut u: f64) -> Sight {
+/// Finds the nearest point of the cubic between two knots by Newton's method, from the guess `u` of its parameter.
+fn nearest([start, first]: [DVec3; 2], [end, last]: [DVec3; 2], point: DVec3, mut u: f64) -> LocalFrame {
     let (second, third) = (3.0 * (end - start) - 2.0 * first - last, first + last - 2.0 * (end - start));
-    let look = |u: f64| {
+    let evaluate = |u: f64| {
         let (offset, slope) = (
             point - start - u * (first + u * (second + u * third)),
             first + u * (2.0 * second + 3.0 * u * third),
         );
         let bend = 2.0 * second + 6.0 * u * third;
-        // It vanishes at the centre of curvature, where the core is cut off anyway.
+        // The convexity vanishes at the centre of curvature, where the core is cut off anyway.
         let convexity = (slope.length_squared() - offset.dot(bend)).max(0.1 * slope.length_squared());
         (offset, slope, bend, convexity)
     };
     for _ in 0..2 {
-        let (offset, slope, _, convexity) = look(u);
+        let (offset, slope, _, convexity) = evaluate(u);
         u = (u + offset.dot(slope) / convexity).clamp(0.0, 1.0);
     }
-    let (offset, slope, bend, convexity) = look(u);
+    let (offset, slope, bend, convexity) = evaluate(u);
     let tangent = slope.normalize();
-    Sight { offset, tangent, turning: tangent.cross(bend) / convexity }
+    LocalFrame { offset, tangent, tangent_curl: tangent.cross(bend) / convexity }
 }
 
 impl Shape<3> for Tube {
@@ -152,25 +152,21 @@ impl Shape<3> for Tube {
         radius * profile.thickness().min(if *axial_flux == 0.0 { 1.0 } else { jet_profile.thickness() }) / 4.0
     }
 
-    fn format_1_spacing(&self) -> f64 {
-        self.core.radius / 4.0
-    }
-
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         Some(("core.radius", self.core.radius * self.reach.min(1.0)))
     }
 
-    /// Scaled so that the grid carries exactly the stated circulation and flux, on average along the line.
+    /// The vorticity is scaled so that the grid carries the stated circulation and flux, on average along the line.
     fn paint(&self, canvas: &mut Canvas<3>) -> Result<(), Fault> {
         let (grid, radius) = (canvas.grid, self.core.radius);
         let spacing = grid.axes.iter().map(|axis| axis.spacing).fold(0.0, f64::max);
         let (bounds, reach, cell) = (self.bounds(spacing), self.reach * radius + spacing, spacing / radius);
         let rows = canvas.each_row(bounds, |point, _| {
             let mut sums = [0.0; 2];
-            self.each_node(&grid.axes[0], point.into(), reach, |_, sight| {
-                let [swirl, jet] = self.vorticity(&sight, cell);
-                sums[0] += swirl.dot(sight.tangent);
-                sums[1] += 0.5 * sight.offset.cross(jet).dot(sight.tangent);
+            self.each_node(&grid.axes[0], point.into(), reach, |_, frame| {
+                let [swirl, jet] = self.vorticity(&frame, cell);
+                sums[0] += swirl.dot(frame.tangent);
+                sums[1] += 0.5 * frame.offset.cross(jet).dot(frame.tangent);
             });
             sums
         });
@@ -186,8 +182,8 @@ impl Shape<3> for Tube {
         let scales =
             [self.circulation / circulation, if flux == 0.0 { 0.0 } else { self.core.axial_flux / flux }];
         canvas.each_row(bounds, |point, row| {
-            self.each_node(&grid.axes[0], point.into(), reach, |i, sight| {
-                let [swirl, jet] = self.vorticity(&sight, cell);
+            self.each_node(&grid.axes[0], point.into(), reach, |i, frame| {
+                let [swirl, jet] = self.vorticity(&frame, cell);
                 (DVec3::from_slice(&row[3 * i..]) + scales[0] * swirl + scales[1] * jet)
                     .write_to_slice(&mut row[3 * i..]);
             });

@@ -1,4 +1,4 @@
-//! A round vortex: in three dimensions, a line along x.
+//! A round vortex in a plane.
 
 use super::{Bounds, Canvas, Shape, widened};
 use crate::{
@@ -7,7 +7,7 @@ use crate::{
     numerics::filament::vortex_core::Radial,
 };
 
-/// A vortex's cross-section.
+/// The vorticity of a round vortex.
 pub(super) struct Disc {
     position: [f64; 2],
     circulation: f64,
@@ -25,7 +25,7 @@ impl Vortex {
 }
 
 impl Disc {
-    /// Where the profile ends, in core radii.
+    /// The radius at which the profile ends, in core radii.
     fn reach(&self) -> f64 {
         self.profile.reach(0.0)
     }
@@ -60,15 +60,11 @@ impl Shape for Disc {
         self.radius * self.profile.thickness() / 6.0
     }
 
-    fn format_1_spacing(&self) -> f64 {
-        self.radius / 6.0
-    }
-
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         Some(("core.radius", self.radius * self.reach().min(1.0)))
     }
 
-    /// Scaled so that the grid carries exactly the stated circulation.
+    /// The vorticity is scaled so that the grid carries exactly the stated circulation.
     fn paint(&self, canvas: &mut Canvas) -> Result<(), Fault> {
         let spacing = canvas.grid.axes.map(|axis| axis.spacing);
         let bounds = self.bounds(spacing[0].max(spacing[1]));

@@ -9,11 +9,11 @@ use crate::{
     numerics::filament::radial::piecewise_linear,
 };
 
-/// Straight pieces in each half of the loading. The lift is then right to 1e-7.
+/// The number of pieces of constant circulation in each half of the span. The lift is then right to 1e-7.
 const PIECES: u32 = 2000;
 
 impl Loading {
-    fn validate(&self) -> Result<(), Fault> {
+    fn check(&self) -> Result<(), Fault> {
         let Self::Table(rows) = self else { return Ok(()) };
         let ends = rows.first().zip(rows.last()).map(|(first, last)| (first[0], last[0]));
         require(
@@ -42,7 +42,7 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    /// ∫Γ dy: the lift over the density and the speed.
+    /// The lift over the density and the speed, ∫Γ dy.
     pub fn lift(&self) -> f64 {
         self.lines.iter().map(|[position, circulation]| position * circulation).sum()
     }
@@ -52,7 +52,7 @@ impl Wing {
     pub(super) fn shape(&self) -> Result<Sheet, Fault> {
         positive("span", self.span)?;
         positive("thickness", self.thickness)?;
-        self.loading.validate()?;
+        self.loading.check()?;
         require(self.flaps.len() <= 100, "flaps", || "the limit is 100")?;
         for (n, flap) in self.flaps.iter().enumerate() {
             require(
@@ -85,6 +85,7 @@ impl Wing {
         Ok(Sheet { wing: self.clone(), lines: (0..edges.len()).map(shed).collect(), notes: Vec::new() })
     }
 
+    /// The loading at a station, including the flaps.
     fn load(&self, station: f64) -> f64 {
         let flaps = self.flaps.iter().filter(|flap| (flap.from..flap.to).contains(&station.abs()));
         self.loading.at(station) * (1.0 + flaps.map(|flap| flap.gain).sum::<f64>())

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 use super::files::{self, described, is_mesh};
 use crate::{
     case::{
-        spec::{Body, Form, padded},
+        spec::{Body, BodyShape, padded},
         start::Context,
     },
     error::{Fault, positive, require},
@@ -15,45 +15,51 @@ use crate::{
 
 const CIRCLE_SIDES: usize = 1024;
 
-/// The triangles of all the spheres together, which are made before the memory limit is known.
+/// The most triangles of all the spheres together, since they are made before the memory limit is known.
 const SPHERE_FACETS: f64 = 1e6;
 
 impl Body {
-    /// In its place, and its size before it was turned. A sphere's facets suit the `spacing`.
+    /// The solid in its place, and its size before it was rotated. A sphere gets facets that suit the `spacing`.
     pub(super) fn solid(&self, context: &Context<'_>, spacing: f64) -> Result<(Solid, f64), Fault> {
         let (dimensions, scale) = (context.spec.dimensions(), self.scale.unwrap_or(1.0));
         self.check_keys(dimensions)?;
         positive("scale", scale)?;
         let axis =
             self.axis.map_or(DVec3::AXES[if dimensions == 2 { 2 } else { 0 }], DVec3::from).try_normalize();
-        let turn = DMat3::from_axis_angle(
+        let rotation = DMat3::from_axis_angle(
             axis.ok_or_else(|| Fault::new("axis", "must not be zero"))?,
             self.angle.to_radians(),
         );
-        let own = self.own_solid(context, spacing / scale)?;
+        let unplaced = self.unplaced_solid(context, spacing / scale)?;
         let position = vector(&self.position);
         // A large mesh that stays where it is needs no copy.
         let is_moved = self.angle != 0.0 || scale != 1.0 || position != DVec3::ZERO;
-        let solid = if is_moved { own.moved(|point| turn * point * scale + position) } else { own.clone() };
-        let reach = solid.bounds[0].abs().max(solid.bounds[1].abs()).max_element();
+        let solid = if is_moved {
+            unplaced.moved(|point| rotation * point * scale + position)
+        } else {
+            unplaced.clone()
+        };
+        let distance = solid.bounds[0].abs().max(solid.bounds[1].abs()).max_element();
         require(
-            (1e-30..1e30).contains(&solid.size()) && reach < 1e9 * solid.size(),
+            (1e-30..1e30).contains(&solid.size()) && distance < 1e9 * solid.size(),
             "",
             || "is too large, too small or too far from the origin; check the units",
         )?;
-        Ok((solid, own.size() * scale))
+        Ok((solid, unplaced.size() * scale))
     }
 
     fn check_keys(&self, dimensions: usize) -> Result<(), Fault> {
-        let (needed, only): (&[_], _) = match self.shape {
-            Form::Rectangle => (&["min", "max"], dimensions),
-            Form::Circle => (&["center", "radius"], 2),
-            Form::Sphere => (&["center", "radius"], 3),
-            Form::Polygon => (&["points"], 2),
-            Form::Naca => (&["digits"], 2),
-            Form::File => (&["path"], dimensions),
+        let (needed, shape_dimensions): (&[_], _) = match self.shape {
+            BodyShape::Rectangle => (&["min", "max"], dimensions),
+            BodyShape::Circle => (&["center", "radius"], 2),
+            BodyShape::Sphere => (&["center", "radius"], 3),
+            BodyShape::Polygon => (&["points"], 2),
+            BodyShape::Naca => (&["digits"], 2),
+            BodyShape::File => (&["path"], dimensions),
         };
-        require(only == dimensions, "shape", || format!("needs dimensions = {only}"))?;
+        require(shape_dimensions == dimensions, "shape", || {
+            format!("needs dimensions = {shape_dimensions}")
+        })?;
         let vectors =
             [("min", &self.min), ("max", &self.max), ("center", &self.center), ("position", &self.position)];
         let others = [
@@ -75,7 +81,7 @@ impl Body {
             })?;
         }
         require(
-            self.element.is_none() || (self.shape == Form::File && dimensions == 2),
+            self.element.is_none() || (self.shape == BodyShape::File && dimensions == 2),
             "element",
             || "is for an airfoil's file",
         )?;
@@ -86,12 +92,12 @@ impl Body {
         )
     }
 
-    fn own_solid(&self, context: &Context<'_>, spacing: f64) -> Result<Solid, Fault> {
+    fn unplaced_solid(&self, context: &Context<'_>, spacing: f64) -> Result<Solid, Fault> {
         let (dimensions, radius) = (context.spec.dimensions(), self.radius.unwrap_or(1.0));
         positive("radius", radius)?;
-        let round = |unit: Solid| unit.moved(|point| vector(&self.center) + radius * point);
+        let to_radius = |unit: Solid| unit.moved(|point| vector(&self.center) + radius * point);
         let (key, solid) = match self.shape {
-            Form::Rectangle => {
+            BodyShape::Rectangle => {
                 let (min, max) = (vector(&self.min), vector(&self.max));
                 require(
                     (0..dimensions).all(|a| min[a] < max[a]),
@@ -107,25 +113,23 @@ impl Body {
                         .map(|unit| unit.moved(corner)),
                 )
             }
-            Form::Circle => ("", shapes::polygon(&shapes::circle(CIRCLE_SIDES)).map(round)),
-            Form::Sphere => {
-                let spheres = context.spec.bodies.iter().filter(|body| body.shape == Form::Sphere).count();
-                // Each of six faces has so many squares a side, of four triangles each.
+            BodyShape::Circle => ("", shapes::polygon(&shapes::circle(CIRCLE_SIDES)).map(to_radius)),
+            BodyShape::Sphere => {
+                let spheres =
+                    context.spec.bodies.iter().filter(|body| body.shape == BodyShape::Sphere).count();
+                // A sphere is a rounded cube. Each of its six faces has n × n squares, of four triangles each.
                 let most = (SPHERE_FACETS / (24 * spheres) as f64).sqrt().min(90.0);
-                ("", Ok(round(shapes::sphere((1.2 * radius / spacing).min(most).max(10.0) as usize))))
+                ("", Ok(to_radius(shapes::sphere((1.2 * radius / spacing).min(most).max(10.0) as usize))))
             }
-            Form::Polygon => {
+            BodyShape::Polygon => {
                 let points = self.points.as_deref().unwrap_or_default();
                 require((3..=outline::MAX_POINTS).contains(&points.len()), "points", || {
                     format!("takes from 3 to {} points", outline::MAX_POINTS)
                 })?;
                 ("points", shapes::polygon(points))
             }
-            Form::Naca => {
-                let name = self.digits.as_deref().unwrap_or_default().to_lowercase();
-                let digits: Option<Vec<_>> = name
-                    .trim_start_matches("naca")
-                    .trim()
+            BodyShape::Naca => {
+                let digits: Option<Vec<_>> = (self.digits.as_deref().unwrap_or_default())
                     .chars()
                     .map(|c| Some(c.to_digit(10)? as u8))
                     .collect();
@@ -140,7 +144,7 @@ impl Body {
                     shapes::polygon(&digits.and_then(|digits| shapes::naca(&digits)).ok_or_else(unknown)?),
                 )
             }
-            Form::File => {
+            BodyShape::File => {
                 let path = self.path.as_deref().unwrap_or_default();
                 require(dimensions == 3 || !is_mesh(path), "path", || "a mesh needs dimensions = 3")?;
                 return files::solid(path, context.attached(path)?, self.element, dimensions);

@@ -1,4 +1,4 @@
-//! A case's bodies in their places, and the scales that they and its faces set.
+//! The bodies of a case in their places, and the scales that they and the domain's faces set.
 
 mod bodies;
 pub(crate) mod files;
@@ -9,46 +9,52 @@ use glam::{DVec2, DVec3};
 use self::files::place;
 use super::{Context, Remarks};
 use crate::{
-    case::spec::{AXIS_NAMES, Boundary, Face, Form, Spec},
+    case::spec::{AXIS_NAMES, BodyShape, Boundary, Face, Spec},
     error::{Fault, require},
     formats::text::rounded,
     numerics::geometry::solid::{Facet, Solid, TOUCH, Wetted, enclosing, silhouette},
 };
 
-/// In cells: the least thickness of a body, and its least height over a ground.
+/// The least thickness of a body, in cells.
 const MIN_THICKNESS: f64 = 0.75;
+
+/// The least height of a body above a ground, in cells.
 const MIN_HEIGHT: f64 = 3.0;
 
-/// In sizes of a body: the wake that is kept unless the case says, in a plane and in space.
+/// The default length of wake that is kept, in sizes of the largest body: in 2-D, and in 3-D.
 const WAKE_LENGTH: [f64; 2] = [25.0, 8.0];
 
-/// Of the outlines and of the meshes in all, since many bodies may name one file.
+/// The most edges of all outlines together, and the most triangles of all meshes. Many bodies may name one file.
 const MAX_FACETS: [usize; 2] = [100_000, 2_000_000];
 
-/// In cells: the longest outline of a channel's bodies that is searched for gaps.
+/// The longest outline of a channel's bodies, in cells, that is searched for narrow gaps.
 const MAX_SEARCHED: f64 = 1e5;
 
 #[derive(Clone, Default)]
 pub(crate) struct Walls {
     pub bodies: Vec<Solid>,
-    /// Of each body, before it was turned.
-    pub(crate) sizes: Vec<f64>,
-    /// Where the wake of bodies in an open stream is dropped.
+    /// The size of each body before it was rotated.
+    pub sizes: Vec<f64>,
+    /// The face beyond which the wake of bodies in an open stream is dropped.
     pub outflow: Option<Face>,
     /// The direction of the drag, and ½U² times the reference area.
     pub reference: Option<(DVec3, f64)>,
 }
 
-pub(crate) fn in_body(n: usize) -> impl Fn(Fault) -> Fault {
+fn in_body(n: usize) -> impl Fn(Fault) -> Fault {
     move |fault| fault.under(format!("bodies.{n}"))
 }
 
 impl Walls {
-    pub(crate) fn new(context: &Context<'_>) -> Result<Self, Fault> {
+    pub(super) fn new(context: &Context<'_>) -> Result<Self, Fault> {
         let (mut walls, mut facets, limit) = (Self::default(), 0, MAX_FACETS[context.spec.dimensions() - 2]);
         for (n, body) in context.spec.bodies.iter().enumerate() {
             let (solid, size) = body.solid(context, f64::INFINITY).map_err(in_body(n))?;
-            facets += if matches!(body.shape, Form::Polygon | Form::File) { solid.facets.len() } else { 0 };
+            facets += if matches!(body.shape, BodyShape::Polygon | BodyShape::File) {
+                solid.facets.len()
+            } else {
+                0
+            };
             require(facets <= limit, "bodies", || {
                 format!(
                     "their outlines or meshes have more than the limit of {limit} edges or triangles in all"
@@ -64,10 +70,9 @@ impl Walls {
         enclosing(self.bodies.iter().map(|body| body.bounds))
     }
 
-    /// Of the flow: a channel's width, unless its largest body is smaller.
+    /// The length scale of the flow: the size of the largest body, or a channel's width if that is less.
     pub fn length(&self, spec: &Spec) -> Option<f64> {
-        let width = spec.channel().map(|[x, y]| (x[1] - x[0]).min(y[1] - y[0]));
-        self.sizes.iter().copied().reduce(f64::max).into_iter().chain(width).reduce(f64::min)
+        self.sizes.iter().copied().reduce(f64::max).into_iter().chain(spec.channel_width()).reduce(f64::min)
     }
 
     /// The direction of a plane flow's stream, or zero without one.
@@ -75,11 +80,10 @@ impl Walls {
         self.reference.map_or(DVec2::ZERO, |(direction, _)| direction.truncate())
     }
 
-    /// The largest of the bodies' sizes in a plane, and the area of their silhouette in space.
+    /// The size of the largest body in 2-D, and the area of the bodies' silhouette in 3-D.
     fn reference_area(&self, spec: &Spec, direction: DVec3, remarks: &mut Remarks) -> f64 {
         let is_plane = spec.dimensions() == 2;
-        // A run that goes on from a checkpoint of format 1 keeps the first body's.
-        if spec.resolution.has_format_1_defaults() {
+        if !spec.defaults().reference_spans_all_bodies {
             return if is_plane { self.sizes[0] } else { self.bodies[0].facing_area(direction) };
         }
         let (area, [kind, source]) = if is_plane {
@@ -96,22 +100,23 @@ impl Walls {
         area
     }
 
-    /// Checks the bodies against the spacing, and works out the rest. `reach` is the box round the case's vorticity.
-    pub(crate) fn settle(
+    /// Checks that the spacing resolves the bodies, and finds the scale of their force and the end of their wake.
+    /// `vorticity_box` encloses the initial vorticity.
+    pub(super) fn fit_to_grid(
         &mut self,
         context: &Context<'_>,
         spacing: f64,
-        reach: [DVec3; 2],
+        vorticity_box: [DVec3; 2],
         remarks: &mut Remarks,
     ) -> Result<(), Fault> {
         let spec = context.spec;
         for (n, (solid, body)) in self.bodies.iter_mut().zip(&spec.bodies).enumerate() {
-            if body.shape == Form::Sphere {
+            if body.shape == BodyShape::Sphere {
                 (*solid, _) = body.solid(context, spacing)?;
             }
-            check(solid, spec, spacing).map_err(in_body(n))?;
+            check_body(solid, spec, spacing).map_err(in_body(n))?;
         }
-        // In a stream the solver says so. Bodies that reach far beyond a channel would take too long to search.
+        // In an open stream the solver gives these notes. Bodies that reach far beyond a channel would take too long to search.
         if spec.is_channel() && self.bodies.iter().map(Solid::area).sum::<f64>() < MAX_SEARCHED * spacing {
             remarks.notes.extend(detail_notes(&Wetted::new(&self.bodies, spacing), 2));
         }
@@ -119,58 +124,64 @@ impl Walls {
         let stream = inflow.map_or(spec.freestream().into(), |(face, inflow)| {
             DVec3::AXES[face.axis] * face.inward() * inflow.mean_speed
         });
-        let (Some(direction), Some(&first)) = (stream.try_normalize(), self.sizes.first()) else {
+        let Some(direction) = stream.try_normalize().filter(|_| !self.bodies.is_empty()) else {
             return Ok(());
         };
         let area =
             spec.output.reference_area.unwrap_or_else(|| self.reference_area(spec, direction, remarks));
-        let unit = 0.5 * stream.length_squared() * area;
+        let force_scale = 0.5 * stream.length_squared() * area;
         require(
-            (1e-100..1e100).contains(&unit),
+            (1e-100..1e100).contains(&force_scale),
             "bodies",
             || "the stream's speed and their reference area give no scale for their drag; check the units",
         )?;
-        self.reference = Some((direction, unit));
-        if spec.is_channel() {
-            return Ok(());
+        self.reference = Some((direction, force_scale));
+        if !spec.is_channel() {
+            self.outflow = Some(self.find_outflow(spec, direction, spacing, vorticity_box, remarks)?);
         }
-        let (stated, size) = (
-            spec.domain.faces().find(|face| face.kind == Boundary::Outflow),
-            self.length(spec).unwrap_or(first),
-        );
+        Ok(())
+    }
+
+    /// The stated outflow of an open stream, or else one behind the bodies, the vorticity, the probes and the domain's ends.
+    fn find_outflow(
+        &self,
+        spec: &Spec,
+        direction: DVec3,
+        spacing: f64,
+        vorticity_box: [DVec3; 2],
+        remarks: &mut Remarks,
+    ) -> Result<Face, Fault> {
+        let stated = spec.domain.faces().find(|face| face.kind == Boundary::Outflow);
+        let size = self.sizes.iter().copied().fold(0.0, f64::max);
         let axis = stated.map_or(direction.abs().max_position(), |face| face.axis);
         let (sign, extent) = (direction[axis].signum(), spec.domain.axes()[axis]);
-        let last = |[min, max]: [DVec3; 2]| if sign > 0.0 { max[axis] } else { -min[axis] };
+        let downstream_end = |[min, max]: [DVec3; 2]| if sign > 0.0 { max[axis] } else { -min[axis] };
+        let bodies_end = downstream_end(self.bounds());
         if let Some(face) = stated {
             require(
-                sign * face.at >= last(self.bounds()) + size.max(12.0 * spacing),
+                sign * face.at >= bodies_end + size.max(12.0 * spacing),
                 &face.key(),
                 || "must be at least a body's size, and 12 cells, behind the bodies",
             )?;
+            return Ok(face);
         }
-        self.outflow = stated.or_else(|| {
-            let probes = spec.probes().into_iter().map(|probe| sign * probe[axis]);
-            let kept = probes
-                .chain([last(reach)])
-                .chain([extent.min, extent.max].into_iter().flatten().map(|end| sign * end));
-            let at = sign
-                * kept
-                    .map(|x| x + 2.0 * size)
-                    .fold(last(self.bounds()) + WAKE_LENGTH[spec.dimensions() - 2] * size, f64::max);
-            let face = Face { axis, high: sign > 0.0, at, kind: Boundary::Outflow, speed: 0.0 };
-            remarks.notes.push(format!(
-                "the wake is dropped at {} = {}; an outflow, `{}`, moves that",
-                AXIS_NAMES[axis],
-                rounded(at),
-                face.key()
-            ));
-            Some(face)
-        });
-        Ok(())
+        let kept = (spec.probes().into_iter().map(|probe| sign * probe[axis]))
+            .chain([downstream_end(vorticity_box)])
+            .chain([extent.min, extent.max].into_iter().flatten().map(|end| sign * end));
+        let wake_end = bodies_end + WAKE_LENGTH[spec.dimensions() - 2] * size;
+        let at = sign * kept.map(|x| x + 2.0 * size).fold(wake_end, f64::max);
+        let face = Face { axis, high: sign > 0.0, at, kind: Boundary::Outflow, speed: 0.0 };
+        remarks.notes.push(format!(
+            "the wake is dropped at {} = {}; an outflow, `{}`, moves that",
+            AXIS_NAMES[axis],
+            rounded(at),
+            face.key()
+        ));
+        Ok(face)
     }
 }
 
-/// The notes on what is finer than the lattice.
+/// Notes on the gaps and the parts of the bodies that are finer than the lattice.
 pub(crate) fn detail_notes(wetted: &Wetted<'_>, dimensions: usize) -> Vec<String> {
     let gap = wetted.gap.map(|at| {
         format!(
@@ -178,7 +189,7 @@ pub(crate) fn detail_notes(wetted: &Wetted<'_>, dimensions: usize) -> Vec<String
             place(&at.as_ref()[..dimensions])
         )
     });
-    // In a plane, the cusp of many an airfoil would count.
+    // In 2-D there is no such note, since the cusp of most airfoils would raise it.
     let thin = (dimensions == 3).then(|| wetted.thin_part()).flatten().map(|at| {
         format!(
             "parts under half a cell thick are not resolved, and may act as if a cell thick, such as the one at ({})",
@@ -199,7 +210,7 @@ fn overlaps(solid: &Solid, [min, max]: [DVec2; 2]) -> bool {
 }
 
 /// The box that a body must reach into, if it is to have any effect on a channel.
-fn channel_reach(spec: &Spec, ends: [[f64; 2]; 2], spacing: f64) -> [DVec2; 2] {
+fn channel_box(spec: &Spec, ends: [[f64; 2]; 2], spacing: f64) -> [DVec2; 2] {
     [0, 1].map(|end| {
         DVec2::from([0, 1].map(|axis| {
             let is_inflow =
@@ -215,7 +226,7 @@ fn channel_reach(spec: &Spec, ends: [[f64; 2]; 2], spacing: f64) -> [DVec2; 2] {
     })
 }
 
-fn check(solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
+fn check_body(solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
     let least = MIN_THICKNESS * spacing;
     require(solid.thickness() >= least || solid.closed_thickness(spacing) >= least, "", || {
         let [thickness, spacing, advice] = [solid.thickness(), spacing, 0.5 * solid.thickness()].map(rounded);
@@ -223,11 +234,10 @@ fn check(solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
             "is thinner than the grid: {thickness} on average, at a spacing of {spacing}; a solver.spacing of {advice} would do"
         )
     })?;
-    // A run that goes on from a checkpoint of format 1 may have such a body.
     if let Some(ends @ [[left, right], [low, high]]) =
-        spec.channel().filter(|_| !spec.resolution.has_format_1_defaults())
+        spec.channel().filter(|_| spec.defaults().refuses_ineffective_keys)
     {
-        require(overlaps(solid, channel_reach(spec, ends, spacing)), "", || {
+        require(overlaps(solid, channel_box(spec, ends, spacing)), "", || {
             format!("lies outside the domain, whose x runs from {left} to {right} and y from {low} to {high}")
         })?;
     }

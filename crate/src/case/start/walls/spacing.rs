@@ -1,4 +1,4 @@
-//! The default spacing near no-slip walls: some cells across each boundary layer, which is a length over √Re thick.
+//! The default spacing near no-slip walls: a few cells across each boundary layer, whose thickness is about L/√Re.
 
 use glam::DVec3;
 
@@ -11,54 +11,55 @@ use crate::{
     numerics::grid::Grid,
 };
 
-/// The cells along a length: so many for each √Re, and the fewest. Runs from checkpoints of format 1 also had a most.
-type Cells = [f64; 3];
-const PLANE_BODY: Cells = [4.0, 32.0, 256.0];
-const SOLID_BODY: Cells = [2.4, 16.0, 48.0];
-const OBSTACLE: Cells = [3.0, 20.0, 128.0];
-const CHANNEL_WIDTH: Cells = [3.0, 48.0, 192.0];
-const INLET: Cells = [3.0, 16.0, 0.0];
+/// The number of cells along a length grows as √Re, from a least number.
+#[derive(Clone, Copy)]
+struct Cells {
+    per_root_reynolds: f64,
+    least: f64,
+}
 
-/// The cells between a vortex and a wall, for each √(Γ/ν). It resolves the layer as well as a plane body's does.
+const BODY_2D: Cells = Cells { per_root_reynolds: 4.0, least: 32.0 };
+const BODY_3D: Cells = Cells { per_root_reynolds: 2.4, least: 16.0 };
+const BODY_IN_CHANNEL: Cells = Cells { per_root_reynolds: 3.0, least: 20.0 };
+const CHANNEL_WIDTH: Cells = Cells { per_root_reynolds: 3.0, least: 48.0 };
+const INLET: Cells = Cells { per_root_reynolds: 3.0, least: 16.0 };
+
+/// The cells between a vortex and a wall, for each √(Γ/ν). The layer is then as well resolved as that of a 2-D body.
 const UNDER_VORTEX: f64 = 0.8;
 
-/// In √(ν/ω) of the strongest vorticity: the spacing for a vortex whose core touches the wall.
+/// The spacing for a vortex whose core touches the wall, in units of √(ν/ω) at the peak vorticity.
 const UNDER_CORE: f64 = 1.5;
 
 impl Walls {
-    /// For the layers that a stream, an inflow or a sliding wall makes.
+    /// The spacing that resolves the boundary layers of a stream, an inflow or a sliding wall.
     pub fn default_spacing(&self, spec: &Spec) -> f64 {
-        let is_capped = spec.resolution.has_format_1_defaults();
-        let across = |length: f64, [cells, least, most]: Cells| {
-            // Without viscosity there are only slip faces, and no layers.
-            let reynolds = if spec.has_no_slip() || is_capped {
-                spec.driving_speed() * length / spec.viscosity
-            } else {
-                0.0
-            };
-            length / (cells * reynolds.sqrt()).max(least).min(if is_capped { most } else { f64::MAX })
+        let across = |length: f64, Cells { per_root_reynolds, least }: Cells| {
+            // Slip faces have no boundary layers, and the viscosity may then be 0.
+            let reynolds =
+                if spec.has_no_slip() { spec.driving_speed() * length / spec.viscosity } else { 0.0 };
+            length / (per_root_reynolds * reynolds.sqrt()).max(least).min(f64::MAX)
         };
-        let width = Self::default().length(spec);
+        let width = spec.channel_width();
         let counts = match (width, spec.dimensions()) {
-            (Some(_), _) => OBSTACLE,
-            (None, 2) => PLANE_BODY,
-            (None, _) => SOLID_BODY,
+            (Some(_), _) => BODY_IN_CHANNEL,
+            (None, 2) => BODY_2D,
+            (None, _) => BODY_3D,
         };
         let bodies = self.bodies.iter().zip(&self.sizes);
         let spacings = bodies.map(|(body, size)| {
             across(size.min(width.unwrap_or(f64::MAX)), counts).min(0.5 * body.thickness())
         });
         let of_width = width.map(|width| {
-            let inlets = self.inlet_widths(spec).into_iter().filter(|_| !is_capped);
+            let inlets = self.inlet_widths(spec).into_iter();
             let spacing =
                 inlets.map(|inlet| across(inlet, INLET)).fold(across(width, CHANNEL_WIDTH), f64::min);
-            // A multiple of 12 cells puts the usual steps on nodes.
+            // With a multiple of 12 cells, a step of a half, a third or a quarter of the width falls on a node.
             width / (12.0 * (width / spacing / 12.0 - 1e-9).ceil())
         });
         spacings.chain(of_width).fold(f64::INFINITY, f64::min)
     }
 
-    /// Of the gaps that the bodies' boxes leave in a channel's inflows.
+    /// The widths of the gaps that the bodies' bounding boxes leave in a channel's inflow faces.
     fn inlet_widths(&self, spec: &Spec) -> Vec<f64> {
         let mut widths = Vec::new();
         for face in spec.domain.faces().filter(|face| face.kind == Boundary::Inflow) {
@@ -69,19 +70,24 @@ impl Walls {
             for start in covered.iter().map(|[_, high]| *high).chain([min]).filter(|&start| start >= min) {
                 let end =
                     covered.iter().filter(|[_, high]| *high > start).fold(max, |end, [low, _]| low.min(end));
-                // A narrower gap is rounding.
+                // A narrower gap is only rounding error.
                 widths.extend((end - start > 1e-3 * (max - min)).then_some(end - start));
             }
         }
         widths
     }
 
-    /// For the layers that the `initial` vorticity makes.
+    /// The spacing that resolves the boundary layers which the `initial` vorticity induces.
     ///
-    /// A vortex Γ at a distance d makes a layer about d/√(Γ/ν) thick. A pair comes as near as half its separation.
-    pub fn spacing_under<const D: usize>(&self, spec: &Spec, viscosity: f64, initial: &Canvas<D>) -> f64 {
+    /// A vortex Γ at a distance d makes a layer about d/√(Γ/ν) thick. A pair sinks until d is half its separation.
+    pub fn spacing_under_vortices<const D: usize>(
+        &self,
+        spec: &Spec,
+        viscosity: f64,
+        initial: &Canvas<D>,
+    ) -> f64 {
         let (grid, mut peak) = (&initial.grid, 0.0f64);
-        // For each plane across a component, and each sign of it: the circulation's first moments, and itself.
+        // For each plane normal to a component, and each sign of it, sum the first moments (x, y, z) and the circulation (w).
         let planes = |c: usize| if D == 2 { 1 } else { grid.axes[c].len };
         let mut sums: Vec<_> =
             (0..Grid::<D>::CURL).map(|c| vec![[glam::DVec4::ZERO; 2]; planes(c)]).collect();

@@ -40,7 +40,7 @@ impl EzVortex {
         let epsilon = self.epsilon.unwrap_or(file.epsilon);
         positive("epsilon", epsilon)?;
         let count = file.strengths.len();
-        super::admit(count, count as u64 * context.spec.solver.nodes.unwrap_or(0))?;
+        super::check_limits(count, count as u64 * context.nodes.unwrap_or(0))?;
         let strand = |(mut curve, strength): (Curve, &Strength)| {
             if curve.period != 0.0 {
                 let [min, max] = super::periodic(period)?;
@@ -50,7 +50,7 @@ impl EzVortex {
                 })?;
                 curve.period = (max - min).copysign(curve.period);
             }
-            let nodes = context.spec.solver.nodes.unwrap_or(curve.nodes.len() as u64);
+            let nodes = context.nodes.unwrap_or(curve.nodes.len() as u64);
             require(nodes >= MIN_NODES, "path", || {
                 format!("has {nodes} nodes on a filament, too few; set solver.nodes to {MIN_NODES} or more")
             })?;

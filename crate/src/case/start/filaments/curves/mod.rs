@@ -1,10 +1,9 @@
-//! The sources that are filaments.
+//! The centreline and the core of each kind of source that is a filament.
 
 mod ezvortex;
 mod lines;
 mod nodes;
 mod parametric;
-pub(super) mod resolution;
 mod ring;
 
 use glam::DVec3;
@@ -28,10 +27,12 @@ const DISPERSIVE_NODES: f64 = 96.0;
 
 /// The turn from node to node, in radians, that the default number of nodes aims at.
 const DEFAULT_TURN: f64 = 0.08;
+/// Sharp bends multiply the default number of nodes by at most this.
 const MAX_REFINEMENT: f64 = 4.0;
 
-/// For the default number of nodes, and the fewest that are accepted.
-pub(crate) const NODES_PER_WAVE: [f64; 2] = [32.0, 6.0];
+/// The nodes in a wavelength by default, and the fewest that are accepted.
+pub(super) const NODES_PER_WAVE: f64 = 32.0;
+pub(super) const MIN_NODES_PER_WAVE: f64 = 6.0;
 
 pub(crate) const MIN_NODES: u64 = 12;
 pub(crate) const MAX_NODES: u64 = 100_000;
@@ -46,7 +47,7 @@ pub(crate) struct Strand {
 }
 
 /// A source's filaments, in a domain with this period along x.
-pub(crate) fn of(
+pub(crate) fn strands_of(
     source: &Source,
     context: &Context<'_>,
     period: Option<[f64; 2]>,
@@ -57,30 +58,30 @@ pub(crate) fn of(
     };
     match source {
         Source::Vortex(vortex) => {
-            strand(lines::wavy(vortex, spec, period)?, vortex.circulation, &vortex.core, vortex.axial_flux)
+            strand(lines::wavy(vortex, context, period)?, vortex.circulation, &vortex.core, vortex.axial_flux)
         }
         Source::Helix(helix) => {
-            strand(helix.curve(spec, period)?, helix.circulation, &helix.core, helix.axial_flux)
+            strand(helix.curve(context, period)?, helix.circulation, &helix.core, helix.axial_flux)
         }
-        Source::Ring(ring) => strand(ring.curve(spec)?, ring.circulation, &ring.core, ring.axial_flux),
+        Source::Ring(ring) => strand(ring.curve(context)?, ring.circulation, &ring.core, ring.axial_flux),
         Source::Curve(curve) => {
-            strand(curve.curve(spec, period)?, curve.circulation, &curve.core, curve.axial_flux)
+            strand(curve.curve(context, period)?, curve.circulation, &curve.core, curve.axial_flux)
         }
         Source::Nodes(nodes) => {
-            strand(nodes.curve(spec, period)?, nodes.circulation, &nodes.core, nodes.axial_flux)
+            strand(nodes.curve(context, period)?, nodes.circulation, &nodes.core, nodes.axial_flux)
         }
         Source::Ezvortex(file) => file.strands(context, period),
         _ => Err(Fault::new("kind", "is a field, not a filament; the method `vic` runs it")),
     }
 }
 
-pub(crate) fn admit(filaments: usize, nodes: u64) -> Result<(), Fault> {
+pub(crate) fn check_limits(filaments: usize, nodes: u64) -> Result<(), Fault> {
     require(filaments <= MAX_FILAMENTS && nodes <= MAX_NODES, "", || {
         format!("the limits are {MAX_FILAMENTS} filaments and {MAX_NODES} nodes in all")
     })
 }
 
-/// A grid takes any core.
+/// The core of a vortex line. Only a filament needs it to be slender.
 fn core_of(spec: &Spec, circulation: f64, core: &Core, axial_flux: f64) -> Result<vortex_core::Core, Fault> {
     if spec.method() == Method::Filaments {
         return slender_core(spec, circulation, core, axial_flux);
@@ -108,18 +109,24 @@ pub(crate) fn slender_core(
 }
 
 /// Samples a curve that makes `waves` waves: with the case's number of nodes, or else with enough for its bends.
-fn sample(spec: &Spec, waves: f64, period: f64, mut point: impl FnMut(f64) -> DVec3) -> Result<Curve, Fault> {
+fn sample(
+    context: &Context<'_>,
+    waves: f64,
+    period: f64,
+    mut point: impl FnMut(f64) -> DVec3,
+) -> Result<Curve, Fault> {
+    let spec = context.spec;
     let least = if spec.is_dispersive() && !spec.has_noise() { DISPERSIVE_NODES } else { DEFAULT_NODES };
-    let nodes = spec.solver.nodes.map_or(least.max(NODES_PER_WAVE[0] * waves), |nodes| nodes as f64);
-    require(nodes >= NODES_PER_WAVE[1] * waves && nodes <= MAX_NODES as f64, "", || {
+    let nodes = context.nodes.map_or(least.max(NODES_PER_WAVE * waves), |nodes| nodes as f64);
+    require(nodes >= MIN_NODES_PER_WAVE * waves && nodes <= MAX_NODES as f64, "", || {
         format!(
             "has {waves} waves, which need from {} to {MAX_NODES} nodes; set solver.nodes",
-            NODES_PER_WAVE[1] * waves
+            MIN_NODES_PER_WAVE * waves
         )
     })?;
     let curve = Curve::sample(nodes as usize, period, &mut point);
     let finer = (curve.sharpest_turn() / DEFAULT_TURN).min(MAX_REFINEMENT);
-    let is_coarse = spec.solver.nodes.is_none() && finer > 1.0;
+    let is_coarse = context.nodes.is_none() && finer > 1.0;
     Ok(if is_coarse {
         Curve::sample(((nodes * finer) as usize).next_multiple_of(32), period, point)
     } else {
@@ -133,7 +140,7 @@ pub(crate) fn periodic(period: Option<[f64; 2]>) -> Result<[f64; 2], Fault> {
         .ok_or_else(|| Fault::new("", "runs along x, so it needs `domain.x = { min, max, periodic = true }`"))
 }
 
-/// How many times a wavelength fits into the period. One that is given to a few digits is taken as exact.
+/// How many times a wavelength fits into the period. A wavelength that fits to a few digits is taken to fit exactly.
 pub(crate) fn waves_in(period: f64, wavelength: f64, path: &str) -> Result<f64, Fault> {
     let waves = period / wavelength;
     require((waves / waves.round() - 1.0).abs() < 2e-3, path, || {

@@ -4,13 +4,13 @@ use glam::DVec3;
 
 use super::{MAX_NODES, MIN_NODES, periodic};
 use crate::{
-    case::spec::{Nodes, Spec},
+    case::{spec::Nodes, start::Context},
     error::{Fault, require},
     numerics::filament::curve::Curve,
 };
 
 impl Nodes {
-    pub(super) fn curve(&self, spec: &Spec, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
+    pub(super) fn curve(&self, context: &Context<'_>, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
         let nodes: Vec<_> = self.points.iter().copied().map(DVec3::from).collect();
         require((MIN_NODES..=MAX_NODES).contains(&(nodes.len() as u64)), "points", || {
             format!("needs from {MIN_NODES} to {MAX_NODES} points")
@@ -25,8 +25,8 @@ impl Nodes {
             "points",
             || "must go once round a ring, with `closed = true`, or through one period of domain.x, without repeating the first",
         )?;
-        // Noise is laid along the index, which must then mean the same on any number of nodes.
-        let count = spec.solver.nodes.or(spec.disturbance.map(|_| curve.nodes.len() as u64));
+        // Noise is a function of the node index, so the nodes are evenly spaced to make it the same on any number of them.
+        let count = context.nodes.or(context.spec.disturbance.map(|_| curve.nodes.len() as u64));
         Ok(count.map_or(curve.clone(), |count| curve.evened(count as usize)))
     }
 }

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{DEFAULT_NODES, MAX_REFINEMENT, periodic, sample};
 use crate::{
-    case::spec::{Parametric, Spec},
+    case::{spec::Parametric, start::Context},
     error::{Fault, require},
     formats::text::rounded,
     numerics::{arithmetic::expression::Expression, filament::curve::Curve},
@@ -14,15 +14,14 @@ use crate::{
 
 impl Parametric {
     /// The characters of its formulas, times the most nodes at which they are evaluated.
-    pub(in crate::case) fn work(&self, spec: &Spec) -> f64 {
-        let nodes =
-            spec.solver.nodes.map_or((1.0 + 2.0 * MAX_REFINEMENT) * DEFAULT_NODES, |nodes| nodes as f64);
+    pub(in crate::case) fn work(&self, nodes: Option<u64>) -> f64 {
+        let nodes = nodes.map_or((1.0 + 2.0 * MAX_REFINEMENT) * DEFAULT_NODES, |nodes| nodes as f64);
         nodes * (self.x.len() + self.y.len() + self.z.len()) as f64
     }
 
-    pub(super) fn curve(&self, spec: &Spec, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
+    pub(super) fn curve(&self, context: &Context<'_>, period: Option<[f64; 2]>) -> Result<Curve, Fault> {
         let parse = |key: &str, text: &str| {
-            Expression::parse(text, &["s"], &spec.parameters).map_err(|cause| Fault::new(key, cause))
+            Expression::parse(text, &["s"], &context.spec.parameters).map_err(|cause| Fault::new(key, cause))
         };
         let (formulas, mut stack) =
             ([parse("x", &self.x)?, parse("y", &self.y)?, parse("z", &self.z)?], Vec::new());
@@ -31,17 +30,17 @@ impl Parametric {
         };
         let gap = point(1.0) - point(0.0);
         let mut waves = 0.0;
-        if spec.solver.nodes.is_none() {
+        if context.nodes.is_none() {
             let count = MAX_REFINEMENT * DEFAULT_NODES;
             let (size, phase) = Curve::sample(count as usize, gap.x, &mut point).spectrum().typical_wave();
-            // A straight line's waves are round-off.
+            // Smaller waves are only the round-off of a straight line.
             waves = if size > 1e-11 * gap.length().max(point(0.0).length()) {
                 (phase * count / TAU).round()
             } else {
                 0.0
             };
         }
-        let mut curve = sample(spec, waves.max(0.0), gap.x, point)?;
+        let mut curve = sample(context, waves.max(0.0), gap.x, point)?;
         curve.period = 0.0;
         if let Some(n) = curve.nodes.iter().position(|node| !node.is_finite()) {
             return Err(Fault::new(

@@ -6,13 +6,13 @@ use glam::DVec3;
 
 use super::sample;
 use crate::{
-    case::spec::{Ring, Spec},
+    case::{spec::Ring, start::Context},
     error::{Fault, positive, require},
     numerics::filament::curve::Curve,
 };
 
 impl Ring {
-    pub(super) fn curve(&self, spec: &Spec) -> Result<Curve, Fault> {
+    pub(super) fn curve(&self, context: &Context<'_>) -> Result<Curve, Fault> {
         positive("radius", self.radius)?;
         let axis =
             DVec3::from(self.axis).try_normalize().ok_or_else(|| Fault::new("axis", "must not be zero"))?;
@@ -25,7 +25,7 @@ impl Ring {
         // Azimuth 0 is along the coordinate after the one nearest the axis: +y for a ring that travels along x.
         let first = DVec3::AXES[(axis.abs().max_position() + 1) % 3].reject_from(axis).normalize();
         let waves = self.modes.iter().map(|mode| mode.number).max().unwrap_or(0);
-        sample(spec, waves as f64, 0.0, |along| {
+        sample(context, waves as f64, 0.0, |along| {
             let (radius, height) = self.modes.iter().fold((self.radius, 0.0), |(radius, height), mode| {
                 let (sin, cos) = libm::sincos(TAU * along * mode.number as f64 + mode.phase.to_radians());
                 (radius + mode.radial * cos, height + mode.axial * sin)

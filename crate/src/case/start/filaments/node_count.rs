@@ -1,28 +1,24 @@
-//! The spacing of nodes that a flow of filaments needs, whatever its period.
+//! The number of nodes that the interaction of filaments needs.
 
 use std::f64::consts::TAU;
 
-use super::Strand;
+use super::curves::Strand;
 use crate::numerics::filament::{dispersion::estimate, proximity};
 
-/// Nodes in the distance d to the nearest filament. The sum at a spacing h errs by about exp(-2πd/h).
+/// The nodes in a length equal to the distance d to the nearest filament. The sum at a spacing h errs by about exp(-2πd/h).
 const NODES_PER_DISTANCE: f64 = 2.5;
 
-/// A wave cannot grow once it turns faster than the strain and the orbit's rotation together, and each of those is
+/// A wave cannot grow once it rotates faster than the strain rate and the orbit's rotation together. Each of those is
 /// at most the sum of Γ/2πd². This multiple of that sum leaves a margin.
 const STABLE_ROTATION: f64 = 2.5;
 
-/// Nodes in the wave that turns so fast.
+/// The nodes in the wavelength that rotates at that rate.
 const NODES_PER_WAVE: f64 = 5.0;
 
-/// The nodes that each strand needs to feel the others truly, and to hold every wave that can grow on it.
-pub(in crate::case) fn needed_nodes(
-    strands: &[Strand],
-    period: Option<f64>,
-    ground: Option<f64>,
-) -> Vec<f64> {
+/// The nodes that each strand needs to resolve the velocity that the others induce, and to hold every wave that can grow on it.
+pub(super) fn needed_nodes(strands: &[Strand], period: Option<f64>, ground: Option<f64>) -> Vec<f64> {
     let (mut nearest, mut strains) = (vec![f64::INFINITY; strands.len()], vec![0.0; strands.len()]);
-    let mut feel = |p: usize, q: usize, distance: f64| {
+    let mut interact = |p: usize, q: usize, distance: f64| {
         // Slender filaments that start closer are refused.
         if distance > 0.5 * (strands[p].core.radius + strands[q].core.radius) {
             nearest[p] = nearest[p].min(distance);
@@ -32,14 +28,15 @@ pub(in crate::case) fn needed_nodes(
     for (p, Strand { curve, .. }) in strands.iter().enumerate() {
         for (q, other) in strands[..p].iter().enumerate() {
             let distance = proximity::between(&other.curve, curve, period);
-            feel(p, q, distance);
-            feel(q, p, distance);
+            interact(p, q, distance);
+            interact(q, p, distance);
         }
-        ground.into_iter().for_each(|ground| feel(p, p, proximity::to_image(curve, ground)));
+        ground.into_iter().for_each(|ground| interact(p, p, proximity::to_image(curve, ground)));
     }
     let needed = |(p, strand): (usize, &Strand)| {
         let cutoff = strand.core.after(strand.circulation, 1.0, 0.0).swirl_cutoff();
-        // Γk²D/4π is that rotation. It may never be reached, so the search ends at ka = 1.5.
+        // Find the k at which the self-induced rotation Γk²D/4π reaches that rate. It may never do so,
+        // so the search ends at ka = 1.5.
         let target = 2.0 * TAU * STABLE_ROTATION * strains[p] / strand.circulation.abs();
         let k = (0..20).fold(1.0 / cutoff, |k, _| (target / estimate(k * cutoff)).sqrt().min(1.3 / cutoff));
         strand.curve.length() * (NODES_PER_DISTANCE / nearest[p]).max(NODES_PER_WAVE * k / TAU)
