@@ -19,18 +19,17 @@ pub enum Error {
 }
 
 /// What is wrong with one key of a case. The case adds the file and the line.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{path}{}{cause}", if path.is_empty() { "" } else { ": " })]
 pub(crate) struct Fault {
     /// The key's path, such as `vorticity.0.core.radius`.
     pub path: String,
     pub cause: String,
-    /// The valid names, if the fault is an unknown name.
-    pub choices: &'static [&'static str],
 }
 
 impl Fault {
     pub fn new(path: impl Into<String>, cause: impl Display) -> Self {
-        Self { path: path.into(), cause: cause.to_string(), choices: &[] }
+        Self { path: path.into(), cause: cause.to_string() }
     }
 
     /// The same fault, seen from the table that holds `key`.

@@ -1,14 +1,20 @@
 //! The cases that are built in.
 
+use super::Case;
+use crate::{
+    error::{Error, suggest},
+    formats::text::excerpt,
+};
+
 /// A built-in case.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Preset {
-    /// What `wakelab run` and the `case` attribute call it.
+    /// Its name for `wakelab run` and for the `case` attribute.
     pub name: &'static str,
     /// Its topic in the gallery.
     pub group: &'static str,
-    /// The case file.
+    /// The text of its case file.
     pub text: &'static str,
 }
 
@@ -52,18 +58,36 @@ pub fn presets() -> &'static [Preset] {
 }
 
 impl Preset {
-    /// A few words on what it shows.
+    /// The title that the case gives itself.
     pub fn title(&self) -> String {
         self.text_of("title")
     }
 
-    /// What to watch for.
+    /// A sentence or two on what the flow does.
     pub fn description(&self) -> String {
         self.text_of("description")
     }
 
+    pub(super) fn table(&self) -> toml::Table {
+        self.text.parse().expect("the presets are valid TOML")
+    }
+
     fn text_of(&self, key: &str) -> String {
-        let table: toml::Table = self.text.parse().unwrap_or_default();
-        table.get(key).and_then(toml::Value::as_str).unwrap_or_default().to_owned()
+        self.table().get(key).and_then(toml::Value::as_str).unwrap_or_default().to_owned()
+    }
+}
+
+impl Case {
+    /// The built-in case of this name.
+    pub fn preset(name: &str) -> Result<Self, Error> {
+        let Some(preset) = presets().iter().find(|preset| preset.name == name) else {
+            let names: Vec<_> = presets().iter().map(|preset| preset.name).collect();
+            return Err(Error::Input(format!(
+                "there is no preset `{}`; {}",
+                excerpt(name),
+                suggest(name, &names)
+            )));
+        };
+        Self::from_text(name, preset.text.as_bytes())
     }
 }

@@ -1,21 +1,21 @@
-//! The later stages of a case. Each is a case of its own, whose sources the stage before hands on.
+//! The later stages of a case. Each is a case of its own, whose sources are handed over by the stage before.
 
 use toml::{Table, Value, toml};
 
 use super::{
     Case,
-    read::document,
+    read::{Origin, document},
     spec::{Method, Spec},
 };
 use crate::error::{Error, Fault, require};
 
 pub(super) const MAX_STAGES: usize = 8;
 
-/// What a stage takes from the top of the case. The rest belongs to the first stage.
+/// The keys that a stage takes from the top of the case. The others belong to the first stage.
 const INHERITED: [&str; 9] =
     ["format", "title", "description", "source", "parameters", "viscosity", "freestream", "output", "hazard"];
 
-/// The tables in which a stage changes single keys.
+/// The tables in which a stage changes single keys, and does not replace the whole.
 const AMENDED: [&str; 3] = ["domain", "time", "output"];
 
 impl Case {
@@ -24,7 +24,7 @@ impl Case {
         let at = |path: &str| document::get(&self.document, path).cloned();
         let end = first.time.end;
         let mut whole = Value::Table(toml! { dimensions = 3 time = { end = end } });
-        // The paths are fixed, and lead through tables.
+        // Setting can fail only where a value has the wrong type, which the check of the stage then reports.
         let mut set =
             |path: &str, value: Option<Value>| _ = value.map(|value| document::set(&mut whole, path, value));
         INHERITED.into_iter().for_each(|key| set(key, at(key)));
@@ -32,9 +32,9 @@ impl Case {
         set("output.flight_speed", first.flight_speed().map(Value::from));
         set("hazard", first.follower().filter(|_| at("hazard").is_none()).map(|_| Table::new().into()));
         if first.dimensions() == 2 {
-            let lifted = |[y, z, _]: [f64; 3]| Value::from(vec![0.0, y, z]);
-            set("freestream", Some(lifted(first.freestream())));
-            set("output.probes", Some(first.probes().into_iter().map(lifted).collect::<Vec<_>>().into()));
+            let to_3d = |[y, z, _]: [f64; 3]| Value::from(vec![0.0, y, z]);
+            set("freestream", Some(to_3d(first.freestream())));
+            set("output.probes", Some(first.probes().into_iter().map(to_3d).collect::<Vec<_>>().into()));
         }
         if let Some(height) = first.ground().map(|face| face.at) {
             set("domain.z", Some(toml! { min = height low = "slip" }.into()));
@@ -48,7 +48,7 @@ impl Case {
                 Some(table) => table
                     .iter()
                     .for_each(|(inner, value)| set(&format!("{key}.{inner}"), Some(value.clone()))),
-                // The stage's own disturbance goes before the one that is handed on by default.
+                // The stage's own disturbance takes precedence over the one that is handed over.
                 None if key == "disturbance" && own.contains_key(key) => set(key, own.get(key).cloned()),
                 None => set(key, Some(value.clone())),
             }
@@ -61,10 +61,10 @@ impl Case {
                 key != "ezvortex" || self.states(&format!("stages.{index}.output.ezvortex"))
             });
         }
-        Self { document: whole.into(), stage: Some(index), task: None, ..self.clone() }
+        Self { document: whole.into(), stage: Some(index), origin: Origin::Document, ..self.clone() }
     }
 
-    /// Validates all that can be before the hand-overs, and returns the method of each later stage.
+    /// Checks all that is known before the hand-overs, and returns the method of each later stage.
     pub(crate) fn check_stages(&self, first: &Spec) -> Result<Vec<Method>, Error> {
         if first.stages.is_empty() {
             return Ok(Vec::new());
@@ -88,8 +88,12 @@ impl Case {
                 require(stage.start.is_none_or(|start| start > latest), "start", || {
                     format!("must be later than {latest}")
                 })?;
-                require(!has("domain") || before.0 == 2, "domain", || "is that of the filaments before it")?;
-                let shared = [
+                require(
+                    !has("domain") || before.0 == 2,
+                    "domain",
+                    || "cannot be set, since the stage keeps the domain of the filaments before it",
+                )?;
+                let run_wide = [
                     "time.end",
                     "output.every",
                     "output.probes",
@@ -97,18 +101,19 @@ impl Case {
                     "output.replay",
                     "view.plots",
                 ];
-                shared.into_iter().try_for_each(|path| {
+                run_wide.into_iter().try_for_each(|path| {
                     require(!has(path), path, || "belongs to the whole run, at the top of the case")
                 })
             };
             check().map_err(|fault| self.locate(&fault.under(format!("stages.{index}"))))?;
             latest = stage.start.unwrap_or(latest);
 
-            let mut stand_in = toml! { vorticity = [{ kind = "vortex", position = [0, 0], circulation = 1, core = { radius = 1 } }] };
+            // The real sources exist only after the hand-over.
+            let mut placeholder = toml! { vorticity = [{ kind = "vortex", position = [0, 0], circulation = 1, core = { radius = 1 } }] };
             if first.is_wake() && !has("domain.x") {
-                stand_in.extend(toml! { domain = { x = { min = 0, max = 1, periodic = true } } });
+                placeholder.extend(toml! { domain = { x = { min = 0, max = 1, periodic = true } } });
             }
-            let case = self.stage(first, index, &stand_in);
+            let case = self.stage(first, index, &placeholder);
             let spec = case.spec()?;
             let fault = require(
                 spec.is_wake() == first.is_wake(),
@@ -129,8 +134,8 @@ impl Case {
         self.stage.is_some() || self.states("stages.0")
     }
 
-    /// A fault of a stage's case, as one of the file.
-    pub(super) fn in_file(&self, fault: &Fault) -> Fault {
+    /// Gives a fault of a stage's case its path in the whole case.
+    pub(super) fn in_whole_case(&self, fault: &Fault) -> Fault {
         let key = document::keys(&fault.path).next().unwrap_or_default();
         match self.stage {
             Some(index) if key == "vorticity" => {

@@ -30,7 +30,7 @@ fn read_case(arguments: &CaseArgs) -> Result<Case, Error> {
     } else {
         let bytes = read_input(path)?;
         memory::require_to_read(path, Case::memory_to_parse(&bytes))?;
-        Case::parse(&name, &bytes)?
+        Case::parse_with_survey_options(&name, &bytes, &arguments.survey.options())?
     };
     let folder = path.parent().unwrap_or(Path::new(""));
     for file in case.optional_files().iter().filter(|file| folder.join(file).exists()) {

@@ -4,11 +4,10 @@ mod boundaries;
 mod hazard;
 pub(super) mod unused;
 
-use serde::Deserialize;
 use toml::Value;
 
 use super::{
-    read::{deserializer::Reader, document},
+    read::{deserializer::deserialize, document},
     resolution::Resolution,
     settings::Settings,
     spec::{AXIS_NAMES, Extent, FORMAT, Slider, Spec, Subgrid},
@@ -31,7 +30,7 @@ pub(crate) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fau
     let constants = read_parameters(document)?;
     let number_at = |path: &str| {
         document::get(document, path)
-            .map(|value| Reader { value, constants: &constants }.number().map_err(|f| f.under(path)))
+            .map(|value| deserialize(value, &constants).map_err(|error| Fault::from(error).under(path)))
     };
     // These decide what the other keys mean, so they are reported first.
     check_supported(
@@ -40,7 +39,7 @@ pub(crate) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fau
         number_at("dimensions").transpose()?.unwrap_or(2.0),
     )?;
 
-    let mut spec = Spec::deserialize(Reader { value: document, constants: &constants })?;
+    let mut spec: Spec = deserialize(document, &constants)?;
     check_flow(&spec)?;
     check_numerics(&spec)?;
     spec.set_resolution(resolution);
@@ -82,8 +81,8 @@ fn check_supported(document: &Value, format: Option<f64>, dimensions: f64) -> Re
 
 fn read_parameters(document: &Value) -> Result<Constants, Fault> {
     let Some(value) = document.get("parameters") else { return Ok(Constants::new()) };
-    let constants = Constants::deserialize(Reader { value, constants: &Constants::new() })
-        .map_err(|f| f.under("parameters"))?;
+    let constants: Constants =
+        deserialize(value, &Constants::new()).map_err(|error| Fault::from(error).under("parameters"))?;
     for name in constants.keys() {
         let path = format!("parameters.{name}");
         let is_word =

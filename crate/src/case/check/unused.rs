@@ -54,7 +54,7 @@ impl Case {
             return Ok(());
         }
         let (added, own): (Vec<_>, Vec<_>) = (parameter_names(&self.document).into_iter())
-            .partition(|name| self.added_parameters.iter().any(|added| added == name));
+            .partition(|name| self.changes.new_parameters.iter().any(|added| added == name));
         for name in added {
             require(mentions(&self.document, name), &format!("parameters.{name}"), || {
                 format!("the case has no such parameter, and no formula uses it; {}", suggest(name, &own))
@@ -89,7 +89,7 @@ impl Case {
         let unused: Vec<_> = stated.filter(|path| !read.contains(&path.as_str())).collect();
         let settings = (!unused.is_empty())
             .then(|| format!("{} does not use `{}`", setup.settings.solver_name(), unused.join("`, `")));
-        let changed = self.overrides.iter().filter_map(|path| path.strip_prefix("parameters."));
+        let changed = self.changes.paths.iter().filter_map(|path| path.strip_prefix("parameters."));
         let idle = changed.filter(|name| self.stage.is_none() && !mentions(&self.document, name));
         settings.into_iter().chain(idle.map(|name| format!("no formula uses `parameters.{name}`"))).collect()
     }

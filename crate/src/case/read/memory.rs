@@ -1,24 +1,25 @@
-//! The memory that a case itself takes. With tens of thousands of sources, that is more than its grid.
+//! The memory that a case itself takes. With tens of thousands of sources, that is more than its grid takes.
 
 use toml::Value;
 
-use crate::case::{Case, MAX_BYTES};
+use super::MAX_BYTES;
+use crate::case::Case;
 
 /// These count the document and what the parser builds on the way to it, since the text is parsed again to find the line of
-/// a fault. A table takes room for eleven keys in each.
+/// a fault. A table allocates room for eleven keys in both.
 const BYTES_PER_TABLE: f64 = 1750.0;
 const BYTES_PER_VALUE: f64 = 300.0;
 
-/// A checkpoint's header starts after its mark, its version and its length.
+/// A checkpoint's header starts after its magic number, its version and its length.
 const HEADER_START: usize = 20;
 
 impl Case {
-    /// The bytes that [`Case::parse`] needs for a file, going by its punctuation.
+    /// The bytes that [`Case::parse`] needs for a file, estimated from its punctuation.
     #[doc(hidden)]
     pub fn memory_to_parse(bytes: &[u8]) -> f64 {
         let is_checkpoint = Self::is_checkpoint(bytes);
         let text = if is_checkpoint {
-            // The first array after the header starts with a count, which has zeros.
+            // The first array after the header starts with a count, which has zero bytes.
             bytes.get(HEADER_START..).and_then(|rest| rest.split(|&byte| byte == 0).next())
         } else {
             Some(bytes).filter(|bytes| bytes.len() <= MAX_BYTES)
@@ -38,7 +39,7 @@ impl Case {
         needed
     }
 
-    /// The bytes that it needs, with its files.
+    /// The bytes that the case takes, including its files.
     #[doc(hidden)]
     pub fn memory(&self) -> f64 {
         let files: f64 = self.files.values().map(|file| file.bytes.len() as f64).sum();

@@ -1,25 +1,24 @@
-//! The case round a survey that is opened by itself. Its scales follow the survey as the options read it.
+//! The case for a survey that is opened by itself. Its scales follow from the survey, as read with the current options.
 
 use std::sync::Arc;
 
-use serde::Deserialize;
 use toml::{Table, Value};
 
-use super::{deserializer::Reader, document, files::File};
+use super::{ImportError, Origin, deserializer::deserialize, document, file_name, files::File};
 use crate::{
     Error,
     case::{
         Case,
-        spec::{FORMAT, Source},
-        start::measured::Scales,
+        spec::{FORMAT, Measured, Source},
+        start::Cells,
     },
-    formats::survey::{Survey, SurveyError, SurveyOptions},
+    formats::survey::{SurveyError, SurveyOptions},
     numerics::arithmetic::expression::Constants,
 };
 
-/// A case that lets a survey evolve for some twenty turns of its strongest eddy.
-pub(crate) fn default_case(path: &str, survey: &Survey, options: &SurveyOptions) -> Result<String, String> {
-    let Scales { peak_vorticity, spacing } = Scales::of(survey, options)?;
+/// The text of a case that lets a survey evolve for some twenty turns of its strongest eddy.
+fn case_text(path: &str, cells: &Cells, options: &SurveyOptions) -> Result<String, ImportError> {
+    let (peak_vorticity, spacing) = cells.peak_and_spacing().ok_or(ImportError::NoVorticity)?;
     // The viscosity is just enough to smooth what the grid cannot hold.
     let (end, viscosity) = (250.0 / peak_vorticity, 0.02 * peak_vorticity * spacing * spacing);
     let (least, most) = (viscosity / 10.0, viscosity * 30.0);
@@ -33,9 +32,19 @@ sliders = [{{ label = "Viscosity", path = "viscosity", min = {least:.1e}, max = 
     ))
 }
 
+/// The text of the case for a survey that has been read already.
+#[cfg(target_arch = "wasm32")]
+pub(crate) fn default_case(
+    path: &str,
+    survey: &crate::formats::survey::Survey,
+    options: &SurveyOptions,
+) -> Result<String, ImportError> {
+    case_text(path, &Measured::new(path, options).cells_of(survey.clone(), [None; 2]), options)
+}
+
+/// The keys of the case that do not depend on what the survey holds.
 fn without_scales(path: &str, options: &SurveyOptions) -> String {
-    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    let [name, path] = [name, path].map(|text| Value::from(text).to_string());
+    let [name, path] = [file_name(path), path].map(|text| Value::from(text).to_string());
     let keys: String = stated_keys(options).iter().map(|(key, value)| format!(", {key} = {value}")).collect();
     format!(
         r#"format = {FORMAT}
@@ -55,37 +64,49 @@ fn stated_keys(options: &SurveyOptions) -> Table {
     stated
 }
 
-/// The document, and the reader's question if it has one. Any other refusal is an error.
-fn read(path: &str, bytes: &[u8], options: &SurveyOptions) -> Result<(Value, Option<String>), String> {
-    let (text, question) = match Survey::read(bytes, options) {
-        Ok(survey) => (default_case(path, &survey, options)?, None),
-        Err(question @ SurveyError::NeedsOption(_)) => {
-            let help = ". `wakelab fit` and `run` take each option as a flag, with `-` for `_`";
-            (without_scales(path, options), Some(format!("{question}{help}")))
+/// What to add to the message of a survey's error.
+pub(super) fn help(error: &SurveyError) -> &'static str {
+    match error {
+        SurveyError::NeedsOption(_) => {
+            ". `wakelab fit` and `run` take each option as a flag, with `-` for `_`"
         }
-        Err(error) => return Err(error.to_string()),
+        _ => "",
+    }
+}
+
+/// The document for a survey. If an option must be set first, the document has no scales and comes with that error.
+fn read(
+    path: &str,
+    file: &File,
+    options: &SurveyOptions,
+) -> Result<(Value, Option<ImportError>), ImportError> {
+    let (text, question) = match Measured::new(path, options).cells(file, FORMAT, [None; 2]) {
+        Ok(cells) => (case_text(path, &cells, options)?, None),
+        Err(question @ SurveyError::NeedsOption(_)) => (without_scales(path, options), Some(question.into())),
+        Err(error) => return Err(error.into()),
     };
     Ok((document::parse(&text)?, question))
 }
 
 impl Case {
-    /// A question from the reader waits until the case is used, since a change may still answer it.
-    pub(crate) fn around_survey(name: &str, file: Arc<File>) -> Result<Self, String> {
-        let (document, fault) = read(name, &file.bytes, &SurveyOptions::default())?;
-        Ok(Self {
-            survey_options: Some(SurveyOptions::default()),
-            fault,
-            ..Self::around(name, file, document)
-        })
+    pub(super) fn for_survey(
+        name: &str,
+        file: Arc<File>,
+        options: &SurveyOptions,
+    ) -> Result<Self, ImportError> {
+        // Only what a case can state of the options is kept.
+        let options = Measured::new(name, options).options();
+        let (document, import_error) = read(name, &file, &options)?;
+        Ok(Self { origin: Origin::Survey(options), import_error, ..Self::with_file(name, file, document) })
     }
 
-    /// Reads the survey that this case was made round with these options too. Its spacing, viscosity and end time
+    /// Adds options for reading the survey that this case was made from. Its spacing, viscosity and end time
     /// follow, unless they have been set.
     ///
     /// It fails for any other case, where the options are keys of the `measured` source.
     pub fn set_survey_options(&mut self, options: &SurveyOptions) -> Result<(), Error> {
         for (key, value) in stated_keys(options) {
-            if self.survey_options.is_none() {
+            if !matches!(self.origin, Origin::Survey(_)) {
                 return Err(Error::Input(format!(
                     "{}: the option `{key}` is for a survey that is opened by itself; in a case, it is a key of a source \
                      of kind `measured`",
@@ -94,41 +115,36 @@ impl Case {
             }
             self.change(&format!("vorticity.0.{key}"), value)?;
         }
-        self.follow_survey();
+        self.reread_survey_if_changed();
         Ok(())
     }
 
     /// Whether the case was made from a survey that cannot be read until one of its options is set or corrected.
     #[doc(hidden)]
     pub fn needs_survey_option(&self) -> bool {
-        let survey =
-            self.survey_options.as_ref().zip(self.files.get(&self.name)).filter(|_| self.fault.is_some());
-        survey.is_some_and(|(options, file)| {
-            matches!(Survey::read(&file.bytes, options), Err(SurveyError::NeedsOption(_)))
-        })
+        matches!(self.import_error, Some(ImportError::Survey(SurveyError::NeedsOption(_))))
     }
 
-    /// Makes the case anew if the options of its survey have changed, and repeats the other changes.
-    pub(crate) fn follow_survey(&mut self) {
-        let source = document::get(&self.document, "vorticity.0").filter(|_| self.survey_options.is_some());
-        let source = source.map(|value| Source::deserialize(Reader { value, constants: &Constants::new() }));
-        let (Some(Ok(Source::Measured(source))), Some(file)) = (source, self.files.get(&self.name)) else {
-            return;
-        };
+    /// If the options of the survey that the case was made from have changed, makes it anew and repeats all changes.
+    pub(in crate::case) fn reread_survey_if_changed(&mut self) {
+        let (Origin::Survey(former), Some(file)) = (&self.origin, self.files.get(&self.name)) else { return };
+        let source =
+            document::get(&self.document, "vorticity.0").map(|value| deserialize(value, &Constants::new()));
+        let Some(Ok(Source::Measured(source))) = source else { return };
         let options = source.options();
-        if source.path != self.name || Some(&options) == self.survey_options.as_ref() {
+        if source.path != self.name || options == *former {
             return;
         }
-        match read(&self.name, &file.bytes, &options) {
+        match read(&self.name, file, &options) {
             Ok((mut renewed, question)) => {
-                for path in &self.overrides {
+                for path in &self.changes.paths {
                     let value = document::get(&self.document, path).cloned();
                     value.into_iter().for_each(|value| drop(document::set(&mut renewed, path, value)));
                 }
-                (self.document, self.fault) = (renewed.into(), question);
+                (self.document, self.import_error) = (renewed.into(), question);
             }
-            Err(cause) => self.fault = Some(cause),
+            Err(error) => self.import_error = Some(error),
         }
-        self.survey_options = Some(options);
+        self.origin = Origin::Survey(options);
     }
 }

@@ -139,7 +139,7 @@ pub(crate) struct Noise {
 
 /// A survey. The keys of [`crate::SurveyOptions`] are repeated, because serde's `flatten` would lose formulas and the
 /// paths of faults.
-#[derive(Default, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Measured {
     pub path: String,

@@ -5,7 +5,7 @@ mod filaments;
 mod grid;
 mod sources;
 mod spacing;
-pub(super) mod walls;
+mod walls;
 
 pub(crate) use self::{
     filaments::{
@@ -14,9 +14,15 @@ pub(crate) use self::{
         linear::wake,
     },
     grid::{BODY_MARGIN, GridStart, NO_SLIP_EXTENT},
-    sources::{Canvas, buried, measured},
+    sources::{
+        Canvas, buried,
+        measured::{Cells, SurveyCache},
+    },
     spacing::SourceScales,
-    walls::{Walls, detail_notes},
+    walls::{
+        Walls, detail_notes,
+        files::{BodyFileError, is_mesh, read_solids},
+    },
 };
 use super::{
     read::files::{File, Files},

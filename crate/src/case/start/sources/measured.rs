@@ -3,28 +3,65 @@
 //! Each cell of the survey gets the circulation round its four corners, so the total is the circulation round the
 //! survey's border. A fourth-order kernel spreads the cells over the grid without widening the cores.
 
-use std::f64::consts::{LN_2, PI};
+use std::{
+    f64::consts::{LN_2, PI},
+    sync::{Arc, Mutex, PoisonError},
+};
 
 use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
 use crate::{
-    case::{spec::Measured, start::Context},
+    case::{read::files::File, spec::Measured, start::Context},
     error::{Fault, positive, require},
     formats::{
-        survey::{Survey, SurveyOptions},
+        survey::{Survey, SurveyError, SurveyOptions},
         text::rounded,
     },
 };
 
-pub(super) struct Cells {
-    /// The cells' edges.
+/// The circulation in each cell of a survey.
+#[derive(Debug)]
+pub(crate) struct Cells {
+    /// The edges of the cells along each axis.
     axes: [Vec<f64>; 2],
-    /// x fastest.
+    /// The circulation of each cell, with x varying fastest.
     circulation: Vec<f64>,
+    /// The radius of the kernel that spreads a cell over the grid.
     smoothing: f64,
     notes: Vec<String>,
 }
 
+/// The ends of the period of each axis of a survey, if it has one.
+type Periods = [Option<[f64; 2]>; 2];
+
+/// The cells that were last read from a file. They take far less memory than the survey itself.
+#[derive(Debug, Default)]
+pub(crate) struct SurveyCache(Mutex<Option<(CacheKey, Arc<Cells>)>>);
+
+/// The source, the format of its case and the periods, which together decide the cells.
+type CacheKey = (Measured, u64, Periods);
+
 impl Measured {
+    /// The source that reads a file with these options, and has no other keys.
+    pub(crate) fn new(path: &str, options: &SurveyOptions) -> Self {
+        Self {
+            path: path.to_owned(),
+            columns: options.columns.clone(),
+            plane: options.plane.clone(),
+            axes: options.axes.clone(),
+            flip_y: options.flip_y,
+            negate_v: options.negate_v,
+            si: options.si,
+            keep_units: options.keep_units,
+            length_scale: options.length_scale,
+            velocity_scale: options.velocity_scale,
+            mask_zeros: options.mask_zeros,
+            mirror: options.mirror,
+            keep_outliers: options.keep_outliers,
+            noise_floor: 0.0,
+            smoothing: None,
+        }
+    }
+
     pub(crate) fn options(&self) -> SurveyOptions {
         SurveyOptions {
             columns: self.columns.clone(),
@@ -43,19 +80,38 @@ impl Measured {
         }
     }
 
-    pub(super) fn shape(&self, context: &Context<'_>) -> Result<Cells, Fault> {
-        let options = self.options().for_format(context.spec.format.unwrap_or(1));
-        let survey = Survey::read(context.file(&self.path)?, &options);
-        let survey = survey.map_err(|error| Fault::new("path", format!("{}: {error}", self.path)))?;
-        // In space the survey is a cross-section, in y and z.
-        let first = context.spec.dimensions() - 2;
-        self.cells(survey, [first, first + 1].map(|a| context.spec.domain.axes()[a].period()))
+    pub(super) fn shape(&self, context: &Context<'_>) -> Result<Arc<Cells>, Fault> {
+        self.smoothing.map_or(Ok(()), |smoothing| positive("smoothing", smoothing))?;
+        require(self.noise_floor >= 0.0, "noise_floor", || "must not be negative")?;
+        // In 3-D the survey is a cross-section, in y and z.
+        let (spec, first) = (context.spec, context.spec.dimensions() - 2);
+        let periods = [first, first + 1].map(|a| spec.domain.axes()[a].period());
+        self.cells(context.attached(&self.path)?, spec.format.unwrap_or(1), periods)
+            .map_err(|error| Fault::new("path", format!("{}: {error}", self.path)))
     }
 
-    fn cells(&self, mut survey: Survey, periods: [Option<[f64; 2]>; 2]) -> Result<Cells, Fault> {
+    /// Reads the cells from a file as a case of this `format` does, unless the file's cache holds them.
+    pub(crate) fn cells(
+        &self,
+        file: &File,
+        format: u64,
+        periods: Periods,
+    ) -> Result<Arc<Cells>, SurveyError> {
+        let key = (self.clone(), format, periods);
+        let cache = || file.survey.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, cells)) = cache().as_ref().filter(|(cached, _)| *cached == key) {
+            return Ok(cells.clone());
+        }
+        *cache() = None;
+        let survey = Survey::read(&file.bytes, &self.options().for_format(format))?;
+        let cells = Arc::new(self.cells_of(survey, periods));
+        *cache() = Some((key, cells.clone()));
+        Ok(cells)
+    }
+
+    /// Cleans a survey, and finds the circulation of its cells.
+    pub(crate) fn cells_of(&self, mut survey: Survey, periods: Periods) -> Cells {
         let smoothing = self.smoothing.unwrap_or(survey.spacing());
-        positive("smoothing", smoothing)?;
-        require(self.noise_floor >= 0.0, "noise_floor", || "must not be negative")?;
         let outliers = if self.keep_outliers { 0 } else { survey.mask_outliers() };
         let read = survey.summary();
         for (axis, period) in periods.into_iter().enumerate() {
@@ -89,26 +145,46 @@ impl Measured {
         );
         let notes = [summary].iter().chain(&notes).map(|note| format!("{}: {note}", self.path)).collect();
         let circulation = cells.into_iter().map(Option::unwrap_or_default).collect();
-        Ok(Cells { axes: survey.axes, circulation, smoothing, notes })
+        Cells { axes: survey.axes, circulation, smoothing, notes }
     }
 }
 
 impl Cells {
+    /// The peak vorticity, and a spacing that resolves the strongest eddy. There are none without vorticity.
+    pub fn peak_and_spacing(&self) -> Option<(f64, f64)> {
+        let [x, y] = &self.axes;
+        let areas = y.windows(2).flat_map(|y| x.windows(2).map(move |x| (x[1] - x[0]) * (y[1] - y[0])));
+        let cells =
+            self.circulation.iter().zip(areas).map(|(circulation, area)| (circulation.abs() / area, area));
+        let peak = cells.clone().map(|(vorticity, _)| vorticity).fold(0.0, f64::max);
+        // A survey may be far finer than its flow. A Gaussian core is above half of its peak over an area ln(2) π a².
+        let area: f64 = cells.filter(|&(vorticity, _)| vorticity > 0.5 * peak).map(|(_, area)| area).sum();
+        let radius = (area / (LN_2 * PI)).sqrt();
+        // The area may be that of several cores, so they get twice the usual number of cells.
+        let of_core = (radius / 12.0).min(super::longest_side(self.extent()) / 300.0);
+        peak.is_normal().then_some((peak, self.finest_spacing().max(of_core)))
+    }
+
+    /// The spacing that resolves the smoothing kernel. A finer one would add no detail.
+    fn finest_spacing(&self) -> f64 {
+        self.smoothing / 2.0
+    }
+
     fn extent(&self) -> Bounds {
         self.axes.each_ref().map(|axis| [axis[0], axis[axis.len() - 1]])
     }
 }
 
-impl Shape for Cells {
+impl Shape for Arc<Cells> {
     fn bounds(&self, spacing: f64) -> Bounds {
         widened(self.extent(), GAUSSIAN_REACH * self.smoothing.max(1.5 * spacing))
     }
 
     fn default_spacing(&self) -> f64 {
-        self.smoothing / 2.0
+        self.finest_spacing()
     }
 
-    /// A spacing in other units than the survey's would otherwise leave it between the nodes.
+    /// The survey's whole size counts, to catch a spacing in other units that would leave it between the nodes.
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
         Some(("path", super::longest_side(self.extent())))
     }
@@ -135,32 +211,5 @@ impl Shape for Cells {
             canvas.add_product(&across, up, 1.0);
         }
         Ok(())
-    }
-}
-
-/// The scales on which a survey evolves.
-pub(crate) struct Scales {
-    pub peak_vorticity: f64,
-    /// A spacing that resolves its strongest eddy.
-    pub spacing: f64,
-}
-
-impl Scales {
-    pub fn of(survey: &Survey, options: &SurveyOptions) -> Result<Self, String> {
-        let source = Measured { keep_outliers: options.keep_outliers, ..Measured::default() };
-        let cells = source.cells(survey.clone(), [None; 2]).map_err(|fault| fault.cause)?;
-        let vorticity =
-            cells.circulation.iter().enumerate().map(|(n, cell)| cell.abs() / survey.cell_area(n));
-        let peak = vorticity.clone().fold(0.0, f64::max);
-        if !peak.is_normal() {
-            return Err("the survey holds no vorticity".to_owned());
-        }
-        // A survey may be far finer than its flow. A Gaussian core is above half of its peak over ln(2) π a².
-        let strong = vorticity.enumerate().filter(|&(_, omega)| omega > 0.5 * peak);
-        let radius = (strong.map(|(n, _)| survey.cell_area(n)).sum::<f64>() / (LN_2 * PI)).sqrt();
-        // The area may be that of several cores, so they get twice the usual number of cells.
-        let spacing =
-            cells.default_spacing().max((radius / 12.0).min(super::longest_side(cells.extent()) / 300.0));
-        Ok(Self { peak_vorticity: peak, spacing })
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3};
 
-use super::files::{self, described, is_mesh};
+use super::files::{self, describe, is_mesh};
 use crate::{
     case::{
         spec::{Body, BodyShape, padded},
@@ -150,7 +150,7 @@ impl Body {
                 return files::solid(path, context.attached(path)?, self.element, dimensions);
             }
         };
-        solid.map_err(|flaw| Fault::new(key, described(&flaw)))
+        solid.map_err(|flaw| Fault::new(key, describe(&flaw)))
     }
 }
 

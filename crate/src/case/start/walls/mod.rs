@@ -1,12 +1,12 @@
 //! The bodies of a case in their places, and the scales that they and the domain's faces set.
 
 mod bodies;
-pub(crate) mod files;
+pub(super) mod files;
 mod spacing;
 
 use glam::{DVec2, DVec3};
 
-use self::files::place;
+use self::files::coordinates;
 use super::{Context, Remarks};
 use crate::{
     case::spec::{AXIS_NAMES, BodyShape, Boundary, Face, Spec},
@@ -186,14 +186,14 @@ pub(crate) fn detail_notes(wetted: &Wetted<'_>, dimensions: usize) -> Vec<String
     let gap = wetted.gap.map(|at| {
         format!(
             "gaps under a cell wide are closed, such as the one at ({}); a finer solver.spacing opens them",
-            place(&at.as_ref()[..dimensions])
+            coordinates(&at.as_ref()[..dimensions])
         )
     });
     // In 2-D there is no such note, since the cusp of most airfoils would raise it.
     let thin = (dimensions == 3).then(|| wetted.thin_part()).flatten().map(|at| {
         format!(
             "parts under half a cell thick are not resolved, and may act as if a cell thick, such as the one at ({})",
-            place(at.as_ref())
+            coordinates(at.as_ref())
         )
     });
     gap.into_iter().chain(thin).collect()

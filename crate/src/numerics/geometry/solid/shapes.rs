@@ -8,7 +8,7 @@ use super::{Facet, Solid};
 use crate::numerics::arithmetic::ordering::sort_by_value;
 
 /// Why some points or triangles do not bound a solid, and where.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Flaw {
     Empty,
     Crossing(DVec2),
