@@ -142,10 +142,15 @@ fn build_solver(setup: &Setup, resources: &Resources, saved: Option<Saved<'_>>) 
         (Start::Plane(start), Settings::Channel(settings)) => {
             channel::build(setup, settings, start, resources.memory, saved.map(|saved| saved.reader))
         }
-        (Start::Plane(start), _) => particles::build(setup, start, resources, saved),
-        (Start::Volume(start), _) => particles::build(setup, start, resources, saved),
-        (Start::Filaments(start), _) => {
-            filaments::build(setup, start, resources.memory, saved.map(|saved| saved.reader))
+        (Start::Plane(start), Settings::Particles(settings)) => {
+            particles::build(setup, settings, start, resources, saved)
         }
+        (Start::Volume(start), Settings::Particles(settings)) => {
+            particles::build(setup, settings, start, resources, saved)
+        }
+        (Start::Filaments(start), Settings::Filaments(settings)) => {
+            filaments::build(setup, settings, start, resources.memory, saved.map(|saved| saved.reader))
+        }
+        _ => unreachable!("the starting state and the settings are both made for the case's method"),
     }
 }

@@ -65,7 +65,7 @@ impl Estimate {
     pub(super) fn of(setup: &Setup) -> Self {
         fn on_grid<const D: usize>(setup: &Setup, start: &GridStart<D>) -> (Footprint, Vec<f64>) {
             let Settings::VortexInCell(settings) = &setup.settings else {
-                let bytes = particles::memory_needed(&setup.spec, start).iter().sum();
+                let bytes = particles::memory_needed(setup, start).iter().sum();
                 return (Footprint::uncut(Vec::new(), bytes), Vec::new());
             };
             (Footprint::initial(&setup.spec, settings, start, 1), start.spacing.to_vec())

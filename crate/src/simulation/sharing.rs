@@ -85,12 +85,12 @@ impl Sharing {
     }
 
     fn of<const D: usize>(
-        Setup { spec, settings, .. }: &Setup,
+        setup @ Setup { spec, settings, .. }: &Setup,
         start: &GridStart<D>,
         ranks: usize,
     ) -> Result<Self, Fault> {
         let Settings::VortexInCell(settings) = settings else {
-            let [sampling, stored] = particles::memory_needed(spec, start).map(|bytes| bytes / ranks as f64);
+            let [sampling, stored] = particles::memory_needed(setup, start).map(|bytes| bytes / ranks as f64);
             let particles = (stored / particles::BYTES_PER_PARTICLE).ceil();
             let (blocks, traffic) = (Default::default(), vec![tree_traffic(D, particles, ranks)]);
             return Ok(Self { blocks, particles, memory: sampling + stored, traffic });

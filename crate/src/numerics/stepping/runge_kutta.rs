@@ -27,6 +27,14 @@ pub(crate) const RK3: Scheme = Scheme(&[
     Weights { offset: [1.0, 8.0 / 15.0], register: [1.0, 8.0 / 15.0] },
 ]);
 
+/// The classical fourth-order scheme. The register gathers the weighted rates.
+pub(crate) const RK4: Scheme = Scheme(&[
+    Weights { offset: [0.0, 0.5], register: [0.0, 1.0 / 6.0] },
+    Weights { offset: [0.0, 0.5], register: [1.0, 1.0 / 3.0] },
+    Weights { offset: [0.0, 1.0], register: [1.0, 1.0 / 3.0] },
+    Weights { offset: [1.0, 1.0 / 6.0], register: [1.0, 1.0 / 6.0] },
+]);
+
 /// RK3 damps `y' = -k y` only while `k dt` is below this.
 pub(crate) const RK3_DECAY_LIMIT: f64 = 2.5127;
 
@@ -79,19 +87,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn third_order_on_a_nonlinear_equation_that_depends_on_time() {
+    fn each_scheme_has_its_order_on_a_nonlinear_equation_that_depends_on_time() {
         // y' = -2 t y² has the solution 1 / (1 + t²).
-        let error = |steps: u32| {
+        let error = |scheme: Scheme, steps: u32| {
             let mut y = 1.0;
             for [from, to] in (0..steps).map(|n| [n, n + 1].map(|n| f64::from(n) / f64::from(steps))) {
                 let (start, mut register, mut time) = (y, 0.0, from);
-                for stage in RK3.stages(from, to) {
+                for stage in scheme.stages(from, to) {
                     (y, time) = (start + stage.advance(&mut register, -2.0 * time * y * y), stage.time);
                 }
             }
             f64::abs(y - 0.5)
         };
-        let order = (error(80) / error(160)).log2();
-        assert!((order - 3.0).abs() < 0.1, "order {order}");
+        for (scheme, expected) in [(RK3, 3.0), (RK4, 4.0)] {
+            let order = (error(scheme, 80) / error(scheme, 160)).log2();
+            assert!((order - expected).abs() < 0.1, "order {order}");
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! What the `dispersive` equation adds to the desingularised one.
+//! The terms that the `dispersive` equation adds to the desingularised one.
 //!
 //! The curvature term is corrected wave by wave, so that on a straight filament each wave turns at its core's own
 //! rate, whatever the spacing of the nodes. That needs nodes at even steps of arc length, so they slide along the
@@ -19,34 +19,38 @@ use crate::numerics::{
     summation::straight_line_sums,
 };
 
-/// The phase step of the shortest resolved wave, which has four nodes. Shorter ones turn hardly faster than it does,
-/// so that they do not set the time step.
-pub(super) const RESOLVED: f64 = 0.5 * PI;
+/// The phase step of the shortest resolved wave, which is four nodes long. Shorter waves are made to rotate hardly
+/// faster than it does, so that they do not set the time step.
+pub(super) const RESOLVED_PHASE: f64 = 0.5 * PI;
+
+/// The range of phase step over which the frequency levels off.
 const ROUNDING: f64 = 0.05 * PI;
 
-/// Aliasing feeds the node-to-node ripple, so that decays at this part of the rate at which it turns. The damping goes
-/// as a high power of the wavenumber: for the shortest resolved wave it is 65,000 times weaker.
+/// Aliasing feeds the node-to-node ripple, so it is damped at this fraction of the rate at which it rotates.
 const DAMPING: f64 = 0.75;
+
+/// The damping goes as this power of the wavenumber, so for the shortest resolved wave it is 65,000 times weaker.
 const DAMPING_POWER: i32 = 16;
 
 /// Waves past this kδ, about 1.5 core radii long, are damped in the same way however close the nodes are. They are not
 /// bending waves of a slender vortex, and they all turn at one rate, so energy would pile up in them.
-const SHORTEST: f64 = 3.5;
+const MAX_WAVENUMBER: f64 = 3.5;
 
 impl Shape {
     fn mean_spacing(&self) -> f64 {
         self.length / self.tangents.len() as f64
     }
 
-    /// The rate at which a wave of this phase step turns, over Γ/4π.
+    /// The angular frequency of a wave of this phase step, divided by Γ/4π.
     pub(super) fn rotation(&self, law: &BendingLaw, phase: f64) -> f64 {
-        let excess = (phase - RESOLVED).max(0.0);
+        let excess = (phase - RESOLVED_PHASE).max(0.0);
         let k = (phase - excess + ROUNDING * libm::tanh(excess / ROUNDING)) / self.mean_spacing();
         k * k * law.at(k)
     }
 }
 
-/// Applies a multiplier to the curvature. `gain` takes the number of waves along the filament, from 1, and their phase step.
+/// Applies a Fourier multiplier to the curvature. `gain` takes the number of waves along the filament, from 1, and
+/// their phase step.
 fn filtered_curvatures(shape: &Shape, gain: &dyn Fn(usize, f64) -> f64) -> Vec<DVec3> {
     let len = shape.curvatures.len();
     let step = TAU / len as f64;
@@ -56,17 +60,18 @@ fn filtered_curvatures(shape: &Shape, gain: &dyn Fn(usize, f64) -> f64) -> Vec<D
 }
 
 impl Model {
-    /// Adds the correction and the damping to a filament's velocities, and then sets their parts along it.
-    pub(super) fn disperse(&self, p: usize, curve: &Curve, shape: &Shape, rate: &mut Rate) {
+    /// Adds the correction and the damping to a filament's velocities, and then sets their tangential components.
+    pub(super) fn add_dispersion(&self, p: usize, curve: &Curve, shape: &Shape, rate: &mut Rate) {
         let (Some(law), Some(kernel)) = (&shape.law, self.own_kernel(shape)) else { return };
         let (strength, spacing) = (self.tubes[p].circulation / (4.0 * PI), shape.mean_spacing());
 
-        // What the sum and its local term make of each wave on a straight filament with these nodes.
+        // The correction is each wave's true frequency, less that which the sum and its local term give on a straight
+        // filament.
         let mut sums = straight_line_sums(kernel, shape.tangents.len(), spacing);
         transform(&mut sums);
         let local = self.local_term(shape, spacing);
         let corrections = filtered_curvatures(shape, &|n, phase| {
-            let [first, second] = self.derivatives.gains(phase);
+            let [first, second] = self.settings.derivatives.gains(phase);
             // The first sum is even and the second is odd, so one transform holds both.
             let (forward, backward) = (sums[n].re, sums[sums.len() - n].re);
             let summed = 0.5 * (first / spacing * (forward - backward) + forward + backward) - sums[0].re;
@@ -74,7 +79,7 @@ impl Model {
         });
 
         let fastest = DAMPING * (strength * shape.rotation(law, PI)).abs();
-        let limit = PI.min(SHORTEST * spacing / shape.core.swirl_cutoff());
+        let limit = PI.min(MAX_WAVENUMBER * spacing / shape.core.swirl_cutoff());
         let damping = curve
             .spectrum()
             .apply(|phase| (fastest * (phase.abs() / limit).min(1.0).powi(DAMPING_POWER)).into());
@@ -85,7 +90,7 @@ impl Model {
         relax_spacing(curve, shape, rate);
     }
 
-    /// What the correction adds to the energy of the logarithmic law, to second order in the waves' slopes.
+    /// The energy that the correction adds to that of the logarithmic law, to second order in the waves' slopes.
     pub(super) fn dispersion_energy(&self, p: usize, shape: &Shape) -> f64 {
         let Some(law) = &shape.law else { return 0.0 };
         let spacing = shape.mean_spacing();
@@ -132,6 +137,6 @@ fn relax_spacing(curve: &Curve, shape: &Shape, rate: &mut Rate) {
     for ((n, velocity), tangent) in (0..).zip(&mut rate.velocities).zip(&shape.tangents) {
         *velocity += 0.25 * decay * (chord(n) - chord(n - 1)) * tangent.normalize();
     }
-    // The time step must bear this decay, and the aliasing where that adds to it.
+    // The time step must be stable for this decay, and for the aliasing where that adds to it.
     rate.slide = rate.slide.max(2.0 * speed);
 }

@@ -9,8 +9,8 @@ use crate::{
 };
 
 impl Model {
-    /// In one period, and above the ground. Where it is infinite, because open filaments have a net circulation,
-    /// this is its finite part, as in two dimensions.
+    /// The energy in one period and above the ground. If open filaments have a net circulation it is infinite, and this
+    /// is its finite part, as in 2-D.
     pub(super) fn energy(&self, flow: &Flow) -> f64 {
         let local = |(p, shape): (usize, &Shape)| {
             let cores: f64 =
@@ -21,17 +21,18 @@ impl Model {
             + flow.shapes.iter().enumerate().map(local).sum::<f64>()
     }
 
-    /// What the sum misses at a node, where the nodes are `spacing` apart.
+    /// The part of the energy integral that the sum over the other nodes misses, at a node where the nodes are
+    /// `spacing` apart.
     ///
-    /// A core that is free to stretch has the swirl's and the jet's true energy. One that is held fixed does no work
-    /// on its filament, and the energy that is kept is the one whose gradient gives the speed.
+    /// A core that is free to stretch has the true energy of its swirl and axial flow. A core that is held fixed does
+    /// no work on its filament, so the conserved energy is the one whose gradient gives the filament's speed.
     fn core_energy(&self, shape: &Shape, spacing: f64) -> f64 {
         let cutoff = shape.cutoff;
-        let defect = if self.equation == Equation::Regularized {
-            self.smoothing.defect(Integral::Energy, spacing / self.smoothing.size(cutoff))
+        let defect = if self.settings.equation == Equation::Regularized {
+            self.settings.smoothing.defect(Integral::Energy, spacing / self.settings.smoothing.size(cutoff))
         } else {
             libm::log(spacing / cutoff) - EULER_GAMMA + 1.0
         };
-        2.0 * spacing * (defect - if self.stretching { 0.5 + 1.5 * shape.core.cw } else { 0.0 })
+        2.0 * spacing * (defect - if self.settings.stretching { 0.5 + 1.5 * shape.core.cw } else { 0.0 })
     }
 }

@@ -18,16 +18,17 @@ use crate::{
     },
 };
 
-/// C^ttm of κ = tanh r³ (eq B7), which is (γ + ln(4/π))/3 - ln 2.
+/// The constant C^ttm of κ = tanh r³ (eq B7), which is (γ + ln(4/π))/3 - ln 2.
 const THIN_TUBE_CONSTANT: f64 = (EULER_GAMMA + 0.241_564_475_270_490_44) / 3.0 - LN_2;
 
-/// σ of the low-order kernel for a core without its jet. A strong jet would make it far wider than the core.
+/// The σ of the low-order kernel for a core without its axial flow. A strong axial flow would make σ far wider than the
+/// core.
 fn swirl_size(shape: &Shape) -> f64 {
     Smoothing::LowOrder.size(shape.core.swirl_cutoff())
 }
 
 impl Model {
-    pub(super) fn flow(&self, unknowns: Vec<Unknowns>) -> Flow {
+    pub(super) fn solve(&self, unknowns: Vec<Unknowns>) -> Flow {
         let shapes: Vec<_> = self
             .tubes
             .iter()
@@ -43,7 +44,7 @@ impl Model {
         self.sum(unknowns, shapes).add_velocities(&mut velocities);
         let rate = |(p, velocities): (usize, Vec<DVec3>)| {
             let mut rate = Rate { velocities, stretch: shapes[p].stretch, slide: 0.0 };
-            self.disperse(p, &unknowns[p].curve, &shapes[p], &mut rate);
+            self.add_dispersion(p, &unknowns[p].curve, &shapes[p], &mut rate);
             rate
         };
         velocities.into_iter().enumerate().map(rate).collect()
@@ -54,7 +55,7 @@ impl Model {
         let strength = self.tubes[p].circulation / (4.0 * PI);
         let local = |n: usize| {
             shape.curvatures[n] * self.local_term(shape, shape.tangents[n].length())
-                - self.cut_out(curve, shape, n)
+                - self.within_cutoff(curve, shape, n)
         };
         (0..shape.tangents.len()).map(|n| self.freestream + strength * local(n)).collect()
     }
@@ -65,7 +66,7 @@ impl Model {
             nodes: &unknowns[p].curve.nodes,
             tangents: &shapes[p].tangents,
             circulation: self.tubes[p].circulation,
-            size: self.smoothing.size(shapes[p].cutoff),
+            size: self.settings.smoothing.size(shapes[p].cutoff),
             own_kernel: self.own_kernel(&shapes[p]),
         };
         FilamentSum::new(&self.plan, &(0..shapes.len()).map(source).collect::<Vec<_>>())
@@ -73,13 +74,13 @@ impl Model {
 
     /// The kernel between two filaments, which is singular unless they are regularised.
     pub(super) fn mutual_kernel(&self, a: &Shape, b: &Shape) -> Kernel {
-        self.plan.mutual_kernel([a, b].map(|shape| self.smoothing.size(shape.cutoff)))
+        self.plan.mutual_kernel([a, b].map(|shape| self.settings.smoothing.size(shape.cutoff)))
     }
 
     /// The kernel with which a filament acts on itself. Local induction has none.
     pub(super) fn own_kernel(&self, shape: &Shape) -> Option<Kernel> {
         let (cutoff, low_order) = (shape.cutoff, |size| Kernel { smoothing: Smoothing::LowOrder, size });
-        match self.equation {
+        match self.settings.equation {
             // Eq B7 to B10.
             Equation::M1 => {
                 let (size, thin_tube) =
@@ -98,18 +99,19 @@ impl Model {
         }
     }
 
-    /// D, where the nodes are `spacing` apart.
+    /// The factor D of the local term, where the nodes are `spacing` apart.
     pub(super) fn local_term(&self, shape: &Shape, spacing: f64) -> f64 {
         let cutoff = shape.cutoff;
         // Eq B1 and B12, with the term that they subtract from the integrand summed in closed form.
         let finite_part = || libm::log(spacing / cutoff) - EULER_GAMMA;
         let defect =
             |smoothing: Smoothing| smoothing.defect(Integral::Velocity, spacing / smoothing.size(cutoff));
-        match self.equation {
+        match self.settings.equation {
             Equation::M1 => 0.0,
             Equation::CallegariTing => finite_part(),
             Equation::Cutoff => {
-                finite_part() + self.cut_nodes(shape, spacing).map(|(n, part)| part / n as f64).sum::<f64>()
+                finite_part()
+                    + self.nodes_within_cutoff(shape, spacing).map(|(n, part)| part / n as f64).sum::<f64>()
             }
             // Eq B2. An open filament takes its period for its length, as in eq B12.
             Equation::LocalInduction => libm::log(0.5 * shape.scale / cutoff),
@@ -117,30 +119,30 @@ impl Model {
             Equation::Dispersive => {
                 Smoothing::LowOrder.defect(Integral::Velocity, spacing / swirl_size(shape)) + shape.core.cw
             }
-            Equation::Regularized => defect(self.smoothing),
+            Equation::Regularized => defect(self.settings.smoothing),
         }
     }
 
-    /// The neighbours on each side that lie within the cut-off of eq A3, and the part of each that does.
-    pub(super) fn cut_nodes(
+    /// The neighbours on each side that lie within the cut-off of eq A3, and the fraction of each that does.
+    pub(super) fn nodes_within_cutoff(
         &self,
         shape: &Shape,
         spacing: f64,
     ) -> impl Iterator<Item = (isize, f64)> + use<> {
-        let reach = if self.equation == Equation::Cutoff { shape.cutoff / spacing } else { 0.0 };
+        let reach = if self.settings.equation == Equation::Cutoff { shape.cutoff / spacing } else { 0.0 };
         (1..shape.tangents.len() as isize / 2)
             .map(move |n| (n, (reach + 0.5 - n as f64).min(1.0)))
             .take_while(|&(_, part)| part > 0.0)
     }
 
-    /// What those neighbours have put into the sum at a node.
-    fn cut_out(&self, curve: &Curve, shape: &Shape, node: usize) -> DVec3 {
+    /// The part of the sum at a node that comes from within the cut-off, and must be taken out again.
+    fn within_cutoff(&self, curve: &Curve, shape: &Shape, node: usize) -> DVec3 {
         let term = |offset: isize| {
             let (other, len) = (node as isize + offset, curve.nodes.len() as isize);
             let r = curve.nodes[node] - curve.node(other);
             shape.tangents[other.rem_euclid(len) as usize].cross(r) / r.length().powi(3)
         };
-        self.cut_nodes(shape, shape.tangents[node].length())
+        self.nodes_within_cutoff(shape, shape.tangents[node].length())
             .map(|(n, part)| part * (term(n) + term(-n)))
             .sum()
     }
@@ -150,7 +152,7 @@ impl Model {
 mod tests {
     use super::*;
 
-    /// By the integral after eq B10.
+    /// The constant C^ttm, by the integral after eq B10.
     fn thin_tube_constant(kappa: impl Fn(f64) -> f64) -> f64 {
         let points = (-80_000..20_000).map(|n| 2.0 * libm::exp((f64::from(n) + 0.5) * 1e-4));
         points.map(|s| 1e-4 * (kappa(s) - f64::from(s > 2.0))).sum::<f64>() - libm::log(4.0)

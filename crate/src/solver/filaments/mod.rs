@@ -4,67 +4,65 @@
 //! its own law, and enters only through the way that each equation takes the singularity out of the integral. The
 //! default equation then corrects the result to the dispersion of the core itself.
 
-mod contact;
+mod build;
+mod checkpoint;
 mod dispersive;
 mod energy;
 mod equation;
-mod health;
 mod observe;
+mod redistribution;
+mod separation;
 mod shape;
-mod state;
+mod stability;
 mod stepping;
-mod upkeep;
 
 use glam::DVec3;
 
-pub(crate) use self::state::build;
-use self::{health::Health, shape::Shape};
+pub(crate) use self::build::build;
+use self::{shape::Shape, stability::Stability};
 use super::{AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning};
 use crate::{
-    case::spec::{Derivatives, Equation, Filter, Scheme},
+    case::settings::FilamentSettings,
     formats::container::Writer,
     numerics::{
         filament::{curve::Curve, vortex_core::Core},
-        summation::{FilamentPlan, Smoothing},
+        summation::FilamentPlan,
     },
 };
 
-/// The stages of a step, with their tangents, curvatures and velocities.
+/// The memory that a node takes in the stages of a step, with its tangents, curvatures and velocities.
 pub(crate) const BYTES_PER_NODE: f64 = 800.0;
 
-/// What stays the same through a run.
+/// The parameters that stay the same through a run.
 struct Model {
+    settings: FilamentSettings,
     tubes: Vec<Tube>,
-    equation: Equation,
-    smoothing: Smoothing,
     plan: FilamentPlan,
-    derivatives: Derivatives,
-    stretching: bool,
+    /// The viscosity with which the cores diffuse.
     viscosity: f64,
+    /// The period along x.
     period: Option<f64>,
+    /// The height of the ground.
     ground: Option<f64>,
     freestream: DVec3,
-    scheme: Scheme,
-    in_place: bool,
-    strain_limit: f64,
     stop_distance: Option<f64>,
-    redistribute: bool,
-    refine: bool,
-    filter: Option<Filter>,
     /// The case's own time step, if it has one.
-    step: Option<f64>,
+    fixed_dt: Option<f64>,
+    /// The Fourier modes whose amplitudes are diagnostics.
     modes: Vec<u64>,
     /// For a replay: the time between frames, and the frames.
     recording: Option<(f64, Vec<Vec<Curve>>)>,
 }
 
-/// What stays the same of one filament.
+/// The constants of one vortex tube, whose centreline is a filament.
 struct Tube {
     circulation: f64,
+    /// The core at time 0.
     core: Core,
     initial_length: f64,
     initial_spacing: f64,
-    /// Its initial nodes over the default number. Refinement keeps that ratio, so that raising `solver.nodes` converges.
+    /// Its initial number of nodes over the default number. Refinement keeps that ratio, so that raising
+    /// `solver.nodes` converges.
     fineness: f64,
 }
 
@@ -72,20 +70,21 @@ struct Tube {
 #[derive(Clone)]
 struct Unknowns {
     curve: Curve,
-    /// ∫ S/S₀ dt: the time for which its core has diffused, counted faster as it stretches.
+    /// The time for which the core has diffused, ∫ S/S₀ dt, which runs faster as the length S grows.
     age: f64,
 }
 
-/// Their rates of change.
+/// The rates of change of one filament's unknowns.
 #[derive(Clone)]
 struct Rate {
     velocities: Vec<DVec3>,
+    /// The rate of change of the age, S/S₀.
     stretch: f64,
     /// The greatest speed at which the nodes slide along the filament.
     slide: f64,
 }
 
-/// All the filaments at one instant, with what follows from them.
+/// All the filaments at one instant, with their geometry and their rates of change.
 struct Flow {
     unknowns: Vec<Unknowns>,
     shapes: Vec<Shape>,
@@ -97,8 +96,8 @@ struct Filaments {
     time: f64,
     steps: u64,
     flow: Flow,
-    health: Health,
-    /// The step before, and the rates at its start, for Adams-Bashforth.
+    stability: Stability,
+    /// For Adams-Bashforth: the length of the previous step, and the rates at its start.
     previous: Option<(f64, Vec<Rate>)>,
 }
 
@@ -107,32 +106,31 @@ impl Solver for Filaments {
         self.model
             .recording
             .as_ref()
-            .map_or_else(|| self.health.stable_dt(&self.model), |(interval, _)| *interval)
+            .map_or_else(|| self.stability.stable_dt(&self.model), |(interval, _)| *interval)
     }
 
     fn step(&mut self, time: f64, _memory_limit: f64) -> Result<f64, StepError> {
         let dt = time - self.time;
-        let mut trial = self.attempt(dt)?;
-
-        if trial.health.contact.stop().is_some() {
-            trial = self.until_stop(trial)?;
-        } else if let Some(unknowns) = self.model.redistributed(&trial.flow, &trial.health.contact)? {
-            // The new trial has no rates: those of the old nodes do not apply to the new.
-            trial = self.judge(unknowns, dt)?;
+        let mut trial = self.try_step(dt)?;
+        if trial.stability.separation.stop().is_some() {
+            trial = self.shorten_to_stop(trial)?;
+        } else if let Some(unknowns) = self.model.redistributed(&trial.flow, &trial.stability.separation)? {
+            // This restarts Adams-Bashforth, since the rates at the old nodes do not apply to the new ones.
+            trial = self.solve_and_check(unknowns, dt)?;
         }
         self.previous = (!trial.rates.is_empty()).then_some((trial.dt, trial.rates));
         self.flow = trial.flow;
         self.time = if trial.dt == dt { time } else { self.time + trial.dt };
-        (self.health, self.steps) = (trial.health, self.steps + 1);
+        (self.stability, self.steps) = (trial.stability, self.steps + 1);
         Ok(self.time)
     }
 
     fn warnings(&self, dt: f64) -> Vec<Warning> {
-        self.health.warnings(&self.model, &self.flow, dt)
+        self.stability.warnings(&self.model, &self.flow, dt)
     }
 
     fn diagnostics(&self) -> Columns {
-        self.column_names().into_iter().zip(self.measure()).collect()
+        self.column_names().into_iter().zip(self.column_values()).collect()
     }
 
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
@@ -152,7 +150,7 @@ impl Solver for Filaments {
         View {
             time: self.time,
             elements: self.flow.unknowns.iter().map(|unknowns| unknowns.curve.nodes.len()).sum(),
-            stop: self.health.contact.stop(),
+            stop: self.stability.separation.stop(),
             filaments: Some(self),
             ..View::default()
         }

@@ -1,4 +1,4 @@
-//! What the solver shows of its state.
+//! The solver's diagnostics, its probes, and its view of its state.
 
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -18,7 +18,7 @@ use crate::{
 /// A filament as a displacement from its mean line, or from its mean circle.
 struct Deviation {
     mean: DVec3,
-    /// At each node: the phase along the line or round the circle, its share of one turn, and the displacement, as
+    /// For each node: its phase along the line or round the circle, its fraction of one turn, and its displacement, as
     /// (y, z) or as (outward, axial).
     nodes: Vec<(f64, f64, DVec2)>,
 }
@@ -101,7 +101,8 @@ impl Deviation {
     }
 }
 
-/// Over Γ: ½∮x × dx (Winckelmans 2005 eq 17). For an open filament, across x it is the 2-D impulse times the period.
+/// The impulse ½∮x × dx per unit circulation (Winckelmans 2005 eq 17). For an open filament, its components across x
+/// are the 2-D impulse times the period.
 fn impulse(curve: &Curve, shape: &Shape) -> DVec3 {
     let term = |(node, tangent): (&DVec3, &DVec3)| {
         DVec3::new(0.5 * node.yz().perp_dot(tangent.yz()), node.z * tangent.x, -node.y * tangent.x)
@@ -123,7 +124,7 @@ impl Filaments {
         columns
     }
 
-    fn parts(&self) -> impl Iterator<Item = (f64, &Curve, &Shape)> {
+    fn each_filament(&self) -> impl Iterator<Item = (f64, &Curve, &Shape)> {
         let circulations = self.model.tubes.iter().map(|tube| tube.circulation);
         circulations
             .zip(&self.flow.unknowns)
@@ -131,19 +132,19 @@ impl Filaments {
             .map(|((circulation, unknowns), shape)| (circulation, &unknowns.curve, shape))
     }
 
-    pub(super) fn measure(&self) -> Vec<f64> {
+    pub(super) fn column_values(&self) -> Vec<f64> {
         let total: DVec3 =
-            self.parts().map(|(circulation, curve, shape)| circulation * impulse(curve, shape)).sum();
+            self.each_filament().map(|(circulation, curve, shape)| circulation * impulse(curve, shape)).sum();
         let mut row = vec![
             self.model.energy(&self.flow),
             total.x,
             total.y,
             total.z,
-            Some(self.health.contact.least_distance)
+            Some(self.stability.separation.least_distance)
                 .filter(|&distance| distance != f64::INFINITY)
                 .unwrap_or(MISSING),
         ];
-        for (_, curve, shape) in self.parts() {
+        for (_, curve, shape) in self.each_filament() {
             let deviation = Deviation::new(curve, shape);
             row.extend(deviation.mean.to_array());
             row.extend([
@@ -157,7 +158,7 @@ impl Filaments {
         row
     }
 
-    /// Within a slender core the swirl is that of a Gaussian one, or of an algebraic one if it is that.
+    /// The velocity at any points. Within a slender core, the swirl is taken as Gaussian unless the core is algebraic.
     pub(super) fn velocities_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         if points.is_empty() {
             return Vec::new();
@@ -169,11 +170,11 @@ impl Filaments {
             let fine = curve.refined(factor * curve.nodes.len());
             (Derivatives::Spectral.tangents(&fine), fine.nodes)
         };
-        let refined: Vec<_> = self.parts().map(refined).collect();
+        let refined: Vec<_> = self.each_filament().map(refined).collect();
         let source = |p: usize| {
             let (tube, shape, (tangents, nodes)) = (&model.tubes[p], &self.flow.shapes[p], &refined[p]);
             let kernel = match tube.core.profile {
-                _ if model.equation == Equation::Regularized => model.mutual_kernel(shape, shape),
+                _ if model.settings.equation == Equation::Regularized => model.mutual_kernel(shape, shape),
                 Radial::Algebraic => Kernel { smoothing: Smoothing::LowOrder, size: shape.core.radius },
                 _ => Kernel { smoothing: Smoothing::Gaussian, size: shape.core.radius / SQRT_2 },
             };
@@ -200,7 +201,7 @@ impl FilamentView for Filaments {
     }
 
     fn gap(&self) -> f64 {
-        self.health.contact.tightest.gap
+        self.stability.separation.tightest.gap
     }
 
     fn curves(&self) -> Vec<Filament> {
@@ -211,6 +212,6 @@ impl FilamentView for Filaments {
             core_radius: shape.core.radius,
             axial_flux: shape.core.axial_flux,
         };
-        self.parts().map(filament).collect()
+        self.each_filament().map(filament).collect()
     }
 }

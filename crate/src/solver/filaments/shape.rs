@@ -14,28 +14,28 @@ use crate::{
 };
 
 pub(super) struct Shape {
-    /// The derivative of position by index: each is as long as the spacing there.
+    /// The derivative of the position with respect to the node's index. Its length is the local spacing.
     pub tangents: Vec<DVec3>,
     /// The curvature times the binormal.
     pub curvatures: Vec<DVec3>,
     pub length: f64,
     /// The period of an open filament, or the length of a closed one.
     pub scale: f64,
-    /// The least and the greatest spacing.
+    /// The least and the greatest spacing between nodes.
     pub spacing: [f64; 2],
-    /// The size and the phase step of its typical wave.
+    /// The amplitude of the typical wave, and its phase step from one node to the next.
     pub wave: (f64, f64),
-    /// The length over the initial length, as far as the core follows it.
+    /// The length over the initial length, or 1 if the core does not stretch.
     pub stretch: f64,
     pub core: CoreState,
-    /// [`CoreState::cutoff`].
+    /// The core's cut-off length, [`CoreState::cutoff`].
     pub cutoff: f64,
-    /// Only for the `dispersive` equation.
+    /// The core's dispersion relation, which only the `dispersive` equation uses.
     pub law: Option<BendingLaw>,
 }
 
 impl Derivatives {
-    /// What the first derivative over i, and minus the second, multiply a wave of this phase step by.
+    /// The Fourier multipliers of -i times the first derivative and of minus the second, for a wave of this phase step.
     ///
     /// On a periodic curve, centred differences and cubic splines are Fourier multipliers too.
     pub(super) fn gains(self, phase: f64) -> [f64; 2] {
@@ -61,15 +61,15 @@ impl Derivatives {
 impl Shape {
     pub fn new(model: &Model, tube: &Tube, Unknowns { curve, age }: &Unknowns) -> Self {
         let spectrum = curve.spectrum();
-        let tangents = model.derivatives.slopes(curve, &spectrum);
-        let mut curvatures = spectrum.apply(|phase| (-model.derivatives.gains(phase)[1]).into());
+        let tangents = model.settings.derivatives.slopes(curve, &spectrum);
+        let mut curvatures = spectrum.apply(|phase| (-model.settings.derivatives.gains(phase)[1]).into());
         let (mut length, mut spacing) = (0.0, [f64::INFINITY, 0.0]);
         for (curvature, tangent) in curvatures.iter_mut().zip(&tangents) {
             let step = tangent.length();
             *curvature = tangent.cross(*curvature) / step.powi(3);
             (length, spacing) = (length + step, [step.min(spacing[0]), step.max(spacing[1])]);
         }
-        let stretch = if model.stretching { length / tube.initial_length } else { 1.0 };
+        let stretch = if model.settings.stretching { length / tube.initial_length } else { 1.0 };
         let core = tube.core.after(tube.circulation, stretch, 4.0 * model.viscosity * age);
         let scale = if curve.period == 0.0 { length } else { curve.period.abs() };
         Self {
@@ -82,7 +82,7 @@ impl Shape {
             stretch,
             core,
             cutoff: core.cutoff(),
-            law: (model.equation == Equation::Dispersive).then(|| BendingLaw::new(&tube.core, core)),
+            law: (model.settings.equation == Equation::Dispersive).then(|| BendingLaw::new(&tube.core, core)),
         }
     }
 

@@ -1,33 +1,36 @@
 //! The time-stepping schemes (Margerit 2002 section II.B), and the search for a stop within a step.
 
-use super::{Filaments, Flow, Rate, Unknowns, contact::STOP_TOLERANCE, health::Health};
-use crate::{case::spec::Scheme, solver::StepError};
+use glam::DVec3;
+
+use super::{Filaments, Flow, Rate, Unknowns, separation::STOP_TOLERANCE, stability::Stability};
+use crate::{case::spec::Scheme, numerics::stepping::runge_kutta::RK4, solver::StepError};
 
 /// The outcome of a step that is not yet accepted.
 pub(super) struct Trial {
     pub dt: f64,
     pub flow: Flow,
-    pub health: Health,
-    /// The rates that a one-stage scheme moved by.
+    pub stability: Stability,
+    /// The rates that a one-stage scheme used. Other schemes leave it empty.
     pub rates: Vec<Rate>,
 }
 
 impl Filaments {
-    /// The unknowns, moved by each of the rates for its time.
+    /// The unknowns, advanced by each set of rates times its interval of time.
     fn moved(&self, by: &[(f64, &[Rate])]) -> Vec<Unknowns> {
         let mut moved = self.flow.unknowns.clone();
         for (p, Unknowns { curve, age }) in moved.iter_mut().enumerate() {
             for (n, node) in curve.nodes.iter_mut().enumerate() {
-                *node += by.iter().map(|(dt, rates)| *dt * rates[p].velocities[n]).sum::<glam::DVec3>();
+                *node += by.iter().map(|(dt, rates)| *dt * rates[p].velocities[n]).sum::<DVec3>();
             }
             *age += by.iter().map(|(dt, rates)| dt * rates[p].stretch).sum::<f64>();
         }
         moved
     }
 
-    pub(super) fn attempt(&self, dt: f64) -> Result<Trial, StepError> {
+    /// Takes a step of `dt` by the chosen scheme, and applies the filter.
+    pub(super) fn try_step(&self, dt: f64) -> Result<Trial, StepError> {
         let mut rates = Vec::new();
-        let mut unknowns = match self.model.scheme {
+        let mut unknowns = match self.model.settings.scheme {
             Scheme::Rk4 => self.runge_kutta(dt),
             Scheme::AdamsBashforth | Scheme::Euler => {
                 rates = self.one_stage_rates(dt);
@@ -36,25 +39,35 @@ impl Filaments {
             Scheme::Implicit => self.backward_euler(dt)?,
             Scheme::Replay => self.recorded(dt),
         };
-        self.model.smooth(
+        self.model.apply_filter(
             &mut unknowns,
-            dt / self.model.step.unwrap_or_else(|| self.health.stable_dt(&self.model)),
+            dt / self.model.fixed_dt.unwrap_or_else(|| self.stability.stable_dt(&self.model)),
         );
-        Ok(Trial { rates, ..self.judge(unknowns, dt)? })
+        Ok(Trial { rates, ..self.solve_and_check(unknowns, dt)? })
     }
 
     fn runge_kutta(&self, dt: f64) -> Vec<Unknowns> {
-        let rates_after = |dt: f64, rates: &[Rate]| self.model.flow(self.moved(&[(dt, rates)])).rates;
-        let first = &self.flow.rates[..];
-        let second = rates_after(0.5 * dt, first);
-        let third = rates_after(0.5 * dt, &second);
-        let fourth = rates_after(dt, &third);
-        self.moved(&[(dt / 6.0, first), (dt / 3.0, &second), (dt / 3.0, &third), (dt / 6.0, &fourth)])
+        let start = &self.flow.unknowns;
+        let mut registers: Vec<_> =
+            start.iter().map(|start| (vec![DVec3::ZERO; start.curve.nodes.len()], 0.0)).collect();
+        let mut unknowns = start.clone();
+        for stage in RK4.stages(0.0, dt) {
+            let new_rates = (!stage.is_first).then(|| self.model.solve(unknowns.clone()).rates);
+            for (p, rate) in new_rates.as_ref().unwrap_or(&self.flow.rates).iter().enumerate() {
+                let (node_registers, age_register) = &mut registers[p];
+                for (n, node) in unknowns[p].curve.nodes.iter_mut().enumerate() {
+                    *node =
+                        start[p].curve.nodes[n] + stage.advance(&mut node_registers[n], rate.velocities[n]);
+                }
+                unknowns[p].age = start[p].age + stage.advance(age_register, rate.stretch);
+            }
+        }
+        unknowns
     }
 
-    /// Adams-Bashforth's step, or else Euler's, which also starts it.
+    /// A step of Adams-Bashforth, or else of Euler, which also starts Adams-Bashforth.
     fn one_stage(&self, dt: f64, rates: &[Rate]) -> Vec<Unknowns> {
-        match self.previous.as_ref().filter(|_| self.model.scheme == Scheme::AdamsBashforth) {
+        match self.previous.as_ref().filter(|_| self.model.settings.scheme == Scheme::AdamsBashforth) {
             Some((earlier_dt, earlier)) => {
                 let slope = 0.5 * dt * dt / earlier_dt;
                 self.moved(&[(dt + slope, rates), (-slope, earlier)])
@@ -63,10 +76,10 @@ impl Filaments {
         }
     }
 
-    /// In place, each filament sees those before it where they have already moved to.
+    /// The rates for a one-stage step. With `in_place`, each filament sees the earlier ones at their new positions.
     fn one_stage_rates(&self, dt: f64) -> Vec<Rate> {
         let mut rates = self.flow.rates.clone();
-        for p in (1..rates.len()).filter(|_| self.model.in_place) {
+        for p in (1..rates.len()).filter(|_| self.model.settings.in_place) {
             let mut partly = self.one_stage(dt, &rates);
             partly[p..].clone_from_slice(&self.flow.unknowns[p..]);
             rates[p] = self.model.rates(&partly, &self.flow.shapes).swap_remove(p);
@@ -74,7 +87,7 @@ impl Filaments {
         rates
     }
 
-    /// By fixed-point iteration.
+    /// A backward Euler step, by fixed-point iteration.
     fn backward_euler(&self, dt: f64) -> Result<Vec<Unknowns>, StepError> {
         const ITERATIONS: usize = 200;
         let speed = |rates: &[Rate]| {
@@ -83,7 +96,7 @@ impl Filaments {
         let floor: f64 = self.flow.shapes.iter().map(|shape| 1e-13 * shape.length / dt).sum();
         let mut rates = self.flow.rates.clone();
         for _ in 0..ITERATIONS {
-            let next = self.model.flow(self.moved(&[(dt, &rates)])).rates;
+            let next = self.model.solve(self.moved(&[(dt, &rates)])).rates;
             let change: f64 = next
                 .iter()
                 .zip(&rates)
@@ -98,7 +111,7 @@ impl Filaments {
             }
             rates = next;
         }
-        Err(StepError::ImplicitStepDiverged { advised: self.health.stable_dt(&self.model) })
+        Err(StepError::ImplicitStepDiverged { advised: self.stability.stable_dt(&self.model) })
     }
 
     /// The recorded frame that is nearest to the step's end.
@@ -113,26 +126,29 @@ impl Filaments {
         unknowns
     }
 
-    pub(super) fn judge(&self, unknowns: Vec<Unknowns>, dt: f64) -> Result<Trial, StepError> {
-        let flow = self.model.flow(unknowns);
-        let health = flow.is_finite().then(|| Health::new(&self.model, &flow));
-        self.health.check_stability(&self.model, dt, health.as_ref())?;
-        health
-            .map(|health| Trial { dt, flow, health, rates: Vec::new() })
+    /// Finds the flow at the end of a step of `dt`, and fails if the step has blown up.
+    pub(super) fn solve_and_check(&self, unknowns: Vec<Unknowns>, dt: f64) -> Result<Trial, StepError> {
+        let flow = self.model.solve(unknowns);
+        let stability = flow.is_finite().then(|| Stability::new(&self.model, &flow));
+        self.stability.check_stability(&self.model, dt, stability.as_ref())?;
+        stability
+            .map(|stability| Trial { dt, flow, stability, rates: Vec::new() })
             .ok_or(StepError::FilamentsNotFinite)
     }
 
     /// Shortens a step that has gone past a stop until it ends on it, by the Illinois form of false position.
-    pub(super) fn until_stop(&self, mut past: Trial) -> Result<Trial, StepError> {
+    pub(super) fn shorten_to_stop(&self, mut past: Trial) -> Result<Trial, StepError> {
         let (mut short, mut margins, mut last_was_past) =
-            (0.0, [self.health.contact.margin().min(1e3), past.health.contact.margin()], None);
+            (0.0, [self.stability.separation.margin().min(1e3), past.stability.separation.margin()], None);
         for _ in 0..40 {
-            if past.health.contact.margin() >= -STOP_TOLERANCE || self.model.scheme == Scheme::Replay {
+            if past.stability.separation.margin() >= -STOP_TOLERANCE
+                || self.model.settings.scheme == Scheme::Replay
+            {
                 break;
             }
-            let trial = self.attempt(short + (past.dt - short) * margins[0] / (margins[0] - margins[1]))?;
-            let is_past = trial.health.contact.stop().is_some();
-            margins[usize::from(is_past)] = trial.health.contact.margin();
+            let trial = self.try_step(short + (past.dt - short) * margins[0] / (margins[0] - margins[1]))?;
+            let is_past = trial.stability.separation.stop().is_some();
+            margins[usize::from(is_past)] = trial.stability.separation.margin();
             if last_was_past.replace(is_past) == Some(is_past) {
                 margins[usize::from(!is_past)] *= 0.5;
             }

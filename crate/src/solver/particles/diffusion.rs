@@ -2,10 +2,7 @@
 
 use glam::DVec3;
 
-use super::{
-    Model,
-    flow::{Flow, strain_rate},
-};
+use super::flow::strain_rate;
 use crate::{
     case::spec::Subgrid,
     numerics::{
@@ -21,19 +18,19 @@ pub(super) struct Diffusion {
 }
 
 impl Diffusion {
-    pub fn is_modelled(&self) -> bool {
+    pub fn has_subgrid_model(&self) -> bool {
         self.subgrid != Subgrid::default()
     }
 
     pub fn is_on(&self) -> bool {
-        self.viscosity > 0.0 || self.is_modelled()
+        self.viscosity > 0.0 || self.has_subgrid_model()
     }
 
     pub fn needs_strain(&self) -> bool {
         self.subgrid.smagorinsky > 0.0
     }
 
-    /// dω/dt of each particle, unless nothing diffuses.
+    /// The rate dω/dt of each particle, or `None` if nothing diffuses.
     pub fn rates(
         &self,
         lattice: &Lattice,
@@ -45,7 +42,7 @@ impl Diffusion {
             return None;
         }
         let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = self.subgrid;
-        let area = |n: usize| {
+        let spacing_squared = |n: usize| {
             if lattice.dimensions == 2 {
                 particles[n].volume
             } else {
@@ -55,8 +52,8 @@ impl Diffusion {
         let all_if = |is_used: bool| 0..if is_used { particles.len() } else { 0 };
         let vorticity: Vec<_> =
             particles.iter().map(|particle| particle.strength / particle.volume).collect();
-        let eddies: Vec<_> = all_if(smagorinsky > 0.0)
-            .map(|n| smagorinsky.powi(2) * area(n) * strain_rate(induced, n))
+        let eddy_viscosities: Vec<_> = all_if(smagorinsky > 0.0)
+            .map(|n| smagorinsky.powi(2) * spacing_squared(n) * strain_rate(induced, n))
             .collect();
         let velocities: Vec<_> =
             all_if(tensor_diffusivity > 0.0).map(|n| tensor_diffusivity * induced.velocity(n)).collect();
@@ -65,14 +62,14 @@ impl Diffusion {
                 values: &vorticity,
                 viscosity: self.viscosity,
                 is_fourth_order: self.is_fourth_order,
-                eddy_viscosities: &eddies,
+                eddy_viscosities: &eddy_viscosities,
                 velocities: &velocities,
             })
         } else {
             vec![DVec3::ZERO; particles.len()]
         };
         if hyperviscosity > 0.0 {
-            // Eq 41, by the exchange applied twice.
+            // The hyperviscosity of eq 41 is the exchange applied twice.
             let laplacian = |values: &[DVec3]| {
                 sum.exchange(&StrengthExchange {
                     values,
@@ -85,7 +82,7 @@ impl Diffusion {
             let once: Vec<_> = laplacian(&vorticity)
                 .into_iter()
                 .enumerate()
-                .map(|(n, value)| value * area(n).powi(2))
+                .map(|(n, value)| value * spacing_squared(n).powi(2))
                 .collect();
             rates.iter_mut().zip(laplacian(&once)).for_each(|(rate, twice)| *rate -= hyperviscosity * twice);
         }
@@ -93,9 +90,9 @@ impl Diffusion {
     }
 
     /// A bound on the rate at which the finest ripple decays, on the finest part of a lattice.
-    pub fn decay(&self, lattice: &Lattice, strain: f64) -> f64 {
+    pub fn fastest_decay(&self, lattice: &Lattice, strain: f64) -> f64 {
         let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = self.subgrid;
-        // Of h²∇², by the Gaussian.
+        // This bounds the eigenvalues of -h²∇², as the Gaussian exchange approximates it.
         let finest = 2.0 / lattice.overlap.powi(2);
         let viscosity = self.viscosity * if self.is_fourth_order { 2.0 } else { 1.0 };
         finest
@@ -103,11 +100,5 @@ impl Diffusion {
                 + 2.0 * smagorinsky.powi(2) * strain
                 + finest * hyperviscosity)
             + tensor_diffusivity * strain
-    }
-}
-
-impl Model {
-    pub(super) fn decay(&self, flow: &Flow) -> f64 {
-        if self.blobs { 0.0 } else { self.diffusion.decay(&self.lattice, flow.strain) }
     }
 }

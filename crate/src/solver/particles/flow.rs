@@ -1,13 +1,13 @@
-//! What follows from the particles: their flow, and the rates of change of all the unknowns.
+//! The flow that the particles induce, and the rates of change of all the unknowns.
 
 use std::sync::OnceLock;
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::{
     Model, State,
-    picture::Picture,
-    profiles::{Addition, Profiles},
+    profiles::{ProfileCorrection, Profiles},
+    resampling::Resampled,
 };
 use crate::{
     case::spec::{Relaxation, StretchingForm},
@@ -22,41 +22,52 @@ use crate::{
     },
 };
 
-/// The state between steps, with all that is known of it.
+/// The state between two steps, with everything that is derived from it.
 pub(super) struct Flow {
     pub state: State,
-    /// Of the particles on each rank.
+    /// The number of particles on each rank.
     pub counts: Vec<usize>,
     pub sum: Sum,
     pub induced: Induced,
     pub profiles: Profiles,
-    /// What those add at each blob, if any is not Gaussian.
-    pub additions: Vec<Addition>,
+    /// The correction that the profiles make at each blob. It is empty if all are Gaussian.
+    pub corrections: Vec<ProfileCorrection>,
     pub rates: Rates,
     pub norms: Norms,
     /// The largest rate of rotation plus rate of strain.
     pub strain: f64,
-    /// The parts of the particles' enstrophy that the kernel smooths away, and that are due to divergence.
+    /// The fraction of the particles' enstrophy that the kernel smooths away.
     pub unresolved: f64,
+    /// The fraction of the particles' enstrophy that is due to divergence.
     pub divergent: f64,
-    pub picture: OnceLock<Picture>,
+    pub resampled: OnceLock<Resampled>,
 }
 
 pub(super) struct Rates {
-    /// Of each particle's position and strength.
+    /// The rates of change of each particle's position and strength.
     particles: Vec<[DVec3; 2]>,
     tracers: Vec<DVec3>,
-    /// Of σ².
-    spreading: f64,
+    /// The rate of change of σ².
+    core_growth: f64,
 }
 
-/// √(2 S:S).
+/// The rate of strain √(2 S:S) at a particle.
 pub(super) fn strain_rate(induced: &Induced, particle: usize) -> f64 {
     let gradient = induced.gradient(particle);
     frobenius_norm(gradient + gradient.transpose()) / std::f64::consts::SQRT_2
 }
 
+/// The three forms of Winckelmans 2005 eq 3. They differ only where the particles' vorticity is not ∇ × u.
+fn stretching(form: StretchingForm, gradient: DMat3, strength: DVec3) -> DVec3 {
+    match form {
+        StretchingForm::Classical => gradient * strength,
+        StretchingForm::Transposed => gradient.transpose() * strength,
+        StretchingForm::Mixed => 0.5 * (gradient * strength + gradient.transpose() * strength),
+    }
+}
+
 impl Model {
+    /// Prepares the Biot-Savart sum, unless a particle or a tracer is no longer finite.
     pub(super) fn sum(&self, particles: &[Particle], tracers: &[DVec3]) -> Result<Sum, StepError> {
         let is_finite = |particle: &Particle| {
             (particle.position.length_squared() + particle.strength.length_squared()).is_finite()
@@ -74,75 +85,92 @@ impl Model {
         Ok(Sum::on_ranks(&self.plan, particles, &self.ranks))
     }
 
-    pub(super) fn flow(&self, mut state: State) -> Result<Flow, StepError> {
+    /// Balances the particles among the ranks, and sums their flow.
+    pub(super) fn solve(&self, mut state: State) -> Result<Flow, StepError> {
         state.particles = balance(&self.ranks, state.particles);
         let sum = self.sum(&state.particles, &state.tracers)?;
         let induced = sum.at_particles(Detail::All);
-        let (mut norms, mut strain, mut total) = (Norms::default(), 0.0, DVec3::ZERO);
-        let (mut squares, mut unresolved, mut divergent) = (f64::MIN_POSITIVE, 0.0, 0.0);
-        for (n, particle) in state.particles.iter().enumerate() {
-            let (own, omega, correction) =
-                (particle.strength / particle.volume, induced.vorticity(n), induced.solenoidal_correction(n));
-            // Winckelmans 2005 eq 12.
-            let energy = 0.5 * particle.strength.dot(induced.stream(n));
-            total += particle.strength;
-            norms.energy += energy;
-            norms.energy_scale += energy.abs();
-            norms.enstrophy += 0.5 * self.square(particle, omega);
-            norms.peak = norms.peak.max(omega.length());
-            strain = f64::max(strain, 0.5 * (omega.length() + strain_rate(&induced, n)));
-            // The kernel smooths the vorticity across a wall however well the flow is resolved.
-            if self.is_by_body(particle) {
-                squares += WALL_SHARE.powi(2) * particle.volume * own.length_squared();
-            } else {
-                squares += particle.volume * own.length_squared();
-                unresolved += particle.volume * own.distance_squared(omega - correction);
-            }
-            divergent += particle.volume * correction.length_squared();
-        }
         let profiles = self.profiles_of(&state);
-        let additions = profiles.at_blobs(&state.particles);
-        for (blob, addition) in state.particles.iter().zip(&additions) {
-            norms.energy += 0.5 * blob.strength.z * addition.stream;
-            norms.enstrophy += 0.5 * blob.strength.z * addition.vorticity;
-        }
-        let total = DVec3::from(self.ranks.sum(total.into()));
-        [norms.energy, norms.energy_scale, norms.enstrophy, squares, unresolved, divergent] = self
-            .ranks
-            .sum([norms.energy, norms.energy_scale, norms.enstrophy, squares, unresolved, divergent]);
-        [norms.peak, strain] = self.ranks.max([norms.peak, strain]);
-        let [unresolved, divergent] = [unresolved, divergent].map(|part| part / squares);
-        norms.total = if self.lattice.dimensions == 2 { [total.z, 0.0, 0.0] } else { total.to_array() };
-        let rates = self.rates(&state, &sum, &induced, &profiles, &additions);
+        let corrections = profiles.at_blobs(&state.particles);
+        let (norms, strain) = self.norms_and_strain(&state.particles, &induced, &corrections);
+        let [unresolved, divergent] = self.enstrophy_errors(&state.particles, &induced);
+        let rates = self.rates(&state, &sum, &induced, &profiles, &corrections);
         Ok(Flow {
             counts: self.ranks.gather(state.particles.len()),
             state,
             sum,
             induced,
             profiles,
-            additions,
+            corrections,
             rates,
             norms,
             strain,
             unresolved,
             divergent,
-            picture: OnceLock::new(),
+            resampled: OnceLock::new(),
         })
     }
 
-    /// ∫ω² over a particle, given the curl of the velocity there.
+    fn norms_and_strain(
+        &self,
+        particles: &[Particle],
+        induced: &Induced,
+        corrections: &[ProfileCorrection],
+    ) -> (Norms, f64) {
+        let (mut norms, mut strain, mut total) = (Norms::default(), 0.0, DVec3::ZERO);
+        for (n, particle) in particles.iter().enumerate() {
+            // The energy is that of Winckelmans 2005 eq 12.
+            let (omega, energy) = (induced.vorticity(n), 0.5 * particle.strength.dot(induced.stream(n)));
+            total += particle.strength;
+            norms.energy += energy;
+            norms.energy_scale += energy.abs();
+            norms.enstrophy += 0.5 * self.squared_vorticity(particle, omega);
+            norms.peak = norms.peak.max(omega.length());
+            strain = f64::max(strain, 0.5 * (omega.length() + strain_rate(induced, n)));
+        }
+        for (blob, correction) in particles.iter().zip(corrections) {
+            norms.energy += 0.5 * blob.strength.z * correction.stream;
+            norms.enstrophy += 0.5 * blob.strength.z * correction.vorticity;
+        }
+        let total = self.ranks.sum(total.into());
+        norms.total = if self.lattice.dimensions == 2 { [total[2], 0.0, 0.0] } else { total };
+        [norms.energy, norms.energy_scale, norms.enstrophy] =
+            self.ranks.sum([norms.energy, norms.energy_scale, norms.enstrophy]);
+        [norms.peak, strain] = self.ranks.max([norms.peak, strain]);
+        (norms, strain)
+    }
+
+    /// The fractions [`Flow::unresolved`] and [`Flow::divergent`].
+    fn enstrophy_errors(&self, particles: &[Particle], induced: &Induced) -> [f64; 2] {
+        let (mut total, mut unresolved, mut divergent) = (f64::MIN_POSITIVE, 0.0, 0.0);
+        for (n, particle) in particles.iter().enumerate() {
+            let (own, correction) = (particle.strength / particle.volume, induced.solenoidal_correction(n));
+            // The kernel smooths the vorticity across a wall however well the flow is resolved.
+            if self.is_near_body(particle) {
+                total += WALL_SHARE.powi(2) * particle.volume * own.length_squared();
+            } else {
+                total += particle.volume * own.length_squared();
+                unresolved += particle.volume * own.distance_squared(induced.vorticity(n) - correction);
+            }
+            divergent += particle.volume * correction.length_squared();
+        }
+        let [total, unresolved, divergent] = self.ranks.sum([total, unresolved, divergent]);
+        [unresolved / total, divergent / total]
+    }
+
+    /// The integral of ω² over a particle, given the curl of the velocity there.
     ///
-    /// Its own vorticity has a ripple from redistribution, and the curl is smoothed. This mix has no ripple, and only
-    /// the square of the smoothing's error.
-    pub(super) fn square(&self, particle: &Particle, curl: DVec3) -> f64 {
-        curl.dot(if self.blobs {
+    /// The particle's own vorticity has a ripple from redistribution, and the curl is smoothed. This mix of the two has
+    /// no ripple, and its error is only the square of the smoothing's.
+    pub(super) fn squared_vorticity(&self, particle: &Particle, curl: DVec3) -> f64 {
+        curl.dot(if self.has_blobs() {
             particle.strength
         } else {
             2.0 * particle.strength - particle.volume * curl
         })
     }
 
-    /// For a stage within a step.
+    /// The rates at a stage within a step.
     pub(super) fn rates_at(&self, state: &State) -> Result<Rates, StepError> {
         let sum = self.sum(&state.particles, &state.tracers)?;
         let detail = if self.lattice.dimensions == 2 && self.diffusion.needs_strain() {
@@ -170,29 +198,27 @@ impl Model {
         sum: &Sum,
         induced: &Induced,
         profiles: &Profiles,
-        additions: &[Addition],
+        corrections: &[ProfileCorrection],
     ) -> Rates {
-        let diffusion = if self.blobs {
-            None
-        } else {
-            self.diffusion.rates(&self.lattice, &state.particles, sum, induced)
-        };
+        let sampling = self.sampling.as_ref();
+        let diffusion =
+            sampling.and_then(|_| self.diffusion.rates(&self.lattice, &state.particles, sum, induced));
+        let form = sampling.filter(|_| self.lattice.dimensions == 3).map(|sampling| sampling.stretching_form);
         let rate = |(n, particle): (usize, &Particle)| {
-            let stretching = if self.lattice.dimensions == 2 {
-                DVec3::ZERO
-            } else {
-                self.stretching(induced, n, particle.strength)
-            };
+            let stretching =
+                form.map_or(DVec3::ZERO, |form| stretching(form, induced.gradient(n), particle.strength));
             [
                 induced.velocity(n)
-                    + self.sweep
-                    + additions.get(n).map_or(DVec3::ZERO, |added| added.velocity),
+                    + self.advection_velocity
+                    + corrections.get(n).map_or(DVec3::ZERO, |added| added.velocity),
                 stretching + diffusion.as_ref().map_or(DVec3::ZERO, |rates| rates[n] * particle.volume),
             ]
         };
-        let tracers = self.flow_at(sum, state.tracers.iter().copied(), Detail::Velocity);
+        let tracers = self.induced_at(sum, state.tracers.iter().copied(), Detail::Velocity);
         let tracer = |flow: &Induced, n: usize| {
-            flow.velocity(n) + self.sweep + profiles.at_point(&state.particles, state.tracers[n]).velocity
+            flow.velocity(n)
+                + self.advection_velocity
+                + profiles.at_point(&state.particles, state.tracers[n]).velocity
         };
         Rates {
             particles: state.particles.iter().enumerate().map(rate).collect(),
@@ -200,30 +226,20 @@ impl Model {
                 .iter()
                 .flat_map(|flow| (0..state.tracers.len()).map(|n| tracer(flow, n)))
                 .collect(),
-            // A Gaussian vortex of radius σ diffuses so.
-            spreading: if self.blobs { 4.0 * self.diffusion.viscosity } else { 0.0 },
+            // Blobs diffuse by core spreading, like a Lamb-Oseen vortex.
+            core_growth: if self.has_blobs() { 4.0 * self.diffusion.viscosity } else { 0.0 },
         }
     }
 
-    /// The three forms of Winckelmans 2005 eq 3. They differ as far as the particles' vorticity is not ∇ × u.
-    fn stretching(&self, induced: &Induced, particle: usize, strength: DVec3) -> DVec3 {
-        let gradient = induced.gradient(particle);
-        match self.stretching {
-            StretchingForm::Classical => gradient * strength,
-            StretchingForm::Transposed => gradient.transpose() * strength,
-            StretchingForm::Mixed => 0.5 * (gradient * strength + gradient.transpose() * strength),
-        }
-    }
-
-    /// At points in the particles' frame, if there are any. Every rank has the same.
-    pub(super) fn flow_at(
+    /// The induced flow at points in the particles' frame, if there are any. Every rank must pass the same points.
+    pub(super) fn induced_at(
         &self,
         sum: &Sum,
         points: impl Iterator<Item = DVec3>,
         detail: Detail,
     ) -> Option<Induced> {
         let target = |position| {
-            if self.blobs {
+            if self.has_blobs() {
                 Particle { position, ..Particle::default() }
             } else {
                 self.lattice.particle(position, DVec3::ZERO)
@@ -236,13 +252,14 @@ impl Model {
     /// Brings the strengths back to the curl of their own velocity (Winckelmans 2005 section 3.2).
     ///
     /// The paper's projection subtracts ∇F, where ∇²F = ∇·ω. That is F = -∇·ψ, so the sum gives it without a grid.
-    /// Near a body the curl is smeared across the wall, and is no guide.
+    /// Particles near a body are left alone, since there the curl is smeared across the wall.
     pub(super) fn relax(&self, particles: &mut [Particle], induced: &Induced) {
+        let Some(sampling) = &self.sampling else { return };
         for (n, particle) in particles.iter_mut().enumerate() {
-            if self.is_by_body(particle) {
+            if self.is_near_body(particle) {
                 continue;
             }
-            match self.relaxation {
+            match sampling.relaxation {
                 Relaxation::None => {}
                 Relaxation::Reset => particle.strength = induced.vorticity(n) * particle.volume,
                 Relaxation::Projection => {
@@ -253,7 +270,7 @@ impl Model {
     }
 }
 
-/// What a low-storage Runge-Kutta step remembers between its stages.
+/// The Runge-Kutta register of each unknown.
 pub(super) struct Registers(Rates);
 
 impl Registers {
@@ -261,13 +278,13 @@ impl Registers {
         Self(Rates {
             particles: vec![[DVec3::ZERO; 2]; particles.len()],
             tracers: vec![DVec3::ZERO; tracers.len()],
-            spreading: 0.0,
+            core_growth: 0.0,
         })
     }
 
-    /// Takes `state`, at which `rates` hold, to the next stage of a step from `start`.
-    pub fn apply(&mut self, stage: Stage, rates: &Rates, start: &State, state: &mut State) {
-        let spread = stage.advance(&mut self.0.spreading, rates.spreading);
+    /// Takes `state`, whose rates of change are `rates`, to the next stage of a step from `start`.
+    pub fn advance(&mut self, stage: Stage, rates: &Rates, start: &State, state: &mut State) {
+        let spread = stage.advance(&mut self.0.core_growth, rates.core_growth);
         for (n, (particle, [position, strength])) in
             state.particles.iter_mut().zip(&mut self.0.particles).enumerate()
         {

@@ -3,22 +3,27 @@
 //! Particles move with the regularised Biot-Savart sum of them all, stretch with its gradient, and diffuse by
 //! exchanging strength with their neighbours. Every few steps they are replaced by new ones on a lattice.
 
+mod build;
+mod checkpoint;
 mod diagnostics;
 mod diffusion;
 mod flow;
 mod observe;
-mod picture;
 mod profiles;
 mod redistribution;
-mod state;
+mod resampling;
 mod walls;
 
 use std::sync::Arc;
 
 use glam::DVec3;
 
-pub(crate) use self::state::{build, memory_needed};
-use self::{diffusion::Diffusion, flow::Flow};
+pub(crate) use self::build::{build, memory_needed};
+use self::{
+    diffusion::Diffusion,
+    flow::{Flow, Registers},
+    redistribution::Peaks,
+};
 use super::{
     AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning,
     bodies::{Bodies, Shedding},
@@ -28,55 +33,63 @@ use super::{
     },
 };
 use crate::{
-    case::spec::{Relaxation, StretchingForm},
+    case::{settings::LatticeSettings, spec::Relaxation},
     formats::container::Writer,
     numerics::{
         filament::vortex_core::Radial,
-        grid::lattice::{Lattice, Remeshing},
+        grid::lattice::Lattice,
         parallel::ranks::Ranks,
         stepping::runge_kutta::RK3,
         summation::{self, Plan, Smoothing},
     },
 };
 
-/// The flow at both ends of a step, the stage between them, and the lattice.
+/// The memory that a particle takes: in the flow at both ends of a step, in the stage between them, and on the lattice.
 pub(crate) const BYTES_PER_PARTICLE: f64 = 1400.0;
 
-/// What stays the same through a run.
+/// The parameters that stay the same through a run.
 struct Model {
     plan: Arc<Plan>,
-    kernel: Smoothing,
+    smoothing: Smoothing,
     lattice: Lattice,
-    /// Whether each particle is a whole vortex, not a sample of the vorticity.
-    blobs: bool,
-    /// The profile at time 0 of each blob that is not Gaussian, with its number.
+    /// How the particles sample the vorticity. It is `None` for blobs, each of which is a whole vortex.
+    sampling: Option<LatticeSettings>,
+    /// The index and the initial profile of each blob that is not Gaussian.
     profiles: Vec<(usize, Radial)>,
     diffusion: Diffusion,
-    /// The particles and the lattice are in a frame that moves with it, but for the part that sweeps them past bodies.
     freestream: DVec3,
-    sweep: DVec3,
+    /// The freestream in the frame of the particles and the lattice. That frame is at rest if there are bodies, and
+    /// otherwise moves with the freestream.
+    advection_velocity: DVec3,
     bodies: Option<Bodies>,
-    stretching: StretchingForm,
-    relaxation: Relaxation,
-    /// The steps between relaxations and between redistributions; 0 for none.
-    relax_every: u64,
-    redistribute_every: u64,
-    remeshing: Remeshing,
-    cutoff: f64,
-    drop_budget: f64,
     strain_limit: f64,
-    /// Bytes, on each rank.
-    memory: f64,
     ranks: Ranks,
+}
+
+impl Model {
+    fn has_blobs(&self) -> bool {
+        self.sampling.is_none()
+    }
+
+    /// The number of steps between redistributions, or 0 if there are none.
+    fn redistribution_interval(&self) -> u64 {
+        self.sampling.as_ref().map_or(0, |sampling| sampling.redistribute_every)
+    }
+
+    /// The number of steps between relaxations, or 0 if there are none.
+    fn relaxation_interval(&self) -> u64 {
+        let sampling = self.sampling.as_ref().filter(|sampling| sampling.relaxation != Relaxation::None);
+        sampling.map_or(0, |sampling| sampling.relax_every)
+    }
 }
 
 /// The unknowns.
 #[derive(Clone)]
 struct State {
-    /// This rank's. Each has all of the rest.
+    /// This rank's share of the particles. The other fields are the same on every rank.
     particles: Vec<summation::Particle>,
     tracers: Vec<DVec3>,
-    /// The parts of Σ|α| that the redistributions have dropped, added up.
+    /// The sum of the fractions of Σ|α| that the redistributions have dropped.
     dropped: f64,
     shedding: Shedding,
 }
@@ -86,38 +99,59 @@ struct Particles {
     time: f64,
     steps: u64,
     flow: Flow,
+    /// The norms at the start, against which a blow-up is judged.
     initial: Norms,
     effective_viscosity: f64,
 }
 
-fn is_due(steps: u64, every: u64) -> bool {
-    steps > 0 && steps.is_multiple_of(every)
+fn is_due(steps: u64, interval: u64) -> bool {
+    steps > 0 && steps.is_multiple_of(interval)
 }
 
 impl Particles {
-    /// Winckelmans 2005 eq 7, 25 and 30, through one Runge-Kutta step.
-    fn advance(&self, dt: f64) -> Result<Flow, StepError> {
+    /// The flow after a step of `dt` (Winckelmans 2005).
+    fn advance(&self, dt: f64, memory_limit: f64) -> Result<Flow, StepError> {
         let (model, mut start) = (&self.model, self.flow.state.clone());
-        if is_due(self.steps, model.relax_every) {
-            model.relax(&mut start.particles, &self.flow.induced);
+        if is_due(self.steps, model.relaxation_interval()) {
+            model.relax(&mut start.particles, &self.flow.induced); // section 3.2
         }
-        let (mut state, mut registers) = (start.clone(), flow::Registers::new(&start));
-        let sources = model.sources(&start);
+        let mut state = self.integrate(&start, dt)?; // eq 7, 25 and 30
+        if is_due(self.steps + 1, model.redistribution_interval()) {
+            model.redistribute(&mut state, self.peaks(), memory_limit)?; // section 5
+        }
+        model.apply_no_slip(&start.particles, &mut state, dt, self.stable_dt())?;
+        model.solve(state) // section 6
+    }
+
+    /// Moves, stretches and diffuses the particles through one Runge-Kutta step.
+    fn integrate(&self, start: &State, dt: f64) -> Result<State, StepError> {
+        let (mut state, mut registers) = (start.clone(), Registers::new(start));
+        let wall_fluxes = self.model.wall_fluxes(start);
         for stage in RK3.stages(0.0, dt) {
-            let later = (!stage.is_first).then(|| model.rates_at(&state)).transpose()?;
-            registers.apply(stage, later.as_ref().unwrap_or(&self.flow.rates), &start, &mut state);
-            sources.iter().for_each(|&(n, rate)| state.particles[n].strength += stage.time * rate);
+            let new_rates = (!stage.is_first).then(|| self.model.rates_at(&state)).transpose()?;
+            registers.advance(stage, new_rates.as_ref().unwrap_or(&self.flow.rates), start, &mut state);
+            wall_fluxes.iter().for_each(|&(n, flux)| state.particles[n].strength += stage.time * flux);
         }
-        if is_due(self.steps + 1, model.redistribute_every) {
-            let peak = self.flow.norms.peak.min(self.initial.peak);
-            model.redistribute(&mut state, peak, self.flow.norms.peak)?;
-        }
-        model.meet_bodies(&start.particles, &mut state, dt, self.stable_dt())?;
-        model.flow(state)
+        Ok(state)
+    }
+
+    fn peaks(&self) -> Peaks {
+        Peaks { reference: self.flow.norms.peak.min(self.initial.peak), present: self.flow.norms.peak }
     }
 
     fn limits(&self) -> StepLimits {
-        StepLimits { strain: self.flow.strain, decay: self.model.decay(&self.flow) }
+        let Self { model, flow, .. } = self;
+        let decay =
+            if model.has_blobs() { 0.0 } else { model.diffusion.fastest_decay(&model.lattice, flow.strain) };
+        StepLimits { strain: flow.strain, decay }
+    }
+
+    /// The effective viscosity after a step of `dt` to the `next` flow at `time`.
+    fn next_effective_viscosity(&self, next: &Flow, time: f64, dt: f64) -> f64 {
+        // Each redistribution or relaxation makes the energy jump, so the average must span them.
+        let cycle = self.model.redistribution_interval().max(self.model.relaxation_interval());
+        let span = averaging_time(time, self.stable_dt(), cycle);
+        next.norms.effective_viscosity(&self.flow.norms, dt, self.effective_viscosity, span)
     }
 }
 
@@ -127,20 +161,12 @@ impl Solver for Particles {
     }
 
     fn step(&mut self, time: f64, memory_limit: f64) -> Result<f64, StepError> {
-        self.model.memory = memory_limit;
         let (dt, limits) = (time - self.time, self.limits());
         limits.check_dt(dt)?;
-        let flow = self.advance(dt)?;
+        let flow = self.advance(dt, memory_limit)?;
         let initial = self.model.bodies.is_none().then_some(&self.initial);
         limits.check_stability(self.model.lattice.dimensions, dt, initial, &self.flow.norms, &flow.norms)?;
-        let cycle = self.model.redistribute_every.max(if self.model.relaxation == Relaxation::None {
-            0
-        } else {
-            self.model.relax_every
-        });
-        let memory = averaging_time(time, self.stable_dt(), cycle);
-        self.effective_viscosity =
-            flow.norms.effective_viscosity(&self.flow.norms, dt, self.effective_viscosity, memory);
+        self.effective_viscosity = self.next_effective_viscosity(&flow, time, dt);
         (self.flow, self.time, self.steps) = (flow, time, self.steps + 1);
         Ok(time)
     }
@@ -153,23 +179,20 @@ impl Solver for Particles {
             (model.bodies.as_ref().is_some_and(is_thin), Warning::ThinBoundaryLayer),
             (flow.norms.peak == 0.0, Warning::NoVorticity),
             (
-                !model.blobs && !model.diffusion.is_modelled() && flow.unresolved > 0.1,
+                !model.has_blobs() && !model.diffusion.has_subgrid_model() && flow.unresolved > 0.1,
                 Warning::DetailAtCoreScale,
             ),
             (
-                !model.blobs && model.redistribute_every == 0 && model.diffusion.is_on(),
+                !model.has_blobs() && model.redistribution_interval() == 0 && model.diffusion.is_on(),
                 Warning::DiffusionWithoutRedistribution,
             ),
-            (
-                !model.blobs && model.redistribute_every as f64 * dt * flow.strain > 5.0,
-                Warning::RedistributionTooRare,
-            ),
+            (model.redistribution_interval() as f64 * dt * flow.strain > 5.0, Warning::RedistributionTooRare),
         ]);
         [self.limits().warnings(dt, model.bodies.is_some()), own].concat()
     }
 
     fn diagnostics(&self) -> Columns {
-        self.measure()
+        self.columns()
     }
 
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
@@ -184,7 +207,6 @@ impl Solver for Particles {
     }
 
     fn add_vortices(&mut self, vortices: &[Vortex], memory_limit: f64) -> Result<(), AddVortexError> {
-        self.model.memory = memory_limit;
         if self.model.lattice.dimensions != 2 {
             return Err(AddVortexError::NotPlane);
         }
@@ -192,11 +214,12 @@ impl Solver for Particles {
         self.model.add_vortices(
             &mut state,
             vortices,
-            self.drift(),
-            self.flow.norms.peak.min(self.initial.peak),
+            self.frame_origin(),
+            self.peaks().reference,
+            memory_limit,
         )?;
-        self.model.admit_to_walls(&mut state.particles)?;
-        let flow = self.model.flow(state)?;
+        self.model.apply_initial_no_slip(&mut state.particles)?;
+        let flow = self.model.solve(state)?;
         self.initial.include_vortices(vortices, &flow.norms)?;
         self.flow = flow;
         Ok(())

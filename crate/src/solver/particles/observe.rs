@@ -1,8 +1,8 @@
-//! What the solver shows of its state, in the frame where the freestream blows.
+//! The solver's view of its state, in the lab frame.
 
 use glam::DVec3;
 
-use super::{BYTES_PER_PARTICLE, Particles, picture::Picture, profiles::Addition};
+use super::{BYTES_PER_PARTICLE, Particles, profiles::ProfileCorrection, resampling::Resampled};
 use crate::{
     numerics::{
         grid::uniform::UniformGrid,
@@ -15,14 +15,14 @@ use crate::{
 };
 
 impl Particles {
-    /// Where the origin of the particles' frame is now.
-    pub(super) fn drift(&self) -> DVec3 {
-        (self.model.freestream - self.model.sweep) * self.time
+    /// The position of the origin of the particles' frame, in the lab frame.
+    pub(super) fn frame_origin(&self) -> DVec3 {
+        (self.model.freestream - self.model.advection_velocity) * self.time
     }
 
-    /// Where a point in the particles' frame is now, within the period.
-    pub(super) fn in_space(&self, point: DVec3) -> DVec3 {
-        let (lattice, point) = (&self.model.lattice, point + self.drift());
+    /// The lab-frame position of a point in the particles' frame, wrapped into the period.
+    pub(super) fn in_lab_frame(&self, point: DVec3) -> DVec3 {
+        let (lattice, point) = (&self.model.lattice, point + self.frame_origin());
         let wrapped = |period: f64| {
             // A node at the start of the period stays there, despite rounding.
             let start = lattice.origin.x - 1e-9 * lattice.spacing;
@@ -32,23 +32,23 @@ impl Particles {
     }
 
     pub(super) fn velocities_at(&self, points: impl Iterator<Item = DVec3>) -> Vec<[f64; 3]> {
-        let points: Vec<_> = points.map(|point| point - self.drift()).collect();
-        let flow = self.model.flow_at(&self.flow.sum, points.iter().copied(), Detail::Velocity);
+        let points: Vec<_> = points.map(|point| point - self.frame_origin()).collect();
+        let flow = self.model.induced_at(&self.flow.sum, points.iter().copied(), Detail::Velocity);
         let velocity = |flow: &Induced, n: usize| {
-            (flow.velocity(n) + self.model.freestream + self.added_at(points[n]).velocity).into()
+            (flow.velocity(n) + self.model.freestream + self.profile_correction_at(points[n]).velocity).into()
         };
         flow.iter().flat_map(|flow| (0..points.len()).map(|n| velocity(flow, n))).collect()
     }
 
-    /// By the profiles of blobs, at a point in the particles' frame.
-    fn added_at(&self, point: DVec3) -> Addition {
+    /// The correction for blobs that are not Gaussian, at a point in the particles' frame.
+    fn profile_correction_at(&self, point: DVec3) -> ProfileCorrection {
         self.flow.profiles.at_point(&self.flow.state.particles, point)
     }
 
-    pub(super) fn snapshot(&self) -> Vec<Particle> {
-        let added = |n: usize| self.flow.additions.get(n).copied().unwrap_or_default();
+    pub(super) fn public_particles(&self) -> Vec<Particle> {
+        let added = |n: usize| self.flow.corrections.get(n).copied().unwrap_or_default();
         let particle = |(n, particle): (usize, &summation::Particle)| Particle {
-            position: self.in_space(particle.position).into(),
+            position: self.in_lab_frame(particle.position).into(),
             strength: particle.strength.into(),
             vorticity: (self.flow.induced.vorticity(n) + DVec3::Z * added(n).vorticity).into(),
             velocity: (self.flow.induced.velocity(n) + self.model.freestream + added(n).velocity).into(),
@@ -57,36 +57,41 @@ impl Particles {
         self.flow.state.particles.iter().enumerate().map(particle).collect()
     }
 
-    fn picture(&self) -> &Picture {
-        self.flow.picture.get_or_init(|| {
-            // Its grid drifts with the particles, but stays put along a period.
-            let sweep = DVec3::X * if self.model.lattice.period.is_some() { self.drift().x } else { 0.0 };
-            let swept = |particle: &summation::Particle| summation::Particle {
-                position: particle.position + sweep,
+    fn resampled(&self) -> &Resampled {
+        self.flow.resampled.get_or_init(|| {
+            // The grid moves with the particles' frame, except along a period, where it stays in place.
+            let shift =
+                DVec3::X * if self.model.lattice.period.is_some() { self.frame_origin().x } else { 0.0 };
+            let shifted = |particle: &summation::Particle| summation::Particle {
+                position: particle.position + shift,
                 ..*particle
             };
-            let mut picture =
-                Picture::new(&self.model, &self.flow.state.particles.iter().map(swept).collect::<Vec<_>>());
+            let mut resampled = Resampled::new(
+                &self.model,
+                &self.flow.state.particles.iter().map(shifted).collect::<Vec<_>>(),
+            );
             if !self.flow.profiles.is_empty() {
-                let added: Vec<_> =
-                    picture.positions().map(|node| self.added_at(node - sweep).vorticity).collect();
-                picture.vorticity.iter_mut().zip(added).for_each(|(omega, added)| omega.z += added);
+                let added: Vec<_> = resampled
+                    .positions()
+                    .map(|node| self.profile_correction_at(node - shift).vorticity)
+                    .collect();
+                resampled.vorticity.iter_mut().zip(added).for_each(|(omega, added)| omega.z += added);
             }
-            picture
+            resampled
                 .axes
                 .iter_mut()
-                .zip((self.drift() - sweep).to_array())
-                .for_each(|(axis, drift)| axis.origin += drift);
-            picture
+                .zip((self.frame_origin() - shift).to_array())
+                .for_each(|(axis, frame_origin)| axis.origin += frame_origin);
+            resampled
         })
     }
 
     fn grid_velocity(&self) -> &[[f64; 3]] {
-        self.picture().velocity.get_or_init(|| self.velocities_at(self.picture().positions()))
+        self.resampled().velocity.get_or_init(|| self.velocities_at(self.resampled().positions()))
     }
 
     fn row<'a, V>(&self, values: &'a [V], [j, k]: [usize; 2]) -> &'a [V] {
-        let [x, y, _] = self.picture().axes;
+        let [x, y, _] = self.resampled().axes;
         &values[(k * y.len + j) * x.len..][..x.len]
     }
 }
@@ -97,7 +102,7 @@ impl ParticleView for Particles {
     }
 
     fn mesh_free(&self) -> Vec<Particle> {
-        self.snapshot()
+        self.public_particles()
     }
 
     fn stronger_than(&self, fraction: f64) -> Vec<[f32; 4]> {
@@ -110,7 +115,7 @@ impl ParticleView for Particles {
             (omega.abs() > fraction * self.flow.norms.peak)
                 .then(|| [x, y, z, omega].map(|value| value as f32))
         };
-        self.snapshot().into_iter().filter_map(drawn).collect()
+        self.public_particles().into_iter().filter_map(drawn).collect()
     }
 }
 
@@ -128,15 +133,20 @@ impl PlaneView for Particles {
     }
 
     fn tracers(&self) -> Vec<[f64; 2]> {
-        self.flow.state.tracers.iter().map(|&tracer| self.in_space(tracer).truncate().to_array()).collect()
+        self.flow
+            .state
+            .tracers
+            .iter()
+            .map(|&tracer| self.in_lab_frame(tracer).truncate().to_array())
+            .collect()
     }
 }
 
 impl GridView for Particles {
     fn layout(&self) -> GridLayout {
-        let axes = self.picture().axes;
+        let axes = self.resampled().axes;
         if !self.model.ranks.is_alone() {
-            // One rank may read the rows, but it takes all to find them.
+            // One rank alone may read the rows later, but all the ranks must take part in summing them.
             self.grid_velocity();
         }
         GridLayout {
@@ -152,12 +162,14 @@ impl GridView for Particles {
     }
 
     fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
-        let (wind, own) =
-            (self.model.freestream, points.iter().map(|&[x, y]| DVec3::new(x, y, 0.0) - self.drift()));
-        let Some(flow) = self.model.flow_at(&self.flow.sum, own, Detail::All) else { return Vec::new() };
+        let (freestream, own) =
+            (self.model.freestream, points.iter().map(|&[x, y]| DVec3::new(x, y, 0.0) - self.frame_origin()));
+        let Some(flow) = self.model.induced_at(&self.flow.sum, own, Detail::All) else { return Vec::new() };
         let stream = |(n, &[x, y]): (usize, &[f64; 2])| {
-            flow.stream(n).z + self.added_at(DVec3::new(x, y, 0.0) - self.drift()).stream + wind.x * y
-                - wind.y * x
+            flow.stream(n).z
+                + self.profile_correction_at(DVec3::new(x, y, 0.0) - self.frame_origin()).stream
+                + freestream.x * y
+                - freestream.y * x
         };
         points.iter().enumerate().map(stream).collect()
     }
@@ -167,7 +179,7 @@ impl GridView for Particles {
     }
 
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
-        self.row(&self.picture().vorticity, row).iter().map(DVec3::to_array).collect()
+        self.row(&self.resampled().vorticity, row).iter().map(DVec3::to_array).collect()
     }
 
     fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {

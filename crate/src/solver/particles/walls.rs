@@ -1,6 +1,6 @@
-//! What bodies do to the particles at the end of a step, when those are on the lattice.
+//! The no-slip condition on bodies. It acts at the end of a step, when the particles are on the lattice.
 //!
-//! No particle is kept in a body, so the exchange of strength has no flux through its wall.
+//! No particle is kept inside a body, so the exchange of strength has no flux through its wall.
 
 use glam::DVec3;
 
@@ -19,11 +19,11 @@ impl Model {
         self.lattice.spacing.powi(self.lattice.dimensions as i32)
     }
 
-    pub(super) fn is_by_body(&self, particle: &Particle) -> bool {
+    pub(super) fn is_near_body(&self, particle: &Particle) -> bool {
         self.bodies.iter().any(|Bodies { layer, .. }| layer.slot(layer.nearest(particle.position)).is_some())
     }
 
-    /// The vorticity at the nodes of the bodies' layer.
+    /// The vorticity at the nodes of the layer round the bodies.
     pub(super) fn layer(&self, Bodies { layer, .. }: &Bodies, particles: &[Particle]) -> Vec<DVec3> {
         let mut values = vec![DVec3::ZERO; layer.nodes.len()];
         for particle in particles {
@@ -34,7 +34,7 @@ impl Model {
         values
     }
 
-    /// Replaces the particles in the layer and in the bodies.
+    /// Replaces the particles in the layer by these values of the vorticity, and removes those inside the bodies.
     fn set_layer(&self, Bodies { layer, .. }: &Bodies, particles: &mut Vec<Particle>, values: &[DVec3]) {
         particles.retain(|particle| {
             Some(layer.nearest(particle.position))
@@ -48,8 +48,8 @@ impl Model {
         ));
     }
 
-    /// The particles that the walls feed through a step, and the rate at which their strength grows.
-    pub(super) fn sources(&self, State { particles, shedding, .. }: &State) -> Vec<(usize, DVec3)> {
+    /// The index of each particle that the walls feed during a step, and the rate at which its strength grows.
+    pub(super) fn wall_fluxes(&self, State { particles, shedding, .. }: &State) -> Vec<(usize, DVec3)> {
         let Some(Bodies { layer, .. }) = &self.bodies else { return Vec::new() };
         let source = |(n, particle): (usize, &Particle)| {
             Some((n, shedding.flux.get(layer.slot(layer.nearest(particle.position))?)? * self.cell_volume()))
@@ -57,24 +57,27 @@ impl Model {
         particles.iter().enumerate().filter_map(source).collect()
     }
 
-    /// Cancels the slip that a step of `dt` has left, and returns the sheet.
+    /// Cancels the slip that a step of `dt` has left, and returns the vortex sheet that does so.
     fn shed(&self, bodies: &Bodies, particles: &mut Vec<Particle>, dt: f64) -> Result<Vec<DVec3>, StepError> {
         let mut values = self.layer(bodies, particles);
         bodies.return_to_fluid(&mut values);
         bodies.regularize(&mut values, dt);
         self.set_layer(bodies, particles, &bodies.far_part(&values));
         let (sum, centres): (Sum, _) = (self.sum(particles, &[])?, bodies.panel_centres());
-        let far = self.flow_at(&sum, centres.iter().copied(), Detail::Velocity);
+        let far = self.induced_at(&sum, centres.iter().copied(), Detail::Velocity);
         let sheet = bodies.cancel_slip(
             &mut values,
-            far.iter().flat_map(|far| (0..centres.len()).map(|n| far.velocity(n) + self.sweep)).collect(),
+            far.iter()
+                .flat_map(|far| (0..centres.len()).map(|n| far.velocity(n) + self.advection_velocity))
+                .collect(),
         )?;
         self.set_layer(bodies, particles, &values);
         Ok(sheet)
     }
 
-    /// Ends a step from the particles `before`: sheds, finds the force from the impulse, and drops the far wake.
-    pub(super) fn meet_bodies(
+    /// Ends a step that began with the particles `before`. It sheds vorticity, finds the force from the change of
+    /// impulse, and drops the far wake.
+    pub(super) fn apply_no_slip(
         &self,
         before: &[Particle],
         state: &mut State,
@@ -89,10 +92,10 @@ impl Model {
                 .sum::<DVec3>()
         };
         let sheet = self.shed(bodies, &mut state.particles, dt)?;
-        let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.sweep);
+        let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.advection_velocity);
         state.shedding = bodies.after_step(&state.shedding, &sheet, added, dt, stable_dt);
         if let Some(face) = bodies.outflow() {
-            let kept = bodies.fading(&face, dt * self.sweep[face.axis]);
+            let kept = bodies.fading(&face, dt * self.advection_velocity[face.axis]);
             state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);
             state
                 .particles
@@ -102,8 +105,12 @@ impl Model {
         Ok(())
     }
 
-    /// Makes new particles on the lattice meet the walls, with a warning if many were in the bodies.
-    pub(super) fn admit_to_walls(&self, particles: &mut Vec<Particle>) -> Result<Option<String>, StepError> {
+    /// Applies the no-slip condition to new particles on the lattice. It returns a warning if many were inside the
+    /// bodies.
+    pub(super) fn apply_initial_no_slip(
+        &self,
+        particles: &mut Vec<Particle>,
+    ) -> Result<Option<String>, StepError> {
         let Some(bodies @ Bodies { layer, .. }) = &self.bodies else { return Ok(None) };
         let magnitude =
             |particles: &[Particle]| particles.iter().map(|particle| particle.strength.length()).sum::<f64>();

@@ -1,6 +1,7 @@
-//! The velocity that a patch of a 3-D grid induces, by the direct sum of [`elements`](crate::numerics::summation::elements).
+//! The velocity that a patch of a 3-D grid induces, by the same direct sum as filaments use.
 //!
-//! MEASURED_SPACE
+//! The nodes are read in place. Made into particles for a [`Sum`](crate::numerics::summation::Sum), 96 × 32² nodes take
+//! 18 times as long for one probe, and about 170 bytes each; nor can that sum take two periods.
 
 use std::f64::consts::PI;
 
@@ -42,22 +43,25 @@ pub(super) fn velocity<T: Real>(grid: &Grid<3>, vorticity: &[T], point: DVec3) -
     let (view, own_cell) = (View::new(grid, vorticity, 3), (0.5 * grid.axes[0].spacing).powi(2));
     let row = |start: [usize; 3]| {
         let [a, b, c] = [0, 1, 2].map(|c| &view.from(start, c)[..offsets[0].len()]);
+        // Most of an open grid is empty, and this test is vectorised.
+        if [a, b, c].iter().all(|row| row.iter().fold(true, |is_empty, omega| is_empty & omega.is_zero())) {
+            return DVec3::ZERO;
+        }
         let (y, z) = (offsets[1][start[1]], offsets[2][start[2]]);
-        let (mut batch, mut len, mut sum) = (None, 0, DVec3::ZERO);
+        let (mut batch, mut len, mut sum) = ([Block::default(); BATCH], 0, DVec3::ZERO);
         for (i, &x) in offsets[0].iter().enumerate() {
             let omega = [a[i].wide(), b[i].wide(), c[i].wide()];
             // A node induces nothing within its own cell.
             if omega == [0.0; 3] || x * x + y * y + z * z < own_cell {
                 continue;
             }
-            let batch = batch.get_or_insert_with(<[Block; BATCH]>::default);
             batch[len / BLOCK].set(len % BLOCK, order.map(|a| [x, y, z][a]), order.map(|a| omega[a]));
             len += 1;
             if len == BATCH * BLOCK {
-                (sum, len) = (sum + periods.induce(batch, len), 0);
+                (sum, len) = (sum + periods.induce(&mut batch, len), 0);
             }
         }
-        batch.as_mut().filter(|_| len > 0).map_or(sum, |batch| sum + periods.induce(batch, len))
+        if len == 0 { sum } else { sum + periods.induce(&mut batch, len) }
     };
     let rotated = grid.reduce_rows(&row, &|a, b| a + b) * grid.cell_volume() / (4.0 * PI);
     DVec3::from([0, 1, 2].map(|a| rotated[(a + 3 - first) % 3]))

@@ -69,12 +69,17 @@ impl<T: Real> Sources<T> {
         for (first, out) in cell.points.clone().step_by(lanes).zip(out.chunks_mut(lanes * width)) {
             let targets = Targets::new(targets, first..cell.points.end);
             let sum = LeafSum { sources: self, cell, targets, leaves };
-            match (dimensions, detail) {
-                (2, Detail::All) => sum.run::<2, true, true>(&mut values),
-                (2, _) => sum.run::<2, false, false>(&mut values),
-                (_, Detail::Velocity) => sum.run::<3, false, false>(&mut values),
-                (_, Detail::Motion) => sum.run::<3, true, false>(&mut values),
-                (_, Detail::All) => sum.run::<3, true, true>(&mut values),
+            match (dimensions, detail, self.smoothing.is_algebraic()) {
+                (2, Detail::All, false) => sum.run::<2, true, true, false>(&mut values),
+                (2, Detail::All, true) => sum.run::<2, true, true, true>(&mut values),
+                (2, _, false) => sum.run::<2, false, false, false>(&mut values),
+                (2, _, true) => sum.run::<2, false, false, true>(&mut values),
+                (_, Detail::Velocity, false) => sum.run::<3, false, false, false>(&mut values),
+                (_, Detail::Velocity, true) => sum.run::<3, false, false, true>(&mut values),
+                (_, Detail::Motion, false) => sum.run::<3, true, false, false>(&mut values),
+                (_, Detail::Motion, true) => sum.run::<3, true, false, true>(&mut values),
+                (_, Detail::All, false) => sum.run::<3, true, true, false>(&mut values),
+                (_, Detail::All, true) => sum.run::<3, true, true, true>(&mut values),
             }
             for (lane, row) in (0..LANES).zip(out.chunks_exact_mut(width)) {
                 row.iter_mut().zip(&values).for_each(|(sum, value)| *sum += weight * value[lane].wide());
@@ -165,22 +170,22 @@ struct Sums<V> {
 }
 
 impl<T: Real> LeafSum<'_, T> {
-    /// Only what decides the number of running sums is a compile-time parameter.
-    fn run<const D: usize, const GRADIENT: bool, const ALL: bool>(
+    /// The inner loop is compiled for each case. With `ALGEBRAIC` as a run-time flag it spills registers, and the 3-D
+    /// sum of all the quantities takes 1.2 to 1.5 times as long.
+    fn run<const D: usize, const GRADIENT: bool, const ALL: bool, const ALGEBRAIC: bool>(
         &self,
         values: &mut [[T; LANES]; MAX_WIDTH],
     ) {
-        dispatch!(level(), simd => self.sum::<_, D, GRADIENT, ALL>(simd, values));
+        dispatch!(level(), simd => self.sum::<_, D, GRADIENT, ALL, ALGEBRAIC>(simd, values));
     }
 
     #[inline(always)]
-    fn sum<S: Simd, const D: usize, const GRADIENT: bool, const ALL: bool>(
+    fn sum<S: Simd, const D: usize, const GRADIENT: bool, const ALL: bool, const ALGEBRAIC: bool>(
         &self,
         simd: S,
         values: &mut [[T; LANES]; MAX_WIDTH],
     ) {
-        let (zero, is_algebraic) =
-            (Vector::<T, S>::splat(simd, T::zero()), self.sources.smoothing.is_algebraic());
+        let zero = Vector::<T, S>::splat(simd, T::zero());
         let (zeros, spreads) = ([zero; 3], load(simd, &self.targets.spreads, 0));
         let mut sums = Sums { velocity: zeros, shear: [zeros; 3], spin: zeros, stream: zeros, radial: zeros };
         for &(leaf, shift) in self.leaves {
@@ -194,7 +199,7 @@ impl<T: Real> LeafSum<'_, T> {
             };
             let sources = &self.sources.records[leaf.points.clone()];
             // Without the branch for near pairs, the velocity's sums fit in the registers.
-            if !GRADIENT && !is_algebraic && self.cell.is_clear_of(leaf, shift, self.sources.reach) {
+            if const { !GRADIENT && !ALGEBRAIC } && self.cell.is_clear_of(leaf, shift, self.sources.reach) {
                 for source in sources {
                     let r = pair.offset(source);
                     let squared = add_squares::<T, S>(r[0] * r[0], &r[1..D]);
@@ -210,7 +215,7 @@ impl<T: Real> LeafSum<'_, T> {
             let mut kernel = KernelValues { factor: zero, slope: zero, potential: zero };
             let mut before = &sources[0];
             for source in sources {
-                let next = self.kernel::<S, D, ALL>(simd, is_algebraic, &pair, source);
+                let next = self.kernel::<S, D, ALL, ALGEBRAIC>(simd, &pair, source);
                 sums.add::<T, S, D, GRADIENT, ALL>(pair.offset(before), before, kernel);
                 (kernel, before) = (next, source);
             }
@@ -224,15 +229,14 @@ impl<T: Real> LeafSum<'_, T> {
     }
 
     #[inline(always)]
-    fn kernel<S: Simd, const D: usize, const ALL: bool>(
+    fn kernel<S: Simd, const D: usize, const ALL: bool, const ALGEBRAIC: bool>(
         &self,
         simd: S,
-        is_algebraic: bool,
         pair: &LeafPair<T, S, D>,
         source: &Record<T>,
     ) -> KernelValues<Vector<T, S>> {
         let (r, core) = (pair.offset(source), pair.spreads + source[3]);
-        if is_algebraic {
+        if ALGEBRAIC {
             return self.algebraic::<S, D, ALL>(
                 simd,
                 add_squares::<T, S>(r[0].mul_add(r[0], core), &r[1..D]),

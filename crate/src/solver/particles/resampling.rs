@@ -11,55 +11,55 @@ use crate::numerics::{
     summation::Particle,
 };
 
-/// A grid may always have this many nodes, and four for each particle. A wider flow gets a coarser one, and so do
-/// ranks, since each holds all of it.
-const NODES: f64 = 2e6;
+/// The grid may have this many nodes, or four for each particle if that is more. A wider flow gets a coarser grid.
+/// Blobs get an eighth as many, and so do several ranks, each of which holds the whole grid.
+const MAX_NODES: f64 = 2e6;
 
-/// In σ: of a sample's kernel, and of a blob.
+/// The radius, in units of σ, beyond which the filter and a blob are cut off.
 const REACH: f64 = 5.0;
 
-/// In the particles' frame.
-pub(super) struct Picture {
-    /// A plane is one node thick.
+/// The vorticity on a uniform grid.
+pub(super) struct Resampled {
+    /// The grid's axes. A 2-D grid is one node thick along z.
     pub axes: [Axis; 3],
-    /// x fastest.
+    /// The values at the nodes, x fastest.
     pub vorticity: Vec<DVec3>,
-    /// It costs a sum, so it waits until it is wanted.
+    /// The velocity at the nodes. It takes a Biot-Savart sum, so it is computed on first use.
     pub velocity: OnceLock<Vec<[f64; 3]>>,
 }
 
-/// A Gaussian kernel of sixth order. It hides the ripple that redistribution leaves.
-fn smoothing(s: f64) -> f64 {
+/// A sixth-order Gaussian filter, which hides the ripple that redistribution leaves.
+fn filter(s: f64) -> f64 {
     (15.0 + s * s * (s * s - 10.0)) * libm::exp(-0.5 * s * s) / (8.0 * TAU.sqrt())
 }
 
-/// The vorticity of a picture at one of the particles.
-pub(super) fn sharpened(lattice: &Lattice, particles: &[Particle], at: &Particle) -> DVec3 {
+/// The filtered vorticity at one particle, as the grid would show it.
+pub(super) fn resampled_vorticity(lattice: &Lattice, particles: &[Particle], at: &Particle) -> DVec3 {
     let (size, period) = (at.core / lattice.overlap, lattice.length());
     let term = |particle: &Particle| {
         let mut offset = particle.position - at.position;
         offset.x -= period.map_or(0.0, |period| period * (offset.x / period).round());
-        let weights = (0..lattice.dimensions).map(|a| smoothing(offset[a] / size) / size);
+        let weights = (0..lattice.dimensions).map(|a| filter(offset[a] / size) / size);
         (offset.abs().max_element() < (REACH + 1.0) * size)
             .then(|| particle.strength * weights.product::<f64>())
     };
     particles.iter().filter_map(term).sum()
 }
 
-impl Picture {
+impl Resampled {
     pub fn new(model: &Model, particles: &[Particle]) -> Self {
         let axes = axes(model, particles);
         let ([x, y, z], last) = (axes, model.lattice.dimensions - 1);
         let width = |particle: &Particle| {
-            (particle.core / if model.blobs { 1.0 } else { model.lattice.overlap }).max(y.spacing)
+            (particle.core / if model.has_blobs() { 1.0 } else { model.lattice.overlap }).max(y.spacing)
         };
-        // Threads take bands across the last axis, so that each node adds its particles in their order.
+        // Each thread takes a band of layers, so that every node adds its particles in a fixed order.
         let (layers, layer_len) = (axes[last].len, x.len * y.len * z.len / axes[last].len);
         let thickness = layers.div_ceil(4).max(24);
         let mut vorticity = vec![DVec3::ZERO; layers * layer_len];
         vorticity.par_chunks_mut(thickness * layer_len).enumerate().for_each(|(band, values)| {
             let band = (band * thickness) as i64..(band * thickness + values.len() / layer_len) as i64;
-            let mut shares = [(); 3].map(|()| vec![(0, 0.0, 1.0)]);
+            let mut weights = [(); 3].map(|()| vec![(0, 0.0, 1.0)]);
             for particle in particles.iter().filter(|particle| particle.strength != DVec3::ZERO) {
                 let (size, at) = (width(particle), particle.position);
                 let nodes = |a: usize| axes[a].nodes_between(at[a] - REACH * size, at[a] + REACH * size);
@@ -69,25 +69,25 @@ impl Picture {
                     continue;
                 }
                 for a in 0..=last {
-                    let share = |node: i64| {
+                    let weight = |node: i64| {
                         let s = (axes[a].position(node) - at[a]) / size;
-                        (axes[a].local(node), s, smoothing(s))
+                        (axes[a].local(node), s, filter(s))
                     };
-                    shares[a].clear();
-                    shares[a].extend(nodes(a).map(share));
-                    let sum = axes[a].spacing * shares[a].iter().map(|share| share.2).sum::<f64>();
-                    shares[a].iter_mut().for_each(|share| share.2 /= sum);
+                    weights[a].clear();
+                    weights[a].extend(nodes(a).map(weight));
+                    let sum = axes[a].spacing * weights[a].iter().map(|weight| weight.2).sum::<f64>();
+                    weights[a].iter_mut().for_each(|weight| weight.2 /= sum);
                 }
-                shares[last].retain(|share| band.contains(&(share.0 as i64)));
+                weights[last].retain(|weight| band.contains(&(weight.0 as i64)));
                 for (&(k, _, up), &(j, t, across)) in
-                    shares[2].iter().flat_map(|k| shares[1].iter().map(move |j| (k, j)))
+                    weights[2].iter().flat_map(|k| weights[1].iter().map(move |j| (k, j)))
                 {
                     let row = &mut values[(k * y.len + j) * x.len - band.start as usize * layer_len..];
                     let strength = particle.strength * (up * across);
-                    for &(i, s, along) in &shares[0] {
-                        // A blob is what a probe sees of it, which is its kernel at σ/√2.
-                        row[i] += if model.blobs {
-                            particle.strength * model.kernel.density(2, 2.0 * (s * s + t * t))
+                    for &(i, s, along) in &weights[0] {
+                        // A blob is drawn as a probe sees it, which is as its kernel with the core size σ/√2.
+                        row[i] += if model.has_blobs() {
+                            particle.strength * model.smoothing.density(2, 2.0 * (s * s + t * t))
                                 / (0.5 * TAU * size * size)
                         } else {
                             strength * along
@@ -104,7 +104,7 @@ impl Picture {
         Self { axes, vorticity, velocity: OnceLock::new() }
     }
 
-    /// Of every node.
+    /// The position of every node.
     pub fn positions(&self) -> impl Iterator<Item = DVec3> {
         let [x, y, z] = self.axes;
         let node = move |n: usize| {
@@ -118,14 +118,14 @@ impl Picture {
     }
 }
 
-/// The lattice, or a coarser one, round all that the particles reach.
+/// The axes of the lattice, or of a coarser grid, round all that the particles reach.
 fn axes(model: &Model, particles: &[Particle]) -> [Axis; 3] {
     let (lattice, mut spacing) = (&model.lattice, model.lattice.spacing);
     let corners = |&Particle { position, core, .. }: &Particle| {
         [-1.0, 1.0].map(|side| position + side * REACH * core.max(core / lattice.overlap))
     };
     let [min, max] = model.ranks.bounds(particles.iter().flat_map(corners));
-    if model.blobs {
+    if model.has_blobs() {
         spacing =
             model.ranks.reduce(particles.iter().map(|blob| blob.core).fold(f64::MAX, f64::min), f64::min)
                 / 3.0;
@@ -149,10 +149,10 @@ fn axes(model: &Model, particles: &[Particle]) -> [Axis; 3] {
             }
         };
         let axes = [0, 1, 2].map(axis);
-        let limit = if model.blobs || !model.ranks.is_alone() {
-            NODES / 8.0
+        let limit = if model.has_blobs() || !model.ranks.is_alone() {
+            MAX_NODES / 8.0
         } else {
-            NODES.max(4.0 * particles.len() as f64)
+            MAX_NODES.max(4.0 * particles.len() as f64)
         };
         if axes.iter().map(|axis| axis.len as f64).product::<f64>() <= limit {
             return axes;

@@ -1,8 +1,8 @@
-//! What is done to the nodes between steps: filtering and redistribution.
+//! The filtering and the redistribution of the nodes, between steps.
 
 use std::f64::consts::PI;
 
-use super::{Flow, Model, Unknowns, contact::Contact, dispersive::RESOLVED, shape::Shape};
+use super::{Flow, Model, Unknowns, dispersive::RESOLVED_PHASE, separation::Separation, shape::Shape};
 use crate::{
     case::{
         spec::{Equation, Filter},
@@ -13,23 +13,24 @@ use crate::{
 };
 
 /// Nodes are redistributed once their spacing varies by this factor, or has grown by it.
-pub(super) const UNEVEN: f64 = 1.4;
+pub(super) const MAX_SPACING_RATIO: f64 = 1.4;
 
-/// Sliding nodes stay even but for the errors of the steps, which may add up to this factor.
-const DRIFTED: f64 = 1.05;
+/// Sliding nodes stay evenly spaced except for time-stepping errors. They are redistributed once those reach this
+/// factor.
+const MAX_SLIDING_SPACING_RATIO: f64 = 1.05;
 
-/// Nodes are added where a filament turns by this many radians between two.
-const SHARP: f64 = 0.2;
+/// Nodes are added where a filament turns by more than this many radians from one node to the next.
+const MAX_TURN: f64 = 0.2;
 
 /// The `dispersive` equation also keeps this many nodes in the distance to the nearest filament, which gives the
 /// strain to 0.2%.
-const CLEARANCE: f64 = 1.75;
+const NODES_PER_GAP: f64 = 1.75;
 
-/// It adds none once they are this many core radii apart.
-pub(super) const FINEST: f64 = 0.75;
+/// The `dispersive` equation adds no nodes once they are within this many core radii of each other.
+pub(super) const MIN_SPACING: f64 = 0.75;
 
 impl Filter {
-    /// Winckelmans 2005 eq 21-24, as the transfer function of so many `times`, which need not be whole.
+    /// The transfer function of Winckelmans 2005 eq 21-24, applied a number of `times` that need not be whole.
     fn gain(self, phase: f64, times: f64) -> f64 {
         libm::pow(1.0 - libm::sin(0.5 * phase).powi(2 * self.order as i32), times * self.passes as f64)
     }
@@ -40,7 +41,8 @@ impl Filter {
     }
 }
 
-/// The `dispersive` equation resolves waves of four nodes, which a polynomial between the nodes would weaken.
+/// The curve on `count` evenly spaced nodes. For the `dispersive` equation it is upsampled first, since a polynomial
+/// between the nodes would weaken waves only four nodes long.
 pub(super) fn evened(curve: &Curve, count: usize, equation: Equation) -> Curve {
     if equation == Equation::Dispersive {
         curve.upsampled(4 * curve.nodes.len()).evened(count)
@@ -50,9 +52,10 @@ pub(super) fn evened(curve: &Curve, count: usize, equation: Equation) -> Curve {
 }
 
 impl Model {
-    /// Applies the filter's share for a step that is `steps` whole ones long, so that a step cut short filters less.
-    pub(super) fn smooth(&self, unknowns: &mut [Unknowns], steps: f64) {
-        if let Some(filter) = self.filter {
+    /// Filters the nodes in proportion to the step, which is `steps` full steps long, so that a shortened step filters
+    /// less.
+    pub(super) fn apply_filter(&self, unknowns: &mut [Unknowns], steps: f64) {
+        if let Some(filter) = self.settings.filter {
             let times = steps / filter.every as f64;
             unknowns.iter_mut().for_each(|unknowns| filter.apply(&mut unknowns.curve, times));
         }
@@ -64,17 +67,18 @@ impl Model {
         // Detail finer than the core means nothing, and the cost goes as the square of the nodes.
         let Some(law) = &shape.law else {
             let may_refine = longest > 0.5 * shape.core.radius && longest > 0.3 * tube.initial_spacing;
-            return may_refine && longest * shape.peak_curvature() > SHARP;
+            return may_refine && longest * shape.peak_curvature() > MAX_TURN;
         };
-        // The spacing that a run from the default nodes would have.
+        // This is the spacing that a run with the default number of nodes would have.
         let spacing = longest * tube.fineness;
-        // A wave can grow while it turns at less than twice the strain.
-        let rotation =
-            (tube.circulation * shape.rotation(law, RESOLVED / tube.fineness.max(1.0))).abs() / (4.0 * PI);
-        let is_sharp = spacing.max(0.5 * longest) * shape.peak_curvature() > SHARP;
-        spacing > FINEST * shape.core.radius
+        // A wave can grow as long as it rotates at less than twice the rate of strain.
+        let rotation = (tube.circulation * shape.rotation(law, RESOLVED_PHASE / tube.fineness.max(1.0)))
+            .abs()
+            / (4.0 * PI);
+        let is_sharp = spacing.max(0.5 * longest) * shape.peak_curvature() > MAX_TURN;
+        spacing > MIN_SPACING * shape.core.radius
             && (is_sharp
-                || CLEARANCE * spacing > nearest
+                || NODES_PER_GAP * spacing > nearest
                 || (tube.fineness >= 1.0 && rotation < 2.0 * strain))
     }
 
@@ -82,22 +86,22 @@ impl Model {
     pub(super) fn redistributed(
         &self,
         flow: &Flow,
-        contact: &Contact,
+        separation: &Separation,
     ) -> Result<Option<Vec<Unknowns>>, StepError> {
         let new_count = |p: usize| {
             let shape = &flow.shapes[p];
             let (count, wanted) = (shape.tangents.len(), shape.length / self.tubes[p].initial_spacing);
-            let grown = (wanted > UNEVEN * count as f64)
+            let grown = (wanted > MAX_SPACING_RATIO * count as f64)
                 .then(|| (wanted.min(2.0 * MAX_NODES as f64) as usize).next_multiple_of(8));
-            let refined = (self.refine && self.is_coarse(p, shape, contact.neighbours[p]))
+            let refined = (self.settings.refine && self.is_coarse(p, shape, separation.neighbours[p]))
                 .then(|| (count * 3 / 2).next_multiple_of(8));
             let unevenness = shape.spacing[1] / shape.spacing[0];
             let is_uneven = if shape.law.is_some() {
-                unevenness > DRIFTED
+                unevenness > MAX_SLIDING_SPACING_RATIO
             } else {
-                self.redistribute && unevenness > UNEVEN
+                self.settings.redistribute && unevenness > MAX_SPACING_RATIO
             };
-            refined.or(grown).filter(|_| self.redistribute).or(is_uneven.then_some(count))
+            refined.or(grown).filter(|_| self.settings.redistribute).or(is_uneven.then_some(count))
         };
         let counts: Vec<_> = (0..self.tubes.len()).map(new_count).collect();
         if counts.iter().all(Option::is_none) {
@@ -110,7 +114,7 @@ impl Model {
         }
         let mut unknowns = flow.unknowns.clone();
         for (Unknowns { curve, .. }, count) in unknowns.iter_mut().zip(counts) {
-            count.into_iter().for_each(|count| *curve = evened(curve, count, self.equation));
+            count.into_iter().for_each(|count| *curve = evened(curve, count, self.settings.equation));
         }
         Ok(Some(unknowns))
     }

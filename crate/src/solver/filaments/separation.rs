@@ -1,4 +1,4 @@
-//! What follows from the distances between filaments: the strain that they put on each other, and when to stop.
+//! The distances between the filaments, the strain that they put on each other, and when the run must stop.
 
 use std::f64::consts::TAU;
 
@@ -9,16 +9,16 @@ use crate::{
     solver::view::Stop,
 };
 
-/// Slender filaments have met when their centrelines are within this part of the sum of their radii.
-const MET: f64 = 0.5;
+/// Slender filaments have met when their centrelines are within this fraction of the sum of their core radii.
+const MEETING_GAP: f64 = 0.5;
 
-/// The same, when the case has a distance of its own to reach.
-const MERGED: f64 = 0.25;
+/// The fraction that replaces [`MEETING_GAP`] when the case has a stop distance of its own to reach.
+const MERGING_GAP: f64 = 0.25;
 
-/// A stop is placed to this part of its distance.
+/// The run stops within this relative error of the stop's distance.
 pub(super) const STOP_TOLERANCE: f64 = 1e-8;
 
-/// Two filaments, two parts of one, or one and its image in the ground.
+/// The closest approach of two filaments, of two parts of one, or of one and its image in the ground.
 #[derive(Clone, Copy)]
 pub(super) struct Approach {
     pub filaments: [usize; 2],
@@ -26,28 +26,28 @@ pub(super) struct Approach {
     pub distance: f64,
     /// The distance over the sum of the two cores' radii.
     pub gap: f64,
-    /// The distance as the kernel between them sees it: regularised filaments may pass through each other's cores.
+    /// The distance, widened by the kernel's core size, since regularised filaments may pass through each other.
     softened: f64,
-    /// Of the coarser one's nodes.
+    /// The larger of the two filaments' spacings between nodes.
     spacing: f64,
 }
 
-pub(super) struct Contact {
-    /// Between two filaments; for a lone one, between two parts of it. It is infinite if there are none.
+pub(super) struct Separation {
+    /// The least distance between two filaments, or between two parts of a lone one. It is infinite if there is none.
     pub least_distance: f64,
     /// The approach with the smallest gap.
     pub tightest: Approach,
-    /// The least distance over the spacing of the nodes there.
+    /// The smallest ratio of a distance to the spacing of the nodes there.
     pub clearance: f64,
-    /// The largest that a filament feels from the others.
+    /// The largest rate of strain that a filament feels from the others.
     pub strain: f64,
     /// For each filament: the distance to the nearest other, image or part of itself, and the strain that it feels.
     pub neighbours: Vec<[f64; 2]>,
-    /// The nearest stop, and how far off it is, as a part of the distance at which it comes.
+    /// The nearest stop, and the distance still to go as a fraction of the distance at which it comes.
     nearest_stop: Option<(Stop, f64)>,
 }
 
-impl Contact {
+impl Separation {
     pub fn new(model: &Model, flow: &Flow) -> Self {
         let approaches = approaches(model, flow);
         let least = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::INFINITY, f64::min);
@@ -67,8 +67,9 @@ impl Contact {
             }
         }
 
-        let can_meet = model.equation != Equation::Regularized && model.scheme != Scheme::Replay;
-        let meeting_gap = if model.stop_distance.is_some() { MERGED } else { MET };
+        let can_meet =
+            model.settings.equation != Equation::Regularized && model.settings.scheme != Scheme::Replay;
+        let meeting_gap = if model.stop_distance.is_some() { MERGING_GAP } else { MEETING_GAP };
         let stops = [
             model.stop_distance.map(|distance| (Stop::Distance, least_distance / distance - 1.0)),
             can_meet.then_some((Stop::Meeting, tightest.gap / meeting_gap - 1.0)),
@@ -83,7 +84,7 @@ impl Contact {
         }
     }
 
-    /// Positive before a stop, and negative past it.
+    /// The relative distance to the nearest stop, which is positive before it and negative past it.
     pub fn margin(&self) -> f64 {
         self.nearest_stop.map_or(f64::INFINITY, |(_, margin)| margin)
     }
@@ -96,7 +97,7 @@ impl Contact {
 fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approach> {
     // The polynomial between few nodes would blur the short waves that the `dispersive` equation holds.
     let smooth = |curve: &Curve| {
-        let is_sparse = model.equation == Equation::Dispersive && curve.nodes.len() < 64;
+        let is_sparse = model.settings.equation == Equation::Dispersive && curve.nodes.len() < 64;
         if is_sparse { curve.upsampled(2 * curve.nodes.len()) } else { curve.clone() }
     };
     let (mut approaches, smooth): (_, Vec<_>) =
