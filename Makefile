@@ -1,17 +1,16 @@
-# Every target installs what it lacks (scripts/setup.sh).
+# Every target installs the tools that it lacks (scripts/setup.sh).
 
 PORT ?= 8080
 
 # `make test MPI=1` builds with MPI, and adds the tests that need `mpirun`.
 NATIVE := $(if $(MPI),--features mpi)
-SETUP_NATIVE := setup-build $(if $(MPI),setup-mpi)
+SETUP_NATIVE := setup-native $(if $(MPI),setup-mpi)
 
-WASM := --package wakelab --target wasm32-unknown-unknown --no-default-features
-FEATURES_threads := --features web-threads
+WASM := --target wasm32-unknown-unknown --no-default-features
+FEATURES_threads := web-threads
+MODULES := single threads plane-single plane-threads
+RUST_SOURCES := Cargo.toml Cargo.lock crate/Cargo.toml scripts/wasm-env.sh $(shell find crate/src crate/cases)
 PLAYWRIGHT := cd web && npx playwright test
-WASM_PACK_TEST = mkdir -p target && node web/tools/webdriver.mjs $1 > target/webdriver.json && \
-    WASM_BINDGEN_TEST_WEBDRIVER_JSON="$(CURDIR)/target/webdriver.json" WASM_BINDGEN_TEST_TIMEOUT=300 \
-    scripts/wasm-env.sh single wasm-pack test --headless --$1 --mode no-install crate --no-default-features --test wasm
 
 LONG_RUNS := taylor-green-128 taylor-green-256 chatelain-medium winckelmans-1
 TAYLOR_GREEN := taylor-green --set parameters.reynolds=1600 --set time.strain_limit=0.5 --set output.every=0.05 \
@@ -21,67 +20,67 @@ CASE_taylor-green-256 := $(TAYLOR_GREEN) --set parameters.nodes=256 --set time.e
 CASE_chatelain-medium := chatelain-medium
 CASE_winckelmans-1 := winckelmans-1
 
-.PHONY: run dist modules test test-native wasm-tests test-wasm test-page test-firefox test-data test-install \
-    lint fuzz bench validate thumbnails FORCE
-# Cargo and the browser each use every core already, but linking a wasm module takes just one.
-ifneq ($(MAKECMDGOALS),modules)
-.NOTPARALLEL:
-endif
+.PHONY: run dist setup test test-native test-wasm test-wasm-firefox test-page test-page-firefox test-firefox \
+    test-data has-data test-install lint fuzz bench validate thumbnails FORCE
 .SECONDARY:
+.DELETE_ON_ERROR:
 
 run: dist
 	node web/tools/serve.mjs $(PORT)
 
-dist: setup-build
-	$(MAKE) --no-print-directory -j2 modules
-	node web/tools/build.mjs
+# Optimising a wasm module takes just one core, so the builds with and without threads run side by side.
+dist:
+	$(MAKE) --no-print-directory --jobs web/dist/downloads/wakelab-site.zip
 
-modules: web/build/single/wakelab.js web/build/threads/wakelab.js
+# All that the tests need, so that `cargo test` and `wasm-pack test` also work when typed by hand.
+setup: $(SETUP_NATIVE) setup-wasm setup-bindgen setup-node setup-browser setup-wasm-tests
 
-# The wasm builds go on beside the native tests, in the time that those leave idle.
-test: $(SETUP_NATIVE) setup-build setup-browser setup-test
-	$(MAKE) dist wasm-tests & \
-	    $(MAKE) test-native; status=$$?; wait $$! && exit $$status
-	$(MAKE) test-page test-wasm
+# The wasm modules are built while the native tests run.
+test: setup
+	$(MAKE) --jobs dist test-native
+	$(MAKE) test-wasm test-page
 
-# The examples are long to build, and `make lint` checks them.
+# The examples are slow to build, and `make lint` checks them.
 test-native: $(SETUP_NATIVE)
 	cargo test $(NATIVE) --tests
 	cargo test $(NATIVE) --doc
 
-# They are short, so their build is most of their time.
-wasm-tests test-wasm test-firefox: export CARGO_PROFILE_DEV_OPT_LEVEL := 1
-wasm-tests: setup-test
-	scripts/wasm-env.sh single cargo build $(WASM) --tests
+# Where the default Rust could not be given the wasm target, these fall back on a Rust that builds its own.
+WASM_PACK_TEST = $(if $(wildcard $(shell rustc --print target-libdir --target wasm32-unknown-unknown)), \
+    wasm-pack test,scripts/wasm-env.sh single wasm-pack test --mode no-install)
 
-test-wasm: setup-build setup-browser setup-test
-	$(call WASM_PACK_TEST,chrome)
+test-wasm: setup-wasm setup-bindgen setup-wasm-tests
+	$(strip $(WASM_PACK_TEST)) --headless --chrome tests/wasm
 
-test-firefox: dist setup-test setup-firefox
-	$(call WASM_PACK_TEST,firefox)
-	$(if $(DISPLAY),,$$(command -v xvfb-run && echo -a)) bash -c '. scripts/toolchain.sh && $(PLAYWRIGHT) --project firefox'
+test-wasm-firefox: setup-wasm setup-bindgen setup-wasm-tests setup-firefox
+	$(strip $(WASM_PACK_TEST)) --headless --firefox tests/wasm
+
+# The page's results are compared with those of the native binary, which is built as it is for the native tests.
+test-page: dist setup-browser $(SETUP_NATIVE)
+	cargo test $(NATIVE) --test native --no-run
+	$(PLAYWRIGHT) --project isolated --project plain
+
+test-page-firefox: dist setup-firefox
+	cd web && $(if $(DISPLAY),,$$(command -v xvfb-run && echo -a)) npx playwright test --project firefox
+
+test-firefox: test-wasm-firefox test-page-firefox
+
+test-data validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
+test-data: has-data dist setup-browser $(SETUP_NATIVE)
+	cargo test $(NATIVE) --test native real_data -- --ignored
+	$(PLAYWRIGHT) --project data
+
+has-data:
+	@test -n "$$WAKELAB_DATA" || { echo "Set WAKELAB_DATA to the folder of measured data." >&2; exit 2; }
 
 test-install:
 	scripts/check-install.sh
 
-# The page's results are compared with those of the native binary.
-test-page: dist setup-browser
-	cargo test $(NATIVE) --tests --no-run
-	$(PLAYWRIGHT) --project isolated --project plain
-
-test-data validate: export WAKELAB_DATA := $(if $(WAKELAB_DATA),$(shell cd "$(WAKELAB_DATA)" && pwd))
-test-data: has-data dist setup-browser
-	cargo test $(NATIVE) --test native real_data -- --ignored
-	$(PLAYWRIGHT) --project data
-
-.PHONY: has-data
-has-data:
-	@test -n "$$WAKELAB_DATA" || { echo "Set WAKELAB_DATA to the folder of measured data." >&2; exit 2; }
-
-lint: $(SETUP_NATIVE) setup-lint
+lint: $(SETUP_NATIVE) setup-node setup-wasm setup-lint
 	cargo fmt --all --check
 	cargo clippy $(NATIVE) --all-targets -- -D warnings
-	scripts/wasm-env.sh threads cargo clippy $(WASM) $(FEATURES_threads) --lib --test wasm -- -D warnings
+	scripts/wasm-env.sh threads cargo clippy --workspace $(WASM) --features wakelab/web-threads --lib --test engine \
+	    -- -D warnings
 	cd web && npx biome ci --error-on-warnings . ../scripts ../tests/browser
 	cd web && npx tsc
 
@@ -110,13 +109,33 @@ target/release/wakelab: FORCE
 setup-%: FORCE
 	@scripts/setup.sh $*
 
-# Cargo knows whether the module is stale; the bindings are made again only if it was.
-# Its messages name every crate in the module, and the licence notices are made from them.
-target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm: FORCE
-	mkdir -p target/wasm-$*
-	scripts/wasm-env.sh $* cargo rustc $(WASM) $(FEATURES_$*) --lib --crate-type cdylib --profile web \
-	    --message-format json-render-diagnostics > target/wasm-$*/messages.jsonl
+# The site's build writes this file last.
+web/dist/downloads/wakelab-site.zip: $(MODULES:%=web/build/%/wakelab.js) LICENSE $(wildcard web/*.json) \
+    $(shell find web/src web/public web/lessons web/tools) | setup-node
+	node web/tools/build.mjs
 
-web/build/%/wakelab.js: target/wasm-%/wasm32-unknown-unknown/web/wakelab.wasm
-	rm -rf $(@D)
-	scripts/wasm-env.sh $* wasm-bindgen --target web --no-typescript --remove-name-section --out-dir $(@D) $<
+# $(call compile_module,BUILD,FEATURES). Cargo's messages name every crate in it, for the licence notices.
+define compile_module
+mkdir -p $(@D)
+scripts/wasm-env.sh $1 cargo rustc --package wakelab $(WASM) --features '$(FEATURES_$1) $2' \
+    --lib --crate-type cdylib --profile web --message-format json-render-diagnostics > $(@D)/messages.jsonl
+cp $(@D)/wasm32-unknown-unknown/web/wakelab.wasm $@
+endef
+
+target/wasm-%/full.wasm: $(RUST_SOURCES) | setup-wasm
+	$(call compile_module,$*)
+
+# It shares the full module's compiled dependencies and Cargo's output file, so it must wait for that module.
+target/wasm-%/plane.wasm: target/wasm-%/full.wasm
+	$(call compile_module,$*,web-plane)
+
+define bind_module
+rm -rf $(@D)
+scripts/wasm-env.sh $* wasm-bindgen --target web --no-typescript --remove-name-section --out-name wakelab --out-dir $(@D) $<
+endef
+
+web/build/plane-%/wakelab.js: target/wasm-%/plane.wasm | setup-bindgen
+	$(bind_module)
+
+web/build/%/wakelab.js: target/wasm-%/full.wasm | setup-bindgen
+	$(bind_module)

@@ -1,8 +1,11 @@
 #!/usr/bin/env bash
-# Installs what is missing for a job, saying so first. Usage: setup.sh build|browser|test|firefox|lint|mpi
+# Installs the tools that a job lacks, and says so first. Usage: setup.sh JOB, with a job from the list at the end.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+user_path=$PATH
 . scripts/toolchain.sh
+# The Rust tools would try to join the job server of a parallel make.
+unset MAKEFLAGS MFLAGS
 
 say() { echo "setup: $*" >&2; }
 fail() { say "$@"; exit 1; }
@@ -14,9 +17,13 @@ apt_install() {
     have apt-get || fail "install $purpose, then try again."
     say "installing $purpose from the system's packages: $*"
     [ "$(id -u)" = 0 ] || as_root=sudo
+    # Jobs may run side by side, but apt refuses a second instance.
+    exec 9<scripts/setup.sh
+    flock 9
     $as_root apt-get update -qq || say "could not refresh every package list; using the lists at hand."
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" ||
         fail "that failed. Install $purpose, then try again."
+    exec 9<&-
 }
 
 try_rustup() {
@@ -33,7 +40,7 @@ cargo_tool() {
     CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --debug --force --root "$tools" --version "$3" "$2"
 }
 
-# conda_tool COMMAND VERSION: where micromamba is at hand, this saves building it.
+# conda_tool COMMAND VERSION: where micromamba is installed, this saves building the tool.
 conda_tool() {
     [ "$("$1" --version 2>/dev/null)" = "$1 $2" ] && return
     have micromamba || return 1
@@ -42,18 +49,49 @@ conda_tool() {
         mkdir -p "$tools/bin" && ln -sf "$tools/$1/bin/$1" "$tools/bin/$1"
 }
 
+# link_on_path COMMAND...: links our copies beside Cargo's commands, unless the user already has these commands.
+link_on_path() {
+    local folder=${CARGO_HOME:-$HOME/.cargo}/bin name
+    for name; do
+        if [ -e "$tools/bin/$name" ] && ! PATH=$user_path have "$name"; then
+            say "linking $name into $folder, which must be on your PATH"
+            mkdir -p "$folder" && ln -sf "$tools/bin/$name" "$folder/$name"
+        fi
+    done
+}
+
+# conda-forge repackages rustup's own builds, and serves where rustup's server is out of reach.
+conda_wasm_target() {
+    have micromamba && have rustup || return 1
+    local package=rust-std-wasm32-unknown-unknown prefix=$tools/rust-std
+    say "adding the wasm target from conda-forge to $(rustc --print sysroot)"
+    micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge \
+        "$package=$(rustc --version | cut -d' ' -f2)" &&
+        cp -R "$prefix/lib/rustlib/wasm32-unknown-unknown" "$(rustc --print sysroot)/lib/rustlib/"
+}
+
 need_rust() {
-    have xz || apt_install xz xz-utils
     have cc || apt_install "a C linker" gcc libc6-dev
+    is_recent_rust rustc || fail "found no default Rust of $minimum_rust or later: install it, or run 'rustup update'."
+}
+
+need_wasm_rust() {
+    have xz || apt_install xz xz-utils
+    [ -d "$(rustc --print target-libdir --target wasm32-unknown-unknown)" ] ||
+        try_rustup target add wasm32-unknown-unknown || conda_wasm_target ||
+        say "the default Rust has no wasm target, so 'wasm-pack test' works only through 'make test-wasm'."
     if ! wasm_rust_folder >/dev/null; then
-        { is_recent_rust rustc && try_rustup component add rust-src && try_rustup target add wasm32-unknown-unknown; } ||
+        try_rustup component add rust-src ||
             apt_install "Rust $minimum_rust or later with its source (rust-src)" \
                 rustc-web cargo-web rust-web-src rust-web-llvm rust-web-clippy lld-22
         wasm_rust_folder >/dev/null || fail "found no Rust $minimum_rust or later with its source (rust-src)."
     fi
-    is_recent_rust rustc || fail "the default Rust is older than $minimum_rust: run 'rustup update'."
-    # The command must be the very version of the library.
+}
+
+need_wasm_bindgen() {
+    # The command must have exactly the version of the library.
     cargo_tool wasm-bindgen wasm-bindgen-cli "$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' crate/Cargo.toml)"
+    link_on_path wasm-bindgen wasm-bindgen-test-runner
 }
 
 need_node() {
@@ -67,12 +105,17 @@ need_node() {
 }
 
 need_browser() {
-    node web/tools/webdriver.mjs >/dev/null 2>&1 || apt_install "Chromium (or set CHROMIUM to its path)" chromium
+    node web/tools/chromium.mjs 2>/dev/null || apt_install "Chromium (or set CHROMIUM to its path)" chromium
+    # The headless shell has no browser interface to draw, which saves a fifth of the tests' time.
+    if [ -n "${CI:-}" ] && ! have chromium-headless-shell && apt-cache show chromium-headless-shell >/dev/null 2>&1; then
+        apt_install "Chromium's headless shell" chromium-headless-shell
+    fi
 }
 
 need_wasm_tests() {
     have chromedriver || apt_install ChromeDriver chromium-driver
     conda_tool wasm-pack 0.14.0 || cargo_tool wasm-pack wasm-pack 0.15.1
+    link_on_path wasm-pack
 }
 
 need_firefox() {
@@ -81,6 +124,7 @@ need_firefox() {
     [ "$(uname)" != Linux ] || [ -n "${DISPLAY:-}" ] || have xvfb-run ||
         apt_install "a virtual display" xvfb xauth libegl1 libgl1 libgl1-mesa-dri
     have geckodriver || conda_tool geckodriver 0.37.1 || cargo_tool geckodriver geckodriver 0.37.1
+    link_on_path geckodriver
 }
 
 need_linters() {
@@ -96,11 +140,14 @@ need_mpi() {
 }
 
 case ${1:-} in
-    build) need_node; need_rust ;;
+    native) need_rust ;;
+    wasm) need_rust; need_wasm_rust ;;
+    bindgen) need_rust; need_wasm_bindgen ;;
+    node) need_node ;;
     browser) need_browser ;;
-    test) need_wasm_tests ;;
+    wasm-tests) need_wasm_tests ;;
     firefox) need_firefox ;;
     lint) need_linters ;;
     mpi) need_mpi ;;
-    *) fail "usage: setup.sh build|browser|test|firefox|lint|mpi" ;;
+    *) fail "usage: setup.sh native|wasm|bindgen|node|browser|wasm-tests|firefox|lint|mpi" ;;
 esac

@@ -17,7 +17,7 @@ if [ "$build" = threads ]; then
     done
 fi
 
-rust=$(wasm_rust_folder) || { echo "No Rust toolchain for wasm: run scripts/setup.sh build." >&2; exit 1; }
+rust=$(wasm_rust_folder) || { echo "No Rust toolchain for wasm: run scripts/setup.sh wasm." >&2; exit 1; }
 export PATH=$tools/bin:$rust:$PATH
 # The shipped standard library has no atomics. Rebuilding it is an unstable feature of Cargo. Lints and tests can do
 # with the shipped one, where there is one.

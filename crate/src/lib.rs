@@ -15,8 +15,9 @@
 //! # Ok::<(), wakelab::Error>(())
 //! ```
 
-// `wasm-pack test` would spend minutes on building unit tests that only run natively.
-#![cfg(not(all(test, target_arch = "wasm32")))]
+// It comes first, so that every module has its macro.
+#[macro_use]
+mod scope;
 
 mod analysis;
 mod case;

@@ -1,21 +1,12 @@
-import { readFile } from "node:fs/promises";
+import { once } from "node:events";
 import { createServer } from "node:http";
-import { extname, join, sep } from "node:path";
-import { fileURLToPath } from "node:url";
-
+import { lookup } from "mrmime";
+import sirv from "sirv";
+import { DIST, inWeb } from "./build/files.mjs";
 import { HEADERS } from "./hosting.mjs";
 
-const WEB = fileURLToPath(new URL("..", import.meta.url));
-
-const TYPES = new Map([
-  [".css", "text/css"],
-  [".html", "text/html; charset=utf-8"],
-  [".js", "text/javascript"],
-  [".svg", "image/svg+xml"],
-  [".wasm", "application/wasm"],
-  [".webp", "image/webp"],
-  ...[".bin", ".tgz", ".zip"].map((ending) => [ending, "application/octet-stream"]),
-]);
+// With `dev`, a file is looked up at each request, so the site can be rebuilt while it is served.
+const [site, modules] = [DIST, inWeb("build")].map((folder) => sirv(folder, { dev: true, etag: true }));
 
 /**
  * Serves the built site to this machine only. The tests and benchmarks find the plain wasm modules under `build/`.
@@ -29,24 +20,20 @@ const TYPES = new Map([
  * @returns {Promise<{ url: string, close(): Promise<void> }>}
  */
 export async function serve({ isolated = true, headers = {}, port = 0, base = "/", extra = new Map() } = {}) {
-  /** @param {string} url */
-  async function find(url) {
-    const path = decodeURIComponent(new URL(url, "http://localhost").pathname);
-    const name = path.slice(base.length).replace(/(^|\/)$/, "$1index.html");
-    const folder = join(WEB, name.startsWith("build/") ? "build" : "dist");
-    const file = join(folder, name.replace(/^build\//, ""));
-    if (!path.startsWith(base) || !file.startsWith(folder + sep)) throw new Error("outside the site");
-    return { body: extra.get(name) ?? (await readFile(file)), type: TYPES.get(extname(name)) ?? "text/plain" };
-  }
-
   const server = createServer((request, response) => {
-    const sent = { "Cache-Control": "no-cache", ...(isolated && HEADERS), ...headers };
-    find(request.url ?? "/").then(
-      ({ body, type }) => response.writeHead(200, { ...sent, "Content-Type": type }).end(body),
-      () => response.writeHead(404, sent).end("Not found"),
-    );
+    response.setHeaders(new Headers({ ...(isolated && HEADERS), ...headers }));
+    const [path] = (request.url ?? "").split("?");
+    if (!path.startsWith(base)) return response.writeHead(404).end();
+    const name = path.slice(base.length);
+    if (extra.has(name)) {
+      return response
+        .writeHead(200, { "Content-Type": `${lookup(name) ?? "text/plain"};charset=utf-8` })
+        .end(extra.get(name));
+    }
+    request.url = `/${name.replace(/^build\//, "")}`;
+    (name.startsWith("build/") ? modules : site)(request, response);
   });
-  await new Promise((resolve, reject) => server.once("error", reject).listen(port, "127.0.0.1", () => resolve(null)));
+  await once(server.listen(port, "127.0.0.1"), "listening");
 
   const address = /** @type {import("node:net").AddressInfo} */ (server.address());
   return {

@@ -137,6 +137,7 @@ fn build_solver(setup: &Setup, resources: &Resources, saved: Option<Saved<'_>>) 
             vic::build(setup, settings, start, resources, saved)
         }
         (Start::Volume(start), Settings::VortexInCell(settings)) => {
+            full_module_only!();
             vic::build(setup, settings, start, resources, saved)
         }
         (Start::Plane(start), Settings::Channel(settings)) => {
@@ -146,9 +147,11 @@ fn build_solver(setup: &Setup, resources: &Resources, saved: Option<Saved<'_>>) 
             particles::build(setup, settings, start, resources, saved)
         }
         (Start::Volume(start), Settings::Particles(settings)) => {
+            full_module_only!();
             particles::build(setup, settings, start, resources, saved)
         }
         (Start::Filaments(start), Settings::Filaments(settings)) => {
+            full_module_only!();
             filaments::build(setup, settings, start, resources.memory, saved.map(|saved| saved.reader))
         }
         _ => unreachable!("the starting state and the settings are both made for the case's method"),

@@ -22,6 +22,7 @@ impl Simulation {
             return Ok(());
         }
         if let Some(chain) = self.chain.as_ref().filter(|_| self.stage_is_over()) {
+            full_module_only!();
             let mut next = rayon::scope(|_| self.next_stage(chain)).map_err(|cause| {
                 let title = &chain.titles[self.stage() + 1];
                 Error::Run(format!("at time {}, {title} cannot take over: {cause}", rounded(self.time)))

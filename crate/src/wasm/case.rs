@@ -40,6 +40,7 @@ impl Case {
             spectrum: Vec<Vec<Mode>>,
             peaks: Vec<Mode>,
         }
+        full_module_only!();
         let stability = Stability::new(&self.0, Dispersion::Exact)?;
         to_js(&Report {
             period: stability.period(),

@@ -42,6 +42,7 @@ struct Picture {
 
 #[wasm_bindgen]
 pub fn fit(name: &str, bytes: &[u8], options: JsValue) -> Result<JsValue, JsError> {
+    full_module_only!();
     let options: SurveyOptions = serde_wasm_bindgen::from_value(options)?;
     let survey = match Survey::read(bytes, &options) {
         Ok(survey) => survey,

@@ -30,10 +30,12 @@ impl Recording {
 
     #[wasm_bindgen(constructor)]
     pub fn new(name: &str, bytes: &[u8]) -> Result<Recording, JsError> {
+        full_module_only!();
         replay::Recording::read(bytes).map(Self).map_err(|error| named(name, &error))
     }
 
     pub fn contents(&self) -> Result<JsValue, JsError> {
+        full_module_only!();
         to_js(&self.0.header)
     }
 
@@ -42,6 +44,7 @@ impl Recording {
     }
 
     pub fn picture(&self, index: f64) -> Result<JsValue, JsError> {
+        full_module_only!();
         let mut picture = Picture::default();
         match self.0.picture(arguments::whole("index", index)?)? {
             replay::Picture::Grid(Lattice { size, origin, spacing, focus: [min, max], peak }, values) => {

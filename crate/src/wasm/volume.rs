@@ -28,6 +28,7 @@ impl Simulation {
         let longest = arguments::most("longestSide", longest_side, 2)?;
         self.admit_picture()?;
         let Some(volume) = self.0.volume() else { return Ok(JsValue::UNDEFINED) };
+        full_module_only!();
         let reduction = Reduction::new(&volume);
         let size = reduction.size(limit, longest);
         arguments::admit("the volume", &[(size_of::<f32>() * size.iter().product::<usize>()) as f64])?;
@@ -46,6 +47,7 @@ impl Simulation {
     pub fn slice(&self, axis: f64, at: f64) -> Result<JsValue, JsError> {
         let axis = arguments::whole("axis", axis)?;
         let Some(volume) = self.0.volume() else { return Ok(JsValue::UNDEFINED) };
+        full_module_only!();
         let others = *[[1, 2], [0, 2], [0, 1]]
             .get(axis)
             .filter(|_| at.is_finite())

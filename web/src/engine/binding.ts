@@ -112,6 +112,7 @@ export interface WasmModule {
   initThreadPool?(threads: number): Promise<void>;
   /** The number of threads that the solver really has. */
   threads(): number;
+  needsFullModule(): boolean;
   /** States the bytes that the memory can grow to. The simulations share them. */
   setMemoryMaximum(bytes: number): void;
   /** Refuses `what` unless blocks of these sizes, in bytes, can be allocated. */

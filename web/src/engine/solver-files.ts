@@ -1,6 +1,7 @@
 /** Gets the solver's files, once for a whole page and from wherever this script came from. */
 
-export type Build = "single" | "threads";
+/** The four wasm modules: with or without threads, and either full or for plane cases only. */
+export type Build = `${"" | "plane-"}${"single" | "threads"}`;
 
 export interface SolverFiles {
   /** An address from which this page may start a worker. */
@@ -41,7 +42,7 @@ export function scriptAddress(code: Blob | string): string {
 
 export async function fetchSolver(build: Build, script: URL, packed: URL): Promise<SolverFiles> {
   // A worker cannot start from another origin, and only a copy is sure to share the page's isolation.
-  const isDirect = build === "single" && script.origin === origin;
+  const isDirect = build.endsWith("single") && script.origin === origin;
   const files = await Promise.all([isDirect ? script.href : download(script).then(scriptAddress), download(packed)]);
   return { script: files[0], packed: files[1] };
 }

@@ -9,6 +9,8 @@ import { unpack } from "./unpack";
 
 export interface WorkerApi extends Commands {
   start(threads: number, packed: Blob): Promise<SolverStart>;
+  /** Whether a command has failed because this is the plane module. */
+  needsFullModule(): boolean;
 }
 
 export function serve(wasm: WasmModule): void {
@@ -25,7 +27,8 @@ export function serve(wasm: WasmModule): void {
     return { threads: wasm.threads(), memoryMaximum, presets: wasm.presets() };
   }
 
-  expose({ start, ...createCommands(wasm, page, () => memory.buffer.byteLength) } satisfies WorkerApi);
+  const commands = createCommands(wasm, page, () => memory.buffer.byteLength);
+  expose({ start, needsFullModule: wasm.needsFullModule, ...commands } satisfies WorkerApi);
   addEventListener("error", (event) => {
     event.preventDefault();
     page.crashed(messageOf(event.error ?? event.message));

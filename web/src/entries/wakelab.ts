@@ -15,6 +15,14 @@ const FILES = {
     new URL(/* @vite-ignore */ "./assets/worker-threads.js", import.meta.url),
     new URL(/* @vite-ignore */ "./wasm/threads.bin", import.meta.url),
   ],
+  "plane-single": [
+    new URL(/* @vite-ignore */ "./assets/worker-plane-single.js", import.meta.url),
+    new URL(/* @vite-ignore */ "./wasm/plane-single.bin", import.meta.url),
+  ],
+  "plane-threads": [
+    new URL(/* @vite-ignore */ "./assets/worker-plane-threads.js", import.meta.url),
+    new URL(/* @vite-ignore */ "./wasm/plane-threads.bin", import.meta.url),
+  ],
 } as const;
 
 setSolverSource((build) => fetchSolver(build, FILES[build][0], FILES[build][1]));

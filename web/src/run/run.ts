@@ -312,7 +312,6 @@ export class Run {
   }
 
   async #wake(engine: Engine): Promise<void> {
-    await engine.ready;
     const [recipe, nap] = [this.#current?.recipe, this.#nap];
     if (recipe) await engine.open({ recipe, insist: true, resume: false, nap });
     this.#nap = undefined;
@@ -328,27 +327,24 @@ export class Run {
   }
 
   #startEngine(): Engine {
-    const engine = new Engine({
+    return new Engine({
+      ready: ({ threads, presets }) => this.#emit("ready", { threads, presets }),
       frame: (frame) => this.#show(frame),
       crashed: (message) => this.#crash(message),
     });
-    engine.ready.then(
-      (presets) => this.#emit("ready", { threads: engine.threads, presets }),
-      // The request that waits for it reports the cause.
-      () => {},
-    );
-    return engine;
   }
 
   async #open(engine: Engine, request: Request): Promise<void> {
     const { source } = request;
-    await engine.ready;
+    // The gallery needs the solver's presets even if this case cannot be read.
+    const startAndThrow = (error: unknown) => engine.start().then(() => Promise.reject(error));
     const recipe: Recipe = request.recipe ?? {
-      ...(await source.read()),
+      ...(await source.read().catch(startAndThrow)),
       attachments: new Map(),
       settings: new Map(),
       obstacles: [],
     };
+    await engine.start(recipe);
     while (this.#request === request && this.#engine === engine) {
       const reply = await engine.open({ recipe, insist: request.insist === true, resume: request.resume === true });
       if (reply.type === "oversize") {

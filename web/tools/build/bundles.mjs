@@ -1,57 +1,73 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
-import { build } from "vite";
-import { inWeb, write } from "./files.mjs";
+import { build, runnerImport } from "vite";
+import { inWeb, MODULES, write } from "./files.mjs";
 import { banner } from "./licences.mjs";
 
-/** The oldest that docs/page.md names. The styles are rewritten for them, `light-dark()` and nesting included. */
+/** The oldest browsers that docs/page.md names. The styles are rewritten for them, `light-dark()` and nesting included. */
 const BROWSERS = ["chrome111", "firefox121", "safari16.4", "ios16.4"];
 
-/** By their entry in src/entries/. Only the first two are modules. */
+/** The scripts, by their entry in src/entries/. Only the first two are ES modules. */
 const BUNDLES = {
   wakelab: "wakelab.js",
   simulation: "simulation.js",
   classic: "wakelab.classic.js",
   isolate: "isolate.js",
   ...Object.fromEntries(
-    ["app", "embed", "lesson", "editor", "video", "worker-single", "worker-threads"].map((name) => [
+    ["app", "embed", "lesson", "editor", "video", ...MODULES.map((name) => `worker-${name}`)].map((name) => [
       name,
       `assets/${name}.js`,
     ]),
   ),
 };
 
-/** @type {import("vite").Plugin} */
-const glue = {
+/** @type {{ module: typeof import("../../src/engine/scope") }} */
+const { module: scope } = await runnerImport(inWeb("src/engine/scope.ts"), { configFile: false });
+
+const FULL_MODULE_PRESETS = readdirSync(inWeb("../crate/cases"))
+  .filter((file) => scope.scopeOfText(readFileSync(inWeb(`../crate/cases/${file}`), "utf8")) === "full")
+  .map((file) => basename(file, ".toml"));
+
+/**
+ * Links in the JavaScript that wasm-bindgen wrote for a module.
+ *
+ * @param {string} prefix What the module's name has before `single` or `threads`.
+ * @returns {import("vite").Plugin}
+ */
+const glue = (prefix) => ({
   name: "glue",
   enforce: "pre",
   resolveId(id) {
-    if (id.startsWith("@solver/")) return inWeb(`build/${basename(id)}/wakelab.js`);
+    if (id.startsWith("@solver/")) return inWeb(`build/${prefix}${basename(id)}/wakelab.js`);
     return id.endsWith("workerHelpers.no-bundler.js") ? inWeb("src/engine/pool.ts") : null;
   },
-  // It is always given its module. Left in, its own address for one would be followed by bundlers.
+  // The glue is always given its module. A user's bundler would follow the default address, so that is removed.
   transform: (code, id) =>
-    /build\/\w+\/wakelab\.js$/.test(id) ? code.replace(/(new URL\('\S+', )?import\.meta\.url(\)?);/g, '"";') : null,
-};
+    /build\/[\w-]+\/wakelab\.js$/.test(id) ? code.replace(/(new URL\('\S+', )?import\.meta\.url(\)?);/g, '"";') : null,
+});
 
-/** @returns {Promise<Set<string>>} The npm packages that went into them. */
+/** @returns {Promise<Set<string>>} The npm packages that went into the scripts. */
 export async function bundleAll() {
   const packages = new Set();
   for (const [name, file] of Object.entries(BUNDLES)) {
     const isModule = ["wakelab", "simulation"].includes(name);
+    // A plane worker has the same entry as a full one.
+    const prefix = name.includes("plane-") ? "plane-" : "";
     const [{ output }] = await build({
       configFile: false,
       root: inWeb(""),
       publicDir: false,
       logLevel: "warn",
-      plugins: [glue],
+      plugins: [glue(prefix)],
+      define: { FULL_MODULE_PRESETS },
       build: {
         write: false,
         target: ["es2022", ...BROWSERS],
         cssTarget: BROWSERS,
         lib: {
-          entry: inWeb(`src/entries/${name}.ts`),
+          entry: inWeb(`src/entries/${name.replace(prefix, "")}.ts`),
           formats: [isModule ? "es" : "iife"],
-          name: `wakelab_${name.replace("-", "_")}`,
+          name: `wakelab_${name.replaceAll("-", "_")}`,
           cssFileName: name,
         },
         rolldownOptions: { output: { minify: true, comments: false } },
@@ -64,7 +80,7 @@ export async function bundleAll() {
       for (const name of names) packages.add(name);
     }
   }
-  // As src/entries/package.ts, but of the two bundles, so that a page that wants only the element gets only that.
+  // This re-exports the two bundles, so that a page that imports only the element does not get the other.
   write("package.js", `${banner("package.js", [])}export * from "./simulation.js";\nexport * from "./wakelab.js";\n`);
   return packages;
 }

@@ -7,11 +7,14 @@ export const inWeb = (path) => fileURLToPath(new URL(`../../${path}`, import.met
 
 export const DIST = inWeb("dist");
 
-/** @param {string} name Below dist/, as for the next. */
+/** The wasm modules, by their folders in build/. */
+export const MODULES = ["single", "threads", "plane-single", "plane-threads"];
+
+/** @param {string} name A path below dist/. */
 export const read = (name) => readFileSync(join(DIST, name));
 
 /**
- * @param {string} name
+ * @param {string} name A path below dist/.
  * @param {string | Uint8Array} content
  */
 export function write(name, content) {

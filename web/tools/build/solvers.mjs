@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { runnerImport } from "vite";
-import { inWeb, read, write } from "./files.mjs";
+import { inWeb, MODULES, read, write } from "./files.mjs";
 import { banner } from "./licences.mjs";
 
 /** @type {{ module: typeof import("../../src/engine/operands") }} */
@@ -19,10 +19,20 @@ function packed(build) {
   return readFileSync(xz);
 }
 
-/** The wasm modules, and the script that holds one for pages that can fetch nothing. */
+/**
+ * Writes a script that holds a module and its worker, for pages that can fetch nothing.
+ *
+ * @param {string} part Its name for `loadPart`.
+ * @param {string} build
+ */
+function writeAsScript(part, build) {
+  const solver = { script: read(`assets/worker-${build}.js`).toString(), packed: packed(build).toString("base64") };
+  const code = `var wakelab_${part} = ${JSON.stringify(solver).replaceAll("<", "\\u003c")};\n`;
+  write(`assets/${part}.js`, banner(`assets/${part}.js`, []) + code);
+}
+
 export function writeSolvers() {
-  for (const build of ["single", "threads"]) write(`wasm/${build}.bin`, packed(build));
-  const solver = { script: read("assets/worker-single.js").toString(), packed: packed("single").toString("base64") };
-  const code = `var wakelab_solver = ${JSON.stringify(solver).replaceAll("<", "\\u003c")};\n`;
-  write("assets/solver.js", banner("assets/solver.js", []) + code);
+  for (const build of MODULES) write(`wasm/${build}.bin`, packed(build));
+  writeAsScript("solver", "single");
+  writeAsScript("plane_solver", "plane-single");
 }

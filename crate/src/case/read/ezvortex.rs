@@ -65,6 +65,7 @@ impl Case {
     /// Replaces the filaments of a case that was made from a task. Any other case stays as it is.
     pub(super) fn place_task_filaments(&mut self, initial_condition: Option<&[u8]>) {
         let Origin::Task(task) = &self.origin else { return };
+        full_module_only!();
         let Value::Table(document) = Arc::make_mut(&mut self.document) else { return };
         document.retain(|key, _| !["parameters", "domain"].contains(&key));
         let placed = task_filaments(task, initial_condition).map(|keys| document.extend(keys));

@@ -127,6 +127,7 @@ impl Case {
 
     /// Makes the case for a data file.
     fn import(name: &str, bytes: &[u8], options: &SurveyOptions) -> Result<Self, ImportError> {
+        full_module_only!();
         match recognize(name, bytes) {
             Some(Kind::Task) => Self::for_task(name, bytes),
             Some(Kind::Snapshots) => Self::for_snapshots(name, File::new(bytes)),

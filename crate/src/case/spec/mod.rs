@@ -78,7 +78,11 @@ pub(crate) struct Spec {
 
 impl Spec {
     pub fn dimensions(&self) -> usize {
-        self.dimensions.unwrap_or(2) as usize
+        match self.dimensions.unwrap_or(2) {
+            2 => 2,
+            // This lets the compiler drop the 3-D branches of the callers too.
+            other => full_module_only!(other as usize),
+        }
     }
 
     pub fn method(&self) -> Method {

@@ -72,9 +72,11 @@ impl Start {
     pub(super) fn new(spec: &Spec, files: &Files, remarks: &mut Remarks) -> Result<Self, Fault> {
         let context = &Context { spec, files, nodes: spec.solver.nodes };
         Ok(match (spec.method(), spec.dimensions()) {
-            (Method::Filaments, _) => Self::Filaments(FilamentStart::new(context, remarks)?),
+            (Method::Filaments, _) => {
+                full_module_only!(Self::Filaments(FilamentStart::new(context, remarks)?))
+            }
             (_, 2) => Self::Plane(GridStart::plane(context, remarks)?),
-            _ => Self::Volume(GridStart::volume(context, remarks)?),
+            _ => full_module_only!(Self::Volume(GridStart::volume(context, remarks)?)),
         })
     }
 

@@ -76,6 +76,7 @@ pub(crate) struct Provenance {
 
 impl Survey {
     pub fn read(bytes: &[u8], options: &SurveyOptions) -> Result<Self, SurveyError> {
+        full_module_only!();
         if bytes.len() > MAX_BYTES {
             return Err(SurveyError::TooLarge);
         }

@@ -81,6 +81,7 @@ impl Measured {
     }
 
     pub(super) fn shape(&self, context: &Context<'_>) -> Result<Arc<Cells>, Fault> {
+        full_module_only!();
         self.smoothing.map_or(Ok(()), |smoothing| positive("smoothing", smoothing))?;
         require(self.noise_floor >= 0.0, "noise_floor", || "must not be negative")?;
         // In 3-D the survey is a cross-section, in y and z.

@@ -41,6 +41,7 @@ pub(crate) fn read_solids(path: &str, file: &File, dimensions: usize) -> Result<
         let outlines = outline::read(&file.bytes)?;
         return outlines.iter().map(|points| polygon(points).map_err(BodyFileError::Flawed)).collect();
     }
+    full_module_only!();
     let read = if has_ending(path, ".obj") { obj::read } else { stl::read };
     let solid = file.mesh.get_or_init(|| mesh(read(&file.bytes)?).map_err(BodyFileError::Flawed));
     solid.clone().map(|solid| vec![solid])

@@ -1,0 +1,22 @@
+/** Which wasm module a case is likely to need. `crate/src/scope.rs` has the last word. */
+
+import type { Recipe } from "./protocol";
+
+/** The `plane` module runs 2-D cases and is the smaller download. The `full` one runs everything. */
+export type Scope = "plane" | "full";
+
+/** The presets for which `scopeOfText` gives `full`. The build of the site defines it. */
+declare const FULL_MODULE_PRESETS: string[];
+
+/** Three dimensions, stages or a survey, in TOML or JSON. */
+const BEYOND_PLANE = /\bdimensions"?\s*[=:]\s*3|\[\[stages\]\]|\bstages"?\s*[=:]\s*\[|\bkind\W+measured/;
+
+export function scopeOfText(text: string): Scope {
+  return BEYOND_PLANE.test(text) ? "full" : "plane";
+}
+
+/** A guess that needs no module. A wrong one costs only a larger download. */
+export async function likelyScope({ origin }: Recipe): Promise<Scope> {
+  if ("preset" in origin) return FULL_MODULE_PRESETS.includes(origin.preset) ? "full" : "plane";
+  return /\.(toml|json)$/i.test(origin.name) ? scopeOfText(await origin.content.text()) : "full";
+}
