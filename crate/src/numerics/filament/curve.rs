@@ -12,9 +12,9 @@ use crate::numerics::linear::fft::{Planner, planner};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Curve {
-    /// Distinct: the first is not repeated.
+    /// The nodes. The first is not repeated at the end.
     pub nodes: Vec<DVec3>,
-    /// How far along x the curve has gone when its nodes repeat; 0 if it is closed.
+    /// The shift along x after which the nodes repeat, or 0 if the curve is closed.
     pub period: f64,
 }
 
@@ -32,12 +32,12 @@ pub(crate) fn lagrange_weights(fraction: f64) -> [f64; 8] {
 }
 
 impl Curve {
-    /// Samples a curve at even steps of a parameter that runs from 0 to 1.
+    /// Samples a curve at equal steps of a parameter that runs from 0 to 1.
     pub fn sample(count: usize, period: f64, point: impl FnMut(f64) -> DVec3) -> Self {
         Self { nodes: (0..count).map(|n| n as f64 / count as f64).map(point).collect(), period }
     }
 
-    /// Any node, beyond either end too.
+    /// The node at any index. Indices beyond either end give the periodic continuation.
     pub fn node(&self, index: isize) -> DVec3 {
         let len = self.nodes.len() as isize;
         if (0..len).contains(&index) {
@@ -53,26 +53,26 @@ impl Curve {
         base + weighted.map(|(weight, n)| weight * (self.node(n) - base)).sum::<DVec3>()
     }
 
-    /// The same curve with `count` nodes, at even steps of the index.
+    /// The same curve with `count` nodes, at equal steps of the index.
     pub fn refined(&self, count: usize) -> Self {
         Self::sample(count, self.period, |along| self.at(along * self.nodes.len() as f64))
     }
 
-    /// The same curve with `count` nodes, at even steps of arc length from the first.
+    /// The same curve with `count` nodes, at equal steps of arc length from the first.
     pub fn evened(&self, count: usize) -> Self {
         // On chords this fine, arc length is linear enough that the new spacing is smooth.
-        const PARTS: usize = 16;
-        let fine = self.refined(PARTS * self.nodes.len());
+        const SUBDIVISIONS: usize = 16;
+        let fine = self.refined(SUBDIVISIONS * self.nodes.len());
         let chords: Vec<_> =
             (0..fine.nodes.len() as isize).map(|n| fine.node(n).distance(fine.node(n + 1))).collect();
-        let (length, mut chord, mut behind) = (chords.iter().sum::<f64>(), 0, 0.0);
+        let (length, mut chord, mut covered) = (chords.iter().sum::<f64>(), 0, 0.0);
         Self::sample(count, self.period, |along| {
-            while behind + chords[chord] < along * length {
-                behind += chords[chord];
+            while covered + chords[chord] < along * length {
+                covered += chords[chord];
                 chord += 1;
             }
-            self.at((chord as f64 + (along * length - behind) / chords[chord].max(f64::MIN_POSITIVE))
-                / PARTS as f64)
+            self.at((chord as f64 + (along * length - covered) / chords[chord].max(f64::MIN_POSITIVE))
+                / SUBDIVISIONS as f64)
         })
     }
 
@@ -86,12 +86,12 @@ impl Curve {
         libm::acos(cosines.fold(1.0, f64::min).max(-1.0))
     }
 
-    /// The advance along x from one node to the next, on average.
+    /// The mean step along x from one node to the next.
     pub fn advance(&self) -> DVec3 {
         DVec3::X * (self.period / self.nodes.len() as f64)
     }
 
-    /// The transform of what is left when the mean and the advance are taken out.
+    /// The Fourier transform of the nodes, less their mean and their steady advance along x.
     pub fn spectrum(&self) -> Spectrum {
         Spectrum::new(&self.nodes, self.advance())
     }
@@ -120,11 +120,11 @@ fn with_planner<R>(plan: impl FnOnce(&mut Planner<f64>) -> R) -> R {
     plan(&mut PLANNER.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
-/// The transforms of x and of y + iz, end to end.
+/// The Fourier transforms of x and of y + iz, end to end.
 pub(crate) struct Spectrum(Vec<Complex64>);
 
 impl Spectrum {
-    /// Of vectors that rise by `advance` from each to the next, less that and their mean.
+    /// Transforms vectors that rise by `advance` from each to the next, after removing that trend and their mean.
     pub fn new(vectors: &[DVec3], advance: DVec3) -> Self {
         let wavy = |(n, vector): (usize, &DVec3)| *vector - advance * n as f64;
         let mean = vectors.iter().enumerate().map(wavy).sum::<DVec3>() / vectors.len() as f64;
@@ -135,8 +135,8 @@ impl Spectrum {
         Self(values)
     }
 
-    /// On `len` nodes, as many of the first `waves` as they can hold. `amplitude` takes 0 for x or 1 for y + iz, and
-    /// the signed number of the wave. The real part is taken of x.
+    /// A spectrum on `len` nodes, with as many of the first `waves` as they can hold. `amplitude` takes 0 for x or 1
+    /// for y + iz, and the signed wavenumber. Only the real part of x is used.
     pub fn of_waves(len: usize, waves: usize, amplitude: &dyn Fn(usize, isize) -> Complex64) -> Self {
         let (mut values, waves) = (vec![Complex64::ZERO; 2 * len], waves.min((len - 1) / 2) as isize);
         for (part, values) in values.chunks_mut(len).enumerate() {
@@ -147,7 +147,7 @@ impl Spectrum {
         Self(values)
     }
 
-    /// The same waves on `count` nodes, but for the node-to-node ripple.
+    /// The same waves on `count` nodes, without the node-to-node ripple.
     fn padded(&self, count: usize) -> Self {
         let len = self.0.len() / 2;
         let amplitude =
@@ -155,7 +155,7 @@ impl Spectrum {
         Self::of_waves(count, (len - 1) / 2, &amplitude)
     }
 
-    /// The phase from one node to the next of each entry, from -π to π.
+    /// The phase step from one node to the next for each entry, from -π to π.
     fn phases(&self) -> impl Iterator<Item = f64> + Clone {
         let len = self.0.len() / 2;
         (0..len).map(move |k| TAU * (k as f64 - if 2 * k > len { len as f64 } else { 0.0 }) / len as f64)

@@ -5,50 +5,54 @@
 
 use std::sync::{LazyLock, OnceLock};
 
+use glam::DVec2;
+
 use crate::numerics::{
     EULER_GAMMA,
     filament::{
         curve::lagrange_weights,
         vortex_core::{Core, CoreState, Radial, table_integral},
     },
+    stepping::runge_kutta::RK4,
 };
 
-/// A table has this many entries, at even steps of ln kδ, where δ is the cut-off length. They end near ka = 7.
+/// A table has this many entries, at equal steps of ln kδ, where δ is the cut-off length. They end near ka = 7.
 const ENTRIES: usize = 21;
 const FIRST: f64 = -5.4;
 const STEP: f64 = 0.35;
 
-/// The tables between a profile's own and the Gaussian's that it diffuses into.
+/// The number of tables that span a profile's diffusion into a Gaussian.
 const AGES: usize = 8;
 
-/// D over [`estimate`], which tends to 1 for long waves and to a constant for short ones.
+/// The ratio of D to its [`estimate`], which tends to 1 for long waves and to a constant for short ones.
 type Table = [f64; ENTRIES];
 
 /// The tables of one profile. Each is computed when it is first needed.
 #[derive(Debug, Default)]
 pub(super) struct Tables([OnceLock<Table>; AGES]);
 
-/// D against the wavenumber, for a core at one time.
+/// The dispersion relation D(k) of a core at one time.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BendingLaw {
     table: Table,
     core: CoreState,
 }
 
-/// D within 30% for the usual profiles, given kδ. It has the logarithmic law for its limit, and is always positive.
+/// An estimate of D, given kδ, that is within 30% for the usual profiles. It tends to the logarithmic law for long
+/// waves, and is always positive.
 pub(crate) fn estimate(scaled: f64) -> f64 {
     0.5 * libm::log1p(libm::exp(1.0 - 2.0 * EULER_GAMMA) / (scaled * scaled))
 }
 
 impl BendingLaw {
-    /// Of `core`, once it has come to `state`.
+    /// The dispersion relation of a `core` that has diffused and stretched to `state`.
     pub fn new(core: &Core, state: CoreState) -> Self {
         static GAUSSIAN: LazyLock<Table> =
             LazyLock::new(|| tabulate(&Core::new(1.0, Radial::Gaussian, 0.0, &Radial::Gaussian), 0.0));
         if core.profile == Radial::Gaussian {
             return Self { table: *GAUSSIAN, core: state };
         }
-        // The tables are at even steps of the diffusion length over the whole core's size.
+        // The tables are at equal steps of the ratio of the diffusion length to the whole core's size.
         let area = (core.after(1.0, 1.0, 0.0).swirl_cutoff() / core.radius).powi(2);
         let place = AGES as f64 * (state.growth / (state.growth + area)).sqrt();
         let at = |age: usize| {
@@ -63,7 +67,8 @@ impl BendingLaw {
         Self { table, core: state }
     }
 
-    /// D. A jet adds its long-wave term Cw, which fades out for waves as short as the core is thick.
+    /// The value D(k). An axial flow adds its long-wave term Cw, which fades out for waves as short as the core is
+    /// thick.
     pub fn at(&self, k: f64) -> f64 {
         let scaled = k * self.core.swirl_cutoff();
         let place = ((libm::log(scaled) - FIRST) / STEP).clamp(0.0, ENTRIES as f64);
@@ -100,7 +105,7 @@ fn tabulate(core: &Core, growth: f64) -> Table {
     })
 }
 
-/// Of the fluid at r core radii, in units of Γ/2πa².
+/// The angular velocity of the fluid at r core radii, in units of Γ/2πa².
 fn angular_velocity(profile: &Radial, r: f64) -> f64 {
     let circulation = match profile {
         Radial::Gaussian => -libm::expm1(-r * r),
@@ -110,7 +115,7 @@ fn angular_velocity(profile: &Radial, r: f64) -> f64 {
     circulation / (r * r)
 }
 
-/// Of ln r.
+/// The step in ln r of the integration from the axis outwards.
 const RADIAL_STEP: f64 = 0.04;
 
 /// Whether the radial displacement ξ of a wave that turns at `rate` changes sign, going out from the axis. It does if
@@ -119,19 +124,19 @@ const RADIAL_STEP: f64 = 0.04;
 /// These are the linearised Euler equations for m = 1, with σ = Ω + rate. The second unknown, r(p + r(Ω² - rate²)ξ),
 /// is zero for a vortex that is only shifted, so long waves lose no digits and Ω needs no derivative.
 fn changes_sign(swirl: &[[f64; 2]], k: f64, rate: f64) -> bool {
-    let slope = |[r, omega]: [f64; 2], state: glam::DVec2| {
+    let slope = |[r, omega]: [f64; 2], state: DVec2| {
         let (kr, inverse, slip) = ((k * r).powi(2), 1.0 / (r * (omega + rate)), r * (omega - rate));
-        glam::DVec2::new(
+        DVec2::new(
             ((1.0 + kr) * inverse * state.y - kr * slip * state.x) * inverse,
             kr * slip * (inverse * state.y - slip * state.x),
-        ) * RADIAL_STEP
+        )
     };
-    let mut state = glam::DVec2::X;
+    let mut state = DVec2::X;
     swirl.windows(3).step_by(2).any(|points| {
-        let a = slope(points[0], state);
-        let b = slope(points[1], state + 0.5 * a);
-        let c = slope(points[1], state + 0.5 * b);
-        state += (a + 2.0 * (b + c) + slope(points[2], state + c)) / 6.0;
+        let (start, mut register) = (state, DVec2::ZERO);
+        for (stage, point) in RK4.stages(0.0, RADIAL_STEP).zip([0, 1, 1, 2]) {
+            state = start + stage.advance(&mut register, slope(points[point], state));
+        }
         state.x < 0.0
     })
 }
@@ -140,7 +145,8 @@ fn changes_sign(swirl: &[[f64; 2]], k: f64, rate: f64) -> bool {
 mod tests {
     use super::*;
 
-    /// In units of Γ/2πa², where a is the radius once diffusion has added `growth` to its square.
+    /// A wave's angular frequency against ka, in units of Γ/2πa². The radius a is that after diffusion has added
+    /// `growth` to its square.
     fn rotation(profile: Radial, growth: f64) -> impl Fn(f64) -> f64 {
         let core = Core::new(1.0, profile, 0.0, &Radial::Gaussian);
         let state = core.after(1.0, 1.0, growth);
@@ -164,7 +170,7 @@ mod tests {
                 + outside
                 + beta.hypot(ka) / (ka * beta * beta)
         };
-        // Up to the first zero of J₁.
+        // The root lies below the first zero of J₁.
         let (mut low, mut high) = (0.0, 3.831_705_970_207_512);
         for _ in 0..70 {
             let middle = 0.5 * (low + high);

@@ -1,4 +1,4 @@
-//! How close filaments come to each other and to themselves.
+//! The least distances between filaments, and between parts of one filament.
 
 use std::ops::Range;
 
@@ -10,18 +10,18 @@ use crate::numerics::{
     filament::curve::Curve,
 };
 
-/// A multiple of every SIMD width.
+/// The points are padded to a multiple of this, which is a multiple of every SIMD width.
 const LANES: usize = 8;
 
-/// Points of a curve that are ruled out together.
-const RUN: usize = 16 * LANES;
+/// The number of consecutive points that are ruled out together.
+const POINTS_PER_RUN: usize = 16 * LANES;
 
 /// Points, wrapped into one period, with their arc lengths.
 struct Points {
-    /// x, y, z and arc length, padded with repeats of the last point.
+    /// The x, y, z and arc length of the points, padded with repeats of the last.
     columns: [Vec<f64>; 4],
     len: usize,
-    /// Infinite in an open domain.
+    /// The period along x, which is infinite in an open domain.
     period: f64,
 }
 
@@ -65,34 +65,33 @@ impl Points {
         best.reduce_min()
     }
 
-    /// Each run of points, with its middle one and how far the others are from that, in space and along the curve.
+    /// Each run of points, with its middle point and its radii about that: in space, and along the curve.
     fn runs(&self) -> Vec<(Range<usize>, [f64; 4], [f64; 2])> {
         let run = |first: usize| {
-            let points = first..self.len.min(first + RUN);
+            let points = first..self.len.min(first + POINTS_PER_RUN);
             let middle = self.get(points.start.midpoint(points.end));
             let gaps = points.clone().map(|n| self.gaps(self.get(n), middle));
             (points, middle, gaps.fold([0.0; 2], |[a, b], [c, d]| [c.max(a), d.max(b)]))
         };
-        (0..self.len).step_by(RUN).map(run).collect()
+        (0..self.len).step_by(POINTS_PER_RUN).map(run).collect()
     }
 
-    /// In space and in arc length.
+    /// The distance between two points: in space, and along the curve.
     fn gaps(&self, a: [f64; 4], b: [f64; 4]) -> [f64; 2] {
         let [x, y, z, arc] = std::array::from_fn(|c| (a[c] - b[c]).abs());
         [DVec3::new(x.min(self.period - x), y, z).length(), arc]
     }
 
-    /// Which of these is nearest to any of `others`, and its squared distance.
+    /// The index of the point that is nearest to any of the `others`, and its squared distance.
     fn closest_to(&self, others: &Self, length: Option<f64>) -> (usize, f64) {
         let (mut best, theirs) = ((0, f64::INFINITY), others.runs());
-        for (points, middle, spread) in self.runs() {
-            let is_near = |(_, other, other_spread): &&(_, [f64; 4], [f64; 2])| {
+        for (points, middle, radii) in self.runs() {
+            let is_near = |(_, other, other_radii): &&(_, [f64; 4], [f64; 2])| {
                 let [distance, arc] = self.gaps(middle, *other);
-                let least = (distance - spread[0] - other_spread[0]).max(0.0);
+                let least = (distance - radii[0] - other_radii[0]).max(0.0);
                 least * least <= best.1
-                    && length.is_none_or(|length| {
-                        arc.min(length - arc) + spread[1] + other_spread[1] >= 1.5 * least
-                    })
+                    && length
+                        .is_none_or(|length| arc.min(length - arc) + radii[1] + other_radii[1] >= 1.5 * least)
             };
             let near: Vec<_> = theirs.iter().filter(is_near).collect();
             for (n, (run, ..)) in points.flat_map(|n| near.iter().map(move |run| (n, run))) {
@@ -114,7 +113,7 @@ pub(crate) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
         ([first, b.closest_to(&points(&mut [DVec3::new(x, y, z)].into_iter()), None).0], squared)
     };
     let (nodes, mut squared) = closest([a, b].map(|curve| points(&mut curve.nodes.iter().copied())));
-    // Ever finer patches of seven by seven points round the best so far.
+    // The search is refined on ever finer sets of seven points on each curve, round the closest pair so far.
     let (mut centres, mut step) = (nodes.map(|node| node as f64), 1.0 / 3.0);
     for _ in 0..9 {
         let index = |curve: usize, n: usize| centres[curve] + step * (n as f64 - 3.0);
@@ -128,8 +127,8 @@ pub(crate) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
 
 /// The least distance between parts of one curve that are well apart along it.
 ///
-/// "Well apart" is half as far again as the distance: so a ring has its diameter, and a nearly straight line has
-/// no such parts, which gives infinity.
+/// Two parts are well apart if the arc between them is over 1.5 times their distance. So a ring gives its diameter, and
+/// a nearly straight line, which has no such parts, gives infinity.
 pub(crate) fn within(curve: &Curve, tangents: &[DVec3], period: Option<f64>) -> f64 {
     let mut arc = 0.0;
     let place = |(node, tangent): (&DVec3, &DVec3)| {

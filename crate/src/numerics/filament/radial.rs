@@ -2,14 +2,14 @@
 
 use crate::numerics::{arithmetic::quadrature::gauss_legendre, filament::vortex_core::Radial};
 
-/// A Gaussian has fallen to 1e-9 this many radii out.
+/// A Gaussian has fallen to 1e-9 at this many core radii.
 pub(crate) const GAUSSIAN_REACH: f64 = 4.55;
 
-/// The tail beyond holds 0.06% of the circulation.
+/// The algebraic profile is cut at this many core radii. Its tail beyond holds 0.06% of the circulation.
 const ALGEBRAIC_REACH: f64 = 40.0;
 
 impl Radial {
-    /// Where it ends, or has fallen to about `cutoff` of its peak.
+    /// The radius at which the profile ends, or has fallen to about `cutoff` times its peak.
     pub fn reach(&self, cutoff: f64) -> f64 {
         match self {
             Self::Gaussian => libm::log(10.0 / cutoff).sqrt().min(GAUSSIAN_REACH),
@@ -18,7 +18,7 @@ impl Radial {
         }
     }
 
-    /// The value, in the profile's own scale. A table's last value goes on past its end.
+    /// The value at the radius `r`, in the profile's own scale. A table's last value continues past its end.
     pub fn at(&self, r: f64) -> f64 {
         match self {
             Self::Gaussian => libm::exp(-r * r),
@@ -27,7 +27,8 @@ impl Radial {
         }
     }
 
-    /// The width of its peak, where that is narrower than a core's: a table may describe a thin ring or a spike.
+    /// The width of the profile's peak in core radii, up to 1. It is less for a table that describes a thin ring or a
+    /// spike.
     pub fn thickness(&self) -> f64 {
         // ∫ω² dr over the peak's square is 0.63 for a Gaussian, and 0.58 for a witch's hat.
         const CORE: f64 = 0.55;
@@ -43,7 +44,8 @@ impl Radial {
         matches!(self, Self::Table(rows) if rows[rows.len() - 1][1] != 0.0)
     }
 
-    /// Once diffusion has added `growth` = 4νt to the radius². Distances are then in the new radius.
+    /// The profile once diffusion has added `growth` = 4νt to the squared radius. Its distances are in units of the new
+    /// radius.
     pub fn diffused(&self, growth: f64) -> Self {
         const ROWS: u32 = 96;
         if *self == Self::Gaussian || growth < 1e-8 {
@@ -77,7 +79,7 @@ fn scaled_bessel(x: f64) -> f64 {
     libm::exp(-x) * (1..=32).rev().fold(1.0, |sum, k| 1.0 + sum * 0.25 * x * x / f64::from(k * k))
 }
 
-/// The value at `x` of the straight pieces between rows of x and value.
+/// The linear interpolation at `x` between rows of x and value.
 pub(crate) fn piecewise_linear(rows: &[[f64; 2]], x: f64) -> f64 {
     let next = rows.partition_point(|row| row[0] <= x).clamp(1, rows.len() - 1);
     let ([from, low], [to, high]) = (rows[next - 1], rows[next]);

@@ -21,17 +21,19 @@ pub(crate) enum Radial {
     Gaussian,
     /// (1 + r²)⁻².
     Algebraic,
-    /// Straight between pairs of r and value, from r = 0, and zero beyond.
+    /// Pairs of r and value, from r = 0. The profile is linear between them and zero beyond the last.
     Table(Vec<[f64; 2]>),
 }
 
-/// Cv or Cw of one distribution, for any amount of diffusion.
+/// The constant Cv or Cw of one profile, as a function of how far it has diffused.
 #[derive(Clone, Debug)]
-enum Constant {
+enum CoreConstant {
     Gaussian,
-    /// The algebraic tail makes its Laguerre series diverge, but it is a sum of Gaussians: weights and radii².
+    /// The weights and squared radii of the Gaussians that add up to the algebraic profile, whose Laguerre series
+    /// diverges.
     Mixture(Vec<[f64; 2]>),
-    /// The coefficients of 1/1ᵥᵖ for p from 1, and the radius² of the Gaussian that they correct.
+    /// The coefficients of the paper's series in 1/1ᵥᵖ for p from 1, and the squared radius of the Gaussian that they
+    /// correct.
     Series(Vec<f64>, f64),
 }
 
@@ -42,8 +44,8 @@ pub(crate) struct Core {
     pub axial_flux: f64,
     pub profile: Radial,
     pub jet_profile: Radial,
-    swirl: Constant,
-    jet: Constant,
+    swirl: CoreConstant,
+    jet: CoreConstant,
     pub(super) dispersion: Arc<Tables>,
 }
 
@@ -54,33 +56,37 @@ pub(crate) struct CoreState {
     pub axial_flux: f64,
     pub cv: f64,
     pub cw: f64,
-    /// What diffusion has added to the radius², over its initial value.
+    /// The amount that diffusion has added to the squared radius, over its initial value.
     pub growth: f64,
 }
 
 impl CoreState {
-    /// The arc on each side of a point that the Biot-Savart integral leaves out, to give the true speed (eq A4).
+    /// The cut-off length: the arc on each side of a point that the Biot-Savart integral must leave out to give the
+    /// true speed (eq A4).
     pub fn cutoff(&self) -> f64 {
         0.5 * self.radius * libm::exp(1.0 - self.cv - self.cw)
     }
 
-    /// The same without the jet.
+    /// The cut-off length of the core without its axial flow.
     pub fn swirl_cutoff(&self) -> f64 {
         0.5 * self.radius * libm::exp(1.0 - self.cv)
     }
 }
 
 impl Core {
-    /// A `jet` that is not a table is Gaussian.
+    /// Makes a core. A `jet` profile that is not a table is taken as Gaussian.
     pub fn new(radius: f64, profile: Radial, axial_flux: f64, jet: &Radial) -> Self {
         let swirl = match &profile {
-            Radial::Gaussian => Constant::Gaussian,
-            Radial::Algebraic => Constant::Mixture(algebraic_mixture()),
+            Radial::Gaussian => CoreConstant::Gaussian,
+            Radial::Algebraic => CoreConstant::Mixture(algebraic_mixture()),
             Radial::Table(rows) => Table::new(rows).swirl_series(),
         };
         let jet_profile = jet.clone();
-        let jet =
-            if let Radial::Table(rows) = jet { Table::new(rows).jet_series() } else { Constant::Gaussian };
+        let jet = if let Radial::Table(rows) = jet {
+            Table::new(rows).jet_series()
+        } else {
+            CoreConstant::Gaussian
+        };
         Self { radius, axial_flux, profile, jet_profile, swirl, jet, dispersion: Arc::default() }
     }
 
@@ -94,16 +100,16 @@ impl Core {
     /// The core once its filament is `stretch` times as long, with `diffusion` = 4ν ∫ stretch dt.
     pub fn after(&self, circulation: f64, stretch: f64, diffusion: f64) -> CoreState {
         let growth = diffusion / (self.radius * self.radius);
-        // Both are found for the initial radius, and then rescaled to the diffused one.
+        // Cv and Cw are found for the initial radius, and then rescaled to the diffused one.
         let cv = match &self.swirl {
-            Constant::Gaussian => GAUSSIAN_CV - 0.5 * libm::log1p(growth),
-            Constant::Mixture(parts) => mixture_cv(parts, growth) - mixture_cv(parts, 0.0),
-            Constant::Series(terms, area) => {
+            CoreConstant::Gaussian => GAUSSIAN_CV - 0.5 * libm::log1p(growth),
+            CoreConstant::Mixture(parts) => mixture_cv(parts, growth) - mixture_cv(parts, 0.0),
+            CoreConstant::Series(terms, area) => {
                 GAUSSIAN_CV - 0.5 * libm::log(area + growth) + power_series(terms, area / (area + growth))
             }
         };
         let unit_cw = match &self.jet {
-            Constant::Series(terms, area) => {
+            CoreConstant::Series(terms, area) => {
                 -2.0 / (area + growth) * (1.0 + power_series(terms, area / (area + growth)))
             }
             _ => -2.0 / (1.0 + growth),
@@ -126,7 +132,7 @@ fn algebraic_mixture() -> Vec<[f64; 2]> {
     (-20..6).map(|n| libm::exp(STEP * f64::from(n))).map(|u| [STEP * u * libm::exp(-u), 1.0 / u]).collect()
 }
 
-/// Up to a constant.
+/// The Cv of a mixture of Gaussians, up to a constant.
 fn mixture_cv(parts: &[[f64; 2]], growth: f64) -> f64 {
     let pairs = parts.iter().flat_map(|a| parts.iter().map(move |b| (a, b)));
     pairs.map(|(a, b)| -0.5 * a[0] * b[0] * libm::log(0.5 * (a[1] + b[1]) + growth)).sum()
@@ -148,7 +154,7 @@ struct Table<'a> {
     rows: &'a [[f64; 2]],
     total: f64,
     reach: f64,
-    /// r, dr and the value.
+    /// The radius r, the weight dr and the value at each point.
     points: Vec<[f64; 3]>,
 }
 
@@ -174,7 +180,8 @@ impl<'a> Table<'a> {
         Self { rows, total, reach, points }
     }
 
-    /// The radius² to expand about: the core's own, unless the table reaches so far that terms would grow huge.
+    /// The squared radius to expand about. It is the core's own, unless the table reaches so far that the terms would
+    /// grow huge.
     fn area(&self) -> f64 {
         (self.reach * self.reach / 3.0).max(1.0)
     }
@@ -205,14 +212,14 @@ impl<'a> Table<'a> {
 
     /// A sharp profile's series converges slowly until it has diffused. So the terms that are left out become one
     /// more, which makes the undiffused sum `exact` and dies as fast as they would.
-    fn closed(&self, mut terms: Vec<f64>, exact: f64) -> Constant {
+    fn with_remainder(&self, mut terms: Vec<f64>, exact: f64) -> CoreConstant {
         terms.push(exact - terms.iter().sum::<f64>());
-        Constant::Series(terms, self.area())
+        CoreConstant::Series(terms, self.area())
     }
 
     /// Cv = 1/2 + lim (∫ Γ(r)² dr/r - ln r).
-    fn swirl_series(&self) -> Constant {
-        // The points rise, so the rows behind each are summed just once.
+    fn swirl_series(&self) -> CoreConstant {
+        // The points are in rising order, so the rows inside each are summed only once.
         let (mut rows, mut behind) = (self.rows, 0.0);
         let inside = self.points.iter().map(|&[r, dr, _]| {
             while rows.len() > 2 && rows[1][0] <= r {
@@ -222,13 +229,13 @@ impl<'a> Table<'a> {
         });
         let exact = 0.5 + inside.sum::<f64>() - libm::log(self.reach);
         let terms = self.products().into_iter().zip(1u32..).map(|(sum, p)| sum / f64::from(p)).collect();
-        self.closed(terms, exact - GAUSSIAN_CV + 0.5 * libm::log(self.area()))
+        self.with_remainder(terms, exact - GAUSSIAN_CV + 0.5 * libm::log(self.area()))
     }
 
     /// Cw = -8π² ∫ w² r dr / Γ².
-    fn jet_series(&self) -> Constant {
+    fn jet_series(&self) -> CoreConstant {
         let exact = -8.0 * PI * PI * self.points.iter().map(|&[r, dr, w]| w * w * r * dr).sum::<f64>();
-        self.closed(
+        self.with_remainder(
             self.products().into_iter().map(|sum| 2.0 * sum).collect(),
             -0.5 * exact * self.area() - 1.0,
         )

@@ -2,17 +2,17 @@
 
 use ndarray::{Array2, ArrayView1, Axis, linalg::general_mat_mul, s};
 
-/// Columns that are eliminated before the rest is updated by one matrix product.
+/// The number of columns that are eliminated before the rest of the matrix is updated by one product.
 const BLOCK: usize = 48;
 
 pub(crate) struct Lu {
     factors: Array2<f64>,
-    /// The row that each was swapped with, in turn.
+    /// The row that each row was swapped with, in the order of elimination.
     pivots: Vec<usize>,
 }
 
 impl Lu {
-    /// Of a square matrix in the standard layout, unless it is singular.
+    /// Factorises a square matrix in the standard layout. It returns `None` if the matrix is singular.
     pub fn new(mut matrix: Array2<f64>) -> Option<Self> {
         let len = matrix.nrows();
         let mut pivots = Vec::with_capacity(len);

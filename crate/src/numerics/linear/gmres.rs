@@ -3,12 +3,14 @@
 use ndarray::Array1;
 use serde::{Deserialize, Serialize};
 
-/// The products before a restart, and the restarts before it gives up.
-const CYCLE: usize = 50;
-const CYCLES: usize = 4;
+/// The number of iterations in a cycle, after which the solver restarts.
+const RESTART: usize = 50;
+
+/// The number of cycles before the solver gives up.
+const MAX_CYCLES: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
-#[error("GMRES did not converge in {} iterations, after which its relative residual was {residual:.1e}", CYCLE * CYCLES)]
+#[error("GMRES did not converge in {} iterations, after which its relative residual was {residual:.1e}", RESTART * MAX_CYCLES)]
 pub(crate) struct NotConverged {
     pub residual: f64,
 }
@@ -22,12 +24,13 @@ pub(crate) fn solve(
     let norm = |vector: &Array1<f64>| vector.dot(vector).sqrt();
     let (mut solution, mut residual, goal) =
         (Array1::zeros(right.len()), right.clone(), tolerance * norm(right));
-    for _ in 0..CYCLES {
-        // The Hessenberg matrix is made triangular as it grows, by rotations that turn `reduced` too.
+    for _ in 0..MAX_CYCLES {
+        // Givens rotations make the Hessenberg matrix triangular as it grows, and are applied to the right-hand side
+        // too.
         let (mut basis, mut columns, mut rotations) =
             (Vec::<Array1<f64>>::new(), Vec::new(), Vec::<[f64; 2]>::new());
-        let (mut reduced, mut left) = (Vec::new(), norm(&residual));
-        while left.abs() > goal && basis.len() < CYCLE {
+        let (mut rotated_right, mut residual_norm) = (Vec::new(), norm(&residual));
+        while residual_norm.abs() > goal && basis.len() < RESTART {
             basis.push(&residual / norm(&residual));
             residual = product(&basis[basis.len() - 1]);
             let mut column = Vec::new();
@@ -39,20 +42,20 @@ pub(crate) fn solve(
                 (column[n], column[n + 1]) =
                     (cos * column[n] + sin * column[n + 1], cos * column[n + 1] - sin * column[n]);
             }
-            let (last, beyond) = (column[rotations.len()], norm(&residual));
-            let length = libm::hypot(last, beyond);
+            let (last, subdiagonal) = (column[rotations.len()], norm(&residual));
+            let length = libm::hypot(last, subdiagonal);
             column[rotations.len()] = length;
-            rotations.push([last / length, beyond / length]);
-            reduced.push(left * last / length);
-            left *= -beyond / length;
+            rotations.push([last / length, subdiagonal / length]);
+            rotated_right.push(residual_norm * last / length);
+            residual_norm *= -subdiagonal / length;
             columns.push(column);
         }
         for (n, column) in columns.iter().enumerate().rev() {
-            let weight = reduced[n] / column[n];
-            reduced.iter_mut().zip(column).for_each(|(value, entry)| *value -= weight * entry);
+            let weight = rotated_right[n] / column[n];
+            rotated_right.iter_mut().zip(column).for_each(|(value, entry)| *value -= weight * entry);
             solution.scaled_add(weight, &basis[n]);
         }
-        if left.abs() <= goal {
+        if residual_norm.abs() <= goal {
             return Ok(solution);
         }
         residual = right - product(&solution);

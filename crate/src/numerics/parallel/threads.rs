@@ -17,6 +17,31 @@ pub(crate) fn for_each_chunk<V: Send>(
     values.par_chunks_mut(len).enumerate().with_min_len(batch).for_each(|(n, chunk)| visit(n, chunk));
 }
 
+/// Visits each item with its index. A thread takes up to `batch` items in order. All types share one scheduler.
+pub(crate) fn for_each<V: Send>(items: &mut [V], batch: usize, visit: &(dyn Fn(usize, &mut V) + Sync)) {
+    fn from<V: Send>(first: usize, items: &mut [V], batch: usize, visit: &(dyn Fn(usize, &mut V) + Sync)) {
+        if items.len() <= batch.max(1) || rayon::current_num_threads() == 1 {
+            return (first..).zip(items).for_each(|(n, item)| visit(n, item));
+        }
+        let middle = items.len() / 2;
+        let (low, high) = items.split_at_mut(middle);
+        join(&mut || from(first, low, batch, visit), &mut || from(first + middle, high, batch, visit));
+    }
+    from(0, items, batch, visit);
+}
+
+/// The `value` of each index below `len`. A thread takes up to `batch` indices in order.
+pub(crate) fn map<V: Default + Send>(
+    len: usize,
+    batch: usize,
+    value: &(dyn Fn(usize) -> V + Sync),
+) -> Vec<V> {
+    let mut values = Vec::new();
+    values.resize_with(len, V::default);
+    for_each(&mut values, batch, &|n, slot| *slot = value(n));
+    values
+}
+
 /// Combines a value for each of the `items`, which must not be empty, in a tree that does not depend on the threads.
 ///
 /// A thread takes up to `batch` items in order.
@@ -37,7 +62,8 @@ pub(crate) fn reduce<R: Send>(
     low.into_iter().chain(high).reduce(combine).expect("both halves have run")
 }
 
+/// Runs two tasks, side by side if a thread is free.
 #[inline(never)]
-fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+pub(crate) fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
     rayon::join(first, second);
 }

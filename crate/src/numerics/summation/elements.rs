@@ -13,7 +13,7 @@ use rustfft::num_complex::Complex64;
 use super::{Kernel, images::PointRow};
 use crate::numerics::{
     arithmetic::real::{level, load, store},
-    summation::threads,
+    parallel::threads,
 };
 
 /// The number of elements in a block, which is a multiple of every SIMD width.

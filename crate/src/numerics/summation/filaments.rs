@@ -13,7 +13,7 @@ use super::{
     images::Mirror,
     particles::over_neighbours,
 };
-use crate::numerics::summation::threads;
+use crate::numerics::parallel::threads;
 
 /// The direct sum is faster below this many nodes in all: in an open domain, and in a periodic one.
 const MAX_DIRECT_NODES: [usize; 2] = [5000, 2500];

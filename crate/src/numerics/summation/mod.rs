@@ -15,7 +15,6 @@ mod grid;
 mod images;
 mod particles;
 mod smoothing;
-mod threads;
 
 pub(crate) use self::{
     elements::straight_line_sums,

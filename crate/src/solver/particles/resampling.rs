@@ -3,11 +3,11 @@
 use std::{f64::consts::TAU, sync::OnceLock};
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::Model;
 use crate::numerics::{
     grid::{Axis, lattice::Lattice},
+    parallel::threads,
     summation::Particle,
 };
 
@@ -57,7 +57,8 @@ impl Resampled {
         let (layers, layer_len) = (axes[last].len, x.len * y.len * z.len / axes[last].len);
         let thickness = layers.div_ceil(4).max(24);
         let mut vorticity = vec![DVec3::ZERO; layers * layer_len];
-        vorticity.par_chunks_mut(thickness * layer_len).enumerate().for_each(|(band, values)| {
+        let mut bands: Vec<_> = vorticity.chunks_mut(thickness * layer_len).collect();
+        threads::for_each(&mut bands, 1, &|band, values| {
             let band = (band * thickness) as i64..(band * thickness + values.len() / layer_len) as i64;
             let mut weights = [(); 3].map(|()| vec![(0, 0.0, 1.0)]);
             for particle in particles.iter().filter(|particle| particle.strength != DVec3::ZERO) {

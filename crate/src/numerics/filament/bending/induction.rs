@@ -1,4 +1,4 @@
-//! What one infinite line induces at a distance b.
+//! The velocity that one infinite line, straight or wavy, induces at a distance b.
 //!
 //! Each kernel K(R²) = g/R³ is ∫ 2√(t/π) m(t) exp(-tR²) dt. Its integrals along a wavy line are then smooth integrals
 //! over t, which for the singular kernel (m = 1) are Crow's Bessel functions.
@@ -26,7 +26,7 @@ pub(super) fn straight(kernel: Kernel, squared: f64) -> [f64; 2] {
 
 /// A = ∫ K cos ks ds, b ∂A/∂b, and k ∫ K s sin ks ds.
 pub(super) fn wavy(kernel: Kernel, squared: f64, k: f64) -> [f64; 3] {
-    // The trapezoidal rule in ln t errs by exp(-π²/STEP).
+    // The error of the trapezoidal rule in ln t is about exp(-π²/STEP).
     const STEP: f64 = 0.3;
     let (smoothing, core_squared) = (kernel.smoothing, kernel.size.powi(2));
     let gaussian = smoothing == Smoothing::Gaussian;

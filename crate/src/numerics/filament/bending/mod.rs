@@ -21,21 +21,22 @@ use crate::numerics::{
     summation::{Kernel, Smoothing},
 };
 
+/// A straight vortex along x.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line {
-    /// (y, z).
+    /// The position (y, z).
     pub position: DVec2,
     pub circulation: f64,
-    /// As [`crate::numerics::filament::vortex_core::CoreState::cutoff`].
+    /// The core's cut-off length, as in [`crate::numerics::filament::vortex_core::CoreState::cutoff`].
     pub cutoff: f64,
-    /// The core's own dispersion. Without it, waves follow the logarithmic law.
+    /// The core's own dispersion relation. Without it, waves follow the logarithmic law.
     pub law: Option<BendingLaw>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Wake {
     pub lines: Vec<Line>,
-    /// Regularised filaments have a kernel, within and between them. Slender ones have none.
+    /// The smoothing within and between regularised filaments. Slender filaments have none.
     pub smoothing: Option<Smoothing>,
     /// The height of a slip ground.
     pub ground: Option<f64>,
@@ -46,15 +47,15 @@ struct Neighbour {
     index: usize,
     offset: DVec2,
     circulation: f64,
-    /// From the vortex's displacement to this one's.
+    /// The map from the vortex's displacement to this neighbour's, which reflects it for an image.
     mirror: DMat2,
 }
 
-/// Steps times pairs of vortices: about a second, and more than four vortices ever take.
+/// The limit on steps times pairs of vortices. It takes about a second, and four vortices never reach it.
 const MAX_WORK: usize = 200_000;
 
 /// A quarter turn, from +y to +z.
-const TURN: DMat2 = DMat2::from_cols(DVec2::Y, DVec2::NEG_X);
+const QUARTER_TURN: DMat2 = DMat2::from_cols(DVec2::Y, DVec2::NEG_X);
 
 impl Wake {
     fn positions(&self) -> Vec<DVec2> {
@@ -114,29 +115,33 @@ impl Wake {
         self.lines.iter().enumerate().map(rotation).collect()
     }
 
-    /// M, with (y, z) of each vortex in turn.
+    /// The matrix M. Its unknowns are the y and z displacements of each vortex in turn.
     fn matrix(&self, positions: &[DVec2], k: f64, rotations: &[f64]) -> Array2<f64> {
         let mut matrix = Array2::zeros([2 * positions.len(); 2]);
         let mut add = |p: usize, q: usize, block: DMat2| {
             (0..4).for_each(|n| matrix[[2 * p + n % 2, 2 * q + n / 2]] += block.col(n / 2)[n % 2]);
         };
         for (p, rotation) in rotations.iter().enumerate() {
-            add(p, p, TURN * -rotation);
+            add(p, p, QUARTER_TURN * -rotation);
             for other in self.neighbours(positions, p) {
                 let (kernel, squared) = (self.kernel(p, other.index), other.offset.length_squared());
                 let (along, strength) = (other.offset.normalize(), other.circulation / (4.0 * PI));
                 let shear = DMat2::from_cols(along.perp() * along.x, along.perp() * along.y);
                 let ([straight, straight_slope], [wavy, wavy_slope, tilt]) =
                     (induction::straight(kernel, squared), induction::wavy(kernel, squared, k));
-                add(p, p, (TURN * straight + shear * straight_slope) * strength);
-                add(p, other.index, (TURN * (wavy + tilt) + shear * wavy_slope) * other.mirror * -strength);
+                add(p, p, (QUARTER_TURN * straight + shear * straight_slope) * strength);
+                add(
+                    p,
+                    other.index,
+                    (QUARTER_TURN * (wavy + tilt) + shear * wavy_slope) * other.mirror * -strength,
+                );
             }
         }
         matrix
     }
 
-    /// The size of each displacement at even times from 0 to `end`, for any motion of the vortices. It stops early
-    /// once a displacement passes `limit`, or after [`MAX_WORK`].
+    /// The size of each displacement at equally spaced times from 0 to `end`, for any motion of the vortices. It stops
+    /// early once a displacement passes `limit`, or after [`MAX_WORK`].
     pub fn amplitudes(
         &self,
         k: f64,

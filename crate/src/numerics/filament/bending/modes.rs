@@ -1,19 +1,20 @@
-//! The fastest-growing wave, from the propagator over one period (Floquet), or over any time for steady vortices.
+//! The fastest-growing wave, from the propagator over one period (Floquet theory), or over any time for steady
+//! vortices.
 
 use std::f64::consts::TAU;
 
 use glam::DVec2;
 use ndarray::Array2;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{EULER_GAMMA, Wake};
+use super::{EULER_GAMMA, Wake, orbit::NotPeriodic};
+use crate::numerics::parallel::threads;
 
-/// Wavenumbers in a scan.
+/// The number of wavenumbers in a scan.
 const SAMPLES: usize = 120;
 
-/// Growth below this part of the strain is round-off.
-const NEUTRAL: f64 = 1e-5;
+/// A growth rate below this fraction of the strain rate is round-off.
+const NEUTRAL_GROWTH: f64 = 1e-5;
 
 /// How a mode relates the two halves of a wake that is its own mirror image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,21 +33,23 @@ pub(crate) struct Wave {
     pub wavelength: f64,
     pub growth_rate: f64,
     pub symmetry: Option<Symmetry>,
-    /// Of each vortex at time 0, the largest being 1.
+    /// The displacement of each vortex at time 0, scaled so that the largest is 1.
     pub displacements: Vec<DVec2>,
 }
 
+/// The linear stability analysis of a wake.
 pub(crate) struct Analysis {
     pub wake: Wake,
+    /// The period of the vortices' orbit. Steady vortices have none.
     pub period: Option<f64>,
     /// The positions in the middle of each step of the propagator, and the step's length.
     path: Vec<(Vec<DVec2>, f64)>,
-    /// Each vortex's mirror image, if the wake is symmetric.
-    twins: Option<Vec<usize>>,
+    /// The index of each vortex's mirror image, if the wake is symmetric.
+    mirror_partners: Option<Vec<usize>>,
 }
 
 impl Analysis {
-    pub fn new(wake: Wake) -> Result<Self, String> {
+    pub fn new(wake: Wake) -> Result<Self, NotPeriodic> {
         let Some(period) = wake.period()? else { return Ok(Self::frozen(wake)) };
         let (mut left, mut positions, mut path) = (period, wake.positions(), Vec::new());
         while left > 0.0 {
@@ -55,18 +58,18 @@ impl Analysis {
             (positions, left) = (wake.moved(&middle, 0.5 * dt), left - dt);
             path.push((middle, dt));
         }
-        Ok(Self { twins: twins(&wake), wake, period: Some(period), path })
+        Ok(Self { mirror_partners: mirror_partners(&wake), wake, period: Some(period), path })
     }
 
-    /// Takes the vortices to stay as they are now, which is exact if they are steady.
+    /// The analysis with the vortices held where they are, which is exact if they are steady.
     pub fn frozen(wake: Wake) -> Self {
         let positions = wake.positions();
         let strain = wake.strain(&positions);
         let path = vec![(positions, if strain > 0.0 { 1.0 / strain } else { 0.0 })];
-        Self { twins: twins(&wake), wake, period: None, path }
+        Self { mirror_partners: mirror_partners(&wake), wake, period: None, path }
     }
 
-    /// No displacement at all, over this wavelength or else one that suits the wake's size.
+    /// A wave with no displacement, of this wavelength or else of one that suits the wake's size.
     pub fn straight(&self, wavelength: Option<f64>) -> Wave {
         let wavelength = wavelength.unwrap_or((8.0 * self.wake.width()).max(10.0 * self.range()[0]));
         Wave {
@@ -77,8 +80,8 @@ impl Analysis {
         }
     }
 
-    /// What one wavelength costs: the steps of the propagator, times the pairs of vortices and a dozen for
-    /// the matrices.
+    /// The cost of one wavelength: the steps of the propagator, times the pairs of vortices plus a dozen for the
+    /// matrices.
     pub fn work(&self) -> usize {
         self.path.len() * (self.wake.lines.len().pow(2) + 12)
     }
@@ -97,7 +100,7 @@ impl Analysis {
         [shortest.max(self.wake.width() / 200.0), (60.0 * self.wake.width()).max(10.0 * shortest)]
     }
 
-    /// The fastest wave of each symmetry.
+    /// The fastest-growing wave of each symmetry at one wavelength.
     pub fn waves(&self, wavelength: f64) -> Vec<Wave> {
         let (k, size) = (TAU / wavelength, 2 * self.wake.lines.len());
         let rotations = self.wake.rotations(k);
@@ -110,7 +113,7 @@ impl Analysis {
         let wave = |symmetry: Option<Symmetry>| {
             let (radius, vector) = dominant(&propagator, &self.projector(symmetry));
             let growth_rate = (gain + radius) / duration;
-            let grows = growth_rate > NEUTRAL * self.wake.strain(&self.path[0].0);
+            let grows = growth_rate > NEUTRAL_GROWTH * self.wake.strain(&self.path[0].0);
             let mut displacements: Vec<_> =
                 vector.as_chunks().0.iter().map(|d| DVec2::from_array(*d)).collect();
             let largest = displacements.iter().map(|d| d.length()).fold(0.0, f64::max);
@@ -124,7 +127,7 @@ impl Analysis {
                 displacements,
             }
         };
-        match self.twins {
+        match self.mirror_partners {
             Some(_) => vec![wave(Some(Symmetry::Symmetric)), wave(Some(Symmetry::Antisymmetric))],
             None => vec![wave(None)],
         }
@@ -132,9 +135,9 @@ impl Analysis {
 
     fn projector(&self, symmetry: Option<Symmetry>) -> Array2<f64> {
         let mut projector = Array2::eye(2 * self.wake.lines.len());
-        if let (Some(symmetry), Some(twins)) = (symmetry, &self.twins) {
+        if let (Some(symmetry), Some(mirror_partners)) = (symmetry, &self.mirror_partners) {
             let sign = if symmetry == Symmetry::Symmetric { 1.0 } else { -1.0 };
-            for (p, &q) in twins.iter().enumerate() {
+            for (p, &q) in mirror_partners.iter().enumerate() {
                 projector[[2 * p, 2 * q]] -= sign;
                 projector[[2 * p + 1, 2 * q + 1]] += sign;
             }
@@ -143,16 +146,16 @@ impl Analysis {
         projector
     }
 
-    /// [`Self::waves`] across [`Self::range`], evenly in the logarithm.
+    /// The [`Self::waves`] across the [`Self::range`], at equal steps in the logarithm of the wavelength.
     pub fn scan(&self) -> Vec<Vec<Wave>> {
         let [shortest, longest] = self.range();
-        (0..SAMPLES)
-            .into_par_iter()
-            .map(|n| self.waves(shortest * libm::pow(longest / shortest, n as f64 / (SAMPLES - 1) as f64)))
-            .collect()
+        threads::map(SAMPLES, 1, &|n| {
+            self.waves(shortest * libm::pow(longest / shortest, n as f64 / (SAMPLES - 1) as f64))
+        })
     }
 
-    /// The fastest wave of each symmetry in a scan, refined by golden section. Where none grows, there is none.
+    /// The fastest-growing wave of each symmetry in a scan, refined by golden-section search. A stable symmetry is left
+    /// out.
     pub fn peaks(&self, scan: &[Vec<Wave>]) -> Vec<Wave> {
         let peak = |branch: usize| {
             let best = (0..scan.len())
@@ -171,7 +174,7 @@ impl Analysis {
             }
             Some(wave)
         };
-        (0..scan[0].len()).into_par_iter().filter_map(peak).collect()
+        threads::map(scan[0].len(), 1, &peak).into_iter().flatten().collect()
     }
 }
 
@@ -185,10 +188,10 @@ impl Wave {
     }
 }
 
-fn twins(wake: &Wake) -> Option<Vec<usize>> {
+fn mirror_partners(wake: &Wake) -> Option<Vec<usize>> {
     let middle = wake.lines.iter().map(|line| line.position.x).sum::<f64>() / wake.lines.len() as f64;
     let same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-9;
-    let twin = |line: &super::Line| {
+    let partner = |line: &super::Line| {
         let mirrored = DVec2::new(2.0 * middle - line.position.x, line.position.y);
         wake.lines.iter().position(|other| {
             other.position.distance(mirrored) <= 1e-9 * wake.width()
@@ -196,7 +199,7 @@ fn twins(wake: &Wake) -> Option<Vec<usize>> {
                 && same(other.cutoff, line.cutoff)
         })
     };
-    wake.lines.iter().map(twin).collect()
+    wake.lines.iter().map(partner).collect()
 }
 
 fn norm(matrix: &Array2<f64>) -> f64 {
@@ -210,7 +213,7 @@ fn normalize(matrix: &mut Array2<f64>) -> f64 {
     libm::log(norm)
 }
 
-/// By Taylor's series, scaled and squared.
+/// The matrix exponential, by a Taylor series with scaling and squaring.
 pub(super) fn exponential(matrix: Array2<f64>) -> Array2<f64> {
     let halvings = (4.0 * norm(&matrix)).log2().ceil().clamp(0.0, 60.0) as i32;
     let (identity, small) = (Array2::<f64>::eye(matrix.nrows()), matrix * 0.5f64.powi(halvings));

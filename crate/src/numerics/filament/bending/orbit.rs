@@ -1,19 +1,25 @@
-//! The motion of the straight vortices: steady, or periodic.
+//! The motion of the straight vortices, which may be steady or periodic.
 
 use std::f64::consts::TAU;
 
 use glam::DVec2;
 
 use super::Wake;
+use crate::numerics::stepping::runge_kutta::RK4;
 
-/// Vortices are steady if they move apart at less than this part of their speed. Published steady wakes give their
-/// circulations to one or two digits.
-const STEADY: f64 = 0.01;
+/// The straight vortices never return to their starting arrangement.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the vortices are neither steady nor on a closed orbit, so they have no modes; run the case instead")]
+pub(crate) struct NotPeriodic;
 
-/// An orbit is closed if it returns within this part of the wake's width.
-const CLOSED: f64 = 1e-3;
+/// Vortices count as steady if they move apart at less than this fraction of their speed. Published steady wakes give
+/// their circulations to only one or two digits.
+const STEADY_TOLERANCE: f64 = 0.01;
 
-/// Some hundred turns of the closest pair.
+/// An orbit counts as closed if it returns within this fraction of the wake's width.
+const ORBIT_TOLERANCE: f64 = 1e-3;
+
+/// The search for a period ends after this many steps, which is about a hundred turns of the closest pair.
 const MAX_STEPS: usize = 10_000;
 
 /// Positions or velocities, less their mean.
@@ -27,16 +33,15 @@ fn largest(vectors: impl IntoIterator<Item = DVec2>) -> f64 {
 }
 
 impl Wake {
-    /// One step of the classical Runge-Kutta method.
+    /// The positions after one RK4 step.
     pub(super) fn moved(&self, positions: &[DVec2], dt: f64) -> Vec<DVec2> {
-        let ahead = |by: &[DVec2], dt: f64| {
-            positions.iter().zip(by).map(|(at, velocity)| at + velocity * dt).collect::<Vec<_>>()
-        };
-        let a = self.velocities(positions);
-        let b = self.velocities(&ahead(&a, 0.5 * dt));
-        let c = self.velocities(&ahead(&b, 0.5 * dt));
-        let d = self.velocities(&ahead(&c, dt));
-        ahead(&(0..a.len()).map(|n| a[n] + 2.0 * (b[n] + c[n]) + d[n]).collect::<Vec<_>>(), dt / 6.0)
+        let (mut moved, mut registers) = (positions.to_vec(), vec![DVec2::ZERO; positions.len()]);
+        for stage in RK4.stages(0.0, dt) {
+            for (n, velocity) in self.velocities(&moved).into_iter().enumerate() {
+                moved[n] = positions[n] + stage.advance(&mut registers[n], velocity);
+            }
+        }
+        moved
     }
 
     /// The largest strain that a vortex feels from the others.
@@ -61,24 +66,24 @@ impl Wake {
             .fold(0.0, f64::max)
     }
 
-    /// The time after which the vortices are as they were, but for a shift. Steady ones have none.
-    pub(super) fn period(&self) -> Result<Option<f64>, String> {
+    /// The time after which the vortices have the same arrangement again, apart from a shift. Steady ones have none.
+    pub(super) fn period(&self) -> Result<Option<f64>, NotPeriodic> {
         let mut positions = self.positions();
         let velocities = self.velocities(&positions);
-        let (start, heading) = (relative(&positions), relative(&velocities));
+        let (start, directions) = (relative(&positions), relative(&velocities));
         let sinking =
             self.ground.map_or(0.0, |_| largest(velocities.iter().map(|velocity| velocity * DVec2::Y)));
-        if largest(heading.iter().copied()).max(sinking)
-            <= STEADY * largest(velocities) + 1e-12 * self.width() * self.strain(&positions)
+        if largest(directions.iter().copied()).max(sinking)
+            <= STEADY_TOLERANCE * largest(velocities) + 1e-12 * self.width() * self.strain(&positions)
         {
             return Ok(None);
         }
         let gaps = |positions: &[DVec2]| {
             relative(positions).into_iter().zip(&start).map(|(now, then)| now - then).collect::<Vec<_>>()
         };
-        // It turns from negative to positive as the vortices pass their start.
+        // This turns from negative to positive as the vortices pass their starting arrangement.
         let progress = |positions: &[DVec2]| {
-            gaps(positions).iter().zip(&heading).map(|(gap, heading)| gap.dot(*heading)).sum::<f64>()
+            gaps(positions).iter().zip(&directions).map(|(gap, direction)| gap.dot(*direction)).sum::<f64>()
         };
         let mut time = 0.0;
         for _ in 0..MAX_STEPS {
@@ -89,12 +94,12 @@ impl Wake {
                 let part = dt * before / (before - after);
                 let back = self.moved(&positions, part);
                 let sunk = self.ground.map_or(0.0, |_| (back[0].y - self.lines[0].position.y).abs());
-                if largest(gaps(&back)).max(sunk) < CLOSED * self.width() {
+                if largest(gaps(&back)).max(sunk) < ORBIT_TOLERANCE * self.width() {
                     return Ok(Some(time + part));
                 }
             }
             (positions, time) = (next, time + dt);
         }
-        Err("the vortices are neither steady nor on a closed orbit, so they have no modes; run the case instead".to_owned())
+        Err(NotPeriodic)
     }
 }

@@ -1,21 +1,22 @@
-//! Linear conditions C x = b that the solution of a fit must meet.
+//! Linear constraints C x = b on the solution of a least-squares fit.
 
 use ndarray::{Array1, Array2};
 
 use crate::numerics::linear::dense::Lu;
 
-/// The rows of C, each as the numbers of some unknowns with their weights.
+/// The sparse rows of C, each a list of the indices of unknowns with their weights.
 pub(super) type Rows = Vec<Vec<(usize, f64)>>;
 
 pub(super) struct Constraints {
     unknowns: usize,
     rows: Rows,
-    /// C Cᵀ.
+    /// The factors of the Gram matrix C Cᵀ.
     gram: Option<Lu>,
 }
 
 impl Constraints {
-    /// A combination of rows gives way if its square is less than `slack` times that of the largest row.
+    /// The constraints are regularised: a combination of rows is relaxed if its squared norm is under `slack` times
+    /// that of the largest row.
     pub fn new(unknowns: usize, rows: Rows, slack: f64) -> Self {
         let mut constraints = Self { unknowns, rows, gram: None };
         let len = constraints.rows.len();
@@ -31,13 +32,13 @@ impl Constraints {
         constraints
     }
 
-    /// C x.
+    /// The product C x.
     fn values(&self, x: &Array1<f64>) -> Vec<f64> {
         self.rows.iter().map(|row| row.iter().map(|&(n, weight)| weight * x[n]).sum()).collect()
     }
 
-    /// The smallest x for which C x is this.
-    pub fn meeting(&self, mut values: Vec<f64>) -> Array1<f64> {
+    /// The smallest x for which C x equals these `values`.
+    pub fn least_norm_solution(&self, mut values: Vec<f64>) -> Array1<f64> {
         let mut x = Array1::zeros(self.unknowns);
         if let Some(gram) = &self.gram {
             gram.solve(&mut values);
@@ -50,7 +51,7 @@ impl Constraints {
 
     /// The nearest vector for which C x = 0.
     pub fn project(&self, x: Array1<f64>) -> Array1<f64> {
-        let excess = self.meeting(self.values(&x));
+        let excess = self.least_norm_solution(self.values(&x));
         x - excess
     }
 }

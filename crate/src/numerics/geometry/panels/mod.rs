@@ -14,13 +14,14 @@ pub(crate) use self::{
 };
 use crate::numerics::geometry::solid::{Facet, PANEL_SIZE, Wetted};
 
-/// A patch with one strength. It holds all the facets of a cell that face one way, so a fine mesh adds no unknowns.
+/// A part of a surface with one sheet strength. It holds all the facets in a cell that face the same way, so a fine
+/// mesh adds no unknowns.
 pub(crate) struct Panel {
     facets: Vec<Facet>,
     pub centre: DVec3,
     pub normal: DVec3,
     pub area: f64,
-    /// The first of the solids that are joined to its own.
+    /// The index of the body, which is the lowest index among the solids that are joined to the panel's own.
     pub body: usize,
 }
 
@@ -38,7 +39,7 @@ impl Panel {
         }
     }
 
-    /// The mean of (x - y)/|x - y|ᴰ over its points y.
+    /// The mean of (x - y)/|x - y|ᴰ over the panel's points y, at the point x.
     fn field(&self, point: DVec3) -> DVec3 {
         self.facets.iter().map(|facet| facet.field(point)).sum::<DVec3>() / self.area
     }

@@ -15,59 +15,64 @@ use super::{
 };
 use crate::numerics::linear::{dense::Lu, gmres};
 
-/// Up to so many unknowns are solved directly.
-const MAX_DIRECT: usize = 2000;
+/// Up to this many unknowns are solved for directly.
+const MAX_DIRECT_UNKNOWNS: usize = 2000;
 
-/// Of the iterative solve. What it leaves of the slip goes with the next step's.
+/// The relative residual of the iterative solve. The slip that it leaves is cancelled in the next step.
 const TOLERANCE: f64 = 1e-2;
 
-/// The weight of γ² beside u² in the fit (Tikhonov's regularisation). It rules out ripples that induce no flow.
+/// The weight of γ² relative to u² in the fit (Tikhonov regularisation). It rules out ripples that induce no flow.
 const DAMPING: f64 = 0.02;
 
-/// The weight of the normal velocity beside the tangential one. An airfoil's lift then depends least on the lattice.
+/// The weight of the normal velocity relative to the tangential one. At this value an airfoil's lift depends least on
+/// the lattice.
 const NORMAL_WEIGHT: f64 = 1.7;
 
-/// The columns of the normal equations that are formed at once.
+/// The number of columns of the normal equations that are formed at once.
 const BLOCK: usize = 128;
 
-/// Of the conditions on the moments: one that the sheet can hardly change must not call for a strong sheet.
-const SLACK: f64 = 1e-3;
+/// The slack of the constraints on the moments, so that a moment that the sheet can hardly change does not call for a
+/// strong sheet.
+const MOMENT_SLACK: f64 = 1e-3;
 
-/// Numbers of points, each with its part of a whole.
+/// The indices of some points, each with the fraction of a quantity that it receives.
 pub(crate) type Shares = Vec<(u32, f64)>;
 
-/// A weighted sum of strengths: the numbers of some points, each with the vector that multiplies its strength.
+/// A linear function of the strengths: the indices of some points, each with the vector that multiplies its strength.
 pub(crate) type Moment = Vec<(u32, glam::Vec3)>;
 
-/// One of the directions along a panel in which it may have vorticity.
+/// One tangential component of the vorticity on a panel.
 struct Unknown {
     panel: usize,
-    /// Of a unit value. It goes as the root of the area, so that the squares of the values add up to ∫γ².
+    /// The strength when the unknown is 1. It goes as the root of the area, so that the squares of the unknowns add up
+    /// to ∫γ².
     strength: DVec3,
 }
 
 pub(crate) struct Sheet {
     dimensions: usize,
     pub panels: Vec<Panel>,
-    /// For each panel, the points that take its vorticity.
+    /// For each panel, the points in the fluid that receive its vorticity.
     pub outlets: Vec<Shares>,
     unknowns: Vec<Unknown>,
-    /// Of those points on the panels.
+    /// The velocity that those points induce on the panels.
     influence: Influence,
     constraints: Constraints,
     direct: Option<Lu>,
 }
 
+/// A velocity, with its normal component multiplied by [`NORMAL_WEIGHT`].
 fn weighted(panel: &Panel, velocity: DVec3) -> DVec3 {
     velocity + (NORMAL_WEIGHT - 1.0) * velocity.project_onto_normalized(panel.normal)
 }
 
-/// Over a panel's outlets.
+/// The weighted mean of a quantity over the points that receive a panel's vorticity.
 fn mean(outlets: &Shares, at_points: &[DVec3]) -> DVec3 {
     outlets.iter().map(|&(point, share)| share * at_points[point as usize]).sum()
 }
 
-/// Of each plane body. The pressure is single-valued, so a body gives off no net circulation.
+/// The constraint on the circulation of each 2-D body. The pressure is single-valued, so a body sheds no net
+/// circulation.
 fn circulations(panels: &[Panel]) -> Rows {
     let mut rows = vec![Vec::new(); panels.iter().map(|panel| panel.body + 1).max().unwrap_or(0)];
     panels.iter().enumerate().for_each(|(n, panel)| rows[panel.body].push((n, panel.area.sqrt())));
@@ -76,7 +81,7 @@ fn circulations(panels: &[Panel]) -> Rows {
 }
 
 impl Sheet {
-    /// In space, [`Self::cancel`] also brings the vorticity's `moments` to zero.
+    /// Sets up the fit. In 3-D, [`Self::cancel`] also brings these `moments` of the vorticity to zero.
     pub fn new(panels: Vec<Panel>, outlets: Vec<Shares>, influence: Influence, moments: &[Moment]) -> Self {
         let (dimensions, mut unknowns) = (influence.dimensions(), Vec::new());
         for (panel, Panel { normal, area, .. }) in panels.iter().enumerate() {
@@ -96,10 +101,10 @@ impl Sheet {
                     .map(|unknown| unknown.strength.dot(mean(&outlets[unknown.panel], &weights)));
                 row.enumerate().filter(|&(_, weight)| weight != 0.0).collect()
             };
-            Constraints::new(unknowns.len(), moments.iter().map(row).collect(), SLACK)
+            Constraints::new(unknowns.len(), moments.iter().map(row).collect(), MOMENT_SLACK)
         };
         let mut sheet = Self { dimensions, panels, outlets, unknowns, influence, constraints, direct: None };
-        if sheet.unknowns.len() <= MAX_DIRECT {
+        if sheet.unknowns.len() <= MAX_DIRECT_UNKNOWNS {
             sheet.direct = Lu::new(sheet.normal_matrix());
         }
         sheet
@@ -109,8 +114,8 @@ impl Sheet {
         self.direct.is_some()
     }
 
-    /// The strength that each point takes.
-    fn spread(&self, values: &Array1<f64>) -> Vec<DVec3> {
+    /// The strength that each point receives, given the values of the unknowns.
+    fn point_strengths(&self, values: &Array1<f64>) -> Vec<DVec3> {
         let mut strengths = vec![DVec3::ZERO; self.influence.elements()];
         for (unknown, value) in self.unknowns.iter().zip(values) {
             for &(point, share) in &self.outlets[unknown.panel] {
@@ -120,7 +125,7 @@ impl Sheet {
         strengths
     }
 
-    /// The gradient of ½∫u² over the panels, with its weights, along the unknowns that the constraints leave free.
+    /// The gradient of the weighted ½∫u² over the panels, projected onto the unknowns that the constraints leave free.
     fn gradient(&self, velocities: &[DVec3]) -> Array1<f64> {
         let weigh = |(panel, &u): (&Panel, _)| panel.area * weighted(panel, weighted(panel, u));
         let vectors: Vec<_> = self.panels.iter().zip(velocities).map(weigh).collect();
@@ -143,7 +148,7 @@ impl Sheet {
                 matrix.row_mut(n * dimensions + axis).assign(&self.constraints.project(row));
             }
         }
-        // It is symmetric, so only the upper blocks are formed.
+        // The matrix is symmetric, so only its upper blocks are formed.
         let mut upper = Array2::zeros((len, len));
         for start in (0..len).step_by(BLOCK) {
             let end = len.min(start + BLOCK);
@@ -153,16 +158,17 @@ impl Sheet {
         Array2::from_shape_fn((len, len), |(i, j)| upper[[i.min(j), i.max(j)]] + DAMPING * f64::from(i == j))
     }
 
-    /// The strength that each point needs, given the finite mean velocities on the panels and the present `moments`.
+    /// The strength to add at each point, given the mean velocities on the panels, which must be finite, and the
+    /// present `moments`.
     pub fn cancel(
         &self,
         mut velocities: Vec<DVec3>,
         moments: Vec<f64>,
     ) -> Result<Vec<DVec3>, gmres::NotConverged> {
-        let induced = |values: &Array1<f64>| self.influence.velocities(&self.spread(values), None);
+        let induced = |values: &Array1<f64>| self.influence.velocities(&self.point_strengths(values), None);
         let mut excess = Array1::zeros(self.unknowns.len());
         if self.dimensions == 3 {
-            excess = self.constraints.meeting(moments);
+            excess = self.constraints.least_norm_solution(moments);
             velocities.iter_mut().zip(induced(&excess)).for_each(|(velocity, part)| *velocity -= part);
         }
         let mut right = (-self.gradient(&velocities)).to_vec();
@@ -177,6 +183,6 @@ impl Sheet {
             };
             gmres::solve(&product, &right.into(), TOLERANCE)?
         };
-        Ok(self.spread(&(self.constraints.project(values) - excess)))
+        Ok(self.point_strengths(&(self.constraints.project(values) - excess)))
     }
 }

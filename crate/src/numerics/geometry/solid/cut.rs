@@ -1,16 +1,16 @@
-//! How solids cut a box of lattice nodes.
+//! The classification of a box of lattice nodes as fluid or solid, with their distances to the walls.
 
 use std::collections::BTreeMap;
 
 use glam::{DVec3, I64Vec3};
-use rayon::prelude::*;
 
 use super::{Solid, TOUCH};
+use crate::numerics::parallel::threads;
 
-/// Lines are moved by this many cells, so that none runs along a facet or through a corner.
+/// Rays are offset by this many cells, so that none runs along a facet or through a corner.
 const NUDGE: DVec3 = DVec3::new(1.13e-8, 0.71e-8, 0.37e-8);
 
-/// Node n is at `origin + n * spacing`. In a plane the box is one node thick.
+/// A box of nodes, cut by solids. Node n is at `origin + n * spacing`. In 2-D the box is one node thick.
 pub(crate) struct Cut {
     pub origin: DVec3,
     pub spacing: DVec3,
@@ -20,9 +20,9 @@ pub(crate) struct Cut {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
-    /// To the nearest surface; infinite beyond the reach that was asked for.
+    /// The distance to the nearest surface. It is infinite beyond the reach that was asked for.
     pub distance: f32,
-    /// The solid that has that surface.
+    /// The index of the solid that has that surface.
     pub nearest: u16,
     /// Whether it is in a solid, and not on the surface.
     pub is_inside: bool,
@@ -39,16 +39,16 @@ impl Node {
 }
 
 impl Cut {
-    /// `reach` is in cells.
+    /// Classifies the nodes, and finds the distances of those within `reach` cells of a surface.
     pub fn new(solids: &[Solid], origin: DVec3, spacing: DVec3, size: I64Vec3, reach: f64) -> Self {
         let empty =
             Node { distance: f32::INFINITY, nearest: 0, is_inside: false, is_on: false, is_cut: [false; 3] };
         let mut cut = Self { origin, spacing, size, nodes: vec![empty; size.element_product() as usize] };
         let cell = spacing.max_element();
         for (number, solid) in solids.iter().enumerate() {
-            let touched = cut.measure(solid, number as u16, reach * cell);
+            let touched = cut.record_distances(solid, number as u16, reach * cell);
             touched.iter().for_each(|&n| cut.nodes[n].is_on = true);
-            (0..if size.z > 1 { 3 } else { 2 }).for_each(|axis| cut.trace(solid, axis, &touched));
+            (0..if size.z > 1 { 3 } else { 2 }).for_each(|axis| cut.cast_rays(solid, axis, &touched));
         }
         cut.nodes.iter_mut().for_each(|node| node.is_on &= !node.is_inside);
         cut
@@ -83,13 +83,13 @@ impl Cut {
         self.around([DVec3::MIN, DVec3::MAX], 0.0)
     }
 
-    /// Notes the distances to a solid, and returns the nodes on its surface in rising order.
-    fn measure(&mut self, solid: &Solid, number: u16, reach: f64) -> Vec<usize> {
+    /// Records the distances to a solid, and returns the indices of the nodes on its surface in rising order.
+    fn record_distances(&mut self, solid: &Solid, number: u16, reach: f64) -> Vec<usize> {
         let (near, mut touched): (Vec<_>, _) = (self.around(solid.bounds, reach).collect(), Vec::new());
-        let distance = |&(node, _): &(I64Vec3, usize)| {
-            solid.nearest(self.position(node), reach).map_or(f64::INFINITY, |(_, distance)| distance)
+        let distance = |n: usize| {
+            solid.nearest(self.position(near[n].0), reach).map_or(f64::INFINITY, |(_, distance)| distance)
         };
-        let distances: Vec<_> = near.par_iter().map(distance).collect();
+        let distances = threads::map(near.len(), 64, &distance);
         for ((_, n), distance) in near.into_iter().zip(distances) {
             touched.extend((distance < TOUCH * self.spacing.max_element()).then_some(n));
             if (distance as f32) < self.nodes[n].distance {
@@ -99,7 +99,7 @@ impl Cut {
         touched
     }
 
-    /// Makes solid the fluid that has no way along the lattice to a node a whole cell from the walls.
+    /// Turns into solid any pocket of fluid that has no path along the lattice to a node a whole cell from the walls.
     pub(super) fn fill_pockets(&mut self) {
         let cell = self.spacing.max_element() as f32;
         let mut is_open: Vec<_> =
@@ -122,8 +122,9 @@ impl Cut {
             .for_each(|(node, is_open)| node.is_inside |= !is_open && !node.is_on);
     }
 
-    /// Follows each line of nodes along an axis through a solid. `touched` are the nodes on its surface.
-    fn trace(&mut self, solid: &Solid, axis: usize, touched: &[usize]) {
+    /// Casts a ray through a solid along each line of nodes parallel to an axis. `touched` lists the nodes on its
+    /// surface.
+    fn cast_rays(&mut self, solid: &Solid, axis: usize, touched: &[usize]) {
         let mut lines = BTreeMap::<usize, Vec<(f64, bool)>>::new();
         for facet in solid.facets.iter() {
             // Far from the case's origin, the nudge would be lost in rounding.

@@ -1,8 +1,8 @@
-//! A flat piece of a surface: a triangle, or in a plane a segment.
+//! A flat piece of a surface: a triangle, or in 2-D a segment.
 
 use glam::DVec3;
 
-/// Its outside is to the right of a segment, and where a triangle is seen anticlockwise.
+/// The outside is to the right of a segment, and on the side from which a triangle's corners run anticlockwise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Facet {
     Segment([DVec3; 2]),
@@ -50,7 +50,7 @@ impl Facet {
         Some(turns.fold([a, b, c], |best, next| if length(&next) > length(&best) { next } else { best }))
     }
 
-    /// Appends pieces of it with no edge over `longest`.
+    /// Splits the facet into pieces with no edge over `longest`, and appends them.
     pub fn split(self, longest: f64, pieces: &mut Vec<Self>) {
         match self {
             Self::Segment([a, b]) => {
@@ -85,9 +85,9 @@ impl Facet {
         }
     }
 
-    /// Where along an axis it meets the line through a point, if it does.
+    /// The coordinate at which the facet meets the line through a point along an axis, if it does.
     pub fn crossing(&self, axis: usize, point: DVec3) -> Option<f64> {
-        // Facets that share an edge get exactly opposite numbers for it, so no line slips between them.
+        // Facets that share an edge compute exactly opposite values for it, so no line slips between them.
         let meets = match *self {
             Self::Segment([a, b]) => (a[1 - axis] > point[1 - axis]) != (b[1 - axis] > point[1 - axis]),
             Self::Triangle(corners) => {
@@ -102,7 +102,7 @@ impl Facet {
         })
     }
 
-    /// The angle, or the solid angle, that it fills from a point. It is positive from outside.
+    /// The angle, or in 3-D the solid angle, that the facet subtends at a point. It is positive from outside.
     pub fn angle(&self, point: DVec3) -> f64 {
         match *self {
             Self::Segment([a, b]) => libm::atan2((b - point).cross(a - point).z, (a - point).dot(b - point)),
@@ -115,7 +115,7 @@ impl Facet {
         }
     }
 
-    /// ∫ (x - y)/|x - y|ᴰ over its points y, for an x that is not on its rim.
+    /// The integral of (x - y)/|x - y|ᴰ over the facet's points y, for a point x that is not on its edge.
     pub fn field(&self, point: DVec3) -> DVec3 {
         let normal = self.vector_area().normalize();
         let along = match *self {

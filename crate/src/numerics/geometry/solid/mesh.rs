@@ -7,13 +7,15 @@ use super::{
     shapes::{Flaw, has_volume},
 };
 
-/// Corners in one of so many bins along the mesh are one. The odd number keeps round numbers off the bins' edges.
-const BINS: f64 = 731_577.3;
+/// The mesh's extent is divided into this many bins, and corners in the same bin are welded. The odd value keeps round
+/// coordinates off the bins' edges.
+const WELD_BINS: f64 = 731_577.3;
 
-/// In sizes of the mesh: parts that are nearer than this touch.
+/// Parts count as touching when they are within this fraction of the mesh's size.
 const CONTACT: f64 = 1e-5;
 
-/// The triangles of each part must all turn one way, whichever that is. A sealed cavity is therefore filled.
+/// Makes a solid. The triangles of each part must all be wound the same way, whichever that is, so a sealed cavity is
+/// filled.
 pub(crate) fn mesh(triangles: Vec<[DVec3; 3]>) -> Result<Solid, Flaw> {
     let corners = triangles.as_flattened();
     let numbers = welded(corners);
@@ -33,10 +35,10 @@ pub(crate) fn mesh(triangles: Vec<[DVec3; 3]>) -> Result<Solid, Flaw> {
     Some(solid).filter(has_volume).ok_or(Flaw::Empty)
 }
 
-/// For each corner, the first of those that differ from it by rounding alone.
+/// For each corner, the index of the first corner that differs from it by rounding alone.
 fn welded(corners: &[DVec3]) -> Vec<u32> {
     let [min, max] = enclosing(corners.iter().map(|&corner| [corner; 2]));
-    let scale = BINS / (max - min).max_element();
+    let scale = WELD_BINS / (max - min).max_element();
     let key = |&corner: &DVec3| {
         let bin = ((corner - min) * scale + 0.5).as_u64vec3();
         bin.x << 40 | bin.y << 20 | bin.z
@@ -73,7 +75,7 @@ fn check_edges(faces: &[[u32; 3]], corners: &[DVec3]) -> Result<(), Flaw> {
     twisted.map_or(Ok(()), |at| Err(Flaw::Twisted(at)))
 }
 
-/// For each face, the first corner of the part that it is joined to.
+/// For each face, the lowest corner index in its connected part.
 fn parts(faces: &[[u32; 3]]) -> Vec<u32> {
     fn root(parents: &mut [u32], mut n: u32) -> u32 {
         while parents[n as usize] != n {

@@ -1,4 +1,4 @@
-//! Solid bodies, in a plane or in space, by their closed surfaces.
+//! Solid bodies in 2-D or 3-D, described by their closed surfaces.
 
 mod cut;
 mod facet;
@@ -16,25 +16,25 @@ use glam::DVec3;
 pub(crate) use self::{
     cut::Cut, facet::Facet, mesh::mesh, pieces::PANEL_SIZE, union::silhouette, wetted::Wetted,
 };
-use self::{tree::Tree, union::Shares};
+use self::{tree::Tree, union::UnionFractions};
 
-/// Of a cell: nearer than this, a point is on a surface.
+/// A point counts as on a surface when it is within this fraction of a cell.
 pub(crate) const TOUCH: f64 = 1e-6;
 
-/// A mesh may have several parts, and is then their union. Copies share the facets.
+/// A solid body. If its mesh has several parts, it is their union. Clones share the facets.
 #[derive(Clone, Debug)]
 pub(crate) struct Solid {
-    /// In a plane they are in order, anticlockwise.
+    /// The facets. In 2-D they are in anticlockwise order.
     pub facets: Arc<[Facet]>,
     pub bounds: [DVec3; 2],
-    union: Shares,
+    union: UnionFractions,
     tree: Arc<OnceLock<Tree>>,
 }
 
 impl Solid {
     pub fn new(facets: impl IntoIterator<Item = Facet>) -> Self {
         let has_area = |facet: &Facet| facet.vector_area().length_squared() > 0.0;
-        // Without a filter their number is known, which saves a large mesh a copy.
+        // Collecting before filtering tells their number in advance, which spares a large mesh a copy.
         let mut facets: Arc<[_]> = facets.into_iter().collect();
         if !facets.iter().all(has_area) {
             facets = facets.iter().copied().filter(has_area).collect();
@@ -42,17 +42,17 @@ impl Solid {
         Self {
             bounds: enclosing(facets.iter().map(Facet::bounds)),
             facets,
-            union: Shares::WHOLE,
+            union: UnionFractions::WHOLE,
             tree: Arc::default(),
         }
     }
 
-    /// With a change to every corner.
+    /// The solid with a map applied to every corner.
     pub fn moved(&self, change: impl Fn(DVec3) -> DVec3) -> Self {
         Self { union: self.union, ..Self::new(self.facets.iter().map(|facet| facet.map(&change))) }
     }
 
-    /// Of all its facets, whether they are buried or not.
+    /// The total area of its facets, including any that are buried in another part.
     pub fn area(&self) -> f64 {
         self.facets.iter().map(|facet| facet.vector_area().length()).sum()
     }
@@ -65,12 +65,12 @@ impl Solid {
         self.facets.iter().map(cone).sum()
     }
 
-    /// That of a plate with the volume and the area of its parts' union.
+    /// The thickness of a plate with the same volume and surface area as the union of its parts.
     pub fn thickness(&self) -> f64 {
         2.0 * self.volume() / self.area() * (self.union.volume / self.union.area)
     }
 
-    /// The longest side of its box.
+    /// The longest side of its bounding box.
     pub fn size(&self) -> f64 {
         (self.bounds[1] - self.bounds[0]).max_element()
     }
@@ -82,7 +82,7 @@ impl Solid {
     }
 }
 
-/// The box round some boxes.
+/// The bounding box of some boxes.
 pub(crate) fn enclosing(boxes: impl IntoIterator<Item = [DVec3; 2]>) -> [DVec3; 2] {
     boxes.into_iter().fold([DVec3::MAX, DVec3::MIN], |[min, max], [low, high]| [min.min(low), max.max(high)])
 }

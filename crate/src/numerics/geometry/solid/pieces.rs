@@ -6,41 +6,43 @@ use glam::DVec3;
 
 use super::{Facet, Solid};
 
-/// In cells: the side of a panel, and the longest edge of a piece.
+/// The side of a panel and the longest edge of a piece, in cells.
 pub(crate) const PANEL_SIZE: f64 = 1.5;
 
-/// In cells: the longest edge of the parts of a larger triangle. With longer ones, the panels and so the force would
-/// depend on how a flat face was cut into triangles.
-const DIVIDED: f64 = 1.0;
+/// A larger triangle is split until its edges are this many cells long. With longer edges the panels, and so the force,
+/// would depend on how a flat face was cut into triangles.
+const SPLIT_SIZE: f64 = 1.0;
 
-/// In cells: triangles that are narrower than the first are merged within cubes of the second, which fit in a panel.
-const NARROW: f64 = 0.35;
-const MERGED: f64 = PANEL_SIZE / 3.0;
+/// A triangle narrower than this many cells is a sliver.
+const SLIVER_WIDTH: f64 = 0.35;
 
-/// A mesh with no more triangles than this is cheap as it is.
-const FEW: usize = 10_000;
+/// Slivers are merged within cubes of this many cells, which fit in a panel.
+const MERGE_SIZE: f64 = PANEL_SIZE / 3.0;
+
+/// The slivers of a mesh with no more facets than this are not merged, since it is cheap as it is.
+const MAX_UNMERGED_FACETS: usize = 10_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
     pub facet: Facet,
-    /// The number of the solid's facet that it is part of, or of the first of those that it stands for.
+    /// The index of the solid's facet that it is part of, or of the first of the facets that it replaces.
     pub source: usize,
-    /// If it stands for several, a point on that facet.
+    /// If it replaces several facets, a point on the first.
     pub sample: Option<DVec3>,
 }
 
-/// Parts of narrow triangles that lie in one small cube, and face one way.
+/// The parts of slivers that lie in one small cube and face the same way.
 struct Cluster {
     source: usize,
     sample: DVec3,
     vector_area: DVec3,
     area: f64,
-    /// Of the area, about the sample.
+    /// The first moment of the area about the sample.
     moment: DVec3,
 }
 
 impl Cluster {
-    /// An equilateral triangle with its centre and its vector area.
+    /// An equilateral triangle with the cluster's centre and vector area.
     fn piece(&self) -> Piece {
         let (normal, area) = self.vector_area.normalize_and_length();
         let (centre, (across, up)) = (self.sample + self.moment / self.area, normal.any_orthonormal_pair());
@@ -52,9 +54,10 @@ impl Cluster {
 }
 
 impl Solid {
-    /// The cube of this side that holds a point, and one of 26 ways that a surface there faces.
+    /// The key by which facets are grouped: the cube of this side that holds the point, and the nearest of 26
+    /// directions to the normal.
     pub fn patch(&self, point: DVec3, normal: DVec3, side: f64) -> ([i64; 3], [i32; 3]) {
-        // From its middle, so that a symmetric body has symmetric patches.
+        // The cubes are counted from the solid's middle, so that a symmetric body has symmetric groups.
         let cube = (point - self.bounds[0].midpoint(self.bounds[1])) / side;
         (cube.round().as_i64vec3().into(), (normal * 0.9).round().as_ivec3().into())
     }
@@ -64,26 +67,28 @@ impl Solid {
         for (source, &facet) in self.facets.iter().enumerate() {
             let (normal, area) = facet.vector_area().normalize_and_length();
             let narrow = facet.longest_edge_first().filter(|[a, b, _]| {
-                self.facets.len() > FEW && 2.0 * area < NARROW * spacing * a.distance(*b)
+                self.facets.len() > MAX_UNMERGED_FACETS
+                    && 2.0 * area < SLIVER_WIDTH * spacing * a.distance(*b)
             });
             let Some(corners) = narrow else {
                 let is_large =
                     facet.longest_edge_first().is_some_and(|[a, b, _]| a.distance(b) > PANEL_SIZE * spacing);
-                facet.split(spacing * if is_large { DIVIDED } else { PANEL_SIZE }, &mut parts);
+                facet.split(spacing * if is_large { SPLIT_SIZE } else { PANEL_SIZE }, &mut parts);
                 pieces.extend(parts.drain(..).map(|facet| Piece { facet, source, sample: None }));
                 continue;
             };
-            for (sample, share) in slices(corners, MERGED * spacing) {
+            for (sample, share) in slices(corners, MERGE_SIZE * spacing) {
                 let empty =
                     Cluster { source, sample, vector_area: DVec3::ZERO, area: 0.0, moment: DVec3::ZERO };
-                let cluster = clusters.entry(self.patch(sample, normal, MERGED * spacing)).or_insert(empty);
+                let cluster =
+                    clusters.entry(self.patch(sample, normal, MERGE_SIZE * spacing)).or_insert(empty);
                 cluster.vector_area += share * area * normal;
                 cluster.area += share * area;
                 cluster.moment += share * area * (sample - cluster.sample);
             }
         }
         pieces.extend(clusters.values().map(Cluster::piece));
-        // Far from the origin, rounding may leave nothing of a small one.
+        // Far from the origin, rounding may leave a small piece with no area.
         pieces.retain(|piece| piece.facet.vector_area().length() > 0.0);
         pieces
     }
@@ -113,7 +118,7 @@ mod tests {
 
     #[test]
     fn merged_triangles_keep_the_area_and_the_volume() {
-        // Drawn out, its triangles are slivers.
+        // When the sphere is stretched, its triangles are slivers.
         for stretch in [1.0, 30.0] {
             let solid = sphere(40).moved(|corner| corner * DVec3::new(stretch, 1.0, 1.0));
             let merged = Solid::new(solid.pieces(0.25).into_iter().map(|piece| piece.facet));

@@ -10,14 +10,19 @@ use crate::numerics::arithmetic::ordering::sort_by_value;
 /// Why some points or triangles do not bound a solid, and where.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Flaw {
+    /// The surface encloses no volume.
     Empty,
+    /// The outline crosses itself.
     Crossing(DVec2),
+    /// The surface is not closed.
     Hole(DVec3),
+    /// Neighbouring triangles are wound opposite ways.
     Twisted(DVec3),
+    /// A part of the surface is inside out.
     InsideOut(DVec3),
 }
 
-/// From its corners, either way round. Repeated ones are left out.
+/// A 2-D solid from its corners, in either direction. Repeated corners are left out.
 pub(crate) fn polygon(points: &[[f64; 2]]) -> Result<Solid, Flaw> {
     let mut points: Vec<_> = points.iter().map(|&point| DVec2::from(point)).collect();
     points.dedup();
@@ -75,7 +80,7 @@ pub(crate) fn circle(sides: usize) -> Vec<[f64; 2]> {
     (0..sides).map(corner).collect()
 }
 
-/// The cube from -1 to 1, with each face cut into so many squares a side, and each of those into four triangles.
+/// The cube from -1 to 1. Each face is cut into `squares` squares a side, and each square into four triangles.
 pub(crate) fn cube(squares: usize) -> Vec<[DVec3; 3]> {
     let mut triangles = Vec::new();
     for (axis, side) in (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
@@ -106,7 +111,7 @@ pub(crate) fn naca(digits: &[u8]) -> Option<Vec<[f64; 2]>> {
     const MEAN_LINES: [[f64; 2]; 5] =
         [[0.058, 361.4], [0.126, 51.64], [0.2025, 15.957], [0.29, 6.643], [0.391, 3.23]];
     let (camber, &[tens, units]) = digits.split_last_chunk()?;
-    // The height and the slope.
+    // This gives the height and the slope of the mean line.
     let mean_line = |x: f64| match *camber {
         [0, _] => Some([0.0; 2]),
         [height, place @ 1..=9] => {
@@ -142,7 +147,7 @@ mod tests {
         assert!((mesh(cube(2)).unwrap().volume() - 8.0).abs() < 1e-12);
         assert!((sphere(8).area() / (4.0 * PI) - 1.0).abs() < 0.003);
         for digits in [&[0, 0, 1, 2][..], &[2, 4, 1, 2], &[2, 3, 0, 1, 2]] {
-            // The integral of the thickness formula.
+            // The area of a section is 0.6809 times its thickness, by the integral of the thickness formula.
             assert!(
                 (polygon(&naca(digits).unwrap()).unwrap().volume() / (0.6809 * 0.12) - 1.0).abs() < 0.005
             );

@@ -1,4 +1,4 @@
-//! A hierarchy of boxes round a solid's facets, which finds those near a point or on a line.
+//! A bounding-volume hierarchy over a solid's facets, which finds those near a point or on a line.
 
 use std::ops::Range;
 
@@ -9,24 +9,24 @@ use super::{Facet, Solid, enclosing};
 /// The most facets in a box that is not divided.
 const LEAF: usize = 6;
 
-/// In sizes of a solid: a line is moved by this, so that it neither runs along a facet nor meets an edge.
+/// A line is offset by this fraction of the solid's size, so that it neither runs along a facet nor meets an edge.
 const NUDGE: DVec3 = DVec3::new(0.0, 1.13e-8, 0.71e-8);
 
 #[derive(Debug)]
 pub(super) struct Tree {
     /// Box n holds boxes 2n and 2n + 1, each with half of its facets. The root is box 1.
     boxes: Vec<[DVec3; 2]>,
-    /// The numbers of the facets, with each box's together.
+    /// The indices of the facets, ordered so that those of each box are together.
     order: Vec<u32>,
 }
 
 /// Where a line passes through a facet.
 pub(super) struct Hit {
-    /// Along the line, from its origin.
+    /// The distance along the line from its origin.
     pub distance: f64,
     pub facet: usize,
     pub normal: DVec3,
-    /// Between the normal and the line. It is negative where the line enters the solid.
+    /// The cosine of the angle between the normal and the line. It is negative where the line enters the solid.
     pub cosine: f64,
 }
 
@@ -40,7 +40,8 @@ impl Tree {
         Self { boxes, order: centres.into_iter().map(|(_, n)| n).collect() }
     }
 
-    /// Shows `visit` the facets of each box whose `gap` is under the `limit`, which it may lower. Nearer boxes go first.
+    /// Calls `visit` with the facets of each box whose `gap` is under the `limit`, nearer boxes first. `visit` may
+    /// lower the limit.
     fn search(
         &self,
         (node, range): (usize, Range<usize>),

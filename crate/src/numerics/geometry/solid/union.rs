@@ -1,35 +1,35 @@
-//! Measures of parts that touch, overlap or hide each other.
+//! The areas and volumes of parts that touch, overlap or hide each other.
 //!
-//! Each is an exact sum over all facets, times the share of it that counts along some sample lines. It is therefore
-//! exact when nothing is hidden.
+//! Each is an exact sum over all the facets, times the fraction of that sum that counts along some sample lines. It is
+//! therefore exact when nothing is hidden.
 
 use glam::{DVec2, DVec3};
 
 use super::{Solid, enclosing};
 
-/// Through a solid, along each axis.
+/// The number of sample lines through a solid along each axis.
 const LINES: usize = 2000;
 
-/// Along each side of the picture of a silhouette.
+/// The number of pixels along each side of the picture of a silhouette.
 const PIXELS: usize = 1024;
 
 /// The area and the volume of the union of a solid's parts, over the sums of the parts' own.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shares {
+pub(super) struct UnionFractions {
     pub area: f64,
     pub volume: f64,
 }
 
-impl Shares {
+impl UnionFractions {
     pub const WHOLE: Self = Self { area: 1.0, volume: 1.0 };
 }
 
 impl Solid {
-    /// With gaps up to this width closed. The error is a point in a part that is inside out.
-    pub(super) fn union_within(&self, gap: f64) -> Result<Shares, DVec3> {
+    /// Measures the union, with gaps up to this width closed. The error is a point in a part that is inside out.
+    pub(super) fn union_within(&self, gap: f64) -> Result<UnionFractions, DVec3> {
         let (dimensions, extent) =
             (self.facets.first().map_or(0, |facet| facet.corners().len()), self.bounds[1] - self.bounds[0]);
-        // The area and the length within, of all the parts and of their union.
+        // Each vector holds an area and a length inside the solid: summed over all the parts, and for their union.
         let (mut all, mut union, mut inverted) = (DVec2::ZERO, DVec2::ZERO, (0.0, DVec3::ZERO));
         for (axis, n) in (0..dimensions).flat_map(|axis| (0..LINES).map(move |n| (axis, n as f64 + 0.5))) {
             let (direction, [across, up]) = (DVec3::AXES[axis], [1, 2].map(|a| (axis + a) % dimensions));
@@ -62,7 +62,11 @@ impl Solid {
             return Err(inverted.1);
         }
         let shares = union / all;
-        Ok(if shares.is_finite() { Shares { area: shares.x, volume: shares.y } } else { Shares::WHOLE })
+        Ok(if shares.is_finite() {
+            UnionFractions { area: shares.x, volume: shares.y }
+        } else {
+            UnionFractions::WHOLE
+        })
     }
 
     /// Its mean thickness once gaps up to this width are closed.
@@ -70,13 +74,13 @@ impl Solid {
         Self { union: self.union_within(gap).unwrap_or(self.union), ..self.clone() }.thickness()
     }
 
-    /// That of all its facets that face along a direction, whether they are hidden or not.
+    /// The projected area of all the facets that face along a direction, whether they are hidden or not.
     pub fn facing_area(&self, direction: DVec3) -> f64 {
         self.facets.iter().map(|facet| facet.vector_area().dot(direction).max(0.0)).sum()
     }
 }
 
-/// The area of the shadow that some solids in space cast along a unit direction.
+/// The area of the shadow that some 3-D solids cast along a unit direction.
 pub(crate) fn silhouette(solids: &[Solid], direction: DVec3) -> f64 {
     let (across, up) = direction.any_orthonormal_pair();
     let seen = |offset: DVec3| DVec2::new(across.dot(offset), up.dot(offset));
@@ -103,7 +107,7 @@ pub(crate) fn silhouette(solids: &[Solid], direction: DVec3) -> f64 {
         }
         let [low, middle, high] = corners;
         for row in within(low.y, high.y) {
-            // Triangles that share an edge get the same number for it, so no pixel is in both.
+            // Triangles that share an edge compute the same crossing for it, so no pixel is in both.
             let at = |a: DVec2, b: DVec2| a.x + (b.x - a.x) * (row as f64 - a.y) / (b.y - a.y);
             let [a, b] =
                 [at(low, high), if (row as f64) < middle.y { at(low, middle) } else { at(middle, high) }];

@@ -1,38 +1,40 @@
-//! The surface that a fluid on a lattice wets: that of the solids' union, with gaps under a cell closed.
+//! The wetted surface on a lattice: the surface of the solids' union, with gaps narrower than a cell closed.
 
 use glam::{DVec3, I64Vec3};
-use rayon::prelude::*;
 
 use super::{Cut, Facet, PANEL_SIZE, Solid, TOUCH, pieces::Piece};
+use crate::numerics::parallel::threads;
 
-/// In cells: surfaces that are nearer than this coincide.
+/// Surfaces count as coincident when they are within this many cells.
 const CONTACT: f64 = 1e-3;
 
 /// Two walls make a gap if the cosine between their normals is below this. A wider corner stays open.
-const OPPOSED: f64 = -0.6;
+const GAP_COSINE: f64 = -0.6;
 
-/// So often a piece that is partly wet is halved.
-const HALVINGS: i32 = 3;
+/// A piece that is partly wet is halved at most this many times.
+const MAX_HALVINGS: i32 = 3;
 
-/// A part is a thin plate or wire if its two sides are within the first, in cells, with a cosine beyond the second.
-const THIN: f64 = 0.5;
-const PARALLEL: f64 = 0.98;
+/// A part is a thin plate or wire if its two sides are within this many cells of each other.
+const THIN_CELLS: f64 = 0.5;
+
+/// The two sides of a thin part are parallel: the cosine of the angle between them is above this.
+const THIN_COSINE: f64 = 0.98;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Exposure {
     Wet,
-    /// In the solid of this number, or against it.
+    /// The surface is inside the solid with this index, or against it.
     Buried(usize),
-    /// Across a closed gap from the solid of this number.
+    /// The surface faces the solid with this index across a gap that is closed.
     Facing(usize),
 }
 
 pub(crate) struct Wetted<'a> {
     pub solids: &'a [Solid],
     spacing: f64,
-    /// Each with the number of its solid. None has an edge longer than a panel.
+    /// The wet facets, each with the index of its solid. None has an edge longer than a panel.
     pub facets: Vec<(usize, Facet)>,
-    /// For each solid, the first of those that it is joined to.
+    /// For each solid, the lowest index among the solids that it is joined to.
     pub bodies: Vec<usize>,
     /// A point in a gap that was closed.
     pub gap: Option<DVec3>,
@@ -45,9 +47,10 @@ impl<'a> Wetted<'a> {
         let bodies = (0..solids.len()).collect();
         let mut wetted = Self { solids, spacing, facets: Vec::new(), bodies, gap: None, is_trimmed: false };
         for (own, solid) in solids.iter().enumerate() {
-            let sort = |&piece: &Piece| wetted.sorted(own, piece, 0);
-            let sorted: Vec<_> = solid.pieces(spacing).par_iter().map(sort).collect();
-            for (facet, exposure) in sorted.into_iter().flatten() {
+            let pieces = solid.pieces(spacing);
+            let classified = threads::map(pieces.len(), 16, &|n| wetted.classify(own, pieces[n], 0));
+            drop(pieces);
+            for (facet, exposure) in classified.into_iter().flatten() {
                 let (Exposure::Buried(other) | Exposure::Facing(other)) = exposure else {
                     wetted.facets.push((own, facet));
                     continue;
@@ -58,32 +61,36 @@ impl<'a> Wetted<'a> {
                 wetted.is_trimmed = true;
             }
         }
-        // The floor of a slot faces no wall, but is closed with it.
+        // The floor of a closed slot faces no wall, but must be removed with the slot.
         if wetted.gap.is_some() {
             let mut facets = std::mem::take(&mut wetted.facets);
-            facets.retain(|(_, facet)| !wetted.is_floor(facet));
+            facets.retain(|(_, facet)| !wetted.is_slot_floor(facet));
             wetted.facets = facets;
         }
         wetted
     }
 
     /// The parts of a piece of solid `own`, each with its exposure.
-    fn sorted(&self, own: usize, piece: Piece, halvings: i32) -> Vec<(Facet, Exposure)> {
+    fn classify(&self, own: usize, piece: Piece, halvings: i32) -> Vec<(Facet, Exposure)> {
         let (facet, centre) = (piece.facet, piece.facet.centre());
         let exposure = self.exposure(piece.sample.unwrap_or(centre), (own, piece.source));
         let differs = |&corner: &DVec3| {
             (self.exposure(centre.lerp(corner, 0.95), (own, piece.source)) == Exposure::Wet)
                 != (exposure == Exposure::Wet)
         };
-        if piece.sample.is_some() || halvings == HALVINGS || !facet.corners().iter().any(differs) {
+        if piece.sample.is_some() || halvings == MAX_HALVINGS || !facet.corners().iter().any(differs) {
             return vec![(facet, exposure)];
         }
         let mut parts = Vec::new();
         facet.split(PANEL_SIZE * self.spacing / f64::from(2 << halvings), &mut parts);
-        parts.into_iter().flat_map(|facet| self.sorted(own, Piece { facet, ..piece }, halvings + 1)).collect()
+        parts
+            .into_iter()
+            .flat_map(|facet| self.classify(own, Piece { facet, ..piece }, halvings + 1))
+            .collect()
     }
 
-    /// Of a point on a facet, which is given by its solid's number and its own. The line along its normal tells.
+    /// The exposure of a point on a facet, found by casting a ray along the normal. The facet is given by its solid's
+    /// index and its own.
     fn exposure(&self, point: DVec3, (own, facet): (usize, usize)) -> Exposure {
         let normal = self.solids[own].facets[facet].vector_area().normalize();
         let (contact, mut exposure) = (CONTACT * self.spacing, Exposure::Wet);
@@ -91,12 +98,12 @@ impl<'a> Wetted<'a> {
             let (mut depth, mut is_repeated) = (0.0, false);
             for hit in solid.hits(point, normal, [-contact, f64::MAX]) {
                 if hit.distance <= contact {
-                    // Of two surfaces that coincide and face one way, the first stays.
+                    // Where two surfaces coincide and face the same way, only the first is kept.
                     is_repeated |= hit.cosine > 0.999 && (n, hit.facet) < (own, facet);
                     continue;
                 }
                 depth += hit.cosine.signum();
-                if hit.cosine < OPPOSED && hit.distance < self.widest_gap() {
+                if hit.cosine < GAP_COSINE && hit.distance < self.widest_gap() {
                     exposure = Exposure::Facing(n);
                 }
             }
@@ -111,8 +118,8 @@ impl<'a> Wetted<'a> {
     pub fn thin_part(&self) -> Option<DVec3> {
         let is_thin = |&&(own, facet): &&(usize, Facet)| {
             let (centre, inward) = (facet.centre(), -facet.vector_area().normalize());
-            self.solids[own].hits(centre, inward, [0.0, THIN * self.spacing]).into_iter().any(|hit| {
-                hit.cosine > PARALLEL
+            self.solids[own].hits(centre, inward, [0.0, THIN_CELLS * self.spacing]).into_iter().any(|hit| {
+                hit.cosine > THIN_COSINE
                     && self.exposure(centre + hit.distance * inward, (own, hit.facet)) == Exposure::Wet
             })
         };
@@ -125,13 +132,13 @@ impl<'a> Wetted<'a> {
 
     /// Whether a line through a point in the fluid joins two opposed walls within a cell.
     ///
-    /// It tries the lines to the 26 neighbours of a node, and that along the nearest wall's normal.
+    /// It tries the directions to the 26 neighbours of a node, and the normal of the nearest wall.
     fn is_in_gap(&self, point: DVec3) -> bool {
         let width = self.widest_gap();
         let nearest = self.solids.iter().filter_map(|solid| solid.nearest(point, 0.5 * width));
         let normals = nearest.map(|(facet, _)| facet.vector_area());
-        let is_plane = self.solids[0].bounds[0].z == self.solids[0].bounds[1].z;
-        let steps = (14..if is_plane { 18 } else { 27 }).map(|n| I64Vec3::new(n % 3, n / 3 % 3, n / 9) - 1);
+        let is_2d = self.solids[0].bounds[0].z == self.solids[0].bounds[1].z;
+        let steps = (14..if is_2d { 18 } else { 27 }).map(|n| I64Vec3::new(n % 3, n / 3 % 3, n / 9) - 1);
         normals.chain(steps.map(|step| step.as_dvec3())).any(|direction| {
             let wall = |way: f64| {
                 let hits = self
@@ -141,16 +148,16 @@ impl<'a> Wetted<'a> {
                 hits.min_by(|a, b| a.distance.total_cmp(&b.distance)).filter(|hit| hit.cosine < 0.0)
             };
             wall(1.0).and_then(|ahead| Some((ahead, wall(-1.0)?))).is_some_and(|(ahead, behind)| {
-                ahead.distance + behind.distance < width && ahead.normal.dot(behind.normal) < OPPOSED
+                ahead.distance + behind.distance < width && ahead.normal.dot(behind.normal) < GAP_COSINE
             })
         })
     }
 
-    fn is_floor(&self, facet: &Facet) -> bool {
+    fn is_slot_floor(&self, facet: &Facet) -> bool {
         self.is_in_gap(facet.centre() + 0.05 * self.spacing * facet.vector_area().normalize())
     }
 
-    /// How the solids cut a box of nodes, as in [`Cut::new`], with the nodes of closed gaps inside them.
+    /// Classifies a box of nodes as [`Cut::new`] does, but counts the nodes in closed gaps as solid.
     pub fn cut(&self, origin: DVec3, size: I64Vec3, reach: f64) -> Cut {
         let mut cut = Cut::new(self.solids, origin, DVec3::splat(self.spacing), size, reach);
         if !self.is_trimmed {
@@ -164,7 +171,7 @@ impl<'a> Wetted<'a> {
             }
         }
         cut.fill_pockets();
-        // A node in a solid is as deep as the nearest surface that is wet.
+        // The depth of a solid node is its distance to the nearest wet surface.
         let (surface, reach) =
             (Solid::new(self.facets.iter().map(|&(_, facet)| facet)), reach * self.spacing);
         for (node, n) in near {

@@ -12,8 +12,8 @@ use crate::numerics::{
     summation::Particle,
 };
 
-/// Nodes in a block of [`Nodes`].
-const BLOCK: usize = 64;
+/// The number of nodes in a block of [`Nodes`].
+const BLOCK_NODES: usize = 64;
 
 /// How a particle's strength is shared among the nodes round it.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
@@ -28,10 +28,10 @@ pub(crate) enum Remeshing {
 }
 
 impl Remeshing {
-    /// The nodes that a particle at this place along an axis reaches, with their weights.
+    /// The nodes that a particle reaches along one axis, with their weights. `place` is its coordinate in cells.
     ///
-    /// Λ₀ to Λ₃ (eq 34 and 35) are Lagrange's polynomials on the nearest one to four nodes. Choosing those by rounding
-    /// keeps the weights whole midway between two nodes.
+    /// Λ₀ to Λ₃ (eq 34 and 35) are Lagrange polynomials on the nearest one to four nodes. Choosing the nodes by
+    /// rounding makes the weights add up to 1 even midway between two.
     fn stencil(self, place: f64) -> impl Iterator<Item = (i64, f64)> {
         let width = [1, 2, 3, 4, M4::WIDTH, M6::WIDTH][self as usize];
         let first = (place + 1.0 - 0.5 * width as f64).floor();
@@ -52,19 +52,20 @@ impl Remeshing {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lattice {
     pub dimensions: usize,
-    /// A node. The spacing is least there.
+    /// The position of a node. On a stretched lattice, the spacing is least there.
     pub origin: DVec3,
     pub spacing: f64,
-    /// The nodes in a period along x.
+    /// The number of nodes in a period along x.
     pub period: Option<i64>,
-    /// With this length L, the spacing along each open axis grows as √(1 + d²/L²) with the distance d from the origin.
+    /// The length L of a stretched lattice. Along each open axis, the spacing grows as √(1 + d²/L²) with the distance d
+    /// from the origin.
     pub stretch: Option<f64>,
-    /// σ over the spacing.
+    /// The ratio of a particle's core size σ to the spacing.
     pub overlap: f64,
 }
 
 impl Lattice {
-    /// Of the period.
+    /// The length of the period.
     pub fn length(&self) -> Option<f64> {
         self.period.map(|nodes| nodes as f64 * self.spacing)
     }
@@ -73,7 +74,7 @@ impl Lattice {
         self.stretch.filter(|_| axis > 0 || self.period.is_none())
     }
 
-    /// Where a point is along an axis, in nodes.
+    /// A point's coordinate along an axis, in cells.
     fn place(&self, point: DVec3, axis: usize) -> f64 {
         let distance = point[axis] - self.origin[axis];
         let place =
@@ -112,9 +113,9 @@ impl Lattice {
         self.period.filter(|_| axis == 0).map_or(node, |period| node.rem_euclid(period))
     }
 
-    /// The nodes along a side of a block, as a power of two.
+    /// The base-2 logarithm of the number of nodes along a side of a block.
     fn block_bits(&self) -> u32 {
-        BLOCK.ilog2() / self.dimensions as u32
+        BLOCK_NODES.ilog2() / self.dimensions as u32
     }
 }
 

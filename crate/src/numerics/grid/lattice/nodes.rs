@@ -4,55 +4,58 @@ use std::collections::HashMap;
 
 use glam::{DMat3, DVec3, I64Vec3};
 
-use super::{BLOCK, Lattice, Remeshing};
+use super::{BLOCK_NODES, Lattice, Remeshing};
 use crate::numerics::{
     grid::kernel::MAX_WIDTH,
     parallel::{ranks::Ranks, space_curve::SpaceCurve},
     summation::Particle,
 };
 
-/// In blocks that exist only where they are needed.
+/// The strengths on the lattice, stored in blocks that exist only where they are needed.
 pub(crate) struct Nodes<'a> {
     lattice: &'a Lattice,
     ranks: Ranks,
-    /// Once the ranks have traded them, this tells whose each block is.
+    /// The curve that assigns each block to a rank, once the ranks have exchanged their blocks.
     curve: Option<SpaceCurve>,
     blocks: Vec<Block>,
-    places: HashMap<I64Vec3, usize>,
+    block_indices: HashMap<I64Vec3, usize>,
 }
+
+/// The index of a block, and of a node within it.
+type NodeId = (usize, usize);
 
 struct Block {
     corner: I64Vec3,
-    strengths: [DVec3; BLOCK],
+    strengths: [DVec3; BLOCK_NODES],
     /// A bit for each node that gets a particle.
     kept: u64,
 }
 
-/// Which particles are too weak to keep.
+/// The rule for which particles are too weak to keep.
 #[derive(Clone, Copy)]
 pub(crate) struct Thinning {
-    /// Vorticity below this is weak.
+    /// Nodes with less vorticity than this may be dropped.
     pub threshold: f64,
-    /// The most that may be dropped, as a part of Σ|α|.
+    /// The most that may be dropped, as a fraction of Σ|α|.
     pub budget: f64,
-    /// Layers of nodes round the strong ones that get particles too, for vorticity to diffuse into.
+    /// The number of layers of nodes round the strong ones that also get particles, for vorticity to diffuse into.
     pub halo: usize,
 }
 
 impl<'a> Nodes<'a> {
     pub fn new(lattice: &'a Lattice, ranks: Ranks) -> Self {
-        Self { lattice, ranks, curve: None, blocks: Vec::new(), places: HashMap::new() }
+        Self { lattice, ranks, curve: None, blocks: Vec::new(), block_indices: HashMap::new() }
     }
 
     pub fn bytes(&self) -> f64 {
         (self.blocks.len() * size_of::<Block>()) as f64
     }
 
-    /// The block of a node, made if need be.
+    /// The index of a node's block, which is created if it does not exist.
     fn block(&mut self, node: I64Vec3) -> usize {
         let corner = node >> self.lattice.block_bits() << self.lattice.block_bits();
-        *self.places.entry(corner).or_insert_with(|| {
-            self.blocks.push(Block { corner, strengths: [DVec3::ZERO; BLOCK], kept: 0 });
+        *self.block_indices.entry(corner).or_insert_with(|| {
+            self.blocks.push(Block { corner, strengths: [DVec3::ZERO; BLOCK_NODES], kept: 0 });
             self.blocks.len() - 1
         })
     }
@@ -62,7 +65,7 @@ impl<'a> Nodes<'a> {
         (within.x + (within.y << bits) + (within.z << (2 * bits))) as usize
     }
 
-    fn node(&self, (block, slot): (usize, usize)) -> I64Vec3 {
+    fn node(&self, (block, slot): NodeId) -> I64Vec3 {
         let (side, slot) = (1 << self.lattice.block_bits(), slot as i64);
         self.blocks[block].corner + I64Vec3::new(slot % side, slot / side % side, slot / (side * side))
     }
@@ -93,35 +96,35 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    fn strength(&self, (block, slot): (usize, usize)) -> DVec3 {
+    fn strength(&self, (block, slot): NodeId) -> DVec3 {
         self.blocks[block].strengths[slot]
     }
 
-    /// Marks a node, and tells whether it was not marked before.
-    fn keep(&mut self, (block, slot): (usize, usize)) -> bool {
+    /// Marks a node as kept, and returns whether it was not marked before.
+    fn keep(&mut self, (block, slot): NodeId) -> bool {
         let was_kept = self.is_kept((block, slot));
         self.blocks[block].kept |= 1 << slot;
         !was_kept
     }
 
-    fn is_kept(&self, (block, slot): (usize, usize)) -> bool {
+    fn is_kept(&self, (block, slot): NodeId) -> bool {
         self.blocks[block].kept >> slot & 1 == 1
     }
 
-    fn particle(&self, at: (usize, usize)) -> Particle {
+    fn particle(&self, at: NodeId) -> Particle {
         self.lattice.particle(self.lattice.position(self.node(at)), self.strength(at))
     }
 
-    fn all(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        (0..self.blocks.len() * BLOCK).map(|n| (n / BLOCK, n % BLOCK))
+    fn all(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.blocks.len() * BLOCK_NODES).map(|n| (n / BLOCK_NODES, n % BLOCK_NODES))
     }
 
     fn owner(&self, block: &Block) -> usize {
         self.curve.as_ref().map_or(0, |curve| curve.owner(block.corner.as_dvec3()))
     }
 
-    /// Adds up what the ranks have put on each block, on the one that owns it.
-    fn trade_blocks(&mut self) {
+    /// Sends each block to the rank that owns it, which adds up all the ranks' contributions.
+    fn exchange_blocks(&mut self) {
         if self.ranks.is_alone() {
             return;
         }
@@ -132,8 +135,8 @@ impl<'a> Nodes<'a> {
             lists[self.owner(&block)]
                 .extend([block.corner.as_dvec3()].iter().chain(&block.strengths).map(DVec3::to_array));
         }
-        self.places.clear();
-        for message in self.ranks.exchange(lists).iter().flat_map(|list| list.chunks_exact(1 + BLOCK)) {
+        self.block_indices.clear();
+        for message in self.ranks.exchange(lists).iter().flat_map(|list| list.chunks_exact(1 + BLOCK_NODES)) {
             let block = self.block(DVec3::from(message[0]).as_i64vec3());
             self.blocks[block]
                 .strengths
@@ -144,7 +147,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// Passes newly marked nodes to the ranks that own them, and returns those that are new to this one.
-    fn trade_marks(&mut self, marked: Vec<(usize, usize)>) -> Vec<(usize, usize)> {
+    fn exchange_marks(&mut self, marked: Vec<NodeId>) -> Vec<NodeId> {
         if self.ranks.is_alone() {
             return marked;
         }
@@ -161,8 +164,9 @@ impl<'a> Nodes<'a> {
         nodes.filter_map(mark).collect()
     }
 
-    /// How many of the weakest nodes can go within an allowance, and the Σ|α| that goes with every rank's.
-    fn droppable(&self, rising: &[(f64, (usize, usize))], allowance: f64) -> (usize, f64) {
+    /// The number of this rank's weakest nodes that can be dropped within an `allowance`, and the Σ|α| that all the
+    /// ranks then drop.
+    fn count_droppable(&self, rising: &[(f64, NodeId)], allowance: f64) -> (usize, f64) {
         let mut sums = vec![0.0];
         rising.iter().for_each(|(size, _)| sums.push(sums[sums.len() - 1] + size));
         // Positive floats are in the order of their bits.
@@ -175,17 +179,17 @@ impl<'a> Nodes<'a> {
         (count, self.ranks.sum([sums[count]])[0])
     }
 
-    /// At least one particle among the ranks, and the part of Σ|α| that was dropped.
+    /// Turns the nodes into particles, of which the ranks have at least one between them. It also returns the fraction
+    /// of Σ|α| that was dropped.
     pub fn into_particles(mut self, Thinning { threshold, budget, halo }: Thinning) -> (Vec<Particle>, f64) {
-        self.trade_blocks();
+        self.exchange_blocks();
         let occupied: Vec<_> = self.all().filter(|&at| self.strength(at) != DVec3::ZERO).collect();
-        let is_strong =
-            |at: &(usize, usize)| self.strength(*at).length() >= threshold * self.particle(*at).volume;
+        let is_strong = |at: &NodeId| self.strength(*at).length() >= threshold * self.particle(*at).volume;
         let mut front: Vec<_> = occupied.iter().copied().filter(is_strong).collect();
         front.iter().for_each(|&at| _ = self.keep(at));
         for _ in 0..halo {
-            front = self.widen(&front);
-            front = self.trade_marks(front);
+            front = self.grow_halo(&front);
+            front = self.exchange_marks(front);
         }
 
         let [total] = self.ranks.sum([occupied.iter().map(|&at| self.strength(at).length()).sum()]);
@@ -195,7 +199,7 @@ impl<'a> Nodes<'a> {
             .map(|at| (self.strength(at).length(), at))
             .collect();
         weak.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let (count, dropped) = self.droppable(&weak, budget * total);
+        let (count, dropped) = self.count_droppable(&weak, budget * total);
         let lost: Vec<_> = weak[..count].iter().map(|&(_, at)| at).collect();
         weak[count..].iter().for_each(|&(_, at)| _ = self.keep(at));
         let mut particles: Vec<_> =
@@ -209,13 +213,13 @@ impl<'a> Nodes<'a> {
                 0.0,
             );
         }
-        self.refund(&mut particles, &lost);
+        self.restore_moments(&mut particles, &lost);
         (particles, dropped / total)
     }
 
-    /// Gives the Σα of the `lost` nodes, and their impulse, to the particles: in proportion to each one's strength,
-    /// times a linear function of its position.
-    fn refund(&self, particles: &mut [Particle], lost: &[(usize, usize)]) {
+    /// Gives the Σα and the impulse of the `lost` nodes back to the particles. Each gets a share in proportion to its
+    /// strength, times a linear function of its position.
+    fn restore_moments(&self, particles: &mut [Particle], lost: &[NodeId]) {
         let vector = |own: DVec3| DVec3::from(self.ranks.sum(own.into()));
         let matrix = |own: DMat3| DMat3::from_cols_array(&self.ranks.sum(own.to_cols_array()));
         let [total] = self.ranks.sum([particles.iter().map(|particle| particle.strength.length()).sum()]);
@@ -240,7 +244,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// Marks the nodes beside `front`, and returns those that are new.
-    fn widen(&mut self, front: &[(usize, usize)]) -> Vec<(usize, usize)> {
+    fn grow_halo(&mut self, front: &[NodeId]) -> Vec<NodeId> {
         let mut added = Vec::new();
         for &at in front {
             for (axis, step) in (0..self.lattice.dimensions).flat_map(|axis| [(axis, -1), (axis, 1)]) {

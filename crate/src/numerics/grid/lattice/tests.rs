@@ -3,7 +3,7 @@ use proptest::{prelude::*, test_runner::RngSeed};
 use super::*;
 use crate::numerics::{arithmetic::random::uniform, grid::kernel::plain};
 
-/// With the highest moment that each keeps.
+/// Each scheme, with the highest moment that it conserves.
 const SCHEMES: [(Remeshing, i32); 6] = [
     (Remeshing::Lambda0, 0),
     (Remeshing::Lambda1, 1),
@@ -56,7 +56,7 @@ fn the_weights_are_the_papers() {
     }
 }
 
-/// Anywhere, on a node, or midway between two.
+/// A coordinate that is arbitrary, on a node, or midway between two nodes.
 fn coordinate() -> impl Strategy<Value = f64> {
     prop_oneof![-2.0..2.0, (-16..16).prop_map(|n| 0.125 * f64::from(n))]
 }

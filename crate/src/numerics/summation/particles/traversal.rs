@@ -12,7 +12,7 @@ use super::{
     terms::Terms,
     tree::{Cell, POINTS_PER_TASK, Tree},
 };
-use crate::numerics::summation::threads;
+use crate::numerics::parallel::threads;
 
 /// The most leaves that are summed in the working precision before the result is added in f64.
 const LEAVES_AT_ONCE: usize = 64;

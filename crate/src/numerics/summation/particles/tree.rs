@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::DVec3;
 
 use super::Particle;
-use crate::numerics::{grid::LANES, summation::threads};
+use crate::numerics::{grid::LANES, parallel::threads};
 
 /// The fewest points that are given to a thread.
 pub(super) const POINTS_PER_TASK: usize = 512;
