@@ -103,7 +103,8 @@ mod tests {
         let velocity = |grids: Vec<Grid<D>>| {
             let fields: Vec<_> = grids.iter().map(random_vorticity).collect();
             let patches: Vec<_> = grids.iter().zip(&fields).map(|(grid, field)| (grid, &field[..])).collect();
-            GridSum::new(&patches, None).velocity([-0.43; D], Accuracy::Probe)
+            GridSum::new(&patches, None)
+                .velocity(std::array::from_fn(|a| [-0.43, 2.1, -0.3][a]), Accuracy::Probe)
         };
         let (one, many) = (velocity(vec![whole]), velocity((0..1 << D).map(corner).collect()));
         assert!(one.iter().any(|u| u.abs() > 0.01));
