@@ -148,7 +148,6 @@ impl RandomWalk {
             .map_err(StepError::TooManyWalkers)?;
         let mut walkers = [&self.walkers[..], &created].concat();
         self.advect_and_diffuse(&mut walkers, model, flow, dt, step); // eq 6
-        tracers.remember();
         RK3.stages(0.0, dt).for_each(|stage| flow.move_tracers(&model.geometry.nodes, stage, tracers));
         let rates = model.circulation_rates(flow);
         flow.circulations.iter_mut().zip(rates).for_each(|(circulation, rate)| *circulation += dt * rate);

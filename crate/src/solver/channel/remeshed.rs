@@ -57,7 +57,6 @@ impl Remeshed {
         let (mut start, mut registers) = (flow.circulations.clone(), vec![0.0; flow.circulations.len()]);
         let area = model.geometry.nodes.cell_area();
         self.add_body_vorticity(&flow.vorticity, -area, &mut start);
-        tracers.remember();
         for stage in RK3.stages(0.0, dt) {
             flow.move_tracers(&model.geometry.nodes, stage, tracers);
             for (k, rate) in model.circulation_rates(flow).into_iter().enumerate() {

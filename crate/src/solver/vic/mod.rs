@@ -160,7 +160,6 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
             (self.flow.time, self.stable_dt(), self.limits(), self.norms);
         let dt = time - start;
         limits.check_dt(dt)?;
-        self.tracers.remember();
         let narrow = self.cover_walls(memory_limit)?;
         let outcome = self.advance(time, memory_limit).and_then(|()| {
             self.analyse_flow();

@@ -80,7 +80,7 @@ const PAIR: &str = r#"
         { kind = "vortex", position = [-0.4, 1], circulation = -1, core.radius = 0.2 },
         { kind = "vortex", position = [0.43, 0.9], circulation = 1.2, core.radius = 0.2 },
     ]
-    tracers = [{ points = [[0, 1], [0.5, 0.8]] }]
+    tracers = [{ kind = "points", points = [[0, 1], [0.5, 0.8]] }]
 "#;
 
 const RING: &str = r#"
