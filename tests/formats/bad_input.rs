@@ -73,6 +73,8 @@ fn a_fault_in_the_file_names_its_line_and_cause() {
 fn a_fault_in_a_changed_key_says_so() {
     for (change, expected) in [
         ("solver.spcing=1", "as changed: solver.spcing: unknown key `spcing`; did you mean `spacing`?"),
+        ("solvr.spacing=1", "as changed: solvr: unknown key `solvr`; did you mean `solver`?"),
+        ("turbulence.rate=1", "as changed: turbulence: the key `kind` is missing"),
         ("domain.x={periodic=true}", "needs both `min` and `max`"),
         ("domain.x={min=0, max=0.1, periodic=true}", "leaves 2 cells"),
         ("output.every=1e-9", "limit of 1000000 rows"),

@@ -85,6 +85,7 @@ impl Case {
     /// The same as [`Case::to_toml`], but with the file's own comments and order if the changes only replaced values.
     #[doc(hidden)]
     pub fn to_text(&self) -> String {
+        // This splices at the spans that `toml` gives. `toml_edit` would add 21 kB to the gzipped wasm module.
         let patch = |mut text: String, path: &String| {
             let (found, span) = document::span_of(&text, path)?;
             text.replace_range(span, &document::get(&self.document, &found)?.to_string());

@@ -4,14 +4,10 @@ pub(crate) use super::start::Start;
 use super::{
     read::files::Files,
     settings::{KeysRead, Settings},
-    spec::{Method, Precision, Remeshing, Spec, Turbulence},
+    spec::{Spec, Turbulence},
     start::{Remarks, Walls},
 };
-use crate::{
-    error::Fault,
-    formats::text::rounded,
-    numerics::summation::{Options, Smoothing},
-};
+use crate::{error::Fault, formats::text::rounded};
 
 /// The default number of rows of diagnostics.
 const DEFAULT_ROWS: f64 = 50.0;
@@ -19,15 +15,13 @@ const DEFAULT_ROWS: f64 = 50.0;
 /// The diffusion number ν Δt Σ1/h² that an automatic step does not exceed.
 const DIFFUSION_NUMBER: f64 = 0.38;
 
-/// Round-off in f32 reaches a tenth of this, in the gradient on a dense line of particles.
-const MIN_SINGLE_TOLERANCE: f64 = 1e-4;
-
 pub(crate) struct Setup {
     pub spec: Spec,
     /// The kinematic viscosity, or Owen's effective one if the case has that model.
     pub viscosity: f64,
     pub start: Start,
     pub settings: Settings,
+    /// The keys that this run reads, with their values.
     pub(super) keys_read: KeysRead,
     pub remarks: Remarks,
 }
@@ -42,13 +36,13 @@ impl Setup {
         }
         let (settings, keys_read) = Settings::read(&spec, Some(&start))?;
         let mut setup = Self { spec, viscosity, start, settings, keys_read, remarks };
-        let step = setup.step().map_or("automatic".into(), Into::into);
-        setup.keys_read.extend([("time.step", step), ("output.every", setup.every().into())]);
+        let step = setup.fixed_dt().map_or("automatic".into(), Into::into);
+        setup.keys_read.extend([("time.step", step), ("output.every", setup.row_interval().into())]);
         Ok(setup)
     }
 
     /// The time between rows of diagnostics. Each row ends a step, so a refined run has more of them.
-    pub fn every(&self) -> f64 {
+    pub fn row_interval(&self) -> f64 {
         let Spec { time, output, resolution, .. } = &self.spec;
         let interval = time.end / DEFAULT_ROWS;
         // Rows that the case did not ask for must not cut short a step that it did.
@@ -57,9 +51,9 @@ impl Setup {
     }
 
     /// The fixed time step, if the case has one.
-    pub fn step(&self) -> Option<f64> {
+    pub fn fixed_dt(&self) -> Option<f64> {
         let (step, refinement) = (self.spec.time.step?, self.spec.resolution.refinement);
-        // The limits of diffusion, and of the waves on a filament, fall as the square of the spacing.
+        // The stable step of diffusion, and that of the waves on a filament, fall as the square of the spacing.
         let is_stiff = |spacing: &[f64]| {
             let per_area: f64 = spacing.iter().map(|h| 1.0 / (h * h)).sum();
             spacing.is_empty() || step / refinement * self.viscosity * per_area > DIFFUSION_NUMBER
@@ -68,57 +62,13 @@ impl Setup {
             / refinement
             / if is_stiff(self.spacing()) && !self.settings.has_blobs() { refinement } else { 1.0 };
         // A short step before each row would show in the force on bodies, so with bodies the steps between rows are equal.
-        let even = self.every() / (self.every() / step - 1e-6).ceil().max(1.0);
+        let even = self.row_interval() / (self.row_interval() / step - 1e-6).ceil().max(1.0);
         Some(if self.spec.bodies.is_empty() || even > (1.0 - 1e-6) * step { step } else { even })
     }
 
     /// The spacing along each axis. Filaments have none.
     pub fn spacing(&self) -> &[f64] {
         self.start.spacing()
-    }
-
-    /// A fault of the default spacing is no fault of a key. It says what the flow needs instead.
-    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
-    pub fn explain(&self, fault: Fault) -> Fault {
-        match self.spacing().first() {
-            Some(&spacing) if fault.path == "solver.spacing" && self.spec.solver.spacing.is_none() => {
-                Fault::new(
-                    "",
-                    format!(
-                        "the flow's smallest scale needs a spacing of {}, but {}",
-                        rounded(spacing),
-                        fault.cause
-                    ),
-                )
-            }
-            _ => fault,
-        }
-    }
-
-    /// The kernel of a grid within a step.
-    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
-    pub fn interpolation(&self) -> Remeshing {
-        let (solver, periods) = (&self.spec.solver, self.periods());
-        // Transfers are most of the work only in a periodic box, and f32 says that speed comes first.
-        let is_hurried = solver.precision == Precision::F32 && periods.iter().flatten().count() == 3;
-        solver.interpolation.unwrap_or(if is_hurried { Remeshing::M4 } else { solver.remeshing })
-    }
-
-    /// How to sum this kernel over the case's elements.
-    #[allow(dead_code, reason = "the solvers are adopting `Settings`")]
-    pub fn summation(&self, smoothing: Smoothing) -> Options {
-        let (spec, solver) = (&self.spec, &self.spec.solver);
-        Options {
-            dimensions: spec.dimensions(),
-            smoothing,
-            is_single: solver.precision == Precision::F32
-                && spec.method() != Method::Filaments
-                && spec.tolerance() >= MIN_SINGLE_TOLERANCE,
-            period: self.periods()[0].map(|[min, max]| max - min),
-            tolerance: spec.tolerance(),
-            summation: solver.summation,
-            criterion: solver.criterion,
-        }
     }
 
     /// The bodies and the scales that they set. Filaments have none.

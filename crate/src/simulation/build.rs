@@ -72,13 +72,13 @@ impl Simulation {
         let case = chain.as_ref().map_or_else(|| whole.clone(), |chain| chain.present(&progress));
         let setup = case.setup()?;
         sharing::check(&first, resources.ranks.count()).map_err(|fault| whole.locate(&fault))?;
-        let locate = |fault| case.locate(&setup.explain(fault));
+        let locate = |fault| case.locate(&fault);
         let case_memory = estimate::case_memory(&setup.spec, resources.memory).map_err(locate)?;
         let for_solver = Resources { memory: resources.memory - case_memory, ranks: resources.ranks.clone() };
         let (solver, remarks) = build_solver(&setup, &for_solver, saved).map_err(locate)?;
         let stage = progress.hand_overs.len();
         let end = chain.as_ref().map_or(setup.spec.time.end, |chain| chain.end(stage));
-        let schedule = Schedule { end, every: setup.every(), step: setup.step() };
+        let schedule = Schedule { end, every: setup.row_interval(), step: setup.fixed_dt() };
         let (solids, period) =
             (Solids::new(&setup), setup.periods()[0].filter(|_| setup.spec.dimensions() == 3));
         let has_mesh_free_particles = match &setup.settings {

@@ -11,7 +11,7 @@ use crate::{
     case::{
         setup::{Setup, Start},
         spec::{
-            Equation, Follower,
+            Follower,
             Layer::{self, *},
             Method, Slider, Source, Spec, Theory,
         },
@@ -229,8 +229,7 @@ fn stated(theory: &Theory, spec: &Spec) -> Option<Curve> {
 
 /// The amplitudes by linear theory, for one planar wave on straight vortices.
 fn linear(spec: &Spec, facts: &Facts) -> Option<Vec<Curve>> {
-    let (wavelength, crests) =
-        facts.wave.as_ref().filter(|_| spec.solver.equation != Equation::LocalInduction)?;
+    let (wavelength, crests) = facts.wave.as_ref().filter(|_| spec.filaments_interact())?;
     let history = wake(spec, spec.follows_core_dispersion()).ok()?.amplitudes(
         TAU / wavelength,
         crests,

@@ -1,7 +1,7 @@
 //! The checks of the boundaries. A flow is either a channel, closed all round, or open, with at most a ground and an outflow.
 
 use crate::{
-    case::spec::{AXIS_NAMES, Boundaries, Boundary, DiffusionScheme, Extent, Face, Method, Spec, Subgrid},
+    case::spec::{AXIS_NAMES, Boundary, DiffusionScheme, Extent, Face, Method, Poisson, Spec, Subgrid},
     error::{Fault, positive, require},
 };
 
@@ -143,7 +143,7 @@ fn check_open(spec: &Spec) -> Result<(), Fault> {
         require(wind[ground.axis] == 0.0, "freestream", || "must not blow through the ground")?;
         require(spec.method() != Method::Particles, "solver.method", || "a ground needs the method `vic`")?;
         require(
-            spec.method() != Method::Vic || spec.solver.poisson == Boundaries::Padding,
+            spec.method() != Method::Vic || spec.solver.poisson == Poisson::Padding,
             "solver.poisson",
             || "a ground needs `padding`",
         )?;

@@ -148,3 +148,31 @@ impl Case {
         self.origin = Origin::Survey(options);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_survey_is_read_again_only_when_its_options_change() {
+        let row =
+            |n: i32| format!("{} {} {} {}\n", n % 5, n / 5, 2.5 - f64::from(n / 5), f64::from(n % 5) - 2.5);
+        let text = format!("x y u v\n{}", (0..25).map(row).collect::<String>());
+        let options =
+            SurveyOptions { velocity_scale: Some(2.0), keep_outliers: true, ..SurveyOptions::default() };
+        let mut case = Case::parse_with_survey_options("a.txt", text.as_bytes(), &options).unwrap();
+        let file = case.files["a.txt"].clone();
+        let cells = |options: &SurveyOptions| {
+            Measured::new("a.txt", options).cells(&file, FORMAT, [None; 2]).unwrap()
+        };
+        let first = cells(&options);
+
+        case.set_survey_options(&options).unwrap();
+        case.setup().unwrap();
+        assert!(Arc::ptr_eq(&first, &cells(&options)));
+
+        let unscaled = SurveyOptions { velocity_scale: None, ..options.clone() };
+        let peaks = [first, cells(&unscaled)].map(|cells| cells.peak_and_spacing().unwrap().0);
+        assert_eq!(peaks, [4.0, 2.0]);
+    }
+}

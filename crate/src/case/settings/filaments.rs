@@ -83,7 +83,7 @@ impl FilamentSettings {
 /// Records the nodes that the filaments start with: one number, or a list if they differ.
 fn record_nodes(keys: &mut KeyReader<'_>) {
     let Some(Start::Filaments(start)) = keys.start else { return };
-    let counts: Vec<_> = start.strands.iter().map(|strand| strand.curve.nodes.len()).collect();
+    let counts: Vec<_> = start.filaments.iter().map(|filament| filament.curve.nodes.len()).collect();
     let are_equal = counts.iter().all(|&count| count == counts[0]);
     keys.keys.push(("solver.nodes", if are_equal { json!(counts.first()) } else { json!(counts) }));
 }

@@ -1,7 +1,5 @@
 //! The settings of each method: the keys of `[solver]`, checked and with their defaults resolved.
 
-#![allow(dead_code, reason = "the solvers are adopting these types")]
-
 mod channel;
 mod filaments;
 mod particles;
@@ -10,7 +8,6 @@ mod vic;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-#[allow(unused_imports, reason = "the solvers are adopting these types")]
 pub(crate) use self::{
     channel::{ChannelDiffusion, ChannelSettings},
     filaments::FilamentSettings,
@@ -52,7 +49,7 @@ impl Settings {
             Method::Vic if spec.is_channel() => Self::Channel(ChannelSettings::read(&mut reader)?),
             Method::Vic => Self::VortexInCell(VicSettings::read(&mut reader)?),
             Method::Particles => Self::Particles(ParticleSettings::read(&mut reader)?),
-            Method::Filaments => Self::Filaments(FilamentSettings::read(&mut reader)?),
+            Method::Filaments => full_module_only!(Self::Filaments(FilamentSettings::read(&mut reader)?)),
         };
         Ok((settings, reader.keys))
     }

@@ -2,7 +2,7 @@
 
 use super::{KeyReader, check_field_method, check_periodic_along_x_only};
 use crate::{
-    case::spec::{Boundaries, Precision, Remeshing},
+    case::spec::{Poisson, Precision, Remeshing},
     error::{Fault, require},
     numerics::summation::{Options, Smoothing},
 };
@@ -92,11 +92,11 @@ impl PoissonMethod {
         let subdomains = keys.read("solver.subdomains", spec.solver.subdomains);
         require((1..=64).contains(&subdomains), "solver.subdomains", || "must be from 1 to 64")?;
         match keys.read("solver.poisson", spec.solver.poisson) {
-            Boundaries::Padding => {
+            Poisson::Padding => {
                 require(subdomains == 1, "solver.subdomains", || "need `solver.poisson = \"multipole\"`")?;
                 Ok(Self::Padding)
             }
-            Boundaries::Multipole => {
+            Poisson::Multipole => {
                 check_periodic_along_x_only(
                     spec,
                     "the multipole sum can be periodic along x only; `solver.poisson = \"padding\"` takes any axis",

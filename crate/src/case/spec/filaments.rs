@@ -11,12 +11,17 @@ impl Spec {
         self.method() != Method::Filaments || self.solver.equation == Equation::Dispersive
     }
 
-    pub fn has_noise(&self) -> bool {
+    /// Whether filaments induce a velocity on each other, as they do not by the local induction approximation.
+    pub fn filaments_interact(&self) -> bool {
+        self.solver.equation != Equation::LocalInduction
+    }
+
+    pub(in crate::case) fn has_noise(&self) -> bool {
         matches!(self.disturbance, Some(Disturbance::Noise { .. }))
     }
 
     /// Whether it runs filaments by the `dispersive` equation, which manages its own nodes.
-    pub fn is_dispersive(&self) -> bool {
+    pub(in crate::case) fn is_dispersive(&self) -> bool {
         self.method() == Method::Filaments
             && self.solver.equation == Equation::Dispersive
             && self.solver.scheme != Scheme::Replay

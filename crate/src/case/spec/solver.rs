@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::{Core, CoreProfile, Source, Spec};
 pub(crate) use crate::numerics::grid::lattice::Remeshing;
 use crate::numerics::summation::{Criterion, Smoothing, Summation};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, default)]
-pub(crate) struct Solver {
+pub(in crate::case) struct Solver {
     pub method: Option<Method>,
 
     pub spacing: Option<f64>,
@@ -17,7 +18,7 @@ pub(crate) struct Solver {
     pub projection_every: u64,
     pub cutoff: Option<f64>,
     pub margin: u64,
-    pub poisson: Boundaries,
+    pub poisson: Poisson,
     pub subdomains: u64,
 
     pub diffusion: DiffusionScheme,
@@ -61,7 +62,7 @@ impl Default for Solver {
             projection_every: 5,
             cutoff: None,
             margin: 4,
-            poisson: Boundaries::Padding,
+            poisson: Poisson::Padding,
             subdomains: 1,
             diffusion: DiffusionScheme::Deterministic,
             wall_formula: WallFormula::Woods,
@@ -103,7 +104,7 @@ pub(crate) enum Method {
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum DiffusionScheme {
+pub(in crate::case) enum DiffusionScheme {
     Deterministic,
     RandomWalk,
 }
@@ -118,7 +119,7 @@ pub(crate) enum WallFormula {
 /// How a grid's Poisson solver treats an open axis.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Boundaries {
+pub(in crate::case) enum Poisson {
     Padding,
     Multipole,
 }
@@ -204,4 +205,66 @@ impl Default for Filter {
 pub(crate) enum Precision {
     F32,
     F64,
+}
+
+impl Spec {
+    /// The method that the case names, or else the one that suits its flow.
+    pub fn method(&self) -> Method {
+        let is_slender =
+            self.dimensions() == 3 && !self.has_no_slip() && self.vorticity.iter().all(Source::is_filament);
+        self.solver.method.unwrap_or(if is_slender { Method::Filaments } else { Method::Vic })
+    }
+
+    /// Whether it resolves a 3-D vorticity field. Such a run is costly, so some of its defaults are looser.
+    pub fn is_volume(&self) -> bool {
+        self.dimensions() == 3 && self.method() != Method::Filaments
+    }
+
+    /// The fraction of the peak vorticity below which vorticity is dropped.
+    pub(in crate::case) fn cutoff(&self) -> f64 {
+        // The peak vorticity is at the wall of a body, and is far above that of its wake.
+        let default = if self.bodies.is_empty() { [1e-7, 1e-5] } else { [1e-5, 5e-4] };
+        self.solver.cutoff.unwrap_or(default[usize::from(self.is_volume())])
+    }
+
+    /// The largest ‖∇u‖ Δt of an automatic step.
+    pub(in crate::case) fn strain_limit(&self) -> f64 {
+        // The largest gradient is the shear at a body, which does not rotate the lattice, so the step may be longer.
+        let is_sheared = !self.is_channel() && !self.bodies.is_empty();
+        self.time.strain_limit.unwrap_or(if is_sheared {
+            0.3
+        } else if self.is_volume() || self.is_channel() {
+            0.2
+        } else {
+            0.1
+        })
+    }
+
+    /// The relative error that a multipole sum may have.
+    pub(in crate::case) fn tolerance(&self) -> f64 {
+        self.solver.tolerance.unwrap_or(match (self.method(), self.solver.precision) {
+            (Method::Filaments, _) => 1e-8,
+            (Method::Particles, Precision::F32) => 1e-3,
+            (Method::Particles, Precision::F64) if self.dimensions() == 3 => 1e-4,
+            (_, Precision::F32) => 1e-4,
+            (_, Precision::F64) => 1e-6,
+        })
+    }
+
+    /// The index and the core of each vortex that is a blob with a profile other than the Gaussian.
+    pub fn shaped_blobs(&self) -> impl Iterator<Item = (usize, &Core)> {
+        let has_blobs =
+            self.method() == Method::Particles && self.solver.blobs && self.defaults().blobs_keep_profiles;
+        self.vorticity.iter().enumerate().filter_map(move |(n, source)| match source {
+            Source::Vortex(vortex) if has_blobs && vortex.core.profile != CoreProfile::Gaussian => {
+                Some((n, &vortex.core))
+            }
+            _ => None,
+        })
+    }
+
+    /// The kernel of regularised filaments.
+    pub(in crate::case) fn smoothing(&self) -> Smoothing {
+        self.solver.kernel.unwrap_or(Smoothing::LowOrder)
+    }
 }

@@ -61,8 +61,8 @@ impl GridStart<3> {
     /// Vortices, rings and curves are placed and disturbed as filaments would be, and then their cores are filled in.
     pub(super) fn volume(context: &Context<'_>, remarks: &mut Remarks) -> Result<Self, Fault> {
         let spec = context.spec;
-        let FilamentStart { strands, sources, period, .. } = FilamentStart::new(context, remarks)?;
-        let tubes = strands.iter().map(|strand| Box::new(Tube::new(strand, spec.cutoff())) as _);
+        let FilamentStart { filaments, sources, period, .. } = FilamentStart::new(context, remarks)?;
+        let tubes = filaments.iter().map(|filament| Box::new(Tube::new(filament, spec.cutoff())) as _);
         let mut shapes: Shapes<3> = sources.into_iter().zip(tubes).collect();
         for (n, source) in spec.vorticity.iter().enumerate().filter(|(_, source)| !source.is_filament()) {
             shapes.push((n, source.shape_3d(context).map_err(in_source(n))?));
@@ -145,7 +145,6 @@ impl<const D: usize> GridStart<D> {
     }
 
     /// A fault that the spacing is to blame for. If the case gives no spacing, it says what the flow needs instead.
-    #[allow(dead_code, reason = "the solvers are adopting it")]
     pub fn spacing_fault(&self, cause: impl std::fmt::Display) -> Fault {
         if self.has_default_spacing {
             let spacing = rounded(self.spacing[0]);
@@ -202,10 +201,10 @@ impl<const D: usize> GridStart<D> {
     }
 
     /// The lowest and the highest node index of [`Self::grid`] along each axis, leaving out those under a ground.
-    pub fn reach(&self) -> [[i64; 2]; D] {
-        let mut reach = self.grid().axes.map(|axis| [axis.first, axis.nodes().end - 1]);
-        reach[D - 1][0] = reach[D - 1][0].max(if self.has_ground { 0 } else { i64::MIN });
-        reach
+    pub fn index_bounds(&self) -> [[i64; 2]; D] {
+        let mut bounds = self.grid().axes.map(|axis| [axis.first, axis.nodes().end - 1]);
+        bounds[D - 1][0] = bounds[D - 1][0].max(if self.has_ground { 0 } else { i64::MIN });
+        bounds
     }
 
     /// The sum of the sources on [`Self::grid`], or on its part above a ground.

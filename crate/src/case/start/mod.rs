@@ -10,12 +10,12 @@ mod walls;
 pub(crate) use self::{
     filaments::{
         FilamentStart,
-        curves::{MAX_NODES, MIN_NODES, Strand},
+        curves::{InitialFilament, MAX_NODES, MIN_NODES},
         linear::wake,
     },
     grid::{BODY_MARGIN, GridStart, NO_SLIP_EXTENT},
     sources::{
-        Canvas, buried,
+        Canvas, buried_warning,
         measured::{Cells, SurveyCache},
     },
     spacing::SourceScales,

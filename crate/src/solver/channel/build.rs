@@ -15,7 +15,7 @@ use crate::{
         settings::{ChannelDiffusion, ChannelSettings},
         setup::Setup,
         spec::Spec,
-        start::{GridStart, Remarks, buried},
+        start::{GridStart, Remarks, buried_warning},
     },
     error::{Fault, MemoryShortage, require},
     formats::{container::Reader, text::byte_size},
@@ -100,7 +100,7 @@ fn initial_vorticity(
     let vorticity = (0..nodes.count()).map(|n| geometry.interior[n] * stated(n)).collect();
     let kept: f64 = (0..nodes.count()).filter(|&n| geometry.is_fluid(n)).map(|n| stated(n).abs()).sum();
     let whole: f64 = canvas.values.iter().map(|omega| omega.abs()).sum();
-    canvas.warnings.extend(buried(whole - kept, whole));
+    canvas.warnings.extend(buried_warning(whole - kept, whole));
     Ok((vorticity, canvas.warnings))
 }
 

@@ -10,7 +10,7 @@ use crate::{
         settings::FilamentSettings,
         setup::Setup,
         spec::{CoreLaw, Equation},
-        start::{FilamentStart, Remarks, Strand},
+        start::{FilamentStart, InitialFilament, Remarks},
     },
     error::{Fault, require, require_memory},
     formats::{container::Reader, text::rounded},
@@ -28,11 +28,11 @@ pub(crate) fn build(
 ) -> Built {
     require_memory("solver.nodes", "need", BYTES_PER_NODE * start.nodes() as f64, memory)?;
     let initial = |p: usize| {
-        initial_filament(&start.strands[p], start.fineness[p], settings)
+        initial_filament(&start.filaments[p], start.fineness[p], settings)
             .map_err(|fault| fault.under(format!("vorticity.{}", start.sources[p])))
     };
     let (tubes, unknowns): (Vec<_>, Vec<_>) =
-        (0..start.strands.len()).map(initial).collect::<Result<_, _>>()?;
+        (0..start.filaments.len()).map(initial).collect::<Result<_, _>>()?;
     let (spec, ground) = (&setup.spec, setup.spec.domain.ground());
     // By multipoles, the smooth kernel of the `dispersive` equation takes further sums over each filament.
     let multipole_cost = if settings.equation == Equation::Dispersive { 2 } else { 1 };
@@ -45,7 +45,7 @@ pub(crate) fn build(
         ground,
         freestream: spec.freestream().into(),
         stop_distance: spec.time.stop_distance,
-        fixed_dt: setup.step(),
+        fixed_dt: setup.fixed_dt(),
         modes: spec.output.modes.clone(),
         recording: start.recording.clone(),
     };
@@ -60,7 +60,7 @@ pub(crate) fn build(
 
 /// Checks the nodes that the case gives a filament, and spaces them evenly if the settings call for that.
 fn initial_filament(
-    Strand { curve, circulation, core }: &Strand,
+    InitialFilament { curve, circulation, core }: &InitialFilament,
     fineness: f64,
     &FilamentSettings { equation, derivatives, redistribute, .. }: &FilamentSettings,
 ) -> Result<(Tube, Unknowns), Fault> {

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{Model, State};
 use crate::{
-    case::start::buried,
+    case::start::buried_warning,
     numerics::summation::{Detail, Particle, Sum},
     solver::{
         StepError,
@@ -116,7 +116,7 @@ impl Model {
             |particles: &[Particle]| particles.iter().map(|particle| particle.strength.length()).sum::<f64>();
         let whole = magnitude(particles);
         particles.retain(|particle| !layer.is_solid(layer.nearest(particle.position)));
-        let warning = buried(whole - magnitude(particles), whole);
+        let warning = buried_warning(whole - magnitude(particles), whole);
         (0..STARTING_ROUNDS).try_for_each(|_| self.shed(bodies, particles, 0.0).map(drop)).map(|()| warning)
     }
 }

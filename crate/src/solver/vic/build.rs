@@ -166,7 +166,7 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
     /// The sum of the case's sources, on a grid with room round them.
     fn paint(&mut self) -> Result<Field<T, D>, Fault> {
         let (mut tight, nodes, width) =
-            (self.start.grid(), IndexBox::from_ends(self.start.reach()), Grid::<D>::CURL);
+            (self.start.grid(), IndexBox::from_ends(self.start.index_bounds()), Grid::<D>::CURL);
         (0..D).for_each(|a| (tight.axes[a].first, tight.axes[a].len) = (nodes.low[a], nodes.len(a)));
         let grid = self.budget.covering(tight, nodes);
         self.budget

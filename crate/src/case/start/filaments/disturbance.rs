@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex64;
 
 use super::{
     FilamentStart,
-    curves::{DEFAULT_NODES, MIN_NODES_PER_WAVE, Strand, waves_in},
+    curves::{DEFAULT_NODES, InitialFilament, MIN_NODES_PER_WAVE, waves_in},
     linear::wake,
 };
 use crate::{
@@ -29,7 +29,7 @@ const MAX_SEARCH_WORK: usize = 50_000;
 impl FilamentStart {
     pub(super) fn add_mode(&mut self, amplitude: f64, wave: &Wave) -> Result<(), Fault> {
         let crests: Vec<_> = wave.displacements.iter().map(|displacement| amplitude * displacement).collect();
-        for (Strand { curve, .. }, crest) in self.strands.iter_mut().zip(&crests) {
+        for (InitialFilament { curve, .. }, crest) in self.filaments.iter_mut().zip(&crests) {
             require(
                 curve.nodes.len() as f64 * wave.wavelength >= MIN_NODES_PER_WAVE * curve.period,
                 "solver.nodes",
@@ -46,16 +46,16 @@ impl FilamentStart {
     /// Adds waves of equal amplitude and random phase, down to a wavelength of four default node spacings. The rms of
     /// each coordinate is `amplitude` / √3.
     pub(super) fn add_noise(&mut self, amplitude: f64, seed: u64) {
-        for ((p, strand), needed) in (0..).zip(&mut self.strands).zip(&self.needed_nodes) {
+        for ((p, filament), needed) in (0..).zip(&mut self.filaments).zip(&self.needed_nodes) {
             let waves = (needed.max(DEFAULT_NODES) / 32.0).ceil() * 8.0 - 1.0;
             let size = amplitude / (3.0 * waves).sqrt();
             let wave = |part: usize, n: isize| {
                 let (sin, cos) = libm::sincos(TAU * uniform(seed, &[p, part as u64, n as i64 as u64]));
                 size * Complex64::new(cos, sin)
             };
-            let noise =
-                Spectrum::of_waves(strand.curve.nodes.len(), waves as usize, &wave).apply(|_| Complex64::ONE);
-            strand.curve.nodes.iter_mut().zip(noise).for_each(|(node, noise)| *node += noise);
+            let noise = Spectrum::of_waves(filament.curve.nodes.len(), waves as usize, &wave)
+                .apply(|_| Complex64::ONE);
+            filament.curve.nodes.iter_mut().zip(noise).for_each(|(node, noise)| *node += noise);
         }
         self.wave = None;
     }

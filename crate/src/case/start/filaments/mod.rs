@@ -8,7 +8,7 @@ mod node_count;
 use glam::DVec2;
 
 use self::{
-    curves::{MAX_NODES, NODES_PER_WAVE, Strand},
+    curves::{InitialFilament, MAX_NODES, NODES_PER_WAVE},
     disturbance::{fastest_mode, planar_wave},
 };
 use super::{Context, Remarks, sources::in_source};
@@ -23,14 +23,14 @@ use crate::{
 const MAX_FORMULA_WORK: f64 = 1e8;
 
 pub(crate) struct FilamentStart {
-    pub strands: Vec<Strand>,
-    /// The index in `[[vorticity]]` of the source of each strand.
+    pub filaments: Vec<InitialFilament>,
+    /// The index in `[[vorticity]]` of the source of each filament.
     pub sources: Vec<usize>,
     /// The ends of the x axis, if it is periodic.
     pub period: Option<[f64; 2]>,
-    /// The ratio of each strand's number of nodes to its default number.
+    /// The ratio of each filament's number of nodes to its default number.
     pub fineness: Vec<f64>,
-    /// The nodes that the flow needs on each strand.
+    /// The nodes that the flow needs on each filament.
     needed_nodes: Vec<f64>,
     /// The wavelength and each vortex's displacement at a crest, if the case is one planar wave on straight vortices.
     pub wave: Option<(f64, Vec<DVec2>)>,
@@ -66,11 +66,11 @@ impl FilamentStart {
             let by_default = &Context { nodes: None, ..*context };
             if let Ok(default) = check_size(by_default).and_then(|()| Self::place(by_default, period, waves))
             {
-                let count = |strand: &Strand| strand.curve.nodes.len() as f64;
+                let count = |filament: &InitialFilament| filament.curve.nodes.len() as f64;
                 start.fineness = start
-                    .strands
+                    .filaments
                     .iter()
-                    .zip(&default.strands)
+                    .zip(&default.filaments)
                     .map(|(own, default)| count(own) / count(default))
                     .collect();
                 start.needed_nodes = default.needed_nodes;
@@ -106,25 +106,25 @@ impl FilamentStart {
     /// the `waves` of a mode.
     fn place(context: &Context<'_>, period: Option<[f64; 2]>, waves: f64) -> Result<Self, Fault> {
         let spec = context.spec;
-        let (mut strands, mut sources) = (Vec::new(), Vec::new());
+        let (mut filaments, mut sources) = (Vec::new(), Vec::new());
         let is_field = spec.method() != Method::Filaments;
         for (n, source) in
             spec.vorticity.iter().enumerate().filter(|(_, source)| source.is_filament() || !is_field)
         {
-            strands.extend(curves::strands_of(source, context, period).map_err(in_source(n))?);
-            sources.resize(strands.len(), n);
-            curves::check_limits(strands.len(), count_nodes(&strands) as u64)
+            filaments.extend(curves::filaments_of(source, context, period).map_err(in_source(n))?);
+            sources.resize(filaments.len(), n);
+            curves::check_limits(filaments.len(), count_nodes(&filaments) as u64)
                 .map_err(|fault| fault.under("vorticity"))?;
         }
-        let (fineness, needed_nodes) = (vec![1.0; strands.len()], vec![0.0; strands.len()]);
+        let (fineness, needed_nodes) = (vec![1.0; filaments.len()], vec![0.0; filaments.len()]);
         let mut start =
-            Self { strands, sources, period, fineness, needed_nodes, wave: None, recording: None };
+            Self { filaments, sources, period, fineness, needed_nodes, wave: None, recording: None };
         if context.nodes.is_none() {
             start.resample_coarse(context, waves)?;
         }
-        for p in 1..start.strands.len() {
-            let (earlier, rest) = start.strands.split_at_mut(p);
-            rest[0].core.share_tables(earlier.iter().map(|strand| &strand.core));
+        for p in 1..start.filaments.len() {
+            let (earlier, rest) = start.filaments.split_at_mut(p);
+            rest[0].core.share_tables(earlier.iter().map(|filament| &filament.core));
         }
         Ok(start)
     }
@@ -134,23 +134,23 @@ impl FilamentStart {
         let spec = context.spec;
         if nodes_follow_flow(spec) {
             let length = self.period.map(|[min, max]| max - min);
-            self.needed_nodes = node_count::needed_nodes(&self.strands, length, spec.domain.ground());
+            self.needed_nodes = node_count::needed_nodes(&self.filaments, length, spec.domain.ground());
         }
         // A wave on one open filament moves the others too.
-        let is_open = |p: &usize| self.strands[*p].curve.period != 0.0;
-        let open: Vec<_> = (0..self.strands.len()).filter(is_open).collect();
+        let is_open = |p: &usize| self.filaments[*p].curve.period != 0.0;
+        let open: Vec<_> = (0..self.filaments.len()).filter(is_open).collect();
         let most = open.iter().map(|&p| self.needed_nodes[p]).fold(0.0, f64::max);
         open.iter().for_each(|&p| self.needed_nodes[p] = most);
 
         let mut wanted = vec![0.0; spec.vorticity.len()];
-        for ((strand, &n), needed) in self.strands.iter().zip(&self.sources).zip(&self.needed_nodes) {
+        for ((filament, &n), needed) in self.filaments.iter().zip(&self.sources).zip(&self.needed_nodes) {
             let count = needed.max(NODES_PER_WAVE * waves);
-            if count > strand.curve.nodes.len() as f64 {
+            if count > filament.curve.nodes.len() as f64 {
                 wanted[n] = (32.0 * (count / 32.0).ceil()).max(wanted[n]);
             }
         }
-        let counts = self.strands.iter().zip(&self.sources);
-        let total: f64 = counts.map(|(strand, &n)| wanted[n].max(strand.curve.nodes.len() as f64)).sum();
+        let counts = self.filaments.iter().zip(&self.sources);
+        let total: f64 = counts.map(|(filament, &n)| wanted[n].max(filament.curve.nodes.len() as f64)).sum();
         require(total <= MAX_NODES as f64, "vorticity", || {
             format!(
                 "the filaments are so long, for their waves and the distances between them, that they need {} nodes, \
@@ -160,11 +160,11 @@ impl FilamentStart {
         })?;
         for (n, &count) in wanted.iter().enumerate().filter(|(_, count)| **count > 0.0) {
             let finer = &Context { nodes: Some(count as u64), ..*context };
-            let strands = curves::strands_of(&spec.vorticity[n], finer, self.period);
+            let filaments = curves::filaments_of(&spec.vorticity[n], finer, self.period);
             let first = self.sources.partition_point(|&source| source < n);
-            self.strands[first..]
+            self.filaments[first..]
                 .iter_mut()
-                .zip(strands.map_err(in_source(n))?)
+                .zip(filaments.map_err(in_source(n))?)
                 .for_each(|(old, new)| *old = new);
         }
         Ok(())
@@ -173,8 +173,8 @@ impl FilamentStart {
     /// Multiplies the nodes of each filament, for a convergence study.
     fn refine(&mut self, factor: f64) -> Result<(), Fault> {
         let nodes = (factor * self.nodes() as f64) as u64;
-        curves::check_limits(self.strands.len(), nodes).map_err(|fault| fault.under("vorticity"))?;
-        for (Strand { curve, .. }, fineness) in self.strands.iter_mut().zip(&mut self.fineness) {
+        curves::check_limits(self.filaments.len(), nodes).map_err(|fault| fault.under("vorticity"))?;
+        for (InitialFilament { curve, .. }, fineness) in self.filaments.iter_mut().zip(&mut self.fineness) {
             let count = (factor * curve.nodes.len() as f64).round();
             *fineness *= count / curve.nodes.len() as f64;
             *curve = curve.upsampled(count as usize);
@@ -183,12 +183,12 @@ impl FilamentStart {
     }
 
     pub fn nodes(&self) -> usize {
-        count_nodes(&self.strands)
+        count_nodes(&self.filaments)
     }
 }
 
-fn count_nodes(strands: &[Strand]) -> usize {
-    strands.iter().map(|strand| strand.curve.nodes.len()).sum()
+fn count_nodes(filaments: &[InitialFilament]) -> usize {
+    filaments.iter().map(|filament| filament.curve.nodes.len()).sum()
 }
 
 /// Whether the default number of nodes follows the flow's own scales. With the long-wave equations it does so only to

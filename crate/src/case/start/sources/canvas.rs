@@ -19,7 +19,7 @@ pub(crate) struct Canvas<const D: usize = 2> {
 }
 
 /// A warning if the part of Σ|ω| that is `lost` inside bodies or beyond walls is a notable part of the `whole`.
-pub(crate) fn buried(lost: f64, whole: f64) -> Option<String> {
+pub(crate) fn buried_warning(lost: f64, whole: f64) -> Option<String> {
     (lost > 0.02 * whole).then(|| {
         format!(
             "{:.0}% of the vorticity lies in a body or beyond a wall, and is left out",
@@ -53,7 +53,7 @@ impl<const D: usize> Canvas<D> {
         let lost: f64 = self.values.drain(..under * layer).map(f64::abs).sum();
         let [lost, whole] = self.ranks.sum([lost, whole]);
         *axis = axis.part(axis.first.max(0)..axis.nodes().end.max(0));
-        self.warnings.extend(buried(lost, whole));
+        self.warnings.extend(buried_warning(lost, whole));
     }
 
     /// Visits the rows that cross a box, once for each periodic image that does, and returns the results in order.

@@ -13,7 +13,7 @@ mod wing;
 
 use self::extruded::Extruded;
 pub(crate) use self::{
-    canvas::{Canvas, buried},
+    canvas::{Canvas, buried_warning},
     tube::Tube,
 };
 use super::Context;

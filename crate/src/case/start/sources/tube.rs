@@ -8,7 +8,7 @@ use rustfft::num_complex::Complex64;
 
 use super::{Bounds, Canvas, Shape};
 use crate::{
-    case::start::filaments::curves::Strand,
+    case::start::filaments::curves::InitialFilament,
     error::{Fault, require},
     numerics::{
         filament::{
@@ -40,7 +40,7 @@ struct LocalFrame {
 }
 
 impl Tube {
-    pub fn new(Strand { curve, circulation, core }: &Strand, cutoff: f64) -> Self {
+    pub fn new(InitialFilament { curve, circulation, core }: &InitialFilament, cutoff: f64) -> Self {
         // The knots avoid round positions, where rounding would decide which piece a plane of nodes belongs to.
         let (len, count) = (curve.nodes.len() as f64, curve.nodes.len().max(MIN_PIECES));
         let curve =

@@ -21,7 +21,7 @@ use super::{
 use crate::{
     case::{
         setup::Setup,
-        start::{GridStart, buried},
+        start::{GridStart, buried_warning},
     },
     formats::container::{CheckpointError, Reader, Writer},
     numerics::{
@@ -194,7 +194,7 @@ impl<T: Real, const D: usize> Walls<T, D> {
         };
         let stated = magnitude(flow);
         self.list.iter().for_each(|wall| wall.erase_solids(flow));
-        let warning = buried(stated - magnitude(flow), stated);
+        let warning = buried_warning(stated - magnitude(flow), stated);
         for _ in 0..STARTING_ROUNDS {
             self.apply_no_slip(0.0, flow, poisson)?;
         }

@@ -1,6 +1,6 @@
 //! Filaments from a file of EZ-Vortex.
 
-use super::{MIN_NODES, Strand, core_of, waves_in};
+use super::{InitialFilament, MIN_NODES, core_of, waves_in};
 use crate::{
     case::{
         spec::{Core, EzVortex},
@@ -31,17 +31,17 @@ impl EzVortex {
             .map(|curve| [0.0, curve.period.abs()].map(|x| x + curve.nodes[0].x)))
     }
 
-    pub(super) fn strands(
+    pub(super) fn filaments(
         &self,
         context: &Context<'_>,
         period: Option<[f64; 2]>,
-    ) -> Result<Vec<Strand>, Fault> {
+    ) -> Result<Vec<InitialFilament>, Fault> {
         let mut file = self.read(context)?;
         let epsilon = self.epsilon.unwrap_or(file.epsilon);
         positive("epsilon", epsilon)?;
         let count = file.strengths.len();
         super::check_limits(count, count as u64 * context.nodes.unwrap_or(0))?;
-        let strand = |(mut curve, strength): (Curve, &Strength)| {
+        let filament = |(mut curve, strength): (Curve, &Strength)| {
             if curve.period != 0.0 {
                 let [min, max] = super::periodic(period)?;
                 let whole = waves_in(max - min, curve.period.abs(), "path") == Ok(1.0);
@@ -57,8 +57,8 @@ impl EzVortex {
             let core = Core::plain(self.profile, epsilon * strength.radius);
             let core = core_of(context.spec, strength.circulation, &core, epsilon * strength.flux)?;
             let curve = if nodes == curve.nodes.len() as u64 { curve } else { curve.refined(nodes as usize) };
-            Ok(Strand { curve, circulation: strength.circulation, core })
+            Ok(InitialFilament { curve, circulation: strength.circulation, core })
         };
-        file.frames.swap_remove(self.frame as usize).into_iter().zip(&file.strengths).map(strand).collect()
+        file.frames.swap_remove(self.frame as usize).into_iter().zip(&file.strengths).map(filament).collect()
     }
 }

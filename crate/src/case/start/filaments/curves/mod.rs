@@ -40,37 +40,40 @@ const MAX_FILAMENTS: usize = 500;
 
 /// A filament at time 0.
 #[derive(Clone)]
-pub(crate) struct Strand {
+pub(crate) struct InitialFilament {
     pub curve: Curve,
     pub circulation: f64,
     pub core: vortex_core::Core,
 }
 
 /// A source's filaments, in a domain with this period along x.
-pub(crate) fn strands_of(
+pub(crate) fn filaments_of(
     source: &Source,
     context: &Context<'_>,
     period: Option<[f64; 2]>,
-) -> Result<Vec<Strand>, Fault> {
+) -> Result<Vec<InitialFilament>, Fault> {
     let spec = context.spec;
-    let strand = |curve: Curve, circulation: f64, core: &Core, axial_flux: f64| {
-        Ok(vec![Strand { curve, circulation, core: core_of(spec, circulation, core, axial_flux)? }])
+    let filament = |curve: Curve, circulation: f64, core: &Core, axial_flux: f64| {
+        Ok(vec![InitialFilament { curve, circulation, core: core_of(spec, circulation, core, axial_flux)? }])
     };
     match source {
-        Source::Vortex(vortex) => {
-            strand(lines::wavy(vortex, context, period)?, vortex.circulation, &vortex.core, vortex.axial_flux)
-        }
+        Source::Vortex(vortex) => filament(
+            lines::wavy(vortex, context, period)?,
+            vortex.circulation,
+            &vortex.core,
+            vortex.axial_flux,
+        ),
         Source::Helix(helix) => {
-            strand(helix.curve(context, period)?, helix.circulation, &helix.core, helix.axial_flux)
+            filament(helix.curve(context, period)?, helix.circulation, &helix.core, helix.axial_flux)
         }
-        Source::Ring(ring) => strand(ring.curve(context)?, ring.circulation, &ring.core, ring.axial_flux),
+        Source::Ring(ring) => filament(ring.curve(context)?, ring.circulation, &ring.core, ring.axial_flux),
         Source::Curve(curve) => {
-            strand(curve.curve(context, period)?, curve.circulation, &curve.core, curve.axial_flux)
+            filament(curve.curve(context, period)?, curve.circulation, &curve.core, curve.axial_flux)
         }
         Source::Nodes(nodes) => {
-            strand(nodes.curve(context, period)?, nodes.circulation, &nodes.core, nodes.axial_flux)
+            filament(nodes.curve(context, period)?, nodes.circulation, &nodes.core, nodes.axial_flux)
         }
-        Source::Ezvortex(file) => file.strands(context, period),
+        Source::Ezvortex(file) => file.filaments(context, period),
         _ => Err(Fault::new("kind", "is a field, not a filament; the method `vic` runs it")),
     }
 }
