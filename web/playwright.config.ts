@@ -1,4 +1,5 @@
 import { defineConfig } from "@playwright/test";
+import { POLL_INTERVALS } from "../tests/browser/support/expect";
 import type { Options } from "../tests/browser/support/fixtures";
 import { launchOptions } from "./tools/browser.mjs";
 
@@ -8,21 +9,21 @@ export default defineConfig<Options>({
   workers: 1,
   forbidOnly: true,
   reporter: "list",
-  // Generous, because no test is about speed.
+  // The limits are generous, because no test is about speed.
   timeout: 180_000,
-  expect: { timeout: 60_000 },
+  expect: { timeout: 60_000, toPass: { intervals: POLL_INTERVALS } },
   use: {
     launchOptions: launchOptions(),
     viewport: { width: 1000, height: 640 },
     actionTimeout: 60_000,
-    // Or the application would reload to get threads.
+    // Otherwise the application would reload itself to get threads.
     serviceWorkers: "block",
   },
   projects: [
     {
       name: "isolated",
       use: { isolated: true },
-      testMatch: /(application|presets|element|threads|agreement|volume|large|wakes)\.spec/,
+      testMatch: /(application|modules|presets|element|threads|agreement|volume|large|wakes)\.spec/,
     },
     {
       name: "plain",

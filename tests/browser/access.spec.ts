@@ -72,6 +72,9 @@ test.describe("on a phone", () => {
 
   test("everything fits, and is reached by touch", async ({ lab, page }) => {
     await lab.openApplication();
+    await expect(lab.picture).toBeInViewport({ ratio: 1 });
+    await expect(lab.button("Reset")).toBeInViewport({ ratio: 1 });
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
     await lab.button("Pause").tap();
     await page.getByRole("button", { name: "More", exact: true }).tap();
     await page.getByRole("button", { name: "Edit case" }).tap();

@@ -40,7 +40,7 @@ interface Outcome {
   field: string;
 }
 
-async function runWasm(lab: Lab, build: "single" | "threads", threads: number): Promise<Outcome> {
+async function runWasm(lab: Lab, build: string, threads: number): Promise<Outcome> {
   lab.files.set("host/worker.js", WORKER);
   await lab.openHost("");
   const outcome = await lab.page.evaluate(
@@ -56,20 +56,18 @@ async function runWasm(lab: Lab, build: "single" | "threads", threads: number): 
   return outcome as Outcome;
 }
 
-test("both wasm builds agree with the native binary to 1e-9 after 50 steps", async ({ lab }, testInfo) => {
+test("after 50 steps the wasm modules agree exactly, on any threads, and with the native binary to 1e-9", async ({
+  lab,
+}, testInfo) => {
   writeFileSync(testInfo.outputPath("case.toml"), CASE);
   const history = runNative(testInfo.outputPath("out"), testInfo.outputPath("case.toml"));
   const native = Object.entries(history).map(([name, values]) => [name, values.at(-1) ?? Number.NaN] as const);
-  for (const { row } of [await runWasm(lab, "single", 1), await runWasm(lab, "threads", 2)]) {
-    expect(Object.keys(row)).toEqual(native.map(([name]) => name));
-    for (const [name, value] of native) {
-      expect(Math.abs((row[name] ?? Number.NaN) - value), name).toBeLessThanOrEqual(1e-9 * Math.abs(value));
-    }
-  }
-});
-
-test("one and two wasm threads agree exactly", async ({ lab }) => {
   const { row, field } = await runWasm(lab, "threads", 2);
-  expect(await runWasm(lab, "threads", 1)).toMatchObject({ row, field });
-  expect(await runWasm(lab, "single", 1)).toMatchObject({ row, field });
+  expect(Object.keys(row)).toEqual(native.map(([name]) => name));
+  for (const [name, value] of native) {
+    expect(Math.abs((row[name] ?? Number.NaN) - value), name).toBeLessThanOrEqual(1e-9 * Math.abs(value));
+  }
+  for (const [build, threads] of Object.entries({ threads: 1, single: 1, "plane-threads": 2, "plane-single": 1 })) {
+    expect(await runWasm(lab, build, threads), build).toMatchObject({ row, field });
+  }
 });

@@ -69,18 +69,6 @@ test("a slider value that cannot run is refused, and the slider goes back", asyn
   await lab.expectToAdvance();
 });
 
-test("each layer draws by itself, even while paused", async ({ lab }) => {
-  await lab.embed(pairCase({ tables: TRACERS }));
-  await lab.expectFlow();
-  const marks = { Vorticity: "blue", Particles: "orange", Tracers: "grey", Streamlines: "grey" } as const;
-  for (const [layer, colour] of Object.entries(marks)) {
-    await lab.showOnly();
-    await expect.poll(() => lab.pixels()).toEqual({ blue: 0, orange: 0, grey: 0 });
-    await lab.button(layer).click();
-    await expect.poll(async () => (await lab.pixels())[colour], layer).toBeGreaterThan(0.001);
-  }
-});
-
 test("keys, dragging, the wheel and a pinch move the camera, and Follow brings it back", async ({ lab, page }) => {
   await page.emulateMedia({ reducedMotion: "reduce" });
   await lab.embed(pairCase());
@@ -116,35 +104,40 @@ test("the camera keeps a sinking pair in view", async ({ lab }) => {
   await expect(lab.element.locator(".viewport .axes")).toContainText("−2");
 });
 
-test("plots give the latest value, and can be added and removed", async ({ lab }) => {
-  await lab.embed(pairCase());
-  await lab.element.getByLabel("Add a plot").selectOption("Impulse y");
-  const plot = lab.element.getByRole("figure").filter({ hasText: "Impulse y" });
-  // -∫xω of two unit vortices one apart.
-  await expect(plot.locator(".readout")).toHaveText(/^−(1|0\.999\d*)$/);
-  await lab.button("Remove the plot: Impulse y").click();
-  await expect(plot).toHaveCount(0);
-});
+test("a paused picture follows the colour scheme, and its plots and layers can be chosen", async ({ lab, page }) => {
+  await lab.embed(pairCase({ tables: TRACERS }));
 
-test("the picture follows the system's colour scheme", async ({ lab, page }) => {
-  await lab.embed(pairCase());
-  const brightness = () =>
-    lab.element.locator(".viewport canvas").evaluate((canvas: HTMLCanvasElement) => {
-      const context = new OffscreenCanvas(1, 1).getContext("2d");
-      context?.drawImage(canvas, 0, 0, 1, 1, 0, 0, 1, 1);
-      return context?.getImageData(0, 0, 1, 1).data[1];
-    });
-  await expect.poll(brightness).toBeGreaterThan(150);
-  await page.emulateMedia({ colorScheme: "dark" });
-  await expect.poll(brightness).toBeLessThan(100);
-});
+  await test.step("plots give the latest value, and can be added and removed", async () => {
+    await lab.element.getByLabel("Add a plot").selectOption("Impulse y");
+    const plot = lab.element.getByRole("figure").filter({ hasText: "Impulse y" });
+    // -∫xω of two unit vortices one apart.
+    await expect(plot.locator(".readout")).toHaveText(/^−(1|0\.999\d*)$/);
+    await lab.button("Remove the plot: Impulse y").click();
+    await expect(plot).toHaveCount(0);
+  });
 
-test("on a phone the picture and its controls fit the first screen", async ({ lab, page }) => {
-  await page.setViewportSize({ width: 360, height: 740 });
-  await lab.openApplication();
-  await expect(lab.picture).toBeInViewport({ ratio: 1 });
-  await expect(lab.button("Reset")).toBeInViewport({ ratio: 1 });
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  await test.step("each layer draws by itself, even while paused", async () => {
+    await lab.expectFlow();
+    const marks = { Vorticity: "blue", Particles: "orange", Tracers: "grey", Streamlines: "grey" } as const;
+    for (const [layer, colour] of Object.entries(marks)) {
+      await lab.showOnly();
+      await expect.poll(() => lab.pixels()).toEqual({ blue: 0, orange: 0, grey: 0 });
+      await lab.button(layer).click();
+      await expect.poll(async () => (await lab.pixels())[colour], layer).toBeGreaterThan(0.001);
+    }
+  });
+
+  await test.step("the picture follows the system's colour scheme", async () => {
+    const brightness = () =>
+      lab.element.locator(".viewport canvas").evaluate((canvas: HTMLCanvasElement) => {
+        const context = new OffscreenCanvas(1, 1).getContext("2d");
+        context?.drawImage(canvas, 0, 0, 1, 1, 0, 0, 1, 1);
+        return context?.getImageData(0, 0, 1, 1).data[1];
+      });
+    await expect.poll(brightness).toBeGreaterThan(150);
+    await page.emulateMedia({ colorScheme: "dark" });
+    await expect.poll(brightness).toBeLessThan(100);
+  });
 });
 
 test("a device with a GPU, which is drawn to directly, gets the same picture", async ({ lab }) => {

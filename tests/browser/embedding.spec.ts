@@ -1,13 +1,12 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import { gzipSync } from "node:zlib";
 import type { FrameLocator, Page } from "@playwright/test";
 import { unzipSync } from "fflate";
 
 import { HEADERS } from "../../web/tools/hosting.mjs";
 
-import { pairCase } from "./support/cases";
+import { crowCase, pairCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
 
 const DIST = new URL("../../web/dist/", import.meta.url);
@@ -95,40 +94,11 @@ test("a case may stand inside the element, and faults in attributes are named", 
   await expect(lab.problem).toContainText("line 1");
 });
 
-for (const isolated of [false, true]) {
-  test.describe(() => {
-    test.use({ isolated });
-    test(`an embed downloads under 1 MB before its first frame, ${isolated ? "with" : "without"} threads`, async ({
-      lab,
-      page,
-      site,
-    }) => {
-      const bodies: string[] = [];
-      page.on(
-        "request",
-        (request) =>
-          request.url().startsWith(site) &&
-          bodies.push(new URL(request.url()).pathname.slice(new URL(site).pathname.length)),
-      );
-      for (const address of ["embed.html#case=taylor-green", "host.html"]) {
-        lab.files.set(
-          "host.html",
-          `<link rel="icon" href="data:,"><script type="module" src="wakelab.js"></script><wake-lab case="crow"></wake-lab>`,
-        );
-        bodies.length = 0;
-        await page.goto(site + address);
-        await lab.reach(0);
-        expect(bodies).toContain(`wasm/${isolated ? "threads" : "single"}.bin`);
-        const sizes = bodies.map((name) => gzipSync(lab.files.get(name) ?? readFileSync(new URL(name, DIST))).length);
-        const total = sizes.reduce((sum, size) => sum + size);
-        console.log(`${address}: ${total} bytes`);
-        expect(total).toBeLessThan(1e6);
-      }
-    });
-  });
-}
-
-test("a saved embed and the single file run from disk, offline", async ({ lab, page, context }, testInfo) => {
+test("a saved embed and the single file run from disk, offline, and hold the licence notices", async ({
+  lab,
+  page,
+  context,
+}, testInfo) => {
   await lab.openPaused(pairCase({ title: `Test </title></script><img src=x onerror="console.error('ran')">` }));
   await page.getByRole("button", { name: "Share" }).click();
   const saving = page.waitForEvent("download");
@@ -136,16 +106,22 @@ test("a saved embed and the single file run from disk, offline", async ({ lab, p
   await (await saving).saveAs(testInfo.outputPath("embed.html"));
   writeFileSync(testInfo.outputPath("alone.html"), readFileSync(new URL("downloads/wakelab.html", DIST)));
 
+  const notices = readFileSync(new URL("licences.txt", DIST), "utf8");
+  const heldNotices = () => page.locator(`[id="licences.txt"]`).textContent();
   await context.setOffline(true);
   await page.emulateMedia({ reducedMotion: "no-preference" });
   await page.goto(pathToFileURL(testInfo.outputPath("embed.html")).href);
   await expectToRun(page);
   await expect(page).toHaveTitle(/^Test <\/title><\/script><img/);
+  expect(await heldNotices()).toBe(notices);
   await page.goto(pathToFileURL(testInfo.outputPath("alone.html")).href);
   await expectToRun(page);
   await lab.expectFlow();
+  expect(await heldNotices()).toBe(notices);
   await page.getByRole("button", { name: "Edit case" }).click();
   await expect(page.getByText(/^Valid/)).toBeVisible();
+  await lab.drop({ "crow.toml": crowCase() });
+  await expect(lab.title).toHaveText("Test filaments");
 });
 
 test("the zip's lessons run from its unpacked folder", async ({ lab, page }, testInfo) => {

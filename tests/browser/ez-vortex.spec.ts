@@ -43,37 +43,37 @@ async function expectToFinish(lab: Lab, circulation: number, time: number): Prom
   await expect(lab.problem).toBeEmpty();
 }
 
-test.beforeEach(async ({ lab }) => {
+test("the files of EZ-Vortex open in the application", async ({ lab }) => {
   await lab.openApplication();
   await lab.element.getByLabel("Playback speed").selectOption("Max");
-});
 
-test("a task runs from its own type of start, or from the ic.dat dropped with it", async ({ lab }) => {
-  await lab.drop({ "task.dat": TASK });
-  await expectToFinish(lab, 1, 0.2);
-  await lab.forgetEvents();
-  await lab.drop({ "ic.dat": STATE, "task.dat": TASK });
-  await expectToFinish(lab, 3, 0.2);
-});
+  await test.step("a task runs from its own type of start, or from the ic.dat dropped with it", async () => {
+    await lab.drop({ "task.dat": TASK });
+    await expectToFinish(lab, 1, 0.2);
+    await lab.forgetEvents();
+    await lab.drop({ "ic.dat": STATE, "task.dat": TASK });
+    await expectToFinish(lab, 3, 0.2);
+  });
 
-test("a history is replayed", async ({ lab }) => {
-  await lab.drop({ "history.dat": HISTORY });
-  await expectToFinish(lab, 3, 0.1);
-  await lab.element.getByLabel("Add a plot").selectOption("Filament 0, x");
-  await expect(lab.element.getByRole("figure").filter({ hasText: "Filament 0, x" }).locator(".readout")).toHaveText(
-    "0.2",
-  );
-});
+  await test.step("a history is replayed", async () => {
+    await lab.drop({ "history.dat": HISTORY });
+    await expectToFinish(lab, 3, 0.1);
+    await lab.element.getByLabel("Add a plot").selectOption("Filament 0, x");
+    await expect(lab.element.getByRole("figure").filter({ hasText: "Filament 0, x" }).locator(".readout")).toHaveText(
+      "0.2",
+    );
+  });
 
-test("a damaged file is refused by name", async ({ lab }) => {
-  const damaged: [Record<string, string>, RegExp][] = [
-    [{ "task.dat": TASK.replace("65,1", "sixty,1") }, /task\.dat.*line 4/s],
-    [{ "task.dat": TASK, "ic.dat": STATE.slice(0, STATE.length / 2) }, /ic\.dat.*line \d+/s],
-    [{ "history.dat": HISTORY.replace("0.1 1 0", "0.1 ? 0") }, /history\.dat.*line \d+.*frame 1/s],
-  ];
-  for (const [files, cause] of damaged) {
-    await lab.drop(files);
-    await expect(lab.problem.getByRole("paragraph")).toContainText(cause);
-    await lab.button("Dismiss").click();
-  }
+  await test.step("a damaged file is refused by name", async () => {
+    const damaged: [Record<string, string>, RegExp][] = [
+      [{ "task.dat": TASK.replace("65,1", "sixty,1") }, /task\.dat.*line 4/s],
+      [{ "task.dat": TASK, "ic.dat": STATE.slice(0, STATE.length / 2) }, /ic\.dat.*line \d+/s],
+      [{ "history.dat": HISTORY.replace("0.1 1 0", "0.1 ? 0") }, /history\.dat.*line \d+.*frame 1/s],
+    ];
+    for (const [files, cause] of damaged) {
+      await lab.drop(files);
+      await expect(lab.problem.getByRole("paragraph")).toContainText(cause);
+      await lab.button("Dismiss").click();
+    }
+  });
 });

@@ -8,42 +8,63 @@ test.beforeEach(async ({ lab }) => {
   await lab.expectFlow();
 });
 
-test("tubes have the colours of their signs, centrelines are thinner, and copies add more", async ({ lab }) => {
-  await expect(lab.element.getByRole("list", { name: "Filaments" }).getByRole("listitem")).toHaveText([
-    "0: Γ = 1",
-    "1: Γ = −1",
-  ]);
-  const tubes = await lab.pixels();
-  expect(Math.min(tubes.blue, tubes.orange)).toBeGreaterThan(0.002);
-  const orange = async () => (await lab.pixels()).orange;
+test("filaments are drawn, turned and analysed", async ({ lab, files }) => {
+  await test.step("an axis view has ruled axes, a drag orbits out of it, and 3-D leads back", async () => {
+    const home = await lab.fingerprint();
+    const names = lab.element.locator(".compass .axes .name");
+    for (const [axis, others] of Object.entries({ x: ["y", "z"], y: ["x", "z"], z: ["x", "y"] })) {
+      await lab.picture.press(axis);
+      await expect(names).toHaveText(others);
+      await expect(lab.button(`View along ${axis}`)).toHaveAttribute("aria-pressed", "true");
+    }
+    await lab.picture.dragTo(lab.picture, { sourcePosition: { x: 50, y: 150 }, targetPosition: { x: 120, y: 100 } });
+    await expect(names).toHaveCount(0);
+    expect(await lab.fingerprint()).not.toBe(home);
+    await lab.picture.press("+");
+    await expect(lab.button("Fit")).toBeVisible();
+    await lab.button("Oblique view").click();
+    await expect.poll(() => lab.fingerprint()).toBe(home);
+  });
 
-  await lab.showOnly();
-  await expect.poll(orange).toBe(0);
-  await lab.showOnly("Centrelines");
-  await expect.poll(orange).toBeGreaterThan(0);
-  expect(await orange()).toBeLessThan(tubes.orange / 2);
-  await lab.showOnly("Tubes", "Copies");
-  await expect.poll(orange).toBeGreaterThan(1.1 * tubes.orange);
+  await test.step("tubes have the colours of their signs, centrelines are thinner, and copies add more", async () => {
+    await expect(lab.element.getByRole("list", { name: "Filaments" }).getByRole("listitem")).toHaveText([
+      "0: Γ = 1",
+      "1: Γ = −1",
+    ]);
+    const tubes = await lab.pixels();
+    expect(Math.min(tubes.blue, tubes.orange)).toBeGreaterThan(0.002);
+    const orange = async () => (await lab.pixels()).orange;
+
+    await lab.showOnly();
+    await expect.poll(orange).toBe(0);
+    await lab.showOnly("Centrelines");
+    await expect.poll(orange).toBeGreaterThan(0);
+    expect(await orange()).toBeLessThan(tubes.orange / 2);
+    await lab.showOnly("Tubes", "Copies");
+    await expect.poll(orange).toBeGreaterThan(1.1 * tubes.orange);
+  });
+
+  await test.step("the stability panel finds Crow's wave", async () => {
+    await lab.element.getByText("Linear stability").click();
+    const cells = lab.element.getByRole("table", { name: "Fastest modes" }).getByRole("cell");
+    await expect(cells.first()).toHaveText("symmetric");
+    // Crow 1970: about 8.6 spacings, growing at about 0.83 Γ / 2πb².
+    expect(Number(await cells.nth(1).innerText())).toBeCloseTo(8.6, 0);
+    expect(2 * Math.PI * Number(await cells.nth(2).innerText())).toBeCloseTo(0.83, 1);
+    await expect(lab.element.getByRole("img", { name: "Growth rate against wavelength" })).toContainText(
+      "this case: 8.5",
+    );
+  });
+
+  await test.step("coincident filaments are refused", async () => {
+    files.set("host/coincident.toml", crowCase(0.5));
+    await lab.element.evaluate((element) => element.setAttribute("src", "coincident.toml"));
+    await expect(lab.problem).toContainText(/coincide/);
+    await expect(lab.title).toHaveText("Test filaments");
+  });
 });
 
-test("an axis view has ruled axes, a drag orbits out of it, and 3-D leads back", async ({ lab }) => {
-  const home = await lab.fingerprint();
-  const names = lab.element.locator(".compass .axes .name");
-  for (const [axis, others] of Object.entries({ x: ["y", "z"], y: ["x", "z"], z: ["x", "y"] })) {
-    await lab.picture.press(axis);
-    await expect(names).toHaveText(others);
-    await expect(lab.button(`View along ${axis}`)).toHaveAttribute("aria-pressed", "true");
-  }
-  await lab.picture.dragTo(lab.picture, { sourcePosition: { x: 50, y: 150 }, targetPosition: { x: 120, y: 100 } });
-  await expect(names).toHaveCount(0);
-  expect(await lab.fingerprint()).not.toBe(home);
-  await lab.picture.press("+");
-  await expect(lab.button("Fit")).toBeVisible();
-  await lab.button("Oblique view").click();
-  await expect.poll(() => lab.fingerprint()).toBe(home);
-});
-
-test("the run stops at contact, and the timeline goes back and replays it", async ({ lab }) => {
+test("the run stops at contact, and the timeline goes back and replays it", async ({ lab, page }) => {
   const amplitude = lab.element.getByRole("figure").filter({ hasText: "amplitude" });
   await expect(amplitude).toContainText("Linear theory");
   await lab.runToEnd();
@@ -64,30 +85,10 @@ test("the run stops at contact, and the timeline goes back and replays it", asyn
   await expect(lab.element.getByText(/stopped at step \d+/)).toBeVisible();
   await expect(lab.button("Play")).toBeVisible();
   expect(await lab.events("finish")).toHaveLength(1);
-});
 
-test("the stability panel finds Crow's wave", async ({ lab }) => {
-  await lab.element.getByText("Linear stability").click();
-  const cells = lab.element.getByRole("table", { name: "Fastest modes" }).getByRole("cell");
-  await expect(cells.first()).toHaveText("symmetric");
-  // Crow 1970: about 8.6 spacings, growing at about 0.83 Γ / 2πb².
-  expect(Number(await cells.nth(1).innerText())).toBeCloseTo(8.6, 0);
-  expect(2 * Math.PI * Number(await cells.nth(2).innerText())).toBeCloseTo(0.83, 1);
-  await expect(lab.element.getByRole("img", { name: "Growth rate against wavelength" })).toContainText(
-    "this case: 8.5",
-  );
-});
-
-test("coincident filaments are refused", async ({ lab, files }) => {
-  files.set("host/coincident.toml", crowCase(0.5));
-  await lab.element.evaluate((element) => element.setAttribute("src", "coincident.toml"));
-  await expect(lab.problem).toContainText(/coincide/);
-  await expect(lab.title).toHaveText("Test filaments");
-});
-
-test("on a phone the readouts and the timeline fit", async ({ lab, page }) => {
-  await page.setViewportSize({ width: 360, height: 740 });
-  await lab.runToEnd();
-  await expect(lab.element.getByText("1 thread")).toBeInViewport({ ratio: 1 });
-  await expect(lab.element.getByRole("slider", { name: "Timeline" })).toBeInViewport({ ratio: 1 });
+  await test.step("on a phone the readouts and the timeline fit", async () => {
+    await page.setViewportSize({ width: 360, height: 740 });
+    await expect(lab.element.getByText("1 thread")).toBeInViewport({ ratio: 1 });
+    await expect(lab.element.getByRole("slider", { name: "Timeline" })).toBeInViewport({ ratio: 1 });
+  });
 });

@@ -1,8 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { DIST, inWeb, list, read } from "../../web/tools/build/files.mjs";
-import { pairCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
 
 const notices = read("licences.txt").toString();
@@ -32,18 +30,4 @@ test("each script and style sheet points to the notices, and the package has the
   expect(read("assets/video.js").subarray(0, 300).toString()).toMatch(/mediabunny .*MPL-2.0.*source at/);
   const packed = execFileSync("tar", ["-xzOf", join(DIST, "downloads/wakelab.tgz"), "package/dist/licences.txt"]);
   expect(packed.toString()).toBe(notices);
-});
-
-test("the pages that run from disk hold the notices", async ({ lab, page }) => {
-  await lab.openPaused(pairCase());
-  await page.getByRole("button", { name: "Share" }).click();
-  const saving = page.waitForEvent("download");
-  await page.getByRole("button", { name: "Save as a page" }).click();
-  for (const path of [await (await saving).path(), join(DIST, "downloads/wakelab.html")]) {
-    const held = await page.evaluate(
-      (markup) => new DOMParser().parseFromString(markup, "text/html").getElementById("licences.txt")?.textContent,
-      readFileSync(path, "utf8"),
-    );
-    expect(held).toBe(notices);
-  }
 });

@@ -1,9 +1,15 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { scopeOfText } from "../../web/src/engine/scope";
 import { expect, test } from "./support/fixtures";
 
-const PRESETS = readdirSync(new URL("../../crate/cases", import.meta.url))
+const CASES = new URL("../../crate/cases/", import.meta.url);
+const isPlane = (name: string) => scopeOfText(readFileSync(new URL(`${name}.toml`, CASES), "utf8")) === "plane";
+
+/** The plane ones come first. */
+const PRESETS = readdirSync(CASES)
   .filter((file) => file.endsWith(".toml"))
-  .map((file) => file.replace(/\.toml$/, ""));
+  .map((file) => file.replace(/\.toml$/, ""))
+  .sort((a, b) => Number(isPlane(b)) - Number(isPlane(a)));
 
 test("every preset in the gallery runs and draws, or is offered as a download", async ({ lab, page }) => {
   test.slow();
@@ -29,5 +35,6 @@ test("every preset in the gallery runs and draws, or is offered as a download", 
       await expect(lab.element.getByRole("figure").first()).toBeVisible();
       await expect(lab.problem).toBeEmpty();
     });
+    expect(lab.modules(), name).toEqual(isPlane(name) ? ["plane-threads"] : ["plane-threads", "threads"]);
   }
 });

@@ -7,11 +7,11 @@ const BROKEN_BUILDS = {
   "the pool never answers": "Worker.prototype.postMessage = () => {};",
   "the pool blocks its worker": "Worker.prototype.postMessage = () => { for (;;); };",
 };
-const WORKER = readFileSync(new URL("../../web/dist/assets/worker-threads.js", import.meta.url), "utf8");
+const WORKER = readFileSync(new URL("../../web/dist/assets/worker-plane-threads.js", import.meta.url), "utf8");
 
 for (const [trouble, script] of Object.entries(BROKEN_BUILDS)) {
   test(`the element falls back to one thread when ${trouble}`, async ({ lab, files }) => {
-    files.set("assets/worker-threads.js", script + WORKER);
+    files.set("assets/worker-plane-threads.js", script + WORKER);
     await lab.embed(pairCase(), "autoplay");
     await lab.expectToAdvance();
     await expect(lab.element.getByText("1 thread", { exact: true })).toBeVisible();
@@ -20,7 +20,7 @@ for (const [trouble, script] of Object.entries(BROKEN_BUILDS)) {
 }
 
 test("the element says so when neither build starts", async ({ lab, files }) => {
-  for (const build of ["threads", "single"]) files.set(`wasm/${build}.bin`, "A course system's login page");
+  for (const build of ["threads", "single"]) files.set(`wasm/plane-${build}.bin`, "A course system's login page");
   await lab.openHost(`<wake-lab case="wing-rollup" autoplay></wake-lab>`);
   await expect(lab.problem).toContainText("The solver could not start: its module is damaged");
   await expect(lab.button("Play")).toBeVisible();
@@ -37,7 +37,7 @@ for (const [mebibytes, limit] of [
         return new Memory(pages);
       },
     });`;
-    files.set("assets/worker-threads.js", asOnIos + WORKER);
+    files.set("assets/worker-plane-threads.js", asOnIos + WORKER);
     await page.addInitScript(() => Object.defineProperty(navigator, "hardwareConcurrency", { value: 2 }));
     await lab.embed(pairCase(), "autoplay");
     await lab.expectToAdvance();

@@ -82,14 +82,7 @@ test("an obstacle that blocks the channel is refused, and the run goes on", asyn
   await lab.expectBodies(1);
 });
 
-test("an OBJ mesh dropped alone gets a stream round it", async ({ lab }) => {
-  await lab.openApplication();
-  await lab.drop({ "block.obj": cube() });
-  await expect(lab.title).toContainText("block");
-  await expect(lab.button("Surfaces")).toHaveAttribute("aria-pressed", "true");
-});
-
-test("an airfoil or an STL dropped alone gets a stream round it", async ({ lab }) => {
+test("an airfoil, an STL or an OBJ mesh dropped alone gets a stream round it", async ({ lab }) => {
   await lab.openApplication();
   await lab.drop({ "section.dat": airfoil() });
   await expect(lab.title).toContainText("section");
@@ -105,4 +98,8 @@ test("an airfoil or an STL dropped alone gets a stream round it", async ({ lab }
   await lab.showOnly();
   await expect.poll(async () => (await lab.pixels()).grey).toBeGreaterThan(0.01);
   await expect(lab.problem).toBeEmpty();
+
+  await lab.drop({ "block.obj": cube() });
+  await expect(lab.title).toContainText("block");
+  await expect(lab.button("Surfaces")).toHaveAttribute("aria-pressed", "true");
 });

@@ -1,5 +1,6 @@
-import { test as base, expect } from "@playwright/test";
+import { test as base } from "@playwright/test";
 import { serve } from "../../../web/tools/server.mjs";
+import { expect } from "./expect";
 import { Lab } from "./lab";
 
 export interface Options {

@@ -1,4 +1,5 @@
-import { expect, type Locator, type Page } from "@playwright/test";
+import type { Locator, Page } from "@playwright/test";
+import { expect } from "./expect";
 
 export interface LabEvent {
   type: "frame" | "finish" | "error";
@@ -22,6 +23,8 @@ export class Lab {
   readonly title: Locator;
   /** The one path round all the bodies of a plane flow. */
   readonly outlines: Locator;
+  /** The files of the site that the page has asked for, by their paths in it. */
+  readonly requested: string[] = [];
 
   private constructor(
     readonly page: Page,
@@ -33,6 +36,15 @@ export class Lab {
     this.problem = this.element.getByRole("alert");
     this.title = this.element.getByRole("heading", { level: 2 });
     this.outlines = this.element.locator(".walls .edge").first();
+    page.on("request", (request) => {
+      if (request.url().startsWith(site))
+        this.requested.push(
+          request
+            .url()
+            .slice(site.length)
+            .replace(/[?#].*/, ""),
+        );
+    });
   }
 
   static async on(page: Page, site: string, files: Map<string, string>): Promise<Lab> {
@@ -48,7 +60,12 @@ export class Lab {
     return new Lab(page, site, files);
   }
 
-  /** For the pages that are opened from now on. */
+  /** The names of the wasm modules that the page has asked for. */
+  modules(): string[] {
+    return this.requested.flatMap((path) => /^wasm\/(.*)\.bin$/.exec(path)?.[1] ?? []);
+  }
+
+  /** Makes the pages that are opened from now on take the software renderer for a GPU. */
   async pretendGpu(): Promise<void> {
     await this.page.addInitScript(() => {
       const { getExtension } = WebGL2RenderingContext.prototype;
@@ -145,8 +162,8 @@ export class Lab {
   }
 
   /** The step of the latest frame, or -1. */
-  async step(): Promise<number> {
-    return (await this.events()).at(-1)?.step ?? -1;
+  step(): Promise<number> {
+    return this.page.evaluate(() => labEvents.findLast(({ type }) => type === "frame")?.step ?? -1);
   }
 
   async reach(step: number): Promise<void> {
