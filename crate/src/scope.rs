@@ -1,6 +1,7 @@
 //! The boundary of the plane wasm module, the smaller download that the feature `web-plane` builds.
 //!
-//! That module runs 2-D cases. It leaves out 3-D flows, stages, stability, surveys, imported files and recordings.
+//! That module runs 2-D cases. It leaves out 3-D flows, stages, every file but a case or a checkpoint, and the
+//! studies of stability and convergence.
 
 /// Whether this build is the plane module.
 pub(crate) const IS_PLANE_MODULE: bool = cfg!(all(target_arch = "wasm32", feature = "web-plane"));
@@ -8,7 +9,8 @@ pub(crate) const IS_PLANE_MODULE: bool = cfg!(all(target_arch = "wasm32", featur
 /// Leaves an expression, or else the rest of the block, out of the plane module.
 ///
 /// If that module gets here, the call from JavaScript is abandoned and the page repeats it in the full module.
-/// So a case must first get here while it is being opened, and never from the thread pool or in a step.
+/// So a case must first get here while it is being opened. Uses in a step or on the thread pool only remove code
+/// that no such case can reach.
 macro_rules! full_module_only {
     ($($value:expr)?) => {
         if $crate::scope::IS_PLANE_MODULE { $crate::scope::abandon_call() } else { $($value)? }

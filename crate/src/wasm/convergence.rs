@@ -11,6 +11,7 @@ pub struct Convergence(crate::Convergence);
 impl Convergence {
     #[wasm_bindgen(constructor)]
     pub fn new(case: &Case, memory_limit: f64) -> Result<Convergence, JsError> {
+        full_module_only!();
         Ok(Self(crate::Convergence::new(&case.0, arguments::memory(memory_limit)?)?))
     }
 

@@ -72,11 +72,10 @@ export class Engine {
     });
   }
 
+  /** Runs a convergence study, which needs an engine of its own. */
   async converge(recipe: Recipe): Promise<ColumnError[]> {
-    await this.start(recipe);
-    return this.#inModuleThatSuffices(async (worker) =>
-      worker.call("converge", recipe, memoryLimit(recipe, await worker.ready)),
-    );
+    const worker = await this.#started("full");
+    return worker.call("converge", recipe, memoryLimit(recipe, await worker.ready));
   }
 
   /** Ends the workers and their threads. A `start` that is pending stays so. */

@@ -8,8 +8,8 @@ export type Scope = "plane" | "full";
 /** The presets for which `scopeOfText` gives `full`. The build of the site defines it. */
 declare const FULL_MODULE_PRESETS: string[];
 
-/** Three dimensions, stages or a survey, in TOML or JSON. */
-const BEYOND_PLANE = /\bdimensions"?\s*[=:]\s*3|\[\[stages\]\]|\bstages"?\s*[=:]\s*\[|\bkind\W+measured/;
+/** Three dimensions, stages, a survey or a body's file, in TOML or JSON. */
+const BEYOND_PLANE = /\bdimensions"?\s*[=:]\s*3|\[\[stages\]\]|\bstages"?\s*[=:]\s*\[|\bkind\W+measured|\bshape\W+file/;
 
 export function scopeOfText(text: string): Scope {
   return BEYOND_PLANE.test(text) ? "full" : "plane";

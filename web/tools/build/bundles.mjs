@@ -46,6 +46,16 @@ const glue = (prefix) => ({
     /build\/[\w-]+\/wakelab\.js$/.test(id) ? code.replace(/(new URL\('\S+', )?import\.meta\.url(\)?);/g, '"";') : null,
 });
 
+/** @type {import("vite").Plugin} Imports a shader's text without its comments and indentation. */
+const shaders = {
+  name: "shaders",
+  enforce: "pre",
+  load(id) {
+    const path = /^(.*\.(?:glsl|vert|frag))\?raw$/.exec(id)?.[1];
+    return path && `export default ${JSON.stringify(readFileSync(path, "utf8").replace(/^ +| *\/\/.*/gm, ""))};`;
+  },
+};
+
 /** @returns {Promise<Set<string>>} The npm packages that went into the scripts. */
 export async function bundleAll() {
   const packages = new Set();
@@ -58,7 +68,7 @@ export async function bundleAll() {
       root: inWeb(""),
       publicDir: false,
       logLevel: "warn",
-      plugins: [glue(prefix)],
+      plugins: [glue(prefix), shaders],
       define: { FULL_MODULE_PRESETS },
       build: {
         write: false,

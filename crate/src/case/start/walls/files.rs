@@ -37,11 +37,11 @@ pub(crate) fn is_mesh(path: &str) -> bool {
 
 /// The solid of a mesh in 3-D, or those of an airfoil's elements in 2-D.
 pub(crate) fn read_solids(path: &str, file: &File, dimensions: usize) -> Result<Vec<Solid>, BodyFileError> {
+    full_module_only!();
     if dimensions == 2 {
         let outlines = outline::read(&file.bytes)?;
         return outlines.iter().map(|points| polygon(points).map_err(BodyFileError::Flawed)).collect();
     }
-    full_module_only!();
     let read = if has_ending(path, ".obj") { obj::read } else { stl::read };
     let solid = file.mesh.get_or_init(|| mesh(read(&file.bytes)?).map_err(BodyFileError::Flawed));
     solid.clone().map(|solid| vec![solid])

@@ -74,12 +74,14 @@ impl<T: Real> Sources<T> {
                 (2, Detail::All, true) => sum.run::<2, true, true, true>(&mut values),
                 (2, _, false) => sum.run::<2, false, false, false>(&mut values),
                 (2, _, true) => sum.run::<2, false, false, true>(&mut values),
-                (_, Detail::Velocity, false) => sum.run::<3, false, false, false>(&mut values),
-                (_, Detail::Velocity, true) => sum.run::<3, false, false, true>(&mut values),
-                (_, Detail::Motion, false) => sum.run::<3, true, false, false>(&mut values),
-                (_, Detail::Motion, true) => sum.run::<3, true, false, true>(&mut values),
-                (_, Detail::All, false) => sum.run::<3, true, true, false>(&mut values),
-                (_, Detail::All, true) => sum.run::<3, true, true, true>(&mut values),
+                (_, _, is_algebraic) => full_module_only!(match (detail, is_algebraic) {
+                    (Detail::Velocity, false) => sum.run::<3, false, false, false>(&mut values),
+                    (Detail::Velocity, true) => sum.run::<3, false, false, true>(&mut values),
+                    (Detail::Motion, false) => sum.run::<3, true, false, false>(&mut values),
+                    (Detail::Motion, true) => sum.run::<3, true, false, true>(&mut values),
+                    (Detail::All, false) => sum.run::<3, true, true, false>(&mut values),
+                    (Detail::All, true) => sum.run::<3, true, true, true>(&mut values),
+                }),
             }
             for (lane, row) in (0..LANES).zip(out.chunks_exact_mut(width)) {
                 row.iter_mut().zip(&values).for_each(|(sum, value)| *sum += weight * value[lane].wide());
