@@ -4,6 +4,8 @@
  * One walk serves both ways, so it loses nothing even where it mistakes data for code.
  */
 
+import { toggleTables } from "./tables";
+
 const [OPCODES, READS, WRITES, NEW_LOCALS, HIGH_LOCALS] = [0, 1, 2, 3, 4];
 const [OFFSETS, INTEGERS, CALLS, LABELS, FLOATS, OUTSIDE] = [5, 6, 7, 8, 9, 10];
 const STREAMS = 11;
@@ -76,7 +78,9 @@ function walk(length: number, next: (stream: number, recent?: readonly number[])
 }
 
 /** The length of each stream, and then the streams. */
-export function separate(module: Uint8Array): Uint8Array {
+export function separate(original: Uint8Array): Uint8Array {
+  const module = new Uint8Array(original);
+  toggleTables(module);
   const streams = Array.from({ length: STREAMS }, (): number[] => []);
   let at = 0;
   walk(module.length, (stream, recent) => {
@@ -103,5 +107,6 @@ export function interleave(separated: ArrayBuffer): ArrayBuffer {
     module[at++] = value;
     return value;
   });
+  toggleTables(module);
   return module.buffer;
 }

@@ -7,10 +7,15 @@ import { banner } from "./licences.mjs";
 /** @type {{ module: typeof import("../../src/engine/operands") }} */
 const { module: operands } = await runnerImport(inWeb("src/engine/operands.ts"), { configFile: false });
 
-/** Packing takes seconds, so it is done once for each module. @param {string} build */
+/**
+ * A module as the page downloads it. Packing takes seconds, so the result is kept beside the module.
+ *
+ * @param {string} build
+ */
 function packed(build) {
   const [wasm, xz] = ["wakelab_bg.wasm", "wakelab_bg.wasm.xz"].map((name) => inWeb(`build/${build}/${name}`));
-  if (!(statSync(xz, { throwIfNoEntry: false })?.mtimeMs > statSync(wasm).mtimeMs)) {
+  const inputs = [wasm, inWeb("src/engine/operands.ts"), inWeb("src/engine/tables.ts")];
+  if (!inputs.every((input) => statSync(xz, { throwIfNoEntry: false })?.mtimeMs > statSync(input).mtimeMs)) {
     // The page's decoder knows no other check, and allocates the whole dictionary.
     const flags = ["--stdout", "--check=crc32", "--lzma2=preset=9e,dict=4MiB,pb=0,lc=2"];
     const input = operands.separate(readFileSync(wasm));
