@@ -12,7 +12,7 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 /// The allocator counts for the whole process, so the measurement gets a process without other tests.
 #[test]
-fn the_estimate_holds_and_steps_do_not_allocate() {
+fn the_memory_estimate_holds_and_steps_do_not_allocate() {
     let arguments = ["--exact", "allocation::measurement", "--ignored"];
     let output = Command::new(env::current_exe().unwrap()).args(arguments).output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout);

@@ -2,26 +2,26 @@
 
 #[path = "common/clouds.rs"]
 mod clouds;
-#[path = "common/desk.rs"]
-mod desk;
-#[path = "common/dice.rs"]
-mod dice;
-#[path = "common/everyday.rs"]
-mod everyday;
-#[path = "common/flows.rs"]
-mod flows;
-#[path = "common/mesh_free.rs"]
-mod mesh_free;
+#[path = "common/default_cases.rs"]
+mod default_cases;
+#[path = "common/particle_flows.rs"]
+mod particle_flows;
+#[path = "common/plane_flows.rs"]
+mod plane_flows;
 #[path = "common/published.rs"]
 mod published;
 #[path = "common/random_cases.rs"]
 mod random_cases;
+#[path = "common/rng.rs"]
+mod rng;
+#[path = "common/sandbox.rs"]
+mod sandbox;
 #[path = "common/surveys.rs"]
 mod surveys;
-#[path = "common/volumes.rs"]
-mod volumes;
-#[path = "common/walled.rs"]
-mod walled;
+#[path = "common/volume_flows.rs"]
+mod volume_flows;
+#[path = "common/wall_flows.rs"]
+mod wall_flows;
 
 mod allocation;
 mod command_line;

@@ -2,7 +2,7 @@
 
 use wakelab::Case;
 
-use crate::{common::*, walled};
+use crate::{common::*, wall_flows};
 
 fn read(path: &str) -> Vec<u8> {
     let folder = std::env::var("WAKELAB_DATA").expect("WAKELAB_DATA names the data folder");
@@ -95,7 +95,7 @@ fn flagged_and_missing_vectors_are_counted() {
         let mut simulation = start(&survey(name));
         assert!(simulation.notes()[0].contains(expected), "{:?}", simulation.notes());
         (0..10).for_each(|_| simulation.step().unwrap());
-        assert!(simulation.diagnostics().iter().all(|value| is_sound(*value)));
+        assert!(simulation.diagnostics().iter().all(|value| is_finite_or_missing(*value)));
     }
 }
 
@@ -133,7 +133,7 @@ fn every_survey_reads_with_its_counts() {
 /// The references are robust least-squares fits within two radii, whose results are the ends of each range.
 #[test]
 #[ignore = "needs WAKELAB_DATA"]
-fn fits_land_on_independent_ones() {
+fn fits_agree_with_independent_fits() {
     let last_plane = format!("{}plane = 'x=32.297'", CHOW.1);
     for (name, options, n, [x, y], circulations, radii) in [
         (CHOW.0, last_plane.as_str(), 0, [8.09, 8.93], [-11.1, -11.7], [1.15, 1.22]),
@@ -160,7 +160,7 @@ fn fits_land_on_independent_ones() {
 /// The references are integrals of the velocity round a circle, whose radius is within a fifth of the fit's.
 #[test]
 #[ignore = "needs WAKELAB_DATA"]
-fn whole_circulations_land_on_independent_ones() {
+fn total_circulations_agree_with_independent_integrals() {
     let last_plane = format!("{}plane = 'x=32.297'", CHOW.1);
     for (name, options, circulation) in [
         (CHOW.0, last_plane.as_str(), -13.7),
@@ -179,15 +179,15 @@ fn text(path: &str) -> String {
 #[test]
 #[ignore = "needs WAKELAB_DATA"]
 fn the_cavity_follows_ghia() {
-    let lines = walled::beside_ghia(&text("benchmarks/ghia_1982_cavity.dat"), 48);
-    assert!(walled::largest_miss(&lines.concat()) < 0.01);
+    let lines = wall_flows::comparison_with_ghia(&text("benchmarks/ghia_1982_cavity.dat"), 48);
+    assert!(wall_flows::largest_error(&lines.concat()) < 0.01);
 }
 
 #[test]
 #[ignore = "needs WAKELAB_DATA"]
 fn the_started_cylinder_follows_koumoutsakos_and_leonard() {
-    let drag = walled::started_drag(&text("benchmarks/koumoutsakos_leonard_1995_cd_Re550.dat"));
-    assert!(walled::miss_of_started_drag(&drag) < 0.05);
+    let drag = wall_flows::started_drag(&text("benchmarks/koumoutsakos_leonard_1995_cd_Re550.dat"));
+    assert!(wall_flows::error_in_started_drag(&drag) < 0.05);
 }
 
 #[test]

@@ -8,16 +8,16 @@ use std::{
 use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::Value;
 
-use crate::desk::*;
+use crate::sandbox::*;
 
 const SHORT: &str = "run lamb-oseen --set time.end=1.2";
 const LONG: &str = "run vortex-pair --set time.end=3 --set output.every=0.05 --set output.png=false --set solver.spacing=0.03";
 
 #[test]
 fn a_run_writes_its_table_summary_fields_and_frames() {
-    let desk = Desk::new();
-    desk.expect(0, &format!("{SHORT} --threads 2 --set output.fields_every=1"));
-    let table = desk.read("out/lamb-oseen/diagnostics.csv");
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, &format!("{SHORT} --threads 2 --set output.fields_every=1"));
+    let table = sandbox.read("out/lamb-oseen/diagnostics.csv");
     let rows: Vec<Vec<_>> = table.lines().map(|line| line.split(',').collect()).collect();
     assert_eq!(rows.iter().map(|row| row[0]).collect::<Vec<_>>(), ["time", "0", "0.5", "1", "1.2"]);
     assert_eq!(
@@ -25,21 +25,21 @@ fn a_run_writes_its_table_summary_fields_and_frames() {
         ["time", "step", "elements", "energy", "enstrophy", "peak_vorticity", "circulation"]
     );
 
-    let summary = desk.summary("out/lamb-oseen");
+    let summary = sandbox.summary("out/lamb-oseen");
     assert_eq!(
         [&summary["status"], &summary["time"], &summary["threads"], &summary["ranks"]].map(Value::to_string),
         ["\"finished\"", "1.2", "2", "1"]
     );
     assert_eq!(summary["steps"].to_string(), rows[4][1]);
 
-    let index = desk.read("out/lamb-oseen/fields.pvd");
+    let index = sandbox.read("out/lamb-oseen/fields.pvd");
     let listed: Vec<_> = index.split("file=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
     assert_eq!(listed, ["fields/fields_00000.vti", "fields/fields_00002.vti", "fields/fields_00003.vti"]);
-    let image = desk.read("out/lamb-oseen/fields/fields_00003.vti");
+    let image = sandbox.read("out/lamb-oseen/fields/fields_00003.vti");
     let peak = vtk_array(&image, "vorticity").into_iter().fold(0.0, f64::max);
     crate::common::assert_near(peak, rows[4][5].parse().unwrap(), 1e-12);
 
-    let frame = fs::read(desk.path("out/lamb-oseen/frames/frames_00003.png")).unwrap();
+    let frame = fs::read(sandbox.path("out/lamb-oseen/frames/frames_00003.png")).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(frame)).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     reader.next_frame(&mut pixels).unwrap();
@@ -52,51 +52,53 @@ fn a_run_writes_its_table_summary_fields_and_frames() {
 
 #[test]
 fn a_particle_run_writes_its_particles() {
-    let desk = Desk::new();
-    desk.expect(0, &format!("{SHORT} --out a --set solver.method=particles --set solver.spacing=0.1"));
-    assert!(desk.read("a/particles.pvd").contains("particles/particles_00003.vtp"));
-    let (table, cloud) = (desk.read("a/diagnostics.csv"), desk.read("a/particles/particles_00003.vtp"));
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, &format!("{SHORT} --out a --set solver.method=particles --set solver.spacing=0.1"));
+    assert!(sandbox.read("a/particles.pvd").contains("particles/particles_00003.vtp"));
+    let (table, cloud) = (sandbox.read("a/diagnostics.csv"), sandbox.read("a/particles/particles_00003.vtp"));
     let elements = table.lines().last().unwrap().split(',').nth(2).unwrap();
     assert!(cloud.contains(&format!("NumberOfPoints=\"{elements}\"")) && cloud.contains("Name=\"strength\""));
 }
 
 #[test]
 fn a_3d_run_writes_vector_fields_and_surfaces() {
-    let desk = Desk::new();
-    desk.expect(0, "run taylor-green --out a --set parameters.nodes=24 --set time.end=0.2");
-    let image = desk.read("a/fields/fields_00002.vti");
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, "run taylor-green --out a --set parameters.nodes=24 --set time.end=0.2");
+    let image = sandbox.read("a/fields/fields_00002.vti");
     assert!(image.contains("WholeExtent=\"0 23 0 23 0 23\""));
     for name in ["vorticity", "velocity"] {
         let array = image.split(&format!("Name=\"{name}\"")).nth(1).unwrap();
         let bytes = STANDARD.decode(array.split(['>', '<']).nth(1).unwrap()).unwrap();
         assert_eq!(bytes.len(), 8 + 4 * 3 * 24 * 24 * 24);
     }
-    assert!(desk.path("a/frames/frames_00002.png").exists());
-    assert!(desk.expect(2, "check chatelain-noise --set parameters.nodes=65536").contains("of memory"));
+    assert!(sandbox.path("a/frames/frames_00002.png").exists());
+    assert!(sandbox.expect(2, "check chatelain-noise --set parameters.nodes=65536").contains("of memory"));
 }
 
 #[test]
 fn results_are_replaced_only_when_asked_and_other_files_never() {
-    let desk = Desk::new();
-    desk.expect(0, &format!("{SHORT} --out a"));
-    fs::write(desk.path("a/fields/notes.txt"), "mine").unwrap();
-    let before = desk.contents("a");
-    assert!(desk.expect(2, &format!("{SHORT} --out a")).contains("already holds results"));
-    assert!(desk.expect(2, &format!("{SHORT} --out a --overwrite --set viscosity=-1")).contains("viscosity"));
-    assert!(desk.expect(2, "run merger --out a --resume").contains("another case"));
-    desk.expect(0, &format!("{SHORT} --out a --resume"));
-    assert!(before == desk.contents("a"));
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, &format!("{SHORT} --out a"));
+    fs::write(sandbox.path("a/fields/notes.txt"), "mine").unwrap();
+    let before = sandbox.contents("a");
+    assert!(sandbox.expect(2, &format!("{SHORT} --out a")).contains("already holds results"));
+    assert!(
+        sandbox.expect(2, &format!("{SHORT} --out a --overwrite --set viscosity=-1")).contains("viscosity")
+    );
+    assert!(sandbox.expect(2, "run merger --out a --resume").contains("another case"));
+    sandbox.expect(0, &format!("{SHORT} --out a --resume"));
+    assert!(before == sandbox.contents("a"));
 
-    desk.expect(0, "run lamb-oseen --set time.end=0.1 --out a --overwrite");
-    assert!(!desk.path("a/fields/fields_00002.vti").exists());
-    assert_eq!(desk.read("a/fields/notes.txt"), "mine");
+    sandbox.expect(0, "run lamb-oseen --set time.end=0.1 --out a --overwrite");
+    assert!(!sandbox.path("a/fields/fields_00002.vti").exists());
+    assert_eq!(sandbox.read("a/fields/notes.txt"), "mine");
 }
 
 #[test]
 #[cfg(unix)]
 fn signals_and_kills_resume_to_the_uninterrupted_result() {
-    let desk = Desk::new();
-    desk.expect(0, &format!("{LONG} --out whole"));
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, &format!("{LONG} --out whole"));
     // A checkpoint at every step puts most kills in the middle of a write.
     let attempts = [
         ("KILL", 0, 60),
@@ -108,30 +110,32 @@ fn signals_and_kills_resume_to_the_uninterrupted_result() {
         ("KILL", 29, 0),
     ];
     for (signal, rows, interval) in attempts {
-        let mut child = desk.spawn(&format!("{LONG} --out parts --resume --checkpoint-every {interval}"));
+        let mut child = sandbox.spawn(&format!("{LONG} --out parts --resume --checkpoint-every {interval}"));
         if rows > 0 {
-            desk.wait_for_rows("parts", rows);
+            sandbox.wait_for_rows("parts", rows);
         }
-        crate::desk::signal(child.id(), signal);
+        crate::sandbox::signal(child.id(), signal);
         if signal == "KILL" {
             assert_eq!(child.wait().unwrap().code(), None);
         } else {
             assert!(finished(child, 1).contains("--resume"));
-            assert_eq!(desk.summary("parts")["status"], "interrupted");
+            assert_eq!(sandbox.summary("parts")["status"], "interrupted");
         }
     }
     assert!(
-        desk.expect(0, &format!("{LONG} --out parts --resume --threads 1")).contains("resuming at time 1.")
+        sandbox
+            .expect(0, &format!("{LONG} --out parts --resume --threads 1"))
+            .contains("resuming at time 1.")
     );
-    assert!(desk.contents("whole") == desk.contents("parts"));
+    assert!(sandbox.contents("whole") == sandbox.contents("parts"));
 }
 
 #[test]
 fn two_runs_cannot_share_a_folder() {
-    let desk = Desk::new();
-    let mut first = desk.spawn("run merger --set time.end=1e4 --out a --threads 1");
-    desk.wait_for_rows("a", 1);
-    let second = desk.spawn("run merger --out a --overwrite").wait_with_output().unwrap();
+    let sandbox = Sandbox::new();
+    let mut first = sandbox.spawn("run merger --set time.end=1e4 --out a --threads 1");
+    sandbox.wait_for_rows("a", 1);
+    let second = sandbox.spawn("run merger --out a --overwrite").wait_with_output().unwrap();
     first.kill().unwrap();
     first.wait().unwrap();
     assert!(
@@ -143,8 +147,8 @@ fn two_runs_cannot_share_a_folder() {
 #[test]
 #[cfg(unix)]
 fn a_full_disk_fails_the_run_but_loses_no_step() {
-    let desk = Desk::new();
-    fs::write(desk.path("case.toml"), include_str!("../fixtures/vic.toml")).unwrap();
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("case.toml"), include_str!("../fixtures/vic.toml")).unwrap();
     let run = "run case.toml --set output={every=0.002,vtk=false,png=false} --out";
     let limited = |blocks: u32, arguments: &str| {
         let mut shell = Command::new("sh");
@@ -157,7 +161,7 @@ fn a_full_disk_fails_the_run_but_loses_no_step() {
         finished(
             shell
                 .args(arguments.split(' '))
-                .current_dir(desk.0.path())
+                .current_dir(sandbox.0.path())
                 .stderr(Stdio::piped())
                 .spawn()
                 .unwrap(),
@@ -169,32 +173,32 @@ fn a_full_disk_fails_the_run_but_loses_no_step() {
         message.contains("cannot write parts/diagnostics.csv") && message.contains("--resume"),
         "{message}"
     );
-    let reached = desk.summary("parts")["time"].as_f64().unwrap();
-    assert!(reached > 0.1 && desk.read("parts/diagnostics.csv").ends_with('\n'));
+    let reached = sandbox.summary("parts")["time"].as_f64().unwrap();
+    assert!(reached > 0.1 && sandbox.read("parts/diagnostics.csv").ends_with('\n'));
     assert!(
-        desk.expect(0, &format!("{run} parts --resume")).contains(&format!("resuming at time {reached}"))
+        sandbox.expect(0, &format!("{run} parts --resume")).contains(&format!("resuming at time {reached}"))
     );
-    desk.expect(0, &format!("{run} whole"));
-    assert!(desk.contents("whole") == desk.contents("parts"));
+    sandbox.expect(0, &format!("{run} whole"));
+    assert!(sandbox.contents("whole") == sandbox.contents("parts"));
 
     assert!(limited(1, "cases").contains("cannot write the output"));
 }
 
 #[test]
 fn a_blow_up_fails_and_resumes_with_a_shorter_step() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let run = "run lamb-oseen --out a --set viscosity=0.01 --set time.end=3 --set output.png=false";
-    assert!(desk.expect(1, &format!("{run} --set time.step=0.05")).contains("Leave time.step out"));
-    assert_eq!(desk.summary("a")["status"], "failed");
-    assert!(desk.path("a/last_good.vti").exists() && !desk.read("a/diagnostics.csv").contains("NaN"));
-    desk.expect(0, &format!("{run} --resume"));
-    assert_eq!(desk.summary("a")["status"], "finished");
+    assert!(sandbox.expect(1, &format!("{run} --set time.step=0.05")).contains("Leave time.step out"));
+    assert_eq!(sandbox.summary("a")["status"], "failed");
+    assert!(sandbox.path("a/last_good.vti").exists() && !sandbox.read("a/diagnostics.csv").contains("NaN"));
+    sandbox.expect(0, &format!("{run} --resume"));
+    assert_eq!(sandbox.summary("a")["status"], "finished");
 }
 
 #[test]
 fn bad_input_exits_with_2_and_writes_nothing() {
-    let desk = Desk::new();
-    fs::write(desk.path("file"), "").unwrap();
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("file"), "").unwrap();
     for (arguments, expected) in [
         ("run mergr", "did you mean `merger`?"),
         ("run gone.toml", "cannot read gone.toml"),
@@ -209,69 +213,71 @@ fn bad_input_exits_with_2_and_writes_nothing() {
         ("stability crow-ground", "neither steady nor"),
         ("stability crow --wavelength 0", "must be from"),
     ] {
-        assert!(desk.expect(2, arguments).contains(expected), "{arguments}");
+        assert!(sandbox.expect(2, arguments).contains(expected), "{arguments}");
     }
-    assert!(!desk.path("out").exists());
+    assert!(!sandbox.path("out").exists());
 }
 
 #[test]
 fn a_printed_preset_is_a_case_and_a_survey_is_found_beside_its_case() {
-    let desk = Desk::new();
-    assert!(desk.expect(0, "cases").contains("wing-rollup "));
-    fs::write(desk.path("wing.toml"), desk.expect(0, "cases wing-rollup")).unwrap();
+    let sandbox = Sandbox::new();
+    assert!(sandbox.expect(0, "cases").contains("wing-rollup "));
+    fs::write(sandbox.path("wing.toml"), sandbox.expect(0, "cases wing-rollup")).unwrap();
     assert_eq!(
-        desk.expect(0, "check wing.toml").lines().next(),
-        desk.expect(0, "check wing-rollup").lines().next()
+        sandbox.expect(0, "check wing.toml").lines().next(),
+        sandbox.expect(0, "check wing-rollup").lines().next()
     );
 
-    fs::create_dir_all(desk.path("lab/data")).unwrap();
+    fs::create_dir_all(sandbox.path("lab/data")).unwrap();
     let rows = (0..25).map(|n| format!("{},{},{},{}\n", n % 5, n / 5, -(n / 5), n % 5));
-    fs::write(desk.path("lab/data/spin.csv"), rows.collect::<String>()).unwrap();
+    fs::write(sandbox.path("lab/data/spin.csv"), rows.collect::<String>()).unwrap();
     fs::write(
-        desk.path("lab/case.toml"),
+        sandbox.path("lab/case.toml"),
         "time.end = 1\nvorticity = [{ kind = 'measured', path = 'data/spin.csv' }]",
     )
     .unwrap();
     for case in ["lab/case.toml", "lab/data/spin.csv"] {
-        assert!(desk.expect(0, &format!("check {case}")).contains("circulation 32 "));
+        assert!(sandbox.expect(0, &format!("check {case}")).contains("circulation 32 "));
     }
 }
 
 #[test]
 fn stability_prints_the_mode_and_a_collision_stops_the_run() {
-    let desk = Desk::new();
-    let mode: Value = serde_json::from_str(&desk.expect(0, "stability swim-1 --json")).unwrap();
+    let sandbox = Sandbox::new();
+    let mode: Value = serde_json::from_str(&sandbox.expect(0, "stability swim-1 --json")).unwrap();
     crate::common::assert_near(mode["wavelength"].as_f64().unwrap(), 4.833, 1e-3);
     crate::common::assert_near(mode["growth_rate"].as_f64().unwrap(), 1.9925, 1e-3);
-    assert!(desk.expect(0, "stability bending-wave").contains("No bending mode grows"));
+    assert!(sandbox.expect(0, "stability bending-wave").contains("No bending mode grows"));
     assert!(
-        desk.expect(0, "stability crow --spectrum").starts_with("wavelength,symmetry,growth_rate,angle0")
+        sandbox.expect(0, "stability crow --spectrum").starts_with("wavelength,symmetry,growth_rate,angle0")
     );
 
-    desk.expect(0, "run swim-1 --out a --set solver.nodes=64 --set output.every=0.5");
-    let (summary, table) = (desk.summary("a"), desk.read("a/diagnostics.csv"));
+    sandbox.expect(0, "run swim-1 --out a --set solver.nodes=64 --set output.every=0.5");
+    let (summary, table) = (sandbox.summary("a"), sandbox.read("a/diagnostics.csv"));
     assert_eq!(summary["status"], "stopped");
     assert!(table.lines().last().unwrap().starts_with(&format!("{},", summary["time"])));
-    assert_eq!(desk.read("a/filaments.pvd").matches("<DataSet").count(), table.lines().count() - 1);
+    assert_eq!(sandbox.read("a/filaments.pvd").matches("<DataSet").count(), table.lines().count() - 1);
     assert!(
-        desk.read("a/filaments/filaments_00001.vtp").contains("NumberOfPoints=\"130\" NumberOfLines=\"2\"")
+        sandbox
+            .read("a/filaments/filaments_00001.vtp")
+            .contains("NumberOfPoints=\"130\" NumberOfLines=\"2\"")
     );
 }
 
 #[test]
 fn a_task_runs_from_its_type_and_then_from_its_own_final_condition() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let task = include_str!("../fixtures/task.dat");
-    fs::write(desk.path("task.dat"), task).unwrap();
+    fs::write(sandbox.path("task.dat"), task).unwrap();
     let last = |folder: &str, column: &str| {
-        let table = desk.read(&format!("{folder}/diagnostics.csv"));
+        let table = sandbox.read(&format!("{folder}/diagnostics.csv"));
         let cells = table.lines().next().unwrap().split(',').zip(table.lines().last().unwrap().split(','));
         cells.into_iter().find(|(name, _)| *name == column).unwrap().1.parse::<f64>().unwrap()
     };
-    desk.expect(0, "run task.dat --out whole --set time.end=0.4");
-    desk.expect(0, "run task.dat --out first --set output.ezvortex.binary=true");
-    fs::copy(desk.path("first/fc.dat"), desk.path("ic.dat")).unwrap();
-    desk.expect(0, "run task.dat --out second");
+    sandbox.expect(0, "run task.dat --out whole --set time.end=0.4");
+    sandbox.expect(0, "run task.dat --out first --set output.ezvortex.binary=true");
+    fs::copy(sandbox.path("first/fc.dat"), sandbox.path("ic.dat")).unwrap();
+    sandbox.expect(0, "run task.dat --out second");
     assert_eq!((last("second", "time"), last("second", "elements")), (0.2, 64.0));
     // The second half starts with one Euler step.
     for column in ["filament0_x", "filament0_core_radius", "filament0_amplitude"] {
@@ -279,38 +285,39 @@ fn a_task_runs_from_its_type_and_then_from_its_own_final_condition() {
     }
     crate::common::assert_near(last("whole", "filament0_core_radius"), 0.05 * 1.8f64.sqrt(), 1e-3);
 
-    fs::write(desk.path("task.dat"), task.replace("65,1", "65,2")).unwrap();
-    assert!(desk.expect(2, "run task.dat").contains("nf is 2, but ic.dat has 1"));
-    fs::write(desk.path("ic.dat"), &fs::read(desk.path("first/fc.dat")).unwrap()[..900]).unwrap();
-    assert!(desk.expect(2, "run task.dat").contains("ic.dat: the binary data ends"));
+    fs::write(sandbox.path("task.dat"), task.replace("65,1", "65,2")).unwrap();
+    assert!(sandbox.expect(2, "run task.dat").contains("nf is 2, but ic.dat has 1"));
+    fs::write(sandbox.path("ic.dat"), &fs::read(sandbox.path("first/fc.dat")).unwrap()[..900]).unwrap();
+    assert!(sandbox.expect(2, "run task.dat").contains("ic.dat: the binary data ends"));
 }
 
 #[test]
 fn a_channel_leaves_its_walls_profiles_and_mean() {
-    let desk = Desk::new();
-    fs::write(desk.path("case.toml"), include_str!("../fixtures/channel.toml")).unwrap();
-    assert!(desk.expect(0, "check case.toml").contains("17 x 11 nodes, bounded x bounded"));
-    desk.expect(0, "run case.toml --out a --set output.fields_every=1");
-    assert!(desk.read("a/wall_shear.csv").starts_with("wall,x,y,shear_x,shear_y\ndomain.y.low,0.1,0,"));
-    assert!(desk.read("a/separations.csv").contains("\nbodies.0,separation,"));
-    assert_eq!(desk.read("a/profiles.csv").lines().count(), 12);
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("case.toml"), include_str!("../fixtures/channel.toml")).unwrap();
+    assert!(sandbox.expect(0, "check case.toml").contains("17 x 11 nodes, bounded x bounded"));
+    sandbox.expect(0, "run case.toml --out a --set output.fields_every=1");
+    assert!(sandbox.read("a/wall_shear.csv").starts_with("wall,x,y,shear_x,shear_y\ndomain.y.low,0.1,0,"));
+    assert!(sandbox.read("a/separations.csv").contains("\nbodies.0,separation,"));
+    assert_eq!(sandbox.read("a/profiles.csv").lines().count(), 12);
     assert!(
-        desk.read("a/mean.vti").contains("stream_function")
-            && desk.path("a/mean.png").exists()
-            && desk.path("a/bodies.vtp").exists()
+        sandbox.read("a/mean.vti").contains("stream_function")
+            && sandbox.path("a/mean.png").exists()
+            && sandbox.path("a/bodies.vtp").exists()
     );
-    desk.expect(0, &format!("{SHORT} --out a --overwrite --set output.png=false"));
-    assert!(!desk.path("a/wall_shear.csv").exists() && !desk.path("a/mean.png").exists());
+    sandbox.expect(0, &format!("{SHORT} --out a --overwrite --set output.png=false"));
+    assert!(!sandbox.path("a/wall_shear.csv").exists() && !sandbox.path("a/mean.png").exists());
 }
 
 #[test]
 fn a_survey_is_fitted_and_its_case_runs() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let vortices = vec![[2.0, 0.0, -1.0, 0.3], [-2.0, 0.0, 1.05, 0.3]];
     let text = crate::surveys::Survey { vortices, ..crate::surveys::Survey::random(0, 1) }.text();
-    fs::write(desk.path("wake.txt"), &text).unwrap();
+    fs::write(sandbox.path("wake.txt"), &text).unwrap();
     let fit: Value =
-        serde_json::from_str(&desk.expect(0, "fit wake.txt --json --axes -x,y --length-scale 10")).unwrap();
+        serde_json::from_str(&sandbox.expect(0, "fit wake.txt --json --axes -x,y --length-scale 10"))
+            .unwrap();
     assert_eq!(
         (&fit["points"], &fit["valid"]),
         (&9801.into(), &(9801 - text.matches("nan\n").count()).into())
@@ -322,21 +329,21 @@ fn a_survey_is_fitted_and_its_case_runs() {
             0.03,
         );
     }
-    assert!(desk.expect(0, "fit wake.txt --profiles").starts_with("vortex,radius,count,swirl"));
-    assert!(desk.expect(2, "fit wake.txt --si").contains("give the option --length-scale"));
+    assert!(sandbox.expect(0, "fit wake.txt --profiles").starts_with("vortex,radius,count,swirl"));
+    assert!(sandbox.expect(2, "fit wake.txt --si").contains("give the option --length-scale"));
 
-    desk.expect(0, "fit wake.txt --case wake.toml");
-    assert!(desk.expect(2, "fit wake.txt --case wake.toml").contains("add --overwrite"));
-    assert!(desk.expect(2, "fit wake.txt --case wake.txt --overwrite").contains("the survey itself"));
-    assert_eq!(desk.read("wake.txt"), text);
-    assert!(desk.expect(2, "check wake.toml --flip-y").contains("is for a survey"));
-    assert!(desk.expect(0, "check wake.txt --flip-y --length-scale 2").contains("-y up"));
-    desk.expect(
+    sandbox.expect(0, "fit wake.txt --case wake.toml");
+    assert!(sandbox.expect(2, "fit wake.txt --case wake.toml").contains("add --overwrite"));
+    assert!(sandbox.expect(2, "fit wake.txt --case wake.txt --overwrite").contains("the survey itself"));
+    assert_eq!(sandbox.read("wake.txt"), text);
+    assert!(sandbox.expect(2, "check wake.toml --flip-y").contains("is for a survey"));
+    assert!(sandbox.expect(0, "check wake.txt --flip-y --length-scale 2").contains("-y up"));
+    sandbox.expect(
         0,
         "run wake.toml --set time.end=5 --set output.every=5 --set hazard={follower_span=1,follower_speed=9,radii=[0.4,1.2]}",
     );
-    assert!(desk.read("out/wake/hazard/hazard_00001.csv").starts_with("x,y,z,rolling_moment\n"));
-    assert!(desk.path("out/wake/hazard/hazard_00001.png").exists());
+    assert!(sandbox.read("out/wake/hazard/hazard_00001.csv").starts_with("x,y,z,rolling_moment\n"));
+    assert!(sandbox.path("out/wake/hazard/hazard_00001.png").exists());
 }
 
 /// The cells of a column of a sweep's table.
@@ -348,9 +355,10 @@ fn swept(table: &str, column: &str) -> Vec<String> {
 /// Margerit 2002 tables VI and VIII, for configurations 1 and 2.
 #[test]
 fn a_sweep_redoes_the_swim_study() {
-    let desk = Desk::new();
-    desk.expect(0, "sweep swim-study --set sweep.rows=[[1,4.15,0.527,0.046,128],[2,4.23,0.516,0.0436,128]]");
-    let table = desk.read("out/swim-study/sweep.csv");
+    let sandbox = Sandbox::new();
+    sandbox
+        .expect(0, "sweep swim-study --set sweep.rows=[[1,4.15,0.527,0.046,128],[2,4.23,0.516,0.0436,128]]");
+    let table = sandbox.read("out/swim-study/sweep.csv");
     assert_eq!(swept(&table, "parameters.configuration"), ["1", "2"]);
     // The collision times are recomputed: see docs/validation.md.
     let published = [
@@ -369,7 +377,7 @@ fn a_sweep_redoes_the_swim_study() {
 
 #[test]
 fn a_sweep_resumes_grows_and_survives_a_failure() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let sweep = |rest: &str| {
         format!(
             "{} --vary title==a,b --vary {rest}",
@@ -377,48 +385,48 @@ fn a_sweep_resumes_grows_and_survives_a_failure() {
         )
     };
     assert!(
-        desk.expect(2, &sweep("viscosity=0.001,-1")).contains("with title==a viscosity=-1")
-            && !desk.path("out").exists()
+        sandbox.expect(2, &sweep("viscosity=0.001,-1")).contains("with title==a viscosity=-1")
+            && !sandbox.path("out").exists()
     );
-    desk.expect(0, &sweep("viscosity=0.001:0.002:2 --out whole"));
-    let whole = desk.read("whole/sweep.csv");
+    sandbox.expect(0, &sweep("viscosity=0.001:0.002:2 --out whole"));
+    let whole = sandbox.read("whole/sweep.csv");
     assert_eq!(
         [swept(&whole, "title"), swept(&whole, "viscosity")],
         [["'=a", "'=a", "b", "b"], ["0.001", "0.002", "0.001", "0.002"]]
     );
 
-    let mut child = desk.spawn(&sweep("viscosity=0.001,0.002 --out cut --checkpoint-every 0"));
-    desk.wait_for_rows("cut/run_0001", 3);
+    let mut child = sandbox.spawn(&sweep("viscosity=0.001,0.002 --out cut --checkpoint-every 0"));
+    sandbox.wait_for_rows("cut/run_0001", 3);
     child.kill().unwrap();
     child.wait().unwrap();
-    assert!(desk.expect(2, &sweep("viscosity=0.001,0.002 --out cut")).contains("add --resume"));
-    assert!(!desk.expect(0, &sweep("viscosity=0.001,0.002 --out cut --resume")).contains("run 1 of"));
-    assert_eq!(desk.read("cut/sweep.csv"), whole);
+    assert!(sandbox.expect(2, &sweep("viscosity=0.001,0.002 --out cut")).contains("add --resume"));
+    assert!(!sandbox.expect(0, &sweep("viscosity=0.001,0.002 --out cut --resume")).contains("run 1 of"));
+    assert_eq!(sandbox.read("cut/sweep.csv"), whole);
     assert!(
-        desk.expect(2, &sweep("time.step=0.1 --out cut --resume")).contains("only the values may change")
+        sandbox.expect(2, &sweep("time.step=0.1 --out cut --resume")).contains("only the values may change")
     );
 
-    let printed = desk.expect(1, &sweep("viscosity=0.001,1e30 --out cut --resume"));
+    let printed = sandbox.expect(1, &sweep("viscosity=0.001,1e30 --out cut --resume"));
     assert!(printed.contains("2 of 4 runs failed"), "{printed}");
-    assert_eq!(swept(&desk.read("cut/sweep.csv"), "status"), ["finished", "failed", "finished", "failed"]);
+    assert_eq!(swept(&sandbox.read("cut/sweep.csv"), "status"), ["finished", "failed", "finished", "failed"]);
 }
 
 #[test]
 fn a_sweep_of_format_1_resumes() {
-    let desk = Desk::new();
-    fs::create_dir(desk.path("old")).unwrap();
-    fs::write(desk.path("old/sweep.json"), include_str!("../fixtures/sweep-1.json")).unwrap();
-    fs::write(desk.path("vic.toml"), include_str!("../fixtures/vic.toml")).unwrap();
-    let printed = desk.expect(0, "sweep vic.toml --vary viscosity=0.01,0.02,0.03 --out old --resume");
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("old")).unwrap();
+    fs::write(sandbox.path("old/sweep.json"), include_str!("../fixtures/sweep-1.json")).unwrap();
+    fs::write(sandbox.path("vic.toml"), include_str!("../fixtures/vic.toml")).unwrap();
+    let printed = sandbox.expect(0, "sweep vic.toml --vary viscosity=0.01,0.02,0.03 --out old --resume");
     assert!(printed.contains("run 3 of 3") && !printed.contains("run 2 of 3"), "{printed}");
     let energies: Vec<f64> =
-        swept(&desk.read("old/sweep.csv"), "energy").iter().map(|cell| cell.parse().unwrap()).collect();
+        swept(&sandbox.read("old/sweep.csv"), "energy").iter().map(|cell| cell.parse().unwrap()).collect();
     assert!(energies.len() == 3 && energies.is_sorted_by(|a, b| a > b), "{energies:?}");
 }
 
 #[test]
 fn a_sweep_keeps_text_as_text_and_names_each_column_once() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let case = r#"time.end = 0.01
         vorticity = [{ kind = "vortex", position = [0, 0], circulation = 1, core.radius = 1 }]
         sweep.paths = ["title", "viscosity"]
@@ -427,9 +435,9 @@ fn a_sweep_keeps_text_as_text_and_names_each_column_once() {
           { name = "status", formula = "1" }, { name = "result.status", formula = "2" }, { name = "viscosity", formula = "3" },
           { name = "run", formula = "4" }, { name = "notes", formula = "-5" }, { name = "@a,b", formula = "6" },
         ]"#;
-    fs::write(desk.path("case.toml"), case).unwrap();
-    desk.expect(0, r#"sweep case.toml --out a --vary description=it's,'a,[b',"c\",'d""#);
-    let mut table = csv::Reader::from_path(desk.path("a/sweep.csv")).unwrap();
+    fs::write(sandbox.path("case.toml"), case).unwrap();
+    sandbox.expect(0, r#"sweep case.toml --out a --vary description=it's,'a,[b',"c\",'d""#);
+    let mut table = csv::Reader::from_path(sandbox.path("a/sweep.csv")).unwrap();
     let header = table.headers().unwrap().clone();
     assert_eq!(header.iter().collect::<std::collections::BTreeSet<_>>().len(), header.len(), "{header:?}");
     let rows: Vec<_> = table.records().map(Result::unwrap).collect();

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use serde_json::Value;
 use wakelab::{Case, ColumnError, Convergence};
 
-use crate::{common::*, desk::Desk, everyday::family, flows::lamb_oseen};
+use crate::{common::*, default_cases::family, plane_flows::lamb_oseen, sandbox::Sandbox};
 
 fn study(case: &Case, name: &str) -> ColumnError {
     let mut study = Convergence::new(case, 1 << 30).unwrap();
@@ -15,7 +15,7 @@ fn study(case: &Case, name: &str) -> ColumnError {
     study.columns().into_iter().find(|column| column.name == name).unwrap()
 }
 
-/// The error must hold the true one, and not be over twice that; and the limit must be the better value.
+/// The estimate must be one to two times the true error, and extrapolation must improve the value.
 #[track_caller]
 fn assert_honest(found: &ColumnError, exact: f64) {
     let (miss, error) = ((found.value.unwrap() - exact).abs(), found.error.unwrap());
@@ -58,12 +58,12 @@ fn a_refined_run_has_twice_the_nodes_and_a_stable_fixed_step() {
 
 #[test]
 fn the_command_reports_plots_resumes_and_keeps_earlier_results() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let command = "converge lamb-oseen --set time.end=1 --set solver.spacing=0.1 --set title=<b>&c --json";
-    let output = desk.spawn(command).wait_with_output().unwrap();
+    let output = sandbox.spawn(command).wait_with_output().unwrap();
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-    desk.expect(0, &command.replace("converge", "run").replace("--json", "--out plain"));
-    let table = desk.read("plain/diagnostics.csv");
+    sandbox.expect(0, &command.replace("converge", "run").replace("--json", "--out plain"));
+    let table = sandbox.read("plain/diagnostics.csv");
     for (name, cell) in table.lines().next().unwrap().split(',').zip(table.lines().last().unwrap().split(','))
     {
         let column = &report["columns"][name];
@@ -71,19 +71,19 @@ fn the_command_reports_plots_resumes_and_keeps_earlier_results() {
         assert!(column["error"].is_number() && column["order"].is_null() == column["extrapolated"].is_null());
     }
     assert!(report["columns"]["energy"]["order"].is_number() && report["columns"]["time"]["order"].is_null());
-    assert!(desk.read("out/lamb-oseen/convergence.svg").contains("&lt;b&gt;&amp;c"));
+    assert!(sandbox.read("out/lamb-oseen/convergence.svg").contains("&lt;b&gt;&amp;c"));
 
-    assert!(desk.expect(2, command).contains("already holds a study"));
-    let written = desk.read("out/lamb-oseen/convergence.json");
-    assert_eq!(desk.expect(0, &format!("{command} --resume")).matches("resuming at time 1").count(), 3);
-    assert_eq!(desk.read("out/lamb-oseen/convergence.json"), written);
-    let printed = desk.expect(2, "converge lamb-oseen --set solver.spacing=1e-5 --out large");
-    assert!(printed.contains("at twice the resolution the case needs") && !desk.path("large").exists());
+    assert!(sandbox.expect(2, command).contains("already holds a study"));
+    let written = sandbox.read("out/lamb-oseen/convergence.json");
+    assert_eq!(sandbox.expect(0, &format!("{command} --resume")).matches("resuming at time 1").count(), 3);
+    assert_eq!(sandbox.read("out/lamb-oseen/convergence.json"), written);
+    let printed = sandbox.expect(2, "converge lamb-oseen --set solver.spacing=1e-5 --out large");
+    assert!(printed.contains("at twice the resolution the case needs") && !sandbox.path("large").exists());
 }
 
 #[test]
 fn check_estimates_the_run_time() {
-    let printed = Desk::new().expect(0, "check lamb-oseen --set time.end=1e7 --set output.every=1e6");
+    let printed = Sandbox::new().expect(0, "check lamb-oseen --set time.end=1e7 --set output.every=1e6");
     let line = printed.lines().find(|line| line.starts_with("run time")).unwrap();
     assert!(line.contains("by its first") && !line.contains("seconds"), "{line}");
 }

@@ -10,22 +10,22 @@ use std::{
 };
 
 use self::cgroup::{ControlGroups, CpuSet};
-use crate::desk::*;
+use crate::sandbox::*;
 
 /// A root of a file system with just these files.
-fn mock(files: &[(&str, &str)]) -> Desk {
-    let desk = Desk::new();
+fn mock(files: &[(&str, &str)]) -> Sandbox {
+    let sandbox = Sandbox::new();
     for (name, text) in files {
-        fs::create_dir_all(desk.path(name).parent().unwrap()).unwrap();
-        fs::write(desk.path(name), format!("{text}\n")).unwrap();
+        fs::create_dir_all(sandbox.path(name).parent().unwrap()).unwrap();
+        fs::write(sandbox.path(name), format!("{text}\n")).unwrap();
     }
-    desk
+    sandbox
 }
 
 const ALL_CPUS: CpuSet = [u64::MAX; 16];
 
 #[test]
-fn the_tightest_group_of_version_2_counts() {
+fn the_tightest_limit_of_cgroups_v2_applies() {
     let root = mock(&[
         ("proc/self/cgroup", "0::/slurm/job_7/step_0/task_0"),
         (
@@ -49,7 +49,7 @@ fn the_tightest_group_of_version_2_counts() {
 }
 
 #[test]
-fn the_tightest_group_of_version_1_counts_even_in_a_container() {
+fn the_tightest_limit_of_cgroups_v1_applies_even_in_a_container() {
     for (top, job) in [("/", "slurm/job_7/"), ("/slurm/job_7", "")] {
         let mounts = format!(
             "31 30 0:27 {top} /cg/mem rw - cgroup cgroup rw,memory\n32 30 0:28 {top} /cg/cpu rw - cgroup cgroup rw,cpu,cpuacct"
@@ -78,28 +78,28 @@ fn the_tightest_group_of_version_1_counts_even_in_a_container() {
             "{top}"
         );
     }
-    assert_eq!(ControlGroups(Desk::new().0.path()).memory_left(), None);
+    assert_eq!(ControlGroups(Sandbox::new().0.path()).memory_left(), None);
 }
 
 #[test]
 fn ranks_share_the_processors_of_their_job() {
     let set =
         |mask: u128| -> CpuSet { std::array::from_fn(|word| mask.unbounded_shr(64 * word as u32) as u64) };
-    let nowhere = Desk::new();
+    let nowhere = Sandbox::new();
     let limits = ControlGroups(nowhere.0.path());
     // Four unbound ranks in a job of 8 processors out of 96, and then two ranks on each of two sockets.
     assert_eq!(limits.threads_per_rank(&[set(0xf_0000_0000_0000_00f0); 4], 8), 2);
     let [first, second] = [0xffff, 0xffff_0000_0000].map(set);
     assert_eq!(limits.threads_per_rank(&[first, first, second, second], 16), 8);
     assert_eq!(limits.threads_per_rank(&[set(3); 5], 2), 1);
-    // Other systems do not tell the set.
+    // Other systems do not report the set of processors.
     assert_eq!(limits.threads_per_rank(&[set(0); 2], 10), 5);
 }
 
 /// The shell stands for the task that `srun -n 4` starts. A sweep refuses to be one of several copies.
 #[test]
 #[cfg(target_os = "linux")]
-fn the_shell_of_an_interactive_job_is_not_four_copies() {
+fn an_interactive_job_is_not_mistaken_for_an_mpi_launch() {
     let outcome = |variables: &str, launch: &str, input: Stdio| {
         let script = format!(
             "export SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 SLURM_TASK_PID=$$ {variables}; {launch} \"$0\" sweep merger; exit $?"

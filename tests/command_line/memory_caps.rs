@@ -5,19 +5,19 @@ use std::{
     process::{Command, Stdio},
 };
 
-use crate::desk::*;
+use crate::sandbox::*;
 
-/// Closes in on the least cap that is accepted, since an estimate that is too low shows just above it.
+/// Bisects for the smallest memory cap that is accepted, since an estimate that is too low shows just above it.
 fn assert_never_aborts(case: &str, command: &str) {
-    let desk = Desk::new();
-    fs::write(desk.path("case.toml"), format!("time.end = 1e-6\noutput.every = 1\n{case}")).unwrap();
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("case.toml"), format!("time.end = 1e-6\noutput.every = 1\n{case}")).unwrap();
     let is_accepted = |megabytes: u32| {
         let script = format!(
             "ulimit -v {}; exec \"$0\" {command} case.toml --threads 2 --overwrite",
             1024 * megabytes
         );
         let mut shell = Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_wakelab")]).current_dir(desk.0.path());
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_wakelab")]).current_dir(sandbox.0.path());
         let output = shell.stdout(Stdio::null()).output().unwrap();
         let told = String::from_utf8_lossy(&output.stderr);
         let is_refused = output.status.code() == Some(2) && told.contains("at hand");
@@ -35,7 +35,7 @@ fn assert_never_aborts(case: &str, command: &str) {
 const VORTEX: &str = "{ kind = 'vortex', position = [0.5, 0.5], circulation = 1, core.radius = 0.1 },";
 
 #[test]
-fn many_tracers_are_counted_for_each_method() {
+fn the_memory_of_many_tracers_is_counted_for_each_method() {
     let channel = "viscosity = 0.01\nsolver.spacing = 0.05\n\
         domain.x = { min = 0, max = 1, low = 'wall', high = 'wall' }\ndomain.y = { min = 0, max = 1, low = 'wall', high = 'wall' }";
     let blobs = "solver = { method = 'particles', blobs = true }";
@@ -47,13 +47,13 @@ fn many_tracers_are_counted_for_each_method() {
 }
 
 #[test]
-fn many_vortices_are_counted() {
+fn the_memory_of_many_vortices_is_counted() {
     let case = format!("solver.spacing = 0.2\nvorticity = [{}]", VORTEX.repeat(45_000));
     assert_never_aborts(&case, "run");
 }
 
 #[test]
-fn a_long_list_is_counted_in_a_sweep() {
+fn the_memory_of_a_long_list_is_counted_in_a_sweep() {
     let points = "[0, 1],".repeat(100_000);
     let case = format!("vorticity = [{VORTEX}]\ntracers = [{{ kind = 'points', points = [{points}] }}]");
     assert_never_aborts(&case, "sweep --vary viscosity=0.01");

@@ -5,6 +5,6 @@ mod convergence;
 mod jobs;
 #[cfg(target_os = "linux")]
 mod memory_caps;
-mod safekeeping;
+mod overwriting;
 #[cfg(unix)]
 pub mod signals;

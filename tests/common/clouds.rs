@@ -11,11 +11,11 @@ use wakelab::internal::{summation::*, uniform};
 pub enum Cloud {
     /// Random places and strengths in a unit box.
     Uniform,
-    /// The same, with cores of all sizes and strengths mostly of one sign.
+    /// Random places, with cores of all sizes and strengths mostly of one sign.
     Mixed,
     Sheet,
     Ring,
-    /// All on 37 points.
+    /// Particles that all lie on 37 points.
     Coincident,
     /// A Gaussian vortex along x, on a lattice.
     Vortex,
@@ -94,7 +94,7 @@ impl Reference {
         (error / size).sqrt()
     }
 
-    /// Relative, and rms.
+    /// The relative rms error in the velocity.
     pub fn velocity_error(&self, fast: &Induced) -> f64 {
         self.error(fast, |flow, n| flow.velocity(n).to_array())
     }

@@ -64,11 +64,11 @@ pub fn vortex(position: [f64; 2], circulation: f64, profile: &str, radius: f64) 
 }
 
 /// Whether a diagnostic is a number, or is marked as one that does not exist.
-pub fn is_sound(value: f64) -> bool {
+pub fn is_finite_or_missing(value: f64) -> bool {
     value.is_finite() || wakelab::internal::is_missing(value)
 }
 
-/// For comparing rows, in which a missing value is a NaN and so unequal to itself.
+/// The bits of a row, for comparisons. A missing value is a NaN, which is unequal to itself.
 pub fn bits(row: &[f64]) -> Vec<u64> {
     row.iter().map(|value| value.to_bits()).collect()
 }

@@ -13,7 +13,7 @@ pub struct Check {
     pub name: String,
     pub measured: f64,
     pub expected: f64,
-    /// Absolute.
+    /// The absolute tolerance.
     pub tolerance: f64,
 }
 

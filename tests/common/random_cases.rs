@@ -2,8 +2,8 @@
 
 use wakelab::{Error, Simulation};
 
-use crate::common::{bits, is_sound};
-pub use crate::dice::Dice;
+use crate::common::{bits, is_finite_or_missing};
+pub use crate::rng::Rng;
 
 /// In the templates, each of these names stands for its text. A text may use the names after it.
 const PARTS: [(&str, &str); 19] = [
@@ -167,9 +167,9 @@ pub const FAMILIES: [(&str, &str); 14] = [
 ];
 
 /// A case of one of the [`FAMILIES`], in TOML.
-pub fn small_case(dice: &mut Dice, family: &str) -> String {
+pub fn small_case(rng: &mut Rng, family: &str) -> String {
     let time = "time.end = <0.05|1|20>\n<|||time.step = <0.001|0.02|1>>\n<|output.every = <0.01|1>>";
-    dice.fill(
+    rng.fill(
         &PARTS
             .iter()
             .fold(format!("{family}\n{time}"), |text, (name, part)| text.replace(name, part))
@@ -177,12 +177,12 @@ pub fn small_case(dice: &mut Dice, family: &str) -> String {
     )
 }
 
-/// Takes up to so many steps. All that the simulation shows must be finite, after a failure too.
-pub fn step_soundly(simulation: &mut Simulation, steps: usize) -> Result<(), Error> {
+/// Takes up to `steps` steps. All that the simulation shows must be finite, after a failure too.
+pub fn step_and_check_finite(simulation: &mut Simulation, steps: usize) -> Result<(), Error> {
     let check = |simulation: &Simulation| {
         let row = simulation.diagnostics();
         for (column, value) in simulation.columns().iter().zip(&row) {
-            assert!(is_sound(*value), "{column} is {value} after {} steps", simulation.steps());
+            assert!(is_finite_or_missing(*value), "{column} is {value} after {} steps", simulation.steps());
         }
         assert!(simulation.tracers().as_flattened().iter().all(|x| x.is_finite()), "a tracer is not finite");
         bits(&row)

@@ -12,10 +12,10 @@ pub fn scatter(count: usize, seeds: std::ops::Range<u64>) -> [f64; 2] {
 }
 
 /// x, y, the circulation and the radius.
-pub type Planted = [f64; 4];
+pub type TrueVortex = [f64; 4];
 
 pub struct Survey {
-    pub vortices: Vec<Planted>,
+    pub vortices: Vec<TrueVortex>,
     /// Nodes along x and y, over a field of 12 by 8.
     pub size: [u64; 2],
     /// The standard deviation in each component, over the peak swirl.
@@ -25,7 +25,7 @@ pub struct Survey {
     pub seed: u64,
 }
 
-pub fn velocity(vortices: &[Planted], [x, y]: [f64; 2]) -> [f64; 2] {
+pub fn velocity(vortices: &[TrueVortex], [x, y]: [f64; 2]) -> [f64; 2] {
     vortices.iter().fold([0.0; 2], |[u, v], &[x0, y0, circulation, radius]| {
         let square = ((x - x0).powi(2) + (y - y0).powi(2)).max(1e-12);
         let rate = -circulation * (-square / (radius * radius)).exp_m1() / (TAU * square);
@@ -42,7 +42,7 @@ pub fn fit(text: &str) -> Fit {
 }
 
 impl Survey {
-    /// So many vortices of either sign, at random, with radii of 3 to 5 cells.
+    /// A survey of `count` random vortices of either sign, with radii of 3 to 5 cells.
     pub fn random(count: usize, seed: u64) -> Self {
         let vortex = |n: usize| {
             let draw = |c: u64| uniform(seed, &[n as u64, c, 7, 7]);
@@ -57,7 +57,7 @@ impl Survey {
         Self { vortices: (0..count).map(vortex).collect(), size: [121, 81], noise: 0.05, gaps: 0.2, seed }
     }
 
-    /// Of the noise in each component.
+    /// The standard deviation of the noise in each component.
     fn sigma(&self) -> f64 {
         let peak =
             self.vortices.iter().map(|[.., circulation, radius]| 0.638 * circulation.abs() / (TAU * radius));
@@ -141,7 +141,7 @@ impl Survey {
     #[allow(dead_code, reason = "the validation report measures in standard errors")]
     pub fn error(&self) -> f64 {
         let found = fit(&self.text()).vortices;
-        let error = |&[x, y, circulation, radius]: &Planted| {
+        let error = |&[x, y, circulation, radius]: &TrueVortex| {
             let errors = found.iter().map(|vortex| {
                 let shift = (vortex.position[0] - x).hypot(vortex.position[1] - y) / radius;
                 shift

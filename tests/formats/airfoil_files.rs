@@ -27,7 +27,7 @@ fn reversed(points: &[Point]) -> Vec<Point> {
     points.iter().rev().copied().collect()
 }
 
-/// In Selig's order.
+/// The points in Selig's order, from the trailing edge over the top and back underneath.
 fn round(chord: f64) -> Vec<Point> {
     let [upper, lower] = surfaces(chord);
     [&reversed(&upper), &lower[1..]].concat()
@@ -44,7 +44,7 @@ fn side_by_side(first: &[Point], second: &[Point]) -> String {
         .collect()
 }
 
-/// Of a file that is opened alone.
+/// The outlines of the bodies that a file gives when it is opened alone.
 fn outlines(text: &str) -> Vec<Vec<f64>> {
     let case = Case::parse("wing.txt", text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"));
     start(&case).solids().outlines.clone()

@@ -1,8 +1,8 @@
-//! What a user is told when a case cannot run, or cannot go on.
+//! The messages that a user gets when a case cannot run, or cannot go on.
 
 use wakelab::{Case, Error, Simulation};
 
-use crate::{common::*, flows::*, published::ring};
+use crate::{common::*, plane_flows::*, published::ring};
 
 const GOOD: &str = "format = 1
 viscosity = 0.001
@@ -146,7 +146,7 @@ fn a_grid_that_outgrows_its_memory_stops_the_run() {
 }
 
 #[test]
-fn doubtful_cases_run_with_a_warning() {
+fn questionable_cases_run_with_a_warning() {
     let periodic = ["domain.x={min=-1, max=1, periodic=true}", "domain.y={min=-1, max=1, periodic=true}"];
     for (changes, expected) in [
         (&["solver.spacing=0.2"][..], "core.radius is only 1 cells"),
@@ -161,7 +161,7 @@ fn doubtful_cases_run_with_a_warning() {
             "{:?}",
             simulation.warnings()
         );
-        assert!(simulation.diagnostics().iter().all(|&value| is_sound(value)));
+        assert!(simulation.diagnostics().iter().all(|&value| is_finite_or_missing(value)));
     }
 }
 

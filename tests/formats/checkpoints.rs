@@ -2,7 +2,7 @@
 
 use wakelab::{Case, Error, Simulation};
 
-use crate::{common::*, flows::pair};
+use crate::{common::*, plane_flows::pair};
 
 const FIXTURE: &[u8] = include_bytes!("../fixtures/vic-1.wakelab");
 

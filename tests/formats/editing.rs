@@ -1,8 +1,8 @@
-//! What the page's editor and its saved files rely on.
+//! The editing of cases, on which the page's editor and its saved files rely.
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, desk::Desk};
+use crate::{common::*, sandbox::Sandbox};
 
 #[test]
 fn changed_values_keep_the_comments_and_other_changes_keep_the_case() {
@@ -51,14 +51,14 @@ fn a_checkpoint_alone_is_a_case_and_goes_on() {
 
 #[test]
 fn run_goes_on_from_a_checkpoint_that_is_named_as_the_case() {
-    let (desk, run) = (Desk::new(), "run lamb-oseen --set output.png=false --set time.end");
-    desk.expect(0, &format!("{run}=1 --out whole"));
-    desk.expect(0, &format!("{run}=0.5 --out half"));
+    let (sandbox, run) = (Sandbox::new(), "run lamb-oseen --set output.png=false --set time.end");
+    sandbox.expect(0, &format!("{run}=1 --out whole"));
+    sandbox.expect(0, &format!("{run}=0.5 --out half"));
     let rest = "run half/checkpoint.wakelab --set time.end=1 --out";
-    assert!(desk.expect(0, &format!("{rest} rest")).contains("resuming at time 0.5"));
-    assert!(desk.expect(2, &format!("{rest} half --overwrite")).contains("add --resume"));
-    desk.expect(0, &format!("{rest} half --resume"));
+    assert!(sandbox.expect(0, &format!("{rest} rest")).contains("resuming at time 0.5"));
+    assert!(sandbox.expect(2, &format!("{rest} half --overwrite")).contains("add --resume"));
+    sandbox.expect(0, &format!("{rest} half --resume"));
     for folder in ["rest", "half"] {
-        assert_eq!(desk.read(&format!("{folder}/diagnostics.csv")), desk.read("whole/diagnostics.csv"));
+        assert_eq!(sandbox.read(&format!("{folder}/diagnostics.csv")), sandbox.read("whole/diagnostics.csv"));
     }
 }

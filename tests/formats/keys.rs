@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, desk::Desk};
+use crate::{common::*, sandbox::Sandbox};
 
 fn refusal(case: &Case) -> String {
     Simulation::new(case).unwrap_err().to_string()
@@ -24,9 +24,9 @@ fn a_misspelt_parameter_is_refused_with_the_nearest_name() {
     let used = preset("lamb-oseen", &["parameters.re=50", "viscosity='1 / re'"]);
     assert_eq!(now(&start(&used), "effective_viscosity"), 0.02);
 
-    let desk = Desk::new();
-    let printed = desk.expect(2, "sweep taylor-green --vary parameters.node=16,32");
-    assert!(printed.contains("did you mean `nodes`?") && !desk.path("out").exists(), "{printed}");
+    let sandbox = Sandbox::new();
+    let printed = sandbox.expect(2, "sweep taylor-green --vary parameters.node=16,32");
+    assert!(printed.contains("did you mean `nodes`?") && !sandbox.path("out").exists(), "{printed}");
 }
 
 #[test]
@@ -74,9 +74,9 @@ fn a_setting_of_another_method_gets_a_note() {
 
 #[test]
 fn a_sweeps_table_has_each_runs_warnings_and_notes() {
-    let desk = Desk::new();
-    desk.expect(0, "sweep lamb-oseen --set time.end=0.01 --set solver.nodes=64 --vary vorticity.0.core.radius=0.02,0.5 --set solver.spacing=0.03");
-    let table = desk.read("out/lamb-oseen/sweep.csv");
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, "sweep lamb-oseen --set time.end=0.01 --set solver.nodes=64 --vary vorticity.0.core.radius=0.02,0.5 --set solver.spacing=0.03");
+    let table = sandbox.read("out/lamb-oseen/sweep.csv");
     let lines: Vec<_> = table.lines().collect();
     assert!(lines[0].ends_with(",message,warnings,notes"), "{table}");
     assert!(lines[1].contains("is not resolved") && !lines[2].contains("is not resolved"), "{table}");
@@ -85,15 +85,15 @@ fn a_sweeps_table_has_each_runs_warnings_and_notes() {
 
 #[test]
 fn the_summary_has_the_defaults_and_stating_them_changes_nothing() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     for name in ["Pairs on a grid", "Blobs", "Filament rings"] {
         let mut case = with(
-            crate::everyday::family(name).case(1),
+            crate::default_cases::family(name).case(1),
             &["time.end=0.1", "output.vtk=false", "output.png=false"],
         );
-        std::fs::write(desk.path("a.toml"), case.to_toml()).unwrap();
-        desk.expect(0, "run a.toml --overwrite");
-        let (plain, summary) = (run(&case), desk.summary("out/a"));
+        std::fs::write(sandbox.path("a.toml"), case.to_toml()).unwrap();
+        sandbox.expect(0, "run a.toml --overwrite");
+        let (plain, summary) = (run(&case), sandbox.summary("out/a"));
         let defaults = summary["defaults"].as_object().unwrap();
         assert!(defaults.contains_key("time.strain_limit") && !defaults.contains_key("output.every"));
         assert_eq!(defaults.contains_key("solver.spacing"), name == "Pairs on a grid");
@@ -109,12 +109,12 @@ fn the_summary_has_the_defaults_and_stating_them_changes_nothing() {
 
 #[test]
 fn a_value_that_does_not_exist_is_an_empty_cell() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let layer = "time.end = 0.1\ndomain.x = { min = 0, max = 4, periodic = true }\noutput = { vtk = false, png = false }
         vorticity = [{ kind = 'formula', omega = 'exp(-y^2)', min = [0, -5], max = [4, 5] }]";
-    std::fs::write(desk.path("layer.toml"), layer).unwrap();
-    desk.expect(0, "run layer.toml");
-    let table = desk.read("out/layer/diagnostics.csv");
+    std::fs::write(sandbox.path("layer.toml"), layer).unwrap();
+    sandbox.expect(0, "run layer.toml");
+    let table = sandbox.read("out/layer/diagnostics.csv");
     let [names, cells] = [0, 2].map(|row| table.lines().nth(row).unwrap().split(','));
     let empty: Vec<_> = names.zip(cells).filter(|(_, cell)| cell.is_empty()).map(|(name, _)| name).collect();
     assert_eq!(empty, ["impulse_y", "angular_impulse", "centroid_x"]);

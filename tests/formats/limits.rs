@@ -10,7 +10,7 @@ fn assert_refused<T>(outcome: Result<T, wakelab::Error>, expected: &str) {
     assert!(message.contains(expected), "`{message}` lacks `{expected}`");
 }
 
-/// So many copies of a table, as the value of a key.
+/// A list of copies of a table, as the value of a key.
 fn copies(key: &str, table: &str, count: usize) -> String {
     format!("{key}=[{}]", vec![table; count].join(","))
 }

@@ -158,7 +158,7 @@ fn a_part_that_is_inside_out_beside_another_is_refused() {
 fn gaps_under_a_cell_are_closed() {
     let plain = run(&in_stream(&boxes(&[CUBE])));
     assert!(!has_note(&plain, CLOSED) && !has_note(&plain, "not resolved"));
-    // In cells. The nodes are half a cell from the middle, so the last two slots hold some.
+    // The gaps are in cells. The nodes are half a cell from the middle, so the last two slots hold some.
     for (offset, width) in [(0.0, 0.01), (0.0, 0.33), (0.5, 0.33), (0.4, 0.9)] {
         let simulation = run(&in_stream(&prism(&slotted_square(0.5 + offset * SPACING, width * SPACING))));
         assert_same_flow(&simulation, &plain);

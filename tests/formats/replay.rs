@@ -14,7 +14,7 @@ use wakelab::{
 
 use crate::common::*;
 
-/// Of `stages.toml`, with the title "Stages" and `output.fields_every = 4`.
+/// A recording of `stages.toml`, with the title "Stages" and `output.fields_every = 4`.
 const FIXTURE: &[u8] = include_bytes!("../fixtures/replay-1.wakelab");
 
 fn plane() -> Case {
@@ -115,7 +115,7 @@ fn a_long_run_is_thinned_evenly_and_alike_wherever_it_is_resumed() {
 }
 
 #[test]
-fn the_command_line_writes_resumes_and_removes_it() {
+fn the_command_line_writes_resumes_and_removes_a_recording() {
     let folder = tempfile::TempDir::new().unwrap();
     let path = folder.path().join("replay.wakelab");
     let run = |arguments: &str| {

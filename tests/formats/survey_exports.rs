@@ -16,14 +16,14 @@ fn export(header: &str, line: impl Fn(usize, [f64; 4]) -> String) -> String {
     format!("{header}\n{}", (0..289).map(row).collect::<String>())
 }
 
-/// With positions in so many units to the metre.
+/// The same table, with positions in units of 1/`scale` metres.
 fn plain(header: &str, separator: &str, scale: f64) -> String {
     export(header, |_, [x, y, u, v]| {
         [scale * x, scale * y, u, v].map(|value| value.to_string()).join(separator)
     })
 }
 
-/// The options are TOML.
+/// Fits a survey, with options in TOML.
 fn fit(bytes: impl AsRef<[u8]>, options: &str) -> Result<Fit, String> {
     Fit::new("survey", bytes.as_ref(), &toml::from_str(options).unwrap()).map_err(|error| error.to_string())
 }
@@ -181,7 +181,7 @@ fn solvers_and_statistics_programs_are_read_as_they_save() {
 }
 
 #[test]
-fn rival_velocities_are_asked_for() {
+fn a_table_with_two_sets_of_velocities_asks_which_to_use() {
     for (header, answer) in [("x y u v U V", "u=U,v=V"), ("x y Ua_x Ua_y Ub_x Ub_y", "u=Ub_x,v=Ub_y")] {
         let text = export(header, |_, [x, y, u, v]| format!("{x} {y} 0.1 0.2 {u} {v}"));
         assert!(fit(&text, "").unwrap_err().contains(&format!("`{answer}`")));

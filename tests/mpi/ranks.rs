@@ -6,7 +6,7 @@ use std::{
     process::{Child, Command, Stdio},
 };
 
-use crate::desk::*;
+use crate::sandbox::*;
 
 /// 20 × 27 × 25 nodes, which six ranks cut into pencils. The wind carries particles past more than one block a step.
 const BOX: &str = r#"dimensions = 3
@@ -24,7 +24,7 @@ solver = { method = "vic", spacing = 0.1, projection_every = 2 }
 time = { end = 0.4, step = 0.1 }
 output = { every = 0.2, modes = [1, 2], planes = 2, probes = [[0.3, 2.66, 2.47], [1, 1.3, 1.2]] }"#;
 
-/// It moves towards a corner of its grid, which follows it.
+/// A flow that moves towards a corner of its grid, so that the grid must follow it.
 const RING: &str = r#"dimensions = 3
 viscosity = 0.01
 vorticity = [{ kind = "ring", center = [0, 0.1, 0], axis = [0.2, 1, 1], radius = 0.5, circulation = 1, axial_flux = 0.05, core = { profile = "gaussian", radius = 0.25 } }]
@@ -32,7 +32,7 @@ solver = { method = "vic", spacing = 0.14, margin = 0, projection_every = 2 }
 time = { end = 0.3, step = 0.1 }
 output = { every = 0.1, probes = [[0, 0.1, 0.1], [0, 9, 1]] }"#;
 
-/// Most ranks hold no particle.
+/// A flow in which most ranks hold no particle.
 const SPECK: &str = r#"dimensions = 2
 viscosity = 1e-3
 freestream = [0.0, -7.0]
@@ -83,14 +83,14 @@ output = { every = 0.1, probes = [[1, 0.1]] }"#;
 /// The columns that describe the sum, not the flow.
 const OF_THE_SUM: [&str; 4] = ["elements", "multipole_error", "multipole_bound", "dropped"];
 
-fn desk_with(case: &str) -> Desk {
-    let desk = Desk::new();
-    fs::write(desk.path("case.toml"), format!("format = 1\n{case}")).unwrap();
-    desk
+fn sandbox_with(case: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("case.toml"), format!("format = 1\n{case}")).unwrap();
+    sandbox
 }
 
 /// Each rank leaves its process number in a file. Processes talk through `transport`, and only on loopback.
-fn launch(desk: &Desk, ranks: usize, transport: &str, arguments: &str) -> Child {
+fn launch(sandbox: &Sandbox, ranks: usize, transport: &str, arguments: &str) -> Child {
     let options =
         format!("--oversubscribe --bind-to none --mca pml ob1 --mca btl self,{transport} -n {ranks}");
     Command::new("mpirun")
@@ -105,7 +105,7 @@ fn launch(desk: &Desk, ranks: usize, transport: &str, arguments: &str) -> Child 
         ])
         .args(format!("run case.toml {arguments}").split_whitespace())
         .envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")])
-        .current_dir(desk.0.path())
+        .current_dir(sandbox.0.path())
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -114,34 +114,34 @@ fn launch(desk: &Desk, ranks: usize, transport: &str, arguments: &str) -> Child 
 }
 
 #[track_caller]
-fn expect(desk: &Desk, status: i32, ranks: usize, arguments: &str) -> String {
-    finished(launch(desk, ranks, "vader", arguments), status)
+fn expect(sandbox: &Sandbox, status: i32, ranks: usize, arguments: &str) -> String {
+    finished(launch(sandbox, ranks, "vader", arguments), status)
 }
 
 const QUIET: &str = "--set output.png=false --set output.vtk=false";
 
 #[track_caller]
-fn matches_serial(case: &str, changes: &str, counts: &[usize], tolerance: f64, but: &[&str]) -> Desk {
-    let desk = desk_with(case);
-    desk.expect(0, format!("run case.toml --out serial {QUIET} {changes}").trim());
+fn matches_serial(case: &str, changes: &str, counts: &[usize], tolerance: f64, but: &[&str]) -> Sandbox {
+    let sandbox = sandbox_with(case);
+    sandbox.expect(0, format!("run case.toml --out serial {QUIET} {changes}").trim());
     for &ranks in counts {
-        expect(&desk, 0, ranks, &format!("--out {ranks} {QUIET} {changes}"));
+        expect(&sandbox, 0, ranks, &format!("--out {ranks} {QUIET} {changes}"));
         let (summary, (most, column)) =
-            (desk.summary(&ranks.to_string()), difference(&desk, "serial", &ranks.to_string(), but));
+            (sandbox.summary(&ranks.to_string()), difference(&sandbox, "serial", &ranks.to_string(), but));
         assert!(most <= tolerance, "{ranks} ranks: {column} differs by {most:e}");
         assert_eq!(summary["ranks"], ranks);
-        assert_eq!(summary["warnings"], desk.summary("serial")["warnings"]);
+        assert_eq!(summary["warnings"], sandbox.summary("serial")["warnings"]);
     }
-    desk
+    sandbox
 }
 
 #[test]
 fn a_periodic_box_with_noise_matches_on_slabs_and_pencils() {
-    let desk = matches_serial(BOX, "", &[1, 2, 3, 4, 6], 1e-10, &[]);
-    assert!(desk.expect(0, "check case.toml --ranks 3").contains("slabs"));
-    assert!(desk.expect(0, "check case.toml --ranks 6").contains("pencils"));
-    finished(launch(&desk, 3, "tcp", &format!("--out tcp --threads 2 {QUIET}")), 0);
-    assert!(difference(&desk, "serial", "tcp", &[]).0 <= 1e-10);
+    let sandbox = matches_serial(BOX, "", &[1, 2, 3, 4, 6], 1e-10, &[]);
+    assert!(sandbox.expect(0, "check case.toml --ranks 3").contains("slabs"));
+    assert!(sandbox.expect(0, "check case.toml --ranks 6").contains("pencils"));
+    finished(launch(&sandbox, 3, "tcp", &format!("--out tcp --threads 2 {QUIET}")), 0);
+    assert!(difference(&sandbox, "serial", "tcp", &[]).0 <= 1e-10);
 }
 
 #[test]
@@ -156,10 +156,10 @@ fn ranks_without_particles_match() {
 
 #[test]
 fn a_ground_in_a_wind_matches() {
-    let desk = matches_serial(GROUND, "", &[4], 1e-10, &[]);
+    let sandbox = matches_serial(GROUND, "", &[4], 1e-10, &[]);
     assert_eq!(
-        desk.read("4/wall_shear.csv").lines().count(),
-        desk.read("serial/wall_shear.csv").lines().count()
+        sandbox.read("4/wall_shear.csv").lines().count(),
+        sandbox.read("serial/wall_shear.csv").lines().count()
     );
     matches_serial(WAKE, "", &[2, 6], 1e-10, &[]);
 }
@@ -169,18 +169,18 @@ fn a_ground_in_a_wind_matches() {
 fn subdomains_with_multipole_boundaries_match() {
     let keys = format!("{QUIET} --set solver.poisson=multipole --set solver.method=vic --set time.end=0.2");
     for (case, changes, ranks) in [(SHEET, "solver.tolerance=1e-7", 3), (WAKE, "domain.z={}", 9)] {
-        let (desk, keys) = (desk_with(case), format!("{keys} --set {changes}"));
-        desk.expect(0, &format!("run case.toml --out alike {keys} --set solver.subdomains=3"));
-        expect(&desk, 0, ranks, &format!("--out ranks {keys}"));
-        let (most, column) = difference(&desk, "alike", "ranks", &OF_THE_SUM);
+        let (sandbox, keys) = (sandbox_with(case), format!("{keys} --set {changes}"));
+        sandbox.expect(0, &format!("run case.toml --out alike {keys} --set solver.subdomains=3"));
+        expect(&sandbox, 0, ranks, &format!("--out ranks {keys}"));
+        let (most, column) = difference(&sandbox, "alike", "ranks", &OF_THE_SUM);
         assert!(most <= 1e-6, "{column} differs by {most:e}");
     }
 }
 
 #[test]
 fn mesh_free_particles_match_to_their_tolerance() {
-    let desk = matches_serial(SHEET, "", &[2, 6], 1e-7, &OF_THE_SUM);
-    let table = desk.read("6/diagnostics.csv");
+    let sandbox = matches_serial(SHEET, "", &[2, 6], 1e-7, &OF_THE_SUM);
+    let table = sandbox.read("6/diagnostics.csv");
     let column = table.lines().next().unwrap().split(',').position(|name| name == "multipole_error").unwrap();
     let error: f64 = table.lines().last().unwrap().split(',').nth(column).unwrap().parse().unwrap();
     assert!((1e-15..1e-8).contains(&error), "{error}");
@@ -194,12 +194,12 @@ fn mesh_free_particles_match_to_their_tolerance() {
 
 #[test]
 fn pieces_of_a_field_make_up_the_whole() {
-    let desk = desk_with(BOX);
-    desk.expect(0, "run case.toml --out serial");
-    expect(&desk, 0, 6, "--out 6");
-    assert!(desk.read("6/fields.pvd").contains("fields/fields_00002.pvti"));
+    let sandbox = sandbox_with(BOX);
+    sandbox.expect(0, "run case.toml --out serial");
+    expect(&sandbox, 0, 6, "--out 6");
+    assert!(sandbox.read("6/fields.pvd").contains("fields/fields_00002.pvti"));
     let (whole, index) =
-        (desk.read("serial/fields/fields_00002.vti"), desk.read("6/fields/fields_00002.pvti"));
+        (sandbox.read("serial/fields/fields_00002.vti"), sandbox.read("6/fields/fields_00002.pvti"));
     let attribute = |text: &str, name: &str| {
         text.split(&format!("{name}=\"")).nth(1).unwrap().split('"').next().unwrap().to_owned()
     };
@@ -211,7 +211,7 @@ fn pieces_of_a_field_make_up_the_whole() {
         for line in index.lines().filter(|line| line.starts_with("<Piece")) {
             let ends: Vec<usize> =
                 attribute(line, "Extent").split(' ').map(|end| end.parse().unwrap()).collect();
-            let values = vtk_array(&desk.read(&format!("6/fields/{}", attribute(line, "Source"))), array);
+            let values = vtk_array(&sandbox.read(&format!("6/fields/{}", attribute(line, "Source"))), array);
             let rows = (ends[4]..=ends[5]).flat_map(|k| (ends[2]..=ends[3]).map(move |j| k * 27 + j));
             let wanted: Vec<_> = rows.flat_map(|row| &expected[row * 60..][..60]).collect();
             assert!(
@@ -222,35 +222,36 @@ fn pieces_of_a_field_make_up_the_whole() {
         assert_eq!(cells, 26 * 24, "the pieces leave no gap");
     }
     let [serial, ranks] =
-        ["serial", "6"].map(|folder| fs::read(desk.path(&format!("{folder}/replay.wakelab"))).unwrap());
+        ["serial", "6"].map(|folder| fs::read(sandbox.path(&format!("{folder}/replay.wakelab"))).unwrap());
     assert!(
         wakelab::internal::Recording::read(&ranks).is_ok()
             && serial.len().abs_diff(ranks.len()) < serial.len() / 100
     );
-    assert!(desk.path("6/frames/frames_00002.png").exists());
+    assert!(sandbox.path("6/frames/frames_00002.png").exists());
 
-    expect(&desk, 0, 2, &format!("--out 6 --overwrite {QUIET}"));
-    assert_eq!(fs::read_dir(desk.path("6/fields/pieces")).unwrap().count(), 0);
+    expect(&sandbox, 0, 2, &format!("--out 6 --overwrite {QUIET}"));
+    assert_eq!(fs::read_dir(sandbox.path("6/fields/pieces")).unwrap().count(), 0);
 }
 
 #[test]
 fn check_counts_the_traffic_of_a_step() {
-    let (desk, still) = (desk_with(BOX), "--set freestream=[0,0,0] --set time.step=0.01 --set time.end=0.04");
+    let (sandbox, still) =
+        (sandbox_with(BOX), "--set freestream=[0,0,0] --set time.step=0.01 --set time.end=0.04");
     for ranks in [2, 6] {
-        expect(&desk, 0, ranks, &format!("--out {ranks} {QUIET} {still}"));
-        let plan = desk.expect(0, &format!("check case.toml --ranks {ranks} {still}"));
+        expect(&sandbox, 0, ranks, &format!("--out {ranks} {QUIET} {still}"));
+        let plan = sandbox.expect(0, &format!("check case.toml --ranks {ranks} {still}"));
         let words: Vec<_> = plan.split("traffic").nth(1).unwrap().split_whitespace().collect();
         let planned = words[0].parse::<f64>().unwrap() * if words[1] == "MB" { 1e6 } else { 1e3 };
-        let sent = desk.summary(&ranks.to_string())["sent_bytes"].as_f64().unwrap() / 4.0;
+        let sent = sandbox.summary(&ranks.to_string())["sent_bytes"].as_f64().unwrap() / 4.0;
         // Rows this short leave packets of particles partly empty.
         assert!((sent / planned - 1.0).abs() < 0.2, "{sent} bytes a step, for {plan}");
     }
 }
 
-fn kill(desk: &Desk, job: Child, rank: usize) {
+fn kill(sandbox: &Sandbox, job: Child, rank: usize) {
     assert!(
         Command::new("kill")
-            .args(["-9", desk.read(&format!("pid{rank}")).trim()])
+            .args(["-9", sandbox.read(&format!("pid{rank}")).trim()])
             .status()
             .unwrap()
             .success()
@@ -260,30 +261,31 @@ fn kill(desk: &Desk, job: Child, rank: usize) {
 
 #[test]
 fn a_killed_job_resumes_on_another_number_of_ranks() {
-    let (desk, long) = (desk_with(GROUND), format!("{QUIET} --set time.end=3 --set output.every=0.1"));
-    desk.expect(0, &format!("run case.toml --out whole {long}"));
+    let (sandbox, long) = (sandbox_with(GROUND), format!("{QUIET} --set time.end=3 --set output.every=0.1"));
+    sandbox.expect(0, &format!("run case.toml --out whole {long}"));
 
-    expect(&desk, 0, 2, &format!("--out a {long} --set time.end=0.2"));
-    let job = launch(&desk, 3, "vader", &format!("--out a {long} --resume --set time.end=1000"));
-    desk.wait_for_rows("a", 5);
-    kill(&desk, job, 1);
-    assert!(!desk.path("a/summary.json").exists());
+    expect(&sandbox, 0, 2, &format!("--out a {long} --set time.end=0.2"));
+    let job = launch(&sandbox, 3, "vader", &format!("--out a {long} --resume --set time.end=1000"));
+    sandbox.wait_for_rows("a", 5);
+    kill(&sandbox, job, 1);
+    assert!(!sandbox.path("a/summary.json").exists());
 
     // A pipe in place of a file holds one rank in a checkpoint, of which the others write their pieces.
-    let job = launch(&desk, 4, "vader", &format!("--out a {long} --resume --checkpoint-every 0"));
-    let pieces = || fs::read_dir(desk.path("a/checkpoint")).unwrap().map(|entry| entry.unwrap().file_name());
+    let job = launch(&sandbox, 4, "vader", &format!("--out a {long} --resume --checkpoint-every 0"));
+    let pieces =
+        || fs::read_dir(sandbox.path("a/checkpoint")).unwrap().map(|entry| entry.unwrap().file_name());
     let edition =
         |name: std::ffi::OsString| name.to_string_lossy().split('_').next().unwrap().parse::<u32>().unwrap();
     wait_until(|| pieces().map(edition).any(|edition| edition > 6));
     wait_until(|| {
-        Command::new("mkfifo").arg(desk.path("a/.wakelab-partial-2")).output().unwrap().status.success()
+        Command::new("mkfifo").arg(sandbox.path("a/.wakelab-partial-2")).output().unwrap().status.success()
     });
     wait_until(|| pieces().count() == 7);
-    kill(&desk, job, 2);
+    kill(&sandbox, job, 2);
 
-    let told = expect(&desk, 0, 2, &format!("--out a {long} --resume"));
+    let told = expect(&sandbox, 0, 2, &format!("--out a {long} --resume"));
     assert!(told.contains("resuming at time") && !told.contains("resuming at time 0\n"), "{told}");
-    let (most, column) = difference(&desk, "whole", "a", &[]);
+    let (most, column) = difference(&sandbox, "whole", "a", &[]);
     assert!(most <= 1e-10, "{column} differs by {most:e}");
     assert_eq!(pieces().count(), 2);
 }
@@ -291,50 +293,50 @@ fn a_killed_job_resumes_on_another_number_of_ranks() {
 #[test]
 fn checkpoints_pass_between_one_process_and_many() {
     for (case, tolerance) in [(BOX, 1e-10), (SHEET, 1e-7)] {
-        let (desk, every) = (desk_with(case), format!("{QUIET} --set output.every=0.1"));
-        desk.expect(0, &format!("run case.toml --out whole {every} --set time.end=0.3"));
-        desk.expect(0, &format!("run case.toml --out a {every} --set time.end=0.1"));
-        expect(&desk, 0, 6, &format!("--out a {every} --resume --set time.end=0.2"));
-        expect(&desk, 0, 4, &format!("--out a {every} --resume --set time.end=0.3"));
-        let (most, column) = difference(&desk, "whole", "a", &OF_THE_SUM);
+        let (sandbox, every) = (sandbox_with(case), format!("{QUIET} --set output.every=0.1"));
+        sandbox.expect(0, &format!("run case.toml --out whole {every} --set time.end=0.3"));
+        sandbox.expect(0, &format!("run case.toml --out a {every} --set time.end=0.1"));
+        expect(&sandbox, 0, 6, &format!("--out a {every} --resume --set time.end=0.2"));
+        expect(&sandbox, 0, 4, &format!("--out a {every} --resume --set time.end=0.3"));
+        let (most, column) = difference(&sandbox, "whole", "a", &OF_THE_SUM);
         assert!(most <= tolerance, "{column} differs by {most:e}");
     }
 }
 
 #[test]
 fn an_error_on_one_rank_ends_all_with_one_message() {
-    let desk = desk_with(BOX);
+    let sandbox = sandbox_with(BOX);
     let fails = |status: i32, arguments: &str, cause: &str| {
-        let told = expect(&desk, status, 3, arguments);
+        let told = expect(&sandbox, status, 3, arguments);
         assert!(told.matches("error:").count() == 1 && told.contains(cause), "{told}");
     };
     fails(2, "--set vorticity.1.omega.0=sqrt(2.25-z)", "not a finite number");
-    assert!(!desk.path("out").exists());
+    assert!(!sandbox.path("out").exists());
 
-    expect(&desk, 0, 3, "--out a --set time.end=0.2");
-    fs::create_dir_all(desk.path("a/fields/pieces/fields_00002_00002.vti/in the way")).unwrap();
+    expect(&sandbox, 0, 3, "--out a --set time.end=0.2");
+    fs::create_dir_all(sandbox.path("a/fields/pieces/fields_00002_00002.vti/in the way")).unwrap();
     fails(1, "--out a --resume", "fields_00002_00002.vti");
-    assert_eq!(desk.summary("a")["status"], "failed");
+    assert_eq!(sandbox.summary("a")["status"], "failed");
 
-    let pieces = fs::read_dir(desk.path("a/checkpoint")).unwrap().map(|entry| entry.unwrap().path());
+    let pieces = fs::read_dir(sandbox.path("a/checkpoint")).unwrap().map(|entry| entry.unwrap().path());
     for piece in pieces.filter(|path| path.to_string_lossy().ends_with("_00001.wakelab")) {
         fs::write(piece, "WAKELAB\0 and no more").unwrap();
     }
     fails(2, "--out a --resume", "the piece of rank 1");
 
-    fs::write(desk.path("case.toml"), include_str!("../../crate/cases/crow.toml")).unwrap();
+    fs::write(sandbox.path("case.toml"), include_str!("../../crate/cases/crow.toml")).unwrap();
     fails(2, "", "filaments are not distributed");
 }
 
 #[test]
 fn a_signal_to_one_rank_ends_the_set_up_of_all() {
-    let desk = desk_with(&crate::command_line::signals::slow_case());
+    let sandbox = sandbox_with(&crate::command_line::signals::slow_case());
     for rank in [0, 1] {
-        let mut job = launch(&desk, 2, "vader", "--threads 1");
+        let mut job = launch(&sandbox, 2, "vader", "--threads 1");
         let mut lines = BufReader::new(job.stderr.take().unwrap()).lines().map(Result::unwrap);
         assert!(lines.any(|line| line.starts_with("setting up, ")));
-        signal(desk.read(&format!("pid{rank}")).trim().parse().unwrap(), "TERM");
+        signal(sandbox.read(&format!("pid{rank}")).trim().parse().unwrap(), "TERM");
         assert_eq!(job.wait().unwrap().code(), Some(1));
-        assert!(!desk.path("out").exists());
+        assert!(!sandbox.path("out").exists());
     }
 }

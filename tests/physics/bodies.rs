@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use wakelab::{Case, Estimate, Simulation};
 
-use crate::{common::*, walled::*};
+use crate::{common::*, wall_flows::*};
 
 pub fn cylinder(changes: &[&str]) -> Case {
     with(
@@ -195,7 +195,7 @@ fn a_symmetric_wing_has_no_lift() {
     ];
     let lift =
         now(&run(&with_file(preset("sphere", &keys), "wing.stl", mesh.as_bytes())), "lift_coefficient");
-    // That of three degrees, by slender-wing theory.
+    // This is the lift at three degrees, by slender-wing theory.
     assert!(lift.abs() < 0.04, "{lift}");
 }
 
@@ -286,7 +286,7 @@ fn a_body_is_scaled_then_turned_then_moved() {
     assert!(placed.solids().outlines[0].iter().zip(corners).all(|(a, b)| (a - b).abs() < 1e-12));
 }
 
-/// An octahedron's first so many faces, as text and in binary.
+/// The first faces of an octahedron, as STL text and as binary STL.
 pub fn octahedron(faces: usize) -> [Vec<u8>; 2] {
     let (mut text, mut binary) =
         ("solid eight\n".to_owned(), [&[0; 80][..], &(faces as u32).to_le_bytes()].concat());

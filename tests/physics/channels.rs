@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use wakelab::{Case, Estimate, Simulation, Vortex};
 
-use crate::{common::*, walled::*};
+use crate::{common::*, wall_flows::*};
 
 const POISEUILLE: &str = "viscosity = 0.1
 inflow = { profile = 'parabolic', mean_speed = 1 }
@@ -22,7 +22,7 @@ fn parabola(s: f64) -> f64 {
     6.0 * s * (1.0 - s)
 }
 
-/// Between walls at y = 0 and 1, and periodic along x.
+/// A channel between walls at y = 0 and 1 that is periodic along x.
 fn periodic(changes: &[&str]) -> Case {
     let text = "viscosity = 0.1
         domain.x = { min = 0, max = 0.5, periodic = true }
@@ -35,7 +35,7 @@ fn periodic(changes: &[&str]) -> Case {
 #[test]
 fn woods_formula_is_exact_for_poiseuille_flow_and_thoms_of_second_order() {
     let simulation = run(&poiseuille(&["output.profiles=[1]"]));
-    // What is left of the start.
+    // The tolerance allows for what is left of the initial transient.
     assert_near(now(&simulation, "probe0_u"), parabola(0.02), 1e-6);
     assert_near(now(&simulation, "probe1_u"), parabola(0.47), 1e-6);
     assert_near(simulation.profiles()[0].velocity[3][0], parabola(0.3), 1e-6);

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use wakelab::{Case, Estimate, Simulation};
 
-use crate::{common::*, everyday::family, flows::MICHALKE_RATE};
+use crate::{common::*, default_cases::family, plane_flows::MICHALKE_RATE};
 
 fn formula(omega: &str, half_width: f64) -> Case {
     case(&format!(
@@ -188,7 +188,7 @@ fn a_periodic_centroid_follows_its_vortex_across_the_seam() {
 }
 
 #[test]
-fn so_does_that_of_a_periodic_channel() {
+fn the_centroid_in_a_periodic_channel_follows_its_vortex_across_the_seam() {
     let channel = "viscosity = 0.01\ntime.end = 1\ndomain.x = { min = 0, max = 2, periodic = true }
         domain.y = { min = -1, max = 1, low = 'slip', high = 'slip' }\n";
     let simulation = start(&case(&(channel.to_owned() + &vortex([1.95, 0.0], 0.1, "gaussian", 0.2))));
@@ -210,7 +210,7 @@ fn a_short_last_step_leaves_the_effective_viscosity_alone() {
         let changes =
             [&format!("solver.method={method}"), "viscosity=1e-3", "solver.spacing=0.025", "time.step=0.005"];
         let [whole, short] = [0.07, 0.070_000_01]
-            .map(|end| now(&run(&with(crate::flows::pair(end), &changes)), "effective_viscosity"));
+            .map(|end| now(&run(&with(crate::plane_flows::pair(end), &changes)), "effective_viscosity"));
         assert_near(short, whole, 0.005);
     }
 }

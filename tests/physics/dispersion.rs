@@ -32,12 +32,12 @@ fn rotation(profile: &str, ka: f64, waves: f64) -> f64 {
 
 #[test]
 fn short_waves_turn_as_on_the_core_itself() {
-    // By Kelvin's exact relation.
+    // These rates come from Kelvin's exact relation.
     for (ka, expected) in [(0.52, 0.15388), (1.05, 0.34137), (1.5, 0.46947)] {
         assert_near(rotation("rankine", ka, 1.0), expected, 1e-3);
         assert_near(rotation("rankine", ka, 7.0), expected, 1e-3);
     }
-    // From a Chebyshev collocation of the linearised Euler equations, which shares nothing with the solver's shooting.
+    // These come from a Chebyshev collocation of the linearised Euler equations, independent of the solver's shooting.
     for (profile, ka, expected) in [
         ("gaussian", 0.5, 0.11864),
         ("gaussian", 1.5, 0.35963),

@@ -52,7 +52,7 @@ fn table(header: &str, values: impl Fn(f64, f64, u64) -> Vec<f64>) -> String {
 fn noise_and_shear_hold_no_vortex() {
     for seed in 0..8 {
         assert_eq!(fit(&Survey::random(0, seed).text()).vortices, []);
-        // As from overlapping windows.
+        // The noise is correlated, as that of overlapping interrogation windows is.
         let blurred = |n: u64, c: u64| (0..16).map(|k| normal(seed, [n + k % 4 + 81 * (k / 4), c])).sum();
         assert_eq!(fit(&table("x y u v", |_, _, n| vec![blurred(n, 0), blurred(n, 1)])).vortices, []);
         let layer =

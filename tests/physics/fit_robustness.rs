@@ -1,4 +1,4 @@
-//! Fits to surveys with wild vectors, masked cores, weak vortices and skirts.
+//! Fits to surveys with outliers, masked cores, weak vortices and skirts.
 
 use std::f64::consts::TAU;
 
@@ -12,7 +12,7 @@ const NOISE: f64 = 0.01;
 /// A square grid from `-half` to `half`. `spoil` gets each node's number, position and noisy velocity.
 fn survey(
     half: u64,
-    vortices: &[Planted],
+    vortices: &[TrueVortex],
     seed: u64,
     spoil: impl Fn(u64, [f64; 2], [f64; 2]) -> [f64; 2],
 ) -> String {
@@ -26,13 +26,13 @@ fn survey(
     "x y u v\n".to_owned() + &(0..side * side).map(row).collect::<String>()
 }
 
-fn planted(seed: u64, radius: f64) -> Planted {
+fn planted(seed: u64, radius: f64) -> TrueVortex {
     [uniform(seed, &[1]) - 0.5, uniform(seed, &[2]) - 0.5, 10.0, radius]
 }
 
 /// The noise leaves standard errors of about 0.3% in the circulation and 0.01 in the centre; a hole may double them.
 #[track_caller]
-fn assert_one(fit: &Fit, [x, y, circulation, _]: Planted, seed: u64) {
+fn assert_one(fit: &Fit, [x, y, circulation, _]: TrueVortex, seed: u64) {
     let [vortex] = &fit.vortices[..] else { panic!("seed {seed}: {} vortices", fit.vortices.len()) };
     assert!(
         (vortex.position[0] - x).hypot(vortex.position[1] - y) < 0.1,
@@ -44,7 +44,7 @@ fn assert_one(fit: &Fit, [x, y, circulation, _]: Planted, seed: u64) {
 }
 
 #[test]
-fn wild_rows_along_a_border_do_not_hide_a_vortex() {
+fn rows_of_outliers_along_a_border_do_not_hide_a_vortex() {
     for seed in 0..24 {
         let (vortex, rows) = (planted(seed, 2.0), 1 + seed % 4);
         // The peak swirl is 0.5.
@@ -61,7 +61,7 @@ fn wild_rows_along_a_border_do_not_hide_a_vortex() {
 }
 
 #[test]
-fn strays_in_a_masked_core_do_not_count() {
+fn stray_vectors_in_a_masked_core_are_ignored() {
     for seed in 0..24 {
         let (vortex, size) = (planted(seed, 1.5), [1.0, 3.0, 10.0, 100.0][seed as usize % 4]);
         let strays = &[[0.0, 0.0], [1.0, 0.0], [-1.0, 1.0]][..1 + seed as usize % 3];
@@ -78,7 +78,7 @@ fn strays_in_a_masked_core_do_not_count() {
 }
 
 #[test]
-fn a_vortex_in_a_large_hole_is_one_and_its_radius_a_bound() {
+fn a_vortex_in_a_large_hole_is_found_once_with_a_bound_on_its_radius() {
     for seed in 0..24 {
         let (vortex, hole) = (planted(seed, 1.0), 3.5 + 0.25 * seed as f64);
         let spoil = |_, [x, y]: [f64; 2], flow| {
@@ -108,8 +108,8 @@ fn two_vortices_in_one_hole_stay_two() {
     }
 }
 
-/// Without noise, from -1.1 to 1.1 and from -0.6 to 0.6.
-fn exact(vortices: &[Planted]) -> String {
+/// A survey without noise, for x from -1.1 to 1.1 and y from -0.6 to 0.6.
+fn exact(vortices: &[TrueVortex]) -> String {
     let row = |n: u32| {
         let [x, y] = [0.025 * f64::from(n % 89) - 1.1, 0.025 * f64::from(n / 89) - 0.6];
         let [u, v] = velocity(vortices, [x, y]);
@@ -177,7 +177,7 @@ fn a_core_that_fills_the_survey_is_found() {
 }
 
 #[test]
-fn v_against_y_is_seen_through_noise() {
+fn a_reversed_sign_of_v_is_detected_despite_noise() {
     for seed in 0..8 {
         // The noise is a fifth of the peak swirl.
         let text = survey(20, &[planted(seed, 6.0)], seed, |n, _, [u, v]| {

@@ -2,7 +2,7 @@
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, walled::*};
+use crate::{common::*, wall_flows::*};
 
 fn assert_alike(a: &Simulation, b: &Simulation, columns: [[&str; 2]; 4], tolerance: f64) {
     for [first, second] in columns {
@@ -22,11 +22,11 @@ const PLANE: [[&str; 2]; 4] = [["probe0_u"; 2], ["probe0_v"; 2], ["probe1_u"; 2]
 
 #[test]
 fn over_a_slip_ground_a_pair_follows_the_path_of_its_images() {
-    assert!(miss_of_image_path(8.0) < 0.01);
+    assert!(error_in_image_path(8.0) < 0.01);
 }
 
 #[test]
-fn over_a_wall_it_lifts_secondary_vortices_and_rebounds() {
+fn over_a_wall_a_pair_lifts_secondary_vortices_and_rebounds() {
     let mut simulation =
         start(&preset("ground-rebound", &["parameters.reynolds=1000", "solver.spacing=0.04", "time.end=14"]));
     let mut lowest = 1.0f64;

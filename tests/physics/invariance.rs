@@ -2,7 +2,7 @@
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, dice::Dice, everyday::FAMILIES};
+use crate::{common::*, default_cases::FAMILIES, rng::Rng};
 
 /// These count the solver's work or measure its own errors, so they are free to change.
 const NUMERICAL: [&str; 7] = [
@@ -18,7 +18,7 @@ const NUMERICAL: [&str; 7] = [
 /// Half of what the default settings promise, since each of two runs has its own error.
 const TOLERANCE: f64 = 0.01;
 
-/// What keeps a family's runs short.
+/// The changes that keep a family's runs short.
 fn cheapened(name: &str) -> &'static [&'static str] {
     match name {
         "Rings on a grid" => &["solver.spacing=0.12", "solver.cutoff=1e-4", "time.end=0.2"],
@@ -86,12 +86,12 @@ fn with_bodies_reversed(case: &Case) -> Option<Case> {
 }
 
 #[test]
-fn no_column_of_any_method_depends_on_what_must_not_matter() {
+fn no_column_depends_on_the_end_time_the_output_times_the_origin_or_the_order_of_bodies() {
     let mut faults = Vec::new();
     for (seed, family) in (0..).zip(&FAMILIES) {
-        let (case, mut dice) = (with(family.case(seed), cheapened(family.name)), Dice::new(seed));
+        let (case, mut rng) = (with(family.case(seed), cheapened(family.name)), Rng::new(seed));
         let base = run(&case);
-        let (end, shift) = (base.time(), [dice.between(-1e4, 1e4), dice.between(-1e4, 1e4)]);
+        let (end, shift) = (base.time(), [rng.between(-1e4, 1e4), rng.between(-1e4, 1e4)]);
         let changed = |changes: &[String]| {
             Some(with(case.clone(), &changes.iter().map(String::as_str).collect::<Vec<_>>()))
         };
@@ -103,7 +103,7 @@ fn no_column_of_any_method_depends_on_what_must_not_matter() {
                 changed(&[format!("output.every={end}"), format!("time.end={}", end * (1.0 + 1e-6))]),
                 [0.0; 2],
             ),
-            ("the rows", changed(&[format!("output.every={}", end * dice.between(0.1, 0.4))]), [0.0; 2]),
+            ("the rows", changed(&[format!("output.every={}", end * rng.between(0.1, 0.4))]), [0.0; 2]),
             // A wing is always at the origin.
             ("the origin", changed(&place).filter(|_| family.name != "Wings"), shift),
             ("the order of the bodies", with_bodies_reversed(&case), [0.0; 2]),

@@ -2,7 +2,7 @@
 
 use wakelab::internal::summation::*;
 
-use crate::{clouds::*, common::preset, mesh_free::*};
+use crate::{clouds::*, common::preset, particle_flows::*};
 
 #[test]
 fn the_error_is_under_the_tolerance() {
@@ -27,7 +27,7 @@ fn the_error_is_under_the_tolerance() {
 }
 
 #[test]
-fn so_it_is_along_a_period_in_single_precision_and_with_the_papers_criterion() {
+fn the_tolerance_holds_along_a_period_in_single_precision_and_with_the_papers_criterion() {
     for (cloud, dimensions) in [(Cloud::Sheet, 2), (Cloud::Sheet, 3), (Cloud::Mixed, 2), (Cloud::Ring, 3)] {
         let plain = options(dimensions, Smoothing::Gaussian, 0.0);
         for (options, tolerances) in [
@@ -95,7 +95,7 @@ fn a_grid_with_multipole_boundaries_matches_a_padded_one_at_fourth_order() {
 }
 
 #[test]
-fn so_it_does_in_space_and_along_a_period() {
+fn multipole_boundaries_match_padding_in_3d_and_along_a_period() {
     let changes = ["solver.poisson=multipole", "solver.subdomains=2"];
     let ring = thick_ring(&["solver.spacing=0.11", "solver.projection_every=2", "time.end=0.25"]);
     let wake = preset(

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use wakelab::{Case, Simulation, Vortex, presets};
 
-use crate::{common::*, flows::*, mesh_free::*};
+use crate::{common::*, particle_flows::*, plane_flows::*};
 
 const PARTICLES: &str = "solver.method=particles";
 

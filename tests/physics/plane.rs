@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::{common::*, flows::*};
+use crate::{common::*, plane_flows::*};
 
 #[test]
 fn lamb_oseen_peak_at_six_cells_per_radius() {

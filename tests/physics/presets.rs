@@ -40,7 +40,7 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
                 ));
                 simulation.step().unwrap();
                 assert!(
-                    simulation.diagnostics().iter().all(|&value| is_sound(value)),
+                    simulation.diagnostics().iter().all(|&value| is_finite_or_missing(value)),
                     "{} {slider}",
                     preset.name
                 );

@@ -6,7 +6,7 @@ use proptest::{
 };
 use wakelab::{Case, Estimate, Simulation, presets};
 
-use crate::{common::*, random_cases::*};
+use crate::{common::*, random_cases::*, rng::Rng};
 
 fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2008), failure_persistence: None, ..Config::default() }
@@ -36,7 +36,7 @@ fn refusal(name: &str, bytes: &[u8]) -> Option<String> {
         Estimate::new(&case)?;
         let mut simulation = Simulation::with_memory_limit(&case, 3 << 20)?;
         simulation.step()?;
-        assert!(simulation.diagnostics().iter().all(|&value| is_sound(value)));
+        assert!(simulation.diagnostics().iter().all(|&value| is_finite_or_missing(value)));
         Ok::<_, wakelab::Error>(())
     };
     attempt().err().map(|error| error.to_string())
@@ -72,11 +72,11 @@ pub fn small_survey(format: usize) -> String {
 #[test]
 fn any_small_case_runs_with_finite_diagnostics_or_stops_with_a_reason() {
     for (seed, (name, family)) in (0..).zip(FAMILIES) {
-        let (mut dice, mut runs) = (Dice::new(seed), 0);
-        for text in (0..6).map(|_| small_case(&mut dice, family)) {
+        let (mut rng, mut runs) = (Rng::new(seed), 0);
+        for text in (0..6).map(|_| small_case(&mut rng, family)) {
             println!("{name}:\n{text}");
             match Simulation::with_memory_limit(&case(&text), 24 << 20) {
-                Ok(mut simulation) => runs += usize::from(step_soundly(&mut simulation, 3).is_ok()),
+                Ok(mut simulation) => runs += usize::from(step_and_check_finite(&mut simulation, 3).is_ok()),
                 Err(error) => assert!(error.to_string().starts_with("test.toml"), "{error}"),
             }
         }
@@ -149,7 +149,7 @@ proptest! {
     fn a_ring_in_any_attitude_has_the_impulse_of_its_disc(axis in [0.1..1.0f64, -1.0..1.0, -1.0..1.0], centre in [-9.0..9.0f64, -9.0..9.0, -9.0..9.0]) {
         let place = [format!("vorticity.0.axis={axis:?}"), format!("vorticity.0.center={centre:?}")];
         let changes = [&place[0], &place[1], "vorticity.0.core.radius=0.3", "solver.spacing=0.15", "solver.margin=0", "time.end=0.1"];
-        let simulation = run(&crate::volumes::viscous_ring(&changes));
+        let simulation = run(&crate::volume_flows::viscous_ring(&changes));
         let size = std::f64::consts::PI * (1.0 + 0.5 * 0.09) / axis[0].hypot(axis[1]).hypot(axis[2]);
         for (column, along) in ["impulse_x", "impulse_y", "impulse_z"].into_iter().zip(axis) {
             prop_assert!((now(&simulation, column) - size * along).abs() < 0.01, "{column}");

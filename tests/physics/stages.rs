@@ -48,7 +48,7 @@ fn a_wing_rolls_up_bends_and_reconnects_on_one_timeline() {
     // On the centreline the flow is straight down, in the components of the plane stage.
     let (sideways, upwards) = (history(&simulation, "probe0_u"), history(&simulation, "probe0_v"));
     assert!(sideways.iter().zip(upwards).all(|(u, v)| v < -0.05 && u.abs() < 1e-3));
-    // In spans. A line stands at the centroid of its spiral, and the pair sinks by 0.01 in a row.
+    // Lengths are in spans. A line stands at the centroid of its spiral, and the pair sinks by 0.01 in a row.
     for column in ["right_y", "right_z"] {
         assert!(jump(&simulation, column, |_| 1.0) < 0.03, "{column}");
     }
@@ -198,7 +198,7 @@ fn an_aircraft_bears_its_weight_whatever_its_loading() {
     }
 }
 
-/// By strip theory, for a Gaussian vortex `at` a place beside an elliptic wing of span 30, at speed 70.
+/// The rolling moment by strip theory, for a Gaussian vortex at `at` and an elliptic wing of span 30 at speed 70.
 fn rolling_moment(circulation: f64, radius: f64, at: [f64; 2]) -> f64 {
     let strip = |n: i32| {
         let angle = PI * (f64::from(n) + 0.5) / 2000.0;

@@ -11,7 +11,7 @@ fn wake(keys: &str, sources: &[([f64; 2], f64, f64)]) -> Case {
     case(&format!("hazard.follower_speed = 70\n{keys}\n{}", sources.collect::<String>()))
 }
 
-/// In a cross-wind, over a no-slip ground.
+/// A wake in a cross-wind, over a no-slip ground.
 fn over_wall(height: f64, changes: &[&str]) -> Case {
     let keys = "viscosity = 0.15\nfreestream = [2, 0]\ndomain.y = { min = 0, low = 'wall', wind_layer = 10 }
         solver = { spacing = 1, precision = 'f32', cutoff = 1e-4 }\ntime = { end = 1, strain_limit = 0.3 }";
@@ -81,7 +81,7 @@ fn a_track_keeps_to_one_of_two_like_vortices() {
 }
 
 #[test]
-fn a_lone_vortex_has_no_second_one() {
+fn a_lone_vortex_has_no_second_track() {
     let simulation = run(&wake("time.end = 0.1\noutput.every = 1", &[([30.0, 40.0], 400.0, 3.0)]));
     for column in ["left_y", "left_z", "left_circulation", "least_spacing"] {
         assert!(now(&simulation, column).is_nan(), "{column}");

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, volumes::*};
+use crate::{common::*, volume_flows::*};
 
 #[test]
 fn fourth_order_in_space() {
@@ -142,7 +142,7 @@ fn a_straight_wake_is_the_plane_flow() {
     let space = run(&with(straight_pair(&settings), &["output.probes=[[0.3, 0.7, 0.1], [0.3, 4, 1]]"]));
     let radii =
         ["vorticity.0.core.radius=0.2", "vorticity.1.core.radius=0.2", "output.probes=[[0.7, 0.1], [4, 1]]"];
-    let plane = run(&with(with(crate::flows::pair(0.5), &settings), &radii));
+    let plane = run(&with(with(crate::plane_flows::pair(0.5), &settings), &radii));
     for (column, in_plane, scale) in [
         ("energy", "energy", 0.8),
         ("mean_flow_energy", "energy", 0.8),

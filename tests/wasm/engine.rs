@@ -4,12 +4,12 @@
 
 #[path = "../common/mod.rs"]
 mod common;
-#[path = "../common/flows.rs"]
+#[path = "../common/plane_flows.rs"]
 #[allow(dead_code, reason = "the long flows are for native tests")]
-mod flows;
+mod plane_flows;
 
 use common::*;
-use flows::*;
+use plane_flows::*;
 use wakelab::Simulation;
 use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
 

@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::{everyday::FAMILIES, published::Check};
+use crate::{default_cases::FAMILIES, published::Check};
 
 pub fn checks() -> Vec<Check> {
-    let worst = |family: &crate::everyday::Family| {
+    let worst = |family: &crate::default_cases::Family| {
         let change = |seed: u64| {
             let (change, columns) = family.change_on_refining(seed);
             eprintln!("  {}, seed {seed}: {change:.5} in {columns}", family.name);

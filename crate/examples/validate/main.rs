@@ -7,20 +7,20 @@
 mod clouds;
 #[path = "../../../tests/common/mod.rs"]
 mod common;
-#[path = "../../../tests/common/dice.rs"]
-mod dice;
-#[path = "../../../tests/common/everyday.rs"]
-mod everyday;
-#[path = "../../../tests/common/flows.rs"]
-mod flows;
-#[path = "../../../tests/common/mesh_free.rs"]
-mod mesh_free;
+#[path = "../../../tests/common/default_cases.rs"]
+mod default_cases;
+#[path = "../../../tests/common/particle_flows.rs"]
+mod particle_flows;
+#[path = "../../../tests/common/plane_flows.rs"]
+mod plane_flows;
 #[path = "../../../tests/common/published.rs"]
 mod published;
-#[path = "../../../tests/common/volumes.rs"]
-mod volumes;
-#[path = "../../../tests/common/walled.rs"]
-mod walled;
+#[path = "../../../tests/common/rng.rs"]
+mod rng;
+#[path = "../../../tests/common/volume_flows.rs"]
+mod volume_flows;
+#[path = "../../../tests/common/wall_flows.rs"]
+mod wall_flows;
 
 #[path = "../../../tests/common/surveys.rs"]
 #[allow(dead_code, reason = "the tests take another part")]
@@ -37,7 +37,7 @@ mod walls;
 use std::{f64::consts::PI, process::ExitCode};
 
 use common::*;
-use flows::*;
+use plane_flows::*;
 use published::Check;
 
 /// The tolerance of an observed order. The error's second term, if it is a fifth of the first on the coarser grid,
@@ -92,28 +92,33 @@ fn vortex_in_cell() -> Vec<Check> {
 }
 
 fn volumes() -> Vec<Check> {
-    let ring = run(&volumes::viscous_ring(&[]));
-    let [grid, filaments] = volumes::crow_rates(0.1, 0.04);
-    let [apart, met] = volumes::half_circulations(&run(&volumes::crow(&[])));
+    let ring = run(&volume_flows::viscous_ring(&[]));
+    let [grid, filaments] = volume_flows::crow_rates(0.1, 0.04);
+    let [apart, met] = volume_flows::half_circulations(&run(&volume_flows::crow(&[])));
     vec![
         Check::absolute(
             "Beltrami flow: order in space, 16 to 32 cells",
-            volumes::order_in_space(16),
+            volume_flows::order_in_space(16),
             4.0,
             ORDER_TOLERANCE,
         ),
-        Check::absolute("Order in space, 32 to 64 cells", volumes::order_in_space(32), 4.0, ORDER_TOLERANCE),
-        Check::absolute("Order in time", volumes::order_in_time(), 3.0, 0.2),
+        Check::absolute(
+            "Order in space, 32 to 64 cells",
+            volume_flows::order_in_space(32),
+            4.0,
+            ORDER_TOLERANCE,
+        ),
+        Check::absolute("Order in time", volume_flows::order_in_time(), 3.0, 0.2),
         Check::relative(
             "Ring, a/R = 0.15, Re 1000, to t = 4: mean speed (Saffman 1970)",
             now(&ring, "centroid_x") / ring.time(),
-            volumes::saffman_speed(ring.time()),
+            volume_flows::saffman_speed(ring.time()),
             0.02,
         ),
         Check::relative(
             "the same for the centroid of its impulse",
-            volumes::impulse_centroid(&ring) / ring.time(),
-            volumes::saffman_speed(ring.time()),
+            volume_flows::impulse_centroid(&ring) / ring.time(),
+            volume_flows::saffman_speed(ring.time()),
             0.02,
         ),
         Check::absolute("its relative change of impulse", drift(&ring, "impulse_x"), 0.0, 0.005),

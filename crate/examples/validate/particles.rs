@@ -2,7 +2,7 @@
 
 use wakelab::internal::summation::Smoothing;
 
-use crate::{clouds::*, common::*, mesh_free::*, published::Check};
+use crate::{clouds::*, common::*, particle_flows::*, published::Check};
 
 pub fn multipoles() -> Vec<Check> {
     let mut checks = Vec::new();

@@ -10,7 +10,7 @@ use crate::{
     figures::{FINE, Panel, REFERENCE, plot},
     long_runs::benchmark,
     published::Check,
-    walled::*,
+    wall_flows::*,
 };
 
 /// The step of Gartling 1990. It has no inlet channel, and its lengths are in channel heights.
@@ -75,7 +75,7 @@ pub fn channels() -> Vec<Check> {
         legend: SeriesLabelPosition::LowerLeft,
     };
     plot("dipole.svg", [collision]).unwrap();
-    let cavity = beside_ghia(&benchmark("ghia_1982_cavity.dat"), 64);
+    let cavity = comparison_with_ghia(&benchmark("ghia_1982_cavity.dat"), 64);
     let lines = [
         comparison_panel("Ghia et al.", &cavity[0], ["y", "u at x = 0.5"], [0.0..1.0, -0.4..1.05]),
         comparison_panel("Ghia et al.", &cavity[1], ["x", "v at y = 0.5"], [0.0..1.0, -0.3..0.3]),
@@ -112,7 +112,7 @@ pub fn channels() -> Vec<Check> {
         ),
         Check::absolute(
             "Cavity, Re 100, h = 1/64: largest difference from Ghia et al. 1982",
-            largest_miss(&cavity.concat()),
+            largest_error(&cavity.concat()),
             0.0,
             0.01,
         ),
@@ -156,13 +156,13 @@ pub fn bodies() -> Vec<Check> {
     vec![
         Check::absolute(
             "Pair over a slip ground: largest relative error in the path given by the images",
-            miss_of_image_path(16.0),
+            error_in_image_path(16.0),
             0.0,
             0.01,
         ),
         Check::absolute(
             "`started-cylinder`: largest relative error in the drag for Ut/R from 1 to 6 (Koumoutsakos and Leonard 1995)",
-            miss_of_started_drag(&started),
+            error_in_started_drag(&started),
             0.0,
             0.05,
         ),

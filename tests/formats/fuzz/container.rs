@@ -3,12 +3,12 @@
 use serde_json::Value;
 
 use super::mutations::{alter, number};
-use crate::random_cases::Dice;
+use crate::random_cases::Rng;
 
 /// The contents of a checkpoint, or of a recording's index.
 pub struct Container {
     pub header: Value,
-    /// Each with the bytes in one of its numbers.
+    /// The arrays, each with the size of its numbers in bytes.
     pub arrays: Vec<(u8, Vec<f64>)>,
 }
 
@@ -34,21 +34,21 @@ impl Container {
         Self { header, arrays }
     }
 
-    pub fn alter(&mut self, dice: &mut Dice) {
-        let which = dice.below(self.arrays.len());
+    pub fn alter(&mut self, rng: &mut Rng) {
+        let which = rng.below(self.arrays.len());
         let values = &mut self.arrays[which].1;
-        let (len, at) = (values.len(), dice.below(values.len()));
-        match dice.below(8) {
-            0 => alter(dice, &mut self.header),
-            1 => values.resize(dice.pick(&[0, at, len / 2, len + 1, len + 6, 2 * len]), 1.0),
-            _ if len == 0 => values.resize(dice.below(25), number(dice, 1.0)),
-            2 => values[at] = dice.pick(&[f64::NAN, f64::INFINITY, f64::NEG_INFINITY]),
-            3 => values.fill(number(dice, 1.0)),
-            _ => values[at] = number(dice, values[at]),
+        let (len, at) = (values.len(), rng.below(values.len()));
+        match rng.below(8) {
+            0 => alter(rng, &mut self.header),
+            1 => values.resize(rng.pick(&[0, at, len / 2, len + 1, len + 6, 2 * len]), 1.0),
+            _ if len == 0 => values.resize(rng.below(25), number(rng, 1.0)),
+            2 => values[at] = rng.pick(&[f64::NAN, f64::INFINITY, f64::NEG_INFINITY]),
+            3 => values.fill(number(rng, 1.0)),
+            _ => values[at] = number(rng, values[at]),
         }
     }
 
-    /// With a checksum that fits.
+    /// Encodes it with a valid checksum.
     pub fn sealed(&self) -> Vec<u8> {
         let header = self.header.to_string();
         let mut bytes =

@@ -22,12 +22,12 @@ use self::{
     container::Container,
     readers::{Keep, MEMORY, READERS, forged_checkpoint},
 };
-use crate::random_cases::Dice;
+use crate::random_cases::Rng;
 
 /// Tries an input, and returns its reader's name and whether it ran.
 fn attempt(number: u64, keep: Keep<'_>) -> (&'static str, bool) {
     let (name, reader) = READERS[(number % READERS.len() as u64) as usize];
-    (name, reader(&mut Dice::new(number), keep).is_ok())
+    (name, reader(&mut Rng::new(number), keep).is_ok())
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn range(variable: &str) -> Option<Range<u64>> {
     Some(from.parse().ok()?..to.parse().ok()?)
 }
 
-/// No process survives a hang or a failed allocation, so this one starts others, each for a few seconds of inputs.
+/// A hang or a failed allocation ends a process, so this test starts child processes, each for a few seconds of inputs.
 #[test]
 #[ignore = "it is as long as WAKELAB_FUZZ says"]
 fn long() {

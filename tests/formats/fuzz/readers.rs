@@ -12,13 +12,13 @@ use wakelab::{
 use super::{container::*, mutations::*};
 use crate::{
     common::*,
-    random_cases::{Dice, FAMILIES, small_case, step_soundly},
+    random_cases::{FAMILIES, Rng, small_case, step_and_check_finite},
 };
 
 pub const MEMORY: u64 = 6 << 20;
 
 /// Makes an input, shows it to `keep`, and tries it.
-pub type Reader = fn(&mut Dice, keep: Keep<'_>) -> Result<(), Error>;
+pub type Reader = fn(&mut Rng, keep: Keep<'_>) -> Result<(), Error>;
 pub type Keep<'a> = &'a dyn Fn(&[u8]);
 
 /// Input `n` goes to reader `n` modulo their number.
@@ -37,27 +37,27 @@ pub const READERS: [(&str, Reader); 12] = [
     ("ez-vortex", ezvortex),
 ];
 
-fn any_small_case(dice: &mut Dice) -> String {
-    let (_, family) = dice.pick(&FAMILIES);
-    small_case(dice, family)
+fn any_small_case(rng: &mut Rng) -> String {
+    let (_, family) = rng.pick(&FAMILIES);
+    small_case(rng, family)
 }
 
-fn any_case(dice: &mut Dice) -> String {
-    if dice.one_in(3) { dice.pick(presets()).text.to_owned() } else { any_small_case(dice) }
+fn any_case(rng: &mut Rng) -> String {
+    if rng.one_in(3) { rng.pick(presets()).text.to_owned() } else { any_small_case(rng) }
 }
 
-fn any_document(dice: &mut Dice) -> Value {
-    toml::from_str(&any_case(dice)).unwrap()
+fn any_document(rng: &mut Rng) -> Value {
+    toml::from_str(&any_case(rng)).unwrap()
 }
 
-/// What the shells do with a simulation.
+/// Does with a simulation what the command line and the page do.
 fn drive(mut simulation: Simulation) -> Result<(), Error> {
-    step_soundly(&mut simulation, 2)?;
+    step_and_check_finite(&mut simulation, 2)?;
     _ = (simulation.walls(), simulation.profiles(), simulation.mean_field(), simulation.checkpoint());
     Ok(())
 }
 
-/// What they do with a case.
+/// Does with a case what the command line and the page do.
 fn open(case: &Case) -> Result<(), Error> {
     assert!(!Estimate::new(case)?.memory.is_nan(), "the estimate is not a number");
     serde_json::to_vec(&case.presentation()?).unwrap();
@@ -70,44 +70,44 @@ fn open_file(name: &str, bytes: &[u8], keep: Keep<'_>) -> Result<(), Error> {
     open(&Case::parse(name, bytes)?)
 }
 
-fn valid_case(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
-    let text = any_small_case(dice);
+fn valid_case(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
+    let text = any_small_case(rng);
     keep(text.as_bytes());
-    step_soundly(&mut Simulation::with_memory_limit(&case(&text), 4 * MEMORY)?, 6)
+    step_and_check_finite(&mut Simulation::with_memory_limit(&case(&text), 4 * MEMORY)?, 6)
 }
 
-fn toml_case(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
-    let mut bytes = any_case(dice).into_bytes();
-    garble(dice, &mut bytes);
+fn toml_case(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
+    let mut bytes = any_case(rng).into_bytes();
+    garble(rng, &mut bytes);
     open_file("case.toml", &bytes, keep)
 }
 
-fn json_case(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
-    let mut document = any_document(dice);
-    (0..=dice.below(3)).for_each(|_| alter(dice, &mut document));
+fn json_case(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
+    let mut document = any_document(rng);
+    (0..=rng.below(3)).for_each(|_| alter(rng, &mut document));
     let mut bytes = document.to_string().into_bytes();
-    if dice.one_in(8) {
-        garble(dice, &mut bytes);
+    if rng.one_in(8) {
+        garble(rng, &mut bytes);
     }
     open_file("case.json", &bytes, keep)?;
-    if dice.one_in(4) {
+    if rng.one_in(4) {
         Stability::new(&Case::parse("case.json", &bytes)?, Dispersion::Exact)?.most_unstable();
     }
     Ok(())
 }
 
 /// Gives one case the keys of another.
-fn changed_case(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
-    let (mut case, donor) = (case(&any_case(dice)), any_document(dice));
-    for _ in 0..=dice.below(2) {
-        let pointer = dice.pick(&pointers(&donor));
+fn changed_case(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
+    let (mut case, donor) = (case(&any_case(rng)), any_document(rng));
+    for _ in 0..=rng.below(2) {
+        let pointer = rng.pick(&pointers(&donor));
         let own = donor.pointer(&pointer).unwrap();
-        let value = toml::Value::try_from(if dice.one_in(2) { altered(dice, own) } else { own.clone() });
+        let value = toml::Value::try_from(if rng.one_in(2) { altered(rng, own) } else { own.clone() });
         let mut texts = [pointer.replace('/', "."), value.map_or(String::new(), |value| value.to_string())]
             .map(String::into_bytes);
-        if dice.one_in(6) {
-            let which = dice.below(2);
-            garble(dice, &mut texts[which]);
+        if rng.one_in(6) {
+            let which = rng.below(2);
+            garble(rng, &mut texts[which]);
         }
         keep(&texts.join(&b'='));
         case.set(&String::from_utf8_lossy(&texts[0]), &String::from_utf8_lossy(&texts[1]))?;
@@ -116,37 +116,37 @@ fn changed_case(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
     open(&case)
 }
 
-fn expression(dice: &mut Dice, variable: &str, depth: usize) -> String {
-    let mut part = || expression(dice, variable, depth - 1);
+fn expression(rng: &mut Rng, variable: &str, depth: usize) -> String {
+    let mut part = || expression(rng, variable, depth - 1);
     let [a, b] =
-        if depth == 0 { [variable.to_owned(), format!("{:?}", number(dice, 1.0))] } else { [part(), part()] };
-    match dice.below(5) {
+        if depth == 0 { [variable.to_owned(), format!("{:?}", number(rng, 1.0))] } else { [part(), part()] };
+    match rng.below(5) {
         0 => a,
         1 => format!(
             "{}({a})",
-            dice.pick(&["sin", "tan", "acos", "cosh", "exp", "ln", "sqrt", "abs", "erf", "-"])
+            rng.pick(&["sin", "tan", "acos", "cosh", "exp", "ln", "sqrt", "abs", "erf", "-"])
         ),
-        2 => format!("{}({a}, {b})", dice.pick(&["min", "max", "atan2"])),
-        _ => format!("({a} {} {b})", dice.pick(&["+", "-", "*", "/", "^"])),
+        2 => format!("{}({a}, {b})", rng.pick(&["min", "max", "atan2"])),
+        _ => format!("({a} {} {b})", rng.pick(&["+", "-", "*", "/", "^"])),
     }
 }
 
-fn formula(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
+fn formula(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
     let plane =
         "solver.spacing = 0.2\nvorticity = [{ kind = 'formula', omega = 'x', min = [-1, -1], max = [1, 1] }]
         theory = [{ column = 'energy', label = '', formula = 't' }]";
     let space = "dimensions = 3
         vorticity = [{ kind = 'curve', x = 'cos(s)', y = 'sin(s)', z = '0', circulation = 1, core.radius = 0.1 }]";
-    let (text, path, variable) = dice.pick(&[
+    let (text, path, variable) = rng.pick(&[
         (plane, "vorticity.0.omega", "x"),
         (plane, "theory.0.formula", "t"),
         (plane, "viscosity", "pi"),
         (space, "vorticity.0.z", "sin(s)"),
     ]);
-    let depth = dice.below(4);
-    let mut bytes = expression(dice, variable, depth).into_bytes();
-    if dice.one_in(3) {
-        garble(dice, &mut bytes);
+    let depth = rng.below(4);
+    let mut bytes = expression(rng, variable, depth).into_bytes();
+    if rng.one_in(3) {
+        garble(rng, &mut bytes);
     }
     let mut case = case(&format!("time.end = 1\n{text}"));
     case.set(path, &toml::Value::from(&*String::from_utf8_lossy(&bytes)).to_string())?;
@@ -165,34 +165,34 @@ pub fn forged_checkpoint(name: &str, change: impl FnOnce(&mut Container)) -> (Ca
     (Case::parse("case.toml", &fixture(&format!("{name}.toml"))).unwrap(), container.sealed())
 }
 
-fn checkpoint(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
-    let name = dice.pick(&["vic", "volume", "particles", "filaments", "channel", "walk", "body", "stages"]);
+fn checkpoint(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
+    let name = rng.pick(&["vic", "volume", "particles", "filaments", "channel", "walk", "body", "stages"]);
     let (case, mut bytes) =
-        forged_checkpoint(name, |container| (0..=dice.below(2)).for_each(|_| container.alter(dice)));
-    if dice.one_in(8) {
+        forged_checkpoint(name, |container| (0..=rng.below(2)).for_each(|_| container.alter(rng)));
+    if rng.one_in(8) {
         bytes.truncate(bytes.len() - 4);
-        garble(dice, &mut bytes);
+        garble(rng, &mut bytes);
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     }
     keep(&bytes);
-    let case = if dice.one_in(2) { Case::parse("checkpoint.wakelab", &bytes)? } else { case };
+    let case = if rng.one_in(2) { Case::parse("checkpoint.wakelab", &bytes)? } else { case };
     drive(Simulation::resume(&case, &bytes, 4 * MEMORY)?)
 }
 
-fn recording(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
+fn recording(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
     let file = fixture("replay-1.wakelab");
     let mut rest = &file[12..];
     let length = take_length(&mut rest);
     let mut index = Container::new(rest.split_off(..length).unwrap());
     let mut pictures: Vec<_> =
         index.arrays[1].1.iter().map(|&len| rest.split_off(..len as usize).unwrap().to_vec()).collect();
-    let which = dice.below(pictures.len());
-    match dice.below(3) {
-        0 => index.alter(dice),
-        1 => alter(dice, &mut index.header),
+    let which = rng.below(pictures.len());
+    match rng.below(3) {
+        0 => index.alter(rng),
+        1 => alter(rng, &mut index.header),
         _ => {
             let mut plain = miniz_oxide::inflate::decompress_to_vec(&pictures[which]).unwrap();
-            garble(dice, &mut plain);
+            garble(rng, &mut plain);
             pictures[which] = miniz_oxide::deflate::compress_to_vec(&plain, 0);
             index.arrays[1].1[which] = pictures[which].len() as f64;
             index.arrays[2].1[which] = crc32fast::hash(&pictures[which]).into();
@@ -210,21 +210,21 @@ fn recording(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
     Ok(())
 }
 
-fn survey(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
-    let format = dice.below(6);
+fn survey(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
+    let format = rng.below(6);
     let mut bytes = crate::physics::properties::small_survey(format).into_bytes();
-    garble(dice, &mut bytes);
+    garble(rng, &mut bytes);
     keep(&bytes);
     let mut options = SurveyOptions::default();
-    match dice.below(12) {
-        0 => options.mirror = Some(number(dice, 3.0)),
-        1 => options.length_scale = Some(number(dice, 1.0)),
-        2 => options.velocity_scale = Some(number(dice, 1.0)),
+    match rng.below(12) {
+        0 => options.mirror = Some(number(rng, 3.0)),
+        1 => options.length_scale = Some(number(rng, 1.0)),
+        2 => options.velocity_scale = Some(number(rng, 1.0)),
         3 => {
             options.columns =
-                Some(dice.pick(&["x,y,-,u,v", "y,z,v,w", "u=5,valid=6", "x,y,z,u,v,w"]).to_owned())
+                Some(rng.pick(&["x,y,-,u,v", "y,z,v,w", "u=5,valid=6", "x,y,z,u,v,w"]).to_owned())
         }
-        4 => options.plane = Some(dice.pick(&["z=0", "x=1", "zone=1"]).to_owned()),
+        4 => options.plane = Some(rng.pick(&["z=0", "x=1", "zone=1"]).to_owned()),
         5 => options.keep_outliers = true,
         6 => return open(&Case::parse("survey.txt", &bytes)?),
         _ => {}
@@ -234,13 +234,13 @@ fn survey(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
     Estimate::new(&Case::parse("fit.toml", fit.to_case("Fit")?.as_bytes())?).map(drop)
 }
 
-/// As a file alone, or as the body of a coarse case.
-fn body(dice: &mut Dice, name: &str, mut bytes: Vec<u8>, text: &str, keep: Keep<'_>) -> Result<(), Error> {
-    if !dice.one_in(4) {
-        garble(dice, &mut bytes);
+/// Tries a body's file alone, or as the body of a coarse case.
+fn body(rng: &mut Rng, name: &str, mut bytes: Vec<u8>, text: &str, keep: Keep<'_>) -> Result<(), Error> {
+    if !rng.one_in(4) {
+        garble(rng, &mut bytes);
     }
     keep(&bytes);
-    if dice.one_in(2) {
+    if rng.one_in(2) {
         return open(&Case::parse(name, &bytes)?);
     }
     let mut case = case(&format!(
@@ -250,14 +250,14 @@ fn body(dice: &mut Dice, name: &str, mut bytes: Vec<u8>, text: &str, keep: Keep<
     open(&case)
 }
 
-fn outline(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
+fn outline(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
     let point = |n: i32| {
         let (sin, cos) = (f64::from(n) * std::f64::consts::PI / 8.0).sin_cos();
         format!("{:.4} {:.4}\n", 0.5 + 0.5 * cos, 0.3 * sin)
     };
     let round = (0..=16).map(point).collect::<String>();
     let surfaces = (0..=8).rev().chain(8..=16).map(point).collect::<String>();
-    let text = dice.pick(&[
+    let text = rng.pick(&[
         format!("Selig\n{round}\n20 nov 2005\n"),
         format!("Lednicer\n9. 9.\n\n{surfaces}"),
         format!("MSES\n-2 3 -2.5 3.5\n{round}999.0 999.0\n"),
@@ -266,32 +266,32 @@ fn outline(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
     ]);
     let channel = "domain.x = { min = -1, max = 2, periodic = true }
         domain.y = { min = -1, max = 1, low = 'wall', high = 'wall' }";
-    let around = format!("freestream = [1, 0]\nsolver.spacing = 0.1\n{}", dice.pick(&["", channel]));
-    body(dice, "outline.dat", text.into(), &around, keep)
+    let around = format!("freestream = [1, 0]\nsolver.spacing = 0.1\n{}", rng.pick(&["", channel]));
+    body(rng, "outline.dat", text.into(), &around, keep)
 }
 
 const ROUND_A_MESH: &str =
     "dimensions = 3\nfreestream = [1, 0, 0]\nsolver = { method = 'particles', spacing = 0.24 }";
 
-fn mesh(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
+fn mesh(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
     let [text, binary] = crate::physics::bodies::octahedron(8);
     // A corner that moves in all its triangles leaves the mesh closed.
-    let corner = format!(" {:e} ", number(dice, 0.5));
+    let corner = format!(" {:e} ", number(rng, 0.5));
     let moved = String::from_utf8_lossy(&text).replace(" 5e-1 ", &corner).into_bytes();
-    let bytes = dice.pick(&[text, binary, moved]);
-    body(dice, "mesh.stl", bytes, ROUND_A_MESH, keep)
+    let bytes = rng.pick(&[text, binary, moved]);
+    body(rng, "mesh.stl", bytes, ROUND_A_MESH, keep)
 }
 
 /// Two boxes that may touch, overlap or leave a gap.
-fn obj(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
-    let start = dice.pick(&[0.5, 0.3, 0.51, 0.7]);
-    let end = if dice.one_in(4) { number(dice, 1.2) } else { 1.2 };
+fn obj(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
+    let start = rng.pick(&[0.5, 0.3, 0.51, 0.7]);
+    let end = if rng.one_in(4) { number(rng, 1.2) } else { 1.2 };
     let text =
         crate::formats::meshes::boxes(&[[[0.0; 3], [0.5, 0.8, 0.8]], [[start, 0.0, 0.0], [end, 0.8, 0.8]]]);
-    body(dice, "mesh.obj", text.into(), ROUND_A_MESH, keep)
+    body(rng, "mesh.obj", text.into(), ROUND_A_MESH, keep)
 }
 
-fn ezvortex(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
+fn ezvortex(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
     static FILES: LazyLock<[Vec<u8>; 4]> = LazyLock::new(|| {
         let [text, binary] = [false, true].map(|binary| {
             let (mut bytes, output) =
@@ -307,9 +307,9 @@ fn ezvortex(dice: &mut Dice, keep: Keep<'_>) -> Result<(), Error> {
             format!("0 nu_bar\n0.1\n17,2\n0.01\n20\n1\n10\n8\n0\n1,2\n0\n{strengths}Positions\n{frames}");
         [fixture("task.dat"), text, binary, history.into()]
     });
-    let mut bytes = dice.pick(&*FILES);
-    garble(dice, &mut bytes);
-    if !dice.one_in(4) {
+    let mut bytes = rng.pick(&*FILES);
+    garble(rng, &mut bytes);
+    if !rng.one_in(4) {
         return open_file("file.dat", &bytes, keep);
     }
     keep(&bytes);

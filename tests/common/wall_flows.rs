@@ -30,8 +30,8 @@ pub fn confined_cylinder(cells: f64) -> Case {
 
 pub const CONFINED_DRAG: f64 = 5.5795;
 
-/// The largest miss of 1/x² + 1/y², which is constant for point vortices over a slip ground, in the right one's path.
-pub fn miss_of_image_path(end: f64) -> f64 {
+/// The largest change in 1/x² + 1/y² along the right vortex's path. For point vortices over a slip ground it is constant.
+pub fn error_in_image_path(end: f64) -> f64 {
     let keys = [
         "domain.y={min=0, low='slip'}",
         "viscosity=0",
@@ -86,12 +86,12 @@ pub fn table(text: &str) -> Vec<Vec<f64>> {
 /// A place or time, our value there, and the published one.
 pub type Comparison = Vec<[f64; 3]>;
 
-pub fn largest_miss(rows: &[[f64; 3]]) -> f64 {
+pub fn largest_error(rows: &[[f64; 3]]) -> f64 {
     rows.iter().map(|[_, ours, theirs]| (ours - theirs).abs()).fold(0.0, f64::max)
 }
 
 /// u and v on the centre lines of the cavity at Re 100, beside Ghia's table.
-pub fn beside_ghia(text: &str, cells: u32) -> [Comparison; 2] {
+pub fn comparison_with_ghia(text: &str, cells: u32) -> [Comparison; 2] {
     let rows = table(text);
     let probes: Vec<_> = rows.iter().flat_map(|row| [[0.5, row[0]], [row[6], 0.5]]).collect();
     let keys = [
@@ -115,8 +115,8 @@ pub fn started_drag(text: &str) -> Comparison {
     rows.map(|row| [row[0], at_time(&simulation, "drag_coefficient", 0.5 * row[0]), row[1]]).collect()
 }
 
-/// The largest relative one from Ut/R = 1 on.
-pub fn miss_of_started_drag(rows: &[[f64; 3]]) -> f64 {
+/// The largest relative error in the drag from Ut/R = 1 on.
+pub fn error_in_started_drag(rows: &[[f64; 3]]) -> f64 {
     let within: Vec<_> = rows.iter().filter(|row| row[0] >= 1.0).collect();
     assert!(within.len() > 10);
     within.iter().map(|[_, ours, theirs]| (ours / theirs - 1.0).abs()).fold(0.0, f64::max)

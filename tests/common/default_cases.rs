@@ -7,13 +7,13 @@
 
 use wakelab::Case;
 
-use crate::{common::*, dice::Dice};
+use crate::{common::*, rng::Rng};
 
 pub struct Family {
     pub name: &'static str,
     /// How many cases `make validate` draws.
     pub count: u64,
-    /// Between commas. The columns of one vector are judged together, since a component may be 0.
+    /// The columns to compare, separated by commas. Those of one vector are compared together, since a component may be 0.
     pub main_columns: &'static str,
     template: &'static str,
 }
@@ -178,11 +178,11 @@ pub const FAMILIES: [Family; 17] = [
 ];
 
 impl Family {
-    /// It has one row, at the end, so that its steps are the automatic ones.
+    /// The case for a seed. It has one row, at the end, so that its steps are the automatic ones.
     pub fn case(&self, seed: u64) -> Case {
         let template =
             PARTS.iter().fold(self.template.to_owned(), |text, (name, part)| text.replace(name, part));
-        let text = Dice::new(seed).fill(&template);
+        let text = Rng::new(seed).fill(&template);
         case(&format!("parameters.ox = 0\nparameters.oy = 0\noutput.every = 100\n{text}"))
     }
 

@@ -1,4 +1,4 @@
-//! A folder in which to run the `wakelab` binary.
+//! A temporary folder in which to run the `wakelab` binary.
 
 use std::{
     collections::BTreeMap,
@@ -12,9 +12,9 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub struct Desk(pub TempDir);
+pub struct Sandbox(pub TempDir);
 
-impl Desk {
+impl Sandbox {
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())
     }
@@ -38,7 +38,7 @@ impl Desk {
     }
 
     pub fn spawn(&self, arguments: &str) -> Child {
-        ignoring(self.command(arguments), None).spawn().unwrap()
+        with_ignored_signal(self.command(arguments), None).spawn().unwrap()
     }
 
     /// Runs a command to the expected exit status, and returns what it printed.
@@ -55,7 +55,7 @@ impl Desk {
         wait_until(|| self.read(&format!("{folder}/diagnostics.csv")).lines().count() > rows);
     }
 
-    /// Every file but the summary, which holds timings.
+    /// The contents of every file but the summary, which holds timings.
     pub fn contents(&self, folder: &str) -> BTreeMap<PathBuf, Vec<u8>> {
         fn files(path: &Path) -> Vec<PathBuf> {
             fs::read_dir(path).map_or(vec![path.to_owned()], |entries| {
@@ -68,8 +68,8 @@ impl Desk {
     }
 }
 
-/// The command ignores only this signal, even if the tests themselves run under `nohup` or in the background.
-pub fn ignoring(mut command: Command, ignored: Option<i32>) -> Command {
+/// Makes the command ignore only this signal, even if the tests themselves run under `nohup` or in the background.
+pub fn with_ignored_signal(mut command: Command, ignored: Option<i32>) -> Command {
     #[cfg(unix)]
     #[expect(unsafe_code)]
     // SAFETY: `signal` may be called between `fork` and `exec`.
@@ -88,9 +88,9 @@ pub fn signal(process: u32, name: &str) {
     assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
 }
 
-pub fn wait_until(is_so: impl Fn() -> bool) {
+pub fn wait_until(condition: impl Fn() -> bool) {
     let start = Instant::now();
-    while !is_so() {
+    while !condition() {
         assert!(start.elapsed() < Duration::from_secs(120), "the run is stuck");
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -117,8 +117,8 @@ pub fn vtk_array(file: &str, name: &str) -> Vec<f64> {
 ///
 /// It is relative to a column's largest value, or to 1 if that is less: the cases have scales near 1, and a column
 /// that symmetry makes 0 holds only round-off.
-pub fn difference(desk: &Desk, first: &str, second: &str, but: &[&str]) -> (f64, String) {
-    let [first, second] = [first, second].map(|folder| desk.read(&format!("{folder}/diagnostics.csv")));
+pub fn difference(sandbox: &Sandbox, first: &str, second: &str, but: &[&str]) -> (f64, String) {
+    let [first, second] = [first, second].map(|folder| sandbox.read(&format!("{folder}/diagnostics.csv")));
     assert!(
         first.lines().count() > 2 && first.lines().count() == second.lines().count(),
         "{first}\n{second}"

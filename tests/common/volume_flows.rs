@@ -36,7 +36,7 @@ fn beltrami(cells: usize, step: f64) -> Simulation {
     run(&cube(omega, cells, &["viscosity=0.01", "time.end=0.4", &format!("time.step={step}")]))
 }
 
-/// The order of its largest error as the spacing halves, at a time step too short to matter.
+/// The order of the ABC flow's largest error as the spacing halves, at a time step too short to matter.
 pub fn order_in_space(cells: usize) -> f64 {
     let error = |([x, y, z], omega): ([f64; 3], _)| {
         let exact = [z.sin() + 0.6 * y.cos(), 0.8 * x.sin() + z.cos(), 0.6 * y.sin() + 0.8 * x.cos()];
@@ -49,7 +49,7 @@ pub fn order_in_space(cells: usize) -> f64 {
     (coarse / fine).log2()
 }
 
-/// The order in time of its energy, from three runs that each halve the step.
+/// The order in time of the ABC flow's energy, from three runs that each halve the step.
 pub fn order_in_time() -> f64 {
     let [a, b, c] = [0.2, 0.1, 0.05].map(|step| now(&beltrami(64, step), "energy"));
     ((b - a) / (c - b)).log2()
@@ -74,7 +74,7 @@ pub fn impulse_centroid(simulation: &Simulation) -> f64 {
     moment / sum
 }
 
-/// That ring's mean speed up to a time (Saffman, Stud. Appl. Math. 49, 1970).
+/// The viscous ring's mean speed up to a time (Saffman, Stud. Appl. Math. 49, 1970).
 pub fn saffman_speed(time: f64) -> f64 {
     let speed = |n: i32| {
         let radius = (0.15f64.powi(2) + 4e-3 * time * (f64::from(n) + 0.5) / 100.0).sqrt();

@@ -5,12 +5,12 @@
 use wakelab::internal::uniform;
 
 /// A stream of random choices.
-pub struct Dice {
+pub struct Rng {
     seed: u64,
     drawn: u64,
 }
 
-impl Dice {
+impl Rng {
     pub fn new(seed: u64) -> Self {
         Self { seed, drawn: 0 }
     }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use wakelab::{Case, Simulation};
 
-use crate::{common::*, volumes::viscous_ring};
+use crate::{common::*, volume_flows::viscous_ring};
 
 pub fn as_particles(case: Case, changes: &[&str]) -> Case {
     with(with(case, &["solver.method=particles"]), changes)
