@@ -156,7 +156,7 @@ fn disc(filament: &Filament, profile: &Radial) -> Vec<Element> {
 fn crossings(filament: &Filament, x: f64, period: f64) -> impl Iterator<Item = (DVec2, f64)> {
     let points = filament.points.iter().copied().map(DVec3::from);
     let end = DVec3::from(filament.points[0]) + filament.period * DVec3::X;
-    // Rounding must not let the plane slip between a line's end and its start.
+    // The small shift keeps round-off from hiding a crossing between a filament's end and its start.
     let laps = move |point: DVec3| ((point.x - x) / period + 1e-9).floor();
     points.clone().zip(points.skip(1).chain([end])).filter(move |(from, to)| laps(*from) != laps(*to)).map(
         move |(from, to)| {
@@ -176,7 +176,7 @@ pub(crate) fn merged(elements: &[Element], size: f64) -> Vec<Element> {
     // Each bin holds the circulation, its first moment, and its second moment in the vertical.
     let mut bins = vec![(0.0, DVec2::ZERO, 0.0); 2 * SIDE * SIDE];
     for &Element { position, circulation, size: own } in elements {
-        // Rounding must not decide the square of a node on its edge.
+        // The small shift keeps round-off from choosing the square of a node that lies on an edge.
         let (offset, cell) = (position - min, ((position - min) / size + 1e-9).as_usizevec2());
         let bin = &mut bins[2 * (cell.y * SIDE + cell.x) + usize::from(circulation > 0.0)];
         *bin = (

@@ -104,7 +104,7 @@ pub struct FittedVortex {
 }
 
 impl Fit {
-    /// Reads a survey and fits it. `name` is the file's, for messages.
+    /// Reads a survey and fits it. `name` is the file's name, for messages.
     pub fn new(name: &str, bytes: &[u8], options: &SurveyOptions) -> Result<Self, Error> {
         let survey = Survey::read(bytes, options)
             .map_err(|error| Error::Input(format!("{name}: {}", error.message(options.spelling))))?;

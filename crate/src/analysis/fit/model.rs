@@ -53,7 +53,7 @@ pub(super) struct Bin {
 }
 
 impl Gaussian {
-    /// The angular velocity over Γ/2π at a distance², and exp(-r²/a²)/a².
+    /// The angular velocity divided by Γ/2π, and exp(-r²/a²)/a², at the squared distance r².
     fn shape(&self, square: f64) -> [f64; 2] {
         let area = self.radius * self.radius;
         let x = (square / area).max(1e-9);

@@ -117,7 +117,7 @@ impl Map {
     /// A guess for each peak with its rank, the highest first. `noise` is the standard deviation of the velocity's
     /// noise.
     pub(super) fn peaks(mut self, noise: f64) -> Vec<(f64, Gaussian)> {
-        // The radius² of the smoothing, in cells².
+        // `area` is the squared radius of the smoothing so far, in cells.
         let (mut peaks, mut area, cell) = (Vec::new(), 0, self.spacing);
         while self.values.nrows().min(self.values.ncols()) >= 4 {
             let blurs = area.max(1);

@@ -32,7 +32,7 @@ impl Name {
         let (head, brackets) = lower.split_at(start);
         let (head, divisor) = head.split_at(head.find('/').unwrap_or(head.len()));
 
-        // A prime marks a fluctuation, and bars a magnitude.
+        // Primes and vertical bars are part of a name: they mark a fluctuation and a magnitude.
         let is_in_word = |c: char| c.is_alphanumeric() || "'′’|\u{fffd}".contains(c);
         let words: Vec<_> = head.split(|c| !is_in_word(c)).filter(|word| !word.is_empty()).collect();
         let (name, unit) = words

@@ -127,7 +127,8 @@ impl Survey {
         const THRESHOLD: f64 = 3.0;
         // Each pass removes the worst members of a cluster of outliers.
         const PASSES: usize = 4;
-        // The test's noise level is 0.1 pixel. In unknown units, a fraction of the field's spread stands for it.
+        // The paper's noise level is 0.1 pixel. The units are unknown here, so a fraction of the field's spread
+        // replaces it.
         let component = |c: usize| self.velocity.iter().flatten().map(|vector| vector[c]).collect::<Vec<_>>();
         let noise = 0.05 * (spread(&mut component(0)).1 + spread(&mut component(1)).1);
         let mut near = Vec::new();

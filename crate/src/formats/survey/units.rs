@@ -122,7 +122,7 @@ pub(super) fn convert(stated: [Option<&str>; 6], options: &SurveyOptions) -> Res
             conversion.units[kind] = options.si.then(|| ["m", "m/s"][kind].to_owned());
         } else if options.si || (is_automatic && is_mixed && first[kind].is_some()) {
             let common = units.iter().flatten().next();
-            // A displacement has no SI form, but it can have the lengths' unit.
+            // A displacement per frame cannot become m/s, but it can be converted to the unit of the lengths.
             let is_convertible = |unit: &&Unit| kind == 0 || unit.is_speed() || !options.si;
             for (factor, unit) in factors.iter_mut().zip(units) {
                 let unit = unit.as_ref().or(common).filter(is_convertible);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use wakelab::{
     Annulus, Error, Fit, FittedVortex,
-    internal::{csv, rounded},
+    internal::{Spelling, csv, rounded},
 };
 
 use super::survey_flags::SurveyFlags;
@@ -37,7 +37,10 @@ pub struct Arguments {
 
 pub fn fit(arguments: &Arguments) -> Result<(), Error> {
     let bytes = input::read_input(&arguments.file)?;
-    let fit = Fit::new(&arguments.file.to_string_lossy(), &bytes, &arguments.survey.options())?;
+    let mut options = arguments.survey.options();
+    // The JSON is the library's own `Fit`, whose notes name options by their keys.
+    options.spelling = if arguments.json { Spelling::Key } else { Spelling::Flag };
+    let fit = Fit::new(&arguments.file.to_string_lossy(), &bytes, &options)?;
 
     if arguments.json {
         print(&format!("{:#}", serde_json::json!(fit)));

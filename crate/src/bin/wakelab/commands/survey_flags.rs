@@ -1,7 +1,7 @@
 //! The flags that say how to read a survey.
 
 use clap::Args;
-use wakelab::{SurveyOptions, internal::Spelling};
+use wakelab::SurveyOptions;
 
 const HEADING: &str = "Survey options";
 
@@ -54,7 +54,7 @@ impl SurveyFlags {
         (options.si, options.keep_units) = (self.si, self.keep_units);
         (options.length_scale, options.velocity_scale) = (self.length_scale, self.velocity_scale);
         (options.mask_zeros, options.keep_outliers) = (self.mask_zeros, self.keep_outliers);
-        options.spelling = Spelling::Flag;
+
         options
     }
 }

@@ -32,7 +32,7 @@ pub struct Results {
 }
 
 impl Results {
-    /// Brings the folder into line with a new or a resumed simulation.
+    /// Writes the first files of a new or resumed simulation, and removes those that are out of date.
     pub fn start(folder: Folder, case: &Case, simulation: &Simulation) -> Result<Self, Error> {
         let replay = Replay::start(&folder, case, simulation)?;
         let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now(), replay };
