@@ -115,8 +115,9 @@ fn centres(section: &Section) -> impl Iterator<Item = DVec2> {
 }
 
 fn with_images(mut elements: Vec<Element>, ground: Option<f64>) -> Vec<Element> {
-    for n in 0..ground.map_or(0, |_| elements.len()) {
-        let (element, ground) = (elements[n], ground.unwrap_or(0.0));
+    let Some(ground) = ground else { return elements };
+    for n in 0..elements.len() {
+        let element = elements[n];
         let position = element.position.with_y(2.0 * ground - element.position.y);
         elements.push(Element { position, circulation: -element.circulation, ..element });
     }

@@ -23,7 +23,7 @@ pub fn prepare() {
 /// The machine's and the groups' memory is divided among the `processes`.
 pub fn available(processes: usize) -> u64 {
     // Measure this only once, before the case is read. The estimate counts the case, and freed addresses are reused.
-    static ADDRESS_SPACE: LazyLock<Option<u64>> = LazyLock::new(|| process::address_space_left());
+    static ADDRESS_SPACE: LazyLock<Option<u64>> = LazyLock::new(process::address_space_left);
     let mut system = System::new();
     system.refresh_memory();
     let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(8 << 30);
