@@ -18,7 +18,7 @@ use crate::numerics::parallel::threads;
 /// The direct sum is faster below this many nodes in all: in an open domain, and in a periodic one.
 const MAX_DIRECT_NODES: [usize; 2] = [5000, 2500];
 
-/// What stays the same from one sum over filaments to the next.
+/// The settings and tables that stay the same from one sum over filaments to the next.
 pub(crate) struct FilamentPlan {
     /// The multipole plan for the kernel between filaments.
     mutual: Arc<Plan>,

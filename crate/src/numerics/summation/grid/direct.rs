@@ -1,7 +1,7 @@
 //! The velocity that a patch of a 3-D grid induces, by the same direct sum as filaments use.
 //!
 //! The nodes are read in place. Made into particles for a [`Sum`](crate::numerics::summation::Sum), 96 × 32² nodes take
-//! 18 times as long for one probe, and about 170 bytes each; nor can that sum take two periods.
+//! 19 times as long for one probe, and about 170 bytes each; nor can that sum take two periods.
 
 use std::f64::consts::PI;
 

@@ -64,27 +64,27 @@ impl<T: Real> Sources<T> {
         weight: f64,
         out: &mut [f64],
     ) {
-        let (width, lanes, mut values) =
-            (detail.width(dimensions), lanes::<T>(), [[T::zero(); LANES]; MAX_WIDTH]);
+        let (width, lanes) = (detail.width(dimensions), lanes::<T>());
+        let values = &mut [[T::zero(); LANES]; MAX_WIDTH][..width];
         for (first, out) in cell.points.clone().step_by(lanes).zip(out.chunks_mut(lanes * width)) {
             let targets = Targets::new(targets, first..cell.points.end);
             let sum = LeafSum { sources: self, cell, targets, leaves };
             match (dimensions, detail, self.smoothing.is_algebraic()) {
-                (2, Detail::All, false) => sum.run::<2, true, true, false>(&mut values),
-                (2, Detail::All, true) => sum.run::<2, true, true, true>(&mut values),
-                (2, _, false) => sum.run::<2, false, false, false>(&mut values),
-                (2, _, true) => sum.run::<2, false, false, true>(&mut values),
+                (2, Detail::All, false) => sum.run::<2, true, true, false>(values),
+                (2, Detail::All, true) => sum.run::<2, true, true, true>(values),
+                (2, _, false) => sum.run::<2, false, false, false>(values),
+                (2, _, true) => sum.run::<2, false, false, true>(values),
                 (_, _, is_algebraic) => full_module_only!(match (detail, is_algebraic) {
-                    (Detail::Velocity, false) => sum.run::<3, false, false, false>(&mut values),
-                    (Detail::Velocity, true) => sum.run::<3, false, false, true>(&mut values),
-                    (Detail::Motion, false) => sum.run::<3, true, false, false>(&mut values),
-                    (Detail::Motion, true) => sum.run::<3, true, false, true>(&mut values),
-                    (Detail::All, false) => sum.run::<3, true, true, false>(&mut values),
-                    (Detail::All, true) => sum.run::<3, true, true, true>(&mut values),
+                    (Detail::Velocity, false) => sum.run::<3, false, false, false>(values),
+                    (Detail::Velocity, true) => sum.run::<3, false, false, true>(values),
+                    (Detail::Motion, false) => sum.run::<3, true, false, false>(values),
+                    (Detail::Motion, true) => sum.run::<3, true, false, true>(values),
+                    (Detail::All, false) => sum.run::<3, true, true, false>(values),
+                    (Detail::All, true) => sum.run::<3, true, true, true>(values),
                 }),
             }
             for (lane, row) in (0..LANES).zip(out.chunks_exact_mut(width)) {
-                row.iter_mut().zip(&values).for_each(|(sum, value)| *sum += weight * value[lane].wide());
+                row.iter_mut().zip(&*values).for_each(|(sum, value)| *sum += weight * value[lane].wide());
             }
         }
     }
@@ -172,11 +172,11 @@ struct Sums<V> {
 }
 
 impl<T: Real> LeafSum<'_, T> {
-    /// The inner loop is compiled for each case. With `ALGEBRAIC` as a run-time flag it spills registers, and the 3-D
-    /// sum of all the quantities takes 1.2 to 1.5 times as long.
+    /// The inner loop is compiled for each case. With `ALGEBRAIC` as a run-time flag it spills more registers, and on
+    /// AVX2 the 3-D sum of all the quantities takes 1.2 to 1.5 times as long.
     fn run<const D: usize, const GRADIENT: bool, const ALL: bool, const ALGEBRAIC: bool>(
         &self,
-        values: &mut [[T; LANES]; MAX_WIDTH],
+        values: &mut [[T; LANES]],
     ) {
         dispatch!(level(), simd => self.sum::<_, D, GRADIENT, ALL, ALGEBRAIC>(simd, values));
     }
@@ -185,7 +185,7 @@ impl<T: Real> LeafSum<'_, T> {
     fn sum<S: Simd, const D: usize, const GRADIENT: bool, const ALL: bool, const ALGEBRAIC: bool>(
         &self,
         simd: S,
-        values: &mut [[T; LANES]; MAX_WIDTH],
+        values: &mut [[T; LANES]],
     ) {
         let zero = Vector::<T, S>::splat(simd, T::zero());
         let (zeros, spreads) = ([zero; 3], load(simd, &self.targets.spreads, 0));
@@ -223,10 +223,11 @@ impl<T: Real> LeafSum<'_, T> {
             }
             sums.add::<T, S, D, GRADIENT, ALL>(pair.offset(before), before, kernel);
         }
-        let width = if ALL { [7, MAX_WIDTH][D - 2] } else { D + usize::from(GRADIENT) * D * D };
-        let sums = sums.values::<T, S, D>();
-        for n in 0..width {
-            store(sums[n], &mut values[n], 0);
+        // Holding the results in memory makes the compiler align the stack frame for whole vectors. Otherwise spilled
+        // registers straddle cache lines, and on AVX-512 the 3-D sum of all the quantities takes 15 to 40% longer.
+        let results = std::hint::black_box(sums.values::<T, S, D>());
+        for (result, values) in results.iter().zip(values) {
+            store(*result, values, 0);
         }
     }
 
