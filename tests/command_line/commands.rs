@@ -288,7 +288,7 @@ fn a_task_runs_from_its_type_and_then_from_its_own_final_condition() {
     fs::write(sandbox.path("task.dat"), task.replace("65,1", "65,2")).unwrap();
     assert!(sandbox.expect(2, "run task.dat").contains("nf is 2, but ic.dat has 1"));
     fs::write(sandbox.path("ic.dat"), &fs::read(sandbox.path("first/fc.dat")).unwrap()[..900]).unwrap();
-    assert!(sandbox.expect(2, "run task.dat").contains("ic.dat: the binary data ends"));
+    assert!(sandbox.expect(2, "run task.dat").contains("ic.dat: the binary data end within"));
 }
 
 #[test]
