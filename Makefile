@@ -131,7 +131,7 @@ target/wasm-%/plane.wasm: target/wasm-%/full.wasm
 
 define bind_module
 rm -rf $(@D)
-scripts/wasm-env.sh $* wasm-bindgen --target web --no-typescript --remove-name-section --out-name wakelab --out-dir $(@D) $<
+scripts/wasm-env.sh $* wasm-bindgen --target web --remove-name-section --out-name wakelab --out-dir $(@D) $<
 endef
 
 web/build/plane-%/wakelab.js: target/wasm-%/plane.wasm | setup-bindgen

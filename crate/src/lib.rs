@@ -22,6 +22,9 @@ mod scope;
 mod analysis;
 mod case;
 mod column;
+#[cfg(any(target_arch = "wasm32", test))]
+#[cfg_attr(test, allow(dead_code, reason = "the wasm shell is its user"))]
+mod display;
 mod error;
 mod formats;
 mod numerics;

@@ -97,12 +97,12 @@ test("the run goes on while the GL context is lost, and the picture comes back",
     .locator(".viewport canvas")
     .evaluateHandle((canvas: HTMLCanvasElement) => canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context"));
   await control.evaluate((extension) => extension?.loseContext());
-  await expect(lab.picture).toContainText("taken the graphics away");
+  await expect(lab.picture).toContainText("suspended the graphics");
   await lab.expectToAdvance();
   await lab.call("pause");
   await control.evaluate((extension) => extension?.restoreContext());
   await lab.expectFlow();
-  await expect(lab.picture).not.toContainText("taken the graphics away");
+  await expect(lab.picture).not.toContainText("suspended the graphics");
 });
 
 test("the solver does not wait for a page that draws nothing", async ({ lab, page }) => {

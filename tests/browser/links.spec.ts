@@ -111,7 +111,7 @@ test("a bad link gets a message, fetches nothing, and leaves the run going", asy
     [`2${good.slice(1)}`, /format 2/],
     [markup, /damaged/],
     [`1.${"A".repeat(600_000)}`, /too long/],
-    [stateOf(" ".repeat(300_000_000)), /unpacks to too much/],
+    [stateOf(" ".repeat(300_000_000)), /too large when unpacked/],
     [stateOf({ name: "a", case: pairCase(), view: { window: [0, 0, -1, 1] } }), /view\.window\.2/],
     [stateOf({ name: markup, case: "viscosity = = 1" }), /onerror.*line 1/],
     [stateOf({ name: "a", case: measuredCase(`${site}licences.txt`) }), /only the files that it holds/],

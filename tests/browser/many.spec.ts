@@ -92,7 +92,7 @@ test("a context that the browser never restores is replaced", async ({ lab }) =>
     .evaluate((canvas: HTMLCanvasElement) =>
       canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context")?.loseContext(),
     );
-  await expect(lab.picture).toContainText("taken the graphics away");
-  await expect(lab.picture).not.toContainText("taken the graphics away");
+  await expect(lab.picture).toContainText("suspended the graphics");
+  await expect(lab.picture).not.toContainText("suspended the graphics");
   await lab.expectFlow();
 });

@@ -132,7 +132,7 @@ test("a device with a GPU draws it too, and the picture survives a lost context"
     .locator(".viewport canvas")
     .evaluateHandle((canvas: HTMLCanvasElement) => canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context"));
   await control.evaluate((extension) => extension?.loseContext());
-  await expect(lab.picture).toContainText("taken the graphics away");
+  await expect(lab.picture).toContainText("suspended the graphics");
   await control.evaluate((extension) => extension?.restoreContext());
   await share(lab, "orange").toBeGreaterThan(SOME);
 });

@@ -58,7 +58,7 @@ test("a survey's questions are asked, and its vortex is fitted and run", async (
   await expect(dialog.getByRole("list", { name: "What was read" })).toContainText("1600 vectors");
   await expect(dialog.getByRole("heading", { level: 3 })).toHaveText(["Vortex 0"]);
   await expect(dialog.getByRole("img", { name: "Swirl against radius" })).toBeVisible();
-  const circulation = dialog.locator(`dt:text("Core's circulation") + dd`);
+  const circulation = dialog.locator(`dt:text("Core circulation") + dd`);
   const positive = await circulation.innerText();
   await dialog.getByLabel("y points down").check();
   await expect(circulation).toHaveText(`−${positive}`);

@@ -28,7 +28,7 @@ export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
 
-/** For what a page's own markup is known to have. */
+/** Finds an element that the page's own markup is known to have. */
 export function find<T extends HTMLElement = HTMLButtonElement>(selector: string): T {
   const element = document.querySelector<T>(selector);
   if (!element) throw new Error(`The page has no ${selector}`);

@@ -1,10 +1,10 @@
-/** Numbers as people read them. */
+/** Formats numbers for people to read. */
 
 function typeset(text: string): string {
   return text.replace("e+", "e").replaceAll("-", "−");
 }
 
-/** To `digits` significant digits, without trailing zeros, and with an exponent only when very large or small. */
+/** Writes `digits` significant digits, without trailing zeros, and with an exponent only when very large or small. */
 export function formatNumber(value: number, digits = 4): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
@@ -17,7 +17,7 @@ export function formatBytes(bytes: number): string {
   return `${formatNumber(bytes / 1000 ** (index + 1), 2)} ${units[index]}`;
 }
 
-/** With the decimals that a change of `resolution` needs, so that neighbours line up and a readout holds still. */
+/** Writes the decimals that a change of `resolution` needs, so that neighbours line up and a readout holds still. */
 export function formatFixed(value: number, resolution: number): string {
   const power = Math.floor(Math.log10(resolution) + 1e-9);
   if (Math.abs(value) < resolution / 2) return power < -5 ? "0" : (0).toFixed(Math.max(0, -power));
@@ -27,20 +27,7 @@ export function formatFixed(value: number, resolution: number): string {
   return typeset(value.toFixed(Math.max(0, -power)));
 }
 
-/** Multiples of 1, 2 or 5 times a power of ten between `low` and `high`: `most` of them or fewer. */
-export function ticks(low: number, high: number, most: number): { value: number; label: string }[] {
-  const least = (high - low) / Math.max(most, 1);
-  if (!(least > 0 && Number.isFinite(least))) return [];
-  const decade = 10 ** Math.floor(Math.log10(least));
-  const step = decade * ([1, 2, 5].find((factor) => factor * decade >= least) ?? 10);
-  const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => {
-    const value = (first + index) * step;
-    return { value, label: formatFixed(value, step) };
-  });
-}
-
-/** To 1, 2 or 5 times a power of ten. */
+/** Rounds down to 1, 2 or 5 times a power of ten. */
 export function roundDown(value: number): number {
   const decade = 10 ** Math.floor(Math.log10(value));
   return decade * ([5, 2].find((factor) => factor * decade <= value) ?? 1);

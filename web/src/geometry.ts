@@ -24,12 +24,12 @@ export function inflate(box: Box, factor: number): Box {
   return boxAround(centre(box), [factor * width, factor * height]);
 }
 
-/** From x0, y0, x1, y1 and so on. */
+/** Groups x0, y0, x1, y1 and so on into points. */
 export function pairsOf(numbers: ArrayLike<number>): Pair[] {
   return Array.from({ length: numbers.length / 2 }, (_, index) => pair((axis) => numbers[2 * index + axis] as number));
 }
 
-/** A `share` of the way from `a` to `b`. */
+/** The point at a `share` of the way from `a` to `b`. */
 export function between(a: Pair, b: Pair, share: number): Pair {
   return pair((axis) => a[axis] + share * (b[axis] - a[axis]));
 }

@@ -11,7 +11,7 @@ function edgesOf(corners: Pair[]): [Pair, Pair][] {
   return corners.map((corner, index) => [corner, corners[(index + 1) % corners.length] as Pair]);
 }
 
-/** Positive if it is anticlockwise. */
+/** The signed area, which is positive if the corners run anticlockwise. */
 export function areaOf(corners: Pair[]): number {
   return edgesOf(corners).reduce((sum, edge) => sum + turn(corners[0] as Pair, ...edge) / 2, 0);
 }
@@ -23,7 +23,7 @@ export function contains(corners: Pair[], point: Pair): boolean {
   return crossed.length % 2 === 1;
 }
 
-/** Douglas and Peucker's: the few points of an open path that keep it within `tolerance`. */
+/** The few points of an open path that keep it within `tolerance`, by the Douglas-Peucker algorithm. */
 export function simplified(path: Pair[], tolerance: number): Pair[] {
   const [a, b] = [path[0], path.at(-1)];
   if (!a || !b || path.length < 3) return path;

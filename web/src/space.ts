@@ -10,7 +10,7 @@ export function triple(component: (axis: Axis3) => number): Triple {
   return [component(0), component(1), component(2)];
 }
 
-/** a + factor b. */
+/** The vector a + factor × b. */
 export function add(a: Triple, b: Triple, factor = 1): Triple {
   return [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]];
 }

@@ -40,7 +40,7 @@ fn value_of(diagnostics: &[(Column, f64)], wanted: Column) -> Option<f64> {
 
 impl Simulation {
     /// The case of the first stage, which decides the columns.
-    fn first_stage(&self) -> &Spec {
+    pub(super) fn first_stage(&self) -> &Spec {
         self.chain.as_ref().map_or(&self.spec, |chain| &chain.first)
     }
 

@@ -11,14 +11,14 @@ mod flow;
 mod hand_over;
 mod magnitudes;
 mod pieces;
-mod presentation;
+pub(crate) mod presentation;
 mod rehearsal;
 pub(crate) mod replay;
 mod schedule;
 mod sharing;
 mod solids;
 mod stages;
-mod step;
+pub(crate) mod step;
 mod sweep;
 
 use self::{

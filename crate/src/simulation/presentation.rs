@@ -1,11 +1,11 @@
-//! How a case asks to be shown.
+//! How a case is to be shown: its titles, controls, layers, plots and theory curves.
 
 use std::f64::consts::TAU;
 
 use glam::DVec2;
 use serde::Serialize;
 
-use super::{Chain, Estimate, Simulation, Solids};
+use super::{Chain, Estimate, Simulation, Solids, replay::Snapshot};
 use crate::{
     Case, Error,
     case::{
@@ -17,68 +17,152 @@ use crate::{
         },
         start::wake,
     },
+    column::{Column, FilamentColumn, WakeSide},
     numerics::arithmetic::expression::Expression,
 };
 
+/// A theory curve is sampled at this many even intervals of time.
 const INTERVALS: usize = 200;
 
 /// A 3-D grid of more nodes takes seconds a step in a page.
-const LARGE: f64 = 3e6;
+const LARGE_NODES: f64 = 3e6;
 
-/// `CaseInfo` in `web/src/engine/api.ts`.
+/// What the page needs to know of a case, or of one of its stages.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
-struct Presentation {
-    title: String,
-    description: String,
-    source: String,
-    method: Method,
-    methods: Vec<Method>,
-    end: f64,
-    layers: Vec<Layer>,
-    plots: Vec<String>,
-    sliders: Vec<Slider>,
-    theory: Vec<Curve>,
-    periods: Vec<Option<[f64; 2]>>,
-    ground: Option<f64>,
-    solids: Solids,
-    can_draw: bool,
-    average_from: Option<f64>,
-    freestream: [f64; 3],
-    saturation: f64,
-    levels: Option<[f64; 2]>,
-    has_stability: bool,
-    size: Size,
-    large: bool,
-    stages: Vec<String>,
-    flight_speed: Option<f64>,
-    follower: Option<Follower>,
-    has_aircraft: bool,
-    has_survey: bool,
+pub(crate) struct CaseInfo {
+    pub title: String,
+    pub description: String,
+    /// The paper that the case comes from.
+    pub source: String,
+    pub method: Method,
+    /// The methods that can run the case, including the present one.
+    pub methods: Vec<Method>,
+    pub kind: FlowKind,
+    /// The time at which the run ends. For a recording, it is the time that the run had reached.
+    pub end: f64,
+    /// The layers that are on at the start.
+    pub layers: Vec<Layer>,
+    /// The columns that are plotted at the start.
+    pub plots: Vec<String>,
+    pub sliders: Vec<Slider>,
+    pub theory: Vec<TheoryCurve>,
+    /// An entry for each dimension: the ends of the axis, if it is periodic.
+    pub periods: Vec<Option<[f64; 2]>>,
+    /// The z of the ground of a 3-D flow.
+    pub ground: Option<f64>,
+    pub solids: Solids,
+    /// Whether solids act on the vorticity. Filaments only have images in their ground.
+    pub has_walls: bool,
+    /// Whether the user may draw obstacles into it.
+    pub can_draw: bool,
+    /// The time from which a channel keeps a running mean.
+    pub average_from: Option<f64>,
+    pub freestream: [f64; 3],
+    /// The colour scale ends at this fraction of `Simulation.peak`.
+    pub saturation: f64,
+    /// The |ω| of the outer and the inner isosurface.
+    pub levels: Option<[f64; 2]>,
+    /// Whether its linear stability can be analysed.
+    pub has_stability: bool,
+    pub size: CaseSize,
+    /// Whether it is meant for the command line.
+    pub large: bool,
+    /// The title of each stage, if there are several and this is the first.
+    pub stages: Vec<String>,
+    /// The speed that turns time into distance behind the wing.
+    pub flight_speed: Option<f64>,
+    pub follower: Option<Follower>,
+    /// Whether it has an aircraft, and so is in metres and seconds.
+    pub has_aircraft: bool,
+    pub has_survey: bool,
+    /// What is known of the file, if this is a recording and not a case.
+    pub recording: Option<RecordingInfo>,
 }
 
+/// What a case computes, and so how it is pictured.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum FlowKind {
+    Plane,
+    Filaments,
+    Volume,
+}
+
+/// The size of a case at its start.
 #[derive(Clone, Serialize)]
-struct Size {
-    nodes: Vec<f64>,
-    memory: f64,
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct CaseSize {
+    /// The number of nodes along each axis.
+    pub nodes: Vec<f64>,
+    /// The bytes that the solver needs.
+    pub memory: f64,
+}
+
+/// A prediction to draw over a column. It starts at time 0, and may stop before the end.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct TheoryCurve {
+    pub column: String,
+    pub label: String,
+    pub times: Vec<f64>,
+    pub values: Vec<f64>,
 }
 
 #[derive(Serialize)]
-struct Curve {
-    column: String,
-    label: String,
-    times: Vec<f64>,
-    values: Vec<f64>,
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct RecordingInfo {
+    /// At least one snapshot, in the order of time.
+    pub snapshots: Vec<Snapshot>,
+    /// The size of the file.
+    pub bytes: usize,
+    /// The time at which the run was to end, if it had neither come that far nor stopped by itself.
+    pub planned_end: Option<f64>,
 }
 
-/// What a presentation needs of a set-up. A simulation keeps it, so that the case is set up just once.
+/// One stage of a run, as it begins.
+#[cfg(any(target_arch = "wasm32", test))]
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct StageStart {
+    /// The index of the stage, from 0.
+    pub stage: usize,
+    pub info: CaseInfo,
+    /// The stage's `Simulation.peak`.
+    pub peak: f64,
+    /// All the hand-overs that are known so far.
+    pub hand_overs: Vec<crate::HandOver>,
+}
+
+/// What a [`CaseInfo`] needs of a set-up. A simulation keeps it, so that the case is set up just once.
 pub(super) struct Facts {
-    size: Size,
+    size: CaseSize,
     periods: Vec<Option<[f64; 2]>>,
-    /// With bodies: whether their forces have coefficients.
+    /// If there are bodies, whether their forces have coefficients.
     has_coefficients: Option<bool>,
     /// The wavelength and each vortex's crest, if filaments have one planar wave.
     wave: Option<(f64, Vec<DVec2>)>,
+}
+
+impl FlowKind {
+    pub(super) fn new(method: Method, dimensions: usize) -> Self {
+        match (method, dimensions) {
+            (Method::Filaments, _) => Self::Filaments,
+            (_, 2) => Self::Plane,
+            _ => Self::Volume,
+        }
+    }
+}
+
+impl Solids {
+    /// Whether there are solids that act on the vorticity of this method.
+    pub(super) fn act_on(&self, method: Method) -> bool {
+        method != Method::Filaments && self.faces.len() + self.outlines.len() + self.triangles.len() > 0
+    }
 }
 
 impl Facts {
@@ -86,7 +170,7 @@ impl Facts {
         let (Estimate { nodes, memory, .. }, walls) =
             (Estimate::of(setup), setup.walls().filter(|walls| !walls.bodies.is_empty()));
         Self {
-            size: Size { nodes, memory },
+            size: CaseSize { nodes, memory },
             periods: setup.periods(),
             has_coefficients: walls.map(|walls| walls.reference.is_some()),
             wave: if let Start::Filaments(start) = &setup.start { start.wave.clone() } else { None },
@@ -94,41 +178,39 @@ impl Facts {
     }
 }
 
-impl Presentation {
-    /// It offers no other method.
+/// The layers that a method has, and how many of them are on unless the case says otherwise.
+fn available_layers(spec: &Spec) -> (&'static [Layer], usize) {
+    match (spec.method(), spec.dimensions()) {
+        (Method::Particles, 2) => (&[Particles, Tracers, Vorticity, Streamlines, Zebra, Shear], 2),
+        (Method::Particles, _) => (&[Particles, Surfaces, Volume, Slice, Copies], 1),
+        (Method::Vic, 2) => (&[Vorticity, Tracers, Particles, Streamlines, Zebra, Profiles, Shear], 2),
+        (Method::Vic, _) => (&[Surfaces, Volume, Slice, Particles, Copies], 1),
+        (Method::Filaments, _) => (&[Tubes, Centrelines, Copies], 1),
+    }
+}
+
+/// The columns that are plotted unless the case says otherwise.
+fn default_plots(spec: &Spec, facts: &Facts, is_staged: bool) -> [Column; 3] {
+    use Column::*;
+    let side = WakeSide::Right;
+    match (facts.has_coefficients, FlowKind::new(spec.method(), spec.dimensions())) {
+        _ if spec.follower().is_some() => [RollingMoment, HazardCirculation, WakePosition { side, axis: 2 }],
+        _ if is_staged && spec.is_wake() => [LeastSpacing, WakeCirculation { side }, Energy],
+        _ if is_staged => [Energy, Impulse { axis: 0 }, Elements],
+        (Some(true), _) => [DragCoefficient, LiftCoefficient, Enstrophy],
+        (Some(false), _) => [Force { axis: 0 }, Force { axis: 1 }, Enstrophy],
+        (None, FlowKind::Plane) => [PeakVorticity, Energy, Enstrophy],
+        (None, FlowKind::Volume) => [Energy, Enstrophy, PeakVorticity],
+        (None, FlowKind::Filaments) => [Filament(0, FilamentColumn::Amplitude), MinDistance, Energy],
+    }
+}
+
+impl CaseInfo {
+    /// It offers no method but the case's own.
     fn new(spec: &Spec, facts: &Facts, solids: Solids, stages: Vec<String>) -> Self {
         let method = spec.method();
-        // The layers that the method has, how many of them are on unless the case says, and the same for plots.
-        let (layers, shown, plots): (&[_], _, _) = match (method, spec.dimensions()) {
-            (Method::Particles, 2) => (
-                &[Particles, Tracers, Vorticity, Streamlines, Zebra, Shear],
-                2,
-                ["peak_vorticity", "energy", "enstrophy"],
-            ),
-            (Method::Particles, _) => {
-                (&[Particles, Surfaces, Volume, Slice, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
-            }
-            (Method::Vic, 2) => (
-                &[Vorticity, Tracers, Particles, Streamlines, Zebra, Profiles, Shear],
-                2,
-                ["peak_vorticity", "energy", "enstrophy"],
-            ),
-            (Method::Vic, _) => {
-                (&[Surfaces, Volume, Slice, Particles, Copies], 1, ["energy", "enstrophy", "peak_vorticity"])
-            }
-            (Method::Filaments, _) => {
-                (&[Tubes, Centrelines, Copies], 1, ["filament0_amplitude", "min_distance", "energy"])
-            }
-        };
-        let forces =
-            [["force_x", "force_y", "enstrophy"], ["drag_coefficient", "lift_coefficient", "enstrophy"]];
-        let plots = facts.has_coefficients.map_or(plots, |has| forces[usize::from(has)]);
-        let plots = match (spec.follower(), stages.is_empty(), spec.is_wake()) {
-            (Some(_), ..) => ["rolling_moment", "hazard_circulation", "right_z"],
-            (_, false, true) => ["least_spacing", "right_circulation", "energy"],
-            (_, false, false) => ["energy", "impulse_x", "elements"],
-            _ => plots,
-        };
+        let ((layers, shown), plots) =
+            (available_layers(spec), default_plots(spec, facts, !stages.is_empty()));
         let stated_layers =
             spec.view.layers.clone().filter(|stated| stated.iter().all(|layer| layers.contains(layer)));
         let stated_plots = spec
@@ -142,19 +224,21 @@ impl Presentation {
             source: spec.source.clone(),
             method,
             methods: vec![method],
+            kind: FlowKind::new(method, spec.dimensions()),
             end: spec.time.end,
             layers: stated_layers.unwrap_or(layers[..shown].to_vec()),
-            plots: stated_plots.unwrap_or(plots.map(str::to_owned).to_vec()),
+            plots: stated_plots.unwrap_or(plots.map(|column| column.to_string()).to_vec()),
             sliders: spec.sliders.clone(),
             theory: spec
                 .theory
                 .iter()
-                .filter_map(|theory| stated(theory, spec))
-                .chain(linear(spec, facts).into_iter().flatten())
+                .filter_map(|theory| from_formula(theory, spec))
+                .chain(linear_theory(spec, facts).into_iter().flatten())
                 .filter(|curve| !spec.lacks_by_method(&curve.column))
                 .collect(),
             periods: facts.periods.clone(),
             ground: spec.domain.ground(),
+            has_walls: solids.act_on(method),
             solids,
             can_draw: spec.is_channel() && spec.viscosity > 0.0
                 || spec.dimensions() == 2 && !spec.bodies.is_empty(),
@@ -162,12 +246,14 @@ impl Presentation {
             freestream: spec.freestream(),
             saturation: spec.view.saturation,
             levels: spec.view.levels,
-            large: spec.view.large || (spec.is_volume() && facts.size.nodes.iter().product::<f64>() > LARGE),
+            large: spec.view.large
+                || (spec.is_volume() && facts.size.nodes.iter().product::<f64>() > LARGE_NODES),
             size: facts.size.clone(),
             stages,
+            recording: None,
             flight_speed: spec.flight_speed(),
             follower: spec.follower(),
-            has_aircraft: spec.vorticity.iter().any(|source| matches!(source, Source::Aircraft(_))),
+            has_aircraft: has_aircraft(spec),
             has_survey: spec.vorticity.iter().any(|source| matches!(source, Source::Measured(_))),
             has_stability: method == Method::Filaments
                 && wake(spec, true).is_ok_and(|wake| wake.lines.len() > 1),
@@ -181,12 +267,12 @@ impl Case {
     pub fn presentation(&self) -> Result<impl Serialize + use<>, Error> {
         let setup = self.setup()?;
         let stages = Chain::new(self, &setup.spec)?.map(|chain| chain.titles).unwrap_or_default();
-        let shown = Presentation::new(&setup.spec, &Facts::new(&setup), Solids::new(&setup), stages);
+        let shown = CaseInfo::new(&setup.spec, &Facts::new(&setup), Solids::new(&setup), stages);
         let is_offered =
             |&other: &Method| other == shown.method || (!self.is_staged() && self.runs_as(other));
         let methods =
             [Method::Vic, Method::Particles, Method::Filaments].into_iter().filter(is_offered).collect();
-        Ok(Presentation { methods, ..shown })
+        Ok(CaseInfo { methods, ..shown })
     }
 
     fn runs_as(&self, method: Method) -> bool {
@@ -196,21 +282,25 @@ impl Case {
 }
 
 impl Simulation {
-    /// The same for the stage that it is in, if it has stages. Only the first has the controls and the curves.
-    #[doc(hidden)]
-    pub fn presentation(&self) -> Result<Option<impl Serialize + use<>>, Error> {
-        Ok(self.chain.is_some().then(|| self.shown()))
+    /// Describes the present stage. Only the first has the sliders and the theory curves.
+    pub(crate) fn case_info(&self) -> CaseInfo {
+        let stages = if self.stage() == 0 { self.stages().to_vec() } else { Vec::new() };
+        CaseInfo::new(&self.spec, &self.facts, self.solids.clone(), stages)
     }
 
-    /// Of the stage that it is in, or of its only one.
-    pub(super) fn shown(&self) -> impl Serialize + use<> {
-        let stages = if self.stage() == 0 { self.stages().to_vec() } else { Vec::new() };
-        Presentation::new(&self.spec, &self.facts, self.solids.clone(), stages)
+    /// The same for the plots, which are in the units of the first stage.
+    #[cfg(target_arch = "wasm32")]
+    pub(crate) fn plot_info(&self) -> CaseInfo {
+        CaseInfo { has_aircraft: has_aircraft(self.first_stage()), ..self.case_info() }
     }
 }
 
-impl Curve {
-    /// From values at even times over the run, which may stop short.
+fn has_aircraft(spec: &Spec) -> bool {
+    spec.vorticity.iter().any(|source| matches!(source, Source::Aircraft(_)))
+}
+
+impl TheoryCurve {
+    /// Takes values at even times over the run. They may stop short of its end.
     fn new(column: String, label: &str, end: f64, values: impl Iterator<Item = f64>) -> Self {
         let (times, values) = times(end).zip(values).filter(|(_, value)| value.is_finite()).unzip();
         Self { column, label: label.to_owned(), times, values }
@@ -221,14 +311,14 @@ fn times(end: f64) -> impl Iterator<Item = f64> {
     (0..=INTERVALS).map(move |n| end * n as f64 / INTERVALS as f64)
 }
 
-fn stated(theory: &Theory, spec: &Spec) -> Option<Curve> {
+fn from_formula(theory: &Theory, spec: &Spec) -> Option<TheoryCurve> {
     let formula = Expression::parse(&theory.formula, &["t"], &spec.parameters).ok()?;
     let values = times(spec.time.end).map(|time| formula.evaluate(&[time], &mut Vec::new()));
-    Some(Curve::new(theory.column.clone(), &theory.label, spec.time.end, values))
+    Some(TheoryCurve::new(theory.column.clone(), &theory.label, spec.time.end, values))
 }
 
 /// The amplitudes by linear theory, for one planar wave on straight vortices.
-fn linear(spec: &Spec, facts: &Facts) -> Option<Vec<Curve>> {
+fn linear_theory(spec: &Spec, facts: &Facts) -> Option<Vec<TheoryCurve>> {
     let (wavelength, crests) = facts.wave.as_ref().filter(|_| spec.filaments_interact())?;
     let history = wake(spec, spec.follows_core_dispersion()).ok()?.amplitudes(
         TAU / wavelength,
@@ -238,8 +328,8 @@ fn linear(spec: &Spec, facts: &Facts) -> Option<Vec<Curve>> {
         0.25 * wavelength,
     );
     let curve = |p: usize| {
-        Curve::new(
-            format!("filament{p}_amplitude"),
+        TheoryCurve::new(
+            Column::Filament(p, FilamentColumn::Amplitude).to_string(),
             "Linear theory",
             spec.time.end,
             history.iter().map(|row| row[p]),

@@ -14,14 +14,14 @@ use crate::{
 /// In speeds over lengths: a vorticity that a driven flow has in its wake or along its walls.
 const TYPICAL: f64 = 8.0;
 
-/// `Solids` in `web/src/engine/api.ts`.
+/// The walls and the bodies of a case.
 #[derive(Clone, Default, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Solids {
     /// Of a bounded domain.
     #[serde(rename = "box")]
     pub bounds: Option<Corners>,
-    faces: Vec<Face>,
+    pub(super) faces: Vec<Face>,
     /// The x and y of each plane body's corners, anticlockwise.
     pub outlines: Vec<Vec<f64>>,
     /// Nine numbers for each triangle of the 3-D bodies.

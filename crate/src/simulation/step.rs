@@ -11,7 +11,7 @@ use crate::{
 pub(super) const MAX_STEPS: f64 = 1e9;
 
 /// The most vortices that one call may add.
-const MAX_VORTICES: usize = 1000;
+pub(crate) const MAX_VORTICES: usize = 1000;
 
 impl Simulation {
     /// Takes one time step, cut short where that makes it end on a row of the history. A finished run does nothing.

@@ -1,15 +1,16 @@
-//! Cases, and what the page needs to know of one.
+//! Cases.
 
 use wasm_bindgen::prelude::*;
 
 use super::to_js;
-use crate::{Dispersion, Mode, Stability};
+use crate::display::stability::StabilityReport;
 
 #[wasm_bindgen]
 pub struct Case(pub(super) crate::Case);
 
 #[wasm_bindgen]
 impl Case {
+    /// Reads a case or a checkpoint. A survey, an EZ-Vortex file, an outline or a mesh gets a default case.
     #[wasm_bindgen(constructor)]
     pub fn new(file_name: &str, bytes: &[u8]) -> Result<Case, JsError> {
         Ok(Self(crate::Case::parse(file_name, bytes)?))
@@ -19,65 +20,66 @@ impl Case {
         Ok(Self(crate::Case::preset(name)?))
     }
 
+    /// Whether a file that starts with these bytes is a checkpoint.
+    #[wasm_bindgen(js_name = isCheckpoint)]
+    pub fn is_checkpoint(start: &[u8]) -> bool {
+        crate::Case::is_checkpoint(start)
+    }
+
+    /// The names that would be valid for the `?` in `probe`, a case in JSON that holds only the path to that place.
+    pub fn choices(probe: &str) -> Vec<String> {
+        crate::Case::choices(probe).iter().map(|&name| name.to_owned()).collect()
+    }
+
+    /// Changes a key, as `--set PATH=VALUE` does on the command line.
     pub fn set(&mut self, path: &str, value: &str) -> Result<(), JsError> {
         Ok(self.0.set(path, value)?)
     }
 
+    /// The paths of the files that the case names and that are not attached yet.
     #[wasm_bindgen(js_name = missingFiles)]
     pub fn missing_files(&self) -> Vec<String> {
         self.0.missing_files()
     }
 
+    /// The paths of files that are used if they exist. They must be attached before any `set`.
     #[wasm_bindgen(js_name = optionalFiles)]
     pub fn optional_files(&self) -> Vec<String> {
         self.0.optional_files()
-    }
-
-    pub fn stability(&self) -> Result<JsValue, JsError> {
-        #[derive(serde::Serialize)]
-        struct Report {
-            period: Option<f64>,
-            spectrum: Vec<Vec<Mode>>,
-            peaks: Vec<Mode>,
-        }
-        full_module_only!();
-        let stability = Stability::new(&self.0, Dispersion::Exact)?;
-        to_js(&Report {
-            period: stability.period(),
-            spectrum: stability.spectrum(),
-            peaks: stability.peaks(),
-        })
     }
 
     pub fn attach(&mut self, path: &str, bytes: &[u8]) {
         self.0.attach(path, bytes);
     }
 
+    /// Appends a body, given the x and y of each corner. It is validated later, with the case.
     #[wasm_bindgen(js_name = addObstacle)]
     pub fn add_obstacle(&mut self, points: &[f64]) -> Result<(), JsError> {
         Ok(self.0.add_obstacle(points.as_chunks().0)?)
     }
 
-    #[wasm_bindgen(js_name = toToml)]
-    pub fn to_toml(&self) -> String {
-        self.0.to_toml()
-    }
-
+    /// The case file, with all changes, and with its comments where they can be kept.
     #[wasm_bindgen(js_name = toText)]
     pub fn to_text(&self) -> String {
         self.0.to_text()
     }
 
-    pub fn choices(probe: &str) -> Vec<String> {
-        crate::Case::choices(probe).iter().map(|&name| name.to_owned()).collect()
-    }
-
-    #[wasm_bindgen(js_name = isCheckpoint)]
-    pub fn is_checkpoint(start: &[u8]) -> bool {
-        crate::Case::is_checkpoint(start)
-    }
-
+    /// Validates the case, and describes it.
+    #[wasm_bindgen(unchecked_return_type = "T.CaseInfo")]
     pub fn info(&self) -> Result<JsValue, JsError> {
         to_js(&self.0.presentation()?)
+    }
+
+    /// Whether it was made from a survey that cannot be read until the user sets one of its options.
+    #[wasm_bindgen(js_name = needsSurveyOption)]
+    pub fn needs_survey_option(&self) -> bool {
+        self.0.needs_survey_option()
+    }
+
+    /// Analyses the linear stability of its filaments, which may take seconds.
+    #[wasm_bindgen(unchecked_return_type = "T.StabilityReport")]
+    pub fn stability(&self) -> Result<JsValue, JsError> {
+        full_module_only!();
+        to_js(&StabilityReport::new(&self.0)?)
     }
 }

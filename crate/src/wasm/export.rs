@@ -2,18 +2,18 @@
 
 use std::io::{self, BufWriter, Write};
 
-use js_sys::{Float64Array, Uint8Array};
+use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
-use super::{arguments, case::Case, heap::Claim, simulation::Simulation};
-use crate::case::spec::Method;
+use super::{heap, simulation::Simulation};
+use crate::{case::spec::Method, formats::csv};
 
 /// The VTK writer copies each particle, and each coordinate of a body, into lists that may be half empty.
 const BYTES_PER_PARTICLE: f64 = 200.0;
 const BYTES_PER_COORDINATE: f64 = 50.0;
 
-/// The arrays of a sum for the velocity at a node. Together they were measured at 150 bytes.
-const SUM_BYTES: [f64; 4] = [50.0; 4];
+/// The arrays of the Biot-Savart sum for the velocity at one node. Together they were measured at 150 bytes.
+const SUM_BYTES_PER_NODE: [f64; 4] = [50.0; 4];
 
 /// A file, handed to JavaScript as it is written. It may be larger than what is left of the module's memory.
 struct Parts(Vec<Uint8Array>);
@@ -35,43 +35,48 @@ fn in_parts(write: &dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<Vec<Uint
     Ok(out.into_parts().0.0)
 }
 
+pub(super) fn csv_text(columns: &[String], rows: &[Vec<f64>]) -> Result<String, JsError> {
+    let mut bytes = Vec::new();
+    csv::write_history(&mut bytes, columns, rows)?;
+    Ok(String::from_utf8(bytes)?)
+}
+
 impl Simulation {
     /// The field of mesh-free particles takes a sum at every node, and there may be far more of those than particles.
-    fn admit_velocities(&self, name: &str) -> Result<(), JsError> {
+    fn check_room_for_velocities(&self, name: &str) -> Result<(), JsError> {
         if self.0.spec.method() != Method::Particles {
             return Ok(());
         }
-        self.admit_picture()?;
+        self.check_room_for_grid()?;
         let nodes = match self.0.volume() {
             Some(volume) => volume.size.iter().product(),
             None => self.0.solver.view().vorticity_field().map_or(0, |field| field.vorticity.len()),
         };
-        arguments::admit(name, &SUM_BYTES.map(|bytes| bytes * nodes as f64))
+        Ok(heap::check_allocation(name, &SUM_BYTES_PER_NODE.map(|bytes| bytes * nodes as f64))?)
     }
 }
 
 #[wasm_bindgen]
 impl Simulation {
-    pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: f64) -> Result<Simulation, JsError> {
-        let mut claim = Claim::new(arguments::memory(memory_limit)?);
-        Ok(Self(claim.resume(&case.0, checkpoint)?, claim))
-    }
-
+    /// The whole state. It comes in parts, so that the module never holds the whole file.
+    #[wasm_bindgen(unchecked_return_type = "Uint8Array<ArrayBuffer>[]")]
     pub fn checkpoint(&self) -> Result<Vec<Uint8Array>, JsError> {
         in_parts(&|out| self.0.write_checkpoint(out))
     }
 
-    pub fn history(&self) -> Vec<Float64Array> {
-        self.0.history().iter().map(|row| row[..].into()).collect()
+    /// The `history`, as the text of `diagnostics.csv`.
+    pub fn csv(&self) -> Result<String, JsError> {
+        csv_text(self.0.columns(), &self.rows())
     }
 
-    /// The file of this name. It has no parts if the flow has nothing of that kind.
+    /// The parts of the VTK file of this name. There are none if the flow has nothing of that kind.
+    #[wasm_bindgen(unchecked_return_type = "Uint8Array<ArrayBuffer>[]")]
     pub fn vtk(&self, name: &str) -> Result<Vec<Uint8Array>, JsError> {
         let (simulation, solids) = (&self.0, self.0.solids());
         let coordinates = solids.triangles.len() + solids.outlines.iter().map(Vec::len).sum::<usize>();
         match name {
             "field.vti" => {
-                self.admit_velocities(name)?;
+                self.check_room_for_velocities(name)?;
                 in_parts(&|out| match simulation.volume() {
                     Some(volume) => volume.write_vtk(out),
                     None => simulation.field().map_or(Ok(()), |field| field.write_vtk(out)),
@@ -81,14 +86,17 @@ impl Simulation {
                 in_parts(&|out| simulation.write_filaments_vtk(out))
             }
             "particles.vtp" if simulation.output_options().particles => {
-                arguments::admit(name, &[BYTES_PER_PARTICLE * simulation.solver.view().elements as f64])?;
+                heap::check_allocation(
+                    name,
+                    &[BYTES_PER_PARTICLE * simulation.solver.view().elements as f64],
+                )?;
                 in_parts(&|out| simulation.write_particles_vtk(out))
             }
             "tracers.vtp" if !simulation.tracers().is_empty() => {
                 in_parts(&|out| simulation.write_tracers_vtk(out))
             }
             "bodies.vtp" if coordinates > 0 => {
-                arguments::admit(name, &[BYTES_PER_COORDINATE * coordinates as f64])?;
+                heap::check_allocation(name, &[BYTES_PER_COORDINATE * coordinates as f64])?;
                 in_parts(&|out| simulation.write_bodies_vtk(out))
             }
             _ => Ok(Vec::new()),

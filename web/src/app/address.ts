@@ -3,18 +3,18 @@ import { linkSource } from "../link/source";
 import type { Run } from "../run/run";
 import { presetSource, type Source } from "../run/source";
 import type { Instrument } from "../ui/instrument";
-import { prefersStillness } from "../ui/theme";
+import { prefersReducedMotion } from "../ui/theme";
 import { presetOf, stateOf } from "./share/state";
 
 const FIRST_PRESET = "wing-rollup";
-/** Browsers ration changes of the address. */
+/** The address is written after this delay, because browsers limit how often it may change. */
 const SETTLE_MS = 400;
 /** Where a tab keeps the user's own case. An address would carry it into the browser's history, and wherever that syncs. */
 const STORED = "wakelab-case";
 
 function storedSource(state: string): Source {
   const link = linkSource(state);
-  return { ...link, label: "the case in this tab", read: async () => ({ ...(await link.read()), isForeign: false }) };
+  return { ...link, label: "the case in this tab", read: async () => ({ ...(await link.read()), isFromLink: false }) };
 }
 
 function sourceOf(parameters: Map<string, string>): Source {
@@ -31,7 +31,7 @@ export function bindAddress(run: Run, instrument: Instrument): void {
 
   function follow(): void {
     turn++;
-    run.open(sourceOf(parametersOf(location)), !prefersStillness.matches);
+    run.open(sourceOf(parametersOf(location)), !prefersReducedMotion.matches);
   }
 
   async function write(): Promise<void> {
@@ -39,10 +39,10 @@ export function bindAddress(run: Run, instrument: Instrument): void {
     if (!run.current || run.loading) return;
     const [mine, { view }] = [++turn, instrument];
     const preset = presetOf(run, view);
-    const { origin, isForeign } = run.current.recipe;
+    const { origin, isFromLink } = run.current.recipe;
     const whole = async (): Promise<Record<string, string>> => {
       const state = await stateOf(run, view);
-      if ("preset" in origin || isForeign) return { state };
+      if ("preset" in origin || isFromLink) return { state };
       if (mine === turn) sessionStorage.setItem(STORED, state);
       return { local: "" };
     };

@@ -1,6 +1,7 @@
+import { NEEDS_SURVEY_OPTION } from "../engine/protocol";
 import type { Run } from "../run/run";
 import { filesSource, isCaseFile, MissingFile } from "../run/source";
-import { prefersStillness, type Theme } from "../ui/theme";
+import { prefersReducedMotion, type Theme } from "../ui/theme";
 import { FitDialog } from "./fit/dialog";
 
 interface Parts {
@@ -15,7 +16,7 @@ export function bindFiles({ button, fitButton, picker, hint }: Parts, run: Run, 
   let given: File[] = [];
   /** The file that the case given last is waiting for. It may come from another folder, and so in another drop. */
   let awaited: string | undefined;
-  /** The one that is running, if one is. */
+  /** The survey that is running, if one is. */
   let survey: File | undefined;
   let isPickingSurvey = false;
   const dialog = new FitDialog(run, theme, open);
@@ -26,14 +27,14 @@ export function bindFiles({ button, fitButton, picker, hint }: Parts, run: Run, 
     given = completes ? [...files, ...given] : files;
     awaited = undefined;
     dialog.close();
-    run.open(filesSource(given), !prefersStillness.matches);
+    run.open(filesSource(given), !prefersReducedMotion.matches);
   }
 
   const data = () => given.find((file) => !isCaseFile(file));
-  run.on("problem", ({ cause, message }) => {
+  run.on("problem", ({ cause }) => {
     if (cause instanceof MissingFile) awaited = cause.fileName;
-    // The reader has a question, and names the command that takes the answer.
-    const file = message.includes("`wakelab fit`") ? data() : undefined;
+    // The dialog takes the answer to the reader's question.
+    const file = cause instanceof Error && cause.name === NEEDS_SURVEY_OPTION ? data() : undefined;
     if (file) dialog.open(file);
   });
   run.on("opened", ({ info }) => {
@@ -53,7 +54,7 @@ export function bindFiles({ button, fitButton, picker, hint }: Parts, run: Run, 
     const files = [...(picker.files ?? [])];
     if (isPickingSurvey && files[0]) dialog.open(files[0]);
     else open(files);
-    // Or the same file, once corrected, could not be picked again.
+    // Otherwise the same file, once corrected, could not be picked again.
     picker.value = "";
   });
 

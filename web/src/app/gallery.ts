@@ -1,12 +1,12 @@
 import { button, html } from "../dom";
-import type { Preset } from "../engine/api";
+import type { Preset } from "../engine/generated/types";
 import type { Run } from "../run/run";
 import { presetSource } from "../run/source";
 import { home } from "../site/home";
-import { prefersStillness } from "../ui/theme";
+import { prefersReducedMotion } from "../ui/theme";
 import { dialogOf } from "./dialog";
 
-/** The single file holds them all. */
+/** The address of a preset's thumbnail. The single offline file has them all inside. */
 function thumbnailOf(name: string): string {
   return (
     Reflect.get(globalThis, "wakelab_thumbnails")?.[name] ??
@@ -25,7 +25,7 @@ export function bindGallery(list: HTMLElement, opener: HTMLButtonElement, run: R
     ({ name, title, description }: Preset) => {
       const choose = () => {
         dialog.close();
-        run.open(presetSource(name), !prefersStillness.matches);
+        run.open(presetSource(name), !prefersReducedMotion.matches);
       };
       const picture = html("img", { loading: "lazy", src: thumbnailOf(name), alt: "", width: 360, height: 240 });
       const hint = html("span", { id: `${key}-${name}` }, description);

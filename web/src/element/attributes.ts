@@ -9,7 +9,7 @@ export const OPTION_ATTRIBUTES = ["controls", "sliders", "plots", "layers", "spe
 
 const INLINE = `:scope > script:is([type$="toml" i], [type$="json" i], [type="text/plain" i])`;
 
-/** The case that it asks for, with a key that changes whenever that does. */
+/** The case that an element asks for, with a key that changes whenever the case does. */
 export function sourceOf(element: Element): { key: string; source: Source } | undefined {
   const choices = [
     [element.getAttribute("state"), linkSource],
@@ -34,7 +34,7 @@ export function parseChanges(text: string): [string, string][] {
   });
 }
 
-/** With what was wrong in them, if anything. */
+/** The options that the attributes give, and a message for each that is invalid. */
 export function optionsOf(element: Element): { options: Options; faults: string[] } {
   const word = (name: string) => element.getAttribute(name)?.trim().toLowerCase() || undefined;
   const list = (name: string) =>

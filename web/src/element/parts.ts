@@ -5,7 +5,7 @@ import type { Theme } from "../ui/theme";
 export interface Parts {
   run: Run;
   theme: Theme;
-  /** While the element is in a document. */
+  /** The interface, which exists while the element is in a document. */
   instrument?: Instrument;
 }
 

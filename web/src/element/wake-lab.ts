@@ -2,7 +2,7 @@ import type { Frame } from "../engine/protocol";
 import { Run } from "../run/run";
 import { Instrument, styleSheet } from "../ui/instrument";
 import { describeSize } from "../ui/offer";
-import { prefersStillness, Theme } from "../ui/theme";
+import { prefersReducedMotion, Theme } from "../ui/theme";
 import { OPTION_ATTRIBUTES, optionsOf, SOURCE_ATTRIBUTES, sourceOf } from "./attributes";
 import { type Parts, partsOf } from "./parts";
 
@@ -29,12 +29,12 @@ export class WakeLab extends HTMLElement {
   readonly #run = new Run();
   readonly #parts: Parts = { run: this.#run, theme: new Theme() };
   readonly #root = this.attachShadow({ mode: "open" });
-  readonly #lookout = new IntersectionObserver((entries) => this.#see(entries), { rootMargin: MARGIN });
+  readonly #visibility = new IntersectionObserver((entries) => this.#see(entries), { rootMargin: MARGIN });
   #announced: { step: number; added: number } | undefined;
   #sourceKey: string | undefined;
   #isInView = false;
-  /** A script has asked it to play, which it then does even out of view. */
-  #isSummoned = false;
+  /** Whether a script has asked it to play, which it then does even out of view. */
+  #isPlayedByScript = false;
 
   constructor() {
     super();
@@ -44,7 +44,7 @@ export class WakeLab extends HTMLElement {
       this.#announced = undefined;
     });
     this.#run.on("shown", (frame) => this.#announce(frame));
-    // Like a video's, it does not bubble: on `window` it would pass for an uncaught exception.
+    // Like a video's, the error event does not bubble: on `window` it would pass for an uncaught exception.
     const fail = (message: string) => this.dispatchEvent(new CustomEvent("error", { detail: { message } }));
     this.#run.on("problem", ({ message }) => fail(message));
     this.#run.on("oversize", (oversize) => fail(describeSize(oversize)));
@@ -54,20 +54,20 @@ export class WakeLab extends HTMLElement {
 
   /** The diagnostics of the run so far, by the columns of `diagnostics.csv`. A gap is NaN. */
   get history(): Record<string, number[]> {
-    return this.#parts.instrument?.history.toRecord() ?? {};
+    return this.#parts.instrument?.history ?? {};
   }
 
   /** Plays as soon as the case is open. At the end of a run, starts it again. */
   play(): void {
-    this.#isSummoned = true;
+    this.#isPlayedByScript = true;
     this.#run.play();
-    this.#attend();
+    this.#updateVisibility();
   }
 
   pause(): void {
-    this.#isSummoned = false;
+    this.#isPlayedByScript = false;
     this.#run.pause();
-    this.#attend();
+    this.#updateVisibility();
   }
 
   /** Goes back to time 0, and stays playing or paused. */
@@ -79,7 +79,7 @@ export class WakeLab extends HTMLElement {
     this.#parts.instrument ??= new Instrument(this.#root, this.#run, this.#parts.theme);
     this.#configure();
     this.#open();
-    this.#lookout.observe(this);
+    this.#visibility.observe(this);
     this.#run.attach();
   }
 
@@ -87,9 +87,9 @@ export class WakeLab extends HTMLElement {
     // An element that is only being moved is back by then, and keeps its run.
     queueMicrotask(() => {
       if (this.isConnected) return;
-      this.#lookout.disconnect();
+      this.#visibility.disconnect();
       this.#isInView = false;
-      this.#attend();
+      this.#updateVisibility();
       this.#run.detach();
       this.#parts.instrument?.dispose();
       this.#parts.instrument = undefined;
@@ -101,12 +101,12 @@ export class WakeLab extends HTMLElement {
     if (SOURCE_ATTRIBUTES.includes(name)) this.#open();
     else if (OPTION_ATTRIBUTES.includes(name)) this.#configure();
     else if (name === "theme") this.#parts.theme.choose(value?.toLowerCase());
-    else if (name === "loading") this.#attend();
+    else if (name === "loading") this.#updateVisibility();
     else if (this.#autoplays) this.#run.play();
   }
 
   get #autoplays(): boolean {
-    return this.hasAttribute("autoplay") && !prefersStillness.matches;
+    return this.hasAttribute("autoplay") && !prefersReducedMotion.matches;
   }
 
   #open(): void {
@@ -122,13 +122,13 @@ export class WakeLab extends HTMLElement {
 
   #see(entries: IntersectionObserverEntry[]): void {
     const isInView = entries.at(-1)?.isIntersecting ?? false;
-    if (this.#isInView && !isInView) this.#isSummoned = false;
+    if (this.#isInView && !isInView) this.#isPlayedByScript = false;
     this.#isInView = isInView;
-    this.#attend();
+    this.#updateVisibility();
   }
 
-  #attend(): void {
-    this.#run.setSeen(this.#isInView || this.#isSummoned || this.getAttribute("loading") === "eager");
+  #updateVisibility(): void {
+    this.#run.setSeen(this.#isInView || this.#isPlayedByScript || this.getAttribute("loading") === "eager");
   }
 
   #announce({ time, step, added, ending }: Frame): void {

@@ -1,9 +1,11 @@
-/** Makes cases in the worker. */
+/** Builds cases in the worker. */
 
-import type { Case, WasmModule } from "./binding";
-import type { CaseFiles, Recipe } from "./protocol";
+import type { WasmModule } from "./binding";
+import type { Case } from "./generated/bindings";
+import type { CaseInfo } from "./generated/types";
+import { type CaseFiles, NEEDS_SURVEY_OPTION, type Recipe } from "./protocol";
 
-/** The case names files that have to be read first. */
+/** Thrown when a case names files that the page must read first. */
 export class FilesNeeded extends Error {
   constructor(
     readonly paths: string[],
@@ -17,7 +19,7 @@ export async function bytesOf(blob: Blob): Promise<Uint8Array> {
   return new Uint8Array(await blob.arrayBuffer());
 }
 
-/** The caller frees it. */
+/** Builds a case, which the caller must free. */
 export async function buildCase(wasm: WasmModule, recipe: Recipe): Promise<Case> {
   const { origin, attachments, changes = [], method, settings, obstacles } = recipe;
   const source =
@@ -39,6 +41,16 @@ export async function buildCase(wasm: WasmModule, recipe: Recipe): Promise<Case>
   }
 }
 
+/** Validates a case. Only an error's name and message reach the page, so the name tells a question from a fault. */
+export function validate(source: Case): CaseInfo {
+  try {
+    return source.info();
+  } catch (error) {
+    if (error instanceof Error && source.needsSurveyOption()) error.name = NEEDS_SURVEY_OPTION;
+    throw error;
+  }
+}
+
 /** A case with every change written into its text, and the files that this text names. */
 export function caseFiles(wasm: WasmModule, source: Case, { origin, attachments }: Recipe): CaseFiles {
   const name = "preset" in origin ? origin.preset : origin.name.replace(/\.\w+$/, "");
@@ -46,7 +58,7 @@ export function caseFiles(wasm: WasmModule, source: Case, { origin, attachments 
   const copy = new wasm.Case(`${name}.toml`, new TextEncoder().encode(text));
   const paths = copy.missingFiles();
   copy.free();
-  // A data file that was opened alone has a case round it, which names it.
+  // A data file that was opened alone gets a default case, which names that file.
   const own = "content" in origin ? origin.content : new Blob();
   return { name, text, files: new Map(paths.map((path) => [path, attachments.get(path) ?? own])) };
 }

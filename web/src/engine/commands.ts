@@ -1,43 +1,39 @@
 /** What the page can ask of the worker, which holds one run or one recording at a time. */
 
 import { transfer } from "comlink";
-import type { Case, Simulation, WasmModule } from "./binding";
-import { buildCase, bytesOf, caseFiles, FilesNeeded } from "./cases";
-import { csvOf, vtkOf } from "./exports";
+import type { WasmModule } from "./binding";
+import { buildCase, bytesOf, caseFiles, FilesNeeded, validate } from "./cases";
+import { vtkOf } from "./exports";
+import type { Case, Monitor, Simulation } from "./generated/bindings";
+import type { SurveyOptions } from "./generated/types";
 import { Playback } from "./playback";
-import { Projector } from "./projector";
-import {
-  ADDED,
-  type Frame,
-  type Interest,
-  type Nap,
-  type OpenReply,
-  type OpenRequest,
-  type Recipe,
-  type WorkerEvents,
-} from "./protocol";
-import { START_BYTES } from "./recording";
-import { converge } from "./study";
-import type { SurveyOptions } from "./wake";
+import type { Frame, OpenReply, OpenRequest, Recipe, Suspension, ViewRequest, WorkerEvents } from "./protocol";
+import { RecordingPlayer } from "./recording-player";
+
+/** So many bytes tell a checkpoint and a recording from other files. */
+const START_BYTES = 12;
 
 export type Commands = ReturnType<typeof createCommands>;
 
 /** `memoryInUse` gives the present size of the module's memory, in bytes. */
 export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse: () => number) {
-  let running: { playback: Playback; simulation: Simulation; source: Case; recipe: Recipe } | undefined;
-  let projector: Projector | undefined;
+  let running:
+    | { playback: Playback; simulation: Simulation; monitor: Monitor; source: Case; recipe: Recipe }
+    | undefined;
+  let recording: RecordingPlayer | undefined;
 
-  const player = () => running?.playback ?? projector;
+  const player = () => running?.playback ?? recording;
   const sendFrame = (frame: Frame, buffers: Transferable[]) => page.frame(transfer(frame, buffers));
 
   function run(): NonNullable<typeof running> {
     if (running) return running;
-    throw new Error(projector ? "A recording holds neither its case nor the solver's state." : "No case is open.");
+    throw new Error(recording ? "A recording holds neither its case nor the solver's state." : "No case is open.");
   }
 
   function close(): void {
-    for (const part of [running?.playback, running?.simulation, running?.source, projector]) part?.free();
-    running = projector = undefined;
+    for (const part of [running?.playback, running?.monitor, running?.simulation, running?.source, recording])
+      part?.free();
+    running = recording = undefined;
   }
 
   async function withCase<T>(recipe: Recipe, use: (source: Case) => T): Promise<T> {
@@ -49,48 +45,59 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
     }
   }
 
-  async function openRecording(name: string, content: Blob, nap: Nap | undefined): Promise<OpenReply> {
-    const next = new Projector(new wasm.Recording(name, await bytesOf(content)), content.size, sendFrame);
+  async function openRecording(name: string, content: Blob, suspension: Suspension | undefined): Promise<OpenReply> {
+    const next = new RecordingPlayer(new wasm.Recording(name, await bytesOf(content)), sendFrame);
     close();
-    projector = next;
-    if (nap) next.seek(nap.time);
+    recording = next;
+    if (suspension) next.seek(suspension.time);
     return { type: "opened", ...next.opened };
   }
 
-  async function open({ recipe, insist, resume, nap }: OpenRequest, memoryLimit: number): Promise<OpenReply> {
-    let checkpoint = nap?.checkpoint;
+  async function open(
+    { recipe, allowLarge, resume, suspension }: OpenRequest,
+    memoryLimit: number,
+  ): Promise<OpenReply> {
+    let checkpoint = suspension?.checkpoint;
     if ("content" in recipe.origin) {
       const { name, content } = recipe.origin;
       const start = await bytesOf(content.slice(0, START_BYTES));
       if (wasm.Case.isCheckpoint(start)) checkpoint ??= resume ? content : undefined;
-      else if (wasm.Recording.recognize(name, start, content.size)) return openRecording(name, content, nap);
+      else if (wasm.Recording.recognize(name, start, content.size)) return openRecording(name, content, suspension);
     }
 
     const source = await buildCase(wasm, recipe);
     let simulation: Simulation | undefined;
+    let monitor: Monitor | undefined;
     try {
-      const info = source.info();
-      if (!insist && (info.large || info.size.memory > memoryLimit)) {
+      const info = validate(source);
+      if (!allowLarge && (info.large || info.size.memory > memoryLimit)) {
         return { type: "oversize", info, toml: source.toText(), memoryLimit };
       }
       simulation = checkpoint
         ? wasm.Simulation.resume(source, await bytesOf(checkpoint), memoryLimit)
         : new wasm.Simulation(source, memoryLimit);
+      monitor = new wasm.Monitor(simulation, suspension?.monitor);
       // The solver limits its grids, but not the rows of a long run.
-      const ceiling = recipe.isForeign ? memoryInUse() + memoryLimit : Infinity;
-      const playback = new Playback(simulation, info, sendFrame, {
+      const ceiling = recipe.isFromLink ? memoryInUse() + memoryLimit : Infinity;
+      const playback = new Playback(simulation, monitor, info, sendFrame, {
         additions: [...(recipe.scripted ?? []), ...(recipe.added ?? [])],
         isTooLarge: () => memoryInUse() > ceiling,
-        nap,
+        suspension,
       });
-      const [columns, { peak }] = [[...simulation.columns(), ADDED], simulation];
-      const opened = { info, columns, peak, brush: simulation.brush(), frame: playback.frame() };
+      const opened = {
+        info,
+        catalogue: monitor.plotCatalogue(simulation),
+        peak: simulation.peak,
+        brush: simulation.brush(),
+        wavelength: info.hasStability ? simulation.dominantWavelength() : undefined,
+        frame: playback.frame(),
+      };
       // The previous run is given up only now that nothing can fail.
       close();
-      running = { playback, simulation, source, recipe };
+      running = { playback, simulation, monitor, source, recipe };
       return { type: "opened", ...opened };
     } finally {
-      if (source !== running?.source) for (const part of [simulation, source]) part?.free();
+      if (source !== running?.source) for (const part of [monitor, simulation, source]) part?.free();
     }
   }
 
@@ -112,27 +119,29 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
     setSpeed: (speed: number) => player()?.setSpeed(speed),
     step: () => player()?.stepOnce(),
     /** Only a recording can `seek` and `skip` here. The timeline of a run is kept by the page. */
-    seek: (time: number) => projector?.seek(time),
-    skip: (count: number) => projector?.skip(count),
-    setInterest: (interest: Interest) => running?.playback.setInterest(interest),
+    seek: (time: number) => recording?.seek(time),
+    skip: (count: number) => recording?.skip(count),
+    setViewRequest: (viewRequest: ViewRequest) => running?.playback.setViewRequest(viewRequest),
     /** Says that the page has drawn the last frame, and has room for another. */
     acknowledge: () => player()?.acknowledge(),
     /** Takes vortices as `Simulation.addVortices` does. If they are refused, the run continues without them. */
     addVortices: (vortices: Float64Array) => run().playback.addVortices([...vortices]),
-    nap: (): Nap => running?.playback.nap() ?? { time: projector?.time ?? 0, added: 0 },
+    suspend: (): Suspension => running?.playback.suspend() ?? { time: recording?.time ?? 0, added: 0 },
 
     stability: () => run().source.stability(),
     caseFiles: () => caseFiles(wasm, run().source, run().recipe),
     checkpoint: () => new Blob(run().simulation.checkpoint()),
-    csv: () => projector?.csv ?? csvOf(run().simulation),
+    csv: () => recording?.csv ?? run().simulation.csv(),
     vtk: () => vtkOf(run().simulation),
 
-    fit: async (file: File, options: SurveyOptions) => wasm.fit(file.name, await bytesOf(file), options),
+    fit: async (file: File, options: Partial<SurveyOptions>) => wasm.fit(file.name, await bytesOf(file), options),
     choices: (probe: string) => wasm.Case.choices(probe),
     /** Validates a case without running it, and gives its size. */
     check: (recipe: Recipe) => withCase(recipe, (source) => source.info().size),
     /** Occupies the worker until the three runs of a convergence study have ended, and reports their progress. */
     converge: (recipe: Recipe, memoryLimit: number) =>
-      withCase(recipe, (source) => converge(wasm, source, memoryLimit, (progress) => page.progress(progress))),
+      withCase(recipe, (source) =>
+        wasm.converge(source, memoryLimit, (run, fraction) => page.progress({ run, fraction })),
+      ),
   };
 }

@@ -1,4 +1,4 @@
-import type { ColumnError } from "./api";
+import type { ColumnError } from "./generated/types";
 import type { OpenReply, OpenRequest, Recipe, SolverStart, WorkerEvents } from "./protocol";
 import { likelyScope, type Scope } from "./scope";
 import { type Arguments, type CommandName, type Reply, SolverWorker, stopped } from "./solver-worker";
@@ -136,7 +136,7 @@ export class Engine {
 }
 
 /** Two runs must fit in the module's memory, since the old one is kept until the new one is built. */
-function memoryLimit({ isForeign }: Recipe, { memoryMaximum }: SolverStart): number {
+function memoryLimit({ isFromLink }: Recipe, { memoryMaximum }: SolverStart): number {
   const { deviceMemory = 4 } = navigator as { deviceMemory?: number };
-  return Math.min((deviceMemory / 4) * GIB, (3 / 8) * memoryMaximum, isForeign ? LINK_MEMORY : Infinity);
+  return Math.min((deviceMemory / 4) * GIB, (3 / 8) * memoryMaximum, isFromLink ? LINK_MEMORY : Infinity);
 }

@@ -1,24 +1,22 @@
-import type { CaseInfo } from "./api";
-import type { Simulation } from "./binding";
+import { FrameSampler } from "./frame-sampler";
+import type { Monitor, Simulation } from "./generated/bindings";
+import type { CaseInfo, StageStart } from "./generated/types";
 import { allottedMs, SMOOTH_STEP_MS } from "./pace";
-import { type Addition, type Chapter, type Frame, type Interest, type Moment, messageOf, type Nap } from "./protocol";
-import { Snapshots } from "./snapshot";
+import { type Addition, type Frame, type Instant, messageOf, type Suspension, type ViewRequest } from "./protocol";
 
-/** Diagnostics are recorded at least this often in a run, however rare the frames. */
-const ROWS = 300;
-/** A 3-D grid is dearer to record, and has about this many moments in its timeline. */
-const GRID_MOMENTS = 120;
-/** The largest share of the worker's time that goes into frames, unless it would otherwise be idle. */
-const FRAME_SHARE = 0.2;
-/** How much of the measured step rate carries over to the next step. */
-const RATE_MEMORY = 0.95;
+/** The timeline gets at least this many instants of a run, however rare the frames. */
+const INSTANTS = 300;
+/** A 3-D grid costs more to record, and has about this many instants in its timeline. */
+const GRID_INSTANTS = 120;
+/** The largest fraction of the worker's time that goes into frames, unless it would otherwise be idle. */
+const FRAME_FRACTION = 0.2;
 
-export interface Circumstances {
-  /** To be added as their times come. */
+export interface PlaybackOptions {
+  /** The vortices to add as their times come. */
   additions: Addition[];
   isTooLarge(): boolean;
-  /** If it goes on from another worker. */
-  nap?: Nap;
+  /** The state of the run in another worker, if it continues from there. */
+  suspension?: Suspension;
 }
 
 /**
@@ -27,13 +25,14 @@ export interface Circumstances {
  */
 export class Playback {
   readonly #simulation: Simulation;
-  readonly #snapshots: Snapshots;
+  readonly #monitor: Monitor;
+  readonly #sampler: FrameSampler;
   readonly #end: number;
   readonly #send: (frame: Frame, buffers: Transferable[]) => void;
   /** Lets commands in between steps, without the 4 ms that a timer would cost. */
   readonly #yield = new MessageChannel();
   readonly #isTooLarge: () => boolean;
-  /** The next comes last. */
+  /** The additions that are still to come, with the next one last. */
   readonly #additions: Addition[];
   #tickIsDue = false;
   #timer: number | undefined;
@@ -42,31 +41,30 @@ export class Playback {
   #held = false;
   #failure: string | undefined;
   #nextStepAt = 0;
-  #recent = { steps: 0, milliseconds: 0 };
 
   #added = 0;
-  #interest: Interest;
+  #viewRequest: ViewRequest;
   #pageIsReady = false;
   #pageIsBehind = false;
   #nextFrameAt = 0;
-  #rows: Float64Array[] = [];
-  #moments: Moment[] = [];
-  #chapters: Chapter[] = [];
-  #lastRowTime = -Infinity;
-  #lastMoment: Moment | undefined;
+  #instants: Instant[] = [];
+  #stageStarts: StageStart[] = [];
+  #lastInstant: Instant | undefined;
 
   constructor(
     simulation: Simulation,
+    monitor: Monitor,
     info: CaseInfo,
     send: (frame: Frame, buffers: Transferable[]) => void,
-    { additions, isTooLarge, nap }: Circumstances,
+    { additions, isTooLarge, suspension }: PlaybackOptions,
   ) {
     this.#simulation = simulation;
-    this.#snapshots = new Snapshots(simulation, info);
+    this.#monitor = monitor;
+    this.#sampler = new FrameSampler(simulation, info);
     this.#end = info.end;
     this.#send = send;
     // The first frame has the layers that a case may lack, so that the page learns which there are.
-    this.#interest = { layers: [...info.layers, "tracers", "profiles", "shear"] };
+    this.#viewRequest = { layers: [...info.layers, "tracers", "profiles", "shear"] };
     this.#yield.port1.onmessage = () => {
       this.#tickIsDue = false;
       this.#tick();
@@ -74,16 +72,11 @@ export class Playback {
 
     this.#isTooLarge = isTooLarge;
     this.#additions = additions
-      .filter(({ time }) => !nap || !hasCome(time, nap.time))
+      .filter(({ time }) => !suspension || !hasCome(time, suspension.time))
       .sort((a, b) => a.time - b.time)
       .reverse();
-    [this.#added, this.#failure] = [nap?.added ?? 0, nap?.failure];
-    if (simulation.stage > 0) this.#beginChapter();
-    // A checkpoint brings the rows before it.
-    this.#rows = simulation
-      .history()
-      .filter(([time = 0]) => time < simulation.time)
-      .map((row) => Float64Array.of(...row, 0));
+    [this.#added, this.#failure] = [suspension?.added ?? 0, suspension?.failure];
+    if (simulation.stage > 0) this.#stageStarts.push(simulation.stageStart());
     this.#addWhatIsDue();
   }
 
@@ -107,28 +100,30 @@ export class Playback {
     this.#sendFrame();
   }
 
-  /** Throws if the solver refuses them. */
+  /** Adds vortices now. It throws if the solver refuses them. */
   addVortices(vortices: number[]): Addition {
     if (this.#ended) throw new Error("The run has ended.");
-    // A row on either side, so that the plots show a jump.
-    this.#record();
-    this.#simulation.addVortices(new Float64Array(vortices));
+    this.#monitor.addVortices(this.#simulation, new Float64Array(vortices));
     this.#added += vortices.length / 4;
-    this.#lastRowTime = -Infinity;
-    this.#record();
     this.#refresh();
     return { time: this.#simulation.time, vortices };
   }
 
-  /** Sends what the page still lacks first. */
-  nap(): Nap {
+  /** Saves the run for another worker, after sending any frame that the page still lacks. */
+  suspend(): Suspension {
     if (this.#pageIsBehind) this.#sendFrame();
     const checkpoint = new Blob(this.#simulation.checkpoint());
-    return { time: this.#simulation.time, checkpoint, added: this.#added, failure: this.#failure };
+    return {
+      time: this.#simulation.time,
+      checkpoint,
+      monitor: this.#monitor.save(),
+      added: this.#added,
+      failure: this.#failure,
+    };
   }
 
-  setInterest(interest: Interest): void {
-    this.#interest = interest;
+  setViewRequest(viewRequest: ViewRequest): void {
+    this.#viewRequest = viewRequest;
     this.#refresh();
   }
 
@@ -139,20 +134,19 @@ export class Playback {
 
   frame(): Frame {
     const simulation = this.#simulation;
-    const { steps, milliseconds } = this.#recent;
-    this.#record();
-    // A timeline takes its last moment for the present, and is scrubbed while paused.
-    if (!this.#running) this.#recordMoment();
+    this.#recordInstantIfDue(0);
+    // A timeline takes its last instant for the present, and is scrubbed while paused.
+    if (!this.#running) this.#recordInstant();
     return {
       ending: this.#ended ? { failure: this.#failure, reason: simulation.stopReason } : undefined,
-      rows: this.#rows.splice(0),
-      moments: this.#moments.splice(0),
-      chapters: this.#chapters.splice(0),
+      plotData: this.#monitor.plotData(simulation),
+      instants: this.#instants.splice(0),
+      stageStarts: this.#stageStarts.splice(0),
       warnings: simulation.warnings(),
       notes: simulation.notes(),
       added: this.#added,
-      stepsPerSecond: milliseconds > 0 ? (1000 * steps) / milliseconds : undefined,
-      ...this.#snapshots.picture(this.#interest, this.#running),
+      stepsPerSecond: this.#monitor.stepsPerSecond,
+      ...this.#sampler.picture(this.#viewRequest, this.#running),
     };
   }
 
@@ -184,7 +178,7 @@ export class Playback {
     else this.#tickSoon();
   }
 
-  /** Never twice over, or a command would wait behind several steps. */
+  /** Queues one tick at most, or a command would wait behind several steps. */
   #tickSoon(): void {
     if (!this.#tickIsDue) this.#yield.port2.postMessage(null);
     this.#tickIsDue = true;
@@ -196,8 +190,10 @@ export class Playback {
     this.#pageIsBehind = true;
     try {
       if (this.#isTooLarge())
-        throw new Error("It has outgrown the memory that a link gets. Save the case, and open that.");
-      simulation.step();
+        throw new Error(
+          "The run has outgrown the memory allowed for a case from a link. Save the case as a file, and open that.",
+        );
+      this.#monitor.step(simulation);
       this.#addWhatIsDue();
     } catch (error) {
       if (error instanceof WebAssembly.RuntimeError) throw error;
@@ -205,26 +201,15 @@ export class Playback {
       return;
     }
     if (simulation.stage !== startStage) {
-      this.#beginChapter();
-      this.#recent = { steps: 0, milliseconds: 0 };
-      this.#record();
+      this.#stageStarts.push(simulation.stageStart());
+      this.#recordInstantIfDue(0);
     }
-    this.#recent = {
-      steps: RATE_MEMORY * this.#recent.steps + 1,
-      milliseconds: RATE_MEMORY * this.#recent.milliseconds + performance.now() - startedAt,
-    };
     if (this.#speed > 0) {
       const allotted = allottedMs((simulation.time - startTime) / this.#end, 1);
       // A late timer is made up for, but a long stall is not followed by a sprint.
       this.#nextStepAt = Math.max(this.#nextStepAt, startedAt - SMOOTH_STEP_MS) + allotted / this.#speed;
     }
-    if (simulation.time - this.#lastRowTime >= this.#end / ROWS) this.#record();
-  }
-
-  #beginChapter(): void {
-    const simulation = this.#simulation;
-    const [{ stage, peak }, info] = [simulation, simulation.stageInfo()];
-    if (info) this.#chapters.push({ stage, info, peak, handOvers: simulation.handOvers() });
+    this.#recordInstantIfDue(this.#end / INSTANTS);
   }
 
   #addWhatIsDue(): void {
@@ -233,18 +218,17 @@ export class Playback {
     }
   }
 
-  #record(): void {
-    if (this.#simulation.time === this.#lastRowTime) return;
-    this.#lastRowTime = this.#simulation.time;
-    this.#rows.push(Float64Array.of(...this.#simulation.diagnostics(), this.#added));
-    const last = this.#lastMoment;
-    if (!last?.cloud || this.#lastRowTime - last.time >= this.#end / GRID_MOMENTS) this.#recordMoment();
+  /** Records the present for the timeline, unless the last instant is less than an `interval` old. */
+  #recordInstantIfDue(interval: number): void {
+    const last = this.#lastInstant;
+    const least = last?.volume ? this.#end / GRID_INSTANTS : interval;
+    if (!last || this.#simulation.time - last.time >= least) this.#recordInstant();
   }
 
-  #recordMoment(): void {
-    if (this.#lastMoment?.step === this.#simulation.steps) return;
-    this.#lastMoment = this.#snapshots.moment(this.#interest);
-    if (this.#lastMoment) this.#moments.push(this.#lastMoment);
+  #recordInstant(): void {
+    if (this.#lastInstant?.step === this.#simulation.steps) return;
+    this.#lastInstant = this.#sampler.instant(this.#viewRequest);
+    if (this.#lastInstant) this.#instants.push(this.#lastInstant);
   }
 
   #refresh(): void {
@@ -267,11 +251,11 @@ export class Playback {
       arrays.flatMap((array) => (array ? [array.buffer] : [])),
     );
     this.#pageIsReady = this.#pageIsBehind = false;
-    this.#nextFrameAt = startedAt + (performance.now() - startedAt) / FRAME_SHARE;
+    this.#nextFrameAt = startedAt + (performance.now() - startedAt) / FRAME_FRACTION;
   }
 }
 
-/** Another processor may reach the same step a rounding error sooner. */
+/** Whether `time` has been reached. Another processor may reach the same step sooner by round-off. */
 function hasCome(time: number, now: number): boolean {
   return time <= now * (1 + 1e-9);
 }

@@ -3,11 +3,27 @@
 import type { Box } from "../geometry";
 import type { ViewState } from "../link/state";
 import type { Axis3 } from "../space";
-import type { Brush, CaseInfo, Field, Filament, Layer, Method, Preset, Profile, Slice, Stability, Wall } from "./api";
-import type { Cloud } from "./cloud";
-import type { HandOver, HazardMap } from "./wake";
+import type {
+  Brush,
+  CaseInfo,
+  Field,
+  Filament,
+  HazardMap,
+  Layer,
+  Method,
+  PackedVolume,
+  PlotCatalogue,
+  PlotData,
+  Preset,
+  Profile,
+  Slice,
+  Snapshot,
+  StabilityReport,
+  StageStart,
+  Wall,
+} from "./generated/types";
 
-/** Vortices that are added at a time, as for `Simulation.addVortices`. */
+/** Vortices that are added at one time, in the form that `Simulation.addVortices` takes. */
 export interface Addition {
   time: number;
   vortices: number[];
@@ -16,74 +32,76 @@ export interface Addition {
 /** All that is needed to build a case. Each opening starts from nothing, so a refused change leaves nothing to undo. */
 export interface Recipe {
   origin: { preset: string } | { name: string; content: Blob };
-  /** The files that the case names, by the path it gives. An optional one that is absent is undefined. */
+  /** The files that the case names, by the paths that it gives. An optional file that is absent is undefined. */
   attachments: Map<string, Blob | undefined>;
-  /** What the host page sets, as `--set` does. The sliders start from there. */
+  /** The keys that the host page sets, as `--set` does. The sliders start from these values. */
   changes?: [string, string][];
   /** Slider values, by case key. */
   settings: Map<string, number>;
   /** The outlines that the user has drawn, for `Case.addObstacle`. */
   obstacles: Float64Array[];
-  /** In place of the case's own. */
+  /** The method to use in place of the case's own. */
   method?: Method;
   /** The vortices that come with a link, and those that the user has added. Only the former outlast a reset. */
   scripted?: Addition[];
   added?: Addition[];
   view?: ViewState;
-  /** Whether it came by a link, and so gets less memory. */
-  isForeign?: boolean;
+  /** Whether the case came by a link, and so gets less memory. */
+  isFromLink?: boolean;
 }
 
 export interface CaseFiles {
-  /** Without an ending. */
+  /** The name of the case file, without its extension. */
   name: string;
   text: string;
-  /** By the paths in the text. */
+  /** The files that the text names, by their paths. */
   files: Map<string, Blob>;
 }
 
-/** What a new worker needs to go on where another left off. A recording has no checkpoint. */
-export interface Nap {
+/** What a new worker needs to continue where another stopped. A recording has no checkpoint. */
+export interface Suspension {
   time: number;
   checkpoint?: Blob;
+  /** What `Monitor.save` gave. */
+  monitor?: Float64Array;
   added: number;
   failure?: string;
 }
 
 export interface OpenRequest {
   recipe: Recipe;
-  /** Starts even a large case, if the memory allows. */
-  insist: boolean;
-  /** Whether a checkpoint that is opened as the case is gone on from. */
+  /** Whether to start even a large case, if the memory allows. */
+  allowLarge: boolean;
+  /** Whether to resume from a checkpoint that is opened as the case. Otherwise its case starts at time 0. */
   resume: boolean;
-  nap?: Nap;
+  suspension?: Suspension;
 }
 
-/** Which run of a convergence study is going, from 1, and the share of its time that has passed. */
+/** Which run of a convergence study is going, from 1, and the fraction of its time that has passed. */
 export interface StudyProgress {
   run: number;
-  share: number;
+  fraction: number;
 }
 
 /** What the page is showing, so that the worker computes no more than that. */
-export interface Interest {
+export interface ViewRequest {
   layers: Layer[];
   /** The visible region, if the stream function is wanted there. */
   box?: Box;
-  /** Whether that is to be the running mean. */
+  /** Whether the stream function is to be that of the running mean. */
   mean?: boolean;
   cut?: Cut;
-  /** The device draws slowly, and wants fewer nodes and particles of a 3-D grid while it runs. */
-  thrifty?: boolean;
+  /** Whether the device draws slowly, and so wants fewer nodes and particles of a 3-D flow while it runs. */
+  coarse?: boolean;
 }
 
-/** A plane across `axis`, at a `share` of the way through the flow, with which it travels. */
+/** A plane normal to `axis` that travels with the flow. `share` is its position, from 0 to 1 across the flow. */
 export interface Cut {
   axis: Axis3;
   share: number;
 }
 
-/** A slice, with the cut that was asked for and the coordinate that this came to. */
+/** A slice, with the cut that was asked for and the coordinate at which that lies. */
 export type Section = Slice & Cut & { at: number };
 
 /** The stream function at points that span `box` corner to corner, x fastest. */
@@ -91,50 +109,35 @@ export interface StreamSamples {
   box: Box;
   size: [number, number];
   values: Float32Array;
-  /** Its value on a solid, and on the opposite wall of a channel or else the same again. */
+  /** The values on the two walls of a channel. For a ground or a body, its one value is given twice. */
   onWalls?: [number, number];
 }
 
-/** A stage after the first, as it begins. */
-export interface Chapter {
-  stage: number;
-  info: CaseInfo;
-  peak: number;
-  /** All so far. */
-  handOvers: HandOver[];
-}
-
-/** What is kept of a 3-D flow, or of a run with stages, at one time. */
-export interface Moment {
-  time: number;
-  step: number;
-  stage: number;
+/** The flow at one time, as the timeline keeps it for a 3-D flow or a run with stages. */
+export interface Instant extends Snapshot {
   field?: Field;
   hazard?: HazardMap;
   filaments: Filament[];
-  cloud?: Cloud;
+  volume?: PackedVolume;
   section?: Section;
   particles?: Float32Array;
 }
 
-/** The last column of a row, after the solver's own: `Frame.added` at that time. */
-export const ADDED = "added";
-
-export interface Frame extends Moment {
-  /** Set once the run cannot go on. A `reason` is that of an early but regular end. */
+export interface Frame extends Instant {
+  /** Present once the run has ended. `failure` describes an error, and `reason` an early but regular end. */
   ending?: { failure?: string; reason?: string };
-  /** The diagnostics recorded since the previous frame. */
-  rows: Float64Array[];
-  /** The states recorded since then, for the timeline. */
-  moments: Moment[];
+  /** All the diagnostics so far. Only the first frame of a recording has them. */
+  plotData?: PlotData;
+  /** The states recorded for the timeline since the previous frame. */
+  instants: Instant[];
   warnings: string[];
   notes: string[];
-  /** What the solver makes when nothing holds it back. */
+  /** The speed of the solver when playback does not hold it back. */
   stepsPerSecond?: number;
   /** How many vortices the user has added so far. */
   added: number;
   /** The stages that have begun since the previous frame. */
-  chapters: Chapter[];
+  stageStarts: StageStart[];
   tracers?: Float32Array;
   stream?: StreamSamples;
   walls?: Wall[];
@@ -143,9 +146,11 @@ export interface Frame extends Moment {
 
 export interface Opened {
   info: CaseInfo;
-  columns: string[];
+  catalogue: PlotCatalogue;
   brush?: Brush;
-  /** As `Simulation.peak`. */
+  /** The wavelength of the one wave on its filaments, if they have one and their stability can be analysed. */
+  wavelength?: number;
+  /** The run's `Simulation.peak`. */
   peak: number;
   frame: Frame;
 }
@@ -159,7 +164,7 @@ export interface Oversize {
 }
 
 /** The linear stability of the open case, or why it has none. */
-export type Analysis = Stability | { refusal: string };
+export type Analysis = StabilityReport | { refusal: string };
 
 export type OpenReply =
   | ({ type: "opened" } & Opened)
@@ -181,6 +186,9 @@ export interface WorkerEvents {
   /** The module cannot be used any more. */
   crashed(message: string): void;
 }
+
+/** The name of the error that `open` throws for a survey that cannot be read until the user sets an option. */
+export const NEEDS_SURVEY_OPTION = "NeedsSurveyOption";
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

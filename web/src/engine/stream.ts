@@ -1,17 +1,17 @@
-/** Samples the stream function, which is the dearest part of a frame. */
+/** Samples the stream function, which is the costliest part of a frame. */
 
 import { type Box, clamp, extent, inflate, type Pair, pair } from "../geometry";
-import type { CaseInfo, Solids } from "./api";
-import type { Simulation } from "./binding";
+import type { Simulation } from "./generated/bindings";
+import type { CaseInfo, Solids } from "./generated/types";
 import type { StreamSamples } from "./protocol";
 
-/** Along each side of a square view. A channel's come from its grid, and are cheap. */
+/** The samples along each side of a square view. Those of a channel come from its grid, and are cheap. */
 const SAMPLES = { open: { running: 104, still: 240 }, channel: { running: 192, still: 320 } };
 const MOST_SAMPLES = 2048;
-/** The camera moves on while a frame is on its way. */
+/** The samples cover more than the view, because the camera moves while a frame is on its way. */
 const MARGIN = 1.15;
 
-/** Undefined if the `view` is off the channel. */
+/** Samples the stream function in a `view`. It gives undefined if the view lies outside the channel. */
 export function sampleStream(
   simulation: Simulation,
   { solids, periods }: CaseInfo,

@@ -1,1 +1,1 @@
-export { Film } from "../app/save/film";
+export { VideoWriter } from "../app/save/video-writer";

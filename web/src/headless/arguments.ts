@@ -6,7 +6,7 @@ export type Bytes = ArrayBufferLike | ArrayBufferView | string;
 /** The value of a key of a case. */
 export type Setting = number | string | boolean | readonly unknown[] | { readonly [key: string]: unknown };
 
-/** No key of a case lies this deep, so a value that does is taken to hold itself. */
+/** No key of a case is nested this deeply, so a value that is must contain itself. */
 const MOST_DEPTH = 32;
 
 /** Unlike `instanceof`, this knows the objects of other frames and contexts. */
@@ -38,7 +38,7 @@ export function entriesOf(name: string, table: unknown): [string, unknown][] {
   return typeOf(table) === "Object" ? Object.entries(table as object) : refuse(name, "a plain object", table);
 }
 
-/** As `--set` takes it: a string is read as TOML if it can be, and anything else is written as TOML. */
+/** Writes a value as `--set` takes it. A string is passed on as it is, and anything else is written as TOML. */
 export function settingOf(path: string, value: unknown): string {
   return typeof value === "string" ? value : tomlOf(path, value, 0);
 }

@@ -1,6 +1,6 @@
-import type { Field, Filament, Preset, Volume } from "../engine/api";
-import type { Simulation as Core } from "../engine/binding";
-import { csvOf, joined, rowsOf, vtkOf } from "../engine/exports";
+import { joined, vtkOf } from "../engine/exports";
+import type { Simulation as Core } from "../engine/generated/bindings";
+import type { Field, Filament, Preset, Volume } from "../engine/generated/types";
 import { atLeast, type Bytes, bytesOf, entriesOf, finite, refuse, type Setting, settingOf } from "./arguments";
 import { solverModule } from "./module";
 
@@ -10,13 +10,13 @@ export interface SimulationOptions {
   case?: string;
   /** A case in TOML or JSON. */
   text?: string;
-  /** From `checkpoint()`, the page or the command line. The simulation goes on from there. */
+  /** A checkpoint to resume, from `checkpoint()`, the page or the command line. */
   checkpoint?: Bytes;
   /** Changes to the case, as `--set` makes them: `{ "solver.spacing": 0.01 }`. An object replaces a whole table. */
   set?: Record<string, Setting>;
   /** The files that the case names, by the paths that it gives. */
   files?: Record<string, Bytes>;
-  /** In bytes; 1 GiB unless given. All simulations together have at most 3.5 GiB. */
+  /** The memory limit in bytes, 1 GiB by default. All simulations together have at most 3.5 GiB. */
   memoryLimit?: number;
 }
 
@@ -48,21 +48,21 @@ export class Simulation {
     if (preset !== undefined && typeof preset !== "string") refuse("case", "the name of a preset", preset);
     atLeast("memoryLimit", memoryLimit, 1);
     const wasm = await solverModule();
-    /** The module takes a copy, and may make `copies` in all. */
-    const admitted = (name: string, content: unknown, copies: number) => {
+    /** Checks that the module has room for a file, of which it may make this many `copies`. */
+    const checkedBytes = (name: string, content: unknown, copies: number) => {
       const bytes = bytesOf(name, content);
-      wasm.admit(`reading \`${name}\``, new Float64Array(copies).fill(bytes.length));
+      wasm.checkAllocation(`reading \`${name}\``, new Float64Array(copies).fill(bytes.length));
       return bytes;
     };
-    const saved = checkpoint === undefined ? undefined : admitted("checkpoint", checkpoint, 1);
+    const saved = checkpoint === undefined ? undefined : checkedBytes("checkpoint", checkpoint, 1);
     if (saved && !wasm.Case.isCheckpoint(saved)) throw new Error("`checkpoint` is not a wakelab checkpoint.");
     const source =
       preset === undefined
-        ? new wasm.Case(saved ? "checkpoint" : "case.toml", saved ?? admitted("text", text, FILE_COPIES))
+        ? new wasm.Case(saved ? "checkpoint" : "case.toml", saved ?? checkedBytes("text", text, FILE_COPIES))
         : wasm.Case.preset(preset);
     try {
       for (const [path, content] of entriesOf("files", files))
-        source.attach(path, admitted(path, content, FILE_COPIES));
+        source.attach(path, checkedBytes(path, content, FILE_COPIES));
       for (const [path, value] of entriesOf("set", set)) source.set(path, settingOf(path, value));
       const [missing] = source.missingFiles();
       if (missing !== undefined) throw new Error(`The case names the file “${missing}”. Give it in \`files\`.`);
@@ -106,7 +106,7 @@ export class Simulation {
     return this.#live.notes();
   }
 
-  /** One time step; at the end, nothing. After a throw it still holds the state before the step. */
+  /** Takes one time step, unless it has finished. After a throw it still holds the state before the step. */
   step(): void {
     this.#live.step();
   }
@@ -123,13 +123,13 @@ export class Simulation {
     return Object.fromEntries(this.#live.columns().map((name, column) => [name, row[column] as number]));
   }
 
-  /** The same at time 0, at each multiple of `output.every` so far, and now. */
+  /** The diagnostics at time 0, at each multiple of `output.every` so far, and now. */
   history(): Record<string, number[]> {
-    const rows = rowsOf(this.#live);
+    const rows = this.#live.history();
     return Object.fromEntries(this.#live.columns().map((name, at) => [name, rows.map((row) => row[at] as number)]));
   }
 
-  /** The vorticity of a plane flow. */
+  /** The vorticity of a 2-D flow. */
   field(): Field | undefined {
     return this.#live.field();
   }
@@ -139,14 +139,14 @@ export class Simulation {
    * It has the grid's own spacing, unless that would take more than `mostNodes`.
    */
   volume(mostNodes = Infinity): Volume | undefined {
-    return this.#live.volume(atLeast("mostNodes", mostNodes, 8), Infinity);
+    return this.#live.volume(atLeast("mostNodes", mostNodes, 8));
   }
 
   filaments(): Filament[] {
     return this.#live.filaments();
   }
 
-  /** Adds a Gaussian vortex to a plane flow. */
+  /** Adds a Gaussian vortex to a 2-D flow. */
   addVortex(position: [number, number], circulation: number, radius: number): void {
     if (position?.length !== 2) throw new Error("`position` must be two numbers, x and y.");
     const numbers = { x: position[0], y: position[1], circulation, radius };
@@ -160,7 +160,7 @@ export class Simulation {
 
   /** `history()` as the text of `diagnostics.csv`. */
   csv(): string {
-    return csvOf(this.#live);
+    return this.#live.csv();
   }
 
   /** VTK files of the present state, by name. */

@@ -2,16 +2,16 @@ import { html, setText } from "../dom";
 import { formatNumber } from "../format";
 import { measure } from "./measure";
 
-/** A prediction within this share of the measurement agrees with it, unless the exercise says otherwise. */
+/** A prediction within this fraction of the measurement agrees with it, unless the exercise says otherwise. */
 const CLOSE = 0.1;
 
-/** Takes decimal commas and fractions. */
+/** Reads a number, which may have a decimal comma or be a fraction. */
 function parsePrediction(text: string): number {
   const [top = "", bottom = "1", ...rest] = text.replaceAll(",", ".").replaceAll("−", "-").split("/");
   return top.trim() && rest.length === 0 ? Number(top) / Number(bottom) : Number.NaN;
 }
 
-/** Predict, then measure: asks for a number, runs the embed to its end, and compares the two. */
+/** Sets up an exercise, which asks for a number, runs the embed to its end, and compares the two. */
 export function bindExercise(section: HTMLElement, number: number): void {
   const { measure: recipe = "", symbol = "", close } = section.dataset;
   const [lab, explanation] = [section.querySelector("wake-lab"), section.querySelector("details")];

@@ -8,19 +8,20 @@ interface Curve {
   at(time: number): number;
 }
 
-/** Each takes the numbers that follow the column's name. */
+/** Each measure takes a curve, and the numbers that follow the column's name. */
 const MEASURES: Record<string, (curve: Curve, ...numbers: number[]) => number> = {
   last: ({ values }) => values.at(-1) ?? Number.NaN,
 
-  /** Of the last value to the first. */
+  /** The ratio of the last value to the first. */
   ratio: ({ values }) => (values.at(-1) ?? Number.NaN) / (values[0] ?? Number.NaN),
-  /** From the first value to the last, in per cent. */
+  /** The loss from the first value to the last, in per cent. */
   loss: ({ values }) => 100 * (1 - (values.at(-1) ?? Number.NaN) / (values[0] ?? Number.NaN)),
   /** The mean rate at which it falls between two times. */
   fall: ({ at }, from = 0, to = 0) => (at(from) - at(to)) / (to - from),
   /** Its exponential rate between two times. */
   growth: ({ at }, from = 0, to = 0) => Math.log(at(to) / at(from)) / (to - from),
-  /** When it first passes through a value, after a time. */ crossing({ times, values }, level = 0, start = 0) {
+  /** The first time after `start` at which it passes through a level. */
+  crossing({ times, values }, level = 0, start = 0) {
     const row = values.findIndex(
       (value, at) => (times[at - 1] ?? -1) >= start && value < level !== (values[at - 1] as number) < level,
     );

@@ -6,11 +6,11 @@ import { formatBytes } from "../format";
 import { State } from "./state";
 
 const FORMAT = 1;
-/** Browsers take addresses of 1 MB and more. */
+/** The longest link. Browsers accept addresses of 1 MB and more. */
 const MOST_CHARACTERS = 500_000;
 export const MOST_STATE_BYTES = 4_000_000;
-/** Inflating multiplies a size by 1000 at most, so this bounds the overshoot. */
-const SIP_BYTES = 1024;
+/** Inflating multiplies a size by 1000 at most, so small chunks bound the overshoot of the limit. */
+const CHUNK_BYTES = 1024;
 
 export const TOO_LARGE =
   `A link holds up to ${formatBytes(MOST_STATE_BYTES)} of case and files, in ${formatBytes(MOST_CHARACTERS)} of text. ` +
@@ -39,7 +39,7 @@ export async function decodeState(text: string): Promise<State> {
   try {
     json = JSON.parse(await inflate(fromBase64(body)));
   } catch (error) {
-    throw new Error(error instanceof RangeError ? `The link unpacks to too much. ${TOO_LARGE}` : DAMAGED);
+    throw new Error(error instanceof RangeError ? `The link is too large when unpacked. ${TOO_LARGE}` : DAMAGED);
   }
   const { success, output, issues } = v.safeParse(State, json, { abortEarly: true });
   if (success) return output;
@@ -49,11 +49,11 @@ export async function decodeState(text: string): Promise<State> {
 async function inflate(packed: Uint8Array<ArrayBuffer>): Promise<string> {
   let [read, written, text] = [0, 0, ""];
   const decoder = new TextDecoder();
-  const sips = new ReadableStream<BufferSource>({
+  const chunks = new ReadableStream<BufferSource>({
     pull(stream) {
       if (read >= packed.length) return stream.close();
-      stream.enqueue(packed.subarray(read, read + SIP_BYTES));
-      read += SIP_BYTES;
+      stream.enqueue(packed.subarray(read, read + CHUNK_BYTES));
+      read += CHUNK_BYTES;
     },
   });
   const write = (chunk: Uint8Array) => {
@@ -61,6 +61,6 @@ async function inflate(packed: Uint8Array<ArrayBuffer>): Promise<string> {
     if (written > MOST_STATE_BYTES) throw new RangeError();
     text += decoder.decode(chunk, { stream: true });
   };
-  await sips.pipeThrough(new DecompressionStream("deflate")).pipeTo(new WritableStream({ write }));
+  await chunks.pipeThrough(new DecompressionStream("deflate")).pipeTo(new WritableStream({ write }));
   return text;
 }

@@ -11,7 +11,7 @@ export function linkSource(text: string): Source {
       const state = await decodeState(text);
       files = new Map(state.files);
       const origin = { name: `${state.name}.toml`, content: new Blob([state.case]) };
-      return { origin, scripted: state.additions, view: state.view, isForeign: true };
+      return { origin, scripted: state.additions, view: state.view, isFromLink: true };
     },
     async resolve(path) {
       const content = files.get(path);

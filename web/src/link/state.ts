@@ -1,13 +1,13 @@
 /** What a link holds. This is format 1: fields may be added, and none may change its meaning. */
 
 import * as v from "valibot";
-import { MOST_VORTICES } from "../engine/api";
+import { MAX_VORTICES } from "../engine/generated/types";
 
 const number = v.pipe(v.number(), v.minValue(-1e30), v.maxValue(1e30));
 const positive = v.pipe(number, v.gtValue(0));
 const names = v.pipe(v.array(v.string()), v.maxLength(100));
 
-/** How a run is looked at. What is left out is as the case has it. */
+/** How a run is viewed. Whatever is left out takes the case's default. */
 const View = v.partial(
   v.object({
     layers: names,
@@ -15,7 +15,7 @@ const View = v.partial(
     byDistance: v.boolean(),
     speed: v.union([positive, v.literal("max")]),
     contrast: positive,
-    // Plane flows. The window is its centre, its width and its height.
+    // 2-D flows. The window is its centre, its width and its height.
     stretch: positive,
     comoving: v.boolean(),
     mean: v.boolean(),
@@ -30,10 +30,10 @@ const View = v.partial(
   }),
 );
 
-const Addition = v.object({ time: number, vortices: v.pipe(v.array(number), v.maxLength(4 * MOST_VORTICES)) });
+const Addition = v.object({ time: number, vortices: v.pipe(v.array(number), v.maxLength(4 * MAX_VORTICES)) });
 
 export const State = v.object({
-  /** Of the preset or the file, without its ending. */
+  /** The name of the preset or the file, without its extension. */
   name: v.pipe(v.string(), v.maxLength(300)),
   /** The whole case, so that a link outlives a change to a preset. */
   case: v.string(),

@@ -1,26 +1,26 @@
 import { distance, type Pair } from "../geometry";
 import { areaOf, simplified, untangled } from "../polygon";
 
-/** In CSS pixels: how closely a stroke is followed, and how far a dot or a straight line may stray. */
+/** How closely a stroke is followed, and how far a dot or a straight line may stray, in CSS pixels. */
 const [TOLERANCE, WOBBLE] = [1.2, 6];
 const DISC_CORNERS = 48;
 
-/** The sizes of what is not drawn as an outline. */
-export interface Stock {
+/** The radius of the disc that a dot makes, and the thickness of the plate that a line makes. */
+export interface DefaultSizes {
   radius: number;
   thickness: number;
 }
 
 /** A body from a freehand stroke. A dot makes a disc, a straight line a plate, and anything else is closed. */
 export class Outline {
-  readonly #stock: Stock;
+  readonly #sizes: DefaultSizes;
   readonly #pixel: Pair;
-  /** In CSS pixels, since that is what a hand's accuracy goes by. */
+  /** The stroke in CSS pixels, since the accuracy of a hand is measured in those. */
   readonly #path: Pair[] = [];
 
-  /** `pixel` is in case units, along each axis. */
-  constructor(stock: Stock, pixel: Pair, start: Pair) {
-    [this.#stock, this.#pixel] = [stock, pixel];
+  /** `pixel` is the size of a CSS pixel along each axis, in the case's units. */
+  constructor(sizes: DefaultSizes, pixel: Pair, start: Pair) {
+    [this.#sizes, this.#pixel] = [sizes, pixel];
     this.extend(start);
   }
 
@@ -28,7 +28,7 @@ export class Outline {
     this.#path.push([x / this.#pixel[0], y / this.#pixel[1]]);
   }
 
-  /** Anticlockwise. */
+  /** The corners of the body, anticlockwise. */
   get corners(): Pair[] {
     const toPlace = ([x, y]: Pair): Pair => [x * this.#pixel[0], y * this.#pixel[1]];
     const rough = simplified(this.#path, WOBBLE);
@@ -40,7 +40,7 @@ export class Outline {
       return areaOf(corners) < 0 ? corners.reverse() : corners;
     }
     const [from, to = from] = rough as [Pair, Pair?];
-    const { radius, thickness } = this.#stock;
+    const { radius, thickness } = this.#sizes;
     return distance(from, to) > WOBBLE ? plate(toPlace(from), toPlace(to), thickness) : disc(toPlace(from), radius);
   }
 }

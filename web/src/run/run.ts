@@ -1,35 +1,35 @@
-import type { Method } from "../engine/api";
 import { type Arguments, type CommandName, Engine, type Reply } from "../engine/engine";
+import type { Method } from "../engine/generated/types";
 import {
   type Addition,
   type Frame,
-  type Interest,
-  type Moment,
+  type Instant,
   messageOf,
-  type Nap,
   type Recipe,
+  type Suspension,
+  type ViewRequest,
 } from "../engine/protocol";
 import type { Events } from "./events";
 import { AbsentFile, type Source } from "./source";
 import { Timeline } from "./timeline";
 
 /** A run that is out of sight for this long gives up its worker. */
-const DOZE_MS = 3000;
+const SUSPEND_AFTER_MS = 3000;
 
 /** A case that is to be opened. */
 interface Request {
   source: Source;
-  /** Present once the case has been read: for a restart, or a large case that the user insists on. */
+  /** The case, if it has been read already: for a restart, or a large case that the user starts anyway. */
   recipe?: Recipe;
   /** Whether to start it even if it is large. */
-  insist?: boolean;
-  /** Whether a checkpoint is gone on from. Otherwise its case starts at time 0. */
+  allowLarge?: boolean;
+  /** Whether to resume from a checkpoint. Otherwise its case starts at time 0. */
   resume?: boolean;
   /** Whether to start playing once it is open. */
   play: boolean;
 }
 
-/** One element's run, without its looks: which case, whether it plays, and the worker that computes it. */
+/** One element's run, without its interface: which case, whether it plays, and the worker that computes it. */
 export class Run {
   readonly #events = new EventTarget();
   readonly #timeline = new Timeline(() => this.#review());
@@ -40,9 +40,9 @@ export class Run {
   #serving: Engine | undefined;
   #attached = false;
   #seen = false;
-  #dozing: number | undefined;
-  /** Stands in for the worker, from when that is given up until a new one has taken over. */
-  #nap: Nap | undefined;
+  #suspendTimer: number | undefined;
+  /** The saved run, from when its worker is given up until a new one has taken over. */
+  #suspension: Suspension | undefined;
   #playing = false;
   #ended = false;
   #stepping = false;
@@ -76,8 +76,8 @@ export class Run {
     return this.#stepping;
   }
 
-  /** The earlier moment that is shown, if one is. */
-  get reviewed(): Moment | undefined {
+  /** The earlier instant that is shown, if one is. */
+  get reviewed(): Instant | undefined {
     return this.#timeline.shown;
   }
 
@@ -114,11 +114,11 @@ export class Run {
     this.#serve();
   }
 
-  /** Out of sight it neither opens a case nor steps, and soon gives up its worker. It goes on where it was. */
+  /** Out of sight a run neither opens a case nor steps, and soon gives up its worker. Later it continues. */
   setSeen(seen: boolean): void {
     if (seen === this.#seen) return;
     this.#seen = seen;
-    this.#doze();
+    this.#scheduleSuspension();
     this.#setPlaying(this.#playing);
     this.#emit("presence", undefined);
     this.#serve();
@@ -129,26 +129,26 @@ export class Run {
     this.#attached = false;
     this.#timeline.clear(1);
     this.#engine?.stop();
-    this.#engine = this.#nap = undefined;
+    this.#engine = this.#suspension = undefined;
     const request = this.#request ?? this.#current;
     this.#request = request && { source: request.source, resume: true, play: this.playing };
     this.#current = undefined;
   }
 
-  /** If the case is refused, the present run goes on. */
+  /** Opens a case. If that is refused, the present run continues. */
   open(source: Source, play: boolean): void {
     this.#order({ source, resume: true, play });
   }
 
   /** Plays a case that was turned down as `oversize`. */
-  insist(source: Source, recipe: Recipe): void {
-    this.#order({ source, recipe, insist: true, resume: true, play: true });
+  openAnyway(source: Source, recipe: Recipe): void {
+    this.#order({ source, recipe, allowLarge: true, resume: true, play: true });
   }
 
   /** Starts something that has run before, with the vortices that were added to it. */
   rerun({ source, recipe }: { source: Source; recipe: Recipe }): void {
     const resume = source !== this.#current?.source;
-    this.#order({ source, recipe, insist: true, resume, play: this.#ended });
+    this.#order({ source, recipe, allowLarge: true, resume, play: this.#ended });
   }
 
   play(): void {
@@ -173,14 +173,14 @@ export class Run {
     else this.#engine?.send("step");
   }
 
-  /** Pauses on the recorded moment nearest to `time`. */
+  /** Pauses on the recorded instant nearest to `time`. */
   seek(time: number): void {
     this.pause();
     if (this.#isRecording) this.#engine?.send("seek", time);
     else this.#timeline.seek(time);
   }
 
-  /** Pauses `count` recorded moments later, or earlier. */
+  /** Pauses `count` recorded instants later, or earlier. */
   skip(count: number): void {
     this.pause();
     if (this.#isRecording) this.#engine?.send("skip", count);
@@ -196,14 +196,14 @@ export class Run {
     );
   }
 
-  /** Puts a question to the worker. The run waits meanwhile. */
+  /** Calls one of the worker's commands. The run waits meanwhile. */
   query<K extends CommandName>(name: K, ...values: Arguments<K>): Promise<Reply<K>> {
     this.#engine ??= this.#startEngine();
     return this.#engine.call(name, ...values);
   }
 
   /** Shows a problem that is not the solver's. */
-  complain(heading: string, cause: unknown): void {
+  reportProblem(heading: string, cause: unknown): void {
     this.#emit("problem", { heading, message: messageOf(cause), cause });
   }
 
@@ -211,7 +211,7 @@ export class Run {
     // A case that is being opened starts from the beginning anyway.
     if (!this.#current || this.#request) return;
     const { source, recipe } = this.#current;
-    this.#order({ source, recipe: { ...recipe, added: undefined }, insist: true, play: false });
+    this.#order({ source, recipe: { ...recipe, added: undefined }, allowLarge: true, play: false });
   }
 
   /** Starts again with other slider values, obstacles or method. A run that had come to its end plays again. */
@@ -220,11 +220,11 @@ export class Run {
     const { source, method } = this.#current;
     const pending = this.#request?.source === source ? this.#request.recipe : undefined;
     const recipe = { ...(pending ?? this.#current.recipe), ...change, added: undefined };
-    // Another method may need far more than the one that has been let in.
-    this.#order({ source, recipe, insist: (recipe.method ?? method) === method, play: this.#ended });
+    // Another method may need far more memory than the one that has been accepted.
+    this.#order({ source, recipe, allowLarge: (recipe.method ?? method) === method, play: this.#ended });
   }
 
-  /** As `Simulation.addVortices`. They last until the run starts again. */
+  /** Adds vortices as `Simulation.addVortices` does. They last until the run starts again. */
   addVortices(vortices: Float64Array): void {
     // They were aimed at a picture that is about to go.
     if (this.loading) return;
@@ -232,7 +232,7 @@ export class Run {
     const engine = this.#engine;
     engine?.call("addVortices", vortices).then(
       (addition) => this.#note(addition),
-      (error) => this.#engine === engine && this.complain("Nothing was added", error),
+      (error) => this.#engine === engine && this.reportProblem("Nothing was added", error),
     );
   }
 
@@ -241,8 +241,8 @@ export class Run {
     this.#setPlaying(this.#playing);
   }
 
-  setInterest(interest: Interest): void {
-    this.#engine?.send("setInterest", interest);
+  setViewRequest(viewRequest: ViewRequest): void {
+    this.#engine?.send("setViewRequest", viewRequest);
   }
 
   /** Asks for the next frame. */
@@ -264,7 +264,7 @@ export class Run {
   }
 
   #review(): void {
-    this.#emit("review", { moment: this.reviewed });
+    this.#emit("review", { instant: this.reviewed });
     // A replay that has caught up hands over to the solver.
     if (this.reviewed) this.#emit("state", undefined);
     else this.#setPlaying(this.#playing && !this.#ended);
@@ -278,13 +278,14 @@ export class Run {
   }
 
   async #serve(): Promise<void> {
-    if (!this.#attached || !this.#seen || !(this.#request || this.#nap)) return;
+    if (!this.#attached || !this.#seen || !(this.#request || this.#suspension)) return;
     this.#engine ??= this.#startEngine();
     const engine = this.#engine;
     if (this.#serving === engine) return;
     this.#serving = engine;
-    // Even before another case, since a refusal of that leaves this run going.
-    if (this.#nap) await this.#wake(engine).catch((error) => this.#engine === engine && this.#crash(messageOf(error)));
+    // The saved run is restored even if another case is waiting, since that case may be refused.
+    if (this.#suspension)
+      await this.#restore(engine).catch((error) => this.#engine === engine && this.#crash(messageOf(error)));
     while (this.#request && this.#engine === engine) {
       const request: Request = this.#request;
       await this.#open(engine, request).catch((error) => this.#refuse(engine, request, error));
@@ -292,29 +293,29 @@ export class Run {
     if (this.#serving === engine) this.#serving = undefined;
   }
 
-  #doze(): void {
-    clearTimeout(this.#dozing);
+  #scheduleSuspension(): void {
+    clearTimeout(this.#suspendTimer);
     const timer: number | undefined = this.#seen
       ? undefined
-      : setTimeout(() => this.#sleep(() => this.#dozing === timer), DOZE_MS);
-    this.#dozing = timer;
+      : setTimeout(() => this.#suspend(() => this.#suspendTimer === timer), SUSPEND_AFTER_MS);
+    this.#suspendTimer = timer;
   }
 
-  async #sleep(isStillDue: () => boolean): Promise<void> {
+  async #suspend(isStillDue: () => boolean): Promise<void> {
     const engine = this.#engine;
     if (!engine) return;
-    if (this.#serving === engine) return this.#doze();
+    if (this.#serving === engine) return this.#scheduleSuspension();
     // A worker that cannot save its state is kept.
-    const nap = await engine.call("nap").catch(() => undefined);
-    if (!nap || !isStillDue() || this.#engine !== engine) return;
+    const suspension = await engine.call("suspend").catch(() => undefined);
+    if (!suspension || !isStillDue() || this.#engine !== engine) return;
     engine.stop();
-    [this.#engine, this.#nap] = [undefined, this.#current && nap];
+    [this.#engine, this.#suspension] = [undefined, this.#current && suspension];
   }
 
-  async #wake(engine: Engine): Promise<void> {
-    const [recipe, nap] = [this.#current?.recipe, this.#nap];
-    if (recipe) await engine.open({ recipe, insist: true, resume: false, nap });
-    this.#nap = undefined;
+  async #restore(engine: Engine): Promise<void> {
+    const [recipe, suspension] = [this.#current?.recipe, this.#suspension];
+    if (recipe) await engine.open({ recipe, allowLarge: true, resume: false, suspension });
+    this.#suspension = undefined;
     this.#setPlaying(this.#playing);
     this.#emit("presence", undefined);
   }
@@ -346,15 +347,19 @@ export class Run {
     };
     await engine.start(recipe);
     while (this.#request === request && this.#engine === engine) {
-      const reply = await engine.open({ recipe, insist: request.insist === true, resume: request.resume === true });
+      const reply = await engine.open({
+        recipe,
+        allowLarge: request.allowLarge === true,
+        resume: request.resume === true,
+      });
       if (reply.type === "oversize") {
         if (this.#drop(engine, request)) this.#emit("oversize", { ...reply, source, recipe });
         return;
       }
       if (reply.type === "missing") {
-        const excuse = (error: unknown) =>
+        const unlessOptional = (error: unknown) =>
           reply.optional && error instanceof AbsentFile ? undefined : Promise.reject(error);
-        for (const path of reply.paths) recipe.attachments.set(path, await source.resolve(path).catch(excuse));
+        for (const path of reply.paths) recipe.attachments.set(path, await source.resolve(path).catch(unlessOptional));
         continue;
       }
       const restarted = source === this.#current?.source;
@@ -397,7 +402,7 @@ export class Run {
 
   #show(frame: Frame): void {
     this.#stepping = false;
-    this.#timeline.record(frame.moments);
+    this.#timeline.record(frame.instants);
     // A recording can be wound back from its end.
     if (this.#ended && !frame.ending) {
       this.#ended = false;
@@ -416,7 +421,7 @@ export class Run {
 
   #crash(message: string): void {
     this.#engine?.stop();
-    this.#engine = this.#request = this.#nap = undefined;
+    this.#engine = this.#request = this.#suspension = undefined;
     this.#ended = true;
     this.#setPlaying(false);
     const advice = "The browser may be out of memory. Reset starts the solver again.";

@@ -6,13 +6,13 @@ const LARGEST_FILE_MB = 256;
 const CASE_FILE = /\.(toml|json)$/i;
 /** A checkpoint or a recording. */
 const STATE_FILE = /\.wakelab$/i;
-/** Of the files of an EZ-Vortex run, the one that says what to do. */
+/** The file of an EZ-Vortex run that holds its settings. */
 const TASK_FILE = /task.*\.dat$/i;
 
 export interface Source {
   /** What to call it in a message. */
   label: string;
-  read(): Promise<Pick<Recipe, "origin" | "changes" | "scripted" | "view" | "isForeign">>;
+  read(): Promise<Pick<Recipe, "origin" | "changes" | "scripted" | "view" | "isFromLink">>;
   /** Reads a file that the case names. */
   resolve(path: string): Promise<Blob>;
 }
@@ -68,11 +68,11 @@ export function filesSource(files: File[]): Source {
     files.filter(({ name }) => STATE_FILE.test(name)),
     files.filter(({ name }) => TASK_FILE.test(name)),
   ];
-  const [main, ...rivals] = candidates.find(({ length }) => length > 0) ?? files;
+  const [main, ...others] = candidates.find(({ length }) => length > 0) ?? files;
   return {
-    label: (rivals.length === 0 && main?.name) || "these files",
+    label: (others.length === 0 && main?.name) || "these files",
     async read() {
-      if (!main || rivals.length > 0)
+      if (!main || others.length > 0)
         throw new Error("Open one case or task.dat with the files it needs, or one data file alone.");
       return { origin: { name: main.name, content: await copy(main) } };
     },

@@ -1,57 +1,55 @@
-import { allottedMs } from "../engine/pace";
-import type { Moment } from "../engine/protocol";
+import { allottedMs, nearest } from "../engine/pace";
+import type { Instant } from "../engine/protocol";
 import { clamp } from "../geometry";
-import { evenlySpread } from "./history";
 
-const MOST_MOMENTS = 2000;
+const MOST_INSTANTS = 2000;
 const MOST_BYTES = 96 * 2 ** 20;
 const TICK_MS = 16;
-/** A replay has no solver to hold it back. */
+/** The highest speed of a replay, which has no solver to hold it back. */
 const FASTEST = 8;
 
-/** The moments of a run so far, and which of them is shown in place of the latest. */
+/** The instants of a run so far, and which of them is shown in place of the latest. */
 export class Timeline {
   readonly #changed: () => void;
-  #moments: Moment[] = [];
+  #instants: Instant[] = [];
   #bytes = 0;
   #end = 1;
-  #shown: Moment | undefined;
+  #shown: Instant | undefined;
   #timer: number | undefined;
 
   constructor(changed: () => void) {
     this.#changed = changed;
   }
 
-  get shown(): Moment | undefined {
+  get shown(): Instant | undefined {
     return this.#shown;
   }
 
-  /** For a new run that lasts until `end`. */
+  /** Empties the timeline for a new run that lasts until `end`. */
   clear(end: number): void {
     clearInterval(this.#timer);
-    [this.#moments, this.#bytes, this.#end, this.#shown] = [[], 0, end, undefined];
+    [this.#instants, this.#bytes, this.#end, this.#shown] = [[], 0, end, undefined];
   }
 
-  record(moments: Moment[]): void {
-    this.#moments.push(...moments);
-    this.#bytes += bytesOf(moments);
-    if (this.#moments.length <= MOST_MOMENTS && this.#bytes <= MOST_BYTES) return;
-    const times = this.#moments.map(({ time }) => time);
+  record(instants: Instant[]): void {
+    this.#instants.push(...instants);
+    this.#bytes += bytesOf(instants);
+    if (this.#instants.length <= MOST_INSTANTS && this.#bytes <= MOST_BYTES) return;
+    const times = this.#instants.map(({ time }) => time);
     const keep = evenlySpread(times, Math.ceil(times.length / 2));
-    this.#moments = this.#moments.filter((moment, index) => keep[index] || moment === this.#shown);
-    this.#bytes = bytesOf(this.#moments);
+    this.#instants = this.#instants.filter((instant, index) => keep[index] || instant === this.#shown);
+    this.#bytes = bytesOf(this.#instants);
   }
 
   seek(time: number): void {
-    const gaps = this.#moments.map((moment) => Math.abs(moment.time - time));
-    this.#show(gaps.indexOf(Math.min(...gaps)));
+    this.#show(nearest(this.#instants, time));
   }
 
   move(count: number): void {
     this.#show(this.#index + count);
   }
 
-  /** Plays from the moment shown to the latest, at the pace of the run itself. Speed 0 stops. */
+  /** Plays from the instant shown to the latest, at the pace of the run itself. Speed 0 stops. */
   replay(speed: number): void {
     clearInterval(this.#timer);
     if (speed === 0 || !this.#shown) return;
@@ -67,27 +65,34 @@ export class Timeline {
   }
 
   get #index(): number {
-    return this.#shown ? this.#moments.indexOf(this.#shown) : this.#moments.length - 1;
+    return this.#shown ? this.#instants.indexOf(this.#shown) : this.#instants.length - 1;
   }
 
   #durationOf(index: number): number {
-    const [from, to] = [this.#moments[index], this.#moments[index + 1]];
+    const [from, to] = [this.#instants[index], this.#instants[index + 1]];
     return from && to ? allottedMs((to.time - from.time) / this.#end, to.step - from.step) : Infinity;
   }
 
   #show(index: number): void {
-    const last = this.#moments.length - 1;
-    this.#shown = index >= last ? undefined : this.#moments[clamp(index, 0, last - 1)];
+    const last = this.#instants.length - 1;
+    this.#shown = index >= last ? undefined : this.#instants[clamp(index, 0, last - 1)];
     this.#changed();
   }
 }
 
-function bytesOf(moments: Moment[]): number {
-  return moments
-    .flatMap(({ filaments, cloud, section, particles, field }) => [
+/** Which `times` to keep, about `count` of them. They are spread evenly, or a run's start would be thinned repeatedly. */
+function evenlySpread(times: number[], count: number): boolean[] {
+  const [first = 0, last = 0] = [times[0], times.at(-1)];
+  const slots = times.map((time) => Math.floor((count * (time - first)) / (last - first)));
+  return slots.map((slot, index) => slot !== slots[index - 1]);
+}
+
+function bytesOf(instants: Instant[]): number {
+  return instants
+    .flatMap(({ filaments, volume, section, particles, field }) => [
       field?.values,
       ...filaments.map(({ points }) => points),
-      cloud?.roots,
+      volume?.roots,
       section?.values,
       particles,
     ])

@@ -5,7 +5,7 @@
 
 const script = (document.currentScript as HTMLScriptElement | null)?.src;
 
-/** Undefined in a single file, which has its scripts inside. */
+/** The address of the site. It is undefined in a single file, which has its scripts inside. */
 export const home = script ? new URL(/\/assets\/[^/]*$/.test(script) ? ".." : ".", script) : undefined;
 
 /** Whether the page has no origin, and so can fetch nothing from its own site. */

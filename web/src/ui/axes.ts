@@ -1,8 +1,15 @@
+import { tickStep, ticks } from "d3-array";
 import { svg } from "../dom";
-import { ticks } from "../format";
+import { formatFixed } from "../format";
 import { type Box, extent, type Pair } from "../geometry";
 
-const TICK_SPACING = 64;
+/** The usual distance between ticks, in CSS pixels. */
+const TICK_SPACING = 100;
+
+function labelledTicks(low: number, high: number, pixels: number): { value: number; label: string }[] {
+  const count = Math.max(pixels / TICK_SPACING, 2);
+  return ticks(low, high, count).map((value) => ({ value, label: formatFixed(value, tickStep(low, high, count)) }));
+}
 
 /** The ticks and grid lines of a view. It lies over the picture. */
 export class Axes {
@@ -18,14 +25,14 @@ export class Axes {
       svg("text", { class: "name", ...side, y: inside ? 15 : 10 }, up),
     ];
     let [grid, marks] = ["", ""];
-    for (const { value, label } of ticks(view.min[0], view.max[0], width / TICK_SPACING)) {
+    for (const { value, label } of labelledTicks(view.min[0], view.max[0], width)) {
       const x = Math.floor(((value - view.min[0]) * width) / spanX) + 0.5;
       grid += `M${x} 0V${height}`;
       marks += `M${x} ${height}v${tick}`;
       if (x < width - 32 && (!inside || x > 24))
         labels.push(svg("text", { x, y: baseline, "text-anchor": "middle" }, label));
     }
-    for (const { value, label } of ticks(view.min[1], view.max[1], height / TICK_SPACING)) {
+    for (const { value, label } of labelledTicks(view.min[1], view.max[1], height)) {
       const y = Math.floor(((view.max[1] - value) * height) / spanY) + 0.5;
       grid += `M0 ${y}H${width}`;
       marks += `M0 ${y}h${-tick}`;

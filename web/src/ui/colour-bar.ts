@@ -9,7 +9,7 @@ export class ColourBar {
   readonly #name = html("span");
   readonly element = html("div", { class: "colour-bar", role: "img" }, this.#name, this.#bar);
 
-  /** For one component, from -`limit` to `limit`. */
+  /** Shows the colours of one component, from -`limit` to `limit`. */
   showSigned({ map }: Palette, limit: number, name: (Node | string)[] = ["Vorticity"]): void {
     const high = roundDown(0.85 * limit);
     const low = roundDown(high / 4);
@@ -19,7 +19,7 @@ export class ColourBar {
     this.element.ariaLabel = `${this.#name.textContent} from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
   }
 
-  /** For the magnitude, on a ramp that passes through both levels. */
+  /** Shows the colours of the magnitude, on a ramp that passes through both levels. */
   showMagnitude(levels: Pair): void {
     this.#fill(["|ω|"], RAMP, levels, (value) => RAMP_LEVELS[value === levels[0] ? 0 : 1] / (RAMP.length - 1));
     const [outer, inner] = levels.map((level) => formatNumber(level, 3));

@@ -1,7 +1,7 @@
 import { button, html, setText, svg } from "../dom";
 import { boxAround, type Pair, pair } from "../geometry";
 import { dot } from "../space";
-import type { Lens, OrbitCamera, Viewpoint } from "../view/space/orbit-camera";
+import type { OrbitCamera, Projection, Viewpoint } from "../view/space/orbit-camera";
 import { Axes } from "./axes";
 
 const ARM = 22;
@@ -44,23 +44,29 @@ export class Compass {
   }
 
   /** `caption` gives the scale where there are no axes to do so. */
-  draw(lens: Lens, axis: OrbitCamera["axis"], pixels: Pair, caption: string, ground: number | undefined): void {
+  draw(
+    projection: Projection,
+    axis: OrbitCamera["axis"],
+    pixels: Pair,
+    caption: string,
+    ground: number | undefined,
+  ): void {
     for (const [viewpoint, choice] of this.#choices) choice.ariaPressed = String(viewpoint === this.#camera.viewpoint);
     if (!axis) {
-      this.#drawTriad(lens);
+      this.#drawTriad(projection);
       setText(this.#caption, caption);
       this.overlay.replaceChildren(this.#triad, this.#caption);
       return;
     }
-    const middle = pair((side) => dot(lens.target, lens.basis[side]));
-    const view = boxAround(middle, [lens.scale * pixels[0], lens.scale * pixels[1]]);
+    const middle = pair((side) => dot(projection.target, projection.basis[side]));
+    const view = boxAround(middle, [projection.scale * pixels[0], projection.scale * pixels[1]]);
     this.#axes.draw(view, pixels, AXIS_NAMES[axis], true);
     this.#ground.hidden = ground === undefined || axis === "z";
-    this.#ground.style.top = `${Math.max(0, (view.max[1] - (ground ?? 0)) / lens.scale)}px`;
+    this.#ground.style.top = `${Math.max(0, (view.max[1] - (ground ?? 0)) / projection.scale)}px`;
     this.overlay.replaceChildren(this.#ground, this.#axes.element);
   }
 
-  #drawTriad({ basis: [across, up] }: Lens): void {
+  #drawTriad({ basis: [across, up] }: Projection): void {
     const arms = ([0, 1, 2] as const).flatMap((axis) => {
       const [x, y] = [across[axis], -up[axis]];
       const reach = ARM + 8 / Math.max(Math.hypot(x, y), 0.3);

@@ -1,19 +1,18 @@
 /** The picture in words, for those who cannot see it. */
 
-import type { Field, Filament } from "../engine/api";
-import type { Cloud } from "../engine/cloud";
-import type { Moment } from "../engine/protocol";
-import { nodesOf, signedCirculation } from "../filaments";
+import type { Field, Filament, PackedVolume } from "../engine/generated/types";
+import type { Instant } from "../engine/protocol";
 import { formatFixed, formatNumber } from "../format";
 import { boundsOf, mean, type Triple } from "../space";
+import { nodesOf } from "../view/space/centreline";
 
-/** A peak counts from this share of the strongest, if it is so many cells from a stronger one. */
+/** A peak counts if it has this fraction of the strongest vorticity, and is this many cells from a stronger one. */
 const [WEAKEST, APART] = [0.2, 6];
 const MOST_NAMED = 4;
 const MOST_COUNTED = 20;
 
-export function describeFlow({ time, field, cloud, filaments }: Moment): string {
-  const flow = cloud ? describeCloud(cloud) : field ? describeField(field) : describeFilaments(filaments);
+export function describeFlow({ time, field, volume, filaments }: Instant): string {
+  const flow = volume ? describeVolume(volume) : field ? describeField(field) : describeFilaments(filaments);
   return `At time ${formatNumber(time, 3)}, ${flow}`;
 }
 
@@ -54,7 +53,7 @@ function sides(min: Triple, max: Triple): string {
   return extents.map((extent) => formatFixed(extent, resolution)).join(" by ");
 }
 
-function describeCloud({ peak, centre, focus, spacing }: Cloud): string {
+function describeVolume({ peak, moments: { centre }, focus, spacing }: PackedVolume): string {
   const region = `${sides(focus.min, focus.max)} round ${place(centre, spacing[0])}`;
   return `the vorticity reaches ${formatNumber(peak, 2)}, and fills ${region}.`;
 }
@@ -63,7 +62,7 @@ function describeFilaments(filaments: Filament[]): string {
   const named = filaments.slice(0, MOST_NAMED).map((filament) => {
     const nodes = nodesOf(filament);
     const { min, max } = boundsOf(nodes, 0);
-    const kind = `a ${filament.period === 0 ? "loop" : "line"} of circulation ${formatNumber(signedCirculation(filament), 2)}`;
+    const kind = `a ${filament.period === 0 ? "loop" : "line"} of circulation ${formatNumber(filament.signedCirculation, 2)}`;
     return `${kind} that spans ${sides(min, max)} round ${place(mean(nodes), filament.radius)}`;
   });
   return `there ${filaments.length === 1 ? "is one vortex" : `are ${filaments.length} vortices`}: ${named.join("; ")}.`;

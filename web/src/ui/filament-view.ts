@@ -1,14 +1,12 @@
 import { html } from "../dom";
-import type { CaseInfo, Filament } from "../engine/api";
-import type { Frame, Moment } from "../engine/protocol";
-import { signedCirculation } from "../filaments";
+import type { CaseInfo, Filament } from "../engine/generated/types";
+import type { Frame, Instant } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
 import type { ViewState } from "../link/state";
-import type { Scales } from "../run/scales";
 import { toCss, vortexColours } from "../view/palette";
 import { type Layout, layOut } from "../view/space/layout";
-import { OrbitCamera, rulingOf } from "../view/space/orbit-camera";
+import { floorSpacingOf, OrbitCamera } from "../view/space/orbit-camera";
 import { TubeRenderer, type TubeScene } from "../view/space/tube-renderer";
 import type { Surface } from "../view/surface";
 import { Compass, ORBIT_WORDS } from "./compass";
@@ -18,7 +16,7 @@ import { factorInput, type RangeInput } from "./range-input";
 import type { Theme } from "./theme";
 import type { View } from "./view";
 
-/** Beyond this, colours repeat and a key would mislead. */
+/** With more filaments than this, colours repeat and a legend would mislead. */
 const MOST_KEYS = 6;
 
 /** The picture of filaments in three dimensions. */
@@ -26,7 +24,7 @@ export class FilamentView implements View {
   readonly camera = new OrbitCamera();
   readonly parts: View["parts"];
   readonly keys: View["keys"];
-  readonly interest = { layers: [] };
+  readonly viewRequest = { layers: [] };
   readonly words = ORBIT_WORDS;
   readonly layers: LayerButtons;
   readonly #thickness: RangeInput;
@@ -36,7 +34,7 @@ export class FilamentView implements View {
   #reason: string | undefined;
   #info: CaseInfo | undefined;
   #frame: Frame | undefined;
-  #moment: Moment | undefined;
+  #instant: Instant | undefined;
   #layout: Layout | undefined;
   readonly #theme: Theme;
 
@@ -57,9 +55,9 @@ export class FilamentView implements View {
     };
   }
 
-  begin(info: CaseInfo, _: Scales, restarted: boolean): void {
+  begin(info: CaseInfo, _peak: number, restarted: boolean): void {
     this.#info = info;
-    this.#frame = this.#moment = undefined;
+    this.#frame = this.#instant = undefined;
     this.layers.offer("copies", info.periods[0] !== undefined, "This case is not periodic");
     this.layers.begin(info, restarted);
     if (!restarted) {
@@ -72,7 +70,7 @@ export class FilamentView implements View {
   show(frame: Frame): void {
     if (!this.#frame) this.#key.replaceChildren(...vortexKeys(frame.filaments, true));
     this.#frame = frame;
-    this.review(this.#moment);
+    this.review(this.#instant);
   }
 
   save(): ViewState {
@@ -84,16 +82,16 @@ export class FilamentView implements View {
     this.camera.restore(state);
   }
 
-  review(moment: Moment | undefined): void {
-    this.#moment = moment;
+  review(instant: Instant | undefined): void {
+    this.#instant = instant;
     this.#layout = undefined;
-    const reason = moment ? undefined : this.#frame?.ending?.reason;
+    const reason = instant ? undefined : this.#frame?.ending?.reason;
     if (reason !== this.#reason) this.#outcome.replaceChildren(...(reason ? withCode(`Ended: ${reason}`) : []));
     this.#reason = reason;
   }
 
   prepare(): void {
-    const state = this.#moment ?? this.#frame;
+    const state = this.#instant ?? this.#frame;
     if (!state || !this.#info) return;
     this.#layout ??= layOut(state.filaments, this.#info, this.layers.on.has("copies"));
     this.camera.setFocus(this.#layout.focus, this.#layout.anchor);
@@ -102,24 +100,30 @@ export class FilamentView implements View {
   async draw(surface: Surface, pixels: Pair): Promise<void> {
     const [layout, ground] = [this.#layout, this.#info?.ground];
     if (!layout) return;
-    const { lens, axis } = this.camera;
-    const ruling = rulingOf(lens);
+    const { projection, axis } = this.camera;
+    const floorSpacing = floorSpacingOf(projection);
     const isGround = ground !== undefined;
     const style = { palette: this.#theme.palette, layers: this.layers.on, thickness: this.#thickness.value, isGround };
     await surface.draw<TubeScene>(pixels, TubeRenderer, {
-      lens,
+      projection,
       pixels,
       layout,
-      ruling: axis ? undefined : ruling,
+      floorSpacing: axis ? undefined : floorSpacing,
       ...style,
     });
-    this.#compass.draw(lens, axis, pixels, `${isGround ? "Ground" : "Floor"} squares: ${formatNumber(ruling)}`, ground);
+    this.#compass.draw(
+      projection,
+      axis,
+      pixels,
+      `${isGround ? "Ground" : "Floor"} squares: ${formatNumber(floorSpacing)}`,
+      ground,
+    );
   }
 }
 
 /** The entries of a legend for the filaments' colours, numbered as in the diagnostics. */
 export function vortexKeys(filaments: Filament[], withCirculation: boolean): HTMLElement[] {
-  const circulations = filaments.length > MOST_KEYS ? [] : filaments.map(signedCirculation);
+  const circulations = filaments.length > MOST_KEYS ? [] : filaments.map((filament) => filament.signedCirculation);
   return vortexColours(circulations).map((colour, index) => {
     const label = withCirculation ? `${index}: Γ = ${formatNumber(circulations[index] ?? 0, 3)}` : `vortex ${index}`;
     const key = html("li", {}, label);

@@ -1,7 +1,6 @@
 import { html, setText, svg } from "../dom";
-import type { CaseInfo } from "../engine/api";
-import type { Frame, Moment } from "../engine/protocol";
-import type { HazardMap } from "../engine/wake";
+import type { CaseInfo, HazardMap } from "../engine/generated/types";
+import type { Frame, Instant } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
 import { HeatMap } from "./heat-map";
@@ -14,7 +13,7 @@ export class HazardPanel {
   readonly #picture: HeatMap;
   readonly #caption = html("p");
   #span = 0;
-  /** The largest so far, so that the colours fade as the wake does. */
+  /** The largest rolling moment so far. It sets the colours, so that they fade as the wake does. */
   #limit = 0;
   #latest: HazardMap | undefined;
   #reviewed: HazardMap | undefined;
@@ -23,7 +22,7 @@ export class HazardPanel {
   constructor(theme: Theme, signal: AbortSignal) {
     this.#picture = new HeatMap("Rolling moment on a follower, across the wake", theme, signal);
     const caveat = html("p", { class: "caveat" }, "For study only. Not for operational separation.");
-    const parts = [html("h3", {}, "Roll on a follower"), this.#picture.element, this.#caption, caveat];
+    const parts = [html("h3", {}, "Rolling moment on a follower"), this.#picture.element, this.#caption, caveat];
     this.element = html("section", { class: "hazard", hidden: "" }, ...parts);
   }
 
@@ -37,8 +36,8 @@ export class HazardPanel {
     this.#update();
   }
 
-  review(moment: Moment | undefined): void {
-    this.#reviewed = moment?.hazard;
+  review(instant: Instant | undefined): void {
+    this.#reviewed = instant?.hazard;
     this.#update();
   }
 
@@ -68,7 +67,7 @@ export class HazardPanel {
     });
     setText(
       this.#caption,
-      `The coefficient is up to ${formatNumber(worst, 2)} in the worst cross-section. Orange rolls it anticlockwise, blue clockwise. The bar is its span.`,
+      `The coefficient is up to ${formatNumber(worst, 2)} in the worst cross-section. Orange rolls the follower anticlockwise, and blue clockwise. The bar is its span.`,
     );
   }
 }

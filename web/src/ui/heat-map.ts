@@ -1,15 +1,15 @@
 import { html, svg } from "../dom";
-import type { Raster } from "../engine/wake";
+import type { Raster } from "../engine/generated/types";
 import { type Box, clamp, extent, type Pair, pair } from "../geometry";
 import { Axes } from "./axes";
 import type { Theme } from "./theme";
 
-export interface Plate {
-  raster: Raster;
-  /** Where a value lies on the diverging map, from 0 to 1. */
+export interface HeatMapData {
+  raster: Omit<Raster, "values"> & { values: ArrayLike<number> };
+  /** The position of a value on the diverging colour map, from 0 to 1. */
   tone(value: number): number;
   axes: [string, string];
-  /** What to draw over it, given the pixel of a point. */
+  /** Makes the marks to draw over the picture, given a function from a point to its pixel. */
   marks(toPixel: (point: Pair) => Pair): SVGElement[];
 }
 
@@ -20,11 +20,11 @@ export class HeatMap {
   readonly #axes = new Axes();
   readonly #marks = svg("svg", { class: "marks", "aria-hidden": "true" });
   readonly #theme: Theme;
-  #plate: Plate | undefined;
+  #data: HeatMapData | undefined;
 
   constructor(label: string, theme: Theme, signal?: AbortSignal) {
     this.#theme = theme;
-    theme.onChange(() => this.#plate && this.show(this.#plate), signal);
+    theme.onChange(() => this.#data && this.show(this.#data), signal);
     const parts = [this.#canvas, this.#axes.element, this.#marks];
     this.element = html("div", { class: "heat-map", role: "img", "aria-label": label }, ...parts);
     const observer = new ResizeObserver(() => this.#annotate());
@@ -32,12 +32,12 @@ export class HeatMap {
     signal?.addEventListener("abort", () => observer.disconnect());
   }
 
-  show(plate: Plate): void {
-    this.#plate = plate;
-    const [{ map }, { values, size }] = [this.#theme.palette, plate.raster];
+  show(data: HeatMapData): void {
+    this.#data = data;
+    const [{ map }, { values, size }] = [this.#theme.palette, data.raster];
     const image = new ImageData(...size);
     for (let index = 0; index < values.length; index++) {
-      const colour = map[Math.round(clamp(plate.tone(values[index] ?? 0), 0, 1) * (map.length - 1))];
+      const colour = map[Math.round(clamp(data.tone(values[index] ?? 0), 0, 1) * (map.length - 1))];
       const pixel = (size[1] - 1 - Math.floor(index / size[0])) * size[0] + (index % size[0]);
       if (colour) image.data.set([...colour.map((part) => 255 * part), 255], 4 * pixel);
     }
@@ -49,8 +49,8 @@ export class HeatMap {
 
   #annotate(): void {
     const pixels: Pair = [this.element.clientWidth, this.element.clientHeight];
-    if (!this.#plate || pixels[0] === 0) return;
-    const { origin, size, spacing } = this.#plate.raster;
+    if (!this.#data || pixels[0] === 0) return;
+    const { origin, size, spacing } = this.#data.raster;
     const box: Box = {
       min: pair((axis) => origin[axis] - spacing / 2),
       max: pair((axis) => origin[axis] + (size[axis] - 0.5) * spacing),
@@ -60,7 +60,7 @@ export class HeatMap {
       (pixels[0] * (x - box.min[0])) / width,
       (pixels[1] * (box.max[1] - y)) / height,
     ];
-    this.#axes.draw(box, pixels, this.#plate.axes);
-    this.#marks.replaceChildren(...this.#plate.marks(toPixel));
+    this.#axes.draw(box, pixels, this.#data.axes);
+    this.#marks.replaceChildren(...this.#data.marks(toPixel));
   }
 }

@@ -1,30 +1,27 @@
-import uPlotStyles from "uplot/dist/uPlot.min.css?inline";
 import { html, setText } from "../dom";
-import { hasWalls, kindOf, type Slider } from "../engine/api";
+import { DRIFT, type Slider } from "../engine/generated/types";
 import type { ViewState } from "../link/state";
-import type { History } from "../run/history";
 import type { Run } from "../run/run";
-import { measureScales } from "../run/scales";
 import { About } from "./about";
 import { HazardPanel } from "./hazard-panel";
 import { problemBanner, Remarks } from "./messages";
 import { methodSwitch } from "./method-switch";
 import { hasPanel, isCalled, type Options } from "./options";
 import { Parameters } from "./parameters";
-import { Plots } from "./plots";
-import { StabilityPanel } from "./stability-panel";
-import { Stage } from "./stage";
+import { Plots } from "./plots/plots";
+import { StabilityPanel } from "./plots/stability-panel";
 import { StageList } from "./stage-list";
 import styles from "./styles/index.css?inline";
 import type { Theme } from "./theme";
 import { Transport } from "./transport";
+import { Viewer } from "./viewer";
 
 export const styleSheet = new CSSStyleSheet();
-styleSheet.replaceSync(uPlotStyles + styles);
+styleSheet.replaceSync(styles);
 
 /** Everything that the element shows. It lives while the element is in a document. */
 export class Instrument {
-  readonly stage: Stage;
+  readonly viewer: Viewer;
   readonly #lifetime = new AbortController();
   readonly #run: Run;
   readonly #element: HTMLElement;
@@ -33,24 +30,24 @@ export class Instrument {
   readonly #faults = new Remarks("faults");
   #options: Options = { level: "full", view: {} };
   #optionFaults: string[] = [];
-  /** The view as the case has it. Undefined until a case has shown its first frame. */
+  /** The case's default view. It is undefined until a case has shown its first frame. */
   #ownView: ViewState | undefined;
 
   constructor(root: ShadowRoot, run: Run, theme: Theme) {
     const { signal } = this.#lifetime;
-    const stage = new Stage(run, theme, signal);
+    const viewer = new Viewer(run, theme, signal);
     const transport = new Transport(run, signal);
     const parameters = new Parameters(run, signal);
     const plots = new Plots(theme, signal);
-    [this.#run, this.stage, this.#parameters, this.#plots] = [run, stage, parameters, plots];
-    const stability = new StabilityPanel(run, signal);
+    [this.#run, this.viewer, this.#parameters, this.#plots] = [run, viewer, parameters, plots];
+    const stability = new StabilityPanel(run, theme, signal);
     const [stages, hazard] = [new StageList(run), new HazardPanel(theme, signal)];
     const [warnings, notes] = [new Remarks("warnings"), new Remarks("notes")];
     const about = new About(run, signal);
     const placeholder = html("p", { class: "placeholder", role: "status" });
 
-    stage.overlay(placeholder, html("p", { class: "waiting" }, "Setting up…"), problemBanner(run, signal));
-    // Below the sliders, which a new warning would otherwise push from under the pointer.
+    viewer.overlay(placeholder, html("p", { class: "waiting" }, "Setting up…"), problemBanner(run, signal));
+    // These go below the sliders, which a new warning would otherwise push from under the pointer.
     const remarks = html("section", { class: "remark-lists" }, warnings.element, notes.element);
     const panel = html(
       "div",
@@ -63,12 +60,12 @@ export class Instrument {
       remarks,
       stability.element,
       plots.element,
-      stage.settings,
+      viewer.settings,
     );
     const main = html(
       "div",
       { class: "main" },
-      stage.element,
+      viewer.element,
       html("div", {}, this.#faults.element, transport.element),
     );
     this.#element = html("div", { class: "lab blank", "data-controls": "full" }, main, panel);
@@ -86,17 +83,16 @@ export class Instrument {
     run.on(
       "opened",
       (opened) => {
-        const { info, restarted } = opened;
-        const scales = measureScales(opened);
+        const { info, peak, restarted } = opened;
         this.#element.classList.remove("blank");
         if (!restarted) this.#ownView = undefined;
-        // With a 3-D grid or walls they decide what is seen, and must not be out of sight below the plots.
-        const above = (kindOf(info) === "volume" || hasWalls(info) ? parameters : plots).element;
-        // Moving them would take the keyboard's place away.
-        if (above.nextSibling !== stage.settings) above.after(stage.settings);
+        // With a 3-D grid or walls the view's settings decide what is seen, so they go above the plots.
+        const above = (info.kind === "volume" || info.hasWalls ? parameters : plots).element;
+        // Moving them needlessly would lose the keyboard focus.
+        if (above.nextSibling !== viewer.settings) above.after(viewer.settings);
         for (const part of [transport, stages, hazard]) part.begin(info);
-        stage.begin(info, scales, restarted);
-        plots.begin(opened, scales, restarted, opened.recipe);
+        viewer.begin(info, peak, restarted);
+        plots.begin(opened, restarted, opened.recipe);
       },
       signal,
     );
@@ -105,7 +101,7 @@ export class Instrument {
       (frame) => {
         warnings.show(frame.warnings);
         notes.show(frame.notes);
-        for (const part of [stage, transport, plots, stages, hazard]) part.show(frame);
+        for (const part of [viewer, transport, plots, stages, hazard]) part.show(frame);
         // Some of a view's defaults depend on the first frame.
         if (this.#ownView) return;
         this.#ownView = this.#wholeView;
@@ -116,14 +112,14 @@ export class Instrument {
     );
     run.on(
       "review",
-      ({ moment }) => {
-        for (const part of [stage, transport, plots, stages, hazard]) part.review(moment);
+      ({ instant }) => {
+        for (const part of [viewer, transport, plots, stages, hazard]) part.review(instant);
       },
       signal,
     );
   }
 
-  get history(): History {
+  get history(): Record<string, number[]> {
     return this.#plots.history;
   }
 
@@ -134,7 +130,7 @@ export class Instrument {
   /** Everything that can be plotted, and whether it is. */
   get plots(): { name: string; title: string; isShown: boolean }[] {
     const shown = this.#plots.save().plots ?? [];
-    const all = [...this.#plots.titles].map(([name, title]) => ({ name, title, isShown: shown.includes(name) }));
+    const all = this.#plots.quantities.map(({ name, title }) => ({ name, title, isShown: shown.includes(name) }));
     return [
       ...shown.flatMap((name) => all.filter((plot) => plot.name === name)),
       ...all.filter((plot) => !plot.isShown),
@@ -164,11 +160,11 @@ export class Instrument {
 
   get #wholeView(): ViewState {
     const { speed } = this.#run;
-    return { ...this.stage.save(), ...this.#plots.save(), speed: speed === Infinity ? "max" : speed };
+    return { ...this.viewer.save(), ...this.#plots.save(), speed: speed === Infinity ? "max" : speed };
   }
 
   #restore(state: ViewState): void {
-    this.stage.restore(state);
+    this.viewer.restore(state);
     this.#plots.restore(state);
     if (state.speed) this.#run.setSpeed(state.speed === "max" ? Infinity : state.speed);
   }
@@ -176,7 +172,7 @@ export class Instrument {
   #applyOptions(): void {
     const { level, sliders, view } = this.#options;
     const first = this.#run.current?.recipe.view?.plots ?? this.#ownView?.plots ?? [];
-    const byLevel = first.filter((name) => level === "full" || (level === "basic" && name !== "drift"));
+    const byLevel = first.filter((name) => level === "full" || (level === "basic" && name !== DRIFT));
     this.#parameters.showOnly(sliders ?? (hasPanel(level) ? undefined : []));
     this.#restore({ ...view, plots: view.plots ?? byLevel });
 
@@ -184,16 +180,20 @@ export class Instrument {
       (names ?? [])
         .filter((name) => !known.includes(name))
         .map((name) => `This case has no ${kind} \`${name}\`. It has: ${known.join(", ") || "none"}.`);
-    const strays = sliders?.filter((name) => !this.sliders.some((slider) => isCalled(slider, name)));
+    const unknownSliders = sliders?.filter((name) => !this.sliders.some((slider) => isCalled(slider, name)));
     this.#faults.show([
       ...this.#optionFaults,
       ...unknown(
         "slider",
-        strays,
+        unknownSliders,
         this.sliders.map(({ path }) => path),
       ),
-      ...unknown("plot", view.plots, [...this.#plots.titles.keys()]),
-      ...unknown("layer", view.layers, this.stage.layerNames),
+      ...unknown(
+        "plot",
+        view.plots,
+        this.#plots.quantities.map(({ name }) => name),
+      ),
+      ...unknown("layer", view.layers, this.viewer.layerNames),
     ]);
   }
 }

@@ -1,7 +1,7 @@
 import { button, html } from "../dom";
-import type { CaseInfo, Layer, Method } from "../engine/api";
+import type { CaseInfo, Layer, Method } from "../engine/generated/types";
 
-/** The layers that a recording has a choice of. A plane flow has its vorticity alone. */
+/** The layers that a recording has a choice of. A 2-D flow has its vorticity alone. */
 const RECORDED: Layer[] = ["surfaces", "volume", "tubes", "centrelines", "copies"];
 
 /** A toggle for each layer of a view. */
@@ -36,15 +36,15 @@ export class LayerButtons {
     return [...this.#buttons.keys()];
   }
 
-  /** Leaves only these on. */
+  /** Turns these layers on, and all others off. */
   choose(names: string[]): void {
     for (const layer of this.names) this.#set(layer, names.includes(layer));
     this.#changed();
   }
 
   /** Disables a layer that the case cannot show, and says why. */
-  offer(layer: Layer, possible: boolean, excuse: string): void {
-    Object.assign(this.#buttons.get(layer) ?? {}, { disabled: !possible, title: possible ? "" : excuse });
+  offer(layer: Layer, possible: boolean, whyUnavailable: string): void {
+    Object.assign(this.#buttons.get(layer) ?? {}, { disabled: !possible, title: possible ? "" : whyUnavailable });
   }
 
   /** Leaves out a layer that only some kinds of case have. */

@@ -15,11 +15,11 @@ export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
   run.on(
     "oversize",
     ({ source, recipe, ...oversize }) => {
-      const insist = () => {
+      const runAnyway = () => {
         clear();
-        run.insist(source, recipe);
+        run.openAnyway(source, recipe);
       };
-      show(oversize.info.title || source.label, offerDownload(oversize, recipe, insist));
+      show(oversize.info.title || source.label, offerDownload(oversize, recipe, runAnyway));
     },
     signal,
   );

@@ -1,5 +1,5 @@
 import { button, html } from "../dom";
-import type { Method } from "../engine/api";
+import type { Method } from "../engine/generated/types";
 import type { Run } from "../run/run";
 
 export const METHODS: Record<Method, { name: string; title: string }> = {

@@ -1,8 +1,8 @@
 import { html, setText } from "../dom";
-import type { Moment } from "../engine/protocol";
+import type { Instant } from "../engine/protocol";
 import { describeFlow } from "./description";
 
-/** Describing a frame reads all of it. */
+/** The description is renewed only this often, because it reads the whole field. */
 const INTERVAL_MS = 1000;
 
 /** Keeps the description of the picture, and speaks it when asked to. */
@@ -10,26 +10,26 @@ export class Narrator {
   readonly description = html("p", { id: "flow-description", hidden: "" });
   readonly speech = html("p", { class: "spoken", "aria-live": "polite" });
   #keys = "";
-  #moment: Moment | undefined;
+  #instant: Instant | undefined;
   #timer: number | undefined;
 
   setKeys(keys: string): void {
     this.#keys = keys;
   }
 
-  show(moment: Moment): void {
-    const isFirst = !this.#moment;
-    this.#moment = moment;
+  show(instant: Instant): void {
+    const isFirst = !this.#instant;
+    this.#instant = instant;
     if (isFirst) this.#write();
     else this.#timer ??= setTimeout(() => this.#write(), INTERVAL_MS);
   }
 
   speak(preface = ""): void {
-    if (this.#moment) setText(this.speech, `${preface}${describeFlow(this.#moment)}`);
+    if (this.#instant) setText(this.speech, `${preface}${describeFlow(this.#instant)}`);
   }
 
   #write(): void {
     this.#timer = undefined;
-    if (this.#moment) setText(this.description, `${describeFlow(this.#moment)} ${this.#keys}`);
+    if (this.#instant) setText(this.description, `${describeFlow(this.#instant)} ${this.#keys}`);
   }
 }

@@ -13,8 +13,8 @@ export function describeSize({ info, memoryLimit }: Oversize): string {
     : `This case would be slow in the page. ${size}`;
 }
 
-/** The case as a file, the command that runs it, and a way to `insist` if it fits in memory. */
-export function offerDownload(oversize: Oversize, { origin, attachments }: Recipe, insist: () => void): HTMLElement {
+/** Offers the case as a file with the command that runs it, and a button to run it anyway if it fits in memory. */
+export function offerDownload(oversize: Oversize, { origin, attachments }: Recipe, runAnyway: () => void): HTMLElement {
   const { info, toml, memoryLimit } = oversize;
   const name = `${shellSafe("preset" in origin ? origin.preset : origin.name.replace(/\.\w+$/, ""))}.toml`;
   const href = `data:application/toml;charset=utf-8,${encodeURIComponent(toml)}`;
@@ -30,7 +30,7 @@ export function offerDownload(oversize: Oversize, { origin, attachments }: Recip
       "div",
       { class: "actions" },
       html("a", { class: "primary", href, download: name }, `Download ${name}`),
-      info.size.memory > memoryLimit ? "" : button({}, insist, "Run it here anyway"),
+      info.size.memory > memoryLimit ? "" : button({}, runAnyway, "Run it here anyway"),
     ),
   );
 }

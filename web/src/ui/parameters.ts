@@ -1,5 +1,5 @@
 import { button, html } from "../dom";
-import type { Slider } from "../engine/api";
+import type { Slider } from "../engine/generated/types";
 import type { Run } from "../run/run";
 import { isCalled } from "./options";
 import { RangeInput } from "./range-input";
@@ -30,7 +30,7 @@ export class Parameters {
     return this.#controls.map(({ slider }) => slider);
   }
 
-  /** Undefined shows them all. */
+  /** Shows only the sliders of these names, or all if there is no list. */
   showOnly(names: string[] | undefined): void {
     for (const { slider, input } of this.#controls)
       input.element.hidden = names?.every((name) => !isCalled(slider, name)) ?? false;

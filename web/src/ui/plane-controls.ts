@@ -1,15 +1,15 @@
 import { html, setText } from "../dom";
-import { type CaseInfo, hasWalls } from "../engine/api";
+import type { CaseInfo } from "../engine/generated/types";
 import { formatNumber } from "../format";
 import { clamp, extent } from "../geometry";
 import type { ViewState } from "../link/state";
 import { factorInput, RangeInput } from "./range-input";
 
-/** A channel of more than this many heights starts stretched, to look about `SHOWN` heights long. */
+/** A channel that is more than `LONG` heights long starts stretched in y, to look about `SHOWN` heights long. */
 const [LONG, SHOWN] = [5, 3];
 const MOST_STRETCH = 8;
 
-/** The settings of the picture of a plane flow. */
+/** The settings of the picture of a 2-D flow. */
 export class PlaneControls {
   readonly elements: HTMLElement[];
   readonly #contrast: RangeInput;
@@ -17,15 +17,15 @@ export class PlaneControls {
   readonly #comoving = html("input", { type: "checkbox", checked: "" });
   readonly #comovingLabel = html("label", { class: "check" }, this.#comoving, "Streamlines move with the vortices");
   readonly #meanOption = new Option("", "mean");
-  readonly #moment = html("select", { class: "wide" }, new Option("Instant"), this.#meanOption);
-  readonly #momentLabel = html("label", { class: "choice" }, "Streamlines and zebra", this.#moment);
+  readonly #averaging = html("select", { class: "wide" }, new Option("Instant"), this.#meanOption);
+  readonly #averagingLabel = html("label", { class: "choice" }, "Streamlines and zebra", this.#averaging);
 
   constructor(changed: () => void) {
     this.#contrast = factorInput("Colour contrast", 0.25, 16, changed);
     const range = { label: "Stretch y", value: 1, min: 1, max: MOST_STRETCH, step: 0.5, log: false };
     this.#stretch = new RangeInput(range, changed, (factor) => `${formatNumber(factor)}×`);
-    for (const input of [this.#comoving, this.#moment]) input.addEventListener("change", changed);
-    this.elements = [this.#contrast.element, this.#stretch.element, this.#comovingLabel, this.#momentLabel];
+    for (const input of [this.#comoving, this.#averaging]) input.addEventListener("change", changed);
+    this.elements = [this.#contrast.element, this.#stretch.element, this.#comovingLabel, this.#averagingLabel];
   }
 
   get contrast(): number {
@@ -52,21 +52,21 @@ export class PlaneControls {
     this.#contrast.restore(contrast);
     this.#stretch.restore(stretch);
     this.#comoving.checked = comoving ?? this.isComoving;
-    this.#moment.selectedIndex = Number(mean ?? this.isMean);
+    this.#averaging.selectedIndex = Number(mean ?? this.isMean);
   }
 
   /** A restart keeps the user's choices. */
   begin(info: CaseInfo, restarted: boolean): void {
     const { solids, averageFrom } = info;
     this.#stretch.element.hidden = !solids.box;
-    this.#comovingLabel.hidden = hasWalls(info) || info.recording !== undefined;
-    this.#momentLabel.hidden = averageFrom === undefined;
+    this.#comovingLabel.hidden = info.hasWalls || info.recording !== undefined;
+    this.#averagingLabel.hidden = averageFrom === undefined;
     setText(this.#meanOption, `Mean from t = ${formatNumber(averageFrom ?? 0)}`);
     if (restarted) return;
     const [length, height] = solids.box ? extent(solids.box) : [1, 1];
     this.#stretch.value = length > LONG * height ? clamp(Math.round(length / height / SHOWN), 1, MOST_STRETCH) : 1;
     this.#contrast.value = 1;
     this.#comoving.checked = true;
-    this.#moment.selectedIndex = 0;
+    this.#averaging.selectedIndex = 0;
   }
 }

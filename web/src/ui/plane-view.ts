@@ -1,9 +1,8 @@
-import { type CaseInfo, groundOf, type Layer } from "../engine/api";
-import type { Frame, Interest, Moment } from "../engine/protocol";
+import type { CaseInfo, Layer, Solids } from "../engine/generated/types";
+import type { Frame, Instant, ViewRequest } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
 import type { ViewState } from "../link/state";
 import type { Run } from "../run/run";
-import type { Scales } from "../run/scales";
 import { Camera } from "../view/camera";
 import type { Keys, Pen } from "../view/gestures";
 import { Renderer, type Scene } from "../view/renderer";
@@ -39,7 +38,7 @@ export class PlaneView implements View {
   #periods: CaseInfo["periods"] = [];
   #baseLimit = 1;
   #frame: Frame | undefined;
-  #moment: Moment | undefined;
+  #instant: Instant | undefined;
   #levels: Levels | undefined;
   readonly #theme: Theme;
 
@@ -63,19 +62,19 @@ export class PlaneView implements View {
     return this.#tools.isInHand ? this.#tools : undefined;
   }
 
-  get interest(): Interest {
+  get viewRequest(): ViewRequest {
     const layers = this.layers.on;
     const box = layers.has("streamlines") || layers.has("zebra") ? this.camera.box : undefined;
     return { layers: [...layers], box, mean: this.#controls.isMean };
   }
 
-  begin(info: CaseInfo, scales: Scales, restarted: boolean): void {
+  begin(info: CaseInfo, peak: number, restarted: boolean): void {
     this.#periods = info.periods;
-    this.#baseLimit = info.saturation * scales.vorticity;
+    this.#baseLimit = info.saturation * peak;
     this.layers.begin(info, restarted);
     this.#controls.begin(info, restarted);
     this.#walls.begin(info);
-    this.#frame = this.#moment = undefined;
+    this.#frame = this.#instant = undefined;
     const { box } = info.solids;
     this.camera.ground = groundOf(info.solids);
     const spans = box ? ([0, 1] as const).map((axis): Pair => [box.min[axis], box.max[axis]]) : info.periods;
@@ -90,7 +89,7 @@ export class PlaneView implements View {
       this.layers.include("shear", Boolean(frame.walls?.length));
     }
     this.#frame = frame;
-    this.review(this.#moment);
+    this.review(this.#instant);
   }
 
   save(): ViewState {
@@ -103,17 +102,17 @@ export class PlaneView implements View {
     this.#restyle();
   }
 
-  review(moment: Moment | undefined): void {
-    [this.#moment, this.#levels] = [moment, undefined];
-    const field = (moment ?? this.#frame)?.field;
+  review(instant: Instant | undefined): void {
+    [this.#instant, this.#levels] = [instant, undefined];
+    const field = (instant ?? this.#frame)?.field;
     if (field) this.camera.setFocus(field.focus);
   }
 
   async draw(surface: Surface, pixels: Pair): Promise<void> {
-    const [frame, field] = [this.#frame, (this.#moment ?? this.#frame)?.field];
+    const [frame, field] = [this.#frame, (this.#instant ?? this.#frame)?.field];
     if (!frame || !field) return;
-    // A moment has nothing but its field.
-    const { particles, tracers, stream }: Partial<Frame> = this.#moment ? {} : frame;
+    // An instant has nothing but its field.
+    const { particles, tracers, stream }: Partial<Frame> = this.#instant ? {} : frame;
     const view = this.camera.box;
     const observer: Pair = this.#controls.isComoving ? field.drift : [0, 0];
     this.#levels ??= stream && this.#streamLevels.of(stream, observer, centre(field.focus));
@@ -135,4 +134,10 @@ export class PlaneView implements View {
     this.#levels = undefined;
     this.#changed();
   }
+}
+
+/** The y of the endless wall under a 2-D flow, if it has one. */
+function groundOf({ box, faces }: Solids): number | undefined {
+  if (box) return undefined;
+  return faces.find(({ axis, high, kind }) => axis === 1 && !high && (kind === "wall" || kind === "slip"))?.at;
 }

@@ -1,21 +1,23 @@
 import { html } from "../dom";
-import type { Slider } from "../engine/api";
+import type { Slider } from "../engine/generated/types";
 import { formatNumber } from "../format";
 import { clamp } from "../geometry";
 
-/** Positions on a slider that has no step of its own. */
+/** The number of positions on a slider that has no step of its own. */
 const POSITIONS = 100;
+
+type Range = Omit<Slider, "path" | "step"> & { step?: number };
 
 /** A labelled slider, linear or logarithmic, with its value written out. */
 export class RangeInput {
   readonly element: HTMLElement;
-  readonly #range: Omit<Slider, "path">;
+  readonly #range: Range;
   readonly #format: (value: number) => string;
   readonly #input: HTMLInputElement;
   readonly #readout = html("span", { class: "readout", "aria-hidden": "true" });
   #value = 0;
 
-  constructor(range: Omit<Slider, "path">, changed: () => void, format: (value: number) => string = formatNumber) {
+  constructor(range: Range, changed: () => void, format: (value: number) => string = formatNumber) {
     const { label, min, max, step, log } = range;
     this.#range = range;
     this.#format = format;
@@ -29,7 +31,7 @@ export class RangeInput {
     });
   }
 
-  /** Exactly what was set, even between two positions, until the user moves it. */
+  /** The value. Until the user moves the slider it is exactly what was set, even between two positions. */
   get value(): number {
     return this.#value;
   }

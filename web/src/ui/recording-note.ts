@@ -1,7 +1,7 @@
-import type { CaseInfo } from "../engine/api";
+import type { CaseInfo } from "../engine/generated/types";
 import { formatBytes, formatNumber } from "../format";
 
-/** What to say of a recording and its size. Of a case there is nothing. */
+/** Describes a recording and its size. For a case it gives an empty string. */
 export function describeRecording({ recording, size: { nodes }, end }: CaseInfo): string {
   if (!recording) return "";
   const { snapshots, bytes, plannedEnd } = recording;

@@ -1,7 +1,6 @@
 import { button, html } from "../dom";
-import type { CaseInfo } from "../engine/api";
-import type { Frame, Moment } from "../engine/protocol";
-import type { HandOver } from "../engine/wake";
+import type { CaseInfo, HandOver } from "../engine/generated/types";
+import type { Frame, Instant } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Run } from "../run/run";
 
@@ -10,7 +9,7 @@ export class StageList {
   readonly #list = html("ol");
   readonly element = html("section", { class: "stages", hidden: "" }, html("h3", {}, "Stages"), this.#list);
   readonly #run: Run;
-  #rows: { control: HTMLButtonElement; account: HTMLElement }[] = [];
+  #rows: { control: HTMLButtonElement; summary: HTMLElement }[] = [];
   /** The first recorded time of each stage. */
   #starts: number[] = [];
   #latest = 0;
@@ -25,31 +24,31 @@ export class StageList {
     for (const { stage, time } of recording?.snapshots ?? []) this.#starts[stage] ??= time;
     this.#rows = stages.map((title, stage) => ({
       control: button({ class: "link", disabled: "" }, () => this.#run.seek(this.#starts[stage] ?? 0), title),
-      account: html("p"),
+      summary: html("p"),
     }));
-    this.#list.replaceChildren(...this.#rows.map(({ control, account }) => html("li", {}, control, account)));
+    this.#list.replaceChildren(...this.#rows.map(({ control, summary }) => html("li", {}, control, summary)));
   }
 
-  show({ stage, moments, chapters }: Frame): void {
-    for (const moment of moments) this.#starts[moment.stage] ??= moment.time;
-    for (const [index, handOver] of chapters.at(-1)?.handOvers.entries() ?? []) {
-      this.#rows[index + 1]?.account.replaceChildren(accountOf(handOver));
+  show({ stage, instants, stageStarts }: Frame): void {
+    for (const instant of instants) this.#starts[instant.stage] ??= instant.time;
+    for (const [index, handOver] of stageStarts.at(-1)?.handOvers.entries() ?? []) {
+      this.#rows[index + 1]?.summary.replaceChildren(describeHandOver(handOver));
     }
     this.#latest = stage;
     this.review(this.#run.reviewed);
   }
 
-  review(moment: Moment | undefined): void {
+  review(instant: Instant | undefined): void {
     for (const [stage, { control }] of this.#rows.entries()) {
       control.disabled = this.#starts[stage] === undefined;
-      control.ariaCurrent = stage === (moment?.stage ?? this.#latest) ? "step" : null;
+      control.ariaCurrent = stage === (instant?.stage ?? this.#latest) ? "step" : null;
     }
   }
 }
 
-function accountOf({ time, before, after, circulation_change, impulse_change }: HandOver): string {
+function describeHandOver({ time, before, after, circulation_change, impulse_change }: HandOver): string {
   const percent = (part: number) => `${Math.abs(100 * part).toFixed(2)}%`;
   const circulation = circulation_change === undefined ? "" : `circulation by ${percent(circulation_change)}, `;
   const energy = percent(after.energy / before.energy - 1);
-  return `From t = ${formatNumber(time, 3)}. Taking over changed ${circulation}impulse by ${percent(impulse_change)} and energy by ${energy}.`;
+  return `From t = ${formatNumber(time, 3)}. The hand-over changed ${circulation}impulse by ${percent(impulse_change)} and energy by ${energy}.`;
 }

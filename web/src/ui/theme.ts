@@ -1,7 +1,7 @@
 import { DARK, LIGHT, type Palette } from "../view/palette";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-export const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)");
+export const prefersReducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
 /** Light or dark: as chosen, or else as the system has it. theme.css follows `data-theme` in the same way. */
 export class Theme {

@@ -1,13 +1,12 @@
 import { html, setText } from "../dom";
-import type { Snapshot } from "../engine/api";
-import { type CaseInfo, kindOf } from "../engine/api";
-import type { Frame, Moment } from "../engine/protocol";
-import { nearest } from "../engine/recording";
+import type { CaseInfo, Snapshot } from "../engine/generated/types";
+import { nearest } from "../engine/pace";
+import type { Frame, Instant } from "../engine/protocol";
 import { formatFixed, formatNumber } from "../format";
 import type { Run } from "../run/run";
 import { bindKeys } from "../view/gestures";
 import { icon, iconButton } from "./icons";
-import { type Abscissa, behind } from "./plot-scale";
+import { type Abscissa, distanceBehind } from "./plots/abscissa";
 
 const SPEEDS = { "¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, Max: Infinity };
 const SINGLE_THREAD = "More threads need a page that is cross-origin isolated";
@@ -29,10 +28,10 @@ export class Transport {
   readonly #threads = html("span", { class: "threads" });
   readonly #rate = html("span", {
     class: "rate",
-    title: "How fast the solver is. Playback may hold it back; Max does not.",
+    title: "The speed of the solver itself. Playback may be slower, except at Max.",
   });
   #end = 1;
-  /** Of a recording. */
+  /** The snapshots of a recording. */
   #snapshots: Snapshot[] | undefined;
   #distanceAt: Abscissa | undefined;
   #frame: Frame | undefined;
@@ -49,7 +48,7 @@ export class Transport {
     speed.addEventListener("change", () => run.setSpeed(Number(speed.value)));
 
     this.#timeline.addEventListener("input", () => this.#seek(this.#timeline.valueAsNumber));
-    // The browser's own steps could fall short of the next recorded moment, and so get nowhere.
+    // The browser's own steps could fall short of the next recorded instant, and so get nowhere.
     const [back, on] = [() => run.skip(-1), () => run.skip(1)];
     bindKeys(this.#timeline, {
       arrowleft: back,
@@ -85,17 +84,17 @@ export class Transport {
   begin(info: CaseInfo): void {
     this.#end = info.end;
     this.#snapshots = info.recording?.snapshots;
-    this.#timeline.hidden = kindOf(info) === "plane" && info.stages.length === 0 && !info.recording;
+    this.#timeline.hidden = info.kind === "plane" && info.stages.length === 0 && !info.recording;
     this.#threads.hidden = info.recording !== undefined;
-    this.#distanceAt = behind(info);
+    this.#distanceAt = distanceBehind(info);
     setText(this.#rate, "");
     this.#rateShownAt = -Infinity;
   }
 
-  review(moment: Moment | undefined): void {
+  review(instant: Instant | undefined): void {
     if (!this.#frame) return;
     const { ending, time: latest } = this.#frame;
-    const { time, step } = moment ?? this.#frame;
+    const { time, step } = instant ?? this.#frame;
     // After an early end, the whole timeline goes to what there is.
     const end = (ending?.reason !== undefined && latest) || this.#end;
     const now = formatFixed(time, this.#end / 500);
@@ -110,7 +109,7 @@ export class Transport {
         `${formatFixed(time * along.factor, (this.#end * along.factor) / 500)}${along.unit} behind`,
       );
     const outcome = (ending?.failure ?? ending?.reason) === undefined ? "finished" : "stopped";
-    const live = moment ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`;
+    const live = instant ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`;
     const place = (all: Snapshot[]) => `${nearest(all, time) + 1} of ${all.length}`;
     setText(this.#steps, this.#snapshots ? `recorded snapshot ${place(this.#snapshots)}` : live);
   }

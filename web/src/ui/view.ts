@@ -1,8 +1,7 @@
-import type { CaseInfo } from "../engine/api";
-import type { Frame, Interest, Moment } from "../engine/protocol";
+import type { CaseInfo } from "../engine/generated/types";
+import type { Frame, Instant, ViewRequest } from "../engine/protocol";
 import type { Pair } from "../geometry";
 import type { ViewState } from "../link/state";
-import type { Scales } from "../run/scales";
 import type { Keys, Pen, Steerable } from "../view/gestures";
 import type { Activity, Surface } from "../view/surface";
 import type { LayerButtons } from "./layer-buttons";
@@ -13,23 +12,23 @@ export interface View {
   readonly camera: Steerable & { resize(pixels: Pair): void; advance(milliseconds: number): boolean };
   /** What goes above the picture, over it, and into the panel. */
   readonly parts: { toolbar: Element[]; overlay: Element[]; settings: Element[] };
-  /** The label of the button that gives the camera back, and a description of the camera's keys. */
+  /** The label of the button that makes the camera follow again, and a description of the camera's keys. */
   readonly words: { follow: string; keys: string };
-  /** Its own keys, which may change. */
+  /** The view's own keyboard shortcuts, which may change. */
   readonly keys?: Keys;
   /** The tool in hand, if one is. */
   readonly pen?: Pen;
-  readonly interest: Interest;
+  readonly viewRequest: ViewRequest;
   /** Whether its picture depends on the activity, and so is drawn again when that changes. */
   readonly adapts?: boolean;
-  /** A restart keeps the user's choice of layers and view. */
-  begin(info: CaseInfo, scales: Scales, restarted: boolean): void;
+  /** `peak` is the stage's `Simulation.peak`. A restart keeps the user's choice of layers and view. */
+  begin(info: CaseInfo, peak: number, restarted: boolean): void;
   show(frame: Frame): void;
   /** The user's choices, for a link. */
   save(): ViewState;
-  /** What is left out stays as it is. */
+  /** Applies saved choices. Whatever is left out stays as it is. */
   restore(state: ViewState): void;
-  review(moment: Moment | undefined): void;
+  review(instant: Instant | undefined): void;
   /** Called before the camera moves for a picture. */
   prepare?(): void;
   draw(surface: Surface, pixels: Pair, activity: Activity): Promise<void>;

@@ -1,5 +1,5 @@
 import { html } from "../dom";
-import type { CaseInfo, Layer } from "../engine/api";
+import type { CaseInfo, Layer } from "../engine/generated/types";
 import type { Cut } from "../engine/protocol";
 import { formatNumber } from "../format";
 import { type Axis, type Pair, pair } from "../geometry";
@@ -7,7 +7,7 @@ import type { ViewState } from "../link/state";
 import { AXES, type Axis3 } from "../space";
 import { factorInput, RangeInput } from "./range-input";
 
-/** Of the flow's peak, unless the case states its levels. */
+/** The levels as fractions of the flow's peak, unless the case states its own. */
 const DEFAULT_LEVELS: Pair = [0.15, 0.5];
 /** A level can be moved by this factor each way. */
 const LEVEL_RANGE = 10;
@@ -17,7 +17,7 @@ const LEAST_RATIO = 1.1;
 /** The settings of the picture of a 3-D grid: its two levels, and the slice. */
 export class VolumeControls {
   readonly elements: HTMLElement[];
-  /** They hold factors on the case's own levels, and so keep their sense when a parameter changes the peak. */
+  /** These sliders hold factors on the case's levels, so they keep their meaning when a parameter changes the peak. */
   readonly #levelInputs: [RangeInput, RangeInput];
   readonly #axis = html("select", {}, ...AXES.map((axis) => new Option("xyz"[axis], String(axis))));
   readonly #position: RangeInput;
@@ -31,7 +31,7 @@ export class VolumeControls {
       new RangeInput(
         { label, value: 1, min: 1 / LEVEL_RANGE, max: LEVEL_RANGE, log: true },
         () => {
-          this.#makeWayFor(which);
+          this.#keepLevelsApart(which);
           changed();
         },
         (factor) => formatNumber(factor * this.#ownLevels[which], 3),
@@ -67,7 +67,7 @@ export class VolumeControls {
     this.#ownLimit = Math.max(saturation * peak, this.#ownLevels[1]);
     for (const input of [...this.#levelInputs, this.#contrast]) input.value = restarted ? input.value : 1;
     if (!restarted) this.#position.value = 0.5;
-    this.#makeWayFor(0);
+    this.#keepLevelsApart(0);
   }
 
   save(): ViewState {
@@ -76,7 +76,7 @@ export class VolumeControls {
 
   restore({ levels, cut, contrast }: ViewState): void {
     for (const [which, input] of this.#levelInputs.entries()) input.restore(levels?.[which]);
-    this.#makeWayFor(0);
+    this.#keepLevelsApart(0);
     this.#contrast.restore(contrast);
     this.#position.restore(cut?.share);
     if (cut) this.cutAcross(cut.axis);
@@ -90,7 +90,7 @@ export class VolumeControls {
     this.#slice.hidden = !layers.has("slice");
   }
 
-  #makeWayFor(moved: Axis): void {
+  #keepLevelsApart(moved: Axis): void {
     const [outer, inner] = this.levels;
     const shortfall = (LEAST_RATIO * outer) / inner;
     if (shortfall <= 1) return;

@@ -20,7 +20,7 @@ export class VolumeKey {
   );
 
   show(scene: VolumeScene, isReplay: boolean): void {
-    const { layers, levels, section, cloud, palette, colourLimit } = scene;
+    const { layers, levels, section, volume, palette, colourLimit } = scene;
     const swatches = surfaceColours(section !== undefined).map((colour, which) => {
       const swatch = html("li", { class: which === 0 ? "glass" : "" }, `|ω| = ${formatNumber(levels[which] ?? 0, 3)}`);
       swatch.style.setProperty("--swatch", toCss(colour));
@@ -31,16 +31,16 @@ export class VolumeKey {
     this.#magnitude.showMagnitude(levels);
     this.#signed.element.hidden = !section;
     if (section) {
-      const [name, at] = ["xyz".charAt(section.axis), formatFixed(section.at, cloud.spacing[section.axis] / 2)];
+      const [name, at] = ["xyz".charAt(section.axis), formatFixed(section.at, volume.spacing[section.axis] / 2)];
       this.#signed.showSigned(palette, colourLimit, ["ω", html("sub", {}, name), ` at ${name} = ${at}`]);
     }
     setText(this.#remark, remarkOn(scene, isReplay));
   }
 }
 
-function remarkOn({ layers, levels, section, particles, cloud }: VolumeScene, isReplay: boolean): string {
+function remarkOn({ layers, levels, section, particles, volume }: VolumeScene, isReplay: boolean): string {
   if (isReplay && layers.has("particles") && !particles) return "These particles were not recorded.";
   if (isReplay && layers.has("slice") && !section) return "This slice was not recorded.";
-  const isEmpty = layers.has("surfaces") && cloud.peak < levels[0];
-  return isEmpty ? `The peak of |ω|, ${formatNumber(cloud.peak, 3)}, is below both levels.` : "";
+  const isEmpty = layers.has("surfaces") && volume.peak < levels[0];
+  return isEmpty ? `The peak of |ω|, ${formatNumber(volume.peak, 3)}, is below both levels.` : "";
 }

@@ -2,13 +2,13 @@ import { type Box, boxAround, centre, clamp, extent, type Pair, pair } from "../
 
 /** The view is this much larger than the focus when framed afresh. */
 const MARGIN = 1.5;
-/** It zooms only when the margin leaves this range, so that a turning pair does not make it breathe. */
+/** The camera zooms only when the margin leaves this range, so that a turning pair does not make the view pulse. */
 const [LEAST_MARGIN, MOST_MARGIN] = [1.2, 2.6];
 const LAG_MS = 350;
 /** How far the user can zoom, in and out, from the framing of the focus. */
 const [CLOSEST, FARTHEST] = [1 / 200, 12];
-/** A ground fills at most this share of the view's height. */
-const GROUND_SHARE = 0.14;
+/** A ground fills at most this fraction of the view's height. */
+const GROUND_FRACTION = 0.14;
 
 /** The centre, the width and the height of a view. */
 type Window = [number, number, number, number];
@@ -30,7 +30,7 @@ export class Camera {
   #spans: (Pair | undefined)[] = [];
   #goalScale: number | undefined;
   #jump = true;
-  /** From a link. It is fitted once the size of the view and the focus are known. */
+  /** The window that a link asks for. It is fitted once the size of the view and the focus are known. */
   #wanted: Window | undefined;
 
   /** Case units per CSS pixel, along each axis. */
@@ -50,14 +50,14 @@ export class Camera {
     if (this.following) this.reframe();
   }
 
-  /** Follows again, and jumps to the next focus. An axis that has a span, a period or a channel's, is shown whole. */
+  /** Follows again, and jumps to the next focus. An axis with a span (a period, or a channel's side) is shown whole. */
   reframe(spans = this.#spans): void {
     this.#spans = spans;
     this.#jump = true;
     this.follow();
   }
 
-  /** Undefined while it follows. */
+  /** The window that the user has chosen, or undefined while the camera follows the flow. */
   save(): Window | undefined {
     return this.following ? undefined : (this.#wanted ?? [...this.centre, ...extent(this.box)]);
   }
@@ -120,7 +120,7 @@ export class Camera {
 
     this.scale = this.#goalScale * (this.scale / this.#goalScale) ** remainder;
     const height = this.scales[1] * this.#pixels[1];
-    goal[1] = Math.max(goal[1], (this.ground ?? -Infinity) + (0.5 - GROUND_SHARE) * height);
+    goal[1] = Math.max(goal[1], (this.ground ?? -Infinity) + (0.5 - GROUND_FRACTION) * height);
     const lag = pair((axis) => {
       const behind = remainder * (this.centre[axis] - goal[axis]);
       // A fast flow must not outrun the camera, so what lies outside the view closes twice as fast.

@@ -1,4 +1,4 @@
-import { Backstage, completion } from "./backstage";
+import { completion, OffscreenPainter } from "./offscreen-painter";
 
 /** A context that is not restored by then is given up for a new one. The wait doubles, since they may be scarce. */
 const RESTORE_MS = 4000;
@@ -15,13 +15,13 @@ let abandoned = 0;
 export class Device {
   readonly canvas = document.createElement("canvas");
   readonly isSoftware: boolean;
-  /** Each is called when the context is lost, restored or given up. */
+  /** The callbacks for when the context is lost, restored or given up. */
   readonly users = new Set<() => void>();
   isBusy = false;
   isAbandoned = false;
   readonly #gl: WebGL2RenderingContext | null;
   readonly #renderers = new Map<unknown, unknown>();
-  #backstage: Backstage | undefined;
+  #offscreen: OffscreenPainter | undefined;
   #timer: number | undefined;
 
   constructor() {
@@ -29,7 +29,7 @@ export class Device {
       alpha: false,
       antialias: false,
       depth: false,
-      // So that the picture can be copied and saved.
+      // This lets the picture be copied and saved.
       preserveDrawingBuffer: true,
     });
     this.#gl = gl;
@@ -42,7 +42,7 @@ export class Device {
       // Without this the browser never restores it.
       event.preventDefault();
       this.#renderers.clear();
-      this.#backstage = undefined;
+      this.#offscreen = undefined;
       this.#timer = setTimeout(() => this.#abandon(), RESTORE_MS * 2 ** Math.min(abandoned, 4));
       this.#tell();
     });
@@ -56,7 +56,7 @@ export class Device {
   /** Why there is no picture, if there is none. */
   get trouble(): string | undefined {
     if (!this.#gl) return "This browser has no WebGL2, so there is no picture. The run and its plots still work.";
-    if (this.#gl.isContextLost()) return "The browser has taken the graphics away for now. The run goes on.";
+    if (this.#gl.isContextLost()) return "The browser has suspended the graphics for now. The run continues.";
     return undefined;
   }
 
@@ -77,8 +77,8 @@ export class Device {
       return true;
     }
     this.isBusy = true;
-    this.#backstage ??= new Backstage(this.#gl);
-    return this.#backstage.draw(paint, isWanted).finally(() => {
+    this.#offscreen ??= new OffscreenPainter(this.#gl);
+    return this.#offscreen.draw(paint, isWanted).finally(() => {
       this.isBusy = false;
     });
   }
@@ -88,7 +88,7 @@ export class Device {
     if (this.#gl && !this.isSoftware) await completion(this.#gl);
   }
 
-  /** A page has few contexts, and the garbage collector is in no hurry to return one. */
+  /** Frees the context at once. A page has few, and the garbage collector is slow to return one. */
   release(): void {
     this.isAbandoned = true;
     clearTimeout(this.#timer);

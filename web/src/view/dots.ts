@@ -1,16 +1,16 @@
-/** How large a plane flow's particles are drawn. */
+/** How large a 2-D flow's particles are drawn. */
 
 import { clamp, type Pair } from "../geometry";
 
-/** In CSS pixels. */
+/** The least and the greatest diameter, in CSS pixels. */
 const [SMALLEST, LARGEST] = [1.3, 26];
-/** The strongest of n particles is at least this over √n, so that a handful are not lost in the picture. */
+/** The strongest of n particles has a diameter of at least this over √n, so that a few are not lost in the picture. */
 const SPARSE = 110;
 const LARGEST_SPARSE = 16;
 
 /** The diameters of the weakest and the strongest of `count` particles that are about `cell` CSS pixels apart. */
 export function dotDiameters(count: number, cell: number): Pair {
-  // Too close to be told apart, they overlap: gaps would only beat against the pixels.
+  // Particles that are too close to tell apart overlap, since gaps would make moiré with the pixels.
   const packed = Math.max(1.05 * cell, Math.min(1.6 * cell, 4));
   const strongest = clamp(Math.max(packed, Math.min(SPARSE / Math.sqrt(count), LARGEST_SPARSE)), SMALLEST, LARGEST);
   return [Math.max(0.3 * strongest, SMALLEST), strongest];

@@ -19,12 +19,12 @@ export interface Steerable {
 export interface Pen {
   /** Whether a stroke has begun. */
   readonly isDown: boolean;
-  /** Goes to a point, drawing if it is down; or out of sight. */
+  /** Moves to a point, and draws if it is down. Without a point it is hidden. */
   moveTo(point: Pair | undefined): void;
-  /** One step by the keyboard, in a direction. */
+  /** Moves one step in a direction, for an arrow key. */
   nudge(direction: Pair, drawing: boolean): void;
   press(): void;
-  /** Ends the stroke, and makes it count. */
+  /** Ends the stroke, and applies it. */
   lift(): void;
   cancel(): void;
 }
@@ -139,7 +139,7 @@ export function bindGestures(
   });
 }
 
-/** By key name in lower case. */
+/** The action of each key, by its name in lower case. */
 export type Keys = Record<string, (event: KeyboardEvent) => void>;
 
 /** `keys` is a function if they change. The browser's own shortcuts are left alone. */

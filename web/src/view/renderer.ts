@@ -1,5 +1,5 @@
 import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from "twgl.js";
-import type { CaseInfo, Field, Layer } from "../engine/api";
+import type { CaseInfo, Field, Layer } from "../engine/generated/types";
 import { type Box, centre, clamp, extent, type Pair, pair } from "../geometry";
 import { dotDiameters, peakOf } from "./dots";
 import { type Palette, STRETCH, toBytes } from "./palette";

@@ -3,7 +3,7 @@ import { centre, clamp, extent, type Pair, pair } from "../geometry";
 
 /** About this many lines cross the view, or a channel, which fills less of it. */
 const LINES = { open: 26, channel: 14 };
-/** Of an interval. The line that bounds a recirculation lies this far off a wall's value, or noise would draw it. */
+/** The line round a recirculation lies this fraction of an interval off the wall's value, or it would trace noise. */
 const OFF_WALL = 0.01;
 
 export interface Levels extends Pick<StreamSamples, "box" | "size" | "values"> {
@@ -32,7 +32,7 @@ export class StreamLevels {
     let [low, high] = [Infinity, -Infinity];
     for (const level of levels) [low, high] = [Math.min(low, level), Math.max(high, level)];
     const flux = onWalls ? onWalls[1] - onWalls[0] : 0;
-    // Kept while it serves, so that lines do not jump from frame to frame.
+    // The interval is kept while it is about right, so that lines do not jump from frame to frame.
     const ideal = (high - low) / (flux === 0 ? LINES.open : LINES.channel) || 1;
     if (!(this.#interval > ideal / 1.6 && this.#interval < ideal * 1.6)) this.#interval = ideal;
 

@@ -4,8 +4,8 @@ import { Device, type Painter } from "./device";
 /** What a picture has to keep up with: the user, the solver, or nothing. */
 export type Activity = "steered" | "running" | "still";
 
-/** Drawing without a GPU takes the cores that the solver needs, so it gets only this share of the time. */
-const SOFTWARE_SHARE: Record<Activity, number> = { steered: 0.9, running: 0.3, still: 1 };
+/** Drawing without a GPU takes the cores that the solver needs, so it gets only this fraction of the time. */
+const SOFTWARE_FRACTION: Record<Activity, number> = { steered: 0.9, running: 0.3, still: 1 };
 const LONGEST_REST_MS = 1000;
 
 /** A page has 16 contexts, or 8 on Android. Further surfaces share one spare, and copy their pictures from it. */
@@ -13,7 +13,7 @@ const MOST_OWN_DEVICES = 5;
 const ownDevices = new Set<Device>();
 let spare: Device | undefined;
 
-/** Where a picture is shown. It holds a device only from a drawing until it is put to rest. */
+/** Where a picture is shown. It takes a device when it first draws, and gives it back in `rest`. */
 export class Surface {
   readonly #changed: () => void;
   /** Shows a copy, in place of the canvas of a device of its own. */
@@ -28,7 +28,7 @@ export class Surface {
     this.#changed = changed;
   }
 
-  /** It replaces itself in the document when the device changes. */
+  /** The canvas on view. It is replaced in the document when the device changes. */
   get canvas(): HTMLCanvasElement {
     return this.#canvas;
   }
@@ -45,7 +45,7 @@ export class Surface {
   /** Whether it is time for another picture. */
   isReady(activity: Activity): boolean {
     const { endedAt, milliseconds } = this.#last;
-    const rest = Math.min(milliseconds * (1 / SOFTWARE_SHARE[activity] - 1), LONGEST_REST_MS);
+    const rest = Math.min(milliseconds * (1 / SOFTWARE_FRACTION[activity] - 1), LONGEST_REST_MS);
     const device = this.#device ?? (ownDevices.size < MOST_OWN_DEVICES ? undefined : spare);
     return !device?.isBusy && performance.now() >= endedAt + rest;
   }

@@ -33,7 +33,7 @@ sliders = [{{ label = "Viscosity", path = "viscosity", min = {least:.1e}, max = 
 }
 
 /// The text of the case for a survey that has been read already.
-#[cfg(target_arch = "wasm32")]
+#[cfg(any(target_arch = "wasm32", test))]
 pub(crate) fn default_case(
     path: &str,
     survey: &crate::formats::survey::Survey,

@@ -1,5 +1,8 @@
 //! Recordings: what the page needs to play a run that was computed elsewhere.
 
+#[cfg(any(target_arch = "wasm32", test))]
+#[cfg_attr(test, allow(dead_code, reason = "the wasm shell is its user"))]
+pub(crate) mod info;
 mod picture;
 mod recorder;
 mod reduce;
@@ -19,10 +22,10 @@ use crate::{
     formats::replay::{self, Contents, RecordingError},
 };
 
-/// `Recorded` in `web/src/engine/recording.ts`. The file's table is the diagnostics, row by row.
+/// The header of the file. The file's table is the diagnostics, row by row.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Header {
+struct Header {
     /// The first stage, and each other that has a snapshot.
     chapters: Vec<Chapter>,
     /// One for each picture.
@@ -58,7 +61,7 @@ pub struct Snapshot {
 
 /// The contents of a `replay.wakelab`, checked.
 pub struct Recording {
-    pub(crate) header: Header,
+    header: Header,
     table: Vec<f64>,
     pictures: Vec<Vec<u8>>,
 }

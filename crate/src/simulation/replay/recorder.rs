@@ -29,7 +29,7 @@ impl Recorder {
         }
         // A resumed simulation may be past its first stage.
         let view = if simulation.stage() == 0 {
-            View::new(&simulation.shown())
+            View::new(&simulation.case_info())
         } else {
             View::new(&case.presentation()?)
         };
@@ -74,7 +74,7 @@ impl Recorder {
     pub fn add(&mut self, simulation: &Simulation, flow: Flow<'_>) -> Result<(), Error> {
         let (stage, peak) = (simulation.stage(), simulation.typical_peak());
         if self.chapters.iter().all(|chapter| chapter.stage != stage) {
-            self.chapters.push(Chapter { stage, view: View::new(&simulation.shown())?, peak });
+            self.chapters.push(Chapter { stage, view: View::new(&simulation.case_info())?, peak });
         }
         let chapter = self.chapters.last_mut().expect("the first stage is always there");
         chapter.peak = peak;

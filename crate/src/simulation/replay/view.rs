@@ -139,6 +139,61 @@ impl View {
     }
 }
 
+#[cfg(any(target_arch = "wasm32", test))]
+impl View {
+    /// The same for the page. A recording has no solver, so it offers nothing to change.
+    pub fn case_info(&self) -> super::super::presentation::CaseInfo {
+        use crate::{
+            case::spec,
+            simulation::{
+                self,
+                presentation::{CaseInfo, CaseSize, FlowKind, TheoryCurve},
+            },
+        };
+        let view = self.clone();
+        let face = |Face { axis, high, at, kind, speed }| spec::Face { axis, high, at, kind, speed };
+        let curve = |Curve { column, label, times, values }| TheoryCurve { column, label, times, values };
+        let solids = simulation::Solids {
+            bounds: view.solids.bounds.map(|Corners { min, max }| simulation::Corners { min, max }),
+            faces: view.solids.faces.into_iter().map(face).collect(),
+            outlines: view.solids.outlines,
+            triangles: view.solids.triangles.into_iter().map(f64::from).collect(),
+            ..Default::default()
+        };
+        CaseInfo {
+            title: view.title,
+            description: view.description,
+            source: view.source,
+            method: view.method,
+            methods: Vec::new(),
+            kind: FlowKind::new(view.method, view.periods.len()),
+            end: view.end,
+            layers: view.layers,
+            plots: view.plots,
+            sliders: Vec::new(),
+            theory: view.theory.into_iter().map(curve).collect(),
+            periods: view.periods,
+            ground: view.ground,
+            has_walls: solids.act_on(view.method),
+            solids,
+            can_draw: false,
+            average_from: None,
+            freestream: view.freestream,
+            saturation: view.saturation,
+            levels: view.levels,
+            has_stability: false,
+            size: CaseSize { nodes: view.size.nodes, memory: view.size.memory },
+            large: false,
+            stages: view.stages,
+            flight_speed: view.flight_speed,
+            follower: None,
+            has_aircraft: view.has_aircraft,
+            has_survey: false,
+            recording: None,
+        }
+    }
+}
+
 /// Moves each corner to a lattice of so many cells across, and drops the triangles that collapse or coincide.
 fn coarsened(triangles: &[f32], cells: f32) -> Vec<f32> {
     let along = |a: usize| triangles.iter().skip(a).step_by(3).copied();

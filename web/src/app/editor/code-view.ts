@@ -16,13 +16,13 @@ import { tags } from "@lezer/highlight";
 import { placeOf } from "./place";
 
 export interface Fault {
-  /** From 1, if it has one. */
+  /** The line of the fault, from 1, if it has one. */
   line?: number;
   message: string;
 }
 
 /** What the editor leaves to the solver. */
-export interface Judge {
+export interface Validator {
   check(text: string): Promise<Fault | undefined>;
   choices(probe: string): Promise<string[]>;
   run(): void;
@@ -53,7 +53,7 @@ const LOOKS = EditorView.theme({
   },
 });
 
-export function createEditor(parent: HTMLElement, judge: Judge): Editor {
+export function createEditor(parent: HTMLElement, validator: Validator): Editor {
   async function complete(context: CompletionContext): Promise<CompletionResult | null> {
     const from = context.matchBefore(/\w*/)?.from ?? context.pos;
     const isQuoted = /["']/.test(context.state.sliceDoc(from - 1, from));
@@ -66,19 +66,19 @@ export function createEditor(parent: HTMLElement, judge: Judge): Editor {
       if (place.what === "heading" || name === "true" || name === "false") return name;
       return `${isQuoted ? "" : '"'}${name}${/^\w*["']/.test(rest) ? "" : '"'}`;
     };
-    const names = (await judge.choices(place.probe)).filter((name) => !place.taken.includes(name));
+    const names = (await validator.choices(place.probe)).filter((name) => !place.taken.includes(name));
     return { from, options: names.map((label) => ({ label, apply: written(label) })), validFor: /^\w*$/ };
   }
 
   async function lint({ state: { doc } }: EditorView): Promise<Diagnostic[]> {
-    const fault = await judge.check(doc.toString());
+    const fault = await validator.check(doc.toString());
     if (!fault) return [];
     const { from, to } = doc.line(Math.min(fault.line ?? 1, doc.lines));
     return [{ from, to, severity: "error", message: fault.message }];
   }
 
   const run = () => {
-    judge.run();
+    validator.run();
     return true;
   };
   // Tab is bound only while there is something to complete, so that it still leaves the editor.
@@ -101,7 +101,7 @@ export function createEditor(parent: HTMLElement, judge: Judge): Editor {
     get text() {
       return view.state.doc.toString();
     },
-    // As a change like any other, so that Undo brings the earlier text back.
+    // The text is replaced by an ordinary change, so that Undo brings the earlier text back.
     set text(insert) {
       if (insert !== this.text) view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } });
     },

@@ -17,7 +17,7 @@ export class EditorPanel {
   readonly #verdict = html("p", { class: "verdict", role: "status" });
   #editor: Promise<Editor> | undefined;
   #shown: CaseFiles = { name: "case", text: "", files: new Map() };
-  /** Whose text is shown. */
+  /** The source whose text is shown. */
   #source: Source | undefined;
 
   constructor(element: HTMLElement, opener: HTMLElement, run: Run) {

@@ -1,21 +1,21 @@
 /** Finds where in a TOML case the cursor is, although the text is half written. */
 
 const TOKEN = /#.*|"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|[\w.+-]+|[^\s]|\n/g;
-/** A key, or with true a list of tables. */
+/** One key of a path, and whether it holds a list of tables. */
 type Step = [key: string, isList: boolean];
 
 interface Table {
   path: Step[];
   keys: string[];
   kind?: string;
-  /** Of the value that is being read. */
+  /** The key of the value that is being read. */
   key?: string;
   /** How many `[` of that value are open. */
   lists: number;
 }
 
 export interface Place {
-  /** For `Case.choices`. */
+  /** The argument for `Case.choices`. */
   probe: string;
   what: "key" | "value" | "heading";
   /** The keys that the table has already. */
@@ -25,7 +25,7 @@ export interface Place {
 const nameOf = (path: Step[]) => path.map(([key]) => key).join(".");
 const stepsOf = (dotted: string) => dotted.split(".").map((key): Step => [key, false]);
 
-/** `at` is the start of the word that is being typed. Undefined in a comment. */
+/** `at` is the start of the word that is being typed. In a comment there is no place. */
 export function placeOf(text: string, at: number): Place | undefined {
   /** The latest table of each name. */
   const tables = new Map<string, Table>();

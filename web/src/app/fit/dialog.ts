@@ -1,6 +1,6 @@
 import { button, find, html, setText } from "../../dom";
+import type { FitAnswer, Fitted, Refusal } from "../../engine/generated/types";
 import { messageOf } from "../../engine/protocol";
-import type { FitAnswer, Fitted, Refusal } from "../../engine/wake";
 import type { Run } from "../../run/run";
 import { checkSize } from "../../run/source";
 import { HeatMap } from "../../ui/heat-map";
@@ -8,7 +8,7 @@ import { withCode } from "../../ui/messages";
 import type { Theme } from "../../ui/theme";
 import { dialogOf } from "../dialog";
 import { OptionsForm } from "./options-form";
-import { plateOf, vortexReport, whatWasRead } from "./report";
+import { heatMapOf, vortexReport, whatWasRead } from "./report";
 
 /** More choices than this are typed, not picked. */
 const MOST_CHOICES = 40;
@@ -16,6 +16,7 @@ const MOST_CHOICES = 40;
 /** The vortices in a survey: how to read it, what was found, and ways to run it. */
 export class FitDialog {
   readonly #run: Run;
+  readonly #theme: Theme;
   readonly #start: (files: File[]) => void;
 
   readonly #form = new OptionsForm(() => this.#fit());
@@ -25,6 +26,8 @@ export class FitDialog {
   readonly #actions = html("footer");
   readonly #element = dialogOf("fit", "", this.#question, this.#form.element, this.#result);
   #file: File | undefined;
+  /** The lifetime of the charts on view. */
+  #charts = new AbortController();
   /** Counts the fits that are asked for. Only the latest is shown. */
   #asked = 0;
   #queue: Promise<unknown> = Promise.resolve();
@@ -32,11 +35,11 @@ export class FitDialog {
   /** `start` runs a case with its files. */
   constructor(run: Run, theme: Theme, start: (files: File[]) => void) {
     this.#picture = new HeatMap("Vorticity of the survey, with the fitted cores", theme);
-    [this.#run, this.#start] = [run, start];
+    [this.#run, this.#theme, this.#start] = [run, theme, start];
     this.#element.append(this.#actions);
   }
 
-  /** The options stay as they are for the same file. */
+  /** Fits a file. If it is the same file as last time, the options are kept. */
   open(file: File): void {
     if (file !== this.#file) this.#form.reset();
     this.#file = file;
@@ -62,7 +65,9 @@ export class FitDialog {
     };
     this.#queue = this.#queue.then(async () => {
       if (turn !== this.#asked) return;
-      const answer = await attempt().catch((error) => ({ refusal: { message: messageOf(error), choices: [] } }));
+      const answer = await attempt().catch((error) => ({
+        refusal: { message: messageOf(error), cause: messageOf(error), option: undefined, choices: [] },
+      }));
       if (turn !== this.#asked) return;
       if ("refusal" in answer) this.#refuse(answer.refusal);
       else this.#report(file, answer);
@@ -70,14 +75,14 @@ export class FitDialog {
   }
 
   #refuse(refusal: Refusal): void {
-    const { message, option, choices } = refusal;
+    const { message, cause, option, choices } = refusal;
     const picked = option && choices.length <= MOST_CHOICES ? choices : [];
     const pick = (choice: string) => {
       if (option) this.#form.answer(option, choice);
       this.#fit();
     };
-    // Buttons say the same as the message's list.
-    const text = picked.length > 0 ? message.replace(/ as one of .*/, ":") : message;
+    // The buttons take the place of the message's list.
+    const text = picked.length > 0 ? cause : message;
     this.#question.replaceChildren(
       html("p", {}, ...withCode(text)),
       ...picked.map((choice) => button({}, () => pick(choice), choice)),
@@ -100,13 +105,15 @@ export class FitDialog {
     const href = `data:application/toml;charset=utf-8,${encodeURIComponent(fittedCase ?? "")}`;
     this.#element.ariaBusy = "false";
     this.#question.replaceChildren();
+    this.#charts.abort();
+    this.#charts = new AbortController();
     this.#result.replaceChildren(
       html("div", { class: "overview" }, this.#picture.element, whatWasRead(fit)),
       ...(fit.vortices.length > 0
-        ? fit.vortices.map(vortexReport)
+        ? fit.vortices.map((vortex, index) => vortexReport(vortex, index, this.#theme, this.#charts.signal))
         : [html("p", { class: "none" }, "No vortex stands out.")]),
     );
-    this.#picture.show(plateOf(answer));
+    this.#picture.show(heatMapOf(answer));
     this.#actions.replaceChildren(
       ...(fittedCase
         ? [

@@ -1,5 +1,5 @@
 import { html } from "../../dom";
-import type { Refusal, SurveyOptions } from "../../engine/wake";
+import type { Refusal, SurveyOptions } from "../../engine/generated/types";
 
 type Name = keyof SurveyOptions;
 
@@ -61,7 +61,7 @@ export class OptionsForm {
     this.#form.addEventListener("submit", (event) => event.preventDefault());
   }
 
-  get options(): SurveyOptions {
+  get options(): Partial<SurveyOptions> {
     const entries = [...this.#inputs].map(([name, input]) => {
       if (input.value.trim() === "") return [];
       if (input instanceof HTMLSelectElement) return [name, input.value === "true"];
@@ -76,13 +76,13 @@ export class OptionsForm {
     this.element.open = false;
   }
 
-  /** Leads to the option that a refusal asks for. */
+  /** Moves the focus to the option that a refusal asks for. */
   ask({ option }: Refusal): void {
     this.element.open ||= option !== undefined;
     if (option) this.#inputs.get(option)?.focus();
   }
 
-  /** A pair amends the columns that are typed, and anything else replaces what is. */
+  /** Fills in a choice. One for `columns` is added to what has been typed, and any other replaces it. */
   answer(option: Name, choice: string): void {
     const input = this.#inputs.get(option);
     if (input) input.value = option === "columns" && input.value ? `${input.value},${choice}` : choice;

@@ -1,73 +1,45 @@
-import { html, svg } from "../../dom";
-import type { Annulus } from "../../engine/wake";
-import { ticks } from "../../format";
-import type { Pair } from "../../geometry";
-import { linearScale, place } from "../../ui/plot-scale";
-import { ellipse, polyline } from "../../ui/svg-path";
+import { html } from "../../dom";
+import type { Annulus } from "../../engine/generated/types";
+import { Chart, type Curve } from "../../ui/plots/chart";
+import { linearRange } from "../../ui/plots/ranges";
+import type { Theme } from "../../ui/theme";
 
-const [WIDTH, HEIGHT] = [340, 170];
-const [LEFT, RIGHT, TOP, BOTTOM] = [46, 332, 8, 148];
+const HEIGHT = 170;
 
 type Column = Exclude<keyof Annulus, "radius">;
 
 export interface Profile {
   title: string;
-  /** Drawn as dots, with bars of the `scatter`. */
+  /** The column that is drawn as dots, in a band of the `scatter`. */
   measured: Column;
   scatter?: Column;
-  /** Each with its label. */
-  curves: [Column, string][];
+  /** The columns that are drawn as lines, each with its label. */
+  fitted: [Column, string][];
 }
 
-/** Measured and fitted values against the distance from a vortex's centre. */
-export function profileChart(rings: Annulus[], { title, measured, scatter, curves }: Profile): HTMLElement {
-  const points = (column: Column) =>
-    rings.flatMap((ring): Pair[] => (ring[column] === undefined ? [] : [[ring.radius, ring[column]]]));
-  const bars = rings.flatMap((ring): Pair[][] => {
-    const [value, half] = [ring[measured], scatter && ring[scatter]];
-    return value === undefined || !half ? [] : [[-half, half].map((side) => [ring.radius, value + side])];
+/** Plots measured and fitted values against the distance from a vortex's centre. */
+export function profileChart(annuli: Annulus[], profile: Profile, theme: Theme, signal: AbortSignal): HTMLElement {
+  const { title, measured, scatter, fitted } = profile;
+  const x = annuli.map(({ radius }) => radius);
+  const curve = (column: Column): Curve => ({ x, y: annuli.map((annulus) => annulus[column] ?? null) });
+  const edge = (sign: number): Curve => ({
+    x,
+    y: curve(measured).y.map((value, row) => value && value + sign * ((scatter && annuli[row]?.[scatter]) ?? 0)),
   });
-  const all = [...points(measured), ...bars.flat(), ...curves.flatMap(([column]) => points(column))];
-  const scale = linearScale([...all.map(([, value]) => value), ...(scatter ? [0] : [])], 1e-30);
-  const reach = 1.02 * (rings.at(-1)?.radius ?? 1);
-  const toPixel = ([radius, value]: Pair): Pair => [
-    LEFT + ((RIGHT - LEFT) * radius) / reach,
-    BOTTOM - (BOTTOM - TOP) * place(scale, value),
-  ];
-  const path = (kind: string, d: string) => svg("path", { class: kind, d });
-
-  const chart = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${title} against radius` });
-  for (const { value, label } of ticks(...scale.range, 5)) {
-    const [, y] = toPixel([0, value]);
-    chart.append(
-      path("rule", `M${LEFT} ${y}H${RIGHT}`),
-      svg("text", { x: LEFT - 5, y: y + 4, "text-anchor": "end" }, label),
-    );
-  }
-  for (const { value, label } of ticks(0, reach, 7)) {
-    const [x] = toPixel([value, 0]);
-    chart.append(
-      path("rule", `M${x} ${TOP}V${BOTTOM}`),
-      svg("text", { x, y: HEIGHT - 7, "text-anchor": "middle" }, label),
-    );
-  }
-  chart.append(
-    path("scatter", bars.map((bar) => polyline(bar.map(toPixel))).join("")),
-    ...curves.map(([column], index) => path(`fitted curve-${index}`, polyline(points(column).map(toPixel)))),
-    path(
-      "measured",
-      points(measured)
-        .map((point) => ellipse(toPixel(point), [2, 2]))
-        .join(""),
-    ),
-  );
-  const keys = curves.map(([, label], index) => html("span", { class: `curve-${index}` }, `— ${label}`));
-  const caption = html(
-    "figcaption",
+  const curves = [edge(1), edge(-1), ...fitted.map(([column]) => curve(column)), curve(measured)];
+  const styles = [
     {},
-    html("strong", {}, `${title} against radius`),
-    html("span", {}, "• measured"),
-    ...keys,
-  );
-  return html("figure", {}, caption, chart);
+    {},
+    ...fitted.map((_, n) => ({ colour: `var(--curve-${n})` })),
+    { colour: "var(--text)", dots: 4 },
+  ];
+  const values = curves.flatMap(({ y }) => y).filter((value) => value !== null);
+
+  const label = `${title} against radius`;
+  const chart = new Chart({ label, height: HEIGHT, curves: styles, band: "var(--muted)" }, theme, signal);
+  const range = linearRange([...values, ...(scatter ? [0] : [])], Number.MIN_VALUE);
+  chart.draw({ range: [0, 1.02 * (x.at(-1) ?? 1)] }, range, curves);
+  const keys = fitted.map(([, name], index) => html("span", { class: `curve-${index}` }, `— ${name}`));
+  const dots = html("span", {}, scatter ? "• measured, ± scatter" : "• measured");
+  return html("figure", {}, html("figcaption", {}, html("strong", {}, label), dots, ...keys), chart.element);
 }

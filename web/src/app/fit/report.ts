@@ -1,16 +1,28 @@
 /** The parts of a fit's report. */
 
 import { html, svg } from "../../dom";
-import type { Fit, Fitted, FittedVortex } from "../../engine/wake";
+import type { Fit, Fitted, FittedVortex } from "../../engine/generated/types";
 import { formatNumber } from "../../format";
-import type { Plate } from "../../ui/heat-map";
+import type { HeatMapData } from "../../ui/heat-map";
 import { withCode } from "../../ui/messages";
 import { ellipse } from "../../ui/svg-path";
+import type { Theme } from "../../ui/theme";
 import { mapPosition } from "../../view/palette";
-import { profileChart } from "./profile-chart";
+import { type Profile, profileChart } from "./profile-chart";
+
+const SWIRL: Profile = {
+  title: "Swirl",
+  measured: "swirl",
+  scatter: "scatter",
+  fitted: [
+    ["gaussian", "Gaussian"],
+    ["laguerre", "Laguerre"],
+  ],
+};
+const AXIAL_VELOCITY: Profile = { title: "Axial velocity", measured: "axial", fitted: [["jet", "Gaussian jet"]] };
 
 /** The vorticity, with a numbered circle on each core. */
-export function plateOf({ fit, picture }: Fitted): Plate {
+export function heatMapOf({ fit, picture }: Fitted): HeatMapData {
   const peak = Array.from(picture.values).reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
   return {
     raster: picture,
@@ -39,12 +51,12 @@ export function whatWasRead(fit: Fit): HTMLElement {
   return html("ul", { "aria-label": "What was read" }, ...lines.map((line) => html("li", {}, ...withCode(line))));
 }
 
-export function vortexReport(vortex: FittedVortex, index: number): HTMLElement {
+export function vortexReport(vortex: FittedVortex, index: number, theme: Theme, signal: AbortSignal): HTMLElement {
   const { position, circulation, core_radius, laguerre, axial_flux, residual, laguerre_residual, profile } = vortex;
   const facts = {
     Centre: position.map((coordinate) => formatNumber(coordinate)).join(", "),
-    "Core's circulation": formatNumber(circulation),
-    "Whole circulation": `${formatNumber(vortex.total_circulation)}, out to radius ${formatNumber(vortex.outer_radius, 3)}`,
+    "Core circulation": formatNumber(circulation),
+    "Total circulation": `${formatNumber(vortex.total_circulation)}, out to radius ${formatNumber(vortex.outer_radius, 3)}`,
     "Core radius": `${vortex.is_radius_a_bound ? "at most " : ""}${formatNumber(core_radius)}`,
     ...(axial_flux === undefined ? {} : { "Axial flux": formatNumber(axial_flux, 3) }),
     "Laguerre terms": laguerre.map((term) => formatNumber(Number(term.toFixed(3)))).join(", "),
@@ -55,17 +67,7 @@ export function vortexReport(vortex: FittedVortex, index: number): HTMLElement {
     "section",
     { class: "vortex" },
     html("div", {}, html("h3", {}, `Vortex ${index}`), html("dl", {}, ...rows)),
-    profileChart(profile, {
-      title: "Swirl",
-      measured: "swirl",
-      scatter: "scatter",
-      curves: [
-        ["gaussian", "Gaussian"],
-        ["laguerre", "Laguerre"],
-      ],
-    }),
-    axial_flux === undefined
-      ? ""
-      : profileChart(profile, { title: "Axial velocity", measured: "axial", curves: [["jet", "Gaussian jet"]] }),
+    profileChart(profile, SWIRL, theme, signal),
+    axial_flux === undefined ? "" : profileChart(profile, AXIAL_VELOCITY, theme, signal),
   );
 }

@@ -1,7 +1,7 @@
 import { html } from "../../dom";
 import { shellSafe } from "../../ui/offer";
 
-/** Long enough for the browser to have asked where to put it. */
+/** A file's address lasts long enough for the browser to ask where to save it. */
 const LIFETIME_MS = 60_000;
 
 export function saveFile(name: string, ending: string, content: Blob): void {

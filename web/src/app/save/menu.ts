@@ -5,29 +5,29 @@ import type { Run } from "../../run/run";
 import type { Instrument } from "../../ui/instrument";
 import { bindDropDown } from "../drop-down";
 import { saveFile } from "./file";
-import { filmRun } from "./filming";
-import { photograph } from "./photograph";
+import { screenshot } from "./screenshot";
+import { recordVideo } from "./video";
 
-const PHOTO_SCALE = 2;
+const SCREENSHOT_SCALE = 2;
 
 function zipOf(files: Record<string, Uint8Array>): Blob {
   return new Blob([zipSync(files, { level: 1 }) as Uint8Array<ArrayBuffer>], { type: "application/zip" });
 }
 
 /** Fills the menu of what can be saved. */
-export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { stage }: Instrument): void {
+export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { viewer }: Instrument): void {
   const close = bindDropDown(opener, menu);
   let open = { name: "wakelab", title: "", end: 1 };
   let time = 0;
-  let isFilming = false;
+  let isRecordingVideo = false;
   run.on("opened", ({ info: { title, end }, recipe: { origin } }) => {
     open = { name: "preset" in origin ? origin.preset : origin.name.replace(/(-checkpoint)?\.\w+$/, ""), title, end };
   });
   run.on("frame", (frame) => {
     time = frame.time;
   });
-  const shoot = (scale: number) =>
-    photograph(stage, open.title, `t = ${formatFixed(run.reviewed?.time ?? time, open.end / 500)}`, scale);
+  const capture = (scale: number) =>
+    screenshot(viewer, open.title, `t = ${formatFixed(run.reviewed?.time ?? time, open.end / 500)}`, scale);
 
   async function caseFile(): Promise<[string, Blob]> {
     const { name, text, files } = await run.query("caseFiles");
@@ -47,20 +47,20 @@ export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { s
   }
 
   async function picture(): Promise<[string, Blob]> {
-    const canvas = await shoot(PHOTO_SCALE);
+    const canvas = await capture(SCREENSHOT_SCALE);
     const png = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve));
     if (!png) throw new Error("The browser made no picture.");
     return [".png", png];
   }
 
   async function video(): Promise<[string, Blob]> {
-    if (isFilming) throw new Error("One is being recorded already.");
-    isFilming = true;
+    if (isRecordingVideo) throw new Error("One is being recorded already.");
+    isRecordingVideo = true;
     try {
-      const { video, ending } = await filmRun(run, () => shoot(Math.min(devicePixelRatio, PHOTO_SCALE)));
+      const { video, ending } = await recordVideo(run, () => capture(Math.min(devicePixelRatio, SCREENSHOT_SCALE)));
       return [ending, video];
     } finally {
-      isFilming = false;
+      isRecordingVideo = false;
     }
   }
 
@@ -78,14 +78,14 @@ export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { s
         if (!run.current) throw new Error("No case is open.");
         saveFile(name, ...(await make()));
       } catch (error) {
-        run.complain(`Could not save the ${label.toLowerCase()}`, error);
+        run.reportProblem(`Could not save the ${label.toLowerCase()}`, error);
       }
     };
     return button({}, save, html("strong", {}, label), html("span", {}, hint));
   };
   menu.append(
     entry("Case", "TOML, with your changes", caseFile),
-    entry("Checkpoint", "To go on from here, in the page or on the command line", async () => [
+    entry("Checkpoint", "To resume from here, in the page or on the command line", async () => [
       "-checkpoint.wakelab",
       await run.query("checkpoint"),
     ]),

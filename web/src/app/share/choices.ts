@@ -1,4 +1,5 @@
 import { html } from "../../dom";
+import { DRIFT } from "../../engine/generated/types";
 import type { Instrument } from "../../ui/instrument";
 import { hasPanel, LEVELS, type Level } from "../../ui/options";
 import type { Attributes } from "./snippets";
@@ -67,7 +68,7 @@ export class EmbedChoices {
     const boxes = (isShown: boolean) =>
       plots
         .filter((plot) => plot.isShown === isShown)
-        .map(({ name, title }) => checkbox(name, title, isShown && name !== "drift"));
+        .map(({ name, title }) => checkbox(name, title, isShown && name !== DRIFT));
     this.#sliders.hidden = sliders.length === 0;
     this.#sliders.replaceChildren(
       html("legend", {}, "Sliders"),

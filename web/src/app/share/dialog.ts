@@ -78,16 +78,16 @@ export class ShareDialog {
         : { text };
       if (home) setText(this.#package.code, packageSnippet(home, options, [...files.keys()]));
     } catch (error) {
-      return run.complain("This cannot be shared by a link", error);
+      return run.reportProblem("This cannot be shared by a link", error);
     }
     const link = addressWith(location.href, { state: this.#shared.state });
     setText(this.#link.code, link);
-    const doubts = [
+    const cautions = [
       LOCAL.test(location.hostname) &&
         "This page is on your own computer, so its links and embeds work only here. For students, put the site on a server, or give them a file.",
       link.length > LONG_LINK && "The link is long, and mail or chat programs may cut it. A saved case is safer there.",
     ];
-    setText(this.#notice, doubts.filter(Boolean).join(" "));
+    setText(this.#notice, cautions.filter(Boolean).join(" "));
     this.#choices.fill(this.#instrument);
     this.#dialog.showModal();
     this.#update();

@@ -4,7 +4,7 @@ import { encodeState, MOST_STATE_BYTES, TOO_LARGE } from "../../link/codec";
 import type { ViewState } from "../../link/state";
 import type { Run } from "../../run/run";
 
-/** The whole of what is running, for a link. */
+/** Encodes all that is running, for a link. */
 export async function stateOf(run: Run, view: ViewState): Promise<string> {
   const { scripted = [], added = [] } = run.current?.recipe ?? {};
   const { name, text, files }: CaseFiles = await run.query("caseFiles");

@@ -6,7 +6,7 @@ import type { Camera } from "../../view/camera";
 import { polygon } from "../svg-path";
 import type { Sketch, Tool } from "./tool";
 
-/** A disc's radius, as a share of the shorter side of the channel or the view, and at least, in cells. */
+/** A disc's radius as a fraction of the shorter side of the channel or the view, and its least radius in cells. */
 const DISC = { ofChannel: 0.1, ofView: 0.05, cells: 3 };
 const PLATE_CELLS = 3;
 
@@ -47,8 +47,8 @@ export class ObstacleTool implements Tool {
       DISC.ofView * extent(camera.box)[0],
       channel ? DISC.ofChannel * Math.min(...extent(channel)) : DISC.ofView * extent(camera.box)[1],
     );
-    const stock = { radius: Math.max(suited, DISC.cells * cell), thickness: PLATE_CELLS * cell };
-    const outline = new Outline(stock, camera.scales, place);
+    const sizes = { radius: Math.max(suited, DISC.cells * cell), thickness: PLATE_CELLS * cell };
+    const outline = new Outline(sizes, camera.scales, place);
     return {
       extend: (to) => outline.extend(to),
       preview: () => polygon(outline.corners.map((corner) => camera.toPoint(corner))),

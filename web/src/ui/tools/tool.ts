@@ -4,14 +4,14 @@ import type { IconName } from "../icons";
 /** What a stroke has made so far. */
 export interface Sketch {
   extend(to: Pair): void;
-  /** As an SVG path, in the camera's points. */
+  /** The shape so far, as an SVG path in screen coordinates. */
   preview(): string;
   commit(): void;
 }
 
-/** Something to put into a plane flow by hand. */
+/** Something to put into a 2-D flow by hand. */
 export interface Tool {
-  /** Also the class that gives its colour. */
+  /** The name of its icon, which is also the CSS class that gives its colour. */
   readonly name: IconName;
   readonly key: string;
   /** What it adds, in the plural. */
@@ -22,6 +22,6 @@ export interface Tool {
   /** Whether the open case takes it at all. */
   readonly isOffered: boolean;
   /** Why it cannot be used just now. */
-  readonly excuse?: string;
+  readonly whyUnavailable?: string;
   start(place: Pair): Sketch | undefined;
 }

@@ -9,11 +9,11 @@ import { ObstacleTool } from "./obstacle-tool";
 import type { Sketch, Tool } from "./tool";
 import { VortexTool } from "./vortex-tool";
 
-/** In CSS pixels, as is the next. */
+/** The step of the cursor for an arrow key, and the arm of its cross, in CSS pixels. */
 const KEY_STEP = 16;
 const CROSS = 5;
 
-/** The tools of a plane flow: the buttons that take one in hand, and the preview of what it will add. */
+/** The tools of a 2-D flow: the buttons that take one in hand, and the preview of what it will add. */
 export class Toolbox implements Pen {
   readonly buttons = html("div", { class: "layers senses", role: "group", "aria-label": "Add to the flow" }, "Add");
   readonly overlay: HTMLElement;
@@ -28,7 +28,7 @@ export class Toolbox implements Pen {
   readonly #hints = { pointer: html("p", { class: "hint pointer" }), keys: html("p", { class: "hint keys" }) };
   readonly #spoken = html("p", { class: "spoken", "aria-live": "polite" });
   #chosen: Tool | undefined;
-  /** In CSS pixels from the middle of the view, y down. */
+  /** The cursor, in CSS pixels from the middle of the view, with y down. */
   #cursor: Pair | undefined;
   #sketch: Sketch | undefined;
   #counts = { vortices: 0, obstacles: 0 };
@@ -63,7 +63,7 @@ export class Toolbox implements Pen {
     const keys: Keys = Object.fromEntries(
       [...this.#choices.keys()].map((tool) => [tool.key, () => this.#toggle(tool)]),
     );
-    // At other times these are the host page's.
+    // While no tool is in hand, these keys are left to the host page.
     if (this.#inHand === this.#obstacles) keys.backspace = () => this.#obstacles.removeLast();
     const leave = () => (this.isDown ? this.cancel() : this.#choose(undefined));
     return this.isInHand ? { ...keys, enter: () => this.#addByKey(), escape: leave } : keys;
@@ -107,7 +107,7 @@ export class Toolbox implements Pen {
     if (this.isDown) this.#setSketch(undefined);
   }
 
-  /** To be called whenever the camera has moved. */
+  /** Draws the preview and the cursor. Call it whenever the camera has moved. */
   draw(): void {
     const tool = this.#inHand;
     const [x, y] = this.#cursor ?? [0, 0];
@@ -138,7 +138,7 @@ export class Toolbox implements Pen {
   }
 
   #removeObstacle(): void {
-    // The button may be about to be disabled, and would take the keyboard's place with it.
+    // The button may be about to be disabled, and would take the keyboard focus with it.
     if (this.#run.obstacles.length === 1) this.#choices.get(this.#obstacles)?.focus();
     this.#obstacles.removeLast();
   }
@@ -163,7 +163,7 @@ export class Toolbox implements Pen {
       choice.ariaPressed = String(tool === this.#chosen);
       choice.hidden = !tool.isOffered;
       choice.disabled = !isUsable(tool);
-      choice.title = tool.excuse ?? choice.ariaLabel ?? "";
+      choice.title = tool.whyUnavailable ?? choice.ariaLabel ?? "";
     }
     this.#remove.hidden = !this.#obstacles.isOffered;
     this.#remove.disabled = this.#run.obstacles.length === 0;
@@ -182,6 +182,6 @@ export class Toolbox implements Pen {
   }
 }
 
-function isUsable({ isOffered, excuse }: Tool): boolean {
-  return isOffered && excuse === undefined;
+function isUsable({ isOffered, whyUnavailable }: Tool): boolean {
+  return isOffered && whyUnavailable === undefined;
 }

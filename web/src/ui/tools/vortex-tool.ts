@@ -1,4 +1,4 @@
-import type { Brush } from "../../engine/api";
+import type { Brush } from "../../engine/generated/types";
 import { type Pair, pair } from "../../geometry";
 import type { Run } from "../../run/run";
 import { Stroke } from "../../run/stroke";
@@ -6,7 +6,7 @@ import type { Camera } from "../../view/camera";
 import { ellipse } from "../svg-path";
 import type { Sketch, Tool } from "./tool";
 
-/** In CSS pixels. */
+/** The least radius of a vortex's preview, in CSS pixels. */
 const LEAST_RADIUS = 3;
 
 /** Adds vortices of one sense to the running flow. */
@@ -42,7 +42,7 @@ export class VortexTool implements Tool {
     return this.#brush !== undefined;
   }
 
-  get excuse(): string | undefined {
+  get whyUnavailable(): string | undefined {
     return this.#run.ended ? "The run has ended. Reset it to add vortices" : undefined;
   }
 

@@ -1,13 +1,13 @@
 /** Velocity profiles, each plotted sideways from its own section. */
 
 import { svg } from "../../dom";
-import type { Profile } from "../../engine/api";
+import type { Profile } from "../../engine/generated/types";
 import type { Box } from "../../geometry";
 import { extent, type Pair, pairsOf } from "../../geometry";
 import type { Camera } from "../../view/camera";
 import { polygon, polyline } from "../svg-path";
 
-/** The fastest flow is drawn this share of the way to the next section, or of the channel's length if that is less. */
+/** The fastest flow is drawn this fraction of the way to the next section, or of the channel's length if that is less. */
 const REACH = { ofGap: 0.8, ofChannel: 0.25 };
 
 /** The length along x that stands for unit speed. */

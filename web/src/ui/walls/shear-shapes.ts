@@ -1,12 +1,12 @@
 /** Wall shear as bands on the solid's side of each wall, and where the flow leaves and meets it. */
 
 import { svg } from "../../dom";
-import type { Wall } from "../../engine/api";
+import type { Wall } from "../../engine/generated/types";
 import { distance, type Pair, pairsOf } from "../../geometry";
 import type { Camera } from "../../view/camera";
 import { ellipse, polygon } from "../svg-path";
 
-/** Of a band at full shear, in CSS pixels, and at most as a share of the length of its wall. */
+/** The width of a band at full shear in CSS pixels, and the most that it may be as a fraction of its wall's length. */
 const WIDTH = { pixels: 16, share: 0.035 };
 /** Full shear is that of this quantile, since a corner's is unbounded. */
 const FULL = 0.95;
@@ -38,7 +38,7 @@ export function separationMarks(walls: Wall[], camera: Camera): SVGElement[] {
   });
 }
 
-/** Along each the shear keeps its sense. One colour for the whole of it holds round a body's nose too. */
+/** Splits a wall into stretches on which the shear keeps its sign. Each gets one colour, even round a body's nose. */
 function stretchesOf(wall: Wall, full: number, camera: Camera) {
   const [places, shears] = [pairsOf(wall.points), pairsOf(wall.shear)];
   const points = places.map((place) => camera.toPoint(place));
@@ -49,7 +49,7 @@ function stretchesOf(wall: Wall, full: number, camera: Camera) {
     const [before = point, after = point, shear = [0, 0]] = [points[index - 1], points[index + 1], shears[index]];
     const [dx, dy] = [after[0] - before[0], after[1] - before[1]];
     const sense = Math.sign(shear[0] * dx - shear[1] * dy);
-    // By the square root, or the weak shear of a recirculation would not show.
+    // The width goes with the square root, or the weak shear of a recirculation would not show.
     const reach = (widest * Math.sqrt(Math.min(Math.hypot(...shear) / full, 1))) / Math.hypot(dx, dy) || 0;
     let stretch = stretches.at(-1);
     if (stretch?.sense !== sense) {

@@ -1,7 +1,7 @@
-/** The bodies and the ends of the domain of a plane flow, as SVG. */
+/** The bodies and the ends of the domain of a 2-D flow, as SVG. */
 
 import { svg } from "../../dom";
-import type { CaseInfo, Face } from "../../engine/api";
+import type { CaseInfo, Face } from "../../engine/generated/types";
 import { formatNumber } from "../../format";
 import type { Box } from "../../geometry";
 import { type Axis, between, clamp, distance, inflate, type Pair, pair, pairsOf } from "../../geometry";
@@ -9,19 +9,19 @@ import { contains } from "../../polygon";
 import type { Camera } from "../../view/camera";
 import { polygon, polyline } from "../svg-path";
 
-/** Periodic copies of a body, each way. */
+/** The most periodic copies of a body that are drawn on each side. */
 const MOST_COPIES = 12;
-/** In CSS pixels: between the arrows along a face, and their half width. */
+/** The distance between the arrows along a face, and their half width, in CSS pixels. */
 const ARROW = { apart: 18, size: 3.5 };
-/** From a face to its arrows or its word. */
+/** The distance from a face to its arrows or its label. */
 const INSET = 9;
 
 export interface SolidShapes {
   /** The path of all that is not fluid. */
   area: string;
-  /** To go under the area, which leaves only the outline of overlapping solids. */
+  /** The edges go under the area, which leaves only the outline of overlapping solids. */
   edges: SVGElement[];
-  /** To go over it. */
+  /** The arrows and labels, which go over the area. */
   signs: SVGElement[];
 }
 
@@ -54,7 +54,7 @@ export function solidShapes({ solids, periods }: CaseInfo, camera: Camera): Soli
   return shapes;
 }
 
-/** Anticlockwise, as the bodies are, so that their overlaps do not cancel. */
+/** The corners run anticlockwise, as those of bodies do, so that overlaps do not cancel in the fill. */
 function cornersOf({ min, max }: Box): Pair[] {
   return [min, [max[0], min[1]], max, [min[0], max[1]]];
 }

@@ -1,5 +1,5 @@
 import { html, svg } from "../../dom";
-import type { CaseInfo, Layer } from "../../engine/api";
+import type { CaseInfo, Layer } from "../../engine/generated/types";
 import type { Frame } from "../../engine/protocol";
 import { formatNumber, roundDown } from "../../format";
 import type { Camera } from "../../view/camera";
@@ -14,7 +14,7 @@ const HATCH = 7;
 /** The profiles keep their gain until it is out by this factor, so that they can be seen to change. */
 const SLACK = 1.25;
 
-/** What lies over a plane flow with walls: the solids, the profiles, the wall shear, and their legend. */
+/** What lies over a 2-D flow with walls: the solids, the profiles, the wall shear, and their legend. */
 export class WallOverlay {
   readonly element: HTMLElement;
   readonly #camera: Camera;
@@ -73,7 +73,7 @@ export class WallOverlay {
     this.#signs.replaceChildren(...signs);
   }
 
-  /** Gives its keys for the legend, as does the next. */
+  /** Draws the wall shear, and gives its entries for the legend. */
   #drawShear(walls: NonNullable<Frame["walls"]>): HTMLElement[] {
     const full = fullShear(walls);
     this.#bands.replaceChildren(...shearBands(walls, full, this.#camera));

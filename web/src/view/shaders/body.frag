@@ -2,11 +2,11 @@ in vec3 place;
 in vec3 facing;
 out vec4 fragment;
 
-// Grey, since every hue means vorticity.
+// Bodies are grey, since every hue means vorticity.
 const vec3 COLOUR = vec3(0.66, 0.69, 0.74);
 
 void main() {
-  // Below the ground, or beyond the last period.
+  // Nothing is drawn below the ground, or beyond the last period.
   vec3 outside = max(wholeMin - place, place - wholeMax);
   if (max(outside.x, max(outside.y, outside.z)) > 1e-4 * reach) discard;
   vec3 view = toView(place);

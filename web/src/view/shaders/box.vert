@@ -1,6 +1,6 @@
 // Six instances of a strip of four vertices make the faces of a box, turned inwards.
 out vec3 place;
-// From 0 to 1 across the face.
+// The position on the face, from 0 to 1.
 out vec2 across;
 
 void main() {

@@ -1,7 +1,7 @@
 precision highp float;
 precision highp int;
 
-// A `Lens` of orbit-camera.ts.
+// A `Projection` of orbit-camera.ts.
 uniform vec3 target;
 uniform mat3 basis;
 uniform float unitsPerPixel;
@@ -19,7 +19,7 @@ float highlight(float cosine, float sharpness) {
   return pow(max(cosine, 1e-6), sharpness);
 }
 
-// Right, up and towards the eye, from the target.
+// A point relative to the target: to the right, upwards and towards the eye.
 vec3 toView(vec3 point) {
   return (point - target) * basis;
 }

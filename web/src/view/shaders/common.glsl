@@ -38,7 +38,7 @@ ivec4 stencil(float position, int size, float periodic) {
   return clamp(ivec4(nodes), 0, size - 1);
 }
 
-// Done by hand, because not every device can filter floating-point textures.
+// The interpolation is done here, because not every device can filter floating-point textures.
 float bicubic(sampler2D grid, vec2 node, vec2 periodic) {
   ivec2 size = textureSize(grid, 0);
   ivec4 i = stencil(node.x, size.x, periodic.x);

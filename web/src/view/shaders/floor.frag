@@ -1,5 +1,5 @@
 uniform vec3 ink;
-uniform float ruling;
+uniform float floorSpacing;
 uniform bool isGround;
 
 in vec2 across;
@@ -7,7 +7,7 @@ in vec2 place;
 out vec4 fragment;
 
 void main() {
-  vec2 cell = place / ruling;
+  vec2 cell = place / floorSpacing;
   vec2 pixel = max(fwidth(cell), 1e-9);
   // Lines fade where they crowd together, instead of making moiré.
   vec2 lines = max(1.0 - abs(fract(cell + 0.5) - 0.5) / pixel, 0.0) * (1.0 - smoothstep(0.08, 0.4, pixel));

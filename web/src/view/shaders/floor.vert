@@ -1,6 +1,6 @@
 uniform float floorHeight;
 
-// From -1 to 1 across the floor.
+// The position on the floor, from -1 to 1.
 out vec2 across;
 out vec2 place;
 

@@ -2,11 +2,11 @@
 layout(location = 0) in vec3 point;
 uniform vec2 viewCentre;
 uniform vec2 viewSize;
-// Zero on an open axis.
+// The period of each axis, or zero if it is open.
 uniform vec2 period;
 // Each instance is one periodic copy.
 uniform int copiesAcross;
-// Of the weakest and the strongest, in device pixels.
+// The diameters of the weakest and the strongest point, in device pixels.
 uniform vec2 diameters;
 // The largest |vorticity| of any particle.
 uniform float peak;
@@ -14,7 +14,7 @@ uniform bool isTracer;
 flat out vec4 fill;
 flat out float diameter;
 
-// A weaker particle would have the background's colour, so it keeps this share's and fades instead.
+// A particle below this fraction of the peak would have the background's colour, so it fades instead.
 const float PALEST = 0.12;
 
 void main() {

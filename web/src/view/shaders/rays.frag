@@ -5,14 +5,14 @@ precision highp sampler3D;
 // A `MarchGrid` of march-grid.ts.
 uniform sampler3D grid;
 uniform vec2 pictureSize;
-// In cells.
+// The step along a ray, in cells.
 uniform float stride;
-uniform float murk;
+uniform float opacityLength;
 uniform vec3 outerColour;
 uniform vec3 innerColour;
 uniform sampler2D opaqueDepth;
 // The opacity of the inner surface where it lies before a body, which its boundary layer would hide.
-uniform float veil;
+uniform float opacityBeforeBody;
 uniform sampler2D section;
 // The slice's two axes and then its normal, and its first node along those.
 uniform mat3 sectionAxes;
@@ -48,7 +48,7 @@ void addBehind(vec3 colour, float opacity) {
   fragment += (1.0 - fragment.a) * opacity * vec4(colour, 1.0);
 }
 
-// Towards weaker vorticity.
+// The normal points towards weaker vorticity.
 vec3 normalAt(vec3 point) {
   vec4 h = vec4(spacing, 0.0);
   vec3 before = vec3(rootAt(point - h.xww), rootAt(point - h.wyw), rootAt(point - h.wwz));
@@ -102,7 +102,7 @@ void addVolume(float t, float root, float span) {
   // Lit where the vorticity falls towards the light.
   float fall = (root - max(rootAt(point + spacing * (basis * LIGHT)), 0.0)) / levels.z;
   vec3 colour = rampColour(strengthOf(root)) * (0.92 + clamp(1.2 * fall, -0.35, 0.2));
-  float opacity = 1.0 - exp(-(0.16 * smoothstep(0.0, 0.3, density) + 0.9 * density * density) * span / murk);
+  float opacity = 1.0 - exp(-(0.16 * smoothstep(0.0, 0.3, density) + 0.9 * density * density) * span / opacityLength);
   addBehind(min(colour, 1.0), opacity * presence(point));
 }
 
@@ -134,7 +134,7 @@ void main() {
   float flattened = 16.0 * reach * (2.0 * depth - 1.0);
   if (depth < 1.0) {
     far = min(far, flattened / max(1.0 - convergence * flattened, 1e-6));
-    innerOpacity = veil;
+    innerOpacity = opacityBeforeBody;
   }
 #endif
 

@@ -9,7 +9,7 @@ in float haze;
 in float presence;
 out vec4 fragment;
 
-// Above the viewer's left shoulder.
+// The light is above the viewer's left shoulder.
 const vec3 LIGHT = normalize(vec3(-0.35, 0.7, 0.6));
 
 void main() {

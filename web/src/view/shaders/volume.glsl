@@ -8,7 +8,7 @@ uniform vec3 boxMax;
 uniform vec3 wholeMin;
 uniform vec3 wholeMax;
 uniform vec3 fade;
-// Zero on an open axis.
+// The period of each axis, or zero if it is open.
 uniform vec3 period;
 uniform ivec3 copies;
 // The faintest, the outer and the inner level, as roots: sqrt(|ω| / peak).
@@ -16,7 +16,7 @@ uniform vec3 levels;
 uniform vec3 ramp[5];
 uniform vec3 background;
 
-// Above the viewer's left shoulder.
+// The light is above the viewer's left shoulder.
 const vec3 LIGHT = normalize(vec3(-0.35, 0.7, 0.6));
 
 // Which periodic copy an instance is, along each axis.
@@ -27,13 +27,13 @@ vec3 copyOf(int instance) {
 // Copies fade away at the ends of the picture.
 float presence(vec3 point) {
   vec3 inside = min(point - wholeMin, wholeMax - point);
-  // An axis that does not fade divides by 1, and has a share of 1.
+  // An axis that does not fade divides by 1, and has a fraction of 1.
   vec3 isSharp = vec3(equal(fade, vec3(0.0)));
   vec3 shares = max(clamp(inside / (fade + isSharp), 0.0, 1.0), isSharp);
   return smoothstep(0.0, 1.0, shares.x * shares.y * shares.z);
 }
 
-// 0 at the outer level and 1 at the inner.
+// The position of a value between the outer level (0) and the inner (1).
 float strengthOf(float root) {
   return (root - levels.y) / (levels.z - levels.y);
 }

@@ -1,10 +1,10 @@
 /** Where filaments, their copies and the floor go, and what the camera should hold. */
 
-import type { CaseInfo, Filament } from "../../engine/api";
-import { signedCirculation, smooth } from "../../filaments";
+import type { CaseInfo, Filament } from "../../engine/generated/types";
 import { clamp } from "../../geometry";
 import { type Bounds, boundsOf, mean, type Triple } from "../../space";
 import { type Rgb, vortexColours } from "../palette";
+import { smooth } from "./centreline";
 import { tubeVertices } from "./tube-mesh";
 
 /** Segments along a tube: enough to look smooth, unless the nodes are more. */
@@ -32,7 +32,7 @@ export interface Layout {
 
 export function layOut(filaments: Filament[], { periods, ground }: CaseInfo, withCopies: boolean): Layout {
   const [start, end] = periods[0] ?? [0, 0];
-  const colours = vortexColours(filaments.map(signedCirculation));
+  const colours = vortexColours(filaments.map((filament) => filament.signedCirculation));
   const curves: Triple[][] = [];
   const tubes = filaments.map((filament, index) => {
     const curve = smooth(filament, Math.max(SEGMENTS, filament.points.length / 3), start);

@@ -21,19 +21,19 @@ export type Viewpoint = keyof typeof BEARINGS;
 /** The eye's distance from the target, in lengths of the view's longer side. */
 const EYE_DISTANCE = 1.7;
 const MARGIN = 1.1;
-/** It zooms only when the margin leaves this range, so that an oscillating flow does not make it breathe. */
+/** The camera zooms only when the margin leaves this range, so that an oscillating flow does not make the view pulse. */
 const [LEAST_MARGIN, MOST_MARGIN] = [1.02, 1.5];
 const [LAG_MS, TURN_MS] = [350, 90];
 const RADIANS_PER_PIXEL = 0.007;
 /** How far the user can zoom, in and out, from the framing of the focus. */
 const [CLOSEST, FARTHEST] = [1 / 100, 8];
 /** The floor's squares are at most this many pixels wide. */
-const RULING_PIXELS = 90;
+const FLOOR_PIXELS = 90;
 
 /** A camera at one instant. `camera.glsl` projects with it. */
-export interface Lens {
+export interface Projection {
   target: Triple;
-  /** Right, up, and towards the eye. */
+  /** The unit vectors to the right, upwards, and towards the eye. */
   basis: [Triple, Triple, Triple];
   /** Case units per CSS pixel, at the target. */
   scale: number;
@@ -49,25 +49,25 @@ export interface Lens {
  */
 export class OrbitCamera implements Steerable {
   following = true;
-  /** Undefined once the user has turned it. */
+  /** The standard view that it is in, or undefined once the user has turned it. */
   viewpoint: Viewpoint | undefined = "oblique";
   isBroadside = false;
   #bearing: Pair = [...BEARINGS.oblique] as Pair;
-  /** From 0, for the axis views, to 1. */
+  /** The strength of the perspective, from 0 in the axis views to 1. */
   #perspective = 1;
   #pixels: Pair = [1, 1];
   #focus: Bounds = { min: [-1, -1, -1], max: [1, 1, 1] };
   #outline = cornersOf(this.#focus);
   #anchor: Triple = [0, 0, 0];
-  /** From the anchor to the target. */
+  /** The vector from the anchor to the target. */
   #offset: Triple = [0, 0, 0];
   #scale = 1;
   #goalScale: number | undefined;
   #jump = true;
-  /** From a link: the shorter side of the view. It is fitted once the size of that and the focus are known. */
+  /** The shorter side of the view that a link asks for. It is fitted once the view's size and the focus are known. */
   #wantedSide: number | undefined;
 
-  get lens(): Lens {
+  get projection(): Projection {
     return {
       target: add(this.#anchor, this.#offset),
       basis: this.#basis,
@@ -175,7 +175,7 @@ export class OrbitCamera implements Steerable {
     return EYE_DISTANCE * Math.max(...this.#pixels);
   }
 
-  get #basis(): Lens["basis"] {
+  get #basis(): Projection["basis"] {
     const [azimuth, elevation] = this.#bearing;
     const [c, s, level, rise] = [Math.cos(azimuth), Math.sin(azimuth), Math.cos(elevation), Math.sin(elevation)];
     return [
@@ -190,7 +190,7 @@ export class OrbitCamera implements Steerable {
     const [azimuth = 0, elevation = 0] = this.viewpoint ? bearings[this.viewpoint] : this.#bearing;
     const perspective = (this.viewpoint ?? "oblique") === "oblique" ? 1 : 0;
     const around = this.#bearing[0] - azimuth;
-    // The short way round.
+    // The azimuth turns the short way round.
     const gaps: Triple = [
       Math.atan2(Math.sin(around), Math.cos(around)),
       this.#bearing[1] - elevation,
@@ -216,11 +216,11 @@ export class OrbitCamera implements Steerable {
 }
 
 /** The side of the floor's squares: a round number. */
-export function rulingOf({ scale }: Lens): number {
-  return roundDown(RULING_PIXELS * scale);
+export function floorSpacingOf({ scale }: Projection): number {
+  return roundDown(FLOOR_PIXELS * scale);
 }
 
 /** The uniforms of `camera.glsl`. */
-export function lensUniforms({ target, basis, scale, convergence, reach }: Lens, pixels: Pair): object {
+export function projectionUniforms({ target, basis, scale, convergence, reach }: Projection, pixels: Pair): object {
   return { target, basis: basis.flat(), unitsPerPixel: scale, convergence, reach, viewPixels: pixels };
 }

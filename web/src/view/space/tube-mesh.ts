@@ -3,7 +3,7 @@
 import { add, cross, dot, type Triple, unit } from "../../space";
 
 const SIDES = 12;
-/** Floats in a vertex: a point of the curve, the direction from there to the surface, and the normal. */
+/** The floats in a vertex: a point of the curve, the direction from there to the surface, and the normal. */
 export const VERTEX = 9;
 
 /** The last point of `curve` is the first again, perhaps a period further on. A `capped` tube gets flat ends. */
@@ -13,14 +13,14 @@ export function tubeVertices(curve: Triple[], capped: boolean): Float32Array {
   const chord = (index: number) => add(at(((index + last) % last) + 1), at((index + last) % last), -1);
   const tangents = curve.map((_, index) => unit(add(chord(index - 1), chord(index))));
 
-  // Carried along without turning, a normal does not flip where the curve is straight or inflects.
+  // A normal in parallel transport does not flip where the curve is straight or inflects.
   const ahead = tangents[0] as Triple;
   let carried = cross(ahead, Math.abs(ahead[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0]);
   const normals = tangents.map((tangent) => {
     carried = unit(add(carried, tangent, -dot(carried, tangent)));
     return carried;
   });
-  // It comes back turned, however, and that is undone evenly so that the ends meet.
+  // It comes back twisted, however, and the twist is undone evenly so that the ends meet.
   const first = normals[0] as Triple;
   const twist = Math.atan2(dot(cross(carried, first), ahead), dot(carried, first));
 

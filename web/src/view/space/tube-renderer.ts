@@ -1,5 +1,5 @@
 import { createProgramInfo, type ProgramInfo, setUniforms } from "twgl.js";
-import type { Layer } from "../../engine/api";
+import type { Layer } from "../../engine/generated/types";
 import type { Pair } from "../../geometry";
 import type { Palette } from "../palette";
 import camera from "../shaders/camera.glsl?raw";
@@ -9,22 +9,22 @@ import tubeFragment from "../shaders/tube.frag?raw";
 import tubeVertex from "../shaders/tube.vert?raw";
 import type { Layout } from "./layout";
 import { Multisampler } from "./multisampler";
-import { type Lens, lensUniforms } from "./orbit-camera";
+import { type Projection, projectionUniforms } from "./orbit-camera";
 import { indexCount, tubeIndices, VERTEX } from "./tube-mesh";
 
 /** The least radii on screen, in CSS pixels. */
 const [TUBE_PIXELS, LINE_PIXELS] = [2.4, 0.9];
 
 export interface TubeScene {
-  lens: Lens;
+  projection: Projection;
   pixels: Pair;
   palette: Palette;
   layers: ReadonlySet<Layer>;
   layout: Layout;
-  /** The drawn radius over the core's. */
+  /** The ratio of the drawn radius to the core radius. */
   thickness: number;
   /** The side of the floor's squares. Without it there is no floor. */
-  ruling?: number;
+  floorSpacing?: number;
   isGround: boolean;
 }
 
@@ -56,7 +56,7 @@ export class TubeRenderer {
 
   #paint(scene: TubeScene): void {
     const gl = this.#gl;
-    const { layers, layout, ruling, thickness, isGround } = scene;
+    const { layers, layout, floorSpacing, thickness, isGround } = scene;
     const [tubes, lines] = [layers.has("tubes"), layers.has("centrelines")];
     const tube = { thickness, leastPixels: TUBE_PIXELS };
     const line = { thickness: 0, leastPixels: LINE_PIXELS };
@@ -64,20 +64,20 @@ export class TubeRenderer {
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
-    if (ruling) {
-      this.#use(this.#programs.floor, scene, { ruling, isGround });
+    if (floorSpacing) {
+      this.#use(this.#programs.floor, scene, { floorSpacing, isGround });
       gl.drawArrays(gl.TRIANGLE_STRIP, 0, 4);
     }
 
     gl.bindVertexArray(this.#mesh);
     this.#upload(layout);
-    if (ruling && (tubes || lines)) this.#drawTubes(scene, { ...(tubes ? tube : line), isShadow: true });
+    if (floorSpacing && (tubes || lines)) this.#drawTubes(scene, { ...(tubes ? tube : line), isShadow: true });
     gl.enable(gl.DEPTH_TEST);
     gl.enable(gl.CULL_FACE);
     gl.depthFunc(gl.LEQUAL);
     if (lines) this.#drawTubes(scene, line);
     if (tubes && lines) {
-      // Depth first, so that only the nearest wall tints what is inside.
+      // The depth is drawn first, so that only the nearest wall tints what is inside.
       this.#drawTubes(scene, { ...tube, opacity: 0 });
       this.#drawTubes(scene, { ...tube, opacity: 0.3 });
     } else if (tubes) {
@@ -110,10 +110,16 @@ export class TubeRenderer {
     gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, tubeIndices(needed), gl.STATIC_DRAW);
   }
 
-  #use(program: ProgramInfo, { lens, pixels, palette, layout }: TubeScene, uniforms: object): void {
+  #use(program: ProgramInfo, { projection, pixels, palette, layout }: TubeScene, uniforms: object): void {
     const { background, ink } = palette;
     this.#gl.useProgram(program.program);
-    setUniforms(program, { ...lensUniforms(lens, pixels), background, ink, floorHeight: layout.floor, ...uniforms });
+    setUniforms(program, {
+      ...projectionUniforms(projection, pixels),
+      background,
+      ink,
+      floorHeight: layout.floor,
+      ...uniforms,
+    });
   }
 
   #drawTubes(scene: TubeScene, style: object): void {

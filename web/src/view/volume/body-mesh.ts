@@ -4,7 +4,7 @@ import { AXES, add, type Bounds, cross, dot, type Triple, triple, unit } from ".
 
 /** The cosine of the largest angle between triangles that is taken for a smooth surface, and not for an edge. */
 const CREASE = Math.cos(0.6);
-/** Corners are the same if they agree on a lattice of this many places a side. Its cube is an exact number. */
+/** Corners are the same if they agree on a lattice with this many cells a side. A double holds its cube exactly. */
 const PLACES = 2 ** 17;
 /** Keeps the lattice's boundaries off a body's planes of symmetry, where rounding errors would part corners. */
 const SHIFT = 0.37;

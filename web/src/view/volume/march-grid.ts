@@ -1,6 +1,6 @@
-/** Prepares a cloud so that rays can leap through its empty parts. */
+/** Prepares a volume so that rays can leap through its empty parts. */
 
-import { type Cloud, FULL_ROOT } from "../../engine/cloud";
+import { type PackedVolume, PEAK_ROOT } from "../../engine/generated/types";
 import { AXES, type Bounds, type Triple, triple } from "../../space";
 
 /** Nodes this near to a visible one keep their values: a surface's normal is taken from them. */
@@ -8,18 +8,18 @@ const NEAR = 4;
 const FAR = 254;
 
 export interface MarchGrid {
-  /** √(|ω| / peak) near what is visible. Elsewhere, minus the city-block distance to it, in cells. */
+  /** Near what is visible, √(|ω| / peak). Elsewhere, minus the Manhattan distance to what is visible, in cells. */
   values: Float32Array;
   /** How much is visible above each (x, y), from 0 to 255. */
   shadow: Uint8Array;
-  /** Around what is visible, if anything is. */
+  /** The box round what is visible, if anything is. */
   bounds: Bounds | undefined;
 }
 
 /** `faintest` is the least |ω| that shows. */
-export function marchGrid(cloud: Cloud, faintest: number, periodic: boolean[]): MarchGrid {
-  const { size, origin, spacing, roots, peak } = cloud;
-  const threshold = FULL_ROOT * Math.sqrt(faintest / peak);
+export function marchGrid(volume: PackedVolume, faintest: number, periodic: boolean[]): MarchGrid {
+  const { size, origin, spacing, roots, peak } = volume;
+  const threshold = PEAK_ROOT * Math.sqrt(faintest / peak);
   const distances = new Uint8Array(roots.length).fill(FAR);
   const shadow = new Uint8Array(size[0] * size[1]);
   const [first, last]: [Triple, Triple] = [[...size], [-1, -1, -1]];
@@ -47,14 +47,14 @@ export function marchGrid(cloud: Cloud, faintest: number, periodic: boolean[]): 
   const values = new Float32Array(roots.length);
   for (let node = 0; node < values.length; node++) {
     const distance = distances[node] as number;
-    values[node] = distance > NEAR ? -distance : (roots[node] as number) / FULL_ROOT;
+    values[node] = distance > NEAR ? -distance : (roots[node] as number) / PEAK_ROOT;
   }
   const corner = (nodes: Triple, margin: number) =>
     triple((axis) => origin[axis] + spacing[axis] * (nodes[axis] + margin));
   return { values, shadow, bounds: last[0] < 0 ? undefined : { min: corner(first, -1.5), max: corner(last, 1.5) } };
 }
 
-/** Carries distances both ways along one axis. A period takes a second lap, once its ends have been joined. */
+/** Sweeps distances both ways along one axis. A periodic axis takes a second sweep, once its ends have been joined. */
 function spread(distances: Uint8Array, length: number, stride: number, periodic: boolean): void {
   const span = length * stride;
   for (let start = 0; start < distances.length; start += span) {

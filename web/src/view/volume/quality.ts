@@ -6,7 +6,7 @@ const BUDGET_MS: Record<"gpu" | "software", Record<Activity, number>> = {
   gpu: { steered: 36, running: 36, still: 200 },
   software: { steered: 80, running: 200, still: 1500 },
 };
-/** Rays to a CSS pixel, along a side. More than the screen has smooths the outlines. */
+/** The range of rays per CSS pixel, along a side. More rays than screen pixels smooth the outlines. */
 const DENSITIES: Record<Activity, Pair> = { steered: [0.25, 2], running: [0.4, 2], still: [1, 2] };
 const FIRST_DENSITIES: Record<Activity, number> = { steered: 0.6, running: 0.75, still: 2 };
 /** Each change costs a new buffer, so the density goes in notches. */
@@ -14,9 +14,9 @@ const NOTCH = 1 / 16;
 const STILL_BANDS = 12;
 
 export interface Detail {
-  /** Rays to a CSS pixel, along a side. */
+  /** The rays per CSS pixel, along a side. */
   density: number;
-  /** Along a ray, in cells. */
+  /** The step along a ray, in cells. */
   stride: number;
   /** The picture is made in this many parts, so that the user need not wait for the whole of a fine one. */
   bands: number;
@@ -26,8 +26,8 @@ export interface Detail {
 export class Quality {
   readonly #densities = { ...FIRST_DENSITIES };
 
-  /** Whether the device had better be sent less. */
-  get isStrained(): boolean {
+  /** Whether the device is so slow that it should be sent coarser data. */
+  get isSlow(): boolean {
     return this.#densities.running < 1;
   }
 
@@ -36,8 +36,8 @@ export class Quality {
     return { density, stride: clamp(0.8 / density, 0.5, 1.5), bands: activity === "still" ? STILL_BANDS : 1 };
   }
 
-  /** For another scene, which may be far dearer or cheaper than the last. */
-  unlearn(): void {
+  /** Starts afresh for another scene, which may cost far more or less than the last. */
+  reset(): void {
     const densities = this.#densities;
     for (const quick of ["steered", "running"] as const)
       densities[quick] = Math.min(densities[quick], FIRST_DENSITIES[quick]);

@@ -1,6 +1,5 @@
 import { createProgramInfo, setUniforms } from "twgl.js";
-import type { Layer } from "../../engine/api";
-import type { Cloud } from "../../engine/cloud";
+import type { Layer, PackedVolume } from "../../engine/generated/types";
 import type { Section } from "../../engine/protocol";
 import { clamp, type Pair, pair } from "../../geometry";
 import { type Bounds, type Triple, triple } from "../../space";
@@ -17,37 +16,37 @@ import particlesFragment from "../shaders/particles.frag?raw";
 import particlesVertex from "../shaders/particles.vert?raw";
 import raysFragment from "../shaders/rays.frag?raw";
 import shadowFragment from "../shaders/shadow.frag?raw";
-import volume from "../shaders/volume.glsl?raw";
+import volumeCommon from "../shaders/volume.glsl?raw";
 import wallsFragment from "../shaders/walls.frag?raw";
-import { type Lens, lensUniforms } from "../space/orbit-camera";
+import { type Projection, projectionUniforms } from "../space/orbit-camera";
+import { GpuCopies } from "./gpu-copies";
 import type { VolumeLayout } from "./layout";
 import type { MarchGrid } from "./march-grid";
 import { Offscreen } from "./offscreen";
 import type { Detail } from "./quality";
-import { Stores } from "./stores";
 
 const PASSES = {
   floor: [floorVertex, floorFragment],
-  shadow: [volume + boxVertex, volume + shadowFragment],
-  walls: [volume + boxVertex, wallsFragment],
-  bodies: [volume + bodyVertex, volume + bodyFragment],
-  particles: [volume + particlesVertex, particlesFragment],
-  rays: [volume + boxVertex, common + volume + raysFragment],
-  layer: [volume + boxVertex, layerFragment],
+  shadow: [volumeCommon + boxVertex, volumeCommon + shadowFragment],
+  walls: [volumeCommon + boxVertex, wallsFragment],
+  bodies: [volumeCommon + bodyVertex, volumeCommon + bodyFragment],
+  particles: [volumeCommon + particlesVertex, particlesFragment],
+  rays: [volumeCommon + boxVertex, common + volumeCommon + raysFragment],
+  layer: [volumeCommon + boxVertex, layerFragment],
 };
-/** Particles drawn at one ray to a pixel, copies included. */
+/** The most particles that are drawn at one ray per pixel, including copies. */
 const MOST_POINTS = 300_000;
-/** The volume and the particles show from this share of the outer level. */
+/** The volume and the particles show from this fraction of the outer level. */
 export const FAINTEST = 0.5;
 
 export interface VolumeScene {
-  lens: Lens;
+  projection: Projection;
   pixels: Pair;
   detail: Detail;
   palette: Palette;
   layers: ReadonlySet<Layer>;
   layout: VolumeLayout;
-  cloud: Cloud;
+  volume: PackedVolume;
   grid: MarchGrid;
   section?: Section;
   particles?: Float32Array;
@@ -56,20 +55,20 @@ export interface VolumeScene {
   /** The outer and the inner |ω|. */
   levels: Pair;
   /** The length over which the volume becomes opaque at the inner level. */
-  murk: number;
+  opacityLength: number;
   colourLimit: number;
   /** The side of the floor's squares. Without it there is no floor. */
-  ruling?: number;
+  floorSpacing?: number;
 }
 
 /**
  * Draws a 3-D grid. Surfaces, volume and slice come from one march of rays, which puts them in the right order.
  * The rays stop at the bodies and the particles, which are drawn first.
- * Only that pass is dear, so only it has a resolution of its own.
+ * Only that pass is costly, so only it has a resolution of its own.
  */
 export class VolumeRenderer {
   readonly #gl: WebGL2RenderingContext;
-  readonly #stores: Stores;
+  readonly #copies: GpuCopies;
   readonly #pictures: Record<"rays" | "opaque", Offscreen>;
   readonly #programs = new Map<string, ReturnType<typeof createProgramInfo>>();
   #uniforms: object = {};
@@ -77,14 +76,14 @@ export class VolumeRenderer {
   constructor(gl: WebGL2RenderingContext) {
     const target = gl.getParameter(gl.FRAMEBUFFER_BINDING);
     this.#gl = gl;
-    this.#stores = new Stores(gl);
+    this.#copies = new GpuCopies(gl);
     this.#pictures = { rays: new Offscreen(gl, false), opaque: new Offscreen(gl, true) };
     gl.bindFramebuffer(gl.FRAMEBUFFER, target);
   }
 
   *draw(scene: VolumeScene & { pixelRatio: number }): Iterable<void> {
     const gl = this.#gl;
-    const { layers, layout, particles, bodies, section, ruling } = scene;
+    const { layers, layout, particles, bodies, section, floorSpacing } = scene;
     const target: WebGLFramebuffer | null = gl.getParameter(gl.DRAW_FRAMEBUFFER_BINDING);
     const size: Pair = [gl.drawingBufferWidth, gl.drawingBufferHeight];
     const visible = visibleBox(scene);
@@ -102,20 +101,20 @@ export class VolumeRenderer {
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     if (layout.floor === undefined) this.#drawBox("walls", layout.box);
-    else if (ruling) this.#drawFloor(scene, layout.floor, ruling, visible);
+    else if (floorSpacing) this.#drawFloor(scene, layout.floor, floorSpacing, visible);
     const overlay = (name: "rays" | "opaque", box: Bounds) =>
       this.#drawBox("layer", box, { picture: this.#pictures[name].colour, pictureSize: size });
     if (particles || bodies) overlay("opaque", layout.box);
     if (marched) overlay("rays", marched);
   }
 
-  #uniformsOf({ lens, pixels, palette, layout, cloud, grid, levels }: VolumeScene): object {
+  #uniformsOf({ projection, pixels, palette, layout, volume, grid, levels }: VolumeScene): object {
     // The shaders divide by the peak and by the gaps between levels, in single precision.
     const [outer, inner] = [levels[0], Math.max(levels[1], 1.001 * levels[0])];
-    const peak = Math.max(cloud.peak, 1e-12 * outer);
+    const peak = Math.max(volume.peak, 1e-12 * outer);
     return {
-      ...lensUniforms(lens, pixels),
-      ...this.#stores.grid(cloud, grid, layout.period),
+      ...projectionUniforms(projection, pixels),
+      ...this.#copies.grid(volume, grid, layout.period),
       background: palette.background,
       ink: palette.ink,
       ramp: RAMP.flat(),
@@ -148,8 +147,13 @@ export class VolumeRenderer {
     gl.disable(gl.CULL_FACE);
   }
 
-  #drawFloor({ layers, layout }: VolumeScene, floorHeight: number, ruling: number, visible: Bounds | undefined): void {
-    this.#use("floor", { floorHeight, ruling, isGround: layout.isGround });
+  #drawFloor(
+    { layers, layout }: VolumeScene,
+    floorHeight: number,
+    floorSpacing: number,
+    visible: Bounds | undefined,
+  ): void {
+    this.#use("floor", { floorHeight, floorSpacing, isGround: layout.isGround });
     this.#gl.drawArrays(this.#gl.TRIANGLE_STRIP, 0, 4);
     if (!visible || !(layers.has("surfaces") || layers.has("volume") || layers.has("particles"))) return;
     const flat = ([x, y]: Bounds["min"]): Bounds["min"] => [x, y, floorHeight];
@@ -174,7 +178,7 @@ export class VolumeRenderer {
     const gl = this.#gl;
     // A body may stick out of either end of its period.
     const [copies, instances] = copiesOf(layout, 2);
-    this.#stores.bindVertices("bodies", vertices);
+    this.#copies.bindVertices("bodies", vertices);
     this.#use("bodies", { period: layout.period, copies });
     gl.enableVertexAttribArray(1);
     for (const attribute of [0, 1]) gl.vertexAttribPointer(attribute, 3, gl.FLOAT, false, 24, 12 * attribute);
@@ -188,7 +192,7 @@ export class VolumeRenderer {
     const count = particles.length / 4;
     // An attribute's stride is at most 255 bytes.
     const thinning = clamp(Math.ceil((count * instances) / (MOST_POINTS * detail.density ** 2)), 1, 15);
-    this.#stores.bindVertices("particles", particles);
+    this.#copies.bindVertices("particles", particles);
     this.#use("particles", { period: layout.period, copies, pixelRatio });
     gl.vertexAttribPointer(0, 4, gl.FLOAT, false, 4 * thinning * particles.BYTES_PER_ELEMENT, 0);
     gl.drawArraysInstanced(gl.POINTS, 0, Math.floor(count / thinning), instances);
@@ -196,7 +200,7 @@ export class VolumeRenderer {
 
   *#marchRays(scene: VolumeScene, box: Bounds): Iterable<void> {
     const gl = this.#gl;
-    const { layers, pixels, detail, section, particles, bodies, murk, colourLimit } = scene;
+    const { layers, pixels, detail, section, particles, bodies, opacityLength, colourLimit } = scene;
     const features = Object.entries({
       SURFACES: layers.has("surfaces"),
       VOLUME: layers.has("volume"),
@@ -206,10 +210,10 @@ export class VolumeRenderer {
     const pictureSize = pair((axis) => Math.ceil(pixels[axis] * detail.density));
     const [outerColour, innerColour] = surfaceColours(section !== undefined);
     const uniforms = {
-      ...(section && this.#stores.section(section, scene.palette, scene.layout.period)),
-      ...{ pictureSize, stride: detail.stride, murk, outerColour, innerColour, colourLimit, stretch: STRETCH },
+      ...(section && this.#copies.section(section, scene.palette, scene.layout.period)),
+      ...{ pictureSize, stride: detail.stride, opacityLength, outerColour, innerColour, colourLimit, stretch: STRETCH },
       opaqueDepth: this.#pictures.opaque.depth,
-      veil: bodies ? 0.25 : 1,
+      opacityBeforeBody: bodies ? 0.25 : 1,
     };
     this.#pictures.rays.begin(pictureSize);
     const height = Math.ceil(pictureSize[1] / detail.bands);
@@ -231,7 +235,7 @@ function copiesOf({ period, box }: VolumeLayout, spare: number): [Triple, number
   return [copies, copies[0] * copies[1] * copies[2]];
 }
 
-/** Around what is strong enough to show, copies included. */
+/** The box round what is strong enough to show, including copies. */
 function visibleBox({ layout: { box, period, isGround }, grid: { bounds } }: VolumeScene): Bounds | undefined {
   const corner = (end: "min" | "max") => triple((axis) => (period[axis] > 0 ? box : (bounds ?? box))[end][axis]);
   const min = corner("min");

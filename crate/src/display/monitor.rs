@@ -1,0 +1,249 @@
+//! Turns the history of a simulation or a recording into the data of its plots.
+//!
+//! The rows stay in that history. A monitor keeps only what they lack: the flow's initial scales, and the rows on either
+//! side of each addition of vortices.
+
+use serde::Serialize;
+
+use super::{arrays::F64Array, drift::Invariant, pictures::Picture, plots::Quantity, scales::FlowScales};
+use crate::{
+    column::{Column, description::Description},
+    simulation::presentation::CaseInfo,
+};
+
+/// A longer history is thinned for its plots, further if it has very many columns.
+const MOST_ROWS: usize = 2000;
+const MOST_VALUES: usize = 1 << 20;
+
+/// The diagnostics so far, followed by the drift of each invariant. A value that does not exist is NaN.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct PlotData {
+    rows: usize,
+    /// The values, column by column. The first column is the time.
+    values: F64Array,
+    /// For each column, the size against which a value near zero is judged, or 0 if it has none.
+    natural_sizes: F64Array,
+}
+
+/// What the columns of a run's `PlotData` are, and what can be plotted of them.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct PlotCatalogue {
+    /// The names of the diagnostics, as in `diagnostics.csv`.
+    columns: Vec<String>,
+    quantities: Vec<Quantity>,
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error("the diagnostics lack the column `{0}`")]
+pub(crate) struct MissingColumn(Column);
+
+/// The columns of a row. One is `None` if a later version of wakelab wrote it to a recording; it is not plotted.
+pub(crate) struct Columns(pub Vec<Option<Column>>);
+
+pub(super) struct Row<'a> {
+    pub values: &'a [f64],
+    /// Whether vortices have been added since the row before.
+    pub follows_addition: bool,
+}
+
+pub(crate) struct Monitor {
+    columns: Columns,
+    scales: FlowScales,
+    invariants: Vec<Invariant>,
+    /// The rows just before and just after each addition of vortices, one after another.
+    additions: Vec<f64>,
+}
+
+/// Where a monitor gets the scales of its flow.
+pub(crate) enum Baseline<'a> {
+    /// The flow when the run is opened.
+    Measured(&'a Picture),
+    /// What [`Monitor::save`] gave for the same run: the scales, and the additions.
+    Saved(&'a [f64; 5], &'a [f64]),
+}
+
+impl Columns {
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn index_of(&self, column: Column) -> Result<usize, MissingColumn> {
+        self.0.iter().position(|&each| each == Some(column)).ok_or(MissingColumn(column))
+    }
+
+    /// The columns that can be plotted, each with its index.
+    pub(super) fn described(&self) -> impl Iterator<Item = (usize, Column, Description)> {
+        self.0
+            .iter()
+            .enumerate()
+            .filter_map(|(index, &column)| Some((index, column?, column?.description()?)))
+    }
+}
+
+impl Monitor {
+    pub fn new(info: &CaseInfo, columns: Columns, baseline: Baseline<'_>) -> Result<Self, MissingColumn> {
+        let (scales, additions) = match baseline {
+            Baseline::Measured(picture) => (FlowScales::of(picture, &info.periods), Vec::new()),
+            Baseline::Saved(&scales, additions) => (FlowScales::from_array(scales), additions.to_vec()),
+        };
+        Ok(Self { invariants: Invariant::all_of(info, &columns, &scales)?, columns, scales, additions })
+    }
+
+    /// What a checkpoint lacks for the same plots to continue.
+    pub fn save(&self) -> Vec<f64> {
+        [&self.scales.to_array()[..], &self.additions].concat()
+    }
+
+    pub fn catalogue(&self, info: &CaseInfo, names: &[String]) -> PlotCatalogue {
+        PlotCatalogue {
+            columns: names.to_vec(),
+            quantities: Quantity::all_of(info, &self.columns, &self.invariants),
+        }
+    }
+
+    /// Takes the rows on either side of an addition of vortices, so that the plots show a jump and the drift does not.
+    pub fn note_addition(&mut self, before: &[f64], after: &[f64]) {
+        self.additions.extend([before, after].concat());
+    }
+
+    /// The data of a `history` that ends in, or is followed by, the `latest` row.
+    pub fn data(&self, history: &[Vec<f64>], latest: &[f64]) -> PlotData {
+        let rows = self.rows(history, latest);
+        let mut values = Vec::with_capacity(rows.len() * (self.columns.len() + self.invariants.len()));
+        for index in 0..self.columns.len() {
+            values.extend(rows.iter().map(|row| row.values[index]));
+        }
+        for invariant in &self.invariants {
+            values.extend(invariant.drift(&rows));
+        }
+
+        let is_force = |(column, _): &(&Option<Column>, &f64)| matches!(column, Some(Column::Force { .. }));
+        let force =
+            self.columns.0.iter().zip(latest).filter(is_force).map(|(_, part)| part * part).sum::<f64>();
+        let mut natural_sizes = vec![0.0; self.columns.len() + self.invariants.len()];
+        for (index, _, description) in self.columns.described() {
+            // The force does not exist before the first step.
+            natural_sizes[index] =
+                self.scales.natural_size(description.scale, force.max(0.0).sqrt()).unwrap_or(0.0);
+        }
+        PlotData { rows: rows.len(), values: F64Array(values), natural_sizes: F64Array(natural_sizes) }
+    }
+
+    /// Merges the history, the additions and the latest row in the order of time.
+    fn rows<'a>(&'a self, history: &'a [Vec<f64>], latest: &'a [f64]) -> Vec<Row<'a>> {
+        let width = self.columns.len();
+        // A power of two keeps the same rows from one frame to the next.
+        let stride = history.len().div_ceil((MOST_VALUES / width).clamp(2, MOST_ROWS)).next_power_of_two();
+        let mut recorded = history.iter().step_by(stride).map(Vec::as_slice).chain([latest]).peekable();
+        let mut rows: Vec<Row<'_>> = Vec::new();
+        let push = |rows: &mut Vec<Row<'a>>, values: &'a [f64]| {
+            if rows.last().is_none_or(|last| last.values[0] < values[0]) {
+                rows.push(Row { values, follows_addition: false });
+            }
+        };
+        for (before, after) in self.additions.chunks_exact(2 * width).map(|pair| pair.split_at(width)) {
+            while let Some(values) = recorded.next_if(|values| values[0] < before[0]) {
+                push(&mut rows, values);
+            }
+            push(&mut rows, before);
+            rows.push(Row { values: after, follows_addition: true });
+        }
+        recorded.for_each(|values| push(&mut rows, values));
+        rows
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        Case, Simulation, Vortex,
+        display::pictures::{Field, Filament},
+    };
+
+    fn start(preset: &str, settings: &[(&str, &str)]) -> (Simulation, Monitor) {
+        let mut case = Case::preset(preset).unwrap();
+        settings.iter().for_each(|(path, value)| case.set(path, value).unwrap());
+        let simulation = Simulation::new(&case).unwrap();
+        let picture = Picture {
+            field: Field::of(&simulation, usize::MAX),
+            volume: None,
+            filaments: Filament::all_of(&simulation),
+        };
+        let columns = Columns(simulation.typed_columns().into_iter().map(Some).collect());
+        let monitor = Monitor::new(&simulation.case_info(), columns, Baseline::Measured(&picture)).unwrap();
+        (simulation, monitor)
+    }
+
+    /// The values of each curve of one quantity, by label.
+    fn curves(simulation: &Simulation, monitor: &Monitor, name: &str) -> Vec<(String, Vec<f64>)> {
+        let data = monitor.data(simulation.history(), &simulation.diagnostics());
+        let quantities = monitor.catalogue(&simulation.case_info(), simulation.columns()).quantities;
+        let curves = quantities.into_iter().find(|quantity| quantity.name == name).unwrap().curves;
+        curves
+            .into_iter()
+            .map(|curve| (curve.label, data.values.0[curve.column * data.rows..][..data.rows].to_vec()))
+            .collect()
+    }
+
+    const COARSE: (&str, &str) = ("solver.spacing", "0.06");
+
+    #[test]
+    fn neither_a_freestream_nor_an_added_vortex_counts_as_drift() {
+        let (mut simulation, mut monitor) = start("merger", &[COARSE, ("freestream", "[1.0, -2.0]")]);
+        simulation.step().unwrap();
+        let before = simulation.diagnostics();
+        simulation.add_vortices(&[Vortex::new([0.0, 2.0], -0.5, 0.2)]).unwrap();
+        monitor.note_addition(&before, &simulation.diagnostics());
+        simulation.step().unwrap();
+
+        let circulation = &curves(&simulation, &monitor, "circulation")[0].1;
+        let rounded: Vec<_> = circulation.iter().map(|value| (1e3 * value).round() / 1e3).collect();
+        assert_eq!(rounded, [2.0, 2.0, 1.5, 1.5]);
+        let drifts = curves(&simulation, &monitor, "drift");
+        assert_eq!(
+            drifts.iter().map(|(label, _)| label).collect::<Vec<_>>(),
+            ["energy", "circulation", "impulse"]
+        );
+        assert!(drifts[1..].iter().all(|(_, drift)| drift[3] < 1e-4), "{drifts:?}");
+
+        let saved = monitor.save();
+        let (scales, additions) = saved.split_first_chunk().unwrap();
+        let restored =
+            Monitor::new(&simulation.case_info(), monitor.columns, Baseline::Saved(scales, additions));
+        assert_eq!(curves(&simulation, &restored.unwrap(), "drift"), drifts);
+    }
+
+    #[test]
+    fn the_drift_is_the_largest_relative_change_so_far() {
+        let (simulation, monitor) = start("merger", &[COARSE]);
+        let energy = monitor.columns.index_of(Column::Energy).unwrap();
+        let row = |(time, value): (f64, f64)| {
+            let mut row = simulation.diagnostics();
+            (row[0], row[energy]) = (time, value);
+            row
+        };
+        let history = [(0.0, -4.0), (1.0, -5.0), (2.0, -4.5), (3.0, -2.0)].map(row);
+        assert_eq!(monitor.invariants[0].drift(&monitor.rows(&history, &history[3])), [0.0, 0.25, 0.25, 0.5]);
+    }
+
+    #[test]
+    fn a_long_history_is_thinned_but_keeps_its_ends() {
+        let (simulation, monitor) = start("crow", &[]);
+        let history: Vec<_> = (0..5002).map(|n| vec![f64::from(n); simulation.columns().len()]).collect();
+        let rows = monitor.rows(&history, &history[5001]);
+        assert!((MOST_ROWS / 2..=MOST_ROWS).contains(&rows.len()));
+        assert_eq!([rows[0].values[0], rows[rows.len() - 1].values[0]], [0.0, 5001.0]);
+    }
+
+    #[test]
+    fn a_missing_column_is_an_error() {
+        let (simulation, mut monitor) = start("crow", &[]);
+        monitor.columns.0.retain(|&column| column != Some(Column::Energy));
+        let outcome = Monitor::new(&simulation.case_info(), monitor.columns, Baseline::Saved(&[1.0; 5], &[]));
+        assert_eq!(outcome.err(), Some(MissingColumn(Column::Energy)));
+    }
+}

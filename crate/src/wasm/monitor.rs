@@ -1,0 +1,98 @@
+//! Watches a simulation for the page.
+
+use wasm_bindgen::prelude::*;
+
+use super::{browser, simulation::Simulation, to_js};
+use crate::display::monitor::{self, Baseline, Columns};
+
+/// The fraction of the measured step rate that carries over to the next step.
+const RATE_MEMORY: f64 = 0.95;
+
+/// Gives the plots and the speed of one simulation, which must be stepped and added to through it.
+#[wasm_bindgen]
+pub struct Monitor {
+    plots: monitor::Monitor,
+    /// The diagnostics when they were last needed. A paused page asks for many frames of the same state.
+    latest: Vec<f64>,
+    /// The number of recent steps and the milliseconds that they took, both fading by `RATE_MEMORY`.
+    recent: [f64; 2],
+    logged_warnings: usize,
+}
+
+impl Monitor {
+    fn latest(&mut self, simulation: &Simulation) -> &[f64] {
+        if self.latest[0] != simulation.time() {
+            let recorded = simulation.0.history().last().filter(|row| row[0] == simulation.time());
+            self.latest = recorded.cloned().unwrap_or_else(|| simulation.diagnostics());
+        }
+        &self.latest
+    }
+
+    /// An embed may hide the list of warnings, and its author must still hear of them.
+    fn log_warnings(&mut self, simulation: &Simulation) {
+        let warnings = simulation.0.warnings();
+        warnings.iter().skip(self.logged_warnings).for_each(|warning| browser::warn(warning));
+        self.logged_warnings = warnings.len();
+    }
+}
+
+#[wasm_bindgen]
+impl Monitor {
+    /// `saved` is from `save`, if the simulation was resumed from a checkpoint of that moment.
+    #[wasm_bindgen(constructor)]
+    pub fn new(simulation: &Simulation, saved: Option<Vec<f64>>) -> Result<Monitor, JsError> {
+        let baseline = match saved.as_ref().and_then(|saved| saved.split_first_chunk()) {
+            Some((scales, additions)) => Baseline::Saved(scales, additions),
+            None => Baseline::Measured(&simulation.coarse_picture()?),
+        };
+        let columns = Columns(simulation.0.typed_columns().into_iter().map(Some).collect());
+        let plots = monitor::Monitor::new(&simulation.0.plot_info(), columns, baseline)?;
+        let mut monitor =
+            Self { plots, latest: simulation.diagnostics(), recent: [0.0; 2], logged_warnings: 0 };
+        monitor.log_warnings(simulation);
+        Ok(monitor)
+    }
+
+    /// What a checkpoint lacks for the same plots to continue in another worker.
+    pub fn save(&self) -> Vec<f64> {
+        self.plots.save()
+    }
+
+    /// Calls `Simulation.step`, and times it.
+    pub fn step(&mut self, simulation: &mut Simulation) -> Result<(), JsError> {
+        let (stage, started_at) = (simulation.stage(), browser::now());
+        simulation.step()?;
+        let [steps, milliseconds] = if simulation.stage() == stage { self.recent } else { [0.0; 2] };
+        self.recent = [RATE_MEMORY * steps + 1.0, RATE_MEMORY * milliseconds + browser::now() - started_at];
+        self.log_warnings(simulation);
+        Ok(())
+    }
+
+    /// The speed of the solver when nothing holds it back.
+    #[wasm_bindgen(getter, js_name = stepsPerSecond)]
+    pub fn steps_per_second(&self) -> Option<f64> {
+        let [steps, milliseconds] = self.recent;
+        (milliseconds > 0.0).then(|| 1000.0 * steps / milliseconds)
+    }
+
+    /// Calls `Simulation.addVortices`, and notes the jump in the diagnostics.
+    #[wasm_bindgen(js_name = addVortices)]
+    pub fn add_vortices(&mut self, simulation: &mut Simulation, numbers: &[f64]) -> Result<(), JsError> {
+        let before = self.latest(simulation).to_vec();
+        simulation.add_vortices(numbers)?;
+        self.latest = simulation.diagnostics();
+        self.plots.note_addition(&before, &self.latest);
+        Ok(())
+    }
+
+    #[wasm_bindgen(js_name = plotCatalogue, unchecked_return_type = "T.PlotCatalogue")]
+    pub fn plot_catalogue(&self, simulation: &Simulation) -> Result<JsValue, JsError> {
+        to_js(&self.plots.catalogue(&simulation.0.plot_info(), simulation.0.columns()))
+    }
+
+    #[wasm_bindgen(js_name = plotData, unchecked_return_type = "T.PlotData")]
+    pub fn plot_data(&mut self, simulation: &Simulation) -> Result<JsValue, JsError> {
+        self.latest(simulation);
+        to_js(&self.plots.data(simulation.0.history(), &self.latest))
+    }
+}
