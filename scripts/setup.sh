@@ -60,16 +60,6 @@ link_on_path() {
     done
 }
 
-# conda-forge repackages rustup's own builds, and serves where rustup's server is out of reach.
-conda_wasm_target() {
-    have micromamba && have rustup || return 1
-    local package=rust-std-wasm32-unknown-unknown prefix=$tools/rust-std
-    say "adding the wasm target from conda-forge to $(rustc --print sysroot)"
-    micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge \
-        "$package=$(rustc --version | cut -d' ' -f2)" &&
-        cp -R "$prefix/lib/rustlib/wasm32-unknown-unknown" "$(rustc --print sysroot)/lib/rustlib/"
-}
-
 need_rust() {
     have cc || apt_install "a C linker" gcc libc6-dev
     is_recent_rust rustc || fail "found no default Rust of $minimum_rust or later: install it, or run 'rustup update'."
@@ -78,7 +68,7 @@ need_rust() {
 need_wasm_rust() {
     have xz || apt_install xz xz-utils
     [ -d "$(rustc --print target-libdir --target wasm32-unknown-unknown)" ] ||
-        try_rustup target add wasm32-unknown-unknown || conda_wasm_target ||
+        try_rustup target add wasm32-unknown-unknown ||
         say "the default Rust has no wasm target, so 'wasm-pack test' works only through 'make test-wasm'."
     if ! wasm_rust_folder >/dev/null; then
         try_rustup component add rust-src ||
