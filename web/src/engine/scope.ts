@@ -12,7 +12,7 @@ declare const FULL_MODULE_PRESETS: string[];
 const BEYOND_PLANE = /\bdimensions"?\s*[=:]\s*3|\[\[stages\]\]|\bstages"?\s*[=:]\s*\[|\bkind\W+measured|\bshape\W+file/;
 
 export function scopeOfText(text: string): Scope {
-  return BEYOND_PLANE.test(text) ? "full" : "plane";
+  return BEYOND_PLANE.test(text.replace(/^#.*/gm, "")) ? "full" : "plane";
 }
 
 /** A guess that needs no module. A wrong one costs only a larger download. */
