@@ -119,3 +119,11 @@ fn a_value_that_does_not_exist_is_an_empty_cell() {
     let empty: Vec<_> = names.zip(cells).filter(|(_, cell)| cell.is_empty()).map(|(name, _)| name).collect();
     assert_eq!(empty, ["impulse_y", "angular_impulse", "centroid_x"]);
 }
+
+#[test]
+fn powers_list_items_and_sections_may_be_written_in_both_ways_that_the_manual_shows() {
+    let first_row = |changes: &[&str]| bits(&start(&preset("airfoil", changes)).history()[0]);
+    let plain = first_row(&["bodies.0.digits='4412'", "freestream.0='1.1^2'"]);
+    assert_eq!(first_row(&["bodies[0].digits='NACA 4412'", "freestream[0]='1.1**2'"]), plain);
+    assert_ne!(first_row(&[]), plain);
+}

@@ -62,7 +62,7 @@ pub(crate) fn parse(text: &str) -> Result<Value, SyntaxError> {
 
 /// The keys of a path, in order.
 pub(crate) fn keys(path: &str) -> impl Iterator<Item = &str> {
-    path.split('.').map(str::trim).filter(|key| !key.is_empty())
+    path.split(['.', '[', ']']).map(str::trim).filter(|key| !key.is_empty())
 }
 
 pub(crate) fn get<'a>(document: &'a Value, path: &str) -> Option<&'a Value> {

@@ -59,8 +59,6 @@ pub(crate) enum Syntax {
     Comma,
     #[error("unmatched `)`")]
     UnmatchedParenthesis,
-    #[error("a power is written with `^`")]
-    DoubleAsterisk,
     #[error("expected an operator such as `*` before `{0}`")]
     MissingOperator(char),
     #[error("expected a number, a name or `(`")]
@@ -218,7 +216,7 @@ impl Parser<'_> {
             self.signed_power(depth + 1)?;
         } else {
             self.atom(depth + 1)?;
-            if self.eat('^') {
+            if self.eat('^') || (self.rest.starts_with("**") && self.eat('*') && self.eat('*')) {
                 self.signed_power(depth + 1)?;
                 self.code.push(Operation::Binary(|a, b| if b == 2.0 { a * a } else { libm::pow(a, b) }));
             }
@@ -234,7 +232,6 @@ impl Parser<'_> {
         match self.rest.chars().next() {
             Some('0'..='9' | '.') => self.number(),
             Some(letter) if letter.is_alphabetic() || letter == '_' => self.name(depth),
-            Some('*') if self.text[..self.offset()].ends_with('*') => Err(self.error(Syntax::DoubleAsterisk)),
             _ => Err(self.error(Syntax::MissingOperand)),
         }
     }
@@ -297,7 +294,7 @@ mod tests {
             ("-x^2", -9.0),
             ("2^3^2", 512.0),
             ("2^-1 * 4", 2.0),
-            ("2*x^2", 18.0),
+            ("2*x**2", 18.0),
             ("1 - 2 - 3", -4.0),
             ("8 / 4 / 2", 1.0),
             (" -(x + b) * 1.5e-1 + .95", -1.0),
@@ -331,7 +328,6 @@ mod tests {
             ("2 x", "before `x`, at character 3"),
             ("sin(x", "expected `)`, at character 6"),
             ("1 + z", "unknown name `z`, at character 5"),
-            ("x**2", "a power is written with `^`"),
             ("0,5", "decimals take a point"),
             ("1.2.3", "malformed number"),
             ("", "expected a number"),

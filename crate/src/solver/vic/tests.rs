@@ -129,6 +129,6 @@ fn in_open_space() {
 #[test]
 fn in_space_with_a_period_and_a_ground() {
     let domain = "domain = { x = { min = -2, max = 2, periodic = true }, z = { min = 0, low = \"wall\" } }";
-    let rest = "freestream = [2, 0, 0]\noutput = { modes = [1, 2], planes = 3 }\nturbulence.kind = \"hyperviscosity\"";
+    let rest = "freestream = [2, 0, 0]\noutput = { modes = [1, 2], planes = 3 }\nturbulence = { kind = \"hyperviscosity\", rate = 0.01 }";
     run(&format!("{domain}\n{rest}\n{RING}"), &[3, 2, 2], 3);
 }

@@ -130,7 +130,10 @@ impl Body {
                 ("points", shapes::polygon(points))
             }
             BodyShape::Naca => {
-                let digits: Option<Vec<_>> = (self.digits.as_deref().unwrap_or_default())
+                let name = self.digits.as_deref().unwrap_or_default().to_lowercase();
+                let digits: Option<Vec<_>> = name
+                    .trim_start_matches("naca")
+                    .trim()
                     .chars()
                     .map(|c| Some(c.to_digit(10)? as u8))
                     .collect();
