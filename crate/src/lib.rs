@@ -65,10 +65,10 @@ pub mod internal {
             parallel::ranks::{Ranks, Transport},
             summation,
         },
-        output::Overview,
+        output::{Overview, Pieces, Reduction, ScalarField},
         simulation::{
-            Corners, Magnitudes, OutputOptions, Pieces, Reduction, Sharing, Solids, Sweep,
-            replay::{Flow, Lattice, Picture, Recorder, Recording, Snapshot, Strand},
+            Corners, OutputOptions, Sharing, Solids, Sweep,
+            replay::{Flow, Picture, Recorder, Recording},
         },
         solver::{Traffic, is_missing},
     };

@@ -9,7 +9,7 @@ use proptest::{
 };
 use wakelab::{
     Case, Error, Simulation,
-    internal::{Flow, Magnitudes, Picture, Recorder, Recording},
+    internal::{Flow, Picture, Recorder, Recording, Reduction, ScalarField},
 };
 
 use crate::common::*;
@@ -47,10 +47,10 @@ fn times(bytes: &[u8]) -> Vec<f64> {
 #[test]
 fn values_come_back_to_the_stated_precision() {
     let check = |picture: Picture, exact: Vec<f64>| {
-        let Picture::Grid(lattice, values) = picture else { panic!("{picture:?}") };
+        let Picture::Grid(ScalarField { values, peak, .. }) = picture else { panic!("{picture:?}") };
         assert_eq!(values.len(), exact.len());
         for (value, exact) in values.into_iter().zip(exact) {
-            assert!((f64::from(value) - exact).abs() <= 0.004 * exact.hypot(0.01 * lattice.peak));
+            assert!((f64::from(value) - exact).abs() <= 0.004 * exact.hypot(0.01 * peak));
         }
     };
     let simulation = run(&plane());
@@ -60,7 +60,7 @@ fn values_come_back_to_the_stated_precision() {
     let solid = case(include_str!("../fixtures/volume.toml"));
     let simulation = start(&solid);
     let volume = simulation.volume().unwrap();
-    let whole = Magnitudes::new(&volume, usize::MAX);
+    let whole = Reduction::new(&volume).to(usize::MAX).clone();
     let exact = whole.values.iter().copied().map(f64::from).collect();
     check(round_trip(&solid, &simulation, Flow::Volume(&whole)), exact);
 }
@@ -71,14 +71,16 @@ fn a_large_grid_keeps_its_period_and_the_circulation_of_a_thin_sheet() {
     let mut field = simulation.field().unwrap();
     (field.size, field.spacing, field.velocity) = ([5000, 700], [2e-4; 2], Vec::new());
     field.vorticity = (0..5000 * 700).map(|n| if n % 5000 == 4999 { 3.0 } else { 0.0 }).collect();
-    let Picture::Grid(lattice, values) = round_trip(&plane(), &simulation, Flow::Plane(&field)) else {
+    let Picture::Grid(ScalarField { grid, values, .. }) =
+        round_trip(&plane(), &simulation, Flow::Plane(&field))
+    else {
         panic!()
     };
-    assert!(lattice.size[0] == 2048 && values.len() <= 1 << 20);
-    assert_near(2048.0 * lattice.spacing[0], 1.0, 1e-12);
-    assert_near((lattice.size[1] - 1) as f64 * lattice.spacing[1], 699.0 * 2e-4, 1e-12);
+    assert!(grid.size[0] == 2048 && values.len() <= 1 << 20);
+    assert_near(2048.0 * grid.spacing[0], 1.0, 1e-12);
+    assert_near((grid.size[1] - 1) as f64 * grid.spacing[1], 699.0 * 2e-4, 1e-12);
     // The weights of a tent add up to its area only roughly.
-    assert_near(f64::from(values[..2048].iter().sum::<f32>()) * lattice.spacing[0], 3.0 * 2e-4, 0.05);
+    assert_near(f64::from(values[..2048].iter().sum::<f32>()) * grid.spacing[0], 3.0 * 2e-4, 0.05);
 }
 
 #[test]
@@ -150,14 +152,12 @@ fn the_command_line_writes_resumes_and_removes_a_recording() {
 fn a_recording_of_format_1_opens_whole() {
     let (recording, pictures) = (Recording::read(FIXTURE).unwrap(), pictures(FIXTURE).unwrap());
     assert_eq!((recording.title(), recording.history().last().unwrap()[0]), ("Stages", 4.0));
-    let [Picture::Grid(plane, start), _, Picture::Filaments(curves), Picture::Grid(volume, _)] =
-        &pictures[..]
-    else {
+    let [Picture::Grid(plane), _, Picture::Filaments(curves), Picture::Grid(volume)] = &pictures[..] else {
         panic!("{:?}", recording.snapshots())
     };
-    assert_eq!((plane.size.len(), curves.len(), curves[0].1.len(), volume.size.len()), (2, 2, 3 * 32, 3));
-    let positive = start.iter().map(|&omega| f64::from(omega.max(0.0))).sum::<f64>();
-    assert_near(positive * plane.spacing[0] * plane.spacing[1], 1.0, 0.02);
+    assert_eq!((plane.dimensions(), curves.len(), curves[0].1.len(), volume.dimensions()), (2, 2, 3 * 32, 3));
+    let positive = plane.values.iter().map(|&omega| f64::from(omega.max(0.0))).sum::<f64>();
+    assert_near(positive * plane.grid.spacing[0] * plane.grid.spacing[1], 1.0, 0.02);
 }
 
 #[test]
@@ -240,8 +240,8 @@ proptest! {
             bytes.splice(start..start + length, insert.bytes());
         };
         for picture in pictures(&forged(part, change)).unwrap_or_default() {
-            if let Picture::Grid(lattice, values) = picture {
-                prop_assert_eq!(lattice.size.iter().product::<usize>(), values.len());
+            if let Picture::Grid(ScalarField { grid, values, .. }) = picture {
+                prop_assert_eq!(grid.size.iter().product::<usize>(), values.len());
                 prop_assert!(values.iter().all(|value| value.is_finite()));
             }
         }

@@ -8,10 +8,8 @@ use serde::Serialize;
 use super::{arrays::F32Array, volume::PackedVolume};
 use crate::{
     Simulation,
-    simulation::{
-        Corners, Magnitudes,
-        replay::{self, Lattice, Strand},
-    },
+    output::ScalarField,
+    simulation::{Corners, replay},
 };
 
 /// The vorticity of a 2-D flow on a grid. Mesh-free particles are spread on one. It is zero beyond an open edge.
@@ -176,31 +174,32 @@ impl Brush {
 
 impl From<replay::Picture> for Picture {
     fn from(recorded: replay::Picture) -> Self {
-        fn first<T: Copy, const D: usize>(list: &[T]) -> [T; D] {
-            std::array::from_fn(|a| list[a])
+        fn in_plane<T>([x, y, _]: [T; 3]) -> [T; 2] {
+            [x, y]
         }
         let mut picture = Self::default();
         match recorded {
-            replay::Picture::Grid(Lattice { size, origin, spacing, focus: [min, max], peak }, values) => {
-                if size.len() == 2 {
-                    picture.field = Some(Field {
-                        size: first(&size),
-                        origin: first(&origin),
-                        spacing: first(&spacing),
-                        values: F32Array(values),
-                        focus: Corners { min: first(&min), max: first(&max) },
-                        drift: [0.0; 2],
-                    });
-                } else {
-                    let (size, origin, spacing) = (first(&size), first(&origin), first(&spacing));
-                    let focus = [first(&min), first(&max)];
-                    let magnitudes = Magnitudes { size, origin, spacing, values, peak, focus };
-                    picture.volume = Some(PackedVolume::new(&magnitudes));
-                }
+            replay::Picture::Grid(field) if field.dimensions() == 3 => {
+                picture.volume = Some(PackedVolume::new(&field))
+            }
+            replay::Picture::Grid(ScalarField { grid, values, focus: [min, max], .. }) => {
+                picture.field = Some(Field {
+                    size: in_plane(grid.size),
+                    origin: in_plane(grid.origin),
+                    spacing: in_plane(grid.spacing),
+                    values: F32Array(values),
+                    focus: Corners { min: in_plane(min), max: in_plane(max) },
+                    drift: [0.0; 2],
+                });
             }
             replay::Picture::Filaments(filaments) => {
-                for (Strand { period, circulation, radius }, points) in filaments {
-                    picture.filaments.push(Filament::new(F32Array(points), period, circulation, radius));
+                for (each, points) in filaments {
+                    picture.filaments.push(Filament::new(
+                        F32Array(points),
+                        each.period,
+                        each.circulation,
+                        each.radius,
+                    ));
                 }
             }
         }

@@ -8,7 +8,7 @@ use super::{
     pictures::thinned,
     scales::Moments,
 };
-use crate::simulation::Magnitudes;
+use crate::{numerics::grid::uniform::UniformGrid, output::ScalarField};
 
 /// The packed value of a node at the peak.
 pub(super) const PEAK_ROOT: u16 = u16::MAX;
@@ -70,15 +70,17 @@ pub(crate) struct Slice {
     values: F32Array,
 }
 
-impl From<Magnitudes> for Volume {
-    fn from(Magnitudes { size, origin, spacing, values, peak, focus: [min, max] }: Magnitudes) -> Self {
+impl From<ScalarField> for Volume {
+    fn from(ScalarField { grid, values, peak, focus: [min, max] }: ScalarField) -> Self {
+        let UniformGrid { size, origin, spacing, .. } = grid;
         Self { size, origin, spacing, values: F32Array(values), peak, focus: Bounds { min, max } }
     }
 }
 
 impl PackedVolume {
-    pub fn new(magnitudes: &Magnitudes) -> Self {
-        let Magnitudes { size, origin, spacing, ref values, peak, focus: [min, max] } = *magnitudes;
+    pub fn new(magnitudes: &ScalarField) -> Self {
+        let ScalarField { grid, ref values, peak, focus: [min, max] } = *magnitudes;
+        let UniformGrid { size, origin, spacing, .. } = grid;
         let gain = f64::from(PEAK_ROOT) / if peak > 0.0 { peak.sqrt() } else { 1.0 };
         Self {
             size,
@@ -93,7 +95,8 @@ impl PackedVolume {
     }
 }
 
-fn outline(&Magnitudes { size, origin, spacing, ref values, peak, .. }: &Magnitudes) -> Vec<[f64; 3]> {
+fn outline(&ScalarField { grid, ref values, peak, .. }: &ScalarField) -> Vec<[f64; 3]> {
+    let UniformGrid { size, origin, spacing, .. } = grid;
     let is_strong = |&value: &f32| f64::from(value) >= OUTLINE_LEVEL * peak;
     let mut row_ends = Vec::new();
     for (n, row) in values.chunks_exact(size[0]).enumerate() {
@@ -147,8 +150,12 @@ mod tests {
         let index = |[i, j, k]: [usize; 3]| i + 5 * (j + 4 * k);
         [values[index([1, 2, 1])], values[index([3, 2, 1])], values[0]] = [4.0, 1.0, 0.01];
         let (origin, spacing, focus) = ([10.0, 0.0, 0.0], [0.5; 3], [[0.0; 3]; 2]);
-        let packed =
-            PackedVolume::new(&Magnitudes { size: [5, 4, 3], origin, spacing, values, peak: 4.0, focus });
+        let packed = PackedVolume::new(&ScalarField {
+            grid: UniformGrid { size: [5, 4, 3], origin, spacing, periodic: [false; 3] },
+            values,
+            peak: 4.0,
+            focus,
+        });
 
         assert_eq!([1, 3].map(|i| packed.roots.0[index([i, 2, 1])]), [PEAK_ROOT, PEAK_ROOT / 2]);
         let corners = packed.outline.iter().map(|&point| DVec3::from(point));

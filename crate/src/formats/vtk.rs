@@ -1,8 +1,12 @@
 //! VTK XML files, with their arrays in base64.
+//!
+//! The writer is our own because it streams each array, so a large grid is never held twice.
 
 use std::io::{Result, Write};
 
 use base64::{engine::general_purpose::STANDARD, write::EncoderWriter};
+
+use crate::numerics::grid::uniform::GridLayout;
 
 /// A named array with `components` values at each point.
 pub(crate) struct Array<'a> {
@@ -11,50 +15,42 @@ pub(crate) struct Array<'a> {
     pub values: Box<dyn Iterator<Item = f64> + 'a>,
 }
 
-/// A uniform grid.
-pub(crate) struct Image {
-    pub size: [usize; 3],
-    /// Of a piece: where its first node is in the whole.
-    pub offset: [usize; 3],
-    /// The position of that node.
-    pub origin: [f64; 3],
-    pub spacing: [f64; 3],
-    /// Whether values are written as `Float32`.
-    pub single: bool,
+/// Writes a `.vti` file.
+pub(crate) fn write_image(
+    out: &mut dyn Write,
+    layout: &GridLayout,
+    time: f64,
+    arrays: Vec<Array<'_>>,
+) -> Result<()> {
+    let extent = extent([layout.offset, layout.grid.size]);
+    open(out, "ImageData", &image_attributes(layout, &extent), time)?;
+    writeln!(out, r#"<Piece Extent="{extent}">"#)?;
+    point_data(out, arrays, layout.grid.node_count(), layout.is_single_precision)?;
+    writeln!(out, "</Piece>\n</ImageData>\n</VTKFile>")
 }
 
-impl Image {
-    /// Writes a `.vti` file.
-    pub fn write(&self, out: &mut dyn Write, time: f64, arrays: Vec<Array<'_>>) -> Result<()> {
-        let extent = extent([self.offset, self.size]);
-        open(out, "ImageData", &self.attributes(&extent), time)?;
-        writeln!(out, r#"<Piece Extent="{extent}">"#)?;
-        point_data(out, arrays, self.size.iter().product(), self.single)?;
-        writeln!(out, "</Piece>\n</ImageData>\n</VTKFile>")
+/// Writes a `.pvti` file, given the `layout` of any one piece, and the offset, the size and the file of each.
+pub(crate) fn write_image_index(
+    out: &mut dyn Write,
+    layout: &GridLayout,
+    arrays: &[(&str, usize)],
+    pieces: &[[[usize; 3]; 2]],
+    file: &dyn Fn(usize) -> String,
+) -> Result<()> {
+    let whole =
+        [0, 1, 2].map(|a| pieces.iter().map(|[offset, size]| offset[a] + size[a]).fold(1, usize::max));
+    let attributes = image_attributes(layout, &extent([[0; 3], whole]));
+    open_index(out, "PImageData", &attributes, arrays, layout.is_single_precision)?;
+    for (n, &piece) in pieces.iter().enumerate() {
+        writeln!(out, r#"<Piece Extent="{}" Source="{}"/>"#, extent(piece), file(n))?;
     }
+    writeln!(out, "</PImageData>\n</VTKFile>")
+}
 
-    /// Writes a `.pvti` file for pieces like this one, given the offset and the size of each, and its file.
-    pub fn write_index(
-        &self,
-        out: &mut dyn Write,
-        arrays: &[(&str, usize)],
-        pieces: &[[[usize; 3]; 2]],
-        file: &dyn Fn(usize) -> String,
-    ) -> Result<()> {
-        let whole =
-            [0, 1, 2].map(|a| pieces.iter().map(|[offset, size]| offset[a] + size[a]).fold(1, usize::max));
-        open_index(out, "PImageData", &self.attributes(&extent([[0; 3], whole])), arrays, self.single)?;
-        for (n, &piece) in pieces.iter().enumerate() {
-            writeln!(out, r#"<Piece Extent="{}" Source="{}"/>"#, extent(piece), file(n))?;
-        }
-        writeln!(out, "</PImageData>\n</VTKFile>")
-    }
-
-    fn attributes(&self, extent: &str) -> String {
-        let origin = [0, 1, 2].map(|a| self.origin[a] - self.offset[a] as f64 * self.spacing[a]);
-        let [origin, spacing] = [origin, self.spacing].map(|v| v.map(|x| format!("{x:?}")).join(" "));
-        format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#)
-    }
+fn image_attributes(GridLayout { grid, offset, .. }: &GridLayout, extent: &str) -> String {
+    let origin = [0, 1, 2].map(|a| grid.origin[a] - offset[a] as f64 * grid.spacing[a]);
+    let [origin, spacing] = [origin, grid.spacing].map(|v| v.map(|x| format!("{x:?}")).join(" "));
+    format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#)
 }
 
 fn extent([offset, size]: [[usize; 3]; 2]) -> String {
@@ -81,12 +77,12 @@ fn open_index(
     kind: &str,
     attributes: &str,
     arrays: &[(&str, usize)],
-    single: bool,
+    is_single: bool,
 ) -> Result<()> {
     open_file(out, kind)?;
     writeln!(out, "<{kind}{attributes} GhostLevel=\"0\">\n<PPointData>")?;
     for (name, components) in arrays {
-        let bits = if single { 32 } else { 64 };
+        let bits = if is_single { 32 } else { 64 };
         writeln!(out, r#"<PDataArray type="Float{bits}" Name="{name}" NumberOfComponents="{components}"/>"#)?;
     }
     writeln!(out, "</PPointData>")
@@ -143,13 +139,13 @@ fn open(out: &mut dyn Write, kind: &str, attributes: &str, time: f64) -> Result<
     writeln!(out, "</FieldData>")
 }
 
-fn point_data(out: &mut dyn Write, arrays: Vec<Array<'_>>, points: usize, single: bool) -> Result<()> {
+fn point_data(out: &mut dyn Write, arrays: Vec<Array<'_>>, points: usize, is_single: bool) -> Result<()> {
     let active = |role: &str, components: usize| {
         let first = arrays.iter().find(|array| array.components == components);
         first.map(|array| format!(r#" {role}="{}""#, array.name)).unwrap_or_default()
     };
     writeln!(out, "<PointData{}{}>", active("Scalars", 1), active("Vectors", 3))?;
-    arrays.into_iter().try_for_each(|array| floats(out, array, points, single))?;
+    arrays.into_iter().try_for_each(|array| floats(out, array, points, is_single))?;
     writeln!(out, "</PointData>")
 }
 
@@ -157,10 +153,10 @@ fn floats(
     out: &mut dyn Write,
     Array { name, components, values }: Array<'_>,
     points: usize,
-    single: bool,
+    is_single: bool,
 ) -> Result<()> {
     let count = points * components;
-    if single {
+    if is_single {
         data_array(out, "Float32", name, components, count, values.map(|value| (value as f32).to_le_bytes()))
     } else {
         data_array(out, "Float64", name, components, count, values.map(f64::to_le_bytes))

@@ -1,10 +1,15 @@
-//! A copy of the flow on the grid.
+//! A copy of the flow on a 2-D grid.
 
 use std::io;
 
+use super::{
+    Framing, ScalarField,
+    scalar::{AxisSampling, resample},
+};
 use crate::{
-    formats::vtk::{Array, Image},
-    solver::view::{GridLayout, GridView},
+    formats::vtk::{self, Array},
+    numerics::grid::uniform::{GridLayout, UniformGrid},
+    solver::view::GridView,
 };
 
 /// The flow on the solver's grid at one time. Arrays run along x first.
@@ -19,9 +24,9 @@ use crate::{
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Field {
-    /// When it was taken.
+    /// The simulated time of the copy.
     pub time: f64,
-    /// Nodes along each axis.
+    /// The number of nodes along each axis.
     pub size: [usize; 2],
     /// The position of the first node.
     pub origin: [f64; 2],
@@ -31,31 +36,14 @@ pub struct Field {
     pub periodic: [bool; 2],
     /// The vorticity at each node.
     pub vorticity: Vec<f64>,
-    /// The velocity at each node, freestream included.
+    /// The velocity at each node, including the freestream.
     pub velocity: Vec<[f64; 2]>,
-    /// At each node of a bounded domain: u = ∂ψ/∂y and v = -∂ψ/∂x.
+    /// The stream function ψ at each node, if the domain is bounded: u = ∂ψ/∂y and v = -∂ψ/∂x.
     pub stream_function: Option<Vec<f64>>,
-    /// Of a rank's piece: where its first node is in the whole.
+    /// The index in the whole grid of the first node, if this is one rank's piece.
     pub(crate) offset: [usize; 2],
-    pub(crate) single_precision: bool,
+    pub(crate) is_single_precision: bool,
     pub(crate) framing: Option<Framing>,
-}
-
-/// What a picture of a flow with walls is to hold: the lowest and the highest corner, which may be infinite.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Framing {
-    pub least: [[f64; 3]; 2],
-    pub most: [[f64; 3]; 2],
-}
-
-impl Framing {
-    /// From what the vorticity asks for.
-    pub fn frame<const D: usize>(&self, [min, max]: [[f64; D]; 2]) -> [[f64; D]; 2] {
-        [
-            std::array::from_fn(|a| min[a].min(self.least[0][a]).max(self.most[0][a])),
-            std::array::from_fn(|a| max[a].max(self.least[1][a]).min(self.most[1][a])),
-        ]
-    }
 }
 
 impl Field {
@@ -87,7 +75,7 @@ impl Field {
             velocity: Vec::new(),
             stream_function: None,
             offset: in_plane(offset),
-            single_precision: is_single_precision,
+            is_single_precision,
             framing: None,
         }
     }
@@ -100,15 +88,14 @@ impl Field {
 
     /// The lowest and the highest corner of what a picture should show: the strong vorticity, whole periods and walls.
     pub fn focus(&self) -> [[f64; 2]; 2] {
-        // A ground's thin layer reaches far to each side.
-        let is_grounded = self.framing.is_some_and(|framing| framing.most[0][1].is_finite());
-        let strong = if is_grounded { 0.1 } else { 0.02 }
-            * self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak));
+        // The boundary layer on a ground reaches far to each side, so only stronger vorticity counts.
+        let has_ground = self.framing.is_some_and(|framing| framing.outer[0][1].is_finite());
+        let strong = if has_ground { 0.1 } else { 0.02 } * self.peak();
         let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-        // A wind's boundary layer is endless, and it alone is in the first column.
-        let is_level = self.framing.is_some() && !self.periodic[0];
+        // A wind's boundary layer has no end, so it is subtracted. The first column of nodes holds nothing else.
+        let may_have_wind = self.framing.is_some() && !self.periodic[0];
         let background =
-            |index: usize| if is_level { self.vorticity[index - index % self.size[0]] } else { 0.0 };
+            |index: usize| if may_have_wind { self.vorticity[index - index % self.size[0]] } else { 0.0 };
         for (index, _) in self
             .vorticity
             .iter()
@@ -129,14 +116,41 @@ impl Field {
         self.framing.map_or(focus, |framing| framing.frame(focus))
     }
 
-    pub(crate) fn image(&self) -> Image {
-        Image {
-            size: [self.size[0], self.size[1], 1],
-            offset: [self.offset[0], self.offset[1], 0],
-            origin: [self.origin[0], self.origin[1], 0.0],
-            spacing: [self.spacing[0], self.spacing[1], self.spacing[0]],
-            single: self.single_precision,
+    /// The vorticity on at most `max_nodes` nodes, with at most `max_side` along a side.
+    pub(crate) fn reduced(&self, max_nodes: usize, max_side: usize) -> ScalarField {
+        let old = self.layout().grid;
+        let shrink = (max_nodes as f64 / old.node_count() as f64).sqrt().min(1.0);
+        let axes = [0, 1, 2].map(|a| {
+            let len = old.size[a];
+            AxisSampling::averaged(
+                len,
+                ((len as f64 * shrink) as usize).clamp(len.min(2), max_side),
+                old.periodic[a],
+            )
+        });
+        let (grid, values) = resample(&old, &axes, &|j, _| self.vorticity_row(j).into());
+        ScalarField { grid, values, peak: self.peak(), focus: self.focus().map(|[x, y]| [x, y, 0.0]) }
+    }
+
+    pub(super) fn vorticity_row(&self, j: usize) -> &[f64] {
+        &self.vorticity[j * self.size[0]..][..self.size[0]]
+    }
+
+    fn peak(&self) -> f64 {
+        self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak))
+    }
+
+    pub(super) fn layout(&self) -> GridLayout {
+        fn with_z<V>([x, y]: [V; 2], z: V) -> [V; 3] {
+            [x, y, z]
         }
+        let grid = UniformGrid {
+            size: with_z(self.size, 1),
+            origin: with_z(self.origin, 0.0),
+            spacing: with_z(self.spacing, self.spacing[0]),
+            periodic: with_z(self.periodic, false),
+        };
+        GridLayout { grid, offset: with_z(self.offset, 0), is_single_precision: self.is_single_precision }
     }
 
     /// Writes a VTK image (`.vti`) with the arrays `vorticity`, `velocity` and any `stream_function`.
@@ -148,6 +162,6 @@ impl Field {
         ];
         let stream = self.stream_function.iter().map(|values| Box::new(values.iter().copied()));
         arrays.extend(stream.map(|values| Array { name: "stream_function", components: 1, values }));
-        self.image().write(out, self.time, arrays)
+        vtk::write_image(out, &self.layout(), self.time, arrays)
     }
 }

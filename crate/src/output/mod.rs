@@ -3,11 +3,18 @@
 #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only the page draws a running flow"))]
 pub(crate) mod drawing;
 mod field;
+mod framing;
 mod overview;
+mod pieces;
+mod reduction;
+mod scalar;
 mod volume;
 
-pub(crate) use self::field::Framing;
-pub use self::{field::Field, overview::Overview, volume::Volume};
+pub(crate) use self::framing::Framing;
+pub use self::{
+    field::Field, overview::Overview, pieces::Pieces, reduction::Reduction, scalar::ScalarField,
+    volume::Volume,
+};
 use crate::solver::View;
 
 impl<'a> View<'a> {

@@ -2,11 +2,13 @@
 
 use std::io;
 
+use glam::DVec3;
+
 use super::Framing;
 use crate::{
-    formats::vtk::{Array, Image},
-    numerics::grid::uniform::UniformGrid,
-    solver::view::{GridLayout, GridView},
+    formats::vtk::{self, Array},
+    numerics::grid::uniform::{GridLayout, UniformGrid},
+    solver::view::GridView,
 };
 
 /// The flow on the solver's 3-D grid. It borrows the simulation, since a copy would be large.
@@ -21,9 +23,9 @@ use crate::{
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Volume<'a> {
-    /// When it was taken.
+    /// The simulated time of the flow.
     pub time: f64,
-    /// Nodes along each axis.
+    /// The number of nodes along each axis.
     pub size: [usize; 3],
     /// The position of the first node.
     pub origin: [f64; 3],
@@ -31,32 +33,31 @@ pub struct Volume<'a> {
     pub spacing: [f64; 3],
     /// Whether each axis is periodic. Beyond an open edge there is no vorticity.
     pub periodic: [bool; 3],
-    /// Of a rank's piece: where its first node is in the whole.
+    /// The index in the whole grid of the first node, if this is one rank's piece.
     pub(crate) offset: [usize; 3],
-    pub(crate) single_precision: bool,
+    pub(crate) is_single_precision: bool,
     pub(crate) framing: Option<Framing>,
     pub(crate) nodes: &'a dyn GridView,
 }
 
 impl<'a> Volume<'a> {
     pub(super) fn of(nodes: &'a dyn GridView, time: f64) -> Self {
-        let GridLayout { grid, offset, is_single_precision: single_precision } = nodes.layout();
+        let GridLayout { grid, offset, is_single_precision } = nodes.layout();
         let UniformGrid { size, origin, spacing, periodic } = grid;
-        Self { time, size, origin, spacing, periodic, offset, single_precision, framing: None, nodes }
+        Self { time, size, origin, spacing, periodic, offset, is_single_precision, framing: None, nodes }
     }
 
     /// The position of a node.
     pub fn position(&self, node: [usize; 3]) -> [f64; 3] {
-        let Self { size, origin, spacing, periodic, .. } = *self;
-        UniformGrid { size, origin, spacing, periodic }.position(node)
+        self.layout().grid.position(node)
     }
 
-    /// The vorticity at the nodes along x, `j` nodes along y and `k` along z. It is empty off the grid.
+    /// The vorticity along the row of nodes with index `j` along y and `k` along z. A row off the grid is empty.
     pub fn vorticity_row(&self, j: usize, k: usize) -> Vec<[f64; 3]> {
         self.row(j, k).map(|row| self.nodes.vorticity_row(row)).unwrap_or_default()
     }
 
-    /// The same for the velocity, freestream included.
+    /// The velocity, including the freestream, along a row as in [`Self::vorticity_row`].
     pub fn velocity_row(&self, j: usize, k: usize) -> Vec<[f64; 3]> {
         self.row(j, k).map(|row| self.nodes.velocity_row(row)).unwrap_or_default()
     }
@@ -65,23 +66,27 @@ impl<'a> Volume<'a> {
         (j < self.size[1] && k < self.size[2]).then_some([j, k])
     }
 
-    pub(crate) fn image(&self) -> Image {
-        let Self { size, offset, origin, spacing, single_precision: single, .. } = *self;
-        Image { size, offset, origin, spacing, single }
+    /// |ω| along a row.
+    pub(super) fn magnitude_row(&self, j: usize, k: usize) -> Vec<f64> {
+        self.vorticity_row(j, k).into_iter().map(|omega| DVec3::from(omega).length()).collect()
+    }
+
+    pub(super) fn layout(&self) -> GridLayout {
+        let Self { size, origin, spacing, periodic, offset, is_single_precision, .. } = *self;
+        GridLayout { grid: UniformGrid { size, origin, spacing, periodic }, offset, is_single_precision }
     }
 
     /// Writes a VTK image (`.vti`) with the arrays `vorticity` and `velocity`.
     pub fn write_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        let array = |name, row: fn(&Self, usize, usize) -> Vec<[f64; 3]>| {
-            let rows = (0..self.size[2]).flat_map(|k| (0..self.size[1]).map(move |j| (j, k)));
-            Array {
-                name,
-                components: 3,
-                values: Box::new(rows.flat_map(move |(j, k)| row(self, j, k).into_flattened())),
-            }
+        let layout = self.layout();
+        let array = |name, row: fn(&Self, usize, usize) -> Vec<[f64; 3]>| Array {
+            name,
+            components: 3,
+            values: Box::new(layout.grid.rows().flat_map(move |[j, k]| row(self, j, k).into_flattened())),
         };
-        self.image().write(
+        vtk::write_image(
             out,
+            &layout,
             self.time,
             vec![array("vorticity", Self::vorticity_row), array("velocity", Self::velocity_row)],
         )

@@ -68,6 +68,17 @@ impl Simulation {
         vtk::write_points(out, self.time, points, &[], arrays)
     }
 
+    /// Writes a `.pvtp` file, given the name under which each rank has put [`Self::write_particles_vtk`].
+    #[doc(hidden)]
+    pub fn write_particles_index(
+        &self,
+        out: &mut dyn io::Write,
+        file: &dyn Fn(usize) -> String,
+    ) -> io::Result<()> {
+        let arrays = [("vorticity", 3), ("strength", 3), ("velocity", 3), ("core_size", 1)];
+        vtk::write_points_index(out, &arrays, (0..self.ranks().count()).map(file))
+    }
+
     /// Writes the filaments as VTK lines (`.vtp`), with the arrays `core_radius` and `circulation`.
     pub fn write_filaments_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let (filaments, mut points, mut lines, mut owners) =

@@ -9,8 +9,6 @@ mod estimate;
 mod export;
 mod flow;
 mod hand_over;
-mod magnitudes;
-mod pieces;
 pub(crate) mod presentation;
 mod rehearsal;
 pub(crate) mod replay;
@@ -31,8 +29,6 @@ pub use self::{
     convergence::{ColumnError, Convergence},
     estimate::Estimate,
     export::OutputOptions,
-    magnitudes::{Magnitudes, Reduction},
-    pieces::Pieces,
     sharing::Sharing,
     solids::{Corners, Solids},
     stages::{HandOver, Invariants},

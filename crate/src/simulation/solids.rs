@@ -53,17 +53,17 @@ impl Solids {
         let of_dimension =
             |dimensions: usize| walls.bodies.iter().filter(move |_| spec.dimensions() == dimensions);
         let ([min, max], size) = (walls.bounds(), walls.length(spec).unwrap_or(0.0));
-        let (mut least, mut most) =
+        let (mut inner, mut outer) =
             ([min - 0.75 * size, max + 0.75 * size], [DVec3::NEG_INFINITY, DVec3::INFINITY]);
         for face in faces.chain(walls.outflow) {
             let end = usize::from(face.high);
-            most[end][face.axis] = face.at;
+            outer[end][face.axis] = face.at;
             if face.kind != Boundary::Outflow {
-                least[end][face.axis] = face.at;
+                inner[end][face.axis] = face.at;
             }
         }
         let whole = bounds.map(|Corners { min, max }| [padded(&min), padded(&max)]);
-        let [least, most] = [least, most].map(|corners| whole.unwrap_or(corners.map(DVec3::into)));
+        let [inner, outer] = [inner, outer].map(|corners| whole.unwrap_or(corners.map(DVec3::into)));
         Self {
             bounds,
             faces: spec
@@ -83,7 +83,7 @@ impl Solids {
                 .flat_map(|facet| facet.corners())
                 .flat_map(DVec3::to_array)
                 .collect(),
-            framing: Some(Framing { least, most }),
+            framing: Some(Framing { inner, outer }),
             typical_vorticity: Some(TYPICAL * spec.driving_speed() / size)
                 .filter(|typical| typical.is_normal()),
         }

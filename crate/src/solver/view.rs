@@ -1,7 +1,8 @@
 //! What a solver shows of its state. Positions and velocities are in the case's frame, where the freestream blows.
 
 use super::{Profile, Wall};
-use crate::numerics::{filament::vortex_core::Radial, grid::uniform::UniformGrid};
+use crate::numerics::filament::vortex_core::Radial;
+pub(crate) use crate::numerics::grid::uniform::GridLayout;
 
 /// A solver's state, as the parts that its method has. A part computes nothing until it is read.
 ///
@@ -55,16 +56,6 @@ pub(crate) trait GridView: Sync {
 
     /// The stream function at every node, x fastest, if the domain is bounded.
     fn bounded_stream_function(&self) -> Option<&[f64]>;
-}
-
-/// The nodes of a [`GridView`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct GridLayout {
-    pub grid: UniformGrid,
-    /// The index in the whole grid of the first node of this rank's piece.
-    pub offset: [usize; 3],
-    /// Whether the values are only as precise as `f32`.
-    pub is_single_precision: bool,
 }
 
 /// The particles that carry the vorticity.

@@ -11,7 +11,7 @@ use crate::{
         stability::dominant_wavelength,
         volume::{PackedVolume, Slice, Volume},
     },
-    simulation::{Magnitudes, Reduction},
+    output::{Reduction, ScalarField},
 };
 
 /// Particles weaker than this fraction of the peak would not show.
@@ -48,7 +48,7 @@ impl Simulation {
         Ok(Some(PackedVolume::new(&magnitudes)))
     }
 
-    fn magnitudes(&self, most_nodes: usize, longest_side: usize) -> Result<Option<Magnitudes>, JsError> {
+    fn magnitudes(&self, most_nodes: usize, longest_side: usize) -> Result<Option<ScalarField>, JsError> {
         self.check_room_for_grid()?;
         let Some(volume) = self.0.volume() else { return Ok(None) };
         full_module_only!();

@@ -203,9 +203,9 @@ fn recording(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
     keep(&bytes);
     let recording = Recording::read(&bytes)?;
     _ = (recording.title(), recording.history().count());
-    if let Picture::Grid(lattice, values) = recording.picture(which)? {
-        assert_eq!(lattice.size.iter().product::<usize>(), values.len());
-        assert!(values.iter().all(|value| value.is_finite()));
+    if let Picture::Grid(field) = recording.picture(which)? {
+        assert_eq!(field.grid.node_count(), field.values.len());
+        assert!(field.values.iter().all(|value| value.is_finite()));
     }
     Ok(())
 }

@@ -11,11 +11,7 @@ mod view;
 use serde::{Deserialize, Serialize};
 
 use self::view::View;
-pub use self::{
-    picture::{Lattice, Picture, Strand},
-    recorder::Recorder,
-    reduce::Flow,
-};
+pub use self::{picture::Picture, recorder::Recorder, reduce::Flow};
 use super::HandOver;
 use crate::{
     Error,
@@ -107,7 +103,7 @@ impl Recording {
     pub fn picture(&self, index: usize) -> Result<Picture, Error> {
         let unpack = || {
             let chapter = self.header.chapter(self.snapshots().get(index)?.stage)?;
-            Picture::unpack(&self.pictures[index]).filter(|picture| chapter.view.shows(picture))
+            chapter.view.unpack(&self.pictures[index])
         };
         unpack().ok_or_else(|| RecordingError::Damaged.into())
     }

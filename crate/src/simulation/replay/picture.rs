@@ -1,58 +1,54 @@
 //! One picture of a recording, and its packed form.
 //!
-//! That is a deflated line of JSON, a [`Shape`], followed by a lattice's [quantised](quantised) values or by the
-//! filaments' coordinates as little-endian `f32`.
+//! The packed form is deflated. It holds a [`Shape`] as a line of JSON, followed by a grid's [quantised](quantised)
+//! values or by the filaments' coordinates as little-endian `f32`.
 
 use miniz_oxide::{deflate::compress_to_vec, inflate::decompress_to_vec_with_limit};
 use serde::{Deserialize, Serialize};
 
-use crate::formats::quantised;
+use crate::{formats::quantised, numerics::grid::uniform::UniformGrid, output::ScalarField};
 
-/// What the page draws: the nodes along a side in 2-D and in 3-D, and in all.
+/// The most nodes that the page draws along a side, in 2-D and in 3-D.
 pub(super) const MAX_SIDE: [usize; 2] = [2048, 256];
+/// The most nodes that the page draws in all.
 pub(super) const MAX_NODES: usize = 1 << 21;
 
-/// Of all the filaments together.
+/// The most nodes on all the filaments together.
 pub(super) const MAX_POINTS: usize = 100_000;
 const MAX_STRANDS: usize = 2000;
 
 const MAX_UNPACKED_BYTES: usize = 2 * MAX_NODES + 4096;
 
-/// A quick one, since the solver waits.
+/// The compression is a quick one, since the solver waits for it.
 const DEFLATE_LEVEL: u8 = 3;
 
 /// A flow at one time.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Picture {
-    /// The vorticity of a plane flow, or |ω| of a 3-D one, x fastest.
-    Grid(Lattice, Vec<f32>),
-    /// Each with the x, y and z of its nodes.
+    /// The vorticity on a grid.
+    Grid(ScalarField),
+    /// Filaments, each with the x, y and z of its nodes.
     Filaments(Vec<(Strand, Vec<f32>)>),
 }
 
-/// Where the values of a [`Picture::Grid`] are. Each list has an entry for each axis.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Lattice {
-    /// Nodes.
-    pub size: Vec<usize>,
-    /// The position of the first.
-    pub origin: Vec<f64>,
-    /// The distance between them.
-    pub spacing: Vec<f64>,
-    /// What a camera should hold: the lowest and the highest corner.
-    pub focus: [Vec<f64>; 2],
-    /// The largest |ω| before the grid was reduced.
-    pub peak: f64,
+/// A [`ScalarField`] without its values, as the file holds it. Each list has an entry for each dimension.
+#[derive(Serialize, Deserialize)]
+struct StoredGrid {
+    size: Vec<usize>,
+    origin: Vec<f64>,
+    spacing: Vec<f64>,
+    focus: [Vec<f64>; 2],
+    peak: f64,
 }
 
 /// A filament without its nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Strand {
-    /// As [`crate::Filament::period`].
+    /// The shift along x after which the nodes repeat, or 0 if the filament is closed.
     pub period: f64,
-    /// Right-handed about the direction of the nodes.
+    /// The circulation, right-handed about the direction of the nodes.
     pub circulation: f64,
-    /// Of the core.
+    /// The core radius.
     pub radius: f64,
 }
 
@@ -60,10 +56,11 @@ pub struct Strand {
 #[serde(rename_all = "snake_case")]
 enum Shape {
     Grid {
-        lattice: Lattice,
+        #[serde(rename = "lattice")]
+        grid: StoredGrid,
         unit: f64,
     },
-    /// Each with its number of nodes.
+    /// Filaments, each with its number of nodes.
     Filaments(Vec<(Strand, usize)>),
 }
 
@@ -71,13 +68,12 @@ impl Picture {
     /// `typical` is a vorticity that must show well, however far the peak is above it.
     pub(super) fn pack(&self, typical: f64) -> Vec<u8> {
         let (shape, numbers) = match self {
-            Self::Grid(lattice, values) => {
-                // The colours are linear below about a hundredth of it, even at the highest contrast.
-                let unit =
-                    (0.01 * typical.min(lattice.peak)).max(1e-10 * lattice.peak).max(f64::MIN_POSITIVE);
+            Self::Grid(field) => {
+                // The colours are linear below about a hundredth of `typical`, even at the highest contrast.
+                let unit = (0.01 * typical.min(field.peak)).max(1e-10 * field.peak).max(f64::MIN_POSITIVE);
                 (
-                    Shape::Grid { lattice: lattice.clone(), unit },
-                    quantised::encode(values, lattice.size[0], unit),
+                    Shape::Grid { grid: StoredGrid::of(field), unit },
+                    quantised::encode(&field.values, field.grid.size[0], unit),
                 )
             }
             Self::Filaments(strands) => (
@@ -91,25 +87,27 @@ impl Picture {
         compress_to_vec(&[&shape[..], b"\n", &numbers].concat(), DEFLATE_LEVEL)
     }
 
-    pub(super) fn unpack(packed: &[u8]) -> Option<Self> {
+    /// Returns `None` if the picture is damaged. `periodic` says of each axis of the flow whether it is periodic.
+    pub(super) fn unpack(packed: &[u8], periodic: &[bool]) -> Option<Self> {
         let bytes = decompress_to_vec_with_limit(packed, MAX_UNPACKED_BYTES).ok()?;
         let mut parts = bytes.splitn(2, |&byte| byte == b'\n');
         let (shape, mut numbers) = (serde_json::from_slice(parts.next()?).ok()?, parts.next()?);
         match shape {
-            Shape::Grid { lattice, unit } => {
-                if !(unit > 0.0 && lattice.nodes().is_some_and(|nodes| 2 * nodes == numbers.len())) {
+            Shape::Grid { grid, unit } => {
+                let mut field = grid.to_field(periodic)?;
+                if !(unit > 0.0 && 2 * field.grid.node_count() == numbers.len()) {
                     return None;
                 }
-                let values = quantised::decode(numbers, lattice.size[0], unit);
-                let is_signed = lattice.size.len() == 2;
-                (is_signed || values.iter().all(|&value| value >= 0.0)).then_some(Self::Grid(lattice, values))
+                field.values = quantised::decode(numbers, field.grid.size[0], unit);
+                let is_signed = field.dimensions() == 2;
+                (is_signed || field.values.iter().all(|&value| value >= 0.0)).then_some(Self::Grid(field))
             }
             Shape::Filaments(strands) => {
                 let strand = |&(strand, nodes): &(Strand, usize)| {
                     let coordinates = numbers.split_off(..nodes.checked_mul(12)?)?.as_chunks().0;
                     let points: Vec<_> = coordinates.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect();
-                    let is_sound = nodes >= 2 && strand.radius >= 0.0 && points.iter().all(|x| x.is_finite());
-                    is_sound.then_some((strand, points))
+                    let is_valid = nodes >= 2 && strand.radius >= 0.0 && points.iter().all(|x| x.is_finite());
+                    is_valid.then_some((strand, points))
                 };
                 let strands: Vec<_> = strands.iter().map(strand).collect::<Option<_>>()?;
                 ((1..=MAX_STRANDS).contains(&strands.len()) && numbers.is_empty())
@@ -119,15 +117,43 @@ impl Picture {
     }
 }
 
-impl Lattice {
-    /// If the page can draw it.
-    fn nodes(&self) -> Option<usize> {
-        let Self { size, origin, spacing, focus: [min, max], peak } = self;
-        let longest = *MAX_SIDE.get(size.len().checked_sub(2)?)?;
-        let is_sound = [origin, spacing, min, max].iter().all(|list| list.len() == size.len())
-            && size.iter().all(|side| (1..=longest).contains(side))
+impl StoredGrid {
+    fn of(field @ ScalarField { grid, focus, peak, .. }: &ScalarField) -> Self {
+        let list = |vector: [f64; 3]| vector[..field.dimensions()].to_vec();
+        Self {
+            size: grid.size[..field.dimensions()].to_vec(),
+            origin: list(grid.origin),
+            spacing: list(grid.spacing),
+            focus: focus.map(list),
+            peak: *peak,
+        }
+    }
+
+    /// A field that has no values yet, if the grid suits a flow with these axes and the page can draw it.
+    fn to_field(&self, periodic: &[bool]) -> Option<ScalarField> {
+        fn padded<V: Copy>(list: &[V], z: V) -> [V; 3] {
+            [0, 1, 2].map(|a| list.get(a).copied().unwrap_or(z))
+        }
+        let (Self { size, origin, spacing, focus: [min, max], peak }, dimensions) = (self, periodic.len());
+        let max_side = *MAX_SIDE.get(dimensions.checked_sub(2)?)?;
+        let grid = UniformGrid {
+            size: padded(size, 1),
+            origin: padded(origin, 0.0),
+            spacing: padded(spacing, 1.0),
+            periodic: padded(periodic, false),
+        };
+        let field = ScalarField {
+            grid,
+            values: Vec::new(),
+            peak: *peak,
+            focus: [padded(min, 0.0), padded(max, 0.0)],
+        };
+        let is_valid = [size.len(), origin.len(), spacing.len(), min.len(), max.len(), field.dimensions()]
+            == [dimensions; 6]
+            && size.iter().all(|side| (1..=max_side).contains(side))
+            && grid.node_count() <= MAX_NODES
             && spacing.iter().all(|&distance| distance > 0.0)
             && *peak >= 0.0;
-        is_sound.then(|| size.iter().product()).filter(|&nodes| nodes <= MAX_NODES)
+        is_valid.then_some(field)
     }
 }

@@ -109,13 +109,11 @@ impl View {
         (self.method, &self.periods) == (other.method, &other.periods)
     }
 
-    pub fn shows(&self, picture: &Picture) -> bool {
-        match picture {
-            Picture::Grid(lattice, _) => {
-                self.method != Method::Filaments && lattice.size.len() == self.periods.len()
-            }
-            Picture::Filaments(_) => self.method == Method::Filaments,
-        }
+    /// Unpacks a picture, if it is undamaged and is of this stage's kind of flow.
+    pub fn unpack(&self, packed: &[u8]) -> Option<Picture> {
+        let periodic: Vec<_> = self.periods.iter().map(Option::is_some).collect();
+        Picture::unpack(packed, &periodic)
+            .filter(|picture| matches!(picture, Picture::Filaments(_)) == (self.method == Method::Filaments))
     }
 
     /// Whether the page can rely on it as on that of a valid case.

@@ -7,7 +7,7 @@ use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 use wakelab::{
     Simulation,
-    internal::{Magnitudes, rounded},
+    internal::{ScalarField, rounded},
 };
 
 use super::{
@@ -23,7 +23,7 @@ const STEP: f64 = 0.5;
 
 /// The field that rays are traced through. Positions are in cells from the first node.
 struct Scene<'a> {
-    field: &'a Magnitudes,
+    field: &'a ScalarField,
     size: IVec3,
     levels: [f64; 2],
     /// Whether each block has a value above the outer level.
@@ -33,7 +33,7 @@ struct Scene<'a> {
 pub fn write_png(
     out: &mut dyn io::Write,
     simulation: &Simulation,
-    field: &Magnitudes,
+    field: &ScalarField,
     levels: [f64; 2],
 ) -> io::Result<()> {
     let [min, max] = field.focus.map(DVec3::from);
@@ -41,7 +41,7 @@ pub fn write_png(
     canvas.floor(&camera, min, max);
     let depths = canvas.bodies(&camera, &simulation.solids().triangles);
 
-    let (spacing, corner) = (DVec3::from(field.spacing), camera.project(field.origin.into()));
+    let (spacing, corner) = (DVec3::from(field.grid.spacing), camera.project(field.grid.origin.into()));
     let to_space = camera.projection.inverse();
     let direction = (to_space * DVec3::NEG_Z / spacing).normalize();
     canvas.0.par_chunks_exact_mut(SIZE.width as usize).enumerate().for_each(|(y, row)| {
@@ -72,8 +72,8 @@ fn index(node: IVec3, size: IVec3) -> usize {
 }
 
 impl<'a> Scene<'a> {
-    fn new(field: &'a Magnitudes, levels: [f64; 2]) -> Self {
-        let size = IVec3::from(field.size.map(|len| len as i32));
+    fn new(field: &'a ScalarField, levels: [f64; 2]) -> Self {
+        let size = IVec3::from(field.grid.size.map(|len| len as i32));
         let blocks = size / BLOCK + 1;
         let mut occupied = vec![false; blocks.element_product() as usize];
         for (n, _) in (0..).zip(&field.values).filter(|(_, value)| f64::from(**value) > levels[0]) {
@@ -88,7 +88,7 @@ impl<'a> Scene<'a> {
     /// Interpolates trilinearly.
     fn at(&self, point: DVec3) -> f64 {
         let node = point.as_ivec3().clamp(IVec3::ZERO, self.size - 2);
-        let (fraction, [nx, ny, _]) = (point - node.as_dvec3(), self.field.size);
+        let (fraction, [nx, ny, _]) = (point - node.as_dvec3(), self.field.grid.size);
         let values = &self.field.values[index(node, self.size)..];
         let mix = |low: f64, high: f64, part: f64| low + (high - low) * part;
         let row = |at: usize| mix(values[at].into(), values[at + 1].into(), fraction.x);
