@@ -165,6 +165,22 @@ fn a_later_format_asks_for_an_upgrade() {
 }
 
 #[test]
+fn a_resumed_run_does_not_repeat_a_warning() {
+    let case = with(fixture_case(), &["vorticity.0.circulation=0", "time.end=0.5"]);
+    let (straight, checkpoint) = (run(&case), start(&case).checkpoint());
+    assert_eq!(straight.warnings(), ["the vorticity is zero everywhere"]);
+
+    // Older checkpoints have the messages without the list of their kinds.
+    let mut older = checkpoint[..checkpoint.len() - 4].to_vec();
+    let key = older.windows(10).position(|bytes| bytes == b"\"reported\"").unwrap();
+    older[key + 1] = b'_';
+    older.extend(crc32fast::hash(&older).to_le_bytes());
+    for bytes in [checkpoint, older] {
+        assert_eq!(finish(resume(&case, &bytes).unwrap()).warnings(), straight.warnings());
+    }
+}
+
+#[test]
 fn the_time_keys_may_change_but_not_the_flow() {
     assert_eq!(
         finish(resume(&with(fixture_case(), &["time.end=1.25", "time.step=0.01"]), FIXTURE).unwrap()).time(),

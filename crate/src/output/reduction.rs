@@ -1,11 +1,10 @@
 //! A 3-D flow, cut down to what a picture needs.
 
-use rayon::prelude::*;
-
 use super::{
     ScalarField, Volume,
     scalar::{AxisSampling, resample},
 };
+use crate::numerics::parallel::threads;
 
 /// The longest side of a 3-D texture that every WebGL2 device supports.
 const MAX_SIDE: usize = 256;
@@ -84,8 +83,8 @@ impl<'a> Reduction<'a> {
 
 /// The largest |ω| in each plane across each axis.
 fn plane_peaks(volume: &Volume<'_>) -> [Vec<f64>; 3] {
-    let empty = || volume.size.map(|len| vec![0.0; len]);
-    let layer = |mut peaks: [Vec<f64>; 3], k: usize| {
+    let of_layer = |k: usize| {
+        let mut peaks = volume.size.map(|len| vec![0.0; len]);
         for j in 0..volume.size[1] {
             for (i, value) in volume.magnitude_row(j, k).into_iter().enumerate() {
                 peaks
@@ -96,12 +95,12 @@ fn plane_peaks(volume: &Volume<'_>) -> [Vec<f64>; 3] {
         }
         peaks
     };
-    (0..volume.size[2]).into_par_iter().fold(empty, layer).reduce(empty, |mut peaks, others| {
+    threads::reduce(0..volume.size[2], 1, &of_layer, &|mut peaks, others| {
         peaks
             .iter_mut()
             .flatten()
             .zip(others.iter().flatten())
-            .for_each(|(value, other)| *value = other.max(*value));
+            .for_each(|(peak, other)| *peak = other.max(*peak));
         peaks
     })
 }

@@ -2,9 +2,7 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
-use crate::numerics::grid::uniform::UniformGrid;
+use crate::numerics::{grid::uniform::UniformGrid, parallel::threads};
 
 /// The vorticity of a 2-D flow, or |ω| of a 3-D one, at the resolution of a picture.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,7 +79,7 @@ pub(super) fn resample<'a>(
         periodic: grid.periodic,
     };
     let ([x, y, z], mut values) = (axes, vec![0.0; new.node_count()]);
-    values.par_chunks_exact_mut(new.size[0]).enumerate().for_each(|(n, out)| {
+    threads::for_each_chunk(&mut values, new.size[0], 1, &|n, out| {
         let old_rows = z.weights[n / new.size[1]].iter().flat_map(|&(k, along_z)| {
             y.weights[n % new.size[1]].iter().map(move |&(j, along_y)| (j, k, along_z * along_y))
         });

@@ -1,12 +1,12 @@
 //! A channel's diagnostics.
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use super::{Channel, geometry::Geometry};
 use crate::{
     case::spec::{Boundary, Face},
     column::Column,
+    numerics::parallel::threads,
     solver::{
         MISSING,
         shared::{
@@ -42,7 +42,7 @@ impl Channel {
             }
             (sums, peak)
         };
-        let rows: Vec<_> = (0..nodes.size[1]).into_par_iter().with_min_len(16).map(row).collect();
+        let rows = threads::map(nodes.size[1], 16, &row);
         let [speeds, squares, total, x, y, second, centroid @ ..]: [f64; 8] =
             std::array::from_fn(|k| rows.iter().map(|(sums, _)| sums[k]).sum());
         // ω² curves far more at a wall than ω does, so Gregory's end correction takes its slope from that of ω.

@@ -3,7 +3,6 @@
 use std::array::from_fn;
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use super::{
     Model,
@@ -13,7 +12,10 @@ use super::{
 };
 use crate::{
     case::spec::WallFormula,
-    numerics::{parallel::ranks::Ranks, stepping::runge_kutta::Stage},
+    numerics::{
+        parallel::{ranks::Ranks, threads},
+        stepping::runge_kutta::Stage,
+    },
     solver::{StepError, shared::tracers::Tracers},
 };
 
@@ -101,11 +103,8 @@ impl Flow {
             }
             [crossing, 0.5 * (determinant * to_cells.element_product()).sqrt()]
         };
-        let [crossing, strain] = (0..nodes.size[1])
-            .into_par_iter()
-            .with_min_len(32)
-            .map(row)
-            .reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
+        let [crossing, strain] =
+            threads::reduce(0..nodes.size[1], 32, &row, &|a, b| [a[0].max(b[0]), a[1].max(b[1])]);
         FastestRates { crossing, strain }
     }
 }

@@ -3,11 +3,13 @@
 use std::array::from_fn;
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use crate::{
     case::spec::{Boundary, Face, Spec},
-    numerics::poisson::rectangle::{End, Side},
+    numerics::{
+        parallel::threads,
+        poisson::rectangle::{End, Side},
+    },
 };
 
 /// The fewest nodes that are worth giving to a thread.
@@ -158,24 +160,21 @@ impl Nodes {
         update: impl Fn(f64, [[f64; 3]; N]) -> f64 + Sync,
     ) {
         let (len, side) = (self.size[0], self.sides[axis]);
-        out.par_chunks_exact_mut(len).enumerate().with_min_len(NODES_PER_TASK.div_ceil(len)).for_each(
-            |(j, out)| {
-                let run = |out: &mut [f64], starts: [usize; 3]| {
-                    let lines: [[&[f64]; 3]; N] =
-                        from_fn(|f| from_fn(|k| &fields[f][starts[k]..][..out.len()]));
-                    for i in 0..out.len() {
-                        out[i] = update(out[i], from_fn(|f| from_fn(|k| lines[f][k][i])));
-                    }
-                };
-                if axis == 1 {
-                    return run(out, [-1, 0, 1].map(|step| side.beside(j, step) * len));
+        threads::for_each_chunk(out, len, NODES_PER_TASK.div_ceil(len), &|j, out| {
+            let run = |out: &mut [f64], starts: [usize; 3]| {
+                let lines: [[&[f64]; 3]; N] = from_fn(|f| from_fn(|k| &fields[f][starts[k]..][..out.len()]));
+                for i in 0..out.len() {
+                    out[i] = update(out[i], from_fn(|f| from_fn(|k| lines[f][k][i])));
                 }
-                for span in [0..1, 1..len - 1, len - 1..len] {
-                    let starts = [-1, 0, 1].map(|step| j * len + side.beside(span.start, step));
-                    run(&mut out[span], starts);
-                }
-            },
-        );
+            };
+            if axis == 1 {
+                return run(out, [-1, 0, 1].map(|step| side.beside(j, step) * len));
+            }
+            for span in [0..1, 1..len - 1, len - 1..len] {
+                let starts = [-1, 0, 1].map(|step| j * len + side.beside(span.start, step));
+                run(&mut out[span], starts);
+            }
+        });
     }
 }
 

@@ -3,13 +3,12 @@
 //! Equation numbers are Kudela's.
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use super::{Model, flow::Flow, geometry::Geometry, nodes::bilinear};
 use crate::{
     case::spec::Boundary,
     error::MemoryShortage,
-    numerics::{arithmetic::random::uniform, stepping::runge_kutta::RK3},
+    numerics::{arithmetic::random::uniform, parallel::threads, stepping::runge_kutta::RK3},
     solver::{StepError, shared::tracers::Tracers},
 };
 
@@ -18,6 +17,9 @@ const PARTICLES_PER_NODE: [f64; 2] = [2.0, 11.0];
 
 /// -ζ(½)/√(2π). A walk that a wall absorbs acts as if the wall were this many rms steps further off (Siegmund 1979).
 const OVERSHOOT: f64 = 0.5826;
+
+/// The number of walkers that a thread moves at a time.
+const WALKERS_PER_TASK: usize = 2048;
 
 #[derive(Clone, Copy)]
 pub(super) struct Walker {
@@ -161,7 +163,7 @@ impl RandomWalk {
     fn advect_and_diffuse(&self, walkers: &mut Vec<Walker>, model: &Model, flow: &Flow, dt: f64, step: u64) {
         let Geometry { nodes, interior, .. } = &model.geometry;
         let (seed, deviation) = (uniform(self.seed, &[step]).to_bits(), (2.0 * model.viscosity * dt).sqrt());
-        let moved = |(n, walker): (usize, &mut Walker)| {
+        let moved = |n: usize, walker: &mut Walker| {
             let Walker { position, circulation } = *walker;
             let noise = deviation * normal_pair(seed, n as u64);
             let first = flow.interpolated(nodes, position);
@@ -171,8 +173,9 @@ impl RandomWalk {
             let is_in_fluid = is_within && nodes.cell(position).0.iter().any(|&n| interior[n] == 1.0);
             *walker = Walker { position, circulation: if is_in_fluid { circulation } else { 0.0 } };
         };
-
-        walkers.par_iter_mut().enumerate().with_min_len(2048).for_each(moved);
+        threads::for_each_chunk(walkers, WALKERS_PER_TASK, 1, &|task, chunk| {
+            (task * WALKERS_PER_TASK..).zip(chunk).for_each(|(n, walker)| moved(n, walker));
+        });
         walkers.retain(|walker| walker.circulation != 0.0);
     }
 }
