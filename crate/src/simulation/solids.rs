@@ -11,14 +11,14 @@ use crate::{
     output::Framing,
 };
 
-/// In speeds over lengths: a vorticity that a driven flow has in its wake or along its walls.
-const TYPICAL: f64 = 8.0;
+/// The vorticity that a driven flow has in its wake or along its walls, in units of its speed over its length.
+const TYPICAL_VORTICITY: f64 = 8.0;
 
 /// The walls and the bodies of a case.
 #[derive(Clone, Default, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Solids {
-    /// Of a bounded domain.
+    /// The corners of the domain, if it is bounded.
     #[serde(rename = "box")]
     pub bounds: Option<Corners>,
     pub(super) faces: Vec<Face>,
@@ -28,18 +28,18 @@ pub struct Solids {
     pub triangles: Vec<f64>,
     #[serde(skip)]
     pub(super) framing: Option<Framing>,
-    /// If something drives the flow.
+    /// A scale for the vorticity, if a stream, an inflow or a sliding wall drives the flow.
     #[serde(skip)]
     pub(super) typical_vorticity: Option<f64>,
 }
 
-/// Of a rectangle.
+/// Two opposite corners of a rectangle.
 #[derive(Clone, Copy, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Corners {
-    /// The lowest.
+    /// The corner with the lowest x and y.
     pub min: [f64; 2],
-    /// The highest.
+    /// The corner with the highest x and y.
     pub max: [f64; 2],
 }
 
@@ -84,7 +84,7 @@ impl Solids {
                 .flat_map(DVec3::to_array)
                 .collect(),
             framing: Some(Framing { inner, outer }),
-            typical_vorticity: Some(TYPICAL * spec.driving_speed() / size)
+            typical_vorticity: Some(TYPICAL_VORTICITY * spec.driving_speed() / size)
                 .filter(|typical| typical.is_normal()),
         }
     }

@@ -10,7 +10,7 @@ mod view;
 
 use serde::{Deserialize, Serialize};
 
-use self::view::View;
+use self::view::StageView;
 pub use self::{picture::Picture, recorder::Recorder, reduce::Flow};
 use super::HandOver;
 use crate::{
@@ -22,11 +22,11 @@ use crate::{
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Header {
-    /// The first stage, and each other that has a snapshot.
+    /// The first stage, and each later stage that has a snapshot.
     chapters: Vec<Chapter>,
-    /// One for each picture.
+    /// The snapshot of each picture.
     snapshots: Vec<Snapshot>,
-    /// At most one snapshot is kept in each interval of this length, once there have been too many.
+    /// Once there have been too many snapshots, at most one is kept in each interval of this length.
     interval: Option<f64>,
     columns: Vec<String>,
     hand_overs: Vec<HandOver>,
@@ -35,11 +35,12 @@ struct Header {
     stop_reason: Option<String>,
 }
 
+/// One stage of the recorded run.
 #[derive(Clone, Serialize, Deserialize)]
 struct Chapter {
     stage: usize,
-    view: View,
-    /// The vorticity that colours go by.
+    view: StageView,
+    /// The vorticity that scales the colours.
     peak: f64,
 }
 
@@ -49,13 +50,13 @@ struct Chapter {
 pub struct Snapshot {
     /// The simulated time.
     pub time: f64,
-    /// The steps taken by then. JavaScript has no `u64`.
+    /// The number of steps taken by then. It is a float, since JavaScript has no `u64`.
     pub step: f64,
-    /// From 0.
+    /// The number of the stage, from 0.
     pub stage: usize,
 }
 
-/// The contents of a `replay.wakelab`, checked.
+/// The validated contents of a `replay.wakelab`.
 pub struct Recording {
     header: Header,
     table: Vec<f64>,
@@ -63,10 +64,10 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// A larger file is refused.
+    /// The size of the largest file that is read.
     pub const MAX_BYTES: u64 = replay::MAX_FILE_BYTES;
 
-    /// Whether a file is meant as a recording. If so, it is refused where its first 12 bytes and its length suffice.
+    /// Whether a file is meant as a recording. It fails if the first 12 bytes or the length already rule it out.
     pub fn recognize(name: &str, start: &[u8], length: u64) -> Result<bool, Error> {
         if !replay::looks_like_recording(name, start) {
             return Ok(false);
@@ -75,10 +76,10 @@ impl Recording {
         Ok(true)
     }
 
-    /// Checks all but the insides of the pictures, which stay packed.
+    /// Reads and validates a file. The pictures stay packed, and each is validated when it is unpacked.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
         let Contents { header, table, pictures } = Contents::<Header>::read(bytes)?;
-        if pictures.len() != header.snapshots.len() || !header.is_sound(&table) {
+        if pictures.len() != header.snapshots.len() || !header.is_valid(&table) {
             return Err(RecordingError::Damaged.into());
         }
         Ok(Self { header, table, pictures: pictures.into_iter().map(<[u8]>::to_vec).collect() })
@@ -89,12 +90,12 @@ impl Recording {
         &self.header.chapters[0].view.title
     }
 
-    /// At least one, in the order of time.
+    /// The snapshots, in the order of time. There is at least one.
     pub fn snapshots(&self) -> &[Snapshot] {
         &self.header.snapshots
     }
 
-    /// Rows of the diagnostics, the first and the latest among them.
+    /// A selection of the rows of the diagnostics, which includes the first and the latest.
     pub fn history(&self) -> impl Iterator<Item = &[f64]> {
         self.table.chunks_exact(self.header.columns.len())
     }
@@ -114,7 +115,7 @@ impl Header {
         self.chapters.iter().find(|chapter| chapter.stage == stage)
     }
 
-    fn is_sound(&self, table: &[f64]) -> bool {
+    fn is_valid(&self, table: &[f64]) -> bool {
         let Self { chapters, snapshots, columns, .. } = self;
         let Some(Chapter { stage: 0, view: first, .. }) = chapters.first() else { return false };
         if columns.first().is_none_or(|name| name != "time") || !table.len().is_multiple_of(columns.len()) {
@@ -127,7 +128,7 @@ impl Header {
         };
         chapters.is_sorted_by(|a, b| a.stage < b.stage)
             && chapters.iter().all(|Chapter { stage, view, peak }| {
-                *stage < first.stages.len().max(1) && view.is_sound() && *peak > 0.0
+                *stage < first.stages.len().max(1) && view.is_valid() && *peak > 0.0
             })
             && table.len() / columns.len() <= recorder::MAX_ROWS
             && times().all(|time| time.is_finite())

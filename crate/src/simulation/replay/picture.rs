@@ -15,7 +15,7 @@ pub(super) const MAX_NODES: usize = 1 << 21;
 
 /// The most nodes on all the filaments together.
 pub(super) const MAX_POINTS: usize = 100_000;
-const MAX_STRANDS: usize = 2000;
+const MAX_FILAMENTS: usize = 2000;
 
 const MAX_UNPACKED_BYTES: usize = 2 * MAX_NODES + 4096;
 
@@ -28,7 +28,7 @@ pub enum Picture {
     /// The vorticity on a grid.
     Grid(ScalarField),
     /// Filaments, each with the x, y and z of its nodes.
-    Filaments(Vec<(Strand, Vec<f32>)>),
+    Filaments(Vec<(FilamentProperties, Vec<f32>)>),
 }
 
 /// A [`ScalarField`] without its values, as the file holds it. Each list has an entry for each dimension.
@@ -43,7 +43,7 @@ struct StoredGrid {
 
 /// A filament without its nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Strand {
+pub struct FilamentProperties {
     /// The shift along x after which the nodes repeat, or 0 if the filament is closed.
     pub period: f64,
     /// The circulation, right-handed about the direction of the nodes.
@@ -61,7 +61,7 @@ enum Shape {
         unit: f64,
     },
     /// Filaments, each with its number of nodes.
-    Filaments(Vec<(Strand, usize)>),
+    Filaments(Vec<(FilamentProperties, usize)>),
 }
 
 impl Picture {
@@ -76,11 +76,11 @@ impl Picture {
                     quantised::encode(&field.values, field.grid.size[0], unit),
                 )
             }
-            Self::Filaments(strands) => (
+            Self::Filaments(filaments) => (
                 Shape::Filaments(
-                    strands.iter().map(|(strand, points)| (*strand, points.len() / 3)).collect(),
+                    filaments.iter().map(|(filament, points)| (*filament, points.len() / 3)).collect(),
                 ),
-                strands.iter().flat_map(|(_, points)| points).flat_map(|x| x.to_le_bytes()).collect(),
+                filaments.iter().flat_map(|(_, points)| points).flat_map(|x| x.to_le_bytes()).collect(),
             ),
         };
         let shape = serde_json::to_vec(&shape).expect("a shape is plain data");
@@ -102,16 +102,17 @@ impl Picture {
                 let is_signed = field.dimensions() == 2;
                 (is_signed || field.values.iter().all(|&value| value >= 0.0)).then_some(Self::Grid(field))
             }
-            Shape::Filaments(strands) => {
-                let strand = |&(strand, nodes): &(Strand, usize)| {
+            Shape::Filaments(filaments) => {
+                let filament = |&(filament, nodes): &(FilamentProperties, usize)| {
                     let coordinates = numbers.split_off(..nodes.checked_mul(12)?)?.as_chunks().0;
                     let points: Vec<_> = coordinates.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect();
-                    let is_valid = nodes >= 2 && strand.radius >= 0.0 && points.iter().all(|x| x.is_finite());
-                    is_valid.then_some((strand, points))
+                    let is_valid =
+                        nodes >= 2 && filament.radius >= 0.0 && points.iter().all(|x| x.is_finite());
+                    is_valid.then_some((filament, points))
                 };
-                let strands: Vec<_> = strands.iter().map(strand).collect::<Option<_>>()?;
-                ((1..=MAX_STRANDS).contains(&strands.len()) && numbers.is_empty())
-                    .then_some(Self::Filaments(strands))
+                let filaments: Vec<_> = filaments.iter().map(filament).collect::<Option<_>>()?;
+                ((1..=MAX_FILAMENTS).contains(&filaments.len()) && numbers.is_empty())
+                    .then_some(Self::Filaments(filaments))
             }
         }
     }

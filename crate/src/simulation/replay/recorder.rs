@@ -2,15 +2,17 @@
 
 use std::io;
 
-use super::{Chapter, Flow, Header, Recording, Snapshot, View};
+use super::{Chapter, Flow, Header, Recording, Snapshot, StageView};
 use crate::{Case, Error, Simulation, formats::replay::Contents, simulation::schedule::intervals};
 
-/// Of the packed pictures.
+/// The largest total size of the packed pictures.
 const MAX_BYTES: usize = 48_000_000;
 pub(super) const MAX_SNAPSHOTS: usize = 600;
 
-/// Of the diagnostics: about what the page plots, and the numbers in all.
+/// The most rows of diagnostics that are kept, which is about what the page plots.
 pub(super) const MAX_ROWS: usize = 1500;
+
+/// The most numbers that those rows may hold in all.
 const MAX_NUMBERS: usize = 500_000;
 
 /// Makes a `replay.wakelab`.
@@ -21,7 +23,7 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// An empty one, if the case asks for a recording.
+    /// An empty recorder, if the case asks for a recording.
     pub fn new(case: &Case, simulation: &Simulation) -> Result<Option<Self>, Error> {
         let output = case.spec()?.output;
         if !output.replay.unwrap_or(output.vtk || output.png) {
@@ -29,9 +31,9 @@ impl Recorder {
         }
         // A resumed simulation may be past its first stage.
         let view = if simulation.stage() == 0 {
-            View::new(&simulation.case_info())
+            StageView::new(&simulation.case_info())
         } else {
-            View::new(&case.presentation()?)
+            StageView::new(&case.presentation()?)
         };
         let first = Chapter { stage: 0, view: view?, peak: 1.0 };
         Ok(Some(Self { chapters: vec![first], snapshots: Vec::new(), interval: None }))
@@ -42,7 +44,7 @@ impl Recorder {
     /// It returns false, and takes nothing, if the recording is of another flow.
     pub fn resume(&mut self, earlier: Recording, simulation: &Simulation) -> bool {
         let (Recording { header, pictures, table, .. }, history) = (earlier, simulation.history());
-        // Each run's first row is its own, since it sums up the initial flow.
+        // The first row of the diagnostics identifies a run, since it sums up the initial flow.
         let is_same = |(name, value): (&String, &f64)| {
             let column = simulation.columns().iter().position(|own| own == name);
             column.is_none_or(|n| history[0][n].to_bits() == value.to_bits() || value.is_nan())
@@ -65,7 +67,7 @@ impl Recorder {
         true
     }
 
-    /// Whether it has no snapshot yet, and so nothing to write.
+    /// Whether there is no snapshot yet, and so nothing to write.
     pub fn is_empty(&self) -> bool {
         self.snapshots.is_empty()
     }
@@ -74,7 +76,7 @@ impl Recorder {
     pub fn add(&mut self, simulation: &Simulation, flow: Flow<'_>) -> Result<(), Error> {
         let (stage, peak) = (simulation.stage(), simulation.typical_peak());
         if self.chapters.iter().all(|chapter| chapter.stage != stage) {
-            self.chapters.push(Chapter { stage, view: View::new(&simulation.case_info())?, peak });
+            self.chapters.push(Chapter { stage, view: StageView::new(&simulation.case_info())?, peak });
         }
         let chapter = self.chapters.last_mut().expect("the first stage is always there");
         chapter.peak = peak;

@@ -1,6 +1,6 @@
 //! A flow of any size, cut down to a picture.
 
-use super::picture::{MAX_NODES, MAX_POINTS, MAX_SIDE, Picture, Strand};
+use super::picture::{FilamentProperties, MAX_NODES, MAX_POINTS, MAX_SIDE, Picture};
 use crate::{Field, Filament, output::ScalarField};
 
 /// This is more than a screen shows. It is less than a 3-D picture gets, since a 2-D run has many more snapshots.
@@ -32,11 +32,12 @@ impl Flow<'_> {
 
 fn curves(filaments: &[Filament]) -> Picture {
     let max_each = MAX_POINTS / filaments.len().max(1);
-    let strand = |Filament { points, period, circulation, core_radius, .. }: &Filament| {
+    let filament = |Filament { points, period, circulation, core_radius, .. }: &Filament| {
         let count = points.len().min(max_each);
         let kept = (0..count).flat_map(|n| points[(n as u64 * points.len() as u64 / count as u64) as usize]);
-        let strand = Strand { period: *period, circulation: *circulation, radius: *core_radius };
-        (strand, kept.map(|x| x as f32).collect())
+        let filament =
+            FilamentProperties { period: *period, circulation: *circulation, radius: *core_radius };
+        (filament, kept.map(|x| x as f32).collect())
     };
-    Picture::Filaments(filaments.iter().map(strand).collect())
+    Picture::Filaments(filaments.iter().map(filament).collect())
 }

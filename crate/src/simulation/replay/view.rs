@@ -10,14 +10,15 @@ use crate::{
     case::spec::{Boundary, Layer, Method},
 };
 
-/// Finer bodies are coarsened.
+/// Bodies with more triangles, and outlines with more corners, are coarsened.
 const MAX_TRIANGLES: usize = 50_000;
 const MAX_CORNERS: usize = 4096;
 
-/// The part of a case's presentation that needs no solver. It has types of its own because it is stored.
+/// The part of a case's presentation that needs no solver. It has types of its own, so that the file format
+/// does not change with the page.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct View {
+pub(super) struct StageView {
     pub title: String,
     description: String,
     #[serde(default)]
@@ -77,7 +78,7 @@ struct Face {
     speed: f64,
 }
 
-impl View {
+impl StageView {
     pub fn new(presentation: &impl Serialize) -> Result<Self, Error> {
         let view = serde_json::to_vec(presentation).and_then(|json| serde_json::from_slice(&json));
         let mut view: Self = view.map_err(|error| {
@@ -104,7 +105,7 @@ impl View {
         Ok(view)
     }
 
-    /// Whether the pictures of one can be shown by the other.
+    /// Whether both show the same kind of flow, so that their pictures are interchangeable.
     pub fn is_like(&self, other: &Self) -> bool {
         (self.method, &self.periods) == (other.method, &other.periods)
     }
@@ -116,8 +117,8 @@ impl View {
             .filter(|picture| matches!(picture, Picture::Filaments(_)) == (self.method == Method::Filaments))
     }
 
-    /// Whether the page can rely on it as on that of a valid case.
-    pub fn is_sound(&self) -> bool {
+    /// Whether the page can rely on this as it does on the presentation of a valid case.
+    pub fn is_valid(&self) -> bool {
         let (Solids { bounds, faces, outlines, triangles }, dimensions) = (&self.solids, self.periods.len());
         (dimensions == 3 || dimensions == 2 && self.method != Method::Filaments)
             && [self.end, self.saturation]
@@ -138,7 +139,7 @@ impl View {
 }
 
 #[cfg(any(target_arch = "wasm32", test))]
-impl View {
+impl StageView {
     /// The same for the page. A recording has no solver, so it offers nothing to change.
     pub fn case_info(&self) -> super::super::presentation::CaseInfo {
         use crate::{
@@ -192,7 +193,7 @@ impl View {
     }
 }
 
-/// Moves each corner to a lattice of so many cells across, and drops the triangles that collapse or coincide.
+/// Moves each corner to a lattice that is this many `cells` across, and drops the triangles that collapse or coincide.
 fn coarsened(triangles: &[f32], cells: f32) -> Vec<f32> {
     let along = |a: usize| triangles.iter().skip(a).step_by(3).copied();
     let min = [0, 1, 2].map(|a| along(a).fold(f32::INFINITY, f32::min));
