@@ -105,11 +105,12 @@ export function python(script, needs, numbers) {
 }
 
 /**
- * The time of FFTW's real forward and inverse transform in f32, on one thread.
+ * The time of FFTW's real forward and inverse transform, on one thread.
  *
  * @param {number[]} shape
+ * @param {32 | 64} bits The precision.
  */
-export const fftwPair = (shape) => python("fftw.py", "pyfftw", shape)[0];
+export const fftwPair = (shape, bits = 32) => python("fftw.py", "pyfftw", [bits, ...shape])[0];
 
 const WORKER = `
 onmessage = async ({ data: { text, build, threads, until } }) => {
