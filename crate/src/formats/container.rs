@@ -11,7 +11,8 @@ use self::CheckpointError::Damaged;
 use crate::{Error, error::Fault, numerics::arithmetic::real::Real};
 
 pub(crate) const MAGIC: &[u8; 8] = b"WAKELAB\0";
-/// Format 2 adds to the header the resolution that the run started with, and the tracks of a wake.
+/// The format that is written. Since format 2 the header also holds the resolution that the run started with,
+/// and the tracks of a wake.
 const VERSION: u32 = 2;
 
 /// The number of bytes that are read or written at once.

@@ -1,6 +1,7 @@
 //! Builds the later stages once when a run starts, so that a mistake in one of them is not found hours later.
 //!
-//! The flow that will be handed over is not known yet. Stand-ins take its place: the vortices of time 0, with the cores that
+//! The flow that will be handed over is not known yet. Stand-ins take its place: the vortices of time 0, with
+//! the cores that
 //! diffusion will have given them.
 
 use glam::DVec2;

@@ -26,7 +26,8 @@ impl Schedule {
         if tidy < self.end - SLACK * self.every.min(self.end) { tidy } else { self.end }
     }
 
-    /// When the step from `time` towards the next `row` ends. Automatic steps divide the interval evenly, so none is tiny.
+    /// When the step from `time` towards the next `row` ends. Automatic steps divide the interval evenly, so
+    /// none is tiny.
     pub fn step_end(&self, time: f64, row: f64, stable_dt: f64) -> f64 {
         let steps = ((row - time) / self.step.unwrap_or(stable_dt) - 1e-6).ceil();
         if steps <= 1.0 { row } else { time + self.step.unwrap_or((row - time) / steps) }

@@ -26,7 +26,8 @@ const EXCHANGED_BYTES: f64 = 650.0;
 fn tree_traffic(dimensions: usize, particles: f64, ranks: usize) -> Traffic {
     let (d, others) = (dimensions as f64, (ranks - 1) as f64);
     let layer = libm::pow(libm::pow(particles, 1.0 / d) + 2.0 * EXCHANGED_DEPTH, d) - particles;
-    // Each Runge-Kutta stage sends every other rank five messages: an outline, cells, particles, moments and their bounds.
+    // Each Runge-Kutta stage sends every other rank five messages: an outline, cells, particles, moments and
+    // their bounds.
     let messages = 5.0 * RK3.stage_count() as f64 * others;
     Traffic {
         kind: "multipole trees, roughly",
@@ -60,7 +61,8 @@ pub(super) fn check(spec: &Spec, ranks: usize) -> Result<(), Fault> {
 
 /// How a case is divided among ranks at its start. The figures are for the largest share, and nothing is built.
 pub struct Sharing {
-    /// The number of blocks along each axis, and the nodes along each axis of one block. A method without a grid has neither.
+    /// The number of blocks along each axis, and the nodes along each axis of one block. A method without a
+    /// grid has neither.
     pub blocks: [Vec<usize>; 2],
     /// The most particles that a rank holds.
     pub particles: f64,

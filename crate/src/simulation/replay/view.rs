@@ -140,7 +140,7 @@ impl StageView {
 
 #[cfg(any(target_arch = "wasm32", test))]
 impl StageView {
-    /// The same for the page. A recording has no solver, so it offers nothing to change.
+    /// The stage as the page describes a case. A recording has no solver, so it offers nothing to change.
     pub fn case_info(&self) -> super::super::presentation::CaseInfo {
         use crate::{
             case::spec,

@@ -11,7 +11,8 @@ use crate::case::spec::{Boundary, Face, WallFormula};
 /// The fraction of Thom's vorticity that an inflow adds. All of it would overshoot, as a step sweeps it in by two cells.
 const INFLOW_GAIN: f64 = 0.4;
 
-/// The least [`BoundaryNode::thom_denominator`]. It protects a node whose interior neighbours are hardly further from the wall.
+/// The least [`BoundaryNode::thom_denominator`]. It protects a node whose interior neighbours are hardly
+/// further from the wall.
 const MIN_THOM_DENOMINATOR: f64 = 0.25;
 
 /// The value of ω h²/ν above which a boundary layer moves as a vortex sheet. A run warns at half of it.

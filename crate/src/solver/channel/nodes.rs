@@ -74,7 +74,7 @@ impl Nodes {
         self.origin + DVec2::from(self.indices(n).map(|i| i as f64)) * self.spacing
     }
 
-    /// The node so many `steps` along an axis. It wraps round a period, and is mirrored in any other end.
+    /// The node that is a number of `steps` along an axis. It wraps round a period, and is mirrored in any other end.
     pub fn shifted(&self, n: usize, axis: usize, steps: isize) -> usize {
         let mut place = self.indices(n);
         place[axis] = self.sides[axis].beside(place[axis], steps);

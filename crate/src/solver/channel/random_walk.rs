@@ -101,7 +101,8 @@ impl RandomWalk {
         }
     }
 
-    /// Finds the flow of some particles. Eq 13 would not conserve circulation, so each node's is divided by a cell's area.
+    /// Finds the flow of some particles. Eq 13 would not conserve circulation, so each node's is divided by a
+    /// cell's area.
     pub fn solve(model: &mut Model, walkers: &[Walker], flow: &mut Flow) {
         let (nodes, vorticity) = (&model.geometry.nodes, &mut flow.vorticity);
         Self::assign(&model.geometry, walkers, vorticity);
@@ -122,7 +123,8 @@ impl RandomWalk {
         let boundary = model.geometry.boundary.iter().filter(|border| !border.slips);
         boundary
             .flat_map(|border| {
-                // New particles start on the wall, where some are lost at once, so the wall's nodes must create that much more.
+                // New particles start on the wall, where some are lost at once, so the wall's nodes must create
+                // that much more.
                 let drift = 0.25 * dt * border.velocity.dot(border.normal);
                 let depth = drift + libm::hypot(OVERSHOOT * (2.0 * model.viscosity * dt).sqrt(), drift);
                 let area = self.areas[border.node]

@@ -36,7 +36,8 @@ impl Roughness {
 
     /// Whether the ripple is too large, given the `peak` vorticity of the whole flow.
     ///
-    /// Just after an impulsive start the first vortices have no size, so the ripple is then compared with all of that peak.
+    /// Just after an impulsive start the first vortices have no size, so the ripple is then compared with all
+    /// of that peak.
     pub fn is_marked(&self, peak: f64, steps: u64) -> bool {
         let share = if steps < STARTING_STEPS { 1.0 } else { WALL_SHARE };
         self.ripple > MAX_RIPPLE * self.peak.max(share * peak)
