@@ -46,7 +46,9 @@ test-native: $(SETUP_NATIVE)
 	cargo test $(NATIVE) --doc
 
 # Where the default Rust could not be given the wasm target, these fall back on a Rust that builds its own.
-WASM_PACK_TEST = $(if $(wildcard $(shell rustc --print target-libdir --target wasm32-unknown-unknown)), \
+# RUSTFLAGS are for the native build, and would replace the flags in tests/wasm/.cargo/config.toml.
+WASM_PACK_TEST = $(if $(RUSTFLAGS),env -u RUSTFLAGS) \
+    $(if $(wildcard $(shell rustc --print target-libdir --target wasm32-unknown-unknown)), \
     wasm-pack test,scripts/wasm-env.sh single wasm-pack test --mode no-install)
 
 test-wasm: setup-wasm setup-bindgen setup-wasm-tests
