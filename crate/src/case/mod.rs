@@ -67,20 +67,25 @@ impl Case {
     }
 
     /// Checks the case, without reading its data files.
-    pub(crate) fn spec(&self) -> Result<Spec, Error> {
+    pub(crate) fn spec(&self) -> Result<Spec, CaseError> {
         if let Some(cause) = &self.import_error {
-            return Err(Error::Input(format!("{}: {cause}", self.name)));
+            return Err(CaseError {
+                file: self.name.clone(),
+                line: None,
+                is_changed: false,
+                cause: cause.to_string(),
+            });
         }
-        let mut spec = check::read(&self.document, self.resolution).map_err(|fault| self.locate(&fault))?;
+        let mut spec = check::read(&self.document, self.resolution).map_err(|fault| self.error_of(&fault))?;
         spec.is_later_stage = self.stage.is_some();
         spec.case_memory = self.memory();
-        self.check_all_used(&spec).map_err(|fault| self.locate(&fault))?;
+        self.check_all_used(&spec).map_err(|fault| self.error_of(&fault))?;
         self.check_stages(&spec).map(|_| spec)
     }
 
     /// Checks the case, and prepares its initial flow and its solver's settings.
-    pub(crate) fn setup(&self) -> Result<Setup, Error> {
-        let mut setup = Setup::new(self.spec()?, &self.files).map_err(|fault| self.locate(&fault))?;
+    pub(crate) fn setup(&self) -> Result<Setup, CaseError> {
+        let mut setup = Setup::new(self.spec()?, &self.files).map_err(|fault| self.error_of(&fault))?;
         let notes = self.unused_settings(&setup);
         setup.remarks.notes.extend(notes);
         Ok(setup)
@@ -88,12 +93,33 @@ impl Case {
 
     /// Adds the file's name and the line to a fault.
     pub(crate) fn locate(&self, fault: &Fault) -> Error {
+        self.error_of(fault).into()
+    }
+
+    fn error_of(&self, fault: &Fault) -> CaseError {
         let fault = &self.in_whole_case(fault);
-        let place = match document::line_of(&self.text, &fault.path) {
-            _ if self.changes.include(&fault.path) => ", as changed".to_owned(),
-            Some(line) => format!(", line {line}"),
-            None => String::new(),
-        };
-        Error::Input(format!("{}{place}: {fault}", self.name))
+        let is_changed = self.changes.include(&fault.path);
+        let line = document::line_of(&self.text, &fault.path).filter(|_| !is_changed);
+        CaseError { file: self.name.clone(), line, is_changed, cause: fault.to_string() }
+    }
+}
+
+/// What is wrong with a case, and where.
+#[derive(Debug)]
+pub(crate) struct CaseError {
+    file: String,
+    pub line: Option<usize>,
+    /// Whether the value at fault was set after the file was read, and so has no line.
+    is_changed: bool,
+    pub cause: String,
+}
+
+impl From<CaseError> for Error {
+    fn from(CaseError { file, line, is_changed, cause }: CaseError) -> Self {
+        Self::Input(match line {
+            Some(line) => format!("{file}, line {line}: {cause}"),
+            None if is_changed => format!("{file}, as changed: {cause}"),
+            None => format!("{file}: {cause}"),
+        })
     }
 }

@@ -7,7 +7,7 @@ use super::{
     read::{Origin, document},
     spec::{Method, Spec},
 };
-use crate::error::{Error, Fault, require};
+use crate::error::{Fault, require};
 
 pub(super) const MAX_STAGES: usize = 8;
 
@@ -66,12 +66,12 @@ impl Case {
     }
 
     /// Checks all that is known before the hand-overs, and returns the method of each later stage.
-    pub(crate) fn check_stages(&self, first: &Spec) -> Result<Vec<Method>, Error> {
+    pub(crate) fn check_stages(&self, first: &Spec) -> Result<Vec<Method>, super::CaseError> {
         if first.stages.is_empty() {
             return Ok(Vec::new());
         }
         full_module_only!();
-        check_first(first).map_err(|fault| self.locate(&fault))?;
+        check_first(first).map_err(|fault| self.error_of(&fault))?;
         let (mut methods, mut latest) = (Vec::new(), 0.0);
         let mut before = (first.dimensions(), first.method());
         for (index, stage) in first.stages.iter().enumerate() {
@@ -107,7 +107,7 @@ impl Case {
                     require(!has(path), path, || "belongs to the whole run, at the top of the case")
                 })
             };
-            check().map_err(|fault| self.locate(&fault.under(format!("stages.{index}"))))?;
+            check().map_err(|fault| self.error_of(&fault.under(format!("stages.{index}"))))?;
             latest = stage.start.unwrap_or(latest);
 
             // The real sources exist only after the hand-over.
@@ -124,7 +124,7 @@ impl Case {
             );
             fault
                 .and_then(|()| require(!spec.has_no_slip(), "domain", || NO_WALLS))
-                .map_err(|fault| case.locate(&fault))?;
+                .map_err(|fault| case.error_of(&fault))?;
             before = (3, spec.method());
             methods.push(spec.method());
         }

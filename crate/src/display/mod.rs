@@ -3,6 +3,7 @@
 //! Nothing here knows of the browser, so it is tested natively. The TypeScript types are generated from these.
 
 pub(crate) mod arrays;
+pub(crate) mod check;
 mod drift;
 pub(crate) mod fit;
 pub(crate) mod monitor;

@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, fs};
 use ts_rs::{Config, TS, TypeVisitor};
 
 use super::{
+    check::CaseCheck,
     fit::FitAnswer,
     monitor::{PlotCatalogue, PlotData},
     pictures::{Brush, Picture, Profile, Wall},
@@ -39,7 +40,7 @@ fn typescript() -> String {
     let mut declarations = Declarations(BTreeMap::new());
     declarations.visit::<(Preset, RecordingContents, PlotCatalogue, PlotData, ColumnError)>();
     declarations.visit::<(Picture, Volume, Slice, Wall, Profile, Brush, HazardMap)>();
-    declarations.visit::<(StabilityReport, FitAnswer, SurveyOptions)>();
+    declarations.visit::<(StabilityReport, FitAnswer, SurveyOptions, CaseCheck)>();
     let mut types: String = declarations.0.into_values().collect();
     // serde-wasm-bindgen writes `None` as `undefined`. The rest only tidies the layout.
     for (from, to) in [("| null", "| undefined"), (" \n", "\n"), ("/**\n * ", "/** "), ("\n */", " */")] {

@@ -62,7 +62,7 @@ impl Estimate {
         Ok(Self::of(&case.setup()?))
     }
 
-    pub(super) fn of(setup: &Setup) -> Self {
+    pub(crate) fn of(setup: &Setup) -> Self {
         fn on_grid<const D: usize>(setup: &Setup, start: &GridStart<D>) -> (Footprint, Vec<f64>) {
             let Settings::VortexInCell(settings) = &setup.settings else {
                 let bytes = particles::memory_needed(setup, start).iter().sum();

@@ -277,7 +277,7 @@ impl Case {
 
     fn runs_as(&self, method: Method) -> bool {
         let (mut case, name) = (self.clone(), serde_json::to_string(&method).unwrap_or_default());
-        case.set("solver.method", &name).and_then(|()| case.setup()).is_ok()
+        case.set("solver.method", &name).is_ok() && case.setup().is_ok()
     }
 }
 

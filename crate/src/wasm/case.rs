@@ -3,7 +3,10 @@
 use wasm_bindgen::prelude::*;
 
 use super::to_js;
-use crate::display::stability::StabilityReport;
+use crate::display::{
+    check::{CaseCheck, CaseFault},
+    stability::StabilityReport,
+};
 
 #[wasm_bindgen]
 pub struct Case(pub(super) crate::Case);
@@ -68,6 +71,18 @@ impl Case {
     #[wasm_bindgen(unchecked_return_type = "T.CaseInfo")]
     pub fn info(&self) -> Result<JsValue, JsError> {
         to_js(&self.0.presentation()?)
+    }
+
+    /// What keeps a text from being TOML or JSON, if anything does.
+    #[wasm_bindgen(js_name = syntaxFault, unchecked_return_type = "T.CaseFault | undefined")]
+    pub fn syntax_fault(text: &str) -> Result<JsValue, JsError> {
+        to_js(&CaseFault::in_syntax(text))
+    }
+
+    /// Validates the case. A fault is returned with its line, and not thrown.
+    #[wasm_bindgen(unchecked_return_type = "T.CaseCheck")]
+    pub fn check(&self) -> Result<JsValue, JsError> {
+        to_js(&CaseCheck::new(&self.0))
     }
 
     /// Whether it was made from a survey that cannot be read until the user sets one of its options.

@@ -5,7 +5,7 @@ import type { WasmModule } from "./binding";
 import { buildCase, bytesOf, caseFiles, FilesNeeded, validate } from "./cases";
 import { vtkOf } from "./exports";
 import type { Case, Monitor, Simulation } from "./generated/bindings";
-import type { SurveyOptions } from "./generated/types";
+import type { CaseCheck, SurveyOptions } from "./generated/types";
 import { Playback } from "./playback";
 import type { Frame, OpenReply, OpenRequest, Recipe, Suspension, ViewRequest, WorkerEvents } from "./protocol";
 import { RecordingPlayer } from "./recording-player";
@@ -136,8 +136,12 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
 
     fit: async (file: File, options: Partial<SurveyOptions>) => wasm.fit(file.name, await bytesOf(file), options),
     choices: (probe: string) => wasm.Case.choices(probe),
-    /** Validates a case without running it, and gives its size. */
-    check: (recipe: Recipe) => withCase(recipe, (source) => source.info().size),
+    /** Validates the text of a case, with the files that it names, without running it. */
+    async check(text: string, attachments: Recipe["attachments"]): Promise<CaseCheck> {
+      const origin = { name: "case.toml", content: new Blob([text]) };
+      const recipe = { origin, attachments, settings: new Map(), obstacles: [] };
+      return wasm.Case.syntaxFault(text) ?? withCase(recipe, (source) => source.check());
+    },
     /** Occupies the worker until the three runs of a convergence study have ended, and reports their progress. */
     converge: (recipe: Recipe, memoryLimit: number) =>
       withCase(recipe, (source) =>

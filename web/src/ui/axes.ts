@@ -4,10 +4,10 @@ import { formatFixed } from "../format";
 import { type Box, extent, type Pair } from "../geometry";
 
 /** The usual distance between ticks, in CSS pixels. */
-const TICK_SPACING = 100;
+const TICK_SPACING = 90;
 
 function labelledTicks(low: number, high: number, pixels: number): { value: number; label: string }[] {
-  const count = Math.max(pixels / TICK_SPACING, 2);
+  const count = Math.max(pixels / TICK_SPACING, 3);
   return ticks(low, high, count).map((value) => ({ value, label: formatFixed(value, tickStep(low, high, count)) }));
 }
 

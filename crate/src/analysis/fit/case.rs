@@ -42,7 +42,7 @@ impl Fit {
         };
         let is_wake = total(|circulation| circulation).abs() < 0.3 * total(f64::abs)
             && !self.vortices.iter().any(|vortex| is_shielded(vortex.circulation, vortex.total_circulation));
-        if is_wake && Case::parse("fit.toml", wake.as_bytes()).and_then(|case| case.setup()).is_ok() {
+        if is_wake && Case::parse("fit.toml", wake.as_bytes()).is_ok_and(|case| case.setup().is_ok()) {
             return Ok(wake);
         }
         let thinnest = self.vortices.iter().map(|vortex| vortex.core_radius).fold(f64::INFINITY, f64::min);

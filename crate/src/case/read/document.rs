@@ -23,6 +23,14 @@ pub(crate) enum SyntaxError {
     Malformed { line: usize, problem: String, text: String, has_decimal_comma: bool },
 }
 
+#[cfg(any(target_arch = "wasm32", test))]
+impl SyntaxError {
+    pub fn line(&self) -> usize {
+        let (Self::Encoding { line } | Self::Null { line } | Self::Malformed { line, .. }) = *self;
+        line
+    }
+}
+
 /// Why a path cannot be set.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum PathError {

@@ -13,17 +13,12 @@ import { type Diagnostic, linter, lintGutter, lintKeymap } from "@codemirror/lin
 import { searchKeymap } from "@codemirror/search";
 import { drawSelection, EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
+import type { CaseFault } from "../../engine/generated/types";
 import { placeOf } from "./place";
-
-export interface Fault {
-  /** The line of the fault, from 1, if it has one. */
-  line?: number;
-  message: string;
-}
 
 /** What the editor leaves to the solver. */
 export interface Validator {
-  check(text: string): Promise<Fault | undefined>;
+  check(text: string): Promise<CaseFault | undefined>;
   choices(probe: string): Promise<string[]>;
   run(): void;
 }

@@ -1,4 +1,5 @@
 import { button, html } from "../../dom";
+import type { CaseFault } from "../../engine/generated/types";
 import { type CaseFiles, messageOf } from "../../engine/protocol";
 import { formatBytes, formatNumber } from "../../format";
 import type { Run } from "../../run/run";
@@ -6,7 +7,7 @@ import { MissingFile, type Source, textSource } from "../../run/source";
 import { loadPart } from "../../site/home";
 import { iconButton } from "../../ui/icons";
 import { withCode } from "../../ui/messages";
-import type { createEditor, Editor, Fault } from "./code-view";
+import type { createEditor, Editor } from "./code-view";
 
 /** The running case as text, which the solver's own validator checks while it is typed. */
 export class EditorPanel {
@@ -61,19 +62,19 @@ export class EditorPanel {
     [this.#shown, this.#source] = [{ ...running, text: running.text.replace(/\r\n?/g, "\n") }, source];
   }
 
-  async #check(text: string): Promise<Fault | undefined> {
-    const origin = { name: "case.toml", content: new Blob([text]) };
-    try {
-      const recipe = { origin, attachments: this.#shown.files, settings: new Map(), obstacles: [] };
-      const { nodes, memory } = await this.#run.query("check", recipe);
-      const grid = nodes.length > 0 ? ` on ${nodes.map((count) => formatNumber(count, 6)).join(" × ")} nodes` : "";
-      this.#say(`Valid. It starts${grid} in ${formatBytes(memory)}.`, false);
-      return undefined;
-    } catch (error) {
-      const [, line, message = ""] = /^(?:case\.toml(?:, line (\d+))?: )?(.*)$/s.exec(messageOf(error)) ?? [];
-      this.#say(line ? `Line ${line}: ${message}` : message, true);
-      return { line: line ? Number(line) : undefined, message: message.replaceAll("`", "") };
+  async #check(text: string): Promise<CaseFault | undefined> {
+    const check = await this.#run
+      .query("check", text, this.#shown.files)
+      .catch((error) => ({ line: undefined, message: messageOf(error) }));
+    if ("message" in check) {
+      const { line, message } = check;
+      this.#say(line ? message.charAt(0).toUpperCase() + message.slice(1) : message, true);
+      return { line, message: message.replaceAll("`", "") };
     }
+    const { nodes, memory } = check;
+    const grid = nodes.length > 0 ? ` on ${nodes.map((count) => formatNumber(count, 6)).join(" × ")} nodes` : "";
+    this.#say(`Valid. It starts${grid} in ${formatBytes(memory)}.`, false);
+    return undefined;
   }
 
   async #start(): Promise<void> {

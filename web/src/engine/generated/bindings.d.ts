@@ -12,6 +12,10 @@ export class Case {
     addObstacle(points: Float64Array | number[]): void;
     attach(path: string, bytes: Uint8Array | number[]): void;
     /**
+     * Validates the case. A fault is returned with its line, and not thrown.
+     */
+    check(): T.CaseCheck;
+    /**
      * The names that would be valid for the `?` in `probe`, a case in JSON that holds only the path to that place.
      */
     static choices(probe: string): string[];
@@ -48,6 +52,10 @@ export class Case {
      * Analyses the linear stability of its filaments, which may take seconds.
      */
     stability(): T.StabilityReport;
+    /**
+     * What keeps a text from being TOML or JSON, if anything does.
+     */
+    static syntaxFault(text: string): T.CaseFault | undefined;
     /**
      * The case file, with all changes, and with its comments where they can be kept.
      */

@@ -34,6 +34,15 @@ export type Bounds = { min: [number, number, number], max: [number, number, numb
 /** The Gaussian vortex that a click adds to a 2-D flow. Its circulation is positive. */
 export type Brush = { circulation: number, radius: number, };
 
+/** The size of a valid case, or what is wrong with another. */
+export type CaseCheck = CaseSize | CaseFault;
+
+export type CaseFault = {
+/** The line at fault, from 1, if there is one. */
+line: number | undefined,
+/** The cause, after that line's number. */
+message: string, };
+
 /** What the page needs to know of a case, or of one of its stages. */
 export type CaseInfo = { title: string, description: string,
 /** The paper that the case comes from. */

@@ -37,6 +37,7 @@ export interface ChartStyle {
   /** The accessible name. */
   label: string;
   height: number;
+  /** The label of the vertical axis. An empty one keeps its room, so that charts line up. */
   yLabel?: string;
   curves: CurveStyle[];
   /** The colour that fills the space between the first curve and the second, below it. */
@@ -91,7 +92,7 @@ export class Chart {
       scales: { x: scale(0), y: scale(1) },
       axes: [
         { ...axis(0), size: 22, space: 40 },
-        { ...axis(1), size: 52, space: 15, label: yLabel || undefined, labelFont: FONT, labelSize: 14 },
+        { ...axis(1), size: 48, space: 15, label: yLabel, labelFont: FONT, labelSize: 14 },
       ],
       series: [{}, ...curves.map(series)],
       bands: band ? [{ series: [1, 2], fill: () => resolved(band)().replace(")", ", 0.25)") }] : [],
@@ -145,12 +146,12 @@ export class Chart {
   }
 }
 
-function unitOf({ range: [low, high] }: AxisRange): number {
-  return 10 ** Math.floor(Math.log10(high - low));
+function unitOf({ range: [low, high], step }: AxisRange): number {
+  return step ?? 10 ** Math.floor(Math.log10(high - low));
 }
 
 function stepsOf(axis: AxisRange): number[] {
-  return axis.log ? DECADES : axis.step ? [axis.step / unitOf(axis)] : STEPS;
+  return axis.log ? DECADES : axis.step ? [1] : STEPS;
 }
 
 /** What is too small for a logarithmic axis rests on its floor. What is far off a linear one would overflow a canvas. */
