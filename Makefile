@@ -10,6 +10,7 @@ WASM := --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := web-threads
 MODULES := single threads plane-single plane-threads
 RUST_SOURCES := Cargo.toml Cargo.lock crate/Cargo.toml scripts/wasm-env.sh $(shell find crate/src crate/cases)
+PYTHON_TOOLS = $(shell bash -c '. scripts/toolchain.sh && echo $$tools/python/bin')
 PLAYWRIGHT := cd web && npx playwright test
 
 LONG_RUNS := taylor-green-128 taylor-green-256 chatelain-medium winckelmans-1
@@ -85,6 +86,9 @@ lint: $(SETUP_NATIVE) setup-node setup-wasm setup-lint
 	    -- -D warnings
 	cd web && npx biome ci --error-on-warnings . ../scripts ../tests/browser
 	cd web && npx tsc
+	$(PYTHON_TOOLS)/ruff format --check --no-cache --line-length 120 scripts
+	$(PYTHON_TOOLS)/ruff check --no-cache --line-length 120 scripts
+	$(PYTHON_TOOLS)/mypy --strict --ignore-missing-imports --cache-dir target/mypy scripts/bench/*.py
 
 FUZZ ?= 0..100000
 fuzz:

@@ -121,6 +121,13 @@ need_linters() {
     cargo fmt --version >/dev/null 2>&1 || try_rustup component add rustfmt || apt_install rustfmt rustfmt-web
     cargo clippy --version >/dev/null 2>&1 || try_rustup component add clippy || apt_install Clippy rust-web-clippy
     [ -x "$(wasm_rust_folder)/cargo-clippy" ] || apt_install Clippy rust-web-clippy
+    # The benchmarks have some Python, and mypy needs NumPy's types for it.
+    if ! [ -x "$tools/python/bin/mypy" ]; then
+        python3 -c 'import ensurepip' 2>/dev/null || apt_install "Python with pip" python3-venv
+        say "installing ruff and mypy into $tools"
+        python3 -m venv "$tools/python"
+        "$tools/python/bin/pip" install --quiet --disable-pip-version-check --no-compile ruff==0.17.8 mypy==2.5.0 numpy
+    fi
 }
 
 need_mpi() {

@@ -16,11 +16,12 @@ def curl(gradients: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def measure(points: int, eps: float) -> tuple[float, float]:
     random = np.random.default_rng(0)
-    cloud = {"sources": random.random((3, points)), "charges": random.random((3, points)) - 0.5, "nd": 3}
+    sources = random.random((3, points))
+    cloud = {"sources": sources, "charges": random.random((3, points)) - 0.5, "nd": 3}
     start = time.perf_counter()
     fast = fmm3dpy.lfmm3d(eps=eps, pg=2, **cloud)
     seconds = time.perf_counter() - start
-    exact = curl(fmm3dpy.l3ddir(targets=cloud["sources"][:, :SAMPLE], pgt=2, **cloud).gradtarg)
+    exact = curl(fmm3dpy.l3ddir(targets=sources[:, :SAMPLE], pgt=2, **cloud).gradtarg)
     return 1000 * seconds, float(np.linalg.norm(curl(fast.grad[:, :, :SAMPLE]) - exact) / np.linalg.norm(exact))
 
 

@@ -25,7 +25,7 @@ use super::{
     StepError, Symptom, Wall,
     shared::{
         integrals::{Columns, forces},
-        wall::{Station, is_buried, is_unresolved, stations, stretches},
+        wall::{Station, body_walls, is_buried, is_unresolved},
     },
 };
 use crate::{
@@ -296,14 +296,8 @@ impl Bodies {
 
     /// The shear along the bodies of a plane flow.
     pub fn walls(&self, values: &[DVec3]) -> Vec<Wall> {
-        let solids = self.walls.bodies.iter().enumerate().filter(|_| self.layer.dimensions == 2);
-        let walls = solids.flat_map(|(n, solid)| {
-            let samples = stations(solid, self.layer.spacing)
-                .into_iter()
-                .map(|station| (station, self.on_wall(values, n, station)));
-            stretches(&format!("bodies.{n}"), self.viscosity, self.walls.stream(), samples)
-        });
-        walls.collect()
+        let vorticity = |body, station| self.on_wall(values, body, station);
+        body_walls(&self.walls.bodies, self.layer.spacing, self.viscosity, self.walls.stream(), &vorticity)
     }
 
     /// The vorticity at a station of a wall that the fluid wets, from a straight line fitted to the nodes in front of it.

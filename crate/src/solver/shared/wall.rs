@@ -124,7 +124,7 @@ pub(crate) fn body_walls(
 }
 
 /// Points about `spacing` apart round the outline of a 2-D solid. The first is repeated at the end.
-pub(crate) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
+fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
     let apart = solid.area() / (solid.area() / spacing - 1e-9).ceil().clamp(8.0, 1e5);
     let (mut stations, mut along) = (Vec::new(), 0.5 * apart);
     for facet in solid.facets.iter().rev() {
