@@ -20,7 +20,7 @@ apt_install() {
     # Jobs may run side by side, but apt refuses a second instance.
     exec 9<scripts/setup.sh
     flock 9
-    $as_root apt-get update -qq || say "could not refresh every package list; using the lists at hand."
+    $as_root apt-get update -qq || say "could not refresh every package list; using the old lists."
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" ||
         fail "that failed. Install $purpose, then try again."
     exec 9<&-

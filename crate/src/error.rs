@@ -41,7 +41,7 @@ impl Fault {
 
 /// More memory than a limit allows. The message follows "needs".
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
-#[error("{} of memory{}, but only {} is at hand", byte_size(*needed), if *is_per_rank { " on each rank" } else { "" }, byte_size(*available))]
+#[error("{} of memory{}, but only {} is available", byte_size(*needed), if *is_per_rank { " on each rank" } else { "" }, byte_size(*available))]
 pub struct MemoryShortage {
     pub(crate) needed: f64,
     pub(crate) available: f64,
@@ -102,7 +102,7 @@ pub(crate) fn require<C: Display>(holds: bool, path: &str, cause: impl FnOnce() 
     if holds { Ok(()) } else { Err(Fault::new(path, cause())) }
 }
 
-/// Fails at `path` unless the `needed` bytes are at hand. `subject` ends in its verb, as in "the blobs need".
+/// Fails at `path` unless the `needed` bytes are available. `subject` ends in its verb, as in "the blobs need".
 pub(crate) fn require_memory(path: &str, subject: &str, needed: f64, at_hand: f64) -> Result<(), Fault> {
     MemoryShortage::check(needed, at_hand)
         .map_err(|shortage| Fault::new(path, format!("{subject} {shortage}")))

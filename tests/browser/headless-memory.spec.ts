@@ -2,7 +2,7 @@ import type { Simulation, SimulationOptions } from "../../web/src/entries/simula
 import { pairCase, ringCase } from "./support/cases";
 import { expect, test } from "./support/headless";
 
-const REFUSAL = /needs [\d.]+ [kMG]B of memory, but only [\d.]+ [kMG]B is at hand/;
+const REFUSAL = /needs [\d.]+ [kMG]B of memory, but only [\d.]+ [kMG]B is available/;
 
 /** A pair in a periodic box. A node takes about 100 bytes. */
 function box(nodes: number): SimulationOptions {
@@ -30,7 +30,7 @@ test("a limit beyond what wasm has gives the usual refusal", async ({ create }) 
     await expect(create({ ...box(8192), memoryLimit })).rejects.toThrow(/needs [4-8][\d.]* GB .* only 3.8 GB/);
     (await create({ text: pairCase(), memoryLimit })).step();
   }
-  await expect(create({ ...box(1024), memoryLimit: 1e7 + 0.5 })).rejects.toThrow("only 10 MB is at hand");
+  await expect(create({ ...box(1024), memoryLimit: 1e7 + 0.5 })).rejects.toThrow("only 10 MB is available");
 });
 
 test("simulations share the module's memory, and none harms another", async ({ create }) => {
@@ -57,7 +57,7 @@ test("simulations share the module's memory, and none harms another", async ({ c
 
   const crowd = await fill(create, [2048, 512, 128, 64]);
   const [first, second] = crowd as [Simulation, Simulation];
-  expect(() => grid.run()).toThrow(/the flow has spread, and a grid .* is at hand/);
+  expect(() => grid.run()).toThrow(/the flow has spread, and a grid .* is available/);
   expect(() => grid.addVortex([40, 40], 1, 0.2)).toThrow(REFUSAL);
   expect(() => particles.addVortex([9, 9], 1, 2)).toThrow(/memory/);
   await expect(create({ text: pairCase(), files: { unused: new ArrayBuffer(2 ** 31) } })).rejects.toThrow(/memory/);

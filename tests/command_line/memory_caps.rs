@@ -20,7 +20,7 @@ fn assert_never_aborts(case: &str, command: &str) {
         shell.args(["-c", &script, env!("CARGO_BIN_EXE_wakelab")]).current_dir(sandbox.0.path());
         let output = shell.stdout(Stdio::null()).output().unwrap();
         let told = String::from_utf8_lossy(&output.stderr);
-        let is_refused = output.status.code() == Some(2) && told.contains("at hand");
+        let is_refused = output.status.code() == Some(2) && told.contains("available");
         assert!(output.status.success() || is_refused, "under {megabytes} MiB: {told}");
         !is_refused
     };

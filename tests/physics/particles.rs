@@ -356,7 +356,7 @@ fn a_failed_step_changes_nothing() {
     let unstable = as_particles(lamb_oseen(4.0), &["viscosity=0.2", "time.step=2"]);
     let crowded = as_particles(lamb_oseen(4.0), &["viscosity=0.2", "solver.cutoff=1e-3"]);
     for (case, memory, expected) in
-        [(unstable, 1 << 30, "unstable at this viscosity"), (crowded, 2 << 20, "memory at hand")]
+        [(unstable, 1 << 30, "unstable at this viscosity"), (crowded, 2 << 20, "memory that is available")]
     {
         let mut simulation = Simulation::with_memory_limit(&case, memory).unwrap();
         let (before, error) =

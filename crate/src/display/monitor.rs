@@ -1,7 +1,7 @@
 //! Turns the history of a simulation or a recording into the data of its plots.
 //!
-//! The rows stay in that history. A monitor keeps only what they lack: the flow's initial scales, and the rows on either
-//! side of each addition of vortices.
+//! The rows stay in that history. A monitor keeps only what they lack: the flow's initial scales, samples between rows
+//! that are far apart, and the rows on either side of each addition of vortices.
 
 use serde::Serialize;
 
@@ -10,6 +10,9 @@ use crate::{
     column::{Column, description::Description},
     simulation::presentation::CaseInfo,
 };
+
+/// A plot has about this many points over a run, even if `output.every` gives fewer rows, so that it shows an oscillation.
+const PLOT_POINTS: f64 = 300.0;
 
 /// A longer history is thinned for its plots, further if it has very many columns.
 const MOST_ROWS: usize = 2000;
@@ -53,15 +56,15 @@ pub(crate) struct Monitor {
     columns: Columns,
     scales: FlowScales,
     invariants: Vec<Invariant>,
-    /// The rows just before and just after each addition of vortices, one after another.
-    additions: Vec<f64>,
+    /// The rows that the history lacks, in the order of time. Each is followed by 1 if it follows an addition, or else 0.
+    samples: Vec<f64>,
 }
 
 /// Where a monitor gets the scales of its flow.
 pub(crate) enum Baseline<'a> {
     /// The flow when the run is opened.
     Measured(&'a Picture),
-    /// What [`Monitor::save`] gave for the same run: the scales, and the additions.
+    /// What [`Monitor::save`] gave for the same run: the scales, and the samples.
     Saved(&'a [f64; 5], &'a [f64]),
 }
 
@@ -85,16 +88,16 @@ impl Columns {
 
 impl Monitor {
     pub fn new(info: &CaseInfo, columns: Columns, baseline: Baseline<'_>) -> Result<Self, MissingColumn> {
-        let (scales, additions) = match baseline {
+        let (scales, samples) = match baseline {
             Baseline::Measured(picture) => (FlowScales::of(picture, &info.periods), Vec::new()),
-            Baseline::Saved(&scales, additions) => (FlowScales::from_array(scales), additions.to_vec()),
+            Baseline::Saved(&scales, samples) => (FlowScales::from_array(scales), samples.to_vec()),
         };
-        Ok(Self { invariants: Invariant::all_of(info, &columns, &scales)?, columns, scales, additions })
+        Ok(Self { invariants: Invariant::all_of(info, &columns, &scales)?, columns, scales, samples })
     }
 
     /// What a checkpoint lacks for the same plots to continue.
     pub fn save(&self) -> Vec<f64> {
-        [&self.scales.to_array()[..], &self.additions].concat()
+        [&self.scales.to_array()[..], &self.samples].concat()
     }
 
     pub fn catalogue(&self, info: &CaseInfo, names: &[String]) -> PlotCatalogue {
@@ -106,7 +109,21 @@ impl Monitor {
 
     /// Takes the rows on either side of an addition of vortices, so that the plots show a jump and the drift does not.
     pub fn note_addition(&mut self, before: &[f64], after: &[f64]) {
-        self.additions.extend([before, after].concat());
+        self.note_sample(before);
+        self.samples.extend_from_slice(after);
+        self.samples.push(1.0);
+    }
+
+    /// Whether a run that ends at `end` has gone so long without a row that its plots need a sample at `time`.
+    pub fn needs_sample(&self, history: &[Vec<f64>], time: f64, end: f64) -> bool {
+        let sampled = self.samples.rchunks_exact(self.columns.len() + 1).next();
+        let rows = sampled.into_iter().chain(history.last().map(Vec::as_slice));
+        rows.map(|row| row[0]).all(|last| time - last >= end / PLOT_POINTS)
+    }
+
+    pub fn note_sample(&mut self, row: &[f64]) {
+        self.samples.extend_from_slice(row);
+        self.samples.push(0.0);
     }
 
     /// The data of a `history` that ends in, or is followed by, the `latest` row.
@@ -132,7 +149,7 @@ impl Monitor {
         PlotData { rows: rows.len(), values: F64Array(values), natural_sizes: F64Array(natural_sizes) }
     }
 
-    /// Merges the history, the additions and the latest row in the order of time.
+    /// Merges the history, the samples and the latest row in the order of time.
     fn rows<'a>(&'a self, history: &'a [Vec<f64>], latest: &'a [f64]) -> Vec<Row<'a>> {
         let width = self.columns.len();
         // A power of two keeps the same rows from one frame to the next.
@@ -144,12 +161,15 @@ impl Monitor {
                 rows.push(Row { values, follows_addition: false });
             }
         };
-        for (before, after) in self.additions.chunks_exact(2 * width).map(|pair| pair.split_at(width)) {
-            while let Some(values) = recorded.next_if(|values| values[0] < before[0]) {
+        for (sample, flag) in self.samples.chunks_exact(width + 1).map(|row| row.split_at(width)) {
+            while let Some(values) = recorded.next_if(|values| values[0] < sample[0]) {
                 push(&mut rows, values);
             }
-            push(&mut rows, before);
-            rows.push(Row { values: after, follows_addition: true });
+            if flag[0] == 0.0 {
+                push(&mut rows, sample)
+            } else {
+                rows.push(Row { values: sample, follows_addition: true })
+            }
         }
         recorded.for_each(|values| push(&mut rows, values));
         rows
@@ -211,10 +231,28 @@ mod tests {
         assert!(drifts[1..].iter().all(|(_, drift)| drift[3] < 1e-4), "{drifts:?}");
 
         let saved = monitor.save();
-        let (scales, additions) = saved.split_first_chunk().unwrap();
+        let (scales, samples) = saved.split_first_chunk().unwrap();
         let restored =
-            Monitor::new(&simulation.case_info(), monitor.columns, Baseline::Saved(scales, additions));
+            Monitor::new(&simulation.case_info(), monitor.columns, Baseline::Saved(scales, samples));
         assert_eq!(curves(&simulation, &restored.unwrap(), "drift"), drifts);
+    }
+
+    #[test]
+    fn a_plot_has_points_between_rows_that_are_far_apart() {
+        let (mut simulation, mut monitor) =
+            start("crow", &[("time.end", "0.06"), ("time.step", "1e-4"), ("output.every", "0.03")]);
+        while !simulation.is_finished() {
+            simulation.step().unwrap();
+            if monitor.needs_sample(simulation.history(), simulation.time(), simulation.end_time()) {
+                monitor.note_sample(&simulation.diagnostics());
+            }
+        }
+        let rows = monitor.rows(simulation.history(), &simulation.history()[2]);
+        // Round-off decides whether a sample comes after two steps or three.
+        assert!(
+            rows.windows(2).all(|pair| (0.5e-4..3.5e-4).contains(&(pair[1].values[0] - pair[0].values[0])))
+        );
+        assert!((200..=303).contains(&rows.len()), "{}", rows.len());
     }
 
     #[test]

@@ -45,7 +45,7 @@ pub(crate) enum StepError {
 
     #[error("the flow blew up: its numbers have overflowed. Lower the time step, or choose other units")]
     Overflow,
-    #[error("the particles need more than the {} of memory at hand. Raise solver.spacing or solver.cutoff", byte_size(*memory_limit))]
+    #[error("the particles need more than the {} of memory that is available. Raise solver.spacing or solver.cutoff", byte_size(*memory_limit))]
     TooManyParticles { memory_limit: f64 },
     #[error(
         "the particles need more ranks, since MPI lets each send only {} at once",

@@ -60,7 +60,7 @@ fn allocatable(wanted: f64) -> f64 {
 
 /// An allocation that the module has no room for.
 #[derive(Debug, thiserror::Error)]
-#[error("{what} needs {} of memory, which is more than is at hand", byte_size(*bytes))]
+#[error("{what} needs {} of memory, which is more than is available", byte_size(*bytes))]
 pub(super) struct NoRoom {
     what: String,
     bytes: f64,

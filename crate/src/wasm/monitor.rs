@@ -42,7 +42,7 @@ impl Monitor {
     #[wasm_bindgen(constructor)]
     pub fn new(simulation: &Simulation, saved: Option<Vec<f64>>) -> Result<Monitor, JsError> {
         let baseline = match saved.as_ref().and_then(|saved| saved.split_first_chunk()) {
-            Some((scales, additions)) => Baseline::Saved(scales, additions),
+            Some((scales, samples)) => Baseline::Saved(scales, samples),
             None => Baseline::Measured(&simulation.coarse_picture()?),
         };
         let columns = Columns(simulation.0.typed_columns().into_iter().map(Some).collect());
@@ -64,6 +64,10 @@ impl Monitor {
         simulation.step()?;
         let [steps, milliseconds] = if simulation.stage() == stage { self.recent } else { [0.0; 2] };
         self.recent = [RATE_MEMORY * steps + 1.0, RATE_MEMORY * milliseconds + browser::now() - started_at];
+        if self.plots.needs_sample(simulation.0.history(), simulation.time(), simulation.0.end_time()) {
+            self.latest = simulation.diagnostics();
+            self.plots.note_sample(&self.latest);
+        }
         self.log_warnings(simulation);
         Ok(())
     }

@@ -38,7 +38,7 @@ export function presetSource(preset: string): Source {
   };
 }
 
-/** A case that is at hand as text. Unless `resolve` says otherwise, its files stand beside the page. */
+/** A case that is available as text. Unless `resolve` says otherwise, its files stand beside the page. */
 export function textSource(name: string, text: string, resolve?: Source["resolve"]): Source {
   return {
     label: name,

@@ -164,7 +164,7 @@ impl<const D: usize> GridStart<D> {
 
     /// A lower bound on the nodes that the bodies' wake will need by the end time, if the spacing is a default.
     ///
-    /// A case that cannot be resolved in the memory at hand is then refused at its start.
+    /// A case that cannot be resolved in the available memory is then refused at its start.
     pub fn wake_nodes(&self, spec: &Spec) -> Option<[f64; D]> {
         let face = self.walls.outflow.filter(|_| self.has_default_spacing)?;
         let (corners, size) = (self.walls.bounds(), self.walls.length(spec)?);

@@ -58,7 +58,7 @@ fn report(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Error>
         return Ok(());
     }
     print(&format!(
-        "memory     {} of {} at hand{growth}",
+        "memory     {} of {} available{growth}",
         byte_size(estimate.memory),
         byte_size(memory as f64)
     ));
