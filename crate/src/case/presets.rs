@@ -10,9 +10,9 @@ use crate::{
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Preset {
-    /// Its name for `wakelab run` and for the `case` attribute.
+    /// The preset's name for `wakelab run` and for the `case` attribute.
     pub name: &'static str,
-    /// Its topic in the gallery.
+    /// The preset's topic in the gallery.
     pub group: &'static str,
     /// The text of its case file.
     pub text: &'static str,

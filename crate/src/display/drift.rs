@@ -19,7 +19,7 @@ pub(super) struct Invariant {
 }
 
 struct Component {
-    /// Its index in a row.
+    /// The index of the invariant's column in a row.
     index: usize,
     /// A freestream carries the net circulation along, which changes the impulse at a known rate.
     /// The rate is this factor, times the value at `rate_index` if there is one.

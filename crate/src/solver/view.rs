@@ -46,7 +46,7 @@ pub(crate) trait GridView: Sync {
     /// Where the nodes are. On several ranks all must call this together, and then any may read rows alone.
     fn layout(&self) -> GridLayout;
 
-    /// In 2-D the vorticity is the z component.
+    /// The vorticity at each node of a row. In 2-D it is the z component.
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]>;
 
     fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]>;

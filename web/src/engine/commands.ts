@@ -10,7 +10,7 @@ import { Playback } from "./playback";
 import type { Frame, OpenReply, OpenRequest, Recipe, Suspension, ViewRequest, WorkerEvents } from "./protocol";
 import { RecordingPlayer } from "./recording-player";
 
-/** So many bytes tell a checkpoint and a recording from other files. */
+/** A checkpoint or a recording can be told from other files by this number of bytes at its start. */
 const START_BYTES = 12;
 
 export type Commands = ReturnType<typeof createCommands>;

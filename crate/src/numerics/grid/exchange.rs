@@ -38,7 +38,7 @@ pub(super) enum Direction {
     AddBack,
 }
 
-/// Given a target patch and a source patch: the boxes that the target takes, each with its shift from the source's nodes.
+/// Lists the boxes that a target patch takes from a source patch, each with its shift from the source's nodes.
 type Overlaps<'a, const D: usize> = &'a dyn Fn(&Grid<D>, &Grid<D>) -> Vec<(IndexBox<D>, [i64; D])>;
 
 /// A plan of copies, for fields of any width.
@@ -48,12 +48,12 @@ type Overlaps<'a, const D: usize> = &'a dyn Fn(&Grid<D>, &Grid<D>) -> Vec<(Index
 pub(super) struct Exchange(Vec<Round>);
 
 impl Exchange {
-    /// From the nodes of each patch to the ghosts of its neighbours.
+    /// Plans the copies from the nodes of each patch to the ghosts of its neighbours.
     pub fn of_ghosts<const D: usize>(patches: &Patches<D>) -> Self {
         Self::new(patches, patches, &|target, source| patches.ghosts_from(target, source))
     }
 
-    /// From one set of patches to another on the same lattice, wherever both have nodes.
+    /// Plans the copies from one set of patches to another on the same lattice, wherever both have nodes.
     pub fn between<const D: usize>(sources: &Patches<D>, targets: &Patches<D>) -> Self {
         Self::new(sources, targets, &|target, source| {
             let common = target.index_box().intersection(source.index_box());

@@ -24,7 +24,7 @@ use crate::numerics::{
 };
 
 /// What a node adds to ψ on itself, in a lattice sum of the singular kernel with unit spacing. With it the sum is of
-/// fourth order. They are ln(Γ(1/4)²/2√π), and Epstein's zeta function of the cubic lattice at 1, negated.
+/// fourth order. In 2-D and 3-D it is ln(Γ(1/4)²/2√π), and Epstein's zeta function of the cubic lattice at 1, negated.
 const OWN_POTENTIAL: [f64; 2] = [1.310_532_925_911_51, 2.837_297_479_480_62];
 
 /// The fewest cells along a side of a subdomain.
@@ -213,7 +213,7 @@ struct Line {
     is_open: bool,
     /// The nodes that are solved for, and their neighbours on each side.
     stencils: Vec<[usize; 3]>,
-    /// Of the second difference.
+    /// The eigenvalue of the second difference for each mode.
     eigenvalues: Vec<f64>,
     transform: RealTransform,
 }

@@ -24,7 +24,7 @@ impl Facet {
         }
     }
 
-    /// Its area times its outward normal.
+    /// The facet's area times its outward normal.
     pub fn vector_area(&self) -> DVec3 {
         match *self {
             Self::Segment([a, b]) => (b - a).cross(DVec3::Z),

@@ -41,7 +41,7 @@ use crate::{
 
 /// The particles in one patch.
 struct PatchParticles<T, const D: usize> {
-    /// Those that were born in it. Their strengths are in [`Particles::strengths`].
+    /// The particles that were born in this patch. Their strengths are in [`Particles::strengths`].
     native: Packets<T, D>,
     migrated: MigratedParticles<T, D>,
 }
