@@ -66,7 +66,7 @@ impl<T: Real, const D: usize> Field<T, D> {
         View::new(&self.patches.own[patch].grid, &self.values[self.storage(patch)], self.width)
     }
 
-    /// The stored values of a patch and their layout. This is cheaper than a [view](Self::patch), for a single point.
+    /// The stored values of a patch and their layout. This is cheaper than a [view](Self::patch), for a single point or row.
     pub fn stored(&self, patch: usize) -> (&[T], Layout<D>) {
         (&self.values[self.storage(patch)], self.patches.own[patch].grid.layout(self.width))
     }

@@ -66,7 +66,9 @@ impl<T: Real, const D: usize> Term<T, D> for Smagorinsky<T, D> {
     }
 
     fn add_to_row(&self, flow: &PatchFlow<'_, T, D>, start: [usize; D], rates: &mut [T]) {
-        let viscosity = self.eddy_viscosity.as_ref().expect("the stage was prepared").patch(flow.patch);
+        let (field, layout) =
+            self.eddy_viscosity.as_ref().expect("the stage was prepared").stored(flow.patch);
+        let viscosity = View { field, layout, ..flow.vorticity };
         dispatch!(level(), simd => self.diffuse(simd, [&viscosity, &flow.vorticity], start, rates));
     }
 
