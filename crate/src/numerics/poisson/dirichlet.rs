@@ -17,7 +17,7 @@ use crate::numerics::{
     linear::fft::{Planner, planner},
     parallel::{ranks::Ranks, threads::for_each_chunk},
     poisson::{
-        BlockSolver,
+        PoissonSolver,
         real_transform::{RealTransform, Waves},
     },
     summation::{Detail, Particle, Plan, Sum, full_angle},
@@ -90,7 +90,7 @@ fn store<T: Real, const D: usize>(scalar: &Scalar, grid: &Grid<D>, layout: Layou
     }
 }
 
-impl<T: Real, const D: usize> BlockSolver<T, D> for Dirichlet {
+impl<T: Real, const D: usize> PoissonSolver<T, D> for Dirichlet {
     fn work_len(&mut self, _: &Patches<D>) -> usize {
         0
     }
@@ -109,7 +109,9 @@ impl<T: Real, const D: usize> BlockSolver<T, D> for Dirichlet {
         let (grid, layout) = (source.grid, source.layout);
         let sources: Vec<_> =
             (0..parities.len()).map(|c| scalar(&grid, layout, &source.field[c * layout.pitch..])).collect();
-        for (c, values) in self.solve(solution.patches.ranks(), &grid.axes, &sources).iter().enumerate() {
+        for (c, values) in
+            self.solve_subdomains(solution.patches.ranks(), &grid.axes, &sources).iter().enumerate()
+        {
             store(values, &grid, layout, &mut solution.patch_mut(0)[c * layout.pitch..]);
         }
     }
@@ -117,7 +119,7 @@ impl<T: Real, const D: usize> BlockSolver<T, D> for Dirichlet {
 
 impl Dirichlet {
     /// The solution on a rank's block, for each of up to three sources.
-    fn solve(&self, ranks: &Ranks, axes: &[Axis], sources: &[Scalar]) -> Vec<Scalar> {
+    fn solve_subdomains(&self, ranks: &Ranks, axes: &[Axis], sources: &[Scalar]) -> Vec<Scalar> {
         // By z, y and x: the nodes at which an open axis is cut, its ends included.
         let cuts = [2, 1, 0].map(|a| {
             let Some(axis) = axes.get(a).filter(|axis| !axis.periodic) else { return Vec::new() };
@@ -358,7 +360,8 @@ mod tests {
             summation: Summation::Multipole,
             criterion: Criterion::Adaptive,
         });
-        let solution = Dirichlet { plan, pieces }.solve(&Ranks::default(), &axes, &[source]).remove(0);
+        let solution =
+            Dirichlet { plan, pieces }.solve_subdomains(&Ranks::default(), &axes, &[source]).remove(0);
         solution.indexed_iter().map(|(node, psi)| (psi - product(node, None)).abs()).fold(0.0, f64::max)
     }
 

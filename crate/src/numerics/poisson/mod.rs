@@ -13,27 +13,11 @@ use crate::numerics::{
 };
 
 /// Solves for any source on a set of patches. Every field has as many components as a vorticity.
-pub(crate) trait PoissonSolver<T, const D: usize>: Send + Sync {
+pub(crate) trait PoissonSolver<T: Real, const D: usize>: Send + Sync {
     /// The least length of the working space for fields on these patches.
     fn work_len(&mut self, patches: &Patches<D>) -> usize;
 
-    /// Writes ψ at the nodes of `solution`, but not at its ghosts.
-    ///
-    /// The `source` must have its ghosts filled. Without one, `solution` holds the source on entry. One component is
-    /// solved for each of the `parities`, which is the sign of that component's image in a ground.
-    fn solve(
-        &mut self,
-        source: Option<&Field<T, D>>,
-        solution: &mut Field<T, D>,
-        parities: &[f64],
-        work: &mut [T],
-    );
-}
-
-/// A [`PoissonSolver`] that needs each rank's nodes in one patch, as transforms along whole lines do.
-trait BlockSolver<T, const D: usize>: Send + Sync {
-    fn work_len(&mut self, patches: &Patches<D>) -> usize;
-
+    /// [`Self::solve`], for fields that have one patch on each rank.
     fn solve_on_block(
         &mut self,
         source: Option<&Field<T, D>>,
@@ -41,13 +25,13 @@ trait BlockSolver<T, const D: usize>: Send + Sync {
         parities: &[f64],
         work: &mut [T],
     );
-}
 
-impl<T: Real, const D: usize, Solver: BlockSolver<T, D>> PoissonSolver<T, D> for Solver {
-    fn work_len(&mut self, patches: &Patches<D>) -> usize {
-        BlockSolver::work_len(self, patches)
-    }
-
+    /// Writes ψ at the nodes of `solution`, but not at its ghosts.
+    ///
+    /// The `source` must have its ghosts filled. Without one, `solution` holds the source on entry. One component is
+    /// solved for each of the `parities`, which is the sign of that component's image in a ground.
+    ///
+    /// Transforms need whole lines of nodes, so several patches on a rank are first merged into one block.
     fn solve(
         &mut self,
         source: Option<&Field<T, D>>,

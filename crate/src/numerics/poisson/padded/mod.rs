@@ -32,7 +32,7 @@ use crate::numerics::{
     grid::{Axis, Field, GHOSTS, Grid, LANES, Layout, Patches},
     linear::fft::planner,
     parallel::{blocks::Blocks, threads::for_each_chunk},
-    poisson::BlockSolver,
+    poisson::PoissonSolver,
 };
 
 /// The shortest open axis on which the Green's function has its full accuracy.
@@ -74,7 +74,7 @@ impl<T: Real, const D: usize> ZeroPadding<T, D> {
     }
 }
 
-impl<T: Real, const D: usize> BlockSolver<T, D> for ZeroPadding<T, D> {
+impl<T: Real, const D: usize> PoissonSolver<T, D> for ZeroPadding<T, D> {
     fn work_len(&mut self, patches: &Patches<D>) -> usize {
         self.plan(&patches.blocks).work_len()
     }
