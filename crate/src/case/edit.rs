@@ -1,6 +1,6 @@
 //! Changing a case, and what an editor asks of it: its text, and the names that may stand at a place in it.
 
-use toml::{Table, Value};
+use toml::Value;
 
 use super::{
     Case,
@@ -10,6 +10,7 @@ use super::{
         document,
     },
     spec::Spec,
+    text,
 };
 use crate::{
     error::{Error, Fault},
@@ -82,19 +83,10 @@ impl Case {
         toml::to_string(&self.document).unwrap_or_default()
     }
 
-    /// The same as [`Case::to_toml`], but with the file's own comments and order if the changes only replaced values.
+    /// The same as [`Case::to_toml`], but with the file's own comments and order.
     #[doc(hidden)]
     pub fn to_text(&self) -> String {
-        // This splices at the spans that `toml` gives. `toml_edit` would add 21 kB to the gzipped wasm module.
-        let patch = |mut text: String, path: &String| {
-            let (found, span) = document::span_of(&text, path)?;
-            text.replace_range(span, &document::get(&self.document, &found)?.to_string());
-            Some(text)
-        };
-        let patched = self.changes.paths.iter().try_fold(self.text.clone(), patch);
-        let is_same =
-            |text: &String| text.parse::<Table>().is_ok_and(|table| self.document.as_table() == Some(&table));
-        patched.filter(is_same).unwrap_or_else(|| self.to_toml())
+        text::rewrite(&self.text, &self.document)
     }
 
     /// The keys or values that a case may have in place of the `?` in `probe`.

@@ -5,16 +5,30 @@ use std::{collections::BTreeMap, sync::Arc};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use super::{Case, read::document, stages::MAX_STAGES};
+use super::{Case, read::document, spec::Addition, stages::MAX_STAGES};
 
 /// The keys that may change when a run is resumed: they say how far and how finely to step, or how to show the result.
-const FREE_KEYS: [&str; 9] =
-    ["title", "description", "source", "time", "view", "sliders", "theory", "sweep", "output.replay"];
+/// The simulation itself compares the additions, since only those of the past matter.
+const FREE_KEYS: [&str; 10] = [
+    "title",
+    "description",
+    "source",
+    "time",
+    "view",
+    "sliders",
+    "theory",
+    "sweep",
+    "output.replay",
+    "additions",
+];
 
 /// What a checkpoint stores of its case.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Fingerprint {
     pub(super) document: Arc<Value>,
+    /// The text of the case's file, for its comments and its order. The document may have changed since it was read.
+    #[serde(default)]
+    pub(super) text: String,
     /// The CRC-32 of each attached file.
     files: BTreeMap<String, u32>,
 }
@@ -27,11 +41,16 @@ impl Case {
     }
 
     pub(crate) fn fingerprint(&self) -> Fingerprint {
-        Fingerprint { document: self.document.clone(), files: self.checksums() }
+        Fingerprint { document: self.document.clone(), text: self.text.clone(), files: self.checksums() }
     }
 }
 
 impl Fingerprint {
+    /// Writes vortices that were added to the running flow into the case.
+    pub fn record(&mut self, addition: &Addition) {
+        addition.append_to(Arc::make_mut(&mut self.document));
+    }
+
     /// The first key or file that makes `other` a different flow, for a run that has reached `stage`, counted from 0.
     /// Stages that have not begun may differ, and so may the keys in `also_free`.
     pub fn conflict(&self, other: &Self, stage: usize, also_free: &[&str]) -> Option<String> {

@@ -7,6 +7,8 @@ mod check;
 mod edit;
 mod fingerprint;
 mod format_1;
+#[cfg(any(target_arch = "wasm32", test))]
+mod page;
 mod presets;
 pub(crate) mod read;
 pub(crate) mod resolution;
@@ -15,6 +17,7 @@ pub(crate) mod setup;
 pub(crate) mod spec;
 mod stages;
 pub(crate) mod start;
+mod text;
 
 use std::sync::Arc;
 
@@ -73,7 +76,7 @@ impl Case {
                 file: self.name.clone(),
                 line: None,
                 is_changed: false,
-                cause: cause.to_string(),
+                fault: Fault::new("", cause),
             });
         }
         let mut spec = check::read(&self.document, self.resolution).map_err(|fault| self.error_of(&fault))?;
@@ -96,11 +99,12 @@ impl Case {
         self.error_of(fault).into()
     }
 
-    fn error_of(&self, fault: &Fault) -> CaseError {
-        let fault = &self.in_whole_case(fault);
+    pub(crate) fn error_of(&self, fault: &Fault) -> CaseError {
+        let fault = self.in_whole_case(fault);
         let is_changed = self.changes.include(&fault.path);
-        let line = document::line_of(&self.text, &fault.path).filter(|_| !is_changed);
-        CaseError { file: self.name.clone(), line, is_changed, cause: fault.to_string() }
+        let has_lines = !is_changed && !matches!(self.origin, Origin::Checkpoint);
+        let line = document::line_of(&self.text, &fault.path).filter(|_| has_lines);
+        CaseError { file: self.name.clone(), line, is_changed, fault }
     }
 }
 
@@ -111,15 +115,15 @@ pub(crate) struct CaseError {
     pub line: Option<usize>,
     /// Whether the value at fault was set after the file was read, and so has no line.
     is_changed: bool,
-    pub cause: String,
+    pub fault: Fault,
 }
 
 impl From<CaseError> for Error {
-    fn from(CaseError { file, line, is_changed, cause }: CaseError) -> Self {
+    fn from(CaseError { file, line, is_changed, fault }: CaseError) -> Self {
         Self::Input(match line {
-            Some(line) => format!("{file}, line {line}: {cause}"),
-            None if is_changed => format!("{file}, as changed: {cause}"),
-            None => format!("{file}: {cause}"),
+            Some(line) => format!("{file}, line {line}: {fault}"),
+            None if is_changed => format!("{file}, as changed: {fault}"),
+            None => format!("{file}: {fault}"),
         })
     }
 }

@@ -1,7 +1,7 @@
 //! The drift of the invariants, which shows how far to trust a run.
 
 use super::{
-    monitor::{Columns, MissingColumn, Row},
+    monitor::{Columns, MissingColumn},
     scales::FlowScales,
 };
 use crate::{
@@ -68,15 +68,15 @@ impl Invariant {
     }
 
     /// The largest relative change up to each row. Round-off in the change itself would scribble over a logarithmic axis.
-    pub fn drift(&self, rows: &[Row<'_>]) -> Vec<f64> {
-        let (mut start, mut largest) = (rows[0].values, f64::NAN);
+    pub fn drift(&self, rows: &[&[f64]]) -> Vec<f64> {
+        let (mut start, mut largest) = (rows[0], f64::NAN);
         let mut drifts = Vec::with_capacity(rows.len());
-        for row in rows {
-            // What added vortices bring is no error, so changes count from there.
-            if row.follows_addition {
-                start = row.values;
+        for (n, &row) in rows.iter().enumerate() {
+            // A second row at one time follows added vortices. What they bring is no error, so changes count from there.
+            if n > 0 && rows[n - 1][0] == row[0] {
+                start = row;
             }
-            largest = largest.max(self.change(start, row.values));
+            largest = largest.max(self.change(start, row));
             drifts.push(largest);
         }
         drifts

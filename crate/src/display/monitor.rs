@@ -1,14 +1,14 @@
 //! Turns the history of a simulation or a recording into the data of its plots.
 //!
-//! The rows stay in that history. A monitor keeps only what they lack: the flow's initial scales, samples between rows
-//! that are far apart, and the rows on either side of each addition of vortices.
+//! The rows stay in that history. A monitor keeps only what they lack: the flow's initial scales, and samples between
+//! rows that are far apart.
 
 use serde::Serialize;
 
 use super::{arrays::F64Array, drift::Invariant, pictures::Picture, plots::Quantity, scales::FlowScales};
 use crate::{
     column::{Column, description::Description},
-    simulation::presentation::CaseInfo,
+    simulation::{additions::thinned, presentation::CaseInfo},
 };
 
 /// A plot has about this many points over a run, even if `output.every` gives fewer rows, so that it shows an oscillation.
@@ -46,17 +46,11 @@ pub(crate) struct MissingColumn(Column);
 /// The columns of a row. One is `None` if a later version of wakelab wrote it to a recording; it is not plotted.
 pub(crate) struct Columns(pub Vec<Option<Column>>);
 
-pub(super) struct Row<'a> {
-    pub values: &'a [f64],
-    /// Whether vortices have been added since the row before.
-    pub follows_addition: bool,
-}
-
 pub(crate) struct Monitor {
     columns: Columns,
     scales: FlowScales,
     invariants: Vec<Invariant>,
-    /// The rows that the history lacks, in the order of time. Each is followed by 1 if it follows an addition, or else 0.
+    /// The rows that the history lacks, in the order of time.
     samples: Vec<f64>,
 }
 
@@ -107,23 +101,15 @@ impl Monitor {
         }
     }
 
-    /// Takes the rows on either side of an addition of vortices, so that the plots show a jump and the drift does not.
-    pub fn note_addition(&mut self, before: &[f64], after: &[f64]) {
-        self.note_sample(before);
-        self.samples.extend_from_slice(after);
-        self.samples.push(1.0);
-    }
-
     /// Whether a run that ends at `end` has gone so long without a row that its plots need a sample at `time`.
     pub fn needs_sample(&self, history: &[Vec<f64>], time: f64, end: f64) -> bool {
-        let sampled = self.samples.rchunks_exact(self.columns.len() + 1).next();
+        let sampled = self.samples.rchunks_exact(self.columns.len()).next();
         let rows = sampled.into_iter().chain(history.last().map(Vec::as_slice));
         rows.map(|row| row[0]).all(|last| time - last >= end / PLOT_POINTS)
     }
 
     pub fn note_sample(&mut self, row: &[f64]) {
         self.samples.extend_from_slice(row);
-        self.samples.push(0.0);
     }
 
     /// The data of a `history` that ends in, or is followed by, the `latest` row.
@@ -131,7 +117,7 @@ impl Monitor {
         let rows = self.rows(history, latest);
         let mut values = Vec::with_capacity(rows.len() * (self.columns.len() + self.invariants.len()));
         for index in 0..self.columns.len() {
-            values.extend(rows.iter().map(|row| row.values[index]));
+            values.extend(rows.iter().map(|row| row[index]));
         }
         for invariant in &self.invariants {
             values.extend(invariant.drift(&rows));
@@ -150,28 +136,18 @@ impl Monitor {
     }
 
     /// Merges the history, the samples and the latest row in the order of time.
-    fn rows<'a>(&'a self, history: &'a [Vec<f64>], latest: &'a [f64]) -> Vec<Row<'a>> {
+    fn rows<'a>(&'a self, history: &'a [Vec<f64>], latest: &'a [f64]) -> Vec<&'a [f64]> {
         let width = self.columns.len();
         // A power of two keeps the same rows from one frame to the next.
         let stride = history.len().div_ceil((MOST_VALUES / width).clamp(2, MOST_ROWS)).next_power_of_two();
-        let mut recorded = history.iter().step_by(stride).map(Vec::as_slice).chain([latest]).peekable();
-        let mut rows: Vec<Row<'_>> = Vec::new();
-        let push = |rows: &mut Vec<Row<'a>>, values: &'a [f64]| {
-            if rows.last().is_none_or(|last| last.values[0] < values[0]) {
-                rows.push(Row { values, follows_addition: false });
+        let mut samples = self.samples.chunks_exact(width).chain([latest]).peekable();
+        let mut rows: Vec<&[f64]> = Vec::new();
+        for row in thinned(history, stride).map(|row| Some(&row[..])).chain([None]) {
+            while let Some(sample) = samples.next_if(|sample| row.is_none_or(|row| sample[0] < row[0])) {
+                rows.extend(rows.last().is_none_or(|last| last[0] < sample[0]).then_some(sample));
             }
-        };
-        for (sample, flag) in self.samples.chunks_exact(width + 1).map(|row| row.split_at(width)) {
-            while let Some(values) = recorded.next_if(|values| values[0] < sample[0]) {
-                push(&mut rows, values);
-            }
-            if flag[0] == 0.0 {
-                push(&mut rows, sample)
-            } else {
-                rows.push(Row { values: sample, follows_addition: true })
-            }
+            rows.extend(row);
         }
-        recorded.for_each(|values| push(&mut rows, values));
         rows
     }
 }
@@ -213,11 +189,9 @@ mod tests {
 
     #[test]
     fn neither_a_freestream_nor_an_added_vortex_counts_as_drift() {
-        let (mut simulation, mut monitor) = start("merger", &[COARSE, ("freestream", "[1.0, -2.0]")]);
+        let (mut simulation, monitor) = start("merger", &[COARSE, ("freestream", "[1.0, -2.0]")]);
         simulation.step().unwrap();
-        let before = simulation.diagnostics();
         simulation.add_vortices(&[Vortex::new([0.0, 2.0], -0.5, 0.2)]).unwrap();
-        monitor.note_addition(&before, &simulation.diagnostics());
         simulation.step().unwrap();
 
         let circulation = &curves(&simulation, &monitor, "circulation")[0].1;
@@ -249,9 +223,7 @@ mod tests {
         }
         let rows = monitor.rows(simulation.history(), &simulation.history()[2]);
         // Round-off decides whether a sample comes after two steps or three.
-        assert!(
-            rows.windows(2).all(|pair| (0.5e-4..3.5e-4).contains(&(pair[1].values[0] - pair[0].values[0])))
-        );
+        assert!(rows.windows(2).all(|pair| (0.5e-4..3.5e-4).contains(&(pair[1][0] - pair[0][0]))));
         assert!((200..=303).contains(&rows.len()), "{}", rows.len());
     }
 
@@ -274,7 +246,7 @@ mod tests {
         let history: Vec<_> = (0..5002).map(|n| vec![f64::from(n); simulation.columns().len()]).collect();
         let rows = monitor.rows(&history, &history[5001]);
         assert!((MOST_ROWS / 2..=MOST_ROWS).contains(&rows.len()));
-        assert_eq!([rows[0].values[0], rows[rows.len() - 1].values[0]], [0.0, 5001.0]);
+        assert_eq!([rows[0][0], rows[rows.len() - 1][0]], [0.0, 5001.0]);
     }
 
     #[test]

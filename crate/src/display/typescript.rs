@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     ColumnError, HazardMap, SurveyOptions,
-    simulation::{replay::info::RecordingContents, step::MAX_VORTICES},
+    simulation::{additions::MAX_VORTICES, replay::info::RecordingContents},
 };
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../web/src/engine/generated/types.ts");

@@ -2,6 +2,7 @@
 
 use super::{
     Estimate, Simulation, Solids,
+    additions::Additions,
     columns::WakeState,
     estimate,
     presentation::Facts,
@@ -13,6 +14,7 @@ use crate::{
     Case, Error,
     analysis::hazard,
     case::{
+        CaseError,
         settings::{ChannelDiffusion, Settings},
         setup::{Setup, Start},
         start::Remarks,
@@ -47,15 +49,16 @@ impl Simulation {
     }
 
     /// Builds the first stage and its first row of diagnostics, without a rehearsal of the later stages.
-    pub(crate) fn start(case: &Case, bytes: u64, ranks: &Ranks) -> Result<Self, Error> {
+    pub(crate) fn start(case: &Case, bytes: u64, ranks: &Ranks) -> Result<Self, CaseError> {
         let resources = Resources { memory: bytes as f64, ranks: ranks.clone() };
         // A case that came from a checkpoint starts afresh with today's defaults.
         let mut simulation = Self::build(&case.refined(1.0), Progress::default(), resources, None)?;
-        simulation.check_time_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
-        simulation.start_tracks().map_err(|fault| case.locate(&fault))?;
+        simulation.check_time_step().map_err(|cause| case.error_of(&Fault::new("time", cause)))?;
+        simulation.start_tracks().map_err(|fault| case.error_of(&fault))?;
         let row = simulation.diagnostics();
-        simulation.check_finite(&row).map_err(|cause| case.locate(&Fault::new("", cause)))?;
+        simulation.check_finite(&row).map_err(|cause| case.error_of(&Fault::new("", cause)))?;
         simulation.history.push(row);
+        simulation.make_due_additions().map_err(|fault| case.error_of(&fault))?;
         simulation.report_warnings();
         Ok(simulation)
     }
@@ -66,13 +69,13 @@ impl Simulation {
         progress: Progress,
         resources: Resources,
         saved: Option<Saved<'_>>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, CaseError> {
         let first = whole.spec()?;
         let chain = Chain::new(whole, &first)?;
         let case = chain.as_ref().map_or_else(|| whole.clone(), |chain| chain.present(&progress));
         let setup = case.setup()?;
-        sharing::check(&first, resources.ranks.count()).map_err(|fault| whole.locate(&fault))?;
-        let locate = |fault| case.locate(&fault);
+        sharing::check(&first, resources.ranks.count()).map_err(|fault| whole.error_of(&fault))?;
+        let locate = |fault| case.error_of(&fault);
         let case_memory = estimate::case_memory(&setup.spec, resources.memory).map_err(locate)?;
         let for_solver = Resources { memory: resources.memory - case_memory, ranks: resources.ranks.clone() };
         let (solver, remarks) = build_solver(&setup, &for_solver, saved).map_err(locate)?;
@@ -96,6 +99,7 @@ impl Simulation {
         let notes = [progress.notes.clone(), notes, remarks.notes, caveat.into_iter().collect()].concat();
         let mut simulation = Self {
             fingerprint: whole.fingerprint(),
+            additions: Additions::new(&spec.additions),
             time: 0.0,
             steps: 0,
             next_row: schedule.next_row(0.0),
@@ -123,7 +127,7 @@ impl Simulation {
             schedule,
         };
         simulation.columns = simulation.typed_columns().iter().map(Column::to_string).collect();
-        simulation.check_columns().map_err(|fault| case.locate(&fault))?;
+        simulation.check_columns().map_err(|fault| case.error_of(&fault))?;
         if simulation.chain.is_some() && simulation.progress.peak.is_none() {
             simulation.progress.peak = simulation.solver_diagnostic(Column::PeakVorticity);
         }

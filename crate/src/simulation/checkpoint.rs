@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Progress, Simulation, WakeState};
 use crate::{
     Case, Error,
-    case::{Fingerprint, resolution::Resolution},
+    case::{Fingerprint, resolution::Resolution, spec::Addition},
     formats::container::{self, CheckpointError, Reader, Writer},
     numerics::parallel::ranks::Ranks,
     solver::{MISSING, Part, Resources, Saved, Warning},
@@ -34,6 +34,8 @@ struct Header {
     edition: Option<u64>,
     #[serde(default)]
     wake: WakeState,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    additions: Vec<Addition>,
 }
 
 /// The header of one rank's piece. The state that only this rank holds follows it.
@@ -82,6 +84,7 @@ impl Simulation {
                 progress: self.chain.as_ref().map(|_| self.progress.clone()),
                 edition,
                 wake: self.wake.clone(),
+                additions: self.additions.made.clone(),
             },
         );
         writer.array(self.history.iter().flatten().copied());
@@ -91,8 +94,8 @@ impl Simulation {
 
     /// Resumes from a checkpoint. The run then goes on exactly as the one that wrote it would have.
     ///
-    /// `case` must describe the same flow, but its `[time]`, its display settings and the stages that have not begun
-    /// may differ. `memory_limit` is as in [`Simulation::with_memory_limit`].
+    /// `case` must describe the same flow, but its `[time]`, its display settings, and the stages and additions that
+    /// are still to come may differ. `memory_limit` is as in [`Simulation::with_memory_limit`].
     ///
     /// ```
     /// use wakelab::{Case, Simulation};
@@ -162,6 +165,7 @@ impl Simulation {
         (simulation.time, simulation.steps, simulation.warnings) =
             (header.time, container::steps(header.steps as f64)?, header.warnings);
         simulation.wake = header.wake;
+        simulation.resume_additions(header.additions)?;
         simulation.next_row = simulation.schedule.next_row(header.time);
         simulation.check_finite(&simulation.diagnostics()).map_err(|_| CheckpointError::Damaged)?;
         simulation.reported = match header.reported {
@@ -170,6 +174,8 @@ impl Simulation {
             // The run that wrote the checkpoint had reported whatever applies to its last state.
             None => simulation.solver_warnings(),
         };
+        // If one is refused, the next step says so.
+        _ = simulation.make_due_additions();
         Ok(simulation)
     }
 }

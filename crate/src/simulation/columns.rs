@@ -177,11 +177,7 @@ impl Simulation {
     /// Checks that the plots and the theory curves name columns that exist.
     pub(super) fn check_columns(&self) -> Result<(), Fault> {
         let (spec, known): (_, Vec<_>) = (&self.spec, self.columns.iter().map(String::as_str).collect());
-        let plots =
-            spec.view.plots.iter().flatten().enumerate().map(|(n, name)| (format!("view.plots.{n}"), name));
-        let curves =
-            spec.theory.iter().enumerate().map(|(n, theory)| (format!("theory.{n}.column"), &theory.column));
-        plots.chain(curves).try_for_each(|(path, name)| {
+        spec.named_columns().try_for_each(|(path, name)| {
             require(self.columns.contains(name) || spec.lacks_by_method(name), &path, || {
                 format!("there is no column `{name}`; {}", suggest(name, &known))
             })
@@ -190,6 +186,15 @@ impl Simulation {
 }
 
 impl Spec {
+    /// The columns that the plots and the theory curves name, each with the path of its key.
+    pub(crate) fn named_columns(&self) -> impl Iterator<Item = (String, &String)> {
+        let plots =
+            self.view.plots.iter().flatten().enumerate().map(|(n, name)| (format!("view.plots.{n}"), name));
+        let curves =
+            self.theory.iter().enumerate().map(|(n, theory)| (format!("theory.{n}.column"), &theory.column));
+        plots.chain(curves)
+    }
+
     /// Whether this column is absent only because of the method or the stages. A case that names it still runs when its method is changed, or
     /// when stages are added to it.
     pub(super) fn lacks_by_method(&self, name: &str) -> bool {

@@ -168,13 +168,15 @@ fn observed_order(sizes: [f64; 3], [coarse, middle, fine]: [f64; 3]) -> Option<f
 
 /// The time, the value and the error of a column in each row. The error is `factor` times the difference of the runs.
 fn band(coarse: &[Vec<f64>], fine: &[Vec<f64>], column: usize, factor: f64) -> Vec<[f64; 3]> {
-    let point = |row: &Vec<f64>| {
+    let point = |(n, row): (usize, &Vec<f64>)| {
         let (time, slack) = (row[0], 1e-9 * row[0]);
-        let twin = fine.get(fine.partition_point(|other| other[0] < time - slack))?;
+        let follows_addition = n > 0 && coarse[n - 1][0] == time;
+        let twin =
+            fine.get(fine.partition_point(|other| other[0] < time - slack) + usize::from(follows_addition))?;
         let error = factor * (twin[column] - row[column]).abs();
         (twin[0] <= time + slack && error.is_finite()).then_some([time, row[column], error])
     };
-    coarse.iter().filter_map(point).collect()
+    coarse.iter().enumerate().filter_map(point).collect()
 }
 
 #[cfg(test)]

@@ -161,9 +161,11 @@ impl Simulation {
     #[doc(hidden)]
     pub fn fields_are_due(&self) -> bool {
         let by_default = self.spec.is_volume().then_some(self.end_time() / DEFAULT_VOLUMES);
-        match (self.spec.output.fields_every.or(by_default), &self.history[..]) {
-            (Some(every), [.., before, latest]) => {
-                intervals(latest[0], every) > intervals(before[0], every)
+        let latest = self.history[self.history.len() - 1][0];
+        let before = self.history.iter().rev().map(|row| row[0]).find(|&time| time < latest);
+        match (self.spec.output.fields_every.or(by_default), before) {
+            (Some(every), Some(before)) => {
+                intervals(latest, every) > intervals(before, every)
                     || self.is_finished()
                     || self.stage_is_over()
             }

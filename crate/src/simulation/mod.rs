@@ -1,5 +1,6 @@
 //! A running case: the one object that every shell drives.
 
+pub(crate) mod additions;
 mod build;
 mod checkpoint;
 mod columns;
@@ -16,10 +17,11 @@ mod schedule;
 mod sharing;
 mod solids;
 mod stages;
-pub(crate) mod step;
+mod step;
 mod sweep;
 
 use self::{
+    additions::Additions,
     columns::WakeState,
     presentation::Facts,
     schedule::Schedule,
@@ -67,7 +69,8 @@ pub struct Simulation {
     pub(crate) case_memory: f64,
     /// The size of the present stage at its start, and in a new run that of each later stage.
     estimates: Vec<Estimate>,
-    fingerprint: Fingerprint,
+    pub(crate) fingerprint: Fingerprint,
+    additions: Additions,
     schedule: Schedule,
     time: f64,
     steps: u64,
@@ -136,6 +139,8 @@ impl Simulation {
     }
 
     /// The diagnostics at time 0, at each multiple of `output.every` so far, and at the end of each stage.
+    ///
+    /// A time at which vortices were added has two rows: one before the addition, and one after it.
     pub fn history(&self) -> &[Vec<f64>] {
         &self.history
     }

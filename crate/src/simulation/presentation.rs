@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Chain, Estimate, Simulation, Solids, replay::Snapshot};
 use crate::{
-    Case, Error,
+    Case, Error, SurveyOptions,
     case::{
         setup::{Setup, Start},
         spec::{
@@ -76,7 +76,8 @@ pub(crate) struct CaseInfo {
     pub follower: Option<Follower>,
     /// Whether it has an aircraft, and so is in metres and seconds.
     pub has_aircraft: bool,
-    pub has_survey: bool,
+    /// The first survey among its sources.
+    pub survey: Option<SurveySource>,
     /// What is known of the file, if this is a recording and not a case.
     pub recording: Option<RecordingInfo>,
 }
@@ -99,6 +100,14 @@ pub(crate) struct CaseSize {
     pub nodes: Vec<f64>,
     /// The bytes that the solver needs.
     pub memory: f64,
+}
+
+/// The file of a survey, and the options with which the case reads it.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct SurveySource {
+    pub path: String,
+    pub options: SurveyOptions,
 }
 
 /// A prediction to draw over a column. It starts at time 0, and may stop before the end.
@@ -246,15 +255,20 @@ impl CaseInfo {
             freestream: spec.freestream(),
             saturation: spec.view.saturation,
             levels: spec.view.levels,
-            large: spec.view.large
-                || (spec.is_volume() && facts.size.nodes.iter().product::<f64>() > LARGE_NODES),
+            large: is_large(spec, &facts.size.nodes),
             size: facts.size.clone(),
             stages,
             recording: None,
             flight_speed: spec.flight_speed(),
             follower: spec.follower(),
             has_aircraft: has_aircraft(spec),
-            has_survey: spec.vorticity.iter().any(|source| matches!(source, Source::Measured(_))),
+            survey: spec.vorticity.iter().find_map(|source| match source {
+                Source::Measured(survey) => full_module_only!(Some(SurveySource {
+                    path: survey.path.clone(),
+                    options: survey.options(),
+                })),
+                _ => None,
+            }),
             has_stability: method == Method::Filaments
                 && wake(spec, true).is_ok_and(|wake| wake.lines.len() > 1),
         }
@@ -293,6 +307,11 @@ impl Simulation {
     pub(crate) fn plot_info(&self) -> CaseInfo {
         CaseInfo { has_aircraft: has_aircraft(self.first_stage()), ..self.case_info() }
     }
+}
+
+/// Whether a case with this many nodes along each axis is meant for the command line.
+pub(crate) fn is_large(spec: &Spec, nodes: &[f64]) -> bool {
+    spec.view.large || (spec.is_volume() && nodes.iter().product::<f64>() > LARGE_NODES)
 }
 
 fn has_aircraft(spec: &Spec) -> bool {

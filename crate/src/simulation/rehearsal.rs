@@ -13,18 +13,18 @@ use super::{
     stages::Progress,
 };
 use crate::{
-    Error,
     analysis::{
         section::{Element, of_field},
         tracks::MINOR_FRACTION,
     },
+    case::CaseError,
     error::Fault,
     numerics::arithmetic::ordering::sort_by_value,
 };
 
 impl Simulation {
     /// Builds and drops each later stage that the run can come to, and records its size. It fails if one cannot be built.
-    pub(crate) fn rehearse_stages(&mut self) -> Result<(), Error> {
+    pub(crate) fn rehearse_stages(&mut self) -> Result<(), CaseError> {
         let Some(chain) = &self.chain else { return Ok(()) };
         full_module_only!();
         let (mut sizes, mut earlier, mut stage_start) = (Vec::new(), None::<Self>, 0.0);
@@ -37,7 +37,7 @@ impl Simulation {
                 Some(field) => stand_ins(&of_field(&field), before.ground()),
                 None => {
                     to_sources(&before.solver.view(), before.period, true)
-                        .map_err(|cause| Error::Input(cause.to_string()))?
+                        .map_err(|cause| chain.case.error_of(&Fault::new(format!("stages.{index}"), cause)))?
                         .keys
                 }
             };
@@ -47,8 +47,8 @@ impl Simulation {
                 let progress = Progress { handed, hand_overs, ..Progress::default() };
                 let case = chain.present(&progress);
                 let next = Self::build(&chain.case, progress, self.resources.clone(), None)?;
-                next.check_time_step().map_err(|cause| case.locate(&Fault::new("time", cause)))?;
-                Ok::<_, Error>((next, time))
+                next.check_time_step().map_err(|cause| case.error_of(&Fault::new("time", cause)))?;
+                Ok::<_, CaseError>((next, time))
             };
             // A stage without a start is refused only if it can take over neither at once nor at the end.
             let (next, time) = match stage.start {

@@ -12,7 +12,10 @@ use super::{
 use crate::{
     Case, Error,
     analysis::section::mean_sides,
-    case::spec::{Method, Spec},
+    case::{
+        CaseError,
+        spec::{Method, Spec},
+    },
     formats::text::rounded,
 };
 
@@ -77,7 +80,7 @@ pub(super) struct Progress {
 }
 
 impl Chain {
-    pub fn new(case: &Case, first: &Spec) -> Result<Option<Self>, Error> {
+    pub fn new(case: &Case, first: &Spec) -> Result<Option<Self>, CaseError> {
         let title = |method| if method == Method::Filaments { "Filaments" } else { "Reconnection" };
         let later = first.stages.iter().zip(case.check_stages(first)?);
         let later = later.map(|(stage, method)| stage.title.as_deref().unwrap_or(title(method)));
@@ -150,7 +153,8 @@ impl Simulation {
         let mut record = HandOver::new(time, vortices, before);
         let hand_overs = [self.hand_overs(), &[record.clone()]].concat();
         let progress = Progress { handed: sources.keys, hand_overs, notes: self.notes.clone(), peak: None };
-        let mut next = Self::build(&chain.case, progress, self.resources.clone(), None)?;
+        let mut next =
+            Self::build(&chain.case, progress, self.resources.clone(), None).map_err(Error::from)?;
 
         (next.time, next.wake, next.reported) = (time, self.wake.clone(), self.reported.clone());
         record.after = next.invariants();
@@ -186,6 +190,8 @@ impl Simulation {
         next.progress.notes.push(note);
         next.progress.hand_overs[self.stage()] = record;
         (next.history, next.warnings) = (self.history.clone(), [self.warnings.clone(), warnings].concat());
+        (next.fingerprint, next.additions) = (self.fingerprint.clone(), self.additions.clone());
+        next.notes.extend(next.additions.abandon());
         (next.steps, next.next_row) = (self.steps, next.schedule.next_row(time));
         Ok(next)
     }

@@ -1,17 +1,14 @@
-//! Advances a simulation, and changes its flow.
+//! Advances a simulation.
 
 use super::{Simulation, error::RunError};
 use crate::{
     Error,
     formats::text::rounded,
-    solver::{AddVortexError, StepError, Symptom, Vortex, Warning, is_missing},
+    solver::{StepError, Symptom, Warning, is_missing},
 };
 
 /// A run that needs more steps than this would never finish.
 pub(super) const MAX_STEPS: f64 = 1e9;
-
-/// The most vortices that one call may add.
-pub(crate) const MAX_VORTICES: usize = 1000;
 
 impl Simulation {
     /// Takes one time step, cut short where that makes it end on a row of the history. A finished run does nothing.
@@ -21,6 +18,8 @@ impl Simulation {
         if self.is_finished() {
             return Ok(());
         }
+        self.make_due_additions()
+            .map_err(|fault| Error::Run(format!("at time {}, {fault}", rounded(self.time))))?;
         if let Some(chain) = self.chain.as_ref().filter(|_| self.stage_is_over()) {
             full_module_only!();
             let mut next = rayon::scope(|_| self.next_stage(chain)).map_err(|cause| {
@@ -40,6 +39,8 @@ impl Simulation {
             self.history.push(self.diagnostics());
             self.next_row = self.schedule.next_row(time);
         }
+        // This step has been taken, so it is the next that fails if an addition is refused.
+        _ = self.make_due_additions();
         self.report_warnings();
         Ok(())
     }
@@ -54,39 +55,12 @@ impl Simulation {
     }
 
     /// The bytes that the solver may grow to.
-    fn solver_memory(&self) -> f64 {
+    pub(super) fn solver_memory(&self) -> f64 {
         self.resources.memory - self.case_memory
     }
 
-    /// Adds vortices to a 2-D flow as it is now. After an error the flow is unchanged.
-    ///
-    /// ```
-    /// use wakelab::{Case, Simulation, Vortex};
-    ///
-    /// let mut simulation = Simulation::new(&Case::preset("merger")?)?;
-    /// simulation.add_vortices(&[Vortex::new([0.0, 2.0], -0.5, 0.1)])?;
-    /// assert!((simulation.diagnostic("circulation").unwrap() - 1.5).abs() < 1e-5);
-    /// # Ok::<(), wakelab::Error>(())
-    /// ```
-    pub fn add_vortices(&mut self, vortices: &[Vortex]) -> Result<(), Error> {
-        let is_valid = |&Vortex { position: [x, y], circulation, radius }: &Vortex| {
-            [x, y, circulation].iter().all(|value| value.abs() < 1e30) && (1e-30..1e30).contains(&radius)
-        };
-        let outcome = if vortices.len() > MAX_VORTICES {
-            Err(AddVortexError::TooMany { limit: MAX_VORTICES })
-        } else if !vortices.iter().all(is_valid) {
-            Err(AddVortexError::InvalidNumbers)
-        } else if vortices.is_empty() {
-            Ok(())
-        } else {
-            let memory_limit = self.solver_memory();
-            rayon::scope(|_| self.solver.add_vortices(vortices, memory_limit))
-        };
-        outcome.map_err(|cause| Error::Input(format!("cannot add a vortex: {cause}")))
-    }
-
     fn step_end(&self) -> f64 {
-        self.schedule.step_end(self.time, self.next_row, self.solver.stable_dt())
+        self.additions.cut(self.schedule.step_end(self.time, self.next_row, self.solver.stable_dt()))
     }
 
     /// Refuses a time step so short that the run would never finish.

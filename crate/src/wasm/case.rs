@@ -2,10 +2,13 @@
 
 use wasm_bindgen::prelude::*;
 
-use super::to_js;
-use crate::display::{
-    check::{CaseCheck, CaseFault},
-    stability::StabilityReport,
+use super::{arguments, heap::Claim, to_js};
+use crate::{
+    case::spec::Addition,
+    display::{
+        check::{CaseCheck, CaseFault},
+        stability::StabilityReport,
+    },
 };
 
 #[wasm_bindgen]
@@ -61,6 +64,30 @@ impl Case {
         Ok(self.0.add_obstacle(points.as_chunks().0)?)
     }
 
+    /// Appends to `[[additions]]`, given the x, y, circulation and core radius of each vortex.
+    #[wasm_bindgen(js_name = addVortices)]
+    pub fn add_vortices(&mut self, time: f64, numbers: &[f64]) {
+        self.0.append_addition(&Addition { time, vortices: numbers.as_chunks().0.to_vec() });
+    }
+
+    /// Removes the last `count` of its `[[additions]]`, and returns how many are left.
+    #[wasm_bindgen(js_name = removeAdditions)]
+    pub fn remove_additions(&mut self, count: usize) -> usize {
+        self.0.remove_additions(count)
+    }
+
+    /// Removes `view.page`, and returns it as JSON.
+    #[wasm_bindgen(js_name = takePageView)]
+    pub fn take_page_view(&mut self) -> Option<String> {
+        self.0.take_page_view()
+    }
+
+    /// Sets `view.page` from JSON.
+    #[wasm_bindgen(js_name = setPageView)]
+    pub fn set_page_view(&mut self, json: &str) {
+        self.0.set_page_view(json);
+    }
+
     /// The case file, with all changes, and with its comments where they can be kept.
     #[wasm_bindgen(js_name = toText)]
     pub fn to_text(&self) -> String {
@@ -79,10 +106,11 @@ impl Case {
         to_js(&CaseFault::in_syntax(text))
     }
 
-    /// Validates the case. A fault is returned with its line, and not thrown.
+    /// Validates the case, and starts it unless it is large. A fault is returned with its line, and not thrown.
     #[wasm_bindgen(unchecked_return_type = "T.CaseCheck")]
-    pub fn check(&self) -> Result<JsValue, JsError> {
-        to_js(&CaseCheck::new(&self.0))
+    pub fn check(&self, memory_limit: f64) -> Result<JsValue, JsError> {
+        let bytes = arguments::memory(memory_limit)?;
+        to_js(&CaseCheck::new(&self.0, memory_limit, &|| Claim::new(bytes).start(&self.0).map(drop)))
     }
 
     /// Whether it was made from a survey that cannot be read until the user sets one of its options.

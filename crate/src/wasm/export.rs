@@ -35,12 +35,6 @@ fn in_parts(write: &dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<Vec<Uint
     Ok(out.into_parts().0.0)
 }
 
-pub(super) fn csv_text(columns: &[String], rows: &[Vec<f64>]) -> Result<String, JsError> {
-    let mut bytes = Vec::new();
-    csv::write_history(&mut bytes, columns, rows)?;
-    Ok(String::from_utf8(bytes)?)
-}
-
 impl Simulation {
     /// The field of mesh-free particles takes a sum at every node, and there may be far more of those than particles.
     fn check_room_for_velocities(&self, name: &str) -> Result<(), JsError> {
@@ -66,7 +60,9 @@ impl Simulation {
 
     /// The `history`, as the text of `diagnostics.csv`.
     pub fn csv(&self) -> Result<String, JsError> {
-        csv_text(self.0.columns(), &self.rows())
+        let mut bytes = Vec::new();
+        csv::write_history(&mut bytes, self.0.columns(), &self.rows(0, || self.diagnostics()))?;
+        Ok(String::from_utf8(bytes)?)
     }
 
     /// The parts of the VTK file of this name. There are none if the flow has nothing of that kind.

@@ -7,7 +7,9 @@ use std::{
 };
 
 use crate::{
-    Case, Error, Simulation, Vortex, case::spec::Method, formats::text::byte_size,
+    Case, Error, Simulation, Vortex,
+    case::{CaseError, spec::Method},
+    formats::text::byte_size,
     numerics::parallel::ranks::Ranks,
 };
 
@@ -90,7 +92,7 @@ impl Claim {
         Self { limit: limit as f64, bytes: 0 }
     }
 
-    pub fn start(&mut self, case: &Case) -> Result<Simulation, Error> {
+    pub fn start(&mut self, case: &Case) -> Result<Simulation, CaseError> {
         let mut simulation = Simulation::start(case, self.room_for_new_solver() as u64, &Ranks::default())?;
         self.renew(&simulation);
         if !simulation.stages().is_empty() {

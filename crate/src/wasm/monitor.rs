@@ -1,5 +1,6 @@
 //! Watches a simulation for the page.
 
+use js_sys::Float64Array;
 use wasm_bindgen::prelude::*;
 
 use super::{browser, simulation::Simulation, to_js};
@@ -8,7 +9,7 @@ use crate::display::monitor::{self, Baseline, Columns};
 /// The fraction of the measured step rate that carries over to the next step.
 const RATE_MEMORY: f64 = 0.95;
 
-/// Gives the plots and the speed of one simulation, which must be stepped and added to through it.
+/// Gives the plots and the speed of one simulation, which must be stepped through it.
 #[wasm_bindgen]
 pub struct Monitor {
     plots: monitor::Monitor,
@@ -20,12 +21,12 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    fn latest(&mut self, simulation: &Simulation) -> &[f64] {
-        if self.latest[0] != simulation.time() {
-            let recorded = simulation.0.history().last().filter(|row| row[0] == simulation.time());
-            self.latest = recorded.cloned().unwrap_or_else(|| simulation.diagnostics());
+    fn catch_up(&mut self, simulation: &Simulation) {
+        match simulation.0.history().last() {
+            Some(row) if row[0] == simulation.time() => self.latest.clone_from(row),
+            _ if self.latest[0] != simulation.time() => self.latest = simulation.diagnostics(),
+            _ => {}
         }
-        &self.latest
     }
 
     /// An embed may hide the list of warnings, and its author must still hear of them.
@@ -65,11 +66,16 @@ impl Monitor {
         let [steps, milliseconds] = if simulation.stage() == stage { self.recent } else { [0.0; 2] };
         self.recent = [RATE_MEMORY * steps + 1.0, RATE_MEMORY * milliseconds + browser::now() - started_at];
         if self.plots.needs_sample(simulation.0.history(), simulation.time(), simulation.0.end_time()) {
-            self.latest = simulation.diagnostics();
-            self.plots.note_sample(&self.latest);
+            self.sample(simulation);
         }
         self.log_warnings(simulation);
         Ok(())
+    }
+
+    /// Gives the plots a point at the present time.
+    pub fn sample(&mut self, simulation: &Simulation) {
+        self.catch_up(simulation);
+        self.plots.note_sample(&self.latest);
     }
 
     /// The speed of the solver when nothing holds it back.
@@ -79,14 +85,10 @@ impl Monitor {
         (milliseconds > 0.0).then(|| 1000.0 * steps / milliseconds)
     }
 
-    /// Calls `Simulation.addVortices`, and notes the jump in the diagnostics.
-    #[wasm_bindgen(js_name = addVortices)]
-    pub fn add_vortices(&mut self, simulation: &mut Simulation, numbers: &[f64]) -> Result<(), JsError> {
-        let before = self.latest(simulation).to_vec();
-        simulation.add_vortices(numbers)?;
-        self.latest = simulation.diagnostics();
-        self.plots.note_addition(&before, &self.latest);
-        Ok(())
+    /// `Simulation.history`, from the row with this index.
+    pub fn rows(&mut self, simulation: &Simulation, from: usize) -> Vec<Float64Array> {
+        self.catch_up(simulation);
+        simulation.rows(from, || self.latest.clone()).iter().map(|row| row[..].into()).collect()
     }
 
     #[wasm_bindgen(js_name = plotCatalogue, unchecked_return_type = "T.PlotCatalogue")]
@@ -96,7 +98,7 @@ impl Monitor {
 
     #[wasm_bindgen(js_name = plotData, unchecked_return_type = "T.PlotData")]
     pub fn plot_data(&mut self, simulation: &Simulation) -> Result<JsValue, JsError> {
-        self.latest(simulation);
+        self.catch_up(simulation);
         to_js(&self.plots.data(simulation.0.history(), &self.latest))
     }
 }

@@ -1,8 +1,9 @@
 //! Recordings.
 
+use js_sys::Float64Array;
 use wasm_bindgen::prelude::*;
 
-use super::{arguments, export::csv_text, to_js};
+use super::{arguments, to_js};
 use crate::{
     column::Column,
     display::{
@@ -18,12 +19,6 @@ pub struct Recording {
     recording: replay::Recording,
     monitor: Monitor,
     file_bytes: usize,
-}
-
-impl Recording {
-    fn rows(&self) -> Vec<Vec<f64>> {
-        self.recording.history().map(<[f64]>::to_vec).collect()
-    }
 }
 
 #[wasm_bindgen]
@@ -59,13 +54,13 @@ impl Recording {
 
     #[wasm_bindgen(js_name = plotData, unchecked_return_type = "T.PlotData")]
     pub fn plot_data(&self) -> Result<JsValue, JsError> {
-        let rows = self.rows();
+        let rows = Vec::from_iter(self.recording.history().map(<[f64]>::to_vec));
         to_js(&self.monitor.data(&rows, &rows[rows.len() - 1]))
     }
 
-    /// The diagnostics, as the text of `diagnostics.csv`.
-    pub fn csv(&self) -> Result<String, JsError> {
-        csv_text(self.recording.columns(), &self.rows())
+    /// The rows of its diagnostics.
+    pub fn history(&self) -> Vec<Float64Array> {
+        self.recording.history().map(Float64Array::from).collect()
     }
 
     /// Unpacks the picture of a snapshot. Throws if it is damaged.

@@ -10,13 +10,11 @@ use crate::{Vortex, simulation::presentation::StageStart};
 pub struct Simulation(pub(super) crate::Simulation, Claim);
 
 impl Simulation {
-    /// The rows of `diagnostics.csv`, and one for the present if that lies between two.
-    pub(super) fn rows(&self) -> Vec<Vec<f64>> {
-        let mut rows = self.0.history().to_vec();
-        if rows.last().is_none_or(|last| last[0] != self.0.time()) {
-            rows.push(self.0.diagnostics());
-        }
-        rows
+    /// The rows of `diagnostics.csv` from an index on, and the `present` one if the time lies between two.
+    pub(super) fn rows(&self, from: usize, present: impl FnOnce() -> Vec<f64>) -> Vec<Vec<f64>> {
+        let history = self.0.history();
+        let is_between = history.last().is_none_or(|last| last[0] != self.0.time());
+        history.iter().skip(from).cloned().chain(is_between.then(present)).collect()
     }
 }
 
@@ -26,7 +24,7 @@ impl Simulation {
     #[wasm_bindgen(constructor)]
     pub fn new(case: &Case, memory_limit: f64) -> Result<Simulation, JsError> {
         let mut claim = Claim::new(arguments::memory(memory_limit)?);
-        Ok(Self(claim.start(&case.0)?, claim))
+        Ok(Self(claim.start(&case.0).map_err(crate::Error::from)?, claim))
     }
 
     pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: f64) -> Result<Simulation, JsError> {
@@ -51,6 +49,18 @@ impl Simulation {
             .map(|&[x, y, circulation, radius]| Vortex::new([x, y], circulation, radius))
             .collect();
         Ok(self.1.add_vortices(&mut self.0, &vortices)?)
+    }
+
+    /// The number of vortices that have been added so far.
+    #[wasm_bindgen(getter, js_name = addedVortices)]
+    pub fn added_vortices(&self) -> usize {
+        self.0.added_vortices()
+    }
+
+    /// Sets the `view.page` of the case that its checkpoints hold, from JSON.
+    #[wasm_bindgen(js_name = setPageView)]
+    pub fn set_page_view(&mut self, json: &str) {
+        self.0.fingerprint.set_page_view(json);
     }
 
     #[wasm_bindgen(getter)]
@@ -104,7 +114,7 @@ impl Simulation {
 
     /// The rows of `diagnostics.csv` so far, and one for the present if that lies between two.
     pub fn history(&self) -> Vec<Float64Array> {
-        self.rows().iter().map(|row| row[..].into()).collect()
+        self.rows(0, || self.diagnostics()).iter().map(|row| row[..].into()).collect()
     }
 
     /// The reasons so far to distrust the result.

@@ -64,7 +64,7 @@ export function bindGallery(list: HTMLElement, opener: HTMLButtonElement, run: R
     );
     unfold(picker.value);
   });
-  run.on("opened", ({ recipe: { origin }, restarted }) => {
+  run.on("opened", ({ document: { origin }, restarted }) => {
     if (restarted) return;
     for (const entry of list.querySelectorAll("button")) {
       const isOpen = "preset" in origin && entry.dataset.preset === origin.preset;

@@ -1,54 +1,49 @@
-import type { Recipe } from "../engine/protocol";
+import { changesBetween, type LabDocument } from "../document";
 import type { Run } from "../run/run";
-import type { Source } from "../run/source";
 import { icon } from "../ui/icons";
 
 const MOST_ENTRIES = 100;
 
-interface Entry {
-  source: Source;
-  recipe: Recipe;
-}
-
-function isSame(a: Entry, b: Entry): boolean {
-  const keys = ["settings", "obstacles", "method", "added"] as const;
-  return a.source === b.source && keys.every((key) => a.recipe[key] === b.recipe[key]);
-}
-
-/** Steps back and forth through the cases that have run, with their sliders, methods, obstacles and added vortices. */
+/** Steps back and forth through the documents that have been open. Each comes back as it was left, at its time. */
 export function bindUndo(undo: HTMLButtonElement, redo: HTMLButtonElement, run: Run): void {
-  let entries: Entry[] = [];
+  let entries: LabDocument[] = [];
   let place = -1;
+  /** The presses that came while a change was on its way. */
+  const moves: number[] = [];
   /** One drag of a slider is one change, however many runs it starts. */
   const gestures = { latest: 0, recorded: -1 };
   for (const type of ["pointerdown", "keydown", "drop"]) addEventListener(type, () => gestures.latest++, true);
 
-  const show = () => {
-    undo.disabled = place <= 0;
-    redo.disabled = place >= entries.length - 1;
-  };
-  const record = ({ source, recipe }: Entry) => {
-    const [entry, previous] = [{ source, recipe }, entries[place]];
-    const known = previous && isSame(entry, previous) ? place : entries.findIndex((other) => other.recipe === recipe);
-    if (known >= 0) place = known;
-    else {
-      const isSlid = previous?.source === source && previous.recipe.settings !== recipe.settings;
-      const isDrag = isSlid && gestures.recorded === gestures.latest;
-      entries = [...entries.slice(0, isDrag ? place : place + 1), entry].slice(-MOST_ENTRIES);
-      [place, gestures.recorded] = [entries.length - 1, isSlid ? gestures.latest : -1];
-    }
-    show();
-  };
-  const move = (by: number) => {
-    const entry = entries[place + by];
-    if (!entry) return;
-    place += by;
-    run.rerun(entry);
-    show();
-  };
+  function record(document: LabDocument): void {
+    const previous = entries[place];
+    const changes = previous ? changesBetween(previous, document) : ["origin"];
+    const hasLeftCheckpoint = previous?.resumedAt !== undefined && document.resumedAt === undefined;
+    if (changes.length === 0 && !hasLeftCheckpoint) return void entries.splice(place, 1, document);
+    const isSlid = changes.join() === "settings";
+    const isDrag = isSlid && gestures.recorded === gestures.latest;
+    entries = [...entries.slice(0, isDrag ? place : place + 1), document].slice(-MOST_ENTRIES);
+    [place, gestures.recorded] = [entries.length - 1, isSlid ? gestures.latest : -1];
+  }
 
-  run.on("opened", record);
-  run.on("added", record);
+  const placeAfterMoves = () => moves.reduce((at, by) => (entries[at + by] ? at + by : at), place);
+
+  function update(): void {
+    if (!run.isBusy) {
+      if (run.document) record(run.document);
+      const [from, to] = [place, placeAfterMoves()];
+      [place, moves.length] = [to, 0];
+      if (to !== from) run.restore(entries[to] as LabDocument);
+    }
+    // A change that is on its way can be undone too.
+    undo.disabled = placeAfterMoves() <= 0 && !(run.isBusy && moves.length === 0 && place >= 0);
+    redo.disabled = placeAfterMoves() >= entries.length - 1;
+  }
+
+  const move = (by: number) => {
+    moves.push(by);
+    update();
+  };
+  run.on("document", update);
   undo.append(icon("undo"));
   redo.append(icon("redo"));
   undo.addEventListener("click", () => move(-1));
@@ -61,5 +56,5 @@ export function bindUndo(undo: HTMLButtonElement, redo: HTMLButtonElement, run: 
     event.preventDefault();
     move(key === "y" || event.shiftKey ? 1 : -1);
   });
-  show();
+  update();
 }

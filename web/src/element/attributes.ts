@@ -21,7 +21,10 @@ export function sourceOf(element: Element): { key: string; source: Source } | un
   const [value, make] = choices[place] ?? [];
   if (!value || !make) return undefined;
   const [source, changes] = [make(value), element.getAttribute("set") ?? ""];
-  const read = async () => ({ ...(await source.read()), changes: parseChanges(changes) });
+  const read = async () => {
+    const document = await source.read();
+    return { ...document, changes: [...document.changes, ...parseChanges(changes)] };
+  };
   return { key: JSON.stringify([place, value, changes]), source: { ...source, read } };
 }
 

@@ -33,8 +33,8 @@ export class WakeLab extends HTMLElement {
   #announced: { step: number; added: number } | undefined;
   #sourceKey: string | undefined;
   #isInView = false;
-  /** Whether a script has asked it to play, which it then does even out of view. */
-  #isPlayedByScript = false;
+  /** What a script has asked for and is not over yet. The element does that even out of view. */
+  #errand: "play" | "reset" | undefined;
 
   constructor() {
     super();
@@ -43,6 +43,7 @@ export class WakeLab extends HTMLElement {
     this.#run.on("opened", () => {
       this.#announced = undefined;
     });
+    this.#run.on("state", () => this.#endErrand());
     this.#run.on("shown", (frame) => this.#announce(frame));
     // Like a video's, the error event does not bubble: on `window` it would pass for an uncaught exception.
     const fail = (message: string) => this.dispatchEvent(new CustomEvent("error", { detail: { message } }));
@@ -54,25 +55,25 @@ export class WakeLab extends HTMLElement {
 
   /** The diagnostics of the run so far, by the columns of `diagnostics.csv`. A gap is NaN. */
   get history(): Record<string, number[]> {
-    return this.#parts.instrument?.history ?? {};
+    return this.#run.diagnostics?.byColumn() ?? {};
   }
 
   /** Plays as soon as the case is open. At the end of a run, starts it again. */
   play(): void {
-    this.#isPlayedByScript = true;
     this.#run.play();
+    this.#errand = "play";
     this.#updateVisibility();
   }
 
   pause(): void {
-    this.#isPlayedByScript = false;
     this.#run.pause();
-    this.#updateVisibility();
   }
 
   /** Goes back to time 0, and stays playing or paused. */
   reset(): void {
     this.#run.reset();
+    if (this.#run.loading) this.#errand ??= "reset";
+    this.#updateVisibility();
   }
 
   connectedCallback(): void {
@@ -88,7 +89,7 @@ export class WakeLab extends HTMLElement {
     queueMicrotask(() => {
       if (this.isConnected) return;
       this.#visibility.disconnect();
-      this.#isInView = false;
+      [this.#isInView, this.#errand] = [false, undefined];
       this.#updateVisibility();
       this.#run.detach();
       this.#parts.instrument?.dispose();
@@ -121,19 +122,25 @@ export class WakeLab extends HTMLElement {
   }
 
   #see(entries: IntersectionObserverEntry[]): void {
-    const isInView = entries.at(-1)?.isIntersecting ?? false;
-    if (this.#isInView && !isInView) this.#isPlayedByScript = false;
-    this.#isInView = isInView;
+    this.#isInView = entries.at(-1)?.isIntersecting ?? false;
+    this.#updateVisibility();
+  }
+
+  #endErrand(): void {
+    const { loading, playing } = this.#run;
+    if (!this.#errand || loading || (this.#errand === "play" && playing)) return;
+    this.#errand = undefined;
     this.#updateVisibility();
   }
 
   #updateVisibility(): void {
-    this.#run.setSeen(this.#isInView || this.#isPlayedByScript || this.getAttribute("loading") === "eager");
+    this.#run.setSeen(this.#isInView || this.#errand !== undefined || this.getAttribute("loading") === "eager");
   }
 
-  #announce({ time, step, added, ending }: Frame): void {
+  #announce({ time, step, added, ending, isReplay }: Frame): void {
     // A frame may only redraw the same state, or belong to a run that the caller has already replaced.
-    if ((step === this.#announced?.step && added === this.#announced.added) || this.#run.loading) return;
+    const isSame = step === this.#announced?.step && added === this.#announced.added;
+    if (isSame || isReplay || this.#run.loading) return;
     this.#announced = { step, added };
     const detail: FrameDetail = { time, step, threads: this.#run.threads };
     const init = { bubbles: true, composed: true, detail };

@@ -1,150 +1,170 @@
 /** What the page can ask of the worker, which holds one run or one recording at a time. */
 
 import { transfer } from "comlink";
+import { type Bytes, type LabDocument, newDocument, textOrigin } from "../document";
 import type { WasmModule } from "./binding";
-import { buildCase, bytesOf, caseFiles, FilesNeeded, validate } from "./cases";
+import { buildCase, caseFiles, FilesNeeded, using, validate, withPageView } from "./cases";
 import { vtkOf } from "./exports";
-import type { Case, Monitor, Simulation } from "./generated/bindings";
+import type { Case, Simulation } from "./generated/bindings";
 import type { CaseCheck, SurveyOptions } from "./generated/types";
-import { Playback } from "./playback";
-import type { Frame, OpenReply, OpenRequest, Recipe, Suspension, ViewRequest, WorkerEvents } from "./protocol";
-import { RecordingPlayer } from "./recording-player";
+import { Player, type Track } from "./player";
+import type { Frame, OpenReply, OpenRequest, Pace, Suspension, ViewRequest, WorkerEvents } from "./protocol";
+import { RecordingTrack } from "./recording-track";
+import { RunTrack } from "./run-track";
 
 /** A checkpoint or a recording can be told from other files by this number of bytes at its start. */
 const START_BYTES = 12;
 
 export type Commands = ReturnType<typeof createCommands>;
 
+interface WasmObject {
+  free(): void;
+}
+
+/** What is open. */
+interface Session {
+  track: Track;
+  player: Player;
+  objects: WasmObject[];
+  /** A recording has none of this. */
+  run?: { track: RunTrack; simulation: Simulation; source: Case };
+}
+
+async function bytesOf(blob: Blob): Promise<Bytes> {
+  return new Uint8Array(await blob.arrayBuffer());
+}
+
 /** `memoryInUse` gives the present size of the module's memory, in bytes. */
 export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse: () => number) {
-  let running:
-    | { playback: Playback; simulation: Simulation; monitor: Monitor; source: Case; recipe: Recipe }
-    | undefined;
-  let recording: RecordingPlayer | undefined;
+  let session: Session | undefined;
 
-  const player = () => running?.playback ?? recording;
-  const sendFrame = (frame: Frame, buffers: Transferable[]) => page.frame(transfer(frame, buffers));
-
-  function run(): NonNullable<typeof running> {
-    if (running) return running;
-    throw new Error(recording ? "A recording holds neither its case nor the solver's state." : "No case is open.");
+  function run(): NonNullable<Session["run"]> {
+    if (session?.run) return session.run;
+    throw new Error(session ? "A recording holds neither its case nor the solver's state." : "No case is open.");
   }
 
-  function close(): void {
-    for (const part of [running?.playback, running?.monitor, running?.simulation, running?.source, recording])
-      part?.free();
-    running = recording = undefined;
+  function send(frame: Frame): void {
+    // Stored states are still needed here.
+    const arrays = session?.track.isStored ? [] : [frame.field?.values, frame.particles, frame.stream?.values];
+    page.frame(transfer(frame, [...arrays.flatMap((array) => array?.buffer ?? [])]));
   }
 
-  async function withCase<T>(recipe: Recipe, use: (source: Case) => T): Promise<T> {
-    const source = await buildCase(wasm, recipe);
-    try {
-      return use(source);
-    } finally {
-      source.free();
-    }
+  /** Gives up what was open. Call it only when nothing more can fail. */
+  function replaceSession(next: Omit<Session, "player">): void {
+    session?.player.stop();
+    for (const object of session?.objects ?? []) object.free();
+    session = { ...next, player: new Player(next.track, send) };
   }
 
-  async function openRecording(name: string, content: Blob, suspension: Suspension | undefined): Promise<OpenReply> {
-    const next = new RecordingPlayer(new wasm.Recording(name, await bytesOf(content)), sendFrame);
-    close();
-    recording = next;
-    if (suspension) next.seek(suspension.time);
-    return { type: "opened", ...next.opened };
-  }
-
-  async function open(
-    { recipe, allowLarge, resume, suspension }: OpenRequest,
-    memoryLimit: number,
-  ): Promise<OpenReply> {
-    let checkpoint = suspension?.checkpoint;
-    if ("content" in recipe.origin) {
-      const { name, content } = recipe.origin;
-      const start = await bytesOf(content.slice(0, START_BYTES));
-      if (wasm.Case.isCheckpoint(start)) checkpoint ??= resume ? content : undefined;
-      else if (wasm.Recording.recognize(name, start, content.size)) return openRecording(name, content, suspension);
-    }
-
-    const source = await buildCase(wasm, recipe);
-    let simulation: Simulation | undefined;
-    let monitor: Monitor | undefined;
-    try {
-      const info = validate(source);
-      if (!allowLarge && (info.large || info.size.memory > memoryLimit)) {
-        return { type: "oversize", info, toml: source.toText(), memoryLimit };
+  /** Opens a case or a recording. Whatever it makes in the module goes into `objects`. */
+  async function open(request: OpenRequest, memoryLimit: number, objects: WasmObject[]): Promise<OpenReply> {
+    const { document, allowLarge, suspension } = request;
+    const { origin, time, resumedAt = Infinity } = document;
+    const own = <T extends WasmObject>(object: T) => {
+      objects.unshift(object);
+      return object;
+    };
+    let checkpoint = suspension?.checkpoint && (await bytesOf(suspension.checkpoint));
+    if ("content" in origin) {
+      const { name, content } = origin;
+      const start = content.subarray(0, START_BYTES);
+      if (wasm.Case.isCheckpoint(start)) checkpoint ??= time === undefined || time >= resumedAt ? content : undefined;
+      else if (wasm.Recording.recognize(name, start, content.length)) {
+        const track = new RecordingTrack(own(new wasm.Recording(name, content)));
+        track.seek(time ?? 0);
+        const opened = track.opened();
+        replaceSession({ track, objects });
+        return { type: "opened", ...opened };
       }
-      simulation = checkpoint
-        ? wasm.Simulation.resume(source, await bytesOf(checkpoint), memoryLimit)
-        : new wasm.Simulation(source, memoryLimit);
-      monitor = new wasm.Monitor(simulation, suspension?.monitor);
-      // The solver limits its grids, but not the rows of a long run.
-      const ceiling = recipe.isFromLink ? memoryInUse() + memoryLimit : Infinity;
-      const playback = new Playback(simulation, monitor, info, sendFrame, {
-        additions: [...(recipe.scripted ?? []), ...(recipe.added ?? [])],
-        isTooLarge: () => memoryInUse() > ceiling,
-        suspension,
-      });
-      const opened = {
-        info,
-        catalogue: monitor.plotCatalogue(simulation),
-        peak: simulation.peak,
-        brush: simulation.brush(),
-        wavelength: info.hasStability ? simulation.dominantWavelength() : undefined,
-        frame: playback.frame(),
-      };
-      // The previous run is given up only now that nothing can fail.
-      close();
-      running = { playback, simulation, monitor, source, recipe };
-      return { type: "opened", ...opened };
-    } finally {
-      if (source !== running?.source) for (const part of [monitor, simulation, source]) part?.free();
     }
+
+    const { source, savedView, ownAdditions } = buildCase(wasm, document);
+    const info = validate(own(source));
+    if (!allowLarge && (info.large || info.size.memory > memoryLimit)) {
+      const { name, text, files } = caseFiles(wasm, source, document);
+      return { type: "oversize", info, name, text, paths: [...files.keys()], memoryLimit };
+    }
+    const simulation = own(
+      checkpoint ? wasm.Simulation.resume(source, checkpoint, memoryLimit) : new wasm.Simulation(source, memoryLimit),
+    );
+    const monitor = own(new wasm.Monitor(simulation, suspension?.monitor));
+    // The solver limits its grids, but not the rows of a long run.
+    const ceiling = document.isFromLink ? memoryInUse() + memoryLimit : Infinity;
+    const track = new RunTrack(simulation, monitor, info, { isTooLarge: () => memoryInUse() > ceiling, suspension });
+    const opened = {
+      ...{ info, savedView, ownAdditions },
+      resumedAt: checkpoint && simulation.time,
+      catalogue: monitor.plotCatalogue(simulation),
+      peak: simulation.peak,
+      brush: simulation.brush(),
+      wavelength: info.hasStability ? simulation.dominantWavelength() : undefined,
+      frame: track.frame(false),
+    };
+    replaceSession({ track, objects, run: { track, simulation, source } });
+    return { type: "opened", ...opened };
   }
+
+  const withCase = <T>(document: LabDocument, use: (source: Case) => T) => using(buildCase(wasm, document).source, use);
 
   return {
-    /** Replaces the run or the recording. Unless the reply is `opened`, the previous one continues. */
+    /** Replaces the run or the recording. Unless the reply is `opened`, the previous one stays. */
     async open(request: OpenRequest, memoryLimit: number): Promise<OpenReply> {
-      // Reading a file yields, and each time a slow step of the old run would get in.
-      running?.playback.hold(true);
+      const objects: WasmObject[] = [];
       try {
-        return await open(request, memoryLimit);
+        return await open(request, memoryLimit, objects);
       } catch (error) {
         if (error instanceof FilesNeeded) return { type: "missing", paths: error.paths, optional: error.optional };
         throw error;
       } finally {
-        running?.playback.hold(false);
+        if (objects !== session?.objects) for (const object of objects) object.free();
       }
     },
-    /** `speed` is a multiple of the usual pace, and 0 pauses. */
-    setSpeed: (speed: number) => player()?.setSpeed(speed),
-    step: () => player()?.stepOnce(),
-    /** Only a recording can `seek` and `skip` here. The timeline of a run is kept by the page. */
-    seek: (time: number) => recording?.seek(time),
-    skip: (count: number) => recording?.skip(count),
-    setViewRequest: (viewRequest: ViewRequest) => running?.playback.setViewRequest(viewRequest),
+    setPace: (pace: Pace) => session?.player.setPace(pace),
+    step: () => session?.player.step(),
+    seek: (time: number) => session?.player.seek(time),
+    skip: (count: number) => session?.player.skip(count),
     /** Says that the page has drawn the last frame, and has room for another. */
-    acknowledge: () => player()?.acknowledge(),
+    acknowledge: () => session?.player.acknowledge(),
+    setViewRequest(viewRequest: ViewRequest): void {
+      if (!session?.run) return;
+      session.run.track.setViewRequest(viewRequest);
+      session.player.refresh();
+    },
     /** Takes vortices as `Simulation.addVortices` does. If they are refused, the run continues without them. */
-    addVortices: (vortices: Float64Array) => run().playback.addVortices([...vortices]),
-    suspend: (): Suspension => running?.playback.suspend() ?? { time: recording?.time ?? 0, added: 0 },
+    addVortices(vortices: number[]) {
+      const addition = run().track.addVortices(vortices);
+      session?.player.refresh();
+      return addition;
+    },
+    /** Saves the run for another worker, after sending any frame that the page still lacks. */
+    suspend(): Suspension {
+      session?.player.flush();
+      return session?.run?.track.suspend() ?? { time: session?.track.time ?? 0 };
+    },
 
     stability: () => run().source.stability(),
-    caseFiles: () => caseFiles(wasm, run().source, run().recipe),
-    checkpoint: () => new Blob(run().simulation.checkpoint()),
-    csv: () => recording?.csv ?? run().simulation.csv(),
+    /** It needs no open run, so a case can be saved even after a crash. */
+    caseFiles: (document: LabDocument) => withCase(document, (source) => caseFiles(wasm, source, document)),
+    withPageView: (text: string, view: string) => withPageView(wasm, text, view),
+    /** `view` is the JSON for the `view.page` of the checkpoint's case. */
+    checkpoint(view: string): Blob {
+      run().simulation.setPageView(view);
+      return new Blob(run().simulation.checkpoint());
+    },
     vtk: () => vtkOf(run().simulation),
 
     fit: async (file: File, options: Partial<SurveyOptions>) => wasm.fit(file.name, await bytesOf(file), options),
     choices: (probe: string) => wasm.Case.choices(probe),
-    /** Validates the text of a case, with the files that it names, without running it. */
-    async check(text: string, attachments: Recipe["attachments"]): Promise<CaseCheck> {
-      const origin = { name: "case.toml", content: new Blob([text]) };
-      const recipe = { origin, attachments, settings: new Map(), obstacles: [] };
-      return wasm.Case.syntaxFault(text) ?? withCase(recipe, (source) => source.check());
+    /** Tells whether a document, or the text of a case with its files, would start. */
+    check(subject: LabDocument | { text: string; files: LabDocument["files"] }, memoryLimit: number): CaseCheck {
+      const check = (document: LabDocument) => withCase(document, (source) => source.check(memoryLimit));
+      if ("origin" in subject) return check(subject);
+      const { text, files } = subject;
+      return wasm.Case.syntaxFault(text) ?? check(newDocument(textOrigin("case.toml", text), { files }));
     },
     /** Occupies the worker until the three runs of a convergence study have ended, and reports their progress. */
-    converge: (recipe: Recipe, memoryLimit: number) =>
-      withCase(recipe, (source) =>
+    converge: (document: LabDocument, memoryLimit: number) =>
+      withCase(document, (source) =>
         wasm.converge(source, memoryLimit, (run, fraction) => page.progress({ run, fraction })),
       ),
   };

@@ -1,5 +1,6 @@
-import type { ColumnError } from "./generated/types";
-import type { OpenReply, OpenRequest, Recipe, SolverStart, WorkerEvents } from "./protocol";
+import type { LabDocument } from "../document";
+import type { CaseCheck, ColumnError } from "./generated/types";
+import type { OpenReply, OpenRequest, SolverStart, WorkerEvents } from "./protocol";
 import { likelyScope, type Scope } from "./scope";
 import { type Arguments, type CommandName, type Reply, SolverWorker, stopped } from "./solver-worker";
 
@@ -14,7 +15,7 @@ const GIB = 2 ** 30;
 const LINK_MEMORY = GIB / 2;
 
 /** These commands read a case or a file of their own, and so may need another module than the open run. */
-const READS_INPUT: CommandName[] = ["check", "fit"];
+const READS_INPUT: CommandName[] = ["caseFiles", "fit"];
 
 const pools = new Set<Engine>();
 
@@ -41,9 +42,9 @@ export class Engine {
     this.#listener = listener;
   }
 
-  /** Starts the module that `recipe` is likely to need, or else the smaller one, unless one has been started. */
-  async start(recipe?: Recipe): Promise<void> {
-    await this.#started(recipe && !this.#active ? await likelyScope(recipe) : "plane");
+  /** Starts the module that `document` is likely to need, or else the smaller one, unless one has been started. */
+  async start(document?: LabDocument): Promise<void> {
+    await this.#started(document && !this.#active ? likelyScope(document) : "plane");
   }
 
   /** Gives a command that has no reply and is never refused. It is dropped unless the solver has started. */
@@ -59,10 +60,10 @@ export class Engine {
 
   /** Opens a case. Call it only once the last such call has been answered. */
   async open(request: OpenRequest): Promise<OpenReply> {
-    await this.start(request.recipe);
+    await this.start(request.document);
     return this.#inModuleThatSuffices(async (worker) => {
       const start = await worker.ready;
-      const reply = await worker.call("open", request, memoryLimit(request.recipe, start));
+      const reply = await worker.call("open", request, memoryLimit(request.document, start));
       if (reply.type === "opened" && worker !== this.#active) {
         this.#active?.stop();
         this.#active = worker;
@@ -72,10 +73,17 @@ export class Engine {
     });
   }
 
+  /** Tells whether a document, or the text of a case, would start. */
+  check(subject: Arguments<"check">[0]): Promise<CaseCheck> {
+    return this.#inModuleThatSuffices(async (worker) =>
+      worker.call("check", subject, memoryLimit("origin" in subject ? subject : {}, await worker.ready)),
+    );
+  }
+
   /** Runs a convergence study, which needs an engine of its own. */
-  async converge(recipe: Recipe): Promise<ColumnError[]> {
+  async converge(document: LabDocument): Promise<ColumnError[]> {
     const worker = await this.#started("full");
-    return worker.call("converge", recipe, memoryLimit(recipe, await worker.ready));
+    return worker.call("converge", document, memoryLimit(document, await worker.ready));
   }
 
   /** Ends the workers and their threads. A `start` that is pending stays so. */
@@ -136,7 +144,7 @@ export class Engine {
 }
 
 /** Two runs must fit in the module's memory, since the old one is kept until the new one is built. */
-function memoryLimit({ isFromLink }: Recipe, { memoryMaximum }: SolverStart): number {
+function memoryLimit({ isFromLink }: Partial<LabDocument>, { memoryMaximum }: SolverStart): number {
   const { deviceMemory = 4 } = navigator as { deviceMemory?: number };
   return Math.min((deviceMemory / 4) * GIB, (3 / 8) * memoryMaximum, isFromLink ? LINK_MEMORY : Infinity);
 }

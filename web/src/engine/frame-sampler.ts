@@ -1,8 +1,9 @@
 /** Takes from a simulation what the page draws. */
 
+import { boxAround, centre, extent } from "../geometry";
 import type { Simulation } from "./generated/bindings";
-import type { CaseInfo, HazardMap, PackedVolume } from "./generated/types";
-import type { Cut, Frame, Instant, Section, ViewRequest } from "./protocol";
+import type { CaseInfo, Field, HazardMap, PackedVolume } from "./generated/types";
+import type { Cut, Instant, Section, ViewRequest } from "./protocol";
 import { sampleStream } from "./stream";
 
 const PARTICLES = { coarse: 40_000, full: 150_000 };
@@ -13,17 +14,15 @@ const VOLUME_SIDE = 256;
 const FIELD_SIDE = 2048;
 /** The timeline keeps a 2-D flow on a coarser grid. */
 const TIMELINE_FIELD_SIDE = 512;
-/** While a run plays, its hazard is mapped about so many times. */
-const HAZARD_MAPS = 60;
-
-type Picture = Instant & Pick<Frame, "tracers" | "stream" | "walls" | "profiles">;
+/** The stream function of the timeline covers a square this many times the flow's size, for a camera that follows. */
+const TIMELINE_MARGIN = 2.6;
 
 export class FrameSampler {
   readonly #simulation: Simulation;
   readonly #info: CaseInfo;
   /** The latest volume. Making one reads the whole grid, so the timeline, a frame and a moved slice share it. */
   #latest: { step: number; limit: number; volume: PackedVolume | undefined } | undefined;
-  #hazard: { time: number; map: HazardMap | undefined } | undefined;
+  #hazard: { state: string; map: HazardMap | undefined } | undefined;
 
   /** `info` is that of the first stage. */
   constructor(simulation: Simulation, info: CaseInfo) {
@@ -31,39 +30,38 @@ export class FrameSampler {
     this.#info = info;
   }
 
-  /** The present flow for the timeline, which a 2-D flow has only if it is a stage. */
+  /** The present flow for the timeline, which a 2-D flow has only if it is a stage. It then has every layer. */
   instant({ layers, cut }: ViewRequest): Instant | undefined {
     if (this.#info.kind === "plane" && this.#info.stages.length === 0) return undefined;
-    const instant = this.#instant(VOLUME_NODES.coarse, cut, true);
-    if (instant.volume && layers.includes("particles"))
-      instant.particles = this.#simulation.particles(PARTICLES.coarse);
-    instant.field = this.#simulation.field(TIMELINE_FIELD_SIDE);
-    return instant;
+    const field = this.#simulation.field(TIMELINE_FIELD_SIDE);
+    if (!field) return this.#sample({ layers, cut }, "coarse", field, true);
+    const side = TIMELINE_MARGIN * Math.max(...extent(field.focus));
+    const box = boxAround(centre(field.focus), [side, side]);
+    return this.#sample({ layers: ["particles", "tracers", "shear"], box }, "coarse", field, true);
   }
 
-  picture({ layers, box, mean = false, cut, coarse }: ViewRequest, running: boolean): Picture {
-    const simulation = this.#simulation;
-    const detail = coarse && running ? "coarse" : "full";
-    const field = simulation.field(FIELD_SIDE);
+  picture(request: ViewRequest, running: boolean): Instant {
+    const detail = request.coarse && running ? "coarse" : "full";
+    return this.#sample(request, detail, this.#simulation.field(FIELD_SIDE), running);
+  }
+
+  #sample(request: ViewRequest, detail: "coarse" | "full", field: Field | undefined, running: boolean): Instant {
+    const [simulation, { layers, box, mean = false, cut }] = [this.#simulation, request];
+    const { time, steps: step, stage } = simulation;
+    const volume = this.#volume(VOLUME_NODES[detail]);
+    const state = `${step} ${simulation.addedVortices}`;
+    if (this.#hazard?.state !== state) this.#hazard = { state, map: simulation.hazardMap() };
     return {
-      ...this.#instant(VOLUME_NODES[detail], cut, running),
-      field,
+      ...{ time, step, stage, field, volume },
+      filaments: simulation.filaments(),
+      hazard: this.#hazard.map,
+      section: volume && cut && sectionOf(simulation, volume, cut),
       particles: layers.includes("particles") ? simulation.particles(PARTICLES[detail]) : undefined,
       tracers: field && layers.includes("tracers") ? simulation.tracers() : undefined,
       stream: field && box && sampleStream(simulation, this.#info, box, mean, running),
       walls: field && layers.includes("shear") ? simulation.walls() : undefined,
       profiles: field && layers.includes("profiles") ? simulation.profiles() : undefined,
     };
-  }
-
-  #instant(nodes: number, cut: Cut | undefined, running: boolean): Instant {
-    const simulation = this.#simulation;
-    const { time, steps: step, stage } = simulation;
-    const volume = this.#volume(nodes);
-    const section = volume && cut && sectionOf(simulation, volume, cut);
-    const age = time - (this.#hazard?.time ?? -Infinity);
-    if (age > (running ? this.#info.end / HAZARD_MAPS : 0)) this.#hazard = { time, map: simulation.hazardMap() };
-    return { time, step, stage, filaments: simulation.filaments(), volume, section, hazard: this.#hazard?.map };
   }
 
   #volume(limit: number): PackedVolume | undefined {

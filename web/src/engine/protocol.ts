@@ -1,7 +1,7 @@
 /** The messages between the page and the solver's worker. */
 
+import type { Bytes, LabDocument } from "../document";
 import type { Box } from "../geometry";
-import type { ViewState } from "../link/state";
 import type { Axis3 } from "../space";
 import type {
   Brush,
@@ -10,7 +10,6 @@ import type {
   Filament,
   HazardMap,
   Layer,
-  Method,
   PackedVolume,
   PlotCatalogue,
   PlotData,
@@ -23,58 +22,37 @@ import type {
   Wall,
 } from "./generated/types";
 
-/** Vortices that are added at one time, in the form that `Simulation.addVortices` takes. */
-export interface Addition {
-  time: number;
-  vortices: number[];
-}
-
-/** All that is needed to build a case. Each opening starts from nothing, so a refused change leaves nothing to undo. */
-export interface Recipe {
-  origin: { preset: string } | { name: string; content: Blob };
-  /** The files that the case names, by the paths that it gives. An optional file that is absent is undefined. */
-  attachments: Map<string, Blob | undefined>;
-  /** The keys that the host page sets, as `--set` does. The sliders start from these values. */
-  changes?: [string, string][];
-  /** Slider values, by case key. */
-  settings: Map<string, number>;
-  /** The outlines that the user has drawn, for `Case.addObstacle`. */
-  obstacles: Float64Array[];
-  /** The method to use in place of the case's own. */
-  method?: Method;
-  /** The vortices that come with a link, and those that the user has added. Only the former outlast a reset. */
-  scripted?: Addition[];
-  added?: Addition[];
-  view?: ViewState;
-  /** Whether the case came by a link, and so gets less memory. */
-  isFromLink?: boolean;
-}
-
 export interface CaseFiles {
   /** The name of the case file, without its extension. */
   name: string;
   text: string;
   /** The files that the text names, by their paths. */
-  files: Map<string, Blob>;
+  files: Map<string, Bytes>;
 }
 
-/** What a new worker needs to continue where another stopped. A recording has no checkpoint. */
+/** What a new worker needs to continue where another stopped. A recording needs only the time. */
 export interface Suspension {
+  /** The time on view. */
   time: number;
   checkpoint?: Blob;
   /** What `Monitor.save` gave. */
   monitor?: Float64Array;
-  added: number;
+  instants?: Instant[];
   failure?: string;
 }
 
 export interface OpenRequest {
-  recipe: Recipe;
+  document: LabDocument;
   /** Whether to start even a large case, if the memory allows. */
   allowLarge: boolean;
-  /** Whether to resume from a checkpoint that is opened as the case. Otherwise its case starts at time 0. */
-  resume: boolean;
   suspension?: Suspension;
+}
+
+export interface Pace {
+  /** A multiple of the usual pace. 0 pauses. */
+  speed: number;
+  /** The time at which to stop, if that is before the end. */
+  until?: number;
 }
 
 /** Which run of a convergence study is going, from 1, and the fraction of its time that has passed. */
@@ -113,7 +91,7 @@ export interface StreamSamples {
   onWalls?: [number, number];
 }
 
-/** The flow at one time, as the timeline keeps it for a 3-D flow or a run with stages. */
+/** The picture of the flow at one time. The timeline of a 3-D flow, or of a run with stages, keeps these. */
 export interface Instant extends Snapshot {
   field?: Field;
   hazard?: HazardMap;
@@ -121,27 +99,34 @@ export interface Instant extends Snapshot {
   volume?: PackedVolume;
   section?: Section;
   particles?: Float32Array;
-}
-
-export interface Frame extends Instant {
-  /** Present once the run has ended. `failure` describes an error, and `reason` an early but regular end. */
-  ending?: { failure?: string; reason?: string };
-  /** All the diagnostics so far. Only the first frame of a recording has them. */
-  plotData?: PlotData;
-  /** The states recorded for the timeline since the previous frame. */
-  instants: Instant[];
-  warnings: string[];
-  notes: string[];
-  /** The speed of the solver when playback does not hold it back. */
-  stepsPerSecond?: number;
-  /** How many vortices the user has added so far. */
-  added: number;
-  /** The stages that have begun since the previous frame. */
-  stageStarts: StageStart[];
   tracers?: Float32Array;
   stream?: StreamSamples;
   walls?: Wall[];
   profiles?: Profile[];
+}
+
+/** The instant that is on view, and how far the run has come. */
+export interface Frame extends Instant {
+  /** Whether the solver has gone beyond this instant. */
+  isReplay?: boolean;
+  /** Present at the end of the run. `failure` describes an error, and `reason` an early but regular end. */
+  ending?: { failure?: string; reason?: string };
+  /** The latest time that has been computed, and the time at which the run ends or has stopped. */
+  reached: number;
+  end: number;
+  /** The rows of the diagnostics from an index on, and the points of the plots. A recording sends them only once. */
+  rows?: { from: number; values: Float64Array[] };
+  plotData?: PlotData;
+  warnings: string[];
+  notes: string[];
+  /** The speed of the solver when playback does not hold it back. */
+  stepsPerSecond?: number;
+  /** How many vortices have been added so far. */
+  added: number;
+  /** The stages that have begun since the previous frame. */
+  stageStarts: StageStart[];
+  /** The first time of each stage that the timeline has. */
+  stageTimes: number[];
 }
 
 export interface Opened {
@@ -152,13 +137,20 @@ export interface Opened {
   wavelength?: number;
   /** The run's `Simulation.peak`. */
   peak: number;
+  /** The JSON of the case's `view.page`. */
+  savedView?: string;
+  /** How many `[[additions]]` the case has of its own. */
+  ownAdditions: number;
+  /** The time of the checkpoint that the run continues from, if it does. */
+  resumedAt?: number;
   frame: Frame;
 }
 
 /** A case that is better run from the command line. */
-export interface Oversize {
+export interface Oversize extends Omit<CaseFiles, "files"> {
   info: CaseInfo;
-  toml: string;
+  /** The paths of the files that the case names. */
+  paths: string[];
   /** The bytes that the page could give it. */
   memoryLimit: number;
 }
@@ -189,6 +181,11 @@ export interface WorkerEvents {
 
 /** The name of the error that `open` throws for a survey that cannot be read until the user sets an option. */
 export const NEEDS_SURVEY_OPTION = "NeedsSurveyOption";
+
+/** Whether a run at `time` has come to a `goal`. Another processor may reach the same step sooner by round-off. */
+export function hasReached(time: number, goal: number): boolean {
+  return goal <= time * (1 + 1e-9);
+}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

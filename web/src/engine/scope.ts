@@ -1,6 +1,6 @@
 /** Which wasm module a case is likely to need. `crate/src/scope.rs` has the last word. */
 
-import type { Recipe } from "./protocol";
+import type { LabDocument } from "../document";
 
 /** The `plane` module runs 2-D cases and is the smaller download. The `full` one runs everything. */
 export type Scope = "plane" | "full";
@@ -16,7 +16,7 @@ export function scopeOfText(text: string): Scope {
 }
 
 /** A guess that needs no module. A wrong one costs only a larger download. */
-export async function likelyScope({ origin }: Recipe): Promise<Scope> {
+export function likelyScope({ origin }: LabDocument): Scope {
   if ("preset" in origin) return FULL_MODULE_PRESETS.includes(origin.preset) ? "full" : "plane";
-  return /\.(toml|json)$/i.test(origin.name) ? scopeOfText(await origin.content.text()) : "full";
+  return /\.(toml|json)$/i.test(origin.name) ? scopeOfText(new TextDecoder().decode(origin.content)) : "full";
 }

@@ -1,14 +1,15 @@
 /** The application: one `<wake-lab>`, with a gallery, an editor, and ways to open, save and share. */
 
 import "../app/app.css";
-import { bindAddress } from "../app/address";
 import { bindAppearance } from "../app/appearance";
 import { EditorPanel } from "../app/editor/panel";
-import { bindFiles } from "../app/files";
 import { bindGallery } from "../app/gallery";
+import { bindFiles } from "../app/open/bind";
 import { bindSaving } from "../app/save/menu";
 import { ShareDialog } from "../app/share/dialog";
+import { bindTabHistory } from "../app/tab-history";
 import { bindUndo } from "../app/undo";
+import { nameOf } from "../document";
 import { find } from "../dom";
 import { defineElement } from "../element/define";
 import { partsOf } from "../element/parts";
@@ -25,26 +26,24 @@ function start(): void {
 
   bindAppearance(find("#theme"), theme);
   bindGallery(find("#presets"), find("#gallery"), run);
+  const editor = new EditorPanel(find("#editor"), find("#edit"), run);
   bindFiles(
     { button: find("#open"), fitButton: find("#fit"), picker: find("#picker"), hint: find("#drop-hint") },
     run,
+    editor,
     theme,
   );
   bindUndo(find("#undo"), find("#redo"), run);
   bindSaving(find("#save"), find("#save-menu"), run, instrument);
-  const [editor, share] = [
-    new EditorPanel(find("#editor"), find("#edit"), run),
-    new ShareDialog(run, instrument, theme),
-  ];
-  find("#edit").addEventListener("click", () => editor.toggle());
+  const share = new ShareDialog(run, instrument, theme);
   find("#share").addEventListener("click", () => share.open());
   const more = find("#more");
   more.addEventListener("click", () => more.setAttribute("aria-expanded", String(more.ariaExpanded !== "true")));
   find("#lessons").hidden = !home;
-  run.on("opened", ({ info, source }) => {
-    document.title = `${info.title || source.label} · wakelab`;
+  run.on("opened", ({ info, document: opened }) => {
+    document.title = `${info.title || nameOf(opened)} · wakelab`;
   });
-  bindAddress(run, instrument);
+  bindTabHistory(run);
 }
 
 isolate({ mayReload: true }).then(start);

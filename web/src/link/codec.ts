@@ -5,7 +5,7 @@ import { fromBase64, toBase64 } from "../base64";
 import { formatBytes } from "../format";
 import { State } from "./state";
 
-const FORMAT = 1;
+const FORMAT = 2;
 /** The longest link. Browsers accept addresses of 1 MB and more. */
 const MOST_CHARACTERS = 500_000;
 export const MOST_STATE_BYTES = 4_000_000;
@@ -31,9 +31,9 @@ export async function decodeState(text: string): Promise<State> {
   // Mail wraps long lines, and a sentence leaves its punctuation at the end.
   const [, format, body] = /^(\d{1,4})\.([\w-]+)[.,;:!)>\]]*$/.exec(text.replace(/\s/g, "")) ?? [];
   if (Number(format) > FORMAT) {
-    throw new Error(`The link has format ${format}, but this wakelab reads format ${FORMAT}. Open it in a later one.`);
+    throw new Error(`The link has format ${format}, but this wakelab reads up to ${FORMAT}. Open it in a later one.`);
   }
-  if (Number(format) !== FORMAT || !body) throw new Error(DAMAGED);
+  if (!Number(format) || !body) throw new Error(DAMAGED);
 
   let json: unknown;
   try {

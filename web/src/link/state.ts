@@ -1,4 +1,7 @@
-/** What a link holds. This is format 1: fields may be added, and none may change its meaning. */
+/**
+ * What a link holds. Fields may be added, and none may change its meaning.
+ * Format 1 had no time, and kept added vortices beside the case. Format 2 has them in the case's `[[additions]]`.
+ */
 
 import * as v from "valibot";
 import { MAX_VORTICES } from "../engine/generated/types";
@@ -7,13 +10,10 @@ const number = v.pipe(v.number(), v.minValue(-1e30), v.maxValue(1e30));
 const positive = v.pipe(number, v.gtValue(0));
 const names = v.pipe(v.array(v.string()), v.maxLength(100));
 
-/** How a run is viewed. Whatever is left out takes the case's default. */
-const View = v.partial(
+/** How the flow is pictured. Whatever is left out takes the case's default. */
+const Picture = v.partial(
   v.object({
     layers: names,
-    plots: names,
-    byDistance: v.boolean(),
-    speed: v.union([positive, v.literal("max")]),
     contrast: positive,
     // 2-D flows. The window is its centre, its width and its height.
     stretch: positive,
@@ -30,6 +30,15 @@ const View = v.partial(
   }),
 );
 
+/** How a run is viewed: the picture of its first stage, that of each later one, and the rest. */
+const View = v.object({
+  ...Picture.entries,
+  stages: v.optional(v.pipe(v.array(Picture), v.maxLength(100))),
+  plots: v.optional(names),
+  byDistance: v.optional(v.boolean()),
+  speed: v.optional(v.union([positive, v.literal("max")])),
+});
+
 const Addition = v.object({ time: number, vortices: v.pipe(v.array(number), v.maxLength(4 * MAX_VORTICES)) });
 
 export const State = v.object({
@@ -41,7 +50,16 @@ export const State = v.object({
   files: v.optional(v.pipe(v.array(v.tuple([v.string(), v.string()])), v.maxLength(100))),
   additions: v.optional(v.pipe(v.array(Addition), v.maxLength(1000))),
   view: v.optional(View),
+  time: v.optional(v.pipe(number, v.minValue(0))),
 });
 
 export type State = v.InferOutput<typeof State>;
 export type ViewState = v.InferOutput<typeof View>;
+export type PictureState = v.InferOutput<typeof Picture>;
+
+export const PICTURE_KEYS = Object.keys(Picture.entries) as (keyof PictureState)[];
+
+/** Reads the JSON of a case's `view.page`. The case's own view is used if that is absent or invalid. */
+export function parseView(json = "{}"): ViewState {
+  return v.parse(v.fallback(View, {}), JSON.parse(json));
+}

@@ -1,16 +1,26 @@
+import type { LabDocument } from "../document";
 import type { Preset } from "../engine/generated/types";
-import type { Analysis, Frame, Instant, Opened, Oversize, Recipe } from "../engine/protocol";
-import type { Source } from "./source";
+import type { Analysis, Frame, Opened, Oversize } from "../engine/protocol";
+import type { Diagnostics } from "./diagnostics";
+import type { Request } from "./state";
+
+export interface Problem {
+  heading: string;
+  message: string;
+  cause?: unknown;
+  /** A button that leads on from the problem. */
+  remedy?: { label: string; apply(): void };
+}
 
 /** What a `Run` tells its listeners. */
 export interface Events {
   ready: { threads: number; presets: Preset[] };
-  /** `restarted` is true if the same case has started again, perhaps with other slider values or another method. */
-  opened: Opened & { source: Source; recipe: Recipe; restarted: boolean };
+  /** `restarted` is true if the same case has started again, perhaps with other edits. */
+  opened: Opened & Pick<Request, "cause"> & { document: LabDocument; diagnostics: Diagnostics; restarted: boolean };
+  /** The document has changed, if only in its time, or `isBusy` has. */
+  document: undefined;
   /** Vortices are on their way to the solver. */
   adding: undefined;
-  /** The solver has taken the vortices, and they are now part of the recipe. */
-  added: { source: Source; recipe: Recipe };
   frame: Frame;
   /** Every listener has had that frame. */
   shown: Frame;
@@ -18,12 +28,10 @@ export interface Events {
   drawn: undefined;
   /** The element has come into view or left it, or has a new worker, which must be told what is shown. */
   presence: undefined;
-  /** An earlier instant is to be shown in place of the latest frame, or no longer. */
-  review: { instant?: Instant };
   analysed: Analysis;
-  /** `playing` or `loading` may have changed. */
+  /** The run has started or stopped, or the user has changed something. */
   state: undefined;
   /** A case was not started because of its size. The present run goes on. */
-  oversize: Oversize & { source: Source; recipe: Recipe };
-  problem: { heading: string; message: string; cause?: unknown };
+  oversize: Oversize & { runAnyway(): void };
+  problem: Problem;
 }

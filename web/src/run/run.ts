@@ -1,107 +1,104 @@
-import { type Arguments, type CommandName, Engine, type Reply } from "../engine/engine";
-import type { Method } from "../engine/generated/types";
-import {
-  type Addition,
-  type Frame,
-  type Instant,
-  messageOf,
-  type Recipe,
-  type Suspension,
-  type ViewRequest,
-} from "../engine/protocol";
-import type { Events } from "./events";
-import { AbsentFile, type Source } from "./source";
-import { Timeline } from "./timeline";
+import { type Edits, isEqual, type LabDocument, restarted, withChoices } from "../document";
+import type { Arguments, CommandName, Engine, Reply } from "../engine/engine";
+import type { CaseCheck, CaseInfo, Method } from "../engine/generated/types";
+import { type Frame, messageOf, type ViewRequest } from "../engine/protocol";
+import type { ViewState } from "../link/state";
+import { Diagnostics } from "./diagnostics";
+import type { Events, Problem } from "./events";
+import { Host } from "./host";
+import { type Outcome, open, refusalOf } from "./opening";
+import { documentSource, type Source } from "./source";
+import { type Action, INITIAL, isPlaying, next, type Play, paceOf, type Request, restart, speedOf } from "./state";
 
-/** A run that is out of sight for this long gives up its worker. */
-const SUSPEND_AFTER_MS = 3000;
-
-/** A case that is to be opened. */
-interface Request {
-  source: Source;
-  /** The case, if it has been read already: for a restart, or a large case that the user starts anyway. */
-  recipe?: Recipe;
-  /** Whether to start it even if it is large. */
-  allowLarge?: boolean;
-  /** Whether to resume from a checkpoint. Otherwise its case starts at time 0. */
-  resume?: boolean;
-  /** Whether to start playing once it is open. */
-  play: boolean;
-}
-
-/** One element's run, without its interface: which case, whether it plays, and the worker that computes it. */
+/** One element's run, without its interface. It turns calls into the actions of `state.ts`, and those into events. */
 export class Run {
   readonly #events = new EventTarget();
-  readonly #timeline = new Timeline(() => this.#review());
-  #engine: Engine | undefined;
-  #current: { source: Source; recipe: Recipe; method: Method } | undefined;
-  /** Only the latest request matters: a dragged slider makes them faster than they can be served. */
-  #request: Request | undefined;
-  #serving: Engine | undefined;
-  #attached = false;
-  #seen = false;
-  #suspendTimer: number | undefined;
-  /** The saved run, from when its worker is given up until a new one has taken over. */
-  #suspension: Suspension | undefined;
-  #playing = false;
-  #ended = false;
-  #stepping = false;
-  /** A recording stays packed in the worker, which then stands in for the timeline. */
-  #isRecording = false;
-  #speed = 1;
+  readonly #host = new Host({
+    ready: ({ threads, presets }) => this.#emit("ready", { threads, presets }),
+    frame: (frame) => this.#show(frame),
+    crashed: (message) => this.#crash(message),
+    restored: () => this.#emit("presence", undefined),
+    document: () => this.document,
+    work: () => {
+      const request = this.#state.opening?.request;
+      return request && ((engine) => this.#open(engine, request));
+    },
+  });
+  #state = INITIAL;
+  #diagnostics: Diagnostics | undefined;
+
+  /** The document that is open. */
+  get document(): LabDocument | undefined {
+    return this.#state.loaded?.document;
+  }
+
+  get info(): CaseInfo | undefined {
+    return this.#state.loaded?.info;
+  }
+
+  get diagnostics(): Diagnostics | undefined {
+    return this.#state.loaded && this.#diagnostics;
+  }
 
   get playing(): boolean {
-    return this.#playing || this.#request?.play === true;
+    return isPlaying(this.#state);
   }
 
   get loading(): boolean {
-    return this.#request !== undefined;
+    return this.#state.opening !== undefined;
+  }
+
+  /** Whether a change to the document is on its way. */
+  get isBusy(): boolean {
+    return this.loading || this.#state.adding > 0;
   }
 
   get seen(): boolean {
-    return this.#seen;
-  }
-
-  /** What is running. */
-  get current(): { source: Source; recipe: Recipe } | undefined {
-    return this.#current;
+    return this.#host.isSeen;
   }
 
   get ended(): boolean {
-    return this.#ended;
+    return this.#state.motion.is === "ended";
   }
 
   /** Whether a single step has been asked for and is not shown yet. */
   get stepping(): boolean {
-    return this.#stepping;
+    return this.#state.motion.is === "stepping";
   }
 
-  /** The earlier instant that is shown, if one is. */
-  get reviewed(): Instant | undefined {
-    return this.#timeline.shown;
+  /** The time that the solver is running to at full speed, if it is. */
+  get goal(): number | undefined {
+    return paceOf(this.#state).until;
   }
 
   get speed(): number {
-    return this.#speed;
+    return speedOf(this.#state);
   }
 
   get threads(): number {
-    return this.#engine?.threads ?? 0;
+    return this.#host.engine?.threads ?? 0;
   }
 
   /** The slider values that differ from the case's own, counting a change that is on its way. */
-  get settings(): ReadonlyMap<string, number> {
-    return (this.#request?.recipe ?? this.#current?.recipe)?.settings ?? new Map();
+  get settings(): Edits["settings"] {
+    return this.#wanted?.settings ?? new Map();
   }
 
   /** The drawn obstacles, counting a change that is on its way. */
-  get obstacles(): Recipe["obstacles"] {
-    return (this.#request?.recipe ?? this.#current?.recipe)?.obstacles ?? [];
+  get obstacles(): Edits["obstacles"] {
+    return this.#wanted?.obstacles ?? [];
   }
 
   /** The method, counting a change that is on its way. */
   get method(): Method | undefined {
-    return this.#request?.recipe?.method ?? this.#current?.method;
+    return this.#wanted?.method ?? this.info?.method;
+  }
+
+  /** How many times vortices are added, by the case or by the user, counting a change that is on its way. */
+  get additions(): number {
+    const [{ loaded }, wanted] = [this.#state, this.#wanted];
+    if (!loaded || !wanted) return 0;
+    return loaded.ownAdditions + loaded.document.removed - wanted.removed + wanted.added.length;
   }
 
   on<K extends keyof Events>(type: K, listener: (detail: Events[K]) => void, signal?: AbortSignal): void {
@@ -110,55 +107,107 @@ export class Run {
 
   /** Allows a worker to start. Until then, requests wait. */
   attach(): void {
-    this.#attached = true;
-    this.#serve();
-  }
-
-  /** Out of sight a run neither opens a case nor steps, and soon gives up its worker. Later it continues. */
-  setSeen(seen: boolean): void {
-    if (seen === this.#seen) return;
-    this.#seen = seen;
-    this.#scheduleSuspension();
-    this.#setPlaying(this.#playing);
-    this.#emit("presence", undefined);
-    this.#serve();
+    this.#host.setAttached(true);
   }
 
   /** Gives up the worker. The case opens afresh on the next `attach`. */
   detach(): void {
-    this.#attached = false;
-    this.#timeline.clear(1);
-    this.#engine?.stop();
-    this.#engine = this.#suspension = undefined;
-    const request = this.#request ?? this.#current;
-    this.#request = request && { source: request.source, resume: true, play: this.playing };
-    this.#current = undefined;
+    this.#host.setAttached(false);
+    this.#dispatch({ type: "detached" });
+  }
+
+  /** Out of sight a run neither opens a case nor steps, and soon gives up its worker. Later it continues. */
+  setSeen(seen: boolean): void {
+    if (seen === this.seen) return;
+    this.#host.setSeen(seen);
+    this.#emit("state", undefined);
+    this.#emit("presence", undefined);
   }
 
   /** Opens a case. If that is refused, the present run continues. */
-  open(source: Source, play: boolean): void {
-    this.#order({ source, resume: true, play });
+  open(source: Source, play: Play): void {
+    this.#request({ cause: "open", source }, play);
   }
 
-  /** Plays a case that was turned down as `oversize`. */
-  openAnyway(source: Source, recipe: Recipe): void {
-    this.#order({ source, recipe, allowLarge: true, resume: true, play: true });
+  /** Runs another text in place of the open case, with the same view. */
+  replaceCase(document: LabDocument): void {
+    this.#request({ cause: "edit", source: documentSource(document), document }, true);
   }
 
-  /** Starts something that has run before, with the vortices that were added to it. */
-  rerun({ source, recipe }: { source: Source; recipe: Recipe }): void {
-    const resume = source !== this.#current?.source;
-    this.#order({ source, recipe, allowLarge: true, resume, play: this.#ended });
+  /** Goes back to a document that has been open before, at its own time. */
+  restore(document: LabDocument, play: Play = false): void {
+    this.#request({ cause: "restore", source: documentSource(document), document, allowLarge: true }, play);
   }
 
+  /** Starts again with other edits. A run that had come to its end plays again. */
+  restartWith(edits: Partial<Edits>): void {
+    const wanted = this.#wanted;
+    if (!wanted) return;
+    // Another method may need far more memory than the one that has been accepted.
+    const allowLarge = (edits.method ?? this.method) === this.info?.method;
+    this.#edit(restarted(wanted, edits), this.ended, allowLarge);
+  }
+
+  /** Goes back to time 0, and removes the vortices that the user has added. */
+  reset(): void {
+    const { opening, failed } = this.#state;
+    const [unread, wanted] = [opening?.request ?? failed, this.#wanted];
+    if (unread && !unread.document) this.#request({ ...unread, rewinds: true }, false);
+    else if (wanted) this.#edit(restarted(wanted, wanted.added.length > 0 ? { added: [] } : {}), false);
+  }
+
+  /** Goes back to time 0 of the same flow. */
+  rewind(): void {
+    if (this.#state.loaded) this.#request(restart(this.#state.loaded), false);
+  }
+
+  /** Adds vortices at the time on view, as `Simulation.addVortices` does. */
+  async addVortices(vortices: Float64Array): Promise<void> {
+    const { engine } = this.#host;
+    // They were aimed at a picture that is about to go.
+    if (this.loading || !engine) return;
+    this.#dispatch({ type: "adding" });
+    this.#emit("adding", undefined);
+    const reply = await engine.call("addVortices", [...vortices]).catch((error) => {
+      if (this.#host.engine === engine) this.reportProblem("Nothing was added", error);
+    });
+    const [addition, wanted] = [reply ? { time: reply.time, vortices: reply.vortices } : undefined, this.#wanted];
+    // The solver cannot add to the past, and an edit that was made meanwhile does not have these vortices.
+    if (addition && wanted && (reply?.isPast || wanted !== this.document))
+      this.#edit({ ...wanted, added: [...wanted.added, addition] }, false);
+    this.#dispatch({ type: "added", addition: reply?.isPast ? undefined : addition });
+  }
+
+  /** Starts again without the vortices that were added last, be they the user's or the case's. */
+  removeLastAddition(): void {
+    const wanted = this.#wanted;
+    if (!wanted || this.additions === 0) return;
+    this.restartWith(wanted.added.length > 0 ? { added: wanted.added.slice(0, -1) } : { removed: wanted.removed + 1 });
+  }
+
+  /** Changes a part of the document that the running flow does not depend on. */
+  amend(change: Partial<Pick<LabDocument, "draft" | "files">>): void {
+    this.#dispatch({ type: "amend", change });
+  }
+
+  /** Replaces some choices of the view. One that is undefined goes back to the case's own. */
+  changeView(choices: ViewState): void {
+    const before = this.document?.view ?? {};
+    const view = withChoices(before, choices);
+    if (!isEqual(view, before)) this.#dispatch({ type: "amend", change: { view } });
+  }
+
+  setSpeed(speed: number): void {
+    this.changeView({ speed: speed === Infinity ? "max" : speed === 1 ? undefined : speed });
+  }
+
+  /** Plays. At the end of a run it starts again, and after a failed download it tries again. */
   play(): void {
-    if (this.#ended && !this.#request && !this.reviewed) this.reset();
-    this.#setPlaying(true);
+    this.#dispatch({ type: "play" });
   }
 
   pause(): void {
-    if (this.#request) this.#request.play = false;
-    this.#setPlaying(false);
+    this.#dispatch({ type: "pause" });
   }
 
   toggle(): void {
@@ -167,263 +216,129 @@ export class Run {
   }
 
   step(): void {
-    this.#stepping = !this.reviewed && !this.#ended;
-    this.pause();
-    if (this.reviewed) this.#timeline.move(1);
-    else this.#engine?.send("step");
+    this.#dispatch({ type: "step" });
+    this.#host.engine?.send("step");
   }
 
-  /** Pauses on the recorded instant nearest to `time`. */
+  /** Pauses on the stored state nearest to `time`. */
   seek(time: number): void {
     this.pause();
-    if (this.#isRecording) this.#engine?.send("seek", time);
-    else this.#timeline.seek(time);
+    this.#host.engine?.send("seek", time);
   }
 
-  /** Pauses `count` recorded instants later, or earlier. */
+  /** Pauses `count` stored states later, or earlier. */
   skip(count: number): void {
     this.pause();
-    if (this.#isRecording) this.#engine?.send("skip", count);
-    else this.#timeline.move(count);
+    this.#host.engine?.send("skip", count);
   }
 
   /** Asks for the open case's linear stability. The run waits while it is computed. */
   analyse(): void {
-    const engine = this.#engine;
+    const { engine } = this.#host;
     engine?.call("stability").then(
       (stability) => this.#emit("analysed", stability),
-      (error) => this.#engine === engine && this.#emit("analysed", { refusal: messageOf(error) }),
+      (error) => this.#host.engine === engine && this.#emit("analysed", { refusal: messageOf(error) }),
     );
   }
 
   /** Calls one of the worker's commands. The run waits meanwhile. */
   query<K extends CommandName>(name: K, ...values: Arguments<K>): Promise<Reply<K>> {
-    this.#engine ??= this.#startEngine();
-    return this.#engine.call(name, ...values);
+    return this.#host.start().call(name, ...values);
+  }
+
+  /** Tells whether the text of a case would start. */
+  check(text: string, files: LabDocument["files"]): Promise<CaseCheck> {
+    return this.#host.start().check({ text, files });
   }
 
   /** Shows a problem that is not the solver's. */
-  reportProblem(heading: string, cause: unknown): void {
-    this.#emit("problem", { heading, message: messageOf(cause), cause });
-  }
-
-  reset(): void {
-    // A case that is being opened starts from the beginning anyway.
-    if (!this.#current || this.#request) return;
-    const { source, recipe } = this.#current;
-    this.#order({ source, recipe: { ...recipe, added: undefined }, allowLarge: true, play: false });
-  }
-
-  /** Starts again with other slider values, obstacles or method. A run that had come to its end plays again. */
-  restartWith(change: Partial<Pick<Recipe, "settings" | "obstacles" | "method">>): void {
-    if (!this.#current) return;
-    const { source, method } = this.#current;
-    const pending = this.#request?.source === source ? this.#request.recipe : undefined;
-    const recipe = { ...(pending ?? this.#current.recipe), ...change, added: undefined };
-    // Another method may need far more memory than the one that has been accepted.
-    this.#order({ source, recipe, allowLarge: (recipe.method ?? method) === method, play: this.#ended });
-  }
-
-  /** Adds vortices as `Simulation.addVortices` does. They last until the run starts again. */
-  addVortices(vortices: Float64Array): void {
-    // They were aimed at a picture that is about to go.
-    if (this.loading) return;
-    this.#emit("adding", undefined);
-    const engine = this.#engine;
-    engine?.call("addVortices", vortices).then(
-      (addition) => this.#note(addition),
-      (error) => this.#engine === engine && this.reportProblem("Nothing was added", error),
-    );
-  }
-
-  setSpeed(speed: number): void {
-    this.#speed = speed;
-    this.#setPlaying(this.#playing);
+  reportProblem(heading: string, cause: unknown, remedy?: Problem["remedy"]): void {
+    this.#emit("problem", { heading, message: messageOf(cause), cause, remedy });
   }
 
   setViewRequest(viewRequest: ViewRequest): void {
-    this.#engine?.send("setViewRequest", viewRequest);
+    this.#host.engine?.send("setViewRequest", viewRequest);
   }
 
   /** Asks for the next frame. */
   acknowledge(): void {
-    this.#engine?.send("acknowledge");
+    this.#host.engine?.send("acknowledge");
     this.#emit("drawn", undefined);
+  }
+
+  /** The open document, or the one that is on its way if that is of the same case. */
+  get #wanted(): LabDocument | undefined {
+    const pending = this.#state.opening?.request.document;
+    return pending?.origin === this.document?.origin ? pending : this.document;
   }
 
   #emit<K extends keyof Events>(type: K, detail: Events[K]): void {
     this.#events.dispatchEvent(new CustomEvent(type, { detail }));
   }
 
-  #setPlaying(playing: boolean): void {
-    this.#playing = playing;
-    const speed = playing && this.#seen ? this.#speed : 0;
-    this.#timeline.replay(speed);
-    this.#engine?.send("setSpeed", this.reviewed ? 0 : speed);
-    this.#emit("state", undefined);
+  /** Makes a transition. `announce` tells listeners of its cause, before they hear of the new state. */
+  #dispatch(action: Action, announce?: () => void): void {
+    const [before, document, wasBusy] = [this.#state, this.document, this.isBusy];
+    this.#state = next(before, action);
+    announce?.();
+    this.#host.setPace(paceOf(this.#state));
+    if (action.type !== "frame" || this.#state.motion !== before.motion) this.#emit("state", undefined);
+    if (this.document !== document || this.isBusy !== wasBusy) this.#emit("document", undefined);
+    this.#host.serve();
   }
 
-  #review(): void {
-    this.#emit("review", { instant: this.reviewed });
-    // A replay that has caught up hands over to the solver.
-    if (this.reviewed) this.#emit("state", undefined);
-    else this.#setPlaying(this.#playing && !this.#ended);
+  #request(request: Request, play: Play): void {
+    this.#dispatch({ type: "request", request, play });
   }
 
-  #order(request: Request): void {
-    request.play ||= this.#request?.play === true;
-    this.#request = request;
-    this.#emit("state", undefined);
-    this.#serve();
-  }
-
-  async #serve(): Promise<void> {
-    if (!this.#attached || !this.#seen || !(this.#request || this.#suspension)) return;
-    this.#engine ??= this.#startEngine();
-    const engine = this.#engine;
-    if (this.#serving === engine) return;
-    this.#serving = engine;
-    // The saved run is restored even if another case is waiting, since that case may be refused.
-    if (this.#suspension)
-      await this.#restore(engine).catch((error) => this.#engine === engine && this.#crash(messageOf(error)));
-    while (this.#request && this.#engine === engine) {
-      const request: Request = this.#request;
-      await this.#open(engine, request).catch((error) => this.#refuse(engine, request, error));
-    }
-    if (this.#serving === engine) this.#serving = undefined;
-  }
-
-  #scheduleSuspension(): void {
-    clearTimeout(this.#suspendTimer);
-    const timer: number | undefined = this.#seen
-      ? undefined
-      : setTimeout(() => this.#suspend(() => this.#suspendTimer === timer), SUSPEND_AFTER_MS);
-    this.#suspendTimer = timer;
-  }
-
-  async #suspend(isStillDue: () => boolean): Promise<void> {
-    const engine = this.#engine;
-    if (!engine) return;
-    if (this.#serving === engine) return this.#scheduleSuspension();
-    // A worker that cannot save its state is kept.
-    const suspension = await engine.call("suspend").catch(() => undefined);
-    if (!suspension || !isStillDue() || this.#engine !== engine) return;
-    engine.stop();
-    [this.#engine, this.#suspension] = [undefined, this.#current && suspension];
-  }
-
-  async #restore(engine: Engine): Promise<void> {
-    const [recipe, suspension] = [this.#current?.recipe, this.#suspension];
-    if (recipe) await engine.open({ recipe, allowLarge: true, resume: false, suspension });
-    this.#suspension = undefined;
-    this.#setPlaying(this.#playing);
-    this.#emit("presence", undefined);
-  }
-
-  #note(addition: Addition): void {
-    if (!this.#current) return;
-    const { recipe } = this.#current;
-    this.#current = { ...this.#current, recipe: { ...recipe, added: [...(recipe.added ?? []), addition] } };
-    this.#emit("added", this.#current);
-  }
-
-  #startEngine(): Engine {
-    return new Engine({
-      ready: ({ threads, presets }) => this.#emit("ready", { threads, presets }),
-      frame: (frame) => this.#show(frame),
-      crashed: (message) => this.#crash(message),
-    });
+  #edit(document: LabDocument, play: boolean, allowLarge = true): void {
+    const source = this.#state.loaded?.source;
+    if (source) this.#request({ cause: "edit", source, document, allowLarge }, play);
   }
 
   async #open(engine: Engine, request: Request): Promise<void> {
-    const { source } = request;
-    // The gallery needs the solver's presets even if this case cannot be read.
-    const startAndThrow = (error: unknown) => engine.start().then(() => Promise.reject(error));
-    const recipe: Recipe = request.recipe ?? {
-      ...(await source.read().catch(startAndThrow)),
-      attachments: new Map(),
-      settings: new Map(),
-      obstacles: [],
-    };
-    await engine.start(recipe);
-    while (this.#request === request && this.#engine === engine) {
-      const reply = await engine.open({
-        recipe,
-        allowLarge: request.allowLarge === true,
-        resume: request.resume === true,
-      });
-      if (reply.type === "oversize") {
-        if (this.#drop(engine, request)) this.#emit("oversize", { ...reply, source, recipe });
-        return;
-      }
-      if (reply.type === "missing") {
-        const unlessOptional = (error: unknown) =>
-          reply.optional && error instanceof AbsentFile ? undefined : Promise.reject(error);
-        for (const path of reply.paths) recipe.attachments.set(path, await source.resolve(path).catch(unlessOptional));
-        continue;
-      }
-      const restarted = source === this.#current?.source;
-      this.#current = { source, recipe, method: reply.info.method };
-      this.#ended = false;
-      this.#isRecording = reply.info.recording !== undefined;
-      this.#timeline.clear(reply.info.end);
-      if (this.#request === request) {
-        this.#request = undefined;
-        this.#playing ||= request.play;
-      }
-      this.#emit("opened", { ...reply, source, recipe, restarted });
-      this.#setPlaying(this.#playing);
-      this.#show(reply.frame);
-      return;
+    const isWanted = () => this.#host.engine === engine && this.#state.opening?.request === request;
+    try {
+      const outcome = await open(engine, request, isWanted);
+      if (outcome?.type === "opened" && this.#host.engine === engine) this.#begin(request, outcome);
+      if (outcome?.type !== "oversize" || !isWanted()) return;
+      const runAnyway = () => this.#request({ ...request, document: outcome.document, allowLarge: true }, true);
+      this.#dispatch({ type: "refused", mayRetry: false });
+      this.#emit("oversize", { ...outcome, runAnyway });
+    } catch (error) {
+      const problem = isWanted() && (await refusalOf(engine, request, this.#state.loaded, error));
+      if (!problem || !isWanted()) return;
+      // An engine that never started is tried afresh for the next request.
+      if (engine.threads === 0) this.#host.stop();
+      this.#dispatch({ type: "refused", mayRetry: true });
+      this.#emit("problem", problem);
     }
   }
 
-  /** Gives a request up, and tells whether it was still wanted. */
-  #drop(engine: Engine, request: Request): boolean {
-    if (this.#engine !== engine || this.#request !== request) return false;
-    // An engine that never started is tried afresh for the next request.
-    if (engine.threads === 0) this.#engine = undefined;
-    this.#request = undefined;
-    this.#setPlaying(this.#playing && this.#current !== undefined && !this.#ended);
-    return true;
-  }
-
-  #refuse(engine: Engine, request: Request, cause: unknown): void {
-    if (!this.#drop(engine, request)) return;
-    this.#emit("problem", { heading: this.#refusalOf(request), message: messageOf(cause), cause });
-  }
-
-  #refusalOf({ source, recipe }: Request): string {
-    if (recipe?.method && recipe.method !== this.#current?.method) return "That method cannot run this case";
-    const drawn = this.#current?.source === source ? this.#current.recipe.obstacles.length : 0;
-    if (recipe && recipe.obstacles.length > drawn) return "That obstacle cannot be used";
-    return recipe?.settings.size ? "Those values cannot be run" : `Could not open ${source.label}`;
+  #begin(request: Request, opened: Outcome & { type: "opened" }): void {
+    const { document, info, ownAdditions, catalogue, frame } = opened;
+    const [diagnostics, restarted] = [new Diagnostics(catalogue), document.origin === this.document?.origin];
+    const loaded = { document, source: request.source, info, ownAdditions };
+    this.#diagnostics = diagnostics;
+    this.#dispatch({ type: "opened", request, loaded, time: frame.time }, () => {
+      const { cause } = request;
+      this.#emit("opened", { ...opened, document: this.document ?? document, diagnostics, restarted, cause });
+    });
+    this.#show(frame);
   }
 
   #show(frame: Frame): void {
-    this.#stepping = false;
-    this.#timeline.record(frame.instants);
-    // A recording can be wound back from its end.
-    if (this.#ended && !frame.ending) {
-      this.#ended = false;
-      this.#emit("state", undefined);
-    }
-    const ending = this.#ended ? undefined : frame.ending;
-    if (ending) {
-      this.#ended = true;
-      // What waits to be opened inherits the wish to play.
-      if (!this.#request) this.#setPlaying(false);
-    }
+    const failure = this.ended ? undefined : frame.ending?.failure;
+    this.#diagnostics?.take(frame);
+    this.#dispatch({ type: "frame", frame });
     this.#emit("frame", frame);
     this.#emit("shown", frame);
-    if (ending?.failure !== undefined) this.#emit("problem", { heading: "The run stopped", message: ending.failure });
+    if (failure !== undefined) this.#emit("problem", { heading: "The run stopped", message: failure });
   }
 
   #crash(message: string): void {
-    this.#engine?.stop();
-    this.#engine = this.#request = this.#suspension = undefined;
-    this.#ended = true;
-    this.#setPlaying(false);
+    this.#host.stop();
+    this.#dispatch({ type: "crashed" });
     const advice = "The browser may be out of memory. Reset starts the solver again.";
     this.#emit("problem", { heading: "The solver crashed", message: `${message}\n${advice}` });
   }

@@ -1,20 +1,15 @@
 /** Where a case and its files come from. */
 
-import type { Recipe } from "../engine/protocol";
+import { type Bytes, type LabDocument, nameOf, newDocument, textOrigin } from "../document";
 
 const LARGEST_FILE_MB = 256;
-const CASE_FILE = /\.(toml|json)$/i;
-/** A checkpoint or a recording. */
-const STATE_FILE = /\.wakelab$/i;
-/** The file of an EZ-Vortex run that holds its settings. */
-const TASK_FILE = /task.*\.dat$/i;
 
 export interface Source {
   /** What to call it in a message. */
   label: string;
-  read(): Promise<Pick<Recipe, "origin" | "changes" | "scripted" | "view" | "isFromLink">>;
+  read(): Promise<LabDocument>;
   /** Reads a file that the case names. */
-  resolve(path: string): Promise<Blob>;
+  resolve(path: string): Promise<Bytes>;
 }
 
 /** There is no such file, as opposed to one that cannot be read. */
@@ -30,20 +25,25 @@ export class MissingFile extends AbsentFile {
   }
 }
 
-export function presetSource(preset: string): Source {
+/** A document that has all its files. */
+export function documentSource(document: LabDocument): Source {
   return {
-    label: preset,
-    read: async () => ({ origin: { preset } }),
+    label: nameOf(document),
+    read: async () => document,
     resolve: (path) => Promise.reject(new MissingFile(path)),
   };
 }
 
-/** A case that is available as text. Unless `resolve` says otherwise, its files stand beside the page. */
-export function textSource(name: string, text: string, resolve?: Source["resolve"]): Source {
+export function presetSource(preset: string): Source {
+  return documentSource(newDocument({ preset }));
+}
+
+/** A case that is written in a page. Its files stand beside that page. */
+export function textSource(name: string, text: string): Source {
   return {
     label: name,
-    read: async () => ({ origin: { name, content: new Blob([text]) } }),
-    resolve: resolve ?? (async (path) => (await download(new URL(path, document.baseURI))).content),
+    read: async () => newDocument(textOrigin(name, text)),
+    resolve: async (path) => (await download(new URL(path, document.baseURI))).content,
   };
 }
 
@@ -55,41 +55,13 @@ export function urlSource(address: string): Source {
       const url = new URL(address, document.baseURI);
       const { content, finalUrl } = await download(url);
       base = finalUrl;
-      return { origin: { name: baseName(url.pathname), content } };
+      return newDocument({ name: baseName(url.pathname), content });
     },
     resolve: async (path) => (await download(new URL(path, base))).content,
   };
 }
 
-/** One case file or EZ-Vortex task with the files it names, or one data file alone. */
-export function filesSource(files: File[]): Source {
-  const candidates = [
-    files.filter(isCaseFile),
-    files.filter(({ name }) => STATE_FILE.test(name)),
-    files.filter(({ name }) => TASK_FILE.test(name)),
-  ];
-  const [main, ...others] = candidates.find(({ length }) => length > 0) ?? files;
-  return {
-    label: (others.length === 0 && main?.name) || "these files",
-    async read() {
-      if (!main || others.length > 0)
-        throw new Error("Open one case or task.dat with the files it needs, or one data file alone.");
-      return { origin: { name: main.name, content: await copy(main) } };
-    },
-    async resolve(path) {
-      // A browser does not tell which folder a file came from.
-      const file = files.find(({ name }) => name === baseName(path));
-      if (!file) throw new MissingFile(baseName(path));
-      return copy(file);
-    },
-  };
-}
-
-export function isCaseFile(file: File): boolean {
-  return CASE_FILE.test(file.name);
-}
-
-function baseName(path: string): string {
+export function baseName(path: string): string {
   return path.replace(/^.*[/\\]/, "");
 }
 
@@ -101,13 +73,7 @@ export function checkSize(name: string, bytes: number): void {
   }
 }
 
-/** A `File` becomes unreadable once it is edited on disk; a copy can still be reset. */
-async function copy(file: File): Promise<Blob> {
-  checkSize(file.name, file.size);
-  return new Blob([await file.arrayBuffer()]);
-}
-
-async function download(url: URL): Promise<{ content: Blob; finalUrl: string }> {
+async function download(url: URL): Promise<{ content: Bytes; finalUrl: string }> {
   const abort = new AbortController();
   const response = await fetch(url, { signal: abort.signal }).catch(() => {
     throw new Error(`${url} could not be fetched: the network is down, or its server does not allow this page.`);
@@ -126,7 +92,7 @@ async function download(url: URL): Promise<{ content: Blob; finalUrl: string }> 
       chunks.push(chunk);
     };
     await response.body?.pipeTo(new WritableStream({ write }));
-    return { content: new Blob(chunks), finalUrl: response.url };
+    return { content: new Uint8Array(await new Blob(chunks).arrayBuffer()), finalUrl: response.url };
   } catch (error) {
     abort.abort();
     throw error;

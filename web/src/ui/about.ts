@@ -1,3 +1,4 @@
+import { nameOf } from "../document";
 import { html, setText } from "../dom";
 import type { Run } from "../run/run";
 import { describeRecording } from "./recording-note";
@@ -17,8 +18,8 @@ export class About {
     this.element = html("section", { class: "about" }, title, recording, description, citation);
     run.on(
       "opened",
-      ({ info, source }) => {
-        setText(title, info.title || source.label);
+      ({ info, document }) => {
+        setText(title, info.title || nameOf(document));
         setText(recording, describeRecording(info));
         setText(description, info.description);
         setText(citation, info.source && `Source: ${info.source}.`);

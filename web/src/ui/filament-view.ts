@@ -1,9 +1,9 @@
 import { html } from "../dom";
 import type { CaseInfo, Filament } from "../engine/generated/types";
-import type { Frame, Instant } from "../engine/protocol";
+import type { Frame } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
-import type { ViewState } from "../link/state";
+import type { PictureState } from "../link/state";
 import { toCss, vortexColours } from "../view/palette";
 import { type Layout, layOut } from "../view/space/layout";
 import { floorSpacingOf, OrbitCamera } from "../view/space/orbit-camera";
@@ -34,7 +34,6 @@ export class FilamentView implements View {
   #reason: string | undefined;
   #info: CaseInfo | undefined;
   #frame: Frame | undefined;
-  #instant: Instant | undefined;
   #layout: Layout | undefined;
   readonly #theme: Theme;
 
@@ -55,45 +54,35 @@ export class FilamentView implements View {
     };
   }
 
-  begin(info: CaseInfo, _peak: number, restarted: boolean): void {
+  begin(info: CaseInfo): void {
     this.#info = info;
-    this.#frame = this.#instant = undefined;
+    this.#frame = undefined;
     this.layers.offer("copies", info.periods[0] !== undefined, "This case is not periodic");
-    this.layers.begin(info, restarted);
-    if (!restarted) {
-      this.#thickness.value = 1;
-      this.camera.turnTo("oblique");
-    }
-    if (this.camera.following) this.camera.reframe();
+    this.layers.begin(info);
+    this.#thickness.value = 1;
+    this.camera.turnTo("oblique");
+    this.camera.reframe();
   }
 
   show(frame: Frame): void {
     if (!this.#frame) this.#key.replaceChildren(...vortexKeys(frame.filaments, true));
-    this.#frame = frame;
-    this.review(this.#instant);
+    const reason = frame.ending?.reason;
+    if (reason !== this.#reason) this.#outcome.replaceChildren(...(reason ? withCode(`Ended: ${reason}`) : []));
+    [this.#frame, this.#layout, this.#reason] = [frame, undefined, reason];
   }
 
-  save(): ViewState {
+  save(): PictureState {
     return { thickness: this.#thickness.value, ...this.camera.save() };
   }
 
-  restore(state: ViewState): void {
+  restore(state: PictureState): void {
     this.#thickness.restore(state.thickness);
     this.camera.restore(state);
   }
 
-  review(instant: Instant | undefined): void {
-    this.#instant = instant;
-    this.#layout = undefined;
-    const reason = instant ? undefined : this.#frame?.ending?.reason;
-    if (reason !== this.#reason) this.#outcome.replaceChildren(...(reason ? withCode(`Ended: ${reason}`) : []));
-    this.#reason = reason;
-  }
-
   prepare(): void {
-    const state = this.#instant ?? this.#frame;
-    if (!state || !this.#info) return;
-    this.#layout ??= layOut(state.filaments, this.#info, this.layers.on.has("copies"));
+    if (!this.#frame || !this.#info) return;
+    this.#layout ??= layOut(this.#frame.filaments, this.#info, this.layers.on.has("copies"));
     this.camera.setFocus(this.#layout.focus, this.#layout.anchor);
   }
 

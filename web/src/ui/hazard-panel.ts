@@ -1,6 +1,6 @@
 import { html, setText, svg } from "../dom";
 import type { CaseInfo, HazardMap } from "../engine/generated/types";
-import type { Frame, Instant } from "../engine/protocol";
+import type { Frame } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
 import { HeatMap } from "./heat-map";
@@ -15,9 +15,6 @@ export class HazardPanel {
   #span = 0;
   /** The largest rolling moment so far. It sets the colours, so that they fade as the wake does. */
   #limit = 0;
-  #latest: HazardMap | undefined;
-  #reviewed: HazardMap | undefined;
-  #shown: HazardMap | undefined;
 
   constructor(theme: Theme, signal: AbortSignal) {
     this.#picture = new HeatMap("Rolling moment on a follower, across the wake", theme, signal);
@@ -28,26 +25,14 @@ export class HazardPanel {
 
   begin({ follower }: CaseInfo): void {
     this.element.hidden = !follower;
-    [this.#span, this.#limit, this.#reviewed] = [follower?.span ?? 0, 0, undefined];
+    [this.#span, this.#limit] = [follower?.span ?? 0, 0];
   }
 
   show({ hazard }: Frame): void {
-    this.#latest = hazard;
-    this.#update();
-  }
-
-  review(instant: Instant | undefined): void {
-    this.#reviewed = instant?.hazard;
-    this.#update();
-  }
-
-  #update(): void {
-    const map = this.#reviewed ?? this.#latest;
-    if (map && map !== this.#shown) this.#draw(map);
+    if (hazard) this.#draw(hazard);
   }
 
   #draw(map: HazardMap): void {
-    this.#shown = map;
     const { rolling_moment: values, origin, size, spacing } = map;
     const worst = Math.max(...values.map(Math.abs));
     this.#limit = Math.max(this.#limit, worst);

@@ -1,5 +1,5 @@
 import { button, html } from "../dom";
-import type { CaseInfo, Layer, Method } from "../engine/generated/types";
+import type { CaseInfo, Layer } from "../engine/generated/types";
 
 /** The layers that a recording has a choice of. A 2-D flow has its vorticity alone. */
 const RECORDED: Layer[] = ["surfaces", "volume", "tubes", "centrelines", "copies"];
@@ -10,7 +10,6 @@ export class LayerButtons {
   readonly on = new Set<Layer>();
   readonly #buttons = new Map<Layer, HTMLButtonElement>();
   readonly #changed: () => void;
-  #method: Method | undefined;
 
   constructor(layers: Layer[], changed: () => void) {
     this.#changed = changed;
@@ -24,11 +23,8 @@ export class LayerButtons {
     this.element.append(...this.#buttons.values());
   }
 
-  /** A restart keeps the user's choice, unless it is by another method, which has a picture of its own. */
-  begin({ layers, method, recording }: CaseInfo, restarted: boolean): void {
+  begin({ layers, recording }: CaseInfo): void {
     for (const layer of this.#buttons.keys()) this.include(layer, !recording || RECORDED.includes(layer));
-    if (restarted && method === this.#method) return;
-    this.#method = method;
     for (const layer of this.#buttons.keys()) this.#set(layer, layers.includes(layer));
   }
 

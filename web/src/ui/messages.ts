@@ -1,4 +1,4 @@
-import { html } from "../dom";
+import { button, html } from "../dom";
 import type { Run } from "../run/run";
 import { iconButton } from "./icons";
 import { offerDownload } from "./offer";
@@ -7,20 +7,25 @@ import { offerDownload } from "./offer";
 export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
   const element = html("div", { class: "problem", role: "alert" });
   const clear = () => element.replaceChildren();
+  const thenClear = (action: () => void) => () => {
+    clear();
+    action();
+  };
   run.on("opened", clear, signal);
   run.on("adding", clear, signal);
   const show = (heading: string, body: HTMLElement) =>
     element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
-  run.on("problem", ({ heading, message }) => show(heading, html("p", {}, ...withCode(message))), signal);
+  run.on(
+    "problem",
+    ({ heading, message, remedy }) => {
+      show(heading, html("p", {}, ...withCode(message)));
+      if (remedy) element.append(button({ class: "remedy" }, thenClear(remedy.apply), remedy.label));
+    },
+    signal,
+  );
   run.on(
     "oversize",
-    ({ source, recipe, ...oversize }) => {
-      const runAnyway = () => {
-        clear();
-        run.openAnyway(source, recipe);
-      };
-      show(oversize.info.title || source.label, offerDownload(oversize, recipe, runAnyway));
-    },
+    (oversize) => show(oversize.info.title || oversize.name, offerDownload(oversize, thenClear(oversize.runAnyway))),
     signal,
   );
   return element;

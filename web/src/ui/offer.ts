@@ -1,7 +1,7 @@
 /** What the page does with a case that is too large for it. */
 
 import { button, html } from "../dom";
-import type { Oversize, Recipe } from "../engine/protocol";
+import type { Oversize } from "../engine/protocol";
 import { formatBytes, formatNumber } from "../format";
 import { copyButton } from "./copy";
 
@@ -14,11 +14,11 @@ export function describeSize({ info, memoryLimit }: Oversize): string {
 }
 
 /** Offers the case as a file with the command that runs it, and a button to run it anyway if it fits in memory. */
-export function offerDownload(oversize: Oversize, { origin, attachments }: Recipe, runAnyway: () => void): HTMLElement {
-  const { info, toml, memoryLimit } = oversize;
-  const name = `${shellSafe("preset" in origin ? origin.preset : origin.name.replace(/\.\w+$/, ""))}.toml`;
-  const href = `data:application/toml;charset=utf-8,${encodeURIComponent(toml)}`;
-  const needed = [...attachments].flatMap(([path, content]) => (content ? [`“${path}”`] : []));
+export function offerDownload(oversize: Oversize, runAnyway: () => void): HTMLElement {
+  const { info, text, paths, memoryLimit } = oversize;
+  const name = `${shellSafe(oversize.name)}.toml`;
+  const href = `data:application/toml;charset=utf-8,${encodeURIComponent(text)}`;
+  const needed = paths.map((path) => `“${path}”`);
   const beside = needed.length > 0 ? `, with ${needed.join(" and ")} beside it` : "";
   return html(
     "div",
@@ -36,7 +36,7 @@ export function offerDownload(oversize: Oversize, { origin, attachments }: Recip
 }
 
 /** The name ends up in a command that is pasted into a shell. */
-export function shellSafe(name: string): string {
+function shellSafe(name: string): string {
   return name.replace(/[^\w.]+/g, "-").replace(/^[-.]+/, "") || "case";
 }
 

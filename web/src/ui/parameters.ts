@@ -1,5 +1,6 @@
+import { isEqual } from "../document";
 import { button, html } from "../dom";
-import type { Slider } from "../engine/generated/types";
+import type { CaseInfo, Slider } from "../engine/generated/types";
 import type { Run } from "../run/run";
 import { isCalled } from "./options";
 import { RangeInput } from "./range-input";
@@ -16,18 +17,21 @@ export class Parameters {
     this.#run = run;
     const heading = html("header", {}, html("h3", {}, "Parameters"), this.#restore);
     this.element = html("section", { class: "parameters", hidden: "" }, heading, this.#list);
-    run.on(
-      "opened",
-      ({ info, restarted, recipe }) =>
-        restarted ? this.#learn(info.sliders, recipe.settings) : this.#build(info.sliders),
-      signal,
-    );
     // Whether a change was taken or refused, the sliders end up showing what is running.
     run.on("state", () => run.loading || this.#showSettings(), signal);
   }
 
-  get sliders(): Slider[] {
-    return this.#controls.map(({ slider }) => slider);
+  /** The same sliders keep their elements, since one of them may be under the pointer. */
+  begin({ sliders }: CaseInfo): void {
+    const ranges = (all: Slider[]) => all.map(({ value: _, ...range }) => range);
+    const isKept = isEqual(ranges(sliders), ranges(this.#controls.map(({ slider }) => slider)));
+    this.#controls = sliders.map((slider, index) => {
+      const input: RangeInput =
+        (isKept && this.#controls[index]?.input) ||
+        new RangeInput(slider, () => this.#change(slider.path, input.value));
+      return { slider, input };
+    });
+    if (!isKept) this.#list.replaceChildren(...this.#controls.map(({ input }) => input.element));
   }
 
   /** Shows only the sliders of these names, or all if there is no list. */
@@ -35,21 +39,6 @@ export class Parameters {
     for (const { slider, input } of this.#controls)
       input.element.hidden = names?.every((name) => !isCalled(slider, name)) ?? false;
     this.element.hidden = this.#controls.every(({ input }) => input.element.hidden);
-  }
-
-  /** A run that Undo brought back began with its sliders moved, so the case's own values show only later. */
-  #learn(sliders: Slider[], settings: ReadonlyMap<string, number>): void {
-    for (const { slider } of this.#controls.filter(({ slider }) => !settings.has(slider.path))) {
-      slider.value = sliders.find(({ path }) => path === slider.path)?.value ?? slider.value;
-    }
-  }
-
-  #build(sliders: Slider[]): void {
-    this.#controls = sliders.map((slider) => {
-      const input: RangeInput = new RangeInput(slider, () => this.#change(slider.path, input.value));
-      return { slider, input };
-    });
-    this.#list.replaceChildren(...this.#controls.map(({ input }) => input.element));
   }
 
   #change(path: string, value: number): void {
@@ -61,11 +50,7 @@ export class Parameters {
   }
 
   #showSettings(): void {
-    const { settings } = this.#run;
-    for (const { slider, input } of this.#controls) {
-      const value = settings.get(slider.path) ?? slider.value;
-      if (input.value !== value) input.value = value;
-    }
-    this.#restore.disabled = settings.size === 0;
+    for (const { slider, input } of this.#controls) if (input.value !== slider.value) input.value = slider.value;
+    this.#restore.disabled = this.#run.settings.size === 0;
   }
 }

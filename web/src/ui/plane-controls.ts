@@ -2,7 +2,7 @@ import { html, setText } from "../dom";
 import type { CaseInfo } from "../engine/generated/types";
 import { formatNumber } from "../format";
 import { clamp, extent } from "../geometry";
-import type { ViewState } from "../link/state";
+import type { PictureState } from "../link/state";
 import { factorInput, RangeInput } from "./range-input";
 
 /** A channel that is more than `LONG` heights long starts stretched in y, to look about `SHOWN` heights long. */
@@ -44,25 +44,23 @@ export class PlaneControls {
     return this.#meanOption.selected;
   }
 
-  save(): ViewState {
+  save(): PictureState {
     return { contrast: this.contrast, stretch: this.stretch, comoving: this.isComoving, mean: this.isMean };
   }
 
-  restore({ contrast, stretch, comoving, mean }: ViewState): void {
+  restore({ contrast, stretch, comoving, mean }: PictureState): void {
     this.#contrast.restore(contrast);
     this.#stretch.restore(stretch);
     this.#comoving.checked = comoving ?? this.isComoving;
     this.#averaging.selectedIndex = Number(mean ?? this.isMean);
   }
 
-  /** A restart keeps the user's choices. */
-  begin(info: CaseInfo, restarted: boolean): void {
+  begin(info: CaseInfo): void {
     const { solids, averageFrom } = info;
     this.#stretch.element.hidden = !solids.box;
     this.#comovingLabel.hidden = info.hasWalls || info.recording !== undefined;
     this.#averagingLabel.hidden = averageFrom === undefined;
     setText(this.#meanOption, `Mean from t = ${formatNumber(averageFrom ?? 0)}`);
-    if (restarted) return;
     const [length, height] = solids.box ? extent(solids.box) : [1, 1];
     this.#stretch.value = length > LONG * height ? clamp(Math.round(length / height / SHOWN), 1, MOST_STRETCH) : 1;
     this.#contrast.value = 1;

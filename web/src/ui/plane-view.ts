@@ -1,7 +1,7 @@
 import type { CaseInfo, Layer, Solids } from "../engine/generated/types";
-import type { Frame, Instant, ViewRequest } from "../engine/protocol";
+import type { Frame, ViewRequest } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
-import type { ViewState } from "../link/state";
+import type { PictureState } from "../link/state";
 import type { Run } from "../run/run";
 import { Camera } from "../view/camera";
 import type { Keys, Pen } from "../view/gestures";
@@ -38,7 +38,6 @@ export class PlaneView implements View {
   #periods: CaseInfo["periods"] = [];
   #baseLimit = 1;
   #frame: Frame | undefined;
-  #instant: Instant | undefined;
   #levels: Levels | undefined;
   readonly #theme: Theme;
 
@@ -68,17 +67,17 @@ export class PlaneView implements View {
     return { layers: [...layers], box, mean: this.#controls.isMean };
   }
 
-  begin(info: CaseInfo, peak: number, restarted: boolean): void {
+  begin(info: CaseInfo, peak: number): void {
     this.#periods = info.periods;
     this.#baseLimit = info.saturation * peak;
-    this.layers.begin(info, restarted);
-    this.#controls.begin(info, restarted);
+    this.layers.begin(info);
+    this.#controls.begin(info);
     this.#walls.begin(info);
-    this.#frame = this.#instant = undefined;
+    this.#frame = undefined;
     const { box } = info.solids;
     this.camera.ground = groundOf(info.solids);
     const spans = box ? ([0, 1] as const).map((axis): Pair => [box.min[axis], box.max[axis]]) : info.periods;
-    if (!restarted || this.camera.following) this.camera.reframe(spans);
+    this.camera.reframe(spans);
     this.#restyle();
   }
 
@@ -88,31 +87,24 @@ export class PlaneView implements View {
       this.layers.include("profiles", Boolean(frame.profiles?.length));
       this.layers.include("shear", Boolean(frame.walls?.length));
     }
-    this.#frame = frame;
-    this.review(this.#instant);
+    [this.#frame, this.#levels] = [frame, undefined];
+    if (frame.field) this.camera.setFocus(frame.field.focus);
   }
 
-  save(): ViewState {
+  save(): PictureState {
     return { ...this.#controls.save(), window: this.camera.save() };
   }
 
-  restore(state: ViewState): void {
+  restore(state: PictureState): void {
     this.#controls.restore(state);
     if (state.window) this.camera.restore(state.window);
     this.#restyle();
   }
 
-  review(instant: Instant | undefined): void {
-    [this.#instant, this.#levels] = [instant, undefined];
-    const field = (instant ?? this.#frame)?.field;
-    if (field) this.camera.setFocus(field.focus);
-  }
-
   async draw(surface: Surface, pixels: Pair): Promise<void> {
-    const [frame, field] = [this.#frame, (this.#instant ?? this.#frame)?.field];
-    if (!frame || !field) return;
-    // An instant has nothing but its field.
-    const { particles, tracers, stream }: Partial<Frame> = this.#instant ? {} : frame;
+    const frame = this.#frame;
+    if (!frame?.field) return;
+    const { field, particles, tracers, stream } = frame;
     const view = this.camera.box;
     const observer: Pair = this.#controls.isComoving ? field.drift : [0, 0];
     this.#levels ??= stream && this.#streamLevels.of(stream, observer, centre(field.focus));

@@ -1,6 +1,6 @@
 import { button, html } from "../dom";
 import type { CaseInfo, HandOver } from "../engine/generated/types";
-import type { Frame, Instant } from "../engine/protocol";
+import type { Frame } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Run } from "../run/run";
 
@@ -12,16 +12,13 @@ export class StageList {
   #rows: { control: HTMLButtonElement; summary: HTMLElement }[] = [];
   /** The first recorded time of each stage. */
   #starts: number[] = [];
-  #latest = 0;
 
   constructor(run: Run) {
     this.#run = run;
   }
 
-  begin({ stages, recording }: CaseInfo): void {
+  begin({ stages }: CaseInfo): void {
     this.element.hidden = stages.length === 0;
-    this.#starts = [];
-    for (const { stage, time } of recording?.snapshots ?? []) this.#starts[stage] ??= time;
     this.#rows = stages.map((title, stage) => ({
       control: button({ class: "link", disabled: "" }, () => this.#run.seek(this.#starts[stage] ?? 0), title),
       summary: html("p"),
@@ -29,19 +26,14 @@ export class StageList {
     this.#list.replaceChildren(...this.#rows.map(({ control, summary }) => html("li", {}, control, summary)));
   }
 
-  show({ stage, instants, stageStarts }: Frame): void {
-    for (const instant of instants) this.#starts[instant.stage] ??= instant.time;
+  show({ stage: shown, stageTimes, stageStarts }: Frame): void {
+    this.#starts = stageTimes;
     for (const [index, handOver] of stageStarts.at(-1)?.handOvers.entries() ?? []) {
       this.#rows[index + 1]?.summary.replaceChildren(describeHandOver(handOver));
     }
-    this.#latest = stage;
-    this.review(this.#run.reviewed);
-  }
-
-  review(instant: Instant | undefined): void {
     for (const [stage, { control }] of this.#rows.entries()) {
-      control.disabled = this.#starts[stage] === undefined;
-      control.ariaCurrent = stage === (instant?.stage ?? this.#latest) ? "step" : null;
+      control.disabled = stageTimes[stage] === undefined;
+      control.ariaCurrent = stage === shown ? "step" : null;
     }
   }
 }

@@ -1,7 +1,7 @@
 import { html, setText } from "../dom";
 import type { CaseInfo, Snapshot } from "../engine/generated/types";
 import { nearest } from "../engine/pace";
-import type { Frame, Instant } from "../engine/protocol";
+import type { Frame } from "../engine/protocol";
 import { formatFixed, formatNumber } from "../format";
 import type { Run } from "../run/run";
 import { bindKeys } from "../view/gestures";
@@ -34,7 +34,6 @@ export class Transport {
   /** The snapshots of a recording. */
   #snapshots: Snapshot[] | undefined;
   #distanceAt: Abscissa | undefined;
-  #frame: Frame | undefined;
   #rateShownAt = -Infinity;
 
   constructor(run: Run, signal: AbortSignal) {
@@ -47,7 +46,7 @@ export class Transport {
     for (const [label, value] of Object.entries(SPEEDS)) speed.add(new Option(label, String(value)));
     speed.addEventListener("change", () => run.setSpeed(Number(speed.value)));
 
-    this.#timeline.addEventListener("input", () => this.#seek(this.#timeline.valueAsNumber));
+    this.#timeline.addEventListener("input", () => run.seek(this.#timeline.valueAsNumber));
     // The browser's own steps could fall short of the next recorded instant, and so get nowhere.
     const [back, on] = [() => run.skip(-1), () => run.skip(1)];
     bindKeys(this.#timeline, {
@@ -91,14 +90,9 @@ export class Transport {
     this.#rateShownAt = -Infinity;
   }
 
-  review(instant: Instant | undefined): void {
-    if (!this.#frame) return;
-    const { ending, time: latest } = this.#frame;
-    const { time, step } = instant ?? this.#frame;
-    // After an early end, the whole timeline goes to what there is.
-    const end = (ending?.reason !== undefined && latest) || this.#end;
+  show({ time, step, reached, end, ending, isReplay, stepsPerSecond }: Frame): void {
     const now = formatFixed(time, this.#end / 500);
-    this.#progress.value = latest / end || 0;
+    this.#progress.value = reached / end || 0;
     Object.assign(this.#timeline, { max: end, value: time, ariaValueText: `t = ${now}` });
     setText(this.#time, `t = ${now} / ${end === this.#end ? formatNumber(end) : formatFixed(end, this.#end / 500)}`);
     const along = this.#distanceAt;
@@ -109,26 +103,13 @@ export class Transport {
         `${formatFixed(time * along.factor, (this.#end * along.factor) / 500)}${along.unit} behind`,
       );
     const outcome = (ending?.failure ?? ending?.reason) === undefined ? "finished" : "stopped";
-    const live = instant ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`;
+    const live = isReplay ? `replay of step ${step}` : ending ? `${outcome} at step ${step}` : `step ${step}`;
     const place = (all: Snapshot[]) => `${nearest(all, time) + 1} of ${all.length}`;
     setText(this.#steps, this.#snapshots ? `recorded snapshot ${place(this.#snapshots)}` : live);
-  }
-
-  show(frame: Frame): void {
-    const { stepsPerSecond } = frame;
-    this.#frame = frame;
-    this.review(this.#run.reviewed);
     if (stepsPerSecond && performance.now() - this.#rateShownAt > RATE_INTERVAL_MS) {
       this.#rateShownAt = performance.now();
       setText(this.#rate, `${formatNumber(stepsPerSecond, 2)} steps/s`);
     }
-  }
-
-  #seek(time: number): void {
-    // No frame comes to place the thumb if the nearest snapshot is the one on view.
-    const snapshot = this.#snapshots?.[nearest(this.#snapshots, time)];
-    if (snapshot) this.#timeline.valueAsNumber = snapshot.time;
-    this.#run.seek(time);
   }
 
   #showThreads(threads: number): void {
@@ -137,7 +118,7 @@ export class Transport {
   }
 
   #showState(): void {
-    const { playing, ended, reviewed, speed } = this.#run;
+    const { playing, ended, speed } = this.#run;
     if (![...this.#speed.options].some(({ value }) => value === String(speed)))
       this.#speed.add(new Option(`${formatNumber(speed, 2)}×`, String(speed)));
     if (this.#speed.value !== String(speed)) this.#speed.value = String(speed);
@@ -145,6 +126,6 @@ export class Transport {
     // Replacing the icon between a press and its release would swallow the click.
     if (this.#play.title !== label) this.#play.replaceChildren(icon(playing ? "pause" : "play"));
     this.#play.title = this.#play.ariaLabel = label;
-    this.#step.disabled = ended && !reviewed;
+    this.#step.disabled = ended;
   }
 }

@@ -1,7 +1,7 @@
 import type { CaseInfo } from "../engine/generated/types";
-import type { Frame, Instant, ViewRequest } from "../engine/protocol";
+import type { Frame, ViewRequest } from "../engine/protocol";
 import type { Pair } from "../geometry";
-import type { ViewState } from "../link/state";
+import type { PictureState } from "../link/state";
 import type { Keys, Pen, Steerable } from "../view/gestures";
 import type { Activity, Surface } from "../view/surface";
 import type { LayerButtons } from "./layer-buttons";
@@ -21,14 +21,13 @@ export interface View {
   readonly viewRequest: ViewRequest;
   /** Whether its picture depends on the activity, and so is drawn again when that changes. */
   readonly adapts?: boolean;
-  /** `peak` is the stage's `Simulation.peak`. A restart keeps the user's choice of layers and view. */
-  begin(info: CaseInfo, peak: number, restarted: boolean): void;
+  /** `peak` is the stage's `Simulation.peak`. It goes back to the case's own choices. */
+  begin(info: CaseInfo, peak: number): void;
   show(frame: Frame): void;
-  /** The user's choices, for a link. */
-  save(): ViewState;
+  /** The settings of its controls and its camera. */
+  save(): PictureState;
   /** Applies saved choices. Whatever is left out stays as it is. */
-  restore(state: ViewState): void;
-  review(instant: Instant | undefined): void;
+  restore(state: PictureState): void;
   /** Called before the camera moves for a picture. */
   prepare?(): void;
   draw(surface: Surface, pixels: Pair, activity: Activity): Promise<void>;

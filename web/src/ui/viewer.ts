@@ -1,14 +1,14 @@
 import { button, html, setText } from "../dom";
 import type { CaseInfo, FlowKind } from "../engine/generated/types";
-import type { Frame, Instant } from "../engine/protocol";
+import type { Frame } from "../engine/protocol";
 import type { Pair } from "../geometry";
-import type { ViewState } from "../link/state";
 import type { Run } from "../run/run";
 import { bindGestures, bindKeys } from "../view/gestures";
 import { type Activity, Surface } from "../view/surface";
 import { FilamentView } from "./filament-view";
 import { icon } from "./icons";
 import { Narrator } from "./narrator";
+import { PictureChoices } from "./picture-choices";
 import { PlaneView } from "./plane-view";
 import { prefersReducedMotion, type Theme } from "./theme";
 import type { View } from "./view";
@@ -41,8 +41,7 @@ export class Viewer {
 
   /** How each stage of the run is pictured, and which stage is on view. */
   #stages = new Map<number, { info: CaseInfo; peak: number }>();
-  #stageOnView = 0;
-  #frame: Frame | undefined;
+  #onView: { stage: number; choices: PictureChoices } | undefined;
   #view: View;
   #pixels: Pair = [0, 0];
   #hasFrame = false;
@@ -58,7 +57,7 @@ export class Viewer {
 
   constructor(run: Run, theme: Theme, signal: AbortSignal) {
     this.#run = run;
-    const changed = () => this.#steer();
+    const changed = () => this.#change();
     this.#views = {
       plane: new PlaneView(theme, run, changed, signal),
       filaments: new FilamentView(theme, changed),
@@ -92,6 +91,7 @@ export class Viewer {
     bindKeys(this.#viewport, () => this.#view.keys ?? {});
     theme.onChange(changed, signal);
     run.on("presence", () => this.#updateVisibility(), signal);
+    run.on("document", () => this.#onView?.choices.read() && this.#steer(), signal);
     run.on("state", () => this.#adapt(), signal);
 
     const observer = new ResizeObserver(() => this.#resize());
@@ -109,18 +109,7 @@ export class Viewer {
 
   /** The layers that the first stage's view has. */
   get layerNames(): string[] {
-    return this.#firstView.layers.names;
-  }
-
-  save(): ViewState {
-    const view = this.#firstView;
-    return { layers: view.layers.names.filter((name) => view.layers.on.has(name)), ...view.save() };
-  }
-
-  restore(state: ViewState): void {
-    if (state.layers) this.#firstView.layers.choose(state.layers);
-    this.#firstView.restore(state);
-    this.#steer();
+    return this.#views[this.#stages.get(0)?.info.kind ?? "plane"].layers.names;
   }
 
   /** Lays messages over the picture. */
@@ -128,39 +117,21 @@ export class Viewer {
     this.#picture.append(...elements);
   }
 
-  begin(info: CaseInfo, peak: number, restarted: boolean): void {
-    this.#stages = new Map([[0, { info, peak }]]);
-    this.#open(info, peak, restarted && this.#stageOnView === 0);
-    this.#stageOnView = 0;
+  begin(info: CaseInfo, peak: number): void {
+    [this.#stages, this.#onView] = [new Map([[0, { info, peak }]]), undefined];
   }
 
   show(frame: Frame): void {
     for (const start of frame.stageStarts) this.#stages.set(start.stage, start);
-    [this.#frame, this.#hasFrame] = [frame, true];
-    const { reviewed } = this.#run;
-    if (!reviewed || reviewed.stage === frame.stage) this.#showFrame(frame);
-    this.#narrator.show(reviewed ?? frame);
+    const start = frame.stage !== this.#onView?.stage && this.#stages.get(frame.stage);
+    if (start) this.#enter(start.info, start.peak, frame);
+    else this.#view.show(frame);
+    this.#hasFrame = true;
+    this.#narrator.show(frame);
     if (frame.ending) this.#narrator.speak("The run has ended. ");
     // A step by hand is shown at once, and refined later.
     if (this.#run.playing) this.#invalidate();
     else this.#steer();
-  }
-
-  review(instant: Instant | undefined): void {
-    const frame = this.#frame;
-    // The view of an earlier stage has no latest frame, so the reviewed state stands in for one.
-    if (frame && (instant ?? frame).stage !== this.#stageOnView) {
-      this.#showFrame(instant && instant.stage !== frame.stage ? { ...frame, ...instant } : frame);
-    }
-    this.#view.review(instant);
-    if (frame) this.#narrator.show(instant ?? frame);
-    this.#steer();
-  }
-
-  /** A link starts at time 0, so this is the view that it is about. */
-  get #firstView(): View {
-    const first = this.#stages.get(0);
-    return first ? this.#views[first.info.kind] : this.#view;
   }
 
   #updateVisibility(): void {
@@ -169,21 +140,23 @@ export class Viewer {
     else this.#surface.rest();
   }
 
-  #showFrame(frame: Frame): void {
-    const start = this.#stages.get(frame.stage);
-    if (start && frame.stage !== this.#stageOnView) this.#open(start.info, start.peak, false);
-    this.#stageOnView = frame.stage;
-    this.#view.show(frame);
-  }
-
-  #open(info: CaseInfo, peak: number, restarted: boolean): void {
-    const view = this.#views[info.kind];
-    // After a change of method, another view may still hold the choices made for another case.
-    const isSameView = view === this.#view;
-    if (!isSameView) this.#mount(view);
+  /** Shows the first frame of a run, or of another stage than the one on view. */
+  #enter(info: CaseInfo, peak: number, frame: Frame): void {
+    const [view, previous] = [this.#views[info.kind], this.#onView];
+    if (view !== this.#view) this.#mount(view);
     this.#viewport.ariaLabel = `Picture of the flow: ${info.title}`;
     this.#viewRequest = "";
-    this.#view.begin(info, peak, restarted && isSameView);
+    view.begin(info, peak);
+    view.show(frame);
+    this.#onView = { stage: frame.stage, choices: new PictureChoices(this.#run, view, frame.stage) };
+    if (previous) this.#onView.choices.follow(previous.choices);
+    this.#change();
+  }
+
+  #change(): void {
+    this.#steer();
+    // A view also reports changes while it is being set up, when its settings are not yet the user's.
+    queueMicrotask(() => this.#onView?.choices.write());
   }
 
   get #activity(): Activity {
@@ -223,7 +196,7 @@ export class Viewer {
     this.#view.camera.follow();
     // The button is about to hide, and would take the keyboard focus with it.
     this.#viewport.focus();
-    this.#steer();
+    this.#change();
   }
 
   #resize(): void {

@@ -3,7 +3,7 @@ import type { CaseInfo, Layer } from "../engine/generated/types";
 import type { Cut } from "../engine/protocol";
 import { formatNumber } from "../format";
 import { type Axis, type Pair, pair } from "../geometry";
-import type { ViewState } from "../link/state";
+import type { PictureState } from "../link/state";
 import { AXES, type Axis3 } from "../space";
 import { factorInput, RangeInput } from "./range-input";
 
@@ -60,21 +60,21 @@ export class VolumeControls {
     return this.#ownLimit / this.#contrast.value;
   }
 
-  /** `peak` is `Simulation.peak`. A restart keeps the user's choices. */
-  begin({ levels, saturation }: CaseInfo, peak: number, restarted: boolean): void {
+  /** `peak` is `Simulation.peak`. */
+  begin({ levels, saturation }: CaseInfo, peak: number): void {
     this.#ownLevels = levels ?? pair((which) => DEFAULT_LEVELS[which] * peak);
     // Stretching may take a flow far beyond its start, and then its levels say how far.
     this.#ownLimit = Math.max(saturation * peak, this.#ownLevels[1]);
-    for (const input of [...this.#levelInputs, this.#contrast]) input.value = restarted ? input.value : 1;
-    if (!restarted) this.#position.value = 0.5;
+    for (const input of [...this.#levelInputs, this.#contrast]) input.value = 1;
+    this.#position.value = 0.5;
     this.#keepLevelsApart(0);
   }
 
-  save(): ViewState {
+  save(): PictureState {
     return { levels: pair((which) => this.#levelInputs[which].value), cut: this.cut, contrast: this.#contrast.value };
   }
 
-  restore({ levels, cut, contrast }: ViewState): void {
+  restore({ levels, cut, contrast }: PictureState): void {
     for (const [which, input] of this.#levelInputs.entries()) input.restore(levels?.[which]);
     this.#keepLevelsApart(0);
     this.#contrast.restore(contrast);

@@ -1,8 +1,8 @@
 import type { CaseInfo, PackedVolume } from "../engine/generated/types";
-import type { Frame, Instant, Section, ViewRequest } from "../engine/protocol";
+import type { Frame, Section, ViewRequest } from "../engine/protocol";
 import { formatNumber } from "../format";
 import type { Pair } from "../geometry";
-import type { ViewState } from "../link/state";
+import type { PictureState } from "../link/state";
 import { floorSpacingOf, OrbitCamera } from "../view/space/orbit-camera";
 import type { Activity, Surface } from "../view/surface";
 import { type BodyMesh, bodyMesh } from "../view/volume/body-mesh";
@@ -34,10 +34,8 @@ export class VolumeView implements View {
   readonly #quality = new Quality();
   #domain: Pick<CaseInfo, "periods" | "ground"> = { periods: [], ground: undefined };
   #bodies: BodyMesh | undefined;
-  #isNewCase = true;
   #opacityLength = 1;
   #frame: Frame | undefined;
-  #instant: Instant | undefined;
   #layout: VolumeLayout | undefined;
   #prepared: { volume: PackedVolume; faintest: number; grid: MarchGrid } | undefined;
   readonly #theme: Theme;
@@ -69,21 +67,18 @@ export class VolumeView implements View {
     };
   }
 
-  begin(info: CaseInfo, peak: number, restarted: boolean): void {
+  begin(info: CaseInfo, peak: number): void {
     this.#domain = info;
     this.#bodies = bodyMesh(info.solids.triangles);
     this.camera.isBroadside = this.#bodies !== undefined;
-    this.#isNewCase = !restarted;
-    this.#frame = this.#instant = undefined;
+    this.#frame = undefined;
     this.layers.offer("copies", info.periods.some(Boolean), "This case is not periodic");
-    this.#controls.begin(info, peak, restarted);
-    this.layers.begin(info, restarted);
+    this.#controls.begin(info, peak);
+    this.layers.begin(info);
     this.#controls.showFor(this.layers.on);
-    if (!restarted) {
-      this.#quality.reset();
-      this.camera.turnTo("oblique");
-    }
-    if (this.camera.following) this.camera.reframe();
+    this.#quality.reset();
+    this.camera.turnTo("oblique");
+    this.camera.reframe();
   }
 
   show(frame: Frame): void {
@@ -91,38 +86,31 @@ export class VolumeView implements View {
     if (!previous && volume) {
       this.#opacityLength = OPACITY_CELLS * Math.max(...volume.spacing);
       // A body's wake is cut along its length, facing the camera.
-      if (this.#isNewCase) this.#controls.cutAcross(this.#bodies ? 1 : naturalCut(volume, this.#domain.periods));
+      this.#controls.cutAcross(this.#bodies ? 1 : naturalCut(volume, this.#domain.periods));
     }
     // A moved slice brings the same volume again, which need not be prepared again.
     const isSame = previous?.step === frame.step && previous.volume?.roots.length === volume?.roots.length;
     this.#frame = isSame ? { ...frame, volume: previous.volume } : frame;
   }
 
-  save(): ViewState {
+  save(): PictureState {
     return { ...this.#controls.save(), ...this.camera.save() };
   }
 
-  restore(state: ViewState): void {
+  restore(state: PictureState): void {
     this.#controls.restore(state);
     this.camera.restore(state);
   }
 
-  review(instant: Instant | undefined): void {
-    this.#instant = instant;
-  }
-
   prepare(): void {
-    const volume = (this.#instant ?? this.#frame)?.volume;
+    const volume = this.#frame?.volume;
     this.#layout = volume && layOutVolume(volume, this.#domain, this.#bodies?.bounds, this.layers.on.has("copies"));
     if (this.#layout) this.camera.setFocus(this.#layout.focus, this.#layout.anchor, this.#layout.outline);
   }
 
   async draw(surface: Surface, pixels: Pair, activity: Activity): Promise<void> {
-    const [volume, layout, isReplay] = [
-      (this.#instant ?? this.#frame)?.volume,
-      this.#layout,
-      this.#instant !== undefined,
-    ];
+    const { volume, particles, isReplay = false }: Partial<Frame> = this.#frame ?? {};
+    const layout = this.#layout;
     if (!volume || !layout) return;
     const { projection, axis } = this.camera;
     const { levels, colourLimit } = this.#controls;
@@ -133,7 +121,7 @@ export class VolumeView implements View {
       palette: this.#theme.palette,
       grid: this.#gridOf(volume, levels[0] * (layers.has("volume") ? FAINTEST : 1)),
       section: layers.has("slice") ? this.#section : undefined,
-      particles: layers.has("particles") ? (this.#instant ?? this.#frame)?.particles : undefined,
+      particles: layers.has("particles") ? particles : undefined,
       bodies: this.#bodies?.vertices,
       opacityLength: this.#opacityLength,
       floorSpacing: axis ? undefined : floorSpacingOf(projection),
@@ -149,10 +137,10 @@ export class VolumeView implements View {
     this.#key.show(scene, isReplay);
   }
 
-  /** An instant has only the slice that was on view at its time. */
+  /** A replay has only the slice that was on view at its time. */
   get #section(): Section | undefined {
-    if (!this.#instant) return this.#frame?.section;
-    const [{ section }, { axis, share }] = [this.#instant, this.#controls.cut];
+    if (!this.#frame?.isReplay) return this.#frame?.section;
+    const [{ section }, { axis, share }] = [this.#frame, this.#controls.cut];
     return section?.axis === axis && section.share === share ? section : undefined;
   }
 

@@ -30,7 +30,7 @@ export class Camera {
   #spans: (Pair | undefined)[] = [];
   #goalScale: number | undefined;
   #jump = true;
-  /** The window that a link asks for. It is fitted once the size of the view and the focus are known. */
+  /** The window that was restored. It is fitted to the view's size until the user moves the camera. */
   #wanted: Window | undefined;
 
   /** Case units per CSS pixel, along each axis. */
@@ -92,7 +92,7 @@ export class Camera {
 
   /** Drags the picture by CSS pixels, y down. */
   pan([right, down]: Pair): void {
-    this.following = false;
+    [this.following, this.#wanted] = [false, undefined];
     this.centre = this.toPlace([-right, -down]);
   }
 
@@ -109,7 +109,7 @@ export class Camera {
     if (this.#wanted) {
       const [[x, y, width, height], fit] = [this.#wanted, MARGIN * this.#tightScale()];
       const scale = Math.max(width / this.#pixels[0], (height * this.stretch) / this.#pixels[1]);
-      [this.centre, this.scale, this.#wanted] = [[x, y], clamp(scale, CLOSEST * fit, FARTHEST * fit), undefined];
+      [this.centre, this.scale] = [[x, y], clamp(scale, CLOSEST * fit, FARTHEST * fit)];
     }
     if (!this.following || this.held || !this.#focus) return false;
     const tight = this.#tightScale();

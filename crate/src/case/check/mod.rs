@@ -99,6 +99,15 @@ fn check_flow(spec: &Spec) -> Result<(), Fault> {
     require(spec.viscosity >= 0.0, "viscosity", || {
         format!("must not be negative, but is {}", spec.viscosity)
     })?;
+    require(
+        spec.additions.is_empty() || spec.dimensions() == 2,
+        "additions",
+        || "vortices can be added only to a 2-D flow",
+    )?;
+    for (n, addition) in spec.additions.iter().enumerate() {
+        require(addition.time >= 0.0, &format!("additions.{n}.time"), || "must not be negative")?;
+        require(!addition.vortices.is_empty(), &format!("additions.{n}.vortices"), || "must not be empty")?;
+    }
     let probes =
         spec.output.probes.iter().enumerate().map(|(n, probe)| (format!("output.probes.{n}"), probe));
     let center = spec.solver.stretched_lattice.as_ref().map(|lattice| &lattice.center);

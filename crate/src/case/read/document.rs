@@ -1,7 +1,5 @@
 //! A case as a tree of values: parsed from TOML or JSON, addressed by paths such as `vorticity.0.circulation`.
 
-use std::ops::Range;
-
 use toml::{
     Table, Value,
     de::{DeTable, DeValue},
@@ -115,17 +113,11 @@ pub(crate) fn set(document: &mut Value, path: &str, value: Value) -> Result<(), 
 
 /// The line of a key in TOML text, or of the nearest table above it.
 pub(crate) fn line_of(text: &str, path: &str) -> Option<usize> {
-    span_of(text, path).map(|(_, span)| line_at(text, span.start))
-}
-
-/// The path and the span in TOML text of the value at `path`, or else of the nearest table above it that the text has.
-pub(crate) fn span_of(text: &str, path: &str) -> Option<(String, Range<usize>)> {
     let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
-    let (mut value, mut found, mut span) = (&root, Vec::new(), None);
+    let (mut value, mut start) = (&root, None);
     for key in keys(path) {
         let Some(child) = value.get(key).or_else(|| value.get(key.parse::<usize>().ok()?)) else { break };
-        (value, span) = (child.get_ref(), Some(child.span()));
-        found.push(key);
+        (value, start) = (child.get_ref(), Some(child.span().start));
     }
-    Some((found.join("."), span?))
+    start.map(|start| line_at(text, start))
 }

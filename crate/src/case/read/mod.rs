@@ -42,6 +42,8 @@ const MAX_BYTES: usize = 4 << 20;
 pub(super) enum Origin {
     /// The document is complete as it stands.
     Document,
+    /// A checkpoint, whose case has a text but no file with those lines.
+    Checkpoint,
     /// An EZ-Vortex task, whose filaments an `ic.dat` may replace.
     Task(Task),
     /// A survey that was read with these options. The case's scales change when they do.
@@ -109,7 +111,8 @@ impl Case {
         let (header, _): (Header, _) =
             container::Reader::open(bytes).map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
         let resolution = Some(header.resolution).filter(|stored| stored.is_valid()).unwrap_or_default();
-        Ok(Self { resolution, ..Self::from_document(name, header.case.document) })
+        let Fingerprint { document, text, .. } = header.case;
+        Ok(Self { resolution, text, origin: Origin::Checkpoint, ..Self::from_document(name, document) })
     }
 
     pub(super) fn from_text(name: &str, bytes: &[u8]) -> Result<Self, Error> {

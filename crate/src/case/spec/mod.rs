@@ -1,5 +1,6 @@
 //! The keys of a case file. `docs/cases.md` describes them for users.
 
+mod additions;
 mod bodies;
 mod domain;
 mod filaments;
@@ -13,7 +14,8 @@ mod wake;
 use serde::Deserialize;
 
 pub(crate) use self::{
-    bodies::*, domain::*, filaments::*, output::*, solver::*, sources::*, tracers::*, turbulence::*, wake::*,
+    additions::*, bodies::*, domain::*, filaments::*, output::*, solver::*, sources::*, tracers::*,
+    turbulence::*, wake::*,
 };
 use super::resolution::Resolution;
 use crate::numerics::arithmetic::expression::Constants;
@@ -48,6 +50,8 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub vorticity: Vec<Source>,
     pub disturbance: Option<Disturbance>,
+    #[serde(default)]
+    pub additions: Vec<Addition>,
     #[serde(default)]
     pub tracers: Vec<Tracers>,
     #[serde(default)]

@@ -1,6 +1,6 @@
 //! The keys that say what is written and shown: `[output]`, `[view]`, `[[sliders]]` and `[[theory]]`.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::IgnoredAny};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -57,11 +57,14 @@ pub(crate) struct View {
     pub saturation: f64,
     pub levels: Option<[f64; 2]>,
     pub large: bool,
+    /// The settings of the page's controls, which only the page reads.
+    #[serde(rename = "page")]
+    _page: IgnoredAny,
 }
 
 impl Default for View {
     fn default() -> Self {
-        Self { layers: None, plots: None, saturation: 0.8, levels: None, large: false }
+        Self { layers: None, plots: None, saturation: 0.8, levels: None, large: false, _page: IgnoredAny }
     }
 }
 

@@ -3,7 +3,11 @@
 use std::io;
 
 use super::{Chapter, Flow, Header, Recording, Snapshot, StageView};
-use crate::{Case, Error, Simulation, formats::replay::Contents, simulation::schedule::intervals};
+use crate::{
+    Case, Error, Simulation,
+    formats::replay::Contents,
+    simulation::{additions::thinned, schedule::intervals},
+};
 
 /// The largest total size of the packed pictures.
 const MAX_BYTES: usize = 48_000_000;
@@ -110,9 +114,8 @@ impl Recorder {
     /// Writes the snapshots with the diagnostics so far.
     pub fn write(&self, simulation: &Simulation, out: &mut dyn io::Write) -> io::Result<()> {
         let (history, columns) = (simulation.history(), simulation.columns());
-        let (latest, earlier) = history.split_last().expect("there is a row at time 0");
         let rows = (MAX_NUMBERS / columns.len()).clamp(2, MAX_ROWS);
-        let stride = earlier.len().div_ceil(rows - 1).max(1);
+        let stride = (history.len() - 1).div_ceil(rows - 1).max(1);
         let header = Header {
             chapters: self.chapters.clone(),
             snapshots: self.snapshots.iter().map(|(snapshot, _)| *snapshot).collect(),
@@ -123,7 +126,7 @@ impl Recorder {
             warnings: simulation.warnings().to_vec(),
             stop_reason: simulation.stop_reason().map(str::to_owned),
         };
-        let table = earlier.iter().step_by(stride).chain([latest]).flatten().copied().collect();
+        let table = thinned(history, stride).flatten().copied().collect();
         Contents { header, table, pictures: self.snapshots.iter().map(|(_, bytes)| &bytes[..]).collect() }
             .write(out)
     }

@@ -187,7 +187,7 @@ impl StageView {
             flight_speed: view.flight_speed,
             follower: None,
             has_aircraft: view.has_aircraft,
-            has_survey: false,
+            survey: None,
             recording: None,
         }
     }

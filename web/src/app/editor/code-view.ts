@@ -20,6 +20,8 @@ import { placeOf } from "./place";
 export interface Validator {
   check(text: string): Promise<CaseFault | undefined>;
   choices(probe: string): Promise<string[]>;
+  /** Is called when the user has changed the text. */
+  typed(text: string): void;
   run(): void;
 }
 
@@ -81,6 +83,7 @@ export function createEditor(parent: HTMLElement, validator: Validator): Editor 
     { key: "Mod-Enter", run },
     { key: "Tab", run: acceptCompletion },
   ];
+  let isReplacing = false;
   const view = new EditorView({
     parent,
     extensions: [
@@ -88,7 +91,13 @@ export function createEditor(parent: HTMLElement, validator: Validator): Editor 
       [lineNumbers(), history(), drawSelection(), bracketMatching(), EditorView.lineWrapping],
       [StreamLanguage.define(toml), syntaxHighlighting(COLOURS), LOOKS],
       autocompletion({ override: [complete], icons: false }),
-      [linter(lint, { delay: 300 }), lintGutter()],
+      [
+        linter(lint, { delay: 300, needsRefresh: ({ transactions }) => isReplacing && transactions.length > 0 }),
+        lintGutter(),
+      ],
+      EditorView.updateListener.of(({ docChanged, state }) => {
+        if (docChanged && !isReplacing) validator.typed(state.doc.toString());
+      }),
       EditorView.contentAttributes.of({ "aria-label": "Case file", tabindex: "0" }),
     ],
   });
@@ -98,7 +107,10 @@ export function createEditor(parent: HTMLElement, validator: Validator): Editor 
     },
     // The text is replaced by an ordinary change, so that Undo brings the earlier text back.
     set text(insert) {
-      if (insert !== this.text) view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } });
+      isReplacing = true;
+      // The same text is checked again too, since it may have been given a file.
+      view.dispatch(insert === this.text ? {} : { changes: { from: 0, to: view.state.doc.length, insert } });
+      isReplacing = false;
     },
     focus(line) {
       const { doc } = view.state;

@@ -1,39 +1,49 @@
+import { changesBetween, type Draft, type LabDocument, nameOf, newDocument, textOrigin } from "../../document";
 import { button, html } from "../../dom";
 import type { CaseFault } from "../../engine/generated/types";
-import { type CaseFiles, messageOf } from "../../engine/protocol";
+import { messageOf } from "../../engine/protocol";
 import { formatBytes, formatNumber } from "../../format";
 import type { Run } from "../../run/run";
-import { MissingFile, type Source, textSource } from "../../run/source";
 import { loadPart } from "../../site/home";
 import { iconButton } from "../../ui/icons";
 import { withCode } from "../../ui/messages";
 import type { createEditor, Editor } from "./code-view";
+import { textOf, withLineFeeds } from "./draft";
 
-/** The running case as text, which the solver's own validator checks while it is typed. */
+/** The running case as text, which the solver checks while it is typed. What is typed goes into the document at once. */
 export class EditorPanel {
   readonly #element: HTMLElement;
-  readonly #opener: HTMLElement;
+  readonly #opener: HTMLButtonElement;
   readonly #run: Run;
   readonly #holder = html("div", { class: "code" });
   readonly #verdict = html("p", { class: "verdict", role: "status" });
+  readonly #discard = button(
+    { hidden: "", title: "Go back to the text of the running case" },
+    () => this.#revert(),
+    "Discard",
+  );
   #editor: Promise<Editor> | undefined;
-  #shown: CaseFiles = { name: "case", text: "", files: new Map() };
-  /** The source whose text is shown. */
-  #source: Source | undefined;
+  /** The document that the editor shows, with the text and the files of its case. */
+  #shown: { document: LabDocument; text: string; files: LabDocument["files"] } | undefined;
+  /** The draft that the editor's text stands for. */
+  #draft: Draft | undefined;
+  /** The draft that is being opened as a case. If that is refused, it is a draft again. */
+  #submitted: { draft: Draft | undefined; over: LabDocument["origin"] } | undefined;
 
-  constructor(element: HTMLElement, opener: HTMLElement, run: Run) {
+  constructor(element: HTMLElement, opener: HTMLButtonElement, run: Run) {
     [this.#element, this.#opener, this.#run] = [element, opener, run];
     const start = button({ class: "primary", title: "Ctrl+Enter" }, () => this.#start(), "Run");
-    const close = iconButton("close", "Close the editor", () => this.toggle());
+    const close = iconButton("close", "Close the editor", () => this.#close());
     const help = html("p", { class: "help" }, "Ctrl+Space lists the keys and values that fit. Ctrl+Enter runs.");
-    element.append(html("header", {}, html("h2", {}, "Case"), start, close), this.#holder, this.#verdict, help);
-    run.on("opened", () => element.hidden || this.#refresh());
+    const header = html("header", {}, html("h2", {}, "Case"), this.#discard, start, close);
+    element.append(header, this.#holder, this.#verdict, help);
+    opener.addEventListener("click", () => (element.hidden ? this.open() : this.#close()));
+    run.on("document", () => this.#follow());
+    this.#follow();
   }
 
-  async toggle(): Promise<void> {
-    this.#element.hidden = !this.#element.hidden;
-    this.#opener.ariaExpanded = String(!this.#element.hidden);
-    if (this.#element.hidden) return this.#opener.focus();
+  async open(): Promise<void> {
+    this.#setOpen(true);
     this.#editor ??= this.#load();
     try {
       await this.#refresh();
@@ -44,32 +54,83 @@ export class EditorPanel {
     }
   }
 
+  #close(): void {
+    this.#setOpen(false);
+    this.#opener.focus();
+  }
+
+  #setOpen(isOpen: boolean): void {
+    [this.#element.hidden, this.#opener.ariaExpanded] = [!isOpen, String(isOpen)];
+  }
+
   async #load(): Promise<Editor> {
     const part = await loadPart<{ createEditor: typeof createEditor }>("editor");
     return part.createEditor(this.#holder, {
       check: (text) => this.#check(text),
       choices: (probe) => this.#run.query("choices", probe).catch(() => []),
+      typed: (text) => this.#keep(text),
       run: () => this.#start(),
     });
   }
 
+  #follow(): void {
+    const [{ document, info, isBusy }, submitted] = [this.#run, this.#submitted];
+    if (isBusy) return;
+    this.#submitted = undefined;
+    if (submitted?.draft && submitted.over === document?.origin && !document.draft)
+      this.#run.amend({ draft: submitted.draft });
+    else this.#show(document, info?.recording !== undefined);
+  }
+
+  #show(document: LabDocument | undefined, isRecording: boolean): void {
+    const hasDraft = document?.draft !== undefined;
+    this.#opener.disabled = !document || isRecording;
+    this.#opener.title = isRecording
+      ? "A recording does not hold its case"
+      : hasDraft
+        ? "It has text that has not been run"
+        : "";
+    this.#opener.classList.toggle("has-draft", hasDraft);
+    this.#discard.hidden = !hasDraft;
+    if (this.#opener.disabled) this.#setOpen(false);
+    const before = this.#shown?.document;
+    const isSameCase = document && before && changesBetween(before, document).length === 0;
+    if (!this.#element.hidden && !(isSameCase && before.files === document.files && this.#draft === document.draft))
+      this.#refresh().catch((error) => this.#say(messageOf(error), true));
+  }
+
   async #refresh(): Promise<void> {
-    const [editor, source] = [await this.#editor, this.#run.current?.source];
-    const running = await this.#run.query("caseFiles").catch((error) => this.#say(messageOf(error), true));
-    if (!editor || !running) return;
-    // A slider or a reset must not wipe out what has been typed and not yet run.
-    if (source !== this.#source || editor.text === this.#shown.text) editor.text = running.text;
-    [this.#shown, this.#source] = [{ ...running, text: running.text.replace(/\r\n?/g, "\n") }, source];
+    const { document } = this.#run;
+    if (!document) return;
+    const [editor, { text, files }] = await Promise.all([this.#editor, this.#run.query("caseFiles", document)]);
+    const present = this.#run.document;
+    // A later change brings a refresh of its own.
+    if (!editor || !present || changesBetween(document, present).length > 0) return;
+    this.#shown = { document, text: withLineFeeds(text), files: new Map([...document.files, ...files]) };
+    this.#draft = present.draft;
+    editor.text = textOf(present.draft, this.#shown.text);
+  }
+
+  #keep(text: string): void {
+    const base = this.#shown?.text;
+    const isUnrelated = this.#draft !== undefined && this.#draft.base === undefined;
+    this.#draft = text === base ? undefined : { text, base: isUnrelated ? undefined : base };
+    this.#run.amend({ draft: this.#draft });
+  }
+
+  async #revert(): Promise<void> {
+    this.#run.amend({ draft: undefined });
+    (await this.#editor)?.focus();
   }
 
   async #check(text: string): Promise<CaseFault | undefined> {
     const check = await this.#run
-      .query("check", text, this.#shown.files)
-      .catch((error) => ({ line: undefined, message: messageOf(error) }));
+      .check(text, this.#shown?.files ?? new Map())
+      .catch((error) => ({ line: undefined, message: messageOf(error), cause: messageOf(error) }));
     if ("message" in check) {
       const { line, message } = check;
       this.#say(line ? message.charAt(0).toUpperCase() + message.slice(1) : message, true);
-      return { line, message: message.replaceAll("`", "") };
+      return { ...check, message: message.replaceAll("`", "") };
     }
     const { nodes, memory } = check;
     const grid = nodes.length > 0 ? ` on ${nodes.map((count) => formatNumber(count, 6)).join(" × ")} nodes` : "";
@@ -78,14 +139,17 @@ export class EditorPanel {
   }
 
   async #start(): Promise<void> {
-    const editor = await this.#editor;
-    if (!editor) return;
-    const [{ text }, { name, files }] = [editor, this.#shown];
+    const [editor, shown] = [await this.#editor, this.#shown];
+    if (!editor || !shown) return;
+    const { text } = editor;
     const fault = await this.#check(text);
     if (fault) return editor.focus(fault.line);
-    const resolve = async (path: string) => files.get(path) ?? Promise.reject(new MissingFile(path));
-    [this.#shown, this.#source] = [{ name, text, files }, textSource(`${name}.toml`, text, resolve)];
-    this.#run.open(this.#source, true);
+    const [{ document, files }, draft] = [shown, this.#run.document?.draft];
+    this.#run.replaceCase(newDocument(textOrigin(`${nameOf(document)}.toml`, text), { files }));
+    // Whatever was typed during the check is still a draft.
+    if (editor.text !== text) return;
+    this.#submitted = { draft, over: document.origin };
+    this.#run.amend({ draft: undefined });
   }
 
   #say(text: string, isFault: boolean): void {

@@ -1,5 +1,5 @@
 import { button, find, html, setText } from "../../dom";
-import type { FitAnswer, Fitted, Refusal } from "../../engine/generated/types";
+import type { FitAnswer, Fitted, Refusal, SurveyOptions } from "../../engine/generated/types";
 import { messageOf } from "../../engine/protocol";
 import type { Run } from "../../run/run";
 import { checkSize } from "../../run/source";
@@ -40,7 +40,7 @@ export class FitDialog {
   }
 
   /** Fits a file. If it is the same file as last time, the options are kept. */
-  open(file: File): void {
+  open(file: File, _options?: SurveyOptions): void {
     if (file !== this.#file) this.#form.reset();
     this.#file = file;
     setText(find("#fit-title"), `Vortices in ${file.name}`);

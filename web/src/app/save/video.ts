@@ -37,7 +37,8 @@ export async function recordVideo(
     },
     signal,
   );
-  run.on("problem", () => filming.abort(), signal);
+  // Other problems, such as a file that is refused, leave the run going.
+  run.on("problem", () => (run.ended || end === undefined) && filming.abort(), signal);
   run.on(
     "frame",
     (frame) => {
@@ -69,8 +70,7 @@ export async function recordVideo(
   );
 
   run.pause();
-  if (run.current) run.rerun(run.current);
-  run.pause();
+  run.rewind();
   await new Promise((resolve) => signal.addEventListener("abort", resolve));
   bar.remove();
   await queue;

@@ -1,7 +1,7 @@
 import { html } from "../../dom";
-import { DRIFT } from "../../engine/generated/types";
-import type { Instrument } from "../../ui/instrument";
+import { DRIFT, type Slider } from "../../engine/generated/types";
 import { hasPanel, LEVELS, type Level } from "../../ui/options";
+import type { Plots } from "../../ui/plots/plots";
 import type { Attributes } from "./snippets";
 
 const LEVEL_NAMES: Record<Level, string> = {
@@ -64,10 +64,11 @@ export class EmbedChoices {
     };
   }
 
-  fill({ sliders, plots }: Instrument): void {
+  fill(sliders: Slider[], { quantities, chosen }: Plots): void {
     const boxes = (isShown: boolean) =>
-      plots
-        .filter((plot) => plot.isShown === isShown)
+      quantities
+        .filter(({ name }) => chosen.includes(name) === isShown)
+        .sort((a, b) => chosen.indexOf(a.name) - chosen.indexOf(b.name))
         .map(({ name, title }) => checkbox(name, title, isShown && name !== DRIFT));
     this.#sliders.hidden = sliders.length === 0;
     this.#sliders.replaceChildren(

@@ -10,9 +10,11 @@ import type { Theme } from "../../ui/theme";
 import { dialogOf } from "../dialog";
 import { saveFile } from "../save/file";
 import { EmbedChoices } from "./choices";
+import { downloads } from "./downloads";
+import { linkOf, presetOf } from "./link";
 import { offlinePage } from "./offline";
 import { type Attributes, elementSnippet, frameSnippet, packageSnippet } from "./snippets";
-import { presetOf, stateOf } from "./state";
+import { StartChoice } from "./start-choice";
 
 const LOCAL = /^(localhost|127\.[\d.]+|\[::1\]|)$/;
 /** Mail and chat programs may cut a longer link. */
@@ -21,9 +23,11 @@ const LONG_LINK = 8000;
 interface Shared {
   name: string;
   title: string;
-  state: string;
-  /** The attributes that name the flow, as readably as they can. */
-  flow: Attributes;
+  /** The `state` of a link that opens at time 0, and that of one that opens at the time on view. */
+  states: [early: string, late: string];
+  /** The attributes that name the flow at time 0, if it is a preset with at most some keys changed. */
+  preset?: Attributes;
+  hasDraft: boolean;
 }
 
 function snippet(name: string, advice: string): { element: HTMLElement; code: HTMLElement } {
@@ -41,6 +45,8 @@ export class ShareDialog {
   readonly #dialog: HTMLDialogElement;
   readonly #notice = html("p", { class: "notice", role: "status" });
   readonly #choices = new EmbedChoices(() => this.#update());
+  readonly #linkStart = new StartChoice("link", () => this.#update());
+  readonly #embedStart = new StartChoice("embed", () => this.#update());
   readonly #preview = html("div", { class: "preview" });
   readonly #link = snippet(
     "link",
@@ -58,21 +64,33 @@ export class ShareDialog {
     [this.#run, this.#instrument, this.#theme] = [run, instrument, theme];
     const hosted =
       home && !isOpaque ? this.#embedding(home) : [html("p", {}, "To embed a run, open wakelab from a web server.")];
-    const parts = html("div", { class: "parts" }, html("h3", {}, "Link"), this.#link.element, ...hosted);
+    const parts = html(
+      "div",
+      { class: "parts" },
+      html("h3", {}, "Link"),
+      this.#link.element,
+      this.#linkStart.element,
+      ...hosted,
+    );
     this.#dialog = dialogOf("share", "Share", this.#notice, parts);
     this.#dialog.addEventListener("close", () => this.#preview.replaceChildren());
   }
 
   async open(): Promise<void> {
-    const [run, { view }] = [this.#run, this.#instrument];
+    const run = this.#run;
     run.pause();
+    const { document: open, info } = run;
     try {
-      const [state, { name, text, files }] = await Promise.all([stateOf(run, view), run.query("caseFiles")]);
-      const { plots: _, ...unchosen } = view;
-      const preset = presetOf(run, unchosen);
+      if (!open || !info) throw new Error("No case is open.");
+      if (info.recording)
+        throw new Error("It is a recording. Send its file, which plays when it is dropped on the page.");
+      const states = await Promise.all([linkOf(run, { ...open, time: 0 }), linkOf(run, open)]);
+      const { name, text, files } = await run.query("caseFiles", open);
+      const { plots: _, ...unchosen } = open.view;
+      const preset = presetOf(open, unchosen);
       const set = preset?.changes.map((change) => change.join("=")).join("; ");
-      const flow: Attributes = preset ? { case: preset.name, ...(set && { set }) } : { state };
-      this.#shared = { name, title: document.title, state, flow };
+      const attributes = preset && { case: preset.name, ...(set && { set }) };
+      this.#shared = { name, title: document.title, states, preset: attributes, hasDraft: open.draft !== undefined };
       const options = preset
         ? { case: preset.name, ...(set && { set: Object.fromEntries(preset.changes) }) }
         : { text };
@@ -80,27 +98,21 @@ export class ShareDialog {
     } catch (error) {
       return run.reportProblem("This cannot be shared by a link", error);
     }
-    const link = addressWith(location.href, { state: this.#shared.state });
-    setText(this.#link.code, link);
-    const cautions = [
-      LOCAL.test(location.hostname) &&
-        "This page is on your own computer, so its links and embeds work only here. For students, put the site on a server, or give them a file.",
-      link.length > LONG_LINK && "The link is long, and mail or chat programs may cut it. A saved case is safer there.",
-    ];
-    setText(this.#notice, cautions.filter(Boolean).join(" "));
-    this.#choices.fill(this.#instrument);
+    this.#linkStart.offer(open, true);
+    // Students usually watch from the start, but a fixed camera may then show nothing.
+    this.#embedStart.offer(open, open.view.window !== undefined);
+    this.#choices.fill(info.sliders, this.#instrument.plots);
     this.#dialog.showModal();
     this.#update();
   }
 
   #embedding(site: URL): HTMLElement[] {
-    const file = (name: string, label: string) =>
-      html("a", { href: new URL(`downloads/${name}`, site).href, download: "" }, label);
     const save = async () => {
       if (!this.#shared) return;
-      const { name, title, flow } = this.#shared;
-      saveFile(name, ".html", await offlinePage(site, { ...flow, ...this.#choices.attributes }, title));
+      const [{ name, title }, flow] = [this.#shared, this.#flowOf(this.#shared)];
+      saveFile(`${name}.html`, await offlinePage(site, { ...flow, ...this.#choices.attributes }, title));
     };
+    this.#choices.element.append(this.#embedStart.element);
     const fail = (error: unknown) => this.#notice.replaceChildren(...withCode(messageOf(error)));
     return [
       html("h3", {}, "Put it into a course page"),
@@ -119,30 +131,40 @@ export class ShareDialog {
       html("h3", {}, "For developers"),
       this.#element.element,
       this.#package.element,
-      html(
-        "p",
-        { class: "downloads" },
-        "All of wakelab, with its lessons, is in ",
-        file("wakelab-site.zip", "a zip for a course system"),
-        ". The application also comes as ",
-        file("wakelab.html", "one offline file"),
-        ".",
-      ),
+      downloads(site),
     ];
   }
 
+  /** The attributes that name the flow of an embed, as readably as they can. */
+  #flowOf({ states, preset }: Shared): Attributes {
+    return this.#embedStart.isLate ? { state: states[1] } : (preset ?? { state: states[0] });
+  }
+
   #update(): void {
-    if (!this.#shared || !home || isOpaque) return;
-    const { title, state, flow } = this.#shared;
-    const { attributes, level } = this.#choices;
+    if (!this.#shared) return;
+    const { title, states, hasDraft } = this.#shared;
+    const link = addressWith(location.href, { state: states[this.#linkStart.isLate ? 1 : 0] });
+    setText(this.#link.code, link);
+    const cautions = [
+      LOCAL.test(location.hostname) &&
+        "This page is on your own computer, so its links and embeds work only here. For students, put the site on a server, or give them a file.",
+      link.length > LONG_LINK && "The link is long, and mail or chat programs may cut it. A saved case is safer there.",
+      hasDraft && "The text in the editor has not been run, so it is not shared.",
+    ];
+    setText(this.#notice, cautions.filter(Boolean).join(" "));
+    if (!home || isOpaque) return;
+
+    const [flow, { attributes, level }] = [this.#flowOf(this.#shared), this.#choices];
     // An address cannot change a preset's keys, but it can hold the changed case.
     setText(
       this.#frame.code,
-      frameSnippet(home, { ...("set" in flow ? { state } : flow), ...attributes }, title, level),
+      frameSnippet(home, { ...("set" in flow ? { state: states[0] } : flow), ...attributes }, title, level),
     );
     setText(this.#element.code, elementSnippet(home, { ...flow, ...attributes }));
     const { autoplay: _, ...still } = attributes;
-    const lab = this.#preview.firstElementChild ?? this.#preview.appendChild(html("wake-lab", flow));
-    for (const [name, value] of Object.entries({ theme: this.#theme.name, ...still })) lab.setAttribute(name, value);
+    const lab = this.#preview.firstElementChild ?? this.#preview.appendChild(html("wake-lab"));
+    for (const name of ["case", "set", "state"]) if (!(name in flow)) lab.removeAttribute(name);
+    for (const [name, value] of Object.entries({ ...flow, theme: this.#theme.name, ...still }))
+      lab.setAttribute(name, value);
   }
 }

@@ -10,11 +10,15 @@ export class Case {
      * Appends a body, given the x and y of each corner. It is validated later, with the case.
      */
     addObstacle(points: Float64Array | number[]): void;
+    /**
+     * Appends to `[[additions]]`, given the x, y, circulation and core radius of each vortex.
+     */
+    addVortices(time: number, numbers: Float64Array | number[]): void;
     attach(path: string, bytes: Uint8Array | number[]): void;
     /**
-     * Validates the case. A fault is returned with its line, and not thrown.
+     * Validates the case, and starts it unless it is large. A fault is returned with its line, and not thrown.
      */
-    check(): T.CaseCheck;
+    check(memory_limit: number): T.CaseCheck;
     /**
      * The names that would be valid for the `?` in `probe`, a case in JSON that holds only the path to that place.
      */
@@ -45,6 +49,14 @@ export class Case {
     optionalFiles(): string[];
     static preset(name: string): Case;
     /**
+     * Removes the last `count` of its `[[additions]]`, and returns how many are left.
+     */
+    removeAdditions(count: number): number;
+    /**
+     * Sets `view.page` from JSON.
+     */
+    setPageView(json: string): void;
+    /**
      * Changes a key, as `--set PATH=VALUE` does on the command line.
      */
     set(path: string, value: string): void;
@@ -57,27 +69,35 @@ export class Case {
      */
     static syntaxFault(text: string): T.CaseFault | undefined;
     /**
+     * Removes `view.page`, and returns it as JSON.
+     */
+    takePageView(): string | undefined;
+    /**
      * The case file, with all changes, and with its comments where they can be kept.
      */
     toText(): string;
 }
 
 /**
- * Gives the plots and the speed of one simulation, which must be stepped and added to through it.
+ * Gives the plots and the speed of one simulation, which must be stepped through it.
  */
 export class Monitor {
     free(): void;
     [Symbol.dispose](): void;
-    /**
-     * Calls `Simulation.addVortices`, and notes the jump in the diagnostics.
-     */
-    addVortices(simulation: Simulation, numbers: Float64Array | number[]): void;
     /**
      * `saved` is from `save`, if the simulation was resumed from a checkpoint of that moment.
      */
     constructor(simulation: Simulation, saved?: Float64Array | number[] | null);
     plotCatalogue(simulation: Simulation): T.PlotCatalogue;
     plotData(simulation: Simulation): T.PlotData;
+    /**
+     * `Simulation.history`, from the row with this index.
+     */
+    rows(simulation: Simulation, from: number): Float64Array[];
+    /**
+     * Gives the plots a point at the present time.
+     */
+    sample(simulation: Simulation): void;
     /**
      * What a checkpoint lacks for the same plots to continue in another worker.
      */
@@ -100,9 +120,9 @@ export class Recording {
     [Symbol.dispose](): void;
     contents(): T.RecordingContents;
     /**
-     * The diagnostics, as the text of `diagnostics.csv`.
+     * The rows of its diagnostics.
      */
-    csv(): string;
+    history(): Float64Array[];
     constructor(file_name: string, bytes: Uint8Array | number[]);
     /**
      * Unpacks the picture of a snapshot. Throws if it is damaged.
@@ -168,6 +188,10 @@ export class Simulation {
     profiles(): T.Profile[];
     static resume(_case: Case, checkpoint: Uint8Array | number[], memory_limit: number): Simulation;
     /**
+     * Sets the `view.page` of the case that its checkpoints hold, from JSON.
+     */
+    setPageView(json: string): void;
+    /**
      * The plane of a 3-D flow at which `axis` has the value `at`.
      */
     slice(axis: number, at: number, longest_side: number): T.Slice | undefined;
@@ -201,6 +225,10 @@ export class Simulation {
      * The reasons so far to distrust the result.
      */
     warnings(): string[];
+    /**
+     * The number of vortices that have been added so far.
+     */
+    readonly addedVortices: number;
     readonly finished: boolean;
     /**
      * The |ω| that colours and levels are fractions of. Without walls it is the initial peak.

@@ -40,8 +40,10 @@ export type CaseCheck = CaseSize | CaseFault;
 export type CaseFault = {
 /** The line at fault, from 1, if there is one. */
 line: number | undefined,
-/** The cause, after that line's number. */
-message: string, };
+/** The line's number, the key and the cause. */
+message: string,
+/** The cause alone, for a user who has not seen the case's text. */
+cause: string, };
 
 /** What the page needs to know of a case, or of one of its stages. */
 export type CaseInfo = { title: string, description: string,
@@ -78,7 +80,9 @@ stages: Array<string>,
 /** The speed that turns time into distance behind the wing. */
 flightSpeed: number | undefined, follower: Follower | undefined,
 /** Whether it has an aircraft, and so is in metres and seconds. */
-hasAircraft: boolean, hasSurvey: boolean,
+hasAircraft: boolean,
+/** The first survey among its sources. */
+survey: SurveySource | undefined,
 /** What is known of the file, if this is a recording and not a case. */
 recording: RecordingInfo | undefined, };
 
@@ -464,6 +468,9 @@ mask_zeros: boolean | undefined,
 mirror: number | undefined,
 /** Whether to keep the vectors that seem to be outliers. */
 keep_outliers: boolean, };
+
+/** The file of a survey, and the options with which the case reads it. */
+export type SurveySource = { path: string, options: SurveyOptions, };
 
 /** How a mode relates the two halves of a wake that is its own mirror image. */
 export type Symmetry = "symmetric" | "antisymmetric";

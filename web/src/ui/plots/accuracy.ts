@@ -1,7 +1,8 @@
+import type { LabDocument } from "../../document";
 import { button, html, setText } from "../../dom";
 import { Engine } from "../../engine/engine";
 import type { ColumnError } from "../../engine/generated/types";
-import { messageOf, type Recipe, type StudyProgress } from "../../engine/protocol";
+import { messageOf, type StudyProgress } from "../../engine/protocol";
 
 const INVITATION = "Repeats the case at up to twice the resolution.";
 const FINDING = "Bands show the estimated error, from runs at 1.4 and 2 times the resolution.";
@@ -13,7 +14,7 @@ export class Accuracy {
   readonly #status = html("span", { "aria-live": "polite" });
   readonly #progress = html("progress", { "aria-label": "Progress of this run" });
   readonly #changed: () => void;
-  #recipe: Recipe | undefined;
+  #document: LabDocument | undefined;
   #engine: Engine | undefined;
   #columns: ColumnError[] = [];
 
@@ -27,9 +28,9 @@ export class Accuracy {
   }
 
   /** Forgets any study, and offers one of this case, if there is one. */
-  offer(recipe: Recipe | undefined): void {
-    [this.#recipe, this.#columns] = [recipe, []];
-    this.element.hidden = !recipe;
+  offer(document: LabDocument | undefined): void {
+    [this.#document, this.#columns] = [document, []];
+    this.element.hidden = !document;
     this.#rest(INVITATION);
   }
 
@@ -43,12 +44,12 @@ export class Accuracy {
 
   #toggle(): void {
     if (this.#engine || this.#columns.length > 0) {
-      this.offer(this.#recipe);
+      this.offer(this.#document);
       this.#changed();
-    } else if (this.#recipe) this.#study(this.#recipe);
+    } else if (this.#document) this.#study(this.#document);
   }
 
-  async #study(recipe: Recipe): Promise<void> {
+  async #study(document: LabDocument): Promise<void> {
     const show = ({ run, fraction }: StudyProgress) => {
       setText(this.#status, `Run ${run} of 3…`);
       [this.#progress.hidden, this.#progress.value] = [false, fraction];
@@ -57,7 +58,7 @@ export class Accuracy {
     this.#engine = engine;
     setText(this.#control, "Stop");
     show({ run: 1, fraction: 0 });
-    const outcome = await engine.converge(recipe).catch(messageOf);
+    const outcome = await engine.converge(document).catch(messageOf);
     if (this.#engine !== engine) return;
     if (typeof outcome === "string") return this.#rest(`No estimate: ${outcome}`);
     this.#columns = outcome;

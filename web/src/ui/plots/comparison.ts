@@ -1,18 +1,16 @@
+import { isEqual, type LabDocument } from "../../document";
 import { button, html, setText } from "../../dom";
-import type { Method, PlotCatalogue, PlotData } from "../../engine/generated/types";
-import type { Recipe } from "../../engine/protocol";
+import type { CaseInfo } from "../../engine/generated/types";
+import type { Diagnostics } from "../../run/diagnostics";
 import { METHODS } from "../method-switch";
 import type { Curve } from "./chart";
 import { curveOf } from "./curves";
 
 /** What the plots know of one run. */
 export interface PlottedRun {
-  method: Method;
-  recipe: Recipe;
-  catalogue: PlotCatalogue;
-  /** The data of its latest frame. */
-  data?: PlotData;
-  hasAdditions: boolean;
+  info: CaseInfo;
+  document: LabDocument;
+  diagnostics: Diagnostics;
 }
 
 /** One quantity in an earlier run. */
@@ -39,20 +37,34 @@ export class Comparison {
     this.element = html("p", { class: "comparison", hidden: "" }, this.#text, control);
   }
 
+  /** The run that the present one is compared with. */
+  get kept(): PlottedRun | undefined {
+    return this.#kept;
+  }
+
   begin(next: PlottedRun, restarted: boolean): void {
     const previous = this.#present;
     this.#present = next;
     // A run that never moved has no curves, and must not displace one that has.
-    const isWorthKeeping = previous?.method !== next.method && Boolean(previous?.data?.values[previous.data.rows - 1]);
-    this.#keep(restarted ? (isWorthKeeping ? previous : this.#kept) : undefined);
+    const hasMoved = Boolean(previous?.diagnostics.rows.at(-1)?.[0]);
+    this.#keep(
+      restarted ? (hasMoved && previous?.info.method !== next.info.method ? previous : this.#kept) : undefined,
+    );
+  }
+
+  /** Takes the present run's document, to which vortices may have been added. */
+  follow(document: LabDocument): void {
+    if (!this.#present || this.#present.document.added === document.added) return;
+    this.#present = { ...this.#present, document };
+    this.#keep(this.#kept);
   }
 
   of(name: string): EarlierRun | undefined {
-    const [present, kept, data] = [this.#present, this.#kept, this.#kept?.data];
-    const curves = kept?.catalogue.quantities.find((quantity) => quantity.name === name)?.curves;
+    const [present, kept, data] = [this.#present, this.#kept, this.#kept?.diagnostics.plotData];
+    const curves = kept?.diagnostics.catalogue.quantities.find((quantity) => quantity.name === name)?.curves;
     if (!present || !kept || !data || !curves) return undefined;
     return {
-      labels: [METHODS[present.method].name, `${METHODS[kept.method].name}, earlier`],
+      labels: [METHODS[present.info.method].name, `${METHODS[kept.info.method].name}, earlier`],
       curves: new Map(curves.map(({ label, column }) => [label, curveOf(data, column)])),
     };
   }
@@ -61,16 +73,25 @@ export class Comparison {
     this.#kept = kept;
     this.element.hidden = !kept;
     if (!kept) return;
-    const { settings: before, obstacles } = kept.recipe;
-    const { settings: now, obstacles: drawn } = (this.#present ?? kept).recipe;
-    const differences = [
-      ...(before.size === now.size && [...before].every(([path, value]) => now.get(path) === value)
-        ? []
-        : ["other parameters"]),
-      ...(obstacles.join() === drawn.join() ? [] : ["other obstacles"]),
-      ...(kept.hasAdditions ? ["added vortices"] : []),
-    ];
+    const differences = differencesOf(kept, this.#present ?? kept);
     const caveat = differences.length > 0 ? `, which had ${differences.join(" and ")}` : "";
-    setText(this.#text, `Compared with the ${METHODS[kept.method].name} run${caveat}.`);
+    setText(this.#text, `Compared with the ${METHODS[kept.info.method].name} run${caveat}.`);
   }
+}
+
+/** What an earlier run of the same case had, apart from its method, that the present one does not. */
+function differencesOf(earlier: PlottedRun, present: PlottedRun): string[] {
+  // A slider that was moved and moved back is among the settings, with the case's own value.
+  const values = ({ info, document }: PlottedRun) => [
+    info.sliders.map(({ value }) => value),
+    [...document.settings].filter(([path]) => !info.sliders.some((slider) => slider.path === path)).sort(),
+  ];
+  const [before, now] = [earlier.document, present.document];
+  const vortices = before.added.length === 0 ? "no added" : now.added.length === 0 ? "added" : "other added";
+  return [
+    ...(isEqual(values(earlier), values(present)) ? [] : ["other parameters"]),
+    ...(isEqual(before.obstacles, now.obstacles) ? [] : ["other obstacles"]),
+    ...(before.removed !== now.removed ? ["other added vortices"] : []),
+    ...(before.removed !== now.removed || isEqual(before.added, now.added) ? [] : [`${vortices} vortices`]),
+  ];
 }

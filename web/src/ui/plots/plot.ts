@@ -34,7 +34,7 @@ export class Plot {
   readonly #quantity: Quantity;
   readonly #abscissa: Abscissa;
   readonly #theory: [label: string, Curve][];
-  readonly #earlier: Curve[];
+  readonly #earlier: [label: string, Curve][];
   readonly #errors: Curve | undefined;
   readonly #chart: Chart;
   readonly #readouts: HTMLElement[];
@@ -59,9 +59,10 @@ export class Plot {
     // Another method may have other invariants.
     const matches = curves.flatMap(({ label }, index) => {
       const curve = earlier?.curves.get(label);
-      return curve ? [{ curve, style: { ...hue(isLone ? 1 : index), ...EARLIER_STYLE } }] : [];
+      const name = isLone ? earlier?.labels[1] : `${label}, ${earlier?.labels[1]}`;
+      return curve && name ? [{ name, curve, style: { ...hue(isLone ? 1 : index), ...EARLIER_STYLE } }] : [];
     });
-    this.#earlier = matches.map(({ curve }) => curve);
+    this.#earlier = matches.map(({ name, curve }) => [name, curve]);
 
     const style = {
       label: `${title} against ${abscissa.name}`,
@@ -116,7 +117,7 @@ export class Plot {
     [this.#curves, this.#end] = [curves.map(({ column }) => curveOf(data, column)), end];
     // Before the first step there is no force, and the line from there to the spike would read as an axis.
     const present = this.#curves.map(({ x, y }) => ({ x, y: spikesAtStart && x.length > 1 ? y.with(0, null) : y }));
-    const simulated = [...this.#errorBounds(present[0]), ...this.#earlier, ...present];
+    const simulated = [...this.#errorBounds(present[0]), ...this.#earlier.map(([, curve]) => curve), ...present];
     const predicted = this.#theory.map(([, curve]) => curve);
     const valuesInView = ({ x, y }: Curve) => {
       const shown = y.filter((_, row) => (x[row] ?? 0) <= end);
@@ -165,7 +166,7 @@ export class Plot {
     const { title, curves } = this.#quantity;
     const label = (index: number) => (curves.length === 1 ? "Simulation" : (curves[index]?.label ?? ""));
     const own = this.#curves.map((curve, index): [string, Curve] => [label(index), curve]);
-    this.#table.replaceChildren(plotTable(title, [...own, ...this.#theory], this.#end, this.#abscissa));
+    this.#table.replaceChildren(plotTable(title, [...own, ...this.#earlier], this.#theory, this.#end, this.#abscissa));
   }
 
   #showValues(): void {
@@ -182,7 +183,7 @@ export class Plot {
       );
     for (const [index, readout] of this.#readouts.entries()) write(readout, this.#curves[index]?.y[row]);
     // The earlier run may have had its rows at other times.
-    if (this.#earlier[0]) write(this.#earlierReadout, interpolate(this.#earlier[0], rowTime));
+    if (this.#earlier[0]) write(this.#earlierReadout, interpolate(this.#earlier[0][1], rowTime));
     setText(this.#cursorTime, time < Infinity ? `${symbol} = ${formatNumber(factor * rowTime, 3)}${unit}` : "");
   }
 }

@@ -7,17 +7,21 @@ import { interpolate } from "./curves";
 
 const ROWS = 20;
 
-/** A table of a plot's curves at round times, and at the latest. */
+/** A table of a plot's curves at round times, and at the latest time of each run. */
 export function plotTable(
   title: string,
-  curves: [label: string, Curve][],
+  runs: [label: string, Curve][],
+  theory: [label: string, Curve][],
   end: number,
   abscissa: Abscissa,
 ): HTMLElement {
   const { name, factor } = abscissa;
-  const latest = curves[0]?.[1].x.at(-1) ?? 0;
+  const [curves, latest] = [[...runs, ...theory], runs.map(([, { x }]) => x.at(-1) ?? 0)];
   const round = ticks(0, end * factor, ROWS).map((value) => value / factor);
-  const rows = [...round.filter((time) => time < latest * (1 - 1e-9)), latest].map((time) => {
+  const isWanted = (time: number) =>
+    time < Math.max(...latest) && latest.every((at) => Math.abs(time - at) > 1e-9 * at);
+  const times = [...new Set([...round.filter(isWanted), ...latest])].sort((a, b) => a - b);
+  const rows = times.map((time) => {
     const cells = curves.map(([, curve]) => {
       const value = interpolate(curve, time);
       return html("td", {}, value === undefined ? "–" : formatNumber(value, 4));

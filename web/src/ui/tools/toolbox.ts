@@ -23,6 +23,7 @@ export class Toolbox implements Pen {
   readonly #obstacles: ObstacleTool;
   readonly #choices = new Map<Tool, HTMLButtonElement>();
   readonly #remove = iconButton("undo", "Remove the last obstacle", () => this.#removeObstacle());
+  readonly #removeVortices = iconButton("undo", "Remove the last added vortices", () => this.#removeAddition());
   readonly #preview = svg("path", { class: "preview" });
   readonly #cross = svg("path", { class: "cross" });
   readonly #hints = { pointer: html("p", { class: "hint pointer" }), keys: html("p", { class: "hint keys" }) };
@@ -44,14 +45,15 @@ export class Toolbox implements Pen {
       this.#choices.set(tool, choice);
     }
     this.buttons.append(...this.#choices.values(), this.#remove);
+    this.#choices.get(this.#obstacles)?.before(this.#removeVortices);
     const preview = svg("svg", { "aria-hidden": "true" }, this.#preview, this.#cross);
     this.overlay = html("div", {}, preview, ...Object.values(this.#hints), this.#spoken);
 
     run.on(
       "opened",
-      ({ restarted, recipe }) => {
+      ({ restarted, document }) => {
         this.#choose(restarted ? this.#chosen : undefined);
-        this.#confirmObstacles(recipe.obstacles.length);
+        this.#confirmObstacles(document.obstacles.length);
       },
       signal,
     );
@@ -65,6 +67,7 @@ export class Toolbox implements Pen {
     );
     // While no tool is in hand, these keys are left to the host page.
     if (this.#inHand === this.#obstacles) keys.backspace = () => this.#obstacles.removeLast();
+    else if (this.#inHand) keys.backspace = () => this.#run.removeLastAddition();
     const leave = () => (this.isDown ? this.cancel() : this.#choose(undefined));
     return this.isInHand ? { ...keys, enter: () => this.#addByKey(), escape: leave } : keys;
   }
@@ -143,6 +146,12 @@ export class Toolbox implements Pen {
     this.#obstacles.removeLast();
   }
 
+  #removeAddition(): void {
+    // The button may be about to be hidden, and would take the keyboard focus with it.
+    if (this.#run.additions === 1) this.buttons.closest(".stage")?.querySelector<HTMLElement>(".viewport")?.focus();
+    this.#run.removeLastAddition();
+  }
+
   #toggle(tool: Tool): void {
     if (!isUsable(tool)) return;
     this.#choose(tool === this.#chosen ? undefined : tool);
@@ -165,6 +174,7 @@ export class Toolbox implements Pen {
       choice.disabled = !isUsable(tool);
       choice.title = tool.whyUnavailable ?? choice.ariaLabel ?? "";
     }
+    this.#removeVortices.hidden = this.#run.additions === 0;
     this.#remove.hidden = !this.#obstacles.isOffered;
     this.#remove.disabled = this.#run.obstacles.length === 0;
     this.draw();

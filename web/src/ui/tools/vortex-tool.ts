@@ -16,7 +16,7 @@ export class VortexTool implements Tool {
   readonly stroke = "Sheet";
   readonly hints = {
     pointer: "Click or tap for a vortex, drag for a sheet.",
-    keys: "Arrows aim, Shift and arrows draw a sheet, Enter adds, Escape leaves.",
+    keys: "Arrows aim, Shift and arrows draw a sheet, Enter adds, Backspace removes the last, Escape leaves.",
   };
   readonly #run: Run;
   readonly #camera: Camera;

@@ -1,6 +1,6 @@
 import { roundDown } from "../../format";
 import { clamp, type Pair } from "../../geometry";
-import type { ViewState } from "../../link/state";
+import type { PictureState } from "../../link/state";
 import { add, type Bounds, cornersOf, distance, dot, mean, type Triple } from "../../space";
 import type { Steerable } from "../gestures";
 
@@ -64,7 +64,7 @@ export class OrbitCamera implements Steerable {
   #scale = 1;
   #goalScale: number | undefined;
   #jump = true;
-  /** The shorter side of the view that a link asks for. It is fitted once the view's size and the focus are known. */
+  /** The shorter side of the view that was restored. It is fitted to the view's size until the user moves the camera. */
   #wantedSide: number | undefined;
 
   get projection(): Projection {
@@ -93,7 +93,7 @@ export class OrbitCamera implements Steerable {
     this.follow();
   }
 
-  save(): ViewState {
+  save(): PictureState {
     const side = this.#wantedSide ?? this.#scale * Math.min(...this.#pixels);
     return {
       viewpoint: this.viewpoint,
@@ -102,7 +102,7 @@ export class OrbitCamera implements Steerable {
     };
   }
 
-  restore({ viewpoint, bearing, frame }: ViewState): void {
+  restore({ viewpoint, bearing, frame }: PictureState): void {
     if (viewpoint) this.turnTo(viewpoint);
     if (bearing)
       [this.viewpoint, this.#bearing] = [undefined, [bearing[0], clamp(bearing[1], -Math.PI / 2, Math.PI / 2)]];
@@ -136,7 +136,7 @@ export class OrbitCamera implements Steerable {
 
   pan([right, down]: Pair): void {
     const [across, up] = this.#basis;
-    this.following = false;
+    [this.following, this.#wantedSide] = [false, undefined];
     this.#offset = add(add(this.#offset, across, -right * this.#scale), up, down * this.#scale);
   }
 
@@ -155,7 +155,6 @@ export class OrbitCamera implements Steerable {
     if (this.#wantedSide) {
       const fit = this.#tightScale();
       this.#scale = clamp(this.#wantedSide / Math.min(...this.#pixels), CLOSEST * fit, FARTHEST * fit);
-      this.#wantedSide = undefined;
     }
     if (!this.following) return turning;
 

@@ -56,10 +56,15 @@ impl Results {
 
     /// Writes what the last step has added, if anything.
     pub fn record(&mut self, simulation: &Simulation) -> Result<(), Error> {
-        let Some(row) = simulation.history().get(self.rows) else { return Ok(()) };
-        self.folder.append(DIAGNOSTICS, &|out| csv::write(out, &mut std::iter::once(csv::row(&[], row))))?;
-        self.write_fields(simulation, self.rows)?;
-        self.rows += 1;
+        // A step that ends in an addition of vortices has two rows.
+        let rows = &simulation.history()[self.rows..];
+        if rows.is_empty() {
+            return Ok(());
+        }
+        self.folder
+            .append(DIAGNOSTICS, &|out| csv::write(out, &mut rows.iter().map(|row| csv::row(&[], row))))?;
+        self.write_fields(simulation, self.rows + rows.len() - 1)?;
+        self.rows += rows.len();
         // An index lists every file, so writing it each time would take quadratic time.
         if simulation.ranks().any(self.indexed.elapsed() > Duration::from_secs(2)) {
             self.write_indices(simulation)?;
