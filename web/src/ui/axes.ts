@@ -29,7 +29,8 @@ export class Axes {
       const x = Math.floor(((value - view.min[0]) * width) / spanX) + 0.5;
       grid += `M${x} 0V${height}`;
       marks += `M${x} ${height}v${tick}`;
-      if (x < width - 32 && (!inside || x > 24))
+      const clearance = 8 * across.length + Math.max(24, 4 * label.length);
+      if (x < width - clearance && (!inside || x > 24))
         labels.push(svg("text", { x, y: baseline, "text-anchor": "middle" }, label));
     }
     for (const { value, label } of labelledTicks(view.min[1], view.max[1], height)) {
