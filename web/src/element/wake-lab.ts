@@ -1,3 +1,4 @@
+import { isEdited } from "../document";
 import type { Frame } from "../engine/protocol";
 import { Run } from "../run/run";
 import { Instrument, styleSheet } from "../ui/instrument";
@@ -56,6 +57,11 @@ export class WakeLab extends HTMLElement {
   /** The diagnostics of the run so far, by the columns of `diagnostics.csv`. A gap is NaN. */
   get history(): Record<string, number[]> {
     return this.#run.diagnostics?.byColumn() ?? {};
+  }
+
+  /** Whether the user has changed the flow, by a slider, another method, an added vortex or an obstacle. */
+  get edited(): boolean {
+    return this.#run.document !== undefined && isEdited(this.#run.document);
   }
 
   /** Plays as soon as the case is open. At the end of a run, starts it again. */
