@@ -108,7 +108,7 @@ test("a bad link gets a message, fetches nothing, and leaves the run going", asy
   page.on("request", (request) => /\.(webp|svg)$/.test(request.url()) || requests.push(request.url()));
   const links: [string, RegExp][] = [
     [good.slice(0, -9), /damaged or cut short/],
-    [`2${good.slice(1)}`, /format 2/],
+    [`3${good.slice(1)}`, /format 3/],
     [markup, /damaged/],
     [`1.${"A".repeat(600_000)}`, /too long/],
     [stateOf(" ".repeat(300_000_000)), /too large when unpacked/],

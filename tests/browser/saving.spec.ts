@@ -94,7 +94,12 @@ test("a picture has the flow and its walls, and a video the whole run", async ({
   await lab.drop({ "short.toml": SHORT });
   await expect(lab.title).toHaveText("Test flow");
   await page.getByLabel("Playback speed").selectOption("1×");
-  const { name, path } = await lab.save("Video");
+  const saving = lab.save("Video");
+  // Neither a second press nor an unrelated problem may cut it short.
+  await expect(page.getByText("Recording a video")).toBeVisible();
+  await expect(page.locator("#save-menu button", { hasText: "Video" })).toBeDisabled();
+  await lab.drop({ "bad.toml": "=" });
+  const { name, path } = await saving;
   const video = await page.evaluate(inspect, [address(`video/${name.split(".")[1]}`, path), "video"] as const);
   // Sixteen steps of a tenth of a second, and the last picture.
   expect(video.duration).toBeCloseTo(2.1, 1);

@@ -5,12 +5,13 @@ use wakelab::{Case, Simulation};
 use crate::{common::*, sandbox::Sandbox};
 
 #[test]
-fn changed_values_keep_the_comments_and_other_changes_keep_the_case() {
+fn changes_keep_the_comments() {
     let text = preset("merger", &["parameters.core=0.15", "vorticity.1.position=[-1, 0]"]).to_text();
     assert!(text.contains("# circulation / viscosity\ncore = 0.15\n") && text.contains("position = [-1, 0]"));
     for change in ["time.step=0.1", "freestream=[1, 0]", "solver={spacing=0.1}", "vorticity.0.core.extra=1"] {
         let changed = preset("merger", &[change]);
         assert_eq!(case(&changed.to_text()).to_toml(), changed.to_toml(), "{change}");
+        assert!(changed.to_text().contains("# circulation / viscosity\n"), "{change}");
     }
 }
 

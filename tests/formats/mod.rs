@@ -1,5 +1,6 @@
 //! Every file that the program reads or writes, with malformed and oversized input.
 
+mod additions;
 mod airfoil_files;
 mod bad_input;
 mod checkpoints;

@@ -8,8 +8,6 @@ export interface Problem {
   heading: string;
   message: string;
   cause?: unknown;
-  /** A button that leads on from the problem. */
-  remedy?: { label: string; apply(): void };
 }
 
 /** What a `Run` tells its listeners. */
@@ -34,4 +32,6 @@ export interface Events {
   /** A case was not started because of its size. The present run goes on. */
   oversize: Oversize & { runAnyway(): void };
   problem: Problem;
+  /** A button that leads on from the latest problem. */
+  remedy: { label: string; apply(): void };
 }

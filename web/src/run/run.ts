@@ -4,7 +4,7 @@ import type { CaseCheck, CaseInfo, Method } from "../engine/generated/types";
 import { type Frame, messageOf, type ViewRequest } from "../engine/protocol";
 import type { ViewState } from "../link/state";
 import { Diagnostics } from "./diagnostics";
-import type { Events, Problem } from "./events";
+import type { Events } from "./events";
 import { Host } from "./host";
 import { type Outcome, open, refusalOf } from "./opening";
 import { documentSource, type Source } from "./source";
@@ -252,8 +252,13 @@ export class Run {
   }
 
   /** Shows a problem that is not the solver's. */
-  reportProblem(heading: string, cause: unknown, remedy?: Problem["remedy"]): void {
-    this.#emit("problem", { heading, message: messageOf(cause), cause, remedy });
+  reportProblem(heading: string, cause: unknown): void {
+    this.#emit("problem", { heading, message: messageOf(cause), cause });
+  }
+
+  /** Adds a button to the problem that is shown. */
+  offerRemedy(label: string, apply: () => void): void {
+    this.#emit("remedy", { label, apply });
   }
 
   setViewRequest(viewRequest: ViewRequest): void {

@@ -15,14 +15,8 @@ export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
   run.on("adding", clear, signal);
   const show = (heading: string, body: HTMLElement) =>
     element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
-  run.on(
-    "problem",
-    ({ heading, message, remedy }) => {
-      show(heading, html("p", {}, ...withCode(message)));
-      if (remedy) element.append(button({ class: "remedy" }, thenClear(remedy.apply), remedy.label));
-    },
-    signal,
-  );
+  run.on("problem", ({ heading, message }) => show(heading, html("p", {}, ...withCode(message))), signal);
+  run.on("remedy", ({ label, apply }) => element.append(button({ class: "remedy" }, thenClear(apply), label)), signal);
   run.on(
     "oversize",
     (oversize) => show(oversize.info.title || oversize.name, offerDownload(oversize, thenClear(oversize.runAnyway))),

@@ -62,18 +62,18 @@ export function bindFiles(
     await editor.open();
   }
 
-  async function leadOn({ heading, cause, remedy }: Problem): Promise<void> {
+  async function leadOn({ cause }: Problem): Promise<void> {
     const [files, [main, ...others]] = [given, mainFiles(given)];
     if (cause instanceof MissingFile) awaited = cause.fileName;
     if (awaited) return;
     given = [];
-    if (!main || others.length > 0 || remedy || !(cause instanceof Error)) return;
+    if (!main || others.length > 0 || !(cause instanceof Error)) return;
     // The dialog takes the answer to the reader's question.
     if (cause.name === NEEDS_SURVEY_OPTION && !isCaseFile(main))
       return dialog.open(new File([await main.read()], baseName(main.path)));
     // The editor holds one draft, which must not be overwritten.
     if (isCaseFile(main) && run.document && !run.document.draft && !run.info?.recording)
-      run.reportProblem(heading, cause, { label: "Mend it in the editor", apply: () => edit(main, files).catch(fail) });
+      run.offerRemedy("Mend it in the editor", () => edit(main, files).catch(fail));
   }
 
   function fitOpenSurvey(): boolean {
