@@ -94,7 +94,8 @@ export class SolverWorker {
       };
       worker.onerror = (event) => {
         event.preventDefault();
-        fail(event.message ?? "its script did not load.");
+        const advice = script.startsWith("blob:") ? " A Content Security Policy must allow `worker-src blob:`." : "";
+        fail(event.message ?? `its script did not load.${advice}`);
       };
       if (threads > 1) this.#timeout = setTimeout(() => fail("its threads did not answer."), POOL_TIMEOUT_MS);
 

@@ -55,7 +55,7 @@ export function urlSource(address: string): Source {
       const url = new URL(address, document.baseURI);
       const { content, finalUrl } = await download(url);
       base = finalUrl;
-      return newDocument({ name: baseName(url.pathname), content });
+      return newDocument({ name: fileNameOf(url), content });
     },
     resolve: async (path) => (await download(new URL(path, base))).content,
   };
@@ -63,6 +63,14 @@ export function urlSource(address: string): Source {
 
 export function baseName(path: string): string {
   return path.replace(/^.*[/\\]/, "");
+}
+
+function fileNameOf({ pathname }: URL): string {
+  try {
+    return decodeURIComponent(baseName(pathname));
+  } catch {
+    return baseName(pathname);
+  }
 }
 
 export function checkSize(name: string, bytes: number): void {
@@ -81,7 +89,7 @@ async function download(url: URL): Promise<{ content: Bytes; finalUrl: string }>
   try {
     const Failure = response.status === 404 ? AbsentFile : Error;
     if (!response.ok) throw new Failure(`${url} could not be fetched: status ${response.status}.`);
-    const name = baseName(url.pathname);
+    const name = fileNameOf(url);
     checkSize(name, Number(response.headers.get("Content-Length")));
     // The header may be absent, or give the compressed size.
     const chunks: BlobPart[] = [];
