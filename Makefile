@@ -116,7 +116,7 @@ setup-%: FORCE
 	@scripts/setup.sh $*
 
 # The site's build writes this file last.
-web/dist/downloads/wakelab-site.zip: $(MODULES:%=web/build/%/wakelab.js) LICENSE $(wildcard web/*.json) \
+web/dist/downloads/wakelab-site.zip: $(MODULES:%=web/build/%/wakelab.js) LICENSE README.md $(wildcard web/*.json) \
     $(shell find web/src web/public web/lessons web/tools) | setup-node
 	node web/tools/build.mjs
 

@@ -1,4 +1,7 @@
-import { readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { copyFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { pairCase, ringCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
 
@@ -23,15 +26,15 @@ test("cases that are too large are offered as downloads", async ({ lab, page, co
   await test.step("a large case is offered as a file with its command, and can be run anyway", async () => {
     await context.grantPermissions(["clipboard-read", "clipboard-write"]);
     await lab.drop({ "my ring; echo.toml": ringCase({ tables: "[view]\nlarge = true" }) });
-    await expect(lab.problem).toContainText(/Test ring.*\d+ × \d+ × \d+ nodes.*[\d.]+ [kM]B of memory/);
+    await expect(lab.problem).toContainText(/Test ring.*\d+\s×\s\d+\s×\s\d+ nodes.*[\d.]+ [kM]B of memory/);
     await expect(lab.title).toHaveText("Good");
     await lab.expectToAdvance();
 
     await lab.button("Copy").click();
     await expect(lab.button("Copied")).toBeVisible();
-    expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("wakelab run my-ring-echo.toml");
+    expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(`wakelab run "my ring; echo.toml"`);
     const [download] = await Promise.all([page.waitForEvent("download"), lab.problem.getByRole("link").click()]);
-    expect(download.suggestedFilename()).toBe("my-ring-echo.toml");
+    expect(download.suggestedFilename()).toBe("my ring; echo.toml");
 
     // What was downloaded is the same case.
     await lab.button("Dismiss").click();
@@ -43,4 +46,69 @@ test("cases that are too large are offered as downloads", async ({ lab, page, co
     await expect.poll(() => lab.step()).toBe(0);
     await expect(lab.problem).toBeEmpty();
   });
+});
+
+test("the command names the downloaded file, and a shell takes it literally", async ({ lab, page, files }) => {
+  const large = ringCase({ tables: "[view]\nlarge = true" });
+  const expectName = async (name: string) => {
+    await expect(lab.problem).toContainText(`out/${name}/replay.wakelab`);
+    const saving = page.waitForEvent("download");
+    await lab.problem.getByRole("link").click();
+    expect((await saving).suggestedFilename()).toBe(`${name}.toml`);
+    const command = await lab.problem.getByText(/^wakelab run/).innerText();
+    const words = execFileSync("sh", ["-c", `wakelab() { printf '%s\n' "$@"; }; ${command}`], { encoding: "utf8" });
+    expect(words).toBe(`run\n${name}.toml\n`);
+  };
+  await lab.openPaused(pairCase());
+  const names = { "Übung 3 – Flügel": "Übung 3 – Flügel", '-it\'s  $HOME & `pwd` "1"': "it's _HOME & _pwd_ _1_" };
+  for (const [given, kept] of Object.entries(names)) {
+    await lab.drop({ [`${given}.toml`]: large });
+    await expectName(kept);
+  }
+  files.set(encodeURI("host/Flügel 2.toml"), large);
+  await lab.openHost(`<wake-lab src="Flügel 2.toml"></wake-lab>`);
+  await expectName("Flügel 2");
+});
+
+test("the card of a case without a grid speaks of no nodes", async ({ lab }) => {
+  await lab.openPaused(pairCase());
+  await lab.drop({ "particles.toml": pairCase({ method: "particles", tables: "[view]\nlarge = true" }) });
+  await expect(lab.problem).toContainText(/slow in the page\. It needs about [\d.]+ [kM]B of memory\./);
+});
+
+test("the site, the element and the single file give a package that the card's commands install", async ({
+  lab,
+  page,
+  site,
+}, testInfo) => {
+  const dist = new URL("../../web/dist/", import.meta.url);
+  const crate = testInfo.outputPath("wakelab.crate");
+  const openers = [
+    () => page.goto(`${site}#case=chatelain-noise`),
+    () => lab.openHost(`<wake-lab case="chatelain-noise"></wake-lab>`),
+    () => page.goto(`${new URL("downloads/wakelab.html", dist)}#case=chatelain-noise`),
+  ];
+  for (const open of openers) {
+    await open();
+    await lab.problem.getByText(/^Install the wakelab program.*minutes/).click();
+    const saving = page.waitForEvent("download");
+    await lab.problem.getByRole("link", { name: "wakelab.crate" }).click();
+    expect((await saving).suggestedFilename()).toBe("wakelab.crate");
+    await (await saving).saveAs(crate);
+    expect(readFileSync(crate).equals(readFileSync(new URL("downloads/wakelab.crate", dist)))).toBe(true);
+  }
+
+  // `make test-install` builds the package. This only has Cargo read it, outside the repository's workspace.
+  const folder = mkdtempSync(join(tmpdir(), "wakelab-crate-"));
+  const run = (command: string) => execFileSync("sh", ["-ec", command], { cwd: folder, encoding: "utf8" });
+  copyFileSync(crate, join(folder, "wakelab.crate"));
+  const [unpack = "", install = ""] = (await lab.problem.getByText(/^tar /).innerText()).split("\n");
+  const path = install.replace("cargo install --locked --path ", "");
+  const { packages } = JSON.parse(run(`${unpack}; cd ${path}; cargo metadata --no-deps --format-version 1`));
+  expect(packages[0].targets).toContainEqual(expect.objectContaining({ name: "wakelab", kind: ["bin"] }));
+  await expect(lab.problem).toContainText(`Rust ${packages[0].rust_version} or later`);
+  expect(run(`grep ^source ${path}/Cargo.lock | sort -u`)).toBe(
+    `source = "registry+https://github.com/rust-lang/crates.io-index"\n`,
+  );
+  rmSync(folder, { recursive: true });
 });

@@ -17,6 +17,11 @@ export function formatBytes(bytes: number): string {
   return `${formatNumber(bytes / 1000 ** (index + 1), 2)} ${units[index]}`;
 }
 
+/** Writes the nodes along each axis. A method without a grid has none, and gives an empty string. */
+export function formatGrid(nodes: number[]): string {
+  return nodes.map((count) => formatNumber(count, 6)).join("\u00a0×\u00a0");
+}
+
 /** Writes the decimals that a change of `resolution` needs, so that neighbours line up and a readout holds still. */
 export function formatFixed(value: number, resolution: number): string {
   const power = Math.floor(Math.log10(resolution) + 1e-9);

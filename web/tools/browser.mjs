@@ -23,7 +23,7 @@ export function launch() {
 }
 
 /** The WebDriver capabilities for geckodriver, which finds Firefox by itself. */
-export function firefoxCapabilities() {
+export function firefoxCapabilities(prefs = {}) {
   // This allows WebGL2 without a GPU.
-  return { "moz:firefoxOptions": { args: ["-headless"], prefs: { "webgl.force-enabled": true } } };
+  return { "moz:firefoxOptions": { args: ["-headless"], prefs: { "webgl.force-enabled": true, ...prefs } } };
 }

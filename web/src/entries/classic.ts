@@ -1,4 +1,4 @@
-/** `wakelab.classic.js`: `<wake-lab>` as a classic script, for sandboxed frames and pages on disk. */
+/** `wakelab.classic.js`: `<wake-lab>` as a classic script, for other origins, sandboxed frames and pages on disk. */
 
 import { defineElement } from "../element/define";
 import { setSolverSource } from "../engine/solver-files";

@@ -7,9 +7,6 @@ interface FetchEvent extends Event {
 
 const scope = self as unknown as { skipWaiting(): void; registration: { scope: string } };
 
-/** Other pages in the same folder may embed things that isolation would block. */
-const OURS = /^(|index\.html|embed(\.html)?|lessons\/[\w-]*(\.html)?|assets\/worker-\w+\.js)([?#]|$)/;
-
 const HEADERS = {
   "Cross-Origin-Opener-Policy": "same-origin",
   "Cross-Origin-Embedder-Policy": "require-corp",
@@ -17,9 +14,25 @@ const HEADERS = {
   "Document-Isolation-Policy": "isolate-and-require-corp",
 };
 
+const OWN_SCRIPT = /<script src="(\.\.\/)?assets\/(app|embed|lesson)\.js"/;
+const FOREIGN_SOURCE = /\ssrc=["']?(https?:)?\/\//i;
+
+/** A host may serve a page without its extension, and an index without its name. */
+function keyOf(address: string): string {
+  const { origin, pathname } = new URL(address, scope.registration.scope);
+  return origin + pathname.replace(/(\/index)?\.html$|\/$/, "");
+}
+
+const OURS = new Set(ISOLATED_FILES.map(keyOf));
+
+/** The site's owner may have replaced a page, or added a picture from elsewhere, which isolation would block. */
+function mayIsolate(page: string): boolean {
+  return OWN_SCRIPT.test(page) && !FOREIGN_SOURCE.test(page);
+}
+
 async function isolated(request: Request): Promise<Response> {
   const response = await fetch(request);
-  if (!response.ok) return response;
+  if (!response.ok || (request.mode === "navigate" && !mayIsolate(await response.clone().text()))) return response;
   const headers = new Headers(response.headers);
   for (const [name, value] of Object.entries(HEADERS)) headers.set(name, value);
   return new Response(response.body, { status: response.status, statusText: response.statusText, headers });
@@ -27,7 +40,6 @@ async function isolated(request: Request): Promise<Response> {
 
 addEventListener("install", () => scope.skipWaiting());
 addEventListener("fetch", (event) => {
-  const [{ request }, home] = [event as FetchEvent, scope.registration.scope];
-  const isOurs = request.method === "GET" && request.url.startsWith(home) && OURS.test(request.url.slice(home.length));
-  if (isOurs) (event as FetchEvent).respondWith(isolated(request));
+  const { request } = event as FetchEvent;
+  if (request.method === "GET" && OURS.has(keyOf(request.url))) (event as FetchEvent).respondWith(isolated(request));
 });

@@ -2,6 +2,7 @@
 
 import { defineElement } from "../element/define";
 import { fetchSolver, setSolverSource } from "../engine/solver-files";
+import { setCrateAddress } from "../site/crate";
 
 export { type FrameDetail, WakeLab } from "../element/wake-lab";
 
@@ -26,4 +27,5 @@ const FILES = {
 } as const;
 
 setSolverSource((build) => fetchSolver(build, FILES[build][0], FILES[build][1]));
+setCrateAddress(new URL(/* @vite-ignore */ "./downloads/wakelab.crate", import.meta.url));
 defineElement();

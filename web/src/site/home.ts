@@ -6,7 +6,7 @@
 const script = (document.currentScript as HTMLScriptElement | null)?.src;
 
 /** The address of the site. It is undefined in a single file, which has its scripts inside. */
-export const home = script ? new URL(/\/assets\/[^/]*$/.test(script) ? ".." : ".", script) : undefined;
+export const home = script ? new URL(PATH_TO_SITE, script) : undefined;
 
 /** Whether the page has no origin, and so can fetch nothing from its own site. */
 export const isOpaque = origin === "null" || location.protocol === "file:";
@@ -21,6 +21,8 @@ export async function loadPart<T>(name: string): Promise<T> {
     if (loading.has(name)) return resolve(loading.get(name));
     const element = document.createElement("script");
     element.src = new URL(`assets/${name}.js`, home ?? location.href).href;
+    // Otherwise it would be read in the encoding of the host page.
+    element.setAttribute("charset", "utf-8");
     element.onload = resolve;
     element.onerror = () => {
       loading.delete(name);

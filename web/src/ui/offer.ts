@@ -2,21 +2,24 @@
 
 import { button, html } from "../dom";
 import type { Oversize } from "../engine/protocol";
-import { formatBytes, formatNumber } from "../format";
+import { formatBytes, formatGrid } from "../format";
+import { CRATE_FILE, crateAddress } from "../site/crate";
 import { copyButton } from "./copy";
 
 export function describeSize({ info, memoryLimit }: Oversize): string {
   const { nodes, memory } = info.size;
-  const size = `It has ${nodes.map((count) => formatNumber(count, 6)).join(" × ")} nodes and needs about ${formatBytes(memory)} of memory.`;
+  const grid = nodes.length > 0 ? `has ${formatGrid(nodes)} nodes and ` : "";
+  const size = `It ${grid}needs about ${formatBytes(memory)} of memory.`;
   return memory > memoryLimit
     ? `This case is too large for the page, which has ${formatBytes(memoryLimit)}. ${size}`
     : `This case would be slow in the page. ${size}`;
 }
 
-/** Offers the case as a file with the command that runs it, and a button to run it anyway if it fits in memory. */
+/** Offers the case as a file with the way to run it, and a button to run it anyway if it fits in memory. */
 export function offerDownload(oversize: Oversize, runAnyway: () => void): HTMLElement {
   const { info, text, paths, memoryLimit } = oversize;
-  const name = `${shellSafe(oversize.name)}.toml`;
+  const stem = portableName(oversize.name);
+  const name = `${stem}.toml`;
   const href = `data:application/toml;charset=utf-8,${encodeURIComponent(text)}`;
   const needed = paths.map((path) => `“${path}”`);
   const beside = needed.length > 0 ? `, with ${needed.join(" and ")} beside it` : "";
@@ -24,20 +27,59 @@ export function offerDownload(oversize: Oversize, runAnyway: () => void): HTMLEl
     "div",
     { class: "offer" },
     html("p", { class: "description" }, info.description),
-    html("p", {}, `${describeSize(oversize)} Download it and run it natively${beside}:`),
-    copyable(`wakelab run ${name}`),
+    html("p", {}, describeSize(oversize)),
     html(
       "div",
       { class: "actions" },
       html("a", { class: "primary", href, download: name }, `Download ${name}`),
       info.size.memory > memoryLimit ? "" : button({}, runAnyway, "Run it here anyway"),
     ),
+    html(
+      "ol",
+      {},
+      html("li", {}, installation()),
+      html(
+        "li",
+        {},
+        `Run the downloaded case in a terminal${beside}.`,
+        copyable(`wakelab run ${/^[\w.-]+$/.test(name) ? name : `"${name}"`}`),
+      ),
+      html(
+        "li",
+        {},
+        "Drop its recording, ",
+        html("code", {}, `out/${stem}/replay.wakelab`),
+        ", on wakelab's page. It plays there, even before the run has ended.",
+      ),
+    ),
   );
 }
 
-/** The name ends up in a command that is pasted into a shell. */
-function shellSafe(name: string): string {
-  return name.replace(/[^\w.]+/g, "-").replace(/^[-.]+/, "") || "case";
+function installation(): HTMLElement {
+  const href = crateAddress();
+  const crate = href
+    ? [html("a", { href, download: CRATE_FILE }, CRATE_FILE)]
+    : [`${CRATE_FILE} from the Share dialog of the site that this page came from`];
+  return html(
+    "details",
+    {},
+    html("summary", {}, "Install the wakelab program. Building it takes 5 to 10 minutes, once."),
+    `Install Rust ${CRATE.rustVersion} or later from `,
+    html("a", { href: "https://rustup.rs", target: "_blank" }, "rustup.rs"),
+    ". Then download ",
+    ...crate,
+    ", and run these commands in its folder:",
+    copyable(`tar xzf ${CRATE_FILE}\ncargo install --locked --path ${CRATE.folder}`),
+  );
+}
+
+/**
+ * A name that a browser saves as it is, and that sh, PowerShell and cmd all take literally between double quotes.
+ * It keeps its letters and spaces, and does not start like an option or a hidden file.
+ */
+function portableName(name: string): string {
+  const kept = name.replace(/\s+/g, " ").replace(/[/\\:*?<>|~"“”„$`!%\p{Cc}\p{Cf}]/gu, "_");
+  return kept.replace(/^[-–—―. ]+|[. ]+$/g, "") || "case";
 }
 
 function copyable(command: string): HTMLElement {

@@ -1,11 +1,11 @@
 import type { CaseInfo } from "../engine/generated/types";
-import { formatBytes, formatNumber } from "../format";
+import { formatBytes, formatGrid, formatNumber } from "../format";
 
 /** Describes a recording and its size. For a case it gives an empty string. */
 export function describeRecording({ recording, size: { nodes }, end }: CaseInfo): string {
   if (!recording) return "";
   const { snapshots, bytes, plannedEnd } = recording;
-  const grid = nodes.map((count) => formatNumber(count, 6)).join("\u00a0×\u00a0");
+  const grid = formatGrid(nodes);
   const count = `${snapshots.length} snapshot${snapshots.length === 1 ? "" : "s"}`;
   return [
     `A recording: ${count} in ${formatBytes(bytes)}.`,

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { build, runnerImport } from "vite";
+import { siteConstants } from "./constants.mjs";
 import { inWeb, MODULES, write } from "./files.mjs";
 import { banner } from "./licences.mjs";
 
@@ -69,7 +70,7 @@ export async function bundleAll() {
       publicDir: false,
       logLevel: "warn",
       plugins: [glue(prefix), shaders],
-      define: { FULL_MODULE_PRESETS },
+      define: { FULL_MODULE_PRESETS, ...siteConstants(file) },
       build: {
         write: false,
         target: ["es2022", ...BROWSERS],

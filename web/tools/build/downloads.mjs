@@ -1,8 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { renameSync } from "node:fs";
+import { readFileSync, renameSync } from "node:fs";
 import { basename, join } from "node:path";
 import { zipSync } from "fflate";
+import { CRATE } from "./constants.mjs";
 import { DIST, inWeb, list, read, write } from "./files.mjs";
+
+const CRATE_FILE = "downloads/wakelab.crate";
 
 /**
  * @param {string} type
@@ -26,19 +29,35 @@ function singleFile() {
     ...["solver", "editor", "video", "app"].map((name) => read(`assets/${name}.js`).toString()),
   ];
   const notices = `<pre id="licences.txt" hidden>\n${escaped(read("licences.txt").toString())}</pre>`;
+  const crate = `<a download="${basename(CRATE_FILE)}" href="${dataAddress("application/gzip", CRATE_FILE)}" hidden></a>`;
   return read("index.html")
     .toString()
     .replaceAll("icon.svg", dataAddress("image/svg+xml", "icon.svg"))
     .replace(/<link rel="stylesheet".*>/, () => `<style>${read("assets/app.css")}</style>`)
-    .replace(/<script .*<\/script>/, () => [...scripts.map(inline), notices].join("\n"));
+    .replace(/<script .*<\/script>/, () => [crate, ...scripts.map(inline), notices].join("\n"));
 }
 
-/** The single file, the npm package, and the zip of the site. */
+/** The crate as the working tree has it. The wasm build has already fetched all that Cargo needs for this. */
+function cratePackage() {
+  const target = inWeb("../target/crate");
+  const flags = ["--quiet", "--no-verify", "--allow-dirty", "--locked", "--offline", "--target-dir", target];
+  execFileSync(inWeb("../scripts/wasm-env.sh"), ["single", "cargo", "package", "--package", "wakelab", ...flags]);
+  return readFileSync(join(target, "package", `${CRATE.folder}.crate`));
+}
+
+/** The zip cannot hold itself, so its copy of the application is told not to link to it. */
+function siteZip() {
+  const names = list().filter((name) => !name.startsWith("types/"));
+  const index = Buffer.from(read("index.html").toString().replace("<html", "<html data-unpacked"));
+  return zipSync({ ...Object.fromEntries(names.map((name) => [name, read(name)])), "index.html": index });
+}
+
+/** The crate's package, the single file, the npm package, and the zip of the site. */
 export function writeDownloads() {
+  write(CRATE_FILE, cratePackage());
   write("downloads/wakelab.html", singleFile());
   const folder = join(DIST, "downloads");
   const tarball = execFileSync("npm", ["pack", "--silent", "--pack-destination", folder], { cwd: inWeb("") });
   renameSync(join(folder, tarball.toString().trim()), join(folder, "wakelab.tgz"));
-  const site = list().filter((name) => !name.startsWith("types/"));
-  write("downloads/wakelab-site.zip", zipSync(Object.fromEntries(site.map((name) => [name, read(name)]))));
+  write("downloads/wakelab-site.zip", siteZip());
 }

@@ -18,13 +18,17 @@ export function frameSnippet(home: URL, parameters: Attributes, title: string, l
   return `<iframe title="${escaped(title)}" ${looks} src="${source}"></iframe>`;
 }
 
-export function elementTag(attributes: Attributes): string {
+/** A browser shows the `fallback` markup for as long as the element is not defined. */
+export function elementTag(attributes: Attributes, fallback: string): string {
   const written = Object.entries(attributes).map(([name, value]) => (value ? `${name}="${escaped(value)}"` : name));
-  return `<wake-lab ${written.join(" ")}></wake-lab>`;
+  return `<wake-lab ${written.join(" ")}>${fallback}</wake-lab>`;
 }
 
+/** It has the classic script, since a module loads from another origin only if its server sends CORS headers. */
 export function elementSnippet(home: URL, attributes: Attributes): string {
-  return `<script type="module" src="${escaped(new URL("wakelab.js", home).href)}"></script>\n${elementTag(attributes)}`;
+  const script = `<script src="${escaped(new URL("wakelab.classic.js", home).href)}" charset="utf-8"></script>`;
+  const fallback = `This simulation needs a script from ${escaped(home.host)}, which this page has removed, blocked or failed to load.`;
+  return `${script}\n${elementTag(attributes, `\n  <p>${fallback}</p>\n`)}`;
 }
 
 /** `files` are the paths that the case names. */
