@@ -2,8 +2,9 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 import type { Page } from "@playwright/test";
-import { pairCase, ringCase, wakeCase } from "./support/cases";
+import { fixedSteps, pairCase, ringCase, wakeCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
+import { expectContainerOfName, expectEightSteps, playVideo, videoPage } from "./support/video";
 
 const DIST = new URL("../../web/dist/", import.meta.url);
 
@@ -93,4 +94,19 @@ test("the Save menu closes on Escape, on a press elsewhere and on its own button
     await close();
     await expect(opener).toHaveAttribute("aria-expanded", "false");
   }
+});
+
+test("a browser that cannot encode H.264 saves a WebM video, which plays", async ({ lab, page, course }) => {
+  await page.addInitScript(() => {
+    const { isConfigSupported } = VideoEncoder;
+    VideoEncoder.isConfigSupported = async (config) =>
+      config.codec.startsWith("avc") ? { supported: false } : isConfigSupported(config);
+  });
+  await lab.openPaused(pairCase(fixedSteps(8)));
+  const { name, path } = await lab.save("Video");
+  const content = readFileSync(path);
+  expect(name).toBe("case.webm");
+  expectContainerOfName(name, content);
+  await page.goto(await course(videoPage(name, content)));
+  expectEightSteps(await page.evaluate(playVideo));
 });

@@ -1,19 +1,15 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { FrameLocator, Page } from "@playwright/test";
 import { unzipSync } from "fflate";
 
 import { HEADERS } from "../../web/tools/hosting.mjs";
 
 import { crowCase, pairCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
+import { expectToRun } from "./support/hosts";
 
 const DIST = new URL("../../web/dist/", import.meta.url);
-
-function expectToRun(root: Page | FrameLocator): Promise<void> {
-  return expect(root.locator("wake-lab .steps").first()).toHaveText(/step ([3-9]|\d\d+)$/);
-}
 
 test("the iframe that a teacher copies shows her choices on another site, sandboxed or not", async ({
   lab,

@@ -1,8 +1,11 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { encodeState } from "../../web/src/link/codec";
 import { serve } from "../../web/tools/server.mjs";
-import { ringCase } from "./support/cases";
+import { fixedSteps, pairCase, ringCase } from "./support/cases";
 import { startFirefox } from "./support/firefox";
 import { expect, test } from "./support/fixtures";
+import { expectContainerOfName, expectEightSteps, playVideo, videoPage } from "./support/video";
 
 /** What the page's first element says and shows. */
 function look() {
@@ -52,5 +55,29 @@ test("Firefox runs and draws the application, a link, the element and a sandboxe
   } finally {
     await firefox.close();
     await isolated.close();
+  }
+});
+
+test("Firefox saves a video whose name fits its format, and plays it", async ({ site, course }, testInfo) => {
+  const folder = testInfo.outputPath();
+  const firefox = await startFirefox({ "browser.download.folderList": 2, "browser.download.dir": folder });
+  try {
+    await firefox.open(`${site}#state=${await encodeState({ name: "pair", case: pairCase(fixedSteps(8)) })}`);
+    await expect.poll(() => firefox.evaluate(look)).toMatchObject({ steps: "finished at step 8" });
+    await firefox.evaluate(() => {
+      const entries = document.querySelectorAll<HTMLElement>("#save-menu button");
+      [...entries].find(({ textContent }) => textContent.startsWith("Video"))?.click();
+    });
+    // The file is empty until its download is complete.
+    const saved = () =>
+      readdirSync(folder).filter((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size);
+    await expect.poll(saved).toEqual([expect.stringMatching(/^pair\.(mp4|webm)$/)]);
+    const [name = ""] = saved();
+    const content = readFileSync(join(folder, name));
+    expectContainerOfName(name, content);
+    await firefox.open(await course(videoPage(name, content)));
+    expectEightSteps(await firefox.evaluate(playVideo));
+  } finally {
+    await firefox.close();
   }
 });

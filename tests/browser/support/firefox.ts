@@ -12,7 +12,8 @@ export interface Firefox {
   close(): Promise<void>;
 }
 
-export async function startFirefox(): Promise<Firefox> {
+/** `prefs` are settings of about:config. */
+export async function startFirefox(prefs = {}): Promise<Firefox> {
   const driver = spawn("geckodriver", ["--port", "0", "--websocket-port", "0"], {
     stdio: ["ignore", "pipe", "ignore"],
   });
@@ -29,7 +30,7 @@ export async function startFirefox(): Promise<Firefox> {
     if (!response.ok) throw new Error(value.message);
     return value;
   };
-  const { sessionId } = await send("", { capabilities: { alwaysMatch: firefoxCapabilities() } }).catch((error) => {
+  const { sessionId } = await send("", { capabilities: { alwaysMatch: firefoxCapabilities(prefs) } }).catch((error) => {
     driver.kill();
     throw error;
   });
