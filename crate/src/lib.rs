@@ -58,7 +58,7 @@ pub mod internal {
         formats::{
             csv,
             survey::Spelling,
-            text::{byte_size, rounded},
+            text::{byte_size, resolved, rounded},
         },
         numerics::{
             arithmetic::random::uniform,

@@ -27,7 +27,17 @@ pub(crate) fn excerpt(text: &str) -> String {
 
 /// Formats a number to four significant digits, without trailing zeros.
 pub fn rounded(value: f64) -> String {
-    let value: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    with_digits(value, 4)
+}
+
+/// Formats a coordinate to four significant digits, or to more if those do not show a change of `resolution`.
+pub fn resolved(value: f64, resolution: f64) -> String {
+    let [first, last] = [value.abs(), resolution].map(|size| size.log10().floor());
+    with_digits(value, ((first - last + 1.0) as usize).clamp(4, 17))
+}
+
+fn with_digits(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     if value == 0.0 || (1e-3..1e6).contains(&value.abs()) {
         format!("{}", value + 0.0)
     } else {
@@ -62,6 +72,7 @@ mod tests {
     #[test]
     fn numbers_are_short() {
         assert_eq!([0.1 + 0.2, -1234.56, 2.5e-7, -0.0].map(rounded), ["0.3", "-1235", "2.5e-7", "0"]);
+        assert_eq!([12553.4321, -0.69551, 0.0].map(|x| resolved(x, 0.03)), ["12553.43", "-0.6955", "0"]);
         assert_eq!([1500.0, 2.26e9].map(byte_size), ["1.5 kB", "2.3 GB"]);
     }
 }

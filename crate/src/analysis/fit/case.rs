@@ -23,9 +23,10 @@ impl Fit {
         let time = TAU * width * width / strongest.circulation.abs();
         let start = |dimensions: usize, source: fn(&FittedVortex) -> String| {
             format!(
-                "format = {FORMAT}\ntitle = {}\ndescription = \"The vortices that were fitted to a survey.\"\n\
+                "format = {FORMAT}\ntitle = {}\ndescription = {}\n\
                  dimensions = {dimensions}\nviscosity = {}  # assumed: put in the fluid's own\n{}",
                 toml::Value::from(title),
+                toml::Value::from(self.description()),
                 rounded(strongest.circulation.abs() / REYNOLDS),
                 self.vortices.iter().map(source).collect::<String>(),
             )
@@ -52,6 +53,15 @@ impl Fit {
             format!("method = \"vic\"\nspacing = {}", rounded(thinnest / 4.0))
         };
         Ok(format!("{}\n[solver]\n{solver}\n\n[time]\nend = {}\n", start(2, in_plane), rounded(3.0 * time)))
+    }
+
+    /// A case has no key for its units, so its description states them.
+    fn description(&self) -> String {
+        let [length, velocity] =
+            [&self.length_unit, &self.velocity_unit].map(|unit| unit.as_deref().unwrap_or("an unknown unit"));
+        format!(
+            "The vortices that were fitted to a survey. Lengths are in {length}, and velocities in {velocity}."
+        )
     }
 }
 

@@ -21,7 +21,7 @@ use crate::{
     Error, Field,
     formats::{
         survey::{Provenance, Sample, Survey, SurveyOptions},
-        text::rounded,
+        text::{resolved, rounded},
     },
     numerics::arithmetic::ordering::sort_by_value,
 };
@@ -154,7 +154,7 @@ impl Fit {
             } else {
                 "the flow there is not that of a round vortex".to_owned()
             };
-            let position = position.to_array().map(rounded).join(", ");
+            let position = position.to_array().map(|at| resolved(at, 0.1 * map.spacing)).join(", ");
             format!(
                 "peaks of vorticity were left out, because {why}; the highest of {} is at {position}",
                 left_out.len()

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use wakelab::{
     Annulus, Error, Fit, FittedVortex,
-    internal::{Spelling, csv, rounded},
+    internal::{Spelling, csv, resolved, rounded},
 };
 
 use super::survey_flags::SurveyFlags;
@@ -84,7 +84,8 @@ fn print_report(fit: &Fit) {
     print(&format!("drift      {}", fit.drift.map(rounded).join(", ")));
     for (n, vortex) in fit.vortices.iter().enumerate() {
         let FittedVortex { position, circulation, core_radius, residual, laguerre_residual, .. } = *vortex;
-        print(&format!("\nvortex {n} at {}", position.map(rounded).join(", ")));
+        let centre = position.map(|coordinate| resolved(coordinate, 1e-3 * core_radius));
+        print(&format!("\nvortex {n} at {}", centre.join(", ")));
         let (total, reach) = (rounded(vortex.total_circulation), rounded(vortex.outer_radius));
         print(&format!(
             "  circulation  {} in the core, and {total} in all out to a radius of {reach}",
