@@ -3,7 +3,7 @@ import { formatNumber, roundDown } from "../format";
 import type { Pair } from "../geometry";
 import { mapPosition, type Palette, RAMP, RAMP_LEVELS, type Rgb, toCss } from "../view/palette";
 
-/** The key to the colours of vorticity. */
+/** The key to the colours of a picture. */
 export class ColourBar {
   readonly #bar = html("div", { class: "bar" });
   readonly #name = html("span");
@@ -15,8 +15,14 @@ export class ColourBar {
     const low = roundDown(high / 4);
     const colours = map.filter((_, index) => index % 8 === 0);
     this.#fill(name, colours, [-high, -low, 0, low, high], (value) => mapPosition(value / limit));
-    const end = formatNumber(limit, 3);
-    this.element.ariaLabel = `${this.#name.textContent} from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
+    this.#describeSigned(limit);
+  }
+
+  /** Shows colours that are evenly spaced from -`limit` to `limit`. */
+  showLinear(colours: Rgb[], limit: number, name: string): void {
+    const marks = [-1, -0.5, 0, 0.5, 1].map((part) => part * limit);
+    this.#fill([name], colours, marks, (value) => 0.5 + (0.5 * value) / limit);
+    this.#describeSigned(limit);
   }
 
   /** Shows the colours of the magnitude, on a ramp that passes through both levels. */
@@ -24,6 +30,11 @@ export class ColourBar {
     this.#fill(["|ω|"], RAMP, levels, (value) => RAMP_LEVELS[value === levels[0] ? 0 : 1] / (RAMP.length - 1));
     const [outer, inner] = levels.map((level) => formatNumber(level, 3));
     this.element.ariaLabel = `Magnitude of vorticity: ${outer} in blue, ${inner} in orange`;
+  }
+
+  #describeSigned(limit: number): void {
+    const end = formatNumber(limit, 3);
+    this.element.ariaLabel = `${this.#name.textContent} from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
   }
 
   #fill(name: (Node | string)[], colours: Rgb[], marks: number[], place: (value: number) => number): void {

@@ -33,11 +33,12 @@ export class Instrument {
     const viewer = new Viewer(run, theme, signal);
     const transport = new Transport(run, signal);
     const parameters = new Parameters(run, signal);
-    const plots = new Plots(run, theme, signal);
+    const hazard = new HazardPanel(run, theme, signal);
+    const plots = new Plots(run, theme, signal, (frame) => hazard.show(frame));
     [this.viewer, this.plots, this.#parameters] = [viewer, plots, parameters];
     this.#options = new HostOptions(run, signal);
     const stability = new StabilityPanel(run, theme, signal);
-    const [stages, hazard] = [new StageList(run), new HazardPanel(theme, signal)];
+    const stages = new StageList(run);
     const [warnings, notes] = [new Remarks("warnings"), new Remarks("notes")];
     const about = new About(run, signal);
     const placeholder = html("p", { class: "placeholder", role: "status" });
@@ -88,7 +89,7 @@ export class Instrument {
         const above = (info.kind === "volume" || info.hasWalls ? parameters : plots).element;
         // Moving them needlessly would lose the keyboard focus.
         if (above.nextSibling !== viewer.settings) above.after(viewer.settings);
-        for (const part of [transport, stages, hazard, parameters]) part.begin(info);
+        for (const part of [transport, stages, parameters]) part.begin(info);
         viewer.begin(info, peak);
         plots.begin(opened);
         this.#options.begin(opened, viewer.layerNames);
@@ -101,7 +102,7 @@ export class Instrument {
       (frame) => {
         warnings.show(frame.warnings);
         notes.show(frame.notes);
-        for (const part of [viewer, transport, plots, stages, hazard]) part.show(frame);
+        for (const part of [viewer, transport, plots, stages]) part.show(frame);
       },
       signal,
     );

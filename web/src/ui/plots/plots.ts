@@ -22,6 +22,7 @@ export class Plots {
   readonly comparison = new Comparison(() => this.#rebuildAndRefocus());
   readonly #run: Run;
   readonly #theme: Theme;
+  readonly #drawn: (frame: Frame) => void;
   readonly #picker = new PlotPicker((name) => this.#choose([name, ...this.chosen]));
   readonly #list = html("div", { class: "plots" });
   readonly #accuracy = new Accuracy(() => this.#rebuild());
@@ -35,8 +36,9 @@ export class Plots {
   #handOvers: number[] = [];
   #timer: number | undefined;
 
-  constructor(run: Run, theme: Theme, signal: AbortSignal) {
-    [this.#run, this.#theme] = [run, theme];
+  /** `drawn` gets each frame whose values the plots read out. While the run plays, they skip some. */
+  constructor(run: Run, theme: Theme, signal: AbortSignal, drawn: (frame: Frame) => void) {
+    [this.#run, this.#theme, this.#drawn] = [run, theme, drawn];
     const heading = html("header", {}, html("h3", {}, "Diagnostics"), this.#picker.element);
     const parts = [this.#accuracy.element, this.#axisChoice, this.comparison.element, this.#remark, this.#list];
     this.element = html("section", { class: "diagnostics", hidden: "" }, heading, ...parts);
@@ -74,9 +76,9 @@ export class Plots {
   show(frame: Frame): void {
     this.#frame = frame;
     this.#handOvers = frame.stageStarts.at(-1)?.handOvers.map(({ time }) => time) ?? this.#handOvers;
-    // In a replay or a recording only the mark moves.
-    if (frame.isReplay || !frame.plotData) this.#mark();
-    else if (!this.#run.playing) this.#draw();
+    // In a replay or a recording only the mark moves, unless the curves are still behind.
+    if (!frame.plotData || (frame.isReplay && this.#timer === undefined)) this.#mark();
+    else if (frame.isReplay || !this.#run.playing) this.#draw();
     else
       this.#timer ??= setTimeout(() => {
         this.#timer = undefined;
@@ -156,5 +158,6 @@ export class Plots {
   #mark(): void {
     const time = this.#frame?.isReplay || this.#run.info?.recording ? this.#frame?.time : undefined;
     for (const plot of this.#plots) plot.mark(this.#handOvers, time);
+    if (this.#frame) this.#drawn(this.#frame);
   }
 }
