@@ -56,6 +56,24 @@ test("filaments are drawn, turned and analysed", async ({ lab, files }) => {
     );
   });
 
+  await test.step("it gives the rate of the case's own wave, or says that this is stable", async () => {
+    const cells = lab.element.getByRole("table", { name: "Waves of this case" }).getByRole("cell");
+    const peak = lab.element.getByRole("table", { name: "Fastest modes" }).getByRole("cell").nth(2);
+    const open = async (wavelength: string) => {
+      files.set(`host/${wavelength}.toml`, crowCase().replaceAll("8.5", wavelength));
+      await lab.element.evaluate((element, src) => element.setAttribute("src", src), `${wavelength}.toml`);
+      await expect(cells.nth(1)).toHaveText(wavelength);
+    };
+    await open("20");
+    const [rate = 0, time = 0] = (await cells.allInnerTexts()).slice(2).map(Number);
+    expect(rate).toBeGreaterThan(0);
+    expect(rate).toBeLessThan(0.9 * Number(await peak.innerText()));
+    expect(rate * time).toBeCloseTo(1, 2);
+    await open("3");
+    await expect(cells).toHaveText(["symmetric", "3", "stable", "–"]);
+    await expect(lab.element.getByText("This case's wave is stable")).toBeVisible();
+  });
+
   await test.step("coincident filaments are refused", async () => {
     files.set("host/coincident.toml", crowCase(0.5));
     await lab.element.evaluate((element) => element.setAttribute("src", "coincident.toml"));

@@ -52,7 +52,7 @@ pub struct Mode {
 /// # Ok::<(), wakelab::Error>(())
 /// ```
 pub struct Stability {
-    analysis: Analysis,
+    pub(crate) analysis: Analysis,
     scan: OnceLock<Vec<Vec<Wave>>>,
 }
 
@@ -108,7 +108,7 @@ impl Stability {
         self.scan.get_or_init(|| self.analysis.scan())
     }
 
-    fn modes(&self, waves: &[Wave]) -> Vec<Mode> {
+    pub(crate) fn modes(&self, waves: &[Wave]) -> Vec<Mode> {
         let lines = &self.analysis.wake.lines;
         let strongest = (0..lines.len())
             .rev()

@@ -108,6 +108,8 @@ pub(crate) struct CaseSize {
 pub(crate) struct SurveySource {
     pub path: String,
     pub options: SurveyOptions,
+    /// The case's format, which sets the reader's defaults.
+    pub format: u64,
 }
 
 /// A prediction to draw over a column. It starts at time 0, and may stop before the end.
@@ -266,6 +268,7 @@ impl CaseInfo {
                 Source::Measured(survey) => full_module_only!(Some(SurveySource {
                     path: survey.path.clone(),
                     options: survey.options(),
+                    format: spec.format.unwrap_or(1),
                 })),
                 _ => None,
             }),

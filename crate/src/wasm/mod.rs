@@ -41,15 +41,16 @@ pub fn presets() -> Result<JsValue, JsError> {
     to_js(&crate::presets().iter().map(Preset::from).collect::<Vec<_>>())
 }
 
-/// Finds the vortices in a survey.
+/// Finds the vortices in a survey, which it reads as a case of this `format` does. The default is the latest.
 #[wasm_bindgen(unchecked_return_type = "T.FitAnswer")]
 pub fn fit(
     file_name: &str,
     bytes: &[u8],
     #[wasm_bindgen(unchecked_param_type = "Partial<T.SurveyOptions>")] options: JsValue,
+    format: Option<u32>,
 ) -> Result<JsValue, JsError> {
     full_module_only!();
-    to_js(&FitAnswer::new(file_name, bytes, &serde_wasm_bindgen::from_value(options)?))
+    to_js(&FitAnswer::new(file_name, bytes, &serde_wasm_bindgen::from_value(options)?, format))
 }
 
 /// Throws unless blocks of these sizes, in bytes, can be allocated. The message names `what` needs them.

@@ -8,7 +8,6 @@ use crate::{
     display::{
         arrays::F32Array,
         pictures::{Brush, Field, Filament, Picture, Profile, Wall},
-        stability::dominant_wavelength,
         volume::{PackedVolume, Slice, Volume},
     },
     output::{Reduction, ScalarField},
@@ -99,12 +98,6 @@ impl Simulation {
     #[wasm_bindgen(unchecked_return_type = "T.Filament[]")]
     pub fn filaments(&self) -> Result<JsValue, JsError> {
         to_js(&Filament::all_of(&self.0))
-    }
-
-    /// The wavelength of the wave on open filaments, if one wave holds nearly all of their displacement.
-    #[wasm_bindgen(js_name = dominantWavelength)]
-    pub fn dominant_wavelength(&self) -> Option<f64> {
-        dominant_wavelength(&Filament::all_of(&self.0))
     }
 
     /// The (x, y, ω), or (x, y, z, |ω|), of at most `limit` of the strongest particles, as they were before remeshing.

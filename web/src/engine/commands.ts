@@ -97,7 +97,6 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
       catalogue: monitor.plotCatalogue(simulation),
       peak: simulation.peak,
       brush: simulation.brush(),
-      wavelength: info.hasStability ? simulation.dominantWavelength() : undefined,
       frame: track.frame(false),
     };
     replaceSession({ track, objects, run: { track, simulation, source } });
@@ -153,7 +152,8 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
     },
     vtk: () => vtkOf(run().simulation),
 
-    fit: async (file: File, options: Partial<SurveyOptions>) => wasm.fit(file.name, await bytesOf(file), options),
+    fit: async (file: File, options: Partial<SurveyOptions>, format?: number) =>
+      wasm.fit(file.name, await bytesOf(file), options, format),
     choices: (probe: string) => wasm.Case.choices(probe),
     /** Tells whether a document, or the text of a case with its files, would start. */
     check(subject: LabDocument | { text: string; files: LabDocument["files"] }, memoryLimit: number): CaseCheck {

@@ -133,8 +133,6 @@ export interface Opened {
   info: CaseInfo;
   catalogue: PlotCatalogue;
   brush?: Brush;
-  /** The wavelength of the one wave on its filaments, if they have one and their stability can be analysed. */
-  wavelength?: number;
   /** The run's `Simulation.peak`. */
   peak: number;
   /** The JSON of the case's `view.page`. */

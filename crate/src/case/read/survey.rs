@@ -16,19 +16,18 @@ use crate::{
     numerics::arithmetic::expression::Constants,
 };
 
-/// The text of a case that lets a survey evolve for some twenty turns of its strongest eddy.
-fn case_text(path: &str, cells: &Cells, options: &SurveyOptions) -> Result<String, ImportError> {
+/// Completes the `keys` of a case, so that its survey evolves for some twenty turns of its strongest eddy.
+fn case_text(keys: &str, cells: &Cells) -> Result<String, ImportError> {
     let (peak_vorticity, spacing) = cells.peak_and_spacing().ok_or(ImportError::NoVorticity)?;
     // The viscosity is just enough to smooth what the grid cannot hold.
     let (end, viscosity) = (250.0 / peak_vorticity, 0.02 * peak_vorticity * spacing * spacing);
     let (least, most) = (viscosity / 10.0, viscosity * 30.0);
     Ok(format!(
-        r#"{}viscosity = {viscosity:.1e}
+        r#"{keys}viscosity = {viscosity:.1e}
 solver = {{ method = "vic", spacing = {spacing:.2e}, cutoff = 1e-4 }}
 time = {{ end = {end:.0e}, strain_limit = 0.2 }}
 sliders = [{{ label = "Viscosity", path = "viscosity", min = {least:.1e}, max = {most:.1e}, log = true }}]
-"#,
-        without_scales(path, options)
+"#
     ))
 }
 
@@ -38,16 +37,18 @@ pub(crate) fn default_case(
     path: &str,
     survey: &crate::formats::survey::Survey,
     options: &SurveyOptions,
+    format: u64,
 ) -> Result<String, ImportError> {
-    case_text(path, &Measured::new(path, options).cells_of(survey.clone(), [None; 2]), options)
+    let cells = Measured::new(path, options).cells_of(survey.clone(), [None; 2]);
+    case_text(&without_scales(path, options, format), &cells)
 }
 
 /// The keys of the case that do not depend on what the survey holds.
-fn without_scales(path: &str, options: &SurveyOptions) -> String {
+fn without_scales(path: &str, options: &SurveyOptions, format: u64) -> String {
     let [name, path] = [file_name(path), path].map(|text| Value::from(text).to_string());
     let keys: String = stated_keys(options).iter().map(|(key, value)| format!(", {key} = {value}")).collect();
     format!(
-        r#"format = {FORMAT}
+        r#"format = {format}
 title = {name}
 description = "A measured field, left to evolve with a small viscosity."
 dimensions = 2
@@ -80,9 +81,10 @@ fn read(
     file: &File,
     options: &SurveyOptions,
 ) -> Result<(Value, Option<ImportError>), ImportError> {
+    let keys = without_scales(path, options, FORMAT);
     let (text, question) = match Measured::new(path, options).cells(file, FORMAT, [None; 2]) {
-        Ok(cells) => (case_text(path, &cells, options)?, None),
-        Err(question @ SurveyError::NeedsOption(_)) => (without_scales(path, options), Some(question.into())),
+        Ok(cells) => (case_text(&keys, &cells)?, None),
+        Err(question @ SurveyError::NeedsOption(_)) => (keys, Some(question.into())),
         Err(error) => return Err(error.into()),
     };
     Ok((document::parse(&text)?, question))

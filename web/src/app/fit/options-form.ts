@@ -1,5 +1,5 @@
 import { html } from "../../dom";
-import type { Refusal, SurveyOptions } from "../../engine/generated/types";
+import type { Refusal, SurveyOptions, SurveySource } from "../../engine/generated/types";
 
 type Name = keyof SurveyOptions;
 
@@ -24,11 +24,14 @@ const CHOSEN: [Name, string, string, string][] = [
   ["negate_v", "Sign of v", "negated", "as it stands"],
 ];
 const NUMERIC: Name[] = ["mirror", "length_scale", "velocity_scale"];
+const FORMAT_1 =
+  "The case is of format 1, so the file is taken as it stands: mixed units are not converted unless you ask, and no question is asked about y or v.";
 
 /** How to read a survey. Whatever is left empty is taken from the file. */
 export class OptionsForm {
   readonly #form = html("form");
-  readonly element = html("details", {}, html("summary", {}, "How to read the file"), this.#form);
+  readonly #remark = html("p", { class: "remark" }, FORMAT_1);
+  readonly element = html("details", {}, html("summary", {}, "How to read the file"), this.#remark, this.#form);
   readonly #inputs = new Map<Name, HTMLInputElement | HTMLSelectElement>();
 
   constructor(changed: () => void) {
@@ -65,15 +68,27 @@ export class OptionsForm {
     const entries = [...this.#inputs].map(([name, input]) => {
       if (input.value.trim() === "") return [];
       if (input instanceof HTMLSelectElement) return [name, input.value === "true"];
-      if (input.type === "checkbox") return [name, input.checked];
+      if (input.type === "checkbox") return input.checked ? [name, true] : [];
       return [name, input.type === "number" ? input.valueAsNumber : input.value];
     });
     return Object.fromEntries(entries.filter(({ length }) => length > 0));
   }
 
-  reset(): void {
-    this.#form.reset();
-    this.element.open = false;
+  /** Shows the options of a case's source, or else none. The form is unfolded if it has any to show. */
+  fill(source: SurveySource | undefined): void {
+    for (const [name, input] of this.#inputs) {
+      const value = source?.options[name];
+      if (input instanceof HTMLInputElement && input.type === "checkbox") input.checked = value === true;
+      else input.value = String(value ?? "");
+    }
+    this.#remark.hidden = source?.format !== 1;
+    this.element.open = !this.#remark.hidden || Object.keys(this.options).length > 0;
+  }
+
+  /** Points out a number that cannot be read, which would otherwise count as empty. */
+  validate(): boolean {
+    this.element.open ||= !this.#form.checkValidity();
+    return this.#form.reportValidity();
   }
 
   /** Moves the focus to the option that a refusal asks for. */

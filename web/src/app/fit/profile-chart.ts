@@ -1,5 +1,5 @@
 import { html } from "../../dom";
-import type { Annulus } from "../../engine/generated/types";
+import type { Annulus, Fit } from "../../engine/generated/types";
 import { Chart, type Curve } from "../../ui/plots/chart";
 import { linearRange } from "../../ui/plots/ranges";
 import type { Theme } from "../../ui/theme";
@@ -17,8 +17,18 @@ export interface Profile {
   fitted: [Column, string][];
 }
 
+export function withUnit(name: string, unit: string | undefined): string {
+  return unit ? `${name} (${unit})` : name;
+}
+
 /** Plots measured and fitted values against the distance from a vortex's centre. */
-export function profileChart(annuli: Annulus[], profile: Profile, theme: Theme, signal: AbortSignal): HTMLElement {
+export function profileChart(
+  annuli: Annulus[],
+  profile: Profile,
+  fit: Fit,
+  theme: Theme,
+  signal: AbortSignal,
+): HTMLElement {
   const { title, measured, scatter, fitted } = profile;
   const x = annuli.map(({ radius }) => radius);
   const curve = (column: Column): Curve => ({ x, y: annuli.map((annulus) => annulus[column] ?? null) });
@@ -41,5 +51,6 @@ export function profileChart(annuli: Annulus[], profile: Profile, theme: Theme, 
   chart.draw({ range: [0, 1.02 * (x.at(-1) ?? 1)] }, range, curves);
   const keys = fitted.map(([, name], index) => html("span", { class: `curve-${index}` }, `— ${name}`));
   const dots = html("span", {}, scatter ? "• measured, ± scatter" : "• measured");
-  return html("figure", {}, html("figcaption", {}, html("strong", {}, label), dots, ...keys), chart.element);
+  const caption = `${withUnit(title, fit.velocity_unit)} against ${withUnit("radius", fit.length_unit)}`;
+  return html("figure", {}, html("figcaption", {}, html("strong", {}, caption), dots, ...keys), chart.element);
 }

@@ -1,4 +1,3 @@
-import type { Bytes } from "../../document";
 import { NEEDS_SURVEY_OPTION } from "../../engine/protocol";
 import type { Problem } from "../../run/events";
 import type { Run } from "../../run/run";
@@ -33,8 +32,6 @@ export function bindFiles(
   let awaited: string | undefined;
   let isPickingSurvey = false;
   const dialog = new FitDialog(run, theme, (files) => open(files.map((file) => givenFile(file))));
-  /** The dialog keeps its options for as long as it gets the same `File`. */
-  const surveys = new WeakMap<Bytes, File>();
   const fail = (error: unknown) => run.reportProblem("Could not open these files", error);
 
   async function open(files: GivenFile[]): Promise<void> {
@@ -81,9 +78,7 @@ export function bindFiles(
     if (!document || !survey) return false;
     const content = document.files.get(survey.path) ?? ("content" in document.origin && document.origin.content);
     if (!content) return false;
-    const file = surveys.get(content) ?? new File([content], baseName(survey.path));
-    surveys.set(content, file);
-    dialog.open(file, survey.options);
+    dialog.open(new File([content], baseName(survey.path)), survey);
     return true;
   }
 

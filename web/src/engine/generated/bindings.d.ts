@@ -159,10 +159,6 @@ export class Simulation {
     csv(): string;
     diagnostics(): Float64Array;
     /**
-     * The wavelength of the wave on open filaments, if one wave holds nearly all of their displacement.
-     */
-    dominantWavelength(): number | undefined;
-    /**
      * The vorticity of a 2-D flow, thinned to `longest_side` if that is given.
      */
     field(longest_side?: number | null): T.Field | undefined;
@@ -257,9 +253,9 @@ export function checkAllocation(what: string, sizes: Float64Array | number[]): v
 export function converge(_case: Case, memory_limit: number, report: (run: number, fraction: number) => void): T.ColumnError[];
 
 /**
- * Finds the vortices in a survey.
+ * Finds the vortices in a survey, which it reads as a case of this `format` does. The default is the latest.
  */
-export function fit(file_name: string, bytes: Uint8Array | number[], options: Partial<T.SurveyOptions>): T.FitAnswer;
+export function fit(file_name: string, bytes: Uint8Array | number[], options: Partial<T.SurveyOptions>, format?: number | null): T.FitAnswer;
 
 /**
  * Whether any call has been abandoned. The exception cannot tell, since clean-up after it may throw another.

@@ -117,6 +117,14 @@ min: [number, number],
 /** The corner with the highest x and y. */
 max: [number, number], };
 
+/** The units that follow from those of length and velocity, if both are known. */
+export type DerivedUnits = { vorticity: string | undefined, circulation: string | undefined, flux: string | undefined, };
+
+/** The waves that fit a whole number of times into the period of the domain. */
+export type DomainWaves = { length: number,
+/** The fastest of them, if any grows. */
+fastest: Mode | undefined, };
+
 export type F32Array = Float32Array;
 
 export type F64Array = Float64Array;
@@ -191,7 +199,7 @@ vortices: Array<FittedVortex>, };
 
 export type FitAnswer = { refusal: Refusal, } | Fitted;
 
-export type Fitted = { fit: Fit,
+export type Fitted = { fit: Fit, units: DerivedUnits,
 /** The smoothed vorticity. */
 picture: Raster,
 /** A case file of the fitted vortices. */
@@ -425,7 +433,11 @@ period: number | undefined,
 /** The modes by rising wavelength, logarithmically spaced, and then by symmetry. */
 spectrum: Array<Array<Mode>>,
 /** The peaks of the growth rate, the fastest first. */
-peaks: Array<Mode>, };
+peaks: Array<Mode>,
+/** The fastest mode of each wavelength and symmetry that the case starts with, the fastest first. */
+own: Array<Mode>,
+/** Present if the case starts from noise or from straight vortices, and so may develop any wave that fits. */
+domain: DomainWaves | undefined, };
 
 /** One stage of a run, as it begins. */
 export type StageStart = {
@@ -470,7 +482,9 @@ mirror: number | undefined,
 keep_outliers: boolean, };
 
 /** The file of a survey, and the options with which the case reads it. */
-export type SurveySource = { path: string, options: SurveyOptions, };
+export type SurveySource = { path: string, options: SurveyOptions,
+/** The case's format, which sets the reader's defaults. */
+format: number, };
 
 /** How a mode relates the two halves of a wake that is its own mirror image. */
 export type Symmetry = "symmetric" | "antisymmetric";

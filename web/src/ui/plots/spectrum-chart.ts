@@ -23,15 +23,15 @@ export interface Spectrum {
 export interface SpectrumContext {
   wavelengths: AxisRange;
   peaks: Mode[];
-  /** The case's own wavelength, or its period. */
-  own?: { x: number; label: string };
+  /** The case's own wavelengths, or its period. */
+  rules: Parameters<Chart["rule"]>[0];
   theme: Theme;
   signal: AbortSignal;
 }
 
 /** Plots a property of bending modes against wavelength. The peaks are dots, and antisymmetric modes are dashed. */
 export function spectrumChart({ title, traces, range }: Spectrum, context: SpectrumContext): HTMLElement {
-  const { wavelengths, peaks, own, theme, signal } = context;
+  const { wavelengths, peaks, rules, theme, signal } = context;
   const styles = traces.flatMap(({ modes, colour }) => [
     { colour, width: 1.6, dash: modes[0]?.symmetry === "antisymmetric" ? [4, 3] : undefined },
     { colour, dots: 6 },
@@ -43,6 +43,6 @@ export function spectrumChart({ title, traces, range }: Spectrum, context: Spect
   });
   const chart = new Chart({ label: `${title} against wavelength`, height: HEIGHT, curves: styles }, theme, signal);
   chart.draw(wavelengths, range, curves);
-  chart.rule(own ? [{ ...own, kind: "own" }] : []);
+  chart.rule(rules);
   return html("figure", { class: "plot" }, html("figcaption", {}, title), chart.element);
 }

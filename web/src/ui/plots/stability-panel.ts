@@ -1,9 +1,10 @@
 import { html } from "../../dom";
+import type { Filament } from "../../engine/generated/types";
 import type { Analysis } from "../../engine/protocol";
 import type { Run } from "../../run/run";
 import { withCode } from "../messages";
 import type { Theme } from "../theme";
-import { type InitialWake, stabilityReport } from "./stability-report";
+import { stabilityReport } from "./stability-report";
 
 /** An analysis holds up the solver, so it waits until a dragged slider has come to rest. */
 const SETTLE_MS = 300;
@@ -14,7 +15,8 @@ export class StabilityPanel {
   readonly #run: Run;
   readonly #body = html("div");
   readonly #fold = html("details", {}, html("summary", {}, html("h3", {}, "Linear stability")), this.#body);
-  #start: InitialWake = { filaments: [] };
+  /** The filaments at the start of the run. */
+  #filaments: Filament[] = [];
   /** The lifetime of the charts on view. */
   #charts = new AbortController();
   #asked = false;
@@ -26,9 +28,9 @@ export class StabilityPanel {
     this.#fold.addEventListener("toggle", () => this.#ask());
     run.on(
       "opened",
-      ({ info, frame: { filaments }, wavelength, restarted }) => {
+      ({ info, frame: { filaments }, restarted }) => {
         this.element.hidden = !info.hasStability;
-        [this.#start, this.#asked] = [{ filaments, wavelength }, false];
+        [this.#filaments, this.#asked] = [filaments, false];
         // After a slider's move the old charts stay, dimmed, so that the panel does not jump.
         if (!restarted) this.#body.replaceChildren(html("p", {}, "Computing…"));
         this.#body.ariaBusy = "true";
@@ -55,6 +57,6 @@ export class StabilityPanel {
     this.#charts = new AbortController();
     this.#body.ariaBusy = "false";
     if ("refusal" in analysis) this.#body.replaceChildren(html("p", {}, ...withCode(analysis.refusal)));
-    else this.#body.replaceChildren(...stabilityReport(analysis, this.#start, theme, this.#charts.signal));
+    else this.#body.replaceChildren(...stabilityReport(analysis, this.#filaments, theme, this.#charts.signal));
   }
 }

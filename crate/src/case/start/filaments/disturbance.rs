@@ -97,20 +97,7 @@ pub(super) fn fastest_mode(
             analysis.waves(period / waves_in(period, wavelength, "disturbance.wavelength")?)
         }
         (Some(wavelength), None) => analysis.waves(wavelength),
-        (None, Some(period)) => {
-            let harmonics = (1..=200)
-                .map(|n| period / f64::from(n))
-                .take_while(|&wavelength| wavelength >= analysis.range()[0]);
-            // In a period that holds more waves than those, the fastest lie beside the peaks.
-            let is_long = period / 200.0 > analysis.range()[0];
-            let peaks = if is_long { analysis.peaks(&analysis.scan()) } else { Vec::new() };
-            let counts =
-                peaks.iter().flat_map(|peak| [0.0, 1.0].map(|up| (period / peak.wavelength).floor() + up));
-            harmonics
-                .chain(counts.filter(|&count| count > 200.0).map(|count| period / count))
-                .flat_map(|wavelength| analysis.waves(wavelength))
-                .collect()
-        }
+        (None, Some(period)) => analysis.waves_in_period(period),
         (None, None) => analysis.peaks(&analysis.scan()),
     };
     Wave::fastest(waves.into_iter().filter(|wave| symmetry.is_none() || wave.symmetry == symmetry))

@@ -133,7 +133,23 @@ impl Analysis {
         }
     }
 
-    fn projector(&self, symmetry: Option<Symmetry>) -> Array2<f64> {
+    /// The [`Self::waves`] that fit a whole number of times into a `period`, as far as they may be the fastest.
+    pub fn waves_in_period(&self, period: f64) -> Vec<Wave> {
+        let harmonics =
+            (1..=200).map(|n| period / f64::from(n)).take_while(|&wavelength| wavelength >= self.range()[0]);
+        // In a period that holds more waves than those, the fastest lie beside the peaks.
+        let is_long = period / 200.0 > self.range()[0];
+        let peaks = if is_long { self.peaks(&self.scan()) } else { Vec::new() };
+        let counts =
+            peaks.iter().flat_map(|peak| [0.0, 1.0].map(|up| (period / peak.wavelength).floor() + up));
+        harmonics
+            .chain(counts.filter(|&count| count > 200.0).map(|count| period / count))
+            .flat_map(|wavelength| self.waves(wavelength))
+            .collect()
+    }
+
+    /// The matrix that takes from the displacements their part of one symmetry.
+    pub fn projector(&self, symmetry: Option<Symmetry>) -> Array2<f64> {
         let mut projector = Array2::eye(2 * self.wake.lines.len());
         if let (Some(symmetry), Some(mirror_partners)) = (symmetry, &self.mirror_partners) {
             let sign = if symmetry == Symmetry::Symmetric { 1.0 } else { -1.0 };
