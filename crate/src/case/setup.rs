@@ -13,7 +13,7 @@ use crate::{error::Fault, formats::text::rounded};
 const DEFAULT_ROWS: f64 = 50.0;
 
 /// The diffusion number ν Δt Σ1/h² that an automatic step does not exceed.
-const DIFFUSION_NUMBER: f64 = 0.38;
+pub(crate) const DIFFUSION_NUMBER: f64 = 0.38;
 
 pub(crate) struct Setup {
     pub spec: Spec,

@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use crate::{
-    Case, Estimate,
+    Case,
     case::{CaseError, read::document},
     column::Column,
     error::require,
-    simulation::presentation::{CaseSize, is_large},
+    simulation::presentation::CaseSize,
 };
 
 /// The size of a valid case, or what is wrong with another.
@@ -43,8 +43,8 @@ impl CaseCheck {
     pub fn new(case: &Case, memory_limit: f64, start: &dyn Fn() -> Result<(), CaseError>) -> Self {
         let check = || {
             let setup = case.setup()?;
-            let Estimate { nodes, memory, .. } = Estimate::of(&setup);
-            if memory <= memory_limit && !is_large(&setup.spec, &nodes) {
+            let size = CaseSize::of(&setup);
+            if size.memory <= memory_limit && !size.is_large(&setup.spec) {
                 drop(setup);
                 start()?;
             } else {
@@ -53,7 +53,7 @@ impl CaseCheck {
                         .map_err(|fault| case.error_of(&fault))?;
                 }
             }
-            Ok(CaseSize { nodes, memory })
+            Ok(size)
         };
         match check() {
             Ok(size) => Self::Valid(size),

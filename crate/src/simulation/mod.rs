@@ -19,6 +19,7 @@ mod solids;
 mod stages;
 mod step;
 mod sweep;
+mod work;
 
 use self::{
     additions::Additions,

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 use serde::Serialize;
 
-use super::{Chain, Estimate, Simulation, Solids, replay::Snapshot};
+use super::{Chain, Estimate, Simulation, Solids, replay::Snapshot, work::Work};
 use crate::{
     Case, Error, SurveyOptions,
     case::{
@@ -26,6 +26,9 @@ const INTERVALS: usize = 200;
 
 /// A 3-D grid of more nodes takes seconds a step in a page.
 const LARGE_NODES: f64 = 3e6;
+
+/// A run that takes one core longer than this takes hours in a page.
+const LARGE_SECONDS: f64 = 3600.0;
 
 /// What the page needs to know of a case, or of one of its stages.
 #[derive(Serialize)]
@@ -100,6 +103,22 @@ pub(crate) struct CaseSize {
     pub nodes: Vec<f64>,
     /// The bytes that the solver needs.
     pub memory: f64,
+    /// The seconds that the whole run takes natively on one core, to a factor of about three. A recording has 0.
+    pub seconds: f64,
+}
+
+impl CaseSize {
+    pub fn of(setup: &Setup) -> Self {
+        let estimate = Estimate::of(setup);
+        Self { seconds: Work::of(setup, &estimate).seconds(), nodes: estimate.nodes, memory: estimate.memory }
+    }
+
+    /// Whether a case of this size is meant for the command line.
+    pub fn is_large(&self, spec: &Spec) -> bool {
+        spec.view.large
+            || self.seconds > LARGE_SECONDS
+            || (spec.is_volume() && self.nodes.iter().product::<f64>() > LARGE_NODES)
+    }
 }
 
 /// The file of a survey, and the options with which the case reads it.
@@ -178,10 +197,9 @@ impl Solids {
 
 impl Facts {
     pub fn new(setup: &Setup) -> Self {
-        let (Estimate { nodes, memory, .. }, walls) =
-            (Estimate::of(setup), setup.walls().filter(|walls| !walls.bodies.is_empty()));
+        let walls = setup.walls().filter(|walls| !walls.bodies.is_empty());
         Self {
-            size: CaseSize { nodes, memory },
+            size: CaseSize::of(setup),
             periods: setup.periods(),
             has_coefficients: walls.map(|walls| walls.reference.is_some()),
             wave: if let Start::Filaments(start) = &setup.start { start.wave.clone() } else { None },
@@ -257,7 +275,7 @@ impl CaseInfo {
             freestream: spec.freestream(),
             saturation: spec.view.saturation,
             levels: spec.view.levels,
-            large: is_large(spec, &facts.size.nodes),
+            large: facts.size.is_large(spec),
             size: facts.size.clone(),
             stages,
             recording: None,
@@ -310,11 +328,6 @@ impl Simulation {
     pub(crate) fn plot_info(&self) -> CaseInfo {
         CaseInfo { has_aircraft: has_aircraft(self.first_stage()), ..self.case_info() }
     }
-}
-
-/// Whether a case with this many nodes along each axis is meant for the command line.
-pub(crate) fn is_large(spec: &Spec, nodes: &[f64]) -> bool {
-    spec.view.large || (spec.is_volume() && nodes.iter().product::<f64>() > LARGE_NODES)
 }
 
 fn has_aircraft(spec: &Spec) -> bool {

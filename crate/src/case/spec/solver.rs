@@ -220,15 +220,19 @@ impl Spec {
         self.dimensions() == 3 && self.method() != Method::Filaments
     }
 
+    pub fn precision(&self) -> Precision {
+        self.solver.precision
+    }
+
     /// The fraction of the peak vorticity below which vorticity is dropped.
-    pub(in crate::case) fn cutoff(&self) -> f64 {
+    pub fn cutoff(&self) -> f64 {
         // The peak vorticity is at the wall of a body, and is far above that of its wake.
         let default = if self.bodies.is_empty() { [1e-7, 1e-5] } else { [1e-5, 5e-4] };
         self.solver.cutoff.unwrap_or(default[usize::from(self.is_volume())])
     }
 
     /// The largest ‖∇u‖ Δt of an automatic step.
-    pub(in crate::case) fn strain_limit(&self) -> f64 {
+    pub fn strain_limit(&self) -> f64 {
         // The largest gradient is the shear at a body, which does not rotate the lattice, so the step may be longer.
         let is_sheared = !self.is_channel() && !self.bodies.is_empty();
         self.time.strain_limit.unwrap_or(if is_sheared {

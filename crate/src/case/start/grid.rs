@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::{
     Context, Remarks,
     filaments::FilamentStart,
-    sources::{Bounds, Canvas, Shapes, Tube, in_source},
+    sources::{Bounds, Bulk, Canvas, Shapes, Tube, in_source},
     spacing::{check_resolution, default_spacing, fit_to_spans},
     walls::Walls,
 };
@@ -166,7 +166,12 @@ impl<const D: usize> GridStart<D> {
     ///
     /// A case that cannot be resolved in the available memory is then refused at its start.
     pub fn wake_nodes(&self, spec: &Spec) -> Option<[f64; D]> {
-        let face = self.walls.outflow.filter(|_| self.has_default_spacing)?;
+        self.final_wake_nodes(spec).filter(|_| self.has_default_spacing)
+    }
+
+    /// The same for any spacing.
+    pub fn final_wake_nodes(&self, spec: &Spec) -> Option<[f64; D]> {
+        let face = self.walls.outflow?;
         let (corners, size) = (self.walls.bounds(), self.walls.length(spec)?);
         let behind = (face.at - corners[usize::from(face.high)][face.axis]).abs();
         let travel = behind.min(spec.driving_speed() * spec.time.end);
@@ -174,6 +179,11 @@ impl<const D: usize> GridStart<D> {
             let growth = if a == face.axis { travel } else { (0.25 * travel).min(size) };
             self.nodes()[a].max((((corners[1] - corners[0])[a] + growth) / self.spacing[a]).ceil())
         }))
+    }
+
+    /// The strength and the size of each source.
+    pub fn bulks(&self, cutoff: f64) -> impl Iterator<Item = Bulk> {
+        self.shapes.iter().map(move |(_, shape)| shape.bulk(cutoff))
     }
 
     /// The smallest grid that holds the initial vorticity.

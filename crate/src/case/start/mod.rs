@@ -15,7 +15,7 @@ pub(crate) use self::{
     },
     grid::{BODY_MARGIN, GridStart, NO_SLIP_EXTENT},
     sources::{
-        Canvas, buried_warning,
+        Bulk, Canvas, buried_warning,
         measured::{Cells, SurveyCache},
     },
     spacing::SourceScales,

@@ -181,7 +181,7 @@ impl StageView {
             saturation: view.saturation,
             levels: view.levels,
             has_stability: false,
-            size: CaseSize { nodes: view.size.nodes, memory: view.size.memory },
+            size: CaseSize { nodes: view.size.nodes, memory: view.size.memory, seconds: 0.0 },
             large: false,
             stages: view.stages,
             flight_speed: view.flight_speed,

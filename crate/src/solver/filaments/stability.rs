@@ -30,6 +30,11 @@ struct PhaseLimits {
 }
 
 impl Scheme {
+    /// The angle through which an automatic step turns the fastest wave.
+    pub(crate) fn phase_per_step(self) -> f64 {
+        self.phase_limits().stable[0]
+    }
+
     /// Euler and Adams-Bashforth amplify every wave a little, so their steps are cut until that is slow. The implicit
     /// step is limited by its iteration.
     fn phase_limits(self) -> PhaseLimits {

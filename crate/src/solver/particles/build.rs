@@ -45,7 +45,7 @@ const SAMPLING_DIVERGENCE: f64 = 1e-3;
 const MAX_DIVERGENCE: f64 = 0.002;
 
 /// The wake of bodies fills at least this fraction of its bounding box with particles.
-const WAKE_FILLING: f64 = 0.2;
+pub(crate) const WAKE_FILLING: f64 = 0.2;
 
 /// The memory for a blob that is not Gaussian, which has a table of its profile at each end of a step.
 const BYTES_PER_PROFILE: f64 = 60_000.0;

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-pub(crate) use self::build::{build, memory_needed};
+pub(crate) use self::build::{WAKE_FILLING, build, memory_needed};
 use self::{
     diffusion::Diffusion,
     flow::{Flow, Registers},

@@ -91,7 +91,9 @@ export type CaseSize = {
 /** The number of nodes along each axis. */
 nodes: Array<number>,
 /** The bytes that the solver needs. */
-memory: number, };
+memory: number,
+/** The seconds that the whole run takes natively on one core, to a factor of about three. A recording has 0. */
+seconds: number, };
 
 /** What a [`Convergence`] study finds for one column of the diagnostics. */
 export type ColumnError = {

@@ -1,6 +1,6 @@
 //! A 2-D source in a 3-D flow. It is the same in every cross-section, and its (x, y) become (y, z).
 
-use super::{Bounds, Canvas, Shape};
+use super::{Bounds, Bulk, Canvas, Shape};
 use crate::{
     case::{spec::Spec, start::filaments::curves::periodic},
     error::Fault,
@@ -22,6 +22,10 @@ impl Shape<3> for Extruded {
     fn bounds(&self, spacing: f64) -> Bounds<3> {
         let [y, z] = self.section.bounds(spacing);
         [self.period, y, z]
+    }
+
+    fn bulk(&self, cutoff: f64) -> Bulk {
+        self.section.bulk(cutoff).along(self.period[1] - self.period[0])
     }
 
     fn default_spacing(&self) -> f64 {

@@ -36,6 +36,14 @@ pub(super) struct Features<const D: usize> {
     pub rms: f64,
 }
 
+/// |ω| at some points. The first `count` are spread evenly, and the rest lie where the vorticity is steep.
+struct Samples<const D: usize> {
+    points: Vec<[f64; D]>,
+    sizes: Vec<f64>,
+    count: usize,
+    peak: f64,
+}
+
 /// The components of the vorticity, in a region.
 pub(super) struct Vorticity<'a, const D: usize> {
     pub components: Vec<&'a Expression>,
@@ -61,6 +69,24 @@ fn longest_axis<const D: usize>(bounds: Bounds<D>) -> usize {
 impl<const D: usize> Vorticity<'_, D> {
     /// Vorticity below the fraction `negligible` of the peak does not count towards the support.
     pub fn features(&self, negligible: f64) -> Features<D> {
+        let Samples { points, sizes, count, peak } = self.samples();
+        let rms = (sizes[..count].iter().map(|size| size * size).sum::<f64>() / count as f64).sqrt();
+        let threshold = negligible * peak;
+        let strong = points.iter().zip(&sizes).filter(|(_, size)| **size >= threshold);
+        let support = self.support(threshold, &strong.map(|(point, _)| *point).collect::<Vec<_>>());
+        Features { support, spacing: self.spacing(&points, peak, support), peak, rms }
+    }
+
+    /// The largest |ω|, and the fraction of the region in which |ω| is over the fraction `cutoff` of that.
+    pub fn peak_and_filling(&self, cutoff: f64) -> [f64; 2] {
+        let Samples { sizes, count, peak, .. } = self.samples();
+        [
+            peak,
+            sizes[..count].iter().filter(|&&size| size > cutoff * peak).count().max(1) as f64 / count as f64,
+        ]
+    }
+
+    fn samples(&self) -> Samples<D> {
         let length: usize = self.components.iter().map(|component| component.len()).sum();
         let count = (OPERATIONS / length).clamp(30, SAMPLES);
         let even = |n: u64| {
@@ -73,12 +99,7 @@ impl<const D: usize> Vorticity<'_, D> {
         self.add_steep_points(count, &mut points);
         let size = |&point: &[f64; D]| Some(self.at(point).length()).filter(|size| size.is_finite());
         let sizes: Vec<_> = points.iter().map(|point| size(point).unwrap_or(0.0)).collect();
-        let peak = sizes.iter().copied().fold(0.0, f64::max);
-        let rms = (sizes[..count].iter().map(|size| size * size).sum::<f64>() / count as f64).sqrt();
-        let threshold = negligible * peak;
-        let strong = points.iter().zip(&sizes).filter(|(_, size)| **size >= threshold);
-        let support = self.support(threshold, &strong.map(|(point, _)| *point).collect::<Vec<_>>());
-        Features { support, spacing: self.spacing(&points, peak, support), peak, rms }
+        Samples { peak: sizes.iter().copied().fold(0.0, f64::max), points, sizes, count }
     }
 
     fn at(&self, point: [f64; D]) -> DVec3 {

@@ -3,8 +3,9 @@
 use toml::Value;
 
 use super::{
-    Bounds, Canvas, Shape,
+    Bounds, Bulk, Canvas, Shape,
     features::{Features, Vorticity},
+    volume_of,
 };
 use crate::{
     case::{
@@ -109,6 +110,13 @@ impl<const D: usize> Field<D> {
 impl<const D: usize> Shape<D> for Field<D> {
     fn bounds(&self, _: f64) -> Bounds<D> {
         self.region
+    }
+
+    fn bulk(&self, cutoff: f64) -> Bulk {
+        let components = self.omega.iter().map(|(_, formula)| formula).collect();
+        let [peak, filling] =
+            Vorticity { components, region: self.region, periodic: [false; D] }.peak_and_filling(cutoff);
+        Bulk { peak, volume: filling * volume_of(self.region), width: f64::INFINITY }
     }
 
     fn default_spacing(&self) -> f64 {

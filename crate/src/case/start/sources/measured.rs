@@ -8,7 +8,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
+use super::{Bounds, Bulk, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, volume_of, widened};
 use crate::{
     case::{read::files::File, spec::Measured, start::Context},
     error::{Fault, positive, require},
@@ -179,6 +179,12 @@ impl Cells {
 impl Shape for Arc<Cells> {
     fn bounds(&self, spacing: f64) -> Bounds {
         widened(self.extent(), GAUSSIAN_REACH * self.smoothing.max(1.5 * spacing))
+    }
+
+    fn bulk(&self, _: f64) -> Bulk {
+        let (volume, count) = (volume_of(self.extent()), self.circulation.len() as f64);
+        let strongest = self.circulation.iter().fold(0.0, |most: f64, cell| most.max(cell.abs()));
+        Bulk { peak: strongest * count / volume, volume, width: f64::INFINITY }
     }
 
     fn default_spacing(&self) -> f64 {

@@ -11,6 +11,8 @@ mod tube;
 mod vortex;
 mod wing;
 
+use std::f64::consts::PI;
+
 use self::extruded::Extruded;
 pub(crate) use self::{
     canvas::{Canvas, buried_warning},
@@ -26,6 +28,29 @@ use crate::{
 /// The lowest and highest coordinate along each axis.
 pub(crate) type Bounds<const D: usize = 2> = [[f64; 2]; D];
 
+/// Roughly how strong and how large a source is, for the estimate of a run's work.
+pub(crate) struct Bulk {
+    /// The largest |ω|.
+    pub peak: f64,
+    /// The area or the volume that has particles.
+    pub volume: f64,
+    /// The radius of its cores, or infinity if it states none.
+    pub width: f64,
+}
+
+impl Bulk {
+    /// A vortex with a Gaussian's peak, whose particles `reach` this many radii from its centre.
+    fn of_core(circulation: f64, radius: f64, reach: f64) -> Self {
+        let area = PI * radius * radius;
+        Self { peak: circulation.abs() / area, volume: area * reach * reach, width: radius }
+    }
+
+    /// A plane source that is drawn out to this length.
+    fn along(self, length: f64) -> Self {
+        Self { volume: self.volume * length, ..self }
+    }
+}
+
 /// A valid source, ready to be put on a grid.
 pub(crate) trait Shape<const D: usize = 2>: Send + Sync {
     /// The box round its vorticity, on a grid of this spacing.
@@ -33,6 +58,9 @@ pub(crate) trait Shape<const D: usize = 2>: Send + Sync {
 
     /// A spacing that resolves it well.
     fn default_spacing(&self) -> f64;
+
+    /// Vorticity below the fraction `cutoff` of the peak gets no particles.
+    fn bulk(&self, cutoff: f64) -> Bulk;
 
     /// The key and the value of its smallest length, if it states one.
     fn finest_feature(&self) -> Option<(&'static str, f64)> {
@@ -128,4 +156,8 @@ fn widened<const D: usize>(bounds: Bounds<D>, by: f64) -> Bounds<D> {
 
 pub(super) fn longest_side<const D: usize>(bounds: Bounds<D>) -> f64 {
     bounds.iter().map(|[min, max]| max - min).fold(0.0, f64::max)
+}
+
+fn volume_of<const D: usize>(bounds: Bounds<D>) -> f64 {
+    bounds.iter().map(|[min, max]| max - min).product()
 }

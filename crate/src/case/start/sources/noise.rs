@@ -3,7 +3,7 @@
 //! Each component of the stream function is a lattice of Gaussians of random height. So the noise is smooth and
 //! solenoidal, has no net circulation, and is the same flow on any grid that resolves it.
 
-use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, longest_side, widened};
+use super::{Bounds, Bulk, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, longest_side, volume_of, widened};
 use crate::{
     case::{spec::Noise, start::Context},
     error::{Fault, positive, require},
@@ -42,6 +42,11 @@ impl<const D: usize> Shape<D> for Eddies<D> {
         widened(self.region, GAUSSIAN_REACH * self.size)
     }
 
+    fn bulk(&self, _: f64) -> Bulk {
+        // The rms vorticity is about 2u/size, and the peak four times that.
+        Bulk { peak: 8.0 * self.rms_velocity / self.size, volume: volume_of(self.region), width: self.size }
+    }
+
     fn default_spacing(&self) -> f64 {
         self.size / RESOLVING_CELLS[D - 2]
     }
@@ -78,8 +83,7 @@ impl<const D: usize> Shape<D> for Eddies<D> {
         }
         let [integral] = canvas.ranks.sum([integral]);
         require(integral > 0.0, "size", || "is too large for the periodic domain to hold an eddy")?;
-        let volume: f64 = self.region.iter().map(|[min, max]| max - min).product();
-        let scale = self.rms_velocity * (volume / integral).sqrt();
+        let scale = self.rms_velocity * (volume_of(self.region) / integral).sqrt();
         for (c, component) in components.iter().enumerate() {
             let sums = canvas.values.iter_mut().skip(c).step_by(Grid::<D>::CURL);
             sums.zip(component).for_each(|(sum, omega)| *sum += scale * omega);

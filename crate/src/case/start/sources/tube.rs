@@ -6,7 +6,7 @@
 use glam::DVec3;
 use rustfft::num_complex::Complex64;
 
-use super::{Bounds, Canvas, Shape};
+use super::{Bounds, Bulk, Canvas, Shape};
 use crate::{
     case::start::filaments::curves::InitialFilament,
     error::{Fault, require},
@@ -55,6 +55,10 @@ impl Tube {
             core: core.clone(),
             reach: core.profile.reach(cutoff).max(jet_reach),
         }
+    }
+
+    fn length(&self) -> f64 {
+        self.knots[1..].iter().map(|[_, tangent]| tangent.length()).sum()
     }
 
     /// Visits the nodes of the row through `point` that are within `reach` of the centreline.
@@ -147,6 +151,10 @@ impl Shape<3> for Tube {
         })
     }
 
+    fn bulk(&self, _: f64) -> Bulk {
+        Bulk::of_core(self.circulation, self.core.radius, self.reach).along(self.length())
+    }
+
     fn default_spacing(&self) -> f64 {
         let Core { radius, profile, jet_profile, axial_flux, .. } = &self.core;
         radius * profile.thickness().min(if *axial_flux == 0.0 { 1.0 } else { jet_profile.thickness() }) / 4.0
@@ -170,7 +178,7 @@ impl Shape<3> for Tube {
             });
             sums
         });
-        let length: f64 = self.knots[1..].iter().map(|[_, tangent]| tangent.length()).sum();
+        let length = self.length();
         let own = [0, 1].map(|n| rows.iter().map(|sums| sums[n]).sum::<f64>() * grid.cell_volume() / length);
         let [circulation, flux] = canvas.ranks.sum(own);
         require(length > 0.0, "", || "has no length")?;

@@ -1,6 +1,6 @@
 //! A round vortex in a plane.
 
-use super::{Bounds, Canvas, Shape, widened};
+use super::{Bounds, Bulk, Canvas, Shape, widened};
 use crate::{
     case::spec::Vortex,
     error::{Fault, require},
@@ -54,6 +54,10 @@ impl Disc {
 impl Shape for Disc {
     fn bounds(&self, spacing: f64) -> Bounds {
         widened(self.position.map(|x| [x, x]), self.reach() * self.radius + spacing)
+    }
+
+    fn bulk(&self, cutoff: f64) -> Bulk {
+        Bulk::of_core(self.circulation, self.radius, self.profile.reach(cutoff))
     }
 
     fn default_spacing(&self) -> f64 {

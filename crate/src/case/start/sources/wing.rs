@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::{Bounds, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, widened};
+use super::{Bounds, Bulk, Canvas, GAUSSIAN_REACH, Shape, canvas::Profile, volume_of, widened};
 use crate::{
     case::spec::{Loading, Wing},
     error::{Fault, positive, require},
@@ -98,6 +98,13 @@ impl Shape for Sheet {
             [[-0.5 * self.wing.span, 0.5 * self.wing.span], [0.0; 2]],
             GAUSSIAN_REACH * self.wing.thickness,
         )
+    }
+
+    fn bulk(&self, _: f64) -> Bulk {
+        let Wing { span, circulation, thickness, .. } = self.wing;
+        // An elliptic loading sheds this part of its circulation within one thickness of a tip.
+        let tip = (4.0 * thickness / span).sqrt().min(1.0);
+        Bulk { volume: volume_of(self.bounds(0.0)), ..Bulk::of_core(0.5 * tip * circulation, thickness, 0.0) }
     }
 
     fn default_spacing(&self) -> f64 {
