@@ -1,5 +1,5 @@
 import "../lessons/lesson.css";
-import { bindExercise } from "../lessons/exercise";
+import { Exercise } from "../lessons/exercise";
 import { isolate } from "../site/isolate";
 import { rememberedTheme } from "../site/remembered-theme";
 
@@ -9,5 +9,5 @@ if (theme) {
   for (const lab of document.querySelectorAll("wake-lab")) lab.setAttribute("theme", theme);
 }
 for (const [index, section] of document.querySelectorAll<HTMLElement>(".exercise").entries())
-  bindExercise(section, index + 1);
+  new Exercise(section, index + 1);
 isolate({ mayReload: false });
