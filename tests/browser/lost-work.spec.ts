@@ -173,12 +173,14 @@ test("the element's history is the solver's rows, however many", async ({ lab })
   expect((await history(lab)).step).toEqual(Array.from({ length: rows + 1 }, (_, row) => row));
 });
 
-test("a slider's refusal names the slider, and no key or line", async ({ lab, page }) => {
-  const slider = `[[sliders]]\nlabel = "Core"\npath = "vorticity.0.core.radius"\nmin = 0\nmax = 0.2\nstep = 0.1`;
+test("after a slider's move, messages name the slider, and no key or line", async ({ lab, page }) => {
+  const slider = `[[sliders]]\nlabel = "Core"\npath = "vorticity.0.core.radius"\nmin = 0\nmax = 0.2\nstep = 0.04`;
   await lab.embed(pairCase({ tables: slider }));
   await page.getByRole("slider", { name: "Core" }).fill("0");
   await expect(lab.problem).toContainText("Core = 0 cannot be run");
   await expect(lab.problem).not.toContainText(/line|toml|vorticity\.0/);
+  await page.getByRole("slider", { name: "Core" }).fill("0.04");
+  await expect(page.getByRole("list", { name: "warnings" })).toContainText("lower the grid spacing");
 });
 
 test("a recording outlasts a reload, and a run's other files get the right advice", async ({ lab, page }) => {

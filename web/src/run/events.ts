@@ -8,6 +8,8 @@ export interface Problem {
   heading: string;
   message: string;
   cause?: unknown;
+  /** Whether it is about the open case, as opposed to one that was to replace it. */
+  isOfOpenCase?: boolean;
 }
 
 /** What a `Run` tells its listeners. */

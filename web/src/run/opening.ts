@@ -57,5 +57,10 @@ export async function refusalOf(engine: Engine, request: Request, before: Loaded
   };
   const [, heading = problem.heading] = Object.entries(headings).find(([key]) => changes.includes(key as never)) ?? [];
   const check = await engine.check(document).catch(() => undefined);
-  return { ...problem, heading, message: check && "cause" in check ? check.cause : problem.message };
+  return {
+    ...problem,
+    heading,
+    isOfOpenCase: true,
+    message: check && "cause" in check ? check.cause : problem.message,
+  };
 }

@@ -338,7 +338,8 @@ export class Run {
     this.#dispatch({ type: "frame", frame });
     this.#emit("frame", frame);
     this.#emit("shown", frame);
-    if (failure !== undefined) this.#emit("problem", { heading: "The run stopped", message: failure });
+    if (failure !== undefined)
+      this.#emit("problem", { heading: "The run stopped", message: failure, isOfOpenCase: true });
   }
 
   #crash(message: string): void {

@@ -8,6 +8,7 @@ import { problemBanner, Remarks } from "./messages";
 import { methodSwitch } from "./method-switch";
 import type { Options } from "./options";
 import { Parameters } from "./parameters";
+import { inPlainWords } from "./plain-words";
 import { Plots } from "./plots/plots";
 import { StabilityPanel } from "./plots/stability-panel";
 import { StageList } from "./stage-list";
@@ -100,8 +101,8 @@ export class Instrument {
     run.on(
       "frame",
       (frame) => {
-        warnings.show(frame.warnings);
-        notes.show(frame.notes);
+        warnings.show(frame.warnings.map((warning) => inPlainWords(warning, run)));
+        notes.show(frame.notes.map((note) => inPlainWords(note, run)));
         for (const part of [viewer, transport, plots, stages]) part.show(frame);
       },
       signal,

@@ -2,6 +2,7 @@ import { button, html } from "../dom";
 import type { Run } from "../run/run";
 import { iconButton } from "./icons";
 import { offerDownload } from "./offer";
+import { inPlainWords } from "./plain-words";
 
 /** What went wrong, or what to do with a large case. It stays until it is dismissed or the flow is changed. */
 export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
@@ -15,7 +16,12 @@ export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
   run.on("adding", clear, signal);
   const show = (heading: string, body: HTMLElement) =>
     element.replaceChildren(html("strong", {}, heading), iconButton("close", "Dismiss", clear), body);
-  run.on("problem", ({ heading, message }) => show(heading, html("p", {}, ...withCode(message))), signal);
+  run.on(
+    "problem",
+    ({ heading, message, isOfOpenCase }) =>
+      show(heading, html("p", {}, ...withCode(isOfOpenCase ? inPlainWords(message, run) : message))),
+    signal,
+  );
   run.on("remedy", ({ label, apply }) => element.append(button({ class: "remedy" }, thenClear(apply), label)), signal);
   run.on(
     "oversize",

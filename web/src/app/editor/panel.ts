@@ -105,7 +105,7 @@ export class EditorPanel {
     const [editor, { text, files }] = await Promise.all([this.#editor, this.#run.query("caseFiles", document)]);
     const present = this.#run.document;
     // A later change brings a refresh of its own.
-    if (!editor || !present || changesBetween(document, present).length > 0) return;
+    if (!editor || !present || this.#run.isBusy || changesBetween(document, present).length > 0) return;
     this.#shown = { document, text: withLineFeeds(text), files: new Map([...document.files, ...files]) };
     this.#draft = present.draft;
     editor.text = textOf(present.draft, this.#shown.text);
@@ -145,11 +145,11 @@ export class EditorPanel {
     const fault = await this.#check(text);
     if (fault) return editor.focus(fault.line);
     const [{ document, files }, draft] = [shown, this.#run.document?.draft];
+    // Whatever was typed during the check is still a draft. Otherwise Undo is to bring back the case without one.
+    const isWhole = editor.text === text;
+    if (isWhole) this.#run.amend({ draft: undefined });
     this.#run.replaceCase(newDocument(textOrigin(`${nameOf(document)}.toml`, text), { files }));
-    // Whatever was typed during the check is still a draft.
-    if (editor.text !== text) return;
-    this.#submitted = { draft, over: document.origin };
-    this.#run.amend({ draft: undefined });
+    if (isWhole) this.#submitted = { draft, over: document.origin };
   }
 
   #say(text: string, isFault: boolean): void {
