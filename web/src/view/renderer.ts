@@ -77,7 +77,8 @@ export class Renderer {
     }
     if (layers.has("zebra") && levels) {
       // Bands at full strength would hide what they are drawn with.
-      this.#drawLevels("zebra", scene, levels, { opacity: layers.has("vorticity") || particles ? 0.17 : 0.62 });
+      const opacity = layers.has("vorticity") || layers.has("particles") ? 0.17 : 0.62;
+      this.#drawLevels("zebra", scene, levels, { opacity });
     }
     if (layers.has("particles") && particles) {
       const cell = (field.spacing[0] * gl.drawingBufferWidth) / (extent(scene.view)[0] * pixelRatio);
