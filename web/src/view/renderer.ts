@@ -1,8 +1,8 @@
-import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from "twgl.js";
+import { createProgramInfo, type ProgramInfo, setUniforms } from "twgl.js";
 import type { CaseInfo, Field, Layer } from "../engine/generated/types";
 import { type Box, centre, clamp, extent, type Pair, pair } from "../geometry";
 import { dotDiameters, peakOf } from "./dots";
-import { type Palette, STRETCH, toBytes } from "./palette";
+import { type Palette, STRETCH } from "./palette";
 import common from "./shaders/common.glsl?raw";
 import gridVertex from "./shaders/grid.vert?raw";
 import pointsFragment from "./shaders/points.frag?raw";
@@ -11,6 +11,7 @@ import streamlinesFragment from "./shaders/streamlines.frag?raw";
 import vorticityFragment from "./shaders/vorticity.frag?raw";
 import zebraFragment from "./shaders/zebra.frag?raw";
 import type { Levels } from "./streamlines";
+import { createTexture, uploadColourMap } from "./texture";
 
 /** Bounds the work of drawing periodic copies when zoomed far out. */
 const MOST_POINTS = 3_000_000;
@@ -46,7 +47,6 @@ export class Renderer {
         gl,
         sources.map((source) => `#version 300 es\n${common}\n${source}`),
       );
-    const texture = (minMag: number) => createTexture(gl, { src: [0, 0, 0, 0], minMag, wrap: gl.CLAMP_TO_EDGE });
     this.#programs = {
       vorticity: program(gridVertex, vorticityFragment),
       streamlines: program(gridVertex, streamlinesFragment),
@@ -54,9 +54,9 @@ export class Renderer {
       points: program(pointsVertex, pointsFragment),
     };
     this.#textures = {
-      vorticity: texture(gl.NEAREST),
-      levels: texture(gl.NEAREST),
-      colourMap: texture(gl.LINEAR),
+      vorticity: createTexture(gl, gl.NEAREST),
+      levels: createTexture(gl, gl.NEAREST),
+      colourMap: createTexture(gl, gl.LINEAR),
     };
     this.#buffers = { particles: gl.createBuffer(), tracers: gl.createBuffer() };
   }
@@ -69,7 +69,8 @@ export class Renderer {
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     gl.clearColor(...scene.palette.background, 1);
     gl.clear(gl.COLOR_BUFFER_BIT);
-    this.#uploadPalette(scene.palette);
+    const { colourMap } = this.#textures;
+    if (this.#needsUpload(colourMap, scene.palette.map)) uploadColourMap(gl, colourMap, scene.palette.map);
 
     if (layers.has("vorticity")) {
       // Particles have the field's colours, and would vanish on it at full strength.
@@ -96,14 +97,6 @@ export class Renderer {
     const stale = this.#contents.get(store) !== data;
     this.#contents.set(store, data);
     return stale;
-  }
-
-  #uploadPalette({ map }: Palette): void {
-    const gl = this.#gl;
-    if (!this.#needsUpload(this.#textures.colourMap, map)) return;
-    const bytes = new Uint8Array(map.flatMap((colour) => [...toBytes(colour), 255]));
-    gl.bindTexture(gl.TEXTURE_2D, this.#textures.colourMap);
-    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, map.length, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, bytes);
   }
 
   #use(program: ProgramInfo, { colourLimit, palette, pixelRatio }: Scene, uniforms: object): void {

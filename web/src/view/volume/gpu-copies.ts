@@ -1,8 +1,8 @@
-import { createTexture } from "twgl.js";
 import type { PackedVolume } from "../../engine/generated/types";
 import type { Section } from "../../engine/protocol";
 import { AXES, type Triple } from "../../space";
-import { type Palette, toBytes } from "../palette";
+import type { Palette } from "../palette";
+import { createTexture, uploadColourMap } from "../texture";
 import type { MarchGrid } from "./march-grid";
 
 /** The GPU's copies of a 3-D flow. Each method gives the uniforms that read one, and uploads it only if it is new. */
@@ -13,13 +13,12 @@ export class GpuCopies {
   readonly #contents = new Map<object, object>();
 
   constructor(gl: WebGL2RenderingContext) {
-    const texture = (minMag: number) => createTexture(gl, { src: [0, 0, 0, 0], minMag, wrap: gl.CLAMP_TO_EDGE });
     this.#gl = gl;
     this.#textures = {
       grid: gl.createTexture(),
       shadow: gl.createTexture(),
-      section: texture(gl.NEAREST),
-      colourMap: texture(gl.LINEAR),
+      section: createTexture(gl, gl.NEAREST),
+      colourMap: createTexture(gl, gl.LINEAR),
     };
     this.#buffers = { particles: gl.createBuffer(), bodies: gl.createBuffer() };
   }
@@ -51,11 +50,7 @@ export class GpuCopies {
       gl.bindTexture(gl.TEXTURE_2D, section);
       gl.texImage2D(gl.TEXTURE_2D, 0, gl.R32F, ...size, 0, gl.RED, gl.FLOAT, values);
     }
-    if (this.#isNew(colourMap, map)) {
-      const bytes = new Uint8Array(map.flatMap((colour) => [...toBytes(colour), 255]));
-      gl.bindTexture(gl.TEXTURE_2D, colourMap);
-      gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, map.length, 1, 0, gl.RGBA, gl.UNSIGNED_BYTE, bytes);
-    }
+    if (this.#isNew(colourMap, map)) uploadColourMap(gl, colourMap, map);
     const others = AXES.filter((other) => other !== axis);
     return {
       section,

@@ -1,35 +1,40 @@
-import { createFramebufferInfo, type FramebufferInfo, resizeFramebufferInfo } from "twgl.js";
 import type { Pair } from "../../geometry";
+import { createTexture } from "../texture";
 
 /** A picture that a later pass reads as a texture. */
 export class Offscreen {
+  readonly colour: WebGLTexture;
+  readonly depth: WebGLTexture | undefined;
   readonly #gl: WebGL2RenderingContext;
-  readonly #formats: object[];
-  readonly #info: FramebufferInfo;
+  readonly #framebuffer: WebGLFramebuffer;
+  #size = "";
 
   constructor(gl: WebGL2RenderingContext, withDepth: boolean) {
-    const colour = { internalFormat: gl.RGBA8, minMag: gl.LINEAR, wrap: gl.CLAMP_TO_EDGE };
-    const depth = { internalFormat: gl.DEPTH_COMPONENT24, attachmentPoint: gl.DEPTH_ATTACHMENT, minMag: gl.NEAREST };
     this.#gl = gl;
-    this.#formats = withDepth ? [colour, depth] : [colour];
-    this.#info = createFramebufferInfo(gl, this.#formats, 1, 1);
-  }
-
-  get colour(): WebGLTexture {
-    return this.#info.attachments[0] as WebGLTexture;
-  }
-
-  get depth(): WebGLTexture {
-    return this.#info.attachments[1] as WebGLTexture;
+    this.#framebuffer = gl.createFramebuffer();
+    this.colour = createTexture(gl, gl.LINEAR);
+    this.depth = withDepth ? createTexture(gl, gl.NEAREST) : undefined;
   }
 
   /** Clears it, and sends what is drawn next to it. */
   begin([width, height]: Pair): void {
-    const [gl, info] = [this.#gl, this.#info];
-    if (info.width !== width || info.height !== height) resizeFramebufferInfo(gl, info, this.#formats, width, height);
-    gl.bindFramebuffer(gl.FRAMEBUFFER, info.framebuffer);
+    const gl = this.#gl;
+    gl.bindFramebuffer(gl.FRAMEBUFFER, this.#framebuffer);
+    if (this.#size !== `${width} ${height}`) this.#allocate(width, height);
     gl.viewport(0, 0, width, height);
     gl.clearColor(0, 0, 0, 0);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
+  }
+
+  #allocate(width: number, height: number): void {
+    const gl = this.#gl;
+    const attach = (texture: WebGLTexture, point: number, storage: number, format: number, type: number) => {
+      gl.bindTexture(gl.TEXTURE_2D, texture);
+      gl.texImage2D(gl.TEXTURE_2D, 0, storage, width, height, 0, format, type, null);
+      gl.framebufferTexture2D(gl.FRAMEBUFFER, point, gl.TEXTURE_2D, texture, 0);
+    };
+    attach(this.colour, gl.COLOR_ATTACHMENT0, gl.RGBA8, gl.RGBA, gl.UNSIGNED_BYTE);
+    if (this.depth) attach(this.depth, gl.DEPTH_ATTACHMENT, gl.DEPTH_COMPONENT24, gl.DEPTH_COMPONENT, gl.UNSIGNED_INT);
+    this.#size = `${width} ${height}`;
   }
 }

@@ -74,11 +74,9 @@ export class VolumeRenderer {
   #uniforms: object = {};
 
   constructor(gl: WebGL2RenderingContext) {
-    const target = gl.getParameter(gl.FRAMEBUFFER_BINDING);
     this.#gl = gl;
     this.#copies = new GpuCopies(gl);
     this.#pictures = { rays: new Offscreen(gl, false), opaque: new Offscreen(gl, true) };
-    gl.bindFramebuffer(gl.FRAMEBUFFER, target);
   }
 
   *draw(scene: VolumeScene & { pixelRatio: number }): Iterable<void> {
