@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
+import { interleave, separate } from "../../web/src/engine/operands";
 import { crowCase, pairCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
 
@@ -34,6 +35,15 @@ test("before its first frame, a 2-D embed downloads under 700 kB and a 3-D one u
     const total = sizes.reduce((sum, size) => sum + size);
     console.log(`${address}: ${total} bytes`);
     expect.soft(total, address).toBeLessThan(limit);
+  }
+});
+
+test("packing loses no byte of a module, even where the bytes are not valid code", () => {
+  const module = readFileSync(new URL("../build/plane-single/wakelab_bg.wasm", DIST));
+  const scrambled = module.map((byte, at) => (at > 50_000 && at % 7 === 0 ? (at * at) % 251 : byte));
+  for (const bytes of [module, scrambled.subarray(0, 400_000)]) {
+    const restored = interleave(separate(bytes).buffer as ArrayBuffer);
+    expect(Buffer.from(restored).equals(bytes)).toBe(true);
   }
 });
 

@@ -1,29 +1,50 @@
 /**
- * Sorts the bytes of a wasm module into streams by the kind of operand, which xz then packs an eighth smaller.
+ * Sorts the bytes of a wasm module into streams by the kind of operand, which xz then packs a sixth smaller.
  *
  * One walk serves both ways, so it loses nothing even where it mistakes data for code.
  */
 
 import { toggleTables } from "./tables";
 
-const [OPCODES, READS, WRITES, NEW_LOCALS, HIGH_LOCALS] = [0, 1, 2, 3, 4];
-const [OFFSETS, INTEGERS, CALLS, LABELS, FLOATS, OUTSIDE] = [5, 6, 7, 8, 9, 10];
-const STREAMS = 11;
+const [OPCODES, READS, WRITES, NEW_LOCALS, HIGH_LOCALS, SIZES, DECLARATIONS, OUTSIDE] = [0, 1, 2, 3, 4, 5, 6, 7];
+/** Each of these is the first of 256 streams, among which a nearby byte of the code chooses. */
+const [OFFSETS, INTEGERS, CALLS, IMMEDIATES] = [256, 512, 768, 1024];
+const STREAMS = 1280;
 const CODE_SECTION = 10;
+const ASCENDING = Uint8Array.from({ length: 256 }, (_, n) => n);
 
-/**
- * `next` gives the module's next byte, which belongs to that stream.
- *
- * The low byte of a local's index comes with those that its function has used, the latest first. It is stored as its
- * place among them, which is small and repeats from one function to the next.
- */
-function walk(length: number, next: (stream: number, recent?: readonly number[]) => number): void {
+/** The low bytes of the indices of locals: first those that a function has used, the latest first, then the others. */
+class Locals {
+  readonly order = ASCENDING.slice();
+  used = 0;
+
+  moveToFront(low: number): void {
+    const { order } = this;
+    let place = 0;
+    for (let carried = low; ; place++) {
+      const displaced = order[place] as number;
+      order[place] = carried;
+      if (displaced === low) break;
+      carried = displaced;
+    }
+    if (place >= this.used) this.used++;
+  }
+}
+
+/** The direction of a walk: from the module to the streams, or back. */
+interface Coder {
+  /** Moves the module's next byte, which belongs to this stream. A local's index comes with the function's locals. */
+  move(stream: number, locals?: Locals): number;
+  /** The byte of `OPCODES` that will be moved next. */
+  nextOpcode(): number;
+}
+
+function walk(length: number, coder: Coder): void {
   let [done, end] = [0, length];
-  const recent: number[] = [];
-  const byte = (stream: number, locals?: number[]) => {
+  const byte = (stream: number, locals?: Locals) => {
     if (done >= end) return 0;
     done++;
-    return next(stream, locals);
+    return coder.move(stream, locals);
   };
   const bytes = (stream: number, count: number) => {
     for (let left = Math.min(count, end - done); left > 0; left--) byte(stream);
@@ -33,39 +54,42 @@ function walk(length: number, next: (stream: number, recent?: readonly number[])
     return low < 128 ? low : low - 128 + 128 * leb(stream);
   };
   const access = () => {
-    byte(OPCODES);
-    leb(OFFSETS);
+    const alignment = byte(OPCODES);
+    leb(OFFSETS + alignment);
   };
-  const local = (stream: number) => {
-    const low = byte(stream, recent);
-    const place = recent.indexOf(low);
-    for (let n = place < 0 ? recent.length : place; n > 0; n--) recent[n] = recent[n - 1] as number;
-    recent[0] = low;
+  const local = (stream: number, locals: Locals) => {
+    const low = byte(stream, locals);
+    locals.moveToFront(low);
     if (low >= 128) leb(HIGH_LOCALS);
   };
-  const instruction = () => {
+  const instruction = (previous: number, locals: Locals) => {
     const opcode = byte(OPCODES);
-    if (opcode >= 0x20 && opcode <= 0x22) local(opcode === 0x20 ? READS : WRITES);
+    const immediates = IMMEDIATES + opcode;
+    if (opcode >= 0x20 && opcode <= 0x22) local(opcode === 0x20 ? READS : WRITES, locals);
     else if (opcode >= 0x28 && opcode <= 0x3e) access();
-    else if (opcode === 0x41 || opcode === 0x42) leb(INTEGERS);
-    else if (opcode === 0x43 || opcode === 0x44) bytes(FLOATS, opcode === 0x43 ? 4 : 8);
-    else if (opcode === 0x10) leb(CALLS);
-    else if (opcode === 0x0c || opcode === 0x0d) leb(LABELS);
+    // What is done with a constant says most about its value.
+    else if (opcode === 0x41 || opcode === 0x42) leb(INTEGERS + coder.nextOpcode());
+    else if (opcode === 0x43 || opcode === 0x44) bytes(immediates, opcode === 0x43 ? 4 : 8);
+    else if (opcode === 0x10) leb(CALLS + previous);
+    else if (opcode === 0x0c || opcode === 0x0d) leb(immediates);
+    else if (opcode === 0x0e) for (let labels = leb(immediates); labels >= 0 && done < end; labels--) leb(immediates);
     else if (opcode === 0xfd) {
       const simd = leb(OPCODES);
       if (simd <= 11 || (simd >= 84 && simd <= 93)) access();
-      else if (simd <= 13) bytes(FLOATS, 16);
+      else if (simd <= 13) bytes(immediates, 16);
       if ((simd >= 21 && simd <= 34) || (simd >= 84 && simd <= 91)) byte(OPCODES);
     } else if (opcode === 0xfc) leb(OPCODES);
+    return opcode;
   };
   const body = () => {
-    const size = leb(OUTSIDE);
-    [end, recent.length] = [Math.min(done + size, length), 0];
-    for (let groups = leb(OUTSIDE); groups > 0 && done < end; groups--) {
-      leb(OUTSIDE);
-      byte(OUTSIDE);
+    const size = leb(SIZES);
+    end = Math.min(done + size, length);
+    for (let groups = leb(DECLARATIONS); groups > 0 && done < end; groups--) {
+      leb(DECLARATIONS);
+      byte(DECLARATIONS);
     }
-    while (done < end) instruction();
+    const locals = new Locals();
+    for (let previous = 0; done < end; ) previous = instruction(previous, locals);
     end = length;
   };
 
@@ -77,35 +101,58 @@ function walk(length: number, next: (stream: number, recent?: readonly number[])
   }
 }
 
+/**
+ * A local is stored as its place among the used ones, which is small and repeats from one function to the next. A new
+ * one is stored as 0, and its place among the others goes to `NEW_LOCALS`.
+ */
+function toStreams(module: Uint8Array, opcodes: number[]): number[][] {
+  const streams = Array.from({ length: STREAMS }, (): number[] => []);
+  let at = 0;
+  walk(module.length, {
+    move(stream, locals) {
+      const value = module[at++] as number;
+      let code = value;
+      if (locals) {
+        const place = locals.order.indexOf(value);
+        code = place < locals.used ? (place + 1) & 255 : 0;
+        if (code === 0) streams[NEW_LOCALS]?.push((place - locals.used) & 255);
+      }
+      streams[stream]?.push(code);
+      return value;
+    },
+    nextOpcode: () => opcodes[streams[OPCODES]?.length ?? 0] ?? 0,
+  });
+  return streams;
+}
+
 /** The length of each stream, and then the streams. */
 export function separate(original: Uint8Array): Uint8Array {
   const module = new Uint8Array(original);
   toggleTables(module);
-  const streams = Array.from({ length: STREAMS }, (): number[] => []);
-  let at = 0;
-  walk(module.length, (stream, recent) => {
-    const value = module[at++] as number;
-    const code = recent ? (recent.indexOf(value) + 1) & 255 : value;
-    streams[stream]?.push(code);
-    // A function takes up its locals nearly in order.
-    if (recent && code === 0) streams[NEW_LOCALS]?.push((value - recent.length) & 255);
-    return value;
-  });
+  // The first walk only finds the opcodes, in which the second looks ahead.
+  const streams = toStreams(module, toStreams(module, [])[OPCODES] ?? []);
   const lengths = new Uint8Array(Uint32Array.from(streams, ({ length }) => length).buffer);
   return Uint8Array.from([...lengths, ...streams.flat()]);
 }
 
 export function interleave(separated: ArrayBuffer): ArrayBuffer {
   const [lengths, source] = [new Uint32Array(separated, 0, STREAMS), new Uint8Array(separated, 4 * STREAMS)];
-  const places = lengths.map((_, stream) => lengths.subarray(0, stream).reduce((sum, length) => sum + length, 0));
+  const places = new Uint32Array(STREAMS + 1);
+  lengths.forEach((length, stream) => {
+    places[stream + 1] = (places[stream] as number) + length;
+  });
+  const opcodes = source.subarray(0, lengths[OPCODES]);
   const take = (stream: number) => source[(places[stream] as number)++] as number;
   const module = new Uint8Array(source.length - (lengths[NEW_LOCALS] as number));
   let at = 0;
-  walk(module.length, (stream, recent) => {
-    let value = take(stream);
-    if (recent) value = value === 0 ? (take(NEW_LOCALS) + recent.length) & 255 : (recent[value - 1] as number);
-    module[at++] = value;
-    return value;
+  walk(module.length, {
+    move(stream, locals) {
+      let value = take(stream);
+      if (locals) value = locals.order[value === 0 ? (take(NEW_LOCALS) + locals.used) & 255 : value - 1] as number;
+      module[at++] = value;
+      return value;
+    },
+    nextOpcode: () => opcodes[places[OPCODES] as number] ?? 0,
   });
   toggleTables(module);
   return module.buffer;

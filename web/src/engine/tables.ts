@@ -1,4 +1,4 @@
-/** Tables of constants in the wasm modules that xz cannot compress, but that are quick to compute. They take 27 kB. */
+/** Tables of constants in the wasm modules that xz cannot compress, but that are quick to compute. They take 31 kB. */
 
 const MARKER_BYTES = 16;
 
@@ -23,6 +23,13 @@ function powersOfFive(): Uint8Array {
   return new Uint8Array(BigUint64Array.from(words.flat()).buffer);
 }
 
+/** The digits of 5 to this power, in bytes and the lowest first, with which serde_json parses long numbers. */
+function wholePowerOfFive(exponent: bigint): Uint8Array {
+  const digits = [];
+  for (let rest = 5n ** exponent; rest > 0n; rest >>= 8n) digits.push(Number(rest & 255n));
+  return Uint8Array.from(digits);
+}
+
 /**
  * Turns each copy of the tables in a module to zeros, or back again, by an exclusive or.
  *
@@ -33,6 +40,7 @@ export function toggleTables(module: Uint8Array): void {
   for (const [table, start] of [
     [crcTables(), 4],
     [powersOfFive(), 16 * 392],
+    ...[1024n, 2048n, 4096n, 8192n].map((exponent) => [wholePowerOfFive(exponent), 0] as const),
   ] as const) {
     const marker = table.slice(start, start + MARKER_BYTES);
     table.fill(0, start, start + MARKER_BYTES);
