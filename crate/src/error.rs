@@ -115,7 +115,7 @@ pub(crate) fn positive(path: &str, value: f64) -> Result<(), Fault> {
 /// Advice for a name that is none of `known`.
 pub(crate) fn suggest(name: &str, known: &[&str]) -> String {
     // A long name is cut, since the comparison's time and memory grow with the product of the two lengths.
-    let name = name.chars().take(100).collect::<String>().to_lowercase();
+    let name = name.chars().take(100).collect::<String>().to_ascii_lowercase();
     let likeness = |other: &str| {
         strsim::normalized_damerau_levenshtein(&name, other).max(strsim::jaro_winkler(&name, other) - 0.3)
     };

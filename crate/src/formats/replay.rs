@@ -57,7 +57,7 @@ impl From<RecordingError> for Error {
 
 /// Whether a file's name or first bytes suggest that the user means it as a recording.
 pub(crate) fn looks_like_recording(name: &str, start: &[u8]) -> bool {
-    name.to_lowercase().ends_with(".wakelab")
+    name.to_ascii_lowercase().ends_with(".wakelab")
         || start.starts_with(MAGIC)
         || start.starts_with(CHECKPOINT_MAGIC)
 }

@@ -20,7 +20,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Vec<[DVec3; 3]>, MeshError> {
         .map(|&count| u64::from(u32::from_le_bytes(count)));
     let found = (bytes.len().saturating_sub(HEADER) / RECORD) as u64;
     // A binary header may start with `solid` too.
-    let start = decode(&bytes[..bytes.len().min(2000)]).to_lowercase();
+    let start = decode(&bytes[..bytes.len().min(2000)]).to_ascii_lowercase();
     let triangles = match count {
         Some(count) if count == found => read_binary(&bytes[HEADER..])?,
         _ if start.contains("facet") && start.contains("vertex") => read_text(&decode(bytes))?,

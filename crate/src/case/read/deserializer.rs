@@ -177,7 +177,7 @@ impl<'a> Reader<'a> {
 /// The error for a table without a [`TAG`], which blames a misspelt one if there is any.
 fn missing_tag(table: &Table) -> ReadError {
     let is_misspelt = |key: &&String| {
-        key.len() <= 2 * TAG.len() && strsim::damerau_levenshtein(&key.to_lowercase(), TAG) <= 1
+        key.len() <= 2 * TAG.len() && strsim::damerau_levenshtein(&key.to_ascii_lowercase(), TAG) <= 1
     };
     match table.keys().find(is_misspelt) {
         Some(key) => <ReadError as de::Error>::unknown_field(key, &[TAG]).under(key),

@@ -57,7 +57,8 @@ pub(crate) fn parse(text: &str) -> Result<Value, SyntaxError> {
             malformed(line_at(text, error.span().map_or(0, |span| span.start)), error.message())
         });
     }
-    serde_json::from_str(text).map_err(|error| {
+    // Checkpoints are read from bytes too, and `from_str` would compile a second parser.
+    serde_json::from_slice(text.as_bytes()).map_err(|error| {
         let (line, column) = (error.line(), error.column());
         if error.is_data() && line_text(line).get(..column).is_some_and(|read| read.ends_with("null")) {
             return SyntaxError::Null { line };

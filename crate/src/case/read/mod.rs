@@ -163,7 +163,7 @@ impl Case {
 
 /// Whether a file that does not parse as a case was still meant to be one, so that its syntax error is to be reported.
 fn looks_like_case(name: &str, bytes: &[u8]) -> bool {
-    let (lower, text) = (name.to_lowercase(), leading_text(bytes));
+    let (lower, text) = (name.to_ascii_lowercase(), leading_text(bytes));
     let has_heading =
         ["[[vorticity]]", "[[bodies]]", "[domain]"].iter().any(|heading| text.contains(heading));
     lower.ends_with(".toml") || lower.ends_with(".json") || (has_heading && recognize(name, bytes).is_none())

@@ -28,8 +28,8 @@ pub(crate) enum Kind {
 }
 
 pub(crate) fn recognize(name: &str, bytes: &[u8]) -> Option<Kind> {
-    let start = super::text::decode(&bytes[..bytes.len().min(4096)]).to_lowercase();
-    let name = name.to_lowercase();
+    let start = super::text::decode(&bytes[..bytes.len().min(4096)]).to_ascii_lowercase();
+    let name = name.to_ascii_lowercase();
     let is_named = |known: &str| name.rsplit(['/', '\\']).next() == Some(known);
     if start.contains("gamma_param[") || ["ic.dat", "fc.dat", "history.dat"].into_iter().any(is_named) {
         Some(Kind::Snapshots)

@@ -84,7 +84,7 @@ impl<'a> Cursor<'a> {
 
 /// Whether the frame that this line starts is binary. It is `None` if the line starts no frame.
 fn starts_binary_frame(line: Line<'_>) -> Option<bool> {
-    let text = line.1.trim_start().to_lowercase();
+    let text = line.1.trim_start().to_ascii_lowercase();
     text.starts_with("binary").then_some(true).or(text.starts_with("ascii").then_some(false))
 }
 
@@ -117,7 +117,7 @@ impl Snapshots {
     /// Reads everything before the frames, and also returns np.
     fn header(cursor: &mut Cursor<'_>) -> Result<(Self, usize), EzVortexError> {
         let mut first = cursor.expect("nu_bar")?;
-        while !first.1.to_lowercase().contains("nu_bar") && first.numbers::<1>("").is_err() {
+        while !first.1.to_ascii_lowercase().contains("nu_bar") && first.numbers::<1>("").is_err() {
             first = cursor.expect("nu_bar")?;
         }
         let mut file = Self {
@@ -150,7 +150,7 @@ impl Snapshots {
         }
 
         let mut line = cursor.expect("gamma_param")?;
-        while line.1.to_lowercase().contains("gamma_param") {
+        while line.1.to_ascii_lowercase().contains("gamma_param") {
             let [circulation, radius, flux] = line.numbers("gamma_param, delta_bar, m_flux")?;
             file.strengths.push(Strength { circulation, radius: line.positive(radius, "delta_bar")?, flux });
             line = cursor.expect("the positions")?;

@@ -198,7 +198,7 @@ impl Polyline {
     /// Whether the outline ends before `words`, given the next pair of numbers after them.
     fn ends_before(&self, point: DVec2, words: &[Line<'_>]) -> bool {
         let is_whole = self.points.len() >= 3 && !is_surface(&self.points) && !is_cut_short(&self.points);
-        let names_line = words.iter().any(|line| line.text.to_lowercase().contains("camber"));
+        let names_line = words.iter().any(|line| line.text.to_ascii_lowercase().contains("camber"));
         is_whole && (names_line || self.is_closed() || !self.is_near(point))
     }
 

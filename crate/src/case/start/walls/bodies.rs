@@ -130,7 +130,7 @@ impl Body {
                 ("points", shapes::polygon(points))
             }
             BodyShape::Naca => {
-                let name = self.digits.as_deref().unwrap_or_default().to_lowercase();
+                let name = self.digits.as_deref().unwrap_or_default().to_ascii_lowercase();
                 let digits: Option<Vec<_>> = name
                     .trim_start_matches("naca")
                     .trim()

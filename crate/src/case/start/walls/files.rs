@@ -28,7 +28,7 @@ pub(crate) enum BodyFileError {
 }
 
 fn has_ending(path: &str, ending: &str) -> bool {
-    path.to_lowercase().ends_with(ending)
+    path.to_ascii_lowercase().ends_with(ending)
 }
 
 pub(crate) fn is_mesh(path: &str) -> bool {

@@ -108,7 +108,7 @@ pub struct Sum {
 }
 
 fn power_of_two(value: f64) -> f64 {
-    if value.is_normal() { libm::exp2(libm::log2(value).round()) } else { 1.0 }
+    if value.is_normal() { libm::scalbn(1.0, libm::log2(value).round() as i32) } else { 1.0 }
 }
 
 impl Sum {
