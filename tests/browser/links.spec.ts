@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import { decodeState, encodeState } from "../../web/src/link/codec";
 import { crowCase, measuredCase, pairCase, survey } from "./support/cases";
+import { step } from "./support/document";
 import { expect, test } from "./support/fixtures";
 import { Lab } from "./support/lab";
 
@@ -93,6 +94,35 @@ test("a link of format 1 opens whole", async ({ lab, page, site }) => {
     (element: HTMLElementTagNameMap["wake-lab"]) => element.history.circulation ?? [],
   );
   expect((circulation.at(-1) ?? 0) - (circulation[0] ?? 0)).toBeCloseTo(-0.5, 3);
+});
+
+test("a link of format 2 opens whole, at its time", async ({ lab, page, site }) => {
+  const state = readFileSync(new URL("../fixtures/link-2.txt", import.meta.url), "utf8").trim();
+  await page.goto(`${site}#state=${state}`);
+  await expect(page.getByText("step 8", { exact: true })).toBeVisible();
+  await expect(lab.button("Play")).toBeVisible();
+  await expect(lab.plot("Circulation").locator(".readout")).toHaveText("−0.5");
+  await expect(lab.button("Zebra")).toHaveAttribute("aria-pressed", "true");
+  await expect(lab.button("Follow")).toBeVisible();
+});
+
+test("a link that is made late opens on its author's picture, or at time 0 if she prefers", async ({ lab, page }) => {
+  await lab.openPaused(pairCase({ top: "freestream = [0, -8]" }));
+  await step(lab, 20);
+  await lab.picture.press("+");
+  await lab.expectFlow();
+  await (await follow(await lab.copy("link"), lab)).page.close();
+  await page.getByRole("button", { name: "Share" }).click();
+  await page.getByLabel(/^Open the link at t = /).uncheck();
+  expect((await decodeState(new URL(await lab.copy("link")).hash.replace("#state=", ""))).time).toBeUndefined();
+});
+
+test("after a change of method, a link has the layers that its author saw", async ({ lab }) => {
+  await lab.openPaused(pairCase());
+  await lab.button("Particles method").click();
+  await expect(lab.button("Particles")).toHaveAttribute("aria-pressed", "true");
+  await lab.showOnly("Vorticity");
+  await follow(await lab.copy("link"), lab);
 });
 
 test("a bad link gets a message, fetches nothing, and leaves the run going", async ({ lab, page, site }) => {

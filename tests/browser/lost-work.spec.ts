@@ -1,6 +1,6 @@
 /** The ways in which work could be lost, or the screen could be untrue to it. */
 
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { zipSync } from "fflate";
 import { textOf } from "../../web/src/app/editor/draft";
 import { fixedSteps, measuredCase, pairCase, survey } from "./support/cases";
@@ -181,6 +181,32 @@ test("after a slider's move, messages name the slider, and no key or line", asyn
   await expect(lab.problem).not.toContainText(/line|toml|vorticity\.0/);
   await page.getByRole("slider", { name: "Core" }).fill("0.04");
   await expect(page.getByRole("list", { name: "warnings" })).toContainText("lower the grid spacing");
+});
+
+test("a folder opens as the case in it, or as the recording of its run", async ({ lab, page }, testInfo) => {
+  const folder = testInfo.outputPath("work");
+  const contents = {
+    "wake.toml": `${measuredCase("data/tunnel.txt")}\n[view.page]\ncontrast = -1`,
+    "data/tunnel.txt": survey(),
+    "old/tunnel.txt": "not a survey",
+    "out/summary.json": "{}",
+    "out/checkpoint.wakelab": "",
+    "out/replay.wakelab": RECORDING,
+  };
+  for (const inner of ["data", "old", "out"]) mkdirSync(`${folder}/${inner}`, { recursive: true });
+  for (const [path, content] of Object.entries(contents)) writeFileSync(`${folder}/${path}`, content);
+  await lab.openPaused(pairCase());
+  const session = await page.context().newCDPSession(page);
+  const drop = async (path: string) => {
+    const data = { items: [], files: [path], dragOperationsMask: 1 };
+    for (const type of ["dragEnter", "dragOver", "drop"] as const)
+      await session.send("Input.dispatchDragEvent", { type, x: 500, y: 300, data });
+  };
+  await drop(folder);
+  await expect(lab.title).toHaveText("Measured flow");
+  await expect(lab.problem).toContainText("view.page.contrast cannot be used");
+  await drop(`${folder}/out`);
+  await expect(lab.element.getByText("A recording:")).toBeVisible();
 });
 
 test("a recording outlasts a reload, and a run's other files get the right advice", async ({ lab, page }) => {

@@ -59,7 +59,9 @@ export type PictureState = v.InferOutput<typeof Picture>;
 
 export const PICTURE_KEYS = Object.keys(Picture.entries) as (keyof PictureState)[];
 
-/** Reads the JSON of a case's `view.page`. The case's own view is used if that is absent or invalid. */
-export function parseView(json = "{}"): ViewState {
-  return v.parse(v.fallback(View, {}), JSON.parse(json));
+/** Reads the JSON of a case's `view.page`. If that is invalid, it gives the case's own view and the fault. */
+export function parseView(json = "{}"): { view: ViewState; fault?: string } {
+  const { success, output, issues } = v.safeParse(View, JSON.parse(json), { abortEarly: true });
+  if (success) return { view: output };
+  return { view: {}, fault: `\`${["view.page", v.getDotPath(issues[0]) ?? []].flat().join(".")}\` cannot be used.` };
 }

@@ -9,11 +9,16 @@ import type { Problem } from "./events";
 import { AbsentFile } from "./source";
 import type { Loaded, Request } from "./state";
 
-export type Outcome = { document: LabDocument } & (({ type: "opened" } & Opened) | ({ type: "oversize" } & Oversize));
+export type Outcome = { document: LabDocument } & (
+  | ({ type: "opened"; viewFault?: string } & Opened)
+  | ({ type: "oversize" } & Oversize)
+);
 
 /** It gives undefined if the request is no longer wanted, and rejects if the document is refused. */
 export async function open(engine: Engine, request: Request, isWanted: () => boolean): Promise<Outcome | undefined> {
-  const { source, allowLarge = false } = request;
+  const { source, allowLarge = false, cause } = request;
+  // The view in a case's text is taken only the first time. After that the document has it.
+  const isRead = cause === "edit" || cause === "restore";
   // The gallery needs the solver's presets even if this case cannot be read.
   const startAndThrow = (error: unknown) => engine.start().then(() => Promise.reject(error));
   let document = request.document ?? (await source.read().catch(startAndThrow));
@@ -23,11 +28,9 @@ export async function open(engine: Engine, request: Request, isWanted: () => boo
     const reply = await engine.open({ document, allowLarge });
     if (reply.type === "oversize") return { ...reply, document };
     if (reply.type === "opened") {
-      const saved = request.cause === "open" ? parseView(reply.savedView) : {};
-      return {
-        ...reply,
-        document: { ...document, view: withChoices(saved, document.view), resumedAt: reply.resumedAt },
-      };
+      const { view, fault } = parseView(isRead ? undefined : reply.savedView);
+      const opened = { ...document, view: withChoices(view, document.view), resumedAt: reply.resumedAt };
+      return { ...reply, document: opened, viewFault: fault };
     }
     const unlessOptional = (error: unknown) =>
       reply.optional && error instanceof AbsentFile ? undefined : Promise.reject(error);

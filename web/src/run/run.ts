@@ -131,7 +131,7 @@ export class Run {
 
   /** Runs another text in place of the open case, with the same view. */
   replaceCase(document: LabDocument): void {
-    this.#request({ cause: "edit", source: documentSource(document), document }, true);
+    this.#request({ cause: "text", source: documentSource(document), document }, true);
   }
 
   /** Goes back to a document that has been open before, at its own time. */
@@ -330,6 +330,7 @@ export class Run {
       this.#emit("opened", { ...opened, document: this.document ?? document, diagnostics, restarted, cause });
     });
     this.#show(frame);
+    if (opened.viewFault) this.reportProblem("The saved view was left out", opened.viewFault);
   }
 
   #show(frame: Frame): void {

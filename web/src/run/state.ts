@@ -11,8 +11,8 @@ export type Play = boolean | "fromStart";
 
 /** A document that is to be opened. */
 export interface Request {
-  /** An edit takes over the view of the open document. Any other request brings its own. */
-  cause: "open" | "edit" | "restore";
+  /** An edit by a control, or of the case's text, takes over the view of the open document. */
+  cause: "open" | "edit" | "text" | "restore";
   source: Source;
   /** The document, if it need not be read from the source. */
   document?: LabDocument;
@@ -141,8 +141,11 @@ function afterOpening(state: State, request: Request, opened: Loaded, time: numb
   const isThere = hasReached(time, until) || opened.info.recording !== undefined;
   const motion: Motion = isThere ? { is: plays ? "playing" : "paused" } : { is: "seeking", until, playsOn: plays };
   const kept = before &&
-    request.cause === "edit" && {
-      view: carried(before.document.view, before.info, opened.info),
+    (request.cause === "edit" || request.cause === "text") && {
+      view: withChoices(
+        carried(before.document.view, before.info, opened.info),
+        request.cause === "text" ? opened.document.view : {},
+      ),
       draft: before.document.draft,
     };
   const document = { ...opened.document, ...kept, time: isThere ? time : until };
