@@ -39,7 +39,7 @@ test("Undo brings back the survey to be fitted, whose far centre keeps its digit
   const dialog = page.getByRole("dialog", { name: "Vortices in a.csv" });
   await expect(fact(page, "Centre")).toHaveText("12553.400, −20000.250");
   await expect(fact(page, "Core circulation")).toHaveText("12553");
-  await expect(dialog.getByRole("list", { name: "What was read" })).toContainText("unit of length is not known");
+  await expect(dialog.getByRole("list", { name: "What was read" })).toContainText("the units are not known");
   const ticks = await dialog.locator(".heat-map .axes text").all();
   expect(await Promise.all(ticks.map((tick) => tick.textContent()))).toEqual(
     expect.arrayContaining(["12550", "−20000"]),
@@ -121,5 +121,6 @@ test("a value that is typed just before a click counts", async ({ lab, page }) =
 
   await type("4");
   await press(page, "Run the measured field");
-  await expect(lab.element.getByRole("list", { name: "notes" })).toContainText("circulation 120 ");
+  // The sum over the survey's cells is 0.07% short of 4 × 30.
+  await expect(lab.element.getByRole("list", { name: "notes" })).toContainText("circulation 119.9 ");
 });

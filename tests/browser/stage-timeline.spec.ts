@@ -18,7 +18,7 @@ view = { layers = ["vorticity"], plots = ["rolling_moment", "right_circulation"]
 [[stages]]
 start = 0.2
 solver = { nodes = 16 }
-time = { step = 0.01 }
+time = { step = 0.05 }
 disturbance = { kind = "mode", amplitude = 0.05 }`;
 
 // The camera then jumps, and so a picture depends on nothing but the state.

@@ -20,7 +20,9 @@ export class ColourBar {
 
   /** Shows colours that are evenly spaced from -`limit` to `limit`. */
   showLinear(colours: Rgb[], limit: number, name: string): void {
-    const marks = [-1, -0.5, 0, 0.5, 1].map((part) => part * limit);
+    // Five long labels would overlap.
+    const hasHalves = formatNumber(limit / 2, 3).length <= 5;
+    const marks = (hasHalves ? [-1, -0.5, 0, 0.5, 1] : [-1, 0, 1]).map((part) => part * limit);
     this.#fill([name], colours, marks, (value) => 0.5 + (0.5 * value) / limit);
     this.#describeSigned(limit);
   }

@@ -44,19 +44,20 @@ export function heatMapOf({ fit, units, picture }: Fitted): HeatMapData {
 }
 
 export function whatWasRead(fit: Fit): HTMLElement {
-  const { format, points, valid, outliers, length_unit: length, velocity_unit: velocity } = fit;
+  const { format, points, valid, outliers } = fit;
   const lines = [
     `${format}: ${points} vectors, ${valid} valid, ${outliers} of them outliers`,
-    length && velocity
-      ? `units: ${length} and ${velocity}`
-      : `${describeUnit("length", length)}, and ${describeUnit("velocity", velocity)}; a number without a unit is in those of the file, times any factor given`,
+    describeUnits(fit),
     ...fit.notes,
   ];
   return html("ul", { "aria-label": "What was read" }, ...lines.map((line) => html("li", {}, ...withCode(line))));
 }
 
-function describeUnit(quantity: string, unit: string | undefined): string {
-  return `the unit of ${quantity} is ${unit ?? "not known"}`;
+function describeUnits({ length_unit: length, velocity_unit: velocity }: Fit): string {
+  if (length && velocity) return `units: ${length} and ${velocity}`;
+  if (length) return `lengths are in ${length}, but the unit of velocity is not known`;
+  if (velocity) return `velocities are in ${velocity}, but the unit of length is not known`;
+  return "the units are not known, so the numbers are in the file's own, times any factor that you give";
 }
 
 /** Writes more than `digits` if the whole part has more, since zeros in their place would read as measured. */
