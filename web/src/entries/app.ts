@@ -43,6 +43,11 @@ function start(): void {
   run.on("opened", ({ info, document: opened }) => {
     document.title = `${info.title || nameOf(opened)} · wakelab`;
   });
+  // On a phone the editor may have pushed the picture, and any message over it, off the screen.
+  const showPicture = () => instrument.main.scrollIntoView({ block: "nearest" });
+  run.on("opened", ({ restarted }) => restarted || showPicture());
+  run.on("problem", showPicture);
+  run.on("oversize", showPicture);
   bindTabHistory(run);
 }
 

@@ -4,6 +4,7 @@ import type { Run } from "../run/run";
 import { About } from "./about";
 import { HazardPanel } from "./hazard-panel";
 import { HostOptions } from "./host-options";
+import { iconButton } from "./icons";
 import { problemBanner, Remarks } from "./messages";
 import { methodSwitch } from "./method-switch";
 import type { Options } from "./options";
@@ -11,6 +12,7 @@ import { Parameters } from "./parameters";
 import { inPlainWords } from "./plain-words";
 import { Plots } from "./plots/plots";
 import { StabilityPanel } from "./plots/stability-panel";
+import { keepFocusInSight, uncover, watchOverflow } from "./scrolling";
 import { StageList } from "./stage-list";
 import styles from "./styles/index.css?inline";
 import type { Theme } from "./theme";
@@ -24,6 +26,8 @@ styleSheet.replaceSync(styles);
 export class Instrument {
   readonly viewer: Viewer;
   readonly plots: Plots;
+  /** The picture, the messages over it and the play controls. */
+  readonly main: HTMLElement;
   readonly #lifetime = new AbortController();
   readonly #element: HTMLElement;
   readonly #parameters: Parameters;
@@ -45,7 +49,9 @@ export class Instrument {
     const placeholder = html("p", { class: "placeholder", role: "status" });
     const waiting = html("p", { class: "waiting" });
 
-    viewer.overlay(placeholder, waiting, problemBanner(run, signal));
+    const flag = iconButton("warning", "Show the warnings", () => uncover(warnings.element, this.#element, this.main));
+    flag.classList.add("warning-flag");
+    viewer.overlay(placeholder, flag, waiting);
     // These go below the sliders, which a new warning would otherwise push from under the pointer.
     const remarks = html("section", { class: "remark-lists" }, warnings.element, notes.element);
     const panel = html(
@@ -61,14 +67,17 @@ export class Instrument {
       plots.element,
       viewer.settings,
     );
-    const main = html(
+    this.main = html(
       "div",
       { class: "main" },
       viewer.element,
       html("div", {}, this.#options.faults.element, transport.element),
+      problemBanner(run, signal),
     );
-    this.#element = html("div", { class: "lab blank", "data-controls": "full" }, main, panel);
+    this.#element = html("div", { class: "lab blank", "data-controls": "full" }, viewer.toolbar, this.main, panel);
     root.append(this.#element);
+    watchOverflow(this.#element, panel, signal);
+    keepFocusInSight(this.#element, this.main, panel);
 
     const showTheme = () => this.#element.setAttribute("data-theme", theme.name);
     const showState = () => {

@@ -22,7 +22,11 @@ export function problemBanner(run: Run, signal: AbortSignal): HTMLElement {
       show(heading, html("p", {}, ...withCode(isOfOpenCase ? inPlainWords(message, run) : message))),
     signal,
   );
-  run.on("remedy", ({ label, apply }) => element.append(button({ class: "remedy" }, thenClear(apply), label)), signal);
+  run.on(
+    "remedy",
+    ({ label, apply }) => element.append(button({ class: "remedy primary" }, thenClear(apply), label)),
+    signal,
+  );
   run.on(
     "oversize",
     (oversize) => show(oversize.info.title || oversize.name, offerDownload(oversize, thenClear(oversize.runAnyway))),

@@ -21,12 +21,12 @@ const STEERING_MS = 400;
 /** The canvas, its gestures and the drawing loop, around whichever view suits the case. */
 export class Viewer {
   readonly element: HTMLElement;
+  readonly toolbar = html("div", { class: "toolbar" });
   /** The view's part of the panel. */
   readonly settings = html("section", { class: "settings" });
   readonly #run: Run;
   readonly #views: Record<FlowKind, View>;
   readonly #surface = new Surface(() => this.#invalidate());
-  readonly #toolbar = html("div", { class: "toolbar" });
   readonly #narrator = new Narrator();
   readonly #viewport = html("div", {
     class: "viewport",
@@ -64,14 +64,7 @@ export class Viewer {
       volume: new VolumeView(theme, changed),
     };
     this.#view = this.#views.plane;
-    this.element = html(
-      "div",
-      { class: "stage" },
-      this.#toolbar,
-      this.#picture,
-      this.#narrator.description,
-      this.#narrator.speech,
-    );
+    this.element = html("div", { class: "stage" }, this.#picture, this.#narrator.description, this.#narrator.speech);
     this.#viewport.append(this.#surface.canvas, this.#trouble);
     this.#mount(this.#view);
     bindGestures(
@@ -184,7 +177,7 @@ export class Viewer {
     for (const part of this.#view.parts.overlay) part.remove();
     this.#view = view;
     this.#surface.canvas.after(...parts.overlay);
-    this.#toolbar.replaceChildren(...parts.toolbar);
+    this.toolbar.replaceChildren(...parts.toolbar);
     this.settings.replaceChildren(html("h3", {}, "View"), ...parts.settings);
     this.#follow.replaceChildren(icon("follow"), words.follow);
     this.#narrator.setKeys(`${KEYS} ${words.keys}`);

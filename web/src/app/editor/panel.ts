@@ -18,7 +18,7 @@ export class EditorPanel {
   readonly #holder = html("div", { class: "code" });
   readonly #verdict = html("p", { class: "verdict", role: "status" });
   readonly #discard = button(
-    { hidden: "", title: "Go back to the text of the running case" },
+    { class: "discard", hidden: "", title: "Go back to the text of the running case" },
     () => this.#revert(),
     "Discard",
   );
@@ -44,6 +44,7 @@ export class EditorPanel {
 
   async open(): Promise<void> {
     this.#setOpen(true);
+    this.#element.scrollIntoView({ block: "nearest" });
     this.#editor ??= this.#load();
     try {
       await this.#refresh();

@@ -56,8 +56,11 @@ export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { v
     make: (document: LabDocument) => Promise<SavedFile>,
   ) => {
     let isSaving = false;
+    const note = html("span", {}, hint);
     const showState = () => {
-      control.disabled = isSaving || !run.document || (needsCase && run.info?.recording !== undefined);
+      const isLacking = needsCase && run.info?.recording !== undefined;
+      control.disabled = isSaving || !run.document || isLacking;
+      note.textContent = isLacking ? "A recording does not hold this" : hint;
     };
     const save = async () => {
       const { document } = run;
@@ -74,7 +77,7 @@ export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { v
       isSaving = false;
       showState();
     };
-    const control = button({ disabled: "" }, save, html("strong", {}, label), html("span", {}, hint));
+    const control = button({ disabled: "" }, save, html("strong", {}, label), note);
     run.on("opened", showState);
     return control;
   };

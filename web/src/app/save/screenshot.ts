@@ -7,7 +7,7 @@ const CAPTION_HEIGHT = 72;
 const STYLES = `
   :root, .lab { background: none }
   .lab { display: block !important; height: auto; overflow: visible }
-  button, .tool, .problem, .waiting, canvas, .toolbar { display: none !important }
+  button, .tool, .waiting, canvas { display: none !important }
   .title { display: grid; grid-template: 30px 30px / minmax(0, 1fr) auto;  padding: 10px 14px 0 }
   .title { font-size: 15px; white-space: nowrap }
   .title b { overflow: hidden; font-weight: 600; text-overflow: ellipsis }`;
@@ -22,7 +22,7 @@ export async function screenshot(
   scale: number,
 ): Promise<HTMLCanvasElement> {
   const [outer, inner] = [viewer.element.getBoundingClientRect(), viewer.canvas.getBoundingClientRect()];
-  const key = viewer.element.querySelector(".toolbar .colour-bar")?.cloneNode(true);
+  const key = viewer.toolbar.querySelector(".colour-bar")?.cloneNode(true);
   const top = key ? CAPTION_HEIGHT : CAPTION_HEIGHT - 30;
   const [width, height] = [outer.width, top + outer.bottom - inner.top];
   const lab = viewer.element.closest(".lab") as HTMLElement;

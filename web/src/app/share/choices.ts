@@ -31,7 +31,8 @@ export class EmbedChoices {
   readonly #autoplay = html("input", { type: "checkbox", checked: "" });
   readonly #sliders = html("fieldset");
   readonly #plots = html("fieldset");
-  #usual: HTMLInputElement[] = [];
+  /** What is ticked at the levels with a panel and at those without. Passing over a level must not lose it. */
+  #ticked = new Map<boolean, Element[]>();
 
   constructor(changed: () => void) {
     this.#level.value = "basic";
@@ -44,7 +45,9 @@ export class EmbedChoices {
       html("label", { class: "pick" }, "Theme", this.#theme),
       html("label", {}, this.#autoplay, "Play when it comes into view"),
     );
-    this.#level.addEventListener("change", () => this.#checkAsUsual());
+    this.#level.addEventListener("change", () => this.#restoreTicks());
+    for (const group of [this.#sliders, this.#plots])
+      group.addEventListener("change", () => this.#ticked.set(hasPanel(this.level), this.#ticks));
     this.element.addEventListener("change", changed);
   }
 
@@ -77,13 +80,17 @@ export class EmbedChoices {
     );
     const others = html("details", {}, html("summary", {}, "More plots"), ...boxes(false));
     this.#plots.replaceChildren(html("legend", {}, "Plots"), ...boxes(true), others);
-    this.#usual = [...this.element.querySelectorAll<HTMLInputElement>("fieldset :checked")];
-    this.#checkAsUsual();
+    this.#ticked = new Map([[true, this.#ticks]]);
+    this.#restoreTicks();
   }
 
-  #checkAsUsual(): void {
+  get #ticks(): Element[] {
+    return [...this.element.querySelectorAll("fieldset :checked")];
+  }
+
+  #restoreTicks(): void {
     for (const input of this.element.querySelectorAll<HTMLInputElement>("fieldset input")) {
-      input.checked = hasPanel(this.level) && this.#usual.includes(input);
+      input.checked = this.#ticked.get(hasPanel(this.level))?.includes(input) ?? false;
     }
   }
 }

@@ -113,7 +113,10 @@ export class ShareDialog {
       saveFile(`${name}.html`, await offlinePage(site, { ...flow, ...this.#choices.attributes }, title));
     };
     this.#choices.element.append(this.#embedStart.element);
-    const fail = (error: unknown) => this.#notice.replaceChildren(...withCode(messageOf(error)));
+    const fail = (error: unknown) => {
+      this.#notice.replaceChildren(...withCode(messageOf(error)));
+      this.#notice.scrollIntoView({ block: "nearest" });
+    };
     return [
       html("h3", {}, "Put it into a course page"),
       html("div", { class: "designer" }, this.#choices.element, this.#preview),

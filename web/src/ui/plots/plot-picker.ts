@@ -1,26 +1,31 @@
 import { html } from "../../dom";
 import type { Quantity } from "../../engine/generated/types";
 
-/** The list from which a plot is added. */
+/** The list from which a plot is added. Its value is empty, except while the keyboard browses it. */
 export class PlotPicker {
   readonly element = html("select", { "aria-label": "Add a plot" });
 
   constructor(pick: (name: string) => void) {
     const { element } = this;
     const commit = () => element.value && pick(element.value);
-    // In a closed list each arrow or letter changes the value at once. That is only browsing, until Enter is pressed.
+    // In a closed list an arrow or a letter changes the value while its own event is handled. That is only browsing.
     let isBrowsing = false;
-    element.addEventListener("keydown", ({ key }) => {
-      isBrowsing = key !== "Enter";
-      setTimeout(() => (isBrowsing = false));
-    });
-    element.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter" || !element.value) return;
-      event.preventDefault();
-      commit();
-    });
+    const onKey = (event: KeyboardEvent) => {
+      if (event.key === "Escape") element.value = "";
+      else if (event.key !== "Enter") {
+        isBrowsing = true;
+        setTimeout(() => (isBrowsing = false));
+      } else if (element.value) {
+        event.preventDefault();
+        commit();
+      }
+    };
+    element.addEventListener("keydown", onKey);
+    element.addEventListener("keypress", onKey);
     element.addEventListener("change", () => isBrowsing || commit());
-    element.addEventListener("blur", () => (element.value = ""));
+    // An opened list reports no change if the browsed name is chosen in it.
+    element.addEventListener("keyup", ({ key }) => key === "Enter" && commit());
+    for (const type of ["pointerdown", "blur"]) element.addEventListener(type, () => (element.value = ""));
   }
 
   offer(quantities: Quantity[]): void {

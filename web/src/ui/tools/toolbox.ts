@@ -22,8 +22,8 @@ export class Toolbox implements Pen {
   readonly #changed: () => void;
   readonly #obstacles: ObstacleTool;
   readonly #choices = new Map<Tool, HTMLButtonElement>();
-  readonly #remove = iconButton("undo", "Remove the last obstacle", () => this.#removeObstacle());
-  readonly #removeVortices = iconButton("undo", "Remove the last added vortices", () => this.#removeAddition());
+  readonly #remove = iconButton("removeObstacle", "Remove the last obstacle", () => this.#removeObstacle());
+  readonly #removeVortices = iconButton("removeVortex", "Remove the last added vortices", () => this.#removeAddition());
   readonly #preview = svg("path", { class: "preview" });
   readonly #cross = svg("path", { class: "cross" });
   readonly #hints = { pointer: html("p", { class: "hint pointer" }), keys: html("p", { class: "hint keys" }) };
@@ -147,8 +147,8 @@ export class Toolbox implements Pen {
   }
 
   #removeAddition(): void {
-    // The button may be about to be hidden, and would take the keyboard focus with it.
-    if (this.#run.additions === 1) this.buttons.closest(".stage")?.querySelector<HTMLElement>(".viewport")?.focus();
+    // The button may be about to be disabled, and would take the keyboard focus with it.
+    if (this.#run.additions === 1) this.overlay.parentElement?.focus();
     this.#run.removeLastAddition();
   }
 
@@ -174,7 +174,9 @@ export class Toolbox implements Pen {
       choice.disabled = !isUsable(tool);
       choice.title = tool.whyUnavailable ?? choice.ariaLabel ?? "";
     }
-    this.#removeVortices.hidden = this.#run.additions === 0;
+    // It is there before it is needed, since a toolbar that grew would move the picture under the pointer.
+    this.#removeVortices.hidden = ![...this.#choices.keys()].some((tool) => tool !== this.#obstacles && tool.isOffered);
+    this.#removeVortices.disabled = this.#run.additions === 0;
     this.#remove.hidden = !this.#obstacles.isOffered;
     this.#remove.disabled = this.#run.obstacles.length === 0;
     this.draw();
