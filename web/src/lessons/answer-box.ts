@@ -25,7 +25,8 @@ export class AnswerBox {
       "aria-describedby": id,
     });
     this.button = button({ class: "primary" }, submit);
-    const label = html("label", {}, `Your prediction: ${symbol} =`, this.#input);
+    const unit = isPerCent && !symbol.includes("%") ? " in %" : "";
+    const label = html("label", {}, `Your prediction: ${symbol}${unit} =`, this.#input);
     this.element = html("div", { class: "answer" }, label, this.button, this.#reading);
     this.#input.addEventListener("input", () => {
       this.read();

@@ -149,7 +149,7 @@ class Parser {
     if (token === "") return new Error(`A number is missing after “${before}”.`);
     if (token === "log") return new Error("“log” has two meanings. Write ln or log10.");
     if (/\p{L}/u.test(token))
-      return new Error(`“${token}” is not known here. Use numbers without units, pi, e, sqrt, exp and ln.`);
+      return new Error(`“${token}” is not known here. Leave out units. You may use pi, e, sqrt, exp and ln.`);
     if (NUMBER.test(token)) return new Error(`A sign such as × is missing between ${before} and ${token}.`);
     return new Error(`“${token}” cannot be read ${before ? `after “${before}”` : "at the start"}.`);
   }
