@@ -194,7 +194,8 @@ fn the_started_cylinder_follows_koumoutsakos_and_leonard() {
 #[ignore = "needs WAKELAB_DATA"]
 fn real_airfoils_lift() {
     for name in ["e387_selig.dat", "ag24_selig_trailing_text.dat", "naca63-412_lednicer.dat"] {
-        let simulation = run(&with(open(&format!("bodies/{name}")), &["bodies.0.angle=-8", "time.end=0.5"]));
+        let simulation =
+            run(&with(open(&format!("bodies/{name}")), &["parameters.attack=8", "time.end=0.5"]));
         assert!(
             (0.5..1.0).contains(&now(&simulation, "lift_coefficient")),
             "{name}: {}",

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { airfoil, cube, octahedron } from "./support/bodies";
 import { stepCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
@@ -82,12 +83,54 @@ test("an obstacle that blocks the channel is refused, and the run goes on", asyn
   await lab.expectBodies(1);
 });
 
+test("an obstacle's own drag is plotted, and a saved case keeps that plot and hides its theory", async ({ lab }) => {
+  await lab.openPaused(
+    `${stepCase()}\nplots = ["energy"]\n[[theory]]\ncolumn = "energy"\nlabel = "Guess"\nformula = "t"`,
+  );
+  const at = await locate(lab);
+  await expect(lab.plot("Energy")).toContainText("Guess");
+  await lab.button("Add obstacles").click();
+  await draw(lab, at([3, -0.3]), at([3, 1]));
+  const expectOwnPlot = async () => {
+    // The plate stands 1 high in the fluid, to within a pixel.
+    const scales = /Reference length (1|0\.9[89]\d*|1\.0[01]\d*), reference speed 1\./;
+    await expect(lab.plot("Drag coefficient, obstacle 1")).toContainText(scales);
+    await expect(lab.element.getByText("does not allow for the drawn obstacles")).toBeVisible();
+    await expect(lab.plot("Energy")).not.toContainText("Guess");
+  };
+  await expectOwnPlot();
+
+  const text = readFileSync((await lab.save("Case")).path, "utf8");
+  await lab.drop({ "saved.toml": text.replace("Test step", "Saved step") });
+  await expect(lab.title).toContainText("Saved step");
+  await expectOwnPlot();
+});
+
+test("an obstacle outside the fluid has no preview, and is refused", async ({ lab, page }) => {
+  await lab.embed(stepCase());
+  const at = await locate(lab);
+  await lab.button("Add obstacles").click();
+  const preview = lab.element.locator(".tool .preview");
+  await page.mouse.move(...at([2, 1]));
+  await expect(preview).toHaveAttribute("d", /^M/);
+  await page.mouse.move(...at([-1, 0.5]));
+  await expect(preview).toHaveAttribute("d", "");
+  await draw(lab, at([-1, 0.5]));
+  await expect(lab.problem).toContainText("inside a wall or another body");
+  await lab.expectBodies(1);
+});
+
 test("an airfoil, an STL or an OBJ mesh dropped alone gets a stream round it", async ({ lab }) => {
   await lab.openApplication();
   await lab.drop({ "section.dat": airfoil() });
   await expect(lab.title).toContainText("section");
   await lab.expectBodies(1);
   await lab.expectFlow();
+  await expect(lab.element.getByRole("slider", { name: "Reynolds number" })).toBeVisible();
+  const height = () =>
+    lab.outlines.evaluate((path) => path.getBoundingClientRect().toJSON()).then((box) => box.height / box.width);
+  await lab.element.getByRole("slider", { name: "Angle of attack" }).fill("30");
+  await expect.poll(height).toBeGreaterThan(0.5);
 
   await lab.drop({ "gem.stl": octahedron() });
   await expect(lab.title).toContainText("gem");

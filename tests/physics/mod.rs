@@ -10,6 +10,7 @@ mod fit_robustness;
 mod ground;
 mod invariance;
 mod multipole;
+mod obstacles;
 mod particles;
 mod plane;
 mod presets;

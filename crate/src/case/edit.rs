@@ -71,11 +71,14 @@ impl Case {
         Ok(())
     }
 
-    /// Appends a polygon to the bodies.
+    /// Appends a drawn polygon to the bodies.
     #[doc(hidden)]
     pub fn add_obstacle(&mut self, points: &[[f64; 2]]) -> Result<(), Error> {
         let count = self.document.get("bodies").and_then(Value::as_array).map_or(0, Vec::len);
-        self.set(&format!("bodies.{count}"), &format!("{{ shape = 'polygon', points = {points:?} }}"))
+        self.set(
+            &format!("bodies.{count}"),
+            &format!("{{ shape = 'polygon', drawn = true, points = {points:?} }}"),
+        )
     }
 
     /// The case as TOML, including any changes.

@@ -102,7 +102,7 @@ impl Case {
     pub(crate) fn error_of(&self, fault: &Fault) -> CaseError {
         let fault = self.in_whole_case(fault);
         let is_changed = self.changes.include(&fault.path);
-        let has_lines = !is_changed && !matches!(self.origin, Origin::Checkpoint);
+        let has_lines = !is_changed && !matches!(self.origin, Origin::Checkpoint | Origin::Body);
         let line = document::line_of(&self.text, &fault.path).filter(|_| has_lines);
         CaseError { file: self.name.clone(), line, is_changed, fault }
     }

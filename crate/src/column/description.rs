@@ -170,6 +170,10 @@ impl Column {
             }
             Self::DragCoefficient => new(Walls, "Drag coefficient", "Cd", Unit::None, Linear).spiked(),
             Self::LiftCoefficient => new(Walls, "Lift coefficient", "Cl", Unit::None, Signed(Size::One)).spiked(),
+            Self::Body(index, quantity) => {
+                let total = quantity.total().description()?;
+                Description { title: format!("{}, body {index}", total.title), ..total }
+            }
             Self::FlowRate => new(Walls, "Flow rate", "Q", AREA_RATE, Linear),
             Self::Separation { high } => new(Walls, &format!("Separation, {} wall", wall(high)), "x", LENGTH, Linear)
                 .caption("The x at which the longest stretch of reversed flow along this wall starts.")

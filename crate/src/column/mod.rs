@@ -50,6 +50,7 @@ pub(crate) enum Column {
     },
     DragCoefficient,
     LiftCoefficient,
+    Body(usize, BodyColumn),
     FlowRate,
     /// `high` tells a channel's top wall from its bottom one.
     Separation {
@@ -84,6 +85,35 @@ pub(crate) enum Column {
     PeakSwirl,
     RollingMoment,
     RollingMomentMean,
+}
+
+/// A quantity that is measured for each body by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BodyColumn {
+    Force { axis: usize },
+    DragCoefficient,
+    LiftCoefficient,
+}
+
+impl BodyColumn {
+    /// The quantity that a column gives for all the bodies together, if it is such a column.
+    pub fn of(total: Column) -> Option<Self> {
+        match total {
+            Column::Force { axis } => Some(Self::Force { axis }),
+            Column::DragCoefficient => Some(Self::DragCoefficient),
+            Column::LiftCoefficient => Some(Self::LiftCoefficient),
+            _ => None,
+        }
+    }
+
+    /// The same quantity for all the bodies together.
+    pub fn total(self) -> Column {
+        match self {
+            Self::Force { axis } => Column::Force { axis },
+            Self::DragCoefficient => Column::DragCoefficient,
+            Self::LiftCoefficient => Column::LiftCoefficient,
+        }
+    }
 }
 
 /// A quantity that is measured for each filament.
@@ -142,6 +172,8 @@ impl Column {
                 WakeCirculation { side },
             ]);
         }
+        let of_body: Vec<_> = all.iter().filter_map(|&total| BodyColumn::of(total)).collect();
+        all.extend(of_body.into_iter().map(|quantity| Body(index, quantity)));
         all
     }
 }
@@ -174,6 +206,7 @@ impl fmt::Display for Column {
             Self::Force { axis } => &format!("force_{}", AXES[axis]),
             Self::DragCoefficient => "drag_coefficient",
             Self::LiftCoefficient => "lift_coefficient",
+            Self::Body(index, quantity) => &format!("body{index}_{}", quantity.total()),
             Self::FlowRate => "flow_rate",
             Self::Separation { high } => &format!("separation_{}", wall(high)),
             Self::Reattachment { high } => &format!("reattachment_{}", wall(high)),

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{drift::Invariant, monitor::Columns};
 use crate::{
     column::{
-        Column,
+        BodyColumn, Column,
         description::{Description, Group, Scale},
     },
     formats::text::rounded,
@@ -27,7 +27,7 @@ pub(crate) struct Quantity {
     symbol: String,
     /// The SI unit, if the case is in metres and seconds.
     pub unit: String,
-    caption: &'static str,
+    caption: String,
     /// The heading under which it is offered.
     group: &'static str,
     axis: AxisKind,
@@ -75,6 +75,7 @@ impl Quantity {
                 }
                 _ => title,
             };
+            let (title, caption) = force_labels(info, column).unwrap_or((title, caption.to_owned()));
             let (axis, digits) = match scale {
                 Scale::Linear | Scale::Signed(_) => {
                     (AxisKind::Linear, if group == Group::Walls { 4 } else { 5 })
@@ -118,7 +119,7 @@ impl Quantity {
                 "The largest relative change so far. With viscosity, energy is meant to fall and helicity may change."
             } else {
                 "The largest relative change so far. With viscosity, energy is meant to fall."
-            },
+            }.to_owned(),
             group: Group::Accuracy.title(),
             axis: AxisKind::Drift,
             digits: 2,
@@ -126,4 +127,28 @@ impl Quantity {
             curves: (first_column..).zip(invariants).map(curve).collect(),
         }
     }
+}
+
+/// The title and the caption of a force, in a case with drawn obstacles. They say whose it is, and give its scales.
+fn force_labels(info: &CaseInfo, column: Column) -> Option<(String, String)> {
+    let bodies = &info.solids.references;
+    let Column::Body(index, quantity) = column else {
+        let total = BodyColumn::of(column).filter(|_| !bodies.is_empty())?.total();
+        return Some((format!("{}, all bodies", total.description()?.title), String::new()));
+    };
+    let (body, title) = (bodies.get(index)?, quantity.total().description()?.title);
+    let number = bodies[..=index].iter().filter(|other| other.is_drawn == body.is_drawn).count();
+    let [length, speed] = [body.length, body.speed].map(rounded);
+    let scales = match quantity {
+        BodyColumn::Force { .. } => String::new(),
+        _ => format!(" Reference length {length}, reference speed {speed}."),
+    };
+    Some(if body.is_drawn {
+        (format!("{title}, obstacle {number}"), format!("The force on this obstacle alone.{scales}"))
+    } else {
+        (
+            format!("{title}, body {index}"),
+            format!("The force on this body alone, without the obstacles.{scales}"),
+        )
+    })
 }

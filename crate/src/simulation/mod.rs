@@ -10,6 +10,7 @@ mod estimate;
 mod export;
 mod flow;
 mod hand_over;
+mod obstacle_plots;
 pub(crate) mod presentation;
 mod rehearsal;
 pub(crate) mod replay;

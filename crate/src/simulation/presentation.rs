@@ -256,7 +256,8 @@ impl CaseInfo {
             kind: FlowKind::new(method, spec.dimensions()),
             end: spec.time.end,
             layers: stated_layers.unwrap_or(layers[..shown].to_vec()),
-            plots: stated_plots.unwrap_or(plots.map(|column| column.to_string()).to_vec()),
+            plots: solids
+                .with_obstacle_plots(stated_plots.unwrap_or(plots.map(|column| column.to_string()).to_vec())),
             sliders: spec.sliders.clone(),
             theory: spec
                 .theory

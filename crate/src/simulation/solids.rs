@@ -7,6 +7,7 @@ use crate::{
     case::{
         setup::Setup,
         spec::{Boundary, Face, padded},
+        start::BodyReference,
     },
     output::Framing,
 };
@@ -26,6 +27,8 @@ pub struct Solids {
     pub outlines: Vec<Vec<f64>>,
     /// Nine numbers for each triangle of the 3-D bodies.
     pub triangles: Vec<f64>,
+    /// The scales of each body's own force. There are none unless an obstacle has been drawn.
+    pub(crate) references: Vec<BodyReference>,
     #[serde(skip)]
     pub(super) framing: Option<Framing>,
     /// A scale for the vorticity, if a stream, an inflow or a sliding wall drives the flow.
@@ -83,6 +86,7 @@ impl Solids {
                 .flat_map(|facet| facet.corners())
                 .flat_map(DVec3::to_array)
                 .collect(),
+            references: walls.references.clone(),
             framing: Some(Framing { inner, outer }),
             typical_vorticity: Some(TYPICAL_VORTICITY * spec.driving_speed() / size)
                 .filter(|typical| typical.is_normal()),

@@ -1,9 +1,12 @@
-import { distance, type Pair } from "../geometry";
-import { areaOf, simplified, untangled } from "../polygon";
+import type { Solids } from "../engine/generated/types";
+import { between, distance, type Pair } from "../geometry";
+import { areaOf, contains, simplified, untangled } from "../polygon";
 
 /** How closely a stroke is followed, and how far a dot or a straight line may stray, in CSS pixels. */
 const [TOLERANCE, WOBBLE] = [1.2, 6];
 const DISC_CORNERS = 48;
+/** About how many points of an outline are tried in the search for one in the fluid. */
+const SAMPLES = 200;
 
 /** The radius of the disc that a dot makes, and the thickness of the plate that a line makes. */
 export interface DefaultSizes {
@@ -43,6 +46,21 @@ export class Outline {
     const { radius, thickness } = this.#sizes;
     return distance(from, to) > WOBBLE ? plate(toPlace(from), toPlace(to), thickness) : disc(toPlace(from), radius);
   }
+}
+
+/** Whether an outline passes through the fluid. This is for the preview: the solver decides what it accepts. */
+export function reachesFluid(corners: Pair[], { faces, outlines }: Solids): boolean {
+  const bodies = outlines.map((flat) =>
+    Array.from({ length: flat.length / 2 }, (_, n) => flat.slice(2 * n, 2 * n + 2) as Pair),
+  );
+  const isFluid = (point: Pair) =>
+    faces.every(({ axis, high, at }) => (point[axis] as number) < at === high) &&
+    !bodies.some((body) => contains(body, point));
+  const perEdge = Math.ceil(SAMPLES / corners.length);
+  return corners.some((from, n) => {
+    const to = corners[(n + 1) % corners.length] as Pair;
+    return Array.from({ length: perEdge }, (_, step) => between(from, to, step / perEdge)).some(isFluid);
+  });
 }
 
 function disc([x, y]: Pair, radius: number): Pair[] {

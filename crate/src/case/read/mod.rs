@@ -44,6 +44,8 @@ pub(super) enum Origin {
     Document,
     /// A checkpoint, whose case has a text but no file with those lines.
     Checkpoint,
+    /// An airfoil or a mesh, whose case has such a text too.
+    Body,
     /// An EZ-Vortex task, whose filaments an `ic.dat` may replace.
     Task(Task),
     /// A survey that was read with these options. The case's scales change when they do.

@@ -32,4 +32,10 @@ pub(crate) struct Body {
     #[serde(default)]
     pub angle: f64,
     pub axis: Option<[f64; 3]>,
+    /// The point of the shape about which it is rotated.
+    pub pivot: Option<Vec<f64>>,
+
+    /// Whether it is an obstacle that was added to the flow which the rest of the case describes.
+    #[serde(default)]
+    pub drawn: bool,
 }

@@ -20,7 +20,7 @@ pub(crate) use self::{
     },
     spacing::SourceScales,
     walls::{
-        Walls, detail_notes,
+        BodyReference, Walls, detail_notes,
         files::{BodyFileError, is_mesh, read_solids},
     },
 };

@@ -7,7 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::Picture;
 use crate::{
     Error,
-    case::spec::{Boundary, Layer, Method},
+    case::{
+        spec::{Boundary, Layer, Method},
+        start::BodyReference,
+    },
 };
 
 /// Bodies with more triangles, and outlines with more corners, are coarsened.
@@ -61,6 +64,8 @@ struct Solids {
     faces: Vec<Face>,
     outlines: Vec<Vec<f64>>,
     triangles: Vec<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    references: Vec<BodyReference>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -119,7 +124,8 @@ impl StageView {
 
     /// Whether the page can rely on this as it does on the presentation of a valid case.
     pub fn is_valid(&self) -> bool {
-        let (Solids { bounds, faces, outlines, triangles }, dimensions) = (&self.solids, self.periods.len());
+        let (Solids { bounds, faces, outlines, triangles, .. }, dimensions) =
+            (&self.solids, self.periods.len());
         (dimensions == 3 || dimensions == 2 && self.method != Method::Filaments)
             && [self.end, self.saturation]
                 .iter()
@@ -157,6 +163,7 @@ impl StageView {
             faces: view.solids.faces.into_iter().map(face).collect(),
             outlines: view.solids.outlines,
             triangles: view.solids.triangles.into_iter().map(f64::from).collect(),
+            references: view.solids.references,
             ..Default::default()
         };
         CaseInfo {

@@ -25,6 +25,7 @@ use super::{
     StepError, Symptom, Wall,
     shared::{
         integrals::{Columns, forces},
+        own_forces::ForceSplit,
         wall::{Station, body_walls, is_buried, is_unresolved},
     },
 };
@@ -74,6 +75,7 @@ pub(super) struct Bodies {
     /// Weighted sums of the layer's strengths, which are zero for solenoidal vorticity.
     moments: Vec<Moment>,
     centre: DVec3,
+    pub split: ForceSplit,
     /// The notes on what is finer than the lattice.
     details: Vec<String>,
 }
@@ -132,6 +134,7 @@ impl Bodies {
             centre,
             details: detail_notes(&wetted, layer.dimensions),
             moments,
+            split: ForceSplit::new(walls, &mut layer.nodes.iter().map(|node| node.position)),
             walls: walls.clone(),
             sheet: Sheet::new(panels, outlets, of_contacts, &of_sheet),
             layer,
@@ -147,7 +150,7 @@ impl Bodies {
         self.details.clone().into_iter().chain([panels])
     }
 
-    fn cell_volume(&self) -> f64 {
+    pub fn cell_volume(&self) -> f64 {
         self.layer.spacing.powi(self.layer.dimensions as i32)
     }
 
@@ -286,7 +289,8 @@ impl Bodies {
     }
 
     pub fn columns(&self, shedding: &Shedding) -> Columns {
-        forces(self.layer.dimensions, shedding.force.now(), self.walls.reference)
+        let total = forces(self.layer.dimensions, shedding.force.now(), self.walls.reference);
+        [total, self.split.columns(&shedding.own_forces)].concat()
     }
 
     pub fn is_unresolved(&self, values: &[DVec3], steps: u64) -> bool {

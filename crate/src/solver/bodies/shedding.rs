@@ -11,7 +11,8 @@ use crate::{
         CheckpointError::{self, Damaged},
         Reader, Writer,
     },
-    solver::shared::force::Force,
+    numerics::geometry::solid::Load,
+    solver::shared::{force::Force, own_forces::OwnForces},
 };
 
 /// The fraction of a correction that is added to the flux in a step of the default length.
@@ -22,15 +23,19 @@ pub(crate) struct Shedding {
     /// The dω/dt that the walls give each node of the layer. It is empty before the first step.
     pub flux: Vec<DVec3>,
     pub force: Force,
+    pub own_forces: OwnForces,
 }
 
 impl Bodies {
     /// The new state, after a step in which the bodies added this `impulse`, and their `sheet` this vorticity.
+    ///
+    /// `load` gives the mean load over the step at a node of the layer.
     pub fn after_step(
         &self,
         old: &Shedding,
         sheet: &[DVec3],
         impulse: DVec3,
+        load: &dyn Fn(usize) -> Load,
         dt: f64,
         stable_dt: f64,
     ) -> Shedding {
@@ -49,6 +54,9 @@ impl Bodies {
         Shedding {
             flux: flux.iter().zip(smoothed).map(|(flux, smoothed)| flux.lerp(smoothed, part)).collect(),
             force: old.force.after_step(-impulse / dt, dt),
+            own_forces: self
+                .split
+                .after_step(&old.own_forces, load, &|force, measured| force.after_step(measured, dt)),
         }
     }
 }
@@ -57,12 +65,17 @@ impl Shedding {
     pub fn save(&self, checkpoint: &mut Writer<'_>) {
         checkpoint.array([&self.force.mean].into_iter().chain(&self.flux).flat_map(DVec3::to_array));
         self.force.save_trend(checkpoint);
+        self.own_forces.save(checkpoint);
     }
 
     pub fn restore(reader: &mut Reader<'_>) -> Result<Self, CheckpointError> {
         let vectors: Vec<_> =
             reader.array()?.as_chunks().0.iter().map(|&vector| DVec3::from_array(vector)).collect();
         let (&mean, flux) = vectors.split_first().ok_or(Damaged)?;
-        Ok(Self { flux: flux.to_vec(), force: Force::restore(mean, !flux.is_empty(), reader)? })
+        Ok(Self {
+            flux: flux.to_vec(),
+            force: Force::restore(mean, !flux.is_empty(), reader)?,
+            own_forces: OwnForces::restore(reader)?,
+        })
     }
 }

@@ -21,7 +21,12 @@ use crate::{
     formats::{container::Reader, text::byte_size},
     solver::{
         AddVortexError, Built, Vortex,
-        shared::{force::Force, start::TOO_STRONG, tracers::Tracers},
+        shared::{
+            force::Force,
+            own_forces::{ForceSplit, OwnForces},
+            start::TOO_STRONG,
+            tracers::Tracers,
+        },
         vic::Footprint,
     },
 };
@@ -74,6 +79,7 @@ pub(crate) fn build(
         trial: flow,
         fastest: FastestRates::default(),
         force: Force::default(),
+        own_forces: OwnForces::default(),
         mean: None,
         tracers: Tracers::of(spec),
     };
@@ -142,11 +148,14 @@ impl Model {
             });
         }
         check_size(&size)?;
+        let arms = MomentArms::new(&geometry);
+        let split = ForceSplit::new(&start.walls, &mut arms.places(&geometry));
         Ok(Self {
             capacitance: Capacitance::new(&geometry).ok_or_else(|| {
                 Fault::new("bodies", "leave gaps that the grid cannot resolve; lower solver.spacing")
             })?,
-            arms: MomentArms::new(&geometry),
+            arms,
+            split,
             obstacle_nodes: geometry.obstacle_nodes(),
             fluid_nodes: geometry.areas.iter().filter(|&&area| area > 0.0).count(),
             scratch: vec![0.0; geometry.nodes.count()],

@@ -9,7 +9,7 @@ use crate::{
         CheckpointError::{self, Damaged},
         Reader, Writer,
     },
-    solver::shared::{force::Force, tracers::Tracers},
+    solver::shared::{force::Force, own_forces::OwnForces, tracers::Tracers},
 };
 
 impl Channel {
@@ -32,6 +32,7 @@ impl Channel {
             .flat_map(|mean| mean.flow.fields())
             .for_each(|field| checkpoint.array(field.iter().copied()));
         self.force.save_trend(checkpoint);
+        self.own_forces.save(checkpoint);
     }
 
     /// Reads the unknowns into the trial flow, which the caller then solves.
@@ -58,6 +59,7 @@ impl Channel {
             self.mean = Some(Mean { duration, flow });
         }
         self.force = Force::restore(DVec2::new(x, y).extend(0.0), self.steps > 0, &mut reader)?;
+        self.own_forces = OwnForces::restore(&mut reader)?;
         Ok(())
     }
 }

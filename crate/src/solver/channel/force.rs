@@ -8,9 +8,10 @@
 
 use std::collections::BTreeSet;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::{Model, flow::Flow, geometry::Geometry};
+use crate::numerics::geometry::solid::Load;
 
 /// The fraction of that vorticity that counts, in each layer of nodes outwards from a body's boundary nodes.
 const BAND: [f64; 5] = [1.0, 1.0, 0.75, 0.5, 0.25];
@@ -19,8 +20,18 @@ const BAND: [f64; 5] = [1.0, 1.0, 0.75, 0.5, 0.25];
 pub(super) struct MomentArms {
     /// The index of each boundary node of a body, and the arm to it.
     boundary: Vec<(usize, DVec2)>,
-    /// The interior nodes near a body, each with its arm multiplied by its weight.
-    band: Vec<(usize, DVec2)>,
+    /// The interior nodes near a body, each with its weight.
+    band: Vec<(BandNode, f64)>,
+}
+
+/// An interior node near a body.
+#[derive(Clone, Copy)]
+struct BandNode {
+    node: usize,
+    /// The boundary node whose load it adds to, as an index into [`MomentArms::boundary`].
+    owner: usize,
+    /// The arm from that node.
+    arm: DVec2,
 }
 
 impl MomentArms {
@@ -29,18 +40,31 @@ impl MomentArms {
             Some((n, nodes.position(geometry.boundary[n].node) - pivot?))
         };
         let boundary: Vec<_> = pivots(geometry).into_iter().enumerate().filter_map(arm).collect();
-        let mut front: Vec<_> = boundary.iter().map(|&(n, arm)| (geometry.boundary[n].node, arm)).collect();
+        let mut front: Vec<_> = (boundary.iter().enumerate())
+            .map(|(owner, &(n, _))| BandNode { node: geometry.boundary[n].node, owner, arm: DVec2::ZERO })
+            .collect();
         let (mut band, mut seen) = (Vec::new(), BTreeSet::new());
         for weight in BAND {
-            let next = front.iter().flat_map(|&(n, arm)| {
-                nodes
-                    .neighbours(n)
-                    .map(|(other, ..)| (other, arm + nodes.offset(nodes.position(n), nodes.position(other))))
+            let next = front.iter().flat_map(|&from| {
+                nodes.neighbours(from.node).map(|(node, ..)| {
+                    let step = nodes.offset(nodes.position(from.node), nodes.position(node));
+                    BandNode { node, arm: from.arm + step, ..from }
+                })
             });
-            front = next.filter(|&(n, _)| interior[n] == 1.0 && seen.insert(n)).collect();
-            band.extend(front.iter().map(|&(n, arm)| (n, weight * nodes.cell_fraction(n) * arm)));
+            front = next.filter(|near| interior[near.node] == 1.0 && seen.insert(near.node)).collect();
+            band.extend(front.iter().map(|&near| (near, weight * nodes.cell_fraction(near.node))));
         }
         Self { boundary, band }
+    }
+
+    /// The places of the loads that [`Model::loads`] gives.
+    pub fn places(&self, Geometry { nodes, boundary, .. }: &Geometry) -> impl Iterator<Item = DVec3> {
+        self.boundary.iter().map(|&(n, _)| nodes.position(boundary[n].node).extend(0.0))
+    }
+
+    /// The force of those loads on all the bodies together.
+    pub fn total(&self, loads: &[Load]) -> DVec2 {
+        loads.iter().zip(&self.boundary).map(|(load, &(_, arm))| load.force_with_arm(arm)).sum()
     }
 }
 
@@ -74,14 +98,14 @@ fn pivots(Geometry { nodes, solids, boundary, .. }: &Geometry) -> Vec<Option<DVe
 }
 
 impl Model {
-    /// The mean force on the bodies over a step.
-    pub fn force(&self, before: &Flow, after: &Flow, dt: f64) -> DVec2 {
-        let (nodes, mut force) = (&self.geometry.nodes, DVec2::ZERO);
-        for &(n, arm) in &self.arms.boundary {
+    /// The mean load over a step at each boundary node of a body.
+    pub fn loads(&self, before: &Flow, after: &Flow, dt: f64) -> Vec<Load> {
+        let (nodes, mut loads) = (&self.geometry.nodes, vec![Load::default(); self.arms.boundary.len()]);
+        for (load, &(n, _)) in loads.iter_mut().zip(&self.arms.boundary) {
             let border = &self.geometry.boundary[n];
             for link in &border.links {
                 let outward = DVec2::AXES[link.axis] * link.direction;
-                let arm = arm + 0.5 * outward * nodes.spacing;
+                let arm = 0.5 * outward * nodes.spacing;
                 let [old, new] = [before, after].map(|flow| border.circulation(nodes, link, &flow.stream));
                 let total_pressure_rise = 0.5
                     * (self.flux(before, border, link) + self.flux(after, border, link))
@@ -91,17 +115,20 @@ impl Model {
                 let stress = self.viscosity * omega * outward.perp()
                     + 0.5 * velocity.length_squared() * outward
                     - velocity * velocity.dot(outward);
-                force += border.face_fraction * nodes.spacing[1 - link.axis] * stress
+                load.circulation -= total_pressure_rise;
+                load.force += border.face_fraction * nodes.spacing[1 - link.axis] * stress
                     - total_pressure_rise * arm.perp();
             }
         }
-        for &(n, arm) in &self.arms.band {
+        for &(BandNode { node: n, owner, arm }, weight) in &self.arms.band {
             let growth = (after.vorticity[n] - before.vorticity[n]) / dt;
-            force += nodes.cell_area()
-                * (growth - 0.5 * (self.central_rate(before, n) + self.central_rate(after, n)))
-                * arm.perp();
+            let circulation = weight
+                * nodes.cell_area()
+                * (growth - 0.5 * (self.central_rate(before, n) + self.central_rate(after, n)));
+            loads[owner].circulation += circulation;
+            loads[owner].force += circulation * arm.perp();
         }
-        force
+        loads
     }
 
     /// ∂ω/∂t by central differences.

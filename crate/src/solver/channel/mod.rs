@@ -33,7 +33,11 @@ use self::{
 };
 use super::{
     AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning,
-    shared::{force::Force, tracers::Tracers},
+    shared::{
+        force::Force,
+        own_forces::{ForceSplit, OwnForces},
+        tracers::Tracers,
+    },
 };
 use crate::{case::spec::WallFormula, formats::container::Writer};
 
@@ -45,6 +49,7 @@ struct Model {
     geometry: Geometry,
     capacitance: Capacitance,
     arms: MomentArms,
+    split: ForceSplit,
     /// The boundary nodes of the bodies, except those of a body that reaches an inflow and so is a part of the duct.
     obstacle_nodes: Vec<usize>,
     /// The number of nodes in the fluid.
@@ -89,6 +94,7 @@ struct Channel {
     trial: Flow,
     fastest: FastestRates,
     force: Force,
+    own_forces: OwnForces,
     mean: Option<Mean>,
     tracers: Tracers<2>,
 }
@@ -169,14 +175,15 @@ impl Channel {
 
     /// Measures the force on the bodies over the step from the flow to the trial flow.
     fn update_force(&mut self, dt: f64) {
-        let measured = self.model.force(&self.flow, &self.trial, dt).extend(0.0);
-        self.force = if self.is_random_walk() {
-            // The window is short at first, or the large force of the impulsive start would stay in the mean for long.
-            let window = (FORCE_WINDOW * self.stable_dt()).min(0.25 * self.time);
-            self.force.after_random_step(measured, dt, window)
-        } else {
-            self.force.after_step(measured, dt)
+        let loads = self.model.loads(&self.flow, &self.trial, dt);
+        // The window is short at first, or the large force of the impulsive start would stay in the mean for long.
+        let window = self.is_random_walk().then(|| (FORCE_WINDOW * self.stable_dt()).min(0.25 * self.time));
+        let update = |force: Force, measured: DVec3| match window {
+            Some(window) => force.after_random_step(measured, dt, window),
+            None => force.after_step(measured, dt),
         };
+        self.force = update(self.force, self.model.arms.total(&loads).extend(0.0));
+        self.own_forces = self.model.split.after_step(&self.own_forces, &|n| loads[n], &update);
     }
 
     fn accept_trial(&mut self) {

@@ -7,7 +7,10 @@ use glam::DVec3;
 use super::{Model, State};
 use crate::{
     case::start::buried_warning,
-    numerics::summation::{Detail, Particle, Sum},
+    numerics::{
+        geometry::solid::Load,
+        summation::{Detail, Particle, StrengthExchange, Sum},
+    },
     solver::{
         StepError,
         bodies::{Bodies, STARTING_ROUNDS},
@@ -75,6 +78,44 @@ impl Model {
         Ok(sheet)
     }
 
+    /// The mean load at each node of the layer, over a step whose layer held `unshed` before the slip was cancelled.
+    fn loads(
+        &self,
+        bodies: &Bodies,
+        unshed: &[DVec3],
+        state: &State,
+        dt: f64,
+    ) -> Result<Vec<Load>, StepError> {
+        if bodies.split.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (State { particles, shedding, .. }, layer) = (state, &bodies.layer);
+        let load = |(n, value): (usize, DVec3)| {
+            let rate = (value - unshed[n]) / dt + shedding.flux.get(n).unwrap_or(&DVec3::ZERO);
+            Load { circulation: rate.z * self.cell_volume(), ..Load::default() }
+        };
+        let mut loads: Vec<_> = self.layer(bodies, particles).into_iter().enumerate().map(load).collect();
+        // The exchange is symmetric, so it changes ∫xω by ∫ω ν∇²x. Its ∇²x is zero but at a wall, where this is the shear.
+        let sum = self.sum(particles, &[])?;
+        for axis in [DVec3::X, DVec3::Y] {
+            let coordinate =
+                |particle: &Particle| DVec3::Z * axis.dot(particle.position - layer.nodes[0].position);
+            let rates = sum.exchange(&StrengthExchange {
+                values: &particles.iter().map(coordinate).collect::<Vec<_>>(),
+                viscosity: self.diffusion.viscosity,
+                is_fourth_order: self.diffusion.is_fourth_order,
+                eddy_viscosities: &[],
+                velocities: &[],
+            });
+            for (particle, rate) in particles.iter().zip(rates) {
+                if let Some(slot) = layer.slot(layer.nearest(particle.position)) {
+                    loads[slot].force += particle.strength.z * rate.z * axis.truncate().perp();
+                }
+            }
+        }
+        Ok(loads)
+    }
+
     /// Ends a step that began with the particles `before`. It sheds vorticity, finds the force from the change of
     /// impulse, and drops the far wake.
     pub(super) fn apply_no_slip(
@@ -91,9 +132,11 @@ impl Model {
                 .map(|particle| bodies.impulse_of(particle.position + shift, particle.strength))
                 .sum::<DVec3>()
         };
+        let unshed = self.layer(bodies, &state.particles);
         let sheet = self.shed(bodies, &mut state.particles, dt)?;
+        let loads = self.loads(bodies, &unshed, state, dt)?;
         let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.advection_velocity);
-        state.shedding = bodies.after_step(&state.shedding, &sheet, added, dt, stable_dt);
+        state.shedding = bodies.after_step(&state.shedding, &sheet, added, &|n| loads[n], dt, stable_dt);
         if let Some(face) = bodies.outflow() {
             let kept = bodies.fading(&face, dt * self.advection_velocity[face.axis]);
             state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);

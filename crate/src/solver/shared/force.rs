@@ -54,7 +54,7 @@ impl Force {
         Self { mean: self.mean.lerp(measured, (dt / duration).min(1.0)), steps: 1.0, ..Self::default() }
     }
 
-    /// Writes everything but the mean. This must be the last array of a checkpoint.
+    /// Writes everything but the mean. Only the bodies' own forces may follow this in a checkpoint.
     pub fn save_trend(&self, checkpoint: &mut Writer<'_>) {
         checkpoint.array(self.trend.to_array().into_iter().chain([
             self.last_step,

@@ -26,6 +26,13 @@ jet: number | undefined, };
 /** How the vertical axis of a plot is chosen. */
 export type AxisKind = "linear" | "fromZero" | "logarithmic" | "wave" | "angle" | "drift";
 
+/** The scales of one body's own force coefficients. */
+export type BodyReference = { isDrawn: boolean,
+/** The size of the part that is in the fluid, or 0 if there is none. */
+length: number,
+/** The speed of the freestream or the inflow, or 0 if there is none. */
+speed: number, };
+
 export type Boundary = "wall" | "slip" | "inflow" | "outflow";
 
 /** The lowest and the highest corner of a box. */
@@ -426,7 +433,9 @@ box: Corners | undefined, faces: Array<Face>,
 /** The x and y of each plane body's corners, anticlockwise. */
 outlines: Array<Array<number>>,
 /** Nine numbers for each triangle of the 3-D bodies. */
-triangles: Array<number>, };
+triangles: Array<number>,
+/** The scales of each body's own force. There are none unless an obstacle has been drawn. */
+references: Array<BodyReference>, };
 
 /** The bending waves of a wake. */
 export type StabilityReport = {

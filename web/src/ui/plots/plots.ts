@@ -120,9 +120,10 @@ export class Plots {
   }
 
   #rebuild(): void {
-    const [{ info, obstacles, additions }, { chosen }] = [this.#run, this];
+    const [{ info, additions }, { chosen }] = [this.#run, this];
     if (!info) return;
-    const cause = additions > 0 ? "added vortices" : obstacles.length > 0 && "drawn obstacles";
+    const hasObstacles = info.solids.references.some(({ isDrawn }) => isDrawn);
+    const cause = additions > 0 ? "added vortices" : hasObstacles && "drawn obstacles";
     const isHidden = cause && info.theory.length > 0;
     setText(this.#remark, isHidden ? `Theory is hidden, since it does not allow for the ${cause}.` : "");
     const abscissa = (this.#byDistance.checked && distanceBehind(info)) || TIME;

@@ -1,6 +1,6 @@
 import type { Opened } from "../../engine/protocol";
 import { extent, type Pair } from "../../geometry";
-import { Outline } from "../../run/outline";
+import { Outline, reachesFluid } from "../../run/outline";
 import type { Run } from "../../run/run";
 import type { Camera } from "../../view/camera";
 import { polygon } from "../svg-path";
@@ -17,7 +17,7 @@ export class ObstacleTool implements Tool {
   readonly things = "obstacles";
   readonly stroke = "Outline";
   readonly hints = {
-    pointer: "Draw an outline, or a line for a plate. Click or tap for a disc. The run starts again.",
+    pointer: "In the fluid, draw an outline, or a line for a plate. Click or tap for a disc. The run starts again.",
     keys: "Arrows aim, Shift and arrows draw an outline, Enter adds it or a disc, Backspace removes one, Escape leaves.",
   };
   readonly #run: Run;
@@ -42,7 +42,8 @@ export class ObstacleTool implements Tool {
   start(place: Pair): Sketch {
     const [run, camera] = [this.#run, this.#camera];
     const cell = Math.max(...(this.#opened?.frame.field?.spacing ?? [0]));
-    const channel = this.#opened?.info.solids.box;
+    const solids = this.#opened?.info.solids;
+    const channel = solids?.box;
     const suited = Math.min(
       DISC.ofView * extent(camera.box)[0],
       channel ? DISC.ofChannel * Math.min(...extent(channel)) : DISC.ofView * extent(camera.box)[1],
@@ -51,7 +52,10 @@ export class ObstacleTool implements Tool {
     const outline = new Outline(sizes, camera.scales, place);
     return {
       extend: (to) => outline.extend(to),
-      preview: () => polygon(outline.corners.map((corner) => camera.toPoint(corner))),
+      preview: () => {
+        const { corners } = outline;
+        return solids && reachesFluid(corners, solids) ? polygon(corners.map((corner) => camera.toPoint(corner))) : "";
+      },
       commit: () => run.restartWith({ obstacles: [...run.obstacles, new Float64Array(outline.corners.flat())] }),
     };
   }

@@ -31,7 +31,8 @@ impl Body {
             self.angle.to_radians(),
         );
         let unplaced = self.unplaced_solid(context, spacing / scale)?;
-        let position = vector(&self.position);
+        let pivot = scale * vector(&self.pivot);
+        let position = vector(&self.position) + (pivot - rotation * pivot);
         // A large mesh that stays where it is needs no copy.
         let is_moved = self.angle != 0.0 || scale != 1.0 || position != DVec3::ZERO;
         let solid = if is_moved {
@@ -60,8 +61,13 @@ impl Body {
         require(shape_dimensions == dimensions, "shape", || {
             format!("needs dimensions = {shape_dimensions}")
         })?;
-        let vectors =
-            [("min", &self.min), ("max", &self.max), ("center", &self.center), ("position", &self.position)];
+        let vectors = [
+            ("min", &self.min),
+            ("max", &self.max),
+            ("center", &self.center),
+            ("position", &self.position),
+            ("pivot", &self.pivot),
+        ];
         let others = [
             ("radius", self.radius.is_some()),
             ("points", self.points.is_some()),
@@ -85,6 +91,7 @@ impl Body {
             "element",
             || "is for an airfoil's file",
         )?;
+        require(!self.drawn || dimensions == 2, "drawn", || "needs dimensions = 2")?;
         require(
             self.axis.is_none() || dimensions == 3,
             "axis",

@@ -2,17 +2,19 @@
 
 mod bodies;
 pub(super) mod files;
+mod obstacles;
 mod spacing;
 
 use glam::{DVec2, DVec3};
 
 use self::files::coordinates;
+pub(crate) use self::obstacles::BodyReference;
 use super::{Context, Remarks};
 use crate::{
-    case::spec::{AXIS_NAMES, BodyShape, Boundary, Face, Spec},
+    case::spec::{AXIS_NAMES, Body, BodyShape, Boundary, Face, Spec},
     error::{Fault, require},
     formats::text::rounded,
-    numerics::geometry::solid::{Facet, Solid, TOUCH, Wetted, enclosing, silhouette},
+    numerics::geometry::solid::{Arcs, Facet, Solid, TOUCH, Wetted, enclosing, silhouette},
 };
 
 /// The least thickness of a body, in cells.
@@ -39,6 +41,9 @@ pub(crate) struct Walls {
     pub outflow: Option<Face>,
     /// The direction of the drag, and ½U² times the reference area.
     pub reference: Option<(DVec3, f64)>,
+    /// If any body is drawn, the scales of each body's own force, and the wetted outlines on which it acts.
+    pub references: Vec<BodyReference>,
+    pub arcs: Arcs,
 }
 
 fn in_body(n: usize) -> impl Fn(Fault) -> Fault {
@@ -114,7 +119,7 @@ impl Walls {
             if body.shape == BodyShape::Sphere {
                 (*solid, _) = body.solid(context, spacing)?;
             }
-            check_body(solid, spec, spacing).map_err(in_body(n))?;
+            check_body(body, solid, spec, spacing).map_err(in_body(n))?;
         }
         // In an open stream the solver gives these notes. Bodies that reach far beyond a channel would take too long to search.
         if spec.is_channel() && self.bodies.iter().map(Solid::area).sum::<f64>() < MAX_SEARCHED * spacing {
@@ -124,22 +129,21 @@ impl Walls {
         let stream = inflow.map_or(spec.freestream().into(), |(face, inflow)| {
             DVec3::AXES[face.axis] * face.inward() * inflow.mean_speed
         });
-        let Some(direction) = stream.try_normalize().filter(|_| !self.bodies.is_empty()) else {
-            return Ok(());
-        };
-        let area =
-            spec.output.reference_area.unwrap_or_else(|| self.reference_area(spec, direction, remarks));
-        let force_scale = 0.5 * stream.length_squared() * area;
-        require(
-            (1e-100..1e100).contains(&force_scale),
-            "bodies",
-            || "the stream's speed and their reference area give no scale for their drag; check the units",
-        )?;
-        self.reference = Some((direction, force_scale));
-        if !spec.is_channel() {
-            self.outflow = Some(self.find_outflow(spec, direction, spacing, vorticity_box, remarks)?);
+        if let Some(direction) = stream.try_normalize().filter(|_| !self.bodies.is_empty()) {
+            let area =
+                spec.output.reference_area.unwrap_or_else(|| self.reference_area(spec, direction, remarks));
+            let force_scale = 0.5 * stream.length_squared() * area;
+            require(
+                (1e-100..1e100).contains(&force_scale),
+                "bodies",
+                || "the stream's speed and their reference area give no scale for their drag; check the units",
+            )?;
+            self.reference = Some((direction, force_scale));
+            if !spec.is_channel() {
+                self.outflow = Some(self.find_outflow(spec, direction, spacing, vorticity_box, remarks)?);
+            }
         }
-        Ok(())
+        self.separate_bodies(spec, spacing, stream.length(), remarks)
     }
 
     /// The stated outflow of an open stream, or else one behind the bodies, the vorticity, the probes and the domain's ends.
@@ -158,12 +162,23 @@ impl Walls {
         let downstream_end = |[min, max]: [DVec3; 2]| if sign > 0.0 { max[axis] } else { -min[axis] };
         let bodies_end = downstream_end(self.bounds());
         if let Some(face) = stated {
-            require(
-                sign * face.at >= bodies_end + size.max(12.0 * spacing),
-                &face.key(),
-                || "must be at least a body's size, and 12 cells, behind the bodies",
-            )?;
-            return Ok(face);
+            let margin = size.max(12.0 * spacing);
+            let last_drawn = spec.bodies.iter().rposition(|body| body.drawn);
+            return match last_drawn {
+                _ if sign * face.at >= bodies_end + margin => Ok(face),
+                None => Err(Fault::new(
+                    &face.key(),
+                    "must be at least a body's size, and 12 cells, behind the bodies",
+                )),
+                Some(n) => {
+                    let (name, [end, at]) =
+                        (AXIS_NAMES[axis], [face.at - sign * margin, face.at].map(rounded));
+                    let cause = format!(
+                        "the obstacle must end by {name} = {end}, since the flow ends at {name} = {at}"
+                    );
+                    Err(in_body(n)(Fault::new("", cause)))
+                }
+            };
         }
         let kept = (spec.probes().into_iter().map(|probe| sign * probe[axis]))
             .chain([downstream_end(vorticity_box)])
@@ -226,28 +241,31 @@ fn channel_box(spec: &Spec, ends: [[f64; 2]; 2], spacing: f64) -> [DVec2; 2] {
     })
 }
 
-fn check_body(solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
+fn check_body(body: &Body, solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
+    // The page shows the cause alone to a user who has drawn the body.
+    let subject = if body.drawn { "the obstacle " } else { "" };
     let least = MIN_THICKNESS * spacing;
     require(solid.thickness() >= least || solid.closed_thickness(spacing) >= least, "", || {
         let [thickness, spacing, advice] = [solid.thickness(), spacing, 0.5 * solid.thickness()].map(rounded);
         format!(
-            "is thinner than the grid: {thickness} on average, at a spacing of {spacing}; a solver.spacing of {advice} would do"
+            "{subject}is thinner than the grid: {thickness} on average, at a spacing of {spacing}; a solver.spacing of {advice} would do"
         )
     })?;
     if let Some(ends @ [[left, right], [low, high]]) =
         spec.channel().filter(|_| spec.defaults().refuses_ineffective_keys)
     {
         require(overlaps(solid, channel_box(spec, ends, spacing)), "", || {
-            format!("lies outside the domain, whose x runs from {left} to {right} and y from {low} to {high}")
+            format!(
+                "{subject}lies outside the domain, whose x runs from {left} to {right} and y from {low} to {high}"
+            )
         })?;
     }
-    require(
-        spec.ground().is_none_or(|ground| solid.bounds[0][ground.axis] >= ground.at + MIN_HEIGHT * spacing),
-        "",
-        || {
-            format!(
-                "must be {MIN_HEIGHT} cells above the ground; for a body that stands on it, close a 2-D domain all round"
-            )
-        },
-    )
+    let Some(ground) = spec.ground() else { return Ok(()) };
+    let [bottom, top] = solid.bounds.map(|corner| corner[ground.axis] - ground.at);
+    require(top > 0.0, "", || format!("{subject}lies under the ground"))?;
+    require(bottom >= MIN_HEIGHT * spacing, "", || {
+        format!(
+            "{subject}must be {MIN_HEIGHT} cells above the ground; for a body that stands on it, close a 2-D domain all round"
+        )
+    })
 }

@@ -1,5 +1,6 @@
 //! Solid bodies in 2-D or 3-D, described by their closed surfaces.
 
+mod arcs;
 mod cut;
 mod facet;
 mod mesh;
@@ -14,7 +15,13 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 pub(crate) use self::{
-    cut::Cut, facet::Facet, mesh::mesh, pieces::PANEL_SIZE, union::silhouette, wetted::Wetted,
+    arcs::{ArcPoint, Arcs, Load, Region},
+    cut::Cut,
+    facet::Facet,
+    mesh::mesh,
+    pieces::PANEL_SIZE,
+    union::silhouette,
+    wetted::Wetted,
 };
 use self::{tree::Tree, union::UnionFractions};
 

@@ -6,7 +6,7 @@ use super::{Cut, Facet, PANEL_SIZE, Solid, TOUCH, pieces::Piece};
 use crate::numerics::parallel::threads;
 
 /// Surfaces count as coincident when they are within this many cells.
-const CONTACT: f64 = 1e-3;
+pub(super) const CONTACT: f64 = 1e-3;
 
 /// Two walls make a gap if the cosine between their normals is below this. A wider corner stays open.
 const GAP_COSINE: f64 = -0.6;

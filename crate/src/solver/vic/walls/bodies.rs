@@ -10,6 +10,7 @@ use crate::{
     formats::container::{CheckpointError, Reader, Writer},
     numerics::{
         arithmetic::real::Real,
+        geometry::solid::Load,
         grid::{Field, GHOSTS, Grid, IndexBox},
         stepping::runge_kutta::Stage,
         summation::Accuracy,
@@ -27,9 +28,9 @@ const STAIRCASE: [f64; 2] = [2.0, 4.0];
 pub(super) struct ImmersedBodies {
     bodies: Bodies,
     shedding: Shedding,
-    /// The impulse that the bodies have added to the flow so far in this step, and its Runge-Kutta register.
-    body_impulse: DVec3,
-    register: DVec3,
+    /// The vorticity that the bodies have added at each node so far in this step, and its Runge-Kutta registers.
+    added: Vec<DVec3>,
+    registers: Vec<DVec3>,
     /// The vorticity that cancelled the slip at the end of this step.
     sheet: Vec<DVec3>,
 }
@@ -44,13 +45,13 @@ fn widened<const D: usize>(node: [i64; D]) -> I64Vec3 {
 
 impl ImmersedBodies {
     pub fn new(bodies: Bodies) -> Self {
-        Self {
-            bodies,
-            shedding: Shedding::default(),
-            body_impulse: DVec3::ZERO,
-            register: DVec3::ZERO,
-            sheet: Vec::new(),
-        }
+        let added = vec![DVec3::ZERO; bodies.layer.nodes.len()];
+        Self { bodies, shedding: Shedding::default(), registers: added.clone(), added, sheet: Vec::new() }
+    }
+
+    /// Adds `values` to the bodies' vorticity. A `sign` of -1 before a change and +1 after it counts that change.
+    fn count(&mut self, sign: f64, values: &[DVec3]) {
+        self.added.iter_mut().zip(values).for_each(|(added, value)| *added += sign * value);
     }
 
     /// The values of a vorticity or of its rate at the nodes of the layer. In a plane they lie along z.
@@ -131,17 +132,19 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
         }
         self.write(rates, &values);
         if stage.is_first {
-            self.register = DVec3::ZERO;
+            self.registers.fill(DVec3::ZERO);
         }
-        self.body_impulse = stage.advance(&mut self.register, self.bodies.impulse(&changes));
+        for ((added, register), change) in self.added.iter_mut().zip(&mut self.registers).zip(changes) {
+            *added = stage.advance(register, change);
+        }
     }
 
     fn clear_solids(&mut self, _: Stage, flow: &mut Flow<T, D>) {
         let mut values = self.read(&flow.vorticity);
-        let before = self.bodies.impulse(&values);
+        self.count(-1.0, &values);
         self.bodies.return_to_fluid(&mut values);
         // An earlier stage's deposit is not kept, and neither is this sum: the next stage starts it afresh.
-        self.body_impulse += self.bodies.impulse(&values) - before;
+        self.count(1.0, &values);
         self.write(&mut flow.vorticity, &values);
     }
 
@@ -161,7 +164,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
     ) -> Result<(), StepError> {
         self.fade_wake(flow, dt);
         let mut values = self.read(&flow.vorticity);
-        let before = self.bodies.impulse(&values);
+        self.count(-1.0, &values);
         self.bodies.regularize(&mut values, dt);
 
         // The grid gives the panels the velocity of the far vorticity, and the bodies add that of the near.
@@ -174,14 +177,17 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
         let far = far.iter().map(|velocity| DVec3::from(padded(velocity)) + advection).collect();
 
         self.sheet = self.bodies.cancel_slip(&mut values, far)?;
-        self.body_impulse += self.bodies.impulse(&values) - before;
+        self.count(1.0, &values);
         self.write(&mut flow.vorticity, &values);
         Ok(())
     }
 
     fn finish_step(&mut self, dt: f64, stable_dt: f64) {
         let sheet = std::mem::take(&mut self.sheet);
-        self.shedding = self.bodies.after_step(&self.shedding, &sheet, self.body_impulse, dt, stable_dt);
+        let Self { bodies, added, .. } = &*self;
+        let load = |n: usize| Load { circulation: added[n].z * bodies.cell_volume() / dt, ..Load::default() };
+        self.shedding =
+            bodies.after_step(&self.shedding, &sheet, bodies.impulse(added), &load, dt, stable_dt);
     }
 
     fn erase_solids(&self, flow: &mut Flow<T, D>) {
