@@ -1,5 +1,5 @@
 /**
- * Sorts the bytes of a wasm module into streams by the kind of operand, which xz then packs a sixth smaller.
+ * Sorts the bytes of a wasm module into streams by the kind of operand, which xz then packs a seventh smaller.
  *
  * One walk serves both ways, so it loses nothing even where it mistakes data for code.
  */

@@ -1,4 +1,4 @@
-/** Tables of constants in the wasm modules that xz cannot compress, but that are quick to compute. They take 31 kB. */
+/** Tables of constants in the wasm modules that xz cannot compress, but that are quick to compute. They take 30 kB. */
 
 const MARKER_BYTES = 16;
 
