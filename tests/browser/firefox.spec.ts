@@ -60,7 +60,12 @@ test("Firefox runs and draws the application, a link, the element and a sandboxe
 
 test("Firefox saves a video whose name fits its format, and plays it", async ({ site, course }, testInfo) => {
   const folder = testInfo.outputPath();
-  const firefox = await startFirefox({ "browser.download.folderList": 2, "browser.download.dir": folder });
+  const firefox = await startFirefox({
+    "browser.download.folderList": 2,
+    "browser.download.dir": folder,
+    // Otherwise the application would reload itself to get threads.
+    "dom.serviceWorkers.enabled": false,
+  });
   try {
     await firefox.open(`${site}#state=${await encodeState({ name: "pair", case: pairCase(fixedSteps(8)) })}`);
     await expect.poll(() => firefox.evaluate(look)).toMatchObject({ steps: "finished at step 8" });
