@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { pairCase, ringCase } from "./support/cases";
+import { fixedSteps, pairCase, ringCase } from "./support/cases";
 import { expect, test } from "./support/fixtures";
 
 test("cases that are too large are offered as downloads", async ({ lab, page, context }) => {
@@ -70,10 +70,17 @@ test("the command names the downloaded file, and a shell takes it literally", as
   await expectName("Flügel 2");
 });
 
-test("the card of a case without a grid speaks of no nodes", async ({ lab }) => {
+test("the card of a case without a grid speaks of no nodes, and its wait follows the case", async ({ lab }) => {
   await lab.openPaused(pairCase());
-  await lab.drop({ "particles.toml": pairCase({ method: "particles", tables: "[view]\nlarge = true" }) });
-  await expect(lab.problem).toContainText(/slow in the page\. It needs about [\d.]+ [kM]B of memory\./);
+  for (const [steps, wait] of [
+    [1, /runs for a minute or so/],
+    [1e8, /runs for roughly \d+ (day|month)s? on one core/],
+  ] as const) {
+    const { time, tables } = fixedSteps(steps);
+    await lab.drop({ "long.toml": pairCase({ method: "particles", time, tables: `${tables}\n[view]\nlarge = true` }) });
+    await expect(lab.problem).toContainText(wait);
+    await expect(lab.problem).toContainText(/slow in the page\. It needs about [\d.]+ [kM]B of memory\./);
+  }
 });
 
 test("the site, the element and the single file give a package that the card's commands install", async ({

@@ -1,10 +1,16 @@
 /** What the page does with a case that is too large for it. */
 
 import { button, html } from "../dom";
+import type { CaseInfo } from "../engine/generated/types";
 import type { Oversize } from "../engine/protocol";
-import { formatBytes, formatGrid } from "../format";
+import { formatBytes, formatGrid, formatNumber } from "../format";
 import { CRATE_FILE, crateAddress } from "../site/crate";
 import { copyButton } from "./copy";
+
+/** The units of a wait, by their seconds, from the longest. */
+const UNITS = Object.entries({ year: 31_557_600, month: 2_629_800, day: 86_400, hour: 3600, minute: 60 });
+/** A run that takes one core longer than this many seconds, or needs more bytes than this, is too much for a laptop. */
+const LAPTOP = { seconds: 30 * 86_400, memory: 32e9 };
 
 export function describeSize({ info, memoryLimit }: Oversize): string {
   const { nodes, memory } = info.size;
@@ -27,7 +33,7 @@ export function offerDownload(oversize: Oversize, runAnyway: () => void): HTMLEl
     "div",
     { class: "offer" },
     html("p", { class: "description" }, info.description),
-    html("p", {}, describeSize(oversize)),
+    html("p", {}, `${describeSize(oversize)} ${describeWait(info)}`),
     html(
       "div",
       { class: "actions" },
@@ -53,6 +59,16 @@ export function offerDownload(oversize: Oversize, runAnyway: () => void): HTMLEl
       ),
     ),
   );
+}
+
+/** The estimate is good to a factor of about three, so it has one digit. */
+function describeWait({ size: { seconds, memory }, kind }: CaseInfo): string {
+  const [unit, length] = UNITS.find(([, length]) => seconds >= length) ?? [];
+  if (!length) return "On the command line it runs for a minute or so.";
+  const count = formatNumber(seconds / length, 1);
+  const wait = `On the command line it runs for roughly ${count} ${unit}${count === "1" ? "" : "s"} on one core, and less on several.`;
+  const needsCluster = kind === "volume" && (seconds > LAPTOP.seconds || memory > LAPTOP.memory);
+  return needsCluster ? `${wait} That is work for a cluster, with a build that has the feature “mpi”.` : wait;
 }
 
 function installation(): HTMLElement {
