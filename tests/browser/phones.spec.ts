@@ -155,7 +155,8 @@ test("keys browse the list of plots, and only Enter or a choice adds one", async
   await expect(plots).toHaveCount(count + 2);
   await press("ArrowDown", "Space", "Enter");
   await expect(plots).toHaveCount(count + 3);
-  await list.selectOption({ index: 1 });
+  await list.click();
+  await press("ArrowDown", "Enter");
   await expect(plots).toHaveCount(count + 4);
 });
 
