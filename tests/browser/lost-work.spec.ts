@@ -199,7 +199,8 @@ test("a folder opens as the case in it, or as the recording of its run", async (
   const session = await page.context().newCDPSession(page);
   const drop = async (path: string) => {
     const data = { items: [], files: [path], dragOperationsMask: 1 };
-    for (const type of ["dragEnter", "dragOver", "drop"] as const)
+    // The first move brings up the hint, which then is the target.
+    for (const type of ["dragEnter", "dragOver", "dragOver", "dragOver", "drop"] as const)
       await session.send("Input.dispatchDragEvent", { type, x: 500, y: 300, data });
   };
   await drop(folder);
