@@ -56,3 +56,11 @@ test("markup in a case stays text", async ({ lab }) => {
   await expect(lab.problem).toContainText(markup);
   await expect(lab.element.locator("img")).toHaveCount(0);
 });
+
+test("after a damaged download of the solver, play() fetches it again", async ({ lab, page }) => {
+  await page.route("**/*.bin", (route) => route.fulfill({ body: "<h1>Sign in to this network</h1>" }), { times: 1 });
+  await lab.openHost(`<wake-lab case="lamb-oseen"></wake-lab>`);
+  await expect(lab.problem).toContainText("The solver could not start");
+  await lab.call("play");
+  await lab.reach(1);
+});

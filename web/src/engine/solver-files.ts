@@ -28,6 +28,11 @@ export function solverFiles(build: Build): Promise<SolverFiles> {
   return request;
 }
 
+/** Has the files fetched again next time. A captive portal answers with a page of its own, and with status 200. */
+export function forgetSolverFiles(build: Build): void {
+  requests.delete(build);
+}
+
 export async function download(address: URL): Promise<Blob> {
   const response = await fetch(address).catch(() => {
     throw new Error(`${address} could not be fetched: the network is down, or its server does not allow this page.`);

@@ -1,7 +1,7 @@
 import { expose, wrap } from "comlink";
 import { messageOf, type SolverStart, type WorkerEvents } from "./protocol";
 import type { Scope } from "./scope";
-import { solverFiles } from "./solver-files";
+import { forgetSolverFiles, solverFiles } from "./solver-files";
 import type { WorkerApi } from "./worker";
 
 /** A thread pool that cannot start may hang without an error. */
@@ -80,8 +80,8 @@ export class SolverWorker {
   }
 
   async #start(threads: number): Promise<SolverStart> {
-    const build = threads > 1 ? "threads" : "single";
-    const { script, packed } = await solverFiles(this.scope === "plane" ? `plane-${build}` : build);
+    const build = `${this.scope === "plane" ? "plane-" : ""}${threads > 1 ? "threads" : "single"}` as const;
+    const { script, packed } = await solverFiles(build);
     return new Promise((resolve, reject) => {
       if (this.#isStopped) return;
       const worker = new Worker(script);
@@ -90,6 +90,7 @@ export class SolverWorker {
         if (this.#worker !== worker) return;
         if (this.#remote) return this.#crash(message);
         this.#endWorker();
+        forgetSolverFiles(build);
         reject(new Error(message));
       };
       worker.onerror = (event) => {
