@@ -18,6 +18,8 @@ const CASE = pairCase({
 
 /** The part lies wholly in the window, and nothing covers its upper or its lower edge. */
 async function expectSeen(part: Locator): Promise<void> {
+  // An alert that is still empty has no height, and would count as in the viewport.
+  await expect(part).toBeVisible();
   await expect(part).toBeInViewport({ ratio: 0.99 });
   const isUncovered = await part.evaluate((element) => {
     const { left, width, top, bottom } = element.getBoundingClientRect();
