@@ -3,6 +3,8 @@ import { type Frame, hasReached, type Pace } from "./protocol";
 
 /** The largest fraction of the worker's time that goes into frames, unless it would otherwise be idle. */
 const FRAME_FRACTION = 0.2;
+/** The highest speed over stored states, which have no solver to hold it back. */
+const FASTEST_REPLAY = 8;
 
 /** A sequence of states of a flow, computed or stored, of which one is on view. */
 export interface Track {
@@ -10,6 +12,8 @@ export interface Track {
   readonly isAtEnd: boolean;
   /** Whether the next state is stored, and so costs nothing to reach. */
   readonly isStored: boolean;
+  /** Whether no state may go undrawn, since there are few. */
+  readonly showsEveryState: boolean;
   /** Moves to the next state, and returns the milliseconds that the move takes at the usual pace. */
   advance(): number;
   /** Moves by a number of stored states, either way. */
@@ -21,7 +25,7 @@ export interface Track {
 
 /**
  * Plays a track at a watchable pace, and sends a frame whenever the page has drawn the one before.
- * Slow drawing drops computed states, and so never holds up the solver. Stored states wait for it.
+ * Slow drawing therefore drops frames, and never holds up the solver.
  */
 export class Player {
   readonly #track: Track;
@@ -75,7 +79,7 @@ export class Player {
   acknowledge(): void {
     this.#pageIsReady = true;
     this.#offerFrame();
-    if (this.#track.isStored) this.#tickSoon();
+    if (this.#track.showsEveryState) this.#tickSoon();
   }
 
   /** Sends the frame that the page lacks, if it lacks one. */
@@ -96,12 +100,13 @@ export class Player {
 
   #tick(): void {
     clearTimeout(this.#timer);
-    if (!this.#isPlaying || (this.#track.isStored && !this.#pageIsReady)) return;
+    if (!this.#isPlaying || (this.#track.showsEveryState && !this.#pageIsReady)) return;
     const startedAt = performance.now();
     if (startedAt >= this.#nextMoveAt - 1) {
       // A late timer is made up for, but a long stall is not followed by a sprint.
       const from = Math.max(this.#nextMoveAt, startedAt - SMOOTH_STEP_MS);
-      this.#nextMoveAt = from + this.#track.advance() / this.#pace.speed;
+      const speed = Math.min(this.#pace.speed, this.#track.isStored ? FASTEST_REPLAY : Infinity);
+      this.#nextMoveAt = from + this.#track.advance() / speed;
       // A hidden page draws nothing, but must still hear of the end.
       if (this.#isPlaying) this.refresh();
       else this.#sendFrame();

@@ -7,6 +7,7 @@ import { Timeline } from "./timeline";
 /** The snapshots of a recording, of which one at a time is unpacked. */
 export class RecordingTrack implements Track {
   readonly isStored = true;
+  readonly showsEveryState = true;
   readonly #recording: Recording;
   readonly #contents: RecordingContents;
   readonly #timeline: Timeline<Snapshot>;

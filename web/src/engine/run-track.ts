@@ -22,6 +22,7 @@ export interface RunOptions {
 
 /** A simulation, and the timeline of its past. Once a replay of that has caught up, the solver goes on. */
 export class RunTrack implements Track {
+  readonly showsEveryState = false;
   readonly #simulation: Simulation;
   readonly #monitor: Monitor;
   readonly #sampler: FrameSampler;
