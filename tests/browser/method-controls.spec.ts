@@ -9,7 +9,7 @@ max = 1.0
 step = 0.5`;
 
 test("another method keeps the sliders, draws its particles, and is compared with the last", async ({ lab }) => {
-  await lab.embed(pairCase({ tables: SLIDER }));
+  await lab.embed(pairCase({ time: "end = 20.0", tables: SLIDER }));
   const slider = lab.element.getByRole("slider", { name: "Right circulation" });
   const note = lab.element.getByText("Compared with the Vortex-in-cell run");
   await expect(lab.button("Filaments method")).toBeHidden();
@@ -55,13 +55,32 @@ test("3-D particles are drawn and replayed, and compare with filaments until ano
   await expect(lab.button("Clear the comparison")).toBeHidden();
 });
 
-test("a method that is too large is not started, and the switch goes back", async ({ lab }) => {
-  await lab.embed(ringCase({ spacing: 0.002 }).replace('"vic"', '"filaments"'));
-  await lab.button("Vortex-in-cell method").click();
-  await expect(lab.problem).toContainText("too large");
-  await expect(lab.button("Filaments method")).toHaveAttribute("aria-pressed", "true");
+test("a method that needs thicker cores says so, and the case's own method restores them", async ({ lab }) => {
+  await lab.openHost(`<wake-lab case="rings-leapfrog"></wake-lab>`);
+  const [core, note] = [
+    lab.element.getByRole("slider", { name: "Core radius" }),
+    lab.element.getByText(/^To run here/),
+  ];
+  await core.fill("0.03");
+  await expect(lab.button("Restore defaults")).toBeEnabled();
   await lab.button("Step").click();
   await lab.reach(1);
+
+  await lab.button("Vortex-in-cell method").click();
+  await expect(note).toContainText("thicker cores (core = 0.1");
+  await expect(lab.plot("Ring 0, radius")).toContainText("Filaments, earlier");
+  await expect(core).toHaveAttribute("min", /^0\.1/);
+  await expect(lab.problem).toBeEmpty();
+
+  await lab.button("Filaments method").click();
+  await expect(core).toHaveValue("0.03");
+  await expect(note).toBeHidden();
+
+  await lab.button("Vortex-in-cell method").click();
+  await expect(core).toHaveAttribute("min", /^0\.1/);
+  await lab.button("Restore defaults").click();
+  await expect(core).toHaveValue("0.05");
+  await expect(lab.button("Filaments method")).toHaveAttribute("aria-pressed", "true");
 });
 
 test("a handful of particles are large enough to see", async ({ lab }) => {

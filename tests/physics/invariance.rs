@@ -35,8 +35,9 @@ fn cheapened(name: &str) -> &'static [&'static str] {
 fn moved_back(run: &Simulation, column: &str, [dx, dy]: [f64; 2]) -> f64 {
     let value = now(run, column);
     let Some(circulation) = run.diagnostic("circulation") else {
-        let is_place =
-            ["centroid", "filament", "left", "right"].iter().any(|start| column.starts_with(start));
+        let is_place = ["centroid", "filament", "ring", "vortex", "left", "right"]
+            .iter()
+            .any(|start| column.starts_with(start));
         return value
             - f64::from(is_place)
                 * if column.ends_with("_y") { dx } else { f64::from(column.ends_with("_z")) * dy };
@@ -72,9 +73,12 @@ fn scale(run: &Simulation, column: &str) -> f64 {
         _ if is(&["centroid", "impulse", "angular", "circulation", "helicity", "left", "right"]) => {
             size(column).max(1.0)
         }
-        _ if is(&["filament"]) && column.ends_with(['x', 'y', 'z']) => 1.0,
+        _ if is(&["filament", "ring", "vortex"]) && column.ends_with(['x', 'y', 'z']) => 1.0,
         _ if column.ends_with("_angle") => 180.0,
-        _ if column.contains("_mode") => size(&column.replace("mode1", "amplitude")).max(1e-6),
+        _ if is(&["filament"]) && column.contains("_mode") => {
+            size(&column.replace("mode1", "amplitude")).max(1e-6)
+        }
+        _ if is(&["vortex"]) => size(column).max(1e-3),
         _ => size(column).max(1e-6),
     }
 }

@@ -240,19 +240,20 @@ fn tracers_and_fields_follow_a_vortex_in_a_stream() {
 }
 
 #[test]
-fn every_grid_preset_on_an_open_or_x_periodic_domain_offers_particles() {
-    let mut offers = 0;
+fn every_grid_preset_on_an_open_or_x_periodic_domain_is_valid_for_particles() {
+    let mut valid = 0;
     for preset in presets() {
-        let shown = serde_json::to_value(Case::preset(preset.name).unwrap().presentation().unwrap()).unwrap();
+        let case = Case::preset(preset.name).unwrap();
+        let shown = serde_json::to_value(case.presentation().unwrap()).unwrap();
         if shown["method"] == "vic" && !preset.text.contains("[[stages]]") {
-            let is_offered = shown["methods"].as_array().unwrap().contains(&"particles".into());
+            let is_valid = wakelab::Estimate::new(&as_particles(case, &[])).is_ok();
             let faces = shown["solids"]["faces"].as_array().unwrap();
             let is_open = shown["periods"][1].is_null() && faces.iter().all(|face| face["kind"] == "outflow");
-            assert_eq!(is_offered, is_open, "{}", preset.name);
-            offers += usize::from(is_offered);
+            assert_eq!(is_valid, is_open, "{}", preset.name);
+            valid += usize::from(is_valid);
         }
     }
-    assert!(offers > 10);
+    assert!(valid > 10);
     // Its plots name columns that only a grid has.
     assert!(
         start(&as_particles(preset("crow-reconnection", &["solver.spacing=0.2"]), &[])).volume().is_some()

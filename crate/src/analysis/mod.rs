@@ -5,3 +5,4 @@ pub(crate) mod hazard;
 pub(crate) mod section;
 pub(crate) mod stability;
 pub(crate) mod tracks;
+pub(crate) mod vortices;

@@ -4,6 +4,7 @@
 //! `spec`. `setup` adds what a solver is built from: the initial flow (`start`) and the method's `settings`.
 
 mod check;
+mod cores;
 mod edit;
 mod fingerprint;
 mod format_1;

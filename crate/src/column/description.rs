@@ -1,6 +1,6 @@
 //! What each column is called, what it is measured in, and how it is best plotted.
 
-use super::{AXES, Column, FilamentColumn, VELOCITY_COMPONENTS, WakeSide};
+use super::{AXES, Column, FilamentColumn, RingColumn, VELOCITY_COMPONENTS, VortexColumn, WakeSide};
 
 /// A column as a reader sees it.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +36,7 @@ pub(crate) enum Group {
     Accuracy,
     Walls,
     Waves,
+    Vortices,
     Filaments,
     Wake,
     Probes,
@@ -77,6 +78,7 @@ impl Group {
             Self::Accuracy => "Accuracy",
             Self::Walls => "Walls and bodies",
             Self::Waves => "Waves along the wake",
+            Self::Vortices => "Each vortex",
             Self::Filaments => "Filaments",
             Self::Wake => "Wake",
             Self::Probes => "Probes",
@@ -200,6 +202,12 @@ impl Column {
                     FilamentColumn::Mode { mode } => new(Filaments, &title(&format!("mode {mode}")), "A", LENGTH, Wave),
                 }
             }
+
+            Self::Ring(index, RingColumn::Position { axis }) => position(Vortices, &format!("Ring {index}, {}", AXES[axis]), axis),
+            Self::Ring(index, RingColumn::Speed) => new(Vortices, &format!("Ring {index}, speed"), "U", VELOCITY, Signed(Size::Velocity)),
+            Self::Ring(index, RingColumn::Radius) => new(Vortices, &format!("Ring {index}, radius"), "R", LENGTH, Linear),
+            Self::Vortex(index, VortexColumn::Position { axis }) => position(Vortices, &format!("Vortex {index}, {}", AXES[axis]), axis),
+            Self::Vortex(index, VortexColumn::Mode { mode }) => new(Vortices, &format!("Vortex {index}, mode {mode}"), "A", LENGTH, Wave),
 
             Self::WakePosition { side, axis } => {
                 let vortex = if side == WakeSide::Left { "Left" } else { "Right" };

@@ -71,6 +71,9 @@ pub(crate) enum Column {
     MinDistance,
     Filament(usize, FilamentColumn),
 
+    Ring(usize, RingColumn),
+    Vortex(usize, VortexColumn),
+
     /// The y or z of one of the two vortices of a wake.
     WakePosition {
         side: WakeSide,
@@ -127,6 +130,21 @@ pub(crate) enum FilamentColumn {
     Mode { mode: u64 },
 }
 
+/// A quantity that every method measures for each closed vortex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RingColumn {
+    Position { axis: usize },
+    Speed,
+    Radius,
+}
+
+/// A quantity that every method measures for each vortex along the period.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum VortexColumn {
+    Position { axis: usize },
+    Mode { mode: u64 },
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum WakeSide {
     Left,
@@ -158,7 +176,11 @@ impl Column {
         all.extend(
             [Amplitude, Angle, Length, CoreRadius, Mode { mode: second }].map(|of| Filament(index, of)),
         );
+        all.extend([RingColumn::Speed, RingColumn::Radius].map(|of| Ring(index, of)));
+        all.extend([1, 2].map(|axis| Vortex(index, VortexColumn::Position { axis })));
+        all.push(Vortex(index, VortexColumn::Mode { mode: second }));
         for axis in 0..3 {
+            all.push(Ring(index, RingColumn::Position { axis }));
             all.extend([Impulse { axis }, Centroid { axis }, Force { axis }]);
             all.extend([Probe { probe: index, axis }, Filament(index, Position { axis })]);
         }
@@ -215,6 +237,11 @@ impl fmt::Display for Column {
             Self::TransverseEnergy { plane } => &format!("transverse_energy{plane}"),
             Self::MinDistance => "min_distance",
             Self::Filament(index, quantity) => &format!("filament{index}_{quantity}"),
+            Self::Ring(index, RingColumn::Position { axis }) => &format!("ring{index}_{}", AXES[axis]),
+            Self::Ring(index, RingColumn::Speed) => &format!("ring{index}_speed"),
+            Self::Ring(index, RingColumn::Radius) => &format!("ring{index}_radius"),
+            Self::Vortex(index, VortexColumn::Position { axis }) => &format!("vortex{index}_{}", AXES[axis]),
+            Self::Vortex(index, VortexColumn::Mode { mode }) => &format!("vortex{index}_mode{mode}"),
             Self::WakePosition { side, axis } => &format!("{side}_{}", AXES[axis]),
             Self::WakeCirculation { side } => &format!("{side}_circulation"),
             Self::LeastSpacing => "least_spacing",

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     ColumnError, HazardMap, SurveyOptions,
-    simulation::{additions::MAX_VORTICES, replay::info::RecordingContents},
+    simulation::{additions::MAX_VORTICES, offers::Offer, replay::info::RecordingContents},
 };
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../web/src/engine/generated/types.ts");
@@ -40,7 +40,7 @@ fn typescript() -> String {
     let mut declarations = Declarations(BTreeMap::new());
     declarations.visit::<(Preset, RecordingContents, PlotCatalogue, PlotData, ColumnError)>();
     declarations.visit::<(Picture, Volume, Slice, Wall, Profile, Brush, HazardMap)>();
-    declarations.visit::<(StabilityReport, FitAnswer, SurveyOptions, CaseCheck)>();
+    declarations.visit::<(StabilityReport, FitAnswer, SurveyOptions, CaseCheck, Offer)>();
     let mut types: String = declarations.0.into_values().collect();
     // serde-wasm-bindgen writes `None` as `undefined`. The rest only tidies the layout.
     for (from, to) in [("| null", "| undefined"), (" \n", "\n"), ("/**\n * ", "/** "), ("\n */", " */")] {

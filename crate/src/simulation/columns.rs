@@ -1,4 +1,4 @@
-//! The columns of the diagnostics: the solver's, the wake's and the probes'.
+//! The columns of the diagnostics: the solver's, the probes', the wake's and each vortex's.
 
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
@@ -10,8 +10,9 @@ use crate::{
         hazard,
         section::{self, Section},
         tracks::{Tracks, Wall},
+        vortices::{Markers, Vortices},
     },
-    case::spec::{Boundary, Method, Spec},
+    case::spec::{Boundary, Method, Source, Spec},
     column::Column,
     error::{Fault, require, suggest},
     solver::MISSING,
@@ -26,12 +27,14 @@ const STAGED_COLUMNS: [Column; 5] = [
     Column::Impulse { axis: 2 },
 ];
 
-/// What the columns of a wake need from earlier steps. A checkpoint stores it.
+/// What the columns of a wake and of each vortex need from earlier steps. A checkpoint stores it.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct WakeState {
     tracks: Tracks,
     /// Whether the default radii and follower span are the wrong size for this wake.
     is_out_of_scale: bool,
+    #[serde(default, skip_serializing_if = "Markers::is_empty")]
+    markers: Markers,
 }
 
 fn value_of(diagnostics: &[(Column, f64)], wanted: Column) -> Option<f64> {
@@ -62,6 +65,7 @@ impl Simulation {
         if self.spec.follower().is_some() {
             columns.extend(hazard::COLUMNS);
         }
+        columns.extend(self.vortices().into_iter().flat_map(Vortices::columns));
         columns
     }
 
@@ -97,7 +101,24 @@ impl Simulation {
                 row.extend(values);
             }
         }
+        if let Some(vortices) = self.vortices() {
+            row.extend(vortices.measure(&self.solver.view(), &self.wake.markers, self.ranks()));
+        }
         row
+    }
+
+    /// The vortices that have columns of their own.
+    fn vortices(&self) -> Option<&Vortices> {
+        let vortices = self.facts.vortices.as_ref().filter(|_| self.chain.is_none())?;
+        full_module_only!(Some(vortices))
+    }
+
+    /// Moves the markers on the vortices of a field, if that is due.
+    fn follow_vortices(&mut self) {
+        let is_due = self.spec.is_volume() && self.time >= self.wake.markers.due;
+        if let Some(vortices) = self.vortices().filter(|_| is_due) {
+            self.wake.markers = vortices.follow(&self.solver.view(), &self.wake.markers, self.ranks());
+        }
     }
 
     /// The value of one of the solver's own columns, if the solver has that column.
@@ -137,6 +158,12 @@ impl Simulation {
 
     /// Finds the vortices at time 0, and checks that the hazard's sizes suit them.
     pub(super) fn start_tracks(&mut self) -> Result<(), Fault> {
+        self.wake.markers = self
+            .vortices()
+            .filter(|_| self.spec.is_volume())
+            .map(Vortices::first_markers)
+            .unwrap_or_default();
+        self.follow_vortices();
         let Some(sections) = self.sections() else { return Ok(()) };
         let [left, right] = section::mean_sides(&sections);
         let spacing =
@@ -144,14 +171,15 @@ impl Simulation {
         let width = sections.iter().map(|section| section.width).fold(0.0, f64::max);
         // A flow that has no vortex yet has no scale.
         let warning = if width > 0.0 { self.spec.check_hazard_scale(spacing, width)? } else { None };
-        self.wake =
-            WakeState { tracks: Tracks::new(&sections, self.time), is_out_of_scale: warning.is_some() };
+        (self.wake.tracks, self.wake.is_out_of_scale) =
+            (Tracks::new(&sections, self.time), warning.is_some());
         self.warnings.extend(warning);
         Ok(())
     }
 
     /// Locates the vortices as often as their motion needs, so that the tracks do not depend on `output.every`.
     pub(super) fn follow_tracks(&mut self) {
+        self.follow_vortices();
         if let Some(sections) = (self.time >= self.wake.tracks.due).then(|| self.sections()).flatten() {
             self.wake.tracks = Tracks::new(&sections, self.time);
         }
@@ -186,6 +214,15 @@ impl Simulation {
 }
 
 impl Spec {
+    /// Whether each source is a vortex that can be told from the rest of the vorticity.
+    pub(super) fn has_distinct_vortices(&self) -> bool {
+        let [_, y, z] = self.domain.axes();
+        self.dimensions() == 3
+            && self.stages.is_empty()
+            && self.vorticity.iter().all(Source::is_filament)
+            && !(self.has_no_slip() || y.periodic || z.periodic)
+    }
+
     /// The columns that the plots and the theory curves name, each with the path of its key.
     pub(crate) fn named_columns(&self) -> impl Iterator<Item = (String, &String)> {
         let plots =
@@ -195,8 +232,8 @@ impl Spec {
         plots.chain(curves)
     }
 
-    /// Whether this column is absent only because of the method or the stages. A case that names it still runs when its method is changed, or
-    /// when stages are added to it.
+    /// Whether this column is absent only because of the method, the stages or the surroundings of the vortices. A case
+    /// that names it still runs when those are changed.
     pub(super) fn lacks_by_method(&self, name: &str) -> bool {
         use Column::*;
         let (is_staged, is_3d) = (!self.stages.is_empty(), self.dimensions() == 3);
@@ -214,6 +251,7 @@ impl Spec {
                 | EffectiveViscosity
                 | EffectiveViscosityError,
             ) => is_staged || self.method() == Method::Filaments,
+            Some(Ring(..) | Vortex(..)) => is_3d && !self.has_distinct_vortices(),
             Some(Circulation | AngularImpulse) => is_staged,
             _ => false,
         }

@@ -11,6 +11,7 @@ mod export;
 mod flow;
 mod hand_over;
 mod obstacle_plots;
+pub(crate) mod offers;
 pub(crate) mod presentation;
 mod rehearsal;
 pub(crate) mod replay;

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::{Chain, Estimate, Simulation, Solids, replay::Snapshot, work::Work};
 use crate::{
     Case, Error, SurveyOptions,
+    analysis::vortices::{MAX_VORTICES, Vortices},
     case::{
         setup::{Setup, Start},
         spec::{
@@ -17,7 +18,7 @@ use crate::{
         },
         start::wake,
     },
-    column::{Column, FilamentColumn, WakeSide},
+    column::{Column, FilamentColumn, RingColumn, VortexColumn, WakeSide},
     numerics::arithmetic::expression::Expression,
 };
 
@@ -40,8 +41,6 @@ pub(crate) struct CaseInfo {
     /// The paper that the case comes from.
     pub source: String,
     pub method: Method,
-    /// The methods that can run the case, including the present one.
-    pub methods: Vec<Method>,
     pub kind: FlowKind,
     /// The time at which the run ends. For a recording, it is the time that the run had reached.
     pub end: f64,
@@ -176,6 +175,7 @@ pub(super) struct Facts {
     has_coefficients: Option<bool>,
     /// The wavelength and each vortex's crest, if filaments have one planar wave.
     wave: Option<(f64, Vec<DVec2>)>,
+    pub vortices: Option<Vortices>,
 }
 
 impl FlowKind {
@@ -203,8 +203,17 @@ impl Facts {
             periods: setup.periods(),
             has_coefficients: walls.map(|walls| walls.reference.is_some()),
             wave: if let Start::Filaments(start) = &setup.start { start.wave.clone() } else { None },
+            vortices: distinct_vortices(setup),
         }
     }
+}
+
+fn distinct_vortices(setup: &Setup) -> Option<Vortices> {
+    let lines = setup.start.centrelines();
+    (setup.spec.has_distinct_vortices() && (1..=MAX_VORTICES).contains(&lines.len())).then(|| {
+        let each = lines.iter().map(|line| (&line.curve, line.circulation, line.core.radius));
+        Vortices::new(each, setup.periods()[0].map(|[min, max]| max - min), &setup.spec.output.modes)
+    })
 }
 
 /// The layers that a method has, and how many of them are on unless the case says otherwise.
@@ -234,30 +243,45 @@ fn default_plots(spec: &Spec, facts: &Facts, is_staged: bool) -> [Column; 3] {
     }
 }
 
+/// The columns that are plotted at the start. A default takes the place of each stated one that this method lacks.
+fn plots(spec: &Spec, facts: &Facts, is_staged: bool) -> Vec<String> {
+    let defaults = default_plots(spec, facts, is_staged).map(|column| column.to_string());
+    let Some(stated) = &spec.view.plots else {
+        // The first vortex's motion is there to compare methods by.
+        let columns = facts.vortices.iter().filter(|_| !is_staged).flat_map(Vortices::columns);
+        let is_motion = |column: &Column| {
+            matches!(
+                column,
+                Column::Ring(_, RingColumn::Speed) | Column::Vortex(_, VortexColumn::Position { axis: 2 })
+            )
+        };
+        return defaults
+            .into_iter()
+            .chain(columns.filter(is_motion).take(1).map(|column| column.to_string()))
+            .collect();
+    };
+    let kept = stated.iter().filter(|column| !spec.lacks_by_method(column));
+    kept.chain(defaults.iter().filter(|column| !stated.contains(column)))
+        .take(stated.len())
+        .cloned()
+        .collect()
+}
+
 impl CaseInfo {
-    /// It offers no method but the case's own.
     fn new(spec: &Spec, facts: &Facts, solids: Solids, stages: Vec<String>) -> Self {
         let method = spec.method();
-        let ((layers, shown), plots) =
-            (available_layers(spec), default_plots(spec, facts, !stages.is_empty()));
+        let (layers, shown) = available_layers(spec);
         let stated_layers =
             spec.view.layers.clone().filter(|stated| stated.iter().all(|layer| layers.contains(layer)));
-        let stated_plots = spec
-            .view
-            .plots
-            .clone()
-            .filter(|stated| !stated.iter().any(|column| spec.lacks_by_method(column)));
         Self {
             title: spec.title.clone(),
             description: spec.description.clone(),
             source: spec.source.clone(),
             method,
-            methods: vec![method],
             kind: FlowKind::new(method, spec.dimensions()),
             end: spec.time.end,
             layers: stated_layers.unwrap_or(layers[..shown].to_vec()),
-            plots: solids
-                .with_obstacle_plots(stated_plots.unwrap_or(plots.map(|column| column.to_string()).to_vec())),
+            plots: solids.with_obstacle_plots(plots(spec, facts, !stages.is_empty())),
             sliders: spec.sliders.clone(),
             theory: spec
                 .theory
@@ -303,17 +327,7 @@ impl Case {
     pub fn presentation(&self) -> Result<impl Serialize + use<>, Error> {
         let setup = self.setup()?;
         let stages = Chain::new(self, &setup.spec)?.map(|chain| chain.titles).unwrap_or_default();
-        let shown = CaseInfo::new(&setup.spec, &Facts::new(&setup), Solids::new(&setup), stages);
-        let is_offered =
-            |&other: &Method| other == shown.method || (!self.is_staged() && self.runs_as(other));
-        let methods =
-            [Method::Vic, Method::Particles, Method::Filaments].into_iter().filter(is_offered).collect();
-        Ok(CaseInfo { methods, ..shown })
-    }
-
-    fn runs_as(&self, method: Method) -> bool {
-        let (mut case, name) = (self.clone(), serde_json::to_string(&method).unwrap_or_default());
-        case.set("solver.method", &name).is_ok() && case.setup().is_ok()
+        Ok(CaseInfo::new(&setup.spec, &Facts::new(&setup), Solids::new(&setup), stages))
     }
 }
 
@@ -363,13 +377,13 @@ fn linear_theory(spec: &Spec, facts: &Facts) -> Option<Vec<TheoryCurve>> {
         INTERVALS,
         0.25 * wavelength,
     );
-    let curve = |p: usize| {
-        TheoryCurve::new(
-            Column::Filament(p, FilamentColumn::Amplitude).to_string(),
-            "Linear theory",
-            spec.time.end,
-            history.iter().map(|row| row[p]),
-        )
+    let curve = |(p, column): (usize, Column)| {
+        TheoryCurve::new(column.to_string(), "Linear theory", spec.time.end, history.iter().map(|row| row[p]))
     };
-    Some((0..crests.len()).map(curve).collect())
+    let mode = facts.periods[0].map_or(0, |[min, max]| ((max - min) / wavelength).round() as u64);
+    let has_mode = facts.vortices.is_some() && spec.output.modes.contains(&mode);
+    let amplitudes = (0..crests.len()).map(|p| (p, Column::Filament(p, FilamentColumn::Amplitude)));
+    let modes =
+        (0..crests.len()).filter(|_| has_mode).map(|p| (p, Column::Vortex(p, VortexColumn::Mode { mode })));
+    Some(amplitudes.chain(modes).map(curve).collect())
 }

@@ -13,7 +13,7 @@ use crate::{
         start::{Bulk, FilamentStart, GridStart},
     },
     numerics::filament::{dispersion, proximity},
-    solver::particles::WAKE_FILLING,
+    solver::{MAX_ACCURATE_STRAIN, particles::WAKE_FILLING},
 };
 
 // The seconds in one step for each node or particle, in f32. A pair is for 2-D, and then for 3-D.
@@ -37,6 +37,10 @@ const MULTIPOLE_BOUNDARIES: f64 = 6.7;
 const MULTIPOLE_PAIRS: f64 = 3000.0;
 /// Averaged over a run, vorticity in open space has spread over about this multiple of its first volume.
 const SPREAD: f64 = 2.0;
+/// The same in 3-D where viscosity does not remove the threads that stretching draws out.
+const INVISCID_SPREAD: f64 = 4.0;
+/// That is so above this value of ωh²/ν.
+const INVISCID_CELL_REYNOLDS: f64 = 1000.0;
 
 /// The steps of a run, and the seconds that each takes.
 #[derive(Clone, Copy)]
@@ -45,12 +49,14 @@ pub(crate) struct Work {
     step_seconds: f64,
     /// About the time step that the solver would choose at the start.
     pub stable_dt: f64,
+    /// About the longest step that it takes without a warning.
+    pub longest_dt: f64,
 }
 
 impl Work {
     /// Later stages are taken to keep the pace of this one, and filaments not to stop early.
     pub fn of(setup: &Setup, estimate: &Estimate) -> Self {
-        let ([first_rate, mean_rate], seconds) = match (&setup.start, &setup.settings) {
+        let ([first_rate, mean_rate, least_rate], seconds) = match (&setup.start, &setup.settings) {
             (Start::Filaments(start), Settings::Filaments(settings)) => {
                 full_module_only!(of_filaments(setup, settings, start))
             }
@@ -64,6 +70,7 @@ impl Work {
             steps: setup.spec.time.end * rate,
             step_seconds: PER_STEP + seconds + PER_TRACER * tracers,
             stable_dt: first_rate.recip(),
+            longest_dt: least_rate.recip(),
         }
     }
 
@@ -73,21 +80,26 @@ impl Work {
     }
 }
 
-/// The steps in unit time, at the start and on average, and the seconds in a step.
-type Pace = ([f64; 2], f64);
+/// The steps in unit time, at the start, on average and at the least, and the seconds in a step.
+type Pace = ([f64; 3], f64);
 
 fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Estimate) -> Pace {
     let (spec, spacing, cell) = (&setup.spec, start.spacing[0], start.spacing.iter().product::<f64>());
     // The strain in a core is half its vorticity, which falls as 1/(1 + 4νt/a²).
     let (mut strains, mut particles) = ([wall_strain(setup, spacing); 2], 0.0);
-    for Bulk { peak, volume, width } in start.bulks(spec.cutoff()) {
+    let bulks: Vec<_> = start.bulks(spec.cutoff()).collect();
+    let is_inviscid = |bulk: &Bulk| bulk.peak * spacing * spacing > INVISCID_CELL_REYNOLDS * setup.viscosity;
+    let spread = if D == 3 && bulks.iter().any(is_inviscid) { INVISCID_SPREAD } else { SPREAD };
+    for Bulk { peak, volume, width } in bulks {
         let growth = (4.0 * setup.viscosity * spec.time.end / (width * width)).max(1e-6);
         strains = [strains[0].max(0.5 * peak), strains[1].max(0.5 * peak * libm::log1p(growth) / growth)];
-        particles += volume / cell * (SPREAD + 0.5 * growth);
+        particles += volume / cell * (spread + 0.5 * growth);
     }
     let diffusion = setup.viscosity * D as f64 / (spacing * spacing * DIFFUSION_NUMBER);
     let diffusion = if setup.settings.has_blobs() { 0.0 } else { diffusion };
-    let rates = strains.map(|strain| (strain / spec.strain_limit()).max(diffusion));
+    let (limit, [first, mean]) = (spec.strain_limit(), strains);
+    let rates =
+        [first / limit, mean / limit, first / limit.max(MAX_ACCURATE_STRAIN)].map(|rate| rate.max(diffusion));
 
     let open_axes = start.periods.iter().filter(|period| period.is_none()).count() as i32;
     let wake = start.final_wake_nodes(spec).map_or(0.0, |nodes| nodes.iter().product());
@@ -96,7 +108,7 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
     } else {
         estimate.nodes.iter().product()
     };
-    let nodes = if open_axes == 0 { first_grid } else { (SPREAD * first_grid).max(wake).max(particles) };
+    let nodes = if open_axes == 0 { first_grid } else { (spread * first_grid).max(wake).max(particles) };
     // Walls shed vorticity into a part of the grid.
     let shed = if spec.has_no_slip() { WAKE_FILLING * first_grid.max(wake) } else { 0.0 };
     let particles = (particles + shed).min(nodes);
@@ -158,7 +170,7 @@ fn of_filaments(setup: &Setup, settings: &FilamentSettings, start: &FilamentStar
         Scheme::AdamsBashforth | Scheme::Euler | Scheme::Replay => 0.25,
     };
     let rate = start.recording.as_ref().map_or(rate, |(interval, _)| interval.recip());
-    ([rate; 2], stages * nodes * (PER_FILAMENT_NODE + pairs))
+    ([rate; 3], stages * nodes * (PER_FILAMENT_NODE + pairs))
 }
 
 #[cfg(test)]

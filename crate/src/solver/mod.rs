@@ -12,7 +12,7 @@ mod warning;
 
 pub(crate) use self::{
     error::{AddVortexError, GridError, GridProblem, StepError, Symptom},
-    shared::integrals::Columns,
+    shared::{integrals::Columns, stability::MAX_ACCURATE_STRAIN},
     view::View,
     warning::Warning,
 };

@@ -1,5 +1,7 @@
 //! What a solver shows of its state. Positions and velocities are in the case's frame, where the freestream blows.
 
+use glam::DVec3;
+
 use super::{Profile, Wall};
 use crate::numerics::filament::vortex_core::Radial;
 pub(crate) use crate::numerics::grid::uniform::GridLayout;
@@ -20,6 +22,7 @@ pub(crate) struct View<'a> {
     pub mean_grid: Option<Box<dyn GridView + 'a>>,
     pub particles: Option<&'a dyn ParticleView>,
     pub filaments: Option<&'a dyn FilamentView>,
+    pub vorticity: Option<&'a dyn ElementView>,
     pub plane: Option<&'a dyn PlaneView>,
 }
 
@@ -79,6 +82,23 @@ pub(crate) trait FilamentView {
 
     /// The least distance between filaments, divided by the sum of their core radii.
     fn gap(&self) -> f64;
+}
+
+/// The vorticity of a 3-D flow in the one form that every method has, for sums over it.
+pub(crate) trait ElementView {
+    /// Visits this rank's elements, in an order that does not depend on the threads.
+    fn for_each(&self, visit: &mut dyn FnMut(VortexElement));
+}
+
+/// A node of a grid, a particle, or a node of a filament.
+#[derive(Clone, Copy)]
+pub(crate) struct VortexElement {
+    pub position: DVec3,
+    /// The integral of its vorticity.
+    pub strength: DVec3,
+    pub velocity: DVec3,
+    /// The index of its filament, if it is on one.
+    pub filament: Option<usize>,
 }
 
 /// What only a 2-D flow has. Walls and profiles are those of the time average, if there is one.

@@ -100,6 +100,12 @@ impl Case {
         to_js(&self.0.presentation()?)
     }
 
+    /// Its own method, and then the others that can run it or a case near it in the page.
+    #[wasm_bindgen(unchecked_return_type = "T.Offer[]")]
+    pub fn offers(&self) -> Result<JsValue, JsError> {
+        to_js(&self.0.offers()?)
+    }
+
     /// What keeps a text from being TOML or JSON, if anything does.
     #[wasm_bindgen(js_name = syntaxFault, unchecked_return_type = "T.CaseFault | undefined")]
     pub fn syntax_fault(text: &str) -> Result<JsValue, JsError> {

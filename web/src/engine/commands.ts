@@ -142,6 +142,7 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
     },
 
     stability: () => run().source.stability(),
+    offers: (document: LabDocument) => withCase(document, (source) => source.offers()),
     /** It needs no open run, so a case can be saved even after a crash. */
     caseFiles: (document: LabDocument) => withCase(document, (source) => caseFiles(wasm, source, document)),
     withPageView: (text: string, view: string) => withPageView(wasm, text, view),

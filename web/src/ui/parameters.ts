@@ -2,6 +2,7 @@ import { isEqual } from "../document";
 import { button, html } from "../dom";
 import type { CaseInfo, Slider } from "../engine/generated/types";
 import type { Run } from "../run/run";
+import { offeredSettings } from "./method-switch";
 import { isCalled } from "./options";
 import { RangeInput } from "./range-input";
 
@@ -46,7 +47,9 @@ export class Parameters {
   }
 
   #restoreDefaults(): void {
-    this.#run.restartWith({ settings: new Map() });
+    // A method that needs changes to the case does not run its defaults.
+    const isChanged = offeredSettings(this.#run.settings, this.#run.info?.sliders ?? []).size > 0;
+    this.#run.restartWith({ settings: new Map(), ...(isChanged && { method: undefined }) });
   }
 
   #showSettings(): void {

@@ -34,7 +34,7 @@ pub(crate) fn parameter_names(document: &Value) -> Vec<&str> {
 }
 
 /// Whether a formula somewhere in `value` uses this name.
-fn mentions(value: &Value, name: &str) -> bool {
+pub(crate) fn mentions(value: &Value, name: &str) -> bool {
     match value {
         Value::String(text) => {
             text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{
     Context, Remarks,
-    filaments::FilamentStart,
+    filaments::{FilamentStart, curves::InitialFilament},
     sources::{Bounds, Bulk, Canvas, Shapes, Tube, in_source},
     spacing::{check_resolution, default_spacing, fit_to_spans},
     walls::Walls,
@@ -45,6 +45,8 @@ pub(crate) struct GridStart<const D: usize> {
     anchors: [Option<f64>; D],
     has_ground: bool,
     pub walls: Walls,
+    /// The sources in 3-D that are vortex lines.
+    pub(super) centrelines: Vec<InitialFilament>,
 }
 
 impl GridStart<2> {
@@ -73,7 +75,10 @@ impl GridStart<3> {
                 .push("time.stop_distance is for filaments; here the vortices go on to reconnect".to_owned());
         }
         let [_, y, z] = spec.domain.axes();
-        Self::new(context, [period, y.period(), z.period()], shapes, remarks)
+        Ok(Self {
+            centrelines: filaments,
+            ..Self::new(context, [period, y.period(), z.period()], shapes, remarks)?
+        })
     }
 }
 
@@ -141,6 +146,7 @@ impl<const D: usize> GridStart<D> {
             anchors: anchors(spec, spans, &walls, spacing),
             has_ground: spec.ground().is_some(),
             walls,
+            centrelines: Vec::new(),
         })
     }
 

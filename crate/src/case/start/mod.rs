@@ -89,6 +89,15 @@ impl Start {
         }
     }
 
+    /// The sources in 3-D that are vortex lines, in the case's order.
+    pub fn centrelines(&self) -> &[InitialFilament] {
+        match self {
+            Self::Plane(_) => &[],
+            Self::Volume(start) => &start.centrelines,
+            Self::Filaments(start) => &start.filaments,
+        }
+    }
+
     /// The ends of each periodic axis.
     pub fn periods(&self) -> Vec<Option<[f64; 2]>> {
         match self {

@@ -171,7 +171,6 @@ impl StageView {
             description: view.description,
             source: view.source,
             method: view.method,
-            methods: Vec::new(),
             kind: FlowKind::new(view.method, view.periods.len()),
             end: view.end,
             layers: view.layers,

@@ -152,6 +152,7 @@ impl Solver for Filaments {
             elements: self.flow.unknowns.iter().map(|unknowns| unknowns.curve.nodes.len()).sum(),
             stop: self.stability.separation.stop(),
             filaments: Some(self),
+            vorticity: Some(self),
             ..View::default()
         }
     }

@@ -12,7 +12,10 @@ use crate::{
         filament::{curve::Curve, vortex_core::Radial},
         summation::{FilamentSum, Kernel, Smoothing, SourceFilament},
     },
-    solver::{Filament, MISSING, view::FilamentView},
+    solver::{
+        Filament, MISSING,
+        view::{ElementView, FilamentView, VortexElement},
+    },
 };
 
 /// A filament as a displacement from its mean line, or from its mean circle.
@@ -188,6 +191,18 @@ impl Filaments {
         };
         let sum = FilamentSum::new(&model.plan, &(0..refined.len()).map(source).collect::<Vec<_>>());
         points.iter().map(|&point| (sum.velocity_at(point.into()) + model.freestream).to_array()).collect()
+    }
+}
+
+impl ElementView for Filaments {
+    fn for_each(&self, visit: &mut dyn FnMut(VortexElement)) {
+        for (p, (circulation, curve, shape)) in self.each_filament().enumerate() {
+            for (n, &position) in curve.nodes.iter().enumerate() {
+                let (strength, velocity) =
+                    (circulation * shape.tangents[n], self.flow.rates[p].velocities[n]);
+                visit(VortexElement { position, strength, velocity, filament: Some(p) });
+            }
+        }
     }
 }
 

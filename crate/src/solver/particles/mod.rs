@@ -231,6 +231,7 @@ impl Solver for Particles {
             elements: self.flow.counts.iter().sum(),
             grid: Some(self),
             particles: Some(self),
+            vorticity: (self.model.lattice.dimensions == 3).then_some(self),
             plane: (self.model.lattice.dimensions == 2).then_some(self),
             ..View::default()
         }

@@ -10,7 +10,7 @@ use crate::{
     },
     solver::{
         Particle, Profile, Wall,
-        view::{GridLayout, GridView, ParticleView, PlaneView},
+        view::{ElementView, GridLayout, GridView, ParticleView, PlaneView, VortexElement},
     },
 };
 
@@ -93,6 +93,19 @@ impl Particles {
     fn row<'a, V>(&self, values: &'a [V], [j, k]: [usize; 2]) -> &'a [V] {
         let [x, y, _] = self.resampled().axes;
         &values[(k * y.len + j) * x.len..][..x.len]
+    }
+}
+
+impl ElementView for Particles {
+    fn for_each(&self, visit: &mut dyn FnMut(VortexElement)) {
+        for (n, particle) in self.flow.state.particles.iter().enumerate() {
+            visit(VortexElement {
+                position: self.in_lab_frame(particle.position),
+                strength: particle.strength,
+                velocity: self.flow.induced.velocity(n) + self.model.freestream,
+                filament: None,
+            });
+        }
     }
 }
 

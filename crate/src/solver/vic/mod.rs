@@ -20,11 +20,13 @@ mod walls;
 
 use glam::DVec3;
 
-pub(crate) use self::{budget::Footprint, build::build, traffic::traffic, transport::Carrier};
+pub(crate) use self::{
+    budget::Footprint, build::build, observe::Streamwise, traffic::traffic, transport::Carrier,
+};
 use self::{
     budget::GridBudget,
     flow::Flow,
-    observe::{Sampler, Streamwise},
+    observe::Sampler,
     terms::Terms,
     transport::{Particles, Seeds},
     velocity::VelocitySolver,
@@ -212,6 +214,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
             elements: self.seeds.count,
             grid: Some(&self.flow),
             particles: Some(self),
+            vorticity: (D == 3).then_some(&self.flow),
             plane: (D == 2).then_some(self),
             ..View::default()
         }

@@ -44,6 +44,10 @@ export class Case {
      */
     constructor(file_name: string, bytes: Uint8Array | number[]);
     /**
+     * Its own method, and then the others that can run it or a case near it in the page.
+     */
+    offers(): T.Offer[];
+    /**
      * The paths of files that are used if they exist. They must be attached before any `set`.
      */
     optionalFiles(): string[];

@@ -55,9 +55,7 @@ cause: string, };
 /** What the page needs to know of a case, or of one of its stages. */
 export type CaseInfo = { title: string, description: string,
 /** The paper that the case comes from. */
-source: string, method: Method,
-/** The methods that can run the case, including the present one. */
-methods: Array<Method>, kind: FlowKind,
+source: string, method: Method, kind: FlowKind,
 /** The time at which the run ends. For a recording, it is the time that the run had reached. */
 end: number,
 /** The layers that are on at the start. */
@@ -324,6 +322,11 @@ amplitudes: Array<number>, };
 export type Moments = {
 /** The mean position, weighted by |ω|. */
 centre: [number, number, number], };
+
+/** A method that runs a case in the page. */
+export type Offer = { method: Method,
+/** The keys to set besides `solver.method`. */
+settings: Array<[string, number]>, };
 
 /** A `Volume` as the page draws it and keeps it for the timeline, in half the memory. */
 export type PackedVolume = { size: [number, number, number], origin: [number, number, number], spacing: [number, number, number],

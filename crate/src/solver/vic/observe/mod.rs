@@ -6,4 +6,5 @@ mod sampler;
 mod view;
 mod warnings;
 
-pub(super) use self::{diagnostics::Streamwise, sampler::Sampler};
+pub(crate) use self::diagnostics::Streamwise;
+pub(super) use self::sampler::Sampler;

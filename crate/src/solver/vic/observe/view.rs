@@ -12,7 +12,7 @@ use crate::{
     solver::{
         Particle, Profile, Wall,
         vic::{Vic, flow::Flow, walls::LAYERS_UNDER_GROUND},
-        view::{GridLayout, GridView, ParticleView, PlaneView},
+        view::{ElementView, GridLayout, GridView, ParticleView, PlaneView, VortexElement},
     },
 };
 
@@ -82,6 +82,31 @@ impl<T: Real, const D: usize> GridView for Flow<T, D> {
 
     fn bounded_stream_function(&self) -> Option<&[f64]> {
         None
+    }
+}
+
+impl<T: Real, const D: usize> ElementView for Flow<T, D> {
+    fn for_each(&self, visit: &mut dyn FnMut(VortexElement)) {
+        for (vorticity, velocity) in self.vorticity.views().zip(self.velocity.views()) {
+            let grid = &vorticity.grid;
+            for mut node in (0..grid.rows()).map(|row| grid.row_start(row)) {
+                // The nodes under a ground hold the images.
+                if self.boundaries.ground.is_some() && grid.lattice_node(node)[D - 1] < 0 {
+                    continue;
+                }
+                let rows = [&vorticity, &velocity].map(|field| from_fn::<_, 3, _>(|c| field.from(node, c)));
+                for i in (0..grid.axes[0].len).filter(|&i| rows[0].iter().any(|row| !row[i].is_zero())) {
+                    node[0] = i;
+                    let [omega, induced] = rows.map(|rows| glam::DVec3::from(rows.map(|row| row[i].wide())));
+                    visit(VortexElement {
+                        position: padded(&self.position(grid.lattice_node(node))).into(),
+                        strength: omega * grid.cell_volume(),
+                        velocity: padded(&self.with_freestream(from_fn(|a| induced[a]))).into(),
+                        filament: None,
+                    });
+                }
+            }
+        }
     }
 }
 
