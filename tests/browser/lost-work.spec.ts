@@ -89,6 +89,23 @@ test("typed text outlasts the editor, a slider, Save and a reload, even if it is
   await expect(editor(lab)).toContainText("viscosty");
 });
 
+test("typed text outlasts Undo, and work outlasts a refused link", async ({ lab, page }) => {
+  await lab.openPaused(pairCase({ tables: SLIDER }));
+  await page.getByRole("slider", { name: "Strength" }).fill("1.5");
+  await settled(lab);
+  await page.evaluate(() => location.assign("#state=2.cut"));
+  await expect(lab.problem).toContainText("damaged");
+  await openEditor(lab);
+  await typeLine(lab, "# Typed");
+  await closeEditor(lab);
+  await expect(page).toHaveURL(/#local$/);
+  await page.getByRole("button", { name: "Undo" }).click();
+  await expect(page.getByRole("slider", { name: "Strength" })).toHaveValue("1");
+  await page.reload();
+  await settled(lab);
+  expect(await caseTexts(lab)).toEqual({ "case.toml": `# Typed\n${pairCase({ tables: SLIDER })}` });
+});
+
 test("the editor refuses what Run would, and takes a file that its text names", async ({ lab, page }) => {
   await lab.openPaused(pairCase());
   await openEditor(lab);
@@ -109,6 +126,8 @@ test("a draft takes the changes that the controls have made since", () => {
   const merged = (text: string, changed: string) => textOf({ text, base }, changed);
   expect(merged("a = 7\nb = 2\nc = 3\n", "a = 1\nb = 5\nc = 3\n")).toBe("a = 7\nb = 5\nc = 3\n");
   expect(merged("a = 7\nb = 2\nc = 3\n", "a = 5\nb = 2\nc = 3\n")).toBe("a = 7\nb = 2\nc = 3\n");
+  expect(merged("a = 1\n# typed\nb = 2\n", "a = 5\nb = 2\nc = 3\n")).toBe("a = 5\n# typed\nb = 2\n");
+  expect(merged(`${base}# typed\n`, "a = 1\n")).toBe("a = 1\n# typed\n");
   expect(merged(`${base}# typed\n`, `${base}\n[[more]]\n`)).toBe(`${base}# typed\n\n[[more]]\n`);
   expect(merged(`${base}# typed`, `${base}\n[[more]]\n`)).toBe(`${base}# typed\n[[more]]\n`);
 });
@@ -146,6 +165,11 @@ test("a comparison says how the runs differ, and is in the table and the CSV", a
   await lab.button("Particles method").click();
   const note = lab.element.locator(".comparison span");
   await expect(note).toHaveText("Compared with the Vortex-in-cell run.");
+  await page.getByRole("button", { name: "Undo" }).click();
+  await expect(page.getByText("step 2", { exact: true })).toBeVisible();
+  await expect(note).toBeHidden();
+  await lab.button("Particles method").click();
+  await expect(note).toBeVisible();
   await page.getByRole("slider", { name: "Strength" }).fill("1.5");
   await expect(note).toContainText("other parameters");
   await page.getByRole("slider", { name: "Strength" }).fill("1");

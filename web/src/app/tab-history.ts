@@ -72,8 +72,8 @@ function openEntry(run: Run): string | undefined {
 export function bindTabHistory(run: Run): void {
   /** The document of the present entry, and the one that was last written there. */
   let [latest, written]: (LabDocument | undefined)[] = [];
-  /** Present until the entry's own document has opened. A refused link therefore stays in the address. */
-  let arrival: { loss?: string } | undefined = { loss: openEntry(run) };
+  /** Lasts until the entry's own document opens, or the user changes the one `before`. A refused link stays until then. */
+  let arrival: { loss?: string; before?: LabDocument } | undefined = { loss: openEntry(run) };
   let timer: number | undefined;
 
   async function write(): Promise<void> {
@@ -87,7 +87,8 @@ export function bindTabHistory(run: Run): void {
 
   function note(): void {
     const [{ document, isBusy, playing }, before] = [run, latest];
-    if (!document || isBusy || arrival) return;
+    if (!document || isBusy || (arrival?.before && differsOnlyInTime(arrival.before, document))) return;
+    arrival = undefined;
     const isAnotherCase = before?.origin !== document.origin;
     if (before && isAnotherCase) {
       write();
@@ -109,7 +110,7 @@ export function bindTabHistory(run: Run): void {
   run.on("document", note);
   run.on("state", note);
   addEventListener("popstate", () => {
-    [latest, written, arrival] = [undefined, undefined, {}];
+    [latest, written, arrival] = [undefined, undefined, { before: run.document }];
     arrival.loss = openEntry(run);
   });
   addEventListener("beforeunload", (event) => {

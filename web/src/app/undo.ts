@@ -32,7 +32,9 @@ export function bindUndo(undo: HTMLButtonElement, redo: HTMLButtonElement, run: 
       if (run.document) record(run.document);
       const [from, to] = [place, placeAfterMoves()];
       [place, moves.length] = [to, 0];
-      if (to !== from) run.restore(entries[to] as LabDocument);
+      const [left, entry] = [entries[from], entries[to]];
+      // Typed text has an undo of its own, so it stays with its case.
+      if (entry && to !== from) run.restore(entry.origin === left?.origin ? { ...entry, draft: left.draft } : entry);
     }
     // A change that is on its way can be undone too.
     undo.disabled = placeAfterMoves() <= 0 && !(run.isBusy && moves.length === 0 && place >= 0);

@@ -29,6 +29,7 @@ export class EditorPanel {
   #draft: Draft | undefined;
   /** The draft that is being opened as a case. If that is refused, it is a draft again. */
   #submitted: { draft: Draft | undefined; over: LabDocument["origin"] } | undefined;
+  #isRefreshing = false;
 
   constructor(element: HTMLElement, opener: HTMLButtonElement, run: Run) {
     [this.#element, this.#opener, this.#run] = [element, opener, run];
@@ -45,12 +46,14 @@ export class EditorPanel {
   async open(): Promise<void> {
     this.#setOpen(true);
     this.#element.scrollIntoView({ block: "nearest" });
+    // The text may have to wait for a slow step, and what was typed meanwhile would replace it.
+    this.#holder.inert = true;
+    this.#say("Reading the case…", false);
     this.#editor ??= this.#load();
+    this.#editor.catch(() => (this.#editor = undefined));
     try {
       await this.#refresh();
-      (await this.#editor).focus();
     } catch (error) {
-      this.#editor = undefined;
       this.#say(messageOf(error), true);
     }
   }
@@ -67,7 +70,7 @@ export class EditorPanel {
   async #load(): Promise<Editor> {
     const part = await loadPart<{ createEditor: typeof createEditor }>("editor");
     return part.createEditor(this.#holder, {
-      check: (text) => this.#check(text),
+      check: async (text) => (this.#holder.inert ? undefined : this.#check(text)),
       choices: (probe) => this.#run.query("choices", probe).catch(() => []),
       typed: (text) => this.#keep(text),
       run: () => this.#start(),
@@ -96,20 +99,27 @@ export class EditorPanel {
     if (this.#opener.disabled) this.#setOpen(false);
     const before = this.#shown?.document;
     const isSameCase = document && before && changesBetween(before, document).length === 0;
-    if (!this.#element.hidden && !(isSameCase && before.files === document.files && this.#draft === document.draft))
+    const isCurrent = isSameCase && before.files === document.files && this.#draft === document.draft;
+    if (!this.#element.hidden && !this.#isRefreshing && (!isCurrent || this.#holder.inert))
       this.#refresh().catch((error) => this.#say(messageOf(error), true));
   }
 
   async #refresh(): Promise<void> {
     const { document } = this.#run;
     if (!document) return;
-    const [editor, { text, files }] = await Promise.all([this.#editor, this.#run.query("caseFiles", document)]);
+    this.#isRefreshing = true;
+    const reading = Promise.all([this.#editor, this.#run.query("caseFiles", document)]);
+    const [editor, { text, files }] = await reading.finally(() => (this.#isRefreshing = false));
     const present = this.#run.document;
-    // A later change brings a refresh of its own.
-    if (!editor || !present || this.#run.isBusy || changesBetween(document, present).length > 0) return;
+    // A change that is on its way brings a refresh of its own.
+    if (!editor || !present || this.#run.isBusy) return;
+    if (changesBetween(document, present).length > 0 || document.files !== present.files) return this.#refresh();
     this.#shown = { document, text: withLineFeeds(text), files: new Map([...document.files, ...files]) };
     this.#draft = present.draft;
+    const wasWaiting = this.#holder.inert;
+    this.#holder.inert = false;
     editor.text = textOf(present.draft, this.#shown.text);
+    if (wasWaiting) editor.focus();
   }
 
   #keep(text: string): void {
@@ -141,7 +151,7 @@ export class EditorPanel {
 
   async #start(): Promise<void> {
     const [editor, shown] = [await this.#editor, this.#shown];
-    if (!editor || !shown) return;
+    if (!editor || !shown || this.#holder.inert) return;
     const { text } = editor;
     const fault = await this.#check(text);
     if (fault) return editor.focus(fault.line);

@@ -1,5 +1,6 @@
 import { type LabDocument, nameOf } from "../../document";
-import { button, html } from "../../dom";
+import { button, html, setText } from "../../dom";
+import type { Frame } from "../../engine/protocol";
 import { formatFixed } from "../../format";
 import type { Run } from "../../run/run";
 import type { Instrument } from "../../ui/instrument";
@@ -15,12 +16,10 @@ const SCREENSHOT_SCALE = 2;
 /** Fills the menu of what can be saved. */
 export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { viewer, plots }: Instrument): void {
   const close = bindDropDown(opener, menu);
-  let time = 0;
-  run.on("frame", (frame) => {
-    time = frame.time;
-  });
-  const capture = (scale: number) =>
-    screenshot(viewer, run.info?.title ?? "", `t = ${formatFixed(time, (run.info?.end ?? 1) / 500)}`, scale);
+  let frame: Frame | undefined;
+  run.on("frame", (latest) => (frame = latest));
+  const timeOf = (time = 0) => `t = ${formatFixed(time, (run.info?.end ?? 1) / 500)}`;
+  const capture = (scale: number) => screenshot(viewer, run.info?.title ?? "", timeOf(frame?.time), scale);
 
   async function picture(): Promise<SavedFile> {
     const canvas = await capture(SCREENSHOT_SCALE);
@@ -48,19 +47,21 @@ export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { v
     return only && others.length === 0 ? [`-${only[0]}`, new Blob([only[1]])] : ["-vtk.zip", zipOf(files)];
   }
 
-  /** `needsCase` is true for what a recording does not have. */
+  /** A recording has neither the case nor the solver's state. In a replay, that state is later than the picture. */
   const entry = (
     label: string,
     hint: string,
-    needsCase: boolean,
+    needs: "case" | "solver" | "nothing",
     make: (document: LabDocument) => Promise<SavedFile>,
   ) => {
     let isSaving = false;
     const note = html("span", {}, hint);
     const showState = () => {
-      const isLacking = needsCase && run.info?.recording !== undefined;
+      const isLacking = needs !== "nothing" && run.info?.recording !== undefined;
       control.disabled = isSaving || !run.document || isLacking;
-      note.textContent = isLacking ? "A recording does not hold this" : hint;
+      const isLater = needs === "solver" && frame?.isReplay;
+      const later = `Of ${timeOf(frame?.reached)}, where the solver is, and not of the replay`;
+      setText(note, isLacking ? "A recording does not hold this" : isLater ? later : hint);
     };
     const save = async () => {
       const { document } = run;
@@ -78,17 +79,17 @@ export function bindSaving(opener: HTMLElement, menu: HTMLElement, run: Run, { v
       showState();
     };
     const control = button({ disabled: "" }, save, html("strong", {}, label), note);
-    run.on("opened", showState);
+    run.on("frame", showState);
     return control;
   };
   menu.append(
-    entry("Case", "TOML, with your changes and your view", true, (document) => caseFile(run, document)),
-    entry("Checkpoint", "To resume from here, in the page or on the command line", true, (document) =>
+    entry("Case", "TOML, with your changes and your view", "case", (document) => caseFile(run, document)),
+    entry("Checkpoint", "To resume from here, in the page or on the command line", "solver", (document) =>
       checkpointFile(run, document),
     ),
-    entry("Picture", "PNG of what is on view", false, picture),
-    entry("Video", "Runs the case again and records it", false, video),
-    entry("Diagnostics", "CSV of everything that can be plotted", false, table),
-    entry("Flow field", "VTK, for ParaView", true, vtk),
+    entry("Picture", "PNG of what is on view", "nothing", picture),
+    entry("Video", "Runs the case again and records it", "nothing", video),
+    entry("Diagnostics", "CSV of everything that can be plotted", "nothing", table),
+    entry("Flow field", "VTK, for ParaView", "solver", vtk),
   );
 }

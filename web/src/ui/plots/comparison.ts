@@ -47,9 +47,8 @@ export class Comparison {
     this.#present = next;
     // A run that never moved has no curves, and must not displace one that has.
     const hasMoved = Boolean(previous?.diagnostics.rows.at(-1)?.[0]);
-    this.#keep(
-      restarted ? (hasMoved && previous?.info.method !== next.info.method ? previous : this.#kept) : undefined,
-    );
+    const candidates = restarted ? [hasMoved ? previous : undefined, this.#kept] : [];
+    this.#keep(candidates.find((run) => run && run.info.method !== next.info.method));
   }
 
   /** Takes the present run's document, to which vortices may have been added. */
