@@ -174,7 +174,8 @@ fn a_body_that_is_opened_alone_lifts_when_its_angle_of_attack_is_positive() {
         let at =
             |n: usize, end: &str| format!("{}={}", sliders[n]["path"].as_str().unwrap(), sliders[n][end]);
         for (end, sign) in [("max", 1.0), ("min", -1.0)] {
-            let simulation = run(&with(plate.clone(), &[&at(0, end), &at(1, "min"), "time.end=40"]));
+            let simulation =
+                run(&with(plate.clone(), &[&at(0, end), &at(1, "min"), "time.end=40", "output.every=40"]));
             assert!(sign * now(&simulation, "lift_coefficient") > 0.3, "{}", plate.to_text());
             // The page runs it without asking, on a grid that has followed the Reynolds number.
             let [slow, fast] =

@@ -178,12 +178,12 @@ impl Channel {
         let loads = self.model.loads(&self.flow, &self.trial, dt);
         // The window is short at first, or the large force of the impulsive start would stay in the mean for long.
         let window = self.is_random_walk().then(|| (FORCE_WINDOW * self.stable_dt()).min(0.25 * self.time));
-        let update = |force: Force, measured: DVec3| match window {
+        let update: &dyn Fn(Force, DVec3) -> Force = &|force, measured| match window {
             Some(window) => force.after_random_step(measured, dt, window),
             None => force.after_step(measured, dt),
         };
         self.force = update(self.force, self.model.arms.total(&loads).extend(0.0));
-        self.own_forces = self.model.split.after_step(&self.own_forces, &|n| loads[n], &update);
+        self.own_forces = self.model.split.after_step(&self.own_forces, &|n| loads[n], update);
     }
 
     fn accept_trial(&mut self) {

@@ -98,7 +98,7 @@ impl Walls {
         };
         if self.bodies.len() > 1 {
             remarks.notes.push(format!(
-                "the force coefficients are of all the bodies together, on a reference {kind} of {}, {source}; `output.reference_area` sets another",
+                "the total force coefficients are of all the bodies together, on a reference {kind} of {}, {source}; `output.reference_area` sets another",
                 rounded(area)
             ));
         }
@@ -167,7 +167,7 @@ impl Walls {
             return match last_drawn {
                 _ if sign * face.at >= bodies_end + margin => Ok(face),
                 None => Err(Fault::new(
-                    &face.key(),
+                    face.key(),
                     "must be at least a body's size, and 12 cells, behind the bodies",
                 )),
                 Some(n) => {
@@ -187,7 +187,7 @@ impl Walls {
         let at = sign * kept.map(|x| x + 2.0 * size).fold(wake_end, f64::max);
         let face = Face { axis, high: sign > 0.0, at, kind: Boundary::Outflow, speed: 0.0 };
         remarks.notes.push(format!(
-            "the wake is dropped at {} = {}; an outflow, `{}`, moves that",
+            "the wake is dropped at {} = {}; an outflow at `{}` moves that",
             AXIS_NAMES[axis],
             rounded(at),
             face.key()

@@ -62,12 +62,14 @@ impl Walls {
             if body.drawn {
                 self.check_obstacle(spec, &region, n).map_err(in_body(n))?;
             }
-            if speed * length > 0.0 {
-                let [length, speed] = [length, speed].map(rounded);
-                remarks.notes.push(format!(
-                    "the own force coefficients of body {n} refer to a length of {length} and a speed of {speed}"
-                ));
-            }
+        }
+        if speed > 0.0 {
+            let lengths = Vec::from_iter(self.references.iter().map(|body| rounded(body.length)));
+            remarks.notes.push(format!(
+                "each body's own coefficients refer to a speed of {} and to its length in the fluid: {}",
+                rounded(speed),
+                lengths.join(", ")
+            ));
         }
         Ok(())
     }
