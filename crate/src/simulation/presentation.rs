@@ -28,9 +28,6 @@ const INTERVALS: usize = 200;
 /// A 3-D grid of more nodes takes seconds a step in a page.
 const LARGE_NODES: f64 = 3e6;
 
-/// A run that takes one core longer than this takes hours in a page.
-const LARGE_SECONDS: f64 = 3600.0;
-
 /// What the page needs to know of a case, or of one of its stages.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
@@ -112,11 +109,9 @@ impl CaseSize {
         Self { seconds: Work::of(setup, &estimate).seconds(), nodes: estimate.nodes, memory: estimate.memory }
     }
 
-    /// Whether a case of this size is meant for the command line.
+    /// Whether a case of this size is meant for the command line. A long run is not, since it can be watched as it goes.
     pub fn is_large(&self, spec: &Spec) -> bool {
-        spec.view.large
-            || self.seconds > LARGE_SECONDS
-            || (spec.is_volume() && self.nodes.iter().product::<f64>() > LARGE_NODES)
+        spec.view.large || (spec.is_volume() && self.nodes.iter().product::<f64>() > LARGE_NODES)
     }
 }
 

@@ -208,19 +208,4 @@ mod tests {
             assert_eq!(seconds > 300.0, case.spec().unwrap().view.large, "{}: {seconds}", preset.name);
         }
     }
-
-    #[test]
-    fn a_long_run_is_large_although_it_needs_little_memory() {
-        let is_large = |name: &str, end: &str| {
-            let mut case = Case::preset(name).unwrap();
-            case.set("time.end", end).unwrap();
-            case.set("output.every", end).unwrap();
-            let shown = serde_json::to_value(case.presentation().unwrap()).unwrap();
-            assert!(shown["size"]["memory"].as_f64().unwrap() < 1e8);
-            shown["large"] == true
-        };
-        for name in ["cavity", "few-vortices", "rings-leapfrog", "ring"] {
-            assert!(!is_large(name, "10") && is_large(name, "1e7"), "{name}");
-        }
-    }
 }
