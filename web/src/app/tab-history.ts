@@ -21,7 +21,7 @@ const MOST_BYTES = 12_000_000;
 /** A tab may outlive the version of the site that wrote its entries. */
 const FORMAT = 1;
 
-/** An entry has a document, or the name of one that was too large to keep, or neither if the address says it all. */
+/** An entry has a document, or the name of one that was too large to keep. */
 interface Entry {
   format: number;
   document?: LabDocument;
@@ -33,7 +33,8 @@ function isPlainPreset(document: LabDocument): boolean {
 }
 
 function entryOf(document: LabDocument): Entry {
-  if (isPlainPreset(document)) return { format: FORMAT };
+  // An unchanged preset starts again.
+  if (isPlainPreset(document)) return { format: FORMAT, document: { ...document, time: 0 } };
   const contents = [...document.files.values(), "content" in document.origin ? document.origin.content : undefined];
   const bytes = contents.reduce((sum, content) => sum + (content?.length ?? 0), 0);
   return bytes > MOST_BYTES ? { format: FORMAT, tooLarge: nameOf(document) } : { format: FORMAT, document };
@@ -61,7 +62,8 @@ function openEntry(run: Run): string | undefined {
   const [parameters, entry] = [parametersOf(location), history.state as Entry | null];
   const { document, tooLarge }: Partial<Entry> = entry?.format === FORMAT ? entry : {};
   const [state, play] = [parameters.get("state"), !prefersReducedMotion.matches && "fromStart"] as const;
-  if (document) run.restore(document, play);
+  // A large case asks again, since it may be what brought the tab down.
+  if (document) run.restore(document, { play, allowLarge: false });
   else run.open(state === undefined ? presetSource(parameters.get("case") || FIRST_PRESET) : linkSource(state), play);
   if (document || !parameters.has("local")) return undefined;
   return tooLarge

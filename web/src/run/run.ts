@@ -135,8 +135,11 @@ export class Run {
   }
 
   /** Goes back to a document that has been open before, at its own time. */
-  restore(document: LabDocument, play: Play = false): void {
-    this.#request({ cause: "restore", source: documentSource(document), document, allowLarge: true }, play);
+  restore(
+    document: LabDocument,
+    { play = false, allowLarge = true }: { play?: Play; allowLarge?: boolean } = {},
+  ): void {
+    this.#request({ cause: "restore", source: documentSource(document), document, allowLarge }, play);
   }
 
   /** Starts again with other edits. A run that had come to its end plays again. */
