@@ -160,7 +160,7 @@ test("quick presses of Ctrl+Z all count, and Back goes to the case before", asyn
 });
 
 test("a comparison says how the runs differ, and is in the table and the CSV", async ({ lab, page }) => {
-  await lab.openPaused(pairCase({ tables: SLIDER }));
+  await lab.openPaused(pairCase({ time: "end = 4", tables: SLIDER }));
   await step(lab, 2);
   await lab.button("Particles method").click();
   const note = lab.element.locator(".comparison span");

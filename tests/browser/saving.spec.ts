@@ -63,8 +63,11 @@ async function inspect([address, kind]: [string, "img" | "video"]) {
   await event(kind === "img" ? "load" : "loadeddata");
   const duration = media instanceof HTMLVideoElement ? media.duration : 0;
   if (media instanceof HTMLVideoElement) {
-    media.currentTime = duration;
-    await event("seeked");
+    // `seeked` can fire before the picture is ready.
+    const shownTime = () =>
+      new Promise<number>((resolve) => media.requestVideoFrameCallback((_, { mediaTime }) => resolve(mediaTime)));
+    media.currentTime = duration - 0.1;
+    while ((await shownTime()) === 0);
   }
   const image = await createImageBitmap(media);
   const context = new OffscreenCanvas(image.width, image.height).getContext("2d") as OffscreenCanvasRenderingContext2D;
