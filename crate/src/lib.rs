@@ -65,7 +65,7 @@ pub mod internal {
             parallel::ranks::{Ranks, Transport},
             summation,
         },
-        output::{Overview, Pieces, Reduction, ScalarField},
+        output::{Overview, Patchwork, Pieces, Reduction, ScalarField},
         simulation::{
             Corners, OutputOptions, Sharing, Solids, Sweep,
             replay::{Flow, Picture, Recorder, Recording},

@@ -9,7 +9,7 @@ use crate::{
     Field, Filament, Volume,
     column::{Column, WakeSide},
     numerics::filament::vortex_core::Radial,
-    solver::{MISSING, View},
+    solver::{MISSING, View, view::GridView},
 };
 
 /// The number of sections in one period of the wake.
@@ -58,12 +58,8 @@ pub(crate) fn sections(
     wall: Option<Wall>,
     expected: &dyn Fn(usize, usize) -> Option<[Option<DVec2>; 2]>,
 ) -> Vec<Section> {
-    let cuts = if let Some(mut field) = view.field() {
-        for row in field.vorticity.chunks_mut(field.size[0]).filter(|_| wall.is_some()) {
-            let wind = row[0];
-            row.iter_mut().for_each(|omega| *omega = without_wind(*omega, wind));
-        }
-        vec![(0.0, of_field(&field))]
+    let cuts = if let Some(grid) = view.grid.filter(|_| view.plane.is_some()) {
+        vec![(0.0, of_plane(grid, wall.is_some()))]
     } else if let Some(volume) = view.volume() {
         of_volume(&volume, wall.is_some())
     } else {
@@ -108,6 +104,23 @@ pub(crate) fn of_field(field: &Field) -> Vec<Element> {
         size: dx.max(dy),
     };
     field.vorticity.iter().enumerate().filter(|(_, omega)| **omega != 0.0).map(element).collect()
+}
+
+/// It reads one row at a time, since the bounding box of a sparse grid may be too large to copy.
+fn of_plane(view: &dyn GridView, has_wall: bool) -> Vec<Element> {
+    let (grid, mut elements) = (view.layout().grid, Vec::new());
+    let [dx, dy, _] = grid.spacing;
+    for j in 0..grid.size[1] {
+        let row = view.vorticity_row([j, 0]);
+        let excess =
+            row.iter().map(|[.., omega]| if has_wall { without_wind(*omega, row[0][2]) } else { *omega });
+        elements.extend(excess.enumerate().filter(|(_, omega)| *omega != 0.0).map(|(i, omega)| Element {
+            position: DVec3::from(grid.position([i, j, 0])).xy(),
+            circulation: omega * dx * dy,
+            size: dx.max(dy),
+        }));
+    }
+    elements
 }
 
 fn of_volume(volume: &Volume<'_>, has_wall: bool) -> Vec<(f64, Vec<Element>)> {

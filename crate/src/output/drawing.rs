@@ -2,13 +2,24 @@
 
 use glam::{DVec2, DVec3};
 
-use super::Field;
+use super::{Field, Overview, Patchwork};
 use crate::solver::View;
 
 impl View<'_> {
-    /// The grid of a 2-D flow without its velocity, which for mesh-free particles would cost a sum at every node.
+    /// A coarse copy of a sparse grid that is too large to be drawn node by node.
+    pub fn overview(&self) -> Option<Overview> {
+        let ranks = &Default::default();
+        Patchwork::of(self, ranks, self.time, None).map(|patches| full_module_only!(patches.overview(ranks)))
+    }
+
+    /// The grid of a 2-D flow, or its overview. It has no velocity, which for mesh-free particles would cost a sum at
+    /// every node.
     pub fn vorticity_field(&self) -> Option<Field> {
-        self.grid.filter(|_| self.plane.is_some()).map(|grid| Field::without_velocity(grid, self.time))
+        let grid = self.grid.filter(|_| self.plane.is_some())?;
+        Some(
+            self.overview()
+                .map_or_else(|| Field::without_velocity(grid, self.time), |overview| overview.field()),
+        )
     }
 
     /// The velocity of the centroid of ω² in a 2-D flow, given its [`Self::vorticity_field`].
@@ -22,7 +33,14 @@ impl View<'_> {
         for particle in &particles {
             add(particle.strength[2] * particle.vorticity[2], particle.velocity);
         }
-        if let Some(grid) = self.grid.filter(|_| particles.is_empty()) {
+        if let Some(patches) = self.patches {
+            for patch in patches.own() {
+                for row in patch.layout().grid.rows() {
+                    let pairs = patch.vorticity_row(row).into_iter().zip(patch.velocity_row(row));
+                    pairs.for_each(|([_, _, omega], velocity)| add(omega * omega, velocity));
+                }
+            }
+        } else if let Some(grid) = self.grid.filter(|_| particles.is_empty()) {
             for (j, row) in field.vorticity.chunks(field.size[0]).enumerate() {
                 row.iter()
                     .zip(grid.velocity_row([j, 0]))

@@ -5,6 +5,7 @@ pub(crate) mod drawing;
 mod field;
 mod framing;
 mod overview;
+mod patchwork;
 mod pieces;
 mod reduction;
 mod scalar;
@@ -12,15 +13,22 @@ mod volume;
 
 pub(crate) use self::framing::Framing;
 pub use self::{
-    field::Field, overview::Overview, pieces::Pieces, reduction::Reduction, scalar::ScalarField,
-    volume::Volume,
+    field::Field, overview::Overview, patchwork::Patchwork, pieces::Pieces, reduction::Reduction,
+    scalar::ScalarField, volume::Volume,
 };
-use crate::solver::View;
+use crate::solver::{View, view::GridView};
+
+/// The most nodes of a sparse 2-D grid's bounding box that are copied. They take 2.4 GB.
+const MAX_COPIED_NODES: f64 = 1e8;
 
 impl<'a> View<'a> {
-    /// A copy of the grid of a 2-D flow.
+    /// A copy of the grid of a 2-D flow, unless it is sparse and its bounding box is too large.
     pub fn field(&self) -> Option<Field> {
-        self.grid.filter(|_| self.plane.is_some()).map(|grid| Field::of(grid, self.time))
+        let is_too_large =
+            |grid: &dyn GridView| self.patches.is_some() && grid.layout().grid.volume() > MAX_COPIED_NODES;
+        self.grid
+            .filter(|&grid| self.plane.is_some() && !is_too_large(grid))
+            .map(|grid| Field::of(grid, self.time))
     }
 
     /// A copy of the time average of that grid.

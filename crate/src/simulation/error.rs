@@ -23,6 +23,8 @@ pub(super) enum HandOverError {
     NoVortex,
     #[error("the vorticity round one of the vortices cancels it, so it cannot become a line")]
     VortexCancelled,
+    #[error("the vortices of the plane flow are spread over more than 1e8 nodes; hand over sooner")]
+    TooScattered,
     #[error("the energy would change by {:.2}%, and the limit is {:.2}%: {cause}", 100.0 * change, 100.0 * MAX_ENERGY_CHANGE)]
     EnergyChanged { change: f64, cause: EnergyChangeCause },
     /// The next stage's own case was refused.

@@ -46,6 +46,8 @@ pub(super) fn case_memory(spec: &Spec, memory: f64) -> Result<f64, Fault> {
 pub struct Estimate {
     /// The number of nodes along each axis. The list is empty for a method without a grid.
     pub nodes: Vec<f64>,
+    /// If the grid is sparse, the number of its patches and the number of nodes in them.
+    pub patches: Option<(usize, f64)>,
     /// The distance between nodes along each axis.
     pub spacing: Vec<f64>,
     /// Whether each axis is periodic.
@@ -70,7 +72,7 @@ impl Estimate {
             };
             (Footprint::initial(&setup.spec, settings, start, 1), start.spacing.to_vec())
         }
-        let (Footprint { nodes, bytes, .. }, spacing) = match &setup.start {
+        let (Footprint { nodes, patches, bytes, .. }, spacing) = match &setup.start {
             Start::Plane(start) if setup.spec.is_channel() => {
                 (channel::footprint(&setup.spec, start), start.spacing.to_vec())
             }
@@ -82,6 +84,7 @@ impl Estimate {
         };
         Self {
             nodes,
+            patches,
             spacing,
             periodic: setup.periods().iter().map(Option::is_some).collect(),
             bounded: setup.spec.is_channel(),

@@ -1,10 +1,12 @@
 //! Copies of a simulation's flow, in the form that its method has.
 
 use super::Simulation;
-use crate::{Field, Filament, Particle, Profile, Volume, Wall};
+use crate::{Field, Filament, Particle, Profile, Volume, Wall, output::Patchwork};
 
 impl Simulation {
     /// A copy of the flow on the grid, if the flow is 2-D. Mesh-free particles are interpolated to a grid.
+    ///
+    /// A sparse grid is copied with the space between its patches, unless that makes more than 1e8 nodes.
     pub fn field(&self) -> Option<Field> {
         self.solver.view().field().map(|field| self.framed(field))
     }
@@ -35,6 +37,12 @@ impl Simulation {
         let mut volume = self.solver.view().volume()?;
         (volume.framing, volume.time) = (self.solids.framing, self.time);
         Some(volume)
+    }
+
+    /// The patches of a sparse grid that is too large to be shown whole.
+    #[doc(hidden)]
+    pub fn patchwork(&self) -> Option<Patchwork<'_>> {
+        Patchwork::of(&self.solver.view(), self.ranks(), self.time, self.solids.framing)
     }
 
     /// A copy of the filaments, in the case's order. Other methods have none.

@@ -43,7 +43,10 @@ pub(super) fn to_sources(
     period: Option<[f64; 2]>,
     has_period: bool,
 ) -> Result<HandedSources, HandOverError> {
-    view.field().map_or_else(|| Ok(of_filaments(view, period)), |field| of_plane(&field, has_period))
+    if view.plane.is_none() {
+        return Ok(of_filaments(view, period));
+    }
+    of_plane(&view.field().ok_or(HandOverError::TooScattered)?, has_period)
 }
 
 /// The fit says which vortices there are. Each then takes all the vorticity that is nearest to it, and stands at the

@@ -65,11 +65,13 @@ pub struct Sharing {
     /// The number of blocks along each axis, and the nodes along each axis of one block. A method without a
     /// grid has neither.
     pub blocks: [Vec<usize>; 2],
+    /// The number of patches of a sparse grid, which has no blocks, and the number of nodes in them.
+    pub patches: Option<(usize, f64)>,
     /// The most particles that a rank holds.
     pub particles: f64,
     /// The memory of a rank, in bytes.
     pub memory: f64,
-    /// What a rank sends in each step.
+    /// What a rank sends in each step. That of a sparse grid depends on the flow, and is left out.
     pub traffic: Vec<Traffic>,
 }
 
@@ -96,18 +98,20 @@ impl Sharing {
             let [sampling, stored] = particles::memory_needed(setup, start).map(|bytes| bytes / ranks as f64);
             let particles = (stored / particles::BYTES_PER_PARTICLE).ceil();
             let (blocks, traffic) = (Default::default(), vec![tree_traffic(D, particles, ranks)]);
-            return Ok(Self { blocks, particles, memory: sampling + stored, traffic });
+            return Ok(Self { blocks, patches: None, particles, memory: sampling + stored, traffic });
         };
         let footprint = Footprint::initial(spec, settings, start, ranks);
         footprint.require(start, f64::INFINITY)?;
         let mut traffic =
             vic::traffic(spec, settings, &footprint, start.periods.map(|period| period.is_some()));
         let blocks = footprint.blocks.unwrap_or_default();
-        let particles = blocks[1].iter().map(|&len| len as f64).product();
+        let particles = footprint
+            .patches
+            .map_or(blocks[1].iter().map(|&len| len as f64).product(), |(_, nodes)| nodes / ranks as f64);
         traffic.extend(
-            matches!(settings.poisson, PoissonMethod::Multipole { .. })
+            matches!(settings.poisson, PoissonMethod::Multipole { tree: Some(_), .. })
                 .then(|| tree_traffic(D, particles, ranks)),
         );
-        Ok(Self { blocks, particles, memory: footprint.bytes, traffic })
+        Ok(Self { blocks, patches: footprint.patches, particles, memory: footprint.bytes, traffic })
     }
 }

@@ -31,8 +31,10 @@ const PER_STEP: f64 = 50e-6;
 
 /// The cost in f64, relative to f32.
 const DOUBLE_PRECISION: f64 = 1.7;
-/// The cost of a grid step with boundary values from the multipole sum, relative to one with padding.
-const MULTIPOLE_BOUNDARIES: f64 = 6.7;
+/// The cost of a grid step with boundary values from the tree code, relative to one with padding.
+const TREE_BOUNDARIES: f64 = 6.7;
+/// A node of a sparse grid costs as much as this many of a padded one.
+const SPARSE_PADDING: f64 = 4.0;
 /// With a multipole sum, a node of a filament costs as much as this many pairs.
 const MULTIPOLE_PAIRS: f64 = 3000.0;
 /// Averaged over a run, vorticity in open space has spread over about this multiple of its first volume.
@@ -103,10 +105,10 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
 
     let open_axes = start.periods.iter().filter(|period| period.is_none()).count() as i32;
     let wake = start.final_wake_nodes(spec).map_or(0.0, |nodes| nodes.iter().product());
-    let first_grid: f64 = if estimate.nodes.is_empty() {
-        start.nodes().iter().product()
-    } else {
-        estimate.nodes.iter().product()
+    let first_grid: f64 = match estimate.patches {
+        Some((_, nodes)) => nodes,
+        None if estimate.nodes.is_empty() => start.nodes().iter().product(),
+        None => estimate.nodes.iter().product(),
     };
     let nodes = if open_axes == 0 { first_grid } else { (spread * first_grid).max(wake).max(particles) };
     // Walls shed vorticity into a part of the grid.
@@ -118,8 +120,9 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
         Settings::VortexInCell(settings) => {
             // Each open axis is padded to twice its length, and so is the vorticity by its image in a ground.
             let padding = 2f64.powi(open_axes + i32::from(spec.ground().is_some()));
-            let boundaries =
-                if matches!(settings.poisson, PoissonMethod::Padding) { 1.0 } else { MULTIPOLE_BOUNDARIES };
+            let padding = estimate.patches.map_or(padding, |_| SPARSE_PADDING);
+            let has_tree = matches!(settings.poisson, PoissonMethod::Multipole { tree: Some(_), .. });
+            let boundaries = if has_tree { TREE_BOUNDARIES } else { 1.0 };
             precision
                 * (boundaries * PER_NODE[D - 2] * padding * nodes + PER_REMESHED_PARTICLE[D - 2] * particles)
         }

@@ -18,6 +18,8 @@ pub(crate) struct View<'a> {
     /// Why the flow is not to go on, if it has stopped early.
     pub stop: Option<Stop>,
     pub grid: Option<&'a dyn GridView>,
+    /// The parts of the grid that are stored, if it is sparse. On several ranks, only these can then be read.
+    pub patches: Option<&'a dyn PatchesView>,
     /// The time average of the grid, once averaging has begun.
     pub mean_grid: Option<Box<dyn GridView + 'a>>,
     pub particles: Option<&'a dyn ParticleView>,
@@ -59,6 +61,18 @@ pub(crate) trait GridView: Sync {
 
     /// The stream function at every node, x fastest, if the domain is bounded.
     fn bounded_stream_function(&self) -> Option<&[f64]>;
+}
+
+/// The patches of a sparse grid. Between them there is no vorticity but that of a wind.
+pub(crate) trait PatchesView {
+    /// The number of nodes in the patches of all ranks.
+    fn node_count(&self) -> f64;
+
+    /// The vorticity of that wind in a layer of the whole grid across its last axis.
+    fn background(&self, layer: usize) -> [f64; 3];
+
+    /// This rank's patches.
+    fn own(&self) -> Vec<Box<dyn GridView + '_>>;
 }
 
 /// The particles that carry the vorticity.

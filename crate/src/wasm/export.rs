@@ -73,6 +73,11 @@ impl Simulation {
         match name {
             "field.vti" => {
                 self.check_room_for_velocities(name)?;
+                if simulation.patchwork().is_some() {
+                    return Err(JsError::new(
+                        "the vorticity is scattered too widely for one VTK image; the command line writes its patches",
+                    ));
+                }
                 in_parts(&|out| match simulation.volume() {
                     Some(volume) => volume.write_vtk(out),
                     None => simulation.field().map_or(Ok(()), |field| field.write_vtk(out)),

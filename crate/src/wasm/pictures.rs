@@ -10,7 +10,7 @@ use crate::{
         pictures::{Brush, Field, Filament, Picture, Profile, Wall},
         volume::{PackedVolume, Slice, Volume},
     },
-    output::{Reduction, ScalarField},
+    output::{Overview, Reduction, ScalarField},
 };
 
 /// Particles weaker than this fraction of the peak would not show.
@@ -51,6 +51,8 @@ impl Simulation {
         self.check_room_for_grid()?;
         let Some(volume) = self.0.volume() else { return Ok(None) };
         full_module_only!();
+        let overview = self.0.patchwork().map(|patches| patches.overview(self.0.ranks()));
+        let volume = overview.as_ref().map_or(volume, Overview::volume);
         let reduction = Reduction::new(&volume);
         let size = reduction.size(most_nodes, longest_side);
         heap::check_allocation("the volume", &[(size_of::<f32>() * size.iter().product::<usize>()) as f64])?;

@@ -143,9 +143,9 @@ fn check_open(spec: &Spec) -> Result<(), Fault> {
         require(wind[ground.axis] == 0.0, "freestream", || "must not blow through the ground")?;
         require(spec.method() != Method::Particles, "solver.method", || "a ground needs the method `vic`")?;
         require(
-            spec.method() != Method::Vic || spec.solver.poisson == Poisson::Padding,
+            spec.method() != Method::Vic || spec.solver.poisson != Poisson::Multipole,
             "solver.poisson",
-            || "a ground needs `padding`",
+            || "a ground needs `auto`, `padding` or `sparse`",
         )?;
     }
     require(

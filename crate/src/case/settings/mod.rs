@@ -12,7 +12,7 @@ pub(crate) use self::{
     channel::{ChannelDiffusion, ChannelSettings},
     filaments::FilamentSettings,
     particles::{Elements, LatticeSettings, ParticleSettings},
-    vic::{GridKernel, PoissonMethod, VicSettings},
+    vic::{GridKernel, PoissonMethod, Sparsity, VicSettings},
 };
 use super::{
     setup::Start,

@@ -4,7 +4,7 @@ use super::{KeyReader, check_field_method, check_periodic_along_x_only};
 use crate::{
     case::spec::{Poisson, Precision, Remeshing},
     error::{Fault, require},
-    numerics::summation::{Options, Smoothing},
+    numerics::summation::{Criterion, Options, Smoothing, Summation},
 };
 
 #[derive(Clone, Copy)]
@@ -23,6 +23,17 @@ pub(crate) struct VicSettings {
     /// The spare cells at each open edge when the grid is laid out.
     pub margin: usize,
     pub poisson: PoissonMethod,
+    pub sparsity: Sparsity,
+    /// The relative error of the multilevel sum.
+    pub tolerance: f64,
+}
+
+/// When a grid stores only the patches that hold vorticity.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sparsity {
+    Never,
+    IfCheaper,
+    Always,
 }
 
 /// An interpolation kernel that a grid can use: M4' or M6*.
@@ -32,13 +43,14 @@ pub(crate) enum GridKernel {
     M6,
 }
 
-/// How the Poisson solver treats an open axis.
+/// How the Poisson solver of a dense grid treats an open axis.
 #[derive(Clone, Copy)]
 pub(crate) enum PoissonMethod {
     /// A convolution with the Green's function, on a grid padded with zeros.
     Padding,
-    /// Dirichlet problems on a number of subdomains, whose boundary values come from a multipole sum.
-    Multipole { subdomains: usize, summation: Options },
+    /// Dirichlet problems on a number of subdomains, whose boundary values come from the multilevel sum, or else from a
+    /// `tree` code with these options.
+    Multipole { subdomains: usize, tree: Option<Options> },
 }
 
 impl VicSettings {
@@ -68,6 +80,12 @@ impl VicSettings {
             strain_limit: keys.strain_limit(),
             margin: keys.read("solver.margin", solver.margin) as usize,
             poisson: PoissonMethod::read(keys, precision)?,
+            sparsity: Sparsity::read(keys)?,
+            tolerance: if solver.poisson == Poisson::Padding {
+                spec.tolerance()
+            } else {
+                keys.read("solver.tolerance", spec.tolerance())
+            },
         })
     }
 }
@@ -86,13 +104,35 @@ impl GridKernel {
     }
 }
 
+impl Sparsity {
+    fn read(keys: &KeyReader<'_>) -> Result<Self, Fault> {
+        let (spec, periods) = (keys.spec, keys.periods());
+        let is_closed = periods.iter().flatten().count() == spec.dimensions();
+        // These outputs need the flow between the patches at every step or row.
+        let obstacle = if spec.dimensions() == 3 && periods[0].is_some() && spec.output.planes > 0 {
+            Some("`output.planes`")
+        } else {
+            (is_closed && !spec.tracers.is_empty())
+                .then_some("tracers in a box that is periodic along every axis")
+        };
+        match (spec.solver.poisson, obstacle) {
+            (Poisson::Auto, None) => Ok(Self::IfCheaper),
+            (Poisson::Sparse, None) => full_module_only!(Ok(Self::Always)),
+            (Poisson::Sparse, Some(what)) => {
+                Err(Fault::new("solver.poisson", format!("a sparse grid cannot have {what}; use `auto`")))
+            }
+            _ => Ok(Self::Never),
+        }
+    }
+}
+
 impl PoissonMethod {
     fn read(keys: &mut KeyReader<'_>, precision: Precision) -> Result<Self, Fault> {
         let spec = keys.spec;
         let subdomains = keys.read("solver.subdomains", spec.solver.subdomains);
         require((1..=64).contains(&subdomains), "solver.subdomains", || "must be from 1 to 64")?;
         match keys.read("solver.poisson", spec.solver.poisson) {
-            Poisson::Padding => {
+            Poisson::Auto | Poisson::Padding | Poisson::Sparse => {
                 require(subdomains == 1, "solver.subdomains", || "need `solver.poisson = \"multipole\"`")?;
                 Ok(Self::Padding)
             }
@@ -101,8 +141,13 @@ impl PoissonMethod {
                     spec,
                     "the multipole sum can be periodic along x only; `solver.poisson = \"padding\"` takes any axis",
                 )?;
-                let summation = keys.summation(Smoothing::Singular, precision);
-                Ok(Self::Multipole { subdomains: subdomains as usize, summation })
+                let options = keys.summation(Smoothing::Singular, precision);
+                let asks_for_tree =
+                    options.summation != Summation::Auto || options.criterion != Criterion::Adaptive;
+                Ok(Self::Multipole {
+                    subdomains: subdomains as usize,
+                    tree: asks_for_tree.then_some(options),
+                })
             }
         }
     }

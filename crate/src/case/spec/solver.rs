@@ -62,7 +62,7 @@ impl Default for Solver {
             projection_every: 5,
             cutoff: None,
             margin: 4,
-            poisson: Poisson::Padding,
+            poisson: Poisson::Auto,
             subdomains: 1,
             diffusion: DiffusionScheme::Deterministic,
             wall_formula: WallFormula::Woods,
@@ -116,11 +116,13 @@ pub(crate) enum WallFormula {
     Woods,
 }
 
-/// How a grid's Poisson solver treats an open axis.
+/// How a grid is stored, and how its Poisson equation is solved.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(in crate::case) enum Poisson {
+    Auto,
     Padding,
+    Sparse,
     Multipole,
 }
 

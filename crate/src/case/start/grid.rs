@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::{
     Context, Remarks,
     filaments::{FilamentStart, curves::InitialFilament},
-    sources::{Bounds, Bulk, Canvas, Shapes, Tube, in_source},
+    sources::{Bounds, Bulk, Canvas, Shapes, Tube, buried_warning, in_source},
     spacing::{check_resolution, default_spacing, fit_to_spans},
     walls::Walls,
 };
@@ -40,10 +40,10 @@ pub(crate) struct GridStart<const D: usize> {
     pub periods: [Option<[f64; 2]>; D],
     /// The box that the first grid must cover.
     bounds: Bounds<D>,
-    shapes: Shapes<D>,
+    pub(super) shapes: Shapes<D>,
     /// The position of one node along each axis on which the boundaries fix the lattice.
     anchors: [Option<f64>; D],
-    has_ground: bool,
+    pub(super) has_ground: bool,
     pub walls: Walls,
     /// The sources in 3-D that are vortex lines.
     pub(super) centrelines: Vec<InitialFilament>,
@@ -235,7 +235,8 @@ impl<const D: usize> GridStart<D> {
         let mut canvas = Canvas::new(Grid { axes: from_fn(part) }, ranks.clone());
         self.shapes.iter().try_for_each(|(n, shape)| shape.paint(&mut canvas).map_err(in_source(*n)))?;
         if self.has_ground {
-            canvas.crop_below();
+            let [lost, whole] = ranks.sum(canvas.crop_below());
+            canvas.warnings.extend(buried_warning(lost, whole));
         }
         Ok(canvas)
     }

@@ -3,6 +3,7 @@
 mod core;
 mod filaments;
 mod grid;
+mod regions;
 mod sources;
 mod spacing;
 mod walls;

@@ -70,7 +70,30 @@ pub(crate) use unrolled;
 
 /// The best instruction set of this processor.
 pub(crate) fn level() -> Level {
+    #[cfg(test)]
+    if let Some(level) = LEVEL_UNDER_TEST.get() {
+        return level;
+    }
     Level::new()
+}
+
+#[cfg(test)]
+thread_local!(static LEVEL_UNDER_TEST: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) });
+
+/// Runs a test on each instruction set that this processor has, the best first, in a pool of this many threads.
+#[cfg(test)]
+pub(crate) fn each_level<R: Send>(threads: usize, test: impl Fn() -> R + Sync) -> Vec<R> {
+    let mut levels = vec![Level::new()];
+    #[cfg(target_arch = "x86_64")]
+    levels.extend(Level::new().as_avx512().and(Level::new().as_avx2()).map(Level::Avx2));
+    if std::mem::discriminant(&Level::baseline()) != std::mem::discriminant(&levels[levels.len() - 1]) {
+        levels.push(Level::baseline());
+    }
+    let on_level = |level: Level| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        pool.start_handler(move |_| LEVEL_UNDER_TEST.set(Some(level))).build().unwrap().install(&test)
+    };
+    levels.into_iter().map(on_level).collect()
 }
 
 /// The number of lanes in this processor's widest vector of `T`.

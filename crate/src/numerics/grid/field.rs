@@ -5,7 +5,7 @@ use std::{array::from_fn, ops::Range, sync::Arc};
 use super::{
     Grid, IndexBox, Layout, Patches,
     differences::View,
-    exchange::{Direction, Exchange},
+    exchange::{Direction, Exchange, add},
     periodic,
 };
 use crate::numerics::arithmetic::real::Real;
@@ -57,18 +57,18 @@ impl<T: Real, const D: usize> Field<T, D> {
         Self::in_buffer(self.release(), &self.patches, self.width)
     }
 
-    fn storage(&self, patch: usize) -> Range<usize> {
+    fn range(&self, patch: usize) -> Range<usize> {
         let patch = &self.patches.own[patch];
         patch.offset * self.width..patch.offset * self.width + patch.grid.layout(self.width).len
     }
 
     pub fn patch(&self, patch: usize) -> View<'_, T, D> {
-        View::new(&self.patches.own[patch].grid, &self.values[self.storage(patch)], self.width)
+        View::new(&self.patches.own[patch].grid, &self.values[self.range(patch)], self.width)
     }
 
     /// The stored values of a patch and their layout. This is cheaper than a [view](Self::patch), for a single point or row.
     pub fn stored(&self, patch: usize) -> (&[T], Layout<D>) {
-        (&self.values[self.storage(patch)], self.patches.own[patch].grid.layout(self.width))
+        (&self.values[self.range(patch)], self.patches.own[patch].grid.layout(self.width))
     }
 
     pub fn views(&self) -> impl Iterator<Item = View<'_, T, D>> {
@@ -76,14 +76,14 @@ impl<T: Real, const D: usize> Field<T, D> {
     }
 
     pub fn patch_mut(&mut self, patch: usize) -> &mut [T] {
-        let storage = self.storage(patch);
+        let storage = self.range(patch);
         &mut self.values[storage]
     }
 
     /// Visits each patch with its number, its grid and its stored values.
     pub fn for_each_patch(&mut self, mut visit: impl FnMut(usize, &Grid<D>, &mut [T])) {
         for n in 0..self.patches.own.len() {
-            let storage = self.storage(n);
+            let storage = self.range(n);
             visit(n, &self.patches.own[n].grid, &mut self.values[storage]);
         }
     }
@@ -120,37 +120,60 @@ impl<T: Real, const D: usize> Field<T, D> {
         moved
     }
 
-    /// Where the row of this rank's block through a lattice node is stored, in pieces along x.
+    /// One component along the row through a lattice node, as far as this rank has it. Each piece comes with the
+    /// lattice number of its first node.
     ///
-    /// A row just past the end of the block is read from the ghosts.
-    fn row_storage(&self, node: [i64; D], component: usize) -> impl Iterator<Item = Range<usize>> + Clone {
-        let block = self.patches.blocks.own.index_box();
+    /// A row just past the end of this rank's block of a dense grid is read from the ghosts.
+    pub fn row_pieces(&self, node: [i64; D], component: usize) -> impl Iterator<Item = (i64, &[T])> + Clone {
+        let block = self.patches.block().index_box();
         let holds =
             move |grid: &Grid<D>| (1..D).all(|a| grid.axes[a].nodes().contains(&node[a].min(block.high[a])));
         self.patches.own.iter().filter(move |patch| holds(&patch.grid)).map(move |patch| {
             let (grid, layout) = (&patch.grid, patch.grid.layout(self.width));
             let first = from_fn(|a| if a == 0 { grid.axes[0].first } else { node[a] });
             let start = patch.offset * self.width + grid.index_of(&layout, first) + component * layout.pitch;
-            start..start + grid.axes[0].len
+            (first[0], &self.values[start..][..grid.axes[0].len])
         })
     }
 
-    /// One component along the row of this rank's block through a lattice node.
-    pub fn row(&self, node: [i64; D], component: usize) -> impl Iterator<Item = T> + Clone {
-        self.row_storage(node, component).flat_map(|piece| &self.values[piece]).copied()
+    /// Every value in a box that this rank's patches fill: row by row, and component by component within a row.
+    pub fn values_in(&self, nodes: IndexBox<D>) -> impl Iterator<Item = T> + Clone {
+        let (grid, xs) = (self.patches.whole().part(nodes), nodes.low[0]..=nodes.high[0]);
+        (0..grid.rows() * self.width)
+            .flat_map(move |n| {
+                self.row_pieces(grid.lattice_node(grid.row_start(n / self.width)), n % self.width)
+            })
+            .filter(move |(first, _)| xs.contains(first))
+            .flat_map(|(_, values)| values.iter().copied())
     }
 
-    /// Every value of this rank's block: row by row, and component by component within a row.
-    pub fn values(&self) -> impl Iterator<Item = T> + Clone {
-        let block = self.patches.blocks.own;
-        (0..block.rows() * self.width)
-            .flat_map(move |n| self.row(block.lattice_node(block.row_start(n / self.width)), n % self.width))
+    /// Every value that this rank has, patch by patch.
+    pub fn values(&self) -> impl Iterator<Item = T> {
+        self.patches.own.iter().flat_map(|patch| self.values_in(patch.grid.index_box()))
+    }
+
+    /// The storage of all this rank's patches.
+    pub fn storage(&self) -> &[T] {
+        &self.values
+    }
+
+    pub fn storage_mut(&mut self) -> &mut [T] {
+        &mut self.values
     }
 
     /// Writes consecutive nodes along x, from the lattice node `first` on, as far as this rank has them.
     ///
     /// The `values` are those of the first component, then those of the second, and so on.
     pub fn write_row(&mut self, first: [i64; D], values: &[T]) {
+        self.change_row(first, values, <[T]>::copy_from_slice);
+    }
+
+    /// Adds to the nodes that [`Self::write_row`] would write.
+    pub fn add_row(&mut self, first: [i64; D], values: &[T]) {
+        self.change_row(first, values, add);
+    }
+
+    fn change_row(&mut self, first: [i64; D], values: &[T], change: fn(&mut [T], &[T])) {
         let (mut row, width, len) =
             (IndexBox { low: first, high: first }, self.width, values.len() / self.width);
         row.high[0] += len as i64 - 1;
@@ -158,8 +181,10 @@ impl<T: Real, const D: usize> Field<T, D> {
             let (common, layout) = (row.intersection(grid.index_box()), grid.layout(width));
             for (c, values) in values.chunks_exact(len).enumerate().filter(|_| !common.is_empty()) {
                 let values = &values[(common.low[0] - first[0]) as usize..][..common.len(0)];
-                stored[grid.index_of(&layout, common.low) + c * layout.pitch..][..values.len()]
-                    .copy_from_slice(values);
+                change(
+                    &mut stored[grid.index_of(&layout, common.low) + c * layout.pitch..][..values.len()],
+                    values,
+                );
             }
         });
     }
@@ -216,7 +241,11 @@ impl<const D: usize> Cursor<D> {
 
     #[cold]
     fn search(&mut self, node: [i64; D]) -> (usize, [usize; D]) {
-        *self = Self::at(self.patches.clone(), self.width, self.patches.owner(node).1);
+        *self = Self::at(
+            self.patches.clone(),
+            self.width,
+            self.patches.owner(node).expect("the grid covers the node").1,
+        );
         (self.patch, from_fn(|a| self.patches.own[self.patch].grid.axes[a].local(node[a])))
     }
 
@@ -297,10 +326,11 @@ mod tests {
         for (_, _, node) in stored_nodes(&field.patches) {
             *field.at_mut(cursor.place(node), 1) = noise(node);
         }
-        let values: Vec<_> = field.values().collect();
+        let nodes = field.patches.whole().index_box();
+        let values: Vec<_> = field.values_in(nodes).collect();
         for pieces in PIECES {
             field = field.moved_to(&patches(pieces, [false; 3]));
-            assert_eq!(field.values().collect::<Vec<_>>(), values);
+            assert_eq!(field.values_in(nodes).collect::<Vec<_>>(), values);
         }
     }
 }

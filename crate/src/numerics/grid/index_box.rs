@@ -4,6 +4,9 @@ use std::array::from_fn;
 
 use crate::numerics::parallel::ranks::Ranks;
 
+/// The number of nodes in a period, along each axis that has one.
+pub(crate) type Periods<const D: usize> = [Option<i64>; D];
+
 /// The lattice nodes from `low` to `high`, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct IndexBox<const D: usize> {
@@ -20,6 +23,11 @@ impl<const D: usize> IndexBox<D> {
         Self { low: ends.map(|[low, _]| low), high: ends.map(|[_, high]| high) }
     }
 
+    /// The smallest box that holds all of these.
+    pub fn around(boxes: impl IntoIterator<Item = Self>) -> Self {
+        boxes.into_iter().fold(Self::EMPTY, Self::union)
+    }
+
     pub fn is_empty(&self) -> bool {
         (0..D).any(|a| self.low[a] > self.high[a])
     }
@@ -32,6 +40,56 @@ impl<const D: usize> IndexBox<D> {
     /// The number of nodes along an axis.
     pub fn len(&self, axis: usize) -> usize {
         if self.is_empty() { 0 } else { (self.high[axis] - self.low[axis] + 1) as usize }
+    }
+
+    /// The number of nodes, as a float, since a box that is only planned may overflow an integer.
+    pub fn volume(&self) -> f64 {
+        if self.is_empty() { 0.0 } else { (0..D).map(|a| (self.high[a] - self.low[a] + 1) as f64).product() }
+    }
+
+    /// Whether every node of a box that is not empty is in this one.
+    #[inline]
+    pub fn holds(&self, other: Self) -> bool {
+        self.contains(other.low) && self.contains(other.high)
+    }
+
+    /// The same box, with these ends along one axis.
+    pub fn spanning(mut self, axis: usize, [low, high]: [i64; 2]) -> Self {
+        (self.low[axis], self.high[axis]) = (low, high);
+        self
+    }
+
+    /// The parts of this box's periodic images that lie in a `region`, each with its shift from this box.
+    pub fn images_in(self, region: Self, periods: Periods<D>) -> impl Iterator<Item = (Self, [i64; D])> {
+        let (mut first, mut counts) = ([0; D], [i64::from(!self.is_empty() && !region.is_empty()); D]);
+        for a in (0..D).filter(|_| !self.is_empty() && !region.is_empty()) {
+            let (least, most) = (region.low[a] - self.high[a], region.high[a] - self.low[a]);
+            (first[a], counts[a]) = match periods[a] {
+                Some(period) => {
+                    let first = -(-least).div_euclid(period);
+                    (first, most.div_euclid(period) - first + 1)
+                }
+                None => (0, i64::from(least <= 0 && most >= 0)),
+            };
+        }
+        (0..counts.iter().product()).map(move |n: i64| {
+            let image = |a: usize| first[a] + n / counts[..a].iter().product::<i64>() % counts[a];
+            let shift = from_fn(|a| image(a) * periods[a].unwrap_or(0));
+            (self.shifted(shift).intersection(region), shift)
+        })
+    }
+
+    /// The pieces of this box when it is brought within the periods, which start at node 0.
+    pub fn wrapped(mut self, periods: Periods<D>) -> impl Iterator<Item = Self> {
+        let mut region = self;
+        for (a, period) in periods.into_iter().enumerate() {
+            let Some(period) = period.filter(|_| !self.is_empty()) else { continue };
+            region = region.spanning(a, [0, period - 1]);
+            if self.len(a) as i64 >= period {
+                self = self.spanning(a, [0, period - 1]);
+            }
+        }
+        self.images_in(region, periods).map(|(piece, _)| piece)
     }
 
     /// The smallest box that holds both.

@@ -1,5 +1,6 @@
 //! Uniform grids: boxes of a lattice, sets of patches, the fields on them, and their differences and kernels.
 
+pub(crate) mod cover;
 pub(crate) mod differences;
 mod exchange;
 pub(crate) mod field;
@@ -15,8 +16,8 @@ use std::ops::{Range, RangeInclusive};
 
 pub(crate) use self::{
     field::Field,
-    index_box::IndexBox,
-    patches::{Patches, Tiling},
+    index_box::{IndexBox, Periods},
+    patches::{Patches, Tile, Tiling},
 };
 use crate::numerics::parallel::threads::{for_each_chunk, reduce};
 
@@ -172,6 +173,15 @@ impl<const D: usize> Grid<D> {
     /// The whole grid that this is a patch of.
     pub fn whole(&self) -> Self {
         Self { axes: self.axes.map(|axis| axis.whole()) }
+    }
+
+    /// The part of the whole grid that lies in a box.
+    pub fn part(&self, nodes: IndexBox<D>) -> Self {
+        Self { axes: std::array::from_fn(|a| self.axes[a].part(nodes.low[a]..nodes.high[a] + 1)) }
+    }
+
+    pub fn periods(&self) -> Periods<D> {
+        self.axes.map(|axis| axis.periodic.then_some(axis.whole().len as i64))
     }
 
     /// The same grid, for code that knows its dimension.

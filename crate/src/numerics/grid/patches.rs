@@ -1,15 +1,25 @@
 //! A grid as a set of patches, each of which is a box of nodes that one rank owns.
 //!
 //! Kernels see one patch with its ghost layers. Only the ghost exchange, the particles' migration and the Poisson solver
-//! see more. A dense grid needs just one patch on each rank, but no result depends on that.
+//! see more. The patches of a dense grid fill it. Those of a sparse grid leave out the parts that have no vorticity.
 
 use std::{array::from_fn, sync::Arc};
 
 use super::{GHOSTS, Grid, IndexBox, exchange::Exchange};
-use crate::numerics::parallel::{
-    blocks::{Blocks, Decomposition},
-    ranks::Ranks,
+use crate::numerics::{
+    arithmetic::ordering::sort_by_value,
+    parallel::{
+        blocks::{Blocks, Decomposition},
+        ranks::Ranks,
+    },
 };
+
+/// A box of nodes, and the rank that owns it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tile<const D: usize> {
+    pub nodes: IndexBox<D>,
+    pub rank: usize,
+}
 
 /// The rule by which a grid is cut into patches.
 #[derive(Clone)]
@@ -17,7 +27,7 @@ pub(crate) struct Tiling<const D: usize> {
     pub ranks: Ranks,
     /// The layers of the last axis that must stay together in the lowest patches, as a ground needs.
     pub base: usize,
-    /// The number of patches along each axis of a rank's block.
+    /// The number of patches along each axis of a rank's block of a dense grid. No result depends on it.
     pub pieces: [usize; D],
 }
 
@@ -27,25 +37,49 @@ impl<const D: usize> Tiling<D> {
         Self { ranks: ranks.clone(), base, pieces: [1; D] }
     }
 
-    /// The grid must be large enough for the ranks to have a [`Decomposition`] of it.
+    /// The patches of a dense grid, which must be large enough for the ranks to have a [`Decomposition`] of it.
     pub fn cut(&self, whole: Grid<D>) -> Arc<Patches<D>> {
-        let blocks = Blocks::new(&self.ranks, whole, self.base);
-        let cuts = from_fn(|a| {
-            let mut cuts = vec![0];
-            for ends in blocks.decomposition.cuts(a).windows(2) {
-                let base = if ends[0] == 0 { self.base } else { 0 };
-                let block = Decomposition { shape: [ends[1] - ends[0]; D], parts: self.pieces, base };
-                cuts.extend(block.cuts(a)[1..].iter().map(|cut| ends[0] + cut));
+        let (blocks, mut tiles) = (Blocks::new(&self.ranks, whole, self.base), Vec::new());
+        for rank in 0..self.ranks.count() {
+            let block = blocks.decomposition.block(&whole, rank);
+            let base = if block.axes[D - 1].beyond[0] == 0 { self.base } else { 0 };
+            let pieces = Decomposition { shape: block.shape(), parts: self.pieces, base };
+            for n in 0..self.pieces.iter().product() {
+                let spans: [_; D] = from_fn(|a| pieces.span(a, pieces.place(n)[a]));
+                let ends =
+                    from_fn(|a| [spans[a].start, spans[a].end - 1].map(|i| block.axes[a].first + i as i64));
+                tiles.push(Tile { nodes: IndexBox::from_ends(ends), rank });
             }
-            cuts
-        });
-        let mut patches =
-            Patches { tiling: self.clone(), blocks, cuts, own: Vec::new(), ghosts: Exchange::default() };
+        }
+        self.assemble(whole, Some(blocks), tiles)
+    }
+
+    /// The patches of a sparse grid. The `tiles` lie within the `whole`, do not overlap, and are in the order of their ranks.
+    pub fn sparse(&self, whole: Grid<D>, tiles: Vec<Tile<D>>) -> Arc<Patches<D>> {
+        self.assemble(whole, None, tiles)
+    }
+
+    fn assemble(&self, whole: Grid<D>, blocks: Option<Blocks<D>>, tiles: Vec<Tile<D>>) -> Arc<Patches<D>> {
+        let mut patches = Patches {
+            tiling: self.clone(),
+            whole,
+            blocks,
+            tiles,
+            own: Vec::new(),
+            nearest_first: Vec::new(),
+            ghosts: Exchange::default(),
+        };
         let mut offset = 0;
         for grid in patches.of_rank(self.ranks.rank()) {
             patches.own.push(Patch { grid, offset });
             offset += grid.layout(1).len;
         }
+        let home = IndexBox::around(patches.own.iter().map(|patch| patch.grid.index_box()));
+        for rank in 0..self.ranks.count() {
+            let grids = patches.of_rank(rank).into_iter().enumerate();
+            patches.nearest_first.extend(grids.map(|(n, grid)| (grid.index_box(), (rank, n))));
+        }
+        sort_by_value(&mut patches.nearest_first, |(nodes, _)| nodes.union(home).volume());
         patches.ghosts = Exchange::of_ghosts(&patches);
         Arc::new(patches)
     }
@@ -62,27 +96,45 @@ pub(crate) struct Patch<const D: usize> {
 /// The patches of a grid.
 pub(crate) struct Patches<const D: usize> {
     pub tiling: Tiling<D>,
-    /// The whole grid, and the block of it that each rank's patches fill.
-    pub blocks: Blocks<D>,
-    /// This rank's patches, in order along x, then y, then z.
+    whole: Grid<D>,
+    /// The block that each rank's patches fill, if the grid is dense.
+    pub blocks: Option<Blocks<D>>,
+    /// Every patch, in the order of the ranks.
+    pub tiles: Vec<Tile<D>>,
+    /// This rank's patches. In a sparse grid it may have none.
     pub own: Vec<Patch<D>>,
-    /// Along each axis of the whole grid, the nodes at which patches start, and then its length.
-    cuts: [Vec<usize>; D],
+    /// Every patch with its rank and its number there, in an order that keeps the search for a node short.
+    nearest_first: Vec<(IndexBox<D>, (usize, usize))>,
     pub(super) ghosts: Exchange,
 }
 
 impl<const D: usize> Patches<D> {
+    /// The box that holds every patch.
     pub fn whole(&self) -> &Grid<D> {
-        &self.blocks.whole
+        &self.whole
     }
 
     pub fn ranks(&self) -> &Ranks {
         &self.tiling.ranks
     }
 
-    /// Whether one patch is the whole grid.
+    pub fn is_sparse(&self) -> bool {
+        self.blocks.is_none()
+    }
+
+    /// This rank's block of a dense grid, or the whole of a sparse one.
+    pub fn block(&self) -> &Grid<D> {
+        self.blocks.as_ref().map_or(&self.whole, |blocks| &blocks.own)
+    }
+
+    /// Whether there is one patch, and no other rank.
     pub fn is_single(&self) -> bool {
         self.own.len() == 1 && self.ranks().is_alone()
+    }
+
+    /// The number of nodes in the patches of all ranks.
+    pub fn node_count(&self) -> f64 {
+        self.tiles.iter().map(|tile| tile.nodes.volume()).sum()
     }
 
     /// The number of values that this rank stores for a field of `width` components.
@@ -92,43 +144,43 @@ impl<const D: usize> Patches<D> {
 
     /// The patches that a rank owns.
     pub(super) fn of_rank(&self, rank: usize) -> Vec<Grid<D>> {
-        let (place, pieces) = (self.blocks.decomposition.place(rank), self.tiling.pieces);
-        let axis = |n: usize, a: usize| {
-            let piece = place[a] * pieces[a] + n / pieces[..a].iter().product::<usize>() % pieces[a];
-            let axis = self.whole().axes[a];
-            axis.part(axis.first + self.cuts[a][piece] as i64..axis.first + self.cuts[a][piece + 1] as i64)
-        };
-        (0..pieces.iter().product()).map(|n| Grid { axes: from_fn(|a| axis(n, a)) }).collect()
+        let [start, end] = [rank, rank + 1].map(|rank| self.tiles.partition_point(|tile| tile.rank < rank));
+        self.tiles[start..end].iter().map(|tile| self.whole.part(tile.nodes)).collect()
     }
 
     /// The rank that owns a lattice node or its periodic image, and the number of the patch among that rank's.
-    pub fn owner(&self, node: [i64; D]) -> (usize, usize) {
-        let (mut rank, mut patch) = (0, 0);
-        for a in (0..D).rev().filter(|&a| self.cuts[a].len() > 2) {
-            let local = self.whole().axes[a].local(node[a]);
-            let (piece, pieces) =
-                (self.cuts[a].partition_point(|&cut| cut <= local) - 1, self.tiling.pieces[a]);
-            rank = rank * self.blocks.decomposition.parts[a] + piece / pieces;
-            patch = patch * pieces + piece % pieces;
-        }
-        (rank, patch)
+    pub fn owner(&self, node: [i64; D]) -> Option<(usize, usize)> {
+        let axes = &self.whole.axes;
+        let node =
+            from_fn(
+                |a| if axes[a].periodic { axes[a].first + axes[a].local(node[a]) as i64 } else { node[a] },
+            );
+        self.nearest_first.iter().find(|(nodes, _)| nodes.contains(node)).map(|&(_, owner)| owner)
+    }
+
+    /// Whether every node of a box, or its periodic image, is in some patch.
+    pub fn cover(&self, nodes: IndexBox<D>) -> bool {
+        nodes.wrapped(self.whole.periods()).all(|piece| {
+            let mut missing = piece.volume();
+            self.nearest_first.iter().any(|(patch, _)| {
+                missing -= patch.intersection(piece).volume();
+                missing == 0.0
+            })
+        })
     }
 
     /// The ghost nodes of the patch `target` that stand for nodes of the patch `source`, each box with the shift from
     /// those nodes to it. Ghosts along an axis that wraps within the patch are left to [`super::periodic`].
     pub(super) fn ghosts_from(&self, target: &Grid<D>, source: &Grid<D>) -> Vec<(IndexBox<D>, [i64; D])> {
-        let layers = target.axes.map(|axis| if axis.wraps() { 0 } else { GHOSTS as i64 });
-        let (with_ghosts, mut boxes) = (target.index_box().grown(layers), Vec::new());
-        for n in 0..3i64.pow(D as u32) {
-            let periods: [i64; D] = from_fn(|a| n / 3i64.pow(a as u32) % 3 - 1);
-            let shift = from_fn(|a| periods[a] * self.whole().axes[a].len as i64);
-            let exists = (0..D).all(|a| periods[a] == 0 || source.axes[a].periodic);
-            let common = with_ghosts.intersection(source.index_box().shifted(shift));
-            if exists && !common.is_empty() && (target != source || shift != [0; D]) {
-                boxes.push((common, shift));
-            }
-        }
-        boxes
+        let images = source.index_box().images_in(target.with_ghosts(), self.whole.periods());
+        images.filter(|(_, shift)| target != source || *shift != [0; D]).collect()
+    }
+}
+
+impl<const D: usize> Grid<D> {
+    /// The nodes of a patch, and its ghosts along the axes that do not wrap within it.
+    pub fn with_ghosts(&self) -> IndexBox<D> {
+        self.index_box().grown(self.axes.map(|axis| if axis.wraps() { 0 } else { GHOSTS as i64 }))
     }
 }
 
@@ -142,8 +194,22 @@ mod tests {
         let patches = Tiling { pieces: [2, 3, 4], ..Tiling::dense(&Ranks::default(), 14) }.cut(whole);
         for node in whole.nodes().map(|node| whole.lattice_node(node)) {
             let holders = (0..24).filter(|&n| patches.own[n].grid.index_box().contains(node));
-            assert_eq!(holders.collect::<Vec<_>>(), [patches.owner(node).1]);
+            assert_eq!(holders.collect::<Vec<_>>(), [patches.owner(node).unwrap().1]);
         }
         assert_eq!(patches.own[0].grid.axes[2].len, 14);
+    }
+
+    #[test]
+    fn sparse_patches_cover_a_box_only_if_they_own_each_of_its_nodes() {
+        let tile = |ends| Tile { nodes: IndexBox::from_ends(ends), rank: 0 };
+        let tiles = vec![tile([[0, 5], [2, 9]]), tile([[14, 19], [4, 12]]), tile([[6, 8], [0, 6]])];
+        let whole = Grid::of([(20, 1.0, true), (15, 1.0, false)]);
+        let (patches, mut covered) = (Tiling::dense(&Ranks::default(), 0).sparse(whole, tiles), 0);
+        for (x, y) in (-25..25).flat_map(|x| (-2..15).map(move |y| (x, y))) {
+            let is_owned = (0..15).all(|n| patches.owner([x + n % 5, y + n / 5]).is_some());
+            assert_eq!(patches.cover(IndexBox::from_ends([[x, x + 4], [y, y + 2]])), is_owned);
+            covered += usize::from(is_owned);
+        }
+        assert!(covered > 50);
     }
 }

@@ -19,6 +19,11 @@ impl UniformGrid {
         self.size.iter().product()
     }
 
+    /// The same as a float, since the bounding box of a sparse grid may overflow an integer.
+    pub(crate) fn volume(&self) -> f64 {
+        self.size.iter().map(|&len| len as f64).product()
+    }
+
     /// The node numbers along y and z of each row along x, in the order of the values.
     pub(crate) fn rows(self) -> impl Iterator<Item = [usize; 2]> {
         (0..self.size[2]).flat_map(move |k| (0..self.size[1]).map(move |j| [j, k]))

@@ -1,8 +1,12 @@
 //! Solvers of the Poisson equation ∇²ψ = -s.
 //!
-//! [`padded`] and [`dirichlet`] are for grids whose axes are open or periodic, and [`rectangle`] is for a channel.
+//! [`padded`] and [`dirichlet`] are for dense grids whose axes are open or periodic, [`multilevel`] is for sparse ones,
+//! and [`rectangle`] is for a channel.
 
+mod butterflies;
+mod columns;
 pub(crate) mod dirichlet;
+pub(crate) mod multilevel;
 pub(crate) mod padded;
 mod real_transform;
 pub(crate) mod rectangle;
@@ -12,10 +16,13 @@ use crate::numerics::{
     grid::{Field, Patches, Tiling},
 };
 
-/// Solves for any source on a set of patches. Every field has as many components as a vorticity.
-pub(crate) trait PoissonSolver<T: Real, const D: usize>: Send + Sync {
+/// Solves for any source on a dense grid. Every field has as many components as a vorticity.
+pub(crate) trait DenseSolver<T: Real, const D: usize>: Send + Sync {
     /// The least length of the working space for fields on these patches.
     fn work_len(&mut self, patches: &Patches<D>) -> usize;
+
+    /// Frees what it keeps for the last grid.
+    fn forget(&mut self);
 
     /// [`Self::solve`], for fields that have one patch on each rank.
     fn solve_on_block(

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Vic, flow::Flow};
+use super::{Vic, flow::Flow, follow::Limits};
 use crate::{
     numerics::{arithmetic::real::Real, grid::IndexBox},
     solver::{AddVortexError, Vortex},
@@ -33,26 +33,27 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let (old, grid) = (&self.flow, self.flow.grid());
         let origin = from_fn(|a| grid.axes[a].origin + old.boundaries.lattice_velocity[a] * old.time);
         let lowest = if old.boundaries.ground.is_some() { 0 } else { i64::MIN };
-        let for_each_share = |visit: &mut dyn FnMut([i64; D], f64)| {
-            for vortex in vortices {
-                let shares = vortex.on_lattice(origin, from_fn(|a| grid.axes[a].spacing))?;
-                shares
-                    .filter(|(node, _)| node[1] >= lowest)
-                    .for_each(|(node, share)| visit(from_fn(|a| node[a]), share));
-            }
-            Ok::<(), AddVortexError>(())
+        let shares = |vortex: &Vortex| {
+            let shares = vortex.on_lattice(origin, from_fn(|a| grid.axes[a].spacing))?;
+            let above = shares.filter(|(node, _)| node[1] >= lowest);
+            Ok::<_, AddVortexError>(above.map(|(node, share)| (from_fn(|a| node[a]), share)))
         };
 
-        let mut region = old.support().union(self.walls.solid_region());
-        for_each_share(&mut |node, _| region = region.union(IndexBox { low: node, high: node }))?;
-        let wider = self.budget.covering(*grid, region);
-        self.budget.check::<T, D>(&wider, memory_limit)?;
+        let mut regions = vec![self.walls.solid_region()];
+        for vortex in vortices {
+            regions
+                .push(IndexBox::around(shares(vortex)?.map(|(node, _)| IndexBox { low: node, high: node })));
+        }
+        let wider =
+            old.with_regions(&Limits { regions: &regions, budget: &self.budget, memory: memory_limit })?;
 
-        let mut vorticity = old.vorticity.moved_to(&old.patches.tiling.cut(wider));
+        let mut vorticity = old.vorticity.moved_to(&wider.cut(&old.patches.tiling));
         let mut cursor = vorticity.cursor();
-        for_each_share(&mut |node, share| {
-            *vorticity.at_mut(cursor.place(node), 0) += T::of(share / grid.cell_volume())
-        })?;
+        for vortex in vortices {
+            for (node, share) in shares(vortex)? {
+                *vorticity.at_mut(cursor.place(node), 0) += T::of(share / grid.cell_volume());
+            }
+        }
         Ok(Flow::new(vorticity, old.boundaries, old.time))
     }
 }

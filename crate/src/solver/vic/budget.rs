@@ -2,21 +2,28 @@
 
 use std::array::from_fn;
 
-use super::transport::Particles;
+use super::{
+    arrangement::{Arrangement, half_full},
+    transport::Particles,
+};
 use crate::{
     case::{
-        settings::{PoissonMethod, VicSettings},
+        settings::{PoissonMethod, Sparsity, VicSettings},
         spec::{Precision, Spec},
         start::GridStart,
     },
     error::{Fault, MemoryShortage},
     numerics::{
         arithmetic::real::{MAX_INDEX, Real},
-        grid::{GHOSTS, Grid, IndexBox, LANES, differences::REACH, extent},
+        grid::{GHOSTS, Grid, IndexBox, LANES, Tile, differences::REACH, extent},
         parallel::{blocks::Decomposition, ranks::MAX_EXCHANGE},
-        poisson::padded::{ZeroPadding, fast_len},
+        poisson::{
+            multilevel::Multilevel,
+            padded::{ZeroPadding, fast_len},
+        },
         summation::Particle,
     },
+    scope::IS_PLANE_MODULE,
     solver::{GridError, GridProblem, bodies},
 };
 
@@ -24,16 +31,32 @@ use crate::{
 /// differences that give the velocity, then for the differences of the velocity.
 pub(super) const CLEARANCE: usize = GHOSTS + 2 * REACH;
 
+/// The values that the multilevel sum needs for each node of a window: the window, its spectrum and the coarser levels.
+const SPARSE_WINDOWS: f64 = 2.6;
+
+/// The same for each node of a dense grid, of which the sum finds only the faces.
+const FACE_WINDOWS: f64 = 5.0;
+
+/// The bytes that the tree code takes for each particle.
+const TREE_BYTES: f64 = 192.0;
+
+/// The plane module has only dense grids. It leaves a case to the full module if the first grid has more nodes than
+/// this, and its particles would fill less than this fraction of them.
+const PLANE_MODULE_NODES: f64 = 1e6;
+const PLANE_MODULE_FILLING: f64 = 0.1;
+
 /// What decides the size of a run's grid, and the memory that it takes.
 pub(super) struct GridBudget {
-    ranks: usize,
+    pub ranks: usize,
     /// The number of spare cells at each open edge of a new grid.
-    margin: usize,
+    pub margin: usize,
     has_eddy_viscosity: bool,
-    /// Whether open axes are padded with zeros, and not bounded by the multipole sum.
-    is_padded: bool,
+    poisson: PoissonMethod,
+    pub sparsity: Sparsity,
+    /// Whether a patch must span the period along x, for the Fourier modes of the diagnostics.
+    pub needs_whole_rows: bool,
     /// With a ground, the last axis starts one [`CLEARANCE`] before lattice node 0.
-    has_ground: bool,
+    pub multilevel: Multilevel,
     body_bytes: f64,
 }
 
@@ -46,6 +69,10 @@ pub(crate) struct Footprint {
     pub bytes: f64,
     /// The numbers of blocks and of nodes in the largest block along each axis, or nothing if the grid is too small for the ranks.
     pub blocks: Option<[Vec<usize>; 2]>,
+    /// The number of patches and of their nodes, if the grid is sparse. Then `blocks` has no blocks.
+    pub patches: Option<(usize, f64)>,
+    /// Whether `bytes` is for one of several ranks.
+    is_per_rank: bool,
     /// The most bytes that a rank sends at once.
     exchange: f64,
 }
@@ -61,15 +88,17 @@ impl GridBudget {
             ranks,
             margin: settings.margin,
             has_eddy_viscosity: spec.subgrid().smagorinsky > 0.0,
-            is_padded: matches!(settings.poisson, PoissonMethod::Padding),
-            has_ground: spec.ground().is_some(),
+            poisson: settings.poisson,
+            sparsity: settings.sparsity,
+            needs_whole_rows: D == 3 && start.periods[0].is_some(),
+            multilevel: Multilevel { tolerance: settings.tolerance, has_ground: spec.ground().is_some() },
             body_bytes: bodies::memory_needed(&start.walls, D, start.spacing[0]),
         }
     }
 
     /// The layers that the lowest patches must hold: those under a ground, and those that they mirror.
     pub fn base(&self) -> usize {
-        if self.has_ground { 2 * CLEARANCE } else { 0 }
+        if self.multilevel.has_ground { 2 * CLEARANCE } else { 0 }
     }
 
     /// The estimate counts a particle on every node, and the copy that 2-D output makes.
@@ -84,32 +113,66 @@ impl GridBudget {
         };
         let (rows, stored) = (nodes[1..].iter().product::<f64>(), (0..D).map(stored).product::<f64>());
         let (cells, packets) = (nodes[0] * rows, (nodes[0] / LANES as f64).ceil() * rows);
-        // The multipole sum takes a source and a solution in f64, and a particle on every node.
-        let summed = ((2 * Grid::<D>::CURL + 24) * size_of::<f64>() / size_of::<T>()) as f64;
-        let per_node =
-            if self.is_padded { ZeroPadding::<T, D>::values_per_node(periodic) } else { [0.0, summed] };
-        // Ranks have a second spectrum to exchange with, and cannot share the Green's function of opposite waves.
-        let [work, plan] =
-            per_node.map(|values| values * cells * if self.ranks > 1 && self.is_padded { 2.0 } else { 1.0 });
-        let fields = (3 * Grid::<D>::CURL + usize::from(self.has_eddy_viscosity)) as f64 * stored
-            + work.max(D as f64 * stored);
+        // For each node: the values in the Poisson solver's working space and in its plan, and the bytes sent at once.
+        let (curl, real) = (Grid::<D>::CURL as f64, size_of::<T>() as f64);
+        let [work, plan, sent] = match self.poisson {
+            PoissonMethod::Padding => {
+                let ([work, plan], has_ground) =
+                    (ZeroPadding::<T, D>::values_per_node(periodic), self.multilevel.has_ground);
+                // Ranks have a second spectrum to exchange with, and cannot share the Green's function of opposite waves.
+                let copies = if self.ranks > 1 { 2.0 } else { 1.0 };
+                // A spectrum is transposed, and a ground moves the vorticity to a wider grid.
+                let sent = real * if has_ground { work.max(curl) } else { work };
+                [copies * work, copies * plan * if has_ground { 2.0 } else { 1.0 }, sent]
+            }
+            // A projection copies its source.
+            PoissonMethod::Multipole { tree: None, .. } => [FACE_WINDOWS, curl, FACE_WINDOWS * real],
+            // The tree code has a particle on every node, and shares those out.
+            PoissonMethod::Multipole { .. } => [1.0, curl + TREE_BYTES / real, size_of::<Particle>() as f64],
+        };
+        let fields = self.field_count::<D>() * stored + (work * cells).max(D as f64 * stored);
         let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };
         let particles = packets * Particles::<T, D>::PACKET_BYTES as f64;
-        // A spectrum is transposed, a ground moves the vorticity to a wider grid, and the multipole sum shares out particles.
-        let moved = if self.has_ground { Grid::<D>::CURL as f64 } else { 0.0 };
-        let sent = if self.is_padded {
-            per_node[0].max(moved) * size_of::<T>() as f64
-        } else {
-            size_of::<Particle>() as f64
-        };
         Footprint {
             nodes: whole.to_vec(),
             exchange: if self.ranks > 1 { sent * cells } else { 0.0 },
             blocks: decomposition.map(|found| [found.parts.to_vec(), found.largest().to_vec()]),
-            bytes: (fields + plan * if self.has_ground { 2.0 } else { 1.0 }) * size_of::<T>() as f64
-                + particles
-                + output
-                + self.body_bytes,
+            patches: None,
+            is_per_rank: self.ranks > 1,
+            bytes: (fields + plan * cells) * real + particles + output + self.body_bytes,
+        }
+    }
+
+    /// The components of every field but the velocity, which shares its memory with the Poisson solver.
+    fn field_count<const D: usize>(&self) -> f64 {
+        (3 * Grid::<D>::CURL + usize::from(self.has_eddy_viscosity)) as f64
+    }
+
+    /// The same estimate for a sparse grid.
+    fn sparse_footprint<T: Real, const D: usize>(&self, whole: &Grid<D>, tiles: &[Tile<D>]) -> Footprint {
+        let (reach, periods, real) = (self.multilevel.reach(), whole.periods(), size_of::<T>() as f64);
+        let of_rank = |tiles: &[Tile<D>]| {
+            let sum = |len: &dyn Fn(usize, usize) -> f64| -> f64 {
+                tiles.iter().map(|tile| (0..D).map(|a| len(a, tile.nodes.len(a))).product::<f64>()).sum()
+            };
+            let stored = sum(&|a, len| extent(a, len) as f64);
+            let packets = sum(&|a, len| if a == 0 { len.div_ceil(LANES) } else { len } as f64);
+            let windows =
+                sum(&|a, len| (len as i64 + 3 * reach / 2).min(periods[a].unwrap_or(i64::MAX)) as f64);
+            let fields = self.field_count::<D>() * stored + (SPARSE_WINDOWS * windows).max(D as f64 * stored);
+            [fields * real + packets * Particles::<T, D>::PACKET_BYTES as f64, windows * real]
+        };
+        let [bytes, sent] = tiles
+            .chunk_by(|a, b| a.rank == b.rank)
+            .map(of_rank)
+            .fold([0.0; 2], |most, own| [0, 1].map(|n| own[n].max(most[n])));
+        Footprint {
+            nodes: whole.shape().map(|len| len as f64).to_vec(),
+            bytes: bytes + self.body_bytes,
+            blocks: Some(Default::default()),
+            patches: Some((tiles.len(), tiles.iter().map(|tile| tile.nodes.volume()).sum())),
+            is_per_rank: self.ranks > 1,
+            exchange: if self.ranks > 1 { sent } else { 0.0 },
         }
     }
 
@@ -125,14 +188,39 @@ impl GridBudget {
         self.footprint::<T, D>(from_fn(len), periodic)
     }
 
-    /// The footprint of a whole grid.
-    pub fn of_grid<T: Real, const D: usize>(&self, grid: &Grid<D>) -> Footprint {
-        self.footprint::<T, D>(grid.shape().map(|len| len as f64), grid.axes.map(|axis| axis.periodic))
+    pub fn of<T: Real, const D: usize>(&self, Arrangement { whole, tiles }: &Arrangement<D>) -> Footprint {
+        match tiles {
+            Some(tiles) => full_module_only!(self.sparse_footprint::<T, D>(whole, tiles)),
+            None => self
+                .footprint::<T, D>(whole.shape().map(|len| len as f64), whole.axes.map(|axis| axis.periodic)),
+        }
     }
 
     /// Refuses a grid that is past a limit, before it is allocated.
-    pub fn check<T: Real, const D: usize>(&self, grid: &Grid<D>, memory_limit: f64) -> Result<(), GridError> {
-        self.of_grid::<T, D>(grid).check(memory_limit)
+    pub fn check<T: Real, const D: usize>(
+        &self,
+        grid: &Arrangement<D>,
+        memory_limit: f64,
+    ) -> Result<(), GridError> {
+        self.of::<T, D>(grid).check(memory_limit)
+    }
+
+    /// The grid that a case starts on, with room round its sources. Its axes must not be absurdly long.
+    pub fn first<const D: usize>(&self, start: &GridStart<D>) -> Arrangement<D> {
+        let (mut tight, nodes) = (start.grid(), IndexBox::from_ends(start.index_bounds()));
+        (0..D).for_each(|a| (tight.axes[a].first, tight.axes[a].len) = (nodes.low[a], nodes.len(a)));
+        let demands = || start.regions().into_iter().map(half_full).collect::<Vec<_>>();
+        let is_scattered = || {
+            demands().iter().map(|demand| demand.work).sum::<f64>() < PLANE_MODULE_FILLING * nodes.volume()
+        };
+        if IS_PLANE_MODULE
+            && self.sparsity != Sparsity::Never
+            && nodes.volume() > PLANE_MODULE_NODES
+            && is_scattered()
+        {
+            full_module_only!();
+        }
+        self.arrange(self.covering(tight, nodes), false, &demands)
     }
 
     fn open_len(&self, cells: usize) -> usize {
@@ -146,7 +234,7 @@ impl GridBudget {
         {
             let (low, high) = (region.low[a], region.high[a]);
             let is_short = axis.first + axis.len as i64 - high <= CLEARANCE as i64;
-            if self.has_ground && a == D - 1 {
+            if self.multilevel.has_ground && a == D - 1 {
                 if is_short || axis.first != -(CLEARANCE as i64) {
                     (axis.first, axis.len) =
                         (-(CLEARANCE as i64), axis.len.max(self.open_len(high.max(0) as usize + 1)));
@@ -168,7 +256,14 @@ impl Footprint {
         start: &GridStart<D>,
         ranks: usize,
     ) -> Self {
-        Self::around(spec, settings, start, start.nodes(), ranks)
+        let budget = GridBudget::new(spec, settings, start, ranks);
+        let first =
+            start.nodes().iter().all(|&len| len <= (MAX_INDEX / 2) as f64).then(|| budget.first(start));
+        match (first.filter(|first| first.tiles.is_some()), settings.precision) {
+            (None, _) => Self::around(spec, settings, start, start.nodes(), ranks),
+            (Some(first), Precision::F32) => budget.of::<f32, D>(&first),
+            (Some(first), Precision::F64) => budget.of::<f64, D>(&first),
+        }
     }
 
     /// The footprint of a case's grid when its vorticity spans these numbers of `nodes`.
@@ -199,15 +294,21 @@ impl Footprint {
 
     /// The footprint of a method whose grid is not cut into blocks.
     pub fn uncut(nodes: Vec<f64>, bytes: f64) -> Self {
-        Self { nodes, bytes, blocks: Some(Default::default()), exchange: 0.0 }
+        Self {
+            nodes,
+            bytes,
+            blocks: Some(Default::default()),
+            patches: None,
+            is_per_rank: false,
+            exchange: 0.0,
+        }
     }
 
     pub fn check(&self, memory: f64) -> Result<(), GridError> {
-        let is_per_rank = self.blocks.iter().any(|[parts, _]| parts.iter().any(|&parts| parts > 1));
         let problem = if self.blocks.is_none() {
             GridProblem::TooSmallForRanks
         } else if let Err(shortage) = MemoryShortage::check(self.bytes, memory) {
-            GridProblem::Memory(MemoryShortage { is_per_rank, ..shortage })
+            GridProblem::Memory(MemoryShortage { is_per_rank: self.is_per_rank, ..shortage })
         } else if self.exchange > MAX_EXCHANGE {
             GridProblem::MessageTooLarge { bytes: self.exchange }
         } else if self.nodes.iter().any(|&n| n > (MAX_INDEX / 2) as f64) {

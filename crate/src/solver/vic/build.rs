@@ -7,6 +7,7 @@ use super::{
     budget::{Footprint, GridBudget},
     flow::{BoundaryConditions, Flow},
     observe::Streamwise,
+    paint::paint,
     terms::Terms,
     transport::{Particles, Seeds},
     velocity::VelocitySolver,
@@ -22,8 +23,11 @@ use crate::{
     error::{Fault, require},
     numerics::{
         arithmetic::real::Real,
-        grid::{Field, Grid, IndexBox, Tiling},
-        poisson::{dirichlet::Dirichlet, padded::ZeroPadding},
+        grid::{Field, Tiling},
+        poisson::{
+            dirichlet::{Dirichlet, FaceSum},
+            padded::ZeroPadding,
+        },
         summation::Plan,
     },
     solver::{
@@ -85,14 +89,18 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
     ) -> Result<Self, Fault> {
         let streamwise = Streamwise::new(&setup.spec, start)?;
         let budget = GridBudget::new(&setup.spec, settings, start, resources.ranks.count());
-        let boundaries = boundary_conditions(setup, start);
+        let boundaries = boundary_conditions(setup, settings, start);
         let (walls, notes) = Walls::new(setup, start, &boundaries);
         let poisson = VelocitySolver::new(match settings.poisson {
             PoissonMethod::Padding => {
                 Box::new(ZeroPadding::new(boundaries.ground.map(|_| LAYERS_UNDER_GROUND)))
             }
-            PoissonMethod::Multipole { subdomains, summation } => {
-                Box::new(Dirichlet { plan: Plan::new(summation), pieces: subdomains })
+            PoissonMethod::Multipole { subdomains, tree } => {
+                full_module_only!();
+                let sum = tree.map_or(FaceSum::Lattice(boundaries.multilevel()), |options| {
+                    FaceSum::Tree(Plan::new(options))
+                });
+                Box::new(Dirichlet::new(sum, subdomains))
             }
         });
         Ok(Self {
@@ -168,24 +176,12 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
 
     /// The sum of the case's sources, on a grid with room round them.
     fn paint(&mut self) -> Result<Field<T, D>, Fault> {
-        let (mut tight, nodes, width) =
-            (self.start.grid(), IndexBox::from_ends(self.start.index_bounds()), Grid::<D>::CURL);
-        (0..D).for_each(|a| (tight.axes[a].first, tight.axes[a].len) = (nodes.low[a], nodes.len(a)));
-        let grid = self.budget.covering(tight, nodes);
+        let first = self.budget.first(self.start);
         self.budget
-            .check::<T, D>(&grid, self.memory_limit)
+            .check::<T, D>(&first, self.memory_limit)
             .map_err(|cause| self.start.spacing_fault(cause))?;
-
-        let patches = self.tiling.cut(grid);
-        let canvas = self.start.vorticity(patches.ranks(), &patches.blocks.own)?;
-        let (mut vorticity, mut row) = (Field::zeros(&patches, width), Vec::new());
-        for (n, painted) in canvas.values.chunks_exact(width * nodes.len(0)).enumerate() {
-            row.clear();
-            (0..width)
-                .for_each(|c| row.extend(painted[c..].iter().step_by(width).map(|&omega| T::of(omega))));
-            vorticity.write_row(canvas.grid.lattice_node(canvas.grid.row_start(n)), &row);
-        }
-        self.remarks.warnings.extend(canvas.warnings);
+        let (vorticity, warnings) = paint(self.start, &first.cut(&self.tiling))?;
+        self.remarks.warnings.extend(warnings);
         Ok(vorticity)
     }
 
@@ -214,7 +210,11 @@ pub(super) struct History<const D: usize> {
     pub tracers: Tracers<D>,
 }
 
-fn boundary_conditions<const D: usize>(setup: &Setup, start: &GridStart<D>) -> BoundaryConditions<D> {
+fn boundary_conditions<const D: usize>(
+    setup: &Setup,
+    settings: &VicSettings,
+    start: &GridStart<D>,
+) -> BoundaryConditions<D> {
     let spec: &Spec = &setup.spec;
     // The lattice cannot move along a period, or away from bodies.
     let is_fixed = |a: usize| start.periods[a].is_some() || !spec.bodies.is_empty();
@@ -222,5 +222,6 @@ fn boundary_conditions<const D: usize>(setup: &Setup, start: &GridStart<D>) -> B
         lattice_velocity: from_fn(|a| if is_fixed(a) { 0.0 } else { spec.freestream()[a] }),
         advection_velocity: from_fn(|a| if is_fixed(a) { spec.freestream()[a] } else { 0.0 }),
         ground: Ground::new(setup),
+        tolerance: settings.tolerance,
     }
 }

@@ -4,7 +4,9 @@ use std::{array::from_fn, sync::Arc};
 
 use super::{
     Vic,
+    arrangement::Arrangement,
     build::{Builder, History},
+    flow::Flow,
 };
 use crate::{
     error::Fault,
@@ -15,11 +17,10 @@ use crate::{
     },
     numerics::{
         arithmetic::real::{MAX_INDEX, Real},
-        grid::{Field, Grid, Patches},
-        parallel::blocks::Blocks,
+        grid::{Field, Grid, IndexBox, Patches, Tile, cover::Demand},
     },
     solver::{
-        Part, Saved, Solver,
+        Saved,
         shared::{norms::Norms, tracers::Tracers},
     },
 };
@@ -27,25 +28,39 @@ use crate::{
 impl<T: Real, const D: usize> Vic<T, D> {
     /// The rest of the state follows from these arrays, bit for bit.
     ///
-    /// Several ranks list their blocks in place of the vorticity, which each writes to its own piece.
+    /// A sparse grid lists its patches after its axes. Several ranks list the blocks of a dense grid in place of the
+    /// vorticity, which each writes to its own piece.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
-        let Blocks { whole, decomposition, ranks, .. } = &self.flow.patches.blocks;
+        let (patches, whole) = (&self.flow.patches, self.flow.grid());
         checkpoint.array([self.flow.time, self.steps as f64, self.effective_viscosity]);
         checkpoint.array(self.initial.saved());
-        checkpoint.array(
-            whole
-                .axes
-                .iter()
-                .flat_map(|axis| [axis.origin, axis.spacing, axis.first as f64, axis.len as f64]),
-        );
-        if ranks.is_alone() {
-            self.save(Part::RankPiece, checkpoint);
-        } else {
-            let blocks = (0..ranks.count()).flat_map(|rank| decomposition.block(whole, rank).axes);
+        let axes = whole
+            .axes
+            .iter()
+            .flat_map(|axis| [axis.origin, axis.spacing, axis.first as f64, axis.len as f64]);
+        let tiles = patches.tiles.iter().filter(|_| patches.is_sparse());
+        let tiles = tiles
+            .flat_map(|tile| [tile.rank as i64].into_iter().chain(tile.nodes.low).chain(tile.nodes.high));
+        checkpoint.array(axes.chain(tiles.map(|number| number as f64)));
+        if patches.ranks().is_alone() {
+            self.write_vorticity(checkpoint);
+        } else if let Some(blocks) = &patches.blocks {
+            let blocks =
+                (0..patches.ranks().count()).flat_map(|rank| blocks.decomposition.block(whole, rank).axes);
             checkpoint.array(blocks.flat_map(|axis| [axis.beyond[0] as f64, axis.len as f64]));
         }
         checkpoint.array(self.tracers.positions().flatten());
         self.walls.list.iter().for_each(|wall| wall.save(checkpoint));
+    }
+
+    /// Writes an array for this rank's block of a dense grid, or for each of its patches of a sparse one.
+    pub(super) fn write_vorticity(&self, file: &mut Writer<'_>) {
+        let Flow { patches, vorticity, .. } = &self.flow;
+        if patches.is_sparse() {
+            patches.own.iter().for_each(|patch| file.array(vorticity.values_in(patch.grid.index_box())));
+        } else {
+            file.array(vorticity.values_in(patches.block().index_box()));
+        }
     }
 }
 
@@ -54,62 +69,104 @@ impl<T: Real, const D: usize> Builder<'_, T, D> {
     pub fn read_state(&mut self, mut saved: Saved<'_>) -> Result<(Field<T, D>, History<D>), Fault> {
         let [time, steps, effective_viscosity] = saved.reader.numbers()?;
         let (steps, initial) = (container::steps(steps)?, Norms::restored(saved.reader.numbers()?));
-        let grid = read_grid(self.start.grid(), &mut saved.reader)?;
+        let Arrangement { whole, tiles } = read_grid(self.start.grid(), &mut saved.reader)?;
+        let (boxes, tiles) = match tiles {
+            Some(tiles) => full_module_only!((tiles.clone(), Some(self.share(&whole, tiles)?))),
+            None if saved.pieces.is_some() => (read_blocks(&whole, &mut saved.reader)?, None),
+            None => (vec![Tile { nodes: whole.index_box(), rank: 0 }], None),
+        };
+        let grid = Arrangement { whole, tiles };
         self.budget.check::<T, D>(&grid, self.memory_limit).map_err(|cause| Fault::new("", cause))?;
-        if self.budget.covering(grid, self.walls.solid_region()) != grid {
+        let (patches, solid) = (grid.cut(&self.tiling), self.walls.solid_region());
+        if self.budget.covering(whole, solid) != whole || !patches.cover(solid) {
             return Err(Damaged.into());
         }
-        let vorticity = read_vorticity(&self.tiling.cut(grid), &mut saved)?;
+        let vorticity = read_vorticity(&patches, &boxes, &mut saved)?;
         let tracers = Tracers::new(&saved.reader.array()?);
         self.walls.list.iter_mut().try_for_each(|wall| wall.restore(&mut saved.reader))?;
         Ok((vorticity, History { time, steps, initial, effective_viscosity, tracers }))
     }
+
+    /// The saved patches of a sparse grid, which are shared out anew if they were for another number of ranks.
+    fn share(&self, whole: &Grid<D>, tiles: Vec<Tile<D>>) -> Result<Vec<Tile<D>>, CheckpointError> {
+        if !self.budget.allows(whole, &tiles) {
+            return Err(Damaged);
+        }
+        let is_same = tiles.last().is_some_and(|tile| tile.rank + 1 == self.budget.ranks);
+        Ok(if is_same {
+            tiles
+        } else {
+            self.budget.tiles(whole, tiles.iter().map(|tile| Demand::of(tile.nodes)))
+        })
+    }
 }
 
-/// The saved grid, which is periodic along the same axes as the case's `grid`.
-fn read_grid<const D: usize>(mut grid: Grid<D>, reader: &mut Reader<'_>) -> Result<Grid<D>, CheckpointError> {
-    let axes: [[f64; 4]; D] = reader.array()?.as_chunks().0.try_into().map_err(|_| Damaged)?;
-    for (axis, [origin, spacing, first, len]) in grid.axes.iter_mut().zip(axes) {
+/// The saved grid, which is periodic along the same axes as the case's `whole` grid.
+fn read_grid<const D: usize>(
+    mut whole: Grid<D>,
+    reader: &mut Reader<'_>,
+) -> Result<Arrangement<D>, CheckpointError> {
+    let numbers = reader.array::<f64>()?;
+    let (axes, tiles) = numbers.split_at_checked(4 * D).ok_or(Damaged)?;
+    for (axis, &[origin, spacing, first, len]) in whole.axes.iter_mut().zip(axes.as_chunks().0) {
         if !(spacing > 0.0 && first.abs() < MAX_INDEX as f64 && len >= 8.0 && len < MAX_INDEX as f64) {
             return Err(Damaged);
         }
         (axis.origin, axis.spacing, axis.first, axis.len) = (origin, spacing, first as i64, len as usize);
     }
-    Ok(grid)
+    if !tiles.len().is_multiple_of(2 * D + 1) {
+        return Err(Damaged);
+    }
+    let tile = |numbers: &[f64]| {
+        let [low, high] = [1, 1 + D].map(|start| from_fn(|a| i64::from(numbers[start + a] as i32)));
+        Tile { nodes: IndexBox { low, high }, rank: numbers[0] as u32 as usize }
+    };
+    Ok(Arrangement { whole, tiles: (!tiles.is_empty()).then(|| tiles.chunks(2 * D + 1).map(tile).collect()) })
 }
 
-/// This rank's part of the vorticity, from the checkpoint itself or from the pieces that overlap its block.
+/// The block of a dense grid that each rank had.
+fn read_blocks<const D: usize>(
+    whole: &Grid<D>,
+    reader: &mut Reader<'_>,
+) -> Result<Vec<Tile<D>>, CheckpointError> {
+    let block = |(rank, spans): (usize, &[[f64; 2]; D])| {
+        let ends = from_fn(|a| {
+            let [start, len] = spans[a].map(|number| i64::from(number as u32));
+            [start, start + len - 1].map(|node| whole.axes[a].first + node)
+        });
+        Tile { nodes: IndexBox::from_ends(ends).intersection(whole.index_box()), rank }
+    };
+    Ok(reader.array::<f64>()?.as_chunks::<2>().0.as_chunks::<D>().0.iter().enumerate().map(block).collect())
+}
+
+/// This rank's part of the vorticity, from the checkpoint itself or from the pieces whose `boxes` overlap its patches.
 fn read_vorticity<T: Real, const D: usize>(
     patches: &Arc<Patches<D>>,
+    boxes: &[Tile<D>],
     saved: &mut Saved<'_>,
 ) -> Result<Field<T, D>, CheckpointError> {
-    let (whole, own, width) = (*patches.whole(), patches.blocks.own, Grid::<D>::CURL);
-    let (mut field, mut rows) = (Field::zeros(patches, width), 0);
-    let mut read = |reader: &mut Reader<'_>, block: Grid<D>| {
-        let count = reader.runs(width * whole.axes[0].len, |[n, count], row: &[T]| {
+    let (mut field, width) = (Field::zeros(patches, Grid::<D>::CURL), Grid::<D>::CURL);
+    let mut read = |reader: &mut Reader<'_>, tile: &Tile<D>| {
+        let block = (!tile.nodes.is_empty()).then(|| patches.whole().part(tile.nodes)).ok_or(Damaged)?;
+        let count = reader.runs(width * block.axes[0].len, |[n, count], row: &[T]| {
             if count == block.rows() as u64 {
-                let first = block.lattice_node(block.row_start(n as usize));
-                rows += usize::from(own.index_box().contains(first));
-                field.write_row(first, row);
+                field.write_row(block.lattice_node(block.row_start(n as usize)), row);
             }
         })?;
         if count == block.rows() as u64 { Ok(()) } else { Err(Damaged) }
     };
+    let overlap = |boxes: &[Tile<D>]| -> f64 {
+        let pairs = boxes.iter().flat_map(|tile| patches.own.iter().map(move |patch| (tile, patch)));
+        pairs.map(|(tile, patch)| tile.nodes.intersection(patch.grid.index_box()).volume()).sum()
+    };
     if let Some(open) = saved.pieces {
-        for (n, spans) in
-            saved.reader.array::<f64>()?.as_chunks::<2>().0.as_chunks::<D>().0.iter().enumerate()
-        {
-            let part = |a: usize| {
-                let [start, len] = spans[a].map(|number| i64::from(number as u32));
-                whole.axes[a].part(whole.axes[a].first + start..whole.axes[a].first + start + len)
-            };
-            let block = Grid { axes: from_fn(part) };
-            if !block.index_box().intersection(own.index_box()).is_empty() {
-                read(&mut open(n)?, block)?;
-            }
+        for boxes in boxes.chunk_by(|a, b| a.rank == b.rank).filter(|boxes| overlap(boxes) > 0.0) {
+            let mut piece = open(boxes[0].rank)?;
+            boxes.iter().try_for_each(|tile| read(&mut piece, tile))?;
         }
     } else {
-        read(&mut saved.reader, whole)?;
+        boxes.iter().try_for_each(|tile| read(&mut saved.reader, tile))?;
     }
-    if rows == own.rows() { Ok(field) } else { Err(Damaged) }
+    let is_complete = patches.is_sparse() || overlap(boxes) == patches.block().index_box().volume();
+    if is_complete { Ok(field) } else { Err(Damaged) }
 }

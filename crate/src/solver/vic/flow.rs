@@ -1,18 +1,16 @@
-//! The flow on the grid, and how the grid follows it along open axes.
+//! The flow on the grid.
 
 use std::{array::from_fn, sync::Arc};
 
 use super::{
-    budget::GridBudget,
+    observe::Gaps,
     walls::{Ground, Wind},
 };
-use crate::{
-    numerics::{
-        arithmetic::real::Real,
-        grid::{Field, GHOSTS, Grid, IndexBox, Patches, field::resized},
-        parallel::ranks::Ranks,
-    },
-    solver::StepError,
+use crate::numerics::{
+    arithmetic::real::Real,
+    grid::{Field, Grid, IndexBox, Patches, field::resized},
+    parallel::ranks::Ranks,
+    poisson::multilevel::Multilevel,
 };
 
 /// What holds beyond the grid, besides its periods.
@@ -23,11 +21,19 @@ pub(crate) struct BoundaryConditions<const D: usize> {
     /// The freestream along periodic axes or past bodies, which carries the particles over the lattice.
     pub advection_velocity: [f64; D],
     pub ground: Option<Ground>,
+    /// The relative error with which the patches of a sparse grid feel each other.
+    pub tolerance: f64,
+}
+
+impl<const D: usize> BoundaryConditions<D> {
+    pub fn multilevel(&self) -> Multilevel {
+        Multilevel { tolerance: self.tolerance, has_ground: self.ground.is_some() }
+    }
 }
 
 impl<const D: usize> Default for BoundaryConditions<D> {
     fn default() -> Self {
-        Self { lattice_velocity: [0.0; D], advection_velocity: [0.0; D], ground: None }
+        Self { lattice_velocity: [0.0; D], advection_velocity: [0.0; D], ground: None, tolerance: 1e-6 }
     }
 }
 
@@ -68,6 +74,7 @@ pub(crate) struct Flow<T, const D: usize> {
     pub velocity: Field<T, D>,
     pub boundaries: BoundaryConditions<D>,
     pub scratch: Scratch<T>,
+    pub gaps: Gaps<T, D>,
 }
 
 impl<T: Real, const D: usize> Flow<T, D> {
@@ -82,6 +89,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
             vorticity,
             boundaries,
             scratch: Scratch::default(),
+            gaps: Gaps::default(),
         }
     }
 
@@ -116,51 +124,6 @@ impl<T: Real, const D: usize> Flow<T, D> {
     /// The position of a lattice node in the case's frame.
     pub fn position(&self, node: [i64; D]) -> [f64; D] {
         self.to_case_frame(from_fn(|a| self.grid().axes[a].position(node[a])))
-    }
-
-    /// Moves and grows the grid to cover a `region`, while the particles hold the vorticity.
-    pub fn follow(
-        &mut self,
-        region: IndexBox<D>,
-        budget: &GridBudget,
-        memory_limit: f64,
-    ) -> Result<(), StepError> {
-        if self.boundaries.ground.is_some() && region.low[D - 1] < -(GHOSTS as i64) {
-            return Err(StepError::ParticlesThroughGround);
-        }
-        let grid = budget.covering(*self.grid(), region);
-        if grid.shape() != self.grid().shape() {
-            budget.check::<T, D>(&grid, memory_limit).map_err(StepError::FlowOutgrewGrid)?;
-        }
-        if grid != *self.grid() {
-            self.patches = self.patches.tiling.cut(grid);
-        }
-        Ok(())
-    }
-
-    /// Moves and grows the grid, with its vorticity, to cover a `region` too.
-    ///
-    /// If the grid changes, this returns the vorticity on the old one, and the flow must be solved again.
-    pub fn widen(
-        &mut self,
-        region: IndexBox<D>,
-        budget: &GridBudget,
-        memory_limit: f64,
-    ) -> Result<Option<Field<T, D>>, StepError> {
-        if budget.covering(*self.grid(), region) == *self.grid() {
-            return Ok(None);
-        }
-        let grid = budget.covering(*self.grid(), region.union(self.support()));
-        budget.check::<T, D>(&grid, memory_limit).map_err(StepError::WallsOutgrewGrid)?;
-        let narrow = self.vorticity.take();
-        // The other fields are freed before the wider vorticity is made.
-        *self = Self::new(
-            Field::unknown(&self.patches.tiling.cut(grid), narrow.width),
-            self.boundaries,
-            self.time,
-        );
-        self.vorticity = narrow.moved_to(&self.patches);
-        Ok(Some(narrow))
     }
 
     /// The smallest box that holds every node with vorticity.

@@ -5,11 +5,15 @@
 //! the vorticity equation, the [`transport`] by particles, the [`walls`], and the Poisson solver for the [`velocity`].
 
 mod added;
+mod arrangement;
 mod budget;
 mod build;
 mod checkpoint;
 mod flow;
+mod follow;
 mod observe;
+mod occupancy;
+mod paint;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -26,6 +30,7 @@ pub(crate) use self::{
 use self::{
     budget::GridBudget,
     flow::Flow,
+    follow::Limits,
     observe::Sampler,
     terms::Terms,
     transport::{Particles, Seeds},
@@ -78,14 +83,16 @@ impl<T: Real, const D: usize> Vic<T, D> {
     fn advance(&mut self, time: f64, memory_limit: f64) -> Result<(), StepError> {
         let (total, must_project) =
             (self.conserved_total(), (self.steps + 1).is_multiple_of(self.settings.projection_every));
-        let Self { flow, terms, particles, walls, poisson, tracers, seeds, budget, .. } = self;
+        let Self { flow, terms, particles, walls, poisson, tracers, seeds, budget, steps, .. } = self;
+        let regions = walls.regions(flow);
+        let limits = Limits { regions: &regions, budget, memory: memory_limit };
 
         particles.seed(seeds);
         for stage in RK3.stages(flow.time, time) {
             Sampler::new(flow).carry(stage, tracers);
             let rates = terms.rates(stage, flow, walls); // eq 5: stretching, diffusion and any further terms
             let cells = particles.advance(stage, flow, rates)?; // eq 3 and 10
-            flow.follow(cells.union(walls.region()), budget, memory_limit)?;
+            flow.follow(particles, cells, &limits, *steps == 0 && stage.is_first)?;
             particles.migrate(&flow.patches);
             particles.deposit(stage, flow, total); // eq 8; the last stage remeshes, eq 7
             walls.clear_solids(stage, flow);
@@ -123,7 +130,9 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
     /// Widens the grid if the walls need more of it, and then returns the vorticity on the old grid.
     fn cover_walls(&mut self, memory_limit: f64) -> Result<Option<Field<T, D>>, StepError> {
-        let narrow = self.flow.widen(self.walls.region(), &self.budget, memory_limit)?;
+        let regions = self.walls.regions(&self.flow);
+        let narrow =
+            self.flow.widen(&Limits { regions: &regions, budget: &self.budget, memory: memory_limit })?;
         if narrow.is_some() {
             self.poisson.solve(&mut self.flow);
             self.select_seeds();
@@ -193,7 +202,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
 
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         let points: Vec<_> = points.iter().map(|point| self.flow.to_lattice_frame(point)).collect();
-        let induced = Sampler::new(&self.flow).velocities(&points, Accuracy::Probe);
+        let induced = Sampler::velocities(&self.flow, &points, Accuracy::Probe);
         induced.into_iter().map(|velocity| padded(&self.flow.with_freestream(velocity))).collect()
     }
 
@@ -204,7 +213,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
     fn save(&self, part: Part, file: &mut Writer<'_>) {
         match part {
             Part::Main => self.write_state(file),
-            Part::RankPiece => file.array(self.flow.vorticity.values()),
+            Part::RankPiece => self.write_vorticity(file),
         }
     }
 
@@ -213,6 +222,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
             time: self.flow.time,
             elements: self.seeds.count,
             grid: Some(&self.flow),
+            patches: self.flow.patches.is_sparse().then_some(&self.flow),
             particles: Some(self),
             vorticity: (D == 3).then_some(&self.flow),
             plane: (D == 2).then_some(self),

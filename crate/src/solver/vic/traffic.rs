@@ -8,19 +8,22 @@ use crate::{
     },
     numerics::{
         grid::{GHOSTS, Grid},
+        poisson::multilevel::Multilevel,
         stepping::runge_kutta::RK3,
     },
     solver::Traffic,
 };
 
-/// The count is for the largest block. It assumes a particle on every node, of which half a layer leaves by each face.
+/// The count is for the largest block of a dense grid. It assumes a particle on every node, of which half a layer leaves by each face.
 pub(crate) fn traffic<const D: usize>(
     spec: &Spec,
     settings: &VicSettings,
     footprint: &Footprint,
     periodic: [bool; D],
 ) -> Vec<Traffic> {
-    let Some([parts, block]) = &footprint.blocks else { return Vec::new() };
+    let Some([parts, block]) = footprint.blocks.as_ref().filter(|_| footprint.patches.is_none()) else {
+        return Vec::new();
+    };
     let (curl, stages) = (Grid::<D>::CURL as f64, RK3.stage_count() as f64);
     let real = if settings.precision == Precision::F32 { 4.0 } else { 8.0 };
     let projections =
@@ -60,6 +63,16 @@ pub(crate) fn traffic<const D: usize>(
             kind: "transposes",
             bytes: transposes * (1..D).map(leaving).sum::<f64>() * real,
             messages: transposes * parts.iter().map(|&parts| (parts - 1) as f64).sum::<f64>(),
+        });
+    }
+    if matches!(settings.poisson, PoissonMethod::Multipole { tree: None, .. }) {
+        // The windows of a block's faces reach this far into its neighbours, and the coarse levels add about as much.
+        let depth = 2.0 * Multilevel { tolerance: settings.tolerance, has_ground: false }.reach() as f64;
+        let solves = stages * curl + projections;
+        kinds.push(Traffic {
+            kind: "face sums, roughly",
+            bytes: solves * depth * area * real,
+            messages: solves * 4.0 * (neighbours - 1.0),
         });
     }
     kinds

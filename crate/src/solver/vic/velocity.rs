@@ -1,29 +1,36 @@
 //! From the vorticity to the velocity, and the projection that keeps the vorticity solenoidal.
 
+use std::sync::Arc;
+
 use fearless_simd::{Simd, dispatch, prelude::*};
 
 use super::flow::{Flow, Scratch};
 use crate::numerics::{
     arithmetic::real::{Real, Vector, level, load, store},
     grid::{
-        Field, GHOSTS, Grid,
+        Field, GHOSTS, Grid, Patches,
         differences::{View, lanes_in, masked},
     },
-    poisson::PoissonSolver,
+    poisson::{
+        DenseSolver,
+        multilevel::{Multilevel, Sum},
+    },
 };
 
 /// The sign of the image of each component of the vorticity in a ground, which no flow may cross.
-const IMAGE_PARITIES: [f64; 3] = [-1.0, -1.0, 1.0];
+pub(super) const IMAGE_PARITIES: [f64; 3] = [-1.0, -1.0, 1.0];
 
 pub(super) struct VelocitySolver<T, const D: usize> {
-    poisson: Box<dyn PoissonSolver<T, D>>,
+    dense: Box<dyn DenseSolver<T, D>>,
+    /// The plan for the latest patches, if they are sparse.
+    sparse: Option<Sum<T, D>>,
     /// The Poisson solver works in the memory of the velocity, which is out of date at that time.
     work: Scratch<T>,
 }
 
 impl<T: Real, const D: usize> VelocitySolver<T, D> {
-    pub fn new(poisson: Box<dyn PoissonSolver<T, D>>) -> Self {
-        Self { poisson, work: Scratch::default() }
+    pub fn new(dense: Box<dyn DenseSolver<T, D>>) -> Self {
+        Self { dense, sparse: None, work: Scratch::default() }
     }
 
     /// Finds the stream function and the velocity from the vorticity (Chatelain 2008 eq 6).
@@ -43,7 +50,7 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
     /// Finds the stream function alone, and leaves the velocity unknown.
     pub fn solve_stream(&mut self, flow: &mut Flow<T, D>) {
         let (mut work, mut stream) = self.prepare(flow);
-        self.poisson.solve(Some(&flow.vorticity), &mut stream, &IMAGE_PARITIES[..Grid::<D>::CURL], &mut work);
+        self.solve_poisson(Some(&flow.vorticity), &mut stream, &IMAGE_PARITIES[..Grid::<D>::CURL], &mut work);
         stream.fill_ghosts();
         flow.stream = stream;
         self.work.give(work);
@@ -64,7 +71,7 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
         });
         // The divergence continues under a ground as the vorticity along the ground does.
         let parity = flow.boundaries.ground.map_or(1.0, |ground| ground.parity());
-        self.poisson.solve(None, &mut potential, &[parity], &mut work);
+        self.solve_poisson(None, &mut potential, &[parity], &mut work);
         potential.fill_ghosts();
         flow.vorticity.compute_rows(&potential, &|potential, start, row| {
             dispatch!(level(), simd => add_gradient(simd, potential, start, row));
@@ -76,14 +83,40 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
     /// Releases the flow's velocity and stream function. Their memory is returned, as working space and as a solution.
     fn prepare(&mut self, flow: &mut Flow<T, D>) -> (Vec<T>, Field<T, D>) {
         flow.vorticity.fill_ghosts();
+        flow.gaps.forget();
         flow.scratch.give(flow.stream.release());
         (self.take_work(flow), flow.scratch.take_field(&flow.patches))
     }
 
     fn take_work(&mut self, flow: &mut Flow<T, D>) -> Vec<T> {
         self.work.give(flow.velocity.release());
-        let len = self.poisson.work_len(&flow.patches).max(flow.patches.stored(D));
-        self.work.take(len)
+        let len = self.plan(&flow.patches, flow.boundaries.multilevel());
+        self.work.take(len.max(flow.patches.stored(D)))
+    }
+
+    /// Makes ready for these patches, and returns the length of the working space that they need.
+    fn plan(&mut self, patches: &Arc<Patches<D>>, multilevel: Multilevel) -> usize {
+        // An old plan is freed before the new one is made.
+        self.sparse.take_if(|sum| !Arc::ptr_eq(&sum.patches, patches));
+        if !patches.is_sparse() {
+            return self.dense.work_len(patches);
+        }
+        full_module_only!();
+        self.dense.forget();
+        self.sparse.get_or_insert_with(|| multilevel.plan_in_place(patches)).work_len()
+    }
+
+    fn solve_poisson(
+        &mut self,
+        source: Option<&Field<T, D>>,
+        solution: &mut Field<T, D>,
+        parities: &[f64],
+        work: &mut [T],
+    ) {
+        match &self.sparse {
+            Some(sum) => full_module_only!(sum.solve(source, solution, parities, work)),
+            None => self.dense.solve(source, solution, parities, work),
+        }
     }
 }
 

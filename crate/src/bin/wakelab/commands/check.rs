@@ -42,6 +42,10 @@ fn report(Arguments { case: arguments, ranks }: &Arguments) -> Result<(), Error>
             list(estimate.nodes.iter().map(f64::to_string).collect()),
             list(ends.collect())
         ));
+        if let Some((count, nodes)) = estimate.patches {
+            let percent = rounded(100.0 * nodes / estimate.nodes.iter().product::<f64>());
+            print(&format!("patches    {count}, which store {nodes} of those nodes, or {percent}%"));
+        }
         print(&format!(
             "spacing    {}",
             list(estimate.spacing.iter().map(|&spacing| rounded(spacing)).collect())
@@ -121,9 +125,13 @@ fn run_time(simulation: &mut Simulation) -> Result<String, Error> {
 }
 
 fn print_sharing(case: &Case, ranks: usize, growth: &str) -> Result<(), Error> {
-    let Sharing { blocks: [parts, block], particles, memory, traffic } = Sharing::new(case, ranks)?;
+    let Sharing { blocks: [parts, block], patches, particles, memory, traffic } = Sharing::new(case, ranks)?;
     let list = |numbers: &[usize]| numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
-    if parts.is_empty() {
+    if let Some((count, nodes)) = patches {
+        print(&format!(
+            "ranks      {ranks} shares of equal work, in {count} patches of {nodes} nodes together"
+        ));
+    } else if parts.is_empty() {
         print(&format!(
             "ranks      {ranks} stretches of a space-filling curve, each of at most {particles} particles"
         ));
@@ -132,6 +140,9 @@ fn print_sharing(case: &Case, ranks: usize, growth: &str) -> Result<(), Error> {
         print(&format!("ranks      {} {kind}, each of at most {} nodes", list(&parts), list(&block)));
     }
     print(&format!("memory     {} on each rank{growth}", byte_size(memory)));
+    if traffic.is_empty() {
+        return Ok(());
+    }
     let total = |part: fn(&Traffic) -> f64| traffic.iter().map(part).sum::<f64>();
 
     let (bytes, messages) = (byte_size(total(|kind| kind.bytes)), total(|kind| kind.messages));

@@ -74,9 +74,14 @@ impl Folder {
 
     /// Like [`Self::write`], but every rank writes a file of its own.
     pub fn write_per_rank(&self, name: &str, contents: Contents<'_>) -> Result<(), Error> {
+        self.ranks.agree(self.write_alone(name, contents))
+    }
+
+    /// Writes a file of this rank's own. It makes no collective call, so the ranks must then agree on the outcome.
+    pub fn write_alone(&self, name: &str, contents: Contents<'_>) -> Result<(), Error> {
         let written =
             self.replace(&self.path.join(name), &format!("{PARTIAL}-{}", self.ranks.rank()), contents);
-        self.ranks.agree(written.map_err(|error| self.failure(name, &error)))
+        written.map_err(|error| self.failure(name, &error))
     }
 
     /// The temporary file has a fixed name, so that the next run can find it after a kill.

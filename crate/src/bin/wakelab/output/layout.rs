@@ -18,7 +18,7 @@ pub const REPLAY: &str = "replay.wakelab";
 pub const SUMMARY: &str = "summary.json";
 pub const DIAGNOSTICS: &str = "diagnostics.csv";
 pub const FINAL_CONDITION: &str = "fc.dat";
-pub const LAST_GOOD: [&str; 3] = ["last_good.vti", "last_good.vtp", "last_good.pvti"];
+pub const LAST_GOOD: [&str; 4] = ["last_good.vti", "last_good.vtp", "last_good.pvti", "last_good.vtm"];
 pub const BODIES: &str = "bodies.vtp";
 
 /// These are written at the end of a run with walls.

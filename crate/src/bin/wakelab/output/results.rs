@@ -79,6 +79,9 @@ impl Results {
     }
 
     pub fn write_last_good(&self, simulation: &Simulation) -> Result<(), Error> {
+        if let Some(patches) = simulation.patchwork() {
+            return series::write_patches(&self.folder, simulation.ranks(), LAST_GOOD[0], &patches);
+        }
         match (simulation.field(), simulation.volume()) {
             (Some(field), _) => self.write_field(simulation, LAST_GOOD[0], &field),
             (_, Some(volume)) => self.write_volume(simulation, LAST_GOOD[0], &volume),
@@ -133,6 +136,18 @@ impl Results {
                 Some(index).filter(|_| !ranks.is_alone()),
             )?;
         }
+        if let Some(patches) = simulation.patchwork() {
+            if vtk {
+                series::write_patches(&self.folder, ranks, &FIELDS.file(row), &patches)?;
+            }
+            let overview = patches.overview(ranks);
+            if patches.is_plane() {
+                return self.draw_field(simulation, &overview.field(), row);
+            }
+            return self
+                .folder
+                .on_first_rank(|folder| self.draw_volume(folder, simulation, &overview.volume(), row));
+        }
         if let Some(volume) = simulation.volume() {
             if vtk {
                 self.write_volume(simulation, &FIELDS.file(row), &volume)?;
@@ -153,10 +168,19 @@ impl Results {
             self.write_field(simulation, &FIELDS.file(row), &field)?;
         }
         let field = if is_distributed { Overview::of_field(ranks, &field).field() } else { field };
-        self.folder.on_first_rank(|_| self.replay.add(simulation, Flow::Plane(&field)))?;
-        let tracers = simulation.tracers();
-        write(vtk && !tracers.is_empty(), TRACERS, &|out| simulation.write_tracers_vtk(out))?;
-        write(png, FRAMES, &|out| picture::field::write_png(out, title, &field, &tracers, simulation))
+        self.draw_field(simulation, &field, row)
+    }
+
+    /// Adds a 2-D field to the recording, and writes its tracers and its frame.
+    fn draw_field(&self, simulation: &Simulation, field: &Field, row: usize) -> Result<(), Error> {
+        let (OutputOptions { vtk, png, .. }, tracers) = (simulation.output_options(), simulation.tracers());
+        self.folder.on_first_rank(|_| self.replay.add(simulation, Flow::Plane(field)))?;
+        self.write_if(vtk && !tracers.is_empty(), &TRACERS.file(row), &|out| {
+            simulation.write_tracers_vtk(out)
+        })?;
+        self.write_if(png, &FRAMES.file(row), &|out| {
+            picture::field::write_png(out, simulation.title(), field, &tracers, simulation)
+        })
     }
 
     /// Adds a 3-D field to the recording and draws its frame. Only the first rank calls this.

@@ -1,8 +1,11 @@
-//! Files that are numbered by their row of the diagnostics, and the VTK files that ranks write in pieces.
+//! Files that are numbered by their row of the diagnostics, and the VTK files that are written in pieces.
 
 use std::io::{self, Write};
 
-use wakelab::Error;
+use wakelab::{
+    Error,
+    internal::{Patchwork, Ranks},
+};
 
 use super::{atomic::Contents, folder::Folder};
 
@@ -30,7 +33,7 @@ impl Series {
     pub fn files(&self, folder: &Folder) -> impl Iterator<Item = (usize, String)> {
         folder.list(self.name).filter_map(|file| {
             let row = file.rsplit(['_', '.']).nth(1)?.parse().ok()?;
-            [self.file(row), index_of(&self.file(row))].contains(&file).then_some((row, file))
+            forms(&self.file(row)).contains(&file).then_some((row, file))
         })
     }
 
@@ -59,6 +62,27 @@ pub fn index_of(file: &str) -> String {
     file.replace(".vt", ".pvt")
 }
 
+/// The name of the list of a sparse grid's patches, which takes the place of a `.vti` file.
+fn list_of(file: &str) -> String {
+    file.replace(".vti", ".vtm")
+}
+
+/// The names that a VTK file may have.
+fn forms(file: &str) -> [String; 3] {
+    [file.to_owned(), index_of(file), list_of(file)]
+}
+
+/// The folder of a file, and the name from there of each of its pieces.
+fn piece_names(file: &str) -> (&str, impl Fn(usize) -> String) {
+    let (subfolder, name) = file.rsplit_once('/').unwrap_or((".", file));
+    (subfolder, move |n: usize| format!("{PIECES}/{}", name.replace('.', &format!("_{n:05}."))))
+}
+
+/// Removes the forms of a file other than the one that is `kept`.
+fn remove_other_forms(folder: &Folder, file: &str, kept: &str) -> Result<(), Error> {
+    forms(file).iter().filter(|form| *form != kept).try_for_each(|form| folder.remove(form))
+}
+
 /// The pieces in a subfolder whose names begin with `start`.
 pub fn pieces(folder: &Folder, subfolder: &str, start: &str) -> Vec<String> {
     let place = format!("{subfolder}/{PIECES}");
@@ -72,7 +96,7 @@ pub fn pieces(folder: &Folder, subfolder: &str, start: &str) -> Vec<String> {
     folder.list(&place).filter(is_piece).collect()
 }
 
-/// Writes a VTK file whole, or as one piece from each rank with an `index`. Any earlier file in either form is
+/// Writes a VTK file whole, or as one piece from each rank with an `index`. Any earlier file in any form is
 /// replaced.
 pub fn write_vtk(
     folder: &Folder,
@@ -81,11 +105,34 @@ pub fn write_vtk(
     contents: Contents<'_>,
     index: Option<Index<'_>>,
 ) -> Result<(), Error> {
-    folder.remove(&index_of(file))?;
-    let Some(index) = index else { return folder.write(file, contents) };
-    let (subfolder, name) = file.rsplit_once('/').unwrap_or((".", file));
-    let piece = |rank: usize| format!("{PIECES}/{}", name.replace('.', &format!("_{rank:05}.")));
-    folder.remove(file)?;
+    let Some(index) = index else {
+        return remove_other_forms(folder, file, file).and_then(|()| folder.write(file, contents));
+    };
+    let (subfolder, piece) = piece_names(file);
+    remove_other_forms(folder, file, "")?;
     folder.write_per_rank(&format!("{subfolder}/{}", piece(rank)), contents)?;
     folder.write(&index_of(file), &|out| index(out, &piece))
+}
+
+/// Writes each patch of a sparse grid as a piece, and lists them in a VTK multiblock file.
+pub fn write_patches(
+    folder: &Folder,
+    ranks: &Ranks,
+    file: &str,
+    patches: &Patchwork<'_>,
+) -> Result<(), Error> {
+    let ((subfolder, piece), counts) = (piece_names(file), ranks.gather(patches.count()));
+    let first: usize = counts[..ranks.rank()].iter().sum();
+    remove_other_forms(folder, file, "")?;
+    let write = |n: usize| {
+        folder.write_alone(&format!("{subfolder}/{}", piece(first + n)), &|out| patches.write_vtk(n, out))
+    };
+    ranks.agree((0..patches.count()).try_for_each(write))?;
+    folder.write(&list_of(file), &|out| {
+        writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"vtkMultiBlockDataSet\" version=\"1.0\">\n<vtkMultiBlockDataSet>")?;
+        for n in 0..counts.iter().sum() {
+            writeln!(out, r#"<DataSet index="{n}" file="{}"/>"#, piece(n))?;
+        }
+        writeln!(out, "</vtkMultiBlockDataSet>\n</VTKFile>")
+    })
 }

@@ -44,16 +44,15 @@ impl<const D: usize> Canvas<D> {
         }
     }
 
-    /// Drops the nodes before node 0 of the last axis, which are under a ground.
-    pub fn crop_below(&mut self) {
+    /// Drops the nodes before node 0 of the last axis, which are under a ground. It returns their Σ|ω|, and that of all.
+    pub fn crop_below(&mut self) -> [f64; 2] {
         let axis = &mut self.grid.axes[D - 1];
         let (under, layer) =
             ((-axis.first).clamp(0, axis.len as i64) as usize, self.values.len() / axis.len.max(1));
         let whole: f64 = self.values.iter().map(|value| value.abs()).sum();
         let lost: f64 = self.values.drain(..under * layer).map(f64::abs).sum();
-        let [lost, whole] = self.ranks.sum([lost, whole]);
         *axis = axis.part(axis.first.max(0)..axis.nodes().end.max(0));
-        self.warnings.extend(buried_warning(lost, whole));
+        [lost, whole]
     }
 
     /// Visits the rows that cross a box, once for each periodic image that does, and returns the results in order.

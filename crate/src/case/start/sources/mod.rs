@@ -56,6 +56,11 @@ pub(crate) trait Shape<const D: usize = 2>: Send + Sync {
     /// The box round its vorticity, on a grid of this spacing.
     fn bounds(&self, spacing: f64) -> Bounds<D>;
 
+    /// Boxes that together hold its vorticity. They may overlap.
+    fn regions(&self, spacing: f64) -> Vec<Bounds<D>> {
+        vec![self.bounds(spacing)]
+    }
+
     /// A spacing that resolves it well.
     fn default_spacing(&self) -> f64;
 
@@ -74,6 +79,11 @@ pub(crate) trait Shape<const D: usize = 2>: Send + Sync {
 
     /// Adds its vorticity to the canvas.
     fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault>;
+
+    /// Adds its vorticity to canvases that hold its [regions](Self::regions) and do not overlap. One region has one canvas.
+    fn paint_regions(&self, canvases: &mut [Canvas<D>]) -> Result<(), Fault> {
+        canvases.iter_mut().try_for_each(|canvas| self.paint(canvas))
+    }
 }
 
 /// Shapes, each with the index of its source in `[[vorticity]]`.

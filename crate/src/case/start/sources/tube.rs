@@ -22,6 +22,9 @@ use crate::{
 /// The fewest cubic pieces that a centreline is cut into.
 const MIN_PIECES: usize = 128;
 
+/// The most regions that one piece is cut into.
+const MAX_PARTS: f64 = 256.0;
+
 pub(crate) struct Tube {
     /// The ends of the pieces: a point, and the tangent times the piece's length.
     knots: Vec<[DVec3; 2]>,
@@ -61,6 +64,19 @@ impl Tube {
         self.knots[1..].iter().map(|[_, tangent]| tangent.length()).sum()
     }
 
+    /// The box round the core between some consecutive knots.
+    fn bounds_of(&self, knots: &[[DVec3; 2]], spacing: f64) -> Bounds<3> {
+        let bulge = |[_, tangent]: &[DVec3; 2]| 0.02 * tangent.length();
+        let margin = self.reach * self.core.radius + spacing + knots.iter().map(bulge).fold(0.0, f64::max);
+        [0, 1, 2].map(|a| {
+            let coordinates = knots.iter().map(|[point, _]| point[a]);
+            [
+                coordinates.clone().fold(f64::INFINITY, f64::min) - margin,
+                coordinates.fold(f64::NEG_INFINITY, f64::max) + margin,
+            ]
+        })
+    }
+
     /// Visits the nodes of the row through `point` that are within `reach` of the centreline.
     fn each_node(&self, x: &Axis, point: DVec3, reach: f64, mut visit: impl FnMut(usize, LocalFrame)) {
         for (&from, &to) in self.knots.iter().zip(&self.knots[1..]) {
@@ -86,7 +102,7 @@ impl Tube {
                 // On the axis of a ring, every point is the nearest.
                 if behind >= 0.0 && ahead > 0.0 && behind + ahead > 1e-6 * from[1].length_squared() {
                     let frame = nearest(from, to, point, behind / (behind + ahead));
-                    if frame.offset.length() < reach {
+                    if frame.offset.length() < reach && x.local(node) < x.len {
                         visit(x.local(node), frame);
                     }
                 }
@@ -139,16 +155,24 @@ fn nearest([start, first]: [DVec3; 2], [end, last]: [DVec3; 2], point: DVec3, mu
 
 impl Shape<3> for Tube {
     fn bounds(&self, spacing: f64) -> Bounds<3> {
-        let bulge = |[_, tangent]: &[DVec3; 2]| 0.02 * tangent.length();
-        let margin =
-            self.reach * self.core.radius + spacing + self.knots.iter().map(bulge).fold(0.0, f64::max);
-        [0, 1, 2].map(|a| {
-            let coordinates = self.knots.iter().map(|[point, _]| point[a]);
-            [
-                coordinates.clone().fold(f64::INFINITY, f64::min) - margin,
-                coordinates.fold(f64::NEG_INFINITY, f64::max) + margin,
-            ]
-        })
+        self.bounds_of(&self.knots, spacing)
+    }
+
+    /// Each piece is cut into parts about as long as the tube is wide.
+    fn regions(&self, spacing: f64) -> Vec<Bounds<3>> {
+        let width = 2.0 * self.reach * self.core.radius;
+        let of_piece = |ends: &[[DVec3; 2]]| {
+            let ([start, first], [end, last]) = (ends[0], ends[1]);
+            let parts = (first.length() / width).ceil().clamp(1.0, MAX_PARTS);
+            let (second, third) =
+                (3.0 * (end - start) - 2.0 * first - last, first + last - 2.0 * (end - start));
+            let knot = move |n: u32| {
+                let u = f64::from(n) / parts;
+                [start + u * (first + u * (second + u * third)), first / parts]
+            };
+            (0..parts as u32).map(move |n| self.bounds_of(&[knot(n), knot(n + 1)], spacing))
+        };
+        self.knots.windows(2).flat_map(of_piece).collect()
     }
 
     fn bulk(&self, _: f64) -> Bulk {
@@ -164,23 +188,34 @@ impl Shape<3> for Tube {
         Some(("core.radius", self.core.radius * self.reach.min(1.0)))
     }
 
-    /// The vorticity is scaled so that the grid carries the stated circulation and flux, on average along the line.
     fn paint(&self, canvas: &mut Canvas<3>) -> Result<(), Fault> {
-        let (grid, radius) = (canvas.grid, self.core.radius);
-        let spacing = grid.axes.iter().map(|axis| axis.spacing).fold(0.0, f64::max);
+        self.paint_regions(std::slice::from_mut(canvas))
+    }
+
+    /// The vorticity is scaled so that the grid carries the stated circulation and flux, on average along the line.
+    fn paint_regions(&self, canvases: &mut [Canvas<3>]) -> Result<(), Fault> {
+        let Some((grid, ranks)) = canvases.first().map(|canvas| (canvas.grid, canvas.ranks.clone())) else {
+            return Ok(());
+        };
+        let (spacing, radius) =
+            (grid.axes.iter().map(|axis| axis.spacing).fold(0.0, f64::max), self.core.radius);
         let (bounds, reach, cell) = (self.bounds(spacing), self.reach * radius + spacing, spacing / radius);
-        let rows = canvas.each_row(bounds, |point, _| {
-            let mut sums = [0.0; 2];
-            self.each_node(&grid.axes[0], point.into(), reach, |_, frame| {
-                let [swirl, jet] = self.vorticity(&frame, cell);
-                sums[0] += swirl.dot(frame.tangent);
-                sums[1] += 0.5 * frame.offset.cross(jet).dot(frame.tangent);
-            });
-            sums
-        });
+        let mut rows = Vec::new();
+        for canvas in &mut *canvases {
+            let x = canvas.grid.axes[0];
+            rows.extend(canvas.each_row(bounds, |point, _| {
+                let mut sums = [0.0; 2];
+                self.each_node(&x, point.into(), reach, |_, frame| {
+                    let [swirl, jet] = self.vorticity(&frame, cell);
+                    sums[0] += swirl.dot(frame.tangent);
+                    sums[1] += 0.5 * frame.offset.cross(jet).dot(frame.tangent);
+                });
+                sums
+            }));
+        }
         let length = self.length();
         let own = [0, 1].map(|n| rows.iter().map(|sums| sums[n]).sum::<f64>() * grid.cell_volume() / length);
-        let [circulation, flux] = canvas.ranks.sum(own);
+        let [circulation, flux] = ranks.sum(own);
         require(length > 0.0, "", || "has no length")?;
         require(
             circulation != 0.0 && (flux != 0.0 || self.core.axial_flux == 0.0),
@@ -189,13 +224,16 @@ impl Shape<3> for Tube {
         )?;
         let scales =
             [self.circulation / circulation, if flux == 0.0 { 0.0 } else { self.core.axial_flux / flux }];
-        canvas.each_row(bounds, |point, row| {
-            self.each_node(&grid.axes[0], point.into(), reach, |i, frame| {
-                let [swirl, jet] = self.vorticity(&frame, cell);
-                (DVec3::from_slice(&row[3 * i..]) + scales[0] * swirl + scales[1] * jet)
-                    .write_to_slice(&mut row[3 * i..]);
+        for canvas in canvases {
+            let x = canvas.grid.axes[0];
+            canvas.each_row(bounds, |point, row| {
+                self.each_node(&x, point.into(), reach, |i, frame| {
+                    let [swirl, jet] = self.vorticity(&frame, cell);
+                    (DVec3::from_slice(&row[3 * i..]) + scales[0] * swirl + scales[1] * jet)
+                        .write_to_slice(&mut row[3 * i..]);
+                });
             });
-        });
+        }
         Ok(())
     }
 }

@@ -21,15 +21,29 @@ use crate::numerics::{
 /// t₀ in squared cells: aliasing is exp(-3π²) = 1e-13, and the short-ranged part has fallen as far by 19 cells.
 const SPLIT: f64 = 3.0;
 
+/// The part of the Green's function that a grid with only periodic axes is convolved with. Any other gets all of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Kernel {
+    /// The end of the integral over t.
+    pub until: f64,
+    /// The factor of the source's mean.
+    pub mean: f64,
+}
+
+impl Kernel {
+    /// The whole function. A periodic box holds no mean vorticity.
+    pub const POISSON: Self = Self { until: f64::INFINITY, mean: 0.0 };
+}
+
 /// The transform, scaled for an unnormalised FFT pair, at the wavenumbers 0 to Nyquist of the last axis and the
 /// `wanted` ones of x and y.
 ///
 /// x is fastest, then the last axis, then y.
-pub(super) fn spectrum<T: Real>(axes: &[Axis], wanted: &[Range<usize>; 2]) -> Vec<T> {
+pub(super) fn spectrum<T: Real>(axes: &[Axis], wanted: &[Range<usize>; 2], kernel: Kernel) -> Vec<T> {
     let (last, xs) = (&axes[axes.len() - 1], &wanted[0]);
     let open = axes.iter().any(|axis| !axis.periodic);
     let coarsest = axes.iter().map(|axis| axis.spacing).fold(0.0, f64::max);
-    let split = if open { SPLIT * coarsest * coarsest } else { f64::INFINITY };
+    let split = if open { SPLIT * coarsest * coarsest } else { kernel.until };
     let times = if open { heat_times(axes, split) } else { Vec::new() };
     let heat: Vec<_> = axes.iter().map(|axis| heat_spectra(axis, &times)).collect();
     let scale = 1.0 / axes.iter().map(|axis| padded_len(axis) as f64).product::<f64>();
@@ -54,8 +68,7 @@ pub(super) fn spectrum<T: Real>(axes: &[Axis], wanted: &[Range<usize>; 2]) -> Ve
         out.iter_mut().zip(sum).for_each(|(out, sum)| *out = T::of(sum * scale));
     });
     if wanted.iter().all(|modes| modes.contains(&0)) {
-        // A periodic box holds no mean vorticity.
-        table[0] = T::of(if open { mean_mode(axes, split, &times, &heat) * scale } else { 0.0 });
+        table[0] = T::of(scale * if open { mean_mode(axes, split, &times, &heat) } else { kernel.mean });
     }
     table
 }

@@ -4,8 +4,6 @@
 //! convolution with the Green's function into the free-space one. The padding is pruned: lines of zeros are not
 //! transformed, unwanted results are not transformed back, and the last axis is padded only inside the cache.
 
-mod butterflies;
-mod columns;
 mod green;
 mod rows;
 #[cfg(test)]
@@ -18,12 +16,11 @@ use std::{
 };
 
 use fearless_simd::dispatch;
-use ndarray::ArrayViewMut2;
 use rayon::prelude::*;
 use rustfft::{Fft, num_complex::Complex};
 
+pub(super) use self::green::Kernel;
 use self::{
-    columns::{Block, Columns, Transform},
     rows::Rows,
     transpose::{Bands, Transposition},
 };
@@ -32,7 +29,10 @@ use crate::numerics::{
     grid::{Axis, Field, GHOSTS, Grid, LANES, Layout, Patches},
     linear::fft::planner,
     parallel::{blocks::Blocks, threads::for_each_chunk},
-    poisson::PoissonSolver,
+    poisson::{
+        DenseSolver,
+        columns::{Block, Columns, Transform, matrix},
+    },
 };
 
 /// The shortest open axis on which the Green's function has its full accuracy.
@@ -43,6 +43,15 @@ pub(crate) fn fast_len(len: usize) -> usize {
     let len = len.max(MIN_OPEN_LEN);
     let unit = len.next_power_of_two() / 16;
     [9, 10, 12, 14, 16].into_iter().map(|factor| factor * unit).find(|&fast| fast >= len).unwrap_or(len)
+}
+
+/// The work of a solve on a grid of this shape, in nodes that are transformed along one axis.
+///
+/// Over a ground the last axis is twice as long, but only while it is in the cache.
+pub(crate) fn cost<const D: usize>(shape: [f64; D], periodic: [bool; D], has_ground: bool) -> f64 {
+    let padding =
+        |a: usize| f64::from((1 + u8::from(!periodic[a])) * (1 + u8::from(has_ground && a == D - 1)));
+    shape.iter().product::<f64>() * (0..D).map(|a| (0..=a).map(padding).product::<f64>()).sum::<f64>()
 }
 
 fn padded_len(axis: &Axis) -> usize {
@@ -67,16 +76,21 @@ impl<T: Real, const D: usize> ZeroPadding<T, D> {
         [padding[..D - 1].iter().product(), padding.iter().map(|p| p / 2.0).product()]
     }
 
-    fn plan(&mut self, blocks: &Blocks<D>) -> &Plan<T, D> {
+    fn plan(&mut self, patches: &Patches<D>) -> &Plan<T, D> {
+        let blocks = patches.blocks.as_ref().expect("the grid is dense");
         // The old plan is freed before the new one is made.
         self.plan.take_if(|plan| plan.grid.whole().shape() != blocks.whole.shape());
-        self.plan.get_or_insert_with(|| Plan::new(blocks, Grid::<D>::CURL, self.ground))
+        self.plan.get_or_insert_with(|| Plan::new(blocks, Grid::<D>::CURL, self.ground, Kernel::POISSON))
     }
 }
 
-impl<T: Real, const D: usize> PoissonSolver<T, D> for ZeroPadding<T, D> {
+impl<T: Real, const D: usize> DenseSolver<T, D> for ZeroPadding<T, D> {
     fn work_len(&mut self, patches: &Patches<D>) -> usize {
-        self.plan(&patches.blocks).work_len()
+        self.plan(patches).work_len()
+    }
+
+    fn forget(&mut self) {
+        self.plan = None;
     }
 
     fn solve_on_block(
@@ -86,7 +100,7 @@ impl<T: Real, const D: usize> PoissonSolver<T, D> for ZeroPadding<T, D> {
         parities: &[f64],
         work: &mut [T],
     ) {
-        let plan = self.plan(&solution.patches.blocks);
+        let plan = self.plan(&solution.patches);
         for (component, &parity) in parities.iter().enumerate() {
             plan.convolve(source.unwrap_or(solution).patch(0).field, component, parity, work);
             plan.recover(work, solution.patch_mut(0), component);
@@ -98,7 +112,7 @@ impl<T: Real, const D: usize> PoissonSolver<T, D> for ZeroPadding<T, D> {
 ///
 /// A solve is [`Self::convolve`] and then [`Self::recover`], so the solution may replace the source. Between them the
 /// caller's `work` holds the spectrum.
-struct Plan<T, const D: usize> {
+pub(super) struct Plan<T, const D: usize> {
     /// This rank's block.
     grid: Grid<D>,
     layout: Layout<D>,
@@ -138,7 +152,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
     /// Plans for fields of `width` components.
     ///
     /// With a `ground`, so many nodes of the last axis lie under it, and the source there is an image of the rest.
-    pub fn new(blocks: &Blocks<D>, width: usize, ground: Option<usize>) -> Self {
+    pub fn new(blocks: &Blocks<D>, width: usize, ground: Option<usize>, kernel: Kernel) -> Self {
         const { assert!(D == 2 || D == 3) };
         let (grid, mut axes) = (blocks.own, blocks.whole.axes);
         axes[D - 1].len *= if ground.is_some() { 2 } else { 1 };
@@ -174,7 +188,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
             let modes = columns.clone().map(|column| modes_of(column, &x_modes, height)[a]);
             modes.clone().min().unwrap_or(0)..modes.max().map_or(0, |last| last + 1)
         });
-        let green = green::spectrum(&axes, &green_modes);
+        let green = green::spectrum(&axes, &green_modes, kernel);
         Self {
             grid,
             layout: grid.layout(width),
@@ -375,8 +389,4 @@ impl<T: Real, const D: usize> Plan<T, D> {
 fn modes_of(column: usize, x_modes: &Range<usize>, height: usize) -> [usize; 2] {
     let y = column / x_modes.len();
     [x_modes.start + column % x_modes.len(), y.min(height - y)]
-}
-
-fn matrix<T>(values: &mut [T], rows: usize) -> ArrayViewMut2<'_, T> {
-    ArrayViewMut2::from_shape((rows, values.len() / rows), values).expect("the rows divide the values")
 }

@@ -14,7 +14,7 @@ fn error<T: Real, const D: usize>(
     };
     let (mut field, mut solution) = (vec![T::zero(); grid.stored()], vec![T::zero(); grid.stored()]);
     grid.nodes().for_each(|node| field[grid.index(node)] = T::of(source(at(node))));
-    let poisson = Plan::new(&Blocks::new(&Default::default(), grid, 0), 1, None);
+    let poisson = Plan::new(&Blocks::new(&Default::default(), grid, 0), 1, None, Kernel::POISSON);
     let mut work = vec![T::zero(); poisson.work_len()];
     poisson.convolve(&field, 0, 1.0, &mut work);
     poisson.recover(&mut work, &mut solution, 0);

@@ -13,7 +13,7 @@ use crate::{
     numerics::{
         arithmetic::real::{Real, Vector, level},
         grid::{
-            Grid, Layout,
+            Field, Grid, Layout,
             differences::{REACH, View, lane_sums, lanes_in, masked},
             peak::summit,
         },
@@ -128,7 +128,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
 
     /// The integrals over each of this rank's layers of nodes across an axis.
     fn slices(&self, axis: usize) -> Vec<Slice> {
-        let (block, volume) = (&self.patches.blocks.own.axes[axis], self.grid().cell_volume());
+        let (block, volume) = (&self.patches.block().axes[axis], self.grid().cell_volume());
         let mut slices: Vec<_> =
             (0..block.len).map(|i| Slice { position: block.local_position(i), ..Slice::default() }).collect();
         for vorticity in self.vorticity.views() {
@@ -160,7 +160,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
             };
             vorticity.grid.reduce_rows(&of_row, &add)
         });
-        let sums = self.ranks().sum(of_patch.reduce(add).expect("a rank has a patch"));
+        let sums = self.ranks().sum(of_patch.reduce(add).unwrap_or_default());
         let sums = sums.map(|sum| sum * self.grid().cell_volume());
         let triples = sums.as_chunks().0;
         Moments { first: [triples[0], triples[1], triples[2]], squared: triples[3], others: triples[4] }
@@ -170,20 +170,27 @@ impl<T: Real, const D: usize> Flow<T, D> {
     ///
     /// It is taken from ψ·ω, which counts the flow beyond the grid too.
     fn mode_energy(&self, mode: u64) -> f64 {
-        let (block, len) = (&self.patches.blocks.own, self.grid().axes[0].len);
+        let (block, len) = (self.patches.block(), self.grid().axes[0].len);
         let wave: Vec<_> =
             (0..len).map(|i| Complex64::cis(TAU * mode as f64 * i as f64 / len as f64)).collect();
-        let of_row = |start: [usize; D]| -> f64 {
-            let node = block.lattice_node(start);
+        let of_row = |node: [i64; D]| -> f64 {
             let product = |c: usize| {
                 let [stream, vorticity] = [&self.stream, &self.vorticity].map(|field| {
-                    field.row(node, c).enumerate().map(|(i, value)| wave[i] * value.wide()).sum::<Complex64>()
+                    row(field, node, c)
+                        .enumerate()
+                        .map(|(i, value)| wave[i] * value.wide())
+                        .sum::<Complex64>()
                 });
                 (stream * vorticity.conj()).re
             };
-            (0..D).filter(|&c| self.vorticity.row(node, c).any(|omega| !omega.is_zero())).map(product).sum()
+            (0..D).filter(|&c| row(&self.vorticity, node, c).any(|omega| !omega.is_zero())).map(product).sum()
         };
-        let [sum] = self.ranks().sum([block.reduce_rows(&of_row, &|a, b| a + b)]);
+        // Each row is counted with the patch in which it starts.
+        let grids =
+            self.patches.own.iter().map(|patch| &patch.grid).filter(|grid| grid.axes[0].beyond[0] == 0);
+        let sums =
+            grids.map(|grid| grid.reduce_rows(&|start| of_row(grid.lattice_node(start)), &|a, b| a + b));
+        let [sum] = self.ranks().sum([sums.sum()]);
         sum * block.cell_volume() / len as f64 * if mode == 0 { 0.5 } else { 1.0 }
     }
 
@@ -212,6 +219,15 @@ impl<T: Real, const D: usize> Flow<T, D> {
         }
         0.5 * self.ranks().sum([sum])[0] * self.grid().cell_volume() / self.grid().axes[0].spacing
     }
+}
+
+/// One component along a row that this rank's patches fill.
+fn row<T: Real, const D: usize>(
+    field: &Field<T, D>,
+    node: [i64; D],
+    component: usize,
+) -> impl Iterator<Item = &T> {
+    field.row_pieces(node, component).flat_map(|(_, values)| values)
 }
 
 /// A row's terms of the [`Moments`], from its [`row_sums`], the position of its first node and the spacing `h` along it.

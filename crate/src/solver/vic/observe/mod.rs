@@ -1,10 +1,12 @@
 //! What the solver measures and shows of its flow. Nothing here changes it.
 
 mod diagnostics;
+mod gaps;
 mod norms;
+mod patches;
 mod sampler;
 mod view;
 mod warnings;
 
 pub(crate) use self::diagnostics::Streamwise;
-pub(super) use self::sampler::Sampler;
+pub(super) use self::{gaps::Gaps, sampler::Sampler};

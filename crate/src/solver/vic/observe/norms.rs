@@ -24,7 +24,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
                 &add,
             )
         });
-        let (sums, peak) = of_patch.reduce(add).expect("a rank has a patch");
+        let (sums, peak) = of_patch.reduce(add).unwrap_or_default();
         let (sums, [peak]) = (self.ranks().sum(sums), self.ranks().max([peak]));
         let [x, y, z, product, magnitude, square, divergent] =
             sums.map(|sum| sum * self.grid().cell_volume());

@@ -2,11 +2,12 @@
 
 use std::{array::from_fn, sync::OnceLock};
 
+use super::gaps::curl;
 use crate::{
     numerics::{
         arithmetic::real::Real,
         grid::{
-            Field,
+            Field, IndexBox,
             differences::REACH,
             kernel::{Kernel, M6, interpolate},
         },
@@ -25,6 +26,9 @@ pub(crate) struct Sampler<'a, T, const D: usize> {
     flow: &'a Flow<T, D>,
     /// This is built for the first point that is off the grid.
     sum: OnceLock<GridSum<'a, T, D>>,
+    /// No such sum converges in a box that is periodic along every axis. If that is sparse, this has the stream function
+    /// round the points that are between its patches.
+    gaps: Option<Field<T, D>>,
 }
 
 /// Where a point lies.
@@ -38,7 +42,19 @@ enum Location<const D: usize> {
 
 impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
     pub fn new(flow: &'a Flow<T, D>) -> Self {
-        Self { flow, sum: OnceLock::new() }
+        Self { flow, sum: OnceLock::new(), gaps: None }
+    }
+
+    /// A sampler that is ready for these points.
+    fn for_points(flow: &'a Flow<T, D>, points: impl Iterator<Item = [f64; D]>) -> Self {
+        let mut sampler = Self::new(flow);
+        if flow.patches.is_sparse() && flow.grid().axes.iter().all(|axis| axis.periodic) {
+            full_module_only!();
+            let outside = points.filter(|&point| matches!(sampler.locate(point), Location::OffGrid));
+            let boxes: Vec<_> = outside.map(|point| stencil(sampler.cell(point).0)).collect();
+            sampler.gaps = (!boxes.is_empty()).then(|| flow.stream_on(boxes));
+        }
+        sampler
     }
 
     /// Takes the tracers through a stage.
@@ -48,25 +64,28 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
     }
 
     /// The velocity without the freestream. Every rank must ask for the same points.
-    pub fn velocities(&self, points: &[[f64; D]], accuracy: Accuracy) -> Vec<[f64; D]> {
-        let mut velocities = points.to_vec();
+    pub fn velocities(flow: &'a Flow<T, D>, points: &[[f64; D]], accuracy: Accuracy) -> Vec<[f64; D]> {
+        let (sampler, mut velocities) = (Self::for_points(flow, points.iter().copied()), points.to_vec());
         for_each_chunk(velocities.as_flattened_mut(), D, BATCH, &|n, velocity| {
-            velocity.copy_from_slice(&self.own_velocity(points[n], accuracy));
+            velocity.copy_from_slice(&sampler.own_velocity(points[n], accuracy));
         });
-        self.flow.ranks().add(velocities.as_flattened_mut());
+        flow.ranks().add(velocities.as_flattened_mut());
         velocities
     }
 
     /// The stream function of a plane flow on one rank, including that of the freestream, at points in the case's frame.
-    pub fn stream_function(&self, points: &[[f64; 2]]) -> Vec<f64> {
-        let (flow, freestream, mut values) =
-            (self.flow, self.flow.with_freestream([0.0; D]), vec![0.0; points.len()]);
+    pub fn stream_function(flow: &'a Flow<T, D>, points: &[[f64; 2]]) -> Vec<f64> {
+        let sampler = Self::for_points(flow, points.iter().map(|point| flow.to_lattice_frame(point)));
+        let (freestream, mut values) = (flow.with_freestream([0.0; D]), vec![0.0; points.len()]);
         for_each_chunk(&mut values, 1, BATCH, &|n, value| {
             let [x, y] = points[n];
-            let point = self.above_ground(flow.to_lattice_frame(&[x, y]));
-            let induced = match self.locate(point) {
-                Location::Patch(patch, node, fractions) => sample(&flow.stream, 0, patch, node, fractions),
-                _ => self.sum().stream_function(point, Accuracy::Picture),
+            let point = sampler.above_ground(flow.to_lattice_frame(&[x, y]));
+            let induced = match (sampler.locate(point), &sampler.gaps) {
+                (Location::Patch(patch, node, fractions), _) => {
+                    sample(&flow.stream, 0, patch, node, fractions)
+                }
+                (_, Some(stream)) => sampler.in_gap(stream, point, 0, [0; D]),
+                _ => sampler.sum().stream_function(point, Accuracy::Picture),
             };
             let wind = flow.wind().map_or(0.0, |wind| wind.stream_function(point[1], flow.time));
             let height = flow.boundaries.ground.map_or(y, |ground| y.max(ground.height));
@@ -84,6 +103,13 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
             }
             Location::OtherRank => [0.0; D],
             Location::OffGrid => {
+                if let Some(stream) = &self.gaps {
+                    return curl(&|c, a| {
+                        let at =
+                            |step: i64| self.in_gap(stream, point, c, from_fn(|b| step * i64::from(a == b)));
+                        (8.0 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12.0 * flow.grid().axes[a].spacing)
+                    });
+                }
                 let (induced, wind) =
                     (self.sum().velocity(point, accuracy), flow.wind().filter(|_| flow.ranks().is_first()));
                 let deficit = wind.map(|wind| wind.deficit(point[D - 1], flow.time)).unwrap_or_default();
@@ -108,26 +134,47 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
         point
     }
 
-    fn locate(&self, point: [f64; D]) -> Location<D> {
-        let (grid, rim) = (self.flow.grid(), REACH + M6::BEHIND);
+    /// A component of the `stream` function of [`Self::gaps`], at a point that is moved by up to two cells.
+    fn in_gap(&self, stream: &Field<T, D>, point: [f64; D], component: usize, shift: [i64; D]) -> f64 {
+        let (node, fractions) = self.cell(point);
+        let (patch, node) = stream.cursor().find(from_fn(|a| node[a] + shift[a]));
+        sample(stream, component, patch, node, fractions)
+    }
+
+    /// The lattice node before a point, and the fractions of a cell from there to the point.
+    fn cell(&self, point: [f64; D]) -> ([i64; D], [f64; D]) {
+        let grid = self.flow.grid();
         let cells: [f64; D] = from_fn(|a| grid.axes[a].cells(grid.axes[a].wrap(point[a])));
-        let is_inside = |a: usize| (rim as f64..(grid.axes[a].len - rim - 1) as f64).contains(&cells[a]);
-        if !(0..D).all(|a| grid.axes[a].periodic || is_inside(a)) {
-            return Location::OffGrid;
-        }
         // Rounding can put a wrapped point on the period's far end.
         let node: [usize; D] = from_fn(|a| (cells[a] as usize).min(grid.axes[a].len - 1));
-        let (rank, patch) = self.flow.patches.owner(grid.lattice_node(node));
-        if rank != self.flow.ranks().rank() {
-            return Location::OtherRank;
-        }
-        let axes = &self.flow.patches.own[patch].grid.axes;
-        Location::Patch(
-            patch,
-            from_fn(|a| node[a] - axes[a].beyond[0]),
-            from_fn(|a| cells[a] - node[a] as f64),
-        )
+        (grid.lattice_node(node), from_fn(|a| cells[a] - node[a] as f64))
     }
+
+    fn locate(&self, point: [f64; D]) -> Location<D> {
+        let (patches, grid, rim) = (&self.flow.patches, self.flow.grid(), REACH + M6::BEHIND);
+        let is_inside = |a: usize| {
+            (rim as f64..(grid.axes[a].len - rim - 1) as f64).contains(&grid.axes[a].cells(point[a]))
+        };
+        let (node, fractions) = self.cell(point);
+        if !(0..D).all(|a| grid.axes[a].periodic || is_inside(a))
+            || (patches.is_sparse() && !patches.cover(stencil(node)))
+        {
+            return Location::OffGrid;
+        }
+        match patches.owner(node) {
+            Some((rank, patch)) if rank == patches.ranks().rank() => Location::Patch(
+                patch,
+                from_fn(|a| (node[a] - patches.own[patch].grid.axes[a].first) as usize),
+                fractions,
+            ),
+            _ => Location::OtherRank,
+        }
+    }
+}
+
+/// The nodes from which a point in the cell after this node is interpolated.
+fn stencil<const D: usize>(node: [i64; D]) -> IndexBox<D> {
+    IndexBox { low: node, high: node.map(|n| n + 1) }.grown([M6::BEHIND as i64; D])
 }
 
 fn sample<T: Real, const D: usize>(

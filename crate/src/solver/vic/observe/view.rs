@@ -7,18 +7,18 @@ use crate::{
     case::spec::padded,
     numerics::{
         arithmetic::real::Real,
-        grid::{Field, differences::REACH, uniform::UniformGrid},
+        grid::{Field, IndexBox, differences::REACH, uniform::UniformGrid},
     },
     solver::{
         Particle, Profile, Wall,
-        vic::{Vic, flow::Flow, walls::LAYERS_UNDER_GROUND},
+        vic::{Vic, arrangement::Arrangement, flow::Flow, walls::LAYERS_UNDER_GROUND},
         view::{ElementView, GridLayout, GridView, ParticleView, PlaneView, VortexElement},
     },
 };
 
 impl<T: Real, const D: usize> Flow<T, D> {
     /// The nodes of the whole grid that are shown. At the others the velocity is not known, or they are under the ground.
-    fn shown(&self, a: usize) -> Range<usize> {
+    pub(super) fn shown(&self, a: usize) -> Range<usize> {
         let axis = self.grid().axes[a];
         let rim = if axis.periodic { 0 } else { REACH };
         (if a == D - 1 && self.boundaries.ground.is_some() { LAYERS_UNDER_GROUND } else { rim })
@@ -27,7 +27,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
 
     /// The nodes that this rank shows. They include the first layer of the next rank's block, so as to leave no gap.
     fn own_shown(&self, a: usize) -> Range<usize> {
-        let (Range { start, end }, block) = (self.shown(a), self.patches.blocks.own.axes[a]);
+        let (Range { start, end }, block) = (self.shown(a), self.patches.block().axes[a]);
         start.max(block.beyond[0])..end.min(block.beyond[0] + block.len + 1)
     }
 
@@ -36,48 +36,71 @@ impl<T: Real, const D: usize> Flow<T, D> {
         self.grid().lattice_node(from_fn(|a| self.own_shown(a).start + [0, j, k][a]))
     }
 
-    /// The vectors of a field along such a row, each with a constant added. A scalar is taken to lie along z.
-    fn vectors(&self, field: &Field<T, D>, row: [usize; 2], constant: [f64; 3]) -> Vec<[f64; 3]> {
-        let mut vectors = vec![constant; self.shown(0).len()];
+    /// The vectors of a field at `len` nodes along x from the node `first`, each with a constant added.
+    ///
+    /// A scalar is taken to lie along z. Nodes that are in none of this rank's patches get just the constant.
+    fn vectors(field: &Field<T, D>, first: [i64; D], len: usize, constant: [f64; 3]) -> Vec<[f64; 3]> {
+        let mut vectors = vec![constant; len];
         for c in 0..field.width {
-            let (axis, values) = (if field.width == 1 { 2 } else { c }, field.row(self.row_start(row), c));
-            values.enumerate().for_each(|(i, value)| {
-                if let Some(vector) = vectors.get_mut(i.wrapping_sub(self.shown(0).start)) {
-                    vector[axis] += value.wide();
-                }
-            });
+            let axis = if field.width == 1 { 2 } else { c };
+            for (start, values) in field.row_pieces(first, c) {
+                let [skipped, unused] =
+                    [start - first[0], first[0] - start].map(|nodes| nodes.max(0) as usize);
+                let pairs = vectors.iter_mut().skip(skipped).zip(values.iter().skip(unused));
+                pairs.for_each(|(vector, value)| vector[axis] += value.wide());
+            }
         }
         vectors
+    }
+
+    /// The vorticity of any wind, in a layer of the lattice.
+    pub(super) fn wind_vorticity(&self, layer: i64) -> [f64; 3] {
+        let wind = self
+            .wind()
+            .map_or([0.0; 3], |wind| wind.vorticity::<D>(&self.grid().axes[D - 1], layer, self.time));
+        if D == 2 { [0.0, 0.0, wind[0]] } else { wind }
+    }
+
+    /// The layout of a box of the nodes that are shown.
+    pub(super) fn layout_of(&self, nodes: IndexBox<D>) -> GridLayout {
+        let axes = &self.grid().axes;
+        GridLayout {
+            grid: UniformGrid {
+                size: from_fn(|a| if a < D { nodes.len(a) } else { 1 }),
+                origin: padded(&self.position(nodes.low)),
+                spacing: padded(&axes.map(|axis| axis.spacing)),
+                periodic: from_fn(|a| a < D && axes[a].periodic),
+            },
+            offset: from_fn(|a| {
+                if a < D { (nodes.low[a] - axes[a].first) as usize - self.shown(a).start } else { 0 }
+            }),
+            is_single_precision: size_of::<T>() == 4,
+        }
     }
 }
 
 impl<T: Real, const D: usize> GridView for Flow<T, D> {
     fn layout(&self) -> GridLayout {
-        let axes = &self.grid().axes;
-        GridLayout {
-            grid: UniformGrid {
-                size: from_fn(|a| if a < D { self.own_shown(a).len() } else { 1 }),
-                origin: padded(&self.position(self.row_start([0; 2]))),
-                spacing: padded(&axes.map(|axis| axis.spacing)),
-                periodic: from_fn(|a| a < D && axes[a].periodic),
-            },
-            offset: from_fn(|a| if a < D { self.own_shown(a).start - self.shown(a).start } else { 0 }),
-            is_single_precision: size_of::<T>() == 4,
-        }
+        let low = self.row_start([0; 2]);
+        self.layout_of(IndexBox { low, high: from_fn(|a| low[a] + self.own_shown(a).len() as i64 - 1) })
     }
 
     fn vorticity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
-        let (axis, layer) = (&self.grid().axes[D - 1], self.row_start(row)[D - 1]);
-        let wind = self.wind().map_or([0.0; 3], |wind| wind.vorticity::<D>(axis, layer, self.time));
-        self.vectors(&self.vorticity, row, if D == 2 { [0.0, 0.0, wind[0]] } else { wind })
+        let first = self.row_start(row);
+        Self::vectors(&self.vorticity, first, self.shown(0).len(), self.wind_vorticity(first[D - 1]))
     }
 
     fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
-        self.vectors(&self.velocity, row, padded(&self.with_freestream([0.0; D])))
+        let (first, len) = (self.row_start(row), self.shown(0).len());
+        if self.patches.is_sparse() {
+            full_module_only!(self.velocity_from(&self.stream_round(first).patch(0), first, len))
+        } else {
+            Self::vectors(&self.velocity, first, len, padded(&self.with_freestream([0.0; D])))
+        }
     }
 
     fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
-        if D == 2 { Sampler::new(self).stream_function(points) } else { Vec::new() }
+        if D == 2 { Sampler::stream_function(self, points) } else { Vec::new() }
     }
 
     fn bounded_stream_function(&self) -> Option<&[f64]> {
@@ -112,7 +135,7 @@ impl<T: Real, const D: usize> ElementView for Flow<T, D> {
 
 impl<T: Real, const D: usize> ParticleView for Vic<T, D> {
     fn memory_in_use(&self) -> f64 {
-        self.budget.of_grid::<T, D>(self.flow.grid()).bytes
+        self.budget.of::<T, D>(&Arrangement::of(&self.flow.patches)).bytes
     }
 
     fn mesh_free(&self) -> Vec<Particle> {

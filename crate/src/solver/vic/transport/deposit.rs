@@ -6,7 +6,7 @@
 use fearless_simd::{Simd, dispatch, prelude::*};
 
 use super::{
-    Particles, PatchParticles, by_patch,
+    Particles, PatchParticles,
     formation::Formation,
     packet::{GROUP, Lanes, Packet, Packets, Seed},
     stencils::{Locator, Stencils},
@@ -34,14 +34,15 @@ impl<T: Real, const D: usize> Particles<T, D> {
         let kernel = if stage.is_last { self.remeshing } else { self.interpolation };
         let corrections =
             total.filter(|_| stage.is_last).map_or([T::zero(); 3], |total| self.corrections(total, flow));
-        let (mut vorticity, mut strengths) =
-            (flow.scratch.take_field(&flow.patches), by_patch(&self.strengths));
+        let (mut vorticity, strengths) =
+            (flow.scratch.take_field(&flow.patches), self.strengths.as_chunks().0);
         vorticity.for_each_patch(|n, grid, values| {
-            let PatchParticles { native, migrated } = &self.patches[n];
-            let lists = [(native, strengths(native)), (&migrated.packets, &migrated.strengths[..])];
+            let lists = self.lists.iter().filter(|list| list.home == Some(n));
+            let lists = lists.flat_map(|PatchParticles { native, strengths: own, migrated, .. }| {
+                [(native, &strengths[own.clone()]), (&migrated.packets, &migrated.strengths[..])]
+            });
             deposit_on_patch(kernel, lists, corrections, grid, values);
         });
-        drop(strengths);
         vorticity.fold_ghosts();
         (flow.vorticity, flow.time) = (vorticity, stage.time);
         flow.scratch.give(std::mem::take(&mut self.strengths));
@@ -62,9 +63,9 @@ impl<T: Real, const D: usize> Particles<T, D> {
 }
 
 /// Overwrites a patch and its ghosts with the deposit of some lists of packets, each with its strengths.
-fn deposit_on_patch<T: Real, const D: usize>(
+fn deposit_on_patch<'a, T: Real, const D: usize>(
     kernel: GridKernel,
-    lists: [(&Packets<T, D>, &[Lanes<T>]); 2],
+    lists: impl Iterator<Item = (&'a Packets<T, D>, &'a [Lanes<T>])> + Clone + Sync,
     corrections: [T; 3],
     grid: &Grid<D>,
     values: &mut [T],
@@ -81,7 +82,7 @@ fn deposit_on_patch<T: Real, const D: usize>(
         let start = n * height * locator.layer(width);
         let mut band = Band { nodes, start, locator, corrections, formation: Formation::new() };
         let mut stencils = [Stencils::new(); GROUP];
-        for (list, strengths) in lists {
+        for (list, strengths) in lists.clone() {
             for (group, summary) in list.summaries.iter().enumerate() {
                 let cells = [summary.cells.low[D - 1], summary.cells.high[D - 1]];
                 if summary.cells.is_empty()

@@ -2,17 +2,17 @@
 //!
 //! They may go to any patch on any rank, since a step may carry them far and a grid that grows is cut anew.
 
-use std::array::from_fn;
+use std::{array::from_fn, sync::Arc};
 
 use super::{
     Particles, PatchParticles,
     advance::Origin,
-    by_patch,
+    birthplace,
     packet::{GROUP, Lanes, Packet, Packets, Seed, Summary},
 };
 use crate::numerics::{
     arithmetic::real::Real,
-    grid::{Grid, LANES, Patches},
+    grid::{Grid, IndexBox, LANES, Patches},
 };
 
 /// The particles in a patch that were born in another.
@@ -36,34 +36,52 @@ pub(crate) const fn message_len<const D: usize>() -> usize {
 
 impl<T: Real, const D: usize> Particles<T, D> {
     /// Moves every particle to the patch that holds its cell.
-    pub fn migrate(&mut self, patches: &Patches<D>) {
+    pub fn migrate(&mut self, patches: &Arc<Patches<D>>) {
+        if let Some(old) = self.patches.take().filter(|old| !Arc::ptr_eq(old, patches)) {
+            self.find_homes(&old, patches);
+        }
         if patches.is_single() {
             return;
         }
         let start = self.start.as_ref().expect("the particles have taken a stage");
-        let (mut outbox, mut strengths) =
-            (vec![Vec::new(); patches.ranks().count()], by_patch(&self.strengths));
-        for (n, PatchParticles { native, migrated }) in self.patches.iter_mut().enumerate() {
-            let own = strengths(native);
-            send(native, own, Origin::Nodes(start.patch(n)), (patches, n), &mut outbox);
+        let (mut outbox, all) = (vec![Vec::new(); patches.ranks().count()], self.strengths.as_chunks().0);
+        for (n, PatchParticles { home, native, strengths, migrated }) in self.lists.iter_mut().enumerate() {
+            send(native, &all[strengths.clone()], birthplace(start, n), (patches, *home), &mut outbox);
             send(
                 &mut migrated.packets,
                 &migrated.strengths,
                 Origin::Carried(&migrated.initial),
-                (patches, n),
+                (patches, *home),
                 &mut outbox,
             );
         }
+        let list_of = |patch: usize| self.lists.iter().position(|list| list.home == Some(patch));
+        let receivers: Vec<_> = (0..patches.own.len()).filter_map(list_of).collect();
         for messages in patches.ranks().exchange(outbox) {
             for message in messages.chunks_exact(message_len::<D>()) {
-                self.patches[message[0][D + 1].wide() as usize].migrated.receive(message);
+                self.lists[receivers[message[0][D + 1].wide() as usize]].migrated.receive(message);
             }
         }
         // The sums stay in the summaries of the groups that the particles have left, so the total is right.
-        for (patch, PatchParticles { migrated, .. }) in patches.own.iter().zip(&mut self.patches) {
-            let (Packets { seeds, summaries, .. }, cells) = (&mut migrated.packets, patch.grid.index_box());
+        for (patch, list) in patches.own.iter().zip(receivers) {
+            let (Packets { seeds, summaries, .. }, cells) =
+                (&mut self.lists[list].migrated.packets, patch.grid.index_box());
             summaries.resize(seeds.len().div_ceil(GROUP), Summary { cells, sums: [[0.0; 2]; 3] });
             summaries.iter_mut().for_each(|summary| summary.cells = cells);
+        }
+    }
+
+    /// Gives each list the new patch that most overlaps its old one, so that few particles need move, and each patch a list.
+    fn find_homes(&mut self, old: &Patches<D>, new: &Patches<D>) {
+        for list in &mut self.lists {
+            let before = list.home.map_or(IndexBox::EMPTY, |home| old.own[home].grid.index_box());
+            list.home = (0..new.own.len())
+                .max_by_key(|&n| new.own[n].grid.index_box().intersection(before).volume() as u64);
+        }
+        for patch in 0..new.own.len() {
+            if self.lists.iter().all(|list| list.home != Some(patch)) {
+                self.lists.push(PatchParticles::new(patch));
+            }
         }
     }
 }
@@ -87,29 +105,42 @@ fn send<T: Real, const D: usize>(
     Packets { seeds, packets, summaries }: &mut Packets<T, D>,
     strengths: &[Lanes<T>],
     origin: Origin<'_, T, D>,
-    (patches, home): (&Patches<D>, usize),
+    (patches, home): (&Patches<D>, Option<usize>),
     outbox: &mut [Vec<Lanes<T>>],
 ) {
-    let (grid, home, width) = (&patches.own[home].grid, (patches.ranks().rank(), home), Grid::<D>::CURL);
-    let nodes = grid.index_box();
+    let (mut nodes, width) = (IndexBox::EMPTY, Grid::<D>::CURL);
+    if let Some(grid) = home.map(|home| &patches.own[home].grid) {
+        let ends = |a: usize| {
+            if grid.axes[a].wraps() {
+                [i64::MIN, i64::MAX]
+            } else {
+                [grid.axes[a].first, grid.axes[a].nodes().end - 1]
+            }
+        };
+        nodes = IndexBox::from_ends(from_fn(ends));
+    }
+    let home = home.map(|home| (patches.ranks().rank(), home));
     for (group, seeds) in seeds.chunks_mut(GROUP).enumerate() {
-        let cells = summaries[group].cells;
-        if (0..D)
-            .all(|a| grid.axes[a].wraps() || (nodes.low[a] <= cells.low[a] && cells.high[a] <= nodes.high[a]))
-        {
+        if summaries.get(group).is_none_or(|summary| nodes.holds(summary.cells)) {
             continue;
         }
         for (n, seed) in (group * GROUP..).zip(seeds) {
-            let (packet, mut owners) = (&packets[n], [home; LANES]);
+            let (packet, mut owners) = (&packets[n], [None; LANES]);
+            if seed.mask == 0 || nodes.holds(packet.cells(seed)) {
+                continue;
+            }
             for lane in (0..LANES).filter(|&lane| seed.has(lane)) {
                 let node = seed.node_of(lane);
-                owners[lane] =
-                    patches.owner(from_fn(|a| node[a] + packet.shift[a][lane].wide().floor() as i64));
+                let cell = from_fn(|a| node[a] + packet.shift[a][lane].wide().floor() as i64);
+                if !nodes.contains(cell) {
+                    owners[lane] = patches.owner(cell).filter(|&owner| Some(owner) != home);
+                }
             }
-            while let Some(&owner @ (rank, patch)) = owners.iter().find(|&&owner| owner != home) {
+            while let Some(&owner @ (rank, patch)) = owners.iter().flatten().next() {
                 let mut mask = 0u16;
-                for (lane, other) in owners.iter_mut().enumerate().filter(|(_, other)| **other == owner) {
-                    (mask, *other) = (mask | 1 << lane, home);
+                for (lane, other) in owners.iter_mut().enumerate().filter(|(_, other)| **other == Some(owner))
+                {
+                    (mask, *other) = (mask | 1 << lane, None);
                 }
                 seed.mask &= !mask;
 

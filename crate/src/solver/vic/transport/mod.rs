@@ -18,32 +18,51 @@ mod stencils;
 #[cfg(test)]
 mod tests;
 
-use std::array::from_fn;
+use std::{array::from_fn, ops::Range, sync::Arc};
 
 pub(crate) use self::carrier::Carrier;
 use self::{
     advance::{Origin, Update},
     gather::Sources,
     migration::MigratedParticles,
-    packet::{Lanes, Packets},
+    packet::{GROUP, Packets},
 };
 pub(super) use self::{migration::message_len, packet::lane_numbers, seeds::Seeds};
-use super::flow::Flow;
+use super::{flow::Flow, occupancy::Occupancy};
 use crate::{
     case::settings::GridKernel,
     numerics::{
         arithmetic::real::{MAX_INDEX, Real},
-        grid::{Field, Grid, IndexBox, LANES},
+        grid::{Field, Grid, IndexBox, LANES, Patches},
         stepping::runge_kutta::Stage,
     },
     solver::StepError,
 };
 
-/// The particles in one patch.
+/// Particles that are all in one patch.
 struct PatchParticles<T, const D: usize> {
-    /// The particles that were born in this patch. Their strengths are in [`Particles::strengths`].
+    /// The number of that patch. There is none if the grid has changed and left this rank without patches.
+    home: Option<usize>,
+    /// The particles that were born in the patch with this list's number, and where they are in [`Particles::strengths`].
     native: Packets<T, D>,
+    strengths: Range<usize>,
     migrated: MigratedParticles<T, D>,
+}
+
+impl<T, const D: usize> PatchParticles<T, D> {
+    fn new(home: usize) -> Self {
+        Self {
+            home: Some(home),
+            native: Packets::default(),
+            strengths: 0..0,
+            migrated: MigratedParticles::default(),
+        }
+    }
+}
+
+/// Where the native particles of list `n` find their first vorticity. A list that a new grid has added has none.
+fn birthplace<T: Real, const D: usize>(start: &Field<T, D>, n: usize) -> Origin<'_, T, D> {
+    if n < start.patches.own.len() { Origin::Nodes(start.patch(n)) } else { Origin::Carried(&[]) }
 }
 
 pub(super) struct Particles<T, const D: usize> {
@@ -51,7 +70,9 @@ pub(super) struct Particles<T, const D: usize> {
     interpolation: GridKernel,
     /// The kernel for the last deposit of a step, whose error adds up from step to step.
     remeshing: GridKernel,
-    patches: Vec<PatchParticles<T, D>>,
+    lists: Vec<PatchParticles<T, D>>,
+    /// The patches that the lists' homes refer to, from an advance to its migration.
+    patches: Option<Arc<Patches<D>>>,
     /// The vorticity at the start of the step. Each stage adds to it, and a failed step goes back to it.
     start: Option<Field<T, D>>,
     /// The vorticity of the native particles by patch, packet and component, from an advance to its deposit.
@@ -63,22 +84,30 @@ impl<T: Real, const D: usize> Particles<T, D> {
     pub const PACKET_BYTES: usize = size_of::<packet::Packet<T, D>>();
 
     pub fn new(interpolation: GridKernel, remeshing: GridKernel) -> Self {
-        Self { interpolation, remeshing, patches: Vec::new(), start: None, strengths: Vec::new() }
+        Self {
+            interpolation,
+            remeshing,
+            lists: Vec::new(),
+            patches: None,
+            start: None,
+            strengths: Vec::new(),
+        }
     }
 
     /// Puts a particle on each of the seeds, to start a step.
     pub fn seed(&mut self, seeds: &Seeds<D>) {
-        let empty = || PatchParticles { native: Packets::default(), migrated: MigratedParticles::default() };
-        self.patches.resize_with(seeds.lists.len(), empty);
-        for (patch, seeds) in self.patches.iter_mut().zip(&seeds.lists) {
-            patch.native.reset(seeds);
-            patch.migrated = MigratedParticles::default();
+        self.lists.resize_with(seeds.lists.len(), || PatchParticles::new(0));
+        let mut end = 0;
+        for (n, (list, seeds)) in self.lists.iter_mut().zip(&seeds.lists).enumerate() {
+            list.native.reset(seeds);
+            (list.home, list.strengths) = (Some(n), end..end + list.native.strength_count());
+            (list.migrated, end) = (MigratedParticles::default(), list.strengths.end);
         }
     }
 
     /// Forgets the particles, and returns the vorticity from which their step started, if they have taken a stage.
     pub fn clear(&mut self) -> Option<Field<T, D>> {
-        (self.patches, self.strengths) = (Vec::new(), Vec::new());
+        (self.lists, self.strengths) = (Vec::new(), Vec::new());
         self.start.take()
     }
 
@@ -95,17 +124,20 @@ impl<T: Real, const D: usize> Particles<T, D> {
         let unused = if stage.is_first { self.start.replace(vorticity) } else { Some(vorticity) };
         flow.scratch.give(unused.map(|mut field| field.release()).unwrap_or_default());
         // A patch may have shrunk since its particles were born.
-        let needed = self.patches.iter().map(|patch| patch.native.strength_count() * LANES).sum::<usize>();
+        let needed = self.lists.iter().map(|list| list.strengths.end * LANES).fold(0, usize::max);
         self.strengths = flow.scratch.take(needed.max(flow.patches.stored(Grid::<D>::CURL)));
+        self.patches = Some(flow.patches.clone());
 
-        let (start, mut strengths) =
+        let (start, all) =
             (self.start.as_ref().expect("the first stage set it"), self.strengths.as_chunks_mut().0);
-        for (n, PatchParticles { native, migrated }) in self.patches.iter_mut().enumerate() {
-            let sources = Sources::new([flow.velocity.patch(n), rates.patch(n)]);
+        for (n, PatchParticles { home, native, strengths, migrated }) in self.lists.iter_mut().enumerate() {
+            let Some(home) = *home else {
+                [native, &mut migrated.packets].into_iter().for_each(|list| list.summaries.clear());
+                continue;
+            };
+            let sources = Sources::new([flow.velocity.patch(home), rates.patch(home)]);
             let update = |origin| Update::new(&sources, origin, stage, flow.boundaries.advection_velocity);
-            let own =
-                strengths.split_off_mut(..native.strength_count()).expect("there is room for every packet");
-            update(Origin::Nodes(start.patch(n))).run(self.interpolation, native, own);
+            update(birthplace(start, n)).run(self.interpolation, native, &mut all[strengths.clone()]);
             update(Origin::Carried(&migrated.initial)).run(
                 self.interpolation,
                 &mut migrated.packets,
@@ -116,10 +148,33 @@ impl<T: Real, const D: usize> Particles<T, D> {
         Ok(flow.ranks().agree(self.occupied_cells())?.union_over(flow.ranks()))
     }
 
+    fn packets(&self) -> impl Iterator<Item = &Packets<T, D>> {
+        self.lists.iter().flat_map(|list| [&list.native, &list.migrated.packets])
+    }
+
     fn summaries(&self) -> impl Iterator<Item = &packet::Summary<D>> {
-        self.patches
-            .iter()
-            .flat_map(|patch| patch.native.summaries.iter().chain(&patch.migrated.packets.summaries))
+        self.packets().flat_map(|packets| &packets.summaries)
+    }
+
+    /// Whether the cells of every packet pass a test that any part of a box passes if the box does.
+    pub fn all_fit(&self, fits: &dyn Fn(IndexBox<D>) -> bool) -> bool {
+        self.packets().all(|Packets { seeds, packets, summaries }| {
+            let mut groups = summaries.iter().zip(seeds.chunks(GROUP).zip(packets.chunks(GROUP)));
+            groups.all(|(summary, (seeds, packets))| {
+                fits(summary.cells)
+                    || seeds.iter().zip(packets).all(|(seed, packet)| fits(packet.cells(seed)))
+            })
+        })
+    }
+
+    pub fn mark(&self, occupancy: &mut Occupancy<D>) {
+        for (seed, packet) in self
+            .packets()
+            .flat_map(|list| list.seeds.iter().zip(&list.packets))
+            .filter(|(seed, _)| seed.mask != 0)
+        {
+            occupancy.add(packet.cells(seed), seed.mask.count_ones() as usize);
+        }
     }
 
     fn occupied_cells(&self) -> Result<IndexBox<D>, StepError> {
@@ -151,22 +206,12 @@ impl<T: Real, const D: usize> Particles<T, D> {
                     }
                 }
             };
-        for (n, seeds) in seeds.lists.iter().enumerate() {
-            let Some(PatchParticles { native, migrated }) = self.patches.get(n) else {
-                visit_all(Origin::Nodes(start.patch(n)), seeds, &[]);
-                continue;
-            };
-            visit_all(Origin::Nodes(start.patch(n)), &native.seeds, &native.packets);
+        for (n, seeds) in seeds.lists.iter().enumerate().filter(|_| self.start.is_none()) {
+            visit_all(Origin::Nodes(start.patch(n)), seeds, &[]);
+        }
+        for (n, PatchParticles { native, migrated, .. }) in self.lists.iter().enumerate() {
+            visit_all(birthplace(start, n), &native.seeds, &native.packets);
             visit_all(Origin::Carried(&migrated.initial), &migrated.packets.seeds, &migrated.packets.packets);
         }
-    }
-}
-
-/// The native strengths of each patch in turn.
-fn by_patch<'a, T, const D: usize>(mut strengths: &'a [T]) -> impl FnMut(&Packets<T, D>) -> &'a [Lanes<T>] {
-    move |native| {
-        let own =
-            strengths.split_off(..native.strength_count() * LANES).expect("there is room for every packet");
-        own.as_chunks().0
     }
 }

@@ -83,6 +83,20 @@ impl<T: Real, const D: usize> Packet<T, D> {
     pub fn zero() -> Self {
         Self { shift: [[T::zero(); LANES]; D], registers: [[[T::zero(); LANES]; D]; 2] }
     }
+
+    /// A box round the cells that its particles are in.
+    pub fn cells(&self, seed: &Seed<D>) -> IndexBox<D> {
+        let ends = |a: usize| {
+            let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+            for lane in (0..LANES).filter(|&lane| seed.has(lane)) {
+                let offset = self.shift[a][lane].wide() + if a == 0 { lane as f64 } else { 0.0 };
+                (low, high) =
+                    (if offset < low { offset } else { low }, if offset > high { offset } else { high });
+            }
+            [low, high].map(|offset| (offset.floor() + f64::from(seed.node[a])) as i64)
+        };
+        IndexBox::from_ends(std::array::from_fn(ends))
+    }
 }
 
 impl<const D: usize> Seed<D> {

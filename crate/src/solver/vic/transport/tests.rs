@@ -56,7 +56,7 @@ fn check<const D: usize>(
     flow.boundaries.advection_velocity = from_fn(|a| [-20.0, 31.0, 7.0][a]);
     particles.advance(throw, &mut flow, rates).unwrap();
 
-    let (seeds, packets) = (&seeds.lists[0], &particles.patches[0].native.packets);
+    let (seeds, packets) = (&seeds.lists[0], &particles.lists[0].native.packets);
     let (table, locator) = (Table::new::<M4>(), Locator::new(&grid));
     let keeps = |&n: &usize| dispatch!(level(), simd => Formation::new().place::<M4, _>(simd, &table, &seeds[n], &packets[n], &locator));
     let kept = (0..seeds.len()).filter(keeps).count();
@@ -93,7 +93,7 @@ fn check<const D: usize>(
                 .iter()
                 .map(|(index, weight)| weight * field[index + c * pitch])
                 .sum();
-            assert!((particles.patches[0].native.packets[n].registers[f][c][lane] - sum).abs() < 1e-11);
+            assert!((particles.lists[0].native.packets[n].registers[f][c][lane] - sum).abs() < 1e-11);
         }
     }
     kept as f64 / seeds.len() as f64

@@ -173,7 +173,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
         let advection = DVec3::from(padded(&flow.boundaries.advection_velocity));
         let centres: Vec<[f64; D]> =
             self.bodies.panel_centres().iter().map(|centre| from_fn(|a| centre[a])).collect();
-        let far = Sampler::new(flow).velocities(&centres, Accuracy::Probe);
+        let far = Sampler::velocities(flow, &centres, Accuracy::Probe);
         let far = far.iter().map(|velocity| DVec3::from(padded(velocity)) + advection).collect();
 
         self.sheet = self.bodies.cancel_slip(&mut values, far)?;

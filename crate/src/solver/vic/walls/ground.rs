@@ -50,13 +50,17 @@ impl<const D: usize> NoSlipGround<D> {
         Self { ground, viscosity, region: IndexBox::EMPTY, ringing }
     }
 
+    /// The region, which spans every period unless it is empty.
+    fn across_periods(&self, grid: &Grid<D>) -> IndexBox<D> {
+        let (whole, periodic) =
+            (grid.whole().index_box(), (0..D).filter(|&a| grid.axes[a].periodic && !self.region.is_empty()));
+        periodic.fold(self.region, |region, a| region.spanning(a, [whole.low[a], whole.high[a]]))
+    }
+
     /// The first node and the length of each row of a patch that is in the region, up to the layer `top`.
     fn rows(&self, grid: &Grid<D>, top: i64) -> impl Iterator<Item = ([usize; D], usize)> + use<D> {
-        let (mut region, patch) = (self.region, grid.index_box());
+        let (mut region, patch) = (self.across_periods(grid), grid.index_box());
         region.high[D - 1] = region.high[D - 1].min(top);
-        for a in (0..D).filter(|&a| grid.axes[a].periodic) {
-            (region.low[a], region.high[a]) = (patch.low[a], patch.high[a]);
-        }
         let nodes = region.intersection(patch);
         nodes.rows().map(move |first| (from_fn(|a| (first[a] - patch.low[a]) as usize), nodes.len(0)))
     }
@@ -117,8 +121,8 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
         }
     }
 
-    fn region(&self) -> IndexBox<D> {
-        self.region
+    fn region(&self, grid: &Grid<D>) -> IndexBox<D> {
+        self.across_periods(grid)
     }
 
     /// Adds what the flow does to the vorticity Ω of the wind's layer: (Ω·∇)u - w ∂Ω/∂z.

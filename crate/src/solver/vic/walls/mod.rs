@@ -16,6 +16,7 @@ pub(super) use self::{
 use super::{
     budget::GridBudget,
     flow::{BoundaryConditions, Flow},
+    follow::Limits,
     velocity::VelocitySolver,
 };
 use crate::{
@@ -26,7 +27,7 @@ use crate::{
     formats::container::{CheckpointError, Reader, Writer},
     numerics::{
         arithmetic::real::Real,
-        grid::{Field, IndexBox},
+        grid::{Field, Grid, IndexBox},
         stepping::runge_kutta::Stage,
     },
     solver::{
@@ -46,7 +47,7 @@ pub(super) trait NoSlipWall<T, const D: usize>: Send + Sync {
     }
 
     /// The nodes that the grid must cover in the next step, whether or not they have vorticity.
-    fn region(&self) -> IndexBox<D> {
+    fn region(&self, _grid: &Grid<D>) -> IndexBox<D> {
         self.solid_region()
     }
 
@@ -135,8 +136,9 @@ impl<T: Real, const D: usize> Walls<T, D> {
         self.list.iter().fold(IndexBox::EMPTY, |region, wall| region.union(wall.solid_region()))
     }
 
-    pub fn region(&self) -> IndexBox<D> {
-        self.list.iter().fold(IndexBox::EMPTY, |region, wall| region.union(wall.region()))
+    /// The [region](NoSlipWall::region) of each wall.
+    pub fn regions(&self, flow: &Flow<T, D>) -> Vec<IndexBox<D>> {
+        self.list.iter().map(|wall| wall.region(flow.grid())).collect()
     }
 
     pub fn add_rates(&mut self, stage: Stage, flow: &Flow<T, D>, rates: &mut Field<T, D>) {
@@ -188,7 +190,7 @@ impl<T: Real, const D: usize> Walls<T, D> {
             return Ok(None);
         }
         self.locate(flow);
-        flow.widen(self.region(), budget, memory_limit)?;
+        flow.widen(&Limits { regions: &self.regions(flow), budget, memory: memory_limit })?;
         let magnitude = |flow: &Flow<T, D>| {
             flow.ranks().sum([flow.vorticity.values().map(|omega| omega.abs().wide()).sum()])[0]
         };

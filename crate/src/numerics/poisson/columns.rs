@@ -6,7 +6,7 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 use ndarray::ArrayViewMut2;
 use rustfft::{Fft, num_complex::Complex};
 
-use super::butterflies::Butterflies;
+use super::{butterflies::Butterflies, real_transform::Waves};
 use crate::numerics::{
     arithmetic::real::{Real, Vector, lanes, level, load, prefetch, store},
     linear::fft::Planner,
@@ -14,6 +14,10 @@ use crate::numerics::{
 
 /// As many neighbouring columns as a vector has lanes, or fewer.
 pub(super) type Block<'a, T> = ArrayViewMut2<'a, Complex<T>>;
+
+pub(super) fn matrix<T>(values: &mut [T], rows: usize) -> ArrayViewMut2<'_, T> {
+    ArrayViewMut2::from_shape((rows, values.len() / rows), values).expect("the rows divide the values")
+}
 
 enum Method<T> {
     Vectors(Butterflies<T>),
@@ -102,6 +106,43 @@ impl<T: Real> Columns<T> {
                     }
                 }
                 self.spare = spare;
+            }
+        }
+    }
+
+    /// Applies a sine or a Hartley transform in place to real `lines`, which hold two vectors of values at each node.
+    ///
+    /// Both transforms are real, so the two vectors can pass as the two parts of a complex one. Done twice, either
+    /// multiplies by the length of the `transform`, which for sines is twice the number of cells.
+    pub fn transform_real(&mut self, waves: Waves, transform: &Transform<T>, lines: &mut [T]) {
+        let (len, lanes, places) = (transform.len(), self.lanes, &transform.places[1]);
+        let points = self.points(len);
+        if waves == Waves::Sine {
+            let (own, images) = points.split_at_mut(len * lanes);
+            [&mut own[..2 * lanes], &mut images[..2 * lanes]].into_iter().for_each(|end| end.fill(T::zero()));
+            own[2 * lanes..].copy_from_slice(lines);
+            for (image, node) in images.rchunks_exact_mut(2 * lanes).zip(lines.chunks_exact(2 * lanes)) {
+                image.iter_mut().zip(node).for_each(|(image, value)| *image = -*value);
+            }
+        } else {
+            points.copy_from_slice(lines);
+        }
+        self.transform(transform, 0);
+        let points = &*self.points(len);
+        let mode =
+            |mode: usize| points[2 * lanes * places[mode % len] as usize..][..2 * lanes].split_at(lanes);
+        for (n, node) in lines.chunks_exact_mut(2 * lanes).enumerate() {
+            let (first, second) = node.split_at_mut(lanes);
+            if waves == Waves::Sine {
+                let (re, im) = mode(n + 1);
+                first.iter_mut().zip(im).for_each(|(value, im)| *value = -*im);
+                second.copy_from_slice(re);
+                continue;
+            }
+            let ((re, im), (other_re, other_im)) = (mode(n), mode(len - n));
+            for lane in 0..lanes {
+                first[lane] = (re[lane] + other_re[lane] - im[lane] + other_im[lane]) * T::of(0.5);
+                second[lane] = (im[lane] + other_im[lane] + re[lane] - other_re[lane]) * T::of(0.5);
             }
         }
     }
