@@ -6,5 +6,6 @@ mod jobs;
 #[cfg(target_os = "linux")]
 mod memory_caps;
 mod overwriting;
+pub mod patches;
 #[cfg(unix)]
 pub mod signals;

@@ -94,7 +94,7 @@ pub const FAMILIES: [(&str, &str); 14] = [
     (
         "plane grid",
         "$flat\n$grid\n$inviscid\n$eddies\nvorticity = [<$plane><|, <$plane>>]\n<|freestream = [<-1~1>, <-1~1>]>
-         <|domain.x = $period|domain = { x = $period, y = $period }|solver.poisson = 'multipole'|$hazard>",
+         <|domain.x = $period|domain = { x = $period, y = $period }|solver.poisson = 'multipole'|solver.poisson = 'sparse'|$hazard>",
     ),
     (
         "plane ground",

@@ -6,7 +6,7 @@ use std::{
     process::{Child, Command, Stdio},
 };
 
-use crate::sandbox::*;
+use crate::{command_line::patches::circulation_in, physics::sparse, sandbox::*};
 
 /// 20 × 27 × 25 nodes, which six ranks cut into pencils. The wind carries particles past more than one block a step.
 const BOX: &str = r#"dimensions = 3
@@ -175,6 +175,35 @@ fn subdomains_with_multipole_boundaries_match() {
         let (most, column) = difference(&sandbox, "alike", "ranks", &OF_THE_SUM);
         assert!(most <= 1e-6, "{column} differs by {most:e}");
     }
+}
+
+fn sparse_case(text: &str) -> String {
+    text.replace("format = 2\n", "").replace("margin = 0", "margin = 0, poisson = 'sparse'")
+}
+
+/// Other ranks have other patches, so the sum's tolerance lies between them, and a run's errors add up to ten times that.
+#[test]
+fn a_sparse_grid_matches_to_its_tolerance() {
+    let (pairs, rings) = (sparse_case(sparse::PAIRS), sparse_case(sparse::RINGS));
+    let torus =
+        "--set domain.x={min=-1,max=11,periodic=true} --set domain.y={min=1.2,max=10.05,periodic=true}";
+    matches_serial(&pairs, &format!("{torus} --set freestream=[-9,-6]"), &[3], 1e-5, &sparse::SENSITIVE);
+    matches_serial(&pairs, "--set domain.y={min=0.9,low='slip'}", &[2, 5], 1e-5, &sparse::SENSITIVE);
+    matches_serial(&rings, "--set domain.x={min=-0.4,max=2,periodic=true}", &[4], 1e-5, &sparse::SENSITIVE);
+}
+
+#[test]
+fn a_sparse_grid_is_written_and_resumed_on_any_number_of_ranks() {
+    let sandbox = sandbox_with(&sparse_case(sparse::PAIRS));
+    sandbox.expect(0, &format!("run case.toml --out whole {QUIET}"));
+    expect(&sandbox, 0, 3, "--out a --set time.end=0.2");
+    let (circulation, pieces) = circulation_in(&sandbox, "a", "fields_00001.vtm");
+    assert!(pieces >= 3 && (circulation - 0.5).abs() < 1e-10, "{circulation} in {pieces}");
+    expect(&sandbox, 0, 2, "--out a --resume --set time.end=0.4");
+    sandbox.expect(0, "run case.toml --out a --resume");
+    let (most, column) = difference(&sandbox, "whole", "a", &sparse::SENSITIVE);
+    assert!(most <= 1e-5, "{column} differs by {most:e}");
+    assert!(sandbox.expect(0, "check case.toml --ranks 4").contains("4 shares of equal work"));
 }
 
 #[test]

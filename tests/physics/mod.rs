@@ -17,6 +17,7 @@ mod plane;
 mod presets;
 pub mod properties;
 mod sources;
+pub mod sparse;
 mod stages;
 mod tracks;
 mod volume;

@@ -196,7 +196,10 @@ fn looser_thresholds(setup: &Setup) -> Changes {
     let mut changes = Vec::new();
     // The peak vorticity of a flow with walls is far above that of its vortices.
     changes.extend((spec.cutoff() < cutoff && !spec.has_no_slip()).then_some(("solver.cutoff", cutoff)));
-    changes.extend((spec.strain_limit() < strain_limit).then_some(("time.strain_limit", strain_limit)));
+    changes.extend(
+        (spec.strain_limit() < strain_limit && !spec.lengthens_step())
+            .then_some(("time.strain_limit", strain_limit)),
+    );
     changes.extend(match &setup.settings {
         Settings::VortexInCell(settings) => (settings.margin > 0).then_some(("solver.margin", 0.0)),
         Settings::Particles(settings) => {

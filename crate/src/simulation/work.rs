@@ -13,7 +13,7 @@ use crate::{
         start::{Bulk, FilamentStart, GridStart},
     },
     numerics::filament::{dispersion, proximity},
-    solver::{MAX_ACCURATE_STRAIN, particles::WAKE_FILLING},
+    solver::{MAX_ACCURATE_STRAIN, particles::WAKE_FILLING, strain_for},
 };
 
 // The seconds in one step for each node or particle, in f32. A pair is for 2-D, and then for 3-D.
@@ -92,6 +92,7 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
     let bulks: Vec<_> = start.bulks(spec.cutoff()).collect();
     let is_inviscid = |bulk: &Bulk| bulk.peak * spacing * spacing > INVISCID_CELL_REYNOLDS * setup.viscosity;
     let spread = if D == 3 && bulks.iter().any(is_inviscid) { INVISCID_SPREAD } else { SPREAD };
+    let coarseness = bulks.iter().map(|bulk| spacing / bulk.width).fold(0.0, f64::max);
     for Bulk { peak, volume, width } in bulks {
         let growth = (4.0 * setup.viscosity * spec.time.end / (width * width)).max(1e-6);
         strains = [strains[0].max(0.5 * peak), strains[1].max(0.5 * peak * libm::log1p(growth) / growth)];
@@ -99,7 +100,9 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
     }
     let diffusion = setup.viscosity * D as f64 / (spacing * spacing * DIFFUSION_NUMBER);
     let diffusion = if setup.settings.has_blobs() { 0.0 } else { diffusion };
-    let (limit, [first, mean]) = (spec.strain_limit(), strains);
+    let limit =
+        if spec.lengthens_step() { strain_for(coarseness, spec.strain_limit()) } else { spec.strain_limit() };
+    let [first, mean] = strains;
     let rates =
         [first / limit, mean / limit, first / limit.max(MAX_ACCURATE_STRAIN)].map(|rate| rate.max(diffusion));
 

@@ -12,7 +12,10 @@ mod warning;
 
 pub(crate) use self::{
     error::{AddVortexError, GridError, GridProblem, StepError, Symptom},
-    shared::{integrals::Columns, stability::MAX_ACCURATE_STRAIN},
+    shared::{
+        integrals::Columns,
+        stability::{MAX_ACCURATE_STRAIN, strain_for},
+    },
     view::View,
     warning::Warning,
 };

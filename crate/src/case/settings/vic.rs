@@ -20,6 +20,8 @@ pub(crate) struct VicSettings {
     pub cutoff: f64,
     /// The largest ‖∇u‖ Δt of an automatic step.
     pub strain_limit: f64,
+    /// Whether a grid that is coarse for its flow may go past that limit.
+    pub lengthens_step: bool,
     /// The spare cells at each open edge when the grid is laid out.
     pub margin: usize,
     pub poisson: PoissonMethod,
@@ -77,7 +79,13 @@ impl VicSettings {
                 _ => 0,
             },
             cutoff: keys.cutoff(),
-            strain_limit: keys.strain_limit(),
+            strain_limit: if spec.lengthens_step() {
+                keys.read("time.strain_limit", "automatic");
+                spec.strain_limit()
+            } else {
+                keys.strain_limit()
+            },
+            lengthens_step: spec.lengthens_step(),
             margin: keys.read("solver.margin", solver.margin) as usize,
             poisson: PoissonMethod::read(keys, precision)?,
             sparsity: Sparsity::read(keys)?,
@@ -108,19 +116,14 @@ impl Sparsity {
     fn read(keys: &KeyReader<'_>) -> Result<Self, Fault> {
         let (spec, periods) = (keys.spec, keys.periods());
         let is_closed = periods.iter().flatten().count() == spec.dimensions();
-        // These outputs need the flow between the patches at every step or row.
-        let obstacle = if spec.dimensions() == 3 && periods[0].is_some() && spec.output.planes > 0 {
-            Some("`output.planes`")
-        } else {
-            (is_closed && !spec.tracers.is_empty())
-                .then_some("tracers in a box that is periodic along every axis")
-        };
-        match (spec.solver.poisson, obstacle) {
-            (Poisson::Auto, None) => Ok(Self::IfCheaper),
-            (Poisson::Sparse, None) => full_module_only!(Ok(Self::Always)),
-            (Poisson::Sparse, Some(what)) => {
-                Err(Fault::new("solver.poisson", format!("a sparse grid cannot have {what}; use `auto`")))
-            }
+        // No sum converges in such a box, so tracers between the patches would need a second solve in every stage.
+        match (spec.solver.poisson, is_closed && !spec.tracers.is_empty()) {
+            (Poisson::Auto, false) => Ok(Self::IfCheaper),
+            (Poisson::Sparse, false) => full_module_only!(Ok(Self::Always)),
+            (Poisson::Sparse, true) => Err(Fault::new(
+                "solver.poisson",
+                "a sparse grid cannot carry tracers in a box that is periodic along every axis; use `auto`",
+            )),
             _ => Ok(Self::Never),
         }
     }

@@ -246,6 +246,14 @@ impl Spec {
         })
     }
 
+    /// Whether the step may be longer than [`Self::strain_limit`] where the grid is too coarse to gain from that limit.
+    pub fn lengthens_step(&self) -> bool {
+        self.time.strain_limit.is_none()
+            && self.is_volume()
+            && self.method() == Method::Vic
+            && !self.has_no_slip()
+    }
+
     /// The relative error that a multipole sum may have.
     pub(in crate::case) fn tolerance(&self) -> f64 {
         self.solver.tolerance.unwrap_or(match (self.method(), self.solver.precision) {

@@ -44,6 +44,7 @@ mod tests {
     use fearless_simd::{Level, prelude::*};
 
     use super::*;
+    use crate::numerics::arithmetic::real::each_level;
 
     fn errors<T: Real, S: Simd>(simd: S, x: f64) -> [f64; 2] {
         let (vector, x) = (T::X4::splat(simd, T::of(x)), T::of(x).wide());
@@ -55,10 +56,12 @@ mod tests {
 
     #[test]
     fn exp_and_ln_match_the_scalar_functions() {
-        for x in (-300..300).map(|n| 1.07f64.powi(n)) {
-            let [single, double] = fearless_simd::dispatch!(Level::baseline(), simd => [errors::<f32, _>(simd, x), errors::<f64, _>(simd, x)]);
-            assert!(single[0].abs() < 1.5e-6 && single[1].abs() < 2e-7, "{single:?} at {x}");
-            assert!(double[0].abs() < 2e-14 && double[1].abs() < 4e-16, "{double:?} at {x}");
-        }
+        each_level(1, || {
+            for x in (-300..300).map(|n| 1.07f64.powi(n)) {
+                let [single, double] = fearless_simd::dispatch!(Level::baseline(), simd => [errors::<f32, _>(simd, x), errors::<f64, _>(simd, x)]);
+                assert!(single[0].abs() < 1.5e-6 && single[1].abs() < 2e-7, "{single:?} at {x}");
+                assert!(double[0].abs() < 2e-14 && double[1].abs() < 4e-16, "{double:?} at {x}");
+            }
+        });
     }
 }

@@ -116,6 +116,36 @@ pub(crate) fn store<S: Simd, V: SimdFloat<S>>(vector: V, values: &mut [V::Elemen
     vector.store_slice(&mut values[at..at + V::LEN]);
 }
 
+/// Adds `factor` times the `values` to the `sums`. A row is short, so the compiler's own unrolled loop would seldom run.
+#[inline(always)]
+pub(crate) fn add_multiple<T: Real, S: Simd>(simd: S, sums: &mut [T], factor: T, values: &[T]) {
+    let (values, mut at) = (&values[..sums.len()], 0);
+    while at + Vector::<T, S>::LEN <= sums.len() {
+        store(
+            load::<S, Vector<T, S>>(simd, values, at)
+                .mul_add(factor, load::<S, Vector<T, S>>(simd, sums, at)),
+            sums,
+            at,
+        );
+        at += Vector::<T, S>::LEN;
+    }
+    for _ in 0..Vector::<T, S>::LEN / 4 {
+        if at + 4 <= sums.len() {
+            store(
+                load::<S, T::X4<S>>(simd, values, at).mul_add(factor, load::<S, T::X4<S>>(simd, sums, at)),
+                sums,
+                at,
+            );
+            at += 4;
+        }
+    }
+    for at in at..at + 3 {
+        if at < sums.len() {
+            sums[at] += values[at] * factor;
+        }
+    }
+}
+
 /// Whether the target lacks a prefetch instruction, so that a kernel does better to load its data early.
 pub(crate) const LACKS_PREFETCH: bool = cfg!(target_arch = "wasm32");
 

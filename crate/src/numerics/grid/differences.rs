@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Simd, prelude::*};
 
 use crate::numerics::{
-    arithmetic::real::{Real, Vector, load},
+    arithmetic::real::{Real, Vector, load, prefetch},
     grid::{Grid, Layout},
 };
 
@@ -53,6 +53,31 @@ pub(crate) struct Row<'a, T, S, const D: usize> {
     to_slope: [T; D],
 }
 
+/// The distance in memory from the start of a strip to each vector of its nodes.
+///
+/// A stencil has dozens of addresses, which the compiler sets up before a loop. In a loop over one row, that would take
+/// as long as the sums.
+pub(crate) struct Vectors {
+    next: usize,
+    row_end: usize,
+    len: usize,
+    lanes: usize,
+    stride: usize,
+    end: usize,
+}
+
+impl Iterator for Vectors {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let (at, is_last) = (self.next, self.next + self.lanes >= self.row_end);
+        self.row_end += if is_last { self.stride } else { 0 };
+        self.next = if is_last { self.row_end - self.len } else { at + self.lanes };
+        (at < self.end).then_some(at)
+    }
+}
+
 /// One patch of a field, with what its differences need.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a, T, const D: usize> {
@@ -79,6 +104,20 @@ impl<'a, T: Real, const D: usize> View<'a, T, D> {
         Row { simd, field, start: layout.index(start), layout, to_slope }
     }
 
+    /// The vectors of a strip of rows that has this many values, in any field whose rows are as long as this one's.
+    #[inline(always)]
+    pub fn vectors<S: Simd>(&self, strip_len: usize) -> Vectors {
+        let (lanes, len) = (Vector::<T, S>::LEN, self.grid.axes[0].len);
+        Vectors {
+            next: 0,
+            row_end: len,
+            len,
+            lanes,
+            stride: self.layout.strides[1],
+            end: if D == 3 { strip_len } else { len },
+        }
+    }
+
     /// The stored values of a component, from a node onwards along x.
     pub fn from(&self, node: [usize; D], component: usize) -> &'a [T] {
         &self.field[self.layout.index(node) + component * self.layout.pitch..]
@@ -102,6 +141,16 @@ impl<T: Real, S: Simd, const D: usize> Row<'_, T, S, D> {
     #[inline(always)]
     pub fn value(&self, component: usize, i: usize) -> Vector<T, S> {
         load(self.simd, self.field, self.index(component, i))
+    }
+
+    /// Fetches the nodes of a 3-D field that the stencils of the next rows will be the first to read. A processor cannot
+    /// foresee so many short streams.
+    #[inline(always)]
+    pub fn fetch_ahead(&self, i: usize) {
+        for c in 0..if D == 3 { 3 } else { 0 } {
+            let ahead = REACH * (self.layout.strides[1] + self.layout.strides[D - 1]);
+            prefetch(self.simd, self.field, self.index(c, i) + ahead, 1);
+        }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::{array::from_fn, ops::Range, sync::Arc};
 
 use super::{
-    Grid, IndexBox, Layout, Patches,
+    GHOSTS, Grid, IndexBox, LANES, Layout, Patches,
     differences::View,
     exchange::{Direction, Exchange, add},
     periodic,
@@ -17,7 +17,9 @@ pub(crate) struct Field<T, const D: usize> {
     pub patches: Arc<Patches<D>>,
     /// The number of components.
     pub width: usize,
-    values: Vec<T>,
+    buffer: Vec<T>,
+    /// The values that are skipped at the start of the buffer, so that the first node of a row starts a cache line.
+    lead: usize,
 }
 
 /// Computes one row of a field from a patch of another. It gets the row's first node, and the stored row of each component.
@@ -39,7 +41,13 @@ impl<T: Real, const D: usize> Field<T, D> {
 
     /// A field whose values are whatever the `buffer` holds. The buffer may be longer than it needs.
     pub fn in_buffer(buffer: Vec<T>, patches: &Arc<Patches<D>>, width: usize) -> Self {
-        Self { patches: patches.clone(), width, values: buffer }
+        let lead = (buffer.as_ptr() as usize / size_of::<T>() + GHOSTS).wrapping_neg() % LANES;
+        Self {
+            patches: patches.clone(),
+            width,
+            lead: if buffer.len() < patches.stored(width) { 0 } else { lead },
+            buffer,
+        }
     }
 
     /// A field that has no values yet. Reading it panics.
@@ -49,7 +57,8 @@ impl<T: Real, const D: usize> Field<T, D> {
 
     /// Gives up the field's memory, and leaves it [unknown](Self::unknown).
     pub fn release(&mut self) -> Vec<T> {
-        std::mem::take(&mut self.values)
+        self.lead = 0;
+        std::mem::take(&mut self.buffer)
     }
 
     /// Moves the field out, and leaves it [unknown](Self::unknown).
@@ -63,12 +72,12 @@ impl<T: Real, const D: usize> Field<T, D> {
     }
 
     pub fn patch(&self, patch: usize) -> View<'_, T, D> {
-        View::new(&self.patches.own[patch].grid, &self.values[self.range(patch)], self.width)
+        View::new(&self.patches.own[patch].grid, &self.storage()[self.range(patch).start..], self.width)
     }
 
     /// The stored values of a patch and their layout. This is cheaper than a [view](Self::patch), for a single point or row.
     pub fn stored(&self, patch: usize) -> (&[T], Layout<D>) {
-        (&self.values[self.range(patch)], self.patches.own[patch].grid.layout(self.width))
+        (&self.storage()[self.range(patch)], self.patches.own[patch].grid.layout(self.width))
     }
 
     pub fn views(&self) -> impl Iterator<Item = View<'_, T, D>> {
@@ -77,14 +86,14 @@ impl<T: Real, const D: usize> Field<T, D> {
 
     pub fn patch_mut(&mut self, patch: usize) -> &mut [T] {
         let storage = self.range(patch);
-        &mut self.values[storage]
+        &mut self.storage_mut()[storage]
     }
 
     /// Visits each patch with its number, its grid and its stored values.
     pub fn for_each_patch(&mut self, mut visit: impl FnMut(usize, &Grid<D>, &mut [T])) {
         for n in 0..self.patches.own.len() {
             let storage = self.range(n);
-            visit(n, &self.patches.own[n].grid, &mut self.values[storage]);
+            visit(n, &self.patches.own[n].grid, &mut self.buffer[self.lead..][storage]);
         }
     }
 
@@ -99,8 +108,8 @@ impl<T: Real, const D: usize> Field<T, D> {
 
     /// Copies into each ghost the node that it stands for.
     pub fn fill_ghosts(&mut self) {
-        let Self { patches, width, values } = self;
-        patches.ghosts.run(patches.ranks(), Direction::Copy, None, values, *width);
+        let Self { patches, width, buffer, lead } = self;
+        patches.ghosts.run(patches.ranks(), Direction::Copy, None, &mut buffer[*lead..], *width);
         let width = *width;
         self.for_each_patch(|_, grid, values| periodic::fill(grid, values, width));
     }
@@ -109,14 +118,20 @@ impl<T: Real, const D: usize> Field<T, D> {
     pub fn fold_ghosts(&mut self) {
         let width = self.width;
         self.for_each_patch(|_, grid, values| periodic::fold(grid, values, width));
-        self.patches.ghosts.run(self.patches.ranks(), Direction::AddBack, None, &mut self.values, width);
+        self.patches.ghosts.run(
+            self.patches.ranks(),
+            Direction::AddBack,
+            None,
+            &mut self.buffer[self.lead..],
+            width,
+        );
     }
 
     /// This field on other patches of the same lattice. It is zero where it had no nodes, and in the ghosts.
     pub fn moved_to(&self, patches: &Arc<Patches<D>>) -> Self {
         let mut moved = Self::zeros(patches, self.width);
         let exchange = Exchange::between(&self.patches, patches);
-        exchange.run(patches.ranks(), Direction::Copy, Some(&self.values), &mut moved.values, self.width);
+        exchange.run(patches.ranks(), Direction::Copy, Some(self.storage()), moved.storage_mut(), self.width);
         moved
     }
 
@@ -132,7 +147,7 @@ impl<T: Real, const D: usize> Field<T, D> {
             let (grid, layout) = (&patch.grid, patch.grid.layout(self.width));
             let first = from_fn(|a| if a == 0 { grid.axes[0].first } else { node[a] });
             let start = patch.offset * self.width + grid.index_of(&layout, first) + component * layout.pitch;
-            (first[0], &self.values[start..][..grid.axes[0].len])
+            (first[0], &self.storage()[start..][..grid.axes[0].len])
         })
     }
 
@@ -154,11 +169,11 @@ impl<T: Real, const D: usize> Field<T, D> {
 
     /// The storage of all this rank's patches.
     pub fn storage(&self) -> &[T] {
-        &self.values
+        &self.buffer[self.lead..]
     }
 
     pub fn storage_mut(&mut self) -> &mut [T] {
-        &mut self.values
+        &mut self.buffer[self.lead..]
     }
 
     /// Writes consecutive nodes along x, from the lattice node `first` on, as far as this rank has them.
@@ -197,12 +212,12 @@ impl<T: Real, const D: usize> Field<T, D> {
     /// The first component of a node that a [`Cursor`] has found is at `start`, and the others follow every `pitch`.
     #[inline]
     pub fn at(&self, Place { start, pitch }: Place, component: usize) -> T {
-        self.values[start + component * pitch]
+        self.storage()[start + component * pitch]
     }
 
     #[inline]
     pub fn at_mut(&mut self, Place { start, pitch }: Place, component: usize) -> &mut T {
-        &mut self.values[start + component * pitch]
+        &mut self.storage_mut()[start + component * pitch]
     }
 }
 
@@ -262,10 +277,7 @@ impl<const D: usize> Cursor<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::{
-        arithmetic::random::uniform,
-        grid::{GHOSTS, Tiling},
-    };
+    use crate::numerics::{arithmetic::random::uniform, grid::Tiling};
 
     const PIECES: [[usize; 3]; 4] = [[1, 1, 1], [1, 1, 2], [3, 1, 1], [2, 3, 4]];
 

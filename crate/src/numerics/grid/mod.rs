@@ -142,6 +142,9 @@ type RowVisitor<'a, T, const D: usize> = dyn Fn([usize; D], &mut [T]) + Sync + '
 /// The number of rows that a thread takes at once.
 const ROWS_AT_ONCE: usize = 8;
 
+/// The bytes of one component in a strip of a layer. A stencil reads 30 such strips, which then fit a second-level cache.
+const STRIP_BYTES: usize = 10_000;
+
 impl<const D: usize> Grid<D> {
     /// The components of a curl, such as the vorticity: 1 in a plane, 3 in space.
     pub const CURL: usize = 2 * D - 3;
@@ -215,19 +218,48 @@ impl<const D: usize> Grid<D> {
 
     /// Visits the rows in parallel, each with its first node. A row has every component, and starts with its ghosts.
     pub fn for_each_row<T: Send>(&self, field: &mut [T], width: usize, visit: &RowVisitor<'_, T, D>) {
-        let (shape, height) = (self.shape(), self.extent(1));
+        self.for_each_strip(field, width, &|start, strip| {
+            self.rows_of(start, strip, width).for_each(|(start, row)| visit(start, row))
+        });
+    }
+
+    /// Visits strips of consecutive rows in parallel, each with its first node. In a plane a strip is one row.
+    ///
+    /// In space the layers of a strip are taken in turn, while the nodes that their stencils share are in the cache.
+    pub fn for_each_strip<T: Send>(&self, field: &mut [T], width: usize, visit: &RowVisitor<'_, T, D>) {
+        let (shape, layout) = (self.shape(), self.layout(width));
+        let (row_len, layer_len, height) =
+            (width * layout.pitch, layout.strides[D - 1], if D == 3 { shape[1] } else { 1 });
+        let strip = (STRIP_BYTES / (layout.pitch * size_of::<T>())).max(ROWS_AT_ONCE);
+        let layers = match rayon::current_num_threads() {
+            1 => shape[D - 1],
+            threads => shape[D - 1].div_ceil(4 * threads).max(if D == 2 { ROWS_AT_ONCE } else { 1 }),
+        };
         for_each_chunk(
-            &mut field[..self.layout(width).len],
-            width * self.extent(0),
-            ROWS_AT_ONCE,
-            &|n, row| {
-                let node: [usize; D] =
-                    std::array::from_fn(|a| [GHOSTS, n % height, n / height][a].wrapping_sub(GHOSTS));
-                if (1..D).all(|a| node[a] < shape[a]) {
-                    visit(node, row);
+            &mut field[GHOSTS * layer_len..][..shape[D - 1] * layer_len],
+            layers * layer_len,
+            1,
+            &|n, slab| {
+                for first in (0..height).step_by(strip) {
+                    for (layer, values) in (n * layers..).zip(slab.chunks_exact_mut(layer_len)) {
+                        let rows = &mut values[(D - 2) * (first + GHOSTS) * row_len..]
+                            [..strip.min(height - first) * row_len];
+                        visit(std::array::from_fn(|a| if a == D - 1 { layer } else { a * first }), rows);
+                    }
                 }
             },
         );
+    }
+
+    /// The rows of such a strip, each with its first node.
+    pub fn rows_of<'a, T>(
+        &self,
+        start: [usize; D],
+        strip: &'a mut [T],
+        width: usize,
+    ) -> impl Iterator<Item = ([usize; D], &'a mut [T])> {
+        let first = move |n: usize| std::array::from_fn(|a| start[a] + if a == 1 { n } else { 0 });
+        strip.chunks_exact_mut(width * self.extent(0)).enumerate().map(move |(n, row)| (first(n), row))
     }
 
     /// Combines a result from each row, in an order that does not depend on the threads.

@@ -5,7 +5,7 @@
 
 use std::{array::from_fn, sync::Arc};
 
-use super::{GHOSTS, Grid, IndexBox, exchange::Exchange};
+use super::{GHOSTS, Grid, IndexBox, LANES, exchange::Exchange};
 use crate::numerics::{
     arithmetic::ordering::sort_by_value,
     parallel::{
@@ -137,9 +137,10 @@ impl<const D: usize> Patches<D> {
         self.tiles.iter().map(|tile| tile.nodes.volume()).sum()
     }
 
-    /// The number of values that this rank stores for a field of `width` components.
+    /// The number of values that this rank stores for a field of `width` components, with room to align them and for a vector
+    /// to overhang their end.
     pub fn stored(&self, width: usize) -> usize {
-        self.own.iter().map(|patch| patch.grid.layout(width).len).sum()
+        self.own.iter().map(|patch| patch.grid.layout(width).len).sum::<usize>() + 2 * LANES
     }
 
     /// The patches that a rank owns.

@@ -224,10 +224,17 @@ mod tests {
     use ndarray::Array2;
 
     use super::*;
-    use crate::numerics::{arithmetic::random::uniform, linear::fft::planner};
+    use crate::numerics::{
+        arithmetic::{random::uniform, real::each_level},
+        linear::fft::planner,
+    };
 
     #[test]
     fn every_length_agrees_with_the_library_and_comes_back() {
+        each_level(1, check_every_length);
+    }
+
+    fn check_every_length() {
         for len in (1..=130).chain([224, 256, 630, 1024, 2048]) {
             let width = lanes::<f64>() - len % 2;
             let value = |(j, i): (usize, usize)| {

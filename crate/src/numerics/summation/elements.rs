@@ -259,39 +259,45 @@ fn load_vectors<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, vectors: &Vect
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::arithmetic::real::each_level;
     use crate::numerics::{arithmetic::random::uniform, summation::Smoothing};
 
     #[test]
     fn the_fast_sum_matches_a_plain_one_over_many_images() {
-        let point = |seed: u64, n: u64| DVec3::from([0, 1, 2].map(|c| uniform(seed, &[n, c]) - 0.5));
-        let source = Elements::new((0..5).map(|n| [point(1, n), point(2, n)]).collect());
-        let smooth = [Smoothing::LowOrder, Smoothing::HighOrder, Smoothing::Gaussian]
-            .map(|smoothing| Kernel { smoothing, size: 0.2 });
-        let thin_tube = Kernel { smoothing: Smoothing::ThinTube { weight: 2.5 }, size: 0.15 };
-        for kernel in smooth.into_iter().chain([Kernel::SINGULAR, thin_tube]) {
-            for (period, side) in [(None, 0.0), (Some(9.0), 0.0), (Some(0.7), 1.0), (Some(0.7), 14.0)] {
-                let targets: Vec<_> =
-                    (0..11).map(|n| point(3, n) + DVec3::new(0.3 * n as f64, side, 0.0)).collect();
-                let images = if period.is_some() { -20_000..=20_000 } else { 0..=0 };
-                let other = Elements::new(targets.iter().map(|&target| [target, DVec3::ZERO]).collect());
-                let [forward, _] = other.induce_mutually(&source, kernel, period);
-                let [_, backward] = source.induce_mutually(&other, kernel, period);
-                for (target, fast) in
-                    targets.iter().zip(forward).step_by(5).chain(targets.iter().zip(backward).take(1))
-                {
-                    let term = |([node, tangent], n): (&Element, i32)| {
-                        let r = target - node + DVec3::X * (f64::from(n) * period.unwrap_or(0.0));
-                        tangent.cross(r) * (kernel.fraction(r.length()) / r.length().powi(3))
-                    };
-                    let terms = source
-                        .list
-                        .iter()
-                        .flat_map(|element| images.clone().map(move |n| term((element, n))));
-                    let plain: DVec3 = terms.sum();
-                    assert!(fast.distance(plain) < 1e-6, "{kernel:?}, {period:?}: {fast} against {plain}");
+        each_level(1, || {
+            let point = |seed: u64, n: u64| DVec3::from([0, 1, 2].map(|c| uniform(seed, &[n, c]) - 0.5));
+            let source = Elements::new((0..5).map(|n| [point(1, n), point(2, n)]).collect());
+            let smooth = [Smoothing::LowOrder, Smoothing::HighOrder, Smoothing::Gaussian]
+                .map(|smoothing| Kernel { smoothing, size: 0.2 });
+            let thin_tube = Kernel { smoothing: Smoothing::ThinTube { weight: 2.5 }, size: 0.15 };
+            for kernel in smooth.into_iter().chain([Kernel::SINGULAR, thin_tube]) {
+                for (period, side) in [(None, 0.0), (Some(9.0), 0.0), (Some(0.7), 1.0), (Some(0.7), 14.0)] {
+                    let targets: Vec<_> =
+                        (0..11).map(|n| point(3, n) + DVec3::new(0.3 * n as f64, side, 0.0)).collect();
+                    let images = if period.is_some() { -20_000..=20_000 } else { 0..=0 };
+                    let other = Elements::new(targets.iter().map(|&target| [target, DVec3::ZERO]).collect());
+                    let [forward, _] = other.induce_mutually(&source, kernel, period);
+                    let [_, backward] = source.induce_mutually(&other, kernel, period);
+                    for (target, fast) in
+                        targets.iter().zip(forward).step_by(5).chain(targets.iter().zip(backward).take(1))
+                    {
+                        let term = |([node, tangent], n): (&Element, i32)| {
+                            let r = target - node + DVec3::X * (f64::from(n) * period.unwrap_or(0.0));
+                            tangent.cross(r) * (kernel.fraction(r.length()) / r.length().powi(3))
+                        };
+                        let terms = source
+                            .list
+                            .iter()
+                            .flat_map(|element| images.clone().map(move |n| term((element, n))));
+                        let plain: DVec3 = terms.sum();
+                        assert!(
+                            fast.distance(plain) < 1e-6,
+                            "{kernel:?}, {period:?}: {fast} against {plain}"
+                        );
+                    }
                 }
             }
-        }
+        });
     }
 
     #[test]

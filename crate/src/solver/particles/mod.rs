@@ -188,7 +188,7 @@ impl Solver for Particles {
             ),
             (model.redistribution_interval() as f64 * dt * flow.strain > 5.0, Warning::RedistributionTooRare),
         ]);
-        [self.limits().warnings(dt, model.bodies.is_some()), own].concat()
+        [self.limits().warnings(dt, model.bodies.is_some(), None), own].concat()
     }
 
     fn diagnostics(&self) -> Columns {

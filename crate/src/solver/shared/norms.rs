@@ -16,11 +16,20 @@ pub(crate) struct Norms {
     pub enstrophy: f64,
     /// The largest |ω|.
     pub peak: f64,
+    /// ½∫|δω|², where δω is the change from a node to the next along each axis. Only a 3-D grid measures it.
+    pub variation: f64,
 }
 
 impl Norms {
     pub fn is_finite(&self) -> bool {
         (self.energy + self.enstrophy).is_finite()
+    }
+
+    /// The spacing divided by the core radius of the Gaussian vortex that varies as much from node to node.
+    ///
+    /// It is a mean over the flow, so a faint ripple or a small patch of detail hardly changes it.
+    pub fn coarseness(&self) -> f64 {
+        (0.5 * self.variation / self.enstrophy.max(f64::MIN_POSITIVE)).sqrt()
     }
 
     /// Updates the running `mean` of -(dE/dt) / ∫ω² (Chatelain 2008 figure 2) after a step of `dt`.
@@ -38,7 +47,7 @@ impl Norms {
     }
 
     pub fn restored([x, y, z, energy, energy_scale, enstrophy, peak]: [f64; 7]) -> Self {
-        Self { total: [x, y, z], energy, divergent: 0.0, energy_scale, enstrophy, peak }
+        Self { total: [x, y, z], energy, energy_scale, enstrophy, peak, ..Self::default() }
     }
 
     /// Raises the initial norms of a 2-D flow, so that added vortices do not read as a blow-up.

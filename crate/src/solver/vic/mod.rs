@@ -41,7 +41,7 @@ use super::{
     AddVortexError, Columns, Part, Solver, StepError, Symptom, View, Vortex, Warning,
     shared::{
         norms::{Norms, averaging_time},
-        stability::StepLimits,
+        stability::{StepLimits, strain_for},
         tracers::Tracers,
     },
 };
@@ -144,6 +144,11 @@ impl<T: Real, const D: usize> Vic<T, D> {
         StepLimits { strain: self.seeds.strain, decay: self.terms.damping_rate(self.seeds.strain) }
     }
 
+    /// The strain of a step, if it follows the resolution.
+    fn lengthened_strain(&self) -> Option<f64> {
+        self.settings.lengthens_step.then(|| strain_for(self.norms.coarseness(), self.settings.strain_limit))
+    }
+
     /// Checks for a blow-up after a step of `dt`, given the `limits` and the norms `before` it.
     fn check_stability(&self, limits: &StepLimits, dt: f64, before: &Norms) -> Result<(), StepError> {
         let speed = DVec3::from(padded(&self.flow.boundaries.advection_velocity)).length();
@@ -187,11 +192,11 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
     }
 
     fn stable_dt(&self) -> f64 {
-        self.limits().stable_dt(self.settings.strain_limit)
+        self.limits().stable_dt(self.lengthened_strain().unwrap_or(self.settings.strain_limit))
     }
 
     fn warnings(&self, dt: f64) -> Vec<Warning> {
-        let mut warnings = self.limits().warnings(dt, self.walls.has_bodies);
+        let mut warnings = self.limits().warnings(dt, self.walls.has_bodies, self.lengthened_strain());
         warnings.extend(self.flow_warnings());
         warnings
     }

@@ -1,4 +1,4 @@
-//! A grid gives the same flow however it is cut into patches.
+//! A grid gives the same flow however it is cut into patches, and on every instruction set.
 
 use super::build::Builder;
 use crate::{
@@ -8,6 +8,7 @@ use crate::{
         setup::{Setup, Start},
         start::GridStart,
     },
+    numerics::arithmetic::real::each_level,
     solver::{Resources, Solver, Vortex},
 };
 
@@ -131,4 +132,37 @@ fn in_space_with_a_period_and_a_ground() {
     let domain = "domain = { x = { min = -2, max = 2, periodic = true }, z = { min = 0, low = \"wall\" } }";
     let rest = "freestream = [2, 0, 0]\noutput = { modes = [1, 2], planes = 3 }\nturbulence = { kind = \"hyperviscosity\", rate = 0.01 }";
     run(&format!("{domain}\n{rest}\n{RING}"), &[3, 2, 2], 3);
+}
+
+/// The kernels take other paths for each width of vector, and the widths of `f32` differ from those of `f64`.
+#[test]
+fn every_instruction_set_gives_the_same_flow() {
+    let periodic = "domain = { x = { min = -3, max = 3, periodic = true }, y = { min = -1.5, max = 2.5, periodic = true }, z = { min = 0, max = 3, periodic = true } }";
+    let cases = [
+        PAIR.to_owned(),
+        format!("turbulence = {{ kind = 'mixed', rate = 0.01 }}\n{periodic}\n{RING}"),
+        RING.replace("cutoff", "poisson = 'sparse', cutoff"),
+        RING.replace("cutoff", "poisson = 'multipole', cutoff"),
+    ];
+    // A node at the cutoff may fall on either side of it in f32, so the cutoff is lowered to its round-off.
+    for (text, (precision, tolerance)) in
+        cases.iter().flat_map(|text| [("f64", ROUND_OFF), ("f32", 1e-4)].map(|each| (text, each)))
+    {
+        let mut case =
+            Case::parse("levels.toml", format!("format = 2\ntime.end = 100\n{text}").as_bytes()).unwrap();
+        case.set("solver.precision", precision).and_then(|()| case.set("solver.cutoff", "1e-7")).unwrap();
+        let flows = each_level(1, || {
+            let mut simulation = crate::Simulation::new(&case).unwrap();
+            (0..2).for_each(|_| simulation.step().unwrap());
+            observe(&*simulation.solver)
+        });
+        for (best, other) in flows[1..].iter().flat_map(|other| flows[0].iter().zip(other).skip(1)) {
+            let scale = best.iter().fold(0.0, |peak, value| value.abs().max(peak));
+            let error = best.iter().zip(other).fold(0.0, |error, (a, b)| (a - b).abs().max(error));
+            assert!(
+                best.len() == other.len() && error <= tolerance * scale,
+                "{error} in {scale}, {precision}: {text}"
+            );
+        }
+    }
 }

@@ -6,7 +6,7 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 
 use super::flow::{Flow, Scratch};
 use crate::numerics::{
-    arithmetic::real::{Real, Vector, level, load, store},
+    arithmetic::real::{Real, Vector, level, load, prefetch, store, unrolled},
     grid::{
         Field, GHOSTS, Grid, Patches,
         differences::{View, lanes_in, masked},
@@ -37,10 +37,14 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
     pub fn solve(&mut self, flow: &mut Flow<T, D>) {
         self.solve_stream(flow);
         flow.velocity = Field::in_buffer(self.take_work(flow), &flow.patches, D);
-        flow.velocity.compute_rows(
-            &flow.stream,
-            &|stream, start, row| dispatch!(level(), simd => curl(simd, stream, start, row)),
-        );
+        flow.velocity.for_each_patch(|n, grid, values| {
+            let stream = flow.stream.patch(n);
+            grid.for_each_strip(
+                values,
+                D,
+                &|start, strip| dispatch!(level(), simd => curl(simd, &stream, start, strip)),
+            );
+        });
         if let Some(ground) = &flow.boundaries.ground {
             ground.complete_velocity(&mut flow.velocity, flow.time);
         }
@@ -128,10 +132,12 @@ fn curl<T: Real, S: Simd, const D: usize>(
     out: &mut [T],
 ) {
     let (row, pitch) = (stream.row(simd, start), stream.layout.pitch);
-    for i in (0..stream.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
-        for c in 0..D {
+    for i in stream.vectors::<S>(out.len()) {
+        row.fetch_ahead(i);
+        unrolled!(c in 0..D, {
+            prefetch(simd, out, (c + 2 * D) * pitch + i, 1);
             store(row.curl(c, i), out, c * pitch + GHOSTS + i);
-        }
+        });
     }
 }
 

@@ -4,11 +4,12 @@
 
 use std::{array::from_fn, f64::consts::PI};
 
+use fearless_simd::{Simd, dispatch, prelude::*};
 use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 use crate::numerics::{
-    arithmetic::real::{Real, lanes},
+    arithmetic::real::{Real, Vector, add_multiple, lanes, level, load, prefetch, store},
     grid::{Grid, IndexBox, Layout},
     linear::fft::Planner,
     parallel::threads::for_each_chunk,
@@ -75,19 +76,29 @@ impl<T: Real, const D: usize> Subdomain<T, D> {
         let stored = |row: usize| corner + row % y * layout.strides[1] + row / y * layout.strides[D - 1];
         let values = &mut work[..self.work_len()];
         // With zeros between the faces, the stencil of ψ picks out just the known terms.
-        let ghosts = usize::from(self.lines[0].waves == Waves::Hartley);
-        (0..y * z).for_each(|row| solution[stored(row) - ghosts..][..x + 2 * ghosts].fill(T::zero()));
+        // Only the rows beside a face, and their neighbours, are read.
+        let is_periodic = self.lines[0].waves == Waves::Hartley;
+        let is_within = |row: usize, depth: usize| {
+            (row % y).min(y - 1 - row % y) < depth || (D == 3 && (row / y).min(z - 1 - row / y) < depth)
+        };
+        let ghosts = usize::from(is_periodic);
+        for row in (0..y * z).filter(|&row| is_within(row, 2)) {
+            solution[stored(row) - ghosts..][..x + 2 * ghosts].fill(T::zero());
+        }
         for_each_chunk(values, pitch, BATCH.div_ceil(pitch), &|row, values| {
-            let is_outer = [0, y - 1].contains(&(row % y)) || (D == 3 && [0, z - 1].contains(&(row / y)));
-            let (values, padding) = values.split_at_mut(x);
-            padding.fill(T::zero());
-            smoothed_source(source, stored(row), layout, grid.axes[0].spacing.powi(2), values);
-            if is_outer {
-                subtract_faces(solution, stored(row), layout, values);
-            } else {
-                subtract_faces(solution, stored(row), layout, &mut values[..1]);
-                subtract_faces(solution, stored(row) + x - 1, layout, &mut values[x - 1..]);
+            let is_outer = is_within(row, 1);
+            let at = stored(row);
+            dispatch!(level(), simd => {
+                smoothed_source(simd, source, at, layout, grid.axes[0].spacing.powi(2), x, values);
+                if is_outer {
+                    subtract_faces(simd, solution, at, layout, &mut values[..x]);
+                }
+            });
+            if !is_outer && !is_periodic {
+                values[0] += end_face(solution, at - 1, layout);
+                values[x - 1] += end_face(solution, at + x, layout);
             }
+            values[x..].fill(T::zero());
         });
 
         self.transform_across_x(values);
@@ -166,36 +177,55 @@ impl<T: Real> Line<T> {
     }
 }
 
-/// Adds `weight` times the nodes of a `field`, from the index `at` on.
-fn add<T: Real>(sums: &mut [T], weight: f64, field: &[T], at: usize) {
-    sums.iter_mut().zip(&field[at..]).for_each(|(sum, value)| *sum += T::of(weight) * *value);
-}
-
-/// Writes the right-hand side along the row that starts at the index `at`. `area` is h².
-fn smoothed_source<T: Real, const D: usize>(
+/// Writes the right-hand side at `len` nodes from the index `at` on, in whole vectors. `area` is h².
+#[inline(always)]
+fn smoothed_source<T: Real, S: Simd, const D: usize>(
+    simd: S,
     source: &[T],
     at: usize,
     layout: &Layout<D>,
     area: f64,
+    len: usize,
     row: &mut [T],
 ) {
-    row.fill(T::zero());
-    add(row, -area * (1.0 - D as f64 / 6.0), source, at);
-    for stride in layout.strides {
-        [at - stride, at + stride].into_iter().for_each(|at| add(row, -area / 12.0, source, at));
+    let (middle, beside) = (T::of(-area * (1.0 - D as f64 / 6.0)), T::of(-area / 12.0));
+    for i in (0..len).step_by(Vector::<T, S>::LEN) {
+        prefetch(simd, source, at + i + 2 * layout.strides[1] + layout.strides[D - 1], 1);
+        let mut sum = Vector::<T, S>::splat(simd, T::zero());
+        for stride in layout.strides {
+            sum += load::<S, Vector<T, S>>(simd, source, at + i - stride)
+                + load::<S, Vector<T, S>>(simd, source, at + i + stride);
+        }
+        store(load::<S, Vector<T, S>>(simd, source, at + i).mul_add(middle, sum * beside), row, i);
     }
 }
 
-/// Moves the known neighbours of those nodes to the right-hand side. The unknown ones must be zero.
-fn subtract_faces<T: Real, const D: usize>(solution: &[T], at: usize, layout: &Layout<D>, row: &mut [T]) {
+/// Moves the known neighbours of some of those nodes to the right-hand side. The unknown ones must be zero.
+#[inline(always)]
+fn subtract_faces<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    solution: &[T],
+    at: usize,
+    layout: &Layout<D>,
+    row: &mut [T],
+) {
     for (a, stride) in layout.strides.into_iter().enumerate() {
         for beside in [at - stride, at + stride] {
-            add(row, (D as f64 - 4.0) / 3.0, solution, beside);
+            add_multiple(simd, row, T::of((D as f64 - 4.0) / 3.0), &solution[beside..]);
             for &other in &layout.strides[..a] {
-                [beside - other, beside + other]
-                    .into_iter()
-                    .for_each(|at| add(row, -1.0 / 6.0, solution, at));
+                add_multiple(simd, row, T::of(-1.0 / 6.0), &solution[beside - other..]);
+                add_multiple(simd, row, T::of(-1.0 / 6.0), &solution[beside + other..]);
             }
         }
     }
+}
+
+/// The same for the first node of a row that is not beside a face across y or z, given the index of the node before it.
+///
+/// The last node is alike, with the node after it.
+fn end_face<T: Real, const D: usize>(solution: &[T], at: usize, layout: &Layout<D>) -> T {
+    let diagonals = layout.strides[1..]
+        .iter()
+        .fold(T::zero(), |sum, stride| sum + solution[at - stride] + solution[at + stride]);
+    T::of((D as f64 - 4.0) / 3.0) * solution[at] - T::of(1.0 / 6.0) * diagonals
 }

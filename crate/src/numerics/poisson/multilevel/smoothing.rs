@@ -50,10 +50,10 @@ impl<T: Real> Band<T> {
 /// Writes the weighted sum of the rows of `input`, which start every `stride` values.
 #[inline(always)]
 fn combine_rows<T: Real, S: Simd>(simd: S, weights: &[T], input: &[T], stride: usize, row: &mut [T]) {
-    if row.len() >= 4 * Vector::<T, S>::LEN {
-        combine_vectors::<T, S, 4>(simd, weights, input, stride, row);
-    } else if row.len() >= Vector::<T, S>::LEN {
-        combine_vectors::<T, S, 1>(simd, weights, input, stride, row);
+    if row.len() >= Vector::<T, S>::LEN {
+        combine_row::<T, S, Vector<T, S>>(simd, weights, input, stride, row);
+    } else if row.len() >= 4 {
+        combine_row::<T, S, T::X4<S>>(simd, weights, input, stride, row);
     } else {
         for (i, sum) in row.iter_mut().enumerate() {
             *sum = T::zero();
@@ -64,27 +64,29 @@ fn combine_rows<T: Real, S: Simd>(simd: S, weights: &[T], input: &[T], stride: u
     }
 }
 
-/// Takes `N` vectors of the row at once. The last `N` may overlap those before them.
+/// Takes four vectors at once, to hide the latency of their sums. Those at the end of the row overlap.
 #[inline(always)]
-fn combine_vectors<T: Real, S: Simd, const N: usize>(
+fn combine_row<T: Real, S: Simd, V: SimdFloat<S, Element = T>>(
     simd: S,
     weights: &[T],
     input: &[T],
     stride: usize,
     row: &mut [T],
 ) {
-    let lanes = Vector::<T, S>::LEN;
-    for start in (0..row.len()).step_by(N * lanes) {
-        let (start, mut sums) =
-            (start.min(row.len() - N * lanes), [Vector::<T, S>::splat(simd, T::zero()); N]);
-        for (k, &weight) in weights.iter().enumerate() {
-            let values = &input[k * stride + start..][..N * lanes];
-            for (n, sum) in sums.iter_mut().enumerate() {
-                *sum = load::<S, Vector<T, S>>(simd, values, n * lanes).mul_add(weight, *sum);
+    let last = row.len() - V::LEN;
+    for first in (0..row.len()).step_by(4 * V::LEN) {
+        let (mut starts, mut sums) = ([first; 4], [V::splat(simd, T::zero()); 4]);
+        for (n, start) in starts.iter_mut().enumerate() {
+            *start = last.min(first + n * V::LEN);
+        }
+        for (&weight, values) in weights.iter().zip(input.chunks(stride)) {
+            let values = &values[..row.len()];
+            for (sum, &start) in sums.iter_mut().zip(&starts) {
+                *sum = load::<S, V>(simd, values, start).mul_add(weight, *sum);
             }
         }
-        for (n, sum) in sums.into_iter().enumerate() {
-            store(sum, row, start + n * lanes);
+        for (&sum, &start) in sums.iter().zip(&starts) {
+            store(sum, row, start);
         }
     }
 }

@@ -2,8 +2,10 @@
 
 use std::array::from_fn;
 
+use fearless_simd::dispatch;
+
 use crate::numerics::{
-    arithmetic::real::Real,
+    arithmetic::real::{Real, add_multiple, level, prefetch},
     grid::{IndexBox, Patches, Periods, Tile},
     parallel::{ranks::Ranks, threads::for_each_chunk},
 };
@@ -163,7 +165,8 @@ impl<const D: usize> Transfer<D> {
                 continue;
             }
             for row in to.rows(component, false) {
-                add_row(&mut targets[row..][..to.nodes.len(0)], &inbox[from.rank][read[from.rank]..], sign);
+                let values = &inbox[from.rank][read[from.rank]..];
+                dispatch!(level(), simd => add_multiple(simd, &mut targets[row..][..to.nodes.len(0)], sign, values));
                 read[from.rank] += to.nodes.len(0);
             }
         }
@@ -176,15 +179,12 @@ impl<const D: usize> Link<D> {
         let (len, rows, layers) = (to.nodes.len(0), to.layer_rows(), to.nodes.len(D - 1));
         let targets = &mut targets[to.row(component, 0, 0)..to.row(component, rows - 1, layers - 1) + len];
         for_each_chunk(targets, to.strides[D - 1], BATCH.div_ceil(len * rows), &|n, layer| {
-            for row in 0..rows {
-                let values =
-                    &sources[from.row(component, row, if *is_mirrored { layers - 1 - n } else { n })..];
-                add_row(&mut layer[row * to.strides[1]..][..len], values, sign);
-            }
+            let values = &sources[from.row(component, 0, if *is_mirrored { layers - 1 - n } else { n })..];
+            dispatch!(level(), simd => for row in 0..rows {
+                prefetch(simd, values, (row + 4) * from.strides[1], len);
+                prefetch(simd, layer, (row + 4) * to.strides[1], len);
+                add_multiple(simd, &mut layer[row * to.strides[1]..][..len], sign, &values[row * from.strides[1]..]);
+            });
         });
     }
-}
-
-fn add_row<T: Real>(sums: &mut [T], values: &[T], sign: T) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += *value * sign);
 }

@@ -108,6 +108,7 @@ impl Periods {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::arithmetic::real::each_level;
     use crate::numerics::summation::grid::tests::random_vorticity;
 
     /// Σ r/r³ over a point and its images: 100 on each side one by one, and the rest as two half-lines.
@@ -123,31 +124,36 @@ mod tests {
 
     #[test]
     fn the_sum_matches_a_plain_one_over_many_images() {
-        // The periodic axes, the shortest first. The first grid's rows are longer than a batch.
-        for axes in [&[][..], &[0], &[1], &[2], &[1, 0], &[1, 2], &[2, 0]] {
-            let shape = [(if axes.is_empty() { 70 } else { 3 }, 0.45), (2, 0.55), (2, 0.6)];
-            let grid = Grid::of([0, 1, 2].map(|a| (shape[a].0, shape[a].1, axes.contains(&a))));
-            let periods: Vec<_> = axes.iter().map(|&a| DVec3::AXES[a] * grid.axes[a].length()).collect();
-            let kernel = |r: DVec3| match periods[..] {
-                [] => r / r.length().powi(3),
-                [period] => plain_row(r, period),
-                [short, long, ..] => {
-                    // The rows beyond 100 a side add up to a uniform sheet with a gap.
-                    let rows: DVec3 = (-100..=100).map(|n| plain_row(r + long * f64::from(n), short)).sum();
-                    let gap = r.project_onto(short.cross(long)) - r.project_onto(long);
-                    rows + gap * (4.0 / (short.length() * long.length_squared() * 100.5))
-                }
-            };
-            let (field, layout) = (random_vorticity(&grid), grid.layout(3));
-            for point in [DVec3::new(-0.3, -0.5, -0.4), DVec3::new(-2.6, 3.2, -2.5)] {
-                let term = |node: [usize; 3]| {
-                    let omega = DVec3::from([0, 1, 2].map(|c| field[layout.index(node) + c * layout.pitch]));
-                    let position = DVec3::from([0, 1, 2].map(|a| grid.axes[a].local_position(node[a])));
-                    omega.cross(kernel(point - position)) * grid.cell_volume() / (4.0 * PI)
+        each_level(1, || {
+            // The periodic axes, the shortest first. The first grid's rows are longer than a batch.
+            for axes in [&[][..], &[0], &[1], &[2], &[1, 0], &[1, 2], &[2, 0]] {
+                let shape = [(if axes.is_empty() { 70 } else { 3 }, 0.45), (2, 0.55), (2, 0.6)];
+                let grid = Grid::of([0, 1, 2].map(|a| (shape[a].0, shape[a].1, axes.contains(&a))));
+                let periods: Vec<_> = axes.iter().map(|&a| DVec3::AXES[a] * grid.axes[a].length()).collect();
+                let kernel = |r: DVec3| match periods[..] {
+                    [] => r / r.length().powi(3),
+                    [period] => plain_row(r, period),
+                    [short, long, ..] => {
+                        // The rows beyond 100 a side add up to a uniform sheet with a gap.
+                        let rows: DVec3 =
+                            (-100..=100).map(|n| plain_row(r + long * f64::from(n), short)).sum();
+                        let gap = r.project_onto(short.cross(long)) - r.project_onto(long);
+                        rows + gap * (4.0 / (short.length() * long.length_squared() * 100.5))
+                    }
                 };
-                let (fast, plain) = (velocity(&grid, &field, point), grid.nodes().map(term).sum::<DVec3>());
-                assert!(fast.distance(plain) < 1e-5 * plain.length(), "{axes:?}: {fast} against {plain}");
+                let (field, layout) = (random_vorticity(&grid), grid.layout(3));
+                for point in [DVec3::new(-0.3, -0.5, -0.4), DVec3::new(-2.6, 3.2, -2.5)] {
+                    let term = |node: [usize; 3]| {
+                        let omega =
+                            DVec3::from([0, 1, 2].map(|c| field[layout.index(node) + c * layout.pitch]));
+                        let position = DVec3::from([0, 1, 2].map(|a| grid.axes[a].local_position(node[a])));
+                        omega.cross(kernel(point - position)) * grid.cell_volume() / (4.0 * PI)
+                    };
+                    let (fast, plain) =
+                        (velocity(&grid, &field, point), grid.nodes().map(term).sum::<DVec3>());
+                    assert!(fast.distance(plain) < 1e-5 * plain.length(), "{axes:?}: {fast} against {plain}");
+                }
             }
-        }
+        });
     }
 }

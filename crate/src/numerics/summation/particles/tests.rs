@@ -1,6 +1,7 @@
 use std::f64::consts::{FRAC_2_PI, LN_2, PI, SQRT_2, TAU};
 
 use super::*;
+use crate::numerics::arithmetic::real::each_level;
 use crate::numerics::{EULER_GAMMA, arithmetic::random::uniform, grid::lattice::Lattice};
 
 const KERNELS: [Smoothing; 4] =
@@ -69,103 +70,122 @@ fn plain(smoothing: Smoothing, dimensions: usize, sources: &[Particle], target: 
 
 #[test]
 fn the_direct_sum_has_the_papers_kernels() {
-    for (dimensions, smoothing) in
-        [2, 3].into_iter().flat_map(|dimensions| KERNELS.map(|smoothing| (dimensions, smoothing)))
-    {
-        let particles = cloud(dimensions, 150);
-        for (is_single, tolerance) in [(false, 1e-12), (true, 1e-5)] {
-            let sum =
-                Sum::new(&Plan::new(Options { is_single, ..options(dimensions, smoothing) }), &particles);
-            let [all, motion, alone] =
-                [Detail::All, Detail::Motion, Detail::Velocity].map(|detail| sum.at_particles(detail));
-            for (n, target) in particles.iter().enumerate().step_by(23) {
-                let is_near = |fast: DVec3, plain: DVec3, tolerance: f64| {
-                    fast.distance(plain) < tolerance * plain.length().max(10.0)
-                };
-                let [velocity, stream, vorticity] = plain(smoothing, dimensions, &particles, target);
-                assert!(
-                    [&all, &motion, &alone].iter().all(|flow| is_near(flow.velocity(n), velocity, tolerance)),
-                    "{smoothing:?}"
-                );
-                assert!(is_near(all.stream(n), stream, tolerance), "{smoothing:?} in {dimensions}-D");
-                assert!(
-                    is_near(all.vorticity(n) - all.solenoidal_correction(n), vorticity, 10.0 * tolerance),
-                    "{smoothing:?} in {dimensions}-D"
-                );
-                for a in 0..dimensions {
-                    let beside = |step: f64| {
-                        plain(
-                            smoothing,
-                            dimensions,
-                            &particles,
-                            &Particle { position: target.position + step * DVec3::AXES[a], ..*target },
-                        )[0]
+    each_level(1, || {
+        for (dimensions, smoothing) in
+            [2, 3].into_iter().flat_map(|dimensions| KERNELS.map(|smoothing| (dimensions, smoothing)))
+        {
+            let particles = cloud(dimensions, 150);
+            for (is_single, tolerance) in [(false, 1e-12), (true, 1e-5)] {
+                let sum =
+                    Sum::new(&Plan::new(Options { is_single, ..options(dimensions, smoothing) }), &particles);
+                let [all, motion, alone] =
+                    [Detail::All, Detail::Motion, Detail::Velocity].map(|detail| sum.at_particles(detail));
+                for (n, target) in particles.iter().enumerate().step_by(23) {
+                    let is_near = |fast: DVec3, plain: DVec3, tolerance: f64| {
+                        fast.distance(plain) < tolerance * plain.length().max(10.0)
                     };
-                    // The difference of the closed forms is good to about 1e-6.
-                    let slope = (beside(5e-5) - beside(-5e-5)) / 1e-4;
-                    assert!(is_near(all.gradient(n).col(a), slope, 2e-5), "{smoothing:?} in {dimensions}-D");
-                    assert!(dimensions == 2 || is_near(motion.gradient(n).col(a), slope, 2e-5));
+                    let [velocity, stream, vorticity] = plain(smoothing, dimensions, &particles, target);
+                    assert!(
+                        [&all, &motion, &alone].iter().all(|flow| is_near(
+                            flow.velocity(n),
+                            velocity,
+                            tolerance
+                        )),
+                        "{smoothing:?}"
+                    );
+                    assert!(is_near(all.stream(n), stream, tolerance), "{smoothing:?} in {dimensions}-D");
+                    assert!(
+                        is_near(all.vorticity(n) - all.solenoidal_correction(n), vorticity, 10.0 * tolerance),
+                        "{smoothing:?} in {dimensions}-D"
+                    );
+                    for a in 0..dimensions {
+                        let beside = |step: f64| {
+                            plain(
+                                smoothing,
+                                dimensions,
+                                &particles,
+                                &Particle { position: target.position + step * DVec3::AXES[a], ..*target },
+                            )[0]
+                        };
+                        // The difference of the closed forms is good to about 1e-6.
+                        let slope = (beside(5e-5) - beside(-5e-5)) / 1e-4;
+                        assert!(
+                            is_near(all.gradient(n).col(a), slope, 2e-5),
+                            "{smoothing:?} in {dimensions}-D"
+                        );
+                        assert!(dimensions == 2 || is_near(motion.gradient(n).col(a), slope, 2e-5));
+                    }
                 }
             }
         }
-    }
+    });
 }
 
 #[test]
 fn a_periodic_row_has_its_closed_form() {
-    let source = Particle { position: DVec3::new(0.2, 0.1, 0.0), strength: DVec3::Z, ..Particle::default() };
-    for (x, y) in [(0.4, 0.05), (-7.3, 0.6), (0.1, 3.0), (0.3, -400.0)] {
-        let at = |dimensions: usize| {
-            let plan = Plan::new(Options { period: Some(0.7), ..options(dimensions, Smoothing::Singular) });
-            Sum::new(&plan, &[source])
-                .at(&[Particle { position: source.position + DVec3::new(x, y, 0.0), ..source }], Detail::All)
-        };
-        // This is the 2-D closed form, with the exponential decay factored out so that nothing overflows.
-        let (a, fall) = (TAU * x / 0.7, (-TAU * y.abs() / 0.7).exp());
-        let gap = 1.0 + fall * fall - 2.0 * fall * a.cos();
-        let velocity = DVec3::new(-0.5 * y.signum() * (1.0 - fall * fall), fall * a.sin(), 0.0) / (0.7 * gap);
-        assert!(at(2).velocity(0).distance(velocity) < 1e-9, "at {x}, {y}");
-        assert!(
-            (at(2).stream(0).z / (-gap.ln() / (4.0 * PI) - y.abs() / 1.4) - 1.0).abs() < 1e-8,
-            "at {x}, {y}"
-        );
-        // In 3-D, the images beyond those that are summed count as a line.
-        let end = 0.7 * 100_000.5;
-        let offsets = || (-100_000..=100_000).map(|n| DVec3::new(x + 0.7 * f64::from(n), y, 0.0));
-        let rest = [end + x, end - x].map(|along| along + along.hypot(y));
-        let speed: f64 = offsets().map(|r| y / r.length().powi(3)).sum::<f64>()
-            + 2.0 * y / (0.7 * end.hypot(y) * (end + end.hypot(y)));
-        let potential = offsets().map(|r| r.length_recip()).sum::<f64>() - (rest[0] * rest[1]).ln() / 0.7;
-        assert!((4.0 * PI * at(3).velocity(0).x / speed + 1.0).abs() < 1e-8, "at {x}, {y}");
-        assert!((4.0 * PI * at(3).stream(0).z - potential).abs() < 1e-8, "at {x}, {y}");
-    }
+    each_level(1, || {
+        let source =
+            Particle { position: DVec3::new(0.2, 0.1, 0.0), strength: DVec3::Z, ..Particle::default() };
+        for (x, y) in [(0.4, 0.05), (-7.3, 0.6), (0.1, 3.0), (0.3, -400.0)] {
+            let at = |dimensions: usize| {
+                let plan =
+                    Plan::new(Options { period: Some(0.7), ..options(dimensions, Smoothing::Singular) });
+                Sum::new(&plan, &[source]).at(
+                    &[Particle { position: source.position + DVec3::new(x, y, 0.0), ..source }],
+                    Detail::All,
+                )
+            };
+            // This is the 2-D closed form, with the exponential decay factored out so that nothing overflows.
+            let (a, fall) = (TAU * x / 0.7, (-TAU * y.abs() / 0.7).exp());
+            let gap = 1.0 + fall * fall - 2.0 * fall * a.cos();
+            let velocity =
+                DVec3::new(-0.5 * y.signum() * (1.0 - fall * fall), fall * a.sin(), 0.0) / (0.7 * gap);
+            assert!(at(2).velocity(0).distance(velocity) < 1e-9, "at {x}, {y}");
+            assert!(
+                (at(2).stream(0).z / (-gap.ln() / (4.0 * PI) - y.abs() / 1.4) - 1.0).abs() < 1e-8,
+                "at {x}, {y}"
+            );
+            // In 3-D, the images beyond those that are summed count as a line.
+            let end = 0.7 * 100_000.5;
+            let offsets = || (-100_000..=100_000).map(|n| DVec3::new(x + 0.7 * f64::from(n), y, 0.0));
+            let rest = [end + x, end - x].map(|along| along + along.hypot(y));
+            let speed: f64 = offsets().map(|r| y / r.length().powi(3)).sum::<f64>()
+                + 2.0 * y / (0.7 * end.hypot(y) * (end + end.hypot(y)));
+            let potential = offsets().map(|r| r.length_recip()).sum::<f64>() - (rest[0] * rest[1]).ln() / 0.7;
+            assert!((4.0 * PI * at(3).velocity(0).x / speed + 1.0).abs() < 1e-8, "at {x}, {y}");
+            assert!((4.0 * PI * at(3).stream(0).z - potential).abs() < 1e-8, "at {x}, {y}");
+        }
+    });
 }
 
 #[test]
 fn the_series_give_every_value() {
-    for (dimensions, smoothing) in [
-        (2, Smoothing::HighOrder),
-        (2, Smoothing::Gaussian),
-        (3, Smoothing::HighOrder),
-        (3, Smoothing::Gaussian),
-    ] {
-        let stretched = |particle: Particle| Particle {
-            position: particle.position * DVec3::new(40.0, 1.0, 1.0),
-            ..particle
-        };
-        let particles: Vec<_> = cloud(dimensions, 1500).into_iter().map(stretched).collect();
-        let [exact, fast] = [Summation::Direct, Summation::Multipole].map(|summation| {
-            let plan = Plan::new(Options { summation, tolerance: 1e-7, ..options(dimensions, smoothing) });
-            Sum::new(&plan, &particles).at_particles(Detail::All)
-        });
-        assert!(fast.bound > 0.0 && exact.bound == 0.0);
-        for value in 0..exact.width {
-            let pairs = || exact.values.iter().zip(&fast.values).skip(value).step_by(exact.width);
-            let [error, size] =
-                [pairs().map(|(a, b)| (a - b).powi(2)).sum::<f64>(), pairs().map(|(a, _)| a * a).sum()];
-            assert!((error / size).sqrt() < 1e-7, "value {value} of {smoothing:?} in {dimensions}-D");
+    each_level(1, || {
+        for (dimensions, smoothing) in [
+            (2, Smoothing::HighOrder),
+            (2, Smoothing::Gaussian),
+            (3, Smoothing::HighOrder),
+            (3, Smoothing::Gaussian),
+        ] {
+            let stretched = |particle: Particle| Particle {
+                position: particle.position * DVec3::new(40.0, 1.0, 1.0),
+                ..particle
+            };
+            let particles: Vec<_> = cloud(dimensions, 1500).into_iter().map(stretched).collect();
+            let [exact, fast] = [Summation::Direct, Summation::Multipole].map(|summation| {
+                let plan =
+                    Plan::new(Options { summation, tolerance: 1e-7, ..options(dimensions, smoothing) });
+                Sum::new(&plan, &particles).at_particles(Detail::All)
+            });
+            assert!(fast.bound > 0.0 && exact.bound == 0.0);
+            for value in 0..exact.width {
+                let pairs = || exact.values.iter().zip(&fast.values).skip(value).step_by(exact.width);
+                let [error, size] =
+                    [pairs().map(|(a, b)| (a - b).powi(2)).sum::<f64>(), pairs().map(|(a, _)| a * a).sum()];
+                assert!((error / size).sqrt() < 1e-7, "value {value} of {smoothing:?} in {dimensions}-D");
+            }
         }
-    }
+    });
 }
 
 /// The particles of a lattice within 5 of its origin.
@@ -239,27 +259,29 @@ fn strength_exchange_converges_at_its_kernels_order() {
 
 #[test]
 fn clipped_tensor_diffusivity_leaves_rotation_alone_and_diffuses_a_strain() {
-    for dimensions in [2, 3] {
-        let lattice = lattice(dimensions, if dimensions == 2 { 0.2 } else { 0.6 }, None);
-        let particles = filled(&lattice);
-        let rates = |values: Vec<DVec3>, flow: &dyn Fn(DVec3) -> DVec3| {
-            let velocities: Vec<_> = particles.iter().map(|p| flow(p.position)).collect();
-            let rates = exchange(
-                &lattice,
-                &particles,
-                &StrengthExchange { values: &values, viscosity: 0.0, velocities: &velocities, ..PLAIN },
-            );
-            let production: f64 = values.iter().zip(&rates).map(|(value, rate)| value.dot(*rate)).sum();
-            (rates.iter().map(|rate| rate.length()).fold(0.0, f64::max), production)
-        };
-        let rough = || (0..particles.len() as u64).map(|n| DVec3::Z * uniform(3, &[n])).collect();
-        let axis = if dimensions == 2 { DVec3::Z } else { DVec3::new(1.0, -2.0, 0.5) };
-        assert!(rates(rough(), &|x| axis.cross(x) + DVec3::X).0 < 1e-13);
-        // Unclipped, a strain would sharpen a wave along its axis of compression.
-        let wave = particles.iter().map(|p| DVec3::Z * p.position.y.cos()).collect();
-        let (largest, production) = rates(wave, &|x| x * DVec3::new(1.0, -1.0, 0.0));
-        assert!(largest > 1e-3 && production < 0.0);
-    }
+    each_level(1, || {
+        for dimensions in [2, 3] {
+            let lattice = lattice(dimensions, if dimensions == 2 { 0.2 } else { 0.6 }, None);
+            let particles = filled(&lattice);
+            let rates = |values: Vec<DVec3>, flow: &dyn Fn(DVec3) -> DVec3| {
+                let velocities: Vec<_> = particles.iter().map(|p| flow(p.position)).collect();
+                let rates = exchange(
+                    &lattice,
+                    &particles,
+                    &StrengthExchange { values: &values, viscosity: 0.0, velocities: &velocities, ..PLAIN },
+                );
+                let production: f64 = values.iter().zip(&rates).map(|(value, rate)| value.dot(*rate)).sum();
+                (rates.iter().map(|rate| rate.length()).fold(0.0, f64::max), production)
+            };
+            let rough = || (0..particles.len() as u64).map(|n| DVec3::Z * uniform(3, &[n])).collect();
+            let axis = if dimensions == 2 { DVec3::Z } else { DVec3::new(1.0, -2.0, 0.5) };
+            assert!(rates(rough(), &|x| axis.cross(x) + DVec3::X).0 < 1e-13);
+            // Unclipped, a strain would sharpen a wave along its axis of compression.
+            let wave = particles.iter().map(|p| DVec3::Z * p.position.y.cos()).collect();
+            let (largest, production) = rates(wave, &|x| x * DVec3::new(1.0, -1.0, 0.0));
+            assert!(largest > 1e-3 && production < 0.0);
+        }
+    });
 }
 
 #[test]

@@ -1,19 +1,15 @@
 //! The columns of the diagnostics.
 
-use std::{array::from_fn, f64::consts::TAU};
+use std::array::from_fn;
 
 use fearless_simd::{Simd, dispatch, prelude::*};
 use glam::IVec3;
-use rustfft::num_complex::Complex64;
 
 use crate::{
-    case::{spec::Spec, start::GridStart},
-    column::Column,
-    error::{Fault, require},
     numerics::{
         arithmetic::real::{Real, Vector, level},
         grid::{
-            Field, Grid, Layout,
+            Grid, Layout,
             differences::{REACH, View, lane_sums, lanes_in, masked},
             peak::summit,
         },
@@ -30,28 +26,6 @@ use crate::{
 
 /// A resolved peak is never so far above its nearest node that the node has less than this fraction of it.
 const NEAR_PEAK: f64 = 0.85;
-
-/// How to split the energy of a 3-D flow that is periodic along x.
-pub(crate) struct Streamwise {
-    /// The Fourier modes to report, each by its number of waves in a period.
-    modes: Vec<u64>,
-    /// The number of evenly spaced cross-sections to report.
-    planes: usize,
-}
-
-impl Streamwise {
-    pub fn new<const D: usize>(spec: &Spec, start: &GridStart<D>) -> Result<Option<Self>, Fault> {
-        if D == 2 || start.periods[0].is_none() {
-            return Ok(None);
-        }
-        let (modes, planes, nodes) =
-            (spec.output.modes.clone(), spec.output.planes as usize, start.nodes()[0]);
-        let too_few = || format!("needs more than the {nodes} nodes along x");
-        require(modes.iter().all(|&mode| 2.0 * (mode as f64) < nodes), "output.modes", too_few)?;
-        require(planes as f64 <= nodes, "output.planes", too_few)?;
-        Ok(Some(Self { modes, planes }))
-    }
-}
 
 /// Integrals over the flow. Those of a plane flow have zeros for z and for the other components of ω.
 struct Moments {
@@ -85,15 +59,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
         }
         let mut columns = integrals.columns();
         self.walls.list.iter().for_each(|wall| columns.extend(wall.columns()));
-        if let Some(Streamwise { modes, planes }) = self.streamwise.as_ref().filter(|_| D == 3) {
-            columns.push((Column::MeanFlowEnergy, flow.mode_energy(0)));
-            for &mode in modes {
-                columns.push((Column::EnergyMode { mode }, flow.mode_energy(mode)));
-            }
-            for plane in 0..*planes {
-                let node = flow.grid().axes[0].first + (plane * flow.grid().axes[0].len / planes) as i64;
-                columns.push((Column::TransverseEnergy { plane }, flow.transverse_energy(node)));
-            }
+        if let Some(streamwise) = self.streamwise.as_ref().filter(|_| D == 3) {
+            columns.extend(streamwise.columns(flow));
         }
         columns
     }
@@ -165,69 +132,6 @@ impl<T: Real, const D: usize> Flow<T, D> {
         let triples = sums.as_chunks().0;
         Moments { first: [triples[0], triples[1], triples[2]], squared: triples[3], others: triples[4] }
     }
-
-    /// The part of the energy in a Fourier mode along x (Chatelain 2008 eq 20).
-    ///
-    /// It is taken from ψ·ω, which counts the flow beyond the grid too.
-    fn mode_energy(&self, mode: u64) -> f64 {
-        let (block, len) = (self.patches.block(), self.grid().axes[0].len);
-        let wave: Vec<_> =
-            (0..len).map(|i| Complex64::cis(TAU * mode as f64 * i as f64 / len as f64)).collect();
-        let of_row = |node: [i64; D]| -> f64 {
-            let product = |c: usize| {
-                let [stream, vorticity] = [&self.stream, &self.vorticity].map(|field| {
-                    row(field, node, c)
-                        .enumerate()
-                        .map(|(i, value)| wave[i] * value.wide())
-                        .sum::<Complex64>()
-                });
-                (stream * vorticity.conj()).re
-            };
-            (0..D).filter(|&c| row(&self.vorticity, node, c).any(|omega| !omega.is_zero())).map(product).sum()
-        };
-        // Each row is counted with the patch in which it starts.
-        let grids =
-            self.patches.own.iter().map(|patch| &patch.grid).filter(|grid| grid.axes[0].beyond[0] == 0);
-        let sums =
-            grids.map(|grid| grid.reduce_rows(&|start| of_row(grid.lattice_node(start)), &|a, b| a + b));
-        let [sum] = self.ranks().sum([sums.sum()]);
-        sum * block.cell_volume() / len as f64 * if mode == 0 { 0.5 } else { 1.0 }
-    }
-
-    /// ½∫(v² + w²) over the cross-section at a lattice node along x (Chatelain 2008 figure 8).
-    ///
-    /// By parts it is ½∫(ψₓωₓ + w ∂ψy/∂x - v ∂ψz/∂x), of which only the waves' share is cut off at the grid's edge.
-    fn transverse_energy(&self, x: i64) -> f64 {
-        let mut sum = 0.0;
-        for (n, patch) in
-            self.patches.own.iter().enumerate().filter(|(_, patch)| patch.grid.axes[0].nodes().contains(&x))
-        {
-            let [vorticity, stream, velocity] =
-                [&self.vorticity, &self.stream, &self.velocity].map(|field| field.patch(n));
-            let of_row = |mut node: [usize; D]| {
-                let is_under_ground =
-                    self.boundaries.ground.is_some() && patch.grid.lattice_node(node)[D - 1] < 0;
-                if is_under_ground || patch.grid.inner(node, REACH).is_empty() {
-                    return 0.0;
-                }
-                node[0] = (x - patch.grid.axes[0].first) as usize;
-                let value = |view: &View<'_, T, D>, c: usize| view.from(node, c)[0].wide();
-                value(&stream, 0) * value(&vorticity, 0) + value(&velocity, 2) * stream.slope_at(node, 1, 0)
-                    - value(&velocity, 1) * stream.slope_at(node, 2, 0)
-            };
-            sum += patch.grid.reduce_rows(&of_row, &|a, b| a + b);
-        }
-        0.5 * self.ranks().sum([sum])[0] * self.grid().cell_volume() / self.grid().axes[0].spacing
-    }
-}
-
-/// One component along a row that this rank's patches fill.
-fn row<T: Real, const D: usize>(
-    field: &Field<T, D>,
-    node: [i64; D],
-    component: usize,
-) -> impl Iterator<Item = &T> {
-    field.row_pieces(node, component).flat_map(|(_, values)| values)
 }
 
 /// A row's terms of the [`Moments`], from its [`row_sums`], the position of its first node and the spacing `h` along it.

@@ -5,8 +5,9 @@ mod gaps;
 mod norms;
 mod patches;
 mod sampler;
+mod streamwise;
 mod view;
 mod warnings;
 
-pub(crate) use self::diagnostics::Streamwise;
+pub(crate) use self::streamwise::Streamwise;
 pub(super) use self::{gaps::Gaps, sampler::Sampler};

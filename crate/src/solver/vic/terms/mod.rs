@@ -73,9 +73,12 @@ impl<T: Real, const D: usize> Terms<T, D> {
                     vorticity: flow.vorticity.patch(patch),
                     velocity: flow.velocity.patch(patch),
                 };
-                grid.for_each_row(values, Grid::<D>::CURL, &|start, row| {
-                    self.first.write_row(&flow, start, row);
-                    self.further.iter().for_each(|term| term.add_to_row(&flow, start, row));
+                grid.for_each_strip(values, Grid::<D>::CURL, &|start, strip| {
+                    self.first.write_strip(&flow, start, strip);
+                    for term in &self.further {
+                        grid.rows_of(start, strip, Grid::<D>::CURL)
+                            .for_each(|(start, row)| term.add_to_row(&flow, start, row));
+                    }
                 });
             });
             walls.add_rates(stage, flow, &mut rates);

@@ -6,7 +6,7 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 
 use super::PatchFlow;
 use crate::numerics::{
-    arithmetic::real::{Real, Vector, level, store, unrolled},
+    arithmetic::real::{Real, Vector, level, prefetch, store, unrolled},
     grid::{
         GHOSTS, Grid,
         differences::{LAPLACIAN_BOUND, Line},
@@ -28,14 +28,16 @@ impl<T: Real, const D: usize> StretchingAndDiffusion<T, D> {
         }
     }
 
-    pub fn write_row(&self, flow: &PatchFlow<'_, T, D>, start: [usize; D], rates: &mut [T]) {
+    pub fn write_strip(&self, flow: &PatchFlow<'_, T, D>, start: [usize; D], rates: &mut [T]) {
         dispatch!(level(), simd => self.kernel(simd, flow, start, rates));
     }
 
     #[inline(always)]
     fn kernel<S: Simd>(&self, simd: S, flow: &PatchFlow<'_, T, D>, start: [usize; D], out: &mut [T]) {
         let (vorticity, velocity) = (flow.vorticity.row(simd, start), flow.velocity.row(simd, start));
-        for i in (0..flow.vorticity.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
+        for i in flow.vorticity.vectors::<S>(out.len()) {
+            vorticity.fetch_ahead(i);
+            velocity.fetch_ahead(i);
             let mut rates = [Vector::<T, S>::splat(simd, T::zero()); 3];
             unrolled!(a in 0..D, {
                 let along = vorticity.line(a % Grid::<D>::CURL, i, a);
@@ -49,6 +51,7 @@ impl<T: Real, const D: usize> StretchingAndDiffusion<T, D> {
                 });
             });
             for (c, rate) in rates.into_iter().enumerate().take(Grid::<D>::CURL) {
+                prefetch(simd, out, (c + 2 * Grid::<D>::CURL) * flow.vorticity.layout.pitch + i, 1);
                 store(rate, out, c * flow.vorticity.layout.pitch + GHOSTS + i);
             }
         }

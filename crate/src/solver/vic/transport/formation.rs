@@ -164,12 +164,12 @@ impl<T: Real, const D: usize> Formation<T, D> {
                             + layer * locator.layer(width)
                             + row * width * pitch
                             + lane;
-                        let nodes = &fields[f][at..][..(width - 1) * pitch + W - 1 + Vector::<T, S>::LEN];
+                        let nodes = &fields[f][at..][..(width - 1) * pitch + span::<T, S, W>()];
                         for (c, sum) in sums[f][..width].iter_mut().enumerate() {
-                            let nodes = &nodes[c * pitch..][..W - 1 + Vector::<T, S>::LEN];
-                            let mut line = load::<S, Vector<T, S>>(simd, nodes, 0) * along[0];
-                            for (k, along) in along.iter().enumerate().skip(1) {
-                                line = load::<S, Vector<T, S>>(simd, nodes, k).mul_add(*along, line);
+                            let nodes = shifted::<T, S, W>(simd, &nodes[c * pitch..][..span::<T, S, W>()]);
+                            let mut line = nodes[0] * along[0];
+                            for k in 1..W {
+                                line = nodes[k].mul_add(along[k], line);
                             }
                             *sum = line.mul_add(weight, *sum);
                         }
@@ -226,52 +226,106 @@ impl<T: Real, const D: usize> Formation<T, D> {
         nodes: &mut [T],
         start: usize,
     ) {
-        let (lanes, pitch, width, rows) =
-            (Vector::<T, S>::LEN, locator.pitch(), Grid::<D>::CURL, self.layer_rows());
+        let (lanes, pitch) = (Vector::<T, S>::LEN, locator.pitch());
+        // The nodes past the last particle are few, and a narrow vector takes them sooner than a wide one.
+        let tail = if lanes < 8 { (W - 1).next_multiple_of(lanes) } else { (W - 1).next_multiple_of(4) };
         // The spare lanes go before the stencils as far as that aligns the stores, or keeps them within the row.
-        let len = (LANES + W - 1).next_multiple_of(lanes);
         let lead =
-            (self.corner[0] % 4).min(len + 1 - LANES - W).max((self.corner[0] + len).saturating_sub(pitch))
+            (self.corner[0] % 4).min(tail + 1 - W).max((self.corner[0] + LANES + tail).saturating_sub(pitch))
                 % LANES;
+        for first in (0..if lanes < 8 { LANES + tail } else { LANES }).step_by(lanes) {
+            self.deposit_vector::<S, Vector<T, S>, W>(simd, locator, (nodes, start), first, lead);
+        }
+        if lanes >= 8 && tail == 4 {
+            self.deposit_vector::<S, T::X4<S>, W>(simd, locator, (nodes, start), LANES, lead);
+        } else if lanes >= 8 {
+            self.deposit_vector::<S, T::X8<S>, W>(simd, locator, (nodes, start), LANES, lead);
+        }
+    }
+
+    /// Adds to a vector of nodes in every row of the stencils, from `first - lead` nodes past their corner.
+    #[inline(always)]
+    fn deposit_vector<S: Simd, V: SimdFloat<S, Element = T>, const W: usize>(
+        &self,
+        simd: S,
+        locator: &Locator<T, D>,
+        (nodes, start): (&mut [T], usize),
+        first: usize,
+        lead: usize,
+    ) {
+        let (pitch, width, rows) = (locator.pitch(), Grid::<D>::CURL, self.layer_rows());
         let (corner, weights) = (
             self.corner(locator, width).wrapping_sub(start),
             if D == 2 { &self.weights[1][..] } else { &self.rows },
         );
-        for first in (0..len).step_by(lanes) {
-            let mut shares = [[Vector::<T, S>::splat(simd, T::zero()); 3]; W];
-            let particles = MARGIN + first + 1 - W - lead..MARGIN + first + lanes - lead;
-            for (k, shares) in shares.iter_mut().enumerate() {
-                for (c, share) in shares[..width].iter_mut().enumerate() {
-                    *share = load(simd, &self.shares[k][c][particles.clone()], W - 1 - k);
-                }
+        let mut shares = [[V::splat(simd, T::zero()); 3]; W];
+        let particles = MARGIN + first + 1 - W - lead..MARGIN + first + V::LEN - lead;
+        for (k, shares) in shares.iter_mut().enumerate() {
+            for (c, share) in shares[..width].iter_mut().enumerate() {
+                *share = load(simd, &self.shares[k][c][particles.clone()], W - 1 - k);
             }
-            for layer in 0..self.lens[D - 1] {
-                // Layers before the band wrap round to indices past its end.
-                let at = corner.wrapping_add(layer * locator.layer(width) + first).wrapping_sub(lead);
-                let Some(nodes) = nodes.get_mut(at..) else { continue };
-                if nodes.is_empty() {
-                    continue;
+        }
+        for layer in 0..self.lens[D - 1] {
+            // Layers before the band wrap round to indices past its end.
+            let at = corner.wrapping_add(layer * locator.layer(width) + first).wrapping_sub(lead);
+            let Some(nodes) = nodes.get_mut(at..) else { continue };
+            if nodes.is_empty() {
+                continue;
+            }
+            for (row, weights) in weights[layer * rows..][..rows].iter().enumerate() {
+                let (nodes, weights) = (
+                    &mut nodes[row * width * pitch..][..(width - 1) * pitch + V::LEN],
+                    &weights[particles.clone()],
+                );
+                let mut sums = shares[0];
+                for (c, sum) in sums[..width].iter_mut().enumerate() {
+                    *sum = load(simd, nodes, c * pitch);
                 }
-                for (row, weights) in weights[layer * rows..][..rows].iter().enumerate() {
-                    let (nodes, weights) = (
-                        &mut nodes[row * width * pitch..][..(width - 1) * pitch + lanes],
-                        &weights[particles.clone()],
-                    );
-                    let mut sums = shares[0];
-                    for (c, sum) in sums[..width].iter_mut().enumerate() {
-                        *sum = load(simd, nodes, c * pitch);
+                for (k, shares) in shares.iter().enumerate() {
+                    let weight: V = load(simd, weights, W - 1 - k);
+                    for c in 0..width {
+                        sums[c] = shares[c].mul_add(weight, sums[c]);
                     }
-                    for (k, shares) in shares.iter().enumerate() {
-                        let weight: Vector<T, S> = load(simd, weights, W - 1 - k);
-                        for c in 0..width {
-                            sums[c] = shares[c].mul_add(weight, sums[c]);
-                        }
-                    }
-                    for (c, sum) in sums[..width].iter().enumerate() {
-                        store(*sum, nodes, c * pitch);
-                    }
+                }
+                for (c, sum) in sums[..width].iter().enumerate() {
+                    store(*sum, nodes, c * pitch);
                 }
             }
         }
     }
+}
+
+/// Whether a vector is a whole cache line. A load that is not aligned then always takes two, and a shift is quicker.
+#[inline(always)]
+fn fills_a_line<T: Real, S: Simd>() -> bool {
+    Vector::<T, S>::LEN * size_of::<T>() == 64
+}
+
+/// The number of nodes that [`shifted`] reads.
+#[inline(always)]
+fn span<T: Real, S: Simd, const W: usize>() -> usize {
+    Vector::<T, S>::LEN + if fills_a_line::<T, S>() { Vector::<T, S>::LEN } else { W - 1 }
+}
+
+/// The vectors that start at each of the first `W` nodes.
+#[inline(always)]
+fn shifted<T: Real, S: Simd, const W: usize>(simd: S, nodes: &[T]) -> [Vector<T, S>; W] {
+    let low: Vector<T, S> = load(simd, nodes, 0);
+    let mut vectors = [low; W];
+    for (k, vector) in vectors.iter_mut().enumerate().skip(1) {
+        *vector = if fills_a_line::<T, S>() {
+            let high: Vector<T, S> = load(simd, nodes, Vector::<T, S>::LEN);
+            match k {
+                1 => low.slide::<1>(high),
+                2 => low.slide::<2>(high),
+                3 => low.slide::<3>(high),
+                4 => low.slide::<4>(high),
+                5 => low.slide::<5>(high),
+                _ => low.slide::<6>(high),
+            }
+        } else {
+            load(simd, nodes, k)
+        };
+    }
+    vectors
 }

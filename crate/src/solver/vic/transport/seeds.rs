@@ -99,6 +99,8 @@ fn select_in_row<T: Real, S: Simd, const D: usize>(
     let (mut strain, mut roughness) = (zero, zero);
     masks.fill(0);
     for i in nodes.clone().step_by(Vector::<T, S>::LEN) {
+        vorticity.fetch_ahead(i);
+        velocity.fetch_ahead(i);
         let (mut nearby, mut ripple, mut square) = (zero, zero, zero);
         for c in 0..Grid::<D>::CURL {
             square = vorticity.value(c, i).mul_add(vorticity.value(c, i), square);

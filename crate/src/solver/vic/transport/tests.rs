@@ -3,7 +3,10 @@ use fearless_simd::dispatch;
 use super::{formation::Formation, stencils::Locator, *};
 use crate::{
     numerics::{
-        arithmetic::{random::uniform, real::level},
+        arithmetic::{
+            random::uniform,
+            real::{each_level, level},
+        },
         grid::{
             Tiling,
             kernel::{M4, Table, plain},
@@ -31,13 +34,7 @@ fn stencil<const D: usize>(
 
 /// Throws a rough field far across a periodic box, and makes both transfers both ways. Returns the share of the
 /// packets that kept their formation.
-fn check<const D: usize>(
-    grid: Grid<D>,
-    kernel: GridKernel,
-    plain: fn(f64) -> f64,
-    threads: usize,
-    dt: f64,
-) -> f64 {
+fn check<const D: usize>(grid: Grid<D>, kernel: GridKernel, plain: fn(f64) -> f64, dt: f64) -> f64 {
     let (width, pitch) = (Grid::<D>::CURL, grid.extent(0));
     let rough = (0..grid.layout(width).len as u64).map(|n| uniform(4, &[n]) - 0.5).collect();
     let patches = Tiling::dense(&Default::default(), 0).cut(grid);
@@ -76,8 +73,7 @@ fn check<const D: usize>(
             .into_iter()
             .for_each(|(index, weight)| expected[index + c * pitch] += weight * strength);
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    pool.install(|| particles.deposit(throw, &mut flow, None));
+    particles.deposit(throw, &mut flow, None);
     let expected = Field::in_buffer(expected, &patches, width);
     assert!(flow.vorticity.values().zip(expected.values()).all(|(a, b)| (a - b).abs() < 1e-12));
 
@@ -100,20 +96,17 @@ fn check<const D: usize>(
 }
 
 #[test]
-fn transfers_match_the_plain_sums() {
+fn transfers_match_the_plain_sums_on_each_instruction_set() {
     for (kernel, plain) in [(GridKernel::M4, plain::m4 as fn(f64) -> f64), (GridKernel::M6, plain::m6)] {
         // The throw leaves the particles far apart, about whole cells along every axis or along x, or within cells.
         for (threads, dt) in [(1, 30.0), (3, 30.0), (3, 1.0), (1, 0.5), (3, 0.37)] {
-            let kept = [
-                check(Grid::of([(53, 1.0, true), (75, 1.0, true)]), kernel, plain, threads, dt),
-                check(
-                    Grid::of([(43, 1.0, true), (8, 1.0, true), (13, 1.0, true)]),
-                    kernel,
-                    plain,
-                    threads,
-                    dt,
-                ),
-            ];
+            let kept = each_level(threads, || {
+                [
+                    check(Grid::of([(53, 1.0, true), (75, 1.0, true)]), kernel, plain, dt),
+                    check(Grid::of([(43, 1.0, true), (8, 1.0, true), (13, 1.0, true)]), kernel, plain, dt),
+                ]
+            })
+            .concat();
             assert!(
                 kept.iter().all(|&kept| if dt > 1.0 { kept < 0.1 } else { kept > 0.1 }),
                 "{kept:?} at {dt}"
