@@ -19,7 +19,9 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
         assert!(preset.text.contains("\nsource = "), "{} cites nothing", preset.name);
         if presentation(&case)["large"] == true {
             let is_long = || start(&case).time_step() < 1e-4 * start(&case).end_time();
-            assert!(Estimate::new(&case).unwrap().memory > 1e8 || is_long(), "{}", preset.name);
+            // A grid may start sparse, and fill its box later.
+            let Estimate { memory, nodes, .. } = Estimate::new(&case).unwrap();
+            assert!(memory > 1e8 || nodes.iter().product::<f64>() > 2e6 || is_long(), "{}", preset.name);
             continue;
         }
         // The triangle's corners are as sharp as EZ-Vortex made them.

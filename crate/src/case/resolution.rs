@@ -33,6 +33,8 @@ pub(crate) struct Defaults {
     pub reference_spans_all_bodies: bool,
     /// Whether a jet without a flux, or a body outside its channel, is an error.
     pub refuses_ineffective_keys: bool,
+    /// Whether a 3-D grid that is coarse for its flow takes longer steps.
+    pub lengthens_steps: bool,
     /// Further keys in which a case may differ from the checkpoint that it resumes.
     pub keys_free_on_resume: &'static [&'static str],
 }
@@ -47,6 +49,7 @@ const CURRENT_DEFAULTS: Defaults = Defaults {
     mode_uses_core_dispersion: true,
     reference_spans_all_bodies: true,
     refuses_ineffective_keys: true,
+    lengthens_steps: true,
     keys_free_on_resume: &[],
 };
 

@@ -21,7 +21,7 @@ pub struct Overview {
     /// The number of the solver's nodes along each axis.
     whole: [usize; 3],
     framing: Option<Framing>,
-    /// ω in 2-D and |ω| in 3-D, x fastest. Only the first rank has the values.
+    /// ω in 2-D and |ω| in 3-D, x fastest. Only the first rank has those of the whole grid.
     values: Vec<f32>,
 }
 
@@ -95,7 +95,7 @@ impl Overview {
     pub(super) fn gathered(mut self, ranks: &Ranks) -> Self {
         let mut lists = vec![Vec::new(); ranks.count()];
         if !ranks.is_first() {
-            let own = (0..).zip(std::mem::take(&mut self.values)).filter(|(_, value)| *value != 0.0);
+            let own = (0..).zip(&self.values).filter(|(_, value)| **value != 0.0);
             lists[0] = own.map(|(n, value)| [n, value.to_bits()]).collect();
         }
         for [n, bits] in ranks.exchange(lists).into_iter().flatten() {

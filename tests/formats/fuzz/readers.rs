@@ -160,13 +160,15 @@ fn fixture(name: &str) -> Vec<u8> {
 
 /// The checkpoint of a fixture, changed under a right checksum, and its case.
 pub fn forged_checkpoint(name: &str, change: impl FnOnce(&mut Container)) -> (Case, Vec<u8>) {
-    let mut container = Container::new(&fixture(&format!("{name}-1.wakelab")));
+    let mut container =
+        Container::new(&fixture(&format!("{name}-{}.wakelab", if name == "sparse" { 2 } else { 1 })));
     change(&mut container);
     (Case::parse("case.toml", &fixture(&format!("{name}.toml"))).unwrap(), container.sealed())
 }
 
 fn checkpoint(rng: &mut Rng, keep: Keep<'_>) -> Result<(), Error> {
-    let name = rng.pick(&["vic", "volume", "particles", "filaments", "channel", "walk", "body", "stages"]);
+    let name =
+        rng.pick(&["vic", "volume", "particles", "filaments", "channel", "walk", "body", "stages", "sparse"]);
     let (case, mut bytes) =
         forged_checkpoint(name, |container| (0..=rng.below(2)).for_each(|_| container.alter(rng)));
     if rng.one_in(8) {

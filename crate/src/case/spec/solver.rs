@@ -248,7 +248,8 @@ impl Spec {
 
     /// Whether the step may be longer than [`Self::strain_limit`] where the grid is too coarse to gain from that limit.
     pub fn lengthens_step(&self) -> bool {
-        self.time.strain_limit.is_none()
+        self.defaults().lengthens_steps
+            && self.time.strain_limit.is_none()
             && self.is_volume()
             && self.method() == Method::Vic
             && !self.has_no_slip()

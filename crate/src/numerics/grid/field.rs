@@ -8,7 +8,7 @@ use super::{
     exchange::{Direction, Exchange, add},
     periodic,
 };
-use crate::numerics::arithmetic::real::Real;
+use crate::numerics::{arithmetic::real::Real, parallel::threads::for_each_chunk};
 
 /// This rank's part of a field: its patches end to end, each with its ghost layers.
 ///
@@ -165,6 +165,24 @@ impl<T: Real, const D: usize> Field<T, D> {
     /// Every value that this rank has, patch by patch.
     pub fn values(&self) -> impl Iterator<Item = T> {
         self.patches.own.iter().flat_map(|patch| self.values_in(patch.grid.index_box()))
+    }
+
+    pub fn clear(&mut self) {
+        for_each_chunk(&mut self.buffer, 1 << 16, 1, &|_, values| values.fill(T::zero()));
+    }
+
+    /// The least and the greatest value of a component, over all ranks.
+    pub fn range_of(&self, component: usize) -> [f64; 2] {
+        let widen = |a: [f64; 2], b: [f64; 2]| [a[0].max(b[0]), a[1].max(b[1])];
+        let of_patch = |view: View<'_, T, D>| {
+            let of_row = |start| {
+                let values = view.from(start, component)[..view.grid.axes[0].len].iter();
+                values.fold([f64::MIN; 2], |ends, value| widen(ends, [-value.wide(), value.wide()]))
+            };
+            view.grid.reduce_rows(&of_row, &widen)
+        };
+        let [below, above] = self.patches.ranks().max(self.views().map(of_patch).fold([f64::MIN; 2], widen));
+        [-below, above]
     }
 
     /// The storage of all this rank's patches.

@@ -10,6 +10,7 @@ pub(crate) mod lattice;
 mod patches;
 pub(crate) mod peak;
 mod periodic;
+pub(crate) mod transfer;
 pub(crate) mod uniform;
 
 use std::ops::{Range, RangeInclusive};

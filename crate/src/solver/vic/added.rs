@@ -21,7 +21,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             started.map_err(Into::into).and_then(|_| self.initial.include_vortices(vortices, &flow.norms()));
         if outcome.is_ok() {
             self.flow = flow;
-            self.particles.clear();
+            self.transport.clear();
         }
         // The walls have adjusted to the new flow, even if that was refused.
         self.analyse_flow();

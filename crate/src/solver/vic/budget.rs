@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::{
     arrangement::{Arrangement, half_full},
-    transport::Particles,
+    transport::{Particles, directional},
 };
 use crate::{
     case::{
@@ -37,6 +37,9 @@ const SPARSE_WINDOWS: f64 = 2.6;
 /// The same for each node of a dense grid, of which the sum finds only the faces.
 const FACE_WINDOWS: f64 = 5.0;
 
+/// The range of the cells that particles cross in a step, for the estimate of a rank's memory.
+const TYPICAL_SHIFTS: [f64; 2] = [-3.0, 3.0];
+
 /// The bytes that the tree code takes for each particle.
 const TREE_BYTES: f64 = 192.0;
 
@@ -46,7 +49,7 @@ const PLANE_MODULE_NODES: f64 = 1e6;
 const PLANE_MODULE_FILLING: f64 = 0.1;
 
 /// What decides the size of a run's grid, and the memory that it takes.
-pub(super) struct GridBudget {
+pub(crate) struct GridBudget {
     pub ranks: usize,
     /// The number of spare cells at each open edge of a new grid.
     pub margin: usize,
@@ -132,7 +135,14 @@ impl GridBudget {
         };
         let fields = self.field_count::<D>() * stored + (work * cells).max(D as f64 * stored);
         let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };
-        let particles = packets * Particles::<T, D>::PACKET_BYTES as f64;
+        let mut particles = packets * Particles::<T, D>::PACKET_BYTES as f64;
+        if self.ranks > 1 && directional::suits(whole, periodic, self.ranks) {
+            // A rank copies its own layers of one field, and those that its particles reach of three more.
+            let (layers, [before, after]) =
+                (whole[D - 1] / self.ranks as f64, directional::reach(TYPICAL_SHIFTS));
+            let window = (layers + (after - before) as f64).min(whole[D - 1]);
+            particles += curl * real * whole[0] * whole[1] * (layers + 3.0 * window);
+        }
         Footprint {
             nodes: whole.to_vec(),
             exchange: if self.ranks > 1 { sent * cells } else { 0.0 },

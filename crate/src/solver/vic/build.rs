@@ -9,7 +9,7 @@ use super::{
     observe::Streamwise,
     paint::paint,
     terms::Terms,
-    transport::{Particles, Seeds},
+    transport::{Seeds, Transport},
     velocity::VelocitySolver,
     walls::{Ground, LAYERS_UNDER_GROUND, Walls},
 };
@@ -136,7 +136,7 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
         let mut solver = Box::new(Vic {
             terms: Terms::new(self.setup, flow.grid()),
             flow,
-            particles: Particles::new(self.settings.interpolation, self.settings.remeshing),
+            transport: Transport::new(&self.settings),
             walls: self.walls,
             poisson: self.poisson,
             tracers: history.tracers,

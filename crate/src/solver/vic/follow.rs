@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// What a grid must hold besides its vorticity, and what it may cost.
-pub(super) struct Limits<'a, const D: usize> {
+pub(crate) struct Limits<'a, const D: usize> {
     /// Boxes that it must cover whether or not they have vorticity.
     pub regions: &'a [IndexBox<D>],
     pub budget: &'a GridBudget,

@@ -33,7 +33,7 @@ use self::{
     follow::Limits,
     observe::Sampler,
     terms::Terms,
-    transport::{Particles, Seeds},
+    transport::{Conditions, Seeds, Transport},
     velocity::VelocitySolver,
     walls::Walls,
 };
@@ -57,7 +57,7 @@ const MAX_GROWTH: f64 = 12.0;
 struct Vic<T, const D: usize> {
     flow: Flow<T, D>,
     terms: Terms<T, D>,
-    particles: Particles<T, D>,
+    transport: Transport<T, D>,
     walls: Walls<T, D>,
     poisson: VelocitySolver<T, D>,
     tracers: Tracers<D>,
@@ -81,20 +81,21 @@ impl<T: Real, const D: usize> Vic<T, D> {
     ///
     /// The flow is solved on entry and on exit. After a failure the caller restores it.
     fn advance(&mut self, time: f64, memory_limit: f64) -> Result<(), StepError> {
-        let (total, must_project) =
-            (self.conserved_total(), (self.steps + 1).is_multiple_of(self.settings.projection_every));
-        let Self { flow, terms, particles, walls, poisson, tracers, seeds, budget, steps, .. } = self;
-        let regions = walls.regions(flow);
-        let limits = Limits { regions: &regions, budget, memory: memory_limit };
+        let (regions, must_project) =
+            (self.walls.regions(&self.flow), (self.steps + 1).is_multiple_of(self.settings.projection_every));
+        let conditions = Conditions {
+            limits: Limits { regions: &regions, budget: &self.budget, memory: memory_limit },
+            total: self.conserved_total(),
+            peak: self.norms.peak,
+            must_review: self.steps == 0,
+        };
+        let Self { flow, terms, transport, walls, poisson, tracers, seeds, .. } = self;
 
-        particles.seed(seeds);
+        transport.seed(seeds, flow, time - flow.time, !walls.is_empty());
         for stage in RK3.stages(flow.time, time) {
             Sampler::new(flow).carry(stage, tracers);
             let rates = terms.rates(stage, flow, walls); // eq 5: stretching, diffusion and any further terms
-            let cells = particles.advance(stage, flow, rates)?; // eq 3 and 10
-            flow.follow(particles, cells, &limits, *steps == 0 && stage.is_first)?;
-            particles.migrate(&flow.patches);
-            particles.deposit(stage, flow, total); // eq 8; the last stage remeshes, eq 7
+            transport.carry(stage, flow, rates, &conditions)?; // eq 3, 10 and 8; the last stage remeshes, eq 7
             walls.clear_solids(stage, flow);
             if stage.is_last {
                 if must_project {
@@ -162,7 +163,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     /// Goes back to the `time` at which a failed step started, and to the `narrow` grid if the step widened that.
     fn restore(&mut self, time: f64, narrow: Option<Field<T, D>>) {
         let vorticity =
-            narrow.or(self.particles.clear()).expect("a step fails only once its particles have moved");
+            narrow.or(self.transport.clear()).expect("a step fails only once its particles have moved");
         self.flow = Flow::new(vorticity, self.flow.boundaries, time);
         self.poisson.solve(&mut self.flow);
         self.tracers.go_back();

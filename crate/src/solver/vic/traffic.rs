@@ -1,6 +1,11 @@
 //! What a rank sends in a step, counted from the algorithm.
 
-use super::{Footprint, transport::message_len};
+use std::array::from_fn;
+
+use super::{
+    Footprint,
+    transport::{directional, message_len},
+};
 use crate::{
     case::{
         settings::{PoissonMethod, VicSettings},
@@ -40,18 +45,34 @@ pub(crate) fn traffic<const D: usize>(
         with_ghosts *= 1.0 + sides * GHOSTS as f64 / block[a] as f64;
     }
     let ghosts = with_ghosts - nodes;
-    // A stage passes the deposited and the whole vorticity, the stream function, the velocity and the rates.
-    let eddies = f64::from(spec.subgrid().smagorinsky > 0.0);
-    let passes = stages * (5.0 + eddies) + 2.0 * projections;
-    let components = stages * (4.0 * curl + D as f64 + eddies) + 2.0 * curl * projections;
-    let mut kinds = vec![
-        Traffic { kind: "ghosts", bytes: components * ghosts * real, messages: passes * (neighbours - 1.0) },
+    // A stage passes the vorticity, the stream function and the velocity. Whole particles add the rates and the deposit.
+    let is_directional =
+        directional::suits(from_fn(|a| footprint.nodes[a]), periodic, parts.iter().product());
+    let (eddies, of_particles) =
+        (f64::from(spec.subgrid().smagorinsky > 0.0), if is_directional { 0.0 } else { 2.0 });
+    let passes = stages * (3.0 + of_particles + eddies) + 2.0 * projections;
+    let components = stages * ((2.0 + of_particles) * curl + D as f64 + eddies) + 2.0 * curl * projections;
+    let mut kinds = vec![Traffic {
+        kind: "ghosts",
+        bytes: components * ghosts * real,
+        messages: passes * (neighbours - 1.0),
+    }];
+    kinds.push(if is_directional {
+        let (across, [before, after]) = (parts[1] as f64, directional::reach([-0.25, 0.25]));
+        let (layer, own) = (footprint.nodes[0] * footprint.nodes[1], block[D - 1] as f64 / across);
+        let window = (own + (after - before) as f64).min(footprint.nodes[D - 1]);
+        let foreign = |layers: f64| layer * (layers - layers.min(block[D - 1] as f64) / across);
+        // The first stage reads three fields in its own layers. Each later one reads two in a window, and all deposit in one.
+        let (bytes, fields) =
+            (curl * real * (3.0 * foreign(own) + (3.0 * stages - 2.0) * foreign(window)), 3.0 * stages + 1.0);
+        Traffic { kind: "layers round its particles", bytes, messages: curl * fields * (neighbours - 1.0) }
+    } else {
         Traffic {
             kind: "particles",
             bytes: 0.5 * area * message_len::<D>() as f64 * real,
             messages: stages * faces,
-        },
-    ];
+        }
+    });
     if matches!(settings.poisson, PoissonMethod::Padding) {
         // The spectrum goes out and back. It is padded along the open axes that have been transformed.
         let transposes = 2.0 * (stages * curl + projections);

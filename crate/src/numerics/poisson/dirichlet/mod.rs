@@ -11,11 +11,11 @@ use std::{array::from_fn, sync::Arc};
 use self::subdomain::Subdomain;
 use super::{
     DenseSolver,
-    multilevel::{Multilevel, Slot, Sum},
+    multilevel::{Multilevel, Sum},
 };
 use crate::numerics::{
     arithmetic::real::Real,
-    grid::{Field, Grid, IndexBox, Patches, Tiling},
+    grid::{Field, Grid, IndexBox, Patches, Tiling, transfer::Slot},
     linear::fft::planner,
     summation::Plan,
 };

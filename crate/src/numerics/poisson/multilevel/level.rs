@@ -1,17 +1,12 @@
 //! One lattice of the multilevel sum, with the plan of its work and all the coarser lattices.
 
-use super::{
-    Lattice,
-    smoothing::Smoothing,
-    split::Split,
-    transfer::{Images, Slot, Transfer},
-    window::Window,
-};
+use super::{Lattice, smoothing::Smoothing, split::Split, window::Window};
 use crate::numerics::{
     arithmetic::real::Real,
     grid::{
         Tile,
         cover::{Cover, Demand},
+        transfer::{Images, Slot, Transfer},
     },
     parallel::{blocks::Blocks, ranks::Ranks},
     poisson::padded::{Kernel, Plan},

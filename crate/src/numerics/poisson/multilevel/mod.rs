@@ -14,20 +14,20 @@ mod smoothing;
 mod split;
 #[cfg(test)]
 mod tests;
-mod transfer;
 mod window;
 
 use std::sync::Arc;
 
-pub(crate) use self::transfer::Slot;
 use self::{
     level::{Level, Problem},
     split::Split,
-    transfer::Images,
 };
 use crate::numerics::{
     arithmetic::real::Real,
-    grid::{Field, Grid, Patches},
+    grid::{
+        Field, Grid, Patches,
+        transfer::{Images, Slot},
+    },
     parallel::ranks::Ranks,
 };
 

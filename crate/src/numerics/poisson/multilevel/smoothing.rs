@@ -6,10 +6,10 @@ use std::{array::from_fn, ops::Range};
 
 use fearless_simd::{Simd, dispatch, prelude::*};
 
-use super::{split::Split, transfer::Slot};
+use super::split::Split;
 use crate::numerics::{
     arithmetic::real::{Real, Vector, level, load, store},
-    grid::IndexBox,
+    grid::{IndexBox, transfer::Slot},
     parallel::threads::for_each_chunk,
 };
 

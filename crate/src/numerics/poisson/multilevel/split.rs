@@ -2,8 +2,8 @@
 
 use std::{array::from_fn, f64::consts::PI};
 
-use super::{Lattice, transfer::Images};
-use crate::numerics::grid::IndexBox;
+use super::Lattice;
+use crate::numerics::grid::{IndexBox, transfer::Images};
 
 /// A looser tolerance than this would save no more time.
 const LOOSEST: f64 = 1e-3;

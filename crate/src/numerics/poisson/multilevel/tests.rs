@@ -126,12 +126,13 @@ fn the_space_between_the_patches_can_be_a_target() {
 }
 
 #[test]
-fn blobs_a_million_cells_apart_cost_no_more_than_near_ones_and_feel_each_other() {
+fn blobs_a_million_cells_apart_take_little_more_memory_than_near_ones_and_feel_each_other() {
     let whole = Grid::of([(1_000_000, 1.0, false); 2]);
     let (source, settings) =
         (blobs::<f64, 2>(whole, 2, false), Multilevel { tolerance: 1e-8, has_ground: false });
     let sum = settings.plan_in_place(&source.patches);
-    assert!(sum.work_len() < 200_000);
+    let near = blobs::<f64, 2>(Grid::of([(500, 1.0, false); 2]), 2, false);
+    assert!(sum.work_len() < 2 * settings.plan_in_place::<f64, 2>(&near.patches).work_len());
     let mut solution = source.moved_to(&source.patches);
     sum.solve(None, &mut solution, &[1.0], &mut vec![0.0; sum.work_len()]);
 

@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
-use super::{
-    Lattice,
-    transfer::{Images, Slot, mirrored},
-};
+use super::Lattice;
 use crate::numerics::{
-    grid::{Axis, Grid, IndexBox},
+    grid::{
+        Axis, Grid, IndexBox,
+        transfer::{Images, Slot, mirrored},
+    },
     poisson::padded::{self, fast_len},
 };
 

@@ -21,6 +21,9 @@ use crate::numerics::{
 /// t₀ in squared cells: aliasing is exp(-3π²) = 1e-13, and the short-ranged part has fallen as far by 19 cells.
 const SPLIT: f64 = 3.0;
 
+/// The width of the rounding of [`rounded_wavenumber`], in radians per cell.
+const CORNER: f64 = 0.25;
+
 /// The part of the Green's function that a grid with only periodic axes is convolved with. Any other gets all of it.
 #[derive(Clone, Copy)]
 pub(crate) struct Kernel {
@@ -48,17 +51,20 @@ pub(super) fn spectrum<T: Real>(axes: &[Axis], wanted: &[Range<usize>; 2], kerne
     let heat: Vec<_> = axes.iter().map(|axis| heat_spectra(axis, &times)).collect();
     let scale = 1.0 / axes.iter().map(|axis| padded_len(axis) as f64).product::<f64>();
 
+    let wavenumber = if kernel.until.is_finite() { rounded_wavenumber } else { wavenumber };
+    let along_x: Vec<_> = xs.clone().map(|mode| wavenumber(&axes[0], mode).powi(2)).collect();
+
     let mut table = vec![T::zero(); wanted[0].len() * wanted[1].len() * modes(last)];
     table.par_chunks_mut(xs.len().max(1)).enumerate().for_each(|(row, out)| {
         let mode = |a: usize| {
             if a + 1 == axes.len() { row % modes(last) } else { wanted[1].start + row / modes(last) }
         };
         let across_squared: f64 = (1..axes.len()).map(|a| wavenumber(&axes[a], mode(a)).powi(2)).sum();
-        let short_range = |m: usize| {
-            let squared = across_squared + wavenumber(&axes[0], m).powi(2);
+        let short_range = |along_squared: &f64| {
+            let squared = across_squared + along_squared;
             if squared * split > 37.0 { 1.0 / squared } else { -libm::expm1(-squared * split) / squared }
         };
-        let mut sum: Vec<f64> = xs.clone().map(short_range).collect();
+        let mut sum: Vec<f64> = along_x.iter().map(short_range).collect();
         for (q, (_, weight)) in times.iter().enumerate() {
             let factor = weight * (1..axes.len()).map(|a| heat[a][q][mode(a)]).product::<f64>();
             if factor.abs() > 1e-18 * split {
@@ -80,6 +86,17 @@ pub(super) fn modes(axis: &Axis) -> usize {
 
 fn wavenumber(axis: &Axis, mode: usize) -> f64 {
     2.0 * PI * mode as f64 / (padded_len(axis) as f64 * axis.spacing)
+}
+
+/// The same, with the corner at the Nyquist wavenumber rounded off.
+///
+/// That corner gives a kernel a tail that falls only as 1/n², which a short-ranged one must not have. Waves of three
+/// cells or more change by less than 1e-9.
+fn rounded_wavenumber(axis: &Axis, mode: usize) -> f64 {
+    let distance = (PI - wavenumber(axis, mode) * axis.spacing) / CORNER;
+    wavenumber(axis, mode)
+        - CORNER / axis.spacing
+            * (libm::exp(-distance * distance) / PI.sqrt() - distance * libm::erfc(distance))
 }
 
 /// Nodes and weights for ∫ dt from `split` to infinity.

@@ -144,7 +144,7 @@ impl<T: Real, const D: usize> ParticleView for Vic<T, D> {
 
     fn stronger_than(&self, fraction: f64) -> Vec<[f32; 4]> {
         let mut strong = Vec::new();
-        self.particles.for_each(&self.seeds, &self.flow, |position, omega| {
+        self.transport.for_each(&self.seeds, &self.flow, |position, omega| {
             let strength = if D == 2 { omega[0] } else { glam::DVec3::from(omega).length() };
             if strength.abs() > fraction * self.norms.peak {
                 let [x, y, z] = padded(&self.flow.to_case_frame(position));

@@ -62,7 +62,7 @@ impl<T: Real, const D: usize> Terms<T, D> {
         }
     }
 
-    /// Dω/Dt at every node and ghost. It takes the memory of the stream function, which a stage no longer needs.
+    /// Dω/Dt at every node. It takes the memory of the stream function, which a stage no longer needs.
     pub fn rates(&mut self, stage: Stage, flow: &mut Flow<T, D>, walls: &mut Walls<T, D>) -> Field<T, D> {
         let mut rates = Field::in_buffer(flow.stream.release(), &flow.patches, Grid::<D>::CURL);
         flow.with_images(|flow| {
@@ -83,7 +83,6 @@ impl<T: Real, const D: usize> Terms<T, D> {
             });
             walls.add_rates(stage, flow, &mut rates);
         });
-        rates.fill_ghosts();
         rates
     }
 

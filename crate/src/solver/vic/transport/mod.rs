@@ -5,10 +5,14 @@
 //!
 //! A particle is stored as the node where it was born and its shift from there, in cells. That keeps slow motion
 //! exact in f32 however large the grid, and keeps the particles in the grid's order with no sorting.
+//!
+//! A periodic box that is full of particles has a faster way, which is [`directional`].
 
 mod advance;
 mod carrier;
+mod choice;
 mod deposit;
+pub(super) mod directional;
 mod formation;
 mod gather;
 mod migration;
@@ -27,7 +31,12 @@ use self::{
     migration::MigratedParticles,
     packet::{GROUP, Packets},
 };
-pub(super) use self::{migration::message_len, packet::lane_numbers, seeds::Seeds};
+pub(super) use self::{
+    choice::{Conditions, Transport},
+    migration::message_len,
+    packet::lane_numbers,
+    seeds::Seeds,
+};
 use super::{flow::Flow, occupancy::Occupancy};
 use crate::{
     case::settings::GridKernel,
@@ -120,6 +129,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
         flow: &mut Flow<T, D>,
         mut rates: Field<T, D>,
     ) -> Result<IndexBox<D>, StepError> {
+        rates.fill_ghosts();
         let vorticity = flow.vorticity.take();
         let unused = if stage.is_first { self.start.replace(vorticity) } else { Some(vorticity) };
         flow.scratch.give(unused.map(|mut field| field.release()).unwrap_or_default());

@@ -96,7 +96,7 @@ fn check<const D: usize>(grid: Grid<D>, kernel: GridKernel, plain: fn(f64) -> f6
 }
 
 #[test]
-fn transfers_match_the_plain_sums_on_each_instruction_set() {
+fn transfers_match_the_plain_sums() {
     for (kernel, plain) in [(GridKernel::M4, plain::m4 as fn(f64) -> f64), (GridKernel::M6, plain::m6)] {
         // The throw leaves the particles far apart, about whole cells along every axis or along x, or within cells.
         for (threads, dt) in [(1, 30.0), (3, 30.0), (3, 1.0), (1, 0.5), (3, 0.37)] {

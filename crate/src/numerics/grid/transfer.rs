@@ -60,7 +60,7 @@ impl<const D: usize> Slot<D> {
     }
 
     /// The first index of one component, given a row within a layer across the last axis, and that layer.
-    pub(super) fn row(&self, component: usize, row: usize, layer: usize) -> usize {
+    pub fn row(&self, component: usize, row: usize, layer: usize) -> usize {
         self.start + component * self.pitch + row * self.strides[1] + layer * self.strides[D - 1]
     }
 
@@ -78,21 +78,21 @@ impl<const D: usize> Slot<D> {
     }
 
     /// Sets one component to zero.
-    pub(super) fn clear<T: Real>(&self, values: &mut [T], component: usize) {
+    pub fn clear<T: Real>(&self, values: &mut [T], component: usize) {
         self.rows(component, false).for_each(|row| values[row..][..self.nodes.len(0)].fill(T::zero()));
     }
 }
 
 /// The images that a box has besides itself.
 #[derive(Clone, Copy)]
-pub(super) struct Images<const D: usize> {
+pub(crate) struct Images<const D: usize> {
     pub periods: Periods<D>,
     /// Whether there is a ground between the nodes -1 and 0 of the last axis.
     pub has_ground: bool,
 }
 
 /// The reflection of a box in the ground.
-pub(super) fn mirrored<const D: usize>(nodes: IndexBox<D>) -> IndexBox<D> {
+pub(crate) fn mirrored<const D: usize>(nodes: IndexBox<D>) -> IndexBox<D> {
     nodes.spanning(D - 1, [-1 - nodes.high[D - 1], -1 - nodes.low[D - 1]])
 }
 
@@ -122,7 +122,7 @@ struct Link<const D: usize> {
 }
 
 /// The links that start or end on this rank. All ranks list theirs in one order.
-pub(super) struct Transfer<const D: usize>(Vec<Link<D>>);
+pub(crate) struct Transfer<const D: usize>(Vec<Link<D>>);
 
 impl<const D: usize> Transfer<D> {
     pub const NONE: Self = Self(Vec::new());
