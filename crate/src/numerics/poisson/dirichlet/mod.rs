@@ -11,7 +11,7 @@ use std::{array::from_fn, sync::Arc};
 use self::subdomain::Subdomain;
 use super::{
     DenseSolver,
-    multilevel::{Multilevel, Sum},
+    multilevel::{MIN_DISTANCE, Multilevel, Sum},
 };
 use crate::numerics::{
     arithmetic::real::Real,
@@ -88,16 +88,32 @@ impl<T: Real, const D: usize> Dirichlet<T, D> {
                 boxes.into_iter().map(move |nodes| slot.with_nodes(nodes))
             };
             let sum = match &self.face_sum {
-                FaceSum::Lattice(settings) => Some(settings.plan(
-                    &blocks,
-                    Slot::of_patches(&blocks, Grid::<D>::CURL).into_iter().flat_map(targets).collect(),
-                )),
+                FaceSum::Lattice(settings) => {
+                    let slots = Slot::of_patches(&blocks, Grid::<D>::CURL);
+                    let within = |slot: &Slot<D>| {
+                        Some(slot.nodes.intersection(occupied(&grid)))
+                            .filter(|nodes| !nodes.is_empty())
+                            .map(|nodes| slot.with_nodes(nodes))
+                    };
+                    let sources = slots.iter().filter_map(within).collect();
+                    Some(settings.plan(
+                        &blocks,
+                        blocks.ranks(),
+                        sources,
+                        slots.into_iter().flat_map(targets).collect(),
+                    ))
+                }
                 FaceSum::Tree(_) => None,
             };
             GridPlan { grid, subdomains: subdomains.collect(), sum }
         });
         self.plan.insert(plan)
     }
+}
+
+/// The nodes of the whole grid that can have vorticity. The particles keep further than this from its outer faces.
+fn occupied<const D: usize>(whole: &Grid<D>) -> IndexBox<D> {
+    with_faces(whole).grown(whole.axes.map(|axis| if axis.periodic { -1 } else { -MIN_DISTANCE }))
 }
 
 /// A block with the ghosts that its outer faces need.

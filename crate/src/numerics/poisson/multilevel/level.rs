@@ -1,89 +1,21 @@
 //! One lattice of the multilevel sum, with the plan of its work and all the coarser lattices.
 
-use super::{Lattice, smoothing::Smoothing, split::Split, window::Window};
+use super::{
+    face::FacePlan,
+    problem::{Division, Problem},
+    smoothing::Smoothing,
+    split::Split,
+    window::Window,
+};
 use crate::numerics::{
     arithmetic::real::Real,
     grid::{
         Tile,
-        cover::{Cover, Demand},
         transfer::{Images, Slot, Transfer},
     },
     parallel::{blocks::Blocks, ranks::Ranks},
     poisson::padded::{Kernel, Plan},
 };
-
-/// The ratios that a coarser spacing may have to a finer one.
-const RATIOS: [i64; 3] = [2, 3, 4];
-
-/// The boxes of a lattice that have sources, which may overlap, and those where ψ is wanted, which may not.
-pub(super) struct Problem<const D: usize> {
-    pub lattice: Lattice<D>,
-    pub sources: Vec<Slot<D>>,
-    pub targets: Vec<Slot<D>>,
-}
-
-/// A way to split a problem into windows and a coarser problem.
-struct Division<const D: usize> {
-    split: Split<D>,
-    /// The window of each target that has sources near it.
-    windows: Vec<(Window<D>, Slot<D>)>,
-    coarse: Problem<D>,
-    /// The lengths of this rank's storage for the coarse sources and targets.
-    lens: [usize; 2],
-}
-
-impl<const D: usize> Problem<D> {
-    fn divide(&self, ratio: i64, tolerance: f64, ranks: &Ranks) -> Division<D> {
-        let split = Split::new(self.lattice, ratio, tolerance);
-        let window = |target: &Slot<D>| {
-            Some((Window::near(&self.lattice, &self.sources, target, split.reach)?, *target))
-        };
-        let halo = split.reach.into_iter().min().unwrap_or(0) * 3 / 2;
-        let cover = Cover { halo, periods: split.coarse.images.periods, lowest_cuts: [i64::MIN; D] };
-        let [(sources, source_len), (targets, target_len)] = [&self.sources, &self.targets].map(|slots| {
-            let demands: Vec<_> = slots.iter().map(|slot| Demand::of(split.footprint(slot.nodes))).collect();
-            // A rank with a box much smaller than its halo would only add messages.
-            let boxes =
-                demands.iter().map(|demand| demand.work).sum::<f64>() / (2.0 * halo as f64).powi(D as i32);
-            Slot::packed(cover.tiles(demands, (boxes as usize).clamp(1, ranks.count())), ranks.rank())
-        });
-        Division {
-            windows: self.targets.iter().filter_map(window).collect(),
-            coarse: Problem { lattice: split.coarse, sources, targets },
-            lens: [source_len, target_len],
-            split,
-        }
-    }
-
-    /// The cost of solving it in one window, for which the other ranks would wait.
-    fn direct_cost(&self, ranks: &Ranks) -> f64 {
-        Window::all(&self.lattice, &self.sources, &self.targets).cost() * ranks.count() as f64
-    }
-
-    /// The cheapest division, with an estimate of its cost that looks one level further.
-    fn best_division(&self, tolerance: f64, ranks: &Ranks) -> (Division<D>, f64) {
-        let window_cost =
-            |division: &Division<D>| division.windows.iter().map(|(window, _)| window.cost()).sum::<f64>();
-        let priced = RATIOS.map(|ratio| {
-            let division = self.divide(ratio, tolerance, ranks);
-            let next = division.coarse.divide(RATIOS[1], tolerance, ranks);
-            let further = window_cost(&next) + next.coarse.direct_cost(ranks);
-            let cost = window_cost(&division) + division.coarse.direct_cost(ranks).min(further);
-            // A huge bounding box falls to later levels whatever the ratio, so it must not decide the ratio.
-            let local =
-                window_cost(&division) + division.coarse.direct_cost(ranks).min(2.0 * window_cost(&next));
-            (division, cost, local)
-        });
-        let best = priced.into_iter().min_by(|a, b| a.2.total_cmp(&b.2)).expect("there are ratios");
-        (best.0, best.1)
-    }
-}
-
-/// The convolution of one of this rank's windows, which is stored from the index `offset` on.
-struct Convolution<T, const D: usize> {
-    plan: Plan<T, D>,
-    offset: usize,
-}
 
 /// The way to a coarser level and back.
 struct Coarser<T, const D: usize> {
@@ -101,7 +33,9 @@ struct Coarser<T, const D: usize> {
 pub(super) struct Level<T, const D: usize> {
     /// This rank's targets.
     targets: Vec<Slot<D>>,
-    convolutions: Vec<Convolution<T, D>>,
+    /// The plans of this rank's windows and faces, each with the index at which it is stored, and the length of them all.
+    convolutions: Vec<(Plan<T, D>, usize)>,
+    faces: Vec<(FacePlan<T>, usize)>,
     window_len: usize,
     /// From the sources to the windows, and from those to the targets.
     gather: Transfer<D>,
@@ -145,11 +79,22 @@ impl<T: Real, const D: usize> Level<T, D> {
             }
             if window.rank == own {
                 let plan = Plan::new(&Blocks::new(&Ranks::default(), window.grid, 0), 1, None, kernel);
-                convolutions.push(Convolution { plan, offset: window_len });
+                convolutions.push((plan, window_len));
                 window_len += window.grid.layout(1).len;
             }
         }
+        let (split, mut faces) = (&division.split, Vec::new());
+        for (face, target) in division.faces.iter().filter(|_| coarser.is_some()) {
+            let ([inlet, outlet], len) = face.slots(window_len);
+            inlets.push(inlet);
+            if face.rank == own {
+                scatter.link(&outlet, target, Images { periods: [None; D], has_ground: false });
+                faces.push((FacePlan::new(face, lattice.spacing, split.reach, split.decay), window_len));
+                window_len += len;
+            }
+        }
         Self {
+            faces,
             targets: targets.iter().copied().filter(|target| target.rank == own).collect(),
             convolutions,
             window_len,
@@ -161,7 +106,8 @@ impl<T: Real, const D: usize> Level<T, D> {
 
     /// The least length of the working space.
     pub fn work_len(&self) -> usize {
-        let spectra = self.convolutions.iter().map(|convolution| convolution.plan.work_len());
+        let spectra = self.convolutions.iter().map(|(plan, _)| plan.work_len());
+        let spectra = spectra.chain(self.faces.iter().map(|(plan, _)| plan.work_len()));
         self.window_len
             + spectra.chain(self.coarser.iter().map(|coarser| coarser.work_len())).fold(0, usize::max)
     }
@@ -178,10 +124,11 @@ impl<T: Real, const D: usize> Level<T, D> {
         let (windows, work) = work.split_at_mut(self.window_len);
         windows.fill(T::zero());
         self.gather.add(ranks, source.unwrap_or(solution), windows, component, parity);
-        for Convolution { plan, offset } in &self.convolutions {
+        for (plan, offset) in &self.convolutions {
             plan.convolve(&windows[*offset..], 0, 1.0, work);
             plan.recover(work, &mut windows[*offset..], 0);
         }
+        self.faces.iter().for_each(|(plan, offset)| plan.apply(&mut windows[*offset..], work));
         match &self.coarser {
             Some(coarser) => coarser.sum(ranks, source, solution, (component, parity), work),
             None => self.targets.iter().for_each(|target| target.clear(solution, component)),

@@ -9,7 +9,10 @@
 //!
 //! The coarser problem is split in the same way, until its bounding box is small enough to be padded with zeros.
 
+mod band;
+mod face;
 mod level;
+mod problem;
 mod smoothing;
 mod split;
 #[cfg(test)]
@@ -18,10 +21,8 @@ mod window;
 
 use std::sync::Arc;
 
-use self::{
-    level::{Level, Problem},
-    split::Split,
-};
+pub(crate) use self::face::MIN_DISTANCE;
+use self::{level::Level, problem::Problem, split::Split};
 use crate::numerics::{
     arithmetic::real::Real,
     grid::{
@@ -70,18 +71,9 @@ impl Multilevel {
         Split::new(cubic, 3, self.tolerance).reach[0]
     }
 
-    /// Plans the sum from patches to `targets`, which do not overlap. All ranks must give the same ones.
-    pub fn plan<T: Real, const D: usize>(
-        &self,
-        patches: &Arc<Patches<D>>,
-        targets: Vec<Slot<D>>,
-    ) -> Sum<T, D> {
-        self.plan_among(patches, patches.ranks(), Slot::of_patches(patches, Grid::<D>::CURL), targets)
-    }
-
     /// Plans the sum from patches to their own nodes and ghosts.
     pub fn plan_in_place<T: Real, const D: usize>(&self, patches: &Arc<Patches<D>>) -> Sum<T, D> {
-        self.plan(patches, with_ghosts(patches))
+        self.plan(patches, patches.ranks(), Slot::of_patches(patches, Grid::<D>::CURL), with_ghosts(patches))
     }
 
     /// What this rank's part of a `source` induces on the nodes and ghosts of other patches, which are all its own.
@@ -97,14 +89,15 @@ impl Multilevel {
             .filter(|slot| slot.rank == patches.ranks().rank());
         let sources: Vec<_> = own.map(|slot| Slot { rank: 0, ..slot }).collect();
         if !sources.is_empty() {
-            let sum = self.plan_among(patches, targets.ranks(), sources, with_ghosts(targets));
+            let sum = self.plan(patches, targets.ranks(), sources, with_ghosts(targets));
             sum.solve(Some(source), &mut solution, parities, &mut vec![T::zero(); sum.work_len()]);
             solution.fill_ghosts();
         }
         solution
     }
 
-    fn plan_among<T: Real, const D: usize>(
+    /// Plans the sum from `sources` on some patches to `targets`, which do not overlap. All ranks must give the same ones.
+    pub fn plan<T: Real, const D: usize>(
         &self,
         patches: &Arc<Patches<D>>,
         ranks: &Ranks,

@@ -17,6 +17,8 @@ pub(super) struct Split<const D: usize> {
     pub coarse: Lattice<D>,
     /// The time of the heat kernel that smooths each way. The short-ranged part is the integral up to twice this.
     smoothing: f64,
+    /// The exponent of the decay beyond which a term is negligible.
+    pub decay: f64,
     /// The fine nodes along each axis beyond which the short-ranged part is negligible.
     pub reach: [i64; D],
     /// The coarse nodes on each side of a fine one that the smoothing reaches.
@@ -31,17 +33,19 @@ impl<const D: usize> Split<D> {
         let factor =
             |a: usize| fine.images.periods[a].map_or(ratio as f64, |n| n as f64 / coarsened(n) as f64);
         let spacing: [f64; D] = from_fn(|a| fine.spacing[a] * factor(a));
-        let decades = -libm::log(tolerance.min(LOOSEST));
+        // At tight tolerances the error is well below the terms that are neglected.
+        let decay = (-0.9 * libm::log(tolerance)).max(-libm::log(LOOSEST));
         // The two smoothings together damp the shortest wave of the coarse lattice to the tolerance.
-        let smoothing = decades / (2.0 * PI * PI) * spacing.into_iter().fold(0.0, f64::max).powi(2);
+        let smoothing = decay / (2.0 * PI * PI) * spacing.into_iter().fold(0.0, f64::max).powi(2);
         // The tail is erfc(x), which is about exp(-x² - 2) here.
-        let range = (8.0 * smoothing * (decades - 2.0)).sqrt();
+        let range = (8.0 * smoothing * (decay - 2.0)).sqrt();
         // A cut-off makes a jitter in proportion to ψ, which its derivative enlarges, so it is 100 times smaller.
-        let width = (4.0 * smoothing * (decades + libm::log(100.0))).sqrt();
+        let width = (4.0 * smoothing * (decay + libm::log(100.0))).sqrt();
         Self {
             fine,
             coarse: Lattice { spacing, images: Images { periods, ..fine.images } },
             smoothing,
+            decay,
             reach: fine.spacing.map(|spacing| (range / spacing).ceil() as i64),
             half_widths: spacing.map(|spacing| (width / spacing).ceil() as i64),
         }

@@ -146,3 +146,41 @@ fn blobs_a_million_cells_apart_take_little_more_memory_than_near_ones_and_feel_e
     let (found, exact) = (solution.at(solution.cursor().place(node), 0), point_vortex(0) + point_vortex(1));
     assert!((found - exact).abs() < settings.tolerance * point_vortex(1).abs(), "{found} against {exact}");
 }
+
+fn check_faces<const D: usize>(whole: Grid<D>, tolerance: f64) {
+    let (blobs, dense) = (blobs::<f64, D>(whole, 3, false), Tiling::dense(&Ranks::default(), 0).cut(whole));
+    let (source, exact, settings) =
+        (blobs.moved_to(&dense), padded(&blobs, false), Multilevel { tolerance, has_ground: false });
+    let (slot, nodes) = (Slot::of_patches(&dense, source.width)[0], whole.index_box());
+    let peak = exact.values().fold(0.0, |peak, value| value.abs().max(peak));
+    for a in (0..D).filter(|&a| !whole.axes[a].periodic) {
+        // The nearest blob has fallen to 1e-11 at the gap, and is strong well within the reach of the plane.
+        let plane = nodes.spanning(a, [0; 2]);
+        let mut found = Field::zeros(&dense, source.width);
+        let sources = vec![slot.with_nodes(nodes.spanning(a, [MIN_DISTANCE, nodes.high[a]]))];
+        let sum = settings.plan(&dense, dense.ranks(), sources, vec![slot.with_nodes(plane)]);
+        sum.solve(Some(&source), &mut found, &PARITIES[..1], &mut vec![1.0; sum.work_len()]);
+        let mut cursor = found.cursor();
+        for row in plane.rows() {
+            for place in
+                (row[0]..=plane.high[0]).map(|x| cursor.place(from_fn(|b| if b == 0 { x } else { row[b] })))
+            {
+                let error = (found.at(place, 0) - exact.at(place, 0)).abs();
+                assert!(
+                    error < tolerance * peak,
+                    "{error} in {peak} across axis {a} of {:?}",
+                    whole.periods()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_plane_of_targets_that_is_clear_of_the_sources_keeps_the_tolerance() {
+    for (period, tolerance) in [(None, 1e-4), (None, 1e-7), (Some(20), 1e-6), (Some(100), 1e-6)] {
+        let x = (period.unwrap_or(64), 0.1, period.is_some());
+        check_faces(Grid::of([x, (72, 0.1, false)]), tolerance);
+        check_faces(Grid::of([x, (56, 0.1, false), (60, 0.1, false)]), tolerance);
+    }
+}

@@ -27,25 +27,11 @@ pub(super) struct Window<const D: usize> {
 }
 
 impl<const D: usize> Window<D> {
-    /// The window for a kernel of a short `reach`, unless no source is that near the target.
+    /// The window of a target for a kernel of a short `reach`, given the box round its [`sources_near`].
     ///
     /// Its transform is periodic, and just long enough that no source reaches a target by wrapping round.
-    pub fn near(
-        lattice: &Lattice<D>,
-        sources: &[Slot<D>],
-        target: &Slot<D>,
-        reach: [i64; D],
-    ) -> Option<Self> {
-        let (periods, mut region) = (lattice.images.periods, target.nodes.grown(reach));
-        let is_whole = |a: usize, len: i64| periods[a].filter(|&period| period <= len);
-        for a in 0..D {
-            region = is_whole(a, 2 * reach[a]).map_or(region, |period| region.spanning(a, [0, period - 1]));
-        }
-        let images = sources.iter().flat_map(|source| lattice.images.of(source.nodes, region));
-        let mut near = IndexBox::around(images.map(|(part, ..)| part));
-        if near.is_empty() {
-            return None;
-        }
+    pub fn near(lattice: &Lattice<D>, target: &Slot<D>, mut near: IndexBox<D>, reach: [i64; D]) -> Self {
+        let is_whole = |a: usize, len: i64| lattice.images.periods[a].filter(|&period| period <= len);
         let mut targets = target.nodes;
         let axes = from_fn(|a| {
             let low = targets.low[a].max(near.low[a] - reach[a]);
@@ -60,7 +46,7 @@ impl<const D: usize> Window<D> {
             };
             lattice.axis(a, first, len as usize, true)
         });
-        Some(Self { rank: target.rank, grid: Grid { axes }, sources: near, targets })
+        Self { rank: target.rank, grid: Grid { axes }, sources: near, targets }
     }
 
     /// The window for the whole Green's function. It holds all sources, their reflections and all targets, on rank 0.
@@ -102,6 +88,25 @@ impl<const D: usize> Window<D> {
             from_fn(|a| lattice.images.periods[a].filter(|&period| period == self.grid.axes[a].len as i64));
         Images { periods, has_ground: false }
     }
+}
+
+/// The box round the sources and their images that are within `reach` of a target, if there are any.
+///
+/// Along a period that is shorter than twice the reach, it lies within that period.
+pub(super) fn sources_near<const D: usize>(
+    lattice: &Lattice<D>,
+    sources: &[Slot<D>],
+    target: &Slot<D>,
+    reach: [i64; D],
+) -> Option<IndexBox<D>> {
+    let mut region = target.nodes.grown(reach);
+    for (a, period) in lattice.images.periods.into_iter().enumerate() {
+        region = period
+            .filter(|&period| period <= 2 * reach[a])
+            .map_or(region, |period| region.spanning(a, [0, period - 1]));
+    }
+    let images = sources.iter().flat_map(|source| lattice.images.of(source.nodes, region));
+    Some(IndexBox::around(images.map(|(part, ..)| part))).filter(|near| !near.is_empty())
 }
 
 impl<const D: usize> Lattice<D> {
