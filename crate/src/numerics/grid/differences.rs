@@ -155,7 +155,9 @@ impl<T: Real, S: Simd, const D: usize> Row<'_, T, S, D> {
 
     #[inline(always)]
     pub fn line(&self, component: usize, i: usize, axis: usize) -> Line<T, S> {
-        let (simd, stride) = (self.simd, if axis == 0 { 1 } else { self.layout.strides[axis] });
+        // The known bound of the stride lets the compiler check the five loads at once.
+        let (simd, stride) =
+            (self.simd, if axis == 0 { 1 } else { self.layout.strides[axis] as u32 as usize });
         let near = &self.field[self.index(component, i) - REACH * stride..]
             [..2 * REACH * stride + Vector::<T, S>::LEN];
         Line([

@@ -143,8 +143,8 @@ type RowVisitor<'a, T, const D: usize> = dyn Fn([usize; D], &mut [T]) + Sync + '
 /// The number of rows that a thread takes at once.
 const ROWS_AT_ONCE: usize = 8;
 
-/// The bytes of one component in a strip of a layer. A stencil reads 30 such strips, which then fit a second-level cache.
-const STRIP_BYTES: usize = 10_000;
+/// The bytes of one component in a strip of a layer. A stencil reads 30 such strips, which then stay in the cache.
+const STRIP_BYTES: usize = 40_000;
 
 impl<const D: usize> Grid<D> {
     /// The components of a curl, such as the vorticity: 1 in a plane, 3 in space.
