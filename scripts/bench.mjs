@@ -1,9 +1,11 @@
 // `make bench`: prints each speed as a ratio to a baseline from the same run. Usage: node bench.mjs [SUITE...]
 import { cpus } from "node:os";
+import { accuracy } from "./bench/accuracy.mjs";
 import { cluster } from "./bench/cluster.mjs";
 import { defaults } from "./bench/defaults.mjs";
 import { filaments } from "./bench/filaments.mjs";
 import { multipole, particles } from "./bench/particles.mjs";
+import { sparse } from "./bench/sparse.mjs";
 import { tenfold } from "./bench/tenfold.mjs";
 import { inChromium } from "./bench/timers.mjs";
 import { vic } from "./bench/vic.mjs";
@@ -11,7 +13,21 @@ import { presets, volume } from "./bench/volume.mjs";
 import { wakes } from "./bench/wakes.mjs";
 import { walls } from "./bench/walls.mjs";
 
-const SUITES = { defaults, vic, volume, presets, filaments, multipole, particles, walls, wakes, tenfold, cluster };
+const SUITES = {
+  defaults,
+  vic,
+  volume,
+  accuracy,
+  sparse,
+  presets,
+  filaments,
+  multipole,
+  particles,
+  walls,
+  wakes,
+  tenfold,
+  cluster,
+};
 
 const names =
   process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES).filter((name) => name !== "cluster");

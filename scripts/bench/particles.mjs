@@ -62,14 +62,6 @@ export async function multipole() {
 /** @param {import("./timers.mjs").WasmTimer} wasm */
 export async function particles(wasm) {
   const rows = [];
-  for (const [name, end] of [
-    ["wing-rollup", 0.05],
-    ["ring", 0.3],
-  ]) {
-    const step = (poisson) => () => native(`crate/cases/${name}.toml`, 1, `time.end=${end}`, poisson).step;
-    const ms = await best({ padding: step("solver.poisson=padding"), tight: step("solver.poisson=multipole") });
-    rows.push([`\`${name}\`: a step with multipole boundaries over a padded one`, ms.tight / ms.padding]);
-  }
   for (const nodes of [1250, 10000]) {
     const keys = [`solver.nodes=${nodes}`, "time.end=2e-7", "time.step=1e-7"];
     const step = (summation) => () => native("crate/cases/crow.toml", 1, ...keys, summation).step;

@@ -54,6 +54,24 @@ export function native(file, threads, ...changes) {
   return { total: 1000 * step_seconds, step: (1000 * step_seconds) / steps };
 }
 
+/** The last row of the diagnostics of the latest run, by column. */
+export function lastRow() {
+  const [names, ...rows] = readFileSync(`${OUT}/diagnostics.csv`, "utf8").trim().split("\n");
+  const values = rows.at(-1).split(",");
+  return Object.fromEntries(names.split(",").map((name, n) => [name, Number(values[n])]));
+}
+
+/**
+ * The time of a run on one thread, with its set-up and its output.
+ *
+ * @param {string} file
+ */
+export function wholeRun(file) {
+  const start = performance.now();
+  execFileSync(BINARY, [...runOf(file, []), "--threads", "1"], { stdio: "pipe" });
+  return performance.now() - start;
+}
+
 const PEAK_MEMORY = `import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, capture_output=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))`;
@@ -87,19 +105,39 @@ export function predictedMemory(file) {
  * Runs a script of this folder on one thread, and returns the numbers that it prints.
  *
  * @param {string} script
- * @param {string} needs The package that it imports.
- * @param {number[]} numbers
+ * @param {string} needs The packages that it imports, with spaces between them.
+ * @param {(number | string)[]} options
+ * @param {string} input
  */
-export function python(script, needs, numbers) {
-  const environment = inRepository(`target/bench/${needs}`);
+export function python(script, needs, options, input = "") {
+  const packages = needs.split(" ");
+  const environment = inRepository(`target/bench/${packages[0]}`);
   const interpreter = `${environment}/bin/python`;
   if (!existsSync(`${environment}/bin/f2py`)) {
     console.error(`Installing ${needs} into ${environment}`);
     execFileSync("python3", ["-m", "venv", environment], { stdio: "inherit" });
-    execFileSync(interpreter, ["-m", "pip", "install", "--quiet", "numpy", needs], { stdio: "inherit" });
+    execFileSync(interpreter, ["-m", "pip", "install", "--quiet", "numpy", ...packages], { stdio: "inherit" });
   }
-  const command = [inRepository(`scripts/bench/${script}`), ...numbers.map(String)];
-  return String(execFileSync(interpreter, command, { env: { ...process.env, OMP_NUM_THREADS: "1" } }))
+  return pythonIn(interpreter, script, options, input);
+}
+
+/**
+ * The same with an interpreter that has those packages.
+ *
+ * @param {string} interpreter
+ * @param {string} script
+ * @param {(number | string)[]} options
+ * @param {string} input
+ */
+export function pythonIn(interpreter, script, options, input = "") {
+  const command = [inRepository(`scripts/bench/${script}`), ...options.map(String)];
+  // fluidsim would otherwise make folders in the user's home.
+  const folders = { FLUIDSIM_PATH: OUT, FLUIDDYN_PATH_SCRATCH: OUT };
+  const env = { ...process.env, ...folders, OMP_NUM_THREADS: "1" };
+  return String(execFileSync(interpreter, command, { env, input, stdio: "pipe" }))
+    .trim()
+    .split("\n")
+    .at(-1)
     .split(" ")
     .map(Number);
 }

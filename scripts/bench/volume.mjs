@@ -1,8 +1,9 @@
 // Times the 3-D vortex-in-cell step against FFTW, on one and two threads, natively and in wasm.
-import { best, fftwPair, native, peakMemory, predictedMemory } from "./timers.mjs";
+import { best, fftwPair, native, peakMemory, predictedMemory, pythonIn } from "./timers.mjs";
 
 const GRID = "crate/benches/volume.toml";
 const OPEN = "crate/benches/open.toml";
+const FULL = "crate/benches/full.toml";
 const CELLS = 128 ** 3;
 
 /** The time by which each preset has shown its main event. */
@@ -26,6 +27,9 @@ export async function volume(wasm) {
     single: async () => (await wasm(GRID, "single", 1, 0.149)).step,
     padded: () => fftwPair([256, 256, 256]),
     open: () => native(OPEN, 1).step,
+    full: () => native(FULL, 1).step,
+    // SophT is on no registry, so it is timed only if this names a Python that has it.
+    ...(process.env.SOPHT_PYTHON && { sopht: () => pythonIn(process.env.SOPHT_PYTHON, "euler_stage.py", [128])[0] }),
   });
   const memory = peakMemory(GRID);
   return [
@@ -37,6 +41,8 @@ export async function volume(wasm) {
     ["Speed-up on two threads", ms.one / ms.two],
     ["RK3 step with every axis open, ms", ms.open],
     ["Open 128³ velocity solve, in FFTW pairs on 256³", ms.open / 3 / ms.padded],
+    ["One stage of a step on a full open grid, ms", ms.full / 3],
+    ...(ms.sopht ? [["Speed-up of that stage over SophT's Euler stage", ms.sopht / (ms.full / 3)]] : []),
     ["Peak memory of the process, bytes a cell", memory / CELLS],
     ["The estimate of `check` over that", predictedMemory(GRID) / memory],
   ];

@@ -1,6 +1,6 @@
 """Runs a flow with the pseudo-spectral solver fluidsim, at its own default time step.
 
-Usage: fluidsim_peer.py FLOW NODES BOX
+Usage: spectral.py FLOW NODES BOX
 
 It prints the milliseconds of the time stepping, the number of steps, and then the final velocity at the points that it
 reads from the standard input. The flows are those of `crate/benches/accuracy-*.toml`.
@@ -20,7 +20,11 @@ RING_CORE = 0.2
 
 
 def taylor_green(x: Array, y: Array, z: Array) -> list[Array]:
-    return [-np.cos(x) * np.sin(y) * np.sin(z), -np.sin(x) * np.cos(y) * np.sin(z), 2 * np.sin(x) * np.sin(y) * np.cos(z)]
+    return [
+        -np.cos(x) * np.sin(y) * np.sin(z),
+        -np.sin(x) * np.cos(y) * np.sin(z),
+        2 * np.sin(x) * np.sin(y) * np.cos(z),
+    ]
 
 
 def ring(x: Array, y: Array, z: Array) -> list[Array]:
@@ -30,7 +34,7 @@ def ring(x: Array, y: Array, z: Array) -> list[Array]:
 
 
 # The vorticity, the viscosity and the end time of each flow.
-FLOWS = {"box": (taylor_green, 1 / 400, 3.0), "ring": (ring, 1e-3, 2.0)}
+FLOWS = {"eddies": (taylor_green, 1 / 400, 3.0), "ring": (ring, 1e-3, 2.0)}
 
 
 def run(flow: str, nodes: int, box: float, points: Array) -> list[float]:
