@@ -159,10 +159,11 @@ fn random_sources_are_painted_as_on_the_dense_grid() {
         let vorticity = format!("vorticity=[{}]", sources.map(&mut placed).join(", "));
         let domain = ["domain={}", "domain.x={min = -3, max = 17, periodic = true}"][seed as usize % 2];
         let case = with(case(PAIRS), &[&vorticity, domain]);
+        // A formula is left out where it is below a hundredth of the cutoff.
         let [dense, sparse] =
             ["padding", "sparse"].map(|poisson| start(&solved_by(&case, poisson)).field().unwrap());
         assert!(
-            largest_gap::<1>(dense.vorticity.as_chunks().0, sparse.vorticity.as_chunks().0) < 1e-12,
+            largest_gap::<1>(dense.vorticity.as_chunks().0, sparse.vorticity.as_chunks().0) < 1e-9,
             "{vorticity}"
         );
     }
@@ -175,6 +176,17 @@ fn two_distant_rings_take_at_most_three_times_the_memory_of_one() {
             .map(|text| Estimate::new(&case(text)).unwrap());
     assert!(one.patches.is_none() && two.patches.is_some_and(|(count, _)| count == 2));
     assert!(two.memory <= 3.0 * one.memory, "{} against {}", two.memory, one.memory);
+}
+
+#[test]
+fn a_formula_is_stored_only_where_it_has_vorticity() {
+    let formula = "vorticity=[{kind = 'formula', omega = 'exp(-9 * (x^2 + y^2)) - exp(-9 * ((x - 30)^2 + (y - 20)^2))', min = [-5, -5], max = [35, 25]}]";
+    let estimate = Estimate::new(&with(case(PAIRS), &[formula])).unwrap();
+    assert!(
+        estimate.patches.is_some_and(|(count, nodes)| count == 2 && nodes < 0.1 * 600.0 * 400.0),
+        "{estimate:?}"
+    );
+    compare(PAIRS, &[formula, "time.end=0.2"], SMOOTH);
 }
 
 #[test]
@@ -193,7 +205,7 @@ fn a_grid_becomes_sparse_by_itself_as_its_vortices_part() {
     let first = [
         "vorticity.2.circulation=-3",
         "vorticity.3.circulation=3",
-        "time={end = 16, step = 0.025}",
+        "time={end = 40, step = 0.025}",
         "viscosity=1e-3",
     ];
     let case =

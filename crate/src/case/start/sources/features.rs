@@ -6,7 +6,7 @@ use std::{array::from_fn, collections::BinaryHeap};
 
 use glam::DVec3;
 
-use super::Bounds;
+use super::{Bounds, longest_side};
 use crate::numerics::arithmetic::{expression::Expression, random::uniform};
 
 /// The fourth difference of a unit Gaussian at the spacing that a `vortex` gets: a sixth of its radius in 2-D, and
@@ -84,6 +84,27 @@ impl<const D: usize> Vorticity<'_, D> {
             peak,
             sizes[..count].iter().filter(|&&size| size > cutoff * peak).count().max(1) as f64 / count as f64,
         ]
+    }
+
+    /// Boxes outside which the vorticity is provably below the fraction `negligible` of its peak. No box is cut once its
+    /// sides are shorter than `side`.
+    pub fn occupied(&self, negligible: f64, side: f64) -> Vec<Bounds<D>> {
+        let (threshold, length) = (
+            negligible * self.samples().peak,
+            self.components.iter().map(|component| component.len()).sum::<usize>(),
+        );
+        let is_small = |[low, high]: [f64; 2]| -threshold < low && low <= high && high < threshold;
+        let is_occupied =
+            |bounds: &Bounds<D>| !self.components.iter().all(|component| is_small(component.range(bounds)));
+        let mut boxes = vec![self.region];
+        while boxes.len() * length <= OPERATIONS && boxes.iter().any(|&bounds| longest_side(bounds) > side) {
+            boxes = boxes
+                .into_iter()
+                .flat_map(|bounds| halves(bounds, longest_axis(bounds)))
+                .filter(is_occupied)
+                .collect();
+        }
+        boxes
     }
 
     fn samples(&self) -> Samples<D> {

@@ -27,6 +27,9 @@ const MAX_THINNING: [f64; 2] = [8.0, 4.5];
 /// The cells across a sheet once viscosity has stopped its thinning: in 2-D, and in 3-D.
 const CELLS_PER_SHEET: [f64; 2] = [3.0, 2.0];
 
+/// The boxes that follow a formula's vorticity are cut until they are this many cells across.
+const REGION_CELLS: f64 = 16.0;
+
 pub(super) struct Field<const D: usize> {
     /// The key and the expression of each component.
     omega: Vec<(String, Expression)>,
@@ -35,6 +38,8 @@ pub(super) struct Field<const D: usize> {
     is_in_fluid: [[bool; 2]; D],
     /// The spacing that resolves it, or infinity if the spacing is not fitted to the flow.
     spacing: f64,
+    /// Vorticity below this fraction of the peak need not be on the grid.
+    negligible: f64,
     notes: Vec<String>,
 }
 
@@ -69,7 +74,14 @@ impl Formula {
             let end = usize::from(face.high);
             is_in_fluid[face.axis][end] = (region[face.axis][end] - face.at) * face.inward() > 0.0;
         }
-        let mut field = Field { omega, region, is_in_fluid, spacing: f64::INFINITY, notes: Vec::new() };
+        let mut field = Field {
+            omega,
+            region,
+            is_in_fluid,
+            spacing: f64::INFINITY,
+            negligible: 0.01 * context.spec.cutoff(),
+            notes: Vec::new(),
+        };
         let spec = context.spec;
         for (a, axis) in spec.domain.axes().iter().enumerate().take(D) {
             let stated = self.min.as_ref().zip(self.max.as_ref()).map(|(min, max)| max[a] - min[a]);
@@ -92,42 +104,8 @@ impl Formula {
 }
 
 impl<const D: usize> Field<D> {
-    /// Chooses the spacing, and trims the region to the vorticity so that a wide box costs nothing.
-    fn fit_to_features(&mut self, spec: &Spec) {
-        let periodic = std::array::from_fn(|a| spec.domain.axes()[a].periodic);
-        let components = self.omega.iter().map(|(_, formula)| formula).collect();
-        let Features { support, spacing, peak, rms } =
-            Vorticity { components, region: self.region, periodic }.features(0.01 * spec.cutoff());
-        (self.region, self.spacing) = (support, spacing);
-        if periodic == [true; D] && rms > FILLED_RMS * peak {
-            // This is the thickness of a Burgers layer in a strain of a quarter of the peak vorticity.
-            let sheet = (16.0 * spec.viscosity / peak).sqrt();
-            self.spacing = (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / MAX_THINNING[D - 2]).min(spacing);
-        }
-    }
-}
-
-impl<const D: usize> Shape<D> for Field<D> {
-    fn bounds(&self, _: f64) -> Bounds<D> {
-        self.region
-    }
-
-    fn bulk(&self, cutoff: f64) -> Bulk {
-        let components = self.omega.iter().map(|(_, formula)| formula).collect();
-        let [peak, filling] =
-            Vorticity { components, region: self.region, periodic: [false; D] }.peak_and_filling(cutoff);
-        Bulk { peak, volume: filling * volume_of(self.region), width: f64::INFINITY }
-    }
-
-    fn default_spacing(&self) -> f64 {
-        self.spacing
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.notes.clone()
-    }
-
-    fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault> {
+    /// Returns the largest |ω|, and the largest where the region ends in the fluid.
+    fn add_to(&self, canvas: &mut Canvas<D>) -> Result<[f64; 2], Fault> {
         let (axes, mut region) = (canvas.grid.axes, self.region);
         // The last node of a period is the first again, so it is left out.
         (0..D).filter(|&a| axes[a].periodic).for_each(|a| region[a][1] -= 0.5 * axes[a].spacing);
@@ -141,7 +119,10 @@ impl<const D: usize> Shape<D> for Field<D> {
         };
         let rows = canvas.each_row(region, |mut point, row| {
             let (mut stack, mut peak, mut at_edge) = (Vec::new(), 0.0, 0.0);
-            for node in axes[0].nodes_between(region[0][0], region[0][1]) {
+            for node in axes[0]
+                .nodes_between(region[0][0], region[0][1])
+                .filter(|&node| axes[0].local(node) < axes[0].len)
+            {
                 point[0] = axes[0].position(node);
                 for ((key, formula), sum) in
                     self.omega.iter().zip(&mut row[self.omega.len() * axes[0].local(node)..])
@@ -168,10 +149,66 @@ impl<const D: usize> Shape<D> for Field<D> {
         let most = rows
             .into_iter()
             .try_fold([0.0; 2], |most, row| row.map(|row| [0, 1].map(|n| row[n].max(most[n]))));
-        let [peak, at_edge] = canvas.ranks.max(canvas.ranks.agree(most)?);
+        Ok(canvas.ranks.max(canvas.ranks.agree(most)?))
+    }
+
+    /// Chooses the spacing, and trims the region to the vorticity so that a wide box costs nothing.
+    fn fit_to_features(&mut self, spec: &Spec) {
+        let periodic = std::array::from_fn(|a| spec.domain.axes()[a].periodic);
+        let components = self.omega.iter().map(|(_, formula)| formula).collect();
+        let Features { support, spacing, peak, rms } =
+            Vorticity { components, region: self.region, periodic }.features(self.negligible);
+        (self.region, self.spacing) = (support, spacing);
+        if periodic == [true; D] && rms > FILLED_RMS * peak {
+            // This is the thickness of a Burgers layer in a strain of a quarter of the peak vorticity.
+            let sheet = (16.0 * spec.viscosity / peak).sqrt();
+            self.spacing = (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / MAX_THINNING[D - 2]).min(spacing);
+        }
+    }
+}
+
+impl<const D: usize> Shape<D> for Field<D> {
+    fn bounds(&self, _: f64) -> Bounds<D> {
+        self.region
+    }
+
+    fn regions(&self, spacing: f64) -> Vec<Bounds<D>> {
+        let components = self.omega.iter().map(|(_, formula)| formula).collect();
+        let boxes = Vorticity { components, region: self.region, periodic: [false; D] }
+            .occupied(self.negligible, REGION_CELLS * spacing);
+        let is_scattered = boxes.len() > 1
+            && boxes.iter().copied().map(volume_of).sum::<f64>() < 0.5 * volume_of(self.region);
+        if is_scattered { boxes } else { vec![self.region] }
+    }
+
+    fn bulk(&self, cutoff: f64) -> Bulk {
+        let components = self.omega.iter().map(|(_, formula)| formula).collect();
+        let [peak, filling] =
+            Vorticity { components, region: self.region, periodic: [false; D] }.peak_and_filling(cutoff);
+        Bulk { peak, volume: filling * volume_of(self.region), width: f64::INFINITY }
+    }
+
+    fn default_spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+
+    fn paint(&self, canvas: &mut Canvas<D>) -> Result<(), Fault> {
+        self.paint_regions(std::slice::from_mut(canvas))
+    }
+
+    fn paint_regions(&self, canvases: &mut [Canvas<D>]) -> Result<(), Fault> {
+        let (mut peak, mut at_edge) = (0.0, 0.0);
+        for canvas in &mut *canvases {
+            let own = self.add_to(canvas)?;
+            (peak, at_edge) = (own[0].max(peak), own[1].max(at_edge));
+        }
         if at_edge > 0.01 * peak {
             let percent = (100.0 * at_edge / peak).round();
-            canvas
+            canvases[0]
                 .warnings
                 .push(format!("a formula is cut off at {percent}% of its peak by its `min` and `max`"));
         }
