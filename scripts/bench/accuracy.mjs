@@ -83,7 +83,7 @@ async function compare(name, exact, ...solvers) {
  */
 function inPeriodicBox(name, flow, box, points) {
   const domain = [..."xyz"].map((axis) => `domain.${axis}={min=${-box / 2}, max=${box / 2}, periodic=true}`);
-  const sizes = [32, 36, 40, 48, 56, 64, 72, 80];
+  const sizes = [36, 40, 42, 45, 48, 50, 54, 56, 60, 64, 72];
   return compare(
     name,
     theirs(flow, points, 96, box),
@@ -99,12 +99,10 @@ export async function accuracy() {
     ours("ring", nearRing, "solver.spacing=0.04"),
     [0.1, 0.09, 0.08, 0.07].map((h) => [`spacing ${h}`, () => ours("ring", nearRing, `solver.spacing=${h}`)]),
     [
-      [64, 6],
-      [72, 7],
-      [80, 8],
       [96, 9],
-      [112, 10],
       [128, 11],
+      [144, 12],
+      [160, 13],
     ].map(([nodes, box]) => [`${nodes}³ in a box of ${box} radii`, () => theirs("ring", nearRing, nodes, box)]),
   );
   return [
