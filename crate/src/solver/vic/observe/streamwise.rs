@@ -19,6 +19,9 @@ use crate::{
     solver::{Columns, vic::flow::Flow},
 };
 
+/// A term of a sum, given the number of a patch, its view and a node of it.
+type NodeTerm<'a, T, const D: usize> = &'a (dyn Fn(usize, &View<'_, T, D>, [usize; D]) -> f64 + Sync);
+
 /// How to split the energy of a 3-D flow that is periodic along x.
 pub(crate) struct Streamwise {
     /// The Fourier modes to report, each by its number of waves in a period.
@@ -119,13 +122,8 @@ impl<T: Real, const D: usize> Flow<T, D> {
     }
 
     /// Sums a `term` over this rank's nodes of a field that are at the lattice node `x`, above any ground and clear of
-    /// the grid's edge. The term gets the number of a patch, its view and a node of it.
-    fn section_sum(
-        &self,
-        field: &Field<T, D>,
-        x: i64,
-        term: &(dyn Fn(usize, &View<'_, T, D>, [usize; D]) -> f64 + Sync),
-    ) -> f64 {
+    /// the grid's edge.
+    fn section_sum(&self, field: &Field<T, D>, x: i64, term: NodeTerm<'_, T, D>) -> f64 {
         let views = field.views().enumerate().filter(|(_, view)| view.grid.axes[0].nodes().contains(&x));
         let of_patch = |(n, view): (usize, View<'_, T, D>)| {
             let of_row = |mut node: [usize; D]| {
