@@ -157,7 +157,10 @@ fn random_sources_are_painted_as_on_the_dense_grid() {
             source.replace('X', &x).replace('Y', &y)
         };
         let vorticity = format!("vorticity=[{}]", sources.map(&mut placed).join(", "));
-        let domain = ["domain={}", "domain.x={min = -3, max = 17, periodic = true}"][seed as usize % 2];
+        let domain = [
+            "domain={}",
+            "domain={x = {min = -3, max = 17, periodic = true}, y = {min = 0.5, max = 13, periodic = true}}",
+        ][seed as usize % 2];
         let case = with(case(PAIRS), &[&vorticity, domain]);
         // A formula is left out where it is below a hundredth of the cutoff.
         let [dense, sparse] =
@@ -230,6 +233,21 @@ fn vortices_a_hundred_thousand_cells_apart_move_as_point_vortices_do() {
     let expected = [0.8, -0.6].map(|component| component / (std::f64::consts::TAU * 5e3));
     let found = ["probe0_u", "probe0_v"].map(|column| history(&simulation, column)[0]);
     assert!(largest_gap(&[found], &[expected]) < 0.3e-6, "{found:?} against {expected:?}");
+}
+
+#[test]
+fn a_vortex_on_the_corner_of_a_vast_periodic_box_needs_little_memory() {
+    let text = format!("format = 2\ntime.end = 0.2\n{}", vortex([0.1, -0.2], 1.0, "gaussian", 0.3));
+    let domain =
+        "domain={x = {min = 0, max = 2e4, periodic = true}, y = {min = 0, max = 1e4, periodic = true}}";
+    let [open, periodic] = ["domain={}", domain]
+        .map(|domain| with(case(&text), &[domain, "output.probes=[[0.5, 0.1], [40, -30]]"]));
+    let (open, periodic) =
+        (run(&open), finish(Simulation::with_memory_limit(&periodic, 20_000_000).unwrap()));
+    // The images and the mean of the box add about 1e-7 at the far probe.
+    for column in ["probe0_u", "probe0_v", "probe1_u", "probe1_v"] {
+        assert!((now(&open, column) - now(&periodic, column)).abs() < 1e-6, "{column}");
+    }
 }
 
 #[test]

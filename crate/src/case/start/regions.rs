@@ -10,7 +10,7 @@ use crate::{
     error::Fault,
     numerics::{
         grid::{
-            Grid, IndexBox,
+            Axis, Grid, IndexBox,
             cover::{Cover, Demand},
         },
         parallel::ranks::Ranks,
@@ -47,7 +47,7 @@ impl<const D: usize> GridStart<D> {
 
     /// Paints each source that reaches one of this rank's `own` boxes on canvases of its own, and visits those.
     ///
-    /// It returns this rank's warnings.
+    /// A canvas may pass the end of a period. This returns the rank's warnings.
     pub fn paint_sources(
         &self,
         ranks: &Ranks,
@@ -57,23 +57,23 @@ impl<const D: usize> GridStart<D> {
         let (grid, mut warnings, mut buried) = (self.grid(), Vec::new(), [0.0; 2]);
         let cover = Cover { halo: CANVAS_HALO, periods: grid.periods(), lowest_cuts: [i64::MIN; D] };
         let painted = self.shapes.iter().try_for_each(|(n, shape)| {
-            let boxes: Vec<_> = match &self.regions_of(shape.as_ref())[..] {
-                [one] => vec![across_periods(*one, &grid)],
+            let grids: Vec<_> = match &self.regions_of(shape.as_ref())[..] {
+                [one] => vec![unwrapped(*one, &grid)],
                 many => cover
                     .tiles(many.iter().copied().map(Demand::of), 1)
-                    .into_iter()
-                    .map(|tile| tile.nodes)
+                    .iter()
+                    .map(|tile| grid.part(tile.nodes))
                     .collect(),
             };
             // The first rank paints every source, since it is the one that shows warnings.
-            if !ranks.is_first()
-                && boxes.iter().all(|nodes| own.iter().all(|own| own.intersection(*nodes).is_empty()))
-            {
+            let is_own = |part: &Grid<D>| {
+                own.iter().any(|own| part.index_box().images_in(*own, grid.periods()).next().is_some())
+            };
+            if !(ranks.is_first() || grids.iter().any(is_own)) {
                 return Ok(());
             }
-            let mut canvases: Vec<_> =
-                boxes.into_iter().map(|nodes| Canvas::new(grid.part(nodes), Ranks::default())).collect();
-            canvases.retain(|canvas| !canvas.values.is_empty());
+            let grids = grids.into_iter().filter(|grid| !grid.index_box().is_empty());
+            let mut canvases: Vec<_> = grids.map(|grid| Canvas::new(grid, Ranks::default())).collect();
             shape.paint_regions(&mut canvases).map_err(in_source(*n))?;
             for mut canvas in canvases {
                 let sums = if self.has_ground { canvas.crop_below() } else { [0.0; 2] };
@@ -89,9 +89,11 @@ impl<const D: usize> GridStart<D> {
     }
 }
 
-/// Widens a box to the whole of each period, so that a source may wrap round on its canvas.
-fn across_periods<const D: usize>(nodes: IndexBox<D>, grid: &Grid<D>) -> IndexBox<D> {
-    let periods = grid.periods().into_iter().enumerate();
-    periods
-        .fold(nodes, |nodes, (a, period)| period.map_or(nodes, |period| nodes.spanning(a, [0, period - 1])))
+/// A grid of just these nodes. It is periodic only where they fill a period, and may pass the end of any other.
+fn unwrapped<const D: usize>(nodes: IndexBox<D>, whole: &Grid<D>) -> Grid<D> {
+    let axis = |a: usize| match whole.axes[a] {
+        axis if axis.periodic && nodes.len(a) >= axis.len => axis,
+        axis => Axis { first: nodes.low[a], len: nodes.len(a), periodic: false, ..axis },
+    };
+    Grid { axes: from_fn(axis) }
 }

@@ -4,8 +4,9 @@ use std::array::from_fn;
 
 use super::{
     Vic,
-    budget::{Footprint, GridBudget},
+    budget::GridBudget,
     flow::{BoundaryConditions, Flow},
+    footprint::Footprint,
     observe::Streamwise,
     paint::paint,
     terms::Terms,

@@ -11,6 +11,7 @@ mod build;
 mod checkpoint;
 mod flow;
 mod follow;
+mod footprint;
 mod observe;
 mod occupancy;
 mod paint;
@@ -24,9 +25,6 @@ mod walls;
 
 use glam::DVec3;
 
-pub(crate) use self::{
-    budget::Footprint, build::build, observe::Streamwise, traffic::traffic, transport::Carrier,
-};
 use self::{
     budget::GridBudget,
     flow::Flow,
@@ -36,6 +34,9 @@ use self::{
     transport::{Conditions, Seeds, Transport},
     velocity::VelocitySolver,
     walls::Walls,
+};
+pub(crate) use self::{
+    build::build, footprint::Footprint, observe::Streamwise, traffic::traffic, transport::Carrier,
 };
 use super::{
     AddVortexError, Columns, Part, Solver, StepError, Symptom, View, Vortex, Warning,

@@ -7,7 +7,7 @@ use crate::{
     error::Fault,
     numerics::{
         arithmetic::real::Real,
-        grid::{Field, Grid, Patches},
+        grid::{Field, Grid, IndexBox, Patches},
     },
 };
 
@@ -26,7 +26,13 @@ pub(super) fn paint<T: Real, const D: usize>(
     // Every rank paints each source that reaches its patches, so that no source need be cut as the patches are.
     let own: Vec<_> = patches.own.iter().map(|patch| patch.grid.index_box()).collect();
     let warnings = start.paint_sources(patches.ranks(), &own, &mut |canvas| {
-        for_each_row(canvas, &mut |first, row| vorticity.add_row(first, row));
+        for_each_row(canvas, &mut |first, row| {
+            let nodes = IndexBox { low: first, high: first }
+                .spanning(0, [first[0], first[0] + canvas.grid.axes[0].len as i64 - 1]);
+            for (_, shift) in nodes.images_in(patches.whole().index_box(), patches.whole().periods()) {
+                vorticity.add_row(nodes.shifted(shift).low, row);
+            }
+        });
     })?;
     Ok((vorticity, warnings))
 }

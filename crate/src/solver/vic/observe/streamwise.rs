@@ -12,7 +12,7 @@ use crate::{
     numerics::{
         arithmetic::real::Real,
         grid::{
-            Field, LANES,
+            Field, LANES, Tile,
             differences::{REACH, View},
         },
     },
@@ -46,12 +46,9 @@ impl Streamwise {
     pub(super) fn columns<T: Real, const D: usize>(&self, flow: &Flow<T, D>) -> Columns {
         let (x, mut columns) = (flow.grid().axes[0], vec![(Column::MeanFlowEnergy, flow.mode_energy(0))]);
         columns.extend(self.modes.iter().map(|&mode| (Column::EnergyMode { mode }, flow.mode_energy(mode))));
-        let nodes: Vec<_> =
-            (0..self.planes).map(|plane| x.first + (plane * x.len / self.planes) as i64).collect();
-        let sections = (flow.patches.is_sparse() && !nodes.is_empty()).then(|| flow.stream_across(&nodes));
-        for (plane, &node) in nodes.iter().enumerate() {
-            columns
-                .push((Column::TransverseEnergy { plane }, flow.transverse_energy(node, sections.as_ref())));
+        for plane in 0..self.planes {
+            let node = x.first + (plane * x.len / self.planes) as i64;
+            columns.push((Column::TransverseEnergy { plane }, flow.transverse_energy(node)));
         }
         columns
     }
@@ -86,9 +83,17 @@ impl<T: Real, const D: usize> Flow<T, D> {
         sum * block.cell_volume() / len as f64 * if mode == 0 { 0.5 } else { 1.0 }
     }
 
-    /// The stream function of a sparse grid on the whole cross-sections at these lattice nodes along x, on every rank.
-    fn stream_across(&self, nodes: &[i64]) -> Field<T, D> {
-        let mut stream = self.stream_on(nodes.iter().map(|&x| self.grid().index_box().spanning(0, [x; 2])));
+    /// The stream function of a sparse grid on the cross-section at a lattice node along x, as far as waves reach. Every
+    /// rank gets all of it.
+    fn stream_across(&self, x: i64) -> Field<T, D> {
+        let (whole, axes) = (self.grid().index_box(), &self.grid().axes);
+        // The longest wave decays by 2π in the length of a period.
+        let reach = -libm::log(self.boundaries.tolerance) / TAU * axes[0].length();
+        let near = |tile: &Tile<D>| {
+            let nodes = tile.nodes.grown(axes.map(|axis| (reach / axis.spacing) as i64)).spanning(0, [x; 2]);
+            nodes.images_in(whole, self.grid().periods()).map(|(part, _)| part)
+        };
+        let mut stream = self.stream_on(self.patches.tiles.iter().flat_map(near));
         if !self.ranks().is_alone() {
             // The ranks' buffers are aligned differently, and so differ in the length of their spare end.
             let mut values: Vec<_> = stream.storage()[..stream.patches.stored(stream.width) - LANES]
@@ -104,20 +109,21 @@ impl<T: Real, const D: usize> Flow<T, D> {
     /// ½∫(v² + w²) over the cross-section at a lattice node along x (Chatelain 2008 figure 8).
     ///
     /// By parts it is ½∫(ψₓωₓ + w ∂ψy/∂x - v ∂ψz/∂x), of which only the waves' share is cut off at the grid's edge. That
-    /// share needs the flow between the patches of a sparse grid too, which is in `sections`.
-    fn transverse_energy(&self, x: i64, sections: Option<&Field<T, D>>) -> f64 {
+    /// share needs the flow between the patches of a sparse grid too.
+    fn transverse_energy(&self, x: i64) -> f64 {
+        let section = self.patches.is_sparse().then(|| self.stream_across(x));
         let value = |view: &View<'_, T, D>, node: [usize; D]| view.from(node, 0)[0].wide();
         let own = self.section_sum(&self.stream, x, &|n, stream, node| {
             value(stream, node) * value(&self.vorticity.patch(n), node)
         });
-        let waves = self.section_sum(sections.unwrap_or(&self.stream), x, &|_, stream, node| {
+        let waves = self.section_sum(section.as_ref().unwrap_or(&self.stream), x, &|_, stream, node| {
             let height = stream.grid.axes[D - 1].local_position(node[D - 1]);
             let deficit = self.wind().map_or(0.0, |wind| wind.deficit(height, self.time).y);
             let velocity = curl::<D>(&|c, a| stream.slope_at(node, c, a));
             velocity[D - 1] * stream.slope_at(node, 1, 0)
                 - (velocity[1] + deficit) * stream.slope_at(node, 2, 0)
         });
-        let waves = if sections.is_none() || self.ranks().is_first() { waves } else { 0.0 };
+        let waves = if section.is_none() || self.ranks().is_first() { waves } else { 0.0 };
         0.5 * self.ranks().sum([own + waves])[0] * self.grid().cell_volume() / self.grid().axes[0].spacing
     }
 
