@@ -119,7 +119,8 @@ fn run_time(simulation: &mut Simulation) -> Result<String, Error> {
     } else if simulation.stage() + 1 < simulation.stages().len() {
         ", if the later stages keep the pace of this one".to_owned()
     } else {
-        format!(", judging by its first {steps} steps; longer if the flow spreads or sharpens")
+        let trial = if steps == 1.0 { "step".to_owned() } else { format!("{steps} steps") };
+        format!(", judging by its first {trial}; longer if the flow spreads or sharpens")
     };
     Ok(format!("about {amount} {name} on {} threads without output{basis}", rayon::current_num_threads()))
 }

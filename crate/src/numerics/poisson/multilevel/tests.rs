@@ -61,19 +61,25 @@ fn padded<T: Real, const D: usize>(source: &Field<T, D>, has_ground: bool) -> Fi
     solution
 }
 
-/// The largest errors of ψ and of its differences along x, each relative to its largest value.
+/// The largest errors of ψ and of its differences along x and y, which stand for the velocity. Each is relative to its
+/// largest value.
 fn errors<T: Real, const D: usize>(found: &Field<T, D>, exact: &Field<T, D>) -> [f64; 2] {
     let (exact, mut largest) = (exact.moved_to(&found.patches), [[0.0f64; 2]; 2]);
     for (found, exact) in found.views().zip(exact.views()) {
-        for (n, c) in (0..found.grid.rows()).flat_map(|n| (0..Grid::<D>::CURL).map(move |c| (n, c))) {
-            let [found, exact] =
-                [found, exact].map(|view| &view.from(view.grid.row_start(n), c)[..view.grid.axes[0].len]);
-            for (found, exact) in found.windows(2).zip(exact.windows(2)) {
-                let [found, exact] =
-                    [found, exact].map(|pair| [pair[0].wide(), pair[1].wide() - pair[0].wide()]);
-                largest = from_fn(|k| {
-                    [largest[k][0].max((found[k] - exact[k]).abs()), largest[k][1].max(exact[k].abs())]
+        let grid = found.grid;
+        for (n, c) in (0..grid.rows()).flat_map(|n| (0..Grid::<D>::CURL).map(move |c| (n, c))) {
+            let (row, mut before) = (grid.row_start(n), grid.row_start(n));
+            before[1] = row[1].saturating_sub(1);
+            for i in 0..grid.axes[0].len {
+                let [found, exact] = [found, exact].map(|view| {
+                    let [own, left, below] = [(row, i), (row, i.saturating_sub(1)), (before, i)]
+                        .map(|(row, i)| view.from(row, c)[i].wide());
+                    [own, own - left, own - below]
                 });
+                for (k, (found, exact)) in found.into_iter().zip(exact).enumerate() {
+                    let [error, peak] = &mut largest[k.min(1)];
+                    (*error, *peak) = (error.max((found - exact).abs()), peak.max(exact.abs()));
+                }
             }
         }
     }
@@ -126,13 +132,14 @@ fn the_space_between_the_patches_can_be_a_target() {
 }
 
 #[test]
-fn blobs_a_million_cells_apart_take_little_more_memory_than_near_ones_and_feel_each_other() {
+fn blobs_a_million_cells_apart_feel_each_other_in_memory_that_grows_as_the_logarithm() {
     let whole = Grid::of([(1_000_000, 1.0, false); 2]);
     let (source, settings) =
         (blobs::<f64, 2>(whole, 2, false), Multilevel { tolerance: 1e-8, has_ground: false });
     let sum = settings.plan_in_place(&source.patches);
-    let near = blobs::<f64, 2>(Grid::of([(500, 1.0, false); 2]), 2, false);
-    assert!(sum.work_len() < 2 * settings.plan_in_place::<f64, 2>(&near.patches).work_len());
+    // Levels are added until the box has about 100 cells a side, so a tenth of the distance needs three quarters of them.
+    let nearer = blobs::<f64, 2>(Grid::of([(100_000, 1.0, false); 2]), 2, false);
+    assert!(2 * sum.work_len() < 3 * settings.plan_in_place::<f64, 2>(&nearer.patches).work_len());
     let mut solution = source.moved_to(&source.patches);
     sum.solve(None, &mut solution, &[1.0], &mut vec![0.0; sum.work_len()]);
 
