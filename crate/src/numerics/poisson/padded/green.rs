@@ -21,7 +21,7 @@ use crate::numerics::{
 /// t₀ in squared cells: aliasing is exp(-3π²) = 1e-13, and the short-ranged part has fallen as far by 19 cells.
 const SPLIT: f64 = 3.0;
 
-/// The width of the rounding of [`rounded_wavenumber`], in radians per cell.
+/// The width of the rounding of [`rounded`], in radians per cell.
 const CORNER: f64 = 0.25;
 
 /// The part of the Green's function that a grid with only periodic axes is convolved with. Any other gets all of it.
@@ -88,15 +88,17 @@ fn wavenumber(axis: &Axis, mode: usize) -> f64 {
     2.0 * PI * mode as f64 / (padded_len(axis) as f64 * axis.spacing)
 }
 
-/// The same, with the corner at the Nyquist wavenumber rounded off.
+fn rounded_wavenumber(axis: &Axis, mode: usize) -> f64 {
+    rounded(wavenumber(axis, mode) * axis.spacing) / axis.spacing
+}
+
+/// A wavenumber in radians per cell, with the corner at the Nyquist wavenumber rounded off.
 ///
 /// That corner gives a kernel a tail that falls only as 1/n², which a short-ranged one must not have. Waves of three
 /// cells or more change by less than 1e-9.
-fn rounded_wavenumber(axis: &Axis, mode: usize) -> f64 {
-    let distance = (PI - wavenumber(axis, mode) * axis.spacing) / CORNER;
-    wavenumber(axis, mode)
-        - CORNER / axis.spacing
-            * (libm::exp(-distance * distance) / PI.sqrt() - distance * libm::erfc(distance))
+pub(crate) fn rounded(wavenumber: f64) -> f64 {
+    let distance = (PI - wavenumber) / CORNER;
+    wavenumber - CORNER * (libm::exp(-distance * distance) / PI.sqrt() - distance * libm::erfc(distance))
 }
 
 /// Nodes and weights for ∫ dt from `split` to infinity.

@@ -20,6 +20,7 @@ use rayon::prelude::*;
 use rustfft::{Fft, num_complex::Complex};
 
 pub(super) use self::green::Kernel;
+pub(crate) use self::green::rounded;
 use self::{
     rows::Rows,
     transpose::{Bands, Transposition},

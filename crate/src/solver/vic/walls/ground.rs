@@ -15,6 +15,7 @@ use crate::{
             real::{MAX_INDEX, Real},
         },
         grid::{Field, Grid, IndexBox},
+        poisson::padded::rounded,
         stepping::runge_kutta::Stage,
     },
     solver::{
@@ -34,19 +35,23 @@ pub(super) struct NoSlipGround<const D: usize> {
     region: IndexBox<D>,
     /// For the first layers, what a unit of vorticity adds to ψ/h² at the lowest node, besides the exact ½.
     ///
-    /// The Poisson solver's Green's function is band-limited, so it rings near its source.
-    ringing: [f64; 6],
+    /// The Poisson solver's Green's function is band-limited, so it rings near its source. That of a dense grid comes
+    /// first, and then that of a sparse one, whose shortest waves are [`rounded`].
+    ringing: [[f64; 6]; 2],
 }
 
 impl<const D: usize> NoSlipGround<D> {
     pub fn new(ground: Ground, viscosity: f64) -> Self {
         // The band-limited form of -|m|/2, less -|m|/2 itself, at a distance of m cells.
-        let excess = |m: f64| {
+        let excess = |m: f64, wavenumber: fn(f64) -> f64| {
             let terms = gauss_legendre(24).into_iter();
-            terms.map(|(x, weight)| weight * (libm::cos(PI * x * m) - 1.0) / (PI * x).powi(2)).sum::<f64>()
+            terms
+                .map(|(x, weight)| weight * (libm::cos(PI * x * m) - 1.0) / wavenumber(PI * x).powi(2))
+                .sum::<f64>()
                 + 0.5 * m
         };
-        let ringing = from_fn(|n| excess(n as f64) - excess(n as f64 + 1.0));
+        let ringing = [std::convert::identity, rounded]
+            .map(|wavenumber| from_fn(|n| excess(n as f64, wavenumber) - excess(n as f64 + 1.0, wavenumber)));
         Self { ground, viscosity, region: IndexBox::EMPTY, ringing }
     }
 
@@ -159,6 +164,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
             return Ok(());
         }
         poisson.solve_stream(flow);
+        let weights = &self.ringing[usize::from(flow.patches.is_sparse())];
         flow.vorticity.for_each_patch(|patch, grid, vorticity| {
             let (stream, spacing) = (flow.stream.patch(patch), grid.axes[D - 1].spacing);
             for node in self.lowest_nodes(grid) {
@@ -166,7 +172,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
                     let at = stream.layout.index(node) + c * stream.layout.pitch;
                     let above = vorticity[at..].iter().step_by(stream.layout.strides[D - 1]);
                     let ringing: f64 =
-                        self.ringing.iter().zip(above).map(|(weight, omega)| weight * omega.wide()).sum();
+                        weights.iter().zip(above).map(|(weight, omega)| weight * omega.wide()).sum();
                     let sideways = if D == 3 { stream.slope_at(node, D - 1, c) / spacing } else { 0.0 };
                     vorticity[at] +=
                         T::of(sideways + 2.0 * (ringing - stream.field[at].wide() / (spacing * spacing)));
