@@ -4,12 +4,12 @@ import { expect, test } from "./support/headless";
 
 const REFUSAL = /needs [\d.]+ [kMG]B of memory, but only [\d.]+ [kMG]B is available/;
 
-/** A pair in a periodic box. A node takes about 100 bytes. */
-function box(nodes: number): SimulationOptions {
+/** A pair in a periodic box. A node of a dense grid takes about 100 bytes. */
+function box(nodes: number, poisson = "padding"): SimulationOptions {
   const axis = { min: -4, max: 4, periodic: true };
   // Few particles make a step quick.
   const radii = { "vorticity.0.core.radius": 32 / nodes, "vorticity.1.core.radius": 32 / nodes };
-  const set = { domain: { x: axis, y: axis }, "solver.spacing": 8 / nodes, ...radii };
+  const set = { domain: { x: axis, y: axis }, "solver.spacing": 8 / nodes, "solver.poisson": poisson, ...radii };
   return { text: pairCase(), set, memoryLimit: Infinity };
 }
 
@@ -33,6 +33,14 @@ test("a limit beyond what wasm has gives the usual refusal", async ({ create }) 
   await expect(create({ ...box(1024), memoryLimit: 1e7 + 0.5 })).rejects.toThrow("only 10 MB is available");
 });
 
+test("a sparse grid is saved as its whole box, if there is room for that", async ({ create }) => {
+  const [sparse, dense] = [await create(box(2048, "auto")), await create(box(2048))];
+  expect(sparse.vtk()["field.vti"]?.length).toBe(dense.vtk()["field.vti"]?.length);
+  const vast = await create(box(16384, "auto"));
+  expect(() => vast.vtk()).toThrow(/field.vti needs [\d.]+ GB of memory/);
+  vast.step();
+});
+
 test("simulations share the module's memory, and none harms another", async ({ create }) => {
   test.slow();
   // The two pairs move apart, so the grid must grow.
@@ -44,7 +52,10 @@ test("simulations share the module's memory, and none harms another", async ({ c
   });
   const spreading = {
     text: pairCase({ time: "end = 8" }),
-    set: { vorticity: [vortex(0.3, 1), vortex(-0.3, 1), vortex(0.3, -1), vortex(-0.3, -1)] },
+    set: {
+      vorticity: [vortex(0.3, 1), vortex(-0.3, 1), vortex(0.3, -1), vortex(-0.3, -1)],
+      "solver.poisson": "padding",
+    },
   };
   const [grid, reference] = [await create(spreading), await create(spreading)];
   reference.run();

@@ -47,6 +47,11 @@ impl<'a> Patchwork<'a> {
         self.patches.len()
     }
 
+    /// The number of nodes in the box that holds every patch.
+    pub fn box_nodes(&self) -> f64 {
+        self.whole.grid.volume()
+    }
+
     /// Whether the flow is 2-D.
     pub fn is_plane(&self) -> bool {
         self.is_plane

@@ -15,6 +15,9 @@ const BYTES_PER_COORDINATE: f64 = 50.0;
 /// The arrays of the Biot-Savart sum for the velocity at one node. Together they were measured at 150 bytes.
 const SUM_BYTES_PER_NODE: [f64; 4] = [50.0; 4];
 
+/// A sparse grid is written as its whole box. This bounds the copies that a 2-D one makes, and the size of a 3-D file.
+const BOX_BYTES_PER_NODE: [f64; 2] = [32.0; 2];
+
 /// A file, handed to JavaScript as it is written. It may be larger than what is left of the module's memory.
 struct Parts(Vec<Uint8Array>);
 
@@ -73,10 +76,11 @@ impl Simulation {
         match name {
             "field.vti" => {
                 self.check_room_for_velocities(name)?;
-                if simulation.patchwork().is_some() {
-                    return Err(JsError::new(
-                        "the vorticity is scattered too widely for one VTK image; the command line writes its patches",
-                    ));
+                if let Some(patches) = simulation.patchwork() {
+                    heap::check_allocation(
+                        name,
+                        &BOX_BYTES_PER_NODE.map(|bytes| bytes * patches.box_nodes()),
+                    )?;
                 }
                 in_parts(&|out| match simulation.volume() {
                     Some(volume) => volume.write_vtk(out),
