@@ -68,7 +68,8 @@ fn a_3d_checkpoint_of_format_1_opens_whole() {
     let case = case(include_str!("../fixtures/volume.toml"));
     let resumed = resume(&case, include_bytes!("../fixtures/volume-1.wakelab")).unwrap();
     assert_eq!(history(&resumed, "time"), [0.0, 0.25, 0.5]);
-    let (resumed, fresh) = (finish(resumed), run(&case));
+    // It keeps the time step that was the default when it was written.
+    let (resumed, fresh) = (finish(resumed), run(&with(case, &["time.strain_limit=0.2"])));
     for column in ["energy", "helicity", "energy_mode1", "centroid_z", "probe0_u", "step"] {
         assert_near(now(&resumed, column), now(&fresh, column), 1e-9);
     }

@@ -49,6 +49,8 @@ fn a_native_3d_checkpoint_resumes_to_the_wasm_result() {
     let case = case(include_str!("../fixtures/volume.toml"));
     let resumed =
         finish(Simulation::resume(&case, include_bytes!("../fixtures/volume-1.wakelab"), 1 << 30).unwrap());
+    // It keeps the time step that was the default when it was written.
+    let case = with(case, &["time.strain_limit=0.2"]);
     let (double, single) = (run(&case), run(&with(case.clone(), &["solver.precision=f32"])));
     for column in ["energy", "helicity", "energy_mode1", "centroid_z", "probe0_u"] {
         assert_near(now(&resumed, column), now(&double, column), 1e-9);
