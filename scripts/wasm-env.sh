@@ -26,13 +26,15 @@ if [[ "$*" == *"--profile web"* ]] || ! [ -d "$(rustc --print target-libdir --ta
     export CARGO_UNSTABLE_BUILD_STD=panic_abort,std
 fi
 if [[ "$*" == *"--profile web"* ]]; then
-    # Less inlining, and no unrolling but of whole loops, takes a fifth off the module. Optimising for size would halve its speed.
-    for option in inline-threshold=40 inlinehint-threshold=160 unroll-runtime=false unroll-allow-partial=false \
-        unroll-allow-peeling=false; do
+    # Less inlining, and no unrolling but of whole loops, takes a quarter off the module. Optimising for size would halve its speed.
+    for option in inline-threshold=20 inlinehint-threshold=75 unroll-runtime=false unroll-allow-partial=false \
+        unroll-allow-peeling=false jump-threading-threshold=2; do
         flags+=" -C llvm-args=-$option"
     done
+    # The standard library's sorts and number formats are not where the time goes.
+    export CARGO_UNSTABLE_BUILD_STD_FEATURES=optimize_for_size
     # A panic's message reaches nobody in the page. Rust before 1.92 cannot leave it out in this way.
-    silent="-Z unstable-options -C panic=immediate-abort"
+    silent="-Z unstable-options -C panic=immediate-abort -Z location-detail=none"
     if rustc $silent --print cfg >/dev/null 2>&1; then flags+=" $silent"; fi
 fi
 # Either of these would silently replace the target's flags.
