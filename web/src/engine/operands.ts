@@ -125,6 +125,30 @@ function toStreams(module: Uint8Array, opcodes: number[]): number[][] {
   return streams;
 }
 
+/**
+ * Replaces each offset of two or three bytes by its difference from the last one that was as long, or undoes that.
+ *
+ * Those differences repeat where the offsets do not, as in the same code at another place in a large stack frame.
+ */
+function toggleDifferences(separated: Uint8Array, isUndoing: boolean): void {
+  const lengths = new Uint32Array(separated.buffer, 0, STREAMS);
+  const startOf = (stream: number) => lengths.subarray(0, stream).reduce((sum, length) => sum + length, 4 * STREAMS);
+  const offsets = separated.subarray(startOf(OFFSETS), startOf(INTEGERS));
+  const last = [0, 0, 0, 0];
+  for (let [at, length, value] = [0, 0, 0]; at < offsets.length; at++) {
+    const byte = offsets[at] as number;
+    value |= (byte & 127) << (7 * length++);
+    if (byte >= 128) continue;
+    if (length === 2 || length === 3) {
+      const other = value + (isUndoing ? 1 : -1) * (last[length] as number);
+      last[length] = isUndoing ? other & 0x1fffff : value;
+      for (let n = 0; n < length; n++)
+        offsets[at + 1 - length + n] = ((other >> (7 * n)) & 127) | (n + 1 < length ? 128 : 0);
+    }
+    [length, value] = [0, 0];
+  }
+}
+
 /** The length of each stream, and then the streams. */
 export function separate(original: Uint8Array): Uint8Array {
   const module = new Uint8Array(original);
@@ -132,10 +156,14 @@ export function separate(original: Uint8Array): Uint8Array {
   // The first walk only finds the opcodes, in which the second looks ahead.
   const streams = toStreams(module, toStreams(module, [])[OPCODES] ?? []);
   const lengths = new Uint8Array(Uint32Array.from(streams, ({ length }) => length).buffer);
-  return Uint8Array.from([...lengths, ...streams.flat()]);
+  const separated = Uint8Array.from([...lengths, ...streams.flat()]);
+  toggleDifferences(separated, false);
+  return separated;
 }
 
+/** Undoes `separate`, and spoils its argument. */
 export function interleave(separated: ArrayBuffer): ArrayBuffer {
+  toggleDifferences(new Uint8Array(separated), true);
   const [lengths, source] = [new Uint32Array(separated, 0, STREAMS), new Uint8Array(separated, 4 * STREAMS)];
   const places = new Uint32Array(STREAMS + 1);
   lengths.forEach((length, stream) => {
