@@ -8,8 +8,8 @@ import { toggleTables } from "./tables";
 
 const [OPCODES, READS, WRITES, NEW_LOCALS, HIGH_LOCALS, SIZES, DECLARATIONS, OUTSIDE] = [0, 1, 2, 3, 4, 5, 6, 7];
 /** Each of these is the first of 256 streams, among which a nearby byte of the code chooses. */
-const [OFFSETS, INTEGERS, CALLS, IMMEDIATES] = [256, 512, 768, 1024];
-const STREAMS = 1280;
+const [OFFSETS, INTEGERS, IMMEDIATES] = [256, 512, 768];
+const STREAMS = 1024;
 const CODE_SECTION = 10;
 const ASCENDING = Uint8Array.from({ length: 256 }, (_, n) => n);
 
@@ -62,7 +62,7 @@ function walk(length: number, coder: Coder): void {
     locals.moveToFront(low);
     if (low >= 128) leb(HIGH_LOCALS);
   };
-  const instruction = (previous: number, locals: Locals) => {
+  const instruction = (locals: Locals) => {
     const opcode = byte(OPCODES);
     const immediates = IMMEDIATES + opcode;
     if (opcode >= 0x20 && opcode <= 0x22) local(opcode === 0x20 ? READS : WRITES, locals);
@@ -70,7 +70,7 @@ function walk(length: number, coder: Coder): void {
     // What is done with a constant says most about its value.
     else if (opcode === 0x41 || opcode === 0x42) leb(INTEGERS + coder.nextOpcode());
     else if (opcode === 0x43 || opcode === 0x44) bytes(immediates, opcode === 0x43 ? 4 : 8);
-    else if (opcode === 0x10) leb(CALLS + previous);
+    else if (opcode === 0x10) leb(OPCODES);
     else if (opcode === 0x0c || opcode === 0x0d) leb(immediates);
     else if (opcode === 0x0e) for (let labels = leb(immediates); labels >= 0 && done < end; labels--) leb(immediates);
     else if (opcode === 0xfd) {
@@ -79,7 +79,6 @@ function walk(length: number, coder: Coder): void {
       else if (simd <= 13) bytes(immediates, 16);
       if ((simd >= 21 && simd <= 34) || (simd >= 84 && simd <= 91)) byte(OPCODES);
     } else if (opcode === 0xfc) leb(OPCODES);
-    return opcode;
   };
   const body = () => {
     const size = leb(SIZES);
@@ -89,7 +88,7 @@ function walk(length: number, coder: Coder): void {
       byte(DECLARATIONS);
     }
     const locals = new Locals();
-    for (let previous = 0; done < end; ) previous = instruction(previous, locals);
+    while (done < end) instruction(locals);
     end = length;
   };
 

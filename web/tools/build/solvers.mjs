@@ -17,7 +17,7 @@ function packed(build) {
   const inputs = [wasm, inWeb("src/engine/operands.ts"), inWeb("src/engine/tables.ts")];
   if (!inputs.every((input) => statSync(xz, { throwIfNoEntry: false })?.mtimeMs > statSync(input).mtimeMs)) {
     // The page's decoder knows no other check, and allocates the whole dictionary.
-    const flags = ["--stdout", "--check=crc32", "--lzma2=preset=9e,dict=4MiB,pb=0,lc=2"];
+    const flags = ["--stdout", "--check=crc32", "--lzma2=preset=9e,dict=4MiB,pb=0,lc=3"];
     const input = operands.separate(readFileSync(wasm));
     writeFileSync(xz, execFileSync("xz", flags, { input, maxBuffer: 2 ** 26 }));
   }
