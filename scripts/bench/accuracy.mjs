@@ -83,7 +83,8 @@ async function compare(name, exact, ...solvers) {
  */
 function inPeriodicBox(name, flow, box, points) {
   const domain = [..."xyz"].map((axis) => `domain.${axis}={min=${-box / 2}, max=${box / 2}, periodic=true}`);
-  const sizes = [36, 40, 42, 45, 48, 50, 54, 56, 60, 64, 72];
+  // fluidsim needs an even number of nodes.
+  const sizes = [36, 40, 42, 48, 50, 54, 56, 60, 64, 72];
   return compare(
     name,
     theirs(flow, points, 96, box),
