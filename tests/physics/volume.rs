@@ -228,3 +228,15 @@ fn neither_threads_nor_resuming_change_a_bit() {
     });
     assert!(straight == broken);
 }
+
+#[test]
+fn rows_that_do_not_fill_their_last_vector_run_as_long_in_f32_as_in_f64() {
+    for nodes in [17, 24, 33] {
+        let size = format!("parameters={{reynolds=100, nodes={nodes}}}");
+        let [single, double] = ["solver.precision=f32", "solver.precision=f64"].map(|precision| {
+            let changes = [&size, precision, "solver.interpolation=m6", "time.step=0.01", "time.end=0.4"];
+            run(&preset("taylor-green", &changes))
+        });
+        assert_near(now(&single, "energy"), now(&double, "energy"), 1e-4);
+    }
+}

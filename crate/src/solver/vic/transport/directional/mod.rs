@@ -111,6 +111,10 @@ impl<T: Real, const D: usize> Directional<T, D> {
             self.run_in_windows(work, flow, [&start, &rates], &mut vorticity);
         }
         (self.start, flow.vorticity, flow.time) = (Some(start), vorticity, stage.time);
+        // This memory becomes the stream function, in which what overhangs a row would grow from stage to stage.
+        if !axes[0].len.is_multiple_of(LANES) {
+            rates.clear();
+        }
         flow.scratch.give(rates.release());
     }
 

@@ -127,6 +127,8 @@ impl<T: Real> Sheet<T> {
             dispatch!(level(), simd => work.update(simd, particles, spare, samples));
             remesh::<T, 2, 6, 6>(work.kernels[1], &samples[..x], spare);
             pad(spare, x);
+            // The spare lanes are deposited beyond the end of a row, where a field must stay zero.
+            spare[x..strips * LANES].iter_mut().for_each(|node| node[2..].fill([T::zero(); LANES]));
             transpose([strips, 5], (flat(spare), in_line), (flat_mut(&mut self.plane[first..]), in_plane));
         }
         for strip in self.plane.chunks_exact_mut(height) {
