@@ -105,7 +105,7 @@ impl<T: Real, const D: usize> Directional<T, D> {
             scales: from_fn(|c| T::of(stage.dt / if c < D { axes[c].spacing } else { 1.0 })),
             negligible: T::of(NEGLIGIBLE * peak),
         };
-        if flow.ranks().is_alone() {
+        if flow.patches.is_single() {
             self.run(&work, 0, (vorticity.storage_mut(), whole), flow.grid());
         } else {
             self.run_in_windows(work, flow, [&start, &rates], &mut vorticity);
