@@ -16,6 +16,7 @@ pub(super) const DEFAULTS: Defaults = Defaults {
     reference_spans_all_bodies: false,
     refuses_ineffective_keys: false,
     lengthens_steps: false,
+    immerses_bodies: false,
     // Presets and imports had other values of these while M1 was the default. The nodes are in the checkpoint.
     keys_free_on_resume: &["solver.equation", "solver.nodes"],
 };

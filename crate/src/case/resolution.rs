@@ -15,6 +15,9 @@ pub(crate) struct Resolution {
     pub refinement: f64,
     /// The checkpoint format whose defaults the run started with.
     defaults: u32,
+    /// The `time.end` that the run started with. The spacing suits the bodies' motion until then.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    horizon: Option<f64>,
 }
 
 /// The defaults that have changed from one checkpoint format to the next.
@@ -35,6 +38,8 @@ pub(crate) struct Defaults {
     pub refuses_ineffective_keys: bool,
     /// Whether a 3-D grid that is coarse for its flow takes longer steps.
     pub lengthens_steps: bool,
+    /// Whether bodies in an open flow are immersed boundaries, and not panels.
+    pub immerses_bodies: bool,
     /// Further keys in which a case may differ from the checkpoint that it resumes.
     pub keys_free_on_resume: &'static [&'static str],
 }
@@ -50,28 +55,35 @@ const CURRENT_DEFAULTS: Defaults = Defaults {
     reference_spans_all_bodies: true,
     refuses_ineffective_keys: true,
     lengthens_steps: true,
+    immerses_bodies: true,
     keys_free_on_resume: &[],
 };
 
+const FORMAT_2_DEFAULTS: Defaults = Defaults { immerses_bodies: false, ..CURRENT_DEFAULTS };
+
 impl Default for Resolution {
     fn default() -> Self {
-        Self { refinement: 1.0, defaults: 2 }
+        Self { refinement: 1.0, defaults: 3, horizon: None }
     }
 }
 
 impl Resolution {
     /// The resolution of a checkpoint of format 1, whose header states none.
     pub fn of_format_1() -> Self {
-        Self { refinement: 1.0, defaults: 1 }
+        Self { defaults: 1, ..Self::default() }
     }
 
     pub fn defaults(self) -> &'static Defaults {
-        if self.defaults == 1 { &format_1::DEFAULTS } else { &CURRENT_DEFAULTS }
+        match self.defaults {
+1 => &format_1::DEFAULTS,
+2 => &FORMAT_2_DEFAULTS,
+_ => &CURRENT_DEFAULTS,
+}
     }
 
     /// Whether a run could have written it.
     pub fn is_valid(self) -> bool {
-        (1.0..=16.0).contains(&self.refinement)
+        (1.0..=16.0).contains(&self.refinement) && self.horizon.is_none_or(|end| end > 0.0)
     }
 }
 
@@ -93,12 +105,18 @@ impl Spec {
         self.resolution.defaults()
     }
 
+    /// The time up to which the bodies' motion decides the defaults.
+    pub(super) fn horizon(&self) -> f64 {
+        self.resolution.horizon.unwrap_or(self.time.end)
+    }
+
     /// Tightens the thresholds at the method's own order. Otherwise their errors would be the same in every run of a
     /// convergence study, and go unseen.
     pub(super) fn set_resolution(&mut self, resolution: Resolution) {
         // Tighter thresholds would chase round-off.
         const FLOOR: f64 = 1e-7;
-        self.resolution = resolution;
+        let horizon = resolution.horizon.or(self.has_moving_bodies().then_some(self.time.end));
+        self.resolution = Resolution { horizon, ..resolution };
         let factor = resolution.refinement;
         let tightened = |value: f64| (value / factor.powi(4)).max(value.min(FLOOR));
         if factor != 1.0 {

@@ -1,6 +1,6 @@
 //! What each column is called, what it is measured in, and how it is best plotted.
 
-use super::{AXES, Column, FilamentColumn, RingColumn, VELOCITY_COMPONENTS, VortexColumn, WakeSide};
+use super::{AXES, BodyColumn, Column, FilamentColumn, Quantity, RingColumn, VELOCITY_COMPONENTS, VortexColumn, WakeSide};
 
 /// A column as a reader sees it.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,6 +69,8 @@ pub(crate) enum NaturalSize {
     AngularImpulse,
     /// The magnitude of the whole force.
     Force,
+    /// That force times a length.
+    Moment,
 }
 
 impl Group {
@@ -166,16 +168,9 @@ impl Column {
             Self::Dropped => new(Accuracy, "Strength dropped", "", Unit::None, Linear)
                 .caption("The fraction of the total |strength| that has been lost so far by dropping weak particles."),
 
-            Self::Force { axis } => {
-                let (title, symbol) = (format!("Force along {}", AXES[axis]), format!("F{}/ρ", AXES[axis]));
-                new(Walls, &title, &symbol, Unit::Integral(3, 2), Signed(Size::Force)).spiked()
-            }
-            Self::DragCoefficient => new(Walls, "Drag coefficient", "Cd", Unit::None, Linear).spiked(),
-            Self::LiftCoefficient => new(Walls, "Lift coefficient", "Cl", Unit::None, Signed(Size::One)).spiked(),
-            Self::Body(index, quantity) => {
-                let total = quantity.total().description()?;
-                Description { title: format!("{}, body {index}", total.title), ..total }
-            }
+            Self::Body(column) => column.description(),
+            Self::StrouhalNumber => new(Walls, "Strouhal number", "St", Unit::None, Linear)
+                .caption("The frequency of the force across the stream, times the body's size over the stream's speed."),
             Self::FlowRate => new(Walls, "Flow rate", "Q", AREA_RATE, Linear),
             Self::Separation { high } => new(Walls, &format!("Separation, {} wall", wall(high)), "x", LENGTH, Linear)
                 .caption("The x at which the longest stretch of reversed flow along this wall starts.")
@@ -224,6 +219,32 @@ impl Column {
                 .caption("The coefficient at the worst place in the wake."),
             Self::RollingMomentMean => new(Wake, "Rolling moment, mean along the wake", "", Unit::None, FromZero),
         })
+    }
+}
+
+impl BodyColumn {
+    #[rustfmt::skip]
+    pub fn description(self) -> Description {
+        use {Group::Walls, NaturalSize as Size, Scale::*};
+        let new = Description::new;
+        let about = |axis: Option<usize>| axis.map(|axis| format!(" about {}", AXES[axis])).unwrap_or_default();
+        let mut description = match self.quantity {
+            Quantity::Force { stress, axis } => {
+                let title = format!("{} along {}", ["Force", "Pressure force", "Friction force"][stress as usize], AXES[axis]);
+                new(Walls, &title, &format!("F{}/ρ", AXES[axis]), Unit::Integral(3, 2), Signed(Size::Force)).spiked()
+            }
+            Quantity::Moment { stress, axis } => {
+                let title = ["Moment", "Pressure moment", "Friction moment"][stress as usize].to_owned() + &about(axis);
+                new(Walls, &title, "M/ρ", Unit::Integral(4, 2), Signed(Size::Moment)).spiked()
+            }
+            Quantity::DragCoefficient => new(Walls, "Drag coefficient", "Cd", Unit::None, Linear).spiked(),
+            Quantity::LiftCoefficient => new(Walls, "Lift coefficient", "Cl", Unit::None, Signed(Size::One)).spiked(),
+            Quantity::Displacement { axis } => position(Walls, &format!("Displacement along {}", AXES[axis]), axis),
+            Quantity::Angle { axis } => new(Walls, &format!("Angle{}", about(axis)), "θ", Unit::Degrees, Signed(Size::One)),
+        };
+        description.title.extend(self.statistic.map(|statistic| [", mean", ", r.m.s."][statistic as usize]));
+        description.title.extend(self.body.map(|body| format!(", body {body}")));
+        description
     }
 }
 

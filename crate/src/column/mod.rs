@@ -2,10 +2,13 @@
 //!
 //! To add one, add a variant, its name, its place in [`Column::parse`], and its description.
 
+mod bodies;
 #[cfg(any(target_arch = "wasm32", test))]
 pub(crate) mod description;
 
 use std::fmt;
+
+pub(crate) use self::bodies::{BodyColumn, Quantity, Statistic, Stress};
 
 const AXES: [char; 3] = ['x', 'y', 'z'];
 const VELOCITY_COMPONENTS: [char; 3] = ['u', 'v', 'w'];
@@ -45,12 +48,8 @@ pub(crate) enum Column {
     /// The strength lost by dropping weak particles.
     Dropped,
 
-    Force {
-        axis: usize,
-    },
-    DragCoefficient,
-    LiftCoefficient,
-    Body(usize, BodyColumn),
+    Body(BodyColumn),
+    StrouhalNumber,
     FlowRate,
     /// `high` tells a channel's top wall from its bottom one.
     Separation {
@@ -88,35 +87,6 @@ pub(crate) enum Column {
     PeakSwirl,
     RollingMoment,
     RollingMomentMean,
-}
-
-/// A quantity that is measured for each body by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum BodyColumn {
-    Force { axis: usize },
-    DragCoefficient,
-    LiftCoefficient,
-}
-
-impl BodyColumn {
-    /// The quantity that a column gives for all the bodies together, if it is such a column.
-    pub fn of(total: Column) -> Option<Self> {
-        match total {
-            Column::Force { axis } => Some(Self::Force { axis }),
-            Column::DragCoefficient => Some(Self::DragCoefficient),
-            Column::LiftCoefficient => Some(Self::LiftCoefficient),
-            _ => None,
-        }
-    }
-
-    /// The same quantity for all the bodies together.
-    pub fn total(self) -> Column {
-        match self {
-            Self::Force { axis } => Column::Force { axis },
-            Self::DragCoefficient => Column::DragCoefficient,
-            Self::LiftCoefficient => Column::LiftCoefficient,
-        }
-    }
 }
 
 /// A quantity that is measured for each filament.
@@ -168,7 +138,7 @@ impl Column {
             Time, Step, Elements, Stage, Distance,
             Energy, Enstrophy, PeakVorticity, Circulation, Helicity, AngularImpulse,
             Divergence, EffectiveViscosity, EffectiveViscosityError, MultipoleError, MultipoleBound, Dropped,
-            DragCoefficient, LiftCoefficient, FlowRate,
+            StrouhalNumber, FlowRate,
             MeanFlowEnergy, EnergyMode { mode: first }, TransverseEnergy { plane: index },
             MinDistance, LeastSpacing,
             HazardCirculation, HazardCirculationMean, PeakSwirl, RollingMoment, RollingMomentMean,
@@ -181,7 +151,7 @@ impl Column {
         all.push(Vortex(index, VortexColumn::Mode { mode: second }));
         for axis in 0..3 {
             all.push(Ring(index, RingColumn::Position { axis }));
-            all.extend([Impulse { axis }, Centroid { axis }, Force { axis }]);
+            all.extend([Impulse { axis }, Centroid { axis }]);
             all.extend([Probe { probe: index, axis }, Filament(index, Position { axis })]);
         }
         for high in [false, true] {
@@ -194,8 +164,7 @@ impl Column {
                 WakeCirculation { side },
             ]);
         }
-        let of_body: Vec<_> = all.iter().filter_map(|&total| BodyColumn::of(total)).collect();
-        all.extend(of_body.into_iter().map(|quantity| Body(index, quantity)));
+        all.extend(BodyColumn::all(index));
         all
     }
 }
@@ -225,10 +194,8 @@ impl fmt::Display for Column {
             Self::MultipoleError => "multipole_error",
             Self::MultipoleBound => "multipole_bound",
             Self::Dropped => "dropped",
-            Self::Force { axis } => &format!("force_{}", AXES[axis]),
-            Self::DragCoefficient => "drag_coefficient",
-            Self::LiftCoefficient => "lift_coefficient",
-            Self::Body(index, quantity) => &format!("body{index}_{}", quantity.total()),
+            Self::Body(column) => return column.fmt(out),
+            Self::StrouhalNumber => "strouhal_number",
             Self::FlowRate => "flow_rate",
             Self::Separation { high } => &format!("separation_{}", wall(high)),
             Self::Reattachment { high } => &format!("reattachment_{}", wall(high)),

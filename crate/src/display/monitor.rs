@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{arrays::F64Array, drift::Invariant, pictures::Picture, plots::Quantity, scales::FlowScales};
 use crate::{
-    column::{Column, description::Description},
+    column::{self, Column, description::Description},
     simulation::{additions::thinned, presentation::CaseInfo},
 };
 
@@ -123,7 +123,7 @@ impl Monitor {
             values.extend(invariant.drift(&rows));
         }
 
-        let is_force = |(column, _): &(&Option<Column>, &f64)| matches!(column, Some(Column::Force { .. }));
+        let is_force = |(column, _): &(&Option<Column>, &f64)| (0..3).any(|axis| **column == Some(column::Quantity::force(axis).of(None)));
         let force =
             self.columns.0.iter().zip(latest).filter(is_force).map(|(_, part)| part * part).sum::<f64>();
         let mut natural_sizes = vec![0.0; self.columns.len() + self.invariants.len()];

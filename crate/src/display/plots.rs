@@ -132,16 +132,19 @@ impl Quantity {
 /// The title and the caption of a force, in a case with drawn obstacles. They say whose it is, and give its scales.
 fn force_labels(info: &CaseInfo, column: Column) -> Option<(String, String)> {
     let bodies = &info.solids.references;
-    let Column::Body(index, quantity) = column else {
-        let total = BodyColumn::of(column).filter(|_| !bodies.is_empty())?.total();
-        return Some((format!("{}, all bodies", total.description()?.title), String::new()));
+    use crate::column::Quantity;
+    let Column::Body(column) = column else { return None };
+    let title = BodyColumn { body: None, ..column }.description().title;
+    let Some(index) = column.body else {
+        return (!bodies.is_empty()).then(|| (format!("{title}, all bodies"), String::new()));
     };
-    let (body, title) = (bodies.get(index)?, quantity.total().description()?.title);
+    let body = bodies.get(index)?;
     let number = bodies[..=index].iter().filter(|other| other.is_drawn == body.is_drawn).count();
     let [length, speed] = [body.length, body.speed].map(rounded);
-    let scales = match quantity {
-        BodyColumn::Force { .. } => String::new(),
-        _ => format!(" Reference length {length}, reference speed {speed}."),
+    let scales = match column.quantity {
+        Quantity::DragCoefficient | Quantity::LiftCoefficient => format!(" Reference length {length}, reference speed {speed}."),
+        Quantity::Force { .. } | Quantity::Moment { .. } => String::new(),
+        Quantity::Displacement { .. } | Quantity::Angle { .. } => return None,
     };
     Some(if body.is_drawn {
         (format!("{title}, obstacle {number}"), format!("The force on this obstacle alone.{scales}"))

@@ -12,8 +12,8 @@ use crate::{Error, error::Fault, numerics::arithmetic::real::Real};
 
 pub(crate) const MAGIC: &[u8; 8] = b"WAKELAB\0";
 /// The format that is written. Since format 2 the header also holds the resolution that the run started with,
-/// and the tracks of a wake.
-const VERSION: u32 = 2;
+/// and the tracks of a wake. Since format 3 the solver's arrays may hold immersed bodies.
+const VERSION: u32 = 3;
 
 /// The number of bytes that are read or written at once.
 const CHUNK: usize = 1 << 16;

@@ -1,7 +1,7 @@
 //! The plots of a case into which obstacles have been drawn.
 
 use super::Solids;
-use crate::column::{BodyColumn, Column};
+use crate::column::{BodyColumn, Column, Quantity};
 
 impl Solids {
     /// Puts each obstacle's own force before a case's `plots`.
@@ -12,21 +12,23 @@ impl Solids {
         let (mut all, mut undrawn) = (Vec::new(), Vec::new());
         for (n, body) in self.references.iter().enumerate().filter(|(_, body)| body.length > 0.0) {
             let quantities = if body.speed > 0.0 {
-                [BodyColumn::DragCoefficient, BodyColumn::LiftCoefficient]
+                [Quantity::DragCoefficient, Quantity::LiftCoefficient]
             } else {
-                [0, 1].map(|axis| BodyColumn::Force { axis })
+                [0, 1].map(Quantity::force)
             };
             if body.is_drawn {
-                all.extend(quantities.map(|quantity| Column::Body(n, quantity).to_string()));
+                all.extend(quantities.map(|quantity| quantity.of(Some(n)).to_string()));
             } else {
                 undrawn.push(n);
             }
         }
         let splits_total = !all.is_empty() && undrawn.len() < 2;
         for name in plots {
-            let name = match Column::parse(&name).and_then(BodyColumn::of).filter(|_| splits_total) {
-                Some(quantity) => undrawn.first().map(|&n| Column::Body(n, quantity).to_string()),
-                None => Some(name),
+            let name = match Column::parse(&name) {
+                Some(Column::Body(total @ BodyColumn { body: None, .. })) if splits_total => {
+                    undrawn.first().map(|&n| Column::Body(BodyColumn { body: Some(n), ..total }).to_string())
+                }
+                _ => Some(name),
             };
             all.extend(name.filter(|name| !all.contains(name)));
         }

@@ -18,7 +18,7 @@ use crate::{
         },
         start::wake,
     },
-    column::{Column, FilamentColumn, RingColumn, VortexColumn, WakeSide},
+    column::{Column, Quantity, FilamentColumn, RingColumn, VortexColumn, WakeSide},
     numerics::arithmetic::expression::Expression,
 };
 
@@ -230,8 +230,8 @@ fn default_plots(spec: &Spec, facts: &Facts, is_staged: bool) -> [Column; 3] {
         _ if spec.follower().is_some() => [RollingMoment, HazardCirculation, WakePosition { side, axis: 2 }],
         _ if is_staged && spec.is_wake() => [LeastSpacing, WakeCirculation { side }, Energy],
         _ if is_staged => [Energy, Impulse { axis: 0 }, Elements],
-        (Some(true), _) => [DragCoefficient, LiftCoefficient, Enstrophy],
-        (Some(false), _) => [Force { axis: 0 }, Force { axis: 1 }, Enstrophy],
+        (Some(true), _) => [Quantity::DragCoefficient.of(None), Quantity::LiftCoefficient.of(None), Enstrophy],
+        (Some(false), _) => [Quantity::force(0).of(None), Quantity::force(1).of(None), Enstrophy],
         (None, FlowKind::Plane) => [PeakVorticity, Energy, Enstrophy],
         (None, FlowKind::Volume) => [Energy, Enstrophy, PeakVorticity],
         (None, FlowKind::Filaments) => [Filament(0, FilamentColumn::Amplitude), MinDistance, Energy],

@@ -44,7 +44,7 @@ pub(super) fn check(spec: &Spec, ranks: usize) -> Result<(), Fault> {
         (spec.shaped_blobs().next().is_some(), "solver.blobs", "blobs whose cores are not Gaussian are"),
         (!spec.additions.is_empty(), "additions", "a flow to which vortices are added is"),
         (spec.is_channel(), "domain", "a channel is"),
-        (!spec.bodies.is_empty(), "bodies", "a flow past bodies is"),
+        (!spec.bodies.is_empty() && !spec.immerses_bodies(), "bodies", "a flow past bodies with panels is"),
         (
             spec.follower().is_some(),
             "hazard",

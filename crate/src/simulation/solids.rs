@@ -88,7 +88,7 @@ impl Solids {
                 .collect(),
             references: walls.references.clone(),
             framing: Some(Framing { inner, outer }),
-            typical_vorticity: Some(TYPICAL_VORTICITY * spec.driving_speed() / size)
+            typical_vorticity: Some(TYPICAL_VORTICITY * walls.driving_speed(spec) / size)
                 .filter(|typical| typical.is_normal()),
         }
     }

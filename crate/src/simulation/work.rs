@@ -139,7 +139,7 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
 
 /// The shear that a stream puts on no-slip walls: that of a boundary layer, or the most that the grid can hold.
 fn wall_strain(setup: &Setup, spacing: f64) -> f64 {
-    let (spec, speed) = (&setup.spec, setup.spec.driving_speed());
+    let (spec, speed) = (&setup.spec, setup.walls().map_or(0.0, |walls| walls.driving_speed(&setup.spec)));
     let Some(length) = setup.walls().and_then(|walls| walls.length(spec)).filter(|_| spec.has_no_slip())
     else {
         return 0.0;

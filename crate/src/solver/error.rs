@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    case::start::MIN_HEIGHT,
     error::MemoryShortage,
     formats::text::{byte_size, rounded},
     numerics::{arithmetic::real::MAX_INDEX, linear::gmres::NotConverged, parallel::ranks::MAX_EXCHANGE},
@@ -29,6 +30,13 @@ pub(crate) enum StepError {
         "the vortex sheet on the bodies was not found: {0}. Close any gap that is narrower than a cell, or use a finer spacing"
     )]
     SheetNotFound(#[from] NotConverged),
+
+    #[error("`bodies.{}` and `bodies.{}` are in contact, within a cell of each other. Collisions are not modelled; keep them apart, end sooner, or lower solver.spacing", bodies[0], bodies[1])]
+    Contact { bodies: [usize; 2] },
+    #[error("`bodies.{body}` is in contact with the ground, within {MIN_HEIGHT} cells of it. Collisions are not modelled; keep it clear, end sooner, or lower solver.spacing")]
+    ContactWithGround { body: usize },
+    #[error("`bodies.{body}.motion` is not finite")]
+    MotionNotFinite { body: usize },
 
     #[error("the flow blew up: the particles are no longer finite. Lower time.step, or use f64")]
     ParticlesNotFinite,

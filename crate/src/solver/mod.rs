@@ -1,9 +1,10 @@
 //! The solvers, and the interface through which a simulation drives one. Solvers do no I/O.
 
-mod bodies;
+mod panels;
 pub(crate) mod channel;
 mod error;
 pub(crate) mod filaments;
+mod immersed;
 pub(crate) mod particles;
 mod shared;
 pub(crate) mod vic;

@@ -1,7 +1,7 @@
 //! The checks of the boundaries. A flow is either a channel, closed all round, or open, with at most a ground and an outflow.
 
 use crate::{
-    case::spec::{AXIS_NAMES, Boundary, DiffusionScheme, Extent, Face, Method, Poisson, Spec, Subgrid},
+    case::spec::{AXIS_NAMES, Body, Boundary, DiffusionScheme, Extent, Face, Method, Poisson, Spec, Subgrid},
     error::{Fault, positive, require},
 };
 
@@ -25,12 +25,16 @@ pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
         "viscosity",
         || "must be positive, since the fluid sticks to walls and bodies; only a `slip` face does without",
     )?;
+    if let Some(n) = spec.bodies.iter().position(Body::moves).filter(|_| !spec.immerses_bodies()) {
+        let key = if spec.bodies[n].dynamics.is_some() { "dynamics" } else { "motion" };
+        return Err(Fault::new(format!("bodies.{n}.{key}"), why_bodies_are_fixed(spec)));
+    }
     let is_driven =
         spec.has_walls() && spec.driving_speed() > 0.0 && (spec.is_channel() || spec.has_no_slip());
     require(
-        is_driven || !spec.vorticity.is_empty(),
+        is_driven || spec.has_moving_bodies() || !spec.vorticity.is_empty(),
         "vorticity",
-        || "a case needs at least one source, or else an inflow, a sliding wall or a body in a `freestream`",
+        || "a case needs at least one source, or else an inflow, a sliding wall, or a body that moves or is in a `freestream`",
     )?;
     for (n, probe) in spec.probes().iter().enumerate() {
         let is_solid = |face: &Face| spec.is_channel() || face.kind != Boundary::Outflow;
@@ -44,6 +48,14 @@ pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
         })?;
     }
     Ok(())
+}
+
+pub(crate) fn why_bodies_are_fixed(spec: &Spec) -> &'static str {
+    match spec.method() {
+        _ if spec.is_channel() => "a body cannot move in a channel; use an open domain with a `freestream`, and a ground if need be",
+        Method::Vic => "a body that moves needs `solver.walls = \"immersed\"`",
+        _ => "a body that moves needs the method `vic`",
+    }
 }
 
 fn check_ends(axis: &Extent, spec: &Spec, a: usize) -> Result<(), Fault> {

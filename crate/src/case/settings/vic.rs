@@ -2,7 +2,7 @@
 
 use super::{KeyReader, check_field_method, check_periodic_along_x_only};
 use crate::{
-    case::spec::{Poisson, Precision, Remeshing},
+    case::spec::{Poisson, Precision, Remeshing, WallMethod},
     error::{Fault, require},
     numerics::summation::{Criterion, Options, Smoothing, Summation},
 };
@@ -65,6 +65,9 @@ impl VicSettings {
             || "the tensor-diffusivity model needs the method `particles`",
         )?;
         keys.record_spacing();
+        if !spec.bodies.is_empty() {
+            keys.read("solver.walls", if spec.immerses_bodies() { WallMethod::Immersed } else { WallMethod::Panels });
+        }
         let precision = keys.read("solver.precision", solver.precision);
         // Transfers are most of the work only in a periodic box, and f32 says that speed comes first.
         let prefers_speed = precision == Precision::F32 && keys.periods().iter().flatten().count() == 3;

@@ -20,6 +20,7 @@ pub(in crate::case) struct Solver {
     pub margin: u64,
     pub poisson: Poisson,
     pub subdomains: u64,
+    pub walls: Option<WallMethod>,
 
     pub diffusion: DiffusionScheme,
     pub wall_formula: WallFormula,
@@ -64,6 +65,7 @@ impl Default for Solver {
             margin: 4,
             poisson: Poisson::Auto,
             subdomains: 1,
+            walls: None,
             diffusion: DiffusionScheme::Deterministic,
             wall_formula: WallFormula::Woods,
             seed: 0,
@@ -114,6 +116,14 @@ pub(in crate::case) enum DiffusionScheme {
 pub(crate) enum WallFormula {
     Thom,
     Woods,
+}
+
+/// How bodies in an open flow stop the fluid.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(in crate::case) enum WallMethod {
+    Immersed,
+    Panels,
 }
 
 /// How a grid is stored, and how its Poisson equation is solved.
@@ -220,6 +230,12 @@ impl Spec {
     /// Whether it resolves a 3-D vorticity field. Such a run is costly, so some of its defaults are looser.
     pub fn is_volume(&self) -> bool {
         self.dimensions() == 3 && self.method() != Method::Filaments
+    }
+
+    /// Whether the case has bodies, and they are immersed boundaries. Only such bodies can move.
+    pub fn immerses_bodies(&self) -> bool {
+        let is_chosen = self.solver.walls.map_or(self.defaults().immerses_bodies, |walls| walls == WallMethod::Immersed);
+        is_chosen && !self.bodies.is_empty() && self.method() == Method::Vic && !self.is_channel()
     }
 
     pub fn precision(&self) -> Precision {

@@ -21,7 +21,7 @@ pub(crate) use self::{
     },
     spacing::SourceScales,
     walls::{
-        BodyReference, Walls, detail_notes,
+        BodyReference, Dynamics, MIN_HEIGHT, Motion, Walls, detail_notes, gap_note,
         files::{BodyFileError, is_mesh, read_solids},
     },
 };

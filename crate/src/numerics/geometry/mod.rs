@@ -1,4 +1,5 @@
-//! Solid bodies, and the panels on their surfaces.
+//! Solid bodies, their motion, and the panels on their surfaces.
 
 pub(crate) mod panels;
+pub(crate) mod rigid;
 pub(crate) mod solid;

@@ -55,6 +55,10 @@ impl<T: Real, const D: usize> Field<T, D> {
         Self::in_buffer(Vec::new(), patches, width)
     }
 
+    pub fn is_unknown(&self) -> bool {
+        self.buffer.is_empty()
+    }
+
     /// Gives up the field's memory, and leaves it [unknown](Self::unknown).
     pub fn release(&mut self) -> Vec<T> {
         self.lead = 0;

@@ -86,7 +86,7 @@ impl Channel {
         }
         let mut columns = integrals.columns();
         if self.model.body_count > 0 {
-            columns.extend(forces(2, self.force.now(), self.model.reference));
+            columns.extend(forces(None, 2, self.force.now(), self.model.reference));
             columns.extend(self.model.split.columns(&self.own_forces));
         }
         columns.push((Column::FlowRate, self.flow_rate()));

@@ -29,7 +29,7 @@ use crate::{
     },
     solver::{
         Built, Resources, Saved, Solver, Vortex,
-        bodies::{self, Bodies, Shedding},
+        panels::{self, Bodies, Shedding},
         shared::start::{OPEN_LINES, TOO_STRONG, divergence_warning},
         vic::Footprint,
     },
@@ -58,7 +58,7 @@ pub(crate) fn memory_needed<const D: usize>(setup: &Setup, start: &GridStart<D>)
         return [0.0, BYTES_PER_PARTICLE * spec.vorticity.len() as f64 + tables];
     }
     let nodes: f64 = start.nodes().iter().product();
-    let panels = bodies::memory_needed(&start.walls, D, start.spacing[0]);
+    let panels = panels::memory_needed(&start.walls, D, start.spacing[0]);
     [(Grid::<D>::CURL * size_of::<f64>()) as f64 * nodes + panels, BYTES_PER_PARTICLE * nodes]
 }
 

@@ -7,7 +7,7 @@ use crate::{
     error::Fault,
     formats::container::{self, CheckpointError::Damaged, Reader, Writer},
     numerics::{parallel::ranks::share, summation::Particle},
-    solver::{Saved, bodies::Shedding, shared::norms::Norms},
+    solver::{Saved, panels::Shedding, shared::norms::Norms},
 };
 
 impl Particles {

@@ -26,7 +26,7 @@ use self::{
 };
 use super::{
     AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning,
-    bodies::{Bodies, Shedding},
+    panels::{Bodies, Shedding},
     shared::{
         norms::{Norms, averaging_time},
         stability::StepLimits,

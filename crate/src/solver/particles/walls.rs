@@ -13,7 +13,7 @@ use crate::{
     },
     solver::{
         StepError,
-        bodies::{Bodies, STARTING_ROUNDS},
+        panels::{Bodies, STARTING_ROUNDS},
     },
 };
 
@@ -137,13 +137,12 @@ impl Model {
         let loads = self.loads(bodies, &unshed, state, dt)?;
         let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.advection_velocity);
         state.shedding = bodies.after_step(&state.shedding, &sheet, added, &|n| loads[n], dt, stable_dt);
-        if let Some(face) = bodies.outflow() {
-            let kept = bodies.fading(&face, dt * self.advection_velocity[face.axis]);
-            state.particles.retain(|particle| kept(particle.position[face.axis]) > 0.0);
-            state
-                .particles
-                .iter_mut()
-                .for_each(|particle| particle.strength *= kept(particle.position[face.axis]));
+        if let Some(outflow) = bodies.outflow {
+            state.particles.retain_mut(|particle| {
+                let kept = outflow.kept(particle.position[outflow.face.axis], dt * self.advection_velocity);
+                particle.strength *= kept;
+                kept > 0.0
+            });
         }
         Ok(())
     }

@@ -35,9 +35,14 @@ impl Force {
         (self.steps > 0.0).then(|| self.mean + 0.5 * self.last_step * self.trend)
     }
 
+    /// The length of a step as a fraction of the usual one, up to 1.
+    pub fn fraction_of_usual(&self, dt: f64) -> f64 {
+        (dt / self.usual_step).min(1.0)
+    }
+
     /// The state after a further step, over which the mean force was `measured`.
     pub fn after_step(&self, measured: DVec3, dt: f64) -> Self {
-        let (interval, ratio) = (0.5 * (self.last_step + dt), (dt / self.usual_step).min(1.0));
+        let (interval, ratio) = (0.5 * (self.last_step + dt), self.fraction_of_usual(dt));
         let expected = self.mean + interval * self.trend;
         let correction = ratio.powi(SHORT_STEP_EXPONENT) * (measured - expected);
         Self {
@@ -52,6 +57,12 @@ impl Force {
     /// The state after a step of a random walk, whose force is mostly noise: a running mean over about a `duration`.
     pub fn after_random_step(&self, measured: DVec3, dt: f64, duration: f64) -> Self {
         Self { mean: self.mean.lerp(measured, (dt / duration).min(1.0)), steps: 1.0, ..Self::default() }
+    }
+
+    /// Every number of the state.
+    pub fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
+        let vectors = [&mut self.mean, &mut self.trend].into_iter().flat_map(|vector| vector.as_mut());
+        vectors.chain([&mut self.last_step, &mut self.usual_step, &mut self.steps])
     }
 
     /// Writes everything but the mean. Only the bodies' own forces may follow this in a checkpoint.

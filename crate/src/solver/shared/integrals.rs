@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::norms::Norms;
 use crate::{
-    column::Column,
+    column::{Column, Quantity},
     solver::{MISSING, is_missing},
 };
 
@@ -31,21 +31,21 @@ fn components(column: fn(usize) -> Column, vector: &[f64]) -> impl Iterator<Item
     vector.iter().enumerate().map(move |(axis, &value)| (column(axis), value))
 }
 
-/// The columns of the force on bodies. The `reference` is the direction of the drag, and the force whose coefficient
+/// The columns of the force on one body, or on all. The `reference` is the direction of the drag, and the force whose coefficient
 /// is 1.
 ///
 /// In 2-D, lift is a quarter turn anticlockwise from drag. In 3-D it is the direction normal to drag that is nearest z.
-pub(crate) fn forces(dimensions: usize, force: Option<DVec3>, reference: Option<(DVec3, f64)>) -> Columns {
+pub(crate) fn forces(body: Option<usize>, dimensions: usize, force: Option<DVec3>, reference: Option<(DVec3, f64)>) -> Columns {
     let coefficients = reference.into_iter().flat_map(|(drag, unit)| {
         let lift = if dimensions == 2 {
             DVec3::Z.cross(drag)
         } else {
             DVec3::Z.reject_from_normalized(drag).normalize_or(DVec3::X)
         };
-        [(Column::DragCoefficient, drag), (Column::LiftCoefficient, lift)]
-            .map(|(column, way)| (column, force.map_or(MISSING, |force| force.dot(way) / unit)))
+        [(Quantity::DragCoefficient, drag), (Quantity::LiftCoefficient, lift)]
+            .map(|(quantity, way)| (quantity.of(body), force.map_or(MISSING, |force| force.dot(way) / unit)))
     });
-    components(|axis| Column::Force { axis }, &force.map_or([MISSING; 3], DVec3::into)[..dimensions])
+    (0..dimensions).map(|axis| (Quantity::force(axis).of(body), force.map_or(MISSING, |force| force[axis])))
         .chain(coefficients)
         .collect()
 }

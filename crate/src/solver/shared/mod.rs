@@ -3,6 +3,7 @@
 pub(super) mod force;
 pub(super) mod integrals;
 pub(super) mod norms;
+pub(super) mod outflow;
 pub(super) mod own_forces;
 pub(super) mod periodic;
 pub(super) mod roughness;

@@ -8,7 +8,6 @@ use super::{
 };
 use crate::{
     case::start::{BodyReference, Walls},
-    column::{BodyColumn, Column},
     formats::container::{CheckpointError, Reader, Writer},
     numerics::geometry::solid::{ArcPoint, Arcs, Load},
 };
@@ -59,10 +58,7 @@ impl ForceSplit {
             let scale = self.drag_direction.map(|direction| (direction, reference.force()));
             // A body that others cover has no force.
             let force = own.of(n).now().filter(|_| reference.length > 0.0);
-            let values = forces(2, force, scale).into_iter();
-            columns.extend(
-                values.filter_map(|(total, value)| Some((Column::Body(n, BodyColumn::of(total)?), value))),
-            );
+            columns.extend(forces(Some(n), 2, force, scale));
         }
         columns
     }

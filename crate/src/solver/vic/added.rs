@@ -18,7 +18,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         self.poisson.solve(&mut flow);
         let started = self.walls.start_impulsively(&mut flow, &mut self.poisson, &self.budget, memory_limit);
         let outcome =
-            started.map_err(Into::into).and_then(|_| self.initial.include_vortices(vortices, &flow.norms()));
+            started.map_err(Into::into).and_then(|()| self.initial.include_vortices(vortices, &flow.norms()));
         if outcome.is_ok() {
             self.flow = flow;
             self.transport.clear();
@@ -39,7 +39,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             Ok::<_, AddVortexError>(above.map(|(node, share)| (from_fn(|a| node[a]), share)))
         };
 
-        let mut regions = vec![self.walls.solid_region()];
+        let mut regions = self.walls.solid_regions();
         for vortex in vortices {
             regions
                 .push(IndexBox::around(shares(vortex)?.map(|(node, _)| IndexBox { low: node, high: node })));
@@ -49,8 +49,9 @@ impl<T: Real, const D: usize> Vic<T, D> {
 
         let mut vorticity = old.vorticity.moved_to(&wider.cut(&old.patches.tiling));
         let mut cursor = vorticity.cursor();
+        let solids: Vec<_> = self.walls.list.iter().map(|wall| wall.inside()).collect();
         for vortex in vortices {
-            for (node, share) in shares(vortex)? {
+            for (node, share) in shares(vortex)?.filter(|&(node, _)| !solids.iter().any(|holds| holds(node))) {
                 *vorticity.at_mut(cursor.place(node), 0) += T::of(share / grid.cell_volume());
             }
         }

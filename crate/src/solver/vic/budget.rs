@@ -12,7 +12,7 @@ use crate::{
         poisson::{multilevel::Multilevel, padded::fast_len},
     },
     scope::IS_PLANE_MODULE,
-    solver::bodies,
+    solver::{immersed, panels},
 };
 
 /// The number of nodes between an open edge and the nearest particle. They are for the kernel, then for the
@@ -54,7 +54,7 @@ impl GridBudget {
             sparsity: settings.sparsity,
             needs_whole_rows: D == 3 && start.periods[0].is_some(),
             multilevel: Multilevel { tolerance: settings.tolerance, has_ground: spec.ground().is_some() },
-            body_bytes: bodies::memory_needed(&start.walls, D, start.spacing[0]),
+            body_bytes: if spec.immerses_bodies() { immersed::memory_needed } else { panels::memory_needed }(&start.walls, D, start.spacing[0]),
         }
     }
 

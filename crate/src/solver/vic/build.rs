@@ -91,7 +91,7 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
         let streamwise = Streamwise::new(&setup.spec, start)?;
         let budget = GridBudget::new(&setup.spec, settings, start, resources.ranks.count());
         let boundaries = boundary_conditions(setup, settings, start);
-        let (walls, notes) = Walls::new(setup, start, &boundaries);
+        let (walls, notes) = Walls::new(setup, start, &boundaries)?;
         let poisson = VelocitySolver::new(match settings.poisson {
             PoissonMethod::Padding => {
                 Box::new(ZeroPadding::new(boundaries.ground.map(|_| LAYERS_UNDER_GROUND)))
@@ -169,9 +169,10 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
         let vorticity = self.paint()?;
         let mut flow = self.solved(vorticity, 0.0);
         require(self.make_solenoidal(&mut flow)?.is_finite(), "vorticity", || TOO_STRONG)?;
+        self.remarks.warnings.extend(self.walls.erase_solids(&mut flow));
         let started =
             self.walls.start_impulsively(&mut flow, &mut self.poisson, &self.budget, self.memory_limit);
-        self.remarks.warnings.extend(started.map_err(|cause| self.start.spacing_fault(cause))?);
+        started.map_err(|cause| self.start.spacing_fault(cause))?;
         Ok(flow)
     }
 

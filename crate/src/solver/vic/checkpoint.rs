@@ -77,13 +77,14 @@ impl<T: Real, const D: usize> Builder<'_, T, D> {
         };
         let grid = Arrangement { whole, tiles };
         self.budget.check::<T, D>(&grid, self.memory_limit).map_err(|cause| Fault::new("", cause))?;
-        let (patches, solid) = (grid.cut(&self.tiling), self.walls.solid_region());
-        if self.budget.covering(whole, solid) != whole || !patches.cover(solid) {
-            return Err(Damaged.into());
-        }
+        let patches = grid.cut(&self.tiling);
         let vorticity = read_vorticity(&patches, &boxes, &mut saved)?;
         let tracers = Tracers::new(&saved.reader.array()?);
         self.walls.list.iter_mut().try_for_each(|wall| wall.restore(&mut saved.reader))?;
+        let is_covered = |solid| self.budget.covering(whole, solid) == whole && patches.cover(solid);
+        if self.walls.immersed().is_none() && !self.walls.solid_regions().into_iter().all(is_covered) {
+            return Err(Damaged.into());
+        }
         Ok((vorticity, History { time, steps, initial, effective_viscosity, tracers }))
     }
 

@@ -102,6 +102,11 @@ impl<T: Real, const D: usize> Flow<T, D> {
         self.patches.ranks()
     }
 
+    /// Marks the stream function as out of date.
+    pub fn release_stream(&mut self) {
+        self.scratch.give(self.stream.release());
+    }
+
     pub fn wind(&self) -> Option<Wind> {
         self.boundaries.ground?.wind
     }

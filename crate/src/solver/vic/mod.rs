@@ -40,6 +40,7 @@ pub(crate) use self::{
 };
 use super::{
     AddVortexError, Columns, Part, Solver, StepError, Symptom, View, Vortex, Warning,
+    immersed::ImmersedBodies,
     shared::{
         norms::{Norms, averaging_time},
         stability::{StepLimits, strain_for},
@@ -104,7 +105,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
                 }
                 walls.apply_no_slip(stage.dt, flow, poisson)?;
             }
-            poisson.solve(flow); // eq 6
+            poisson.complete(flow); // eq 6
         }
         Ok(())
     }
@@ -121,13 +122,23 @@ impl<T: Real, const D: usize> Vic<T, D> {
     /// Finds all that the next step needs of a new flow.
     fn analyse_flow(&mut self) {
         self.norms = self.flow.norms();
+        self.prepare_step();
+    }
+
+    fn prepare_step(&mut self) {
+        self.walls.locate(&mut self.flow);
         self.select_seeds();
-        self.walls.locate(&self.flow);
     }
 
     fn select_seeds(&mut self) {
         // Stretching raises the peak, but does not make the rest of the flow matter less.
-        self.seeds.select(&self.flow, self.settings.cutoff * self.norms.peak.min(self.initial.peak));
+        let threshold = self.settings.cutoff * self.norms.peak.min(self.starting_peak());
+        self.seeds.select(&self.flow, threshold, &self.walls.seeded_regions());
+    }
+
+    /// The peak vorticity at time 0, or that which a body would have made by starting at once with its top speed.
+    fn starting_peak(&self) -> f64 {
+        self.initial.peak.max(self.walls.top_speed() / self.flow.grid().axes[0].spacing)
     }
 
     /// Widens the grid if the walls need more of it, and then returns the vorticity on the old grid.
@@ -154,7 +165,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     /// Checks for a blow-up after a step of `dt`, given the `limits` and the norms `before` it.
     fn check_stability(&self, limits: &StepLimits, dt: f64, before: &Norms) -> Result<(), StepError> {
         let speed = DVec3::from(padded(&self.flow.boundaries.advection_velocity)).length();
-        let starting_peak = self.initial.peak.max(speed / self.flow.grid().axes[0].spacing);
+        let starting_peak = self.starting_peak().max(speed / self.flow.grid().axes[0].spacing);
         if D == 3 && self.walls.has_bodies && self.norms.peak > MAX_GROWTH * starting_peak {
             return Err(StepError::BlowUpAtWall(Symptom::VorticityGrew));
         }
@@ -178,14 +189,16 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
             (self.flow.time, self.stable_dt(), self.limits(), self.norms);
         let dt = time - start;
         limits.check_dt(dt)?;
+        self.walls.begin_step(time)?;
         let narrow = self.cover_walls(memory_limit)?;
         let outcome = self.advance(time, memory_limit).and_then(|()| {
-            self.analyse_flow();
+            self.norms = self.flow.norms();
             self.check_stability(&limits, dt, &before)
         });
         outcome.inspect_err(|_| self.restore(start, narrow))?;
 
         self.walls.finish_step(dt, stable_dt);
+        self.prepare_step();
         let window = averaging_time(time, self.stable_dt(), self.settings.projection_every);
         self.effective_viscosity =
             self.norms.effective_viscosity(&before, dt, self.effective_viscosity, window);
@@ -194,7 +207,8 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
     }
 
     fn stable_dt(&self) -> f64 {
-        self.limits().stable_dt(self.lengthened_strain().unwrap_or(self.settings.strain_limit))
+        let of_flow = self.limits().stable_dt(self.lengthened_strain().unwrap_or(self.settings.strain_limit));
+        self.walls.immersed().map_or(of_flow, |bodies| of_flow.min(bodies.longest_dt()))
     }
 
     fn warnings(&self, dt: f64) -> Vec<Warning> {
@@ -210,7 +224,12 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         let points: Vec<_> = points.iter().map(|point| self.flow.to_lattice_frame(point)).collect();
         let induced = Sampler::velocities(&self.flow, &points, Accuracy::Probe);
-        induced.into_iter().map(|velocity| padded(&self.flow.with_freestream(velocity))).collect()
+        let velocity = |(induced, point): ([f64; D], [f64; D])| {
+            let (fluid, point) = (DVec3::from(padded(&self.flow.with_freestream(induced))), padded(&point).into());
+            let with_bodies = |bodies: &ImmersedBodies| bodies.velocity_inside(point).unwrap_or_else(|| fluid + bodies.far_velocity_at(point));
+            self.walls.immersed().map_or(fluid, with_bodies).into()
+        };
+        induced.into_iter().zip(points).map(velocity).collect()
     }
 
     fn add_vortices(&mut self, vortices: &[Vortex], memory_limit: f64) -> Result<(), AddVortexError> {

@@ -35,7 +35,15 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
 
     /// Finds the stream function and the velocity from the vorticity (Chatelain 2008 eq 6).
     pub fn solve(&mut self, flow: &mut Flow<T, D>) {
-        self.solve_stream(flow);
+        flow.release_stream();
+        self.complete(flow);
+    }
+
+    /// The same, but it keeps a stream function that has not been released.
+    pub fn complete(&mut self, flow: &mut Flow<T, D>) {
+        if flow.stream.is_unknown() {
+            self.solve_stream(flow);
+        }
         flow.velocity = Field::in_buffer(self.take_work(flow), &flow.patches, D);
         flow.velocity.for_each_patch(|n, grid, values| {
             let stream = flow.stream.patch(n);
@@ -88,7 +96,7 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
     fn prepare(&mut self, flow: &mut Flow<T, D>) -> (Vec<T>, Field<T, D>) {
         flow.vorticity.fill_ghosts();
         flow.gaps.forget();
-        flow.scratch.give(flow.stream.release());
+        flow.release_stream();
         (self.take_work(flow), flow.scratch.take_field(&flow.patches))
     }
 

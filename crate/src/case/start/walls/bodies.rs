@@ -165,6 +165,6 @@ impl Body {
     }
 }
 
-fn vector(key: &Option<Vec<f64>>) -> DVec3 {
+pub(super) fn vector(key: &Option<Vec<f64>>) -> DVec3 {
     padded(key.as_deref().unwrap_or_default()).into()
 }

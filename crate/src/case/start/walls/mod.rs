@@ -1,14 +1,16 @@
 //! The bodies of a case in their places, and the scales that they and the domain's faces set.
 
 mod bodies;
+mod dynamics;
 pub(super) mod files;
+mod motion;
 mod obstacles;
 mod spacing;
 
 use glam::{DVec2, DVec3};
 
 use self::files::coordinates;
-pub(crate) use self::obstacles::BodyReference;
+pub(crate) use self::{dynamics::Dynamics, motion::Motion, obstacles::BodyReference};
 use super::{Context, Remarks};
 use crate::{
     case::spec::{AXIS_NAMES, Body, BodyShape, Boundary, Face, Spec},
@@ -17,11 +19,12 @@ use crate::{
     numerics::geometry::solid::{Arcs, Facet, Solid, TOUCH, Wetted, enclosing, silhouette},
 };
 
-/// The least thickness of a body, in cells.
+/// The least size of an immersed body, and the least thickness of any other, in cells.
+const MIN_SIZE: f64 = 1.5;
 const MIN_THICKNESS: f64 = 0.75;
 
 /// The least height of a body above a ground, in cells.
-const MIN_HEIGHT: f64 = 3.0;
+pub(crate) const MIN_HEIGHT: f64 = 3.0;
 
 /// The default length of wake that is kept, in sizes of the largest body: in 2-D, and in 3-D.
 const WAKE_LENGTH: [f64; 2] = [25.0, 8.0];
@@ -34,7 +37,9 @@ const MAX_SEARCHED: f64 = 1e5;
 
 #[derive(Clone, Default)]
 pub(crate) struct Walls {
+    /// The bodies where the case defines them, and how each moves from there.
     pub bodies: Vec<Solid>,
+    pub motions: Vec<Motion>,
     /// The size of each body before it was rotated.
     pub sizes: Vec<f64>,
     /// The face beyond which the wake of bodies in an open stream is dropped.
@@ -65,14 +70,25 @@ impl Walls {
                     "their outlines or meshes have more than the limit of {limit} edges or triangles in all"
                 )
             })?;
+            walls.motions.push(Motion::new(body, &solid, context.spec).map_err(in_body(n))?);
             walls.bodies.push(solid);
             walls.sizes.push(size);
         }
         Ok(walls)
     }
 
+    /// The box round the bodies at time 0.
     pub fn bounds(&self) -> [DVec3; 2] {
-        enclosing(self.bodies.iter().map(|body| body.bounds))
+        let of_body = |(body, motion): (&Solid, &Motion)| {
+            let (place, corners) = (motion.at_start(), body.facets.iter().flat_map(Facet::corners));
+            if motion.moves() { enclosing(corners.map(|&corner| [place(corner); 2])) } else { body.bounds }
+        };
+        enclosing(self.bodies.iter().zip(&self.motions).map(of_body))
+    }
+
+    /// The largest speed that the case imposes between the fluid and a wall.
+    pub fn driving_speed(&self, spec: &Spec) -> f64 {
+        self.motions.iter().map(|motion| motion.relative_speed).fold(spec.driving_speed(), f64::max)
     }
 
     /// The length scale of the flow: the size of the largest body, or a channel's width if that is less.
@@ -119,7 +135,9 @@ impl Walls {
             if body.shape == BodyShape::Sphere {
                 (*solid, _) = body.solid(context, spacing)?;
             }
-            check_body(body, solid, spec, spacing).map_err(in_body(n))?;
+            let motion = &self.motions[n];
+            let placed = motion.moves().then(|| solid.moved(motion.at_start()));
+            check_body(body, placed.as_ref().unwrap_or(solid), spec, spacing).map_err(in_body(n))?;
         }
         // In an open stream the solver gives these notes. Bodies that reach far beyond a channel would take too long to search.
         if spec.is_channel() && self.bodies.iter().map(Solid::area).sum::<f64>() < MAX_SEARCHED * spacing {
@@ -196,14 +214,18 @@ impl Walls {
     }
 }
 
-/// Notes on the gaps and the parts of the bodies that are finer than the lattice.
-pub(crate) fn detail_notes(wetted: &Wetted<'_>, dimensions: usize) -> Vec<String> {
-    let gap = wetted.gap.map(|at| {
+/// A note on the gaps that are finer than the lattice, if there are any.
+pub(crate) fn gap_note(wetted: &Wetted<'_>, dimensions: usize) -> Option<String> {
+    wetted.gap.map(|at| {
         format!(
             "gaps under a cell wide are closed, such as the one at ({}); a finer solver.spacing opens them",
             coordinates(&at.as_ref()[..dimensions])
         )
-    });
+    })
+}
+
+/// The same, and a note on the parts that are too thin for panels.
+pub(crate) fn detail_notes(wetted: &Wetted<'_>, dimensions: usize) -> Vec<String> {
     // In 2-D there is no such note, since the cusp of most airfoils would raise it.
     let thin = (dimensions == 3).then(|| wetted.thin_part()).flatten().map(|at| {
         format!(
@@ -211,7 +233,7 @@ pub(crate) fn detail_notes(wetted: &Wetted<'_>, dimensions: usize) -> Vec<String
             coordinates(at.as_ref())
         )
     });
-    gap.into_iter().chain(thin).collect()
+    gap_note(wetted, dimensions).into_iter().chain(thin).collect()
 }
 
 /// Whether a plane solid's outline passes through a box, or goes round it.
@@ -244,7 +266,11 @@ fn channel_box(spec: &Spec, ends: [[f64; 2]; 2], spacing: f64) -> [DVec2; 2] {
 fn check_body(body: &Body, solid: &Solid, spec: &Spec, spacing: f64) -> Result<(), Fault> {
     // The page shows the cause alone to a user who has drawn the body.
     let subject = if body.drawn { "the obstacle " } else { "" };
-    let least = MIN_THICKNESS * spacing;
+    require(solid.size() >= MIN_SIZE * spacing || !spec.immerses_bodies(), "", || {
+        let [size, spacing, advice] = [solid.size(), spacing, solid.size() / 16.0].map(rounded);
+        format!("{subject}is too small for the grid: {size} across, at a spacing of {spacing}; a solver.spacing of {advice} would do")
+    })?;
+    let least = if spec.immerses_bodies() { 0.0 } else { MIN_THICKNESS * spacing };
     require(solid.thickness() >= least || solid.closed_thickness(spacing) >= least, "", || {
         let [thickness, spacing, advice] = [solid.thickness(), spacing, 0.5 * solid.thickness()].map(rounded);
         format!(

@@ -24,6 +24,9 @@ const BODY_IN_CHANNEL: Cells = Cells { per_root_reynolds: 3.0, least: 20.0 };
 const CHANNEL_WIDTH: Cells = Cells { per_root_reynolds: 3.0, least: 48.0 };
 const INLET: Cells = Cells { per_root_reynolds: 3.0, least: 16.0 };
 
+/// The cells in the Stokes layer √(2ν/ω) of a body that oscillates.
+const STOKES_LAYER: f64 = 2.5;
+
 /// The cells between a vortex and a wall, for each √(Γ/ν). The layer is then as well resolved as that of a 2-D body.
 const UNDER_VORTEX: f64 = 0.8;
 
@@ -36,7 +39,7 @@ impl Walls {
         let across = |length: f64, Cells { per_root_reynolds, least }: Cells| {
             // Slip faces have no boundary layers, and the viscosity may then be 0.
             let reynolds =
-                if spec.has_no_slip() { spec.driving_speed() * length / spec.viscosity } else { 0.0 };
+                if spec.has_no_slip() { self.driving_speed(spec) * length / spec.viscosity } else { 0.0 };
             length / (per_root_reynolds * reynolds.sqrt()).max(least).min(f64::MAX)
         };
         let width = spec.channel_width();
@@ -45,9 +48,14 @@ impl Walls {
             (None, 2) => BODY_2D,
             (None, _) => BODY_3D,
         };
-        let bodies = self.bodies.iter().zip(&self.sizes);
-        let spacings = bodies.map(|(body, size)| {
-            across(size.min(width.unwrap_or(f64::MAX)), counts).min(0.5 * body.thickness())
+        let bodies = self.bodies.iter().zip(&self.sizes).zip(&self.motions);
+        let spacings = bodies.map(|((body, size), motion)| {
+            let finest = if spec.immerses_bodies() {
+                (2.0 * spec.viscosity / motion.frequency).sqrt() / STOKES_LAYER
+            } else {
+                0.5 * body.thickness()
+            };
+            across(size.min(width.unwrap_or(f64::MAX)), counts).min(finest)
         });
         let of_width = width.map(|width| {
             let inlets = self.inlet_widths(spec).into_iter();

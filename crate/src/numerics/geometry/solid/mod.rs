@@ -72,9 +72,14 @@ impl Solid {
         self.facets.iter().map(cone).sum()
     }
 
+    /// The volume of the union of its parts.
+    pub fn union_volume(&self) -> f64 {
+        self.volume() * self.union.volume
+    }
+
     /// The thickness of a plate with the same volume and surface area as the union of its parts.
     pub fn thickness(&self) -> f64 {
-        2.0 * self.volume() / self.area() * (self.union.volume / self.union.area)
+        2.0 * self.union_volume() / (self.area() * self.union.area)
     }
 
     /// The longest side of its bounding box.

@@ -129,6 +129,19 @@ impl Solid {
         });
         hits
     }
+
+    /// Whether a point is inside the solid, or no further than a `margin` from its surface.
+    pub fn reaches(&self, point: DVec3, margin: f64) -> bool {
+        let depth = || self.hits(point, DVec3::X, [0.0, f64::MAX]).iter().map(|hit| hit.cosine.signum()).sum();
+        point.distance(point.clamp(self.bounds[0], self.bounds[1])) <= margin
+            && (self.nearest(point, margin).is_some() || 0.0 < depth())
+    }
+
+    /// The distance through the solid from a point of its surface, if the far side is near and faces the other way.
+    pub fn thickness_at(&self, point: DVec3, normal: DVec3, within: [f64; 2]) -> Option<f64> {
+        let exits = self.hits(point, -normal, within).into_iter().filter(|hit| hit.cosine > 0.5);
+        exits.map(|hit| hit.distance.max(0.0)).reduce(f64::min)
+    }
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use crate::{
     numerics::{
         arithmetic::real::{Real, Vector, level},
         grid::{
-            Grid, LANES,
+            Grid, IndexBox, LANES,
             differences::{View, lanes_in, masked},
         },
     },
@@ -32,8 +32,9 @@ pub(crate) struct Seeds<const D: usize> {
 type RowSelector<'a> = dyn Fn(usize, &mut [u16]) -> [f64; 2] + Sync + 'a;
 
 impl<const D: usize> Seeds<D> {
-    /// Takes each node above any ground that is within reach of the diffusion stencil from vorticity above `threshold`.
-    pub fn select<T: Real>(&mut self, flow: &Flow<T, D>, threshold: f64) {
+    /// Takes each node above any ground that is within reach of the diffusion stencil from vorticity above `threshold`,
+    /// or is in one of the `regions`.
+    pub fn select<T: Real>(&mut self, flow: &Flow<T, D>, threshold: f64, regions: &[IndexBox<D>]) {
         let lowest = if flow.boundaries.ground.is_some() { 0 } else { i64::MIN };
         let (mut count, mut largest) = (0, [0.0; 2]);
         self.lists.resize(flow.patches.own.len(), Vec::new());
@@ -44,10 +45,22 @@ impl<const D: usize> Seeds<D> {
                 largest,
                 fill_masks(&mut self.masks, grid.axes[0].len.div_ceil(LANES), grid.rows(), &select),
             );
+            regions.iter().for_each(|&nodes| self.add_to_masks(grid, nodes));
             count += self.list_masks(n, grid, lowest);
         }
         self.count = flow.ranks().reduce(count, |a, b| a + b);
         [self.strain, self.ripple] = flow.ranks().max(largest);
+    }
+
+    fn add_to_masks(&mut self, grid: &Grid<D>, nodes: IndexBox<D>) {
+        let (patch, per_row) = (grid.index_box(), grid.axes[0].len.div_ceil(LANES));
+        let common = nodes.intersection(patch);
+        for first in common.rows() {
+            let row = (1..D).rev().fold(0, |row, a| row * patch.len(a) + (first[a] - patch.low[a]) as usize);
+            for i in ((first[0] - patch.low[0]) as usize..).take(common.len(0)) {
+                self.masks[row * per_row + i / LANES] |= 1 << (i % LANES);
+            }
+        }
     }
 
     /// Makes the seeds of a patch from the masks of its layers from `lowest` up, and counts their particles.

@@ -103,7 +103,7 @@ fn along_row<const D: usize>(mut start: [usize; D], nodes: usize) -> [usize; D] 
 }
 
 impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
-    fn locate(&mut self, flow: &Flow<T, D>) {
+    fn locate(&mut self, flow: &mut Flow<T, D>) {
         let height = |layer: i64| layer as f64 + 0.5;
         let of_patch = flow.vorticity.views().map(|vorticity| {
             let of_row = |start: [usize; D]| {
@@ -126,8 +126,8 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
         }
     }
 
-    fn region(&self, grid: &Grid<D>) -> IndexBox<D> {
-        self.across_periods(grid)
+    fn regions(&self, grid: &Grid<D>) -> Vec<IndexBox<D>> {
+        vec![self.across_periods(grid)]
     }
 
     /// Adds what the flow does to the vorticity Ω of the wind's layer: (Ω·∇)u - w ∂Ω/∂z.
@@ -179,6 +179,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
                 }
             }
         });
+        flow.release_stream();
         Ok(())
     }
 

@@ -3,12 +3,14 @@
 //! A flat ground keeps the flow out by [images](images), which are part of the flow's boundary conditions. A wall that
 //! also stops the slip is a file with a [`NoSlipWall`], and a line in [`Walls::new`].
 
-mod bodies;
+mod fade;
 mod ground;
 mod images;
+mod immersed;
+mod panels;
 mod wind;
 
-use self::{bodies::ImmersedBodies, ground::NoSlipGround};
+use self::{ground::NoSlipGround, immersed::Immersed, panels::PanelBodies};
 pub(super) use self::{
     images::{Ground, LAYERS_UNDER_GROUND},
     wind::Wind,
@@ -24,31 +26,45 @@ use crate::{
         setup::Setup,
         start::{GridStart, buried_warning},
     },
+    error::Fault,
     formats::container::{CheckpointError, Reader, Writer},
     numerics::{
         arithmetic::real::Real,
-        grid::{Field, Grid, IndexBox},
+        grid::{Field, GHOSTS, Grid, IndexBox},
         stepping::runge_kutta::Stage,
     },
     solver::{
         Columns, StepError, Wall,
-        bodies::{Bodies, STARTING_ROUNDS},
+        immersed::ImmersedBodies,
+        panels::{Bodies, STARTING_ROUNDS},
     },
 };
+
+pub(super) type NodeTest<'a, const D: usize> = Box<dyn Fn([i64; D]) -> bool + Sync + 'a>;
 
 /// What a wall does in a step, in the order of the calls, and then what it reports.
 pub(super) trait NoSlipWall<T, const D: usize>: Send + Sync {
     /// Adjusts to a flow from which a step is to start.
-    fn locate(&mut self, _flow: &Flow<T, D>) {}
+    fn locate(&mut self, _flow: &mut Flow<T, D>) {}
 
-    /// The nodes round a solid, which the grid must cover whatever the flow.
-    fn solid_region(&self) -> IndexBox<D> {
-        IndexBox::EMPTY
+    /// The nodes that need particles in the next step, whether or not they have vorticity.
+    fn seeded_regions(&self) -> Vec<IndexBox<D>> {
+        Vec::new()
     }
 
-    /// The nodes that the grid must cover in the next step, whether or not they have vorticity.
-    fn region(&self, _grid: &Grid<D>) -> IndexBox<D> {
-        self.solid_region()
+    /// Prepares for a step to this time.
+    fn begin_step(&mut self, _time: f64) -> Result<(), StepError> {
+        Ok(())
+    }
+
+    /// The nodes round the solids, which the grid must cover whatever the flow.
+    fn solid_regions(&self) -> Vec<IndexBox<D>> {
+        Vec::new()
+    }
+
+    /// The nodes that the grid must cover in the step, whether or not they have vorticity.
+    fn regions(&self, _grid: &Grid<D>) -> Vec<IndexBox<D>> {
+        self.solid_regions()
     }
 
     /// Adds the wall's part of Dω/Dt to the `rates`.
@@ -62,7 +78,8 @@ pub(super) trait NoSlipWall<T, const D: usize>: Send + Sync {
         project(flow);
     }
 
-    /// Adds the vorticity that cancels the slip after a step of `dt`. The flow must then be solved again.
+    /// Adds the vorticity that cancels the slip after a step of `dt`. It leaves the stream function up to date, or
+    /// releases it.
     fn apply_no_slip(
         &mut self,
         dt: f64,
@@ -73,12 +90,27 @@ pub(super) trait NoSlipWall<T, const D: usize>: Send + Sync {
     /// Keeps what a step has found, now that the step can no longer fail.
     fn finish_step(&mut self, _dt: f64, _stable_dt: f64) {}
 
-    /// Deletes any vorticity that a case or a user has put inside a solid.
-    fn erase_solids(&self, _flow: &mut Flow<T, D>) {}
+    /// Makes a flow that starts at once, or has new vortices, meet the wall.
+    fn start(&mut self, flow: &mut Flow<T, D>, poisson: &mut VelocitySolver<T, D>) -> Result<(), StepError> {
+        (0..STARTING_ROUNDS).try_for_each(|_| self.apply_no_slip(0.0, flow, poisson))
+    }
+
+    fn immersed(&self) -> Option<&ImmersedBodies> {
+        None
+    }
+
+    fn immersed_mut(&mut self) -> Option<&mut ImmersedBodies> {
+        None
+    }
+
+    /// Whether a node is inside a solid.
+    fn inside(&self) -> NodeTest<'_, D> {
+        Box::new(|_| false)
+    }
 
     /// Whether the vorticity at a node is so near a solid that it ends abruptly in any flow.
-    fn is_beside(&self, _node: [i64; D]) -> bool {
-        false
+    fn beside(&self) -> NodeTest<'_, D> {
+        Box::new(|_| false)
     }
 
     /// Whether the boundary layer is thinner than the grid, after this number of steps.
@@ -111,34 +143,58 @@ impl<T: Real, const D: usize> Walls<T, D> {
         setup: &Setup,
         start: &GridStart<D>,
         boundaries: &BoundaryConditions<D>,
-    ) -> (Self, Vec<String>) {
-        let bodies = Bodies::new(setup, &start.walls, &start.grid().axes);
-        let notes = bodies.iter().flat_map(Bodies::notes).collect();
-        let mut walls = Self { list: Vec::new(), has_bodies: bodies.is_some() };
-        if let Some(bodies) = bodies {
-            walls.list.push(Box::new(ImmersedBodies::new(bodies)));
+    ) -> Result<(Self, Vec<String>), Fault> {
+        let (mut walls, mut notes) = (Self { list: Vec::new(), has_bodies: !start.walls.bodies.is_empty() }, Vec::new());
+        let ground = boundaries.ground.filter(|ground| ground.is_no_slip);
+        walls.list.extend(ground.map(|ground| Box::new(NoSlipGround::new(ground, setup.viscosity)) as _));
+        if setup.spec.immerses_bodies() {
+            let bodies;
+            (bodies, notes) = ImmersedBodies::new(setup, &start.walls, start.spacing[0])?;
+            walls.list.push(Box::new(Immersed { bodies, lattice: start.grid(), viscosity: setup.viscosity }));
+        } else if walls.has_bodies {
+            full_module_only!();
+            let bodies = Bodies::new(setup, &start.walls, &start.grid().axes);
+            notes.extend(bodies.iter().flat_map(Bodies::notes));
+            walls.list.splice(..0, bodies.map(|bodies| Box::new(PanelBodies::new(bodies)) as _));
         }
-        if let Some(ground) = boundaries.ground.filter(|ground| ground.is_no_slip) {
-            walls.list.push(Box::new(NoSlipGround::new(ground, setup.viscosity)));
-        }
-        (walls, notes)
+        Ok((walls, notes))
     }
 
     pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }
 
-    pub fn locate(&mut self, flow: &Flow<T, D>) {
+    pub fn immersed(&self) -> Option<&ImmersedBodies> {
+        self.list.last()?.immersed()
+    }
+
+    pub fn immersed_mut(&mut self) -> Option<&mut ImmersedBodies> {
+        self.list.last_mut()?.immersed_mut()
+    }
+
+    /// The largest speed so far between an immersed body and the stream.
+    pub fn top_speed(&self) -> f64 {
+        self.immersed().map_or(0.0, ImmersedBodies::top_speed)
+    }
+
+    pub fn locate(&mut self, flow: &mut Flow<T, D>) {
         self.list.iter_mut().for_each(|wall| wall.locate(flow));
     }
 
-    pub fn solid_region(&self) -> IndexBox<D> {
-        self.list.iter().fold(IndexBox::EMPTY, |region, wall| region.union(wall.solid_region()))
+    pub fn seeded_regions(&self) -> Vec<IndexBox<D>> {
+        self.list.iter().flat_map(|wall| wall.seeded_regions()).collect()
     }
 
-    /// The [region](NoSlipWall::region) of each wall.
+    pub fn begin_step(&mut self, time: f64) -> Result<(), StepError> {
+        self.list.iter_mut().try_for_each(|wall| wall.begin_step(time))
+    }
+
+    pub fn solid_regions(&self) -> Vec<IndexBox<D>> {
+        self.list.iter().flat_map(|wall| wall.solid_regions()).collect()
+    }
+
     pub fn regions(&self, flow: &Flow<T, D>) -> Vec<IndexBox<D>> {
-        self.list.iter().map(|wall| wall.region(flow.grid())).collect()
+        self.list.iter().flat_map(|wall| wall.regions(flow.grid())).collect()
     }
 
     pub fn add_rates(&mut self, stage: Stage, flow: &Flow<T, D>, rates: &mut Field<T, D>) {
@@ -178,29 +234,50 @@ impl<T: Real, const D: usize> Walls<T, D> {
         self.list.iter_mut().for_each(|wall| wall.finish_step(dt, stable_dt));
     }
 
-    /// Makes a solved flow with new vorticity meet the walls. It returns a warning if much of that was in a solid.
+    /// Deletes the vorticity that a case has put inside the solids. It returns a warning if that was much.
+    pub fn erase_solids(&self, flow: &mut Flow<T, D>) -> Option<String> {
+        let magnitude = |flow: &Flow<T, D>| {
+            flow.ranks().sum([flow.vorticity.values().map(|omega| omega.abs().wide()).sum()])[0]
+        };
+        let stated = self.has_bodies.then(|| magnitude(flow))?;
+        self.list.iter().for_each(|wall| erase(&mut flow.vorticity, &wall.inside()));
+        buried_warning(stated - magnitude(flow), stated)
+    }
+
+    /// Makes a solved flow with new vorticity meet the walls.
     pub fn start_impulsively(
         &mut self,
         flow: &mut Flow<T, D>,
         poisson: &mut VelocitySolver<T, D>,
         budget: &GridBudget,
         memory_limit: f64,
-    ) -> Result<Option<String>, StepError> {
+    ) -> Result<(), StepError> {
         if self.is_empty() {
-            return Ok(None);
+            return Ok(());
         }
         self.locate(flow);
         flow.widen(&Limits { regions: &self.regions(flow), budget, memory: memory_limit })?;
-        let magnitude = |flow: &Flow<T, D>| {
-            flow.ranks().sum([flow.vorticity.values().map(|omega| omega.abs().wide()).sum()])[0]
-        };
-        let stated = magnitude(flow);
-        self.list.iter().for_each(|wall| wall.erase_solids(flow));
-        let warning = buried_warning(stated - magnitude(flow), stated);
-        for _ in 0..STARTING_ROUNDS {
-            self.apply_no_slip(0.0, flow, poisson)?;
+        // Each wall disturbs the other.
+        for _ in 0..self.list.len() {
+            self.list.iter_mut().try_for_each(|wall| wall.start(flow, poisson))?;
         }
         poisson.solve(flow);
-        Ok(warning)
+        Ok(())
     }
+}
+
+/// Deletes the vorticity at the nodes that pass a test.
+fn erase<T: Real, const D: usize>(vorticity: &mut Field<T, D>, is_erased: &NodeTest<'_, D>) {
+    vorticity.for_each_patch(|_, grid, values| {
+        grid.for_each_row(values, Grid::<D>::CURL, &|start, row| {
+            let (mut node, pitch) = (grid.lattice_node(start), grid.extent(0));
+            for at in GHOSTS..GHOSTS + grid.axes[0].len {
+                let components = (0..Grid::<D>::CURL).map(|c| at + c * pitch);
+                if components.clone().any(|at| !row[at].is_zero()) && is_erased(node) {
+                    components.for_each(|at| row[at] = T::zero());
+                }
+                node[0] += 1;
+            }
+        });
+    });
 }

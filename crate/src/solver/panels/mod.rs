@@ -1,4 +1,4 @@
-//! Bodies in an open stream (Winckelmans 2005 section 7).
+//! Fixed bodies in an open stream, by the panel method (Winckelmans 2005 section 7).
 //!
 //! A step leaves a slip on their surface. A vortex sheet cancels it, and the sheet's
 //! vorticity is given to the fluid. The force is the impulse that all this takes from the flow.
@@ -10,8 +10,6 @@ mod contact;
 mod divergence;
 mod layer;
 mod shedding;
-
-use std::f64::consts::FRAC_PI_2;
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
@@ -25,6 +23,7 @@ use super::{
     StepError, Symptom, Wall,
     shared::{
         integrals::{Columns, forces},
+        outflow::Outflow,
         own_forces::ForceSplit,
         wall::{Station, body_walls, is_buried, is_unresolved},
     },
@@ -32,7 +31,6 @@ use super::{
 use crate::{
     case::{
         setup::Setup,
-        spec::Face,
         start::{Walls, detail_notes},
     },
     numerics::{
@@ -54,9 +52,6 @@ pub(super) const STARTING_ROUNDS: usize = 6;
 /// The ω h²/ν at a wall up to which viscosity alone keeps it smooth.
 const SMOOTH_WALL: f64 = 8.0;
 
-/// The fraction of the way from the bodies to the outflow over which the wake fades.
-const FADE: f64 = 0.3;
-
 /// The memory of the panels and the layer, for each piece of surface as large as a cell's face.
 const BYTES_PER_FACE: f64 = 5000.0;
 
@@ -76,6 +71,7 @@ pub(super) struct Bodies {
     moments: Vec<Moment>,
     centre: DVec3,
     pub split: ForceSplit,
+    pub outflow: Option<Outflow>,
     /// The notes on what is finer than the lattice.
     details: Vec<String>,
 }
@@ -135,6 +131,7 @@ impl Bodies {
             details: detail_notes(&wetted, layer.dimensions),
             moments,
             split: ForceSplit::new(walls, &mut layer.nodes.iter().map(|node| node.position)),
+            outflow: Outflow::of(walls),
             walls: walls.clone(),
             sheet: Sheet::new(panels, outlets, of_contacts, &of_sheet),
             layer,
@@ -269,27 +266,8 @@ impl Bodies {
         Ok(sheet)
     }
 
-    pub fn outflow(&self) -> Option<Face> {
-        self.walls.outflow
-    }
-
-    /// The fraction of the vorticity that is kept at a place along the outflow's axis, as the stream goes `travel` further.
-    ///
-    /// An abrupt end would rock the whole flow each time that a vortex left.
-    pub fn fading(&self, face: &Face, travel: f64) -> impl Fn(f64) -> f64 + use<> {
-        let (face, length) =
-            (*face, FADE * (face.at - self.walls.bounds()[usize::from(face.high)][face.axis]).abs());
-        let left = move |ahead: f64| {
-            if ahead >= length { 1.0 } else { libm::sin(FRAC_PI_2 * ahead / length).powi(2) }
-        };
-        move |x| {
-            let ahead = (x - face.at) * face.inward();
-            if ahead > 0.0 { left(ahead) / left(ahead + travel.abs()) } else { 0.0 }
-        }
-    }
-
     pub fn columns(&self, shedding: &Shedding) -> Columns {
-        let total = forces(self.layer.dimensions, shedding.force.now(), self.walls.reference);
+        let total = forces(None, self.layer.dimensions, shedding.force.now(), self.walls.reference);
         [total, self.split.columns(&shedding.own_forces)].concat()
     }
 

@@ -4,20 +4,20 @@ use std::array::from_fn;
 
 use glam::{DVec3, I64Vec3};
 
-use super::NoSlipWall;
+use super::{NoSlipWall, NodeTest, erase};
 use crate::{
     case::spec::padded,
     formats::container::{CheckpointError, Reader, Writer},
     numerics::{
         arithmetic::real::Real,
         geometry::solid::Load,
-        grid::{Field, GHOSTS, Grid, IndexBox},
+        grid::{Field, Grid, IndexBox},
         stepping::runge_kutta::Stage,
         summation::Accuracy,
     },
     solver::{
         Columns, StepError, Wall,
-        bodies::{Bodies, Shedding},
+        panels::{Bodies, Shedding},
         vic::{flow::Flow, observe::Sampler, velocity::VelocitySolver},
     },
 };
@@ -25,7 +25,7 @@ use crate::{
 /// Distances from a body, in cells. Differences straddle its wall up to the first, and are clear of it from the second.
 const STAIRCASE: [f64; 2] = [2.0, 4.0];
 
-pub(super) struct ImmersedBodies {
+pub(super) struct PanelBodies {
     bodies: Bodies,
     shedding: Shedding,
     /// The vorticity that the bodies have added at each node so far in this step, and its Runge-Kutta registers.
@@ -43,7 +43,7 @@ fn widened<const D: usize>(node: [i64; D]) -> I64Vec3 {
     from_fn(|a| node.get(a).copied().unwrap_or(0)).into()
 }
 
-impl ImmersedBodies {
+impl PanelBodies {
     pub fn new(bodies: Bodies) -> Self {
         let added = vec![DVec3::ZERO; bodies.layer.nodes.len()];
         Self { bodies, shedding: Shedding::default(), registers: added.clone(), added, sheet: Vec::new() }
@@ -92,35 +92,12 @@ impl ImmersedBodies {
             *rate += weight * divergence * DVec3::from(padded(&velocity));
         }
     }
-
-    /// Fades the wake towards the outflow, as the stream carries it on for a time `dt`.
-    fn fade_wake<T: Real, const D: usize>(&self, flow: &mut Flow<T, D>, dt: f64) {
-        let Some(face) = self.bodies.outflow() else { return };
-        let kept = self.bodies.fading(&face, dt * flow.boundaries.advection_velocity[face.axis]);
-        let axis = flow.grid().axes[face.axis];
-        let factors: Vec<_> = axis.nodes().map(|node| kept(axis.position(node))).collect();
-        scale(&mut flow.vorticity, |node| factors[(node[face.axis] - axis.first) as usize]);
-    }
 }
 
-/// Multiplies a vorticity by a factor at each lattice node.
-fn scale<T: Real, const D: usize>(vorticity: &mut Field<T, D>, factor: impl Fn([i64; D]) -> f64 + Sync) {
-    vorticity.for_each_patch(|_, grid, values| {
-        grid.for_each_row(values, Grid::<D>::CURL, &|start, row| {
-            let (mut node, pitch) = (grid.lattice_node(start), grid.extent(0));
-            for i in 0..grid.axes[0].len {
-                let factor = T::of(factor(node));
-                (0..Grid::<D>::CURL).for_each(|c| row[c * pitch + GHOSTS + i] *= factor);
-                node[0] += 1;
-            }
-        });
-    });
-}
-
-impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
-    fn solid_region(&self) -> IndexBox<D> {
+impl<T: Real, const D: usize> NoSlipWall<T, D> for PanelBodies {
+    fn solid_regions(&self) -> Vec<IndexBox<D>> {
         let [low, high] = self.bodies.layer.corners().map(narrowed);
-        IndexBox { low, high }
+        vec![IndexBox { low, high }]
     }
 
     fn add_rates(&mut self, stage: Stage, flow: &Flow<T, D>, rates: &mut Field<T, D>) {
@@ -152,7 +129,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
     fn shield(&self, flow: &mut Flow<T, D>, project: &mut dyn FnMut(&mut Flow<T, D>)) {
         let before = self.read(&flow.vorticity);
         project(flow);
-        self.erase_solids(flow);
+        erase(&mut flow.vorticity, &NoSlipWall::<T, D>::inside(self));
         self.write(&mut flow.vorticity, &before);
     }
 
@@ -162,7 +139,9 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
         flow: &mut Flow<T, D>,
         poisson: &mut VelocitySolver<T, D>,
     ) -> Result<(), StepError> {
-        self.fade_wake(flow, dt);
+        if let Some(outflow) = &self.bodies.outflow {
+ flow.fade(outflow, dt, DVec3::ZERO);
+}
         let mut values = self.read(&flow.vorticity);
         self.count(-1.0, &values);
         self.bodies.regularize(&mut values, dt);
@@ -179,6 +158,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
         self.sheet = self.bodies.cancel_slip(&mut values, far)?;
         self.count(1.0, &values);
         self.write(&mut flow.vorticity, &values);
+        flow.release_stream();
         Ok(())
     }
 
@@ -190,12 +170,12 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for ImmersedBodies {
             bodies.after_step(&self.shedding, &sheet, bodies.impulse(added), &load, dt, stable_dt);
     }
 
-    fn erase_solids(&self, flow: &mut Flow<T, D>) {
-        scale(&mut flow.vorticity, |node| f64::from(!self.bodies.layer.is_solid(widened(node))));
+    fn inside(&self) -> NodeTest<'_, D> {
+        Box::new(|node| self.bodies.layer.is_solid(widened(node)))
     }
 
-    fn is_beside(&self, node: [i64; D]) -> bool {
-        self.bodies.layer.slot(widened(node)).is_some()
+    fn beside(&self) -> NodeTest<'_, D> {
+        Box::new(|node| self.bodies.layer.slot(widened(node)).is_some())
     }
 
     fn is_unresolved(&self, flow: &Flow<T, D>, steps: u64) -> bool {
