@@ -46,7 +46,7 @@ pub use self::{
     numerics::filament::bending::Symmetry,
     output::{Field, Volume},
     simulation::{ColumnError, Convergence, Estimate, HandOver, Invariants, Simulation},
-    solver::{Filament, Particle, Profile, Separation, Vortex, Wall},
+    solver::{Filament, Particle, Profile, Separation, Surface, Vortex, Wall},
 };
 
 /// Shared with the `wakelab` binary; not part of the API.

@@ -3,7 +3,7 @@
 //! `read` turns a file into a document, a tree of keys that `edit` may change. `check` turns the document into a valid
 //! `spec`. `setup` adds what a solver is built from: the initial flow (`start`) and the method's `settings`.
 
-mod check;
+pub(crate) mod check;
 mod cores;
 mod edit;
 mod fingerprint;

@@ -72,7 +72,11 @@ mod tests {
         let view = r#"{"cut":{"axis":1,"share":0.25},"layers":["zebra"],"stages":[{},{"contrast":2}]}"#;
         for preset in presets() {
             let mut case = Case::preset(preset.name).unwrap();
-            case.append_addition(&Addition { time: 0.1 + 0.2, vortices: vec![[1e-7, 2.0, -1.0, 0.1]] });
+            case.append_addition(&Addition {
+                time: 0.1 + 0.2,
+                vortices: vec![[1e-7, 2.0, -1.0, 0.1]],
+                ..Addition::default()
+            });
             case.set_page_view(view);
             let text = case.to_text();
             assert!(text.starts_with(preset.text), "{}", preset.name);

@@ -37,6 +37,7 @@ pub fn presets() -> &'static [Preset] {
         "Mesh-free particles": ["thin-sheet", "flapped-owen", "flapped-tdm", "few-vortices", "particle-rings"],
         "Ground effect": ["ground-rebound", "ground-effect"],
         "Bodies in a stream": ["vortex-street", "started-cylinder", "airfoil", "sphere"],
+        "Bodies that move": ["flapping-foil", "magnus", "lock-in", "falling-plate"],
         "Channels and boxes": ["step", "step-random-walk", "buildings", "buildings-deflector", "cavity", "dipole-wall"],
         "Sudden expansion": ["expansion-56", "expansion-125", "expansion-252", "expansion-1000", "expansion-1e5"],
         "Reconnection and turbulence": [

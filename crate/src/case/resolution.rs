@@ -75,10 +75,10 @@ impl Resolution {
 
     pub fn defaults(self) -> &'static Defaults {
         match self.defaults {
-1 => &format_1::DEFAULTS,
-2 => &FORMAT_2_DEFAULTS,
-_ => &CURRENT_DEFAULTS,
-}
+            1 => &format_1::DEFAULTS,
+            2 => &FORMAT_2_DEFAULTS,
+            _ => &CURRENT_DEFAULTS,
+        }
     }
 
     /// Whether a run could have written it.

@@ -55,11 +55,26 @@ impl Quantity {
 }
 
 impl BodyColumn {
+    /// Whether only immersed bodies have it.
+    pub fn needs_immersion(self, is_3d: bool) -> bool {
+        match self.quantity {
+            Quantity::Displacement { .. } | Quantity::Angle { .. } => true,
+            Quantity::Force { stress, .. } | Quantity::Moment { stress, .. } if stress != Stress::Whole => {
+                true
+            }
+            _ => is_3d && self.body.is_some(),
+        }
+    }
+
     /// Every column of this body, and of all the bodies together.
     pub(super) fn all(body: usize) -> Vec<Column> {
         let mut quantities = vec![Quantity::DragCoefficient, Quantity::LiftCoefficient];
         for axis in [None, Some(0), Some(1), Some(2)] {
-            quantities.extend([Quantity::Angle { axis }].into_iter().chain(axis.map(|axis| Quantity::Displacement { axis })));
+            quantities.extend(
+                [Quantity::Angle { axis }]
+                    .into_iter()
+                    .chain(axis.map(|axis| Quantity::Displacement { axis })),
+            );
             for stress in Stress::ALL {
                 quantities.push(Quantity::Moment { stress, axis });
                 quantities.extend(axis.map(|axis| Quantity::Force { stress, axis }));
@@ -67,7 +82,10 @@ impl BodyColumn {
         }
         let mut all = Vec::new();
         for quantity in quantities {
-            let has_total = matches!(quantity, Quantity::Force { .. } | Quantity::DragCoefficient | Quantity::LiftCoefficient);
+            let has_total = matches!(
+                quantity,
+                Quantity::Force { .. } | Quantity::DragCoefficient | Quantity::LiftCoefficient
+            );
             for &body in &[Some(body), None][..1 + usize::from(has_total)] {
                 let statistics = [None, Some(Statistic::Mean), Some(Statistic::Rms)];
                 all.extend(statistics.map(|statistic| Column::Body(Self { body, quantity, statistic })));

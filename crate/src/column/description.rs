@@ -1,6 +1,9 @@
 //! What each column is called, what it is measured in, and how it is best plotted.
 
-use super::{AXES, BodyColumn, Column, FilamentColumn, Quantity, RingColumn, VELOCITY_COMPONENTS, VortexColumn, WakeSide};
+use super::{
+    AXES, BodyColumn, Column, FilamentColumn, Quantity, RingColumn, VELOCITY_COMPONENTS, VortexColumn,
+    WakeSide,
+};
 
 /// A column as a reader sees it.
 #[derive(Clone, Debug, PartialEq)]

@@ -123,7 +123,9 @@ impl Monitor {
             values.extend(invariant.drift(&rows));
         }
 
-        let is_force = |(column, _): &(&Option<Column>, &f64)| (0..3).any(|axis| **column == Some(column::Quantity::force(axis).of(None)));
+        let is_force = |(column, _): &(&Option<Column>, &f64)| {
+            (0..3).any(|axis| **column == Some(column::Quantity::force(axis).of(None)))
+        };
         let force =
             self.columns.0.iter().zip(latest).filter(is_force).map(|(_, part)| part * part).sum::<f64>();
         let mut natural_sizes = vec![0.0; self.columns.len() + self.invariants.len()];

@@ -65,6 +65,39 @@ struct Separation {
     reattaches: bool,
 }
 
+/// The stress along the outline of a body in a 2-D flow. In a stream it is divided by ½U².
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Stresses {
+    /// The distance of each point along the stream, or else along x. The points run clockwise.
+    along: F32Array,
+    pressure: F32Array,
+    /// The friction along the outline, which is positive downstream.
+    friction: F32Array,
+}
+
+impl Stresses {
+    pub fn all_of(simulation: &Simulation) -> Vec<Self> {
+        let stream = DVec3::from(simulation.spec.freestream());
+        let (direction, scale) =
+            (stream.normalize_or(DVec3::X), simulation.dynamic_pressure().unwrap_or(1.0));
+        let of_surface = |surface: crate::Surface| {
+            let each = |value: &dyn Fn(usize) -> f64| {
+                F32Array((0..surface.points.len()).map(|n| value(n) as f32).collect())
+            };
+            Self {
+                along: each(&|n| direction.dot(surface.points[n].into())),
+                pressure: each(&|n| surface.pressure[n] / scale),
+                friction: each(&|n| {
+                    let friction = DVec3::from(surface.friction[n]);
+                    friction.length().copysign(friction.dot(direction)) / scale
+                }),
+            }
+        };
+        simulation.surfaces().into_iter().map(of_surface).collect()
+    }
+}
+
 /// The velocity across a channel at one x. Once time averaging has begun, it is the mean.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]

@@ -131,18 +131,20 @@ impl Quantity {
 
 /// The title and the caption of a force, in a case with drawn obstacles. They say whose it is, and give its scales.
 fn force_labels(info: &CaseInfo, column: Column) -> Option<(String, String)> {
-    let bodies = &info.solids.references;
+    let bodies = Some(&info.solids.references).filter(|bodies| bodies.iter().any(|body| body.is_drawn))?;
     use crate::column::Quantity;
     let Column::Body(column) = column else { return None };
     let title = BodyColumn { body: None, ..column }.description().title;
     let Some(index) = column.body else {
-        return (!bodies.is_empty()).then(|| (format!("{title}, all bodies"), String::new()));
+        return Some((format!("{title}, all bodies"), String::new()));
     };
     let body = bodies.get(index)?;
     let number = bodies[..=index].iter().filter(|other| other.is_drawn == body.is_drawn).count();
     let [length, speed] = [body.length, body.speed].map(rounded);
     let scales = match column.quantity {
-        Quantity::DragCoefficient | Quantity::LiftCoefficient => format!(" Reference length {length}, reference speed {speed}."),
+        Quantity::DragCoefficient | Quantity::LiftCoefficient => {
+            format!(" Reference length {length}, reference speed {speed}.")
+        }
         Quantity::Force { .. } | Quantity::Moment { .. } => String::new(),
         Quantity::Displacement { .. } | Quantity::Angle { .. } => return None,
     };

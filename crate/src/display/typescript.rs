@@ -8,7 +8,7 @@ use super::{
     check::CaseCheck,
     fit::FitAnswer,
     monitor::{PlotCatalogue, PlotData},
-    pictures::{Brush, Picture, Profile, Wall},
+    pictures::{Brush, Picture, Profile, Stresses, Wall},
     plots::DRIFT,
     presets::Preset,
     stability::StabilityReport,
@@ -39,7 +39,7 @@ impl TypeVisitor for Declarations {
 fn typescript() -> String {
     let mut declarations = Declarations(BTreeMap::new());
     declarations.visit::<(Preset, RecordingContents, PlotCatalogue, PlotData, ColumnError)>();
-    declarations.visit::<(Picture, Volume, Slice, Wall, Profile, Brush, HazardMap)>();
+    declarations.visit::<(Picture, Volume, Slice, Wall, Stresses, Profile, Brush, HazardMap)>();
     declarations.visit::<(StabilityReport, FitAnswer, SurveyOptions, CaseCheck, Offer)>();
     let mut types: String = declarations.0.into_values().collect();
     // serde-wasm-bindgen writes `None` as `undefined`. The rest only tidies the layout.

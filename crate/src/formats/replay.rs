@@ -16,7 +16,8 @@ use super::{
 use crate::Error;
 
 const MAGIC: &[u8; 8] = b"WAKEPLAY";
-const VERSION: u32 = 1;
+/// The format that is written. Since format 2 the index may hold the places of bodies that move.
+const VERSION: u32 = 2;
 
 /// The limits on the file and on its index are well above what a run writes.
 pub(crate) const MAX_FILE_BYTES: u64 = 128_000_000;
@@ -37,7 +38,7 @@ pub(crate) enum RecordingError {
         "this is a checkpoint, which `wakelab run --resume` reads; the recording is `replay.wakelab`, in the same folder"
     )]
     IsCheckpoint,
-    #[error("the recording has format {0}, but this wakelab reads format {VERSION}; upgrade it")]
+    #[error("the recording has format {0}, but this wakelab reads formats up to {VERSION}; upgrade it")]
     UnknownVersion(u32),
     #[error("larger than the limit of {} for a recording", byte_size(MAX_FILE_BYTES as f64))]
     TooLarge,
@@ -76,8 +77,8 @@ pub(crate) fn check_start(start: &[u8], length: u64) -> Result<&[u8], RecordingE
     let (version, rest) = rest.split_first_chunk().ok_or(CutShort)?;
     match u32::from_le_bytes(*version) {
         0 => Err(Damaged),
-        VERSION if length > MAX_FILE_BYTES => Err(RecordingError::TooLarge),
-        VERSION => Ok(rest),
+        1..=VERSION if length > MAX_FILE_BYTES => Err(RecordingError::TooLarge),
+        1..=VERSION => Ok(rest),
         later => Err(RecordingError::UnknownVersion(later)),
     }
 }

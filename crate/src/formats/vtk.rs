@@ -93,17 +93,33 @@ fn open_file(out: &mut dyn Write, kind: &str) -> Result<()> {
     writeln!(out, r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)
 }
 
-/// Writes a `.vtp` file. `lines` holds the points of each polyline. Without any, each point is a cell of its own, so that
-/// filters can keep some and drop others.
+/// How the points of a `.vtp` file are joined.
+pub(crate) enum Cells<'a> {
+    /// Each point is a cell of its own, so that filters can keep some and drop others.
+    Points,
+    /// Each two points, or each three, are a cell.
+    Segments,
+    Triangles,
+    /// The points of each polyline.
+    Lines(&'a [Vec<usize>]),
+}
+
+/// Writes a `.vtp` file.
 pub(crate) fn write_points<'a>(
     out: &mut dyn Write,
     time: f64,
     points: Box<dyn ExactSizeIterator<Item = [f64; 3]> + 'a>,
-    lines: &[Vec<usize>],
+    cells: Cells<'_>,
     arrays: Vec<Array<'_>>,
 ) -> Result<()> {
     let count = points.len();
-    let (kind, cells) = if lines.is_empty() { ("Verts", count) } else { ("Lines", lines.len()) };
+    let (kind, corners, lines): (_, _, &[_]) = match cells {
+        Cells::Points => ("Verts", 1, &[]),
+        Cells::Segments => ("Lines", 2, &[]),
+        Cells::Triangles => ("Polys", 3, &[]),
+        Cells::Lines(lines) => ("Lines", 1, lines),
+    };
+    let cells = if lines.is_empty() { count / corners } else { lines.len() };
     open(out, "PolyData", "", time)?;
     writeln!(out, r#"<Piece NumberOfPoints="{count}" NumberOf{kind}="{cells}">"#)?;
     point_data(out, arrays, count, false)?;
@@ -112,7 +128,7 @@ pub(crate) fn write_points<'a>(
     writeln!(out, "</Points>\n<{kind}>")?;
     if lines.is_empty() {
         integers(out, "connectivity", count, &mut (0..count))?;
-        integers(out, "offsets", count, &mut (1..count + 1))?;
+        integers(out, "offsets", cells, &mut (corners..count + 1).step_by(corners))?;
     } else {
         integers(
             out,

@@ -1,12 +1,12 @@
-//! Adds vortices to a running flow: those of the case when their times come, and those of a caller at once.
+//! Adds vortices to a running flow and drags its bodies: as the case says when the time comes, and for a caller at once.
 
 use std::collections::VecDeque;
 
 use super::Simulation;
 use crate::{
     Error,
-    case::spec::Addition,
-    error::Fault,
+    case::{check::boundaries::check_dragged, spec::Addition},
+    error::{Fault, require},
     formats::{container::CheckpointError, text::rounded},
     numerics::arithmetic::ordering::sort_by_value,
     solver::{AddVortexError, Vortex},
@@ -68,10 +68,45 @@ impl Simulation {
             return Ok(());
         }
         let row = |&Vortex { position: [x, y], circulation, radius }: &Vortex| [x, y, circulation, radius];
-        let addition = Addition { time: self.time, vortices: vortices.iter().map(row).collect() };
+        let addition =
+            Addition { time: self.time, vortices: vortices.iter().map(row).collect(), ..Addition::default() };
         self.make(&addition).map_err(|cause| Error::Input(format!("cannot add a vortex: {cause}")))?;
         self.fingerprint.record(&addition);
         Ok(())
+    }
+
+    /// Has a body of a 2-D flow go to a `displacement` from where it is defined, or lets go of it if there is none.
+    ///
+    /// The body gets there smoothly, at no more than the speed of the stream. Once it is let go, the flow moves it along
+    /// its `free` axes again. A checkpoint's case has this in its `[[additions]]`.
+    ///
+    /// ```
+    /// let mut simulation = wakelab::Simulation::new(&wakelab::Case::preset("vortex-street")?)?;
+    /// simulation.drag_body(0, Some([0.0, 0.5]))?;
+    /// while simulation.time() < 3.0 {
+    ///     simulation.step()?;
+    /// }
+    /// assert!((simulation.diagnostic("body0_y").unwrap() - 0.5).abs() < 0.01);
+    /// # Ok::<(), wakelab::Error>(())
+    /// ```
+    pub fn drag_body(&mut self, body: usize, displacement: Option<[f64; 2]>) -> Result<(), Error> {
+        check_dragged(&self.spec, body)
+            .and(require(
+                displacement.iter().flatten().all(|x| x.abs() < 1e30),
+                "",
+                || "the displacement must be finite",
+            ))
+            .map_err(|fault| Error::Input(format!("cannot drag the body: {}", fault.cause)))?;
+        let addition =
+            Addition { time: self.time, body: Some(body as u64), to: displacement, ..Addition::default() };
+        self.make_drag(body, &addition);
+        self.fingerprint.record(&addition);
+        Ok(())
+    }
+
+    fn make_drag(&mut self, body: usize, addition: &Addition) {
+        rayon::scope(|_| self.solver.drag(body, addition.to));
+        self.additions.made.push(addition.clone());
     }
 
     /// The number of vortices that have been added so far.
@@ -112,6 +147,10 @@ impl Simulation {
     }
 
     fn make(&mut self, addition: &Addition) -> Result<(), AddVortexError> {
+        if let Some(body) = addition.body {
+            self.make_drag(body as usize, addition);
+            return Ok(());
+        }
         let is_valid = |&[x, y, circulation, radius]: &[f64; 4]| {
             [x, y, circulation].iter().all(|value| value.abs() < 1e30) && (1e-30..1e30).contains(&radius)
         };

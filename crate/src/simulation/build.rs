@@ -3,6 +3,7 @@
 use super::{
     Estimate, Simulation, Solids,
     additions::Additions,
+    averages::{Averages, Averaging},
     columns::WakeState,
     estimate,
     presentation::Facts,
@@ -90,7 +91,7 @@ impl Simulation {
             Settings::VortexInCell(_) | Settings::Filaments(_) => false,
         };
         let estimates = vec![Estimate::of(&setup)];
-        let facts = Facts::new(&setup);
+        let (facts, averaging) = (Facts::new(&setup), Averaging::new(&setup));
         let spacing = setup.spacing().first().copied().filter(|_| !setup.settings.has_blobs());
         #[cfg(feature = "cli")]
         let defaults = case.defaults(&setup);
@@ -110,6 +111,8 @@ impl Simulation {
             estimates,
             columns: Vec::new(),
             wake: WakeState::default(),
+            averaging,
+            averages: Averages::default(),
             notes,
             spec,
             viscosity,

@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Progress, Simulation, WakeState};
+use super::{Averages, Progress, Simulation, WakeState};
 use crate::{
     Case, Error,
     case::{Fingerprint, resolution::Resolution, spec::Addition},
@@ -36,6 +36,8 @@ struct Header {
     wake: WakeState,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     additions: Vec<Addition>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    averages: Option<Averages>,
 }
 
 /// The header of one rank's piece. The state that only this rank holds follows it.
@@ -85,6 +87,7 @@ impl Simulation {
                 edition,
                 wake: self.wake.clone(),
                 additions: self.additions.made.clone(),
+                averages: self.averaging.as_ref().map(|_| self.averages.clone()),
             },
         );
         writer.array(self.history.iter().flatten().copied());
@@ -165,6 +168,10 @@ impl Simulation {
         (simulation.time, simulation.steps, simulation.warnings) =
             (header.time, container::steps(header.steps as f64)?, header.warnings);
         simulation.wake = header.wake;
+        match header.averages {
+            Some(averages) => simulation.averages = averages,
+            None => simulation.average_history(),
+        }
         simulation.resume_additions(header.additions)?;
         simulation.next_row = simulation.schedule.next_row(header.time);
         simulation.check_finite(&simulation.diagnostics()).map_err(|_| CheckpointError::Damaged)?;

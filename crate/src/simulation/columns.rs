@@ -15,7 +15,7 @@ use crate::{
     case::spec::{Boundary, Method, Source, Spec},
     column::Column,
     error::{Fault, require, suggest},
-    solver::MISSING,
+    solver::{Columns, MISSING},
 };
 
 /// A run of several stages has these columns in place of its solvers' own.
@@ -66,7 +66,33 @@ impl Simulation {
             columns.extend(hazard::COLUMNS);
         }
         columns.extend(self.vortices().into_iter().flat_map(Vortices::columns));
+        columns.extend(self.statistics().into_iter().map(|(column, _)| column));
         columns
+    }
+
+    fn statistics(&self) -> Columns {
+        self.averaging
+            .as_ref()
+            .map(|averaging| self.averages.columns(averaging, &self.solver.body_columns()))
+            .unwrap_or_default()
+    }
+
+    /// The mean or the r.m.s. value of each of the bodies' columns, and the Strouhal number, by their names.
+    #[doc(hidden)]
+    pub fn averages(&self) -> impl Iterator<Item = (String, f64)> {
+        self.statistics().into_iter().map(|(column, value)| (column.to_string(), value))
+    }
+
+    /// Averages the rows of the history, for a checkpoint that kept no averages.
+    pub(super) fn average_history(&mut self) {
+        let Some(averaging) = &self.averaging else { return };
+        let (all, mut columns) = (self.typed_columns(), self.solver.body_columns());
+        for row in &self.history {
+            for (column, value) in &mut columns {
+                *value = all.iter().position(|own| own == column).map_or(MISSING, |n| row[n]);
+            }
+            self.averages.add(averaging, row[0], &columns);
+        }
     }
 
     /// The diagnostics now, in the order of [`Simulation::columns`].
@@ -104,6 +130,7 @@ impl Simulation {
         if let Some(vortices) = self.vortices() {
             row.extend(vortices.measure(&self.solver.view(), &self.wake.markers, self.ranks()));
         }
+        row.extend(self.statistics().into_iter().map(|(_, value)| value));
         row
     }
 
@@ -252,6 +279,9 @@ impl Spec {
                 | EffectiveViscosityError,
             ) => is_staged || self.method() == Method::Filaments,
             Some(Ring(..) | Vortex(..)) => is_3d && !self.has_distinct_vortices(),
+            Some(Body(column)) => {
+                self.method() == Method::Particles && !self.bodies.is_empty() && column.needs_immersion(is_3d)
+            }
             Some(Circulation | AngularImpulse) => is_staged,
             _ => false,
         }

@@ -9,10 +9,10 @@ use crate::{
     case::spec::Layer,
     formats::{
         ezvortex::{Snapshots, Strength},
-        vtk::{self, Array},
+        vtk::{self, Array, Cells},
     },
     numerics::filament::curve::Curve,
-    solver::{Filament, Particle},
+    solver::{Filament, Particle, Surface},
 };
 
 /// How many 3-D fields a run writes after the first, by default. One for each row would fill a disk.
@@ -42,7 +42,7 @@ impl Simulation {
     /// Writes the tracers as VTK points (`.vtp`).
     pub fn write_tracers_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let points = Box::new(self.tracers().into_iter().map(|[x, y]| [x, y, 0.0]));
-        vtk::write_points(out, self.time, points, &[], Vec::new())
+        vtk::write_points(out, self.time, points, Cells::Points, Vec::new())
     }
 
     /// Writes the mesh-free particles as VTK points (`.vtp`), with the arrays `vorticity`, `strength`, `velocity` and
@@ -65,7 +65,7 @@ impl Simulation {
                 values: Box::new(particles.iter().map(|particle| particle.core_size)),
             },
         ];
-        vtk::write_points(out, self.time, points, &[], arrays)
+        vtk::write_points(out, self.time, points, Cells::Points, arrays)
     }
 
     /// Writes a `.pvtp` file, given the name under which each rank has put [`Self::write_particles_vtk`].
@@ -101,7 +101,7 @@ impl Simulation {
             array("core_radius", |owner| owner.core_radius),
             array("circulation", |owner| owner.circulation),
         ];
-        vtk::write_points(out, self.time, Box::new(points.into_iter()), &lines, arrays)
+        vtk::write_points(out, self.time, Box::new(points.into_iter()), Cells::Lines(&lines), arrays)
     }
 
     /// Writes the filaments as an `fc.dat` of EZ-Vortex, as the case's `output.ezvortex` says, or else with ε = 1.
@@ -121,21 +121,49 @@ impl Simulation {
 
     /// Writes the bodies in their places as VTK lines (`.vtp`): outlines, or the edges of triangles.
     pub fn write_bodies_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        let outlines = self
-            .solids
+        let solids = self.placed_solids();
+        let outlines = solids
             .outlines
             .iter()
             .map(|outline| outline.as_chunks().0.iter().map(|&[x, y]| [x, y, 0.0]).collect());
-        let triangles = self.solids.triangles.chunks_exact(9).map(|corners| corners.as_chunks().0.to_vec());
+        let triangles = solids.triangles.chunks_exact(9).map(|corners| corners.as_chunks().0.to_vec());
         let (mut points, mut lines) = (Vec::new(), Vec::new());
         for corners in outlines.chain(triangles) {
             lines.push((0..=corners.len()).map(|n| points.len() + n % corners.len()).collect());
             points.extend(corners);
         }
-        vtk::write_points(out, self.time, Box::new(points.into_iter()), &lines, Vec::new())
+        vtk::write_points(out, self.time, Box::new(points.into_iter()), Cells::Lines(&lines), Vec::new())
     }
 
-    /// The walls and the bodies, for pictures.
+    /// Writes [`Simulation::surfaces`] as VTK lines or triangles (`.vtp`), with the arrays `pressure`, `friction` and `body`.
+    pub fn write_surfaces_vtk(&self, out: &mut dyn io::Write, surfaces: &[Surface]) -> io::Result<()> {
+        let corners = self.spec.dimensions();
+        // Each corner has the values of its piece.
+        let owners = || {
+            surfaces
+                .iter()
+                .enumerate()
+                .flat_map(|(body, surface)| (0..surface.corners.len()).map(move |n| (body, n / corners)))
+        };
+        let arrays = vec![
+            Array {
+                name: "pressure",
+                components: 1,
+                values: Box::new(owners().map(|(body, n)| surfaces[body].pressure[n])),
+            },
+            Array {
+                name: "friction",
+                components: 3,
+                values: Box::new(owners().flat_map(|(body, n)| surfaces[body].friction[n])),
+            },
+            Array { name: "body", components: 1, values: Box::new(owners().map(|(body, _)| body as f64)) },
+        ];
+        let points: Vec<_> = surfaces.iter().flat_map(|surface| surface.corners.iter().copied()).collect();
+        let cells = if corners == 2 { Cells::Segments } else { Cells::Triangles };
+        vtk::write_points(out, self.time, Box::new(points.into_iter()), cells, arrays)
+    }
+
+    /// The walls, and the bodies as they are defined.
     #[doc(hidden)]
     pub fn solids(&self) -> &Solids {
         &self.solids

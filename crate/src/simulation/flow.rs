@@ -1,7 +1,14 @@
 //! Copies of a simulation's flow, in the form that its method has.
 
-use super::Simulation;
-use crate::{Field, Filament, Particle, Profile, Volume, Wall, output::Patchwork};
+use std::borrow::Cow;
+
+use glam::{DAffine3, DVec3};
+
+use super::{Simulation, Solids};
+use crate::{
+    Field, Filament, Particle, Profile, Surface, Volume, Wall,
+    output::{Framing, Patchwork},
+};
 
 impl Simulation {
     /// A copy of the flow on the grid, if the flow is 2-D. Mesh-free particles are interpolated to a grid.
@@ -11,9 +18,42 @@ impl Simulation {
         self.solver.view().field().map(|field| self.framed(field))
     }
 
+    fn placements(&self) -> Vec<DAffine3> {
+        self.solver.view().bodies.map(|bodies| bodies.placements()).unwrap_or_default()
+    }
+
+    /// For each body, the columns of its rotation and then its shift. There are none if no body moves.
+    pub(crate) fn placement_numbers(&self) -> Vec<f64> {
+        self.placements().iter().flat_map(DAffine3::to_cols_array).collect()
+    }
+
+    fn framing(&self) -> Option<Framing> {
+        self.solids.framing_at(&self.placements())
+    }
+
+    /// The walls, and the bodies where they now are.
+    #[doc(hidden)]
+    pub fn placed_solids(&self) -> Cow<'_, Solids> {
+        match &self.placements()[..] {
+            [] => Cow::Borrowed(&self.solids),
+            placements => Cow::Owned(self.solids.placed(placements)),
+        }
+    }
+
+    /// The pressure and the friction on each immersed body, in the case's order. There are none at time 0.
+    pub fn surfaces(&self) -> Vec<Surface> {
+        rayon::scope(|_| self.solver.view().bodies.map(|bodies| bodies.surfaces()).unwrap_or_default())
+    }
+
+    /// ½U² for the freestream, if there is one.
+    #[doc(hidden)]
+    pub fn dynamic_pressure(&self) -> Option<f64> {
+        Some(0.5 * DVec3::from(self.spec.freestream()).length_squared()).filter(|&pressure| pressure > 0.0)
+    }
+
     /// Adds to a field what a picture of it must show of the walls.
     pub(crate) fn framed(&self, field: Field) -> Field {
-        Field { framing: self.solids.framing, ..field }
+        Field { framing: self.framing(), ..field }
     }
 
     /// A copy of a bounded flow's time average since `output.average_from`, once that time has passed.
@@ -35,14 +75,14 @@ impl Simulation {
     /// Mesh-free particles are interpolated to a grid.
     pub fn volume(&self) -> Option<Volume<'_>> {
         let mut volume = self.solver.view().volume()?;
-        (volume.framing, volume.time) = (self.solids.framing, self.time);
+        (volume.framing, volume.time) = (self.framing(), self.time);
         Some(volume)
     }
 
     /// The patches of a sparse grid that is too large to be shown whole.
     #[doc(hidden)]
     pub fn patchwork(&self) -> Option<Patchwork<'_>> {
-        Patchwork::of(&self.solver.view(), self.ranks(), self.time, self.solids.framing)
+        Patchwork::of(&self.solver.view(), self.ranks(), self.time, self.framing())
     }
 
     /// A copy of the filaments, in the case's order. Other methods have none.

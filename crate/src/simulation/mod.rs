@@ -1,6 +1,7 @@
 //! A running case: the one object that every shell drives.
 
 pub(crate) mod additions;
+mod averages;
 mod build;
 mod checkpoint;
 mod columns;
@@ -25,6 +26,7 @@ mod work;
 
 use self::{
     additions::Additions,
+    averages::{Averages, Averaging},
     columns::WakeState,
     presentation::Facts,
     schedule::Schedule,
@@ -67,6 +69,8 @@ pub struct Simulation {
     chain: Option<Chain>,
     progress: Progress,
     wake: WakeState,
+    averaging: Option<Averaging>,
+    averages: Averages,
     pub(crate) resources: Resources,
     /// The bytes of the memory limit that the case and its tracers take, and that the solver may therefore not use.
     pub(crate) case_memory: f64,

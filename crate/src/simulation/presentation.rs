@@ -18,7 +18,7 @@ use crate::{
         },
         start::wake,
     },
-    column::{Column, Quantity, FilamentColumn, RingColumn, VortexColumn, WakeSide},
+    column::{Column, FilamentColumn, Quantity, RingColumn, VortexColumn, WakeSide},
     numerics::arithmetic::expression::Expression,
 };
 
@@ -56,6 +56,8 @@ pub(crate) struct CaseInfo {
     pub has_walls: bool,
     /// Whether the user may draw obstacles into it.
     pub can_draw: bool,
+    /// Whether its bodies may be dragged, and have a pressure to plot.
+    pub can_drag: bool,
     /// The time from which a channel keeps a running mean.
     pub average_from: Option<f64>,
     pub freestream: [f64; 3],
@@ -230,7 +232,9 @@ fn default_plots(spec: &Spec, facts: &Facts, is_staged: bool) -> [Column; 3] {
         _ if spec.follower().is_some() => [RollingMoment, HazardCirculation, WakePosition { side, axis: 2 }],
         _ if is_staged && spec.is_wake() => [LeastSpacing, WakeCirculation { side }, Energy],
         _ if is_staged => [Energy, Impulse { axis: 0 }, Elements],
-        (Some(true), _) => [Quantity::DragCoefficient.of(None), Quantity::LiftCoefficient.of(None), Enstrophy],
+        (Some(true), _) => {
+            [Quantity::DragCoefficient.of(None), Quantity::LiftCoefficient.of(None), Enstrophy]
+        }
         (Some(false), _) => [Quantity::force(0).of(None), Quantity::force(1).of(None), Enstrophy],
         (None, FlowKind::Plane) => [PeakVorticity, Energy, Enstrophy],
         (None, FlowKind::Volume) => [Energy, Enstrophy, PeakVorticity],
@@ -291,7 +295,8 @@ impl CaseInfo {
             solids,
             can_draw: spec.is_channel() && spec.viscosity > 0.0
                 || spec.dimensions() == 2 && !spec.bodies.is_empty(),
-            average_from: spec.output.average_from,
+            can_drag: spec.dimensions() == 2 && spec.immerses_bodies(),
+            average_from: spec.output.average_from.filter(|_| spec.is_channel()),
             freestream: spec.freestream(),
             saturation: spec.view.saturation,
             levels: spec.view.levels,

@@ -35,6 +35,9 @@ impl Simulation {
 
         (self.time, self.steps) = (time, self.steps + 1);
         self.follow_tracks();
+        if let Some(averaging) = &self.averaging {
+            self.averages.add(averaging, time, &self.solver.body_columns());
+        }
         if time == self.next_row || self.is_finished() || self.stage_is_over() {
             self.history.push(self.diagnostics());
             self.next_row = self.schedule.next_row(time);

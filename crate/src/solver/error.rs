@@ -33,7 +33,9 @@ pub(crate) enum StepError {
 
     #[error("`bodies.{}` and `bodies.{}` are in contact, within a cell of each other. Collisions are not modelled; keep them apart, end sooner, or lower solver.spacing", bodies[0], bodies[1])]
     Contact { bodies: [usize; 2] },
-    #[error("`bodies.{body}` is in contact with the ground, within {MIN_HEIGHT} cells of it. Collisions are not modelled; keep it clear, end sooner, or lower solver.spacing")]
+    #[error(
+        "`bodies.{body}` is in contact with the ground, within {MIN_HEIGHT} cells of it. Collisions are not modelled; keep it clear, end sooner, or lower solver.spacing"
+    )]
     ContactWithGround { body: usize },
     #[error("`bodies.{body}.motion` is not finite")]
     MotionNotFinite { body: usize },

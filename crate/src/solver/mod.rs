@@ -1,10 +1,10 @@
 //! The solvers, and the interface through which a simulation drives one. Solvers do no I/O.
 
-mod panels;
 pub(crate) mod channel;
 mod error;
 pub(crate) mod filaments;
 mod immersed;
+mod panels;
 pub(crate) mod particles;
 mod shared;
 pub(crate) mod vic;
@@ -23,7 +23,7 @@ pub(crate) use self::{
 pub use self::{
     shared::{
         vortex::Vortex,
-        wall::{Profile, Separation, Wall},
+        wall::{Profile, Separation, Surface, Wall},
     },
     view::{Filament, Particle},
 };
@@ -51,6 +51,14 @@ pub(crate) trait Solver: Send + Sync {
 
     /// The method's own diagnostics, each with the name of its column.
     fn diagnostics(&self) -> Columns;
+
+    /// Those of the diagnostics that are of bodies. They are cheap enough for every step.
+    fn body_columns(&self) -> Columns {
+        Columns::new()
+    }
+
+    /// Has an immersed body go to a displacement, or lets go of it.
+    fn drag(&mut self, _body: usize, _displacement: Option<[f64; 2]>) {}
 
     /// The velocity at any points, including the freestream.
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]>;

@@ -1,8 +1,8 @@
 //! What a solver shows of its state. Positions and velocities are in the case's frame, where the freestream blows.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
-use super::{Profile, Wall};
+use super::{Profile, Surface, Wall};
 use crate::numerics::filament::vortex_core::Radial;
 pub(crate) use crate::numerics::grid::uniform::GridLayout;
 
@@ -26,6 +26,7 @@ pub(crate) struct View<'a> {
     pub filaments: Option<&'a dyn FilamentView>,
     pub vorticity: Option<&'a dyn ElementView>,
     pub plane: Option<&'a dyn PlaneView>,
+    pub bodies: Option<&'a dyn BodiesView>,
 }
 
 /// Why filaments stop before the end of a run.
@@ -125,6 +126,15 @@ pub(crate) trait PlaneView {
 
     /// The positions of the passive tracers, in the case's order.
     fn tracers(&self) -> Vec<[f64; 2]>;
+}
+
+/// Immersed bodies, in the case's order.
+pub(crate) trait BodiesView {
+    /// The map from each body as it is defined to where it now is. There are none if no body moves.
+    fn placements(&self) -> Vec<DAffine3>;
+
+    /// The stress on each body. It takes a Poisson solve, in which all ranks take part, and is empty at time 0.
+    fn surfaces(&self) -> Vec<Surface>;
 }
 
 /// A mesh-free vortex particle.

@@ -67,7 +67,22 @@ impl Case {
     /// Appends to `[[additions]]`, given the x, y, circulation and core radius of each vortex.
     #[wasm_bindgen(js_name = addVortices)]
     pub fn add_vortices(&mut self, time: f64, numbers: &[f64]) {
-        self.0.append_addition(&Addition { time, vortices: numbers.as_chunks().0.to_vec() });
+        self.0.append_addition(&Addition {
+            time,
+            vortices: numbers.as_chunks().0.to_vec(),
+            ..Addition::default()
+        });
+    }
+
+    /// Appends to `[[additions]]` that a body is dragged `to` a displacement, or let go if that is empty.
+    #[wasm_bindgen(js_name = dragBody)]
+    pub fn drag_body(&mut self, time: f64, body: u32, to: &[f64]) {
+        self.0.append_addition(&Addition {
+            time,
+            body: Some(body.into()),
+            to: to.try_into().ok(),
+            ..Addition::default()
+        });
     }
 
     /// Removes the last `count` of its `[[additions]]`, and returns how many are left.

@@ -100,6 +100,10 @@ impl Simulation {
             "tracers.vtp" if !simulation.tracers().is_empty() => {
                 in_parts(&|out| simulation.write_tracers_vtk(out))
             }
+            "surface.vtp" => match &simulation.surfaces()[..] {
+                [] => Ok(Vec::new()),
+                surfaces => in_parts(&|out| simulation.write_surfaces_vtk(out, surfaces)),
+            },
             "bodies.vtp" if coordinates > 0 => {
                 heap::check_allocation(name, &[BYTES_PER_COORDINATE * coordinates as f64])?;
                 in_parts(&|out| simulation.write_bodies_vtk(out))

@@ -7,7 +7,7 @@ use crate::{
     case::spec::Method,
     display::{
         arrays::F32Array,
-        pictures::{Brush, Field, Filament, Picture, Profile, Wall},
+        pictures::{Brush, Field, Filament, Picture, Profile, Stresses, Wall},
         volume::{PackedVolume, Slice, Volume},
     },
     output::{Overview, Reduction, ScalarField},
@@ -148,6 +148,16 @@ impl Simulation {
     #[wasm_bindgen(unchecked_return_type = "T.Wall[]")]
     pub fn walls(&self) -> Result<JsValue, JsError> {
         to_js(&self.0.walls().into_iter().map(Wall::from).collect::<Vec<_>>())
+    }
+
+    /// For each body, the columns of the rotation and then the shift that take it to its place. It is empty if none moves.
+    pub fn placements(&self) -> Vec<f64> {
+        self.0.placement_numbers()
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Stresses[]")]
+    pub fn stresses(&self) -> Result<JsValue, JsError> {
+        to_js(&Stresses::all_of(&self.0))
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Profile[]")]

@@ -63,6 +63,11 @@ impl Recording {
         self.recording.history().map(Float64Array::from).collect()
     }
 
+    /// As `Simulation.placements`, at a snapshot.
+    pub fn placements(&self, index: usize) -> Vec<f64> {
+        self.recording.placements(index).to_vec()
+    }
+
     /// Unpacks the picture of a snapshot. Throws if it is damaged.
     #[wasm_bindgen(unchecked_return_type = "T.Picture")]
     pub fn picture(&self, index: f64) -> Result<JsValue, JsError> {

@@ -51,6 +51,12 @@ impl Simulation {
         Ok(self.1.add_vortices(&mut self.0, &vortices)?)
     }
 
+    /// Has a body of a 2-D flow go `to` a displacement, or lets go of it if that is empty.
+    #[wasm_bindgen(js_name = dragBody)]
+    pub fn drag_body(&mut self, body: usize, to: &[f64]) -> Result<(), JsError> {
+        Ok(self.0.drag_body(body, to.try_into().ok())?)
+    }
+
     /// The number of vortices that have been added so far.
     #[wasm_bindgen(getter, js_name = addedVortices)]
     pub fn added_vortices(&self) -> usize {

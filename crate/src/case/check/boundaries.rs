@@ -29,10 +29,29 @@ pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
         let key = if spec.bodies[n].dynamics.is_some() { "dynamics" } else { "motion" };
         return Err(Fault::new(format!("bodies.{n}.{key}"), why_bodies_are_fixed(spec)));
     }
+    require(
+        spec.output.average_from.is_none_or(|time| time >= 0.0),
+        "output.average_from",
+        || "must not be negative",
+    )?;
+    require(
+        spec.output.average_from.is_none() || spec.is_channel() || !spec.bodies.is_empty(),
+        "output.average_from",
+        || "needs bodies, or a 2-D domain that is closed all round",
+    )?;
+    for (n, addition) in spec.additions.iter().enumerate() {
+        addition
+            .body
+            .map_or(Ok(()), |body| check_dragged(spec, body as usize))
+            .map_err(|fault| fault.under(format!("additions.{n}.body")))?;
+    }
     let is_driven =
         spec.has_walls() && spec.driving_speed() > 0.0 && (spec.is_channel() || spec.has_no_slip());
     require(
-        is_driven || spec.has_moving_bodies() || !spec.vorticity.is_empty(),
+        is_driven
+            || spec.has_moving_bodies()
+            || spec.additions.iter().any(|addition| addition.body.is_some())
+            || !spec.vorticity.is_empty(),
         "vorticity",
         || "a case needs at least one source, or else an inflow, a sliding wall, or a body that moves or is in a `freestream`",
     )?;
@@ -50,9 +69,18 @@ pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
     Ok(())
 }
 
-pub(crate) fn why_bodies_are_fixed(spec: &Spec) -> &'static str {
+/// Checks that the body with this index can be dragged.
+pub(crate) fn check_dragged(spec: &Spec, body: usize) -> Result<(), Fault> {
+    require(body < spec.bodies.len(), "", || format!("the case has no `bodies.{body}`"))?;
+    require(spec.dimensions() == 2, "", || "a body can be dragged only in a 2-D flow")?;
+    require(spec.immerses_bodies(), "", || why_bodies_are_fixed(spec))
+}
+
+fn why_bodies_are_fixed(spec: &Spec) -> &'static str {
     match spec.method() {
-        _ if spec.is_channel() => "a body cannot move in a channel; use an open domain with a `freestream`, and a ground if need be",
+        _ if spec.is_channel() => {
+            "a body cannot move in a channel; use an open domain with a `freestream`, and a ground if need be"
+        }
         Method::Vic => "a body that moves needs `solver.walls = \"immersed\"`",
         _ => "a body that moves needs the method `vic`",
     }
@@ -123,17 +151,28 @@ fn check_channel(spec: &Spec) -> Result<(), Fault> {
         "freestream",
         || "in a bounded domain it is the mean speed along a periodic axis between two walls; otherwise use an `inflow` face",
     )?;
-    require(
-        output.average_from.is_none_or(|time| time >= 0.0),
-        "output.average_from",
-        || "must not be negative",
-    )?;
     let [min, max] = axes[0].span().unwrap_or_default();
     require(
         output.profiles.len() <= MAX_PROFILES && output.profiles.iter().all(|x| (min..=max).contains(x)),
         "output.profiles",
         || format!("takes up to {MAX_PROFILES} values of x, from {min} to {max}"),
     )
+}
+
+fn check_particles_over(ground: &Face, spec: &Spec) -> Result<(), Fault> {
+    require(
+        spec.solver.stretched_lattice.is_none(),
+        "solver.stretched_lattice",
+        || "does not go with a ground",
+    )?;
+    let is_windless = spec.freestream() == [ground.speed, 0.0, 0.0];
+    let obstacles =
+        [(!is_windless, "a wind"), (!spec.bodies.is_empty(), "bodies"), (spec.solver.blobs, "blobs")];
+    obstacles.into_iter().try_for_each(|(is_given, what)| {
+        require(!is_given || ground.kind == Boundary::Slip, "solver.method", || {
+            format!("particles take {what} only over a `slip` ground; over a `wall`, use the method `vic`")
+        })
+    })
 }
 
 fn check_open(spec: &Spec) -> Result<(), Fault> {
@@ -153,7 +192,9 @@ fn check_open(spec: &Spec) -> Result<(), Fault> {
     }
     if let Some(ground) = ground {
         require(wind[ground.axis] == 0.0, "freestream", || "must not blow through the ground")?;
-        require(spec.method() != Method::Particles, "solver.method", || "a ground needs the method `vic`")?;
+        if spec.method() == Method::Particles {
+            check_particles_over(&ground, spec)?;
+        }
         require(
             spec.method() != Method::Vic || spec.solver.poisson != Poisson::Multipole,
             "solver.poisson",
@@ -179,7 +220,6 @@ fn check_open(spec: &Spec) -> Result<(), Fault> {
     )?;
     let channel_only = [
         ("solver.diffusion", spec.solver.diffusion == DiffusionScheme::RandomWalk),
-        ("output.average_from", output.average_from.is_some()),
         ("output.profiles", !output.profiles.is_empty()),
     ];
     channel_only

@@ -1,6 +1,6 @@
 //! Turns a document into a valid [`Spec`], or says what is wrong with it.
 
-mod boundaries;
+pub(crate) mod boundaries;
 mod hazard;
 pub(super) mod unused;
 
@@ -106,7 +106,27 @@ fn check_flow(spec: &Spec) -> Result<(), Fault> {
     )?;
     for (n, addition) in spec.additions.iter().enumerate() {
         require(addition.time >= 0.0, &format!("additions.{n}.time"), || "must not be negative")?;
-        require(!addition.vortices.is_empty(), &format!("additions.{n}.vortices"), || "must not be empty")?;
+        require(
+            addition.vortices.is_empty() == addition.body.is_some(),
+            &format!("additions.{n}.vortices"),
+            || {
+                if addition.body.is_some() {
+                    "do not go with `body`; give each its own addition"
+                } else {
+                    "must not be empty"
+                }
+            },
+        )?;
+        require(
+            addition.to.is_none() || addition.body.is_some(),
+            &format!("additions.{n}.to"),
+            || "needs a `body` to drag",
+        )?;
+        require(
+            addition.to.iter().flatten().all(|x| x.abs() < 1e30),
+            &format!("additions.{n}.to"),
+            || "is too far",
+        )?;
     }
     let probes =
         spec.output.probes.iter().enumerate().map(|(n, probe)| (format!("output.probes.{n}"), probe));

@@ -82,8 +82,8 @@ impl LatticeSettings {
         let drop_budget = keys.read("solver.drop_budget", solver.drop_budget.unwrap_or(cutoff));
         require((0.0..=0.1).contains(&drop_budget), "solver.drop_budget", || "must be from 0 to 0.1")?;
         let redistribute_every = match keys.read("solver.redistribute", solver.redistribute) {
-            // Bodies shed their vorticity onto the lattice at every step.
-            _ if !spec.bodies.is_empty() => 1,
+            // Walls shed their vorticity onto the lattice at every step.
+            _ if spec.has_no_slip() => 1,
             true => solver.redistribute_every,
             false => 0,
         };

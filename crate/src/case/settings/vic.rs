@@ -66,7 +66,10 @@ impl VicSettings {
         )?;
         keys.record_spacing();
         if !spec.bodies.is_empty() {
-            keys.read("solver.walls", if spec.immerses_bodies() { WallMethod::Immersed } else { WallMethod::Panels });
+            keys.read(
+                "solver.walls",
+                if spec.immerses_bodies() { WallMethod::Immersed } else { WallMethod::Panels },
+            );
         }
         let precision = keys.read("solver.precision", solver.precision);
         // Transfers are most of the work only in a periodic box, and f32 says that speed comes first.

@@ -234,7 +234,8 @@ impl Spec {
 
     /// Whether the case has bodies, and they are immersed boundaries. Only such bodies can move.
     pub fn immerses_bodies(&self) -> bool {
-        let is_chosen = self.solver.walls.map_or(self.defaults().immerses_bodies, |walls| walls == WallMethod::Immersed);
+        let is_chosen =
+            self.solver.walls.map_or(self.defaults().immerses_bodies, |walls| walls == WallMethod::Immersed);
         is_chosen && !self.bodies.is_empty() && self.method() == Method::Vic && !self.is_channel()
     }
 

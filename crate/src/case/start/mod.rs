@@ -21,8 +21,9 @@ pub(crate) use self::{
     },
     spacing::SourceScales,
     walls::{
-        BodyReference, Dynamics, MIN_HEIGHT, Motion, Walls, detail_notes, gap_note,
+        BodyReference, Dynamics, MIN_HEIGHT, Motion, Walls, detail_notes,
         files::{BodyFileError, is_mesh, read_solids},
+        gap_note,
     },
 };
 use super::{

@@ -162,7 +162,8 @@ mod tests {
         assert!((triangle.mass - 9.0).abs() + triangle.centre.distance(DVec3::new(2.0, 3.0, 0.0)) < 1e-12);
         assert!((triangle.tensor.z_axis.z - 9.0 * (9.0 + 36.0) / 18.0).abs() < 1e-12);
 
-        let brick = Inertia::of(&mesh(cube(1)).unwrap().moved(|corner| corner * DVec3::new(1.0, 2.0, 3.0) + 5.0));
+        let brick =
+            Inertia::of(&mesh(cube(1)).unwrap().moved(|corner| corner * DVec3::new(1.0, 2.0, 3.0) + 5.0));
         let expected = DMat3::from_diagonal(48.0 / 3.0 * DVec3::new(13.0, 10.0, 5.0));
         assert!(brick.tensor.abs_diff_eq(expected, 1e-9) && brick.centre.distance(DVec3::splat(5.0)) < 1e-12);
     }

@@ -26,6 +26,9 @@ struct Header {
     chapters: Vec<Chapter>,
     /// The snapshot of each picture.
     snapshots: Vec<Snapshot>,
+    /// For each snapshot, twelve numbers for each body, or none if no body moves.
+    #[serde(default)]
+    placements: Vec<Vec<f64>>,
     /// Once there have been too many snapshots, at most one is kept in each interval of this length.
     interval: Option<f64>,
     columns: Vec<String>,
@@ -95,6 +98,11 @@ impl Recording {
         &self.header.snapshots
     }
 
+    /// For each body, the columns of the rotation and then the shift that take it to its place in a snapshot.
+    pub fn placements(&self, index: usize) -> &[f64] {
+        self.header.placements.get(index).map_or(&[], Vec::as_slice)
+    }
+
     /// A selection of the rows of the diagnostics, which includes the first and the latest.
     pub fn history(&self) -> impl Iterator<Item = &[f64]> {
         self.table.chunks_exact(self.header.columns.len())
@@ -136,6 +144,7 @@ impl Header {
             && (1..=recorder::MAX_SNAPSHOTS).contains(&snapshots.len())
             && snapshots.is_sorted_by(|a, b| a.time < b.time && a.step <= b.step)
             && snapshots.iter().all(is_placed)
+            && self.placements.iter().all(|numbers| [0, 12 * first.body_count()].contains(&numbers.len()))
             && self.interval.is_none_or(|interval| interval > 0.0)
     }
 }

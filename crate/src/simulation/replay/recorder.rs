@@ -22,7 +22,8 @@ const MAX_NUMBERS: usize = 500_000;
 /// Makes a `replay.wakelab`.
 pub struct Recorder {
     chapters: Vec<Chapter>,
-    snapshots: Vec<(Snapshot, Vec<u8>)>,
+    /// Each snapshot has its packed picture, and the places of the bodies.
+    snapshots: Vec<(Snapshot, (Vec<u8>, Vec<f64>))>,
     interval: Option<f64>,
 }
 
@@ -62,8 +63,13 @@ impl Recorder {
             let row = history.get(history.partition_point(|row| row[1] < step));
             stage <= simulation.stage() && row.is_some_and(|row| row[..2] == [time, step])
         };
-        self.snapshots =
-            header.snapshots.into_iter().zip(pictures).filter(|(at, _)| has_passed(at)).collect();
+        let placements = header.placements.into_iter().chain(std::iter::repeat(Vec::new()));
+        self.snapshots = header
+            .snapshots
+            .into_iter()
+            .zip(pictures.into_iter().zip(placements))
+            .filter(|(at, _)| has_passed(at))
+            .collect();
         self.interval = header.interval;
         self.chapters[0].peak = header.chapters[0].peak;
         self.chapters
@@ -87,7 +93,7 @@ impl Recorder {
         let typical = chapter.view.levels.map_or(peak, |[_, inner]| inner.min(peak));
         let snapshot = Snapshot { time: simulation.time(), step: simulation.steps() as f64, stage };
         self.snapshots.retain(|(earlier, _)| earlier.time < snapshot.time);
-        self.snapshots.push((snapshot, flow.picture().pack(typical)));
+        self.snapshots.push((snapshot, (flow.picture().pack(typical), simulation.placement_numbers())));
         self.thin();
         Ok(())
     }
@@ -101,7 +107,7 @@ impl Recorder {
                 let slot = |at: &Snapshot| (at.stage, intervals(at.time, interval), at.time == latest);
                 self.snapshots.dedup_by_key(|(at, _)| slot(at));
             }
-            let bytes: usize = self.snapshots.iter().map(|(_, picture)| picture.len()).sum();
+            let bytes: usize = self.snapshots.iter().map(|(_, (picture, _))| picture.len()).sum();
             let fits = bytes <= MAX_BYTES && self.snapshots.len() <= MAX_SNAPSHOTS;
             if fits || self.interval.is_some_and(|interval| interval > latest) {
                 return;
@@ -119,6 +125,7 @@ impl Recorder {
         let header = Header {
             chapters: self.chapters.clone(),
             snapshots: self.snapshots.iter().map(|(snapshot, _)| *snapshot).collect(),
+            placements: self.snapshots.iter().map(|(_, (_, placements))| placements.clone()).collect(),
             interval: self.interval,
             columns: columns.to_vec(),
             hand_overs: simulation.hand_overs().to_vec(),
@@ -127,7 +134,11 @@ impl Recorder {
             stop_reason: simulation.stop_reason().map(str::to_owned),
         };
         let table = thinned(history, stride).flatten().copied().collect();
-        Contents { header, table, pictures: self.snapshots.iter().map(|(_, bytes)| &bytes[..]).collect() }
-            .write(out)
+        Contents {
+            header,
+            table,
+            pictures: self.snapshots.iter().map(|(_, (bytes, _))| &bytes[..]).collect(),
+        }
+        .write(out)
     }
 }

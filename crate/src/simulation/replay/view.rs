@@ -64,6 +64,8 @@ struct Solids {
     faces: Vec<Face>,
     outlines: Vec<Vec<f64>>,
     triangles: Vec<f32>,
+    #[serde(default, rename = "triangleCounts")]
+    triangle_counts: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     references: Vec<BodyReference>,
 }
@@ -104,10 +106,19 @@ impl StageView {
         }
         let mut cells = 512.0;
         while view.solids.triangles.len() > 9 * MAX_TRIANGLES {
-            view.solids.triangles = coarsened(&view.solids.triangles, cells);
+            let (whole, mut rest) = (std::mem::take(&mut view.solids.triangles), 0);
+            for count in &mut view.solids.triangle_counts {
+                let body = coarsened(&whole[rest..][..9 * *count], cells);
+                (rest, *count) = (rest + 9 * *count, body.len() / 9);
+                view.solids.triangles.extend(body);
+            }
             cells /= 2.0;
         }
         Ok(view)
+    }
+
+    pub fn body_count(&self) -> usize {
+        self.solids.outlines.len() + self.solids.triangle_counts.len()
     }
 
     /// Whether both show the same kind of flow, so that their pictures are interchangeable.
@@ -140,6 +151,8 @@ impl StageView {
                 .all(|outline| (4..=2 * MAX_CORNERS).contains(&outline.len()) && outline.len() % 2 == 0)
             && triangles.len() <= 9 * MAX_TRIANGLES
             && triangles.len() % 9 == 0
+            && self.solids.triangle_counts.iter().map(|&count| count as f64).sum::<f64>()
+                <= (triangles.len() / 9) as f64
             && triangles.iter().all(|x| x.is_finite())
     }
 }
@@ -163,6 +176,7 @@ impl StageView {
             faces: view.solids.faces.into_iter().map(face).collect(),
             outlines: view.solids.outlines,
             triangles: view.solids.triangles.into_iter().map(f64::from).collect(),
+            triangle_counts: view.solids.triangle_counts,
             references: view.solids.references,
             ..Default::default()
         };
@@ -182,6 +196,7 @@ impl StageView {
             has_walls: solids.act_on(view.method),
             solids,
             can_draw: false,
+            can_drag: false,
             average_from: None,
             freestream: view.freestream,
             saturation: view.saturation,

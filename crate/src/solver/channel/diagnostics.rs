@@ -7,10 +7,11 @@ use crate::{
     case::spec::{Boundary, Face},
     column::Column,
     numerics::parallel::threads,
+    solver::Solver,
     solver::{
         MISSING,
         shared::{
-            integrals::{Columns, Integrals, forces},
+            integrals::{Columns, Integrals},
             norms::Norms,
             periodic::{Period, Slice},
         },
@@ -85,10 +86,7 @@ impl Channel {
             );
         }
         let mut columns = integrals.columns();
-        if self.model.body_count > 0 {
-            columns.extend(forces(None, 2, self.force.now(), self.model.reference));
-            columns.extend(self.model.split.columns(&self.own_forces));
-        }
+        columns.extend(self.body_columns());
         columns.push((Column::FlowRate, self.flow_rate()));
         for face in nodes.faces.iter().filter(|face| face.axis == 1 && face.kind == Boundary::Wall) {
             let ends = [Column::Separation { high: face.high }, Column::Reattachment { high: face.high }];

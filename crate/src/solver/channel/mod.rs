@@ -35,6 +35,7 @@ use super::{
     AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning,
     shared::{
         force::Force,
+        integrals::forces,
         own_forces::{ForceSplit, OwnForces},
         tracers::Tracers,
     },
@@ -137,6 +138,15 @@ impl Solver for Channel {
 
     fn diagnostics(&self) -> Columns {
         self.measure()
+    }
+
+    fn body_columns(&self) -> Columns {
+        let total = forces(None, 2, self.force.now(), self.model.reference);
+        if self.model.body_count > 0 {
+            [total, self.model.split.columns(&self.own_forces)].concat()
+        } else {
+            Vec::new()
+        }
     }
 
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {

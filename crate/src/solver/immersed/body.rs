@@ -54,9 +54,13 @@ impl Body {
 
     /// The last step's load goes on, but for the pressure that a change of acceleration needs.
     pub fn plan(&self, state: &BodyState, start: f64, end: f64) -> Plan {
-        let [before, middle, after] = [start, start.midpoint(end), end].map(|time| self.kinematics(state, start, time));
+        let [before, middle, after] =
+            [start, start.midpoint(end), end].map(|time| self.kinematics(state, start, time));
         let (mut impulse, change) = (state.load.times(end - start), after.velocity - before.velocity);
-        self.response.add_mode((change - impulse.motion).rotated(&middle.pose.rotation.transpose()), &mut impulse.pressure);
+        self.response.add_mode(
+            (change - impulse.motion).rotated(&middle.pose.rotation.transpose()),
+            &mut impulse.pressure,
+        );
         impulse.motion = change;
         Plan { dt: end - start, start: state.coordinates, middle, end: after, impulse }
     }
@@ -65,7 +69,12 @@ impl Body {
     pub fn slips(&self, plan: &Plan, impulse: &Load, fluid: &[DVec3]) -> Vec<DVec3> {
         let back = plan.end.pose.rotation.transpose();
         let velocity = (plan.end.velocity + impulse.motion - plan.impulse.motion).rotated(&back);
-        self.shell.markers.iter().zip(fluid).map(|(marker, &fluid)| back * fluid - velocity.at(marker.arm)).collect()
+        self.shell
+            .markers
+            .iter()
+            .zip(fluid)
+            .map(|(marker, &fluid)| back * fluid - velocity.at(marker.arm))
+            .collect()
     }
 
     /// An estimate of the change to an `impulse` that meets the boundary conditions, given the `slips` that it leaves.
@@ -76,7 +85,8 @@ impl Body {
         let (mut fluxes, mut correction) = (self.response.leak(shell, &impulse.pressure), Load::zero(shell));
         for (n, (marker, &slip)) in shell.markers.iter().zip(slips).enumerate() {
             fluxes[marker.panel] += marker.area * marker.normal.dot(slip);
-            let excess = diffusion * slip.reject_from_normalized(marker.normal) + marker.slip_length * impulse.friction[n];
+            let excess = diffusion * slip.reject_from_normalized(marker.normal)
+                + marker.slip_length * impulse.friction[n];
             correction.friction[n] = -excess / (marker.slip_length + diffusion * marker.mobility);
         }
         correction.pressure = self.response.solve(&fluxes).iter().map(|impulse| -impulse).collect();
@@ -89,13 +99,24 @@ impl Body {
     /// Adds to a `correction` the change of the free velocities that meets the body's equations of motion.
     ///
     /// Each change comes with the load that it needs. So the added mass is implicit, and a light body is stable.
-    fn balance(&self, plan: &Plan, dynamics: &Dynamics, impulse: &Load, correction: &mut Load, diffusion: f64) {
+    fn balance(
+        &self,
+        plan: &Plan,
+        dynamics: &Dynamics,
+        impulse: &Load,
+        correction: &mut Load,
+        diffusion: f64,
+    ) {
         let (shell, ways) = (&self.shell, plan.start.free(&self.shell.motion));
         let mode = |&way: &Spatial| {
-            let (mut mode, own) = (Load { motion: way, ..Load::zero(shell) }, way.rotated(&plan.middle.pose.rotation.transpose()));
+            let (mut mode, own) = (
+                Load { motion: way, ..Load::zero(shell) },
+                way.rotated(&plan.middle.pose.rotation.transpose()),
+            );
             self.response.add_mode(own, &mut mode.pressure);
             for (friction, marker) in mode.friction.iter_mut().zip(&shell.markers) {
-                *friction = own.at(marker.arm).reject_from_normalized(marker.normal) * diffusion / (marker.slip_length + diffusion * marker.mobility);
+                *friction = own.at(marker.arm).reject_from_normalized(marker.normal) * diffusion
+                    / (marker.slip_length + diffusion * marker.mobility);
             }
             mode
         };
@@ -119,7 +140,11 @@ impl Body {
         let displacement = start.displacement + velocity * (0.5 * dt);
         let arm = middle.pose.rotation * (dynamics.inertia.centre - self.shell.motion.pivot);
         let outside = dynamics.outside + Spatial::new(DVec3::ZERO, arm.cross(dynamics.outside.linear));
-        let of_fluid = self.fluid_impulses(plan, impulse).into_iter().flatten().fold(Spatial::ZERO, |sum, part| sum + part);
+        let of_fluid = self
+            .fluid_impulses(plan, impulse)
+            .into_iter()
+            .flatten()
+            .fold(Spatial::ZERO, |sum, part| sum + part);
         self.momentum_gain(plan, &dynamics.inertia, change, change.angular) - of_fluid
             + (displacement.scaled(dynamics.stiffness) + velocity.scaled(dynamics.damping) - outside) * *dt
     }
@@ -127,9 +152,13 @@ impl Body {
     /// The impulse about the pivot that gives a mass this `change` of velocity, and its own tensor this `spin_change`.
     fn momentum_gain(&self, plan: &Plan, inertia: &Inertia, change: Spatial, spin_change: DVec3) -> Spatial {
         let (rotation, spin) = (plan.middle.pose.rotation, plan.middle.velocity.angular);
-        let (arm, tensor) = (rotation * (inertia.centre - self.shell.motion.pivot), rotation * inertia.tensor * rotation.transpose());
+        let (arm, tensor) = (
+            rotation * (inertia.centre - self.shell.motion.pivot),
+            rotation * inertia.tensor * rotation.transpose(),
+        );
         let of_centre = inertia.mass * (change.at(arm) + plan.dt * spin.cross(spin.cross(arm)));
-        Spatial::of_force(of_centre, arm) + Spatial::new(DVec3::ZERO, tensor * spin_change + plan.dt * spin.cross(tensor * spin))
+        Spatial::of_force(of_centre, arm)
+            + Spatial::new(DVec3::ZERO, tensor * spin_change + plan.dt * spin.cross(tensor * spin))
     }
 
     /// For each solid, the impulses of the outside pressure and friction about the shell's pivot.

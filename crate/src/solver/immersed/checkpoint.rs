@@ -20,7 +20,11 @@ impl State {
         let mut vectors = vec![&mut self.far_velocity];
         [&mut self.time, &mut self.recession, &mut self.top_speed].into_iter().for_each(&mut *visit);
         for body in &mut self.bodies {
-            vectors.extend([&mut body.coordinates.displacement, &mut body.coordinates.velocity].into_iter().flat_map(spatial));
+            vectors.extend(
+                [&mut body.coordinates.displacement, &mut body.coordinates.velocity]
+                    .into_iter()
+                    .flat_map(spatial),
+            );
             if let Some(drag) = &mut body.coordinates.drag {
                 visit(&mut drag.top_speed);
                 vectors.push(&mut drag.target);
@@ -39,7 +43,11 @@ impl State {
 impl ImmersedBodies {
     /// The first array has the parts of the far wake, and then for each body 0, or 1 once it is dragged, or 2 while held.
     pub fn save(&self, checkpoint: &mut Writer<'_>) {
-        let drags = self.state.bodies.iter().map(|body| body.coordinates.drag.map_or(0.0, |drag| 1.0 + f64::from(drag.is_held)));
+        let drags = self
+            .state
+            .bodies
+            .iter()
+            .map(|body| body.coordinates.drag.map_or(0.0, |drag| 1.0 + f64::from(drag.is_held)));
         checkpoint.array([self.state.far_wake.0.len() as f64].into_iter().chain(drags));
         let mut numbers = Vec::new();
         self.state.clone().visit(&mut |number| numbers.push(*number));

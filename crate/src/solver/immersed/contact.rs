@@ -19,15 +19,23 @@ impl ImmersedBodies {
             if !(end.displacement + end.velocity).to_array().iter().all(|value| value.is_finite()) {
                 return Err(StepError::MotionNotFinite { body: index(body) });
             }
-            if self.ground.is_some_and(|ground| min[ground.axis] - ground.at < (1.0 - 1e-6) * MIN_HEIGHT * self.spacing) {
+            if self
+                .ground
+                .is_some_and(|ground| min[ground.axis] - ground.at < (1.0 - 1e-6) * MIN_HEIGHT * self.spacing)
+            {
                 return Err(StepError::ContactWithGround { body: index(body) });
             }
             for (m, &(other, its_end, [low, high])) in ends.iter().enumerate() {
                 let is_near = m != n && (low - max).max(min - high).max_element() < 2.0 * gap;
                 // Either may hold the other.
-                let touches = [(body, end, other, its_end), (other, its_end, body, end)].into_iter().filter(|_| is_near).any(|(a, at, b, its)| {
-                    a.shell.panels.iter().any(|panel| b.shell.reaches(its.pose.arm(at.pose.place(panel.arm)), (1.0 - 1e-2) * gap))
-                });
+                let touches = [(body, end, other, its_end), (other, its_end, body, end)]
+                    .into_iter()
+                    .filter(|_| is_near)
+                    .any(|(a, at, b, its)| {
+                        a.shell.panels.iter().any(|panel| {
+                            b.shell.reaches(its.pose.arm(at.pose.place(panel.arm)), (1.0 - 1e-2) * gap)
+                        })
+                    });
                 if touches {
                     let [a, b] = [body, other].map(index);
                     return Err(StepError::Contact { bodies: [a.min(b), a.max(b)] });

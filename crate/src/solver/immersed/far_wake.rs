@@ -42,7 +42,8 @@ impl Multipole {
         let offset = point - self.place;
         let square = offset.length_squared().max(core * core);
         let turning: DVec3 = (0..3).map(|a| self.moments.col(a).cross(DVec3::AXES[a])).sum();
-        let sum = (self.strength + dimensions as f64 / square * (self.moments * offset)).cross(offset) - turning;
+        let sum =
+            (self.strength + dimensions as f64 / square * (self.moments * offset)).cross(offset) - turning;
         sum / (TAU * square * if dimensions == 2 { 1.0 } else { 2.0 * square.sqrt() })
     }
 
@@ -85,10 +86,15 @@ mod tests {
         let mut wake = FarWake::default();
         for _ in 0..20_000 {
             let mut faded = Multipole::empty(20.05 * DVec3::X);
-            [-1.0, 1.0].into_iter().for_each(|side| faded.add_vortex(DVec3::new(20.05, 0.25 * side, 0.0), -0.1 * side * DVec3::Z));
+            [-1.0, 1.0].into_iter().for_each(|side| {
+                faded.add_vortex(DVec3::new(20.05, 0.25 * side, 0.0), -0.1 * side * DVec3::Z)
+            });
             wake.advance(0.1 * DVec3::X, faded, DVec3::ZERO);
         }
         let exact = -0.5 / TAU * (1.0 / 20.0 - 1.0 / 2020.0) * DVec3::X;
-        assert!(wake.velocity(DVec3::ZERO, 2, 0.0).distance(exact) < 2.0 * MERGING * exact.length() && wake.0.len() < 500);
+        assert!(
+            wake.velocity(DVec3::ZERO, 2, 0.0).distance(exact) < 2.0 * MERGING * exact.length()
+                && wake.0.len() < 500
+        );
     }
 }

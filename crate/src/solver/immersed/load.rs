@@ -18,7 +18,11 @@ pub(super) struct Load {
 
 impl Load {
     pub fn zero(shell: &Shell) -> Self {
-        Self { pressure: vec![0.0; shell.panels.len()], friction: vec![DVec3::ZERO; shell.markers.len()], motion: Spatial::ZERO }
+        Self {
+            pressure: vec![0.0; shell.panels.len()],
+            friction: vec![DVec3::ZERO; shell.markers.len()],
+            motion: Spatial::ZERO,
+        }
     }
 
     pub fn add(&mut self, factor: f64, other: &Self) {
@@ -35,7 +39,8 @@ impl Load {
     }
 
     pub fn times(&self, factor: f64) -> Self {
-        let (pressure, friction) = (self.pressure.iter().map(|p| factor * p), self.friction.iter().map(|f| factor * f));
+        let (pressure, friction) =
+            (self.pressure.iter().map(|p| factor * p), self.friction.iter().map(|f| factor * f));
         Self { pressure: pressure.collect(), friction: friction.collect(), motion: self.motion * factor }
     }
 
@@ -43,10 +48,14 @@ impl Load {
     pub fn dot(&self, other: &Self, shell: &Shell) -> f64 {
         let radius = shell.motion.radius;
         let on_marker = |(n, marker): (usize, &super::shell::Marker)| {
-            marker.area * (self.pressure[marker.panel] * other.pressure[marker.panel] + self.friction[n].dot(other.friction[n]))
+            marker.area
+                * (self.pressure[marker.panel] * other.pressure[marker.panel]
+                    + self.friction[n].dot(other.friction[n]))
         };
-        let weights = Spatial::new(DVec3::ONE, DVec3::splat(radius * radius)) * (shell.area * radius * radius);
-        shell.markers.iter().enumerate().map(on_marker).sum::<f64>() + self.motion.scaled(weights).dot(other.motion)
+        let weights =
+            Spatial::new(DVec3::ONE, DVec3::splat(radius * radius)) * (shell.area * radius * radius);
+        shell.markers.iter().enumerate().map(on_marker).sum::<f64>()
+            + self.motion.scaled(weights).dot(other.motion)
     }
 
     /// Appends the forces on the fluid. Those inside a body that turns keep the fluid there turning with it.
@@ -67,7 +76,10 @@ impl Load {
     pub fn reactions(&self, shell: &Shell) -> Vec<[Spatial; 2]> {
         let mut reactions = vec![[Spatial::ZERO; 2]; shell.solids.len()];
         for (marker, &friction) in shell.markers.iter().zip(&self.friction) {
-            for (sum, stress) in reactions[marker.solid].iter_mut().zip([self.pressure[marker.panel] * marker.normal, friction]) {
+            for (sum, stress) in reactions[marker.solid]
+                .iter_mut()
+                .zip([self.pressure[marker.panel] * marker.normal, friction])
+            {
                 *sum += Spatial::of_force(-marker.area * stress, marker.arm);
             }
         }

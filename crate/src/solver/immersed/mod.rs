@@ -36,7 +36,7 @@ use self::{
     projection::{Fluid, project},
     transfer::PointForce,
 };
-pub(super) use self::{far_wake::Multipole, setup::memory_needed, surface::Pressures};
+pub(super) use self::{far_wake::Multipole, setup::memory_needed};
 use super::{StepError, shared::outflow::Outflow};
 use crate::{
     case::{spec::Face, start::Walls},
@@ -105,7 +105,9 @@ impl ImmersedBodies {
 
     /// The box that each body sweeps in the step that is under way.
     pub fn swept_boxes(&self) -> Vec<[DVec3; 2]> {
-        let swept = |((body, now), plan): ((&Body, Kinematics), &Plan)| enclosing([now, plan.middle, plan.end].map(|at| body.bounds(&at)));
+        let swept = |((body, now), plan): ((&Body, Kinematics), &Plan)| {
+            enclosing([now, plan.middle, plan.end].map(|at| body.bounds(&at)))
+        };
         self.placed().zip(&self.plans).map(swept).collect()
     }
 
@@ -122,17 +124,24 @@ impl ImmersedBodies {
     pub fn longest_dt(&self) -> f64 {
         let of_body = |(body, state): (&Body, &BodyState)| {
             let (motion, time) = (&body.shell.motion, self.state.time);
-            let speed = state.coordinates.velocity.speed_within(motion.radius) + state.coordinates.drag.map_or(0.0, |drag| drag.top_speed);
+            let speed = state.coordinates.velocity.speed_within(motion.radius)
+                + state.coordinates.drag.map_or(0.0, |drag| drag.top_speed);
             let free = motion.dynamics.as_ref().map_or(0.0, |dynamics| {
-                let pushed = dynamics.outside.linear.length() / (dynamics.inertia.mass + motion.displaced.mass);
+                let pushed =
+                    dynamics.outside.linear.length() / (dynamics.inertia.mass + motion.displaced.mass);
                 dynamics.free_part(state.load.motion).speed_within(motion.radius).max(pushed)
             });
             let mut dt = (MAX_TRAVEL * self.spacing / (motion.speed + speed))
                 .min((MAX_GAIN * self.spacing / free).sqrt())
                 .min(MAX_CHANGE / motion.frequency);
             // The limit on the halving lets a step cross a kink.
-            let change = |dt: f64| (motion.velocity(time + dt) - motion.velocity(time)).speed_within(motion.radius);
-            while motion.is_prescribed() && dt.is_finite() && dt * motion.speed > 0.1 * self.spacing && change(dt).max(change(0.5 * dt)) > MAX_CHANGE * motion.speed {
+            let change =
+                |dt: f64| (motion.velocity(time + dt) - motion.velocity(time)).speed_within(motion.radius);
+            while motion.is_prescribed()
+                && dt.is_finite()
+                && dt * motion.speed > 0.1 * self.spacing
+                && change(dt).max(change(0.5 * dt)) > MAX_CHANGE * motion.speed
+            {
                 dt *= 0.8;
             }
             dt
@@ -157,7 +166,11 @@ impl ImmersedBodies {
         let mut forces = Vec::new();
         for ((body, state), plan) in self.each().zip(&self.plans) {
             let pose = body.kinematics(state, self.state.time, time).pose;
-            plan.impulse.plus(1.0, &state.owed).times(plan.dt.recip()).forces(&body.shell, &pose, &mut forces);
+            plan.impulse.plus(1.0, &state.owed).times(plan.dt.recip()).forces(
+                &body.shell,
+                &pose,
+                &mut forces,
+            );
         }
         forces
     }
@@ -191,7 +204,7 @@ impl ImmersedBodies {
     }
 
     fn keeps_far_wake(&self) -> bool {
-        self.ground.is_none_or(|ground| ground.kind == crate::case::spec::Boundary::Slip) && kernel::knob("FAR", 1.0) > 0.0
+        self.ground.is_none_or(|ground| ground.kind == crate::case::spec::Boundary::Slip)
     }
 
     /// The velocity of a far wake, with that of its image in any ground.
@@ -233,7 +246,8 @@ impl ImmersedBodies {
     }
 
     fn relative_speed(&self, body: &Body, at: &Kinematics) -> f64 {
-        (at.velocity.linear - self.freestream).length() + at.velocity.angular.length() * body.shell.motion.radius
+        (at.velocity.linear - self.freestream).length()
+            + at.velocity.angular.length() * body.shell.motion.radius
     }
 
     /// Keeps the step, now that it can no longer fail.
@@ -248,14 +262,23 @@ impl ImmersedBodies {
         self.begin_step(self.state.time)?;
         let mut spins = Vec::new();
         for (body, now) in self.placed().filter(|_| !self.state.is_started) {
-            Load { motion: now.velocity, ..Load::zero(&body.shell) }.forces(&body.shell, &now.pose, &mut spins);
+            Load { motion: now.velocity, ..Load::zero(&body.shell) }.forces(
+                &body.shell,
+                &now.pose,
+                &mut spins,
+            );
         }
         let projection = project(&self.bodies, &self.plans, &spins, self.viscosity, fluid)?;
         if !self.state.is_started {
-            self.state.top_speed = self.placed().map(|(body, now)| self.relative_speed(body, &now)).fold(0.0, f64::max);
-            for ((body, state), slips) in self.bodies.iter().zip(&mut self.state.bodies).zip(projection.slips) {
-                for ((friction, marker), slip) in state.load.friction.iter_mut().zip(&body.shell.markers).zip(slips) {
-                    *friction = -self.viscosity / marker.slip_length * slip.reject_from_normalized(marker.normal);
+            self.state.top_speed =
+                self.placed().map(|(body, now)| self.relative_speed(body, &now)).fold(0.0, f64::max);
+            for ((body, state), slips) in self.bodies.iter().zip(&mut self.state.bodies).zip(projection.slips)
+            {
+                for ((friction, marker), slip) in
+                    state.load.friction.iter_mut().zip(&body.shell.markers).zip(slips)
+                {
+                    *friction =
+                        -self.viscosity / marker.slip_length * slip.reject_from_normalized(marker.normal);
                 }
             }
         }
@@ -270,7 +293,9 @@ impl ImmersedBodies {
             if body.shell.solids.iter().any(|&(own, _)| own == index) {
                 let prescribed = body.shell.motion.displacement(self.state.time).linear;
                 let released = state.coordinates.drag.map(|drag| Drag { is_held: false, ..drag });
-                state.coordinates.drag = displacement.map(|to| Drag { target: to - prescribed, top_speed, is_held: true }).or(released);
+                state.coordinates.drag = displacement
+                    .map(|to| Drag { target: to - prescribed, top_speed, is_held: true })
+                    .or(released);
             }
         }
     }

@@ -40,7 +40,11 @@ impl Drag {
 
 impl Coordinates {
     pub fn at_start(motion: &Motion) -> Self {
-        let of = |dynamics: &crate::case::start::Dynamics| Self { displacement: dynamics.displacement, velocity: dynamics.velocity, drag: None };
+        let of = |dynamics: &crate::case::start::Dynamics| Self {
+            displacement: dynamics.displacement,
+            velocity: dynamics.velocity,
+            drag: None,
+        };
         motion.dynamics.as_ref().map(of).unwrap_or_default()
     }
 
@@ -54,7 +58,8 @@ impl Coordinates {
     /// The coordinates a `time` later, if the free ones have this constant `acceleration`.
     pub fn after(&self, motion: &Motion, acceleration: Spatial, time: f64) -> Self {
         let ways = self.free(motion);
-        let free_part = |vector: Spatial| ways.iter().fold(Spatial::ZERO, |part, &way| part + way * way.dot(vector));
+        let free_part =
+            |vector: Spatial| ways.iter().fold(Spatial::ZERO, |part, &way| part + way * way.dot(vector));
         let velocity = self.velocity + free_part(acceleration) * time;
         let travel = (self.velocity + velocity) * (0.5 * time);
         let mut next = Self { displacement: self.displacement + travel, velocity, ..*self };
@@ -66,7 +71,12 @@ impl Coordinates {
         if let Some(drag) = self.drag {
             let led = 1.0 - ways.iter().map(|way| way.linear).sum::<DVec3>();
             let target = drag.target * led + self.displacement.linear * (1.0 - led);
-            let (position, velocity) = Drag { target, ..drag }.follow(self.displacement.linear, self.velocity.linear * led, motion.radius, time);
+            let (position, velocity) = Drag { target, ..drag }.follow(
+                self.displacement.linear,
+                self.velocity.linear * led,
+                motion.radius,
+                time,
+            );
             next.displacement.linear += (position - next.displacement.linear) * led;
             next.velocity.linear += (velocity - next.velocity.linear) * led;
         }
@@ -76,7 +86,11 @@ impl Coordinates {
     /// The body's whole displacement and velocity at the `time` of these coordinates.
     pub fn at(&self, motion: &Motion, time: f64) -> Kinematics {
         let displacement = motion.displacement(time) + self.displacement;
-        Kinematics { displacement, pose: Pose::new(motion.pivot, displacement), velocity: motion.velocity(time) + self.velocity }
+        Kinematics {
+            displacement,
+            pose: Pose::new(motion.pivot, displacement),
+            velocity: motion.velocity(time) + self.velocity,
+        }
     }
 }
 

@@ -38,11 +38,22 @@ fn add(loads: &mut [Load], factor: f64, others: &[Load]) {
 }
 
 /// Gives the fluid the `first` impulses, and then corrects the plans.
-pub(super) fn project(bodies: &[Body], plans: &[Plan], first: &[PointForce], viscosity: f64, fluid: &mut Fluid<'_>) -> Result<Projection, StepError> {
+pub(super) fn project(
+    bodies: &[Body],
+    plans: &[Plan],
+    first: &[PointForce],
+    viscosity: f64,
+    fluid: &mut Fluid<'_>,
+) -> Result<Projection, StepError> {
     let dot = |a: &[Load], b: &[Load]| (0..a.len()).map(|n| a[n].dot(&b[n], &bodies[n].shell)).sum::<f64>();
     let each = || bodies.iter().zip(plans);
-    let places: Vec<_> = each().flat_map(|(body, plan)| body.shell.markers.iter().map(|marker| plan.end.pose.place(marker.arm))).collect();
-    let (expected, at_start) = (each().map(|(body, plan)| plan.impulse.dot(&plan.impulse, &body.shell)).sum::<f64>(), usize::from(plans[0].dt == 0.0));
+    let places: Vec<_> = each()
+        .flat_map(|(body, plan)| body.shell.markers.iter().map(|marker| plan.end.pose.place(marker.arm)))
+        .collect();
+    let (expected, at_start) = (
+        each().map(|(body, plan)| plan.impulse.dot(&plan.impulse, &body.shell)).sum::<f64>(),
+        usize::from(plans[0].dt == 0.0),
+    );
     let mut corrections: Vec<_> = bodies.iter().map(|body| Load::zero(&body.shell)).collect();
     // For each earlier round: the change that it made to the estimate, with a norm of 1, and that change plus its step.
     let (mut history, mut last): (Vec<[Vec<Load>; 2]>, Option<[Vec<Load>; 2]>) = (Vec::new(), None);
@@ -52,7 +63,10 @@ pub(super) fn project(bodies: &[Body], plans: &[Plan], first: &[PointForce], vis
         let mut velocities = &sampled[..];
         let (mut estimate, mut slips) = (Vec::new(), Vec::new());
         for ((body, plan), correction) in each().zip(&corrections) {
-            let (own, impulse) = (velocities.split_off(..body.shell.markers.len()).unwrap_or_default(), plan.impulse.plus(1.0, correction));
+            let (own, impulse) = (
+                velocities.split_off(..body.shell.markers.len()).unwrap_or_default(),
+                plan.impulse.plus(1.0, correction),
+            );
             slips.push(body.slips(plan, &impulse, own));
             estimate.push(body.correction(plan, &impulse, &slips[slips.len() - 1], viscosity));
         }
@@ -78,15 +92,23 @@ pub(super) fn project(bodies: &[Body], plans: &[Plan], first: &[PointForce], vis
         }
         add(&mut corrections, 1.0, &step);
         let tolerance = if at_start == 0 { knob("TOL", TOLERANCES[0]) } else { TOLERANCES[1] };
-        let is_small = size <= tolerance.powi(2) * so_far + NEGLIGIBLE.powi(2) * expected;
+        let is_small = size <= tolerance.powi(2) * so_far + knob("NEG", NEGLIGIBLE).powi(2) * expected;
         if knob("LOG", 0.0) > 0.0 {
-            eprintln!("round {} size {:.2e} so far {:.2e} expected {:.2e}", history.len(), size.sqrt(), so_far.sqrt(), expected.sqrt());
+            eprintln!(
+                "round {} size {:.2e} so far {:.2e} expected {:.2e}",
+                history.len(),
+                size.sqrt(),
+                so_far.sqrt(),
+                expected.sqrt()
+            );
         }
         if (is_small && !is_first) || size == 0.0 || history.len() >= MAX_ROUNDS[at_start] {
             return Ok(Projection { corrections, owed: step, slips });
         }
         forces.clear();
-        each().zip(&step).for_each(|((body, plan), step)| step.forces(&body.shell, &plan.end.pose, &mut forces));
+        each()
+            .zip(&step)
+            .for_each(|((body, plan), step)| step.forces(&body.shell, &plan.end.pose, &mut forces));
         last = Some([estimate, step]);
     }
 }

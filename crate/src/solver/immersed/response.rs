@@ -24,13 +24,20 @@ pub(super) const MAX_UNKNOWNS: usize = 2500;
 /// Panels nearer than this many cells act on each other marker by marker.
 const NEAR: f64 = 4.0;
 
+/// Markers within this many cells are tied: weakly if they face the same way, and firmly across a thin wall.
+const TIE_RANGE: f64 = 1.5;
+const TIES: [f64; 2] = [0.05, 2.0];
+
+/// A uniform pressure moves nothing, so a slight leak fixes the mean. The matrix has a larger one, which damps its change.
+const GAUGES: [f64; 2] = [3e-4, 2e-3];
+
 pub(super) struct Response {
     factors: Lu,
     /// The unknown of each panel, and the panel's own entry in the matrix if panels share unknowns.
     unknowns: Vec<usize>,
     diagonal: Vec<f64>,
     /// For each panel: others that are too near for the grid to tell apart, each with its share of the [`Self::leak`].
-    ties: Vec<Vec<(usize, f64)>>,
+    ties: Vec<Vec<(usize, [f64; 2])>>,
     gauge: f64,
     /// The impulses that a unit change of each component of the body's velocity needs, in its own frame.
     modes: [Vec<f64>; 6],
@@ -40,7 +47,7 @@ pub(super) struct Response {
 #[derive(Default)]
 struct Row {
     diagonal: f64,
-    ties: Vec<(usize, f64)>,
+    ties: Vec<(usize, [f64; 2])>,
 }
 
 impl Response {
@@ -52,38 +59,57 @@ impl Response {
             rows[unknown].0.push(k);
             rows[unknown].1 += panels[k].area;
         }
-        // A uniform pressure moves nothing, so the matrix needs a term that fixes the mean.
         let (per_area, cell) = ((spacing * shell.area).recip(), spacing.powi(dimensions as i32));
-        let (mut matrix, gauge) = (Array2::zeros((count, count)), knob("GM", 0.005) * per_area);
-        let mut tasks: Vec<_> = matrix.as_slice_mut()?.chunks_mut(count.max(1)).map(|row| (row, Vec::new())).collect();
-        let settings = [knob("SAME", 0.01), knob("OPP", 0.1), knob("TW", 0.6)];
+        let (mut matrix, gauge) = (Array2::zeros((count, count)), GAUGES[1] * per_area);
+        let mut tasks: Vec<_> =
+            matrix.as_slice_mut()?.chunks_mut(count.max(1)).map(|row| (row, Vec::new())).collect();
+        let settings = knob("PERP", 1.0);
         threads::for_each(&mut tasks, 8, &|unknown, (entries, own)| {
             for &k in &rows[unknown].0 {
                 let mut row = Row::default();
                 for l in (0..panels.len()).filter(|&l| l != k) {
-                    let [flux, tie] = coupling(shell, &dipole, [&panels[k], &panels[l]], spacing, settings).map(|sum| sum / cell);
+                    let [flux, tie, aligned] =
+                        coupling(shell, &dipole, [&panels[k], &panels[l]], spacing, settings)
+                            .map(|sum| sum / cell);
                     // Each row of the fluxes sums to zero, which gives the diagonal.
-                    entries[unknowns[l]] += flux - tie;
-                    row.diagonal += tie.abs() - flux;
-                    row.ties.extend((tie != 0.0).then_some((l, tie)));
+                    entries[unknowns[l]] += flux - aligned;
+                    row.diagonal += tie - flux;
+                    row.ties.extend((tie != 0.0).then_some((l, [tie, aligned])));
                 }
                 entries[unknown] += row.diagonal;
                 own.push(row);
             }
-            entries.iter_mut().zip(&rows).for_each(|(entry, (_, area))| *entry += gauge * rows[unknown].1 * area);
+            entries
+                .iter_mut()
+                .zip(&rows)
+                .for_each(|(entry, (_, area))| *entry += gauge * rows[unknown].1 * area);
         });
         let (mut diagonal, mut ties) = (vec![0.0; panels.len()], vec![Vec::new(); panels.len()]);
-        for (&k, row) in rows.iter().flat_map(|(members, _)| members).zip(tasks.into_iter().flat_map(|(_, own)| own)) {
+        for (&k, row) in
+            rows.iter().flat_map(|(members, _)| members).zip(tasks.into_iter().flat_map(|(_, own)| own))
+        {
             (diagonal[k], ties[k]) = (row.diagonal.max(0.1 * panels[k].area / spacing), row.ties);
         }
         diagonal.retain(|_| count < panels.len());
-        let mut response = Self { factors: Lu::new(matrix)?, unknowns, diagonal, ties, gauge: knob("G", 3e-4) * per_area, modes: Default::default() };
+        let mut response = Self {
+            factors: Lu::new(matrix)?,
+            unknowns,
+            diagonal,
+            ties,
+            gauge: GAUGES[0] * per_area,
+            modes: Default::default(),
+        };
         // In a plane any body may be dragged.
-        for n in (0..6).filter(|&n| if n < 3 { dimensions == 2 || shell.motion.moves() } else { shell.motion.turns() }) {
+        for n in (0..6)
+            .filter(|&n| if n < 3 { dimensions == 2 || shell.motion.moves() } else { shell.motion.turns() })
+        {
             let way = Spatial::from_array(std::array::from_fn(|m| f64::from(m == n)));
             let flux = |k: usize| {
                 let from_inside = shell.interior.iter().filter(|_| n >= 3).map(|&(arm, volume)| {
-                    dipole.velocity((panels[k].arm - arm) / spacing, volume / cell * way.angular.cross(arm - shell.interior_centre))
+                    dipole.velocity(
+                        (panels[k].arm - arm) / spacing,
+                        volume / cell * way.angular.cross(arm - shell.interior_centre),
+                    )
                 });
                 let markers = &shell.markers[panels[k].markers.clone()];
                 markers.iter().map(|marker| marker.area * marker.normal.dot(way.at(marker.arm))).sum::<f64>()
@@ -115,7 +141,8 @@ impl Response {
     pub fn leak(&self, shell: &Shell, impulses: &[f64]) -> Vec<f64> {
         let total: f64 = shell.panels.iter().zip(impulses).map(|(panel, impulse)| panel.area * impulse).sum();
         let of_panel = |k: usize| {
-            let tied = self.ties[k].iter().map(|&(l, tie)| tie.abs() * impulses[k] - tie * impulses[l]);
+            let tied =
+                self.ties[k].iter().map(|&(l, [tie, aligned])| tie * impulses[k] - aligned * impulses[l]);
             tied.sum::<f64>() + self.gauge * shell.panels[k].area * total
         };
         (0..impulses.len()).map(of_panel).collect()
@@ -129,22 +156,27 @@ impl Response {
     }
 }
 
-/// The flux through one panel from a unit impulse on another, and the tie between them. A cell's volume divides both.
-fn coupling(shell: &Shell, dipole: &Dipole, [own, other]: [&Panel; 2], spacing: f64, [same, opposite, width]: [f64; 3]) -> [f64; 2] {
+/// The flux through one panel from a unit impulse on another, the tie between them, and that tie times the cosine of their
+/// angle. A cell's volume divides all three.
+fn coupling(shell: &Shell, dipole: &Dipole, [own, other]: [&Panel; 2], spacing: f64, perp: f64) -> [f64; 3] {
     let offset = (own.arm - other.arm) / spacing;
     if offset.length_squared() > NEAR * NEAR {
-        return [own.vector_area.dot(dipole.velocity(offset, other.vector_area)), 0.0];
+        return [own.vector_area.dot(dipole.velocity(offset, other.vector_area)), 0.0, 0.0];
     }
-    let (mut flux, mut tie) = (0.0, 0.0);
+    let mut sums = DVec3::ZERO;
     for a in &shell.markers[own.markers.clone()] {
         for b in &shell.markers[other.markers.clone()] {
-            let (offset, areas, cosine) = ((a.arm - b.arm) / spacing, a.area * b.area, a.normal.dot(b.normal));
-            flux += areas * a.normal.dot(dipole.velocity(offset, b.normal));
-            let nearness = (1.0 - offset.length_squared() / (6.0 * width * width)).max(0.0).powi(3);
-            tie += areas * nearness * cosine.powi(3) * if cosine > 0.0 { same } else { opposite };
+            let (offset, cosine) = ((a.arm - b.arm) / spacing, a.normal.dot(b.normal));
+            let nearness = (1.0 - offset.length_squared() / (TIE_RANGE * TIE_RANGE)).max(0.0).powi(3);
+            let tie = nearness
+                * (TIES[0] * (cosine * cosine + perp * (1.0 - cosine * cosine))
+                    - TIES[1] * cosine.min(0.0).powi(3));
+            sums += a.area
+                * b.area
+                * DVec3::new(a.normal.dot(dipole.velocity(offset, b.normal)), tie, tie * cosine);
         }
     }
-    [flux, tie]
+    sums.into()
 }
 
 /// The unknown of each panel. If there are too many panels, those in one cube that face one way share an unknown.

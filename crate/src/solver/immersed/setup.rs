@@ -29,19 +29,27 @@ const BYTES_PER_FACE: f64 = 6000.0;
 const BYTES_PER_CELL: f64 = 200.0;
 
 pub(crate) fn memory_needed(walls: &Walls, dimensions: usize, spacing: f64) -> f64 {
-    let of_body = |(solid, motion): (&crate::numerics::geometry::solid::Solid, &crate::case::start::Motion)| {
-        let faces = solid.area() / spacing.powi(dimensions as i32 - 1);
-        let cells = if motion.turns() { motion.displaced.mass / spacing.powi(dimensions as i32) } else { 0.0 };
-        BYTES_PER_FACE * faces + BYTES_PER_CELL * cells + 8.0 * faces.min(MAX_UNKNOWNS as f64).powi(2)
-    };
+    let of_body =
+        |(solid, motion): (&crate::numerics::geometry::solid::Solid, &crate::case::start::Motion)| {
+            let faces = solid.area() / spacing.powi(dimensions as i32 - 1);
+            let cells =
+                if motion.turns() { motion.displaced.mass / spacing.powi(dimensions as i32) } else { 0.0 };
+            BYTES_PER_FACE * faces + BYTES_PER_CELL * cells + 8.0 * faces.min(MAX_UNKNOWNS as f64).powi(2)
+        };
     walls.bodies.iter().zip(&walls.motions).map(of_body).sum()
 }
 
 /// The bodies by their motion. Those of one group keep their distances, and so may touch.
 fn groups(spec: &Spec, walls: &Walls) -> Vec<Vec<usize>> {
     let move_as_one = |a: usize, b: usize| {
-        let ([first, second], [own, other]) = ([a, b].map(|n| &spec.bodies[n]), [a, b].map(|n| &walls.motions[n]));
-        let formulas = |body: &'_ crate::case::spec::Body| body.motion.as_ref().map(|keys| keys.formulas().map(|text| text.map(str::to_owned))).unwrap_or_default();
+        let ([first, second], [own, other]) =
+            ([a, b].map(|n| &spec.bodies[n]), [a, b].map(|n| &walls.motions[n]));
+        let formulas = |body: &'_ crate::case::spec::Body| {
+            body.motion
+                .as_ref()
+                .map(|keys| keys.formulas().map(|text| text.map(str::to_owned)))
+                .unwrap_or_default()
+        };
         first.dynamics.is_none()
             && second.dynamics.is_none()
             && formulas(first) == formulas(second)
@@ -59,7 +67,11 @@ fn groups(spec: &Spec, walls: &Walls) -> Vec<Vec<usize>> {
 
 impl ImmersedBodies {
     /// The bodies at time 0, with notes on how they were set up.
-    pub fn new(Setup { spec, viscosity, .. }: &Setup, walls: &Walls, spacing: f64) -> Result<(Self, Vec<String>), Fault> {
+    pub fn new(
+        Setup { spec, viscosity, .. }: &Setup,
+        walls: &Walls,
+        spacing: f64,
+    ) -> Result<(Self, Vec<String>), Fault> {
         let (dimensions, mut bodies, mut notes) = (spec.dimensions(), Vec::new(), Vec::new());
         for group in groups(spec, walls) {
             let solids: Vec<_> = group.iter().map(|&n| walls.bodies[n].clone()).collect();
@@ -67,7 +79,10 @@ impl ImmersedBodies {
             notes.extend(gap_note(&wetted, dimensions).filter(|_| notes.is_empty()));
             for shell in Shell::all(walls, &group, &wetted, spacing) {
                 let response = Response::new(&shell, dimensions, spacing).ok_or_else(|| {
-                    Fault::new(format!("bodies.{}", shell.solids[0].0), "has too little surface for the grid; lower solver.spacing")
+                    Fault::new(
+                        format!("bodies.{}", shell.solids[0].0),
+                        "has too little surface for the grid; lower solver.spacing",
+                    )
                 })?;
                 let parts = shell.solids.iter().map(|&(n, _)| walls.motions[n].clone()).collect();
                 bodies.push(Body { joints: Body::joints(&shell, spacing), shell, response, parts });
@@ -88,7 +103,8 @@ impl ImmersedBodies {
             recession: 0.0,
             top_speed: 0.0,
         };
-        let with_rear = |outflow: Outflow| (outflow, walls.bounds()[usize::from(outflow.face.high)][outflow.face.axis]);
+        let with_rear =
+            |outflow: Outflow| (outflow, walls.bounds()[usize::from(outflow.face.high)][outflow.face.axis]);
         let mut immersed = Self {
             bodies,
             walls: walls.clone(),

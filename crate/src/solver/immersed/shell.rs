@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ops::Range};
 
 use glam::DVec3;
 
-use super::kernel::{RANGE, SHEET, knob};
+use super::kernel::{RANGE, SHEET};
 use crate::{
     case::start::{Motion, Walls},
     numerics::{
@@ -47,6 +47,8 @@ pub(super) struct Shell {
     /// The index in the case of each solid, and the solid as it is defined.
     pub solids: Vec<(usize, Solid)>,
     pub motion: Motion,
+    /// The wet facets, each with the number of its solid.
+    pub facets: Vec<(usize, Facet)>,
     pub markers: Vec<Marker>,
     pub panels: Vec<Panel>,
     pub area: f64,
@@ -63,7 +65,8 @@ impl Shell {
         let firsts = (0..indices.len()).filter(|&n| wetted.bodies[n] == n);
         let shell = |first: usize| {
             let members: Vec<_> = (0..indices.len()).filter(|&n| wetted.bodies[n] == first).collect();
-            let facets = wetted.facets.iter().filter_map(|&(n, facet)| Some((members.binary_search(&n).ok()?, facet)));
+            let facets =
+                wetted.facets.iter().filter_map(|&(n, facet)| Some((members.binary_search(&n).ok()?, facet)));
             let solids = members.iter().map(|&n| (indices[n], wetted.solids[n].clone())).collect();
             Self::new(solids, facets.collect(), walls.motions[indices[first]].clone(), spacing)
         };
@@ -76,27 +79,37 @@ impl Shell {
         for panel in groups.chunk_by(|a, b| a.0[..7] == b.0[..7]) {
             let first = markers.len();
             markers.extend(panel.iter().map(|&(_, marker)| Marker { panel: panels.len(), ..marker }));
-            let sum = |of: fn(&Marker) -> DVec3| markers[first..].iter().map(|marker| marker.area * of(marker)).sum::<DVec3>();
+            let sum = |of: fn(&Marker) -> DVec3| {
+                markers[first..].iter().map(|marker| marker.area * of(marker)).sum::<DVec3>()
+            };
             let area = sum(|_| DVec3::ONE).x;
-            panels.push(Panel { arm: sum(|marker| marker.arm) / area, vector_area: sum(|marker| marker.normal), area, markers: first..markers.len() });
+            panels.push(Panel {
+                arm: sum(|marker| marker.arm) / area,
+                vector_area: sum(|marker| marker.normal),
+                area,
+                markers: first..markers.len(),
+            });
         }
-        let scale = knob("SLIP", 1.0);
         threads::for_each(&mut markers, 64, &|_, marker| {
             let within = [-0.2 * spacing, RANGE * spacing];
-            let thickness = solids[marker.solid].1.thickness_at(motion.pivot + marker.arm, marker.normal, within);
+            let thickness =
+                solids[marker.solid].1.thickness_at(motion.pivot + marker.arm, marker.normal, within);
             // The far side of a thin wall has about the same friction, and adds its share of both.
             marker.thickness = thickness.map_or(RANGE, |thickness| thickness / spacing);
-            marker.slip_length = scale * (SHEET.slip.at(0.0) + SHEET.slip.at(marker.thickness)) * spacing;
+            marker.slip_length = (SHEET.slip.at(0.0) + SHEET.slip.at(marker.thickness)) * spacing;
             marker.mobility = (SHEET.mobility.at(0.0) + SHEET.mobility.at(marker.thickness)) / spacing;
         });
         let interior = if motion.turns() { fill(&solids, motion.pivot, spacing) } else { Vec::new() };
         let volume: f64 = interior.iter().map(|(_, volume)| volume).sum();
         Self {
             area: panels.iter().map(|panel| panel.area).sum(),
-            bounds: enclosing(solids.iter().map(|(_, solid)| solid.bounds.map(|corner| corner - motion.pivot))),
+            bounds: enclosing(
+                solids.iter().map(|(_, solid)| solid.bounds.map(|corner| corner - motion.pivot)),
+            ),
             interior_centre: interior.iter().map(|(arm, part)| arm * (part / volume)).sum(),
             solids,
             motion,
+            facets,
             markers,
             panels,
             interior,
@@ -111,10 +124,16 @@ impl Shell {
 
 /// The markers in the order of their keys. A panel is all that faces one way in a cube, and its key is the first seven
 /// numbers. A marker is its part in one octant of that cube.
-fn group(solids: &[(usize, Solid)], facets: &[(usize, Facet)], pivot: DVec3, spacing: f64) -> Vec<([i64; 10], Marker)> {
-    let (mut groups, mut pieces, side) = (BTreeMap::<[i64; 10], Marker>::new(), Vec::new(), knob("PANEL", PANEL_SIZE) * spacing);
+fn group(
+    solids: &[(usize, Solid)],
+    facets: &[(usize, Facet)],
+    pivot: DVec3,
+    spacing: f64,
+) -> Vec<([i64; 10], Marker)> {
+    let (mut groups, mut pieces, side) =
+        (BTreeMap::<[i64; 10], Marker>::new(), Vec::new(), PANEL_SIZE * spacing);
     for &(solid, facet) in facets {
-        facet.split(if facet.corners().len() == 2 { PIECE * spacing } else { knob("SPLIT", 1e9) * spacing }, &mut pieces);
+        facet.split(if facet.corners().len() == 2 { PIECE * spacing } else { f64::INFINITY }, &mut pieces);
         for piece in pieces.drain(..) {
             let ((normal, area), centre) = (piece.vector_area().normalize_and_length(), piece.centre());
             let own = &solids[solid].1;
@@ -136,7 +155,7 @@ fn group(solids: &[(usize, Solid)], facets: &[(usize, Facet)], pivot: DVec3, spa
         let (normal, area) = sum.normal.normalize_and_length();
         (key, Marker { arm: sum.arm / sum.area, normal, area, ..sum })
     };
-    groups.into_iter().map(finish).filter(|(_, marker)| marker.area > 1e-12 * spacing * spacing.min(1.0)).collect()
+    groups.into_iter().map(finish).filter(|(_, marker)| marker.area > 0.0).collect()
 }
 
 /// Points a cell apart that fill the solids, each with the volume that it stands for.
@@ -144,15 +163,18 @@ fn fill(solids: &[(usize, Solid)], pivot: DVec3, spacing: f64) -> Vec<(DVec3, f6
     let solids: Vec<_> = solids.iter().map(|(_, solid)| solid.clone()).collect();
     let [min, max] = enclosing(solids.iter().map(|solid| solid.bounds));
     let half = (0.5 * (max - min) / spacing).ceil();
-    let cut = Wetted::new(&solids, spacing).cut(min.midpoint(max) - half * spacing, 2 * half.as_i64vec3() + 1, 0.5);
+    let cut =
+        Wetted::new(&solids, spacing).cut(min.midpoint(max) - half * spacing, 2 * half.as_i64vec3() + 1, 0.5);
     let cell = spacing.powi(solids[0].facets[0].corners().len() as i32);
     let point = |(node, n): (_, usize)| {
         let depth = (f64::from(cut.nodes[n].distance) / spacing).min(0.5);
         (cut.position(node) - pivot, cell * if cut.nodes[n].is_solid() { 0.5 + depth } else { 0.5 - depth })
     };
-    let mut points: Vec<_> = cut.around([min, max], spacing).map(point).filter(|&(_, volume)| volume > 0.0).collect();
+    let mut points: Vec<_> =
+        cut.around([min, max], spacing).map(point).filter(|&(_, volume)| volume > 0.0).collect();
     // A node beside a thin plate takes it for a half-space.
-    let excess = points.iter().map(|(_, volume)| volume).sum::<f64>() / solids.iter().map(Solid::union_volume).sum::<f64>();
+    let excess = points.iter().map(|(_, volume)| volume).sum::<f64>()
+        / solids.iter().map(Solid::union_volume).sum::<f64>();
     points.iter_mut().for_each(|(_, volume)| *volume /= excess.max(1.0));
     points
 }

@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use glam::{DMat3, DVec3};
 
-use super::kernel::{Kernel, REACH, Weights};
+use super::kernel::{REACH, Weights, weights};
 use crate::numerics::{
     arithmetic::real::Real,
     grid::{Field, GHOSTS, Grid},
@@ -57,13 +57,14 @@ fn nearest<const D: usize>(grid: &Grid<D>, place: DVec3, a: usize) -> (i64, f64)
 }
 
 impl Stencil {
-    fn new<const D: usize>(kernel: Kernel, grid: &Grid<D>, place: DVec3) -> Self {
+    fn new<const D: usize>(grid: &Grid<D>, place: DVec3) -> Self {
         let flat = [from_fn(|n| f64::from(n == REACH)), [0.0; 8]];
         let mut stencil = Self { nearest: [0; 3], weights: [flat; 3] };
         for a in 0..D {
             let (node, past) = nearest(grid, place, a);
-            let [values, slopes] = kernel.weights(past);
-            (stencil.nearest[a], stencil.weights[a]) = (node, [values, slopes.map(|slope| slope / grid.axes[a].spacing)]);
+            let [values, slopes] = weights(past);
+            (stencil.nearest[a], stencil.weights[a]) =
+                (node, [values, slopes.map(|slope| slope / grid.axes[a].spacing)]);
         }
         stencil
     }
@@ -83,7 +84,11 @@ impl Stencil {
 }
 
 /// Adds a derivative of the forces to this rank's nodes. Each node gets the forces in their order, on any threads.
-pub(crate) fn spread<T: Real, const D: usize>(forces: &[PointForce], derivative: Derivative, field: &mut Field<T, D>) {
+pub(crate) fn spread<T: Real, const D: usize>(
+    forces: &[PointForce],
+    derivative: Derivative,
+    field: &mut Field<T, D>,
+) {
     let width = field.width;
     field.for_each_patch(|_, grid, values| {
         let (layout, own) = (grid.layout(width), grid.index_box());
@@ -92,43 +97,58 @@ pub(crate) fn spread<T: Real, const D: usize>(forces: &[PointForce], derivative:
         let near: Vec<([i64; D], _)> = near.filter(|&(node, _)| reached.contains(node)).collect();
         let layers = near.iter().map(|(node, _)| node[D - 1]);
         let Some((low, high)) = layers.clone().min().zip(layers.max()) else { return };
-        let [low, high] = [(low - REACH as i64).max(own.low[D - 1]), (high + REACH as i64).min(own.high[D - 1])];
+        let [low, high] =
+            [(low - REACH as i64).max(own.low[D - 1]), (high + REACH as i64).min(own.high[D - 1])];
         let (count, stride) = ((high - low + 1) as usize, layout.strides[D - 1]);
-        let (band, start) = (count.div_ceil(rayon::current_num_threads()), (low - own.low[D - 1]) as usize + GHOSTS);
-        threads::for_each_chunk(&mut values[start * stride..][..count * stride], band * stride, 1, &|n, values| {
-            let first = low + (n * band) as i64;
-            let nodes = own.spanning(D - 1, [first, first + (values.len() / stride) as i64 - 1]);
-            for (_, force) in near.iter().filter(|(node, _)| nodes.grown([REACH as i64; D]).contains(*node)) {
-                let stencil = Stencil::new(Kernel::Spreading, grid, force.place);
-                // The vector of weights stays within the stored row, and is zero beyond the patch.
-                let from = stencil.nearest[0] - REACH as i64;
-                let x = from.clamp(own.low[0], own.low[0] + (layout.pitch - GHOSTS - 8) as i64);
-                let [weights, slopes] = stencil.weights[0].map(|line| -> [T; 8] {
-                    let weight = |node: i64| line.get((node - from) as usize).filter(|_| node <= own.high[0]);
-                    from_fn(|lane| T::of(weight(x + lane as i64).copied().unwrap_or(0.0)))
-                });
-                // A node's slope is the opposite of the point's.
-                let density = -force.force / grid.cell_volume();
-                let per_slope = DMat3::from_cols_array_2d(&DVec3::AXES.map(|axis| match derivative {
-                    Derivative::Curl if D == 2 => [axis.cross(density).z, 0.0, 0.0],
-                    Derivative::Curl => axis.cross(density).into(),
-                    Derivative::Divergence => [axis.dot(density), 0.0, 0.0],
-                }));
-                stencil.for_each_row(|row, [factor, along_y, along_z]| {
-                    let node = from_fn(|a| if a == 0 { x } else { row[a] });
-                    if !nodes.contains(node) {
-                        return;
-                    }
-                    let at = grid.index_of(&layout, node) - (start + n * band) * stride;
-                    let parts = [per_slope.y_axis * along_y + per_slope.z_axis * along_z, per_slope.x_axis * factor];
-                    for c in 0..Grid::<D>::CURL {
-                        let [of_weights, of_slopes] = parts.map(|part| T::of(part[c]));
-                        let lanes = &mut values[at + c * layout.pitch..][..8];
-                        (0..8).for_each(|lane| lanes[lane] += of_weights * weights[lane] + of_slopes * slopes[lane]);
-                    }
-                });
-            }
-        });
+        let (band, start) =
+            (count.div_ceil(rayon::current_num_threads()), (low - own.low[D - 1]) as usize + GHOSTS);
+        threads::for_each_chunk(
+            &mut values[start * stride..][..count * stride],
+            band * stride,
+            1,
+            &|n, values| {
+                let first = low + (n * band) as i64;
+                let nodes = own.spanning(D - 1, [first, first + (values.len() / stride) as i64 - 1]);
+                for (_, force) in
+                    near.iter().filter(|(node, _)| nodes.grown([REACH as i64; D]).contains(*node))
+                {
+                    let stencil = Stencil::new(grid, force.place);
+                    // The vector of weights stays within the stored row, and is zero beyond the patch.
+                    let from = stencil.nearest[0] - REACH as i64;
+                    let x = from.clamp(own.low[0], own.low[0] + (layout.pitch - GHOSTS - 8) as i64);
+                    let [weights, slopes] = stencil.weights[0].map(|line| -> [T; 8] {
+                        let weight =
+                            |node: i64| line.get((node - from) as usize).filter(|_| node <= own.high[0]);
+                        from_fn(|lane| T::of(weight(x + lane as i64).copied().unwrap_or(0.0)))
+                    });
+                    // A node's slope is the opposite of the point's.
+                    let density = -force.force / grid.cell_volume();
+                    let per_slope = DMat3::from_cols_array_2d(&DVec3::AXES.map(|axis| match derivative {
+                        Derivative::Curl if D == 2 => [axis.cross(density).z, 0.0, 0.0],
+                        Derivative::Curl => axis.cross(density).into(),
+                        Derivative::Divergence => [axis.dot(density), 0.0, 0.0],
+                    }));
+                    stencil.for_each_row(|row, [factor, along_y, along_z]| {
+                        let node = from_fn(|a| if a == 0 { x } else { row[a] });
+                        if !nodes.contains(node) {
+                            return;
+                        }
+                        let at = grid.index_of(&layout, node) - (start + n * band) * stride;
+                        let parts = [
+                            per_slope.y_axis * along_y + per_slope.z_axis * along_z,
+                            per_slope.x_axis * factor,
+                        ];
+                        for c in 0..Grid::<D>::CURL {
+                            let [of_weights, of_slopes] = parts.map(|part| T::of(part[c]));
+                            let lanes = &mut values[at + c * layout.pitch..][..8];
+                            (0..8).for_each(|lane| {
+                                lanes[lane] += of_weights * weights[lane] + of_slopes * slopes[lane]
+                            });
+                        }
+                    });
+                }
+            },
+        );
     });
 }
 
@@ -136,7 +156,7 @@ pub(crate) fn spread<T: Real, const D: usize>(forces: &[PointForce], derivative:
 pub(crate) fn sample<T: Real, const D: usize>(field: &Field<T, D>, places: &[DVec3]) -> Vec<Sample> {
     let (patches, mut numbers) = (&field.patches, vec![0.0; 12 * places.len()]);
     threads::for_each_chunk(&mut numbers, 12, 64, &|n, numbers| {
-        let stencil = Stencil::new(Kernel::Sampling, patches.whole(), places[n]);
+        let stencil = Stencil::new(patches.whole(), places[n]);
         let owner = patches.owner(from_fn(|a| stencil.nearest[a]));
         let Some((_, patch)) = owner.filter(|&(rank, _)| rank == patches.ranks().rank()) else { return };
         let (grid, (values, layout)) = (&patches.own[patch].grid, field.stored(patch));
@@ -152,15 +172,24 @@ pub(crate) fn sample<T: Real, const D: usize>(field: &Field<T, D>, places: &[DVe
             }
         });
         let [weights, slopes] = &stencil.weights[0];
-        let dot = |sum: &[T; 8], weights: &Weights| sum.iter().zip(weights).map(|(sum, weight)| sum.wide() * weight).sum();
+        let dot = |sum: &[T; 8], weights: &Weights| {
+            sum.iter().zip(weights).map(|(sum, weight)| sum.wide() * weight).sum()
+        };
         for ([plain, along_y, along_z], c) in sums.iter().zip(3 - Grid::<D>::CURL..3) {
-            for (n, (sum, weights)) in [(plain, weights), (plain, slopes), (along_y, weights), (along_z, weights)].into_iter().enumerate() {
+            for (n, (sum, weights)) in
+                [(plain, weights), (plain, slopes), (along_y, weights), (along_z, weights)]
+                    .into_iter()
+                    .enumerate()
+            {
                 numbers[3 * n + c] = dot(sum, weights);
             }
         }
     });
     patches.ranks().add(&mut numbers);
-    let sample = |numbers: &[f64]| Sample { value: DVec3::from_slice(numbers), slopes: from_fn(|a| DVec3::from_slice(&numbers[3 + 3 * a..])) };
+    let sample = |numbers: &[f64]| Sample {
+        value: DVec3::from_slice(numbers),
+        slopes: from_fn(|a| DVec3::from_slice(&numbers[3 + 3 * a..])),
+    };
     numbers.chunks(12).map(sample).collect()
 }
 
@@ -175,22 +204,29 @@ mod tests {
         for (seed, pieces) in (0..).zip([[1, 1, 1], [2, 1, 1], [3, 2, 2], [5, 3, 3]]) {
             let random = |n: u64| DVec3::from([0, 1, 2].map(|a| uniform(seed, &[n, a])));
             let place = |n| 2.0 + random(n) * DVec3::new(14.0, 5.0, 4.5);
-            let forces: Vec<_> = (0..40).map(|n| PointForce { place: place(n), force: random(n + 40) }).collect();
+            let forces: Vec<_> =
+                (0..40).map(|n| PointForce { place: place(n), force: random(n + 40) }).collect();
             let patches = Tiling { pieces, ..Tiling::dense(&Default::default(), 0) }.cut(grid);
             let mut field = Field::<f64, 3>::zeros(&patches, 3);
             spread(&forces, Derivative::Curl, &mut field);
 
             let (mut cursor, mut impulse) = (field.cursor(), DVec3::ZERO);
             for node in grid.nodes() {
-                let (at, position) = (cursor.place(grid.lattice_node(node)), 0.5 * DVec3::from(node.map(|n| n as f64)));
-                impulse += 0.5 * grid.cell_volume() * position.cross(DVec3::from(from_fn(|c| field.at(at, c))));
+                let (at, position) =
+                    (cursor.place(grid.lattice_node(node)), 0.5 * DVec3::from(node.map(|n| n as f64)));
+                impulse +=
+                    0.5 * grid.cell_volume() * position.cross(DVec3::from(from_fn(|c| field.at(at, c))));
                 (0..3).for_each(|c| *field.at_mut(at, c) = random(80).cross(position)[c]);
             }
             assert!(impulse.distance(forces.iter().map(|force| force.force).sum()) < 1e-11);
 
             field.fill_ghosts();
             for (sample, n) in sample(&field, &Vec::from_iter((0..40).map(place))).iter().zip(0..) {
-                assert!(sample.value.distance(random(80).cross(place(n))) + sample.curl().distance(2.0 * random(80)) < 1e-12);
+                assert!(
+                    sample.value.distance(random(80).cross(place(n)))
+                        + sample.curl().distance(2.0 * random(80))
+                        < 1e-12
+                );
             }
         }
     }

@@ -87,6 +87,7 @@ impl Bodies {
         if walls.bodies.is_empty() {
             return None;
         }
+        full_module_only!();
         let wetted = Wetted::new(&walls.bodies, axes[0].spacing);
         let layer = Layer::new(&wetted, axes);
         let mut panels = panels(&wetted, layer.spacing);
@@ -242,6 +243,7 @@ impl Bodies {
     ///
     /// `far` is the velocity at each panel of all but the near vorticity.
     pub fn cancel_slip(&self, values: &mut [DVec3], mut far: Vec<DVec3>) -> Result<Vec<DVec3>, StepError> {
+        full_module_only!();
         let strengths: Vec<_> =
             self.near.iter().map(|&(slot, part)| part * self.cell_volume() * values[slot as usize]).collect();
         if !strengths.iter().chain(&far).map(|vector| vector.length_squared()).sum::<f64>().is_finite() {
@@ -278,6 +280,7 @@ impl Bodies {
 
     /// The shear along the bodies of a plane flow.
     pub fn walls(&self, values: &[DVec3]) -> Vec<Wall> {
+        full_module_only!();
         let vorticity = |body, station| self.on_wall(values, body, station);
         body_walls(&self.walls.bodies, self.layer.spacing, self.viscosity, self.walls.stream(), &vorticity)
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::DVec3;
 
 use super::{
-    BYTES_PER_PARTICLE, Model, Particles, State,
+    BYTES_PER_PARTICLE, Ground, Model, Particles, State,
     diffusion::Diffusion,
     flow::Flow,
     redistribution::{Peaks, samples},
@@ -14,7 +14,7 @@ use crate::{
     case::{
         settings::{Elements, LatticeSettings, ParticleSettings},
         setup::Setup,
-        spec::{Core, Source, Spec, padded},
+        spec::{Boundary, Core, Source, Spec, padded},
         start::{GridStart, Remarks},
     },
     error::{Fault, MemoryShortage, require, require_memory},
@@ -29,7 +29,7 @@ use crate::{
     },
     solver::{
         Built, Resources, Saved, Solver, Vortex,
-        panels::{self, Bodies, Shedding},
+        panels::{self, Bodies, STARTING_ROUNDS, Shedding},
         shared::start::{OPEN_LINES, TOO_STRONG, divergence_warning},
         vic::Footprint,
     },
@@ -87,10 +87,20 @@ pub(crate) fn build<const D: usize>(
         Some(sampling) => model.sample(sampling, start, memory)?,
         None => {
             require_memory("vorticity", "the blobs need", particle_bytes, memory)?;
-            InitialParticles { particles: model.initial_blobs(spec), dropped: 0.0, warnings: Vec::new() }
+            let particles = model.initial_blobs(spec);
+            let buried = ranks.reduce(
+                particles.iter().position(|blob| !model.is_in_fluid(blob.position)).unwrap_or(usize::MAX),
+                usize::min,
+            );
+            require(
+                buried == usize::MAX,
+                &format!("vorticity.{buried}.position"),
+                || "lies under the ground",
+            )?;
+            InitialParticles { particles, dropped: 0.0, warnings: Vec::new() }
         }
     };
-    Particles::start(model, spec, initial)
+    Particles::start(model, spec, initial, memory)
 }
 
 struct InitialParticles {
@@ -155,6 +165,11 @@ impl Model {
             freestream: spec.freestream().into(),
             advection_velocity: if bodies.is_some() { spec.freestream().into() } else { DVec3::ZERO },
             bodies,
+            ground: spec.ground().map(|face| Ground {
+                axis: face.axis,
+                height: face.at,
+                is_no_slip: face.kind == Boundary::Wall,
+            }),
             strain_limit: settings.strain_limit,
             ranks: ranks.clone(),
         })
@@ -206,9 +221,11 @@ impl Model {
             DVec3::from(flow.norms.total) * DVec3::ONE.with_x(f64::from(self.lattice.period.is_none()));
         let [magnitude] =
             self.ranks.sum([flow.state.particles.iter().map(|particle| particle.strength.length()).sum()]);
-        require(self.lattice.dimensions == 2 || across.length() <= 0.05 * magnitude, "vorticity", || {
-            OPEN_LINES
-        })?;
+        require(
+            self.lattice.dimensions == 2 || self.ground.is_some() || across.length() <= 0.05 * magnitude,
+            "vorticity",
+            || OPEN_LINES,
+        )?;
         // One projection takes out only what the kernel resolves, and only where there are particles.
         for _ in 0..4 {
             if flow.divergent <= SAMPLING_DIVERGENCE {
@@ -229,6 +246,7 @@ impl Particles {
         model: Model,
         spec: &Spec,
         InitialParticles { particles, dropped, mut warnings }: InitialParticles,
+        memory_limit: f64,
     ) -> Built {
         let tracers =
             spec.tracers.iter().flat_map(|tracers| tracers.positions()).map(|point| padded(&point).into());
@@ -236,6 +254,13 @@ impl Particles {
         let sampled = model.solve_at_start(state)?;
         warnings.extend(divergence_warning(sampled.divergent));
         let mut flow = model.make_solenoidal(sampled)?;
+        if model.wall().is_some() {
+            let peaks = Peaks { reference: flow.norms.peak, present: flow.norms.peak };
+            (0..STARTING_ROUNDS)
+                .try_for_each(|_| model.stick_to_ground(&mut flow.state, peaks, memory_limit))
+                .map_err(|cause| Fault::new("", cause))?;
+            flow = model.solve_at_start(flow.state)?;
+        }
         if model.bodies.is_some() {
             warnings.extend(
                 model

@@ -11,6 +11,7 @@ use crate::{
         grid::{lattice::Lattice, peak::summit},
         summation::Particle,
     },
+    solver::Solver,
     solver::shared::{
         integrals::{Columns, Integrals},
         norms::Norms,
@@ -68,7 +69,7 @@ impl Particles {
             integrals.centre(Period { axis: 0, start: origin.x, length, spacing }, &slices, &model.ranks);
         }
         let mut columns = integrals.columns();
-        columns.extend(model.bodies.iter().flat_map(|bodies| bodies.columns(&flow.state.shedding)));
+        columns.extend(self.body_columns());
         columns.extend([
             (Column::MultipoleError, flow.induced.error),
             (Column::MultipoleBound, flow.induced.bound),

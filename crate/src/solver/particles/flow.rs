@@ -82,7 +82,7 @@ impl Model {
                 StepError::Overflow
             });
         }
-        Ok(Sum::on_ranks(&self.plan, particles, &self.ranks))
+        Ok(Sum::on_ranks(&self.plan, &self.with_images(particles), &self.ranks))
     }
 
     /// Balances the particles among the ranks, and sums their flow.
@@ -201,8 +201,9 @@ impl Model {
         corrections: &[ProfileCorrection],
     ) -> Rates {
         let sampling = self.sampling.as_ref();
-        let diffusion =
-            sampling.and_then(|_| self.diffusion.rates(&self.lattice, &state.particles, sum, induced));
+        let diffusion = sampling.and_then(|_| {
+            self.diffusion.rates(&self.lattice, &self.continued(&state.particles), sum, induced)
+        });
         let form = sampling.filter(|_| self.lattice.dimensions == 3).map(|sampling| sampling.stretching_form);
         let rate = |(n, particle): (usize, &Particle)| {
             let stretching =

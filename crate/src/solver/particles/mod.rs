@@ -8,6 +8,7 @@ mod checkpoint;
 mod diagnostics;
 mod diffusion;
 mod flow;
+mod ground;
 mod observe;
 mod profiles;
 mod redistribution;
@@ -22,6 +23,7 @@ pub(crate) use self::build::{WAKE_FILLING, build, memory_needed};
 use self::{
     diffusion::Diffusion,
     flow::{Flow, Registers},
+    ground::Ground,
     redistribution::Peaks,
 };
 use super::{
@@ -62,6 +64,7 @@ struct Model {
     /// otherwise moves with the freestream.
     advection_velocity: DVec3,
     bodies: Option<Bodies>,
+    ground: Option<Ground>,
     strain_limit: f64,
     ranks: Ranks,
 }
@@ -119,7 +122,8 @@ impl Particles {
         if is_due(self.steps + 1, model.redistribution_interval()) {
             model.redistribute(&mut state, self.peaks(), memory_limit)?; // section 5
         }
-        model.apply_no_slip(&start.particles, &mut state, dt, self.stable_dt())?;
+        model.stick_to_ground(&mut state, self.peaks(), memory_limit)?; // section 7
+        model.apply_no_slip(&self.flow, &start.particles, &mut state, dt, self.stable_dt())?;
         model.solve(state) // section 6
     }
 
@@ -164,7 +168,7 @@ impl Solver for Particles {
         let (dt, limits) = (time - self.time, self.limits());
         limits.check_dt(dt)?;
         let flow = self.advance(dt, memory_limit)?;
-        let initial = self.model.bodies.is_none().then_some(&self.initial);
+        let initial = (self.model.bodies.is_none() && self.model.wall().is_none()).then_some(&self.initial);
         limits.check_stability(self.model.lattice.dimensions, dt, initial, &self.flow.norms, &flow.norms)?;
         self.effective_viscosity = self.next_effective_viscosity(&flow, time, dt);
         (self.flow, self.time, self.steps) = (flow, time, self.steps + 1);
@@ -195,6 +199,10 @@ impl Solver for Particles {
         self.columns()
     }
 
+    fn body_columns(&self) -> Columns {
+        self.model.bodies.iter().flat_map(|bodies| bodies.columns(&self.flow.state.shedding)).collect()
+    }
+
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         self.velocities_at(points.iter().map(|&point| point.into()))
     }
@@ -218,6 +226,7 @@ impl Solver for Particles {
             self.peaks().reference,
             memory_limit,
         )?;
+        self.model.stick_to_ground(&mut state, self.peaks(), memory_limit)?;
         self.model.apply_initial_no_slip(&mut state.particles)?;
         let flow = self.model.solve(state)?;
         self.initial.include_vortices(vortices, &flow.norms)?;

@@ -134,11 +134,9 @@ impl ParticleView for Particles {
 
 impl PlaneView for Particles {
     fn walls(&self) -> Vec<Wall> {
-        self.model
-            .bodies
-            .iter()
-            .flat_map(|bodies| bodies.walls(&self.model.layer(bodies, &self.flow.state.particles)))
-            .collect()
+        let (model, particles) = (&self.model, &self.flow.state.particles);
+        let on_bodies = model.bodies.iter().flat_map(|bodies| bodies.walls(&model.layer(bodies, particles)));
+        model.ground_shear(particles, self.frame_origin().x).into_iter().chain(on_bodies).collect()
     }
 
     fn profiles(&self) -> Vec<Profile> {

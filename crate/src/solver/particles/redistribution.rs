@@ -16,6 +16,9 @@ use crate::{
     solver::{AddVortexError, StepError, Vortex, shared::stability::StepLimits},
 };
 
+/// The widest kernel reaches this many cells.
+const KERNEL_REACH: f64 = 3.0;
+
 /// The position and the strength of each node that has vorticity.
 pub(super) fn samples<const D: usize>(canvas: &Canvas<D>) -> impl Iterator<Item = (DVec3, DVec3)> {
     let (grid, len) = (&canvas.grid, canvas.grid.axes[0].len);
@@ -68,17 +71,28 @@ impl Model {
         let mut nodes = Nodes::new(&self.lattice, self.ranks.clone());
         let add = |(position, strength)| {
             nodes.add(sampling.remeshing, position, strength);
+            if let Some(ground) =
+                self.ground.filter(|ground| ground.height_of(position) < KERNEL_REACH * self.lattice.spacing)
+            {
+                let (position, strength) = ground.continuation(position, strength);
+                nodes.add(sampling.remeshing, position, strength);
+            }
             self.check_memory(nodes.bytes(), memory_limit)
         };
         self.ranks.agree((&mut strengths).try_for_each(add))?;
-        let (particles, dropped) = nodes.into_particles(Thinning {
+        let (mut particles, dropped) = nodes.into_particles(Thinning {
             threshold: sampling.cutoff * peaks.reference,
             budget: sampling.drop_budget,
             halo: self.halo(peaks.present),
         });
+        particles.retain(|particle| self.is_in_fluid(particle.position));
         let [count] = self.ranks.sum([particles.len() as f64]);
         self.check_memory(BYTES_PER_PARTICLE * count / self.ranks.count() as f64, memory_limit)?;
         Ok((particles, dropped))
+    }
+
+    pub(super) fn is_in_fluid(&self, position: DVec3) -> bool {
+        self.ground.is_none_or(|ground| ground.height_of(position) > 0.0)
     }
 
     /// The number of cells that vorticity may diffuse across before the next redistribution.
@@ -128,7 +142,10 @@ impl Model {
         memory_limit: f64,
     ) -> Result<(), AddVortexError> {
         let Some(sampling) = &self.sampling else {
-            let blobs = vortices.iter().map(|&vortex| self.blob(vortex));
+            let blobs = vortices
+                .iter()
+                .map(|&vortex| self.blob(vortex))
+                .filter(|blob| self.is_in_fluid(blob.position));
             state
                 .particles
                 .extend(blobs.map(|blob| Particle { position: blob.position - frame_origin, ..blob }));
@@ -141,8 +158,11 @@ impl Model {
         let added = added.map(|([i, j], share)| {
             (origin + spacing * DVec3::new(i as f64, j as f64, 0.0), DVec3::Z * share)
         });
-        let mut all =
-            state.particles.iter().map(|particle| (particle.position, particle.strength)).chain(added);
+        let mut all = state
+            .particles
+            .iter()
+            .map(|particle| (particle.position, particle.strength))
+            .chain(added.filter(|&(position, _)| self.is_in_fluid(position)));
         let peak = vortices.iter().map(Vortex::peak).fold(0.0, f64::max);
         let reference = if reference > 0.0 { reference } else { peak };
         let peaks = Peaks { reference, present: peak.max(reference) };

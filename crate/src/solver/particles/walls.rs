@@ -4,7 +4,7 @@
 
 use glam::DVec3;
 
-use super::{Model, State};
+use super::{Flow, Model, State};
 use crate::{
     case::start::buried_warning,
     numerics::{
@@ -23,7 +23,11 @@ impl Model {
     }
 
     pub(super) fn is_near_body(&self, particle: &Particle) -> bool {
-        self.bodies.iter().any(|Bodies { layer, .. }| layer.slot(layer.nearest(particle.position)).is_some())
+        self.is_near_wall(particle)
+            || self
+                .bodies
+                .iter()
+                .any(|Bodies { layer, .. }| layer.slot(layer.nearest(particle.position)).is_some())
     }
 
     /// The vorticity at the nodes of the layer round the bodies.
@@ -101,7 +105,7 @@ impl Model {
             let coordinate =
                 |particle: &Particle| DVec3::Z * axis.dot(particle.position - layer.nodes[0].position);
             let rates = sum.exchange(&StrengthExchange {
-                values: &particles.iter().map(coordinate).collect::<Vec<_>>(),
+                values: &self.with_images(particles).iter().map(coordinate).collect::<Vec<_>>(),
                 viscosity: self.diffusion.viscosity,
                 is_fourth_order: self.diffusion.is_fourth_order,
                 eddy_viscosities: &[],
@@ -120,12 +124,14 @@ impl Model {
     /// impulse, and drops the far wake.
     pub(super) fn apply_no_slip(
         &self,
+        flow: &Flow,
         before: &[Particle],
         state: &mut State,
         dt: f64,
         stable_dt: f64,
     ) -> Result<(), StepError> {
         let Some(bodies) = &self.bodies else { return Ok(()) };
+        full_module_only!();
         let impulse = |particles: &[Particle], shift: DVec3| {
             particles
                 .iter()
@@ -135,7 +141,15 @@ impl Model {
         let unshed = self.layer(bodies, &state.particles);
         let sheet = self.shed(bodies, &mut state.particles, dt)?;
         let loads = self.loads(bodies, &unshed, state, dt)?;
-        let added = impulse(&state.particles, DVec3::ZERO) - impulse(before, dt * self.advection_velocity);
+        // The particles' pulls on each other cancel, but that of their images is no force on the bodies.
+        let pulls = before
+            .iter()
+            .enumerate()
+            .filter(|_| self.ground.is_some())
+            .map(|(n, particle)| flow.induced.velocity(n).cross(particle.strength));
+        let added = impulse(&state.particles, DVec3::ZERO)
+            - impulse(before, dt * self.advection_velocity)
+            - dt * pulls.sum::<DVec3>();
         state.shedding = bodies.after_step(&state.shedding, &sheet, added, &|n| loads[n], dt, stable_dt);
         if let Some(outflow) = bodies.outflow {
             state.particles.retain_mut(|particle| {

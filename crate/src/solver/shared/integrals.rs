@@ -35,7 +35,12 @@ fn components(column: fn(usize) -> Column, vector: &[f64]) -> impl Iterator<Item
 /// is 1.
 ///
 /// In 2-D, lift is a quarter turn anticlockwise from drag. In 3-D it is the direction normal to drag that is nearest z.
-pub(crate) fn forces(body: Option<usize>, dimensions: usize, force: Option<DVec3>, reference: Option<(DVec3, f64)>) -> Columns {
+pub(crate) fn forces(
+    body: Option<usize>,
+    dimensions: usize,
+    force: Option<DVec3>,
+    reference: Option<(DVec3, f64)>,
+) -> Columns {
     let coefficients = reference.into_iter().flat_map(|(drag, unit)| {
         let lift = if dimensions == 2 {
             DVec3::Z.cross(drag)
@@ -45,7 +50,8 @@ pub(crate) fn forces(body: Option<usize>, dimensions: usize, force: Option<DVec3
         [(Quantity::DragCoefficient, drag), (Quantity::LiftCoefficient, lift)]
             .map(|(quantity, way)| (quantity.of(body), force.map_or(MISSING, |force| force.dot(way) / unit)))
     });
-    (0..dimensions).map(|axis| (Quantity::force(axis).of(body), force.map_or(MISSING, |force| force[axis])))
+    (0..dimensions)
+        .map(|axis| (Quantity::force(axis).of(body), force.map_or(MISSING, |force| force[axis])))
         .chain(coefficients)
         .collect()
 }

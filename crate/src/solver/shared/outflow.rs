@@ -18,12 +18,17 @@ pub(crate) struct Outflow {
 
 impl Outflow {
     pub fn of(walls: &Walls) -> Option<Self> {
-        walls.outflow.map(|face| Self { face, length: FADE * (face.at - walls.bounds()[usize::from(face.high)][face.axis]).abs() })
+        walls.outflow.map(|face| Self {
+            face,
+            length: FADE * (face.at - walls.bounds()[usize::from(face.high)][face.axis]).abs(),
+        })
     }
 
     /// The fraction of the vorticity that is kept at a place along the face's axis, as the stream goes `travel` further.
     pub fn kept(&self, x: f64, travel: DVec3) -> f64 {
-        let left = |ahead: f64| if ahead >= self.length { 1.0 } else { libm::sin(FRAC_PI_2 * ahead / self.length).powi(2) };
+        let left = |ahead: f64| {
+            if ahead >= self.length { 1.0 } else { libm::sin(FRAC_PI_2 * ahead / self.length).powi(2) }
+        };
         let ahead = (x - self.face.at) * self.face.inward();
         if ahead > 0.0 { left(ahead) / left(ahead + travel[self.face.axis].abs()) } else { 0.0 }
     }

@@ -1,6 +1,6 @@
-//! The force on each of a plane flow's bodies by itself. Only a case with a drawn obstacle has these.
+//! The force and the moment on each of a plane flow's bodies by itself, in a channel or with panels.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::{
     force::Force,
@@ -8,8 +8,10 @@ use super::{
 };
 use crate::{
     case::start::{BodyReference, Walls},
+    column::{Quantity, Stress},
     formats::container::{CheckpointError, Reader, Writer},
     numerics::geometry::solid::{ArcPoint, Arcs, Load},
+    solver::MISSING,
 };
 
 /// Shares out among the bodies the loads that a solver measures at its nodes.
@@ -18,10 +20,11 @@ pub(crate) struct ForceSplit {
     /// The place of each node, relative to the arc whose load it measures.
     nodes: Vec<Option<ArcPoint>>,
     references: Vec<BodyReference>,
+    pivots: Vec<DVec2>,
     drag_direction: Option<DVec3>,
 }
 
-/// The force on each body. It is empty before the first step.
+/// The force on each body, with its moment in place of z. It is empty before the first step.
 #[derive(Clone, Default)]
 pub(crate) struct OwnForces(Vec<Force>);
 
@@ -32,6 +35,7 @@ impl ForceSplit {
             nodes: nodes.take(count).map(|node| walls.arcs.locate(node)).collect(),
             arcs: walls.arcs.clone(),
             references: walls.references.clone(),
+            pivots: walls.motions.iter().map(|motion| motion.pivot.truncate()).collect(),
             drag_direction: walls.reference.map(|(direction, _)| direction),
         }
     }
@@ -47,9 +51,15 @@ impl ForceSplit {
         load: &dyn Fn(usize) -> Load,
         update: &dyn Fn(Force, DVec3) -> Force,
     ) -> OwnForces {
-        let mut loads = self.nodes.iter().enumerate().filter_map(|(n, &place)| Some((place?, load(n))));
-        let measured = self.arcs.forces(&mut loads).into_iter().enumerate();
-        OwnForces(measured.map(|(n, force)| update(old.of(n), force.extend(0.0))).collect())
+        let loads = || self.nodes.iter().enumerate().filter_map(|(n, &place)| Some((place?, load(n))));
+        let measured =
+            self.arcs.forces(&mut loads()).into_iter().zip(self.arcs.moments(&mut loads(), &self.pivots));
+        OwnForces(
+            measured
+                .enumerate()
+                .map(|(n, (force, moment))| update(old.of(n), force.extend(moment)))
+                .collect(),
+        )
     }
 
     pub fn columns(&self, own: &OwnForces) -> Columns {
@@ -58,7 +68,9 @@ impl ForceSplit {
             let scale = self.drag_direction.map(|direction| (direction, reference.force()));
             // A body that others cover has no force.
             let force = own.of(n).now().filter(|_| reference.length > 0.0);
-            columns.extend(forces(Some(n), 2, force, scale));
+            columns.extend(forces(Some(n), 2, force.map(|force| force.with_z(0.0)), scale));
+            let moment = force.filter(|_| self.arcs.has_one_arc(n)).map_or(MISSING, |force| force.z);
+            columns.push((Quantity::Moment { stress: Stress::Whole, axis: None }.of(Some(n)), moment));
         }
         columns
     }

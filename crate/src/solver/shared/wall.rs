@@ -16,6 +16,9 @@ const MAX_STARTING_VORTICITY: f64 = 150.0;
 /// The steps for which the effects of an impulsive start are tolerated.
 pub(crate) const STARTING_STEPS: u64 = 50;
 
+/// A ground stops the slip under the nodes whose vorticity times height is at least this fraction of the largest.
+pub(crate) const STRONG_OVER_GROUND: f64 = 0.1;
+
 /// This many nodes may pass the limit, since the vorticity at a corner is infinite.
 const CORNER_NODES: usize = 8;
 
@@ -52,6 +55,37 @@ pub struct Separation {
     pub position: [f64; 2],
     /// Whether the flow returns to the wall there.
     pub reattaches: bool,
+}
+
+/// The stress of the fluid on one body, at points about a cell apart. Each point is the middle of a flat piece.
+///
+/// ```
+/// let mut simulation = wakelab::Simulation::new(&wakelab::Case::preset("vortex-street")?)?;
+/// while simulation.time() < 1.0 {
+///     simulation.step()?;
+/// }
+/// let cylinder = &simulation.surfaces()[0];
+/// let stagnation = cylinder.pressure.iter().copied().fold(0.0, f64::max);
+/// assert!((0.5..0.6).contains(&stagnation));
+/// # Ok::<(), wakelab::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Surface {
+    /// The body's key in the case, such as `bodies.0`.
+    pub name: String,
+    /// The points. In a 2-D flow they run clockwise, and z is 0.
+    pub points: Vec<[f64; 3]>,
+    /// The unit normal at each point, which points into the fluid.
+    pub normals: Vec<[f64; 3]>,
+    /// The area of each piece, or in 2-D its length.
+    pub areas: Vec<f64>,
+    /// The three corners of each piece, or in 2-D its two ends.
+    pub corners: Vec<[f64; 3]>,
+    /// The pressure at each point. It is 0 far away.
+    pub pressure: Vec<f64>,
+    /// The viscous force on a unit of area at each point.
+    pub friction: Vec<[f64; 3]>,
 }
 
 /// The velocity across a channel.
@@ -124,7 +158,7 @@ pub(crate) fn body_walls(
 }
 
 /// Points about `spacing` apart round the outline of a 2-D solid. The first is repeated at the end.
-fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
+pub(crate) fn stations(solid: &Solid, spacing: f64) -> Vec<Station> {
     let apart = solid.area() / (solid.area() / spacing - 1e-9).ceil().clamp(8.0, 1e5);
     let (mut stations, mut along) = (Vec::new(), 0.5 * apart);
     for facet in solid.facets.iter().rev() {

@@ -51,7 +51,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let mut cursor = vorticity.cursor();
         let solids: Vec<_> = self.walls.list.iter().map(|wall| wall.inside()).collect();
         for vortex in vortices {
-            for (node, share) in shares(vortex)?.filter(|&(node, _)| !solids.iter().any(|holds| holds(node))) {
+            for (node, share) in shares(vortex)?.filter(|&(node, _)| !solids.iter().any(|holds| holds(node)))
+            {
                 *vorticity.at_mut(cursor.place(node), 0) += T::of(share / grid.cell_volume());
             }
         }

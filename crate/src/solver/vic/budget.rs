@@ -54,7 +54,11 @@ impl GridBudget {
             sparsity: settings.sparsity,
             needs_whole_rows: D == 3 && start.periods[0].is_some(),
             multilevel: Multilevel { tolerance: settings.tolerance, has_ground: spec.ground().is_some() },
-            body_bytes: if spec.immerses_bodies() { immersed::memory_needed } else { panels::memory_needed }(&start.walls, D, start.spacing[0]),
+            body_bytes: if spec.immerses_bodies() { immersed::memory_needed } else { panels::memory_needed }(
+                &start.walls,
+                D,
+                start.spacing[0],
+            ),
         }
     }
 

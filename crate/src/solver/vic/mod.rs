@@ -221,12 +221,26 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
         self.measure()
     }
 
+    fn body_columns(&self) -> Columns {
+        self.walls.list.iter().flat_map(|wall| wall.columns()).collect()
+    }
+
+    fn drag(&mut self, body: usize, displacement: Option<[f64; 2]>) {
+        if let Some(bodies) = self.walls.immersed_mut() {
+            bodies.drag(body, displacement.map(|to| padded(&to).into()));
+        }
+        self.select_seeds();
+    }
+
     fn velocity_at(&self, points: &[[f64; 3]]) -> Vec<[f64; 3]> {
         let points: Vec<_> = points.iter().map(|point| self.flow.to_lattice_frame(point)).collect();
         let induced = Sampler::velocities(&self.flow, &points, Accuracy::Probe);
         let velocity = |(induced, point): ([f64; D], [f64; D])| {
-            let (fluid, point) = (DVec3::from(padded(&self.flow.with_freestream(induced))), padded(&point).into());
-            let with_bodies = |bodies: &ImmersedBodies| bodies.velocity_inside(point).unwrap_or_else(|| fluid + bodies.far_velocity_at(point));
+            let (fluid, point) =
+                (DVec3::from(padded(&self.flow.with_freestream(induced))), padded(&point).into());
+            let with_bodies = |bodies: &ImmersedBodies| {
+                bodies.velocity_inside(point).unwrap_or_else(|| fluid + bodies.far_velocity_at(point))
+            };
             self.walls.immersed().map_or(fluid, with_bodies).into()
         };
         induced.into_iter().zip(points).map(velocity).collect()
@@ -252,6 +266,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
             particles: Some(self),
             vorticity: (D == 3).then_some(&self.flow),
             plane: (D == 2).then_some(self),
+            bodies: self.walls.immersed().map(|_| self as _),
             ..View::default()
         }
     }

@@ -1,6 +1,6 @@
 //! From the vorticity to the velocity, and the projection that keeps the vorticity solenoidal.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::{Simd, dispatch, prelude::*};
 
@@ -21,7 +21,8 @@ use crate::numerics::{
 pub(super) const IMAGE_PARITIES: [f64; 3] = [-1.0, -1.0, 1.0];
 
 pub(super) struct VelocitySolver<T, const D: usize> {
-    dense: Box<dyn DenseSolver<T, D>>,
+    /// An output solves for the pressure without changing the flow, and so must borrow this.
+    dense: Mutex<Box<dyn DenseSolver<T, D>>>,
     /// The plan for the latest patches, if they are sparse.
     sparse: Option<Sum<T, D>>,
     /// The Poisson solver works in the memory of the velocity, which is out of date at that time.
@@ -30,7 +31,7 @@ pub(super) struct VelocitySolver<T, const D: usize> {
 
 impl<T: Real, const D: usize> VelocitySolver<T, D> {
     pub fn new(dense: Box<dyn DenseSolver<T, D>>) -> Self {
-        Self { dense, sparse: None, work: Scratch::default() }
+        Self { dense: Mutex::new(dense), sparse: None, work: Scratch::default() }
     }
 
     /// Finds the stream function and the velocity from the vorticity (Chatelain 2008 eq 6).
@@ -92,6 +93,17 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
         self.work.give(work);
     }
 
+    /// Replaces a source on the patches of a solved flow by its potential, which has no gradient through a ground.
+    pub fn solve_scalar(&self, field: &mut Field<T, D>, flow: &Flow<T, D>) {
+        let len = self.sparse.as_ref().map_or_else(|| self.dense().work_len(&flow.patches), Sum::work_len);
+        self.solve_poisson(None, field, &[1.0], &mut vec![T::zero(); len]);
+        field.fill_ghosts();
+    }
+
+    fn dense(&self) -> MutexGuard<'_, Box<dyn DenseSolver<T, D>>> {
+        self.dense.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Releases the flow's velocity and stream function. Their memory is returned, as working space and as a solution.
     fn prepare(&mut self, flow: &mut Flow<T, D>) -> (Vec<T>, Field<T, D>) {
         flow.vorticity.fill_ghosts();
@@ -111,15 +123,15 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
         // An old plan is freed before the new one is made.
         self.sparse.take_if(|sum| !Arc::ptr_eq(&sum.patches, patches));
         if !patches.is_sparse() {
-            return self.dense.work_len(patches);
+            return self.dense().work_len(patches);
         }
         full_module_only!();
-        self.dense.forget();
+        self.dense().forget();
         self.sparse.get_or_insert_with(|| multilevel.plan_in_place(patches)).work_len()
     }
 
     fn solve_poisson(
-        &mut self,
+        &self,
         source: Option<&Field<T, D>>,
         solution: &mut Field<T, D>,
         parities: &[f64],
@@ -127,7 +139,7 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
     ) {
         match &self.sparse {
             Some(sum) => full_module_only!(sum.solve(source, solution, parities, work)),
-            None => self.dense.solve(source, solution, parities, work),
+            None => self.dense().solve(source, solution, parities, work),
         }
     }
 }

@@ -24,6 +24,7 @@ pub const BODIES: &str = "bodies.vtp";
 /// These are written at the end of a run with walls.
 pub const SHEAR: &str = "wall_shear.csv";
 pub const SEPARATIONS: &str = "separations.csv";
+pub const SURFACE: &str = "surface.csv";
 pub const PROFILES: &str = "profiles.csv";
 pub const MEAN: [&str; 2] = ["mean.vti", "mean.png"];
 
@@ -31,6 +32,7 @@ pub const FIELDS: Series = Series { name: "fields", extension: "vti" };
 pub const FILAMENTS: Series = Series { name: "filaments", extension: "vtp" };
 pub const PARTICLES: Series = Series { name: "particles", extension: "vtp" };
 pub const TRACERS: Series = Series { name: "tracers", extension: "vtp" };
+pub const SURFACES: Series = Series { name: "surfaces", extension: "vtp" };
 pub const FRAMES: Series = Series { name: "frames", extension: "png" };
 pub const HAZARD: [Series; 2] =
     [Series { name: "hazard", extension: "csv" }, Series { name: "hazard", extension: "png" }];
@@ -38,7 +40,7 @@ pub const HAZARD: [Series; 2] =
 /// The files that an earlier run left, the checkpoint last.
 pub fn earlier_files(folder: &Folder) -> Vec<String> {
     let mut files = Vec::new();
-    for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS, FRAMES].into_iter().chain(HAZARD) {
+    for series in [FIELDS, FILAMENTS, PARTICLES, TRACERS, SURFACES, FRAMES].into_iter().chain(HAZARD) {
         files.extend(series.files(folder).map(|(_, file)| file).chain(series::pieces(
             folder,
             series.name,
@@ -48,14 +50,17 @@ pub fn earlier_files(folder: &Folder) -> Vec<String> {
     files.extend(series::pieces(folder, ".", "last_good"));
     // Pieces of a first checkpoint that was cut short do not count as results.
     files.extend(checkpoint::pieces(folder).filter(|(edition, _)| *edition > 1).map(|(_, file)| file));
-    let single = [FIELDS, FILAMENTS, PARTICLES, TRACERS].map(|series| series.collection()).into_iter().chain(
-        [SHEAR, SEPARATIONS, PROFILES, BODIES]
-            .into_iter()
-            .chain(MEAN)
-            .chain(LAST_GOOD)
-            .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, REPLAY, checkpoint::FILE])
-            .map(str::to_owned),
-    );
+    let single = [FIELDS, FILAMENTS, PARTICLES, TRACERS, SURFACES]
+        .map(|series| series.collection())
+        .into_iter()
+        .chain(
+            [SHEAR, SEPARATIONS, SURFACE, PROFILES, BODIES]
+                .into_iter()
+                .chain(MEAN)
+                .chain(LAST_GOOD)
+                .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, REPLAY, checkpoint::FILE])
+                .map(str::to_owned),
+        );
     files.extend(single.filter(|file| folder.has(file)));
     files
 }

@@ -96,6 +96,10 @@ impl Results {
         self.write_if(options.ezvortex, FINAL_CONDITION, &|out| simulation.write_ezvortex(out))?;
         self.write_if(!walls.is_empty(), SHEAR, &|out| tables::write_shear(out, &walls))?;
         self.write_if(!walls.is_empty(), SEPARATIONS, &|out| tables::write_separations(out, &walls))?;
+        let surfaces = simulation.surfaces();
+        self.write_if(!surfaces.is_empty(), SURFACE, &|out| {
+            tables::write_surfaces(out, &surfaces, simulation.dynamic_pressure())
+        })?;
         self.write_if(!profiles.is_empty(), PROFILES, &|out| tables::write_profiles(out, &profiles))?;
         if let Some(mean) = simulation.mean_field() {
             self.write_if(options.vtk, MEAN[0], &|out| mean.write_vtk(out))?;
@@ -125,6 +129,8 @@ impl Results {
             write(vtk, table, &|out| tables::write_hazard(out, &map))?;
             write(png, drawing, &|out| picture::hazard::write_png(out, &map, simulation))?;
         }
+        let surfaces = if vtk { simulation.surfaces() } else { Vec::new() };
+        write(!surfaces.is_empty(), SURFACES, &|out| simulation.write_surfaces_vtk(out, &surfaces))?;
         let (ranks, is_distributed) = (simulation.ranks(), is_distributed(simulation));
         if vtk && particles {
             let index: Index<'_> = &|out, file| simulation.write_particles_index(out, file);
@@ -233,7 +239,8 @@ impl Results {
     }
 
     fn write_indices(&self, simulation: &Simulation) -> Result<(), Error> {
-        let (all, history) = ([FIELDS, FILAMENTS, PARTICLES, TRACERS], &simulation.history()[..self.rows]);
+        let (all, history) =
+            ([FIELDS, FILAMENTS, PARTICLES, TRACERS, SURFACES], &simulation.history()[..self.rows]);
         self.folder.on_first_rank(|folder| {
             all.iter().try_for_each(|series| series.write_collection(folder, history))
         })

@@ -97,6 +97,7 @@ impl Summary {
             "peak_memory": (peak_memory > 0).then_some(peak_memory),
             "stages": simulation.stages(),
             "hand_overs": simulation.hand_overs(),
+            "averages": Map::from_iter(simulation.averages().map(|(name, value)| (name, value.into()))),
             "notes": simulation.notes(),
             "warnings": simulation.warnings(),
             "defaults": self.defaults,

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use wakelab::{HazardMap, Profile, Wall, internal::csv};
+use wakelab::{HazardMap, Profile, Surface, Wall, internal::csv};
 
 fn write(
     out: &mut dyn Write,
@@ -29,6 +29,29 @@ pub fn write_shear(out: &mut dyn Write, walls: &[Wall]) -> io::Result<()> {
             .map(|(&point, &shear)| csv::row(&[&wall.name], [point, shear].as_flattened()))
     });
     write(out, &["wall", "x", "y", "shear_x", "shear_y"], &mut rows)
+}
+
+/// The pressure coefficient is empty without a stream.
+pub fn write_surfaces(
+    out: &mut dyn Write,
+    surfaces: &[Surface],
+    dynamic_pressure: Option<f64>,
+) -> io::Result<()> {
+    let mut rows = surfaces.iter().flat_map(|surface| {
+        (0..surface.points.len()).map(move |n| {
+            let scalars = [
+                surface.areas[n],
+                surface.pressure[n],
+                surface.pressure[n] / dynamic_pressure.unwrap_or(f64::NAN),
+            ];
+            csv::row(
+                &[&surface.name],
+                [surface.points[n], surface.normals[n], scalars, surface.friction[n]].as_flattened(),
+            )
+        })
+    });
+    let header = "body x y z normal_x normal_y normal_z area pressure pressure_coefficient friction_x friction_y friction_z";
+    write(out, &Vec::from_iter(header.split(' ')), &mut rows)
 }
 
 pub fn write_separations(out: &mut dyn Write, walls: &[Wall]) -> io::Result<()> {

@@ -34,7 +34,8 @@ impl Dynamics {
         positive("mass", keys.mass)?;
         let ways = freedoms(keys, motion, dimensions)?;
         let mut inertia = motion.displaced.with_mass(keys.mass);
-        inertia.centre = point("center_of_mass", keys.center_of_mass.as_ref(), dimensions)?.unwrap_or(inertia.centre);
+        inertia.centre =
+            point("center_of_mass", keys.center_of_mass.as_ref(), dimensions)?.unwrap_or(inertia.centre);
         if let Some(stated) = keys.inertia {
             positive("inertia", stated)?;
             inertia.tensor *= stated / motion.axis.dot(inertia.tensor * motion.axis);
@@ -72,13 +73,16 @@ impl Dynamics {
         let outside = self.outside + Spatial::new(DVec3::ZERO, arm.cross(self.outside.linear));
         let (mut speed, mut frequency) = (0.0f64, 0.0f64);
         for &way in &self.free {
-            let mass = self.inertia.mass * way.at(arm).length_squared() + way.angular.dot(self.inertia.tensor * way.angular);
-            let (lever, natural) = (way.speed_within(motion.radius), (way.scaled(self.stiffness).dot(way) / mass).sqrt());
+            let mass = self.inertia.mass * way.at(arm).length_squared()
+                + way.angular.dot(self.inertia.tensor * way.angular);
+            let (lever, natural) =
+                (way.speed_within(motion.radius), (way.scaled(self.stiffness).dot(way) / mass).sqrt());
             let acceleration = lever * way.dot(outside).abs() / mass;
             // A drag coefficient of 1 bounds the speed of a fall, and so do the time and any spring.
             let terminal = (2.0 * way.dot(outside).abs() / (lever * face)).sqrt();
             let driven = terminal.min(acceleration * spec.horizon().min(natural.recip()));
-            let released = lever * (way.dot(self.velocity).abs() + natural * way.dot(self.displacement).abs());
+            let released =
+                lever * (way.dot(self.velocity).abs() + natural * way.dot(self.displacement).abs());
             (speed, frequency) = (speed.max(driven + released), frequency.max(natural));
         }
         [speed, frequency]
@@ -97,14 +101,19 @@ fn freedoms(keys: &DynamicsKeys, motion: &Motion, dimensions: usize) -> Result<V
         let (path, name) = (format!("free.{n}"), MotionKeys::NAMES[coordinate(way)]);
         require(dimensions == 3 || all.contains(&way), &path, || "needs dimensions = 3")?;
         require(!motion.prescribes(coordinate(way)), &path, || format!("is prescribed by `motion.{name}`"))?;
-        require(ways[..n].iter().all(|&other| coordinate(other) != coordinate(way)), &path, || "repeats an earlier axis")?;
+        require(
+            ways[..n].iter().all(|&other| coordinate(other) != coordinate(way)),
+            &path,
+            || "repeats an earlier axis",
+        )?;
     }
     Ok(ways)
 }
 
 /// The values along x, y and z and for the angle, from one number for every free axis or from a table by axis.
 fn by_axis(value: Option<&Value>, ways: &[Freedom], least: f64, spec: &Spec) -> Result<(DVec3, f64), Fault> {
-    let free = |name: &str| ways.iter().map(|&way| (way as usize).min(3)).find(|&n| MotionKeys::NAMES[n] == name);
+    let free =
+        |name: &str| ways.iter().map(|&way| (way as usize).min(3)).find(|&n| MotionKeys::NAMES[n] == name);
     let number = |value: &Value| {
         let number: f64 = deserialize(value, &spec.parameters)?;
         require(number >= least, "", || "must not be negative").map(|()| number)
@@ -118,7 +127,9 @@ fn by_axis(value: Option<&Value>, ways: &[Freedom], least: f64, spec: &Spec) -> 
                 values[n] = number(value).map_err(|fault| fault.under(name))?;
             }
         }
-        Some(Value::Array(_)) => return Err(Fault::new("", "takes one number, or a table such as `{ y = 1, angle = 2 }`")),
+        Some(Value::Array(_)) => {
+            return Err(Fault::new("", "takes one number, or a table such as `{ y = 1, angle = 2 }`"));
+        }
         Some(value) => {
             let number = number(value)?;
             MotionKeys::NAMES.into_iter().filter_map(free).for_each(|n| values[n] = number);

@@ -46,7 +46,7 @@ pub(crate) struct Walls {
     pub outflow: Option<Face>,
     /// The direction of the drag, and ½U² times the reference area.
     pub reference: Option<(DVec3, f64)>,
-    /// If any body is drawn, the scales of each body's own force, and the wetted outlines on which it acts.
+    /// In a plane, the scales of each body's own force, and the wetted outlines on which it acts.
     pub references: Vec<BodyReference>,
     pub arcs: Arcs,
 }
@@ -268,7 +268,9 @@ fn check_body(body: &Body, solid: &Solid, spec: &Spec, spacing: f64) -> Result<(
     let subject = if body.drawn { "the obstacle " } else { "" };
     require(solid.size() >= MIN_SIZE * spacing || !spec.immerses_bodies(), "", || {
         let [size, spacing, advice] = [solid.size(), spacing, solid.size() / 16.0].map(rounded);
-        format!("{subject}is too small for the grid: {size} across, at a spacing of {spacing}; a solver.spacing of {advice} would do")
+        format!(
+            "{subject}is too small for the grid: {size} across, at a spacing of {spacing}; a solver.spacing of {advice} would do"
+        )
     })?;
     let least = if spec.immerses_bodies() { 0.0 } else { MIN_THICKNESS * spacing };
     require(solid.thickness() >= least || solid.closed_thickness(spacing) >= least, "", || {

@@ -55,14 +55,19 @@ impl Motion {
         let (none, dimensions, displaced) = (MotionKeys::default(), spec.dimensions(), Inertia::of(solid));
         let keys = body.motion.as_ref().unwrap_or(&none);
         let in_dynamics = body.dynamics.as_ref().and_then(|dynamics| dynamics.pivot.as_ref());
-        require(keys.pivot.is_none() || in_dynamics.is_none(), "dynamics.pivot", || "repeats `motion.pivot`; remove one")?;
+        require(
+            keys.pivot.is_none() || in_dynamics.is_none(),
+            "dynamics.pivot",
+            || "repeats `motion.pivot`; remove one",
+        )?;
         let pivot = point("motion.pivot", keys.pivot.as_ref(), dimensions)?
             .or(point("dynamics.pivot", in_dynamics, dimensions)?)
             .unwrap_or(displaced.centre);
         for (path, is_given) in [("motion.z", keys.z.is_some()), ("motion.axis", keys.axis.is_some())] {
             require(!is_given || dimensions == 3, path, || "needs dimensions = 3")?;
         }
-        let axis = keys.axis.or(body.axis).map_or(if dimensions == 2 { DVec3::Z } else { DVec3::X }, DVec3::from);
+        let axis =
+            keys.axis.or(body.axis).map_or(if dimensions == 2 { DVec3::Z } else { DVec3::X }, DVec3::from);
         let corners = solid.facets.iter().flat_map(|facet| facet.corners());
         let mut motion = Self {
             pivot,
@@ -80,7 +85,8 @@ impl Motion {
         for (n, text) in keys.formulas().into_iter().enumerate() {
             let scale = if n < 3 { motion.radius } else { 1f64.to_degrees() };
             let formula = text.map(|text| read_formula(text, spec, samples, JUMP * scale)).transpose();
-            motion.formulas[n] = formula.map_err(|fault| fault.under(MotionKeys::NAMES[n]).under("motion"))?;
+            motion.formulas[n] =
+                formula.map_err(|fault| fault.under(MotionKeys::NAMES[n]).under("motion"))?;
         }
         if motion.is_prescribed() {
             motion.survey(spec, samples);
@@ -97,7 +103,8 @@ impl Motion {
 
     /// Finds the speeds and the frequency of the prescribed motion.
     fn survey(&mut self, spec: &Spec, samples: usize) {
-        let (stream, interval) = (Spatial::new(spec.freestream().into(), DVec3::ZERO), spec.horizon() / samples as f64);
+        let (stream, interval) =
+            (Spatial::new(spec.freestream().into(), DVec3::ZERO), spec.horizon() / samples as f64);
         let (mut travel, mut change) = (0.0, 0.0);
         self.relative_speed = 0.0;
         for n in (0..samples).map(|n| n as f64) {
@@ -130,20 +137,24 @@ impl Motion {
     }
 
     pub fn turns(&self) -> bool {
-        self.prescribes(3) || self.dynamics.iter().flat_map(|own| &own.free).any(|way| way.angular != DVec3::ZERO)
+        self.prescribes(3)
+            || self.dynamics.iter().flat_map(|own| &own.free).any(|way| way.angular != DVec3::ZERO)
     }
 
     /// The prescribed displacement.
     pub fn displacement(&self, time: f64) -> Spatial {
         let stack = &mut Vec::new();
-        let [x, y, z, angle] =
-            self.formulas.each_ref().map(|formula| formula.as_ref().map_or(0.0, |of| of.evaluate(&[time], stack)));
+        let [x, y, z, angle] = self
+            .formulas
+            .each_ref()
+            .map(|formula| formula.as_ref().map_or(0.0, |of| of.evaluate(&[time], stack)));
         Spatial::new(DVec3::new(x, y, z), angle.to_radians() * self.axis)
     }
 
     /// The prescribed velocity. Where that jumps, it is the velocity with which the body arrives.
     pub fn velocity(&self, time: f64) -> Spatial {
-        let step = if time < 2.0 * self.difference_step { self.difference_step } else { -self.difference_step };
+        let step =
+            if time < 2.0 * self.difference_step { self.difference_step } else { -self.difference_step };
         let [here, next, last] = [0.0, 1.0, 2.0].map(|n| self.displacement(time + n * step));
         ((next - here) * 2.0 - (last - here) * 0.5) * step.recip()
     }
@@ -159,18 +170,23 @@ impl Motion {
 /// A point or a vector that a key may give.
 pub(super) fn point(path: &str, key: Option<&Vec<f64>>, dimensions: usize) -> Result<Option<DVec3>, Fault> {
     let len = key.map_or(dimensions, Vec::len);
-    require(len == dimensions, path, || format!("expected a list of {dimensions} numbers, but found a list of {len}"))?;
+    require(len == dimensions, path, || {
+        format!("expected a list of {dimensions} numbers, but found a list of {len}")
+    })?;
     Ok(key.map(|_| vector(&key.cloned())))
 }
 
 /// Parses a formula, and searches the run for a time at which it is not finite or jumps by more than a `tolerance`.
 fn read_formula(text: &str, spec: &Spec, samples: usize, tolerance: f64) -> Result<Expression, Fault> {
     let formula = Expression::parse(text, &["t"], &spec.parameters).map_err(|cause| Fault::new("", cause))?;
-    require(formula.len() <= MAX_OPERATIONS, "", || format!("the limit is {MAX_OPERATIONS} numbers and operations"))?;
+    require(formula.len() <= MAX_OPERATIONS, "", || {
+        format!("the limit is {MAX_OPERATIONS} numbers and operations")
+    })?;
     let stack = &mut Vec::new();
     let mut sample = |time: f64| {
         let value = formula.evaluate(&[time], stack);
-        require(value.abs() < 1e30, "", || format!("is not finite at time {}", rounded(time))).map(|()| (time, value))
+        require(value.abs() < 1e30, "", || format!("is not finite at time {}", rounded(time)))
+            .map(|()| (time, value))
     };
     let bend = |[a, b, c]: [(f64, f64); 3]| (a.1 - 2.0 * b.1 + c.1).abs() - 1e-12 * b.1.abs();
     for n in 0..samples {
@@ -180,7 +196,9 @@ fn read_formula(text: &str, spec: &Spec, samples: usize, tolerance: f64) -> Resu
             let [a, b, c] = points;
             require(halvings < HALVINGS, "", || {
                 let time = rounded(if a.0 == 0.0 { 0.0 } else { b.0 });
-                format!("jumps at time {time}, where the body would have an infinite speed; a ramp such as `tanh` joins the two sides")
+                format!(
+                    "jumps at time {time}, where the body would have an infinite speed; a ramp such as `tanh` joins the two sides"
+                )
             })?;
             let [low, high] = [[a, sample(a.0.midpoint(b.0))?, b], [b, sample(b.0.midpoint(c.0))?, c]];
             (points, halvings) = (if bend(low) > bend(high) { low } else { high }, halvings + 1);

@@ -1,4 +1,4 @@
-//! Bodies that were drawn into a case: whether the fluid reaches them, and the scales of each body's own force.
+//! The scales of each plane body's own force, and whether the fluid reaches the bodies that were drawn into a case.
 
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
@@ -43,7 +43,7 @@ fn region(spec: &Spec, spacing: f64) -> Region {
 }
 
 impl Walls {
-    /// If any body is drawn, checks that it is in the fluid, and prepares every body's own force.
+    /// Prepares the own force of each plane body, and checks that those which are drawn are in the fluid.
     pub(super) fn separate_bodies(
         &mut self,
         spec: &Spec,
@@ -51,7 +51,7 @@ impl Walls {
         speed: f64,
         remarks: &mut Remarks,
     ) -> Result<(), Fault> {
-        if !spec.bodies.iter().any(|body| body.drawn) {
+        if spec.dimensions() == 3 {
             return Ok(());
         }
         let region = region(spec, spacing);
@@ -63,7 +63,7 @@ impl Walls {
                 self.check_obstacle(spec, &region, n).map_err(in_body(n))?;
             }
         }
-        if speed > 0.0 {
+        if speed > 0.0 && spec.bodies.iter().any(|body| body.drawn) {
             let lengths = Vec::from_iter(self.references.iter().map(|body| rounded(body.length)));
             remarks.notes.push(format!(
                 "each body's own coefficients refer to a speed of {} and to its length in the fluid: {}",

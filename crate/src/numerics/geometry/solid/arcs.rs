@@ -242,6 +242,25 @@ impl Arcs {
         nearest
     }
 
+    /// The moment on each solid about its pivot. It is known only for a solid whose wet outline is one arc.
+    ///
+    /// The pressure's moment is ∫(p - p₀) d(½r²), where r is the distance from the pivot. The rest is as for the force.
+    pub fn moments(&self, loads: &mut dyn Iterator<Item = (ArcPoint, Load)>, pivots: &[DVec2]) -> Vec<f64> {
+        let mut moments = vec![0.0; pivots.len()];
+        for ((arc, along), load) in loads {
+            let (solid, arc) = &self.arcs[arc];
+            let [start, end] = ends(arc).map(|end| end.truncate() - pivots[*solid]);
+            let (arm, at_ends) = (start + along, start.length_squared().midpoint(end.length_squared()));
+            moments[*solid] +=
+                arm.perp_dot(load.force) + 0.5 * load.circulation * (arm.length_squared() - at_ends);
+        }
+        moments
+    }
+
+    pub fn has_one_arc(&self, solid: usize) -> bool {
+        self.arcs.iter().filter(|(own, _)| *own == solid).count() == 1
+    }
+
     /// The force on each solid.
     pub fn forces(&self, loads: &mut dyn Iterator<Item = (ArcPoint, Load)>) -> Vec<DVec2> {
         let (mut forces, mut circulations) = (vec![DVec2::ZERO; self.arms.len()], vec![0.0; self.arcs.len()]);

@@ -132,7 +132,8 @@ impl Solid {
 
     /// Whether a point is inside the solid, or no further than a `margin` from its surface.
     pub fn reaches(&self, point: DVec3, margin: f64) -> bool {
-        let depth = || self.hits(point, DVec3::X, [0.0, f64::MAX]).iter().map(|hit| hit.cosine.signum()).sum();
+        let depth =
+            || self.hits(point, DVec3::X, [0.0, f64::MAX]).iter().map(|hit| hit.cosine.signum()).sum();
         point.distance(point.clamp(self.bounds[0], self.bounds[1])) <= margin
             && (self.nearest(point, margin).is_some() || 0.0 < depth())
     }

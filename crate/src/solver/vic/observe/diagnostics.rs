@@ -15,6 +15,7 @@ use crate::{
         },
     },
     solver::{
+        Solver,
         shared::{
             integrals::{Columns, Integrals},
             norms::Norms,
@@ -58,7 +59,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             integrals.centre(period, &flow.slices(a), flow.ranks());
         }
         let mut columns = integrals.columns();
-        self.walls.list.iter().for_each(|wall| columns.extend(wall.columns()));
+        columns.extend(self.body_columns());
         if let Some(streamwise) = self.streamwise.as_ref().filter(|_| D == 3) {
             columns.extend(streamwise.columns(flow));
         }

@@ -4,6 +4,7 @@ mod diagnostics;
 mod gaps;
 mod norms;
 mod patches;
+mod pressure;
 mod sampler;
 mod streamwise;
 mod view;

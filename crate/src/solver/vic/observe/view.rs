@@ -157,7 +157,12 @@ impl<T: Real, const D: usize> ParticleView for Vic<T, D> {
 
 impl<T: Real, const D: usize> PlaneView for Vic<T, D> {
     fn walls(&self) -> Vec<Wall> {
-        self.walls.list.iter().rev().flat_map(|wall| wall.shear(&self.flow)).collect()
+        let mut walls: Vec<_> = self.walls.list.iter().map(|wall| wall.shear(&self.flow)).collect();
+        // The ground comes first.
+        if self.walls.immersed().is_none() {
+            walls.reverse();
+        }
+        walls.concat()
     }
 
     fn profiles(&self) -> Vec<Profile> {

@@ -19,7 +19,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let scale = (2.0 * self.initial.enstrophy * volume).sqrt();
         let has_circulation = self.initial.total.iter().any(|total| total.abs() > NET_CIRCULATION * scale);
         Warning::those_that_apply([
-            (self.norms.peak == 0.0 && flow.wind().is_none() && self.walls.seeded_regions().is_empty(), Warning::NoVorticity),
+            (
+                self.norms.peak == 0.0 && flow.wind().is_none() && self.walls.seeded_regions().is_empty(),
+                Warning::NoVorticity,
+            ),
             (
                 self.walls.list.iter().any(|wall| wall.is_unresolved(flow, self.steps)),
                 Warning::ThinBoundaryLayer,
@@ -41,7 +44,8 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let lowest =
             if self.flow.boundaries.ground.is_some() { Roughness::CLEARANCE as i64 } else { i64::MIN };
         let walls: Vec<_> = self.walls.list.iter().map(|wall| wall.beside()).collect();
-        let is_clear = |&node: &[i64; D]| node[D - 1] >= lowest && !walls.iter().any(|is_beside| is_beside(node));
+        let is_clear =
+            |&node: &[i64; D]| node[D - 1] >= lowest && !walls.iter().any(|is_beside| is_beside(node));
         let mut roughness = Roughness::default();
         for (patch, vorticity) in self.flow.vorticity.views().enumerate() {
             for node in self.seeds.nodes(patch).filter(is_clear) {

@@ -20,13 +20,10 @@ use crate::{
     },
     solver::{
         StepError, Wall,
-        shared::wall::{is_unresolved, stretches},
+        shared::wall::{STRONG_OVER_GROUND, is_unresolved, stretches},
         vic::{flow::Flow, velocity::VelocitySolver},
     },
 };
-
-/// The ground acts under the nodes whose vorticity times height is at least this fraction of the largest.
-const STRONG: f64 = 0.1;
 
 pub(super) struct NoSlipGround<const D: usize> {
     ground: Ground,
@@ -115,7 +112,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
             };
             vorticity.grid.reduce_rows(&of_row, &f64::max)
         });
-        let least = STRONG * flow.ranks().max([of_patch.fold(0.0, f64::max)])[0];
+        let least = STRONG_OVER_GROUND * flow.ranks().max([of_patch.fold(0.0, f64::max)])[0];
         self.region = flow.support_where(&|layer| {
             (least / height(layer).abs(), (NO_SLIP_EXTENT[D - 2] * height(layer)) as i64)
         });

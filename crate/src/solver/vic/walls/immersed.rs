@@ -36,7 +36,9 @@ impl<const D: usize> Immersed<D> {
     /// The nodes that the kernels reach from within a box, and one more layer.
     fn nodes(&self, corners: [DVec3; 2]) -> IndexBox<D> {
         let axes = &self.lattice.axes;
-        let [low, high] = corners.map(|corner| from_fn(|a| ((corner[a] - axes[a].origin) / axes[a].spacing).round().clamp(-1e9, 1e9) as i64));
+        let [low, high] = corners.map(|corner| {
+            from_fn(|a| ((corner[a] - axes[a].origin) / axes[a].spacing).round().clamp(-1e9, 1e9) as i64)
+        });
         IndexBox { low, high }.grown([REACH as i64 + 1; D])
     }
 
@@ -51,12 +53,21 @@ impl<const D: usize> Immersed<D> {
 }
 
 /// Gives the flow some impulses, and returns its velocity at some places.
-fn respond<T: Real, const D: usize>(flow: &mut Flow<T, D>, poisson: &mut VelocitySolver<T, D>, impulses: &[PointForce], places: &[DVec3]) -> Vec<DVec3> {
+fn respond<T: Real, const D: usize>(
+    flow: &mut Flow<T, D>,
+    poisson: &mut VelocitySolver<T, D>,
+    impulses: &[PointForce],
+    places: &[DVec3],
+) -> Vec<DVec3> {
     spread(impulses, Derivative::Curl, &mut flow.vorticity);
     poisson.solve_stream(flow);
     let (stream, wind) = (DVec3::from(padded(&flow.boundaries.advection_velocity)), flow.wind());
     let samples = sample(&flow.stream, places).into_iter().zip(places);
-    samples.map(|(sample, place)| sample.curl() + stream + wind.map_or(DVec3::ZERO, |wind| wind.deficit(place[D - 1], flow.time))).collect()
+    samples
+        .map(|(sample, place)| {
+            sample.curl() + stream + wind.map_or(DVec3::ZERO, |wind| wind.deficit(place[D - 1], flow.time))
+        })
+        .collect()
 }
 
 impl<T: Real, const D: usize> NoSlipWall<T, D> for Immersed<D> {
@@ -71,7 +82,12 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for Immersed<D> {
 
     /// The fluid round a body that starts from rest has no vorticity yet.
     fn seeded_regions(&self) -> Vec<IndexBox<D>> {
-        self.bodies.boxes().into_iter().filter(|&(_, moves)| moves).map(|(corners, _)| self.nodes(corners)).collect()
+        self.bodies
+            .boxes()
+            .into_iter()
+            .filter(|&(_, moves)| moves)
+            .map(|(corners, _)| self.nodes(corners))
+            .collect()
     }
 
     fn begin_step(&mut self, time: f64) -> Result<(), StepError> {
@@ -82,7 +98,12 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for Immersed<D> {
         spread(&self.bodies.expected_forces(flow.time), Derivative::Curl, rates);
     }
 
-    fn apply_no_slip(&mut self, dt: f64, flow: &mut Flow<T, D>, poisson: &mut VelocitySolver<T, D>) -> Result<(), StepError> {
+    fn apply_no_slip(
+        &mut self,
+        dt: f64,
+        flow: &mut Flow<T, D>,
+        poisson: &mut VelocitySolver<T, D>,
+    ) -> Result<(), StepError> {
         let faded = self.bodies.outflow().map(|(outflow, place)| flow.fade(&outflow, dt, place));
         self.bodies.shed(faded);
         self.set_stream(flow);
@@ -114,11 +135,17 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for Immersed<D> {
     }
 
     fn is_unresolved(&self, _: &Flow<T, D>, steps: u64) -> bool {
-        is_unresolved(&Default::default(), self.bodies.shear_rates().into_iter(), self.lattice.axes[0].spacing, self.viscosity, steps)
+        is_unresolved(
+            &Default::default(),
+            self.bodies.shear_rates(),
+            self.lattice.axes[0].spacing,
+            self.viscosity,
+            steps,
+        )
     }
 
-    fn shear(&self, _flow: &Flow<T, D>) -> Vec<Wall> {
-        Vec::new()
+    fn shear(&self, flow: &Flow<T, D>) -> Vec<Wall> {
+        self.bodies.walls(&|places| sample(&flow.vorticity, places))
     }
 
     fn columns(&self) -> Columns {

@@ -144,18 +144,17 @@ impl<T: Real, const D: usize> Walls<T, D> {
         start: &GridStart<D>,
         boundaries: &BoundaryConditions<D>,
     ) -> Result<(Self, Vec<String>), Fault> {
-        let (mut walls, mut notes) = (Self { list: Vec::new(), has_bodies: !start.walls.bodies.is_empty() }, Vec::new());
+        let (mut walls, mut notes) =
+            (Self { list: Vec::new(), has_bodies: !start.walls.bodies.is_empty() }, Vec::new());
         let ground = boundaries.ground.filter(|ground| ground.is_no_slip);
         walls.list.extend(ground.map(|ground| Box::new(NoSlipGround::new(ground, setup.viscosity)) as _));
         if setup.spec.immerses_bodies() {
             let bodies;
             (bodies, notes) = ImmersedBodies::new(setup, &start.walls, start.spacing[0])?;
             walls.list.push(Box::new(Immersed { bodies, lattice: start.grid(), viscosity: setup.viscosity }));
-        } else if walls.has_bodies {
-            full_module_only!();
-            let bodies = Bodies::new(setup, &start.walls, &start.grid().axes);
-            notes.extend(bodies.iter().flat_map(Bodies::notes));
-            walls.list.splice(..0, bodies.map(|bodies| Box::new(PanelBodies::new(bodies)) as _));
+        } else if let Some(bodies) = Bodies::new(setup, &start.walls, &start.grid().axes) {
+            notes.extend(bodies.notes());
+            walls.list.insert(0, Box::new(PanelBodies::new(bodies)));
         }
         Ok((walls, notes))
     }

@@ -140,8 +140,8 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for PanelBodies {
         poisson: &mut VelocitySolver<T, D>,
     ) -> Result<(), StepError> {
         if let Some(outflow) = &self.bodies.outflow {
- flow.fade(outflow, dt, DVec3::ZERO);
-}
+            flow.fade(outflow, dt, DVec3::ZERO);
+        }
         let mut values = self.read(&flow.vorticity);
         self.count(-1.0, &values);
         self.bodies.regularize(&mut values, dt);

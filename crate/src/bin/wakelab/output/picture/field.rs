@@ -79,7 +79,7 @@ pub fn write_png(
     if let Some(stream) = &field.stream_function {
         canvas.streamlines(&|pixel| value_at(field, stream, camera.point(pixel)), stream, options.zebra);
     }
-    canvas.solids(&camera, simulation.solids(), options.ground, field.periodic);
+    canvas.solids(&camera, &simulation.placed_solids(), options.ground, field.periodic);
     for pixel in tracers.iter().map(|&tracer| camera.pixel(tracer)).filter(|&pixel| PLOT.contains(pixel)) {
         canvas.ink(Rectangle::new(pixel, Size::new(1, 1)));
     }

@@ -39,7 +39,7 @@ pub fn write_png(
     let [min, max] = field.focus.map(DVec3::from);
     let (camera, mut canvas, scene) = (Camera::framing(min, max), Canvas::new(), Scene::new(field, levels));
     canvas.floor(&camera, min, max);
-    let depths = canvas.bodies(&camera, &simulation.solids().triangles);
+    let depths = canvas.bodies(&camera, &simulation.placed_solids().triangles);
 
     let (spacing, corner) = (DVec3::from(field.grid.spacing), camera.project(field.grid.origin.into()));
     let to_space = camera.projection.inverse();
