@@ -8,7 +8,7 @@ SETUP_NATIVE := setup-native $(if $(MPI),setup-mpi)
 
 WASM := --target wasm32-unknown-unknown --no-default-features
 FEATURES_threads := web-threads
-MODULES := single threads plane-single plane-threads
+MODULES := single threads plane-single plane-threads space-single space-threads
 RUST_SOURCES := Cargo.toml Cargo.lock crate/Cargo.toml scripts/wasm-env.sh $(shell find crate/src crate/cases)
 PYTHON_TOOLS = $(shell bash -c '. scripts/toolchain.sh && echo $$tools/python/bin')
 PLAYWRIGHT := cd web && npx playwright test
@@ -131,9 +131,12 @@ endef
 target/wasm-%/full.wasm: $(RUST_SOURCES) | setup-wasm
 	$(call compile_module,$*)
 
-# It shares the full module's compiled dependencies and Cargo's output file, so it must wait for that module.
+# The modules share their compiled dependencies and Cargo's output file, so each must wait for the one before it.
 target/wasm-%/plane.wasm: target/wasm-%/full.wasm
 	$(call compile_module,$*,web-plane)
+
+target/wasm-%/space.wasm: target/wasm-%/plane.wasm
+	$(call compile_module,$*,web-space)
 
 define bind_module
 rm -rf $(@D)
@@ -141,6 +144,9 @@ scripts/wasm-env.sh $* wasm-bindgen --target web --remove-name-section --out-nam
 endef
 
 web/build/plane-%/wakelab.js: target/wasm-%/plane.wasm | setup-bindgen
+	$(bind_module)
+
+web/build/space-%/wakelab.js: target/wasm-%/space.wasm | setup-bindgen
 	$(bind_module)
 
 web/build/%/wakelab.js: target/wasm-%/full.wasm | setup-bindgen

@@ -1,6 +1,7 @@
 // `make bench`: prints each speed as a ratio to a baseline from the same run. Usage: node bench.mjs [SUITE...]
 import { cpus } from "node:os";
 import { accuracy } from "./bench/accuracy.mjs";
+import { bodies } from "./bench/bodies.mjs";
 import { cluster } from "./bench/cluster.mjs";
 import { defaults } from "./bench/defaults.mjs";
 import { filaments } from "./bench/filaments.mjs";
@@ -24,6 +25,7 @@ const SUITES = {
   multipole,
   particles,
   walls,
+  bodies,
   wakes,
   tenfold,
   cluster,

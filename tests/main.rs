@@ -1,5 +1,7 @@
 //! The native tests, in one binary so that the library is linked once.
 
+#[path = "common/body_flows.rs"]
+mod body_flows;
 #[path = "common/clouds.rs"]
 mod clouds;
 #[path = "common/default_cases.rs"]

@@ -2,7 +2,7 @@
 
 use wakelab::Case;
 
-use crate::{common::*, wall_flows};
+use crate::{body_flows, common::*, wall_flows};
 
 fn read(path: &str) -> Vec<u8> {
     let folder = std::env::var("WAKELAB_DATA").expect("WAKELAB_DATA names the data folder");
@@ -218,4 +218,23 @@ fn real_meshes_turn_the_stream() {
         (0..3).for_each(|_| simulation.step().unwrap());
         assert!(now(&simulation, "drag_coefficient") > 1.0);
     }
+}
+
+/// The points were read off a figure, to about 0.02.
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn the_pressure_round_a_cylinder_at_re_40_is_that_of_li() {
+    let coarse = ["solver={spacing='1/20', precision='f32'}"];
+    let rows = body_flows::pressure_beside_li(&text("benchmarks/li_2016_cylinder_Re40_cp.csv"), &coarse);
+    assert!(rows.len() > 25 && wall_flows::largest_error(&rows) < 0.06, "{rows:?}");
+}
+
+/// The measurements scatter by about 5% of the cylinder's top speed.
+#[test]
+#[ignore = "needs WAKELAB_DATA"]
+fn the_flow_round_an_oscillating_cylinder_is_that_of_dutsch() {
+    let coarse = ["solver={spacing='1/24', precision='f32'}"];
+    let error =
+        body_flows::error_beside_dutsch(&text("benchmarks/dutsch_1998_oscillating_cylinder.csv"), &coarse);
+    assert!(error < 0.08, "{error}");
 }

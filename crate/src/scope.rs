@@ -1,19 +1,36 @@
-//! The boundary of the plane wasm module, the smaller download that the feature `web-plane` builds.
+//! The boundaries of the two smaller wasm modules, which the features `web-plane` and `web-space` build.
 //!
-//! That module runs 2-D cases. It leaves out 3-D flows, stages, every file but a case or a checkpoint, and the
-//! studies of stability and convergence.
+//! The plane module runs 2-D cases. The space module runs 3-D cases and stages, and 2-D cases but for channels. Both
+//! leave out the panel method, every file but a case or a checkpoint, and the studies of convergence.
+//!
+//! If a module gets to code that it leaves out, the call from JavaScript is abandoned and the page repeats it in the full
+//! module. So a case must first get there while it is being opened. Uses in a step or on the thread pool only remove code
+//! that no such case can reach.
 
-/// Whether this build is the plane module.
 pub(crate) const IS_PLANE_MODULE: bool = cfg!(all(target_arch = "wasm32", feature = "web-plane"));
+pub(crate) const IS_SPACE_MODULE: bool = cfg!(all(target_arch = "wasm32", feature = "web-space"));
 
 /// Leaves an expression, or else the rest of the block, out of the plane module.
-///
-/// If that module gets here, the call from JavaScript is abandoned and the page repeats it in the full module.
-/// So a case must first get here while it is being opened. Uses in a step or on the thread pool only remove code
-/// that no such case can reach.
-macro_rules! full_module_only {
+macro_rules! beyond_plane_module {
     ($($value:expr)?) => {
         if $crate::scope::IS_PLANE_MODULE { $crate::scope::abandon_call() } else { $($value)? }
+    };
+}
+
+/// Leaves the rest of the block out of the space module.
+macro_rules! beyond_space_module {
+    () => {
+        if $crate::scope::IS_SPACE_MODULE {
+            $crate::scope::abandon_call()
+        }
+    };
+}
+
+/// Leaves the rest of the block out of both.
+macro_rules! full_module_only {
+    () => {
+        beyond_plane_module!();
+        beyond_space_module!();
     };
 }
 

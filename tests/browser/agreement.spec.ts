@@ -67,7 +67,13 @@ test("after 50 steps the wasm modules agree exactly, on any threads, and with th
   for (const [name, value] of native) {
     expect(Math.abs((row[name] ?? Number.NaN) - value), name).toBeLessThanOrEqual(1e-9 * Math.abs(value));
   }
-  for (const [build, threads] of Object.entries({ threads: 1, single: 1, "plane-threads": 2, "plane-single": 1 })) {
+  for (const [build, threads] of Object.entries({
+    threads: 1,
+    single: 1,
+    "plane-threads": 2,
+    "plane-single": 1,
+    "space-threads": 2,
+  })) {
     expect(await runWasm(lab, build, threads), build).toMatchObject({ row, field });
   }
 });

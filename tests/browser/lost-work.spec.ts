@@ -57,7 +57,7 @@ test("added vortices outlast the end of the run and a checkpoint, and can be rem
   await step(lab, 1);
   await expect(lab.plot("Circulation")).not.toContainText("Kelvin");
   expect(Math.max(...readTable((await lab.save("Diagnostics")).path).drift_impulse)).toBeLessThan(1e-3);
-  for (let left = 2; left > 0; left--) await lab.button("Remove the last added vortices").click();
+  for (let left = 2; left > 0; left--) await lab.button("Remove the last added vortices or drag").click();
   await expect(lab.plot("Circulation")).toContainText("Kelvin");
   await page.getByRole("button", { name: "Undo" }).click();
   await page.getByRole("button", { name: "Undo" }).click();

@@ -22,8 +22,8 @@ test("before its first frame, a 2-D embed downloads under 700 kB and a 3-D one u
   for (const [address, module, limit] of [
     ["embed.html#case=wing-rollup", `plane-${build}`, 700_000],
     ["plane.html", `plane-${build}`, 700_000],
-    ["embed.html#case=taylor-green", build, 1_000_000],
-    ["space.html", build, 1_000_000],
+    ["embed.html#case=sphere", `space-${build}`, 1_000_000],
+    ["space.html", `space-${build}`, 1_000_000],
   ] as const) {
     lab.requested.length = 0;
     await page.goto(site + address);

@@ -165,7 +165,7 @@ test("keys browse the list of plots, and only Enter or a choice adds one", async
 test("adding a vortex does not move the picture", async ({ lab, page }) => {
   await page.setViewportSize({ width: 360, height: 640 });
   await lab.embed(CASE);
-  const remove = lab.button("Remove the last added vortices");
+  const remove = lab.button("Remove the last added vortices or drag");
   await expect(remove).toBeDisabled();
   await lab.button("Add clockwise vortices").click();
   const before = await lab.picture.boundingBox();

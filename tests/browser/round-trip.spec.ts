@@ -59,7 +59,7 @@ const COMMON: Record<string, Action> = {
 const PLANE: Record<string, Action> = {
   vortex: (lab, pick) => addVortex(lab, pick(ARROWS), pick(ARROWS)),
   sheet: (lab, pick) => addVortex(lab, ...Array(3).fill(`Shift+${pick(ARROWS)}`)),
-  noVortex: (lab, pick) => pressOne(lab, pick, `[aria-label="Remove the last added vortices"]`),
+  noVortex: (lab, pick) => pressOne(lab, pick, `[aria-label="Remove the last added vortices or drag"]`),
 };
 
 const SCENES: Record<string, { files: Record<string, string>; actions: Record<string, Action> }> = {

@@ -292,6 +292,28 @@ fn a_task_runs_from_its_type_and_then_from_its_own_final_condition() {
 }
 
 #[test]
+fn a_moving_body_leaves_its_stresses_and_its_averages_and_a_sweep_gives_their_table() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("case.toml"), include_str!("../fixtures/moving.toml")).unwrap();
+    sandbox.expect(0, "run case.toml --out a");
+    let table = sandbox.read("a/surface.csv");
+    assert!(
+        table.starts_with(
+            "body,x,y,z,normal_x,normal_y,normal_z,area,pressure,pressure_coefficient,friction_x,"
+        )
+    );
+    assert!(table.contains("\nbodies.1,") && sandbox.read("a/surfaces.pvd").matches("<DataSet").count() == 4);
+    assert!(sandbox.read("a/surfaces/surfaces_00004.vtp").contains(r#"Name="friction""#));
+    let mean = sandbox.summary("a")["averages"]["drag_coefficient_mean"].as_f64().unwrap();
+
+    sandbox.expect(0, "sweep case.toml --out b --vary bodies.1.angle=0,-10");
+    let table = sandbox.read("b/sweep.csv");
+    let rows: Vec<Vec<_>> = table.lines().map(|line| line.split(',').collect()).collect();
+    let column = rows[0].iter().position(|&name| name == "drag_coefficient_mean").unwrap();
+    assert!(rows[1][column].parse() == Ok(mean) && rows[2][column] != rows[1][column]);
+}
+
+#[test]
 fn a_channel_leaves_its_walls_profiles_and_mean() {
     let sandbox = Sandbox::new();
     fs::write(sandbox.path("case.toml"), include_str!("../fixtures/channel.toml")).unwrap();

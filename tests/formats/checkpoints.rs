@@ -190,3 +190,14 @@ fn the_time_keys_may_change_but_not_the_flow() {
     let error = resume(&with(fixture_case(), &["vorticity.0.core.radius=0.21"]), FIXTURE).unwrap_err();
     assert!(error.to_string().contains("`vorticity.0.core.radius` differs"), "{error}");
 }
+
+#[test]
+fn a_checkpoint_of_format_3_opens_whole_with_its_moving_bodies() {
+    let case = case(include_str!("../fixtures/moving.toml"));
+    let resumed = resume(&case, include_bytes!("../fixtures/moving-3.wakelab")).unwrap();
+    assert_eq!(history(&resumed, "time"), [0.0, 0.25, 0.5]);
+    let (resumed, fresh) = (finish(resumed), run(&case));
+    for column in ["body0_y", "body1_moment", "force_x", "lift_coefficient_rms"] {
+        assert_near(now(&resumed, column), now(&fresh, column), 1e-6);
+    }
+}

@@ -247,3 +247,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_recording_of_format_2_holds_the_places_of_its_bodies() {
+    // It is of `moving.toml`, whose second body turns by 20° × sin 3t.
+    let recording = Recording::read(include_bytes!("../fixtures/replay-2.wakelab")).unwrap();
+    for (n, snapshot) in recording.snapshots().iter().enumerate() {
+        let sine = (20.0 * (3.0 * snapshot.time).sin()).to_radians().sin();
+        assert!((recording.placements(n)[13] - sine).abs() < 1e-12);
+    }
+    assert!(recording.snapshots().len() == 3 && Recording::read(FIXTURE).unwrap().placements(0).is_empty());
+}

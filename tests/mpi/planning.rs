@@ -19,7 +19,7 @@ fn check_plans_a_run_that_no_machine_could_hold() {
     let too_few = sandbox.expect(2, "check taylor-green --set parameters.nodes=2048 --ranks 2");
     assert!(too_few.contains("needs more ranks") && too_few.contains("MPI's limit"), "{too_few}");
     sandbox.expect(0, "check taylor-green --set parameters.nodes=2048 --ranks 16");
-    for case in ["crow", "cavity", "sphere", "airliner"] {
+    for case in ["crow", "cavity", "sphere --set solver.walls=panels", "airliner"] {
         assert!(sandbox.expect(2, &format!("check {case} --ranks 2")).contains("not distributed"), "{case}");
     }
 }

@@ -155,6 +155,56 @@ fn ranks_without_particles_match() {
 }
 
 #[test]
+fn bodies_that_move_match_on_dense_and_sparse_grids() {
+    let plane = "dimensions = 2
+        viscosity = 0.02
+        freestream = [1, 0]
+        domain.x = { max = 2.6, high = 'outflow' }
+        bodies = [
+          { shape = 'circle', center = [0, 0.1], radius = 0.5, dynamics = { mass = 1, stiffness = 3, free = ['y', 'angle'] } },
+          { shape = 'naca', digits = '0012', scale = 0.6, position = [0.9, 0.4], motion = { angle = '20 * sin(3 * t)' } },
+        ]
+        solver.spacing = 0.0625
+        time.end = 1
+        output = { every = 0.5, average_from = 0.2 }";
+    let sandbox = matches_serial(plane, "", &[2, 6], 1e-8, &[]);
+    let pressure = |run: &str| -> f64 {
+        sandbox
+            .read(&format!("{run}/surface.csv"))
+            .lines()
+            .nth(9)
+            .unwrap()
+            .split(',')
+            .nth(8)
+            .unwrap()
+            .parse()
+            .unwrap()
+    };
+    assert!((pressure("6") - pressure("serial")).abs() < 1e-8);
+    matches_serial(
+        plane,
+        "--set solver.poisson=sparse --set solver.tolerance=1e-8",
+        &[3],
+        1e-3,
+        &["elements"],
+    );
+
+    let space = "dimensions = 3
+        viscosity = 0.05
+        bodies = [{ shape = 'rectangle', min = [0, 0, 0], max = [1, 0.7, 0.4], axis = [1, 2, 3], angle = 30, dynamics = { mass = 0.5, force = [0.3, 0.2, -1] } }]
+        solver.spacing = 0.125
+        time.end = 0.2
+        output.every = 0.1";
+    matches_serial(space, "", &[4], 1e-8, &[]);
+}
+
+#[test]
+fn particles_over_a_wall_match() {
+    let changes = "--set freestream=[0,0] --set solver={method='particles',spacing=0.08,tolerance=1e-8,cutoff=1e-8} --set time.end=0.2";
+    matches_serial(GROUND, changes, &[3], 1e-5, &OF_THE_SUM);
+}
+
+#[test]
 fn a_ground_in_a_wind_matches() {
     let sandbox = matches_serial(GROUND, "", &[4], 1e-10, &[]);
     assert_eq!(

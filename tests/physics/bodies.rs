@@ -24,8 +24,13 @@ pub fn with_file(case: Case, name: &str, bytes: &[u8]) -> Case {
 
 #[test]
 fn a_stream_starts_as_the_potential_flow() {
-    let circle = start(&cylinder(&["solver.spacing=1/96", "output.probes=[[0, 1], [-1, 0], [0.1, 0.2]]"]));
-    let sphere = start(&preset("sphere", &["output.probes=[[0, 1, 0], [-1, 0, 0], [0.1, 0.2, 0]]"]));
+    ["solver.walls=immersed", "solver.walls=panels"].into_iter().for_each(starts_as_the_potential_flow);
+}
+
+fn starts_as_the_potential_flow(method: &str) {
+    let circle =
+        start(&cylinder(&[method, "solver.spacing=1/96", "output.probes=[[0, 1], [-1, 0], [0.1, 0.2]]"]));
+    let sphere = start(&preset("sphere", &[method, "output.probes=[[0, 1, 0], [-1, 0, 0], [0.1, 0.2, 0]]"]));
     let [fine_circle, fine_sphere] = [
         cylinder(&["solver.spacing=1/1000", "output.probes=[[0, 1], [-1, 0], [0.1, 0.2]]"]),
         preset(
@@ -33,8 +38,8 @@ fn a_stream_starts_as_the_potential_flow() {
             &["solver.spacing=1/22", "domain={}", "output.probes=[[0, 1, 0], [-1, 0, 0], [0.1, 0.2, 0]]"],
         ),
     ]
-    .map(|case| start(&case));
-    for simulation in [&fine_circle, &fine_sphere] {
+    .map(|case| start(&with(case, &[method])));
+    for simulation in [&fine_circle, &fine_sphere].into_iter().filter(|_| method.ends_with("panels")) {
         assert!(simulation.notes().iter().any(|note| note.contains("by iteration")));
     }
     // The sheet lies half a cell off the surface. In a plane it leaves about 0.3% of the stream inside, at any spacing.
@@ -83,7 +88,7 @@ fn a_started_body_has_the_drag_of_unsteady_stokes_flow() {
 fn the_force_is_the_same_whatever_the_method_or_the_direction() {
     let plain = run(&cylinder(&[]));
     assert!(history(&plain, "force_x")[0].is_nan() && history(&plain, "drag_coefficient")[0].is_nan());
-    for changes in [["solver.method=particles"], ["freestream=[-0.6, 0.8]"]] {
+    for changes in [["solver.method=particles"], ["solver.walls=panels"], ["freestream=[-0.6, 0.8]"]] {
         let changed = run(&cylinder(&changes));
         assert_near(now(&changed, "drag_coefficient"), now(&plain, "drag_coefficient"), 0.02);
         assert!(now(&changed, "lift_coefficient").abs() < 0.03, "{changes:?}");
@@ -148,10 +153,13 @@ fn airfoil_lift(changes: &[&str], attack: f64, cells: f64) -> f64 {
 }
 
 #[test]
-fn an_airfoils_lift_hardly_changes_over_parts_of_a_cell() {
+fn with_panels_an_airfoils_lift_hardly_changes_over_parts_of_a_cell() {
+    let panels = ["solver.walls=panels"];
     for attack in [2.0, 24.5] {
-        let plain = airfoil_lift(&[], attack, 0.0);
-        [0.3, 0.6].into_iter().for_each(|cells| assert_near(airfoil_lift(&[], attack, cells), plain, 0.1));
+        let plain = airfoil_lift(&panels, attack, 0.0);
+        [0.3, 0.6]
+            .into_iter()
+            .for_each(|cells| assert_near(airfoil_lift(&panels, attack, cells), plain, 0.1));
     }
 }
 

@@ -125,3 +125,34 @@ fn a_wind_layer_of_zero_is_the_default() {
     };
     assert_eq!(probe("domain.y.wind_layer=0"), probe("domain.y={min=0, low='wall'}"));
 }
+
+#[test]
+fn particles_over_a_ground_agree_with_the_grid() {
+    let pair = [0.5, -0.5].map(|x| vortex([x, 0.7], 2.0 * x, "gaussian", 0.2)).concat();
+    let pair = case(&format!(
+        "viscosity = 0.004\nsolver.spacing = 0.05\ntime.end = 1\noutput.probes = [[0.6, 0.2]]\n{pair}"
+    ));
+    let ring = case(
+        "dimensions = 3
+         viscosity = 0.01
+         vorticity = [{ kind = 'ring', center = [0, 0, 0.8], axis = [0, 0, -1], radius = 0.5, circulation = 1, core = { profile = 'gaussian', radius = 0.25 } }]
+         solver = { spacing = 0.125, precision = 'f32', cutoff = 1e-3 }
+         time.end = 0.1
+         output = { every = 0.1, probes = [[0.5, 0, 0.4]] }",
+    );
+    // A wall's layer is only a cell or two thick here, and each method smooths it in its own way.
+    for (case, axis, tolerances) in [(pair, "y", [0.002, 0.02]), (ring, "z", [0.02, 0.04])] {
+        for (kind, tolerance) in ["slip", "wall"].into_iter().zip(tolerances) {
+            let [grid, particles] = ["vic", "particles"].map(|method| {
+                run(&with(
+                    case.clone(),
+                    &[&format!("domain.{axis}={{min=0, low='{kind}'}}"), &format!("solver.method={method}")],
+                ))
+            });
+            ["energy", "probe0_u"]
+                .iter()
+                .for_each(|column| assert_near(now(&particles, column), now(&grid, column), tolerance));
+            assert_eq!(particles.walls().len(), grid.walls().len());
+        }
+    }
+}

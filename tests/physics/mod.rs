@@ -9,6 +9,8 @@ mod fit;
 mod fit_robustness;
 mod ground;
 mod invariance;
+mod loads;
+mod motion;
 mod multipole;
 mod obstacles;
 mod offers;

@@ -8,10 +8,13 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 /** A preset, or a file: a case, a data file, a checkpoint or a recording. */
 export type Origin = { preset: string } | { name: string; content: Bytes };
 
-/** Vortices that are added at one time: the x, y, circulation and core radius of each. */
+/** What is done at one time: vortices are added, or else a body is dragged. */
 export interface Addition {
   time: number;
+  /** The x, y, circulation and core radius of each vortex. */
   vortices: number[];
+  /** The index of the body, and the displacement that it goes to. That is empty when it is let go. */
+  drag?: { body: number; to: number[] };
 }
 
 /** The user's changes to the flow. The worker writes them into the case, so a saved case has them all. */
@@ -71,6 +74,13 @@ export function nameOf({ origin }: LabDocument): string {
 /** The document at time 0, with other edits. */
 export function restarted(document: LabDocument, edits?: Partial<Edits>): LabDocument {
   return { ...document, ...edits, time: 0, resumedAt: undefined };
+}
+
+/** The additions without the last. A drag counts as one, from its start to its release. */
+export function withoutLast(added: readonly Addition[]): Addition[] {
+  const kept = added.slice(0, -1);
+  while (added.at(-1)?.drag && kept.at(-1)?.drag?.to.length) kept.pop();
+  return kept;
 }
 
 /** What the user has changed from one document to the next. The view, the draft and the time do not count. */

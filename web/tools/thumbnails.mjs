@@ -17,6 +17,9 @@ const COARSE = ["solver.cutoff=2e-3", "solver.margin=0", "solver.interpolation=m
 const MOMENTS = {
   airfoil: [1.5],
   airliner: [135],
+  "falling-plate": [9],
+  "lock-in": [50],
+  magnus: [30],
   buildings: [15],
   "buildings-deflector": [15],
   cavity: [15],

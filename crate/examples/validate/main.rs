@@ -3,6 +3,8 @@
 //!
 //! With words as arguments, it runs only the groups that have one of them in their title, and keeps the other tables.
 
+#[path = "../../../tests/common/body_flows.rs"]
+mod body_flows;
 #[path = "../../../tests/common/clouds.rs"]
 mod clouds;
 #[path = "../../../tests/common/mod.rs"]
@@ -26,6 +28,7 @@ mod wall_flows;
 #[allow(dead_code, reason = "the tests take another part")]
 mod surveys;
 
+mod bodies;
 mod defaults;
 mod figures;
 mod filaments;
@@ -165,7 +168,11 @@ fn main() -> std::io::Result<ExitCode> {
         ("Mesh-free particles", particles::particles),
         ("Thin sheet (Winckelmans, figure 1)", long_runs::thin_sheet),
         ("Channels", walls::channels),
-        ("Ground and bodies", walls::bodies),
+        ("Ground", walls::ground),
+        ("Fixed bodies", bodies::fixed),
+        ("Spheres", bodies::spheres),
+        ("Random sections", bodies::sections),
+        ("Moving bodies", bodies::moving),
         ("Rings (Margerit, appendix D)", published::rings),
         ("Bending waves (Margerit, figures 4 and 24)", published::waves),
         ("Crow instability (Margerit, figure 6; Winckelmans, figure 3)", filaments::crow),

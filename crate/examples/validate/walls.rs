@@ -1,9 +1,8 @@
-//! Channels, the ground, and bodies in a stream.
+//! Channels and the ground.
 
 use std::ops::Range;
 
 use plotters::chart::SeriesLabelPosition;
-use wakelab::Simulation;
 
 use crate::{
     common::*,
@@ -45,7 +44,7 @@ fn critical_reynolds() -> f64 {
     38.0 + 5.0 * below / (below - above)
 }
 
-fn comparison_panel(
+pub fn comparison_panel(
     source: &'static str,
     rows: &Comparison,
     labels: [&'static str; 2],
@@ -132,51 +131,11 @@ pub fn channels() -> Vec<Check> {
     ]
 }
 
-/// The Strouhal number, from the last four periods of the lift.
-fn strouhal(simulation: &Simulation) -> f64 {
-    let rows: Vec<_> =
-        history(simulation, "time").into_iter().zip(history(simulation, "lift_coefficient")).collect();
-    let rises = rows.windows(2).filter(|pair| pair[0].1 < 0.0 && pair[1].1 >= 0.0);
-    let times: Vec<_> =
-        rises.map(|pair| pair[0].0 - pair[0].1 * (pair[1].0 - pair[0].0) / (pair[1].1 - pair[0].1)).collect();
-    4.0 / (times[times.len() - 1] - times[times.len() - 5])
-}
-
-pub fn bodies() -> Vec<Check> {
-    let started = started_drag(&benchmark("koumoutsakos_leonard_1995_cd_Re550.dat"));
-    let drag = comparison_panel(
-        "Koumoutsakos and Leonard",
-        &started,
-        ["Ut/R", "drag coefficient"],
-        [0.0..6.0, 0.5..2.0],
-    );
-    plot("started-cylinder.svg", [drag]).unwrap();
-    let street = run(&preset("vortex-street", &["solver.spacing=1/24", "domain.x.max=25"]));
-    let sphere = run(&preset("sphere", &["domain.x.max=6", "time.end=12"]));
-    vec![
-        Check::absolute(
-            "Pair over a slip ground: largest relative error in the path given by the images",
-            error_in_image_path(16.0),
-            0.0,
-            0.01,
-        ),
-        Check::absolute(
-            "`started-cylinder`: largest relative error in the drag for Ut/R from 1 to 6 (Koumoutsakos and Leonard 1995)",
-            error_in_started_drag(&started),
-            0.0,
-            0.05,
-        ),
-        Check::relative(
-            "Cylinder, Re 100, D/h = 24: Strouhal number (Williamson 1996)",
-            strouhal(&street),
-            0.164,
-            0.03,
-        ),
-        Check::relative(
-            "Sphere, Re 100, D/h = 16: drag at t = 12 (Johnson and Patel 1999)",
-            now(&sphere, "drag_coefficient"),
-            1.09,
-            0.05,
-        ),
-    ]
+pub fn ground() -> Vec<Check> {
+    vec![Check::absolute(
+        "Pair over a slip ground: largest relative error in the path given by the images",
+        error_in_image_path(16.0),
+        0.0,
+        0.01,
+    )]
 }

@@ -21,7 +21,7 @@ const AMENDED: [&str; 3] = ["domain", "time", "output"];
 impl Case {
     /// The case of `stages.INDEX`, with the keys that were `handed` to it. `first` is the valid first stage.
     pub(crate) fn stage(&self, first: &Spec, index: usize, handed: &Table) -> Self {
-        full_module_only!();
+        beyond_plane_module!();
         let at = |path: &str| document::get(&self.document, path).cloned();
         let end = first.time.end;
         let mut whole = Value::Table(toml! { dimensions = 3 time = { end = end } });
@@ -70,7 +70,7 @@ impl Case {
         if first.stages.is_empty() {
             return Ok(Vec::new());
         }
-        full_module_only!();
+        beyond_plane_module!();
         check_first(first).map_err(|fault| self.error_of(&fault))?;
         let (mut methods, mut latest) = (Vec::new(), 0.0);
         let mut before = (first.dimensions(), first.method());

@@ -9,7 +9,8 @@ impl View<'_> {
     /// A coarse copy of a sparse grid that is too large to be drawn node by node.
     pub fn overview(&self) -> Option<Overview> {
         let ranks = &Default::default();
-        Patchwork::of(self, ranks, self.time, None).map(|patches| full_module_only!(patches.overview(ranks)))
+        Patchwork::of(self, ranks, self.time, None)
+            .map(|patches| beyond_plane_module!(patches.overview(ranks)))
     }
 
     /// The grid of a 2-D flow, or its overview. It has no velocity, which for mesh-free particles would cost a sum at

@@ -29,7 +29,7 @@ impl<'a> Patchwork<'a> {
     /// The patches of a solver's grid, unless that is to be shown whole. No rank can show the whole of a sparse grid.
     pub(crate) fn of(view: &View<'a>, ranks: &Ranks, time: f64, framing: Option<Framing>) -> Option<Self> {
         let (source, whole) = (view.patches?, view.grid?.layout());
-        full_module_only!();
+        beyond_plane_module!();
         let is_scattered =
             whole.grid.volume() > MAX_WHOLE_NODES.max(MAX_WHOLE_MULTIPLE * source.node_count());
         (is_scattered || !ranks.is_alone()).then(|| Self {

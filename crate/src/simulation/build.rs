@@ -144,21 +144,22 @@ fn build_solver(setup: &Setup, resources: &Resources, saved: Option<Saved<'_>>) 
             vic::build(setup, settings, start, resources, saved)
         }
         (Start::Volume(start), Settings::VortexInCell(settings)) => {
-            full_module_only!();
+            beyond_plane_module!();
             vic::build(setup, settings, start, resources, saved)
         }
         (Start::Plane(start), Settings::Channel(settings)) => {
+            beyond_space_module!();
             channel::build(setup, settings, start, resources.memory, saved.map(|saved| saved.reader))
         }
         (Start::Plane(start), Settings::Particles(settings)) => {
             particles::build(setup, settings, start, resources, saved)
         }
         (Start::Volume(start), Settings::Particles(settings)) => {
-            full_module_only!();
+            beyond_plane_module!();
             particles::build(setup, settings, start, resources, saved)
         }
         (Start::Filaments(start), Settings::Filaments(settings)) => {
-            full_module_only!();
+            beyond_plane_module!();
             filaments::build(setup, settings, start, resources.memory, saved.map(|saved| saved.reader))
         }
         _ => unreachable!("the starting state and the settings are both made for the case's method"),

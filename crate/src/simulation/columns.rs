@@ -137,7 +137,7 @@ impl Simulation {
     /// The vortices that have columns of their own.
     fn vortices(&self) -> Option<&Vortices> {
         let vortices = self.facts.vortices.as_ref().filter(|_| self.chain.is_none())?;
-        full_module_only!(Some(vortices))
+        beyond_plane_module!(Some(vortices))
     }
 
     /// Moves the markers on the vortices of a field, if that is due.

@@ -103,13 +103,15 @@ impl Trial {
     fn longest_dt(&self) -> Option<f64> {
         match &self.setup.start {
             // Filaments are quick to build, and only then is it known whether their cores overlap.
-            Start::Filaments(_) => full_module_only!(
+            Start::Filaments(_) => beyond_plane_module!(
                 Simulation::start(&self.case, MAX_BYTES as u64, &Ranks::default())
                     .ok()
                     .map(|run| run.solver.stable_dt())
             ),
             Start::Volume(start) if self.setup.spec.method() == Method::Vic => {
-                full_module_only!(Streamwise::new(&self.setup.spec, start).ok().map(|_| self.work.longest_dt))
+                beyond_plane_module!(
+                    Streamwise::new(&self.setup.spec, start).ok().map(|_| self.work.longest_dt)
+                )
             }
             _ => Some(self.work.longest_dt),
         }
@@ -257,7 +259,7 @@ fn most_thickening(setup: &Setup) -> f64 {
         }
         return factor;
     }
-    full_module_only!();
+    beyond_plane_module!();
     let (filaments, period) = (setup.start.centrelines(), setup.periods()[0].map(|[min, max]| max - min));
     for (p, filament) in filaments.iter().enumerate() {
         let (curve, radius) = (&filament.curve, filament.core.radius);

@@ -308,7 +308,7 @@ impl CaseInfo {
             follower: spec.follower(),
             has_aircraft: has_aircraft(spec),
             survey: spec.vorticity.iter().find_map(|source| match source {
-                Source::Measured(survey) => full_module_only!(Some(SurveySource {
+                Source::Measured(survey) => beyond_plane_module!(Some(SurveySource {
                     path: survey.path.clone(),
                     options: survey.options(),
                     format: spec.format.unwrap_or(1),

@@ -26,7 +26,7 @@ impl Simulation {
     /// Builds and drops each later stage that the run can come to, and records its size. It fails if one cannot be built.
     pub(crate) fn rehearse_stages(&mut self) -> Result<(), CaseError> {
         let Some(chain) = &self.chain else { return Ok(()) };
-        full_module_only!();
+        beyond_plane_module!();
         let (mut sizes, mut earlier, mut stage_start) = (Vec::new(), None::<Self>, 0.0);
         for (index, stage) in chain.first.stages.iter().enumerate() {
             if stage.start.is_some_and(|start| start >= chain.first.time.end) {

@@ -21,7 +21,7 @@ impl Simulation {
         self.make_due_additions()
             .map_err(|fault| Error::Run(format!("at time {}, {fault}", rounded(self.time))))?;
         if let Some(chain) = self.chain.as_ref().filter(|_| self.stage_is_over()) {
-            full_module_only!();
+            beyond_plane_module!();
             let mut next = rayon::scope(|_| self.next_stage(chain)).map_err(|cause| {
                 let title = &chain.titles[self.stage() + 1];
                 Error::Run(format!("at time {}, {title} cannot take over: {cause}", rounded(self.time)))

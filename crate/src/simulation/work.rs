@@ -60,10 +60,10 @@ impl Work {
     pub fn of(setup: &Setup, estimate: &Estimate) -> Self {
         let ([first_rate, mean_rate, least_rate], seconds) = match (&setup.start, &setup.settings) {
             (Start::Filaments(start), Settings::Filaments(settings)) => {
-                full_module_only!(of_filaments(setup, settings, start))
+                beyond_plane_module!(of_filaments(setup, settings, start))
             }
             (Start::Plane(start), _) => of_field(setup, start, estimate),
-            (Start::Volume(start), _) => full_module_only!(of_field(setup, start, estimate)),
+            (Start::Volume(start), _) => beyond_plane_module!(of_field(setup, start, estimate)),
             (Start::Filaments(_), _) => unreachable!("filaments start with their own settings"),
         };
         let tracers: f64 = setup.spec.tracers.iter().map(|tracers| tracers.count() as f64).sum();

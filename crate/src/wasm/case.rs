@@ -143,7 +143,7 @@ impl Case {
     /// Analyses the linear stability of its filaments, which may take seconds.
     #[wasm_bindgen(unchecked_return_type = "T.StabilityReport")]
     pub fn stability(&self) -> Result<JsValue, JsError> {
-        full_module_only!();
+        beyond_plane_module!();
         to_js(&StabilityReport::new(&self.0)?)
     }
 }

@@ -43,14 +43,14 @@ impl Simulation {
 
     fn packed(&self, most_nodes: usize, longest_side: usize) -> Result<Option<PackedVolume>, JsError> {
         let Some(magnitudes) = self.magnitudes(most_nodes, longest_side)? else { return Ok(None) };
-        full_module_only!();
+        beyond_plane_module!();
         Ok(Some(PackedVolume::new(&magnitudes)))
     }
 
     fn magnitudes(&self, most_nodes: usize, longest_side: usize) -> Result<Option<ScalarField>, JsError> {
         self.check_room_for_grid()?;
         let Some(volume) = self.0.volume() else { return Ok(None) };
-        full_module_only!();
+        beyond_plane_module!();
         let overview = self.0.patchwork().map(|patches| patches.overview(self.0.ranks()));
         let volume = overview.as_ref().map_or(volume, Overview::volume);
         let reduction = Reduction::new(&volume);
@@ -93,7 +93,7 @@ impl Simulation {
             return Err(JsError::new("slice takes the axis 0, 1 or 2, and a finite position"));
         }
         let Some(volume) = self.0.volume() else { return Ok(JsValue::UNDEFINED) };
-        full_module_only!();
+        beyond_plane_module!();
         to_js(&Slice::new(&volume, axis, at, side_limit(longest_side)?))
     }
 

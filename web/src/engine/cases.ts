@@ -39,7 +39,10 @@ export function buildCase(wasm: WasmModule, document: LabDocument): BuiltCase {
     if (missing.length > 0) throw new FilesNeeded(missing, false);
     for (const outline of obstacles) source.addObstacle(outline);
     const ownAdditions = source.removeAdditions(removed);
-    for (const { time, vortices } of added) source.addVortices(time, new Float64Array(vortices));
+    for (const { time, vortices, drag } of added) {
+      if (drag) source.dragBody(time, drag.body, new Float64Array(drag.to));
+      else source.addVortices(time, new Float64Array(vortices));
+    }
     return { source, savedView: source.takePageView(), ownAdditions };
   } catch (error) {
     source.free();

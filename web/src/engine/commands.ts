@@ -1,9 +1,11 @@
 /** What the page can ask of the worker, which holds one run or one recording at a time. */
 
 import { transfer } from "comlink";
-import { type Bytes, type LabDocument, newDocument, textOrigin } from "../document";
+import { type Addition, type Bytes, type LabDocument, newDocument, textOrigin } from "../document";
+import type { Pair } from "../geometry";
 import type { WasmModule } from "./binding";
 import { buildCase, caseFiles, FilesNeeded, using, validate, withPageView } from "./cases";
+import { Drag } from "./drag";
 import { vtkOf } from "./exports";
 import type { Case, Simulation } from "./generated/bindings";
 import type { CaseCheck, SurveyOptions } from "./generated/types";
@@ -27,7 +29,7 @@ interface Session {
   player: Player;
   objects: WasmObject[];
   /** A recording has none of this. */
-  run?: { track: RunTrack; simulation: Simulation; source: Case };
+  run?: { track: RunTrack; simulation: Simulation; source: Case; drag?: Drag };
 }
 
 async function bytesOf(blob: Blob): Promise<Bytes> {
@@ -135,6 +137,19 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
       session?.player.refresh();
       return addition;
     },
+    /** Takes hold of a body if need be, and sends it this far from where it then was. */
+    dragBody(body: number, shift: Pair): void {
+      if (!session?.run) return;
+      session.run.drag ??= new Drag(session.run.simulation, body);
+      session.run.drag.moveBy(shift);
+    },
+    /** Lets go of the body, and gives all that its drag has added to the case. */
+    releaseBody(): Addition[] {
+      const additions = run().drag?.release() ?? [];
+      run().drag = undefined;
+      return additions;
+    },
+    stresses: () => run().simulation.stresses(),
     /** Saves the run for another worker, after sending any frame that the page still lacks. */
     suspend(): Suspension {
       session?.player.flush();

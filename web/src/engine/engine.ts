@@ -25,7 +25,7 @@ export interface EngineListener extends Partial<Omit<WorkerEvents, "crashed">>, 
 }
 
 /**
- * The page's handle on the solver. It starts the smaller wasm module if that suits the first case. For input beyond
+ * The page's handle on the solver. It starts a smaller wasm module if one suits the first case. For input beyond
  * that module it starts the full one in a second worker, which takes over once it has opened a case.
  */
 export class Engine {
@@ -34,7 +34,7 @@ export class Engine {
   readonly #listener: EngineListener;
   /** The worker that holds the run. */
   #active: SolverWorker | undefined;
-  /** The worker with the full module, if the first one had the plane module and that did not suffice. */
+  /** The worker with the full module, if the first one had a smaller one and that did not suffice. */
   #full: SolverWorker | undefined;
   #isStopped = false;
 

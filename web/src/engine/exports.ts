@@ -2,7 +2,7 @@
 
 import type { Simulation } from "./generated/bindings";
 
-const VTK_FILES = ["field.vti", "filaments.vtp", "particles.vtp", "tracers.vtp", "bodies.vtp"];
+const VTK_FILES = ["field.vti", "filaments.vtp", "particles.vtp", "tracers.vtp", "bodies.vtp", "surface.vtp"];
 
 export function joined(parts: Uint8Array[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));

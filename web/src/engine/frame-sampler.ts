@@ -48,11 +48,11 @@ export class FrameSampler {
   #sample(request: ViewRequest, detail: "coarse" | "full", field: Field | undefined, running: boolean): Instant {
     const [simulation, { layers, box, mean = false, cut }] = [this.#simulation, request];
     const { time, steps: step, stage } = simulation;
-    const volume = this.#volume(VOLUME_NODES[detail]);
+    const [volume, placements] = [this.#volume(VOLUME_NODES[detail]), simulation.placements()];
     const state = `${step} ${simulation.addedVortices}`;
     if (this.#hazard?.state !== state) this.#hazard = { state, map: simulation.hazardMap() };
     return {
-      ...{ time, step, stage, field, volume },
+      ...{ time, step, stage, field, volume, placements },
       filaments: simulation.filaments(),
       hazard: this.#hazard.map,
       section: volume && cut && sectionOf(simulation, volume, cut),

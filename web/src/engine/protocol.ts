@@ -2,6 +2,7 @@
 
 import type { Bytes, LabDocument } from "../document";
 import type { Box } from "../geometry";
+import type { Placements } from "../placement";
 import type { Axis3 } from "../space";
 import type {
   Brush,
@@ -103,6 +104,7 @@ export interface Instant extends Snapshot {
   stream?: StreamSamples;
   walls?: Wall[];
   profiles?: Profile[];
+  placements?: Placements;
 }
 
 /** The instant that is on view, and how far the run has come. */

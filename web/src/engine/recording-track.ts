@@ -1,7 +1,7 @@
 import type { Recording } from "./generated/bindings";
-import type { Picture, RecordingContents, Snapshot } from "./generated/types";
+import type { RecordingContents, Snapshot } from "./generated/types";
 import type { Track } from "./player";
-import { type Frame, messageOf, type Opened } from "./protocol";
+import { type Frame, type Instant, messageOf, type Opened } from "./protocol";
 import { Timeline } from "./timeline";
 
 /** The snapshots of a recording, of which one at a time is unpacked. */
@@ -12,7 +12,7 @@ export class RecordingTrack implements Track {
   readonly #contents: RecordingContents;
   readonly #timeline: Timeline<Snapshot>;
   /** The latest snapshot that could be unpacked. It stands in for one that is damaged. */
-  #unpacked: Snapshot & Picture;
+  #unpacked: Instant;
 
   constructor(recording: Recording) {
     [this.#recording, this.#contents] = [recording, recording.contents()];
@@ -64,7 +64,8 @@ export class RecordingTrack implements Track {
     return { ...this.#unpacked, ...progress, ending, warnings, notes, added: 0 };
   }
 
-  #unpack(): Snapshot & Picture {
-    return { ...(this.#timeline.shown as Snapshot), ...this.#recording.picture(this.#timeline.index) };
+  #unpack(): Instant {
+    const [recording, { shown, index }] = [this.#recording, this.#timeline];
+    return { ...(shown as Snapshot), ...recording.picture(index), placements: recording.placements(index) };
   }
 }

@@ -2,21 +2,25 @@
 
 import type { LabDocument } from "../document";
 
-/** The `plane` module runs 2-D cases and is the smaller download. The `full` one runs everything. */
-export type Scope = "plane" | "full";
+/** The `plane` module runs 2-D cases, and the `space` module 3-D ones. The `full` one is the largest, and runs everything. */
+export type Scope = "plane" | "space" | "full";
 
-/** The presets for which `scopeOfText` gives `full`. The build of the site defines it. */
-declare const FULL_MODULE_PRESETS: string[];
+/** What `scopeOfText` gives for each preset that needs more than the plane module. The build of the site defines it. */
+declare const PRESET_SCOPES: Record<string, Scope>;
 
-/** Three dimensions, stages, a survey or a body's file, in TOML or JSON. */
-const BEYOND_PLANE = /\bdimensions"?\s*[=:]\s*3|\[\[stages\]\]|\bstages"?\s*[=:]\s*\[|\bkind\W+measured|\bshape\W+file/;
+/** A survey, the file of a body or of filaments, or panels, in TOML or JSON. */
+const NEEDS_FULL = /\bkind\W+(measured|ezvortex)|\bshape\W+file|\bwalls\W+panels/;
+/** Three dimensions, or stages. */
+const NEEDS_SPACE = /\bdimensions"?\s*[=:]\s*3|\[\[stages\]\]|\bstages"?\s*[=:]\s*\[/;
 
 export function scopeOfText(text: string): Scope {
-  return BEYOND_PLANE.test(text.replace(/^#.*/gm, "")) ? "full" : "plane";
+  const keys = text.replace(/^#.*/gm, "");
+  return NEEDS_FULL.test(keys) ? "full" : NEEDS_SPACE.test(keys) ? "space" : "plane";
 }
 
 /** A guess that needs no module. A wrong one costs only a larger download. */
 export function likelyScope({ origin }: LabDocument): Scope {
-  if ("preset" in origin) return FULL_MODULE_PRESETS.includes(origin.preset) ? "full" : "plane";
+  if ("preset" in origin)
+    return Object.hasOwn(PRESET_SCOPES, origin.preset) ? (PRESET_SCOPES[origin.preset] as Scope) : "plane";
   return /\.(toml|json)$/i.test(origin.name) ? scopeOfText(new TextDecoder().decode(origin.content)) : "full";
 }

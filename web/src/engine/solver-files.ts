@@ -1,7 +1,7 @@
 /** Gets the solver's files, once for a whole page and from wherever this script came from. */
 
-/** The four wasm modules: with or without threads, and either full or for plane cases only. */
-export type Build = `${"" | "plane-"}${"single" | "threads"}`;
+/** The wasm modules: one for each `Scope`, with or without threads. */
+export type Build = `${"" | "plane-" | "space-"}${"single" | "threads"}`;
 
 export interface SolverFiles {
   /** An address from which this page may start a worker. */

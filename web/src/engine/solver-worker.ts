@@ -80,7 +80,8 @@ export class SolverWorker {
   }
 
   async #start(threads: number): Promise<SolverStart> {
-    const build = `${this.scope === "plane" ? "plane-" : ""}${threads > 1 ? "threads" : "single"}` as const;
+    const build =
+      `${this.scope === "full" ? "" : (`${this.scope}-` as const)}${threads > 1 ? "threads" : "single"}` as const;
     const { script, packed } = await solverFiles(build);
     return new Promise((resolve, reject) => {
       if (this.#isStopped) return;

@@ -1,6 +1,7 @@
 /** Samples the stream function, which is the costliest part of a frame. */
 
 import { type Box, clamp, extent, inflate, type Pair, pair } from "../geometry";
+import { placedSolids } from "../placement";
 import type { Simulation } from "./generated/bindings";
 import type { CaseInfo, Solids } from "./generated/types";
 import type { StreamSamples } from "./protocol";
@@ -32,7 +33,7 @@ export function sampleStream(
   const apart = Math.sqrt(sides[0] * sides[1]) / SAMPLES[channel ? "channel" : "open"][running ? "running" : "still"];
   const size = pair((axis) => clamp(Math.round(sides[axis] / apart), 8, MOST_SAMPLES));
   const valueAt = ([x, y]: Pair) => simulation.streamFunction(x, y, x + apart, y + apart, 2, 2, mean)[0] as number;
-  const [first, last = first] = wallPoints(solids, view).map(valueAt);
+  const [first, last = first] = wallPoints(placedSolids(solids, simulation.placements()), view).map(valueAt);
   return {
     box,
     size,

@@ -24,6 +24,14 @@ const FILES = {
     new URL(/* @vite-ignore */ "./assets/worker-plane-threads.js", import.meta.url),
     new URL(/* @vite-ignore */ "./wasm/plane-threads.bin", import.meta.url),
   ],
+  "space-single": [
+    new URL(/* @vite-ignore */ "./assets/worker-space-single.js", import.meta.url),
+    new URL(/* @vite-ignore */ "./wasm/space-single.bin", import.meta.url),
+  ],
+  "space-threads": [
+    new URL(/* @vite-ignore */ "./assets/worker-space-threads.js", import.meta.url),
+    new URL(/* @vite-ignore */ "./wasm/space-threads.bin", import.meta.url),
+  ],
 } as const;
 
 setSolverSource((build) => fetchSolver(build, FILES[build][0], FILES[build][1]));

@@ -1,7 +1,8 @@
-import { type Edits, isEqual, type LabDocument, restarted, withChoices } from "../document";
+import { type Edits, isEqual, type LabDocument, restarted, withChoices, withoutLast } from "../document";
 import type { Arguments, CommandName, Engine, Reply } from "../engine/engine";
 import type { CaseCheck, CaseInfo, Method } from "../engine/generated/types";
 import { type Frame, messageOf, type ViewRequest } from "../engine/protocol";
+import type { Pair } from "../geometry";
 import type { ViewState } from "../link/state";
 import { Diagnostics } from "./diagnostics";
 import type { Events } from "./events";
@@ -94,7 +95,7 @@ export class Run {
     return this.#wanted?.method ?? this.info?.method;
   }
 
-  /** How many times vortices are added, by the case or by the user, counting a change that is on its way. */
+  /** How many times vortices are added or a body is dragged, by the case or by the user, counting a change that is on its way. */
   get additions(): number {
     const [{ loaded }, wanted] = [this.#state, this.#wanted];
     if (!loaded || !wanted) return 0;
@@ -178,14 +179,30 @@ export class Run {
     // The solver cannot add to the past, and an edit that was made meanwhile does not have these vortices.
     if (addition && wanted && (reply?.isPast || wanted !== this.document))
       this.#edit({ ...wanted, added: [...wanted.added, addition] }, false);
-    this.#dispatch({ type: "added", addition: reply?.isPast ? undefined : addition });
+    this.#dispatch({ type: "added", additions: addition && !reply?.isPast ? [addition] : [] });
   }
 
-  /** Starts again without the vortices that were added last, be they the user's or the case's. */
+  /** Sends a body this far from where it was when the drag began. The run plays, or the body could not follow. */
+  dragBody(body: number, shift: Pair): void {
+    if (this.loading || this.ended) return;
+    this.#host.engine?.send("dragBody", body, shift);
+    if (!this.playing) this.play();
+  }
+
+  /** Ends a drag, which then enters the document as one change. */
+  async releaseBody(): Promise<void> {
+    const { engine } = this.#host;
+    if (this.loading || !engine) return;
+    this.#dispatch({ type: "adding" });
+    this.#emit("adding", undefined);
+    this.#dispatch({ type: "added", additions: await engine.call("releaseBody").catch(() => []) });
+  }
+
+  /** Starts again without the vortices or the drag that came last, be they the user's or the case's. */
   removeLastAddition(): void {
     const wanted = this.#wanted;
     if (!wanted || this.additions === 0) return;
-    this.restartWith(wanted.added.length > 0 ? { added: wanted.added.slice(0, -1) } : { removed: wanted.removed + 1 });
+    this.restartWith(wanted.added.length > 0 ? { added: withoutLast(wanted.added) } : { removed: wanted.removed + 1 });
   }
 
   /** Changes a part of the document that the running flow does not depend on. */

@@ -53,8 +53,8 @@ export type Action =
   | { type: "opened"; request: Request; loaded: Loaded; time: number }
   | { type: "refused"; mayRetry: boolean }
   | { type: "frame"; frame: Frame }
-  /** The solver has answered an addition. It made that addition, if there is one. */
-  | { type: "added"; addition?: Addition }
+  /** The solver has answered an addition. It made these, which may be none. */
+  | { type: "added"; additions: Addition[] }
   | { type: "amend"; change: Partial<Pick<LabDocument, "view" | "draft" | "files">> };
 
 export const INITIAL: State = { motion: { is: "paused" }, adding: 0 };
@@ -85,7 +85,8 @@ export function next(state: State, action: Action): State {
     case "adding":
       return { ...state, adding: state.adding + 1 };
     case "added": {
-      const change = loaded && action.addition && { added: [...loaded.document.added, action.addition] };
+      const change =
+        loaded && action.additions.length > 0 ? { added: [...loaded.document.added, ...action.additions] } : undefined;
       return { ...amended(state, change), adding: state.adding - 1 };
     }
     case "amend":

@@ -10,7 +10,7 @@ export async function siteSolver(build: Build): Promise<SolverFiles> {
     return fetchSolver(build, new URL(`assets/worker-${build}.js`, home), new URL(`wasm/${build}.bin`, home));
   }
   if (hasThreads) throw new Error("threads need an origin.");
-  // A single file has no `home`. It holds the full module, which serves for the plane one too.
+  // A single file has no `home`. It holds the full module, which serves for the smaller ones too.
   const part = home && build === "plane-single" ? "plane_solver" : "solver";
   const { script, packed } = await loadPart<{ script: string; packed: string }>(part);
   return { script: scriptAddress(script), packed: new Blob([fromBase64(packed)]) };

@@ -12,6 +12,7 @@ import { Parameters } from "./parameters";
 import { inPlainWords } from "./plain-words";
 import { Plots } from "./plots/plots";
 import { StabilityPanel } from "./plots/stability-panel";
+import { SurfacePlots } from "./plots/surface-plots";
 import { keepFocusInSight, uncover, watchOverflow } from "./scrolling";
 import { StageList } from "./stage-list";
 import styles from "./styles/index.css?inline";
@@ -65,6 +66,7 @@ export class Instrument {
       remarks,
       stability.element,
       plots.element,
+      new SurfacePlots(run, theme, signal).element,
       viewer.settings,
     );
     this.main = html(

@@ -25,7 +25,7 @@ export class PlaneView implements View {
   readonly parts: View["parts"];
   readonly words = {
     follow: "Follow",
-    keys: "arrows pan, plus and minus zoom, F follows the flow, A and C add anticlockwise and clockwise vortices, B obstacles.",
+    keys: "arrows pan, plus and minus zoom, F follows the flow, A and C add anticlockwise and clockwise vortices, B obstacles, D drags a body.",
   };
   readonly #tools: Toolbox;
   readonly #changed: () => void;

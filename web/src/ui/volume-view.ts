@@ -5,7 +5,7 @@ import type { Pair } from "../geometry";
 import type { PictureState } from "../link/state";
 import { floorSpacingOf, OrbitCamera } from "../view/space/orbit-camera";
 import type { Activity, Surface } from "../view/surface";
-import { type BodyMesh, bodyMesh } from "../view/volume/body-mesh";
+import { type BodyMesh, bodyMesh, placedMesh } from "../view/volume/body-mesh";
 import { layOutVolume, naturalCut, type VolumeLayout } from "../view/volume/layout";
 import { type MarchGrid, marchGrid } from "../view/volume/march-grid";
 import { Quality } from "../view/volume/quality";
@@ -34,6 +34,8 @@ export class VolumeView implements View {
   readonly #quality = new Quality();
   #domain: Pick<CaseInfo, "periods" | "ground"> = { periods: [], ground: undefined };
   #bodies: BodyMesh | undefined;
+  /** The bodies where the case defines them, and the number of triangles of each. */
+  #defined: { mesh: BodyMesh; counts: number[] } | undefined;
   #opacityLength = 1;
   #frame: Frame | undefined;
   #layout: VolumeLayout | undefined;
@@ -70,6 +72,7 @@ export class VolumeView implements View {
   begin(info: CaseInfo, peak: number): void {
     this.#domain = info;
     this.#bodies = bodyMesh(info.solids.triangles);
+    this.#defined = this.#bodies && { mesh: this.#bodies, counts: info.solids.triangleCounts };
     this.camera.isBroadside = this.#bodies !== undefined;
     this.#frame = undefined;
     this.layers.offer("copies", info.periods.some(Boolean), "This case is not periodic");
@@ -82,12 +85,14 @@ export class VolumeView implements View {
   }
 
   show(frame: Frame): void {
-    const [previous, { volume }] = [this.#frame, frame];
+    const [previous, { volume, placements }] = [this.#frame, frame];
     if (!previous && volume) {
       this.#opacityLength = OPACITY_CELLS * Math.max(...volume.spacing);
       // A body's wake is cut along its length, facing the camera.
       this.#controls.cutAcross(this.#bodies ? 1 : naturalCut(volume, this.#domain.periods));
     }
+    if (this.#defined && placements?.length && previous?.step !== frame.step)
+      this.#bodies = placedMesh(this.#defined.mesh, this.#defined.counts, placements);
     // A moved slice brings the same volume again, which need not be prepared again.
     const isSame = previous?.step === frame.step && previous.volume?.roots.length === volume?.roots.length;
     this.#frame = isSame ? { ...frame, volume: previous.volume } : frame;

@@ -25,9 +25,14 @@ const BUNDLES = {
 /** @type {{ module: typeof import("../../src/engine/scope") }} */
 const { module: scope } = await runnerImport(inWeb("src/engine/scope.ts"), { configFile: false });
 
-const FULL_MODULE_PRESETS = readdirSync(inWeb("../crate/cases"))
-  .filter((file) => scope.scopeOfText(readFileSync(inWeb(`../crate/cases/${file}`), "utf8")) === "full")
-  .map((file) => basename(file, ".toml"));
+const PRESET_SCOPES = Object.fromEntries(
+  readdirSync(inWeb("../crate/cases"))
+    .map((file) => [
+      file.replace(".toml", ""),
+      scope.scopeOfText(readFileSync(inWeb(`../crate/cases/${file}`), "utf8")),
+    ])
+    .filter(([, needed]) => needed !== "plane"),
+);
 
 /**
  * Links in the JavaScript that wasm-bindgen wrote for a module.
@@ -62,15 +67,15 @@ export async function bundleAll() {
   const packages = new Set();
   for (const [name, file] of Object.entries(BUNDLES)) {
     const isModule = ["wakelab", "simulation"].includes(name);
-    // A plane worker has the same entry as a full one.
-    const prefix = name.includes("plane-") ? "plane-" : "";
+    // The worker of a smaller module has the same entry as a full one.
+    const prefix = /(plane|space)-/.exec(name)?.[0] ?? "";
     const [{ output }] = await build({
       configFile: false,
       root: inWeb(""),
       publicDir: false,
       logLevel: "warn",
       plugins: [glue(prefix), shaders],
-      define: { FULL_MODULE_PRESETS, ...siteConstants(file) },
+      define: { PRESET_SCOPES, ...siteConstants(file) },
       build: {
         write: false,
         target: ["es2022", ...BROWSERS],

@@ -8,7 +8,7 @@ export const inWeb = (path) => fileURLToPath(new URL(`../../${path}`, import.met
 export const DIST = inWeb("dist");
 
 /** The wasm modules, by their folders in build/. */
-export const MODULES = ["single", "threads", "plane-single", "plane-threads"];
+export const MODULES = ["single", "threads", "plane-single", "plane-threads", "space-single", "space-threads"];
 
 /** @param {string} name A path below dist/. */
 export const read = (name) => readFileSync(join(DIST, name));

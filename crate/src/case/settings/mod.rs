@@ -49,7 +49,7 @@ impl Settings {
             Method::Vic if spec.is_channel() => Self::Channel(ChannelSettings::read(&mut reader)?),
             Method::Vic => Self::VortexInCell(VicSettings::read(&mut reader)?),
             Method::Particles => Self::Particles(ParticleSettings::read(&mut reader)?),
-            Method::Filaments => full_module_only!(Self::Filaments(FilamentSettings::read(&mut reader)?)),
+            Method::Filaments => beyond_plane_module!(Self::Filaments(FilamentSettings::read(&mut reader)?)),
         };
         Ok((settings, reader.keys))
     }

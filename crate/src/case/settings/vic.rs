@@ -125,7 +125,7 @@ impl Sparsity {
         // No sum converges in such a box, so tracers between the patches would need a second solve in every stage.
         match (spec.solver.poisson, is_closed && !spec.tracers.is_empty()) {
             (Poisson::Auto, false) => Ok(Self::IfCheaper),
-            (Poisson::Sparse, false) => full_module_only!(Ok(Self::Always)),
+            (Poisson::Sparse, false) => beyond_plane_module!(Ok(Self::Always)),
             (Poisson::Sparse, true) => Err(Fault::new(
                 "solver.poisson",
                 "a sparse grid cannot carry tracers in a box that is periodic along every axis; use `auto`",

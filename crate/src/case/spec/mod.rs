@@ -85,7 +85,7 @@ impl Spec {
         match self.dimensions.unwrap_or(2) {
             2 => 2,
             // This lets the compiler drop the 3-D branches of the callers too.
-            other => full_module_only!(other as usize),
+            other => beyond_plane_module!(other as usize),
         }
     }
 

@@ -75,10 +75,10 @@ impl Start {
         let context = &Context { spec, files, nodes: spec.solver.nodes };
         Ok(match (spec.method(), spec.dimensions()) {
             (Method::Filaments, _) => {
-                full_module_only!(Self::Filaments(FilamentStart::new(context, remarks)?))
+                beyond_plane_module!(Self::Filaments(FilamentStart::new(context, remarks)?))
             }
             (_, 2) => Self::Plane(GridStart::plane(context, remarks)?),
-            _ => full_module_only!(Self::Volume(GridStart::volume(context, remarks)?)),
+            _ => beyond_plane_module!(Self::Volume(GridStart::volume(context, remarks)?)),
         })
     }
 

@@ -9,10 +9,6 @@ use glam::DVec3;
 
 use crate::numerics::arithmetic::quadrature::gauss_legendre;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
-
 /// The nodes that a kernel reaches on each side of the nearest.
 pub(crate) const REACH: usize = 3;
 

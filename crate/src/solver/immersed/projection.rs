@@ -8,7 +8,6 @@ use glam::DVec3;
 
 use super::{
     body::{Body, Plan},
-    kernel::knob,
     load::Load,
     transfer::PointForce,
 };
@@ -21,7 +20,7 @@ pub(crate) type Fluid<'a> = dyn FnMut(&[PointForce], &[DVec3]) -> Vec<DVec3> + '
 const TOLERANCES: [f64; 2] = [0.25, 1e-3];
 
 /// They also end when it is under this fraction of the expected impulse.
-const NEGLIGIBLE: f64 = 2e-3;
+const NEGLIGIBLE: f64 = 0.02;
 
 const MAX_ROUNDS: [usize; 2] = [8, 40];
 
@@ -91,17 +90,7 @@ pub(super) fn project(
             return Err(StepError::BlowUpAtWall(Symptom::NotFinite));
         }
         add(&mut corrections, 1.0, &step);
-        let tolerance = if at_start == 0 { knob("TOL", TOLERANCES[0]) } else { TOLERANCES[1] };
-        let is_small = size <= tolerance.powi(2) * so_far + knob("NEG", NEGLIGIBLE).powi(2) * expected;
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "round {} size {:.2e} so far {:.2e} expected {:.2e}",
-                history.len(),
-                size.sqrt(),
-                so_far.sqrt(),
-                expected.sqrt()
-            );
-        }
+        let is_small = size <= TOLERANCES[at_start].powi(2) * so_far + NEGLIGIBLE.powi(2) * expected;
         if (is_small && !is_first) || size == 0.0 || history.len() >= MAX_ROUNDS[at_start] {
             return Ok(Projection { corrections, owed: step, slips });
         }

@@ -9,7 +9,7 @@ use glam::DVec3;
 use ndarray::Array2;
 
 use super::{
-    kernel::{Dipole, knob},
+    kernel::Dipole,
     shell::{Panel, Shell},
 };
 use crate::numerics::{
@@ -63,14 +63,12 @@ impl Response {
         let (mut matrix, gauge) = (Array2::zeros((count, count)), GAUGES[1] * per_area);
         let mut tasks: Vec<_> =
             matrix.as_slice_mut()?.chunks_mut(count.max(1)).map(|row| (row, Vec::new())).collect();
-        let settings = knob("PERP", 1.0);
         threads::for_each(&mut tasks, 8, &|unknown, (entries, own)| {
             for &k in &rows[unknown].0 {
                 let mut row = Row::default();
                 for l in (0..panels.len()).filter(|&l| l != k) {
                     let [flux, tie, aligned] =
-                        coupling(shell, &dipole, [&panels[k], &panels[l]], spacing, settings)
-                            .map(|sum| sum / cell);
+                        coupling(shell, &dipole, [&panels[k], &panels[l]], spacing).map(|sum| sum / cell);
                     // Each row of the fluxes sums to zero, which gives the diagonal.
                     entries[unknowns[l]] += flux - aligned;
                     row.diagonal += tie - flux;
@@ -158,7 +156,7 @@ impl Response {
 
 /// The flux through one panel from a unit impulse on another, the tie between them, and that tie times the cosine of their
 /// angle. A cell's volume divides all three.
-fn coupling(shell: &Shell, dipole: &Dipole, [own, other]: [&Panel; 2], spacing: f64, perp: f64) -> [f64; 3] {
+fn coupling(shell: &Shell, dipole: &Dipole, [own, other]: [&Panel; 2], spacing: f64) -> [f64; 3] {
     let offset = (own.arm - other.arm) / spacing;
     if offset.length_squared() > NEAR * NEAR {
         return [own.vector_area.dot(dipole.velocity(offset, other.vector_area)), 0.0, 0.0];
@@ -168,9 +166,7 @@ fn coupling(shell: &Shell, dipole: &Dipole, [own, other]: [&Panel; 2], spacing: 
         for b in &shell.markers[other.markers.clone()] {
             let (offset, cosine) = ((a.arm - b.arm) / spacing, a.normal.dot(b.normal));
             let nearness = (1.0 - offset.length_squared() / (TIE_RANGE * TIE_RANGE)).max(0.0).powi(3);
-            let tie = nearness
-                * (TIES[0] * (cosine * cosine + perp * (1.0 - cosine * cosine))
-                    - TIES[1] * cosine.min(0.0).powi(3));
+            let tie = nearness * (TIES[0] - TIES[1] * cosine.min(0.0).powi(3));
             sums += a.area
                 * b.area
                 * DVec3::new(a.normal.dot(dipole.velocity(offset, b.normal)), tie, tie * cosine);

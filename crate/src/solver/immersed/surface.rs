@@ -194,7 +194,7 @@ impl ImmersedBodies {
                     areas.push(length);
                 }
             } else {
-                full_module_only!();
+                beyond_plane_module!();
                 for (_, facet) in shell.facets.iter().filter(|(own, _)| *own == solid) {
                     let (normal, area) = facet.vector_area().normalize_and_length();
                     corners.extend(facet.corners().iter().map(|corner| corner - shell.motion.pivot));

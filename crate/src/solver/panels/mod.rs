@@ -49,8 +49,8 @@ const HANDOVER: [f64; 2] = [1.5, 4.5];
 /// The sheet is put a little off the surface, so it takes this many rounds to stop a flow that starts at once.
 pub(super) const STARTING_ROUNDS: usize = 6;
 
-/// The ω h²/ν at a wall up to which viscosity alone keeps it smooth.
-const SMOOTH_WALL: f64 = 8.0;
+/// The ω h²/ν at a wall up to which viscosity alone keeps it smooth: in 2-D, and in 3-D.
+const SMOOTH_WALL: [f64; 2] = [100.0, 8.0];
 
 /// The memory of the panels and the layer, for each piece of surface as large as a cell's face.
 const BYTES_PER_FACE: f64 = 5000.0;
@@ -195,22 +195,22 @@ impl Bodies {
         rates
     }
 
-    /// Damps the errors of the lattice at the nodes that touch a 3-D wall, over a time `dt`.
+    /// Damps the errors of the lattice at the nodes that touch a wall, over a time `dt`.
     ///
     /// Vortex lines cannot end on a wall, so they lose their normal component. And where viscosity is too weak to
-    /// stop the stretching of the ripple that the lattice makes there, they are smoothed along the wall.
+    /// stop the growth of the ripple that the lattice makes there, they are smoothed along the wall.
     pub fn regularize(&self, values: &mut [DVec3], dt: f64) {
-        if self.layer.dimensions == 2 {
-            return;
-        }
-        let spacing = self.layer.spacing;
+        let (spacing, is_plane) = (self.layer.spacing, self.layer.dimensions == 2);
         let omegas: Vec<_> = self.on_contacts(values).collect();
         for (panel, outlets) in self.sheet.panels.iter().zip(&self.sheet.outlets) {
             let mean: DVec3 = outlets.iter().map(|&(n, share)| share * omegas[n as usize]).sum();
-            let part = (dt * (mean.length() - SMOOTH_WALL * self.viscosity / (spacing * spacing)))
-                .clamp(0.0, 0.5)
+            let peak = outlets.iter().map(|&(n, _)| omegas[n as usize].z.abs()).fold(0.0, f64::max);
+            let (size, smooth) =
+                if is_plane { (peak, SMOOTH_WALL[0]) } else { (mean.length(), SMOOTH_WALL[1]) };
+            let part = (dt * (size - smooth * self.viscosity / (spacing * spacing))).clamp(0.0, 0.5)
                 * panel.area
-                / (spacing * spacing);
+                * spacing
+                / self.cell_volume();
             for &(n, share) in outlets {
                 values[self.contacts[n as usize].slot] += part * share * (mean - omegas[n as usize]);
             }

@@ -30,6 +30,7 @@ pub(crate) struct GridBudget {
     /// The number of spare cells at each open edge of a new grid.
     pub margin: usize,
     pub has_eddy_viscosity: bool,
+    pub solves_for_pressure: bool,
     pub poisson: PoissonMethod,
     pub sparsity: Sparsity,
     /// Whether a patch must span the period along x, for the Fourier modes of the diagnostics.
@@ -50,6 +51,7 @@ impl GridBudget {
             ranks,
             margin: settings.margin,
             has_eddy_viscosity: spec.subgrid().smagorinsky > 0.0,
+            solves_for_pressure: spec.immerses_bodies(),
             poisson: settings.poisson,
             sparsity: settings.sparsity,
             needs_whole_rows: D == 3 && start.periods[0].is_some(),
@@ -80,7 +82,7 @@ impl GridBudget {
             && nodes.volume() > PLANE_MODULE_NODES
             && is_scattered()
         {
-            full_module_only!();
+            beyond_plane_module!();
         }
         self.arrange(self.covering(tight, nodes), false, &demands)
     }

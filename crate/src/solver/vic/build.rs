@@ -97,7 +97,7 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
                 Box::new(ZeroPadding::new(boundaries.ground.map(|_| LAYERS_UNDER_GROUND)))
             }
             PoissonMethod::Multipole { subdomains, tree } => {
-                full_module_only!();
+                beyond_plane_module!();
                 let sum = tree.map_or(FaceSum::Lattice(boundaries.multilevel()), |options| {
                     FaceSum::Tree(Plan::new(options))
                 });

@@ -71,7 +71,7 @@ impl<T: Real, const D: usize> Builder<'_, T, D> {
         let (steps, initial) = (container::steps(steps)?, Norms::restored(saved.reader.numbers()?));
         let Arrangement { whole, tiles } = read_grid(self.start.grid(), &mut saved.reader)?;
         let (boxes, tiles) = match tiles {
-            Some(tiles) => full_module_only!((tiles.clone(), Some(self.share(&whole, tiles)?))),
+            Some(tiles) => beyond_plane_module!((tiles.clone(), Some(self.share(&whole, tiles)?))),
             None if saved.pieces.is_some() => (read_blocks(&whole, &mut saved.reader)?, None),
             None => (vec![Tile { nodes: whole.index_box(), rank: 0 }], None),
         };

@@ -29,7 +29,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
         if !self.patches.is_sparse() || nodes.is_empty() {
             return true;
         }
-        full_module_only!();
+        beyond_plane_module!();
         let lowest = if self.boundaries.ground.is_some() { self.grid().axes[D - 1].first } else { i64::MIN };
         let nodes = nodes.grown([CLEARANCE as i64; D]);
         self.patches.cover(nodes.spanning(D - 1, [nodes.low[D - 1].max(lowest), nodes.high[D - 1]]))

@@ -105,7 +105,9 @@ impl GridBudget {
 
     /// The components of every field but the velocity, which shares its memory with the Poisson solver.
     fn field_count<const D: usize>(&self) -> f64 {
-        (3 * Grid::<D>::CURL + usize::from(self.has_eddy_viscosity)) as f64
+        // The pressure needs a field and working space of its own.
+        let for_pressure = if self.solves_for_pressure { 2 * D } else { 0 };
+        (3 * Grid::<D>::CURL + usize::from(self.has_eddy_viscosity) + for_pressure) as f64
     }
 
     /// The same estimate for a sparse grid.
@@ -150,7 +152,7 @@ impl GridBudget {
 
     pub fn of<T: Real, const D: usize>(&self, Arrangement { whole, tiles }: &Arrangement<D>) -> Footprint {
         match tiles {
-            Some(tiles) => full_module_only!(self.sparse_footprint::<T, D>(whole, tiles)),
+            Some(tiles) => beyond_plane_module!(self.sparse_footprint::<T, D>(whole, tiles)),
             None => self
                 .footprint::<T, D>(whole.shape().map(|len| len as f64), whole.axes.map(|axis| axis.periodic)),
         }

@@ -22,7 +22,7 @@ pub(super) fn paint<T: Real, const D: usize>(
         for_each_row(&canvas, &mut |first, row| vorticity.write_row(first, row));
         return Ok((vorticity, canvas.warnings));
     }
-    full_module_only!();
+    beyond_plane_module!();
     // Every rank paints each source that reaches its patches, so that no source need be cut as the patches are.
     let own: Vec<_> = patches.own.iter().map(|patch| patch.grid.index_box()).collect();
     let warnings = start.paint_sources(patches.ranks(), &own, &mut |canvas| {

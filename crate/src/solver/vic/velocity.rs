@@ -125,7 +125,7 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
         if !patches.is_sparse() {
             return self.dense().work_len(patches);
         }
-        full_module_only!();
+        beyond_plane_module!();
         self.dense().forget();
         self.sparse.get_or_insert_with(|| multilevel.plan_in_place(patches)).work_len()
     }
@@ -138,7 +138,7 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
         work: &mut [T],
     ) {
         match &self.sparse {
-            Some(sum) => full_module_only!(sum.solve(source, solution, parities, work)),
+            Some(sum) => beyond_plane_module!(sum.solve(source, solution, parities, work)),
             None => self.dense().solve(source, solution, parities, work),
         }
     }

@@ -70,6 +70,8 @@ ground: number | undefined, solids: Solids,
 hasWalls: boolean,
 /** Whether the user may draw obstacles into it. */
 canDraw: boolean,
+/** Whether its bodies may be dragged, and have a pressure to plot. */
+canDrag: boolean,
 /** The time from which a channel keeps a running mean. */
 averageFrom: number | undefined, freestream: [number, number, number],
 /** The colour scale ends at this fraction of `Simulation.peak`. */
@@ -437,7 +439,9 @@ box: Corners | undefined, faces: Array<Face>,
 outlines: Array<Array<number>>,
 /** Nine numbers for each triangle of the 3-D bodies. */
 triangles: Array<number>,
-/** The scales of each body's own force. There are none unless an obstacle has been drawn. */
+/** The number of those triangles that each body has. */
+triangleCounts: Array<number>,
+/** The scales of each plane body's own force. */
 references: Array<BodyReference>, };
 
 /** The bending waves of a wake. */
@@ -461,6 +465,13 @@ stage: number, info: CaseInfo,
 peak: number,
 /** All the hand-overs that are known so far. */
 handOvers: Array<HandOver>, };
+
+/** The stress along the outline of a body in a 2-D flow. In a stream it is divided by ½U². */
+export type Stresses = {
+/** The distance of each point along the stream, or else along x. The points run clockwise. */
+along: F32Array, pressure: F32Array,
+/** The friction along the outline, which is positive downstream. */
+friction: F32Array, };
 
 /** How to read a survey. These are also the keys of a `measured` source and the flags of the command line.
  *

@@ -91,6 +91,10 @@ function differencesOf(earlier: PlottedRun, present: PlottedRun): string[] {
     ...(isEqual(values(earlier), values(present)) ? [] : ["other parameters"]),
     ...(isEqual(before.obstacles, now.obstacles) ? [] : ["other obstacles"]),
     ...(before.removed !== now.removed ? ["other added vortices"] : []),
-    ...(before.removed !== now.removed || isEqual(before.added, now.added) ? [] : [`${vortices} vortices`]),
+    ...(before.removed !== now.removed || isEqual(before.added, now.added)
+      ? []
+      : [
+          [...before.added, ...now.added].some(({ drag }) => drag) ? "other drags or vortices" : `${vortices} vortices`,
+        ]),
   ];
 }

@@ -123,7 +123,8 @@ export class Plots {
     const [{ info, additions }, { chosen }] = [this.#run, this];
     if (!info) return;
     const hasObstacles = info.solids.references.some(({ isDrawn }) => isDrawn);
-    const cause = additions > 0 ? "added vortices" : hasObstacles && "drawn obstacles";
+    const isDragged = this.#run.document?.added.some(({ drag }) => drag);
+    const cause = additions > 0 ? (isDragged ? "dragged body" : "added vortices") : hasObstacles && "drawn obstacles";
     const isHidden = cause && info.theory.length > 0;
     setText(this.#remark, isHidden ? `Theory is hidden, since it does not allow for the ${cause}.` : "");
     const abscissa = (this.#byDistance.checked && distanceBehind(info)) || TIME;

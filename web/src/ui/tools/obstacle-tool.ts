@@ -14,7 +14,8 @@ const PLATE_CELLS = 3;
 export class ObstacleTool implements Tool {
   readonly name = "obstacle";
   readonly key = "b";
-  readonly things = "obstacles";
+  readonly label = "Add obstacles";
+  readonly activity = "adding obstacles";
   readonly stroke = "Outline";
   readonly hints = {
     pointer: "In the fluid, draw an outline, or a line for a plate. Click or tap for a disc. The run starts again.",

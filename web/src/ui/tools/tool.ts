@@ -7,15 +7,18 @@ export interface Sketch {
   /** The shape so far, as an SVG path in screen coordinates. */
   preview(): string;
   commit(): void;
+  /** Ends a stroke that has had its effect already. */
+  abandon?(): void;
 }
 
-/** Something to put into a 2-D flow by hand. */
+/** A way to change a 2-D flow by hand. */
 export interface Tool {
   /** The name of its icon, which is also the CSS class that gives its colour. */
   readonly name: IconName;
   readonly key: string;
-  /** What it adds, in the plural. */
-  readonly things: string;
+  /** The name of its button, and what the user is doing while it is in hand. */
+  readonly label: string;
+  readonly activity: string;
   /** What a drag makes. */
   readonly stroke: string;
   readonly hints: { pointer: string; keys: string };

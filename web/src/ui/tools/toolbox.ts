@@ -5,6 +5,7 @@ import type { Run } from "../../run/run";
 import type { Camera } from "../../view/camera";
 import type { Keys, Pen } from "../../view/gestures";
 import { iconButton } from "../icons";
+import { DragTool } from "./drag-tool";
 import { ObstacleTool } from "./obstacle-tool";
 import type { Sketch, Tool } from "./tool";
 import { VortexTool } from "./vortex-tool";
@@ -23,7 +24,9 @@ export class Toolbox implements Pen {
   readonly #obstacles: ObstacleTool;
   readonly #choices = new Map<Tool, HTMLButtonElement>();
   readonly #remove = iconButton("removeObstacle", "Remove the last obstacle", () => this.#removeObstacle());
-  readonly #removeVortices = iconButton("removeVortex", "Remove the last added vortices", () => this.#removeAddition());
+  readonly #removeVortices = iconButton("removeVortex", "Remove the last added vortices or drag", () =>
+    this.#removeAddition(),
+  );
   readonly #preview = svg("path", { class: "preview" });
   readonly #cross = svg("path", { class: "cross" });
   readonly #hints = { pointer: html("p", { class: "hint pointer" }), keys: html("p", { class: "hint keys" }) };
@@ -39,8 +42,8 @@ export class Toolbox implements Pen {
     [this.#run, this.#camera, this.#changed] = [run, camera, changed];
     this.#obstacles = new ObstacleTool(run, camera, signal);
     const vortices = (["anticlockwise", "clockwise"] as const).map((name) => new VortexTool(name, run, camera, signal));
-    for (const tool of [...vortices, this.#obstacles]) {
-      const choice = iconButton(tool.name, `Add ${tool.things}`, () => this.#toggle(tool));
+    for (const tool of [...vortices, new DragTool(run, camera, signal), this.#obstacles]) {
+      const choice = iconButton(tool.name, tool.label, () => this.#toggle(tool));
       choice.classList.add(tool.name);
       this.#choices.set(tool, choice);
     }
@@ -107,6 +110,7 @@ export class Toolbox implements Pen {
   }
 
   cancel(): void {
+    this.#sketch?.abandon?.();
     if (this.isDown) this.#setSketch(undefined);
   }
 
@@ -155,8 +159,9 @@ export class Toolbox implements Pen {
   #toggle(tool: Tool): void {
     if (!isUsable(tool)) return;
     this.#choose(tool === this.#chosen ? undefined : tool);
-    const { things, hints } = tool;
-    setText(this.#spoken, this.#chosen ? `Adding ${things}. In the picture: ${hints.keys}` : `Not adding ${things}.`);
+    const { activity, hints } = tool;
+    const doing = activity.charAt(0).toUpperCase() + activity.slice(1);
+    setText(this.#spoken, this.#chosen ? `${doing}. In the picture: ${hints.keys}` : `Not ${activity}.`);
   }
 
   #choose(tool: Tool | undefined): void {

@@ -12,7 +12,8 @@ const LEAST_RADIUS = 3;
 /** Adds vortices of one sense to the running flow. */
 export class VortexTool implements Tool {
   readonly key: string;
-  readonly things: string;
+  readonly label: string;
+  readonly activity: string;
   readonly stroke = "Sheet";
   readonly hints = {
     pointer: "Click or tap for a vortex, drag for a sheet.",
@@ -28,7 +29,8 @@ export class VortexTool implements Tool {
     camera: Camera,
     signal: AbortSignal,
   ) {
-    [this.key, this.things, this.#run, this.#camera] = [name.charAt(0), `${name} vortices`, run, camera];
+    [this.key, this.#run, this.#camera] = [name.charAt(0), run, camera];
+    [this.label, this.activity] = [`Add ${name} vortices`, `adding ${name} vortices`];
     run.on(
       "opened",
       ({ brush }) => {

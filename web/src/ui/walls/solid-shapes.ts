@@ -5,6 +5,7 @@ import type { CaseInfo, Face } from "../../engine/generated/types";
 import { formatNumber } from "../../format";
 import type { Box } from "../../geometry";
 import { type Axis, between, clamp, distance, inflate, type Pair, pair, pairsOf } from "../../geometry";
+import { type Placements, placedSolids } from "../../placement";
 import { contains } from "../../polygon";
 import type { Camera } from "../../view/camera";
 import { polygon, polyline } from "../svg-path";
@@ -25,8 +26,12 @@ export interface SolidShapes {
   signs: SVGElement[];
 }
 
-export function solidShapes({ solids, periods }: CaseInfo, camera: Camera): SolidShapes {
-  const view = inflate(camera.box, 1.1);
+export function solidShapes(
+  { solids: defined, periods }: CaseInfo,
+  placements: Placements,
+  camera: Camera,
+): SolidShapes {
+  const [solids, view] = [placedSolids(defined, placements), inflate(camera.box, 1.1)];
   const onScreen = (places: Pair[]) => places.map((place) => camera.toPoint(place));
   const bodies = solids.outlines.flatMap((outline) => copiesOf(pairsOf(outline), periods, view));
   const bodyPath = bodies.map(onScreen).map(polygon).join("");
@@ -35,6 +40,8 @@ export function solidShapes({ solids, periods }: CaseInfo, camera: Camera): Soli
     edges: [svg("path", { class: "edge wall", d: bodyPath })],
     signs: [] as SVGElement[],
   };
+  const turned = solids.outlines.filter((_, body) => (placements?.[12 * body + 1] ?? 0) !== 0);
+  shapes.signs.push(...turned.flatMap((outline) => spokeOf(onScreen(pairsOf(outline)))));
 
   for (const face of solids.faces.filter(({ kind }) => solids.box || kind === "wall" || kind === "slip")) {
     const [across, along]: [Axis, Axis] = face.axis === 0 ? [0, 1] : [1, 0];
@@ -52,6 +59,16 @@ export function solidShapes({ solids, periods }: CaseInfo, camera: Camera): Soli
     shapes.signs.push(...signsOf(face, from, to, isOpen));
   }
   return shapes;
+}
+
+/** A line from the middle of a round body to its rim, without which its turning would not show. */
+function spokeOf(corners: Pair[]): SVGElement[] {
+  const [first, opposite] = [corners[0] as Pair, corners[corners.length >> 1] as Pair];
+  const middle = between(first, opposite, 0.5);
+  const isRound =
+    corners.length > 16 &&
+    corners.every((corner) => Math.abs(distance(corner, middle) / distance(first, middle) - 1) < 0.02);
+  return isRound ? [svg("path", { class: "edge", d: polyline([middle, first]) })] : [];
 }
 
 /** The corners run anticlockwise, as those of bodies do, so that overlaps do not cancel in the fill. */

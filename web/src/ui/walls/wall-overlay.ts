@@ -2,6 +2,7 @@ import { html, svg } from "../../dom";
 import type { CaseInfo, Layer } from "../../engine/generated/types";
 import type { Frame } from "../../engine/protocol";
 import { formatNumber, roundDown } from "../../format";
+import type { Placements } from "../../placement";
 import type { Camera } from "../../view/camera";
 import { profileGain, profileShapes } from "./profile-shapes";
 import { fullShear, separationMarks, shearBands } from "./shear-shapes";
@@ -51,7 +52,7 @@ export class WallOverlay {
   draw(frame: Frame, layers: ReadonlySet<Layer>): void {
     const [info, camera] = [this.#info, this.#camera];
     if (!info) return;
-    this.#drawSolids(info);
+    this.#drawSolids(info, frame.placements);
     const keys = [
       ...this.#drawShear((layers.has("shear") && frame.walls) || []),
       ...this.#drawProfiles((layers.has("profiles") && frame.profiles) || [], info),
@@ -63,11 +64,11 @@ export class WallOverlay {
     this.#legend.replaceChildren(...keys);
   }
 
-  #drawSolids(info: CaseInfo): void {
-    const view = JSON.stringify([this.#camera.box, this.#camera.scales]);
+  #drawSolids(info: CaseInfo, placements: Placements): void {
+    const view = JSON.stringify([this.#camera.box, this.#camera.scales, placements]);
     if (view === this.#solidsView) return;
     this.#solidsView = view;
-    const { area, edges, signs } = solidShapes(info, this.#camera);
+    const { area, edges, signs } = solidShapes(info, placements, this.#camera);
     this.#area.setAttribute("d", area);
     this.#edges.replaceChildren(...edges);
     this.#signs.replaceChildren(...signs);

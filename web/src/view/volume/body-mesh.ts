@@ -1,5 +1,6 @@
 /** Prepares the triangles of 3-D bodies for shading. */
 
+import { placed } from "../../placement";
 import { AXES, add, type Bounds, cross, dot, type Triple, triple, unit } from "../../space";
 
 /** The cosine of the largest angle between triangles that is taken for a smooth surface, and not for an edge. */
@@ -54,5 +55,25 @@ export function bodyMesh(triangles: number[]): BodyMesh | undefined {
       vertices.set(unit(smooth.reduce((sum, other) => add(sum, other), own)), 6 * index + 3);
     }
   }
+  return { vertices, bounds };
+}
+
+/** The mesh with each body in its place. `counts` has the number of triangles of each. */
+export function placedMesh(mesh: BodyMesh, counts: number[], placements: Float64Array): BodyMesh {
+  const vertices = new Float32Array(mesh.vertices.length);
+  const bounds = { min: triple(() => Infinity), max: triple(() => -Infinity) };
+  let at = 0;
+  counts.forEach((count, body) => {
+    for (const end = at + 18 * count; at < end; at += 6) {
+      const [position, normal] = [mesh.vertices.subarray(at, at + 3), mesh.vertices.subarray(at + 3, at + 6)];
+      for (const axis of AXES) {
+        const value = placed(placements, body, axis, position);
+        vertices[at + axis] = value;
+        vertices[at + 3 + axis] = placed(placements, body, axis, normal, 0);
+        bounds.min[axis] = Math.min(bounds.min[axis], value);
+        bounds.max[axis] = Math.max(bounds.max[axis], value);
+      }
+    }
+  });
   return { vertices, bounds };
 }

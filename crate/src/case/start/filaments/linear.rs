@@ -21,7 +21,7 @@ const MAX_LINES: usize = 16;
 /// The case's vortices as straight lines. With `core_dispersion`, waves on slender vortices follow the exact
 /// dispersion relation of their cores.
 pub(crate) fn wake(spec: &Spec, core_dispersion: bool) -> Result<Wake, Fault> {
-    full_module_only!();
+    beyond_plane_module!();
     require(!spec.vorticity.is_empty(), "vorticity", || "the linear theory needs a vortex")?;
     require(spec.vorticity.len() <= MAX_LINES, "vorticity", || {
         format!("the linear theory takes at most {MAX_LINES} vortices")

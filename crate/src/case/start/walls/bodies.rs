@@ -122,7 +122,7 @@ impl Body {
             }
             BodyShape::Circle => ("", shapes::polygon(&shapes::circle(CIRCLE_SIDES)).map(to_radius)),
             BodyShape::Sphere => {
-                full_module_only!();
+                beyond_plane_module!();
                 let spheres =
                     context.spec.bodies.iter().filter(|body| body.shape == BodyShape::Sphere).count();
                 // A sphere is a rounded cube. Each of its six faces has n × n squares, of four triangles each.

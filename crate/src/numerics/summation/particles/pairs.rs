@@ -74,7 +74,7 @@ impl<T: Real> Sources<T> {
                 (2, Detail::All, true) => sum.run::<2, true, true, true>(values),
                 (2, _, false) => sum.run::<2, false, false, false>(values),
                 (2, _, true) => sum.run::<2, false, false, true>(values),
-                (_, _, is_algebraic) => full_module_only!(match (detail, is_algebraic) {
+                (_, _, is_algebraic) => beyond_plane_module!(match (detail, is_algebraic) {
                     (Detail::Velocity, false) => sum.run::<3, false, false, false>(values),
                     (Detail::Velocity, true) => sum.run::<3, false, false, true>(values),
                     (Detail::Motion, false) => sum.run::<3, true, false, false>(values),

@@ -86,7 +86,7 @@ impl Sum {
         };
         let sums = self.tree.map_points(&|leaf, sums| match dimensions {
             2 => dispatch!(level(), simd => sum.leaf::<_, 2>(simd, leaf, sums)),
-            _ => full_module_only!(dispatch!(level(), simd => sum.leaf::<_, 3>(simd, leaf, sums))),
+            _ => beyond_plane_module!(dispatch!(level(), simd => sum.leaf::<_, 3>(simd, leaf, sums))),
         });
         let scale = Smoothing::Gaussian.density(dimensions, 0.0) / full_angle(dimensions) * value_unit * unit
             / length.powi(2);

@@ -27,7 +27,7 @@ impl<T: Real, const D: usize> PatchesView for Flow<T, D> {
     }
 
     fn own(&self) -> Vec<Box<dyn GridView + '_>> {
-        full_module_only!();
+        beyond_plane_module!();
         let ends = |a: usize| {
             [self.shown(a).start, self.shown(a).end - 1].map(|node| self.grid().axes[a].first + node as i64)
         };

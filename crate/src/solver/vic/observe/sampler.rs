@@ -49,7 +49,7 @@ impl<'a, T: Real, const D: usize> Sampler<'a, T, D> {
     fn for_points(flow: &'a Flow<T, D>, points: impl Iterator<Item = [f64; D]>) -> Self {
         let mut sampler = Self::new(flow);
         if flow.patches.is_sparse() && flow.grid().axes.iter().all(|axis| axis.periodic) {
-            full_module_only!();
+            beyond_plane_module!();
             let outside = points.filter(|&point| matches!(sampler.locate(point), Location::OffGrid));
             let boxes: Vec<_> = outside.map(|point| stencil(sampler.cell(point).0)).collect();
             sampler.gaps = (!boxes.is_empty()).then(|| flow.stream_on(boxes));

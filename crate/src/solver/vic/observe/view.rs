@@ -93,7 +93,7 @@ impl<T: Real, const D: usize> GridView for Flow<T, D> {
     fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]> {
         let (first, len) = (self.row_start(row), self.shown(0).len());
         if self.patches.is_sparse() {
-            full_module_only!(self.velocity_from(&self.stream_round(first).patch(0), first, len))
+            beyond_plane_module!(self.velocity_from(&self.stream_round(first).patch(0), first, len))
         } else {
             Self::vectors(&self.velocity, first, len, padded(&self.with_freestream([0.0; D])))
         }

@@ -131,7 +131,8 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for Immersed<D> {
     }
 
     fn beside(&self) -> NodeTest<'_, D> {
-        self.near(Roughness::CLEARANCE as f64)
+        // The kernel spreads the vorticity of the wall by two cells.
+        self.near(Roughness::CLEARANCE as f64 + 2.0)
     }
 
     fn is_unresolved(&self, _: &Flow<T, D>, steps: u64) -> bool {

@@ -153,6 +153,7 @@ impl<T: Real, const D: usize> Walls<T, D> {
             (bodies, notes) = ImmersedBodies::new(setup, &start.walls, start.spacing[0])?;
             walls.list.push(Box::new(Immersed { bodies, lattice: start.grid(), viscosity: setup.viscosity }));
         } else if let Some(bodies) = Bodies::new(setup, &start.walls, &start.grid().axes) {
+            full_module_only!();
             notes.extend(bodies.notes());
             walls.list.insert(0, Box::new(PanelBodies::new(bodies)));
         }
