@@ -252,7 +252,7 @@ fn walls_that_cannot_work_are_refused() {
         ("cavity", "bodies=[{shape='circle', center=[0.5, 0.5], radius=2}]", "fill the whole domain"),
         ("cavity", "domain.x.low=inflow", "needs its speed"),
         ("airfoil", "bodies.0.digits='12'", "four-digit section"),
-        ("airfoil", "solver.spacing=0.2", "is thinner than the grid"),
+        ("airfoil", "solver={spacing=0.2, walls='panels'}", "is thinner than the grid"),
         ("airfoil", "domain.x.max=1.2", "behind the bodies"),
         ("airfoil", "solver.diffusion=random_walk", "closed all round"),
         ("sphere", "solver.spacing=1e-4", "of memory"),

@@ -102,7 +102,8 @@ fn checkpoints_of_format_1_with_walls_open_whole() {
             assert_near(now(&resumed, column), history(&resumed, column)[2], 1e-8);
         }
         // The walls of format 1 had other errors, which on grids as coarse as these are several percent.
-        let (resumed, fresh) = (finish(resumed), run(&case(text)));
+        let method: &[_] = if text.contains("inflow") { &[] } else { &["solver.walls=panels"] };
+        let (resumed, fresh) = (finish(resumed), run(&with(case(text), method)));
         assert_near(now(&resumed, "probe0_u"), now(&fresh, "probe0_u"), 0.05);
         assert_near(resumed.tracers()[0][1], fresh.tracers()[0][1], 0.05);
     }
@@ -160,9 +161,9 @@ fn damage_anywhere_is_found() {
 #[test]
 fn a_later_format_asks_for_an_upgrade() {
     let mut bytes = FIXTURE[..FIXTURE.len() - 4].to_vec();
-    bytes[8] = 3;
+    bytes[8] = 4;
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    assert!(resume(&fixture_case(), &bytes).unwrap_err().to_string().contains("has format 3"));
+    assert!(resume(&fixture_case(), &bytes).unwrap_err().to_string().contains("has format 4"));
 }
 
 #[test]

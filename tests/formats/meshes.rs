@@ -65,8 +65,14 @@ const CLOSED: &str = "gaps under a cell wide are closed";
 /// Bodies of one shape differ only in their panels, which must not change the force by 1%.
 #[track_caller]
 fn assert_same_flow(simulation: &Simulation, plain: &Simulation) {
+    assert_same_but_for_a_gap(simulation, plain, 0.0);
+}
+
+/// An immersed body has no markers over the `mouth` of a gap, which is this fraction of a face and may bear as much of the force.
+#[track_caller]
+fn assert_same_but_for_a_gap(simulation: &Simulation, plain: &Simulation, mouth: f64) {
     for column in ["force_x", "drag_coefficient"] {
-        assert_near(now(simulation, column), now(plain, column), 0.01);
+        assert_near(now(simulation, column), now(plain, column), 0.01 + mouth);
     }
     assert_near(simulation.time_step(), plain.time_step(), 0.2);
 }
@@ -156,13 +162,16 @@ fn a_part_that_is_inside_out_beside_another_is_refused() {
 
 #[test]
 fn gaps_under_a_cell_are_closed() {
-    let plain = run(&in_stream(&boxes(&[CUBE])));
-    assert!(!has_note(&plain, CLOSED) && !has_note(&plain, "not resolved"));
-    // The gaps are in cells. The nodes are half a cell from the middle, so the last two slots hold some.
-    for (offset, width) in [(0.0, 0.01), (0.0, 0.33), (0.5, 0.33), (0.4, 0.9)] {
-        let simulation = run(&in_stream(&prism(&slotted_square(0.5 + offset * SPACING, width * SPACING))));
-        assert_same_flow(&simulation, &plain);
-        assert!(has_note(&simulation, CLOSED), "{width}");
+    for (method, open) in [("solver.walls=panels", 0.0), ("solver.walls=immersed", 1.0)] {
+        let flow = |mesh: &str| run(&with(in_stream(mesh), &[method]));
+        let plain = flow(&boxes(&[CUBE]));
+        assert!(!has_note(&plain, CLOSED) && !has_note(&plain, "not resolved"));
+        // The gaps are in cells. The nodes are half a cell from the middle, so the last two slots hold some.
+        for (offset, width) in [(0.0, 0.01), (0.0, 0.33), (0.5, 0.33), (0.4, 0.9)] {
+            let simulation = flow(&prism(&slotted_square(0.5 + offset * SPACING, width * SPACING)));
+            assert_same_but_for_a_gap(&simulation, &plain, open * width * SPACING);
+            assert!(has_note(&simulation, CLOSED), "{width}");
+        }
     }
     assert!(!has_note(&start(&in_stream(&prism(&slotted_square(0.5, 1.1 * SPACING)))), CLOSED));
 }
@@ -170,7 +179,12 @@ fn gaps_under_a_cell_are_closed() {
 #[test]
 fn gaps_are_closed_in_a_plane_with_either_method_and_in_a_channel() {
     let channel = "domain={x={min=-1, max=3, periodic=true}, y={min=-1, max=2, low='slip', high='slip'}}";
-    for change in ["solver.method=vic", "solver.method=particles", channel] {
+    for (change, mouth) in [
+        ("solver.walls=immersed", 0.02),
+        ("solver.walls=panels", 0.0),
+        ("solver.method=particles", 0.0),
+        (channel, 0.0),
+    ] {
         let flow = |bodies: &str| {
             run(&cylinder(&[&format!("bodies=[{bodies}]"), "solver.spacing=1/16", "time.end=0.2", change]))
         };
@@ -181,18 +195,20 @@ fn gaps_are_closed_in_a_plane_with_either_method_and_in_a_channel() {
                 .to_owned(),
         ] {
             let simulation = flow(&bodies);
-            assert_same_flow(&simulation, &plain);
+            assert_same_but_for_a_gap(&simulation, &plain, mouth);
             assert!(has_note(&simulation, CLOSED), "{change}");
         }
     }
 }
 
 #[test]
-fn thin_fins_and_wires_are_noted_and_leave_the_step_alone() {
-    let step = start(&in_stream(&boxes(&[CUBE]))).time_step();
-    for detail in [[[0.2, 1.0, 0.498], [0.8, 1.5, 0.502]], [[0.56, 1.0, 0.56], [0.565, 1.5, 0.565]]] {
-        let simulation = run(&in_stream(&boxes(&[CUBE, detail])));
-        assert!(has_note(&simulation, "under half a cell thick"));
+fn thin_fins_and_wires_leave_the_step_alone_and_panels_note_them() {
+    let details = [[[0.2, 1.0, 0.498], [0.8, 1.5, 0.502]], [[0.56, 1.0, 0.56], [0.565, 1.5, 0.565]]];
+    for (detail, method) in details.into_iter().flat_map(|detail| [(detail, "immersed"), (detail, "panels")])
+    {
+        let of = |parts: &[Corners]| with(in_stream(&boxes(parts)), &[&format!("solver.walls={method}")]);
+        let (step, simulation) = (start(&of(&[CUBE])).time_step(), run(&of(&[CUBE, detail])));
+        assert_eq!(has_note(&simulation, "under half a cell thick"), method == "panels");
         assert!(simulation.time_step() > 0.3 * step);
     }
 }

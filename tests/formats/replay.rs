@@ -162,10 +162,10 @@ fn a_recording_of_format_1_opens_whole() {
 
 #[test]
 fn other_files_are_told_apart() {
-    let later = [&FIXTURE[..8], &[2], &FIXTURE[9..]].concat();
+    let later = [&FIXTURE[..8], &[3], &FIXTURE[9..]].concat();
     let checkpoint = include_bytes!("../fixtures/vic-1.wakelab");
     for (bytes, expected) in [
-        (&later[..], "has format 2"),
+        (&later[..], "has format 3"),
         (checkpoint, "is a checkpoint"),
         (b"time.end = 1", "not a wakelab recording"),
         (b"", "cut short"),

@@ -141,17 +141,19 @@ fn particles_over_a_ground_agree_with_the_grid() {
          output = { every = 0.1, probes = [[0.5, 0, 0.4]] }",
     );
     // A wall's layer is only a cell or two thick here, and each method smooths it in its own way.
-    for (case, axis, tolerances) in [(pair, "y", [0.002, 0.02]), (ring, "z", [0.02, 0.04])] {
+    for (case, axis, tolerances) in [(pair, "y", [0.002, 0.02]), (ring, "z", [0.002, 0.04])] {
+        let by_each = |case: &Case| {
+            ["vic", "particles"].map(|method| run(&with(case.clone(), &[&format!("solver.method={method}")])))
+        };
+        let unbounded = by_each(&case);
         for (kind, tolerance) in ["slip", "wall"].into_iter().zip(tolerances) {
-            let [grid, particles] = ["vic", "particles"].map(|method| {
-                run(&with(
-                    case.clone(),
-                    &[&format!("domain.{axis}={{min=0, low='{kind}'}}"), &format!("solver.method={method}")],
-                ))
-            });
-            ["energy", "probe0_u"]
-                .iter()
-                .for_each(|column| assert_near(now(&particles, column), now(&grid, column), tolerance));
+            let [grid, particles] =
+                by_each(&with(case.clone(), &[&format!("domain.{axis}={{min=0, low='{kind}'}}")]));
+            // The ratio to the flow without a ground leaves out the errors that each method has on so coarse a core.
+            for column in ["energy", "probe0_u"] {
+                let effect = |simulation, n: usize| now(simulation, column) / now(&unbounded[n], column);
+                assert_near(effect(&particles, 1), effect(&grid, 0), tolerance);
+            }
             assert_eq!(particles.walls().len(), grid.walls().len());
         }
     }

@@ -23,7 +23,7 @@ fn the_forces_on_an_airfoil_and_a_plate_hardly_change_over_parts_of_a_cell() {
         let spreads = spread_over_shifts(
             &in_stream(2, &[body, "viscosity=0.002", "time.end=0.4"]),
             2,
-            &[0.0, 0.3, 0.6],
+            &[0.0, 0.3, 0.45, 0.6],
         );
         assert!(spreads.iter().all(|&spread| spread < 0.02), "{body}: {spreads:?}");
     }
@@ -140,8 +140,10 @@ fn each_side_of_a_plate_thinner_than_a_cell_has_rayleighs_friction() {
         (0..surface.points.len()).filter(|&n| (0.45..0.55).contains(&surface.points[n][0])).collect();
     assert!(middle.len() > 8);
     for n in middle {
-        // The layers displace the stream by 2√(νt/π) = 1.6% of the chord, which speeds it up and lowers its pressure.
-        assert_near(surface.friction[n][0], (0.004 / (PI * 0.2)).sqrt(), 0.06);
+        // The layers displace the stream by δ = 2√(νt/π), which speeds it up by 4δ/π at mid-chord. A speed that grows as √t
+        // adds π/2 times its share to the friction.
+        let displacement = 2.0 * (0.004 * 0.2 / PI).sqrt();
+        assert_near(surface.friction[n][0], (0.004 / (PI * 0.2)).sqrt() * (1.0 + 2.0 * displacement), 0.03);
         assert!(surface.pressure[n].abs() < 0.05);
     }
 }

@@ -56,6 +56,8 @@ fn a_body_that_turns_to_and_fro_has_stokes_moment() {
             &end,
             &every,
             "viscosity=0.03",
+            "solver.precision=f32",
+            "solver.cutoff=3e-3",
             "bodies.0.motion.angle=1 - cos(2 * t)",
             &format!("solver.spacing={spacing}"),
         ];

@@ -248,8 +248,11 @@ fn every_grid_preset_on_an_open_or_x_periodic_domain_is_valid_for_particles() {
         if shown["method"] == "vic" && !preset.text.contains("[[stages]]") {
             let is_valid = wakelab::Estimate::new(&as_particles(case, &[])).is_ok();
             let faces = shown["solids"]["faces"].as_array().unwrap();
-            let is_open = shown["periods"][1].is_null() && faces.iter().all(|face| face["kind"] == "outflow");
-            assert_eq!(is_valid, is_open, "{}", preset.name);
+            let is_channel = faces.iter().filter(|face| face["kind"] != "outflow").count() > 1;
+            let moves = ["motion", "dynamics"].iter().any(|key| {
+                preset.text.contains(&format!("{key} =")) || preset.text.contains(&format!("bodies.{key}"))
+            });
+            assert_eq!(is_valid, shown["periods"][1].is_null() && !is_channel && !moves, "{}", preset.name);
             valid += usize::from(is_valid);
         }
     }

@@ -7,7 +7,7 @@ use super::{
     load::Load,
     path::{Coordinates, Kinematics},
     response::Response,
-    shell::Shell,
+    shell::{Marker, Shell},
 };
 use crate::{
     case::start::{Dynamics, Motion},
@@ -66,15 +66,16 @@ impl Body {
     }
 
     /// The velocity of the fluid relative to each marker, in the body's frame, if the step has this `impulse`.
-    pub fn slips(&self, plan: &Plan, impulse: &Load, fluid: &[DVec3]) -> Vec<DVec3> {
+    ///
+    /// `fluid` gives the velocities at the [`Shell::arms`] in turn.
+    pub fn slips(&self, plan: &Plan, impulse: &Load, fluid: &mut std::slice::Iter<'_, DVec3>) -> Vec<DVec3> {
         let back = plan.end.pose.rotation.transpose();
         let velocity = (plan.end.velocity + impulse.motion - plan.impulse.motion).rotated(&back);
-        self.shell
-            .markers
-            .iter()
-            .zip(fluid)
-            .map(|(marker, &fluid)| back * fluid - velocity.at(marker.arm))
-            .collect()
+        let slip = |marker: &Marker| {
+            let count = self.shell.arms(marker).len();
+            back * fluid.take(count).sum::<DVec3>() / count as f64 - velocity.at(marker.arm)
+        };
+        self.shell.markers.iter().map(slip).collect()
     }
 
     /// An estimate of the change to an `impulse` that meets the boundary conditions, given the `slips` that it leaves.

@@ -60,10 +60,11 @@ impl Load {
 
     /// Appends the forces on the fluid. Those inside a body that turns keep the fluid there turning with it.
     pub fn forces(&self, shell: &Shell, pose: &Pose, forces: &mut Vec<PointForce>) {
-        forces.extend(shell.markers.iter().zip(&self.friction).map(|(marker, friction)| PointForce {
-            place: pose.place(marker.arm),
-            force: pose.rotation * (marker.area * (self.pressure[marker.panel] * marker.normal + friction)),
-        }));
+        for (marker, friction) in shell.markers.iter().zip(&self.friction) {
+            let (stress, arms) = (self.pressure[marker.panel] * marker.normal + friction, shell.arms(marker));
+            let force = pose.rotation * (marker.area / arms.len() as f64 * stress);
+            forces.extend(arms.map(|arm| PointForce { place: pose.place(arm), force }));
+        }
         if self.motion.angular != DVec3::ZERO {
             forces.extend(shell.interior.iter().map(|&(arm, volume)| PointForce {
                 place: pose.place(arm),

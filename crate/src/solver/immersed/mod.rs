@@ -51,6 +51,9 @@ const MAX_CHANGE: f64 = 0.08;
 const MAX_GAIN: f64 = 0.3;
 const MAX_TRAVEL: f64 = 2.0;
 
+/// A step keeps its length up to this multiple of its limit.
+const KEPT_STEP: f64 = 1.05;
+
 /// Without a stream, a body is dragged at up to this U h/ν, which the grid resolves.
 const DRAG_REYNOLDS: f64 = 6.0;
 
@@ -117,11 +120,20 @@ impl ImmersedBodies {
     }
 
     pub fn top_speed(&self) -> f64 {
-        self.state.top_speed
+        self.next.as_ref().unwrap_or(&self.state).top_speed
+    }
+
+    /// The step to take, given the limit `of_flow`.
+    ///
+    /// A longer step raises the shear a little, and so lowers its own limit. Steps that divide a row would then alternate
+    /// between two lengths, which biases the force. So the last length is kept until it is clearly too long.
+    pub fn stable_dt(&self, of_flow: f64) -> f64 {
+        let (limit, last) = (of_flow.min(self.longest_dt()), self.state.forces.0[0].last_step);
+        if last <= KEPT_STEP * limit { limit.max(last) } else { limit }
     }
 
     /// The longest step that follows the bodies' motion.
-    pub fn longest_dt(&self) -> f64 {
+    fn longest_dt(&self) -> f64 {
         let of_body = |(body, state): (&Body, &BodyState)| {
             let (motion, time) = (&body.shell.motion, self.state.time);
             let speed = state.coordinates.velocity.speed_within(motion.radius)
@@ -233,7 +245,8 @@ impl ImmersedBodies {
                 load: plan.impulse.plus(weight, correction).times(dt.recip()),
                 owed: projection.owed[n].clone(),
             };
-            next.top_speed = next.top_speed.max(self.relative_speed(body, &plan.end));
+            let end = next.bodies[n].coordinates.at(motion, self.end_time);
+            next.top_speed = next.top_speed.max(self.relative_speed(body, &end));
             if let Some((Outflow { face, .. }, rear)) = self.outflow {
                 let reached = body.bounds(&plan.end)[usize::from(face.high)][face.axis];
                 next.recession = next.recession.max((rear - reached) * face.inward());

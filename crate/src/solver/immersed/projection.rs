@@ -46,9 +46,12 @@ pub(super) fn project(
 ) -> Result<Projection, StepError> {
     let dot = |a: &[Load], b: &[Load]| (0..a.len()).map(|n| a[n].dot(&b[n], &bodies[n].shell)).sum::<f64>();
     let each = || bodies.iter().zip(plans);
-    let places: Vec<_> = each()
-        .flat_map(|(body, plan)| body.shell.markers.iter().map(|marker| plan.end.pose.place(marker.arm)))
-        .collect();
+    let mut places = Vec::new();
+    for (Body { shell, .. }, plan) in each() {
+        places.extend(
+            shell.markers.iter().flat_map(|marker| shell.arms(marker)).map(|arm| plan.end.pose.place(arm)),
+        );
+    }
     let (expected, at_start) = (
         each().map(|(body, plan)| plan.impulse.dot(&plan.impulse, &body.shell)).sum::<f64>(),
         usize::from(plans[0].dt == 0.0),
@@ -59,14 +62,11 @@ pub(super) fn project(
     let mut forces = first.to_vec();
     loop {
         let sampled = fluid(&forces, &places);
-        let mut velocities = &sampled[..];
+        let mut velocities = sampled.iter();
         let (mut estimate, mut slips) = (Vec::new(), Vec::new());
         for ((body, plan), correction) in each().zip(&corrections) {
-            let (own, impulse) = (
-                velocities.split_off(..body.shell.markers.len()).unwrap_or_default(),
-                plan.impulse.plus(1.0, correction),
-            );
-            slips.push(body.slips(plan, &impulse, own));
+            let impulse = plan.impulse.plus(1.0, correction);
+            slips.push(body.slips(plan, &impulse, &mut velocities));
             estimate.push(body.correction(plan, &impulse, &slips[slips.len() - 1], viscosity));
         }
         let is_first = last.is_none();

@@ -8,13 +8,16 @@ use super::kernel::{RANGE, SHEET};
 use crate::{
     case::start::{Motion, Walls},
     numerics::{
-        geometry::solid::{Facet, PANEL_SIZE, Solid, Wetted, enclosing},
+        geometry::solid::{Facet, PANEL_SIZE, Solid, Wetted, enclosing, patch},
         parallel::threads,
     },
 };
 
 /// The longest piece of an outline, in cells.
 const PIECE: f64 = 0.25;
+
+/// Where Gauss's two-point rule samples a piece of outline, as fractions of its length from its middle.
+const GAUSS_POINTS: [f64; 2] = [-0.288_675_134_594_812_9, 0.288_675_134_594_812_9];
 
 /// A piece of surface under a cell across, with its own friction. Its place is an arm from the pivot, as it is defined.
 #[derive(Clone, Copy, Default)]
@@ -52,6 +55,7 @@ pub(super) struct Shell {
     pub markers: Vec<Marker>,
     pub panels: Vec<Panel>,
     pub area: f64,
+    is_plane: bool,
     /// The corners of the box round the markers' arms.
     pub bounds: [DVec3; 2],
     /// If the body turns: the arms and the volumes of points that fill it, and the arm of their centre.
@@ -106,6 +110,7 @@ impl Shell {
             bounds: enclosing(
                 solids.iter().map(|(_, solid)| solid.bounds.map(|corner| corner - motion.pivot)),
             ),
+            is_plane: solids[0].1.facets[0].corners().len() == 2,
             interior_centre: interior.iter().map(|(arm, part)| arm * (part / volume)).sum(),
             solids,
             motion,
@@ -114,6 +119,16 @@ impl Shell {
             panels,
             interior,
         }
+    }
+
+    /// The points, of equal weight, at which a marker meets the grid.
+    ///
+    /// The error of a single point makes false vorticity at each change of speed, in proportion to the cells across the
+    /// body. That is harmless in 3-D, but a 2-D body may have hundreds.
+    pub fn arms(&self, marker: &Marker) -> impl ExactSizeIterator<Item = DVec3> + use<> {
+        let (middle, along) = (marker.arm, marker.area * marker.normal.cross(DVec3::Z));
+        let parts: &[f64] = if self.is_plane { &GAUSS_POINTS } else { &[0.0] };
+        parts.iter().map(move |part| middle + part * along)
     }
 
     /// Whether the point at an `arm` is in the body, or within a `margin` of it.
@@ -132,13 +147,13 @@ fn group(
 ) -> Vec<([i64; 10], Marker)> {
     let (mut groups, mut pieces, side) =
         (BTreeMap::<[i64; 10], Marker>::new(), Vec::new(), PANEL_SIZE * spacing);
+    let [min, max] = enclosing(solids.iter().map(|(_, solid)| solid.bounds));
     for &(solid, facet) in facets {
         facet.split(if facet.corners().len() == 2 { PIECE * spacing } else { f64::INFINITY }, &mut pieces);
         for piece in pieces.drain(..) {
             let ((normal, area), centre) = (piece.vector_area().normalize_and_length(), piece.centre());
-            let own = &solids[solid].1;
-            let (cube, facing) = own.patch(centre, normal, side);
-            let from_middle = (centre - own.bounds[0].midpoint(own.bounds[1])) / side;
+            let from_middle = (centre - min.midpoint(max)) / side;
+            let (cube, facing) = patch(from_middle, normal, 1.0);
             let key = std::array::from_fn(|n| match n {
                 0 => solid as i64,
                 1..4 => cube[n - 1],

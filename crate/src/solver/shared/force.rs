@@ -23,10 +23,12 @@ pub(crate) struct Force {
     pub mean: DVec3,
     /// The rate of change of that mean.
     trend: DVec3,
-    last_step: f64,
+    pub last_step: f64,
     usual_step: f64,
     /// The steps taken, counted only up to [`STARTING_STEPS`].
     steps: f64,
+    /// How long the mean has followed its trend unchecked. An error that is then found has grown over all that time.
+    unchecked: f64,
 }
 
 impl Force {
@@ -44,13 +46,15 @@ impl Force {
     pub fn after_step(&self, measured: DVec3, dt: f64) -> Self {
         let (interval, ratio) = (0.5 * (self.last_step + dt), self.fraction_of_usual(dt));
         let expected = self.mean + interval * self.trend;
-        let correction = ratio.powi(SHORT_STEP_EXPONENT) * (measured - expected);
+        let (weight, span) = (ratio.powi(SHORT_STEP_EXPONENT), self.unchecked + interval);
+        let correction = weight * (measured - expected);
         Self {
             mean: expected + correction,
-            trend: if self.steps < STARTING_STEPS { DVec3::ZERO } else { self.trend + correction / interval },
+            trend: if self.steps < STARTING_STEPS { DVec3::ZERO } else { self.trend + correction / span },
             last_step: dt,
             usual_step: dt.max(self.usual_step + USUAL_STEP_RELAXATION * ratio * (dt - self.usual_step)),
             steps: STARTING_STEPS.min(self.steps + 1.0),
+            unchecked: (1.0 - weight) * span,
         }
     }
 
@@ -62,7 +66,7 @@ impl Force {
     /// Every number of the state.
     pub fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
         let vectors = [&mut self.mean, &mut self.trend].into_iter().flat_map(|vector| vector.as_mut());
-        vectors.chain([&mut self.last_step, &mut self.usual_step, &mut self.steps])
+        vectors.chain([&mut self.last_step, &mut self.usual_step, &mut self.steps, &mut self.unchecked])
     }
 
     /// Writes everything but the mean. Only the bodies' own forces may follow this in a checkpoint.
@@ -71,15 +75,39 @@ impl Force {
             self.last_step,
             self.usual_step,
             self.steps,
+            self.unchecked,
         ]));
     }
 
-    /// Reads what [`Self::save_trend`] wrote. Older checkpoints end before it.
+    /// Reads what [`Self::save_trend`] wrote. Checkpoints of format 1 end before it, and those of format 2 lack its last number.
     pub fn restore(mean: DVec3, has_stepped: bool, reader: &mut Reader<'_>) -> Result<Self, CheckpointError> {
         if reader.is_at_end() {
             return Ok(Self { mean, steps: f64::from(has_stepped), ..Self::default() });
         }
-        let [x, y, z, last_step, usual_step, steps] = reader.numbers()?;
-        Ok(Self { mean, trend: DVec3::new(x, y, z), last_step, usual_step, steps })
+        let numbers = reader.array::<f64>()?;
+        let (&[x, y, z, last_step, usual_step, steps], rest) =
+            numbers.split_first_chunk().ok_or(CheckpointError::Damaged)?;
+        let unchecked = rest.first().copied().unwrap_or(0.0);
+        Ok(Self { mean, trend: DVec3::new(x, y, z), last_step, usual_step, steps, unchecked })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::arithmetic::random::uniform;
+
+    #[test]
+    fn noise_is_not_amplified_however_the_steps_alternate() {
+        for (short, run) in
+            [0.05, 0.5, 0.67, 0.8].into_iter().flat_map(|short| (1..8).map(move |run| (short, run)))
+        {
+            let mut force = Force::default();
+            for n in 0..400 {
+                let dt = if n % (run + 1) == 0 { 1.0 } else { short };
+                force = force.after_step(DVec3::X * uniform(1, &[n]), dt);
+                assert!(force.now().unwrap().x.abs() < 10.0, "{short} {run}");
+            }
+        }
     }
 }

@@ -208,7 +208,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
 
     fn stable_dt(&self) -> f64 {
         let of_flow = self.limits().stable_dt(self.lengthened_strain().unwrap_or(self.settings.strain_limit));
-        self.walls.immersed().map_or(of_flow, |bodies| of_flow.min(bodies.longest_dt()))
+        self.walls.immersed().map_or(of_flow, |bodies| bodies.stable_dt(of_flow))
     }
 
     fn warnings(&self, dt: f64) -> Vec<Warning> {

@@ -24,6 +24,10 @@ export class Case {
      */
     static choices(probe: string): string[];
     /**
+     * Appends to `[[additions]]` that a body is dragged `to` a displacement, or let go if that is empty.
+     */
+    dragBody(time: number, body: number, to: Float64Array | number[]): void;
+    /**
      * Validates the case, and describes it.
      */
     info(): T.CaseInfo;
@@ -132,6 +136,10 @@ export class Recording {
      * Unpacks the picture of a snapshot. Throws if it is damaged.
      */
     picture(index: number): T.Picture;
+    /**
+     * As `Simulation.placements`, at a snapshot.
+     */
+    placements(index: number): Float64Array;
     plotCatalogue(): T.PlotCatalogue;
     plotData(): T.PlotData;
     /**
@@ -163,6 +171,10 @@ export class Simulation {
     csv(): string;
     diagnostics(): Float64Array;
     /**
+     * Has a body of a 2-D flow go `to` a displacement, or lets go of it if that is empty.
+     */
+    dragBody(body: number, to: Float64Array | number[]): void;
+    /**
      * The vorticity of a 2-D flow, thinned to `longest_side` if that is given.
      */
     field(longest_side?: number | null): T.Field | undefined;
@@ -185,6 +197,10 @@ export class Simulation {
      * The (x, y, ω), or (x, y, z, |ω|), of at most `limit` of the strongest particles, as they were before remeshing.
      */
     particles(limit: number): Float32Array;
+    /**
+     * For each body, the columns of the rotation and then the shift that take it to its place. It is empty if none moves.
+     */
+    placements(): Float64Array;
     profiles(): T.Profile[];
     static resume(_case: Case, checkpoint: Uint8Array | number[], memory_limit: number): Simulation;
     /**
@@ -208,6 +224,7 @@ export class Simulation {
      * They run x fastest, and may lie off the grid. `wants_mean` asks for the running mean, if there is one.
      */
     streamFunction(x0: number, y0: number, x1: number, y1: number, nx: number, ny: number, wants_mean: boolean): Float32Array;
+    stresses(): T.Stresses[];
     /**
      * The x and y of each tracer. Their order never changes.
      */

@@ -19,7 +19,7 @@ pub(crate) use self::{
     cut::Cut,
     facet::Facet,
     mesh::mesh,
-    pieces::PANEL_SIZE,
+    pieces::{PANEL_SIZE, patch},
     union::silhouette,
     wetted::Wetted,
 };

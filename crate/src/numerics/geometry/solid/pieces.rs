@@ -53,13 +53,15 @@ impl Cluster {
     }
 }
 
+/// The key by which facets are grouped: the cube of this side that holds a point, and the nearest of 26 directions to the
+/// normal. The point is measured from the middle of its body, so that a symmetric body has symmetric groups.
+pub(crate) fn patch(from_middle: DVec3, normal: DVec3, side: f64) -> ([i64; 3], [i32; 3]) {
+    ((from_middle / side).round().as_i64vec3().into(), (normal * 0.9).round().as_ivec3().into())
+}
+
 impl Solid {
-    /// The key by which facets are grouped: the cube of this side that holds the point, and the nearest of 26
-    /// directions to the normal.
     pub fn patch(&self, point: DVec3, normal: DVec3, side: f64) -> ([i64; 3], [i32; 3]) {
-        // The cubes are counted from the solid's middle, so that a symmetric body has symmetric groups.
-        let cube = (point - self.bounds[0].midpoint(self.bounds[1])) / side;
-        (cube.round().as_i64vec3().into(), (normal * 0.9).round().as_ivec3().into())
+        patch(point - self.bounds[0].midpoint(self.bounds[1]), normal, side)
     }
 
     pub(super) fn pieces(&self, spacing: f64) -> Vec<Piece> {
