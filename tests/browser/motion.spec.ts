@@ -21,10 +21,8 @@ test("a body is drawn where its motion has taken it, with the stresses along it"
   await lab.expectBodies(1);
   await lab.runToEnd();
   // The spoke starts along x, and has made a quarter turn.
-  const spoke = await lab.element
-    .locator(".walls path.edge:not(.wall)")
-    .evaluate((path) => path.getBoundingClientRect().toJSON());
-  expect(spoke.height).toBeGreaterThan(5 * spoke.width);
+  const spoke = lab.element.locator(".walls path.edge:not(.wall)");
+  await expect.poll(() => spoke.evaluate((path: SVGPathElement) => path.getBBox().width / path.getBBox().height)).toBeLessThan(0.2);
 
   await expect(lab.element.getByText("Pressure coefficient")).toBeVisible();
   const inked = () =>

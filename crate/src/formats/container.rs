@@ -122,6 +122,7 @@ impl<'a> Reader<'a> {
     pub fn stream<H: DeserializeOwned>(
         mut input: impl Read + Seek + 'a,
     ) -> Result<(H, Self), CheckpointError> {
+        beyond_plane_module!();
         let len = input.seek(io::SeekFrom::End(0))?;
         input.rewind()?;
         let (mut start, mut stored, mut checksum) = ([0; MAGIC.len()], [0; 4], crc32fast::Hasher::new());
@@ -192,6 +193,7 @@ impl<'a> Reader<'a> {
     }
 
     fn array_start(&mut self) -> Result<(u64, u8), CheckpointError> {
+        beyond_plane_module!();
         let (count, [width]) = (u64::from_le_bytes(self.fixed()?), self.fixed()?);
         Ok((count, width))
     }

@@ -28,6 +28,7 @@ impl Simulation {
     }
 
     pub fn resume(case: &Case, checkpoint: &[u8], memory_limit: f64) -> Result<Simulation, JsError> {
+        beyond_plane_module!();
         let mut claim = Claim::new(arguments::memory(memory_limit)?);
         Ok(Self(claim.resume(&case.0, checkpoint)?, claim))
     }
