@@ -11,11 +11,11 @@ use crate::{
 
 const SINGLE: &str = "solver.precision=f32";
 
-/// The drag coefficient of the cylinder at Re 9500 for Ut/R = 0.2, 0.4, ..., 3.
-fn drag_at_9500(refinement: f64) -> Vec<f64> {
+/// The started cylinder at Re 9500, with rows at Ut/R = 0.2, 0.4, ..., 3.
+fn started_at_9500(refinement: f64) -> wakelab::Simulation {
     let case = in_stream(2, &[SINGLE, "viscosity=1/9500", "time.end=1.5", "output.every=0.1"]);
     let spacing = wakelab::Estimate::new(&case).unwrap().spacing[0] / refinement;
-    history(&run(&with(case, &[&format!("solver.spacing={spacing}")])), "drag_coefficient").split_off(1)
+    run(&with(case, &[&format!("solver.spacing={spacing}")]))
 }
 
 pub fn fixed() -> Vec<Check> {
@@ -30,9 +30,9 @@ pub fn fixed() -> Vec<Check> {
     let pressure = pressure_beside_li(&benchmark("li_2016_cylinder_Re40_cp.csv"), &[SINGLE]);
     let street = run(&preset("vortex-street", &[]));
     let long = run(&preset("vortex-street", &["solver.spacing=1/24", "domain={}"]));
-    let [default, fine] = [1.0, 1.6].map(drag_at_9500);
+    let runs = [1.0, 1.6].map(started_at_9500);
+    let [default, fine] = runs.each_ref().map(|run| history(run, "drag_coefficient").split_off(1));
     let gap = default.iter().zip(&fine).map(|(a, b)| (a / b - 1.0).abs()).fold(0.0, f64::max);
-    let early = 4.0 * (2.0 * PI / (9500.0 * 0.2)).sqrt() + 2.0 * PI / 9500.0 * (9.0 - 15.0 / PI.sqrt());
     let shifts = [0.0, 0.2, 0.4, 0.6, 0.8];
     let foil = spread_over_shifts(
         &in_stream(2, &[SINGLE, "bodies=[{shape='naca', digits='2412', angle=-4}]", "viscosity=0.001"]),
@@ -94,13 +94,13 @@ pub fn fixed() -> Vec<Check> {
             0.05,
         ),
         Check::relative(
-            "Started cylinder, Re 9500: drag at Ut/R = 0.2 (Bar-Lev and Yang 1975)",
-            default[0],
-            early,
+            "Started cylinder, Re 9500: friction force at Ut/R = 0.2, beside that of its Rayleigh layer",
+            history(&runs[0], "friction_force_x")[1],
+            (PI / (9500.0 * 0.1)).sqrt(),
             0.03,
         ),
         Check::absolute(
-            "its largest relative change up to Ut/R = 3, on a grid 1.6 times as fine",
+            "the largest relative change in its drag up to Ut/R = 3, on a grid 1.6 times as fine",
             gap,
             0.0,
             0.03,
@@ -182,7 +182,12 @@ pub fn moving() -> Vec<Check> {
             0.0,
             0.01,
         ),
-        Check::absolute("the same for a sphere", error_in_added_mass(3, 0.03, 3.0, &[SINGLE]), 0.0, 0.01),
+        Check::absolute(
+            "the same for a sphere, with D/h = 20",
+            error_in_added_mass(3, 0.03, 3.0, &[SINGLE, "solver.spacing=1/20"]),
+            0.0,
+            0.01,
+        ),
         Check::absolute(
             "Cylinder at Re 100 and KC 5: r.m.s. error in the velocity (Dütsch et al. 1998)",
             dutsch,

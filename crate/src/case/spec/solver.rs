@@ -254,9 +254,10 @@ impl Spec {
     pub fn strain_limit(&self) -> f64 {
         // The largest gradient is the shear at a body, which does not rotate the lattice, so the step may be longer.
         let is_sheared = !self.is_channel() && !self.bodies.is_empty();
-        self.time.strain_limit.unwrap_or(if is_sheared {
+        // In 2-D, 0.3 would add 0.02 to the drag coefficient of a started cylinder at Re 9500. That error is of third order.
+        self.time.strain_limit.unwrap_or(if is_sheared && (self.is_volume() || !self.immerses_bodies()) {
             0.3
-        } else if self.is_volume() || self.is_channel() {
+        } else if is_sheared || self.is_volume() || self.is_channel() {
             0.2
         } else {
             0.1

@@ -19,11 +19,13 @@ pub(super) const MAX_ROWS: usize = 1500;
 /// The most numbers that those rows may hold in all.
 const MAX_NUMBERS: usize = 500_000;
 
+/// A snapshot's packed picture, and the places of the bodies.
+type Content = (Vec<u8>, Vec<f64>);
+
 /// Makes a `replay.wakelab`.
 pub struct Recorder {
     chapters: Vec<Chapter>,
-    /// Each snapshot has its packed picture, and the places of the bodies.
-    snapshots: Vec<(Snapshot, (Vec<u8>, Vec<f64>))>,
+    snapshots: Vec<(Snapshot, Content)>,
     interval: Option<f64>,
 }
 

@@ -58,7 +58,8 @@ pub(super) fn project(
     );
     let mut corrections: Vec<_> = bodies.iter().map(|body| Load::zero(&body.shell)).collect();
     // For each earlier round: the change that it made to the estimate, with a norm of 1, and that change plus its step.
-    let (mut history, mut last): (Vec<[Vec<Load>; 2]>, Option<[Vec<Load>; 2]>) = (Vec::new(), None);
+    let mut history: Vec<[Vec<Load>; 2]> = Vec::new();
+    let mut last: Option<[Vec<Load>; 2]> = None;
     let mut forces = first.to_vec();
     loop {
         let sampled = fluid(&forces, &places);
