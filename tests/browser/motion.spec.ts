@@ -22,7 +22,9 @@ test("a body is drawn where its motion has taken it, with the stresses along it"
   await lab.runToEnd();
   // The spoke starts along x, and has made a quarter turn.
   const spoke = lab.element.locator(".walls path.edge:not(.wall)");
-  await expect.poll(() => spoke.evaluate((path: SVGPathElement) => path.getBBox().width / path.getBBox().height)).toBeLessThan(0.2);
+  await expect
+    .poll(() => spoke.evaluate((path: SVGPathElement) => path.getBBox().width / path.getBBox().height))
+    .toBeLessThan(0.2);
 
   await expect(lab.element.getByText("Pressure coefficient")).toBeVisible();
   const inked = () =>
