@@ -56,7 +56,7 @@ test("a drag moves the body, enters the case, and is taken back as one change", 
 
   const remove = lab.button("Remove the last added vortices or drag");
   await expect(remove).toBeEnabled();
-  expect((await history(lab)).body0_y?.at(-1)).toBeCloseTo(0.5, 1);
+  await expect.poll(async () => (await history(lab)).body0_y?.at(-1)).toBeCloseTo(0.5, 1);
   await remove.click();
   await expect(remove).toBeDisabled();
   await expect(lab.problem).toBeEmpty();

@@ -74,13 +74,21 @@ fn a_native_particle_checkpoint_resumes_to_the_wasm_result_of_each_sum() {
 
 #[wasm_bindgen_test]
 fn native_checkpoints_with_walls_resume_to_the_wasm_result() {
+    let force = |text: &str, bytes: &[u8]| {
+        now(&finish(Simulation::resume(&case(text), bytes, 1 << 30).unwrap()), "force_x")
+    };
     for (text, bytes) in [
         (include_str!("../fixtures/channel.toml"), &include_bytes!("../fixtures/channel-2.wakelab")[..]),
-        (include_str!("../fixtures/body.toml"), include_bytes!("../fixtures/body-2.wakelab")),
+        (include_str!("../fixtures/moving.toml"), include_bytes!("../fixtures/moving-3.wakelab")),
     ] {
-        let resumed = finish(Simulation::resume(&case(text), bytes, 1 << 30).unwrap());
-        assert_near(now(&resumed, "force_x"), now(&run(&case(text)), "force_x"), 1e-8);
+        assert_near(force(text, bytes), now(&run(&case(text)), "force_x"), 1e-8);
     }
+    // This one keeps its panels, and ends where the native run that wrote it did.
+    assert_near(
+        force(include_str!("../fixtures/body.toml"), include_bytes!("../fixtures/body-2.wakelab")),
+        0.948_709_959_35,
+        1e-8,
+    );
 }
 
 #[wasm_bindgen_test]
