@@ -197,7 +197,9 @@ fn a_checkpoint_of_format_3_opens_whole_with_its_moving_bodies() {
     let case = case(include_str!("../fixtures/moving.toml"));
     let resumed = resume(&case, include_bytes!("../fixtures/moving-3.wakelab")).unwrap();
     assert_eq!(history(&resumed, "time"), [0.0, 0.25, 0.5]);
-    let (resumed, fresh) = (finish(resumed), run(&case));
+    // The run that wrote it ended at 0.5, and took the scales of its motion, and so its steps, from that span.
+    let half = run(&with(case.clone(), &["time.end=0.5"]));
+    let (resumed, fresh) = (finish(resumed), finish(resume(&case, &half.checkpoint()).unwrap()));
     for column in ["body0_y", "body1_moment", "force_x", "lift_coefficient_rms"] {
         assert_near(now(&resumed, column), now(&fresh, column), 1e-6);
     }

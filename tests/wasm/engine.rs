@@ -77,12 +77,15 @@ fn native_checkpoints_with_walls_resume_to_the_wasm_result() {
     let force = |text: &str, bytes: &[u8]| {
         now(&finish(Simulation::resume(&case(text), bytes, 1 << 30).unwrap()), "force_x")
     };
-    for (text, bytes) in [
-        (include_str!("../fixtures/channel.toml"), &include_bytes!("../fixtures/channel-2.wakelab")[..]),
-        (include_str!("../fixtures/moving.toml"), include_bytes!("../fixtures/moving-3.wakelab")),
-    ] {
-        assert_near(force(text, bytes), now(&run(&case(text)), "force_x"), 1e-8);
-    }
+    let (channel, moving) =
+        (include_str!("../fixtures/channel.toml"), include_str!("../fixtures/moving.toml"));
+    assert_near(
+        force(channel, include_bytes!("../fixtures/channel-2.wakelab")),
+        now(&run(&case(channel)), "force_x"),
+        1e-8,
+    );
+    let half = run(&with(case(moving), &["time.end=0.5"])).checkpoint();
+    assert_near(force(moving, include_bytes!("../fixtures/moving-3.wakelab")), force(moving, &half), 1e-8);
     // This one keeps its panels, and ends where the native run that wrote it did.
     assert_near(
         force(include_str!("../fixtures/body.toml"), include_bytes!("../fixtures/body-2.wakelab")),
