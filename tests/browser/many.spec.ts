@@ -51,9 +51,11 @@ test("twenty embeds load when seen, and give back what they hold when not", asyn
 });
 
 test("a run that gave up its worker ends exactly as one that did not", async ({ lab, page }) => {
-  await lab.embed(pairCase({ ...fixedSteps(30), spacing: 0.08 }), `style="margin-bottom: 2000px"`);
   const energy = () => lab.element.evaluate((element: HTMLElementTagNameMap["wake-lab"]) => element.history.energy);
   const begin = async () => {
+    await lab.embed(pairCase({ ...fixedSteps(30), spacing: 0.08 }), `style="margin-bottom: 2000px"`);
+    // The vortex goes to the middle of the view, and the camera finds the flow only when it is first drawn.
+    await lab.expectFlow();
     await lab.picture.press("a");
     await lab.picture.press("Enter");
     await lab.picture.press("Escape");
@@ -64,10 +66,6 @@ test("a run that gave up its worker ends exactly as one that did not", async ({ 
   await lab.runToEnd();
   const unbroken = await energy();
 
-  await lab.call("pause");
-  await lab.call("reset");
-  await expect.poll(() => lab.step()).toBe(0);
-  await lab.forgetEvents();
   await begin();
   await page.evaluate(() => scrollTo(0, 2000));
   await expect.poll(() => page.workers().length).toBe(0);

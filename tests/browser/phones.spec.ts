@@ -75,6 +75,8 @@ test.describe("on a phone", () => {
 
     await test.step("it can still be used if its host gives it very little height", async () => {
       await lab.element.evaluate((element) => element.setAttribute("style", "height: 300px"));
+      // The element can scroll only once it has noticed its new size.
+      await expect(lab.element.locator(".lab")).toHaveCSS("overflow-y", "auto");
       const last = lab.element.getByRole("slider", { name: "Colour contrast" });
       await last.press("Shift");
       await expectSeen(last);
