@@ -7,6 +7,8 @@ NATIVE := $(if $(MPI),--features mpi)
 SETUP_NATIVE := setup-native $(if $(MPI),setup-mpi)
 
 WASM := --target wasm32-unknown-unknown --no-default-features
+# Without this, glam takes each square root in software.
+FEATURES := libm/unstable-intrinsics
 FEATURES_threads := web-threads
 MODULES := single threads plane-single plane-threads space-single space-threads
 RUST_SOURCES := Cargo.toml Cargo.lock crate/Cargo.toml scripts/wasm-env.sh $(shell find crate/src crate/cases)
@@ -123,7 +125,7 @@ web/dist/downloads/wakelab-site.zip: $(MODULES:%=web/build/%/wakelab.js) LICENSE
 # $(call compile_module,BUILD,FEATURES). Cargo's messages name every crate in it, for the licence notices.
 define compile_module
 mkdir -p $(@D)
-scripts/wasm-env.sh $1 cargo rustc --package wakelab $(WASM) --features '$(FEATURES_$1) $2' \
+scripts/wasm-env.sh $1 cargo rustc --package wakelab $(WASM) --features '$(FEATURES) $(FEATURES_$1) $2' \
     --lib --crate-type cdylib --profile web --message-format json-render-diagnostics > $(@D)/messages.jsonl
 cp $(@D)/wasm32-unknown-unknown/web/wakelab.wasm $@
 endef

@@ -5,12 +5,14 @@ import { bodies } from "./bench/bodies.mjs";
 import { cluster } from "./bench/cluster.mjs";
 import { defaults } from "./bench/defaults.mjs";
 import { filaments } from "./bench/filaments.mjs";
+import { page } from "./bench/page.mjs";
 import { multipole, particles } from "./bench/particles.mjs";
+import { planes, presets } from "./bench/presets.mjs";
 import { sparse } from "./bench/sparse.mjs";
 import { tenfold } from "./bench/tenfold.mjs";
 import { inChromium } from "./bench/timers.mjs";
 import { vic } from "./bench/vic.mjs";
-import { presets, volume } from "./bench/volume.mjs";
+import { volume } from "./bench/volume.mjs";
 import { wakes } from "./bench/wakes.mjs";
 import { walls } from "./bench/walls.mjs";
 
@@ -21,6 +23,8 @@ const SUITES = {
   accuracy,
   sparse,
   presets,
+  planes,
+  page,
   filaments,
   multipole,
   particles,

@@ -12,7 +12,12 @@ export const BINARY = inRepository("target/release/wakelab");
 const OUT = inRepository("target/bench/out");
 
 /** @typedef {{ total: number, step: number }} Timing */
-/** @typedef {(file: string, build: "single" | "threads", threads?: number, until?: number) => Promise<Timing>} WasmTimer */
+/**
+ * `slowest` is the time of a step in the slowest second, and `frame` the time to take the last picture and to copy it.
+ *
+ * @typedef {Timing & { slowest: number, frame: number, warnings: string[] }} WasmTiming
+ */
+/** @typedef {(file: string, build: "single" | "threads", threads?: number, until?: number) => Promise<WasmTiming>} WasmTimer */
 
 /**
  * Runs the timers in turn, several times over, and keeps the best of each: other work on a machine only ever slows one.
@@ -159,14 +164,24 @@ onmessage = async ({ data: { text, build, threads, until } }) => {
     const run = (limit) => {
       const simulation = new engine.Simulation(new engine.Case("bench.toml", new TextEncoder().encode(text)), 2 ** 31);
       const start = performance.now();
-      while (!simulation.finished && simulation.steps < limit && simulation.time < until) simulation.step();
+      let [since, steps, slowest] = [start, 0, 0];
+      while (!simulation.finished && simulation.steps < limit && simulation.time < until) {
+        simulation.step();
+        const now = performance.now();
+        if (now - since < 1000) continue;
+        slowest = Math.max(slowest, (now - since) / (simulation.steps - steps));
+        [since, steps] = [now, simulation.steps];
+      }
       const total = performance.now() - start;
+      structuredClone([simulation.field(2048), simulation.packedVolume(2 ** 21, 256), simulation.filaments()]);
       const step = total / simulation.steps;
+      const timing = { total, step, slowest: slowest || step, frame: performance.now() - start - total };
+      const warnings = simulation.warnings();
       simulation.free();
-      return { total, step };
+      return { ...timing, warnings };
     };
     // The browser optimises a function only once it has run.
-    run(5);
+    run(3);
     postMessage(run(Infinity));
   } catch (error) {
     postMessage({ error: String(error) });

@@ -6,17 +6,6 @@ const OPEN = "crate/benches/open.toml";
 const FULL = "crate/benches/full.toml";
 const CELLS = 128 ** 3;
 
-/** The time by which each preset has shown its main event. */
-const EVENTS = {
-  ring: 6,
-  leapfrog: 4,
-  "ring-collision": 8,
-  trefoil: 4.5,
-  "crow-reconnection": 12,
-  "omega-loops": 6,
-  "taylor-green": 6,
-};
-
 /** @param {import("./timers.mjs").WasmTimer} wasm */
 export async function volume(wasm) {
   const ms = await best({
@@ -46,14 +35,4 @@ export async function volume(wasm) {
     ["Peak memory of the process, bytes a cell", memory / CELLS],
     ["The estimate of `check` over that", predictedMemory(GRID) / memory],
   ];
-}
-
-/** @param {import("./timers.mjs").WasmTimer} wasm */
-export async function presets(wasm) {
-  const rows = [];
-  for (const [name, time] of Object.entries(EVENTS)) {
-    const { total } = await wasm(`crate/cases/${name}.toml`, "threads", 2, time);
-    rows.push([`\`${name}\` to t = ${time} on two wasm threads, s`, total / 1000]);
-  }
-  return rows;
 }

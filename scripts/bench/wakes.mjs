@@ -1,4 +1,4 @@
-// The time to read and fit a survey against its size, and the chain of stages in the page.
+// The time to read and fit a survey against its size.
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { BINARY, best, inRepository } from "./timers.mjs";
@@ -33,13 +33,10 @@ function fitOf(side) {
   };
 }
 
-/** @param {import("./timers.mjs").WasmTimer} wasm */
-export async function wakes(wasm) {
+export async function wakes() {
   const ms = await best({ few: fitOf(316), many: fitOf(1000) });
-  const { total } = await wasm("crate/cases/airliner.toml", "threads", 2);
   return [
     ["Reading and fitting a million vectors, s", ms.many / 1000],
     ["Over a tenth as many", ms.many / ms.few],
-    ["`airliner` to its end on two wasm threads, s", total / 1000],
   ];
 }

@@ -1,4 +1,4 @@
-// Measures the cost of obstacles in a channel, the page's presets with walls, the memory of many panels, and a large
+// Measures the cost of obstacles in a channel, that channel in wasm, the memory of many panels, and a large
 // mesh.
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
@@ -52,15 +52,13 @@ export async function walls(wasm) {
   const ms = await best({
     empty: () => native(CHANNEL, 1, "bodies=[]").step,
     obstacles: () => native(CHANNEL, 1).step,
+    page: async () => (await wasm(CHANNEL, "single")).step,
   });
   const rows = [
     ["A step of an empty 1024 by 128 channel, ms", ms.empty],
     ["With three obstacles, over that", ms.obstacles / ms.empty],
+    ["Wasm over native", ms.page / ms.obstacles],
   ];
-  for (const name of ["step", "vortex-street"]) {
-    const { step } = await wasm(`crate/cases/${name}.toml`, "single", 1, 50);
-    rows.push([`\`${name}\` on one wasm thread, steps a second`, 1000 / step]);
-  }
   rows.push(["Peak memory of a run with 20,000 panels, GB", peakMemory("crate/benches/panels.toml") / 1e9]);
   // The grid and nearly all the panels are the same for both, so the coarse mesh is the baseline.
   const [coarse, fine] = [25, 500].map(sphereMesh);

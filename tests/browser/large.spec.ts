@@ -119,3 +119,29 @@ test("the site, the element and the single file give a package that the card's c
   );
   rmSync(folder, { recursive: true });
 });
+
+test("the memory of a large case is given back once a small one replaces it", async ({ lab, page }) => {
+  const open = async (title: string, spacing: number) => {
+    await lab.drop({ "case.toml": pairCase({ title, spacing, time: "end = 0.0005" }) });
+    await expect(lab.title).toHaveText(title);
+  };
+  await lab.openPaused(pairCase());
+  const first = page.workers();
+  await open("Small", 0.1);
+  await open("Large", 0.0012);
+  expect(page.workers()).toEqual(first);
+
+  await test.step("a case that is refused leaves the large one open", async () => {
+    await lab.drop({ "case.toml": pairCase({ title: "Refused", spacing: 1 }) });
+    await expect(lab.problem).toContainText("not resolved");
+    await expect(lab.title).toHaveText("Large");
+  });
+
+  await open("Small again", 0.1);
+  await expect.poll(() => page.workers().filter((worker) => first.includes(worker))).toEqual([]);
+  await expect.poll(() => page.workers().length).toBe(first.length);
+  await lab.forgetEvents();
+  await lab.button("Step").click();
+  await lab.reach(1);
+  await lab.expectFlow();
+});

@@ -83,8 +83,9 @@ pub fn saffman_speed(time: f64) -> f64 {
     (0..100).map(speed).sum::<f64>() / 100.0
 }
 
+/// The preset `crow-reconnection` without its subgrid model.
 pub fn crow(changes: &[&str]) -> Case {
-    preset("crow-reconnection", changes)
+    with(preset("crow-reconnection", &["turbulence.rate=0", "time.strain_limit=0.3"]), changes)
 }
 
 /// The amplitude of the longest wave in the centroid of a wake's right half.

@@ -30,7 +30,10 @@ fn a_stream_starts_as_the_potential_flow() {
 fn starts_as_the_potential_flow(method: &str) {
     let circle =
         start(&cylinder(&[method, "solver.spacing=1/96", "output.probes=[[0, 1], [-1, 0], [0.1, 0.2]]"]));
-    let sphere = start(&preset("sphere", &[method, "output.probes=[[0, 1, 0], [-1, 0, 0], [0.1, 0.2, 0]]"]));
+    let sphere = start(&preset(
+        "sphere",
+        &[method, "solver.spacing=1/16", "output.probes=[[0, 1, 0], [-1, 0, 0], [0.1, 0.2, 0]]"],
+    ));
     let [fine_circle, fine_sphere] = [
         cylinder(&["solver.spacing=1/1000", "output.probes=[[0, 1], [-1, 0], [0.1, 0.2]]"]),
         preset(

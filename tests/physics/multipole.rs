@@ -1,8 +1,18 @@
 //! The multipole sum, alone and in the grid and filament solvers.
 
-use wakelab::internal::summation::*;
+use std::f64::consts::TAU;
 
-use crate::{clouds::*, common::preset, particle_flows::*};
+use glam::DVec3;
+use wakelab::{
+    Case,
+    internal::{summation::*, uniform},
+};
+
+use crate::{
+    clouds::*,
+    common::{assert_near, now, preset, run, start, with},
+    particle_flows::*,
+};
 
 #[test]
 fn the_error_is_under_the_tolerance() {
@@ -68,7 +78,7 @@ fn the_reported_errors_are_true() {
 fn particles_on_one_point_induce_nothing_on_each_other() {
     for smoothing in [Smoothing::Singular, Smoothing::Gaussian, Smoothing::LowOrder] {
         let mut particles = Cloud::Uniform.particles(3, 700);
-        particles.iter_mut().for_each(|particle| particle.position = glam::DVec3::splat(0.3));
+        particles.iter_mut().for_each(|particle| particle.position = DVec3::splat(0.3));
         let flow = Sum::new(&Plan::new(options(3, smoothing, 1e-6)), &particles).at_particles(Detail::All);
         assert!(
             (0..700).all(|n| flow.velocity(n).length() < 1e-12 && flow.gradient(n).is_finite()),
@@ -123,5 +133,55 @@ fn filaments_move_alike_under_either_sum() {
             // The direct sum's periodic images are good to 1e-7.
             assert!(gap < 3e-7, "{gap} for {name} under {equation}");
         }
+    }
+}
+
+/// Rings of unlike sizes and cores on a lattice, facing all ways. Each has neighbours whose bounding boxes meet its own.
+fn many_rings(changes: &[&str]) -> Case {
+    let ring = |n: u64| {
+        let random = |part: u64| uniform(11, &[n, part]);
+        let center = [n % 3, n / 3 % 3, n / 9].map(|place| 2.4 * place as f64);
+        let (axis, radius, core) =
+            ([0, 1, 2].map(|c| random(c) - 0.5), 0.6 + 0.4 * random(3), 0.04 + 0.06 * random(4));
+        format!(
+            "{{ kind = 'ring', center = {center:?}, axis = {axis:?}, radius = {radius}, circulation = 1, core.radius = {core} }}"
+        )
+    };
+    let rings = (0..24).map(ring).collect::<Vec<_>>().join(", ");
+    let keys = "format = 2\ndimensions = 3\nsolver = { method = 'filaments', nodes = 48 }\ntime.end = 0.2\noutput.every = 0.2";
+    with(Case::parse("rings.toml", format!("{keys}\nvorticity = [{rings}]").as_bytes()).unwrap(), changes)
+}
+
+#[test]
+fn many_rings_move_alike_under_either_sum() {
+    let [direct, fast] =
+        ["direct", "multipole"].map(|sum| run(&many_rings(&[&format!("solver.summation={sum}")])));
+    // A node moves by under 0.1, and its speed is right to the default tolerance of 1e-5.
+    for (one, other) in direct.filaments().iter().zip(fast.filaments()) {
+        assert_eq!(one.points.len(), other.points.len());
+        assert!(one.points.iter().zip(other.points).all(|(a, b)| DVec3::from(*a).distance(b.into()) < 1e-6));
+    }
+    assert_near(now(&fast, "energy"), now(&direct, "energy"), 1e-5);
+}
+
+#[test]
+fn the_nearest_pair_among_many_rings_is_found() {
+    for domain in ["domain={}", "domain.x={min=-1, max=5.9, periodic=true}"] {
+        let simulation = start(&many_rings(&[domain]));
+        let (rings, period) = (simulation.filaments(), if domain == "domain={}" { 0.0 } else { 6.9 });
+        let mut least = f64::INFINITY;
+        for (one, other) in
+            rings.iter().enumerate().flat_map(|(n, one)| rings[..n].iter().map(move |other| (one, other)))
+        {
+            for (a, b) in one.points.iter().flat_map(|a| other.points.iter().map(move |b| (a, b))) {
+                let offset = DVec3::from(*a) - DVec3::from(*b);
+                least = [-period, 0.0, period]
+                    .iter()
+                    .fold(least, |least, x| least.min((offset + DVec3::X * x).length()));
+            }
+        }
+        // The nearest points lie within half a spacing of a node on each ring.
+        let found = now(&simulation, "min_distance");
+        assert!(found <= least && least < found.hypot(TAU / 48.0) + 0.005, "{found} and {least}");
     }
 }

@@ -93,6 +93,8 @@ fn a_parameter_thickens_the_cores_unless_it_also_moves_the_vortices() {
 #[test]
 fn a_case_that_runs_as_it_stands_is_not_changed() {
     assert_eq!(changes_for(&preset("ring", &[]), "filaments"), Some(Vec::new()));
+    // Its hyperviscosity acts only on a grid's scale.
+    assert_eq!(changes_for(&preset("leapfrog", &["time.end=3"]), "filaments"), Some(Vec::new()));
     assert_eq!(changes_for(&preset("merger", &["time.end=5"]), "particles"), Some(Vec::new()));
 }
 

@@ -20,7 +20,7 @@ use crate::{
 /// For a node of the grid on which the Poisson equation is solved, with its padding.
 const PER_NODE: [f64; 2] = [15e-9, 35e-9];
 const PER_REMESHED_PARTICLE: [f64; 2] = [50e-9, 500e-9];
-const PER_MESH_FREE_PARTICLE: [f64; 2] = [3.5e-6, 19e-6];
+const PER_MESH_FREE_PARTICLE: [f64; 2] = [3.5e-6, 13e-6];
 /// A channel and filaments are always in f64.
 const PER_CHANNEL_NODE: f64 = 200e-9;
 const PER_FILAMENT_NODE: f64 = 2.5e-6;

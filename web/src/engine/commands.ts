@@ -17,6 +17,10 @@ import { RunTrack } from "./run-track";
 /** A checkpoint or a recording can be told from other files by this number of bytes at its start. */
 const START_BYTES = 12;
 
+/** A module's memory never shrinks. Above this size, a worker declines a case that needs under `IDLE_SHARE` of it. */
+const LARGE_BYTES = 2 ** 28;
+const IDLE_SHARE = 1 / 4;
+
 export type Commands = ReturnType<typeof createCommands>;
 
 interface WasmObject {
@@ -59,8 +63,13 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
   }
 
   /** Opens a case or a recording. Whatever it makes in the module goes into `objects`. */
-  async function open(request: OpenRequest, memoryLimit: number, objects: WasmObject[]): Promise<OpenReply> {
-    const { document, allowLarge, suspension } = request;
+  async function open(
+    request: OpenRequest,
+    memoryLimit: number,
+    objects: WasmObject[],
+  ): Promise<OpenReply | undefined> {
+    const { document, allowLarge, suspension, mayDecline } = request;
+    const isWasteful = (bytes: number) => mayDecline && memoryInUse() > Math.max(LARGE_BYTES, bytes / IDLE_SHARE);
     const { origin, time, resumedAt = Infinity } = document;
     const own = <T extends WasmObject>(object: T) => {
       objects.unshift(object);
@@ -72,6 +81,7 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
       const start = content.subarray(0, START_BYTES);
       if (wasm.Case.isCheckpoint(start)) checkpoint ??= time === undefined || time >= resumedAt ? content : undefined;
       else if (wasm.Recording.recognize(name, start, content.length)) {
+        if (isWasteful(content.length)) return undefined;
         const track = new RecordingTrack(own(new wasm.Recording(name, content)));
         track.seek(time ?? 0);
         const opened = track.opened();
@@ -86,6 +96,7 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
       const { name, text, files } = caseFiles(wasm, source, document);
       return { type: "oversize", info, name, text, paths: [...files.keys()], memoryLimit };
     }
+    if (isWasteful(Math.max(info.size.memory, checkpoint?.length ?? 0))) return undefined;
     const simulation = own(
       checkpoint ? wasm.Simulation.resume(source, checkpoint, memoryLimit) : new wasm.Simulation(source, memoryLimit),
     );
@@ -108,8 +119,11 @@ export function createCommands(wasm: WasmModule, page: WorkerEvents, memoryInUse
   const withCase = <T>(document: LabDocument, use: (source: Case) => T) => using(buildCase(wasm, document).source, use);
 
   return {
-    /** Replaces the run or the recording. Unless the reply is `opened`, the previous one stays. */
-    async open(request: OpenRequest, memoryLimit: number): Promise<OpenReply> {
+    /**
+     * Replaces the run or the recording. Unless the reply is `opened`, the previous one stays. The reply is undefined
+     * if the worker declines the case.
+     */
+    async open(request: OpenRequest, memoryLimit: number): Promise<OpenReply | undefined> {
       const objects: WasmObject[] = [];
       try {
         return await open(request, memoryLimit, objects);

@@ -36,6 +36,8 @@ export class Engine {
   #active: SolverWorker | undefined;
   /** The worker with the full module, if the first one had a smaller one and that did not suffice. */
   #full: SolverWorker | undefined;
+  /** The latest worker that was started to replace one with too much memory. */
+  #successor: SolverWorker | undefined;
   #isStopped = false;
 
   constructor(listener: EngineListener) {
@@ -62,14 +64,10 @@ export class Engine {
   async open(request: OpenRequest): Promise<OpenReply> {
     await this.start(request.document);
     return this.#inModuleThatSuffices(async (worker) => {
-      const start = await worker.ready;
-      const reply = await worker.call("open", request, memoryLimit(request.document, start));
-      if (reply.type === "opened" && worker !== this.#active) {
-        this.#active?.stop();
-        this.#active = worker;
-        this.#announce(start);
-      }
-      return reply;
+      const reply =
+        (await this.#openIn(worker, { ...request, mayDecline: true })) ?? (await this.#move(worker, request));
+      // If no new worker could take the case, the old one must, or else say why not.
+      return reply ?? ((await this.#openIn(worker, request)) as OpenReply);
     });
   }
 
@@ -90,7 +88,30 @@ export class Engine {
   stop(): void {
     this.#isStopped = true;
     pools.delete(this);
-    for (const worker of [this.#active, this.#full]) worker?.stop();
+    for (const worker of [this.#active, this.#full, this.#successor]) worker?.stop();
+  }
+
+  /** If the case opens, that worker takes over the run. */
+  async #openIn(worker: SolverWorker, request: OpenRequest): Promise<OpenReply | undefined> {
+    const start = await worker.ready;
+    const reply = await worker.call("open", request, memoryLimit(request.document, start));
+    if (reply?.type === "opened" && worker !== this.#active) {
+      this.#active?.stop();
+      this.#active = worker;
+      this.#announce(start);
+    }
+    return reply;
+  }
+
+  /** Opens a case in a new worker in place of the `old` one. Only that gives a module's memory back. */
+  async #move(old: SolverWorker, request: OpenRequest): Promise<OpenReply | undefined> {
+    const worker = this.#newWorker(old.scope, this.threads);
+    this.#successor = worker;
+    const reply = await this.#openIn(worker, request).catch(() => undefined);
+    const isMoved = worker === this.#active;
+    (isMoved ? old : worker).stop();
+    if (isMoved && old === this.#full) this.#full = worker;
+    return reply;
   }
 
   /** The worker that holds the run, once it is ready. If there is none yet, it gets a module of this scope. */

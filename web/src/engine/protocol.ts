@@ -47,6 +47,8 @@ export interface OpenRequest {
   /** Whether to start even a large case, if the memory allows. */
   allowLarge: boolean;
   suspension?: Suspension;
+  /** Whether the worker may decline a case that would leave most of its memory idle. */
+  mayDecline?: boolean;
 }
 
 export interface Pace {

@@ -104,8 +104,9 @@ fn check_flow(spec: &Spec) -> Result<(), Fault> {
             },
         )?;
     }
+    // A hyperviscosity vanishes with the grid's spacing, and filaments have no grid.
     require(
-        spec.subgrid() == Subgrid::default(),
+        Subgrid { hyperviscosity: 0.0, ..spec.subgrid() } == Subgrid::default(),
         "turbulence",
         || "a subgrid model needs the method `vic` or `particles`",
     )

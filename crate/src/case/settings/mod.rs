@@ -23,10 +23,6 @@ use crate::{
     numerics::summation::{Options, Smoothing},
 };
 
-/// The tightest tolerance at which pairs are summed in f32. Round-off reaches a tenth of it, in the gradient on a dense
-/// line of particles.
-const MIN_SINGLE_TOLERANCE: f64 = 1e-4;
-
 /// The solver that runs a case, with its settings.
 #[derive(Clone)]
 pub(crate) enum Settings {
@@ -108,7 +104,7 @@ impl KeyReader<'_> {
         Options {
             dimensions: spec.dimensions(),
             smoothing,
-            is_single: precision == Precision::F32 && tolerance >= MIN_SINGLE_TOLERANCE,
+            is_single: precision == Precision::F32,
             period: self.periods()[0].map(|[min, max]| max - min),
             tolerance,
             summation: self.read("solver.summation", spec.solver.summation),

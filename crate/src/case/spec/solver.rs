@@ -6,6 +6,9 @@ use super::{Core, CoreProfile, Source, Spec};
 pub(crate) use crate::numerics::grid::lattice::Remeshing;
 use crate::numerics::summation::{Criterion, Smoothing, Summation};
 
+/// A case with more sources of filaments than this has a looser default tolerance.
+const MANY_FILAMENTS: usize = 16;
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(in crate::case) struct Solver {
@@ -276,6 +279,8 @@ impl Spec {
     /// The relative error that a multipole sum may have.
     pub(in crate::case) fn tolerance(&self) -> f64 {
         self.solver.tolerance.unwrap_or(match (self.method(), self.solver.precision) {
+            // A few filaments may carry waves that start near round-off. Among many, the time step errs far more.
+            (Method::Filaments, _) if self.vorticity.len() > MANY_FILAMENTS => 1e-5,
             (Method::Filaments, _) => 1e-8,
             (Method::Particles, Precision::F32) => 1e-3,
             (Method::Particles, Precision::F64) if self.dimensions() == 3 => 1e-4,

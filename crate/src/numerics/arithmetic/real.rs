@@ -1,7 +1,7 @@
 //! The floating-point types that the solvers run in, with their SIMD vectors.
 
 use fearless_simd::{
-    Level, Simd, SimdBase, SimdFloat, SimdFloatElement, dispatch, f32x4, f32x8, f64x4, f64x8,
+    Level, Select, Simd, SimdBase, SimdFloat, SimdFloatElement, dispatch, f32x4, f32x8, f64x4, f64x8,
 };
 use rustfft::FftNum;
 
@@ -12,6 +12,9 @@ pub(crate) trait Real: FftNum + SimdFloatElement + bytemuck::Pod {
 
     /// Adding this to a small whole number leaves the number in the low bits, for [`Real::biased_index`].
     const INDEX_BIAS: Self;
+
+    /// The numbers from 0 to 15.
+    const LANE_NUMBERS: &[Self; 16];
 
     /// Rounds an `f64` to this type.
     fn of(value: f64) -> Self;
@@ -35,6 +38,8 @@ macro_rules! impl_real {
             type X8<S: Simd> = $x8<S>;
 
             const INDEX_BIAS: Self = (1u64 << (<$real>::MANTISSA_DIGITS - 1)) as $real;
+            const LANE_NUMBERS: &[Self; 16] =
+                &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, 15.0];
 
             #[inline(always)]
             fn of(value: f64) -> Self {
@@ -57,10 +62,10 @@ macro_rules! impl_real {
 impl_real!(f32, f32x4, f32x8);
 impl_real!(f64, f64x4, f64x8);
 
-/// Unrolls a loop of at most three iterations. The wasm build unrolls little, and would keep the sums in memory.
+/// Unrolls a loop of at most four iterations. The wasm build unrolls little, and would keep the sums in memory.
 macro_rules! unrolled {
     ($index:ident in 0..$len:expr, $body:block) => {
-        unrolled!($index, $len, $body, 0 1 2)
+        unrolled!($index, $len, $body, 0 1 2 3)
     };
     ($index:ident, $len:expr, $body:block, $($turn:literal)*) => {
         $(if let Some($index) = (0usize..$len).nth($turn) $body)*
@@ -114,6 +119,31 @@ pub(crate) fn load<S: Simd, V: SimdFloat<S>>(simd: S, values: &[V::Element], at:
 #[inline(always)]
 pub(crate) fn store<S: Simd, V: SimdFloat<S>>(vector: V, values: &mut [V::Element], at: usize) {
     vector.store_slice(&mut values[at..at + V::LEN]);
+}
+
+/// The greater of each pair of lanes. Where one is NaN the result may be either.
+///
+/// WebAssembly's own maximum takes eight instructions on x86, since it orders NaNs and signed zeros.
+#[inline(always)]
+pub(crate) fn greater<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
+    if cfg!(target_arch = "wasm32") { a.simd_lt(b).select(b, a) } else { a.max(b) }
+}
+
+/// The counterpart of [`greater`].
+#[inline(always)]
+pub(crate) fn lesser<S: Simd, V: SimdFloat<S>>(a: V, b: V) -> V {
+    if cfg!(target_arch = "wasm32") { b.simd_lt(a).select(b, a) } else { a.min(b) }
+}
+
+/// Transposes the square of the first `V::LEN` vectors. Each perfect shuffle moves one bit of a value's row into its lane.
+#[inline(always)]
+pub(crate) fn transpose_square<S: Simd, V: SimdFloat<S>>(vectors: &mut [V; 16]) {
+    for _ in 0..V::LEN.ilog2() {
+        let before = *vectors;
+        for n in 0..V::LEN / 2 {
+            (vectors[2 * n], vectors[2 * n + 1]) = before[n].interleave(before[n + V::LEN / 2]);
+        }
+    }
 }
 
 /// Adds `factor` times the `values` to the `sums`. A row is short, so the compiler's own unrolled loop would seldom run.

@@ -6,7 +6,7 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 use glam::DVec3;
 
 use crate::numerics::{
-    arithmetic::real::{level, load},
+    arithmetic::real::{lesser, level, load},
     filament::curve::Curve,
 };
 
@@ -54,13 +54,13 @@ impl Points {
                 *gap = (load::<S, S::f64s>(simd, column, n) - own).abs();
             }
             let [x, y, z, arc] = gaps;
-            let x = x.min(-x + self.period);
+            let x = lesser(x, -x + self.period);
             let mut squared = x.mul_add(x, y.mul_add(y, z * z));
             if let Some(length) = length {
-                let arc = arc.min(-arc + length);
+                let arc = lesser(arc, -arc + length);
                 squared = (arc * arc).simd_gt(squared * 2.25).select(squared, far);
             }
-            best = best.min(squared);
+            best = lesser(best, squared);
         }
         best.reduce_min()
     }
@@ -107,19 +107,25 @@ impl Points {
 pub(crate) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
     let points =
         |points: &mut dyn Iterator<Item = DVec3>| Points::new(points.map(|point| (point, 0.0)), period);
-    let closest = |[a, b]: [Points; 2]| {
-        let (first, squared) = a.closest_to(&b, None);
-        let [x, y, z, _] = a.get(first);
-        ([first, b.closest_to(&points(&mut [DVec3::new(x, y, z)].into_iter()), None).0], squared)
-    };
-    let (nodes, mut squared) = closest([a, b].map(|curve| points(&mut curve.nodes.iter().copied())));
+    let [ours, theirs] = [a, b].map(|curve| points(&mut curve.nodes.iter().copied()));
+    let (first, mut squared) = ours.closest_to(&theirs, None);
+    let second = theirs.closest_to(&points(&mut [a.nodes[first]].into_iter()), None).0;
     // The search is refined on ever finer sets of seven points on each curve, round the closest pair so far.
-    let (mut centres, mut step) = (nodes.map(|node| node as f64), 1.0 / 3.0);
+    let (mut centres, mut step) = ([first as f64, second as f64], 1.0 / 3.0);
+    let image = DVec3::X
+        * period.map_or(0.0, |period| period * ((a.nodes[first].x - b.nodes[second].x) / period).round());
     for _ in 0..9 {
-        let index = |curve: usize, n: usize| centres[curve] + step * (n as f64 - 3.0);
-        let (best, patch) =
-            closest([0, 1].map(|curve| points(&mut (0..7).map(|n| [a, b][curve].at(index(curve, n))))));
-        (squared, centres) = (patch, [0, 1].map(|curve| index(curve, best[curve])));
+        let [mine, others] =
+            centres.map(|centre| [-3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0].map(|n| centre + step * n));
+        let patch = others.map(|index| b.at(index) + image);
+        squared = f64::INFINITY;
+        for (index, point) in mine.map(|index| (index, a.at(index))) {
+            for (other_index, other) in others.into_iter().zip(patch) {
+                if point.distance_squared(other) < squared {
+                    (squared, centres) = (point.distance_squared(other), [index, other_index]);
+                }
+            }
+        }
         step /= 3.0;
     }
     squared.sqrt()

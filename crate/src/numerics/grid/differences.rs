@@ -157,7 +157,7 @@ impl<T: Real, S: Simd, const D: usize> Row<'_, T, S, D> {
     pub fn line(&self, component: usize, i: usize, axis: usize) -> Line<T, S> {
         // The known bound of the stride lets the compiler check the five loads at once.
         let (simd, stride) =
-            (self.simd, if axis == 0 { 1 } else { self.layout.strides[axis] as u32 as usize });
+            (self.simd, if axis == 0 { 1 } else { self.layout.strides[axis] & (usize::MAX >> 4) });
         let near = &self.field[self.index(component, i) - REACH * stride..]
             [..2 * REACH * stride + Vector::<T, S>::LEN];
         Line([

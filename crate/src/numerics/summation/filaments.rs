@@ -18,6 +18,9 @@ use crate::numerics::parallel::threads;
 /// The direct sum is faster below this many nodes in all: in an open domain, and in a periodic one.
 const MAX_DIRECT_NODES: [usize; 2] = [5000, 2500];
 
+/// Even where the multipole sum is asked for, a filament with fewer nodes than this is corrected directly.
+const MIN_MULTIPOLE_NODES: usize = 1000;
+
 /// The settings and tables that stay the same from one sum over filaments to the next.
 pub(crate) struct FilamentPlan {
     /// The multipole plan for the kernel between filaments.
@@ -192,27 +195,41 @@ impl<'a> FilamentSum<'a> {
 
     fn add_by_multipoles(&self, velocities: &mut [Vec<DVec3>]) {
         let all = multipole_velocities(&self.plan.mutual, &self.particles());
+        let corrections = threads::map(self.sources.len(), 1, &|n| self.own_correction(&self.sources[n]));
         let mut rest = &all[..];
-        for source in &self.sources {
+        for (source, corrections) in self.sources.iter().zip(corrections) {
             let mutual = rest.split_off(..source.elements.list.len()).unwrap_or_default();
             if !source.is_image {
-                let corrections = self.own_correction(source);
-                for (n, velocity) in velocities[source.index].iter_mut().enumerate() {
-                    *velocity +=
-                        mutual[n] + corrections.as_ref().map_or(DVec3::ZERO, |corrections| corrections[n]);
+                let corrections = corrections.into_iter().flatten().chain(std::iter::repeat(DVec3::ZERO));
+                for ((velocity, mutual), correction) in
+                    velocities[source.index].iter_mut().zip(mutual).zip(corrections)
+                {
+                    *velocity += mutual + correction;
                 }
             }
         }
     }
 
+    /// The velocity that a filament induces on itself with one of the plans' kernels.
+    fn on_itself(&self, source: &Source, plan: &Arc<Plan>, size: f64) -> Vec<DVec3> {
+        let elements = &source.elements;
+        if elements.list.len() >= self.plan.multipole_nodes.max(MIN_MULTIPOLE_NODES) {
+            return multipole_velocities(plan, &source.particles(size));
+        }
+        let kernel = Kernel::between(plan.options.smoothing, [size; 2]);
+        let [ours, theirs] = elements.induce_mutually(elements, kernel, self.period());
+        ours.into_iter().zip(theirs).map(|(ours, theirs)| (ours + theirs) * source.scale()).collect()
+    }
+
     /// The velocity that a filament induces on itself with its own kernel, less that with the mutual one, if they differ.
     fn own_correction(&self, source: &Source) -> Option<Vec<DVec3>> {
-        let mutual = || multipole_velocities(&self.plan.mutual, &source.particles(source.size));
+        let mutual = || self.on_itself(source, &self.plan.mutual, source.size);
         Some(match source.own_kernel {
+            _ if source.is_image => return None,
             None => mutual().into_iter().map(|velocity| -velocity).collect(),
             Some(kernel) if kernel.smoothing == self.plan.mutual.options.smoothing => return None,
             Some(Kernel { smoothing: Smoothing::LowOrder, size }) => {
-                let own = multipole_velocities(&self.plan.low_order, &source.particles(size));
+                let own = self.on_itself(source, &self.plan.low_order, size);
                 own.into_iter().zip(mutual()).map(|(own, mutual)| own - mutual).collect()
             }
             // The thin-tube kernel differs from the singular one only between near nodes.

@@ -9,6 +9,7 @@ mod checkpoint;
 mod dispersive;
 mod energy;
 mod equation;
+mod neighbours;
 mod observe;
 mod redistribution;
 mod separation;

@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::{Flow, Model};
+use super::{Flow, Model, neighbours::Neighbours};
 use crate::{
     case::spec::{Equation, Scheme},
-    numerics::filament::{curve::Curve, proximity},
+    numerics::{filament::proximity, parallel::threads},
     solver::view::Stop,
 };
 
@@ -27,9 +27,29 @@ pub(super) struct Approach {
     /// The distance over the sum of the two cores' radii.
     pub gap: f64,
     /// The distance, widened by the kernel's core size, since regularised filaments may pass through each other.
-    softened: f64,
+    pub softened: f64,
     /// The larger of the two filaments' spacings between nodes.
     spacing: f64,
+}
+
+impl Approach {
+    pub fn new(model: &Model, flow: &Flow, filaments: [usize; 2], distance: f64) -> Self {
+        let [a, b] = filaments.map(|p| &flow.shapes[p]);
+        let size = model.mutual_kernel(a, b).size;
+        Self {
+            filaments,
+            with_ground: false,
+            distance,
+            gap: distance / (a.core.radius + b.core.radius),
+            softened: (distance * distance + size * size).sqrt(),
+            spacing: a.spacing[1].max(b.spacing[1]),
+        }
+    }
+
+    /// The distance over the spacing of the nodes.
+    pub fn clearance(&self) -> f64 {
+        self.softened / self.spacing
+    }
 }
 
 pub(super) struct Separation {
@@ -49,7 +69,9 @@ pub(super) struct Separation {
 
 impl Separation {
     pub fn new(model: &Model, flow: &Flow) -> Self {
-        let approaches = approaches(model, flow);
+        let others = Neighbours::new(model, flow);
+        let own = threads::map(flow.shapes.len(), 16, &|p| own_approaches(model, flow, p));
+        let approaches = [others.measured.clone(), own.concat()].concat();
         let least = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::INFINITY, f64::min);
         let is_alone = flow.shapes.len() == 1;
         let apart =
@@ -59,13 +81,15 @@ impl Separation {
             *approaches.iter().min_by(|a, b| a.gap.total_cmp(&b.gap)).expect("there is a filament");
 
         let mut neighbours = vec![[f64::INFINITY, 0.0]; flow.shapes.len()];
-        for &Approach { filaments: [p, q], softened, .. } in &approaches {
+        let mut add = |&Approach { filaments: [p, q], softened, .. }: &Approach| {
             for (own, source) in [(p, q), (q, p)].into_iter().take(if p == q { 1 } else { 2 }) {
                 let [nearest, strain] = &mut neighbours[own];
                 *nearest = nearest.min(softened);
-                *strain += model.tubes[source].circulation.abs() / (TAU * softened * softened);
+                *strain += strain_of(model, flow, source, softened);
             }
-        }
+        };
+        approaches.iter().for_each(&mut add);
+        others.for_each_unmeasured(&mut add);
 
         let can_meet =
             model.settings.equation != Equation::Regularized && model.settings.scheme != Scheme::Replay;
@@ -77,7 +101,7 @@ impl Separation {
         Self {
             least_distance,
             tightest,
-            clearance: least(&mut approaches.iter().map(|approach| approach.softened / approach.spacing)),
+            clearance: least(&mut approaches.iter().map(Approach::clearance)),
             strain: neighbours.iter().map(|[_, strain]| *strain).fold(0.0, f64::max),
             neighbours,
             nearest_stop: stops.into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1)),
@@ -94,36 +118,24 @@ impl Separation {
     }
 }
 
-fn approaches(model: &Model, Flow { unknowns, shapes, .. }: &Flow) -> Vec<Approach> {
-    // The polynomial between few nodes would blur the short waves that the `dispersive` equation holds.
-    let smooth = |curve: &Curve| {
-        let is_sparse = model.settings.equation == Equation::Dispersive && curve.nodes.len() < 64;
-        if is_sparse { curve.upsampled(2 * curve.nodes.len()) } else { curve.clone() }
-    };
-    let (mut approaches, smooth): (_, Vec<_>) =
-        (Vec::new(), unknowns.iter().map(|unknowns| smooth(&unknowns.curve)).collect());
-    for (p, curve) in unknowns.iter().map(|unknowns| &unknowns.curve).enumerate() {
-        let mut add = |q: usize, with_ground: bool, distance: f64| {
-            let (a, b) = (&shapes[q], &shapes[p]);
-            let size = model.mutual_kernel(a, b).size;
-            approaches.push(Approach {
-                filaments: [q, p],
-                with_ground,
-                distance,
-                gap: distance / (a.core.radius + b.core.radius),
-                softened: distance.hypot(size),
-                spacing: a.spacing[1].max(b.spacing[1]),
-            });
-        };
-        (0..p).for_each(|q| add(q, false, proximity::between(&smooth[q], &smooth[p], model.period)));
-        add(p, false, proximity::within(curve, &shapes[p].tangents, model.period));
-        if let Some(period) = model.period.filter(|_| curve.period == 0.0) {
-            // A ring has its own periodic images for neighbours.
-            add(p, false, period);
-        }
-        if let Some(ground) = model.ground {
-            add(p, true, proximity::to_image(curve, ground));
-        }
-    }
-    approaches
+/// A bound on the rate of strain at this distance from filament `p`.
+///
+/// It is that of a straight vortex, Γ/2πd². From afar, a ring of length S is a dipole with an area of at most S²/4π.
+fn strain_of(model: &Model, flow: &Flow, p: usize, distance: f64) -> f64 {
+    let is_lone_ring = flow.unknowns[p].curve.period == 0.0 && model.period.is_none();
+    let share = if is_lone_ring { (0.5 * (flow.shapes[p].length / distance).powi(2)).min(1.0) } else { 1.0 };
+    share * model.tubes[p].circulation.abs() / (TAU * distance * distance)
+}
+
+/// The approaches of filament `p` to itself and to its images.
+fn own_approaches(model: &Model, flow: &Flow, p: usize) -> Vec<Approach> {
+    let (curve, approach) =
+        (&flow.unknowns[p].curve, |distance| Approach::new(model, flow, [p; 2], distance));
+    let within = approach(proximity::within(curve, &flow.shapes[p].tangents, model.period));
+    // A ring has its own periodic images for neighbours.
+    let periodic = model.period.filter(|_| curve.period == 0.0).map(approach);
+    let ground = model
+        .ground
+        .map(|ground| Approach { with_ground: true, ..approach(proximity::to_image(curve, ground)) });
+    [Some(within), periodic, ground].into_iter().flatten().collect()
 }

@@ -122,7 +122,7 @@ impl PointRow {
             Self::Single => single(offset.x),
             Self::Line { period } => -libm::log(across + kernel.softening()) / period,
             Self::Series(series) => {
-                let x = offset.x - series.period * (offset.x / series.period).round();
+                let x = offset.x - series.period * (offset.x / series.period + 0.5).floor();
                 let near = (-series.near..series.near + 1).map(|n| single(x + f64::from(n) * series.period));
                 near.sum::<f64>() + series.potential(x, x * x + across + kernel.softening())
             }

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use glam::DVec3;
 
 use super::{
-    AnySources, Image, Sum,
+    Image, Sum,
     criterion::{Acceptance, StrengthMoments},
     traversal::Moments,
     tree::{Cell, Tree},
@@ -29,7 +29,15 @@ impl Cell {
         first: usize,
     ) -> Self {
         let (centre, half, points) = ([x, y, z].into(), [a, b, c].into(), first..first + points as usize);
-        Self { centre, half, radius, spreads: [least, most], points, cells: cells as usize }
+        Self {
+            centre,
+            half,
+            radius,
+            mean_square: radius * radius,
+            spreads: [least, most],
+            points,
+            cells: cells as usize,
+        }
     }
 }
 
@@ -147,16 +155,17 @@ impl<'a> TreeExchange<'a> {
 
 impl Sum {
     /// A sum that this rank can evaluate alone, and that gives the flow of all the ranks' particles at its `targets`.
-    pub(super) fn essential(&self, targets: &Tree, images: &[Image], acceptance: &Acceptance) -> Self {
+    pub(super) fn essential(&self, targets: &Tree, images: &[Image], acceptance: &Acceptance<'_>) -> Self {
         let exchanged = TreeExchange::new(self, targets, images, &|part, n, image| {
             // The worst case is the box's largest leaf, placed at its nearest point.
             let source = &self.tree.cells[n];
             let centre = (source.centre + DVec3::X * image.shift)
                 .clamp(part.centre - part.half, part.centre + part.half);
             let worst = Cell { centre, half: DVec3::ZERO, ..part.clone() };
-            acceptance.reach.is_some_and(|reach| part.is_within(source, image.shift, reach))
+            let reach = acceptance.core.reach;
+            (!acceptance.is_algebraic() && part.is_within(source, image.shift, reach))
                 || self.moments.as_ref().is_none_or(|moments| {
-                    acceptance.order(&worst, source, &moments.strengths[n], image).is_none()
+                    acceptance.order(&worst, source, (&moments.strengths[n], reach), image).is_none()
                 })
         });
         Self {
@@ -165,14 +174,8 @@ impl Sum {
             root: self.root.clone(),
             total: self.ranks.sum(self.total.into()).into(),
             tree: exchanged.received_trees(),
-            sources: match &self.sources {
-                AnySources::Single(sources) => {
-                    AnySources::Single(sources.with(exchanged.point_values(&sources.records)))
-                }
-                AnySources::Double(sources) => {
-                    AnySources::Double(sources.with(exchanged.point_values(&sources.records)))
-                }
-            },
+            sources: exchanged.point_values(&self.sources),
+            kernel: self.kernel.clone(),
             moments: self.moments.as_ref().map(|moments| exchanged.moments(moments)),
             sample: None,
             ..*self

@@ -2,11 +2,13 @@
 //!
 //! The flow is summed directly, or by an adaptive multipole method whose cost is linear in the number of particles.
 //! `tree` sorts the particles into cells, and `traversal` pairs the cells up. Those that pass the test in `criterion`
-//! act through `series`, and the rest through `pairs`. Between ranks, `essential` first fetches the cells that are needed.
+//! act through `series` and `translation`, and the rest through `pairs` and `kernels`.
+//! Between ranks, `essential` first fetches the cells that are needed.
 
 mod criterion;
 mod essential;
 mod induced;
+mod kernels;
 mod neighbours;
 mod pairs;
 mod plan;
@@ -16,6 +18,7 @@ mod strength_exchange;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod translation;
 mod traversal;
 mod tree;
 
@@ -32,7 +35,8 @@ pub use self::{
 };
 use self::{
     criterion::{Acceptance, Rule},
-    pairs::{Record, Sources},
+    kernels::Record,
+    pairs::PairKernel,
     sample::ErrorSample,
     terms::Terms,
     traversal::{Moments, Traversal},
@@ -42,10 +46,9 @@ use super::{
     Smoothing, full_angle,
     images::{Image, Mirror, potential_constant, weighted_images},
 };
-use crate::numerics::{arithmetic::real::Real, parallel::ranks::Ranks};
+use crate::numerics::parallel::{ranks::Ranks, threads};
 
-/// One cell's error bound may be this multiple of the tolerance. The bounds are so pessimistic that the total error
-/// stays under a third of the tolerance on every cloud in the tests.
+/// One cell's estimated error may be this multiple of the tolerance, since the estimates are cautious.
 const BOUND_SLACK: f64 = 4.0;
 
 /// A vortex particle. As a target it needs only a position and a core.
@@ -73,21 +76,6 @@ impl Particle {
     }
 }
 
-/// The sources, in either precision.
-enum AnySources {
-    Single(Sources<f32>),
-    Double(Sources<f64>),
-}
-
-impl AnySources {
-    fn record(&self, n: usize) -> Record<f64> {
-        match self {
-            Self::Single(sources) => sources.records[n].map(f64::from),
-            Self::Double(sources) => sources.records[n],
-        }
-    }
-}
-
 /// Particles, sorted and ready to be summed.
 pub struct Sum {
     plan: Arc<Plan>,
@@ -100,7 +88,9 @@ pub struct Sum {
     strength: f64,
     total: DVec3,
     tree: Tree,
-    sources: AnySources,
+    /// The position, spread, strength and volume of each particle, in the order and the units of the tree.
+    sources: Vec<Record<f64>>,
+    kernel: Arc<PairKernel>,
     /// The cells' multipole moments, unless every pair is summed directly.
     moments: Option<Moments>,
     /// The direct sum at a few particles, if the multipole method is in use.
@@ -132,7 +122,7 @@ impl Sum {
 
     /// Prepares a sum over the particles of all the ranks. Every rank must then make the same calls on it.
     pub(crate) fn on_ranks(plan: &Arc<Plan>, particles: &[Particle], ranks: &Ranks) -> Self {
-        let Options { dimensions, smoothing, is_single, period, .. } = plan.options;
+        let Options { dimensions, smoothing, period, .. } = plan.options;
         let [min, max] = ranks.bounds(particles.iter().map(|particle| particle.position));
         let (mut core, mut strength, mut total) = (f64::MAX, 0.0, DVec3::ZERO);
         for particle in particles {
@@ -153,19 +143,15 @@ impl Sum {
             has_cores,
             period,
         };
-        let tree = Tree::new(particles, units, plan.order_and_leaf().1);
-
         let is_direct = plan.is_direct(counts.iter().sum());
+        let tree = Tree::new(particles, units, plan.leaf(is_direct));
+
         // A 2-D point vortex must add nothing to its own stream function, so the logarithm of its tiny core is taken
         // out.
         let own = if has_cores || dimensions == 3 { 0.0 } else { libm::log(least_core) };
-        let polynomials = plan.polynomials(is_direct);
-        let scales = (dimensions, strength, units.length);
-        let sources = if is_single {
-            AnySources::Single(Sources::new(pack(&tree, particles, scales), smoothing, polynomials, own))
-        } else {
-            AnySources::Double(Sources::new(pack(&tree, particles, scales), smoothing, polynomials, own))
-        };
+        let kernel =
+            PairKernel::new(smoothing, plan.polynomials(is_direct), own, plan.has_single_pairs(is_direct));
+        let sources = pack(&tree, particles, (dimensions, strength, units.length));
         let mut sum = Self {
             plan: plan.clone(),
             ranks: ranks.clone(),
@@ -176,6 +162,7 @@ impl Sum {
             total: total / strength,
             tree,
             sources,
+            kernel: Arc::new(kernel),
             moments: None,
             sample: None,
         };
@@ -187,6 +174,15 @@ impl Sum {
     fn terms(&self) -> &Terms {
         let [least, most] = self.root.spreads;
         self.plan.terms(least < most)
+    }
+
+    fn has_single_series(&self) -> bool {
+        !self.is_direct && self.plan.has_single_series()
+    }
+
+    /// The number of f64 that the moments of one cell take.
+    fn moments_len(&self) -> usize {
+        self.terms().degrees.len() / if self.has_single_series() { 2 } else { 1 }
     }
 
     fn direct_rule(&self) -> Rule {
@@ -205,7 +201,7 @@ impl Sum {
     /// The flow at other particles, of which there is at least one. Each rank has its own targets.
     pub fn at(&self, targets: &[Particle], detail: Detail) -> Induced {
         self.at_own_targets(
-            &Tree::new(targets, self.units, self.plan.order_and_leaf().1),
+            &Tree::new(targets, self.units, self.plan.leaf(self.is_direct)),
             detail,
             self.rule_for(targets, detail),
         )
@@ -214,7 +210,7 @@ impl Sum {
     /// The flow at targets that are the same on every rank.
     pub(crate) fn at_shared(&self, targets: &[Particle], detail: Detail) -> Induced {
         self.sum_over_ranks(
-            &Tree::new(targets, self.units, self.plan.order_and_leaf().1),
+            &Tree::new(targets, self.units, self.plan.leaf(self.is_direct)),
             detail,
             self.rule_for(targets, detail),
         )
@@ -271,7 +267,8 @@ impl Sum {
         let strain = (mean(&|n| frobenius_norm(sample.gradient(n))) * self.units.length).max(least / extent);
         let allowed = tolerance * if criterion == Criterion::Adaptive { BOUND_SLACK } else { 1.0 };
         let gradient = if detail.width(dimensions) == dimensions { f64::INFINITY } else { allowed * strain };
-        (Rule::Within { criterion, velocity: allowed * speed, gradient }, speed)
+        let single_radius = 0.1 * tolerance * speed / (f64::from(f32::EPSILON) * strain);
+        (Rule::Within { criterion, velocity: allowed * speed, gradient, single_radius }, speed)
     }
 
     fn velocity_unit(&self) -> f64 {
@@ -289,10 +286,8 @@ impl Sum {
         weighted_images(self.tree.period, extent, self.plan.options.tolerance)
     }
 
-    fn acceptance(&self, rule: Rule) -> Acceptance {
-        let Options { dimensions, smoothing, .. } = self.plan.options;
-        let reach = (!smoothing.is_algebraic()).then_some(self.plan.polynomials(self.is_direct).reach);
-        Acceptance { rule, dimensions, order: self.terms().order, reach }
+    fn acceptance(&self, rule: Rule) -> Acceptance<'_> {
+        Acceptance::new(rule, &self.plan.options, self.terms().order, self.plan.polynomials(self.is_direct))
     }
 
     fn evaluate(
@@ -305,8 +300,7 @@ impl Sum {
         let (dimensions, length) = (self.plan.options.dimensions, self.units.length);
         let (width, len) = (detail.width(dimensions), targets.points.len());
         let mut values = vec![0.0; width * len];
-        let variance = Traversal { sum: self, targets, images, acceptance: self.acceptance(rule), detail }
-            .run(&mut values);
+        let variance = Traversal::new(self, targets, images, self.acceptance(rule), detail).run(&mut values);
 
         // Convert back to the case's units, and give ψ the constant that it would have on a grid.
         let constant = match self.tree.period {
@@ -339,23 +333,16 @@ pub(crate) fn frobenius_norm(matrix: glam::DMat3) -> f64 {
 }
 
 /// The record of each particle, in the order of the tree and in the given units.
-fn pack<T: Real>(
+fn pack(
     tree: &Tree,
     particles: &[Particle],
     (dimensions, strength, length): (usize, f64, f64),
-) -> Vec<Record<T>> {
-    let mut records = vec![[T::zero(); 8]; particles.len()];
+) -> Vec<Record<f64>> {
     let (per_strength, per_volume) = (strength.recip(), length.powi(-(dimensions as i32)));
-    tree.for_each_leaf(&mut records, &|leaf, records| {
-        for (n, record) in leaf.points.clone().zip(records) {
-            let (offset, particle) =
-                (tree.points[n].position - leaf.centre, &particles[tree.points[n].index]);
-            let [a, b, c] = (per_strength
-                * if dimensions == 2 { DVec3::X * particle.strength.z } else { particle.strength })
-            .to_array();
-            *record = [offset.x, offset.y, offset.z, tree.spreads[n], a, b, c, particle.volume * per_volume]
-                .map(T::of);
-        }
-    });
-    records
+    threads::map(particles.len(), 4096, &|n| {
+        let (DVec3 { x, y, z }, particle) = (tree.points[n].position, &particles[tree.points[n].index]);
+        let strength = if dimensions == 2 { DVec3::X * particle.strength.z } else { particle.strength };
+        let [a, b, c] = (per_strength * strength).to_array();
+        [x, y, z, tree.spreads[n], a, b, c, particle.volume * per_volume]
+    })
 }

@@ -10,6 +10,13 @@ use crate::numerics::summation::smoothing::CorePolynomials;
 /// The direct sum is faster up to this many particles: in 2-D, and in 3-D.
 const MAX_DIRECT_PARTICLES: [usize; 2] = [600, 2500];
 
+/// The tightest tolerance at which pairs are summed in f32. Round-off reaches a tenth of it, in the gradient on a dense
+/// line of particles.
+const MIN_SINGLE_PAIRS: f64 = 1e-4;
+
+/// The tightest tolerance at which moments are translated in f32.
+const MIN_SINGLE_SERIES: f64 = 1e-5;
+
 /// How the pairs are summed.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -29,7 +36,7 @@ pub struct Options {
     pub dimensions: usize,
     /// The shape of the particles' cores.
     pub smoothing: Smoothing,
-    /// Whether pairs are summed in f32. Series are always in f64.
+    /// Whether even a direct sum is in f32. A multipole sum takes f32 by itself where that is within its tolerance.
     pub is_single: bool,
     /// The period along x, if there is one.
     pub period: Option<f64>,
@@ -53,20 +60,37 @@ pub struct Plan {
 impl Plan {
     /// The tables of the series are made when they are first needed.
     pub fn new(options: Options) -> Arc<Self> {
-        let round_off = if options.is_single { 1e-7 } else { 1e-15 };
+        let round_off = if options.is_single && options.tolerance >= MIN_SINGLE_PAIRS { 1e-7 } else { 1e-15 };
         let polynomials = [(0.05 * options.tolerance).max(round_off), round_off]
             .map(|accuracy| CorePolynomials::new(options.smoothing, options.dimensions, accuracy));
         Arc::new(Self { options, polynomials, terms: Default::default() })
     }
 
-    /// The highest order of a series, and the most particles in a leaf. They affect the speed alone.
-    pub(super) fn order_and_leaf(&self) -> (usize, usize) {
+    /// Between point vortices, no core limits the effect of an error in their distance, so they take f32 only on request.
+    pub(super) fn has_single_pairs(&self, is_direct: bool) -> bool {
+        let Options { is_single, smoothing, tolerance, .. } = self.options;
+        (is_single || (!is_direct && smoothing != Smoothing::Singular)) && tolerance >= MIN_SINGLE_PAIRS
+    }
+
+    /// In 2-D the stream functions of distant periodic images are large, and cancel beyond the precision of f32.
+    pub(super) fn has_single_series(&self) -> bool {
+        let Options { dimensions, period, tolerance, .. } = self.options;
+        tolerance >= MIN_SINGLE_SERIES && (dimensions == 3 || period.is_none())
+    }
+
+    /// The most particles in a leaf. It affects the speed alone.
+    pub(super) fn leaf(&self, is_direct: bool) -> usize {
+        if is_direct { 128 } else { self.order_and_leaf().1 }
+    }
+
+    /// The highest order of a series, and the most particles in a leaf of a multipole sum.
+    fn order_and_leaf(&self) -> (usize, usize) {
         let digits = -libm::log10(self.options.tolerance);
         let (order, leaf) = match (self.options.dimensions, self.options.smoothing.is_algebraic()) {
             (2, false) => (6.0 + 1.5 * digits, 80),
             (2, true) => (6.0 + 1.25 * digits, 80),
-            (_, false) => (7.5 + 1.3 * digits, if self.options.is_single || digits >= 5.0 { 96 } else { 80 }),
-            (_, true) => ((5.0 + digits).min(12.0), 128),
+            (_, false) => (5.2 + 1.3 * digits, if digits > 5.0 { 96 } else { 64 }),
+            (_, true) => ((5.0 + digits).min(12.0), if digits > 5.0 { 128 } else { 64 }),
         };
         (order.round() as usize, leaf)
     }

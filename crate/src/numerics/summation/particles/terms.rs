@@ -6,7 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::numerics::arithmetic::ordering::sort_by_value;
+use super::translation::powers_of;
+use crate::numerics::{
+    arithmetic::{ordering::sort_by_value, real::Real},
+    grid::LANES,
+};
 
 /// The powers of x, y, z and t in one term.
 type Powers = [usize; 4];
@@ -33,7 +37,7 @@ pub(super) enum Derivative {
     /// The function fₖ, differentiated j times by t.
     Radial { k: u8, j: u8 },
     /// A derivative along `axis`, from the slots that are `once` and `twice` lower along it.
-    Step { axis: u8, once: u16, twice: u16, factor: f64 },
+    Step { axis: u8, once: u16, twice: u16, factor: f32 },
 }
 
 /// The tables for one order of series. Every list is sorted by order, so a lower order uses a prefix of it.
@@ -52,6 +56,10 @@ pub(super) struct Terms {
     /// The terms that are translated, and how many there are up to each order.
     pub basis: Vec<usize>,
     pub basis_ends: Vec<usize>,
+    /// The order of each stored moment. They are padded to whole SIMD vectors.
+    pub degrees: Vec<u8>,
+    /// The functions fₖ of [`Derivative`] at a distance of 1.
+    pub radial: Vec<f64>,
     pub derivatives: Vec<Derivative>,
     pub derivative_ends: Vec<usize>,
     /// For each pair of the basis, the slot of the derivative that links them.
@@ -120,9 +128,15 @@ impl Terms {
                 |powers: &Powers| places.get(&axes.iter().fold(*powers, |powers, &a| raised(powers, a, 1)));
             (sign, all.iter().map_while(place).map(|place| component * all.len() + place).collect())
         };
+        let components = 2 * dimensions - 3;
+        let degree = |n: usize| kept.get(n / components).map_or(0, |powers| order_of(*powers) as u8);
+        let mut radial = vec![1.0];
+        (0..=order).for_each(|k| radial.push(-radial[k] * (2 * k + dimensions - 2).max(1) as f64));
         Self {
             order,
-            components: 2 * dimensions - 3,
+            components,
+            degrees: (0..(components * kept.len()).next_multiple_of(LANES)).map(degree).collect(),
+            radial,
             monomials: all.iter().filter_map(monomial).collect(),
             shifts: [0, 1, 2, 3].map(shifts),
             folds: folded.iter().flat_map(|&powers| (0..last).map(move |axis| fold(powers, axis))).collect(),
@@ -172,17 +186,17 @@ impl Terms {
         }
     }
 
-    /// Folds moments into the basis, and stores those with the components of each term together.
-    pub fn fold(&self, moments: &mut [f64], stored: &mut [f64]) {
+    /// Folds moments into the basis. It stores those in this unit of length, with the components of each term together.
+    pub fn fold<T: Real>(&self, moments: &mut [f64], unit: f64, stored: &mut [T]) {
+        let scales = powers_of(unit.recip());
         for (c, moments) in moments.chunks_exact_mut(self.len()).enumerate() {
             for &[from, to] in &self.folds {
                 moments[to] -= moments[from];
             }
             self.folds.iter().for_each(|&[from, _]| moments[from] = 0.0);
-            self.basis
-                .iter()
-                .enumerate()
-                .for_each(|(n, &term)| stored[n * self.components + c] = moments[term]);
+            for (n, &term) in (c..).step_by(self.components).zip(&self.basis) {
+                stored[n] = T::of(moments[term] * scales[usize::from(self.degrees[n])]);
+            }
         }
     }
 
@@ -226,7 +240,7 @@ impl Recurrence {
             Some(axis) => {
                 let once = self.slot(raised(powers, axis, -1), k + 1);
                 let twice = if powers[axis] > 1 { self.slot(raised(powers, axis, -2), k + 1) } else { once };
-                Derivative::Step { axis: axis as u8, once, twice, factor: (powers[axis] - 1) as f64 }
+                Derivative::Step { axis: axis as u8, once, twice, factor: (powers[axis] - 1) as f32 }
             }
         };
         self.slots.insert((powers, k), self.steps.len() as u16);

@@ -179,13 +179,26 @@ fn the_series_give_every_value() {
             });
             assert!(fast.bound > 0.0 && exact.bound == 0.0);
             for value in 0..exact.width {
-                let pairs = || exact.values.iter().zip(&fast.values).skip(value).step_by(exact.width);
+                let at = |flow: &Induced, n: usize| flow.values[flow.rows[n] as usize * flow.width + value];
+                let pairs = || (0..particles.len()).map(|n| (at(&exact, n), at(&fast, n)));
                 let [error, size] =
                     [pairs().map(|(a, b)| (a - b).powi(2)).sum::<f64>(), pairs().map(|(a, _)| a * a).sum()];
                 assert!((error / size).sqrt() < 1e-7, "value {value} of {smoothing:?} in {dimensions}-D");
             }
         }
     });
+}
+
+/// Rounding to f32 would move a target by a tenth of a core, if its origin were midway to the other one.
+#[test]
+fn a_distant_target_costs_a_near_one_no_precision() {
+    let particles = cloud(3, 300);
+    let targets = [particles[7], Particle { position: DVec3::splat(1e5), ..particles[7] }];
+    let [single, double] = [true, false].map(|is_single| {
+        let options = Options { is_single, tolerance: 1e-4, ..options(3, Smoothing::Gaussian) };
+        Sum::new(&Plan::new(options), &particles).at(&targets, Detail::Velocity).velocity(0)
+    });
+    assert!(single.distance(double) < 1e-5 * double.length(), "{single} and {double}");
 }
 
 /// The particles of a lattice within 5 of its origin.

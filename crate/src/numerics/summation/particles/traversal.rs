@@ -5,21 +5,22 @@
 
 use std::mem::take;
 
+use glam::DVec3;
+
 use super::{
-    AnySources, Detail, Image, Sum,
+    Detail, Image, Smoothing, Sum,
     criterion::{Acceptance, StrengthMoments},
-    series::{SeriesScratch, Translation},
+    pairs::{Leaf, LeafSum},
+    series::SeriesScratch,
     terms::Terms,
+    translation::{Translation, Translator},
     tree::{Cell, POINTS_PER_TASK, Tree},
 };
 use crate::numerics::parallel::threads;
 
-/// The most leaves that are summed in the working precision before the result is added in f64.
-const LEAVES_AT_ONCE: usize = 64;
-
 /// The moments of every cell.
 pub(super) struct Moments {
-    /// The moments of each cell in turn, as [`Terms::fold`] stores them.
+    /// The moments of each cell in turn, as [`Terms::fold`] stores them. In f32, each item holds two.
     pub values: Vec<f64>,
     pub strengths: Vec<StrengthMoments>,
 }
@@ -51,7 +52,7 @@ fn run_halves<'a>(
 impl Moments {
     pub fn new(sum: &Sum) -> Self {
         let (terms, cells) = (sum.terms(), sum.tree.cells.len());
-        let mut values = vec![0.0; cells * terms.components * terms.basis.len()];
+        let mut values = vec![0.0; cells * sum.moments_len()];
         let mut strengths = vec![StrengthMoments::default(); cells];
         upward_pass(sum, 0, &mut values, &mut strengths, &mut SeriesScratch::new(terms));
         Self { values, strengths }
@@ -67,7 +68,7 @@ fn upward_pass<'a>(
     scratch: &mut SeriesScratch<'a>,
 ) -> Vec<f64> {
     let (terms, cells) = (sum.terms(), &sum.tree.cells);
-    let (cell, stride) = (&cells[n], terms.components * terms.basis.len());
+    let (cell, stride) = (&cells[n], sum.moments_len());
     let (own, below) = values.split_at_mut(stride);
     let mut moments = if let Some([a, b]) = sum.tree.children(n) {
         let (values_a, values_b) = below.split_at_mut(cells[a].cells * stride);
@@ -94,35 +95,57 @@ fn upward_pass<'a>(
         }
         moments
     } else {
-        let record = |n: usize| sum.sources.record(cell.points.start + n);
-        for [x, y, z, _, a, b, c, _] in (0..cell.points.len()).map(record) {
+        let sources = &sum.sources[cell.points.clone()];
+        let particle = |n: usize| {
+            let [x, y, z, spread, a, b, c, _] = sources[n];
+            let DVec3 { x, y, z } = cell.centre - DVec3::new(x, y, z);
+            [x, y, z, 0.5 * (spread - cell.mid_spread()), a, b, c]
+        };
+        for [x, y, z, _, a, b, c] in (0..sources.len()).map(particle) {
             let alone =
                 StrengthMoments { total: (a * a + b * b + c * c).sqrt(), ..StrengthMoments::default() };
-            strengths[0] = strengths[0].with(alone, [x, y, z].into());
+            strengths[0] = strengths[0].with(alone, -DVec3::new(x, y, z));
         }
-        let particle = |n: usize| {
-            let [x, y, z, spread, a, b, c, _] = record(n);
-            [-x, -y, -z, 0.5 * (spread - cell.mid_spread()), a, b, c]
-        };
-        scratch.moments(cell.points.len(), &particle)
+        scratch.moments(sources.len(), &particle)
     };
-    terms.fold(&mut moments, own);
+    if sum.has_single_series() {
+        terms.fold::<f32>(&mut moments, cell.size(), bytemuck::cast_slice_mut(own));
+    } else {
+        terms.fold(&mut moments, cell.size(), own);
+    }
     moments
 }
 
 /// The downward pass, over the tree of targets.
 pub(super) struct Traversal<'a> {
-    pub sum: &'a Sum,
-    pub targets: &'a Tree,
-    pub images: &'a [Image],
-    pub acceptance: Acceptance,
-    pub detail: Detail,
+    sum: &'a Sum,
+    targets: &'a Tree,
+    images: &'a [Image],
+    acceptance: Acceptance<'a>,
+    detail: Detail,
+    /// The [`Acceptance::reach`] of each cell of sources.
+    reaches: Vec<f64>,
 }
 
 /// The index of a cell of sources, and of one of its periodic images.
 type Link = [u32; 2];
 
 impl<'a> Traversal<'a> {
+    pub fn new(
+        sum: &'a Sum,
+        targets: &'a Tree,
+        images: &'a [Image],
+        acceptance: Acceptance<'a>,
+        detail: Detail,
+    ) -> Self {
+        let reach = |(n, cell): (usize, &Cell)| match &sum.moments {
+            Some(moments) => acceptance.reach(cell, &moments.strengths[n]),
+            None => acceptance.core.reach,
+        };
+        let reaches = sum.tree.cells.iter().enumerate().map(reach).collect();
+        Self { sum, targets, images, acceptance, detail, reaches }
+    }
+
     /// Adds to a row of `out` for each target, and returns the sum of their squared error bounds.
     pub fn run(&self, out: &mut [f64]) -> f64 {
         let images = |root: usize| (0..self.images.len() as u32).map(move |image| [root as u32, image]);
@@ -145,12 +168,14 @@ impl<'a> Traversal<'a> {
         if !far.is_empty() {
             far.sort_unstable_by_key(|translation| std::cmp::Reverse(translation.order));
             local.resize(terms.components * terms.len(), 0.0);
-            scratch.translate(
-                self.sum.plan.options.smoothing,
-                &far,
-                self.acceptance.max_moment(),
-                &mut local,
-            );
+            let translator = Translator {
+                terms,
+                is_single: self.sum.has_single_series(),
+                is_high_order: self.sum.plan.options.smoothing == Smoothing::HighOrder,
+                max_moment: self.acceptance.max_moment(),
+                has_constant: self.detail == Detail::All,
+            };
+            translator.add(&far, &mut local);
             terms.complete(&mut local);
         }
         let (width, own) = (out.len() / cell.points.len(), variance * cell.points.len() as f64);
@@ -165,7 +190,7 @@ impl<'a> Traversal<'a> {
                 };
                 scratch.evaluate(&local, &target, width, out);
             }
-            self.sum_directly(cell, near, out);
+            self.sum_directly(cell, &near, out);
             return own;
         };
         let (out_a, out_b) = out.split_at_mut(self.targets.cells[a].points.len() * width);
@@ -191,9 +216,8 @@ impl<'a> Traversal<'a> {
     /// Returns the sources that act through their series, those that are too near, and the summed squares of the error
     /// bounds.
     fn classify(&self, cell: &Cell, mut links: Vec<Link>) -> (Vec<Translation<'a>>, Vec<Link>, f64) {
-        let (sources, terms) = (&self.sum.tree, self.sum.terms());
-        let (stride, softness) =
-            (terms.components * terms.basis.len(), 0.5 * f64::from(self.acceptance.reach.is_none()));
+        let (sources, stride) = (&self.sum.tree, self.sum.moments_len());
+        let softness = 0.5 * f64::from(self.acceptance.is_algebraic());
         let moments = self.sum.moments.as_ref();
         let (mut far, mut near, mut variance) =
             (Vec::with_capacity(links.len()), Vec::with_capacity(2 * links.len()), 0.0);
@@ -205,16 +229,16 @@ impl<'a> Traversal<'a> {
             if let Some(Moments { values, strengths }) = moments
                 && let Some((order, bound)) = self
                     .acceptance
-                    .order(cell, source, &strengths[n], image)
+                    .order(cell, source, (&strengths[n], self.reaches[n]), image)
                     .or(is_pruned.then_some((self.acceptance.order, 0.0)))
             {
-                let argument = cell
-                    .offset(source, image.shift)
-                    .extend(softness * (cell.mid_spread() + source.mid_spread()))
-                    .to_array();
+                let offset = cell.offset(source, image.shift);
+                let t = softness * (cell.mid_spread() + source.mid_spread());
                 far.push(Translation {
                     moments: &values[n * stride..][..stride],
-                    argument,
+                    size: source.size(),
+                    argument: offset.extend(t).to_array(),
+                    distance: (offset.length_squared() + 2.0 * t).sqrt(),
                     weight: image.weight,
                     order,
                 });
@@ -230,25 +254,16 @@ impl<'a> Traversal<'a> {
         (far, near, variance)
     }
 
-    fn sum_directly(&self, cell: &Cell, mut links: Vec<Link>, out: &mut [f64]) {
-        let image = |link: &Link| self.images[link[1] as usize];
-        if self.images.len() > 1 {
-            links.sort_by_key(|link| link[1]);
-        }
-        for links in links
-            .chunk_by(|a, b| image(a).weight == image(b).weight)
-            .flat_map(|links| links.chunks(LEAVES_AT_ONCE))
-        {
-            let leaves: Vec<_> = links
-                .iter()
-                .map(|link| (&self.sum.tree.cells[link[0] as usize], image(link).shift))
-                .collect();
-            let (kind, targets, weight) =
-                ((self.acceptance.dimensions, self.detail), (self.targets, cell), image(&links[0]).weight);
-            match &self.sum.sources {
-                AnySources::Single(sources) => sources.induce(kind, targets, &leaves, weight, out),
-                AnySources::Double(sources) => sources.induce(kind, targets, &leaves, weight, out),
-            }
-        }
+    fn sum_directly(&self, cell: &Cell, links: &[Link], out: &mut [f64]) {
+        let Self { sum, targets, detail, .. } = *self;
+        let leaf = |&[n, image]: &Link| Leaf {
+            cell: &sum.tree.cells[n as usize],
+            image: self.images[image as usize],
+            reach: self.reaches[n as usize],
+        };
+        let leaves: &Vec<_> = &links.iter().map(leaf).collect();
+        let (kernel, dimensions, sources) = (&*sum.kernel, self.acceptance.dimensions, &sum.sources[..]);
+        let is_single = self.acceptance.allows_single(cell) && kernel.is_single(cell, leaves);
+        LeafSum { kernel, dimensions, detail, targets, cell, sources, leaves }.add_to(is_single, out);
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Cell {
     /// Half the length of each side.
     pub half: DVec3,
     pub radius: f64,
+    /// The mean square distance of its points from its centre.
+    pub mean_square: f64,
     /// The smallest and the largest of its points' [`Tree::spreads`].
     pub spreads: [f64; 2],
     pub points: Range<usize>,
@@ -76,6 +78,7 @@ impl Tree {
             Self { points, spreads, cells, period: units.period.map(|period| period / units.length) };
         for n in (0..tree.cells.len()).rev() {
             (tree.cells[n].radius, tree.cells[n].spreads) = tree.measure(n);
+            tree.cells[n].mean_square = tree.mean_square(n);
         }
         tree
     }
@@ -96,6 +99,22 @@ impl Tree {
             reach(a).max(reach(b)).min(cell.half.length()),
             [a.spreads[0].min(b.spreads[0]), a.spreads[1].max(b.spreads[1])],
         )
+    }
+
+    /// Above the leaves, it takes each child's centre for the mean of its points.
+    fn mean_square(&self, n: usize) -> f64 {
+        let Cell { centre, ref points, .. } = self.cells[n];
+        let of_child = |child: usize| {
+            let child = &self.cells[child];
+            child.points.len() as f64 * (child.mean_square + child.centre.distance_squared(centre))
+        };
+        let total: f64 = match self.children(n) {
+            Some([a, b]) => of_child(a) + of_child(b),
+            None => {
+                self.points[points.clone()].iter().map(|point| point.position.distance_squared(centre)).sum()
+            }
+        };
+        total / points.len() as f64
     }
 
     pub fn roots(&self) -> impl Iterator<Item = usize> {
@@ -163,12 +182,13 @@ impl Cell {
         self.gap(other, shift).length_squared() < reach * (self.spreads[1] + other.spreads[1])
     }
 
-    /// Whether no pair can have ρ² under `reach`, even after rounding to f32.
-    pub fn is_clear_of(&self, other: &Self, shift: f64, reach: f64) -> bool {
-        !self.is_within(other, shift, reach) && self.gap(other, shift).max_element() > 1e-6 * other.radius
+    /// The unit of length in which its moments are stored. It is never so small that its powers would underflow.
+    pub fn size(&self) -> f64 {
+        (self.radius + (self.spreads[1] - self.spreads[0]).sqrt()).max(1e-9)
     }
 
-    fn gap(&self, other: &Self, shift: f64) -> DVec3 {
+    /// The distance between the two boxes along each axis.
+    pub fn gap(&self, other: &Self, shift: f64) -> DVec3 {
         (self.offset(other, shift).abs() - self.half - other.half).max(DVec3::ZERO)
     }
 }
@@ -184,7 +204,15 @@ fn bounds(points: &[Point]) -> (DVec3, DVec3) {
 /// Appends the subtree of `points`, which are numbered from `first`.
 fn grow(points: &mut [Point], first: usize, leaf: usize, depth: u32, cells: &mut Vec<Cell>) {
     let ((centre, half), root, len) = (bounds(points), cells.len(), points.len());
-    cells.push(Cell { centre, half, radius: 0.0, spreads: [0.0; 2], points: first..first + len, cells: 1 });
+    cells.push(Cell {
+        centre,
+        half,
+        radius: 0.0,
+        mean_square: 0.0,
+        spreads: [0.0; 2],
+        points: first..first + len,
+        cells: 1,
+    });
     let axis = half.max_position();
     if len <= leaf {
         return sort_leaf(points, axis);

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::curves::Integral;
 pub(super) use self::polynomials::CorePolynomials;
-use crate::numerics::arithmetic::elementary::decay;
+use crate::numerics::arithmetic::elementary::{decay, inverse_root};
 
 /// The shape of the core of a particle or of a filament's element.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
@@ -159,17 +159,18 @@ impl Kernel {
     pub(super) fn factor<S: Simd, V: SimdFloat<S, Element = f64>>(self, simd: S, squared: V) -> V {
         let (Self { smoothing, size }, one) = (self, V::splat(simd, 1.0));
         if let Smoothing::HighOrder = smoothing {
-            let soft = squared + size * size;
-            return (squared + 2.5 * size * size) / (soft * soft * soft.sqrt());
+            let root = inverse_root(simd, squared + size * size);
+            return (squared + 2.5 * size * size) * (root * root) * (root * root) * root;
         }
         // The floor keeps a node's factor on itself finite. Its offset is 0, so it adds nothing.
         let soft = squared + self.softening().max(1e-150);
-        let cubed = soft * soft.sqrt();
         if !squared.simd_lt(self.reach() * self.reach()).any_true() {
-            return one / cubed;
+            let root = inverse_root(simd, soft);
+            return root * root * root;
         }
         if let Smoothing::ThinTube { weight } = smoothing {
             // tanh x = (1 - e)/(1 + e) with e = exp(-2x), and the narrow core's e is the eighth power of the wide one's.
+            let cubed = soft * soft.sqrt();
             let wide = decay(simd, cubed * (0.25 / size.powi(3)));
             let fourth = (wide * wide) * (wide * wide);
             let narrow = fourth * fourth;

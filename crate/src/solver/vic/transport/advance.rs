@@ -10,7 +10,7 @@ use super::{
 use crate::{
     case::settings::GridKernel,
     numerics::{
-        arithmetic::real::{Real, Vector, level, load, prefetch, store},
+        arithmetic::real::{Real, Vector, greater, lesser, level, load, prefetch, store},
         grid::{
             Grid, IndexBox, LANES, Layout,
             differences::{View, lane_sums},
@@ -164,9 +164,11 @@ impl<'a, T: Real, const D: usize> Update<'a, T, D> {
                         self.stage(simd, &mut packet.registers[0][a], lane, occupied.select(change, zero));
                     store(shift, &mut packet.shift[a], lane);
                     let cell = shift.floor() + seed.nodes::<T, S>(simd, a, lane);
-                    (*low, *high) =
-                        (low.min(occupied.select(cell, far)), high.max(occupied.select(cell, -far)));
-                    // `min` and `max` may drop a NaN; this product keeps it.
+                    (*low, *high) = (
+                        lesser(*low, occupied.select(cell, far)),
+                        greater(*high, occupied.select(cell, -far)),
+                    );
+                    // These may drop a NaN; this product keeps it.
                     sums[0][1] += shift * T::zero();
                 }
                 for (c, [sum, magnitude]) in sums[..Grid::<D>::CURL].iter_mut().enumerate() {

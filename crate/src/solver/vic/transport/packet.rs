@@ -154,9 +154,5 @@ impl<const D: usize> Seed<D> {
 /// `lane`, `lane + 1`, and so on, up to `LANES`.
 #[inline(always)]
 pub(crate) fn lane_numbers<T: Real, S: Simd>(simd: S, lane: usize) -> Vector<T, S> {
-    let mut numbers = [T::zero(); LANES];
-    for (n, number) in numbers.iter_mut().enumerate() {
-        *number = T::of(n as f64);
-    }
-    load(simd, &numbers, lane)
+    load(simd, T::LANE_NUMBERS, lane)
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::packet::Seed;
 use crate::{
     numerics::{
-        arithmetic::real::{Real, Vector, level},
+        arithmetic::real::{Real, Vector, greater, level},
         grid::{
             Grid, IndexBox, LANES,
             differences::{View, lanes_in, masked},
@@ -119,9 +119,10 @@ fn select_in_row<T: Real, S: Simd, const D: usize>(
             square = vorticity.value(c, i).mul_add(vorticity.value(c, i), square);
             for a in 0..D {
                 let line = vorticity.line(c, i, a);
-                ripple = ripple.max(line.ripple().abs());
+                ripple = greater(ripple, line.ripple().abs());
                 let [a, b, c, d, e] = line.0;
-                nearby = nearby.max(a.abs().max(b.abs()).max(c.abs()).max(d.abs().max(e.abs())));
+                let outer = greater(greater(a.abs(), b.abs()), greater(d.abs(), e.abs()));
+                nearby = greater(nearby, greater(outer, c.abs()));
             }
         }
         let chosen = nearby.simd_gt(threshold).to_bitmask() & lanes_in::<T, S>(&nodes, i);
@@ -129,10 +130,10 @@ fn select_in_row<T: Real, S: Simd, const D: usize>(
             continue;
         }
         masks[i / LANES] |= (chosen as u16) << (i % LANES);
-        roughness = roughness.max(masked::<T, S>(simd, chosen, ripple));
+        roughness = greater(roughness, masked::<T, S>(simd, chosen, ripple));
         // Only the nodes with vorticity are sure to be clear of an open edge.
         let clear = chosen & square.simd_gt(T::zero()).to_bitmask();
-        strain = strain.max(masked::<T, S>(simd, clear, square.sqrt() + velocity.strain(i)));
+        strain = greater(strain, masked::<T, S>(simd, clear, square.sqrt() + velocity.strain(i)));
     }
     [0.5 * strain.reduce_max().wide(), roughness.reduce_max().wide() / 16.0]
 }

@@ -71,8 +71,11 @@ pub(super) fn for_each_tap<K: Kernel, S: Simd, T: Real>(
 ) {
     let (cell, zero) = (shift.floor(), Vector::<T, S>::splat(simd, T::zero()));
     let (weights, least) = (table.by_node::<K, S>(simd, shift - cell), cell.reduce_min());
-    let (first, ahead) = (node as i64 + i64::from(least.wide() as i32) - K::BEHIND as i64, cell - least);
-    let mut at = if (0..len as i64).contains(&first) { first } else { first.rem_euclid(len as i64) } as usize;
+    let (first, ahead) = (
+        (least.wide() as i32 as isize).wrapping_add_unsigned(node).wrapping_sub_unsigned(K::BEHIND),
+        cell - least,
+    );
+    let mut at = if (first as usize) < len { first } else { first.rem_euclid(len as isize) } as usize;
     if ahead.simd_gt(T::one()).any_true() {
         // The bound keeps a flow that has blown up from taking for ever.
         let (taps, mut tap) = (K::WIDTH + (ahead.reduce_max().wide() as usize).min(4 * LANES), -ahead);
@@ -87,10 +90,12 @@ pub(super) fn for_each_tap<K: Kernel, S: Simd, T: Real>(
         return;
     }
     let (is_ahead, mut before) = (ahead.simd_gt(T::zero()), zero);
-    for k in 0..K::WIDTH + 1 {
-        let own = if k < K::WIDTH { weights[k % K::WIDTH] } else { zero };
+    for &own in &weights[..K::WIDTH] {
         visit(at, is_ahead.select(before, own));
         (at, before) = (if at + 1 == len { 0 } else { at + 1 }, own);
+    }
+    if is_ahead.any_true() {
+        visit(at, is_ahead.select(before, zero));
     }
 }
 

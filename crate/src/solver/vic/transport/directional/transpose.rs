@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, dispatch, prelude::*};
 
 use crate::numerics::{
-    arithmetic::real::{Real, Vector, level, load, prefetch, store},
+    arithmetic::real::{Real, Vector, level, load, prefetch, store, transpose_square},
     grid::LANES,
 };
 
@@ -53,13 +53,7 @@ fn transpose_with<T: Real, S: Simd>(
                     prefetch(simd, source, at + LANES * from.row, 1);
                     *vector = load(simd, source, at);
                 }
-                // Each round of perfect shuffles moves one bit of a value's row into its lane.
-                for _ in 0..lanes.ilog2() {
-                    let old = vectors;
-                    for n in 0..lanes / 2 {
-                        (vectors[2 * n], vectors[2 * n + 1]) = old[n].interleave(old[n + lanes / 2]);
-                    }
-                }
+                transpose_square(&mut vectors);
                 for (n, &vector) in vectors[..lanes].iter().enumerate() {
                     store(vector, target, (lane + n) * to.row + first);
                 }

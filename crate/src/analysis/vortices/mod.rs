@@ -3,11 +3,14 @@
 //! They are moments of the vorticity, so every method has them with one definition. A filament is one vortex. In a
 //! field, the vorticity belongs to the vortex whose centreline is nearest, and markers follow each centreline.
 
+mod shares;
+
 use std::f64::consts::{FRAC_1_PI, PI, TAU};
 
 use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
+use self::shares::{share_out, wrapped};
 use crate::{
     column::{Column, RingColumn, VortexColumn},
     numerics::{filament::curve::Curve, parallel::ranks::Ranks},
@@ -111,7 +114,11 @@ impl Vortices {
         let mut rings = vec![RingSums::ZERO; self.list.len()];
         // For the mean and then each mode, Σ αₓ (1, y, z) times the cosine and the sine.
         let mut waves = vec![vec![[DVec3::ZERO; 2]; 1 + self.modes.len()]; self.list.len()];
-        self.share_out(view, &lines, &mut |n, _, VortexElement { position, strength, velocity, .. }| {
+        share_out(view, &lines, self.period, &mut |n,
+                                                   _,
+                                                   VortexElement {
+                                                       position, strength, velocity, ..
+                                                   }| {
             let r = position - origins[n];
             if self.list[n].is_ring {
                 return rings[n].add(r, strength, velocity);
@@ -143,7 +150,7 @@ impl Vortices {
         }
         // The weight, and its products with the offset from the marker and with the velocity.
         let mut sums = vec![[0.0; 7]; MARKERS * lines.len()];
-        self.share_out(view, &lines, &mut |n, m, element| {
+        share_out(view, &lines, self.period, &mut |n, m, element| {
             let (weight, offset, u) =
                 (element.strength.length_squared(), element.position - lines[n][m], element.velocity);
             let terms = [1.0, offset.x, offset.y, offset.z, u.x, u.y, u.z];
@@ -169,60 +176,13 @@ impl Vortices {
             for [position, velocity] in line.map(|marker| marker.map(DVec3::from)) {
                 speed = speed.max(velocity.distance(lines[0][0][1].into()));
                 for &[other, _] in lines[..n].iter().flatten() {
-                    let apart = self.wrapped(position - DVec3::from(other)).length();
+                    let apart = wrapped(position - DVec3::from(other), self.period).length();
                     distance = distance.min(apart.max(2.0 * vortex.core_radius));
                 }
             }
         }
         let induced = |vortex: &Vortex| vortex.circulation.abs() / (TAU * distance);
         MOVE_PER_UPDATE * distance / self.list.iter().map(induced).fold(speed, f64::max)
-    }
-
-    /// The shortest of an offset's periodic images.
-    fn wrapped(&self, offset: DVec3) -> DVec3 {
-        self.period.map_or(offset, |period| offset.with_x(offset.x - period * (offset.x / period).round()))
-    }
-
-    /// Visits each vortex's share of each element, with the index of the vortex and that of its nearest marker.
-    ///
-    /// The shares fall as the 16th power of the distance, so that rounding does not decide whose an element is. The
-    /// element is given at its periodic image that is nearest to the marker.
-    fn share_out(
-        &self,
-        view: &View<'_>,
-        lines: &[[DVec3; MARKERS]],
-        visit: &mut dyn FnMut(usize, usize, VortexElement),
-    ) {
-        let mut nearest = Vec::new();
-        let mut share = |element: VortexElement| {
-            if let Some(n) = element.filament {
-                return visit(n, 0, element);
-            }
-            nearest.clear();
-            nearest.extend(lines.iter().map(|line| self.nearest_marker(line, element.position)));
-            let least = nearest.iter().map(|&(_, _, square)| square).fold(f64::INFINITY, f64::min);
-            let weight = |square: f64| if square > least { (least / square).powi(8) } else { 1.0 };
-            let total: f64 = nearest.iter().map(|&(_, _, square)| weight(square)).sum();
-            for (n, &(m, offset, square)) in nearest.iter().enumerate() {
-                let strength = element.strength * weight(square) / total;
-                visit(n, m, VortexElement { position: lines[n][m] + offset, strength, ..element });
-            }
-        };
-        view.vorticity.iter().for_each(|elements| elements.for_each(&mut share));
-    }
-
-    /// The nearest marker of a line, the offset from it, and the square of the distance from the line.
-    fn nearest_marker(&self, line: &[DVec3; MARKERS], point: DVec3) -> (usize, DVec3, f64) {
-        let (mut m, mut offset) = (0, DVec3::INFINITY);
-        for (index, marker) in line.iter().enumerate() {
-            let to_point = self.wrapped(point - *marker);
-            if to_point.length_squared() < offset.length_squared() {
-                (m, offset) = (index, to_point);
-            }
-        }
-        let chord = self.wrapped(line[(m + 1) % MARKERS] - line[(m + MARKERS - 1) % MARKERS]);
-        let along = (offset.dot(chord) / chord.length_squared().max(f64::MIN_POSITIVE)).clamp(-0.5, 0.5);
-        (m, offset, (offset - along * chord).length_squared())
     }
 }
 
