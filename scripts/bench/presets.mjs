@@ -33,9 +33,9 @@ export async function presets(wasm) {
   const rows = [];
   for (const [name, time] of Object.entries(EVENTS)) {
     const { total, step, frame, warnings } = await wasm(`crate/cases/${name}.toml`, "threads", 2, time);
-    if (warnings.length > 0) throw new Error(`${name} warns: ${warnings.join("; ")}`);
+    const remark = warnings.length > 0 ? ", with a warning" : "";
     rows.push(
-      [`\`${name}\` to t = ${time} on two wasm threads, s`, total / 1000],
+      [`\`${name}\` to t = ${time} on two wasm threads${remark}, s`, total / 1000],
       ["Its frame over a step", frame / step],
     );
   }

@@ -1,5 +1,6 @@
 //! Floating-point types and their SIMD vectors, elementary functions, formulas, quadrature and random numbers.
 
+pub(crate) mod chebyshev;
 pub(crate) mod elementary;
 pub(crate) mod expression;
 pub(crate) mod ordering;

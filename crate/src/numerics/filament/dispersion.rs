@@ -8,7 +8,6 @@ use std::sync::{LazyLock, OnceLock};
 use glam::DVec2;
 
 use crate::numerics::{
-    EULER_GAMMA,
     filament::{
         curve::lagrange_weights,
         vortex_core::{Core, CoreState, Radial, table_integral},
@@ -24,6 +23,9 @@ const STEP: f64 = 0.35;
 /// The number of tables that span a profile's diffusion into a Gaussian.
 const AGES: usize = 8;
 
+/// exp(1 - 2γ).
+const LONG_WAVE_CONSTANT: f64 = 0.856_902_333_773_754;
+
 /// The ratio of D to its [`estimate`], which tends to 1 for long waves and to a constant for short ones.
 type Table = [f64; ENTRIES];
 
@@ -36,12 +38,14 @@ pub(super) struct Tables([OnceLock<Table>; AGES]);
 pub(crate) struct BendingLaw {
     table: Table,
     core: CoreState,
+    /// Its [`CoreState::swirl_cutoff`].
+    cutoff: f64,
 }
 
 /// An estimate of D, given kδ, that is within 30% for the usual profiles. It tends to the logarithmic law for long
 /// waves, and is always positive.
 pub(crate) fn estimate(scaled: f64) -> f64 {
-    0.5 * libm::log1p(libm::exp(1.0 - 2.0 * EULER_GAMMA) / (scaled * scaled))
+    0.5 * libm::log1p(LONG_WAVE_CONSTANT / (scaled * scaled))
 }
 
 impl BendingLaw {
@@ -50,7 +54,7 @@ impl BendingLaw {
         static GAUSSIAN: LazyLock<Table> =
             LazyLock::new(|| tabulate(&Core::new(1.0, Radial::Gaussian, 0.0, &Radial::Gaussian), 0.0));
         if core.profile == Radial::Gaussian {
-            return Self { table: *GAUSSIAN, core: state };
+            return Self { table: *GAUSSIAN, core: state, cutoff: state.swirl_cutoff() };
         }
         // The tables are at equal steps of the ratio of the diffusion length to the whole core's size.
         let area = (core.after(1.0, 1.0, 0.0).swirl_cutoff() / core.radius).powi(2);
@@ -64,13 +68,13 @@ impl BendingLaw {
         };
         let (younger, older) = (at(place as usize), at(place.ceil() as usize));
         let table = std::array::from_fn(|n| younger[n] + place.fract() * (older[n] - younger[n]));
-        Self { table, core: state }
+        Self { table, core: state, cutoff: state.swirl_cutoff() }
     }
 
     /// The value D(k). An axial flow adds its long-wave term Cw, which fades out for waves as short as the core is
     /// thick.
     pub fn at(&self, k: f64) -> f64 {
-        let scaled = k * self.core.swirl_cutoff();
+        let scaled = k * self.cutoff;
         let place = ((libm::log(scaled) - FIRST) / STEP).clamp(0.0, ENTRIES as f64);
         let entry = |n: usize| self.table[(place as usize + n).saturating_sub(3).min(ENTRIES - 1)];
         let ratio: f64 = lagrange_weights(place.fract()).iter().enumerate().map(|(n, w)| w * entry(n)).sum();
@@ -144,6 +148,7 @@ fn changes_sign(swirl: &[[f64; 2]], k: f64, rate: f64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::EULER_GAMMA;
 
     /// A wave's angular frequency against ka, in units of Γ/2πa². The radius a is that after diffusion has added
     /// `growth` to its square.

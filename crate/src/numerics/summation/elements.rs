@@ -6,18 +6,21 @@
 //!
 //! Two filaments of 100 nodes take 10 to 20 times as long through the multipole method of [`Sum`](super::Sum).
 
-use fearless_simd::{Simd, dispatch, f64x4, f64x8, prelude::*};
+use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustfft::num_complex::Complex64;
 
 use super::{Kernel, images::PointRow};
 use crate::numerics::{
-    arithmetic::real::{level, load, store},
+    arithmetic::real::{level, load, store, unrolled},
     parallel::threads,
 };
 
 /// The number of elements in a block, which is a multiple of every SIMD width.
 pub(super) const BLOCK: usize = 8;
+
+/// The number of other elements that meet a block at once. It divides [`BLOCK`].
+const GROUP: usize = 4;
 
 /// The fewest pairs that are given to a thread.
 const PAIRS_PER_TASK: usize = 20_000;
@@ -104,12 +107,15 @@ impl Elements {
     pub fn induce_mutually(&self, other: &Self, kernel: Kernel, period: Option<f64>) -> [Vec<DVec3>; 2] {
         let row = self.row(other.bounds, kernel, period);
         let pairs = PairLoop { blocks: &self.blocks, kernel, row, is_own: std::ptr::eq(self, other) };
-        let size = PAIRS_PER_TASK.div_ceil(self.list.len()).max(other.list.len().div_ceil(MAX_TASKS));
+        let size = PAIRS_PER_TASK
+            .div_ceil(self.list.len())
+            .max(other.list.len().div_ceil(MAX_TASKS))
+            .next_multiple_of(GROUP);
         let mut theirs = vec![DVec3::ZERO; other.list.len()];
         let mut tasks: Vec<_> = theirs.chunks_mut(size).map(|theirs| (Vec::new(), theirs)).collect();
         threads::for_each(&mut tasks, 1, &|n, (ours, theirs)| {
             *ours = vec![Vectors::default(); self.blocks.len()];
-            pairs.run(n * size, &other.list[n * size..], ours, theirs);
+            dispatch!(level(), simd => pairs.add_groups(simd, n * size, &other.list[n * size..], ours, theirs));
         });
         let ours =
             |n: usize| tasks.iter().map(|(ours, _)| vector_in(&ours[n / BLOCK], n % BLOCK)).sum::<DVec3>();
@@ -148,9 +154,9 @@ pub(super) fn induce_at(
     kernel: Kernel,
     row: PointRow,
 ) -> DVec3 {
-    let mut sum = [DVec3::ZERO];
-    PairLoop { blocks, kernel, row, is_own: false }.run(0, &[[point, DVec3::ZERO]], scratch, &mut sum);
-    sum[0]
+    let pairs = PairLoop { blocks, kernel, row, is_own: false };
+    let [sum] = dispatch!(level(), simd => pairs.add::<_, f64x8<_>, 1>(simd, usize::MAX, [[point, DVec3::ZERO]], scratch));
+    sum
 }
 
 /// For each of `count` equally spaced nodes on a periodic straight line, Σ g/r³ + i Σ x g/r³ over its images, as seen
@@ -171,8 +177,8 @@ pub(crate) fn straight_line_sums(kernel: Kernel, count: usize, spacing: f64) -> 
 
 #[inline(always)]
 fn on_axis<S: Simd>(simd: S, offsets: &[f64; BLOCK], kernel: Kernel, row: &PointRow) -> [[f64; BLOCK]; 2] {
-    let (even, odd) =
-        row.factors(simd, kernel, f64x8::load_array_ref(simd, offsets), f64x8::splat(simd, 0.0));
+    let [[even], [odd]] =
+        row.factors(simd, kernel, [f64x8::load_array_ref(simd, offsets)], [f64x8::splat(simd, 0.0)]);
     [*even, *odd]
 }
 
@@ -189,13 +195,8 @@ impl PairLoop<'_> {
     /// Adds Σ α × r g/r³ to `ours`, at the blocks, and writes it to `theirs`, at the `others`.
     ///
     /// The others are numbered from `first`.
-    fn run(&self, first: usize, others: &[Element], ours: &mut [Vectors], theirs: &mut [DVec3]) {
-        dispatch!(level(), simd => self.add_at_double_width(simd, first, others, ours, theirs));
-    }
-
-    /// The kernel is one long chain of dependent operations, so two native vectors are interleaved.
     #[inline(always)]
-    fn add_at_double_width<S: Simd>(
+    fn add_groups<S: Simd>(
         &self,
         simd: S,
         first: usize,
@@ -203,51 +204,55 @@ impl PairLoop<'_> {
         ours: &mut [Vectors],
         theirs: &mut [DVec3],
     ) {
-        if const { S::f64s::LEN == 2 } {
-            self.add::<S, f64x4<S>>(simd, first, others, ours, theirs);
-        } else {
-            self.add::<S, f64x8<S>>(simd, first, others, ours, theirs);
-        }
-    }
-
-    #[inline(always)]
-    fn add<S: Simd, V: SimdFloat<S, Element = f64>>(
-        &self,
-        simd: S,
-        first: usize,
-        others: &[Element],
-        ours: &mut [Vectors],
-        theirs: &mut [DVec3],
-    ) {
-        let zero = V::splat(simd, 0.0);
-        for (n, ([position, strength], theirs)) in (first..).zip(others.iter().zip(theirs)) {
+        for (n, theirs) in (0..).step_by(GROUP).zip(theirs.chunks_mut(GROUP)) {
+            let mut group = [[others[n][0], DVec3::ZERO]; GROUP];
+            group[..theirs.len()].copy_from_slice(&others[n..n + theirs.len()]);
             // Within one set, an element meets only the blocks up to its own, and acts on its own block one way.
-            let last = if self.is_own { n / BLOCK } else { usize::MAX };
-            let (mut u, mut v, mut w) = (zero, zero, zero);
-            for (index, (block, sums)) in self.blocks.iter().zip(&mut *ours).enumerate() {
-                for lane in (0..BLOCK).step_by(V::LEN) {
-                    let [x, y, z] = load_vectors::<S, V>(simd, &block.positions, lane);
-                    let (x, y, z) = (x - position.x, y - position.y, z - position.z);
-                    let (factor, x) = self.row.factors(simd, self.kernel, x, y.mul_add(y, z * z));
-                    let (y, z) = (y * factor, z * factor);
-
-                    let [a, b, c] = load_vectors::<S, V>(simd, sums, lane);
-                    store(z.mul_add(strength.y, y.mul_add(-strength.z, a)), &mut sums[0], lane);
-                    store(x.mul_add(strength.z, z.mul_add(-strength.x, b)), &mut sums[1], lane);
-                    store(y.mul_add(strength.x, x.mul_add(-strength.y, c)), &mut sums[2], lane);
-                    if index != last {
-                        let [a, b, c] = load_vectors::<S, V>(simd, &block.strengths, lane);
-                        u += y.mul_sub(c, z * b);
-                        v += z.mul_sub(a, x * c);
-                        w += x.mul_sub(b, y * a);
-                    }
-                }
-                if index == last {
-                    break;
-                }
-            }
-            *theirs = DVec3::new(u.reduce_sum(), v.reduce_sum(), w.reduce_sum());
+            let last = if self.is_own { (first + n) / BLOCK } else { usize::MAX };
+            theirs.copy_from_slice(&self.add::<S, S::f64s, GROUP>(simd, last, group, ours)[..theirs.len()]);
         }
+    }
+
+    /// Adds the action of the `others` to `ours` up to the block `last`, and returns that of the earlier blocks on them.
+    #[inline(always)]
+    fn add<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize>(
+        &self,
+        simd: S,
+        last: usize,
+        others: [Element; N],
+        ours: &mut [Vectors],
+    ) -> [DVec3; N] {
+        let zeros = [V::splat(simd, 0.0); N];
+        let [mut u, mut v, mut w] = [zeros; 3];
+        for (index, (block, sums)) in self.blocks.iter().zip(ours).take(last.saturating_add(1)).enumerate() {
+            let strengths = if index == last { &[[0.0; BLOCK]; 3] } else { &block.strengths };
+            for lane in (0..BLOCK).step_by(V::LEN) {
+                let positions = load_vectors::<S, V>(simd, &block.positions, lane);
+                let [mut x, mut across] = [zeros; 2];
+                unrolled!(n in 0..N, {
+                    let (y, z) = (positions[1] - others[n][0].y, positions[2] - others[n][0].z);
+                    (x[n], across[n]) = (positions[0] - others[n][0].x, y.mul_add(y, z * z));
+                });
+                let [factors, x] = self.row.factors(simd, self.kernel, x, across);
+
+                let (mut own, [a, b, c]) =
+                    (load_vectors::<S, V>(simd, sums, lane), load_vectors::<S, V>(simd, strengths, lane));
+                unrolled!(n in 0..N, {
+                    let [position, strength] = others[n];
+                    let (x, y, z) = (x[n], (positions[1] - position.y) * factors[n], (positions[2] - position.z) * factors[n]);
+                    own[0] = z.mul_add(strength.y, (-y).mul_add(strength.z, own[0]));
+                    own[1] = x.mul_add(strength.z, (-z).mul_add(strength.x, own[1]));
+                    own[2] = y.mul_add(strength.x, (-x).mul_add(strength.y, own[2]));
+                    u[n] = y.mul_add(c, (-z).mul_add(b, u[n]));
+                    v[n] = z.mul_add(a, (-x).mul_add(c, v[n]));
+                    w[n] = x.mul_add(b, (-y).mul_add(a, w[n]));
+                });
+                unrolled!(c in 0..3, { store(own[c], &mut sums[c], lane) });
+            }
+        }
+        let mut theirs = [DVec3::ZERO; N];
+        unrolled!(n in 0..N, { theirs[n] = DVec3::new(u[n].reduce_sum(), v[n].reduce_sum(), w[n].reduce_sum()) });
+        theirs
     }
 }
 

@@ -21,12 +21,6 @@ use crate::{
 /// The constant C^ttm of κ = tanh r³ (eq B7), which is (γ + ln(4/π))/3 - ln 2.
 const THIN_TUBE_CONSTANT: f64 = (EULER_GAMMA + 0.241_564_475_270_490_44) / 3.0 - LN_2;
 
-/// The σ of the low-order kernel for a core without its axial flow. A strong axial flow would make σ far wider than the
-/// core.
-fn swirl_size(shape: &Shape) -> f64 {
-    Smoothing::LowOrder.size(shape.core.swirl_cutoff())
-}
-
 impl Model {
     pub(super) fn solve(&self, unknowns: Vec<Unknowns>) -> Flow {
         let shapes: Vec<_> = self
@@ -94,7 +88,7 @@ impl Model {
             Equation::LocalInduction => None,
             // Eq B3 and B4.
             Equation::Desingularized => Some(low_order(Smoothing::LowOrder.size(cutoff))),
-            Equation::Dispersive => Some(low_order(swirl_size(shape))),
+            Equation::Dispersive => Some(low_order(shape.swirl_size)),
             Equation::Regularized => Some(self.mutual_kernel(shape, shape)),
         }
     }
@@ -117,7 +111,7 @@ impl Model {
             Equation::LocalInduction => libm::log(0.5 * shape.scale / cutoff),
             Equation::Desingularized => defect(Smoothing::LowOrder),
             Equation::Dispersive => {
-                Smoothing::LowOrder.defect(Integral::Velocity, spacing / swirl_size(shape)) + shape.core.cw
+                Smoothing::LowOrder.defect(Integral::Velocity, spacing / shape.swirl_size) + shape.core.cw
             }
             Equation::Regularized => defect(self.settings.smoothing),
         }

@@ -6,10 +6,13 @@ use rustfft::num_complex::Complex64;
 use super::{Model, Tube, Unknowns};
 use crate::{
     case::spec::{Derivatives, Equation},
-    numerics::filament::{
-        curve::{Curve, Spectrum},
-        dispersion::BendingLaw,
-        vortex_core::CoreState,
+    numerics::{
+        filament::{
+            curve::{Curve, Spectrum},
+            dispersion::BendingLaw,
+            vortex_core::CoreState,
+        },
+        summation::Smoothing,
     },
 };
 
@@ -30,6 +33,9 @@ pub(super) struct Shape {
     pub core: CoreState,
     /// The core's cut-off length, [`CoreState::cutoff`].
     pub cutoff: f64,
+    /// The σ of the low-order kernel for the core without its axial flow. A strong axial flow would make σ far wider than
+    /// the core.
+    pub swirl_size: f64,
     /// The core's dispersion relation, which only the `dispersive` equation uses.
     pub law: Option<BendingLaw>,
 }
@@ -82,6 +88,7 @@ impl Shape {
             stretch,
             core,
             cutoff: core.cutoff(),
+            swirl_size: Smoothing::LowOrder.size(core.swirl_cutoff()),
             law: (model.settings.equation == Equation::Dispersive).then(|| BendingLaw::new(&tube.core, core)),
         }
     }

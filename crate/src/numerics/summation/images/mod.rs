@@ -5,12 +5,13 @@
 //! | Source | Sum | Cost for each source and target |
 //! |---|---|---|
 //! | A straight line, which is a 2-D point | [`line_series`], in closed form | One complex exponential |
-//! | A 3-D point | [`PointRow`], by a series | Three or so images and a short polynomial |
+//! | A 3-D point | [`PointRow`], by a series | Three or so images and a short polynomial; near the axis, just a polynomial |
 //! | A whole cloud of particles | [`weighted_images`], by quadrature | 30 to 60 images, of which most act through one multipole series |
 
 mod lines;
 mod points;
 mod quadrature;
+mod slender;
 
 use glam::DVec3;
 

@@ -9,10 +9,11 @@ use std::sync::LazyLock;
 use fearless_simd::{Simd, prelude::*};
 use glam::{DVec3, Vec3Swizzles};
 
-use crate::numerics::{EULER_GAMMA, summation::Kernel};
+use super::slender::SlenderFit;
+use crate::numerics::{EULER_GAMMA, arithmetic::real::unrolled, summation::Kernel};
 
 /// The relative error of the series, and of the line.
-const TOLERANCE: f64 = 1e-7;
+pub(super) const TOLERANCE: f64 = 1e-7;
 
 /// The row counts as a line beyond this many periods. At a distance ρ the two differ by exp(-2πρ/L).
 const LINE_DISTANCE: f64 = 3.0;
@@ -47,6 +48,8 @@ pub(crate) struct Series {
     tails: [f64; MAX_TERMS / 2 + 1],
     /// The constant term of the potential.
     offset: f64,
+    /// A quicker way to the velocity of all the images, if the targets are near enough to the axis.
+    slender: Option<&'static SlenderFit>,
 }
 
 /// The [`Series::tails`] and the harmonic number, for each count of near images from 1.
@@ -77,38 +80,52 @@ impl PointRow {
             near: near as i32,
             terms: (terms.clamp(2.0, MAX_TERMS as f64) as usize).next_multiple_of(2),
             tails,
+            slender: SlenderFit::covering((farthest + kernel.softening()) / (period * period))
+                .filter(|_| reach <= 0.5 * period),
             offset: 2.0 * (EULER_GAMMA - harmonic - libm::log(2.0 * period)),
         })
     }
 
     /// Σ g/r³ and Σ x g/r³ over a point and its images, given x and the squared distance `across` the row.
+    ///
+    /// Up to four vectors are taken side by side, which hides the latency of each and shares the branches.
     #[inline(always)]
-    pub fn factors<S: Simd, V: SimdFloat<S, Element = f64>>(
+    pub fn factors<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize>(
         &self,
         simd: S,
         kernel: Kernel,
-        x: V,
-        across: V,
-    ) -> (V, V) {
-        let series = match self {
-            Self::Single => {
-                let factor = kernel.factor(simd, x.mul_add(x, across));
-                return (factor, x * factor);
-            }
+        mut x: [V; N],
+        across: [V; N],
+    ) -> [[V; N]; 2] {
+        let ([mut sums, mut along], mut soft) = ([[V::splat(simd, 0.0); N]; 2], across);
+        unrolled!(n in 0..N, { soft[n] += kernel.softening() });
+        let (mut near, mut period) = (0, 0.0);
+        match self {
+            Self::Single => {}
             Self::Line { period } => {
-                return (V::splat(simd, 2.0 / period) / (across + kernel.softening()), V::splat(simd, 0.0));
+                unrolled!(n in 0..N, { sums[n] = V::splat(simd, 2.0 / period) / soft[n] });
+                return [sums, along];
             }
-            Self::Series(series) => series,
-        };
-        let x = (x * series.inverse).round_ties_even().mul_add(-series.period, x);
-        let (mut sum, mut along) = series.gradient(simd, x, x.mul_add(x, across + kernel.softening()));
-        for n in -series.near..series.near + 1 {
-            let x = x + f64::from(n) * series.period;
-            let factor = kernel.factor(simd, x.mul_add(x, across));
-            sum += factor;
-            along = x.mul_add(factor, along);
+            Self::Series(series) => {
+                unrolled!(n in 0..N, { x[n] = (x[n] * series.inverse).round_ties_even().mul_add(-series.period, x[n]) });
+                if let Some(fit) = series.slender {
+                    [sums, along] = fit.sums(simd, x, soft, series.inverse);
+                } else {
+                    ([sums, along], near, period) =
+                        (series.gradient(simd, x, soft), series.near, series.period);
+                }
+            }
         }
-        (sum, along)
+        for image in -near..near + 1 {
+            let (mut x, mut squares) = (x, across);
+            unrolled!(n in 0..N, {
+                x[n] += f64::from(image) * period;
+                squares[n] = x[n].mul_add(x[n], across[n]);
+            });
+            let factors = kernel.factors(simd, squares);
+            unrolled!(n in 0..N, { (sums[n], along[n]) = (sums[n] + factors[n], x[n].mul_add(factors[n], along[n])) });
+        }
+        [sums, along]
     }
 
     /// Σ G/σ over a point and its images. A point at no distance is left out.
@@ -131,7 +148,7 @@ impl PointRow {
 }
 
 /// Σ n⁻ᵖ from `first` on, by the Euler-Maclaurin formula.
-fn zeta_tail(power: i32, first: f64) -> f64 {
+pub(super) fn zeta_tail(power: i32, first: f64) -> f64 {
     const DIRECT: u32 = 12;
     let (p, end) = (f64::from(power), first + f64::from(DIRECT));
     let rest = end / (p - 1.0) + 0.5 + p / (12.0 * end) * (1.0 - (p + 1.0) * (p + 2.0) / (60.0 * end * end));
@@ -139,21 +156,34 @@ fn zeta_tail(power: i32, first: f64) -> f64 {
 }
 
 impl Series {
-    /// Σ 1/R³ and Σ (x + nL)/R³ over the far images, given x within half a period and the squared distance.
+    /// Σ 1/R³ and Σ (x + nL)/R³ over the far images, given x within half a period and the squared distance
+    /// from the axis.
     #[inline(always)]
-    fn gradient<S: Simd, V: SimdFloat<S, Element = f64>>(&self, simd: S, x: V, squared: V) -> (V, V) {
-        let inverse = self.inverse;
-        let (along, squared) = (x * inverse, squared * (inverse * inverse));
+    fn gradient<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize>(
+        &self,
+        simd: S,
+        mut x: [V; N],
+        across: [V; N],
+    ) -> [[V; N]; 2] {
+        let (inverse, mut squares) = (self.inverse, across);
+        unrolled!(n in 0..N, { (x[n], squares[n]) = (x[n] * inverse, x[n].mul_add(x[n], across[n]) * (inverse * inverse)) });
         // These are rˡ Cₗ(x/r), for the Gegenbauer polynomials of order 3/2. The even ones give the first sum.
-        let (mut even, mut odd) = (V::splat(simd, 1.0), along * 3.0);
-        let (mut plain, mut shifted) = (even * self.tails[0], odd * self.tails[0]);
+        let (mut even, mut odd) = ([V::splat(simd, 1.0); N], x);
+        let (mut plain, mut shifted) = ([V::splat(simd, self.tails[0]); N], x);
+        unrolled!(n in 0..N, { (odd[n], shifted[n]) = (x[n] * 3.0, x[n] * (3.0 * self.tails[0])) });
         for (tail, &[a, b, c, d]) in self.tails[1..self.terms / 2 + 1].iter().zip(&GEGENBAUER[1..]) {
-            even = (along * a).mul_add(odd, squared * b * even);
-            odd = (along * c).mul_add(even, squared * d * odd);
-            plain = even.mul_add(*tail, plain);
-            shifted = odd.mul_add(*tail, shifted);
+            unrolled!(n in 0..N, {
+                even[n] = (x[n] * a).mul_add(odd[n], squares[n] * b * even[n]);
+                odd[n] = (x[n] * c).mul_add(even[n], squares[n] * d * odd[n]);
+                plain[n] = even[n].mul_add(*tail, plain[n]);
+                shifted[n] = odd[n].mul_add(*tail, shifted[n]);
+            });
         }
-        ((plain * inverse.powi(3)), (along * plain - shifted) * (inverse * inverse))
+        unrolled!(n in 0..N, {
+            shifted[n] = x[n].mul_sub(plain[n], shifted[n]) * (inverse * inverse);
+            plain[n] *= inverse * inverse * inverse;
+        });
+        [plain, shifted]
     }
 
     /// Σ 1/R over the far images, with the constant that makes the whole row's potential tend to -2 ln(ρ)/L.
@@ -205,7 +235,7 @@ mod tests {
             let sum =
                 |term: &dyn Fn(f64, f64) -> f64| offsets.clone().map(|s| term(s, s.hypot(rho))).sum::<f64>();
             let squared = x * x + rho * rho;
-            let (plain, shifted) = dispatch!(level(), simd => first_lanes(simd, &series, x, squared));
+            let (plain, shifted) = dispatch!(level(), simd => first_lanes(simd, &series, x, rho * rho));
             assert!((plain - sum(&|_, r| r.powi(-3))).abs() < 2e-8, "at {x}, {rho}");
             assert!((shifted - sum(&|s, r| s * r.powi(-3))).abs() < 2e-8, "at {x}, {rho}");
             let divergence = (4.0 * (f64::from(FAR) + 0.5)).ln();
@@ -217,8 +247,9 @@ mod tests {
     }
 
     #[inline(always)]
-    fn first_lanes<S: Simd>(simd: S, series: &Series, x: f64, squared: f64) -> (f64, f64) {
-        let (plain, shifted) = series.gradient(simd, S::f64s::splat(simd, x), S::f64s::splat(simd, squared));
+    fn first_lanes<S: Simd>(simd: S, series: &Series, x: f64, across: f64) -> (f64, f64) {
+        let [[plain], [shifted]] =
+            series.gradient(simd, [S::f64s::splat(simd, x)], [S::f64s::splat(simd, across)]);
         (plain[0], shifted[0])
     }
 }

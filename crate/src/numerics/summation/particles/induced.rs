@@ -35,6 +35,7 @@ pub struct Induced {
 }
 
 impl Induced {
+    #[inline]
     fn vector(&self, target: usize, first: usize) -> DVec3 {
         let values = &self.values[self.rows[target] as usize * self.width..][first..self.width];
         DVec3::new(values[0], values[1], if self.dimensions == 3 { values[2] } else { 0.0 })

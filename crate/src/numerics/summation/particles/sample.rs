@@ -27,9 +27,10 @@ impl ErrorSample {
         let targets = ranks.concatenate(own.clone().map(|point| target(point).numbers()).collect());
         let targets =
             Tree::new(&targets.iter().map(Particle::from_numbers).collect::<Vec<_>>(), *units, LANES);
+        let with_gradient = if sum.plan.options.dimensions == 3 { Detail::Motion } else { Detail::All };
         Self {
             own: own.map(|[n, row]| [n, tree.points[row].index]).collect(),
-            exact: sum.sum_over_ranks(&targets, Detail::All, (sum.direct_rule(), 1.0)),
+            exact: sum.sum_over_ranks(&targets, with_gradient, (sum.direct_rule(), 1.0)),
         }
     }
 

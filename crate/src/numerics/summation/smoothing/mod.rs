@@ -13,7 +13,10 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::curves::Integral;
 pub(super) use self::polynomials::CorePolynomials;
-use crate::numerics::arithmetic::elementary::{decay, inverse_root};
+use crate::numerics::arithmetic::{
+    elementary::{decay, inverse_root},
+    real::{lesser, unrolled},
+};
 
 /// The shape of the core of a particle or of a filament's element.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
@@ -154,31 +157,45 @@ impl Kernel {
         }
     }
 
-    /// The factor g/r³, given a vector of r².
+    /// The factor g/r³, given up to four vectors of r².
     #[inline(always)]
-    pub(super) fn factor<S: Simd, V: SimdFloat<S, Element = f64>>(self, simd: S, squared: V) -> V {
+    pub(super) fn factors<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize>(
+        self,
+        simd: S,
+        mut squares: [V; N],
+    ) -> [V; N] {
         let (Self { smoothing, size }, one) = (self, V::splat(simd, 1.0));
         if let Smoothing::HighOrder = smoothing {
-            let root = inverse_root(simd, squared + size * size);
-            return (squared + 2.5 * size * size) * (root * root) * (root * root) * root;
+            unrolled!(n in 0..N, {
+                let root = inverse_root(simd, squares[n] + size * size);
+                squares[n] = (squares[n] + 2.5 * size * size) * (root * root) * (root * root) * root;
+            });
+            return squares;
         }
         // The floor keeps a node's factor on itself finite. Its offset is 0, so it adds nothing.
-        let soft = squared + self.softening().max(1e-150);
-        if !squared.simd_lt(self.reach() * self.reach()).any_true() {
-            let root = inverse_root(simd, soft);
-            return root * root * root;
+        let (softening, mut least) = (self.softening().max(1e-150), squares[0]);
+        unrolled!(n in 0..N - 1, { least = lesser(least, squares[n + 1]) });
+        if !least.simd_lt(self.reach() * self.reach()).any_true() {
+            unrolled!(n in 0..N, {
+                let root = inverse_root(simd, squares[n] + softening);
+                squares[n] = root * root * root;
+            });
+            return squares;
         }
-        if let Smoothing::ThinTube { weight } = smoothing {
+        let mut factors = squares;
+        for factor in &mut factors {
+            let Smoothing::ThinTube { weight } = smoothing else {
+                self.factors_one_by_one(factor.as_mut_slice());
+                continue;
+            };
             // tanh x = (1 - e)/(1 + e) with e = exp(-2x), and the narrow core's e is the eighth power of the wide one's.
-            let cubed = soft * soft.sqrt();
+            let cubed = (*factor + softening) * (*factor + softening).sqrt();
             let wide = decay(simd, cubed * (0.25 / size.powi(3)));
             let fourth = (wide * wide) * (wide * wide);
             let narrow = fourth * fourth;
             let top = (one - narrow) * (one + wide) * (1.0 + weight) - (one - wide) * (one + narrow) * weight;
-            return top / ((one + narrow) * (one + wide) * cubed);
+            *factor = top / ((one + narrow) * (one + wide) * cubed);
         }
-        let mut factors = squared;
-        self.factors_one_by_one(factors.as_mut_slice());
         factors
     }
 

@@ -1,9 +1,7 @@
 //! The smoothed kernels as polynomials, which the direct sum over particles evaluates in SIMD.
 
-use std::f64::consts::PI;
-
 use super::{Smoothing, gaussian};
-use crate::numerics::arithmetic::quadrature::gauss_legendre;
+use crate::numerics::arithmetic::{chebyshev, quadrature::gauss_legendre};
 
 /// A kernel within its core, as the singular kernel at a softened distance times a polynomial.
 ///
@@ -86,25 +84,7 @@ impl CorePolynomials {
 
 /// The Chebyshev series of `f` on [-1, 1], as far as its terms exceed `error` times f(-1), in rising powers of x.
 fn fit(f: &dyn Fn(f64) -> f64, error: f64) -> Vec<f64> {
-    const NODES: usize = 48;
-    let cosine =
-        |k: usize, n: usize| libm::cos(PI * (k * (2 * n + 1) % (4 * NODES)) as f64 / (2 * NODES) as f64);
-    let values: Vec<_> = (0..NODES).map(|n| f(cosine(1, n))).collect();
-    let term = |k: usize| {
-        values.iter().enumerate().map(|(n, value)| value * cosine(k, n)).sum::<f64>()
-            * if k == 0 { 1.0 } else { 2.0 }
-            / NODES as f64
-    };
+    let values: Vec<_> = chebyshev::nodes(48).map(f).collect();
     let round_off = 1e-15 * values.iter().fold(0.0, |most, value| value.abs().max(most));
-    let least = (error * f(-1.0).abs()).max(round_off);
-    let len = (4..NODES).find(|&k| term(k).abs().max(term(k + 1).abs()) < least).unwrap_or(NODES);
-    // The recurrence starts from T₋₁ = x and T₀ = 1.
-    let [mut powers, mut before, mut now] = [(); 3].map(|()| vec![0.0; len]);
-    (before[1], now[0]) = (1.0, 1.0);
-    for term in (0..len).map(term) {
-        powers.iter_mut().zip(&now).for_each(|(power, part)| *power += term * part);
-        let next = (0..len).map(|n| if n > 0 { 2.0 * now[n - 1] } else { 0.0 } - before[n]).collect();
-        before = std::mem::replace(&mut now, next);
-    }
-    powers
+    chebyshev::powers(&values, chebyshev::terms_needed(&values, (error * f(-1.0).abs()).max(round_off)))
 }
