@@ -23,7 +23,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let smoothing =
         if kernel == "point" { Smoothing::Singular } else { serde_json::from_value(kernel.as_str().into())? };
     let (summation, tolerance) = if tolerance == "direct" {
-        (Summation::Direct, 1e-6)
+        (Summation::Direct, 1e-4)
     } else {
         (Summation::Multipole, tolerance.parse()?)
     };

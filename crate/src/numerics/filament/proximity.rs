@@ -103,6 +103,37 @@ impl Points {
     }
 }
 
+/// A box round a curve. Along x, that of an open curve is longer than the period.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounds {
+    centre: DVec3,
+    half: DVec3,
+}
+
+impl Bounds {
+    /// The box allows for the curve's bulge between its nodes, which is an eighth of their second difference.
+    pub fn new(curve: &Curve) -> Self {
+        let (mut min, mut max, mut bend) = (DVec3::INFINITY, DVec3::NEG_INFINITY, DVec3::ZERO);
+        for (n, &node) in (0..).zip(&curve.nodes) {
+            (min, max) = (min.min(node), max.max(node));
+            bend = bend.max((curve.node(n - 1) + curve.node(n + 1) - 2.0 * node).abs());
+        }
+        Self {
+            centre: min.midpoint(max),
+            half: 0.5 * (max - min) + 0.25 * bend + DVec3::X * curve.period.abs(),
+        }
+    }
+
+    /// A lower bound of the distance between the two curves.
+    pub fn distance(&self, other: &Self, period: Option<f64>) -> f64 {
+        let mut offset = self.centre - other.centre;
+        if let Some(period) = period {
+            offset.x -= period * (offset.x / period).round();
+        }
+        (offset.abs() - self.half - other.half).max(DVec3::ZERO).length()
+    }
+}
+
 /// The least distance between two curves, found between their nodes too.
 pub(crate) fn between(a: &Curve, b: &Curve, period: Option<f64>) -> f64 {
     let points =

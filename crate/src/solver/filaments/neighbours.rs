@@ -1,13 +1,14 @@
 //! The pairs of filaments whose distance matters. For all others, the gap between their bounding boxes stands for it.
 
-use glam::DVec3;
-
 use super::{Flow, Model, separation::Approach};
 use crate::{
     case::spec::Equation,
     numerics::{
         arithmetic::ordering::sort_by_value,
-        filament::{curve::Curve, proximity},
+        filament::{
+            curve::Curve,
+            proximity::{self, Bounds},
+        },
         parallel::threads,
     },
 };
@@ -18,8 +19,7 @@ const FIRST_MEASURED: usize = 4;
 pub(super) struct Neighbours<'a> {
     model: &'a Model,
     flow: &'a Flow,
-    /// The centre of each filament's box, and half of each side.
-    boxes: Vec<[DVec3; 2]>,
+    boxes: Vec<Bounds>,
     /// They include each filament's nearest other, and the pairs with the least gap and clearance. They are in order.
     pub measured: Vec<Approach>,
 }
@@ -27,7 +27,7 @@ pub(super) struct Neighbours<'a> {
 impl<'a> Neighbours<'a> {
     pub fn new(model: &'a Model, flow: &'a Flow) -> Self {
         let count = flow.shapes.len();
-        let boxes = (0..count).map(|p| bounding_box(flow, p)).collect();
+        let boxes = flow.unknowns.iter().map(|unknowns| Bounds::new(&unknowns.curve)).collect();
         let mut neighbours = Self { model, flow, boxes, measured: Vec::new() };
         // The polynomial between few nodes would blur the short waves that the `dispersive` equation holds.
         let smooth = threads::map(count, 16, &|p| {
@@ -48,28 +48,22 @@ impl<'a> Neighbours<'a> {
         for p in 0..self.boxes.len() {
             for q in p + 1..self.boxes.len() {
                 if measured.next_if(|approach| approach.filaments == [p, q]).is_none() {
-                    visit(&Approach::new(self.model, self.flow, [p, q], self.gap(p, q).length()));
+                    visit(&Approach::new(self.model, self.flow, [p, q], self.gap(p, q)));
                 }
             }
         }
     }
 
-    /// The distance between two boxes along each axis.
-    fn gap(&self, p: usize, q: usize) -> DVec3 {
-        let ([one, half], [other, other_half]) = (self.boxes[p], self.boxes[q]);
-        let mut offset = one - other;
-        if let Some(period) = self.model.period {
-            offset.x -= period * (offset.x / period).round();
-        }
-        (offset.abs() - half - other_half).max(DVec3::ZERO)
+    fn gap(&self, p: usize, q: usize) -> f64 {
+        self.boxes[p].distance(&self.boxes[q], self.model.period)
     }
 
     fn nearest_boxes(&self, p: usize) -> Vec<[usize; 2]> {
         let mut nearest: Vec<(f64, usize)> = Vec::new();
         for q in (0..self.boxes.len()).filter(|&q| q != p) {
-            let square = self.gap(p, q).length_squared();
-            if nearest.get(FIRST_MEASURED - 1).is_none_or(|&(last, _)| square < last) {
-                nearest.insert(nearest.partition_point(|&(other, _)| other <= square), (square, q));
+            let gap = self.gap(p, q);
+            if nearest.get(FIRST_MEASURED - 1).is_none_or(|&(last, _)| gap < last) {
+                nearest.insert(nearest.partition_point(|&(other, _)| other <= gap), (gap, q));
                 nearest.truncate(FIRST_MEASURED);
             }
         }
@@ -117,13 +111,4 @@ fn in_order<T: Clone>(mut items: Vec<T>, pair: fn(&T) -> [usize; 2]) -> Vec<T> {
     sort_by_value(&mut items, |item| pair(item)[0] as f64 * f64::from(u32::MAX) + pair(item)[1] as f64);
     items.dedup_by_key(|item| pair(item));
     items
-}
-
-/// The box allows for the curve's bulge between its nodes.
-fn bounding_box(flow: &Flow, p: usize) -> [DVec3; 2] {
-    let (curve, shape) = (&flow.unknowns[p].curve, &flow.shapes[p]);
-    let widen = |(min, max): (DVec3, DVec3), node: &DVec3| (min.min(*node), max.max(*node));
-    let (min, max) = curve.nodes.iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), widen);
-    let bulge = 0.25 * shape.spacing[1].powi(2) * shape.peak_curvature();
-    [min.midpoint(max), 0.5 * (max - min) + bulge + DVec3::X * curve.period.abs()]
 }

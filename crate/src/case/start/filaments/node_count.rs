@@ -3,7 +3,10 @@
 use std::f64::consts::TAU;
 
 use super::curves::InitialFilament;
-use crate::numerics::filament::{dispersion::estimate, proximity};
+use crate::numerics::filament::{
+    dispersion::estimate,
+    proximity::{self, Bounds},
+};
 
 /// The nodes in a length equal to the distance d to the nearest filament. The sum at a spacing h errs by about exp(-2πd/h).
 const NODES_PER_DISTANCE: f64 = 2.5;
@@ -14,6 +17,10 @@ const STABLE_ROTATION: f64 = 2.5;
 
 /// The nodes in the wavelength that rotates at that rate.
 const NODES_PER_WAVE: f64 = 5.0;
+
+/// Filaments whose boxes are this many of their lengths apart need few nodes for each other, so that gap stands for their
+/// distance.
+const FAR_LENGTHS: f64 = 0.5;
 
 /// The nodes that each filament needs to resolve the velocity that the others induce, and to hold every wave that can grow on it.
 pub(super) fn needed_nodes(
@@ -29,9 +36,13 @@ pub(super) fn needed_nodes(
             strains[p] += filaments[q].circulation.abs() / (TAU * distance * distance);
         }
     };
+    let boxes: Vec<_> =
+        filaments.iter().map(|filament| (Bounds::new(&filament.curve), filament.curve.length())).collect();
     for (p, InitialFilament { curve, .. }) in filaments.iter().enumerate() {
         for (q, other) in filaments[..p].iter().enumerate() {
-            let distance = proximity::between(&other.curve, curve, period);
+            let gap = boxes[p].0.distance(&boxes[q].0, period);
+            let is_far = gap > FAR_LENGTHS * boxes[p].1.max(boxes[q].1);
+            let distance = if is_far { gap } else { proximity::between(&other.curve, curve, period) };
             interact(p, q, distance);
             interact(q, p, distance);
         }

@@ -87,6 +87,8 @@ struct KernelValues<V> {
     factor: V,
     slope: V,
     potential: V,
+    /// The inverse of the softened r².
+    inverse: V,
     /// The variable p of the polynomials, or 0 for a pair beyond their reach.
     part: V,
 }
@@ -158,7 +160,7 @@ impl<T: Real, S: Simd, const D: usize, const NEAR: bool, const GRADIENT: bool, c
         let inverse = if D == 3 { root * root } else { soft.recip() };
         let factor = if D == 3 { inverse * root } else { inverse };
         let potential = if D == 2 && ALL { ln(self.simd, soft) * T::of(-0.5) } else { root };
-        KernelValues { factor, slope: factor * inverse, potential, part: softening * inverse }
+        KernelValues { factor, slope: factor * inverse, potential, inverse, part: softening * inverse }
     }
 
     /// Applies the polynomials to the pairs that are within their reach.
@@ -174,7 +176,7 @@ impl<T: Real, S: Simd, const D: usize, const NEAR: bool, const GRADIENT: bool, c
         };
         let potentials = if ALL { polynomials.at::<S, 2, 1>(simd, &x)[0] } else { x };
         unrolled!(n in 0..GROUP, {
-            let KernelValues { factor, slope, potential, part } = &mut kernels[n];
+            let KernelValues { factor, slope, potential, part, .. } = &mut kernels[n];
             let is_inside = part.simd_gt(T::zero());
             let inner = if D == 2 { *potential + potentials[n] } else { *potential * potentials[n] };
             *factor = is_inside.select(*factor * factors[n], *factor);
@@ -187,24 +189,32 @@ impl<T: Real, S: Simd, const D: usize, const NEAR: bool, const GRADIENT: bool, c
     fn add(
         &self,
         source: &Record<T>,
-        KernelValues { factor, slope, potential, .. }: KernelValues<Vector<T, S>>,
+        KernelValues { factor, slope, potential, inverse, .. }: KernelValues<Vector<T, S>>,
         [velocity, spin, stream, vorticity, shear @ ..]: &mut [[Vector<T, S>; 3]; 7],
     ) {
         let r = self.offset(source);
-        // In 2-D the strength multiplies the kernel.
-        let weights = if D == 2 { [factor * source[4], slope * source[4]] } else { [factor, slope] };
+        // Beyond the cores s is q/r². With q in the strength, six of the sums then take an addition and no product.
+        let is_weighted = D == 3 && GRADIENT && !NEAR;
+        let strength = [factor * source[4], factor * source[5], factor * source[6]];
+        let weights = if D == 2 { [strength[0], slope * source[4]] } else { [factor, slope] };
         unrolled!(a in 0..D, {
             let [b, c] = [(a + 1) % 3, (a + 2) % 3];
-            let crossed = if D == 2 { r[a] } else { r[c].mul_sub(source[4 + b], r[b] * source[4 + c]) };
-            velocity[a] = weights[0].mul_add(crossed, velocity[a]);
+            let (crossed, weight);
+            if is_weighted {
+                (crossed, weight) = (r[c].mul_sub(strength[b], r[b] * strength[c]), inverse);
+                velocity[a] += crossed;
+            } else {
+                crossed = if D == 2 { r[a] } else { r[c].mul_sub(source[4 + b], r[b] * source[4 + c]) };
+                (velocity[a], weight) = (weights[0].mul_add(crossed, velocity[a]), weights[1]);
+            }
             unrolled!(row in 0..if GRADIENT { D - usize::from(a == 2) } else { 0 }, {
-                shear[row][a] = r[row].mul_add(weights[1] * crossed, shear[row][a]);
+                shear[row][a] = r[row].mul_add(weight * crossed, shear[row][a]);
             });
         });
         let density = (-slope).mul_add(r[0].mul_add(r[0], r[1].mul_add(r[1], r[2] * r[2])), factor);
         unrolled!(c in 0..2 * D - 3, {
             if GRADIENT {
-                spin[c] = factor.mul_add(source[4 + c], spin[c]);
+                spin[c] = if is_weighted { spin[c] + strength[c] } else { factor.mul_add(source[4 + c], spin[c]) };
             }
             if ALL {
                 stream[c] = potential.mul_add(source[4 + c], stream[c]);

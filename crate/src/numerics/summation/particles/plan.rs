@@ -15,7 +15,7 @@ const MAX_DIRECT_PARTICLES: [usize; 2] = [600, 2500];
 const MIN_SINGLE_PAIRS: f64 = 1e-4;
 
 /// The tightest tolerance at which moments are translated in f32.
-const MIN_SINGLE_SERIES: f64 = 1e-5;
+const MIN_SINGLE_SERIES: f64 = 3e-6;
 
 /// How the pairs are summed.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
@@ -89,7 +89,7 @@ impl Plan {
         let (order, leaf) = match (self.options.dimensions, self.options.smoothing.is_algebraic()) {
             (2, false) => (6.0 + 1.5 * digits, 80),
             (2, true) => (6.0 + 1.25 * digits, 80),
-            (_, false) => (5.2 + 1.3 * digits, if digits > 5.0 { 96 } else { 64 }),
+            (_, false) => ((4.4 + 1.5 * digits).min(16.0), if digits > 6.0 { 96 } else { 64 }),
             (_, true) => ((5.0 + digits).min(12.0), if digits > 5.0 { 128 } else { 64 }),
         };
         (order.round() as usize, leaf)
