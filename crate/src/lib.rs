@@ -67,7 +67,7 @@ pub mod internal {
         },
         output::{Overview, Patchwork, Pieces, Reduction, ScalarField},
         simulation::{
-            Corners, OutputOptions, Sharing, Solids, Sweep,
+            Corners, FilamentHistory, NamedLayers, OutputOptions, Sharing, Solids, Sweep,
             replay::{Flow, Picture, Recorder, Recording},
         },
         solver::{Traffic, is_missing},

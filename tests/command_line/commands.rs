@@ -265,33 +265,6 @@ fn stability_prints_the_mode_and_a_collision_stops_the_run() {
 }
 
 #[test]
-fn a_task_runs_from_its_type_and_then_from_its_own_final_condition() {
-    let sandbox = Sandbox::new();
-    let task = include_str!("../fixtures/task.dat");
-    fs::write(sandbox.path("task.dat"), task).unwrap();
-    let last = |folder: &str, column: &str| {
-        let table = sandbox.read(&format!("{folder}/diagnostics.csv"));
-        let cells = table.lines().next().unwrap().split(',').zip(table.lines().last().unwrap().split(','));
-        cells.into_iter().find(|(name, _)| *name == column).unwrap().1.parse::<f64>().unwrap()
-    };
-    sandbox.expect(0, "run task.dat --out whole --set time.end=0.4");
-    sandbox.expect(0, "run task.dat --out first --set output.ezvortex.binary=true");
-    fs::copy(sandbox.path("first/fc.dat"), sandbox.path("ic.dat")).unwrap();
-    sandbox.expect(0, "run task.dat --out second");
-    assert_eq!((last("second", "time"), last("second", "elements")), (0.2, 64.0));
-    // The second half starts with one Euler step.
-    for column in ["filament0_x", "filament0_core_radius", "filament0_amplitude"] {
-        crate::common::assert_near(last("second", column), last("whole", column), 1e-4);
-    }
-    crate::common::assert_near(last("whole", "filament0_core_radius"), 0.05 * 1.8f64.sqrt(), 1e-3);
-
-    fs::write(sandbox.path("task.dat"), task.replace("65,1", "65,2")).unwrap();
-    assert!(sandbox.expect(2, "run task.dat").contains("nf is 2, but ic.dat has 1"));
-    fs::write(sandbox.path("ic.dat"), &fs::read(sandbox.path("first/fc.dat")).unwrap()[..900]).unwrap();
-    assert!(sandbox.expect(2, "run task.dat").contains("ic.dat: the binary data end within"));
-}
-
-#[test]
 fn a_moving_body_leaves_its_stresses_and_its_averages_and_a_sweep_gives_their_table() {
     let sandbox = Sandbox::new();
     fs::write(sandbox.path("case.toml"), include_str!("../fixtures/moving.toml")).unwrap();

@@ -2,10 +2,12 @@
 
 mod commands;
 mod convergence;
+mod ezvortex;
 mod jobs;
 #[cfg(target_os = "linux")]
 mod memory_caps;
 mod overwriting;
 pub mod patches;
+mod pictures;
 #[cfg(unix)]
 pub mod signals;

@@ -145,6 +145,20 @@ fn a_periodic_box_with_noise_matches_on_slabs_and_pencils() {
 }
 
 #[test]
+fn white_noise_and_the_subgrid_models_with_wider_stencils_match() {
+    let noise = "--set vorticity.0={kind='white_noise',rms_velocity=0.02,seed=5}";
+    for kind in ["multiscale", "tensor_diffusivity"] {
+        matches_serial(
+            BOX,
+            &format!("{noise} --set turbulence.kind={kind} --set time={{end=0.4}}"),
+            &[6],
+            1e-10,
+            &[],
+        );
+    }
+}
+
+#[test]
 fn an_open_grid_matches_as_it_moves_and_grows() {
     matches_serial(RING, "", &[2, 6], 1e-10, &[]);
 }

@@ -120,7 +120,12 @@ fn no_column_depends_on_the_end_time_the_output_times_the_origin_or_the_order_of
             else {
                 continue;
             };
-            for column in base.columns().iter().filter(|column| !NUMERICAL.contains(&column.as_str())) {
+            // So far from the origin, a 3-D angular impulse is all the moment of the impulse.
+            let is_about_origin =
+                |column: &str| what == "the origin" && column.starts_with("angular_impulse_");
+            let is_compared =
+                |column: &&String| !(NUMERICAL.contains(&column.as_str()) || is_about_origin(column));
+            for column in base.columns().iter().filter(is_compared) {
                 let (value, expected) = (moved_back(&other, column, shift), now(&base, column));
                 let agrees = (value - expected).abs() <= TOLERANCE * scale(&base, column);
                 if !(agrees || value.is_nan() && expected.is_nan()) {

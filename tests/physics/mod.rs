@@ -1,5 +1,6 @@
 //! Each solver and analysis against closed forms, published results and invariants.
 
+mod angular_impulse;
 pub mod bodies;
 mod channels;
 mod defaults;
@@ -21,6 +22,7 @@ pub mod properties;
 mod sources;
 pub mod sparse;
 mod stages;
+mod subgrid;
 mod tracks;
 mod volume;
 mod vortex_columns;

@@ -26,9 +26,15 @@ fn presets_start_cleanly_at_both_ends_of_each_slider() {
         }
         // The triangle's corners are as sharp as EZ-Vortex made them.
         // Kudela's grids are as coarse as the paper's.
-        let is_rough =
-            ["ring-triangle", "buildings", "buildings-deflector", "expansion-1000", "expansion-1e5"]
-                .contains(&preset.name);
+        let is_rough = [
+            "ring-triangle",
+            "buildings",
+            "buildings-deflector",
+            "expansion-1000",
+            "expansion-1e5",
+            "step-1e5",
+        ]
+        .contains(&preset.name);
         assert_eq!(start(&case).warnings().is_empty(), !is_rough, "{}", preset.name);
         for slider in presentation(&case)["sliders"].as_array().unwrap() {
             assert!(
@@ -91,7 +97,7 @@ fn the_table_of_the_papers_names_presets_and_tests_that_exist() {
         .skip(1)
         .filter_map(|rest| rest.split_once("fn ")?.1.split('(').next())
         .collect();
-    let rows = include_str!("../../docs/papers.md").lines().filter(|line| line.starts_with('|'));
+    let rows = include_str!("../../docs/methods.md").lines().filter(|line| line.starts_with('|'));
     let names = |column: usize| {
         rows.clone().flat_map(move |row| row.split('|').nth(column).unwrap().split('`').skip(1).step_by(2))
     };

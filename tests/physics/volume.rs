@@ -55,25 +55,6 @@ fn stretching_raises_the_taylor_green_enstrophy() {
 
 /// A shear wave is steady but for the models.
 #[test]
-fn subgrid_models_damp_a_wave_at_their_rates() {
-    let h = TAU / 48.0;
-    let hyperviscous = 3.0 * (2.0 - 2.0 * h.cos()).powi(2);
-    // (Ch)² ⟨|sin| cos²⟩ / ⟨sin²⟩.
-    let eddies = (0.3 * h).powi(2) * 4.0 / (3.0 * PI);
-    for (model, rate) in [
-        ("turbulence={kind='hyperviscosity', rate=3}", hyperviscous),
-        ("turbulence={kind='smagorinsky', coefficient=0.3}", eddies),
-        ("turbulence={kind='mixed', rate=3, coefficient=0.3}", hyperviscous + eddies),
-    ] {
-        for omega in [["0", "0", "sin(x)"], ["sin(y)", "0", "0"], ["0", "sin(z)", "0"]] {
-            let simulation = run(&cube(omega, 48, &[model, "time.end=0.01"]));
-            // Second-order differences at 48 nodes a wave.
-            assert_near(drift(&simulation, "enstrophy"), -2.0 * rate * 0.01, 0.01);
-        }
-    }
-}
-
-#[test]
 fn the_effective_viscosity_of_a_resolved_flow_is_its_own() {
     let simulation = run(&preset("taylor-green", &["parameters={reynolds=50, nodes=32}", "time.end=1"]));
     assert!(now(&simulation, "effective_viscosity_error").abs() < 0.005);
@@ -89,6 +70,28 @@ fn noise_is_solenoidal_and_has_its_rms_velocity() {
     assert_near(now(&noise(1), "energy"), 0.5 * 0.09 * TAU.powi(3), 1e-3);
     assert!(now(&noise(1), "divergence") < 0.01);
     assert!(nodes(&noise(1)) == nodes(&noise(1)) && nodes(&noise(1)) != nodes(&noise(2)));
+}
+
+#[test]
+fn white_noise_seeds_long_waves_as_strongly_on_any_grid() {
+    // Noise with an rms velocity of 0.3 up to the wavenumber π / 0.05 has this spectral density in each component.
+    let density = 0.09 * 0.05 * TAU.powi(3) / (2.0 * 15.348 * PI);
+    for nodes in [24, 40] {
+        let (modes, half) = (1..=6, nodes as i32 / 2);
+        let energy = |seed: u32| {
+            let source =
+                format!("vorticity.0={{kind='white_noise', rms_velocity=0.3, size=0.05, seed={seed}}}");
+            let simulation = start(&cube(["0"; 3], nodes, &[&source, "output.modes=[1, 2, 3, 4, 5, 6]"]));
+            assert!(simulation.warnings().iter().all(|warning| !warning.contains("solenoidal")));
+            modes.clone().map(|mode| now(&simulation, &format!("energy_mode{mode}"))).sum::<f64>()
+        };
+        let across = || (-half..half).flat_map(|m| (-half..half).map(move |n| m * m + n * n));
+        let waves =
+            modes.clone().flat_map(|k| across().map(move |rest| 2.0 * density / f64::from(k * k + rest)));
+        // Four seeds leave a scatter of 1%. The projection leaves part of the divergence of the shortest waves, which
+        // could add half to their third of the sum.
+        assert_near((0..4).map(energy).sum::<f64>() / 4.0, waves.sum(), 0.1);
+    }
 }
 
 #[test]

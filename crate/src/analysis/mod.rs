@@ -1,5 +1,6 @@
 //! Analysis of a flow at one time: linear stability, the fit of a survey, and a wake's sections, tracks and hazard.
 
+pub(crate) mod angular_impulse;
 pub(crate) mod fit;
 pub(crate) mod hazard;
 pub(crate) mod section;

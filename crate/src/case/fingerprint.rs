@@ -9,7 +9,7 @@ use super::{Case, read::document, spec::Addition, stages::MAX_STAGES};
 
 /// The keys that may change when a run is resumed: they say how far and how finely to step, or how to show the result.
 /// The simulation itself compares the additions, since only those of the past matter.
-const FREE_KEYS: [&str; 10] = [
+const FREE_KEYS: [&str; 11] = [
     "title",
     "description",
     "source",
@@ -19,6 +19,7 @@ const FREE_KEYS: [&str; 10] = [
     "theory",
     "sweep",
     "output.replay",
+    "output.ezvortex.history",
     "additions",
 ];
 

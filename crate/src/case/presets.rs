@@ -38,7 +38,7 @@ pub fn presets() -> &'static [Preset] {
         "Ground effect": ["ground-rebound", "ground-effect"],
         "Bodies in a stream": ["vortex-street", "started-cylinder", "airfoil", "sphere"],
         "Bodies that move": ["flapping-foil", "magnus", "lock-in", "falling-plate"],
-        "Channels and boxes": ["step", "step-random-walk", "buildings", "buildings-deflector", "cavity", "dipole-wall"],
+        "Channels and boxes": ["step", "step-random-walk", "step-1e5", "buildings", "buildings-deflector", "cavity", "dipole-wall"],
         "Sudden expansion": ["expansion-56", "expansion-125", "expansion-252", "expansion-1000", "expansion-1e5"],
         "Reconnection and turbulence": [
             "ring", "leapfrog", "ring-collision", "trefoil", "crow-reconnection", "omega-loops", "taylor-green",

@@ -18,6 +18,10 @@ const INHERITED: [&str; 9] =
 /// The tables in which a stage changes single keys, and does not replace the whole.
 const AMENDED: [&str; 3] = ["domain", "time", "output"];
 
+/// The file holds one set of filaments from time 0 on.
+const HISTORY: &str = "output.ezvortex.history";
+const NO_HISTORY: &str = "is for a run of filaments without stages";
+
 impl Case {
     /// The case of `stages.INDEX`, with the keys that were `handed` to it. `first` is the valid first stage.
     pub(crate) fn stage(&self, first: &Spec, index: usize, handed: &Table) -> Self {
@@ -95,6 +99,7 @@ impl Case {
                     "domain",
                     || "cannot be set, since the stage keeps the domain of the filaments before it",
                 )?;
+                require(!has(HISTORY), HISTORY, || NO_HISTORY)?;
                 let run_wide = [
                     "time.end",
                     "output.every",
@@ -152,6 +157,7 @@ impl Case {
 const NO_WALLS: &str = "a case of several stages takes no bodies and no no-slip wall, only a `slip` ground";
 
 fn check_first(first: &Spec) -> Result<(), Fault> {
+    require(first.output.ezvortex.is_none_or(|files| !files.history), HISTORY, || NO_HISTORY)?;
     require(first.stages.len() <= MAX_STAGES, "stages", || format!("the limit is {MAX_STAGES}"))?;
     require(!first.has_no_slip(), "stages", || NO_WALLS)?;
     require(

@@ -152,6 +152,10 @@ impl Column {
                 new(Flow, &title, &symbol, Unit::Integral(3, 1), Signed(Size::Impulse)).conserved()
             }
             Self::AngularImpulse => new(Flow, "Angular impulse", "A", Unit::Powers(4, 1), Signed(Size::AngularImpulse)),
+            Self::AngularImpulseAbout { axis } => {
+                let (title, symbol) = (format!("Angular impulse {}", AXES[axis]), format!("A{}", AXES[axis]));
+                new(Flow, &title, &symbol, Unit::Powers(5, 1), Signed(Size::AngularImpulse))
+            }
             Self::Centroid { axis } => position(Flow, &format!("Centroid {}", AXES[axis]), axis),
             Self::Probe { probe, axis } => {
                 let component = VELOCITY_COMPONENTS[axis].to_string();

@@ -32,6 +32,9 @@ pub(crate) enum Column {
         axis: usize,
     },
     AngularImpulse,
+    AngularImpulseAbout {
+        axis: usize,
+    },
     Centroid {
         axis: usize,
     },
@@ -151,7 +154,7 @@ impl Column {
         all.push(Vortex(index, VortexColumn::Mode { mode: second }));
         for axis in 0..3 {
             all.push(Ring(index, RingColumn::Position { axis }));
-            all.extend([Impulse { axis }, Centroid { axis }]);
+            all.extend([Impulse { axis }, AngularImpulseAbout { axis }, Centroid { axis }]);
             all.extend([Probe { probe: index, axis }, Filament(index, Position { axis })]);
         }
         for high in [false, true] {
@@ -186,6 +189,7 @@ impl fmt::Display for Column {
             Self::Helicity => "helicity",
             Self::Impulse { axis } => &format!("impulse_{}", AXES[axis]),
             Self::AngularImpulse => "angular_impulse",
+            Self::AngularImpulseAbout { axis } => &format!("angular_impulse_{}", AXES[axis]),
             Self::Centroid { axis } => &format!("centroid_{}", AXES[axis]),
             Self::Probe { probe, axis } => &format!("probe{probe}_{}", VELOCITY_COMPONENTS[axis]),
             Self::Divergence => "divergence",

@@ -98,7 +98,7 @@ impl FlowScales {
             Scale::Signed(NaturalSize::Circulation) => circulation,
             Scale::Signed(NaturalSize::Helicity) => circulation * circulation,
             Scale::Signed(NaturalSize::Impulse) => circulation * length * depth,
-            Scale::Signed(NaturalSize::AngularImpulse) => circulation * length * length,
+            Scale::Signed(NaturalSize::AngularImpulse) => circulation * length * length * depth,
             Scale::Signed(NaturalSize::Force) => force,
             Scale::Signed(NaturalSize::Moment) => force * length,
             Scale::Linear | Scale::FromZero | Scale::Logarithmic | Scale::Angle => return None,

@@ -22,6 +22,23 @@ impl ScalarField {
     pub fn dimensions(&self) -> usize {
         if self.grid.size[2] == 1 { 2 } else { 3 }
     }
+
+    /// The same field with this `fraction` of its nodes along each axis, but at least two.
+    pub(crate) fn coarsened(&self, fraction: f64) -> Self {
+        let UniformGrid { size, periodic, .. } = self.grid;
+        let axes = [0, 1, 2].map(|a| {
+            let count = ((size[a] as f64 * fraction) as usize).max(2).min(size[a]);
+            AxisSampling::averaged(size[a], count, periodic[a])
+        });
+        let row = |j: usize, k: usize| {
+            self.values[(k * size[1] + j) * size[0]..][..size[0]]
+                .iter()
+                .map(|&value| f64::from(value))
+                .collect()
+        };
+        let (grid, values) = resample(&self.grid, &axes, &row);
+        Self { grid, values, ..*self }
+    }
 }
 
 /// How the new nodes along one axis are made from the old ones.

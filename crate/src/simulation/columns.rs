@@ -7,7 +7,7 @@ use super::{Invariants, Simulation};
 use crate::{
     HazardMap,
     analysis::{
-        hazard,
+        angular_impulse, hazard,
         section::{self, Section},
         tracks::{Tracks, Wall},
         vortices::{Markers, Vortices},
@@ -68,6 +68,16 @@ impl Simulation {
         columns.extend(self.vortices().into_iter().flat_map(Vortices::columns));
         columns.extend(self.statistics().into_iter().map(|(column, _)| column));
         columns
+            .extend(self.angular_impulse_axes().into_iter().map(|axis| Column::AngularImpulseAbout { axis }));
+        columns
+    }
+
+    /// The axes about which the angular impulse has a column. That of a 2-D flow is among its solver's own.
+    fn angular_impulse_axes(&self) -> Vec<usize> {
+        if self.spec.dimensions() == 2 || self.chain.is_some() {
+            return Vec::new();
+        }
+        angular_impulse::axes(self.spec.domain.axes().map(|axis| axis.periodic)).collect()
     }
 
     fn statistics(&self) -> Columns {
@@ -131,6 +141,11 @@ impl Simulation {
             row.extend(vortices.measure(&self.solver.view(), &self.wake.markers, self.ranks()));
         }
         row.extend(self.statistics().into_iter().map(|(_, value)| value));
+        let axes = self.angular_impulse_axes();
+        if let Some(vorticity) = self.solver.view().vorticity.filter(|_| !axes.is_empty()) {
+            let components = beyond_plane_module!(angular_impulse::measure(vorticity, self.ranks()));
+            row.extend(axes.into_iter().map(|axis| components[axis]));
+        }
         row
     }
 
@@ -282,7 +297,7 @@ impl Spec {
             Some(Body(column)) => {
                 self.method() == Method::Particles && !self.bodies.is_empty() && column.needs_immersion(is_3d)
             }
-            Some(Circulation | AngularImpulse) => is_staged,
+            Some(Circulation | AngularImpulse | AngularImpulseAbout { .. }) => is_staged,
             _ => false,
         }
     }

@@ -2,16 +2,10 @@
 
 use std::io;
 
-use glam::DVec3;
-
 use super::{Simulation, Solids, schedule::intervals};
 use crate::{
     case::spec::Layer,
-    formats::{
-        ezvortex::{Snapshots, Strength},
-        vtk::{self, Array, Cells},
-    },
-    numerics::filament::curve::Curve,
+    formats::vtk::{self, Array, Cells},
     solver::{Filament, Particle, Surface},
 };
 
@@ -32,10 +26,23 @@ pub struct OutputOptions {
     pub ground: Option<f64>,
     /// Whether there are mesh-free particles.
     pub particles: bool,
-    /// Whether a bounded flow's streamlines are drawn as zebra bands.
-    pub zebra: bool,
+    /// The layers that the case names.
+    pub layers: NamedLayers,
     /// Whether to write an `fc.dat` for EZ-Vortex.
     pub ezvortex: bool,
+}
+
+/// Which of the layers that change a 2-D picture are in `view.layers`.
+#[derive(Clone, Copy)]
+pub struct NamedLayers {
+    /// Mesh-free particles, or those of a random walk.
+    pub particles: bool,
+    /// Contours of the stream function.
+    pub streamlines: bool,
+    /// Bands between those contours.
+    pub zebra: bool,
+    /// Velocity arrows.
+    pub arrows: bool,
 }
 
 impl Simulation {
@@ -102,21 +109,6 @@ impl Simulation {
             array("circulation", |owner| owner.circulation),
         ];
         vtk::write_points(out, self.time, Box::new(points.into_iter()), Cells::Lines(&lines), arrays)
-    }
-
-    /// Writes the filaments as an `fc.dat` of EZ-Vortex, as the case's `output.ezvortex` says, or else with ε = 1.
-    pub fn write_ezvortex(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        let (epsilon, binary) =
-            self.spec.output.ezvortex.map_or((1.0, false), |file| (file.epsilon, file.binary));
-        let split = |Filament { points, period, circulation, core_radius, axial_flux }| {
-            let strength =
-                Strength { circulation, radius: core_radius / epsilon, flux: axial_flux / epsilon };
-            (strength, Curve { nodes: points.into_iter().map(DVec3::from).collect(), period })
-        };
-        let (strengths, curves) = self.filaments().into_iter().map(split).unzip();
-        let nu_bar = self.viscosity / (epsilon * epsilon);
-        Snapshots { nu_bar, epsilon, step: self.time_step(), frame_steps: 0, strengths, frames: vec![curves] }
-            .write(out, binary)
     }
 
     /// Writes the bodies in their places as VTK lines (`.vtp`): outlines, or the edges of triangles.
@@ -205,6 +197,9 @@ impl Simulation {
     #[doc(hidden)]
     pub fn output_options(&self) -> OutputOptions {
         let (output, ground) = (&self.spec.output, self.spec.ground().map(|face| face.at));
+        let [particles, streamlines, zebra, arrows] =
+            [Layer::Particles, Layer::Streamlines, Layer::Zebra, Layer::Arrows]
+                .map(|layer| self.spec.view.layers.iter().flatten().any(|&named| named == layer));
         OutputOptions {
             vtk: output.vtk,
             png: output.png,
@@ -212,7 +207,7 @@ impl Simulation {
             levels: self.spec.view.levels,
             ground,
             particles: self.has_mesh_free_particles,
-            zebra: self.spec.view.layers.iter().flatten().any(|&layer| layer == Layer::Zebra),
+            layers: NamedLayers { particles, streamlines, zebra, arrows },
             ezvortex: output.ezvortex.is_some(),
         }
     }

@@ -9,6 +9,7 @@ mod convergence;
 mod error;
 mod estimate;
 mod export;
+mod ezvortex;
 mod flow;
 mod hand_over;
 mod obstacle_plots;
@@ -35,7 +36,8 @@ use self::{
 pub use self::{
     convergence::{ColumnError, Convergence},
     estimate::Estimate,
-    export::OutputOptions,
+    export::{NamedLayers, OutputOptions},
+    ezvortex::FilamentHistory,
     sharing::Sharing,
     solids::{Corners, Solids},
     stages::{HandOver, Invariants},

@@ -216,9 +216,11 @@ fn distinct_vortices(setup: &Setup) -> Option<Vortices> {
 /// The layers that a method has, and how many of them are on unless the case says otherwise.
 fn available_layers(spec: &Spec) -> (&'static [Layer], usize) {
     match (spec.method(), spec.dimensions()) {
-        (Method::Particles, 2) => (&[Particles, Tracers, Vorticity, Streamlines, Zebra, Shear], 2),
+        (Method::Particles, 2) => (&[Particles, Tracers, Vorticity, Streamlines, Zebra, Arrows, Shear], 2),
         (Method::Particles, _) => (&[Particles, Surfaces, Volume, Slice, Copies], 1),
-        (Method::Vic, 2) => (&[Vorticity, Tracers, Particles, Streamlines, Zebra, Profiles, Shear], 2),
+        (Method::Vic, 2) => {
+            (&[Vorticity, Tracers, Particles, Streamlines, Zebra, Arrows, Profiles, Shear], 2)
+        }
         (Method::Vic, _) => (&[Surfaces, Volume, Slice, Particles, Copies], 1),
         (Method::Filaments, _) => (&[Tubes, Centrelines, Copies], 1),
     }

@@ -5,7 +5,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use wakelab::{Case, Error, Simulation, internal::rounded};
+use wakelab::{
+    Case, Error, Simulation,
+    internal::{FilamentHistory, rounded},
+};
 
 use crate::{
     output::{checkpoint, folder::Folder, layout, results::Results, summary::Summary},
@@ -79,6 +82,8 @@ fn open(
         Some(file) => load(file)?,
         None => activity::during("setting up", || Simulation::on_ranks(case, memory, ranks))?,
     };
+    // A history that would be too large is refused here, before any earlier results are removed.
+    FilamentHistory::new(&simulation)?;
     let folder = Folder::open(path, ranks)?;
     folder.on_first_rank(|folder| {
         let own = path.join(checkpoint::FILE).canonicalize().ok();

@@ -13,7 +13,7 @@ use clap::{Parser, Subcommand};
 use wakelab::Error;
 
 use self::{
-    commands::{arguments::RunArgs, cases, check, converge, fit, run, stability, sweep},
+    commands::{arguments::RunArgs, cases, check, converge, fit, run, shrink, stability, sweep},
     system::{cluster, memory},
     terminal::{activity, eprint},
 };
@@ -40,6 +40,8 @@ enum Command {
     Fit(fit::Arguments),
     /// Run a case for several values of its keys, and collect the results in one table
     Sweep(sweep::Arguments),
+    /// Make a small copy of a recording, for a web site
+    Shrink(shrink::Arguments),
     /// List the presets, or print one
     Cases {
         /// The preset to print
@@ -65,6 +67,9 @@ fn main() -> ExitCode {
         }
         Command::Fit(arguments) => activity::during_unlogged("fitting the survey", || fit::fit(&arguments)),
         Command::Sweep(arguments) => sweep::sweep(&arguments),
+        Command::Shrink(arguments) => {
+            activity::during_unlogged("shrinking the recording", || shrink::shrink(&arguments))
+        }
         Command::Cases { name } => cases::cases(name.as_deref()),
     };
 

@@ -147,9 +147,11 @@ fn check_flow(spec: &Spec) -> Result<(), Fault> {
         format!("the limit is {MAX_FIELDS} wings, formulas, noises and surveys")
     })?;
     require(spec.tracers.is_empty() || spec.dimensions() == 2, "tracers", || "need dimensions = 2")?;
-    let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = spec.subgrid();
+    let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity, multiscale } = spec.subgrid();
     require(hyperviscosity >= 0.0, "turbulence.rate", || "must not be negative")?;
-    require((0.0..=2.0).contains(&smagorinsky), "turbulence.coefficient", || "must be from 0 to 2")?;
+    for coefficient in [smagorinsky, multiscale] {
+        require((0.0..=2.0).contains(&coefficient), "turbulence.coefficient", || "must be from 0 to 2")?;
+    }
     require((0.0..=10.0).contains(&tensor_diffusivity), "turbulence.coefficient", || "must be from 0 to 10")?;
     for (n, tracers) in spec.tracers.iter().enumerate() {
         tracers.check().map_err(|fault| fault.under(format!("tracers.{n}")))?;

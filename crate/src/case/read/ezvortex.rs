@@ -7,7 +7,7 @@ use toml::{Table, Value, toml};
 use super::{ImportError, Origin, file_name, files::File};
 use crate::{
     case::{Case, presets},
-    formats::ezvortex::{EzVortexError, Snapshots, Task},
+    formats::ezvortex::{EzVortexError, MAX_HISTORY_NODES, Snapshots, Task},
 };
 
 /// The file that replaces a task's own initial condition, if it is in the task's folder.
@@ -86,6 +86,9 @@ fn task_case(task: &Task) -> Table {
     } else {
         step * task.frame_steps as f64
     };
+    let frames = task.steps.checked_div(task.frame_steps).map(|later| later as f64 + 1.0);
+    let history =
+        frames.is_some_and(|frames| frames * (task.points * task.filaments) as f64 <= MAX_HISTORY_NODES);
     toml! {
         format = 2
         title = "EZ-Vortex task"
@@ -106,7 +109,7 @@ fn task_case(task: &Task) -> Table {
         step = step
         [output]
         every = every
-        ezvortex = { epsilon = epsilon, binary = binary }
+        ezvortex = { epsilon = epsilon, binary = binary, history = history }
     }
 }
 

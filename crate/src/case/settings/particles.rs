@@ -50,6 +50,11 @@ impl ParticleSettings {
     pub(super) fn read(keys: &mut KeyReader<'_>) -> Result<Self, Fault> {
         let (spec, solver) = (keys.spec, &keys.spec.solver);
         check_field_method(spec)?;
+        require(
+            spec.subgrid().multiscale == 0.0,
+            "turbulence",
+            || "the multiscale model needs the method `vic`",
+        )?;
         check_periodic_along_x_only(
             spec,
             "the multipole sum can be periodic along x only; the method `vic` takes any axis",

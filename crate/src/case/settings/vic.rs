@@ -59,11 +59,6 @@ impl VicSettings {
     pub(super) fn read(keys: &mut KeyReader<'_>) -> Result<Self, Fault> {
         let (spec, solver) = (keys.spec, &keys.spec.solver);
         check_field_method(spec)?;
-        require(
-            spec.subgrid().tensor_diffusivity == 0.0,
-            "turbulence",
-            || "the tensor-diffusivity model needs the method `particles`",
-        )?;
         keys.record_spacing();
         if !spec.bodies.is_empty() {
             keys.read(

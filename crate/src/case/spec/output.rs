@@ -9,7 +9,7 @@ pub(crate) struct Output {
     pub probes: Vec<Vec<f64>>,
     pub modes: Vec<u64>,
     pub planes: u64,
-    pub ezvortex: Option<FinalCondition>,
+    pub ezvortex: Option<EzVortexFiles>,
     pub fields_every: Option<f64>,
     pub average_from: Option<f64>,
     pub profiles: Vec<f64>,
@@ -20,13 +20,15 @@ pub(crate) struct Output {
     pub replay: Option<bool>,
 }
 
-/// The options of `fc.dat`, the final state in EZ-Vortex's format.
+/// The options of `fc.dat`, the final state in EZ-Vortex's format, and of its `history.dat`.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct FinalCondition {
+pub(crate) struct EzVortexFiles {
     pub epsilon: f64,
     #[serde(default)]
     pub binary: bool,
+    #[serde(default)]
+    pub history: bool,
 }
 
 impl Default for Output {
@@ -77,6 +79,7 @@ pub(crate) enum Layer {
     Tracers,
     Streamlines,
     Zebra,
+    Arrows,
     Profiles,
     Shear,
     Tubes,

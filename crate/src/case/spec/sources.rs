@@ -16,6 +16,7 @@ pub(crate) enum Source {
     Aircraft(Aircraft),
     Formula(Formula),
     Noise(Noise),
+    WhiteNoise(WhiteNoise),
     Measured(Measured),
     Ring(Ring),
     Helix(Helix),
@@ -41,7 +42,12 @@ impl Source {
     pub fn is_filament(&self) -> bool {
         !matches!(
             self,
-            Self::Wing(_) | Self::Aircraft(_) | Self::Formula(_) | Self::Noise(_) | Self::Measured(_)
+            Self::Wing(_)
+                | Self::Aircraft(_)
+                | Self::Formula(_)
+                | Self::Noise(_)
+                | Self::WhiteNoise(_)
+                | Self::Measured(_)
         )
     }
 }
@@ -135,6 +141,15 @@ pub(crate) struct Noise {
     pub seed: u64,
     pub min: Option<Vec<f64>>,
     pub max: Option<Vec<f64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WhiteNoise {
+    pub rms_velocity: f64,
+    pub size: Option<f64>,
+    #[serde(default)]
+    pub seed: u64,
 }
 
 /// A survey. The keys of [`crate::SurveyOptions`] are repeated, because serde's `flatten` would lose formulas and the

@@ -23,6 +23,7 @@ pub(crate) enum Turbulence {
     Smagorinsky { coefficient: Option<f64> },
     Mixed { rate: f64, coefficient: Option<f64> },
     TensorDiffusivity { coefficient: Option<f64> },
+    Multiscale { coefficient: Option<f64> },
 }
 
 /// The coefficients of a large-eddy simulation. That of a model which is not used is 0.
@@ -33,6 +34,19 @@ pub(crate) struct Subgrid {
     pub smagorinsky: f64,
     /// The C of the clipped model, Winckelmans 2005 eq 32.
     pub tensor_diffusivity: f64,
+    /// The Smagorinsky coefficient of an eddy viscosity that acts on the finest scales alone.
+    pub multiscale: f64,
+}
+
+impl Subgrid {
+    /// The number of components in each field that the model keeps on a grid whose vorticity has `components`.
+    pub fn grid_fields(&self, components: usize) -> Vec<usize> {
+        match (self.smagorinsky > 0.0, self.multiscale > 0.0) {
+            (_, true) => vec![1, components],
+            (true, _) => vec![1],
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl Spec {
@@ -48,6 +62,9 @@ impl Spec {
             }
             Some(Turbulence::TensorDiffusivity { coefficient }) => {
                 Subgrid { tensor_diffusivity: coefficient.unwrap_or(TENSOR_DIFFUSIVITY), ..none }
+            }
+            Some(Turbulence::Multiscale { coefficient }) => {
+                Subgrid { multiscale: coefficient.unwrap_or(SMAGORINSKY), ..none }
             }
             Some(Turbulence::Owen { .. }) | None => none,
         }

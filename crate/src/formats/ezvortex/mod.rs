@@ -19,6 +19,12 @@ use super::text::excerpt;
 const MAX_POINTS: f64 = 100_001.0;
 const MAX_FILAMENTS: f64 = 1000.0;
 
+/// The most nodes in all the frames of a history that is written. As text they fill the largest file that is read.
+pub(crate) const MAX_HISTORY_NODES: f64 = 3.5e6;
+
+/// The line by which a file is known as wakelab's own.
+pub(crate) const SIGNATURE: &str = "File written: by wakelab";
+
 /// The kinds of file, told apart by their contents.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {

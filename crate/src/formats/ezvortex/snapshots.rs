@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use glam::DVec3;
 
 use super::{
-    Line,
+    Line, SIGNATURE,
     error::{EzVortexError, FilamentIndex, LineFault},
 };
 use crate::{formats::text::decode, numerics::filament::curve::Curve};
@@ -174,36 +174,49 @@ impl Snapshots {
         Ok((file, points))
     }
 
-    /// Writes the first frame as an `fc.dat`, which EZ-Vortex can start from.
+    /// Writes an `fc.dat`, which EZ-Vortex can start from, or a `history.dat` if there are steps between the frames.
     pub fn write(&self, out: &mut dyn Write, binary: bool) -> io::Result<()> {
         // EZ-Vortex has one np for all filaments.
-        let nodes = self.frames[0].iter().map(|curve| curve.nodes.len()).max().unwrap_or(0);
-        writeln!(out, "Model Parameters: nu_bar, epsilon = {:?}, {:?}", self.nu_bar, self.epsilon)?;
-        for (n, Strength { circulation, radius, flux }) in self.strengths.iter().enumerate() {
+        let nodes = self.frames.iter().flatten().map(|curve| curve.nodes.len()).max().unwrap_or(0);
+        self.write_header(out, nodes + 1)?;
+        for frame in &self.frames {
+            writeln!(out, "{} values of ux, uy and uz follow", if binary { "Binary" } else { "Ascii" })?;
+            for curve in frame.iter().map(|curve| curve.refined(nodes)) {
+                for DVec3 { x, y, z } in (-1..nodes as isize + 2).map(|n| curve.node(n)) {
+                    if binary {
+                        out.write_all([x, y, z].map(f64::to_le_bytes).as_flattened())?
+                    } else {
+                        writeln!(out, "{x:?} {y:?} {z:?}")?
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The settings that wakelab has no use for get EZ-Vortex's usual values.
+    fn write_header(&self, out: &mut dyn Write, points: usize) -> io::Result<()> {
+        let Self { nu_bar, epsilon, step, frame_steps, strengths, frames } = self;
+        let (is_history, count) = (*frame_steps > 0, strengths.len());
+        if is_history {
+            let steps = frame_steps * frames.len().saturating_sub(1);
+            writeln!(out, "{nu_bar:?} \t parameter nu_bar\n{epsilon:?} \t parameter epsilon\n")?;
+            writeln!(out, "{points},{count} \t np,nf\n{step:?} \t time step\n")?;
+            writeln!(out, "{steps} \t time steps\n1 \t steps per plot\n{frame_steps} \t steps per frame\n")?;
+            writeln!(out, "8 \t periodic boxes\n0 \t display mode\n1,2 \t resolutions\n\n0 \t verbose")?;
+        } else {
+            writeln!(out, "Model Parameters: nu_bar, epsilon = {nu_bar:?}, {epsilon:?}")?;
+        }
+        for (n, Strength { circulation, radius, flux }) in strengths.iter().enumerate() {
             writeln!(
                 out,
                 "gamma_param[{n}],delta_bar[{n}],m_flux[{n}] ={circulation:?}, {radius:?}, {flux:?}"
             )?;
         }
-        writeln!(
-            out,
-            "Numerical Parameters: NP, NF,N_b, ts = {}, {}, 8, {:?}",
-            nodes + 1,
-            self.strengths.len(),
-            self.step
-        )?;
-        writeln!(out, "File written: by wakelab\nComments: 3D\n\n\n\n\n")?;
-        writeln!(out, "{} values of ux, uy and uz follow", if binary { "Binary" } else { "Ascii" })?;
-        for curve in self.frames[0].iter().map(|curve| curve.refined(nodes)) {
-            for DVec3 { x, y, z } in (-1..nodes as isize + 2).map(|n| curve.node(n)) {
-                if binary {
-                    out.write_all([x, y, z].map(f64::to_le_bytes).as_flattened())?
-                } else {
-                    writeln!(out, "{x:?} {y:?} {z:?}")?
-                }
-            }
+        if !is_history {
+            writeln!(out, "Numerical Parameters: NP, NF,N_b, ts = {points}, {count}, 8, {step:?}")?;
         }
-        Ok(())
+        writeln!(out, "{SIGNATURE}\nComments: 3D\n\n\n\n\n")
     }
 }
 

@@ -76,6 +76,17 @@ fn a_history_holds_text_or_binary_frames() {
 }
 
 #[test]
+fn a_history_reads_back_exactly() {
+    let mut history = Snapshots { frame_steps: 30, frames: vec![file().frames.remove(0); 3], ..file() };
+    history.frames[2][0].nodes.iter_mut().for_each(|node| node.x += 0.1);
+    for binary in [false, true] {
+        let mut bytes = Vec::new();
+        history.write(&mut bytes, binary).unwrap();
+        assert_eq!(Snapshots::read(&bytes).as_ref(), Ok(&history));
+    }
+}
+
+#[test]
 fn damage_is_named() {
     let text = String::from_utf8(written(false)).unwrap();
     for (damaged, expected) in [

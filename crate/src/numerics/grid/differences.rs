@@ -169,6 +169,16 @@ impl<T: Real, S: Simd, const D: usize> Row<'_, T, S, D> {
         ])
     }
 
+    /// The vector of nodes that lies `steps` away along each axis.
+    #[inline(always)]
+    pub fn neighbour(&self, component: usize, i: usize, steps: &[isize; D]) -> Vector<T, S> {
+        let mut at = self.index(component, i);
+        for (step, stride) in steps.iter().zip(self.layout.strides) {
+            at = at.wrapping_add_signed(step * stride as isize);
+        }
+        load(self.simd, self.field, at)
+    }
+
     /// The sum of the four diagonal neighbours in the plane of two axes, the first of which is the lower.
     #[inline(always)]
     pub fn corners(&self, component: usize, i: usize, axes: [usize; 2]) -> Vector<T, S> {

@@ -6,6 +6,7 @@ pub(crate) mod info;
 mod picture;
 mod recorder;
 mod reduce;
+mod shrink;
 mod view;
 
 use serde::{Deserialize, Serialize};

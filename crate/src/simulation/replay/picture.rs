@@ -19,8 +19,9 @@ const MAX_FILAMENTS: usize = 2000;
 
 const MAX_UNPACKED_BYTES: usize = 2 * MAX_NODES + 4096;
 
-/// The compression is a quick one, since the solver waits for it.
-const DEFLATE_LEVEL: u8 = 3;
+/// During a run the compression is a quick one, since the solver waits for it.
+const QUICK_DEFLATE: u8 = 3;
+const TIGHT_DEFLATE: u8 = 7;
 
 /// A flow at one time.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,10 +68,21 @@ enum Shape {
 impl Picture {
     /// `typical` is a vorticity that must show well, however far the peak is above it.
     pub(super) fn pack(&self, typical: f64) -> Vec<u8> {
+        // The colours are linear below about a hundredth of `typical`, even at the highest contrast.
+        self.pack_with(&|peak| 0.01 * typical.min(peak), QUICK_DEFLATE)
+    }
+
+    /// Packs it tightly, with just the precision that shows the vorticity `faintest`.
+    pub(super) fn pack_coarsely(&self, faintest: f64) -> Vec<u8> {
+        // Weak values are then kept to a sixteenth of that.
+        self.pack_with(&|_| 8.0 * faintest, TIGHT_DEFLATE)
+    }
+
+    /// `unit` gives the unit of the quantised values from a grid's peak.
+    fn pack_with(&self, unit: &dyn Fn(f64) -> f64, deflate_level: u8) -> Vec<u8> {
         let (shape, numbers) = match self {
             Self::Grid(field) => {
-                // The colours are linear below about a hundredth of `typical`, even at the highest contrast.
-                let unit = (0.01 * typical.min(field.peak)).max(1e-10 * field.peak).max(f64::MIN_POSITIVE);
+                let unit = unit(field.peak).max(1e-10 * field.peak).max(f64::MIN_POSITIVE);
                 (
                     Shape::Grid { grid: StoredGrid::of(field), unit },
                     quantised::encode(&field.values, field.grid.size[0], unit),
@@ -84,7 +96,7 @@ impl Picture {
             ),
         };
         let shape = serde_json::to_vec(&shape).expect("a shape is plain data");
-        compress_to_vec(&[&shape[..], b"\n", &numbers].concat(), DEFLATE_LEVEL)
+        compress_to_vec(&[&shape[..], b"\n", &numbers].concat(), deflate_level)
     }
 
     /// Returns `None` if the picture is damaged. `periodic` says of each axis of the flow whether it is periodic.

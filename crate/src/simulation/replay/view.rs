@@ -35,7 +35,7 @@ pub(super) struct StageView {
     ground: Option<f64>,
     solids: Solids,
     freestream: [f64; 3],
-    saturation: f64,
+    pub saturation: f64,
     pub levels: Option<[f64; 2]>,
     size: Size,
     pub stages: Vec<String>,

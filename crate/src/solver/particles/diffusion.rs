@@ -41,7 +41,7 @@ impl Diffusion {
         if !self.is_on() {
             return None;
         }
-        let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = self.subgrid;
+        let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity, .. } = self.subgrid;
         let spacing_squared = |n: usize| {
             if lattice.dimensions == 2 {
                 particles[n].volume
@@ -91,7 +91,7 @@ impl Diffusion {
 
     /// A bound on the rate at which the finest ripple decays, on the finest part of a lattice.
     pub fn fastest_decay(&self, lattice: &Lattice, strain: f64) -> f64 {
-        let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity } = self.subgrid;
+        let Subgrid { hyperviscosity, smagorinsky, tensor_diffusivity, .. } = self.subgrid;
         // This bounds the eigenvalues of -h²∇², as the Gaussian exchange approximates it.
         let finest = 2.0 / lattice.overlap.powi(2);
         let viscosity = self.viscosity * if self.is_fourth_order { 2.0 } else { 1.0 };

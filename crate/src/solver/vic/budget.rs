@@ -29,7 +29,8 @@ pub(crate) struct GridBudget {
     pub ranks: usize,
     /// The number of spare cells at each open edge of a new grid.
     pub margin: usize,
-    pub has_eddy_viscosity: bool,
+    /// The number of values at each node that the subgrid model keeps.
+    pub subgrid_components: usize,
     pub solves_for_pressure: bool,
     pub poisson: PoissonMethod,
     pub sparsity: Sparsity,
@@ -50,7 +51,7 @@ impl GridBudget {
         Self {
             ranks,
             margin: settings.margin,
-            has_eddy_viscosity: spec.subgrid().smagorinsky > 0.0,
+            subgrid_components: spec.subgrid().grid_fields(Grid::<D>::CURL).iter().sum(),
             solves_for_pressure: spec.immerses_bodies(),
             poisson: settings.poisson,
             sparsity: settings.sparsity,

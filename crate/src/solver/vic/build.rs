@@ -18,7 +18,7 @@ use crate::{
     case::{
         settings::{PoissonMethod, VicSettings},
         setup::Setup,
-        spec::{Precision, Spec},
+        spec::{Precision, Source, Spec},
         start::{GridStart, Remarks},
     },
     error::{Fault, require},
@@ -190,12 +190,19 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
     /// Takes any marked divergence out of a solved flow, and returns its norms.
     fn make_solenoidal(&mut self, flow: &mut Flow<T, D>) -> Result<Norms, Fault> {
         let stated = flow.norms();
-        if !stated.is_finite() || stated.divergent <= SAMPLING_DIVERGENCE * stated.energy_scale {
+        // White noise is painted with its divergence, which is no fault of the case.
+        let has_white_noise =
+            self.setup.spec.vorticity.iter().any(|source| matches!(source, Source::WhiteNoise(_)));
+        let is_solenoidal = !has_white_noise && stated.divergent <= SAMPLING_DIVERGENCE * stated.energy_scale;
+        if !stated.is_finite() || is_solenoidal {
             return Ok(stated);
         }
         self.poisson.project(flow);
         self.poisson.solve(flow);
         let kept = flow.norms();
+        if has_white_noise {
+            return Ok(kept);
+        }
         // In open space, the vortex lines that would close it reach past any grid.
         require(kept.divergent <= MAX_DIVERGENCE * stated.energy_scale, "vorticity", || OPEN_LINES)?;
         self.remarks.warnings.extend(divergence_warning(1.0 - kept.enstrophy / stated.enstrophy));

@@ -107,7 +107,7 @@ impl GridBudget {
     fn field_count<const D: usize>(&self) -> f64 {
         // The pressure needs a field and working space of its own.
         let for_pressure = if self.solves_for_pressure { 2 * D } else { 0 };
-        (3 * Grid::<D>::CURL + usize::from(self.has_eddy_viscosity) + for_pressure) as f64
+        (3 * Grid::<D>::CURL + self.subgrid_components + for_pressure) as f64
     }
 
     /// The same estimate for a sparse grid.

@@ -48,10 +48,11 @@ pub(crate) fn traffic<const D: usize>(
     // A stage passes the vorticity, the stream function and the velocity. Whole particles add the rates and the deposit.
     let is_directional =
         directional::suits(from_fn(|a| footprint.nodes[a]), periodic, parts.iter().product());
-    let (eddies, of_particles) =
-        (f64::from(spec.subgrid().smagorinsky > 0.0), if is_directional { 0.0 } else { 2.0 });
-    let passes = stages * (3.0 + of_particles + eddies) + 2.0 * projections;
-    let components = stages * ((2.0 + of_particles) * curl + D as f64 + eddies) + 2.0 * curl * projections;
+    let (subgrid, of_particles) =
+        (spec.subgrid().grid_fields(curl as usize), if is_directional { 0.0 } else { 2.0 });
+    let passes = stages * (3.0 + of_particles + subgrid.len() as f64) + 2.0 * projections;
+    let components = stages * ((2.0 + of_particles) * curl + (D + subgrid.iter().sum::<usize>()) as f64)
+        + 2.0 * curl * projections;
     let mut kinds = vec![Traffic {
         kind: "ghosts",
         bytes: components * ghosts * real,

@@ -56,16 +56,8 @@ pub fn fit(arguments: &Arguments) -> Result<(), Error> {
             path.display()
         )));
     }
-    // A symbolic link counts as existing even if its target is missing.
-    if path.symlink_metadata().is_ok() && !arguments.overwrite {
-        return Err(Error::Input(format!("{} exists; add --overwrite to replace it", path.display())));
-    }
     let text = fit.to_case(&arguments.file.file_name().unwrap_or_default().to_string_lossy())?;
-    // The folder holds the user's own files, so the temporary file gets an unused random name.
-    tempfile::Builder::new()
-        .make_in(path.with_file_name("."), |path| std::fs::File::create_new(path))
-        .and_then(|partial| atomic::replace(path, partial, &|out| out.write_all(text.as_bytes())))
-        .map_err(|error| Error::Run(format!("cannot write {}: {error}", path.display())))?;
+    atomic::write_among_other_files(path, arguments.overwrite, &|out| out.write_all(text.as_bytes()))?;
     eprint(&format!("wrote the case {}", path.display()));
     Ok(())
 }

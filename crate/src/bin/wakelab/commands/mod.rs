@@ -6,6 +6,7 @@ pub mod check;
 pub mod converge;
 pub mod fit;
 pub mod run;
+pub mod shrink;
 pub mod stability;
 mod survey_flags;
 pub mod sweep;

@@ -7,6 +7,7 @@ use std::{
 };
 
 use tempfile::NamedTempFile;
+use wakelab::Error;
 
 use crate::system::os;
 
@@ -26,4 +27,20 @@ pub fn replace(target: &Path, partial: NamedTempFile<File>, contents: Contents<'
     target.parent().map_or(Ok(()), fs::create_dir_all)?;
     partial.persist(target)?;
     Ok(())
+}
+
+/// Writes one file in a folder of the user's own, where the temporary file must take an unused name.
+pub fn write_among_other_files(
+    path: &Path,
+    may_overwrite: bool,
+    contents: Contents<'_>,
+) -> Result<(), Error> {
+    // A symbolic link counts as existing even if its target is missing.
+    if path.symlink_metadata().is_ok() && !may_overwrite {
+        return Err(Error::Input(format!("{} exists; add --overwrite to replace it", path.display())));
+    }
+    tempfile::Builder::new()
+        .make_in(path.with_file_name("."), |path| File::create_new(path))
+        .and_then(|partial| replace(path, partial, contents))
+        .map_err(|error| Error::Run(format!("cannot write {}: {error}", path.display())))
 }

@@ -18,6 +18,7 @@ pub const REPLAY: &str = "replay.wakelab";
 pub const SUMMARY: &str = "summary.json";
 pub const DIAGNOSTICS: &str = "diagnostics.csv";
 pub const FINAL_CONDITION: &str = "fc.dat";
+pub const HISTORY: &str = "history.dat";
 pub const LAST_GOOD: [&str; 4] = ["last_good.vti", "last_good.vtp", "last_good.pvti", "last_good.vtm"];
 pub const BODIES: &str = "bodies.vtp";
 
@@ -58,7 +59,7 @@ pub fn earlier_files(folder: &Folder) -> Vec<String> {
                 .into_iter()
                 .chain(MEAN)
                 .chain(LAST_GOOD)
-                .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, REPLAY, checkpoint::FILE])
+                .chain([SUMMARY, DIAGNOSTICS, FINAL_CONDITION, HISTORY, REPLAY, checkpoint::FILE])
                 .map(str::to_owned),
         );
     files.extend(single.filter(|file| folder.has(file)));

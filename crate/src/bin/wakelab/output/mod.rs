@@ -4,6 +4,7 @@ pub mod atomic;
 pub mod checkpoint;
 pub mod convergence_plot;
 pub mod folder;
+mod history;
 pub mod layout;
 mod picture;
 mod replay;

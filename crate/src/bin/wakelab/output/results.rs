@@ -14,8 +14,9 @@ use super::{
     atomic::Contents,
     checkpoint,
     folder::Folder,
+    history::History,
     layout::*,
-    picture,
+    picture::{self, field::Markers},
     replay::Replay,
     series::{self, Index, Series},
     tables,
@@ -29,13 +30,16 @@ pub struct Results {
     /// When the `.pvd` indices were last written.
     indexed: Instant,
     replay: Replay,
+    history: History,
 }
 
 impl Results {
     /// Writes the first files of a new or resumed simulation, and removes those that are out of date.
     pub fn start(folder: Folder, case: &Case, simulation: &Simulation) -> Result<Self, Error> {
-        let replay = Replay::start(&folder, case, simulation)?;
-        let results = Self { folder, rows: simulation.history().len(), indexed: Instant::now(), replay };
+        let (replay, history) =
+            (Replay::start(&folder, case, simulation)?, History::start(&folder, simulation)?);
+        let results =
+            Self { folder, rows: simulation.history().len(), indexed: Instant::now(), replay, history };
         results.folder.remove_partial_files()?;
         // Write the checkpoint first, so that a folder with any results in it can be resumed.
         results.checkpoint(simulation)?;
@@ -63,6 +67,7 @@ impl Results {
         }
         self.folder
             .append(DIAGNOSTICS, &|out| csv::write(out, &mut rows.iter().map(|row| csv::row(&[], row))))?;
+        self.history.add(simulation);
         self.write_fields(simulation, self.rows + rows.len() - 1)?;
         self.rows += rows.len();
         // An index lists every file, so writing it each time would take quadratic time.
@@ -74,7 +79,9 @@ impl Results {
     }
 
     pub fn checkpoint(&self, simulation: &Simulation) -> Result<(), Error> {
-        let recorded = self.folder.on_first_rank(|folder| self.replay.save(folder, simulation));
+        let recorded = self
+            .folder
+            .on_first_rank(|folder| self.replay.save(folder, simulation).and(self.history.save(folder)));
         checkpoint::save(&self.folder, simulation).and(recorded)
     }
 
@@ -105,7 +112,7 @@ impl Results {
             self.write_if(options.vtk, MEAN[0], &|out| mean.write_vtk(out))?;
             let title = format!("Mean: {}", simulation.title());
             self.write_if(options.png, MEAN[1], &|out| {
-                picture::field::write_png(out, &title, &mean, &[], simulation)
+                picture::field::write_png(out, &title, &mean, &Markers::default(), simulation)
             })?;
         }
         self.write_indices(simulation)
@@ -179,13 +186,18 @@ impl Results {
 
     /// Adds a 2-D field to the recording, and writes its tracers and its frame.
     fn draw_field(&self, simulation: &Simulation, field: &Field, row: usize) -> Result<(), Error> {
-        let (OutputOptions { vtk, png, .. }, tracers) = (simulation.output_options(), simulation.tracers());
+        let (OutputOptions { vtk, png, layers, .. }, tracers) =
+            (simulation.output_options(), simulation.tracers());
         self.folder.on_first_rank(|_| self.replay.add(simulation, Flow::Plane(field)))?;
         self.write_if(vtk && !tracers.is_empty(), &TRACERS.file(row), &|out| {
             simulation.write_tracers_vtk(out)
         })?;
+        // One rank of several has only some of the particles.
+        let shows_particles = png && layers.particles && simulation.ranks().is_alone();
+        let markers =
+            Markers { tracers, particles: if shows_particles { simulation.particles() } else { Vec::new() } };
         self.write_if(png, &FRAMES.file(row), &|out| {
-            picture::field::write_png(out, simulation.title(), field, &tracers, simulation)
+            picture::field::write_png(out, simulation.title(), field, &markers, simulation)
         })
     }
 

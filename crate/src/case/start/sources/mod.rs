@@ -9,6 +9,7 @@ pub(crate) mod measured;
 mod noise;
 mod tube;
 mod vortex;
+mod white_noise;
 mod wing;
 
 use std::f64::consts::PI;
@@ -95,6 +96,7 @@ impl Source {
         Ok(match self {
             Self::Formula(formula) => Box::new(formula.shape(context)?),
             Self::Noise(noise) => Box::new(noise.shape(context)?),
+            Self::WhiteNoise(noise) => Box::new(noise.shape(context)?),
             _ => Box::new(Extruded::new(self.shape_2d(context)?, context.spec)?),
         })
     }
@@ -107,6 +109,9 @@ impl Source {
             Self::Formula(formula) => Box::new(formula.shape(context)?),
             Self::Noise(noise) => Box::new(noise.shape(context)?),
             Self::Measured(measured) => Box::new(measured.shape(context)?),
+            Self::WhiteNoise(_) => {
+                return Err(Fault::new("kind", "needs dimensions = 3; a 2-D flow takes `noise`"));
+            }
             _ => return Err(Fault::new("kind", "is a filament, so it needs dimensions = 3")),
         })
     }

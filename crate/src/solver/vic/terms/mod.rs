@@ -5,10 +5,15 @@
 //! A further term is a file with a [`Term`], and a line in [`Terms::new`].
 
 mod hyperviscosity;
+mod multiscale;
 mod smagorinsky;
 mod stretching;
+mod tensor_diffusivity;
 
-use self::{hyperviscosity::Hyperviscosity, smagorinsky::Smagorinsky, stretching::StretchingAndDiffusion};
+use self::{
+    hyperviscosity::Hyperviscosity, multiscale::Multiscale, smagorinsky::Smagorinsky,
+    stretching::StretchingAndDiffusion, tensor_diffusivity::TensorDiffusivity,
+};
 use super::{flow::Flow, walls::Walls};
 use crate::{
     case::{setup::Setup, spec::Subgrid},
@@ -54,6 +59,14 @@ impl<T: Real, const D: usize> Terms<T, D> {
         }
         if subgrid.smagorinsky > 0.0 {
             further.push(Box::new(Smagorinsky::new(subgrid.smagorinsky, grid)));
+        }
+        if subgrid.multiscale > 0.0 {
+            beyond_plane_module!();
+            further.push(Box::new(Multiscale::new(subgrid.multiscale, grid)));
+        }
+        if subgrid.tensor_diffusivity > 0.0 {
+            beyond_plane_module!();
+            further.push(Box::new(TensorDiffusivity::new(subgrid.tensor_diffusivity, setup.viscosity, grid)));
         }
         Self {
             first: StretchingAndDiffusion::new(setup.viscosity, grid),

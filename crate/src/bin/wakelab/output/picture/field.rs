@@ -1,9 +1,9 @@
-//! A picture of the vorticity, with axes and a colour bar.
+//! A picture of a 2-D flow: its vorticity or its particles, with axes and a key.
 
 use std::io;
 
 use embedded_graphics::{prelude::*, primitives::Rectangle, text::Alignment};
-use wakelab::{Field, Simulation, internal::rounded};
+use wakelab::{Field, Particle, Simulation, internal::rounded};
 
 use super::{Canvas, PLOT, colour_map, ticks};
 
@@ -61,42 +61,64 @@ impl Camera {
     }
 }
 
+/// The points that a picture shows. Any particles take the place of the vorticity.
+#[derive(Default)]
+pub struct Markers {
+    pub tracers: Vec<[f64; 2]>,
+    pub particles: Vec<Particle>,
+}
+
 /// Draws a simulation's current or mean field.
 pub fn write_png(
     out: &mut dyn io::Write,
     title: &str,
     field: &Field,
-    tracers: &[[f64; 2]],
+    Markers { tracers, particles }: &Markers,
     simulation: &Simulation,
 ) -> io::Result<()> {
     let options = simulation.output_options();
-    let camera = Camera::following(field, options.ground);
-    let limit = options.saturation * simulation.typical_peak();
-    let mut canvas = Canvas::new();
-    canvas.shade(PLOT, |pixel| {
-        colour_map::position(value_at(field, &field.vorticity, camera.point(pixel)) / limit)
-    });
-    if let Some(stream) = &field.stream_function {
-        canvas.streamlines(&|pixel| value_at(field, stream, camera.point(pixel)), stream, options.zebra);
+    let (camera, layers, mut canvas) =
+        (Camera::following(field, options.ground), options.layers, Canvas::new());
+    if particles.is_empty() {
+        canvas.vorticity(&camera, field, options.saturation * simulation.typical_peak());
+    } else {
+        canvas.particles(&camera, particles);
+    }
+    // Streamlines are drawn unasked only where they hide nothing.
+    let has_lines = layers.streamlines || layers.zebra || (particles.is_empty() && !layers.arrows);
+    if let Some(stream) = field.stream_function.as_ref().filter(|_| has_lines) {
+        canvas.streamlines(
+            &|pixel| value_at(field, &|n| stream[n], camera.point(pixel)),
+            stream,
+            layers.zebra,
+        );
+    }
+    if layers.arrows {
+        canvas.arrows(&camera, &|point| [0, 1].map(|a| value_at(field, &|n| field.velocity[n][a], point)));
     }
     canvas.solids(&camera, &simulation.placed_solids(), options.ground, field.periodic);
     for pixel in tracers.iter().map(|&tracer| camera.pixel(tracer)).filter(|&pixel| PLOT.contains(pixel)) {
         canvas.ink(Rectangle::new(pixel, Size::new(1, 1)));
     }
-
     canvas.axes(&camera);
-
-    let decade = 10f64.powf(limit.log10().floor());
-    let marks = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0]
-        .map(|mark| mark * decade)
-        .into_iter()
-        .filter(|mark| (0.04 * limit..=limit).contains(mark));
-    let marks = marks.flat_map(|mark| [mark, -mark]).chain([0.0]);
-    canvas.colour_bar("vorticity", marks.map(|omega| (omega, colour_map::position(omega / limit))));
     canvas.finish(out, title, field.time)
 }
 
 impl Canvas {
+    /// Draws the vorticity, with a colour bar that ends at `limit`.
+    fn vorticity(&mut self, camera: &Camera, field: &Field, limit: f64) {
+        self.shade(PLOT, |pixel| {
+            colour_map::position(value_at(field, &|n| field.vorticity[n], camera.point(pixel)) / limit)
+        });
+        let decade = 10f64.powf(limit.log10().floor());
+        let marks = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0]
+            .map(|mark| mark * decade)
+            .into_iter()
+            .filter(|mark| (0.04 * limit..=limit).contains(mark));
+        let marks = marks.flat_map(|mark| [mark, -mark]).chain([0.0]);
+        self.colour_bar("vorticity", marks.map(|omega| (omega, colour_map::position(omega / limit))));
+    }
+
     pub(super) fn axes(&mut self, camera: &Camera) {
         let (top_left, bottom_right) = (PLOT.top_left, PLOT.top_left + PLOT.size);
         let ([left, top], [right, bottom]) = (camera.point(top_left), camera.point(bottom_right));
@@ -125,8 +147,8 @@ impl Canvas {
     }
 }
 
-/// Interpolates bilinearly. The value is zero beyond an open edge.
-fn value_at(field: &Field, values: &[f64], point: [f64; 2]) -> f64 {
+/// Interpolates bilinearly between the nodes, which `values` takes by their index. The value is zero beyond an open edge.
+fn value_at(field: &Field, values: &dyn Fn(usize) -> f64, point: [f64; 2]) -> f64 {
     let [x, y] = [0, 1].map(|a| {
         let (cells, len) = ((point[a] - field.origin[a]) / field.spacing[a], field.size[a] as i64);
         let node = |n: i64| {
@@ -141,6 +163,6 @@ fn value_at(field: &Field, values: &[f64], point: [f64; 2]) -> f64 {
     });
     let corners = y
         .iter()
-        .flat_map(|&(j, up)| x.map(|(i, across)| Some(values[j? * field.size[0] + i?] * up * across)));
+        .flat_map(|&(j, up)| x.map(|(i, across)| Some(values(j? * field.size[0] + i?) * up * across)));
     corners.flatten().sum()
 }

@@ -1,9 +1,11 @@
 //! PNG frames: the canvas and its colours.
 
+mod arrows;
 mod colour_map;
 pub mod field;
 pub mod filaments;
 pub mod hazard;
+mod particles;
 mod space;
 pub mod volume;
 mod walls;
