@@ -1,9 +1,13 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { scopeOfText } from "../../web/src/engine/scope";
 import { expect, test } from "./support/fixtures";
 
 const CASES = new URL("../../crate/cases/", import.meta.url);
-const isPlane = (name: string) => scopeOfText(readFileSync(new URL(`${name}.toml`, CASES), "utf8")) === "plane";
+const RECORDINGS = new URL("../../web/public/recordings/", import.meta.url);
+const isRecorded = (name: string) => existsSync(new URL(`${name}.wakelab`, RECORDINGS));
+/** Whether the gallery opens it in the plane module, which reads no recording. */
+const isPlane = (name: string) =>
+  !isRecorded(name) && scopeOfText(readFileSync(new URL(`${name}.toml`, CASES), "utf8")) === "plane";
 
 /** The plane ones come first. */
 const PRESETS = readdirSync(CASES)
@@ -11,7 +15,10 @@ const PRESETS = readdirSync(CASES)
   .map((file) => file.replace(/\.toml$/, ""))
   .sort((a, b) => Number(isPlane(b)) - Number(isPlane(a)));
 
-test("every preset in the gallery runs and draws, or is offered as a download", async ({ lab, page }) => {
+test("every preset in the gallery runs and draws, or plays its recording and is offered as a download", async ({
+  lab,
+  page,
+}) => {
   test.slow();
   await lab.openApplication();
   await expect(page.locator("[data-preset]")).toHaveCount(PRESETS.length);
@@ -24,6 +31,14 @@ test("every preset in the gallery runs and draws, or is offered as a download", 
       await expect.poll(() => card.locator("img").evaluate((image: HTMLImageElement) => image.naturalWidth)).toBe(360);
       const title = await card.locator("strong").innerText();
       const download = lab.problem.getByRole("link", { name: `Download ${name}.toml` });
+      if (isRecorded(name)) {
+        await expect(card).toHaveAttribute("aria-current", "true");
+        await expect(lab.title).toHaveText(title);
+        await expect(lab.element.getByText(/^A recording: \d+ snapshots/)).toBeVisible();
+        await lab.expectFlow();
+        await lab.button("Run this case yourself").click();
+        return expect(download).toBeVisible();
+      }
       await expect(download.or(card.and(page.locator(`[aria-current="true"]`)))).toBeVisible();
       if (await download.isVisible()) return expect(lab.problem).toContainText(title);
 
@@ -37,4 +52,13 @@ test("every preset in the gallery runs and draws, or is offered as a download", 
     });
     expect(lab.modules(), name).toEqual(isPlane(name) ? ["plane-threads"] : ["plane-threads", "threads"]);
   }
+});
+
+test("the gallery's recordings are small, and none is fetched until it is chosen", async ({ lab, page }) => {
+  const fetched: string[] = [];
+  page.on("request", (request) => fetched.push(request.url()));
+  await lab.openApplication();
+  expect(fetched.filter((url) => url.includes("/recordings/"))).toEqual([]);
+  const sizes = PRESETS.filter(isRecorded).map((name) => statSync(new URL(`${name}.wakelab`, RECORDINGS)).size);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(15e6);
 });

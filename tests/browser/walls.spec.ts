@@ -42,6 +42,15 @@ test("a channel shows its walls, profiles, shear and streamlines", async ({ lab 
   const instant = await lab.fingerprint();
   await lab.element.getByLabel("Streamlines and zebra").selectOption("mean");
   await expect.poll(() => lab.fingerprint()).not.toBe(instant);
+
+  await lab.showOnly("Arrows");
+  await expect(legend).toContainText("arrow for u =");
+  // Each arrow is a shaft and a head, and the shafts must add up to a flow along the channel.
+  const strokes = ((await part("velocity").getAttribute("d")) ?? "").split("M").slice(1);
+  const shafts = strokes.filter((_, index) => index % 2 === 0).map((stroke) => stroke.split(/[ L]/).map(Number));
+  const total = (axis: number) => shafts.reduce((sum, ends) => sum + (ends[axis + 2] ?? 0) - (ends[axis] ?? 0), 0);
+  expect(shafts.length).toBeGreaterThan(30);
+  expect(total(0)).toBeGreaterThan(5 * Math.abs(total(1)));
 });
 
 test("obstacles are drawn by pointer and keys, last through Reset, and are removed", async ({ lab, page }) => {

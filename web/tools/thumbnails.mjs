@@ -24,17 +24,6 @@ const MOMENTS = {
   "buildings-deflector": [15],
   cavity: [15],
   "chatelain-medium": [4.5, "domain.y={}", "domain.z={}", "parameters.nodes=28", ...waves(0.02), ...COARSE],
-  "chatelain-noise": [
-    0.2,
-    "parameters.length=3",
-    "domain.y={}",
-    "domain.z={}",
-    "parameters.nodes=120",
-    "vorticity.4.min=[0,-0.8,-0.3]",
-    "vorticity.4.max=[3,0.8,0.3]",
-    "vorticity.4.rms_velocity=0.15",
-    ...COARSE,
-  ],
   "crow-reconnection": [14],
   "decaying-turbulence": [2],
   "dipole-wall": [0.5],
@@ -65,6 +54,7 @@ const MOMENTS = {
   "rings-leapfrog": [2],
   sphere: [2],
   step: [60],
+  "step-1e5": [40],
   "step-random-walk": [25],
   "taylor-green": [5],
   trefoil: [2.5],
@@ -74,17 +64,19 @@ const MOMENTS = {
   "winckelmans-9": [5.5, "solver.spacing=0.035", ...waves(0.02), ...COARSE],
   "winckelmans-13": [2.5, "parameters.length=4", "solver.spacing=0.04", "disturbance.amplitude=0.03", ...COARSE],
   "winckelmans-14": [0.8, "solver.spacing=0.025", "disturbance.amplitude=0.01", ...COARSE],
-  "winckelmans-15": [7, "solver.spacing=0.04", ...COARSE],
+  "winckelmans-15": [7, "solver.spacing=0.04", "disturbance.amplitude=0.003", ...COARSE],
   "wing-rollup": [0.6],
 };
 
 /**
- * Each run is kept under target/, until it is deleted from there.
+ * A preset that has a recording is drawn from its end. Any other is run, and kept under target/, until it is deleted from there.
  *
  * @param {string} binary
  * @param {string} name
  */
 function checkpointOf(binary, name) {
+  const recording = inWeb(`public/recordings/${name}.wakelab`);
+  if (existsSync(recording)) return recording;
   const [end, ...changes] = MOMENTS[name] ?? [];
   const folder = inWeb(`../target/thumbnails/${name}`);
   const sets = [

@@ -1,8 +1,9 @@
 import { button, html } from "../dom";
 import type { Preset } from "../engine/generated/types";
 import type { Run } from "../run/run";
-import { presetSource } from "../run/source";
+import { presetSource, urlSource } from "../run/source";
 import { home } from "../site/home";
+import { recordedPreset, recordingAddress } from "../site/recordings";
 import { prefersReducedMotion } from "../ui/theme";
 import { dialogOf } from "./dialog";
 
@@ -25,7 +26,8 @@ export function bindGallery(list: HTMLElement, opener: HTMLButtonElement, run: R
     ({ name, title, description }: Preset) => {
       const choose = () => {
         dialog.close();
-        run.open(presetSource(name), !prefersReducedMotion.matches);
+        const recording = recordingAddress(name);
+        run.open(recording ? urlSource(recording) : presetSource(name), !prefersReducedMotion.matches);
       };
       const picture = html("img", { loading: "lazy", src: thumbnailOf(name), alt: "", width: 360, height: 240 });
       const hint = html("span", { id: `${key}-${name}` }, description);
@@ -67,7 +69,7 @@ export function bindGallery(list: HTMLElement, opener: HTMLButtonElement, run: R
   run.on("opened", ({ document: { origin }, restarted }) => {
     if (restarted) return;
     for (const entry of list.querySelectorAll("button")) {
-      const isOpen = "preset" in origin && entry.dataset.preset === origin.preset;
+      const isOpen = entry.dataset.preset === ("preset" in origin ? origin.preset : recordedPreset(origin));
       entry.ariaCurrent = String(isOpen);
       if (!isOpen) continue;
       unfold(entry.closest("details")?.dataset.group ?? "");

@@ -8,3 +8,6 @@ declare const PATH_TO_SITE: string;
 
 /** The site's pages and workers, by their paths in it. */
 declare const ISOLATED_FILES: string[];
+
+/** The presets that have a recording in the site's folder `recordings`. */
+declare const RECORDED_PRESETS: string[];

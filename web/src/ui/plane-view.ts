@@ -3,6 +3,7 @@ import type { Frame, ViewRequest } from "../engine/protocol";
 import { centre, type Pair } from "../geometry";
 import type { PictureState } from "../link/state";
 import type { Run } from "../run/run";
+import { arrowsOf } from "../view/arrows";
 import { Camera } from "../view/camera";
 import type { Keys, Pen } from "../view/gestures";
 import { Renderer, type Scene } from "../view/renderer";
@@ -17,7 +18,9 @@ import { Toolbox } from "./tools/toolbox";
 import type { View } from "./view";
 import { WallOverlay } from "./walls/wall-overlay";
 
-const LAYERS: Layer[] = ["vorticity", "particles", "tracers", "streamlines", "zebra", "profiles", "shear"];
+const LAYERS: Layer[] = ["vorticity", "particles", "tracers", "streamlines", "zebra", "arrows", "profiles", "shear"];
+/** The layers that are drawn from the stream function. */
+const FROM_STREAM: Layer[] = ["streamlines", "zebra", "arrows"];
 
 /** The picture of a 2-D flow, with its axes and colour bar. */
 export class PlaneView implements View {
@@ -63,7 +66,7 @@ export class PlaneView implements View {
 
   get viewRequest(): ViewRequest {
     const layers = this.layers.on;
-    const box = layers.has("streamlines") || layers.has("zebra") ? this.camera.box : undefined;
+    const box = FROM_STREAM.some((layer) => layers.has(layer)) ? this.camera.box : undefined;
     return { layers: [...layers], box, mean: this.#controls.isMean };
   }
 
@@ -112,7 +115,8 @@ export class PlaneView implements View {
     const scene = { view, field, particles, tracers, levels: this.#levels, periods: this.#periods, ...style };
     await surface.draw<Omit<Scene, "pixelRatio">>(pixels, Renderer, scene);
     this.#axes.draw(view, pixels);
-    this.#walls.draw(frame, this.layers.on);
+    const arrows = stream && this.layers.on.has("arrows") ? arrowsOf(stream, observer, this.camera) : [];
+    this.#walls.draw(frame, this.layers.on, arrows);
     this.#tools.draw();
   }
 

@@ -48,7 +48,7 @@ export class StreamLevels {
   }
 }
 
-function bilinear(values: Float32Array, nx: number, [x, y]: Pair): number {
+export function bilinear(values: Float32Array, nx: number, [x, y]: Pair): number {
   const first = Math.floor(y) * nx + Math.floor(x);
   const along = (index: number) => (1 - (x % 1)) * (values[index] ?? 0) + (x % 1) * (values[index + 1] ?? 0);
   return (1 - (y % 1)) * along(first) + (y % 1) * along(first + nx);

@@ -16,6 +16,9 @@ export const CRATE = { folder: `${key("name")}-${key("version")}`, rustVersion: 
 export function siteConstants(script) {
   return {
     CRATE,
+    RECORDED_PRESETS: list()
+      .filter((name) => name.startsWith("recordings/"))
+      .map((name) => posix.basename(name, ".wakelab")),
     PATH_TO_SITE: JSON.stringify(posix.relative(posix.dirname(script), ".") || "."),
     ISOLATED_FILES: [
       ...list().filter((name) => name.endsWith(".html")),

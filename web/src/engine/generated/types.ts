@@ -303,7 +303,7 @@ impulse: [number, number, number],
 /** The kinetic energy. */
 energy: number, };
 
-export type Layer = "vorticity" | "particles" | "tracers" | "streamlines" | "zebra" | "profiles" | "shear" | "tubes" | "centrelines" | "copies" | "volume" | "surfaces" | "slice";
+export type Layer = "vorticity" | "particles" | "tracers" | "streamlines" | "zebra" | "arrows" | "profiles" | "shear" | "tubes" | "centrelines" | "copies" | "volume" | "surfaces" | "slice";
 
 export type Method = "vic" | "particles" | "filaments";
 
