@@ -12,7 +12,9 @@ FEATURES := libm/unstable-intrinsics
 FEATURES_threads := web-threads
 MODULES := single threads plane-single plane-threads space-single space-threads
 RUST_SOURCES := Cargo.toml Cargo.lock crate/Cargo.toml scripts/wasm-env.sh $(shell find crate/src crate/cases)
-PYTHON_TOOLS = $(shell bash -c '. scripts/toolchain.sh && echo $$tools/python/bin')
+TOOLS = $(shell bash -c '. scripts/toolchain.sh && echo $$tools')
+PYTHON_TOOLS = $(TOOLS)/python/bin
+PAPERS = $(TOOLS)/figures/bin/python -B scripts/papers/main.py
 PLAYWRIGHT := cd web && npx playwright test
 
 LONG_RUNS := taylor-green-128 taylor-green-256 chatelain-medium winckelmans-1
@@ -24,7 +26,7 @@ CASE_chatelain-medium := chatelain-medium
 CASE_winckelmans-1 := winckelmans-1
 
 .PHONY: run dist setup test test-native test-wasm test-wasm-firefox test-page test-page-firefox test-firefox \
-    test-data has-data test-install lint fuzz bench validate thumbnails FORCE
+    test-data has-data test-install test-papers lint fuzz bench validate papers thumbnails FORCE
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -90,7 +92,7 @@ lint: $(SETUP_NATIVE) setup-node setup-wasm setup-lint
 	cd web && npx tsc
 	$(PYTHON_TOOLS)/ruff format --check --no-cache --line-length 120 scripts
 	$(PYTHON_TOOLS)/ruff check --no-cache --line-length 120 scripts
-	$(PYTHON_TOOLS)/mypy --strict --ignore-missing-imports --cache-dir target/mypy scripts/bench/*.py
+	$(PYTHON_TOOLS)/mypy --strict --ignore-missing-imports --cache-dir target/mypy scripts/bench/*.py scripts/papers/*.py
 
 FUZZ ?= 0..100000
 fuzz:
@@ -99,6 +101,13 @@ fuzz:
 bench: dist $(SETUP_NATIVE) setup-browser
 	cargo build $(NATIVE) --release --bins --example plain_filaments --example summation
 	node scripts/bench.mjs $(if $(MPI),cluster)
+
+# FIGURE=NAME draws one figure. RERUN=1 first repeats the runs, or continues those that were stopped.
+papers: setup-figures $(if $(RERUN),target/release/wakelab)
+	$(PAPERS) $(if $(FIGURE),--figure $(FIGURE)) $(if $(RERUN),--rerun target/release/wakelab)
+
+test-papers: setup-figures
+	$(PAPERS) --check
 
 thumbnails: dist setup-browser target/release/wakelab
 	node web/tools/thumbnails.mjs target/release/wakelab

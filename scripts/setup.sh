@@ -117,17 +117,30 @@ need_firefox() {
     link_on_path geckodriver
 }
 
+need_venv() {
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install "Python with pip" python3-venv
+}
+
 need_linters() {
     cargo fmt --version >/dev/null 2>&1 || try_rustup component add rustfmt || apt_install rustfmt rustfmt-web
     cargo clippy --version >/dev/null 2>&1 || try_rustup component add clippy || apt_install Clippy rust-web-clippy
     [ -x "$(wasm_rust_folder)/cargo-clippy" ] || apt_install Clippy rust-web-clippy
     # The benchmarks have some Python, and mypy needs NumPy's types for it.
     if ! [ -x "$tools/python/bin/mypy" ]; then
-        python3 -c 'import ensurepip' 2>/dev/null || apt_install "Python with pip" python3-venv
+        need_venv
         say "installing ruff and mypy into $tools"
         python3 -m venv "$tools/python"
         "$tools/python/bin/pip" install --quiet --disable-pip-version-check --no-compile ruff==0.17.8 mypy==2.5.0 numpy
     fi
+}
+
+need_figures() {
+    cmp -s scripts/papers/requirements.txt "$tools/figures/requirements.txt" && return
+    need_venv
+    say "installing Matplotlib and SciPy into $tools"
+    python3 -m venv "$tools/figures"
+    "$tools/figures/bin/pip" install --quiet --disable-pip-version-check --no-compile -r scripts/papers/requirements.txt
+    cp scripts/papers/requirements.txt "$tools/figures"
 }
 
 need_mpi() {
@@ -145,6 +158,7 @@ case ${1:-} in
     wasm-tests) need_wasm_tests ;;
     firefox) need_firefox ;;
     lint) need_linters ;;
+    figures) need_figures ;;
     mpi) need_mpi ;;
-    *) fail "usage: setup.sh native|wasm|bindgen|node|browser|wasm-tests|firefox|lint|mpi" ;;
+    *) fail "usage: setup.sh native|wasm|bindgen|node|browser|wasm-tests|firefox|lint|figures|mpi" ;;
 esac
