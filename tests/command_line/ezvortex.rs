@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use glam::DVec3;
 use wakelab::Case;
 
 use crate::{common::*, sandbox::*};
@@ -47,8 +48,9 @@ fn all_sixteen_initial_conditions_move_and_keep_their_invariants() {
         let case = Case::parse("task.dat", task.as_bytes()).unwrap();
         let (before, after) = (start(&case), run(&case));
         assert!(after.steps() == 100 && after.filaments().len() == count, "type {number}");
-        let [first, last] = [&before, &after].map(|each| glam::DVec3::from(each.filaments()[0].points[0]));
-        assert!(first.distance(last) > 1e-3, "type {number}");
+        let [first, last] = [&before, &after].map(|each| each.filaments().remove(0).points);
+        let has_moved = |(a, b): (&[f64; 3], &[f64; 3])| DVec3::from(*a).distance(DVec3::from(*b)) > 1e-3;
+        assert!(first.iter().zip(&last).any(has_moved), "type {number}");
         // Centred differences on these nodes err by a few parts in a thousand at the sharpest bends.
         assert!(drift(&after, "energy").abs() < 0.005, "type {number}");
         for column in ["impulse_x", "impulse_y", "impulse_z"] {

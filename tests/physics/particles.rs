@@ -326,7 +326,7 @@ fn what_particles_cannot_run_is_refused_with_the_reason() {
             "domain.y: the multipole sum can be periodic along x only; the method `vic`",
         ),
         ("decaying-turbulence", &["solver.poisson=multipole"], "periodic along x only"),
-        ("flapped-tdm", &["solver.method=vic"], "needs the method `particles`"),
+        ("flapped-tdm", &["turbulence.kind=multiscale"], "needs the method `vic`"),
         ("merger", &["solver.remeshing=lambda3"], "the method `particles` takes the others"),
         ("merger", &["solver.subdomains=2"], "solver.subdomains: need"),
         ("crow", &["solver.kernel=super_gaussian"], "needs the method `particles`"),
