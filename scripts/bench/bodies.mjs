@@ -1,10 +1,9 @@
-// Measures a step with a fixed and a moving body beside one on the bare grid, and the page's presets with moving bodies.
+// Measures a step with a fixed and a moving body beside one on the bare grid.
 import { best, native } from "./timers.mjs";
 
 const MOTION = "bodies.0.motion={y='0.2 * sin(2 * t)', angle='20 * sin(3 * t)'}";
 
-/** @param {import("./timers.mjs").WasmTimer} wasm */
-export async function bodies(wasm) {
+export async function bodies() {
   const rows = [];
   for (const name of ["body", "sphere"]) {
     const file = `crate/benches/${name}.toml`;
@@ -20,11 +19,6 @@ export async function bodies(wasm) {
       ["With a body that heaves and turns, over the fixed one", ms.prescribed / ms.fixed],
       ["With a free body, over the fixed one", ms.free / ms.fixed],
     );
-  }
-  for (const name of ["flapping-foil", "magnus", "lock-in", "falling-plate"]) {
-    // The grid has nearly its full size by then.
-    const { step } = await wasm(`crate/cases/${name}.toml`, "single", 1, 700);
-    rows.push([`\`${name}\` on one wasm thread, steps a second`, 1000 / step]);
   }
   return rows;
 }

@@ -14,7 +14,6 @@ export async function vic(wasm) {
     wasmOne: async () => (await wasm(GRID, "threads", 1)).step,
     wasmTwo: async () => (await wasm(GRID, "threads", 2)).step,
   });
-  const preset = await wasm("crate/cases/wing-rollup.toml", "single");
   return [
     ["FFTW forward and inverse, ms", ms.fftw],
     ["RK3 step on one thread, ms", ms.one],
@@ -24,6 +23,5 @@ export async function vic(wasm) {
     ["Wasm over native, threaded build on one thread", ms.wasmOne / ms.one],
     ["Speed-up on two threads, native", ms.one / ms.two],
     ["Speed-up on two threads, wasm", ms.wasmOne / ms.wasmTwo],
-    ["`wing-rollup` on one wasm thread, steps a second", 1000 / preset.step],
   ];
 }
