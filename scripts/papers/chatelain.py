@@ -112,10 +112,10 @@ def loop_heights(streamwise: Array) -> Table:
     return heights
 
 
-def count_loops(heights: Array) -> int:
-    """A loop is a crest that stands out by a fifth of the range."""
-    from_trough = np.roll(heights, -heights.argmin())
-    return len(find_peaks(np.append(from_trough, from_trough[0]), prominence=np.ptp(heights) / 5)[0])
+def count_loops(heights: Array, lowest: float) -> int:
+    """The crests that stand out by a fifth of the range, and reach at least the fraction `lowest` of it."""
+    above_trough = np.roll(heights - heights.min(), -heights.argmin()) / np.ptp(heights)
+    return len(find_peaks(np.append(above_trough, 0), height=lowest, prominence=0.2)[0])
 
 
 def compute_noise(runner: Runner, data: Path) -> None:
@@ -136,7 +136,8 @@ def draw_noise(data: Path) -> Drawing:
     history, loops = tables.read(data / "history.csv"), tables.read(data / "loops.csv")
     times, energies = history["time"] / NOISE_T0, {mode: history[f"energy_mode{mode}"] for mode in MODES}
     rates = {mode: tables.growth_rate(history | {"time": times}, f"energy_mode{mode}", 0.1, 0.2) / 2 for mode in MODES}
-    fastest = max(MODES, key=lambda mode: rates[mode])
+    fastest = sorted(MODES, key=lambda mode: -rates[mode])[:2]
+    leaders = " and ".join(f"{mode} ({rates[mode]:.1f})" for mode in fastest)
     strongest = max(MODES, key=lambda mode: np.interp(0.25, times, energies[mode]))
 
     figure, (error, modes, planes, spectrum) = drawing.panels(2, 2)
@@ -144,7 +145,7 @@ def draw_noise(data: Path) -> Drawing:
     error.axhline(100 * LOW_ERROR, color=drawing.INK, linestyle="--", linewidth=1)
     drawing.label(error, "Figure 4", "t / t₀", "error in the effective viscosity, %", False)
     for mode, energy in energies.items():
-        is_named = mode in (1, 10, 11, 22, fastest)
+        is_named = mode in (1, 10, 11, 22, *fastest)
         style = {"label": f"mode {mode}"} if is_named else {"color": drawing.GREY, "linewidth": 0.5, "zorder": 1}
         modes.semilogy(times, energy, **style)
     drawing.label(modes, "Figure 7", "t / t₀", "energy of the mode")
@@ -159,6 +160,11 @@ def draw_noise(data: Path) -> Drawing:
         f"{np.interp(time, times, energies[1] / energies[strongest]):.2g}" for time in (0.25, times[-1])
     )
     rising = sum(bool(np.diff(history[name]).max() > 0) for name in PLANES)
+    linear_error = history["effective_viscosity_error"][(times > 0.1) & (times < 0.2)].mean()
+
+    def counts(lowest: float) -> str:
+        return " and ".join(str(count_loops(loops[side], lowest)) for side in ("left", "right"))
+
     return Drawing(
         {
             "chatelain-5": drawing.pictures(paths, titles, 2, np.s_[40:152, :]),
@@ -166,12 +172,9 @@ def draw_noise(data: Path) -> Drawing:
             "chatelain-7": figure,
         },
         [
-            Finding(
-                "Loops on the two primary vortices at 0.25 t₀",
-                "10 and 11",
-                f"{count_loops(loops['left'])} and {count_loops(loops['right'])}",
-            ),
-            Finding("The mode that grows fastest from 0.1 to 0.2 t₀", "11", str(fastest)),
+            Finding("Loops on the two primary vortices at 0.25 t₀", "10 and 11", counts(0.5)),
+            Finding("The same with every small crest", "", counts(0)),
+            Finding("The two modes that grow fastest from 0.1 to 0.2 t₀, with σt₀", "11", leaders),
             Finding("The mode with the most energy at 0.25 t₀", "11", str(strongest)),
             Finding(
                 "The Crow mode's energy relative to that one's, at 0.25 and 0.34 t₀", "It eventually catches up", crow
@@ -183,6 +186,11 @@ def draw_noise(data: Path) -> Drawing:
                 "When the error in the effective viscosity passes 3%",
                 "It is lower for most of the run",
                 when_error_passes(history, NOISE_T0),
+            ),
+            Finding(
+                "That error from 0.1 to 0.2 t₀, and at its peak",
+                "",
+                f"{percent(linear_error)} and {percent(history['effective_viscosity_error'].max())}",
             ),
             Finding("Cost", "100 h on 4096 processors", describe_cost(tables.read(data / "cost.csv"))),
         ],

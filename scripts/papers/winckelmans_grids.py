@@ -151,7 +151,7 @@ def strongest_wave(wake: Wake, data: Path) -> Finding:
     mode = max(wake.modes, key=lambda mode: history[f"energy_mode{mode}"].max())
     energy = history[f"energy_mode{mode}"]
     ours = f"Mode {mode}, with {percent(energy.max())} of E₀ at τ = {history['time'][energy.argmax()]:.2f}"
-    return Finding("The strongest wave", "", ours)
+    return Finding("The strongest of these waves", "", ours)
 
 
 FIGURES = [
