@@ -17,6 +17,8 @@ pub enum Cloud {
     Ring,
     /// Particles that all lie on 37 points.
     Coincident,
+    /// The same, with cores so wide that they overlap.
+    Crowded,
     /// A Gaussian vortex along x, on a lattice.
     Vortex,
 }
@@ -43,6 +45,7 @@ impl Cloud {
                     (0.3 * DVec3::new(cos, sin, 0.0), tangent, 2.0 * spacing(1))
                 }
                 Self::Coincident => (random(n % 37, 0), strength + 0.3, 0.01),
+                Self::Crowded => (random(n % 37, 0), strength + 0.3, 0.08),
                 Self::Vortex => {
                     let side = h.recip().ceil() as usize;
                     let node =

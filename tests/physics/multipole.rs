@@ -37,6 +37,15 @@ fn the_error_is_under_the_tolerance() {
 }
 
 #[test]
+fn the_tolerance_holds_where_many_leaves_lie_within_one_core() {
+    for dimensions in [2, 3] {
+        let options = options(dimensions, Smoothing::Gaussian, 0.0);
+        let ratio = error_over_tolerance(Cloud::Crowded, 30_000, options, &[1e-3, 1e-6]);
+        assert!(ratio < 1.0, "{ratio} in {dimensions}-D");
+    }
+}
+
+#[test]
 fn the_tolerance_holds_along_a_period_in_single_precision_and_with_the_papers_criterion() {
     for (cloud, dimensions) in [(Cloud::Sheet, 2), (Cloud::Sheet, 3), (Cloud::Mixed, 2), (Cloud::Ring, 3)] {
         let plain = options(dimensions, Smoothing::Gaussian, 0.0);

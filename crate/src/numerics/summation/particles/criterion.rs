@@ -21,6 +21,10 @@ const CAUTION: [f64; 2] = [40.0, 8.0];
 /// The share of one cell's allowed error that may come from the tails of its particles' cores.
 const TAIL_SHARE: f64 = 0.2;
 
+/// The radius, in core sizes, of a cell whose parts all take that share together. Their tails cover the same targets, so
+/// their errors add up.
+const CROWD_RADIUS: f64 = 2.0;
+
 /// The criterion that decides whether a cell is far enough to act through its series.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -84,8 +88,19 @@ impl<'a> Acceptance<'a> {
         self.core.reach.is_infinite()
     }
 
-    /// The ρ² beyond which the particles of a cell count as singular. A weak cell can spare more of its cores' tails.
-    pub fn reach(&self, source: &Cell, strength: &StrengthMoments) -> f64 {
+    /// For each cell of a tree, the ρ² beyond which its particles count as singular.
+    pub fn reaches(&self, cells: &[Cell], strengths: &[StrengthMoments]) -> Vec<f64> {
+        let mut reaches = Vec::with_capacity(cells.len());
+        while let Some(cell) = cells.get(reaches.len()) {
+            let is_crowd = cell.radius <= CROWD_RADIUS * (2.0 * cell.spreads[0]).sqrt();
+            let reach = self.reach(cell, &strengths[reaches.len()]);
+            reaches.extend(std::iter::repeat_n(reach, if is_crowd { cell.cells } else { 1 }));
+        }
+        reaches
+    }
+
+    /// A weak cell can spare more of its cores' tails.
+    fn reach(&self, source: &Cell, strength: &StrengthMoments) -> f64 {
         let Rule::Within { velocity, gradient, .. } = self.rule else { return self.core.reach };
         let is_negligible = |&&[squared, tail]: &&[f64; 2]| {
             let distance = (squared * source.spreads[0]).sqrt();
@@ -115,7 +130,7 @@ impl<'a> Acceptance<'a> {
     }
 
     /// The lowest order that is accurate enough, if there is one, and an estimate of its error in the velocity. The
-    /// source comes with its strength and its [`Self::reach`].
+    /// source comes with its strength and its item of [`Self::reaches`].
     pub fn order(
         &self,
         target: &Cell,

@@ -123,7 +123,7 @@ pub(super) struct Traversal<'a> {
     images: &'a [Image],
     acceptance: Acceptance<'a>,
     detail: Detail,
-    /// The [`Acceptance::reach`] of each cell of sources.
+    /// The [`Acceptance::reaches`] of the cells of sources.
     reaches: Vec<f64>,
 }
 
@@ -138,11 +138,10 @@ impl<'a> Traversal<'a> {
         acceptance: Acceptance<'a>,
         detail: Detail,
     ) -> Self {
-        let reach = |(n, cell): (usize, &Cell)| match &sum.moments {
-            Some(moments) => acceptance.reach(cell, &moments.strengths[n]),
-            None => acceptance.core.reach,
+        let reaches = match &sum.moments {
+            Some(moments) => acceptance.reaches(&sum.tree.cells, &moments.strengths),
+            None => vec![acceptance.core.reach; sum.tree.cells.len()],
         };
-        let reaches = sum.tree.cells.iter().enumerate().map(reach).collect();
         Self { sum, targets, images, acceptance, detail, reaches }
     }
 
