@@ -282,8 +282,9 @@ impl Spec {
             // A few filaments may carry waves that start near round-off. Among many, the time step errs far more.
             (Method::Filaments, _) if self.vorticity.len() > MANY_FILAMENTS => 1e-5,
             (Method::Filaments, _) => 1e-8,
+            // At 1e-3 the error would tilt a ring by a hundredth of a radian in ten diameters.
+            (Method::Particles, _) if self.dimensions() == 3 => 1e-4,
             (Method::Particles, Precision::F32) => 1e-3,
-            (Method::Particles, Precision::F64) if self.dimensions() == 3 => 1e-4,
             (_, Precision::F32) => 1e-4,
             (_, Precision::F64) => 1e-6,
         })
