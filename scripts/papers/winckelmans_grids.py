@@ -124,12 +124,16 @@ def compute_short(runner: Runner, data: Path) -> None:
     tables.write(data / "floquet.csv", tables.from_rows([floquet | orbits]))
 
 
+def short_growth_rate(data: Path) -> float:
+    """The growth rate of the wave on a weak vortex, over one orbit."""
+    wave, period = tables.read(data / "wave.csv"), tables.read(data / "floquet.csv")["orbit"][0]
+    wave["time"] = wave["time"] / SHORT.t0
+    return tables.growth_rate(wave, "vortex2_mode1", LINEAR_FROM, LINEAR_FROM + period)
+
+
 def draw_short(data: Path) -> Drawing:
-    wave, known = tables.read(data / "wave.csv"), tables.read(data / "floquet.csv")
+    known, rate = tables.read(data / "floquet.csv"), short_growth_rate(data)
     floquet_rate, floquet_orbit, period, plane_period = (column[0] for column in known.values())
-    rate = tables.growth_rate(
-        wave | {"time": wave["time"] / SHORT.t0}, "vortex2_mode1", LINEAR_FROM, LINEAR_FROM + period
-    )
     findings = [
         close("Growth rate of the wave on a weak vortex, σt₀", "Floquet theory", rate, floquet_rate, 0.1),
         close(
@@ -154,9 +158,16 @@ def strongest_wave(wake: Wake, data: Path) -> Finding:
     return Finding("The strongest of these waves", "", ours)
 
 
+def draw_long(data: Path) -> Drawing:
+    rate = tables.growth_rate(LONG.history(data), "energy_mode11", LINEAR_FROM, LONG.times[1]) / 2
+    finer = short_growth_rate(data.parent / SHORT.preset)
+    growth = close("Growth rate of mode 11, σt₀", "figure 9's run, at half the spacing", rate, finer, 0.1)
+    return LONG.draw(data, ("", "Figure 12"), [growth, strongest_wave(LONG, data)])
+
+
 FIGURES = [
     Figure(SHORT.preset, compute_short, draw_short),
-    Figure(LONG.preset, LONG.compute, lambda data: LONG.draw(data, ("", "Figure 12"), [strongest_wave(LONG, data)])),
+    Figure(LONG.preset, LONG.compute, draw_long),
     Figure(MERGER.preset, MERGER.compute, lambda data: MERGER.draw(data, ("", ""), [strongest_wave(MERGER, data)])),
     Figure(GROUND.preset, GROUND.compute, lambda data: GROUND.draw(data, ("", ""), [strongest_wave(GROUND, data)])),
 ]
