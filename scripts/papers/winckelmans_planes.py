@@ -25,6 +25,7 @@ def draw_sheet(data: Path) -> Drawing:
     drawing.show(picture, data / "sheet.png", "Figure 1: the vorticity at τ = 0.1", np.s_[36:, :])
     count.plot(history["time"] / SHEET_T0, history["elements"] / 1000, label="wakelab")
     count.plot([0, 0.2], [16, 100], "o", color=drawing.INK, label="paper")
+    count.set_ylim(bottom=0)
     drawing.label(count, "", "τ", "thousands of particles")
     changes = [percent(abs(history[name][-1] / history[name][0] - 1)) for name in ("impulse_y", "energy")]
     return Drawing(

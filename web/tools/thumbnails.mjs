@@ -60,10 +60,6 @@ const MOMENTS = {
   trefoil: [2.5],
   "vortex-pair": [8],
   "vortex-street": [70],
-  "winckelmans-1": [0.3, "parameters.a=0.005"],
-  "winckelmans-9": [5.5, "solver.spacing=0.035", ...waves(0.02), ...COARSE],
-  "winckelmans-13": [2.5, "parameters.length=4", "solver.spacing=0.04", "disturbance.amplitude=0.03", ...COARSE],
-  "winckelmans-14": [0.8, "solver.spacing=0.025", "disturbance.amplitude=0.01", ...COARSE],
   "winckelmans-15": [7, "solver.spacing=0.04", "disturbance.amplitude=0.003", ...COARSE],
   "wing-rollup": [0.6],
 };
