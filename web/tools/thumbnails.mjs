@@ -108,7 +108,7 @@ await lab.evaluate(
   (element, [width, height]) => {
     const sheet = new CSSStyleSheet();
     sheet.replaceSync(`.lab .picture { flex: none; width: ${width}px; height: ${height}px }
-      :is(.axes, .headline, .compass, .follow, .problem, .walls text, .walls .legend) { display: none !important }`);
+      :is(.axes, .headline, .compass, .follow, .problem, .warning-flag, .walls text, .walls .legend) { display: none !important }`);
     element.shadowRoot.adoptedStyleSheets.push(sheet);
   },
   [1.5 * WIDTH, 1.5 * HEIGHT],
@@ -125,6 +125,7 @@ for (const [index, name] of names.entries()) {
   });
   await page.locator("#picker").setInputFiles(checkpoints[index]);
   await page.evaluate(() => globalThis.shown.then(() => {}));
+  if (checkpoints[index].endsWith(`${name}.wakelab`)) await lab.getByLabel("Timeline").press("End");
   // A picture is refined once all is still.
   let [picture, previous] = [];
   while (!previous?.equals(picture)) {
