@@ -165,9 +165,37 @@ def draw_long(data: Path) -> Drawing:
     return LONG.draw(data, ("", "Figure 12"), [growth, strongest_wave(LONG, data)])
 
 
+def compute_ground(runner: Runner, data: Path) -> None:
+    GROUND.compute(runner, data)
+    # This preset is the same pair in a plane, once it has the paper's cores and Reynolds number.
+    vortices = [
+        f"{{kind='vortex', position=[{side / 2}, 1], circulation={side}, core={{profile='algebraic', radius=0.05}}}}"
+        for side in (1, -1)
+    ]
+    flow = {"viscosity": 1 / 5000, "vorticity": f"[{', '.join(vortices)}]", "time": f"{{end={4 * GROUND.t0}}}"}
+    solver = {"solver": "{spacing='1 / 128', precision='f32', cutoff=1e-4}", "output": "{vtk=false, png=false}"}
+    tables.write(data / "plane.csv", runner.run("plane", "ground-rebound", flow | solver).diagnostics("energy"))
+
+
+def draw_ground(data: Path) -> Drawing:
+    history, plane = GROUND.history(data), tables.read(data / "plane.csv")["energy"]
+    rates = [tables.growth_rate(history, f"energy_mode{mode}", 2.5, 4) / 2 for mode in GROUND.modes]
+    left, reference = history["mean_flow_energy"][-1], plane[-1] / plane[0]
+    findings = [
+        Finding(
+            "Growth rates of modes 1 to 4 from τ = 2.5, σt₀",
+            "Short waves grow",
+            ", ".join(f"{rate:.1f}" for rate in rates),
+        ),
+        strongest_wave(GROUND, data),
+        close("Fraction of the energy that the averaged flow keeps", "2-D, half the spacing", left, reference, 0.02),
+    ]
+    return GROUND.draw(data, ("", ""), findings)
+
+
 FIGURES = [
     Figure(SHORT.preset, compute_short, draw_short),
     Figure(LONG.preset, LONG.compute, draw_long),
     Figure(MERGER.preset, MERGER.compute, lambda data: MERGER.draw(data, ("", ""), [strongest_wave(MERGER, data)])),
-    Figure(GROUND.preset, GROUND.compute, lambda data: GROUND.draw(data, ("", ""), [strongest_wave(GROUND, data)])),
+    Figure(GROUND.preset, compute_ground, draw_ground),
 ]
