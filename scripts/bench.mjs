@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import { accuracy } from "./bench/accuracy.mjs";
 import { bodies } from "./bench/bodies.mjs";
+import { buoyancy } from "./bench/buoyancy.mjs";
 import { cluster } from "./bench/cluster.mjs";
 import { defaults } from "./bench/defaults.mjs";
 import { filaments } from "./bench/filaments.mjs";
@@ -30,6 +31,7 @@ const SUITES = {
   particles,
   walls,
   bodies,
+  buoyancy,
   wakes,
   tenfold,
   cluster,

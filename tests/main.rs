@@ -1,5 +1,7 @@
 //! The native tests, in one binary so that the library is linked once.
 
+#[path = "common/atmosphere_flows.rs"]
+mod atmosphere_flows;
 #[path = "common/body_flows.rs"]
 mod body_flows;
 #[path = "common/clouds.rs"]

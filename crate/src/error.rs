@@ -113,7 +113,7 @@ pub(crate) fn positive(path: &str, value: f64) -> Result<(), Fault> {
 }
 
 /// Advice for a name that is none of `known`.
-pub(crate) fn suggest(name: &str, known: &[&str]) -> String {
+pub fn suggest(name: &str, known: &[&str]) -> String {
     // A long name is cut, since the comparison's time and memory grow with the product of the two lengths.
     let name = name.chars().take(100).collect::<String>().to_ascii_lowercase();
     let likeness = |other: &str| {

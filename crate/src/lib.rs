@@ -53,8 +53,9 @@ pub use self::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::{
+        analysis::hazard::CAVEAT,
         case::read::document::has_survey,
-        error::MemoryShortage,
+        error::{MemoryShortage, suggest},
         formats::{
             csv,
             survey::Spelling,

@@ -1,7 +1,8 @@
 //! The boundaries of the two smaller wasm modules, which the features `web-plane` and `web-space` build.
 //!
 //! The plane module runs 2-D cases, but reads no checkpoint. The space module runs 3-D cases and stages, and 2-D cases
-//! but for channels. Both leave out the panel method, the readers of data files, and the studies of convergence.
+//! but for channels. Both leave out the atmosphere, the panel method, the readers of data files, and the studies of
+//! convergence.
 //!
 //! If a module gets to code that it leaves out, the call from JavaScript is abandoned and the page repeats it in the full
 //! module. So a case must first get there while it is being opened. Uses in a step or on the thread pool only remove code
@@ -32,6 +33,15 @@ macro_rules! full_module_only {
         beyond_plane_module!();
         beyond_space_module!();
     };
+}
+
+/// Leaves out of both whatever would be done with this value.
+#[inline(always)]
+pub(crate) fn in_full_module<T>(value: Option<T>) -> Option<T> {
+    if value.is_some() {
+        full_module_only!();
+    }
+    value
 }
 
 #[cfg(target_arch = "wasm32")]

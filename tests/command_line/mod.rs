@@ -2,6 +2,7 @@
 
 mod commands;
 mod convergence;
+mod ensembles;
 mod ezvortex;
 mod jobs;
 #[cfg(target_os = "linux")]

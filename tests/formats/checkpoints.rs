@@ -204,3 +204,19 @@ fn a_checkpoint_of_format_3_opens_whole_with_its_moving_bodies() {
         assert_near(now(&resumed, column), now(&fresh, column), 1e-6);
     }
 }
+
+#[test]
+fn a_checkpoint_of_format_3_opens_whole_with_its_atmosphere() {
+    let fixtures: [(_, &[u8]); 2] = [
+        (include_str!("../fixtures/buoyant.toml"), include_bytes!("../fixtures/buoyant-3.wakelab")),
+        (include_str!("../fixtures/weather.toml"), include_bytes!("../fixtures/weather-3.wakelab")),
+    ];
+    for (text, bytes) in fixtures {
+        let resumed = resume(&case(text), bytes).unwrap();
+        assert_eq!(history(&resumed, "time"), [0.0, 0.25, 0.5]);
+        let (resumed, fresh) = (finish(resumed), run(&case(text)));
+        for column in ["energy", "probe0_u", "probe0_v"] {
+            assert_near(now(&resumed, column), now(&fresh, column), 1e-7);
+        }
+    }
+}

@@ -11,3 +11,4 @@ mod limits;
 mod meshes;
 mod replay;
 mod survey_exports;
+mod weather;

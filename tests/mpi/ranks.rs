@@ -164,6 +164,16 @@ fn an_open_grid_matches_as_it_moves_and_grows() {
 }
 
 #[test]
+fn buoyancy_turbulence_and_a_crosswind_match() {
+    let turbulent = "--set atmosphere={buoyancy_frequency=1,dissipation_rate=0.01,length_scale=1}";
+    matches_serial(BOX, turbulent, &[6], 1e-10, &[]);
+    let thermal = "--set buoyancy=[{formula='exp(-9*(x^2+y^2+z^2))'}]";
+    matches_serial(RING, thermal, &[6], 1e-10, &[]);
+    let windy = "--set freestream=[0,0] --set atmosphere={buoyancy_frequency=1,crosswind=[[0,0],[1,0.5]]}";
+    matches_serial(GROUND, windy, &[3], 1e-10, &[]);
+}
+
+#[test]
 fn ranks_without_particles_match() {
     matches_serial(SPECK, "", &[3, 6], 1e-10, &[]);
 }

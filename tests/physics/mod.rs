@@ -1,7 +1,9 @@
 //! Each solver and analysis against closed forms, published results and invariants.
 
 mod angular_impulse;
+mod atmosphere;
 pub mod bodies;
+mod buoyancy;
 mod channels;
 mod defaults;
 mod dispersion;

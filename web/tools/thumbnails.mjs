@@ -13,7 +13,9 @@ const [WIDTH, HEIGHT] = [360, 240];
 const MOMENTS = {
   airfoil: 1.5,
   airliner: 135,
+  billows: 40,
   "falling-plate": 9,
+  "lock-exchange": 8,
   "lock-in": 50,
   magnus: 30,
   buildings: 15,
@@ -51,6 +53,7 @@ const MOMENTS = {
   step: 60,
   "step-1e5": 40,
   "step-random-walk": 25,
+  "stratified-wake": 2.5,
   "taylor-green": 5,
   trefoil: 2.5,
   "vortex-pair": 8,
@@ -69,12 +72,7 @@ function checkpointOf(binary, name) {
   if (existsSync(recording)) return recording;
   const end = MOMENTS[name];
   const folder = inWeb(`../target/thumbnails/${name}`);
-  const sets = [
-    ...(end ? [`time.end=${end}`] : []),
-    "output.vtk=false",
-    "output.png=false",
-    "view.large=false",
-  ];
+  const sets = [...(end ? [`time.end=${end}`] : []), "output.vtk=false", "output.png=false", "view.large=false"];
   if (!existsSync(`${folder}/summary.json`)) {
     execFileSync(
       binary,

@@ -3,6 +3,8 @@
 //!
 //! With words as arguments, it runs only the groups that have one of them in their title, and keeps the other tables.
 
+#[path = "../../../tests/common/atmosphere_flows.rs"]
+mod atmosphere_flows;
 #[path = "../../../tests/common/body_flows.rs"]
 mod body_flows;
 #[path = "../../../tests/common/clouds.rs"]
@@ -28,6 +30,7 @@ mod wall_flows;
 #[allow(dead_code, reason = "the tests take another part")]
 mod surveys;
 
+mod atmosphere;
 mod bodies;
 mod defaults;
 mod figures;
@@ -180,6 +183,7 @@ fn main() -> std::io::Result<ExitCode> {
         ("An orbiting four-vortex wake (Winckelmans, figure 5)", filaments::orbit),
         ("SWIM far wakes (Margerit, tables VI and VIII)", || published::swim(&[1, 2, 3, 6])),
         ("Fits and stages", wakes::checks),
+        ("The atmosphere", atmosphere::checks),
     ];
     let (mut tables, mut failures) = (String::new(), Vec::new());
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/validation.md");

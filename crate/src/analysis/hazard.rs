@@ -11,7 +11,8 @@ use serde::Serialize;
 use super::section::{Element, Section, merged};
 use crate::{case::spec::Follower, column::Column};
 
-pub(crate) const CAVEAT: &str =
+/// The note that goes with every figure of the hazard.
+pub const CAVEAT: &str =
     "the hazard figures are for study only, and must not be used for operational separation";
 
 pub(crate) const COLUMNS: [Column; 5] = [

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::tracks::Wall;
+use super::tracks::{Surroundings, Wall};
 use crate::{
     Field, Filament, Volume,
     column::{Column, WakeSide},
@@ -50,18 +50,23 @@ pub(crate) struct Section {
 /// Cuts a flow into sections: one for a 2-D flow, or several over the `period` along x. Given the index of a section
 /// and the number of sections, `expected` says where its vortices should be.
 ///
-/// A crosswind's boundary layer on the `wall` is subtracted, because it has no finite circulation. Its profile is read
-/// from the side of the grid, where there is no other vorticity.
+/// The vorticity of a wind is subtracted, because it has no finite circulation. Its profile is read from the side of the
+/// grid, where there is no other vorticity.
 pub(crate) fn sections(
     view: &View<'_>,
     period: Option<[f64; 2]>,
-    wall: Option<Wall>,
+    surroundings: Surroundings,
     expected: &dyn Fn(usize, usize) -> Option<[Option<DVec2>; 2]>,
 ) -> Vec<Section> {
-    let cuts = if let Some(grid) = view.grid.filter(|_| view.plane.is_some()) {
-        vec![(0.0, of_plane(grid, wall.is_some()))]
+    let excess: Excess = match surroundings {
+        Surroundings { wall: Some(_), .. } => without_wind,
+        Surroundings { has_crosswind: true, .. } => |omega, wind| omega - wind,
+        _ => |omega, _| omega,
+    };
+    let cuts: Vec<(f64, Vec<Element>)> = if let Some(grid) = view.grid.filter(|_| view.plane.is_some()) {
+        vec![(0.0, of_plane(grid, excess))]
     } else if let Some(volume) = view.volume() {
-        of_volume(&volume, wall.is_some())
+        of_volume(&volume, excess)
     } else {
         let (filaments, cores) = view.filaments.map(|all| (all.curves(), all.cores())).unwrap_or_default();
         let [min, max] = period.unwrap_or([0.0, 1.0]);
@@ -81,12 +86,16 @@ pub(crate) fn sections(
         };
         (0..SECTIONS).map(|n| cut(min + (max - min) * n as f64 / SECTIONS as f64)).collect()
     };
-    let count = cuts.len();
+    let (count, all) = (cuts.len(), cuts.iter().flat_map(|(_, elements)| elements));
+    let strongest = surroundings.is_disturbed.then(|| all.map(|e| e.circulation.abs()).fold(0.0, f64::max));
     cuts.into_iter()
         .enumerate()
-        .map(|(n, (x, elements))| Section::new(x, elements, wall, expected(n, count)))
+        .map(|(n, (x, elements))| Section::new(x, elements, surroundings.wall, strongest, expected(n, count)))
         .collect()
 }
+
+/// What counts of the vorticity at a node, given that at the side of the grid.
+type Excess = fn(f64, f64) -> f64;
 
 /// Subtracts the vorticity of the wind's boundary layer. Where a vortex has swept that layer away, the result is 0
 /// rather than vorticity of the other sign.
@@ -107,14 +116,13 @@ pub(crate) fn of_field(field: &Field) -> Vec<Element> {
 }
 
 /// It reads one row at a time, since the bounding box of a sparse grid may be too large to copy.
-fn of_plane(view: &dyn GridView, has_wall: bool) -> Vec<Element> {
+fn of_plane(view: &dyn GridView, excess: Excess) -> Vec<Element> {
     let (grid, mut elements) = (view.layout().grid, Vec::new());
     let [dx, dy, _] = grid.spacing;
     for j in 0..grid.size[1] {
         let row = view.vorticity_row([j, 0]);
-        let excess =
-            row.iter().map(|[.., omega]| if has_wall { without_wind(*omega, row[0][2]) } else { *omega });
-        elements.extend(excess.enumerate().filter(|(_, omega)| *omega != 0.0).map(|(i, omega)| Element {
+        let values = row.iter().map(|[.., omega]| excess(*omega, row[0][2]));
+        elements.extend(values.enumerate().filter(|(_, omega)| *omega != 0.0).map(|(i, omega)| Element {
             position: DVec3::from(grid.position([i, j, 0])).xy(),
             circulation: omega * dx * dy,
             size: dx.max(dy),
@@ -123,22 +131,23 @@ fn of_plane(view: &dyn GridView, has_wall: bool) -> Vec<Element> {
     elements
 }
 
-fn of_volume(volume: &Volume<'_>, has_wall: bool) -> Vec<(f64, Vec<Element>)> {
+fn of_volume(volume: &Volume<'_>, excess: Excess) -> Vec<(f64, Vec<Element>)> {
     let ([_, dy, dz], count) = (volume.spacing, SECTIONS.min(volume.size[0]));
     let node = |n: usize| n * volume.size[0] / count;
     let mut cuts: Vec<_> = (0..count).map(|n| (volume.position([node(n), 0, 0])[0], Vec::new())).collect();
     let mut wind = 0.0;
     for (j, k) in (0..volume.size[2]).flat_map(|k| (0..volume.size[1]).map(move |j| (j, k))) {
         let (row, position) = (volume.vorticity_row(j, k), DVec3::from(volume.position([0, j, k])).yz());
-        if has_wall && j == 0 {
+        if j == 0 {
             wind = row[0][0];
         }
-        for (n, (_, elements)) in cuts.iter_mut().enumerate().filter(|(n, _)| row[node(*n)][0] != wind) {
-            elements.push(Element {
+        for (n, (_, elements)) in cuts.iter_mut().enumerate() {
+            let circulation = excess(row[node(n)][0], wind) * dy * dz;
+            elements.extend((circulation != 0.0).then_some(Element {
                 position,
-                circulation: without_wind(row[node(n)][0], wind) * dy * dz,
+                circulation,
                 size: dy.max(dz),
-            });
+            }));
         }
     }
     cuts
@@ -230,6 +239,11 @@ pub(crate) const COLUMNS: [Column; 7] = [
     Column::WakeCirculation { side: WakeSide::Right },
     Column::LeastSpacing,
 ];
+
+/// Whether the two vortices have linked, which the least spacing shows by a 0.
+pub(crate) fn have_linked(sections: &[Section]) -> bool {
+    matches!(measure(sections), [.., 0.0])
+}
 
 /// The values of the [`COLUMNS`].
 pub(crate) fn measure(sections: &[Section]) -> [f64; 7] {

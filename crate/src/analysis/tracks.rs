@@ -16,6 +16,18 @@ const SWITCH_RATIO: f64 = 3.0;
 /// Vorticity belongs to the wall if its distance from a vortex is more than this multiple of its height.
 const WALL_DISTANCE: f64 = 3.0;
 
+/// Among other vorticity, only elements above this fraction of the wake's strongest are used to find its vortices.
+const CORE_FRACTION: f64 = 0.1;
+
+/// The vorticity round a wake that is not its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Surroundings {
+    pub wall: Option<Wall>,
+    pub has_crosswind: bool,
+    /// Whether buoyancy or ambient turbulence puts vorticity everywhere.
+    pub is_disturbed: bool,
+}
+
 /// A no-slip ground.
 #[derive(Clone, Copy)]
 pub(crate) struct Wall {
@@ -84,11 +96,12 @@ fn moments(elements: &[Element]) -> [f64; 3] {
 
 impl Section {
     /// Finds the main vortices among `elements`. `expected` has their predicted centres, unless this is the first
-    /// search.
+    /// search. In disturbed air, `strongest_in_wake` is the largest circulation of an element in any section.
     pub(super) fn new(
         x: f64,
         mut elements: Vec<Element>,
         wall: Option<Wall>,
+        strongest_in_wake: Option<f64>,
         expected: Option<[Option<DVec2>; 2]>,
     ) -> Self {
         let strongest = elements.iter().map(|element| element.circulation.abs()).fold(0.0, f64::max);
@@ -101,7 +114,9 @@ impl Section {
                 None => e.position.y - wall.height > wall.layer + e.size,
             })
         };
-        let off_wall: Vec<_> = elements.iter().filter(is_off_wall).copied().collect();
+        let is_in_core =
+            |e: &&Element| strongest_in_wake.is_none_or(|most| e.circulation.abs() > CORE_FRACTION * most);
+        let off_wall: Vec<_> = elements.iter().filter(is_in_core).filter(is_off_wall).copied().collect();
         let [strength_sum, width, size] = moments(&off_wall);
         let heights =
             expected.iter().flatten().flatten().zip(wall.iter().cycle()).map(|(at, wall)| at.y - wall.height);
@@ -128,9 +143,13 @@ impl Section {
         });
         let sides = [0, 1].map(|n| {
             let centre = centres[n]?;
+            // In disturbed air, a vortex ends halfway to the other one.
+            let reach =
+                centres[1 - n].map_or(3.0 * width, |other| 0.5 * other.distance(centre)).max(3.0 * window);
             let is_own = |e: &&Element| {
                 let distance = |centre: DVec2| e.position.distance_squared(centre);
                 centres[1 - n].is_none_or(|other| distance(centre) < distance(other))
+                    && (strongest_in_wake.is_none() || distance(centre) < reach * reach)
                     && e.may_belong_to(n, centre, wall)
             };
             Some(Side { centre, circulation: elements.iter().filter(is_own).map(|e| e.circulation).sum() })

@@ -33,7 +33,10 @@ use self::{
     setup::Setup,
     spec::Spec,
 };
-use crate::error::{Error, Fault};
+use crate::{
+    error::{Error, Fault},
+    numerics::ambient::Air,
+};
 
 /// The description of a flow and of how to run it.
 ///
@@ -62,6 +65,8 @@ pub struct Case {
     import_error: Option<ImportError>,
     /// Its index in `[[stages]]`, if it is a later stage of another case.
     stage: Option<usize>,
+    /// The state in which the stages before it have left the air.
+    air: Air,
 }
 
 impl Case {
@@ -81,7 +86,7 @@ impl Case {
             });
         }
         let mut spec = check::read(&self.document, self.resolution).map_err(|fault| self.error_of(&fault))?;
-        spec.is_later_stage = self.stage.is_some();
+        (spec.is_later_stage, spec.air) = (self.stage.is_some(), self.air);
         spec.case_memory = self.memory();
         self.check_all_used(&spec).map_err(|fault| self.error_of(&fault))?;
         self.check_stages(&spec).map(|_| spec)

@@ -34,6 +34,7 @@ pub fn presets() -> &'static [Preset] {
         "Aircraft wakes": ["wing-rollup", "airliner", "flapped-wing", "vortex-pair"],
         "Vortex dynamics": ["merger", "lamb-oseen", "elliptical-vortex"],
         "Shear and turbulence": ["kelvin-helmholtz", "decaying-turbulence"],
+        "The atmosphere": ["stratified-wake", "turbulent-wake", "thermal", "lock-exchange", "billows"],
         "Mesh-free particles": ["thin-sheet", "flapped-owen", "flapped-tdm", "few-vortices", "particle-rings"],
         "Ground effect": ["ground-rebound", "ground-effect"],
         "Bodies in a stream": ["vortex-street", "started-cylinder", "airfoil", "sphere"],

@@ -7,13 +7,26 @@ use super::{
     read::{Origin, document},
     spec::{Method, Spec},
 };
-use crate::error::{Fault, require};
+use crate::{
+    error::{Fault, require},
+    numerics::ambient::Air,
+};
 
 pub(super) const MAX_STAGES: usize = 8;
 
 /// The keys that a stage takes from the top of the case. The others belong to the first stage.
-const INHERITED: [&str; 9] =
-    ["format", "title", "description", "source", "parameters", "viscosity", "freestream", "output", "hazard"];
+const INHERITED: [&str; 10] = [
+    "format",
+    "title",
+    "description",
+    "source",
+    "parameters",
+    "viscosity",
+    "freestream",
+    "atmosphere",
+    "output",
+    "hazard",
+];
 
 /// The tables in which a stage changes single keys, and does not replace the whole.
 const AMENDED: [&str; 3] = ["domain", "time", "output"];
@@ -34,6 +47,7 @@ impl Case {
             |path: &str, value: Option<Value>| _ = value.map(|value| document::set(&mut whole, path, value));
         INHERITED.into_iter().for_each(|key| set(key, at(key)));
         set("turbulence", at("turbulence").filter(|_| first.subgrid() == Default::default()));
+        set("atmosphere.length_scale", first.length_scale().map(Value::from));
         set("output.flight_speed", first.flight_speed().map(Value::from));
         set("hazard", first.follower().filter(|_| at("hazard").is_none()).map(|_| Table::new().into()));
         if first.dimensions() == 2 {
@@ -67,6 +81,11 @@ impl Case {
             });
         }
         Self { document: whole.into(), stage: Some(index), origin: Origin::Document, ..self.clone() }
+    }
+
+    /// The same stage, in air that earlier ones have left in this state.
+    pub(crate) fn with_air(self, air: Air) -> Self {
+        Self { air, ..self }
     }
 
     /// Checks all that is known before the hand-overs, and returns the method of each later stage.
@@ -148,8 +167,8 @@ impl Case {
             Some(index) if key == "vorticity" => {
                 Fault::new(format!("stages.{index}"), format!("among the vortices handed to it, {fault}"))
             }
-            Some(index) => fault.clone().under(format!("stages.{index}")),
-            None => fault.clone(),
+            Some(index) if key != "atmosphere" => fault.clone().under(format!("stages.{index}")),
+            _ => fault.clone(),
         }
     }
 }

@@ -143,6 +143,9 @@ impl Column {
             Self::Elements => new(Accuracy, "Elements", "N", Unit::None, Linear),
 
             Self::Energy => new(Flow, "Energy", "E", ENERGY, Linear).conserved(),
+            Self::PotentialEnergy => new(Flow, "Potential energy", "P", ENERGY, Linear),
+            Self::TotalBuoyancy => new(Flow, "Total buoyancy", "B", Unit::Integral(3, 2), Linear),
+            Self::PeakBuoyancy => new(Flow, "Peak buoyancy", "max |b|", Unit::Powers(1, 2), FromZero),
             Self::Enstrophy => new(Flow, "Enstrophy", "Z", Unit::Integral(2, 2), Linear).spiked(),
             Self::PeakVorticity => new(Flow, "Peak vorticity", "max |ω|", Unit::Powers(0, 1), Linear).spiked(),
             Self::Circulation => new(Flow, "Circulation", "Γ", AREA_RATE, Signed(Size::Circulation)).conserved(),

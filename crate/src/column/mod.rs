@@ -24,6 +24,9 @@ pub(crate) enum Column {
     Distance,
 
     Energy,
+    PotentialEnergy,
+    TotalBuoyancy,
+    PeakBuoyancy,
     Enstrophy,
     PeakVorticity,
     Circulation,
@@ -140,6 +143,7 @@ impl Column {
         let mut all = vec![
             Time, Step, Elements, Stage, Distance,
             Energy, Enstrophy, PeakVorticity, Circulation, Helicity, AngularImpulse,
+            PotentialEnergy, TotalBuoyancy, PeakBuoyancy,
             Divergence, EffectiveViscosity, EffectiveViscosityError, MultipoleError, MultipoleBound, Dropped,
             StrouhalNumber, FlowRate,
             MeanFlowEnergy, EnergyMode { mode: first }, TransverseEnergy { plane: index },
@@ -183,6 +187,9 @@ impl fmt::Display for Column {
             Self::Stage => "stage",
             Self::Distance => "distance",
             Self::Energy => "energy",
+            Self::PotentialEnergy => "potential_energy",
+            Self::TotalBuoyancy => "total_buoyancy",
+            Self::PeakBuoyancy => "peak_buoyancy",
             Self::Enstrophy => "enstrophy",
             Self::PeakVorticity => "peak_vorticity",
             Self::Circulation => "circulation",

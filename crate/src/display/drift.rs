@@ -28,14 +28,14 @@ struct Component {
 }
 
 impl Invariant {
-    /// The invariants of a flow. It has none if it has walls, which make vorticity and push on the fluid, or stages,
-    /// which report their changes at each hand-over.
+    /// The invariants of a flow. It has none if it has walls or weather, which make vorticity and push on the fluid, or
+    /// stages, which report their changes at each hand-over.
     pub fn all_of(
         info: &CaseInfo,
         columns: &Columns,
         scales: &FlowScales,
     ) -> Result<Vec<Self>, MissingColumn> {
-        if info.has_walls || columns.index_of(Column::Stage).is_ok() {
+        if info.has_walls || info.has_weather || columns.index_of(Column::Stage).is_ok() {
             return Ok(Vec::new());
         }
         let is_2d = info.kind == FlowKind::Plane;

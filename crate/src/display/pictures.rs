@@ -23,6 +23,8 @@ pub(crate) struct Field {
     pub spacing: [f64; 2],
     /// The vorticity at each node, x fastest.
     pub values: F32Array,
+    /// The departure of the buoyancy from the background at each node, if the flow carries buoyancy.
+    buoyancy: Option<F32Array>,
     /// What a camera should frame: a channel, or else the strong vorticity with the bodies and the ground.
     focus: Corners,
     /// The velocity of the vorticity's centroid. It is zero in a flow with walls.
@@ -133,9 +135,19 @@ impl Field {
         let drift = if simulation.spec.has_walls() { [0.0; 2] } else { view.centroid_velocity(&field) };
         let field = simulation.framed(field);
         let [min, max] = field.focus();
-        let (size, spacing, values) =
-            thinned(field.size, field.spacing, F32Array::rounded(&field.vorticity), longest_side);
-        Some(Self { size, origin: field.origin, spacing, values, focus: Corners { min, max }, drift })
+        let thin =
+            |values: &[f64]| thinned(field.size, field.spacing, F32Array::rounded(values), longest_side);
+        let ((size, spacing, values), buoyancy) =
+            (thin(&field.vorticity), field.buoyancy.as_ref().map(|values| thin(values).2));
+        Some(Self {
+            size,
+            origin: field.origin,
+            spacing,
+            values,
+            buoyancy,
+            focus: Corners { min, max },
+            drift,
+        })
     }
 }
 
@@ -221,6 +233,7 @@ impl From<replay::Picture> for Picture {
                     origin: in_plane(grid.origin),
                     spacing: in_plane(grid.spacing),
                     values: F32Array(values),
+                    buoyancy: None,
                     focus: Corners { min: in_plane(min), max: in_plane(max) },
                     drift: [0.0; 2],
                 });

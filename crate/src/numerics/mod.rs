@@ -1,5 +1,6 @@
 //! Numerical building blocks, which know nothing of cases or files.
 
+pub(crate) mod ambient;
 pub(crate) mod arithmetic;
 pub(crate) mod filament;
 pub(crate) mod geometry;

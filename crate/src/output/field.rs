@@ -9,6 +9,7 @@ use super::{
 use crate::{
     formats::vtk::{self, Array},
     numerics::grid::uniform::{GridLayout, UniformGrid},
+    scope::in_full_module,
     solver::view::GridView,
 };
 
@@ -38,6 +39,8 @@ pub struct Field {
     pub vorticity: Vec<f64>,
     /// The velocity at each node, including the freestream.
     pub velocity: Vec<[f64; 2]>,
+    /// The departure of the buoyancy from the background at each node, if the flow carries buoyancy.
+    pub buoyancy: Option<Vec<f64>>,
     /// The stream function ψ at each node, if the domain is bounded: u = ∂ψ/∂y and v = -∂ψ/∂x.
     pub stream_function: Option<Vec<f64>>,
     /// The index in the whole grid of the first node, if this is one rank's piece.
@@ -65,6 +68,8 @@ impl Field {
         for j in 0..grid.size[1] {
             vorticity.extend(source.vorticity_row([j, 0]).into_iter().map(|[_, _, omega]| omega));
         }
+        let buoyancy = in_full_module(source.has_buoyancy().then_some(0..grid.size[1]))
+            .map(|rows| rows.flat_map(|j| source.buoyancy_row([j, 0])).collect());
         Self {
             time,
             size: in_plane(grid.size),
@@ -73,6 +78,7 @@ impl Field {
             periodic: in_plane(grid.periodic),
             vorticity,
             velocity: Vec::new(),
+            buoyancy,
             stream_function: None,
             offset: in_plane(offset),
             is_single_precision,
@@ -86,22 +92,22 @@ impl Field {
         [0, 1].map(|a| self.origin[a] + node[a] as f64 * self.spacing[a])
     }
 
-    /// The lowest and the highest corner of what a picture should show: the strong vorticity, whole periods and walls.
+    /// The lowest and the highest corner of what a picture should show: strong vorticity and buoyancy, whole periods and walls.
     pub fn focus(&self) -> [[f64; 2]; 2] {
         // The boundary layer on a ground reaches far to each side, so only stronger vorticity counts.
         let has_ground = self.framing.is_some_and(|framing| framing.outer[0][1].is_finite());
         let strong = if has_ground { 0.1 } else { 0.02 } * self.peak();
         let (mut min, mut max) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-        // A wind's boundary layer has no end, so it is subtracted. The first column of nodes holds nothing else.
-        let may_have_wind = self.framing.is_some() && !self.periodic[0];
+        // A wind has no end, so it is subtracted. The first column of nodes holds nothing else.
         let background =
-            |index: usize| if may_have_wind { self.vorticity[index - index % self.size[0]] } else { 0.0 };
-        for (index, _) in self
-            .vorticity
-            .iter()
-            .enumerate()
-            .filter(|&(index, omega)| (omega - background(index)).abs() >= strong)
-        {
+            |index: usize| if self.periodic[0] { 0.0 } else { self.vorticity[index - index % self.size[0]] };
+        let buoyancy =
+            in_full_module(self.buoyancy.as_deref()).map(|values| (values, 0.25 * peak_of(values)));
+        let is_strong = |&index: &usize| {
+            (self.vorticity[index] - background(index)).abs() > strong
+                || buoyancy.is_some_and(|(values, strong)| values[index].abs() > strong)
+        };
+        for index in (0..self.vorticity.len()).filter(is_strong) {
             let point = self.position(index);
             (min, max) = ([0, 1].map(|a| min[a].min(point[a])), [0, 1].map(|a| max[a].max(point[a])));
         }
@@ -137,7 +143,7 @@ impl Field {
     }
 
     fn peak(&self) -> f64 {
-        self.vorticity.iter().fold(0.0, |peak, omega| omega.abs().max(peak))
+        peak_of(&self.vorticity)
     }
 
     pub(super) fn layout(&self) -> GridLayout {
@@ -153,15 +159,21 @@ impl Field {
         GridLayout { grid, offset: with_z(self.offset, 0), is_single_precision: self.is_single_precision }
     }
 
-    /// Writes a VTK image (`.vti`) with the arrays `vorticity`, `velocity` and any `stream_function`.
+    /// Writes a VTK image (`.vti`) with the arrays `vorticity`, `velocity` and any `stream_function` and `buoyancy`.
     pub fn write_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let velocity = self.velocity.iter().flat_map(|&[u, v]| [u, v, 0.0]);
         let mut arrays = vec![
             Array { name: "vorticity", components: 1, values: Box::new(self.vorticity.iter().copied()) },
             Array { name: "velocity", components: 3, values: Box::new(velocity) },
         ];
-        let stream = self.stream_function.iter().map(|values| Box::new(values.iter().copied()));
-        arrays.extend(stream.map(|values| Array { name: "stream_function", components: 1, values }));
+        for (name, values) in [("stream_function", &self.stream_function), ("buoyancy", &self.buoyancy)] {
+            let values = values.iter().map(|values| Box::new(values.iter().copied()));
+            arrays.extend(values.map(|values| Array { name, components: 1, values }));
+        }
         vtk::write_image(out, &self.layout(), self.time, arrays)
     }
+}
+
+fn peak_of(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |peak, value| value.abs().max(peak))
 }

@@ -62,6 +62,11 @@ impl<'a> Volume<'a> {
         self.row(j, k).map(|row| self.nodes.velocity_row(row)).unwrap_or_default()
     }
 
+    /// The departure of the buoyancy from the background along such a row. It is empty if the flow carries no buoyancy.
+    pub fn buoyancy_row(&self, j: usize, k: usize) -> Vec<f64> {
+        self.row(j, k).map(|row| self.nodes.buoyancy_row(row)).unwrap_or_default()
+    }
+
     fn row(&self, j: usize, k: usize) -> Option<[usize; 2]> {
         (j < self.size[1] && k < self.size[2]).then_some([j, k])
     }
@@ -76,7 +81,7 @@ impl<'a> Volume<'a> {
         GridLayout { grid: UniformGrid { size, origin, spacing, periodic }, offset, is_single_precision }
     }
 
-    /// Writes a VTK image (`.vti`) with the arrays `vorticity` and `velocity`.
+    /// Writes a VTK image (`.vti`) with the arrays `vorticity`, `velocity` and any `buoyancy`.
     pub fn write_vtk(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let layout = self.layout();
         let array = |name, row: fn(&Self, usize, usize) -> Vec<[f64; 3]>| Array {
@@ -84,12 +89,13 @@ impl<'a> Volume<'a> {
             components: 3,
             values: Box::new(layout.grid.rows().flat_map(move |[j, k]| row(self, j, k).into_flattened())),
         };
-        vtk::write_image(
-            out,
-            &layout,
-            self.time,
-            vec![array("vorticity", Self::vorticity_row), array("velocity", Self::velocity_row)],
-        )
+        let mut arrays = vec![array("vorticity", Self::vorticity_row), array("velocity", Self::velocity_row)];
+        if self.nodes.has_buoyancy() {
+            full_module_only!();
+            let values = Box::new(layout.grid.rows().flat_map(|[j, k]| self.buoyancy_row(j, k)));
+            arrays.push(Array { name: "buoyancy", components: 1, values });
+        }
+        vtk::write_image(out, &layout, self.time, arrays)
     }
 }
 

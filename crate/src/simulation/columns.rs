@@ -9,13 +9,13 @@ use crate::{
     analysis::{
         angular_impulse, hazard,
         section::{self, Section},
-        tracks::{Tracks, Wall},
+        tracks::{Surroundings, Tracks, Wall},
         vortices::{Markers, Vortices},
     },
     case::spec::{Boundary, Method, Source, Spec},
     column::Column,
     error::{Fault, require, suggest},
-    solver::{Columns, MISSING},
+    solver::{Columns, MISSING, view::Stop},
 };
 
 /// A run of several stages has these columns in place of its solvers' own.
@@ -35,6 +35,8 @@ pub(super) struct WakeState {
     is_out_of_scale: bool,
     #[serde(default, skip_serializing_if = "Markers::is_empty")]
     markers: Markers,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    link_time: Option<f64>,
 }
 
 fn value_of(diagnostics: &[(Column, f64)], wanted: Column) -> Option<f64> {
@@ -187,6 +189,10 @@ impl Simulation {
     }
 
     pub(super) fn sections(&self) -> Option<Vec<Section>> {
+        self.follows_wake().then(|| self.cut_into_sections())
+    }
+
+    fn cut_into_sections(&self) -> Vec<Section> {
         let layer = 2.0 * (4.0 * self.viscosity * self.time).sqrt();
         let wall = self
             .spec
@@ -195,7 +201,11 @@ impl Simulation {
             .map(|face| Wall { height: face.at, layer });
         let wind = DVec2::from_slice(&self.spec.freestream()[self.spec.dimensions() - 2..]);
         let expected = |n: usize, count: usize| self.wake.tracks.expected(n, count, self.time, wind);
-        self.follows_wake().then(|| section::sections(&self.solver.view(), self.period, wall, &expected))
+        let is_disturbed = self.spec.carries_buoyancy()
+            || (self.spec.is_volume() && self.spec.ambient_turbulence().is_some());
+        let surroundings =
+            Surroundings { wall, has_crosswind: self.spec.crosswind().is_some(), is_disturbed };
+        section::sections(&self.solver.view(), self.period, surroundings, &expected)
     }
 
     /// Finds the vortices at time 0, and checks that the hazard's sizes suit them.
@@ -222,9 +232,47 @@ impl Simulation {
     /// Locates the vortices as often as their motion needs, so that the tracks do not depend on `output.every`.
     pub(super) fn follow_tracks(&mut self) {
         self.follow_vortices();
-        if let Some(sections) = (self.time >= self.wake.tracks.due).then(|| self.sections()).flatten() {
+        let mut have_linked = self.filaments_have_met();
+        if self.time >= self.wake.tracks.due && (self.follows_wake() || self.awaits_link()) {
+            let sections = self.cut_into_sections();
             self.wake.tracks = Tracks::new(&sections, self.time);
+            have_linked |= self.spec.is_volume() && section::have_linked(&sections);
         }
+        self.wake.link_time = self.wake.link_time.or(have_linked.then_some(self.time));
+    }
+
+    /// Whether the flow is a resolved pair that has not linked yet. Ranks cannot cut it into sections.
+    fn awaits_link(&self) -> bool {
+        let is_pair = matches!(&self.spec.vorticity[..], [a, b] if a.is_filament() && b.is_filament());
+        self.spec.is_volume()
+            && is_pair
+            && self.spec.is_wake()
+            && self.wake.link_time.is_none()
+            && self.ranks().is_alone()
+    }
+
+    /// Whether filaments have stopped because two of them met, and not because one met itself or the ground.
+    fn filaments_have_met(&self) -> bool {
+        if self.solver.view().stop != Some(Stop::Meeting) {
+            return false;
+        }
+        beyond_plane_module!();
+        let radii: Vec<_> = self.filaments().iter().map(|filament| filament.core_radius).collect();
+        let widest = radii.iter().copied().fold(0.0, f64::max);
+        radii.len() > 1
+            && self.solver_diagnostic(Column::MinDistance).is_some_and(|distance| distance < 2.0 * widest)
+    }
+
+    /// When the two vortices of a wake first met, if they have. Filaments stop then, unless a stage follows.
+    pub fn link_time(&self) -> Option<f64> {
+        self.wake.link_time
+    }
+
+    /// The mean height of the wake's vortices in a row of the history.
+    pub(super) fn wake_height(&self, row: &[f64]) -> Option<f64> {
+        let is_height = |(column, _): &(Column, &f64)| matches!(column, Column::WakePosition { axis: 2, .. });
+        let heights = self.typed_columns().into_iter().zip(row).filter(is_height).map(|(_, &height)| height);
+        heights.filter(|height| height.is_finite()).reduce(f64::midpoint)
     }
 
     /// Whether the averaging radii, and the follower's span, are given or have a default that suits the wake.
@@ -263,6 +311,7 @@ impl Spec {
             && self.stages.is_empty()
             && self.vorticity.iter().all(Source::is_filament)
             && !(self.has_no_slip() || y.periodic || z.periodic)
+            && !(self.is_volume() && self.has_weather())
     }
 
     /// The columns that the plots and the theory curves name, each with the path of its key.
@@ -284,6 +333,10 @@ impl Spec {
             Some(MultipoleError | MultipoleBound | Dropped) => lacks(Method::Particles),
             Some(MeanFlowEnergy | EnergyMode { .. } | TransverseEnergy { .. }) => is_3d && lacks(Method::Vic),
             Some(Filament(..) | MinDistance) => is_3d && lacks(Method::Filaments),
+            Some(PotentialEnergy | TotalBuoyancy | PeakBuoyancy) => {
+                is_staged || self.atmosphere().is_some() && !self.carries_buoyancy()
+            }
+            Some(EffectiveViscosity | EffectiveViscosityError) if self.has_weather() => true,
             Some(
                 Enstrophy
                 | PeakVorticity

@@ -35,6 +35,8 @@ pub struct OutputOptions {
 /// Which of the layers that change a 2-D picture are in `view.layers`.
 #[derive(Clone, Copy)]
 pub struct NamedLayers {
+    /// The buoyancy in place of the vorticity. It is the default for a case with `[[buoyancy]]`.
+    pub buoyancy: bool,
     /// Mesh-free particles, or those of a random walk.
     pub particles: bool,
     /// Contours of the stream function.
@@ -161,7 +163,8 @@ impl Simulation {
         &self.solids
     }
 
-    /// The vorticity that scales the colours: the initial peak, or a typical value if the flow is driven past walls.
+    /// The vorticity that scales the colours: the initial peak, or a typical value if the flow is driven past walls
+    /// or by buoyancy.
     #[doc(hidden)]
     pub fn typical_peak(&self) -> f64 {
         let initial = self
@@ -173,6 +176,7 @@ impl Simulation {
             .typical_vorticity
             .or(initial)
             .or(self.progress.peak)
+            .map(|peak| peak.max(self.facts.buoyant_vorticity))
             .filter(|&peak| peak > 0.0)
             .unwrap_or(1.0)
     }
@@ -200,6 +204,9 @@ impl Simulation {
         let [particles, streamlines, zebra, arrows] =
             [Layer::Particles, Layer::Streamlines, Layer::Zebra, Layer::Arrows]
                 .map(|layer| self.spec.view.layers.iter().flatten().any(|&named| named == layer));
+        let by_default = !self.spec.buoyancy_sources().is_empty();
+        let buoyancy =
+            self.spec.view.layers.as_ref().map_or(by_default, |layers| layers.contains(&Layer::Buoyancy));
         OutputOptions {
             vtk: output.vtk,
             png: output.png,
@@ -207,7 +214,7 @@ impl Simulation {
             levels: self.spec.view.levels,
             ground,
             particles: self.has_mesh_free_particles,
-            layers: NamedLayers { particles, streamlines, zebra, arrows },
+            layers: NamedLayers { buoyancy, particles, streamlines, zebra, arrows },
             ezvortex: output.ezvortex.is_some(),
         }
     }

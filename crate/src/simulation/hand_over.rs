@@ -16,7 +16,8 @@ use crate::{
     solver::View,
 };
 
-/// The amplitude of the wave on straight vortices, as a fraction of their spacing, unless the stage states one.
+/// The amplitude of the wave on straight vortices, as a fraction of their spacing, unless the stage states one or
+/// the air is turbulent.
 pub(super) const AMPLITUDE: f64 = 0.02;
 
 /// The rows in the table of a core's vorticity profile.
@@ -37,21 +38,33 @@ pub(super) struct HandedSources {
     pub impulse_scale: f64,
 }
 
-/// Describes a 2-D flow or filaments as sources. `has_period` says whether the next stage states a period along x.
+/// Describes a 2-D flow or filaments as sources. `has_period` says whether the next stage states a period along x,
+/// and `amplitude` is that of the wave on straight vortices, as a fraction of their spacing.
 pub(super) fn to_sources(
     view: &View<'_>,
     period: Option<[f64; 2]>,
     has_period: bool,
+    amplitude: f64,
 ) -> Result<HandedSources, HandOverError> {
     if view.plane.is_none() {
         return Ok(of_filaments(view, period));
     }
-    of_plane(&view.field().ok_or(HandOverError::TooScattered)?, has_period)
+    of_plane(&wake_field(view).ok_or(HandOverError::TooScattered)?, has_period, amplitude)
+}
+
+/// A 2-D flow without the vorticity of a crosswind, which is all that there is at the side of the grid.
+pub(super) fn wake_field(view: &View<'_>) -> Option<Field> {
+    let mut field = view.field()?;
+    for row in field.vorticity.chunks_exact_mut(field.size[0]) {
+        let wind = row[0];
+        row.iter_mut().for_each(|omega| *omega -= wind);
+    }
+    Some(field)
 }
 
 /// The fit says which vortices there are. Each then takes all the vorticity that is nearest to it, and stands at the
 /// centroid of that, so the circulation and the impulse are kept.
-fn of_plane(field: &Field, has_period: bool) -> Result<HandedSources, HandOverError> {
+fn of_plane(field: &Field, has_period: bool, amplitude: f64) -> Result<HandedSources, HandOverError> {
     let mut vortices = main_vortices(field);
     // The vortices are ordered by position, since rounding would decide which of a symmetric pair is the stronger.
     sort_by_value(&mut vortices, |vortex| -vortex.centre.x);
@@ -84,7 +97,7 @@ fn of_plane(field: &Field, has_period: bool) -> Result<HandedSources, HandOverEr
         impulse_scale += circulation.abs() * vortex.radius;
         width = others().fold(width, f64::max);
     }
-    let (vortices, amplitude) = (sources.len(), AMPLITUDE * width);
+    let (vortices, amplitude) = (sources.len(), amplitude * width);
     let mut keys = toml! { vorticity = sources };
     if !has_period || vortices > 1 {
         keys.extend(toml! { disturbance = { kind = "mode", amplitude = amplitude } });

@@ -54,6 +54,8 @@ pub(crate) struct CaseInfo {
     pub solids: Solids,
     /// Whether solids act on the vorticity. Filaments only have images in their ground.
     pub has_walls: bool,
+    /// Whether buoyancy, ambient turbulence or a crosswind acts on it.
+    pub has_weather: bool,
     /// Whether the user may draw obstacles into it.
     pub can_draw: bool,
     /// Whether its bodies may be dragged, and have a pressure to plot.
@@ -173,6 +175,8 @@ pub(super) struct Facts {
     /// The wavelength and each vortex's crest, if filaments have one planar wave.
     wave: Option<(f64, Vec<DVec2>)>,
     pub vortices: Option<Vortices>,
+    /// About the largest vorticity that the initial buoyancy makes.
+    pub buoyant_vorticity: f64,
 }
 
 impl FlowKind {
@@ -201,6 +205,11 @@ impl Facts {
             has_coefficients: walls.map(|walls| walls.reference.is_some()),
             wave: if let Start::Filaments(start) = &setup.start { start.wave.clone() } else { None },
             vortices: distinct_vortices(setup),
+            buoyant_vorticity: match &setup.start {
+                Start::Plane(start) => start.buoyancy().map_or(0.0, |initial| initial.vorticity_scale),
+                Start::Volume(start) => start.buoyancy().map_or(0.0, |initial| initial.vorticity_scale),
+                Start::Filaments(_) => 0.0,
+            },
         }
     }
 }
@@ -218,8 +227,11 @@ fn available_layers(spec: &Spec) -> (&'static [Layer], usize) {
     match (spec.method(), spec.dimensions()) {
         (Method::Particles, 2) => (&[Particles, Tracers, Vorticity, Streamlines, Zebra, Arrows, Shear], 2),
         (Method::Particles, _) => (&[Particles, Surfaces, Volume, Slice, Copies], 1),
+        (Method::Vic, 2) if !spec.buoyancy_sources().is_empty() => {
+            (&[Buoyancy, Tracers, Vorticity, Particles, Streamlines, Zebra, Arrows, Profiles, Shear], 2)
+        }
         (Method::Vic, 2) => {
-            (&[Vorticity, Tracers, Particles, Streamlines, Zebra, Arrows, Profiles, Shear], 2)
+            (&[Vorticity, Tracers, Buoyancy, Particles, Streamlines, Zebra, Arrows, Profiles, Shear], 2)
         }
         (Method::Vic, _) => (&[Surfaces, Volume, Slice, Particles, Copies], 1),
         (Method::Filaments, _) => (&[Tubes, Centrelines, Copies], 1),
@@ -234,6 +246,7 @@ fn default_plots(spec: &Spec, facts: &Facts, is_staged: bool) -> [Column; 3] {
         _ if spec.follower().is_some() => [RollingMoment, HazardCirculation, WakePosition { side, axis: 2 }],
         _ if is_staged && spec.is_wake() => [LeastSpacing, WakeCirculation { side }, Energy],
         _ if is_staged => [Energy, Impulse { axis: 0 }, Elements],
+        _ if spec.carries_buoyancy() => [Energy, PotentialEnergy, PeakVorticity],
         (Some(true), _) => {
             [Quantity::DragCoefficient.of(None), Quantity::LiftCoefficient.of(None), Enstrophy]
         }
@@ -294,6 +307,7 @@ impl CaseInfo {
             periods: facts.periods.clone(),
             ground: spec.domain.ground(),
             has_walls: solids.act_on(method),
+            has_weather: spec.has_weather(),
             solids,
             can_draw: spec.is_channel() && spec.viscosity > 0.0
                 || spec.dimensions() == 2 && !spec.bodies.is_empty(),
@@ -371,7 +385,8 @@ fn from_formula(theory: &Theory, spec: &Spec) -> Option<TheoryCurve> {
 
 /// The amplitudes by linear theory, for one planar wave on straight vortices.
 fn linear_theory(spec: &Spec, facts: &Facts) -> Option<Vec<TheoryCurve>> {
-    let (wavelength, crests) = facts.wave.as_ref().filter(|_| spec.filaments_interact())?;
+    let (wavelength, crests) =
+        facts.wave.as_ref().filter(|_| spec.filaments_interact() && !spec.has_weather())?;
     let history = wake(spec, spec.follows_core_dispersion()).ok()?.amplitudes(
         TAU / wavelength,
         crests,

@@ -1,15 +1,14 @@
 //! Builds the later stages once when a run starts, so that a mistake in one of them is not found hours later.
 //!
 //! The flow that will be handed over is not known yet. Stand-ins take its place: the vortices of time 0, with
-//! the cores that
-//! diffusion will have given them.
+//! the cores that diffusion will have given them.
 
 use glam::DVec2;
 use toml::{Table, Value, toml};
 
 use super::{
     HandOver, Simulation,
-    hand_over::{AMPLITUDE, to_sources},
+    hand_over::{AMPLITUDE, to_sources, wake_field},
     stages::Progress,
 };
 use crate::{
@@ -33,10 +32,10 @@ impl Simulation {
                 break;
             }
             let before = earlier.as_ref().unwrap_or(self);
-            let keys = match before.solver.view().field() {
+            let keys = match wake_field(&before.solver.view()) {
                 Some(field) => stand_ins(&of_field(&field), before.ground()),
                 None => {
-                    to_sources(&before.solver.view(), before.period, true)
+                    to_sources(&before.solver.view(), before.period, true, AMPLITUDE)
                         .map_err(|cause| chain.case.error_of(&Fault::new(format!("stages.{index}"), cause)))?
                         .keys
                 }

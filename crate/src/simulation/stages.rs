@@ -7,16 +7,18 @@ use toml::Table;
 use super::{
     Simulation,
     error::{EnergyChangeCause, HandOverError},
-    hand_over::to_sources,
+    hand_over::{AMPLITUDE, to_sources},
 };
 use crate::{
     Case, Error,
     analysis::section::mean_sides,
     case::{
         CaseError,
-        spec::{Method, Spec},
+        spec::{Method, Spec, read_in_full_module},
     },
     formats::text::rounded,
+    numerics::ambient::{Air, STIFFNESS},
+    scope::in_full_module,
 };
 
 /// Filaments hand over when their distance is this multiple of the sum of their radii: the collision of Margerit 2002.
@@ -77,6 +79,9 @@ pub(super) struct Progress {
     pub notes: Vec<String>,
     /// The largest vorticity when the present stage began.
     pub peak: Option<f64>,
+    /// The state of the air then, if the case has an atmosphere.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "read_in_full_module")]
+    pub air: Option<Air>,
 }
 
 impl Chain {
@@ -92,7 +97,10 @@ impl Chain {
     /// The case of the stage that a run has come to.
     pub fn present(&self, progress: &Progress) -> Case {
         let index = progress.hand_overs.len().checked_sub(1);
-        index.map_or_else(|| self.case.clone(), |index| self.case.stage(&self.first, index, &progress.handed))
+        let stage = |index| {
+            self.case.stage(&self.first, index, &progress.handed).with_air(progress.air.unwrap_or_default())
+        };
+        index.map_or_else(|| self.case.clone(), stage)
     }
 
     /// When a stage, counted from 0, is to end at the latest.
@@ -148,16 +156,38 @@ impl Simulation {
     /// The simulation at the start of the next stage of the `chain`.
     pub(super) fn next_stage(&self, chain: &Chain) -> Result<Self, HandOverError> {
         let has_period = chain.case.states(&format!("stages.{}.domain.x", self.stage()));
-        let sources = to_sources(&self.solver.view(), self.period, has_period)?;
+        let is_turbulent = self.spec.atmosphere().is_some_and(|air| air.dissipation_rate > 0.0);
+        let sources = to_sources(
+            &self.solver.view(),
+            self.period,
+            has_period,
+            if is_turbulent { 0.0 } else { AMPLITUDE },
+        )?;
         let (before, time, vortices) = (self.invariants(), self.time, sources.vortices);
         let mut record = HandOver::new(time, vortices, before);
         let hand_overs = [self.hand_overs(), &[record.clone()]].concat();
-        let progress = Progress { handed: sources.keys, hand_overs, notes: self.notes.clone(), peak: None };
-        let mut next =
-            Self::build(&chain.case, progress, self.resources.clone(), None).map_err(Error::from)?;
-
-        (next.time, next.wake, next.reported) = (time, self.wake.clone(), self.reported.clone());
-        record.after = next.invariants();
+        let progress = Progress {
+            handed: sources.keys,
+            hand_overs,
+            notes: self.notes.clone(),
+            peak: None,
+            air: self.air(),
+        };
+        let build = |progress: Progress| {
+            let mut next =
+                Self::build(&chain.case, progress, self.resources.clone(), None).map_err(Error::from)?;
+            (next.time, next.wake, next.reported) = (time, self.wake.clone(), self.reported.clone());
+            Ok::<_, Error>(next)
+        };
+        // An atmosphere adds vorticity of its own to a grid, so the vortices are measured without it.
+        let calm = in_full_module(progress.air).map(|_| {
+            let mut calm = Progress { air: None, ..progress.clone() };
+            calm.handed.insert("atmosphere".to_owned(), Table::new().into());
+            build(calm).map(|calm| calm.invariants())
+        });
+        let calm = calm.transpose()?;
+        let mut next = build(progress)?;
+        record.after = calm.unwrap_or_else(|| next.invariants());
         let energy_change = record.energy_change(self.ground().is_some());
         if energy_change.abs() > MAX_ENERGY_CHANGE {
             let cause = if self.spec.dimensions() == 2 {
@@ -194,6 +224,20 @@ impl Simulation {
         next.notes.extend(next.additions.abandon());
         (next.steps, next.next_row) = (self.steps, next.schedule.next_row(time));
         Ok(next)
+    }
+
+    /// The state of the air round the wake, if the case has an atmosphere.
+    ///
+    /// A plane stage does not feel the stratification, so the rise is what a steady descent would have given the oval.
+    fn air(&self) -> Option<Air> {
+        let frequency = self.spec.atmosphere()?.buoyancy_frequency;
+        if let Some(filaments) = self.solver.view().filaments {
+            return Some(filaments.air());
+        }
+        let heights = self.wake_height(&self.history[0]).zip(self.wake_height(&self.diagnostics()));
+        let descent = heights.map_or(0.0, |(first, now)| first + self.spec.freestream()[1] * self.time - now);
+        let rise = 0.5 * STIFFNESS * frequency * frequency * descent * self.time;
+        Some(Air { age: self.time, drift: [0.0; 3], descent, rise })
     }
 
     pub(super) fn invariants(&self) -> Invariants {

@@ -88,13 +88,14 @@ impl Sweep {
         Ok(case)
     }
 
-    /// A run's row of the table: the mode of linear theory, the case's own formulas, and the present diagnostics.
+    /// A run's row of the table: the mode of linear theory, any link time, the case's own formulas, and the present diagnostics.
     pub fn results(case: &Case, simulation: &Simulation) -> Result<Vec<(String, f64)>, Error> {
         let spec = case.spec()?;
         let mode =
             Stability::new(case, Dispersion::Exact).ok().and_then(|stability| stability.most_unstable());
         let mode = mode.map_or([f64::NAN; 3], |mode| [mode.wavelength, mode.angles[0], mode.growth_rate]);
         let mut results: Vec<_> = MODE.map(str::to_owned).into_iter().zip(mode).collect();
+        results.push(("link_time".to_owned(), simulation.link_time().unwrap_or(f64::NAN)));
         let diagnostics: Vec<_> =
             simulation.columns().iter().cloned().zip(simulation.diagnostics()).collect();
         for (n, report) in spec.sweep.report.iter().enumerate() {

@@ -26,11 +26,15 @@ const PER_CHANNEL_NODE: f64 = 200e-9;
 const PER_FILAMENT_NODE: f64 = 2.5e-6;
 /// For a pair of nodes on filaments: without periodic images, and with them.
 const PER_PAIR_OF_NODES: [f64; 2] = [7e-9, 20e-9];
+/// For the ambient eddies at a node of a filament.
+const PER_NODE_IN_TURBULENCE: f64 = 15e-6;
 const PER_TRACER: f64 = 0.5e-6;
 const PER_STEP: f64 = 50e-6;
 
 /// The cost in f64, relative to f32.
 const DOUBLE_PRECISION: f64 = 1.7;
+/// The cost of a step with buoyancy, relative to one without.
+const BUOYANCY: f64 = 1.4;
 /// The cost of a grid step with boundary values from the tree code, relative to one with padding.
 const TREE_BOUNDARIES: f64 = 6.7;
 /// A node of a sparse grid costs as much as this many of a padded one.
@@ -98,6 +102,8 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
         strains = [strains[0].max(0.5 * peak), strains[1].max(0.5 * peak * libm::log1p(growth) / growth)];
         particles += volume / cell * (spread + 0.5 * growth);
     }
+    // The waves of a stratification limit the step as a strain does.
+    strains = strains.map(|strain| strain.max(spec.buoyancy_frequency()));
     let diffusion = setup.viscosity * D as f64 / (spacing * spacing * DIFFUSION_NUMBER);
     let diffusion = if setup.settings.has_blobs() { 0.0 } else { diffusion };
     let limit =
@@ -134,7 +140,7 @@ fn of_field<const D: usize>(setup: &Setup, start: &GridStart<D>, estimate: &Esti
             precision * PER_MESH_FREE_PARTICLE[D - 2] * count
         }
     };
-    (rates, seconds)
+    (rates, seconds * if spec.carries_buoyancy() { BUOYANCY } else { 1.0 })
 }
 
 /// The shear that a stream puts on no-slip walls: that of a boundary layer, or the most that the grid can hold.
@@ -176,7 +182,8 @@ fn of_filaments(setup: &Setup, settings: &FilamentSettings, start: &FilamentStar
         Scheme::AdamsBashforth | Scheme::Euler | Scheme::Replay => 0.25,
     };
     let rate = start.recording.as_ref().map_or(rate, |(interval, _)| interval.recip());
-    ([rate; 3], stages * nodes * (PER_FILAMENT_NODE + pairs))
+    let eddies = setup.spec.ambient_turbulence().map_or(0.0, |_| PER_NODE_IN_TURBULENCE);
+    ([rate; 3], stages * nodes * (PER_FILAMENT_NODE + pairs + eddies))
 }
 
 #[cfg(test)]

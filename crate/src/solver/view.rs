@@ -3,8 +3,8 @@
 use glam::{DAffine3, DVec3};
 
 use super::{Profile, Surface, Wall};
-use crate::numerics::filament::vortex_core::Radial;
 pub(crate) use crate::numerics::grid::uniform::GridLayout;
+use crate::numerics::{ambient::Air, filament::vortex_core::Radial};
 
 /// A solver's state, as the parts that its method has. A part computes nothing until it is read.
 ///
@@ -57,6 +57,15 @@ pub(crate) trait GridView: Sync {
 
     fn velocity_row(&self, row: [usize; 2]) -> Vec<[f64; 3]>;
 
+    fn has_buoyancy(&self) -> bool {
+        false
+    }
+
+    /// The departure of the buoyancy from the background. It is empty if the flow carries none.
+    fn buoyancy_row(&self, _row: [usize; 2]) -> Vec<f64> {
+        Vec::new()
+    }
+
     /// The stream function of a 2-D flow at any points, including that of the freestream.
     fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64>;
 
@@ -97,6 +106,9 @@ pub(crate) trait FilamentView {
 
     /// The least distance between filaments, divided by the sum of their core radii.
     fn gap(&self) -> f64;
+
+    /// The state of the air round them.
+    fn air(&self) -> Air;
 }
 
 /// The vorticity of a 3-D flow in the one form that every method has, for sums over it.

@@ -8,8 +8,8 @@ export type Scope = "plane" | "space" | "full";
 /** What `scopeOfText` gives for each preset that needs more than the plane module. The build of the site defines it. */
 declare const PRESET_SCOPES: Record<string, Scope>;
 
-/** A survey, the file of a body or of filaments, or panels, in TOML or JSON. */
-const NEEDS_FULL = /\bkind\W+(measured|ezvortex)|\bshape\W+file|\bwalls\W+panels/;
+/** A survey, the file of a body or of filaments, panels, or an atmosphere, in TOML or JSON. */
+const NEEDS_FULL = /\bkind\W+(measured|ezvortex)|\bshape\W+file|\bwalls\W+panels|\b(atmosphere|buoyancy)"?\s*[\]=:]/;
 /** Three dimensions, or stages. */
 const NEEDS_SPACE = /\bdimensions"?\s*[=:]\s*3|\[\[stages\]\]|\bstages"?\s*[=:]\s*\[/;
 

@@ -18,6 +18,12 @@ export class ColourBar {
     this.#describeSigned(limit);
   }
 
+  showBuoyancy({ map }: Palette, limit: number): void {
+    const mark = roundDown(0.85 * limit);
+    this.#fill(["Buoyancy"], map, [-mark, 0, mark], (value) => 0.5 + (0.5 * value) / limit);
+    this.#describeSigned(limit, ["heavy", "light"]);
+  }
+
   /** Shows colours that are evenly spaced from -`limit` to `limit`. */
   showLinear(colours: Rgb[], limit: number, name: string): void {
     // Five long labels would overlap.
@@ -34,9 +40,9 @@ export class ColourBar {
     this.element.ariaLabel = `Magnitude of vorticity: ${outer} in blue, ${inner} in orange`;
   }
 
-  #describeSigned(limit: number): void {
+  #describeSigned(limit: number, [negative, positive] = ["clockwise", "anticlockwise"]): void {
     const end = formatNumber(limit, 3);
-    this.element.ariaLabel = `${this.#name.textContent} from −${end}, clockwise, in blue to ${end}, anticlockwise, in orange`;
+    this.element.ariaLabel = `${this.#name.textContent} from −${end}, ${negative}, in blue to ${end}, ${positive}, in orange`;
   }
 
   #fill(name: (Node | string)[], colours: Rgb[], marks: number[], place: (value: number) => number): void {

@@ -4,6 +4,9 @@ import type { CaseInfo, Layer } from "../engine/generated/types";
 /** The layers that a recording has a choice of. A 2-D flow has its vorticity alone. */
 const RECORDED: Layer[] = ["surfaces", "volume", "tubes", "centrelines", "copies"];
 
+/** These colour the whole picture, so turning one on turns the other off. */
+const RIVALS: Partial<Record<Layer, Layer>> = { vorticity: "buoyancy", buoyancy: "vorticity" };
+
 /** A toggle for each layer of a view. */
 export class LayerButtons {
   readonly element = html("div", { class: "layers", role: "group", "aria-label": "Layers" });
@@ -15,6 +18,8 @@ export class LayerButtons {
     this.#changed = changed;
     for (const layer of layers) {
       const toggle = () => {
+        const rival = RIVALS[layer];
+        if (rival) this.#set(rival, false);
         this.#set(layer, !this.on.has(layer));
         changed();
       };

@@ -18,9 +18,22 @@ import { Toolbox } from "./tools/toolbox";
 import type { View } from "./view";
 import { WallOverlay } from "./walls/wall-overlay";
 
-const LAYERS: Layer[] = ["vorticity", "particles", "tracers", "streamlines", "zebra", "arrows", "profiles", "shear"];
+const LAYERS: Layer[] = [
+  "vorticity",
+  "buoyancy",
+  "particles",
+  "tracers",
+  "streamlines",
+  "zebra",
+  "arrows",
+  "profiles",
+  "shear",
+];
 /** The layers that are drawn from the stream function. */
 const FROM_STREAM: Layer[] = ["streamlines", "zebra", "arrows"];
+
+/** The end of the colours, over the peak buoyancy. Whole regions may have that peak, and would be too dark at the end. */
+const BUOYANCY_RANGE = 1.4;
 
 /** The picture of a 2-D flow, with its axes and colour bar. */
 export class PlaneView implements View {
@@ -40,6 +53,8 @@ export class PlaneView implements View {
   readonly #streamLevels = new StreamLevels();
   #periods: CaseInfo["periods"] = [];
   #baseLimit = 1;
+  /** The largest |b| so far. */
+  #buoyancyPeak = 0;
   #frame: Frame | undefined;
   #levels: Levels | undefined;
   readonly #theme: Theme;
@@ -73,7 +88,9 @@ export class PlaneView implements View {
   begin(info: CaseInfo, peak: number): void {
     this.#periods = info.periods;
     this.#baseLimit = info.saturation * peak;
+    this.#buoyancyPeak = 0;
     this.layers.begin(info);
+    this.layers.include("buoyancy", false);
     this.#controls.begin(info);
     this.#walls.begin(info);
     this.#frame = undefined;
@@ -87,11 +104,18 @@ export class PlaneView implements View {
   show(frame: Frame): void {
     if (!this.#frame) {
       this.layers.offer("tracers", Boolean(frame.tracers?.length), "This case has no tracers");
+      this.layers.include("buoyancy", Boolean(frame.field?.buoyancy));
       this.layers.include("profiles", Boolean(frame.profiles?.length));
       this.layers.include("shear", Boolean(frame.walls?.length));
     }
     [this.#frame, this.#levels] = [frame, undefined];
     if (frame.field) this.camera.setFocus(frame.field.focus);
+    const peak = frame.field?.buoyancy?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
+    // A colour bar that changed in every frame could not be read.
+    if (peak > 1.1 * this.#buoyancyPeak) {
+      this.#buoyancyPeak = peak;
+      this.#showColourBar();
+    }
   }
 
   save(): PictureState {
@@ -107,7 +131,8 @@ export class PlaneView implements View {
   async draw(surface: Surface, pixels: Pair): Promise<void> {
     const frame = this.#frame;
     if (!frame?.field) return;
-    const { field, particles, tracers, stream } = frame;
+    const { particles, tracers, stream } = frame;
+    const field = { ...frame.field, values: this.#shownBuoyancy ?? frame.field.values };
     const view = this.camera.box;
     const observer: Pair = this.#controls.isComoving ? field.drift : [0, 0];
     this.#levels ??= stream && this.#streamLevels.of(stream, observer, centre(field.focus));
@@ -121,11 +146,20 @@ export class PlaneView implements View {
   }
 
   get #colourLimit(): number {
-    return this.#baseLimit / this.#controls.contrast;
+    return (this.#shownBuoyancy ? BUOYANCY_RANGE * this.#buoyancyPeak || 1 : this.#baseLimit) / this.#controls.contrast;
+  }
+
+  get #shownBuoyancy(): Float32Array | undefined {
+    return this.layers.on.has("buoyancy") ? this.#frame?.field?.buoyancy : undefined;
+  }
+
+  #showColourBar(): void {
+    if (this.#shownBuoyancy) this.#colourBar.showBuoyancy(this.#theme.palette, this.#colourLimit);
+    else this.#colourBar.showSigned(this.#theme.palette, this.#colourLimit);
   }
 
   #restyle(): void {
-    this.#colourBar.showSigned(this.#theme.palette, this.#colourLimit);
+    this.#showColourBar();
     this.camera.stretch = this.#controls.stretch;
     this.#levels = undefined;
     this.#changed();

@@ -16,6 +16,9 @@ import { createTexture, uploadColourMap } from "./texture";
 /** Bounds the work of drawing periodic copies when zoomed far out. */
 const MOST_POINTS = 3_000_000;
 
+/** With this stretch, the colours are linear in the value to 0.2%. */
+const LINEAR_STRETCH = 0.1;
+
 export interface Scene {
   view: Box;
   pixelRatio: number;
@@ -72,13 +75,15 @@ export class Renderer {
     const { colourMap } = this.#textures;
     if (this.#needsUpload(colourMap, scene.palette.map)) uploadColourMap(gl, colourMap, scene.palette.map);
 
-    if (layers.has("vorticity")) {
+    // The field holds the values of whichever is on.
+    const isColoured = layers.has("vorticity") || layers.has("buoyancy");
+    if (isColoured) {
       // Particles have the field's colours, and would vanish on it at full strength.
       this.#drawGrid("vorticity", scene, field, scene.periods, { strength: layers.has("particles") ? 0.12 : 1 });
     }
     if (layers.has("zebra") && levels) {
       // Bands at full strength would hide what they are drawn with.
-      const opacity = layers.has("vorticity") || layers.has("particles") ? 0.17 : 0.62;
+      const opacity = isColoured || layers.has("particles") ? 0.17 : 0.62;
       this.#drawLevels("zebra", scene, levels, { opacity });
     }
     if (layers.has("particles") && particles) {
@@ -99,12 +104,12 @@ export class Renderer {
     return stale;
   }
 
-  #use(program: ProgramInfo, { colourLimit, palette, pixelRatio }: Scene, uniforms: object): void {
+  #use(program: ProgramInfo, { colourLimit, palette, pixelRatio, layers }: Scene, uniforms: object): void {
     this.#gl.useProgram(program.program);
     setUniforms(program, {
       colourMap: this.#textures.colourMap,
       colourLimit,
-      stretch: STRETCH,
+      stretch: layers.has("buoyancy") ? LINEAR_STRETCH : STRETCH,
       ink: palette.ink,
       pixelRatio,
       ...uniforms,

@@ -51,7 +51,8 @@ pub(crate) fn check(spec: &Spec) -> Result<(), Fault> {
         is_driven
             || spec.has_moving_bodies()
             || spec.additions.iter().any(|addition| addition.body.is_some())
-            || !spec.vorticity.is_empty(),
+            || !(spec.vorticity.is_empty() && spec.buoyancy_sources().is_empty())
+            || (spec.ambient_turbulence().is_some() && spec.method() == Method::Vic),
         "vorticity",
         || "a case needs at least one source, or else an inflow, a sliding wall, or a body that moves or is in a `freestream`",
     )?;

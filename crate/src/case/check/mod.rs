@@ -1,5 +1,6 @@
 //! Turns a document into a valid [`Spec`], or says what is wrong with it.
 
+mod atmosphere;
 pub(crate) mod boundaries;
 mod hazard;
 pub(super) mod unused;
@@ -43,6 +44,7 @@ pub(crate) fn read(document: &Value, resolution: Resolution) -> Result<Spec, Fau
     check_flow(&spec)?;
     check_numerics(&spec)?;
     spec.set_resolution(resolution);
+    atmosphere::check(&spec)?;
     boundaries::check(&spec)?;
     Settings::read(&spec, None)?;
     spec.check_hazard()?;

@@ -159,6 +159,7 @@ impl Case {
             origin: Origin::Document,
             import_error: None,
             stage: None,
+            air: Default::default(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The keys of a case file. `docs/cases.md` describes them for users.
 
 mod additions;
+mod atmosphere;
 mod bodies;
 mod domain;
 mod filaments;
@@ -14,11 +15,11 @@ mod wake;
 use serde::Deserialize;
 
 pub(crate) use self::{
-    additions::*, bodies::*, domain::*, filaments::*, output::*, solver::*, sources::*, tracers::*,
-    turbulence::*, wake::*,
+    additions::*, atmosphere::*, bodies::*, domain::*, filaments::*, output::*, solver::*, sources::*,
+    tracers::*, turbulence::*, wake::*,
 };
 use super::resolution::Resolution;
-use crate::numerics::arithmetic::expression::Constants;
+use crate::numerics::{ambient::Air, arithmetic::expression::Constants};
 
 /// The newest format of a case file.
 pub(crate) const FORMAT: u64 = 2;
@@ -50,6 +51,10 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub vorticity: Vec<Source>,
     pub disturbance: Option<Disturbance>,
+    #[serde(default, deserialize_with = "read_in_full_module")]
+    atmosphere: Option<Atmosphere>,
+    #[serde(default, deserialize_with = "read_in_full_module")]
+    buoyancy: Option<Vec<BuoyancySource>>,
     #[serde(default)]
     pub additions: Vec<Addition>,
     #[serde(default)]
@@ -73,6 +78,9 @@ pub(crate) struct Spec {
     /// Whether its sources were handed over by an earlier stage.
     #[serde(skip)]
     pub(super) is_later_stage: bool,
+    /// The state in which earlier stages have left the air.
+    #[serde(skip)]
+    pub air: Air,
     /// The bytes that the document and the attached files take.
     #[serde(skip)]
     pub case_memory: f64,

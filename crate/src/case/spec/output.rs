@@ -75,6 +75,7 @@ impl Default for View {
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Layer {
     Vorticity,
+    Buoyancy,
     Particles,
     Tracers,
     Streamlines,

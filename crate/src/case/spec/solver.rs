@@ -225,8 +225,14 @@ pub(crate) enum Precision {
 impl Spec {
     /// The method that the case names, or else the one that suits its flow.
     pub fn method(&self) -> Method {
-        let is_slender =
-            self.dimensions() == 3 && !self.has_no_slip() && self.vorticity.iter().all(Source::is_filament);
+        // Filaments have a model of buoyancy only for a wake.
+        let suits = |source: &Source| {
+            matches!(source, Source::Vortex(_)) || (source.is_filament() && self.buoyancy_frequency() == 0.0)
+        };
+        let is_slender = self.dimensions() == 3
+            && !(self.has_no_slip() || self.vorticity.is_empty())
+            && self.buoyancy_sources().is_empty()
+            && self.vorticity.iter().all(suits);
         self.solver.method.unwrap_or(if is_slender { Method::Filaments } else { Method::Vic })
     }
 

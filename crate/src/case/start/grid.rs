@@ -5,9 +5,10 @@ use std::{array::from_fn, ops::Range};
 use glam::DVec3;
 
 use super::{
-    Context, Remarks,
+    AmbientBox, Context, Remarks,
+    atmosphere::union,
     filaments::{FilamentStart, curves::InitialFilament},
-    sources::{Bounds, Bulk, Canvas, Shapes, Tube, buried_warning, in_source},
+    sources::{Bounds, Bulk, Canvas, InitialBuoyancy, Shapes, Tube, buried_warning, in_source, volume_of},
     spacing::{check_resolution, default_spacing, fit_to_spans},
     walls::Walls,
 };
@@ -19,6 +20,7 @@ use crate::{
         grid::{Axis, Grid},
         parallel::ranks::Ranks,
     },
+    scope::in_full_module,
 };
 
 /// The width, in cells, of the layer round a body in which its wall vorticity is handled.
@@ -39,7 +41,7 @@ pub(crate) struct GridStart<const D: usize> {
     /// The ends of each periodic axis.
     pub periods: [Option<[f64; 2]>; D],
     /// The box that the first grid must cover.
-    bounds: Bounds<D>,
+    pub(super) bounds: Bounds<D>,
     pub(super) shapes: Shapes<D>,
     /// The position of one node along each axis on which the boundaries fix the lattice.
     anchors: [Option<f64>; D],
@@ -47,6 +49,11 @@ pub(crate) struct GridStart<const D: usize> {
     pub walls: Walls,
     /// The sources in 3-D that are vortex lines.
     pub(super) centrelines: Vec<InitialFilament>,
+    pub(super) buoyancy: Option<InitialBuoyancy<D>>,
+    pub(super) ambient: Option<AmbientBox<D>>,
+    /// What the atmosphere adds to the freestream: the crosswind at the height of the sources, and the largest eddies.
+    pub wind_speed: f64,
+    pub eddy_stream: DVec3,
 }
 
 impl GridStart<2> {
@@ -55,7 +62,9 @@ impl GridStart<2> {
         let shapes = (spec.vorticity.iter().enumerate())
             .map(|(n, source)| Ok((n, source.shape_2d(context).map_err(in_source(n))?)))
             .collect::<Result<_, Fault>>()?;
-        Self::new(context, from_fn(|a| spec.domain.axes()[a].period()), shapes, remarks)
+        let mut start = Self::new(context, from_fn(|a| spec.domain.axes()[a].period()), shapes, remarks)?;
+        start.add_atmosphere(spec, [0.0; 2])?;
+        Ok(start)
     }
 }
 
@@ -75,10 +84,10 @@ impl GridStart<3> {
                 .push("time.stop_distance is for filaments; here the vortices go on to reconnect".to_owned());
         }
         let [_, y, z] = spec.domain.axes();
-        Ok(Self {
-            centrelines: filaments,
-            ..Self::new(context, [period, y.period(), z.period()], shapes, remarks)?
-        })
+        let mut start = Self::new(context, [period, y.period(), z.period()], shapes, remarks)?;
+        start.centrelines = filaments;
+        start.add_air(spec, remarks)?;
+        Ok(start)
     }
 }
 
@@ -119,6 +128,8 @@ impl<const D: usize> GridStart<D> {
     ) -> Result<Self, Fault> {
         let (spec, mut walls) = (context.spec, Walls::new(context)?);
         let spans = spec.channel().map_or(periods, |ends| from_fn(|a| Some(ends[a])));
+        let buoyancy = InitialBuoyancy::new(spec)?;
+        let max_spacing = buoyancy.as_ref().map_or(max_spacing, |buoyancy| buoyancy.spacing.min(max_spacing));
         let wanted = spec
             .solver
             .spacing
@@ -135,6 +146,12 @@ impl<const D: usize> GridStart<D> {
                 bounds[a] = [bounds[a][0].min(min), bounds[a][1].max(max)];
             }
         }
+        for (n, region) in buoyancy.iter().flat_map(InitialBuoyancy::regions).enumerate() {
+            (0..D)
+                .try_for_each(|a| check_extent(region[a], spacing[a], periods[a], AXIS_NAMES[a]))
+                .map_err(|fault| fault.under(format!("buoyancy.{n}")))?;
+            bounds = union(bounds, region);
+        }
         let corners = [0, 1].map(|end| DVec3::from(padded(&bounds.map(|range| range[end]))));
         walls.fit_to_grid(context, coarsest, corners, remarks)?;
         Ok(Self {
@@ -147,6 +164,10 @@ impl<const D: usize> GridStart<D> {
             has_ground: spec.ground().is_some(),
             walls,
             centrelines: Vec::new(),
+            buoyancy,
+            ambient: None,
+            wind_speed: 0.0,
+            eddy_stream: DVec3::ZERO,
         })
     }
 
@@ -189,7 +210,23 @@ impl<const D: usize> GridStart<D> {
 
     /// The strength and the size of each source.
     pub fn bulks(&self, cutoff: f64) -> impl Iterator<Item = Bulk> {
-        self.shapes.iter().map(move |(_, shape)| shape.bulk(cutoff))
+        let of_air = self.ambient().map(|region| Bulk {
+            peak: 0.0,
+            volume: volume_of(region.bounds()),
+            width: f64::INFINITY,
+        });
+        let of_shapes = self.shapes.iter().map(move |(_, shape)| shape.bulk(cutoff));
+        of_shapes.chain(self.buoyancy().map(InitialBuoyancy::bulk)).chain(of_air)
+    }
+
+    /// The buoyancy at time 0, if the flow carries any.
+    pub fn buoyancy(&self) -> Option<&InitialBuoyancy<D>> {
+        in_full_module(self.buoyancy.as_ref())
+    }
+
+    /// The part of an atmosphere with waves, a wind or turbulence that the first grid holds.
+    pub fn ambient(&self) -> Option<AmbientBox<D>> {
+        in_full_module(self.ambient)
     }
 
     /// The smallest grid that holds the initial vorticity.

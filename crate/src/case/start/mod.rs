@@ -1,5 +1,6 @@
 //! The starting state of a case: a vorticity field with its walls, or filaments.
 
+mod atmosphere;
 mod core;
 mod filaments;
 mod grid;
@@ -9,6 +10,7 @@ mod spacing;
 mod walls;
 
 pub(crate) use self::{
+    atmosphere::{AmbientBox, oval_of},
     filaments::{
         FilamentStart,
         curves::{InitialFilament, MAX_NODES, MIN_NODES},
@@ -16,7 +18,7 @@ pub(crate) use self::{
     },
     grid::{BODY_MARGIN, GridStart, NO_SLIP_EXTENT},
     sources::{
-        Bulk, Canvas, buried_warning,
+        Bulk, Canvas, InitialBuoyancy, buried_warning,
         measured::{Cells, SurveyCache},
     },
     spacing::SourceScales,

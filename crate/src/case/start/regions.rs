@@ -37,12 +37,21 @@ impl<const D: usize> GridStart<D> {
         shape.regions(self.coarsest()).into_iter().map(|bounds| self.nodes_round(bounds)).collect()
     }
 
-    /// Boxes of nodes that together hold the sources and the bodies.
+    /// Boxes of nodes that together hold the sources, the bodies and the atmosphere.
     pub fn regions(&self) -> Vec<IndexBox<D>> {
         let ([min, max], margin) = (self.walls.bounds(), BODY_MARGIN * self.coarsest());
         let bodies = (!self.walls.bodies.is_empty())
             .then(|| self.nodes_round(from_fn(|a| [min[a] - margin, max[a] + margin])));
-        self.shapes.iter().flat_map(|(_, shape)| self.regions_of(shape.as_ref())).chain(bodies).collect()
+        let of_buoyancy = self.buoyancy().into_iter().flat_map(|buoyancy| buoyancy.regions());
+        let of_air = of_buoyancy
+            .chain(self.ambient().map(|region| region.bounds()))
+            .map(|bounds| self.nodes_round(bounds));
+        self.shapes
+            .iter()
+            .flat_map(|(_, shape)| self.regions_of(shape.as_ref()))
+            .chain(bodies)
+            .chain(of_air)
+            .collect()
     }
 
     /// Paints each source that reaches one of this rank's `own` boxes on canvases of its own, and visits those.

@@ -25,7 +25,7 @@ pub(crate) struct SourceScales<'a> {
     pub longest_side: f64,
 }
 
-/// The spacing that resolves the sources, the walls' boundary layers and the `spans` of the closed axes.
+/// The spacing that resolves the sources, the walls' boundary layers, any ambient eddies and the `spans` of the closed axes.
 pub(super) fn default_spacing<const D: usize>(
     spec: &Spec,
     spans: [Option<[f64; 2]>; D],
@@ -47,9 +47,11 @@ pub(super) fn default_spacing<const D: usize>(
         }
     };
     let of_spans = spans.iter().flatten().map(|[min, max]| (max - min) / if D == 2 { 32.0 } else { 16.0 });
-    let of_wind_layer = (shapes.is_empty() && walls.bodies.is_empty() && spec.ground().is_some())
-        .then(|| (4.0 * spec.viscosity * spec.time.end).sqrt() / 8.0);
-    of_spans.chain(of_wind_layer).fold(of_flow, f64::min)
+    let of_wind_layer =
+        (shapes.is_empty() && walls.bodies.is_empty() && spec.ground().is_some() && !spec.has_weather())
+            .then(|| (4.0 * spec.viscosity * spec.time.end).sqrt() / 8.0);
+    let of_eddies = spec.ambient_turbulence().map(|spectrum| spectrum.length_scale / 8.0);
+    of_spans.chain(of_wind_layer).chain(of_eddies).fold(of_flow, f64::min)
 }
 
 /// The spacing along each axis: near `wanted`, refined, and a whole fraction of the span of each closed axis.

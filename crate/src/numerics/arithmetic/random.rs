@@ -8,10 +8,22 @@ fn mix(value: u64) -> u64 {
     z ^ (z >> 31)
 }
 
+/// Random bits, which may seed further numbers.
+pub(crate) fn bits(seed: u64, counters: &[u64]) -> u64 {
+    counters.iter().fold(mix(seed), |state, &counter| mix(state ^ counter))
+}
+
 /// A number that is uniform on [0, 1).
 pub fn uniform(seed: u64, counters: &[u64]) -> f64 {
-    let bits = counters.iter().fold(mix(seed), |state, &counter| mix(state ^ counter));
-    (bits >> 11) as f64 / (1u64 << 53) as f64
+    (bits(seed, counters) >> 11) as f64 / (1u64 << 53) as f64
+}
+
+/// Three such numbers of 21 bits each, for the cost of one round of mixing. The seed must itself be random [`bits`].
+#[inline]
+pub(crate) fn three_uniform(seed: u64, counter: u64) -> [f64; 3] {
+    const RANGE: u32 = 1 << 21;
+    let bits = mix(seed ^ counter);
+    [0, 21, 42].map(|shift| f64::from((bits >> shift) as u32 % RANGE) / f64::from(RANGE))
 }
 
 #[cfg(test)]

@@ -41,6 +41,8 @@ pub(super) struct StageView {
     pub stages: Vec<String>,
     flight_speed: Option<f64>,
     has_aircraft: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_weather: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -194,6 +196,7 @@ impl StageView {
             periods: view.periods,
             ground: view.ground,
             has_walls: solids.act_on(view.method),
+            has_weather: view.has_weather,
             solids,
             can_draw: false,
             can_drag: false,

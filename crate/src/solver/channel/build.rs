@@ -2,6 +2,7 @@
 
 use super::{
     Channel, Model, Transport,
+    buoyancy::initial_buoyancy,
     capacitance::Capacitance,
     flow::{FastestRates, Flow},
     force::MomentArms,
@@ -34,6 +35,9 @@ use crate::{
 /// This counts the geometry, two flows and their mean, the particles with their grid, and a copy for output.
 const BYTES_PER_NODE: f64 = 350.0;
 
+/// Buoyancy has particles of its own, with their grid.
+const BUOYANCY_BYTES_PER_NODE: f64 = 350.0;
+
 /// The default circulation of a new walker, as a fraction of the flow's speed times the spacing.
 const WALKER_CIRCULATION: f64 = 0.02;
 
@@ -42,7 +46,8 @@ pub(crate) fn footprint(spec: &Spec, start: &GridStart<2>) -> Footprint {
     let (spans, axes) = (spec.channel().unwrap_or_default(), spec.domain.axes());
     let nodes = [0, 1]
         .map(|a| ((spans[a][1] - spans[a][0]) / start.spacing[a]).round() + f64::from(!axes[a].periodic));
-    Footprint::uncut(nodes.to_vec(), BYTES_PER_NODE * nodes[0] * nodes[1])
+    let bytes = BYTES_PER_NODE + if spec.carries_buoyancy() { BUOYANCY_BYTES_PER_NODE } else { 0.0 };
+    Footprint::uncut(nodes.to_vec(), bytes * nodes[0] * nodes[1])
 }
 
 /// The solver at the start of a case, or as it was `saved`.
@@ -56,7 +61,10 @@ pub(crate) fn build(
     let (spec, model) = (&setup.spec, Model::new(setup, settings, start, memory)?);
     let (vorticity, warnings) = initial_vorticity(&model.geometry, start)?;
     let circulations = model.initial_circulations(&vorticity);
-    let flow = Flow::new(vorticity, circulations);
+    let mut flow = Flow::new(vorticity, circulations);
+    if let Some(initial) = start.buoyancy() {
+        flow.buoyancy = initial_buoyancy(&model.geometry.nodes, initial)?;
+    }
     let transport = match settings.diffusion {
         ChannelDiffusion::Deterministic { remeshing } => {
             Transport::Remeshed(Box::new(Remeshed::new(&model, remeshing)))
@@ -78,6 +86,7 @@ pub(crate) fn build(
         flow: Flow::default(),
         trial: flow,
         fastest: FastestRates::default(),
+        buoyancy: None,
         force: Force::default(),
         own_forces: OwnForces::default(),
         mean: None,
@@ -89,6 +98,7 @@ pub(crate) fn build(
     };
     require(channel.solve_trial(), "vorticity", || TOO_STRONG)?;
     channel.accept_trial();
+    require(channel.buoyancy.is_none_or(|norms| norms.integrals[1].is_finite()), "buoyancy", || TOO_STRONG)?;
     Ok((Box::new(channel), Remarks { notes: Vec::new(), warnings }))
 }
 
@@ -162,6 +172,9 @@ impl Model {
             geometry,
             is_smooth: matches!(settings.diffusion, ChannelDiffusion::Deterministic { .. }),
             viscosity: *viscosity,
+            stratification: spec
+                .carries_buoyancy()
+                .then(|| [spec.buoyancy_frequency(), spec.diffusivity(*viscosity)]),
             formula: settings.wall_formula,
             strain_limit: settings.strain_limit,
             average_from: spec.output.average_from.unwrap_or(f64::INFINITY),

@@ -26,6 +26,9 @@ impl Channel {
             ),
             Transport::Remeshed(_) => checkpoint.array(self.flow.vorticity.iter().copied()),
         }
+        if self.model.stratification().is_some() {
+            checkpoint.array(self.flow.buoyancy.iter().copied());
+        }
         checkpoint.array(self.tracers.positions().flatten());
         self.mean
             .iter()
@@ -49,6 +52,9 @@ impl Channel {
                 walk.walkers = reader.array()?.as_chunks().0.iter().map(walker).collect()
             }
             Transport::Remeshed(_) => self.trial.vorticity = of_length(reader.array()?, count)?,
+        }
+        if self.model.stratification().is_some() {
+            self.trial.buoyancy = of_length(reader.array()?, count)?;
         }
         self.tracers = Tracers::new(&reader.array()?);
         if duration > 0.0 {

@@ -86,6 +86,9 @@ impl Channel {
             );
         }
         let mut columns = integrals.columns();
+        if let Some((norms, [frequency, _])) = self.buoyancy.zip(self.model.stratification()) {
+            columns.extend(norms.columns(frequency, nodes.sides[1].is_periodic()));
+        }
         columns.extend(self.body_columns());
         columns.push((Column::FlowRate, self.flow_rate()));
         for face in nodes.faces.iter().filter(|face| face.axis == 1 && face.kind == Boundary::Wall) {

@@ -19,7 +19,7 @@ use crate::{
     solver::{StepError, shared::tracers::Tracers},
 };
 
-/// The unknowns are the vorticity in the interior and the circulations. [`Model::solve`] finds the rest.
+/// The unknowns are the vorticity in the interior, the circulations and any buoyancy. [`Model::solve`] finds the rest.
 #[derive(Clone, Default)]
 pub(super) struct Flow {
     pub vorticity: Vec<f64>,
@@ -27,6 +27,8 @@ pub(super) struct Flow {
     pub circulations: Vec<f64>,
     pub stream: Vec<f64>,
     pub velocity: [Vec<f64>; 2],
+    /// This is empty unless the flow carries buoyancy.
+    pub buoyancy: Vec<f64>,
 }
 
 /// The largest rates in a flow, which limit its time step.
@@ -42,22 +44,30 @@ impl Flow {
     /// A flow that is not solved yet.
     pub fn new(vorticity: Vec<f64>, circulations: Vec<f64>) -> Self {
         let zeros = || vec![0.0; vorticity.len()];
-        Self { stream: zeros(), velocity: from_fn(|_| zeros()), vorticity, circulations }
+        Self {
+            stream: zeros(),
+            velocity: from_fn(|_| zeros()),
+            vorticity,
+            circulations,
+            buoyancy: Vec::new(),
+        }
     }
 
+    /// The fields that have a time average.
     pub fn fields(&self) -> [&Vec<f64>; 5] {
-        let Self { vorticity, circulations, stream, velocity: [u, v] } = self;
+        let Self { vorticity, circulations, stream, velocity: [u, v], .. } = self;
         [vorticity, circulations, stream, u, v]
     }
 
     pub fn fields_mut(&mut self) -> [&mut Vec<f64>; 5] {
-        let Self { vorticity, circulations, stream, velocity: [u, v] } = self;
+        let Self { vorticity, circulations, stream, velocity: [u, v], .. } = self;
         [vorticity, circulations, stream, u, v]
     }
 
     /// Copies another flow without allocating.
     pub fn copy_from(&mut self, other: &Self) {
         self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.clone_from(other));
+        self.buoyancy.clone_from(&other.buoyancy);
     }
 
     #[inline]
@@ -111,7 +121,7 @@ impl Flow {
 
 impl Model {
     /// Finds the stream function, the vorticity on the walls and the velocity (Kudela eq 14, 17 and 15).
-    pub fn solve(&mut self, Flow { vorticity, circulations, stream, velocity }: &mut Flow) {
+    pub fn solve(&mut self, Flow { vorticity, circulations, stream, velocity, .. }: &mut Flow) {
         let (Geometry { nodes, interior, boundary, .. }, scratch) = (&self.geometry, &mut self.scratch);
         vorticity.iter_mut().zip(interior).for_each(|(omega, inside)| *omega *= inside);
         let source = &mut self.capacitance.source;

@@ -6,6 +6,7 @@
 mod boundary;
 mod boundary_stream;
 mod build;
+mod buoyancy;
 mod capacitance;
 mod checkpoint;
 mod diagnostics;
@@ -34,13 +35,14 @@ use self::{
 use super::{
     AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning,
     shared::{
+        buoyancy::BuoyancyNorms,
         force::Force,
         integrals::forces,
         own_forces::{ForceSplit, OwnForces},
         tracers::Tracers,
     },
 };
-use crate::{case::spec::WallFormula, formats::container::Writer};
+use crate::{case::spec::WallFormula, formats::container::Writer, scope::in_full_module};
 
 /// A random walk's force is a running mean over about this many default steps.
 const FORCE_WINDOW: f64 = 16.0;
@@ -57,6 +59,8 @@ struct Model {
     fluid_nodes: usize,
     body_count: usize,
     viscosity: f64,
+    /// N and κ, if the flow carries buoyancy.
+    stratification: Option<[f64; 2]>,
     formula: WallFormula,
     /// Whether the vorticity is smooth enough for differences of fourth order. That of a random walk is not.
     is_smooth: bool,
@@ -71,6 +75,12 @@ struct Model {
     stream_direction: DVec2,
     /// Working space for the stencils, with a value for each node.
     scratch: Vec<f64>,
+}
+
+impl Model {
+    fn stratification(&self) -> Option<[f64; 2]> {
+        in_full_module(self.stratification)
+    }
 }
 
 /// How the vorticity is advected and diffused.
@@ -94,6 +104,7 @@ struct Channel {
     /// A step works on this copy of the flow, so that a failure loses nothing.
     trial: Flow,
     fastest: FastestRates,
+    buoyancy: Option<BuoyancyNorms>,
     force: Force,
     own_forces: OwnForces,
     mean: Option<Mean>,
@@ -199,6 +210,8 @@ impl Channel {
     fn accept_trial(&mut self) {
         std::mem::swap(&mut self.flow, &mut self.trial);
         self.fastest = self.flow.fastest_rates(&self.model.geometry);
+        self.buoyancy =
+            self.model.stratification().map(|_| buoyancy::norms(&self.model.geometry, &self.flow.buoyancy));
     }
 
     /// Adds the present flow to the time average for a `duration`, which is negative until averaging starts.

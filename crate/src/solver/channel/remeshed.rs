@@ -1,15 +1,17 @@
 //! The default step: particles that are remeshed at each stage, and diffusion by finite differences.
 
-use super::{Model, flow::Flow};
+use super::{Model, buoyancy::Buoyancy, flow::Flow};
 use crate::{
     case::{settings::GridKernel, spec::Boundary},
     numerics::stepping::runge_kutta::RK3,
+    scope::in_full_module,
     solver::{StepError, shared::tracers::Tracers, vic::Carrier},
 };
 
 pub(super) struct Remeshed {
     carrier: Carrier,
     rates: Vec<f64>,
+    buoyancy: Option<Buoyancy>,
     /// The nodes of the bodies that touch no face, each with the index of its body's circulation.
     body_nodes: Vec<(usize, usize)>,
 }
@@ -31,6 +33,9 @@ impl Remeshed {
         Self {
             carrier: Carrier::new(nodes.sides, kernel, carries),
             rates: vec![0.0; nodes.count()],
+            buoyancy: model
+                .stratification()
+                .map(|[frequency, diffusivity]| Buoyancy::new(nodes, kernel, frequency, diffusivity)),
             body_nodes: in_bodies
                 .filter_map(|n| Some((n, model.capacitance.circulation_index(&geometry.boundary_stream, n)?)))
                 .collect(),
@@ -63,6 +68,9 @@ impl Remeshed {
                 flow.circulations[k] = start[k] + stage.advance(&mut registers[k], rate);
             }
             model.diffuse(&flow.vorticity, &mut self.rates);
+            if let Some(buoyancy) = in_full_module(self.buoyancy.as_mut()) {
+                buoyancy.stage(&model.geometry, stage, flow, &mut self.rates)?;
+            }
             self.carrier.stage(
                 stage,
                 [&flow.velocity[0], &flow.velocity[1], &self.rates],

@@ -50,7 +50,9 @@ impl Channel {
         let per_area = self.model.geometry.nodes.spacing.recip().length_squared();
         // A random walk's strain is mostly noise.
         let strain = if self.is_random_walk() { 0.0 } else { self.fastest.strain };
-        StepLimits { strain, decay: LAPLACIAN_BOUND * self.model.viscosity * per_area }
+        let [frequency, diffusivity] = self.model.stratification().unwrap_or_default();
+        let strain = self.buoyancy.map_or(strain, |norms| norms.fastest_rate(frequency).max(strain));
+        StepLimits { strain, decay: LAPLACIAN_BOUND * self.model.viscosity.max(diffusivity) * per_area }
     }
 
     /// The longest step in which remeshed particles follow the shear on the obstacles.

@@ -62,6 +62,14 @@ impl GridView for Channel {
         self.present().velocity_row(row)
     }
 
+    fn has_buoyancy(&self) -> bool {
+        self.buoyancy.is_some()
+    }
+
+    fn buoyancy_row(&self, [j, _]: [usize; 2]) -> Vec<f64> {
+        self.flow.buoyancy.chunks(self.model.geometry.nodes.size[0]).nth(j).unwrap_or_default().to_vec()
+    }
+
     fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
         self.present().stream_function_at(points)
     }

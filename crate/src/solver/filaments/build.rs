@@ -2,6 +2,7 @@
 
 use super::{
     BYTES_PER_NODE, Filaments, Flow, Model, Tube, Unknowns,
+    atmosphere::Atmosphere,
     redistribution::{MAX_SPACING_RATIO, evened},
     stability::Stability,
 };
@@ -14,7 +15,7 @@ use crate::{
     },
     error::{Fault, require, require_memory},
     formats::{container::Reader, text::rounded},
-    numerics::summation::FilamentPlan,
+    numerics::{ambient::Air, summation::FilamentPlan},
     solver::{Built, is_missing, view::Stop},
 };
 
@@ -28,7 +29,7 @@ pub(crate) fn build(
 ) -> Built {
     require_memory("solver.nodes", "need", BYTES_PER_NODE * start.nodes() as f64, memory)?;
     let initial = |p: usize| {
-        initial_filament(&start.filaments[p], start.fineness[p], settings)
+        initial_filament(&start.filaments[p], start.fineness[p], setup.spec.air, settings)
             .map_err(|fault| fault.under(format!("vorticity.{}", start.sources[p])))
     };
     let (tubes, unknowns): (Vec<_>, Vec<_>) =
@@ -44,6 +45,7 @@ pub(crate) fn build(
         period: start.period.map(|[min, max]| max - min),
         ground,
         freestream: spec.freestream().into(),
+        atmosphere: Atmosphere::new(spec, start)?,
         stop_distance: spec.time.stop_distance,
         fixed_dt: setup.fixed_dt(),
         modes: spec.output.modes.clone(),
@@ -62,6 +64,7 @@ pub(crate) fn build(
 fn initial_filament(
     InitialFilament { curve, circulation, core }: &InitialFilament,
     fineness: f64,
+    air: Air,
     &FilamentSettings { equation, derivatives, redistribute, .. }: &FilamentSettings,
 ) -> Result<(Tube, Unknowns), Fault> {
     let count = curve.nodes.len();
@@ -93,7 +96,7 @@ fn initial_filament(
         initial_spacing: initial_length / count as f64,
         fineness,
     };
-    Ok((tube, Unknowns { curve, age: 0.0 }))
+    Ok((tube, Unknowns { curve, age: 0.0, air }))
 }
 
 impl Filaments {

@@ -10,12 +10,18 @@ use crate::{
         CheckpointError::{self, Damaged},
         Reader, Writer,
     },
-    numerics::filament::curve::Curve,
+    numerics::{ambient::Air, filament::curve::Curve},
 };
 
 impl Filaments {
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
         checkpoint.array([self.time, self.steps as f64, self.previous.as_ref().map_or(0.0, |(dt, _)| *dt)]);
+        if self.model.atmosphere().is_some() {
+            let earlier_rate = self.previous.as_ref().map(|(_, rates)| rates[0].air);
+            [self.flow.unknowns[0].air, earlier_rate.unwrap_or_default()]
+                .iter()
+                .for_each(|air| checkpoint.array(air.to_array()));
+        }
         let mut write = |first: f64, vectors: &[DVec3]| {
             checkpoint.array([first].into_iter().chain(vectors.iter().flat_map(DVec3::to_array)))
         };
@@ -33,6 +39,10 @@ impl Filaments {
         mut reader: Reader<'_>,
     ) -> Result<Self, CheckpointError> {
         let [time, steps, earlier_dt]: [f64; 3] = reader.numbers()?;
+        let [air, air_rate] = match model.atmosphere() {
+            Some(_) => [reader.numbers()?, reader.numbers()?].map(Air::from_array),
+            None => [Air::default(); 2],
+        };
         let mut read = || {
             let values: Vec<f64> = reader.array()?;
             let (first, rest) = values
@@ -45,7 +55,11 @@ impl Filaments {
             ))
         };
         let unknowns = initial.iter().map(|initial| {
-            read().map(|(age, nodes)| Unknowns { curve: Curve { nodes, period: initial.curve.period }, age })
+            read().map(|(age, nodes)| Unknowns {
+                curve: Curve { nodes, period: initial.curve.period },
+                age,
+                air,
+            })
         });
         let flow = model.solve(unknowns.collect::<Result<_, _>>()?);
         if !flow.is_finite() {
@@ -56,7 +70,7 @@ impl Filaments {
         if earlier_dt > 0.0 {
             let rate = |now: &Rate| match read()? {
                 (stretch, velocities) if velocities.len() == now.velocities.len() => {
-                    Ok(Rate { velocities, stretch, slide: 0.0 })
+                    Ok(Rate { velocities, stretch, slide: 0.0, air: air_rate })
                 }
                 _ => Err(Damaged),
             };

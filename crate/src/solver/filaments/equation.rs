@@ -36,8 +36,9 @@ impl Model {
         let mut velocities: Vec<_> =
             (0..shapes.len()).map(|p| self.local_velocities(p, &unknowns[p].curve, &shapes[p])).collect();
         self.sum(unknowns, shapes).add_velocities(&mut velocities);
+        let air = self.add_atmosphere(unknowns, &mut velocities);
         let rate = |(p, velocities): (usize, Vec<DVec3>)| {
-            let mut rate = Rate { velocities, stretch: shapes[p].stretch, slide: 0.0 };
+            let mut rate = Rate { velocities, stretch: shapes[p].stretch, slide: 0.0, air };
             self.add_dispersion(p, &unknowns[p].curve, &shapes[p], &mut rate);
             rate
         };

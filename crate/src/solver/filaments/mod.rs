@@ -4,6 +4,7 @@
 //! its own law, and enters only through the way that each equation takes the singularity out of the integral. The
 //! default equation then corrects the result to the dispersion of the core itself.
 
+mod atmosphere;
 mod build;
 mod checkpoint;
 mod dispersive;
@@ -20,12 +21,13 @@ mod stepping;
 use glam::DVec3;
 
 pub(crate) use self::build::build;
-use self::{shape::Shape, stability::Stability};
+use self::{atmosphere::Atmosphere, shape::Shape, stability::Stability};
 use super::{AddVortexError, Columns, Part, Solver, StepError, View, Vortex, Warning};
 use crate::{
     case::settings::FilamentSettings,
     formats::container::Writer,
     numerics::{
+        ambient::Air,
         filament::{curve::Curve, vortex_core::Core},
         summation::FilamentPlan,
     },
@@ -46,6 +48,7 @@ struct Model {
     /// The height of the ground.
     ground: Option<f64>,
     freestream: DVec3,
+    atmosphere: Option<Atmosphere>,
     stop_distance: Option<f64>,
     /// The case's own time step, if it has one.
     fixed_dt: Option<f64>,
@@ -73,6 +76,8 @@ struct Unknowns {
     curve: Curve,
     /// The time for which the core has diffused, ∫ S/S₀ dt, which runs faster as the length S grows.
     age: f64,
+    /// The state of the air, which is the same for every filament.
+    air: Air,
 }
 
 /// The rates of change of one filament's unknowns.
@@ -83,6 +88,7 @@ struct Rate {
     stretch: f64,
     /// The greatest speed at which the nodes slide along the filament.
     slide: f64,
+    air: Air,
 }
 
 /// All the filaments at one instant, with their geometry and their rates of change.

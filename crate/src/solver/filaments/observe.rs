@@ -9,6 +9,7 @@ use crate::{
     case::spec::{Derivatives, Equation},
     column::{Column, FilamentColumn},
     numerics::{
+        ambient::Air,
         filament::{curve::Curve, vortex_core::Radial},
         summation::{FilamentSum, Kernel, Smoothing, SourceFilament},
     },
@@ -190,7 +191,10 @@ impl Filaments {
             }
         };
         let sum = FilamentSum::new(&model.plan, &(0..refined.len()).map(source).collect::<Vec<_>>());
-        points.iter().map(|&point| (sum.velocity_at(point.into()) + model.freestream).to_array()).collect()
+        let ambient =
+            |point: DVec3| model.atmosphere().map_or(DVec3::ZERO, |air| air.velocity(point, &self.air()));
+        let velocity = |point: DVec3| sum.velocity_at(point) + model.freestream + ambient(point);
+        points.iter().map(|&point| velocity(point.into()).to_array()).collect()
     }
 }
 
@@ -217,6 +221,10 @@ impl FilamentView for Filaments {
 
     fn gap(&self) -> f64 {
         self.stability.separation.tightest.gap
+    }
+
+    fn air(&self) -> Air {
+        self.flow.unknowns[0].air
     }
 
     fn curves(&self) -> Vec<Filament> {

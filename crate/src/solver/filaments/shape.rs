@@ -65,7 +65,7 @@ impl Derivatives {
 }
 
 impl Shape {
-    pub fn new(model: &Model, tube: &Tube, Unknowns { curve, age }: &Unknowns) -> Self {
+    pub fn new(model: &Model, tube: &Tube, Unknowns { curve, age, .. }: &Unknowns) -> Self {
         let spectrum = curve.spectrum();
         let tangents = model.settings.derivatives.slopes(curve, &spectrum);
         let mut curvatures = spectrum.apply(|phase| (-model.settings.derivatives.gains(phase)[1]).into());

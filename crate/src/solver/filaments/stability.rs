@@ -62,9 +62,10 @@ impl Stability {
 
     pub fn stable_dt(&self, model: &Model) -> f64 {
         let PhaseLimits { stable, accurate } = model.settings.scheme.phase_limits();
+        let strain = model.atmosphere().map_or(0.0, |air| air.rate).max(self.separation.strain);
         // A wave that only rotates stays accurate at a longer step than a perturbation that the strain amplifies.
         (stable[0] / (self.fastest_wave + self.separation.strain))
-            .min(accurate * model.settings.strain_limit / self.separation.strain.max(self.typical_wave / 3.0))
+            .min(accurate * model.settings.strain_limit / strain.max(self.typical_wave / 3.0))
     }
 
     fn is_unstable(&self, model: &Model, dt: f64) -> bool {

@@ -3,7 +3,11 @@
 use glam::DVec3;
 
 use super::{Filaments, Flow, Rate, Unknowns, separation::STOP_TOLERANCE, stability::Stability};
-use crate::{case::spec::Scheme, numerics::stepping::runge_kutta::RK4, solver::StepError};
+use crate::{
+    case::spec::Scheme,
+    numerics::{ambient::Air, stepping::runge_kutta::RK4},
+    solver::StepError,
+};
 
 /// The outcome of a step that is not yet accepted.
 pub(super) struct Trial {
@@ -18,11 +22,14 @@ impl Filaments {
     /// The unknowns, advanced by each set of rates times its interval of time.
     fn moved(&self, by: &[(f64, &[Rate])]) -> Vec<Unknowns> {
         let mut moved = self.flow.unknowns.clone();
-        for (p, Unknowns { curve, age }) in moved.iter_mut().enumerate() {
+        for (p, Unknowns { curve, age, air }) in moved.iter_mut().enumerate() {
             for (n, node) in curve.nodes.iter_mut().enumerate() {
                 *node += by.iter().map(|(dt, rates)| *dt * rates[p].velocities[n]).sum::<DVec3>();
             }
             *age += by.iter().map(|(dt, rates)| dt * rates[p].stretch).sum::<f64>();
+            if self.model.atmosphere().is_some() {
+                *air = by.iter().fold(*air, |air, (dt, rates)| air + rates[p].air * *dt);
+            }
         }
         moved
     }
@@ -50,10 +57,15 @@ impl Filaments {
         let start = &self.flow.unknowns;
         let mut registers: Vec<_> =
             start.iter().map(|start| (vec![DVec3::ZERO; start.curve.nodes.len()], 0.0)).collect();
-        let mut unknowns = start.clone();
+        let (mut unknowns, mut air_register) = (start.clone(), Air::default());
         for stage in RK4.stages(0.0, dt) {
             let new_rates = (!stage.is_first).then(|| self.model.solve(unknowns.clone()).rates);
-            for (p, rate) in new_rates.as_ref().unwrap_or(&self.flow.rates).iter().enumerate() {
+            let rates = new_rates.as_ref().unwrap_or(&self.flow.rates);
+            if self.model.atmosphere().is_some() {
+                let air = start[0].air + stage.advance(&mut air_register, rates[0].air);
+                unknowns.iter_mut().for_each(|unknowns| unknowns.air = air);
+            }
+            for (p, rate) in rates.iter().enumerate() {
                 let (node_registers, age_register) = &mut registers[p];
                 for (n, node) in unknowns[p].curve.nodes.iter_mut().enumerate() {
                     *node =

@@ -1,5 +1,6 @@
 //! What several solvers have in common.
 
+pub(super) mod buoyancy;
 pub(super) mod force;
 pub(super) mod integrals;
 pub(super) mod norms;

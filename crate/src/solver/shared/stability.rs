@@ -66,8 +66,8 @@ impl StepLimits {
 
     /// Checks the norms `after` a step of `dt` for the first signs of a blow-up.
     ///
-    /// Energy cannot grow, and in 2-D neither can the enstrophy or the peak. No-slip walls feed all three, so for a
-    /// flow with such walls `initial` is `None`.
+    /// Energy cannot grow, and in 2-D neither can the enstrophy or the peak. No-slip walls, buoyancy and a wind's
+    /// shear feed all three, so for such a flow `initial` is `None`.
     pub fn check_stability(
         &self,
         dimensions: usize,

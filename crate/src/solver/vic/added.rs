@@ -28,7 +28,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         outcome
     }
 
-    /// A copy of the vorticity with the vortices added, on a grid that covers them.
+    /// A copy of the unknowns with the vortices added, on a grid that covers them.
     fn with_vortices(&self, vortices: &[Vortex], memory_limit: f64) -> Result<Flow<T, D>, AddVortexError> {
         let (old, grid) = (&self.flow, self.flow.grid());
         let origin = from_fn(|a| grid.axes[a].origin + old.boundaries.lattice_velocity[a] * old.time);
@@ -40,6 +40,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
         };
 
         let mut regions = self.walls.solid_regions();
+        regions.extend(old.atmosphere_nodes());
         for vortex in vortices {
             regions
                 .push(IndexBox::around(shares(vortex)?.map(|(node, _)| IndexBox { low: node, high: node })));
@@ -47,15 +48,15 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let wider =
             old.with_regions(&Limits { regions: &regions, budget: &self.budget, memory: memory_limit })?;
 
-        let mut vorticity = old.vorticity.moved_to(&wider.cut(&old.patches.tiling));
-        let mut cursor = vorticity.cursor();
+        let mut unknowns = old.unknowns_on(&wider.cut(&old.patches.tiling));
+        let mut cursor = unknowns.vorticity.cursor();
         let solids: Vec<_> = self.walls.list.iter().map(|wall| wall.inside()).collect();
         for vortex in vortices {
             for (node, share) in shares(vortex)?.filter(|&(node, _)| !solids.iter().any(|holds| holds(node)))
             {
-                *vorticity.at_mut(cursor.place(node), 0) += T::of(share / grid.cell_volume());
+                *unknowns.vorticity.at_mut(cursor.place(node), 0) += T::of(share / grid.cell_volume());
             }
         }
-        Ok(Flow::new(vorticity, old.boundaries, old.time))
+        Ok(Flow::new(unknowns, old.boundaries.clone(), old.time))
     }
 }

@@ -32,6 +32,7 @@ pub(crate) struct GridBudget {
     /// The number of values at each node that the subgrid model keeps.
     pub subgrid_components: usize,
     pub solves_for_pressure: bool,
+    pub carries_buoyancy: bool,
     pub poisson: PoissonMethod,
     pub sparsity: Sparsity,
     /// Whether a patch must span the period along x, for the Fourier modes of the diagnostics.
@@ -53,6 +54,7 @@ impl GridBudget {
             margin: settings.margin,
             subgrid_components: spec.subgrid().grid_fields(Grid::<D>::CURL).iter().sum(),
             solves_for_pressure: spec.immerses_bodies(),
+            carries_buoyancy: spec.carries_buoyancy(),
             poisson: settings.poisson,
             sparsity: settings.sparsity,
             needs_whole_rows: D == 3 && start.periods[0].is_some(),

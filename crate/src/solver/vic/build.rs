@@ -2,17 +2,21 @@
 
 use std::array::from_fn;
 
+use glam::DVec3;
+
 use super::{
     Vic,
+    atmosphere::Atmosphere,
     budget::GridBudget,
-    flow::{BoundaryConditions, Flow},
+    flow::{BoundaryConditions, Flow, Unknowns},
     footprint::Footprint,
     observe::Streamwise,
-    paint::paint,
+    paint::{paint, paint_buoyancy},
     terms::Terms,
     transport::{Seeds, Transport},
     velocity::VelocitySolver,
     walls::{Ground, LAYERS_UNDER_GROUND, Walls},
+    wind::Wind,
 };
 use crate::{
     case::{
@@ -24,7 +28,7 @@ use crate::{
     error::{Fault, require},
     numerics::{
         arithmetic::real::Real,
-        grid::{Field, Tiling},
+        grid::Tiling,
         poisson::{
             dirichlet::{Dirichlet, FaceSum},
             padded::ZeroPadding,
@@ -74,7 +78,7 @@ pub(super) struct Builder<'a, T, const D: usize> {
     pub memory_limit: f64,
     pub budget: GridBudget,
     pub tiling: Tiling<D>,
-    boundaries: BoundaryConditions<D>,
+    pub boundaries: BoundaryConditions<D>,
     pub walls: Walls<T, D>,
     poisson: VelocitySolver<T, D>,
     streamwise: Option<Streamwise>,
@@ -123,8 +127,8 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
         let is_resumed = saved.is_some();
         let (flow, history) = match saved {
             Some(saved) => {
-                let (vorticity, history) = self.tiling.ranks.clone().agree(self.read_state(saved))?;
-                (self.solved(vorticity, history.time), history)
+                let (unknowns, history) = self.tiling.ranks.clone().agree(self.read_state(saved))?;
+                (self.solved(unknowns, history.time), history)
             }
             None => {
                 let flow = self.initial_flow()?;
@@ -135,7 +139,7 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
             }
         };
         let mut solver = Box::new(Vic {
-            terms: Terms::new(self.setup, flow.grid()),
+            terms: Terms::new(self.setup, &flow),
             flow,
             transport: Transport::new(&self.settings),
             walls: self.walls,
@@ -149,25 +153,33 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
             seeds: Seeds::default(),
             norms: history.initial,
             initial: history.initial,
+            buoyancy: None,
+            buoyancy_scales: self
+                .start
+                .buoyancy()
+                .map_or([0.0; 2], |start| [start.peak, start.vorticity_scale]),
             effective_viscosity: history.effective_viscosity,
         });
         solver.analyse_flow();
         // The simulation reports a checkpoint whose numbers overflow as damaged.
         let is_in_range = solver.initial.is_finite() && solver.seeds.strain.is_finite();
         require(is_resumed || is_in_range, "vorticity", || TOO_STRONG)?;
+        let is_in_range =
+            solver.buoyancy.is_none_or(|norms| (norms.integrals[1] + norms.gradient).is_finite());
+        require(is_resumed || is_in_range, "buoyancy", || TOO_STRONG)?;
         Ok((solver, self.remarks))
     }
 
-    fn solved(&mut self, vorticity: Field<T, D>, time: f64) -> Flow<T, D> {
-        let mut flow = Flow::new(vorticity, self.boundaries, time);
+    fn solved(&mut self, unknowns: Unknowns<T, D>, time: f64) -> Flow<T, D> {
+        let mut flow = Flow::new(unknowns, self.boundaries.clone(), time);
         self.poisson.solve(&mut flow);
         flow
     }
 
     /// The case's vorticity, made solenoidal and made to meet the walls.
     fn initial_flow(&mut self) -> Result<Flow<T, D>, Fault> {
-        let vorticity = self.paint()?;
-        let mut flow = self.solved(vorticity, 0.0);
+        let unknowns = self.paint()?;
+        let mut flow = self.solved(unknowns, 0.0);
         require(self.make_solenoidal(&mut flow)?.is_finite(), "vorticity", || TOO_STRONG)?;
         self.remarks.warnings.extend(self.walls.erase_solids(&mut flow));
         let started =
@@ -177,14 +189,14 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
     }
 
     /// The sum of the case's sources, on a grid with room round them.
-    fn paint(&mut self) -> Result<Field<T, D>, Fault> {
+    fn paint(&mut self) -> Result<Unknowns<T, D>, Fault> {
         let first = self.budget.first(self.start);
         self.budget
             .check::<T, D>(&first, self.memory_limit)
             .map_err(|cause| self.start.spacing_fault(cause))?;
         let (vorticity, warnings) = paint(self.start, &first.cut(&self.tiling))?;
         self.remarks.warnings.extend(warnings);
-        Ok(vorticity)
+        Ok(Unknowns { buoyancy: paint_buoyancy(self.start, &vorticity.patches)?, vorticity })
     }
 
     /// Takes any marked divergence out of a solved flow, and returns its norms.
@@ -210,7 +222,7 @@ impl<'a, T: Real, const D: usize> Builder<'a, T, D> {
     }
 }
 
-/// The part of the state that does not follow from the vorticity.
+/// The part of the state that does not follow from the unknowns.
 pub(super) struct History<const D: usize> {
     pub time: f64,
     pub steps: u64,
@@ -227,10 +239,13 @@ fn boundary_conditions<const D: usize>(
     let spec: &Spec = &setup.spec;
     // The lattice cannot move along a period, or away from bodies.
     let is_fixed = |a: usize| start.periods[a].is_some() || !spec.bodies.is_empty();
+    let stream = DVec3::from(spec.freestream()) + start.eddy_stream + start.wind_speed * DVec3::AXES[D - 2];
     BoundaryConditions {
-        lattice_velocity: from_fn(|a| if is_fixed(a) { 0.0 } else { spec.freestream()[a] }),
-        advection_velocity: from_fn(|a| if is_fixed(a) { spec.freestream()[a] } else { 0.0 }),
+        lattice_velocity: from_fn(|a| if is_fixed(a) { 0.0 } else { stream[a] }),
+        advection_velocity: from_fn(|a| if is_fixed(a) { stream[a] } else { 0.0 }),
         ground: Ground::new(setup),
+        wind: Wind::new(setup, start),
+        atmosphere: Atmosphere::new(spec, start),
         tolerance: settings.tolerance,
     }
 }

@@ -6,7 +6,7 @@ use super::{
     Vic,
     arrangement::Arrangement,
     build::{Builder, History},
-    flow::Flow,
+    flow::Unknowns,
 };
 use crate::{
     error::Fault,
@@ -19,6 +19,7 @@ use crate::{
         arithmetic::real::{MAX_INDEX, Real},
         grid::{Field, Grid, IndexBox, Patches, Tile, cover::Demand},
     },
+    scope::in_full_module,
     solver::{
         Saved,
         shared::{norms::Norms, tracers::Tracers},
@@ -29,7 +30,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
     /// The rest of the state follows from these arrays, bit for bit.
     ///
     /// A sparse grid lists its patches after its axes. Several ranks list the blocks of a dense grid in place of the
-    /// vorticity, which each writes to its own piece.
+    /// unknowns, which each writes to its own piece.
     pub(super) fn write_state(&self, checkpoint: &mut Writer<'_>) {
         let (patches, whole) = (&self.flow.patches, self.flow.grid());
         checkpoint.array([self.flow.time, self.steps as f64, self.effective_viscosity]);
@@ -43,7 +44,7 @@ impl<T: Real, const D: usize> Vic<T, D> {
             .flat_map(|tile| [tile.rank as i64].into_iter().chain(tile.nodes.low).chain(tile.nodes.high));
         checkpoint.array(axes.chain(tiles.map(|number| number as f64)));
         if patches.ranks().is_alone() {
-            self.write_vorticity(checkpoint);
+            self.write_unknowns(checkpoint);
         } else if let Some(blocks) = &patches.blocks {
             let blocks =
                 (0..patches.ranks().count()).flat_map(|rank| blocks.decomposition.block(whole, rank).axes);
@@ -51,22 +52,25 @@ impl<T: Real, const D: usize> Vic<T, D> {
         }
         checkpoint.array(self.tracers.positions().flatten());
         self.walls.list.iter().for_each(|wall| wall.save(checkpoint));
+        self.flow.atmosphere().into_iter().for_each(|air| air.save(checkpoint));
     }
 
-    /// Writes an array for this rank's block of a dense grid, or for each of its patches of a sparse one.
-    pub(super) fn write_vorticity(&self, file: &mut Writer<'_>) {
-        let Flow { patches, vorticity, .. } = &self.flow;
+    /// Writes an array of each unknown for this rank's block of a dense grid, or for each of its patches of a sparse one.
+    pub(super) fn write_unknowns(&self, file: &mut Writer<'_>) {
+        let (patches, mut write) = (&self.flow.patches, |grid: &Grid<D>| {
+            self.flow.carried().for_each(|field| file.array(field.values_in(grid.index_box())))
+        });
         if patches.is_sparse() {
-            patches.own.iter().for_each(|patch| file.array(vorticity.values_in(patch.grid.index_box())));
+            patches.own.iter().for_each(|patch| write(&patch.grid));
         } else {
-            file.array(vorticity.values_in(patches.block().index_box()));
+            write(patches.block());
         }
     }
 }
 
 impl<T: Real, const D: usize> Builder<'_, T, D> {
     /// Reads what [`Vic::write_state`] wrote. It calls no other rank, so each may fail alone.
-    pub fn read_state(&mut self, mut saved: Saved<'_>) -> Result<(Field<T, D>, History<D>), Fault> {
+    pub fn read_state(&mut self, mut saved: Saved<'_>) -> Result<(Unknowns<T, D>, History<D>), Fault> {
         let [time, steps, effective_viscosity] = saved.reader.numbers()?;
         let (steps, initial) = (container::steps(steps)?, Norms::restored(saved.reader.numbers()?));
         let Arrangement { whole, tiles } = read_grid(self.start.grid(), &mut saved.reader)?;
@@ -78,14 +82,21 @@ impl<T: Real, const D: usize> Builder<'_, T, D> {
         let grid = Arrangement { whole, tiles };
         self.budget.check::<T, D>(&grid, self.memory_limit).map_err(|cause| Fault::new("", cause))?;
         let patches = grid.cut(&self.tiling);
-        let vorticity = read_vorticity(&patches, &boxes, &mut saved)?;
+        let mut unknowns = Unknowns {
+            vorticity: Field::zeros(&patches, Grid::<D>::CURL),
+            buoyancy: self.start.buoyancy().map(|_| Field::zeros(&patches, 1)),
+        };
+        read_unknowns(&mut unknowns, &patches, &boxes, &mut saved)?;
         let tracers = Tracers::new(&saved.reader.array()?);
         self.walls.list.iter_mut().try_for_each(|wall| wall.restore(&mut saved.reader))?;
+        if let Some(air) = in_full_module(self.boundaries.atmosphere.as_mut()) {
+            air.restore(&mut saved.reader, &whole)?;
+        }
         let is_covered = |solid| self.budget.covering(whole, solid) == whole && patches.cover(solid);
         if self.walls.immersed().is_none() && !self.walls.solid_regions().into_iter().all(is_covered) {
             return Err(Damaged.into());
         }
-        Ok((vorticity, History { time, steps, initial, effective_viscosity, tracers }))
+        Ok((unknowns, History { time, steps, initial, effective_viscosity, tracers }))
     }
 
     /// The saved patches of a sparse grid, which are shared out anew if they were for another number of ranks.
@@ -140,21 +151,23 @@ fn read_blocks<const D: usize>(
     Ok(reader.array::<f64>()?.as_chunks::<2>().0.as_chunks::<D>().0.iter().enumerate().map(block).collect())
 }
 
-/// This rank's part of the vorticity, from the checkpoint itself or from the pieces whose `boxes` overlap its patches.
-fn read_vorticity<T: Real, const D: usize>(
+/// Reads this rank's part of the unknowns, from the checkpoint itself or from the pieces whose `boxes` overlap its patches.
+fn read_unknowns<T: Real, const D: usize>(
+    Unknowns { vorticity, buoyancy }: &mut Unknowns<T, D>,
     patches: &Arc<Patches<D>>,
     boxes: &[Tile<D>],
     saved: &mut Saved<'_>,
-) -> Result<Field<T, D>, CheckpointError> {
-    let (mut field, width) = (Field::zeros(patches, Grid::<D>::CURL), Grid::<D>::CURL);
+) -> Result<(), CheckpointError> {
     let mut read = |reader: &mut Reader<'_>, tile: &Tile<D>| {
         let block = (!tile.nodes.is_empty()).then(|| patches.whole().part(tile.nodes)).ok_or(Damaged)?;
-        let count = reader.runs(width * block.axes[0].len, |[n, count], row: &[T]| {
-            if count == block.rows() as u64 {
-                field.write_row(block.lattice_node(block.row_start(n as usize)), row);
-            }
-        })?;
-        if count == block.rows() as u64 { Ok(()) } else { Err(Damaged) }
+        [Some(&mut *vorticity), buoyancy.as_mut()].into_iter().flatten().try_for_each(|field| {
+            let count = reader.runs(field.width * block.axes[0].len, |[n, count], row: &[T]| {
+                if count == block.rows() as u64 {
+                    field.write_row(block.lattice_node(block.row_start(n as usize)), row);
+                }
+            })?;
+            if count == block.rows() as u64 { Ok(()) } else { Err(Damaged) }
+        })
     };
     let overlap = |boxes: &[Tile<D>]| -> f64 {
         let pairs = boxes.iter().flat_map(|tile| patches.own.iter().map(move |patch| (tile, patch)));
@@ -169,5 +182,5 @@ fn read_vorticity<T: Real, const D: usize>(
         boxes.iter().try_for_each(|tile| read(&mut saved.reader, tile))?;
     }
     let is_complete = patches.is_sparse() || overlap(boxes) == patches.block().index_box().volume();
-    if is_complete { Ok(field) } else { Err(Damaged) }
+    if is_complete { Ok(()) } else { Err(Damaged) }
 }

@@ -2,25 +2,27 @@
 
 use std::{array::from_fn, sync::Arc};
 
-use super::{
-    observe::Gaps,
-    walls::{Ground, Wind},
-};
-use crate::numerics::{
-    arithmetic::real::Real,
-    grid::{Field, Grid, IndexBox, Patches, field::resized},
-    parallel::ranks::Ranks,
-    poisson::multilevel::Multilevel,
+use super::{atmosphere::Atmosphere, observe::Gaps, walls::Ground, wind::Wind};
+use crate::{
+    numerics::{
+        arithmetic::real::Real,
+        grid::{Field, Grid, IndexBox, Patches, field::resized},
+        parallel::ranks::Ranks,
+        poisson::multilevel::Multilevel,
+    },
+    scope::in_full_module,
 };
 
 /// What holds beyond the grid, besides its periods.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct BoundaryConditions<const D: usize> {
     /// The freestream along open axes. The lattice moves with it, so it costs neither nodes nor accuracy.
     pub lattice_velocity: [f64; D],
     /// The freestream along periodic axes or past bodies, which carries the particles over the lattice.
     pub advection_velocity: [f64; D],
     pub ground: Option<Ground>,
+    pub wind: Option<Wind>,
+    pub atmosphere: Option<Atmosphere<D>>,
     /// The relative error with which the patches of a sparse grid feel each other.
     pub tolerance: f64,
 }
@@ -33,7 +35,14 @@ impl<const D: usize> BoundaryConditions<D> {
 
 impl<const D: usize> Default for BoundaryConditions<D> {
     fn default() -> Self {
-        Self { lattice_velocity: [0.0; D], advection_velocity: [0.0; D], ground: None, tolerance: 1e-6 }
+        Self {
+            lattice_velocity: [0.0; D],
+            advection_velocity: [0.0; D],
+            ground: None,
+            wind: None,
+            atmosphere: None,
+            tolerance: 1e-6,
+        }
     }
 }
 
@@ -64,13 +73,27 @@ impl<T: Real> Scratch<T> {
     }
 }
 
+/// The fields that the particles carry, from which the others follow.
+pub(crate) struct Unknowns<T, const D: usize> {
+    pub vorticity: Field<T, D>,
+    pub buoyancy: Option<Field<T, D>>,
+}
+
+impl<T, const D: usize> From<Field<T, D>> for Unknowns<T, D> {
+    fn from(vorticity: Field<T, D>) -> Self {
+        Self { vorticity, buoyancy: None }
+    }
+}
+
 /// Between steps every field is known. Within a step, a field is [released](Field::release) once it is out of date.
 pub(crate) struct Flow<T, const D: usize> {
     pub time: f64,
     pub patches: Arc<Patches<D>>,
     pub vorticity: Field<T, D>,
+    /// The departure of the buoyancy from the background, if the flow carries that.
+    pub buoyancy: Option<Field<T, D>>,
     pub stream: Field<T, D>,
-    /// The velocity without the freestream, but with the deficit of a wind's boundary layer.
+    /// The velocity without the freestream, but with a wind's departure from that.
     pub velocity: Field<T, D>,
     pub boundaries: BoundaryConditions<D>,
     pub scratch: Scratch<T>,
@@ -79,7 +102,8 @@ pub(crate) struct Flow<T, const D: usize> {
 
 impl<T: Real, const D: usize> Flow<T, D> {
     /// A flow whose stream function and velocity are still to be solved for.
-    pub fn new(vorticity: Field<T, D>, boundaries: BoundaryConditions<D>, time: f64) -> Self {
+    pub fn new(unknowns: impl Into<Unknowns<T, D>>, boundaries: BoundaryConditions<D>, time: f64) -> Self {
+        let Unknowns { vorticity, buoyancy } = unknowns.into();
         let patches = vorticity.patches.clone();
         Self {
             time,
@@ -87,6 +111,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
             velocity: Field::unknown(&patches, D),
             patches,
             vorticity,
+            buoyancy,
             boundaries,
             scratch: Scratch::default(),
             gaps: Gaps::default(),
@@ -107,8 +132,33 @@ impl<T: Real, const D: usize> Flow<T, D> {
         self.scratch.give(self.stream.release());
     }
 
-    pub fn wind(&self) -> Option<Wind> {
-        self.boundaries.ground?.wind
+    pub fn wind(&self) -> Option<&Wind> {
+        self.boundaries.wind.as_ref()
+    }
+
+    pub fn atmosphere(&self) -> Option<&Atmosphere<D>> {
+        in_full_module(self.boundaries.atmosphere.as_ref())
+    }
+
+    pub fn buoyancy(&self) -> Option<&Field<T, D>> {
+        in_full_module(self.buoyancy.as_ref())
+    }
+
+    pub fn buoyancy_mut(&mut self) -> Option<&mut Field<T, D>> {
+        in_full_module(self.buoyancy.as_mut())
+    }
+
+    /// The vorticity, and then any buoyancy.
+    pub fn carried(&self) -> impl Iterator<Item = &Field<T, D>> {
+        [Some(&self.vorticity), self.buoyancy()].into_iter().flatten()
+    }
+
+    /// A copy of the unknowns on other patches of the same lattice.
+    pub fn unknowns_on(&self, patches: &Arc<Patches<D>>) -> Unknowns<T, D> {
+        Unknowns {
+            vorticity: self.vorticity.moved_to(patches),
+            buoyancy: self.buoyancy().map(|buoyancy| buoyancy.moved_to(patches)),
+        }
     }
 
     /// Converts a point from the lattice's frame to the case's, and brings it within the periods.
@@ -131,22 +181,26 @@ impl<T: Real, const D: usize> Flow<T, D> {
         self.to_case_frame(from_fn(|a| self.grid().axes[a].position(node[a])))
     }
 
-    /// The smallest box that holds every node with vorticity.
+    /// The smallest box that holds every node with vorticity or buoyancy.
     pub fn support(&self) -> IndexBox<D> {
-        self.support_where(&|_| (0.0, 0))
+        IndexBox::around(self.carried().map(|field| self.support_where(field, &|_| (0.0, 0))))
     }
 
-    /// A box round the nodes where some component of the vorticity is large.
+    /// A box round the nodes where some component of a field is large.
     ///
     /// For each layer of the last axis, `rule` gives the size that counts as large, and a margin to add in cells.
-    pub fn support_where(&self, rule: &(dyn Fn(i64) -> (f64, i64) + Sync)) -> IndexBox<D> {
-        let of_patch = self.vorticity.views().map(|vorticity| {
+    pub fn support_where(
+        &self,
+        field: &Field<T, D>,
+        rule: &(dyn Fn(i64) -> (f64, i64) + Sync),
+    ) -> IndexBox<D> {
+        let of_patch = field.views().map(|patch| {
             let of_row = |start: [usize; D]| {
-                let (first, mut support) = (vorticity.grid.lattice_node(start), IndexBox::EMPTY);
+                let (first, mut support) = (patch.grid.lattice_node(start), IndexBox::EMPTY);
                 let (threshold, margin) = rule(first[D - 1]);
-                let is_large = |omega: &T| omega.abs().wide() > threshold;
-                for c in 0..Grid::<D>::CURL {
-                    let row = &vorticity.from(start, c)[..vorticity.grid.axes[0].len];
+                let is_large = |value: &T| value.abs().wide() > threshold;
+                for c in 0..field.width {
+                    let row = &patch.from(start, c)[..patch.grid.axes[0].len];
                     if let Some((low, high)) =
                         row.iter().position(is_large).zip(row.iter().rposition(is_large))
                     {
@@ -157,7 +211,7 @@ impl<T: Real, const D: usize> Flow<T, D> {
                 }
                 support
             };
-            vorticity.grid.reduce_rows(&of_row, &IndexBox::union)
+            patch.grid.reduce_rows(&of_row, &IndexBox::union)
         });
         of_patch.fold(IndexBox::EMPTY, IndexBox::union).union_over(self.ranks())
     }

@@ -3,14 +3,14 @@
 use super::{
     arrangement::Arrangement,
     budget::{CLEARANCE, GridBudget},
-    flow::Flow,
+    flow::{Flow, Unknowns},
     occupancy::Occupancy,
     transport::Particles,
 };
 use crate::{
     numerics::{
         arithmetic::real::Real,
-        grid::{Field, GHOSTS, Grid, IndexBox},
+        grid::{GHOSTS, Grid, IndexBox},
     },
     solver::{GridError, StepError},
 };
@@ -67,10 +67,10 @@ impl<T: Real, const D: usize> Flow<T, D> {
         Ok(())
     }
 
-    /// Lays the grid out anew, with its vorticity, if it does not cover the regions.
+    /// Lays the grid out anew, with its unknowns, if it does not cover the regions.
     ///
-    /// If so, this returns the vorticity on the old grid, and the flow must be solved again.
-    pub(super) fn widen(&mut self, limits: &Limits<'_, D>) -> Result<Option<Field<T, D>>, StepError> {
+    /// If so, this returns the unknowns on the old grid, and the flow must be solved again.
+    pub(super) fn widen(&mut self, limits: &Limits<'_, D>) -> Result<Option<Unknowns<T, D>>, StepError> {
         let bounds = IndexBox::around(limits.regions.iter().copied());
         if limits.budget.covering(*self.grid(), bounds) == *self.grid()
             && limits.regions.iter().all(|&nodes| self.has_room_round(nodes))
@@ -79,18 +79,18 @@ impl<T: Real, const D: usize> Flow<T, D> {
         }
         let patches =
             self.with_regions(limits).map_err(StepError::WallsOutgrewGrid)?.cut(&self.patches.tiling);
-        let narrow = self.vorticity.take();
-        // The other fields are freed before the wider vorticity is made.
-        *self = Self::new(Field::unknown(&patches, narrow.width), self.boundaries, self.time);
-        self.vorticity = narrow.moved_to(&self.patches);
-        Ok(Some(narrow))
+        // The other fields are freed before the wider unknowns are made.
+        drop([self.stream.release(), self.velocity.release(), self.scratch.take(0)]);
+        let wide = Self::new(self.unknowns_on(&patches), self.boundaries.clone(), self.time);
+        let Self { vorticity, buoyancy, .. } = std::mem::replace(self, wide);
+        Ok(Some(Unknowns { vorticity, buoyancy }))
     }
 
-    /// The grid for the present vorticity and the regions.
+    /// The grid for the present unknowns and the regions.
     pub(super) fn with_regions(&self, limits: &Limits<'_, D>) -> Result<Arrangement<D>, GridError> {
         let bounds = IndexBox::around(limits.regions.iter().copied()).union(self.support());
         let arrangement = self.arrange(limits.budget.covering(*self.grid(), bounds), limits, &|occupancy| {
-            occupancy.add_support(&self.vorticity)
+            self.carried().for_each(|field| occupancy.add_support(field))
         });
         limits.budget.check::<T, D>(&arrangement, limits.memory).map(|()| arrangement)
     }

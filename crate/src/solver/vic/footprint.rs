@@ -86,7 +86,7 @@ impl GridBudget {
         let fields = self.field_count::<D>() * stored + (work * cells).max(D as f64 * stored);
         let output = if D == 2 { 3.0 * size_of::<f64>() as f64 * cells } else { 0.0 };
         let mut particles = packets * Particles::<T, D>::PACKET_BYTES as f64;
-        if self.ranks > 1 && directional::suits(whole, periodic, self.ranks) {
+        if self.ranks > 1 && !self.carries_buoyancy && directional::suits(whole, periodic, self.ranks) {
             // A rank copies its own layers of one field, and those that its particles reach of three more.
             let (layers, [before, after]) =
                 (whole[D - 1] / self.ranks as f64, directional::reach(TYPICAL_SHIFTS));
@@ -107,7 +107,9 @@ impl GridBudget {
     fn field_count<const D: usize>(&self) -> f64 {
         // The pressure needs a field and working space of its own.
         let for_pressure = if self.solves_for_pressure { 2 * D } else { 0 };
-        (3 * Grid::<D>::CURL + self.subgrid_components + for_pressure) as f64
+        // Buoyancy has three fields, and three values on each particle.
+        let for_buoyancy = if self.carries_buoyancy { 6 } else { 0 };
+        (3 * Grid::<D>::CURL + self.subgrid_components + for_pressure + for_buoyancy) as f64
     }
 
     /// The same estimate for a sparse grid.

@@ -6,6 +6,7 @@
 
 mod added;
 mod arrangement;
+mod atmosphere;
 mod budget;
 mod build;
 mod checkpoint;
@@ -22,12 +23,13 @@ mod traffic;
 mod transport;
 mod velocity;
 mod walls;
+mod wind;
 
 use glam::DVec3;
 
 use self::{
     budget::GridBudget,
-    flow::Flow,
+    flow::{Flow, Unknowns},
     follow::Limits,
     observe::Sampler,
     terms::Terms,
@@ -42,6 +44,7 @@ use super::{
     AddVortexError, Columns, Part, Solver, StepError, Symptom, View, Vortex, Warning,
     immersed::ImmersedBodies,
     shared::{
+        buoyancy::{BuoyancyNorms, MAX_PHASE},
         norms::{Norms, averaging_time},
         stability::{StepLimits, strain_for},
         tracers::Tracers,
@@ -50,7 +53,7 @@ use super::{
 use crate::{
     case::{settings::VicSettings, spec::padded},
     formats::container::Writer,
-    numerics::{arithmetic::real::Real, grid::Field, stepping::runge_kutta::RK3, summation::Accuracy},
+    numerics::{arithmetic::real::Real, stepping::runge_kutta::RK3, summation::Accuracy},
 };
 
 /// A run fails when the peak vorticity of a 3-D flow with bodies grows past this multiple of its starting value.
@@ -75,6 +78,9 @@ struct Vic<T, const D: usize> {
     /// The norms of the flow now, and at time 0.
     norms: Norms,
     initial: Norms,
+    buoyancy: Option<BuoyancyNorms>,
+    /// The largest buoyancy at time 0, and about the largest vorticity that it makes.
+    buoyancy_scales: [f64; 2],
     effective_viscosity: f64,
 }
 
@@ -110,13 +116,25 @@ impl<T: Real, const D: usize> Vic<T, D> {
         Ok(())
     }
 
-    /// The ∫ω that the step must conserve. There is none if a ground, or the ends of a 3-D wake that is cut off, change it.
+    /// The ∫ω that the step must conserve. There is none if a ground, the margin of an atmosphere, or the ends of a 3-D
+    /// wake that is cut off, change it.
     fn conserved_total(&self) -> Option<[f64; 3]> {
         match (self.flow.boundaries.ground, self.walls.has_bodies) {
+            _ if self.flow.atmosphere().is_some_and(|air| air.region.has_margin()) => None,
             (None, false) => Some(self.initial.total),
             (None, true) if D == 2 => Some(self.norms.total),
             _ => None,
         }
+    }
+
+    /// Whether buoyancy or a crosswind's shear can give the flow energy.
+    fn is_fed(&self) -> bool {
+        self.flow.buoyancy().is_some() || self.flow.atmosphere().is_some()
+    }
+
+    /// The Brunt-Väisälä frequency N.
+    fn frequency(&self) -> f64 {
+        self.flow.atmosphere().map_or(0.0, |air| air.frequency)
     }
 
     /// Finds all that the next step needs of a new flow.
@@ -126,23 +144,32 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     fn prepare_step(&mut self) {
+        self.buoyancy = self.flow.buoyancy_norms();
+        self.flow.extend_atmosphere(self.norms.peak);
         self.walls.locate(&mut self.flow);
         self.select_seeds();
     }
 
     fn select_seeds(&mut self) {
         // Stretching raises the peak, but does not make the rest of the flow matter less.
-        let threshold = self.settings.cutoff * self.norms.peak.min(self.starting_peak());
-        self.seeds.select(&self.flow, threshold, &self.walls.seeded_regions());
+        let scales = [self.norms.peak.min(self.starting_peak()), self.buoyancy_scales[0]];
+        self.seeds.select(
+            &self.flow,
+            scales.map(|scale| self.settings.cutoff * scale),
+            &self.walls.seeded_regions(),
+        );
     }
 
-    /// The peak vorticity at time 0, or that which a body would have made by starting at once with its top speed.
+    /// The peak vorticity at time 0, or that which buoyancy makes, or a body that starts at once with its top speed.
     fn starting_peak(&self) -> f64 {
-        self.initial.peak.max(self.walls.top_speed() / self.flow.grid().axes[0].spacing)
+        self.initial
+            .peak
+            .max(self.buoyancy_scales[1])
+            .max(self.walls.top_speed() / self.flow.grid().axes[0].spacing)
     }
 
-    /// Widens the grid if the walls need more of it, and then returns the vorticity on the old grid.
-    fn cover_walls(&mut self, memory_limit: f64) -> Result<Option<Field<T, D>>, StepError> {
+    /// Widens the grid if the walls or the atmosphere need more of it, and then returns the unknowns on the old grid.
+    fn cover_walls(&mut self, memory_limit: f64) -> Result<Option<Unknowns<T, D>>, StepError> {
         let regions = self.walls.regions(&self.flow);
         let narrow =
             self.flow.widen(&Limits { regions: &regions, budget: &self.budget, memory: memory_limit })?;
@@ -154,7 +181,11 @@ impl<T: Real, const D: usize> Vic<T, D> {
     }
 
     fn limits(&self) -> StepLimits {
-        StepLimits { strain: self.seeds.strain, decay: self.terms.damping_rate(self.seeds.strain) }
+        let of_buoyancy = self.buoyancy.map_or(0.0, |norms| norms.fastest_rate(self.frequency()));
+        StepLimits {
+            strain: self.seeds.strain.max(of_buoyancy),
+            decay: self.terms.damping_rate(self.seeds.strain),
+        }
     }
 
     /// The strain of a step, if it follows the resolution.
@@ -169,14 +200,15 @@ impl<T: Real, const D: usize> Vic<T, D> {
         if D == 3 && self.walls.has_bodies && self.norms.peak > MAX_GROWTH * starting_peak {
             return Err(StepError::BlowUpAtWall(Symptom::VorticityGrew));
         }
-        limits.check_stability(D, dt, self.walls.is_empty().then_some(&self.initial), before, &self.norms)
+        let is_isolated = self.walls.is_empty() && !self.is_fed();
+        limits.check_stability(D, dt, is_isolated.then_some(&self.initial), before, &self.norms)
     }
 
     /// Goes back to the `time` at which a failed step started, and to the `narrow` grid if the step widened that.
-    fn restore(&mut self, time: f64, narrow: Option<Field<T, D>>) {
-        let vorticity =
+    fn restore(&mut self, time: f64, narrow: Option<Unknowns<T, D>>) {
+        let unknowns =
             narrow.or(self.transport.clear()).expect("a step fails only once its particles have moved");
-        self.flow = Flow::new(vorticity, self.flow.boundaries, time);
+        self.flow = Flow::new(unknowns, self.flow.boundaries.clone(), time);
         self.poisson.solve(&mut self.flow);
         self.tracers.go_back();
         self.analyse_flow();
@@ -208,6 +240,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
 
     fn stable_dt(&self) -> f64 {
         let of_flow = self.limits().stable_dt(self.lengthened_strain().unwrap_or(self.settings.strain_limit));
+        let of_flow = of_flow.min(MAX_PHASE / self.frequency());
         self.walls.immersed().map_or(of_flow, |bodies| bodies.stable_dt(of_flow))
     }
 
@@ -253,7 +286,7 @@ impl<T: Real, const D: usize> Solver for Vic<T, D> {
     fn save(&self, part: Part, file: &mut Writer<'_>) {
         match part {
             Part::Main => self.write_state(file),
-            Part::RankPiece => self.write_vorticity(file),
+            Part::RankPiece => self.write_unknowns(file),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Puts the sources of a case on the patches of its first grid.
 
-use std::sync::Arc;
+use std::{array::from_fn, sync::Arc};
 
 use crate::{
     case::start::{Canvas, GridStart},
@@ -8,8 +8,12 @@ use crate::{
     numerics::{
         arithmetic::real::Real,
         grid::{Field, Grid, IndexBox, Patches},
+        parallel::threads,
     },
 };
+
+/// The number of rows of buoyancy that are evaluated side by side.
+const ROWS_AT_ONCE: usize = 256;
 
 /// The initial vorticity, and any warnings about it.
 pub(super) fn paint<T: Real, const D: usize>(
@@ -35,6 +39,37 @@ pub(super) fn paint<T: Real, const D: usize>(
         });
     })?;
     Ok((vorticity, warnings))
+}
+
+/// The initial buoyancy, if the flow carries any. There is none under a ground, or in the clearance at an open edge.
+pub(super) fn paint_buoyancy<T: Real, const D: usize>(
+    start: &GridStart<D>,
+    patches: &Arc<Patches<D>>,
+) -> Result<Option<Field<T, D>>, Fault> {
+    let Some(initial) = start.buoyancy() else { return Ok(None) };
+    let (mut field, covered) = (Field::zeros(patches, 1), IndexBox::from_ends(start.index_bounds()));
+    let painted = patches.own.iter().try_for_each(|patch| {
+        let (nodes, axes) = (patch.grid.index_box().intersection(covered), patch.grid.axes);
+        let rows: Vec<_> = nodes.rows().collect();
+        for rows in rows.chunks(ROWS_AT_ONCE) {
+            let evaluate = |&first: &[i64; D]| {
+                let (mut point, mut stack) = (from_fn(|a| axes[a].position(first[a])), Vec::new());
+                let at = |node: i64| {
+                    point[0] = axes[0].position(node);
+                    initial.at(point, &mut stack).map(T::of)
+                };
+                (nodes.low[0]..=nodes.high[0]).map(at).collect::<Result<Vec<_>, _>>()
+            };
+            for (first, values) in rows
+                .iter()
+                .zip(threads::map(rows.len(), 8, &|n| Some(evaluate(&rows[n]))).into_iter().flatten())
+            {
+                field.write_row(*first, &values?);
+            }
+        }
+        Ok(())
+    });
+    patches.ranks().agree(painted).map(|()| Some(field))
 }
 
 /// Visits each row of a canvas with its first lattice node. The components of a row come one after another.

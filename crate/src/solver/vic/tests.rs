@@ -97,6 +97,17 @@ fn in_an_open_plane_whose_grid_grows() {
 }
 
 #[test]
+fn with_buoyancy_over_a_ground_in_a_crosswind() {
+    let air = "atmosphere = { buoyancy_frequency = 0.5, crosswind = [[0, 0], [1.2, 0.5], [3, 2]] }";
+    run(&format!("{air}\ndomain.y = {{ min = 0, low = 'wall' }}\n{PAIR}"), &[3, 2], 4);
+}
+
+#[test]
+fn with_buoyancy_in_a_volume() {
+    run(&format!("buoyancy = [{{ formula = 'exp(-9 * (x^2 + y^2 + (z - 1)^2))' }}]\n{RING}"), &[2, 2, 2], 3);
+}
+
+#[test]
 fn in_a_periodic_plane_whose_stream_carries_particles_across_several_patches() {
     let periodic = "domain = { x = { min = -1.5, max = 1.5, periodic = true }, y = { min = -0.5, max = 2.5, periodic = true } }";
     run(

@@ -46,12 +46,14 @@ pub(crate) fn traffic<const D: usize>(
     }
     let ghosts = with_ghosts - nodes;
     // A stage passes the vorticity, the stream function and the velocity. Whole particles add the rates and the deposit.
-    let is_directional =
-        directional::suits(from_fn(|a| footprint.nodes[a]), periodic, parts.iter().product());
-    let (subgrid, of_particles) =
+    let is_directional = !spec.carries_buoyancy()
+        && directional::suits(from_fn(|a| footprint.nodes[a]), periodic, parts.iter().product());
+    let (mut further, of_particles) =
         (spec.subgrid().grid_fields(curl as usize), if is_directional { 0.0 } else { 2.0 });
-    let passes = stages * (3.0 + of_particles + subgrid.len() as f64) + 2.0 * projections;
-    let components = stages * ((2.0 + of_particles) * curl + (D + subgrid.iter().sum::<usize>()) as f64)
+    // Buoyancy adds itself, its rate and its deposit to the fields of a subgrid model.
+    further.extend([1; 3].into_iter().filter(|_| spec.carries_buoyancy()));
+    let passes = stages * (3.0 + of_particles + further.len() as f64) + 2.0 * projections;
+    let components = stages * ((2.0 + of_particles) * curl + (D + further.iter().sum::<usize>()) as f64)
         + 2.0 * curl * projections;
     let mut kinds = vec![Traffic {
         kind: "ghosts",
@@ -70,7 +72,7 @@ pub(crate) fn traffic<const D: usize>(
     } else {
         Traffic {
             kind: "particles",
-            bytes: 0.5 * area * message_len::<D>() as f64 * real,
+            bytes: 0.5 * area * message_len::<D>(spec.carries_buoyancy()) as f64 * real,
             messages: stages * faces,
         }
     });

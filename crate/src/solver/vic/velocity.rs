@@ -55,7 +55,10 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
             );
         });
         if let Some(ground) = &flow.boundaries.ground {
-            ground.complete_velocity(&mut flow.velocity, flow.time);
+            ground.mirror_velocity(&mut flow.velocity);
+        }
+        if let Some(wind) = &flow.boundaries.wind {
+            wind.add_deficit(&mut flow.velocity, flow.time);
         }
         flow.velocity.fill_ghosts();
     }
@@ -107,6 +110,7 @@ impl<T: Real, const D: usize> VelocitySolver<T, D> {
     /// Releases the flow's velocity and stream function. Their memory is returned, as working space and as a solution.
     fn prepare(&mut self, flow: &mut Flow<T, D>) -> (Vec<T>, Field<T, D>) {
         flow.vorticity.fill_ghosts();
+        flow.buoyancy_mut().into_iter().for_each(Field::fill_ghosts);
         flow.gaps.forget();
         flow.release_stream();
         (self.take_work(flow), flow.scratch.take_field(&flow.patches))

@@ -68,6 +68,8 @@ periods: Array<[number, number] | undefined>,
 ground: number | undefined, solids: Solids,
 /** Whether solids act on the vorticity. Filaments only have images in their ground. */
 hasWalls: boolean,
+/** Whether buoyancy, ambient turbulence or a crosswind acts on it. */
+hasWeather: boolean,
 /** Whether the user may draw obstacles into it. */
 canDraw: boolean,
 /** Whether its bodies may be dragged, and have a pressure to plot. */
@@ -151,6 +153,8 @@ size: [number, number],
 origin: [number, number], spacing: [number, number],
 /** The vorticity at each node, x fastest. */
 values: F32Array,
+/** The departure of the buoyancy from the background at each node, if the flow carries buoyancy. */
+buoyancy: F32Array | undefined,
 /** What a camera should frame: a channel, or else the strong vorticity with the bodies and the ground. */
 focus: Corners,
 /** The velocity of the vorticity's centroid. It is zero in a flow with walls. */
@@ -303,7 +307,7 @@ impulse: [number, number, number],
 /** The kinetic energy. */
 energy: number, };
 
-export type Layer = "vorticity" | "particles" | "tracers" | "streamlines" | "zebra" | "arrows" | "profiles" | "shear" | "tubes" | "centrelines" | "copies" | "volume" | "surfaces" | "slice";
+export type Layer = "vorticity" | "buoyancy" | "particles" | "tracers" | "streamlines" | "zebra" | "arrows" | "profiles" | "shear" | "tubes" | "centrelines" | "copies" | "volume" | "surfaces" | "slice";
 
 export type Method = "vic" | "particles" | "filaments";
 

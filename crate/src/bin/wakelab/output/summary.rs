@@ -86,6 +86,7 @@ impl Summary {
             "status": if error.is_some() { Status::Failed } else { Status::of(simulation) },
             "error": error.map(Error::to_string),
             "stop_reason": simulation.stop_reason(),
+            "link_time": simulation.link_time(),
             "title": simulation.title(),
             "time": simulation.time(),
             "steps": simulation.steps(),

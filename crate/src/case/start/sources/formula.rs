@@ -63,12 +63,10 @@ impl Formula {
                 ));
             }
         };
-        let parse = |(key, value): (String, &Value)| {
-            let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            let expression = Expression::parse(&text, &AXIS_NAMES[..D], &context.spec.parameters);
-            Ok((key.clone(), expression.map_err(|cause| Fault::new(key, cause))?))
+        let read = |(key, value): (String, &Value)| {
+            parse::<D>(&key, value, context.spec).map(|formula| (key, formula))
         };
-        let omega = components.into_iter().map(parse).collect::<Result<_, Fault>>()?;
+        let omega = components.into_iter().map(read).collect::<Result<_, Fault>>()?;
         let (region, mut is_in_fluid) = (context.region([&self.min, &self.max], true)?, [[true; 2]; D]);
         for face in context.spec.domain.faces() {
             let end = usize::from(face.high);
@@ -129,15 +127,7 @@ impl<const D: usize> Field<D> {
                 {
                     let omega = formula.evaluate(&point, &mut stack);
                     if !omega.is_finite() {
-                        let place: Vec<_> = AXIS_NAMES
-                            .iter()
-                            .zip(point)
-                            .map(|(name, x)| format!("{name} = {}", rounded(x)))
-                            .collect();
-                        return Err(Fault::new(
-                            key,
-                            format!("is {omega}, not a finite number, at {}", place.join(", ")),
-                        ));
+                        return Err(not_finite(key, omega, &point));
                     }
                     *sum += omega;
                     peak = omega.abs().max(peak);
@@ -160,11 +150,29 @@ impl<const D: usize> Field<D> {
             Vorticity { components, region: self.region, periodic }.features(self.negligible);
         (self.region, self.spacing) = (support, spacing);
         if periodic == [true; D] && rms > FILLED_RMS * peak {
-            // This is the thickness of a Burgers layer in a strain of a quarter of the peak vorticity.
-            let sheet = (16.0 * spec.viscosity / peak).sqrt();
-            self.spacing = (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / MAX_THINNING[D - 2]).min(spacing);
+            self.spacing = spacing_for_sheets::<D>(spacing, spec.viscosity, peak);
         }
     }
+}
+
+/// The spacing for a field that needs `spacing` at first, and that vorticity of this `peak` then strains into sheets.
+pub(super) fn spacing_for_sheets<const D: usize>(spacing: f64, viscosity: f64, peak: f64) -> f64 {
+    // This is the thickness of a Burgers layer in a strain of a quarter of the peak vorticity.
+    let sheet = (16.0 * viscosity / peak).sqrt();
+    (sheet / CELLS_PER_SHEET[D - 2]).max(spacing / MAX_THINNING[D - 2]).min(spacing)
+}
+
+/// Reads a formula in the coordinates, or a plain number.
+pub(super) fn parse<const D: usize>(key: &str, value: &Value, spec: &Spec) -> Result<Expression, Fault> {
+    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    Expression::parse(&text, &AXIS_NAMES[..D], &spec.parameters).map_err(|cause| Fault::new(key, cause))
+}
+
+/// The fault of a formula whose `value` at a point is not finite.
+pub(super) fn not_finite(key: &str, value: f64, point: &[f64]) -> Fault {
+    let place: Vec<_> =
+        AXIS_NAMES.iter().zip(point).map(|(name, &x)| format!("{name} = {}", rounded(x))).collect();
+    Fault::new(key, format!("is {value}, not a finite number, at {}", place.join(", ")))
 }
 
 impl<const D: usize> Shape<D> for Field<D> {

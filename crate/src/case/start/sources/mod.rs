@@ -1,6 +1,8 @@
 //! The sources of initial vorticity.
 
 mod aircraft;
+mod ambient;
+mod buoyancy;
 mod canvas;
 mod extruded;
 mod features;
@@ -16,6 +18,8 @@ use std::f64::consts::PI;
 
 use self::extruded::Extruded;
 pub(crate) use self::{
+    ambient::{OvalSheet, Turbulence},
+    buoyancy::InitialBuoyancy,
     canvas::{Canvas, buried_warning},
     tube::Tube,
 };
@@ -173,6 +177,6 @@ pub(super) fn longest_side<const D: usize>(bounds: Bounds<D>) -> f64 {
     bounds.iter().map(|[min, max]| max - min).fold(0.0, f64::max)
 }
 
-fn volume_of<const D: usize>(bounds: Bounds<D>) -> f64 {
+pub(super) fn volume_of<const D: usize>(bounds: Bounds<D>) -> f64 {
     bounds.iter().map(|[min, max]| max - min).product()
 }

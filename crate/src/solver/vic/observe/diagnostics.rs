@@ -14,6 +14,7 @@ use crate::{
             peak::summit,
         },
     },
+    scope::in_full_module,
     solver::{
         Solver,
         shared::{
@@ -52,13 +53,17 @@ impl<T: Real, const D: usize> Vic<T, D> {
             centroid: squared.map(|sum| sum / (2.0 * norms.enstrophy).max(f64::MIN_POSITIVE)),
             second_or_helicity: others[0],
             divergence: (others[1] / others[2].max(f64::MIN_POSITIVE)).sqrt(),
-            viscosities: (!self.walls.has_bodies).then_some([self.viscosity, self.effective_viscosity]),
+            viscosities: (!self.walls.has_bodies && !self.is_fed())
+                .then_some([self.viscosity, self.effective_viscosity]),
         };
         for (a, axis) in flow.grid().axes.iter().enumerate().filter(|(_, axis)| axis.periodic) {
             let period = Period { axis: a, start: axis.origin, length: axis.length(), spacing: axis.spacing };
             integrals.centre(period, &flow.slices(a), flow.ranks());
         }
         let mut columns = integrals.columns();
+        if let Some(norms) = in_full_module(self.buoyancy) {
+            columns.extend(norms.columns(self.frequency(), flow.grid().axes[D - 1].periodic));
+        }
         columns.extend(self.body_columns());
         if let Some(streamwise) = self.streamwise.as_ref().filter(|_| D == 3) {
             columns.extend(streamwise.columns(flow));

@@ -1,5 +1,6 @@
 //! What the solver measures and shows of its flow. Nothing here changes it.
 
+mod buoyancy;
 mod diagnostics;
 mod gaps;
 mod norms;

@@ -71,6 +71,16 @@ impl<T: Real, const D: usize> GridView for ShownPatch<'_, T, D> {
         self.flow.velocity_from(&self.flow.stream.patch(self.patch), self.row_start(row), self.nodes.len(0))
     }
 
+    fn has_buoyancy(&self) -> bool {
+        self.flow.has_buoyancy()
+    }
+
+    fn buoyancy_row(&self, row: [usize; 2]) -> Vec<f64> {
+        let Some(view) = self.flow.buoyancy().map(|field| field.patch(self.patch)) else { return Vec::new() };
+        let values = &view.field[view.grid.index_of(&view.layout, self.row_start(row))..];
+        values[..self.nodes.len(0)].iter().map(|value| value.wide()).collect()
+    }
+
     fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
         self.flow.stream_function_at(points)
     }

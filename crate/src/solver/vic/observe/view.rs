@@ -99,6 +99,17 @@ impl<T: Real, const D: usize> GridView for Flow<T, D> {
         }
     }
 
+    fn has_buoyancy(&self) -> bool {
+        self.buoyancy.is_some()
+    }
+
+    fn buoyancy_row(&self, row: [usize; 2]) -> Vec<f64> {
+        let values = self
+            .buoyancy()
+            .map(|field| Self::vectors(field, self.row_start(row), self.shown(0).len(), [0.0; 3]));
+        values.into_iter().flatten().map(|[.., value]| value).collect()
+    }
+
     fn stream_function_at(&self, points: &[[f64; 2]]) -> Vec<f64> {
         if D == 2 { Sampler::stream_function(self, points) } else { Vec::new() }
     }

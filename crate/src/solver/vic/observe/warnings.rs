@@ -20,7 +20,10 @@ impl<T: Real, const D: usize> Vic<T, D> {
         let has_circulation = self.initial.total.iter().any(|total| total.abs() > NET_CIRCULATION * scale);
         Warning::those_that_apply([
             (
-                self.norms.peak == 0.0 && flow.wind().is_none() && self.walls.seeded_regions().is_empty(),
+                self.norms.peak == 0.0
+                    && self.buoyancy.is_none_or(|norms| norms.peak == 0.0)
+                    && flow.wind().is_none()
+                    && self.walls.seeded_regions().is_empty(),
                 Warning::NoVorticity,
             ),
             (

@@ -16,7 +16,12 @@ pub(super) struct Hyperviscosity(pub f64);
 
 impl<T: Real, const D: usize> Term<T, D> for Hyperviscosity {
     fn add_to_row(&self, flow: &PatchFlow<'_, T, D>, start: [usize; D], rates: &mut [T]) {
-        dispatch!(level(), simd => add_to_row(simd, T::of(self.0), &flow.vorticity, start, rates));
+        dispatch!(level(), simd => add_to_row(simd, T::of(self.0), &flow.vorticity, Grid::<D>::CURL, start, rates));
+    }
+
+    fn diffuse_scalar(&self, _: usize, scalar: &View<'_, T, D>, start: [usize; D], rates: &mut [T]) {
+        full_module_only!();
+        dispatch!(level(), simd => add_to_row(simd, T::of(self.0), scalar, 1, start, rates));
     }
 
     fn damping_rate(&self, _: f64) -> f64 {
@@ -28,14 +33,15 @@ impl<T: Real, const D: usize> Term<T, D> for Hyperviscosity {
 fn add_to_row<T: Real, S: Simd, const D: usize>(
     simd: S,
     coefficient: T,
-    vorticity: &View<'_, T, D>,
+    field: &View<'_, T, D>,
+    width: usize,
     start: [usize; D],
     rates: &mut [T],
 ) {
-    let row = vorticity.row(simd, start);
-    for i in (0..vorticity.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
-        for c in 0..Grid::<D>::CURL {
-            let at = c * vorticity.layout.pitch + GHOSTS + i;
+    let row = field.row(simd, start);
+    for i in (0..field.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
+        for c in 0..width {
+            let at = c * field.layout.pitch + GHOSTS + i;
             let rate: Vector<T, S> = load(simd, rates, at);
             store(rate - squared_laplacian(simd, &row, c, i) * coefficient, rates, at);
         }

@@ -51,6 +51,11 @@ impl<T: Real, const D: usize> Term<T, D> for Multiscale<T, D> {
         );
     }
 
+    /// A core is no feature of a scalar, so that has the plain eddy diffusivity.
+    fn diffuse_scalar(&self, patch: usize, scalar: &View<'_, T, D>, start: [usize; D], rates: &mut [T]) {
+        self.diffusion.diffuse_scalar(patch, scalar, start, rates);
+    }
+
     fn damping_rate(&self, strain: f64) -> f64 {
         self.diffusion.damping_rate(strain) * D as f64 / MEAN_GAIN
     }

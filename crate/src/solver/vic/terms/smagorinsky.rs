@@ -35,14 +35,16 @@ impl<T: Real, const D: usize> Smagorinsky<T, D> {
     fn diffuse<S: Simd>(
         &self,
         simd: S,
-        [viscosity, vorticity]: [&View<'_, T, D>; 2],
+        patch: usize,
+        (diffused, width): (&View<'_, T, D>, usize),
         start: [usize; D],
         rates: &mut [T],
     ) {
-        let (nu, omega) = (viscosity.row(simd, start), vorticity.row(simd, start));
-        for i in (0..vorticity.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
-            for c in 0..Grid::<D>::CURL {
-                let at = c * vorticity.layout.pitch + GHOSTS + i;
+        let (field, layout) = self.eddy_viscosity.as_ref().expect("the stage was prepared").stored(patch);
+        let (nu, omega) = (View { field, layout, ..*diffused }.row(simd, start), diffused.row(simd, start));
+        for i in (0..diffused.grid.axes[0].len).step_by(Vector::<T, S>::LEN) {
+            for c in 0..width {
+                let at = c * diffused.layout.pitch + GHOSTS + i;
                 let mut rate: Vector<T, S> = load(simd, rates, at);
                 for (a, &per_area) in self.per_area.iter().enumerate() {
                     rate = exchange(nu.line(0, i, a), omega.line(c, i, a)).mul_add(per_area, rate);
@@ -66,10 +68,12 @@ impl<T: Real, const D: usize> Term<T, D> for Smagorinsky<T, D> {
     }
 
     fn add_to_row(&self, flow: &PatchFlow<'_, T, D>, start: [usize; D], rates: &mut [T]) {
-        let (field, layout) =
-            self.eddy_viscosity.as_ref().expect("the stage was prepared").stored(flow.patch);
-        let viscosity = View { field, layout, ..flow.vorticity };
-        dispatch!(level(), simd => self.diffuse(simd, [&viscosity, &flow.vorticity], start, rates));
+        dispatch!(level(), simd => self.diffuse(simd, flow.patch, (&flow.vorticity, Grid::<D>::CURL), start, rates));
+    }
+
+    fn diffuse_scalar(&self, patch: usize, scalar: &View<'_, T, D>, start: [usize; D], rates: &mut [T]) {
+        full_module_only!();
+        dispatch!(level(), simd => self.diffuse(simd, patch, (scalar, 1), start, rates));
     }
 
     fn damping_rate(&self, strain: f64) -> f64 {

@@ -78,7 +78,7 @@ impl<'a, T: Real, const D: usize> Update<'a, T, D> {
     /// Moves the particles, and writes their vorticity to `strengths`.
     #[inline(never)]
     pub fn run(&self, kernel: GridKernel, particles: &mut Packets<T, D>, strengths: &mut [Lanes<T>]) {
-        let Packets { seeds, packets, summaries } = particles;
+        let Packets { seeds, packets, summaries, .. } = particles;
         let gatherer = || match kernel {
             GridKernel::M4 => Gatherer::new::<M4>(),
             GridKernel::M6 => Gatherer::new::<M6>(),

@@ -6,10 +6,14 @@ use super::{
 };
 use crate::{
     case::settings::VicSettings,
-    numerics::{arithmetic::real::Real, grid::Field, stepping::runge_kutta::Stage},
+    numerics::{arithmetic::real::Real, stepping::runge_kutta::Stage},
     solver::{
         StepError,
-        vic::{flow::Flow, follow::Limits},
+        vic::{
+            flow::{Flow, Unknowns},
+            follow::Limits,
+            terms::Rates,
+        },
     },
 };
 
@@ -48,7 +52,7 @@ impl<T: Real, const D: usize> Transport<T, D> {
             grid.shape().map(|len| len as f64),
             grid.axes.map(|axis| axis.periodic),
             flow.ranks().count(),
-        ) && !(has_walls || flow.patches.is_sparse())
+        ) && !(has_walls || flow.patches.is_sparse() || flow.buoyancy().is_some())
             && seeds.count as f64 >= MIN_FILLING * grid.index_box().volume()
             && seeds.strain * dt <= MAX_STRAIN;
         if D == 3 && is_directional {
@@ -60,31 +64,38 @@ impl<T: Real, const D: usize> Transport<T, D> {
         }
     }
 
-    /// Takes a stage of dx/dt = u and dω/dt = `rates`, and gives the flow the vorticity that it leads to (Chatelain 2008
+    /// Takes a stage of dx/dt = u and of the `rates`, and gives the flow the unknowns that it leads to (Chatelain 2008
     /// eq 3, 7, 8 and 10). The grid follows the particles.
-    pub fn carry(
+    pub(in crate::solver::vic) fn carry(
         &mut self,
         stage: Stage,
         flow: &mut Flow<T, D>,
-        rates: Field<T, D>,
+        rates: Rates<'_, T, D>,
         conditions: &Conditions<'_, D>,
     ) -> Result<(), StepError> {
         if D == 3
             && let Some(directional) = &mut self.directional
         {
-            directional.carry(stage, flow, rates, conditions.peak);
+            directional.carry(stage, flow, rates.vorticity, conditions.peak);
             return Ok(());
         }
-        let cells = self.particles.advance(stage, flow, rates)?;
+        if let Some((buoyancy, rates)) = flow.buoyancy_mut().zip(rates.buoyancy) {
+            self.particles.advance_scalar(stage, buoyancy, rates);
+        }
+        let cells = self.particles.advance(stage, flow, rates.vorticity)?;
         flow.follow(&self.particles, cells, &conditions.limits, conditions.must_review && stage.is_first)?;
         self.particles.migrate(&flow.patches);
         self.particles.deposit(stage, flow, conditions.total);
         Ok(())
     }
 
-    /// Forgets the particles, and returns the vorticity from which their step started, if they have taken a stage.
-    pub fn clear(&mut self) -> Option<Field<T, D>> {
-        self.directional.take().and_then(Directional::into_start).or(self.particles.clear())
+    /// Forgets the particles, and returns the unknowns from which their step started, if they have taken a stage.
+    pub fn clear(&mut self) -> Option<Unknowns<T, D>> {
+        self.directional
+            .take()
+            .and_then(Directional::into_start)
+            .map(Unknowns::from)
+            .or(self.particles.clear())
     }
 
     /// See [`Particles::for_each`].

@@ -8,7 +8,7 @@ use fearless_simd::{Simd, dispatch, prelude::*};
 use super::{
     Particles, PatchParticles,
     formation::Formation,
-    packet::{GROUP, Lanes, Packet, Packets, Seed},
+    packet::{GROUP, Lanes, Packet, Packets, Seed, deposited},
     stencils::{Locator, Stencils},
 };
 use crate::{
@@ -27,7 +27,7 @@ use crate::{
 };
 
 impl<T: Real, const D: usize> Particles<T, D> {
-    /// Gives the flow the vorticity that the particles make on its grid, at the time that the stage leads to.
+    /// Gives the flow the unknowns that the particles make on its grid, at the time that the stage leads to.
     ///
     /// If the flow conserves its `total` ∫ω, the last stage restores what the cutoff and round-off have taken from that.
     pub fn deposit(&mut self, stage: Stage, flow: &mut Flow<T, D>, total: Option<[f64; 3]>) {
@@ -41,11 +41,14 @@ impl<T: Real, const D: usize> Particles<T, D> {
             let lists = lists.flat_map(|PatchParticles { native, strengths: own, migrated, .. }| {
                 [(native, &strengths[own.clone()]), (&migrated.packets, &migrated.strengths[..])]
             });
-            deposit_on_patch(kernel, lists, corrections, grid, values);
+            deposit_on_patch::<T, D, false>(kernel, lists, corrections, grid, values);
         });
         vorticity.fold_ghosts();
         (flow.vorticity, flow.time) = (vorticity, stage.time);
         flow.scratch.give(std::mem::take(&mut self.strengths));
+        if flow.buoyancy().is_some() {
+            flow.buoyancy = Some(self.deposit_scalar(kernel, &flow.patches));
+        }
     }
 
     /// For each component, the multiple of |ω| that each particle must gain for their ∫ω to be the `total`.
@@ -63,14 +66,14 @@ impl<T: Real, const D: usize> Particles<T, D> {
 }
 
 /// Overwrites a patch and its ghosts with the deposit of some lists of packets, each with its strengths.
-fn deposit_on_patch<'a, T: Real, const D: usize>(
+pub(super) fn deposit_on_patch<'a, T: Real, const D: usize, const IS_SCALAR: bool>(
     kernel: GridKernel,
     lists: impl Iterator<Item = (&'a Packets<T, D>, &'a [Lanes<T>])> + Clone + Sync,
     corrections: [T; 3],
     grid: &Grid<D>,
     values: &mut [T],
 ) {
-    let (width, locator) = (Grid::<D>::CURL, &Locator::new(grid));
+    let (width, locator) = (deposited::<D, IS_SCALAR>(), &Locator::new(grid));
     let bands = match rayon::current_num_threads() {
         1 => 1,
         threads => 4 * threads,
@@ -80,7 +83,8 @@ fn deposit_on_patch<'a, T: Real, const D: usize>(
     for_each_chunk(values, height * locator.layer(width), 1, &|n, nodes| {
         nodes.fill(T::zero());
         let start = n * height * locator.layer(width);
-        let mut band = Band { nodes, start, locator, corrections, formation: Formation::new() };
+        let mut band =
+            Band::<T, D, IS_SCALAR> { nodes, start, locator, corrections, formation: Formation::new() };
         let mut stencils = [Stencils::new(); GROUP];
         for (list, strengths) in lists.clone() {
             for (group, summary) in list.summaries.iter().enumerate() {
@@ -120,7 +124,7 @@ fn touches(axis: &Axis, [low, high]: [i64; 2], [start, end]: [usize; 2]) -> bool
 }
 
 /// What one thread writes: whole stored layers, from the index `start` on.
-struct Band<'a, T, const D: usize> {
+struct Band<'a, T, const D: usize, const IS_SCALAR: bool> {
     nodes: &'a mut [T],
     start: usize,
     locator: &'a Locator<T, D>,
@@ -128,7 +132,9 @@ struct Band<'a, T, const D: usize> {
     formation: Formation<T, D>,
 }
 
-impl<T: Real, const D: usize> Band<'_, T, D> {
+impl<T: Real, const D: usize, const IS_SCALAR: bool> Band<'_, T, D, IS_SCALAR> {
+    const WIDTH: usize = deposited::<D, IS_SCALAR>();
+
     #[inline(always)]
     fn add<K: Kernel, S: Simd>(
         &mut self,
@@ -158,7 +164,7 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
         strengths: &[Lanes<T>],
         stencils: &mut [Stencils<T, D>; GROUP],
     ) {
-        let (table, width) = (Table::new::<K>(), Grid::<D>::CURL);
+        let (table, width) = (Table::new::<K>(), Self::WIDTH);
         if LACKS_PREFETCH {
             // In place of a prefetch, these loads wait for memory together.
             for packet in packets {
@@ -209,7 +215,7 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
 
     #[inline(always)]
     fn add_formation<K: Kernel, S: Simd>(&mut self, simd: S, seed: &Seed<D>, strengths: &[Lanes<T>]) {
-        let (mut corrected, width) = ([[T::zero(); LANES]; 3], Grid::<D>::CURL);
+        let (mut corrected, width) = ([[T::zero(); LANES]; 3], Self::WIDTH);
         let corner = self.formation.corner(self.locator, width).wrapping_sub(self.start);
         Stencils::fetch_ahead::<K, S>(simd, self.nodes, corner, self.locator, width);
         for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
@@ -219,13 +225,13 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
                 store(strength.abs().mul_add(self.corrections[c], strength), &mut corrected[c], lane);
             }
         }
-        self.formation.deposit::<K, S>(simd, &corrected, self.locator, (self.nodes, self.start));
+        self.formation.deposit::<K, S, IS_SCALAR>(simd, &corrected, self.locator, (self.nodes, self.start));
     }
 
     /// Where a particle's stencil starts in the band. Layers before the band wrap round to indices past its end.
     #[inline(always)]
     fn corner(&self, stencils: &Stencils<T, D>, lane: usize) -> usize {
-        stencils.corner(lane, Grid::<D>::CURL).wrapping_sub(self.start)
+        stencils.corner(lane, Self::WIDTH).wrapping_sub(self.start)
     }
 
     #[inline(always)]
@@ -237,7 +243,7 @@ impl<T: Real, const D: usize> Band<'_, T, D> {
         strengths: &[Lanes<T>],
         first: usize,
     ) {
-        let (locator, width, mut corner) = (self.locator, Grid::<D>::CURL, self.corner(stencils, first));
+        let (locator, width, mut corner) = (self.locator, Self::WIDTH, self.corner(stencils, first));
         let mut along = [[V::splat(simd, T::zero()); 3]; N];
         for (lane, along) in (first..).zip(&mut along) {
             let weights: V = stencils.along::<K, S, V>(simd, table, lane, first);

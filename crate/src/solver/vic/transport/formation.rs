@@ -6,13 +6,13 @@
 use fearless_simd::{Simd, prelude::*};
 
 use super::{
-    packet::{Lanes, Packet, Sample, Seed},
+    packet::{Lanes, Packet, Sample, Seed, deposited, gathered},
     stencils::Locator,
 };
 use crate::numerics::{
     arithmetic::real::{Real, Vector, load, store, unrolled},
     grid::{
-        Grid, LANES,
+        LANES,
         kernel::{Kernel, MAX_WIDTH, Table},
     },
 };
@@ -119,9 +119,9 @@ impl<T: Real, const D: usize> Formation<T, D> {
             + self.corner[0]
     }
 
-    /// Interpolates both fields at the particles. Lanes without a particle get arbitrary values.
+    /// Interpolates the fields at the particles. Lanes without a particle get arbitrary values.
     #[inline(always)]
-    pub fn gather<K: Kernel, S: Simd>(
+    pub fn gather<K: Kernel, S: Simd, const IS_SCALAR: bool>(
         &self,
         simd: S,
         fields: [&[T]; 2],
@@ -129,24 +129,24 @@ impl<T: Real, const D: usize> Formation<T, D> {
         sample: &mut Sample<T>,
     ) {
         match (K::WIDTH, self.lens[0] > K::WIDTH) {
-            (4, false) => self.gather_rows::<S, 4>(simd, fields, locator, sample),
-            (4, true) => self.gather_rows::<S, 5>(simd, fields, locator, sample),
-            (_, false) => self.gather_rows::<S, 6>(simd, fields, locator, sample),
-            (_, true) => self.gather_rows::<S, 7>(simd, fields, locator, sample),
+            (4, false) => self.gather_rows::<S, 4, IS_SCALAR>(simd, fields, locator, sample),
+            (4, true) => self.gather_rows::<S, 5, IS_SCALAR>(simd, fields, locator, sample),
+            (_, false) => self.gather_rows::<S, 6, IS_SCALAR>(simd, fields, locator, sample),
+            (_, true) => self.gather_rows::<S, 7, IS_SCALAR>(simd, fields, locator, sample),
         }
     }
 
     /// [`Self::gather`], for stencils of `W` nodes along x.
     #[inline(always)]
-    fn gather_rows<S: Simd, const W: usize>(
+    fn gather_rows<S: Simd, const W: usize, const IS_SCALAR: bool>(
         &self,
         simd: S,
         fields: [&[T]; 2],
         locator: &Locator<T, D>,
         sample: &mut Sample<T>,
     ) {
-        let (zero, pitch, widths) =
-            (Vector::<T, S>::splat(simd, T::zero()), locator.pitch(), [D, Grid::<D>::CURL]);
+        let (zero, pitch, (count, widths)) =
+            (Vector::<T, S>::splat(simd, T::zero()), locator.pitch(), const { gathered::<D, IS_SCALAR>() });
         for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
             let (mut along, mut sums) = ([zero; W], [[zero; 3]; 2]);
             for (along, weights) in along.iter_mut().zip(&self.weights[0]) {
@@ -158,7 +158,7 @@ impl<T: Real, const D: usize> Formation<T, D> {
                     if D == 3 {
                         weight *= load::<S, Vector<T, S>>(simd, inner, MARGIN + lane);
                     }
-                    unrolled!(f in 0..2, {
+                    unrolled!(f in 0..count, {
                         let width = widths[f];
                         let at = self.corner(locator, width)
                             + layer * locator.layer(width)
@@ -186,7 +186,7 @@ impl<T: Real, const D: usize> Formation<T, D> {
 
     /// Adds `strengths` to the whole layers of a field that `nodes` holds, from the index `start` on.
     #[inline(always)]
-    pub fn deposit<K: Kernel, S: Simd>(
+    pub fn deposit<K: Kernel, S: Simd, const IS_SCALAR: bool>(
         &mut self,
         simd: S,
         strengths: &[Lanes<T>; 3],
@@ -197,7 +197,7 @@ impl<T: Real, const D: usize> Formation<T, D> {
         for lane in (0..LANES).step_by(Vector::<T, S>::LEN) {
             let at = MARGIN + lane;
             for (shares, weights) in self.shares.iter_mut().zip(&self.weights[0]).take(K::WIDTH + 1) {
-                for c in 0..Grid::<D>::CURL {
+                for c in 0..deposited::<D, IS_SCALAR>() {
                     let strength: Vector<T, S> = load(simd, &strengths[c], lane);
                     store(strength * load::<S, Vector<T, S>>(simd, weights, at), &mut shares[c], at);
                 }
@@ -210,16 +210,16 @@ impl<T: Real, const D: usize> Formation<T, D> {
             }
         }
         match (K::WIDTH, self.lens[0] > K::WIDTH) {
-            (4, false) => self.deposit_rows::<S, 4>(simd, locator, nodes, start),
-            (4, true) => self.deposit_rows::<S, 5>(simd, locator, nodes, start),
-            (_, false) => self.deposit_rows::<S, 6>(simd, locator, nodes, start),
-            (_, true) => self.deposit_rows::<S, 7>(simd, locator, nodes, start),
+            (4, false) => self.deposit_rows::<S, 4, IS_SCALAR>(simd, locator, nodes, start),
+            (4, true) => self.deposit_rows::<S, 5, IS_SCALAR>(simd, locator, nodes, start),
+            (_, false) => self.deposit_rows::<S, 6, IS_SCALAR>(simd, locator, nodes, start),
+            (_, true) => self.deposit_rows::<S, 7, IS_SCALAR>(simd, locator, nodes, start),
         }
     }
 
     /// Each vector of nodes collects from the `W` particles before it, so that it is stored just once.
     #[inline(always)]
-    fn deposit_rows<S: Simd, const W: usize>(
+    fn deposit_rows<S: Simd, const W: usize, const IS_SCALAR: bool>(
         &self,
         simd: S,
         locator: &Locator<T, D>,
@@ -234,18 +234,18 @@ impl<T: Real, const D: usize> Formation<T, D> {
             (self.corner[0] % 4).min(tail + 1 - W).max((self.corner[0] + LANES + tail).saturating_sub(pitch))
                 % LANES;
         for first in (0..if lanes < 8 { LANES + tail } else { LANES }).step_by(lanes) {
-            self.deposit_vector::<S, Vector<T, S>, W>(simd, locator, (nodes, start), first, lead);
+            self.deposit_vector::<S, Vector<T, S>, W, IS_SCALAR>(simd, locator, (nodes, start), first, lead);
         }
         if lanes >= 8 && tail == 4 {
-            self.deposit_vector::<S, T::X4<S>, W>(simd, locator, (nodes, start), LANES, lead);
+            self.deposit_vector::<S, T::X4<S>, W, IS_SCALAR>(simd, locator, (nodes, start), LANES, lead);
         } else if lanes >= 8 {
-            self.deposit_vector::<S, T::X8<S>, W>(simd, locator, (nodes, start), LANES, lead);
+            self.deposit_vector::<S, T::X8<S>, W, IS_SCALAR>(simd, locator, (nodes, start), LANES, lead);
         }
     }
 
     /// Adds to a vector of nodes in every row of the stencils, from `first - lead` nodes past their corner.
     #[inline(always)]
-    fn deposit_vector<S: Simd, V: SimdFloat<S, Element = T>, const W: usize>(
+    fn deposit_vector<S: Simd, V: SimdFloat<S, Element = T>, const W: usize, const IS_SCALAR: bool>(
         &self,
         simd: S,
         locator: &Locator<T, D>,
@@ -253,7 +253,7 @@ impl<T: Real, const D: usize> Formation<T, D> {
         first: usize,
         lead: usize,
     ) {
-        let (pitch, width, rows) = (locator.pitch(), Grid::<D>::CURL, self.layer_rows());
+        let (pitch, width, rows) = (locator.pitch(), deposited::<D, IS_SCALAR>(), self.layer_rows());
         let (corner, weights) = (
             self.corner(locator, width).wrapping_sub(start),
             if D == 2 { &self.weights[1][..] } else { &self.rows },

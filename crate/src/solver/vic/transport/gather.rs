@@ -4,7 +4,7 @@ use fearless_simd::{Simd, prelude::*};
 
 use super::{
     formation::Formation,
-    packet::{Packet, Sample, Seed},
+    packet::{Packet, Sample, Seed, gathered},
     stencils::{Locator, Stencils},
 };
 use crate::numerics::{
@@ -16,7 +16,7 @@ use crate::numerics::{
     },
 };
 
-/// The fields of a [`Sample`] on one patch, which are the velocity and Dω/Dt.
+/// The fields of a [`Sample`] on one patch, which are the velocity and Dω/Dt, or else a scalar's rate alone.
 pub(super) struct Sources<'a, T, const D: usize> {
     pub fields: [&'a [T]; 2],
     pub grid: Grid<D>,
@@ -34,7 +34,7 @@ impl<'a, T: Real, const D: usize> Sources<'a, T, D> {
 }
 
 /// Working space for one thread.
-pub(super) struct Gatherer<T, const D: usize> {
+pub(super) struct Gatherer<T, const D: usize, const IS_SCALAR: bool = false> {
     table: Table<T>,
     stencils: Stencils<T, D>,
     formation: Formation<T, D>,
@@ -42,9 +42,10 @@ pub(super) struct Gatherer<T, const D: usize> {
     terms: [[[T; 4 * LANES]; 3]; 2],
 }
 
-impl<T: Real, const D: usize> Gatherer<T, D> {
-    /// The number of components of each field.
-    pub const WIDTHS: [usize; 2] = [D, Grid::<D>::CURL];
+impl<T: Real, const D: usize, const IS_SCALAR: bool> Gatherer<T, D, IS_SCALAR> {
+    /// The number of fields, and of the components of each.
+    const FIELDS: usize = gathered::<D, IS_SCALAR>().0;
+    pub const WIDTHS: [usize; 2] = gathered::<D, IS_SCALAR>().1;
 
     #[inline(always)]
     pub fn new<K: Kernel>() -> Self {
@@ -56,7 +57,7 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
         }
     }
 
-    /// Interpolates both fields at the particles of a packet. Lanes without a particle get arbitrary values.
+    /// Interpolates the fields at the particles of a packet. Lanes without a particle get arbitrary values.
     #[inline(always)]
     pub fn gather<K: Kernel, S: Simd>(
         &mut self,
@@ -67,7 +68,7 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
         sample: &mut Sample<T>,
     ) {
         if self.formation.place::<K, S>(simd, &self.table, seed, packet, &sources.locator) {
-            for f in 0..2 {
+            for f in 0..Self::FIELDS {
                 let corner = self.formation.corner(&sources.locator, Self::WIDTHS[f]);
                 Stencils::fetch_ahead::<K, S>(
                     simd,
@@ -77,10 +78,10 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
                     Self::WIDTHS[f],
                 );
             }
-            return self.formation.gather::<K, S>(simd, sources.fields, &sources.locator, sample);
+            return self.formation.gather::<K, S, IS_SCALAR>(simd, sources.fields, &sources.locator, sample);
         }
         self.stencils.place::<K, S>(simd, &self.table, seed, packet, &sources.locator);
-        for f in 0..2 {
+        for f in 0..Self::FIELDS {
             let corner = self.stencils.corner(seed.leader(), Self::WIDTHS[f]);
             Stencils::fetch_ahead::<K, S>(simd, sources.fields[f], corner, &sources.locator, Self::WIDTHS[f]);
         }
@@ -122,7 +123,7 @@ impl<T: Real, const D: usize> Gatherer<T, D> {
         let mut sums = [[[V::splat(simd, T::zero()); 3]; 2]; N];
         let mut corners = [stencils.corner(first, Self::WIDTHS[0]), stencils.corner(first, Self::WIDTHS[1])];
         for layer in 0..K::WIDTH {
-            for f in 0..2 {
+            for f in 0..Self::FIELDS {
                 let width = Self::WIDTHS[f];
                 let nodes = &fields[f][corners[f]..][..locator.span::<K>(width, V::LEN)];
                 corners[f] += locator.layer(width);

@@ -10,9 +10,12 @@ use super::{
     birthplace,
     packet::{GROUP, Lanes, Packet, Packets, Seed, Summary},
 };
-use crate::numerics::{
-    arithmetic::real::Real,
-    grid::{Grid, IndexBox, LANES, Patches},
+use crate::{
+    numerics::{
+        arithmetic::real::Real,
+        grid::{Grid, IndexBox, LANES, Patches},
+    },
+    scope::in_full_module,
 };
 
 /// The particles in a patch that were born in another.
@@ -29,9 +32,10 @@ impl<T, const D: usize> Default for MigratedParticles<T, D> {
     }
 }
 
-/// The number of [`Lanes`] in which a packet travels: a header, its shift and registers, and its two strengths.
-pub(crate) const fn message_len<const D: usize>() -> usize {
-    1 + 3 * D + 2 * Grid::<D>::CURL
+/// The number of [`Lanes`] in which a packet travels: a header, its shift and registers, its two strengths, and
+/// any scalar with its state.
+pub(crate) const fn message_len<const D: usize>(has_scalar: bool) -> usize {
+    1 + 3 * D + 2 * Grid::<D>::CURL + if has_scalar { 3 } else { 0 }
 }
 
 impl<T: Real, const D: usize> Particles<T, D> {
@@ -58,7 +62,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
         let list_of = |patch: usize| self.lists.iter().position(|list| list.home == Some(patch));
         let receivers: Vec<_> = (0..patches.own.len()).filter_map(list_of).collect();
         for messages in patches.ranks().exchange(outbox) {
-            for message in messages.chunks_exact(message_len::<D>()) {
+            for message in messages.chunks_exact(message_len::<D>(self.scalar_start.is_some())) {
                 self.lists[receivers[message[0][D + 1].wide() as usize]].migrated.receive(message);
             }
         }
@@ -89,6 +93,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
 impl<T: Real, const D: usize> MigratedParticles<T, D> {
     fn receive(&mut self, message: &[Lanes<T>]) {
         let (header, (motion, strengths)) = (&message[0], message[1..].split_at(3 * D));
+        let (strengths, scalar) = strengths.split_at(2 * Grid::<D>::CURL);
         let (motion, (now, initial)) = (motion.as_chunks().0, strengths.split_at(Grid::<D>::CURL));
         self.packets
             .seeds
@@ -96,13 +101,17 @@ impl<T: Real, const D: usize> MigratedParticles<T, D> {
         self.packets.packets.push(Packet { shift: motion[0], registers: [motion[1], motion[2]] });
         self.strengths.extend_from_slice(now);
         self.initial.extend_from_slice(initial);
+        if let Some((value, state)) = in_full_module(scalar.split_first()) {
+            self.packets.scalars.push(*value);
+            self.packets.scalar_states.push([state[0], state[1]]);
+        }
     }
 }
 
 /// Takes the particles that are outside this rank's patch number `home` from their packets, as messages for each rank.
 #[inline(never)]
 fn send<T: Real, const D: usize>(
-    Packets { seeds, packets, summaries }: &mut Packets<T, D>,
+    Packets { seeds, packets, summaries, scalars, scalar_states }: &mut Packets<T, D>,
     strengths: &[Lanes<T>],
     origin: Origin<'_, T, D>,
     (patches, home): (&Patches<D>, Option<usize>),
@@ -153,6 +162,10 @@ fn send<T: Real, const D: usize>(
                 message.extend_from_slice(&strengths[n * width..][..width]);
                 let (initial, pitch) = origin.initial(n, seed);
                 message.extend((0..width).map(|c| initial[c * pitch..].as_chunks::<LANES>().0[0]));
+                if let Some(value) = in_full_module(scalars.get(n)) {
+                    message.push(*value);
+                    message.extend_from_slice(&scalar_states[n]);
+                }
             }
         }
     }

@@ -6,7 +6,7 @@
 //! A particle is stored as the node where it was born and its shift from there, in cells. That keeps slow motion
 //! exact in f32 however large the grid, and keeps the particles in the grid's order with no sorting.
 //!
-//! A periodic box that is full of particles has a faster way, which is [`directional`].
+//! They may also carry a [`scalar`]. A periodic box that is full of particles without one has a faster way, which is [`directional`].
 
 mod advance;
 mod carrier;
@@ -17,6 +17,7 @@ mod formation;
 mod gather;
 mod migration;
 mod packet;
+mod scalar;
 mod seeds;
 mod stencils;
 #[cfg(test)]
@@ -37,7 +38,10 @@ pub(super) use self::{
     packet::lane_numbers,
     seeds::Seeds,
 };
-use super::{flow::Flow, occupancy::Occupancy};
+use super::{
+    flow::{Flow, Scratch, Unknowns},
+    occupancy::Occupancy,
+};
 use crate::{
     case::settings::GridKernel,
     numerics::{
@@ -86,6 +90,9 @@ pub(super) struct Particles<T, const D: usize> {
     start: Option<Field<T, D>>,
     /// The vorticity of the native particles by patch, packet and component, from an advance to its deposit.
     strengths: Vec<T>,
+    /// Any scalar at the start of the step, and the memory for its next deposit.
+    scalar_start: Option<Field<T, D>>,
+    scalar_scratch: Scratch<T>,
 }
 
 impl<T: Real, const D: usize> Particles<T, D> {
@@ -100,6 +107,8 @@ impl<T: Real, const D: usize> Particles<T, D> {
             patches: None,
             start: None,
             strengths: Vec::new(),
+            scalar_start: None,
+            scalar_scratch: Scratch::default(),
         }
     }
 
@@ -114,10 +123,10 @@ impl<T: Real, const D: usize> Particles<T, D> {
         }
     }
 
-    /// Forgets the particles, and returns the vorticity from which their step started, if they have taken a stage.
-    pub fn clear(&mut self) -> Option<Field<T, D>> {
+    /// Forgets the particles, and returns the unknowns from which their step started, if they have taken a stage.
+    pub fn clear(&mut self) -> Option<Unknowns<T, D>> {
         (self.lists, self.strengths) = (Vec::new(), Vec::new());
-        self.start.take()
+        Some(Unknowns { vorticity: self.start.take()?, buoyancy: self.scalar_start.take() })
     }
 
     /// Takes one stage of dx/dt = u and dω/dt = `rates` (Chatelain 2008 eq 3 and 10).
@@ -168,7 +177,7 @@ impl<T: Real, const D: usize> Particles<T, D> {
 
     /// Whether the cells of every packet pass a test that any part of a box passes if the box does.
     pub fn all_fit(&self, fits: &dyn Fn(IndexBox<D>) -> bool) -> bool {
-        self.packets().all(|Packets { seeds, packets, summaries }| {
+        self.packets().all(|Packets { seeds, packets, summaries, .. }| {
             let mut groups = summaries.iter().zip(seeds.chunks(GROUP).zip(packets.chunks(GROUP)));
             groups.all(|(summary, (seeds, packets))| {
                 fits(summary.cells)

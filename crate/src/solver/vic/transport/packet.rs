@@ -16,6 +16,16 @@ pub(super) type Lanes<T> = [T; LANES];
 /// The velocity and then Dω/Dt, each by component, at the particles of a packet.
 pub(super) type Sample<T> = [[Lanes<T>; 3]; 2];
 
+/// The number of components that a deposit spreads: those of the vorticity, or else one scalar.
+pub(super) const fn deposited<const D: usize, const IS_SCALAR: bool>() -> usize {
+    if IS_SCALAR { 1 } else { Grid::<D>::CURL }
+}
+
+/// The number of fields in a [`Sample`], and the components of each. That of a scalar has only the scalar's rate.
+pub(super) const fn gathered<const D: usize, const IS_SCALAR: bool>() -> (usize, [usize; 2]) {
+    if IS_SCALAR { (1, [1, 0]) } else { (2, [D, Grid::<D>::CURL]) }
+}
+
 /// Up to `LANES` particles on consecutive nodes of a row.
 #[derive(Clone, Copy)]
 pub(super) struct Seed<const D: usize> {
@@ -49,11 +59,21 @@ pub(super) struct Packets<T, const D: usize> {
     pub seeds: Vec<Seed<D>>,
     pub packets: Vec<Packet<T, D>>,
     pub summaries: Vec<Summary<D>>,
+    /// For each packet of particles that carry a scalar: its value now, and its value at the start of the step with its
+    /// Runge-Kutta register. Both lists are empty otherwise.
+    pub scalars: Vec<Lanes<T>>,
+    pub scalar_states: Vec<[Lanes<T>; 2]>,
 }
 
 impl<T, const D: usize> Default for Packets<T, D> {
     fn default() -> Self {
-        Self { seeds: Vec::new(), packets: Vec::new(), summaries: Vec::new() }
+        Self {
+            seeds: Vec::new(),
+            packets: Vec::new(),
+            summaries: Vec::new(),
+            scalars: Vec::new(),
+            scalar_states: Vec::new(),
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use crate::{
             Grid, IndexBox, LANES,
             differences::{View, lanes_in, masked},
         },
+        parallel::threads::for_each_chunk,
     },
     solver::vic::flow::Flow,
 };
@@ -32,9 +33,14 @@ pub(crate) struct Seeds<const D: usize> {
 type RowSelector<'a> = dyn Fn(usize, &mut [u16]) -> [f64; 2] + Sync + 'a;
 
 impl<const D: usize> Seeds<D> {
-    /// Takes each node above any ground that is within reach of the diffusion stencil from vorticity above `threshold`,
-    /// or is in one of the `regions`.
-    pub fn select<T: Real>(&mut self, flow: &Flow<T, D>, threshold: f64, regions: &[IndexBox<D>]) {
+    /// Takes each node above any ground that is within reach of the diffusion stencil from vorticity or buoyancy above
+    /// its threshold, or is in one of the `regions`. In an atmosphere it takes just the nodes of its box.
+    pub fn select<T: Real>(
+        &mut self,
+        flow: &Flow<T, D>,
+        [threshold, of_buoyancy]: [f64; 2],
+        regions: &[IndexBox<D>],
+    ) {
         let lowest = if flow.boundaries.ground.is_some() { 0 } else { i64::MIN };
         let (mut count, mut largest) = (0, [0.0; 2]);
         self.lists.resize(flow.patches.own.len(), Vec::new());
@@ -45,6 +51,17 @@ impl<const D: usize> Seeds<D> {
                 largest,
                 fill_masks(&mut self.masks, grid.axes[0].len.div_ceil(LANES), grid.rows(), &select),
             );
+            if let Some(nodes) = flow.atmosphere_nodes() {
+                self.masks.fill(0);
+                self.add_to_masks(grid, nodes);
+            } else if let Some(buoyancy) = flow.buoyancy().map(|field| field.patch(n)) {
+                for_each_chunk(
+                    &mut self.masks,
+                    grid.axes[0].len.div_ceil(LANES),
+                    8,
+                    &|row, masks| dispatch!(level(), simd => add_near_scalar(simd, &buoyancy, grid.row_start(row), T::of(of_buoyancy), masks)),
+                );
+            }
             regions.iter().for_each(|&nodes| self.add_to_masks(grid, nodes));
             count += self.list_masks(n, grid, lowest);
         }
@@ -136,4 +153,26 @@ fn select_in_row<T: Real, S: Simd, const D: usize>(
         strain = greater(strain, masked::<T, S>(simd, clear, square.sqrt() + velocity.strain(i)));
     }
     [0.5 * strain.reduce_max().wide(), roughness.reduce_max().wide() / 16.0]
+}
+
+/// Adds to the masks of a row the nodes that are within reach of a scalar above `threshold`.
+#[inline(always)]
+fn add_near_scalar<T: Real, S: Simd, const D: usize>(
+    simd: S,
+    scalar: &View<'_, T, D>,
+    start: [usize; D],
+    threshold: T,
+    masks: &mut [u16],
+) {
+    let (row, nodes) = (scalar.row(simd, start), 0..scalar.grid.axes[0].len);
+    for i in nodes.clone().step_by(Vector::<T, S>::LEN) {
+        let mut nearby = Vector::<T, S>::splat(simd, T::zero());
+        for a in 0..D {
+            for value in row.line(0, i, a).0 {
+                nearby = greater(nearby, value.abs());
+            }
+        }
+        let chosen = nearby.simd_gt(threshold).to_bitmask() & lanes_in::<T, S>(&nodes, i);
+        masks[i / LANES] |= (chosen as u16) << (i % LANES);
+    }
 }

@@ -42,7 +42,7 @@ fn check<const D: usize>(grid: Grid<D>, kernel: GridKernel, plain: fn(f64) -> f6
     let mut poisson = VelocitySolver::new(Box::new(ZeroPadding::new(None)));
     poisson.solve(&mut flow);
     let (mut seeds, mut particles) = (Seeds::default(), Particles::new(kernel, kernel));
-    seeds.select(&flow, if D == 2 { 0.47 } else { 0.49 }, &[]);
+    seeds.select(&flow, [if D == 2 { 0.47 } else { 0.49 }; 2], &[]);
     assert!((300..grid.nodes().count() * 3 / 4).contains(&seeds.count), "some nodes have no particle");
     particles.seed(&seeds);
 

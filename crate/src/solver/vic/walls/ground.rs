@@ -21,7 +21,7 @@ use crate::{
     solver::{
         StepError, Wall,
         shared::wall::{STRONG_OVER_GROUND, is_unresolved, stretches},
-        vic::{flow::Flow, velocity::VelocitySolver},
+        vic::{flow::Flow, velocity::VelocitySolver, wind::Wind},
     },
 };
 
@@ -113,12 +113,12 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
             vorticity.grid.reduce_rows(&of_row, &f64::max)
         });
         let least = STRONG_OVER_GROUND * flow.ranks().max([of_patch.fold(0.0, f64::max)])[0];
-        self.region = flow.support_where(&|layer| {
+        self.region = flow.support_where(&flow.vorticity, &|layer| {
             (least / height(layer).abs(), (NO_SLIP_EXTENT[D - 2] * height(layer)) as i64)
         });
         if !self.region.is_empty() {
-            let depth =
-                flow.wind().map_or(0.0, |wind| wind.depth(flow.time) / flow.grid().axes[D - 1].spacing);
+            let depth = flow.wind().and_then(|wind| wind.layer_depth(flow.time)).unwrap_or(0.0);
+            let depth = depth / flow.grid().axes[D - 1].spacing;
             (self.region.low[D - 1], self.region.high[D - 1]) = (0, depth.min(MAX_INDEX as f64) as i64 + 1);
         }
     }
@@ -129,7 +129,7 @@ impl<T: Real, const D: usize> NoSlipWall<T, D> for NoSlipGround<D> {
 
     /// Adds what the flow does to the vorticity Ω of the wind's layer: (Ω·∇)u - w ∂Ω/∂z.
     fn add_rates(&mut self, _: Stage, flow: &Flow<T, D>, rates: &mut Field<T, D>) {
-        let Some(wind) = flow.wind() else { return };
+        let Some(wind @ Wind::Layer(_)) = flow.wind() else { return };
         rates.for_each_patch(|patch, grid, rates| {
             let (velocity, layout, axis) =
                 (flow.velocity.patch(patch), grid.layout(Grid::<D>::CURL), &grid.axes[D - 1]);

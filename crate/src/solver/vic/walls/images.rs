@@ -3,7 +3,6 @@
 //! Images keep the flow from crossing it. The grid has some layers under it, which hold images while differences need
 //! them and no vorticity otherwise.
 
-use super::Wind;
 use crate::{
     case::{setup::Setup, spec::Boundary},
     numerics::{
@@ -19,13 +18,12 @@ pub(crate) const LAYERS_UNDER_GROUND: usize = CLEARANCE;
 pub(crate) struct Ground {
     pub height: f64,
     pub is_no_slip: bool,
-    pub wind: Option<Wind>,
 }
 
 impl Ground {
     pub fn new(setup: &Setup) -> Option<Self> {
         let face = setup.spec.ground()?;
-        Some(Self { height: face.at, is_no_slip: face.kind == Boundary::Wall, wind: Wind::new(setup, &face) })
+        Some(Self { height: face.at, is_no_slip: face.kind == Boundary::Wall })
     }
 
     /// The sign with which the vorticity along the ground continues under it.
@@ -35,17 +33,14 @@ impl Ground {
         if self.is_no_slip { 1.0 } else { -1.0 }
     }
 
-    /// Continues a velocity under the ground, and adds the deficit of the wind's boundary layer at a `time`.
-    pub fn complete_velocity<T: Real, const D: usize>(&self, velocity: &mut Field<T, D>, time: f64) {
+    /// Continues a velocity under the ground.
+    pub fn mirror_velocity<T: Real, const D: usize>(&self, velocity: &mut Field<T, D>) {
         for_each_image(velocity, -self.parity(), mirror);
-        if let Some(wind) = &self.wind {
-            wind.add_deficit(velocity, time);
-        }
     }
 }
 
 impl<T: Real, const D: usize> Flow<T, D> {
-    /// Runs `read` while the vorticity has its images under any ground.
+    /// Runs `read` while the unknowns have their images under any ground.
     pub fn with_images(&mut self, read: impl FnOnce(&Self)) {
         self.for_each_image(mirror);
         read(self);
@@ -63,6 +58,8 @@ impl<T: Real, const D: usize> Flow<T, D> {
     fn for_each_image(&mut self, visit: fn(&mut [T], &mut [T], T)) {
         if let Some(ground) = &self.boundaries.ground {
             for_each_image(&mut self.vorticity, ground.parity(), visit);
+            // No buoyancy diffuses through the ground.
+            self.buoyancy_mut().into_iter().for_each(|buoyancy| for_each_image(buoyancy, 1.0, visit));
         }
     }
 }

@@ -8,13 +8,9 @@ mod ground;
 mod images;
 mod immersed;
 mod panels;
-mod wind;
 
+pub(super) use self::images::{Ground, LAYERS_UNDER_GROUND};
 use self::{ground::NoSlipGround, immersed::Immersed, panels::PanelBodies};
-pub(super) use self::{
-    images::{Ground, LAYERS_UNDER_GROUND},
-    wind::Wind,
-};
 use super::{
     budget::GridBudget,
     flow::{BoundaryConditions, Flow},
@@ -193,8 +189,9 @@ impl<T: Real, const D: usize> Walls<T, D> {
         self.list.iter().flat_map(|wall| wall.solid_regions()).collect()
     }
 
+    /// The nodes that the grid must cover in a step: those of the walls, and those of any atmosphere.
     pub fn regions(&self, flow: &Flow<T, D>) -> Vec<IndexBox<D>> {
-        self.list.iter().flat_map(|wall| wall.regions(flow.grid())).collect()
+        self.list.iter().flat_map(|wall| wall.regions(flow.grid())).chain(flow.atmosphere_nodes()).collect()
     }
 
     pub fn add_rates(&mut self, stage: Stage, flow: &Flow<T, D>, rates: &mut Field<T, D>) {

@@ -1,17 +1,26 @@
 //! `wakelab sweep`.
 
+mod ensemble;
+mod plot;
 mod state;
 
-use std::{collections::BTreeMap, path::Path};
+use std::{
+    collections::BTreeMap,
+    io::{self, Read},
+    path::{Path, PathBuf},
+};
 
 use clap::Args;
 
 use wakelab::{
     Case, Error, Estimate, Simulation,
-    internal::{Sweep, csv},
+    internal::{CAVEAT, Sweep, csv, suggest},
 };
 
-use self::state::{Run, STATE, State, TABLE};
+use self::{
+    ensemble::{Ensemble, MAX_COLUMNS},
+    state::{Run, STATE, State, TABLE},
+};
 use super::arguments::RunArgs;
 use crate::{
     driver::{self, Destination},
@@ -24,6 +33,9 @@ use crate::{
     terminal::{activity, eprint, print},
 };
 
+/// The table and the plot of an ensemble.
+const ENSEMBLE: [&str; 2] = ["ensemble.csv", "ensemble.svg"];
+
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -35,6 +47,10 @@ pub struct Arguments {
     /// Write each run's fields and frames too, as its case says
     #[arg(long)]
     fields: bool,
+    /// Treat the runs as an ensemble, and tabulate and plot the median and the 10% to 90% band of these columns against
+    /// time
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    ensemble: Vec<String>,
 }
 
 pub fn sweep(arguments: &Arguments) -> Result<(), Error> {
@@ -66,7 +82,7 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
     };
     // Check every run first, so that a mistake in the last is not found only after the others have run.
     let (mut files, count) = (BTreeMap::new(), plan.rows.len());
-    activity::during("setting up", || {
+    let title = activity::during("setting up", || {
         for n in 0..count {
             let check = || {
                 case(n).inspect(|case| files.extend(case.checksums())).and_then(|case| Estimate::new(&case))
@@ -75,26 +91,28 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
                 .map_err(|error| Error::Input(format!("with {}: {error}", label(n))))?;
         }
         let first = case(0)?;
-        Sweep::results(&first, &Simulation::with_memory_limit(&first, cluster.memory())?)
+        let simulation = Simulation::with_memory_limit(&first, cluster.memory())?;
+        check_ensemble(&arguments.ensemble, simulation.columns())?;
+        Sweep::results(&first, &simulation).map(|_| simulation.title().to_owned())
     })?;
 
     let folder = Folder::open(&arguments.run.folder(), &Default::default())?;
     [STATE, TABLE].into_iter().try_for_each(|name| input::protect(&folder.path().join(name)))?;
     let mut state = State::open(&folder, &arguments.run, base.to_toml(), &plan.paths, files)?;
+    clear_ensemble(&folder, arguments)?;
     // Clear the folders of an earlier sweep now. After an interruption they could not be told from unrelated results.
     for number in (state.runs.len()..plan.rows.len()).filter(|_| !arguments.run.resume) {
-        clear_run_folder(&folder.path().join(format!("run_{number:04}")), arguments.run.overwrite)?;
+        clear_run_folder(&run_folder(&folder, number), arguments.run.overwrite)?;
     }
     let mut failures = 0;
     for (n, values) in plan.rows.iter().enumerate() {
         let known = state.runs.iter().position(|run| run.values == *values);
         let number = known.unwrap_or(state.runs.len());
-        if known.is_some_and(|number| matches!(state.runs[number].status, Status::Finished | Status::Stopped))
-        {
+        if known.is_some_and(|number| state.runs[number].is_complete()) {
             continue;
         }
         eprint(&format!("run {} of {}: {}", n + 1, plan.rows.len(), label(n)));
-        let path = folder.path().join(format!("run_{number:04}"));
+        let path = run_folder(&folder, number);
         let destination = Destination {
             path: &path,
             start: None,
@@ -135,6 +153,9 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
         state.save(&folder, &plan)?;
     }
     state.save(&folder, &plan)?;
+    if !arguments.ensemble.is_empty() {
+        write_ensemble(&folder, &state.runs_of(&plan), &arguments.ensemble, title)?;
+    }
     let table = folder.path().join(TABLE);
     if failures > 0 {
         return Err(Error::Run(format!(
@@ -144,6 +165,64 @@ fn sweep_in_pool(arguments: &Arguments) -> Result<(), Error> {
         )));
     }
     print(&format!("{} runs are done; the table is {}", plan.rows.len(), table.display()));
+    Ok(())
+}
+
+fn run_folder(folder: &Folder, number: usize) -> PathBuf {
+    folder.path().join(format!("run_{number:04}"))
+}
+
+fn check_ensemble(wanted: &[String], columns: &[String]) -> Result<(), Error> {
+    if wanted.len() > MAX_COLUMNS {
+        return Err(Error::Input(format!("--ensemble: the limit is {MAX_COLUMNS} columns")));
+    }
+    let known: Vec<_> = columns.iter().map(String::as_str).collect();
+    wanted.iter().find(|name| !columns.contains(name)).map_or(Ok(()), |name| {
+        Err(Error::Input(format!("--ensemble: there is no column `{name}`; {}", suggest(name, &known))))
+    })
+}
+
+/// Removes the ensemble of an earlier sweep, which would no longer match its runs. Another program's files are kept.
+fn clear_ensemble(folder: &Folder, arguments: &Arguments) -> Result<(), Error> {
+    let is_wanted = !arguments.ensemble.is_empty();
+    let mark = std::fs::File::open(folder.path().join(ENSEMBLE[0]))
+        .and_then(|file| io::read_to_string(file.take(17)));
+    let is_own = folder.has(STATE) && mark.is_ok_and(|mark| mark == "time,runs,linked,");
+    for name in ENSEMBLE.into_iter().filter(|name| folder.has(name) && (is_own || is_wanted)) {
+        let path = folder.path().join(name);
+        input::protect(&path)?;
+        if !(is_own || arguments.run.overwrite) {
+            return Err(Error::Input(format!(
+                "{} is not this sweep's; move it, add --overwrite to replace it, or choose another --out",
+                path.display()
+            )));
+        }
+        folder.remove(name)?;
+    }
+    Ok(())
+}
+
+/// Failed runs are left out.
+fn write_ensemble(
+    folder: &Folder,
+    runs: &[(usize, &Run)],
+    columns: &[String],
+    title: String,
+) -> Result<(), Error> {
+    let complete = runs.iter().filter(|(_, run)| run.is_complete());
+    let members: Vec<_> = complete.map(|&(number, run)| (run_folder(folder, number), run)).collect();
+    let ensemble = Ensemble::read(&members, columns)?;
+    let (names, rows) = ensemble.table();
+    folder.write(ENSEMBLE[0], &|out| csv::write_history(out, &names, &rows))?;
+    let mut heading =
+        vec![title, format!("The median of {} runs, and the band from 10% to 90%", ensemble.runs())];
+    if members.iter().any(|(_, run)| run.notes.iter().any(|note| note == CAVEAT)) {
+        heading.push("For study only: not for operational separation".to_owned());
+    }
+    folder.write(ENSEMBLE[1], &|out| plot::write_svg(out, &ensemble, &heading))?;
+    ensemble.describe_links().inspect(|sentence| print(sentence));
+    let [table, picture] = ENSEMBLE.map(|name| folder.path().join(name));
+    print(&format!("the ensemble is in {} and {}", table.display(), picture.display()));
     Ok(())
 }
 

@@ -45,6 +45,17 @@ pub struct Run {
     pub notes: Vec<String>,
 }
 
+impl Run {
+    /// Whether it came to its end, or stopped by itself.
+    pub fn is_complete(&self) -> bool {
+        matches!(self.status, Status::Finished | Status::Stopped)
+    }
+
+    pub fn result(&self, name: &str) -> Option<f64> {
+        self.results.iter().find(|result| result.0 == name)?.1.parse().ok()
+    }
+}
+
 impl State {
     /// The saved state if the sweep is resumed, and otherwise a new one.
     pub fn open(
@@ -96,12 +107,16 @@ impl State {
         Ok(saved)
     }
 
+    /// The plan's runs that have begun, each with the number of its folder.
+    pub fn runs_of(&self, plan: &Sweep) -> Vec<(usize, &Run)> {
+        let places: BTreeMap<_, _> = self.runs.iter().enumerate().map(|(n, run)| (&run.values, n)).collect();
+        plan.rows.iter().filter_map(|values| places.get(values)).map(|&n| (n, &self.runs[n])).collect()
+    }
+
     /// Writes the state, and the table of the plan's runs that have begun.
     pub fn save(&self, folder: &Folder, plan: &Sweep) -> Result<(), Error> {
         folder.write(STATE, &|out| Ok(serde_json::to_writer(out, self)?))?;
-        let places: BTreeMap<_, _> = self.runs.iter().enumerate().map(|(n, run)| (&run.values, n)).collect();
-        let runs: Vec<_> =
-            plan.rows.iter().filter_map(|values| places.get(values)).map(|&n| (n, &self.runs[n])).collect();
+        let runs = self.runs_of(plan);
         // Runs of different methods have different columns.
         let mut names: Vec<&str> = Vec::new();
         for (name, _) in runs.iter().flat_map(|(_, run)| &run.results) {

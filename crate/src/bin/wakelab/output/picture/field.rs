@@ -1,4 +1,4 @@
-//! A picture of a 2-D flow: its vorticity or its particles, with axes and a key.
+//! A picture of a 2-D flow: its vorticity, its buoyancy or its particles, with axes and a key.
 
 use std::io;
 
@@ -79,13 +79,16 @@ pub fn write_png(
     let options = simulation.output_options();
     let (camera, layers, mut canvas) =
         (Camera::following(field, options.ground), options.layers, Canvas::new());
-    if particles.is_empty() {
+    if let Some(buoyancy) = field.buoyancy.as_ref().filter(|_| layers.buoyancy) {
+        canvas.buoyancy(&camera, field, buoyancy);
+    } else if particles.is_empty() {
         canvas.vorticity(&camera, field, options.saturation * simulation.typical_peak());
     } else {
         canvas.particles(&camera, particles);
     }
     // Streamlines are drawn unasked only where they hide nothing.
-    let has_lines = layers.streamlines || layers.zebra || (particles.is_empty() && !layers.arrows);
+    let has_lines =
+        layers.streamlines || layers.zebra || (particles.is_empty() && !layers.arrows && !layers.buoyancy);
     if let Some(stream) = field.stream_function.as_ref().filter(|_| has_lines) {
         canvas.streamlines(
             &|pixel| value_at(field, &|n| stream[n], camera.point(pixel)),
@@ -105,6 +108,14 @@ pub fn write_png(
 }
 
 impl Canvas {
+    /// Draws the buoyancy on a linear scale. Whole regions may have its peak, so that stops short of the darkest colours.
+    fn buoyancy(&mut self, camera: &Camera, field: &Field, values: &[f64]) {
+        let peak = values.iter().fold(0.0, |peak, value| value.abs().max(peak));
+        let limit = if peak.is_normal() { 1.4 * peak } else { 1.0 };
+        self.shade(PLOT, |pixel| value_at(field, &|n| values[n], camera.point(pixel)) / limit);
+        self.colour_bar("buoyancy", ticks(-limit, limit).map(|value| (value, value / limit)));
+    }
+
     /// Draws the vorticity, with a colour bar that ends at `limit`.
     fn vorticity(&mut self, camera: &Camera, field: &Field, limit: f64) {
         self.shade(PLOT, |pixel| {

@@ -113,7 +113,7 @@ fn after_a_step(refinement: usize, pieces: [usize; 3], is_directional: bool) -> 
         Particles::new(GridKernel::M6, GridKernel::M6),
     );
     let mut seeds = Seeds::default();
-    seeds.select(&flow, -1.0, &[]);
+    seeds.select(&flow, [-1.0; 2], &[]);
     particles.seed(&seeds);
     for stage in RK3.stages(0.0, 1.0) {
         let rates = waves(grid, pieces, 3, 0.5);
