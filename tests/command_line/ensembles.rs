@@ -56,7 +56,8 @@ fn a_run_counts_only_until_its_end() {
 #[test]
 fn a_run_that_never_links_is_later_than_the_others() {
     let sandbox = Sandbox::new();
-    let text = sandbox.expect(0, "sweep crow --out o --vary time.end=1,90,100 --ensemble min_distance");
+    let text = sandbox
+        .expect(0, "sweep crow --out o --set time={end=1} --vary time.end=1,90,100 --ensemble min_distance");
     assert!(text.contains("2 of 3 runs linked") && text.contains("to beyond the end"), "{text}");
     assert_eq!([99, 100].map(|n| rows(&sandbox)[n][2]), [0.0, 2.0]);
 }

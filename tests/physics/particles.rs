@@ -252,7 +252,8 @@ fn every_grid_preset_on_an_open_or_x_periodic_domain_is_valid_for_particles() {
             let moves = ["motion", "dynamics"].iter().any(|key| {
                 preset.text.contains(&format!("{key} =")) || preset.text.contains(&format!("bodies.{key}"))
             });
-            assert_eq!(is_valid, shown["periods"][1].is_null() && !is_channel && !moves, "{}", preset.name);
+            let needs_grid = is_channel || moves || shown["hasWeather"] == true;
+            assert_eq!(is_valid, shown["periods"][1].is_null() && !needs_grid, "{}", preset.name);
             valid += usize::from(is_valid);
         }
     }
