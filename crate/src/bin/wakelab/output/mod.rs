@@ -6,7 +6,7 @@ pub mod convergence_plot;
 pub mod folder;
 mod history;
 pub mod layout;
-mod picture;
+pub mod picture;
 mod replay;
 pub mod results;
 mod series;

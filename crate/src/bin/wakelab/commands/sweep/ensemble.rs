@@ -8,10 +8,13 @@ use super::state::Run;
 use crate::output::layout::DIAGNOSTICS;
 
 /// The bottom of the band, the median and the top of the band, with the ending of each one's column.
-pub const QUANTILES: [(f64, &str); 3] = [(0.1, "p10"), (0.5, "median"), (0.9, "p90")];
+const QUANTILES: [(f64, &str); 3] = [(0.1, "p10"), (0.5, "median"), (0.9, "p90")];
 
 /// The number of equal intervals from time 0 to the end of the longest run.
 const INTERVALS: u32 = 100;
+
+/// The table starts with these, which also tell it from another program's file.
+pub const FIRST_COLUMNS: [&str; 3] = ["time", "runs", "linked"];
 
 pub const MAX_COLUMNS: usize = 12;
 
@@ -78,7 +81,7 @@ impl Ensemble {
             [time, self.counts[n] as f64, linked as f64].into_iter().chain(values).collect()
         };
         (
-            ["time", "runs", "linked"].map(str::to_owned).into_iter().chain(of_bands).collect(),
+            FIRST_COLUMNS.map(str::to_owned).into_iter().chain(of_bands).collect(),
             self.times.iter().enumerate().map(row).collect(),
         )
     }

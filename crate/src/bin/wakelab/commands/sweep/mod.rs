@@ -18,14 +18,14 @@ use wakelab::{
 };
 
 use self::{
-    ensemble::{Ensemble, MAX_COLUMNS},
+    ensemble::{Ensemble, FIRST_COLUMNS, MAX_COLUMNS},
     state::{Run, STATE, State, TABLE},
 };
 use super::arguments::RunArgs;
 use crate::{
     driver::{self, Destination},
     input,
-    output::{folder::Folder, layout, summary::Status},
+    output::{folder::Folder, layout, picture::hazard::NOTICE, summary::Status},
     system::{
         cluster::{self, Cluster},
         memory, signals, threads,
@@ -185,9 +185,10 @@ fn check_ensemble(wanted: &[String], columns: &[String]) -> Result<(), Error> {
 /// Removes the ensemble of an earlier sweep, which would no longer match its runs. Another program's files are kept.
 fn clear_ensemble(folder: &Folder, arguments: &Arguments) -> Result<(), Error> {
     let is_wanted = !arguments.ensemble.is_empty();
+    let header = FIRST_COLUMNS.join(",") + ",";
     let mark = std::fs::File::open(folder.path().join(ENSEMBLE[0]))
-        .and_then(|file| io::read_to_string(file.take(17)));
-    let is_own = folder.has(STATE) && mark.is_ok_and(|mark| mark == "time,runs,linked,");
+        .and_then(|file| io::read_to_string(file.take(header.len() as u64)));
+    let is_own = folder.has(STATE) && mark.is_ok_and(|mark| mark == header);
     for name in ENSEMBLE.into_iter().filter(|name| folder.has(name) && (is_own || is_wanted)) {
         let path = folder.path().join(name);
         input::protect(&path)?;
@@ -217,7 +218,7 @@ fn write_ensemble(
     let mut heading =
         vec![title, format!("The median of {} runs, and the band from 10% to 90%", ensemble.runs())];
     if members.iter().any(|(_, run)| run.notes.iter().any(|note| note == CAVEAT)) {
-        heading.push("For study only: not for operational separation".to_owned());
+        heading.push(NOTICE.to_owned());
     }
     folder.write(ENSEMBLE[1], &|out| plot::write_svg(out, &ensemble, &heading))?;
     ensemble.describe_links().inspect(|sentence| print(sentence));

@@ -7,6 +7,9 @@ use wakelab::{HazardMap, Simulation};
 
 use super::{Canvas, PLOT, field::Camera, ticks};
 
+/// Every picture of the hazard carries this.
+pub const NOTICE: &str = "For study only: not for operational separation";
+
 pub fn write_png(out: &mut dyn io::Write, map: &HazardMap, simulation: &Simulation) -> io::Result<()> {
     let sides = map.size.map(|nodes| (nodes - 1) as f64 * map.spacing);
     let scale = sides[0] / f64::from(PLOT.size.width);
@@ -35,7 +38,7 @@ pub fn write_png(out: &mut dyn io::Write, map: &HazardMap, simulation: &Simulati
             .for_each(|bar| canvas.ink(Rectangle::with_center(centre, bar)));
     }
     let foot = PLOT.top_left.y + PLOT.size.height as i32 - 40;
-    canvas.label("For study only: not for operational separation", PLOT.center().x, foot, Alignment::Center);
+    canvas.label(NOTICE, PLOT.center().x, foot, Alignment::Center);
     canvas.axes(&camera);
     canvas.colour_bar("coefficient", ticks(-limit, limit).map(|moment| (moment, moment / limit)));
     canvas.finish(out, &format!("Rolling moment: {}", simulation.title()), simulation.time())
