@@ -74,3 +74,12 @@ fn an_unknown_column_and_another_programs_file_are_refused() {
     sandbox.expect(0, "sweep ring.toml --out o --vary parameters.lift=1,2");
     assert_eq!(sandbox.read("o/ensemble.csv"), "mine");
 }
+
+#[test]
+fn a_cases_own_report_may_be_called_link_time() {
+    let sandbox = sandbox();
+    let report = "--set sweep.report=[{name='link_time',formula='1234.5*time'}]";
+    sandbox.expect(0, &format!("sweep ring.toml --out o --vary parameters.lift=1 {report}"));
+    let table = sandbox.read("o/sweep.csv");
+    assert!(table.matches("link_time").count() == 1 && table.contains(",1234.5,"), "{table}");
+}

@@ -95,7 +95,10 @@ impl Sweep {
             Stability::new(case, Dispersion::Exact).ok().and_then(|stability| stability.most_unstable());
         let mode = mode.map_or([f64::NAN; 3], |mode| [mode.wavelength, mode.angles[0], mode.growth_rate]);
         let mut results: Vec<_> = MODE.map(str::to_owned).into_iter().zip(mode).collect();
-        results.push(("link_time".to_owned(), simulation.link_time().unwrap_or(f64::NAN)));
+        // A case's own formula may take this name.
+        if spec.sweep.report.iter().all(|report| report.name != "link_time") {
+            results.push(("link_time".to_owned(), simulation.link_time().unwrap_or(f64::NAN)));
+        }
         let diagnostics: Vec<_> =
             simulation.columns().iter().cloned().zip(simulation.diagnostics()).collect();
         for (n, report) in spec.sweep.report.iter().enumerate() {
